@@ -1,0 +1,42 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+const ENGINES = ['dockerode', 'ssh2'];
+const FRAMEWORK = ['@nestjs/*', '@apollo/*', 'fastify', 'graphql'];
+
+/** Imports point one way: apps, then sandbox, then syscalls and runtimes, then errors. */
+function forbid(folder, packages, libraries) {
+  const patterns = [
+    { group: packages, message: `${folder} must not depend on this: see docs/architecture.md.` },
+    { regex: '(^|/)(apps|libs)/|\\.\\./[a-z]+/src/', message: 'Import a library by its #name.' },
+    ...libraries.map((name) => ({ regex: `^#${name}$`, message: 'Imports point one way.' })),
+  ];
+  return {
+    files: [`${folder}/**/*.ts`],
+    ignores: ['**/*.test.ts'],
+    rules: { 'no-restricted-imports': ['error', { patterns }] },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['dist', '.cache'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node }, rules: { curly: 'error', eqeqeq: 'error' } },
+  { files: ['**/*.test.ts'], extends: [typescript.configs.recommended] },
+  {
+    files: ['**/*.ts'],
+    ignores: ['**/*.test.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  forbid('apps', ENGINES, []),
+  forbid('libs/sandbox', [...ENGINES, ...FRAMEWORK], []),
+  forbid('libs/runtimes', FRAMEWORK, ['sandbox', 'syscalls']),
+  forbid('libs/syscalls', [...ENGINES, ...FRAMEWORK, 'node:*'], ['sandbox', 'runtimes']),
+  forbid('libs/errors', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls']),
+);

@@ -1,0 +1,63 @@
+import type { Duplex } from 'node:stream';
+
+export const RUNTIME_NAMES = ['native', 'docker'] as const;
+
+export type RuntimeName = (typeof RUNTIME_NAMES)[number];
+
+export interface ContainerLimits {
+  /** Memory of all processes together, the tmpfs mounts included, with no swap beyond it. */
+  readonly memoryMb: number;
+  /** The size of each of /work, /tmp and /dev/shm. */
+  readonly diskMb: number;
+  /** The number of inodes on each of those mounts. */
+  readonly inodes: number;
+  /** Processes and threads, the helper's own included. */
+  readonly tasks: number;
+  readonly cpus: number;
+}
+
+export interface ContainerSpec {
+  /** Unique, of lower-case letters and digits. It may appear in names on the host. */
+  readonly id: string;
+  readonly image: string;
+  readonly limits: ContainerLimits;
+}
+
+/** One container, with the helper as its PID 1. */
+export interface Container {
+  /**
+   * The helper's standard input and output. It emits 'close' when the container ends for any
+   * reason, after 'error' where there is a reason to give.
+   */
+  readonly stream: Duplex;
+  /** One sentence for each limit or guarantee that this host could not apply. */
+  readonly unenforced: readonly string[];
+  /** Ends it and resolves once nothing of it is left. Safe in any state, and more than once. */
+  destroy(): Promise<void>;
+}
+
+export interface Runtime {
+  readonly name: RuntimeName;
+  /** The image to use when neither the operator nor the client names one. */
+  readonly defaultImage: string;
+  /** Rejects with NOT_FOUND for a missing image, and UNAVAILABLE when the host fails. */
+  start(spec: ContainerSpec): Promise<Container>;
+  /** Destroys the containers that remain, and releases what the runtime holds on the host. */
+  close(): Promise<void>;
+}
+
+/** The part of a pino logger that the libraries use. */
+export interface Log {
+  debug(fields: object, message: string): void;
+  info(fields: object, message: string): void;
+  warn(fields: object, message: string): void;
+}
+
+export interface RuntimeOptions {
+  /** Left out: native where it can run, else docker. */
+  readonly name?: RuntimeName | undefined;
+  readonly dataDir: string;
+  /** The value of DOCKER_HOST. */
+  readonly dockerHost?: string | undefined;
+  readonly log: Log;
+}
