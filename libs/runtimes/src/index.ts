@@ -1,1 +1,3 @@
+export { openRuntime } from './open-runtime.js';
+export { type Architecture, LOCAL_ARCHITECTURE, programPath } from './programs.js';
 export * from './runtime.js';

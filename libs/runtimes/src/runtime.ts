@@ -60,4 +60,8 @@ export interface RuntimeOptions {
   /** The value of DOCKER_HOST. */
   readonly dockerHost?: string | undefined;
   readonly log: Log;
+  /** A static program to run as PID 1 in place of the helper that the build made. */
+  readonly helperPath?: string | undefined;
+  /** Another build of the launcher. */
+  readonly launcherPath?: string | undefined;
 }

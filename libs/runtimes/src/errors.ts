@@ -1,0 +1,33 @@
+import { existsSync } from 'node:fs';
+import { CallboxError } from '#errors';
+
+export function unavailable(message: string): CallboxError {
+  return new CallboxError('UNAVAILABLE', message);
+}
+
+export function missingImage(image: string, advice: string): CallboxError {
+  return new CallboxError('NOT_FOUND', `There is no image ${JSON.stringify(image)}. ${advice}`);
+}
+
+export function requireBuilt(path: string): string {
+  if (!existsSync(path)) {
+    throw unavailable(`${path} is missing. Run "npm run build".`);
+  }
+  return path;
+}
+
+/** Settles as `work` does, or rejects with UNAVAILABLE when that takes too long. */
+export async function within<T>(timeoutMs: number, what: string, work: Promise<T>): Promise<T> {
+  let timer: NodeJS.Timeout | undefined;
+  const deadline = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => {
+      reject(unavailable(`${what} took more than ${timeoutMs / 1000} seconds.`));
+    }, timeoutMs);
+  });
+
+  try {
+    return await Promise.race([work, deadline]);
+  } finally {
+    clearTimeout(timer);
+  }
+}

@@ -1,0 +1,160 @@
+import { messageOf } from '#errors';
+import { Deferred } from '../deferred.js';
+import { missingImage, unavailable, within } from '../errors.js';
+import { HelperStream } from '../helper-stream.js';
+import type { Container, ContainerSpec, Log } from '../runtime.js';
+import {
+  CREDIT_STEP_BYTES,
+  encodeCredit,
+  encodeStart,
+  type Frame,
+  FrameType,
+  MAX_PAYLOAD_BYTES,
+  WINDOW_BYTES,
+} from './frames.js';
+
+const START_TIMEOUT_MS = 20_000;
+const DESTROY_TIMEOUT_MS = 20_000;
+
+export const IMAGE_ADVICE = 'Use "host", or a root folder under images/ in the data folder.';
+
+type SendFrame = (type: FrameType, payload?: Buffer) => void;
+
+/** One container on a launcher's stream, with its flow control in both directions. */
+export class Channel implements Container {
+  readonly stream: HelperStream;
+  unenforced: readonly string[] = [];
+
+  private readonly started = new Deferred();
+  private readonly ended = new Deferred();
+  private state: 'live' | 'destroying' | 'ended' = 'live';
+  private sendCredit = WINDOW_BYTES;
+  private unsent: { rest: Buffer; done: () => void } | undefined;
+  private uncreditedBytes = 0;
+
+  constructor(
+    private readonly spec: ContainerSpec,
+    private readonly sendFrame: SendFrame,
+    private readonly log: Log,
+  ) {
+    this.stream = new HelperStream(
+      {
+        send: (chunk, done) => {
+          this.unsent = { rest: chunk, done };
+          this.flush();
+        },
+        endInput: () => this.send(FrameType.EndInput),
+        resume: () => this.grantCredit(),
+        abandon: () => this.requestDestroy(),
+      },
+      spec.id,
+      log,
+    );
+  }
+
+  async start(imageFolder: string): Promise<void> {
+    this.send(FrameType.Start, encodeStart(this.spec.limits, imageFolder));
+    try {
+      await within(START_TIMEOUT_MS, 'Starting the container', this.started.promise);
+    } catch (error) {
+      this.stream.destroy();
+      throw error;
+    }
+  }
+
+  async destroy(): Promise<void> {
+    this.stream.destroy();
+    try {
+      await within(DESTROY_TIMEOUT_MS, 'Destroying the container', this.ended.promise);
+    } catch (error) {
+      this.log.warn({ container: this.spec.id, reason: messageOf(error) }, 'a container lingers');
+    }
+  }
+
+  receive({ type, payload }: Frame): void {
+    switch (type) {
+      case FrameType.Data:
+        this.uncreditedBytes += payload.length;
+        if (this.state === 'live') {
+          this.stream.push(payload);
+        }
+        break;
+      case FrameType.Credit:
+        this.sendCredit += payload.readUInt32LE();
+        this.flush();
+        break;
+      case FrameType.Diagnostics:
+        this.stream.addDiagnostics(payload);
+        break;
+      case FrameType.Started:
+        this.unenforced = payload.toString().split('\n').filter(Boolean);
+        this.started.resolve();
+        break;
+      case FrameType.NoImage:
+        this.started.reject(missingImage(this.spec.image, IMAGE_ADVICE));
+        this.end();
+        break;
+      case FrameType.Ended:
+        this.end(payload.length > 0 ? payload.toString() : undefined);
+        break;
+      default:
+        throw new Error(`it sent a frame of type ${type}`);
+    }
+  }
+
+  /** Nothing of the container is left. */
+  end(failure?: string): void {
+    if (this.state === 'live') {
+      this.started.reject(unavailable(`The container did not start. ${failure ?? ''}`.trim()));
+    } else {
+      this.started.reject(unavailable('The container was destroyed while it started.'));
+    }
+    this.state = 'ended';
+    this.stream.finish(failure);
+    this.ended.resolve();
+  }
+
+  get hasEnded(): boolean {
+    return this.state === 'ended';
+  }
+
+  /** After the end, the channel's number may belong to another container. */
+  private send(type: FrameType, payload?: Buffer): void {
+    if (this.state === 'live') {
+      this.sendFrame(type, payload);
+    }
+  }
+
+  private requestDestroy(): void {
+    if (this.state === 'live') {
+      this.send(FrameType.Destroy);
+      this.state = 'destroying';
+    }
+  }
+
+  private flush(): void {
+    const unsent = this.unsent;
+    if (unsent === undefined) {
+      return;
+    }
+
+    while (unsent.rest.length > 0 && this.sendCredit > 0) {
+      const piece = unsent.rest.subarray(0, Math.min(this.sendCredit, MAX_PAYLOAD_BYTES));
+      this.send(FrameType.Data, piece);
+      this.sendCredit -= piece.length;
+      unsent.rest = unsent.rest.subarray(piece.length);
+    }
+
+    if (unsent.rest.length === 0) {
+      this.unsent = undefined;
+      unsent.done();
+    }
+  }
+
+  private grantCredit(): void {
+    if (this.uncreditedBytes >= CREDIT_STEP_BYTES) {
+      this.send(FrameType.Credit, encodeCredit(this.uncreditedBytes));
+      this.uncreditedBytes = 0;
+    }
+  }
+}

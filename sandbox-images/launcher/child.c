@@ -1,0 +1,160 @@
+// The process begins in new user and PID namespaces, with every capability in them. It makes the
+// other namespaces itself: so they are charged to its cgroup, and the launcher does not wait.
+#include "child.h"
+
+#include "filter.h"
+#include "handover.h"
+#include "ids.h"
+#include "policy.h"
+#include "support.h"
+
+#include <grp.h>
+#include <net/if.h>
+#include <sched.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+// Every change of ids undoes this. Should the launcher die while it is undone, the gate or the
+// helper's input is at its end instead.
+static void die_with_launcher(void) {
+    if (prctl(PR_SET_PDEATHSIG, SIGKILL) < 0) {
+        die("tie the container to the launcher");
+    }
+}
+
+static void close_between(int below, unsigned above) {
+    unsigned first = below + 1;
+    if (first < above && syscall(SYS_close_range, first, above - 1, 0) < 0) {
+        die("close the launcher's descriptors");
+    }
+}
+
+// At once, since copies of the launcher's descriptors would keep its locks and sockets alive.
+static void keep_own_descriptors(const struct child_plan *plan) {
+    if (dup2(plan->stream_fd, STDIN_FILENO) < 0 || dup2(plan->stream_fd, STDOUT_FILENO) < 0 ||
+        dup2(plan->diagnostics_fd, STDERR_FILENO) < 0) {
+        die("connect the helper's streams");
+    }
+
+    // All three close on exec.
+    const int kept[] = {plan->gate_fd, plan->helper_fd, plan->image.tree_fd};
+    int last = STDERR_FILENO;
+    for (size_t round = 0; round <= COUNT_OF(kept); round++) {
+        unsigned next = ~0U;
+        for (size_t index = 0; index < COUNT_OF(kept); index++) {
+            if (kept[index] > last && (unsigned)kept[index] < next) {
+                next = kept[index];
+            }
+        }
+
+        close_between(last, next);
+        if (next == ~0U) {
+            return;
+        }
+        last = next;
+    }
+}
+
+static void make_namespaces(void) {
+    if (unshare(CLONE_NEWNS | CLONE_NEWNET | CLONE_NEWIPC | CLONE_NEWUTS | CLONE_NEWCGROUP) < 0) {
+        die("make the namespaces");
+    }
+
+    static const char no_domain[] = "(none)";
+    if (sethostname(POLICY_HOSTNAME, strlen(POLICY_HOSTNAME)) < 0 ||
+        setdomainname(no_domain, strlen(no_domain)) < 0) {
+        die("set the host name");
+    }
+}
+
+static void raise_loopback(void) {
+    CLOSED_AT_SCOPE_END int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    struct ifreq request = {.ifr_name = "lo", .ifr_flags = IFF_UP};
+    if (fd < 0 || ioctl(fd, SIOCSIFFLAGS, &request) < 0) {
+        die("bring up the loopback interface");
+    }
+}
+
+static void wait_for_id_maps(int gate_fd) {
+    char byte;
+    if (read(gate_fd, &byte, 1) != 1) {
+        _exit(1);
+    }
+}
+
+static void become_root(void) {
+    if (setgroups(0, NULL) < 0 || setresgid(0, 0, 0) < 0 || setresuid(0, 0, 0) < 0) {
+        die("become the container's root");
+    }
+}
+
+static uint64_t helper_capabilities(void) {
+    static const int capabilities[] = {POLICY_CAPABILITIES};
+    uint64_t mask = 0;
+    for (size_t index = 0; index < COUNT_OF(capabilities); index++) {
+        mask |= 1ULL << capabilities[index];
+    }
+    return mask;
+}
+
+// At exec, root gets what the bounding set has. Another user gets only what is ambient.
+static void limit_capabilities(void) {
+    uint64_t kept = helper_capabilities();
+    bool needs_ambient = ids_source() == IDS_SINGLE;
+
+    // The kernel may know more capabilities than our headers: EINVAL marks the end.
+    for (int capability = 0; capability < 64; capability++) {
+        if (!(kept >> capability & 1) && prctl(PR_CAPBSET_DROP, capability) < 0) {
+            if (errno != EINVAL) {
+                die("drop capabilities");
+            }
+            break;
+        }
+    }
+
+    struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
+    struct __user_cap_data_struct halves[] = {
+        {kept, kept, needs_ambient ? kept : 0},
+        {kept >> 32, kept >> 32, needs_ambient ? kept >> 32 : 0},
+    };
+    if (syscall(SYS_capset, &header, halves) < 0) {
+        die("set capabilities");
+    }
+
+    for (int capability = 0; needs_ambient && capability < 64; capability++) {
+        if (kept >> capability & 1 &&
+            prctl(PR_CAP_AMBIENT, PR_CAP_AMBIENT_RAISE, capability, 0, 0) < 0) {
+            die("keep capabilities");
+        }
+    }
+}
+
+void child_run(const struct child_plan *plan) {
+    report_death_to(plan->gate_fd);
+    die_with_launcher();
+    cgroups_enter(&plan->cgroups);
+    keep_own_descriptors(plan);
+    setsid();
+
+    // The namespaces come after the maps, or their sysctls and /proc/net would have no owner.
+    wait_for_id_maps(plan->gate_fd);
+    make_namespaces();
+    raise_loopback();
+
+    mounts_attach_image(&plan->image);
+    if (ids_source() != IDS_SINGLE) {
+        become_root();
+        die_with_launcher();
+    }
+    mounts_build(&plan->image, &plan->limits);
+
+    if (!cgroups_control(CONTROLLER_PIDS)) {
+        set_resource_limit(RLIMIT_NPROC, plan->limits.tasks);
+    }
+    filter_install();
+    limit_capabilities();
+    exec_helper(plan->helper_fd);
+}

@@ -1,0 +1,34 @@
+// The cgroup hierarchies of this machine, and this launcher's folder in each.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum controller {
+    CONTROLLER_MEMORY,
+    CONTROLLER_PIDS,
+    CONTROLLER_CPU,
+    CONTROLLER_COUNT,
+};
+
+extern const char *const controller_names[CONTROLLER_COUNT];
+
+struct hierarchy {
+    bool is_unified;
+    bool has[CONTROLLER_COUNT];
+    int base_fd; // the cgroup that the server started in
+    int own_fd;  // our folder beneath it, locked for as long as we live
+    char own_name[48];
+};
+
+// Under version 2, where the processes of the base go while it has controllers enabled.
+#define BYSTANDERS_CGROUP "callbox.bystanders"
+
+// Fills in all but own_fd and own_name, for at most CONTROLLER_COUNT, and returns how many.
+size_t hierarchies_find(struct hierarchy *found);
+
+// Removes what dead launchers left, and makes our folder. False if it is not ours to write.
+bool hierarchy_open(struct hierarchy *hierarchy);
+
+// Removes our folder, if there is one, and what dead launchers left.
+void hierarchy_close(struct hierarchy *hierarchy);

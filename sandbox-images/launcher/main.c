@@ -1,0 +1,104 @@
+// The launcher makes native containers, and carries their bytes.
+//
+//   server ══ one stream of frames ══ launcher ─┬─ socket ── helper (PID 1 of a container)
+//                 (protocol.h)                  └─ socket ── helper ...
+//
+// It is one thread around epoll. For each container it makes cgroups, claims a range of ids and
+// clones a child (spawn.c). The child builds its own surroundings, gives up what it needed for
+// that, and becomes the helper (child.c). From then on the launcher relays bytes without looking at
+// them (relay.c), and removes what is left when the helper dies (containers.c).
+//
+// When the server's stream ends, or a signal asks it to, the launcher destroys every container
+// and exits. If it is killed outright, the kernel kills the containers, and the next launcher in
+// the same cgroup removes their cgroups.
+//
+//   launcher serve HELPER   all of the above
+//   launcher sweep          only remove what dead launchers left
+//   launcher enter HELPER   as PID 1 of a Docker container: even out what differs from a native
+//                           one, and become the helper
+#include "cgroups.h"
+#include "containers.h"
+#include "events.h"
+#include "filter.h"
+#include "handover.h"
+#include "mounts.h"
+#include "policy.h"
+#include "support.h"
+#include "wire.h"
+
+#include <fcntl.h>
+#include <grp.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+
+static void handle_event(unsigned source, unsigned channel, uint32_t events) {
+    if (source == SOURCE_SERVER) {
+        wire_receive(containers_handle_frame);
+    } else if (source == SOURCE_SIGNAL) {
+        wire_close();
+    } else {
+        containers_handle_event(source, channel, events);
+    }
+}
+
+// A container can only lower its limits, so they must be high enough here.
+static void raise_limit(int resource, rlim_t wanted) {
+    struct rlimit limit;
+    getrlimit(resource, &limit);
+    set_resource_limit(resource, limit.rlim_max > wanted ? limit.rlim_max : wanted);
+}
+
+static void greet(void) {
+    uint32_t version = PROTOCOL_VERSION;
+    wire_send(FRAME_HELLO, 0, &version, sizeof version);
+}
+
+static int serve(const char *helper_path) {
+    umask(022);
+    raise_limit(RLIMIT_NOFILE, MAX_CHANNELS * (WATCH_COUNT + 1));
+    raise_limit(RLIMIT_MEMLOCK, POLICY_MAX_LOCKED_BYTES);
+    filter_build();
+    containers_open(helper_load(helper_path));
+    ids_prepare();
+    events_open();
+    cgroups_open();
+    greet();
+
+    while (wire_is_open()) {
+        events_dispatch(containers_retry_removals(), handle_event);
+    }
+
+    containers_close();
+    cgroups_close();
+    return wire_was_rejected() ? 1 : 0;
+}
+
+static _Noreturn void enter(const char *helper_path) {
+    if (setgroups(0, NULL) < 0) {
+        die("drop the supplementary groups");
+    }
+    mounts_set_scratch_modes();
+
+    int helper_fd = open(helper_path, O_RDONLY | O_CLOEXEC);
+    if (helper_fd < 0) {
+        die("open %s", helper_path);
+    }
+    exec_helper(helper_fd);
+}
+
+int main(int count, char **arguments) {
+    if (count == 3 && strcmp(arguments[1], "serve") == 0) {
+        return serve(arguments[2]);
+    }
+    if (count == 3 && strcmp(arguments[1], "enter") == 0) {
+        enter(arguments[2]);
+    }
+    if (count == 2 && strcmp(arguments[1], "sweep") == 0) {
+        cgroups_sweep();
+        return 0;
+    }
+
+    fputs("usage: launcher serve HELPER | enter HELPER | sweep\n", stderr);
+    return 2;
+}

@@ -1,0 +1,91 @@
+#include "spawn.h"
+
+#include "child.h"
+#include "support.h"
+
+#include <fcntl.h>
+#include <linux/sched.h>
+#include <signal.h>
+#include <sys/socket.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+// Sockets rather than pipes: they cannot be opened again through /proc/1/fd.
+static bool connect_ends(int *launcher_end, int *child_end) {
+    int ends[2];
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0) {
+        return fail("make a socket pair");
+    }
+
+    *launcher_end = ends[0];
+    *child_end = ends[1];
+    return true;
+}
+
+static pid_t clone_child(struct container *container, const struct child_plan *plan) {
+    int process_fd = -1;
+    struct clone_args arguments = {
+        .flags = CLONE_NEWUSER | CLONE_NEWPID | CLONE_PIDFD,
+        .pidfd = (uintptr_t)&process_fd,
+        .exit_signal = SIGCHLD,
+    };
+    if (plan->cgroups.unified_fd >= 0) {
+        arguments.flags |= CLONE_INTO_CGROUP;
+        arguments.cgroup = plan->cgroups.unified_fd;
+    }
+
+    pid_t child = syscall(SYS_clone3, &arguments, sizeof arguments);
+    if (child == 0) {
+        child_run(plan);
+    }
+    if (child > 0) {
+        container->fds[WATCH_PROCESS] = process_fd;
+    }
+    return child;
+}
+
+static bool start_child(struct container *container, const struct child_plan *plan) {
+    if (!ids_act_as_owner(&container->ids)) {
+        return false;
+    }
+    pid_t child = clone_child(container, plan);
+    ids_act_as_launcher();
+
+    if (child < 0) {
+        return fail("make a user namespace");
+    }
+    if (!ids_write_maps(&container->ids, child)) {
+        return false;
+    }
+    image_map_owners(&plan->image, child);
+
+    // If this fails the child has died, and has said why on the gate.
+    send(container->fds[WATCH_GATE], "", 1, MSG_NOSIGNAL | MSG_DONTWAIT);
+    return true;
+}
+
+bool spawn(struct container *container, const struct limits *limits, const char *image_folder,
+           int helper_fd) {
+    struct child_plan plan = {
+        .limits = *limits,
+        .image = {.folder = image_folder, .tree_fd = -1},
+        .helper_fd = helper_fd,
+        .stream_fd = -1,
+        .diagnostics_fd = -1,
+        .gate_fd = -1,
+    };
+
+    bool is_spawned = cgroups_create(container->channel, limits, &plan.cgroups) &&
+                      image_prepare(&plan.image) && ids_claim(&container->ids) &&
+                      connect_ends(&container->fds[WATCH_GATE], &plan.gate_fd) &&
+                      connect_ends(&container->fds[WATCH_STREAM], &plan.stream_fd) &&
+                      connect_ends(&container->fds[WATCH_DIAGNOSTICS], &plan.diagnostics_fd) &&
+                      start_child(container, &plan);
+
+    cgroups_close_entry(&plan.cgroups);
+    close_if_open(&plan.image.tree_fd);
+    close_if_open(&plan.gate_fd);
+    close_if_open(&plan.stream_fd);
+    close_if_open(&plan.diagnostics_fd);
+    return is_spawned;
+}
