@@ -1,0 +1,195 @@
+// A process says when its call returns. It cannot say that the call sleeps, or that it execed or
+// died, so those are read from /proc.
+#include "flight.h"
+
+#include "stream.h"
+#include "support.h"
+
+#include <sys/wait.h>
+
+#define FIRST_PAUSE_NS (50 * NANOSECONDS_PER_MICROSECOND)
+#define LONGEST_PAUSE_NS (2 * NANOSECONDS_PER_MILLISECOND)
+#define PATIENCE_NS (100 * NANOSECONDS_PER_MILLISECOND)
+
+static struct buffer event;
+
+static bool has_ended(struct vitals vitals) {
+    return vitals.state == 'Z' || vitals.state == 'X';
+}
+
+static enum outcome examine(struct process *process) {
+    // Read on both sides of /proc: an idle process sleeps too, before the call and after it.
+    uint32_t before = process->slot->state;
+    if (before == SLOT_DONE) {
+        return OUTCOME_RETURNED;
+    }
+    struct vitals vitals = vitals_of(process->pid);
+    if (process->slot->state == SLOT_DONE) {
+        return OUTCOME_RETURNED;
+    }
+
+    // A quick program may have run, ended and been reaped by its parent before we look.
+    bool vanished_in_exec = vitals.state == 'X' && process->slot->state == SLOT_RUNNING;
+    if (process->flight.execs && (vitals.has_execed || vanished_in_exec)) {
+        return OUTCOME_REPLACED;
+    }
+    if (has_ended(vitals)) {
+        process->wait_status = vitals.wait_status;
+        return OUTCOME_ENDED;
+    }
+
+    bool stopped = vitals.state == 'T' || vitals.state == 't';
+    return stopped || (vitals.state == 'S' && before == SLOT_RUNNING) ? OUTCOME_ASLEEP
+                                                                      : OUTCOME_RUNNING;
+}
+
+enum outcome flight_await(struct process *process) {
+    struct slot *slot = process->slot;
+    if (slot->cpu >= 0 && slot->cpu != current_cpu()) {
+        spin_until(slot, SLOT_DONE);
+    }
+
+    int64_t deadline = monotonic_ns() + PATIENCE_NS;
+    struct timespec pause = {.tv_nsec = FIRST_PAUSE_NS};
+    for (;;) {
+        uint32_t state = slot->state;
+        if (state != SLOT_DONE) {
+            futex_wait(&slot->state, state, &pause);
+        }
+
+        enum outcome outcome = examine(process);
+        if (outcome != OUTCOME_RUNNING || monotonic_ns() > deadline) {
+            return outcome;
+        }
+        if (pause.tv_nsec < LONGEST_PAUSE_NS) {
+            pause.tv_nsec += pause.tv_nsec / 2;
+        }
+    }
+}
+
+static bool put_outputs(const struct process *process, int64_t result, struct buffer *message) {
+    for (uint32_t index = 0; index < process->flight.output_count; index++) {
+        struct range range = process->flight.outputs[index];
+        uint64_t size = range.size;
+        if (range.unit && result < range.size / range.unit) {
+            size = result < 0 ? 0 : (uint64_t)result * range.unit;
+        }
+
+        put_u32(message, (uint32_t)size);
+        if (!process_read(process, range.offset, buffer_reserve(message, size), size)) {
+            return false;
+        }
+        message->size += size;
+    }
+    return true;
+}
+
+static void put_header(struct buffer *message, enum outcome outcome, pid_t pid, int64_t result) {
+    put_u8(message, (uint8_t)outcome);
+    put_u32(message, (uint32_t)pid);
+    put_u64(message, (uint64_t)result);
+}
+
+static bool report_return(struct process *process, struct buffer *message) {
+    int64_t result = process->slot->result;
+    struct process *child = process->flight.child;
+    process->flight.child = NULL;
+    if (child && result > 0) {
+        process_adopt(child, (pid_t)result);
+    } else if (child) {
+        process_release(child);
+    }
+
+    size_t start = message->size;
+    put_header(message, OUTCOME_RETURNED, process->pid, result);
+    if (!put_outputs(process, result, message)) {
+        // It is dying, or it has unmapped its mailbox and can take no further call.
+        message->size = start;
+        kill(process->pid, SIGKILL);
+        return false;
+    }
+    process->detached = false;
+    process->slot->detached = false;
+    return true;
+}
+
+enum outcome flight_report(struct process *process, enum outcome outcome, struct buffer *message) {
+    if (outcome == OUTCOME_RETURNED) {
+        if (report_return(process, message)) {
+            return outcome;
+        }
+        outcome = OUTCOME_ENDED;
+    }
+    put_header(message, outcome, process->pid, process->wait_status);
+
+    if (outcome == OUTCOME_ASLEEP || outcome == OUTCOME_RUNNING) {
+        process->detached = true;
+        process->slot->detached = true;
+        if (process->slot->state == SLOT_DONE) {
+            ring_doorbell();
+        }
+    } else {
+        // A slot reserved for its child stays reserved: the child may exist.
+        process_release(process);
+    }
+    return outcome;
+}
+
+void flight_check(struct process *process) {
+    if (process->detached) {
+        enum outcome outcome = examine(process);
+        if (outcome != OUTCOME_ASLEEP && outcome != OUTCOME_RUNNING) {
+            flight_report(process, outcome, &event);
+            stream_send(MESSAGE_FINISHED, &event);
+        }
+    }
+    if (process->pid && !process->detached && has_ended(vitals_of(process->pid))) {
+        process_release(process);
+    }
+}
+
+void flight_collect(void) {
+    for (size_t index = 0; index < DELIVERY_CELLS; index++) {
+        struct delivery *cell = &channel->deliveries[index];
+        if (cell->state == CELL_FULL) {
+            put_u32(&event, cell->pid);
+            put_u64(&event, cell->sequence);
+            put_bytes(&event, &cell->info, sizeof cell->info);
+            cell->state = CELL_FREE;
+            stream_send(MESSAGE_SIGNAL, &event);
+        }
+    }
+
+    for (uint32_t index = 0; index < process_count(); index++) {
+        struct process *process = process_at(index);
+        if (process->detached && (process->slot->state == SLOT_DONE || process->flight.execs)) {
+            flight_check(process);
+        }
+    }
+}
+
+bool flight_needs_polling(void) {
+    for (uint32_t index = 0; index < process_count(); index++) {
+        if (process_at(index)->detached && process_at(index)->flight.execs) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void reap_children(void) {
+    // Bounded, so that a fork bomb cannot keep the helper here; SIGCHLD brings it back.
+    for (int count = 0; count < 4 * MAX_CONTROLLED; count++) {
+        siginfo_t info = {0};
+        if (waitid(P_ALL, 0, &info, WEXITED | WNOHANG | WNOWAIT | __WALL) < 0 || info.si_pid == 0) {
+            return;
+        }
+
+        // While it is still a zombie, /proc can tell how it ended.
+        struct process *process = process_find(info.si_pid);
+        if (process) {
+            flight_check(process);
+        }
+        waitpid(info.si_pid, NULL, WNOHANG | __WALL);
+    }
+}

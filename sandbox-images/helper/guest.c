@@ -1,0 +1,211 @@
+// Once it is set up, a controlled process holds no descriptor, handles no signal and needs no
+// privilege, so there is nothing that a client's call could take away from it.
+#include "guest.h"
+
+#include "output.h"
+#include "support.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/capability.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#define HELPER_CAPABILITIES (1u << CAP_SYS_PTRACE | 1u << CAP_SETPCAP)
+#define RESIDENT_BLOCK_BYTES (256u << 10)
+
+#define STRING(text) #text
+#define EXPANDED(macro) STRING(macro)
+
+__asm__(".pushsection .text\n"
+        ".globl guest_return_from_signal\n"
+        "guest_return_from_signal:\n"
+#if defined(__x86_64__)
+        "mov $" EXPANDED(SYS_rt_sigreturn) ", %eax\n"
+                                           "syscall\n"
+#else
+        "mov x8, #" EXPANDED(SYS_rt_sigreturn) "\n"
+                                               "svc 0\n"
+#endif
+                                           ".popsection\n");
+
+static const struct {
+    int resource;
+    struct rlimit limit;
+} guest_limits[] = {
+    {RLIMIT_NOFILE, {1024, 4096}},
+    {RLIMIT_CORE, {0, 0}},
+    {RLIMIT_STACK, {8 << 20, RLIM_INFINITY}},
+    {RLIMIT_MEMLOCK, {8 << 20, 8 << 20}},
+    {RLIMIT_NICE, {0, 0}},
+    {RLIMIT_RTPRIO, {0, 0}},
+};
+
+static struct delivery *claim_cell(void) {
+    for (;;) {
+        for (size_t index = 0; index < DELIVERY_CELLS; index++) {
+            struct delivery *cell = &channel->deliveries[index];
+            uint32_t expected = CELL_FREE;
+            if (atomic_compare_exchange_strong(&cell->state, &expected, CELL_CLAIMED)) {
+                return cell;
+            }
+        }
+        RAW(SYS_sched_yield, 0);
+    }
+}
+
+void guest_record_signal(int signal, siginfo_t *info, void *context) {
+    (void)context;
+
+    struct delivery *cell = claim_cell();
+    cell->pid = (uint32_t)RAW(SYS_getpid, 0);
+    cell->sequence = channel->next_sequence++;
+    cell->info = *info;
+    cell->state = CELL_FULL;
+    ring_doorbell();
+
+    // Returning from a real fault repeats it. Let the repeat end the process, rather than loop.
+    bool is_fault = signal == SIGSEGV || signal == SIGBUS || signal == SIGILL || signal == SIGFPE;
+    if (is_fault && info->si_code > 0) {
+        sigaction(signal, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
+    }
+}
+
+static void answer(struct slot *slot, long result) {
+    slot->result = result;
+    slot->cpu = current_cpu();
+    slot->state = SLOT_DONE;
+    if (slot->detached) {
+        ring_doorbell();
+    } else {
+        futex_wake(&slot->state);
+    }
+}
+
+static struct call take_call(struct slot *slot) {
+    for (;;) {
+        uint32_t state = slot->state;
+        if (state == SLOT_REQUESTED && mailbox->call.fresh) {
+            mailbox->call.fresh = false;
+            return mailbox->call;
+        }
+        futex_wait(&slot->state, state, NULL);
+    }
+}
+
+// Gives back the pages that a large call touched, once a small one follows it.
+static void shrink_block(uint32_t size) {
+    static bool grown;
+    if (size > RESIDENT_BLOCK_BYTES / 2) {
+        grown = true;
+    } else if (grown) {
+        RAW(SYS_madvise, (intptr_t)mailbox + RESIDENT_BLOCK_BYTES,
+            sizeof *mailbox - RESIDENT_BLOCK_BYTES, MADV_DONTNEED);
+        grown = false;
+    }
+}
+
+static _Noreturn void serve(struct slot *slot) {
+    for (;;) {
+        struct call call = take_call(slot);
+        shrink_block(call.block_size);
+
+        slot->state = SLOT_RUNNING;
+        long result = raw_syscall(call.number, call.arguments);
+        if (call.child_slot && result == 0) {
+            slot = call.child_slot;
+            continue;
+        }
+        answer(slot, result);
+
+        if (call.linger_for_cpu >= 0 && call.linger_for_cpu != current_cpu()) {
+            spin_until(slot, SLOT_REQUESTED);
+        }
+    }
+}
+
+static int volunteer_for_oom_killer(void) {
+    SCOPED_FD fd = open("/proc/self/oom_score_adj", O_WRONLY);
+    return fd < 0 || write(fd, "1000", 4) < 0 ? -1 : 0;
+}
+
+static int replace_descriptors(void) {
+    int null = open("/dev/null", O_RDONLY);
+    if (null < 0 || dup2(null, STDIN_FILENO) < 0 || output_attach() < 0) {
+        return -1;
+    }
+    return (int)syscall(SYS_close_range, STDERR_FILENO + 1, ~0u, 0);
+}
+
+static int lower_limits(void) {
+    for (size_t index = 0; index < COUNT_OF(guest_limits); index++) {
+        struct rlimit wanted = guest_limits[index].limit;
+        struct rlimit limit;
+        getrlimit(guest_limits[index].resource, &limit);
+        limit.rlim_max = wanted.rlim_max < limit.rlim_max ? wanted.rlim_max : limit.rlim_max;
+        limit.rlim_cur = wanted.rlim_cur < limit.rlim_max ? wanted.rlim_cur : limit.rlim_max;
+        if (setrlimit(guest_limits[index].resource, &limit) < 0) {
+            return -1;
+        }
+    }
+    return 0;
+}
+
+static int assume(const struct identity *identity) {
+    if (prctl(PR_CAPBSET_DROP, CAP_SYS_PTRACE) < 0 || prctl(PR_CAPBSET_DROP, CAP_SETPCAP) < 0) {
+        return -1;
+    }
+
+    // A user namespace with a single id refuses setgroups, and has no groups to drop.
+    if (syscall(SYS_setgroups, identity->group_count, identity->groups) < 0 &&
+        (errno != EPERM || identity->group_count > 0)) {
+        return -1;
+    }
+
+    struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
+    struct __user_cap_data_struct sets[_LINUX_CAPABILITY_U32S_3] = {0};
+    if (syscall(SYS_setresgid, identity->gid, identity->gid, identity->gid) < 0 ||
+        syscall(SYS_setresuid, identity->uid, identity->uid, identity->uid) < 0 ||
+        syscall(SYS_capget, &header, sets) < 0) {
+        return -1;
+    }
+
+    uint32_t kept = identity->uid == 0 ? sets[0].permitted & ~HELPER_CAPABILITIES : 0;
+    sets[0] = (struct __user_cap_data_struct){.effective = kept, .permitted = kept};
+    sets[1] = (struct __user_cap_data_struct){0};
+    return (int)syscall(SYS_capset, &header, sets);
+}
+
+static int set_up(const struct identity *identity) {
+    // Like a job that a shell started, it leads a process group of its own.
+    if (volunteer_for_oom_killer() < 0 || replace_descriptors() < 0 || lower_limits() < 0 ||
+        setpgid(0, 0) < 0 || assume(identity) < 0) {
+        return -1;
+    }
+
+    umask(022);
+    prctl(PR_SET_NAME, "controlled");
+    // Last, because from here on other processes of its user may look into it.
+    prctl(PR_SET_DUMPABLE, 1);
+
+    sigset_t none;
+    sigemptyset(&none);
+    return sigprocmask(SIG_SETMASK, &none, NULL);
+}
+
+_Noreturn void guest_start(struct slot *slot, const struct identity *identity) {
+    // Signals that were ignored when the container started, and those that threads use, are
+    // inherited. All zeros is SIG_DFL in the kernel's struct on every architecture.
+    const int64_t default_action[4] = {0};
+    for (int signal = 1; signal < NSIG; signal++) {
+        RAW(SYS_rt_sigaction, signal, (intptr_t)default_action, 0, sizeof(uint64_t));
+    }
+
+    // A process that failed to set up takes no call: the helper kills it.
+    answer(slot, set_up(identity) < 0 ? -errno : 0);
+    serve(slot);
+}

@@ -1,0 +1,129 @@
+// The helper: PID 1 of a sandbox, and the server's only way into it.
+//
+//   server ──frames on descriptors 0 and 1──▶ helper ──mailbox and futex──▶ controlled processes
+//                                               ▲                                    │
+//                                               └──doorbell, pidfds, output pipes────┘
+//
+// It handles one request at a time, in order, and answers each with one REPLY. No request waits for
+// a guest for long: a call that sleeps is answered as asleep, and a FINISHED message follows when
+// it ends. How long a client waits for that is the server's business.
+//
+// When the stream closes the helper exits, and the kernel ends every process in the sandbox.
+#include "events.h"
+#include "flight.h"
+#include "guest.h"
+#include "output.h"
+#include "requests.h"
+#include "stream.h"
+#include "support.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define POLL_MS 10
+#define ODD_GID 65535
+
+#if defined(__x86_64__)
+#define ARCHITECTURE "x86_64"
+#else
+#define ARCHITECTURE "arm64"
+#endif
+
+static struct buffer reply;
+
+static void handle(enum request_type type, struct reader *request) {
+    static void (*const handlers[])(struct reader *, struct buffer *) = {
+        [REQUEST_OWN] = handle_own,   [REQUEST_SPAWN] = handle_spawn,
+        [REQUEST_RUN] = handle_run,   [REQUEST_SETTLE] = handle_settle,
+        [REQUEST_SCAN] = handle_scan, [REQUEST_PEEK] = handle_peek,
+        [REQUEST_PUT] = handle_put,
+    };
+    if (type >= COUNT_OF(handlers) || !handlers[type]) {
+        die("an unknown request");
+    }
+    handlers[type](request, &reply);
+    stream_send(MESSAGE_REPLY, &reply);
+}
+
+static void protect_self(void) {
+    // prlimit works on a process whose ids all equal the caller's. With two gids, nobody's do.
+    // It fails where only one id is mapped, and the runtime reports that.
+    if (setresgid((gid_t)-1, (gid_t)-1, ODD_GID) < 0 && errno != EINVAL) {
+        die("cannot set a second gid");
+    }
+    must(prctl(PR_SET_DUMPABLE, 0), "prctl");
+}
+
+static void prepare_inheritance(void) {
+    // A pidfd for each controlled process.
+    struct rlimit files;
+    must(getrlimit(RLIMIT_NOFILE, &files), "getrlimit");
+    files.rlim_cur = files.rlim_max;
+    must(setrlimit(RLIMIT_NOFILE, &files), "setrlimit");
+
+    if (getsid(0) != getpid()) {
+        must(setsid(), "setsid");
+    }
+    must(chdir("/work"), "chdir /work");
+    umask(022);
+    clearenv();
+}
+
+static void say_hello(void) {
+    put_u32(&reply, PROTOCOL_MAGIC);
+    put_u32(&reply, PROTOCOL_VERSION);
+    put_bytes(&reply, ARCHITECTURE, sizeof ARCHITECTURE - 1);
+    put_u64(&reply, (uintptr_t)guest_record_signal);
+    put_u64(&reply, (uintptr_t)guest_return_from_signal);
+    stream_send(MESSAGE_HELLO, &reply);
+}
+
+static void await_event(void) {
+    struct event event;
+    bool polling = flight_needs_polling();
+    if (!events_next(&event, polling ? POLL_MS : -1)) {
+        event.source = SOURCE_DOORBELL;
+    }
+
+    switch (event.source) {
+    case SOURCE_STREAM:
+        stream_receive(handle);
+        break;
+    case SOURCE_CHILD:
+        reap_children();
+        break;
+    case SOURCE_OUTPUT:
+        output_drain();
+        break;
+    case SOURCE_PROCESS:
+        flight_check(process_at(event.index));
+        break;
+    case SOURCE_DOORBELL:
+        break;
+    }
+
+    if (polling || event.source == SOURCE_DOORBELL) {
+        flight_collect();
+    }
+}
+
+int main(void) {
+    if (getpid() != 1) {
+        die("this program only runs as PID 1 of a sandbox");
+    }
+
+    protect_self();
+    prepare_inheritance();
+    channel_create();
+    events_create();
+    output_create();
+    say_hello();
+
+    for (;;) {
+        await_event();
+    }
+}

@@ -1,0 +1,91 @@
+// PEEK: small reads with the helper's privileges, from which the server works out the sandbox's
+// state. The server asks for the contents of /proc alone, so none of these blocks.
+#include "protocol.h"
+#include "requests.h"
+#include "stream.h"
+#include "support.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <linux/kcmp.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#define FILE_BYTES (1u << 20)
+#define MAX_NAMES 16384
+
+// Each of these appends its answer and returns 0 or an errno.
+
+static int peek_file(const char *path, struct buffer *reply) {
+    SCOPED_FD fd = open(path, O_RDONLY | O_NONBLOCK | O_NOFOLLOW | O_NOCTTY);
+    return fd < 0 ? errno : put_file(reply, fd, FILE_BYTES);
+}
+
+static int peek_link(const char *path, struct buffer *reply) {
+    ssize_t size = readlink(path, (char *)buffer_reserve(reply, PATH_MAX), PATH_MAX);
+    if (size < 0) {
+        return errno;
+    }
+    reply->size += (size_t)size;
+    return 0;
+}
+
+static int peek_names(const char *path, struct buffer *reply) {
+    SCOPED_FD fd = open(path, O_RDONLY | O_DIRECTORY);
+    long count = fd < 0 ? -errno : put_names(reply, fd, MAX_NAMES);
+    return count < 0 ? (int)-count : 0;
+}
+
+static int peek_statx(const char *path, int flags, struct buffer *reply) {
+    struct statx status;
+    if (syscall(SYS_statx, AT_FDCWD, path, flags, STATX_BASIC_STATS, &status) < 0) {
+        return errno;
+    }
+    put_raw(reply, &status, sizeof status);
+    return 0;
+}
+
+static int compare_files(struct reader *request, struct buffer *reply) {
+    uint32_t first_pid = take_u32(request);
+    uint32_t first_fd = take_u32(request);
+    uint32_t second_pid = take_u32(request);
+    uint32_t second_fd = take_u32(request);
+
+    long order =
+        syscall(SYS_kcmp, first_pid, second_pid, KCMP_FILE, (long)first_fd, (long)second_fd);
+    if (order < 0) {
+        return errno;
+    }
+    put_u8(reply, (uint8_t)order);
+    return 0;
+}
+
+static int peek(struct reader *request, struct buffer *reply) {
+    switch ((enum peek_kind)take_u8(request)) {
+    case PEEK_FILE:
+        return peek_file(take_string(request), reply);
+    case PEEK_LINK:
+        return peek_link(take_string(request), reply);
+    case PEEK_NAMES:
+        return peek_names(take_string(request), reply);
+    case PEEK_STATX:
+        return peek_statx(take_string(request), AT_SYMLINK_NOFOLLOW, reply);
+    case PEEK_STATX_FOLLOW:
+        return peek_statx(take_string(request), 0, reply);
+    case PEEK_COMPARE_FILES:
+        return compare_files(request, reply);
+    }
+    die("an unknown kind of peek");
+}
+
+void handle_peek(struct reader *request, struct buffer *reply) {
+    while (request->left > 0) {
+        size_t start = open_bytes(reply);
+        int error = peek(request, reply);
+        close_bytes(reply, start);
+        put_u32(reply, (uint32_t)error);
+        stream_send_part(reply);
+    }
+}

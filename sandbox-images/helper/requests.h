@@ -1,0 +1,12 @@
+// One function for each request. Each reads its request and writes its reply.
+#pragma once
+
+#include "buffer.h"
+
+void handle_own(struct reader *request, struct buffer *reply);
+void handle_spawn(struct reader *request, struct buffer *reply);
+void handle_run(struct reader *request, struct buffer *reply);
+void handle_settle(struct reader *request, struct buffer *reply);
+void handle_scan(struct reader *request, struct buffer *reply);
+void handle_peek(struct reader *request, struct buffer *reply);
+void handle_put(struct reader *request, struct buffer *reply);

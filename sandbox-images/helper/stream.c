@@ -1,0 +1,81 @@
+#include "stream.h"
+
+#include "support.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <string.h>
+#include <sys/uio.h>
+#include <unistd.h>
+
+#define READ_BYTES (64u << 10)
+#define PART_BYTES (128u << 10)
+
+static struct buffer input;
+
+void stream_receive(request_handler *handle) {
+    ssize_t count = read(STDIN_FILENO, buffer_reserve(&input, READ_BYTES), READ_BYTES);
+    if (count < 0 && (errno == EINTR || errno == EAGAIN)) {
+        return;
+    }
+    if (count <= 0) {
+        _exit(0);
+    }
+    input.size += (size_t)count;
+
+    struct reader unread = {.next = input.bytes, .left = input.size};
+    while (unread.left >= sizeof(uint32_t)) {
+        struct reader header = unread;
+        if (take_count(&header, MAX_FRAME_BYTES) > header.left) {
+            break;
+        }
+        struct reader request = take_bytes(&unread);
+        enum request_type type = take_u8(&request);
+        handle(type, &request);
+    }
+
+    if (unread.left == 0) {
+        buffer_clear(&input);
+    } else if (unread.left < input.size) {
+        memmove(input.bytes, unread.next, unread.left);
+        input.size = unread.left;
+    }
+}
+
+static void write_all(struct iovec *parts, int count) {
+    while (count > 0) {
+        ssize_t written = writev(STDOUT_FILENO, parts, count);
+        if (written < 0) {
+            if (errno != EINTR && errno != EAGAIN) {
+                _exit(0);
+            }
+            poll(&(struct pollfd){.fd = STDOUT_FILENO, .events = POLLOUT}, 1, -1);
+            continue;
+        }
+
+        for (; count > 0 && (size_t)written >= parts->iov_len; parts++, count--) {
+            written -= (ssize_t)parts->iov_len;
+        }
+        if (count > 0) {
+            parts->iov_base = (uint8_t *)parts->iov_base + written;
+            parts->iov_len -= (size_t)written;
+        }
+    }
+}
+
+void stream_send(enum message_type type, struct buffer *payload) {
+    uint32_t length = (uint32_t)payload->size + 1;
+    uint8_t header[sizeof length + 1];
+    memcpy(header, &length, sizeof length);
+    header[sizeof length] = (uint8_t)type;
+
+    struct iovec parts[] = {{header, sizeof header}, {payload->bytes, payload->size}};
+    write_all(parts, COUNT_OF(parts));
+    buffer_clear(payload);
+}
+
+void stream_send_part(struct buffer *reply) {
+    if (reply->size >= PART_BYTES) {
+        stream_send(MESSAGE_PART, reply);
+    }
+}

@@ -1,0 +1,16 @@
+// Frames on standard input and output: a u32 length of the rest, a u8 type, then the payload.
+#pragma once
+
+#include "buffer.h"
+#include "protocol.h"
+
+typedef void request_handler(enum request_type type, struct reader *request);
+
+// Reads what has arrived and handles each whole frame. Exits when the stream has closed.
+void stream_receive(request_handler *handle);
+
+// Sends `payload` as one frame and clears it. The server always reads, so this may simply block.
+void stream_send(enum message_type type, struct buffer *payload);
+
+// Sends a long reply's bytes so far as a part, once there are enough, so that memory stays flat.
+void stream_send_part(struct buffer *reply);

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <stdint.h>
+
+#define NANOSECONDS_PER_MICROSECOND 1000LL
+#define NANOSECONDS_PER_MILLISECOND 1000000LL
+#define NANOSECONDS_PER_SECOND 1000000000LL
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+// Marks a descriptor that is closed when its variable goes out of scope.
+#define SCOPED_FD __attribute__((cleanup(close_scoped))) int
+
+// Ends the helper, and so the sandbox. For faults of ours and of the server, never of a guest.
+_Noreturn void die(const char *what);
+
+// Returns `result`, or dies if it is negative.
+long must(long result, const char *what);
+
+// Closes the descriptor, if there is one, and leaves errno alone.
+void close_scoped(const int *fd);
+
+int64_t monotonic_ns(void);
