@@ -1,8 +1,8 @@
 /**
  * The one list of system calls, from which both the launcher's filter and Docker's seccomp profile
  * are made. A call that is not named here gives ENOSYS, as on an older kernel, so that C libraries
- * fall back. clone3 is left out on purpose: its flags sit in memory, where no filter can see them.
- * Names that an architecture, its headers or Docker's libseccomp do not know are passed over.
+ * fall back. Names that an architecture, its headers or Docker's libseccomp do not know are passed
+ * over.
  */
 
 function names(text: string): readonly string[] {
@@ -108,6 +108,17 @@ export const REFUSED_CALLS: readonly string[] = [
   ACT_ON_THE_MACHINE,
   WIDEN_THE_KERNEL_SURFACE,
 ].flat();
+
+/**
+ * These give ENOSYS, as unknown calls do. clone3 is here because its flags sit in memory, where no
+ * filter can see them. Docker 20.10 needs them named: it gives EPERM for a call that its profile
+ * leaves out, unless that call is newer than all that the profile names.
+ */
+export const ABSENT_CALLS = names(`
+  clone3 memfd_secret process_madvise process_mrelease cachestat statmount listmount
+  lsm_get_self_attr lsm_set_self_attr lsm_list_modules set_thread_area get_thread_area
+  _sysctl create_module get_kernel_syms query_module nfsservctl lookup_dcookie
+  getpmsg putpmsg afs_syscall tuxcall security vserver epoll_ctl_old epoll_wait_old`);
 
 /** These give EPERM when their first argument has one of NAMESPACE_FLAGS. */
 export const NAMESPACE_CALLS: readonly string[] = ['clone', 'unshare'];

@@ -1,0 +1,142 @@
+import type { Duplex, Readable } from 'node:stream';
+import { json } from 'node:stream/consumers';
+import type Docker from 'dockerode';
+import { messageOf } from '#errors';
+import { Deferred } from '../deferred.js';
+import { within } from '../errors.js';
+import { HelperStream } from '../helper-stream.js';
+import type { Container, Log } from '../runtime.js';
+import { Demultiplexer } from './demultiplexer.js';
+import { ask, attach, removeContainer, watchRemoval } from './engine.js';
+
+const REMOVAL_TIMEOUT_MS = 30_000;
+
+/** How long the attach stream and the container may outlive each other. */
+const GRACE_MS = 2000;
+
+export interface Surroundings {
+  readonly docker: Docker;
+  readonly unenforced: readonly string[];
+  readonly log: Log;
+}
+
+/** Resolves, never rejects, when the container has gone or the daemon has: with why, if it failed. */
+async function readEnding(removal: Readable): Promise<string | undefined> {
+  try {
+    const { StatusCode: status } = (await json(removal)) as { StatusCode: number };
+    return status === 0 ? undefined : `The helper exited with status ${status}.`;
+  } catch (error) {
+    return `The connection to Docker was lost: ${messageOf(error)}.`;
+  }
+}
+
+/** Waits for `work`, but no longer than this. */
+async function allow(timeoutMs: number, work: Promise<unknown>): Promise<void> {
+  await within(timeoutMs, 'Waiting', work).catch(() => undefined);
+}
+
+/** A container on two connections: one carries its bytes, and one tells of its end. */
+export class DockerContainer implements Container {
+  readonly stream: HelperStream;
+  readonly unenforced: readonly string[];
+  /** Resolves once it has ended and been removed, whoever ended it. */
+  readonly gone: Promise<void>;
+
+  private readonly ending: Promise<string | undefined>;
+  private readonly detached = new Deferred();
+
+  private constructor(
+    private readonly surroundings: Surroundings,
+    private readonly dockerId: string,
+    id: string,
+    private readonly socket: Duplex,
+    private readonly removal: Readable,
+  ) {
+    this.unenforced = surroundings.unenforced;
+    this.stream = new HelperStream(
+      {
+        // A failed write means that the container has gone, which its end reports.
+        send: (chunk, done) => socket.write(chunk, () => done()),
+        endInput: () => socket.end(),
+        resume: () => socket.resume(),
+        abandon: () => socket.destroy(),
+      },
+      id,
+      surroundings.log,
+    );
+    this.ending = readEnding(removal);
+    this.relayOutput();
+    this.gone = this.supervise();
+  }
+
+  /** Starts a container that has been created. On failure, removing it is the caller's task. */
+  static async start(
+    surroundings: Surroundings,
+    created: Docker.Container,
+    id: string,
+  ): Promise<DockerContainer> {
+    // Both come before the start, or a helper that dies at once would take its reason with it.
+    const { docker } = surroundings;
+    const opened: Readable[] = [];
+    const hold = <T extends Readable>(stream: T): T => {
+      opened.push(stream.on('error', () => undefined));
+      return stream;
+    };
+
+    try {
+      const socket = hold(await attach(docker, created.id));
+      const removal = hold(await watchRemoval(docker, created.id));
+      await ask('start a container', created.start());
+      return new DockerContainer(surroundings, created.id, id, socket, removal);
+    } catch (error) {
+      opened.forEach((stream) => stream.destroy());
+      throw error;
+    }
+  }
+
+  destroy(): Promise<void> {
+    this.stream.destroy();
+    return this.gone;
+  }
+
+  private relayOutput(): void {
+    const demultiplexer = new Demultiplexer(
+      (bytes) => {
+        if (!this.stream.push(bytes)) {
+          this.socket.pause();
+        }
+      },
+      (bytes) => this.stream.addDiagnostics(bytes),
+    );
+
+    this.socket.on('data', (chunk: Buffer) => demultiplexer.write(chunk));
+    this.socket.on('end', () => this.detached.resolve());
+    this.socket.on('close', () => this.detached.resolve());
+    if (this.socket.destroyed || this.socket.readableEnded) {
+      this.detached.resolve();
+    }
+  }
+
+  private async supervise(): Promise<void> {
+    await Promise.race([this.ending, this.detached.promise]);
+    if (!this.stream.destroyed) {
+      // It is ending by itself: let its last output and its status arrive.
+      await allow(GRACE_MS, Promise.all([this.ending, this.detached.promise]));
+    }
+
+    this.socket.destroy();
+    await this.remove();
+    this.removal.destroy();
+    this.stream.finish(await this.ending);
+  }
+
+  private async remove(): Promise<void> {
+    const { docker, log } = this.surroundings;
+    try {
+      await removeContainer(docker, this.dockerId);
+      await within(REMOVAL_TIMEOUT_MS, 'Removing the container', this.ending);
+    } catch (error) {
+      log.warn({ container: this.dockerId, reason: messageOf(error) }, 'a container may linger');
+    }
+  }
+}

@@ -1,0 +1,198 @@
+import type Docker from 'dockerode';
+import { CallboxError, messageOf } from '#errors';
+import { missingImage, requireBuilt, unavailable, within } from '../errors.js';
+import { type Architecture, programPath } from '../programs.js';
+import type { Container, ContainerSpec, Runtime, RuntimeOptions } from '../runtime.js';
+import { checkSpec } from '../spec.js';
+import { BASE_IMAGE, importBaseImage } from './base-image.js';
+import { DockerContainer, type Surroundings } from './docker-container.js';
+import {
+  ask,
+  askIfPresent,
+  connect,
+  createContainer,
+  removeContainer,
+  ROLE_LABEL,
+  statusOf,
+} from './engine.js';
+import { PROGRAMS_FOLDER, ProgramsVolume } from './programs-volume.js';
+import { containerSettings, type DaemonInfo, listUnenforced } from './settings.js';
+
+const HELLO_TIMEOUT_MS = 10_000;
+
+/** No live server leaves a container unstarted for this long. */
+const ABANDONED_AFTER_SECONDS = 300;
+
+/** The name goes into a request's path, so no part of it may be "..", nor hold "?" or "%". */
+const IMAGE_NAME = /^(?=.{1,255}$)[a-z0-9][\w.:-]*(\/[a-z0-9][\w.:-]*)*(@sha256:[a-f0-9]{64})?$/;
+
+const IMAGE_ADVICE = 'It must be on the Docker host already: pull, build or import it there.';
+
+const BAD_REQUEST = 400;
+
+const ARCHITECTURES: Readonly<Record<string, Architecture>> = {
+  x86_64: 'x86_64',
+  aarch64: 'arm64',
+};
+
+class DockerRuntime implements Runtime {
+  readonly name = 'docker';
+  readonly defaultImage = BASE_IMAGE;
+
+  private readonly docker: Docker;
+  private readonly containers = new Set<DockerContainer>();
+  private readonly starts = new Set<Promise<Container>>();
+  private importing: Promise<void> | undefined;
+  private isClosed = false;
+
+  constructor(
+    private readonly surroundings: Surroundings,
+    private readonly volume: ProgramsVolume,
+  ) {
+    this.docker = surroundings.docker;
+  }
+
+  async start(spec: ContainerSpec): Promise<Container> {
+    checkSpec(spec);
+    this.requireOpen();
+
+    const starting = this.startOnImage(spec);
+    this.starts.add(starting);
+    try {
+      return await starting;
+    } catch (error) {
+      throw error instanceof CallboxError
+        ? error
+        : unavailable(`The container did not start. ${messageOf(error)}`.trim());
+    } finally {
+      this.starts.delete(starting);
+    }
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await Promise.allSettled(this.starts);
+    await Promise.all([...this.containers].map((container) => container.destroy()));
+  }
+
+  private requireOpen(): void {
+    if (this.isClosed) {
+      throw unavailable('The runtime is closed.');
+    }
+  }
+
+  private async startOnImage(spec: ContainerSpec): Promise<Container> {
+    const image = await this.findImage(spec.image);
+    try {
+      return await this.launch(spec, image);
+    } catch (error) {
+      // Someone has pruned the volume, and Docker has put an empty one in its place.
+      if (!messageOf(error).includes(`${PROGRAMS_FOLDER}/launcher`)) {
+        throw error;
+      }
+      this.volume.doubt();
+      return this.launch(spec, image, '-again');
+    }
+  }
+
+  private async launch(
+    spec: ContainerSpec,
+    image: Docker.ImageInspectInfo,
+    nameSuffix = '',
+  ): Promise<Container> {
+    await this.volume.ensureFilled(image.Id);
+    this.requireOpen();
+
+    const settings = containerSettings(spec, image, this.volume.name);
+    const created = await createContainer(this.docker, `callbox-${spec.id}${nameSuffix}`, settings);
+    try {
+      const container = await DockerContainer.start(this.surroundings, created, spec.id);
+      this.containers.add(container);
+      void container.gone.then(() => this.containers.delete(container));
+      return container;
+    } catch (error) {
+      await removeContainer(this.docker, created.id);
+      throw error;
+    }
+  }
+
+  private async findImage(name: string): Promise<Docker.ImageInspectInfo> {
+    let image = IMAGE_NAME.test(name) ? await this.inspectImage(name) : undefined;
+    if (image === undefined && name === BASE_IMAGE) {
+      this.importing ??= importBaseImage(this.docker).finally(() => (this.importing = undefined));
+      await this.importing;
+      image = await this.inspectImage(name);
+    }
+
+    if (image === undefined) {
+      throw missingImage(name, IMAGE_ADVICE);
+    }
+    return image;
+  }
+
+  private async inspectImage(name: string): Promise<Docker.ImageInspectInfo | undefined> {
+    try {
+      return await askIfPresent('describe an image', this.docker.getImage(name).inspect());
+    } catch (error) {
+      if (statusOf(error) === BAD_REQUEST) {
+        return undefined;
+      }
+      throw error;
+    }
+  }
+}
+
+/** A running container ends with its server's connection, but one that never started stays. */
+async function removeAbandoned(docker: Docker): Promise<void> {
+  const filters = { label: [ROLE_LABEL], status: ['created', 'exited', 'dead'] };
+  const stopped = await ask('list containers', docker.listContainers({ all: true, filters }));
+  const threshold = Date.now() / 1000 - ABANDONED_AFTER_SECONDS;
+
+  for (const { Id, Created } of stopped) {
+    if (Created < threshold) {
+      await removeContainer(docker, Id);
+    }
+  }
+}
+
+function checkDaemon(daemon: DaemonInfo): Architecture {
+  const architecture = ARCHITECTURES[daemon.Architecture ?? ''];
+  if (daemon.OSType !== 'linux' || architecture === undefined) {
+    throw new Error(`it runs ${daemon.OSType} on ${daemon.Architecture}`);
+  }
+  if (!daemon.SecurityOptions?.some((option) => option.includes('seccomp'))) {
+    throw new Error('it lacks seccomp');
+  }
+  return architecture;
+}
+
+async function open(options: RuntimeOptions): Promise<Runtime> {
+  const docker = await connect(options.dockerHost);
+  const daemon = (await within(HELLO_TIMEOUT_MS, 'Its answer', docker.info())) as DaemonInfo;
+  const architecture = checkDaemon(daemon);
+
+  const volume = await ProgramsVolume.load(
+    docker,
+    requireBuilt(options.helperPath ?? programPath('helper', architecture)),
+    requireBuilt(options.launcherPath ?? programPath('launcher', architecture)),
+  );
+  await removeAbandoned(docker);
+
+  const unenforced = listUnenforced(daemon);
+  if (unenforced.length > 0) {
+    options.log.warn({ unenforced }, 'this host cannot enforce everything');
+  }
+  return new DockerRuntime({ docker, unenforced, log: options.log }, volume);
+}
+
+export async function openDockerRuntime(options: RuntimeOptions): Promise<Runtime> {
+  try {
+    return await open(options);
+  } catch (error) {
+    throw unavailable(
+      `The docker runtime cannot use ${options.dockerHost ?? "Docker's usual socket"}: ` +
+        `${messageOf(error).replace(/\.?\s*$/, '.')} It needs a running Docker 20.10.10 or later, ` +
+        'with Linux containers, that this user may reach; DOCKER_HOST says where.',
+    );
+  }
+}

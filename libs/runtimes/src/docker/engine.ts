@@ -1,0 +1,104 @@
+import type { Duplex, Readable } from 'node:stream';
+import type Docker from 'dockerode';
+import { unavailable, within } from '../errors.js';
+
+const REQUEST_TIMEOUT_MS = 60_000;
+
+const NOT_FOUND = 404;
+export const CONFLICT = 409;
+
+/** On our containers and volumes. Its value says what the thing is for. */
+export const ROLE_LABEL = 'callbox.role';
+
+export function statusOf(error: unknown): unknown {
+  return typeof error === 'object' && error !== null && 'statusCode' in error
+    ? error.statusCode
+    : undefined;
+}
+
+/** Every request to the daemon goes through here, so that none waits for ever. */
+export function ask<T>(what: string, request: Promise<T>): Promise<T> {
+  return within(REQUEST_TIMEOUT_MS, `Asking Docker to ${what}`, request);
+}
+
+/** As `ask`, but with undefined for the daemon's "not found". */
+export async function askIfPresent<T>(what: string, request: Promise<T>): Promise<T | undefined> {
+  try {
+    return await ask(what, request);
+  } catch (error) {
+    if (statusOf(error) === NOT_FOUND) {
+      return undefined;
+    }
+    throw error;
+  }
+}
+
+function parseHost(dockerHost: string): Docker.DockerOptions {
+  const socketPath = /^(?:unix|npipe):\/\/(.+)$/.exec(dockerHost)?.[1];
+  if (socketPath !== undefined) {
+    // dockerode prefers a host, and would take one from the environment.
+    return { socketPath, host: undefined, protocol: 'http' };
+  }
+
+  const [, host, port] = /^tcp:\/\/([\w.-]+):(\d+)\/?$/.exec(dockerHost) ?? [];
+  if (host === undefined) {
+    throw unavailable(`DOCKER_HOST must be unix://PATH, npipe://PATH or tcp://HOST:PORT.`);
+  }
+  return { host, port };
+}
+
+/** dockerode is slow to load, and the native runtime has no need of it. */
+export async function connect(dockerHost: string | undefined): Promise<Docker> {
+  const options = dockerHost ? parseHost(dockerHost) : undefined;
+  const { default: Client } = await import('dockerode');
+  return new Client(options);
+}
+
+/** dockerode would send the whole of a container's settings in the address as well. */
+export function createContainer(
+  docker: Docker,
+  name: string,
+  settings: Docker.ContainerCreateOptions,
+): Promise<Docker.Container> {
+  const request = { _query: { name }, _body: settings } as Docker.ContainerCreateOptions;
+  return ask('create a container', docker.createContainer(request));
+}
+
+/** Succeeds too if the container is gone, or the daemon is removing it already. */
+export async function removeContainer(docker: Docker, idOrName: string): Promise<void> {
+  try {
+    const removal = docker.getContainer(idOrName).remove({ force: true, v: true });
+    await askIfPresent('remove a container', removal);
+  } catch (error) {
+    if (statusOf(error) !== CONFLICT) {
+      throw error;
+    }
+  }
+}
+
+/** A POST with no body, which resolves as soon as the answer's headers have come. */
+function openStream<T>(docker: Docker, path: string, extra: object = {}): Promise<T> {
+  // docker-modem takes a path with a "?" to end in one, and cuts its last character off.
+  const request = { path: `${path}&`, method: 'POST', isStream: true, statusCodes: { 200: true } };
+  return new Promise((resolve, reject) => {
+    docker.modem.dial({ ...request, ...extra }, (error, stream) => {
+      if (error) {
+        reject(error);
+      } else {
+        resolve(stream as T);
+      }
+    });
+  });
+}
+
+/** dockerode's own attach sends its options as a body, which can reach the container's input. */
+export function attach(docker: Docker, id: string): Promise<Duplex> {
+  const path = `/containers/${id}/attach?stream=1&stdin=1&stdout=1&stderr=1`;
+  const headers = { 'Content-Length': '0' };
+  return ask('attach', openStream(docker, path, { hijack: true, file: Buffer.alloc(0), headers }));
+}
+
+/** Once this resolves the daemon is watching. The stream then ends, with JSON, at the removal. */
+export function watchRemoval(docker: Docker, id: string): Promise<Readable> {
+  return ask('watch a container', openStream(docker, `/containers/${id}/wait?condition=removed`));
+}

@@ -1,0 +1,105 @@
+/**
+ * The helper and the launcher reach an unmodified image through a volume, named after their hash
+ * and shared by every server that has the same build. Docker fills a volume only through a
+ * container, which need never run. That container's name is the lock: without it, one server could
+ * be rewriting the programs as another starts them.
+ */
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type Docker from 'dockerode';
+import { makeArchive } from './archive.js';
+import {
+  ask,
+  askIfPresent,
+  CONFLICT,
+  createContainer,
+  removeContainer,
+  ROLE_LABEL,
+  statusOf,
+} from './engine.js';
+
+export const PROGRAMS_FOLDER = '/.callbox';
+
+/** Written last. */
+const COMPLETE_MARK = 'complete';
+
+const LOCK_RETRY_MS = 100;
+
+/** Filling takes well under a second, so a holder this slow has died. */
+const LOCK_TAKEOVER_MS = 15_000;
+
+export class ProgramsVolume {
+  readonly name: string;
+  private filling: Promise<void> | undefined;
+
+  private constructor(
+    private readonly docker: Docker,
+    private readonly archive: Buffer,
+  ) {
+    this.name = `callbox-${createHash('sha256').update(archive).digest('hex').slice(0, 24)}`;
+  }
+
+  static async load(docker: Docker, helper: string, launcher: string): Promise<ProgramsVolume> {
+    const archive = await makeArchive([
+      { name: 'helper', mode: 0o555, content: await readFile(helper) },
+      { name: 'launcher', mode: 0o555, content: await readFile(launcher) },
+      { name: COMPLETE_MARK, mode: 0o444 },
+    ]);
+    return new ProgramsVolume(docker, archive);
+  }
+
+  /** Any image will do: nothing of it is run or copied. */
+  ensureFilled(imageId: string): Promise<void> {
+    this.filling ??= this.fill(imageId).catch((error: unknown) => {
+      this.doubt();
+      throw error;
+    });
+    return this.filling;
+  }
+
+  /** Has the next `ensureFilled` look again. */
+  doubt(): void {
+    this.filling = undefined;
+  }
+
+  private async fill(imageId: string): Promise<void> {
+    const labels = { [ROLE_LABEL]: 'programs' };
+    await ask('create a volume', this.docker.createVolume({ Name: this.name, Labels: labels }));
+
+    const filler = await this.lock(imageId);
+    try {
+      const mark = filler.infoArchive({ path: `${PROGRAMS_FOLDER}/${COMPLETE_MARK}` });
+      if ((await askIfPresent('look into a volume', mark)) === undefined) {
+        await ask('fill a volume', filler.putArchive(this.archive, { path: PROGRAMS_FOLDER }));
+      }
+    } finally {
+      await removeContainer(this.docker, filler.id);
+    }
+  }
+
+  private async lock(imageId: string): Promise<Docker.Container> {
+    const name = `${this.name}-filler`;
+    const create = (): Promise<Docker.Container> =>
+      createContainer(this.docker, name, {
+        Image: imageId,
+        Entrypoint: ['/never-run'],
+        Labels: { [ROLE_LABEL]: 'filler' },
+        HostConfig: { NetworkMode: 'none', Binds: [`${this.name}:${PROGRAMS_FOLDER}:nocopy`] },
+      });
+
+    for (let waitedMs = 0; waitedMs < LOCK_TAKEOVER_MS; waitedMs += LOCK_RETRY_MS) {
+      try {
+        return await create();
+      } catch (error) {
+        if (statusOf(error) !== CONFLICT) {
+          throw error;
+        }
+      }
+      await sleep(LOCK_RETRY_MS);
+    }
+
+    await removeContainer(this.docker, name);
+    return create();
+  }
+}

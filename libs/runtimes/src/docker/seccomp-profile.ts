@@ -1,0 +1,67 @@
+import {
+  ABSENT_CALLS,
+  ALLOWED_CALLS,
+  FILTER_ERRNOS,
+  NAMESPACE_CALLS,
+  NAMESPACE_FLAGS,
+  REFUSED_CALLS,
+  SOCKET_CALLS,
+  SOCKET_FAMILIES,
+} from '../policy/calls.js';
+
+/** A test of a call's first argument. With MASKED_EQ, `value` is the mask. */
+interface Test {
+  readonly op: 'SCMP_CMP_EQ' | 'SCMP_CMP_GT' | 'SCMP_CMP_MASKED_EQ';
+  readonly value: number;
+  readonly valueTwo?: number;
+}
+
+function rule(names: readonly string[], errno: number | undefined, test?: Test): object {
+  return {
+    names,
+    action: errno === undefined ? 'SCMP_ACT_ALLOW' : 'SCMP_ACT_ERRNO',
+    errnoRet: errno,
+    args: test && [{ index: 0, ...test }],
+  };
+}
+
+/** libseccomp gives rules no order, so no two of these match the same call. */
+function namespaceRules(): object[] {
+  const flags = Object.values(NAMESPACE_FLAGS);
+  const mask = flags.reduce<number>((all, flag) => all | flag, 0);
+  const op = 'SCMP_CMP_MASKED_EQ';
+
+  return [
+    rule(NAMESPACE_CALLS, undefined, { op, value: mask, valueTwo: 0 }),
+    ...flags.map((flag) =>
+      rule(NAMESPACE_CALLS, FILTER_ERRNOS.EPERM, { op, value: flag, valueTwo: flag }),
+    ),
+  ];
+}
+
+function socketRules(): object[] {
+  const allowed: number[] = Object.values(SOCKET_FAMILIES);
+  const highest = Math.max(...allowed);
+
+  return [
+    ...Array.from({ length: highest + 1 }, (_, family) => {
+      const errno = allowed.includes(family) ? undefined : FILTER_ERRNOS.EAFNOSUPPORT;
+      return rule(SOCKET_CALLS, errno, { op: 'SCMP_CMP_EQ', value: family });
+    }),
+    rule(SOCKET_CALLS, FILTER_ERRNOS.EAFNOSUPPORT, { op: 'SCMP_CMP_GT', value: highest }),
+  ];
+}
+
+export const SECCOMP_PROFILE = JSON.stringify({
+  defaultAction: 'SCMP_ACT_ERRNO',
+  defaultErrnoRet: FILTER_ERRNOS.ENOSYS,
+  // With no sub-architectures, only the machine's own ABI is let through.
+  archMap: [{ architecture: 'SCMP_ARCH_X86_64' }, { architecture: 'SCMP_ARCH_AARCH64' }],
+  syscalls: [
+    rule(ALLOWED_CALLS, undefined),
+    rule(REFUSED_CALLS, FILTER_ERRNOS.EPERM),
+    rule(ABSENT_CALLS, FILTER_ERRNOS.ENOSYS),
+    ...namespaceRules(),
+    ...socketRules(),
+  ],
+});

@@ -1,0 +1,137 @@
+import { posix } from 'node:path';
+import type Docker from 'dockerode';
+import {
+  HELPER_CAPABILITIES,
+  HOSTNAME,
+  MASKED_PATHS,
+  READ_ONLY_PATHS,
+  SCRATCH_MOUNTS,
+} from '../policy/inside.js';
+import type { ContainerLimits, ContainerSpec } from '../runtime.js';
+import { BYTES_PER_MB, CPU_PERIOD_US, cpuQuotaUs } from '../spec.js';
+import { ROLE_LABEL } from './engine.js';
+import { PROGRAMS_FOLDER } from './programs-volume.js';
+import { SECCOMP_PROFILE } from './seccomp-profile.js';
+
+/** The part of the daemon's description of itself that we use. */
+export interface DaemonInfo {
+  readonly OSType?: string;
+  readonly Architecture?: string;
+  readonly MemoryLimit?: boolean;
+  readonly SwapLimit?: boolean;
+  readonly PidsLimit?: boolean;
+  readonly CpuCfsQuota?: boolean;
+  readonly SecurityOptions?: readonly string[] | null;
+}
+
+/** Docker drops a limit that its host lacks, with no more than a warning. */
+export function listUnenforced(daemon: DaemonInfo): string[] {
+  const limits = [
+    [daemon.MemoryLimit, 'Memory is', 'the memory controller'],
+    [daemon.SwapLimit, 'Swap is', 'swap accounting'],
+    [daemon.PidsLimit, 'Processes are', 'the pids controller'],
+    [daemon.CpuCfsQuota, 'CPU use is', 'the cpu controller'],
+  ] as const;
+
+  return limits
+    .filter(([isSupported]) => !isSupported)
+    .map(([, subject, need]) => `${subject} not limited: Docker's host lacks ${need}.`);
+}
+
+function scratchMounts({ diskMb, inodes }: ContainerLimits): Record<string, string> {
+  return Object.fromEntries(
+    SCRATCH_MOUNTS.map(({ path, mode, allowsExec, allowsSetId }) => {
+      const flags = `${allowsExec ? 'exec' : 'noexec'},${allowsSetId ? 'suid' : 'nosuid'}`;
+      return [path, `rw,nodev,relatime,${flags},mode=${mode},size=${diskMb}m,nr_inodes=${inodes}`];
+    }),
+  );
+}
+
+/** Docker would give each VOLUME of the image a writable folder on the host's disk. */
+function coverVolumes(image: Docker.ImageInspectInfo): Record<string, string> {
+  const paths = Object.keys(image.Config?.Volumes ?? {}).map((path) => posix.resolve('/', path));
+  return Object.fromEntries(
+    paths.filter((path) => path !== PROGRAMS_FOLDER).map((path) => [path, 'ro,size=4k,mode=0755']),
+  );
+}
+
+function hostSettings(
+  limits: ContainerLimits,
+  image: Docker.ImageInspectInfo,
+  volume: string,
+): Docker.HostConfig & { CgroupnsMode: string } {
+  return {
+    AutoRemove: true,
+    Init: false,
+    LogConfig: { Type: 'none', Config: {} },
+
+    ReadonlyRootfs: true,
+    Mounts: [
+      {
+        Type: 'volume',
+        Source: volume,
+        Target: PROGRAMS_FOLDER,
+        ReadOnly: true,
+        VolumeOptions: { NoCopy: true } as Docker.MountSettings['VolumeOptions'],
+      },
+    ],
+    Tmpfs: { ...coverVolumes(image), ...scratchMounts(limits) },
+    MaskedPaths: [...MASKED_PATHS, '/sys'],
+    ReadonlyPaths: [...READ_ONLY_PATHS],
+
+    CapDrop: ['ALL'],
+    CapAdd: [...HELPER_CAPABILITIES],
+    SecurityOpt: [`seccomp=${SECCOMP_PROFILE}`, 'no-new-privileges=false'],
+
+    IpcMode: 'private',
+    CgroupnsMode: 'private',
+    NetworkMode: 'none',
+    ExtraHosts: [`${HOSTNAME}:127.0.0.1`],
+    // Or the container would get a copy of the host's resolv.conf.
+    Dns: ['127.0.0.1'],
+    DnsSearch: ['.'],
+    // The kernel's own defaults, which Docker changes.
+    Sysctls: {
+      'net.ipv4.ip_unprivileged_port_start': '1024',
+      'net.ipv4.ping_group_range': '1 0',
+      'net.ipv6.conf.lo.disable_ipv6': '0',
+    },
+
+    Memory: limits.memoryMb * BYTES_PER_MB,
+    MemorySwap: limits.memoryMb * BYTES_PER_MB,
+    PidsLimit: limits.tasks,
+    CpuPeriod: CPU_PERIOD_US,
+    CpuQuota: cpuQuotaUs(limits.cpus),
+  };
+}
+
+export function containerSettings(
+  spec: ContainerSpec,
+  image: Docker.ImageInspectInfo,
+  volume: string,
+): Docker.ContainerCreateOptions {
+  return {
+    // By id, so that this is the image whose volumes we have looked at.
+    Image: image.Id,
+    Labels: { [ROLE_LABEL]: 'sandbox', 'callbox.id': spec.id },
+    Hostname: HOSTNAME,
+
+    // The launcher clears the environment and the groups, and then becomes the helper.
+    Entrypoint: [`${PROGRAMS_FOLDER}/launcher`, 'enter', `${PROGRAMS_FOLDER}/helper`],
+    Cmd: [],
+    User: '0:0',
+    WorkingDir: '/',
+    Healthcheck: { Test: ['NONE'] },
+    StopSignal: 'SIGKILL',
+
+    // With StdinOnce the helper's input ends with our connection, so it dies with the server.
+    OpenStdin: true,
+    StdinOnce: true,
+    AttachStdin: true,
+    AttachStdout: true,
+    AttachStderr: true,
+    Tty: false,
+
+    HostConfig: hostSettings(spec.limits, image, volume),
+  };
+}
