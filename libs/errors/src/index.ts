@@ -29,6 +29,11 @@ export class CallboxError extends Error {
     super(message);
     this.name = 'CallboxError';
   }
+
+  /** The same error, saying where in the request it arose. */
+  at(place: string, details: CallboxError['details'] = {}): CallboxError {
+    return new CallboxError(this.code, `${place}: ${this.message}`, { ...this.details, ...details });
+  }
 }
 
 export function badInput(message: string): CallboxError {

@@ -1,0 +1,50 @@
+// A call as a tracer would see it: registers, and memory before and after. Traces and results are
+// read from this alone, never from what the client sent.
+import type { Abi } from '../abi/abi.js';
+
+export interface Region {
+  readonly address: bigint;
+  readonly bytes: Buffer;
+}
+
+/** The parts of a process's memory that we hold a copy of. Earlier regions win. */
+export class Memory {
+  constructor(private readonly regions: readonly Region[]) {}
+
+  /** All that is known from `address` on. */
+  from(address: bigint): Buffer | undefined {
+    for (const region of this.regions) {
+      const offset = address - region.address;
+      if (offset >= 0n && offset < region.bytes.length) {
+        return region.bytes.subarray(Number(offset));
+      }
+    }
+    return undefined;
+  }
+
+  /** Exactly `size` bytes, or nothing. */
+  read(address: bigint, size: number | bigint): Buffer | undefined {
+    const bytes = this.from(address) ?? (address === 0n ? undefined : Buffer.alloc(0));
+    return bytes && size >= 0 && size <= bytes.length ? bytes.subarray(0, Number(size)) : undefined;
+  }
+
+  string(address: bigint): Buffer | undefined {
+    const bytes = this.from(address);
+    const end = bytes?.indexOf(0) ?? -1;
+    return end < 0 ? undefined : bytes?.subarray(0, end);
+  }
+}
+
+export interface View {
+  readonly abi: Abi;
+  readonly before: Memory;
+  /** What the call wrote. Empty until it has returned. */
+  readonly after: Memory;
+  /** Undefined unless the call returned with success. */
+  readonly ret: bigint | undefined;
+  readonly errno: string | undefined;
+  /** The registers of a parameter, by its name. */
+  readonly registers: (param: string) => readonly bigint[];
+  /** The first of them. */
+  readonly register: (param: string) => bigint;
+}

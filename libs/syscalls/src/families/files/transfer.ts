@@ -1,0 +1,142 @@
+import { defineCall, type Syscall } from '../../core/definition.js';
+import { inBuffer, inVector, outBuffer, outVector } from '../../kinds/buffer-params.js';
+import { flagSet } from '../../kinds/enums.js';
+import { whence } from '../../kinds/file-flags.js';
+import { int, long } from '../../kinds/scalars.js';
+import { inOutStruct } from '../../kinds/struct-params.js';
+import { cell } from '../../kinds/structs.js';
+import { descriptor, flags, value } from '../../kinds/value-params.js';
+
+const source = descriptor('fd', 'read', 'A descriptor open for reading.');
+const sink = descriptor('fd', 'write', 'A descriptor open for writing.');
+const count = outBuffer('count', 'The most bytes to read.');
+const data = inBuffer('data', 'The bytes to write.');
+const offset = value('offset', long, "Where in the file. The descriptor's own offset stays put.");
+
+const read = defineCall({
+  name: 'read',
+  summary: 'Reads from the current offset. Returns how many bytes, and 0 at the end.',
+  params: [source, count],
+  result: 'DataResult',
+});
+
+const write = defineCall({
+  name: 'write',
+  summary: 'Writes at the current offset. Returns how many bytes, which may be fewer than given.',
+  params: [sink, data],
+});
+
+const pread = defineCall({
+  name: 'pread',
+  summary: 'Reads at a given offset.',
+  params: [source, count, offset],
+  result: 'DataResult',
+  syscall: ['pread64', 'fd', 'count', 'offset'],
+});
+
+const pwrite = defineCall({
+  name: 'pwrite',
+  summary: 'Writes at a given offset. With O_APPEND, Linux writes at the end all the same.',
+  params: [sink, data, offset],
+  syscall: ['pwrite64', 'fd', 'data', 'offset'],
+});
+
+const readv = defineCall({
+  name: 'readv',
+  summary: 'Reads into several buffers in one call.',
+  params: [source, outVector],
+  result: 'VectorResult',
+});
+
+const writev = defineCall({
+  name: 'writev',
+  summary: 'Writes several buffers in one call.',
+  params: [sink, inVector],
+});
+
+const transferFlags = flagSet({
+  name: 'TransferFlag',
+  description: 'Options for a single preadv or pwritev.',
+  header: 'sys/uio.h',
+  values: {
+    RWF_HIPRI: 'Poll the device.',
+    RWF_DSYNC: 'As O_DSYNC.',
+    RWF_SYNC: 'As O_SYNC.',
+    RWF_NOWAIT: 'Fail with EAGAIN instead of waiting.',
+    RWF_APPEND: 'As O_APPEND.',
+  },
+});
+
+const givenFlags = flags(transferFlags, 'If given, the call is made as preadv2 or pwritev2.');
+
+const vectorFlags: typeof givenFlags = {
+  ...givenFlags,
+  show: (registers, view) => (registers[0] === 0n ? undefined : givenFlags.show(registers, view)),
+};
+
+/** The kernel takes the offset in two halves, of which the high one is unused with 64 bits. */
+function lowerVector(name: string, vector: string, hasFlags: boolean): Syscall {
+  return hasFlags ? [`${name}2`, 'fd', vector, 'offset', 0, 'flags'] : [name, 'fd', vector, 'offset', 0];
+}
+
+const preadv = defineCall({
+  name: 'preadv',
+  summary: 'Reads into several buffers at a given offset.',
+  params: [source, outVector, offset, vectorFlags],
+  result: 'VectorResult',
+  lower: ({ args }) => lowerVector('preadv', 'counts', args.flags !== undefined),
+});
+
+const pwritev = defineCall({
+  name: 'pwritev',
+  summary: 'Writes several buffers at a given offset.',
+  params: [sink, inVector, offset, vectorFlags],
+  lower: ({ args }) => lowerVector('pwritev', 'buffers', args.flags !== undefined),
+});
+
+const lseek = defineCall({
+  name: 'lseek',
+  summary: "Moves an open file description's offset, and returns the new one.",
+  params: [
+    descriptor('fd', 'open', 'The descriptor.'),
+    value('offset', long, 'How far.'),
+    value('whence', whence, 'From where.', 'SEEK_SET'),
+  ],
+});
+
+const fileOffset = cell('off_t', 'sys/types.h', long);
+const OFFSET_GIVEN = "Where to start. Left out: the descriptor's own offset, which then moves.";
+const OFFSET_AFTER = 'Where it stopped, if an offset was given.';
+const inFd = descriptor('inFd', 'read', 'The descriptor to read from.');
+const outFd = descriptor('outFd', 'write', 'The descriptor to write to.');
+
+const sendfile = defineCall({
+  name: 'sendfile',
+  summary: 'Copies bytes from a file to any descriptor, inside the kernel.',
+  params: [
+    outFd,
+    inFd,
+    inOutStruct('offset', fileOffset, OFFSET_GIVEN, OFFSET_AFTER),
+    value('count', long, 'The most bytes to copy.'),
+  ],
+  result: 'SendfileResult',
+});
+
+const copyFileRange = defineCall({
+  name: 'copy_file_range',
+  summary: 'Copies bytes between two regular files, inside the kernel.',
+  params: [
+    inFd,
+    inOutStruct('inOffset', fileOffset, OFFSET_GIVEN, OFFSET_AFTER),
+    outFd,
+    inOutStruct('outOffset', fileOffset, OFFSET_GIVEN, OFFSET_AFTER),
+    value('length', long, 'The most bytes to copy.'),
+    value('extraBits', int, 'The flags argument. Linux defines none, and refuses all but 0.', 0),
+  ],
+  result: 'CopyFileRangeResult',
+});
+
+export const transferCalls = [
+  ...[read, write, pread, pwrite, readv, writev, preadv, pwritev],
+  ...[lseek, sendfile, copyFileRange],
+];

@@ -1,0 +1,9 @@
+// Rewrites every generated file: the ABI, the schema and the call reference.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { abiFiles } from './abi-files.js';
+
+for (const [path, content] of Object.entries({ ...abiFiles() })) {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, content);
+}
