@@ -32,7 +32,10 @@ export class CallboxError extends Error {
 
   /** The same error, saying where in the request it arose. */
   at(place: string, details: CallboxError['details'] = {}): CallboxError {
-    return new CallboxError(this.code, `${place}: ${this.message}`, { ...this.details, ...details });
+    return new CallboxError(this.code, `${place}: ${this.message}`, {
+      ...this.details,
+      ...details,
+    });
   }
 }
 

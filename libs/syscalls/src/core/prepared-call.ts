@@ -41,6 +41,9 @@ export class PreparedCall {
   readonly encoder: Encoder;
   readonly plan: Step | Procedure;
 
+  /** About how many bytes it holds on to. */
+  weight: number;
+
   private readonly words = new Map<string, readonly Word[]>();
   private pid = 0;
   private after = NOTHING;
@@ -66,6 +69,8 @@ export class PreparedCall {
     } catch (error) {
       throw error instanceof CallboxError ? error.at(place) : error;
     }
+    // Twice: once as the client's strings, and once encoded.
+    this.weight = 2 * this.encoder.input.length;
   }
 
   /** The kernel's answer is not yet the call's, so the helper cannot act on it. */
@@ -83,6 +88,7 @@ export class PreparedCall {
   conclude(pid: number, result: bigint, outputs: readonly Buffer[]): Answer {
     const { definition, encoder, plan } = this;
     this.pid = pid;
+    this.weight += outputs.reduce((sum, { length }) => sum + length, 0);
     this.after = new Memory(
       encoder.outputs.map(({ at }, index) => ({
         address: this.resolve(at),

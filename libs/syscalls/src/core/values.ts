@@ -75,7 +75,9 @@ export function parseMode(value: unknown): number {
     );
   }
   if (typeof value !== 'string' || !/^0{0,4}[0-7]{1,4}$/.test(value)) {
-    throw badInput(`${describe(value)} is not a mode. Send up to four octal digits, such as "0644".`);
+    throw badInput(
+      `${describe(value)} is not a mode. Send up to four octal digits, such as "0644".`,
+    );
   }
   return parseInt(value, 8);
 }
@@ -97,7 +99,9 @@ function checkBase64(text: unknown): void {
 export function checkBytes(value: unknown): asserts value is BytesValue {
   if (typeof value === 'string') {
     if (LONE_SURROGATE.test(value)) {
-      throw badInput('A string holds half of a surrogate pair. Send such bytes as {base64: "..."}.');
+      throw badInput(
+        'A string holds half of a surrogate pair. Send such bytes as {base64: "..."}.',
+      );
     }
     return;
   }

@@ -155,6 +155,9 @@ export const outVector: Param<Arg<'counts', readonly LongValue[]>> = {
     const pieces = spansAt(address, count, view).map(
       ([base, length]) => view.after.from(base)?.subarray(0, Number(length)) ?? Buffer.alloc(0),
     );
-    return { buffers: pieces.map((piece) => new Data(piece)), data: new Data(Buffer.concat(pieces)) };
+    return {
+      buffers: pieces.map((piece) => new Data(piece)),
+      data: new Data(Buffer.concat(pieces)),
+    };
   },
 };

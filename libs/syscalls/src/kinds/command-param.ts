@@ -27,7 +27,9 @@ function optionalInputs(forms: readonly Param[]): Record<string, Field> {
  * shows it in the trace and reads its outputs.
  */
 export function commandParam<Command extends string>(spec: CommandParamSpec<Command>): Param {
-  const everyForm = Object.values<readonly Param[] | undefined>(spec.forms).flatMap((list) => list ?? []);
+  const everyForm = Object.values<readonly Param[] | undefined>(spec.forms).flatMap(
+    (list) => list ?? [],
+  );
   const inputs = optionalInputs(everyForm);
   const firstForm = (view: View): Param | undefined => {
     const command = spec.commands.decode(view.register(spec.selector), view.abi);
@@ -46,7 +48,9 @@ export function commandParam<Command extends string>(spec: CommandParamSpec<Comm
       const form = forms.find(
         (each) =>
           given.every((name) => name in each.inputs) &&
-          Object.entries(each.inputs).every(([name, { required }]) => !required || given.includes(name)),
+          Object.entries(each.inputs).every(
+            ([name, { required }]) => !required || given.includes(name),
+          ),
       );
 
       if (!form && (forms.length > 0 || given.length > 0)) {

@@ -76,8 +76,8 @@ export interface FlagSetSpec<Name extends string> extends EnumSpec<Name> {
 }
 
 interface Reading<Name> {
- readonly order: readonly Name[];
- readonly namesZero: boolean;
+  readonly order: readonly Name[];
+  readonly namesZero: boolean;
 }
 
 export function flagSet<const Name extends string>(spec: FlagSetSpec<Name>): FlagSet<Name> {
@@ -85,7 +85,11 @@ export function flagSet<const Name extends string>(spec: FlagSetSpec<Name>): Fla
   const bitsOf = (name: Name, abi: Abi): bigint => BigInt.asUintN(32, abi.value(constants[name]));
 
   // Composite flags are taken before their parts, and bits with no name are kept as `rest`.
-  function split(raw: bigint, { order, namesZero }: Reading<Name>, abi: Abi): { found: Name[]; rest: bigint } {
+  function split(
+    raw: bigint,
+    { order, namesZero }: Reading<Name>,
+    abi: Abi,
+  ): { found: Name[]; rest: bigint } {
     const all = BigInt.asUintN(32, raw);
     const candidates = order
       .map((name) => ({ name, bits: bitsOf(name, abi) }))
@@ -119,7 +123,7 @@ export function flagSet<const Name extends string>(spec: FlagSetSpec<Name>): Fla
       },
       has: (raw, name, abi) => (raw & bitsOf(name, abi)) === bitsOf(name, abi),
       preferring: (...first) => readAs({ ...reading, order: [...first, ...names] }),
- withoutZero: () => readAs({ ...reading, namesZero: false }),
+      withoutZero: () => readAs({ ...reading, namesZero: false }),
     };
   }
   return readAs({ order: names, namesZero: true });

@@ -15,7 +15,9 @@ export const AT_FDCWD = constant('AT_FDCWD', 'fcntl.h');
 const directoryHandle = handleWith(AT_FDCWD);
 
 export function encodeString(given: BytesValue, encoder: Encoder): Word {
-  return isRawPointer(given) ? encoder.handle(given.address) : encoder.copy(stringBytesOf(given), 1);
+  return isRawPointer(given)
+    ? encoder.handle(given.address)
+    : encoder.copy(stringBytesOf(given), 1);
 }
 
 export function showString(address: bigint, view: View): string {

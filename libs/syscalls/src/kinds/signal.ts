@@ -49,7 +49,12 @@ export const signalSet: Codec<readonly string[], string[]> = {
   write(names, at, encoder) {
     const bits = names.map((name) => 1n << (encoder.valueOf(signal.encode(name, encoder)) - 1n));
     const bytes = Buffer.alloc(SIGNAL_COUNT / 8);
-    writeInteger(bytes, 0, bytes.length, bits.reduce((mask, bit) => mask | bit, 0n));
+    writeInteger(
+      bytes,
+      0,
+      bytes.length,
+      bits.reduce((mask, bit) => mask | bit, 0n),
+    );
     encoder.write(at, bytes);
   },
   read: (bytes, abi) => signalsIn(bytes.readBigUInt64LE(), abi),

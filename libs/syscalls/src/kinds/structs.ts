@@ -154,7 +154,11 @@ export function struct<const M extends Members>(spec: StructSpec<M>): Struct<M> 
 }
 
 /** A single number of a C type, as in `off_t *offset`. */
-export function cell<In, Out>(cType: string, header: string, kind: Scalar<In, Out>): Codec<In, Out> {
+export function cell<In, Out>(
+  cType: string,
+  header: string,
+  kind: Scalar<In, Out>,
+): Codec<In, Out> {
   const ownLayout = layout(cType, header);
   return {
     layout: ownLayout,

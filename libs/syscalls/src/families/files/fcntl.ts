@@ -9,7 +9,13 @@ import { commandParam } from '../../kinds/command-param.js';
 import { openFlags } from '../../kinds/file-flags.js';
 import { handle, long, type Scalar } from '../../kinds/scalars.js';
 import { signal } from '../../kinds/signal.js';
-import { inOutStruct, inStruct, outStruct, readStruct, reserve } from '../../kinds/struct-params.js';
+import {
+  inOutStruct,
+  inStruct,
+  outStruct,
+  readStruct,
+  reserve,
+} from '../../kinds/struct-params.js';
 import { cell } from '../../kinds/structs.js';
 import { descriptor, optional, value } from '../../kinds/value-params.js';
 import { directoryEvents, fcntlCommand, fileOwner, seals, writeHint } from './fcntl-constants.js';
@@ -128,7 +134,9 @@ export const fcntl = defineCall({
   adjusts: ({ cmd }) => cmd === 'F_GETOWN',
   adjust(answer, { view, sent: [, , address = 0n] }): Answer {
     const owner = answer.errno === null ? readStruct(fileOwner, address, view) : undefined;
-    return owner ? succeeded(BigInt(owner.type === 'F_OWNER_PGRP' ? -owner.pid : owner.pid)) : answer;
+    return owner
+      ? succeeded(BigInt(owner.type === 'F_OWNER_PGRP' ? -owner.pid : owner.pid))
+      : answer;
   },
 
   read({ args, view }) {

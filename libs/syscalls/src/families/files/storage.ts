@@ -52,7 +52,11 @@ const fallocateFlags = flagSet({
 const fallocate = defineCall({
   name: 'fallocate',
   summary: 'Reserves or frees the space under a range of a file.',
-  params: [writableFile, flags(fallocateFlags, "C's `mode`. Left out: reserve and grow."), ...range],
+  params: [
+    writableFile,
+    flags(fallocateFlags, "C's `mode`. Left out: reserve and grow."),
+    ...range,
+  ],
 });
 
 const posixFallocate = defineCall({

@@ -76,7 +76,9 @@ const vectorFlags: typeof givenFlags = {
 
 /** The kernel takes the offset in two halves, of which the high one is unused with 64 bits. */
 function lowerVector(name: string, vector: string, hasFlags: boolean): Syscall {
-  return hasFlags ? [`${name}2`, 'fd', vector, 'offset', 0, 'flags'] : [name, 'fd', vector, 'offset', 0];
+  return hasFlags
+    ? [`${name}2`, 'fd', vector, 'offset', 0, 'flags']
+    : [name, 'fd', vector, 'offset', 0];
 }
 
 const preadv = defineCall({

@@ -8,7 +8,11 @@ import { flags } from '../../kinds/value-params.js';
 const LARGEST_VALUE = 65536;
 
 const name = string('name', 'With its namespace, as in "user.colour".');
-const size = outBuffer('size', 'The most bytes to get. 0 only asks how many there are.', LARGEST_VALUE);
+const size = outBuffer(
+  'size',
+  'The most bytes to get. 0 only asks how many there are.',
+  LARGEST_VALUE,
+);
 const changedFile = path('path', 'The file.', { follow: true, access: 'w' });
 
 const getxattr = defineCall({

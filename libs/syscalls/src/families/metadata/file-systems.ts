@@ -95,7 +95,13 @@ const pathVariable = enumeration({
 type PathVariable = keyof typeof pathVariable.constants;
 type FileSystem = StructOut<typeof fileSystem.members>;
 
-const LIMITS = constantsOf('linux/limits.h', ['LINK_MAX', 'MAX_CANON', 'MAX_INPUT', 'PATH_MAX', 'PIPE_BUF']);
+const LIMITS = constantsOf('linux/limits.h', [
+  'LINK_MAX',
+  'MAX_CANON',
+  'MAX_INPUT',
+  'PATH_MAX',
+  'PIPE_BUF',
+]);
 const DEVPTS_MAGIC = constant('DEVPTS_SUPER_MAGIC', 'linux/magic.h');
 
 /** Linux has no pathconf. These are glibc's answers for a sandbox's mounts; the rest have none. */

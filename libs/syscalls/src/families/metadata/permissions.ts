@@ -2,7 +2,12 @@ import { type Answer, defineCall, failed, type Kernel } from '../../core/definit
 import type { PathIntent } from '../../core/param.js';
 import { octal } from '../../core/text.js';
 import { maybe, MODE } from '../../core/types.js';
-import { type BytesValue, formatMode, type HandleValue, type ModeValue } from '../../core/values.js';
+import {
+  type BytesValue,
+  formatMode,
+  type HandleValue,
+  type ModeValue,
+} from '../../core/values.js';
 import type { View } from '../../core/view.js';
 import { flagSet } from '../../kinds/enums.js';
 import { atFlags, followsLinks } from '../../kinds/file-flags.js';
@@ -27,7 +32,9 @@ const accessMode = flagSet({
 const wanted = withExtraBits(value('mode', accessMode, 'All of these must be allowed.'));
 
 function accessIntent(view: View): PathIntent {
-  const names = accessMode.decode(view.register('mode'), view.abi).filter((name) => name !== 'F_OK');
+  const names = accessMode
+    .decode(view.register('mode'), view.abi)
+    .filter((name) => name !== 'F_OK');
   const access = names.map((name) => name.charAt(0).toLowerCase()).join('');
   return { follow: true, access, realIds: true };
 }
@@ -86,7 +93,10 @@ async function chmodWithoutFollowing(
   kernel: Kernel,
   args: { dirFd: HandleValue; path: BytesValue; mode: ModeValue },
 ): Promise<Answer> {
-  const opened = await kernel.call(openat, { ...args, flags: ['O_PATH', 'O_NOFOLLOW', 'O_CLOEXEC'] });
+  const opened = await kernel.call(openat, {
+    ...args,
+    flags: ['O_PATH', 'O_NOFOLLOW', 'O_CLOEXEC'],
+  });
   if (opened.errno !== null || opened.ret === null) {
     return opened;
   }

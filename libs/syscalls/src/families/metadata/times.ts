@@ -44,7 +44,8 @@ const fileTime: Writable<FileTime> & Sized = {
     encoder.fill(timespec.layout, { tv_sec: parseLong(sec ?? 0), tv_nsec }, at);
   },
   format: (bytes, abi) =>
-    specialTime.decode(abi.read(bytes, timespec.layout, 'tv_nsec'), abi) ?? timespec.format(bytes, abi),
+    specialTime.decode(abi.read(bytes, timespec.layout, 'tv_nsec'), abi) ??
+    timespec.format(bytes, abi),
 };
 
 interface Pair<Time> {
@@ -111,7 +112,9 @@ const utimes = defineCall({
   ],
   lower({ args: { atime, mtime }, encoder }) {
     const pair =
-      atime && mtime && [atime, mtime].map(({ sec, usec }) => ({ sec, nsec: BigInt(usec ?? 0) * 1000n }));
+      atime &&
+      mtime &&
+      [atime, mtime].map(({ sec, usec }) => ({ sec, nsec: BigInt(usec ?? 0) * 1000n }));
     return ['utimensat', AT_FDCWD, 'path', asTimespecs(pair, encoder), 0];
   },
 });

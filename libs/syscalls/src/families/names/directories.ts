@@ -36,7 +36,13 @@ const rmdir = defineCall({
   syscall: ['unlinkat', AT_FDCWD, 'path', atFlags.constants.AT_REMOVEDIR],
 });
 
-const DIRENT = layout('struct dirent64', 'dirent.h', ['d_ino', 'd_off', 'd_reclen', 'd_type', 'd_name']);
+const DIRENT = layout('struct dirent64', 'dirent.h', [
+  'd_ino',
+  'd_off',
+  'd_reclen',
+  'd_type',
+  'd_name',
+]);
 const MODE_PER_TYPE = constant('MODE_PER_D_TYPE', 'dirent.h', 'DTTOIF(1)');
 
 const directoryEntry = objectType('DirectoryEntry', 'One name in a directory.', {
@@ -51,7 +57,7 @@ function entriesIn(bytes: Buffer, abi: Abi): object[] {
   const nameOffset = abi.place(DIRENT, 'd_name').offset;
   const entries = [];
 
-  for (let rest = bytes; rest.length > nameOffset; ) {
+  for (let rest = bytes; rest.length > nameOffset;) {
     const length = Math.max(nameOffset, Number(abi.read(rest, DIRENT, 'd_reclen')));
     const name = untilNul(rest.subarray(nameOffset, length));
     entries.push({
@@ -66,7 +72,10 @@ function entriesIn(bytes: Buffer, abi: Abi): object[] {
   return entries;
 }
 
-function entriesOf([address = 0n, count = 0n]: readonly bigint[], view: View): object[] | undefined {
+function entriesOf(
+  [address = 0n, count = 0n]: readonly bigint[],
+  view: View,
+): object[] | undefined {
   const bytes = received(address, count, view);
   return bytes && entriesIn(bytes, view.abi);
 }

@@ -15,10 +15,17 @@ const permissions = value('mode', mode, 'Its permissions, before the umask.', '0
 const typeAndMode: Param<{ type: FileType; mode: ModeValue }> = {
   name: 'mode',
   inputs: {
-    ...value('type', fileType, 'What to make. A device needs a privilege that no guest has.', 'FILE').inputs,
+    ...value(
+      'type',
+      fileType,
+      'What to make. A device needs a privilege that no guest has.',
+      'FILE',
+    ).inputs,
     ...permissions.inputs,
   },
-  encode: (args, { abi }) => [abi.value(fileType.constants[args.type]) | BigInt(parseMode(args.mode))],
+  encode: (args, { abi }) => [
+    abi.value(fileType.constants[args.type]) | BigInt(parseMode(args.mode)),
+  ],
   show: ([raw = 0n], { abi }) => typedMode.format(raw, abi),
 };
 

@@ -1,0 +1,200 @@
+// Running the calls of one request, a single call being a batch of one.
+//
+// As many calls as possible go to the helper as one run, which is usually all of them. The batch
+// pauses, and goes on with another run, only where the server has to act in between: a call sleeps,
+// a failure is to be explained, the files are to be seen after each call, or a library function
+// needs a decision.
+import { CallboxError, limitExceeded } from '#errors';
+import { type Answer, Forward, PreparedCall } from '#syscalls';
+import type { FileTree } from '../files/file-tree.js';
+import type { Order } from '../helper/steps.js';
+import { MAX_BATCH_ENTRIES, MAX_BATCH_RESULT_BYTES } from '../limits.js';
+import type { Call } from './call.js';
+import type { Binding, Dispatcher } from './dispatcher.js';
+import { baselineFor, looksAtFiles, type Observation } from './observer.js';
+import type { PlannedCall } from './plan.js';
+import { CallReport } from './report.js';
+
+/** A run is cut once it has this much to send, since the helper holds it in the sandbox's memory. */
+const RUN_BYTES = 4 << 20;
+
+export interface BatchTools {
+  readonly dispatcher: Dispatcher;
+  readonly tree: FileTree;
+  readonly explain: (call: Call, prepared: PreparedCall) => Promise<string>;
+}
+
+export interface BatchOptions {
+  readonly stopOnError: boolean;
+  /** What to observe for each call. */
+  readonly observation: Observation;
+}
+
+function pidOf({ process }: PlannedCall): number | undefined {
+  const pid = process instanceof Forward ? process.value : process;
+  return pid === undefined ? undefined : Number(pid);
+}
+
+/** The first name that it uses whose call, before step `start`, has still not returned. */
+function unboundName({ process, prepared }: PlannedCall, start: number): Forward | undefined {
+  return [process, ...prepared.encoder.forwards].find(
+    (word): word is Forward =>
+      word instanceof Forward && word.value === undefined && word.step < start,
+  );
+}
+
+export class Batch {
+  readonly reports: CallReport[] = [];
+  roundTrips = 0;
+
+  /** After a pause, runs start short and double, so that many pauses do not resend everything. */
+  private window = Infinity;
+  private resultBytes = 0;
+  private entries = 0;
+
+  constructor(
+    private readonly tools: BatchTools,
+    private readonly calls: readonly PlannedCall[],
+    private readonly options: BatchOptions,
+  ) {}
+
+  async run(): Promise<void> {
+    const { tree, explain } = this.tools;
+    const { observation, stopOnError } = this.options;
+
+    for (let next = this.calls[0]; next; next = this.calls[this.reports.length]) {
+      this.checkSize();
+      await this.makeReady(next);
+      const baseline = observation.changes && (await baselineFor(tree, observation));
+
+      const [call, planned] = await this.start(next);
+      if (!call.isOver) {
+        call.baseline = baseline;
+        await call.wait(planned.waitMs);
+      }
+
+      const report = new CallReport(call, planned.prepared);
+      this.reports.push(report);
+      if (observation.explanation && report.errno !== null) {
+        report.explanation = await explain(call, planned.prepared);
+      }
+      if (looksAtFiles(observation)) {
+        this.entries += await report.observe(tree, observation, baseline);
+      }
+      if (stopOnError && report.errno !== null) {
+        return;
+      }
+    }
+  }
+
+  private checkSize(): void {
+    if (this.resultBytes > MAX_BATCH_RESULT_BYTES || this.entries > MAX_BATCH_ENTRIES) {
+      throw limitExceeded(
+        `A batch may bring back ${MAX_BATCH_RESULT_BYTES} bytes and ${MAX_BATCH_ENTRIES} entries. Split it.`,
+      );
+    }
+  }
+
+  private isReady(planned: PlannedCall, start: number): boolean {
+    const pid = pidOf(planned);
+    const isBusy = pid !== undefined && this.tools.dispatcher.history.inFlightIn(pid);
+    return !isBusy && !unboundName(planned, start);
+  }
+
+  /** Sees to it that the first call of a run can be made, or throws. */
+  private async makeReady(planned: PlannedCall): Promise<void> {
+    const { dispatcher } = this.tools;
+    const start = this.reports.length;
+
+    if (!this.isReady(planned, start)) {
+      // What an earlier call has woken may be just about to return.
+      await dispatcher.catchUp();
+    }
+    const unbound = unboundName(planned, start);
+    if (unbound) {
+      throw new CallboxError(
+        'PROCESS_BUSY',
+        `"${unbound.name}" is to be bound by calls[${unbound.step}], which is still blocked. Collect that with awaitCall first.`,
+      );
+    }
+    if (!this.isReady(planned, start)) {
+      throw dispatcher.busyError(pidOf(planned) ?? 0);
+    }
+
+    if (planned.prepared.encoder.isProvisional) {
+      const { definition, args } = planned.request;
+      planned.prepared = new PreparedCall(definition, args, dispatcher.target, dispatcher.names);
+    }
+  }
+
+  /** Makes calls from `first` on. Reports all but the last of them, which it returns. */
+  private async start(first: PlannedCall): Promise<[Call, PlannedCall]> {
+    const { dispatcher } = this.tools;
+    const { prepared } = first;
+    this.roundTrips++;
+    if (typeof prepared.plan === 'function') {
+      return [
+        dispatcher.perform(prepared, prepared.plan, pidOf(first) ?? 0, this.bindingOf(first)),
+        first,
+      ];
+    }
+
+    const start = this.reports.length;
+    const orders = this.nextRun(start);
+    const outcomes = await dispatcher.channel.run(orders, start);
+    this.window = outcomes.length < orders.length ? outcomes.length : 2 * this.window;
+
+    let last: [Call, PlannedCall] | undefined;
+    for (const [index, outcome] of outcomes.entries()) {
+      if (last) {
+        this.reports.push(new CallReport(last[0], last[1].prepared));
+      }
+      const refusal = dispatcher.refusalOf(outcome);
+      if (refusal) {
+        throw refusal;
+      }
+      const planned = this.calls[start + index] ?? first;
+      last = [dispatcher.track(planned.prepared, outcome, this.bindingOf(planned)), planned];
+      this.resultBytes += outcome.outputs.reduce((sum, { length }) => sum + length, 0);
+    }
+    return last as [Call, PlannedCall];
+  }
+
+  private nextRun(start: number): Order[] {
+    const { observation, stopOnError } = this.options;
+    const stopsOnError = stopOnError || observation.explanation;
+    const most = looksAtFiles(observation) ? 1 : this.window;
+    const orders: Order[] = [];
+    let bytes = 0;
+
+    for (let planned = this.calls[start]; planned; planned = this.calls[start + orders.length]) {
+      const { prepared: call, process } = planned;
+      const mustStartRun = call.encoder.isProvisional || !this.isReady(planned, start);
+      if (typeof call.plan === 'function' || (orders.length > 0 && mustStartRun)) {
+        break;
+      }
+      orders.push({ call, step: call.plan, process, stopOnError: stopsOnError });
+
+      bytes += call.encoder.input.length + 17 * call.encoder.patches.length;
+      const mustEndRun = call.isAdjusted && (stopsOnError || planned.binds.length > 0);
+      if (mustEndRun || orders.length >= most || bytes >= RUN_BYTES) {
+        break;
+      }
+    }
+    return orders;
+  }
+
+  private bindingOf({ request, prepared, binds }: PlannedCall): Binding {
+    const { dispatcher, tree } = this.tools;
+    tree.mayBeMapped ||= prepared.definition.mapsFiles ?? false;
+
+    const bind = (answer: Answer): void => {
+      const values = binds.length > 0 ? prepared.boundValues(answer) : [];
+      for (const forward of binds) {
+        forward.value = values[forward.index] ?? -1n;
+        dispatcher.names.bind(forward.name, forward.value);
+      }
+    };
+    return { name: request.args.as, bind };
+  }
+}

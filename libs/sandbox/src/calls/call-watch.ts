@@ -1,0 +1,77 @@
+import { type CallboxError, limitExceeded } from '#errors';
+import type { Call } from './call.js';
+import type { Dispatcher } from './dispatcher.js';
+
+export const MAX_UNREAD_RESULTS = 4096;
+
+/** A subscription to the ends of calls: of one call, or of every call that goes to sleep. */
+export class CallWatch<Report> implements AsyncIterableIterator<Report> {
+  /** Ids, not calls, so that a stalled subscriber keeps no result alive. */
+  private readonly unread: string[] = [];
+  private readonly only: string | undefined;
+  private ending: { readonly error?: Error } | undefined;
+  private wake: (() => void) | undefined;
+
+  constructor(
+    private readonly dispatcher: Dispatcher,
+    id: string | undefined,
+    private readonly report: (id: string) => Promise<Report>,
+  ) {
+    const known = id === undefined ? undefined : dispatcher.history.find(id);
+    this.only = known?.id;
+    dispatcher.events.on('finished', this.onFinished).on('closed', this.onClosed);
+    if (known?.isOver) {
+      this.onFinished(known);
+    }
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  async next(): Promise<IteratorResult<Report>> {
+    while (this.unread.length === 0 && !this.ending) {
+      await new Promise<void>((resolve) => (this.wake = resolve));
+    }
+    const id = this.unread.shift();
+    if (id !== undefined) {
+      return { done: false, value: await this.report(id) };
+    }
+    if (this.ending?.error) {
+      throw this.ending.error;
+    }
+    return { done: true, value: undefined };
+  }
+
+  return(): Promise<IteratorResult<Report>> {
+    this.unread.length = 0;
+    this.stop({});
+    return Promise.resolve({ done: true, value: undefined });
+  }
+
+  private readonly onFinished = ({ id }: Call): void => {
+    if ((this.only ?? id) !== id) {
+      return;
+    }
+    this.unread.push(id);
+    this.wake?.();
+
+    if (this.only !== undefined) {
+      this.stop({});
+    } else if (this.unread.length >= MAX_UNREAD_RESULTS) {
+      this.stop({
+        error: limitExceeded(`${MAX_UNREAD_RESULTS} results went unread. Subscribe again.`),
+      });
+    }
+  };
+
+  private readonly onClosed = (reason: CallboxError): void => {
+    this.stop(reason.details.destroyed ? {} : { error: reason });
+  };
+
+  private stop(ending: { readonly error?: Error }): void {
+    this.ending ??= ending;
+    this.dispatcher.events.off('finished', this.onFinished).off('closed', this.onClosed);
+    this.wake?.();
+  }
+}

@@ -1,0 +1,95 @@
+import type { Answer, PreparedCall } from '#syscalls';
+import type { Baseline } from '../files/file-tree.js';
+
+const BLOCKED: Answer = { state: 'BLOCKED', ret: null, errno: null, fields: {} };
+
+/** One call that has been made, from then until the history forgets it. */
+export class Call {
+  readonly name: string;
+  readonly startedAt = Date.now();
+  answer = BLOCKED;
+  /** Why it will never have an answer. */
+  failure: Error | undefined;
+  /** It has been seen to sleep, or has run for so long that it is treated as blocked. */
+  isAsleep = false;
+  /** The files as they were before it, kept while it is blocked if `changes` was selected. */
+  baseline: Baseline | undefined;
+  explanation: string | undefined;
+
+  private traceLine: string | undefined;
+  private listeners: Set<() => void> | undefined;
+
+  constructor(
+    readonly id: string,
+    readonly pid: number,
+    readonly as: string | null | undefined,
+    /** Dropped, with the result's fields, when the history needs the memory. */
+    public prepared: PreparedCall | undefined,
+  ) {
+    this.name = prepared?.definition.name ?? '';
+  }
+
+  get isOver(): boolean {
+    return this.answer.state !== 'BLOCKED' || this.failure !== undefined;
+  }
+
+  get trace(): string {
+    return this.traceLine ?? this.prepared?.trace(this.answer) ?? '';
+  }
+
+  /** About how much memory it holds on to. */
+  get weight(): number {
+    return this.prepared?.weight ?? 0;
+  }
+
+  finish(answer: Answer): void {
+    this.answer = answer;
+    this.notify();
+  }
+
+  fail(failure: Error): void {
+    this.failure = failure;
+    this.notify();
+  }
+
+  fallAsleep(): void {
+    this.isAsleep = true;
+    this.notify();
+  }
+
+  compact(): void {
+    this.traceLine = this.trace;
+    this.answer = { ...this.answer, fields: {} };
+    this.prepared = undefined;
+    this.baseline = undefined;
+  }
+
+  /** Until it is over, or else until `waitMs` have passed and it is asleep. */
+  async wait(waitMs: number): Promise<void> {
+    let isDue = waitMs === 0;
+    const timer = setTimeout(() => {
+      isDue = true;
+      this.notify();
+    }, waitMs);
+
+    await new Promise<void>((resolve) => {
+      const check = (): void => {
+        if (this.isOver || (isDue && this.isAsleep)) {
+          this.listeners?.delete(check);
+          resolve();
+        }
+      };
+      (this.listeners ??= new Set()).add(check);
+      check();
+    });
+    clearTimeout(timer);
+
+    if (this.failure) {
+      throw this.failure;
+    }
+  }
+
+  private notify(): void {
+    this.listeners?.forEach((listener) => listener());
+  }
+}

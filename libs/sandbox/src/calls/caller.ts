@@ -1,0 +1,120 @@
+// A sandbox's calls, as the API offers them.
+import { CallboxError } from '#errors';
+import type { PreparedCall } from '#syscalls';
+import { explain } from '../explain/explain.js';
+import type { FileTree } from '../files/file-tree.js';
+import type { Peeker } from '../helper/peeker.js';
+import { checkCount, MAX_BATCH_CALLS } from '../limits.js';
+import { Batch, type BatchOptions } from './batch.js';
+import type { Call } from './call.js';
+import type { Dispatcher } from './dispatcher.js';
+import { baselineFor, type Observation } from './observer.js';
+import { type CallRequest, checkWait, planCalls } from './plan.js';
+import { BatchReport, CallReport } from './report.js';
+import { Turns } from './turns.js';
+
+const TRACES_IN_ERROR = 100;
+
+export class Caller {
+  private readonly turns = new Turns();
+
+  constructor(
+    private readonly dispatcher: Dispatcher,
+    private readonly tree: FileTree,
+    private readonly peeker: Peeker,
+    private readonly firstPid: number,
+  ) {}
+
+  call(request: CallRequest, observation: Observation): Promise<CallReport> {
+    return this.inTurn([request], async () => {
+      const batch = this.plan([request], { stopOnError: false, observation }, false);
+      await batch.run();
+      return batch.reports[0] as CallReport;
+    });
+  }
+
+  /** `whole` is what to observe around the batch itself. */
+  batch(
+    requests: readonly CallRequest[],
+    options: BatchOptions,
+    whole: Observation,
+  ): Promise<BatchReport> {
+    checkCount('calls', requests, MAX_BATCH_CALLS);
+    return this.inTurn(requests, async () => {
+      const batch = this.plan(requests, options, true);
+      const baseline = await baselineFor(this.tree, whole);
+      try {
+        await batch.run();
+      } catch (error) {
+        throw error instanceof CallboxError ? withProgress(error, batch.reports) : error;
+      }
+
+      const report = new BatchReport(batch.reports, batch.roundTrips);
+      await report.observe(this.tree, whole, baseline);
+      return report;
+    });
+  }
+
+  async awaitCall(
+    id: string,
+    waitMs: number | null | undefined,
+    observation: Observation,
+  ): Promise<CallReport> {
+    const call = this.dispatcher.history.find(id);
+    const prepared = call.prepared as PreparedCall;
+    const wait = checkWait(waitMs);
+    const baseline =
+      observation.changes && (call.baseline ?? (await baselineFor(this.tree, observation)));
+
+    await call.wait(wait);
+    if (!call.isOver) {
+      await this.dispatcher.catchUp();
+    }
+
+    const report = new CallReport(call, prepared);
+    if (observation.explanation && report.errno !== null) {
+      report.explanation = await this.explain(call, prepared);
+    }
+    await report.observe(this.tree, observation, baseline);
+    return report;
+  }
+
+  private plan(requests: readonly CallRequest[], options: BatchOptions, isBatch: boolean): Batch {
+    const { dispatcher, tree, firstPid } = this;
+    const { target, names } = dispatcher;
+    const calls = planCalls(requests, { target, names, firstPid, isBatch });
+    return new Batch(
+      { dispatcher, tree, explain: (call, prepared) => this.explain(call, prepared) },
+      calls,
+      options,
+    );
+  }
+
+  private async explain(call: Call, prepared: PreparedCall): Promise<string> {
+    call.explanation ??= await explain(prepared, call.answer, call.pid, this.peeker);
+    return call.explanation;
+  }
+
+  private inTurn<T>(requests: readonly CallRequest[], work: () => Promise<T>): Promise<T> {
+    const pids = new Set<number>();
+    const rebound = new Set<unknown>();
+    for (const { args } of requests) {
+      // A process that the batch itself makes is known to nobody else, so it needs no turn.
+      const handle = args.process ?? this.firstPid;
+      const pid = rebound.has(handle) ? undefined : this.dispatcher.names.peek(handle);
+      if (pid !== undefined) {
+        pids.add(Number(pid));
+      }
+      rebound.add(args.as);
+    }
+    return this.turns.take(pids, work);
+  }
+}
+
+/** A batch that stops halfway has no results, so its error tells what was done. */
+function withProgress(error: CallboxError, done: readonly CallReport[]): CallboxError {
+  return error.at(`calls[${done.length}], after ${done.length} were made`, {
+    completed: done.length,
+    traces: done.slice(-TRACES_IN_ERROR).map(({ trace }) => trace),
+  });
+}

@@ -1,0 +1,66 @@
+import { badInput, limitExceeded } from '#errors';
+import {
+  type CallDefinition,
+  checkName,
+  type HandleValue,
+  type Names,
+  parseHandle,
+} from '#syscalls';
+import { MAX_NAMES } from '../limits.js';
+
+const NAMES_LISTED = 10;
+
+/** The names that `as` binds for a call: one, or one for each end of a pair. */
+export function namesBoundBy(
+  name: string | null | undefined,
+  definition?: CallDefinition,
+): string[] {
+  if (name === null || name === undefined) {
+    return [];
+  }
+  checkName(name);
+  return definition?.binds?.count === 2 ? [`${name}.0`, `${name}.1`] : [name];
+}
+
+/** A sandbox's names. */
+export class NameTable implements Names {
+  private readonly values = new Map<string, bigint>();
+
+  lookUp(name: string): bigint {
+    const value = this.values.get(name);
+    if (value === undefined) {
+      const known = [...this.values.keys()]
+        .slice(-NAMES_LISTED)
+        .map((each) => JSON.stringify(each));
+      throw badInput(
+        `The name ${JSON.stringify(name.slice(0, 100))} is not bound. A call with "as" binds a name when it returns. ` +
+          (known.length > 0
+            ? `The latest names are ${known.join(', ')}.`
+            : 'This sandbox has none yet.'),
+      );
+    }
+    return value;
+  }
+
+  /** The number that a handle stands for now, if any. */
+  peek(handle: HandleValue): bigint | undefined {
+    const parsed = parseHandle(handle);
+    return typeof parsed === 'string' ? this.values.get(parsed) : parsed;
+  }
+
+  /** Refuses beforehand, so that no call is made whose result could not be named. */
+  checkRoom(names: Iterable<string>): void {
+    const added = [...names].filter((name) => !this.values.has(name));
+    if (this.values.size + added.length > MAX_NAMES) {
+      throw limitExceeded(`A sandbox may have ${MAX_NAMES} names. Bind an old name again instead.`);
+    }
+  }
+
+  bind(name: string, value: bigint): void {
+    this.values.set(name, value);
+  }
+
+  list(): { name: string; value: bigint }[] {
+    return [...this.values].map(([name, value]) => ({ name, value }));
+  }
+}

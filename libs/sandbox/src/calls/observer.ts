@@ -1,0 +1,92 @@
+// Looking at the files around a call. The client's selection is known before the call is made, so
+// only what it asks for is read, and it is read before the process takes another call.
+import { CallboxError } from '#errors';
+import type { Change } from '../files/changes.js';
+import {
+  type Baseline,
+  type FileTree,
+  scopeOf,
+  type Snapshot,
+  type SnapshotArgs,
+  type SnapshotScope,
+} from '../files/file-tree.js';
+import type { Detail } from '../files/scan.js';
+
+/** What the client selected, of the fields that cost something. */
+export interface Observation {
+  readonly changes?: { readonly before: Detail; readonly after: Detail } | undefined;
+  readonly snapshots: readonly (SnapshotScope & Detail)[];
+  readonly explanation: boolean;
+}
+
+export const NO_OBSERVATION: Observation = { snapshots: [], explanation: false };
+
+export function looksAtFiles({ changes, snapshots }: Observation): boolean {
+  return changes !== undefined || snapshots.length > 0;
+}
+
+function keyOf({ root, maxEntries }: SnapshotScope): string {
+  return `${maxEntries} ${root}`;
+}
+
+function unselected(field: string): CallboxError {
+  return new CallboxError('INTERNAL_SERVER_ERROR', `"${field}" was not observed.`);
+}
+
+/** The `changes` and `snapshot` of a result. */
+export class Findings {
+  #changes: readonly Change[] | CallboxError | undefined;
+  #snapshots: Map<string, Snapshot> | undefined;
+
+  /** `baseline` is what `baselineFor` gave before the call. Returns how many entries it keeps. */
+  async observe(
+    tree: FileTree,
+    observation: Observation,
+    baseline: Baseline | undefined,
+  ): Promise<number> {
+    let kept = 0;
+    if (observation.changes && baseline) {
+      try {
+        this.#changes = await tree.changesSince(baseline, observation.changes.after);
+        kept += this.#changes.length;
+      } catch (error) {
+        if (!(error instanceof CallboxError) || error.code !== 'LIMIT_EXCEEDED') {
+          throw error;
+        }
+        this.#changes = error.at('The call was made, but its changes cannot be listed');
+      }
+    }
+
+    for (const wanted of observation.snapshots) {
+      const snapshot = await tree.snapshot(wanted, wanted);
+      (this.#snapshots ??= new Map()).set(keyOf(wanted), snapshot);
+      kept += snapshot.entries.reduce(
+        (sum, { content }) => sum + 1 + ((content?.size ?? 0) >> 8),
+        0,
+      );
+    }
+    return kept;
+  }
+
+  changes(): readonly Change[] {
+    if (!this.#changes || this.#changes instanceof CallboxError) {
+      throw this.#changes ?? unselected('changes');
+    }
+    return this.#changes;
+  }
+
+  snapshot(args: SnapshotArgs): Snapshot {
+    const snapshot = this.#snapshots?.get(keyOf(scopeOf(args)));
+    if (!snapshot) {
+      throw unselected('snapshot');
+    }
+    return snapshot;
+  }
+}
+
+export async function baselineFor(
+  tree: FileTree,
+  { changes }: Observation,
+): Promise<Baseline | undefined> {
+  return changes && tree.baseline(changes.before);
+}

@@ -1,0 +1,85 @@
+// Checking and encoding every call of a request before any of them is made.
+import { CallboxError } from '#errors';
+import {
+  type CallDefinition,
+  checkFits,
+  Forward,
+  type HandleValue,
+  type Names,
+  parseHandle,
+  PreparedCall,
+  type Target,
+} from '#syscalls';
+import { checkRange, DEFAULT_WAIT_MS, RANGES } from '../limits.js';
+import { namesBoundBy, type NameTable } from './name-table.js';
+
+export interface CallArgs {
+  readonly process?: HandleValue | null;
+  readonly as?: string | null;
+  readonly waitMs?: number | null;
+}
+
+export interface CallRequest {
+  readonly definition: CallDefinition;
+  /** The call's own arguments are here too. */
+  readonly args: CallArgs;
+}
+
+export interface PlannedCall {
+  readonly request: CallRequest;
+  readonly process: bigint | Forward;
+  readonly waitMs: number;
+  /** What `as` binds. Later calls of the batch refer to these. */
+  readonly binds: readonly Forward[];
+  prepared: PreparedCall;
+}
+
+export interface Planning {
+  readonly target: Target;
+  readonly names: NameTable;
+  readonly firstPid: number;
+  /** Errors then say which call they are about. */
+  readonly isBatch: boolean;
+}
+
+export function checkWait(waitMs: number | null | undefined): number {
+  return checkRange('waitMs', waitMs ?? DEFAULT_WAIT_MS, RANGES.waitMs);
+}
+
+function processOf(handle: HandleValue, names: Names): bigint | Forward {
+  try {
+    const parsed = parseHandle(handle);
+    const process = typeof parsed === 'string' ? names.lookUp(parsed) : parsed;
+    return process instanceof Forward ? process : checkFits(process, 32);
+  } catch (error) {
+    throw error instanceof CallboxError ? error.at('process') : error;
+  }
+}
+
+export function planCalls(requests: readonly CallRequest[], planning: Planning): PlannedCall[] {
+  const promised = new Map<string, Forward>();
+  const names: Names = { lookUp: (name) => promised.get(name) ?? planning.names.lookUp(name) };
+
+  const planned = requests.map((request, step): PlannedCall => {
+    const { definition, args } = request;
+    try {
+      const call = {
+        request,
+        process: processOf(args.process ?? planning.firstPid, names),
+        waitMs: checkWait(args.waitMs),
+        prepared: new PreparedCall(definition, args, planning.target, names),
+        binds: namesBoundBy(args.as, definition).map(
+          (name, index) => new Forward(name, step, index === 0 ? 0 : 1),
+        ),
+      };
+      call.binds.forEach((forward) => promised.set(forward.name, forward));
+      return call;
+    } catch (error) {
+      const isPlaced = planning.isBatch && error instanceof CallboxError;
+      throw isPlaced ? error.at(`calls[${step}]`, { completed: 0 }) : error;
+    }
+  });
+
+  planning.names.checkRoom(promised.keys());
+  return planned;
+}

@@ -1,0 +1,28 @@
+// Why a call failed, worked out from the sandbox's state just after it.
+//
+// The kernel's errno is never in question: each explainer only looks for a fact that accounts for
+// that errno, and the first to find one speaks.
+import { type Answer, errnoMessage, type PreparedCall } from '#syscalls';
+import type { Peeker } from '../helper/peeker.js';
+import { explainDescriptors } from './descriptors.js';
+import { explainPaths } from './paths.js';
+import { explainResources } from './resources.js';
+import { type Explainer, Scene } from './scene.js';
+
+const EXPLAINERS: readonly Explainer[] = [explainPaths, explainDescriptors, explainResources];
+
+export async function explain(
+  prepared: PreparedCall,
+  answer: Answer,
+  pid: number,
+  peeker: Peeker,
+): Promise<string> {
+  const scene = new Scene(prepared, answer, pid, peeker);
+  for (const explainer of EXPLAINERS) {
+    const text = await explainer(scene);
+    if (text !== undefined) {
+      return text;
+    }
+  }
+  return `The kernel answered ${scene.errno} (${errnoMessage(scene.errno)}). No cause was found in the sandbox's state, so check the arguments of ${scene.call}.`;
+}

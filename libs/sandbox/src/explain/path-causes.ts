@@ -1,0 +1,168 @@
+// What can be wrong at the end of a path that could be followed. One rule for each errno.
+import type { PathIntent } from '#syscalls';
+import { type Actor, denial, kindOf, modeBits, show } from './permissions.js';
+import type { Scene } from './scene.js';
+import type { Arrival } from './walk.js';
+
+const STICKY = 0o1000;
+
+export interface Ending extends Arrival {
+  readonly scene: Scene;
+  readonly actor: Actor;
+  readonly intent: PathIntent;
+}
+
+type Rule = (ending: Ending) => string | false | undefined | Promise<string | false | undefined>;
+
+function changesFolder({ intent, target }: Ending): boolean {
+  return intent.entry !== undefined && !(intent.entry === 'ensure' && target);
+}
+
+function isDots({ name }: Ending): boolean {
+  return name === '.' || name === '..';
+}
+
+/** The mount on which the call would write. */
+export function mountIdOf(ending: Ending): bigint {
+  return ((changesFolder(ending) ? undefined : ending.target) ?? ending.parent).status.mountId;
+}
+
+function missing(ending: Ending): string | false {
+  const { target, parent, name, path, intent, endsInSlash } = ending;
+  if (parent.status.nlink === 0n) {
+    return `The directory ${show(parent.path)} has been removed, so nothing can be found or made in it.`;
+  }
+  if (target) {
+    return false;
+  }
+  if (intent.entry === undefined || intent.entry === 'remove') {
+    return `${show(path)} does not exist: ${show(parent.path)} has no entry ${show(name)}.`;
+  }
+  return (
+    endsInSlash &&
+    `${show(path)} does not exist, and the trailing slash asks for a directory, which this call does not make.`
+  );
+}
+
+function forbidden(ending: Ending): string | false | undefined {
+  const { actor, parent, target, intent } = ending;
+  const inFolder = changesFolder(ending) && denial(actor, parent, 'w');
+  if (inFolder) {
+    return `${inFolder} Adding or removing the name ${show(ending.name)} changes that directory.`;
+  }
+  return target && denial(actor, target, intent.access ?? '');
+}
+
+function notPermitted(ending: Ending): string | false {
+  const { actor, parent, target, intent, path } = ending;
+  if (!target || actor.uid === 0) {
+    return false;
+  }
+
+  const owner = Number(target.status.uid);
+  const isProtected = modeBits(parent.status) & STICKY && actor.uid !== Number(parent.status.uid);
+  if (changesFolder(ending) && isProtected && actor.uid !== owner) {
+    return `${show(parent.path)} has the sticky bit (mode ${parent.status.mode}), so only its owner (${parent.status.uid}) or the owner of ${show(path)} (${owner}) may remove or replace that name. The process is uid ${actor.uid}.`;
+  }
+  return (
+    intent.owner === true &&
+    actor.uid !== owner &&
+    `Only the owner of ${show(path)}, uid ${owner}, or root may do this. The process is uid ${actor.uid}.`
+  );
+}
+
+function isDirectory({ target, intent, path, endsInSlash }: Ending): string | false {
+  if (target?.status.type !== 'DIRECTORY') {
+    return (
+      !target &&
+      endsInSlash &&
+      intent.access !== undefined &&
+      `The trailing slash makes ${show(path)} a directory's name, so no file can be made under it.`
+    );
+  }
+  if (intent.entry === 'remove') {
+    return `${show(path)} is a directory, which takes rmdir or AT_REMOVEDIR.`;
+  }
+  return `${show(path)} is a directory, and cannot be written or made as a file.`;
+}
+
+function notDirectory({ target, intent, path, endsInSlash }: Ending): string | false | undefined {
+  const why = intent.directory
+    ? 'this call needs one'
+    : endsInSlash && 'the trailing slash asks for one';
+  return (
+    why &&
+    target &&
+    target.status.type !== 'DIRECTORY' &&
+    `${show(path)} is ${kindOf(target.status)}, not a directory, and ${why}.`
+  );
+}
+
+function noDevice({ target, path }: Ending): string | undefined {
+  if (target?.status.type === 'FIFO') {
+    return `${show(path)} is a FIFO with no reader, and O_NONBLOCK with O_WRONLY does not wait for one.`;
+  }
+  if (target?.status.type === 'SOCKET') {
+    return `${show(path)} is a socket, which is reached with connect, not opened.`;
+  }
+  return (
+    target && `${show(path)} is ${kindOf(target.status)} with no device behind it for this process.`
+  );
+}
+
+async function readOnly(ending: Ending): Promise<string | false | undefined> {
+  const mount = await ending.scene.mount(mountIdOf(ending));
+  return (
+    mount?.options.includes('ro') &&
+    `${show(ending.path)} is on the mount ${JSON.stringify(mount.path)}, which is read-only. /work, /tmp and /dev/shm are writable.`
+  );
+}
+
+function busy(ending: Ending): string | false | undefined {
+  if (isDots(ending)) {
+    return `The last component is ${show(ending.name)}, which cannot be renamed or removed.`;
+  }
+  return (
+    ending.target?.status.attributes.includes('STATX_ATTR_MOUNT_ROOT') &&
+    `${show(ending.path)} is a mount point.`
+  );
+}
+
+function invalid(ending: Ending): string | false | undefined {
+  const { scene, target, path, intent } = ending;
+  if (scene.call.startsWith('readlink') && target && target.status.type !== 'SYMLINK') {
+    return `${show(path)} is ${kindOf(target.status)}, not a symbolic link.`;
+  }
+  if (scene.call === 'truncate' && target && target.status.type !== 'FILE') {
+    return `${show(path)} is ${kindOf(target.status)}, and only a regular file has a size to set.`;
+  }
+  return (
+    intent.entry === 'remove' && !scene.call.startsWith('rename') && isDots(ending) && busy(ending)
+  );
+}
+
+export const PATH_RULES: Readonly<Record<string, Rule>> = {
+  ENOENT: missing,
+  EACCES: forbidden,
+  EPERM: notPermitted,
+  EISDIR: isDirectory,
+  ENOTDIR: notDirectory,
+  ENXIO: noDevice,
+  EROFS: readOnly,
+  EBUSY: busy,
+  EINVAL: invalid,
+  EEXIST: ({ target, intent, path }) =>
+    intent.entry === 'create' &&
+    target &&
+    `${show(path)} already exists. It is ${kindOf(target.status)}.`,
+  ELOOP: ({ target, path }) =>
+    target?.status.type === 'SYMLINK' &&
+    `${show(path)} is a symbolic link, and the call was told not to follow one.`,
+  ENOTEMPTY: ({ target, path }) => target && `The directory ${show(path)} is not empty.`,
+  ETXTBSY: ({ path, intent }) =>
+    intent.access === 'x'
+      ? `${show(path)} is open for writing, so it cannot be run. Close that descriptor first.`
+      : `${show(path)} is a program that is running, so it cannot be written.`,
+  ENOEXEC: ({ path }) =>
+    `${show(path)} is not a program for this machine, and does not start with a #! line.`,
+};

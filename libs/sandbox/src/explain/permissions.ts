@@ -1,0 +1,102 @@
+// Putting a file, and a process's rights to it, into words.
+import type { FileType } from '#syscalls';
+import { asText, type FileStatus } from '../helper/peeker.js';
+import type { Credentials } from '../inspect/proc.js';
+
+/** A file that a path led to. */
+export interface Place {
+  /** Absolute, with links resolved, and latin1. */
+  readonly path: string;
+  /** How the helper reaches it. */
+  readonly via: string;
+  readonly status: FileStatus;
+}
+
+/** The ids that a permission check uses. */
+export interface Actor {
+  readonly uid: number;
+  readonly gid: number;
+  readonly groups: readonly number[];
+  readonly usesRealIds: boolean;
+}
+
+const KINDS: Readonly<Record<FileType, string>> = {
+  FILE: 'a regular file',
+  DIRECTORY: 'a directory',
+  SYMLINK: 'a symbolic link',
+  FIFO: 'a pipe',
+  SOCKET: 'a socket',
+  CHAR_DEVICE: 'a character device',
+  BLOCK_DEVICE: 'a block device',
+  UNKNOWN: 'a kernel object with no file type',
+};
+
+const BITS: Readonly<Record<string, number>> = { r: 4, w: 2, x: 1 };
+const LONGEST_SHOWN = 300;
+
+export function actorOf({ uid, gid, groups }: Credentials, usesRealIds: boolean): Actor {
+  const which = usesRealIds ? 'real' : 'effective';
+  return {
+    uid: uid[which],
+    gid: gid[which],
+    groups,
+    usesRealIds: usesRealIds && uid.real !== uid.effective,
+  };
+}
+
+export function kindOf({ type }: FileStatus): string {
+  return KINDS[type];
+}
+
+/** A latin1 path in quotes. A long one keeps its end, which is the part that matters. */
+export function show(path: string): string {
+  return JSON.stringify(
+    asText(path.length > LONGEST_SHOWN ? `...${path.slice(-LONGEST_SHOWN)}` : path),
+  );
+}
+
+export function modeBits({ mode }: FileStatus): number {
+  return parseInt(mode, 8);
+}
+
+function classOf(actor: Actor, { uid, gid }: FileStatus): { shift: number; role: string } {
+  if (actor.uid === Number(uid)) {
+    return { shift: 6, role: 'is its owner' };
+  }
+  if (actor.gid === Number(gid) || actor.groups.includes(Number(gid))) {
+    return { shift: 3, role: 'is in its group' };
+  }
+  return { shift: 0, role: 'is neither its owner nor in its group' };
+}
+
+/** Which of the `wanted` letters of "rwx" the actor lacks on the place, in words, if any. */
+export function denial(actor: Actor, { path, status }: Place, wanted: string): string | undefined {
+  const isDirectory = status.type === 'DIRECTORY';
+  const { shift, role } = classOf(actor, status);
+  const mode = modeBits(status);
+  const rootRights = isDirectory || mode & 0o111 ? 7 : 6;
+  const rights = actor.uid === 0 ? rootRights : (mode >> shift) & 7;
+
+  const missing = [...wanted].filter((letter) => !(rights & (BITS[letter] ?? 0)));
+  if (missing.length === 0) {
+    return undefined;
+  }
+
+  const words: Record<string, string> = {
+    r: 'read',
+    w: 'write',
+    x: isDirectory ? 'search (execute)' : 'execute',
+  };
+  const granted = [...'rwx']
+    .map((letter) => (rights & (BITS[letter] ?? 0) ? letter : '-'))
+    .join('');
+  const who = `The process (${actor.usesRealIds ? 'real ' : ''}uid ${actor.uid}, gid ${actor.gid})`;
+  const why =
+    actor.uid === 0
+      ? 'Even root needs one execute bit to be set.'
+      : `The process ${role}, so it gets ${granted}.`;
+  return (
+    `${who} lacks ${missing.map((letter) => words[letter]).join(' and ')} permission on ${show(path)}, ` +
+    `${kindOf(status)} with mode ${status.mode}, owner ${status.uid} and group ${status.gid}. ${why}`
+  );
+}

@@ -1,0 +1,54 @@
+import type { Answer, PreparedCall, Subject, View } from '#syscalls';
+import type { Peeker } from '../helper/peeker.js';
+import {
+  type Credentials,
+  credentialsIn,
+  type Mount,
+  parseFields,
+  readMounts,
+} from '../inspect/proc.js';
+
+/** Says why the call failed, or gives undefined if the cause is not of its kind. */
+export type Explainer = (scene: Scene) => Promise<string | undefined>;
+
+/** A failed call, and the means to look at the sandbox as that call left it. */
+export class Scene {
+  readonly call: string;
+  readonly errno: string;
+  /** As the client gave them. `view` has the numbers that names stood for. */
+  readonly args: Readonly<Record<string, unknown>>;
+  readonly view: View;
+  readonly subjects: readonly Subject[];
+
+  private knownCredentials: Promise<Credentials> | undefined;
+  private knownMounts: Promise<Map<bigint, Mount>> | undefined;
+
+  constructor(
+    prepared: PreparedCall,
+    answer: Answer,
+    readonly pid: number,
+    readonly peeker: Peeker,
+  ) {
+    this.call = prepared.definition.name;
+    this.errno = answer.errno ?? '';
+    this.args = prepared.args;
+    this.view = prepared.view(answer);
+    this.subjects = prepared.subjects(answer);
+  }
+
+  credentials(): Promise<Credentials> {
+    return (this.knownCredentials ??= this.peeker
+      .file(`/proc/${this.pid}/status`)
+      .then((text) => credentialsIn(parseFields(text ?? ''))));
+  }
+
+  async mount(id: bigint): Promise<Mount | undefined> {
+    return (await (this.knownMounts ??= readMounts(this.peeker))).get(id);
+  }
+
+  /** The soft limit on the line of /proc/PID/limits that starts with `label`. */
+  async limit(label: string): Promise<string | undefined> {
+    const text = await this.peeker.file(`/proc/${this.pid}/limits`);
+    return text?.match(new RegExp(`^${label} +(\\w+)`, 'm'))?.[1];
+  }
+}

@@ -1,0 +1,17 @@
+import { type BytesValue, checkBytes, stringBytesOf } from '#syscalls';
+
+export const WORK = '/work';
+
+/** The mounts that a sandbox can change. */
+export const WRITABLE_ROOTS: readonly string[] = ['/dev/shm', '/tmp', WORK];
+
+/**
+ * A path for one of the service's own operations, as a latin1 string: absolute, with no repeated
+ * or trailing slash and no "." components. ".." is left to the kernel, since links give it meaning.
+ */
+export function absolutePath(path: BytesValue): string {
+  checkBytes(path);
+  const given = stringBytesOf(path).toString('latin1');
+  const names = (given.startsWith('/') ? given : `${WORK}/${given}`).split('/');
+  return `/${names.filter((name) => name !== '' && name !== '.').join('/')}`;
+}

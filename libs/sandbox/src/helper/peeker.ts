@@ -1,0 +1,97 @@
+// PEEK: small reads inside the sandbox, with the helper's privileges. Reads that are asked for
+// together, as with Promise.all, travel in one round trip.
+//
+// Paths and contents are latin1 strings: one character for each byte.
+import { type Abi, extendedStatus, type StructOut } from '#syscalls';
+import type { HelperConnection } from './connection.js';
+import { Peek, Request } from './protocol.js';
+import { FrameWriter } from './wire.js';
+
+const MAX_ANSWER_BYTES = 8 << 20;
+const PEEKS_PER_REQUEST = 512;
+
+export type FileStatus = StructOut<typeof extendedStatus.members>;
+
+export interface OpenFile {
+  readonly pid: number;
+  readonly fd: number;
+}
+
+interface Round {
+  readonly frame: FrameWriter;
+  readonly answers: Promise<(Buffer | undefined)[]>;
+  count: number;
+}
+
+/** Each read gives undefined when it fails, which mostly means that the thing has just gone. */
+export class Peeker {
+  private round: Round | undefined;
+
+  constructor(
+    private readonly connection: HelperConnection,
+    readonly abi: Abi,
+  ) {}
+
+  /** The first MiB of a file under /proc. */
+  async file(path: string): Promise<string | undefined> {
+    return (await this.atPath(Peek.FILE, path))?.toString('latin1');
+  }
+
+  async link(path: string): Promise<string | undefined> {
+    return (await this.atPath(Peek.LINK, path))?.toString('latin1');
+  }
+
+  async names(path: string): Promise<string[] | undefined> {
+    return (await this.atPath(Peek.NAMES, path))?.toString('latin1').split('\0').slice(0, -1);
+  }
+
+  async status(path: string, follow: boolean): Promise<FileStatus | undefined> {
+    const bytes = await this.atPath(follow ? Peek.STATX_FOLLOW : Peek.STATX, path);
+    const isWhole = bytes?.length === this.abi.sizeOf(extendedStatus.layout);
+    return isWhole ? extendedStatus.read(bytes, this.abi) : undefined;
+  }
+
+  /** 0 if both share an open file description. Otherwise -1 or 1, in an order that is stable. */
+  async compare(first: OpenFile, second: OpenFile): Promise<number | undefined> {
+    const bytes = await this.ask((frame) =>
+      frame.u8(Peek.COMPARE_FILES).u32(first.pid).u32(first.fd).u32(second.pid).u32(second.fd),
+    );
+    return bytes && [0, -1, 1][bytes[0] ?? -1];
+  }
+
+  private atPath(kind: number, path: string): Promise<Buffer | undefined> {
+    return this.ask((frame) => frame.u8(kind).string(Buffer.from(path, 'latin1')));
+  }
+
+  private async ask(put: (frame: FrameWriter) => void): Promise<Buffer | undefined> {
+    if (!this.round || this.round.count === PEEKS_PER_REQUEST) {
+      this.round = this.openRound();
+    }
+    const { frame, answers } = this.round;
+    const index = this.round.count++;
+    put(frame);
+    return (await answers)[index];
+  }
+
+  private openRound(): Round {
+    const frame = new FrameWriter(Request.PEEK);
+    const answers = new Promise((resolve) => setImmediate(resolve)).then(() => {
+      if (this.round === round) {
+        this.round = undefined;
+      }
+      return this.connection.request(frame, (reply) =>
+        Array.from({ length: round.count }, () => {
+          const bytes = reply.bytes(MAX_ANSWER_BYTES);
+          return reply.u32() === 0 ? bytes : undefined;
+        }),
+      );
+    });
+    const round: Round = { frame, answers, count: 0 };
+    return round;
+  }
+}
+
+/** A latin1 string from the sandbox, as text for people: UTF-8, with U+FFFD for invalid bytes. */
+export function asText(latin1: string): string {
+  return /[\x80-\xff]/.test(latin1) ? Buffer.from(latin1, 'latin1').toString() : latin1;
+}

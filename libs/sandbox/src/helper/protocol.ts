@@ -1,0 +1,39 @@
+// The numbers of the helper's protocol. sandbox-images/helper/protocol.h is the other side.
+
+export const PROTOCOL_MAGIC = 0x786f6263;
+export const PROTOCOL_VERSION = 1;
+export const MAX_FRAME_BYTES = 32 << 20;
+
+export const Request = { OWN: 1, SPAWN: 2, RUN: 3, SETTLE: 4, SCAN: 5, PEEK: 6, PUT: 7 } as const;
+
+export const Message = { HELLO: 1, REPLY: 2, PART: 3, FINISHED: 4, OUTPUT: 5, SIGNAL: 6 } as const;
+
+export const Operand = { VALUE: 0, BLOCK: 1, RESULT: 2, OWN_PID: 3 } as const;
+
+export const StepFlag = { FORKS: 1, EXECS: 2, STOP_ON_ERROR: 4 } as const;
+
+export const ScanFlag = { TARGET: 1, SHA256: 2, CONTENT: 4, FINGERPRINT: 8 } as const;
+
+export const Peek = {
+  FILE: 0,
+  LINK: 1,
+  NAMES: 2,
+  STATX: 3,
+  STATX_FOLLOW: 4,
+  COMPARE_FILES: 5,
+} as const;
+
+/** In the order of their numbers. */
+export const OUTCOMES = [
+  'RETURNED',
+  'REPLACED',
+  'ENDED',
+  'ASLEEP',
+  'RUNNING',
+  'BUSY',
+  'GONE',
+  'FULL',
+] as const;
+
+/** In place of an offset or a depth. */
+export const NONE = 0xffff_ffff;

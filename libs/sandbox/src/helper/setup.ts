@@ -1,0 +1,63 @@
+// OWN and SPAWN: giving /work an owner, and starting controlled processes.
+import { badInput, CallboxError, limitExceeded } from '#errors';
+import { errnoMessage } from '#syscalls';
+import { checkCount, checkRange, MAX_GROUPS, RANGES } from '../limits.js';
+import type { HelperConnection } from './connection.js';
+import { Request } from './protocol.js';
+import { FrameWriter } from './wire.js';
+
+export interface Owner {
+  readonly uid: number;
+  readonly gid: number;
+}
+
+export interface Identity extends Owner {
+  readonly groups: readonly number[];
+}
+
+export function checkIdentity({ uid, gid, groups }: Identity): void {
+  checkCount('groups', groups, MAX_GROUPS);
+  checkRange('uid', uid, RANGES.id);
+  checkRange('gid', gid, RANGES.id);
+  groups.forEach((group) => checkRange('Each of groups', group, RANGES.id));
+}
+
+async function refusal(
+  connection: HelperConnection,
+  value: number,
+  { uid, gid }: Owner,
+): Promise<Error> {
+  const errno = (await connection.target).abi.errnoName(value) ?? String(value);
+  if (errno === 'EAGAIN' || errno === 'ENOMEM') {
+    return limitExceeded(
+      `The sandbox has no room for another process (${errno}). End one, or raise its limits.`,
+    );
+  }
+  if (errno === 'EINVAL' || errno === 'EPERM') {
+    return badInput(
+      `This host cannot give a sandbox uid ${uid} and gid ${gid} with those groups. See the sandbox's "unenforced".`,
+    );
+  }
+  return new CallboxError('UNAVAILABLE', `A process could not start: ${errnoMessage(errno)}.`);
+}
+
+export async function ownWork(connection: HelperConnection, owner: Owner): Promise<void> {
+  const frame = new FrameWriter(Request.OWN).u32(owner.uid).u32(owner.gid);
+  const errno = await connection.request(frame, (reply) => reply.u32());
+  if (errno !== 0) {
+    throw await refusal(connection, errno, owner);
+  }
+}
+
+/** Returns the pid. */
+export async function spawn(connection: HelperConnection, identity: Identity): Promise<number> {
+  const { uid, gid, groups } = identity;
+  const frame = new FrameWriter(Request.SPAWN).u32(uid).u32(gid).u32(groups.length);
+  groups.forEach((group) => frame.u32(group));
+
+  const result = await connection.request(frame, (reply) => reply.i32());
+  if (result <= 0) {
+    throw await refusal(connection, -result, identity);
+  }
+  return result;
+}

@@ -1,0 +1,129 @@
+// Writing and reading the fields of a frame. Numbers are little-endian.
+
+const HEADER_BYTES = 5;
+const NUL = Buffer.of(0);
+
+/** The helper sent something that it never should. It loses its sandbox for that. */
+export class ProtocolError extends Error {}
+
+export class FrameWriter {
+  private buffer = Buffer.allocUnsafe(256);
+  size = HEADER_BYTES;
+
+  constructor(private readonly type: number) {}
+
+  u8(value: number): this {
+    const offset = this.claim(1);
+    this.buffer[offset] = value;
+    return this;
+  }
+
+  u32(value: number): this {
+    const offset = this.claim(4);
+    this.buffer.writeUInt32LE(value >>> 0, offset);
+    return this;
+  }
+
+  u64(value: bigint): this {
+    const offset = this.claim(8);
+    this.buffer.writeBigUInt64LE(BigInt.asUintN(64, value), offset);
+    return this;
+  }
+
+  bytes(value: Buffer): this {
+    const offset = this.u32(value.length).claim(value.length);
+    value.copy(this.buffer, offset);
+    return this;
+  }
+
+  string(value: Buffer): this {
+    return this.bytes(Buffer.concat([value, NUL]));
+  }
+
+  finish(): Buffer {
+    this.buffer.writeUInt32LE(this.size - 4, 0);
+    this.buffer[4] = this.type;
+    return this.buffer.subarray(0, this.size);
+  }
+
+  private claim(count: number): number {
+    const offset = this.size;
+    this.size += count;
+    if (this.size > this.buffer.length) {
+      const grown = Buffer.allocUnsafe(Math.max(this.size, 2 * this.buffer.length));
+      this.buffer.copy(grown, 0, 0, offset);
+      this.buffer = grown;
+    }
+    return offset;
+  }
+}
+
+/** Every read is checked, and throws a ProtocolError past the end. */
+export class FrameReader {
+  private offset = 0;
+
+  constructor(private readonly buffer: Buffer) {}
+
+  get isDone(): boolean {
+    return this.offset === this.buffer.length;
+  }
+
+  u8(): number {
+    return this.buffer.readUInt8(this.advance(1));
+  }
+
+  u32(): number {
+    return this.buffer.readUInt32LE(this.advance(4));
+  }
+
+  i32(): number {
+    return this.buffer.readInt32LE(this.advance(4));
+  }
+
+  i64(): bigint {
+    return this.buffer.readBigInt64LE(this.advance(8));
+  }
+
+  /** A number while that is exact, which is nearly always, and much the cheaper. */
+  long(): number | bigint {
+    const offset = this.advance(8);
+    const value = this.buffer.readInt32LE(offset + 4) * 2 ** 32 + this.buffer.readUInt32LE(offset);
+    return Number.isSafeInteger(value) ? value : this.buffer.readBigInt64LE(offset);
+  }
+
+  raw(count: number): Buffer {
+    const offset = this.advance(count);
+    return this.buffer.subarray(offset, offset + count);
+  }
+
+  rest(): Buffer {
+    return this.raw(this.buffer.length - this.offset);
+  }
+
+  bytes(most: number): Buffer {
+    return this.raw(this.count(most));
+  }
+
+  /** Bytes as a string with one character for each, which is cheap to join and to sort. */
+  latin1(most: number): string {
+    const count = this.count(most);
+    const offset = this.advance(count);
+    return this.buffer.toString('latin1', offset, offset + count);
+  }
+
+  private count(most: number): number {
+    const count = this.u32();
+    if (count > most) {
+      throw new ProtocolError(`${count} bytes where at most ${most} belong`);
+    }
+    return count;
+  }
+
+  private advance(count: number): number {
+    if (count > this.buffer.length - this.offset) {
+      throw new ProtocolError('a message that is cut short');
+    }
+    this.offset += count;
+    return this.offset - count;
+  }
+}

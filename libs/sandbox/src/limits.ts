@@ -1,0 +1,94 @@
+// Every size, count and wait that a sandbox is held to. docs/limits.md states them for users.
+import { badInput, limitExceeded } from '#errors';
+import type { ContainerLimits } from '#runtimes';
+
+export interface Range {
+  readonly least: number;
+  readonly most: number;
+}
+
+export const RANGES = {
+  memoryMb: { least: 16, most: 16_384 },
+  diskMb: { least: 1, most: 8192 },
+  processes: { least: 1, most: 2000 },
+  cpus: { least: 0.05, most: 64 },
+  ttlSeconds: { least: 1, most: 86_400 },
+  waitMs: { least: 0, most: 300_000 },
+  maxEntries: { least: 1, most: 200_000 },
+  id: { least: 0, most: 65_535 },
+} as const satisfies Record<string, Range>;
+
+export const DEFAULT_WAIT_MS = 5000;
+export const DEFAULT_MAX_ENTRIES = 50_000;
+
+export const MAX_BATCH_CALLS = 10_000;
+export const MAX_BATCH_RESULT_BYTES = 64 << 20;
+export const MAX_BATCH_ENTRIES = 500_000;
+export const MAX_FILES = 20_000;
+export const MAX_GROUPS = 256;
+export const MAX_NAMES = 10_000;
+export const MAX_OUTPUT_BYTES = 1 << 20;
+export const MAX_HISTORY = 1000;
+export const MAX_KEPT_RESULT_BYTES = 32 << 20;
+
+export const SCAN = {
+  pathBytes: 32 << 20,
+  hashedBytes: 256 << 20,
+  contentBytes: 16 << 20,
+  contentBytesEach: 1 << 20,
+} as const;
+
+const DEFAULTS = { memoryMb: 512, diskMb: 128, processes: 256, cpus: 1 };
+const INODES_PER_MB = 512;
+const HELPER_THREADS = 2;
+
+export function checkRange(name: string, value: number, { least, most }: Range): number {
+  if (value >= least && value <= most) {
+    return value;
+  }
+  const message = `${name} must be from ${least} to ${most}, but is ${value}.`;
+  throw value > most ? limitExceeded(message) : badInput(message);
+}
+
+export function checkCount(name: string, list: readonly unknown[], most: number): void {
+  if (list.length > most) {
+    throw limitExceeded(
+      `${name} may have ${most} items, but has ${list.length}. Send it in parts.`,
+    );
+  }
+}
+
+export type SandboxLimits = Readonly<Record<keyof typeof DEFAULTS, number>>;
+
+export type WantedLimits = Partial<Readonly<Record<keyof SandboxLimits, number | null>>>;
+
+/** Files are held in memory, so a default leaves room for the disk to fill before memory does. */
+export function resolveLimits(wanted: WantedLimits): SandboxLimits {
+  const given = (name: keyof SandboxLimits): number | undefined => {
+    const value = wanted[name] ?? undefined;
+    return value === undefined ? undefined : checkRange(`limits.${name}`, value, RANGES[name]);
+  };
+
+  const memoryMb = given('memoryMb') ?? Math.max(DEFAULTS.memoryMb, 2 * (given('diskMb') ?? 0));
+  return {
+    memoryMb,
+    diskMb: given('diskMb') ?? Math.min(DEFAULTS.diskMb, Math.floor(memoryMb / 4)),
+    processes: given('processes') ?? DEFAULTS.processes,
+    cpus: given('cpus') ?? DEFAULTS.cpus,
+  };
+}
+
+export function containerLimits({
+  memoryMb,
+  diskMb,
+  processes,
+  cpus,
+}: SandboxLimits): ContainerLimits {
+  return {
+    memoryMb,
+    diskMb,
+    inodes: diskMb * INODES_PER_MB,
+    tasks: processes + HELPER_THREADS,
+    cpus,
+  };
+}

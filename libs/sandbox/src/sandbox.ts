@@ -1,0 +1,140 @@
+import { CallboxError } from '#errors';
+import type { Container } from '#runtimes';
+import type { Target } from '#syscalls';
+import { CallWatch } from './calls/call-watch.js';
+import { Caller } from './calls/caller.js';
+import { Dispatcher } from './calls/dispatcher.js';
+import { NameTable, namesBoundBy } from './calls/name-table.js';
+import type { Observation } from './calls/observer.js';
+import type { CallReport } from './calls/report.js';
+import { FileTree } from './files/file-tree.js';
+import { type FileInput, type NewFile, prepareFiles, writeFiles } from './files/write-files.js';
+import { HelperConnection } from './helper/connection.js';
+import { OutputLog, SignalLog } from './helper/events.js';
+import { Peeker } from './helper/peeker.js';
+import { checkIdentity, type Owner, ownWork, spawn } from './helper/setup.js';
+import { StepChannel } from './helper/steps.js';
+import type { SandboxLimits } from './limits.js';
+
+export interface SandboxSpec {
+  readonly id: string;
+  readonly image: string;
+  readonly runtime: string;
+  readonly owner: Owner;
+  readonly limits: SandboxLimits;
+}
+
+export interface NewProcess {
+  readonly as?: string | null;
+  readonly uid?: number | null;
+  readonly gid?: number | null;
+  readonly groups?: readonly number[] | null;
+}
+
+/** One live container, and everything that the server knows of it. */
+export class Sandbox {
+  readonly id: string;
+  readonly image: string;
+  readonly runtime: string;
+  readonly uid: number;
+  readonly gid: number;
+  readonly limits: SandboxLimits;
+  readonly createdAt = new Date().toISOString();
+  readonly names = new NameTable();
+  readonly dispatcher: Dispatcher;
+  readonly calls: Caller;
+  readonly tree: FileTree;
+  readonly peeker: Peeker;
+  readonly output: OutputLog;
+  readonly signals: SignalLog;
+  expiresAt = this.createdAt;
+
+  /** Leaves the container to the caller if it fails. */
+  static async open(
+    spec: SandboxSpec,
+    container: Container,
+    files: readonly NewFile[],
+  ): Promise<Sandbox> {
+    const connection = new HelperConnection(container.stream);
+    try {
+      // Sent without waiting for the greeting, so that starting takes one round trip.
+      const [target, , firstPid] = await Promise.all([
+        connection.target,
+        ownWork(connection, spec.owner),
+        spawn(connection, { ...spec.owner, groups: [] }),
+      ]);
+      const sandbox = new Sandbox(spec, container, connection, target, firstPid);
+      await writeFiles(connection, files, spec.owner);
+      return sandbox;
+    } catch (error) {
+      connection.end(new CallboxError('UNAVAILABLE', 'The sandbox did not start.'));
+      throw error;
+    }
+  }
+
+  private constructor(
+    spec: SandboxSpec,
+    private readonly container: Container,
+    readonly connection: HelperConnection,
+    readonly target: Target,
+    readonly firstPid: number,
+  ) {
+    ({ id: this.id, image: this.image, runtime: this.runtime, limits: this.limits } = spec);
+    ({ uid: this.uid, gid: this.gid } = spec.owner);
+    this.output = new OutputLog(connection);
+    this.signals = new SignalLog(connection);
+    this.tree = new FileTree(connection, target.abi);
+    this.peeker = new Peeker(connection, target.abi);
+    this.dispatcher = new Dispatcher(new StepChannel(connection), target, this.names);
+    this.dispatcher.adopt(firstPid);
+    this.calls = new Caller(this.dispatcher, this.tree, this.peeker, firstPid);
+
+    // Deferred, so that the calls that the ending cuts short are reported first.
+    connection.onEnd((reason) => setImmediate(() => this.dispatcher.events.emit('closed', reason)));
+  }
+
+  get architecture(): string {
+    return this.target.abi.architecture;
+  }
+
+  get unenforced(): readonly string[] {
+    return this.container.unenforced;
+  }
+
+  /** Throws, with the reason, if it has been lost or destroyed. */
+  checkAlive(): this {
+    if (this.connection.failure) {
+      throw this.connection.failure;
+    }
+    return this;
+  }
+
+  watchCalls(id: string | undefined, observation: Observation): AsyncIterableIterator<CallReport> {
+    return new CallWatch(this.dispatcher, id, (each) => this.calls.awaitCall(each, 0, observation));
+  }
+
+  async writeFiles(inputs: readonly FileInput[]): Promise<void> {
+    await writeFiles(this.connection, prepareFiles(inputs), this);
+  }
+
+  /** Returns its pid. */
+  async createProcess({ as, uid, gid, groups }: NewProcess): Promise<number> {
+    const identity = { uid: uid ?? this.uid, gid: gid ?? this.gid, groups: groups ?? [] };
+    const names = namesBoundBy(as);
+    checkIdentity(identity);
+    this.names.checkRoom(names);
+
+    const pid = await spawn(this.connection, identity);
+    this.dispatcher.adopt(pid);
+    names.forEach((name) => this.names.bind(name, BigInt(pid)));
+    return pid;
+  }
+
+  /** Resolves once nothing of the container is left. `how` completes "The sandbox ...". */
+  destroy(how: string): Promise<void> {
+    this.connection.end(
+      new CallboxError('NOT_FOUND', `The sandbox ${how}. Create a new one.`, { destroyed: true }),
+    );
+    return this.container.destroy();
+  }
+}
