@@ -3,6 +3,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
+const TESTS = ['**/*.test.ts', 'test/e2e/**/*.ts'];
 const ENGINES = ['dockerode', 'ssh2'];
 const FRAMEWORK = ['@nestjs/*', '@apollo/*', 'fastify', 'graphql'];
 
@@ -11,7 +12,10 @@ function forbid(folder, packages, libraries) {
   const patterns = [
     { group: packages, message: `${folder} must not depend on this: see docs/architecture.md.` },
     { regex: '(^|/)(apps|libs)/|\\.\\./[a-z]+/src/', message: 'Import a library by its #name.' },
-    ...libraries.map((name) => ({ regex: `^#${name}$`, message: 'Imports point one way.' })),
+    ...[...libraries, ...(folder.startsWith('libs') ? ['api'] : [])].map((name) => ({
+      regex: `^#${name}$`,
+      message: 'Imports point one way.',
+    })),
   ];
   return {
     files: [`${folder}/**/*.ts`],
@@ -24,10 +28,10 @@ export default defineConfig(
   { ignores: ['dist', '.cache'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { curly: 'error', eqeqeq: 'error' } },
-  { files: ['**/*.test.ts'], extends: [typescript.configs.recommended] },
+  { files: TESTS, extends: [typescript.configs.recommended] },
   {
     files: ['**/*.ts'],
-    ignores: ['**/*.test.ts'],
+    ignores: TESTS,
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -1,3 +1,9 @@
+import { announceSkips, has } from './dist/test/support/prerequisites.js';
+
+announceSkips();
+
+const GLOBAL = '<rootDir>/dist/test/support/global';
+
 const common = {
   testEnvironment: 'node',
   extensionsToTreatAsEsm: ['.ts'],
@@ -12,16 +18,38 @@ const common = {
     '^(\\.{1,2}/.*)\\.js$': '$1',
   },
   modulePathIgnorePatterns: ['<rootDir>/dist', '<rootDir>/.cache'],
+  globalTeardown: `${GLOBAL}/teardown.js`,
 };
+
+/** The one end-to-end suite, against a built server on the given runtime. */
+function endToEnd(runtime) {
+  return {
+    ...common,
+    displayName: runtime,
+    testMatch: ['<rootDir>/test/e2e/**/*.test.ts'],
+    globals: { RUNTIME: runtime },
+    globalSetup: `${GLOBAL}/${runtime}.js`,
+  };
+}
 
 export default {
   testTimeout: 60_000,
+  // Tests mostly wait for a server or a daemon, so even a small machine has room for two.
+  maxWorkers: 2,
   projects: [
     {
       ...common,
       displayName: 'unit',
       testMatch: ['<rootDir>/{apps,libs,tools,test}/**/*.test.ts'],
-      testPathIgnorePatterns: ['<rootDir>/test/e2e/'],
+      testPathIgnorePatterns: ['<rootDir>/test/(e2e|runtimes)/'],
     },
+    {
+      ...common,
+      displayName: 'runtimes',
+      testMatch: ['<rootDir>/test/runtimes/**/*.test.ts'],
+      ...(has('docker') && { globalSetup: `${GLOBAL}/dockerd.js` }),
+    },
+    endToEnd('native'),
+    ...(has('docker') ? [endToEnd('docker')] : []),
   ],
 };

@@ -14,8 +14,7 @@ export const COMPILERS: Readonly<Record<Architecture, string>> = {
 };
 
 function isSigned(value: string): string {
-  return (
-  `_Generic((${value}), signed char: 1, short: 1, int: 1, long: 1, long long: 1, default: 0)`);
+  return `_Generic((${value}), signed char: 1, short: 1, int: 1, long: 1, long long: 1, default: 0)`;
 }
 
 function compile(architecture: Architecture, options: readonly string[], source: string): string {
@@ -45,16 +44,30 @@ function evaluateAll(
   const results = new Map<string, bigint[]>();
   for (const header of new Set(wanted.map((each) => each.header))) {
     const group = wanted.filter((each) => each.header === header);
-    const values = evaluate(architecture, header, group.flatMap(({ expressions }) => expressions));
+    const values = evaluate(
+      architecture,
+      header,
+      group.flatMap(({ expressions }) => expressions),
+    );
     group.forEach(({ key, expressions }) => results.set(key, values.splice(0, expressions.length)));
   }
   return [...results].sort(([first], [second]) => (first < second ? -1 : 1));
 }
 
 /** The macros whose definition matches, by the pattern's second group, in order of value. */
-function macros(architecture: Architecture, header: string, pattern: RegExp): Record<string, number> {
-  const found = [...compile(architecture, ['-E', '-dM'], `#include <${header}>\n`).matchAll(pattern)];
-  const values = evaluate(architecture, header, found.map(([, macro = '']) => macro));
+function macros(
+  architecture: Architecture,
+  header: string,
+  pattern: RegExp,
+): Record<string, number> {
+  const found = [
+    ...compile(architecture, ['-E', '-dM'], `#include <${header}>\n`).matchAll(pattern),
+  ];
+  const values = evaluate(
+    architecture,
+    header,
+    found.map(([, macro = '']) => macro),
+  );
   const entries = found.map(([, , name = ''], index) => [name, Number(values[index])] as const);
   return Object.fromEntries(entries.sort(([, first], [, second]) => first - second));
 }

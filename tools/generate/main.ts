@@ -1,9 +1,13 @@
 // Rewrites every generated file: the ABI, the schema and the call reference.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { printedSchema } from '../../apps/api/src/schema/index.js';
 import { abiFiles } from './abi-files.js';
 
-for (const [path, content] of Object.entries({ ...abiFiles() })) {
+for (const [path, content] of Object.entries({
+  ...abiFiles(),
+  'schema.graphql': printedSchema(),
+})) {
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, content);
 }

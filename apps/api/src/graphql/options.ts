@@ -1,0 +1,92 @@
+import type { ApolloServerPlugin } from '@apollo/server';
+import {
+  ApolloServerPluginCacheControlDisabled,
+  ApolloServerPluginSchemaReportingDisabled,
+  ApolloServerPluginUsageReportingDisabled,
+} from '@apollo/server/plugin/disabled';
+import type { ApolloDriverConfig } from '@nestjs/apollo';
+import { execute, type ExecutionArgs, type ExecutionResult } from 'graphql';
+import { WebSocketServer } from 'ws';
+import { callResolvers } from '../resolvers/catalog-resolvers.js';
+import { typeDefinitions } from '../schema/index.js';
+import type { Services } from '../services.js';
+import { errorFormatter } from './errors.js';
+import { type RequestContext, RequestScope } from './request-scope.js';
+import { SCALARS } from './scalars.js';
+
+export const GRAPHQL_PATH = '/graphql';
+
+const MAX_QUERY_TOKENS = 500_000;
+
+const closeScope: ApolloServerPlugin<RequestContext> = {
+  requestDidStart: () =>
+    Promise.resolve({
+      willSendResponse: ({ contextValue }) => Promise.resolve(contextValue.scope.close()),
+    }),
+};
+
+/** Queries and mutations that come over a WebSocket pass no Apollo plugin. */
+async function executeAndClose(args: ExecutionArgs): Promise<ExecutionResult> {
+  try {
+    return await execute(args);
+  } finally {
+    (args.contextValue as RequestContext).scope.close();
+  }
+}
+
+interface SocketContext {
+  readonly connectionParams?: Readonly<Record<string, unknown>> | undefined;
+  readonly extra: unknown;
+}
+
+/** A browser cannot set headers on a WebSocket, so the key may be in the connection's parameters. */
+function authorizationOf({ connectionParams, extra }: SocketContext): unknown {
+  const { request } = extra as { request: { headers: { authorization?: string } } };
+  return (
+    connectionParams?.authorization ??
+    connectionParams?.Authorization ??
+    request.headers.authorization
+  );
+}
+
+export function graphqlOptions({
+  sandboxes,
+  authenticator,
+  log,
+  settings,
+}: Services): ApolloDriverConfig {
+  const socketOptions = {
+    server: new WebSocketServer({
+      noServer: true,
+      path: GRAPHQL_PATH,
+      maxPayload: settings.maxBodyMb << 20,
+    }),
+    onConnect: (context: SocketContext) => !authenticator.refusalOf(authorizationOf(context)),
+    execute: executeAndClose,
+  };
+
+  return {
+    path: GRAPHQL_PATH,
+    typeDefs: typeDefinitions(),
+    resolvers: { ...SCALARS, ...callResolvers() },
+    context: (): RequestContext => ({ scope: new RequestScope(sandboxes) }),
+    subscriptions: { 'graphql-ws': socketOptions },
+    formatError: errorFormatter(log),
+    logger: log,
+    parseOptions: { maxTokens: MAX_QUERY_TOKENS },
+    introspection: true,
+    includeStacktraceInErrorResponses: false,
+    persistedQueries: false,
+    // Nest's GraphiQL comes from a CDN; ours is served from here.
+    graphiql: false,
+    // No cookie is ever trusted, so there is no request to forge.
+    csrfPrevention: false,
+    plugins: [
+      closeScope,
+      // It would wrap every field of every result.
+      ApolloServerPluginCacheControlDisabled(),
+      ApolloServerPluginUsageReportingDisabled(),
+      ApolloServerPluginSchemaReportingDisabled(),
+    ],
+  };
+}

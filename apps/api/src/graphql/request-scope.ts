@@ -1,0 +1,34 @@
+import type { Sandbox, Sandboxes, SandboxOptions } from '#sandbox';
+
+export interface RequestContext {
+  readonly scope: RequestScope;
+}
+
+/** One request's current sandbox, and the throwaway ones that end with it. */
+export class RequestScope {
+  private currentId: string | undefined;
+  private readonly throwaways: string[] = [];
+
+  constructor(private readonly sandboxes: Sandboxes) {}
+
+  async create(options: SandboxOptions, isThrowaway: boolean): Promise<Sandbox> {
+    const sandbox = await this.sandboxes.create(options);
+    this.currentId = sandbox.id;
+    if (isThrowaway) {
+      this.throwaways.push(sandbox.id);
+    }
+    return sandbox;
+  }
+
+  /** The sandbox named, or else the current one, or else a new throwaway. */
+  use(id: string | null | undefined): Sandbox | Promise<Sandbox> {
+    this.currentId = id ?? this.currentId;
+    return this.currentId === undefined
+      ? this.create({}, true)
+      : this.sandboxes.get(this.currentId);
+  }
+
+  close(): void {
+    this.throwaways.splice(0).forEach((id) => this.sandboxes.discard(id));
+  }
+}

@@ -1,0 +1,50 @@
+import { GraphQLScalarType, Kind, type ValueNode, valueFromASTUntyped } from 'graphql';
+import { checkBytes, formatLong, parseHandle, parseLong, parseMode } from '#syscalls';
+
+type Variables = Readonly<Record<string, unknown>> | null | undefined;
+
+/** A literal's value. An integer too large for a number to hold exactly becomes a string. */
+export function literalValue(node: ValueNode, variables: Variables): unknown {
+  if (node.kind === Kind.INT && !Number.isSafeInteger(Number(node.value))) {
+    return node.value;
+  }
+  if (node.kind === Kind.OBJECT) {
+    return Object.fromEntries(
+      node.fields.map(({ name, value }) => [name.value, literalValue(value, variables)]),
+    );
+  }
+  return valueFromASTUntyped(node, variables);
+}
+
+function holdsVariable(node: ValueNode): boolean {
+  return node.kind === Kind.OBJECT && node.fields.some(({ value }) => value.kind === Kind.VARIABLE);
+}
+
+/** Values are checked on the way in, and otherwise left as the client wrote them. */
+function scalar(
+  name: string,
+  check: (value: unknown) => void,
+  serialize: (value: unknown) => unknown = (value) => value,
+): GraphQLScalarType {
+  const parseValue = (value: unknown): unknown => {
+    check(value);
+    return value;
+  };
+  return new GraphQLScalarType({
+    name,
+    serialize,
+    parseValue,
+    // Validation sees a literal without its variables. Execution sees it again, with them.
+    parseLiteral: (node, variables) =>
+      !variables && holdsVariable(node) ? {} : parseValue(literalValue(node, variables)),
+  });
+}
+
+export const SCALARS = {
+  Long: scalar('Long', parseLong, (value) =>
+    typeof value === 'bigint' ? formatLong(value) : value,
+  ),
+  Handle: scalar('Handle', parseHandle),
+  Bytes: scalar('Bytes', checkBytes),
+  Mode: scalar('Mode', parseMode),
+};

@@ -1,0 +1,68 @@
+import { Args, Context, Info, Mutation, Resolver, Subscription } from '@nestjs/graphql';
+import type { GraphQLResolveInfo } from 'graphql';
+import {
+  type BatchReport,
+  type CallArgs,
+  type CallReport,
+  type CallRequest,
+  Sandboxes,
+} from '#sandbox';
+import { type CallDefinition, CALLS } from '#syscalls';
+import type { RequestContext } from '../graphql/request-scope.js';
+import { Selection } from '../graphql/selection.js';
+import type { InSandbox } from './catalog-resolvers.js';
+
+interface BatchArgs extends InSandbox {
+  readonly calls: readonly Readonly<Record<string, CallArgs>>[];
+  readonly stopOnError: boolean | null;
+}
+
+interface AwaitArgs extends InSandbox {
+  readonly id: string;
+  readonly waitMs: number | null;
+}
+
+/** The schema has seen to it that a step has exactly one field, named for a call. */
+function requestOf(step: Readonly<Record<string, CallArgs>>): CallRequest {
+  const [name, args] = Object.entries(step)[0] as [string, CallArgs];
+  return { definition: CALLS.get(name) as CallDefinition, args };
+}
+
+@Resolver()
+export class CallResolver {
+  constructor(private readonly sandboxes: Sandboxes) {}
+
+  @Mutation()
+  async batch(
+    @Args() { sandbox, calls, stopOnError }: BatchArgs,
+    @Context() { scope }: RequestContext,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<BatchReport> {
+    const selection = Selection.of(info);
+    const options = {
+      stopOnError: stopOnError ?? false,
+      observation: selection.child('results').observation(),
+    };
+    const whole = selection.observation();
+    return (await scope.use(sandbox)).calls.batch(calls.map(requestOf), options, whole);
+  }
+
+  @Mutation()
+  async awaitCall(
+    @Args() { sandbox, id, waitMs }: AwaitArgs,
+    @Context() { scope }: RequestContext,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<CallReport> {
+    return (await scope.use(sandbox)).calls.awaitCall(id, waitMs, Selection.of(info).observation());
+  }
+
+  @Subscription('callFinished', { resolve: (report: CallReport) => report })
+  callFinished(
+    @Args() { sandbox, id }: { sandbox: string; id?: string | null },
+    @Info() info: GraphQLResolveInfo,
+  ): AsyncIterableIterator<CallReport> {
+    return this.sandboxes
+      .get(sandbox)
+      .watchCalls(id ?? undefined, Selection.of(info).observation());
+  }
+}

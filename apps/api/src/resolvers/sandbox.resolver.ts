@@ -1,0 +1,98 @@
+import {
+  Args,
+  Context,
+  Info,
+  Mutation,
+  Parent,
+  Query,
+  ResolveField,
+  Resolver,
+} from '@nestjs/graphql';
+import type { GraphQLResolveInfo } from 'graphql';
+import {
+  type FileInput,
+  type Sandbox,
+  Sandboxes,
+  type SandboxOptions,
+  scopeOf,
+  type Snapshot,
+  type SnapshotArgs,
+} from '#sandbox';
+import type { Data } from '#syscalls';
+import type { RequestContext } from '../graphql/request-scope.js';
+import { Selection } from '../graphql/selection.js';
+import type { InSandbox } from './catalog-resolvers.js';
+
+type SandboxInput = SandboxOptions & { readonly throwaway?: boolean | null };
+
+@Resolver('Sandbox')
+export class SandboxResolver {
+  constructor(private readonly all: Sandboxes) {}
+
+  @Query()
+  sandbox(@Args('id') id: string): Sandbox {
+    return this.all.get(id);
+  }
+
+  @Query()
+  sandboxes(): Sandbox[] {
+    return this.all.list();
+  }
+
+  @Mutation()
+  createSandbox(
+    @Args() { input }: { input?: SandboxInput | null },
+    @Context() { scope }: RequestContext,
+  ): Promise<Sandbox> {
+    return scope.create(input ?? {}, input?.throwaway ?? false);
+  }
+
+  @Mutation()
+  async extendSandbox(
+    @Args() { id, ttlSeconds }: { id: string; ttlSeconds: number },
+    @Context() { scope }: RequestContext,
+  ): Promise<Sandbox> {
+    await scope.use(id);
+    return this.all.extend(id, ttlSeconds);
+  }
+
+  @Mutation()
+  destroySandbox(@Args('id') id: string): Promise<boolean> {
+    return this.all.destroy(id);
+  }
+
+  @Mutation()
+  async writeFiles(
+    @Args() { sandbox, files }: InSandbox & { files: readonly FileInput[] },
+    @Context() { scope }: RequestContext,
+  ): Promise<boolean> {
+    await (await scope.use(sandbox)).writeFiles(files);
+    return true;
+  }
+
+  @ResolveField()
+  async stdout(@Parent() sandbox: Sandbox): Promise<Data> {
+    await sandbox.dispatcher.catchUp();
+    return sandbox.output.stdout.data;
+  }
+
+  @ResolveField()
+  async stderr(@Parent() sandbox: Sandbox): Promise<Data> {
+    await sandbox.dispatcher.catchUp();
+    return sandbox.output.stderr.data;
+  }
+
+  @ResolveField()
+  names(@Parent() sandbox: Sandbox): { name: string; value: bigint }[] {
+    return sandbox.names.list();
+  }
+
+  @ResolveField()
+  snapshot(
+    @Parent() sandbox: Sandbox,
+    @Args() args: SnapshotArgs,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<Snapshot> {
+    return sandbox.tree.snapshot(scopeOf(args), Selection.of(info).child('entries').detail());
+  }
+}

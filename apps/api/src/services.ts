@@ -1,0 +1,12 @@
+import type { Logger } from 'pino';
+import type { Sandboxes } from '#sandbox';
+import type { Authenticator } from './auth/authenticator.js';
+import type { Settings } from './settings/settings.js';
+
+/** What is made before the Nest application, because failing to make it must stop the start. */
+export interface Services {
+  readonly settings: Settings;
+  readonly log: Logger;
+  readonly authenticator: Authenticator;
+  readonly sandboxes: Sandboxes;
+}

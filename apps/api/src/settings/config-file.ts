@@ -1,0 +1,73 @@
+import { readFileSync, statSync } from 'node:fs';
+import { isMap, isScalar, LineCounter, type Node, parseDocument } from 'yaml';
+import { messageOf } from '#errors';
+import { SettingsError } from './settings-error.js';
+
+const MAX_BYTES = 1 << 20;
+
+export interface ConfigValue {
+  readonly value: unknown;
+  /** The file, line and key, for messages. */
+  readonly place: string;
+}
+
+/** A YAML file starts with a byte-order mark or with ASCII, so two bytes tell its encoding. */
+function encodingOf([first, second]: Buffer): string {
+  if ((first === 0xff && second === 0xfe) || second === 0) {
+    return 'utf-16le';
+  }
+  return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
+}
+
+function readText(path: string): string {
+  let bytes: Buffer;
+  try {
+    if (statSync(path).size > MAX_BYTES) {
+      throw new Error(`it is larger than ${MAX_BYTES} bytes`);
+    }
+    bytes = readFileSync(path);
+  } catch (error) {
+    throw new SettingsError(
+      `CALLBOX_CONFIG names ${path}, which cannot be read: ${messageOf(error)}`,
+    );
+  }
+
+  try {
+    return new TextDecoder(encodingOf(bytes), { fatal: true })
+      .decode(bytes)
+      .replace(/\r\n?/g, '\n');
+  } catch {
+    throw new SettingsError(`${path} is neither UTF-8 nor UTF-16. Save it as UTF-8.`);
+  }
+}
+
+/** The settings in a YAML file, by key. A scalar is kept as written, so a key of digits survives. */
+export function readConfigFile(path: string, keys: readonly string[]): Map<string, ConfigValue> {
+  const lineCounter = new LineCounter();
+  const { contents, errors } = parseDocument(readText(path), { lineCounter, prettyErrors: false });
+  const lineAt = (offset: number): string => `${path}, line ${lineCounter.linePos(offset).line}:`;
+
+  const [error] = errors;
+  if (error) {
+    throw new SettingsError(`${lineAt(error.pos[0])} this is not valid YAML. ${error.message}`);
+  }
+  if (contents === null || (isScalar(contents) && contents.value === null)) {
+    return new Map();
+  }
+  if (!isMap<Node, Node | null>(contents)) {
+    throw new SettingsError(`${path} must hold lines of the form "port: 4000".`);
+  }
+
+  const values = new Map<string, ConfigValue>();
+  for (const { key, value } of contents.items) {
+    const name = String(key.toJSON());
+    const place = `${lineAt(key.range?.[0] ?? 0)} ${name}`;
+    if (!keys.includes(name)) {
+      throw new SettingsError(`${place} is not a setting. The settings are ${keys.join(', ')}.`);
+    }
+    if (value && !(isScalar(value) && value.value === null)) {
+      values.set(name, { value: isScalar(value) ? value.source : value.toJSON(), place });
+    }
+  }
+  return values;
+}

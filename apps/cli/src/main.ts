@@ -1,0 +1,19 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+
+// GraphQL and Apollo do costly checks on every request unless this is set before they load.
+process.env.NODE_ENV ??= 'production';
+
+const program = new Command('callbox').description(
+  'A sandbox service with a typed system-call API.',
+);
+
+program
+  .command('serve')
+  .description(
+    'Run the server. It is set up by CALLBOX_* variables and by the file CALLBOX_CONFIG.',
+  )
+  .addHelpText('after', '\nExample:\n  CALLBOX_PORT=8080 callbox serve')
+  .action(async () => (await import('./serve.js')).serve());
+
+await program.parseAsync();

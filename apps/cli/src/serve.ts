@@ -1,0 +1,70 @@
+import { loadSettings, type Server, SettingsError, startServer } from '#api';
+import { CallboxError } from '#errors';
+
+const SHUTDOWN_MS = 30_000;
+
+const QUERY =
+  'mutation { mkdir(path: "notes") { trace } again: mkdir(path: "notes") { errno explanation } }';
+
+/** A key that the operator chose is theirs to keep out of logs, so it is only referred to. */
+function banner(server: Server, isKeyOurs: boolean): string {
+  const endpoint = `${server.url}/graphql`;
+  const key = isKeyOurs ? server.key : '$CALLBOX_API_KEY';
+  const curl = [
+    `curl ${endpoint}`,
+    `-H "Authorization: Bearer ${key}"`,
+    "-H 'Content-Type: application/json'",
+    `-d '${JSON.stringify({ query: QUERY })}'`,
+  ];
+  return [
+    '',
+    `callbox is listening on ${endpoint}`,
+    `  Key:       ${isKeyOurs ? key : 'the one that you set'}`,
+    `  Runtime:   ${server.runtime}, with the image "${server.image}"`,
+    `  GraphiQL:  ${endpoint}${isKeyOurs ? `#key=${key}` : ''}`,
+    ...server.unenforced.map((sentence) => `  Warning:   ${sentence}`),
+    '',
+    'Try it:',
+    `  ${curl.join(' ')}`,
+    '',
+  ].join('\n');
+}
+
+function stopOnSignals(server: Server): void {
+  let isStopping = false;
+
+  // A terminal and npm may both pass on one Ctrl-C, so a repeat is not a demand to hurry.
+  const stop = async (signal: string): Promise<void> => {
+    if (isStopping) {
+      return;
+    }
+    isStopping = true;
+    server.log.info({ signal }, 'stopping');
+    setTimeout(() => {
+      server.log.error(`not stopped after ${SHUTDOWN_MS} ms`);
+      process.exit(1);
+    }, SHUTDOWN_MS).unref();
+
+    await server.close();
+    server.log.info('stopped');
+    process.exit(0);
+  };
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+    process.on(signal, () => void stop(signal));
+  }
+}
+
+export async function serve(): Promise<void> {
+  try {
+    const settings = loadSettings(process.env);
+    const server = await startServer(settings);
+    stopOnSignals(server);
+    console.log(banner(server, settings.apiKey === undefined));
+  } catch (error) {
+    if (!(error instanceof SettingsError || error instanceof CallboxError)) {
+      throw error;
+    }
+    console.error(`callbox cannot start.\n${error.message}`);
+    process.exit(1);
+  }
+}

@@ -1,0 +1,5 @@
+export * from './box.js';
+export * from './cases.js';
+export * from './client.js';
+export * from './programs.js';
+export * from './examples.js';

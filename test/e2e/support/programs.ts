@@ -1,0 +1,19 @@
+// Small static C programs to run inside a sandbox, whatever its image holds.
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
+
+const FOLDER = '.cache/programs';
+
+/** A FileInput with the compiled program. */
+export function program(path, source, mode = '0755') {
+  const built = `${FOLDER}/${createHash('sha256').update(source).digest('hex')}`;
+  if (!existsSync(built)) {
+    mkdirSync(FOLDER, { recursive: true });
+    const temporary = `${built}.${process.pid}`;
+    const options = ['-D_GNU_SOURCE', '-static', '-s', '-O1', '-x', 'c', '-', '-o', temporary];
+    execFileSync(process.env.CC ?? 'cc', options, { input: source });
+    renameSync(temporary, built);
+  }
+  return { path, mode, data: { base64: readFileSync(built, 'base64') } };
+}

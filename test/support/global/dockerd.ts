@@ -1,0 +1,1 @@
+export { ensureDockerd as default } from '../engines.js';

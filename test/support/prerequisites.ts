@@ -1,0 +1,44 @@
+// What some tests need beyond Node and a C compiler. Without it they are left out, loudly; with
+// CALLBOX_TEST_STRICT set, as in CI, the run fails instead.
+import { spawnSync } from 'node:child_process';
+import { isDockerdInstalled } from './dockerd.js';
+
+function isOnPath(...programs: string[]): boolean {
+  return programs.every(
+    (program) => spawnSync('sh', ['-c', 'command -v "$0"', program]).status === 0,
+  );
+}
+
+const PREREQUISITES = {
+  docker: {
+    isMet: () => isDockerdInstalled() && process.getuid?.() === 0,
+    missing: 'every test of the docker runtime: it needs root, and dockerd (Debian: docker.io)',
+  },
+  crossCompilers: {
+    isMet: () => isOnPath('x86_64-linux-gnu-gcc', 'aarch64-linux-gnu-gcc', 'qemu-aarch64-static'),
+    missing:
+      'the checks of the ABI against headers and compiled C: they need gcc-aarch64-linux-gnu, libc6-dev-arm64-cross and qemu-user-static',
+  },
+};
+
+export type Prerequisite = keyof typeof PREREQUISITES;
+
+export function has(prerequisite: Prerequisite): boolean {
+  return PREREQUISITES[prerequisite].isMet();
+}
+
+/** Says what is left out, now and again after the results, where it will be seen. */
+export function announceSkips(): void {
+  const skipped = Object.values(PREREQUISITES).filter(({ isMet }) => !isMet());
+  if (skipped.length === 0) {
+    return;
+  }
+
+  const rule = '!'.repeat(100);
+  const notice = [rule, ...skipped.map(({ missing }) => `SKIPPED ${missing}`), rule].join('\n');
+  if (process.env.CALLBOX_TEST_STRICT) {
+    throw new Error(`Nothing may be skipped in this run.\n${notice}`);
+  }
+  console.warn(notice);
+  process.on('exit', () => console.warn(notice));
+}
