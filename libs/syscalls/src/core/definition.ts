@@ -71,6 +71,11 @@ export interface CallDefinition<Args = object> {
   /** Whether `adjust` applies to these arguments. Left out: always. */
   adjusts?(args: Args): boolean;
 
+  /** No request can make it fail, so it needs no test of a failure. */
+  readonly infallible?: boolean;
+  /** Errors in its manual pages that a sandbox cannot provoke, and why. The reference lists them. */
+  readonly unreachable?: Readonly<Record<string, string>>;
+
   readonly effect?: 'forks' | 'execs';
   /** After it, files may change without their times changing, as through a shared mapping. */
   readonly mapsFiles?: boolean;
