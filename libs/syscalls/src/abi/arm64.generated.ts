@@ -714,6 +714,7 @@ const constants = {
 };
 
 const layouts = {
+  'int': { offset: 0, size: 4, signed: true },
   'off_t': { offset: 0, size: 8, signed: true },
   'sigset_t': { offset: 0, size: 8, signed: false },
   'struct dirent64': { offset: 0, size: 280, signed: false },
