@@ -130,6 +130,7 @@ export class PreparedCall {
 
     return {
       abi: this.encoder.abi,
+      signalHandler: this.encoder.target.signalHandler,
       get before() {
         return readBefore();
       },

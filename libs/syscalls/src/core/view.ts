@@ -37,6 +37,8 @@ export class Memory {
 
 export interface View {
   readonly abi: Abi;
+  /** The address of the RECORD handler, in a controlled process. */
+  readonly signalHandler?: bigint;
   readonly before: Memory;
   /** What the call wrote. Empty until it has returned. */
   readonly after: Memory;

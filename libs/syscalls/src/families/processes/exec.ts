@@ -1,0 +1,149 @@
+// Replacing a process with a program.
+import { layout } from '../../abi/requirements.js';
+import { type Answer, defineCall, failed } from '../../core/definition.js';
+import { checkLength, type Encoder } from '../../core/encoder.js';
+import type { Param } from '../../core/param.js';
+import { showAddress, showList } from '../../core/text.js';
+import { always, BYTES, listOf, maybe } from '../../core/types.js';
+import { asBytesValue, type BytesValue, stringBytesOf } from '../../core/values.js';
+import type { View } from '../../core/view.js';
+import type { Pointer } from '../../core/words.js';
+import { atFlags } from '../../kinds/file-flags.js';
+import { encodeString, path, showString, string } from '../../kinds/path-params.js';
+import { type Arg, descriptor } from '../../kinds/value-params.js';
+
+const POINTER = layout('uintptr_t', 'stdint.h');
+const SHELL = '/bin/sh';
+
+export const DEFAULT_PATH = '/usr/local/bin:/usr/bin:/bin';
+
+/** A controlled process has no environment of its own, so this stands for C's `environ`. */
+export const DEFAULT_ENVIRONMENT: readonly string[] = [
+  `PATH=${DEFAULT_PATH}`,
+  'HOME=/work',
+  'LANG=C.UTF-8',
+];
+
+/** An array of pointers to strings, ended by NULL. */
+function encodeStrings(strings: readonly BytesValue[], encoder: Encoder): Pointer {
+  const size = encoder.abi.sizeOf(POINTER);
+  const vector = encoder.allocate(size * (checkLength(strings).length + 1));
+  strings.forEach((each, index) =>
+    encoder.store(vector.plus(size * index), size, encodeString(each, encoder)),
+  );
+  return vector;
+}
+
+function pointersAt(address: bigint, { abi, before }: View): bigint[] {
+  const size = abi.sizeOf(POINTER);
+  const pointers: bigint[] = [];
+  let rest = before.from(address) ?? Buffer.alloc(0);
+  while (rest.length >= size && abi.read(rest, POINTER) !== 0n) {
+    pointers.push(abi.read(rest, POINTER));
+    rest = rest.subarray(size);
+  }
+  return pointers;
+}
+
+export const argumentList: Param<Arg<'argv', readonly BytesValue[]>> = {
+  name: 'argv',
+  inputs: {
+    argv: always(listOf(BYTES), "The arguments. By custom the first is the program's name."),
+  },
+  encode: ({ argv }, encoder) => [encodeStrings(argv, encoder)],
+  show: ([address = 0n], view) =>
+    showList(pointersAt(address, view), (each) => showString(each, view)),
+};
+
+export const environment: Param<Arg<'env', readonly BytesValue[] | undefined>> = {
+  name: 'env',
+  inputs: {
+    env: maybe(
+      listOf(BYTES),
+      `The whole environment, as NAME=value. Left out: ${DEFAULT_ENVIRONMENT.join(' ')}.`,
+    ),
+  },
+  encode: ({ env }, encoder) => [encodeStrings(env ?? DEFAULT_ENVIRONMENT, encoder)],
+  show([address = 0n], view) {
+    const { length } = pointersAt(address, view);
+    return `${showAddress(address)} /* ${length} var${length === 1 ? '' : 's'} */`;
+  },
+};
+
+const programPath = path('path', 'The program, or a #! script.', { follow: true, access: 'x' });
+const EXECS = { effect: 'execs', mapsFiles: true } as const;
+
+export const execve = defineCall({
+  name: 'execve',
+  summary: 'Runs a program in this process, which answers REPLACED and takes no more calls.',
+  params: [programPath, argumentList, environment],
+  ...EXECS,
+});
+
+const execv = defineCall({
+  name: 'execv',
+  summary: 'Like execve, with the default environment.',
+  params: [programPath, argumentList],
+  lower: ({ encoder }) => ['execve', 'path', 'argv', encodeStrings(DEFAULT_ENVIRONMENT, encoder)],
+  ...EXECS,
+});
+
+/** After these, the search goes on to the next folder. */
+const NOT_HERE = ['EACCES', 'ENOENT', 'ENOTDIR', 'ESTALE', 'ENODEV', 'ETIMEDOUT'];
+
+/** The paths that a search of PATH tries for a name, in order. */
+export function candidatesFor(file: Buffer): Buffer[] {
+  if (file.length === 0 || file.includes('/')) {
+    return [file];
+  }
+  return DEFAULT_PATH.split(':').map((folder) => Buffer.concat([Buffer.from(`${folder}/`), file]));
+}
+
+/** Tries each candidate, as glibc does. A file that may not be run is reported if none may. */
+export async function searchPath(
+  file: Buffer,
+  attempt: (path: BytesValue) => Promise<Answer>,
+): Promise<Answer> {
+  let failure = failed('ENOENT');
+  for (const candidate of candidatesFor(file)) {
+    const answer = await attempt(asBytesValue(candidate));
+    if (!NOT_HERE.includes(answer.errno ?? '')) {
+      return answer;
+    }
+    failure = failure.errno === 'EACCES' ? failure : answer;
+  }
+  return failure;
+}
+
+const execvp = defineCall({
+  name: 'execvp',
+  summary: `Like execv, but searches PATH, and gives a script with no #! line to ${SHELL}.`,
+  params: [
+    string('file', `The program. A name with no slash is looked for in ${DEFAULT_PATH}.`),
+    argumentList,
+  ],
+  lower({ args: { file, argv } }) {
+    const name = stringBytesOf(file);
+    return (kernel) =>
+      searchPath(name, async (candidate) => {
+        const answer = await kernel.call(execve, { path: candidate, argv });
+        return answer.errno === 'ENOEXEC'
+          ? kernel.call(execve, { path: SHELL, argv: [SHELL, candidate, ...argv.slice(1)] })
+          : answer;
+      });
+  },
+  ...EXECS,
+});
+
+const fexecve = defineCall({
+  name: 'fexecve',
+  summary: 'Like execve, for a program that is already open.',
+  params: [descriptor('fd', 'any', 'The program.'), argumentList, environment],
+  lower({ encoder }) {
+    const noPath = encodeString('', encoder);
+    return ['execveat', 'fd', noPath, 'argv', 'env', atFlags.constants.AT_EMPTY_PATH];
+  },
+  ...EXECS,
+});
+
+export const execCalls = [execve, execv, execvp, fexecve];

@@ -1,0 +1,10 @@
+import type { Family } from '../../core/definition.js';
+import { sigaction } from './action.js';
+import { maskCalls } from './masks.js';
+import { sendingCalls } from './sending.js';
+
+export const signals: Family = {
+  name: 'signals',
+  description: 'Sending, handling, blocking and waiting for signals.',
+  calls: [...sendingCalls, sigaction, ...maskCalls],
+};
