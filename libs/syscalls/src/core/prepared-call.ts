@@ -163,7 +163,7 @@ export class PreparedCall {
       return `${start}) = ${answer.state === 'REPLACED' ? '0' : '?'}`;
     }
     if (answer.errno !== null) {
-      return `${start}) = -1 ${answer.errno} (${errnoMessage(answer.errno)})`;
+      return `${start}) = ${answer.ret} ${answer.errno} (${errnoMessage(answer.errno)})`;
     }
     return `${start}) = ${this.definition.showReturn?.(answer.ret, view) ?? answer.ret}`;
   }

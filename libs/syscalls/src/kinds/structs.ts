@@ -32,6 +32,8 @@ type Kind<In, Out> = Scalar<In, Out> | (Readable<Out> & Partial<Writable<In>>);
 export interface MemberOptions<In> {
   /** With a default, the input field may be left out. */
   readonly default?: In;
+  /** The input field has no default in the schema, and is zeros when left out. */
+  readonly optional?: boolean;
   /** `in` or `out` keeps it out of the other GraphQL type. */
   readonly only?: 'in' | 'out';
   /** Leaves it out of the trace line. */
@@ -93,7 +95,7 @@ function fieldsOf(members: Members, direction: 'in' | 'out'): Record<string, Fie
     if (type && (each.only ?? direction) === direction) {
       const shape =
         direction === 'in'
-          ? { required: each.default === undefined, default: each.default }
+          ? { required: each.default === undefined && !each.optional, default: each.default }
           : { required: !each.nullable };
       fields[name] = { type, description: each.description, ...shape };
     }
