@@ -40,6 +40,8 @@ export interface Lowering<Args> {
   readonly encoder: Encoder;
   /** The first word of a parameter. */
   readonly word: (param: string) => Word;
+  /** All of them, as for a buffer and its length. */
+  readonly words: (param: string) => readonly Word[];
 }
 
 /** What hooks see once the system call has returned. */

@@ -170,8 +170,10 @@ export class PreparedCall {
 
   private lower(): Step | Procedure {
     const { definition, encoder } = this;
-    const word = (param: string): Word => this.wordsOf(param)[0] ?? 0n;
-    const lowered: Syscall | Procedure = definition.lower?.({ args: this.args, encoder, word }) ??
+    const words = (param: string): readonly Word[] => this.wordsOf(param);
+    const word = (param: string): Word => words(param)[0] ?? 0n;
+    const lowering = { args: this.args, encoder, word, words };
+    const lowered: Syscall | Procedure = definition.lower?.(lowering) ??
       definition.syscall ?? [definition.name, ...this.words.keys()];
     if (typeof lowered === 'function') {
       return lowered;
