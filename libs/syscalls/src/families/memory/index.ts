@@ -1,0 +1,9 @@
+import type { Family } from '../../core/definition.js';
+import { accessCalls } from './access.js';
+import { mappingCalls } from './mappings.js';
+
+export const memory: Family = {
+  name: 'memory',
+  description: "Mapping, protecting, locking, reading and writing a process's memory.",
+  calls: [...mappingCalls, ...accessCalls],
+};
