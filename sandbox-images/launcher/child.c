@@ -58,8 +58,14 @@ static void keep_own_descriptors(const struct child_plan *plan) {
     }
 }
 
-static void make_namespaces(void) {
-    if (unshare(CLONE_NEWNS | CLONE_NEWNET | CLONE_NEWIPC | CLONE_NEWUTS | CLONE_NEWCGROUP) < 0) {
+static void make_mount_namespace(void) {
+    if (unshare(CLONE_NEWNS) < 0) {
+        die("make a mount namespace");
+    }
+}
+
+static void make_other_namespaces(void) {
+    if (unshare(CLONE_NEWNET | CLONE_NEWIPC | CLONE_NEWUTS | CLONE_NEWCGROUP) < 0) {
         die("make the namespaces");
     }
 
@@ -138,17 +144,18 @@ void child_run(const struct child_plan *plan) {
     cgroups_enter(&plan->cgroups);
     keep_own_descriptors(plan);
     setsid();
+    make_mount_namespace();
 
-    // The namespaces come after the maps, or their sysctls and /proc/net would have no owner.
     wait_for_id_maps(plan->gate_fd);
-    make_namespaces();
-    raise_loopback();
-
     mounts_attach_image(&plan->image);
     if (ids_source() != IDS_SINGLE) {
         become_root();
         die_with_launcher();
     }
+
+    // Only now, so that /proc/net and /dev/mqueue belong to the container's root.
+    make_other_namespaces();
+    raise_loopback();
     mounts_build(&plan->image, &plan->limits);
 
     if (!cgroups_control(CONTROLLER_PIDS)) {

@@ -4,6 +4,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <mqueue.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -74,6 +75,11 @@ static void list_folder(char *path) {
     }
 }
 
+static void show_link(char *path) {
+    ssize_t length = readlink(path, block, sizeof block);
+    fwrite(block, 1, length < 0 ? 0 : length, stdout);
+}
+
 static void show_owner(char *path) {
     struct stat status;
     if (stat(path, &status) < 0) {
@@ -112,12 +118,33 @@ static void fill_folder(char *folder) {
     printf(" %d", count);
 }
 
-// A call by its number, with up to three numbers as arguments.
-static void make_call(char *numbers) {
-    long values[4] = {0};
-    sscanf(numbers, "%li %li %li %li", &values[0], &values[1], &values[2], &values[3]);
+#define CALL(name) {#name, SYS_##name}
+
+static const struct {
+    const char *name;
+    long number;
+} calls[] = {
+    CALL(acct),       CALL(add_key), CALL(bpf),     CALL(clock_settime),   CALL(clone),
+    CALL(clone3),     CALL(fsopen),  CALL(getpid),  CALL(io_uring_setup),  CALL(keyctl),
+    CALL(mount),      CALL(ptrace),  CALL(setns),   CALL(perf_event_open), CALL(socket),
+    CALL(socketpair), CALL(sync),    CALL(unshare), CALL(userfaultfd),     CALL(seccomp),
+};
+
+// A call by its name or number, with up to three numbers as arguments.
+static void make_call(char *words) {
+    char name[32] = "";
+    long values[3] = {0};
+    sscanf(words, "%31s %li %li %li", name, &values[0], &values[1], &values[2]);
+
+    long number = strtol(name, NULL, 0);
+    for (size_t index = 0; index < sizeof calls / sizeof calls[0]; index++) {
+        if (strcmp(name, calls[index].name) == 0) {
+            number = calls[index].number;
+        }
+    }
+
     if (in_child()) {
-        report(syscall(values[0], values[1], values[2], values[3], 0, 0, 0));
+        report(syscall(number, values[0], values[1], values[2], 0, 0, 0));
         end_child();
     }
 }
@@ -131,6 +158,16 @@ static void call_as_i386(char *unused) {
 #endif
         end_child();
     }
+}
+
+// Queues of the default size, until the kernel has no room for another.
+static void make_queues(char *unused) {
+    (void)unused;
+    int count = 0;
+    do {
+        snprintf(block, sizeof block, "/%d", count);
+    } while (mq_open(block, O_RDWR | O_CREAT, 0600, NULL) >= 0 && ++count < 300);
+    printf("%d", count);
 }
 
 static void reach(char *text) {
@@ -248,7 +285,7 @@ static const struct {
     {"reach", reach},       {"sh", run_shell},        {"setid", run_set_id},
     {"memory", use_memory}, {"fork", leave_children}, {"flood", flood},
     {"mirror", mirror},     {"hang", hang},           {"complain", complain},
-    {"die", give_up},
+    {"die", give_up},       {"queues", make_queues},  {"link", show_link},
 };
 
 int main(int count, char **arguments) {

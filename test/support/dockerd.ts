@@ -93,11 +93,13 @@ function subfoldersOf(folder: string): string[] {
   }
 }
 
-function removeCgroups(folder: string, name: string, isOurs = false): void {
-  for (const child of subfoldersOf(folder)) {
-    removeCgroups(child, name, isOurs || basename(child) === name);
-  }
-  if (isOurs) {
+/** The folder of every cgroup on the machine, each after those beneath it. */
+export function listCgroups(folder = CGROUP_ROOT): string[] {
+  return subfoldersOf(folder).flatMap((child) => [...listCgroups(child), child]);
+}
+
+function removeCgroupsNamed(name: string): void {
+  for (const folder of listCgroups().filter((path) => path.split('/').includes(name))) {
     rmdirSync(folder);
   }
 }
@@ -118,7 +120,7 @@ export async function startDockerd(): Promise<Dockerd> {
   const stop = async (): Promise<void> => {
     namespaces.stdin?.destroy();
     await ended;
-    removeCgroups(CGROUP_ROOT, basename(folder));
+    removeCgroupsNamed(basename(folder));
     rmSync(folder, { recursive: true, force: true });
   };
 

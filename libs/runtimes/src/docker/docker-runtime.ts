@@ -28,6 +28,9 @@ const IMAGE_NAME = /^(?=.{1,255}$)[a-z0-9][\w.:-]*(\/[a-z0-9][\w.:-]*)*(@sha256:
 
 const IMAGE_ADVICE = 'It must be on the Docker host already: pull, build or import it there.';
 
+/** One, and one for each thing that a failure can teach. */
+const MAX_ATTEMPTS = 3;
+
 const BAD_REQUEST = 400;
 
 const ARCHITECTURES: Readonly<Record<string, Architecture>> = {
@@ -43,6 +46,7 @@ class DockerRuntime implements Runtime {
   private readonly containers = new Set<DockerContainer>();
   private readonly starts = new Set<Promise<Container>>();
   private importing: Promise<void> | undefined;
+  private allowsLockedMemory = true;
   private isClosed = false;
 
   constructor(
@@ -83,28 +87,44 @@ class DockerRuntime implements Runtime {
 
   private async startOnImage(spec: ContainerSpec): Promise<Container> {
     const image = await this.findImage(spec.image);
-    try {
-      return await this.launch(spec, image);
-    } catch (error) {
-      // Someone has pruned the volume, and Docker has put an empty one in its place.
-      if (!messageOf(error).includes(`${PROGRAMS_FOLDER}/launcher`)) {
-        throw error;
+    for (let attempt = 1; ; attempt++) {
+      try {
+        // The name differs each time, as the last attempt may still be being removed.
+        return await this.launch(spec, image, `callbox-${spec.id}-${attempt}`);
+      } catch (error) {
+        if (attempt === MAX_ATTEMPTS || !this.learnFrom(messageOf(error))) {
+          throw error;
+        }
       }
-      this.volume.doubt();
-      return this.launch(spec, image, '-again');
     }
+  }
+
+  /** Returns whether another attempt may fare better. */
+  private learnFrom(failure: string): boolean {
+    // Someone has pruned the volume, and Docker has put an empty one in its place.
+    if (failure.includes(`${PROGRAMS_FOLDER}/launcher`)) {
+      this.volume.doubt();
+      return true;
+    }
+
+    // The daemon may not raise limits above its own, and has no way to say so beforehand.
+    if (failure.includes('rlimit')) {
+      this.allowsLockedMemory = false;
+      return true;
+    }
+    return false;
   }
 
   private async launch(
     spec: ContainerSpec,
     image: Docker.ImageInspectInfo,
-    nameSuffix = '',
+    name: string,
   ): Promise<Container> {
     await this.volume.ensureFilled(image.Id);
     this.requireOpen();
 
-    const settings = containerSettings(spec, image, this.volume.name);
-    const created = await createContainer(this.docker, `callbox-${spec.id}${nameSuffix}`, settings);
+    const host = { volume: this.volume.name, allowsLockedMemory: this.allowsLockedMemory };
+    const created = await createContainer(this.docker, name, containerSettings(spec, image, host));
     try {
       const container = await DockerContainer.start(this.surroundings, created, spec.id);
       this.containers.add(container);

@@ -6,6 +6,7 @@
  */
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
+import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type Docker from 'dockerode';
 import { makeArchive } from './archive.js';
@@ -28,6 +29,14 @@ const LOCK_RETRY_MS = 100;
 
 /** Filling takes well under a second, so a holder this slow has died. */
 const LOCK_TAKEOVER_MS = 15_000;
+
+async function isComplete(filler: Docker.Container): Promise<boolean> {
+  const request = filler.infoArchive({ path: `${PROGRAMS_FOLDER}/${COMPLETE_MARK}` });
+  const response = await askIfPresent('look into a volume', request as Promise<Readable>);
+  // Unread, it would hold its connection, and with that the server's process.
+  response?.resume();
+  return response !== undefined;
+}
 
 export class ProgramsVolume {
   readonly name: string;
@@ -69,8 +78,7 @@ export class ProgramsVolume {
 
     const filler = await this.lock(imageId);
     try {
-      const mark = filler.infoArchive({ path: `${PROGRAMS_FOLDER}/${COMPLETE_MARK}` });
-      if ((await askIfPresent('look into a volume', mark)) === undefined) {
+      if (!(await isComplete(filler))) {
         await ask('fill a volume', filler.putArchive(this.archive, { path: PROGRAMS_FOLDER }));
       }
     } finally {

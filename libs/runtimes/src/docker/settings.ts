@@ -4,6 +4,7 @@ import {
   HELPER_CAPABILITIES,
   HOSTNAME,
   MASKED_PATHS,
+  MAX_LOCKED_BYTES,
   READ_ONLY_PATHS,
   SCRATCH_MOUNTS,
 } from '../policy/inside.js';
@@ -55,10 +56,17 @@ function coverVolumes(image: Docker.ImageInspectInfo): Record<string, string> {
   );
 }
 
+/** What a container's settings take from the daemon that it will run on. */
+export interface HostFacts {
+  readonly volume: string;
+  /** Where this is wrongly true, the container does not start. */
+  readonly allowsLockedMemory: boolean;
+}
+
 function hostSettings(
   limits: ContainerLimits,
   image: Docker.ImageInspectInfo,
-  volume: string,
+  { volume, allowsLockedMemory }: HostFacts,
 ): Docker.HostConfig & { CgroupnsMode: string } {
   return {
     AutoRemove: true,
@@ -102,13 +110,16 @@ function hostSettings(
     PidsLimit: limits.tasks,
     CpuPeriod: CPU_PERIOD_US,
     CpuQuota: cpuQuotaUs(limits.cpus),
+    Ulimits: allowsLockedMemory
+      ? [{ Name: 'memlock', Soft: MAX_LOCKED_BYTES, Hard: MAX_LOCKED_BYTES }]
+      : [],
   };
 }
 
 export function containerSettings(
   spec: ContainerSpec,
   image: Docker.ImageInspectInfo,
-  volume: string,
+  host: HostFacts,
 ): Docker.ContainerCreateOptions {
   return {
     // By id, so that this is the image whose volumes we have looked at.
@@ -132,6 +143,6 @@ export function containerSettings(
     AttachStderr: true,
     Tty: false,
 
-    HostConfig: hostSettings(spec.limits, image, volume),
+    HostConfig: hostSettings(spec.limits, image, host),
   };
 }

@@ -130,6 +130,11 @@ export class Channel implements Container {
       this.send(FrameType.Destroy);
       this.state = 'destroying';
     }
+
+    // No credit will come for it now, and its writer should not wait for ever.
+    const unsent = this.unsent;
+    this.unsent = undefined;
+    unsent?.done();
   }
 
   private flush(): void {

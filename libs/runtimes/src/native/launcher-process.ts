@@ -16,7 +16,7 @@ export type SpawnLauncher = (args: readonly string[]) => LauncherProcess;
 
 export function spawnLocalLauncher(path: string, args: readonly string[]): LauncherProcess {
   // In a session of its own, so that what a terminal does to the server does not reach it.
-  const child = spawn(path, args, { detached: true, cwd: '/', env: {} });
+  const child = spawn(path, args, { detached: true, cwd: '/', env: { PATH: process.env.PATH } });
 
   let stderr = '';
   child.stderr.on('data', (chunk: Buffer) => {

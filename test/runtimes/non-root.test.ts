@@ -1,0 +1,116 @@
+// The launcher runs as nobody, in a mount namespace where /etc/subuid and /etc/subgid are the
+// test's own.
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { describe, expect, test } from '@jest/globals';
+import type { Runtime } from '#runtimes';
+import { DOCKER_HOST, Fixture, LIMITS, startProbe } from './fixture.js';
+
+const RANGE_IDS = 65536;
+const FIRST_GRANTED_ID = 1_500_000_000;
+const AS_NOBODY = 'setpriv --reuid=65534 --regid=65534 --clear-groups';
+
+const fixture = new Fixture();
+
+function openAsNobody(ranges: number, privileges = ''): Promise<Runtime> {
+  const grants = fixture.write(`65534:${FIRST_GRANTED_ID}:${ranges * RANGE_IDS}\n`);
+  const script = fixture.write(
+    `for file in /etc/subuid /etc/subgid; do [ ! -e $file ] || mount --bind ${grants} $file; done
+     exec ${AS_NOBODY} ${privileges} "$@"`,
+  );
+  const { launcherPath } = fixture.wrapLauncher(`unshare --mount sh ${script}`);
+  return fixture.open('native', { launcherPath });
+}
+
+describe('for a user with no subordinate ids', () => {
+  test('the helper is user 1000, the only one, and still has its capabilities', async () => {
+    const probe = await startProbe(await openAsNobody(0));
+    const status = await probe.status();
+
+    expect(status).toMatchObject({ Pid: '1', Uid: '1000 1000 1000 1000', Seccomp: '2' });
+    expect(status.CapEff).toBe(status.CapBnd);
+    expect(status.CapEff).toMatch(/[1-9]/);
+    expect(await probe.ask('owner /work')).toBe('755 1000:1000');
+    expect(await probe.ask('touch /work/new')).toBe('ok');
+    expect(await probe.ask('touch /dev/ptmx')).toBe('ok');
+    expect(await probe.ask('touch /new')).toBe('EROFS');
+    expect(await probe.ask('reach 127.0.0.1')).toBe('ECONNREFUSED');
+  });
+
+  test('what cannot be enforced is reported, and processes and disk are still limited', async () => {
+    const probe = await startProbe(await openAsNobody(0, '--no-new-privs'));
+
+    expect(probe.container.unenforced).toEqual(
+      [/^Only uid and gid 1000/, /^Memory/, /^Processes/, /^CPU/, /^Set-user-ID/].map((start) =>
+        expect.stringMatching(start),
+      ),
+    );
+    expect(await probe.ask(`fork ${LIMITS.tasks * 2}`)).toBe(`EAGAIN ${LIMITS.tasks - 1}`);
+    expect(await probe.ask('fill /work/big')).toMatch(/^ENOSPC/);
+  });
+
+  test('a grant that newuidmap cannot act on is done without', async () => {
+    const probe = await startProbe(await openAsNobody(1, '--no-new-privs'));
+    expect(await probe.status()).toMatchObject({ Uid: '1000 1000 1000 1000' });
+  });
+});
+
+if (existsSync('/usr/bin/newuidmap')) {
+  describe('for a user with subordinate ids', () => {
+    test('the helper is root, and every id works', async () => {
+      const probe = await startProbe(await openAsNobody(1));
+
+      expect(await probe.status()).toMatchObject({ Uid: '0 0 0 0', Groups: '' });
+      expect(await probe.ask('owner /work')).toBe('755 0:0');
+      expect(await probe.ask('setid /work/program')).toBe('ok 1000 65535');
+    });
+
+    test('containers have ranges of their own while those last, and then say so', async () => {
+      const runtime = await openAsNobody(3);
+      const isShared = [];
+      for (let count = 0; count < 4; count++) {
+        const { container } = await startProbe(runtime);
+        isShared.push(container.unenforced.some((line) => line.includes('shared')));
+      }
+      expect(isShared).toEqual([false, false, true, true]);
+    });
+
+    test('an image that is a folder works', async () => {
+      for (const folder of ['dev', 'proc', 'sys', 'tmp', 'work']) {
+        mkdirSync(fixture.path('images/small', folder), { recursive: true });
+      }
+      writeFileSync(fixture.path('images/small/note'), 'from the image');
+
+      const probe = await startProbe(await openAsNobody(1), 'small');
+      expect(await probe.ask('cat /note')).toBe('from the image');
+      expect(await probe.ask('touch /new')).toBe('EROFS');
+    });
+  });
+}
+
+describe('with no runtime named', () => {
+  /** Root in a user namespace with no other id, as in many a container. */
+  function withoutSpareIds(): { launcherPath: string } {
+    return { launcherPath: fixture.wrapLauncher('unshare --map-root-user').launcherPath };
+  }
+
+  test('native is chosen where it runs', async () => {
+    expect((await fixture.open(undefined)).name).toBe('native');
+  });
+
+  test('both reasons are given where neither runs', async () => {
+    const dockerHost = `unix://${fixture.path('no-daemon')}`;
+    await expect(
+      fixture.open(undefined, { ...withoutSpareIds(), dockerHost }),
+    ).rejects.toMatchObject({
+      code: 'UNAVAILABLE',
+      message: expect.stringMatching(/spare user ids.*\n.*no-daemon/),
+    });
+  });
+
+  if (DOCKER_HOST) {
+    test('docker is chosen where native cannot run, and the log says why', async () => {
+      expect((await fixture.open(undefined, withoutSpareIds())).name).toBe('docker');
+      expect(JSON.stringify(fixture.logged)).toContain('spare user ids');
+    });
+  }
+});
