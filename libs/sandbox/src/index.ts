@@ -1,10 +1,13 @@
-export type { Call } from './calls/call.js';
+export type { CallRecord } from './calls/history.js';
 export { NO_OBSERVATION, type Observation } from './calls/observer.js';
 export type { CallArgs, CallRequest } from './calls/plan.js';
 export type { BatchReport, CallReport } from './calls/report.js';
 export { scopeOf, type Snapshot, type SnapshotArgs } from './files/file-tree.js';
 export type { Detail } from './files/scan.js';
 export type { FileInput } from './files/write-files.js';
+export { Inspection } from './inspect/inspection.js';
+export type { HeldLock } from './inspect/locks.js';
+export type { ProcessView } from './inspect/process-view.js';
 export * from './limits.js';
 export { type NewProcess, Sandbox } from './sandbox.js';
 export { type SandboxOptions, Sandboxes } from './sandboxes.js';

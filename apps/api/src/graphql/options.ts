@@ -1,12 +1,13 @@
-import type { ApolloServerPlugin } from '@apollo/server';
 import {
   ApolloServerPluginCacheControlDisabled,
   ApolloServerPluginSchemaReportingDisabled,
   ApolloServerPluginUsageReportingDisabled,
 } from '@apollo/server/plugin/disabled';
 import type { ApolloDriverConfig } from '@nestjs/apollo';
+import type { FastifyReply } from 'fastify';
 import { execute, type ExecutionArgs, type ExecutionResult } from 'graphql';
 import { WebSocketServer } from 'ws';
+import type { Sandboxes } from '#sandbox';
 import { callResolvers } from '../resolvers/catalog-resolvers.js';
 import { typeDefinitions } from '../schema/index.js';
 import type { Services } from '../services.js';
@@ -18,14 +19,18 @@ export const GRAPHQL_PATH = '/graphql';
 
 const MAX_QUERY_TOKENS = 500_000;
 
-const closeScope: ApolloServerPlugin<RequestContext> = {
-  requestDidStart: () =>
-    Promise.resolve({
-      willSendResponse: ({ contextValue }) => Promise.resolve(contextValue.scope.close()),
-    }),
-};
+/** Over HTTP it is also given the reply, which closes when it is sent or when the client leaves. */
+function contextFor(sandboxes: Sandboxes, reply: unknown): RequestContext {
+  const scope = new RequestScope(sandboxes);
+  const { raw } = (reply ?? {}) as Partial<FastifyReply>;
+  raw?.once('close', () => scope.close());
+  if (raw?.destroyed) {
+    scope.close();
+  }
+  return { scope };
+}
 
-/** Queries and mutations that come over a WebSocket pass no Apollo plugin. */
+/** For queries and mutations that come over a WebSocket. */
 async function executeAndClose(args: ExecutionArgs): Promise<ExecutionResult> {
   try {
     return await execute(args);
@@ -69,7 +74,7 @@ export function graphqlOptions({
     path: GRAPHQL_PATH,
     typeDefs: typeDefinitions(),
     resolvers: { ...SCALARS, ...callResolvers() },
-    context: (): RequestContext => ({ scope: new RequestScope(sandboxes) }),
+    context: (_request: unknown, reply: unknown) => contextFor(sandboxes, reply),
     subscriptions: { 'graphql-ws': socketOptions },
     formatError: errorFormatter(log),
     logger: log,
@@ -82,7 +87,6 @@ export function graphqlOptions({
     // No cookie is ever trusted, so there is no request to forge.
     csrfPrevention: false,
     plugins: [
-      closeScope,
       // It would wrap every field of every result.
       ApolloServerPluginCacheControlDisabled(),
       ApolloServerPluginUsageReportingDisabled(),

@@ -7,6 +7,7 @@ export interface RequestContext {
 /** One request's current sandbox, and the throwaway ones that end with it. */
 export class RequestScope {
   private currentId: string | undefined;
+  private isClosed = false;
   private readonly throwaways: string[] = [];
 
   constructor(private readonly sandboxes: Sandboxes) {}
@@ -16,6 +17,9 @@ export class RequestScope {
     this.currentId = sandbox.id;
     if (isThrowaway) {
       this.throwaways.push(sandbox.id);
+    }
+    if (this.isClosed) {
+      this.close();
     }
     return sandbox;
   }
@@ -28,7 +32,9 @@ export class RequestScope {
       : this.sandboxes.get(this.currentId);
   }
 
+  /** The response is complete, or the client has left and will never read it. */
   close(): void {
+    this.isClosed = true;
     this.throwaways.splice(0).forEach((id) => this.sandboxes.discard(id));
   }
 }

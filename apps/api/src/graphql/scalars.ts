@@ -1,4 +1,4 @@
-import { GraphQLScalarType, Kind, type ValueNode, valueFromASTUntyped } from 'graphql';
+import { type GraphQLScalarType, Kind, type ValueNode, valueFromASTUntyped } from 'graphql';
 import { checkBytes, formatLong, parseHandle, parseLong, parseMode } from '#syscalls';
 
 type Variables = Readonly<Record<string, unknown>> | null | undefined;
@@ -22,29 +22,25 @@ function holdsVariable(node: ValueNode): boolean {
 
 /** Values are checked on the way in, and otherwise left as the client wrote them. */
 function scalar(
-  name: string,
   check: (value: unknown) => void,
   serialize: (value: unknown) => unknown = (value) => value,
-): GraphQLScalarType {
+): Pick<GraphQLScalarType, 'serialize' | 'parseValue' | 'parseLiteral'> {
   const parseValue = (value: unknown): unknown => {
     check(value);
     return value;
   };
-  return new GraphQLScalarType({
-    name,
+  return {
     serialize,
     parseValue,
     // Validation sees a literal without its variables. Execution sees it again, with them.
     parseLiteral: (node, variables) =>
       !variables && holdsVariable(node) ? {} : parseValue(literalValue(node, variables)),
-  });
+  };
 }
 
 export const SCALARS = {
-  Long: scalar('Long', parseLong, (value) =>
-    typeof value === 'bigint' ? formatLong(value) : value,
-  ),
-  Handle: scalar('Handle', parseHandle),
-  Bytes: scalar('Bytes', checkBytes),
-  Mode: scalar('Mode', parseMode),
+  Long: scalar(parseLong, (value) => (typeof value === 'bigint' ? formatLong(value) : value)),
+  Handle: scalar(parseHandle),
+  Bytes: scalar(checkBytes),
+  Mode: scalar(parseMode),
 };

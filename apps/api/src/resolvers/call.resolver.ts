@@ -1,10 +1,22 @@
-import { Args, Context, Info, Mutation, Resolver, Subscription } from '@nestjs/graphql';
+import {
+  Args,
+  Context,
+  Info,
+  Mutation,
+  Parent,
+  ResolveField,
+  Resolver,
+  Subscription,
+} from '@nestjs/graphql';
 import type { GraphQLResolveInfo } from 'graphql';
 import {
   type BatchReport,
   type CallArgs,
   type CallReport,
+  type CallRecord,
   type CallRequest,
+  MAX_HISTORY,
+  type Sandbox,
   Sandboxes,
 } from '#sandbox';
 import { type CallDefinition, CALLS } from '#syscalls';
@@ -28,7 +40,7 @@ function requestOf(step: Readonly<Record<string, CallArgs>>): CallRequest {
   return { definition: CALLS.get(name) as CallDefinition, args };
 }
 
-@Resolver()
+@Resolver('Sandbox')
 export class CallResolver {
   constructor(private readonly sandboxes: Sandboxes) {}
 
@@ -54,6 +66,15 @@ export class CallResolver {
     @Info() info: GraphQLResolveInfo,
   ): Promise<CallReport> {
     return (await scope.use(sandbox)).calls.awaitCall(id, waitMs, Selection.of(info).observation());
+  }
+
+  @ResolveField()
+  async history(
+    @Parent() { dispatcher }: Sandbox,
+    @Args() { last }: { last: number | null },
+  ): Promise<CallRecord[]> {
+    await dispatcher.catchUp();
+    return dispatcher.history.latest(last ?? MAX_HISTORY);
   }
 
   @Subscription('callFinished', { resolve: (report: CallReport) => report })

@@ -1,4 +1,4 @@
-import { DEFAULT_WAIT_MS } from '#sandbox';
+import { DEFAULT_WAIT_MS, MAX_HISTORY } from '#sandbox';
 import { SNAPSHOT_ARGUMENTS } from './catalog-types.js';
 
 export const CALL_TYPES = /* GraphQL */ `
@@ -22,6 +22,23 @@ export const CALL_TYPES = /* GraphQL */ `
     snapshot${SNAPSHOT_ARGUMENTS}: Snapshot!
     "How many runs the calls were sent to the sandbox in. It is 1 unless the batch had to pause."
     roundTrips: Int!
+  }
+
+  "A call that was made, as it stands now."
+  type CallRecord {
+    "Calls are numbered from 1, so a first id above that shows that older ones are left out."
+    id: ID!
+    pid: Int!
+    call: String!
+    state: CallState!
+    ret: Long
+    errno: Errno
+    trace: String!
+  }
+
+  extend type Sandbox {
+    "The latest calls, oldest first."
+    history(last: Int = ${MAX_HISTORY}): [CallRecord!]!
   }
 
   extend type Mutation {

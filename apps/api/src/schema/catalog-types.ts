@@ -28,6 +28,7 @@ const RESULT_FIELDS = `
   errno: Errno
   "What strerror says of errno." message: String
   "Why the call failed, from the sandbox's state." explanation: String
+  "How the process ended, for ENDED. Null if its parent reaped it before that could be read." endedWith: WaitStatus
   "One line in the style of strace." trace: String!
   "What the call did to /work, /tmp and /dev/shm." changes: [Change!]!
   "The tree right after the call." snapshot${SNAPSHOT_ARGUMENTS}: Snapshot!

@@ -1,15 +1,22 @@
 import { buildSchema, lexicographicSortSchema, printSchema } from 'graphql';
 import { CALL_TYPES } from './call-types.js';
 import { catalogTypes } from './catalog-types.js';
+import { DESCRIPTOR_TYPES } from './descriptor-types.js';
 import { FILE_TYPES } from './file-types.js';
 import { PROCESS_TYPES } from './process-types.js';
 import { SANDBOX_TYPES } from './sandbox-types.js';
 import { VALUE_TYPES } from './value-types.js';
 
 export function typeDefinitions(): string {
-  return [VALUE_TYPES, FILE_TYPES, SANDBOX_TYPES, CALL_TYPES, PROCESS_TYPES, catalogTypes([])].join(
-    '\n',
-  );
+  return [
+    VALUE_TYPES,
+    FILE_TYPES,
+    SANDBOX_TYPES,
+    CALL_TYPES,
+    PROCESS_TYPES,
+    DESCRIPTOR_TYPES,
+    catalogTypes([]),
+  ].join('\n');
 }
 
 /** The content of schema.graphql. */

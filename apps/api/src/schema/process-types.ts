@@ -1,6 +1,100 @@
 export const PROCESS_TYPES = /* GraphQL */ `
+  enum ProcessState {
+    "Controlled, and waiting for a call to make."
+    IDLE
+    "Asleep in a call: see blockedIn."
+    BLOCKED
+    RUNNING
+    STOPPED
+    "It has ended, and its parent has not yet waited for it."
+    ZOMBIE
+  }
+
   type Process {
     pid: Int!
+    "1 for a process from createProcess, and for an orphan."
+    ppid: Int!
+    children: [Int!]!
+    pgid: Int!
+    sid: Int!
+    "The foreground group of its controlling terminal, or -1 if it has no terminal."
+    foregroundPgid: Int!
+    state: ProcessState!
+    "True while it takes calls; false after exec."
+    controlled: Boolean!
+    "The kernel's short name for it."
+    name: String!
+    "Of the program that it runs. Empty while it is controlled."
+    argv: [String!]!
+    blockedIn: BlockedIn
+    "What wait will give for a zombie."
+    exitStatus: WaitStatus
+    uid: ProcessIds!
+    gid: ProcessIds!
+    groups: [Int!]!
+    "Null for a zombie, as are cwd and root."
+    umask: Mode
+    "As seen from the sandbox's own root, whatever chroot has done."
+    cwd: String
+    root: String
+    nice: Int!
+    threads: Int!
+    limits: [ResourceLimit!]!
+    "The signals that its RECORD handlers have caught, oldest first."
+    signals: [Signal!]!
+    "The same, each with its siginfo."
+    deliveries: [SignalInfo!]!
+    signalState: SignalState!
+    memoryMap: [Mapping!]!
+    descriptors: [Descriptor!]!
+  }
+
+  type BlockedIn {
+    call: String!
+    "For awaitCall. Null, like trace, for a call that a program made."
+    id: ID
+    trace: String
+  }
+
+  type ProcessIds {
+    real: Int!
+    effective: Int!
+    saved: Int!
+  }
+
+  "-1 is no limit."
+  type ResourceLimit {
+    resource: Resource!
+    soft: Long!
+    hard: Long!
+  }
+
+  type SignalState {
+    "Sent, and not yet delivered."
+    pending: [Signal!]!
+    blocked: [Signal!]!
+    ignored: [Signal!]!
+    "Those that have a handler."
+    caught: [Signal!]!
+  }
+
+  "A range of a process's address space."
+  type Mapping {
+    start: Long!
+    "The first address after it."
+    end: Long!
+    "As in rw-."
+    permissions: String!
+    shared: Boolean!
+    "Where it starts in its file."
+    offset: Long!
+    "A file, or a name such as [stack]."
+    path: String
+  }
+
+  extend type Sandbox {
+    "Every process but the sandbox's own PID 1, in order of pid."
+    processes: [Process!]!
   }
 
   extend type Mutation {
@@ -14,5 +108,7 @@ export const PROCESS_TYPES = /* GraphQL */ `
       gid: Int
       groups: [Int!]
     ): Process!
+    "Looks at the sandbox between two calls of one request. It changes nothing."
+    inspect(sandbox: ID): Sandbox!
   }
 `;

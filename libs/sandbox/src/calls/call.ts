@@ -6,7 +6,6 @@ const BLOCKED: Answer = { state: 'BLOCKED', ret: null, errno: null, fields: {} }
 /** One call that has been made, from then until the history forgets it. */
 export class Call {
   readonly name: string;
-  readonly startedAt = Date.now();
   answer = BLOCKED;
   /** Why it will never have an answer. */
   failure: Error | undefined;

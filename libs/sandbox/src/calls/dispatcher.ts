@@ -9,6 +9,7 @@ import {
   PreparedCall,
   type Procedure,
   type Target,
+  waitStatus,
 } from '#syscalls';
 import type { Outcome, StepChannel } from '../helper/steps.js';
 import type { Call } from './call.js';
@@ -109,6 +110,9 @@ export class Dispatcher {
   }
 
   private answerOf(prepared: PreparedCall, { kind, pid, result, outputs }: Outcome): Answer {
+    if (kind === 'ENDED' && result >= 0n) {
+      return { ...ENDED, fields: { endedWith: waitStatus.decode(result, this.target.abi) } };
+    }
     if (kind !== 'RETURNED') {
       return kind === 'REPLACED' ? { ...ENDED, state: kind } : ENDED;
     }

@@ -1,7 +1,14 @@
 import { CallboxError } from '#errors';
-import type { PreparedCall } from '#syscalls';
-import { MAX_HISTORY, MAX_KEPT_RESULT_BYTES } from '../limits.js';
+import type { Answer, PreparedCall } from '#syscalls';
+import { checkRange, MAX_HISTORY, MAX_KEPT_RESULT_BYTES } from '../limits.js';
 import { Call } from './call.js';
+
+export interface CallRecord extends Omit<Answer, 'fields'> {
+  readonly id: string;
+  readonly pid: number;
+  readonly call: string;
+  readonly trace: string;
+}
 
 /** The calls of one sandbox: all that are in flight, and the latest that are over. */
 export class History {
@@ -60,8 +67,14 @@ export class History {
     return call;
   }
 
+  latest(count: number): CallRecord[] {
+    return this.list()
+      .slice(-checkRange('last', count, { least: 1, most: MAX_HISTORY }))
+      .map(({ id, pid, name, trace, answer }) => ({ ...answer, id, pid, call: name, trace }));
+  }
+
   /** In the order in which they were made. */
-  list(): Call[] {
+  private list(): Call[] {
     return [...this.over, ...this.inFlight.values()].sort((a, b) => Number(a.id) - Number(b.id));
   }
 }

@@ -4,12 +4,22 @@
 // that errno, and the first to find one speaks.
 import { type Answer, errnoMessage, type PreparedCall } from '#syscalls';
 import type { Peeker } from '../helper/peeker.js';
+import { explainChildren } from './children.js';
 import { explainDescriptors } from './descriptors.js';
+import { explainLocks } from './locks.js';
 import { explainPaths } from './paths.js';
+import { explainPipes } from './pipes.js';
 import { explainResources } from './resources.js';
 import { type Explainer, Scene } from './scene.js';
 
-const EXPLAINERS: readonly Explainer[] = [explainPaths, explainDescriptors, explainResources];
+const EXPLAINERS: readonly Explainer[] = [
+  explainLocks,
+  explainPipes,
+  explainChildren,
+  explainPaths,
+  explainDescriptors,
+  explainResources,
+];
 
 export async function explain(
   prepared: PreparedCall,

@@ -13,7 +13,7 @@ export function numbersIn(text: string | undefined): number[] {
   return (text?.match(/-?\d+/g) ?? []).map(Number);
 }
 
-function bigintIn(text: string | undefined, prefix: '' | '0o' | '0x' = ''): bigint {
+export function bigintIn(text: string | undefined, prefix: '' | '0o' | '0x' = ''): bigint {
   try {
     return BigInt(`${prefix}${text?.trim()}`);
   } catch {
@@ -92,4 +92,56 @@ export async function readMounts(peeker: Peeker): Promise<Map<bigint, Mount>> {
       { path: asText(path), type, options: options.split(',') },
     ]),
   );
+}
+
+const HELPER_PID = 1;
+
+/** Every process but the helper, in order. */
+export async function listPids(peeker: Peeker): Promise<number[]> {
+  const pids = ((await peeker.names('/proc')) ?? []).map(Number).filter((pid) => pid > HELPER_PID);
+  return pids.sort((first, second) => first - second);
+}
+
+export interface ProcessStat {
+  readonly pid: number;
+  readonly name: string;
+  /** A letter, as in ps. */
+  readonly kernelState: string;
+  readonly ppid: number;
+  readonly pgid: number;
+  readonly sid: number;
+  /** Of its controlling terminal, or -1 with none. */
+  readonly foregroundPgid: number;
+  readonly nice: number;
+  readonly threads: number;
+  /** As wait would give it, once the process is a zombie. */
+  readonly waitStatus: number;
+}
+
+export async function readStat(peeker: Peeker, pid: number): Promise<ProcessStat | undefined> {
+  // The name, in brackets, may hold anything.
+  const match = /^\d+ \((.*)\) (\S) (.*)$/s.exec((await peeker.file(`/proc/${pid}/stat`)) ?? '');
+  if (!match) {
+    return undefined;
+  }
+  const [, name = '', kernelState = '', rest] = match;
+  const numbers = numbersIn(rest);
+  const field = (position: number): number => (numbers[position - 4] ?? 0) | 0;
+  return {
+    pid,
+    name: asText(name),
+    kernelState,
+    ppid: field(4),
+    pgid: field(5),
+    sid: field(6),
+    foregroundPgid: field(8),
+    nice: field(19),
+    threads: field(20),
+    waitStatus: field(52),
+  };
+}
+
+export async function readStats(peeker: Peeker): Promise<ProcessStat[]> {
+  const stats = await Promise.all((await listPids(peeker)).map((pid) => readStat(peeker, pid)));
+  return stats.filter((stat) => stat !== undefined);
 }

@@ -1,0 +1,71 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, expect, test } from '@jest/globals';
+import { loadSettings } from './settings.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'callbox-settings-'));
+const path = join(folder, 'callbox.yaml');
+
+afterAll(() => rmSync(folder, { recursive: true }));
+
+function withFile(content, environment = {}) {
+  writeFileSync(path, content);
+  return loadSettings({ CALLBOX_CONFIG: path, ...environment });
+}
+
+test('with nothing set, the server listens on loopback port 4000', () => {
+  expect(loadSettings({ CALLBOX_PORT: '' })).toMatchObject({
+    host: '127.0.0.1',
+    port: 4000,
+    maxBodyMb: 16,
+  });
+  expect(withFile('# nothing yet\n').port).toBe(4000);
+});
+
+test('a variable wins over the file, and the file over the default', () => {
+  const settings = withFile('port: 5000\nlogLevel: warn\napiKey: 007\nimage:\n', {
+    CALLBOX_PORT: '6000',
+  });
+
+  expect(settings).toMatchObject({ port: 6000, logLevel: 'warn', apiKey: '007' });
+  expect(settings.image).toBeUndefined();
+});
+
+const TEXT = 'port: 5000\r\ndataDir: /srv/café\r\n';
+
+test.each([
+  ['UTF-8 with a mark', Buffer.from(`\ufeff${TEXT}`)],
+  ['UTF-16', Buffer.from(`\ufeff${TEXT}`, 'utf16le')],
+  ['big-endian UTF-16', Buffer.from(`\ufeff${TEXT}`, 'utf16le').swap16()],
+  ['UTF-16 with no mark', Buffer.from(TEXT, 'utf16le')],
+  ['lines that end in CR', TEXT.replaceAll('\n', '')],
+])('a file saved as %s is read', (_, content) => {
+  expect(withFile(content)).toMatchObject({ port: 5000, dataDir: '/srv/café' });
+});
+
+test.each([
+  ['port: 70000', 'line 1: port must be a whole number from 0 to 65535, but is "70000".'],
+  ['\nprot: 1', 'line 2: prot is not a setting. The settings are host, port,'],
+  ['port: [1]', 'line 1: port must be a whole number'],
+  ['port: 1\nport: 2', 'line 2: this is not valid YAML'],
+  ['port=1', 'must hold lines of the form "port: 4000"'],
+  [Buffer.from('dataDir: /srv/café', 'latin1'), 'Save it as UTF-8'],
+])('the file %j is refused with its cause', (content, message) => {
+  expect(() => withFile(content)).toThrow(message);
+});
+
+test('every bad variable is named at once, and a bad key is not repeated', () => {
+  const environment = {
+    CALLBOX_RUNTIME: 'podman',
+    CALLBOX_API_KEY: 'my secret',
+    CALLBOX_SSH: 'me@there',
+  };
+
+  expect(() => loadSettings(environment)).toThrow(
+    /^CALLBOX_API_KEY must be the key, in printable ASCII with no spaces\.\nCALLBOX_RUNTIME must be one of native, docker, but is "podman"\.\nCALLBOX_SSH is set/,
+  );
+  expect(() => loadSettings({ CALLBOX_CONFIG: join(folder, 'absent') })).toThrow(
+    /CALLBOX_CONFIG names .*absent/,
+  );
+});

@@ -1,0 +1,34 @@
+// Why there was no child to wait for.
+import { signalsIn } from '#syscalls';
+import { bigintIn, parseFields, readStats } from '../inspect/proc.js';
+import type { Scene } from './scene.js';
+
+const CHILDREN_LISTED = 10;
+
+async function ignoresChildren({ peeker, pid }: Scene): Promise<boolean> {
+  const status = parseFields((await peeker.file(`/proc/${pid}/status`)) ?? '');
+  return signalsIn(bigintIn(status.get('SigIgn'), '0x'), peeker.abi).includes('SIGCHLD');
+}
+
+export async function explainChildren(scene: Scene): Promise<string | undefined> {
+  if (scene.errno !== 'ECHILD') {
+    return undefined;
+  }
+  const { pid, args, view } = scene;
+  const all = await readStats(scene.peeker);
+  const children = all.filter(({ ppid }) => ppid === pid).map((child) => child.pid);
+
+  const wanted = 'pid' in args ? Number(view.register('pid')) : -1;
+  const stranger = all.find((each) => each.pid === wanted && each.ppid !== pid);
+  if (stranger) {
+    return `Process ${wanted} is not a child of process ${pid}: its parent is ${stranger.ppid}. A process can only wait for its own children.`;
+  }
+
+  const situation =
+    children.length === 0
+      ? `Process ${pid} has no child to wait for.`
+      : `No child of process ${pid} matches. Its children are ${children.slice(0, CHILDREN_LISTED).join(', ')}${children.length > CHILDREN_LISTED ? ' and more' : ''}.`;
+  return (await ignoresChildren(scene))
+    ? `${situation} It ignores SIGCHLD, so its children are reaped as they end.`
+    : `${situation} A child that has been waited for is gone.`;
+}

@@ -1,0 +1,41 @@
+// What is, or is not, at the other end of a pipe or FIFO.
+import { type Descriptor, readDescriptorTable } from '../inspect/descriptor-table.js';
+import { opened } from './descriptors.js';
+import type { Scene } from './scene.js';
+
+const HOLDERS_LISTED = 5;
+
+function list(holders: readonly Descriptor[]): string {
+  const shown = holders
+    .slice(0, HOLDERS_LISTED)
+    .map(({ pid, fd }) => `process ${pid} (descriptor ${fd})`);
+  const more = holders.length - shown.length;
+  return `${shown.join(', ') || 'no process that can be seen'}${more > 0 ? ` and ${more} more` : ''}`;
+}
+
+export async function explainPipes(scene: Scene): Promise<string | undefined> {
+  if (scene.errno !== 'EPIPE' && scene.errno !== 'EAGAIN') {
+    return undefined;
+  }
+
+  for (const subject of scene.subjects.filter((each) => each.kind === 'descriptor')) {
+    const file = await opened(scene, subject);
+    if (file?.status.type !== 'FIFO' || (file.use !== 'read' && file.use !== 'write')) {
+      continue;
+    }
+    if (scene.errno === 'EPIPE') {
+      return `${file.label} is a pipe with no reader: every descriptor of its reading end has been closed. SIGPIPE did not end the process because it is ignored, blocked or handled.`;
+    }
+
+    const table = await readDescriptorTable(scene.peeker);
+    const own = table.find(({ pid, fd }) => pid === scene.pid && fd === file.fd);
+    const sameSide = file.use === 'read' ? 'O_RDONLY' : 'O_WRONLY';
+    const others = list(
+      table.filter(({ fileKey, flags }) => fileKey === own?.fileKey && !flags.includes(sameSide)),
+    );
+    return file.use === 'read'
+      ? `${file.label} is a pipe that is empty, and the call was not to wait. It is still open for writing in ${others}.`
+      : `${file.label} is a pipe with no room for the write, and the call was not to wait. It is open for reading in ${others}.`;
+  }
+  return undefined;
+}

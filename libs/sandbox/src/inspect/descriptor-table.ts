@@ -1,0 +1,94 @@
+// Every descriptor in a sandbox, and which of them share an open file description.
+import { limitExceeded } from '#errors';
+import type { FileType } from '#syscalls';
+import type { OpenFile, Peeker } from '../helper/peeker.js';
+import { listPids, type OpenDescriptor, readDescriptor } from './proc.js';
+
+export const MAX_DESCRIPTORS = 50_000;
+
+export interface Descriptor extends OpenDescriptor, OpenFile {
+  readonly type: FileType;
+  readonly inode: bigint;
+  /** Equal for two descriptors of one file, whatever it was opened as. */
+  readonly fileKey: string;
+  /** Numbered from 1, in the order in which they first appear. */
+  description: number;
+  /** Every descriptor of the same description, this one included. */
+  sharers: readonly Descriptor[];
+  sharedWith(): readonly OpenFile[];
+}
+
+async function describe(peeker: Peeker, { pid, fd }: OpenFile): Promise<Descriptor | undefined> {
+  const [open, status] = await Promise.all([
+    readDescriptor(peeker, pid, fd),
+    peeker.status(`/proc/${pid}/fd/${fd}`, true),
+  ]);
+  if (!open || !status) {
+    return undefined;
+  }
+
+  const descriptor: Descriptor = {
+    ...open,
+    pid,
+    type: status.type,
+    inode: status.inode,
+    fileKey: `${status.devMajor}:${status.devMinor}:${status.inode}`,
+    description: 0,
+    sharers: [],
+    sharedWith: () => descriptor.sharers.filter((other) => other !== descriptor),
+  };
+  return descriptor;
+}
+
+/** A quicksort on the kernel's order of descriptions, which takes a round trip for each level. */
+async function groupByDescription(
+  peeker: Peeker,
+  all: readonly Descriptor[],
+): Promise<Descriptor[][]> {
+  const pivot = all[all.length >> 1];
+  if (!pivot || all.length === 1) {
+    return pivot ? [[pivot]] : [];
+  }
+
+  const orders = await Promise.all(
+    all.map((each) => (each === pivot ? Promise.resolve(0) : peeker.compare(each, pivot))),
+  );
+  const those = (order: number | undefined): Descriptor[] =>
+    all.filter((_, index) => orders[index] === order);
+  const others = await Promise.all(
+    [-1, 1].map((order) => groupByDescription(peeker, those(order))),
+  );
+  // One that could not be compared has just been closed, or else the pivot has.
+  return [those(0), ...others.flat(), ...those(undefined).map((each) => [each])];
+}
+
+async function listDescriptors(peeker: Peeker): Promise<OpenFile[]> {
+  const all: OpenFile[] = [];
+  const count = async (pid: number): Promise<void> => {
+    const names = (await peeker.names(`/proc/${pid}/fd`)) ?? [];
+    if (all.length + names.length > MAX_DESCRIPTORS) {
+      throw limitExceeded(
+        `The sandbox has more than the ${MAX_DESCRIPTORS} descriptors that can be listed.`,
+      );
+    }
+    all.push(...names.map((name) => ({ pid, fd: Number(name) })));
+  };
+  await Promise.all((await listPids(peeker)).map(count));
+  return all.sort((first, second) => first.pid - second.pid || first.fd - second.fd);
+}
+
+/** In order of pid, and then of number. */
+export async function readDescriptorTable(peeker: Peeker): Promise<Descriptor[]> {
+  const listed = await listDescriptors(peeker);
+  const described = await Promise.all(listed.map((each) => describe(peeker, each)));
+  const table = described.filter((each) => each !== undefined);
+
+  for (const group of await groupByDescription(peeker, table)) {
+    group.forEach((descriptor) => (descriptor.sharers = group));
+  }
+  let descriptions = 0;
+  for (const descriptor of table) {
+    descriptor.description = descriptor.sharers[0]?.description || ++descriptions;
+  }
+  return table;
+}

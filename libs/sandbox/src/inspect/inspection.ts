@@ -1,0 +1,51 @@
+import { CallboxError } from '#errors';
+import type { Peeker } from '../helper/peeker.js';
+import type { Sandbox } from '../sandbox.js';
+import { type Descriptor, readDescriptorTable } from './descriptor-table.js';
+import { type HeldLock, heldLocks } from './locks.js';
+import { type ProcessStat, readStat, readStats } from './proc.js';
+import { ProcessView } from './process-view.js';
+
+/** One look at a sandbox's processes. What several of them share is read once. */
+export class Inspection {
+  readonly peeker: Peeker;
+
+  private knownStats: Promise<ProcessStat[]> | undefined;
+  private knownDescriptors: Promise<Descriptor[]> | undefined;
+
+  constructor(readonly sandbox: Sandbox) {
+    this.peeker = sandbox.peeker;
+  }
+
+  async processes(): Promise<ProcessView[]> {
+    const controlled = await this.sandbox.dispatcher.catchUp();
+    return (await this.stats()).map(
+      (stat) => new ProcessView(this, stat, controlled.has(stat.pid)),
+    );
+  }
+
+  /** For a controlled process that has just been made, so that no other need come to rest. */
+  async newProcess(pid: number): Promise<ProcessView> {
+    const stat = await readStat(this.peeker, pid);
+    if (!stat) {
+      throw new CallboxError(
+        'PROCESS_GONE',
+        `Process ${pid} was killed as it started. Create another.`,
+      );
+    }
+    return new ProcessView(this, stat, true);
+  }
+
+  async locks(): Promise<HeldLock[]> {
+    await this.sandbox.dispatcher.catchUp();
+    return heldLocks(await this.descriptors());
+  }
+
+  stats(): Promise<ProcessStat[]> {
+    return (this.knownStats ??= readStats(this.peeker));
+  }
+
+  descriptors(): Promise<Descriptor[]> {
+    return (this.knownDescriptors ??= readDescriptorTable(this.peeker));
+  }
+}
