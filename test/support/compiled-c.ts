@@ -21,9 +21,13 @@ export function runC(
   try {
     const objects = sources.map((source, index) => {
       const object = join(folder, `${index}.o`);
-      execFileSync(COMPILERS[architecture], ['-D_GNU_SOURCE', '-c', '-x', 'c', '-', '-o', object], {
-        input: source,
-      });
+      execFileSync(
+        COMPILERS[architecture],
+        ['-D_GNU_SOURCE', '-Wno-attributes', '-c', '-x', 'c', '-', '-o', object],
+        {
+          input: source,
+        },
+      );
       return object;
     });
     const program = join(folder, 'program');

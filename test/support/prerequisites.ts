@@ -9,10 +9,19 @@ function isOnPath(...programs: string[]): boolean {
   );
 }
 
+function compilerHas(library: string): boolean {
+  const { stdout } = spawnSync('cc', [`-print-file-name=${library}`], { encoding: 'utf8' });
+  return stdout?.startsWith('/') ?? false;
+}
+
 const PREREQUISITES = {
   docker: {
     isMet: () => isDockerdInstalled() && process.getuid?.() === 0,
     missing: 'every test of the docker runtime: it needs root, and dockerd (Debian: docker.io)',
+  },
+  sanitizers: {
+    isMet: () => ['libasan.so', 'libubsan.so'].every(compilerHas),
+    missing: "the helper's tests under sanitizers: they need GCC's libasan and libubsan",
   },
   crossCompilers: {
     isMet: () => isOnPath('x86_64-linux-gnu-gcc', 'aarch64-linux-gnu-gcc', 'qemu-aarch64-static'),

@@ -1,0 +1,183 @@
+// The helper in a real container, as we ship it and again under AddressSanitizer and UBSan. A
+// sanitizer's report ends the helper, which fails the test with that report as the reason.
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import fc from 'fast-check';
+import { openRuntime, programPath } from '#runtimes';
+import { containerLimits, NO_OBSERVATION, resolveLimits, Sandboxes, scopeOf } from '#sandbox';
+import { CALLS } from '#syscalls';
+import { Request } from '../../libs/sandbox/src/helper/protocol.js';
+import { FrameWriter } from '../../libs/sandbox/src/helper/wire.js';
+import { compileC, sourcesOf } from '../../tools/compile-c.js';
+import { has } from '../support/prerequisites.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'callbox-helper-'));
+const log = { debug() {}, info() {}, warn() {} };
+const ALL = { target: true, sha256: true, content: true };
+
+afterAll(() => rmSync(folder, { recursive: true }));
+
+function sanitized() {
+  const output = join(folder, 'helper');
+  const flags = [
+    '-O1',
+    '-g',
+    '-no-pie',
+    '-fsanitize=address,undefined',
+    '-fno-sanitize-recover=all',
+  ];
+  compileC({ sources: [...sourcesOf('helper'), 'test/helper/sanitizer-options.c'], output, flags });
+  return output;
+}
+
+/** Each step is a call's name and its arguments. */
+async function run(box, steps, observation = NO_OBSERVATION) {
+  const requests = steps.map(([name, args = {}]) => ({ definition: CALLS.get(name), args }));
+  return (await box.calls.batch(requests, { stopOnError: false, observation }, NO_OBSERVATION))
+    .results;
+}
+
+const builds = [
+  ['as shipped', () => programPath('helper')],
+  ...(has('sanitizers') ? [['under sanitizers', sanitized]] : []),
+];
+
+describe.each(builds)('the helper %s', (_, build) => {
+  let runtime;
+  let sandboxes;
+
+  beforeAll(async () => {
+    runtime = await openRuntime({ name: 'native', dataDir: folder, log, helperPath: build() });
+    sandboxes = new Sandboxes({ runtime, defaultImage: 'host', maxSandboxes: 99, log });
+  });
+  afterAll(() => sandboxes.close());
+
+  test('carries the largest input and output, and small ones after them', async () => {
+    const data = 'x'.repeat(4 << 20);
+    const results = await run(await sandboxes.create({}), [
+      ['open', { path: 'a', flags: ['O_RDWR', 'O_CREAT'], as: 'f' }],
+      ['write', { fd: 'f', data }],
+      ['pread', { fd: 'f', count: data.length, offset: 0 }],
+      ['preadv', { fd: 'f', counts: [1, 0, 2], offset: 0 }],
+    ]);
+
+    expect(results.map(({ ret }) => Number(ret))).toEqual([3, data.length, data.length, 3]);
+    expect(results[2].data.text === data).toBe(true);
+  });
+
+  test('follows processes that fork, block, take signals, exec and end', async () => {
+    const box = await sandboxes.create({});
+    const results = await run(box, [
+      ['sigaction', { signal: 'SIGUSR1', handler: 'RECORD' }],
+      ['pipe', { as: 'p' }],
+      ['fork', { as: 'a' }],
+      ['fork', { as: 'b' }],
+      ['read', { process: 'a', fd: 'p.0', count: 1, waitMs: 0 }],
+      ['kill', { pid: 'a', signal: 'SIGUSR1' }],
+      ['execve', { process: 'a', path: '/bin/echo', argv: ['echo', 'hello'] }],
+      ['_exit', { process: 'b', status: 7 }],
+      ['waitpid', { pid: 'a' }],
+      ['waitpid', { pid: 'b' }],
+    ]);
+    await box.dispatcher.catchUp();
+
+    expect(results.slice(4, 8).map(({ state }) => state)).toEqual([
+      'BLOCKED',
+      'RETURNED',
+      'REPLACED',
+      'ENDED',
+    ]);
+    expect((await box.calls.awaitCall(results[4].id, 0, NO_OBSERVATION)).errno).toBe('EINTR');
+    expect(results[9].status.exitCode).toBe(7);
+    expect(box.signals.of(results[4].pid)).toHaveLength(1);
+    expect(box.output.stdout.data.text).toBe('hello\n');
+  });
+
+  test('writes, scans and hashes a wide and deep tree', async () => {
+    const sizes = [0, 55, 56, 64, 16_383, 16_384, 16_385, 2 << 20];
+    const files = [
+      ...sizes.map((size, index) => ({ path: `hash/${index}`, data: 'y'.repeat(size) })),
+      ...Array.from({ length: 3000 }, (_, index) => ({
+        path: `wide/${'n'.repeat(200)}${index}`,
+        data: '',
+      })),
+      { path: `${'d/'.repeat(2500)}leaf`, data: 'deep' },
+    ];
+    const box = await sandboxes.create({ files });
+    const [{ errno }] = await run(box, [['symlink', { target: 'loop', path: 'loop' }]], {
+      ...NO_OBSERVATION,
+      changes: { before: ALL, after: ALL },
+    });
+
+    const { entries, truncated } = await box.tree.snapshot(scopeOf({}), ALL);
+    expect([errno, truncated, entries.length]).toEqual([null, false, files.length + 2 + 2500 + 1]);
+    expect(
+      entries.filter(({ path }) => path.startsWith('/work/hash/')).map(({ sha256 }) => sha256),
+    ).toEqual(sizes.map((size) => createHash('sha256').update('y'.repeat(size)).digest('hex')));
+    expect(
+      (await box.tree.snapshot(scopeOf({ path: 'wide', maxEntries: 10 }), ALL)).truncated,
+    ).toBe(true);
+  });
+
+  test('reads what an explanation needs', async () => {
+    const box = await sandboxes.create({});
+    const steps = [
+      ['symlink', { target: 'gone', path: 'link' }],
+      ['open', { path: 'link/a' }],
+      ['write', { fd: 0, data: 'x' }],
+    ];
+    const results = await run(box, steps, { ...NO_OBSERVATION, explanation: true });
+
+    expect(results[1].explanation).toContain('there is no "/work/gone"');
+    expect(results[2].explanation).toContain('reading only');
+    expect(
+      await box.peeker.compare({ pid: box.firstPid, fd: 1 }, { pid: box.firstPid, fd: 1 }),
+    ).toBe(0);
+  });
+
+  test('answers a malformed request, or exits with its reason, and never crashes', async () => {
+    const small = fc.nat(40).map((number) => Buffer.of(number, 0, 0, 0));
+    const piece = fc.oneof(
+      small,
+      small,
+      fc.uint8Array({ maxLength: 9 }),
+      fc.constant(Buffer.alloc(9)),
+    );
+    const request = fc.tuple(
+      fc.constantFrom(0, 99, ...Object.values(Request)),
+      fc.array(piece, { maxLength: 16, size: 'max' }),
+    );
+
+    const check = async ([type, pieces]) => {
+      const id = `fuzz${process.pid}n${++count}`;
+      const container = await runtime.start({
+        id,
+        image: 'host',
+        limits: containerLimits(resolveLimits({})),
+      });
+      const frame = new FrameWriter(type);
+      Buffer.concat(pieces).forEach((byte) => frame.u8(byte));
+
+      // A frame that is too long follows, so that a helper which took the first still ends.
+      container.stream.resume().write(Buffer.concat([frame.finish(), Buffer.alloc(4, 0xff)]));
+      const [{ message }] = await once(container.stream, 'error');
+      await container.destroy();
+      expect(message).toMatch(/callbox helper: an? [a-z' ]+$/);
+    };
+    let count = 0;
+    await fc.assert(fc.asyncProperty(request, check), { seed: 1, numRuns: 120 });
+  });
+});
+
+if (has('crossCompilers')) {
+  test('the helper compiles for arm64 with no warning', () => {
+    const output = join(folder, 'helper-arm64');
+    expect(() =>
+      compileC({ sources: sourcesOf('helper'), output, compiler: 'aarch64-linux-gnu-gcc' }),
+    ).not.toThrow();
+  });
+}
