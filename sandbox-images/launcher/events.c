@@ -27,9 +27,8 @@ void events_open(void) {
     sigaddset(&endings, SIGINT);
     sigaddset(&endings, SIGQUIT);
     sigaddset(&endings, SIGTERM);
+    sigaddset(&endings, SIGPIPE);
     sigprocmask(SIG_BLOCK, &endings, NULL);
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGCHLD, SIG_DFL);
 
     epoll_fd = epoll_create1(EPOLL_CLOEXEC);
     control(EPOLL_CTL_ADD, signalfd(-1, &endings, SFD_CLOEXEC), SOURCE_SIGNAL, 0, EPOLLIN);

@@ -56,13 +56,15 @@ void set_resource_limit(int resource, rlim_t value) {
     }
 }
 
-static void reset_signals(void) {
+void reset_signal_actions(void) {
     // Not through the C library, which refuses the signals that it keeps for itself.
     static const unsigned long default_action[4];
     for (int number = 1; number < NSIG; number++) {
         syscall(SYS_rt_sigaction, number, default_action, NULL, sizeof(uint64_t));
     }
+}
 
+static void unblock_signals(void) {
     sigset_t none;
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
@@ -74,7 +76,7 @@ void exec_helper(int helper_fd) {
     set_soft_limit(RLIMIT_STACK, STACK_BYTES);
     set_soft_limit(RLIMIT_CORE, 0);
     umask(022);
-    reset_signals();
+    unblock_signals();
 
     char *arguments[] = {"helper", NULL};
     char *environment[] = {NULL};

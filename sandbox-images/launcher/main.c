@@ -88,6 +88,8 @@ static _Noreturn void enter(const char *helper_path) {
 }
 
 int main(int count, char **arguments) {
+    reset_signal_actions();
+
     if (count == 3 && strcmp(arguments[1], "serve") == 0) {
         return serve(arguments[2]);
     }
