@@ -8,6 +8,7 @@ import { names } from './families/names/index.js';
 import { posixIpc } from './families/posix-ipc/index.js';
 import { processes } from './families/processes/index.js';
 import { signals } from './families/signals/index.js';
+import { sockets } from './families/sockets/index.js';
 import { sysvIpc } from './families/sysv-ipc/index.js';
 import { terminals } from './families/terminals/index.js';
 
@@ -19,6 +20,7 @@ export const FAMILIES: readonly Family[] = [
   credentials,
   signals,
   multiplexing,
+  sockets,
   sysvIpc,
   posixIpc,
   memory,

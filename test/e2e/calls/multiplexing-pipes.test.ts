@@ -30,6 +30,19 @@ works('pipe2', 'sets flags on both ends, and keeps packets apart with O_DIRECT',
   expect((await box.read({ fd: 'p.0', count: 10 })).data.text).toBe('one');
 });
 
+fails(
+  'pipe',
+  'EMFILE',
+  'when only one descriptor is free, and binds both names to -1',
+  async () => {
+    const box = await sandbox();
+    await box.setrlimit({ resource: 'RLIMIT_NOFILE', limit: { soft: 4, hard: 4 } });
+    const result = await box.pipe({ as: 'p' });
+    expect((await box.close({ fd: 'p.1' })).trace).toMatch(/^close\(-1\)/);
+    return result;
+  },
+);
+
 fails('pipe2', 'EINVAL', 'for a flag that pipes do not take', async () => {
   const box = await sandbox();
   const result = await box.pipe2({ flags: ['O_APPEND'] });

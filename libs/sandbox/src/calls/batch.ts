@@ -176,7 +176,9 @@ export class Batch {
       orders.push({ call, step: call.plan, process, stopOnError: stopsOnError });
 
       bytes += call.encoder.input.length + 17 * call.encoder.patches.length;
-      const mustEndRun = call.isAdjusted && (stopsOnError || planned.binds.length > 0);
+      const isListUsed = call.definition.bindsEach !== undefined && planned.binds.length > 1;
+      const mustEndRun =
+        isListUsed || (call.isAdjusted && (stopsOnError || planned.binds.length > 0));
       if (mustEndRun || orders.length >= most || bytes >= RUN_BYTES) {
         break;
       }
@@ -193,6 +195,9 @@ export class Batch {
       for (const forward of binds) {
         forward.value = values[forward.index] ?? -1n;
         dispatcher.names.bind(forward.name, forward.value);
+      }
+      if (request.args.as && prepared.definition.bindsEach !== undefined) {
+        dispatcher.names.bindEach(request.args.as, values.slice(1));
       }
     };
     return { name: request.args.as, bind };

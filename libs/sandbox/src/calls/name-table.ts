@@ -51,13 +51,28 @@ export class NameTable implements Names {
   /** Refuses beforehand, so that no call is made whose result could not be named. */
   checkRoom(names: Iterable<string>): void {
     const added = [...names].filter((name) => !this.values.has(name));
-    if (this.values.size + added.length > MAX_NAMES) {
+    if (added.length > 0 && this.values.size + added.length > MAX_NAMES) {
       throw limitExceeded(`A sandbox may have ${MAX_NAMES} names. Bind an old name again instead.`);
     }
   }
 
   bind(name: string, value: bigint): void {
     this.values.set(name, value);
+  }
+
+  /**
+   * Binds NAME.0, NAME.1 and so on, as far as there is room. NAME.0, and those left from a longer
+   * list, get -1 if there is no item for them.
+   */
+  bindEach(name: string, items: readonly bigint[]): void {
+    for (let index = 0; ; index++) {
+      const each = `${name}.${index}`;
+      const isWanted = index < Math.max(1, items.length) && this.values.size < MAX_NAMES;
+      if (!isWanted && !this.values.has(each)) {
+        return;
+      }
+      this.bind(each, items[index] ?? -1n);
+    }
   }
 
   list(): { name: string; value: bigint }[] {

@@ -13,6 +13,8 @@ import {
 import { checkRange, DEFAULT_WAIT_MS, RANGES } from '../limits.js';
 import { namesBoundBy, type NameTable } from './name-table.js';
 
+const LIST_ITEM = /^(.+)\.(0|[1-9]\d{0,3})$/s;
+
 export interface CallArgs {
   readonly process?: HandleValue | null;
   readonly as?: string | null;
@@ -30,7 +32,7 @@ export interface PlannedCall {
   readonly process: bigint | Forward;
   readonly waitMs: number;
   /** What `as` binds. Later calls of the batch refer to these. */
-  readonly binds: readonly Forward[];
+  readonly binds: Forward[];
   prepared: PreparedCall;
 }
 
@@ -58,7 +60,21 @@ function processOf(handle: HandleValue, names: Names): bigint | Forward {
 
 export function planCalls(requests: readonly CallRequest[], planning: Planning): PlannedCall[] {
   const promised = new Map<string, Forward>();
-  const names: Names = { lookUp: (name) => promised.get(name) ?? planning.names.lookUp(name) };
+  const lists = new Map<string, { step: number; binds: Forward[] }>();
+
+  const names: Names = {
+    lookUp(name) {
+      // How long a list will be is not known yet, so each of its items is promised when first used.
+      const [, stem = '', index] = LIST_ITEM.exec(name) ?? [];
+      const list = lists.get(stem);
+      if (list && list.step > (promised.get(name)?.step ?? -1)) {
+        const item = new Forward(name, list.step, 1 + Number(index));
+        list.binds.push(item);
+        promised.set(name, item);
+      }
+      return promised.get(name) ?? planning.names.lookUp(name);
+    },
+  };
 
   const planned = requests.map((request, step): PlannedCall => {
     const { definition, args } = request;
@@ -69,10 +85,13 @@ export function planCalls(requests: readonly CallRequest[], planning: Planning):
         waitMs: checkWait(args.waitMs),
         prepared: new PreparedCall(definition, args, planning.target, names),
         binds: namesBoundBy(args.as, definition).map(
-          (name, index) => new Forward(name, step, index === 0 ? 0 : 1),
+          (name, index) => new Forward(name, step, index),
         ),
       };
       call.binds.forEach((forward) => promised.set(forward.name, forward));
+      if (args.as && definition.bindsEach !== undefined) {
+        lists.set(args.as, { step, binds: call.binds });
+      }
       return call;
     } catch (error) {
       const isPlaced = planning.isBatch && error instanceof CallboxError;

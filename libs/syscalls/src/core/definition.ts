@@ -83,6 +83,8 @@ export interface CallDefinition<Args = object> {
   readonly mapsFiles?: boolean;
   /** What `as` binds instead of `ret`: the int, or the two ints, that this parameter points to. */
   readonly binds?: { readonly param: string; readonly count: 1 | 2 };
+  /** A result field that lists ints, which `as` binds as NAME.0, NAME.1... beside `ret` as NAME. */
+  readonly bindsEach?: string;
   /** How a successful `ret` is shown in the trace, where decimal is not the custom. */
   showReturn?(ret: bigint, view: View): string;
 }

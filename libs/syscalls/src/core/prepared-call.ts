@@ -112,8 +112,14 @@ export class PreparedCall {
     return this.isAdjusted ? (definition.adjust?.(answer, returned) ?? answer) : answer;
   }
 
-  /** The values for `as`: one, or the two of a pair. */
+  /** The values for `as`: one, the two of a pair, or `ret` and then a list. */
   boundValues(answer: Answer): bigint[] {
+    const { bindsEach } = this.definition;
+    if (bindsEach !== undefined) {
+      const items = (answer.fields[bindsEach] ?? []) as readonly number[];
+      return [answer.ret ?? -1n, ...items.map(BigInt)];
+    }
+
     const count = this.definition.binds?.count ?? 1;
     const at = this.boundMemory;
     const ints = at && answer.errno === null && this.after.read(this.resolve(at), 4 * count);

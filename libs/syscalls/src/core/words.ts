@@ -20,8 +20,8 @@ export class Forward {
   constructor(
     readonly name: string,
     readonly step: number,
-    /** Which of the step's two results. */
-    readonly index: 0 | 1,
+    /** Which of the step's results. The helper keeps the first two. */
+    readonly index: number,
   ) {}
 }
 

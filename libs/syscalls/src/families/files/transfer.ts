@@ -1,11 +1,13 @@
 import { defineCall, type Syscall } from '../../core/definition.js';
-import { inBuffer, inVector, outBuffer, outVector } from '../../kinds/buffer-params.js';
+import { maybe } from '../../core/types.js';
+import { inBuffer, inVector, outBuffer, outVector, received } from '../../kinds/buffer-params.js';
 import { flagSet } from '../../kinds/enums.js';
 import { whence } from '../../kinds/file-flags.js';
 import { int, long } from '../../kinds/scalars.js';
 import { inOutStruct } from '../../kinds/struct-params.js';
 import { cell } from '../../kinds/structs.js';
 import { descriptor, flags, value } from '../../kinds/value-params.js';
+import { Decoded, decodedType } from '../multiplexing/decoded.js';
 
 const source = descriptor('fd', 'read', 'A descriptor open for reading.');
 const sink = descriptor('fd', 'write', 'A descriptor open for writing.');
@@ -18,6 +20,12 @@ const read = defineCall({
   summary: 'Reads from the current offset. Returns how many bytes, and 0 at the end.',
   params: [source, count],
   result: 'DataResult',
+  outputs: { decoded: maybe(decodedType, 'From read: the same bytes, as typed records.') },
+  read({ view }) {
+    const [address = 0n, capacity = 0n] = view.registers('count');
+    const bytes = received(address, capacity, view);
+    return { decoded: bytes && new Decoded(bytes, view.abi) };
+  },
 });
 
 const write = defineCall({
