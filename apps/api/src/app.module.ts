@@ -6,13 +6,14 @@ import { graphqlOptions } from './graphql/options.js';
 import { GraphiqlAssetController } from './http/graphiql.js';
 import { HealthController } from './http/health.controller.js';
 import { CallResolver } from './resolvers/call.resolver.js';
+import { IpcResolver } from './resolvers/ipc.resolver.js';
 import { ProcessResolver } from './resolvers/process.resolver.js';
 import { SandboxResolver } from './resolvers/sandbox.resolver.js';
 import type { Services } from './services.js';
 
 @Module({
   controllers: [HealthController, GraphiqlAssetController],
-  providers: [SandboxResolver, CallResolver, ProcessResolver],
+  providers: [SandboxResolver, CallResolver, ProcessResolver, IpcResolver],
 })
 export class AppModule {
   static with(services: Services): DynamicModule {

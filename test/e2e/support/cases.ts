@@ -15,6 +15,8 @@ export function works(call, sentence, body) {
 /** A test in which `call` fails with `errno`. The body returns that call's result. */
 export function fails(call, errno, sentence, body) {
   test(`${call} fails with ${errno} ${sentence}`, async () => {
-    expect(await body()).toMatchObject({ call, state: 'RETURNED', ret: -1, errno });
+    // isatty alone fails with 0, as it does in C.
+    const ret = call === 'isatty' ? 0 : -1;
+    expect(await body()).toMatchObject({ call, state: 'RETURNED', ret, errno });
   });
 }

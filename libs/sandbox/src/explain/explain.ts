@@ -7,16 +7,20 @@ import type { Peeker } from '../helper/peeker.js';
 import { explainChildren } from './children.js';
 import { explainDescriptors } from './descriptors.js';
 import { explainLocks } from './locks.js';
+import { explainMemory } from './memory.js';
 import { explainPaths } from './paths.js';
 import { explainPipes } from './pipes.js';
+import { explainPosixIpc } from './posix-ipc.js';
 import { explainResources } from './resources.js';
 import { type Explainer, Scene } from './scene.js';
+import { explainSysvIpc } from './sysv-ipc.js';
+import { explainTerminals } from './terminals.js';
 
 const EXPLAINERS: readonly Explainer[] = [
   explainLocks,
   explainPipes,
   explainChildren,
-  explainPaths,
+explainSysvIpc, explainPosixIpc, explainMemory, explainTerminals, explainPaths,
   explainDescriptors,
   explainResources,
 ];

@@ -59,20 +59,31 @@ export function modeBits({ mode }: FileStatus): number {
   return parseInt(mode, 8);
 }
 
-function classOf(actor: Actor, { uid, gid }: FileStatus): { shift: number; role: string } {
-  if (actor.uid === Number(uid)) {
+/** Whether `gid` is the actor's group, or one of its others. */
+export function isInGroup(actor: Actor, gid: bigint): boolean {
+  return actor.gid === Number(gid) || actor.groups.includes(Number(gid));
+}
+
+/** Which three bits of a mode apply, and why. */
+export function classOf(isOwner: boolean, isMember: boolean): { shift: number; role: string } {
+  if (isOwner) {
     return { shift: 6, role: 'is its owner' };
   }
-  if (actor.gid === Number(gid) || actor.groups.includes(Number(gid))) {
+  if (isMember) {
     return { shift: 3, role: 'is in its group' };
   }
   return { shift: 0, role: 'is neither its owner nor in its group' };
 }
 
+/** The lowest three bits, as in "r-x". */
+export function showRights(rights: number): string {
+  return [...'rwx'].map((letter) => (rights & (BITS[letter] ?? 0) ? letter : '-')).join('');
+}
+
 /** Which of the `wanted` letters of "rwx" the actor lacks on the place, in words, if any. */
 export function denial(actor: Actor, { path, status }: Place, wanted: string): string | undefined {
   const isDirectory = status.type === 'DIRECTORY';
-  const { shift, role } = classOf(actor, status);
+  const { shift, role } = classOf(actor.uid === Number(status.uid), isInGroup(actor, status.gid));
   const mode = modeBits(status);
   const rootRights = isDirectory || mode & 0o111 ? 7 : 6;
   const rights = actor.uid === 0 ? rootRights : (mode >> shift) & 7;
@@ -87,14 +98,11 @@ export function denial(actor: Actor, { path, status }: Place, wanted: string): s
     w: 'write',
     x: isDirectory ? 'search (execute)' : 'execute',
   };
-  const granted = [...'rwx']
-    .map((letter) => (rights & (BITS[letter] ?? 0) ? letter : '-'))
-    .join('');
   const who = `The process (${actor.usesRealIds ? 'real ' : ''}uid ${actor.uid}, gid ${actor.gid})`;
   const why =
     actor.uid === 0
       ? 'Even root needs one execute bit to be set.'
-      : `The process ${role}, so it gets ${granted}.`;
+      : `The process ${role}, so it gets ${showRights(rights)}.`;
   return (
     `${who} lacks ${missing.map((letter) => words[letter]).join(' and ')} permission on ${show(path)}, ` +
     `${kindOf(status)} with mode ${status.mode}, owner ${status.uid} and group ${status.gid}. ${why}`

@@ -46,6 +46,11 @@ export class Scene {
     return (await (this.knownMounts ??= readMounts(this.peeker))).get(id);
   }
 
+  /** A value under /proc/sys, such as `kernel/msgmax`. */
+  async setting(name: string): Promise<string | undefined> {
+    return (await this.peeker.file(`/proc/sys/${name}`))?.match(/^\d+/)?.[0];
+  }
+
   /** The soft limit on the line of /proc/PID/limits that starts with `label`. */
   async limit(label: string): Promise<string | undefined> {
     const text = await this.peeker.file(`/proc/${this.pid}/limits`);

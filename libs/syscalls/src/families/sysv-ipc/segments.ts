@@ -58,6 +58,8 @@ function modeBit(name: string): Scalar<boolean> {
   return { ...boolean, decode: (raw, abi) => (raw & abi.value(bit)) !== 0n };
 }
 
+export const markedForRemoval = modeBit('SHM_DEST');
+
 const segmentStatus = struct({
   name: 'SharedMemoryStatus',
   description: 'The state of a System V segment. Times are seconds since 1970, or 0.',
@@ -67,7 +69,7 @@ const segmentStatus = struct({
     permissions: member('shm_perm', ipcPermissions, 'Its owner and mode.'),
     size: member('shm_segsz', long, 'In bytes.', REPORTED),
     attachments: member('shm_nattch', long, 'How many times it is attached.', REPORTED),
-    removed: member('shm_perm.mode', modeBit('SHM_DEST'), 'It goes at its last shmdt.', REPORTED),
+    removed: member('shm_perm.mode', markedForRemoval, 'It goes at its last shmdt.', REPORTED),
     locked: member('shm_perm.mode', modeBit('SHM_LOCKED'), 'By SHM_LOCK.', REPORTED),
     creatorPid: member('shm_cpid', int, 'Who made it.', REPORTED),
     lastPid: member('shm_lpid', int, 'Who last attached or detached it.', REPORTED),
