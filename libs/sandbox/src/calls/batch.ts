@@ -187,9 +187,7 @@ export class Batch {
   }
 
   private bindingOf({ request, prepared, binds }: PlannedCall): Binding {
-    const { dispatcher, tree } = this.tools;
-    tree.mayBeMapped ||= prepared.definition.mapsFiles ?? false;
-
+    const { dispatcher } = this.tools;
     const bind = (answer: Answer): void => {
       const values = binds.length > 0 ? prepared.boundValues(answer) : [];
       for (const forward of binds) {

@@ -83,6 +83,8 @@ export class Caller {
     const { dispatcher, tree, firstPid } = this;
     const { target, names } = dispatcher;
     const calls = planCalls(requests, { target, names, firstPid, isBatch });
+    // Before any baseline is taken, since one batch may both map a file and write to it.
+    tree.mayBeMapped ||= requests.some(({ definition }) => definition.mapsFiles);
     return new Batch(
       { dispatcher, tree, explain: (call, prepared) => this.explain(call, prepared) },
       calls,
