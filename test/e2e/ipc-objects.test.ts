@@ -2,7 +2,8 @@ import { expect, test } from '@jest/globals';
 import { program, sandbox } from './support/index.js';
 
 const CREATE = ['O_RDWR', 'O_CREAT'];
-const FIELDS = 'kind id key name uid gid mode size messages semaphores attachments removed notifyPid';
+const FIELDS =
+  'kind id key name uid gid mode size messages semaphores attachments removed notifyPid';
 
 /** Without the fields that are null. */
 async function objectsIn(box) {
@@ -34,7 +35,15 @@ test('ipcObjects lists every kind of object, until it is removed', async () => {
     [
       { kind: 'SYSV_QUEUE', id: queue, key: -2, mode: '0640', size: 5, messages: 1 },
       { kind: 'SYSV_SEMAPHORES', id: set, key: 0, mode: '0600', semaphores: 3 },
-      { kind: 'SYSV_SHARED_MEMORY', id: segment, key: 0, mode: '0600', size: 100, attachments: 1, removed: true },
+      {
+        kind: 'SYSV_SHARED_MEMORY',
+        id: segment,
+        key: 0,
+        mode: '0600',
+        size: 100,
+        attachments: 1,
+        removed: true,
+      },
       { kind: 'POSIX_QUEUE', name: '/jobs', mode: '0644', size: 3, notifyPid: results[0].pid },
       { kind: 'POSIX_SHARED_MEMORY', name: '/né', mode: '0644', size: 64 },
     ].map((object) => ({ ...object, uid: 1001, gid: 1002 })),
@@ -56,7 +65,14 @@ test('ipcObjects passes over links, FIFOs and folders, and sees what nobody may 
     { symlink: { target: '/etc/passwd', path: '/dev/shm/link' } },
     { mkfifo: { path: '/dev/shm/fifo' } },
     { mkdir: { path: '/dev/shm/folder' } },
-    { mq_open: { name: { base64: 'L/8K' }, flags: CREATE, mode: '0000', attributes: { maxMessages: 1 } } },
+    {
+      mq_open: {
+        name: { base64: 'L/8K' },
+        flags: CREATE,
+        mode: '0000',
+        attributes: { maxMessages: 1 },
+      },
+    },
     { shmget: { key: 1, size: 1, flags: ['IPC_CREAT'], mode: '0000' } },
   ]);
   expect(await objectsIn(box)).toMatchObject([

@@ -11,11 +11,13 @@ const WAYS = {
 async function mappingsOf(process) {
   const { ret: fd } = await process.open({ path: '/proc/self/maps' });
   const { text } = (await process.read({ fd, count: 65536 })).data;
-  return [...text.matchAll(/^([0-9a-f]{1,12})-([0-9a-f]+) .*?(\S*)$/gm)].map(([, start, end, name]) => ({
-    name,
-    address: parseInt(start, 16),
-    length: parseInt(end, 16) - parseInt(start, 16),
-  }));
+  return [...text.matchAll(/^([0-9a-f]{1,12})-([0-9a-f]+) .*?(\S*)$/gm)].map(
+    ([, start, end, name]) => ({
+      name,
+      address: parseInt(start, 16),
+      length: parseInt(end, 16) - parseInt(start, 16),
+    }),
+  );
 }
 
 /** A sandbox whose first process has a child to wreck, beside a process that is blocked. */
@@ -36,7 +38,10 @@ async function family() {
 
 async function expectCrash(box, child, call, range) {
   const { address, length } = range;
-  expect(await child[call]({ address, length, ...WAYS[call] })).toMatchObject({ state: 'ENDED', ret: null });
+  expect(await child[call]({ address, length, ...WAYS[call] })).toMatchObject({
+    state: 'ENDED',
+    ret: null,
+  });
   await expect(child.getpid()).rejects.toMatchObject({ code: 'PROCESS_GONE' });
   expect((await box.waitpid({ pid: 'child' })).status.signal).toBe('SIGSEGV');
 }
@@ -59,18 +64,25 @@ test("munmap of all of a process's memory ends it alone", async () => {
   await expectOthersUnharmed();
 });
 
-test.each(Object.keys(WAYS))('%s of any one mapping leaves its process working or ended', async (call) => {
-  const { box, newChild, expectOthersUnharmed } = await family();
-  const outcomes = new Set();
-  const outcomeOf = (result) => result.then(({ state }) => state, ({ code }) => code);
+test.each(Object.keys(WAYS))(
+  '%s of any one mapping leaves its process working or ended',
+  async (call) => {
+    const { box, newChild, expectOthersUnharmed } = await family();
+    const outcomes = new Set();
+    const outcomeOf = (result) =>
+      result.then(
+        ({ state }) => state,
+        ({ code }) => code,
+      );
 
-  for (const { address, length } of await mappingsOf(box)) {
-    const child = await newChild();
-    outcomes.add(await outcomeOf(child[call]({ address, length, ...WAYS[call] })));
-    outcomes.add(await outcomeOf(child.getcwd()));
-    await box.kill({ pid: 'child', signal: 'SIGKILL' });
-    await box.waitpid({ pid: 'child' });
-  }
-  expect([...outcomes].sort()).toEqual(['ENDED', 'PROCESS_GONE', 'RETURNED']);
-  await expectOthersUnharmed();
-});
+    for (const { address, length } of await mappingsOf(box)) {
+      const child = await newChild();
+      outcomes.add(await outcomeOf(child[call]({ address, length, ...WAYS[call] })));
+      outcomes.add(await outcomeOf(child.getcwd()));
+      await box.kill({ pid: 'child', signal: 'SIGKILL' });
+      await box.waitpid({ pid: 'child' });
+    }
+    expect([...outcomes].sort()).toEqual(['ENDED', 'PROCESS_GONE', 'RETURNED']);
+    await expectOthersUnharmed();
+  },
+);

@@ -33,19 +33,23 @@ async function lockedKb(box) {
 
 const hex = (address) => `0x${address.toString(16)}`;
 
-works('mmap', 'writes through a shared mapping of a file, and not through a private one', async () => {
-  const box = await withFile();
-  const shared = await box.mmap({ fd: 'f', length: 5, flags: ['MAP_SHARED'], as: 'shared' });
-  expect(shared.trace).toBe(
-    `mmap(NULL, 5, PROT_READ|PROT_WRITE, MAP_SHARED, 3, 0) = ${hex(shared.ret)}`,
-  );
-  await box.mmap({ fd: 'f', length: 5, flags: ['MAP_PRIVATE'], as: 'private' });
+works(
+  'mmap',
+  'writes through a shared mapping of a file, and not through a private one',
+  async () => {
+    const box = await withFile();
+    const shared = await box.mmap({ fd: 'f', length: 5, flags: ['MAP_SHARED'], as: 'shared' });
+    expect(shared.trace).toBe(
+      `mmap(NULL, 5, PROT_READ|PROT_WRITE, MAP_SHARED, 3, 0) = ${hex(shared.ret)}`,
+    );
+    await box.mmap({ fd: 'f', length: 5, flags: ['MAP_PRIVATE'], as: 'private' });
 
-  await box.writeMemory({ address: 'private', data: 'c' });
-  await box.writeMemory({ address: 'shared', data: 'j' });
-  expect(await textAt(box, 'private', 5)).toBe('cello');
-  expect(await box.text('/work/a')).toBe('jello');
-});
+    await box.writeMemory({ address: 'private', data: 'c' });
+    await box.writeMemory({ address: 'shared', data: 'j' });
+    expect(await textAt(box, 'private', 5)).toBe('cello');
+    expect(await box.text('/work/a')).toBe('jello');
+  },
+);
 
 test('a child shares MAP_SHARED memory with its parent, and copies MAP_PRIVATE memory', async () => {
   const { box } = await withMemory();
@@ -59,7 +63,12 @@ test('a child shares MAP_SHARED memory with its parent, and copies MAP_PRIVATE m
 
 test('mmap takes an exact address inside a named mapping', async () => {
   const { box, start } = await withMemory();
-  const at = (flag) => ({ address: 'm', addressOffset: PAGES, length: 1, flags: [...ANONYMOUS, flag] });
+  const at = (flag) => ({
+    address: 'm',
+    addressOffset: PAGES,
+    length: 1,
+    flags: [...ANONYMOUS, flag],
+  });
   expect((await box.mmap(at('MAP_FIXED'))).ret).toBe(start + PAGES);
   expect(await box.mmap(at('MAP_FIXED_NOREPLACE'), WHY)).toMatchObject({
     errno: 'EEXIST',
@@ -121,7 +130,10 @@ works('readMemory', 'gives exact bytes, and stops short at the end of a mapping'
     data: { base64: '/wAB' },
     trace: `readMemory(${hex(start + offset)}, "\\377\\0\\1", 10) = 3`,
   });
-  expect(await box.readMemory({ address: 'm', count: 0 })).toMatchObject({ ret: 0, data: { size: 0 } });
+  expect(await box.readMemory({ address: 'm', count: 0 })).toMatchObject({
+    ret: 0,
+    data: { size: 0 },
+  });
   expect((await box.readMemory({ address: 'm', count: -1 })).errno).toBe('EINVAL');
   await expect(box.readMemory({ address: 'm', count: 2 ** 30 })).rejects.toMatchObject({
     code: 'LIMIT_EXCEEDED',
@@ -195,13 +207,24 @@ works('mprotect', 'takes access away and gives it back', async () => {
   expect(await textAt(box, 'm', 1)).toBe('x');
 });
 
-fails('mprotect', 'EACCES', 'for writing to a shared file that was opened for reading', async () => {
-  const box = await withFile(['O_RDONLY']);
-  await box.mmap({ fd: 'f', length: 5, protection: ['PROT_READ'], flags: ['MAP_SHARED'], as: 'm' });
-  const result = await box.mprotect({ address: 'm', length: 5, protection: ['PROT_WRITE'] }, WHY);
-  expect(result.explanation).toContain('the mapping of "/work/a"');
-  return result;
-});
+fails(
+  'mprotect',
+  'EACCES',
+  'for writing to a shared file that was opened for reading',
+  async () => {
+    const box = await withFile(['O_RDONLY']);
+    await box.mmap({
+      fd: 'f',
+      length: 5,
+      protection: ['PROT_READ'],
+      flags: ['MAP_SHARED'],
+      as: 'm',
+    });
+    const result = await box.mprotect({ address: 'm', length: 5, protection: ['PROT_WRITE'] }, WHY);
+    expect(result.explanation).toContain('the mapping of "/work/a"');
+    return result;
+  },
+);
 
 works('msync', 'leaves the file with what was written', async () => {
   const box = await withFile();
@@ -258,15 +281,21 @@ fails('munlock', 'ENOMEM', 'where nothing is mapped', async () =>
   (await sandbox()).munlock({ address: 0, length: 1 }),
 );
 
-works('mlockall', 'fits a whole process under the usual limit, however late it is made', async () => {
-  const box = await sandbox({ files: [{ path: 'big', data: 'x'.repeat(3 << 20) }] });
-  await box.open({ path: 'big', as: 'f' });
-  await box.read({ fd: 'f', count: 3 << 20 });
-  for (const process of [box, await box.spawn()]) {
-    expect((await process.mlockall({ flags: ['MCL_CURRENT'] })).trace).toBe('mlockall(MCL_CURRENT) = 0');
-    expect(await lockedKb(process)).toBeGreaterThan(0);
-  }
-});
+works(
+  'mlockall',
+  'fits a whole process under the usual limit, however late it is made',
+  async () => {
+    const box = await sandbox({ files: [{ path: 'big', data: 'x'.repeat(3 << 20) }] });
+    await box.open({ path: 'big', as: 'f' });
+    await box.read({ fd: 'f', count: 3 << 20 });
+    for (const process of [box, await box.spawn()]) {
+      expect((await process.mlockall({ flags: ['MCL_CURRENT'] })).trace).toBe(
+        'mlockall(MCL_CURRENT) = 0',
+      );
+      expect(await lockedKb(process)).toBeGreaterThan(0);
+    }
+  },
+);
 
 fails('mlockall', 'EINVAL', 'with no flags', async () => (await sandbox()).mlockall({ flags: [] }));
 
@@ -282,8 +311,14 @@ works('munlockall', 'unlocks everything and cancels MCL_FUTURE', async () => {
 
 works('memfd_create', 'makes a file with no path, which can be sealed', async () => {
   const box = await sandbox();
-  const made = await box.memfd_create({ name: 'notes', flags: ['MFD_ALLOW_SEALING'] }, 'changes { path }');
-  expect(made).toMatchObject({ trace: 'memfd_create("notes", MFD_ALLOW_SEALING) = 3', changes: [] });
+  const made = await box.memfd_create(
+    { name: 'notes', flags: ['MFD_ALLOW_SEALING'] },
+    'changes { path }',
+  );
+  expect(made).toMatchObject({
+    trace: 'memfd_create("notes", MFD_ALLOW_SEALING) = 3',
+    changes: [],
+  });
   expect((await box.write({ fd: 3, data: 'x' })).ret).toBe(1);
   await box.fcntl({ fd: 3, cmd: 'F_ADD_SEALS', seals: ['F_SEAL_WRITE'] });
   expect((await box.mmap({ fd: 3, length: 1, flags: ['MAP_SHARED'] })).errno).toBe('EPERM');

@@ -9,7 +9,12 @@ const FAR_AHEAD = { sec: 2 ** 33 };
 async function withQueue(flags = []) {
   const box = await sandbox();
   const attributes = { maxMessages: 2, messageSize: 16 };
-  const opened = await box.mq_open({ name: '/q', flags: [...CREATE, ...flags], attributes, as: 'q' });
+  const opened = await box.mq_open({
+    name: '/q',
+    flags: [...CREATE, ...flags],
+    attributes,
+    as: 'q',
+  });
   return { box, opened };
 }
 
@@ -33,27 +38,32 @@ works('mq_open', 'makes a queue under the umask, with a descriptor that exec clo
   expect((await box.fcntl({ fd: 'q', cmd: 'F_GETFD' })).flags).toEqual(['O_CLOEXEC']);
 });
 
-fails('mq_open', 'EINVAL', 'for a name with no slash, and as glibc does for other bad ones', async () => {
-  const { box } = await withQueue();
-  const open = (name, args) => box.mq_open({ name, flags: CREATE, ...args }, WHY);
-  const saying = (errno, text) => ({ errno, explanation: expect.stringContaining(text) });
+fails(
+  'mq_open',
+  'EINVAL',
+  'for a name with no slash, and as glibc does for other bad ones',
+  async () => {
+    const { box } = await withQueue();
+    const open = (name, args) => box.mq_open({ name, flags: CREATE, ...args }, WHY);
+    const saying = (errno, text) => ({ errno, explanation: expect.stringContaining(text) });
 
-  expect(await open('/a/b')).toMatchObject(saying('EACCES', 'A name is one slash'));
-  expect(await open('/')).toMatchObject(saying('ENOENT', 'A name is one slash'));
-  expect((await open(`/${'x'.repeat(256)}`)).errno).toBe('ENAMETOOLONG');
-  expect(await open('/no', { flags: [] })).toMatchObject(saying('ENOENT', 'is named "/no"'));
-  expect(await open('/q', { flags: [...CREATE, 'O_EXCL'] })).toMatchObject(
-    saying('EEXIST', 'already exists'),
-  );
-  expect(await open('/big', { attributes: { maxMessages: 11 } })).toMatchObject(
-    saying('EINVAL', 'maxMessages must be from 1 to 10'),
-  );
-  const stranger = await box.spawn({ uid: 1001 });
-  expect(await stranger.mq_open({ name: '/q', flags: ['O_WRONLY'] }, WHY)).toMatchObject(
-    saying('EACCES', 'mode 0644, owner 1000'),
-  );
-  return open('q');
-});
+    expect(await open('/a/b')).toMatchObject(saying('EACCES', 'A name is one slash'));
+    expect(await open('/')).toMatchObject(saying('ENOENT', 'A name is one slash'));
+    expect((await open(`/${'x'.repeat(256)}`)).errno).toBe('ENAMETOOLONG');
+    expect(await open('/no', { flags: [] })).toMatchObject(saying('ENOENT', 'is named "/no"'));
+    expect(await open('/q', { flags: [...CREATE, 'O_EXCL'] })).toMatchObject(
+      saying('EEXIST', 'already exists'),
+    );
+    expect(await open('/big', { attributes: { maxMessages: 11 } })).toMatchObject(
+      saying('EINVAL', 'maxMessages must be from 1 to 10'),
+    );
+    const stranger = await box.spawn({ uid: 1001 });
+    expect(await stranger.mq_open({ name: '/q', flags: ['O_WRONLY'] }, WHY)).toMatchObject(
+      saying('EACCES', 'mode 0644, owner 1000'),
+    );
+    return open('q');
+  },
+);
 
 works('mq_close', 'frees the descriptor and keeps the messages', async () => {
   const { box } = await withQueue();
@@ -63,7 +73,9 @@ works('mq_close', 'frees the descriptor and keeps the messages', async () => {
   expect((await box.mq_receive({ fd: 3 })).data.text).toBe('one');
 });
 
-fails('mq_close', 'EBADF', 'for a closed descriptor', async () => (await sandbox()).mq_close({ fd: 9 }));
+fails('mq_close', 'EBADF', 'for a closed descriptor', async () =>
+  (await sandbox()).mq_close({ fd: 9 }),
+);
 
 works('mq_unlink', 'frees the name, while the queue works on', async () => {
   const { box } = await withQueue();
@@ -91,7 +103,9 @@ works('mq_send', 'waits while the queue is full', async () => {
 fails('mq_send', 'EMSGSIZE', 'for a long message, and EAGAIN for a full queue', async () => {
   const { box } = await withQueue(['O_NONBLOCK']);
   await fill(box);
-  expect((await box.mq_send({ fd: 'q', data: '' }, WHY)).explanation).toContain('queue that is full');
+  expect((await box.mq_send({ fd: 'q', data: '' }, WHY)).explanation).toContain(
+    'queue that is full',
+  );
   const result = await box.mq_send({ fd: 'q', data: 'x'.repeat(17) }, WHY);
   expect(result.explanation).toContain('less than these 17 bytes');
   return result;
@@ -112,7 +126,10 @@ fails('mq_receive', 'EMSGSIZE', 'for less room than the longest message could ne
   const { box } = await withQueue();
   await fill(box);
   const result = await box.mq_receive({ fd: 'q', count: 15 }, WHY);
-  expect(result).toMatchObject({ priority: null, explanation: expect.stringContaining('count of 15') });
+  expect(result).toMatchObject({
+    priority: null,
+    explanation: expect.stringContaining('count of 15'),
+  });
   return result;
 });
 

@@ -89,9 +89,12 @@ works('msgsnd', 'wakes a receiver, and itself waits while the queue is full', as
 
 fails('msgsnd', 'EINVAL', 'for a bad type, size or id', async () => {
   const { box, id } = await withQueue();
-  const why = async (args) => (await box.msgsnd({ id, type: 1, data: '', ...args }, WHY)).explanation;
+  const why = async (args) =>
+    (await box.msgsnd({ id, type: 1, data: '', ...args }, WHY)).explanation;
   expect(await why({ type: 0 })).toContain('must be above 0');
-  expect(await why({ data: 'x'.repeat(9000) })).toContain('9000 bytes, and the kernel takes at most 8192');
+  expect(await why({ data: 'x'.repeat(9000) })).toContain(
+    '9000 bytes, and the kernel takes at most 8192',
+  );
   expect(await why({ id: id + 1 })).toContain(`No message queue has the id ${id + 1}`);
   return box.msgsnd({ id: -1, type: 1, data: '' });
 });
@@ -167,11 +170,16 @@ works('msgctl', 'takes every command', async () => {
     lastReceivePid: 0,
     receiveTime: 0,
   });
-  expect(stat.trace).toContain('IPC_STAT, {msg_perm={uid=1000, gid=1000, mode=0600, ...}, msg_qbytes=');
+  expect(stat.trace).toContain(
+    'IPC_STAT, {msg_perm={uid=1000, gid=1000, mode=0600, ...}, msg_qbytes=',
+  );
   expect((await control('IPC_INFO')).limits.maxMessageBytes).toBe(8192);
   const info = await control('MSG_INFO');
   expect(info.usage).toEqual({ queues: 1, messages: 1, bytes: 3 });
-  expect(await control('MSG_STAT', { id: info.ret })).toMatchObject({ ret: id, status: stat.status });
+  expect(await control('MSG_STAT', { id: info.ret })).toMatchObject({
+    ret: id,
+    status: stat.status,
+  });
 
   await control('IPC_SET', { status: { permissions, maxBytes: 100 } });
   expect((await control('MSG_STAT', { id: info.ret })).errno).toBe('EACCES');

@@ -14,9 +14,9 @@ works('shmget', 'makes a segment of the size asked for', async () => {
   const { box, id, status } = await withSegment();
   expect(await status()).toMatchObject({ size: 100, attachments: 0, removed: false });
   expect((await box.shmget({ key: 5, size: 0 })).ret).toBe(id);
-  expect((await box.shmget({ key: 6, size: 1, flags: ['IPC_CREAT', 'SHM_NORESERVE'] })).trace).toMatch(
-    /^shmget\(0x6, 1, IPC_CREAT\|SHM_NORESERVE\|0600\) = \d+$/,
-  );
+  expect(
+    (await box.shmget({ key: 6, size: 1, flags: ['IPC_CREAT', 'SHM_NORESERVE'] })).trace,
+  ).toMatch(/^shmget\(0x6, 1, IPC_CREAT\|SHM_NORESERVE\|0600\) = \d+$/);
 });
 
 fails('shmget', 'EINVAL', 'for more than the segment has', async () => {
@@ -38,7 +38,12 @@ works('shmat', 'lets unrelated processes share memory, one of them only to read'
   expect((await reader.readMemory({ address: 'theirs', count: 4 })).data.text).toBe('\0hi\0');
   expect((await reader.writeMemory({ address: 'theirs', data: 'x' })).errno).toBe('EFAULT');
 
-  const again = await box.shmat({ id, address: 'mine', offset: 9, flags: ['SHM_RND', 'SHM_REMAP'] });
+  const again = await box.shmat({
+    id,
+    address: 'mine',
+    offset: 9,
+    flags: ['SHM_RND', 'SHM_REMAP'],
+  });
   expect(again.ret % 4096).toBe(0);
 });
 

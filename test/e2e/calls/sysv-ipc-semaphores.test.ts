@@ -23,15 +23,20 @@ works('semget', 'makes a set of zeros, up to the largest that there can be', asy
   expect(results[2].values).toEqual([...Array(31999).fill(0), 32767]);
 });
 
-fails('semget', 'EINVAL', 'for more semaphores than the set has, or a new set of none', async () => {
-  const { box } = await withSet([0, 0]);
-  expect((await box.semget({ key: 'IPC_PRIVATE', count: 0 }, WHY)).explanation).toContain(
-    'A new semaphore set needs a count from 1',
-  );
-  const result = await box.semget({ key: 7, count: 3 }, WHY);
-  expect(result.explanation).toContain('has 2 semaphores, and the call asked for 3');
-  return result;
-});
+fails(
+  'semget',
+  'EINVAL',
+  'for more semaphores than the set has, or a new set of none',
+  async () => {
+    const { box } = await withSet([0, 0]);
+    expect((await box.semget({ key: 'IPC_PRIVATE', count: 0 }, WHY)).explanation).toContain(
+      'A new semaphore set needs a count from 1',
+    );
+    const result = await box.semget({ key: 7, count: 3 }, WHY);
+    expect(result.explanation).toContain('has 2 semaphores, and the call asked for 3');
+    return result;
+  },
+);
 
 works('semop', 'waits until all its operations can be done at once', async () => {
   const { box, id, control, current } = await withSet([1, 0]);
@@ -77,7 +82,9 @@ fails('semop', 'EAGAIN', 'with IPC_NOWAIT, and EFBIG beyond the set', async () =
   const { box, id } = await withSet([1]);
   expect(await box.semop({ id, ops: [{ num: 1, op: 1 }] }, WHY)).toMatchObject({
     errno: 'EFBIG',
-    explanation: expect.stringContaining('has 1 semaphore, numbered from 0, so there is no number 1'),
+    explanation: expect.stringContaining(
+      'has 1 semaphore, numbered from 0, so there is no number 1',
+    ),
   });
   expect((await box.semop({ id, ops: [] })).errno).toBe('EINVAL');
   await expect(box.semop({ id, ops: [{ num: 0, op: 70000 }] })).rejects.toThrow('16 bits');
@@ -99,7 +106,9 @@ fails('semop', 'EINTR', 'when a signal is handled, even under SA_RESTART', async
 works('semtimedop', 'takes a semaphore that is freed before the timeout', async () => {
   const { box, id, control, current } = await withSet([0]);
   const ops = [{ num: 0, op: -1 }];
-  const waiting = await (await box.spawn()).semtimedop({ id, ops, timeout: { sec: 600 }, waitMs: 0 });
+  const waiting = await (
+    await box.spawn()
+  ).semtimedop({ id, ops, timeout: { sec: 600 }, waitMs: 0 });
   await control('SETVAL', { value: 3 });
   expect((await box.await(waiting)).trace).toContain('1, {tv_sec=600, tv_nsec=0}) = 0');
   expect(await current()).toEqual([2]);
@@ -112,7 +121,9 @@ fails('semtimedop', 'EAGAIN', 'once the timeout has passed', async () => {
 
 works('semctl', 'takes every command', async () => {
   const { id, control } = await withSet([1, 2, 3]);
-  expect((await control('SETVAL', { num: 1, value: 9 })).trace).toBe(`semctl(${id}, 1, SETVAL, 9) = 0`);
+  expect((await control('SETVAL', { num: 1, value: 9 })).trace).toBe(
+    `semctl(${id}, 1, SETVAL, 9) = 0`,
+  );
   expect((await control('GETVAL', { num: 1 })).ret).toBe(9);
   expect((await control('GETALL')).trace).toBe(`semctl(${id}, 0, GETALL, [1, 9, 3]) = 0`);
   expect((await control('SETALL', { values: [4, 5, 6] })).trace).toContain('SETALL, [4, 5, 6]');
@@ -124,7 +135,11 @@ works('semctl', 'takes every command', async () => {
   const permissions = { uid: 1000, gid: 9, mode: '0644' };
   await control('IPC_SET', { status: { permissions } });
   const { status } = await control('IPC_STAT');
-  expect(status).toMatchObject({ permissions: { ...permissions, key: 7 }, semaphores: 3, operationTime: 0 });
+  expect(status).toMatchObject({
+    permissions: { ...permissions, key: 7 },
+    semaphores: 3,
+    operationTime: 0,
+  });
   expect(status.changeTime).toBeGreaterThan(0);
 
   expect((await control('IPC_INFO')).limits).toMatchObject({ maxValue: 32767, maxPerSet: 32000 });

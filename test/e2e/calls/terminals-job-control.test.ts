@@ -120,7 +120,11 @@ test('a background reader that ignores SIGTTIN gets EIO', async () => {
 test('a background job gets SIGTTOU for changing the settings, and for writing under TOSTOP', async () => {
   const { shell, job, foreground, jobStatus } = await withSession();
   expect((await job.write({ ...SLAVE, data: 'x' })).ret).toBe(1);
-  const setting = await job.tcsetattr({ ...SLAVE, attributes: { localFlags: ['TOSTOP'] }, waitMs: 0 });
+  const setting = await job.tcsetattr({
+    ...SLAVE,
+    attributes: { localFlags: ['TOSTOP'] },
+    waitMs: 0,
+  });
   expect((await jobStatus()).stopSignal).toBe('SIGTTOU');
   await foreground();
   await shell.kill({ pid: 'job', signal: 'SIGCONT' });

@@ -51,7 +51,11 @@ works('ptsname', "names a device that the master's opener owns", async () => {
   await box.posix_openpt({ as: 'second' });
   const { path, trace } = await box.ptsname({ fd: 'second' });
   expect(trace).toBe('ptsname(5, "/dev/pts/1") = 0');
-  expect((await box.stat({ path })).stat).toMatchObject({ type: 'CHAR_DEVICE', uid: 1000, mode: '0620' });
+  expect((await box.stat({ path })).stat).toMatchObject({
+    type: 'CHAR_DEVICE',
+    uid: 1000,
+    mode: '0620',
+  });
 });
 
 fails('ptsname', 'ENOTTY', 'for what is not a master', async () =>
@@ -169,7 +173,9 @@ works('tcflush', 'drops what was typed', async () => {
   const { box, type, shown } = await withTerminal();
   await type('old\n');
   await shown(5);
-  expect((await box.tcflush({ fd: 'slave', queue: 'TCIFLUSH' })).trace).toBe('tcflush(4, TCIFLUSH) = 0');
+  expect((await box.tcflush({ fd: 'slave', queue: 'TCIFLUSH' })).trace).toBe(
+    'tcflush(4, TCIFLUSH) = 0',
+  );
   await type('new\n');
   expect((await readSlave(box)).data.text).toBe('new\n');
 });
@@ -213,7 +219,10 @@ works('ioctl', 'counts bytes and sets flags on a pipe', async () => {
   const request = (name, args) => box.ioctl({ fd: 3, request: name, ...args });
   const flags = async (cmd) => (await box.fcntl({ fd: 3, cmd })).flags;
 
-  expect(await request('FIONREAD')).toMatchObject({ value: 3, trace: 'ioctl(3, FIONREAD, [3]) = 0' });
+  expect(await request('FIONREAD')).toMatchObject({
+    value: 3,
+    trace: 'ioctl(3, FIONREAD, [3]) = 0',
+  });
   expect((await request('TIOCINQ')).value).toBe(3);
   await request('FIONBIO', { enabled: true });
   await request('FIOASYNC', { enabled: true });
@@ -252,12 +261,17 @@ test("ioctl sets and gets a pseudo-terminal's size, lock, exclusive use and pack
 
   await master('TIOCSPTLCK', { enabled: true });
   expect((await master('TIOCGPTLCK')).enabled).toBe(true);
-  expect((await master('TIOCGPTPEER', { flags: ['O_RDWR'] })).explanation).toContain('still locked');
+  expect((await master('TIOCGPTPEER', { flags: ['O_RDWR'] })).explanation).toContain(
+    'still locked',
+  );
 });
 
 fails('ioctl', 'ENOTTY', 'for the window size of what is not a terminal', async () => {
   const result = await (await sandbox()).ioctl({ ...NOT_A_TERMINAL, request: 'TIOCGWINSZ' }, WHY);
-  expect(result).toMatchObject({ windowSize: null, explanation: expect.stringContaining('not a terminal') });
+  expect(result).toMatchObject({
+    windowSize: null,
+    explanation: expect.stringContaining('not a terminal'),
+  });
   return result;
 });
 

@@ -16,7 +16,8 @@ export function typeDefinitions(): string {
     CALL_TYPES,
     PROCESS_TYPES,
     DESCRIPTOR_TYPES,
-    IPC_TYPES, catalogTypes([]),
+    IPC_TYPES,
+    catalogTypes([]),
   ].join('\n');
 }
 

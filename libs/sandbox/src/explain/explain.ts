@@ -20,7 +20,11 @@ const EXPLAINERS: readonly Explainer[] = [
   explainLocks,
   explainPipes,
   explainChildren,
-explainSysvIpc, explainPosixIpc, explainMemory, explainTerminals, explainPaths,
+  explainSysvIpc,
+  explainPosixIpc,
+  explainMemory,
+  explainTerminals,
+  explainPaths,
   explainDescriptors,
   explainResources,
 ];

@@ -3,9 +3,7 @@ import { hex } from '#syscalls';
 import { type Mapping, readMemoryMap } from '../inspect/memory-map.js';
 import { opened } from './descriptors.js';
 import { kindOf } from './permissions.js';
-import type { Scene } from './scene.js';
-
-type Cause = string | false | undefined;
+import type { Cause, Scene } from './scene.js';
 
 /** The smallest that either architecture has, so what is not a multiple of it is never aligned. */
 const SMALLEST_PAGE = 4096n;

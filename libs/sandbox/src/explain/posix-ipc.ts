@@ -5,9 +5,7 @@ import { QUEUE_FOLDER } from '#syscalls';
 import { readQueueState } from '../inspect/ipc.js';
 import { opened } from './descriptors.js';
 import { show } from './permissions.js';
-import type { Scene } from './scene.js';
-
-type Cause = string | false | undefined;
+import type { Cause, Scene } from './scene.js';
 
 const BAD_NAME = 'A name is one slash and then a name with none, such as "/jobs".';
 
@@ -78,7 +76,8 @@ async function queueCause(scene: Scene): Promise<Cause> {
     case 'EBADF': {
       // mq_open uses a mount of the kernel's own, so only the device tells what is a queue.
       const folder = await scene.peeker.status(QUEUE_FOLDER, false);
-      const isQueue = folder?.devMajor === queue.status.devMajor && folder.devMinor === queue.status.devMinor;
+      const isQueue =
+        folder?.devMajor === queue.status.devMajor && folder.devMinor === queue.status.devMinor;
       return !isQueue && `${label} is not a message queue.`;
     }
     default:

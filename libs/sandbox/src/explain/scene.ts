@@ -11,6 +11,9 @@ import {
 /** Says why the call failed, or gives undefined if the cause is not of its kind. */
 export type Explainer = (scene: Scene) => Promise<string | undefined>;
 
+/** What a rule found, in words, or nothing if it does not apply. */
+export type Cause = string | false | undefined;
+
 /** A failed call, and the means to look at the sandbox as that call left it. */
 export class Scene {
   readonly call: string;

@@ -7,7 +7,7 @@ import {
   type SysvObject,
 } from '../inspect/ipc.js';
 import { actorOf, classOf, isInGroup, showRights } from './permissions.js';
-import type { Scene } from './scene.js';
+import type { Cause, Scene } from './scene.js';
 
 interface Family {
   readonly kind: SysvKind;
@@ -15,8 +15,6 @@ interface Family {
   /** The causes that only its own calls have. `label` is as in "message queue 3". */
   cause(scene: Scene, object: SysvObject, label: string): Cause | Promise<Cause>;
 }
-
-type Cause = string | false | undefined;
 
 interface Operation {
   readonly num: number;

@@ -1,43 +1,28 @@
 // Failures on terminals: a pseudo-terminal with an end missing or locked, and job control's rules.
-import { numbersIn } from '../inspect/proc.js';
+import { type ProcessStat, readStat } from '../inspect/proc.js';
 import { type Opened, opened } from './descriptors.js';
-import type { Scene } from './scene.js';
-
-type Cause = string | false | undefined;
+import type { Cause, Scene } from './scene.js';
 
 const MASTER = /^\/dev\/(pts\/)?ptmx$/;
 const SLAVE = /^\/dev\/pts\/\d+/;
 const JOB_CONTROL = /^(tc[gs]etpgrp|tcgetsid|TIOC[GS]PGRP|TIOCGSID|TIOCNOTTY)$/;
 const FOR_MASTERS = /^(unlockpt|ptsname|TIOCGPT\w+|TIOCSPTLCK|TIOCG?PKT|TIOCSIG)$/;
 
-interface Job {
-  readonly group: number;
-  readonly session: number;
-  /** The device number of its controlling terminal, or 0. */
-  readonly terminal: number;
-  readonly foreground: number;
+function hasTerminal({ foregroundPgid }: ProcessStat): boolean {
+  return foregroundPgid !== -1;
 }
 
-async function jobOf({ peeker, pid }: Scene): Promise<Job> {
-  // The name, in brackets, may hold anything. The parent's pid is the first number after it.
-  const text = (await peeker.file(`/proc/${pid}/stat`)) ?? '';
-  const [, group = 0, session = 0, terminal = 0, foreground = 0] = numbersIn(
-    text.slice(text.lastIndexOf(')')),
-  );
-  return { group, session, terminal, foreground };
-}
-
-async function refusedControl(scene: Scene, { label }: Opened): Promise<Cause> {
-  const { session, terminal } = await jobOf(scene);
-  if (session !== scene.pid) {
-    return `Only a session's leader may take a controlling terminal, and process ${scene.pid} leads none. Call setsid first, in a child.`;
+function refusedControl(process: ProcessStat, { label }: Opened): Cause {
+  const { pid, sid } = process;
+  if (sid !== pid) {
+    return `Only a session's leader may take a controlling terminal, and process ${pid} leads none. Call setsid first, in a child.`;
   }
-  return terminal === 0
-    ? `${label} already controls another session.`
-    : `Session ${session} already has a controlling terminal.`;
+  return hasTerminal(process)
+    ? `Session ${sid} already has a controlling terminal.`
+    : `${label} already controls another session.`;
 }
 
-async function inputOutputError(scene: Scene, file: Opened, request: string): Promise<Cause> {
+function inputOutputError(process: ProcessStat, file: Opened, request: string): Cause {
   const { label, target, status } = file;
   if (MASTER.test(target)) {
     return request === 'TIOCGPTPEER'
@@ -47,11 +32,11 @@ async function inputOutputError(scene: Scene, file: Opened, request: string): Pr
   if (status.nlink === 0n) {
     return `${label} is a slave that has been hung up, because its master was closed.`;
   }
-  const { group, foreground, terminal } = await jobOf(scene);
+  const { pgid, foregroundPgid } = process;
   return (
-    terminal !== 0 &&
-    group !== foreground &&
-    `The process is in the background: its group is ${group}, and the terminal's foreground group is ${foreground}. A signal would have stopped it, but it ignores or blocks that signal, or its group is orphaned.`
+    hasTerminal(process) &&
+    pgid !== foregroundPgid &&
+    `The process is in the background: its group is ${pgid}, and the terminal's foreground group is ${foregroundPgid}. A signal would have stopped it, but it ignores or blocks that signal, or its group is orphaned.`
   );
 }
 
@@ -63,22 +48,27 @@ async function causeIn(scene: Scene, file: Opened): Promise<Cause> {
   if (FOR_MASTERS.test(request) && !MASTER.test(target)) {
     return errno !== 'EBADF' && `${label} is not the master of a pseudo-terminal.`;
   }
-  if (!MASTER.test(target) && !SLAVE.test(target)) {
+  const process =
+    (MASTER.test(target) || SLAVE.test(target)) && (await readStat(scene.peeker, scene.pid));
+  if (!process) {
     return undefined;
   }
   if (errno === 'EIO') {
-    return inputOutputError(scene, file, request);
+    return inputOutputError(process, file, request);
   }
   if (errno === 'EPERM') {
     return request === 'TIOCSCTTY'
-      ? refusedControl(scene, file)
+      ? refusedControl(process, file)
       : JOB_CONTROL.test(request) &&
-          `That process group is not in the caller's session, which is ${(await jobOf(scene)).session}.`;
+          `That process group is not in the caller's session, which is ${process.sid}.`;
   }
   if (errno !== 'ENOTTY' || !JOB_CONTROL.test(request)) {
     return undefined;
   }
-  const has = (await jobOf(scene)).terminal === 0 ? 'has none' : 'has one';
+  if (MASTER.test(target) && /sid$/i.test(request)) {
+    return `${label} is a master whose slave controls no session.`;
+  }
+  const has = hasTerminal(process) ? 'has one' : 'has none';
   return `${label} is a terminal, but job control works only on the controlling terminal of process ${scene.pid}, which ${has}. A session's leader gets one with TIOCSCTTY.`;
 }
 
@@ -87,7 +77,8 @@ function openingCause({ errno, subjects }: Scene): Cause {
   if (errno === 'ENXIO') {
     return path === '/dev/tty' && 'The process has no controlling terminal for "/dev/tty" to be.';
   }
-  const why = errno === 'EIO' ? 'is still locked. Call unlockpt on its master first' : 'has had TIOCEXCL';
+  const why =
+    errno === 'EIO' ? 'is still locked. Call unlockpt on its master first' : 'has had TIOCEXCL';
   return ['EIO', 'EBUSY'].includes(errno) && SLAVE.test(path) && `${JSON.stringify(path)} ${why}.`;
 }
 

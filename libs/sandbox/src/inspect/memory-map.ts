@@ -1,7 +1,7 @@
 import { asText, type Peeker } from '../helper/peeker.js';
+import { bigintIn } from './proc.js';
 
-const MAPPING_LINE =
-  /^([0-9a-f]{1,16})-([0-9a-f]{1,16}) ([r-][w-][x-])([sp]) ([0-9a-f]{1,16}) \S+ \d+ *(.*)$/gm;
+const MAPPING_LINE = /^(\w+)-(\w+) ([r-][w-][x-])([ps]) (\w+) \S+ \d+ *(.*)\n/gm;
 
 export interface Mapping {
   readonly start: bigint;
@@ -16,11 +16,11 @@ export interface Mapping {
 export async function readMemoryMap(peeker: Peeker, pid: number): Promise<Mapping[]> {
   const lines = ((await peeker.file(`/proc/${pid}/maps`)) ?? '').matchAll(MAPPING_LINE);
   return [...lines].map(([, start, end, permissions = '', sharing, offset, path]) => ({
-    start: BigInt(`0x${start}`),
-    end: BigInt(`0x${end}`),
+    start: bigintIn(start, '0x'),
+    end: bigintIn(end, '0x'),
     permissions,
     shared: sharing === 's',
-    offset: BigInt(`0x${offset}`),
+    offset: bigintIn(offset, '0x'),
     path: path ? asText(path) : null,
   }));
 }

@@ -11,6 +11,7 @@ import type { Call } from '../calls/call.js';
 import { asText } from '../helper/peeker.js';
 import type { Descriptor } from './descriptor-table.js';
 import type { Inspection } from './inspection.js';
+import { type Mapping, readMemoryMap } from './memory-map.js';
 import { bigintIn, credentialsIn, type Ids, parseFields, type ProcessStat } from './proc.js';
 
 type ProcessState = 'IDLE' | 'BLOCKED' | 'RUNNING' | 'STOPPED' | 'ZOMBIE';
@@ -27,19 +28,9 @@ interface ResourceLimit {
   readonly hard: bigint;
 }
 
-interface Mapping {
-  readonly start: bigint;
-  readonly end: bigint;
-  readonly permissions: string;
-  readonly shared: boolean;
-  readonly offset: bigint;
-  readonly path: string | null;
-}
-
 type SignalState = Record<'pending' | 'blocked' | 'ignored' | 'caught', string[]>;
 
 const LIMIT_LINE = /^Max [a-z ]+? +(\d+|unlimited) +(\d+|unlimited)/gm;
-const MAPPING_LINE = /^(\w+)-(\w+) ([r-][w-][x-])([ps]) (\w+) \S+ \d+ *(.*)\n/gm;
 
 export class ProcessView {
   readonly controlled: boolean;
@@ -164,16 +155,8 @@ export class ProcessView {
     return this.deliveries().flatMap(({ signal }) => signal ?? []);
   }
 
-  async memoryMap(): Promise<Mapping[]> {
-    const lines = (await this.read('maps')).matchAll(MAPPING_LINE);
-    return [...lines].map(([, start, end, permissions = '', sharing, offset, path]) => ({
-      start: bigintIn(start, '0x'),
-      end: bigintIn(end, '0x'),
-      permissions,
-      shared: sharing === 's',
-      offset: bigintIn(offset, '0x'),
-      path: path ? asText(path) : null,
-    }));
+  memoryMap(): Promise<Mapping[]> {
+    return readMemoryMap(this.#inspection.peeker, this.#stat.pid);
   }
 
   async descriptors(): Promise<Descriptor[]> {
