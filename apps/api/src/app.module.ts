@@ -9,11 +9,12 @@ import { CallResolver } from './resolvers/call.resolver.js';
 import { IpcResolver } from './resolvers/ipc.resolver.js';
 import { ProcessResolver } from './resolvers/process.resolver.js';
 import { SandboxResolver } from './resolvers/sandbox.resolver.js';
+import { SocketResolver } from './resolvers/socket.resolver.js';
 import type { Services } from './services.js';
 
 @Module({
   controllers: [HealthController, GraphiqlAssetController],
-  providers: [SandboxResolver, CallResolver, ProcessResolver, IpcResolver],
+  providers: [SandboxResolver, CallResolver, ProcessResolver, IpcResolver, SocketResolver],
 })
 export class AppModule {
   static with(services: Services): DynamicModule {

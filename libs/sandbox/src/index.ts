@@ -9,6 +9,7 @@ export { Inspection } from './inspect/inspection.js';
 export type { HeldLock } from './inspect/locks.js';
 export type { ProcessView } from './inspect/process-view.js';
 export { type IpcObject, MAX_IPC_OBJECTS, readIpcObjects } from './inspect/ipc.js';
+export { readSockets, type Socket } from './inspect/sockets.js';
 export * from './limits.js';
 export { type NewProcess, Sandbox } from './sandbox.js';
 export { type SandboxOptions, Sandboxes } from './sandboxes.js';

@@ -5,7 +5,7 @@ test('an echo server serves whichever client poll points to', async () => {
   const data = await runExample('tcp-echo');
   const only = (fd) => ({ ready: [{ fd, revents: ['POLLIN'] }] });
   expect(data).toMatchObject({
-    tooEarly: { errno: 'ECONNREFUSED' },
+    tooEarly: { errno: 'ECONNREFUSED', explanation: expect.stringContaining('still needs listen') },
     serverSleeps: { state: 'BLOCKED' },
     aliceConnects: { ret: 0 },
     serverWakes: { trace: expect.stringContaining('= 1 ([{fd=3, revents=POLLIN}])') },
@@ -15,5 +15,10 @@ test('an echo server serves whichever client poll points to', async () => {
     bobHears: { data: { text: 'hello' } },
     whoLeft: only(data.acceptAlice.ret),
     endOfStream: { ret: 0 },
+  });
+  expect(data.inspect.sockets).toContainEqual({
+    state: 'ESTABLISHED',
+    local: data.acceptBob.address,
+    peer: { port: 7007 },
   });
 });

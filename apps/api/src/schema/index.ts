@@ -6,6 +6,7 @@ import { FILE_TYPES } from './file-types.js';
 import { IPC_TYPES } from './ipc-types.js';
 import { PROCESS_TYPES } from './process-types.js';
 import { SANDBOX_TYPES } from './sandbox-types.js';
+import { SOCKET_TYPES } from './socket-types.js';
 import { VALUE_TYPES } from './value-types.js';
 
 export function typeDefinitions(): string {
@@ -17,6 +18,7 @@ export function typeDefinitions(): string {
     PROCESS_TYPES,
     DESCRIPTOR_TYPES,
     IPC_TYPES,
+    SOCKET_TYPES,
     catalogTypes([]),
   ].join('\n');
 }

@@ -15,10 +15,12 @@ import { explainResources } from './resources.js';
 import { type Explainer, Scene } from './scene.js';
 import { explainSysvIpc } from './sysv-ipc.js';
 import { explainTerminals } from './terminals.js';
+import { explainSockets } from './sockets.js';
 
 const EXPLAINERS: readonly Explainer[] = [
   explainLocks,
   explainPipes,
+  explainSockets,
   explainChildren,
   explainSysvIpc,
   explainPosixIpc,

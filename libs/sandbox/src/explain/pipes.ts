@@ -1,17 +1,8 @@
 // What is, or is not, at the other end of a pipe or FIFO.
-import { type Descriptor, readDescriptorTable } from '../inspect/descriptor-table.js';
+import { readDescriptorTable } from '../inspect/descriptor-table.js';
 import { opened } from './descriptors.js';
+import { listHolders } from './holders.js';
 import type { Scene } from './scene.js';
-
-const HOLDERS_LISTED = 5;
-
-function list(holders: readonly Descriptor[]): string {
-  const shown = holders
-    .slice(0, HOLDERS_LISTED)
-    .map(({ pid, fd }) => `process ${pid} (descriptor ${fd})`);
-  const more = holders.length - shown.length;
-  return `${shown.join(', ') || 'no process that can be seen'}${more > 0 ? ` and ${more} more` : ''}`;
-}
 
 export async function explainPipes(scene: Scene): Promise<string | undefined> {
   if (scene.errno !== 'EPIPE' && scene.errno !== 'EAGAIN') {
@@ -30,7 +21,7 @@ export async function explainPipes(scene: Scene): Promise<string | undefined> {
     const table = await readDescriptorTable(scene.peeker);
     const own = table.find(({ pid, fd }) => pid === scene.pid && fd === file.fd);
     const sameSide = file.use === 'read' ? 'O_RDONLY' : 'O_WRONLY';
-    const others = list(
+    const others = listHolders(
       table.filter(({ fileKey, flags }) => fileKey === own?.fileKey && !flags.includes(sameSide)),
     );
     return file.use === 'read'

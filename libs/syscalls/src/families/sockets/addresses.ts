@@ -1,7 +1,7 @@
 // Socket addresses. The family decides the struct, and the length says where a Unix name ends.
 import { badInput } from '#errors';
 import type { Abi } from '../../abi/abi.js';
-import { layout } from '../../abi/requirements.js';
+import { constant, layout } from '../../abi/requirements.js';
 import type { Encoder } from '../../core/encoder.js';
 import { quotePath } from '../../core/text.js';
 import {
@@ -26,6 +26,12 @@ const NUL = Buffer.alloc(1);
 
 const ANY = layout('struct sockaddr', SOCKET_H, ['sa_family']);
 const UNIX = layout('struct sockaddr_un', 'sys/un.h', ['sun_family', 'sun_path']);
+
+export const SUN_PATH_BYTES = constant(
+  'SUN_PATH_BYTES',
+  'sys/un.h',
+  'sizeof((struct sockaddr_un){0}.sun_path)',
+);
 
 /** The two structs differ in the prefix of their fields, and in IPv6's scope. */
 const INTERNET = {
@@ -94,10 +100,10 @@ export const socketAddress = objectType(
 );
 
 function encodeUnix(name: Buffer, encoder: Encoder): Span {
-  const { offset, size } = encoder.abi.place(UNIX, 'sun_path');
+  const { offset } = encoder.abi.place(UNIX, 'sun_path');
   // Linux takes a path that fills sun_path with no terminator. A longer one is sent whole, with its
   // true length, for the kernel to refuse: cutting it short would name another file.
-  const terminator = name[0] && name.length < size ? 1 : 0;
+  const terminator = name[0] && name.length < encoder.abi.value(SUN_PATH_BYTES) ? 1 : 0;
   const at = encoder.copy(Buffer.concat([Buffer.alloc(offset), name]), terminator);
   encoder.fill(UNIX, { sun_family: socketDomain.constants.AF_UNIX }, at);
   return [at, BigInt(offset + name.length + terminator)];

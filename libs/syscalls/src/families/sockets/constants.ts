@@ -83,6 +83,9 @@ export const socketState = enumeration({
   ),
 });
 
+/** How /proc/net/unix shows a socket with no connection. */
+export const SS_UNCONNECTED = constant('SS_UNCONNECTED', 'linux/net.h');
+
 export const messageFlags = flagSet({
   name: 'MessageFlag',
   description: 'Options for one send or receive, and what recvmsg reports of a message.',
