@@ -11,6 +11,7 @@ import { signals } from './families/signals/index.js';
 import { sockets } from './families/sockets/index.js';
 import { sysvIpc } from './families/sysv-ipc/index.js';
 import { terminals } from './families/terminals/index.js';
+import { time } from './families/time/index.js';
 
 export const FAMILIES: readonly Family[] = [
   files,
@@ -19,6 +20,7 @@ export const FAMILIES: readonly Family[] = [
   processes,
   credentials,
   signals,
+  time,
   multiplexing,
   sockets,
   sysvIpc,

@@ -15,7 +15,7 @@ export * from './core/words.js';
 export { recordLock } from './families/files/locks.js';
 export { extendedStatus } from './families/metadata/stat.js';
 export { QUEUE_FOLDER, SHARED_MEMORY_FOLDER } from './families/posix-ipc/names.js';
-export { candidatesFor, DEFAULT_ENVIRONMENT, DEFAULT_PATH } from './families/processes/exec.js';
+export { DEFAULT_ENVIRONMENT, DEFAULT_PATH } from './families/processes/exec.js';
 export { resource } from './families/processes/resources.js';
 export { showKey } from './families/sysv-ipc/objects.js';
 export { markedForRemoval } from './families/sysv-ipc/segments.js';

@@ -3,3 +3,4 @@ export * from './cases.js';
 export * from './client.js';
 export * from './programs.js';
 export * from './examples.js';
+export * from './processes.js';

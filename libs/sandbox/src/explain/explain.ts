@@ -11,6 +11,8 @@ import { explainMemory } from './memory.js';
 import { explainPaths } from './paths.js';
 import { explainPipes } from './pipes.js';
 import { explainPosixIpc } from './posix-ipc.js';
+import { explainProcesses } from './processes.js';
+import { explainPrograms } from './programs.js';
 import { explainResources } from './resources.js';
 import { type Explainer, Scene } from './scene.js';
 import { explainSysvIpc } from './sysv-ipc.js';
@@ -26,6 +28,8 @@ const EXPLAINERS: readonly Explainer[] = [
   explainPosixIpc,
   explainMemory,
   explainTerminals,
+  explainProcesses,
+  explainPrograms,
   explainPaths,
   explainDescriptors,
   explainResources,

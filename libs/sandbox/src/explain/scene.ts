@@ -21,6 +21,8 @@ export class Scene {
   /** As the client gave them. `view` has the numbers that names stood for. */
   readonly args: Readonly<Record<string, unknown>>;
   readonly view: View;
+  /** The result's own fields, which a few calls fill in when they fail. */
+  readonly fields: Answer['fields'];
   readonly subjects: readonly Subject[];
 
   private knownCredentials: Promise<Credentials> | undefined;
@@ -35,6 +37,7 @@ export class Scene {
     this.call = prepared.definition.name;
     this.errno = answer.errno ?? '';
     this.args = prepared.args;
+    this.fields = answer.fields;
     this.view = prepared.view(answer);
     this.subjects = prepared.subjects(answer);
   }

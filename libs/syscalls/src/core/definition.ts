@@ -81,8 +81,13 @@ export interface CallDefinition<Args = object> {
   readonly effect?: 'forks' | 'execs';
   /** After it, files may change without their times changing, as through a shared mapping. */
   readonly mapsFiles?: boolean;
-  /** What `as` binds instead of `ret`: the int, or the two ints, that this parameter points to. */
-  readonly binds?: { readonly param: string; readonly count: 1 | 2 };
+  /**
+   * What `as` binds instead of `ret`: the int, or the two ints, that a parameter points to, or the
+   * number in a field of a procedure's result.
+   */
+  readonly binds?:
+    | { readonly param: string; readonly count: 1 | 2 }
+    | { readonly field: string; readonly count: 1 };
   /** A result field that lists ints, which `as` binds as NAME.0, NAME.1... beside `ret` as NAME. */
   readonly bindsEach?: string;
   /** How a successful `ret` is shown in the trace, where decimal is not the custom. */
@@ -106,7 +111,7 @@ export interface Family {
   readonly calls: readonly CallDefinition[];
 }
 
-export function inputsOf(definition: CallDefinition): Fields {
+export function inputsOf(definition: Pick<CallDefinition, 'params'>): Fields {
   return Object.fromEntries(definition.params.flatMap(({ inputs }) => Object.entries(inputs)));
 }
 

@@ -26,7 +26,7 @@ export interface Step {
   readonly operands: readonly Word[];
 }
 
-function withDefaults(params: readonly Param[], given: object): Record<string, unknown> {
+export function withDefaults(params: readonly Param[], given: object): Record<string, unknown> {
   const args: Record<string, unknown> = {};
   for (const { inputs } of params) {
     for (const name in inputs) {
@@ -80,7 +80,8 @@ export class PreparedCall {
 
   /** Where the ints are that `as` binds, for a call that does not bind its `ret`. */
   get boundMemory(): Pointer | undefined {
-    const word = this.definition.binds && this.wordsOf(this.definition.binds.param)[0];
+    const { binds } = this.definition;
+    const word = binds && 'param' in binds && this.wordsOf(binds.param)[0];
     return word instanceof Pointer ? word : undefined;
   }
 
@@ -114,13 +115,17 @@ export class PreparedCall {
 
   /** The values for `as`: one, the two of a pair, or `ret` and then a list. */
   boundValues(answer: Answer): bigint[] {
-    const { bindsEach } = this.definition;
+    const { binds, bindsEach } = this.definition;
     if (bindsEach !== undefined) {
       const items = (answer.fields[bindsEach] ?? []) as readonly number[];
       return [answer.ret ?? -1n, ...items.map(BigInt)];
     }
+    if (binds && 'field' in binds) {
+      const value = answer.fields[binds.field];
+      return [typeof value === 'number' ? BigInt(value) : -1n];
+    }
 
-    const count = this.definition.binds?.count ?? 1;
+    const count = binds?.count ?? 1;
     const at = this.boundMemory;
     const ints = at && answer.errno === null && this.after.read(this.resolve(at), 4 * count);
     return Array.from({ length: count }, (_, index) =>

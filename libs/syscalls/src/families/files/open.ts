@@ -66,7 +66,7 @@ export const openat = defineCall({
   params: [...pathAt('The file to open.', openIntent), withExtraBits(howToOpen), creationMode],
 });
 
-const open = defineCall({
+export const open = defineCall({
   name: 'open',
   summary: 'Opens a file, and perhaps makes it. Returns the lowest free descriptor.',
   params: [path('path', 'The file to open.', openIntent), withExtraBits(howToOpen), creationMode],
@@ -99,7 +99,7 @@ const closeRangeFlags = flagSet({
   },
 });
 
-const closeRange = defineCall({
+export const closeRange = defineCall({
   name: 'close_range',
   summary: 'Closes every open descriptor in a range.',
   params: [

@@ -2,14 +2,14 @@
 import { layout } from '../../abi/requirements.js';
 import { type Answer, defineCall, failed } from '../../core/definition.js';
 import { checkLength, type Encoder } from '../../core/encoder.js';
-import type { Param } from '../../core/param.js';
+import type { Param, PathIntent } from '../../core/param.js';
 import { showAddress, showList } from '../../core/text.js';
 import { always, BYTES, listOf, maybe } from '../../core/types.js';
 import { asBytesValue, type BytesValue, stringBytesOf } from '../../core/values.js';
 import type { View } from '../../core/view.js';
 import type { Pointer } from '../../core/words.js';
 import { atFlags } from '../../kinds/file-flags.js';
-import { encodeString, path, showString, string } from '../../kinds/path-params.js';
+import { encodeString, path, showString } from '../../kinds/path-params.js';
 import { type Arg, descriptor } from '../../kinds/value-params.js';
 
 const POINTER = layout('uintptr_t', 'stdint.h');
@@ -70,7 +70,9 @@ export const environment: Param<Arg<'env', readonly BytesValue[] | undefined>> =
   },
 };
 
-const programPath = path('path', 'The program, or a #! script.', { follow: true, access: 'x' });
+const RUNS: PathIntent = { follow: true, access: 'x' };
+
+export const programPath = path('path', 'The program, or a #! script.', RUNS);
 const EXECS = { effect: 'execs', mapsFiles: true } as const;
 
 export const execve = defineCall({
@@ -91,16 +93,20 @@ const execv = defineCall({
 /** After these, the search goes on to the next folder. */
 const NOT_HERE = ['EACCES', 'ENOENT', 'ENOTDIR', 'ESTALE', 'ENODEV', 'ETIMEDOUT'];
 
+function isSearchedFor(file: Buffer): boolean {
+  return file.length > 0 && !file.includes('/');
+}
+
 /** The paths that a search of PATH tries for a name, in order. */
-export function candidatesFor(file: Buffer): Buffer[] {
-  if (file.length === 0 || file.includes('/')) {
+function candidatesFor(file: Buffer): Buffer[] {
+  if (!isSearchedFor(file)) {
     return [file];
   }
   return DEFAULT_PATH.split(':').map((folder) => Buffer.concat([Buffer.from(`${folder}/`), file]));
 }
 
 /** Tries each candidate, as glibc does. A file that may not be run is reported if none may. */
-export async function searchPath(
+async function searchPath(
   file: Buffer,
   attempt: (path: BytesValue) => Promise<Answer>,
 ): Promise<Answer> {
@@ -115,13 +121,24 @@ export async function searchPath(
   return failure;
 }
 
+const programFile = path(
+  'file',
+  `The program. A name with no slash is looked for in ${DEFAULT_PATH}.`,
+  RUNS,
+);
+
+const programName: typeof programFile = {
+  ...programFile,
+  subject(registers, view) {
+    const file = view.before.string(registers[0] ?? 0n);
+    return file && isSearchedFor(file) ? undefined : programFile.subject?.(registers, view);
+  },
+};
+
 const execvp = defineCall({
   name: 'execvp',
   summary: `Like execv, but searches PATH, and gives a script with no #! line to ${SHELL}.`,
-  params: [
-    string('file', `The program. A name with no slash is looked for in ${DEFAULT_PATH}.`),
-    argumentList,
-  ],
+  params: [programName, argumentList],
   lower({ args: { file, argv } }) {
     const name = stringBytesOf(file);
     return (kernel) =>

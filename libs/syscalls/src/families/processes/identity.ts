@@ -7,7 +7,7 @@ import { value } from '../../kinds/value-params.js';
 
 export const whichProcess = value('pid', handle, 'The process. 0 is the caller.', 0);
 
-const getpid = defineCall({
+export const getpid = defineCall({
   name: 'getpid',
   summary: "Returns the process's id.",
   params: [],

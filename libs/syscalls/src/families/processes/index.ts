@@ -3,10 +3,15 @@ import { execCalls } from './exec.js';
 import { identityCalls } from './identity.js';
 import { exit, fork, waitCalls } from './lifecycle.js';
 import { resourceCalls } from './resources.js';
+import { schedulingCalls } from './scheduling.js';
+import { posixSpawn } from './spawn.js';
 
 export const processes: Family = {
   name: 'processes',
   description:
     'Making, replacing, ending and waiting for processes; groups, limits and scheduling.',
-  calls: [fork, ...execCalls, exit, ...waitCalls, ...identityCalls, ...resourceCalls],
+  calls: [
+    ...[fork, ...execCalls, posixSpawn, exit, ...waitCalls],
+    ...[...identityCalls, ...resourceCalls, ...schedulingCalls],
+  ],
 };

@@ -1,10 +1,11 @@
 import type { Family } from '../../core/definition.js';
 import { sigaction } from './action.js';
+import { alarmCalls } from './alarms.js';
 import { maskCalls } from './masks.js';
 import { sendingCalls } from './sending.js';
 
 export const signals: Family = {
   name: 'signals',
   description: 'Sending, handling, blocking and waiting for signals.',
-  calls: [...sendingCalls, sigaction, ...maskCalls],
+  calls: [...sendingCalls, sigaction, ...maskCalls, ...alarmCalls],
 };
