@@ -84,7 +84,12 @@ fails('execve', 'EACCES', 'for an interpreter that may not be run', () =>
 );
 
 fails('execve', 'EACCES', 'on a mount where nothing may be run', () =>
-  failToRun([script('/dev/shm/s', '#!/bin/sh\n')], 'execve', { path: '/dev/shm/s' }, 'nothing may be run'),
+  failToRun(
+    [script('/dev/shm/s', '#!/bin/sh\n')],
+    'execve',
+    { path: '/dev/shm/s' },
+    'nothing may be run',
+  ),
 );
 
 fails('execve', 'ENOEXEC', 'for text with no #! line', () =>

@@ -1,5 +1,13 @@
 import { expect } from '@jest/globals';
-import { fails, forkChild, NO_SUCH_PID, program, runInChild, sandbox, works } from '../support/index.js';
+import {
+  fails,
+  forkChild,
+  NO_SUCH_PID,
+  program,
+  runInChild,
+  sandbox,
+  works,
+} from '../support/index.js';
 
 const spinner = program(
   'spin',
@@ -67,7 +75,11 @@ works('nice', 'adds to the nice value, up to 19', async () => {
   expect((await box.nice({ increment: 2 ** 31 - 1 })).ret).toBe(19);
 });
 
-fails('nice', 'EPERM', 'to go down', async () => (await sandbox()).nice({ increment: -1 }));
+fails('nice', 'EPERM', 'to go down', async () => {
+  const result = await (await sandbox()).nice({ increment: -1 }, 'explanation');
+  expect(result.explanation).toContain('may only go up');
+  return result;
+});
 
 works('getpriority', 'returns the lowest nice value in a group', async () => {
   const box = await sandbox();

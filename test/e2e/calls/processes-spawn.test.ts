@@ -23,30 +23,34 @@ const state = program(
    }`,
 );
 
-works('posix_spawn', 'applies file actions in order, and binds the pid within a batch', async () => {
-  const box = await sandbox({ files: [{ path: 'd/in', data: 'hello\n' }] });
-  const fileActions = [
-    { chdir: { path: 'd' } },
-    { open: { fd: 0, path: 'in' } },
-    { dup2: { oldFd: 'out', newFd: 1 } },
-    { close: { fd: 50 } },
-    { fchdir: { fd: 'tmp' } },
-  ];
-  const { results } = await box.batch([
-    { creat: { path: 'out', as: 'out' } },
-    { open: { path: '/tmp', as: 'tmp' } },
-    { posix_spawn: { ...shell('cat; pwd; exit 4'), fileActions, as: 'child' } },
-    { waitpid: { pid: 'child', waitMs: 30_000 } },
-  ]);
+works(
+  'posix_spawn',
+  'applies file actions in order, and binds the pid within a batch',
+  async () => {
+    const box = await sandbox({ files: [{ path: 'd/in', data: 'hello\n' }] });
+    const fileActions = [
+      { chdir: { path: 'd' } },
+      { open: { fd: 0, path: 'in' } },
+      { dup2: { oldFd: 'out', newFd: 1 } },
+      { close: { fd: 50 } },
+      { fchdir: { fd: 'tmp' } },
+    ];
+    const { results } = await box.batch([
+      { creat: { path: 'out', as: 'out' } },
+      { open: { path: '/tmp', as: 'tmp' } },
+      { posix_spawn: { ...shell('cat; pwd; exit 4'), fileActions, as: 'child' } },
+      { waitpid: { pid: 'child', waitMs: 30_000 } },
+    ]);
 
-  const [, , spawned, waited] = results;
-  expect(spawned).toMatchObject({ ret: 0, child: waited.ret, failedStep: null });
-  expect(spawned.trace).toBe(
-    'posix_spawn("/bin/sh", ..., NULL, ["sh", "-c", "cat; pwd; exit 4"], ... /* 3 vars */) = 0',
-  );
-  expect(waited.status.exitCode).toBe(4);
-  expect(await box.text('/work/out')).toBe('hello\n/tmp\n');
-});
+    const [, , spawned, waited] = results;
+    expect(spawned).toMatchObject({ ret: 0, child: waited.ret, failedStep: null });
+    expect(spawned.trace).toBe(
+      'posix_spawn("/bin/sh", ..., NULL, ["sh", "-c", "cat; pwd; exit 4"], ... /* 3 vars */) = 0',
+    );
+    expect(waited.status.exitCode).toBe(4);
+    expect(await box.text('/work/out')).toBe('hello\n/tmp\n');
+  },
+);
 
 works('posix_spawn', 'applies attributes, and only those given', async () => {
   const box = await sandbox({ uid: 0, gid: 0, files: [state] });

@@ -1,5 +1,13 @@
 import { expect, test } from '@jest/globals';
-import { deliveriesTo, fails, forkChild, interrupt, NO_SUCH_PID, sandbox, works } from '../support/index.js';
+import {
+  deliveriesTo,
+  fails,
+  forkChild,
+  interrupt,
+  NO_SUCH_PID,
+  sandbox,
+  works,
+} from '../support/index.js';
 
 const LONG_WAIT = { waitMs: 30_000 };
 
@@ -45,7 +53,11 @@ fails('kill', 'EPERM', "for another user's process", async () => {
 
 works('killpg', 'reaches every process in the group and no other', async () => {
   const box = await sandbox();
-  const [leader, member, outsider] = [await forkChild(box), await forkChild(box), await forkChild(box)];
+  const [leader, member, outsider] = [
+    await forkChild(box),
+    await forkChild(box),
+    await forkChild(box),
+  ];
   await leader.setpgid();
   await member.setpgid({ pgid: leader.pid });
   await box.killpg({ pgid: leader.pid, signal: 'SIGINT' });
@@ -61,7 +73,9 @@ fails('killpg', 'ESRCH', 'for an empty group', async () => {
   return result;
 });
 
-fails('killpg', 'EINVAL', 'for a negative group', async () => (await sandbox()).killpg({ pgid: -5 }));
+fails('killpg', 'EINVAL', 'for a negative group', async () =>
+  (await sandbox()).killpg({ pgid: -5 }),
+);
 
 works('raise', 'acts before it returns', async () => {
   const child = await forkChild(await sandbox());
@@ -105,20 +119,24 @@ fails('sigqueue', 'EAGAIN', 'beyond RLIMIT_SIGPENDING', async () => {
   return box.sigqueue({ pid: 'self', signal: 'SIGRTMIN' });
 });
 
-works('sigaction', 'sets an action, gives the old one, and with no handler only reads', async () => {
-  const box = await sandbox();
-  const signal = 'SIGINT';
-  const action = { handler: 'RECORD', flags: ['SA_RESTART'], mask: ['SIGHUP', 'SIGRTMAX'] };
-  expect((await box.sigaction({ signal, ...action })).trace).toBe(
-    'sigaction(SIGINT, {sa_handler=RECORD, sa_mask=[HUP RTMAX], sa_flags=SA_RESTART|SA_SIGINFO}, {sa_handler=SIG_DFL, sa_mask=[], sa_flags=0}) = 0',
-  );
+works(
+  'sigaction',
+  'sets an action, gives the old one, and with no handler only reads',
+  async () => {
+    const box = await sandbox();
+    const signal = 'SIGINT';
+    const action = { handler: 'RECORD', flags: ['SA_RESTART'], mask: ['SIGHUP', 'SIGRTMAX'] };
+    expect((await box.sigaction({ signal, ...action })).trace).toBe(
+      'sigaction(SIGINT, {sa_handler=RECORD, sa_mask=[HUP RTMAX], sa_flags=SA_RESTART|SA_SIGINFO}, {sa_handler=SIG_DFL, sa_mask=[], sa_flags=0}) = 0',
+    );
 
-  const recorded = { ...action, flags: ['SA_RESTART', 'SA_SIGINFO'] };
-  expect((await box.sigaction({ signal })).previous).toEqual(recorded);
-  expect((await box.sigaction({ signal, handler: 'SIG_IGN' })).previous).toEqual(recorded);
-  expect((await box.raise({ signal })).ret).toBe(0);
-  expect((await box.sigaction({ signal })).previous.handler).toBe('SIG_IGN');
-});
+    const recorded = { ...action, flags: ['SA_RESTART', 'SA_SIGINFO'] };
+    expect((await box.sigaction({ signal })).previous).toEqual(recorded);
+    expect((await box.sigaction({ signal, handler: 'SIG_IGN' })).previous).toEqual(recorded);
+    expect((await box.raise({ signal })).ret).toBe(0);
+    expect((await box.sigaction({ signal })).previous.handler).toBe('SIG_IGN');
+  },
+);
 
 works('sigaction', 'with SA_RESETHAND handles a signal only once', async () => {
   const box = await sandbox();
@@ -202,20 +220,24 @@ fails('sigwaitinfo', 'EINTR', "when another signal's handler runs", async () => 
   return interrupt(box, () => box.sigwaitinfo({ signals: ['SIGHUP'], waitMs: 0 }));
 });
 
-works('sigtimedwait', 'takes a pending signal, here one that names a ready descriptor', async () => {
-  const box = await sandbox();
-  const { results } = await box.batch([
-    { sigprocmask: { signals: ['SIGRTMIN'] } },
-    { getpid: { as: 'self' } },
-    { pipe: { as: 'p' } },
-    { fcntl: { fd: 'p.0', cmd: 'F_SETOWN', pid: 'self' } },
-    { fcntl: { fd: 'p.0', cmd: 'F_SETSIG', signal: 'SIGRTMIN' } },
-    { fcntl: { fd: 'p.0', cmd: 'F_SETFL', flags: ['O_ASYNC'] } },
-    { write: { fd: 'p.1', data: 'x' } },
-    { sigtimedwait: { signals: ['SIGRTMIN'], timeout: {} } },
-  ]);
-  expect(results.at(-1).info).toMatchObject({ code: 'POLL_IN', fd: 3, pid: null });
-});
+works(
+  'sigtimedwait',
+  'takes a pending signal, here one that names a ready descriptor',
+  async () => {
+    const box = await sandbox();
+    const { results } = await box.batch([
+      { sigprocmask: { signals: ['SIGRTMIN'] } },
+      { getpid: { as: 'self' } },
+      { pipe: { as: 'p' } },
+      { fcntl: { fd: 'p.0', cmd: 'F_SETOWN', pid: 'self' } },
+      { fcntl: { fd: 'p.0', cmd: 'F_SETSIG', signal: 'SIGRTMIN' } },
+      { fcntl: { fd: 'p.0', cmd: 'F_SETFL', flags: ['O_ASYNC'] } },
+      { write: { fd: 'p.1', data: 'x' } },
+      { sigtimedwait: { signals: ['SIGRTMIN'], timeout: {} } },
+    ]);
+    expect(results.at(-1).info).toMatchObject({ code: 'POLL_IN', fd: 3, pid: null });
+  },
+);
 
 fails('sigtimedwait', 'EAGAIN', 'when the time is up', async () =>
   (await sandbox()).sigtimedwait({ signals: ['SIGHUP'], timeout: { nsec: 1000 } }),

@@ -40,7 +40,9 @@ works('gettimeofday', 'reads the present time', () =>
 works('clock_gettime', 'reads the chosen clock', () =>
   expectPresent(async (box) => {
     const { trace } = await box.clock_gettime({ clock: 'CLOCK_PROCESS_CPUTIME_ID' });
-    expect(trace).toMatch(/^clock_gettime\(CLOCK_PROCESS_CPUTIME_ID, {tv_sec=0, tv_nsec=\d+}\) = 0$/);
+    expect(trace).toMatch(
+      /^clock_gettime\(CLOCK_PROCESS_CPUTIME_ID, {tv_sec=0, tv_nsec=\d+}\) = 0$/,
+    );
     return (await box.clock_gettime()).time.sec;
   }),
 );
@@ -118,7 +120,9 @@ works('timer_settime', 'gives the old setting, and by default sends SIGALRM', as
   await box.timer_settime({ id: 't', setting: SLOW });
   const past = { flags: ['TIMER_ABSTIME'], setting: { value: { nsec: 1 } } };
   expectSlow((await box.timer_settime({ id: 't', ...past })).previous);
-  expect((await box.sigwaitinfo({ signals: ['SIGALRM'], ...LONG_WAIT })).info.code).toBe('SI_TIMER');
+  expect((await box.sigwaitinfo({ signals: ['SIGALRM'], ...LONG_WAIT })).info.code).toBe(
+    'SI_TIMER',
+  );
 });
 
 fails('timer_settime', 'EINVAL', 'for a billion nanoseconds', async () =>

@@ -20,6 +20,7 @@ import { explainTerminals } from './terminals.js';
 import { explainSockets } from './sockets.js';
 
 const EXPLAINERS: readonly Explainer[] = [
+  explainPrograms,
   explainLocks,
   explainPipes,
   explainSockets,
@@ -29,7 +30,6 @@ const EXPLAINERS: readonly Explainer[] = [
   explainMemory,
   explainTerminals,
   explainProcesses,
-  explainPrograms,
   explainPaths,
   explainDescriptors,
   explainResources,

@@ -17,9 +17,7 @@ async function standingOf({ peeker }: Scene, pid: number): Promise<Standing | un
   const text = await peeker.file(`/proc/${pid}/status`);
   const status = parseFields(text ?? '');
   const last = (name: string): number | undefined => numbersIn(status.get(name)).at(-1);
-  return text === undefined
-    ? undefined
-    : { status, group: last('NSpgid'), session: last('NSsid') };
+  return text === undefined ? undefined : { status, group: last('NSpgid'), session: last('NSsid') };
 }
 
 function intOf({ view }: Scene, param: string): number {
@@ -145,6 +143,10 @@ function stating(text: string): Rule {
   return () => Promise.resolve(text);
 }
 
+const mayLowerNice = stating(
+  'A nice value may only go up. Lowering it takes a privilege that no process in a sandbox has, not even root.',
+);
+
 const RULES: readonly (readonly [errno: string, calls: RegExp, rule: Rule])[] = [
   ['ESRCH', /^(kill|killpg|sigqueue|[gs]etpgid|getsid|sched_\w+)$/, noSuchProcess],
   ['EPERM', /^(kill|killpg|sigqueue)$/, maySignal],
@@ -152,6 +154,8 @@ const RULES: readonly (readonly [errno: string, calls: RegExp, rule: Rule])[] = 
   ['EPERM', /^setpgid$/, mayJoinGroup],
   ['EPERM', /^setsid$/, mayStartSession],
   ['EAGAIN', /^(fork|posix_spawn)$/, forkLimit],
+  ['EPERM', /^nice$/, mayLowerNice],
+  ['EACCES', /^setpriority$/, mayLowerNice],
   ['EINTR', /./, interrupted],
   [
     'EACCES',

@@ -12,7 +12,8 @@ import type { Param } from '../../core/param.js';
 import { withDefaults } from '../../core/prepared-call.js';
 import { showAddress } from '../../core/text.js';
 import {
-  BOOLEAN, type Field,
+  BOOLEAN,
+  type Field,
   type Fields,
   HANDLE,
   inputType,
