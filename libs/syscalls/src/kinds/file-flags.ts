@@ -1,6 +1,6 @@
 // The constants that several families of file calls share.
 import type { Abi } from '../abi/abi.js';
-import { constant } from '../abi/requirements.js';
+import { constant, constantsOf } from '../abi/requirements.js';
 import { octal } from '../core/text.js';
 import type { ModeValue } from '../core/values.js';
 import type { View } from '../core/view.js';
@@ -28,15 +28,16 @@ export const openFlags = flagSet({
     O_SYNC: 'A write returns once its data and metadata are stored.',
     O_DIRECT: 'Bypass the page cache. On a pipe, keep writes apart as packets.',
     O_LARGEFILE: 'Offsets have 64 bits. The kernel adds it to every open.',
-    O_DIRECTORY: 'Fail unless it is a directory.',
     O_NOFOLLOW: 'Fail if the last component is a symbolic link.',
     O_NOATIME: 'Reads leave the access time alone.',
     O_CLOEXEC: 'Close the descriptor at exec.',
     O_PATH: 'Only refer to the file, with no reading or writing.',
     O_TMPFILE: 'Make a file with no name in this directory.',
+    O_DIRECTORY: 'Fail unless it is a directory.',
     O_ASYNC: 'Signal the owner when input or output becomes possible.',
     O_NDELAY: 'Another name for O_NONBLOCK.',
     O_RSYNC: 'Another name for O_SYNC.',
+    O_FSYNC: 'Another name for O_SYNC.',
   },
   // The C library defines it as 0 on 64-bit machines, but the kernel still reports its own bit.
   constants: { O_LARGEFILE: constant('O_LARGEFILE', 'linux/fcntl.h') },
@@ -59,6 +60,7 @@ export const statxFlags = flagSet({
     AT_STATX_SYNC_AS_STAT: 'Be as up to date as stat is.',
     AT_STATX_FORCE_SYNC: 'Ask a remote file system for fresh values.',
     AT_STATX_DONT_SYNC: 'Accept cached values.',
+    AT_RECURSIVE: 'For the mount calls alone, so every call here refuses it.',
   },
 });
 
@@ -120,12 +122,19 @@ export function typeOfMode(raw: bigint, abi: Abi): FileType {
 /** The type bits of an st_mode. */
 export const modeType: Scalar<FileType> = { ...fileType, decode: typeOfMode };
 
+const SPECIAL_BITS = Object.values(constantsOf('sys/stat.h', ['S_ISUID', 'S_ISGID', 'S_ISVTX']));
+
 /** The permission bits of an st_mode, traced together with its type. */
 export const typedMode: Scalar<ModeValue> = {
   ...mode,
   format(raw, abi) {
     const type = raw & abi.value(S_IFMT);
-    const permissions = octal(raw - type);
-    return type === 0n ? permissions : `${fileType.format(type, abi)}|${permissions}`;
+    const special = SPECIAL_BITS.filter((bit) => raw & abi.value(bit));
+    const permissions = special.reduce((rest, bit) => rest - abi.value(bit), raw - type);
+    return [
+      ...(type === 0n ? [] : [fileType.format(type, abi)]),
+      ...special.map(({ name }) => name),
+      octal(permissions),
+    ].join('|');
   },
 };

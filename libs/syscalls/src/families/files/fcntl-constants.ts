@@ -1,5 +1,6 @@
+import { constant } from '../../abi/requirements.js';
 import { enumeration, flagSet } from '../../kinds/enums.js';
-import { handle } from '../../kinds/scalars.js';
+import { handle, long } from '../../kinds/scalars.js';
 import { member, struct } from '../../kinds/structs.js';
 
 export const fcntlCommand = enumeration({
@@ -23,6 +24,7 @@ export const fcntlCommand = enumeration({
     F_SETOWN: 'Set that, from `arg` or `pid`.',
     F_GETOWN_EX: 'Get it as `owner`.',
     F_SETOWN_EX: 'Set it from `owner`.',
+    F_GETOWNER_UIDS: 'Get the user ids of whoever set it, as `ownerUids`. Some kernels lack it.',
     F_GETSIG: 'Get the signal that is sent in place of SIGIO, as `signal`.',
     F_SETSIG: 'Set it, from `signal` or `arg`. With neither, go back to SIGIO.',
     F_GETLEASE: 'Get the lease, as `lease`.',
@@ -34,7 +36,10 @@ export const fcntlCommand = enumeration({
     F_ADD_SEALS: 'Add to them, from `seals` or `arg`.',
     F_GET_RW_HINT: "Get the expected lifetime of the file's data, as `hint`.",
     F_SET_RW_HINT: 'Set it from `hint`.',
+    F_GET_FILE_RW_HINT: 'Get the hint of the open file description. EINVAL from Linux 5.18 on.',
+    F_SET_FILE_RW_HINT: 'Set that from `hint`. EINVAL from Linux 5.18 on.',
   },
+  constants: { F_GETOWNER_UIDS: constant('F_GETOWNER_UIDS', 'linux/fcntl.h') },
 });
 
 const ownerType = enumeration({
@@ -52,6 +57,18 @@ export const fileOwner = struct({
   members: {
     type: member('type', ownerType, 'What `pid` is.', { default: 'F_OWNER_PID' }),
     pid: member('pid', handle, 'The id, or 0 for nobody.'),
+  },
+});
+
+/** The kernel fills an array of two, for which no header has a type. */
+export const ownerUids = struct({
+  name: 'OwnerUids',
+  description: 'The user ids with which signals about an open file description are sent.',
+  cType: 'struct { uid_t uid; uid_t euid; }',
+  header: 'sys/types.h',
+  members: {
+    real: member('uid', long, 'The real user id.'),
+    effective: member('euid', long, 'The effective user id.'),
   },
 });
 

@@ -18,7 +18,14 @@ import {
 } from '../../kinds/struct-params.js';
 import { cell } from '../../kinds/structs.js';
 import { descriptor, optional, value } from '../../kinds/value-params.js';
-import { directoryEvents, fcntlCommand, fileOwner, seals, writeHint } from './fcntl-constants.js';
+import {
+  directoryEvents,
+  fcntlCommand,
+  fileOwner,
+  ownerUids,
+  seals,
+  writeHint,
+} from './fcntl-constants.js';
 import { lockType, recordLock } from './locks.js';
 
 export const { F_GETFD } = fcntlCommand.constants;
@@ -52,6 +59,9 @@ const getLock: Param[] = [
   },
 ];
 
+const getHint = [outStruct('hint', hint, 'From F_GET_RW_HINT.')];
+const setHint = [inStruct('hint', hint, 'For F_SET_RW_HINT.')];
+
 const argument = commandParam({
   name: 'arg',
   selector: 'cmd',
@@ -70,13 +80,16 @@ const argument = commandParam({
     F_SETOWN: [number, value('pid', handle, 'For F_SETOWN, where the pid has a name.')],
     F_GETOWN_EX: [outStruct('owner', fileOwner, 'From F_GETOWN_EX.')],
     F_SETOWN_EX: [inStruct('owner', fileOwner, 'For F_SETOWN_EX.')],
+    F_GETOWNER_UIDS: [outStruct('ownerUids', ownerUids, 'From F_GETOWNER_UIDS.')],
     F_SETSIG: [value('signal', signal, 'For F_SETSIG.'), number],
     F_SETLEASE: [value('lease', lockType, 'For F_SETLEASE.'), number],
     F_NOTIFY: [value('events', directoryEvents, 'For F_NOTIFY.'), number],
     F_SETPIPE_SZ: [number],
     F_ADD_SEALS: [value('seals', seals, 'For F_ADD_SEALS.'), number],
-    F_GET_RW_HINT: [outStruct('hint', hint, 'From F_GET_RW_HINT.')],
-    F_SET_RW_HINT: [inStruct('hint', hint, 'For F_SET_RW_HINT.')],
+    F_GET_RW_HINT: getHint,
+    F_SET_RW_HINT: setHint,
+    F_GET_FILE_RW_HINT: getHint,
+    F_SET_FILE_RW_HINT: setHint,
   },
 });
 
@@ -125,6 +138,12 @@ export const fcntl = defineCall({
     lease: maybe(lockType.output, 'From F_GETLEASE.'),
     seals: maybe(seals.output, 'From F_GET_SEALS.'),
   },
+  unreachable: {
+    EACCES:
+      'Not for a lock that another process holds, where Linux answers EAGAIN. F_SETLEASE gives it.',
+    ENOLCK: 'Linux has no fixed table of locks, and gives this only when it runs out of memory.',
+    EPERM: 'Not for F_SETOWN, as Linux checks only when it sends the signal. F_SETFL can give it.',
+  },
 
   // F_GETOWN's negated process group would look like an errno, so glibc asks with F_GETOWN_EX.
   lower: ({ args, encoder }) =>
@@ -144,7 +163,12 @@ export const fcntl = defineCall({
     return reading ? { [reading[0]]: reading[1].decode(view.ret ?? 0n, view.abi) } : {};
   },
   showReturn(ret, view) {
-    const name = RETURNS[commandOf(view)]?.[1].format(ret, view.abi) ?? '0';
-    return name === '0' ? String(ret) : `${hex(ret)} (${name})`;
+    const [field, kind] = RETURNS[commandOf(view)] ?? [];
+    const name = kind?.format(ret, view.abi) ?? '0';
+    if (name === '0') {
+      return String(ret);
+    }
+    const label = field === 'flags' || field === 'seals' ? `${field} ` : '';
+    return `${field === 'signal' ? ret : hex(ret)} (${label}${name})`;
   },
 });

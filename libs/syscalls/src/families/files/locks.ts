@@ -1,5 +1,7 @@
 import { constantsOf } from '../../abi/requirements.js';
 import { defineCall, failed } from '../../core/definition.js';
+import type { DescriptorUse } from '../../core/param.js';
+import type { View } from '../../core/view.js';
 import { enumeration, flagSet } from '../../kinds/enums.js';
 import { whence } from '../../kinds/file-flags.js';
 import { int, long } from '../../kinds/scalars.js';
@@ -33,12 +35,16 @@ export const recordLock = struct({
 const flockOperation = flagSet({
   name: 'FlockOperation',
   description: 'What flock does.',
-  header: 'sys/file.h',
+  header: 'fcntl.h',
   values: {
     LOCK_SH: 'Take a shared lock.',
     LOCK_EX: 'Take an exclusive lock.',
     LOCK_NB: 'Fail with EAGAIN instead of waiting.',
     LOCK_UN: 'Release the lock.',
+    LOCK_MAND: 'A share-mode lock. From Linux 5.15 on, the call succeeds and does nothing.',
+    LOCK_READ: 'With LOCK_MAND, others may read.',
+    LOCK_WRITE: 'With LOCK_MAND, others may write.',
+    LOCK_RW: 'Both.',
   },
 });
 
@@ -72,11 +78,16 @@ const AS_FCNTL = {
   F_TEST: [F_GETLK, 'F_RDLCK'],
 } as const;
 
+function lockfUse({ abi, register }: View): DescriptorUse {
+  const command = lockfCommand.decode(register('cmd'), abi);
+  return command === 'F_LOCK' || command === 'F_TLOCK' ? 'write' : 'open';
+}
+
 const lockf = defineCall({
   name: 'lockf',
   summary: 'Takes, tests or releases an exclusive record lock that starts at the current offset.',
   params: [
-    descriptor('fd', 'write', 'The file, open for writing.'),
+    descriptor('fd', lockfUse, 'The file. To be locked, it must be open for writing.'),
     value('cmd', lockfCommand, 'What to do.'),
     value('length', long, 'How many bytes. 0 is all that follow; below 0, those before.', 0),
   ],

@@ -60,10 +60,20 @@ export const creationMode: Param<Arg<'mode', ModeValue>> = {
       : undefined,
 };
 
+const unreachable = {
+  EAGAIN: 'Not for a locked pseudo-terminal, where Linux answers EIO. A lease gives it.',
+  ENFILE: "It takes filling the whole machine's table of open files, which no sandbox may do.",
+  ENOMEM: 'POSIX lists it for STREAMS files, which Linux does not have.',
+  ENOSR: 'It is for STREAMS files, which Linux does not have.',
+  EOPNOTSUPP: 'Not for a socket, where Linux answers ENXIO. O_TMPFILE can give it.',
+  EOVERFLOW: 'Offsets have 64 bits here, so the size of every file fits.',
+};
+
 export const openat = defineCall({
   name: 'openat',
   summary: 'Opens a file, with a relative path starting from a directory descriptor.',
   params: [...pathAt('The file to open.', openIntent), withExtraBits(howToOpen), creationMode],
+  unreachable,
 });
 
 export const open = defineCall({
@@ -71,6 +81,7 @@ export const open = defineCall({
   summary: 'Opens a file, and perhaps makes it. Returns the lowest free descriptor.',
   params: [path('path', 'The file to open.', openIntent), withExtraBits(howToOpen), creationMode],
   syscall: ['openat', AT_FDCWD, 'path', 'flags', 'mode'],
+  unreachable,
 });
 
 const creat = defineCall({

@@ -1,3 +1,4 @@
+import { constant } from '../../abi/requirements.js';
 import { defineCall, type Syscall } from '../../core/definition.js';
 import { maybe } from '../../core/types.js';
 import { inBuffer, inVector, outBuffer, outVector, received } from '../../kinds/buffer-params.js';
@@ -72,7 +73,10 @@ const transferFlags = flagSet({
     RWF_SYNC: 'As O_SYNC.',
     RWF_NOWAIT: 'Fail with EAGAIN instead of waiting.',
     RWF_APPEND: 'As O_APPEND.',
+    RWF_NOAPPEND: 'Write at the offset in spite of O_APPEND. From Linux 6.9 on.',
   },
+  // It is the next bit, which only the newer headers name.
+  constants: { RWF_NOAPPEND: constant('RWF_NOAPPEND', 'sys/uio.h', 'RWF_APPEND << 1') },
 });
 
 const givenFlags = flags(transferFlags, 'If given, the call is made as preadv2 or pwritev2.');

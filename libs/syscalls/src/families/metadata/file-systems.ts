@@ -81,6 +81,7 @@ const pathVariable = enumeration({
     _PC_SYNC_IO: 'Whether synchronized I/O is promised.',
     _PC_ASYNC_IO: 'Whether asynchronous I/O is promised.',
     _PC_PRIO_IO: 'Whether prioritized I/O is promised.',
+    _PC_SOCK_MAXBUF: 'The largest buffer of a socket.',
     _PC_FILESIZEBITS: "The bits that a file's size can be sure to have.",
     _PC_REC_INCR_XFER_SIZE: 'The step between good transfer sizes.',
     _PC_REC_MAX_XFER_SIZE: 'The largest good transfer size.',

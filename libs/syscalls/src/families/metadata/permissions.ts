@@ -44,11 +44,18 @@ function accessAtIntent(view: View): PathIntent {
   return { ...accessIntent(view), follow: followsLinks(view), realIds };
 }
 
+const unreachable = {
+  EIO: 'It takes a failing device, and a sandbox cannot make one fail.',
+  ENOMEM: 'At its memory limit, a sandbox has a process killed instead.',
+  ETXTBSY: 'Linux checks only the permissions of a running program, and the call succeeds.',
+};
+
 const access = defineCall({
   name: 'access',
   summary: 'Checks what the real user and group may do with a file.',
   params: [path('path', 'The file.', accessIntent), wanted],
   syscall: ['faccessat', AT_FDCWD, 'path', 'mode'],
+  unreachable,
 });
 
 const faccessat2 = defineCall({
@@ -59,6 +66,7 @@ const faccessat2 = defineCall({
     wanted,
     flags(atFlags, 'AT_EACCESS, AT_SYMLINK_NOFOLLOW or AT_EMPTY_PATH.'),
   ],
+  unreachable,
 });
 
 const faccessat = {
@@ -173,6 +181,7 @@ const umask = defineCall({
   outputs: { previous: maybe(MODE, 'The old mask, in octal.') },
   read: ({ view }) => ({ previous: formatMode(Number(view.ret)) }),
   showReturn: octal,
+  infallible: true,
 });
 
 export const permissionCalls = [

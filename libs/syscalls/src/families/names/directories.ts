@@ -16,17 +16,21 @@ import { NEW_NAME } from './links.js';
 
 const permissions = value('mode', mode, 'Its permissions, before the umask.', '0777');
 
+const unreachable = { EMLINK: 'tmpfs sets no limit on the links of a directory.' };
+
 const mkdir = defineCall({
   name: 'mkdir',
   summary: 'Makes a directory.',
   params: [path('path', 'Its name.', NEW_NAME), permissions],
   syscall: ['mkdirat', AT_FDCWD, 'path', 'mode'],
+  unreachable,
 });
 
 const mkdirat = defineCall({
   name: 'mkdirat',
   summary: 'Like mkdir, with a relative path starting from a directory descriptor.',
   params: [...pathAt('Its name.', NEW_NAME), permissions],
+  unreachable,
 });
 
 const rmdir = defineCall({

@@ -17,11 +17,28 @@ const ITSELF: PathIntent = { follow: false };
 const RENAMED = 'The name to change.';
 const RENAMED_TO = 'The new name. A file that has it is replaced.';
 
+const unreachable = {
+  EDQUOT: "A sandbox's mounts have no quotas for users: a full one gives ENOSPC.",
+  EINVAL:
+    'Not for a last component of "." or "..", where Linux answers EBUSY. Its other causes give it.',
+  EIO: 'The writable mounts are in memory, with no device that could fail.',
+  EMLINK: 'tmpfs sets no limit on the links of a file or a directory.',
+  ENOMEM: 'At its memory limit, a sandbox has a process killed instead.',
+  ETXTBSY: 'Linux lets a running program be replaced, and the call succeeds.',
+};
+
+const withoutFlags = {
+  ...unreachable,
+  EEXIST: 'POSIX allows it for a directory that is not empty, but Linux answers ENOTEMPTY.',
+  ENOSPC: 'On tmpfs a new name for a file takes no room, unless RENAME_WHITEOUT is given.',
+};
+
 const rename = defineCall({
   name: 'rename',
   summary: 'Gives a file a new name in one step, within one mount.',
   params: [path('oldPath', RENAMED, OLD_NAME), path('newPath', RENAMED_TO, ANY_NAME)],
   syscall: ['renameat', AT_FDCWD, 'oldPath', AT_FDCWD, 'newPath'],
+  unreachable: withoutFlags,
 });
 
 const oldName = [dirFd('oldDirFd'), path('oldPath', RENAMED, OLD_NAME, 'oldDirFd')] as const;
@@ -30,6 +47,7 @@ const renameat = defineCall({
   name: 'renameat',
   summary: 'Like rename, with relative paths starting from directory descriptors.',
   params: [...oldName, dirFd('newDirFd'), path('newPath', RENAMED_TO, ANY_NAME, 'newDirFd')],
+  unreachable: withoutFlags,
 });
 
 const renameFlags = flagSet({
@@ -59,6 +77,7 @@ const renameat2 = defineCall({
     path('newPath', RENAMED_TO, renameTarget, 'newDirFd'),
     withExtraBits(flags(renameFlags, 'Options.')),
   ],
+  unreachable,
 });
 
 const link = defineCall({
