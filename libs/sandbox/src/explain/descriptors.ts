@@ -2,8 +2,12 @@ import type { DescriptorSubject } from '#syscalls';
 import type { FileStatus } from '../helper/peeker.js';
 import { type OpenDescriptor, readDescriptor } from '../inspect/proc.js';
 import { acrossMounts } from './paths.js';
-import { kindOf } from './permissions.js';
+import { actorOf, denial, kindOf, type Place } from './permissions.js';
+import { noRoomOn, ownerRule } from './resources.js';
 import type { Scene } from './scene.js';
+import { hasFlag } from './walk.js';
+
+const TERMINAL = /^\/dev\/(pts\/|ptmx$|tty$)/;
 
 /** A descriptor that a failed call was given, and that is open. */
 export interface Opened extends DescriptorSubject, OpenDescriptor {
@@ -39,6 +43,12 @@ function wrongWay({ use, flags, label }: Opened): string | false {
       `${label} was opened with O_PATH, so it only refers to the file and allows no I/O.`
     );
   }
+  if (flags.includes('O_WRONLY') && flags.includes('O_RDWR')) {
+    return (
+      (use === 'read' || use === 'write') &&
+      `${label} was opened with both O_WRONLY and O_RDWR, which allows neither reading nor writing.`
+    );
+  }
   if (use === 'read' && flags.includes('O_WRONLY')) {
     return `${label} is open for writing only (O_WRONLY), not for reading.`;
   }
@@ -49,20 +59,40 @@ function wrongWay({ use, flags, label }: Opened): string | false {
   );
 }
 
+function placeOf({ pid }: Scene, { fd, target, status }: Opened): Place {
+  return { path: Buffer.from(target).toString('latin1'), via: `/proc/${pid}/fd/${fd}`, status };
+}
+
+async function forbidden(scene: Scene, file: Opened): Promise<string | false> {
+  if (scene.call === 'mmap' && file.status.type === 'FILE' && hasFlag(scene, 'MAP_SHARED')) {
+    const writes = (scene.args.protection as string[] | undefined)?.includes('PROT_WRITE');
+    return wrongWay(file) || (writes === true && wrongWay({ ...file, use: 'write' }));
+  }
+  const wanted = { fchdir: 'x', futimens: 'w' }[scene.call];
+  if (wanted === undefined) {
+    return wrongWay(file);
+  }
+  return denial(actorOf(await scene.credentials(), false), placeOf(scene, file), wanted) ?? false;
+}
+
 async function causeIn(scene: Scene, file: Opened): Promise<string | false> {
   const { label, status, use, flags } = file;
   const is = `${label} is ${kindOf(status)}`;
 
   switch (scene.errno) {
     case 'EBADF':
-    case 'EACCES':
       return (
         wrongWay(file) ||
-        (scene.errno === 'EBADF' &&
+        (scene.call === 'copy_file_range' &&
           use === 'write' &&
           flags.includes('O_APPEND') &&
-          `${label} has O_APPEND, which ${scene.call} does not allow.`)
+          `${label} has O_APPEND, which copy_file_range does not allow.`) ||
+        (String(scene.args.cmd).endsWith('PIPE_SZ') &&
+          status.type !== 'FIFO' &&
+          `${is}, not a pipe.`)
       );
+    case 'EACCES':
+      return forbidden(scene, file);
     case 'EINVAL':
       return (
         scene.call === 'ftruncate' &&
@@ -73,19 +103,23 @@ async function causeIn(scene: Scene, file: Opened): Promise<string | false> {
     case 'ENOTDIR':
       return status.type !== 'DIRECTORY' && `${is}, not a directory.`;
     case 'ESPIPE':
-      return status.type !== 'FILE' && `${is}, which has no offset.`;
+      return (
+        status.type !== 'FILE' &&
+        !(scene.call === 'sendfile' && use === 'write') &&
+        `${is}, which has no offset.`
+      );
+    case 'ENOSPC':
+      return file.target === '/dev/full'
+        ? `${label} is a device that is always full.`
+        : use !== 'read' && noRoomOn(scene, file.mountId);
     case 'ENOTSOCK':
       return status.type !== 'SOCKET' && `${is}, not a socket.`;
     case 'ENOTTY':
-      return `${is}, not a terminal, and does not take this request.`;
-    case 'EPERM': {
-      const { effective } = (await scene.credentials()).uid;
       return (
-        use === 'owner' &&
-        effective !== Number(status.uid) &&
-        `${label} belongs to uid ${status.uid}, and only its owner or root may do this. The process is uid ${effective}.`
+        !TERMINAL.test(file.target) && `${is}, not a terminal, and does not take this request.`
       );
-    }
+    case 'EPERM':
+      return use === 'owner' && ownerRule(scene, placeOf(scene, file));
     default:
       return false;
   }

@@ -4,6 +4,7 @@
 // that errno, and the first to find one speaks.
 import { type Answer, errnoMessage, type PreparedCall } from '#syscalls';
 import type { Peeker } from '../helper/peeker.js';
+import { explainArguments } from './arguments.js';
 import { explainChildren } from './children.js';
 import { explainDescriptors } from './descriptors.js';
 import { explainLocks } from './locks.js';
@@ -21,6 +22,7 @@ import { explainSockets } from './sockets.js';
 
 const EXPLAINERS: readonly Explainer[] = [
   explainPrograms,
+  explainArguments,
   explainLocks,
   explainPipes,
   explainSockets,

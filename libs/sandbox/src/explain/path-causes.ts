@@ -1,6 +1,7 @@
 // What can be wrong at the end of a path that could be followed. One rule for each errno.
 import type { PathIntent } from '#syscalls';
 import { type Actor, denial, kindOf, modeBits, show } from './permissions.js';
+import { noRoomOn, ownerRule } from './resources.js';
 import type { Scene } from './scene.js';
 import type { Arrival } from './walk.js';
 
@@ -27,57 +28,83 @@ export function mountIdOf(ending: Ending): bigint {
   return ((changesFolder(ending) ? undefined : ending.target) ?? ending.parent).status.mountId;
 }
 
+/** What lies on that mount. For a mount point or "..", that is the name and not the file. */
+export function shownOnMount(ending: Ending): string {
+  const { target, name, parent, path } = ending;
+  return target && target.status.mountId !== mountIdOf(ending)
+    ? `the name ${show(name)} in ${show(parent.path)}`
+    : show(path);
+}
+
 function missing(ending: Ending): string | false {
-  const { target, parent, name, path, intent, endsInSlash } = ending;
+  const { scene, target, parent, name, path, intent, endsInSlash } = ending;
+  if (target) {
+    return (
+      scene.call === 'linkat' &&
+      target.status.nlink === 0n &&
+      `${show(path)} has no name left, and only a file made with O_TMPFILE and without O_EXCL can be given one.`
+    );
+  }
   if (parent.status.nlink === 0n) {
     return `The directory ${show(parent.path)} has been removed, so nothing can be found or made in it.`;
-  }
-  if (target) {
-    return false;
   }
   if (intent.entry === undefined || intent.entry === 'remove') {
     return `${show(path)} does not exist: ${show(parent.path)} has no entry ${show(name)}.`;
   }
   return (
     endsInSlash &&
+    !scene.call.startsWith('mkdir') &&
     `${show(path)} does not exist, and the trailing slash asks for a directory, which this call does not make.`
   );
 }
 
-function forbidden(ending: Ending): string | false | undefined {
+async function cannotRun({ scene, target, intent }: Ending): Promise<string | false | undefined> {
+  if (!target || intent.access !== 'x' || intent.directory) {
+    return false;
+  }
+  if (target.status.type !== 'FILE') {
+    return (
+      !scene.call.includes('access') &&
+      `${show(target.path)} is ${kindOf(target.status)}, and only a regular file can be run.`
+    );
+  }
+  const mount = await scene.mount(target.status.mountId);
+  return (
+    mount?.options.includes('noexec') &&
+    `${show(target.path)} is on the mount ${JSON.stringify(mount.path)}, where no program can be run (noexec).`
+  );
+}
+
+async function forbidden(ending: Ending): Promise<string | false | undefined> {
   const { actor, parent, target, intent } = ending;
   const inFolder = changesFolder(ending) && denial(actor, parent, 'w');
   if (inFolder) {
     return `${inFolder} Adding or removing the name ${show(ending.name)} changes that directory.`;
   }
-  return target && denial(actor, target, intent.access ?? '');
+  return (await cannotRun(ending)) || (target && denial(actor, target, intent.access ?? ''));
 }
 
-function notPermitted(ending: Ending): string | false {
-  const { actor, parent, target, intent, path } = ending;
+async function notPermitted(ending: Ending): Promise<string | false> {
+  const { scene, actor, parent, target, intent, path } = ending;
   if (!target || actor.uid === 0) {
     return false;
   }
 
   const owner = Number(target.status.uid);
   const isProtected = modeBits(parent.status) & STICKY && actor.uid !== Number(parent.status.uid);
-  if (changesFolder(ending) && isProtected && actor.uid !== owner) {
+  const takesName = intent.entry === 'remove' || intent.entry === 'replace';
+  if (takesName && isProtected && actor.uid !== owner) {
     return `${show(parent.path)} has the sticky bit (mode ${parent.status.mode}), so only its owner (${parent.status.uid}) or the owner of ${show(path)} (${owner}) may remove or replace that name. The process is uid ${actor.uid}.`;
   }
-  return (
-    intent.owner === true &&
-    actor.uid !== owner &&
-    `Only the owner of ${show(path)}, uid ${owner}, or root may do this. The process is uid ${actor.uid}.`
-  );
+  return intent.owner === true && (await ownerRule(scene, target));
 }
 
 function isDirectory({ target, intent, path, endsInSlash }: Ending): string | false {
   if (target?.status.type !== 'DIRECTORY') {
     return (
-      !target &&
       endsInSlash &&
       intent.access !== undefined &&
-      `The trailing slash makes ${show(path)} a directory's name, so no file can be made under it.`
+      `The trailing slash after ${show(path)} asks for a directory, and this call can only make a file.`
     );
   }
   if (intent.entry === 'remove') {
@@ -114,11 +141,14 @@ async function readOnly(ending: Ending): Promise<string | false | undefined> {
   const mount = await ending.scene.mount(mountIdOf(ending));
   return (
     mount?.options.includes('ro') &&
-    `${show(ending.path)} is on the mount ${JSON.stringify(mount.path)}, which is read-only. /work, /tmp and /dev/shm are writable.`
+    `The mount ${JSON.stringify(mount.path)} is read-only, and ${shownOnMount(ending)} is on it. Files can be changed inside /work, /tmp and /dev/shm.`
   );
 }
 
 function busy(ending: Ending): string | false | undefined {
+  if (ending.name === '') {
+    return "The path is the process's root directory, which cannot be renamed or removed.";
+  }
   if (isDots(ending)) {
     return `The last component is ${show(ending.name)}, which cannot be renamed or removed.`;
   }
@@ -151,18 +181,23 @@ export const PATH_RULES: Readonly<Record<string, Rule>> = {
   EROFS: readOnly,
   EBUSY: busy,
   EINVAL: invalid,
+  ENOSPC: (ending) => noRoomOn(ending.scene, mountIdOf(ending)),
   EEXIST: ({ target, intent, path }) =>
     intent.entry === 'create' &&
     target &&
     `${show(path)} already exists. It is ${kindOf(target.status)}.`,
+  ENODATA: ({ scene, target, path }) =>
+    scene.call.endsWith('xattr') &&
+    target &&
+    `${show(path)} has no extended attribute of that name that the process can see.`,
   ELOOP: ({ target, path }) =>
     target?.status.type === 'SYMLINK' &&
     `${show(path)} is a symbolic link, and the call was told not to follow one.`,
   ENOTEMPTY: ({ target, path }) => target && `The directory ${show(path)} is not empty.`,
   ETXTBSY: ({ path, intent }) =>
     intent.access === 'x'
-      ? `${show(path)} is open for writing, so it cannot be run. Close that descriptor first.`
+      ? `${show(path)}, or an interpreter that it names, is open for writing and so cannot be run. Close that descriptor first.`
       : `${show(path)} is a program that is running, so it cannot be written.`,
   ENOEXEC: ({ path }) =>
-    `${show(path)} is not a program for this machine, and does not start with a #! line.`,
+    `${show(path)} is not a program for this machine, and has no #! line that leads to one.`,
 };

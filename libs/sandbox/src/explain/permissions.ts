@@ -80,6 +80,15 @@ export function showRights(rights: number): string {
   return [...'rwx'].map((letter) => (rights & (BITS[letter] ?? 0) ? letter : '-')).join('');
 }
 
+/** Why the actor may not do what is kept for a file's owner, if it may not. */
+export function notOwner(actor: Actor, { path, status }: Place): string | false {
+  return (
+    actor.uid !== 0 &&
+    actor.uid !== Number(status.uid) &&
+    `Only the owner of ${show(path)}, uid ${status.uid}, or root may do this. The process is uid ${actor.uid}.`
+  );
+}
+
 /** Which of the `wanted` letters of "rwx" the actor lacks on the place, in words, if any. */
 export function denial(actor: Actor, { path, status }: Place, wanted: string): string | undefined {
   const isDirectory = status.type === 'DIRECTORY';

@@ -8,6 +8,7 @@ const NAME_MAX = 255;
 const PATH_MAX = 4096;
 /** Each costs a round trip, so a path that takes more goes unexplained. */
 const MAX_STEPS = 512;
+const PROCESS_FOLDER = /^\/proc\/(\d+)(?:\/|$)/;
 
 /** The walk failed on the way. With no errno, it could not be followed. */
 export interface Obstacle {
@@ -18,13 +19,14 @@ export interface Obstacle {
 /** The walk reached the last component. */
 export interface Arrival {
   readonly parent: Place;
+  /** Empty when the path is only slashes. */
   readonly name: string;
   /** Absolute, whether it exists or not. */
   readonly path: string;
   readonly target: Place | undefined;
   readonly endsInSlash: boolean;
-  /** A sentence about the last symbolic link that was followed, or nothing. */
-  readonly linkNote: string;
+  /** What else shaped the way there: the last symbolic link, or a changed root. */
+  readonly note: string;
 }
 
 function componentsOf(path: string): string[] {
@@ -32,22 +34,25 @@ function componentsOf(path: string): string[] {
 }
 
 function join(folder: string, name: string): string {
-  if (name === '..') {
+  if (name === '..' && folder.startsWith('/')) {
     return folder.slice(0, folder.lastIndexOf('/')) || '/';
   }
-  return name === '.' ? folder : `${folder === '/' ? '' : folder}/${name}`;
+  return name === '.' || name === '' ? folder : `${folder === '/' ? '' : folder}/${name}`;
 }
 
 /** Where one of the process's own links in /proc leads: its root, its cwd or a descriptor. */
 export async function anchor({ peeker, pid }: Scene, link: string): Promise<Place | undefined> {
   const via = `/proc/${pid}/${link}`;
   const [path, status] = await Promise.all([peeker.link(via), peeker.status(via, true)]);
-  return status && { path: path ?? '.', via, status };
+  // The kernel cannot name a place that is deeper than PATH_MAX.
+  const name = status?.nlink === 0n ? path?.replace(/ \(deleted\)$/, '') : path;
+  return status && { path: name ?? '...', via, status };
 }
 
 class Walker {
   private links = 0;
   private linkNote = '';
+  private rootNote = '';
 
   constructor(
     private readonly scene: Scene,
@@ -55,84 +60,119 @@ class Walker {
     private readonly root: Place,
   ) {}
 
+  private get note(): string {
+    return this.linkNote + this.rootNote;
+  }
+
   async walk(start: Place, path: string, follow: boolean): Promise<Arrival | Obstacle> {
-    const endsInSlash = path.endsWith('/');
     const pending = componentsOf(path);
-    let parent = start;
+    let endsInSlash = path.endsWith('/');
+    let parent = path.startsWith('/') ? this.enterRoot() : start;
 
     for (let steps = 0; steps < MAX_STEPS; steps++) {
-      const name = pending.shift() ?? '.';
-      const obstacle = this.checkEntering(parent, name);
+      const name = pending.shift() ?? '';
+      const obstacle = name === '' ? undefined : this.checkEntering(parent, name);
       if (obstacle) {
         return obstacle;
       }
 
-      const target = await this.child(parent, name);
-      if (target?.status.type === 'SYMLINK' && (pending.length > 0 || follow)) {
+      let target = await this.child(parent, name);
+      const isFollowed = pending.length > 0 || follow;
+      if (target?.status.type === 'SYMLINK' && isFollowed && PROCESS_FOLDER.test(parent.path)) {
+        target = await this.jump(target);
+        if (!target) {
+          return {};
+        }
+      } else if (target?.status.type === 'SYMLINK' && isFollowed) {
         const text = await this.readLink(target);
         if (typeof text !== 'string') {
           return text;
         }
+        endsInSlash ||= pending.length === 0 && text.endsWith('/');
         pending.unshift(...componentsOf(text));
-        parent = text.startsWith('/') ? this.root : parent;
-      } else if (pending.length === 0) {
-        return {
-          parent,
-          name,
-          path: join(parent.path, name),
-          target,
-          endsInSlash,
-          linkNote: this.linkNote,
-        };
-      } else if (target) {
-        parent = target;
-      } else {
-        const text = `The component ${show(name)} does not exist: there is no ${show(join(parent.path, name))}.`;
-        return { errno: 'ENOENT', text: text + this.linkNote };
+        parent = text.startsWith('/') ? this.enterRoot() : parent;
+        continue;
       }
+
+      const reached = target?.path ?? join(parent.path, name);
+      if (pending.length === 0) {
+        return { parent, name, path: reached, target, endsInSlash, note: this.note };
+      }
+      if (!target) {
+        const text = `The component ${show(name)} does not exist: there is no ${show(reached)}.`;
+        return { errno: 'ENOENT', text: text + this.note };
+      }
+      parent = target;
     }
     return {};
+  }
+
+  private enterRoot(): Place {
+    if (this.root.path !== '/') {
+      this.rootNote = ` After chroot, "/" means ${show(this.root.path)} to this process.`;
+    }
+    return this.root;
   }
 
   private checkEntering(parent: Place, name: string): Obstacle | undefined {
     if (parent.status.type !== 'DIRECTORY') {
       const text = `The component ${show(parent.path)} is ${kindOf(parent.status)}, not a directory, so nothing can be below it.`;
-      return { errno: 'ENOTDIR', text: text + this.linkNote };
+      return { errno: 'ENOTDIR', text: text + this.note };
     }
     const denied = denial(this.actor, parent, 'x');
     if (denied) {
-      return { errno: 'EACCES', text: denied + this.linkNote };
+      return { errno: 'EACCES', text: denied + this.note };
     }
     if (name.length > NAME_MAX) {
       const text = `A component in ${show(parent.path)} has ${name.length} bytes, and a name may have ${NAME_MAX}.`;
       return { errno: 'ENAMETOOLONG', text };
     }
-    // What the helper could see of itself is not for guests.
-    return parent.path === '/proc/1' ? {} : undefined;
+
+    // Modes do not say what one process may see of another, and the helper may see more than it.
+    const owner = PROCESS_FOLDER.exec(parent.path)?.[1];
+    const isForeign = owner !== undefined && Number(owner) !== this.scene.pid;
+    const isOutOfReach = `${parent.via}/${name}`.length >= PATH_MAX;
+    return isForeign || isOutOfReach ? {} : undefined;
   }
 
   private async child(parent: Place, name: string): Promise<Place | undefined> {
-    if (name === '.' || (name === '..' && parent.path === this.root.path)) {
+    if (name === '' || name === '.' || (name === '..' && parent.path === this.root.path)) {
       return parent;
     }
-    const isSelf = parent.path === '/proc' && (name === 'self' || name === 'thread-self');
-    const own = isSelf ? String(this.scene.pid) : name;
+    const { pid, peeker } = this.scene;
+    const selves: Record<string, string> = { self: `${pid}`, 'thread-self': `${pid}/task/${pid}` };
+    const own = (parent.path === '/proc' && Object.hasOwn(selves, name) && selves[name]) || name;
 
-    // The links of a process in /proc lead to their files directly, whatever they read as.
     const via = `${parent.via}/${own}`;
-    const status = await this.scene.peeker.status(via, /^\/proc\/\d+/.test(parent.path));
+    const status = await peeker.status(via, false);
     return status && { path: join(parent.path, own), via, status };
+  }
+
+  /** The links of a process in /proc lead to their files directly, whatever they read as. */
+  private jump(link: Place): Promise<Place | undefined> {
+    return anchor(this.scene, link.path.replace(PROCESS_FOLDER, ''));
   }
 
   private async readLink(link: Place): Promise<string | Obstacle> {
     if (++this.links > MAX_LINKS) {
       const text = `More than ${MAX_LINKS} symbolic links had to be followed, so they form a loop or too long a chain.`;
-      return { errno: 'ELOOP', text: text + this.linkNote };
+      return { errno: 'ELOOP', text: text + this.note };
     }
     const text = await this.scene.peeker.link(link.via);
     this.linkNote = ` The path led there through the symbolic link ${show(link.path)}, which points to ${show(text ?? '')}.`;
     return text ?? {};
   }
+}
+
+/** Whether an empty path stands for the descriptor itself. For linkat, only the old path may. */
+function allowsEmptyPath(scene: Scene, { intent }: PathSubject): boolean {
+  return (
+    scene.call === 'readlinkat' || (hasFlag(scene, 'AT_EMPTY_PATH') && intent.entry === undefined)
+  );
+}
+
+export function hasFlag({ args }: Scene, name: string): boolean {
+  return Array.isArray(args.flags) && args.flags.includes(name);
 }
 
 export async function walk(
@@ -143,42 +183,27 @@ export async function walk(
   const { dirFd, intent } = subject;
   const path = subject.path?.toString('latin1');
   if (path === undefined) {
-    return {
-      errno: 'EFAULT',
-      text: 'The path is a pointer to memory that the process cannot read.',
-    };
+    return {};
   }
   if (path.length >= PATH_MAX) {
-    return {
-      errno: 'ENAMETOOLONG',
-      text: `The path has ${path.length} bytes, and a path may have ${PATH_MAX - 1}.`,
-    };
+    const text = `The path has ${path.length} bytes, and a path may have ${PATH_MAX - 1}.`;
+    return { errno: 'ENAMETOOLONG', text };
+  }
+  if (path === '' && !allowsEmptyPath(scene, subject)) {
+    return { errno: 'ENOENT', text: 'The path is empty, and an empty path names nothing.' };
   }
 
   const from = path.startsWith('/') ? 'root' : dirFd === undefined ? 'cwd' : `fd/${dirFd}`;
   const [root, start] = await Promise.all([anchor(scene, 'root'), anchor(scene, from)]);
-  if (path === '' && (scene.errno === 'ENOENT' || start)) {
-    const isAnchor = start && scene.errno !== 'ENOENT';
-    return isAnchor
-      ? {
-          parent: start,
-          name: '.',
-          path: start.path,
-          target: start,
-          endsInSlash: false,
-          linkNote: '',
-        }
-      : { errno: 'ENOENT', text: 'The path is empty, and an empty path names nothing.' };
-  }
   if (!root || !start) {
     const text = `The path is relative, and the descriptor that it starts from, ${dirFd}, is not open: it was closed, or never opened.`;
     return root && dirFd !== undefined ? { errno: 'EBADF', text } : {};
   }
-  if (start.status.type !== 'DIRECTORY') {
+  if (path !== '' && start.status.type !== 'DIRECTORY') {
     const text = `The path is relative, and descriptor ${dirFd} is ${show(start.path)}, ${kindOf(start.status)}, not a directory.`;
     return { errno: 'ENOTDIR', text };
   }
 
   const follow = intent.follow || (path.endsWith('/') && intent.entry === undefined);
-  return new Walker(scene, actor, root).walk(start, path, follow);
+  return new Walker(scene, actor, root).walk(start, path, follow && path !== '');
 }
