@@ -41,7 +41,8 @@ static int enter_or_make(int parent, const char *name, struct owner owner) {
         return fd;
     }
     if (mkdirat(parent, name, 0755) < 0) {
-        return -1;
+        // The name is a dangling link, or a guest has just made it.
+        return errno == EEXIST ? openat(parent, name, O_PATH | O_DIRECTORY) : -1;
     }
 
     fd = openat(parent, name, O_PATH | O_DIRECTORY | O_NOFOLLOW);
