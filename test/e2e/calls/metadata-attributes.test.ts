@@ -1,0 +1,58 @@
+import { expect } from '@jest/globals';
+import { each, failAlike, furnished, refused, run } from '../support/furnished.js';
+import { fails, works } from '../support/index.js';
+
+const COLOUR = { path: 'file', name: 'user.colour' };
+
+async function coloured() {
+  const box = await furnished();
+  await run(box, [{ setxattr: { ...COLOUR, value: 'red', flags: ['XATTR_CREATE'] } }]);
+  return box;
+}
+
+works('setxattr', 'replaces a value with any bytes', async () => {
+  const box = await coloured();
+  await box.setxattr({ ...COLOUR, value: { base64: 'AP8A' }, flags: ['XATTR_REPLACE'] });
+  expect((await box.getxattr(COLOUR)).data.base64).toBe('AP8A');
+});
+fails('setxattr', 'EEXIST', 'with XATTR_CREATE, for one that exists', async () =>
+  (await coloured()).setxattr({ ...COLOUR, value: '', flags: ['XATTR_CREATE'] }),
+);
+fails(
+  'setxattr',
+  'ENODATA',
+  'with XATTR_REPLACE, for one that does not',
+  refused({ setxattr: { ...COLOUR, value: '', flags: ['XATTR_REPLACE'] } }),
+);
+
+works('getxattr', 'gives the value, or with size 0 only its length', async () => {
+  const results = await run(
+    await coloured(),
+    each('getxattr', { ...COLOUR, path: 'link' }, { ...COLOUR, size: 0 }),
+  );
+  expect(results).toMatchObject([
+    { ret: 3, data: { text: 'red' } },
+    { ret: 3, data: { size: 0 } },
+  ]);
+});
+fails('getxattr', 'ERANGE', 'for a size that is too small, or an empty name', async () =>
+  failAlike(await coloured(), each('getxattr', { ...COLOUR, size: 2 }, { ...COLOUR, name: '' })),
+);
+
+works('listxattr', 'gives the names', async () => {
+  const box = await coloured();
+  await box.setxattr({ path: 'file', name: 'user.empty', value: '' });
+  expect((await box.listxattr({ path: 'file' })).names).toEqual(
+    expect.arrayContaining(['user.colour', 'user.empty']),
+  );
+});
+fails('listxattr', 'ERANGE', 'for a size that is too small', async () =>
+  (await coloured()).listxattr({ path: 'file', size: 1 }),
+);
+
+works('removexattr', 'removes it', async () => {
+  const box = await coloured();
+  await box.removexattr(COLOUR);
+  expect((await box.getxattr(COLOUR)).errno).toBe('ENODATA');
+});
+fails('removexattr', 'ENODATA', 'for one that does not exist', refused({ removexattr: COLOUR }));
