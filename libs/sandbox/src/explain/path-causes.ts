@@ -199,5 +199,5 @@ export const PATH_RULES: Readonly<Record<string, Rule>> = {
       ? `${show(path)}, or an interpreter that it names, is open for writing and so cannot be run. Close that descriptor first.`
       : `${show(path)} is a program that is running, so it cannot be written.`,
   ENOEXEC: ({ path }) =>
-    `${show(path)} is not a program for this machine, and has no #! line that leads to one.`,
+    `${show(path)} is not a program for this machine, and does not start with a #! line that leads to one.`,
 };
