@@ -39,7 +39,6 @@ test('EACCES names the component, its mode and owner, and the missing permission
       'EACCES',
       '"/dev/shm", where no program can be run',
     ],
-    [{ execve: { path: 'dir', argv: [] } }, 'EACCES', 'only a regular file can be run'],
   ]);
 });
 

@@ -5,7 +5,6 @@ import { acrossMounts } from './paths.js';
 import { actorOf, denial, kindOf, type Place } from './permissions.js';
 import { noRoomOn, ownerRule } from './resources.js';
 import type { Scene } from './scene.js';
-import { hasFlag } from './walk.js';
 
 const TERMINAL = /^\/dev\/(pts\/|ptmx$|tty$)/;
 
@@ -64,10 +63,6 @@ function placeOf({ pid }: Scene, { fd, target, status }: Opened): Place {
 }
 
 async function forbidden(scene: Scene, file: Opened): Promise<string | false> {
-  if (scene.call === 'mmap' && file.status.type === 'FILE' && hasFlag(scene, 'MAP_SHARED')) {
-    const writes = (scene.args.protection as string[] | undefined)?.includes('PROT_WRITE');
-    return wrongWay(file) || (writes === true && wrongWay({ ...file, use: 'write' }));
-  }
   const wanted = { fchdir: 'x', futimens: 'w' }[scene.call];
   if (wanted === undefined) {
     return wrongWay(file);

@@ -59,14 +59,8 @@ function missing(ending: Ending): string | false {
 }
 
 async function cannotRun({ scene, target, intent }: Ending): Promise<string | false | undefined> {
-  if (!target || intent.access !== 'x' || intent.directory) {
+  if (target?.status.type !== 'FILE' || intent.access !== 'x') {
     return false;
-  }
-  if (target.status.type !== 'FILE') {
-    return (
-      !scene.call.includes('access') &&
-      `${show(target.path)} is ${kindOf(target.status)}, and only a regular file can be run.`
-    );
   }
   const mount = await scene.mount(target.status.mountId);
   return (
