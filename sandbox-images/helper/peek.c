@@ -9,6 +9,10 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <linux/kcmp.h>
+#include <linux/sockios.h>
+#include <stdbool.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -62,6 +66,35 @@ static int compare_files(struct reader *request, struct buffer *reply) {
     return 0;
 }
 
+static void put_address(struct buffer *reply, int fd, long getter) {
+    struct sockaddr_storage address;
+    socklen_t size = sizeof address;
+    bool is_known = syscall(getter, fd, &address, &size) == 0 && size <= sizeof address;
+    put_bytes(reply, &address, is_known ? size : 0);
+}
+
+static void put_queued(struct buffer *reply, int fd, unsigned long request) {
+    int count;
+    put_u32(reply, (uint32_t)(ioctl(fd, request, &count) < 0 ? -1 : count));
+}
+
+// What /proc/net leaves out, asked of a copy of the guest's own descriptor.
+static int peek_socket(struct reader *request, struct buffer *reply) {
+    SCOPED_FD process = (int)syscall(SYS_pidfd_open, take_u32(request), 0);
+    SCOPED_FD fd = (int)syscall(SYS_pidfd_getfd, process, take_u32(request), 0);
+    int type;
+    if (fd < 0 || getsockopt(fd, SOL_SOCKET, SO_TYPE, &type, &(socklen_t){sizeof type}) < 0) {
+        return errno;
+    }
+
+    put_u32(reply, (uint32_t)type);
+    put_address(reply, fd, SYS_getsockname);
+    put_address(reply, fd, SYS_getpeername);
+    put_queued(reply, fd, SIOCINQ);
+    put_queued(reply, fd, SIOCOUTQ);
+    return 0;
+}
+
 static int peek(struct reader *request, struct buffer *reply) {
     switch ((enum peek_kind)take_u8(request)) {
     case PEEK_FILE:
@@ -76,6 +109,8 @@ static int peek(struct reader *request, struct buffer *reply) {
         return peek_statx(take_string(request), 0, reply);
     case PEEK_COMPARE_FILES:
         return compare_files(request, reply);
+    case PEEK_SOCKET:
+        return peek_socket(request, reply);
     }
     die("an unknown kind of peek");
 }

@@ -71,4 +71,5 @@ enum peek_kind {
     PEEK_STATX,
     PEEK_STATX_FOLLOW,
     PEEK_COMPARE_FILES,
+    PEEK_SOCKET,
 };

@@ -19,7 +19,12 @@ export { DEFAULT_ENVIRONMENT, DEFAULT_PATH } from './families/processes/exec.js'
 export { resource } from './families/processes/resources.js';
 export { showKey } from './families/sysv-ipc/objects.js';
 export { markedForRemoval } from './families/sysv-ipc/segments.js';
-export { type SocketAddress, SUN_PATH_BYTES, unixAddress } from './families/sockets/addresses.js';
+export {
+  decodeAddress,
+  type SocketAddress,
+  SUN_PATH_BYTES,
+  unixAddress,
+} from './families/sockets/addresses.js';
 export { socketState, socketType, SS_UNCONNECTED } from './families/sockets/constants.js';
 export { formatHost } from './families/sockets/hosts.js';
 export { addressGivenTo } from './families/sockets/messages.js';

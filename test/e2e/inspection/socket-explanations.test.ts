@@ -17,8 +17,7 @@ test('a refused connection over IP says what is listening instead', async () => 
   expectCause(
     await dialled(box, 'client', { host: '::1', port: 7000 }, STREAM, WHY),
     'ECONNREFUSED',
-    'Nothing is listening at [::1]:7000. No TCP socket',
-    `process ${pid} (descriptor 3) is neither listening nor connected`,
+    `[::1]:7000 is bound by process ${pid} (descriptor 3), but listen has not been called on it.`,
   );
 
   await box.listen({ fd: 'server' });

@@ -43,23 +43,34 @@ test('a TCP connection shows from both ends, with what is queued and who holds i
   ]);
 });
 
-test('Unix, UDP and idle sockets show as much as the kernel tells', async () => {
+test('Unix, UDP and idle sockets show their addresses and queues too', async () => {
   const box = await sandbox();
   await bound(box, 'file', { path: 'a name' }, 'SOCK_SEQPACKET');
   await box.listen({ fd: 'file' });
   await bound(box, 'abstract', { abstract: 'né' }, 'SOCK_DGRAM');
-  await box.socketpair({ type: 'SOCK_STREAM' });
+  await box.socketpair({ type: 'SOCK_STREAM', as: 'pair' });
+  await box.send({ fd: 'pair.0', data: 'abc' });
   await dialled(box, 'udp', { host: '::1', port: 7000 }, 'SOCK_DGRAM');
   await bound(box, 'idle', { host: LOOPBACK, port: 7000 });
   await box.open({ path: 'a name', flags: ['O_PATH'] });
 
-  const unnamed = { state: 'ESTABLISHED', local: { path: null, abstract: null }, peer: null };
+  const unnamed = {
+    state: 'ESTABLISHED',
+    local: { path: null, abstract: null },
+    peer: { domain: 'AF_UNIX' },
+  };
   expect(await socketsOf(box)).toMatchObject([
     { domain: 'AF_UNIX', type: 'SOCK_SEQPACKET', state: 'LISTEN', local: { path: 'a name' } },
     { type: 'SOCK_DGRAM', state: 'CLOSE', local: { abstract: 'né' } },
-    unnamed,
-    unnamed,
+    { ...unnamed, receiveQueueBytes: 0 },
+    { ...unnamed, receiveQueueBytes: 3 },
     { domain: 'AF_INET6', type: 'SOCK_DGRAM', peer: { host: '::1', port: 7000 } },
-    { domain: null, state: 'CLOSE', descriptors: [{ fd: 8 }] },
+    {
+      domain: 'AF_INET',
+      type: 'SOCK_STREAM',
+      local: { port: 7000 },
+      state: 'CLOSE',
+      descriptors: [{ fd: 8 }],
+    },
   ]);
 });

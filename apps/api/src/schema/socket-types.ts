@@ -1,18 +1,16 @@
 export const SOCKET_TYPES = /* GraphQL */ `
-  "A socket, as the kernel's tables under /proc/net show it."
   type Socket {
     "0 for a connection that has not been accepted yet, or has been closed."
     inode: Long!
-    "Null, as are the type and addresses, for a TCP socket that neither listens nor is connected, and a UDP socket with no port."
     domain: SocketDomain
     type: SocketType
     state: SocketState
+    "Null for an Internet socket that has no port yet."
     local: SocketAddress
-    "Null for a Unix socket, whose peer getpeername gives."
     peer: SocketAddress
-    "Received and not yet read. For UDP, with the kernel's overhead. Null for Unix sockets and listeners."
+    "Received and not yet read. For UDP, with the kernel's overhead; for a Unix datagram socket, the next datagram alone. Null for listeners."
     receiveQueueBytes: Long
-    "Sent and not yet acknowledged. Null for Unix sockets and listeners."
+    "Sent and not yet acknowledged; for a Unix socket, not yet read, with the kernel's overhead. Null for listeners."
     sendQueueBytes: Long
     "For a TCP listener: how many connections wait for accept."
     pendingConnections: Int

@@ -48,8 +48,7 @@ function hostsOverlap(first: string, second: string): boolean {
 }
 
 /** Unix stream and datagram sockets have abstract names apart, as TCP and UDP have ports. */
-function socketsAt({ own, others, scene }: SocketScene, address: SocketAddress): Socket[] {
-  const type = own.type ?? (scene.call === 'bind' ? undefined : 'SOCK_STREAM');
+function socketsAt({ own, others }: SocketScene, address: SocketAddress): Socket[] {
   return others.filter(({ local, type: otherType }) => {
     if (address.path !== undefined) {
       // The kernel lists a path as bind was given it, which may have been from another directory.
@@ -57,11 +56,11 @@ function socketsAt({ own, others, scene }: SocketScene, address: SocketAddress):
     }
     const isSame =
       address.host === undefined
-        ? local?.abstract === address.abstract?.replaceAll('\0', '@')
+        ? local?.abstract === address.abstract
         : local?.host !== undefined &&
           local.port === address.port &&
           hostsOverlap(local.host, address.host);
-    return isSame && (type === undefined || otherType === type);
+    return isSame && otherType === own.type;
   });
 }
 
@@ -69,14 +68,6 @@ async function fileOf(scene: Scene): Promise<Place | undefined> {
   const subject = scene.subjects.find((each) => each.kind === 'path');
   const ending = subject && (await walk(scene, subject, actorOf(await scene.credentials(), false)));
   return ending && 'parent' in ending ? ending.target : undefined;
-}
-
-/** The kernel's tables omit a TCP socket that is only bound, so these can only be suspected. */
-function unlistedHolders({ others }: SocketScene): string | undefined {
-  const holders = others
-    .filter(({ domain }) => domain === null)
-    .flatMap((each) => each.descriptors);
-  return holders.length > 0 ? listHolders(holders) : undefined;
 }
 
 function whatListens({ others }: SocketScene, { domain }: SocketAddress): string {
@@ -115,12 +106,7 @@ const refused: SocketRule = async (failure) => {
       own.domain === 'AF_UNIX' ? '' : ' UDP reports that on the call after the one that sent.';
     return `No datagram socket is bound to ${shown}.${when}`;
   }
-
-  const suspects = address.host !== undefined && unlistedHolders(failure);
-  const hint = suspects
-    ? ` A socket of ${suspects} is neither listening nor connected: if it is bound there, it still needs listen.`
-    : '';
-  return `Nothing is listening at ${shown}. ${whatListens(failure, address)}${hint}`;
+  return `Nothing is listening at ${shown}. ${whatListens(failure, address)}`;
 };
 
 const inUse: SocketRule = async (failure) => {
@@ -141,13 +127,9 @@ const inUse: SocketRule = async (failure) => {
     const doing = holder.state === 'LISTEN' ? 'listening at' : 'bound to';
     return `${shown} is taken: a socket of ${listHolders(holder.descriptors)} is ${doing} ${showSocketAddress(holder.local)}.`;
   }
-  if (there[0]) {
-    return `${shown} is still held by a connection that has been closed, in state ${there[0].state}. bind may take it if both the old socket and the new have SO_REUSEADDR.`;
-  }
-  const suspects = unlistedHolders(failure);
   return (
-    suspects &&
-    `${shown} is taken by a socket that is bound but neither listening nor connected. Look at ${suspects}.`
+    there[0] &&
+    `${shown} is still held by a connection that has been closed, in state ${there[0].state}. bind may take it if both the old socket and the new have SO_REUSEADDR.`
   );
 };
 

@@ -5,9 +5,10 @@
 import { type Abi, extendedStatus, type StructOut } from '#syscalls';
 import type { HelperConnection } from './connection.js';
 import { Peek, Request } from './protocol.js';
-import { FrameWriter } from './wire.js';
+import { FrameReader, FrameWriter } from './wire.js';
 
 const MAX_ANSWER_BYTES = 8 << 20;
+const SOCKADDR_BYTES = 128;
 const PEEKS_PER_REQUEST = 512;
 
 export type FileStatus = StructOut<typeof extendedStatus.members>;
@@ -15,6 +16,15 @@ export type FileStatus = StructOut<typeof extendedStatus.members>;
 export interface OpenFile {
   readonly pid: number;
   readonly fd: number;
+}
+
+/** An address is empty, and a count is -1, where the socket has none. */
+export interface SocketFacts {
+  readonly type: number;
+  readonly local: Buffer;
+  readonly peer: Buffer;
+  readonly unread: number;
+  readonly unsent: number;
 }
 
 interface Round {
@@ -57,6 +67,22 @@ export class Peeker {
       frame.u8(Peek.COMPARE_FILES).u32(first.pid).u32(first.fd).u32(second.pid).u32(second.fd),
     );
     return bytes && [0, -1, 1][bytes[0] ?? -1];
+  }
+
+  async socket({ pid, fd }: OpenFile): Promise<SocketFacts | undefined> {
+    const bytes = await this.ask((frame) => frame.u8(Peek.SOCKET).u32(pid).u32(fd));
+    try {
+      const reader = new FrameReader(bytes ?? Buffer.alloc(0));
+      return {
+        type: reader.u32(),
+        local: reader.bytes(SOCKADDR_BYTES),
+        peer: reader.bytes(SOCKADDR_BYTES),
+        unread: reader.i32(),
+        unsent: reader.i32(),
+      };
+    } catch {
+      return undefined;
+    }
   }
 
   private atPath(kind: number, path: string): Promise<Buffer | undefined> {

@@ -21,6 +21,7 @@ export const Peek = {
   STATX: 3,
   STATX_FOLLOW: 4,
   COMPARE_FILES: 5,
+  SOCKET: 6,
 } as const;
 
 /** In the order of their numbers. */

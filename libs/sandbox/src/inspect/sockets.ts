@@ -1,9 +1,11 @@
 // A sandbox's sockets, from the tables under /proc/net and the descriptors that refer to them.
 //
 // The tables leave things out: a Unix socket's peer and queues, and every TCP socket that neither
-// listens nor is connected or UDP socket that has no port. Those are known by their descriptors alone.
+// listens nor is connected or UDP socket that has no port.
+// For those the helper asks the socket itself.
 import {
   type Abi,
+  decodeAddress,
   formatHost,
   type SocketAddress,
   socketState,
@@ -104,6 +106,38 @@ async function readRows(peeker: Peeker): Promise<Row[]> {
   return rows.flat();
 }
 
+async function completed(
+  peeker: Peeker,
+  descriptors: readonly Descriptor[],
+  row: Row | undefined,
+): Promise<Socket[]> {
+  const [descriptor] = descriptors;
+  const isComplete = row !== undefined && row.domain !== 'AF_UNIX';
+  const facts = descriptor && !isComplete ? await peeker.socket(descriptor) : undefined;
+  if (!descriptor || !facts) {
+    return row ? [{ ...row, descriptors }] : [];
+  }
+
+  const { abi } = peeker;
+  const local = decodeAddress(facts.local, abi);
+  const state = row?.state ?? 'CLOSE';
+  const queued = (count: number): bigint | undefined =>
+    count < 0 || state === 'LISTEN' ? undefined : BigInt(count);
+  return [
+    {
+      inode: descriptor.inode,
+      domain: local?.domain ?? null,
+      type: socketType.decode(BigInt(facts.type), abi),
+      state,
+      local: local?.port === 0 ? undefined : local,
+      peer: decodeAddress(facts.peer, abi),
+      receiveQueueBytes: queued(facts.unread),
+      sendQueueBytes: queued(facts.unsent),
+      descriptors,
+    },
+  ];
+}
+
 /** In order of their first descriptors, and then those with none. */
 export async function readSockets(peeker: Peeker): Promise<Socket[]> {
   const [rows, table] = await Promise.all([readRows(peeker), readDescriptorTable(peeker)]);
@@ -117,11 +151,11 @@ export async function readSockets(peeker: Peeker): Promise<Socket[]> {
   }
 
   const listed = new Map(rows.map((row) => [row.inode, row]));
+  const held = await Promise.all(
+    [...holders].map(([inode, descriptors]) => completed(peeker, descriptors, listed.get(inode))),
+  );
   return [
-    ...[...holders].map(([inode, descriptors]) => ({
-      ...(listed.get(inode) ?? { inode, domain: null, type: null, state: 'CLOSE' }),
-      descriptors,
-    })),
+    ...held.flat(),
     ...rows.filter(({ inode }) => !holders.has(inode)).map((row) => ({ ...row, descriptors: [] })),
   ];
 }
