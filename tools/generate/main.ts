@@ -3,9 +3,11 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { printedSchema } from '../../apps/api/src/schema/index.js';
 import { abiFiles } from './abi-files.js';
+import { referenceFiles } from './reference.js';
 
 for (const [path, content] of Object.entries({
   ...abiFiles(),
+  ...referenceFiles(),
   'schema.graphql': printedSchema(),
 })) {
   mkdirSync(dirname(path), { recursive: true });
