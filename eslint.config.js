@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const TESTS = ['**/*.test.ts', 'test/e2e/**/*.ts'];
+const TESTS = ['**/*.test.ts', 'test/{e2e,runtimes}/**/*.ts'];
 const ENGINES = ['dockerode', 'ssh2'];
 const FRAMEWORK = ['@nestjs/*', '@apollo/*', 'fastify', 'graphql'];
 

@@ -32,6 +32,13 @@ function endToEnd(runtime) {
   };
 }
 
+const runtimesAlone = {
+  ...common,
+  displayName: 'runtimes',
+  testMatch: ['<rootDir>/test/runtimes/**/*.test.ts'],
+  ...(has('docker') && { globalSetup: `${GLOBAL}/dockerd.js` }),
+};
+
 export default {
   testTimeout: 60_000,
   // Tests mostly wait for a server or a daemon, so even a small machine has room for two.
@@ -43,12 +50,7 @@ export default {
       testMatch: ['<rootDir>/{apps,libs,tools,test}/**/*.test.ts'],
       testPathIgnorePatterns: ['<rootDir>/test/(e2e|runtimes)/'],
     },
-    {
-      ...common,
-      displayName: 'runtimes',
-      testMatch: ['<rootDir>/test/runtimes/**/*.test.ts'],
-      ...(has('docker') && { globalSetup: `${GLOBAL}/dockerd.js` }),
-    },
+    ...(has('root') ? [runtimesAlone] : []),
     endToEnd('native'),
     ...(has('docker') ? [endToEnd('docker')] : []),
   ],

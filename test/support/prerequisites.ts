@@ -19,6 +19,10 @@ const PREREQUISITES = {
     isMet: () => isDockerdInstalled() && process.getuid?.() === 0,
     missing: 'every test of the docker runtime: it needs root, and dockerd (Debian: docker.io)',
   },
+  root: {
+    isMet: () => process.getuid?.() === 0 && isOnPath('newuidmap'),
+    missing: 'the tests of the runtimes alone: they need root, and newuidmap (Debian: uidmap)',
+  },
   sanitizers: {
     isMet: () => ['libasan.so', 'libubsan.so'].every(compilerHas),
     missing: "the helper's tests under sanitizers: they need GCC's libasan and libubsan",

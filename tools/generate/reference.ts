@@ -60,7 +60,10 @@ function callSection(call: CallDefinition): string {
     plain(call.summary) + lowered,
     fieldTable('argument', inputsOf(call)),
     fieldTable(`field of ${resultTypeOf(call)}`, outputsOf(call)),
-    table(['documented error that a sandbox cannot provoke', 'why'], unreachable),
+    table(
+      ['documented error', 'why it, or one of its causes, cannot be provoked in a sandbox'],
+      unreachable,
+    ),
   ]
     .filter(Boolean)
     .join('\n\n');
