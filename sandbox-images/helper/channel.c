@@ -4,7 +4,6 @@
 
 #include <limits.h>
 #include <linux/futex.h>
-#include <sched.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -23,8 +22,6 @@ static void *map(size_t size, int protection, int sharing) {
 }
 
 void channel_create(void) {
-    channel = map(sizeof *channel, PROT_READ | PROT_WRITE, MAP_SHARED);
-
     // A guard page follows the block, so that the kernel stops there when given a wild length.
     size_t page = (size_t)getpagesize();
     mailbox = map(sizeof *mailbox + page, PROT_NONE, MAP_PRIVATE);
@@ -32,6 +29,9 @@ void channel_create(void) {
 
     // One huge page would make every process cost two megabytes. Not every kernel has them.
     madvise(mailbox, sizeof *mailbox, MADV_NOHUGEPAGE);
+
+    // Mapped second, so that it lies just below the mailbox and fork has one page table for both.
+    channel = map(sizeof *channel, PROT_READ | PROT_WRITE, MAP_SHARED);
 }
 
 long raw_syscall(long number, const int64_t arguments[6]) {
@@ -77,7 +77,9 @@ void ring_doorbell(void) {
 }
 
 int16_t current_cpu(void) {
-    return (int16_t)sched_getcpu();
+    unsigned cpu = 0;
+    RAW(SYS_getcpu, (intptr_t)&cpu);
+    return (int16_t)cpu;
 }
 
 void spin_until(const struct slot *slot, enum slot_state state) {

@@ -5,10 +5,11 @@
 #include "stream.h"
 #include "support.h"
 
+#include <poll.h>
 #include <sys/wait.h>
 
-#define FIRST_PAUSE_NS (50 * NANOSECONDS_PER_MICROSECOND)
-#define LONGEST_PAUSE_NS (2 * NANOSECONDS_PER_MILLISECOND)
+// Longer than a fork takes, since a look at /proc costs more than most calls do.
+#define PAUSE_NS NANOSECONDS_PER_MILLISECOND
 #define PATIENCE_NS (100 * NANOSECONDS_PER_MILLISECOND)
 
 static struct buffer event;
@@ -43,6 +44,18 @@ static enum outcome examine(struct process *process) {
                                                                       : OUTCOME_RUNNING;
 }
 
+// Returns when the process says that its call is over, or dies where that is expected, or else
+// after a pause.
+static void pause_for(const struct process *process) {
+    const struct timespec pause = {.tv_nsec = PAUSE_NS};
+    uint32_t state = process->slot->state;
+    if (state != SLOT_DONE && process->flight.exits) {
+        ppoll(&(struct pollfd){.fd = process->pidfd, .events = POLLIN}, 1, &pause, NULL);
+    } else if (state != SLOT_DONE) {
+        futex_wait(&process->slot->state, state, &pause);
+    }
+}
+
 enum outcome flight_await(struct process *process) {
     struct slot *slot = process->slot;
     if (slot->cpu >= 0 && slot->cpu != current_cpu()) {
@@ -50,19 +63,11 @@ enum outcome flight_await(struct process *process) {
     }
 
     int64_t deadline = monotonic_ns() + PATIENCE_NS;
-    struct timespec pause = {.tv_nsec = FIRST_PAUSE_NS};
     for (;;) {
-        uint32_t state = slot->state;
-        if (state != SLOT_DONE) {
-            futex_wait(&slot->state, state, &pause);
-        }
-
+        pause_for(process);
         enum outcome outcome = examine(process);
         if (outcome != OUTCOME_RUNNING || monotonic_ns() > deadline) {
             return outcome;
-        }
-        if (pause.tv_nsec < LONGEST_PAUSE_NS) {
-            pause.tv_nsec += pause.tv_nsec / 2;
         }
     }
 }

@@ -15,6 +15,11 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#if __has_include(<sys/rseq.h>)
+#include <sys/rseq.h>
+#endif
+
+#define RSEQ_AREA_BYTES 32
 #define HELPER_CAPABILITIES (1u << CAP_SYS_PTRACE | 1u << CAP_SETPCAP)
 #define RESIDENT_BLOCK_BYTES (256u << 10)
 
@@ -180,6 +185,14 @@ static int assume(const struct identity *identity) {
     return (int)syscall(SYS_capset, &header, sets);
 }
 
+// The kernel writes to this area at each switch, which costs both sides of every fork a page.
+static void leave_restartable_sequences(void) {
+#if __has_include(<sys/rseq.h>)
+    intptr_t area = (intptr_t)__builtin_thread_pointer() + __rseq_offset;
+    RAW(SYS_rseq, area, RSEQ_AREA_BYTES, RSEQ_FLAG_UNREGISTER, RSEQ_SIG);
+#endif
+}
+
 static int set_up(const struct identity *identity) {
     // Like a job that a shell started, it leads a process group of its own.
     if (volunteer_for_oom_killer() < 0 || replace_descriptors() < 0 || lower_limits() < 0 ||
@@ -188,6 +201,7 @@ static int set_up(const struct identity *identity) {
     }
 
     umask(022);
+    leave_restartable_sequences();
     prctl(PR_SET_NAME, "controlled");
     // Last, because from here on other processes of its user may look into it.
     prctl(PR_SET_DUMPABLE, 1);

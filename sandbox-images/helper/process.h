@@ -19,6 +19,7 @@ struct range {
 // What the helper must remember of a call until it ends.
 struct flight {
     bool execs;
+    bool exits;
     struct process *child;
     uint32_t output_count;
     struct range outputs[MAX_OUTPUTS];

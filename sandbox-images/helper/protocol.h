@@ -44,6 +44,7 @@ enum step_flag {
     STEP_FORKS = 1,
     STEP_EXECS = 2,
     STEP_STOP_ON_ERROR = 4,
+    STEP_EXITS = 8,
 };
 
 enum outcome {

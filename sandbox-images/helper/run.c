@@ -71,7 +71,7 @@ static struct reader take_input(const struct run *run, uint32_t block_size) {
 }
 
 static struct flight take_flight(struct reader *request, uint8_t flags) {
-    struct flight flight = {.execs = flags & STEP_EXECS};
+    struct flight flight = {.execs = flags & STEP_EXECS, .exits = flags & STEP_EXITS};
     flight.output_count = take_count(request, MAX_OUTPUTS);
     for (uint32_t index = 0; index < flight.output_count; index++) {
         struct range *range = &flight.outputs[index];

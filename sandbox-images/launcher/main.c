@@ -31,6 +31,8 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 static void handle_event(unsigned source, unsigned channel, uint32_t events) {
     if (source == SOURCE_SERVER) {
@@ -47,6 +49,24 @@ static void raise_limit(int resource, rlim_t wanted) {
     struct rlimit limit;
     getrlimit(resource, &limit);
     set_resource_limit(resource, limit.rlim_max > wanted ? limit.rlim_max : wanted);
+}
+
+// A call passes through several of our processes, each of which works for microseconds. With the
+// shortest time slice, which they inherit, Linux 6.12 and later runs each as soon as it is woken,
+// and not when another task's slice ends. Their share of the CPU stays the same.
+static void prefer_short_slices(void) {
+    struct {
+        uint32_t size, policy;
+        uint64_t flags;
+        int32_t nice;
+        uint32_t priority;
+        uint64_t runtime_ns, deadline_ns, period_ns;
+    } attributes;
+
+    if (syscall(SYS_sched_getattr, 0, &attributes, sizeof attributes, 0) == 0) {
+        attributes.runtime_ns = 100 * 1000;
+        syscall(SYS_sched_setattr, 0, &attributes, 0);
+    }
 }
 
 static void greet(void) {
@@ -89,6 +109,7 @@ static _Noreturn void enter(const char *helper_path) {
 
 int main(int count, char **arguments) {
     reset_signal_actions();
+    prefer_short_slices();
 
     if (count == 3 && strcmp(arguments[1], "serve") == 0) {
         return serve(arguments[2]);

@@ -10,7 +10,7 @@ export const Message = { HELLO: 1, REPLY: 2, PART: 3, FINISHED: 4, OUTPUT: 5, SI
 
 export const Operand = { VALUE: 0, BLOCK: 1, RESULT: 2, OWN_PID: 3 } as const;
 
-export const StepFlag = { FORKS: 1, EXECS: 2, STOP_ON_ERROR: 4 } as const;
+export const StepFlag = { FORKS: 1, EXECS: 2, STOP_ON_ERROR: 4, EXITS: 8 } as const;
 
 export const ScanFlag = { TARGET: 1, SHA256: 2, CONTENT: 4, FINGERPRINT: 8 } as const;
 

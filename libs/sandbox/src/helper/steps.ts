@@ -4,7 +4,11 @@ import type { HelperConnection } from './connection.js';
 import { Message, NONE, Operand, OUTCOMES, Request, StepFlag } from './protocol.js';
 import { type FrameReader, FrameWriter, ProtocolError } from './wire.js';
 
-const EFFECT_FLAGS = { forks: StepFlag.FORKS, execs: StepFlag.EXECS } as const;
+const EFFECT_FLAGS = {
+  forks: StepFlag.FORKS,
+  execs: StepFlag.EXECS,
+  exits: StepFlag.EXITS,
+} as const;
 
 export interface Order {
   readonly call: PreparedCall;

@@ -78,7 +78,7 @@ export interface CallDefinition<Args = object> {
   /** Errors in its manual pages that a sandbox cannot provoke, and why. The reference lists them. */
   readonly unreachable?: Readonly<Record<string, string>>;
 
-  readonly effect?: 'forks' | 'execs';
+  readonly effect?: 'forks' | 'execs' | 'exits';
   /** After it, files may change without their times changing, as through a shared mapping. */
   readonly mapsFiles?: boolean;
   /**

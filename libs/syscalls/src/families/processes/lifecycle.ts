@@ -26,6 +26,7 @@ export const exit = defineCall({
   name: '_exit',
   summary: 'Ends the process, so it answers ENDED. It is a zombie until its parent waits.',
   params: [value('status', int, 'The parent sees the low 8 bits.')],
+  effect: 'exits',
   syscall: ['exit_group', 'status'],
   infallible: true,
 });
