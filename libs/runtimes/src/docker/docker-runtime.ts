@@ -29,7 +29,7 @@ const IMAGE_NAME = /^(?=.{1,255}$)[a-z0-9][\w.:-]*(\/[a-z0-9][\w.:-]*)*(@sha256:
 const IMAGE_ADVICE = 'It must be on the Docker host already: pull, build or import it there.';
 
 /** One, and one for each thing that a failure can teach. */
-const MAX_ATTEMPTS = 3;
+const MAX_ATTEMPTS = 4;
 
 const BAD_REQUEST = 400;
 
@@ -47,6 +47,7 @@ class DockerRuntime implements Runtime {
   private readonly starts = new Set<Promise<Container>>();
   private importing: Promise<void> | undefined;
   private allowsLockedMemory = true;
+  private mountsHosts = true;
   private isClosed = false;
 
   constructor(
@@ -107,6 +108,13 @@ class DockerRuntime implements Runtime {
       return true;
     }
 
+    // The volume is pruned, or this daemon cannot mount from its own folders.
+    if (this.volume.hostsPath && failure.includes(this.volume.hostsPath)) {
+      this.volume.doubt();
+      this.mountsHosts = false;
+      return true;
+    }
+
     // The daemon may not raise limits above its own, and has no way to say so beforehand.
     if (failure.includes('rlimit')) {
       this.allowsLockedMemory = false;
@@ -123,7 +131,11 @@ class DockerRuntime implements Runtime {
     await this.volume.ensureFilled(image.Id);
     this.requireOpen();
 
-    const host = { volume: this.volume.name, allowsLockedMemory: this.allowsLockedMemory };
+    const host = {
+      volume: this.volume.name,
+      allowsLockedMemory: this.allowsLockedMemory,
+      hostsPath: this.mountsHosts ? this.volume.hostsPath : undefined,
+    };
     const created = await createContainer(this.docker, name, containerSettings(spec, image, host));
     try {
       const container = await DockerContainer.start(this.surroundings, created, spec.id);

@@ -9,6 +9,7 @@ import { readFile } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type Docker from 'dockerode';
+import { ETC_FILES } from '../policy/inside.js';
 import { makeArchive } from './archive.js';
 import {
   ask,
@@ -21,6 +22,8 @@ import {
 } from './engine.js';
 
 export const PROGRAMS_FOLDER = '/.callbox';
+
+const HOSTS_FILE = 'hosts';
 
 /** Written last. */
 const COMPLETE_MARK = 'complete';
@@ -40,6 +43,8 @@ async function isComplete(filler: Docker.Container): Promise<boolean> {
 
 export class ProgramsVolume {
   readonly name: string;
+  /** Where the daemon's host has the volume's /etc/hosts, once it is filled. */
+  hostsPath: string | undefined;
   private filling: Promise<void> | undefined;
 
   private constructor(
@@ -53,6 +58,7 @@ export class ProgramsVolume {
     const archive = await makeArchive([
       { name: 'helper', mode: 0o555, content: await readFile(helper) },
       { name: 'launcher', mode: 0o555, content: await readFile(launcher) },
+      { name: HOSTS_FILE, mode: 0o644, content: Buffer.from(ETC_FILES.hosts ?? '') },
       { name: COMPLETE_MARK, mode: 0o444 },
     ]);
     return new ProgramsVolume(docker, archive);
@@ -75,6 +81,11 @@ export class ProgramsVolume {
   private async fill(imageId: string): Promise<void> {
     const labels = { [ROLE_LABEL]: 'programs' };
     await ask('create a volume', this.docker.createVolume({ Name: this.name, Labels: labels }));
+    const { Mountpoint } = await ask(
+      'describe a volume',
+      this.docker.getVolume(this.name).inspect(),
+    );
+    this.hostsPath = `${Mountpoint}/${HOSTS_FILE}`;
 
     const filler = await this.lock(imageId);
     try {

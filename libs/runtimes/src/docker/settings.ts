@@ -61,12 +61,17 @@ export interface HostFacts {
   readonly volume: string;
   /** Where this is wrongly true, the container does not start. */
   readonly allowsLockedMemory: boolean;
+  /**
+   * Docker's own networking takes two thirds of a start, only to bring up loopback, which the OCI
+   * runtime does anyway, and to write /etc/hosts. With this file to mount there, it is turned off.
+   */
+  readonly hostsPath: string | undefined;
 }
 
 function hostSettings(
   limits: ContainerLimits,
   image: Docker.ImageInspectInfo,
-  { volume, allowsLockedMemory }: HostFacts,
+  { volume, allowsLockedMemory, hostsPath }: HostFacts,
 ): Docker.HostConfig & { CgroupnsMode: string } {
   return {
     AutoRemove: true,
@@ -82,6 +87,9 @@ function hostSettings(
         ReadOnly: true,
         VolumeOptions: { NoCopy: true } as Docker.MountSettings['VolumeOptions'],
       },
+      ...(hostsPath
+        ? [{ Type: 'bind', Source: hostsPath, Target: '/etc/hosts', ReadOnly: true } as const]
+        : []),
     ],
     Tmpfs: { ...coverVolumes(image), ...scratchMounts(limits) },
     MaskedPaths: [...MASKED_PATHS, '/sys'],
@@ -126,6 +134,7 @@ export function containerSettings(
     Image: image.Id,
     Labels: { [ROLE_LABEL]: 'sandbox', 'callbox.id': spec.id },
     Hostname: HOSTNAME,
+    NetworkDisabled: host.hostsPath !== undefined,
 
     // The launcher clears the environment and the groups, and then becomes the helper.
     Entrypoint: [`${PROGRAMS_FOLDER}/launcher`, 'enter', `${PROGRAMS_FOLDER}/helper`],
