@@ -5,7 +5,10 @@ test('an echo server serves whichever client poll points to', async () => {
   const data = await runExample('tcp-echo');
   const only = (fd) => ({ ready: [{ fd, revents: ['POLLIN'] }] });
   expect(data).toMatchObject({
-    tooEarly: { errno: 'ECONNREFUSED', explanation: expect.stringContaining('still needs listen') },
+    tooEarly: {
+      errno: 'ECONNREFUSED',
+      explanation: expect.stringContaining('listen has not been called'),
+    },
     serverSleeps: { state: 'BLOCKED' },
     aliceConnects: { ret: 0 },
     serverWakes: { trace: expect.stringContaining('= 1 ([{fd=3, revents=POLLIN}])') },
