@@ -34,7 +34,7 @@ static void close_between(int below, unsigned above) {
 
 // At once, since copies of the launcher's descriptors would keep its locks and sockets alive.
 static void keep_own_descriptors(const struct child_plan *plan) {
-    if (dup2(plan->stream_fd, STDIN_FILENO) < 0 || dup2(plan->stream_fd, STDOUT_FILENO) < 0 ||
+    if (dup2(plan->input_fd, STDIN_FILENO) < 0 || dup2(plan->output_fd, STDOUT_FILENO) < 0 ||
         dup2(plan->diagnostics_fd, STDERR_FILENO) < 0) {
         die("connect the helper's streams");
     }

@@ -9,7 +9,8 @@ struct child_plan {
     struct image image;
     struct cgroup_entry cgroups;
     int helper_fd;
-    int stream_fd;
+    int input_fd;
+    int output_fd;
     int diagnostics_fd;
     // A byte comes here once the ids are mapped. The reason goes here if a step fails.
     int gate_fd;

@@ -15,6 +15,8 @@ enum watch {
 
 struct container {
     unsigned channel;
+    // The server has the helper's pipes, and there is nothing to relay but diagnostics.
+    bool is_direct;
     int fds[WATCH_COUNT];
     uint32_t watched_events[WATCH_COUNT];
     struct id_range ids;

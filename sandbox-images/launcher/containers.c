@@ -4,6 +4,7 @@
 
 #include "cgroups.h"
 #include "events.h"
+#include "pipes.h"
 #include "relay.h"
 #include "spawn.h"
 #include "support.h"
@@ -126,6 +127,7 @@ static void start(const struct frame_header *header, const char *payload) {
     }
 
     struct container *container = add_container(header->channel);
+    container->is_direct = header->type == FRAME_START_DIRECT;
     if (spawn(container, &limits, folder, helper_fd)) {
         events_watch(container, WATCH_GATE, EPOLLIN);
     } else {
@@ -218,8 +220,12 @@ void containers_handle_event(enum watch watch, unsigned channel, uint32_t events
 }
 
 void containers_handle_frame(const struct frame_header *header, const char *payload) {
-    if (header->type == FRAME_START) {
+    if (header->type == FRAME_START || header->type == FRAME_START_DIRECT) {
         start(header, payload);
+        return;
+    }
+    if (header->type == FRAME_PIPES) {
+        pipes_withdraw(header->channel);
         return;
     }
 

@@ -5,8 +5,9 @@
 //
 // It is one thread around epoll. For each container it makes cgroups, claims a range of ids and
 // clones a child (spawn.c). The child builds its own surroundings, gives up what it needed for
-// that, and becomes the helper (child.c). From then on the launcher relays bytes without looking at
-// them (relay.c), and removes what is left when the helper dies (containers.c).
+// that, and becomes the helper (child.c). The launcher hands the helper's stream to a server that
+// can take it (pipes.c), or else relays its bytes without looking at them (relay.c). It removes
+// what is left when the helper dies (containers.c).
 //
 // When the server's stream ends, or a signal asks it to, the launcher destroys every container
 // and exits. If it is killed outright, the kernel kills the containers, and the next launcher in

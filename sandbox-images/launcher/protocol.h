@@ -20,16 +20,25 @@ enum {
 };
 
 enum frame_type {
-    FRAME_HELLO = 1,   // launcher: uint32 version
-    FRAME_START,       // server: struct limits, then the image's folder, or nothing for `host`
-    FRAME_STARTED,     // launcher: a line of text for each thing that it could not enforce
-    FRAME_DATA,        // both: bytes to or from the helper
-    FRAME_CREDIT,      // both: uint32 count of further bytes that the other side may send
-    FRAME_END_INPUT,   // server: the helper's input ends here
-    FRAME_DIAGNOSTICS, // launcher: bytes of the helper's standard error
-    FRAME_DESTROY,     // server
-    FRAME_ENDED,       // launcher: nothing of the container is left; why, if it failed
-    FRAME_NO_IMAGE,    // launcher: the image's folder is not there
+    FRAME_HELLO = 1,    // launcher: uint32 version
+    FRAME_START,        // server: struct limits, then the image's folder, or nothing for `host`
+    FRAME_STARTED,      // launcher: a line of text for each thing that it could not enforce
+    FRAME_DATA,         // both: bytes to or from the helper
+    FRAME_CREDIT,       // both: uint32 count of further bytes that the other side may send
+    FRAME_END_INPUT,    // server: the helper's input ends here
+    FRAME_DIAGNOSTICS,  // launcher: bytes of the helper's standard error
+    FRAME_DESTROY,      // server
+    FRAME_ENDED,        // launcher: nothing of the container is left; why, if it failed
+    FRAME_NO_IMAGE,     // launcher: the image's folder is not there
+    FRAME_START_DIRECT, // server: as FRAME_START, with pipes in place of FRAME_DATA
+    FRAME_PIPES,        // launcher: struct pipe_offer. server: it has opened them, or never will
+};
+
+// The launcher's own descriptors for the far ends of a helper's input and output.
+struct pipe_offer {
+    int32_t pid;
+    int32_t input;
+    int32_t output;
 };
 
 struct frame_header {

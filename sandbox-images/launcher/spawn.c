@@ -1,6 +1,7 @@
 #include "spawn.h"
 
 #include "child.h"
+#include "pipes.h"
 #include "support.h"
 
 #include <fcntl.h>
@@ -10,7 +11,6 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-// Sockets rather than pipes: they cannot be opened again through /proc/1/fd.
 static bool connect_ends(int *launcher_end, int *child_end) {
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0) {
@@ -20,6 +20,17 @@ static bool connect_ends(int *launcher_end, int *child_end) {
     *launcher_end = ends[0];
     *child_end = ends[1];
     return true;
+}
+
+static bool connect_stream(struct container *container, struct child_plan *plan) {
+    if (container->is_direct) {
+        return pipes_offer(container->channel, &plan->input_fd, &plan->output_fd);
+    }
+    if (!connect_ends(&container->fds[WATCH_STREAM], &plan->input_fd)) {
+        return false;
+    }
+    plan->output_fd = fcntl(plan->input_fd, F_DUPFD_CLOEXEC, 0);
+    return plan->output_fd >= 0 || fail("copy a descriptor");
 }
 
 static pid_t clone_child(struct container *container, const struct child_plan *plan) {
@@ -70,7 +81,8 @@ bool spawn(struct container *container, const struct limits *limits, const char 
         .limits = *limits,
         .image = {.folder = image_folder, .tree_fd = -1},
         .helper_fd = helper_fd,
-        .stream_fd = -1,
+        .input_fd = -1,
+        .output_fd = -1,
         .diagnostics_fd = -1,
         .gate_fd = -1,
     };
@@ -78,14 +90,15 @@ bool spawn(struct container *container, const struct limits *limits, const char 
     bool is_spawned = cgroups_create(container->channel, limits, &plan.cgroups) &&
                       image_prepare(&plan.image) && ids_claim(&container->ids) &&
                       connect_ends(&container->fds[WATCH_GATE], &plan.gate_fd) &&
-                      connect_ends(&container->fds[WATCH_STREAM], &plan.stream_fd) &&
+                      connect_stream(container, &plan) &&
                       connect_ends(&container->fds[WATCH_DIAGNOSTICS], &plan.diagnostics_fd) &&
                       start_child(container, &plan);
 
     cgroups_close_entry(&plan.cgroups);
     close_if_open(&plan.image.tree_fd);
     close_if_open(&plan.gate_fd);
-    close_if_open(&plan.stream_fd);
+    close_if_open(&plan.input_fd);
+    close_if_open(&plan.output_fd);
     close_if_open(&plan.diagnostics_fd);
     return is_spawned;
 }

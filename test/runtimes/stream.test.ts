@@ -8,11 +8,13 @@ const MEBIBYTE = 1024 * 1024;
 
 const fixture = new Fixture();
 
-describe.each(RUNTIMES)('the stream of a %s container', (name) => {
+const STREAMS = [...RUNTIMES.map((name) => [name, {}]), ['native', { relaysStreams: true }]];
+
+describe.each(STREAMS)('the stream of a %s container %j', (name, options) => {
   let runtime: Runtime;
 
   beforeAll(async () => {
-    runtime = await fixture.open(name);
+    runtime = await fixture.open(name, options);
   });
 
   test('carries megabytes both ways at once, and ends cleanly when its input does', async () => {

@@ -62,6 +62,8 @@ export interface RuntimeOptions {
   readonly log: Log;
   /** A static program to run as PID 1 in place of the helper that the build made. */
   readonly helperPath?: string | undefined;
+  /** Has the launcher carry every stream, as it does where the server cannot open its pipes. */
+  readonly relaysStreams?: boolean | undefined;
   /** Another build of the launcher. */
   readonly launcherPath?: string | undefined;
 }

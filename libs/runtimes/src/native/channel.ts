@@ -3,6 +3,7 @@ import { Deferred } from '../deferred.js';
 import { missingImage, unavailable, within } from '../errors.js';
 import { HelperStream } from '../helper-stream.js';
 import type { Container, ContainerSpec, Log } from '../runtime.js';
+import { DirectPipes } from './direct-pipes.js';
 import {
   CREDIT_STEP_BYTES,
   encodeCredit,
@@ -31,6 +32,7 @@ export class Channel implements Container {
   private sendCredit = WINDOW_BYTES;
   private unsent: { rest: Buffer; done: () => void } | undefined;
   private uncreditedBytes = 0;
+  private pipes: DirectPipes | undefined;
 
   constructor(
     private readonly spec: ContainerSpec,
@@ -40,11 +42,15 @@ export class Channel implements Container {
     this.stream = new HelperStream(
       {
         send: (chunk, done) => {
-          this.unsent = { rest: chunk, done };
-          this.flush();
+          if (this.pipes) {
+            this.pipes.send(chunk, done);
+          } else {
+            this.unsent = { rest: chunk, done };
+            this.flush();
+          }
         },
-        endInput: () => this.send(FrameType.EndInput),
-        resume: () => this.grantCredit(),
+        endInput: () => (this.pipes ? this.pipes.endInput() : this.send(FrameType.EndInput)),
+        resume: () => (this.pipes ? this.pipes.resume() : this.grantCredit()),
         abandon: () => this.requestDestroy(),
       },
       spec.id,
@@ -52,8 +58,11 @@ export class Channel implements Container {
     );
   }
 
-  async start(imageFolder: string): Promise<void> {
-    this.send(FrameType.Start, encodeStart(this.spec.limits, imageFolder));
+  async start(imageFolder: string, isDirect: boolean): Promise<void> {
+    this.send(
+      isDirect ? FrameType.StartDirect : FrameType.Start,
+      encodeStart(this.spec.limits, imageFolder),
+    );
     try {
       await within(START_TIMEOUT_MS, 'Starting the container', this.started.promise);
     } catch (error) {
@@ -86,6 +95,9 @@ export class Channel implements Container {
       case FrameType.Diagnostics:
         this.stream.addDiagnostics(payload);
         break;
+      case FrameType.Pipes:
+        this.takePipes(payload);
+        break;
       case FrameType.Started:
         this.unenforced = payload.toString().split('\n').filter(Boolean);
         this.started.resolve();
@@ -110,7 +122,11 @@ export class Channel implements Container {
       this.started.reject(unavailable('The container was destroyed while it started.'));
     }
     this.state = 'ended';
-    this.stream.finish(failure);
+    if (this.pipes) {
+      this.pipes.drain(() => this.stream.finish(failure));
+    } else {
+      this.stream.finish(failure);
+    }
     this.ended.resolve();
   }
 
@@ -125,7 +141,19 @@ export class Channel implements Container {
     }
   }
 
+  private takePipes(offer: Buffer): void {
+    try {
+      this.pipes = this.state === 'live' ? new DirectPipes(offer, this.stream) : undefined;
+    } catch (error) {
+      this.started.reject(
+        unavailable(`The container's pipes cannot be opened: ${messageOf(error)}.`),
+      );
+    }
+    this.sendFrame(FrameType.Pipes);
+  }
+
   private requestDestroy(): void {
+    this.pipes?.close();
     if (this.state === 'live') {
       this.send(FrameType.Destroy);
       this.state = 'destroying';

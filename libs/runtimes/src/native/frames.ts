@@ -21,6 +21,8 @@ export enum FrameType {
   Destroy,
   Ended,
   NoImage,
+  StartDirect,
+  Pipes,
 }
 
 export interface Frame {

@@ -44,7 +44,7 @@ export class Launcher {
     });
   }
 
-  async start(spec: ContainerSpec, imageFolder: string): Promise<Container> {
+  async start(spec: ContainerSpec, imageFolder: string, isDirect: boolean): Promise<Container> {
     await this.greeted.promise;
     if (!this.isUsable) {
       throw unavailable('The launcher has stopped.');
@@ -57,7 +57,7 @@ export class Launcher {
       this.log,
     );
     this.channels[number] = channel;
-    await channel.start(imageFolder);
+    await channel.start(imageFolder, isDirect);
     return channel;
   }
 

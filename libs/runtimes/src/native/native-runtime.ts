@@ -30,6 +30,9 @@ class NativeRuntime implements Runtime {
   readonly name = 'native';
   readonly defaultImage = HOST_IMAGE;
 
+  /** Whether helpers' streams come straight to us, or through the launcher's own. */
+  isDirect = true;
+
   private current: Launcher | undefined;
   /** The current launcher, and earlier ones that are still being swept up. */
   private readonly launchers = new Set<Launcher>();
@@ -43,7 +46,7 @@ class NativeRuntime implements Runtime {
   async start(spec: ContainerSpec): Promise<Container> {
     checkSpec(spec);
     const imageFolder = this.findImageFolder(spec.image);
-    return this.launcher().start(spec, imageFolder);
+    return this.launcher().start(spec, imageFolder, this.isDirect);
   }
 
   async close(): Promise<void> {
@@ -86,9 +89,14 @@ export async function openNativeRuntime(options: RuntimeOptions): Promise<Runtim
     imagesFolder: resolve(options.dataDir, 'images'),
   };
   const runtime = new NativeRuntime(host, options.log);
+  runtime.isDirect = !options.relaysStreams;
 
   try {
-    const trial = await runtime.start(TRIAL);
+    // A security module may keep the server out of the launcher's /proc.
+    const trial = await runtime.start(TRIAL).catch(() => {
+      runtime.isDirect = false;
+      return runtime.start(TRIAL);
+    });
     await trial.destroy();
     if (trial.unenforced.length > 0) {
       options.log.warn({ unenforced: trial.unenforced }, 'this host cannot enforce everything');
