@@ -2,6 +2,7 @@
 import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
+import { compileC } from '../../tools/compile-c.js';
 import type { Client } from './client.js';
 import { cpuMsOfTree, sideBySide, type Work } from './measure.js';
 
@@ -29,23 +30,41 @@ async function againstEmpty(
     [() => client.send('{ __typename }'), 1000],
   );
   await client.destroy(sandbox);
-  return { work, ms, baseline: 'an empty request', baselineMs };
+  return { work, ms, baseline: `an empty request, ${client.transport}`, baselineMs };
 }
 
 export async function oneCall(client: Client, runtime: string, target?: number): Promise<Row> {
-  const run = (sandbox: string): Promise<void> => client.call(ONE_CALL, sandbox);
+  const run = (sandbox: string): Promise<unknown> => client.call(sandbox, ONE_CALL);
   return { ...(await againstEmpty(client, `one call, ${runtime}`, run, 1000)), target };
 }
 
-export async function forkExitWait(client: Client): Promise<Row> {
+const FORK = 'fork(sandbox: $id, as: "child")';
+const CHILD_LIFE = [
+  FORK,
+  '_exit(sandbox: $id, process: "child", status: 0)',
+  'waitpid(sandbox: $id, pid: "child")',
+];
+
+export async function forkExitWait(client: Client, requests: 1 | 3): Promise<Row> {
   const run = async (sandbox: string): Promise<void> => {
-    await client.call('fork(sandbox: $id, as: "child")', sandbox);
-    await client.call('_exit(sandbox: $id, process: "child", status: 0)', sandbox, 'ENDED');
-    await client.call('waitpid(sandbox: $id, pid: "child")', sandbox);
+    for (const calls of requests === 1 ? [CHILD_LIFE] : CHILD_LIFE.map((call) => [call])) {
+      await client.call(sandbox, ...calls);
+    }
   };
+  const work = `fork, _exit and waitpid, in ${requests === 1 ? 'one request' : 'three requests'}`;
+  return { ...(await againstEmpty(client, work, run, 200)), target: 8 };
+}
+
+/** The kernel's own share of the figure above, which differs greatly between machines. */
+export async function bareFork({ baseline, baselineMs }: Row): Promise<Row> {
+  const output = 'dist/test/bench/bare-fork';
+  compileC({ sources: ['test/bench/bare-fork.c'], output });
+  const { stdout } = await promisify(execFile)(output);
   return {
-    ...(await againstEmpty(client, 'fork, _exit and waitpid, as three requests', run, 200)),
-    target: 8,
+    work: 'the same three in plain C, with no callbox',
+    ms: Number(stdout),
+    baseline,
+    baselineMs,
   };
 }
 
@@ -64,7 +83,7 @@ export function batchOfCalls(client: Client): Promise<Row> {
 export async function wholeLife(client: Client, dockerHost: string, image: string): Promise<Row> {
   const life: Work = async () => {
     const sandbox = await client.create();
-    await client.call(ONE_CALL, sandbox);
+    await client.call(sandbox, ONE_CALL);
     await client.destroy(sandbox);
   };
   const args = [
@@ -101,15 +120,17 @@ export async function blockedProcesses(client: Client): Promise<Row> {
   };
 
   const sandbox = await client.create();
-  await client.call('pipe(sandbox: $id, as: "pipe")', sandbox);
+  await client.call(sandbox, 'pipe(sandbox: $id, as: "pipe")');
   const baselineMs = await cpuWhileQuiet();
   for (let count = 0; count < 100; count++) {
-    await client.call('fork(sandbox: $id, as: "child")', sandbox);
-    await client.call(
-      'read(sandbox: $id, process: "child", fd: "pipe.0", count: 1, waitMs: 0)',
+    const { read } = await client.call(
       sandbox,
-      'BLOCKED',
+      FORK,
+      'read(process: "child", fd: "pipe.0", count: 1, waitMs: 0)',
     );
+    if (read?.state !== 'BLOCKED') {
+      throw new Error('A read from an empty pipe did not block.');
+    }
   }
   const ms = await cpuWhileQuiet();
   await client.destroy(sandbox);

@@ -3,45 +3,45 @@ import type { TestServer } from '../support/server.js';
 
 type Data = Record<string, Record<string, unknown> | undefined>;
 
-/** The lightest client that Node has, on one kept connection, so that the baseline flatters nothing. */
+/**
+ * A client's own cost is part of both sides of a ratio, so each is measured with two: the one that
+ * programs commonly use, and the lightest that Node has.
+ */
+export const TRANSPORTS = ['fetch', 'node:http'] as const;
+
+export type Transport = (typeof TRANSPORTS)[number];
+
 export class Client {
   private readonly agent = new Agent({ keepAlive: true, maxSockets: 1 });
   private readonly url: URL;
+  private readonly headers: Record<string, string>;
 
-  constructor(readonly server: TestServer) {
+  constructor(
+    readonly server: TestServer,
+    readonly transport: Transport,
+  ) {
     this.url = new URL(server.url);
+    this.headers = { 'content-type': 'application/json', authorization: `Bearer ${server.key}` };
   }
 
-  send(query: string, variables: object = {}): Promise<Data> {
-    const { hostname, port, pathname: path } = this.url;
-    const headers = {
-      'content-type': 'application/json',
-      authorization: `Bearer ${this.server.key}`,
-    };
-
-    return new Promise((resolve, reject) => {
-      request({ hostname, port, path, method: 'POST', headers, agent: this.agent }, (response) => {
-        const chunks: Buffer[] = [];
-        response.on('data', (chunk: Buffer) => chunks.push(chunk));
-        response.on('end', () => {
-          const text = Buffer.concat(chunks).toString();
-          const { data, errors } = JSON.parse(text) as { data: Data; errors?: unknown };
-          return errors ? reject(new Error(text)) : resolve(data);
-        });
-      })
-        .on('error', reject)
-        .end(JSON.stringify({ query, variables }));
-    });
-  }
-
-  /** Sends one call, and makes sure that it really ended as `expected` says. */
-  async call(call: string, sandbox: string, expected: string = 'RETURNED'): Promise<void> {
-    const { result } = await this.send(`mutation ($id: ID) { result: ${call} { state errno } }`, {
-      id: sandbox,
-    });
-    if (result?.state !== expected || result.errno !== null) {
-      throw new Error(`${call} gave ${JSON.stringify(result)}`);
+  async send(query: string, variables: object = {}): Promise<Data> {
+    const body = JSON.stringify({ query, variables });
+    const text = await (this.transport === 'fetch' ? this.fetch(body) : this.post(body));
+    const { data, errors } = JSON.parse(text) as { data: Data; errors?: unknown };
+    if (errors) {
+      throw new Error(text);
     }
+    return data;
+  }
+
+  /** Sends the calls in one request, and makes sure that none failed. */
+  async call(sandbox: string, ...calls: string[]): Promise<Data> {
+    const fields = calls.map((call) => `${call} { state errno }`).join(' ');
+    const data = await this.send(`mutation ($id: ID) { ${fields} }`, { id: sandbox });
+    if (Object.values(data).some((result) => result?.errno !== null)) {
+      throw new Error(`A call failed: ${JSON.stringify(data)}`);
+    }
+    return data;
   }
 
   async create(): Promise<string> {
@@ -52,7 +52,29 @@ export class Client {
     await this.send('mutation ($id: ID!) { destroySandbox(id: $id) }', { id });
   }
 
-  close(): void {
-    this.agent.destroy();
+  private async fetch(body: string): Promise<string> {
+    return (await fetch(this.server.url, { method: 'POST', headers: this.headers, body })).text();
+  }
+
+  private post(body: string): Promise<string> {
+    const { hostname, port, pathname: path } = this.url;
+    const options = {
+      hostname,
+      port,
+      path,
+      method: 'POST',
+      headers: this.headers,
+      agent: this.agent,
+    };
+
+    return new Promise((resolve, reject) => {
+      request(options, (response) => {
+        const chunks: Buffer[] = [];
+        response.on('data', (chunk: Buffer) => chunks.push(chunk));
+        response.on('end', () => resolve(Buffer.concat(chunks).toString()));
+      })
+        .on('error', reject)
+        .end(body);
+    });
   }
 }

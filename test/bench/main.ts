@@ -5,6 +5,7 @@ import { ensureDockerd, stopEngines } from '../support/engines.js';
 import { has } from '../support/prerequisites.js';
 import { startServer } from '../support/server.js';
 import {
+  bareFork,
   batchOfCalls,
   blockedProcesses,
   forkExitWait,
@@ -12,7 +13,7 @@ import {
   type Row,
   wholeLife,
 } from './cases.js';
-import { Client } from './client.js';
+import { Client, TRANSPORTS } from './client.js';
 
 function asRatio(ratio: number): string {
   return ratio < 0.5 && ratio > 0 ? `1/${(1 / ratio).toFixed(1)}` : ratio.toFixed(2);
@@ -37,12 +38,11 @@ async function withServer<T>(
   runtime: RuntimeName,
   work: (client: Client) => Promise<T>,
 ): Promise<T> {
-  const client = new Client(await startServer({ CALLBOX_RUNTIME: runtime }));
+  const server = await startServer({ CALLBOX_RUNTIME: runtime });
   try {
-    return await work(client);
+    return await work(new Client(server, 'fetch'));
   } finally {
-    client.close();
-    await client.server.stop();
+    await server.stop();
   }
 }
 
@@ -64,8 +64,13 @@ console.log(
 );
 
 await withServer('native', async (client) => {
-  print(await oneCall(client, 'native', 2));
-  print(await forkExitWait(client));
+  for (const each of TRANSPORTS.map((transport) => new Client(client.server, transport))) {
+    print(await oneCall(each, 'native', 2));
+    print(await forkExitWait(each, 1));
+    const apart = await forkExitWait(each, 3);
+    print(apart);
+    print(await bareFork(apart));
+  }
   print(await batchOfCalls(client));
   print(await blockedProcesses(client));
 
