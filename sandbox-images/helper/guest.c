@@ -195,16 +195,20 @@ static void leave_restartable_sequences(void) {
 
 static int set_up(const struct identity *identity) {
     // Like a job that a shell started, it leads a process group of its own.
-    if (volunteer_for_oom_killer() < 0 || replace_descriptors() < 0 || lower_limits() < 0 ||
-        setpgid(0, 0) < 0 || assume(identity) < 0) {
+    if (replace_descriptors() < 0 || lower_limits() < 0 || setpgid(0, 0) < 0 ||
+        assume(identity) < 0) {
         return -1;
     }
 
     umask(022);
     leave_restartable_sequences();
     prctl(PR_SET_NAME, "controlled");
-    // Last, because from here on other processes of its user may look into it.
+    // This late, because from here on other processes of its user may look into it.
     prctl(PR_SET_DUMPABLE, 1);
+    // Until then its files in /proc were root's, and a sandbox with a single id has no root.
+    if (volunteer_for_oom_killer() < 0) {
+        return -1;
+    }
 
     sigset_t none;
     sigemptyset(&none);

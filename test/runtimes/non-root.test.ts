@@ -1,8 +1,10 @@
 // The launcher runs as nobody, in a mount namespace where /etc/subuid and /etc/subgid are the
 // test's own.
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
-import type { Runtime } from '#runtimes';
+import { programPath, type Runtime } from '#runtimes';
+import { Inspection, NO_OBSERVATION, Sandboxes } from '#sandbox';
+import { CALLS } from '#syscalls';
 import { DOCKER_HOST, Fixture, LIMITS, startProbe } from './fixture.js';
 
 const RANGE_IDS = 65536;
@@ -11,15 +13,44 @@ const AS_NOBODY = 'setpriv --reuid=65534 --regid=65534 --clear-groups';
 
 const fixture = new Fixture();
 
-function openAsNobody(ranges: number, privileges = ''): Promise<Runtime> {
+function openAsNobody(ranges: number, privileges = '', more = {}): Promise<Runtime> {
   const grants = fixture.write(`65534:${FIRST_GRANTED_ID}:${ranges * RANGE_IDS}\n`);
   const script = fixture.write(
     `for file in /etc/subuid /etc/subgid; do [ ! -e $file ] || mount --bind ${grants} $file; done
      exec ${AS_NOBODY} ${privileges} "$@"`,
   );
   const { launcherPath } = fixture.wrapLauncher(`unshare --mount sh ${script}`);
-  return fixture.open('native', { launcherPath });
+  return fixture.open('native', { launcherPath, ...more });
 }
+
+test.each([0, 1])(
+  'the real helper serves a user with %i ranges of subordinate ids',
+  async (ranges) => {
+    const helperPath = fixture.path(`helper-${ranges}`);
+    copyFileSync(programPath('helper'), helperPath);
+    const runtime = await openAsNobody(ranges, '', { helperPath });
+    const log = { debug() {}, info() {}, warn() {} };
+    const sandboxes = new Sandboxes({ runtime, defaultImage: 'host', maxSandboxes: 2, log });
+    const box = await sandboxes.create({ files: [{ path: 'locked', data: 'x', mode: '0' }] });
+    const call = (name, args) =>
+      box.calls.call(
+        { definition: CALLS.get(name), args },
+        { ...NO_OBSERVATION, explanation: true },
+      );
+
+    expect((await call('open', { path: 'locked' })).explanation).toMatch('lacks read permission');
+    await call('open', { path: '/proc/self/oom_score_adj' });
+    expect((await call('read', { fd: 3, count: 9 })).data.text).toBe('1000\n');
+    expect((await call('open', { path: '/proc/1/mem' })).errno).toBe('EACCES');
+    await call('fork', {});
+    const [, child] = await new Inspection(box).processes();
+    expect(await child.descriptors()).toHaveLength(4);
+
+    const asRoot = await sandboxes.create({ uid: 0 }).catch((error) => error);
+    expect(asRoot).toMatchObject(ranges === 0 ? { code: 'BAD_USER_INPUT' } : { uid: 0 });
+    await sandboxes.close();
+  },
+);
 
 describe('for a user with no subordinate ids', () => {
   test('the helper is user 1000, the only one, and still has its capabilities', async () => {
