@@ -29,6 +29,8 @@ void channel_create(void) {
 
     // One huge page would make every process cost two megabytes. Not every kernel has them.
     madvise(mailbox, sizeof *mailbox, MADV_NOHUGEPAGE);
+    // A child needs nothing that is in it, and copying it on write would cost both sides a fault.
+    madvise(mailbox, sizeof *mailbox, MADV_WIPEONFORK);
 
     // Mapped second, so that it lies just below the mailbox and fork has one page table for both.
     channel = map(sizeof *channel, PROT_READ | PROT_WRITE, MAP_SHARED);
@@ -85,5 +87,6 @@ int16_t current_cpu(void) {
 void spin_until(const struct slot *slot, enum slot_state state) {
     int64_t deadline = monotonic_ns() + SPIN_NS;
     while (slot->state != state && monotonic_ns() < deadline) {
+        // No pause instruction: in a virtual machine, a loop of them exits to the host.
     }
 }

@@ -58,7 +58,8 @@ static void pause_for(const struct process *process) {
 
 enum outcome flight_await(struct process *process) {
     struct slot *slot = process->slot;
-    if (slot->cpu >= 0 && slot->cpu != current_cpu()) {
+    bool is_slow = process->flight.child || process->flight.execs || process->flight.exits;
+    if (!is_slow && slot->cpu >= 0 && slot->cpu != current_cpu()) {
         spin_until(slot, SLOT_DONE);
     }
 
