@@ -154,7 +154,7 @@ void flight_check(struct process *process) {
     }
 }
 
-void flight_collect(void) {
+void flight_collect_signals(void) {
     for (size_t index = 0; index < DELIVERY_CELLS; index++) {
         struct delivery *cell = &channel->deliveries[index];
         if (cell->state == CELL_FULL) {
@@ -165,6 +165,10 @@ void flight_collect(void) {
             stream_send(MESSAGE_SIGNAL, &event);
         }
     }
+}
+
+void flight_collect(void) {
+    flight_collect_signals();
 
     for (uint32_t index = 0; index < process_count(); index++) {
         struct process *process = process_at(index);

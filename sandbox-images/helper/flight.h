@@ -13,7 +13,10 @@ enum outcome flight_report(struct process *process, enum outcome outcome, struct
 // Looks at one process, after something suggests that it ended, and reports a detached call.
 void flight_check(struct process *process);
 
-// Reports the detached calls that have returned or execed, and the signals that were recorded.
+// Reports the signals that were recorded.
+void flight_collect_signals(void);
+
+// The same, and the detached calls that have returned or execed.
 void flight_collect(void);
 
 // An exec rings no doorbell, so a detached one has to be polled for.

@@ -5,6 +5,7 @@
 #include "support.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -41,29 +42,35 @@ int output_attach(void) {
     return 0;
 }
 
-static void drain(struct sink *sink) {
+static void forward(struct sink *sink) {
     static struct buffer message;
 
-    for (int round = 0; round < READS_PER_DRAIN; round++) {
-        buffer_clear(&message);
-        put_u8(&message, (uint8_t)sink->guest_fd);
-        ssize_t count = read(sink->ends[0], buffer_reserve(&message, READ_BYTES), READ_BYTES);
-        if (count <= 0) {
-            return;
-        }
+    buffer_clear(&message);
+    put_u8(&message, (uint8_t)sink->guest_fd);
+    ssize_t count = read(sink->ends[0], buffer_reserve(&message, READ_BYTES), READ_BYTES);
 
-        size_t room = OUTPUT_BYTES + 1 - sink->forwarded;
+    size_t room = OUTPUT_BYTES + 1 - sink->forwarded;
+    if (count > 0 && room > 0) {
         size_t kept = (size_t)count < room ? (size_t)count : room;
-        if (kept > 0) {
-            sink->forwarded += kept;
-            message.size += kept;
-            stream_send(MESSAGE_OUTPUT, &message);
-        }
+        sink->forwarded += kept;
+        message.size += kept;
+        stream_send(MESSAGE_OUTPUT, &message);
     }
 }
 
+// A sendfile that waits for its source holds the lock of the pipe that it writes to. Even a
+// non-blocking read waits for that lock, but poll does not.
 void output_drain(void) {
-    for (struct sink *sink = sinks; sink < sinks + COUNT_OF(sinks); sink++) {
-        drain(sink);
+    struct pollfd ready[COUNT_OF(sinks)];
+    for (size_t index = 0; index < COUNT_OF(sinks); index++) {
+        ready[index] = (struct pollfd){.fd = sinks[index].ends[0], .events = POLLIN};
+    }
+
+    for (int round = 0; round < READS_PER_DRAIN && poll(ready, COUNT_OF(ready), 0) > 0; round++) {
+        for (size_t index = 0; index < COUNT_OF(sinks); index++) {
+            if (ready[index].revents & POLLIN) {
+                forward(&sinks[index]);
+            }
+        }
     }
 }

@@ -8,6 +8,7 @@
 // The run stops after the first step that needs the server: one that sleeps, is refused, or fails
 // when asked to stop there.
 #include "flight.h"
+#include "output.h"
 #include "requests.h"
 #include "stream.h"
 #include "support.h"
@@ -168,12 +169,19 @@ static bool run_step(struct run *run) {
 void handle_run(struct reader *request, struct buffer *reply) {
     struct run run = {.request = request, .reply = reply};
     int64_t deadline = monotonic_ns() + RUN_NS;
+    size_t replied = 0;
     buffer_clear(&results);
 
     for (uint32_t left = take_count(request, MAX_STEPS); left > 0; left--) {
         run.more_follow = left > 1;
-        if (!run_step(&run) || reply->size > REPLY_BYTES || monotonic_ns() > deadline) {
+
+        // Done first, since this call could lock the output, or have to wait for room in either.
+        output_drain();
+        flight_collect_signals();
+
+        if (!run_step(&run) || replied + reply->size > REPLY_BYTES || monotonic_ns() > deadline) {
             return;
         }
+        replied += stream_send_part(reply);
     }
 }

@@ -72,6 +72,10 @@ static void put_target(struct scan *scan, int directory, const char *name,
     scan->reply->size += size < 0 ? 0 : (size_t)size;
     close_bytes(scan->reply, start);
 
+    // Targets count as paths, or a tree of long links would be too large a reply.
+    size_t length = scan->reply->size - start;
+    scan->path_bytes -= length < scan->path_bytes ? length : scan->path_bytes;
+
     // Linux has no way to read a link that spares its atime, so put the old one back.
     struct stat after;
     if (fstatat(directory, name, &after, AT_SYMLINK_NOFOLLOW) == 0 &&

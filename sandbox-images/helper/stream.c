@@ -74,8 +74,11 @@ void stream_send(enum message_type type, struct buffer *payload) {
     buffer_clear(payload);
 }
 
-void stream_send_part(struct buffer *reply) {
-    if (reply->size >= PART_BYTES) {
-        stream_send(MESSAGE_PART, reply);
+size_t stream_send_part(struct buffer *reply) {
+    size_t size = reply->size;
+    if (size < PART_BYTES) {
+        return 0;
     }
+    stream_send(MESSAGE_PART, reply);
+    return size;
 }

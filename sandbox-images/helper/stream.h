@@ -13,4 +13,5 @@ void stream_receive(request_handler *handle);
 void stream_send(enum message_type type, struct buffer *payload);
 
 // Sends a long reply's bytes so far as a part, once there are enough, so that memory stays flat.
-void stream_send_part(struct buffer *reply);
+// Returns how many bytes it sent.
+size_t stream_send_part(struct buffer *reply);

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from '@jest/globals';
 import { furnished, run, statOf } from '../support/furnished.js';
-import { sandbox } from '../support/index.js';
+import { mutate, sandbox } from '../support/index.js';
 
 const MB = 1 << 20;
 
@@ -245,4 +245,17 @@ test('/proc is not entered, and its files are not read', async () => {
   expect(await box.tree('sha256 content { size }', '/proc/uptime')).toEqual([
     { sha256: null, content: null },
   ]);
+});
+
+test('a tree of very many long links is cut short', async () => {
+  const box = await sandbox();
+  await box.symlink({ target: 'x'.repeat(4095), path: 'link' });
+  const links = Array.from({ length: 9000 }, (_, index) => ({
+    link: { oldPath: 'link', newPath: `${index}` },
+  }));
+  await mutate('batch', { sandbox: box.id, calls: links }, 'roundTrips');
+
+  const { snapshot } = await box.query('snapshot { truncated entries { target } }');
+  expect(snapshot.truncated).toBe(true);
+  expect(snapshot.entries[0].target).toHaveLength(4095);
 });

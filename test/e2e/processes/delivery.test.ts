@@ -97,3 +97,12 @@ test('fork keeps handlers, and exec keeps only the mask and what is ignored', as
   });
   expect(stdout).toMatch(/SigBlk:\t0+4\nSigIgn:\t0+2\nSigCgt:\t0+\n/);
 });
+
+test('a batch records every one of many signals without pausing', async () => {
+  const box = await sandbox();
+  await box.sigaction({ signal: 'SIGUSR1', handler: 'RECORD' });
+  const batch = await box.batch(Array(300).fill({ raise: { signal: 'SIGUSR1' } }));
+
+  expect(batch.roundTrips).toBe(1);
+  expect((await box.query('processes { signals }')).processes[0].signals).toHaveLength(300);
+});

@@ -33,3 +33,17 @@ test('output is cut at 1 MiB, and the writer is never held up', async () => {
     stderr: { size: 1, truncated: false },
   });
 });
+
+test('a sendfile that is blocked on its way to stdout holds up nothing else', async () => {
+  const box = await sandbox();
+  await box.batch([
+    { socketpair: { type: 'SOCK_STREAM', as: 's' } },
+    { fork: { as: 'child' } },
+    { write: { fd: 1, data: 'one ' } },
+    { sendfile: { outFd: 1, inFd: 's.0', count: 9, waitMs: 0 } },
+  ]);
+
+  expect((await box.query('stdout { text }')).stdout.text).toBe('one ');
+  await box.in('child').write({ fd: 's.1', data: 'two' });
+  expect((await box.query('stdout { text }')).stdout.text).toBe('one two');
+});
