@@ -64,7 +64,7 @@ export class Sandbox {
         spawn(connection, { ...spec.owner, groups: [] }),
       ]);
       const sandbox = new Sandbox(spec, container, connection, target, firstPid);
-      await writeFiles(connection, files, spec.owner);
+      await writeFiles(connection, files, spec.owner, spec.limits);
       return sandbox;
     } catch (error) {
       connection.end(new CallboxError('UNAVAILABLE', 'The sandbox did not start.'));
@@ -114,7 +114,7 @@ export class Sandbox {
   }
 
   async writeFiles(inputs: readonly FileInput[]): Promise<void> {
-    await writeFiles(this.connection, prepareFiles(inputs), this);
+    await writeFiles(this.connection, prepareFiles(inputs), this, this.limits);
   }
 
   /** Returns its pid. */

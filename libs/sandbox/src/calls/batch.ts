@@ -15,7 +15,7 @@ import { baselineFor, looksAtFiles, type Observation } from './observer.js';
 import type { PlannedCall } from './plan.js';
 import { CallReport } from './report.js';
 
-/** A run is cut once it has this much to send, since the helper holds it in the sandbox's memory. */
+/** A run is cut before it has more to send, since the helper holds it in the sandbox's memory. */
 const RUN_BYTES = 4 << 20;
 
 export interface BatchTools {
@@ -58,7 +58,8 @@ export class Batch {
     private readonly options: BatchOptions,
   ) {}
 
-  async run(): Promise<void> {
+  /** `onSleep` gets the number of each step that has to be waited for. */
+  async run(onSleep?: (step: number) => void): Promise<void> {
     const { tree, explain } = this.tools;
     const { observation, stopOnError } = this.options;
 
@@ -70,6 +71,7 @@ export class Batch {
       const [call, planned] = await this.start(next);
       if (!call.isOver) {
         call.baseline = baseline;
+        onSleep?.(this.reports.length);
         await call.wait(planned.waitMs);
       }
 
@@ -169,17 +171,18 @@ export class Batch {
 
     for (let planned = this.calls[start]; planned; planned = this.calls[start + orders.length]) {
       const { prepared: call, process } = planned;
-      const mustStartRun = call.encoder.isProvisional || !this.isReady(planned, start);
+      bytes += call.encoder.input.length + 17 * call.encoder.patches.length;
+      const mustStartRun =
+        bytes > RUN_BYTES || call.encoder.isProvisional || !this.isReady(planned, start);
       if (typeof call.plan === 'function' || (orders.length > 0 && mustStartRun)) {
         break;
       }
       orders.push({ call, step: call.plan, process, stopOnError: stopsOnError });
 
-      bytes += call.encoder.input.length + 17 * call.encoder.patches.length;
       const isListUsed = call.definition.bindsEach !== undefined && planned.binds.length > 1;
       const mustEndRun =
         isListUsed || (call.isAdjusted && (stopsOnError || planned.binds.length > 0));
-      if (mustEndRun || orders.length >= most || bytes >= RUN_BYTES) {
+      if (mustEndRun || orders.length >= most) {
         break;
       }
     }

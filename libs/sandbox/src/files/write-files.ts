@@ -13,13 +13,15 @@ import type { HelperConnection } from '../helper/connection.js';
 import { Request } from '../helper/protocol.js';
 import type { Owner } from '../helper/setup.js';
 import { FrameWriter } from '../helper/wire.js';
-import { checkCount, MAX_FILES } from '../limits.js';
+import { checkCount, MAX_FILES, type SandboxLimits } from '../limits.js';
 import { absolutePath } from './paths.js';
 
 /** Files go in requests of about this size, which the helper holds in the sandbox's memory. */
 const REQUEST_BYTES = 512 << 10;
 const MAX_FILE_BYTES = 24 << 20;
 const MAX_PATH_BYTES = 64 << 10;
+/** Left for the helper and the processes. */
+const SPARE_MEMORY_MB = 4;
 
 export interface FileInput {
   readonly path: BytesValue;
@@ -70,16 +72,33 @@ function failure(file: NewFile | undefined, index: number, errno: string): Callb
   return error.at(`files[${index}]`, { errno, completed: index });
 }
 
+/** The helper holds a whole file while it writes it, so sending one that cannot fit could kill it. */
+function shortageFor({ data }: NewFile, { diskMb, memoryMb }: SandboxLimits): string | undefined {
+  const sizeMb = data.length / 2 ** 20;
+  if (sizeMb > diskMb) {
+    return 'ENOSPC';
+  }
+  return 2 * sizeMb + SPARE_MEMORY_MB > memoryMb ? 'ENOMEM' : undefined;
+}
+
 /** Writes in order. A file that cannot be written keeps its old content, and stops the rest. */
 export async function writeFiles(
   connection: HelperConnection,
   files: readonly NewFile[],
   owner: Owner,
+  limits: SandboxLimits,
 ): Promise<void> {
   for (let next = 0; next < files.length;) {
     const start = next;
     const frame = new FrameWriter(Request.PUT).u32(owner.uid).u32(owner.gid);
     for (let file = files[next]; file && frame.size < REQUEST_BYTES; file = files[++next]) {
+      const shortage = shortageFor(file, limits);
+      if (shortage && next === start) {
+        throw failure(file, next, shortage);
+      }
+      if (shortage) {
+        break;
+      }
       frame.string(file.path).u32(file.mode).bytes(file.data);
     }
 
