@@ -5,6 +5,7 @@ export type { BatchReport, CallReport } from './calls/report.js';
 export { scopeOf, type Snapshot, type SnapshotArgs } from './files/file-tree.js';
 export type { Detail } from './files/scan.js';
 export type { FileInput } from './files/write-files.js';
+export type { Descriptor } from './inspect/descriptor-table.js';
 export { Inspection } from './inspect/inspection.js';
 export type { HeldLock } from './inspect/locks.js';
 export type { ProcessView } from './inspect/process-view.js';

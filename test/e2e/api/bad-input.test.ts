@@ -144,3 +144,14 @@ test.each([
     message: expect.stringContaining(text),
   });
 });
+
+test('a response that would be too large is refused, and the sandbox carries on', async () => {
+  const box = await sandbox();
+  await box.write({ fd: 1, data: { base64: Buffer.alloc(1 << 20).toString('base64') } });
+  const copies = Array.from({ length: 1000 }, (_, index) => `copy${index}: text`);
+
+  await expect(box.query(`stdout { ${copies.join(' ')} }`)).rejects.toMatchObject({
+    code: 'LIMIT_EXCEEDED',
+  });
+  expect((await box.getcwd()).errno).toBeNull();
+});

@@ -5,14 +5,16 @@ import {
 } from '@apollo/server/plugin/disabled';
 import type { ApolloDriverConfig } from '@nestjs/apollo';
 import type { FastifyReply } from 'fastify';
-import { execute, type ExecutionArgs, type ExecutionResult } from 'graphql';
+import { execute, type ExecutionArgs, type ExecutionResult, GraphQLError, parse } from 'graphql';
 import { WebSocketServer } from 'ws';
+import { messageOf } from '#errors';
 import type { Sandboxes } from '#sandbox';
 import { callResolvers } from '../resolvers/catalog-resolvers.js';
 import { typeDefinitions } from '../schema/index.js';
 import type { Services } from '../services.js';
 import { errorFormatter } from './errors.js';
 import { type RequestContext, RequestScope } from './request-scope.js';
+import { LARGE_FIELDS } from './response-size.js';
 import { SCALARS } from './scalars.js';
 
 export const GRAPHQL_PATH = '/graphql';
@@ -36,6 +38,16 @@ async function executeAndClose(args: ExecutionArgs): Promise<ExecutionResult> {
     return await execute(args);
   } finally {
     (args.contextValue as RequestContext).scope.close();
+  }
+}
+
+/** graphql-ws would close the socket, and with it every other operation, over a syntax error. */
+function syntaxErrorsIn(query: string): GraphQLError[] | undefined {
+  try {
+    parse(query, { maxTokens: MAX_QUERY_TOKENS, noLocation: true });
+    return undefined;
+  } catch (error) {
+    return [new GraphQLError(messageOf(error), { extensions: { code: 'GRAPHQL_PARSE_FAILED' } })];
   }
 }
 
@@ -67,13 +79,15 @@ export function graphqlOptions({
       maxPayload: settings.maxBodyMb << 20,
     }),
     onConnect: (context: SocketContext) => !authenticator.refusalOf(authorizationOf(context)),
+    onSubscribe: (_context: unknown, _id: string, { query }: { query: string }) =>
+      syntaxErrorsIn(query),
     execute: executeAndClose,
   };
 
   return {
     path: GRAPHQL_PATH,
     typeDefs: typeDefinitions(),
-    resolvers: { ...SCALARS, ...callResolvers() },
+    resolvers: { ...SCALARS, ...LARGE_FIELDS, ...callResolvers() },
     context: (_request: unknown, reply: unknown) => contextFor(sandboxes, reply),
     subscriptions: { 'graphql-ws': socketOptions },
     formatError: errorFormatter(log),

@@ -1,4 +1,7 @@
+import { limitExceeded } from '#errors';
 import type { Sandbox, Sandboxes, SandboxOptions } from '#sandbox';
+
+const MAX_RESPONSE_BYTES = 256 << 20;
 
 export interface RequestContext {
   readonly scope: RequestScope;
@@ -8,6 +11,7 @@ export interface RequestContext {
 export class RequestScope {
   private currentId: string | undefined;
   private isClosed = false;
+  private responseBytes = 0;
   private readonly throwaways: string[] = [];
 
   constructor(private readonly sandboxes: Sandboxes) {}
@@ -30,6 +34,16 @@ export class RequestScope {
     return this.currentId === undefined
       ? this.create({}, true)
       : this.sandboxes.get(this.currentId);
+  }
+
+  /** Counts bytes towards the response, and throws once it is too large. */
+  spend(bytes: number): void {
+    this.responseBytes += bytes;
+    if (this.responseBytes > MAX_RESPONSE_BYTES) {
+      throw limitExceeded(
+        `A response may hold ${MAX_RESPONSE_BYTES} bytes. Select less, or split the request.`,
+      );
+    }
   }
 
   /** The response is complete, or the client has left and will never read it. */
