@@ -42,9 +42,17 @@ export function errorFormatter(
       return { ...formatted, ...toGraphQL(cause) };
     }
 
-    // An argument that only turns out wrong once its variables are known has no code of Apollo's.
-    const isBadArgument = cause instanceof GraphQLError && cause.message.startsWith('Argument "');
-    if (isBadArgument || REFUSED_BY_APOLLO.includes(formatted.extensions?.code)) {
+    // Over a WebSocket, what a scalar or a subscription threw is still wrapped.
+    if (cause instanceof GraphQLError && cause.originalError instanceof CallboxError) {
+      const { code, details } = cause.originalError;
+      return { ...formatted, ...toGraphQL(new CallboxError(code, formatted.message, details)) };
+    }
+
+    // A variable over a WebSocket, and an argument that only turns out wrong once its variables
+    // are known, have no code of Apollo's.
+    const isBadValue =
+      cause instanceof GraphQLError && /^(Argument|Variable) "/.test(cause.message);
+    if (isBadValue || REFUSED_BY_APOLLO.includes(formatted.extensions?.code)) {
       const code = /contains more th\w+ \d+ tokens/.test(formatted.message)
         ? 'LIMIT_EXCEEDED'
         : 'BAD_USER_INPUT';
