@@ -233,3 +233,11 @@ fails('fcntl', 'EBUSY', 'to shrink a pipe below what it holds', async () => {
   ]);
   return box.fcntl({ fd: 'p.1', cmd: 'F_SETPIPE_SZ', arg: 1 });
 });
+
+works('fcntl', 'takes the 0 that C programs pass to commands with no argument', async () => {
+  const box = await furnished();
+  for (const cmd of ['F_GETFD', 'F_GETFL', 'F_GETOWN']) {
+    const { trace } = await box.fcntl({ fd: 'r', cmd });
+    expect(await box.fcntl({ fd: 'r', cmd, arg: 0 })).toMatchObject({ errno: null, trace });
+  }
+});

@@ -51,6 +51,7 @@ const LOCK = 'For the lock commands.';
 const hint = cell('uint64_t', 'stdint.h', writeHint);
 
 const number = optional('arg', long, 'The argument as a plain number. Left out: 0.');
+const ignored: typeof number = { ...number, show: () => undefined };
 const setLock = [inStruct('lock', recordLock, LOCK)];
 const getLock: Param[] = [
   {
@@ -69,6 +70,10 @@ const argument = commandParam({
   forms: {
     F_DUPFD: [number],
     F_DUPFD_CLOEXEC: [number],
+    // C programs often pass these a 0, which the kernel ignores.
+    F_GETFD: [ignored],
+    F_GETFL: [ignored],
+    F_GETOWN: [ignored],
     F_SETFD: [value('flags', descriptorFlags, FLAGS), number],
     F_SETFL: [value('flags', openFlags, FLAGS), number],
     F_GETLK: getLock,
