@@ -187,3 +187,65 @@ test('a WebSocket needs the key, and its throwaway sandboxes end with their oper
     gql(`{ sandbox(id: "${value.data.createSandbox.id}") { id } }`),
   ).rejects.toMatchObject({ code: 'NOT_FOUND' });
 });
+
+test('the name of a call that has just been woken can be used at once', async () => {
+  const box = await sandbox({ limits: { cpus: 0.1 } });
+  await box.batch([{ mkfifo: { path: 'p' } }, { fork: { as: 'child' } }]);
+  // At the lowest priority, the woken process is slow to get its turn.
+  await box.setpriority({ priority: 19 });
+
+  for (let round = 0; round < 30; round++) {
+    const { used } = await gql(`mutation {
+      open(sandbox: "${box.id}", path: "p", as: "end${round}", waitMs: 0) { state }
+      wake: open(process: "child", path: "p", flags: [O_WRONLY], as: "other") { ret }
+      used: close(fd: "end${round}") { ret }
+      close(process: "child", fd: "other") { ret }
+    }`);
+    expect(used.ret).toBe(0);
+  }
+});
+
+test('a batch that is blocked does not hold up a process that it has finished with', async () => {
+  const { box, child } = await withPipe();
+  const batch = box.batch([
+    { getpid: { process: 'child' } },
+    { read: { ...READ, waitMs: 20_000 } },
+  ]);
+  while (!(await box.query('history { state }')).history.some(({ state }) => state === 'BLOCKED'));
+
+  await child.write({ fd: 'p.1', data: 'x' });
+  expect((await batch).results[1]).toMatchObject({ state: 'RETURNED', ret: 1 });
+});
+
+test('a library function that its process refused is not in the history', async () => {
+  const { box, child } = await withPipe();
+  await child._exit({ status: 0 });
+
+  await expect(child.execvp({ file: 'true', argv: ['true'] })).rejects.toMatchObject({
+    code: 'PROCESS_GONE',
+  });
+  expect((await box.query('history(last: 1) { call }')).history).toEqual([{ call: '_exit' }]);
+});
+
+test('a bad request over a WebSocket is BAD_USER_INPUT, and the socket carries on', async () => {
+  const withMode = 'mutation ($mode: Mode!) { mkdir(path: "a", mode: $mode) { ret } }';
+  const requests = [
+    { query: 'mutation {' },
+    { query: 'mutation { mkdir(path: "a", mode: 644) { ret } }' },
+    { query: withMode },
+    { query: withMode, variables: { mode: 644 } },
+  ];
+
+  await withSocket(server.key, async (client) => {
+    for (const request of requests) {
+      const errors = await client
+        .iterate(request)
+        .next()
+        .then(
+          ({ value }) => value.errors,
+          (refusal) => refusal,
+        );
+      expect(errors[0].extensions.code).toBe('BAD_USER_INPUT');
+    }
+  });
+});

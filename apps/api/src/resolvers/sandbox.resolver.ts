@@ -83,7 +83,8 @@ export class SandboxResolver {
   }
 
   @ResolveField()
-  names(@Parent() sandbox: Sandbox): { name: string; value: bigint }[] {
+  async names(@Parent() sandbox: Sandbox): Promise<{ name: string; value: bigint }[]> {
+    await sandbox.dispatcher.catchUp();
     return sandbox.names.list();
   }
 

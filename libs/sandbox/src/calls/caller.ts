@@ -40,11 +40,11 @@ export class Caller {
     whole: Observation,
   ): Promise<BatchReport> {
     checkCount('calls', requests, MAX_BATCH_CALLS);
-    return this.inTurn(requests, async () => {
+    return this.inTurn(requests, async (onSleep) => {
       const batch = this.plan(requests, options, true);
       const baseline = await baselineFor(this.tree, whole);
       try {
-        await batch.run();
+        await batch.run(onSleep);
       } catch (error) {
         throw error instanceof CallboxError ? withProgress(error, batch.reports) : error;
       }
@@ -97,19 +97,32 @@ export class Caller {
     return call.explanation;
   }
 
-  private inTurn<T>(requests: readonly CallRequest[], work: () => Promise<T>): Promise<T> {
-    const pids = new Set<number>();
+  /** `work` says when a step sleeps, and the processes that have no step left are then let go. */
+  private inTurn<T>(
+    requests: readonly CallRequest[],
+    work: (onSleep: (step: number) => void) => Promise<T>,
+  ): Promise<T> {
+    const { dispatcher } = this;
+    const lastSteps = new Map<number, number>();
     const rebound = new Set<unknown>();
-    for (const { args } of requests) {
+    for (const [step, { args }] of requests.entries()) {
       // A process that the batch itself makes is known to nobody else, so it needs no turn.
       const handle = args.process ?? this.firstPid;
-      const pid = rebound.has(handle) ? undefined : this.dispatcher.names.peek(handle);
+      const pid = rebound.has(handle) ? undefined : dispatcher.names.peek(handle);
       if (pid !== undefined) {
-        pids.add(Number(pid));
+        lastSteps.set(Number(pid), step);
       }
       rebound.add(args.as);
     }
-    return this.turns.take(pids, work);
+
+    const pids = [...lastSteps.keys()];
+    return this.turns.take(pids, async (release) => {
+      // A call that was just woken has to bind its name before these calls look that name up.
+      if (pids.some((pid) => dispatcher.history.inFlightIn(pid)?.as)) {
+        await dispatcher.catchUp();
+      }
+      return work((step) => lastSteps.forEach((last, pid) => last < step && release(pid)));
+    });
   }
 }
 

@@ -68,7 +68,9 @@ export class History {
   }
 
   latest(count: number): CallRecord[] {
+    // One that was refused has no answer, and would look blocked for ever.
     return this.list()
+      .filter(({ failure }) => !failure)
       .slice(-checkRange('last', count, { least: 1, most: MAX_HISTORY }))
       .map(({ id, pid, name, trace, answer }) => ({ ...answer, id, pid, call: name, trace }));
   }
