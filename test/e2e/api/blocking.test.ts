@@ -211,7 +211,10 @@ test('a batch that is blocked does not hold up a process that it has finished wi
     { getpid: { process: 'child' } },
     { read: { ...READ, waitMs: 20_000 } },
   ]);
-  while (!(await box.query('history { state }')).history.some(({ state }) => state === 'BLOCKED'));
+  let latest;
+  while (latest?.state !== 'BLOCKED') {
+    [latest] = (await box.query('history(last: 1) { state }')).history;
+  }
 
   await child.write({ fd: 'p.1', data: 'x' });
   expect((await batch).results[1]).toMatchObject({ state: 'RETURNED', ret: 1 });
