@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -204,6 +205,22 @@ bool cgroups_saw_oom_kill(unsigned channel) {
 
     const char *line = strstr(events, label);
     return line != NULL && atol(line + strlen(label)) > 0;
+}
+
+void cgroups_kill(unsigned channel) {
+    static char pids[64 << 10];
+    char path[64];
+    format_text(path, sizeof path, "%s/cgroup.procs", name_of(channel).text);
+    if (hierarchy_count == 0 || !read_text(hierarchies[0].own_fd, path, pids, sizeof pids)) {
+        return;
+    }
+
+    // Whole lines only: a number that was cut short would be another process's.
+    for (const char *line = pids, *end; (end = strchr(line, '\n')) != NULL; line = end + 1) {
+        if (atoi(line) > 0) {
+            kill(atoi(line), SIGKILL);
+        }
+    }
 }
 
 bool cgroups_remove(unsigned channel) {

@@ -28,5 +28,8 @@ void cgroups_enter(const struct cgroup_entry *entry);
 
 bool cgroups_saw_oom_kill(unsigned channel);
 
+// Sends SIGKILL to each process in the container.
+void cgroups_kill(unsigned channel);
+
 // False while the kernel still counts a process in one of them.
 bool cgroups_remove(unsigned channel);

@@ -22,6 +22,8 @@ struct container {
     struct id_range ids;
 
     bool is_doomed;
+    // Set from when its first process is killed until that is reaped.
+    int64_t kill_deadline_ms;
     char failure[512];
     // Set while its processes are gone and its cgroups are not.
     int64_t removal_deadline_ms;

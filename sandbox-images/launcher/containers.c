@@ -1,5 +1,8 @@
 // A container ends in one way only: its first process dies, by itself or at our hand, and the
 // kernel takes the rest of its PID namespace down before it tells us.
+//
+// The first process cannot die while it waits for a kernel lock that a guest holds, as a blocked
+// sendfile holds its pipe's. So if it is slow to go, the guests are killed one by one.
 #include "containers.h"
 
 #include "cgroups.h"
@@ -27,12 +30,14 @@
 #include <linux/wait.h>
 
 enum {
+    KILL_GRACE_MS = 200,
     REMOVAL_RETRY_MS = 2,
     REMOVAL_TIMEOUT_MS = 5000,
     CLOSE_TIMEOUT_MS = 5000,
 };
 
 static struct container *containers[MAX_CHANNELS];
+static unsigned dying_count;
 static unsigned lingering_count;
 static int helper_fd;
 
@@ -51,6 +56,8 @@ static void doom(struct container *container) {
     container->is_doomed = true;
     if (container->fds[WATCH_PROCESS] >= 0) {
         syscall(SYS_pidfd_send_signal, container->fds[WATCH_PROCESS], SIGKILL, NULL, 0);
+        dying_count += container->kill_deadline_ms == 0;
+        container->kill_deadline_ms = monotonic_ms() + KILL_GRACE_MS;
     }
 }
 
@@ -63,6 +70,9 @@ static void forget(struct container *container) {
 
 // For a container that has no process.
 static void dismantle(struct container *container) {
+    dying_count -= container->kill_deadline_ms != 0;
+    container->kill_deadline_ms = 0;
+
     relay_close(container);
     events_close(container, WATCH_GATE);
     events_close(container, WATCH_PROCESS);
@@ -75,7 +85,20 @@ static void dismantle(struct container *container) {
     }
 }
 
+static void kill_stragglers(void) {
+    for (unsigned channel = 0; dying_count > 0 && channel < MAX_CHANNELS; channel++) {
+        struct container *container = containers[channel];
+        if (container != NULL && container->kill_deadline_ms != 0 &&
+            monotonic_ms() >= container->kill_deadline_ms) {
+            cgroups_kill(channel);
+            container->kill_deadline_ms = monotonic_ms() + KILL_GRACE_MS;
+        }
+    }
+}
+
 int containers_retry_removals(void) {
+    kill_stragglers();
+
     for (unsigned channel = 0; lingering_count > 0 && channel < MAX_CHANNELS; channel++) {
         struct container *container = containers[channel];
         if (container != NULL && container->removal_deadline_ms != 0 &&
@@ -84,7 +107,10 @@ int containers_retry_removals(void) {
             forget(container);
         }
     }
-    return lingering_count > 0 ? REMOVAL_RETRY_MS : -1;
+    if (lingering_count > 0) {
+        return REMOVAL_RETRY_MS;
+    }
+    return dying_count > 0 ? KILL_GRACE_MS : -1;
 }
 
 static struct container *add_container(unsigned channel) {
@@ -254,6 +280,7 @@ void containers_close(void) {
     for (unsigned channel = 0; channel < MAX_CHANNELS; channel++) {
         if (containers[channel] != NULL) {
             doom(containers[channel]);
+            cgroups_kill(channel);
         }
     }
 

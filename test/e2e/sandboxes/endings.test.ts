@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, expect, test } from '@jest/globals';
 import { startServer } from '../../support/server.js';
-import { gql, post, runtime, sandbox } from '../support/index.js';
+import { gql, post, program, runtime, sandbox } from '../support/index.js';
 
 const servers = [];
 
@@ -78,6 +78,37 @@ test('once destroySandbox has answered, no process or cgroup of the sandbox is l
   await box.destroy();
   expect(place.remains()).toEqual([]);
 });
+
+// Docker kills only a container's first process.
+if (runtime === 'native') {
+  test('a sandbox is destroyed even if a program holds the lock of its output pipe', async () => {
+    const source = `#include <sys/sendfile.h>
+      #include <unistd.h>
+      int main(void) {
+        static char text[60000];
+        for (int count = 0; count < 3; count++) {
+          write(1, text, sizeof text);
+        }
+        return sendfile(1, 3, 0, 1);
+      }`;
+    const box = await sandbox({ files: [program('hold', source)] }, await ownServer());
+    const place = await locate(box);
+    await box.socketpair({ type: 'SOCK_STREAM' });
+    await box.execve({ path: 'hold', argv: ['hold'] });
+    const isHolding = () =>
+      place
+        .remains()
+        .some((pid) =>
+          attempt(() => readFileSync(`/proc/${pid}/stat`, 'utf8'))?.includes('(hold) S'),
+        );
+    while (!isHolding()) {
+      await sleep(20);
+    }
+
+    await box.destroy();
+    expect(place.remains()).toEqual([]);
+  });
+}
 
 test('a container that dies answers SANDBOX_LOST, is removed, and harms no other', async () => {
   const server = await ownServer();
