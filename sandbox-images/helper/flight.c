@@ -7,15 +7,33 @@
 
 #include <poll.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
 // Longer than a fork takes, since a look at /proc costs more than most calls do.
 #define PAUSE_NS NANOSECONDS_PER_MILLISECOND
+#define PROGRAM_START_NS (50 * NANOSECONDS_PER_MILLISECOND)
+#define PROGRAM_POLL_US 100
 #define PATIENCE_NS (100 * NANOSECONDS_PER_MILLISECOND)
 
 static struct buffer event;
 
 static bool has_ended(struct vitals vitals) {
     return vitals.state == 'Z' || vitals.state == 'X';
+}
+
+// An exec shows in /proc early, but the files that it closes are only let go as it returns to the
+// new program. That has happened once the program is loaded and then takes a page fault, or rests.
+static void await_program(pid_t pid) {
+    int64_t deadline = monotonic_ns() + PROGRAM_START_NS;
+    struct vitals last = vitals_of(pid);
+    while (is_running(last) && monotonic_ns() < deadline) {
+        usleep(PROGRAM_POLL_US);
+        struct vitals now = vitals_of(pid);
+        if (last.is_loaded && now.page_faults > last.page_faults) {
+            return;
+        }
+        last = now;
+    }
 }
 
 static enum outcome examine(struct process *process) {
@@ -32,6 +50,7 @@ static enum outcome examine(struct process *process) {
     // A quick program may have run, ended and been reaped by its parent before we look.
     bool vanished_in_exec = vitals.state == 'X' && process->slot->state == SLOT_RUNNING;
     if (process->flight.execs && (vitals.has_execed || vanished_in_exec)) {
+        await_program(process->pid);
         return OUTCOME_REPLACED;
     }
     if (has_ended(vitals)) {

@@ -15,6 +15,8 @@
 // Fields of /proc/PID/stat, and the kernel's PF_FORKNOEXEC, which no user-space header has.
 #define STATE_FIELD 3
 #define FLAGS_FIELD 9
+#define PAGE_FAULTS_FIELD 10
+#define CODE_START_FIELD 26
 #define EXIT_CODE_FIELD 52
 #define FORKED_WITHOUT_EXEC 0x40
 
@@ -41,11 +43,19 @@ struct vitals vitals_of(pid_t pid) {
             vitals.state = *cursor;
         } else if (field == FLAGS_FIELD) {
             vitals.has_execed = !(strtoul(cursor, NULL, 10) & FORKED_WITHOUT_EXEC);
+        } else if (field == PAGE_FAULTS_FIELD) {
+            vitals.page_faults = strtoul(cursor, NULL, 10);
+        } else if (field == CODE_START_FIELD) {
+            vitals.is_loaded = *cursor != '0';
         } else if (field == EXIT_CODE_FIELD && vitals.state == 'Z') {
             vitals.wait_status = atoi(cursor);
         }
     }
     return vitals;
+}
+
+bool is_running(struct vitals vitals) {
+    return vitals.state == 'R' || vitals.state == 'D';
 }
 
 struct process *process_find(pid_t pid) {

@@ -43,10 +43,16 @@ struct vitals {
     // As in ps, or 'X' when there is no such process.
     char state;
     bool has_execed;
+    // Its program is in memory, which an exec achieves last.
+    bool is_loaded;
+    unsigned long page_faults;
     int wait_status;
 };
 
 struct vitals vitals_of(pid_t pid);
+
+// On a CPU, waiting for one, or in a wait that no signal interrupts.
+bool is_running(struct vitals vitals);
 
 struct process *process_find(pid_t pid);
 struct process *process_at(uint32_t index);

@@ -24,11 +24,8 @@ static bool is_at_rest(bool programs_too) {
     for (const char *name = (const char *)names.bytes; count > 0;
          count--, name += strlen(name) + 1) {
         pid_t pid = atoi(name);
-        if (pid > 1 && (programs_too || process_find(pid))) {
-            char state = vitals_of(pid).state;
-            if (state == 'R' || state == 'D') {
-                return false;
-            }
+        if (pid > 1 && (programs_too || process_find(pid)) && is_running(vitals_of(pid))) {
+            return false;
         }
     }
     return true;

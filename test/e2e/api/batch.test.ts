@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { post, sandbox } from '../support/index.js';
+import { post, program, sandbox } from '../support/index.js';
 
 const CREATE = { flags: ['O_RDWR', 'O_CREAT'] };
 
@@ -177,3 +177,21 @@ test.each(['{}', '{ getpid: {}, getuid: {} }'])(
     expect(errors[0].extensions.code).toBe('BAD_USER_INPUT');
   },
 );
+
+test('the call after an exec finds its close-on-exec descriptors closed', async () => {
+  const box = await sandbox({
+    files: [program('rest', '#include <unistd.h>\nint main(void) { return pause(); }')],
+  });
+  const round = [
+    { pipe2: { flags: ['O_CLOEXEC', 'O_NONBLOCK'], as: 'p' } },
+    { fork: { as: 'child' } },
+    { close: { fd: 'p.1' } },
+    { execve: { process: 'child', path: 'rest', argv: ['rest'] } },
+    { read: { fd: 'p.0', count: 1 } },
+  ];
+  const { results } = await box.batch(Array(30).fill(round).flat());
+
+  expect(results.filter(({ call }) => call === 'read').map(({ ret }) => ret)).toEqual(
+    Array(30).fill(0),
+  );
+});
