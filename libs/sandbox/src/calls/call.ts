@@ -38,7 +38,10 @@ export class Call {
 
   /** About how much memory it holds on to. */
   get weight(): number {
-    return this.prepared?.weight ?? 0;
+    return (
+      (this.prepared?.weight ?? 0) +
+      (this.baseline ?? []).reduce((sum, { bytes }) => sum + bytes, 0)
+    );
   }
 
   finish(answer: Answer): void {

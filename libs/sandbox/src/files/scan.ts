@@ -9,6 +9,7 @@ import { Entry } from './entry.js';
 const NAME_MAX = 255;
 const PATH_MAX = 4096;
 const SHA256_BYTES = 32;
+const ENTRY_BYTES = 256;
 
 /** Which of an entry's costly fields to read. */
 export interface Detail {
@@ -29,6 +30,8 @@ export interface Scan {
   /** The root, and then each folder before what it holds. */
   readonly entries: Entry[];
   readonly truncated: boolean;
+  /** About how much memory the entries take. */
+  readonly bytes: number;
   /** Why the root could not be read. */
   readonly errno: string | null;
   /** The time that was used. */
@@ -83,7 +86,8 @@ function readScan(reply: FrameReader, { root, maxEntries }: ScanOptions, abi: Ab
   }
 
   const errno = abi.errnoName(reply.u32()) ?? null;
-  return { entries, errno, truncated: reply.u8() !== 0, fingerprintSince: reply.i64() };
+  const bytes = reply.size + pathBytes + ENTRY_BYTES * entries.length;
+  return { entries, bytes, errno, truncated: reply.u8() !== 0, fingerprintSince: reply.i64() };
 }
 
 export function scan(connection: HelperConnection, abi: Abi, options: ScanOptions): Promise<Scan> {

@@ -9,7 +9,8 @@ import { FrameReader, FrameWriter } from './wire.js';
 
 const MAX_ANSWER_BYTES = 8 << 20;
 const SOCKADDR_BYTES = 128;
-const PEEKS_PER_REQUEST = 512;
+/** A file's answer may have a MiB, and all of them must fit in one reply. */
+const PEEKS_PER_REQUEST = 100;
 
 export type FileStatus = StructOut<typeof extendedStatus.members>;
 

@@ -64,6 +64,10 @@ export class FrameReader {
 
   constructor(private readonly buffer: Buffer) {}
 
+  get size(): number {
+    return this.buffer.length;
+  }
+
   get isDone(): boolean {
     return this.offset === this.buffer.length;
   }
