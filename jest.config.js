@@ -26,7 +26,7 @@ function endToEnd(runtime) {
   return {
     ...common,
     displayName: runtime,
-    testMatch: ['<rootDir>/test/e2e/**/*.test.ts'],
+    testMatch: [`<rootDir>/test/e2e/${has('root') ? '**/*' : '{,api/}*'}.test.ts`],
     globals: { RUNTIME: runtime },
     globalSetup: `${GLOBAL}/${runtime}.js`,
   };
@@ -52,7 +52,7 @@ export default {
       testMatch: ['<rootDir>/{apps,libs,tools,test}/**/*.test.ts'],
       testPathIgnorePatterns: ['<rootDir>/test/(e2e|runtimes)/'],
     },
-    ...(has('root') ? [runtimesAlone] : []),
+    ...(has('rootAndUidmap') ? [runtimesAlone] : []),
     endToEnd('native'),
     ...(has('docker') ? [endToEnd('docker')] : []),
   ],

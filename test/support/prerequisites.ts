@@ -9,6 +9,10 @@ function isOnPath(...programs: string[]): boolean {
   );
 }
 
+function isRoot(): boolean {
+  return process.getuid?.() === 0;
+}
+
 function compilerHas(library: string): boolean {
   const { stdout } = spawnSync('cc', [`-print-file-name=${library}`], { encoding: 'utf8' });
   return stdout?.startsWith('/') ?? false;
@@ -16,11 +20,15 @@ function compilerHas(library: string): boolean {
 
 const PREREQUISITES = {
   docker: {
-    isMet: () => isDockerdInstalled() && process.getuid?.() === 0,
+    isMet: () => isDockerdInstalled() && isRoot(),
     missing: 'every test of the docker runtime: it needs root, and dockerd (Debian: docker.io)',
   },
   root: {
-    isMet: () => process.getuid?.() === 0 && isOnPath('newuidmap'),
+    isMet: isRoot,
+    missing: 'all but a few end-to-end tests: they need root, for many uids and for cgroups',
+  },
+  rootAndUidmap: {
+    isMet: () => isRoot() && isOnPath('newuidmap'),
     missing: 'the tests of the runtimes alone: they need root, and newuidmap (Debian: uidmap)',
   },
   sanitizers: {
