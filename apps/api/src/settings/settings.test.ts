@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -68,4 +69,18 @@ test('every bad variable is named at once, and a bad key is not repeated', () =>
   expect(() => loadSettings({ CALLBOX_CONFIG: join(folder, 'absent') })).toThrow(
     /CALLBOX_CONFIG names .*absent/,
   );
+});
+
+test('a user with no home folder may name a data folder, and is told to', () => {
+  const script = `import os from 'node:os';
+    os.homedir = () => { throw new Error('no home'); };
+    const { loadSettings } = await import('./dist/apps/api/src/settings/settings.js');
+    console.log(loadSettings({ CALLBOX_DATA_DIR: '/srv/data' }).dataDir);
+    loadSettings({});`;
+  const { stdout, stderr } = spawnSync(process.execPath, ['--input-type=module', '-e', script], {
+    encoding: 'utf8',
+  });
+
+  expect(stdout).toBe('/srv/data\n');
+  expect(stderr).toContain('This user has no home folder. Set CALLBOX_DATA_DIR.');
 });

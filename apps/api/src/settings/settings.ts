@@ -1,10 +1,15 @@
 // The server's settings: the environment over a YAML file over the defaults.
 import { resolve } from 'node:path';
-import envPaths from 'env-paths';
 import { z } from 'zod';
 import { RUNTIME_NAMES } from '#runtimes';
 import { readConfigFile } from './config-file.js';
 import { SettingsError } from './settings-error.js';
+
+/** The library throws as it loads when the user has no home, as is common in a container. */
+const USER_DATA_DIR = await import('env-paths').then(
+  ({ default: envPaths }) => envPaths('callbox', { suffix: '' }).data,
+  () => undefined,
+);
 
 function wholeNumber(least: number, most: number): z.ZodType<number> {
   const error = `must be a whole number from ${least} to ${most}`;
@@ -26,10 +31,7 @@ function word(what: string): z.ZodType<string> {
 const settingsSchema = z.object({
   host: word('a host name or an address').default('127.0.0.1'),
   port: wholeNumber(0, 65_535).default(4000),
-  dataDir: z
-    .string({ error: 'must be the path of a folder' })
-    .default(() => envPaths('callbox', { suffix: '' }).data)
-    .transform((path) => resolve(path)),
+  dataDir: z.string({ error: 'must be the path of a folder' }).transform((path) => resolve(path)),
   apiKey: word('the key').optional(),
   runtime: oneOf(RUNTIME_NAMES).optional(),
   image: word("an image's name").optional(),
@@ -71,6 +73,10 @@ export function loadSettings(environment: Environment): Settings {
   }
 
   const values = Object.fromEntries([...sources].map(([key, { value }]) => [key, value]));
+  values.dataDir ??= USER_DATA_DIR;
+  if (values.dataDir === undefined) {
+    throw new SettingsError('This user has no home folder. Set CALLBOX_DATA_DIR.');
+  }
   const parsed = settingsSchema.safeParse(values);
   const problems = (parsed.error?.issues ?? []).map(({ path: [key = ''], message }) => {
     const source = sources.get(key);
