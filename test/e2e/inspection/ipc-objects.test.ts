@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { program, sandbox } from './support/index.js';
+import { program, sandbox } from '../support/index.js';
 
 const CREATE = ['O_RDWR', 'O_CREAT'];
 const FIELDS =
