@@ -146,6 +146,8 @@ export const fcntl = defineCall({
   unreachable: {
     EACCES:
       'Not for a lock that another process holds, where Linux answers EAGAIN. F_SETLEASE gives it.',
+    EINVAL:
+      'Not for a file that cannot be locked, since Linux locks pipes, sockets and devices too. The other causes give it.',
     ENOLCK: 'Linux has no fixed table of locks, and gives this only when it runs out of memory.',
     EPERM: 'Not for F_SETOWN, as Linux checks only when it sends the signal. F_SETFL can give it.',
   },

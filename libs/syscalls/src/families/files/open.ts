@@ -64,6 +64,8 @@ const unreachable = {
   EAGAIN: 'Not for a locked pseudo-terminal, where Linux answers EIO. A lease gives it.',
   ENFILE: "It takes filling the whole machine's table of open files, which no sandbox may do.",
   ENOMEM: 'POSIX lists it for STREAMS files, which Linux does not have.',
+  EINVAL:
+    'Not for synchronized I/O, since Linux takes O_SYNC for any file. Flags that clash give it.',
   ENOSR: 'It is for STREAMS files, which Linux does not have.',
   EOPNOTSUPP: 'Not for a socket, where Linux answers ENXIO. O_TMPFILE can give it.',
   EOVERFLOW: 'Offsets have 64 bits here, so the size of every file fits.',

@@ -20,7 +20,7 @@ const RENAMED_TO = 'The new name. A file that has it is replaced.';
 const unreachable = {
   EDQUOT: "A sandbox's mounts have no quotas for users: a full one gives ENOSPC.",
   EINVAL:
-    'Not for a last component of "." or "..", where Linux answers EBUSY. Its other causes give it.',
+    'Not for a last component of "." or "..", where Linux answers EBUSY, nor for a file system that lacks a flag, since tmpfs has all three. Its other causes give it.',
   EIO: 'The writable mounts are in memory, with no device that could fail.',
   EMLINK: 'tmpfs sets no limit on the links of a file or a directory.',
   ENOMEM: 'At its memory limit, a sandbox has a process killed instead.',
