@@ -32,12 +32,12 @@ export interface Server {
 }
 
 async function listen(services: Services): Promise<NestFastifyApplication> {
-  const { settings, log, authenticator } = services;
+  const { settings, log } = services;
   const adapter = new FastifyAdapter({
     bodyLimit: settings.maxBodyMb << 20,
     requestTimeout: RECEIVE_TIMEOUT_MS,
   });
-  installGate(adapter.getInstance(), authenticator);
+  installGate(adapter.getInstance(), services);
   if (log.isLevelEnabled('debug')) {
     adapter
       .getInstance()

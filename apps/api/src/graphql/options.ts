@@ -4,11 +4,12 @@ import {
   ApolloServerPluginUsageReportingDisabled,
 } from '@apollo/server/plugin/disabled';
 import type { ApolloDriverConfig } from '@nestjs/apollo';
-import type { FastifyReply } from 'fastify';
+import type { FastifyRequest } from 'fastify';
 import { execute, type ExecutionArgs, type ExecutionResult, GraphQLError, parse } from 'graphql';
 import { WebSocketServer } from 'ws';
 import { messageOf } from '#errors';
 import type { Sandboxes } from '#sandbox';
+import { requestScopeOf } from '../http/scope.js';
 import { callResolvers } from '../resolvers/catalog-resolvers.js';
 import { typeDefinitions } from '../schema/index.js';
 import type { Services } from '../services.js';
@@ -21,15 +22,11 @@ export const GRAPHQL_PATH = '/graphql';
 
 const MAX_QUERY_TOKENS = 500_000;
 
-/** Over HTTP it is also given the reply, which closes when it is sent or when the client leaves. */
-function contextFor(sandboxes: Sandboxes, reply: unknown): RequestContext {
-  const scope = new RequestScope(sandboxes);
-  const { raw } = (reply ?? {}) as Partial<FastifyReply>;
-  raw?.once('close', () => scope.close());
-  if (raw?.destroyed) {
-    scope.close();
-  }
-  return { scope };
+function contextFor(sandboxes: Sandboxes, request: unknown, reply: unknown): RequestContext {
+  const isHttp = typeof reply === 'object';
+  return {
+    scope: isHttp ? requestScopeOf(request as FastifyRequest) : new RequestScope(sandboxes),
+  };
 }
 
 /** For queries and mutations that come over a WebSocket. */
@@ -88,7 +85,7 @@ export function graphqlOptions({
     path: GRAPHQL_PATH,
     typeDefs: typeDefinitions(),
     resolvers: { ...SCALARS, ...LARGE_FIELDS, ...callResolvers() },
-    context: (_request: unknown, reply: unknown) => contextFor(sandboxes, reply),
+    context: (request: unknown, reply: unknown) => contextFor(sandboxes, request, reply),
     subscriptions: { 'graphql-ws': socketOptions },
     formatError: errorFormatter(log),
     logger: log,

@@ -1,4 +1,4 @@
-import { limitExceeded } from '#errors';
+import { CallboxError, limitExceeded } from '#errors';
 import type { Sandbox, Sandboxes, SandboxOptions } from '#sandbox';
 
 const MAX_RESPONSE_BYTES = 256 << 20;
@@ -11,10 +11,21 @@ export interface RequestContext {
 export class RequestScope {
   private currentId: string | undefined;
   private isClosed = false;
+  private reason: CallboxError | undefined;
+  private controller: AbortController | undefined;
   private responseBytes = 0;
   private readonly throwaways: string[] = [];
 
   constructor(private readonly sandboxes: Sandboxes) {}
+
+  /** Aborts, with a CallboxError, when the client leaves before the response or loses its access. */
+  get signal(): AbortSignal {
+    this.controller ??= new AbortController();
+    if (this.reason) {
+      this.controller.abort(this.reason);
+    }
+    return this.controller.signal;
+  }
 
   async create(options: SandboxOptions, isThrowaway: boolean): Promise<Sandbox> {
     const sandbox = await this.sandboxes.create(options);
@@ -36,6 +47,11 @@ export class RequestScope {
       : this.sandboxes.get(this.currentId);
   }
 
+  /** Never creates one, and leaves the current sandbox as it is. */
+  get(id: string): Sandbox {
+    return this.sandboxes.get(id);
+  }
+
   /** Counts bytes towards the response, and throws once it is too large. */
   spend(bytes: number): void {
     this.responseBytes += bytes;
@@ -46,7 +62,14 @@ export class RequestScope {
     }
   }
 
-  /** The response is complete, or the client has left and will never read it. */
+  /** The client has left, and will never read the response. */
+  abandon(): void {
+    this.reason ??= new CallboxError('UNAVAILABLE', 'The client left before the response.');
+    this.controller?.abort(this.reason);
+    this.close();
+  }
+
+  /** The response is complete. */
   close(): void {
     this.isClosed = true;
     this.throwaways.splice(0).forEach((id) => this.sandboxes.discard(id));

@@ -1,9 +1,11 @@
 import { HttpStatus } from '@nestjs/common';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import type { Authenticator } from '../auth/authenticator.js';
 import { GRAPHQL_PATH } from '../graphql/options.js';
+import { RequestScope } from '../graphql/request-scope.js';
+import type { Services } from '../services.js';
 import { sendGraphiql } from './graphiql.js';
 import { refuse } from './refusals.js';
+import { attachScope } from './scope.js';
 
 /** Every other route needs the key, so a new one is closed until it is listed here. */
 const OPEN_ROUTES: readonly unknown[] = ['/healthz', '/graphiql/:name'];
@@ -18,7 +20,7 @@ function wantsGraphiql({ method, routeOptions, headers, query }: FastifyRequest)
 }
 
 /** Checks the key before a body is read. */
-export function installGate(server: FastifyInstance, authenticator: Authenticator): void {
+export function installGate(server: FastifyInstance, { authenticator, sandboxes }: Services): void {
   server.addHook('onRequest', (request, reply, done) => {
     if (wantsGraphiql(request)) {
       sendGraphiql(reply);
@@ -30,6 +32,7 @@ export function installGate(server: FastifyInstance, authenticator: Authenticato
     if (refusal) {
       void refuse(reply.header('www-authenticate', 'Bearer'), HttpStatus.UNAUTHORIZED, refusal);
     } else {
+      attachScope(request, reply, new RequestScope(sandboxes));
       done();
     }
   });

@@ -8,11 +8,25 @@ import {
   HttpStatus,
 } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
-import { badInput, CallboxError, limitExceeded, messageOf } from '#errors';
+import { badInput, CallboxError, type ErrorCode, limitExceeded, messageOf } from '#errors';
 import { OUR_FAULT, toGraphQL } from '../graphql/errors.js';
 import type { Services } from '../services.js';
 
 const DRAIN_MS = 5000;
+
+/** For the errors that a route throws. */
+const STATUSES: Readonly<Record<ErrorCode, HttpStatus>> = {
+  BAD_USER_INPUT: HttpStatus.BAD_REQUEST,
+  UNAUTHENTICATED: HttpStatus.UNAUTHORIZED,
+  FORBIDDEN: HttpStatus.FORBIDDEN,
+  NOT_FOUND: HttpStatus.NOT_FOUND,
+  PROCESS_BUSY: HttpStatus.CONFLICT,
+  PROCESS_GONE: HttpStatus.CONFLICT,
+  LIMIT_EXCEEDED: HttpStatus.PAYLOAD_TOO_LARGE,
+  SANDBOX_LOST: HttpStatus.BAD_GATEWAY,
+  UNAVAILABLE: HttpStatus.SERVICE_UNAVAILABLE,
+  INTERNAL_SERVER_ERROR: HttpStatus.INTERNAL_SERVER_ERROR,
+};
 
 export async function refuse(
   reply: FastifyReply,
@@ -47,8 +61,12 @@ export class RefusalFilter implements ExceptionFilter {
     if (host.getType() !== 'http') {
       throw exception;
     }
+    const reply = host.switchToHttp().getResponse<FastifyReply>();
+    if (exception instanceof CallboxError) {
+      return refuse(reply, STATUSES[exception.code], exception);
+    }
     const status = statusOf(exception);
-    return refuse(host.switchToHttp().getResponse(), status, this.errorFor(status, exception));
+    return refuse(reply, status, this.errorFor(status, exception));
   }
 
   private errorFor(status: HttpStatus, exception: unknown): CallboxError {
