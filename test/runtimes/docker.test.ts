@@ -78,6 +78,7 @@ if (DOCKER_HOST) {
 
       expect(await probe.status()).toMatchObject({ Uid: '0 0 0 0' });
       expect(await probe.ask('cat /proc/1/environ')).toBe('');
+      expect(probe.container.environment).toEqual(['SECRET=1']);
       expect(await probe.ask('link /proc/1/cwd')).toBe('/');
       expect(await probe.ask('owner /work')).toBe('755 0:0');
       expect(await probe.ask('touch /data/new')).toBe('EROFS');

@@ -32,6 +32,8 @@ export interface Container {
   readonly stream: Duplex;
   /** One sentence for each limit or guarantee that this host could not apply. */
   readonly unenforced: readonly string[];
+  /** The variables that its image sets, each as NAME=value. The helper has none of them. */
+  readonly environment: readonly string[];
   /** Ends it and resolves once nothing of it is left. Safe in any state, and more than once. */
   destroy(): Promise<void>;
 }

@@ -49,6 +49,7 @@ export class DockerContainer implements Container {
     private readonly surroundings: Surroundings,
     private readonly dockerId: string,
     id: string,
+    readonly environment: readonly string[],
     private readonly socket: Duplex,
     private readonly removal: Readable,
   ) {
@@ -74,6 +75,7 @@ export class DockerContainer implements Container {
     surroundings: Surroundings,
     created: Docker.Container,
     id: string,
+    environment: readonly string[],
   ): Promise<DockerContainer> {
     // Both come before the start, or a helper that dies at once would take its reason with it.
     const { docker } = surroundings;
@@ -87,7 +89,7 @@ export class DockerContainer implements Container {
       const socket = hold(await attach(docker, created.id));
       const removal = hold(await watchRemoval(docker, created.id));
       await ask('start a container', created.start());
-      return new DockerContainer(surroundings, created.id, id, socket, removal);
+      return new DockerContainer(surroundings, created.id, id, environment, socket, removal);
     } catch (error) {
       opened.forEach((stream) => stream.destroy());
       throw error;

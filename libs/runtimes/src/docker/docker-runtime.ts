@@ -138,7 +138,8 @@ class DockerRuntime implements Runtime {
     };
     const created = await createContainer(this.docker, name, containerSettings(spec, image, host));
     try {
-      const container = await DockerContainer.start(this.surroundings, created, spec.id);
+      const variables = image.Config?.Env ?? [];
+      const container = await DockerContainer.start(this.surroundings, created, spec.id, variables);
       this.containers.add(container);
       void container.gone.then(() => this.containers.delete(container));
       return container;

@@ -25,6 +25,7 @@ type SendFrame = (type: FrameType, payload?: Buffer) => void;
 export class Channel implements Container {
   readonly stream: HelperStream;
   unenforced: readonly string[] = [];
+  readonly environment: readonly string[] = [];
 
   private readonly started = new Deferred();
   private readonly ended = new Deferred();
