@@ -6,6 +6,7 @@ import { graphqlOptions } from './graphql/options.js';
 import { GraphiqlAssetController } from './http/graphiql.js';
 import { HealthController } from './http/health.controller.js';
 import { CallResolver } from './resolvers/call.resolver.js';
+import { ImageResolver } from './resolvers/image.resolver.js';
 import { IpcResolver } from './resolvers/ipc.resolver.js';
 import { ProcessResolver } from './resolvers/process.resolver.js';
 import { SandboxResolver } from './resolvers/sandbox.resolver.js';
@@ -14,7 +15,14 @@ import type { Services } from './services.js';
 
 @Module({
   controllers: [HealthController, GraphiqlAssetController],
-  providers: [SandboxResolver, CallResolver, ProcessResolver, IpcResolver, SocketResolver],
+  providers: [
+    SandboxResolver,
+    CallResolver,
+    ProcessResolver,
+    ImageResolver,
+    IpcResolver,
+    SocketResolver,
+  ],
 })
 export class AppModule {
   static with(services: Services): DynamicModule {

@@ -90,7 +90,8 @@ export async function startServer(settings: Settings): Promise<Server> {
   const { dataDir, dockerHost, maxSandboxes } = settings;
   const log = createLog(settings.logLevel);
   const key = settings.apiKey ?? loadAdminKey(dataDir);
-  const runtime = await openRuntime({ name: settings.runtime, dataDir, dockerHost, log });
+  const pull = { patterns: settings.pullImages, waitSeconds: settings.pullWaitSeconds };
+  const runtime = await openRuntime({ name: settings.runtime, dataDir, dockerHost, pull, log });
   const image = settings.image ?? runtime.defaultImage;
   const sandboxes = new Sandboxes({ runtime, defaultImage: image, maxSandboxes, log });
 

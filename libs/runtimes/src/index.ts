@@ -1,3 +1,5 @@
+export type { Image } from './images/image.js';
+export { PULL_PATTERN } from './images/pull-policy.js';
 export { openRuntime } from './open-runtime.js';
 export { type Architecture, LOCAL_ARCHITECTURE, programPath } from './programs.js';
 export * from './runtime.js';

@@ -1,4 +1,6 @@
 import type { Duplex } from 'node:stream';
+import type { Image } from './images/image.js';
+import type { PullPolicy } from './images/pull-policy.js';
 
 export const RUNTIME_NAMES = ['native', 'docker'] as const;
 
@@ -44,6 +46,8 @@ export interface Runtime {
   readonly defaultImage: string;
   /** Rejects with NOT_FOUND for a missing image, and UNAVAILABLE when the host fails. */
   start(spec: ContainerSpec): Promise<Container>;
+  /** Those that `start` takes without a pull, by name. */
+  listImages(): Promise<Image[]>;
   /** Destroys the containers that remain, and releases what the runtime holds on the host. */
   close(): Promise<void>;
 }
@@ -61,6 +65,8 @@ export interface RuntimeOptions {
   readonly dataDir: string;
   /** The value of DOCKER_HOST. */
   readonly dockerHost?: string | undefined;
+  /** Left out: nothing is pulled. */
+  readonly pull?: PullPolicy | undefined;
   readonly log: Log;
   /** A static program to run as PID 1 in place of the helper that the build made. */
   readonly helperPath?: string | undefined;

@@ -1,7 +1,7 @@
 // Every sandbox of one server, from creation to expiry.
 import { randomBytes } from 'node:crypto';
 import { CallboxError, limitExceeded, messageOf } from '#errors';
-import type { Log, Runtime } from '#runtimes';
+import type { Image, Log, Runtime } from '#runtimes';
 import { type FileInput, prepareFiles } from './files/write-files.js';
 import { checkIdentity } from './helper/setup.js';
 import { checkRange, containerLimits, RANGES, resolveLimits, type WantedLimits } from './limits.js';
@@ -74,6 +74,10 @@ export class Sandboxes {
 
   get(id: string): Sandbox {
     return this.find(id).sandbox.checkAlive();
+  }
+
+  listImages(): Promise<Image[]> {
+    return this.options.runtime.listImages();
   }
 
   list(): Sandbox[] {

@@ -3,6 +3,7 @@ import { CALL_TYPES } from './call-types.js';
 import { catalogTypes } from './catalog-types.js';
 import { DESCRIPTOR_TYPES } from './descriptor-types.js';
 import { FILE_TYPES } from './file-types.js';
+import { IMAGE_TYPES } from './image-types.js';
 import { IPC_TYPES } from './ipc-types.js';
 import { PROCESS_TYPES } from './process-types.js';
 import { SANDBOX_TYPES } from './sandbox-types.js';
@@ -17,6 +18,7 @@ export function typeDefinitions(): string {
     CALL_TYPES,
     PROCESS_TYPES,
     DESCRIPTOR_TYPES,
+    IMAGE_TYPES,
     IPC_TYPES,
     SOCKET_TYPES,
     catalogTypes([]),

@@ -1,7 +1,7 @@
 // The server's settings: the environment over a YAML file over the defaults.
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import { RUNTIME_NAMES } from '#runtimes';
+import { PULL_PATTERN, RUNTIME_NAMES } from '#runtimes';
 import { readConfigFile } from './config-file.js';
 import { SettingsError } from './settings-error.js';
 
@@ -28,6 +28,14 @@ function word(what: string): z.ZodType<string> {
   return z.string({ error }).regex(/^[!-~]{1,512}$/, { error });
 }
 
+function imagePatterns(): z.ZodType<string[]> {
+  const error = 'must be a list of image names or patterns, such as "python:3*, gcc"';
+  return z.preprocess(
+    (value) => (typeof value === 'string' ? value.split(/[\s,]+/).filter(Boolean) : value),
+    z.array(z.string({ error }).regex(PULL_PATTERN, { error }), { error }),
+  );
+}
+
 const settingsSchema = z.object({
   host: word('a host name or an address').default('127.0.0.1'),
   port: wholeNumber(0, 65_535).default(4000),
@@ -35,6 +43,8 @@ const settingsSchema = z.object({
   apiKey: word('the key').optional(),
   runtime: oneOf(RUNTIME_NAMES).optional(),
   image: word("an image's name").optional(),
+  pullImages: imagePatterns().default([]),
+  pullWaitSeconds: wholeNumber(1, 1800).default(60),
   dockerHost: word("the daemon's address").optional(),
   logLevel: oneOf(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   maxSandboxes: wholeNumber(1, 16_000).default(1024),
@@ -52,6 +62,8 @@ const VARIABLES: Readonly<Record<keyof Settings, string>> = {
   apiKey: 'CALLBOX_API_KEY',
   runtime: 'CALLBOX_RUNTIME',
   image: 'CALLBOX_IMAGE',
+  pullImages: 'CALLBOX_PULL_IMAGES',
+  pullWaitSeconds: 'CALLBOX_PULL_WAIT_SECONDS',
   dockerHost: 'DOCKER_HOST',
   logLevel: 'CALLBOX_LOG_LEVEL',
   maxSandboxes: 'CALLBOX_MAX_SANDBOXES',

@@ -1,20 +1,14 @@
 import type Docker from 'dockerode';
 import { CallboxError, messageOf } from '#errors';
-import { missingImage, requireBuilt, unavailable, within } from '../errors.js';
+import { requireBuilt, unavailable, within } from '../errors.js';
+import { DockerSupply } from '../images/docker-supply.js';
+import type { Image } from '../images/image.js';
+import { BASE_IMAGE } from '../images/names.js';
 import { type Architecture, programPath } from '../programs.js';
 import type { Container, ContainerSpec, Runtime, RuntimeOptions } from '../runtime.js';
 import { checkSpec } from '../spec.js';
-import { BASE_IMAGE, importBaseImage } from './base-image.js';
 import { DockerContainer, type Surroundings } from './docker-container.js';
-import {
-  ask,
-  askIfPresent,
-  connect,
-  createContainer,
-  removeContainer,
-  ROLE_LABEL,
-  statusOf,
-} from './engine.js';
+import { ask, connect, createContainer, removeContainer, ROLE_LABEL } from './engine.js';
 import { PROGRAMS_FOLDER, ProgramsVolume } from './programs-volume.js';
 import { containerSettings, type DaemonInfo, listUnenforced } from './settings.js';
 
@@ -23,15 +17,8 @@ const HELLO_TIMEOUT_MS = 10_000;
 /** No live server leaves a container unstarted for this long. */
 const ABANDONED_AFTER_SECONDS = 300;
 
-/** The name goes into a request's path, so no part of it may be "..", nor hold "?" or "%". */
-const IMAGE_NAME = /^(?=.{1,255}$)[a-z0-9][\w.:-]*(\/[a-z0-9][\w.:-]*)*(@sha256:[a-f0-9]{64})?$/;
-
-const IMAGE_ADVICE = 'It must be on the Docker host already: pull, build or import it there.';
-
 /** One, and one for each thing that a failure can teach. */
 const MAX_ATTEMPTS = 4;
-
-const BAD_REQUEST = 400;
 
 const ARCHITECTURES: Readonly<Record<string, Architecture>> = {
   x86_64: 'x86_64',
@@ -45,7 +32,6 @@ class DockerRuntime implements Runtime {
   private readonly docker: Docker;
   private readonly containers = new Set<DockerContainer>();
   private readonly starts = new Set<Promise<Container>>();
-  private importing: Promise<void> | undefined;
   private allowsLockedMemory = true;
   private mountsHosts = true;
   private isClosed = false;
@@ -53,6 +39,7 @@ class DockerRuntime implements Runtime {
   constructor(
     private readonly surroundings: Surroundings,
     private readonly volume: ProgramsVolume,
+    private readonly images: DockerSupply,
   ) {
     this.docker = surroundings.docker;
   }
@@ -74,8 +61,13 @@ class DockerRuntime implements Runtime {
     }
   }
 
+  listImages(): Promise<Image[]> {
+    return this.images.list();
+  }
+
   async close(): Promise<void> {
     this.isClosed = true;
+    this.images.close();
     await Promise.allSettled(this.starts);
     await Promise.all([...this.containers].map((container) => container.destroy()));
   }
@@ -87,7 +79,7 @@ class DockerRuntime implements Runtime {
   }
 
   private async startOnImage(spec: ContainerSpec): Promise<Container> {
-    const image = await this.findImage(spec.image);
+    const image = await this.images.get(spec.image);
     for (let attempt = 1; ; attempt++) {
       try {
         // The name differs each time, as the last attempt may still be being removed.
@@ -148,31 +140,6 @@ class DockerRuntime implements Runtime {
       throw error;
     }
   }
-
-  private async findImage(name: string): Promise<Docker.ImageInspectInfo> {
-    let image = IMAGE_NAME.test(name) ? await this.inspectImage(name) : undefined;
-    if (image === undefined && name === BASE_IMAGE) {
-      this.importing ??= importBaseImage(this.docker).finally(() => (this.importing = undefined));
-      await this.importing;
-      image = await this.inspectImage(name);
-    }
-
-    if (image === undefined) {
-      throw missingImage(name, IMAGE_ADVICE);
-    }
-    return image;
-  }
-
-  private async inspectImage(name: string): Promise<Docker.ImageInspectInfo | undefined> {
-    try {
-      return await askIfPresent('describe an image', this.docker.getImage(name).inspect());
-    } catch (error) {
-      if (statusOf(error) === BAD_REQUEST) {
-        return undefined;
-      }
-      throw error;
-    }
-  }
 }
 
 /** A running container ends with its server's connection, but one that never started stays. */
@@ -215,7 +182,8 @@ async function open(options: RuntimeOptions): Promise<Runtime> {
   if (unenforced.length > 0) {
     options.log.warn({ unenforced }, 'this host cannot enforce everything');
   }
-  return new DockerRuntime({ docker, unenforced, log: options.log }, volume);
+  const images = new DockerSupply(docker, options.pull, options.log);
+  return new DockerRuntime({ docker, unenforced, log: options.log }, volume, images);
 }
 
 export async function openDockerRuntime(options: RuntimeOptions): Promise<Runtime> {

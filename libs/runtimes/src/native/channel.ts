@@ -17,8 +17,6 @@ import {
 const START_TIMEOUT_MS = 20_000;
 const DESTROY_TIMEOUT_MS = 20_000;
 
-export const IMAGE_ADVICE = 'Use "host", or a root folder under images/ in the data folder.';
-
 type SendFrame = (type: FrameType, payload?: Buffer) => void;
 
 /** One container on a launcher's stream, with its flow control in both directions. */
@@ -104,7 +102,7 @@ export class Channel implements Container {
         this.started.resolve();
         break;
       case FrameType.NoImage:
-        this.started.reject(missingImage(this.spec.image, IMAGE_ADVICE));
+        this.started.reject(missingImage(this.spec.image));
         this.end();
         break;
       case FrameType.Ended:

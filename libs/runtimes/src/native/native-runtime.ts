@@ -1,17 +1,15 @@
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
+import { finished } from 'node:stream';
 import { messageOf } from '#errors';
-import { missingImage, requireBuilt, unavailable } from '../errors.js';
+import { requireBuilt, unavailable } from '../errors.js';
+import type { Image } from '../images/image.js';
+import { HOST_IMAGE } from '../images/names.js';
+import { NativeStore } from '../images/native-store.js';
 import { programPath } from '../programs.js';
 import type { Container, ContainerSpec, Log, Runtime, RuntimeOptions } from '../runtime.js';
 import { checkSpec } from '../spec.js';
-import { IMAGE_ADVICE } from './channel.js';
 import { spawnLocalLauncher, type SpawnLauncher } from './launcher-process.js';
 import { Launcher } from './launcher.js';
-
-const HOST_IMAGE = 'host';
-
-/** One path component that is neither hidden nor "..". */
-const IMAGE_NAME = /^[a-z0-9][a-z0-9._-]{0,127}$/;
 
 const TRIAL: ContainerSpec = {
   id: 'trial',
@@ -23,7 +21,7 @@ const TRIAL: ContainerSpec = {
 interface NativeHost {
   readonly spawn: SpawnLauncher;
   readonly helperPath: string;
-  readonly imagesFolder: string;
+  readonly images: Pick<NativeStore, 'hold' | 'list'>;
 }
 
 class NativeRuntime implements Runtime {
@@ -45,20 +43,24 @@ class NativeRuntime implements Runtime {
 
   async start(spec: ContainerSpec): Promise<Container> {
     checkSpec(spec);
-    const imageFolder = this.findImageFolder(spec.image);
-    return this.launcher().start(spec, imageFolder, this.isDirect);
+    const { folder, environment, release } = await this.host.images.hold(spec.image);
+    try {
+      const container = await this.launcher().start(spec, folder, this.isDirect);
+      finished(container.stream, () => void release());
+      return Object.assign(container, { environment });
+    } catch (error) {
+      await release();
+      throw error;
+    }
+  }
+
+  listImages(): Promise<Image[]> {
+    return this.host.images.list();
   }
 
   async close(): Promise<void> {
     this.isClosed = true;
     await Promise.all([...this.launchers].map((launcher) => launcher.close()));
-  }
-
-  private findImageFolder(image: string): string {
-    if (!IMAGE_NAME.test(image)) {
-      throw missingImage(image, IMAGE_ADVICE);
-    }
-    return image === HOST_IMAGE ? '' : join(this.host.imagesFolder, image);
   }
 
   private launcher(): Launcher {
@@ -86,7 +88,7 @@ export async function openNativeRuntime(options: RuntimeOptions): Promise<Runtim
   const host: NativeHost = {
     spawn: (args) => spawnLocalLauncher(resolve(launcherPath), args),
     helperPath: resolve(requireBuilt(options.helperPath ?? programPath('helper'))),
-    imagesFolder: resolve(options.dataDir, 'images'),
+    images: new NativeStore(options.dataDir),
   };
   const runtime = new NativeRuntime(host, options.log);
   runtime.isDirect = !options.relaysStreams;

@@ -1,14 +1,10 @@
 import { execFile } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 import { Readable } from 'node:stream';
-import { text } from 'node:stream/consumers';
 import { promisify } from 'node:util';
-import type Docker from 'dockerode';
+import { type ArchiveEntry, makeArchive } from '../docker/archive.js';
 import { ETC_FILES } from '../policy/inside.js';
-import { type ArchiveEntry, makeArchive } from './archive.js';
-import { ask } from './engine.js';
-
-export const BASE_IMAGE = 'callbox/base';
+import type { Root } from './image.js';
 
 const BUSYBOX_PATHS = ['/usr/bin/busybox', '/bin/busybox', '/usr/sbin/busybox', '/sbin/busybox'];
 
@@ -28,7 +24,7 @@ function isStaticProgram(program: Buffer): boolean {
   ).every((type) => type !== interpreterSegment);
 }
 
-async function findBusybox(): Promise<ArchiveEntry[]> {
+export async function findBusybox(): Promise<ArchiveEntry[]> {
   for (const path of BUSYBOX_PATHS) {
     const content = await readFile(path).catch(() => undefined);
     if (content !== undefined && isStaticProgram(content)) {
@@ -51,20 +47,13 @@ function folder(name: string): ArchiveEntry {
   return { name, type: 'directory', mode: 0o755 };
 }
 
-/** Makes the default image with no registry: our /etc, and busybox if this machine has it. */
-export async function importBaseImage(docker: Docker): Promise<void> {
-  const root = await makeArchive([
+/** The instant form of `base`: our /etc, and busybox if this machine has a static one. */
+export async function busyboxRoot(): Promise<Root> {
+  const archive = await makeArchive([
     ...['etc', 'usr', 'usr/bin'].map(folder),
     link('bin', 'usr/bin'),
     ...Object.entries(ETC_FILES).map(([name, content]) => ({ name: `etc/${name}`, content })),
     ...(await findBusybox()),
   ]);
-
-  const importing = docker.importImage(Readable.from([root]), { repo: BASE_IMAGE }).then(text);
-
-  // The status is 200 whatever happens: a failure shows only among the lines of progress.
-  const progress = await ask('import the base image', importing);
-  if (progress.includes('"errorDetail"')) {
-    throw new Error(progress.trim());
-  }
+  return { archive: Readable.from([archive]), environment: [] };
 }
