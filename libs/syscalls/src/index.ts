@@ -35,7 +35,7 @@ export * from './kinds/signal.js';
 export { declaredStructs, type StructOut } from './kinds/structs.js';
 export * from './kinds/time.js';
 export * from './kinds/wait-status.js';
-export * from './core/capture.js';
+export { type Capture, MAX_CAPTURE_BYTES } from './core/capture.js';
 export * from './tracing/lines.js';
 export * from './tracing/plans.js';
 export * from './tracing/variants.js';

@@ -1,6 +1,6 @@
 // What a catalog entry is. docs/adding-a-call.md walks through writing one.
 import type { Encoder } from './encoder.js';
-import type { Param } from './param.js';
+import type { Param, Shown } from './param.js';
 import type { Fields } from './types.js';
 import type { View } from './view.js';
 import type { Word, WordLike } from './words.js';
@@ -53,8 +53,15 @@ export interface Returned<Args> {
   readonly sent: readonly bigint[];
 }
 
-export interface CallDefinition<Args = object> {
+/** What a call's line is written from. */
+export interface Signature {
   readonly name: string;
+  readonly params: readonly Shown[];
+  /** How a successful `ret` is shown in the trace, where decimal is not the custom. */
+  showReturn?(ret: bigint, view: View): string;
+}
+
+export interface CallDefinition<Args = object> extends Signature {
   readonly summary: string;
   /** In the order of the C function's arguments. */
   readonly params: readonly Param[];
@@ -90,8 +97,12 @@ export interface CallDefinition<Args = object> {
     | { readonly field: string; readonly count: 1 };
   /** A result field that lists ints, which `as` binds as NAME.0, NAME.1... beside `ret` as NAME. */
   readonly bindsEach?: string;
-  /** How a successful `ret` is shown in the trace, where decimal is not the custom. */
-  showReturn?(ret: bigint, view: View): string;
+
+  /**
+   * For traces of programs: the kernel's forms of it, by name, each made from `params`. Not needed
+   * for a system call that takes just `params` in order, and is named by `name` or `syscall`.
+   */
+  kernelForms?(params: readonly Shown[]): Readonly<Record<string, readonly Shown[]>>;
 }
 
 type ArgsOf<Params> = Params extends readonly [Param<infer First>, ...infer Rest]

@@ -1,21 +1,40 @@
+import type { Abi } from '../abi/abi.js';
+import type { Capture } from './capture.js';
 import type { Encoder } from './encoder.js';
 import type { Fields } from './types.js';
 import type { View } from './view.js';
 import type { Word } from './words.js';
 
+/** What a fault may single out, or shrink, in a parameter. */
+export type Role =
+  | { readonly kind: 'descriptor' }
+  /** `at` names the parameter that a relative path starts from. */
+  | { readonly kind: 'path'; readonly at: string | undefined }
+  /** The size of a transfer: a count, iovecs or a msghdr, in its register number `argument`. */
+  | { readonly kind: 'count' | 'vector' | 'message'; readonly argument: number };
+
+/** A parameter as a tracer sees it. */
+export interface Shown {
+  readonly name: string;
+  /** How many registers it takes. Left out: 1. */
+  readonly width?: number;
+  readonly role?: Role;
+  /** The memory that `show` reads. Arguments and parents count from the parameter's own first. */
+  captures?(abi: Abi): readonly Capture[];
+  /** Its part of the trace line. Undefined leaves it out. */
+  show(registers: readonly bigint[], view: View): string | undefined;
+}
+
 /**
  * One argument of the C function, or a few that belong together, such as a buffer and its length.
  * `Args` are the API arguments that it is made from.
  */
-export interface Param<Args = object> {
-  readonly name: string;
+export interface Param<Args = object> extends Shown {
   readonly inputs: Fields;
   /** The fields that it adds to the result. */
   readonly outputs?: Fields;
   /** One word for each C argument. */
   encode(args: Args, encoder: Encoder): Word[];
-  /** Its part of the trace line. Undefined leaves it out. */
-  show(registers: readonly bigint[], view: View): string | undefined;
   /** The values of `outputs`. Called once the call has returned, with success or not. */
   read?(registers: readonly bigint[], view: View): object | undefined;
   /** What it refers to, so that a failure can be explained. */

@@ -2,7 +2,6 @@
 // the helper sends back to an answer and a trace line.
 import { CallboxError } from '#errors';
 import { writeInteger } from '../abi/abi.js';
-import { errnoMessage } from '../abi/index.js';
 import {
   type Answer,
   type CallDefinition,
@@ -12,6 +11,7 @@ import {
   type Syscall,
 } from './definition.js';
 import { Encoder, type Target } from './encoder.js';
+import { showOpening, showResult } from './line.js';
 import type { Param, Subject } from './param.js';
 import { BLOCK_ADDRESS } from './text.js';
 import { Memory, type View } from './view.js';
@@ -162,10 +162,7 @@ export class PreparedCall {
 
   trace(answer: Answer): string {
     const view = this.view(answer);
-    const shown = this.definition.params.flatMap(
-      (param) => param.show(view.registers(param.name), view) ?? [],
-    );
-    const start = `${this.definition.name}(${shown.join(', ')}`;
+    const start = showOpening(this.definition, view);
 
     if (answer.state === 'BLOCKED') {
       return `${start} <unfinished ...>`;
@@ -173,10 +170,7 @@ export class PreparedCall {
     if (answer.ret === null) {
       return `${start}) = ${answer.state === 'REPLACED' ? '0' : '?'}`;
     }
-    if (answer.errno !== null) {
-      return `${start}) = ${answer.ret} ${answer.errno} (${errnoMessage(answer.errno)})`;
-    }
-    return `${start}) = ${this.definition.showReturn?.(answer.ret, view) ?? answer.ret}`;
+    return `${start}) = ${showResult(this.definition, answer.ret, view)}`;
   }
 
   private lower(): Step | Procedure {

@@ -1,9 +1,9 @@
 // Pieces of a trace line, spelled as strace spells them.
 
 /** Data is cut at this many bytes, and paths at the second figure. */
-const SHOWN_DATA_BYTES = 32;
-const SHOWN_PATH_BYTES = 4096;
-const SHOWN_ITEMS = 32;
+export const SHOWN_DATA_BYTES = 32;
+export const SHOWN_PATH_BYTES = 4096;
+export const SHOWN_ITEMS = 32;
 
 const ESCAPES: Readonly<Record<string, string>> = {
   '\t': '\\t',
@@ -50,7 +50,12 @@ export function showAddress(address: bigint): string {
   return address >> 32n === BLOCK_ADDRESS >> 32n ? '...' : hex(address);
 }
 
-export function showList<T>(items: readonly T[], show: (item: T) => string): string {
+/** `total` is for a list of which only the first items are known. */
+export function showList<T>(
+  items: readonly T[],
+  show: (item: T) => string,
+  total: number | bigint = items.length,
+): string {
   const shown = items.slice(0, SHOWN_ITEMS).map(show);
-  return `[${[...shown, ...(items.length > SHOWN_ITEMS ? ['...'] : [])].join(', ')}]`;
+  return `[${[...shown, ...(total > shown.length ? ['...'] : [])].join(', ')}]`;
 }

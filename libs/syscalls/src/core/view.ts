@@ -7,19 +7,25 @@ export interface Region {
   readonly bytes: Buffer;
 }
 
-/** The parts of a process's memory that we hold a copy of. Earlier regions win. */
+/** The parts of a process's memory that we hold a copy of. Regions may overlap. */
 export class Memory {
   constructor(private readonly regions: readonly Region[]) {}
 
   /** All that is known from `address` on. */
   from(address: bigint): Buffer | undefined {
+    let longest: Buffer | undefined;
     for (const region of this.regions) {
       const offset = address - region.address;
-      if (offset >= 0n && offset < region.bytes.length) {
-        return region.bytes.subarray(Number(offset));
+      if (offset >= 0n && offset < region.bytes.length - (longest?.length ?? 0)) {
+        longest = region.bytes.subarray(Number(offset));
       }
     }
-    return undefined;
+    return longest;
+  }
+
+  /** As many of `size` bytes as are known: a tracer copies only the start of what is long. */
+  upTo(address: bigint, size: number | bigint): Buffer | undefined {
+    return size > 0 ? this.from(address)?.subarray(0, Number(size)) : this.read(address, size);
   }
 
   /** Exactly `size` bytes, or nothing. */
@@ -39,6 +45,8 @@ export interface View {
   readonly abi: Abi;
   /** The address of the RECORD handler, in a controlled process. */
   readonly signalHandler?: bigint;
+  /** A program made the call, so its memory was not laid out by the encoder. */
+  readonly isTraced?: boolean;
   readonly before: Memory;
   /** What the call wrote. Empty until it has returned. */
   readonly after: Memory;

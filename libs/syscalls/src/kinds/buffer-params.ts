@@ -1,9 +1,11 @@
 // Parameters that carry plain bytes, each with the length that follows it in C.
 import { badInput } from '#errors';
+import type { Abi } from '../abi/abi.js';
 import { layout } from '../abi/requirements.js';
+import { type Capture, countedBytes, DATA_BYTES } from '../core/capture.js';
 import { checkLength, type Encoder } from '../core/encoder.js';
 import { MAX_TRANSFER_BYTES } from '../core/limits.js';
-import type { Param } from '../core/param.js';
+import type { Param, Shown } from '../core/param.js';
 import { quote, showAddress, showList } from '../core/text.js';
 import { always, BYTES, DATA, listOf, LONG, maybe } from '../core/types.js';
 import {
@@ -14,7 +16,7 @@ import {
   type LongValue,
   parseLong,
 } from '../core/values.js';
-import type { Memory, View } from '../core/view.js';
+import type { View } from '../core/view.js';
 import type { Pointer, Word } from '../core/words.js';
 import { elementsOf } from './structs.js';
 import type { Arg } from './value-params.js';
@@ -48,7 +50,7 @@ export function received(address: bigint, capacity: bigint, view: View): Buffer 
   if (view.ret === undefined) {
     return undefined;
   }
-  return view.after.read(address, capacity >= 0n && capacity < view.ret ? capacity : view.ret);
+  return view.after.upTo(address, capacity >= 0n && capacity < view.ret ? capacity : view.ret);
 }
 
 export function inBuffer<const Name extends string>(
@@ -59,8 +61,11 @@ export function inBuffer<const Name extends string>(
     name,
     inputs: { [name]: always(BYTES, description) },
     encode: (args, encoder) => encodeSpan(args[name], encoder),
+    width: 2,
+    role: { kind: 'count', argument: 1 },
+    captures: () => [countedBytes('entry', 1)],
     show: ([address = 0n, length = 0n], view) =>
-      `${showBytes(view.before.read(address, length), address)}, ${length}`,
+      `${showBytes(view.before.upTo(address, length), address)}, ${length}`,
   };
 }
 
@@ -79,6 +84,9 @@ export function outBuffer<const Name extends string>(
       const count = parseLong(args[name]);
       return [encoder.receive(roomFor(count)), count];
     },
+    width: 2,
+    role: { kind: 'count', argument: 1 },
+    captures: () => [countedBytes('success', 'result')],
     show: ([address = 0n, count = 0n], view) =>
       `${showBytes(received(address, count, view), address)}, ${count}`,
     read([address = 0n, count = 0n], view) {
@@ -100,18 +108,62 @@ export function encodeVector(spans: readonly Span[], encoder: Encoder): Pointer 
 /** The address and length in each element of an iovec array. */
 export function spansAt(address: bigint, count: bigint, view: View): [bigint, bigint][] {
   const size = view.abi.sizeOf(IOVEC);
-  const vector = view.before.read(address, count * BigInt(size)) ?? Buffer.alloc(0);
-  return elementsOf(vector, size).map((element) => [
+  const total = count * BigInt(size);
+  // The kernel leaves the array alone, so a tracer may copy it late, with what it points to.
+  const vector = view.before.upTo(address, total) ?? view.after.upTo(address, total);
+  return elementsOf(vector ?? Buffer.alloc(0), size).map((element) => [
     view.abi.read(element, IOVEC, 'iov_base'),
     view.abi.read(element, IOVEC, 'iov_len'),
   ]);
 }
 
-export function showVector(spans: readonly [bigint, bigint][], memory: Memory): string {
-  return showList(spans, ([base, length]) => {
-    const bytes = length === 0n ? Buffer.alloc(0) : memory.from(base)?.subarray(0, Number(length));
-    return `{iov_base=${showBytes(bytes, base)}, iov_len=${length}}`;
-  });
+/** An iovec array, with the data that was `given` or `received`. */
+export function showVector(
+  address: bigint,
+  count: bigint,
+  data: 'given' | 'received',
+  view: View,
+): string {
+  const spans = spansAt(address, count, view);
+  if (spans.length === 0 && count !== 0n) {
+    return showAddress(address);
+  }
+
+  let left = view.ret;
+  const bytesIn = (base: bigint, length: bigint): Buffer | undefined => {
+    if (data === 'given' || left === undefined) {
+      return data === 'given' ? view.before.upTo(base, length) : undefined;
+    }
+    const taken = length < left ? length : left;
+    left -= taken;
+    return view.after.upTo(base, taken);
+  };
+  return showList(
+    spans,
+    ([base, length]) => `{iov_base=${showBytes(bytesIn(base, length), base)}, iov_len=${length}}`,
+    count,
+  );
+}
+
+export function iovecSize(abi: Abi): number {
+  return abi.sizeOf(IOVEC);
+}
+
+/** The start of each buffer in the iovec array that the capture `parent` copied. */
+export function vectorData(when: Capture['when'], parent: number, abi: Abi): Capture {
+  const { offset } = abi.place(IOVEC, 'iov_base');
+  return { when, from: { parent, offset, stride: iovecSize(abi) }, most: DATA_BYTES };
+}
+
+function shownVector(data: 'given' | 'received'): Omit<Shown, 'name'> {
+  const when = data === 'given' ? 'entry' : 'exit';
+  return {
+    width: 2,
+    role: { kind: 'vector', argument: 0 },
+    captures: (abi) => [countedBytes(when, 1, { unit: iovecSize(abi) }), vectorData(when, 0, abi)],
+    show: ([address = 0n, count = 0n], view) =>
+      `${showVector(address, count, data, view)}, ${count}`,
+  };
 }
 
 export const inVector: Param<Arg<'buffers', readonly BytesValue[]>> = {
@@ -121,8 +173,7 @@ export const inVector: Param<Arg<'buffers', readonly BytesValue[]>> = {
     const spans = checkLength(buffers).map((buffer) => encodeSpan(buffer, encoder));
     return [encodeVector(spans, encoder), BigInt(spans.length)];
   },
-  show: ([address = 0n, count = 0n], view) =>
-    `${showVector(spansAt(address, count, view), view.before)}, ${count}`,
+  ...shownVector('given'),
 };
 
 export const outVector: Param<Arg<'counts', readonly LongValue[]>> = {
@@ -146,8 +197,7 @@ export const outVector: Param<Arg<'counts', readonly LongValue[]>> = {
     });
     return [encodeVector(spans, encoder), BigInt(spans.length)];
   },
-  show: ([address = 0n, count = 0n], view) =>
-    `${showVector(spansAt(address, count, view), view.after)}, ${count}`,
+  ...shownVector('received'),
   read([address = 0n, count = 0n], view) {
     if (view.ret === undefined) {
       return undefined;

@@ -1,6 +1,8 @@
 // The last argument of a call such as fcntl, ioctl or semctl, whose type depends on a command.
 import { badInput } from '#errors';
+import { fixedBytes } from '../core/capture.js';
 import type { Param } from '../core/param.js';
+import { hex } from '../core/text.js';
 import type { Field } from '../core/types.js';
 import type { View } from '../core/view.js';
 import type { Enumeration } from './enums.js';
@@ -31,8 +33,10 @@ export function commandParam<Command extends string>(spec: CommandParamSpec<Comm
     (list) => list ?? [],
   );
   const inputs = optionalInputs(everyForm);
+  const commandIn = (view: View): Command | null =>
+    spec.commands.decode(view.register(spec.selector), view.abi);
   const firstForm = (view: View): Param | undefined => {
-    const command = spec.commands.decode(view.register(spec.selector), view.abi);
+    const command = commandIn(view);
     return command === null ? undefined : spec.forms[command]?.[0];
   };
 
@@ -62,7 +66,15 @@ export function commandParam<Command extends string>(spec: CommandParamSpec<Comm
       return form?.encode(args, encoder) ?? [0n];
     },
 
-    show: (registers, view) => firstForm(view)?.show(registers, view),
+    // A tracer copies before it knows the command, so it takes enough for any.
+    captures(abi) {
+      const wanted = everyForm.flatMap((form) => form.captures?.(abi) ?? []);
+      return [...new Set(wanted.map(({ when }) => when))].map((when) =>
+        fixedBytes(when, Math.max(...wanted.map((each) => (each.when === when ? each.most : 0)))),
+      );
+    },
+    show: (registers, view) =>
+      commandIn(view) === null ? hex(registers[0] ?? 0n) : firstForm(view)?.show(registers, view),
     read: (registers, view) => firstForm(view)?.read?.(registers, view),
     subject: (registers, view) => firstForm(view)?.subject?.(registers, view),
   };

@@ -1,4 +1,5 @@
 // The `int fds[2]` that pipe and socketpair fill.
+import { fixedBytes } from '../core/capture.js';
 import type { Param } from '../core/param.js';
 import { showAddress, showList } from '../core/text.js';
 import { INT, listOf, maybe } from '../core/types.js';
@@ -22,6 +23,7 @@ const param: Param = {
     const size = 2 * encoder.abi.sizeOf(intCell.layout);
     return [encoder.bringBack(encoder.allocate(size), size)];
   },
+  captures: (abi) => [fixedBytes('success', 2 * abi.sizeOf(intCell.layout))],
   show([address = 0n], view) {
     const fds = pairAt(address, view);
     return fds ? showList(fds, String) : showAddress(address);

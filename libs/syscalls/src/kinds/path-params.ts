@@ -1,5 +1,6 @@
 // Parameters that are C strings, and the directory descriptors that paths start from.
 import { constant } from '../abi/requirements.js';
+import { C_STRING } from '../core/capture.js';
 import type { Encoder } from '../core/encoder.js';
 import type { Param, PathIntent } from '../core/param.js';
 import { quotePath, showAddress } from '../core/text.js';
@@ -8,6 +9,7 @@ import { type BytesValue, type HandleValue, isRawPointer, stringBytesOf } from '
 import type { View } from '../core/view.js';
 import type { Word } from '../core/words.js';
 import { handleWith } from './scalars.js';
+import { untilNul } from './structs.js';
 import { type Arg, value } from './value-params.js';
 
 export const AT_FDCWD = constant('AT_FDCWD', 'fcntl.h');
@@ -21,8 +23,8 @@ export function encodeString(given: BytesValue, encoder: Encoder): Word {
 }
 
 export function showString(address: bigint, view: View): string {
-  const bytes = view.before.string(address);
-  return bytes ? quotePath(bytes) : showAddress(address);
+  const bytes = view.before.from(address);
+  return bytes ? quotePath(untilNul(bytes)) : showAddress(address);
 }
 
 export function string<const Name extends string>(
@@ -33,12 +35,16 @@ export function string<const Name extends string>(
     name,
     inputs: { [name]: always(BYTES, description) },
     encode: (args, encoder) => [encodeString(args[name], encoder)],
+    captures: () => [C_STRING],
     show: ([address = 0n], view) => showString(address, view),
   };
 }
 
 export function dirFd<const Name extends string>(name: Name): Param<Arg<Name, HandleValue>> {
-  return value(name, directoryHandle, 'The folder that a relative path starts from.', 'AT_FDCWD');
+  return {
+    ...value(name, directoryHandle, 'The folder that a relative path starts from.', 'AT_FDCWD'),
+    role: { kind: 'descriptor' },
+  };
 }
 
 export type Intent = PathIntent | ((view: View) => PathIntent);
@@ -52,6 +58,7 @@ export function path<const Name extends string>(
 ): Param<Arg<Name, BytesValue>> {
   return {
     ...string(name, description),
+    role: { kind: 'path', at },
     subject([address = 0n], view) {
       const start = at === undefined ? undefined : view.register(at);
       const isCwd = start === undefined || start === view.abi.value(AT_FDCWD);

@@ -46,6 +46,7 @@ export const long: Scalar<LongValue, bigint> = {
 export const unsignedInt: Scalar<LongValue, bigint> = {
   ...long,
   encode: (value) => checkFits(parseLong(value), 32),
+  format: (raw) => String(asInt(raw) === -1 ? -1 : BigInt.asUintN(32, raw)),
 };
 
 export const hexLong: Scalar<LongValue, bigint> = { ...long, format: hex };

@@ -1,4 +1,6 @@
 // Parameters that point to a struct, or to an array of them.
+import type { Abi } from '../abi/abi.js';
+import { type Capture, countedBytes, fixedBytes } from '../core/capture.js';
 import { checkLength, type Encoder } from '../core/encoder.js';
 import type { Param } from '../core/param.js';
 import { showAddress, showList } from '../core/text.js';
@@ -30,10 +32,15 @@ export function showArray(
   view: View,
 ): string {
   const size = view.abi.sizeOf(kind.layout);
-  const bytes = memory.read(address, count * BigInt(size));
+  const bytes = memory.upTo(address, count * BigInt(size));
   return bytes
-    ? showList(elementsOf(bytes, size), (element) => kind.format(element, view.abi))
+    ? showList(elementsOf(bytes, size), (element) => kind.format(element, view.abi), count)
     : showAddress(address);
+}
+
+/** The captures of a parameter that points to one struct. */
+export function wholeStruct(kind: Sized, ...moments: Capture['when'][]): (abi: Abi) => Capture[] {
+  return (abi) => moments.map((when) => fixedBytes(when, abi.sizeOf(kind.layout)));
 }
 
 /** What the call left at `address`, if that was brought back. */
@@ -65,6 +72,7 @@ export function optionalStruct<const Name extends string, In>(
       const given: In | undefined = args[name];
       return [given === undefined ? 0n : place(kind, [given], encoder)];
     },
+    captures: wholeStruct(kind, 'entry'),
     show: ([address = 0n], view) => showStruct(kind, address, view.before, view),
   };
 }
@@ -78,18 +86,23 @@ export function inStruct<const Name extends string, In>(
   return { ...optionalStruct(name, kind, description), inputs };
 }
 
+function hasSucceeded({ ret }: View): boolean {
+  return ret !== undefined;
+}
+
 /** A pointer to a struct that the kernel fills, by default when the call succeeds. */
 export function outStruct<Out>(
   name: string,
   kind: Readable<Out> & Sized,
   description: string,
-  isFilled: (view: View) => boolean = ({ ret }) => ret !== undefined,
+  isFilled: (view: View) => boolean = hasSucceeded,
 ): Param {
   return {
     name,
     inputs: {},
     outputs: { [name]: maybe(kind.output, description) },
     encode: (_args, encoder) => [reserve(kind, encoder)],
+    captures: wholeStruct(kind, isFilled === hasSucceeded ? 'success' : 'exit'),
     show: ([address = 0n], view) =>
       isFilled(view) ? showStruct(kind, address, view.after, view) : showAddress(address),
     read: ([address = 0n], view) =>
@@ -112,6 +125,7 @@ export function inOutStruct<const Name extends string, In, Out>(
       const size = encoder.abi.sizeOf(kind.layout);
       return [given === undefined ? 0n : encoder.bringBack(place(kind, [given], encoder), size)];
     },
+    captures: wholeStruct(kind, 'entry', 'success'),
     show([address = 0n], view) {
       const before = showStruct(kind, address, view.before, view);
       const after = view.ret === undefined ? before : showStruct(kind, address, view.after, view);
@@ -133,6 +147,8 @@ export function inArray<const Name extends string, In>(
       const values = checkLength<In>(args[name]);
       return [place(kind, values, encoder), BigInt(values.length)];
     },
+    width: 2,
+    captures: (abi) => [countedBytes('entry', 1, { unit: abi.sizeOf(kind.layout) })],
     show: ([address = 0n, count = 0n], view) =>
       `${showArray(kind, address, count, view.before, view)}, ${count}`,
   };

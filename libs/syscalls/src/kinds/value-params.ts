@@ -69,6 +69,7 @@ export function descriptor<const Name extends string>(
 ): Param<Arg<Name, HandleValue>> {
   return {
     ...value(name, handle, description),
+    role: { kind: 'descriptor' },
     subject: ([raw = 0n], view) => ({
       kind: 'descriptor',
       fd: handle.decode(raw, view.abi),

@@ -1,5 +1,8 @@
+// What the tracer is told about each call. It knows nothing of what a call means.
 import type { Abi } from '../abi/abi.js';
-import type { Capture } from '../core/capture.js';
+import { type Capture, shifted } from '../core/capture.js';
+import { DESCRIPTOR_MAKERS } from './effects.js';
+import { type KernelCall, kernelCalls, perAbi } from './signatures.js';
 
 export interface TracePlan {
   readonly number: number;
@@ -10,17 +13,40 @@ export interface TracePlan {
   readonly isLoaders: boolean;
 }
 
-const LOADERS =
-  `execve brk mmap mprotect munmap open openat close read pread64 fstat newfstatat stat
-  access faccessat arch_prctl set_tid_address set_robust_list rseq prlimit64 getrandom`.split(
-    /\s+/,
-  );
+const ESSENTIAL = new Set([
+  ...DESCRIPTOR_MAKERS,
+  ...['fork', 'vfork', 'clone', 'clone3', 'execve', 'execveat', 'wait4', 'waitid'],
+  // sem_open makes its file under another name, and links it into place.
+  ...['msgget', 'semget', 'shmget', 'link', 'linkat'],
+]);
 
-export function tracePlans(abi: Abi): readonly TracePlan[] {
-  return LOADERS.filter((name) => abi.hasSyscall(name)).map((name) => ({
-    number: abi.syscall(name),
-    captures: [],
-    isEssential: false,
-    isLoaders: true,
-  }));
+const LOADERS = new Set([
+  ...['open', 'openat', 'close', 'read', 'pread64', 'lseek', 'fcntl', 'getcwd'],
+  ...['stat', 'fstat', 'newfstatat', 'statx', 'access', 'faccessat', 'faccessat2'],
+  ...['readlink', 'readlinkat', 'brk', 'mmap', 'mprotect', 'munmap', 'madvise'],
+  ...['arch_prctl', 'prctl', 'set_tid_address', 'set_robust_list', 'rseq', 'prlimit64'],
+  ...['getrandom', 'uname', 'futex', 'rt_sigaction', 'rt_sigprocmask'],
+]);
+
+function capturesOf({ params, places }: KernelCall, abi: Abi): Capture[] {
+  const captures: Capture[] = [];
+  for (const param of params) {
+    const by = { arguments: places.get(param.name)?.first ?? 0, captures: captures.length };
+    captures.push(...(param.captures?.(abi) ?? []).map((capture) => shifted(capture, by)));
+  }
+  return captures;
 }
+
+/** Calls that need nothing are left out. */
+export const tracePlans = perAbi((abi): readonly TracePlan[] =>
+  [...kernelCalls(abi)]
+    .map(([number, call]) => ({
+      number,
+      captures: capturesOf(call, abi),
+      isEssential: ESSENTIAL.has(call.name),
+      isLoaders: LOADERS.has(call.name),
+    }))
+    .filter(
+      ({ captures, isEssential, isLoaders }) => captures.length > 0 || isEssential || isLoaders,
+    ),
+);

@@ -1,4 +1,5 @@
 // Supplementary groups.
+import { countedBytes } from '../../core/capture.js';
 import { defineCall } from '../../core/definition.js';
 import { checkLength } from '../../core/encoder.js';
 import { MAX_LIST_LENGTH } from '../../core/limits.js';
@@ -20,7 +21,7 @@ function groupsAt(
   { abi }: View,
 ): bigint[] | undefined {
   const size = abi.sizeOf(group.layout);
-  const bytes = memory.read(address, count * BigInt(size));
+  const bytes = memory.upTo(address, count * BigInt(size));
   return bytes && elementsOf(bytes, size).map((element) => group.read(element, abi));
 }
 
@@ -51,6 +52,10 @@ const outGroups: Param<Arg<'count', number>> = {
     const size = encoder.abi.sizeOf(group.layout);
     return [BigInt(count), encoder.receive(size * Math.max(0, count), size)];
   },
+  width: 2,
+  captures: (abi) => [
+    countedBytes('success', 'result', { unit: abi.sizeOf(group.layout), argument: 1 }),
+  ],
   show: ([count = 0n, address = 0n], view) =>
     showGroups(count, address, receivedGroups([count, address], view)),
   read: (registers, view) => ({ groups: receivedGroups(registers, view) }),
@@ -63,6 +68,8 @@ const inGroups: Param<Arg<'groups', readonly LongValue[]>> = {
     BigInt(groups.length),
     place(group, checkLength(groups), encoder),
   ],
+  width: 2,
+  captures: (abi) => [countedBytes('entry', 0, { unit: abi.sizeOf(group.layout), argument: 1 })],
   show: ([count = 0n, address = 0n], view) =>
     showGroups(count, address, groupsAt(address, count, view.before, view)),
 };

@@ -4,6 +4,7 @@ import type { ModeValue } from '../../core/values.js';
 import type { View } from '../../core/view.js';
 import { flagSet } from '../../kinds/enums.js';
 import { openFlags, optionFlags } from '../../kinds/file-flags.js';
+import { plainNumber, plainPointer } from '../../kinds/kernel-params.js';
 import { AT_FDCWD, path, pathAt } from '../../kinds/path-params.js';
 import { handle, mode } from '../../kinds/scalars.js';
 import { type Arg, descriptor, flags, value, withExtraBits } from '../../kinds/value-params.js';
@@ -76,6 +77,9 @@ export const openat = defineCall({
   summary: 'Opens a file, with a relative path starting from a directory descriptor.',
   params: [...pathAt('The file to open.', openIntent), withExtraBits(howToOpen), creationMode],
   unreachable,
+  kernelForms: (params) => ({
+    openat2: [...params.slice(0, 2), plainPointer('how'), plainNumber('size')],
+  }),
 });
 
 export const open = defineCall({
@@ -130,7 +134,10 @@ const dup = defineCall({
 
 const oldAndNew = [
   descriptor('oldFd', 'any', 'The descriptor to copy.'),
-  value('newFd', handle, 'The number of the copy. Whatever was open there is closed.'),
+  {
+    ...value('newFd', handle, 'The number of the copy. Whatever was open there is closed.'),
+    role: { kind: 'descriptor' },
+  },
 ] as const;
 
 export const dup2 = defineCall({

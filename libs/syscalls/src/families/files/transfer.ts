@@ -1,13 +1,16 @@
 import { constant } from '../../abi/requirements.js';
 import { defineCall, type Syscall } from '../../core/definition.js';
+import type { Shown, Param } from '../../core/param.js';
 import { maybe } from '../../core/types.js';
+import type { LongValue } from '../../core/values.js';
 import { inBuffer, inVector, outBuffer, outVector, received } from '../../kinds/buffer-params.js';
 import { flagSet } from '../../kinds/enums.js';
 import { whence } from '../../kinds/file-flags.js';
+import { unused } from '../../kinds/kernel-params.js';
 import { int, long } from '../../kinds/scalars.js';
 import { inOutStruct } from '../../kinds/struct-params.js';
 import { cell } from '../../kinds/structs.js';
-import { descriptor, flags, value } from '../../kinds/value-params.js';
+import { type Arg, descriptor, flags, value } from '../../kinds/value-params.js';
 import { Decoded, decodedType } from '../multiplexing/decoded.js';
 
 const source = descriptor('fd', 'read', 'A descriptor open for reading.');
@@ -93,12 +96,18 @@ function lowerVector(name: string, vector: string, hasFlags: boolean): Syscall {
     : [name, 'fd', vector, 'offset', 0];
 }
 
+function vectorForms(name: string, params: readonly Shown[]): Record<string, Shown[]> {
+  const withoutFlags = params.slice(0, -1);
+  return { [name]: withoutFlags, [`${name}2`]: [...withoutFlags, unused, givenFlags] };
+}
+
 const preadv = defineCall({
   name: 'preadv',
   summary: 'Reads into several buffers at a given offset.',
   params: [source, outVector, offset, vectorFlags],
   result: 'VectorResult',
   lower: ({ args }) => lowerVector('preadv', 'counts', args.flags !== undefined),
+  kernelForms: (params) => vectorForms('preadv', params),
 });
 
 const pwritev = defineCall({
@@ -106,6 +115,7 @@ const pwritev = defineCall({
   summary: 'Writes several buffers at a given offset.',
   params: [sink, inVector, offset, vectorFlags],
   lower: ({ args }) => lowerVector('pwritev', 'buffers', args.flags !== undefined),
+  kernelForms: (params) => vectorForms('pwritev', params),
 });
 
 const lseek = defineCall({
@@ -124,6 +134,13 @@ const OFFSET_AFTER = 'Where it stopped, if an offset was given.';
 const inFd = descriptor('inFd', 'read', 'The descriptor to read from.');
 const outFd = descriptor('outFd', 'write', 'The descriptor to write to.');
 
+function transferSize<const Name extends string>(
+  name: Name,
+  description: string,
+): Param<Arg<Name, LongValue>> {
+  return { ...value(name, long, description), role: { kind: 'count', argument: 0 } };
+}
+
 const sendfile = defineCall({
   name: 'sendfile',
   summary: 'Copies bytes from a file to any descriptor, inside the kernel.',
@@ -131,7 +148,7 @@ const sendfile = defineCall({
     outFd,
     inFd,
     inOutStruct('offset', fileOffset, OFFSET_GIVEN, OFFSET_AFTER),
-    value('count', long, 'The most bytes to copy.'),
+    transferSize('count', 'The most bytes to copy.'),
   ],
   result: 'SendfileResult',
 });
@@ -144,7 +161,7 @@ const copyFileRange = defineCall({
     inOutStruct('inOffset', fileOffset, OFFSET_GIVEN, OFFSET_AFTER),
     outFd,
     inOutStruct('outOffset', fileOffset, OFFSET_GIVEN, OFFSET_AFTER),
-    value('length', long, 'The most bytes to copy.'),
+    transferSize('length', 'The most bytes to copy.'),
     value('extraBits', int, 'The flags argument. Linux defines none, and refuses all but 0.', 0),
   ],
   result: 'CopyFileRangeResult',

@@ -1,9 +1,10 @@
 import { defineCall } from '../../core/definition.js';
+import type { Shown } from '../../core/param.js';
 import { listOf, maybe, STRING } from '../../core/types.js';
 import { inBuffer, outBuffer, received } from '../../kinds/buffer-params.js';
 import { flagSet } from '../../kinds/enums.js';
 import { path, string } from '../../kinds/path-params.js';
-import { flags } from '../../kinds/value-params.js';
+import { descriptor, flags } from '../../kinds/value-params.js';
 
 const LARGEST_VALUE = 65536;
 
@@ -15,11 +16,20 @@ const size = outBuffer(
 );
 const changedFile = path('path', 'The file.', { follow: true, access: 'w' });
 
+/** Each has a form that does not follow a link, and one that takes a descriptor. */
+function otherWays(call: string): (params: readonly Shown[]) => Record<string, readonly Shown[]> {
+  return (params) => ({
+    [`l${call}`]: params,
+    [`f${call}`]: [descriptor('fd', 'open', 'The file.'), ...params.slice(1)],
+  });
+}
+
 const getxattr = defineCall({
   name: 'getxattr',
   summary: 'Gets the value of an extended attribute.',
   params: [path('path', 'The file.', { follow: true, access: 'r' }), name, size],
   result: 'DataResult',
+  kernelForms: otherWays('getxattr'),
 });
 
 const xattrFlags = flagSet({
@@ -33,6 +43,7 @@ const setxattr = defineCall({
   name: 'setxattr',
   summary: 'Sets an extended attribute. tmpfs takes "user." ones from Linux 6.6 on.',
   params: [changedFile, name, inBuffer('value', 'Its value.'), flags(xattrFlags, 'A condition.')],
+  kernelForms: otherWays('setxattr'),
 });
 
 const listxattr = defineCall({
@@ -45,12 +56,14 @@ const listxattr = defineCall({
     const [address = 0n, capacity = 0n] = view.registers('size');
     return { names: received(address, capacity, view)?.toString().split('\0').slice(0, -1) };
   },
+  kernelForms: otherWays('listxattr'),
 });
 
 const removexattr = defineCall({
   name: 'removexattr',
   summary: 'Removes an extended attribute.',
   params: [changedFile, name],
+  kernelForms: otherWays('removexattr'),
 });
 
 export const attributeCalls = [getxattr, setxattr, listxattr, removexattr];

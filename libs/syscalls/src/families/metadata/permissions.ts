@@ -67,6 +67,7 @@ const faccessat2 = defineCall({
     flags(atFlags, 'AT_EACCESS, AT_SYMLINK_NOFOLLOW or AT_EMPTY_PATH.'),
   ],
   unreachable,
+  kernelForms: (params) => ({ faccessat: params.slice(0, -1) }),
 });
 
 const faccessat = {
@@ -136,6 +137,7 @@ const fchmodat = defineCall({
       ? (kernel) => chmodWithoutFollowing(kernel, args)
       : () => Promise.resolve(failed('EINVAL'));
   },
+  kernelForms: (params) => ({ fchmodat: params.slice(0, -1), fchmodat2: params }),
 });
 
 const newOwner = [

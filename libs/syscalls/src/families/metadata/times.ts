@@ -1,4 +1,5 @@
 import { badInput } from '#errors';
+import { fixedBytes } from '../../core/capture.js';
 import { defineCall } from '../../core/definition.js';
 import type { Encoder } from '../../core/encoder.js';
 import type { Param, PathIntent } from '../../core/param.js';
@@ -66,6 +67,7 @@ function timePair<Time>(kind: Writable<Time> & Sized, absent: () => Time): Param
         ? 0n
         : place(kind, [atime ?? absent(), mtime ?? absent()], encoder),
     ],
+    captures: (abi) => [fixedBytes('entry', 2 * abi.sizeOf(kind.layout))],
     show: ([address = 0n], view) => showArray(kind, address, 2n, view.before, view),
   };
 }

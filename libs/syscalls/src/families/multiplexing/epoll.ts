@@ -1,3 +1,4 @@
+import { countedBytes } from '../../core/capture.js';
 import { defineCall } from '../../core/definition.js';
 import type { Param } from '../../core/param.js';
 import { showAddress } from '../../core/text.js';
@@ -5,10 +6,10 @@ import { HANDLE, listOf, maybe } from '../../core/types.js';
 import type { HandleValue } from '../../core/values.js';
 import { enumeration, flagSet } from '../../kinds/enums.js';
 import { address, int } from '../../kinds/scalars.js';
-import { showArray, showStruct } from '../../kinds/struct-params.js';
+import { showArray, showStruct, wholeStruct } from '../../kinds/struct-params.js';
 import { elementsOf, member, place, struct } from '../../kinds/structs.js';
 import { type Arg, descriptor, flags, value } from '../../kinds/value-params.js';
-import { timeoutMs } from './waiting.js';
+import { maskWhileWaiting, preciseTimeout, timeoutMs } from './waiting.js';
 
 const HEADER = 'sys/epoll.h';
 
@@ -84,6 +85,7 @@ const interest: Param<Interest> = {
   encode: ({ op, fd, events, data = fd }, encoder) => [
     op === 'EPOLL_CTL_DEL' ? 0n : place(epollEvent, [{ events, data }], encoder),
   ],
+  captures: wholeStruct(epollEvent, 'entry'),
   show: ([at = 0n], view) => showStruct(epollEvent, at, view.before, view),
 };
 
@@ -95,6 +97,8 @@ const happened: Param<Arg<'maxEvents', number>> = {
     const size = encoder.abi.sizeOf(epollEvent.layout);
     return [encoder.receive(size * Math.max(0, maxEvents), size), BigInt(maxEvents)];
   },
+  width: 2,
+  captures: (abi) => [countedBytes('success', 'result', { unit: abi.sizeOf(epollEvent.layout) })],
   show: ([at = 0n, most = 0n], view) =>
     `${view.ret === undefined ? showAddress(at) : showArray(epollEvent, at, view.ret, view.after, view)}, ${most}`,
   read([at = 0n], { ret, after, abi }) {
@@ -129,6 +133,10 @@ const wait = defineCall({
   params: [epollFd, happened, timeoutMs],
   result: 'EpollWaitResult',
   syscall: ['epoll_pwait', 'epollFd', 'maxEvents', 'timeoutMs', 0, 0],
+  kernelForms: (params) => ({
+    epoll_pwait: [...params, maskWhileWaiting],
+    epoll_pwait2: [epollFd, happened, preciseTimeout, maskWhileWaiting],
+  }),
 });
 
 export const epollCalls = [create, control, wait];

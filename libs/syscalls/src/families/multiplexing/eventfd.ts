@@ -23,4 +23,5 @@ export const eventfd = defineCall({
     flags(eventfdFlags, 'Options.'),
   ],
   syscall: ['eventfd2', 'value', 'flags'],
+  kernelForms: (params) => ({ eventfd: params.slice(0, 1) }),
 });

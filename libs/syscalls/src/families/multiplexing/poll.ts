@@ -1,3 +1,4 @@
+import { countedBytes, MAX_CAPTURE_BYTES } from '../../core/capture.js';
 import { defineCall } from '../../core/definition.js';
 import { checkLength } from '../../core/encoder.js';
 import type { Param } from '../../core/param.js';
@@ -57,7 +58,7 @@ type Watched = StructOut<typeof pollFd.members>;
 function watchedIn(memory: Memory, { registers, abi }: View): Watched[] | undefined {
   const [address = 0n, count = 0n] = registers('fds');
   const size = abi.sizeOf(pollFd.layout);
-  const bytes = memory.read(address, count * BigInt(size));
+  const bytes = memory.upTo(address, count * BigInt(size));
   return bytes && elementsOf(bytes, size).map((each) => pollFd.read(each, abi));
 }
 
@@ -77,6 +78,14 @@ const watched: Param<Arg<'fds', readonly StructIn<typeof pollFd.members>[]>> = {
     const at = place(pollFd, checkLength(fds), encoder);
     const size = fds.length * encoder.abi.sizeOf(pollFd.layout);
     return [encoder.bringBack(at, size), BigInt(fds.length)];
+  },
+  width: 2,
+  captures(abi) {
+    const unit = abi.sizeOf(pollFd.layout);
+    return [
+      countedBytes('entry', 1, { unit }),
+      countedBytes('success', 1, { unit, most: MAX_CAPTURE_BYTES }),
+    ];
   },
   show([address = 0n, count = 0n], view) {
     const list = watchedIn(view.before, view);

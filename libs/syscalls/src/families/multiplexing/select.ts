@@ -1,9 +1,10 @@
 import { badInput } from '#errors';
 import type { Abi } from '../../abi/abi.js';
 import { constant, layout } from '../../abi/requirements.js';
+import { fixedBytes } from '../../core/capture.js';
 import { defineCall } from '../../core/definition.js';
 import { checkLength, type Encoder } from '../../core/encoder.js';
-import type { Param } from '../../core/param.js';
+import { type Param, type Shown } from '../../core/param.js';
 import { showAddress } from '../../core/text.js';
 import { HANDLE, INT, listOf, maybe } from '../../core/types.js';
 import { type HandleValue, parseLong } from '../../core/values.js';
@@ -89,6 +90,11 @@ const sets: Param<Sets> = {
     const count = Math.max(-1, ...members.flatMap((fds) => fds ?? [])) + 1;
     return [BigInt(count), ...members.map((fds) => (fds ? encodeSet(fds, encoder) : 0n))];
   },
+  width: 1 + SETS.length,
+  captures: (abi) =>
+    (['entry', 'success'] as const).flatMap((when) =>
+      SETS.map((_, index) => fixedBytes(when, abi.sizeOf(FD_SET), 1 + index)),
+    ),
   show([count = 0n, ...addresses], { before, abi }) {
     const shown = addresses.map((address) => {
       const fds = setAt(address, count, before, abi);
@@ -144,6 +150,22 @@ const select = defineCall({
   showReturn,
 });
 
+const maskInPair: Shown = {
+  name: 'mask',
+  captures: (abi) => [
+    fixedBytes('entry', abi.sizeOf(WORD)),
+    {
+      when: 'entry',
+      from: { parent: 0, offset: 0, stride: 0 },
+      most: abi.sizeOf(signalSet.layout),
+    },
+  ],
+  show([address = 0n], view) {
+    const pair = view.before.read(address, view.abi.sizeOf(WORD));
+    return pair ? maskWhileWaiting.show([view.abi.read(pair, WORD)], view) : showAddress(address);
+  },
+};
+
 const pselect = defineCall({
   name: 'pselect',
   summary: 'Like select, and changes the signal mask for just as long as it waits.',
@@ -158,6 +180,7 @@ const pselect = defineCall({
     return ['pselect6', 'fds', 'timeout', pair];
   },
   showReturn,
+  kernelForms: () => ({ pselect6: [sets, preciseTimeout, maskInPair] }),
 });
 
 export const selectCalls = [select, pselect];

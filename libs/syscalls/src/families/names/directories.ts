@@ -1,5 +1,6 @@
 import type { Abi } from '../../abi/abi.js';
 import { constant, layout } from '../../abi/requirements.js';
+import { countedBytes, MAX_CAPTURE_BYTES, STRING_BYTES } from '../../core/capture.js';
 import { defineCall } from '../../core/definition.js';
 import type { Param, PathIntent } from '../../core/param.js';
 import { quotePath, showAddress } from '../../core/text.js';
@@ -88,10 +89,14 @@ const entryBuffer: Param<Arg<'count', LongValue>> = {
   ...outBuffer('count', 'The size of the buffer, in bytes.', 32768),
   outputs: { entries: maybe(listOf(directoryEntry), 'The next entries. None at the end.') },
   read: (registers, view) => ({ entries: entriesOf(registers, view) }),
-  show(registers, view) {
-    const [address = 0n, count = 0n] = registers;
-    const entries = entriesOf(registers, view);
-    return `${entries ? `/* ${entries.length} entries */` : showAddress(address)}, ${count}`;
+  captures: () => [countedBytes('success', 'result', { most: MAX_CAPTURE_BYTES })],
+  show([address = 0n, count = 0n], view) {
+    const bytes = received(address, count, view);
+    if (!bytes) {
+      return `${showAddress(address)}, ${count}`;
+    }
+    const more = bytes.length < (view.ret ?? 0n) ? ' or more' : '';
+    return `/* ${entriesIn(bytes, view.abi).length}${more} entries */, ${count}`;
   },
 };
 
@@ -123,6 +128,7 @@ const pathBuffer: Param<Arg<'size', LongValue>> = {
     const bytes = view.after.string(address);
     return bytes && { data: new Data(bytes) };
   },
+  captures: () => [countedBytes('success', 'result', { most: STRING_BYTES })],
   show([address = 0n, size = 0n], view) {
     const bytes = view.after.string(address);
     return `${bytes ? quotePath(bytes) : showAddress(address)}, ${size}`;

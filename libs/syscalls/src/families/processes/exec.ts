@@ -1,5 +1,6 @@
 // Replacing a process with a program.
 import { layout } from '../../abi/requirements.js';
+import { C_STRING, fixedBytes, LIST_ITEMS } from '../../core/capture.js';
 import { type Answer, defineCall, failed } from '../../core/definition.js';
 import { checkLength, type Encoder } from '../../core/encoder.js';
 import type { Param, PathIntent } from '../../core/param.js';
@@ -9,10 +10,12 @@ import { asBytesValue, type BytesValue, stringBytesOf } from '../../core/values.
 import type { View } from '../../core/view.js';
 import type { Pointer } from '../../core/words.js';
 import { atFlags } from '../../kinds/file-flags.js';
-import { encodeString, path, showString } from '../../kinds/path-params.js';
-import { type Arg, descriptor } from '../../kinds/value-params.js';
+import { encodeString, path, pathAt, showString } from '../../kinds/path-params.js';
+import { type Arg, descriptor, flags } from '../../kinds/value-params.js';
 
 const POINTER = layout('uintptr_t', 'stdint.h');
+/** A trace counts this many variables of an environment. */
+const COUNTED_VARIABLES = 256;
 const SHELL = '/bin/sh';
 
 export const DEFAULT_PATH = '/usr/local/bin:/usr/bin:/bin';
@@ -51,8 +54,17 @@ export const argumentList: Param<Arg<'argv', readonly BytesValue[]>> = {
     argv: always(listOf(BYTES), "The arguments. By custom the first is the program's name."),
   },
   encode: ({ argv }, encoder) => [encodeStrings(argv, encoder)],
+  captures(abi) {
+    const stride = abi.sizeOf(POINTER);
+    return [
+      fixedBytes('entry', stride * LIST_ITEMS),
+      { ...C_STRING, from: { parent: 0, offset: 0, stride } },
+    ];
+  },
   show: ([address = 0n], view) =>
-    showList(pointersAt(address, view), (each) => showString(each, view)),
+    view.before.from(address)
+      ? showList(pointersAt(address, view), (each) => showString(each, view))
+      : showAddress(address),
 };
 
 export const environment: Param<Arg<'env', readonly BytesValue[] | undefined>> = {
@@ -64,9 +76,11 @@ export const environment: Param<Arg<'env', readonly BytesValue[] | undefined>> =
     ),
   },
   encode: ({ env }, encoder) => [encodeStrings(env ?? DEFAULT_ENVIRONMENT, encoder)],
+  captures: (abi) => [fixedBytes('entry', abi.sizeOf(POINTER) * COUNTED_VARIABLES)],
   show([address = 0n], view) {
     const { length } = pointersAt(address, view);
-    return `${showAddress(address)} /* ${length} var${length === 1 ? '' : 's'} */`;
+    const more = view.isTraced && length >= COUNTED_VARIABLES ? ' or more' : '';
+    return `${showAddress(address)} /* ${length}${more} var${length === 1 ? '' : 's'} */`;
   },
 };
 
@@ -80,6 +94,14 @@ export const execve = defineCall({
   summary: 'Runs a program in this process, which answers REPLACED and takes no more calls.',
   params: [programPath, argumentList, environment],
   ...EXECS,
+  kernelForms: () => ({
+    execveat: [
+      ...pathAt('The program.', RUNS),
+      argumentList,
+      environment,
+      flags(atFlags, 'Options.'),
+    ],
+  }),
 });
 
 const execv = defineCall({

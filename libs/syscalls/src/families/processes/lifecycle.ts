@@ -3,12 +3,14 @@ import { constant } from '../../abi/requirements.js';
 import { defineCall } from '../../core/definition.js';
 import type { View } from '../../core/view.js';
 import { enumeration, flagSet } from '../../kinds/enums.js';
+import { plainPointer } from '../../kinds/kernel-params.js';
 import { handle, int } from '../../kinds/scalars.js';
 import { signalInfo } from '../../kinds/signal-info.js';
 import { outStruct, readStruct } from '../../kinds/struct-params.js';
 import { cell } from '../../kinds/structs.js';
 import { flags, value } from '../../kinds/value-params.js';
 import { waitStatus } from '../../kinds/wait-status.js';
+import { cloneFlags } from './clone-flags.js';
 import { resourceUsage } from './resources.js';
 
 const HEADER = 'sys/wait.h';
@@ -20,6 +22,7 @@ export const fork = defineCall({
   params: [],
   syscall: ['clone', SIGCHLD, 0, 0, 0, 0],
   effect: 'forks',
+  kernelForms: () => ({ vfork: [], clone: [cloneFlags, plainPointer('stack')] }),
 });
 
 export const exit = defineCall({
@@ -29,6 +32,7 @@ export const exit = defineCall({
   effect: 'exits',
   syscall: ['exit_group', 'status'],
   infallible: true,
+  kernelForms: (params) => ({ exit: params }),
 });
 
 const waitFlags = flagSet({

@@ -8,6 +8,7 @@ import { inStruct, outStruct } from '../../kinds/struct-params.js';
 import { member, struct } from '../../kinds/structs.js';
 import { timeval } from '../../kinds/time.js';
 import { value } from '../../kinds/value-params.js';
+import { whichProcess } from './identity.js';
 
 const HEADER = 'sys/resource.h';
 const RLIM_INFINITY = constant('RLIM_INFINITY', HEADER);
@@ -71,6 +72,9 @@ const setrlimit = defineCall({
   summary: 'Sets the limits on a resource. In a sandbox not even root may raise a hard limit.',
   params: [whichResource, inStruct('limit', resourceLimit, 'The new limits.')],
   syscall: ['prlimit64', 0, 'resource', 'limit', 0],
+  kernelForms: (params) => ({
+    prlimit64: [whichProcess, ...params, outStruct('previous', resourceLimit, 'The old limits.')],
+  }),
 });
 
 const QUIET = { quiet: true };

@@ -10,8 +10,9 @@ import { always, maybe, named, objectType } from '../../core/types.js';
 import type { Memory, View } from '../../core/view.js';
 import type { Pointer } from '../../core/words.js';
 import { flagSet } from '../../kinds/enums.js';
+import { setSize } from '../../kinds/kernel-params.js';
 import { signal, signalSet } from '../../kinds/signal.js';
-import { reserve } from '../../kinds/struct-params.js';
+import { reserve, wholeStruct } from '../../kinds/struct-params.js';
 import { value } from '../../kinds/value-params.js';
 
 const HEADER = 'asm/signal.h';
@@ -112,6 +113,7 @@ const newAction: Param<Action> = {
     mask: maybe(signalSet.input, MASK),
   },
   encode: (args, encoder) => [encodeAction(args, encoder)],
+  captures: wholeStruct({ layout: ACTION }, 'entry'),
   show: ([address = 0n], view) => showAction(address, view.before, view),
 };
 
@@ -126,6 +128,7 @@ const oldAction: Param = {
   inputs: {},
   outputs: { previous: maybe(SIGNAL_ACTION, 'The action before the call.') },
   encode: (_args, encoder) => [reserve({ layout: ACTION }, encoder)],
+  captures: wholeStruct({ layout: ACTION }, 'success'),
   show: ([address = 0n], view) =>
     view.ret === undefined ? showAddress(address) : showAction(address, view.after, view),
   read([address = 0n], { abi, after, ret }) {
@@ -150,7 +153,7 @@ export const sigaction = defineCall({
   params: [value('signal', signal, 'The signal.'), newAction, oldAction],
   result: 'SigactionResult',
   lower({ encoder }) {
-    const setSize = encoder.abi.sizeOf(signalSet.layout);
-    return ['rt_sigaction', 'signal', 'handler', 'previous', setSize];
+    return ['rt_sigaction', 'signal', 'handler', 'previous', encoder.abi.sizeOf(signalSet.layout)];
   },
+  kernelForms: (params) => ({ rt_sigaction: [...params, setSize] }),
 });

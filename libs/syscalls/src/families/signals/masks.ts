@@ -6,6 +6,7 @@ import {
   type Syscall,
 } from '../../core/definition.js';
 import { enumeration, flagSet } from '../../kinds/enums.js';
+import { setSize } from '../../kinds/kernel-params.js';
 import { handle } from '../../kinds/scalars.js';
 import { signalInfo } from '../../kinds/signal-info.js';
 import { signal, signalSet } from '../../kinds/signal.js';
@@ -41,6 +42,7 @@ export const sigprocmask = defineCall({
   result: 'SigprocmaskResult',
   lower: withSetSize('rt_sigprocmask', 'how', 'signals', 'previous'),
   infallible: true,
+  kernelForms: (params) => ({ rt_sigprocmask: [...params, setSize] }),
 });
 
 const sigpending = defineCall({
@@ -50,6 +52,7 @@ const sigpending = defineCall({
   result: 'SigpendingResult',
   lower: withSetSize('rt_sigpending', 'signals'),
   infallible: true,
+  kernelForms: (params) => ({ rt_sigpending: [...params, setSize] }),
 });
 
 const sigsuspend = defineCall({
@@ -57,6 +60,7 @@ const sigsuspend = defineCall({
   summary: 'Swaps the mask and sleeps, in one step, until a handler has run. Then it gives EINTR.',
   params: [inStruct('mask', signalSet, 'The signals to block while it sleeps.')],
   lower: withSetSize('rt_sigsuspend', 'mask'),
+  kernelForms: (params) => ({ rt_sigsuspend: [...params, setSize] }),
 });
 
 const pause = defineCall({
@@ -88,6 +92,7 @@ const sigtimedwait = defineCall({
   params: [wanted, taken, optionalStruct('timeout', timespec, 'Left out: no limit.')],
   lower: withSetSize('rt_sigtimedwait', 'signals', 'info', 'timeout'),
   ...TAKES_A_SIGNAL,
+  kernelForms: (params) => ({ rt_sigtimedwait: [...params, setSize] }),
 });
 
 const signalfdFlags = flagSet({
@@ -109,6 +114,10 @@ const signalfd = defineCall({
     flags(signalfdFlags, 'Options.'),
   ],
   lower: (lowering) => [...withSetSize('signalfd4', 'fd', 'signals')(lowering), 'flags'],
+  kernelForms: (params) => ({
+    signalfd: [...params.slice(0, 2), setSize],
+    signalfd4: [...params.slice(0, 2), setSize, ...params.slice(2)],
+  }),
 });
 
 export const maskCalls = [

@@ -1,9 +1,12 @@
 import { constant } from '../../abi/requirements.js';
 import { defineCall, failed } from '../../core/definition.js';
+import type { Shown } from '../../core/param.js';
 import { OWN_PID } from '../../core/words.js';
+import { plainNumber } from '../../kinds/kernel-params.js';
 import { handle, int, unsignedInt } from '../../kinds/scalars.js';
 import { signalInfo } from '../../kinds/signal-info.js';
 import { signal } from '../../kinds/signal.js';
+import { showStruct, wholeStruct } from '../../kinds/struct-params.js';
 import { optional, value } from '../../kinds/value-params.js';
 import { userIds } from '../credentials/ids.js';
 
@@ -40,6 +43,10 @@ const raise = defineCall({
   summary: 'Sends a signal to the caller. Unless it is blocked, it acts before the call returns.',
   params: [signalToSend],
   syscall: ['tgkill', OWN_PID, OWN_PID, 'signal'],
+  kernelForms: () => ({
+    tkill: [plainNumber('thread'), signalToSend],
+    tgkill: [plainNumber('pid'), plainNumber('thread'), signalToSend],
+  }),
 });
 
 const queueParams = [
@@ -64,6 +71,12 @@ const queueInfo = defineCall({
   },
 });
 
+const queuedInfo: Shown = {
+  name: 'info',
+  captures: wholeStruct(signalInfo, 'entry'),
+  show: ([address = 0n], view) => showStruct(signalInfo, address, view.before, view),
+};
+
 const sigqueue = defineCall({
   name: 'sigqueue',
   summary: 'Sends a signal with a value. Real-time signals queue up, where others merge.',
@@ -74,6 +87,7 @@ const sigqueue = defineCall({
       const user = await kernel.call(userIds.getReal, {});
       return user.ret === null ? user : kernel.call(queueInfo, { ...args, uid: Number(user.ret) });
     },
+  kernelForms: (params) => ({ rt_sigqueueinfo: [...params.slice(0, 2), queuedInfo] }),
 });
 
 export const sendingCalls = [kill, killpg, raise, sigqueue];

@@ -1,6 +1,8 @@
 // sendmsg and recvmsg, whose address, data and control messages all hang from one msghdr.
 import { badInput } from '#errors';
+import type { Abi } from '../../abi/abi.js';
 import { layout } from '../../abi/requirements.js';
+import { type Capture, fixedBytes } from '../../core/capture.js';
 import { defineCall } from '../../core/definition.js';
 import type { Encoder } from '../../core/encoder.js';
 import type { Param } from '../../core/param.js';
@@ -12,11 +14,11 @@ import type { Pointer, Word } from '../../core/words.js';
 import {
   encodeSpan,
   encodeVector,
-  received,
-  showBytes,
+  iovecSize,
   showVector,
   type Span,
   spansAt,
+  vectorData,
 } from '../../kinds/buffer-params.js';
 import { int } from '../../kinds/scalars.js';
 import { reserve } from '../../kinds/struct-params.js';
@@ -48,6 +50,8 @@ const MSGHDR = layout('struct msghdr', SOCKET_H, FIELDS);
 const USUAL_CONTROL_BYTES = 2048;
 const MAX_CONTROL_BYTES = 65_536;
 
+const TRACED_BUFFERS = 4;
+
 type Header = Readonly<Record<(typeof FIELDS)[number], bigint>>;
 
 function encodeHeader(
@@ -66,13 +70,30 @@ function headerAt(at: bigint, memory: Memory, { abi }: View): Header | undefined
   return entries && (Object.fromEntries(entries) as Header);
 }
 
-function showHeader(header: Header, vector: string, memory: Memory, view: View): string {
+/** A tracer cannot see how long the parts are, so it copies a likely length of each. */
+function messageCaptures(when: Capture['when'], abi: Abi): Capture[] {
+  const part = (field: keyof Header, most: number): Capture => ({
+    when,
+    from: { parent: 0, offset: abi.place(MSGHDR, field).offset, stride: 0 },
+    most,
+  });
+  return [
+    fixedBytes(when, abi.sizeOf(MSGHDR)),
+    part('msg_iov', TRACED_BUFFERS * iovecSize(abi)),
+    vectorData(when, 1, abi),
+    part('msg_name', abi.sizeOf(ADDRESS_STORAGE)),
+    part('msg_control', USUAL_CONTROL_BYTES),
+  ];
+}
+
+function showHeader(header: Header, data: 'given' | 'received', view: View): string {
+  const memory = data === 'given' ? view.before : view.after;
   const { msg_name, msg_namelen, msg_control, msg_controllen, msg_flags } = header;
   const name = msg_namelen === 0n ? 'NULL' : showSocketAddress(msg_name, msg_namelen, memory, view);
   const control = memory.read(msg_control, msg_controllen);
   const parts = [
     `msg_name=${name}`,
-    `msg_iov=${vector}`,
+    `msg_iov=${showVector(header.msg_iov, header.msg_iovlen, data, view)}`,
     ...(control?.length ? [`msg_control=${formatControl(control, view.abi)}`] : []),
     `msg_flags=${messageFlags.format(msg_flags, view.abi)}`,
   ];
@@ -103,13 +124,11 @@ const outgoingMessage: Param<Outgoing> = {
       encoder,
     ),
   ],
+  role: { kind: 'message', argument: 0 },
+  captures: (abi) => messageCaptures('entry', abi),
   show([at = 0n], view) {
     const header = headerAt(at, view.before, view);
-    if (!header) {
-      return showAddress(at);
-    }
-    const vector = showVector(spansAt(header.msg_iov, header.msg_iovlen, view), view.before);
-    return showHeader(header, vector, view.before, view);
+    return header ? showHeader(header, 'given', view) : showAddress(at);
   },
   subject([at = 0n], view) {
     const header = headerAt(at, view.before, view);
@@ -182,14 +201,11 @@ const incomingMessage: Param<Incoming> = {
     );
     return [encoder.bringBack(header, encoder.abi.sizeOf(MSGHDR))];
   },
+  role: { kind: 'message', argument: 0 },
+  captures: (abi) => [...messageCaptures('success', abi), fixedBytes('entry', abi.sizeOf(MSGHDR))],
   show([at = 0n], view) {
     const header = arrived(at, view);
-    if (!header) {
-      return showAddress(at);
-    }
-    const [base, length] = bufferOf(header, view);
-    const vector = `[{iov_base=${showBytes(received(base, length, view), base)}, iov_len=${length}}]`;
-    return showHeader(header, vector, view.after, view);
+    return header ? showHeader(header, 'received', view) : showAddress(at);
   },
   read([at = 0n], view) {
     const { after, abi } = view;

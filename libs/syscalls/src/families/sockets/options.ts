@@ -1,6 +1,7 @@
 // getsockopt and setsockopt. An option's number means something only with its level, so the name
 // stands for both.
 import { badInput } from '#errors';
+import { countedBytes } from '../../core/capture.js';
 import { defineCall } from '../../core/definition.js';
 import type { Param } from '../../core/param.js';
 import { showAddress } from '../../core/text.js';
@@ -9,7 +10,9 @@ import type { View } from '../../core/view.js';
 import type { Arg } from '../../kinds/value-params.js';
 import { SOCKET_OPTIONS, type SocketOption } from './option-table.js';
 import { OPTION_VALUES, type OptionField } from './option-values.js';
-import { filled, inOutLength, showFilled, socketFd } from './params.js';
+import { filled, filledBytes, inOutLength, showFilled, socketFd } from './params.js';
+
+const TRACED_VALUE_BYTES = 512;
 
 const optionType = named({
   kind: 'enum',
@@ -59,6 +62,7 @@ const option: Param<Arg<'option', string>> = {
     const { level, number } = optionNamed(args.option);
     return [abi.value(level), abi.value(number)];
   },
+  width: 2,
   show(registers, view) {
     const known = optionIn(view);
     return (known ? [known.level.name, known.number.name] : registers).join(', ');
@@ -86,6 +90,8 @@ const newValue: Param<Arg<'option', string> & Partial<Record<OptionField, unknow
     }
     return OPTION_VALUES[field].encode(args[field], encoder);
   },
+  width: 2,
+  captures: () => [countedBytes('entry', 1, { most: TRACED_VALUE_BYTES })],
   show([at = 0n, length = 0n], view) {
     const bytes = view.before.read(at, length);
     return `${(bytes && formatValue(bytes, view)) ?? showAddress(at)}, ${length}`;
@@ -100,6 +106,8 @@ const currentValue: Param<Arg<'option', string>> = {
     const size = OPTION_VALUES[optionNamed(args.option).field].size(encoder.abi);
     return [encoder.bringBack(encoder.allocate(size), size), inOutLength(size, encoder)];
   },
+  width: 2,
+  captures: (abi) => filledBytes(TRACED_VALUE_BYTES, abi),
   show: (registers, view) => showFilled(registers, view, (bytes) => formatValue(bytes, view)),
   read(registers, view) {
     const { abi } = view;

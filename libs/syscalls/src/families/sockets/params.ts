@@ -1,5 +1,7 @@
 // The parameters that most socket calls have: the socket, and an address going in or coming out.
+import type { Abi } from '../../abi/abi.js';
 import { layout } from '../../abi/requirements.js';
+import { type Capture, countedBytes, fixedBytes } from '../../core/capture.js';
 import type { Encoder } from '../../core/encoder.js';
 import type { Param, PathIntent, Subject } from '../../core/param.js';
 import { showAddress } from '../../core/text.js';
@@ -55,6 +57,8 @@ export function optionalAddress(
     name: 'address',
     inputs: { address: maybe(socketAddressInput, description) },
     encode: ({ address }, encoder) => (address ? encodeAddress(address, encoder) : [0n, 0n]),
+    width: 2,
+    captures: (abi) => [countedBytes('entry', 1, { most: abi.sizeOf(ADDRESS_STORAGE) })],
     show: ([at = 0n, length = 0n], view) =>
       `${showSocketAddress(at, length, view.before, view)}, ${length}`,
     subject: (registers, view) => fileSubject(registers, view, intent),
@@ -83,6 +87,11 @@ export function filled(
   return length === undefined ? undefined : view.after.read(at, length);
 }
 
+/** What a tracer copies for such a pair. */
+export function filledBytes(most: number, abi: Abi): Capture[] {
+  return [fixedBytes('success', most), fixedBytes('success', abi.sizeOf(socklen.layout), 1)];
+}
+
 /** Both registers of such a pair. */
 export function showFilled(
   registers: readonly bigint[],
@@ -104,6 +113,8 @@ export function outAddress(description: string): Param {
       reserve({ layout: ADDRESS_STORAGE }, encoder),
       inOutLength(encoder.abi.sizeOf(ADDRESS_STORAGE), encoder),
     ],
+    width: 2,
+    captures: (abi) => filledBytes(abi.sizeOf(ADDRESS_STORAGE), abi),
     show: (registers, view) =>
       showFilled(registers, view, (bytes) => {
         const address = decodeAddress(bytes, view.abi);

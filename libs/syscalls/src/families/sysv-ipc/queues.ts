@@ -1,4 +1,6 @@
+import type { Abi } from '../../abi/abi.js';
 import { layout } from '../../abi/requirements.js';
+import { type Capture, DATA_BYTES, fixedBytes } from '../../core/capture.js';
 import { defineCall } from '../../core/definition.js';
 import type { Param } from '../../core/param.js';
 import { quote, showAddress } from '../../core/text.js';
@@ -38,8 +40,12 @@ interface Message {
 function messageAt(address: bigint, size: bigint, memory: Memory, view: View): Message | undefined {
   const { offset } = view.abi.place(MESSAGE, 'mtext');
   const header = memory.read(address, offset);
-  const text = memory.read(address + BigInt(offset), size);
+  const text = memory.upTo(address + BigInt(offset), size);
   return header && text && { type: view.abi.read(header, MESSAGE, 'mtype'), data: new Data(text) };
+}
+
+function messageStart(when: Capture['when']): (abi: Abi) => Capture[] {
+  return (abi) => [fixedBytes(when, abi.place(MESSAGE, 'mtext').offset + DATA_BYTES)];
 }
 
 function showMessage(message: Message | undefined, address: bigint): string {
@@ -61,6 +67,8 @@ const outgoing: Param<Arg<'type', LongValue> & Arg<'data', BytesValue>> = {
     encoder.copy(text);
     return [encoder.fill(MESSAGE, { mtype: parseLong(type) }, header), BigInt(text.length)];
   },
+  width: 2,
+  captures: messageStart('entry'),
   show: ([address = 0n, size = 0n], view) =>
     `${showMessage(messageAt(address, size, view.before, view), address)}, ${size}`,
 };
@@ -83,6 +91,8 @@ const incoming: Param<Arg<'count', LongValue>> = {
     encoder.receive(roomFor(count));
     return [header, count];
   },
+  width: 2,
+  captures: messageStart('success'),
   show: ([address = 0n, count = 0n], view) =>
     `${showMessage(receivedAt(address, view), address)}, ${count}`,
   read: ([address = 0n], view) => receivedAt(address, view),

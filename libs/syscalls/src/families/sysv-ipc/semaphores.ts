@@ -92,8 +92,9 @@ function valuesIn(bytes: Buffer | undefined, abi: Abi): number[] | undefined {
   return bytes && values;
 }
 
-function showValues(values: readonly number[] | undefined, address: bigint): string {
-  return values ? showList(values, String) : showAddress(address);
+/** A program's array has no such end, so its length is not known. */
+function showValues(values: readonly number[] | undefined, address: bigint, view: View): string {
+  return values && !view.isTraced ? showList(values, String) : showAddress(address);
 }
 
 const newValues: Param<Arg<'values', readonly number[]>> = {
@@ -102,8 +103,8 @@ const newValues: Param<Arg<'values', readonly number[]>> = {
   encode: ({ values }, encoder) => [
     place(semaphoreValue, [...checkLength(values), END_OF_VALUES], encoder),
   ],
-  show: ([address = 0n], { before, abi }) =>
-    showValues(valuesIn(before.from(address), abi), address),
+  show: ([address = 0n], view) =>
+    showValues(valuesIn(view.before.from(address), view.abi), address, view),
 };
 
 function valuesGot(address: bigint, { ret, after, abi }: View): number[] | undefined {
@@ -118,7 +119,7 @@ const currentValues: Param = {
     const size = Number(encoder.abi.value(LARGEST_SET)) * encoder.abi.sizeOf(semaphoreValue.layout);
     return [encoder.bringBack(encoder.copy(Buffer.alloc(size, END_OF_VALUES)), size)];
   },
-  show: ([address = 0n], view) => showValues(valuesGot(address, view), address),
+  show: ([address = 0n], view) => showValues(valuesGot(address, view), address, view),
   read: ([address = 0n], view) => ({ values: valuesGot(address, view) }),
 };
 

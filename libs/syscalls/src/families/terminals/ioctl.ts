@@ -1,13 +1,16 @@
 import { defineCall } from '../../core/definition.js';
+import type { Shown } from '../../core/param.js';
+import { hex } from '../../core/text.js';
 import { commandParam } from '../../kinds/command-param.js';
 import { intCell } from '../../kinds/descriptor-pair.js';
-import { enumeration } from '../../kinds/enums.js';
+import { enumeration, undescribed } from '../../kinds/enums.js';
 import { openFlags } from '../../kinds/file-flags.js';
 import { boolean, handle, int } from '../../kinds/scalars.js';
 import { signal } from '../../kinds/signal.js';
 import { inStruct, outStruct } from '../../kinds/struct-params.js';
 import { cell, member, struct } from '../../kinds/structs.js';
 import { descriptor, optional, value } from '../../kinds/value-params.js';
+import { termios } from './termios.js';
 
 export const ioctlRequest = enumeration({
   name: 'IoctlRequest',
@@ -94,6 +97,59 @@ const argument = commandParam({
   },
 });
 
+/** Clients reach these through the termios functions, so only traces name them. */
+export const termiosRequest = enumeration({
+  name: 'TermiosRequest',
+  description: 'What the termios functions ask of a terminal.',
+  header: 'sys/ioctl.h',
+  values: undescribed(
+    'TCGETS',
+    'TCSETS',
+    'TCSETSW',
+    'TCSETSF',
+    'TCSBRK',
+    'TCSBRKP',
+    'TCFLSH',
+    'TCXONC',
+  ),
+});
+
+const setSettings = [inStruct('attributes', termios, 'The new settings.')];
+const plainArgument = [value('arg', int, 'What the request says.')];
+
+const termiosArgument = commandParam({
+  name: 'arg',
+  selector: 'request',
+  commands: termiosRequest,
+  forms: {
+    TCGETS: [outStruct('attributes', termios, 'The settings.')],
+    ...{ TCSETS: setSettings, TCSETSW: setSettings, TCSETSF: setSettings },
+    ...{
+      TCSBRK: plainArgument,
+      TCSBRKP: plainArgument,
+      TCFLSH: plainArgument,
+      TCXONC: plainArgument,
+    },
+  },
+});
+
+const anyRequest: Shown = {
+  name: 'request',
+  show: ([raw = 0n], { abi }) =>
+    ioctlRequest.decode(raw, abi) ??
+    termiosRequest.decode(raw, abi) ??
+    hex(BigInt.asUintN(32, raw)),
+};
+
+/** A termios is the largest that any request takes, so its captures serve them all. */
+const anyArgument: Shown = {
+  ...termiosArgument,
+  show(registers, view) {
+    const isOwn = ioctlRequest.decode(view.register('request'), view.abi) !== null;
+    return (isOwn ? argument : termiosArgument).show(registers, view);
+  },
+};
+
 export const ioctl = defineCall({
   name: 'ioctl',
   summary: 'Makes a request of the device or object behind a descriptor.',
@@ -103,4 +159,5 @@ export const ioctl = defineCall({
     argument,
   ],
   result: 'IoctlResult',
+  kernelForms: (params) => ({ ioctl: [...params.slice(0, 1), anyRequest, anyArgument] }),
 });

@@ -1,5 +1,4 @@
 // The termios functions, each of which is an ioctl underneath.
-import { constantsOf } from '../../abi/requirements.js';
 import {
   type Answer,
   type CallDefinition,
@@ -16,13 +15,12 @@ import { int } from '../../kinds/scalars.js';
 import { outStruct, reserve } from '../../kinds/struct-params.js';
 import { place } from '../../kinds/structs.js';
 import { type Arg, descriptor, value } from '../../kinds/value-params.js';
+import { termiosRequest } from './ioctl.js';
 import { TERMBITS } from './termios-constants.js';
 import { presenceOf, showTermios, termios, type Termios, updated, WHOLE } from './termios.js';
 
-const { TCGETS, TCSETS, TCSETSW, TCSETSF, TCSBRK, TCSBRKP, TCFLSH, TCXONC } = constantsOf(
-  'sys/ioctl.h',
-  ['TCGETS', 'TCSETS', 'TCSETSW', 'TCSETSF', 'TCSBRK', 'TCSBRKP', 'TCFLSH', 'TCXONC'],
-);
+const { TCGETS, TCSETS, TCSETSW, TCSETSF, TCSBRK, TCSBRKP, TCFLSH, TCXONC } =
+  termiosRequest.constants;
 
 const MS_PER_TENTH = 100;
 
