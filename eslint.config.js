@@ -3,14 +3,18 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const TESTS = ['**/*.test.ts', 'test/{e2e,runtimes}/**/*.ts'];
+const TESTS = ['**/*.test.ts', 'test/{e2e,runtimes,server}/**/*.ts'];
 const ENGINES = ['dockerode', 'ssh2'];
+const DATABASE = ['kysely', 'libsql'];
 const FRAMEWORK = ['@nestjs/*', '@apollo/*', 'fastify', 'graphql'];
 
-/** Imports point one way: apps, then sandbox, then syscalls and runtimes, then errors. */
+/** Imports point one way: apps, then sandbox, then syscalls, runtimes and store, then errors. */
 function forbid(folder, packages, libraries) {
   const patterns = [
-    { group: packages, message: `${folder} must not depend on this: see docs/architecture.md.` },
+    {
+      group: [...packages, ...(folder === 'libs/store' ? [] : DATABASE)],
+      message: `${folder} must not depend on this: see docs/architecture.md.`,
+    },
     { regex: '(^|/)(apps|libs)/|\\.\\./[a-z]+/src/', message: 'Import a library by its #name.' },
     ...[...libraries, ...(folder.startsWith('libs') ? ['api'] : [])].map((name) => ({
       regex: `^#${name}$`,
@@ -40,7 +44,8 @@ export default defineConfig(
   },
   forbid('apps', ENGINES, []),
   forbid('libs/sandbox', [...ENGINES, ...FRAMEWORK], []),
-  forbid('libs/runtimes', FRAMEWORK, ['sandbox', 'syscalls']),
-  forbid('libs/syscalls', [...ENGINES, ...FRAMEWORK, 'node:*'], ['sandbox', 'runtimes']),
-  forbid('libs/errors', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls']),
+  forbid('libs/runtimes', FRAMEWORK, ['sandbox', 'syscalls', 'store']),
+  forbid('libs/store', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls']),
+  forbid('libs/syscalls', [...ENGINES, ...FRAMEWORK, 'node:*'], ['sandbox', 'runtimes', 'store']),
+  forbid('libs/errors', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls', 'store']),
 );

@@ -101,7 +101,7 @@ test('the running server has the schema of schema.graphql', async () => {
 });
 
 test('a server at its limit of sandboxes refuses another, until one is destroyed', async () => {
-  const server = await start({ CALLBOX_MAX_SANDBOXES: '2' });
+  const server = await start({ CALLBOX_MAX_SANDBOXES: '2', CALLBOX_MAX_QUEUED: '0' });
   const create = () => ask(server, 'mutation { createSandbox { id } }');
   const answers = await Promise.all([create(), create(), create()]);
 

@@ -1,20 +1,23 @@
 import { ApolloDriver } from '@nestjs/apollo';
 import { type DynamicModule, Module } from '@nestjs/common';
 import { GraphQLModule } from '@nestjs/graphql';
-import { Sandboxes } from '#sandbox';
+import { Store } from '#store';
 import { graphqlOptions } from './graphql/options.js';
 import { GraphiqlAssetController } from './http/graphiql.js';
 import { HealthController } from './http/health.controller.js';
+import { MetricsController } from './http/metrics.controller.js';
+import { Metrics } from './metrics.js';
 import { CallResolver } from './resolvers/call.resolver.js';
 import { ImageResolver } from './resolvers/image.resolver.js';
 import { IpcResolver } from './resolvers/ipc.resolver.js';
 import { ProcessResolver } from './resolvers/process.resolver.js';
 import { SandboxResolver } from './resolvers/sandbox.resolver.js';
 import { SocketResolver } from './resolvers/socket.resolver.js';
+import { TenantResolver } from './resolvers/tenant.resolver.js';
 import type { Services } from './services.js';
 
 @Module({
-  controllers: [HealthController, GraphiqlAssetController],
+  controllers: [HealthController, MetricsController, GraphiqlAssetController],
   providers: [
     SandboxResolver,
     CallResolver,
@@ -22,6 +25,7 @@ import type { Services } from './services.js';
     ImageResolver,
     IpcResolver,
     SocketResolver,
+    TenantResolver,
   ],
 })
 export class AppModule {
@@ -29,7 +33,11 @@ export class AppModule {
     return {
       module: AppModule,
       imports: [GraphQLModule.forRoot({ driver: ApolloDriver, ...graphqlOptions(services) })],
-      providers: [{ provide: Sandboxes, useValue: services.sandboxes }],
+      // Never `Sandboxes`: resolvers and routes reach those through the request's scope.
+      providers: [
+        { provide: Store, useValue: services.store },
+        { provide: Metrics, useValue: services.metrics },
+      ],
     };
   }
 }

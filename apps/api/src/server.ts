@@ -6,12 +6,17 @@ import type { Logger } from 'pino';
 import { messageOf } from '#errors';
 import { openRuntime } from '#runtimes';
 import { Sandboxes } from '#sandbox';
+import { Store } from '#store';
 import { AppModule } from './app.module.js';
+import { ADMINISTRATOR_TENANT } from './auth/access.js';
 import { loadAdminKey } from './auth/admin-key.js';
 import { Authenticator } from './auth/authenticator.js';
+import { Keyring } from './auth/keyring.js';
+import { installCors } from './http/cors.js';
 import { installGate } from './http/gate.js';
 import { RefusalFilter } from './http/refusals.js';
-import { createLog, nestLogger } from './log.js';
+import { createLog, nestLogger, newRequestId } from './log.js';
+import { Metrics } from './metrics.js';
 import type { Services } from './services.js';
 import { SettingsError } from './settings/settings-error.js';
 import type { Settings } from './settings/settings.js';
@@ -36,18 +41,12 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
   const adapter = new FastifyAdapter({
     bodyLimit: settings.maxBodyMb << 20,
     requestTimeout: RECEIVE_TIMEOUT_MS,
+    genReqId: newRequestId,
   });
-  installGate(adapter.getInstance(), services);
-  if (log.isLevelEnabled('debug')) {
-    adapter
-      .getInstance()
-      .addHook('onResponse', async ({ id, method, routeOptions }, { statusCode, elapsedTime }) => {
-        log.debug(
-          { request: id, method, route: routeOptions.url, status: statusCode, ms: elapsedTime },
-          'request answered',
-        );
-      });
-  }
+  const server = adapter.getInstance();
+  server.addHook('onRoute', ({ method, url }) => log.debug({ method, route: url }, 'route added'));
+  await installCors(server, settings.corsOrigins);
+  installGate(server, services);
 
   const app = await NestFactory.create<NestFastifyApplication>(AppModule.with(services), adapter, {
     logger: nestLogger(log),
@@ -71,8 +70,9 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
 /** One sandbox's whole life, so that a bad image or host stops the start and not the first client. */
 async function rehearse(sandboxes: Sandboxes, image: string): Promise<readonly string[]> {
   try {
-    const { id, unenforced } = await sandboxes.create({});
-    await sandboxes.destroy(id);
+    const requester = { tenant: ADMINISTRATOR_TENANT };
+    const { id, unenforced } = await sandboxes.create({}, requester);
+    await sandboxes.destroy(id, requester);
     return unenforced;
   } catch (error) {
     throw new SettingsError(
@@ -87,17 +87,21 @@ function urlOf({ address, port }: AddressInfo): string {
 }
 
 export async function startServer(settings: Settings): Promise<Server> {
-  const { dataDir, dockerHost, maxSandboxes } = settings;
-  const log = createLog(settings.logLevel);
+  const { dataDir, dockerHost } = settings;
+  const log = createLog(settings.logLevel, [settings.apiKey, settings.metricsKey]);
   const key = settings.apiKey ?? loadAdminKey(dataDir);
+  const store = await Store.open(dataDir);
+  const keyring = new Keyring(store, settings.quotas, log);
+  const authenticator = new Authenticator(key, keyring);
   const pull = { patterns: settings.pullImages, waitSeconds: settings.pullWaitSeconds };
   const runtime = await openRuntime({ name: settings.runtime, dataDir, dockerHost, pull, log });
   const image = settings.image ?? runtime.defaultImage;
-  const sandboxes = new Sandboxes({ runtime, defaultImage: image, maxSandboxes, log });
+  const sandboxes = new Sandboxes({ ...settings, runtime, defaultImage: image, log });
 
   try {
     const unenforced = await rehearse(sandboxes, image);
-    const app = await listen({ settings, log, sandboxes, authenticator: new Authenticator(key) });
+    const metrics = new Metrics(sandboxes, store);
+    const app = await listen({ settings, log, sandboxes, authenticator, store, metrics });
     const url = urlOf(app.getHttpServer().address() as AddressInfo);
     log.info({ url, runtime: runtime.name, image, unenforced }, 'listening');
 
@@ -105,6 +109,8 @@ export async function startServer(settings: Settings): Promise<Server> {
       // Sandboxes first: that ends the blocked calls that requests are waiting for.
       await sandboxes.close();
       await app.close();
+      await keyring.close();
+      await store.close();
     };
     return { url, key, runtime: runtime.name, image, unenforced, log, close };
   } catch (error) {

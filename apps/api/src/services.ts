@@ -1,6 +1,8 @@
 import type { Logger } from 'pino';
 import type { Sandboxes } from '#sandbox';
+import type { Store } from '#store';
 import type { Authenticator } from './auth/authenticator.js';
+import type { Metrics } from './metrics.js';
 import type { Settings } from './settings/settings.js';
 
 /** What is made before the Nest application, because failing to make it must stop the start. */
@@ -9,4 +11,6 @@ export interface Services {
   readonly log: Logger;
   readonly authenticator: Authenticator;
   readonly sandboxes: Sandboxes;
+  readonly store: Store;
+  readonly metrics: Metrics;
 }

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
+import { addTenantCommands } from './tenant-commands.js';
 
 // GraphQL and Apollo do costly checks on every request unless this is set before they load.
 process.env.NODE_ENV ??= 'production';
@@ -15,5 +16,7 @@ program
   )
   .addHelpText('after', '\nExample:\n  CALLBOX_PORT=8080 callbox serve')
   .action(async () => (await import('./serve.js')).serve());
+
+addTenantCommands(program);
 
 await program.parseAsync();

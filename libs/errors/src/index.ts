@@ -47,6 +47,15 @@ export function limitExceeded(message: string): CallboxError {
   return new CallboxError('LIMIT_EXCEEDED', message);
 }
 
+/** `problem` ends with what the client can do by itself, and with no full stop. */
+export function quotaExceeded(quota: string, problem: string): CallboxError {
+  return new CallboxError(
+    'LIMIT_EXCEEDED',
+    `${problem}, or ask the operator to raise the quota ${quota}.`,
+    { quota },
+  );
+}
+
 export function messageOf(error: unknown): string {
   const isErrorLike = typeof error === 'object' && error !== null && 'message' in error;
   return String(isErrorLike ? error.message : error);

@@ -1,3 +1,4 @@
+export type { Tenant, Usage } from './admission.js';
 export type { CallRecord } from './calls/history.js';
 export { NO_OBSERVATION, type Observation } from './calls/observer.js';
 export type { CallArgs, CallRequest } from './calls/plan.js';
@@ -13,4 +14,4 @@ export { type IpcObject, MAX_IPC_OBJECTS, readIpcObjects } from './inspect/ipc.j
 export { readSockets, type Socket } from './inspect/sockets.js';
 export * from './limits.js';
 export { type NewProcess, Sandbox } from './sandbox.js';
-export { type SandboxOptions, Sandboxes } from './sandboxes.js';
+export { noSuchSandbox, type Requester, type SandboxOptions, Sandboxes } from './sandboxes.js';

@@ -1,14 +1,32 @@
-// Every sandbox of one server, from creation to expiry.
+// Every sandbox of one server, from creation to expiry. Whoever asks for one says as which tenant.
 import { randomBytes } from 'node:crypto';
-import { CallboxError, limitExceeded, messageOf } from '#errors';
+import { EventEmitter } from 'node:events';
+import { CallboxError, messageOf, quotaExceeded } from '#errors';
 import type { Image, Log, Runtime } from '#runtimes';
-import { type FileInput, prepareFiles } from './files/write-files.js';
+import { Admission, type Tenant, type Ticket, type Usage } from './admission.js';
+import { type FileInput, type NewFile, prepareFiles } from './files/write-files.js';
 import { checkIdentity } from './helper/setup.js';
 import { checkRange, containerLimits, RANGES, resolveLimits, type WantedLimits } from './limits.js';
 import { Sandbox, type SandboxSpec } from './sandbox.js';
 
 const DEFAULT_ID = 1000;
 const DEFAULT_TTL_SECONDS = 600;
+
+const STOPPING = new CallboxError(
+  'UNAVAILABLE',
+  'The server is stopping. Try again once it is back.',
+);
+
+/** Each completes "The sandbox ...". */
+const ENDINGS = {
+  destroyed: 'was destroyed',
+  expired: 'expired',
+  abandoned: 'ended with the request that made it',
+  lost: 'was lost',
+  stopped: 'ended because the server is stopping',
+} as const;
+
+export type Ending = keyof typeof ENDINGS;
 
 export interface SandboxOptions {
   readonly image?: string | null;
@@ -19,33 +37,170 @@ export interface SandboxOptions {
   readonly ttlSeconds?: number | null;
 }
 
+export interface Requester {
+  readonly tenant: Tenant;
+  /** When it aborts, a creation that has not finished is undone. */
+  readonly signal?: AbortSignal;
+  /** The id of the request, for the log. */
+  readonly request?: string;
+}
+
 export interface SandboxesOptions {
   readonly runtime: Runtime;
   readonly defaultImage: string;
   readonly maxSandboxes: number;
+  readonly maxQueued: number;
+  readonly queueWaitSeconds: number;
   readonly log: Log;
 }
 
+interface Events {
+  created: [sandbox: Sandbox, seconds: number];
+  ended: [sandbox: Sandbox, ending: Ending];
+}
+
 interface Kept {
-  readonly sandbox: Sandbox;
+  readonly tenant: string;
+  readonly ticket: Ticket;
+  /** Of a lost one only the reason is kept, since it no longer counts against any quota. */
+  sandbox: Sandbox | CallboxError;
+  removal?: Promise<void>;
   expiry?: NodeJS.Timeout;
 }
 
-function checkTtl(ttlSeconds: number): number {
-  return checkRange('ttlSeconds', ttlSeconds, RANGES.ttlSeconds);
+function checkTtl(ttlSeconds: number, { quotas }: Tenant): number {
+  checkRange('ttlSeconds', ttlSeconds, RANGES.ttlSeconds);
+  if (quotas && ttlSeconds > quotas.ttlSeconds) {
+    throw quotaExceeded(
+      'ttlSeconds',
+      `This tenant's sandboxes may live ${quotas.ttlSeconds} seconds, but ttlSeconds is ${ttlSeconds}. Lower it`,
+    );
+  }
+  return ttlSeconds;
+}
+
+/** The schema fills in the default, so that value may not be the client's choice, and is not refused. */
+function firstTtl(wanted: number, tenant: Tenant): number {
+  const most = wanted === DEFAULT_TTL_SECONDS ? tenant.quotas?.ttlSeconds : undefined;
+  return checkTtl(Math.min(wanted, most ?? wanted), tenant);
+}
+
+function isVisible(kept: Kept, { name, quotas }: Tenant): boolean {
+  return kept.tenant === name || !quotas;
+}
+
+export function noSuchSandbox(id: string): CallboxError {
+  return new CallboxError(
+    'NOT_FOUND',
+    `There is no sandbox ${JSON.stringify(id.slice(0, 100))}. It may have expired or been destroyed; createSandbox makes a new one.`,
+  );
 }
 
 export class Sandboxes {
+  readonly events = new EventEmitter<Events>();
   /** A lost sandbox stays here until it expires, so that it answers SANDBOX_LOST. */
   private readonly kept = new Map<string, Kept>();
-  private starting = 0;
+  private readonly admission: Admission;
   private isClosed = false;
 
-  constructor(private readonly options: SandboxesOptions) {}
+  constructor(private readonly options: SandboxesOptions) {
+    this.admission = new Admission({ ...options, capacity: () => this.capacity });
+  }
 
-  async create(wanted: SandboxOptions): Promise<Sandbox> {
-    const { runtime, defaultImage, log } = this.options;
-    const spec: SandboxSpec = {
+  get capacity(): number {
+    return this.options.maxSandboxes;
+  }
+
+  /** How many creations wait for a place. */
+  get queued(): number {
+    return this.admission.queued;
+  }
+
+  async create(wanted: SandboxOptions, { tenant, signal, request }: Requester): Promise<Sandbox> {
+    const began = performance.now();
+    const spec = this.specOf(wanted);
+    const ttlSeconds = firstTtl(wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS, tenant);
+    const files = prepareFiles(wanted.files ?? []);
+    if (this.isClosed) {
+      throw STOPPING;
+    }
+
+    const ticket = await this.admission.enter(tenant, spec.limits.memoryMb, signal);
+    const sandbox = await this.start(spec, files, signal).catch((error: unknown) => {
+      ticket.release();
+      throw error;
+    });
+    ticket.endTurn();
+
+    const { id, image } = spec;
+    this.options.log.info({ request, tenant: tenant.name, sandbox: id, image }, 'sandbox created');
+    this.keep(sandbox, { tenant: tenant.name, ticket, sandbox }, ttlSeconds);
+    this.events.emit('created', sandbox, (performance.now() - began) / 1000);
+    return sandbox;
+  }
+
+  get(id: string, tenant: Tenant): Sandbox {
+    const kept = this.kept.get(id);
+    if (!kept || !isVisible(kept, tenant)) {
+      throw noSuchSandbox(id);
+    }
+    if (kept.sandbox instanceof CallboxError) {
+      throw kept.sandbox;
+    }
+    return kept.sandbox.checkAlive();
+  }
+
+  listImages(): Promise<Image[]> {
+    return this.options.runtime.listImages();
+  }
+
+  list(tenant: Tenant): Sandbox[] {
+    return [...this.kept.values()].flatMap((kept) =>
+      isVisible(kept, tenant) && kept.sandbox instanceof Sandbox ? kept.sandbox : [],
+    );
+  }
+
+  /** The name of the tenant that made it. */
+  tenantOf({ id }: Sandbox): string | undefined {
+    return this.kept.get(id)?.tenant;
+  }
+
+  usageOf(tenant: string): Usage {
+    return this.admission.usageOf(tenant);
+  }
+
+  /** Sets its time to live, counted from now. */
+  extend(id: string, ttlSeconds: number, tenant: Tenant): Sandbox {
+    const sandbox = this.get(id, tenant);
+    this.schedule(sandbox, this.kept.get(id) as Kept, checkTtl(ttlSeconds, tenant));
+    return sandbox;
+  }
+
+  /** It is gone at once. The promise resolves when nothing is left of it, with whether it existed. */
+  async destroy(id: string, { tenant, request }: Requester): Promise<boolean> {
+    const kept = this.kept.get(id);
+    if (!kept || !isVisible(kept, tenant)) {
+      return false;
+    }
+    await this.forget(id, 'destroyed', request);
+    return true;
+  }
+
+  /** Destroys one that the caller made, where nobody waits for it. */
+  discard(id: string, ending: Ending, request?: string): void {
+    this.forget(id, ending, request).catch((error: unknown) => this.warnOfLeftovers(id, error));
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    this.admission.refuseAll(STOPPING);
+    await Promise.allSettled([...this.kept.keys()].map((id) => this.forget(id, 'stopped')));
+    await this.options.runtime.close();
+  }
+
+  private specOf(wanted: SandboxOptions): SandboxSpec {
+    const { runtime, defaultImage } = this.options;
+    const spec = {
       id: randomBytes(12).toString('hex'),
       image: wanted.image ?? defaultImage,
       runtime: runtime.name,
@@ -53,121 +208,69 @@ export class Sandboxes {
       limits: resolveLimits(wanted.limits ?? {}),
     };
     checkIdentity({ ...spec.owner, groups: [] });
-    const ttlSeconds = checkTtl(wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS);
-    const files = prepareFiles(wanted.files ?? []);
-    this.checkRoom();
+    return spec;
+  }
 
-    this.starting++;
+  private async start(
+    spec: SandboxSpec,
+    files: readonly NewFile[],
+    signal: AbortSignal | undefined,
+  ): Promise<Sandbox> {
+    const limits = containerLimits(spec.limits);
+    const container = await this.options.runtime.start({ ...spec, limits });
     try {
-      const container = await runtime.start({ ...spec, limits: containerLimits(spec.limits) });
-      const sandbox = await Sandbox.open(spec, container, files).catch(async (error: unknown) => {
-        await container.destroy();
-        throw error;
-      });
-      this.keep(sandbox, ttlSeconds);
-      log.debug({ sandbox: spec.id, image: spec.image }, 'sandbox created');
-      return sandbox;
-    } finally {
-      this.starting--;
+      const sandbox = await Sandbox.open(spec, container, files);
+      signal?.throwIfAborted();
+      return sandbox.checkAlive();
+    } catch (error) {
+      await container.destroy();
+      throw error;
     }
   }
 
-  get(id: string): Sandbox {
-    return this.find(id).sandbox.checkAlive();
-  }
+  private keep(sandbox: Sandbox, kept: Kept, ttlSeconds: number): void {
+    const { id } = sandbox;
+    this.kept.set(id, kept);
+    this.schedule(sandbox, kept, ttlSeconds);
 
-  listImages(): Promise<Image[]> {
-    return this.options.runtime.listImages();
-  }
-
-  list(): Sandbox[] {
-    return [...this.kept.values()]
-      .map(({ sandbox }) => sandbox)
-      .filter(({ connection }) => !connection.failure);
-  }
-
-  /** Sets its time to live, counted from now. */
-  extend(id: string, ttlSeconds: number): Sandbox {
-    const kept = this.find(id);
-    this.schedule(kept, checkTtl(ttlSeconds));
-    return kept.sandbox.checkAlive();
-  }
-
-  /** It is gone at once. The promise resolves when nothing is left of it, with whether it existed. */
-  async destroy(id: string, how: string = 'was destroyed'): Promise<boolean> {
-    const kept = this.kept.get(id);
-    if (!kept) {
-      return false;
-    }
-    this.kept.delete(id);
-    clearTimeout(kept.expiry);
-    await kept.sandbox.destroy(how);
-    this.options.log.debug({ sandbox: id }, `sandbox ${how}`);
-    return true;
-  }
-
-  /** Like `destroy`, where nobody waits for it. */
-  discard(id: string, how?: string): void {
-    this.destroy(id, how).catch((error: unknown) => this.warnOfLeftovers(id, error));
-  }
-
-  async close(): Promise<void> {
-    this.isClosed = true;
-    const ids = [...this.kept.keys()];
-    await Promise.allSettled(
-      ids.map((id) => this.destroy(id, 'ended because the server is stopping')),
-    );
-    await this.options.runtime.close();
-  }
-
-  private checkRoom(): void {
-    const { maxSandboxes } = this.options;
-    if (this.isClosed) {
-      throw new CallboxError('UNAVAILABLE', 'The server is stopping. Try again once it is back.');
-    }
-    if (
-      this.kept.size + this.starting >= maxSandboxes &&
-      this.list().length + this.starting >= maxSandboxes
-    ) {
-      throw limitExceeded(
-        `The server has its limit of ${maxSandboxes} sandboxes. Destroy one, or raise maxSandboxes.`,
-      );
-    }
-  }
-
-  private keep(sandbox: Sandbox, ttlSeconds: number): void {
-    const kept = { sandbox };
-    this.kept.set(sandbox.id, kept);
-    this.schedule(kept, ttlSeconds);
-
-    sandbox.connection.onEnd(({ code, message }) => {
+    sandbox.connection.onEnd(({ code, message, details }) => {
       if (code === 'SANDBOX_LOST') {
-        this.options.log.warn({ sandbox: sandbox.id, reason: message }, 'sandbox lost');
-        sandbox
-          .destroy('was lost')
-          .catch((error: unknown) => this.warnOfLeftovers(sandbox.id, error));
+        this.options.log.warn(
+          { tenant: kept.tenant, sandbox: id, reason: message },
+          'sandbox lost',
+        );
+        this.remove(kept, 'lost').catch((error: unknown) => this.warnOfLeftovers(id, error));
+        // A copy whose stack is written out, since a stack's frames would keep the sandbox.
+        kept.sandbox = Object.assign(new CallboxError(code, message, details), { stack: message });
       }
     });
   }
 
-  private schedule(kept: Kept, ttlSeconds: number): void {
+  private schedule(sandbox: Sandbox, kept: Kept, ttlSeconds: number): void {
+    const { id } = sandbox;
     clearTimeout(kept.expiry);
-    kept.sandbox.expiresAt = new Date(Date.now() + ttlSeconds * 1000).toISOString();
-    kept.expiry = setTimeout(
-      () => this.discard(kept.sandbox.id, 'expired'),
-      ttlSeconds * 1000,
-    ).unref();
+    sandbox.expiresAt = new Date(Date.now() + ttlSeconds * 1000).toISOString();
+    kept.expiry = setTimeout(() => this.discard(id, 'expired'), ttlSeconds * 1000).unref();
   }
 
-  private find(id: string): Kept {
+  private async forget(id: string, ending: Ending, request?: string): Promise<void> {
     const kept = this.kept.get(id);
-    if (!kept) {
-      throw new CallboxError(
-        'NOT_FOUND',
-        `There is no sandbox ${JSON.stringify(id.slice(0, 100))}. It may have expired or been destroyed; createSandbox makes a new one.`,
-      );
+    if (kept) {
+      this.kept.delete(id);
+      clearTimeout(kept.expiry);
+      this.options.log.info({ request, tenant: kept.tenant, sandbox: id, ending }, 'sandbox ended');
+      await this.remove(kept, ending);
     }
-    return kept;
+  }
+
+  private remove(kept: Kept, ending: Ending): Promise<void> {
+    const { sandbox, ticket } = kept;
+    if (!kept.removal && sandbox instanceof Sandbox) {
+      ticket.refund();
+      kept.removal = sandbox.destroy(ENDINGS[ending]).finally(ticket.release);
+      this.events.emit('ended', sandbox, ending);
+    }
+    return kept.removal as Promise<void>;
   }
 
   private warnOfLeftovers(id: string, error: unknown): void {

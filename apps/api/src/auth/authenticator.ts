@@ -1,27 +1,93 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
+import { timingSafeEqual } from 'node:crypto';
 import { CallboxError } from '#errors';
+import { hashKey, idOfKey } from '#store';
+import { Access, ADMINISTRATOR_TENANT, Key } from './access.js';
+import type { Keyring } from './keyring.js';
+import { Tokens } from './tokens.js';
 
-function digest(key: string): Buffer {
-  return createHash('sha256').update(key).digest();
+const MAX_KNOWN_HEADERS = 10_000;
+const MAX_HEADER_LENGTH = 1024;
+
+const HOW =
+  'Send "Authorization: Bearer KEY", with the administrator\'s key or one from "callbox keys create".';
+
+export function bearerOf(header: unknown): string | undefined {
+  return typeof header === 'string' && header.length <= MAX_HEADER_LENGTH
+    ? /^Bearer +(\S+) *$/i.exec(header)?.[1]
+    : undefined;
 }
 
-export class Authenticator {
-  private readonly expected: Buffer;
+export function isSameKey(given: string, expected: string): boolean {
+  return timingSafeEqual(Buffer.from(hashKey(given)), Buffer.from(hashKey(expected)));
+}
 
-  constructor(key: string) {
-    this.expected = digest(key);
+/** Says who sent an Authorization header. Whether that still holds is for `Access.hold` to say. */
+export class Authenticator {
+  /** By header, and by the key or token in it, so that every spelling shares one allowance. */
+  private readonly known = new Map<unknown, Access>();
+  private readonly knownBearers = new Map<string, Access>();
+  private readonly administrator = new Key('admin', ADMINISTRATOR_TENANT);
+  private readonly tokens = new Tokens();
+
+  constructor(
+    private readonly administratorKey: string,
+    private readonly keyring: Keyring,
+  ) {}
+
+  /** At once for a header that has been seen before. */
+  identify(header: unknown): Access | Promise<Access> {
+    return this.known.get(header) ?? this.learn(header);
   }
 
-  /** The error for an Authorization header that does not hold the key. */
-  refusalOf(header: unknown): CallboxError | undefined {
-    const key = typeof header === 'string' ? /^Bearer +(\S+) *$/i.exec(header)?.[1] : undefined;
-    if (key !== undefined && timingSafeEqual(digest(key), this.expected)) {
-      return undefined;
+  mint({ key }: Access, sandbox: string, expiresAt: number): string {
+    return this.tokens.write({ sandbox, keyId: key.id, expiresAt });
+  }
+
+  private async learn(header: unknown): Promise<Access> {
+    const bearer = bearerOf(header);
+    if (bearer === undefined) {
+      throw new CallboxError('UNAUTHENTICATED', `There is no key. ${HOW}`);
     }
-    const problem = key === undefined ? 'There is no key' : 'That is not the key';
-    return new CallboxError(
-      'UNAUTHENTICATED',
-      `${problem}. Send "Authorization: Bearer KEY", with CALLBOX_API_KEY or the key that the server printed.`,
-    );
+    const verified = this.knownBearers.get(bearer) ?? (await this.verify(bearer));
+    const access = this.knownBearers.get(bearer) ?? verified;
+
+    for (const map of [this.known, this.knownBearers]) {
+      if (map.size >= MAX_KNOWN_HEADERS) {
+        map.clear();
+      }
+    }
+    this.known.set(header, access);
+    this.knownBearers.set(bearer, access);
+    return access;
+  }
+
+  private async verify(bearer: string): Promise<Access> {
+    if (isSameKey(bearer, this.administratorKey)) {
+      return new Access(this.administrator);
+    }
+    if (bearer.startsWith('cbxt_')) {
+      return this.verifyToken(bearer);
+    }
+
+    const key = idOfKey(bearer) === undefined ? undefined : await this.keyring.find(bearer);
+    if (!key) {
+      throw new CallboxError('UNAUTHENTICATED', `That is not the key, or it was revoked. ${HOW}`);
+    }
+    return new Access(key);
+  }
+
+  private verifyToken(token: string): Access {
+    const { administrator } = this;
+    const claims = this.tokens.read(token);
+    const key =
+      claims &&
+      (claims.keyId === administrator.id ? administrator : this.keyring.withId(claims.keyId));
+    if (!key) {
+      throw new CallboxError(
+        'UNAUTHENTICATED',
+        'That token is damaged, its key was revoked, or the server has restarted since. Get a new one.',
+      );
+    }
+    return new Access(key, claims);
   }
 }

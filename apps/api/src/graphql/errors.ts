@@ -1,7 +1,8 @@
 import { unwrapResolverError } from '@apollo/server/errors';
 import { GraphQLError, type GraphQLFormattedError } from 'graphql';
-import type { Logger } from 'pino';
-import { CallboxError } from '#errors';
+import { badInput, CallboxError, limitExceeded } from '#errors';
+import type { Services } from '../services.js';
+import type { RequestScope } from './request-scope.js';
 
 /** Apollo's codes for a request that it refused. To a client they are all bad input. */
 const REFUSED_BY_APOLLO: readonly unknown[] = [
@@ -15,10 +16,11 @@ const REFUSED_BY_APOLLO: readonly unknown[] = [
 
 const LONGEST_MESSAGE = 2000;
 
-export const OUR_FAULT = new CallboxError(
-  'INTERNAL_SERVER_ERROR',
-  'The server failed. Its log has the details.',
-);
+export function ourFault(request: string | undefined): CallboxError {
+  return new CallboxError('INTERNAL_SERVER_ERROR', 'The server failed. Its log has the details.', {
+    request,
+  });
+}
 
 /** GraphQL quotes a bad value in the middle of its message, however large that is. */
 function shorten(message: string): string {
@@ -32,34 +34,62 @@ export function toGraphQL({ message, code, details }: CallboxError): GraphQLForm
   return { message: shorten(message), extensions: { ...details, code } };
 }
 
+/** Apollo gives the formatter no context, so each error's request is noted just before. */
+const requests = new WeakMap<object, RequestScope>();
+
+export function noteRequest(
+  errors: readonly GraphQLError[] | undefined,
+  scope: RequestScope | undefined,
+): void {
+  errors?.forEach((error) => scope && requests.set(error, scope));
+}
+
+/** What to tell the client. Undefined for a fault of ours. */
+function answerFor(formatted: GraphQLFormattedError, error: unknown): CallboxError | undefined {
+  // What a scalar, a limit on the query or a subscription threw is wrapped, perhaps more than once.
+  let cause = unwrapResolverError(error);
+  if (cause instanceof CallboxError) {
+    return cause;
+  }
+  const isBadValue = cause instanceof GraphQLError && /^(Argument|Variable) "/.test(cause.message);
+  while (cause instanceof GraphQLError) {
+    cause = cause.originalError;
+  }
+  if (cause instanceof CallboxError) {
+    return new CallboxError(cause.code, formatted.message, cause.details);
+  }
+
+  // A variable over a WebSocket, and an argument that only turns out wrong once its variables are
+  // known, have no code of Apollo's.
+  const { message, extensions } = formatted;
+  if (!isBadValue && !REFUSED_BY_APOLLO.includes(extensions?.code)) {
+    return undefined;
+  }
+  if (message === 'Maximum call stack size exceeded') {
+    return limitExceeded('The query is nested too deeply to be read. Select less.');
+  }
+  return /contains more th\w+ \d+ tokens/.test(message)
+    ? limitExceeded(message)
+    : badInput(message);
+}
+
 /** Gives every error one of the API's codes, and keeps our own faults' details in the log. */
-export function errorFormatter(
-  log: Logger,
-): (formatted: GraphQLFormattedError, error: unknown) => GraphQLFormattedError {
+export function errorFormatter({
+  log,
+  metrics,
+}: Services): (formatted: GraphQLFormattedError, error: unknown) => GraphQLFormattedError {
   return (formatted, error) => {
-    const cause = unwrapResolverError(error);
-    if (cause instanceof CallboxError) {
-      return { ...formatted, ...toGraphQL(cause) };
-    }
+    let answer = answerFor(formatted, error);
+    const { requestId: request, access } = requests.get(error as object) ?? {};
+    const place = { request, tenant: access?.tenant.name, path: formatted.path };
 
-    // Over a WebSocket, what a scalar or a subscription threw is still wrapped.
-    if (cause instanceof GraphQLError && cause.originalError instanceof CallboxError) {
-      const { code, details } = cause.originalError;
-      return { ...formatted, ...toGraphQL(new CallboxError(code, formatted.message, details)) };
+    if (answer) {
+      log.debug({ ...place, code: answer.code }, 'error sent');
+    } else {
+      log.error({ ...place, err: unwrapResolverError(error) }, 'request failed');
+      answer = ourFault(request);
     }
-
-    // A variable over a WebSocket, and an argument that only turns out wrong once its variables
-    // are known, have no code of Apollo's.
-    const isBadValue =
-      cause instanceof GraphQLError && /^(Argument|Variable) "/.test(cause.message);
-    if (isBadValue || REFUSED_BY_APOLLO.includes(formatted.extensions?.code)) {
-      const code = /contains more th\w+ \d+ tokens/.test(formatted.message)
-        ? 'LIMIT_EXCEEDED'
-        : 'BAD_USER_INPUT';
-      return { ...formatted, ...toGraphQL(new CallboxError(code, formatted.message)) };
-    }
-
-    log.error({ err: cause, path: formatted.path }, 'request failed');
-    return { ...formatted, ...toGraphQL(OUR_FAULT) };
+    metrics.errors.inc({ code: answer.code });
+    return { ...formatted, ...toGraphQL(answer) };
   };
 }

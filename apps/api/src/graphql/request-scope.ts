@@ -1,40 +1,67 @@
-import { CallboxError, limitExceeded } from '#errors';
-import type { Sandbox, Sandboxes, SandboxOptions } from '#sandbox';
+// A resolver's or a route's only way to sandboxes. Nest cannot inject `Sandboxes`, so whatever is added
+// to the API sees just those of the request's tenant, or the one of its token.
+import { CallboxError } from '#errors';
+import type { Image } from '#runtimes';
+import { checkRange, noSuchSandbox, type Sandbox, type SandboxOptions, type Usage } from '#sandbox';
+import type { Access, Holder } from '../auth/access.js';
+import { notForTokens } from '../auth/rights.js';
+import type { Services } from '../services.js';
+import { ResponseSize } from './response-size.js';
 
-const MAX_RESPONSE_BYTES = 256 << 20;
+const TOKEN_TTL_SECONDS = { least: 1, most: 3600 };
+
+const LEFT = new CallboxError('UNAVAILABLE', 'The client left before the response.');
+const ANSWERED = new CallboxError('UNAVAILABLE', 'The request has already been answered.');
 
 export interface RequestContext {
   readonly scope: RequestScope;
 }
 
-/** One request's current sandbox, and the throwaway ones that end with it. */
-export class RequestScope {
-  private currentId: string | undefined;
-  private isClosed = false;
-  private reason: CallboxError | undefined;
-  private controller: AbortController | undefined;
-  private responseBytes = 0;
-  private readonly throwaways: string[] = [];
+export interface SandboxToken {
+  readonly token: string;
+  readonly sandbox: string;
+  readonly expiresAt: string;
+}
 
-  constructor(private readonly sandboxes: Sandboxes) {}
+/** One request's rights, its current sandbox, and the sandboxes that may end with it. */
+export class RequestScope implements Holder {
+  readonly size = new ResponseSize();
+  private currentId: string | undefined;
+  private ending: CallboxError | undefined;
+  private controller: AbortController | undefined;
+  private readonly made: { readonly id: string; readonly isThrowaway: boolean }[] = [];
+  private readonly release: () => void;
+
+  /** Throws if the access has ended or is beyond a limit. Otherwise it must be closed or abandoned. */
+  constructor(
+    private readonly services: Pick<Services, 'sandboxes' | 'authenticator'>,
+    readonly access: Access,
+    readonly requestId: string,
+    private readonly onCutOff?: (reason: CallboxError) => void,
+  ) {
+    this.currentId = access.token?.sandbox;
+    this.release = access.hold(this);
+  }
 
   /** Aborts, with a CallboxError, when the client leaves before the response or loses its access. */
   get signal(): AbortSignal {
     this.controller ??= new AbortController();
-    if (this.reason) {
-      this.controller.abort(this.reason);
+    if (this.ending && this.ending !== ANSWERED) {
+      this.controller.abort(this.ending);
     }
     return this.controller.signal;
   }
 
   async create(options: SandboxOptions, isThrowaway: boolean): Promise<Sandbox> {
-    const sandbox = await this.sandboxes.create(options);
+    this.checkKey('createSandbox');
+    const { signal, requestId: request } = this;
+    const { tenant } = this.access;
+    const sandbox = await this.services.sandboxes.create(options, { tenant, signal, request });
+
     this.currentId = sandbox.id;
-    if (isThrowaway) {
-      this.throwaways.push(sandbox.id);
-    }
-    if (this.isClosed) {
-      this.close();
+    this.made.push({ id: sandbox.id, isThrowaway });
+    if (this.ending) {
+      this.discardMade();
     }
     return sandbox;
   }
@@ -42,36 +69,111 @@ export class RequestScope {
   /** The sandbox named, or else the current one, or else a new throwaway. */
   use(id: string | null | undefined): Sandbox | Promise<Sandbox> {
     this.currentId = id ?? this.currentId;
-    return this.currentId === undefined
-      ? this.create({}, true)
-      : this.sandboxes.get(this.currentId);
+    return this.currentId === undefined ? this.create({}, true) : this.get(this.currentId);
   }
 
   /** Never creates one, and leaves the current sandbox as it is. */
   get(id: string): Sandbox {
-    return this.sandboxes.get(id);
-  }
-
-  /** Counts bytes towards the response, and throws once it is too large. */
-  spend(bytes: number): void {
-    this.responseBytes += bytes;
-    if (this.responseBytes > MAX_RESPONSE_BYTES) {
-      throw limitExceeded(
-        `A response may hold ${MAX_RESPONSE_BYTES} bytes. Select less, or split the request.`,
-      );
+    const { token, tenant } = this.access;
+    this.checkOpen();
+    if (token && token.sandbox !== id) {
+      throw noSuchSandbox(id);
     }
+    return this.services.sandboxes.get(id, tenant);
   }
 
-  /** The client has left, and will never read the response. */
-  abandon(): void {
-    this.reason ??= new CallboxError('UNAVAILABLE', 'The client left before the response.');
-    this.controller?.abort(this.reason);
-    this.close();
+  list(): Sandbox[] {
+    this.checkKey('sandboxes');
+    return this.services.sandboxes.list(this.access.tenant);
+  }
+
+  images(): Promise<Image[]> {
+    this.checkKey('images');
+    return this.services.sandboxes.listImages();
+  }
+
+  usage(): Usage {
+    this.checkKey('tenant');
+    return this.services.sandboxes.usageOf(this.access.tenant.name);
+  }
+
+  /** A token's bearer is not told. */
+  tenantOf(sandbox: Sandbox): string | undefined {
+    return this.access.token ? undefined : this.services.sandboxes.tenantOf(sandbox);
+  }
+
+  extend(id: string, ttlSeconds: number): Sandbox {
+    this.checkKey('extendSandbox');
+    this.currentId = id;
+    return this.services.sandboxes.extend(id, ttlSeconds, this.access.tenant);
+  }
+
+  destroy(id: string): Promise<boolean> {
+    this.checkKey('destroySandbox');
+    const { access, requestId: request } = this;
+    return this.services.sandboxes.destroy(id, { tenant: access.tenant, request });
+  }
+
+  async createToken(id: string | null | undefined, ttlSeconds: number): Promise<SandboxToken> {
+    this.checkKey('createSandboxToken');
+    checkRange('ttlSeconds', ttlSeconds, TOKEN_TTL_SECONDS);
+    const { id: sandbox } = await this.use(id);
+
+    const expiresAt = Date.now() + ttlSeconds * 1000;
+    const token = this.services.authenticator.mint(this.access, sandbox, expiresAt);
+    return { token, sandbox, expiresAt: new Date(expiresAt).toISOString() };
+  }
+
+  /** Throws once the request is over, so that its remaining fields do nothing. */
+  checkOpen(): void {
+    if (this.ending) {
+      throw this.ending;
+    }
   }
 
   /** The response is complete. */
   close(): void {
-    this.isClosed = true;
-    this.throwaways.splice(0).forEach((id) => this.sandboxes.discard(id));
+    this.end(ANSWERED);
+  }
+
+  /** The client has left, and will never read the response. */
+  abandon(): void {
+    this.end(LEFT);
+  }
+
+  cutOff(reason: CallboxError): void {
+    this.onCutOff?.(reason);
+    this.end(reason);
+  }
+
+  private checkKey(what: string): void {
+    this.checkOpen();
+    if (this.access.token) {
+      throw notForTokens(what);
+    }
+  }
+
+  private end(ending: CallboxError): void {
+    if (this.ending) {
+      return;
+    }
+    this.ending = ending;
+    this.release();
+    if (ending !== ANSWERED) {
+      this.controller?.abort(ending);
+    }
+    this.discardMade();
+  }
+
+  /** Without the response nobody knows a new sandbox's id, so lasting ones go too. */
+  private discardMade(): void {
+    const { sandboxes } = this.services;
+    for (const { id, isThrowaway } of this.made.splice(0)) {
+      if (this.ending !== ANSWERED) {
+        sandboxes.discard(id, 'abandoned', this.requestId);
+      } else if (isThrowaway) {
+        sandboxes.discard(id, 'destroyed', this.requestId);
+      }
+    }
   }
 }

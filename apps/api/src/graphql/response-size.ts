@@ -1,50 +1,125 @@
-// Each call and snapshot is bounded, but one request may select any number of them, and its whole
-// response is held in memory. So the fields that can be large draw on an allowance.
-import { type GraphQLFieldResolver, OperationTypeNode } from 'graphql';
-import type { Descriptor, Snapshot } from '#sandbox';
-import type { Data } from '#syscalls';
+// Each call and snapshot is bounded, but one request may select any number of them, under any number
+// of aliases, and its whole response is held in memory. So every list and every text in the schema
+// draws on an allowance. A list pays for its items' fields before any of them is resolved.
+import {
+  defaultFieldResolver,
+  getNullableType,
+  type GraphQLField,
+  type GraphQLResolveInfo,
+  GraphQLString,
+  isListType,
+  isNonNullType,
+  isObjectType,
+  Kind,
+  type SelectionSetNode,
+} from 'graphql';
+import { type CallboxError, limitExceeded } from '#errors';
 import type { RequestContext } from './request-scope.js';
 
-/** What an item of a list is taken to need. */
-const ITEM_BYTES = 256;
+export const MAX_RESPONSE_BYTES = 256 << 20;
 
-type Resolver<Parent> = GraphQLFieldResolver<Parent, RequestContext>;
+/** What a field is taken to need, beside its name and any text. */
+const FIELD_BYTES = 32;
+const LEAF_ITEM_BYTES = 16;
 
-function measured<Parent, Value>(
-  read: (parent: Parent) => Value,
-  sizeOf: (value: Value) => number,
-): Resolver<Parent> {
-  return (parent, _args, { scope }, { operation }) => {
-    // A subscription has one scope for all of its responses.
-    if (operation.operation === OperationTypeNode.SUBSCRIPTION) {
-      return read(parent);
+export class ResponseSize {
+  private bytes = 0;
+  private refusal: CallboxError | undefined;
+
+  get isSpent(): boolean {
+    return this.refusal !== undefined;
+  }
+
+  /** Throws once the response is too large. */
+  spend(bytes: number): void {
+    this.bytes += bytes;
+    if (this.bytes > MAX_RESPONSE_BYTES) {
+      throw (this.refusal ??= limitExceeded(
+        `A response may hold ${MAX_RESPONSE_BYTES} bytes. Select less, or split the request.`,
+      ));
     }
-    // First with nothing, so that no more work is done once it is used up.
-    scope.spend(0);
-    const value = read(parent);
-    scope.spend(sizeOf(value));
-    return value;
+  }
+
+  /** A subscription has a response for each event. */
+  reset(): void {
+    this.bytes = 0;
+    this.refusal = undefined;
+  }
+}
+
+const weights = new WeakMap<SelectionSetNode, number>();
+
+/** Of one object. An object has one type, so of the fragments on others only the largest counts. */
+function weightOf(set: SelectionSetNode | undefined, info: GraphQLResolveInfo): number {
+  const known = set ? weights.get(set) : 0;
+  if (!set || known !== undefined) {
+    return known ?? 0;
+  }
+
+  let common = 0;
+  const byType = new Map<string, number>();
+  for (const node of set.selections) {
+    if (node.kind === Kind.FIELD) {
+      common += FIELD_BYTES + (node.alias ?? node.name).value.length;
+      common += weightOf(node.selectionSet, info);
+      continue;
+    }
+    const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : info.fragments[node.name.value];
+    const weight = weightOf(fragment?.selectionSet, info);
+    const type = fragment?.typeCondition?.name.value ?? '';
+    if (isObjectType(info.schema.getType(type))) {
+      byType.set(type, (byType.get(type) ?? 0) + weight);
+    } else {
+      common += weight;
+    }
+  }
+
+  const weight = common + Math.max(0, ...byType.values());
+  weights.set(set, weight);
+  return weight;
+}
+
+/** As JSON, where a control character takes six. */
+function textSize(text: unknown): number {
+  if (typeof text !== 'string') {
+    return LEAF_ITEM_BYTES;
+  }
+  return text.length < 128 ? text.length : JSON.stringify(text).length;
+}
+
+function sizeOf(value: unknown, info: GraphQLResolveInfo): number {
+  if (!Array.isArray(value)) {
+    return textSize(value);
+  }
+  const each = info.fieldNodes.reduce((sum, node) => sum + weightOf(node.selectionSet, info), 0);
+  return each > 0
+    ? each * value.length
+    : value.reduce((sum: number, item) => sum + LEAF_ITEM_BYTES + textSize(item), 0);
+}
+
+function paid(value: unknown, size: ResponseSize, info: GraphQLResolveInfo): unknown {
+  size.spend(sizeOf(value, info));
+  return value;
+}
+
+/** Leaves alone a field whose values have a fixed size. */
+export function measure(field: GraphQLField<unknown, RequestContext>): void {
+  const type = getNullableType(field.type);
+  if (type !== GraphQLString && !isListType(type)) {
+    return;
+  }
+
+  const { resolve = defaultFieldResolver } = field;
+  const isRequired = isNonNullType(field.type);
+  field.resolve = (parent, args, context, info) => {
+    const { size } = context.scope;
+    // Once it is spent no more work is done, and the error is repeated only where it has to be.
+    if (size.isSpent) {
+      return isRequired ? size.spend(0) : null;
+    }
+    const value = resolve(parent, args, context, info);
+    return value instanceof Promise
+      ? value.then((settled) => paid(settled, size, info))
+      : paid(value, size, info);
   };
 }
-
-function inJson(text: string): number {
-  return JSON.stringify(text).length;
-}
-
-function asList(items: readonly unknown[]): number {
-  return ITEM_BYTES * items.length;
-}
-
-export const LARGE_FIELDS = {
-  Data: {
-    text: measured(({ text }: Data) => text, inJson),
-    base64: measured(
-      ({ base64 }: Data) => base64,
-      ({ length }) => length,
-    ),
-  },
-  Snapshot: { entries: measured(({ entries }: Snapshot) => entries, asList) },
-  Descriptor: {
-    sharedWith: measured((descriptor: Descriptor) => descriptor.sharedWith(), asList),
-  },
-};

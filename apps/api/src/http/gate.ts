@@ -1,14 +1,13 @@
-import { HttpStatus } from '@nestjs/common';
-import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { CallboxError } from '#errors';
+import type { Access } from '../auth/access.js';
+import { bearerOf, isSameKey } from '../auth/authenticator.js';
+import { type Audience, audienceOf, notForTokens } from '../auth/rights.js';
 import { GRAPHQL_PATH } from '../graphql/options.js';
-import { RequestScope } from '../graphql/request-scope.js';
 import type { Services } from '../services.js';
 import { sendGraphiql } from './graphiql.js';
 import { refuse } from './refusals.js';
-import { attachScope } from './scope.js';
-
-/** Every other route needs the key, so a new one is closed until it is listed here. */
-const OPEN_ROUTES: readonly unknown[] = ['/healthz', '/graphiql/:name'];
+import { openScope } from './scope.js';
 
 function wantsGraphiql({ method, routeOptions, headers, query }: FastifyRequest): boolean {
   return (
@@ -19,21 +18,80 @@ function wantsGraphiql({ method, routeOptions, headers, query }: FastifyRequest)
   );
 }
 
-/** Checks the key before a body is read. */
-export function installGate(server: FastifyInstance, { authenticator, sandboxes }: Services): void {
+function hasMetricsKey({ headers }: FastifyRequest, { settings }: Services): boolean {
+  const bearer = bearerOf(headers.authorization);
+  return !!bearer && !!settings.metricsKey && isSameKey(bearer, settings.metricsKey);
+}
+
+function checkAudience(audience: Audience, access: Access): void {
+  if (audience === 'the operator' && !access.isAdministrator) {
+    throw new CallboxError(
+      'FORBIDDEN',
+      "This route is the operator's. Send CALLBOX_METRICS_KEY or the administrator's key.",
+    );
+  }
+  if (audience === 'keys' && access.token) {
+    throw notForTokens('this route');
+  }
+}
+
+/** Counts and logs each request. The route is logged and never the address, which clients choose. */
+function record({ log, metrics }: Services, reply: FastifyReply, route: string): void {
+  const began = performance.now();
+  const { raw, request } = reply;
+  raw.setHeader('x-request-id', request.id);
+
+  raw.on('close', () => {
+    const ms = performance.now() - began;
+    // 499 is the custom for a client that left.
+    const status = raw.writableFinished ? raw.statusCode : 499;
+    metrics.requests.observe({ route, status }, ms / 1000);
+
+    const level = status < 400 ? 'debug' : 'info';
+    if (log.isLevelEnabled(level)) {
+      const { id, method, callboxScope } = request;
+      const { tenant, key } = callboxScope?.access ?? {};
+      const who = { request: id, tenant: tenant?.name, keyId: key?.id };
+      log[level]({ ...who, method, route, status, ms: Number(ms.toFixed(2)) }, 'request answered');
+    }
+  });
+}
+
+/** Checks the key and the rate before a body is read. */
+export function installGate(server: FastifyInstance, services: Services): void {
   server.addHook('onRequest', (request, reply, done) => {
+    const route = request.is404 ? undefined : request.routeOptions.url;
+    const audience = route === undefined ? 'anyone' : audienceOf(route);
+    record(services, reply, route ?? 'none');
+
     if (wantsGraphiql(request)) {
       sendGraphiql(reply);
       return;
     }
-
-    const isOpen = request.is404 || OPEN_ROUTES.includes(request.routeOptions.url);
-    const refusal = isOpen ? undefined : authenticator.refusalOf(request.headers.authorization);
-    if (refusal) {
-      void refuse(reply.header('www-authenticate', 'Bearer'), HttpStatus.UNAUTHORIZED, refusal);
-    } else {
-      attachScope(request, reply, new RequestScope(sandboxes));
+    if (
+      audience === 'anyone' ||
+      (audience === 'the operator' && hasMetricsKey(request, services))
+    ) {
       done();
+      return;
+    }
+
+    const turnAway = (error: unknown): void => void refuse(services, reply, error);
+    const letIn = (access: Access): void => {
+      try {
+        openScope(services, access, reply);
+        checkAudience(audience, access);
+      } catch (error) {
+        turnAway(error);
+        return;
+      }
+      done();
+    };
+    const access = services.authenticator.identify(request.headers.authorization);
+    if (access instanceof Promise) {
+      access.then(letIn, turnAway);
+    } else {
+      letIn(access);
     }
   });
 }

@@ -9,7 +9,7 @@ import {
 } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { badInput, CallboxError, type ErrorCode, limitExceeded, messageOf } from '#errors';
-import { OUR_FAULT, toGraphQL } from '../graphql/errors.js';
+import { ourFault, toGraphQL } from '../graphql/errors.js';
 import type { Services } from '../services.js';
 
 const DRAIN_MS = 5000;
@@ -28,22 +28,11 @@ const STATUSES: Readonly<Record<ErrorCode, HttpStatus>> = {
   INTERNAL_SERVER_ERROR: HttpStatus.INTERNAL_SERVER_ERROR,
 };
 
-export async function refuse(
-  reply: FastifyReply,
-  status: number,
-  error: CallboxError,
-): Promise<void> {
-  // A client that is still sending would see a reset connection instead of the answer.
-  const request = reply.request.raw;
-  if (!request.complete) {
-    await finished(request.resume(), { signal: AbortSignal.timeout(DRAIN_MS) }).catch(() =>
-      reply.header('connection', 'close'),
-    );
-  }
-  await reply.status(status).send({ errors: [toGraphQL(error)] });
-}
-
 function statusOf(exception: unknown): HttpStatus {
+  if (exception instanceof CallboxError) {
+    const isTemporary = exception.code === 'LIMIT_EXCEEDED' && 'retryAfterMs' in exception.details;
+    return isTemporary ? HttpStatus.TOO_MANY_REQUESTS : STATUSES[exception.code];
+  }
   if (exception instanceof HttpException) {
     return exception.getStatus();
   }
@@ -51,6 +40,53 @@ function statusOf(exception: unknown): HttpStatus {
     (exception as { statusCode?: number } | undefined)?.statusCode ??
     HttpStatus.INTERNAL_SERVER_ERROR
   );
+}
+
+function errorFor({ log, settings }: Services, request: string, exception: unknown): CallboxError {
+  const status = statusOf(exception);
+  if (exception instanceof CallboxError) {
+    return exception;
+  }
+  if (status === HttpStatus.PAYLOAD_TOO_LARGE) {
+    return limitExceeded(
+      `The request's body is beyond the limit of ${settings.maxBodyMb} MiB. Send it in parts, or raise maxBodyMb.`,
+    );
+  }
+  if (status === HttpStatus.NOT_FOUND) {
+    return new CallboxError('NOT_FOUND', 'There is no such route. The API is at /graphql.');
+  }
+  if (status < HttpStatus.INTERNAL_SERVER_ERROR) {
+    return badInput(
+      `${messageOf(exception)}. Send {"query": "..."} with "Content-Type: application/json".`,
+    );
+  }
+  log.error({ request, err: exception }, 'request failed');
+  return ourFault(request);
+}
+
+export async function refuse(
+  services: Services,
+  reply: FastifyReply,
+  exception: unknown,
+): Promise<void> {
+  const { id, raw: request } = reply.request;
+  const error = errorFor(services, id, exception);
+  const { code, details } = error;
+  services.metrics.errors.inc({ code });
+
+  // A client that is still sending would see a reset connection instead of the answer.
+  if (!request.complete) {
+    await finished(request.resume(), { signal: AbortSignal.timeout(DRAIN_MS) }).catch(() =>
+      reply.header('connection', 'close'),
+    );
+  }
+  if (code === 'UNAUTHENTICATED') {
+    void reply.header('www-authenticate', 'Bearer');
+  }
+  if (typeof details.retryAfterMs === 'number') {
+    void reply.header('retry-after', Math.ceil(details.retryAfterMs / 1000));
+  }
+  await reply.status(statusOf(exception)).send({ errors: [toGraphQL(error)] });
 }
 
 @Catch()
@@ -61,30 +97,6 @@ export class RefusalFilter implements ExceptionFilter {
     if (host.getType() !== 'http') {
       throw exception;
     }
-    const reply = host.switchToHttp().getResponse<FastifyReply>();
-    if (exception instanceof CallboxError) {
-      return refuse(reply, STATUSES[exception.code], exception);
-    }
-    const status = statusOf(exception);
-    return refuse(reply, status, this.errorFor(status, exception));
-  }
-
-  private errorFor(status: HttpStatus, exception: unknown): CallboxError {
-    const { log, settings } = this.services;
-    if (status === HttpStatus.PAYLOAD_TOO_LARGE) {
-      return limitExceeded(
-        `The request's body is beyond the limit of ${settings.maxBodyMb} MiB. Send it in parts, or raise maxBodyMb.`,
-      );
-    }
-    if (status === HttpStatus.NOT_FOUND) {
-      return new CallboxError('NOT_FOUND', 'There is no such route. The API is at /graphql.');
-    }
-    if (status < HttpStatus.INTERNAL_SERVER_ERROR) {
-      return badInput(
-        `${messageOf(exception)}. Send {"query": "..."} with "Content-Type: application/json".`,
-      );
-    }
-    log.error({ err: exception }, 'request failed');
-    return OUR_FAULT;
+    return refuse(this.services, host.switchToHttp().getResponse(), exception);
   }
 }

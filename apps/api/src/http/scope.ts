@@ -1,5 +1,9 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { RequestScope } from '../graphql/request-scope.js';
+import type { CallboxError } from '#errors';
+import type { Access } from '../auth/access.js';
+import { toGraphQL } from '../graphql/errors.js';
+import { RequestScope } from '../graphql/request-scope.js';
+import type { Services } from '../services.js';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -7,14 +11,41 @@ declare module 'fastify' {
   }
 }
 
+/** Ends a request whose access has ended, whatever its route is doing. */
+function cutOff(reply: FastifyReply, reason: CallboxError): void {
+  const { raw, request } = reply;
+  if (raw.headersSent) {
+    raw.destroy();
+    return;
+  }
+  // Written past Fastify, which would go on to send the route's own answer.
+  reply.hijack();
+  const origin = reply.getHeader('access-control-allow-origin');
+  raw.writeHead(401, {
+    'content-type': 'application/json; charset=utf-8',
+    'www-authenticate': 'Bearer',
+    connection: 'close',
+    ...(origin !== undefined && { 'access-control-allow-origin': String(origin) }),
+  });
+  raw.end(JSON.stringify({ errors: [toGraphQL(reason)] }), () => request.raw.destroy(reason));
+}
+
 /** The scope ends with the reply, which closes when it has been sent or when the client leaves. */
-export function attachScope(
-  request: FastifyRequest,
-  { raw }: FastifyReply,
-  scope: RequestScope,
-): void {
+export function openScope(services: Services, access: Access, reply: FastifyReply): void {
+  const { raw, request } = reply;
+  const { socket } = request.raw;
+  const scope = new RequestScope(services, access, request.id, (reason) => cutOff(reply, reason));
   request.callboxScope = scope;
-  raw.on('close', () => (raw.writableFinished ? scope.close() : scope.abandon()));
+
+  const end = (): void => (raw.writableFinished ? scope.close() : scope.abandon());
+  raw.on('close', end);
+  if (socket.destroyed) {
+    end();
+  } else if (!raw.socket) {
+    // A pipelined reply that still waits for its turn is not told that the connection has closed.
+    socket.setMaxListeners(0).on('close', end);
+    raw.on('close', () => socket.off('close', end));
+  }
 }
 
 /** A route's only way to sandboxes. An open route has no scope. */

@@ -17,7 +17,6 @@ import {
   type CallRequest,
   MAX_HISTORY,
   type Sandbox,
-  Sandboxes,
 } from '#sandbox';
 import { type CallDefinition, CALLS } from '#syscalls';
 import type { RequestContext } from '../graphql/request-scope.js';
@@ -42,8 +41,6 @@ function requestOf(step: Readonly<Record<string, CallArgs>>): CallRequest {
 
 @Resolver('Sandbox')
 export class CallResolver {
-  constructor(private readonly sandboxes: Sandboxes) {}
-
   @Mutation()
   async batch(
     @Args() { sandbox, calls, stopOnError }: BatchArgs,
@@ -54,6 +51,7 @@ export class CallResolver {
     const options = {
       stopOnError: stopOnError ?? false,
       observation: selection.child('results').observation(),
+      waiter: scope,
     };
     const whole = selection.observation();
     return (await scope.use(sandbox)).calls.batch(calls.map(requestOf), options, whole);
@@ -65,7 +63,8 @@ export class CallResolver {
     @Context() { scope }: RequestContext,
     @Info() info: GraphQLResolveInfo,
   ): Promise<CallReport> {
-    return (await scope.use(sandbox)).calls.awaitCall(id, waitMs, Selection.of(info).observation());
+    const observation = Selection.of(info).observation();
+    return (await scope.use(sandbox)).calls.awaitCall(id, waitMs, observation, scope);
   }
 
   @ResolveField()
@@ -80,10 +79,9 @@ export class CallResolver {
   @Subscription('callFinished', { resolve: (report: CallReport) => report })
   callFinished(
     @Args() { sandbox, id }: { sandbox: string; id?: string | null },
+    @Context() { scope }: RequestContext,
     @Info() info: GraphQLResolveInfo,
   ): AsyncIterableIterator<CallReport> {
-    return this.sandboxes
-      .get(sandbox)
-      .watchCalls(id ?? undefined, Selection.of(info).observation());
+    return scope.get(sandbox).watchCalls(id ?? undefined, Selection.of(info).observation());
   }
 }

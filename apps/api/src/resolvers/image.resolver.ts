@@ -1,13 +1,11 @@
-import { Query, Resolver } from '@nestjs/graphql';
+import { Context, Query, Resolver } from '@nestjs/graphql';
 import type { Image } from '#runtimes';
-import { Sandboxes } from '#sandbox';
+import type { RequestContext } from '../graphql/request-scope.js';
 
 @Resolver('Image')
 export class ImageResolver {
-  constructor(private readonly all: Sandboxes) {}
-
   @Query()
-  images(): Promise<Image[]> {
-    return this.all.listImages();
+  images(@Context() { scope }: RequestContext): Promise<Image[]> {
+    return scope.images();
   }
 }

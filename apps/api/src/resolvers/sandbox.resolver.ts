@@ -12,7 +12,6 @@ import type { GraphQLResolveInfo } from 'graphql';
 import {
   type FileInput,
   type Sandbox,
-  Sandboxes,
   type SandboxOptions,
   scopeOf,
   type Snapshot,
@@ -27,16 +26,14 @@ type SandboxInput = SandboxOptions & { readonly throwaway?: boolean | null };
 
 @Resolver('Sandbox')
 export class SandboxResolver {
-  constructor(private readonly all: Sandboxes) {}
-
   @Query()
-  sandbox(@Args('id') id: string): Sandbox {
-    return this.all.get(id);
+  sandbox(@Args('id') id: string, @Context() { scope }: RequestContext): Sandbox {
+    return scope.get(id);
   }
 
   @Query()
-  sandboxes(): Sandbox[] {
-    return this.all.list();
+  sandboxes(@Context() { scope }: RequestContext): Sandbox[] {
+    return scope.list();
   }
 
   @Mutation()
@@ -48,17 +45,16 @@ export class SandboxResolver {
   }
 
   @Mutation()
-  async extendSandbox(
+  extendSandbox(
     @Args() { id, ttlSeconds }: { id: string; ttlSeconds: number },
     @Context() { scope }: RequestContext,
-  ): Promise<Sandbox> {
-    await scope.use(id);
-    return this.all.extend(id, ttlSeconds);
+  ): Sandbox {
+    return scope.extend(id, ttlSeconds);
   }
 
   @Mutation()
-  destroySandbox(@Args('id') id: string): Promise<boolean> {
-    return this.all.destroy(id);
+  destroySandbox(@Args('id') id: string, @Context() { scope }: RequestContext): Promise<boolean> {
+    return scope.destroy(id);
   }
 
   @Mutation()

@@ -8,6 +8,7 @@ import { IPC_TYPES } from './ipc-types.js';
 import { PROCESS_TYPES } from './process-types.js';
 import { SANDBOX_TYPES } from './sandbox-types.js';
 import { SOCKET_TYPES } from './socket-types.js';
+import { TENANT_TYPES } from './tenant-types.js';
 import { VALUE_TYPES } from './value-types.js';
 
 export function typeDefinitions(): string {
@@ -21,6 +22,7 @@ export function typeDefinitions(): string {
     IMAGE_TYPES,
     IPC_TYPES,
     SOCKET_TYPES,
+    TENANT_TYPES,
     catalogTypes([]),
   ].join('\n');
 }

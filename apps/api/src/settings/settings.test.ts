@@ -84,3 +84,20 @@ test('a user with no home folder may name a data folder, and is told to', () => 
   expect(stdout).toBe('/srv/data\n');
   expect(stderr).toContain('This user has no home folder. Set CALLBOX_DATA_DIR.');
 });
+
+test('default quotas and origins are read from the file or from one line, and a mistake is named', () => {
+  const file = 'quotas:\n  sandboxes: 10\ncorsOrigins:\n  - https://Example.com:443/\n';
+  expect(withFile(file)).toMatchObject({
+    quotas: { sandboxes: 10, ttlSeconds: 86_400 },
+    corsOrigins: ['https://example.com'],
+  });
+  expect(
+    loadSettings({ CALLBOX_QUOTAS: 'sandboxes=1, storedMb=2', CALLBOX_CORS_ORIGINS: '*' }),
+  ).toMatchObject({ quotas: { sandboxes: 1, storedMb: 2 }, corsOrigins: ['*'] });
+
+  expect(() => withFile('quotas: { sandbox: 1 }')).toThrow('some of sandboxes, memoryMb');
+  expect(() => withFile('quotas: { memoryMb: 2GB }')).toThrow('quotas: memoryMb must be a whole');
+  for (const origin of ['example.com', 'https://example.com/app', 'https://*.example.com']) {
+    expect(() => loadSettings({ CALLBOX_CORS_ORIGINS: origin })).toThrow('origins with no path');
+  }
+});

@@ -2,6 +2,7 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
 import { PULL_PATTERN, RUNTIME_NAMES } from '#runtimes';
+import { QUOTA_NAMES, QUOTAS, type Quotas } from '#store';
 import { readConfigFile } from './config-file.js';
 import { SettingsError } from './settings-error.js';
 
@@ -28,11 +29,46 @@ function word(what: string): z.ZodType<string> {
   return z.string({ error }).regex(/^[!-~]{1,512}$/, { error });
 }
 
+function asList(value: unknown): unknown {
+  return typeof value === 'string' ? value.split(/[\s,]+/).filter(Boolean) : value;
+}
+
 function imagePatterns(): z.ZodType<string[]> {
   const error = 'must be a list of image names or patterns, such as "python:3*, gcc"';
   return z.preprocess(
-    (value) => (typeof value === 'string' ? value.split(/[\s,]+/).filter(Boolean) : value),
+    asList,
     z.array(z.string({ error }).regex(PULL_PATTERN, { error }), { error }),
+  );
+}
+
+/** As a browser sends it, so that "https://Example.com/" is not listed in vain. */
+function originOf(text: string): string | undefined {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  const isBare = url?.href === `${url?.origin}/` && !text.includes('*');
+  return text === '*' ? text : isBare ? url.origin : undefined;
+}
+
+function origins(): z.ZodType<string[]> {
+  const error = 'must be a list of origins with no path, such as "https://app.example.com", or "*"';
+  return z.preprocess(
+    asList,
+    z.array(z.string({ error }).transform(originOf).pipe(z.string({ error })), { error }),
+  );
+}
+
+/** A variable holds the same as the file, on one line: "sandboxes=10, memoryMb=4096". */
+function quotas(): z.ZodType<Quotas> {
+  const fields = QUOTA_NAMES.map((name) => {
+    const { least, most, default: fallback } = QUOTAS[name];
+    return [name, wholeNumber(least, most).default(fallback)];
+  });
+  const shape = Object.fromEntries(fields) as Record<keyof Quotas, z.ZodType<number>>;
+  const pairsIn = (text: string): string[][] =>
+    text.split(',').map((pair) => pair.split(/[=:]/).map((part) => part.trim()));
+
+  return z.preprocess(
+    (value): unknown => (typeof value === 'string' ? Object.fromEntries(pairsIn(value)) : value),
+    z.strictObject(shape, { error: `must give numbers to some of ${QUOTA_NAMES.join(', ')}` }),
   );
 }
 
@@ -48,7 +84,12 @@ const settingsSchema = z.object({
   dockerHost: word("the daemon's address").optional(),
   logLevel: oneOf(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   maxSandboxes: wholeNumber(1, 16_000).default(1024),
+  maxQueued: wholeNumber(0, 16_000).default(256),
+  queueWaitSeconds: wholeNumber(1, 300).default(10),
   maxBodyMb: wholeNumber(1, 256).default(16),
+  quotas: quotas().prefault({}),
+  corsOrigins: origins().default([]),
+  metricsKey: word('the key').optional(),
 });
 
 export type Settings = Readonly<z.infer<typeof settingsSchema>>;
@@ -67,7 +108,12 @@ const VARIABLES: Readonly<Record<keyof Settings, string>> = {
   dockerHost: 'DOCKER_HOST',
   logLevel: 'CALLBOX_LOG_LEVEL',
   maxSandboxes: 'CALLBOX_MAX_SANDBOXES',
+  maxQueued: 'CALLBOX_MAX_QUEUED',
+  queueWaitSeconds: 'CALLBOX_QUEUE_WAIT_SECONDS',
   maxBodyMb: 'CALLBOX_MAX_BODY_MB',
+  quotas: 'CALLBOX_QUOTAS',
+  corsOrigins: 'CALLBOX_CORS_ORIGINS',
+  metricsKey: 'CALLBOX_METRICS_KEY',
 };
 
 /** To ignore one of these would run guests, or keep data, somewhere other than was asked. */
@@ -90,10 +136,10 @@ export function loadSettings(environment: Environment): Settings {
     throw new SettingsError('This user has no home folder. Set CALLBOX_DATA_DIR.');
   }
   const parsed = settingsSchema.safeParse(values);
-  const problems = (parsed.error?.issues ?? []).map(({ path: [key = ''], message }) => {
+  const problems = (parsed.error?.issues ?? []).map(({ path: [key = '', part], message }) => {
     const source = sources.get(key);
-    const shown = key === 'apiKey' ? '' : `, but is ${JSON.stringify(source?.value)}`;
-    return `${source?.place} ${message}${shown}.`;
+    const shown = String(key).endsWith('Key') ? '' : `, but is ${JSON.stringify(source?.value)}`;
+    return `${source?.place}${typeof part === 'string' ? `: ${part}` : ''} ${message}${shown}.`;
   });
   for (const variable of UNSUPPORTED.filter((name) => environment[name])) {
     problems.push(`${variable} is set, but this version runs on one machine only. Unset it.`);

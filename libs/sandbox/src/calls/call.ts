@@ -3,6 +3,11 @@ import type { Baseline } from '../files/file-tree.js';
 
 const BLOCKED: Answer = { state: 'BLOCKED', ret: null, errno: null, fields: {} };
 
+/** Who waits for a call. Its signal may be made on demand, so it is read only for a real wait. */
+export interface Waiter {
+  readonly signal: AbortSignal;
+}
+
 /** One call that has been made, from then until the history forgets it. */
 export class Call {
   readonly name: string;
@@ -66,17 +71,20 @@ export class Call {
     this.baseline = undefined;
   }
 
-  /** Until it is over, or else until `waitMs` have passed and it is asleep. */
-  async wait(waitMs: number): Promise<void> {
+  /** Until it is over, or else until `waitMs` have passed and it is asleep. It goes on if the waiter leaves. */
+  async wait(waitMs: number, waiter?: Waiter): Promise<void> {
+    const signal = waiter?.signal;
     let isDue = waitMs === 0;
-    const timer = setTimeout(() => {
+    const onDue = (): void => {
       isDue = true;
       this.notify();
-    }, waitMs);
+    };
+    const timer = setTimeout(onDue, waitMs);
+    signal?.addEventListener('abort', onDue);
 
     await new Promise<void>((resolve) => {
       const check = (): void => {
-        if (this.isOver || (isDue && this.isAsleep)) {
+        if (this.isOver || signal?.aborted || (isDue && this.isAsleep)) {
           this.listeners?.delete(check);
           resolve();
         }
@@ -85,7 +93,9 @@ export class Call {
       check();
     });
     clearTimeout(timer);
+    signal?.removeEventListener('abort', onDue);
 
+    signal?.throwIfAborted();
     if (this.failure) {
       throw this.failure;
     }

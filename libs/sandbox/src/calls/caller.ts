@@ -6,7 +6,7 @@ import type { FileTree } from '../files/file-tree.js';
 import type { Peeker } from '../helper/peeker.js';
 import { checkCount, MAX_BATCH_CALLS } from '../limits.js';
 import { Batch, type BatchOptions } from './batch.js';
-import type { Call } from './call.js';
+import type { Call, Waiter } from './call.js';
 import type { Dispatcher } from './dispatcher.js';
 import { baselineFor, type Observation } from './observer.js';
 import { type CallRequest, checkWait, planCalls } from './plan.js';
@@ -25,9 +25,9 @@ export class Caller {
     private readonly firstPid: number,
   ) {}
 
-  call(request: CallRequest, observation: Observation): Promise<CallReport> {
+  call(request: CallRequest, observation: Observation, waiter?: Waiter): Promise<CallReport> {
     return this.inTurn([request], async () => {
-      const batch = this.plan([request], { stopOnError: false, observation }, false);
+      const batch = this.plan([request], { stopOnError: false, observation, waiter }, false);
       await batch.run();
       return batch.reports[0] as CallReport;
     });
@@ -59,6 +59,7 @@ export class Caller {
     id: string,
     waitMs: number | null | undefined,
     observation: Observation,
+    waiter?: Waiter,
   ): Promise<CallReport> {
     const call = this.dispatcher.history.find(id);
     const prepared = call.prepared as PreparedCall;
@@ -66,7 +67,7 @@ export class Caller {
     const baseline =
       observation.changes && (call.baseline ?? (await baselineFor(this.tree, observation)));
 
-    await call.wait(wait);
+    await call.wait(wait, waiter);
     if (!call.isOver) {
       await this.dispatcher.catchUp();
     }

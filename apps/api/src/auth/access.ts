@@ -1,0 +1,104 @@
+// What a key or a token gives its bearer. All of it is in memory, so a request reads no database.
+import { CallboxError } from '#errors';
+import { ADMINISTRATOR, type Quotas } from '#store';
+import { Allowance } from './allowance.js';
+
+export const MAX_OPEN_FOR_TENANT = 4096;
+export const MAX_OPEN_FOR_TOKEN = 128;
+
+const REVOKED = new CallboxError(
+  'UNAUTHENTICATED',
+  'The key has been revoked, and with it the tokens that it made. Ask the operator for a new one.',
+);
+
+const EXPIRED = new CallboxError(
+  'UNAUTHENTICATED',
+  'The token has expired. Get a new one from whoever called createSandboxToken.',
+);
+
+/** A request, a subscription or a WebSocket. */
+export interface Holder {
+  /** Its key was revoked, or its token expired. */
+  cutOff(reason: CallboxError): void;
+}
+
+export class Tenant {
+  readonly allowance = new Allowance(
+    'This tenant',
+    () => this.quotas?.requestsPerSecond ?? Infinity,
+    MAX_OPEN_FOR_TENANT,
+  );
+
+  constructor(
+    readonly name: string,
+    public quotas: Quotas | undefined,
+  ) {}
+}
+
+export const ADMINISTRATOR_TENANT = new Tenant(ADMINISTRATOR, undefined);
+
+export class Key {
+  readonly holders = new Set<Holder>();
+  isRevoked = false;
+
+  constructor(
+    readonly id: string,
+    readonly tenant: Tenant,
+  ) {}
+
+  revoke(): void {
+    this.isRevoked = true;
+    [...this.holders].forEach((holder) => holder.cutOff(REVOKED));
+  }
+}
+
+export interface TokenClaims {
+  readonly sandbox: string;
+  /** In milliseconds since 1970. */
+  readonly expiresAt: number;
+}
+
+export class Access {
+  readonly tenant: Tenant;
+  private readonly allowances: Allowance[];
+
+  /** With a token, `key` is the one that made it. */
+  constructor(
+    readonly key: Key,
+    readonly token?: TokenClaims,
+  ) {
+    const tenant = (this.tenant = key.tenant);
+    this.allowances = tenant.quotas ? [tenant.allowance] : [];
+    if (token) {
+      // Half, so that one visitor cannot use up what the tenant's backend and other visitors need.
+      const perSecond = (): number => Math.ceil((tenant.quotas?.requestsPerSecond ?? 2e6) / 2);
+      this.allowances.push(new Allowance('A token', perSecond, MAX_OPEN_FOR_TOKEN));
+    }
+  }
+
+  get isAdministrator(): boolean {
+    return this.tenant === ADMINISTRATOR_TENANT && !this.token;
+  }
+
+  /** Counts the holder against the limits, or throws. Call the result once, when it is over. */
+  hold(holder: Holder): () => void {
+    const { key, token, allowances } = this;
+    const leftMs = token && token.expiresAt - Date.now();
+    if (key.isRevoked) {
+      throw REVOKED;
+    }
+    if (leftMs !== undefined && leftMs <= 0) {
+      throw EXPIRED;
+    }
+    allowances.forEach((allowance) => allowance.check());
+
+    allowances.forEach((allowance) => allowance.enter());
+    key.holders.add(holder);
+    const expiry = token && setTimeout(() => holder.cutOff(EXPIRED), leftMs).unref();
+    return () => {
+      allowances.forEach((allowance) => allowance.leave());
+      key.holders.delete(holder);
+      clearTimeout(expiry);
+    };
+  }
+}

@@ -1,0 +1,191 @@
+// The limits on a query's shape. GraphQL's own validation takes quadratic time over fields that share
+// a name, and fragments can double the work with each line, so these are checked before it. The walk
+// expands fragments and merges fields as execution would, and stops at the first limit: its own work
+// is bounded by the limits, not by the query.
+import {
+  type ASTVisitor,
+  type DocumentNode,
+  type FieldNode,
+  type FragmentDefinitionNode,
+  GraphQLError,
+  isExecutableDefinitionNode,
+  Kind,
+  type OperationDefinitionNode,
+  type SelectionSetNode,
+  type TypeNode,
+  type ValidationContext,
+} from 'graphql';
+import { CallboxError, limitExceeded } from '#errors';
+import { checkCount, MAX_BATCH_CALLS } from '#sandbox';
+
+export const MAX_QUERY_TOKENS = 500_000;
+
+const LIMITS = {
+  depth: [20, 'levels of fields'],
+  nesting: [20, 'fragments inside one another'],
+  definitions: [200, 'operations and fragments'],
+  selections: [20_000, 'fields and fragments, once its fragments are written out'],
+  aliases: [1000, 'aliases, once its fragments are written out'],
+  aliasLength: [128, 'characters in an alias'],
+  repeats: [
+    100_000,
+    'comparisons between repeats of a field, each character of an argument being one',
+  ],
+  introspection: [1000, 'fields of introspection'],
+  introspectionAliases: [20, 'aliases of or inside __schema, and inside __type'],
+  calls: [100_000, 'calls in its variables'],
+} as const;
+
+type Limit = keyof typeof LIMITS;
+
+function check(limit: Limit, count: number): void {
+  const [most, what] = LIMITS[limit];
+  if (count > most) {
+    throw limitExceeded(
+      `A request may have ${most} ${what}. Select less, split it, or put many calls in one batch.`,
+    );
+  }
+}
+
+interface Place {
+  readonly depth: number;
+  readonly nesting: number;
+  readonly isIntrospection: boolean;
+}
+
+const ROOT: Place = { depth: 1, nesting: 0, isIntrospection: false };
+
+function argumentLength({ arguments: given = [] }: FieldNode): number {
+  return (given.at(-1)?.loc?.end ?? 0) - (given[0]?.loc?.start ?? 0);
+}
+
+class Walk {
+  private readonly counts = new Map<Limit, number>();
+  private readonly fragments = new Map<string, FragmentDefinitionNode>();
+  private readonly seen = new Set<object>();
+
+  check({ definitions }: DocumentNode): void {
+    check('definitions', definitions.length);
+    const fragments = definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
+    const operations = definitions.filter((node) => node.kind === Kind.OPERATION_DEFINITION);
+    fragments.forEach((fragment) => this.fragments.set(fragment.name.value, fragment));
+
+    // Validation also reads the fragments that nothing uses.
+    for (const node of [...operations, ...fragments].filter(isExecutableDefinitionNode)) {
+      if (!this.seen.has(node)) {
+        this.visit([node.selectionSet], ROOT);
+      }
+    }
+  }
+
+  private add(limit: Limit, count = 1): void {
+    const total = (this.counts.get(limit) ?? 0) + count;
+    this.counts.set(limit, total);
+    check(limit, total);
+  }
+
+  /** The sets are those of fields that merge into one. */
+  private visit(sets: readonly SelectionSetNode[], place: Place): void {
+    check('depth', place.depth);
+    const groups = new Map<string, FieldNode[]>();
+    let deepest = place.nesting;
+
+    const collect = (set: SelectionSetNode, nesting: number, spread: Set<object>): void => {
+      check('nesting', nesting);
+      deepest = Math.max(deepest, nesting);
+      for (const node of set.selections) {
+        this.add('selections');
+        if (node.kind === Kind.FIELD) {
+          const key = (node.alias ?? node.name).value;
+          groups
+            .set(key, groups.get(key) ?? [])
+            .get(key)
+            ?.push(node);
+          this.count(node, place);
+          continue;
+        }
+        const fragment =
+          node.kind === Kind.INLINE_FRAGMENT ? node : this.fragments.get(node.name.value);
+        if (fragment && !spread.has(fragment)) {
+          this.seen.add(fragment);
+          collect(fragment.selectionSet, nesting + 1, spread.add(fragment));
+        }
+      }
+    };
+    sets.forEach((set) => collect(set, place.nesting, new Set()));
+
+    for (const nodes of groups.values()) {
+      const length = nodes.reduce((sum, node) => sum + 1 + argumentLength(node), 0);
+      this.add('repeats', (nodes.length - 1) * length);
+
+      const below = nodes.flatMap(({ selectionSet }) => selectionSet ?? []);
+      if (below.length > 0) {
+        const isIntrospection =
+          place.isIntrospection || nodes.some(({ name }) => name.value.startsWith('__'));
+        this.visit(below, { depth: place.depth + 1, nesting: deepest, isIntrospection });
+      }
+    }
+  }
+
+  private count(node: FieldNode, { isIntrospection }: Place): void {
+    if (node.alias) {
+      this.add('aliases');
+      check('aliasLength', node.alias.value.length);
+    }
+    // Introspection's answers are long, and do not draw on the response's allowance.
+    if (isIntrospection) {
+      this.add('introspection');
+    }
+    if (node.alias && (isIntrospection || node.name.value === '__schema')) {
+      this.add('introspectionAliases');
+    }
+
+    // A field's arguments are read again wherever its fragment is used.
+    if (this.seen.has(node)) {
+      this.add('repeats', argumentLength(node));
+    }
+    this.seen.add(node);
+
+    const calls = node.arguments?.find(({ name }) => name.value === 'calls')?.value;
+    if (node.name.value === 'batch' && calls?.kind === Kind.LIST) {
+      checkCount('calls', calls.values, MAX_BATCH_CALLS);
+    }
+  }
+}
+
+export function queryLimitsRule(context: ValidationContext): ASTVisitor {
+  return {
+    Document(document) {
+      try {
+        new Walk().check(document);
+        return undefined;
+      } catch (error) {
+        if (!(error instanceof CallboxError)) {
+          throw error;
+        }
+        context.reportError(new GraphQLError(error.message, { originalError: error }));
+        // This takes the document out of the visit, so that no other rule looks inside it.
+        return null;
+      }
+    },
+  };
+}
+
+function nameOf(type: TypeNode): string {
+  return type.kind === Kind.NAMED_TYPE ? type.name.value : nameOf(type.type);
+}
+
+/** Before the variables are coerced, which is slow for calls, and before any field has run. */
+export function checkVariables(
+  operation: OperationDefinitionNode | undefined,
+  variables: Readonly<Record<string, unknown>> | null | undefined,
+): void {
+  let calls = 0;
+  for (const { variable, type } of operation?.variableDefinitions ?? []) {
+    const value = variables?.[variable.name.value];
+    if (Array.isArray(value) && nameOf(type) === 'Call') {
+      checkCount('calls', value, MAX_BATCH_CALLS);
+      check('calls', (calls += value.length));
+    }
+  }
+}

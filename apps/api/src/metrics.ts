@@ -1,0 +1,85 @@
+// The figures at /metrics. No label holds a client's text, so no client can add a series.
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { Sandboxes } from '#sandbox';
+import { ADMINISTRATOR, type Store } from '#store';
+
+const SECONDS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60];
+const BYTES_PER_MB = 1 << 20;
+
+/** The library's default would wake an idle server a hundred times a second. */
+const EVENT_LOOP_SAMPLE_MS = 100;
+
+export class Metrics {
+  private readonly registry = new Registry();
+  private readonly registers = [this.registry];
+
+  readonly requests = new Histogram({
+    name: 'callbox_http_request_duration_seconds',
+    help: 'HTTP requests, from their headers to the end of their response.',
+    labelNames: ['route', 'status'],
+    buckets: SECONDS,
+    registers: this.registers,
+  });
+  readonly errors = this.counter('errors_total', 'Errors sent to clients.', 'code');
+  readonly socketOperations = this.counter('websocket_operations_total', 'Operations begun.');
+  readonly sockets = this.gauge('websockets', 'Open WebSockets.');
+
+  private readonly live = this.gauge('sandboxes', 'Sandboxes that are alive.');
+  private readonly queued = this.gauge('sandboxes_queued', 'Creations that wait for a place.');
+  private readonly capacity = this.gauge('sandbox_capacity', 'How many may be alive at once.');
+  private readonly ofTenants = {
+    sandboxes: this.gauge('tenant_sandboxes', 'Sandboxes alive or waiting to start.', 'tenant'),
+    memory: this.gauge('tenant_memory_bytes', 'The sum of their memory limits.', 'tenant'),
+    stored: this.gauge('tenant_stored_bytes', 'What is kept on disk.', 'tenant'),
+  };
+
+  constructor(
+    private readonly sandboxes: Sandboxes,
+    private readonly store: Store,
+  ) {
+    collectDefaultMetrics({
+      register: this.registry,
+      eventLoopMonitoringPrecision: EVENT_LOOP_SAMPLE_MS,
+    });
+    const ended = this.counter('sandboxes_ended_total', 'Sandboxes that have ended.', 'ending');
+    const starts = new Histogram({
+      name: 'callbox_sandbox_start_duration_seconds',
+      help: 'Sandboxes made, from the request to their start, with any wait in the queue.',
+      buckets: SECONDS,
+      registers: this.registers,
+    });
+
+    sandboxes.events.on('created', (_sandbox, seconds) => {
+      this.live.inc();
+      starts.observe(seconds);
+    });
+    sandboxes.events.on('ended', (_sandbox, ending) => {
+      this.live.dec();
+      ended.inc({ ending });
+    });
+  }
+
+  async text(): Promise<string> {
+    const { sandboxes, ofTenants } = this;
+    // The rest is wanted most when the database fails.
+    const tenants = await this.store.tenants.list().catch(() => []);
+    tenants.forEach(({ name, storedBytes }) => ofTenants.stored.set({ tenant: name }, storedBytes));
+
+    for (const tenant of [ADMINISTRATOR, ...tenants.map(({ name }) => name)]) {
+      const usage = sandboxes.usageOf(tenant);
+      ofTenants.sandboxes.set({ tenant }, usage.sandboxes);
+      ofTenants.memory.set({ tenant }, usage.memoryMb * BYTES_PER_MB);
+    }
+    this.queued.set(sandboxes.queued);
+    this.capacity.set(sandboxes.capacity);
+    return this.registry.metrics();
+  }
+
+  private counter(name: string, help: string, ...labelNames: string[]): Counter {
+    return new Counter({ name: `callbox_${name}`, help, labelNames, registers: this.registers });
+  }
+
+  private gauge(name: string, help: string, ...labelNames: string[]): Gauge {
+    return new Gauge({ name: `callbox_${name}`, help, labelNames, registers: this.registers });
+  }
+}

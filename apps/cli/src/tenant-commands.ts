@@ -1,0 +1,83 @@
+// The words and options of `callbox keys` and `callbox quotas`. What they do is loaded when one is run.
+import type { Command } from 'commander';
+import type * as Actions from './tenants.js';
+
+const ANY_TIME =
+  "\nThese read the server's settings, and work on its data folder whether or not it is running.";
+
+const QUOTAS = `
+Quotas:
+  sandboxes          sandboxes that are alive or waiting to start
+  memoryMb           the sum of their memory limits
+  ttlSeconds         the longest time to live that may be asked for
+  requestsPerSecond  HTTP requests and WebSocket operations
+  storedMb           what the server keeps on disk for the tenant`;
+
+function load(): Promise<typeof Actions> {
+  return import('./tenants.js');
+}
+
+function withHelp(command: Command, ...examples: string[]): Command {
+  const lines = examples.map((line) => `  ${line}`);
+  return command.addHelpText('after', ['\nExamples:', ...lines].join('\n'));
+}
+
+function action(parent: Command, usage: string, description: string): Command {
+  return parent.command(usage).description(description).option('--json', 'print JSON');
+}
+
+function addKeyCommands(program: Command): void {
+  const keys = program.command('keys').description("Create, list and revoke tenants' keys.");
+  withHelp(keys, 'callbox keys create cs101', 'callbox keys list').addHelpText('after', ANY_TIME);
+
+  withHelp(
+    action(keys, 'create <tenant>', 'Print a new key, once. A new name makes a new tenant.'),
+    'KEY=$(callbox keys create cs101)',
+    'callbox keys create shop --label "staging backend" --json',
+  )
+    .option('--label <text>', 'a note to tell this key from the others')
+    .action(async (tenant: string, options: Actions.CreateOptions) =>
+      (await load()).createKey(tenant, options),
+    );
+
+  withHelp(
+    action(keys, 'list [tenant]', 'Show the id, tenant and state of each key.'),
+    'callbox keys list',
+    'callbox keys list cs101 --json',
+  ).action(async (tenant: string | undefined, options: Actions.Output) =>
+    (await load()).listKeys(tenant, options),
+  );
+
+  withHelp(
+    action(keys, 'revoke <id-or-key>', 'End a key, with its tokens, requests and subscriptions.'),
+    'callbox keys revoke 3f9a1c07be52',
+    'callbox keys revoke "$KEY"',
+  ).action(async (key: string, options: Actions.Output) => (await load()).revokeKey(key, options));
+}
+
+function addQuotaCommands(program: Command): void {
+  const quotas = program.command('quotas').description('Show and set what tenants are held to.');
+  withHelp(quotas, 'callbox quotas show', 'callbox quotas set cs101 sandboxes=40');
+  quotas.addHelpText('afterAll', QUOTAS).addHelpText('after', ANY_TIME);
+
+  withHelp(
+    action(quotas, 'show [tenant]', 'Show the quotas of one tenant, or of all.'),
+    'callbox quotas show',
+    'callbox quotas show cs101 --json',
+  ).action(async (tenant: string | undefined, options: Actions.Output) =>
+    (await load()).showQuotas(tenant, options),
+  );
+
+  withHelp(
+    action(quotas, 'set <tenant> <quota=value...>', 'Set quotas, each to a number or "default".'),
+    'callbox quotas set cs101 sandboxes=40 memoryMb=20480',
+    'callbox quotas set cs101 sandboxes=default',
+  ).action(async (tenant: string, pairs: string[], options: Actions.Output) =>
+    (await load()).setQuotas(tenant, pairs, options),
+  );
+}
+
+export function addTenantCommands(program: Command): void {
+  addKeyCommands(program);
+  addQuotaCommands(program);
+}

@@ -1,0 +1,141 @@
+// SQLite for Kysely, through libsql. Its interface is better-sqlite3's, but its values differ: it
+// aborts the process on a boolean, binds every number as a float, cuts text at a NUL, and returns
+// blobs as ArrayBuffers. So values are converted here, to behave as they do on PostgreSQL.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  type Dialect,
+  type DialectAdapter,
+  SqliteAdapter,
+  type SqliteDatabase,
+  SqliteDialect,
+  type SqliteStatement,
+} from 'kysely';
+import Libsql from 'libsql';
+import { badInput } from '#errors';
+
+/** How long to wait for another process that is writing. */
+const BUSY_MS = 10_000;
+const RETRY_MS = 20;
+const MAX_KEPT_STATEMENTS = 256;
+
+function toSqlite(value: unknown): unknown {
+  if (typeof value === 'boolean' || Number.isSafeInteger(value)) {
+    return BigInt(value as boolean | number);
+  }
+  if (typeof value === 'string' && value.includes('\0')) {
+    throw badInput('Text with a NUL character cannot be stored. Remove it.');
+  }
+  const isBindable =
+    value === null ||
+    value instanceof Uint8Array ||
+    ['string', 'number', 'bigint'].includes(typeof value);
+  if (!isBindable) {
+    throw new TypeError(`A value of type ${typeof value} cannot be stored.`);
+  }
+  return value;
+}
+
+function fromSqlite(row: unknown): unknown {
+  return Object.fromEntries(
+    Object.entries(row as Record<string, unknown>).map(([column, value]) => [
+      column,
+      typeof value === 'object' && value !== null ? Buffer.from(value as ArrayBuffer) : value,
+    ]),
+  );
+}
+
+class Connection implements SqliteDatabase {
+  /** libsql frees a statement only when it is collected, and the collector does not know its size. */
+  private readonly statements = new Map<string, SqliteStatement>();
+
+  constructor(private readonly database: Libsql.Database) {}
+
+  get inTransaction(): boolean {
+    return this.database.inTransaction;
+  }
+
+  prepare(sql: string): SqliteStatement {
+    if (this.statements.size >= MAX_KEPT_STATEMENTS) {
+      this.statements.clear();
+    }
+    const statement = this.statements.get(sql) ?? this.compile(sql);
+    this.statements.set(sql, statement);
+    return statement;
+  }
+
+  close(): void {
+    this.statements.clear();
+    this.database.close();
+  }
+
+  private compile(sql: string): SqliteStatement {
+    // A transaction that reads first and then meets another writer would fail without waiting.
+    const statement = this.database.prepare(sql === 'begin' ? 'begin immediate' : sql);
+    const all = (values: readonly unknown[]): unknown[] =>
+      statement.all(values.map(toSqlite)).map(fromSqlite);
+    return {
+      reader: statement.reader,
+      all,
+      iterate: (values) => all(values).values(),
+      run: (values) => statement.run(values.map(toSqlite)),
+    };
+  }
+}
+
+/** With this, Kysely migrates in one transaction, whose write lock keeps other processes out. */
+class TransactionalAdapter extends SqliteAdapter {
+  override get supportsTransactionalDdl(): boolean {
+    return true;
+  }
+}
+
+class LibsqlDialect extends SqliteDialect {
+  override createAdapter(): DialectAdapter {
+    return new TransactionalAdapter();
+  }
+}
+
+/** SQLite would make it readable by all. Its side files take the same mode. */
+function createPrivately(path: string): void {
+  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+  try {
+    writeFileSync(path, '', { flag: 'wx', mode: 0o600 });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') {
+      throw error;
+    }
+  }
+}
+
+/** With a write-ahead log, readers never wait. The switch to it ignores the busy timeout. */
+async function useWriteAheadLog(database: Libsql.Database): Promise<void> {
+  const deadline = Date.now() + BUSY_MS;
+  for (;;) {
+    try {
+      database.exec('pragma journal_mode = wal');
+      return;
+    } catch (error) {
+      const isBusy = (error as { code?: string }).code?.startsWith('SQLITE_BUSY');
+      if (!isBusy || Date.now() > deadline) {
+        throw error;
+      }
+      await sleep(RETRY_MS);
+    }
+  }
+}
+
+export async function openSqlite(path: string): Promise<Dialect> {
+  createPrivately(path);
+  const database = new Libsql(path);
+  try {
+    database.exec(`pragma busy_timeout = ${BUSY_MS}`);
+    await useWriteAheadLog(database);
+    database.exec('pragma synchronous = full; pragma foreign_keys = on');
+  } catch (error) {
+    database.close();
+    throw error;
+  }
+  return new LibsqlDialect({ database: new Connection(database) });
+}

@@ -1,0 +1,48 @@
+import { join } from 'node:path';
+import { Kysely } from 'kysely';
+import { CallboxError, messageOf } from '#errors';
+import { Keys } from './keys.js';
+import { migrate } from './migrations/index.js';
+import { accessRevision } from './revision.js';
+import { openSqlite } from './sqlite.js';
+import type { Database, Tables } from './tables.js';
+import { Tenants } from './tenants.js';
+
+const FILE_NAME = 'callbox.db';
+
+/** Everything that outlives a server. Any number of processes may have it open. */
+export class Store {
+  readonly keys: Keys;
+  readonly tenants: Tenants;
+
+  /** Makes the database, or brings it up to this version. */
+  static async open(dataDir: string): Promise<Store> {
+    const path = join(dataDir, FILE_NAME);
+    let database: Database | undefined;
+    try {
+      database = new Kysely<Tables>({ dialect: await openSqlite(path) });
+      await migrate(database);
+      return new Store(database);
+    } catch (error) {
+      await database?.destroy();
+      throw new CallboxError(
+        'UNAVAILABLE',
+        `The database ${path} cannot be used: ${messageOf(error)}. Use the callbox that wrote it, restore a backup, or change CALLBOX_DATA_DIR.`,
+      );
+    }
+  }
+
+  private constructor(private readonly database: Database) {
+    this.keys = new Keys(database);
+    this.tenants = new Tenants(database);
+  }
+
+  /** Grows with every change to keys or quotas. */
+  accessRevision(): Promise<number> {
+    return accessRevision(this.database);
+  }
+
+  close(): Promise<void> {
+    return this.database.destroy();
+  }
+}

@@ -1,0 +1,243 @@
+// Walks every root field of the served schema and every route of the running server, as each kind of
+// stranger to a sandbox. Whatever it has no rule for fails, so nothing new can be forgotten.
+import { afterAll, beforeAll, expect, test } from '@jest/globals';
+import {
+  buildClientSchema,
+  getIntrospectionQuery,
+  getNamedType,
+  getNullableType,
+  isEnumType,
+  isInputObjectType,
+  isLeafType,
+  isListType,
+  isObjectType,
+  isRequiredArgument,
+  isRequiredInputField,
+} from 'graphql';
+import { startServer } from '../../support/server.js';
+import { Bearer, codeOf, logOf, newTenant } from './support.js';
+
+const ABSENT = '0'.repeat(24);
+
+/** Every place where a client gives an id, beside the arguments named `sandbox` and `command`. */
+const SANDBOX_IDS = ['sandbox(id)', 'extendSandbox(id)', 'destroySandbox(id)'];
+const IDS_WITHIN_A_SANDBOX = ['awaitCall(id)', 'callFinished(id)'];
+
+/** The fields that do not answer NOT_FOUND to another tenant, with what they do answer. */
+const ANSWERS = {
+  sandboxes: () => [{ id: neighbours }],
+  tenant: () => ({ name: 'neighbour' }),
+  images: () => expect.any(Array),
+  createSandbox: () => ({ id: expect.not.stringContaining(victim) }),
+  destroySandbox: () => false,
+};
+
+const NOT_FOR_TOKENS = [...Object.keys(ANSWERS), 'extendSandbox', 'createSandboxToken'];
+
+/** Statuses for no key, another tenant's key and another sandbox's token. */
+const ROUTES = [
+  [/^(GET|HEAD) \/healthz$/, [200, 200, 200]],
+  [/^(GET|HEAD) \/graphiql\/:name$/, [200, 200, 200]],
+  [/^(GET|HEAD) \/metrics$/, [401, 403, 403]],
+  // With no query. The fields are walked on their own.
+  [/^(GET|POST) \/graphql$/, [401, 400, 400]],
+  [/^(HEAD|OPTIONS) \/graphql$/, [401, 405, 405]],
+  [/^\w+ \/sandboxes\/:id\//, [401, 404, 404]],
+];
+
+const SAMPLES = {
+  Int: 1,
+  Float: 1,
+  Long: 1,
+  Handle: 1,
+  Boolean: true,
+  ID: '1',
+  String: 'a',
+  Bytes: 'a',
+  Mode: '0644',
+  SandboxInput: { throwaway: true },
+  CommandInput: { argv: ['true'] },
+  Call: { mkdir: { path: 'a' } },
+};
+
+let server, schema, fields, owner, victim, neighbours, nobody, neighbour, token;
+
+function sample(wrapped) {
+  const type = getNullableType(wrapped);
+  if (isListType(type)) {
+    return [sample(type.ofType)];
+  }
+  if (type.name in SAMPLES) {
+    return SAMPLES[type.name];
+  }
+  if (isEnumType(type)) {
+    return type.getValues()[0].name;
+  }
+  const required = Object.values(type.getFields()).filter(isRequiredInputField);
+  return Object.fromEntries(required.map((field) => [field.name, sample(field.type)]));
+}
+
+/** What the argument must be to point into the sandbox, if it can. */
+function pointer(field, { name, type }, sandbox) {
+  if (getNamedType(type).name !== 'ID') {
+    return undefined;
+  }
+  if (name === 'sandbox' || SANDBOX_IDS.includes(`${field.name}(${name})`)) {
+    return sandbox;
+  }
+  return name === 'command' ? `${sandbox}.1` : undefined;
+}
+
+function requestFor(field, sandbox) {
+  const given = field.args.filter(
+    (each) => isRequiredArgument(each) || pointer(field, each, sandbox) || each.name === 'input',
+  );
+  const list = (print) => (given.length > 0 ? `(${given.map(print).join(', ')})` : '');
+  const type = getNamedType(field.type);
+  const leaf = isLeafType(type) ? '' : ['id', 'name'].find((name) => name in type.getFields());
+
+  return [
+    `${field.operation} ${list(({ name, type }) => `$${name}: ${type}`)} {
+      ${field.name}${list(({ name }) => `${name}: $${name}`)} ${leaf === '' ? '' : `{ ${leaf ?? '__typename'} }`}
+    }`,
+    Object.fromEntries(
+      given.map((each) => [each.name, pointer(field, each, sandbox) ?? sample(each.type)]),
+    ),
+  ];
+}
+
+/** Calls `check` with a sender for each field, over each transport that carries it. */
+async function walk(bearer, check) {
+  const socket = bearer.connect();
+  for (const field of fields) {
+    await check(field.name, (id) => socket.first(...requestFor(field, id)));
+    if (field.operation !== 'subscription') {
+      await check(field.name, (id) => bearer.post(...requestFor(field, id)));
+    }
+  }
+  await socket.dispose();
+}
+
+async function expectNotFound(name, send) {
+  const [real, absent] = await Promise.all([send(victim), send(ABSENT)]);
+  const text = ({ data, errors }) => JSON.stringify({ name, data, errors });
+
+  expect([name, codeOf(real)]).toEqual([name, 'NOT_FOUND']);
+  expect(text(real).replaceAll(victim, ABSENT)).toBe(text(absent));
+}
+
+beforeAll(async () => {
+  server = await startServer({ CALLBOX_LOG_LEVEL: 'debug' });
+  owner = await newTenant(server, 'owner');
+  neighbour = await newTenant(server, 'neighbour');
+  nobody = new Bearer(server);
+
+  victim = await owner.create({ files: [{ path: 'secret', data: 'kept' }] });
+  neighbours = await neighbour.create();
+  // Of the same tenant, so that only the token's own bounds keep it out.
+  token = await owner.tokenFor(await owner.create());
+
+  schema = buildClientSchema((await token.post(getIntrospectionQuery({ oneOf: true }))).data);
+  fields = ['query', 'mutation', 'subscription'].flatMap((operation) =>
+    Object.values(schema.getRootType(operation).getFields()).map((field) => ({
+      ...field,
+      operation,
+    })),
+  );
+});
+
+afterAll(() => server.stop());
+
+test('every root field, and every id that a client can give, has a rule in this test', () => {
+  const isId = ({ type }) => getNamedType(type).name === 'ID';
+  const ids = Object.values(schema.getTypeMap()).flatMap((type) => {
+    const members =
+      isObjectType(type) || isInputObjectType(type) ? Object.values(type.getFields()) : [];
+    if (isInputObjectType(type)) {
+      return members.filter(isId).map(({ name }) => `${type.name}.${name}`);
+    }
+    const isRoot = ['Query', 'Mutation', 'Subscription'].includes(type.name);
+    return members.flatMap((field) =>
+      field.args
+        .filter((each) => isId(each) && !(isRoot && pointer(field, each, victim)))
+        .map(({ name }) => `${field.name}(${name})`),
+    );
+  });
+  const pointless = fields.filter(
+    (field) => !field.args.some((each) => pointer(field, each, victim)),
+  );
+
+  expect(fields.length).toBeGreaterThan(250);
+  expect(ids.sort()).toEqual(IDS_WITHIN_A_SANDBOX.toSorted());
+  expect(pointless.map(({ name }) => name).filter((name) => !(name in ANSWERS))).toEqual([]);
+});
+
+test('with no key, every field is refused and no WebSocket is let in', async () => {
+  for (const field of fields) {
+    const answer = await nobody.post(...requestFor(field, victim));
+    expect([field.name, answer.status, codeOf(answer)]).toEqual([
+      field.name,
+      401,
+      'UNAUTHENTICATED',
+    ]);
+  }
+  expect(await nobody.connect().closed).toBe(4403);
+});
+
+test("to another tenant's key, every field answers as if the sandbox had never existed", async () => {
+  await walk(neighbour, async (name, send) => {
+    if (name in ANSWERS) {
+      expect((await send(victim)).data).toEqual({ [name]: ANSWERS[name]() });
+    } else {
+      await expectNotFound(name, send);
+    }
+  });
+});
+
+test("to another sandbox's token, every field is forbidden or finds nothing", async () => {
+  await walk(token, async (name, send) => {
+    if (NOT_FOR_TOKENS.includes(name)) {
+      expect([name, codeOf(await send(victim))]).toEqual([name, 'FORBIDDEN']);
+    } else {
+      await expectNotFound(name, send);
+    }
+  });
+});
+
+test('every route has a rule in this test, and holds each stranger to it', async () => {
+  const routes = logOf(server)
+    .filter(({ msg }) => msg === 'route added')
+    .flatMap(({ method, route }) => [method].flat().map((each) => [each, route]));
+  expect(routes).toContainEqual(['POST', '/graphql']);
+
+  for (const [method, route] of routes) {
+    const path = route
+      .replace(':id', victim)
+      .replace(':name', 'start.js')
+      .replace(/\*|:\w+/, 'work/secret');
+    const options = {
+      method,
+      headers: { 'content-type': 'application/json' },
+      body: ['GET', 'HEAD'].includes(method) ? undefined : '{}',
+    };
+    const statuses = [];
+    for (const stranger of [nobody, neighbour, token]) {
+      statuses.push((await stranger.fetch(path, options)).status);
+    }
+
+    const name = `${method} ${route}`;
+    expect([name, statuses]).toEqual([name, ROUTES.find(([rule]) => rule.test(name))?.[1]]);
+  }
+});
+
+test('none of that has touched the sandbox', async () => {
+  const query = `{ sandbox(id: "${victim}") {
+    history { call } processes { pid } snapshot { entries { path content { text } } }
+  } }`;
+
+  expect(await owner.ask(query)).toEqual({
+    history: [],
+    processes: [expect.anything()],
+    snapshot: { entries: [{ path: '/work/secret', content: { text: 'kept' } }] },
+  });
+});
