@@ -16,7 +16,7 @@ function forbid(folder, packages, libraries) {
       message: `${folder} must not depend on this: see docs/architecture.md.`,
     },
     { regex: '(^|/)(apps|libs)/|\\.\\./[a-z]+/src/', message: 'Import a library by its #name.' },
-    ...[...libraries, ...(folder.startsWith('libs') ? ['api'] : [])].map((name) => ({
+    ...[...libraries, ...(folder.startsWith('libs') ? ['api', 'settings'] : [])].map((name) => ({
       regex: `^#${name}$`,
       message: 'Imports point one way.',
     })),

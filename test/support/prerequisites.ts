@@ -31,6 +31,14 @@ const PREREQUISITES = {
     isMet: () => isRoot() && isOnPath('newuidmap'),
     missing: 'the tests of the runtimes alone: they need root, and newuidmap (Debian: uidmap)',
   },
+  registry: {
+    isMet: () => isOnPath('docker-registry', 'nsenter', 'busybox'),
+    missing: 'the tests of pulling images: they need docker-registry and busybox-static',
+  },
+  compressors: {
+    isMet: () => isOnPath('xz', 'zstd', 'bzip2'),
+    missing: 'the imports of tars other than gzip: they need xz-utils, zstd and bzip2',
+  },
   sanitizers: {
     isMet: () => ['libasan.so', 'libubsan.so'].every(compilerHas),
     missing: "the helper's tests under sanitizers: they need GCC's libasan and libubsan",

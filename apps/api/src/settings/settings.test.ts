@@ -33,6 +33,15 @@ test('a variable wins over the file, and the file over the default', () => {
   expect(settings.image).toBeUndefined();
 });
 
+test('no image may be pulled until patterns are listed, in a variable or in the file', () => {
+  const patterns = ['python:3*', 'gcc'];
+
+  expect(loadSettings({}).pullImages).toEqual([]);
+  expect(loadSettings({ CALLBOX_PULL_IMAGES: 'python:3*, gcc' }).pullImages).toEqual(patterns);
+  expect(withFile('pullImages: ["python:3*", gcc]').pullImages).toEqual(patterns);
+  expect(() => withFile('pullImages: [a(b]')).toThrow('line 1: pullImages must be a list');
+});
+
 const TEXT = 'port: 5000\r\ndataDir: /srv/café\r\n';
 
 test.each([

@@ -6,7 +6,14 @@ import { ask, askIfPresent, CONFLICT, statusOf } from '../docker/engine.js';
 import { missingImage } from '../errors.js';
 import { followDaemon } from './docker-progress.js';
 import { readEntries } from './entries.js';
-import { byName, type Image, type ImageStore, type Progress, type Root } from './image.js';
+import {
+  byName,
+  type Image,
+  type ImageStore,
+  MAKING_TIMEOUT_MS,
+  type Progress,
+  type Root,
+} from './image.js';
 import {
   BASE_IMAGE,
   checkNewName,
@@ -17,9 +24,6 @@ import {
 } from './names.js';
 
 const BAD_REQUEST = 400;
-
-/** For one import or build. */
-export const MAKING_TIMEOUT_MS = 3_600_000;
 
 function environmentLine(variable: string): string {
   const [name, ...value] = variable.split('=');

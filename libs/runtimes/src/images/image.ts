@@ -1,3 +1,6 @@
+/** For one import or build. */
+export const MAKING_TIMEOUT_MS = 3_600_000;
+
 export interface Image {
   /** What a client names it by. */
   readonly name: string;

@@ -2,11 +2,11 @@
 // "callbox/c", so that ours never replace an image that a daemon has for other purposes.
 import { badInput } from '#errors';
 
-const PREFIX = 'callbox/';
+export const OUR_PREFIX = 'callbox/';
 
 export const HOST_IMAGE = 'host';
 
-export const BASE_IMAGE = `${PREFIX}base`;
+export const BASE_IMAGE = `${OUR_PREFIX}base`;
 
 /** A name goes into a request's path, so no part of it may be "..", nor hold "?" or "%". */
 const REFERENCE = /^(?=.{1,255}$)[a-z0-9][\w.:-]*(\/[a-z0-9][\w.:-]*)*(@sha256:[a-f0-9]{64})?$/;
@@ -39,7 +39,7 @@ export function shortName(name: string): string {
 /** What Docker calls the image that we would store under this name. */
 export function dockerName(name: string): string {
   const short = shortName(name);
-  return /[/:@]/.test(short) ? short : PREFIX + short;
+  return /[/:@]/.test(short) ? short : OUR_PREFIX + short;
 }
 
 /** The version is a tag or a digest. */

@@ -1,0 +1,87 @@
+import { messageOf } from '#errors';
+import { type Builder, type Image, Images, type RuntimeName } from '#runtimes';
+import { loadSettings } from '#settings';
+import { formatSize, TerminalProgress } from './image-progress.js';
+
+type Variables = Record<string, string>;
+
+interface Common {
+  readonly runtime?: RuntimeName;
+  readonly quiet?: boolean;
+}
+
+/** Prints what `work` resolves with, or why it failed. */
+async function run(options: Common, work: (images: Images) => Promise<string>): Promise<void> {
+  const progress = new TerminalProgress(options.quiet ?? false);
+  try {
+    const { runtime, dataDir, dockerHost } = loadSettings(process.env);
+    const place = { name: options.runtime ?? runtime, dataDir, dockerHost };
+    const result = await work(await Images.open(place, progress));
+    progress.finish();
+    console.log(result);
+  } catch (error) {
+    progress.finish();
+    console.error(`callbox: ${messageOf(error)}`);
+    process.exitCode = 1;
+    // Or a refusal would wait for whoever is writing the archive.
+    process.stdin.destroy();
+  }
+}
+
+function ready(name: string, { runtime }: Images): string {
+  return `The image "${name}" is ready for the ${runtime} runtime.`;
+}
+
+function table(images: readonly Image[]): string {
+  const rows = images.map(({ name, sizeBytes, createdAt }) => [
+    name,
+    sizeBytes === null ? '-' : formatSize(sizeBytes),
+    createdAt?.slice(0, 16).replace('T', ' ') ?? '-',
+  ]);
+  const width = Math.max(...images.map(({ name }) => name.length));
+  return [['NAME', 'SIZE', 'CREATED (UTC)'], ...rows]
+    .map(
+      ([name = '', size = '', created]) =>
+        `${name.padEnd(width)}  ${size.padStart(10)}  ${created}`,
+    )
+    .join('\n');
+}
+
+export function buildImage(
+  name: string,
+  folder: string | undefined,
+  options: Common & { with?: Builder; base?: string; arg?: Variables },
+): Promise<void> {
+  const args = { ...options.arg, ...(options.base !== undefined && { BASE: options.base }) };
+  return run(options, async (images) => {
+    await images.build(name, { folder, builder: options.with, args });
+    return ready(name, images);
+  });
+}
+
+export function importImage(
+  name: string,
+  source: string,
+  options: Common & { fromDocker?: boolean; env?: Variables },
+): Promise<void> {
+  return run(options, async (images) => {
+    await (options.fromDocker
+      ? images.importFromDocker(name, source, options.env ?? {})
+      : images.importPath(name, source, options.env ?? {}));
+    return ready(name, images);
+  });
+}
+
+export function listImages(options: Common & { json?: boolean }): Promise<void> {
+  return run(options, async (images) => {
+    const found = await images.list();
+    return options.json ? JSON.stringify(found, null, 2) : table(found);
+  });
+}
+
+export function removeImage(name: string, options: Common): Promise<void> {
+  return run(options, async (images) => {
+    await images.remove(name);
+    return `The image "${name}" is removed from the ${images.runtime} runtime.`;
+  });
+}

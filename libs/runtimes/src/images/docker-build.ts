@@ -1,0 +1,41 @@
+// Builds with a Docker daemon, which understands any Dockerfile.
+import { readdirSync } from 'node:fs';
+import { addAbortSignal, type Readable } from 'node:stream';
+import type Docker from 'dockerode';
+import { badInput, messageOf } from '#errors';
+import type { Context } from './contexts.js';
+import { followDaemon } from './docker-progress.js';
+import { MAKING_TIMEOUT_MS, type Progress } from './image.js';
+
+async function buildOne(docker: Docker, context: Context, progress: Progress): Promise<string> {
+  const abortSignal = AbortSignal.timeout(MAKING_TIMEOUT_MS);
+  const answer = await docker.buildImage(
+    { context: context.folder, src: readdirSync(context.folder) },
+    { buildargs: context.args, forcerm: true, abortSignal },
+  );
+
+  let id = '';
+  await followDaemon(addAbortSignal(abortSignal, answer as Readable), ({ stream = '', aux }) => {
+    id = aux?.ID ?? id;
+    for (const line of stream.split('\n').filter((text) => text.trim() !== '')) {
+      progress.say(line);
+    }
+  });
+  return id;
+}
+
+/** Builds each on the one before. Resolves with the id of the last, and names none of them. */
+export async function buildWithDocker(
+  docker: Docker,
+  contexts: readonly Context[],
+  progress: Progress,
+): Promise<string> {
+  let id = '';
+  for (const context of contexts) {
+    const args = id === '' ? context.args : { ...context.args, BASE: id };
+    id = await buildOne(docker, { ...context, args }, progress).catch((error: unknown) => {
+      throw badInput(`Docker could not build ${context.path}: ${messageOf(error)}`);
+    });
+  }
+  return id;
+}

@@ -1,0 +1,173 @@
+// What `callbox image` does. Each way of making a root works with each runtime's store.
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { badInput, messageOf } from '#errors';
+import { connect } from '../docker/engine.js';
+import { missingImage, unavailable, within } from '../errors.js';
+import { openRuntime } from '../open-runtime.js';
+import type { RuntimeName, RuntimeOptions } from '../runtime.js';
+import { busyboxRoot, findBusybox } from './busybox.js';
+import { findContexts } from './contexts.js';
+import { buildWithDocker } from './docker-build.js';
+import { DockerStore } from './docker-store.js';
+import type { Variables } from './dockerfile.js';
+import type { Image, ImageStore, Progress, Root } from './image.js';
+import { mmdebstrapRoot } from './mmdebstrap.js';
+import { BASE_IMAGE, dockerName } from './names.js';
+import { NativeStore } from './native-store.js';
+import { archiveAt, exportRoot } from './sources.js';
+
+const HELLO_TIMEOUT_MS = 10_000;
+
+export type Builder = 'mmdebstrap' | 'docker' | 'busybox';
+
+export interface BuildOptions {
+  /** Left out: that of our image with this name. */
+  readonly folder?: string | undefined;
+  /** Left out: mmdebstrap where it is installed and no BASE is given, else docker. */
+  readonly builder?: Builder | undefined;
+  readonly args: Variables;
+}
+
+type Place = Pick<RuntimeOptions, 'name' | 'dataDir' | 'dockerHost'>;
+
+async function openDockerStore({ dockerHost }: Place): Promise<DockerStore> {
+  const docker = await connect(dockerHost);
+  try {
+    await within(HELLO_TIMEOUT_MS, 'Its answer', docker.ping());
+  } catch (error) {
+    throw unavailable(
+      `Docker does not answer at ${dockerHost ?? 'its usual socket'} (${messageOf(error)}). ` +
+        'Start it, or set DOCKER_HOST.',
+    );
+  }
+  return new DockerStore(docker);
+}
+
+/** Only a trial tells which runtime a server with these settings would use. */
+async function serversChoice(place: Place): Promise<RuntimeName> {
+  const ignore = (): void => undefined;
+  const runtime = await openRuntime({
+    ...place,
+    log: { debug: ignore, info: ignore, warn: ignore },
+  });
+  await runtime.close();
+  return runtime.name;
+}
+
+function isInstalled(program: string): boolean {
+  return (process.env.PATH ?? '').split(delimiter).some((path) => existsSync(join(path, program)));
+}
+
+function withVariables({ archive, environment }: Root, variables: Variables): Root {
+  const kept = environment.filter((entry) => !Object.hasOwn(variables, entry.split('=')[0] ?? ''));
+  const added = Object.entries(variables).map(([name, value]) => `${name}=${value}`);
+  return { archive, environment: [...kept, ...added] };
+}
+
+export class Images {
+  private constructor(
+    readonly runtime: RuntimeName,
+    private readonly store: ImageStore,
+    private readonly place: Place,
+    private readonly progress: Progress,
+  ) {}
+
+  static async open(place: Place, progress: Progress): Promise<Images> {
+    const runtime = place.name ?? (await serversChoice(place));
+    if (runtime === 'native' && process.platform !== 'linux') {
+      throw unavailable('The native runtime needs Linux. Use --runtime docker.');
+    }
+
+    const store =
+      runtime === 'native' ? new NativeStore(place.dataDir) : await openDockerStore(place);
+    return new Images(runtime, store, place, progress);
+  }
+
+  list(): Promise<Image[]> {
+    return this.store.list();
+  }
+
+  remove(name: string): Promise<void> {
+    return this.store.remove(name, this.progress);
+  }
+
+  async importPath(name: string, path: string, variables: Variables): Promise<void> {
+    await this.put(
+      name,
+      withVariables({ archive: await archiveAt(path), environment: [] }, variables),
+    );
+  }
+
+  async importFromDocker(name: string, source: string, variables: Variables): Promise<void> {
+    if (this.runtime === 'docker') {
+      throw badInput(`The docker runtime needs no import: a client can name "${source}" as it is.`);
+    }
+    await this.copyFrom(await openDockerStore(this.place), source, name, variables);
+  }
+
+  async build(name: string, options: BuildOptions): Promise<void> {
+    this.store.checkName(name);
+    const contexts = findContexts(name, options.folder, options.args);
+
+    switch (options.builder ?? (await this.chooseBuilder(options))) {
+      case 'busybox':
+        return this.buildBusybox(name, options);
+      case 'mmdebstrap':
+        if (options.args.BASE !== undefined) {
+          throw badInput("mmdebstrap starts from this machine's release, and takes no other base.");
+        }
+        return this.put(name, mmdebstrapRoot(contexts, this.progress));
+      case 'docker': {
+        const daemon = await openDockerStore(this.place);
+        const id = await buildWithDocker(daemon.docker, contexts, this.progress);
+        return this.runtime === 'docker'
+          ? daemon.replace(id, name, this.progress)
+          : this.copyFrom(daemon, id, name, {});
+      }
+    }
+  }
+
+  private async chooseBuilder({ args }: BuildOptions): Promise<Builder> {
+    if (args.BASE !== undefined) {
+      return 'docker';
+    }
+    if (isInstalled('mmdebstrap')) {
+      return 'mmdebstrap';
+    }
+
+    await openDockerStore(this.place).catch((error: unknown) => {
+      throw unavailable(
+        `A build needs mmdebstrap, which is not installed, or Docker. ${messageOf(error)}`,
+      );
+    });
+    return 'docker';
+  }
+
+  private async buildBusybox(name: string, { folder, args }: BuildOptions): Promise<void> {
+    if (dockerName(name) !== BASE_IMAGE || folder !== undefined || Object.keys(args).length > 0) {
+      throw badInput('busybox makes only the image "base", with no Dockerfile or arguments.');
+    }
+    if ((await findBusybox()).length === 0) {
+      throw unavailable('This machine has no static busybox. On Debian, install busybox-static.');
+    }
+    await this.put(name, await busyboxRoot());
+  }
+
+  private async copyFrom(
+    daemon: DockerStore,
+    source: string,
+    name: string,
+    variables: Variables,
+  ): Promise<void> {
+    const image = await daemon.find(source);
+    if (image === undefined) {
+      throw missingImage(source, 'Docker must have it already: "docker pull" gets it.');
+    }
+    await this.put(name, withVariables(exportRoot(daemon.docker, image), variables));
+  }
+
+  private put(name: string, root: Root): Promise<void> {
+    return this.store.put(name, root, this.progress);
+  }
+}

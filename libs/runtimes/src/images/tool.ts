@@ -1,0 +1,52 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { pipeline } from 'node:stream/promises';
+import { badInput } from '#errors';
+import { unavailable } from '../errors.js';
+import { MAKING_TIMEOUT_MS } from './image.js';
+
+const KEPT_LINES = 10;
+
+interface ToolOptions {
+  readonly input?: AsyncIterable<Buffer>;
+  /** Gets each line of the standard error. */
+  readonly say?: (line: string) => void;
+}
+
+/** A program's output, which throws at its end if the program failed. */
+export async function* outputOf(
+  program: string,
+  args: readonly string[],
+  { input, say }: ToolOptions = {},
+): AsyncIterable<Buffer> {
+  const child = spawn(program, args);
+  try {
+    await once(child, 'spawn');
+  } catch {
+    throw unavailable(`This needs the program ${program}, which cannot be run. Install it.`);
+  }
+
+  const closed = once(child, 'close');
+  const timer = setTimeout(() => child.kill(), MAKING_TIMEOUT_MS);
+  const lastLines: string[] = [];
+  createInterface({ input: child.stderr }).on('line', (line) => {
+    say?.(line);
+    lastLines.push(line);
+    lastLines.splice(0, lastLines.length - KEPT_LINES);
+  });
+  // Input that breaks off shows as the program's own failure.
+  pipeline(input ?? [], child.stdin).catch(() => undefined);
+
+  try {
+    yield* child.stdout as AsyncIterable<Buffer>;
+    await closed;
+    if (child.exitCode !== 0) {
+      const ending = child.signalCode ?? `status ${child.exitCode}`;
+      throw badInput([`${program} failed with ${ending}:`, ...lastLines].join('\n  '));
+    }
+  } finally {
+    clearTimeout(timer);
+    child.kill();
+  }
+}

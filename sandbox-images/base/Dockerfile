@@ -1,0 +1,14 @@
+# A shell, the usual tools, and a user with uid 1000. See docs/images.md.
+ARG BASE=debian:stable-slim
+FROM ${BASE}
+
+ARG PACKAGES="procps file"
+RUN if [ -n "$PACKAGES" ]; then \
+      apt-get update \
+      && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $PACKAGES \
+      && rm -rf /var/lib/apt/lists/*; \
+    fi
+
+RUN grep -q '^[^:]*:[^:]*:1000:' /etc/passwd \
+    || echo 'user:x:1000:1000:user:/work:/bin/sh' >>/etc/passwd
+RUN grep -q '^[^:]*:[^:]*:1000:' /etc/group || echo 'user:x:1000:' >>/etc/group
