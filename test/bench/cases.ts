@@ -15,7 +15,7 @@ export interface Row {
   readonly target?: number | undefined;
 }
 
-const ONE_CALL = 'access(sandbox: $id, path: ".", mode: [F_OK])';
+export const ONE_CALL = 'access(sandbox: $id, path: ".", mode: [F_OK])';
 const QUIET_MS = 3000;
 
 async function againstEmpty(

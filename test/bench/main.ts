@@ -14,6 +14,7 @@ import {
   wholeLife,
 } from './cases.js';
 import { Client, TRANSPORTS } from './client.js';
+import { callWithKeyAndToken } from './tenants.js';
 
 function asRatio(ratio: number): string {
   return ratio < 0.5 && ratio > 0 ? `1/${(1 / ratio).toFixed(1)}` : ratio.toFixed(2);
@@ -71,6 +72,7 @@ await withServer('native', async (client) => {
     print(apart);
     print(await bareFork(apart));
   }
+  (await callWithKeyAndToken(client)).forEach(print);
   print(await batchOfCalls(client));
   print(await blockedProcesses(client));
 

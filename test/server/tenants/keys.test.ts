@@ -224,6 +224,17 @@ test('only a listed origin may use the API from a page, and it can read a refusa
   expect(await upgrade('https://other.example.com')).toContain('403');
 });
 
+test('a WebSocket cannot send much before it has shown a key', async () => {
+  const socket = new WebSocket(server.url.replace('http', 'ws'), 'graphql-transport-ws');
+  await once(socket, 'open');
+  const payload = { padding: 'x'.repeat(1 << 20), authorization: `Bearer ${admin.key}` };
+  socket
+    .on('message', () => socket.close(1000))
+    .send(JSON.stringify({ type: 'connection_init', payload }));
+
+  expect((await once(socket, 'close'))[0]).toBe(1006);
+});
+
 test('the metrics count what happens, and their key can do nothing else', async () => {
   const scraper = new Bearer(server, METRICS_KEY);
   const series = [

@@ -29,8 +29,13 @@ const MAX_SUBSCRIPTIONS = 256;
 /** With this much unsent, the client's messages are not read until it has caught up. */
 const MAX_UNSENT_BYTES = 1 << 20;
 
+/** What a stranger may send before it has shown a key. */
+const MAX_UNIDENTIFIED_BYTES = 64 << 10;
+
 /** The standard's "try again later". */
 const CLOSE_OVER_LIMIT = 1013;
+
+const identified = new WeakSet<WebSocket>();
 
 const RULES = [...specifiedRules, queryLimitsRule];
 
@@ -66,7 +71,9 @@ class Connection implements Holder {
   begin(schema: GraphQLSchema, payload: SubscribePayload): ExecutionArgs | readonly GraphQLError[] {
     const { operationName, query, variables: variableValues } = payload;
     try {
-      const scope = new RequestScope(this.services, this.access, newRequestId());
+      const scope = new RequestScope(this.services, this.access, newRequestId(), (reason) =>
+        this.cutOff(reason),
+      );
       this.scopes.set(payload, scope);
       this.services.metrics.socketOperations.inc();
 
@@ -112,6 +119,7 @@ class Connection implements Holder {
     );
   }
 
+  /** Whichever operation hears first, none may seem to have completed. */
   cutOff(reason: CallboxError): void {
     const { socket } = this.context.extra;
     for (const id of Object.keys(this.context.subscriptions)) {
@@ -168,6 +176,7 @@ async function letIn(services: Services, context: SocketContext): Promise<boolea
     );
     if (socket.readyState === socket.OPEN) {
       extra.connection = new Connection(services, access, context);
+      identified.add(socket);
     }
   } catch (error) {
     const { code, message } = error as CallboxError;
@@ -193,6 +202,12 @@ function listen({ settings, log, metrics }: Services, path: string): WebSocketSe
     socket.on('close', () => metrics.sockets.dec());
     socket.on('message', () => socket.bufferedAmount > MAX_UNSENT_BYTES && socket.pause());
     stream.on('drain', () => socket.isPaused && socket.resume());
+
+    const most = stream.bytesRead + MAX_UNIDENTIFIED_BYTES;
+    stream.on(
+      'data',
+      () => !identified.has(socket) && stream.bytesRead > most && socket.terminate(),
+    );
 
     // graphql-ws is about to add a listener that prints a client's mistake as a fault of ours.
     process.nextTick(() =>
