@@ -12,6 +12,7 @@ const EVENT_LOOP_SAMPLE_MS = 100;
 export class Metrics {
   private readonly registry = new Registry();
   private readonly registers = [this.registry];
+  private isScraped = false;
 
   readonly requests = new Histogram({
     name: 'callbox_http_request_duration_seconds',
@@ -37,10 +38,6 @@ export class Metrics {
     private readonly sandboxes: Sandboxes,
     private readonly store: Store,
   ) {
-    collectDefaultMetrics({
-      register: this.registry,
-      eventLoopMonitoringPrecision: EVENT_LOOP_SAMPLE_MS,
-    });
     const ended = this.counter('sandboxes_ended_total', 'Sandboxes that have ended.', 'ending');
     const starts = new Histogram({
       name: 'callbox_sandbox_start_duration_seconds',
@@ -60,6 +57,15 @@ export class Metrics {
   }
 
   async text(): Promise<string> {
+    // From the first scrape on, so that a server that nobody watches is never woken for a sample.
+    if (!this.isScraped) {
+      this.isScraped = true;
+      collectDefaultMetrics({
+        register: this.registry,
+        eventLoopMonitoringPrecision: EVENT_LOOP_SAMPLE_MS,
+      });
+    }
+
     const { sandboxes, ofTenants } = this;
     // The rest is wanted most when the database fails.
     const tenants = await this.store.tenants.list().catch(() => []);

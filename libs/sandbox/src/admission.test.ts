@@ -39,12 +39,9 @@ test("a tenant's burst starts sixteen at a time, in order, and another tenant do
 test('tenants that take all they can still leave a newcomer room', async () => {
   const admission = admissionOf(100, 0);
   for (const name of ['a', 'b']) {
-    while (
-      await admission.enter(tenant(name), 1).then(
-        ({ endTurn }) => [endTurn()],
-        () => false,
-      )
-    );
+    for (let attempt = 0; attempt < 100; attempt++) {
+      (await admission.enter(tenant(name), 1).catch(() => undefined))?.endTurn();
+    }
   }
 
   expect(['a', 'b'].map((name) => admission.usageOf(name).sandboxes)).toEqual([89, 9]);

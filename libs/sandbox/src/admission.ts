@@ -35,11 +35,11 @@ export interface Usage {
 /** Each step may be repeated, and includes those before it. */
 export interface Ticket {
   /** It has started, or failed to. */
-  endTurn(): void;
+  readonly endTurn: () => void;
   /** It is gone for its tenant. */
-  refund(): void;
+  readonly refund: () => void;
   /** It is gone from its host. */
-  release(): void;
+  readonly release: () => void;
 }
 
 interface Waiter {
