@@ -88,6 +88,9 @@ function textSize(text: unknown): number {
 }
 
 function sizeOf(value: unknown, info: GraphQLResolveInfo): number {
+  if (info.fieldName === 'base64' && typeof value === 'string') {
+    return value.length;
+  }
   if (!Array.isArray(value)) {
     return textSize(value);
   }
