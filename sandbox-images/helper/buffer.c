@@ -36,11 +36,17 @@ uint8_t *buffer_reserve(struct buffer *buffer, size_t count) {
     return buffer->bytes + buffer->size;
 }
 
+void buffer_free(struct buffer *buffer) {
+    if (buffer->bytes) {
+        munmap(buffer->bytes, buffer->capacity);
+    }
+    *buffer = (struct buffer){0};
+}
+
 void buffer_clear(struct buffer *buffer) {
     buffer->size = 0;
     if (buffer->capacity > LARGEST_KEPT) {
-        munmap(buffer->bytes, buffer->capacity);
-        *buffer = (struct buffer){0};
+        buffer_free(buffer);
     }
 }
 

@@ -5,17 +5,24 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// A fork does not inherit the bytes, so a child must not touch a buffer that its parent has used.
 struct buffer {
     uint8_t *bytes;
     size_t size;
     size_t capacity;
 };
 
+// Marks a buffer that is freed when its variable goes out of scope.
+#define SCOPED_BUFFER __attribute__((cleanup(buffer_free))) struct buffer
+
 // Makes room for `count` more bytes and returns their address, good until the buffer next grows.
 uint8_t *buffer_reserve(struct buffer *buffer, size_t count);
 
 // Empties the buffer, and gives its memory back if it has grown large.
 void buffer_clear(struct buffer *buffer);
+
+// Gives all of its memory back.
+void buffer_free(struct buffer *buffer);
 
 void put_raw(struct buffer *buffer, const void *bytes, size_t count);
 void put_u8(struct buffer *buffer, uint8_t value);

@@ -3,19 +3,16 @@
 #include "channel.h"
 #include "support.h"
 
-#include <pthread.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#define RELAY_STACK_BYTES (256u << 10)
-
 static int poller;
 static int doorbell;
 static int child_signals;
 
-// epoll cannot watch a futex. This is all that the helper's second thread does.
+// epoll cannot watch a futex. This is all that one of the helper's threads does.
 static void *relay_doorbell(void *unused) {
     for (;;) {
         if (atomic_exchange(&channel->doorbell, 0)) {
@@ -24,17 +21,6 @@ static void *relay_doorbell(void *unused) {
         futex_wait(&channel->doorbell, 0, NULL);
     }
     return unused;
-}
-
-static void start_relay(void) {
-    pthread_attr_t attributes;
-    pthread_t thread;
-    pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, RELAY_STACK_BYTES);
-    if (pthread_create(&thread, &attributes, relay_doorbell, NULL) != 0) {
-        die("cannot start a thread");
-    }
-    pthread_attr_destroy(&attributes);
 }
 
 void events_create(void) {
@@ -50,7 +36,9 @@ void events_create(void) {
     must(events_watch(STDIN_FILENO, SOURCE_STREAM, 0), "epoll_ctl");
     must(events_watch(doorbell, SOURCE_DOORBELL, 0), "epoll_ctl");
     must(events_watch(child_signals, SOURCE_CHILD, 0), "epoll_ctl");
-    start_relay();
+    if (start_thread(relay_doorbell, NULL) != 0) {
+        die("cannot start a thread");
+    }
 }
 
 int events_watch(int fd, enum source source, uint32_t index) {

@@ -8,7 +8,6 @@ enum source {
     SOURCE_STREAM,
     SOURCE_DOORBELL,
     SOURCE_CHILD,
-    SOURCE_OUTPUT,
     SOURCE_PROCESS
 };
 

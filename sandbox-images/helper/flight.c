@@ -2,6 +2,7 @@
 // died, so those are read from /proc.
 #include "flight.h"
 
+#include "job.h"
 #include "stream.h"
 #include "support.h"
 
@@ -219,6 +220,8 @@ void reap_children(void) {
         if (process) {
             flight_check(process);
         }
-        waitpid(info.si_pid, NULL, WNOHANG | __WALL);
+        int status = 0;
+        waitpid(info.si_pid, &status, WNOHANG | __WALL);
+        job_note_reaped(info.si_pid, status);
     }
 }

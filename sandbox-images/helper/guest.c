@@ -7,10 +7,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/capability.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -20,7 +18,6 @@
 #endif
 
 #define RSEQ_AREA_BYTES 32
-#define HELPER_CAPABILITIES (1u << CAP_SYS_PTRACE | 1u << CAP_SETPCAP)
 #define RESIDENT_BLOCK_BYTES (256u << 10)
 
 #define STRING(text) #text
@@ -37,18 +34,6 @@ __asm__(".pushsection .text\n"
                                                "svc 0\n"
 #endif
                                            ".popsection\n");
-
-static const struct {
-    int resource;
-    struct rlimit limit;
-} guest_limits[] = {
-    {RLIMIT_NOFILE, {1024, 4096}},
-    {RLIMIT_CORE, {0, 0}},
-    {RLIMIT_STACK, {8 << 20, RLIM_INFINITY}},
-    {RLIMIT_MEMLOCK, {8 << 20, 8 << 20}},
-    {RLIMIT_NICE, {0, 0}},
-    {RLIMIT_RTPRIO, {0, 0}},
-};
 
 static struct delivery *claim_cell(void) {
     for (;;) {
@@ -133,56 +118,12 @@ static _Noreturn void serve(struct slot *slot) {
     }
 }
 
-static int volunteer_for_oom_killer(void) {
-    SCOPED_FD fd = open("/proc/self/oom_score_adj", O_WRONLY);
-    return fd < 0 || write(fd, "1000", 4) < 0 ? -1 : 0;
-}
-
 static int replace_descriptors(void) {
     int null = open("/dev/null", O_RDONLY);
     if (null < 0 || dup2(null, STDIN_FILENO) < 0 || output_attach() < 0) {
         return -1;
     }
     return (int)syscall(SYS_close_range, STDERR_FILENO + 1, ~0u, 0);
-}
-
-static int lower_limits(void) {
-    for (size_t index = 0; index < COUNT_OF(guest_limits); index++) {
-        struct rlimit wanted = guest_limits[index].limit;
-        struct rlimit limit;
-        getrlimit(guest_limits[index].resource, &limit);
-        limit.rlim_max = wanted.rlim_max < limit.rlim_max ? wanted.rlim_max : limit.rlim_max;
-        limit.rlim_cur = wanted.rlim_cur < limit.rlim_max ? wanted.rlim_cur : limit.rlim_max;
-        if (setrlimit(guest_limits[index].resource, &limit) < 0) {
-            return -1;
-        }
-    }
-    return 0;
-}
-
-static int assume(const struct identity *identity) {
-    if (prctl(PR_CAPBSET_DROP, CAP_SYS_PTRACE) < 0 || prctl(PR_CAPBSET_DROP, CAP_SETPCAP) < 0) {
-        return -1;
-    }
-
-    // A user namespace with a single id refuses setgroups, and has no groups to drop.
-    if (syscall(SYS_setgroups, identity->group_count, identity->groups) < 0 &&
-        (errno != EPERM || identity->group_count > 0)) {
-        return -1;
-    }
-
-    struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
-    struct __user_cap_data_struct sets[_LINUX_CAPABILITY_U32S_3] = {0};
-    if (syscall(SYS_setresgid, identity->gid, identity->gid, identity->gid) < 0 ||
-        syscall(SYS_setresuid, identity->uid, identity->uid, identity->uid) < 0 ||
-        syscall(SYS_capget, &header, sets) < 0) {
-        return -1;
-    }
-
-    uint32_t kept = identity->uid == 0 ? sets[0].permitted & ~HELPER_CAPABILITIES : 0;
-    sets[0] = (struct __user_cap_data_struct){.effective = kept, .permitted = kept};
-    sets[1] = (struct __user_cap_data_struct){0};
-    return (int)syscall(SYS_capset, &header, sets);
 }
 
 // The kernel writes to this area at each switch, which costs both sides of every fork a page.
@@ -195,8 +136,7 @@ static void leave_restartable_sequences(void) {
 
 static int set_up(const struct identity *identity) {
     // Like a job that a shell started, it leads a process group of its own.
-    if (replace_descriptors() < 0 || lower_limits() < 0 || setpgid(0, 0) < 0 ||
-        assume(identity) < 0) {
+    if (replace_descriptors() < 0 || setpgid(0, 0) < 0 || identity_assume(identity) < 0) {
         return -1;
     }
 
@@ -206,7 +146,7 @@ static int set_up(const struct identity *identity) {
     // This late, because from here on other processes of its user may look into it.
     prctl(PR_SET_DUMPABLE, 1);
     // Until then its files in /proc were root's, and a sandbox with a single id has no root.
-    if (volunteer_for_oom_killer() < 0) {
+    if (offer_to_oom_killer(getpid()) < 0) {
         return -1;
     }
 

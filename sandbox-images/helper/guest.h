@@ -2,17 +2,7 @@
 #pragma once
 
 #include "channel.h"
-
-#include <sys/types.h>
-
-#define MAX_GROUPS 256
-
-struct identity {
-    uid_t uid;
-    gid_t gid;
-    uint32_t group_count;
-    gid_t groups[MAX_GROUPS];
-};
+#include "identity.h"
 
 // Turns a fresh fork of the helper into a controlled process. Its first result is 0, or the
 // negative errno for which it could not take on `identity`.

@@ -1,17 +1,20 @@
 // The helper: PID 1 of a sandbox, and the server's only way into it.
 //
-//   server ──frames on descriptors 0 and 1──▶ helper ──mailbox and futex──▶ controlled processes
-//                                               ▲                                    │
-//                                               └──doorbell, pidfds, output pipes────┘
+//   server ══frames on descriptors 0 and 1══ helper ──mailbox and futex──▶ controlled processes
+//                                              │
+//                                              └──for each job, a pump and a keeper──▶ a command
 //
 // It handles one request at a time, in order, and answers each with one REPLY. No request waits for
 // a guest for long: a call that sleeps is answered as asleep, and a FINISHED message follows when
-// it ends. How long a client waits for that is the server's business.
+// it ends. How long a client waits for that is the server's business. Jobs (job.h) run beside the
+// requests, and are steered by notices, which get no reply.
 //
 // When the stream closes the helper exits, and the kernel ends every process in the sandbox.
 #include "events.h"
 #include "flight.h"
 #include "guest.h"
+#include "job.h"
+#include "oom.h"
 #include "output.h"
 #include "requests.h"
 #include "stream.h"
@@ -35,13 +38,23 @@
 
 static struct buffer reply;
 
-static void handle(enum request_type type, struct reader *request) {
+static void handle(uint8_t type, struct reader *request) {
+    static void (*const listeners[])(struct reader *) = {
+        [NOTICE_START] = handle_start,   [NOTICE_FEED] = handle_feed,
+        [NOTICE_CREDIT] = handle_credit, [NOTICE_SIGNAL] = handle_signal,
+        [NOTICE_RESIZE] = handle_resize,
+    };
     static void (*const handlers[])(struct reader *, struct buffer *) = {
         [REQUEST_OWN] = handle_own,   [REQUEST_SPAWN] = handle_spawn,
         [REQUEST_RUN] = handle_run,   [REQUEST_SETTLE] = handle_settle,
         [REQUEST_SCAN] = handle_scan, [REQUEST_PEEK] = handle_peek,
         [REQUEST_PUT] = handle_put,
     };
+
+    if (type < COUNT_OF(listeners) && listeners[type]) {
+        listeners[type](request);
+        return;
+    }
     if (type >= COUNT_OF(handlers) || !handlers[type]) {
         die("an unknown request");
     }
@@ -85,7 +98,11 @@ static void say_hello(void) {
 static void await_event(void) {
     struct event event;
     bool polling = flight_needs_polling();
-    if (!events_next(&event, polling ? POLL_MS : -1)) {
+    int timeout_ms = jobs_enforce_limits();
+    if (polling && (timeout_ms < 0 || timeout_ms > POLL_MS)) {
+        timeout_ms = POLL_MS;
+    }
+    if (!events_next(&event, timeout_ms)) {
         event.source = SOURCE_DOORBELL;
     }
 
@@ -95,9 +112,6 @@ static void await_event(void) {
         break;
     case SOURCE_CHILD:
         reap_children();
-        break;
-    case SOURCE_OUTPUT:
-        output_drain();
         break;
     case SOURCE_PROCESS:
         flight_check(process_at(event.index));
@@ -116,6 +130,7 @@ int main(void) {
         die("this program only runs as PID 1 of a sandbox");
     }
 
+    oom_counter_open();
     protect_self();
     prepare_inheritance();
     channel_create();

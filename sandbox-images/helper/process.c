@@ -4,59 +4,12 @@
 #include "support.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/syscall.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
-// Fields of /proc/PID/stat, and the kernel's PF_FORKNOEXEC, which no user-space header has.
-#define STATE_FIELD 3
-#define FLAGS_FIELD 9
-#define PAGE_FAULTS_FIELD 10
-#define CODE_START_FIELD 26
-#define EXIT_CODE_FIELD 52
-#define FORKED_WITHOUT_EXEC 0x40
-
 static struct process table[MAX_CONTROLLED];
 static uint32_t used;
-
-struct vitals vitals_of(pid_t pid) {
-    struct vitals vitals = {.state = 'X', .wait_status = -1};
-
-    char text[1024];
-    snprintf(text, sizeof text, "/proc/%d/stat", pid);
-    SCOPED_FD fd = open(text, O_RDONLY);
-    ssize_t size = fd < 0 ? -1 : read(fd, text, sizeof text - 1);
-    if (size <= 0) {
-        return vitals;
-    }
-    text[size] = '\0';
-
-    // The name, in brackets, may hold anything. Each later field follows a space.
-    const char *cursor = strrchr(text, ')');
-    for (int field = STATE_FIELD; cursor && (cursor = strchr(cursor, ' ')); field++) {
-        cursor++;
-        if (field == STATE_FIELD) {
-            vitals.state = *cursor;
-        } else if (field == FLAGS_FIELD) {
-            vitals.has_execed = !(strtoul(cursor, NULL, 10) & FORKED_WITHOUT_EXEC);
-        } else if (field == PAGE_FAULTS_FIELD) {
-            vitals.page_faults = strtoul(cursor, NULL, 10);
-        } else if (field == CODE_START_FIELD) {
-            vitals.is_loaded = *cursor != '0';
-        } else if (field == EXIT_CODE_FIELD && vitals.state == 'Z') {
-            vitals.wait_status = atoi(cursor);
-        }
-    }
-    return vitals;
-}
-
-bool is_running(struct vitals vitals) {
-    return vitals.state == 'R' || vitals.state == 'D';
-}
 
 struct process *process_find(pid_t pid) {
     for (uint32_t index = 0; pid > 0 && index < used; index++) {

@@ -3,6 +3,7 @@
 
 #include "buffer.h"
 #include "channel.h"
+#include "vitals.h"
 
 #include <sys/types.h>
 
@@ -37,22 +38,6 @@ struct process {
     // Known once it has ended, unless its parent reaped it first; otherwise -1.
     int wait_status;
 };
-
-// What /proc says about a process.
-struct vitals {
-    // As in ps, or 'X' when there is no such process.
-    char state;
-    bool has_execed;
-    // Its program is in memory, which an exec achieves last.
-    bool is_loaded;
-    unsigned long page_faults;
-    int wait_status;
-};
-
-struct vitals vitals_of(pid_t pid);
-
-// On a CPU, waiting for one, or in a wait that no signal interrupts.
-bool is_running(struct vitals vitals);
 
 struct process *process_find(pid_t pid);
 struct process *process_at(uint32_t index);

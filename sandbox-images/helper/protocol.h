@@ -14,6 +14,12 @@
 // What is forwarded of the sandbox's standard output, and of its standard error.
 #define OUTPUT_BYTES (1u << 20)
 
+// How much of a job's input the server may have sent and not yet seen taken.
+#define INPUT_WINDOW_BYTES (512u << 10)
+
+// In place of an argument's index, or a capture's.
+#define NO_INDEX 0xff
+
 enum request_type {
     REQUEST_OWN = 1,
     REQUEST_SPAWN,
@@ -24,6 +30,15 @@ enum request_type {
     REQUEST_PUT,
 };
 
+// Requests that get no reply.
+enum notice_type {
+    NOTICE_START = 64,
+    NOTICE_FEED,
+    NOTICE_CREDIT,
+    NOTICE_SIGNAL,
+    NOTICE_RESIZE,
+};
+
 enum message_type {
     MESSAGE_HELLO = 1,
     MESSAGE_REPLY,
@@ -31,6 +46,9 @@ enum message_type {
     MESSAGE_FINISHED,
     MESSAGE_OUTPUT,
     MESSAGE_SIGNAL,
+    MESSAGE_TAKEN,
+    MESSAGE_ENDED,
+    MESSAGE_GONE,
 };
 
 enum operand_kind {
@@ -45,6 +63,7 @@ enum step_flag {
     STEP_EXECS = 2,
     STEP_STOP_ON_ERROR = 4,
     STEP_EXITS = 8,
+    STEP_LOCKS_PIPE = 16,
 };
 
 enum outcome {
@@ -73,4 +92,87 @@ enum peek_kind {
     PEEK_STATX_FOLLOW,
     PEEK_COMPARE_FILES,
     PEEK_SOCKET,
+};
+
+enum job_kind {
+    JOB_PROGRAM,
+};
+
+enum job_stream {
+    STREAM_STDOUT,
+    STREAM_STDERR,
+    STREAM_RECORDS,
+    STREAM_COUNT,
+};
+
+enum stop_reason {
+    STOP_NONE,
+    STOP_ASKED,
+    STOP_CPU,
+    STOP_WALL,
+};
+
+enum record_type {
+    RECORD_STARTED = 1,
+    RECORD_NOT_STARTED,
+    RECORD_EXITED,
+    RECORD_TRACE,
+    RECORD_DENIED,
+    RECORD_FAULTS,
+};
+
+enum start_stage {
+    STAGE_PREPARE,
+    STAGE_IDENTITY,
+    STAGE_FOLDER,
+    STAGE_EXEC,
+};
+
+enum trace_event {
+    TRACE_ENTER = 1,
+    TRACE_LEAVE,
+    TRACE_FORKED,
+    TRACE_EXECED,
+    TRACE_EXITING,
+    TRACE_UNREAPED,
+    TRACE_SURVIVOR,
+    TRACE_CUT,
+};
+
+enum trace_flag {
+    TRACE_BY_CALLBOX = 1,
+    TRACE_BY_SHELL = 2,
+    TRACE_BY_LOADER = 4,
+    TRACE_UNLISTED = 8,
+};
+
+enum plan_flag {
+    PLAN_ESSENTIAL = 1,
+    PLAN_LOADERS = 2,
+};
+
+enum capture_moment {
+    CAPTURE_AT_ENTRY,
+    CAPTURE_AT_EXIT,
+    CAPTURE_ON_SUCCESS,
+};
+
+// A capture's length is one of the six arguments, or one of these.
+enum capture_length {
+    LENGTH_RESULT = 6,
+    LENGTH_STRING,
+    LENGTH_FIXED,
+};
+
+enum rule_kind {
+    RULE_DENY,
+    RULE_FAIL,
+    RULE_SHORTEN,
+};
+
+enum transfer_kind {
+    TRANSFER_NONE,
+    TRANSFER_COUNT,
+    TRANSFER_VECTOR,
+    TRANSFER_MESSAGE,
 };

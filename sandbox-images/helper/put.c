@@ -71,13 +71,8 @@ static int open_parent(const char **path, struct owner owner) {
 }
 
 static int fill(int fd, struct reader data, mode_t mode, struct owner owner) {
-    while (data.left > 0) {
-        ssize_t written = write(fd, data.next, data.left);
-        if (written < 0) {
-            return -1;
-        }
-        data.next += written;
-        data.left -= (size_t)written;
+    if (write_whole(fd, data.next, data.left) < 0) {
+        return -1;
     }
     // In this order, because chown clears the set-user-ID bit.
     return fchown(fd, owner.uid, owner.gid) < 0 ? -1 : fchmod(fd, mode);

@@ -10,3 +10,10 @@ void handle_settle(struct reader *request, struct buffer *reply);
 void handle_scan(struct reader *request, struct buffer *reply);
 void handle_peek(struct reader *request, struct buffer *reply);
 void handle_put(struct reader *request, struct buffer *reply);
+
+// And one for each notice.
+void handle_start(struct reader *notice);
+void handle_feed(struct reader *notice);
+void handle_credit(struct reader *notice);
+void handle_signal(struct reader *notice);
+void handle_resize(struct reader *notice);

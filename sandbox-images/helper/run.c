@@ -17,7 +17,6 @@
 
 #define MAX_STEPS 10000
 #define RESULTS_PER_STEP 2
-#define MAX_ERRNO 4095
 
 // Beyond either of these the run stops early, so that other requests get their turn.
 #define REPLY_BYTES (8u << 20)
@@ -135,6 +134,9 @@ static bool run_step(struct run *run) {
     if (!process || process->detached) {
         return refuse(run, process ? OUTCOME_BUSY : OUTCOME_GONE);
     }
+    if (flags & STEP_LOCKS_PIPE) {
+        output_await();
+    }
     if (flags & STEP_FORKS) {
         flight.child = process_reserve();
         if (!flight.child) {
@@ -175,8 +177,7 @@ void handle_run(struct reader *request, struct buffer *reply) {
     for (uint32_t left = take_count(request, MAX_STEPS); left > 0; left--) {
         run.more_follow = left > 1;
 
-        // Done first, since this call could lock the output, or have to wait for room in either.
-        output_drain();
+        // Done first, since this call's handler could have to wait for room.
         flight_collect_signals();
 
         if (!run_step(&run) || replied + reply->size > REPLY_BYTES || monotonic_ns() > deadline) {

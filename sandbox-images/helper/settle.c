@@ -38,13 +38,14 @@ void handle_settle(struct reader *request, struct buffer *reply) {
     int64_t start = monotonic_ns();
     for (int calm = 0; calm < 2 && monotonic_ns() - start < CONTROLLED_PATIENCE_NS;) {
         calm = is_at_rest(monotonic_ns() - start < PROGRAM_PATIENCE_NS) ? calm + 1 : 0;
-        output_drain();
         flight_collect();
         reap_children();
         if (calm == 0) {
             usleep(PAUSE_US);
         }
     }
+
+    output_await();
 
     for (uint32_t index = 0; index < process_count(); index++) {
         struct process *process = process_at(index);

@@ -47,12 +47,7 @@ static int64_t spawn(const struct identity *identity) {
 
 void handle_spawn(struct reader *request, struct buffer *reply) {
     struct identity identity;
-    identity.uid = take_u32(request);
-    identity.gid = take_u32(request);
-    identity.group_count = take_count(request, MAX_GROUPS);
-    for (uint32_t index = 0; index < identity.group_count; index++) {
-        identity.groups[index] = take_u32(request);
-    }
+    identity_take(request, &identity);
 
     reap_children();
     put_u32(reply, (uint32_t)spawn(&identity));

@@ -4,7 +4,10 @@
 
 #include <errno.h>
 #include <poll.h>
+#include <pthread.h>
+#include <signal.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
@@ -12,6 +15,25 @@
 #define PART_BYTES (128u << 10)
 
 static struct buffer input;
+static pthread_mutex_t sending = PTHREAD_MUTEX_INITIALIZER;
+
+// The guests go first: one of them may hold the lock of a pipe that a pump is waiting for, and that
+// pump would keep the helper from ending.
+static _Noreturn void end_sandbox(void) {
+    kill(-1, SIGKILL);
+    _exit(0);
+}
+
+pid_t stream_fork_with_request(void) {
+    madvise(input.bytes, input.capacity, MADV_DOFORK);
+    pid_t pid = fork();
+    int error = errno;
+    if (pid != 0) {
+        must(madvise(input.bytes, input.capacity, MADV_DONTFORK), "madvise");
+    }
+    errno = error;
+    return pid;
+}
 
 void stream_receive(request_handler *handle) {
     ssize_t count = read(STDIN_FILENO, buffer_reserve(&input, READ_BYTES), READ_BYTES);
@@ -19,7 +41,7 @@ void stream_receive(request_handler *handle) {
         return;
     }
     if (count <= 0) {
-        _exit(0);
+        end_sandbox();
     }
     input.size += (size_t)count;
 
@@ -30,7 +52,7 @@ void stream_receive(request_handler *handle) {
             break;
         }
         struct reader request = take_bytes(&unread);
-        enum request_type type = take_u8(&request);
+        uint8_t type = take_u8(&request);
         handle(type, &request);
     }
 
@@ -47,7 +69,7 @@ static void write_all(struct iovec *parts, int count) {
         ssize_t written = writev(STDOUT_FILENO, parts, count);
         if (written < 0) {
             if (errno != EINTR && errno != EAGAIN) {
-                _exit(0);
+                end_sandbox();
             }
             poll(&(struct pollfd){.fd = STDOUT_FILENO, .events = POLLOUT}, 1, -1);
             continue;
@@ -70,7 +92,9 @@ void stream_send(enum message_type type, struct buffer *payload) {
     header[sizeof length] = (uint8_t)type;
 
     struct iovec parts[] = {{header, sizeof header}, {payload->bytes, payload->size}};
+    pthread_mutex_lock(&sending);
     write_all(parts, COUNT_OF(parts));
+    pthread_mutex_unlock(&sending);
     buffer_clear(payload);
 }
 

@@ -4,12 +4,18 @@
 #include "buffer.h"
 #include "protocol.h"
 
-typedef void request_handler(enum request_type type, struct reader *request);
+#include <sys/types.h>
+
+typedef void request_handler(uint8_t type, struct reader *request);
 
 // Reads what has arrived and handles each whole frame. Exits when the stream has closed.
 void stream_receive(request_handler *handle);
 
-// Sends `payload` as one frame and clears it. The server always reads, so this may simply block.
+// A fork whose child can still read the request that is being handled.
+pid_t stream_fork_with_request(void);
+
+// Sends `payload` as one frame and clears it, from any thread. The server always reads, so this may
+// simply block.
 void stream_send(enum message_type type, struct buffer *payload);
 
 // Sends a long reply's bytes so far as a part, once there are enough, so that memory stays flat.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <stddef.h>
 #include <stdint.h>
 
 #define NANOSECONDS_PER_MICROSECOND 1000LL
@@ -7,6 +8,8 @@
 #define NANOSECONDS_PER_SECOND 1000000000LL
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+#define MAX_ERRNO 4095
 
 // Marks a descriptor that is closed when its variable goes out of scope.
 #define SCOPED_FD __attribute__((cleanup(close_scoped))) int
@@ -21,3 +24,9 @@ long must(long result, const char *what);
 void close_scoped(const int *fd);
 
 int64_t monotonic_ns(void);
+
+// Starts a thread that nobody joins. Returns 0 or an errno.
+int start_thread(void *(*run)(void *), void *argument);
+
+// Returns -1 with errno unless all of it was written.
+int write_whole(int fd, const void *bytes, size_t count);

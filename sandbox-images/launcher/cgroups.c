@@ -61,6 +61,10 @@ static const char *swap_limit_file(const struct hierarchy *hierarchy) {
     return hierarchy->is_unified ? "memory.swap.max" : "memory.memsw.limit_in_bytes";
 }
 
+static const char *memory_events_file(const struct hierarchy *hierarchy) {
+    return hierarchy->is_unified ? "memory.events" : "memory.oom_control";
+}
+
 static bool can_swap_freely(const struct hierarchy *memory) {
     struct sysinfo machine;
     return faccessat(memory->own_fd, swap_limit_file(memory), F_OK, 0) < 0 &&
@@ -152,6 +156,10 @@ static bool create_in(size_t index, unsigned channel, const struct limits *limit
         return false;
     }
 
+    if (hierarchy->has[CONTROLLER_MEMORY]) {
+        entry->memory_events_fd =
+            openat(cgroup, memory_events_file(hierarchy), O_RDONLY | O_CLOEXEC);
+    }
     if (hierarchy->is_unified) {
         entry->unified_fd = open_folder(cgroup, ".");
         return entry->unified_fd >= 0 || fail("open a cgroup");
@@ -162,6 +170,7 @@ static bool create_in(size_t index, unsigned channel, const struct limits *limit
 
 bool cgroups_create(unsigned channel, const struct limits *limits, struct cgroup_entry *entry) {
     entry->unified_fd = -1;
+    entry->memory_events_fd = -1;
     for (size_t index = 0; index < COUNT_OF(entry->tasks_fds); index++) {
         entry->tasks_fds[index] = -1;
     }
@@ -176,6 +185,7 @@ bool cgroups_create(unsigned channel, const struct limits *limits, struct cgroup
 
 void cgroups_close_entry(struct cgroup_entry *entry) {
     close_if_open(&entry->unified_fd);
+    close_if_open(&entry->memory_events_fd);
     for (size_t index = 0; index < COUNT_OF(entry->tasks_fds); index++) {
         close_if_open(&entry->tasks_fds[index]);
     }
@@ -199,8 +209,7 @@ bool cgroups_saw_oom_kill(unsigned channel) {
 
     static const char label[] = "\noom_kill ";
     char path[64], events[512];
-    format_text(path, sizeof path, "%s/%s", name_of(channel).text,
-                memory->is_unified ? "memory.events" : "memory.oom_control");
+    format_text(path, sizeof path, "%s/%s", name_of(channel).text, memory_events_file(memory));
     read_text(memory->own_fd, path, events, sizeof events);
 
     const char *line = strstr(events, label);

@@ -8,6 +8,7 @@
 struct cgroup_entry {
     int unified_fd;                  // for CLONE_INTO_CGROUP
     int tasks_fds[CONTROLLER_COUNT]; // for cgroups_enter()
+    int memory_events_fd;            // for the helper, which counts OOM kills
 };
 
 void cgroups_open(void);

@@ -39,8 +39,9 @@ static void keep_own_descriptors(const struct child_plan *plan) {
         die("connect the helper's streams");
     }
 
-    // All three close on exec.
-    const int kept[] = {plan->gate_fd, plan->helper_fd, plan->image.tree_fd};
+    // All of them close on exec.
+    const int kept[] = {plan->gate_fd, plan->helper_fd, plan->image.tree_fd,
+                        plan->cgroups.memory_events_fd};
     int last = STDERR_FILENO;
     for (size_t round = 0; round <= COUNT_OF(kept); round++) {
         unsigned next = ~0U;
@@ -163,5 +164,5 @@ void child_run(const struct child_plan *plan) {
     }
     filter_install();
     limit_capabilities();
-    exec_helper(plan->helper_fd);
+    exec_helper(plan->helper_fd, plan->cgroups.memory_events_fd);
 }

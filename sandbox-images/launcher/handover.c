@@ -12,7 +12,8 @@
 #include <unistd.h>
 
 enum {
-    STACK_BYTES = 8 * 1024 * 1024
+    STACK_BYTES = 8 * 1024 * 1024,
+    MEMORY_EVENTS_FD = 3,
 };
 
 static bool copy_sealed(int file, int copy) {
@@ -56,6 +57,10 @@ void set_resource_limit(int resource, rlim_t value) {
     }
 }
 
+void favour_helper(pid_t pid) {
+    setpriority(PRIO_PROCESS, pid, PRIO_MIN);
+}
+
 void reset_signal_actions(void) {
     // Not through the C library, which refuses the signals that it keeps for itself.
     static const unsigned long default_action[4];
@@ -70,7 +75,15 @@ static void unblock_signals(void) {
     sigprocmask(SIG_SETMASK, &none, NULL);
 }
 
-void exec_helper(int helper_fd) {
+void exec_helper(int helper_fd, int memory_events_fd) {
+    if (helper_fd == MEMORY_EVENTS_FD) {
+        helper_fd = fcntl(helper_fd, F_DUPFD_CLOEXEC, MEMORY_EVENTS_FD + 1);
+    }
+    if (memory_events_fd >= 0 &&
+        (dup2(memory_events_fd, MEMORY_EVENTS_FD) < 0 || fcntl(MEMORY_EVENTS_FD, F_SETFD, 0) < 0)) {
+        die("pass on the memory cgroup's events");
+    }
+
     set_resource_limit(RLIMIT_NOFILE, POLICY_MAX_OPEN_FILES);
     set_resource_limit(RLIMIT_MEMLOCK, POLICY_MAX_LOCKED_BYTES);
     set_soft_limit(RLIMIT_STACK, STACK_BYTES);

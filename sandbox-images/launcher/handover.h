@@ -2,6 +2,7 @@
 #pragma once
 
 #include <sys/resource.h>
+#include <sys/types.h>
 
 // Returns a descriptor to run the helper from, for any number of containers.
 int helper_load(const char *path);
@@ -9,7 +10,12 @@ int helper_load(const char *path);
 // Sets a limit, soft and hard, to this value or as near to it as the host allows.
 void set_resource_limit(int resource, rlim_t value);
 
+// Puts the helper ahead of its guests, which share its cgroup and so its CPU time: otherwise a fork
+// bomb would starve it of the time to enforce a limit. Does nothing without the right to.
+void favour_helper(pid_t pid);
+
 // Once, at the start. The launcher then only blocks signals, so its children need not do this.
 void reset_signal_actions(void);
 
-_Noreturn void exec_helper(int helper_fd);
+// The helper gets its memory cgroup's file of events as descriptor 3, unless that is -1.
+_Noreturn void exec_helper(int helper_fd, int memory_events_fd);

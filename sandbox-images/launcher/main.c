@@ -31,6 +31,7 @@
 #include <grp.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -95,17 +96,39 @@ static int serve(const char *helper_path) {
     return wire_was_rejected() ? 1 : 0;
 }
 
+// Docker grants CAP_SYS_NICE for this alone. At exec, root gets what is in either of these two
+// sets.
+static void favour_self(void) {
+    favour_helper(0);
+
+    struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
+    struct __user_cap_data_struct halves[_LINUX_CAPABILITY_U32S_3];
+    if (prctl(PR_CAPBSET_DROP, CAP_SYS_NICE) < 0 || syscall(SYS_capget, &header, halves) < 0) {
+        die("drop a capability");
+    }
+    halves[0].inheritable = halves[1].inheritable = 0;
+    if (syscall(SYS_capset, &header, halves) < 0) {
+        die("set capabilities");
+    }
+}
+
 static _Noreturn void enter(const char *helper_path) {
     if (setgroups(0, NULL) < 0) {
         die("drop the supplementary groups");
     }
     mounts_set_scratch_modes();
+    favour_self();
 
     int helper_fd = open(helper_path, O_RDONLY | O_CLOEXEC);
     if (helper_fd < 0) {
         die("open %s", helper_path);
     }
-    exec_helper(helper_fd);
+
+    int events_fd = open("/sys/fs/cgroup/memory.events", O_RDONLY | O_CLOEXEC);
+    if (events_fd < 0) {
+        events_fd = open("/sys/fs/cgroup/memory/memory.oom_control", O_RDONLY | O_CLOEXEC);
+    }
+    exec_helper(helper_fd, events_fd);
 }
 
 int main(int count, char **arguments) {

@@ -1,6 +1,7 @@
 #include "spawn.h"
 
 #include "child.h"
+#include "handover.h"
 #include "pipes.h"
 #include "support.h"
 
@@ -69,6 +70,9 @@ static bool start_child(struct container *container, const struct child_plan *pl
         return false;
     }
     image_map_owners(&plan->image, child);
+    if (cgroups_control(CONTROLLER_CPU)) {
+        favour_helper(child);
+    }
 
     // If this fails the child has died, and has said why on the gate.
     send(container->fds[WATCH_GATE], "", 1, MSG_NOSIGNAL | MSG_DONTWAIT);

@@ -97,6 +97,36 @@ describe.each(builds)('the helper %s', (_, build) => {
     expect(box.output.stdout.data.text).toBe('hello\n');
   });
 
+  test('runs commands, with input, a terminal, limits, a trace and faults', async () => {
+    const { commands } = await sandboxes.create({});
+    const stdin = 'z'.repeat(2 << 20);
+    const faults = [
+      { call: 'write', fd: 1, maxBytes: 1 },
+      { call: 'open', path: 'a', errno: 'EIO' },
+    ];
+
+    expect((await commands.run({ argv: ['cat'], stdin })).stdout.size).toBe(stdin.length);
+    expect((await commands.run({ argv: ['tty'], tty: true })).verdict).toBe('OK');
+    expect(
+      (await commands.run({ shell: 'yes >/dev/null & yes >/dev/null', limits: { cpuMs: 100 } }))
+        .verdict,
+    ).toBe('CPU_LIMIT');
+    expect((await commands.run({ argv: ['mkdir', 'b'], deny: ['mkdir'] })).verdict).toBe(
+      'DENIED_CALL',
+    );
+
+    const traced = await commands.run({
+      shell: 'ls / | wc -l >&2; echo hello; cat a',
+      trace: true,
+      faults,
+    });
+    expect([traced.stdout.text, traced.exitCode]).toEqual(['hello\n', 1]);
+    expect(traced.stderr.text).toMatch(/Input\/output error/);
+    expect(traced.calls.map(({ trace }) => trace)).toContain(
+      'write(1, "hello\\n", 6) = 1 (INJECTED)',
+    );
+  });
+
   test('writes, scans and hashes a wide and deep tree', async () => {
     const sizes = [0, 55, 56, 64, 16_383, 16_384, 16_385, 2 << 20];
     const files = [

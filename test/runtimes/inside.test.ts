@@ -38,11 +38,12 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
     });
   });
 
-  test('the helper starts at the root with no environment and three descriptors', async () => {
+  test('the helper starts at the root with no environment and four descriptors', async () => {
     expect(await probe.ask('link /proc/1/cwd')).toBe('/');
     expect(await probe.ask('cat /proc/1/environ')).toBe('');
-    // The fourth is the listing's own.
-    expect(await probe.ask('list /proc/1/fd')).toBe('0 1 2 3');
+    // The fifth is the listing's own.
+    expect(await probe.ask('list /proc/1/fd')).toBe('0 1 2 3 4');
+    expect(await probe.ask('link /proc/1/fd/3')).toMatch(/memory\.(events|oom_control)$/);
   });
 
   test('the helper may open 8192 files and lock 8 MiB', async () => {
@@ -104,7 +105,9 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
     expect(await probe.ask('cat /proc/net/tcp')).toMatch(/^sl .*inode$/);
     expect(await probe.ask('cat /proc/1/cgroup')).not.toMatch(/:\/./);
     expect(await probe.ask('cat /proc/cmdline')).toBe('');
-    expect(await probe.ask('list /sys')).toBe('');
+    for (const folder of ['block', 'class', 'devices', 'firmware', 'kernel', 'module', 'fs/ext4']) {
+      expect(await probe.ask(`list /sys/${folder}`)).toMatch(/^(ENOENT)?$/);
+    }
   });
 
   test("the kernel's settings cannot be changed", async () => {

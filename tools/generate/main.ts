@@ -1,5 +1,5 @@
 // Rewrites every generated file: the ABI, the schema and the call reference.
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { printedSchema } from '../../apps/api/src/schema/index.js';
 import { abiFiles } from './abi-files.js';
@@ -10,6 +10,9 @@ for (const [path, content] of Object.entries({
   ...referenceFiles(),
   'schema.graphql': printedSchema(),
 })) {
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, content);
+  // A source that is only touched would still cause a build.
+  if (!existsSync(path) || readFileSync(path, 'utf8') !== content) {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, content);
+  }
 }

@@ -8,6 +8,7 @@ import { HealthController } from './http/health.controller.js';
 import { MetricsController } from './http/metrics.controller.js';
 import { Metrics } from './metrics.js';
 import { CallResolver } from './resolvers/call.resolver.js';
+import { CommandResolver, CommandResultResolver } from './resolvers/command.resolver.js';
 import { ImageResolver } from './resolvers/image.resolver.js';
 import { IpcResolver } from './resolvers/ipc.resolver.js';
 import { ProcessResolver } from './resolvers/process.resolver.js';
@@ -21,8 +22,10 @@ import type { Services } from './services.js';
   providers: [
     SandboxResolver,
     CallResolver,
-    ProcessResolver,
     ImageResolver,
+    CommandResolver,
+    CommandResultResolver,
+    ProcessResolver,
     IpcResolver,
     SocketResolver,
     TenantResolver,

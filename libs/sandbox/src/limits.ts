@@ -16,6 +16,11 @@ export const RANGES = {
   waitMs: { least: 0, most: 300_000 },
   maxEntries: { least: 1, most: 200_000 },
   id: { least: 0, most: 65_535 },
+  cpuMs: { least: 1, most: 86_400_000 },
+  wallMs: { least: 1, most: 86_400_000 },
+  outputBytes: { least: 1, most: 64 << 20 },
+  tracedCalls: { least: 1, most: 500_000 },
+  terminalSide: { least: 1, most: 10_000 },
 } as const satisfies Record<string, Range>;
 
 export const DEFAULT_WAIT_MS = 5000;
@@ -31,6 +36,20 @@ export const MAX_OUTPUT_BYTES = 1 << 20;
 export const MAX_HISTORY = 1000;
 export const MAX_KEPT_RESULT_BYTES = 32 << 20;
 
+export const COMMANDS = {
+  running: 64,
+  kept: 256,
+  /** argv and env together. The kernel gives E2BIG well before this. */
+  stringBytes: 4 << 20,
+  unreadInputBytes: 32 << 20,
+  faults: 64,
+  denied: 512,
+  traceBytes: 24 << 20,
+  /** Beyond `traceBytes`, for what findings need. */
+  findingBytes: 8 << 20,
+  leastAllowanceBytes: 128 << 20,
+} as const;
+
 export const SCAN = {
   pathBytes: 32 << 20,
   hashedBytes: 256 << 20,
@@ -40,7 +59,7 @@ export const SCAN = {
 
 const DEFAULTS = { memoryMb: 512, diskMb: 128, processes: 256, cpus: 1 };
 const INODES_PER_MB = 512;
-const HELPER_THREADS = 2;
+const HELPER_THREADS = 3;
 
 export function checkRange(name: string, value: number, { least, most }: Range): number {
   if (value >= least && value <= most) {

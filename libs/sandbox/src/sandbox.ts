@@ -7,10 +7,12 @@ import { Dispatcher } from './calls/dispatcher.js';
 import { NameTable, namesBoundBy } from './calls/name-table.js';
 import type { Observation } from './calls/observer.js';
 import type { CallReport } from './calls/report.js';
+import { Commands } from './commands/commands.js';
 import { FileTree } from './files/file-tree.js';
 import { type FileInput, type NewFile, prepareFiles, writeFiles } from './files/write-files.js';
 import { HelperConnection } from './helper/connection.js';
 import { OutputLog, SignalLog } from './helper/events.js';
+import { Jobs } from './helper/jobs.js';
 import { Peeker } from './helper/peeker.js';
 import { checkIdentity, type Owner, ownWork, spawn } from './helper/setup.js';
 import { StepChannel } from './helper/steps.js';
@@ -45,6 +47,8 @@ export class Sandbox {
   readonly calls: Caller;
   readonly tree: FileTree;
   readonly peeker: Peeker;
+  readonly jobs: Jobs;
+  readonly commands: Commands;
   readonly output: OutputLog;
   readonly signals: SignalLog;
   expiresAt = this.createdAt;
@@ -81,13 +85,15 @@ export class Sandbox {
   ) {
     ({ id: this.id, image: this.image, runtime: this.runtime, limits: this.limits } = spec);
     ({ uid: this.uid, gid: this.gid } = spec.owner);
-    this.output = new OutputLog(connection);
+    this.jobs = new Jobs(connection);
+    this.output = new OutputLog(this.jobs);
     this.signals = new SignalLog(connection);
     this.tree = new FileTree(connection, target.abi);
     this.peeker = new Peeker(connection, target.abi);
     this.dispatcher = new Dispatcher(new StepChannel(connection), target, this.names);
     this.dispatcher.adopt(firstPid);
     this.calls = new Caller(this.dispatcher, this.tree, this.peeker, firstPid);
+    this.commands = new Commands(this);
 
     // Deferred, so that the calls that the ending cuts short are reported first.
     connection.onEnd((reason) => setImmediate(() => this.dispatcher.events.emit('closed', reason)));
@@ -95,6 +101,11 @@ export class Sandbox {
 
   get architecture(): string {
     return this.target.abi.architecture;
+  }
+
+  /** The image's own variables, as NAME=value. */
+  get environment(): readonly string[] {
+    return this.container.environment;
   }
 
   get unenforced(): readonly string[] {

@@ -1,7 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { createClient } from 'graphql-ws';
-import WebSocket from 'ws';
-import { gql, sandbox, server } from '../support/index.js';
+import { gql, sandbox, server, subscribe, withSocket } from '../support/index.js';
 
 /** A sandbox whose first process and its child share the pipe "p". */
 async function withPipe() {
@@ -11,27 +9,6 @@ async function withPipe() {
 }
 
 const READ = { fd: 'p.0', count: 9, waitMs: 0 };
-
-async function withSocket(key, work) {
-  const client = createClient({
-    url: server.url.replace('http', 'ws'),
-    webSocketImpl: WebSocket,
-    connectionParams: { authorization: `Bearer ${key}` },
-    retryAttempts: 0,
-  });
-  try {
-    return await work(client);
-  } finally {
-    await client.dispose();
-  }
-}
-
-/** Resolves once the server has the subscription, since it handles a socket's messages in order. */
-async function subscribe(client, query, variables) {
-  const results = client.iterate({ query, variables });
-  await client.iterate({ query: '{ __typename }' }).next();
-  return results;
-}
 
 test('a blocked call holds up its own process alone, until it returns', async () => {
   const { box, child } = await withPipe();

@@ -4,3 +4,5 @@ export * from './client.js';
 export * from './programs.js';
 export * from './examples.js';
 export * from './processes.js';
+export * from './commands.js';
+export * from './subscriptions.js';

@@ -1,6 +1,7 @@
 import { buildSchema, lexicographicSortSchema, printSchema } from 'graphql';
 import { CALL_TYPES } from './call-types.js';
 import { catalogTypes } from './catalog-types.js';
+import { COMMAND_TYPES } from './command-types.js';
 import { DESCRIPTOR_TYPES } from './descriptor-types.js';
 import { FILE_TYPES } from './file-types.js';
 import { IMAGE_TYPES } from './image-types.js';
@@ -9,6 +10,7 @@ import { PROCESS_TYPES } from './process-types.js';
 import { SANDBOX_TYPES } from './sandbox-types.js';
 import { SOCKET_TYPES } from './socket-types.js';
 import { TENANT_TYPES } from './tenant-types.js';
+import { TRACE_TYPES } from './trace-types.js';
 import { VALUE_TYPES } from './value-types.js';
 
 export function typeDefinitions(): string {
@@ -17,6 +19,8 @@ export function typeDefinitions(): string {
     FILE_TYPES,
     SANDBOX_TYPES,
     CALL_TYPES,
+    COMMAND_TYPES,
+    TRACE_TYPES,
     PROCESS_TYPES,
     DESCRIPTOR_TYPES,
     IMAGE_TYPES,

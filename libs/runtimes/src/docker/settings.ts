@@ -14,6 +14,14 @@ import { ROLE_LABEL } from './engine.js';
 import { PROGRAMS_FOLDER } from './programs-volume.js';
 import { SECCOMP_PROFILE } from './seccomp-profile.js';
 
+/** All of /sys but the container's own cgroups, in which the helper reads its count of OOM kills. */
+const MASKED_SYSFS = [
+  ...'block bus class dev devices firmware hypervisor kernel module power'.split(' '),
+  ...'bcachefs bpf btrfs ecryptfs erofs ext4 f2fs fuse nfs nilfs2 pstore resctrl selinux smackfs tmpfs xfs zfs'
+    .split(' ')
+    .map((name) => `fs/${name}`),
+].map((name) => `/sys/${name}`);
+
 /** The part of the daemon's description of itself that we use. */
 export interface DaemonInfo {
   readonly OSType?: string;
@@ -92,11 +100,12 @@ function hostSettings(
         : []),
     ],
     Tmpfs: { ...coverVolumes(image), ...scratchMounts(limits) },
-    MaskedPaths: [...MASKED_PATHS, '/sys'],
+    MaskedPaths: [...MASKED_PATHS, ...MASKED_SYSFS],
     ReadonlyPaths: [...READ_ONLY_PATHS],
 
     CapDrop: ['ALL'],
-    CapAdd: [...HELPER_CAPABILITIES],
+    // The launcher gives up the last before it becomes the helper.
+    CapAdd: [...HELPER_CAPABILITIES, 'SYS_NICE'],
     SecurityOpt: [`seccomp=${SECCOMP_PROFILE}`, 'no-new-privileges=false'],
 
     IpcMode: 'private',

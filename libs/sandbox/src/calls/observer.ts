@@ -12,9 +12,14 @@ import {
 } from '../files/file-tree.js';
 import type { Detail } from '../files/scan.js';
 
+export interface ChangeDetail {
+  readonly before: Detail;
+  readonly after: Detail;
+}
+
 /** What the client selected, of the fields that cost something. */
 export interface Observation {
-  readonly changes?: { readonly before: Detail; readonly after: Detail } | undefined;
+  readonly changes?: ChangeDetail | undefined;
   readonly snapshots: readonly (SnapshotScope & Detail)[];
   readonly explanation: boolean;
 }

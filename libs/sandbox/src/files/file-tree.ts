@@ -40,6 +40,8 @@ export function scopeOf({ path, maxEntries }: SnapshotArgs): SnapshotScope {
 export class FileTree {
   /** Once a file may be mapped, its times no longer prove that it is unchanged. */
   mayBeMapped = false;
+  /** The commands that have a process left, any of which may map a file. */
+  livePrograms = 0;
 
   constructor(
     private readonly connection: HelperConnection,
@@ -57,7 +59,7 @@ export class FileTree {
 
   /** Throws when the tree is too large to compare, which is before any call has been made. */
   async baseline(detail: Detail): Promise<Baseline> {
-    const since = this.mayBeMapped ? 0n : NOW;
+    const since = this.mayBeMapped || this.livePrograms > 0 ? 0n : NOW;
     return this.scanWritable(detail, () => since);
   }
 
@@ -70,6 +72,10 @@ export class FileTree {
       baseline.flatMap(({ entries }) => entries),
       scans.flatMap(({ entries }) => entries),
     );
+  }
+
+  async writableEntries(detail: Detail): Promise<Entry[]> {
+    return (await this.scanWritable(detail, () => NOW)).flatMap(({ entries }) => entries);
   }
 
   private async scanWritable(detail: Detail, since: (index: number) => bigint): Promise<Scan[]> {

@@ -84,6 +84,23 @@ export class HelperConnection {
     return reply;
   }
 
+  /** For a frame that gets no reply. */
+  notify(frame: FrameWriter): void {
+    if (!this.failure) {
+      this.stream.write(frame.finish());
+    }
+  }
+
+  /** What `send` sends travels in one write. */
+  together<T>(send: () => T): T {
+    this.stream.cork();
+    try {
+      return send();
+    } finally {
+      this.stream.uncork();
+    }
+  }
+
   onEvent(type: number, handler: (event: FrameReader) => void): void {
     this.handlers.set(type, handler);
   }
@@ -104,7 +121,8 @@ export class HelperConnection {
     this.endListeners.forEach((listener) => listener(failure));
   }
 
-  private lose(reason: string): void {
+  /** `reason` completes "The sandbox was lost: ...". */
+  lose(reason: string): void {
     const sentence = reason.replace(/\.$/, '');
     this.end(
       new CallboxError('SANDBOX_LOST', `The sandbox was lost: ${sentence}. Create a new one.`),

@@ -1,7 +1,8 @@
 // What the helper reports unasked: the sandbox's output, and the signals that handlers recorded.
-import { Data } from '#syscalls';
 import { MAX_OUTPUT_BYTES } from '../limits.js';
+import { Capture } from './capture.js';
 import type { HelperConnection } from './connection.js';
+import type { Jobs } from './jobs.js';
 import { Message } from './protocol.js';
 import { ProtocolError } from './wire.js';
 
@@ -9,35 +10,13 @@ const SIGINFO_BYTES = 128;
 
 export const MAX_DELIVERIES = 4096;
 
-/** The first part of one stream. */
-class Capture {
-  private bytes = Buffer.alloc(0);
-  private size = 0;
-  private truncated = false;
-
-  append(chunk: Buffer): void {
-    const kept = Math.min(chunk.length, MAX_OUTPUT_BYTES - this.size);
-    this.truncated ||= kept < chunk.length;
-    if (this.size + kept > this.bytes.length) {
-      const capacity = Math.min(MAX_OUTPUT_BYTES, 2 * (this.size + kept));
-      this.bytes = Buffer.concat([this.bytes], capacity);
-    }
-    this.size += chunk.copy(this.bytes, this.size, 0, kept);
-  }
-
-  get data(): Data {
-    return new Data(this.bytes.subarray(0, this.size), this.truncated);
-  }
-}
-
 export class OutputLog {
-  readonly stdout = new Capture();
-  readonly stderr = new Capture();
+  readonly stdout = new Capture(MAX_OUTPUT_BYTES);
+  readonly stderr = new Capture(MAX_OUTPUT_BYTES);
 
-  constructor(connection: HelperConnection) {
-    connection.onEvent(Message.OUTPUT, (event) => {
-      (event.u8() === 1 ? this.stdout : this.stderr).append(event.rest());
-    });
+  constructor(jobs: Jobs) {
+    jobs.onSandboxOutput = (isStderr, bytes) =>
+      (isStderr ? this.stderr : this.stdout).append(bytes);
   }
 }
 

@@ -3,14 +3,28 @@
 export const PROTOCOL_MAGIC = 0x786f6263;
 export const PROTOCOL_VERSION = 1;
 export const MAX_FRAME_BYTES = 32 << 20;
+export const INPUT_WINDOW_BYTES = 512 << 10;
 
 export const Request = { OWN: 1, SPAWN: 2, RUN: 3, SETTLE: 4, SCAN: 5, PEEK: 6, PUT: 7 } as const;
 
-export const Message = { HELLO: 1, REPLY: 2, PART: 3, FINISHED: 4, OUTPUT: 5, SIGNAL: 6 } as const;
+/** Requests that get no reply. */
+export const Notice = { START: 64, FEED: 65, CREDIT: 66, SIGNAL: 67, RESIZE: 68 } as const;
+
+export const Message = {
+  HELLO: 1,
+  REPLY: 2,
+  PART: 3,
+  FINISHED: 4,
+  OUTPUT: 5,
+  SIGNAL: 6,
+  TAKEN: 7,
+  ENDED: 8,
+  GONE: 9,
+} as const;
 
 export const Operand = { VALUE: 0, BLOCK: 1, RESULT: 2, OWN_PID: 3 } as const;
 
-export const StepFlag = { FORKS: 1, EXECS: 2, STOP_ON_ERROR: 4, EXITS: 8 } as const;
+export const StepFlag = { FORKS: 1, EXECS: 2, STOP_ON_ERROR: 4, EXITS: 8, LOCKS_PIPE: 16 } as const;
 
 export const ScanFlag = { TARGET: 1, SHA256: 2, CONTENT: 4, FINGERPRINT: 8 } as const;
 
@@ -35,6 +49,23 @@ export const OUTCOMES = [
   'GONE',
   'FULL',
 ] as const;
+
+export const JobKind = { PROGRAM: 0 } as const;
+
+export const JobStream = { STDOUT: 0, STDERR: 1, RECORDS: 2 } as const;
+
+export const STOP_REASONS = ['NONE', 'ASKED', 'CPU', 'WALL'] as const;
+
+export const JobRecord = {
+  STARTED: 1,
+  NOT_STARTED: 2,
+  EXITED: 3,
+  TRACE: 4,
+  DENIED: 5,
+  FAULTS: 6,
+} as const;
+
+export const START_STAGES = ['PREPARE', 'IDENTITY', 'FOLDER', 'EXEC'] as const;
 
 /** In place of an offset or a depth. */
 export const NONE = 0xffff_ffff;

@@ -22,6 +22,12 @@ export function checkIdentity({ uid, gid, groups }: Identity): void {
   groups.forEach((group) => checkRange('Each of groups', group, RANGES.id));
 }
 
+export function putIdentity(frame: FrameWriter, { uid, gid, groups }: Identity): FrameWriter {
+  frame.u32(uid).u32(gid).u32(groups.length);
+  groups.forEach((group) => frame.u32(group));
+  return frame;
+}
+
 async function refusal(
   connection: HelperConnection,
   value: number,
@@ -51,10 +57,7 @@ export async function ownWork(connection: HelperConnection, owner: Owner): Promi
 
 /** Returns the pid. */
 export async function spawn(connection: HelperConnection, identity: Identity): Promise<number> {
-  const { uid, gid, groups } = identity;
-  const frame = new FrameWriter(Request.SPAWN).u32(uid).u32(gid).u32(groups.length);
-  groups.forEach((group) => frame.u32(group));
-
+  const frame = putIdentity(new FrameWriter(Request.SPAWN), identity);
   const result = await connection.request(frame, (reply) => reply.i32());
   if (result <= 0) {
     throw await refusal(connection, -result, identity);

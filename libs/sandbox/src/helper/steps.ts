@@ -54,6 +54,7 @@ function putStep(frame: FrameWriter, order: Order, first: number): void {
   putOperand(frame, order.process, order, first);
   frame.u8(
     (definition.effect ? EFFECT_FLAGS[definition.effect] : 0) |
+      (definition.locksPipe ? StepFlag.LOCKS_PIPE : 0) |
       (order.stopOnError ? StepFlag.STOP_ON_ERROR : 0),
   );
   frame.u32(step.number).u32(step.operands.length);

@@ -30,14 +30,31 @@ export class FrameWriter {
     return this;
   }
 
-  bytes(value: Buffer): this {
-    const offset = this.u32(value.length).claim(value.length);
+  raw(value: Buffer): this {
+    const offset = this.claim(value.length);
     value.copy(this.buffer, offset);
+    return this;
+  }
+
+  bytes(value: Buffer): this {
+    return this.u32(value.length).raw(value);
+  }
+
+  /** Bytes that `write` puts together. */
+  section(write: (section: this) => void): this {
+    const start = this.u32(0).size;
+    write(this);
+    this.buffer.writeUInt32LE(this.size - start, start - 4);
     return this;
   }
 
   string(value: Buffer): this {
     return this.bytes(Buffer.concat([value, NUL]));
+  }
+
+  /** What has been written, to be a part of other frames. */
+  get payload(): Buffer {
+    return this.buffer.subarray(HEADER_BYTES, this.size);
   }
 
   finish(): Buffer {
@@ -86,6 +103,10 @@ export class FrameReader {
 
   i64(): bigint {
     return this.buffer.readBigInt64LE(this.advance(8));
+  }
+
+  u64(): bigint {
+    return this.buffer.readBigUInt64LE(this.advance(8));
   }
 
   /** A number while that is exact, which is nearly always, and much the cheaper. */

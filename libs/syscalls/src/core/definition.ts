@@ -88,6 +88,8 @@ export interface CallDefinition<Args = object> extends Signature {
   readonly effect?: 'forks' | 'execs' | 'exits';
   /** After it, files may change without their times changing, as through a shared mapping. */
   readonly mapsFiles?: boolean;
+  /** While it sleeps, nobody can read the pipe that it writes to. */
+  readonly locksPipe?: boolean;
   /**
    * What `as` binds instead of `ret`: the int, or the two ints, that a parameter points to, or the
    * number in a field of a procedure's result.

@@ -143,6 +143,7 @@ function transferSize<const Name extends string>(
 
 const sendfile = defineCall({
   name: 'sendfile',
+  locksPipe: true,
   summary: 'Copies bytes from a file to any descriptor, inside the kernel.',
   params: [
     outFd,

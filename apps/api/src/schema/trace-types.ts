@@ -1,0 +1,77 @@
+export const TRACE_TYPES = /* GraphQL */ `
+  extend input CommandInput {
+    "Record the calls of the program and its descendants, and fill findings."
+    trace: Boolean = false
+    faults: [FaultInput!]
+    "Calls that end the command with DENIED_CALL. A name covers its kernel variants, as in a fault."
+    deny: [String!]
+    "The first program is only a shell: faults, deny and findings apply to what it runs, and not to it."
+    spareShell: Boolean = false
+  }
+
+  extend input CommandLimitsInput {
+    "The trace is cut after this many. Left out: 50,000."
+    tracedCalls: Int
+  }
+
+  "Give exactly one of errno and maxBytes. Calls are counted once the dynamic loader has finished."
+  input FaultInput {
+    "Covers its kernel variants: open matches openat, and fork matches clone."
+    call: String!
+    "Only calls on this descriptor."
+    fd: Int
+    "Only calls on this file, by name or through a descriptor. A relative path starts at the command's cwd."
+    path: String
+    "Only this match, counted from 1 over all of the command's processes. Left out: every match."
+    nth: Int
+    "The call is not made, and fails with this."
+    errno: Errno
+    "The call is made with its count cut to this."
+    maxBytes: Int
+  }
+
+  "Whose code made a call. Faults and deny apply to the program's alone."
+  enum CallOrigin {
+    "The exec that starts the command."
+    CALLBOX
+    "The shell, under spareShell."
+    SHELL
+    "The dynamic loader, before the program's entry point."
+    LOADER
+    PROGRAM
+  }
+
+  type TracedCall {
+    pid: Int!
+    "The thread. A process's first has its pid."
+    tid: Int!
+    "The kernel's name for it, such as openat."
+    call: String!
+    "Null if it never returned."
+    ret: Long
+    errno: Errno
+    "One line in the style of strace."
+    trace: String!
+    "A fault made it fail, or cut its count."
+    injected: Boolean!
+    origin: CallOrigin!
+  }
+
+  type FaultReport {
+    "The calls that it matched."
+    matched: Int!
+    "Of those, the ones that it changed."
+    injected: Int!
+  }
+
+  extend type CommandResult {
+    "With trace, in the order in which they began. Without it, only a call that was denied."
+    calls: [TracedCall!]!
+    "The trace reached a limit, and later calls are left out."
+    callsTruncated: Boolean!
+    "For DENIED_CALL. It was not made."
+    deniedCall: TracedCall
+    "One for each of the command's faults, in order."
+    faults: [FaultReport!]!
+  }
+`;

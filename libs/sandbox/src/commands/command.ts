@@ -1,0 +1,277 @@
+// One command, from its start until its result is forgotten.
+import { badInput, CallboxError, limitExceeded } from '#errors';
+import { signal as signals } from '#syscalls';
+import { type Job, type JobEnding, PLENTY, type TerminalSize } from '../helper/jobs.js';
+import { COMMANDS } from '../limits.js';
+import type { Sandbox } from '../sandbox.js';
+import { Account } from './account.js';
+import type { ChangeTracker } from './change-tracker.js';
+import { CommandOutput } from './output.js';
+import { OutputWatch } from './output-watch.js';
+import { CommandResult, type Verdict } from './result.js';
+import { checkTerminalSize, type CommandSpec, putOrder } from './spec.js';
+
+/** Survivors that take this share of the sandbox's processes are taken for a fork bomb. */
+const CROWD_SHARE = 3 / 4;
+const LEAST_CROWD = 4;
+
+const END_OF_FILE = '\x04';
+const NEWLINE = 0x0a;
+
+/** After any other verdict, nothing of the command is left running. */
+const SPARES_SURVIVORS: readonly Verdict[] = ['OK', 'NONZERO_EXIT', 'SIGNALED'];
+
+export type SignalScope = 'PROCESS' | 'GROUP' | 'TREE';
+
+/** What a command needs of the sandbox's other commands. */
+export interface Neighbours {
+  /** Whether this many more bytes may be kept. */
+  makeRoom(bytes: number): boolean;
+  /** The command has no process left. */
+  noteGone(command: Command): void;
+}
+
+export class Command {
+  /** No other command has had a process since this one started. */
+  isAlone = true;
+  result: CommandResult | undefined;
+  failure: CallboxError | undefined;
+
+  private kept: CommandOutput | undefined;
+  private readonly account: Account;
+  private readonly job: Job;
+  private readonly startedAt = performance.now();
+  private readonly listeners = new Set<() => void>();
+  private readonly sentSignals = new Set<string>();
+  private isGone = false;
+  private isLineOpen = false;
+
+  constructor(
+    readonly id: string,
+    private readonly spec: CommandSpec,
+    private readonly sandbox: Sandbox,
+    private readonly neighbours: Neighbours,
+    private readonly tracker: ChangeTracker | undefined,
+  ) {
+    const { abi } = sandbox.target;
+    const { limits, terminal } = spec;
+    const crowd = Math.max(LEAST_CROWD, Math.floor(CROWD_SHARE * sandbox.limits.processes));
+
+    this.kept = new CommandOutput(limits.outputBytes);
+    this.account = new Account(abi);
+    this.job = sandbox.jobs.start(
+      // One byte more, to show that there was more.
+      { ...limits, outputBytes: limits.outputBytes + 1, credit: PLENTY, crowd, terminal },
+      (frame) => putOrder(frame, spec, abi),
+      {
+        output: (isStderr, bytes) => this.takeOutput(isStderr, bytes),
+        record: (type, fields) => {
+          this.account.take(type, fields);
+          this.announce();
+        },
+        ended: (ending) => {
+          this.conclude(ending).catch((error: CallboxError) => this.fail(error));
+        },
+        gone: () => this.noteGone(),
+        failed: (error) => this.fail(error),
+      },
+    );
+  }
+
+  /** 0 if no process could be made for it. */
+  get pid(): number {
+    return this.account.pid ?? 0;
+  }
+
+  get argv(): readonly string[] {
+    return this.spec.argv;
+  }
+
+  get isOver(): boolean {
+    return this.result !== undefined || this.failure !== undefined;
+  }
+
+  get running(): boolean {
+    return !this.isOver;
+  }
+
+  /** About how many bytes it holds. */
+  get weight(): number {
+    const { kept, account, job, tracker } = this;
+    return (kept?.weight ?? 0) + account.trace.weight + job.queuedBytes + (tracker?.weight ?? 0);
+  }
+
+  get output(): CommandOutput {
+    if (!this.kept) {
+      throw new CallboxError('NOT_FOUND', 'The command was forgotten to make room for later ones.');
+    }
+    return this.kept;
+  }
+
+  /** False if it can no longer be given any. */
+  sendInput(bytes: Buffer, isLast: boolean): boolean {
+    const { job } = this;
+    if (job.hasEnded || job.isInputClosed) {
+      return false;
+    }
+    if (
+      job.queuedBytes > 0 &&
+      (job.queuedBytes + bytes.length > COMMANDS.unreadInputBytes ||
+        !this.neighbours.makeRoom(bytes.length))
+    ) {
+      throw limitExceeded(
+        `The command has yet to read ${job.queuedBytes} bytes of input, and none of this was sent. Send it once the command has caught up.`,
+      );
+    }
+
+    this.isLineOpen = bytes.length > 0 ? bytes.at(-1) !== NEWLINE : this.isLineOpen;
+    // A terminal cannot be closed one way. Its end of file is a key, which first ends an open line.
+    const keys = isLast && this.spec.terminal ? END_OF_FILE.repeat(this.isLineOpen ? 2 : 1) : '';
+    job.feed(keys ? Buffer.concat([bytes, Buffer.from(keys)]) : bytes, isLast);
+    return true;
+  }
+
+  /** False if there was nothing left to signal. */
+  signal(name: string, scope: SignalScope): boolean {
+    const isForAll = scope === 'TREE' || name === 'SIGKILL' || this.job.hasEnded;
+    if (this.isGone || (!isForAll && this.pid <= 1)) {
+      return false;
+    }
+
+    this.sentSignals.add(name);
+    const target = isForAll ? 0 : scope === 'GROUP' ? -this.pid : this.pid;
+    this.job.signal(target, Number(this.sandbox.target.abi.value(signals.constants[name]!)));
+    return true;
+  }
+
+  /** False if it has ended. */
+  resize(size: TerminalSize): boolean {
+    if (!this.spec.terminal) {
+      throw badInput('The command has no terminal. Start it with tty: true.');
+    }
+    this.job.resize(checkTerminalSize(size));
+    return !this.job.hasEnded;
+  }
+
+  watch(offset: number): OutputWatch {
+    return new OutputWatch(this, offset);
+  }
+
+  onProgress(listener: () => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  /** Resolves once it has a pid, or will never have one. */
+  async started(): Promise<void> {
+    await this.until(() => this.account.pid !== undefined || this.isOver);
+  }
+
+  /** Undefined if the time, or the signal, ran out first. */
+  async ended(waitMs?: number, signal?: AbortSignal): Promise<CommandResult | undefined> {
+    await this.until(() => this.isOver, waitMs, signal);
+    return this.result;
+  }
+
+  /** Lets go of its output, which a stalled subscriber would otherwise keep alive. */
+  forget(): void {
+    this.kept = undefined;
+    this.result = undefined;
+    this.failure = new CallboxError(
+      'NOT_FOUND',
+      'The command was forgotten to make room for later ones.',
+    );
+  }
+
+  private async until(isMet: () => boolean, waitMs?: number, signal?: AbortSignal): Promise<void> {
+    let isLate = waitMs === 0;
+    let wake = (): void => undefined;
+    const giveUp = (): void => {
+      isLate = true;
+      wake();
+    };
+    const timer = waitMs ? setTimeout(giveUp, waitMs) : undefined;
+    signal?.addEventListener('abort', giveUp);
+
+    while (!isMet() && !isLate && !signal?.aborted && !this.failure) {
+      await new Promise<void>((resolve) => this.onProgress((wake = resolve)));
+    }
+    this.listeners.delete(wake);
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', giveUp);
+    if (this.failure) {
+      throw this.failure;
+    }
+  }
+
+  private announce(): void {
+    const listeners = [...this.listeners];
+    this.listeners.clear();
+    listeners.forEach((listener) => listener());
+  }
+
+  private takeOutput(isStderr: boolean, bytes: Buffer): void {
+    const { output } = this;
+    if (!output.dataOf(isStderr).truncated && this.neighbours.makeRoom(bytes.length)) {
+      output.append(isStderr, bytes);
+    } else {
+      output.drop(isStderr);
+    }
+    if (output.isTruncated && !this.sentSignals.has('SIGKILL')) {
+      this.signal('SIGKILL', 'TREE');
+    }
+    this.announce();
+  }
+
+  private async conclude(ending: JobEnding): Promise<void> {
+    const { account, spec, sandbox, job } = this;
+    const result = new CommandResult(
+      this.id,
+      {
+        spec,
+        account,
+        ending,
+        output: this.output,
+        elapsedMs: performance.now() - this.startedAt,
+        memoryMb: sandbox.limits.memoryMb,
+        wasAlone: this.isAlone,
+        wasKilled: this.sentSignals.has('SIGKILL'),
+      },
+      this.tracker,
+    );
+
+    const isStopped =
+      !SPARES_SURVIVORS.includes(result.verdict) ||
+      ending.reason !== 'NONE' ||
+      this.sentSignals.has(result.signal ?? '');
+    if (this.isGone || account.failure || account.exit?.hasSurvivors === false) {
+      this.noteGone();
+    } else if (isStopped || !account.exit) {
+      job.kill();
+      sandbox.jobs.expectEnd(job, 0);
+      await this.until(() => this.isGone);
+    }
+
+    await this.tracker?.end();
+    this.result = result;
+    this.announce();
+  }
+
+  private noteGone(): void {
+    if (!this.isGone) {
+      this.isGone = true;
+      this.neighbours.noteGone(this);
+    }
+    if (this.job.hasEnded) {
+      this.job.release();
+    }
+    this.announce();
+  }
+
+  private fail(error: CallboxError): void {
+    if (!this.isOver) {
+      this.failure = error;
+    }
+    this.noteGone();
+  }
+}

@@ -1,0 +1,140 @@
+// A sandbox's commands. What they keep in the server's memory has one allowance, and the results of
+// those that have ended make way for those that run.
+import { CallboxError, limitExceeded } from '#errors';
+import type { ChangeDetail } from '../calls/observer.js';
+import { COMMANDS } from '../limits.js';
+import type { Sandbox } from '../sandbox.js';
+import { ChangeTracker, UNFORESEEN } from './change-tracker.js';
+import { Command, type Neighbours } from './command.js';
+import type { CommandResult } from './result.js';
+import { type CommandInput, type CommandMode, specOf } from './spec.js';
+
+/** A command's id begins with its sandbox's. */
+export function sandboxIdOf(commandId: string): string {
+  return commandId.split('.', 1)[0] ?? '';
+}
+
+export interface RunOptions {
+  /** Left out: `changes` is not wanted. */
+  readonly changes?: ChangeDetail | undefined;
+  /** Kills the command. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+export class Commands implements Neighbours {
+  /** Oldest first. */
+  private readonly kept = new Map<string, Command>();
+  /** Those with a process left, survivors included. */
+  private readonly alive = new Set<Command>();
+  private starting = 0;
+  private lastNumber = 0;
+
+  constructor(private readonly sandbox: Sandbox) {}
+
+  list(): Command[] {
+    return [...this.kept.values()];
+  }
+
+  get(id: string): Command {
+    const command = this.kept.get(id);
+    if (!command) {
+      throw new CallboxError(
+        'NOT_FOUND',
+        `There is no command ${JSON.stringify(id.slice(0, 100))}. Use an id from startCommand; a sandbox keeps its latest ${COMMANDS.kept}.`,
+      );
+    }
+    return command;
+  }
+
+  async run(input: CommandInput, { changes, signal }: RunOptions = {}): Promise<CommandResult> {
+    const command = await this.launch(input, 'run', changes);
+    const result = await command.ended(undefined, signal);
+    if (!result) {
+      command.signal('SIGKILL', 'TREE');
+      throw signal?.reason;
+    }
+
+    // Its id is of further use only to signal its survivors.
+    if (!this.alive.has(command)) {
+      this.kept.delete(command.id);
+    }
+    return result;
+  }
+
+  async start(input: CommandInput, tracksChanges: boolean): Promise<Command> {
+    const command = await this.launch(input, 'start', tracksChanges ? UNFORESEEN : undefined);
+    await command.started();
+    return command;
+  }
+
+  makeRoom(bytes: number): boolean {
+    const allowance = Math.max(
+      COMMANDS.leastAllowanceBytes,
+      this.sandbox.limits.memoryMb * 2 ** 20,
+    );
+    let excess = bytes - allowance;
+    this.kept.forEach(({ weight }) => (excess += weight));
+
+    for (const command of this.kept.values()) {
+      if (excess <= 0 && this.kept.size <= COMMANDS.kept) {
+        break;
+      }
+      if (command.isOver) {
+        excess -= command.weight;
+        command.forget();
+        this.kept.delete(command.id);
+      }
+    }
+    return excess <= 0;
+  }
+
+  noteGone(command: Command): void {
+    this.alive.delete(command);
+    this.sandbox.tree.livePrograms--;
+  }
+
+  private checkRoom(bytes: number): void {
+    if (this.starting + this.list().filter(({ running }) => running).length >= COMMANDS.running) {
+      throw limitExceeded(
+        `A sandbox may run ${COMMANDS.running} commands at once. Wait for one, or end it with signalCommand.`,
+      );
+    }
+    if (!this.makeRoom(bytes)) {
+      throw limitExceeded(
+        "The sandbox's running commands hold all the input and output that it may keep. Wait for one, or raise limits.memoryMb.",
+      );
+    }
+  }
+
+  private async launch(
+    input: CommandInput,
+    mode: CommandMode,
+    changes: ChangeDetail | undefined,
+  ): Promise<Command> {
+    const { sandbox } = this;
+    const spec = specOf(input, mode, sandbox);
+    const tracker = changes && new ChangeTracker(sandbox.tree, changes);
+    this.checkRoom(spec.stdin.length);
+
+    this.starting++;
+    sandbox.tree.livePrograms++;
+    try {
+      await tracker?.begin();
+      return sandbox.connection.together(() => {
+        const id = `${sandbox.id}.${++this.lastNumber}`;
+        const command = new Command(id, spec, sandbox, this, tracker);
+        command.sendInput(spec.stdin, mode === 'run');
+
+        this.kept.set(id, command);
+        this.alive.add(command);
+        this.alive.forEach((each) => (each.isAlone &&= this.alive.size === 1));
+        return command;
+      });
+    } catch (error) {
+      sandbox.tree.livePrograms--;
+      throw error;
+    } finally {
+      this.starting--;
+    }
+  }
+}

@@ -1,0 +1,165 @@
+// From the facts of a command's end to its verdict.
+import { type Data, errnoMessage, quotePath } from '#syscalls';
+import type { JobEnding } from '../helper/jobs.js';
+import type { FaultReport, Trace } from '../tracing/trace.js';
+import type { TracedCall } from '../tracing/traced-call.js';
+import type { Account, StartFailure } from './account.js';
+import type { ChangeTracker } from './change-tracker.js';
+import type { CommandOutput } from './output.js';
+import type { CommandSpec } from './spec.js';
+
+/** What a shell exits with when SIGKILL has ended the program that it ran. */
+const KILLED_CHILD_CODE = 137;
+
+/** The OOM killer takes the largest process, which a command below this share of memory is not. */
+const VICTIM_SHARE = 1 / 8;
+
+export type Verdict =
+  | 'OK'
+  | 'NONZERO_EXIT'
+  | 'SIGNALED'
+  | 'CPU_LIMIT'
+  | 'WALL_LIMIT'
+  | 'MEMORY_LIMIT'
+  | 'OUTPUT_LIMIT'
+  | 'DENIED_CALL'
+  | 'NOT_STARTED';
+
+export interface Usage {
+  readonly cpuMs: number;
+  readonly wallMs: number;
+  readonly maxRssKb: number;
+}
+
+export interface Facts {
+  readonly spec: CommandSpec;
+  readonly account: Account;
+  readonly ending: JobEnding;
+  readonly output: CommandOutput;
+  /** As the server saw it, for when the keeper could not say. */
+  readonly elapsedMs: number;
+  readonly memoryMb: number;
+  /** No other command had a process while this one ran. */
+  readonly wasAlone: boolean;
+  /** A client, or a limit that the server keeps, sent it SIGKILL. */
+  readonly wasKilled: boolean;
+}
+
+function whyNotStarted(
+  { stage, errno }: StartFailure,
+  { argv, folder, identity }: CommandSpec,
+): string {
+  const cause = `${errnoMessage(errno)} (${errno})`;
+  switch (stage) {
+    case 'EXEC':
+      return `${quotePath(Buffer.from(argv[0] ?? ''))} could not be run: ${cause}.`;
+    case 'FOLDER':
+      return `The folder ${quotePath(Buffer.from(folder, 'latin1'))} could not be entered: ${cause}.`;
+    case 'IDENTITY':
+      return `It could not take uid ${identity.uid} and gid ${identity.gid}: ${cause}.`;
+    case 'PREPARE':
+      return `The sandbox had no room for its processes, pipes or terminal: ${cause}.`;
+  }
+}
+
+/** The counter is the whole sandbox's, so there must also be a sign that the victim was ours. */
+function ranOutOfMemory({ account: { exit }, ending, ...facts }: Facts): boolean {
+  const isUnexplained = ending.reason === 'NONE' && !facts.wasKilled;
+  const wasHit =
+    !exit || exit.status.signal === 'SIGKILL' || exit.status.exitCode === KILLED_CHILD_CODE;
+  const wasLarge = (exit?.maxRssKb ?? 0) >= VICTIM_SHARE * 1024 * facts.memoryMb;
+  return ending.oomKills > 0 && ((wasHit && isUnexplained) || (facts.wasAlone && wasLarge));
+}
+
+function judge(facts: Facts, usage: Usage): readonly [Verdict, string] {
+  const { spec, account, ending, output } = facts;
+  const { cpuMs, wallMs, outputBytes } = spec.limits;
+  const denied = account.trace.denied;
+
+  if (account.failure) {
+    return ['NOT_STARTED', whyNotStarted(account.failure, spec)];
+  }
+  if (denied) {
+    const name = spec.tracing?.denied[denied.rule] ?? denied.call.call;
+    return [
+      'DENIED_CALL',
+      `It was stopped at ${denied.call.trace.replace(/ = \?$/, '')}, because ${name} is denied.`,
+    ];
+  }
+  if (output.isTruncated) {
+    const isOwnLimit = [false, true].some((each) => output.dataOf(each).size === outputBytes);
+    const limit = isOwnLimit
+      ? `${outputBytes} bytes to one stream`
+      : "what the sandbox's commands may keep together";
+    return ['OUTPUT_LIMIT', `It wrote more than ${limit}.`];
+  }
+  if (ranOutOfMemory(facts)) {
+    return [
+      'MEMORY_LIMIT',
+      `The sandbox ran out of its ${facts.memoryMb} MiB, and the kernel killed a process of it.`,
+    ];
+  }
+  if (ending.reason !== 'WALL' && usage.cpuMs >= cpuMs) {
+    return ['CPU_LIMIT', `It used more than ${cpuMs} ms of CPU time.`];
+  }
+  if (ending.reason === 'WALL' || usage.wallMs >= wallMs) {
+    return ['WALL_LIMIT', `It ran for more than ${wallMs} ms.`];
+  }
+  if (!account.exit) {
+    return ['SIGNALED', 'It was killed, because the process that watched over it was.'];
+  }
+
+  const { signal, exitCode } = account.exit.status;
+  if (exitCode === null) {
+    return ['SIGNALED', `It was ended by ${signal}.`];
+  }
+  return [exitCode === 0 ? 'OK' : 'NONZERO_EXIT', `It exited with status ${exitCode}.`];
+}
+
+export class CommandResult {
+  readonly verdict: Verdict;
+  readonly message: string;
+  readonly exitCode: number | null;
+  readonly signal: string | null;
+  readonly errno: string | null;
+  readonly usage: Usage;
+  readonly stdout: Data;
+  readonly stderr: Data;
+  readonly trace: Trace;
+  readonly faults: readonly FaultReport[];
+
+  constructor(
+    readonly id: string,
+    facts: Facts,
+    readonly tracker: ChangeTracker | undefined,
+  ) {
+    const { account, ending, output, spec } = facts;
+    const { exit, failure, trace } = account;
+
+    this.usage = {
+      cpuMs: Math.max(exit?.cpuMs ?? 0, ending.cpuMs),
+      wallMs: exit?.wallMs ?? (failure ? 0 : facts.elapsedMs),
+      maxRssKb: exit?.maxRssKb ?? 0,
+    };
+    [this.verdict, this.message] = judge(facts, this.usage);
+    this.errno = failure?.errno ?? null;
+    this.exitCode = failure ? null : (exit?.status.exitCode ?? null);
+    this.signal = failure ? null : exit ? exit.status.signal : 'SIGKILL';
+    this.stdout = output.dataOf(false);
+    this.stderr = output.dataOf(true);
+    this.trace = trace;
+    this.faults = trace.faultReports(spec.tracing);
+  }
+
+  get calls(): readonly TracedCall[] {
+    return this.verdict === 'NOT_STARTED' ? [] : this.trace.calls();
+  }
+
+  get callsTruncated(): boolean {
+    return this.trace.isCut();
+  }
+
+  get deniedCall(): TracedCall | null {
+    return this.trace.denied?.call ?? null;
+  }
+}

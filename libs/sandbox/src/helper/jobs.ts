@@ -1,0 +1,256 @@
+// Jobs: work that the helper runs beside its requests, each with an input, two outputs, and records
+// that say how it went. They are started and steered by notices, and answer with events.
+import type { CallboxError } from '#errors';
+import { type HelperConnection, REPLY_TIMEOUT_MS } from './connection.js';
+import { FrameSplitter } from './frames.js';
+import { INPUT_WINDOW_BYTES, JobStream, Message, Notice, STOP_REASONS } from './protocol.js';
+import { FrameReader, FrameWriter, ProtocolError } from './wire.js';
+
+/** More than any job can use up. */
+export const PLENTY = 2 ** 52;
+
+const SANDBOX_OUTPUT = 0;
+const SIGKILL = 9;
+
+export interface TerminalSize {
+  readonly rows: number;
+  readonly columns: number;
+}
+
+export interface JobSettings {
+  /** What is forwarded of each output. The rest is read and dropped. */
+  readonly outputBytes: number;
+  /** What the outputs may send before more is granted. Until then the job waits. */
+  readonly credit: number;
+  readonly wallMs: number;
+  readonly cpuMs: number;
+  /** Survivors with this many processes and threads are killed. */
+  readonly crowd: number;
+  readonly terminal?: TerminalSize | undefined;
+}
+
+export interface JobEnding {
+  /** Why the helper killed it, if it did. */
+  readonly reason: (typeof STOP_REASONS)[number];
+  /** As the helper last measured it. */
+  readonly cpuMs: number;
+  /** In the whole sandbox, while the job ran. */
+  readonly oomKills: number;
+}
+
+/** Any of these may throw a ProtocolError. */
+export interface JobListener {
+  output(isStderr: boolean, bytes: Buffer): void;
+  record(type: number, fields: FrameReader): void;
+  /** After its last output and record. */
+  ended(ending: JobEnding): void;
+  /** Its last process has gone. Only for a job that left some, and it may come before `ended`. */
+  gone(): void;
+  failed(error: CallboxError): void;
+}
+
+function packed(size: TerminalSize | undefined): number {
+  return size ? size.rows * 0x1_0000 + size.columns : 0;
+}
+
+export class Job {
+  /** Input that waits here for the job to read what was sent before. */
+  queuedBytes = 0;
+  isInputClosed = false;
+  hasEnded = false;
+  /** Called whenever the queue has been emptied. */
+  onDrain: (() => void) | undefined;
+
+  readonly records: FrameSplitter;
+
+  private queue: Buffer[] = [];
+  private sentBytes = 0;
+  private takenBytes = 0;
+  private isEndSent = false;
+
+  constructor(
+    readonly id: number,
+    private readonly connection: HelperConnection,
+    readonly listener: JobListener,
+    /** Stops listening to it. */
+    readonly release: () => void,
+  ) {
+    this.records = new FrameSplitter((type, fields) =>
+      listener.record(type, new FrameReader(fields)),
+    );
+  }
+
+  /** Whatever is fed after the job's end is dropped. */
+  feed(bytes: Buffer, isLast: boolean): void {
+    if (bytes.length > 0 && !this.hasEnded) {
+      this.queue.push(bytes);
+      this.queuedBytes += bytes.length;
+    }
+    this.isInputClosed ||= isLast;
+    this.sendInput();
+  }
+
+  grant(bytes: number): void {
+    this.connection.notify(this.notice(Notice.CREDIT).u64(BigInt(bytes)));
+  }
+
+  /** `target` is a pid, a negated process group, or 0 for every process of the job. */
+  signal(target: number, signal: number): void {
+    this.connection.notify(this.notice(Notice.SIGNAL).u32(target).u8(signal));
+  }
+
+  kill(): void {
+    this.signal(0, SIGKILL);
+  }
+
+  resize(size: TerminalSize): void {
+    this.connection.notify(this.notice(Notice.RESIZE).u32(packed(size)));
+  }
+
+  noteTaken(total: number): void {
+    if (total < this.takenBytes || total > this.sentBytes) {
+      throw new ProtocolError('a count of input that was never sent');
+    }
+    this.takenBytes = total;
+    this.sendInput();
+  }
+
+  noteEnd(): void {
+    this.hasEnded = true;
+    this.queue = [];
+    this.queuedBytes = 0;
+    this.onDrain?.();
+  }
+
+  private notice(type: number): FrameWriter {
+    return new FrameWriter(type).u32(this.id);
+  }
+
+  private sendInput(): void {
+    const count = Math.min(this.queuedBytes, INPUT_WINDOW_BYTES - this.sentBytes + this.takenBytes);
+    const isLast = this.isInputClosed && count === this.queuedBytes && !this.isEndSent;
+    if (this.hasEnded || (count === 0 && !isLast)) {
+      return;
+    }
+
+    const frame = this.notice(Notice.FEED).u8(Number(isLast)).u32(count);
+    let whole = 0;
+    for (let left = count; left > 0;) {
+      const next = this.queue[whole] as Buffer;
+      frame.raw(next.subarray(0, left));
+      if (next.length > left) {
+        this.queue[whole] = next.subarray(left);
+      } else {
+        whole++;
+      }
+      left -= next.length;
+    }
+    this.queue.splice(0, whole);
+    this.queuedBytes -= count;
+    this.sentBytes += count;
+    this.isEndSent ||= isLast;
+    this.connection.notify(frame);
+
+    if (this.queuedBytes === 0) {
+      this.onDrain?.();
+    }
+  }
+}
+
+export class Jobs {
+  onSandboxOutput: ((isStderr: boolean, bytes: Buffer) => void) | undefined;
+
+  private readonly live = new Map<number, Job>();
+  private readonly watchdogs = new Map<number, NodeJS.Timeout>();
+  private lastId = SANDBOX_OUTPUT;
+
+  constructor(private readonly connection: HelperConnection) {
+    // The helper may still speak of a job that has been released.
+    const forJob = (type: number, handle: (job: Job, event: FrameReader) => void): void =>
+      connection.onEvent(type, (event) => {
+        const job = this.live.get(event.u32());
+        if (job) {
+          handle(job, event);
+        }
+      });
+
+    connection.onEvent(Message.OUTPUT, (event) => this.takeOutput(event));
+    forJob(Message.TAKEN, (job, event) => job.noteTaken(Number(event.long())));
+    forJob(Message.ENDED, (job, event) => this.end(job, event));
+    forJob(Message.GONE, (job) => job.listener.gone());
+    connection.onEnd((failure) => {
+      for (const job of [...this.live.values()]) {
+        job.release();
+        job.noteEnd();
+        job.listener.failed(failure);
+      }
+    });
+  }
+
+  /** `putOrder` writes the job's kind, and what a keeper of that kind needs. */
+  start(settings: JobSettings, putOrder: (frame: FrameWriter) => void, listener: JobListener): Job {
+    const { connection } = this;
+    if (connection.failure) {
+      throw connection.failure;
+    }
+
+    const id = ++this.lastId;
+    const frame = new FrameWriter(Notice.START).u32(id);
+    frame.u64(BigInt(settings.outputBytes)).u64(BigInt(settings.credit));
+    frame
+      .u32(settings.wallMs)
+      .u32(settings.cpuMs)
+      .u32(settings.crowd)
+      .u32(packed(settings.terminal));
+    putOrder(frame);
+    connection.notify(frame);
+
+    const job = new Job(id, connection, listener, () => {
+      this.live.delete(id);
+      this.stopWatchdog(id);
+    });
+    this.live.set(id, job);
+    this.expectEnd(job, settings.wallMs);
+    return job;
+  }
+
+  /** The sandbox is lost unless the job ends, or is released, soon after this much time. */
+  expectEnd({ id }: Job, withinMs: number): void {
+    const lose = (): void => this.connection.lose('its helper did not end a command in time');
+    this.stopWatchdog(id);
+    if (this.live.has(id)) {
+      this.watchdogs.set(id, setTimeout(lose, withinMs + REPLY_TIMEOUT_MS).unref());
+    }
+  }
+
+  private stopWatchdog(id: number): void {
+    clearTimeout(this.watchdogs.get(id));
+    this.watchdogs.delete(id);
+  }
+
+  private takeOutput(event: FrameReader): void {
+    const id = event.u32();
+    const stream = event.u8();
+    const job = this.live.get(id);
+
+    if (job?.hasEnded) {
+      throw new ProtocolError('output of a job that has ended');
+    } else if (id === SANDBOX_OUTPUT) {
+      this.onSandboxOutput?.(stream === JobStream.STDERR, event.rest());
+    } else if (stream === JobStream.RECORDS) {
+      job?.records.push(event.rest());
+    } else {
+      job?.listener.output(stream === JobStream.STDERR, event.rest());
+    }
+  }
+
+  private end(job: Job, event: FrameReader): void {
+    const reason = STOP_REASONS[event.u8()];
+    if (!reason || job.hasEnded) {
+      throw new ProtocolError('a malformed end of a job');
+    }
+    this.stopWatchdog(job.id);
+    job.noteEnd();
+    job.listener.ended({ reason, cpuMs: Number(event.long()) / 1e6, oomKills: event.u32() });
+  }
+}

@@ -1,0 +1,142 @@
+// Reading a tracer's events. sandbox-images/helper/trace.c writes them.
+import { type Abi, type WaitStatus, waitStatus } from '#syscalls';
+import { FrameReader, ProtocolError } from '../helper/wire.js';
+import { type CallOrigin, originOf, TracedCall } from './traced-call.js';
+
+const MAX_TARGET_BYTES = 4096;
+
+const Event = {
+  ENTER: 1,
+  LEAVE: 2,
+  FORKED: 3,
+  EXECED: 4,
+  EXITING: 5,
+  UNREAPED: 6,
+  SURVIVOR: 7,
+  CUT: 8,
+} as const;
+
+/** What /proc calls each descriptor above 2, as a latin1 string. */
+export type HeldDescriptors = ReadonlyMap<number, string>;
+
+export type TraceEvent =
+  /** A call is in both, unless it never returned. It has its result from the first on. */
+  | { readonly kind: 'entered' | 'returned'; readonly call: TracedCall }
+  /** The child is a thread if its pid is its parent's. */
+  | {
+      readonly kind: 'forked';
+      readonly parentTid: number;
+      readonly parentPid: number;
+      readonly tid: number;
+      readonly pid: number;
+    }
+  /** `origin` is that of the code that made the exec. */
+  | {
+      readonly kind: 'execed';
+      readonly pid: number;
+      readonly origin: CallOrigin;
+      readonly descriptors: HeldDescriptors;
+    }
+  | {
+      readonly kind: 'exiting';
+      readonly pid: number;
+      readonly status: WaitStatus;
+      readonly origin: CallOrigin;
+      readonly descriptors: HeldDescriptors;
+    }
+  /** It ended, and its parent never waited for it; or it outlived the command. */
+  | { readonly kind: 'unreaped' | 'survivor'; readonly pid: number }
+  /** After the first cut there is only what findings need, and after the second nothing. */
+  | { readonly kind: 'cut'; readonly isFinal: boolean };
+
+function readDescriptors(reader: FrameReader): HeldDescriptors {
+  const descriptors = new Map<number, string>();
+  for (let fd = reader.i32(); fd !== 0; fd = reader.i32()) {
+    descriptors.set(fd, reader.latin1(MAX_TARGET_BYTES));
+  }
+  return descriptors;
+}
+
+class EventReader {
+  /** By thread. */
+  private readonly inFlight = new Map<number, TracedCall>();
+
+  constructor(private readonly abi: Abi) {}
+
+  next(reader: FrameReader): TraceEvent | undefined {
+    const type = reader.u8();
+    const id = reader.i32();
+
+    switch (type) {
+      case Event.ENTER: {
+        const call = new TracedCall(this.abi, id, reader);
+        this.inFlight.set(id, call);
+        return { kind: 'entered', call };
+      }
+      case Event.LEAVE: {
+        const call = this.inFlight.get(id);
+        this.inFlight.delete(id);
+        TracedCall.readReturn(call, reader);
+        return call && { kind: 'returned', call };
+      }
+      case Event.FORKED:
+        return {
+          kind: 'forked',
+          parentTid: id,
+          parentPid: reader.i32(),
+          tid: reader.i32(),
+          pid: reader.i32(),
+        };
+      case Event.EXECED:
+        this.handOver(reader.i32(), id);
+        return {
+          kind: 'execed',
+          pid: id,
+          origin: originOf(reader.u8()),
+          descriptors: readDescriptors(reader),
+        };
+      case Event.EXITING: {
+        const status = waitStatus.decode(BigInt(reader.u32()), this.abi);
+        return {
+          kind: 'exiting',
+          pid: id,
+          status,
+          origin: originOf(reader.u8()),
+          descriptors: readDescriptors(reader),
+        };
+      }
+      case Event.UNREAPED:
+        return { kind: 'unreaped', pid: id };
+      case Event.SURVIVOR:
+        return { kind: 'survivor', pid: id };
+      case Event.CUT:
+        return { kind: 'cut', isFinal: id > 1 };
+      default:
+        throw new ProtocolError('an unknown event in a trace');
+    }
+  }
+
+  /** A thread that execs returns from that call under its process's id. */
+  private handOver(formerTid: number, pid: number): void {
+    const call = this.inFlight.get(formerTid);
+    this.inFlight.delete(formerTid);
+    if (call) {
+      this.inFlight.set(pid, call);
+    }
+  }
+}
+
+/** Throws a ProtocolError for a chunk that is malformed. */
+export function readEvents(chunks: readonly Buffer[], abi: Abi): TraceEvent[] {
+  const reader = new EventReader(abi);
+  const events: TraceEvent[] = [];
+  for (const chunk of chunks) {
+    for (const fields = new FrameReader(chunk); !fields.isDone;) {
+      const event = reader.next(fields);
+      if (event) {
+        events.push(event);
+      }
+    }
+  }
+  return events;
+}

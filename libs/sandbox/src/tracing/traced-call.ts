@@ -1,0 +1,84 @@
+import {
+  type Abi,
+  Memory,
+  nameOfCall,
+  outcomeOf,
+  type RawCall,
+  type Region,
+  showCall,
+} from '#syscalls';
+import type { FrameReader } from '../helper/wire.js';
+
+const ARGUMENT_COUNT = 6;
+const MAX_REGION_BYTES = 4200;
+const NOTHING = new Memory([]);
+
+const Flag = { BY_CALLBOX: 1, BY_SHELL: 2, BY_LOADER: 4, UNLISTED: 8 } as const;
+
+/** Whose code made a call. Faults and `deny` apply to the program's alone. */
+export type CallOrigin = 'CALLBOX' | 'SHELL' | 'LOADER' | 'PROGRAM';
+
+export function originOf(flags: number): CallOrigin {
+  if (flags & Flag.BY_CALLBOX) {
+    return 'CALLBOX';
+  }
+  return flags & Flag.BY_SHELL ? 'SHELL' : flags & Flag.BY_LOADER ? 'LOADER' : 'PROGRAM';
+}
+
+function readMemory(reader: FrameReader): Memory {
+  const regions: Region[] = [];
+  for (let address = reader.u64(); address !== 0n; address = reader.u64()) {
+    regions.push({ address, bytes: reader.bytes(MAX_REGION_BYTES) });
+  }
+  return regions.length > 0 ? new Memory(regions) : NOTHING;
+}
+
+/** One call of a traced program. Its line is only made if someone reads it. */
+export class TracedCall implements RawCall {
+  readonly pid: number;
+  readonly number: number;
+  readonly origin: CallOrigin;
+  /** False for a call after the trace was cut, which is kept only for findings. */
+  readonly isListed: boolean;
+  readonly registers: readonly bigint[];
+  readonly before: Memory;
+  after = NOTHING;
+  result: bigint | undefined;
+  injected = false;
+
+  constructor(
+    private readonly abi: Abi,
+    readonly tid: number,
+    entry: FrameReader,
+  ) {
+    this.pid = entry.i32();
+    this.number = entry.u32();
+    const flags = entry.u8();
+    this.origin = originOf(flags);
+    this.isListed = !(flags & Flag.UNLISTED);
+    this.registers = Array.from({ length: ARGUMENT_COUNT }, () => entry.i64());
+    this.before = readMemory(entry);
+  }
+
+  /** Reads the event of a call's return, which may belong to no call that is known. */
+  static readReturn(call: TracedCall | undefined, event: FrameReader): void {
+    const returned = { result: event.i64(), injected: event.u8() !== 0, after: readMemory(event) };
+    Object.assign(call ?? {}, returned);
+  }
+
+  get call(): string {
+    return nameOfCall(this.abi, this.number);
+  }
+
+  get ret(): bigint | null {
+    return outcomeOf(this.abi, this).ret;
+  }
+
+  get errno(): string | null {
+    return outcomeOf(this.abi, this).errno;
+  }
+
+  get trace(): string {
+    return showCall(this.abi, this) + (this.injected ? ' (INJECTED)' : '');
+  }
+}

@@ -1,0 +1,111 @@
+#include "keeper.h"
+
+#include "census.h"
+#include "program.h"
+#include "records.h"
+#include "support.h"
+#include "tracer.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static void keep_only(const int fds[KEEPER_FD_COUNT]) {
+    for (int index = 0; index < KEEPER_FD_COUNT; index++) {
+        must(dup3(fds[index], index, index == RECORDS_FD ? O_CLOEXEC : 0), "dup3");
+    }
+    must(syscall(SYS_close_range, KEEPER_FD_COUNT, ~0u, 0), "close_range");
+}
+
+static int64_t nanoseconds_in(struct timeval time) {
+    return time.tv_sec * NANOSECONDS_PER_SECOND + time.tv_usec * NANOSECONDS_PER_MICROSECOND;
+}
+
+// Waits for the children that have ended, and returns whether any is left.
+static bool has_children(void) {
+    pid_t pid;
+    do {
+        pid = waitpid(-1, NULL, WNOHANG | __WALL);
+    } while (pid > 0);
+    return pid == 0;
+}
+
+static int await_untraced(pid_t leader) {
+    int status;
+    while (must(waitpid(-1, &status, __WALL), "waitpid") != leader) {
+        // That was an orphan.
+    }
+    return status;
+}
+
+// Returns whether there are survivors.
+static bool report_exit(int status, int64_t start_ns, bool is_traced) {
+    int64_t wall_ns = monotonic_ns() - start_ns;
+    bool has_survivors = is_traced ? tracer_has_tracees() : has_children();
+
+    struct rusage reaped;
+    getrusage(RUSAGE_CHILDREN, &reaped);
+    SCOPED_CENSUS survivors = has_survivors ? census_below(getpid()) : (struct census){0};
+    if (is_traced) {
+        tracer_conclude(&survivors);
+    }
+
+    struct buffer *record = record_begin(RECORD_EXITED);
+    put_u32(record, (uint32_t)status);
+    put_u64(record, (uint64_t)wall_ns);
+    put_u64(record, (uint64_t)(nanoseconds_in(reaped.ru_utime) + nanoseconds_in(reaped.ru_stime) +
+                               census_cpu_ns(&survivors)));
+    put_u64(record, (uint64_t)reaped.ru_maxrss);
+    put_u8(record, has_survivors);
+    records_flush();
+    close(RECORDS_FD);
+    return has_survivors;
+}
+
+static _Noreturn void keep_program(struct reader order, int64_t start_ns) {
+    struct program program;
+    program_take(&order, &program);
+    bool is_traced = order.left > 0;
+    if (is_traced) {
+        tracer_take(&order);
+    }
+
+    pid_t leader = is_traced ? tracer_start(&program) : program_start(&program);
+    if (leader < 0) {
+        report_not_started(RECORDS_FD, STAGE_PREPARE, errno);
+        _exit(KEEPER_LEFT_NOTHING);
+    }
+    syscall(SYS_close_range, STDIN_FILENO, STDERR_FILENO, 0);
+
+    int status = is_traced ? tracer_follow(leader) : await_untraced(leader);
+    if (!report_exit(status, start_ns, is_traced)) {
+        _exit(KEEPER_LEFT_NOTHING);
+    }
+
+    if (is_traced) {
+        tracer_follow(0);
+    }
+    while (waitpid(-1, NULL, __WALL) > 0) {
+        // Survivors end here, one by one.
+    }
+    _exit(KEEPER_STAYED);
+}
+
+_Noreturn void keeper_run(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t start_ns) {
+    sigset_t all;
+    sigfillset(&all);
+    sigprocmask(SIG_SETMASK, &all, NULL);
+    keep_only(fds);
+    prctl(PR_SET_NAME, "callbox-keeper");
+    must(prctl(PR_SET_CHILD_SUBREAPER, 1), "prctl");
+
+    switch ((enum job_kind)take_u8(&order)) {
+    case JOB_PROGRAM:
+        keep_program(order, start_ns);
+    }
+    die("an unknown kind of job");
+}

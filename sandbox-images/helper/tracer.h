@@ -1,0 +1,23 @@
+// A keeper as the tracer of its command, for a trace, faults or denied calls.
+//
+// It uses ptrace alone. A seccomp filter would spare some stops, but to install one it would have
+// to give up set-user-ID programs.
+#pragma once
+
+#include "census.h"
+#include "program.h"
+
+void tracer_take(struct reader *order);
+
+// Returns the program's pid, or -1 with errno.
+pid_t tracer_start(const struct program *program);
+
+// Follows every tracee until `leader` has ended, and returns its wait status. With 0, follows them
+// until there is none.
+int tracer_follow(pid_t leader);
+
+// Takes in the ends that have already happened, and says whether any tracee is left.
+bool tracer_has_tracees(void);
+
+// Ends the trace. The rules go on applying to survivors.
+void tracer_conclude(const struct census *survivors);

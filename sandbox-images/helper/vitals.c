@@ -1,0 +1,67 @@
+#include "vitals.h"
+
+#include "support.h"
+
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+// The kernel's PF_FORKNOEXEC, which no user-space header has.
+#define FORKED_WITHOUT_EXEC 0x40
+
+// Of /proc/PID/stat.
+enum field {
+    FIELD_STATE = 3,
+    FIELD_PARENT = 4,
+    FIELD_SESSION = 6,
+    FIELD_FLAGS = 9,
+    FIELD_PAGE_FAULTS = 10,
+    FIELD_CHILDREN_USER_TICKS = 16,
+    FIELD_CHILDREN_SYSTEM_TICKS = 17,
+    FIELD_THREADS = 20,
+    FIELD_START_TICKS = 22,
+    FIELD_CODE_START = 26,
+    FIELD_EXIT_CODE = 52,
+};
+
+struct vitals vitals_of(pid_t pid) {
+    char text[1024];
+    snprintf(text, sizeof text, "/proc/%d/stat", pid);
+    SCOPED_FD fd = open(text, O_RDONLY);
+    ssize_t size = fd < 0 ? -1 : read(fd, text, sizeof text - 1);
+    text[size < 0 ? 0 : size] = '\0';
+
+    // The name, in brackets, may hold anything. Each later field follows a space.
+    const char *cursor = strrchr(text, ')');
+    if (!cursor || !cursor[1]) {
+        return (struct vitals){.pid = pid, .state = 'X', .wait_status = -1};
+    }
+
+    char state = cursor[2];
+    uint64_t fields[FIELD_EXIT_CODE + 1] = {0};
+    for (size_t at = FIELD_STATE; at < COUNT_OF(fields) && (cursor = strchr(cursor, ' ')); at++) {
+        fields[at] = strtoull(++cursor, NULL, 10);
+    }
+
+    uint64_t tick_ns = NANOSECONDS_PER_SECOND / (uint64_t)sysconf(_SC_CLK_TCK);
+    uint64_t children = fields[FIELD_CHILDREN_USER_TICKS] + fields[FIELD_CHILDREN_SYSTEM_TICKS];
+    return (struct vitals){
+        .pid = pid,
+        .state = state,
+        .parent = (pid_t)fields[FIELD_PARENT],
+        .session = (pid_t)fields[FIELD_SESSION],
+        .threads = (uint32_t)fields[FIELD_THREADS],
+        .has_execed = !(fields[FIELD_FLAGS] & FORKED_WITHOUT_EXEC),
+        .is_loaded = fields[FIELD_CODE_START] != 0,
+        .page_faults = fields[FIELD_PAGE_FAULTS],
+        .children_ns = (int64_t)(children * tick_ns),
+        .born_ns = (int64_t)(fields[FIELD_START_TICKS] * tick_ns),
+        .wait_status = state == 'Z' ? (int)fields[FIELD_EXIT_CODE] : -1,
+    };
+}
+
+bool is_running(struct vitals vitals) {
+    return vitals.state == 'R' || vitals.state == 'D';
+}

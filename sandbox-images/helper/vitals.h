@@ -1,0 +1,29 @@
+// What /proc says about a process.
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <sys/types.h>
+
+struct vitals {
+    pid_t pid;
+    // As in ps, or 'X' when there is no such process.
+    char state;
+    pid_t parent;
+    pid_t session;
+    uint32_t threads;
+    bool has_execed;
+    // Its program is in memory, which an exec achieves last.
+    bool is_loaded;
+    unsigned long page_faults;
+    // The CPU time of the children that it has waited for.
+    int64_t children_ns;
+    // Since the machine started, rounded down to a tick.
+    int64_t born_ns;
+    int wait_status;
+};
+
+struct vitals vitals_of(pid_t pid);
+
+// On a CPU, waiting for one, or in a wait that no signal interrupts.
+bool is_running(struct vitals vitals);

@@ -1,0 +1,180 @@
+import { expect, test } from '@jest/globals';
+import { outputOf, program, programsIn, run, sandbox, start } from '../support/index.js';
+
+const TROUBLE = program(
+  'trouble',
+  `
+  #include <signal.h>
+  #include <stdlib.h>
+  #include <string.h>
+  #include <time.h>
+  #include <unistd.h>
+  static void spin(int ms) { while (clock() < ms * 1000L) {} }
+  static void hold(int mb) { for (; mb > 0; mb--) { char *volatile block = malloc(1 << 20); memset(block, 1, 1 << 20); } }
+  int main(int count, char **words) {
+    int amount = count > 2 ? atoi(words[2]) : 0;
+    if (!strcmp(words[1], "spin")) spin(amount);
+    if (!strcmp(words[1], "hold")) hold(amount);
+    if (!strcmp(words[1], "bomb")) for (;;) if (fork() == 0) setsid();
+    if (!strcmp(words[1], "unwaited")) {
+      signal(SIGCHLD, SIG_IGN);
+      for (int ends[2]; pipe(ends) == 0; close(ends[0])) {
+        if (fork() == 0) { spin(amount); _exit(0); }
+        close(ends[1]);
+        read(ends[0], ends + 1, 1);
+      }
+    }
+  }`,
+);
+
+/** Only once the limit is known to hold is anything run that would take the machine without it. */
+async function confined(limits) {
+  const box = await sandbox({ files: [TROUBLE], limits });
+  expect(await box.query('unenforced')).toEqual({ unenforced: [] });
+  return box;
+}
+
+async function expectNextCommand(box) {
+  expect(await outputOf(box, 'echo a | cat')).toBe('a\n');
+  expect(await programsIn(box)).toEqual([]);
+}
+
+test('CPU time is summed over the tree, however its processes hide', async () => {
+  const box = await confined();
+  const spinners = [
+    './trouble spin 99999',
+    'while :; do ./trouble spin 20; done',
+    '(setsid ./trouble spin 99999 &); (setsid ./trouble spin 99999 &); sleep 1000',
+    './trouble unwaited 100',
+  ];
+
+  for (const spinner of spinners) {
+    const result = await run(box, { shell: `echo before; ${spinner}`, limits: { cpuMs: 250 } });
+    expect(result).toMatchObject({
+      verdict: 'CPU_LIMIT',
+      signal: 'SIGKILL',
+      stdout: { text: 'before\n' },
+    });
+    expect(result.usage.cpuMs).toBeGreaterThanOrEqual(250);
+    await expectNextCommand(box);
+  }
+});
+
+test('a sleeper meets the wall limit and not the CPU limit', async () => {
+  const box = await sandbox();
+  for (const shell of [
+    'setsid sleep 1000 & sleep 1000',
+    'kill -STOP $$',
+    'exec >&- 2>&-; sleep 1000',
+  ]) {
+    const result = await run(box, { shell, limits: { cpuMs: 150, wallMs: 200 } });
+    expect(result).toMatchObject({ verdict: 'WALL_LIMIT', exitCode: null, signal: 'SIGKILL' });
+    expect(result.usage.wallMs).toBeGreaterThanOrEqual(200);
+    await expectNextCommand(box);
+  }
+});
+
+test('usage is that of the command alone', async () => {
+  const box = await confined();
+  const neighbour = await start(box, './trouble hold 60; echo held; ./trouble spin 99999');
+  await neighbour.written('held');
+
+  const heavy = await run(box, './trouble spin 100; ./trouble hold 20; ./trouble spin 100');
+  const light = await run(box, { argv: ['sleep', '0.2'] });
+  expect(heavy.usage.cpuMs).toBeGreaterThanOrEqual(200);
+  expect(heavy.usage.maxRssKb).toBeGreaterThan(20 << 10);
+  expect(heavy.usage.maxRssKb).toBeLessThan(40 << 10);
+  expect(light.usage.wallMs).toBeGreaterThanOrEqual(200);
+  expect(light.usage.cpuMs).toBeLessThan(100);
+  expect(light.usage.maxRssKb).toBeLessThan(10 << 10);
+});
+
+test('MEMORY_LIMIT comes from the OOM counter, and goes to the victim alone', async () => {
+  const box = await confined({ memoryMb: 48 });
+  for (const shell of [
+    'exec ./trouble hold 999',
+    './trouble hold 999; exit $?',
+    './trouble hold 999 | cat',
+  ]) {
+    expect((await run(box, shell)).verdict).toBe('MEMORY_LIMIT');
+  }
+  expect(await run(box, 'exit 137')).toMatchObject({ verdict: 'NONZERO_EXIT', exitCode: 137 });
+  expect(await run(box, 'kill -KILL $$')).toMatchObject({ verdict: 'SIGNALED', signal: 'SIGKILL' });
+
+  const bystanders = [await start(box, 'cat; exit 1'), await start(box, 'cat')];
+  expect(await run(box, { argv: ['./trouble', 'hold', '999'] })).toMatchObject({
+    verdict: 'MEMORY_LIMIT',
+    signal: 'SIGKILL',
+  });
+  await bystanders[0].send('', true);
+  await bystanders[1].signal('SIGKILL');
+  expect((await bystanders[0].result()).verdict).toBe('NONZERO_EXIT');
+  expect((await bystanders[1].result()).verdict).toBe('SIGNALED');
+  expect((await box.getcwd()).errno).toBeNull();
+  await expectNextCommand(box);
+});
+
+test('a flood keeps its first part, and output that just fits is no flood', async () => {
+  const box = await sandbox();
+  const limits = { outputBytes: 1000 };
+
+  expect(await run(box, { shell: 'echo note >&2; setsid yes & yes', limits })).toMatchObject({
+    verdict: 'OUTPUT_LIMIT',
+    stdout: { text: 'y\n'.repeat(500), truncated: true },
+    stderr: { text: 'note\n', truncated: false },
+  });
+  await expectNextCommand(box);
+  expect((await run(box, { shell: 'yes | head -c 1001 >&2', limits })).verdict).toBe(
+    'OUTPUT_LIMIT',
+  );
+  expect(await run(box, { shell: 'yes | head -c 1000', limits })).toMatchObject({
+    verdict: 'OK',
+    stdout: { size: 1000, truncated: false },
+  });
+});
+
+test('a fork bomb is stopped, even one that outlives its command', async () => {
+  const box = await confined({ processes: 48 });
+
+  expect((await run(box, { shell: './trouble bomb', limits: { cpuMs: 300 } })).verdict).toBe(
+    'CPU_LIMIT',
+  );
+  await expectNextCommand(box);
+  expect(
+    (await run(box, { shell: './trouble bomb', limits: { wallMs: 200 }, trace: true })).verdict,
+  ).toBe('WALL_LIMIT');
+  await expectNextCommand(box);
+  expect((await run(box, './trouble bomb &')).verdict).toBe('OK');
+  await expectNextCommand(box);
+});
+
+test('a disk filler gets ENOSPC', async () => {
+  const box = await sandbox({ limits: { diskMb: 2 } });
+
+  expect(await run(box, 'cat /dev/zero >big')).toMatchObject({
+    verdict: 'NONZERO_EXIT',
+    stderr: { text: expect.stringMatching(/No space left/) },
+  });
+  expect(await outputOf(box, 'rm big; echo a >small; cat small')).toBe('a\n');
+});
+
+test("the sandbox's root does not escape by stopping or killing its keeper", async () => {
+  const box = await sandbox({ uid: 0 });
+
+  expect(
+    (await run(box, { shell: 'while :; do kill -STOP $PPID; done', limits: { wallMs: 200 } }))
+      .verdict,
+  ).toBe('WALL_LIMIT');
+  expect((await run(box, 'kill -STOP $PPID; exit 4')).exitCode).toBe(4);
+  expect(
+    await run(box, 'setsid sleep 1000 & echo bye; kill -KILL $PPID; sleep 1000'),
+  ).toMatchObject({
+    verdict: 'SIGNALED',
+    signal: 'SIGKILL',
+    stdout: { text: 'bye\n' },
+  });
+  await expectNextCommand(box);
+  expect((await run(box, 'cat /proc/$PPID/fd/3 /proc/$PPID/environ')).stderr.text).toMatch(
+    /denied.*denied/s,
+  );
+});
