@@ -16,6 +16,7 @@ export const TOKEN_FIELDS: ReadonlySet<string> = new Set([
   'Mutation.startCommand',
   'Mutation.sendInput',
   'Mutation.signalCommand',
+  'Mutation.resizeTerminal',
   'Mutation.awaitCommand',
   'Subscription.callFinished',
   'Subscription.commandOutput',
