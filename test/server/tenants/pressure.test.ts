@@ -151,6 +151,22 @@ test('a request beyond a limit is refused before any sandbox is made, on both tr
   expect(await started()).toBe(before);
 });
 
+test("a variable with many mistakes gets a few errors, all of them the client's", async () => {
+  const input = Object.fromEntries(times(100, (n) => [`unknown${n}`, 1]));
+  const query = 'mutation ($input: SandboxInput) { createSandbox(input: $input) { id } }';
+  const socket = busy.connect();
+
+  for (const { errors } of [
+    await busy.post(query, { input }),
+    await socket.first(query, { input }),
+  ]) {
+    expect(errors.map(({ extensions }) => extensions.code)).toEqual(
+      Array(4).fill('BAD_USER_INPUT'),
+    );
+  }
+  await socket.dispose();
+});
+
 test('aliases cannot multiply a list beyond the size of a response', async () => {
   const id = await busy.create({ files: times(2000, (n) => ({ path: `f${n}`, data: '' })) });
   const copies = times(1000, (n) => `${'a'.repeat(120)}${n}: uid`);

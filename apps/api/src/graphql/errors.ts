@@ -51,7 +51,9 @@ function answerFor(formatted: GraphQLFormattedError, error: unknown): CallboxErr
   if (cause instanceof CallboxError) {
     return cause;
   }
-  const isBadValue = cause instanceof GraphQLError && /^(Argument|Variable) "/.test(cause.message);
+  const isBadValue =
+    cause instanceof GraphQLError &&
+    /^(Argument "|Variable "|Too many errors processing)/.test(cause.message);
   while (cause instanceof GraphQLError) {
     cause = cause.originalError;
   }
@@ -67,6 +69,9 @@ function answerFor(formatted: GraphQLFormattedError, error: unknown): CallboxErr
   }
   if (message === 'Maximum call stack size exceeded') {
     return limitExceeded('The query is nested too deeply to be read. Select less.');
+  }
+  if (message === 'Validation aborted.') {
+    return limitExceeded('The query has too many fragments side by side to check. Use fewer.');
   }
   return /contains more th\w+ \d+ tokens/.test(message)
     ? limitExceeded(message)

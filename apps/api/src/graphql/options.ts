@@ -14,7 +14,12 @@ import { typeDefinitions } from '../schema/index.js';
 import type { Services } from '../services.js';
 import { errorFormatter, noteRequest } from './errors.js';
 import { installGuards } from './guards.js';
-import { checkVariables, MAX_QUERY_TOKENS, queryLimitsRule } from './query-limits.js';
+import {
+  checkVariables,
+  EXECUTION_OPTIONS,
+  MAX_QUERY_TOKENS,
+  queryLimitsRule,
+} from './query-limits.js';
 import type { RequestContext } from './request-scope.js';
 import { SCALARS } from './scalars.js';
 import { socketOptions } from './websocket.js';
@@ -54,6 +59,7 @@ export function graphqlOptions(services: Services): ApolloDriverConfig {
     logger: services.log,
     parseOptions: { maxTokens: MAX_QUERY_TOKENS },
     validationRules: [queryLimitsRule],
+    executionOptions: EXECUTION_OPTIONS,
     introspection: true,
     includeStacktraceInErrorResponses: false,
     persistedQueries: false,

@@ -73,6 +73,14 @@ test.each([
   expect(errorsIn(query)).toEqual([expect.stringContaining(text)]);
 });
 
+test('an error has its line, unless the query is so long that finding it would be slow', () => {
+  const locationsIn = (query) =>
+    validate(schema, parse(query), [...specifiedRules, queryLimitsRule])[0].locations;
+
+  expect(locationsIn('{\n b }')).toEqual([{ line: 2, column: 2 }]);
+  expect(locationsIn(`{ a(${'text: ""\n'.repeat(5000)}) }`)).toBeUndefined();
+});
+
 test('the calls in all the variables of a request are bounded together', () => {
   const names = times(11, (n) => `v${n}`).split(' ');
   const [operation] = parse(

@@ -14,11 +14,17 @@ import {
   type SelectionSetNode,
   type TypeNode,
   type ValidationContext,
+  visit,
 } from 'graphql';
 import { CallboxError, limitExceeded } from '#errors';
 import { checkCount, MAX_BATCH_CALLS } from '#sandbox';
 
 export const MAX_QUERY_TOKENS = 500_000;
+
+/** The error for a bad variable is made from the whole value, however large that is. */
+export const EXECUTION_OPTIONS = { maxCoercionErrors: 3 };
+
+const LONGEST_WITH_LOCATIONS = 16 << 10;
 
 const LIMITS = {
   depth: [20, 'levels of fields'],
@@ -153,11 +159,19 @@ class Walk {
   }
 }
 
+/** An error counts the lines up to each node that it names, which is quadratic in a long query. */
+function dropLocationsIfLong(document: DocumentNode): void {
+  if ((document.loc?.end ?? 0) > LONGEST_WITH_LOCATIONS) {
+    visit(document, { enter: (node) => void Object.assign(node, { loc: undefined }) });
+  }
+}
+
 export function queryLimitsRule(context: ValidationContext): ASTVisitor {
   return {
     Document(document) {
       try {
         new Walk().check(document);
+        dropLocationsIfLong(document);
         return undefined;
       } catch (error) {
         if (!(error instanceof CallboxError)) {

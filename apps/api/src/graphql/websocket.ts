@@ -21,7 +21,12 @@ import { isOriginAllowed } from '../http/cors.js';
 import { newRequestId } from '../log.js';
 import type { Services } from '../services.js';
 import { noteRequest, toGraphQL } from './errors.js';
-import { checkVariables, MAX_QUERY_TOKENS, queryLimitsRule } from './query-limits.js';
+import {
+  checkVariables,
+  EXECUTION_OPTIONS,
+  MAX_QUERY_TOKENS,
+  queryLimitsRule,
+} from './query-limits.js';
 import { type RequestContext, RequestScope } from './request-scope.js';
 
 const MAX_SUBSCRIPTIONS = 256;
@@ -90,7 +95,8 @@ class Connection implements Holder {
       if (operation.operation === OperationTypeNode.SUBSCRIPTION) {
         this.addSubscription(payload);
       }
-      return { schema, document, operationName, variableValues, contextValue: { scope } };
+      const args = { schema, document, operationName, variableValues };
+      return { ...args, contextValue: { scope }, options: EXECUTION_OPTIONS };
     } catch (error) {
       return [asGraphQLError(error)];
     }
