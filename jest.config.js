@@ -1,3 +1,5 @@
+import { createHash } from 'node:crypto';
+import { readdirSync } from 'node:fs';
 import { announceSkips, has } from './dist/test/support/prerequisites.js';
 
 announceSkips();
@@ -21,14 +23,31 @@ const common = {
   globalTeardown: `${GLOBAL}/teardown.js`,
 };
 
-/** The one end-to-end suite, against a built server on the given runtime. */
-function endToEnd(runtime) {
+/**
+ * Docker's sandboxes are too slow for the suite to run on it twice in CI. So unless
+ * CALLBOX_TEST_MATRIX is "full", or a project is named, the files are dealt out by their names.
+ */
+function filesOfOtherHalf(half) {
+  const isWhole =
+    process.env.CALLBOX_TEST_MATRIX === 'full' ||
+    process.argv.some((word) => word.startsWith('--selectProjects')) ||
+    !has('ssh');
+  return (isWhole ? [] : readdirSync('test/e2e', { recursive: true }))
+    .filter((path) => path.endsWith('.test.ts'))
+    .filter((path) => createHash('sha256').update(path).digest()[0] % 2 !== half)
+    .map((path) => `<rootDir>/test/e2e/${path}`);
+}
+
+/** The one end-to-end suite, against a built server on the given kind of host. */
+function endToEnd(project, leftOut = []) {
   return {
     ...common,
-    displayName: runtime,
+    displayName: project,
+    testEnvironment: '<rootDir>/dist/test/support/e2e-environment.js',
     testMatch: [`<rootDir>/test/e2e/${has('root') ? '**/*' : '{,api/}*'}.test.ts`],
-    globals: { RUNTIME: runtime },
-    globalSetup: `${GLOBAL}/${runtime}.js`,
+    testPathIgnorePatterns: leftOut,
+    globals: { PROJECT: project },
+    globalSetup: `${GLOBAL}/${project}.js`,
   };
 }
 
@@ -37,6 +56,12 @@ const runtimesAlone = {
   displayName: 'runtimes',
   testMatch: ['<rootDir>/test/runtimes/**/*.test.ts'],
   ...(has('docker') && { globalSetup: `${GLOBAL}/dockerd.js` }),
+};
+
+const hosts = {
+  ...runtimesAlone,
+  displayName: 'hosts',
+  testMatch: ['<rootDir>/test/hosts/**/*.test.ts'],
 };
 
 export default {
@@ -50,10 +75,12 @@ export default {
       ...common,
       displayName: 'unit',
       testMatch: ['<rootDir>/{apps,libs,tools,test}/**/*.test.ts'],
-      testPathIgnorePatterns: ['<rootDir>/test/(e2e|runtimes)/'],
+      testPathIgnorePatterns: ['<rootDir>/test/(e2e|runtimes|hosts)/'],
     },
     ...(has('rootAndUidmap') ? [runtimesAlone] : []),
     endToEnd('native'),
-    ...(has('docker') ? [endToEnd('docker')] : []),
+    ...(has('docker') ? [endToEnd('docker', filesOfOtherHalf(0))] : []),
+    ...(has('ssh') ? [hosts, endToEnd('ssh-native')] : []),
+    ...(has('ssh') && has('docker') ? [endToEnd('ssh-docker', filesOfOtherHalf(1))] : []),
   ],
 };

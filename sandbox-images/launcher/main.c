@@ -9,18 +9,21 @@
 // can take it (pipes.c), or else relays its bytes without looking at them (relay.c). It removes
 // what is left when the helper dies (containers.c).
 //
-// When the server's stream ends, or a signal asks it to, the launcher destroys every container
-// and exits. If it is killed outright, the kernel kills the containers, and the next launcher in
-// the same cgroup removes their cgroups.
+// When the server's stream ends, its heartbeats stop, or a signal asks it to, the launcher destroys
+// every container and exits. If it is killed outright, the kernel kills the containers, and the
+// next launcher in the same cgroup removes their cgroups.
 //
 //   launcher serve HELPER   all of the above
 //   launcher sweep          only remove what dead launchers left
+//   launcher guard SOCKET LABEL
+//                           remove Docker's containers when the server has gone (guard.c)
 //   launcher enter HELPER   as PID 1 of a Docker container: even out what differs from a native
 //                           one, and become the helper
 #include "cgroups.h"
 #include "containers.h"
 #include "events.h"
 #include "filter.h"
+#include "guard.h"
 #include "handover.h"
 #include "mounts.h"
 #include "policy.h"
@@ -88,7 +91,7 @@ static int serve(const char *helper_path) {
     greet();
 
     while (wire_is_open()) {
-        events_dispatch(containers_retry_removals(), handle_event);
+        events_dispatch(wire_check_silence(containers_retry_removals()), handle_event);
     }
 
     containers_close();
@@ -141,11 +144,14 @@ int main(int count, char **arguments) {
     if (count == 3 && strcmp(arguments[1], "enter") == 0) {
         enter(arguments[2]);
     }
+    if (count == 4 && strcmp(arguments[1], "guard") == 0) {
+        return guard(arguments[2], arguments[3]);
+    }
     if (count == 2 && strcmp(arguments[1], "sweep") == 0) {
         cgroups_sweep();
         return 0;
     }
 
-    fputs("usage: launcher serve HELPER | enter HELPER | sweep\n", stderr);
+    fputs("usage: launcher serve HELPER | enter HELPER | guard SOCKET LABEL | sweep\n", stderr);
     return 2;
 }

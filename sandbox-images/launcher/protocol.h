@@ -32,6 +32,7 @@ enum frame_type {
     FRAME_NO_IMAGE,     // launcher: the image's folder is not there
     FRAME_START_DIRECT, // server: as FRAME_START, with pipes in place of FRAME_DATA
     FRAME_PIPES,        // launcher: struct pipe_offer. server: it has opened them, or never will
+    FRAME_HEARTBEAT,    // server: uint32 milliseconds of silence after which it counts as gone
 };
 
 // The launcher's own descriptors for the far ends of a helper's input and output.

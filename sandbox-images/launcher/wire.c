@@ -1,6 +1,10 @@
 #include "wire.h"
 
+#include "support.h"
+
 #include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/uio.h>
@@ -10,6 +14,50 @@ static char received[2 * (sizeof(struct frame_header) + MAX_PAYLOAD_BYTES)];
 static size_t received_bytes;
 static bool is_open = true;
 static bool was_rejected;
+
+// No limit, until the first heartbeat.
+static int patience_ms = -1;
+static int64_t last_heard_ms;
+
+static void take_heartbeat(const struct frame_header *header, const char *payload) {
+    if (header->length != sizeof patience_ms) {
+        wire_reject("a bad heartbeat");
+        return;
+    }
+
+    // So that a write to a link that is cut does not wait for ever either.
+    if (patience_ms < 0) {
+        fcntl(STDOUT_FILENO, F_SETFL, fcntl(STDOUT_FILENO, F_GETFL) | O_NONBLOCK);
+    }
+    memcpy(&patience_ms, payload, sizeof patience_ms);
+}
+
+static bool becomes_ready(int fd, short events, int timeout_ms) {
+    return poll(&(struct pollfd){.fd = fd, .events = events}, 1, timeout_ms) != 0;
+}
+
+static void give_up_waiting(void) {
+    fprintf(stderr, "The server was silent for %d ms.\n", patience_ms);
+    was_rejected = true;
+    wire_close();
+}
+
+int wire_check_silence(int timeout_ms) {
+    if (patience_ms < 0) {
+        return timeout_ms;
+    }
+
+    int64_t remaining_ms = last_heard_ms + patience_ms - monotonic_ms();
+    if (remaining_ms > 0) {
+        return timeout_ms >= 0 && timeout_ms < remaining_ms ? timeout_ms : remaining_ms;
+    }
+
+    // It may be we who were too busy to listen.
+    if (!becomes_ready(STDIN_FILENO, POLLIN, 0)) {
+        give_up_waiting();
+    }
+    return 0;
+}
 
 // Returns the size of the frame at the offset, or 0 if it is not whole yet.
 static size_t handle_frame_at(size_t offset, frame_handler *handle) {
@@ -28,7 +76,8 @@ static size_t handle_frame_at(size_t offset, frame_handler *handle) {
         return 0;
     }
 
-    handle(&header, received + offset + sizeof header);
+    frame_handler *taker = header.type == FRAME_HEARTBEAT ? take_heartbeat : handle;
+    taker(&header, received + offset + sizeof header);
     return sizeof header + header.length;
 }
 
@@ -39,6 +88,7 @@ void wire_receive(frame_handler *handle) {
         return;
     }
     received_bytes += count;
+    last_heard_ms = monotonic_ms();
 
     size_t offset = 0;
     size_t frame_bytes;
@@ -65,6 +115,10 @@ void wire_send(enum frame_type type, unsigned channel, const void *payload, size
         ssize_t count = writev(STDOUT_FILENO, parts, 2);
         if (count >= 0) {
             advance(&parts[1], advance(&parts[0], count));
+        } else if (errno == EAGAIN) {
+            if (!becomes_ready(STDOUT_FILENO, POLLOUT, patience_ms)) {
+                give_up_waiting();
+            }
         } else if (errno != EINTR) {
             wire_close();
         }

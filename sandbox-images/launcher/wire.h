@@ -15,6 +15,10 @@ void wire_receive(frame_handler *handle);
 void wire_send(enum frame_type type, unsigned channel, const void *payload, size_t length);
 void wire_send_text(enum frame_type type, unsigned channel, const char *text);
 
+// A server whose link is cut sends no end of input. Once it has sent a heartbeat, this closes the
+// wire when it falls silent. Returns the given timeout, or a shorter one for the next look.
+int wire_check_silence(int timeout_ms);
+
 // Gives up on a server that broke the protocol.
 void wire_reject(const char *fault);
 

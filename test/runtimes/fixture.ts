@@ -7,6 +7,8 @@ import { afterAll, beforeAll } from '@jest/globals';
 import {
   type ContainerLimits,
   type ContainerSpec,
+  type HostOptions,
+  Hosts,
   openRuntime,
   programPath,
   type Runtime,
@@ -14,6 +16,7 @@ import {
   type RuntimeOptions,
 } from '#runtimes';
 import { compileC } from '../../tools/compile-c.js';
+import { type Account, type Sshd, startSshd } from '../support/sshd.js';
 import { Probe } from './probe.js';
 
 export const DOCKER_HOST = process.env.CALLBOX_TEST_DOCKER_HOST || undefined;
@@ -41,6 +44,8 @@ export class Fixture {
   folder = '';
   readonly logged: object[] = [];
   private readonly runtimes: Runtime[] = [];
+  private readonly log = { debug: this.keep(), info: this.keep(), warn: this.keep() };
+  private startingSshd: Promise<Sshd> | undefined;
 
   constructor() {
     beforeAll(() => {
@@ -55,6 +60,7 @@ export class Fixture {
 
     afterAll(async () => {
       await Promise.all(this.runtimes.map((runtime) => runtime.close()));
+      await (await this.startingSshd)?.stop();
       rmSync(this.folder, { recursive: true, force: true });
     });
   }
@@ -70,14 +76,34 @@ export class Fixture {
   }
 
   async open(name: RuntimeName | undefined, more: Partial<RuntimeOptions> = {}): Promise<Runtime> {
-    const keep = (fields: object, message: string): void => {
-      this.logged.push({ ...fields, message });
-    };
-    const log = { debug: keep, info: keep, warn: keep };
-
-    const runtime = await openRuntime({ ...this.settings(name), log, ...more });
+    const runtime = await openRuntime({ ...this.settings(name), log: this.log, ...more });
     this.runtimes.push(runtime);
     return runtime;
+  }
+
+  /** This file's own, started when it is first wanted. */
+  sshd(): Promise<Sshd> {
+    return (this.startingSshd ??= startSshd());
+  }
+
+  /** Each host has a name, a runtime and a capacity, unless it says otherwise. */
+  async openHosts(...hosts: Partial<HostOptions>[]): Promise<Hosts> {
+    const { dockerHost, ...shared } = this.settings(undefined);
+    const usual = { name: 'only', runtime: 'native', capacity: 1000, dockerHost };
+    const opened = await Hosts.open(
+      hosts.map((host) => ({ ...usual, ...host })),
+      { ...shared, log: this.log },
+    );
+    this.runtimes.push(opened);
+    return opened;
+  }
+
+  async openOverSsh(runtime: RuntimeName, account?: Account): Promise<Hosts> {
+    return this.openHosts({ runtime, ssh: (await this.sshd()).target(account) });
+  }
+
+  private keep() {
+    return (fields: object, message: string) => void this.logged.push({ ...fields, message });
   }
 
   /** Writes a file under a new name, that anybody may read and run, and returns its path. */

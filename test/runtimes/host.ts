@@ -7,8 +7,11 @@ import type { Probe } from './probe.js';
 
 const PATIENCE_MS = 20_000;
 
-export async function eventually(isTrue: () => boolean | Promise<boolean>): Promise<void> {
-  const deadline = Date.now() + PATIENCE_MS;
+export async function eventually(
+  isTrue: () => boolean | Promise<boolean>,
+  patienceMs = PATIENCE_MS,
+): Promise<void> {
+  const deadline = Date.now() + patienceMs;
   while (!(await isTrue())) {
     if (Date.now() > deadline) {
       throw new Error(`This never came true: ${isTrue.toString()}`);

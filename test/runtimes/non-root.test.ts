@@ -10,6 +10,7 @@ import { DOCKER_HOST, Fixture, LIMITS, startProbe } from './fixture.js';
 const RANGE_IDS = 65536;
 const FIRST_GRANTED_ID = 1_500_000_000;
 const AS_NOBODY = 'setpriv --reuid=65534 --regid=65534 --clear-groups';
+const REQUESTER = { tenant: { name: 'test' } };
 
 const fixture = new Fixture();
 
@@ -31,7 +32,10 @@ test.each([0, 1])(
     const runtime = await openAsNobody(ranges, '', { helperPath });
     const log = { debug() {}, info() {}, warn() {} };
     const sandboxes = new Sandboxes({ runtime, defaultImage: 'host', maxSandboxes: 2, log });
-    const box = await sandboxes.create({ files: [{ path: 'locked', data: 'x', mode: '0' }] });
+    const box = await sandboxes.create(
+      { files: [{ path: 'locked', data: 'x', mode: '0' }] },
+      REQUESTER,
+    );
     const call = (name, args) =>
       box.calls.call(
         { definition: CALLS.get(name), args },
@@ -46,7 +50,7 @@ test.each([0, 1])(
     const [, child] = await new Inspection(box).processes();
     expect(await child.descriptors()).toHaveLength(4);
 
-    const asRoot = await sandboxes.create({ uid: 0 }).catch((error) => error);
+    const asRoot = await sandboxes.create({ uid: 0 }, REQUESTER).catch((error) => error);
     expect(asRoot).toMatchObject(ranges === 0 ? { code: 'BAD_USER_INPUT' } : { uid: 0 });
     await sandboxes.close();
   },

@@ -1,6 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import type { Runtime } from '#runtimes';
+import { has } from '../support/prerequisites.js';
 import { Fixture, RUNTIMES, startProbe } from './fixture.js';
 import { eventually } from './host.js';
 
@@ -8,13 +9,17 @@ const MEBIBYTE = 1024 * 1024;
 
 const fixture = new Fixture();
 
-const STREAMS = [...RUNTIMES.map((name) => [name, {}]), ['native', { relaysStreams: true }]];
+const STREAMS = [
+  ...RUNTIMES.map((name) => [name, {}]),
+  ['native', { relaysStreams: true }],
+  ...(has('ssh') ? RUNTIMES.map((name) => [name, { isOverSsh: true }]) : []),
+];
 
 describe.each(STREAMS)('the stream of a %s container %j', (name, options) => {
   let runtime: Runtime;
 
   beforeAll(async () => {
-    runtime = await fixture.open(name, options);
+    runtime = await (options.isOverSsh ? fixture.openOverSsh(name) : fixture.open(name, options));
   });
 
   test('carries megabytes both ways at once, and ends cleanly when its input does', async () => {

@@ -1,13 +1,7 @@
 // What some tests need beyond Node and a C compiler. Without it they are left out, loudly; with
 // CALLBOX_TEST_STRICT set, as in CI, the run fails instead.
 import { spawnSync } from 'node:child_process';
-import { isDockerdInstalled } from './dockerd.js';
-
-function isOnPath(...programs: string[]): boolean {
-  return programs.every(
-    (program) => spawnSync('sh', ['-c', 'command -v "$0"', program]).status === 0,
-  );
-}
+import { isInstalled } from './daemon.js';
 
 function isRoot(): boolean {
   return process.getuid?.() === 0;
@@ -20,7 +14,7 @@ function compilerHas(library: string): boolean {
 
 const PREREQUISITES = {
   docker: {
-    isMet: () => isDockerdInstalled() && isRoot(),
+    isMet: () => isInstalled('dockerd') && isRoot(),
     missing: 'every test of the docker runtime: it needs root, and dockerd (Debian: docker.io)',
   },
   root: {
@@ -28,23 +22,28 @@ const PREREQUISITES = {
     missing: 'all but a few end-to-end tests: they need root, for many uids and for cgroups',
   },
   rootAndUidmap: {
-    isMet: () => isRoot() && isOnPath('newuidmap'),
+    isMet: () => isRoot() && isInstalled('newuidmap'),
     missing: 'the tests of the runtimes alone: they need root, and newuidmap (Debian: uidmap)',
   },
   registry: {
-    isMet: () => isOnPath('docker-registry', 'nsenter', 'busybox'),
+    isMet: () => isInstalled('docker-registry', 'nsenter', 'busybox'),
     missing: 'the tests of pulling images: they need docker-registry and busybox-static',
   },
   compressors: {
-    isMet: () => isOnPath('xz', 'zstd', 'bzip2'),
+    isMet: () => isInstalled('xz', 'zstd', 'bzip2'),
     missing: 'the imports of tars other than gzip: they need xz-utils, zstd and bzip2',
+  },
+  ssh: {
+    isMet: () => isRoot() && isInstalled('sshd', 'ssh-agent', 'ip', 'tcsh', 'newuidmap'),
+    missing: 'every test over SSH: they need root (Debian: openssh-server, iproute2, tcsh, uidmap)',
   },
   sanitizers: {
     isMet: () => ['libasan.so', 'libubsan.so'].every(compilerHas),
     missing: "the helper's tests under sanitizers: they need GCC's libasan and libubsan",
   },
   crossCompilers: {
-    isMet: () => isOnPath('x86_64-linux-gnu-gcc', 'aarch64-linux-gnu-gcc', 'qemu-aarch64-static'),
+    isMet: () =>
+      isInstalled('x86_64-linux-gnu-gcc', 'aarch64-linux-gnu-gcc', 'qemu-aarch64-static'),
     missing:
       'the checks of the ABI against headers and compiled C: they need gcc-aarch64-linux-gnu, libc6-dev-arm64-cross and qemu-user-static',
   },

@@ -1,5 +1,6 @@
 // The figures at /metrics. No label holds a client's text, so no client can add a series.
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { Hosts } from '#runtimes';
 import type { Sandboxes } from '#sandbox';
 import { ADMINISTRATOR, type Store } from '#store';
 
@@ -33,10 +34,16 @@ export class Metrics {
     memory: this.gauge('tenant_memory_bytes', 'The sum of their memory limits.', 'tenant'),
     stored: this.gauge('tenant_stored_bytes', 'What is kept on disk.', 'tenant'),
   };
+  private readonly ofHosts = {
+    up: this.gauge('host_up', '1 for a host that takes sandboxes, else 0.', 'host'),
+    capacity: this.gauge('host_capacity', 'How many sandboxes it may have.', 'host'),
+    load: this.gauge('host_sandboxes', 'Its sandboxes, alive or starting.', 'host'),
+  };
 
   constructor(
     private readonly sandboxes: Sandboxes,
     private readonly store: Store,
+    private readonly hosts: Hosts,
   ) {
     const ended = this.counter('sandboxes_ended_total', 'Sandboxes that have ended.', 'ending');
     const starts = new Histogram({
@@ -75,6 +82,11 @@ export class Metrics {
       const usage = sandboxes.usageOf(tenant);
       ofTenants.sandboxes.set({ tenant }, usage.sandboxes);
       ofTenants.memory.set({ tenant }, usage.memoryMb * BYTES_PER_MB);
+    }
+    for (const { name: host, state, capacity, load } of this.hosts.statuses()) {
+      this.ofHosts.up.set({ host }, Number(state === 'up'));
+      this.ofHosts.capacity.set({ host }, capacity);
+      this.ofHosts.load.set({ host }, load);
     }
     this.queued.set(sandboxes.queued);
     this.capacity.set(sandboxes.capacity);

@@ -4,7 +4,7 @@ import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { Logger } from 'pino';
 import { messageOf } from '#errors';
-import { openRuntime } from '#runtimes';
+import { Hosts, type HostStatus } from '#runtimes';
 import { Sandboxes } from '#sandbox';
 import { Store } from '#store';
 import { AppModule } from './app.module.js';
@@ -18,6 +18,7 @@ import { RefusalFilter } from './http/refusals.js';
 import { createLog, nestLogger, newRequestId } from './log.js';
 import { Metrics } from './metrics.js';
 import type { Services } from './services.js';
+import { hostsOf } from './settings/hosts.js';
 import { SettingsError } from './settings/settings-error.js';
 import type { Settings } from './settings/settings.js';
 
@@ -29,6 +30,7 @@ export interface Server {
   readonly key: string;
   readonly runtime: string;
   readonly image: string;
+  readonly hosts: readonly HostStatus[];
   /** What sandboxes on this host are not held to. */
   readonly unenforced: readonly string[];
   readonly log: Logger;
@@ -87,20 +89,20 @@ function urlOf({ address, port }: AddressInfo): string {
 }
 
 export async function startServer(settings: Settings): Promise<Server> {
-  const { dataDir, dockerHost } = settings;
+  const { dataDir } = settings;
   const log = createLog(settings.logLevel, [settings.apiKey, settings.metricsKey]);
   const key = settings.apiKey ?? loadAdminKey(dataDir);
   const store = await Store.open(dataDir);
   const keyring = new Keyring(store, settings.quotas, log);
   const authenticator = new Authenticator(key, keyring);
   const pull = { patterns: settings.pullImages, waitSeconds: settings.pullWaitSeconds };
-  const runtime = await openRuntime({ name: settings.runtime, dataDir, dockerHost, pull, log });
-  const image = settings.image ?? runtime.defaultImage;
+  const runtime = await Hosts.open(hostsOf(settings), { dataDir, pull, log });
+  const image = runtime.defaultImage;
   const sandboxes = new Sandboxes({ ...settings, runtime, defaultImage: image, log });
 
   try {
     const unenforced = await rehearse(sandboxes, image);
-    const metrics = new Metrics(sandboxes, store);
+    const metrics = new Metrics(sandboxes, store, runtime);
     const app = await listen({ settings, log, sandboxes, authenticator, store, metrics });
     const url = urlOf(app.getHttpServer().address() as AddressInfo);
     log.info({ url, runtime: runtime.name, image, unenforced }, 'listening');
@@ -112,7 +114,16 @@ export async function startServer(settings: Settings): Promise<Server> {
       await keyring.close();
       await store.close();
     };
-    return { url, key, runtime: runtime.name, image, unenforced, log, close };
+    return {
+      url,
+      key,
+      runtime: runtime.name,
+      image,
+      hosts: runtime.statuses(),
+      unenforced,
+      log,
+      close,
+    };
   } catch (error) {
     await sandboxes.close();
     throw error;

@@ -18,6 +18,13 @@ program
   .addHelpText('after', '\nExample:\n  CALLBOX_PORT=8080 callbox serve')
   .action(async () => (await import('./serve.js')).serve());
 
+program
+  .command('doctor')
+  .description("Check each host in the server's settings, and say how to fix what is wrong.")
+  .option('--json', 'print the findings as JSON')
+  .addHelpText('after', '\nIt exits with 1 if there is a problem. Warnings alone give 0.')
+  .action(async (options: { json?: boolean }) => (await import('./doctor.js')).doctor(options));
+
 addTenantCommands(program);
 addImageCommands(program);
 

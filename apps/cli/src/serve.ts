@@ -1,10 +1,16 @@
 import { loadSettings, type Server, SettingsError, startServer } from '#api';
 import { CallboxError } from '#errors';
+import type { HostStatus } from '#runtimes';
 
 const SHUTDOWN_MS = 30_000;
 
 const QUERY =
   'mutation { mkdir(path: "notes") { trace } again: mkdir(path: "notes") { errno explanation } }';
+
+function describeHost({ name, state, runtime, capacity, reason }: HostStatus): string {
+  const condition = state === 'up' ? `${runtime}, for ${capacity} sandboxes` : state;
+  return `  Host:      ${name}: ${condition}. ${reason ?? ''}`.trimEnd();
+}
 
 /** A key that the operator chose is theirs to keep out of logs, so it is only referred to. */
 function banner(server: Server, isKeyOurs: boolean): string {
@@ -21,6 +27,7 @@ function banner(server: Server, isKeyOurs: boolean): string {
     `callbox is listening on ${endpoint}`,
     `  Key:       ${isKeyOurs ? key : 'the one that you set'}`,
     `  Runtime:   ${server.runtime}, with the image "${server.image}"`,
+    ...server.hosts.map(describeHost),
     `  GraphiQL:  ${endpoint}${isKeyOurs ? `#key=${key}` : ''}`,
     ...server.unenforced.map((sentence) => `  Warning:   ${sentence}`),
     '',

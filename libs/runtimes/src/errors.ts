@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { CallboxError } from '#errors';
 
 export function unavailable(message: string): CallboxError {
@@ -10,13 +9,6 @@ export function missingImage(
   advice = '"callbox image list" shows those that there are.',
 ): CallboxError {
   return new CallboxError('NOT_FOUND', `There is no image ${JSON.stringify(image)}. ${advice}`);
-}
-
-export function requireBuilt(path: string): string {
-  if (!existsSync(path)) {
-    throw unavailable(`${path} is missing. Run "npm run build".`);
-  }
-  return path;
 }
 
 /** Settles as `work` does, or rejects with UNAVAILABLE when that takes too long. */

@@ -4,3 +4,8 @@ export { PULL_PATTERN } from './images/pull-policy.js';
 export { openRuntime } from './open-runtime.js';
 export { type Architecture, LOCAL_ARCHITECTURE, programPath } from './programs.js';
 export * from './runtime.js';
+export type { HostOptions, HostStatus } from './hosts/host-options.js';
+export { Hosts } from './hosts/hosts.js';
+export { parseSshAddress, type SshAddress } from './ssh/target.js';
+export { examineHost } from './hosts/examine.js';
+export type { Finding } from './hosts/finding.js';

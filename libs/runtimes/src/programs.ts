@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { unavailable } from './errors.js';
 
 export type ProgramName = 'helper' | 'launcher';
 
@@ -22,4 +23,41 @@ export const LOCAL_ARCHITECTURE: Architecture = process.arch === 'arm64' ? 'arm6
 /** Where the build puts one of our two C programs. */
 export function programPath(name: ProgramName, architecture = LOCAL_ARCHITECTURE): string {
   return join(PROJECT_ROOT, 'dist', 'native', architecture, name);
+}
+
+/** What builds our programs for each architecture on the other, and its Debian packages. */
+export const CROSS_COMPILERS = {
+  x86_64: {
+    command: 'x86_64-linux-gnu-gcc',
+    packages: 'gcc-x86-64-linux-gnu libc6-dev-amd64-cross',
+  },
+  arm64: {
+    command: 'aarch64-linux-gnu-gcc',
+    packages: 'gcc-aarch64-linux-gnu libc6-dev-arm64-cross',
+  },
+} as const;
+
+/** From the name that `uname -m` and Docker give. */
+export function architectureNamed(processor: string | undefined): Architecture | undefined {
+  return processor === 'aarch64' ? 'arm64' : processor === 'x86_64' ? processor : undefined;
+}
+
+/** The path of a built program, or of the one that stands in for it. Throws if it is missing. */
+export function findProgram(
+  name: ProgramName,
+  architecture: Architecture,
+  standIn?: string,
+): string {
+  const path = resolve(standIn ?? programPath(name, architecture));
+  if (existsSync(path)) {
+    return path;
+  }
+
+  const { command, packages } = CROSS_COMPILERS[architecture];
+  throw unavailable(
+    architecture === LOCAL_ARCHITECTURE
+      ? `${path} is missing. Run "npm run build".`
+      : `The host is ${architecture}, and ${path} is missing. On the server, install ${command} ` +
+          `(Debian: ${packages}) and run "npm run build".`,
+  );
 }

@@ -25,6 +25,14 @@ export interface ContainerSpec {
   readonly limits: ContainerLimits;
 }
 
+/** Where a container runs. */
+export interface Placement {
+  /** The host's name. */
+  readonly host: string;
+  readonly runtime: RuntimeName;
+  readonly image: string;
+}
+
 /** One container, with the helper as its PID 1. */
 export interface Container {
   /**
@@ -36,6 +44,8 @@ export interface Container {
   readonly unenforced: readonly string[];
   /** The variables that its image sets, each as NAME=value. The helper has none of them. */
   readonly environment: readonly string[];
+  /** Given by `Hosts`. A runtime alone does not know its host's name. */
+  readonly placement?: Placement;
   /** Ends it and resolves once nothing of it is left. Safe in any state, and more than once. */
   destroy(): Promise<void>;
 }
@@ -44,6 +54,9 @@ export interface Runtime {
   readonly name: RuntimeName;
   /** The image to use when neither the operator nor the client names one. */
   readonly defaultImage: string;
+  /** How many containers it can hold now, where that is limited. */
+  readonly capacity?: number;
+  onCapacityChange?(listener: () => void): void;
   /** Rejects with NOT_FOUND for a missing image, and UNAVAILABLE when the host fails. */
   start(spec: ContainerSpec): Promise<Container>;
   /** Those that `start` takes without a pull, by name. */

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { badInput } from '#errors';
 import type { ContainerSpec } from './runtime.js';
 
@@ -27,6 +28,12 @@ export function checkSpec({ id, limits }: ContainerSpec): void {
   if (!(limits.cpus >= MIN_CPUS && limits.cpus <= MAX_CPUS)) {
     throw badInput(`The limit cpus must be from ${MIN_CPUS} to ${MAX_CPUS}.`);
   }
+}
+
+/** The least container, to see whether a host can start one. */
+export function trialSpec(image: string): ContainerSpec {
+  const limits = { memoryMb: 64, diskMb: 1, inodes: 16, tasks: 16, cpus: 1 };
+  return { id: `trial${randomBytes(8).toString('hex')}`, image, limits };
 }
 
 export function cpuQuotaUs(cpus: number): number {

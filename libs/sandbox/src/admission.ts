@@ -228,7 +228,7 @@ export class Admission {
   private full(what: string): CallboxError {
     return new CallboxError(
       'LIMIT_EXCEEDED',
-      `The server is at its capacity of ${this.options.capacity()} sandboxes, or at your share of that, and ${what}. Destroy one, try again later, or raise maxSandboxes.`,
+      `The server is at its capacity of ${this.options.capacity()} sandboxes, or at your share of that, and ${what}. Destroy one, try again later, or raise maxSandboxes or a host's capacity.`,
       { limit: 'capacity', retryAfterMs: RETRY_AFTER_MS },
     );
   }

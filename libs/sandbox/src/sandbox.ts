@@ -38,6 +38,7 @@ export class Sandbox {
   readonly id: string;
   readonly image: string;
   readonly runtime: string;
+  readonly host: string;
   readonly uid: number;
   readonly gid: number;
   readonly limits: SandboxLimits;
@@ -83,7 +84,9 @@ export class Sandbox {
     readonly target: Target,
     readonly firstPid: number,
   ) {
-    ({ id: this.id, image: this.image, runtime: this.runtime, limits: this.limits } = spec);
+    const placement = container.placement ?? { ...spec, host: 'local' };
+    ({ host: this.host, image: this.image, runtime: this.runtime } = placement);
+    ({ id: this.id, limits: this.limits } = spec);
     ({ uid: this.uid, gid: this.gid } = spec.owner);
     this.jobs = new Jobs(connection);
     this.output = new OutputLog(this.jobs);

@@ -104,11 +104,14 @@ export class Sandboxes {
   private isClosed = false;
 
   constructor(private readonly options: SandboxesOptions) {
-    this.admission = new Admission({ ...options, capacity: () => this.capacity });
+    // With no host up, a creation goes ahead, to be told that and not that the server is full.
+    const capacity = (): number => this.capacity || options.maxSandboxes;
+    this.admission = new Admission({ ...options, capacity });
+    options.runtime.onCapacityChange?.(() => this.admission.serve());
   }
 
   get capacity(): number {
-    return this.options.maxSandboxes;
+    return Math.min(this.options.maxSandboxes, this.options.runtime.capacity ?? Infinity);
   }
 
   /** How many creations wait for a place. */

@@ -4,14 +4,14 @@ import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, expect, test } from '@jest/globals';
 import { startServer } from '../../support/server.js';
-import { gql, post, program, runtime, sandbox } from '../support/index.js';
+import { gql, post, program, runtime, sandbox, server as shared } from '../support/index.js';
 
 const servers = [];
 
 afterEach(() => Promise.all(servers.splice(0).map((server) => server.stop())));
 
 async function ownServer() {
-  servers.push(await startServer({ CALLBOX_RUNTIME: runtime }));
+  servers.push(await startServer(shared.settings));
   return servers.at(-1);
 }
 

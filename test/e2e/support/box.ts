@@ -7,8 +7,7 @@
 // A method selects every field of its result but changes, snapshot and explanation. Its second
 // argument selects more.
 import { afterAll, afterEach } from '@jest/globals';
-import { getNamedType } from 'graphql';
-import { everything, gql, mutate, schema, server } from './client.js';
+import { everything, getNamedType, gql, mutate, schema, server } from './client.js';
 
 const MUTATIONS = schema.getMutationType().getFields();
 const CALLS = Object.keys(schema.getType('Call').getFields());

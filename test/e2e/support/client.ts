@@ -1,11 +1,16 @@
 // A small GraphQL client for the server that this project of the tests runs against.
-import { readFileSync } from 'node:fs';
-import { buildSchema, getNamedType, isLeafType } from 'graphql';
 
-export const runtime = globalThis.RUNTIME;
-export const server = JSON.parse(process.env[`CALLBOX_TEST_SERVER_${runtime}`]);
+/** Its `settings` start another server on the same kind of host. */
+export const server = JSON.parse(process.env[`CALLBOX_TEST_SERVER_${globalThis.PROJECT}`]);
+export const runtime = server.settings.CALLBOX_RUNTIME;
 
-export const schema = buildSchema(readFileSync('schema.graphql', 'utf8'), { assumeValid: true });
+/** From test/support/e2e-environment.ts, so it is not of the `graphql` that a test could import. */
+export const schema = globalThis.SCHEMA;
+
+/** A type without its lists and non-nulls. */
+export function getNamedType(type) {
+  return type.ofType ? getNamedType(type.ofType) : type;
+}
 
 /** The whole response, with its HTTP status. */
 export async function post(query, variables = {}, to = server) {
@@ -33,7 +38,7 @@ export function everything(type, leftOut = ['changes', 'snapshot', 'explanation'
     .filter(({ name }) => !leftOut.includes(name))
     .map(({ name, type: fieldType }) => {
       const named = getNamedType(fieldType);
-      return isLeafType(named) ? name : `${name} { ${everything(named, leftOut)} }`;
+      return named.getFields ? `${name} { ${everything(named, leftOut)} }` : name;
     })
     .join(' ');
 }

@@ -1,11 +1,3 @@
-import { ensureDockerd, serveForTests, stopEngines } from '../engines.js';
+import { serveForTests } from '../engines.js';
 
-export default async (): Promise<void> => {
-  await ensureDockerd();
-  try {
-    await serveForTests('docker');
-  } catch (error) {
-    await stopEngines();
-    throw error;
-  }
-};
+export default (): Promise<void> => serveForTests('docker');

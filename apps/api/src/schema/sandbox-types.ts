@@ -35,6 +35,8 @@ export const SANDBOX_TYPES = /* GraphQL */ `
   type Sandbox {
     id: ID!
     image: String!
+    "The operator's name for the machine that it runs on."
+    host: String!
     "native or docker."
     runtime: String!
     "x86_64 or arm64."

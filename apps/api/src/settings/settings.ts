@@ -1,33 +1,20 @@
 // The server's settings: the environment over a YAML file over the defaults.
-import { resolve } from 'node:path';
 import { z } from 'zod';
-import { PULL_PATTERN, RUNTIME_NAMES } from '#runtimes';
+import { PULL_PATTERN } from '#runtimes';
 import { QUOTA_NAMES, QUOTAS, type Quotas } from '#store';
-import { readConfigFile } from './config-file.js';
+import { type ConfigValue, readConfigFile } from './config-file.js';
+import { HOST_SETTINGS, HOST_VARIABLES } from './hosts.js';
+import { localPath, oneOf, wholeNumber, word } from './kinds.js';
 import { SettingsError } from './settings-error.js';
+
+export { hostsOf } from './hosts.js';
+export { SettingsError };
 
 /** The library throws as it loads when the user has no home, as is common in a container. */
 const USER_DATA_DIR = await import('env-paths').then(
   ({ default: envPaths }) => envPaths('callbox', { suffix: '' }).data,
   () => undefined,
 );
-
-function wholeNumber(least: number, most: number): z.ZodType<number> {
-  const error = `must be a whole number from ${least} to ${most}`;
-  return z.preprocess(
-    (value) => (typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value),
-    z.int({ error }).min(least, { error }).max(most, { error }),
-  );
-}
-
-function oneOf<const Value extends string>(values: readonly Value[]): z.ZodType<Value> {
-  return z.enum(values, { error: `must be one of ${values.join(', ')}` });
-}
-
-function word(what: string): z.ZodType<string> {
-  const error = `must be ${what}, in printable ASCII with no spaces`;
-  return z.string({ error }).regex(/^[!-~]{1,512}$/, { error });
-}
 
 function asList(value: unknown): unknown {
   return typeof value === 'string' ? value.split(/[\s,]+/).filter(Boolean) : value;
@@ -75,13 +62,11 @@ function quotas(): z.ZodType<Quotas> {
 const settingsSchema = z.object({
   host: word('a host name or an address').default('127.0.0.1'),
   port: wholeNumber(0, 65_535).default(4000),
-  dataDir: z.string({ error: 'must be the path of a folder' }).transform((path) => resolve(path)),
+  dataDir: localPath('a folder'),
   apiKey: word('the key').optional(),
-  runtime: oneOf(RUNTIME_NAMES).optional(),
-  image: word("an image's name").optional(),
+  ...HOST_SETTINGS,
   pullImages: imagePatterns().default([]),
   pullWaitSeconds: wholeNumber(1, 1800).default(60),
-  dockerHost: word("the daemon's address").optional(),
   logLevel: oneOf(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   maxSandboxes: wholeNumber(1, 16_000).default(1024),
   maxQueued: wholeNumber(0, 16_000).default(256),
@@ -106,6 +91,7 @@ const VARIABLES: Readonly<Record<keyof Settings, string>> = {
   pullImages: 'CALLBOX_PULL_IMAGES',
   pullWaitSeconds: 'CALLBOX_PULL_WAIT_SECONDS',
   dockerHost: 'DOCKER_HOST',
+  ...HOST_VARIABLES,
   logLevel: 'CALLBOX_LOG_LEVEL',
   maxSandboxes: 'CALLBOX_MAX_SANDBOXES',
   maxQueued: 'CALLBOX_MAX_QUEUED',
@@ -116,14 +102,29 @@ const VARIABLES: Readonly<Record<keyof Settings, string>> = {
   metricsKey: 'CALLBOX_METRICS_KEY',
 };
 
-/** To ignore one of these would run guests, or keep data, somewhere other than was asked. */
-const UNSUPPORTED = ['CALLBOX_SSH', 'CALLBOX_DATABASE_URL', 'CALLBOX_REDIS_URL'];
+/** To ignore one of these would keep data somewhere other than was asked. */
+const UNSUPPORTED = ['CALLBOX_DATABASE_URL', 'CALLBOX_REDIS_URL'];
+
+const SECRETS: readonly PropertyKey[] = ['apiKey', 'metricsKey', 'sshPassphrase'];
+
+function describeIssue({ path, message }: z.core.$ZodIssue, source?: ConfigValue): string {
+  const [key = '', ...rest] = path;
+  const inHosts = key === 'hosts' && rest.length > 0 ? source?.within?.(rest) : undefined;
+  const { value, place } = inHosts ?? source ?? {};
+  const part = typeof rest[0] === 'string' ? `: ${rest[0]}` : '';
+
+  // A whole host may have a passphrase in it.
+  const text = JSON.stringify(value) ?? 'missing';
+  const isSecret =
+    path.some((name) => SECRETS.includes(name)) || (key === 'hosts' && text.includes('{'));
+  return `${place}${part} ${message}${isSecret ? '' : `, but is ${text}`}.`;
+}
 
 /** Throws a SettingsError that names every bad setting, and where it came from. */
 export function loadSettings(environment: Environment): Settings {
   const path = environment.CALLBOX_CONFIG;
   const given = path ? readConfigFile(path, Object.keys(VARIABLES)) : new Map<string, never>();
-  const sources = new Map<PropertyKey, { value: unknown; place: string }>(given);
+  const sources = new Map<PropertyKey, ConfigValue>(given);
   for (const [key, variable] of Object.entries(VARIABLES)) {
     if (environment[variable]) {
       sources.set(key, { value: environment[variable], place: variable });
@@ -136,13 +137,16 @@ export function loadSettings(environment: Environment): Settings {
     throw new SettingsError('This user has no home folder. Set CALLBOX_DATA_DIR.');
   }
   const parsed = settingsSchema.safeParse(values);
-  const problems = (parsed.error?.issues ?? []).map(({ path: [key = '', part], message }) => {
-    const source = sources.get(key);
-    const shown = String(key).endsWith('Key') ? '' : `, but is ${JSON.stringify(source?.value)}`;
-    return `${source?.place}${typeof part === 'string' ? `: ${part}` : ''} ${message}${shown}.`;
-  });
+  const problems = (parsed.error?.issues ?? []).map((issue) =>
+    describeIssue(issue, sources.get(issue.path[0] ?? '')),
+  );
+  if (sources.has('ssh') && sources.has('hosts')) {
+    problems.push(
+      `${sources.get('ssh')?.place} names one host, and the file lists hosts. Keep one.`,
+    );
+  }
   for (const variable of UNSUPPORTED.filter((name) => environment[name])) {
-    problems.push(`${variable} is set, but this version runs on one machine only. Unset it.`);
+    problems.push(`${variable} is set, but this version has no cluster. Unset it.`);
   }
 
   if (!parsed.success || problems.length > 0) {

@@ -1,14 +1,22 @@
 import type Docker from 'dockerode';
 import { CallboxError, messageOf } from '#errors';
-import { requireBuilt, unavailable, within } from '../errors.js';
+import { unavailable, within } from '../errors.js';
 import { DockerSupply } from '../images/docker-supply.js';
 import type { Image } from '../images/image.js';
 import { BASE_IMAGE } from '../images/names.js';
-import { type Architecture, programPath } from '../programs.js';
+import { type Architecture, architectureNamed, findProgram } from '../programs.js';
 import type { Container, ContainerSpec, Runtime, RuntimeOptions } from '../runtime.js';
 import { checkSpec } from '../spec.js';
 import { DockerContainer, type Surroundings } from './docker-container.js';
-import { ask, connect, createContainer, removeContainer, ROLE_LABEL } from './engine.js';
+import {
+  ask,
+  connect,
+  createContainer,
+  OWNER_LABEL,
+  type RemoteDaemon,
+  removeContainer,
+  ROLE_LABEL,
+} from './engine.js';
 import { PROGRAMS_FOLDER, ProgramsVolume } from './programs-volume.js';
 import { containerSettings, type DaemonInfo, listUnenforced } from './settings.js';
 
@@ -19,11 +27,6 @@ const ABANDONED_AFTER_SECONDS = 300;
 
 /** One, and one for each thing that a failure can teach. */
 const MAX_ATTEMPTS = 4;
-
-const ARCHITECTURES: Readonly<Record<string, Architecture>> = {
-  x86_64: 'x86_64',
-  aarch64: 'arm64',
-};
 
 class DockerRuntime implements Runtime {
   readonly name = 'docker';
@@ -40,6 +43,7 @@ class DockerRuntime implements Runtime {
     private readonly surroundings: Surroundings,
     private readonly volume: ProgramsVolume,
     private readonly images: DockerSupply,
+    private readonly labels: RemoteDaemon['labels'],
   ) {
     this.docker = surroundings.docker;
   }
@@ -128,7 +132,9 @@ class DockerRuntime implements Runtime {
       allowsLockedMemory: this.allowsLockedMemory,
       hostsPath: this.mountsHosts ? this.volume.hostsPath : undefined,
     };
-    const created = await createContainer(this.docker, name, containerSettings(spec, image, host));
+    const settings = containerSettings(spec, image, host);
+    settings.Labels = { ...settings.Labels, ...this.labels };
+    const created = await createContainer(this.docker, name, settings);
     try {
       const variables = image.Config?.Env ?? [];
       const container = await DockerContainer.start(this.surroundings, created, spec.id, variables);
@@ -155,8 +161,15 @@ async function removeAbandoned(docker: Docker): Promise<void> {
   }
 }
 
+/** What an earlier connection left, if its guard has not dealt with it. */
+async function removeOwned(docker: Docker, owner: string): Promise<void> {
+  const filters = { label: [`${OWNER_LABEL}=${owner}`] };
+  const left = await ask('list containers', docker.listContainers({ all: true, filters }));
+  await Promise.all(left.map(({ Id }) => removeContainer(docker, Id)));
+}
+
 function checkDaemon(daemon: DaemonInfo): Architecture {
-  const architecture = ARCHITECTURES[daemon.Architecture ?? ''];
+  const architecture = architectureNamed(daemon.Architecture);
   if (daemon.OSType !== 'linux' || architecture === undefined) {
     throw new Error(`it runs ${daemon.OSType} on ${daemon.Architecture}`);
   }
@@ -166,29 +179,36 @@ function checkDaemon(daemon: DaemonInfo): Architecture {
   return architecture;
 }
 
-async function open(options: RuntimeOptions): Promise<Runtime> {
-  const docker = await connect(options.dockerHost);
+async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Runtime> {
+  const docker = await connect(options.dockerHost, remote?.agent);
   const daemon = (await within(HELLO_TIMEOUT_MS, 'Its answer', docker.info())) as DaemonInfo;
   const architecture = checkDaemon(daemon);
 
   const volume = await ProgramsVolume.load(
     docker,
-    requireBuilt(options.helperPath ?? programPath('helper', architecture)),
-    requireBuilt(options.launcherPath ?? programPath('launcher', architecture)),
+    findProgram('helper', architecture, options.helperPath),
+    findProgram('launcher', architecture, options.launcherPath),
   );
   await removeAbandoned(docker);
+  if (remote) {
+    await removeOwned(docker, remote.owner);
+  }
 
   const unenforced = listUnenforced(daemon);
   if (unenforced.length > 0) {
     options.log.warn({ unenforced }, 'this host cannot enforce everything');
   }
+  const labels = remote ? { ...remote.labels, [OWNER_LABEL]: remote.owner } : {};
   const images = new DockerSupply(docker, options.pull, options.log);
-  return new DockerRuntime({ docker, unenforced, log: options.log }, volume, images);
+  return new DockerRuntime({ docker, unenforced, log: options.log }, volume, images, labels);
 }
 
-export async function openDockerRuntime(options: RuntimeOptions): Promise<Runtime> {
+export async function openDockerRuntime(
+  options: RuntimeOptions,
+  remote?: RemoteDaemon,
+): Promise<Runtime> {
   try {
-    return await open(options);
+    return await open(options, remote);
   } catch (error) {
     throw unavailable(
       `The docker runtime cannot use ${options.dockerHost ?? "Docker's usual socket"}: ` +

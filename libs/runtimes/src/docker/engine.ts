@@ -1,3 +1,4 @@
+import type { Agent } from 'node:http';
 import type { Duplex, Readable } from 'node:stream';
 import type Docker from 'dockerode';
 import { unavailable, within } from '../errors.js';
@@ -9,6 +10,17 @@ export const CONFLICT = 409;
 
 /** On our containers and volumes. Its value says what the thing is for. */
 export const ROLE_LABEL = 'callbox.role';
+
+/** On the containers of a remote daemon. Its value is the same across a server's reconnections. */
+export const OWNER_LABEL = 'callbox.owner';
+
+/** The way to a daemon on another machine. */
+export interface RemoteDaemon {
+  readonly agent: Agent;
+  readonly owner: string;
+  /** For every sandbox's container. */
+  readonly labels: Readonly<Record<string, string>>;
+}
 
 export function statusOf(error: unknown): unknown {
   return typeof error === 'object' && error !== null && 'statusCode' in error
@@ -42,14 +54,16 @@ function parseHost(dockerHost: string): Docker.DockerOptions {
 
   const [, host, port] = /^tcp:\/\/([\w.-]+):(\d+)\/?$/.exec(dockerHost) ?? [];
   if (host === undefined) {
-    throw unavailable(`DOCKER_HOST must be unix://PATH, npipe://PATH or tcp://HOST:PORT.`);
+    throw unavailable(
+      'DOCKER_HOST must be unix://PATH, npipe://PATH or tcp://HOST:PORT. For SSH, set CALLBOX_SSH.',
+    );
   }
   return { host, port };
 }
 
 /** dockerode is slow to load, and the native runtime has no need of it. */
-export async function connect(dockerHost: string | undefined): Promise<Docker> {
-  const options = dockerHost ? parseHost(dockerHost) : undefined;
+export async function connect(dockerHost: string | undefined, agent?: Agent): Promise<Docker> {
+  const options = dockerHost ? { ...parseHost(dockerHost), agent } : undefined;
   const { default: Client } = await import('dockerode');
   return new Client(options);
 }

@@ -6,7 +6,7 @@ import type { Container, ContainerSpec, Log } from '../runtime.js';
 import { DirectPipes } from './direct-pipes.js';
 import {
   CREDIT_STEP_BYTES,
-  encodeCredit,
+  encodeCount,
   encodeStart,
   type Frame,
   FrameType,
@@ -185,7 +185,7 @@ export class Channel implements Container {
 
   private grantCredit(): void {
     if (this.uncreditedBytes >= CREDIT_STEP_BYTES) {
-      this.send(FrameType.Credit, encodeCredit(this.uncreditedBytes));
+      this.send(FrameType.Credit, encodeCount(this.uncreditedBytes));
       this.uncreditedBytes = 0;
     }
   }

@@ -23,6 +23,7 @@ export enum FrameType {
   NoImage,
   StartDirect,
   Pipes,
+  Heartbeat,
 }
 
 export interface Frame {
@@ -41,9 +42,9 @@ export function encodeFrame(type: FrameType, channel: number, payload?: Buffer):
   return frame;
 }
 
-export function encodeCredit(bytes: number): Buffer {
+export function encodeCount(count: number): Buffer {
   const payload = Buffer.allocUnsafe(4);
-  payload.writeUInt32LE(bytes);
+  payload.writeUInt32LE(count);
   return payload;
 }
 

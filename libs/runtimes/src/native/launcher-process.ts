@@ -1,7 +1,11 @@
 import { spawn } from 'node:child_process';
 import type { Readable, Writable } from 'node:stream';
+import { within } from '../errors.js';
+import { encodeCount, encodeFrame, FrameType } from './frames.js';
 
 const MAX_STDERR_CHARACTERS = 2000;
+const HEARTBEAT_MS = 1000;
+const EXIT_TIMEOUT_MS = 15_000;
 
 /** A running launcher, wherever it runs. */
 export interface LauncherProcess {
@@ -9,6 +13,8 @@ export interface LauncherProcess {
   readonly output: Readable;
   /** Resolves, never rejects, once it has gone: with why, unless it cleaned up and left. */
   readonly exited: Promise<string | undefined>;
+  /** Where it might never learn that we have gone: how much silence it is to take for that. */
+  readonly patienceMs?: number;
   kill(): void;
 }
 
@@ -33,4 +39,20 @@ export function spawnLocalLauncher(path: string, args: readonly string[]): Launc
   });
 
   return { input: child.stdin, output: child.stdout, exited, kill: () => child.kill('SIGKILL') };
+}
+
+/** Sends heartbeats, where they are needed, for as long as the process runs. */
+export function keepAlive({ input, exited, patienceMs }: LauncherProcess): void {
+  if (patienceMs === undefined) {
+    return;
+  }
+
+  const heartbeat = encodeFrame(FrameType.Heartbeat, 0, encodeCount(patienceMs));
+  const timer = setInterval(() => input.writable && input.write(heartbeat), HEARTBEAT_MS);
+  void exited.then(() => clearInterval(timer));
+  input.write(heartbeat);
+}
+
+export async function waitOrKill(process: LauncherProcess): Promise<void> {
+  await within(EXIT_TIMEOUT_MS, 'Cleaning up', process.exited).catch(() => process.kill());
 }

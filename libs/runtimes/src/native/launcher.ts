@@ -11,10 +11,14 @@ import {
   MAX_CHANNELS,
   PROTOCOL_VERSION,
 } from './frames.js';
-import type { LauncherProcess, SpawnLauncher } from './launcher-process.js';
+import {
+  keepAlive,
+  type LauncherProcess,
+  type SpawnLauncher,
+  waitOrKill,
+} from './launcher-process.js';
 
 const HELLO_TIMEOUT_MS = 15_000;
-const EXIT_TIMEOUT_MS = 15_000;
 
 /** The life of one launcher process, and the containers that it carries. */
 export class Launcher {
@@ -36,6 +40,7 @@ export class Launcher {
     private readonly log: Log,
   ) {
     this.process = spawn(['serve', helperPath]);
+    keepAlive(this.process);
     this.process.output.on('data', (chunk: Buffer) => this.receive(chunk));
     this.gone = this.process.exited.then((failure) => this.cleanUp(this.fault ?? failure));
 
@@ -124,15 +129,13 @@ export class Launcher {
     // Its containers died with it, but their cgroups are still there.
     if (failure !== undefined && this.hasGreeted) {
       this.log.warn({ reason: failure }, 'the launcher died, and its containers with it');
-      await waitOrKill(this.spawn(['sweep']));
+      const sweeper = this.spawn(['sweep']);
+      sweeper.output.resume();
+      await waitOrKill(sweeper);
     }
 
     for (const channel of this.channels.splice(0)) {
       channel?.end(reason);
     }
   }
-}
-
-async function waitOrKill(process: LauncherProcess): Promise<void> {
-  await within(EXIT_TIMEOUT_MS, 'Cleaning up', process.exited).catch(() => process.kill());
 }

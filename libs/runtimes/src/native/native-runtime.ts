@@ -1,27 +1,25 @@
-import { resolve } from 'node:path';
 import { finished } from 'node:stream';
-import { messageOf } from '#errors';
-import { requireBuilt, unavailable } from '../errors.js';
+import { CallboxError, messageOf } from '#errors';
+import { unavailable } from '../errors.js';
 import type { Image } from '../images/image.js';
 import { HOST_IMAGE } from '../images/names.js';
 import { NativeStore } from '../images/native-store.js';
-import { programPath } from '../programs.js';
+import { findProgram, LOCAL_ARCHITECTURE } from '../programs.js';
 import type { Container, ContainerSpec, Log, Runtime, RuntimeOptions } from '../runtime.js';
-import { checkSpec } from '../spec.js';
+import { checkSpec, trialSpec } from '../spec.js';
 import { spawnLocalLauncher, type SpawnLauncher } from './launcher-process.js';
 import { Launcher } from './launcher.js';
 
-const TRIAL: ContainerSpec = {
-  id: 'trial',
-  image: HOST_IMAGE,
-  limits: { memoryMb: 64, diskMb: 1, inodes: 16, tasks: 8, cpus: 1 },
-};
+export interface NativeImages extends Pick<NativeStore, 'hold' | 'list'> {
+  /** The launcher did not find an image's folder. Returns whether it is worth holding it again. */
+  doubt?(name: string): boolean;
+}
 
 /** A machine that runs launchers. The paths are that machine's. */
 interface NativeHost {
   readonly spawn: SpawnLauncher;
   readonly helperPath: string;
-  readonly images: Pick<NativeStore, 'hold' | 'list'>;
+  readonly images: NativeImages;
 }
 
 class NativeRuntime implements Runtime {
@@ -43,13 +41,13 @@ class NativeRuntime implements Runtime {
 
   async start(spec: ContainerSpec): Promise<Container> {
     checkSpec(spec);
-    const { folder, environment, release } = await this.host.images.hold(spec.image);
     try {
-      const container = await this.launcher().start(spec, folder, this.isDirect);
-      finished(container.stream, () => void release());
-      return Object.assign(container, { environment });
+      return await this.launch(spec);
     } catch (error) {
-      await release();
+      const isMissing = error instanceof CallboxError && error.code === 'NOT_FOUND';
+      if (isMissing && this.host.images.doubt?.(spec.image)) {
+        return this.launch(spec);
+      }
       throw error;
     }
   }
@@ -61,6 +59,18 @@ class NativeRuntime implements Runtime {
   async close(): Promise<void> {
     this.isClosed = true;
     await Promise.all([...this.launchers].map((launcher) => launcher.close()));
+  }
+
+  private async launch(spec: ContainerSpec): Promise<Container> {
+    const { folder, environment, release } = await this.host.images.hold(spec.image);
+    try {
+      const container = await this.launcher().start(spec, folder, this.isDirect);
+      finished(container.stream, () => void release());
+      return Object.assign(container, { environment });
+    } catch (error) {
+      await release();
+      throw error;
+    }
   }
 
   private launcher(): Launcher {
@@ -78,26 +88,30 @@ class NativeRuntime implements Runtime {
   }
 }
 
-/** Proves with one container that the runtime works here, since no check of settings can. */
 export async function openNativeRuntime(options: RuntimeOptions): Promise<Runtime> {
   if (process.platform !== 'linux') {
     throw unavailable('The native runtime needs Linux. Set CALLBOX_RUNTIME=docker.');
   }
 
-  const launcherPath = requireBuilt(options.launcherPath ?? programPath('launcher'));
+  const launcherPath = findProgram('launcher', LOCAL_ARCHITECTURE, options.launcherPath);
   const host: NativeHost = {
-    spawn: (args) => spawnLocalLauncher(resolve(launcherPath), args),
-    helperPath: resolve(requireBuilt(options.helperPath ?? programPath('helper'))),
+    spawn: (args) => spawnLocalLauncher(launcherPath, args),
+    helperPath: findProgram('helper', LOCAL_ARCHITECTURE, options.helperPath),
     images: new NativeStore(options.dataDir),
   };
+  return openNativeOn(host, options);
+}
+
+/** Proves with one container that the runtime works there, since no check of settings can. */
+export async function openNativeOn(host: NativeHost, options: RuntimeOptions): Promise<Runtime> {
   const runtime = new NativeRuntime(host, options.log);
   runtime.isDirect = !options.relaysStreams;
 
   try {
     // A security module may keep the server out of the launcher's /proc.
-    const trial = await runtime.start(TRIAL).catch(() => {
+    const trial = await runtime.start(trialSpec(HOST_IMAGE)).catch(() => {
       runtime.isDirect = false;
-      return runtime.start(TRIAL);
+      return runtime.start(trialSpec(HOST_IMAGE));
     });
     await trial.destroy();
     if (trial.unenforced.length > 0) {

@@ -1,0 +1,130 @@
+// The settings that say where sandboxes run.
+import { z } from 'zod';
+import { type HostOptions, parseSshAddress, RUNTIME_NAMES, type SshAddress } from '#runtimes';
+import { localPath, oneOf, wholeNumber, word } from './kinds.js';
+
+const MAX_HOSTS = 256;
+const DEFAULT_SSH_TIMEOUT_SECONDS = 5;
+
+function matching(pattern: RegExp, what: string): z.ZodString {
+  const error = `must be ${what}`;
+  return z.string({ error }).regex(pattern, { error });
+}
+
+function sshAddress(): z.ZodType<SshAddress> {
+  const message = 'must be user@host or user@host:port, with an IPv6 address in brackets';
+  return z.string({ error: message }).transform((text, context) => {
+    const address = parseSshAddress(text);
+    if (address === undefined) {
+      context.addIssue({ code: 'custom', message });
+    }
+    return address ?? z.NEVER;
+  });
+}
+
+/** At the top of the file these describe the only host, or are the defaults of those listed. */
+const MACHINE = {
+  runtime: oneOf(RUNTIME_NAMES).optional(),
+  image: word("an image's name").optional(),
+  dockerHost: word("the daemon's address").optional(),
+  ssh: sshAddress().optional(),
+  sshKey: localPath('a private key').optional(),
+  sshPassphrase: z.string({ error: 'must be text' }).optional(),
+  sshAgent: z.string({ error: "must be the path of the agent's socket" }).optional(),
+  sshKnownHosts: localPath('a known_hosts file').optional(),
+  sshFingerprint: matching(
+    /^SHA256:[A-Za-z0-9+/]{43}=?$/,
+    'SHA256:..., as "ssh-keygen -l" prints it',
+  )
+    .transform((text) => text.replace(/=$/, ''))
+    .optional(),
+  sshTimeoutSeconds: wholeNumber(2, 600).optional(),
+  sshDataDir: matching(/^\/[^\0\n]*$/, "an absolute path of the host's").optional(),
+};
+
+const HOST = {
+  name: matching(/^[A-Za-z0-9][\w.-]{0,62}$/, 'up to 63 letters, digits, ".", "_" and "-"'),
+  capacity: wholeNumber(1, 16_000).optional(),
+  ...MACHINE,
+};
+
+const hostSchema = z.strictObject(HOST, {
+  error: (issue) =>
+    issue.code === 'unrecognized_keys'
+      ? `has no setting ${issue.keys.join(' or ')}. A host has ${Object.keys(HOST).join(', ')}`
+      : 'must be lines such as "name: one" and "ssh: user@host"',
+});
+
+type HostEntry = z.infer<typeof hostSchema>;
+
+function findMistakes(hosts: readonly HostEntry[], context: z.RefinementCtx): void {
+  hosts.forEach((host, index) => {
+    const report = (key: string, message: string): void =>
+      context.addIssue({ code: 'custom', path: [index, key], message });
+
+    if (hosts.findIndex(({ name }) => name === host.name) < index) {
+      report('name', "must differ from every other host's");
+    }
+    // Or guests that were meant for another machine would run on this one.
+    const stray = Object.keys(host).find((key) => key.startsWith('ssh'));
+    if (host.ssh === undefined && stray !== undefined) {
+      report('ssh', `must be user@host, since the host has ${stray}`);
+    }
+  });
+}
+
+const listError = `must be a list of 1 to ${MAX_HOSTS} hosts, each starting with "- name:"`;
+
+export const HOST_SETTINGS = {
+  ...MACHINE,
+  hosts: z
+    .array(hostSchema, { error: listError })
+    .min(1, { error: listError })
+    .max(MAX_HOSTS, { error: listError })
+    .superRefine(findMistakes)
+    .optional(),
+};
+
+/** `hosts` is in the file alone. */
+export const HOST_VARIABLES = {
+  ssh: 'CALLBOX_SSH',
+  sshKey: 'CALLBOX_SSH_KEY',
+  sshPassphrase: 'CALLBOX_SSH_PASSPHRASE',
+  sshAgent: 'SSH_AUTH_SOCK',
+  sshKnownHosts: 'CALLBOX_SSH_KNOWN_HOSTS',
+  sshFingerprint: 'CALLBOX_SSH_FINGERPRINT',
+  sshTimeoutSeconds: 'CALLBOX_SSH_TIMEOUT_SECONDS',
+  sshDataDir: 'CALLBOX_SSH_DATA_DIR',
+  hosts: '',
+};
+
+type HostSettings = z.infer<z.ZodObject<typeof HOST_SETTINGS>> & { readonly maxSandboxes: number };
+
+function describeHost(entry: HostEntry, defaults: HostSettings): HostOptions {
+  const host = { ...defaults, ...entry };
+  // The server's own DOCKER_HOST says nothing about the other machines in a list.
+  const isListedRemote = entry.ssh !== undefined;
+
+  return {
+    name: host.name,
+    capacity: host.capacity ?? defaults.maxSandboxes,
+    runtime: host.runtime,
+    image: host.image,
+    dockerHost: isListedRemote ? entry.dockerHost : host.dockerHost,
+    ssh: host.ssh && {
+      ...host.ssh,
+      keyPath: host.sshKey,
+      passphrase: host.sshPassphrase,
+      agentSocket: host.sshAgent,
+      knownHostsPath: host.sshKnownHosts,
+      fingerprint: host.sshFingerprint,
+      timeoutSeconds: host.sshTimeoutSeconds ?? DEFAULT_SSH_TIMEOUT_SECONDS,
+      dataDir: host.sshDataDir,
+    },
+  };
+}
+
+export function hostsOf(settings: HostSettings): HostOptions[] {
+  const entries = settings.hosts ?? [{ name: settings.ssh ? 'remote' : 'local' }];
+  return entries.map((entry) => describeHost(entry, settings));
+}

@@ -1,0 +1,232 @@
+/**
+ * One host, through all its connections. It is up while it has an open runtime. It goes down when
+ * its connection ends, or when it has no container and cannot start one; then it is tried again,
+ * ever more slowly, for as long as the server runs.
+ */
+import { randomBytes } from 'node:crypto';
+import { CallboxError, messageOf } from '#errors';
+import { unavailable } from '../errors.js';
+import type { Image } from '../images/image.js';
+import { openRuntime } from '../open-runtime.js';
+import type { Container, ContainerSpec, Runtime, RuntimeOptions } from '../runtime.js';
+import { trialSpec } from '../spec.js';
+import type { SshConnection } from '../ssh/index.js';
+import { SshError } from '../ssh/target.js';
+import {
+  type HostOptions,
+  type HostStatus,
+  runtimeOptionsOf,
+  type SharedOptions,
+} from './host-options.js';
+
+const FIRST_RETRY_MS = 250;
+const LONGEST_RETRY_MS = 4000;
+
+/** Hosts ban addresses whose logins keep failing. */
+const RETRY_AFTER_REFUSAL_MS = 30_000;
+
+/** Asks for whichever image is the default of the host that gets the container. No image has it. */
+export const HOSTS_OWN_IMAGE = '(default)';
+
+interface Session {
+  readonly runtime: Runtime;
+  readonly connection?: SshConnection;
+}
+
+async function closeSession({ runtime, connection }: Session): Promise<void> {
+  await runtime.close().finally(() => connection?.close());
+}
+
+export class Host {
+  /** Set once it has been up, or by the operator. */
+  defaultImage: string | undefined;
+
+  private readonly runtimeOptions: RuntimeOptions;
+  private readonly owner = randomBytes(12).toString('hex');
+  private runtimeName: HostStatus['runtime'];
+  private session: Session | undefined;
+  private attempt: Promise<void> | undefined;
+  private attemptAbort: AbortController | undefined;
+  private checking: Promise<void> | undefined;
+  private reason: string | undefined;
+  private wasRefused = false;
+  private retry: NodeJS.Timeout | undefined;
+  private retryMs = FIRST_RETRY_MS;
+  private starting = 0;
+  private live = 0;
+  private isClosed = false;
+
+  constructor(
+    private readonly options: HostOptions,
+    shared: SharedOptions,
+    private readonly onChange: () => void,
+  ) {
+    this.runtimeOptions = runtimeOptionsOf(options, shared);
+    this.runtimeName = options.runtime;
+    this.defaultImage = options.image;
+  }
+
+  get status(): HostStatus {
+    const { name, capacity } = this.options;
+    const state = this.session ? 'up' : this.reason === undefined ? 'connecting' : 'down';
+    const load = this.starting + this.live;
+    return { name, state, reason: this.reason, runtime: this.runtimeName, capacity, load };
+  }
+
+  /** Tries now, unless it is up or has refused us. Resolves, never rejects, when that has ended. */
+  async wake(): Promise<void> {
+    if (!this.session && !this.wasRefused) {
+      await this.connect();
+    }
+  }
+
+  /** Resolves when the attempt that is under way, if any, has ended. */
+  async settled(): Promise<void> {
+    await this.attempt;
+  }
+
+  async start(spec: ContainerSpec): Promise<Container> {
+    const { session } = this;
+    if (!session) {
+      throw unavailable(this.reason ?? 'It is not connected yet.');
+    }
+
+    const { runtime } = session;
+    const image = spec.image === HOSTS_OWN_IMAGE ? (this.defaultImage ?? '') : spec.image;
+    this.starting++;
+    try {
+      const container = await runtime.start({ ...spec, image });
+      this.count(container, session);
+      const placement = { host: this.options.name, runtime: runtime.name, image };
+      return Object.assign(container, { placement });
+    } catch (error) {
+      if (error instanceof CallboxError && error.code === 'UNAVAILABLE') {
+        this.doubt(session);
+      }
+      throw error;
+    } finally {
+      this.starting--;
+    }
+  }
+
+  /** None while it is down. */
+  async listImages(): Promise<Image[]> {
+    return (await this.session?.runtime.listImages()) ?? [];
+  }
+
+  async close(): Promise<void> {
+    const { session } = this;
+    this.session = undefined;
+    this.reason = 'The server is stopping.';
+    this.isClosed = true;
+    clearTimeout(this.retry);
+
+    if (session) {
+      await closeSession(session);
+    }
+    this.attemptAbort?.abort();
+    await this.attempt;
+  }
+
+  private count({ stream }: Container, session: Session): void {
+    if (stream.closed) {
+      return;
+    }
+
+    this.live++;
+    stream.once('close', () => {
+      this.live--;
+      if (stream.errored) {
+        this.doubt(session);
+      }
+    });
+  }
+
+  /** The fault may be one image's or one guest's, so only a plain trial can take a host down. */
+  private doubt(session: Session): void {
+    const isIdle = (): boolean => this.session === session && this.live === 0;
+    if (!isIdle()) {
+      return;
+    }
+
+    this.checking ??= session.runtime
+      .start(trialSpec(session.runtime.defaultImage))
+      .then((trial) => trial.destroy())
+      .catch((error: unknown) => (isIdle() ? this.lose(session, messageOf(error)) : undefined))
+      .finally(() => (this.checking = undefined));
+  }
+
+  private connect(): Promise<void> {
+    if (this.isClosed) {
+      return Promise.resolve();
+    }
+
+    clearTimeout(this.retry);
+    this.attempt ??= this.openSession()
+      .then((session) => (this.isClosed ? closeSession(session) : this.adopt(session)))
+      .catch((error: unknown) => {
+        this.wasRefused = error instanceof SshError && error.stage !== 'reachability';
+        this.goDown(messageOf(error));
+      })
+      .finally(() => (this.attempt = undefined));
+    return this.attempt;
+  }
+
+  private async openSession(): Promise<Session> {
+    // It keeps to the runtime that it first had, whose images its clients have come to name.
+    const options = { ...this.runtimeOptions, name: this.runtimeName };
+    if (!this.options.ssh) {
+      return { runtime: await openRuntime(options) };
+    }
+
+    // ssh2 is slow to load, and most servers have no need of it.
+    const { openRemoteRuntime, RemoteMachine, SshConnection } = await import('../ssh/index.js');
+    this.attemptAbort = new AbortController();
+    const connection = await SshConnection.open(this.options.ssh, this.attemptAbort.signal);
+    try {
+      const machine = await RemoteMachine.survey(connection);
+      const runtime = await openRemoteRuntime(machine, options, this.owner);
+      return { runtime, connection };
+    } catch (error) {
+      connection.close();
+      throw error;
+    }
+  }
+
+  private adopt(session: Session): void {
+    const { runtime, connection } = session;
+    this.session = session;
+    this.reason = undefined;
+    this.wasRefused = false;
+    this.retryMs = FIRST_RETRY_MS;
+    this.runtimeName = runtime.name;
+    this.defaultImage = this.options.image ?? runtime.defaultImage;
+    void connection?.ended.then((reason) => this.lose(session, reason));
+
+    this.runtimeOptions.log.info({ runtime: runtime.name }, 'the host is up');
+    this.onChange();
+  }
+
+  private lose(session: Session, reason: string): void {
+    if (this.session === session) {
+      this.session = undefined;
+      closeSession(session).catch(() => undefined);
+      this.goDown(reason);
+    }
+  }
+
+  private goDown(reason: string): void {
+    if (this.isClosed) {
+      return;
+    }
+
+    if (reason !== this.reason) {
+      this.runtimeOptions.log.warn({ reason }, 'the host is down');
+    }
+    this.reason = reason;
+    const delayMs = this.wasRefused ? RETRY_AFTER_REFUSAL_MS : this.retryMs;
+    this.retry = setTimeout(() => void this.connect(), delayMs).unref();
+    this.retryMs = Math.min(this.retryMs * 2, LONGEST_RETRY_MS);
+    this.onChange();
+  }
+}

@@ -1,0 +1,139 @@
+/**
+ * The one SSH connection to a host. sshd allows ten sessions on it, so sandboxes have none of their
+ * own: native ones share the launcher's, and Docker's streams are forwarded sockets, which sshd
+ * does not count.
+ *
+ * A link that is cut tells neither end. So we ping every second, and take a silence for death.
+ */
+import type { Duplex } from 'node:stream';
+import type { ClientCallback, ClientChannel } from 'ssh2';
+import { Deferred } from '../deferred.js';
+import { unavailable } from '../errors.js';
+import { ChannelStream, type Pacer } from './channel-stream.js';
+import { dial, type Dialled, PING_MS } from './dial.js';
+import { describeAddress, type SshTarget } from './target.js';
+
+/** So that the host never gives up on a server that has not given up on it. */
+const REMOTE_PATIENCE_FACTOR = 3;
+
+export class SshConnection implements Pacer {
+  readonly address: string;
+  readonly fingerprint: string;
+  /** How long our programs on the host go without a heartbeat before they clean up. */
+  readonly remotePatienceMs: number;
+  /** Why it has ended, once it has. */
+  failure: string | undefined;
+
+  private readonly ending = new Deferred<string>();
+  private readonly streams = new Set<ChannelStream>();
+  private readonly waitingForRoom: (() => void)[] = [];
+  private readonly silenceWatch: NodeJS.Timeout;
+
+  private constructor(
+    private readonly dialled: Dialled,
+    readonly target: SshTarget,
+  ) {
+    const { client, socket } = dialled;
+    this.address = describeAddress(target);
+    this.fingerprint = dialled.fingerprint;
+    this.remotePatienceMs = target.timeoutSeconds * 1000 * REMOTE_PATIENCE_FACTOR;
+    this.silenceWatch = this.watchForSilence();
+
+    client.removeAllListeners('error').on('error', (error) => this.lose(error.message));
+    client.removeAllListeners('close').on('close', () => this.lose('it was closed'));
+    client.on('end', () => this.lose('the host closed it'));
+    socket.on('drain', () => this.waitingForRoom.splice(0).forEach((next) => next()));
+  }
+
+  /** Rejects with an SshError. `signal` ends the connection too, whenever it comes. */
+  static async open(target: SshTarget, signal: AbortSignal): Promise<SshConnection> {
+    return new SshConnection(await dial(target, signal), target);
+  }
+
+  /** Resolves, with why, when it has ended. */
+  get ended(): Promise<string> {
+    return this.ending.promise;
+  }
+
+  /** `adopt` is called in the same tick as the channel opens, so that it misses no event. */
+  exec(command: string, adopt: (channel: ClientChannel) => Promise<void>): Duplex {
+    return this.openStream((done) => this.dialled.client.exec(command, done), adopt);
+  }
+
+  /** A connection to a Unix socket of the host's. */
+  forward(socketPath: string): Duplex {
+    return this.openStream((done) =>
+      this.dialled.client.openssh_forwardOutStreamLocal(socketPath, done),
+    );
+  }
+
+  yieldTurn(next: () => void): void {
+    if (this.dialled.socket.writableNeedDrain) {
+      this.waitingForRoom.push(() => setImmediate(next));
+    } else {
+      setImmediate(next);
+    }
+  }
+
+  close(): void {
+    this.dialled.client.end();
+    this.dialled.socket.uncork();
+    this.lose('we closed it');
+  }
+
+  private openStream(
+    request: (done: ClientCallback) => void,
+    adopt?: (channel: ClientChannel) => Promise<void>,
+  ): Duplex {
+    const opening = new Promise<ClientChannel>((resolve, reject) => {
+      const fail = (error: Error): void => reject(this.failure ? unavailable(this.failure) : error);
+      if (this.failure) {
+        throw unavailable(this.failure);
+      }
+
+      request((error, channel) => {
+        if (error) {
+          fail(error);
+        } else {
+          // Only a write after its end makes one, and the reader learns of that end.
+          channel.on('error', () => undefined);
+          (adopt?.(channel) ?? Promise.resolve()).then(() => resolve(channel), fail);
+        }
+      });
+    });
+
+    const stream = new ChannelStream(opening, this);
+    this.streams.add(stream);
+    return stream.on('error', () => undefined).on('close', () => this.streams.delete(stream));
+  }
+
+  /** Counts ticks and not time, so that a pause of our own is not held against the host. */
+  private watchForSilence(): NodeJS.Timeout {
+    const { timeoutSeconds } = this.target;
+    let heardBytes = 0;
+    let silentMs = 0;
+
+    return setInterval(() => {
+      const { bytesRead } = this.dialled.socket;
+      silentMs = bytesRead === heardBytes ? silentMs + PING_MS : 0;
+      heardBytes = bytesRead;
+      if (silentMs >= timeoutSeconds * 1000) {
+        this.lose(`no answer in ${timeoutSeconds} seconds`);
+      }
+    }, PING_MS);
+  }
+
+  private lose(reason: string): void {
+    if (this.failure !== undefined) {
+      return;
+    }
+
+    this.failure = `The connection to ${this.address} was lost: ${reason}.`;
+    clearInterval(this.silenceWatch);
+    this.dialled.socket.destroy();
+    for (const stream of this.streams) {
+      stream.destroy(unavailable(this.failure));
+    }
+    this.ending.resolve(this.failure);
+  }
+}

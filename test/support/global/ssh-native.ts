@@ -1,0 +1,3 @@
+import { serveForTests } from '../engines.js';
+
+export default (): Promise<void> => serveForTests('ssh-native');
