@@ -2,6 +2,7 @@ import { messageOf } from '#errors';
 import { type Builder, type Image, Images, type RuntimeName } from '#runtimes';
 import { loadSettings } from '#settings';
 import { formatSize, TerminalProgress } from './image-progress.js';
+import { printTable } from './table.js';
 
 type Variables = Record<string, string>;
 
@@ -10,15 +11,20 @@ interface Common {
   readonly quiet?: boolean;
 }
 
-/** Prints what `work` resolves with, or why it failed. */
-async function run(options: Common, work: (images: Images) => Promise<string>): Promise<void> {
+/** Prints why `work` failed, or else the sentence that it may resolve with. */
+async function run(
+  options: Common,
+  work: (images: Images) => Promise<string | void>,
+): Promise<void> {
   const progress = new TerminalProgress(options.quiet ?? false);
   try {
     const { runtime, dataDir, dockerHost } = loadSettings(process.env);
     const place = { name: options.runtime ?? runtime, dataDir, dockerHost };
     const result = await work(await Images.open(place, progress));
     progress.finish();
-    console.log(result);
+    if (result) {
+      console.log(result);
+    }
   } catch (error) {
     progress.finish();
     console.error(`callbox: ${messageOf(error)}`);
@@ -32,19 +38,13 @@ function ready(name: string, { runtime }: Images): string {
   return `The image "${name}" is ready for the ${runtime} runtime.`;
 }
 
-function table(images: readonly Image[]): string {
+function printImages(images: readonly Image[]): void {
   const rows = images.map(({ name, sizeBytes, createdAt }) => [
     name,
     sizeBytes === null ? '-' : formatSize(sizeBytes),
-    createdAt?.slice(0, 16).replace('T', ' ') ?? '-',
+    createdAt ?? '-',
   ]);
-  const width = Math.max(...images.map(({ name }) => name.length));
-  return [['NAME', 'SIZE', 'CREATED (UTC)'], ...rows]
-    .map(
-      ([name = '', size = '', created]) =>
-        `${name.padEnd(width)}  ${size.padStart(10)}  ${created}`,
-    )
-    .join('\n');
+  printTable([['NAME', 'SIZE', 'CREATED'], ...rows]);
 }
 
 export function buildImage(
@@ -75,7 +75,7 @@ export function importImage(
 export function listImages(options: Common & { json?: boolean }): Promise<void> {
   return run(options, async (images) => {
     const found = await images.list();
-    return options.json ? JSON.stringify(found, null, 2) : table(found);
+    return options.json ? JSON.stringify(found, null, 2) : printImages(found);
   });
 }
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
-import { addTenantCommands } from './tenant-commands.js';
 import { addImageCommands } from './image-commands.js';
+import { addTenantCommands } from './tenant-commands.js';
 
 // GraphQL and Apollo do costly checks on every request unless this is set before they load.
 process.env.NODE_ENV ??= 'production';

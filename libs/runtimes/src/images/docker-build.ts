@@ -5,6 +5,7 @@ import type Docker from 'dockerode';
 import { badInput, messageOf } from '#errors';
 import type { Context } from './contexts.js';
 import { followDaemon } from './docker-progress.js';
+import { baseOf } from './dockerfile.js';
 import { MAKING_TIMEOUT_MS, type Progress } from './image.js';
 
 async function buildOne(docker: Docker, context: Context, progress: Progress): Promise<string> {
@@ -30,8 +31,11 @@ export async function buildWithDocker(
   contexts: readonly Context[],
   progress: Progress,
 ): Promise<string> {
+  // One that names its base outright gets the daemon's image, so there is no use in building it.
+  const takesBase = baseOf(contexts.at(-1)?.text ?? '', { BASE: 'given' }) === 'given';
+
   let id = '';
-  for (const context of contexts) {
+  for (const context of takesBase ? contexts : contexts.slice(-1)) {
     const args = id === '' ? context.args : { ...context.args, BASE: id };
     id = await buildOne(docker, { ...context, args }, progress).catch((error: unknown) => {
       throw badInput(`Docker could not build ${context.path}: ${messageOf(error)}`);
