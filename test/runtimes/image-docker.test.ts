@@ -11,6 +11,7 @@ import { SILENT } from '../../libs/runtimes/src/images/image.js';
 import { type Dockerd, startDockerd } from '../support/dockerd.js';
 import { has } from '../support/prerequisites.js';
 import { DOCKER_HOST, Fixture, specFor, startProbe } from './fixture.js';
+import { eventually } from './host.js';
 import { imageCommand } from './image-command.js';
 
 const REGISTRY = '127.0.0.1:5000';
@@ -181,9 +182,9 @@ test('a build that cannot work says why, before it makes anything', async () => 
       await expect(start('e')).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
       registry.kill('SIGCONT');
 
-      while (!(await impatient.listImages()).some(({ name }) => name.endsWith(':slow'))) {
-        await new Promise((resolve) => setTimeout(resolve, 50));
-      }
+      await eventually(async () =>
+        (await impatient.listImages()).some(({ name }) => name.endsWith(':slow')),
+      );
       await (await start('slow')).destroy();
     });
   });

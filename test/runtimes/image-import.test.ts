@@ -9,6 +9,7 @@ import { SILENT } from '../../libs/runtimes/src/images/image.js';
 import { has } from '../support/prerequisites.js';
 import { CLI, serverEnvironment } from '../support/server.js';
 import { Fixture, RUNTIMES, specFor, startProbe } from './fixture.js';
+import { eventually } from './host.js';
 import { imageCommand } from './image-command.js';
 
 const fixture = new Fixture();
@@ -29,12 +30,6 @@ function save(bytes: Buffer): string {
 
 function storedRoots(): string[] {
   return fs.readdirSync(fixture.path('images/.roots')).filter((name) => name !== 'holds');
-}
-
-async function eventually(condition: () => boolean): Promise<void> {
-  while (!condition()) {
-    await new Promise((resolve) => setTimeout(resolve, 10));
-  }
 }
 
 async function noteOf(runtime: Runtime, image: string): Promise<string> {

@@ -8,19 +8,24 @@ import { MAKING_TIMEOUT_MS } from './image.js';
 
 const KEPT_LINES = 10;
 
+const INTERRUPTS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+
 interface ToolOptions {
   readonly input?: AsyncIterable<Buffer>;
   /** Gets each line of the standard error. */
   readonly say?: (line: string) => void;
 }
 
-/** A program's output, which throws at its end if the program failed. */
+/**
+ * A program's output, which throws at its end if the program failed. While it runs, an interrupt
+ * ends the program and not us: it could not clear up its files with nobody reading what it says.
+ */
 export async function* outputOf(
   program: string,
   args: readonly string[],
   { input, say }: ToolOptions = {},
 ): AsyncIterable<Buffer> {
-  const child = spawn(program, args);
+  const child = spawn(program, args, { detached: true });
   try {
     await once(child, 'spawn');
   } catch {
@@ -28,7 +33,14 @@ export async function* outputOf(
   }
 
   const closed = once(child, 'close');
-  const timer = setTimeout(() => child.kill(), MAKING_TIMEOUT_MS);
+  const stop = (): void => {
+    if (child.pid !== undefined && child.exitCode === null && child.signalCode === null) {
+      process.kill(-child.pid);
+    }
+  };
+  const timer = setTimeout(stop, MAKING_TIMEOUT_MS);
+  INTERRUPTS.forEach((signal) => process.once(signal, stop));
+
   const lastLines: string[] = [];
   createInterface({ input: child.stderr }).on('line', (line) => {
     say?.(line);
@@ -47,6 +59,7 @@ export async function* outputOf(
     }
   } finally {
     clearTimeout(timer);
-    child.kill();
+    INTERRUPTS.forEach((signal) => process.off(signal, stop));
+    stop();
   }
 }
