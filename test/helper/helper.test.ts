@@ -15,6 +15,8 @@ import { FrameWriter } from '../../libs/sandbox/src/helper/wire.js';
 import { compileC, sourcesOf } from '../../tools/compile-c.js';
 import { has } from '../support/prerequisites.js';
 
+const REQUESTER = { tenant: { name: 'test', quotas: undefined } };
+
 const folder = mkdtempSync(join(tmpdir(), 'callbox-helper-'));
 const log = { debug() {}, info() {}, warn() {} };
 const ALL = { target: true, sha256: true, content: true };
@@ -58,7 +60,7 @@ describe.each(builds)('the helper %s', (_, build) => {
 
   test('carries the largest input and output, and small ones after them', async () => {
     const data = 'x'.repeat(4 << 20);
-    const results = await run(await sandboxes.create({}), [
+    const results = await run(await sandboxes.create({}, REQUESTER), [
       ['open', { path: 'a', flags: ['O_RDWR', 'O_CREAT'], as: 'f' }],
       ['write', { fd: 'f', data }],
       ['pread', { fd: 'f', count: data.length, offset: 0 }],
@@ -70,7 +72,7 @@ describe.each(builds)('the helper %s', (_, build) => {
   });
 
   test('follows processes that fork, block, take signals, exec and end', async () => {
-    const box = await sandboxes.create({});
+    const box = await sandboxes.create({}, REQUESTER);
     const results = await run(box, [
       ['sigaction', { signal: 'SIGUSR1', handler: 'RECORD' }],
       ['pipe', { as: 'p' }],
@@ -98,7 +100,7 @@ describe.each(builds)('the helper %s', (_, build) => {
   });
 
   test('runs commands, with input, a terminal, limits, a trace and faults', async () => {
-    const { commands } = await sandboxes.create({});
+    const { commands } = await sandboxes.create({}, REQUESTER);
     const stdin = 'z'.repeat(2 << 20);
     const faults = [
       { call: 'write', fd: 1, maxBytes: 1 },
@@ -137,7 +139,7 @@ describe.each(builds)('the helper %s', (_, build) => {
       })),
       { path: `${'d/'.repeat(2500)}leaf`, data: 'deep' },
     ];
-    const box = await sandboxes.create({ files });
+    const box = await sandboxes.create({ files }, REQUESTER);
     const [{ errno }] = await run(box, [['symlink', { target: 'loop', path: 'loop' }]], {
       ...NO_OBSERVATION,
       changes: { before: ALL, after: ALL },
@@ -154,7 +156,7 @@ describe.each(builds)('the helper %s', (_, build) => {
   });
 
   test('reads what an explanation needs', async () => {
-    const box = await sandboxes.create({});
+    const box = await sandboxes.create({}, REQUESTER);
     const steps = [
       ['symlink', { target: 'gone', path: 'link' }],
       ['open', { path: 'link/a' }],
