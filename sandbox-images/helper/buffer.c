@@ -107,7 +107,7 @@ long put_names(struct buffer *buffer, int directory, size_t limit) {
 
         for (long offset = 0; offset < size;) {
             const char *name = records + offset + offsetof(struct dirent64, d_name);
-            if (strcmp(name, ".") != 0 && strcmp(name, "..") != 0) {
+            if (!is_dots(name)) {
                 put_raw(buffer, name, strlen(name) + 1);
                 count++;
             }

@@ -85,6 +85,11 @@ int identity_assume(const struct identity *identity) {
     return lower_capabilities(identity->uid == 0);
 }
 
+int identity_step_down(void) {
+    setpriority(PRIO_PROCESS, 0, 0);
+    return lower_capabilities(true);
+}
+
 int offer_to_oom_killer(pid_t pid) {
     char path[48];
     snprintf(path, sizeof path, "/proc/%d/oom_score_adj", pid);

@@ -21,4 +21,7 @@ void identity_take(struct reader *request, struct identity *identity);
 // Takes on a guest's limits, ids and capabilities.
 int identity_assume(const struct identity *identity);
 
+// Keeps its ids, and of its capabilities only those that the sandbox's root has.
+int identity_step_down(void);
+
 int offer_to_oom_killer(pid_t pid);

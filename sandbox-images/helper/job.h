@@ -1,4 +1,5 @@
-// A job is work that runs beside the helper's requests, with streams of its own: a command.
+// A job is work that runs beside the helper's requests, with streams of its own: a command, or a
+// transfer of files (transfer.h).
 //
 //   server ◀══▶ pump (a thread) ◀──input, outputs──▶ the program and its descendants
 //                  ▲                                        │ children of, and traced by

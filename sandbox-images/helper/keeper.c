@@ -5,9 +5,12 @@
 #include "records.h"
 #include "support.h"
 #include "tracer.h"
+#include "transfer.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
+#include <string.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
@@ -95,6 +98,20 @@ static _Noreturn void keep_program(struct reader order, int64_t start_ns) {
     _exit(KEEPER_STAYED);
 }
 
+static _Noreturn void keep_transfer(int (*transfer)(struct reader, char *), struct reader order) {
+    char place[PATH_MAX] = "";
+    offer_to_oom_killer(getpid());
+    must(identity_step_down(), "capset");
+    int error = transfer(order, place);
+
+    struct buffer *record = record_begin(RECORD_TRANSFERRED);
+    put_u32(record, (uint32_t)error);
+    put_bytes(record, place, strlen(place));
+    records_flush();
+    close(RECORDS_FD);
+    _exit(KEEPER_LEFT_NOTHING);
+}
+
 _Noreturn void keeper_run(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t start_ns) {
     sigset_t all;
     sigfillset(&all);
@@ -106,6 +123,10 @@ _Noreturn void keeper_run(const int fds[KEEPER_FD_COUNT], struct reader order, i
     switch ((enum job_kind)take_u8(&order)) {
     case JOB_PROGRAM:
         keep_program(order, start_ns);
+    case JOB_PACK:
+        keep_transfer(pack, order);
+    case JOB_UNPACK:
+        keep_transfer(unpack, order);
     }
     die("an unknown kind of job");
 }

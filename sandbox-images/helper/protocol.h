@@ -96,6 +96,17 @@ enum peek_kind {
 
 enum job_kind {
     JOB_PROGRAM,
+    JOB_PACK,
+    JOB_UNPACK,
+};
+
+enum item_kind {
+    ITEM_END,
+    ITEM_FILE,
+    ITEM_DIRECTORY,
+    ITEM_SYMLINK,
+    ITEM_LINK,
+    ITEM_FIFO,
 };
 
 enum job_stream {
@@ -119,6 +130,7 @@ enum record_type {
     RECORD_TRACE,
     RECORD_DENIED,
     RECORD_FAULTS,
+    RECORD_TRANSFERRED,
 };
 
 enum start_stage {

@@ -41,12 +41,6 @@ struct scan {
 // The names in each folder on the way down, and their sorted offsets.
 static struct buffer listings;
 
-static int open_quietly(int directory, const char *name, int flags) {
-    // O_NOATIME is refused on files whose owner is not mapped, all on read-only mounts.
-    int fd = openat(directory, name, flags | O_NOATIME);
-    return fd < 0 && errno == EPERM ? openat(directory, name, flags) : fd;
-}
-
 static bool is_same_file(int fd, const struct stat *expected) {
     struct stat status;
     return fstat(fd, &status) == 0 && status.st_dev == expected->st_dev &&
@@ -55,12 +49,7 @@ static bool is_same_file(int fd, const struct stat *expected) {
 
 static int open_regular(int directory, const char *name, const struct stat *status) {
     SCOPED_FD handle = openat(directory, name, O_PATH | O_NOFOLLOW);
-    if (handle < 0 || !is_same_file(handle, status)) {
-        return -1;
-    }
-    char path[32];
-    snprintf(path, sizeof path, "/proc/self/fd/%d", handle);
-    return open_quietly(AT_FDCWD, path, O_RDONLY | O_NONBLOCK);
+    return handle >= 0 && is_same_file(handle, status) ? reopen_to_read(handle) : -1;
 }
 
 static void put_target(struct scan *scan, int directory, const char *name,

@@ -1,6 +1,7 @@
 #include "support.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
@@ -57,4 +58,20 @@ int write_whole(int fd, const void *bytes, size_t count) {
         done += (size_t)written;
     }
     return 0;
+}
+
+int open_quietly(int directory, const char *name, int flags) {
+    // O_NOATIME is refused on files whose owner is not mapped, all on read-only mounts.
+    int fd = openat(directory, name, flags | O_NOATIME);
+    return fd < 0 && errno == EPERM ? openat(directory, name, flags) : fd;
+}
+
+int reopen_to_read(int handle) {
+    char path[32];
+    snprintf(path, sizeof path, "/proc/self/fd/%d", handle);
+    return open_quietly(AT_FDCWD, path, O_RDONLY | O_NONBLOCK);
+}
+
+bool is_dots(const char *name) {
+    return strcmp(name, ".") == 0 || strcmp(name, "..") == 0;
 }

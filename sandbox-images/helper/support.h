@@ -1,5 +1,6 @@
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -30,3 +31,12 @@ int start_thread(void *(*run)(void *), void *argument);
 
 // Returns -1 with errno unless all of it was written.
 int write_whole(int fd, const void *bytes, size_t count);
+
+// As openat, without changing the file's access time.
+int open_quietly(int directory, const char *name, int flags);
+
+// The same for the very file behind an O_PATH descriptor, whatever has taken its name since.
+int reopen_to_read(int handle);
+
+// Whether a name in a folder is "." or "..".
+bool is_dots(const char *name);

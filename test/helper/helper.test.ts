@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { openRuntime, programPath } from '#runtimes';
-import { containerLimits, NO_OBSERVATION, resolveLimits, Sandboxes, scopeOf } from '#sandbox';
+import { containerLimits, downloadTar, uploadTar, NO_OBSERVATION, resolveLimits, Sandboxes, scopeOf } from '#sandbox';
 import { CALLS } from '#syscalls';
 import { Request } from '../../libs/sandbox/src/helper/protocol.js';
 import { FrameWriter } from '../../libs/sandbox/src/helper/wire.js';
@@ -127,6 +127,16 @@ describe.each(builds)('the helper %s', (_, build) => {
     expect(traced.calls.map(({ trace }) => trace)).toContain(
       'write(1, "hello\\n", 6) = 1 (INJECTED)',
     );
+  });
+
+  test('packs and unpacks a tree, and undoes one that does not fit', async () => {
+    const [from, to] = [await create({}), await create({ files: [{ path: 'b/d', data: '' }] })];
+    await from.commands.run({ shell: 'mkdir -p d/e; seq 99999 >d/e/a; ln d/e/a b; ln -s b c; mkfifo f' });
+    const copyTo = async (path) => uploadTar(to, path, await downloadTar(from, '.', {}), { keepsOwners: false });
+
+    await expect(copyTo('b')).rejects.toThrow(/ENOTDIR/);
+    expect((await copyTo('new/a')).files).toBe(6);
+    expect((await to.commands.run({ shell: 'ls -A . b; wc -l <new/a/c' })).stdout.text).toBe('.:\nb\nnew\n\nb:\nd\n99999\n');
   });
 
   test('writes, scans and hashes a wide and deep tree', async () => {

@@ -13,6 +13,7 @@ import { loadAdminKey } from './auth/admin-key.js';
 import { Authenticator } from './auth/authenticator.js';
 import { Keyring } from './auth/keyring.js';
 import { installCors } from './http/cors.js';
+import { installFileRoutes } from './http/files.js';
 import { installGate } from './http/gate.js';
 import { RefusalFilter } from './http/refusals.js';
 import { createLog, nestLogger, newRequestId } from './log.js';
@@ -49,6 +50,7 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
   server.addHook('onRoute', ({ method, url }) => log.debug({ method, route: url }, 'route added'));
   await installCors(server, settings.corsOrigins);
   installGate(server, services);
+  await installFileRoutes(server, services);
 
   const app = await NestFactory.create<NestFastifyApplication>(AppModule.with(services), adapter, {
     logger: nestLogger(log),

@@ -22,3 +22,8 @@ export { type NewProcess, Sandbox } from './sandbox.js';
 export { noSuchSandbox, type Requester, type SandboxOptions, Sandboxes } from './sandboxes.js';
 export type { FaultInput } from './tracing/rules.js';
 export type { TracedCall } from './tracing/traced-call.js';
+export { download, type Piece } from './transfer/download.js';
+export type { Item } from './transfer/items.js';
+export { downloadFile, uploadFile } from './transfer/single-file.js';
+export { downloadTar, uploadTar } from './transfer/tar.js';
+export { Upload } from './transfer/upload.js';

@@ -50,6 +50,20 @@ export const COMMANDS = {
   leastAllowanceBytes: 128 << 20,
 } as const;
 
+export const TRANSFERS = {
+  atOnce: 16,
+  /** For which a client may neither send nor take a byte. */
+  idleMs: 60_000,
+  wallMs: 3_600_000,
+  /** Of one transfer, holes included. */
+  bytes: 16 * 2 ** 30,
+  items: 1_000_000,
+  pathBytes: 4095,
+} as const;
+
+/** Of a sandbox's memory, what files must leave for the helper and the processes. */
+export const SPARE_MEMORY_MB = 4;
+
 export const SCAN = {
   pathBytes: 32 << 20,
   hashedBytes: 256 << 20,

@@ -53,6 +53,8 @@ export class Sandbox {
   readonly output: OutputLog;
   readonly signals: SignalLog;
   expiresAt = this.createdAt;
+  /** How many are under way. */
+  transfers = 0;
 
   /** Leaves the container to the caller if it fails. */
   static async open(

@@ -6,3 +6,4 @@ export * from './examples.js';
 export * from './processes.js';
 export * from './commands.js';
 export * from './subscriptions.js';
+export * from './transfers.js';

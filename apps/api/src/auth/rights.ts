@@ -28,6 +28,8 @@ const ROUTES = new Map<unknown, Audience>([
   ['/healthz', 'anyone'],
   ['/graphiql/:name', 'anyone'],
   ['/graphql', 'keys and tokens'],
+  ['/sandboxes/:id/file', 'keys and tokens'],
+  ['/sandboxes/:id/archive', 'keys and tokens'],
   ['/metrics', 'the operator'],
 ]);
 

@@ -11,7 +11,13 @@ export async function installCors(server: FastifyInstance, origins: string[]): P
     await server.register(cors, {
       origin: origins.includes('*') ? '*' : origins,
       methods: ['GET', 'HEAD', 'POST', 'PUT', 'DELETE'],
-      exposedHeaders: ['x-request-id', 'retry-after', 'content-disposition', 'content-range'],
+      exposedHeaders: [
+        'x-request-id',
+        'retry-after',
+        'content-disposition',
+        'content-range',
+        'callbox-mode',
+      ],
       maxAge: PREFLIGHT_CACHE_SECONDS,
     });
   }

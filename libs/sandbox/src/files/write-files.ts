@@ -13,15 +13,13 @@ import type { HelperConnection } from '../helper/connection.js';
 import { Request } from '../helper/protocol.js';
 import type { Owner } from '../helper/setup.js';
 import { FrameWriter } from '../helper/wire.js';
-import { checkCount, MAX_FILES, type SandboxLimits } from '../limits.js';
+import { checkCount, MAX_FILES, type SandboxLimits, SPARE_MEMORY_MB } from '../limits.js';
 import { absolutePath } from './paths.js';
 
 /** Files go in requests of about this size, which the helper holds in the sandbox's memory. */
 const REQUEST_BYTES = 512 << 10;
 const MAX_FILE_BYTES = 24 << 20;
 const MAX_PATH_BYTES = 64 << 10;
-/** Left for the helper and the processes. */
-const SPARE_MEMORY_MB = 4;
 
 export interface FileInput {
   readonly path: BytesValue;

@@ -50,7 +50,7 @@ export const OUTCOMES = [
   'FULL',
 ] as const;
 
-export const JobKind = { PROGRAM: 0 } as const;
+export const JobKind = { PROGRAM: 0, PACK: 1, UNPACK: 2 } as const;
 
 export const JobStream = { STDOUT: 0, STDERR: 1, RECORDS: 2 } as const;
 
@@ -63,6 +63,7 @@ export const JobRecord = {
   TRACE: 4,
   DENIED: 5,
   FAULTS: 6,
+  TRANSFERRED: 7,
 } as const;
 
 export const START_STAGES = ['PREPARE', 'IDENTITY', 'FOLDER', 'EXEC'] as const;

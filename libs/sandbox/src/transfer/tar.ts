@@ -1,0 +1,55 @@
+// A folder as a tar, out of a sandbox or into it.
+import { CallboxError } from '#errors';
+import type { BytesValue } from '#syscalls';
+import { absolutePath } from '../files/paths.js';
+import { checkIdentity } from '../helper/setup.js';
+import type { Sandbox } from '../sandbox.js';
+import { download } from './download.js';
+import type { Item } from './items.js';
+import { readTar } from './tar-reader.js';
+import { writeTar } from './tar-writer.js';
+import { showPath, type TransferOptions } from './transfer.js';
+import { Upload } from './upload.js';
+
+export interface TarUploadOptions extends TransferOptions {
+  /** Otherwise everything belongs to the sandbox's user. */
+  readonly keepsOwners: boolean;
+}
+
+/** Rejects if the folder cannot be opened. The caller reads the tar, or aborts the signal. */
+export async function downloadTar(
+  sandbox: Sandbox,
+  path: BytesValue,
+  options: TransferOptions,
+): Promise<AsyncGenerator<Buffer>> {
+  const pieces = download(sandbox, { ...options, root: absolutePath(path), isTree: true });
+  await pieces.next();
+  return writeTar(pieces);
+}
+
+function withCheckedOwner(item: Item): Item {
+  try {
+    checkIdentity({ ...item, groups: [] });
+    return item;
+  } catch (error) {
+    throw error instanceof CallboxError ? error.at(`The entry ${showPath(item.path)}`) : error;
+  }
+}
+
+export function uploadTar(
+  sandbox: Sandbox,
+  path: BytesValue,
+  tar: AsyncIterable<Buffer>,
+  { keepsOwners, signal }: TarUploadOptions,
+): Promise<Upload> {
+  const { uid, gid } = sandbox;
+  return Upload.of(sandbox, { root: absolutePath(path), signal }, async (upload) => {
+    for await (const piece of readTar(tar)) {
+      if ('item' in piece) {
+        await upload.add(keepsOwners ? withCheckedOwner(piece.item) : { ...piece.item, uid, gid });
+      } else if ('bytes' in piece) {
+        await upload.write(piece.bytes);
+      }
+    }
+  });
+}

@@ -1,0 +1,165 @@
+// What a download and an upload share: a job, waiting for it, and its end.
+import { CallboxError, limitExceeded } from '#errors';
+import { errnoMessage, quotePath } from '#syscalls';
+import { Account } from '../commands/account.js';
+import { type Job, PLENTY } from '../helper/jobs.js';
+import { JobRecord } from '../helper/protocol.js';
+import type { FrameWriter } from '../helper/wire.js';
+import { TRANSFERS } from '../limits.js';
+import type { Sandbox } from '../sandbox.js';
+
+const ADVICE: Readonly<Record<string, string>> = {
+  EINVAL: 'Only regular files and folders outside /proc can be moved.',
+  ENOTDIR: 'It, or a part of its path, is a file or a link where a folder is needed.',
+  EROFS: 'Only /work, /tmp and /dev/shm can be written.',
+  ESTALE: 'It shrank while it was read. Try again.',
+  ENOSPC: 'Raise limits.diskMb: what is replaced keeps its room until all has arrived.',
+};
+
+export interface TransferOptions {
+  /** Ends the transfer with the signal's reason. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+export interface TransferPlan extends TransferOptions {
+  /** Absolute, and latin1. */
+  readonly root: string;
+  readonly verb: 'read' | 'written';
+  readonly credit: number;
+  readonly putOrder: (frame: FrameWriter) => void;
+  readonly output: (bytes: Buffer) => void;
+}
+
+export function showPath(latin1: string): string {
+  return quotePath(Buffer.from(latin1, 'latin1'));
+}
+
+export class Transfer {
+  readonly job: Job;
+
+  /** Why it will not succeed. The first reason stands. */
+  private failure: Error | undefined;
+  private isDone = false;
+  private readonly wakers: (() => void)[] = [];
+  private readonly idle: NodeJS.Timeout;
+  private readonly deadline: NodeJS.Timeout;
+  private readonly onAbort = (): void => this.cancel(this.plan.signal?.reason as Error);
+
+  constructor(
+    private readonly sandbox: Sandbox,
+    private readonly plan: TransferPlan,
+  ) {
+    plan.signal?.throwIfAborted();
+    if (plan.root.length >= TRANSFERS.pathBytes) {
+      throw limitExceeded(`The path must have fewer than ${TRANSFERS.pathBytes} bytes.`);
+    }
+    if (sandbox.transfers >= TRANSFERS.atOnce) {
+      throw new CallboxError(
+        'LIMIT_EXCEEDED',
+        `A sandbox may have ${TRANSFERS.atOnce} transfers at once. Wait for one to end.`,
+        { retryAfterMs: 1000 },
+      );
+    }
+
+    const account = new Account(sandbox.target.abi);
+    const { wallMs, idleMs } = TRANSFERS;
+    const settings = { outputBytes: PLENTY, credit: plan.credit, wallMs, cpuMs: wallMs, crowd: 1 };
+    this.job = sandbox.jobs.start(settings, plan.putOrder, {
+      output: (isStderr, bytes) => {
+        if (!isStderr && !this.failure) {
+          plan.output(bytes);
+          this.wake();
+        }
+      },
+      record: (type, fields) =>
+        type === JobRecord.TRANSFERRED
+          ? this.conclude(fields.u32(), fields.latin1(TRANSFERS.pathBytes))
+          : account.take(type, fields),
+      ended: () => this.end(this.isDone ? undefined : this.unfinished(account)),
+      gone: () => undefined,
+      failed: (error) => this.end(error),
+    });
+    this.job.onDrain = () => this.wake();
+
+    sandbox.transfers++;
+    this.idle = setTimeout(
+      () => this.cancel(limitExceeded(`No byte moved for ${idleMs} ms.`)),
+      idleMs,
+    ).unref();
+    this.deadline = setTimeout(
+      () => this.cancel(limitExceeded(`A transfer may take ${wallMs} ms.`)),
+      wallMs,
+    ).unref();
+    plan.signal?.addEventListener('abort', this.onAbort);
+  }
+
+  /** Throws the failure, once the job has cleaned up, if there is one before the condition holds. */
+  async until(isMet: () => boolean): Promise<void> {
+    while (!this.job.hasEnded && (this.failure || !isMet())) {
+      await new Promise<void>((resolve) => this.wakers.push(resolve));
+    }
+    if (this.failure) {
+      throw this.failure;
+    }
+    if (!this.job.hasEnded) {
+      this.idle.refresh();
+    }
+  }
+
+  /** The job stops when its input ends early, and undoes what it did. */
+  cancel(reason: Error): void {
+    const { job } = this;
+    if (!job.hasEnded && !job.isInputClosed) {
+      this.failure ??= reason;
+      job.feed(Buffer.alloc(0), true);
+      job.grant(PLENTY);
+      this.sandbox.jobs.expectEnd(job, 0);
+    }
+  }
+
+  private wake(): void {
+    this.wakers.splice(0).forEach((wake) => wake());
+  }
+
+  private unfinished({ failure }: Account): CallboxError {
+    return failure
+      ? limitExceeded(
+          `The sandbox has no room for the transfer's process (${failure.errno}). End one, or raise its limits.`,
+        )
+      : limitExceeded(
+          "The transfer's process was killed, as when the sandbox runs out of memory. Raise limits.memoryMb.",
+        );
+  }
+
+  private conclude(value: number, place: string): void {
+    this.isDone = true;
+    if (value === 0) {
+      return;
+    }
+
+    const { root, verb } = this.plan;
+    const errno = this.sandbox.target.abi.errnoName(value) ?? String(value);
+    const path = showPath(place ? `${root.replace(/\/$/, '')}/${place}` : root);
+    const message =
+      `${path} could not be ${verb}: ${errnoMessage(errno)} (${errno}). ${ADVICE[errno] ?? ''}`.trim();
+    const isFull = errno === 'ENOSPC' || errno === 'ENOMEM';
+    const code = isFull
+      ? 'LIMIT_EXCEEDED'
+      : errno === 'ENOENT' && verb === 'read'
+        ? 'NOT_FOUND'
+        : 'BAD_USER_INPUT';
+    this.failure ??= new CallboxError(code, message, { errno });
+    // What it wrote before that is no longer read, and must not wait for credit.
+    this.cancel(this.failure);
+  }
+
+  private end(failure: Error | undefined): void {
+    this.failure ??= failure;
+    this.job.release();
+    this.sandbox.transfers--;
+    clearTimeout(this.idle);
+    clearTimeout(this.deadline);
+    this.plan.signal?.removeEventListener('abort', this.onAbort);
+    this.wake();
+  }
+}
