@@ -13,6 +13,7 @@ import {
   type Row,
   wholeLife,
 } from './cases.js';
+import { commandsAndCopies } from './commands.js';
 import { Client, TRANSPORTS } from './client.js';
 import { callWithKeyAndToken } from './tenants.js';
 
@@ -47,14 +48,31 @@ async function withServer<T>(
   }
 }
 
+/** The parts named on the command line, or else all of them. */
+const wanted = process.argv.slice(2);
+
+async function part(name: string, measure: () => Promise<Row | Row[]>): Promise<void> {
+  if (wanted.length === 0 || wanted.includes(name)) {
+    [await measure()].flat().forEach(print);
+  }
+}
+
+async function forks(client: Client): Promise<Row[]> {
+  const [together, apart] = [await forkExitWait(client, 1), await forkExitWait(client, 3)];
+  return [together, apart, await bareFork(apart)];
+}
+
 async function withDocker(native: Client): Promise<void> {
   await ensureDockerd();
-  const image = await withServer('docker', async (client) => {
-    print(await oneCall(client, 'docker'));
-    return (await client.send('mutation { createSandbox { image } }')).createSandbox
-      ?.image as string;
+  const dockerHost = process.env.CALLBOX_TEST_DOCKER_HOST ?? '';
+  await withServer('docker', async (client) => {
+    const created = await client.send('mutation { createSandbox { image } }');
+    const image = created.createSandbox?.image as string;
+    await part('call', () => oneCall(client, 'docker'));
+    await part('life', () => wholeLife(native, dockerHost, image));
+    await part('commands', () => commandsAndCopies(native, 'native', dockerHost, image));
+    await part('commands', () => commandsAndCopies(client, 'docker', dockerHost, image));
   });
-  print(await wholeLife(native, process.env.CALLBOX_TEST_DOCKER_HOST ?? '', image));
 }
 
 console.log(
@@ -66,15 +84,12 @@ console.log(
 
 await withServer('native', async (client) => {
   for (const each of TRANSPORTS.map((transport) => new Client(client.server, transport))) {
-    print(await oneCall(each, 'native', 2));
-    print(await forkExitWait(each, 1));
-    const apart = await forkExitWait(each, 3);
-    print(apart);
-    print(await bareFork(apart));
+    await part('call', () => oneCall(each, 'native', 2));
+    await part('fork', () => forks(each));
   }
-  (await callWithKeyAndToken(client)).forEach(print);
-  print(await batchOfCalls(client));
-  print(await blockedProcesses(client));
+  await part('tenants', () => callWithKeyAndToken(client));
+  await part('batch', () => batchOfCalls(client));
+  await part('blocked', () => blockedProcesses(client));
 
   if (has('docker')) {
     await withDocker(client).finally(stopEngines);

@@ -5,7 +5,7 @@ import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fa
 import type { Logger } from 'pino';
 import { messageOf } from '#errors';
 import { Hosts, type HostStatus } from '#runtimes';
-import { Sandboxes } from '#sandbox';
+import { Sandboxes, TRANSFERS } from '#sandbox';
 import { Store } from '#store';
 import { AppModule } from './app.module.js';
 import { ADMINISTRATOR_TENANT } from './auth/access.js';
@@ -22,9 +22,6 @@ import type { Services } from './services.js';
 import { hostsOf } from './settings/hosts.js';
 import { SettingsError } from './settings/settings-error.js';
 import type { Settings } from './settings/settings.js';
-
-/** How long a client may take to send a request. */
-const RECEIVE_TIMEOUT_MS = 120_000;
 
 export interface Server {
   readonly url: string;
@@ -43,7 +40,8 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
   const { settings, log } = services;
   const adapter = new FastifyAdapter({
     bodyLimit: settings.maxBodyMb << 20,
-    requestTimeout: RECEIVE_TIMEOUT_MS,
+    // The longest that any body may take. The gate holds GraphQL's to less.
+    requestTimeout: TRANSFERS.wallMs,
     genReqId: newRequestId,
   });
   const server = adapter.getInstance();

@@ -9,6 +9,8 @@ import { sendGraphiql } from './graphiql.js';
 import { refuse } from './refusals.js';
 import { openScope } from './scope.js';
 
+const GRAPHQL_RECEIVE_MS = 120_000;
+
 function wantsGraphiql({ method, routeOptions, headers, query }: FastifyRequest): boolean {
   return (
     method === 'GET' &&
@@ -57,12 +59,20 @@ function record({ log, metrics }: Services, reply: FastifyReply, route: string):
   });
 }
 
+function limitReceiving({ raw, request }: FastifyReply): void {
+  const timer = setTimeout(() => request.raw.complete || request.raw.destroy(), GRAPHQL_RECEIVE_MS);
+  raw.on('close', () => clearTimeout(timer));
+}
+
 /** Checks the key and the rate before a body is read. */
 export function installGate(server: FastifyInstance, services: Services): void {
   server.addHook('onRequest', (request, reply, done) => {
     const route = request.is404 ? undefined : request.routeOptions.url;
     const audience = route === undefined ? 'anyone' : audienceOf(route);
     record(services, reply, route ?? 'none');
+    if (route === GRAPHQL_PATH) {
+      limitReceiving(reply);
+    }
 
     if (wantsGraphiql(request)) {
       sendGraphiql(reply);
