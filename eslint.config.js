@@ -8,7 +8,7 @@ const ENGINES = ['dockerode', 'ssh2'];
 const DATABASE = ['kysely', 'libsql'];
 const FRAMEWORK = ['@nestjs/*', '@apollo/*', 'fastify', 'graphql'];
 
-/** Imports point one way: apps, then sandbox, then syscalls, runtimes and store, then errors. */
+/** Imports point one way: apps, grading, sandbox, then syscalls, runtimes and store, then errors. */
 function forbid(folder, packages, libraries) {
   const patterns = [
     {
@@ -16,10 +16,12 @@ function forbid(folder, packages, libraries) {
       message: `${folder} must not depend on this: see docs/architecture.md.`,
     },
     { regex: '(^|/)(apps|libs)/|\\.\\./[a-z]+/src/', message: 'Import a library by its #name.' },
-    ...[...libraries, ...(folder.startsWith('libs') ? ['api', 'settings'] : [])].map((name) => ({
-      regex: `^#${name}$`,
-      message: 'Imports point one way.',
-    })),
+    ...[...libraries, ...(folder.startsWith('libs') ? ['api', 'settings', 'grading'] : [])].map(
+      (name) => ({
+        regex: `^#${name}$`,
+        message: 'Imports point one way.',
+      }),
+    ),
   ];
   return {
     files: [`${folder}/**/*.ts`],
@@ -43,6 +45,7 @@ export default defineConfig(
     },
   },
   forbid('apps', ENGINES, []),
+  forbid('libs/grading', [...ENGINES, ...FRAMEWORK], ['runtimes', 'store']),
   forbid('libs/sandbox', [...ENGINES, ...FRAMEWORK], []),
   forbid('libs/runtimes', FRAMEWORK, ['sandbox', 'syscalls', 'store']),
   forbid('libs/store', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls']),

@@ -1,0 +1,39 @@
+// A submission on its way from a download to a sandbox.
+import type { Student } from './results.js';
+
+/** A regular file. Its path is relative, with "/" between its names and no "." or "..". */
+export interface PlainFile {
+  readonly path: string;
+  readonly data: Buffer;
+  /** Left out where the source has none, as in a zip made on Windows. */
+  readonly mode?: number | undefined;
+}
+
+/** One student's work as it was handed in, archives and all. Nothing is read until it is asked for. */
+export interface Submission {
+  readonly id: string;
+  readonly student?: Student | undefined;
+  read(): Promise<Handed>;
+}
+
+export type Handed =
+  | { readonly files: readonly PlainFile[]; readonly notes: readonly string[] }
+  | { readonly status: 'unreadable'; readonly message: string };
+
+/** What an assignment says about the files of a submission. */
+export interface Wanted {
+  /** Looked for in the submission, and put at these paths. */
+  readonly required: readonly string[];
+  /** The same, but they may be missing. */
+  readonly optional: readonly string[];
+  /** The paths of the instructor's files, which win over a student's. */
+  readonly provided: readonly string[];
+  /** Whether there is a build, which stale binaries could mislead. */
+  readonly isBuilt: boolean;
+}
+
+/** The files to put in /work, or why there are none. */
+export type Prepared = { readonly notes: readonly string[] } & (
+  | { readonly files: readonly (PlainFile & { readonly mode: number })[] }
+  | { readonly status: 'missing_files' | 'unreadable'; readonly message: string }
+);
