@@ -66,8 +66,8 @@ const hosts = {
 
 export default {
   testTimeout: 60_000,
-  // Tests mostly wait for a server or a daemon, so even a small machine has room for two.
-  maxWorkers: 2,
+  // Tests mostly wait for a server or a daemon, so even two cores have room for three.
+  maxWorkers: 3,
   // Jest keeps every ES module that it has loaded, so a worker only grows.
   workerIdleMemoryLimit: '500MB',
   projects: [

@@ -1,6 +1,6 @@
 // `npm run bench`: each figure beside its baseline from the same run, through the public API.
 import { cpus, release } from 'node:os';
-import type { RuntimeName } from '#runtimes';
+import { RUNTIME_NAMES, type RuntimeName } from '#runtimes';
 import { ensureDockerd, stopEngines } from '../support/engines.js';
 import { has } from '../support/prerequisites.js';
 import { startServer } from '../support/server.js';
@@ -16,6 +16,7 @@ import {
 import { commandsAndCopies } from './commands.js';
 import { Client, TRANSPORTS } from './client.js';
 import { callWithKeyAndToken } from './tenants.js';
+import { callOverSsh } from './ssh.js';
 
 function asRatio(ratio: number): string {
   return ratio < 0.5 && ratio > 0 ? `1/${(1 / ratio).toFixed(1)}` : ratio.toFixed(2);
@@ -92,8 +93,16 @@ await withServer('native', async (client) => {
   await part('blocked', () => blockedProcesses(client));
 
   if (has('docker')) {
-    await withDocker(client).finally(stopEngines);
+    await withDocker(client);
   } else {
     console.log('\nSKIPPED the figures that need Docker: they need root, and dockerd.');
   }
-});
+
+  if (has('ssh')) {
+    for (const runtime of has('docker') ? RUNTIME_NAMES : (['native'] as const)) {
+      (await callOverSsh(runtime)).forEach(print);
+    }
+  } else {
+    console.log('\nSKIPPED the figures over SSH: they need root, and sshd.');
+  }
+}).finally(stopEngines);

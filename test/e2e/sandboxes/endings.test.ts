@@ -1,18 +1,32 @@
-// What is left on the host when a sandbox or a server ends. Each test has a server of its own, so
-// that it can tell that server's containers from all others.
+// What is left on the host when a sandbox or a server ends. The tests have a server to themselves, so
+// that they can tell that server's containers from all others.
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterEach, expect, test } from '@jest/globals';
+import { afterAll, expect, test } from '@jest/globals';
 import { startServer } from '../../support/server.js';
-import { gql, post, program, runtime, sandbox, server as shared } from '../support/index.js';
+import {
+  gql,
+  mutate,
+  post,
+  program,
+  runtime,
+  sandbox,
+  server as shared,
+} from '../support/index.js';
 
-const servers = [];
+let own;
 
-afterEach(() => Promise.all(servers.splice(0).map((server) => server.stop())));
+afterAll(() => own?.stop());
 
+/** It has no sandbox. A start is slow, so one serves until a test stops it. */
 async function ownServer() {
-  servers.push(await startServer(shared.settings));
-  return servers.at(-1);
+  if (!own || own.process.killed) {
+    own = await startServer(shared.settings);
+  }
+  for (const { id } of (await gql('{ sandboxes { id } }', {}, own)).sandboxes) {
+    await mutate('destroySandbox', { id }, '', own);
+  }
+  return own;
 }
 
 function attempt(read) {
