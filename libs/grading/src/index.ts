@@ -1,2 +1,3 @@
 export * from './results.js';
 export type * from './submission.js';
+export * from './reports/index.js';

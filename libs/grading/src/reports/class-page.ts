@@ -1,0 +1,107 @@
+// index.html: the whole class, for the instructor.
+import type { Outline, TestStatus } from '../results.js';
+import { fileNameOf } from './file-names.js';
+import { markup, type Content, type Markup } from './markup.js';
+import { counted, rounded } from './numbers.js';
+import { page, statusLabel, tag, visibilityTag } from './page.js';
+import { scoresOf, type Row, type Summary } from './summary.js';
+import { scoreWords, STATUS_WORDS } from './words.js';
+
+const MARKS: Readonly<Record<TestStatus, string>> = {
+  passed: '✓',
+  failed: '✗',
+  skipped: '–',
+  error: '?',
+};
+
+const MOST_BARS_OF_POINTS = 21;
+const TALLEST_BAR_REM = 8;
+
+/** A bar for each score where those are few and whole, and else for each tenth of full marks. */
+function barsOf(scores: readonly number[], maxScore: number): { label: string; count: number }[] {
+  const isByPoint = maxScore < MOST_BARS_OF_POINTS && [maxScore, ...scores].every(Number.isInteger);
+  const places = scores.map((score) =>
+    isByPoint ? score : Math.floor(rounded((score / maxScore) * 10, 6)),
+  );
+  return Array.from({ length: isByPoint ? maxScore + 1 : 11 }, (_, place) => ({
+    label: isByPoint ? String(place) : `${place * 10}%`,
+    count: places.filter((each) => each === place).length,
+  }));
+}
+
+function distribution(rows: readonly Row[], maxScore: number): Markup {
+  const bars = barsOf(scoresOf(rows), maxScore);
+  const tallest = Math.max(1, ...bars.map(({ count }) => count));
+  const items = bars.map(({ label, count }) => {
+    const height = rounded((count / tallest) * TALLEST_BAR_REM, 2);
+    return markup`<li aria-label="${label}: ${counted(count, 'submission')}">${count > 0 && count}<div style="height: ${height}rem"></div><span>${label}</span></li>\n`;
+  });
+  return markup`<ol class="chart">\n${items}</ol>
+<p class="faint">How many submissions have each score, up to the next.</p>`;
+}
+
+function figures({ submissions, statuses, mean, median, maxScore, fullMarks }: Summary): Markup {
+  const ungraded = (['build_failed', 'missing_files', 'unreadable', 'error'] as const)
+    .filter((status) => statuses[status] > 0)
+    .map((status) => [STATUS_WORDS[status], statuses[status]]);
+  const pairs = [
+    ['Submissions', submissions],
+    ['Mean', scoreWords(mean, maxScore)],
+    ['Median', scoreWords(median, maxScore)],
+    ['Full marks', fullMarks],
+    ...ungraded,
+  ];
+  const items = pairs.map(([name, value]) => markup`<div><dt>${name}</dt><dd>${value}</dd></div>`);
+  return markup`<dl class="figures">${items}</dl>`;
+}
+
+function testRow(test: Outline['tests'][number], index: number, rows: readonly Row[]): Markup {
+  const scored = rows.filter(({ score }) => score !== null);
+  const passed = scored.filter(({ tests }) => tests[index] === 'passed').length;
+  const percent = Math.floor((passed * 100) / (scored.length || 1));
+  return markup`<tr><td class="number faint">${index + 1}</td><th scope="row">${test.name}${visibilityTag(test.visibility)}</th>
+<td class="number">${test.maxScore}</td><td class="number">${passed} of ${scored.length}</td>
+<td class="number">${scored.length > 0 ? `${percent}%` : '–'}</td>
+<td class="rate"><div><div style="width: ${percent}%"></div></div></td></tr>\n`;
+}
+
+function studentRow({ id, status, score, isLate, tests }: Row, maxScore: number): Markup {
+  const file = `${encodeURI(fileNameOf(id))}.html`;
+  const marks = tests.map(
+    (each, index) => markup`<span class="${each}" title="Test ${index + 1}">${MARKS[each]}</span>`,
+  );
+  return markup`<tr><th scope="row"><a href="instructor/${file}">${id}</a>${isLate && tag('late')}</th>
+<td>${statusLabel(status)}</td><td class="number">${scoreWords(score, maxScore)}</td>
+<td class="marks">${marks}</td><td class="number"><a href="students/${file}">handout</a></td></tr>\n`;
+}
+
+function errorNotice(errors: number): Content {
+  return (
+    errors > 0 &&
+    markup`<p class="notice">The grader failed on ${counted(errors, 'submission')}. The figures leave out
+what has no score. Run the same command again to grade what is left.</p>`
+  );
+}
+
+export function classPage(outline: Outline, rows: readonly Row[], summary: Summary): string {
+  return page(
+    outline.name,
+    markup`<header><h1>${outline.name}</h1>
+<p class="faint">For the instructor: it shows every test and every student.
+The same grades are in <a href="grades.csv">grades.csv</a> and <a href="results.json">results.json</a>.</p></header>
+<main>
+${figures(summary)}
+${errorNotice(summary.statuses.error)}
+<h2>Scores</h2>
+${distribution(rows, summary.maxScore)}
+<h2>Tests</h2>
+<div class="scroll"><table>
+<thead><tr><th class="number">#</th><th>Test</th><th class="number">Points</th><th class="number">Passed</th><th class="number">Rate</th><td></td></tr></thead>
+<tbody>\n${outline.tests.map((test, index) => testRow(test, index, rows))}</tbody></table></div>
+<h2>Students</h2>
+<div class="scroll"><table>
+<thead><tr><th>Student</th><th>Status</th><th class="number">Score</th><th>Tests, in order</th><td></td></tr></thead>
+<tbody>\n${rows.map((row) => studentRow(row, summary.maxScore))}</tbody></table></div>
+</main>`,
+  );
+}

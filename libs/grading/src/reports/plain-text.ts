@@ -1,0 +1,85 @@
+// Feedback as plain text, for the systems that show it in their own pages.
+import type { Problem, Run, SubmissionResult, TestResult } from '../results.js';
+import { glyphsOf, type Glyph } from './glyphs.js';
+import { printable } from './markup.js';
+import { counted } from './numbers.js';
+import { changeWord, sidesOf, streamsOf, type Exhibit } from './words.js';
+
+const SIGNS: Partial<Record<Glyph['kind'], string>> = { newline: '\\n', tab: '\\t', blank: '·' };
+
+function indented(lines: readonly string[]): string[] {
+  return lines.flatMap((line) => line.split('\n')).map((line) => `  ${line}`);
+}
+
+function section(heading: string, lines: readonly string[]): string[] {
+  return lines.length === 0 ? [] : [`${heading}:`, ...indented(lines)];
+}
+
+/** With `isExact`, white space is spelled out and backslashes are doubled, as in a C string. */
+function exhibitLines({ label, excerpt, markAt }: Exhibit, isExact: boolean): string[] {
+  const { glyphs, before, after, marked } = glyphsOf(excerpt, markAt);
+  const lines = before > 0 ? [`(${counted(before, 'byte')} before)`] : [];
+  let line = '';
+  let caret: string[] = [];
+
+  for (let index = 0; index <= glyphs.length; index++) {
+    const glyph = glyphs[index];
+    if (index === marked) {
+      caret = [`${' '.repeat(line.length)}^ first difference`];
+    }
+    if (glyph && isExact) {
+      line += SIGNS[glyph.kind] ?? (glyph.text === '\\' ? '\\\\' : glyph.text);
+    } else if (glyph && glyph.kind !== 'newline') {
+      line += glyph.text;
+    }
+    if (glyph ? glyph.kind === 'newline' : line !== '' || caret.length > 0) {
+      lines.push(line, ...caret);
+      [line, caret] = ['', []];
+    }
+  }
+
+  const rest = after > 0 ? [`(${counted(after, 'byte')} more)`] : [];
+  return section(label, excerpt.size === 0 ? ['(nothing)'] : [...lines, ...rest]);
+}
+
+function problemLines(problem: Problem): string[] {
+  const sides = sidesOf(problem).flatMap((side, index) =>
+    exhibitLines(side, index > 0 || problem.relation !== 'matches'),
+  );
+  return [problem.message, ...indented(sides)];
+}
+
+function runLines(run: Run): string[] {
+  const streams = streamsOf(run).flatMap((stream) => exhibitLines(stream, false));
+  return [`$ ${run.command}`, ...indented([run.ending, ...streams])];
+}
+
+function paragraphs(groups: readonly (readonly string[])[]): string {
+  const texts = groups.map((lines) => lines.join('\n')).filter((text) => text !== '');
+  return printable(texts.join('\n\n'));
+}
+
+/** Why a test did not pass. Empty for one that did. */
+export function testText({ message, hint, evidence }: TestResult): string {
+  const { problems = [], runs = [], changes = [], trace = [] } = evidence ?? {};
+  return paragraphs([
+    ...(problems.length > 0 ? problems.map(problemLines) : [[message]]),
+    hint === undefined ? [] : [`Hint: ${hint}`],
+    ...runs.map(runLines),
+    section(
+      'File changes',
+      changes.map((each) => `${changeWord(each)} ${each.path}${each.now ? ` (${each.now})` : ''}`),
+    ),
+    section('System calls', trace),
+  ]);
+}
+
+/** What there is to say of a submission, apart from its tests. */
+export function submissionText({ status, message, notes, build }: SubmissionResult): string {
+  const isBuildOfInterest = build && (status === 'build_failed' || build.stderr.size > 0);
+  return paragraphs([
+    [message],
+    section('Adjusted before grading', notes),
+    isBuildOfInterest ? runLines(build) : [],
+  ]);
+}

@@ -1,0 +1,47 @@
+// What a student may see of a result. Everything that reaches a student goes through here.
+import type { SubmissionResult, TestResult, Visibility } from '../results.js';
+import { total } from './numbers.js';
+
+/** How much has been released. Each includes the one before. */
+export const RELEASES = ['none', 'after_due_date', 'after_published'] as const;
+
+export type Release = (typeof RELEASES)[number];
+
+export const OUR_FAULT =
+  'The grader failed, through no fault of this submission. It has no score until it is graded again.';
+
+export function isReleased(visibility: Visibility, release: Release): boolean {
+  if (visibility === 'visible' || visibility === 'hidden') {
+    return visibility === 'visible';
+  }
+  return RELEASES.indexOf(release) >= RELEASES.indexOf(visibility);
+}
+
+/** A test without the words that could name a withheld one, or tell of the grader's machine. */
+export function withoutSecrets(test: TestResult, withheld: readonly string[]): TestResult {
+  if (test.status === 'error') {
+    return { ...test, message: 'The grader failed while it ran this test.' };
+  }
+  if (test.status === 'skipped' && withheld.some((name) => test.message.includes(name))) {
+    return { ...test, message: 'It was not run, because of an earlier failure.' };
+  }
+  return test;
+}
+
+/** The totals are of the tests that remain, so that the others cannot be found by subtraction. */
+export function studentView(result: SubmissionResult, release: Release): SubmissionResult {
+  const withheld = result.tests
+    .filter(({ visibility }) => !isReleased(visibility, release))
+    .map(({ name }) => name);
+  const tests = result.tests
+    .filter(({ visibility }) => isReleased(visibility, release))
+    .map((test) => withoutSecrets(test, withheld));
+
+  return {
+    ...result,
+    score: result.score === null ? null : total(tests.map(({ score }) => score ?? 0)),
+    maxScore: total(tests.map(({ maxScore }) => maxScore)),
+    message: result.status === 'error' ? OUR_FAULT : result.message,
+    tests,
+  };
+}

@@ -1,0 +1,50 @@
+import type { Outline, SubmissionResult, SubmissionStatus, TestStatus } from '../results.js';
+import { rounded, total } from './numbers.js';
+
+/** The little that is kept of each submission until the whole class has been read. */
+export interface Row extends Pick<SubmissionResult, 'id' | 'status' | 'score'> {
+  readonly isLate: boolean;
+  readonly tests: readonly TestStatus[];
+}
+
+export interface Summary {
+  readonly submissions: number;
+  readonly statuses: Readonly<Record<SubmissionStatus, number>>;
+  readonly maxScore: number;
+  /** Of the submissions that have a score, to two decimals. Null if none has. */
+  readonly mean: number | null;
+  readonly median: number | null;
+  readonly fullMarks: number;
+}
+
+export function rowOf({ id, status, score, student, tests }: SubmissionResult): Row {
+  const isLate = student?.isLate ?? false;
+  return { id, status, score, isLate, tests: tests.map((test) => test.status) };
+}
+
+export function scoresOf(rows: readonly Row[]): number[] {
+  return rows.flatMap(({ score }) => score ?? []).sort((one, other) => one - other);
+}
+
+function meanOf(scores: readonly number[]): number | null {
+  return scores.length === 0 ? null : rounded(total(scores) / scores.length, 2);
+}
+
+export function summarize(outline: Outline, rows: readonly Row[]): Summary {
+  const statuses = { graded: 0, build_failed: 0, missing_files: 0, unreadable: 0, error: 0 };
+  for (const { status } of rows) {
+    statuses[status]++;
+  }
+
+  const scores = scoresOf(rows);
+  const middle = (scores.length - 1) / 2;
+  const maxScore = total(outline.tests.map((test) => test.maxScore));
+  return {
+    submissions: rows.length,
+    statuses,
+    maxScore,
+    mean: meanOf(scores),
+    median: meanOf(scores.slice(Math.floor(middle), Math.ceil(middle) + 1)),
+    fullMarks: scores.filter((score) => rounded(score, 6) >= maxScore).length,
+  };
+}

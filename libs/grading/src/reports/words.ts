@@ -1,0 +1,67 @@
+// The wording that the pages and the plain text share.
+import type {
+  Excerpt,
+  FileChange,
+  Problem,
+  Run,
+  SubmissionStatus,
+  TestStatus,
+  Visibility,
+} from '../results.js';
+
+export const STATUS_WORDS: Readonly<Record<SubmissionStatus | TestStatus, string>> = {
+  graded: 'Graded',
+  build_failed: 'Build failed',
+  missing_files: 'Missing files',
+  unreadable: 'Unreadable',
+  error: 'Grader error',
+  passed: 'Passed',
+  failed: 'Failed',
+  skipped: 'Not run',
+};
+
+export const VISIBILITY_WORDS: Readonly<Record<Visibility, string>> = {
+  visible: '',
+  hidden: 'hidden',
+  after_due_date: 'shown after the due date',
+  after_published: 'shown once published',
+};
+
+const EXPECTATIONS = {
+  whole: 'Expected',
+  contains: 'Expected to contain',
+  lacks: 'Expected not to contain',
+  matches: 'Expected to match the pattern',
+};
+
+/** Some bytes under a heading. */
+export interface Exhibit {
+  readonly label: string;
+  readonly excerpt: Excerpt;
+  readonly markAt?: number | undefined;
+}
+
+export function sidesOf({ expected, actual, relation, difference }: Problem): Exhibit[] {
+  const label = EXPECTATIONS[relation ?? 'whole'];
+  return [
+    ...(expected ? [{ label, excerpt: expected, markAt: difference?.expected }] : []),
+    ...(actual ? [{ label: 'Got', excerpt: actual, markAt: difference?.actual }] : []),
+  ];
+}
+
+/** The streams that are not empty. */
+export function streamsOf({ stdin, stdout, stderr }: Run): Exhibit[] {
+  return [
+    ...(stdin ? [{ label: 'Standard input', excerpt: stdin }] : []),
+    { label: 'Standard output', excerpt: stdout },
+    { label: 'Standard error', excerpt: stderr },
+  ].filter(({ excerpt }) => excerpt.size > 0);
+}
+
+export function changeWord({ kind }: FileChange): string {
+  return kind.toLowerCase();
+}
+
+export function scoreWords(score: number | null, maxScore: number): string {
+  return `${score ?? '–'} / ${maxScore}`;
+}
