@@ -35,7 +35,10 @@ struct tracee {
 
     bool is_in_call;
     bool is_recorded;
-    // The kernel is about to make its last call again, after a signal.
+    // Where a signal last interrupted a call, and whether the next call may be that one again.
+    uint64_t interrupted_code;
+    uint64_t interrupted_stack;
+    bool may_restart;
     bool is_restarting;
     uint32_t number;
     uint64_t arguments[ARGUMENT_COUNT];

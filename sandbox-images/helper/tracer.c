@@ -122,7 +122,9 @@ static void deny(const struct tracee *tracee, uint32_t rule) {
 }
 
 static void enter_call(struct tracee *tracee, const struct __ptrace_syscall_info *info) {
-    tracee->is_restarting &= tracee->number == info->entry.nr;
+    tracee->is_restarting = tracee->may_restart &&
+                            info->instruction_pointer == tracee->interrupted_code &&
+                            info->stack_pointer == tracee->interrupted_stack;
     tracee->number = (uint32_t)info->entry.nr;
     for (size_t index = 0; index < ARGUMENT_COUNT; index++) {
         tracee->arguments[index] = info->entry.args[index];
@@ -148,13 +150,31 @@ static void enter_call(struct tracee *tracee, const struct __ptrace_syscall_info
     }
 }
 
-static void leave_call(struct tracee *tracee, int64_t result) {
-    result = faults_conclude(tracee, result);
+// The kernel makes an interrupted call again at once, or when the signal's handler has returned. If
+// that returns to just after the call instead, the program has seen EINTR.
+static void note_interruption(struct tracee *tracee, const struct __ptrace_syscall_info *info) {
+    if (tracee->number == SYS_rt_sigreturn) {
+        tracee->may_restart = info->instruction_pointer != tracee->interrupted_code;
+        return;
+    }
+
+    int64_t result = info->exit.rval;
+    tracee->may_restart = result <= -FIRST_RESTART_ERRNO && result >= -LAST_RESTART_ERRNO;
+    if (tracee->may_restart) {
+        tracee->interrupted_code = info->instruction_pointer;
+        tracee->interrupted_stack = info->stack_pointer;
+    } else if (tracee->is_restarting) {
+        tracee->interrupted_code = 0;
+    }
+}
+
+static void leave_call(struct tracee *tracee, const struct __ptrace_syscall_info *info) {
+    int64_t result = faults_conclude(tracee, info->exit.rval);
     if (tracee->is_recorded) {
         trace_leave(tracee, result);
     }
     tracee->is_in_call = false;
-    tracee->is_restarting = result <= -FIRST_RESTART_ERRNO && result >= -LAST_RESTART_ERRNO;
+    note_interruption(tracee, info);
 }
 
 static void on_call_stop(struct tracee *tracee) {
@@ -163,7 +183,7 @@ static void on_call_stop(struct tracee *tracee) {
     if (info.op == PTRACE_SYSCALL_INFO_ENTRY) {
         enter_call(tracee, &info);
     } else if (info.op == PTRACE_SYSCALL_INFO_EXIT && tracee->is_in_call) {
-        leave_call(tracee, info.exit.rval);
+        leave_call(tracee, &info);
     }
 }
 

@@ -17,6 +17,7 @@ import { commandsAndCopies } from './commands.js';
 import { Client, TRANSPORTS } from './client.js';
 import { callWithKeyAndToken } from './tenants.js';
 import { callOverSsh } from './ssh.js';
+import { tracedRuns } from './tracing.js';
 
 function asRatio(ratio: number): string {
   return ratio < 0.5 && ratio > 0 ? `1/${(1 / ratio).toFixed(1)}` : ratio.toFixed(2);
@@ -91,6 +92,9 @@ await withServer('native', async (client) => {
   await part('tenants', () => callWithKeyAndToken(client));
   await part('batch', () => batchOfCalls(client));
   await part('blocked', () => blockedProcesses(client));
+  if (has('strace')) {
+    await part('tracing', () => tracedRuns(client));
+  }
 
   if (has('docker')) {
     await withDocker(client);

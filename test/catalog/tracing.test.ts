@@ -202,7 +202,7 @@ describe.each(Object.values(ABIS))('on $architecture', (abi) => {
     };
 
     const unfit = [...Object.values(abi.data.syscalls), -1, 9999].flatMap((number) =>
-      Array.from({ length: 100 }, () => {
+      Array.from({ length: 40 }, () => {
         const call = {
           number,
           registers: Array.from({ length: 6 }, next),

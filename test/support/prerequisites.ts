@@ -37,6 +37,10 @@ const PREREQUISITES = {
     isMet: () => isRoot() && isInstalled('sshd', 'ssh-agent', 'ip', 'tcsh', 'newuidmap'),
     missing: 'every test over SSH: they need root (Debian: openssh-server, iproute2, tcsh, uidmap)',
   },
+  strace: {
+    isMet: () => isInstalled('strace', 'make'),
+    missing: 'the comparison of traces with real programs: it needs strace and make',
+  },
   sanitizers: {
     isMet: () => ['libasan.so', 'libubsan.so'].every(compilerHas),
     missing: "the helper's tests under sanitizers: they need GCC's libasan and libubsan",

@@ -20,6 +20,7 @@ export { readSockets, type Socket } from './inspect/sockets.js';
 export * from './limits.js';
 export { type NewProcess, Sandbox } from './sandbox.js';
 export { noSuchSandbox, type Requester, type SandboxOptions, Sandboxes } from './sandboxes.js';
+export type { Finding, FindingKind } from './tracing/findings.js';
 export type { FaultInput } from './tracing/rules.js';
 export type { TracedCall } from './tracing/traced-call.js';
 export { download, type Piece } from './transfer/download.js';

@@ -47,6 +47,7 @@ export const COMMANDS = {
   traceBytes: 24 << 20,
   /** Beyond `traceBytes`, for what findings need. */
   findingBytes: 8 << 20,
+  findingsOfKind: 256,
   leastAllowanceBytes: 128 << 20,
 } as const;
 

@@ -6,12 +6,12 @@ import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 const FOLDER = '.cache/programs';
 
 /** A FileInput with the compiled program. */
-export function program(path, source, mode = '0755') {
-  const built = `${FOLDER}/${createHash('sha256').update(source).digest('hex')}`;
+export function program(path, source, mode = '0755', linking = ['-static']) {
+  const built = `${FOLDER}/${createHash('sha256').update(source).update(linking.join()).digest('hex')}`;
   if (!existsSync(built)) {
     mkdirSync(FOLDER, { recursive: true });
     const temporary = `${built}.${process.pid}`;
-    const options = ['-D_GNU_SOURCE', '-static', '-s', '-O1', '-x', 'c', '-', '-o', temporary];
+    const options = ['-D_GNU_SOURCE', ...linking, '-s', '-O1', '-x', 'c', '-', '-o', temporary];
     execFileSync(process.env.CC ?? 'cc', options, { input: source });
     renameSync(temporary, built);
   }

@@ -49,8 +49,14 @@ export class CommandResolver {
     @Context() { scope }: RequestContext,
     @Info() info: GraphQLResolveInfo,
   ): Promise<CommandResult> {
-    const { changes } = Selection.of(info).observation();
-    return (await scope.use(sandbox)).commands.run(command, { changes, signal: scope.signal });
+    const selection = Selection.of(info);
+    const { changes } = selection.observation();
+    const findings = selection.has('findings') || selection.has('findingsTruncated');
+    return (await scope.use(sandbox)).commands.run(command, {
+      changes,
+      findings,
+      signal: scope.signal,
+    });
   }
 
   @Mutation()

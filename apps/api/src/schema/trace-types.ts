@@ -64,11 +64,42 @@ export const TRACE_TYPES = /* GraphQL */ `
     injected: Int!
   }
 
+  enum FindingKind {
+    "A child that ended and was never waited for by its parent."
+    ZOMBIE
+    "A descendant still running when the command ended."
+    SURVIVOR
+    "A descriptor that the program opened and still held when it exited."
+    FD_LEAK
+    "A descriptor above 2 that stayed open across an exec."
+    FD_INHERITED
+    "A System V or POSIX IPC object that the command made and left."
+    IPC_LEFT
+  }
+
+  "Something that a traced command left behind."
+  type Finding {
+    kind: FindingKind!
+    "What was left, and the line of the call that made it."
+    message: String!
+    "The zombie or the survivor, or the process that held the descriptor or made the object."
+    pid: Int!
+    fd: Int
+    "The descriptor's file, the process's program, or the file of a POSIX IPC object."
+    path: String
+    "The call that made the process, the descriptor or the object. It may lie beyond a cut in calls."
+    cause: TracedCall
+  }
+
   extend type CommandResult {
     "With trace, in the order in which they began. Without it, only a call that was denied."
     calls: [TracedCall!]!
     "The trace reached a limit, and later calls are left out."
     callsTruncated: Boolean!
+    "With trace, in the order of their kinds. They stay whole when calls is cut."
+    findings: [Finding!]!
+    "There may be more findings than are listed."
+    findingsTruncated: Boolean!
     "For DENIED_CALL. It was not made."
     deniedCall: TracedCall
     "One for each of the command's faults, in order."

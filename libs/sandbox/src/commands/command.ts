@@ -4,6 +4,7 @@ import { signal as signals } from '#syscalls';
 import { type Job, type JobEnding, PLENTY, type TerminalSize } from '../helper/jobs.js';
 import { COMMANDS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
+import type { FindingsTracker } from '../tracing/findings-tracker.js';
 import { Account } from './account.js';
 import type { ChangeTracker } from './change-tracker.js';
 import { CommandOutput } from './output.js';
@@ -52,6 +53,7 @@ export class Command {
     private readonly sandbox: Sandbox,
     private readonly neighbours: Neighbours,
     private readonly tracker: ChangeTracker | undefined,
+    private readonly finder: FindingsTracker | undefined,
   ) {
     const { abi } = sandbox.target;
     const { limits, terminal } = spec;
@@ -238,6 +240,7 @@ export class Command {
         wasKilled: this.sentSignals.has('SIGKILL'),
       },
       this.tracker,
+      this.finder,
     );
 
     const isStopped =
@@ -252,7 +255,7 @@ export class Command {
       await this.until(() => this.isGone);
     }
 
-    await this.tracker?.end();
+    await Promise.all([this.tracker?.end(), this.finder?.end(isStopped)]);
     this.result = result;
     this.announce();
   }

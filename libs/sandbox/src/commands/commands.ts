@@ -4,6 +4,7 @@ import { CallboxError, limitExceeded } from '#errors';
 import type { ChangeDetail } from '../calls/observer.js';
 import { COMMANDS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
+import { FindingsTracker } from '../tracing/findings-tracker.js';
 import { ChangeTracker, UNFORESEEN } from './change-tracker.js';
 import { Command, type Neighbours } from './command.js';
 import type { CommandResult } from './result.js';
@@ -17,6 +18,8 @@ export function sandboxIdOf(commandId: string): string {
 export interface RunOptions {
   /** Left out: `changes` is not wanted. */
   readonly changes?: ChangeDetail | undefined;
+  /** False spares a traced command the work that only its `findings` need. */
+  readonly findings?: boolean | undefined;
   /** Kills the command. */
   readonly signal?: AbortSignal | undefined;
 }
@@ -46,8 +49,8 @@ export class Commands implements Neighbours {
     return command;
   }
 
-  async run(input: CommandInput, { changes, signal }: RunOptions = {}): Promise<CommandResult> {
-    const command = await this.launch(input, 'run', changes);
+  async run(input: CommandInput, { signal, ...wanted }: RunOptions = {}): Promise<CommandResult> {
+    const command = await this.launch(input, 'run', wanted);
     const result = await command.ended(undefined, signal);
     if (!result) {
       command.signal('SIGKILL', 'TREE');
@@ -62,7 +65,9 @@ export class Commands implements Neighbours {
   }
 
   async start(input: CommandInput, tracksChanges: boolean): Promise<Command> {
-    const command = await this.launch(input, 'start', tracksChanges ? UNFORESEEN : undefined);
+    const command = await this.launch(input, 'start', {
+      changes: tracksChanges ? UNFORESEEN : undefined,
+    });
     await command.started();
     return command;
   }
@@ -109,20 +114,22 @@ export class Commands implements Neighbours {
   private async launch(
     input: CommandInput,
     mode: CommandMode,
-    changes: ChangeDetail | undefined,
+    { changes, findings = true }: RunOptions,
   ): Promise<Command> {
     const { sandbox } = this;
     const spec = specOf(input, mode, sandbox);
     const tracker = changes && new ChangeTracker(sandbox.tree, changes);
+    const finder =
+      findings && spec.tracing?.isRecorded ? new FindingsTracker(sandbox.peeker) : undefined;
     this.checkRoom(spec.stdin.length);
 
     this.starting++;
     sandbox.tree.livePrograms++;
     try {
-      await tracker?.begin();
+      await Promise.all([tracker?.begin(), finder?.begin()]);
       return sandbox.connection.together(() => {
         const id = `${sandbox.id}.${++this.lastNumber}`;
-        const command = new Command(id, spec, sandbox, this, tracker);
+        const command = new Command(id, spec, sandbox, this, tracker, finder);
         command.sendInput(spec.stdin, mode === 'run');
 
         this.kept.set(id, command);

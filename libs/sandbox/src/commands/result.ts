@@ -1,6 +1,8 @@
 // From the facts of a command's end to its verdict.
 import { type Data, errnoMessage, quotePath } from '#syscalls';
 import type { JobEnding } from '../helper/jobs.js';
+import type { FindingsTracker } from '../tracing/findings-tracker.js';
+import type { Finding } from '../tracing/findings.js';
 import type { FaultReport, Trace } from '../tracing/trace.js';
 import type { TracedCall } from '../tracing/traced-call.js';
 import type { Account, StartFailure } from './account.js';
@@ -132,6 +134,7 @@ export class CommandResult {
     readonly id: string,
     facts: Facts,
     readonly tracker: ChangeTracker | undefined,
+    private readonly finder: FindingsTracker | undefined,
   ) {
     const { account, ending, output, spec } = facts;
     const { exit, failure, trace } = account;
@@ -157,6 +160,14 @@ export class CommandResult {
 
   get callsTruncated(): boolean {
     return this.trace.isCut();
+  }
+
+  get findings(): readonly Finding[] {
+    return this.finder?.read(this.trace).list ?? [];
+  }
+
+  get findingsTruncated(): boolean {
+    return this.finder?.read(this.trace).isTruncated ?? false;
   }
 
   get deniedCall(): TracedCall | null {

@@ -6,7 +6,7 @@ import { asText, type Peeker } from '../helper/peeker.js';
 export const MAX_IPC_OBJECTS = 4096;
 
 /** glibc's sem_open keeps its semaphores beside the shared memory objects, under this prefix. */
-const SEMAPHORE_PREFIX = 'sem.';
+export const SEMAPHORE_PREFIX = 'sem.';
 
 export type SysvKind = 'SYSV_QUEUE' | 'SYSV_SEMAPHORES' | 'SYSV_SHARED_MEMORY';
 type PosixKind = 'POSIX_QUEUE' | 'POSIX_SEMAPHORE' | 'POSIX_SHARED_MEMORY';

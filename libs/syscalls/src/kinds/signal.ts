@@ -59,7 +59,10 @@ export const signalSet: Codec<readonly string[], string[]> = {
   },
   read: (bytes, abi) => signalsIn(bytes.readBigUInt64LE(), abi),
   format(bytes, abi) {
-    const names = signalsIn(bytes.readBigUInt64LE(), abi);
-    return `[${names.map((name) => name.slice('SIG'.length)).join(' ')}]`;
+    // A set that is nearly full is shown by what it lacks.
+    const mask = bytes.readBigUInt64LE();
+    const isInverted = signalsIn(mask, abi).length > (2 * SIGNAL_COUNT) / 3;
+    const names = signalsIn(isInverted ? ~mask : mask, abi);
+    return `${isInverted ? '~' : ''}[${names.map((name) => name.slice('SIG'.length)).join(' ')}]`;
   },
 };

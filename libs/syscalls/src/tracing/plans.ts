@@ -1,7 +1,7 @@
 // What the tracer is told about each call. It knows nothing of what a call means.
 import type { Abi } from '../abi/abi.js';
 import { type Capture, shifted } from '../core/capture.js';
-import { DESCRIPTOR_MAKERS } from './effects.js';
+import { CALLS_WITH_EFFECTS } from './effects.js';
 import { type KernelCall, kernelCalls, perAbi } from './signatures.js';
 
 export interface TracePlan {
@@ -14,10 +14,8 @@ export interface TracePlan {
 }
 
 const ESSENTIAL = new Set([
-  ...DESCRIPTOR_MAKERS,
-  ...['fork', 'vfork', 'clone', 'clone3', 'execve', 'execveat', 'wait4', 'waitid'],
-  // sem_open makes its file under another name, and links it into place.
-  ...['msgget', 'semget', 'shmget', 'link', 'linkat'],
+  ...CALLS_WITH_EFFECTS,
+  ...['fork', 'vfork', 'clone', 'clone3', 'execve', 'execveat'],
 ]);
 
 const LOADERS = new Set([

@@ -103,6 +103,22 @@ function showAction(address: bigint, memory: Memory, { abi, signalHandler }: Vie
   return `{sa_handler=${name}, sa_mask=${signalSet.format(mask, abi)}, sa_flags=${actionFlags.format(flags, abi)}}`;
 }
 
+/** Why the kernel reaps a process's children for it, or that it does not. */
+export type ChildReaping = 'SIG_IGN' | 'SA_NOCLDWAIT' | 'BY_WAITING';
+
+/** Undefined unless the call gives SIGCHLD an action. */
+export function childReapingSetBy({ abi, before, register }: View): ChildReaping | undefined {
+  const bytes = before.read(register('handler'), abi.sizeOf(ACTION));
+  if (!bytes || signal.decode(register('signal'), abi) !== 'SIGCHLD') {
+    return undefined;
+  }
+  const { handler, flags } = partsOf(bytes, abi);
+  if (dispositionOf(handler, abi) === 'SIG_IGN') {
+    return 'SIG_IGN';
+  }
+  return actionFlags.has(flags, 'SA_NOCLDWAIT', abi) ? 'SA_NOCLDWAIT' : 'BY_WAITING';
+}
+
 const MASK = 'Further signals that are blocked while the handler runs.';
 
 const newAction: Param<Action> = {

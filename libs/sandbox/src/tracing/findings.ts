@@ -1,0 +1,140 @@
+// What a traced command left behind, each with the call that caused it. docs/tracing.md has the rules.
+import { type Abi, QUEUE_FOLDER, SHARED_MEMORY_FOLDER } from '#syscalls';
+import { asText } from '../helper/peeker.js';
+import { type IpcObject, SEMAPHORE_PREFIX } from '../inspect/ipc.js';
+import { COMMANDS } from '../limits.js';
+import type { TraceEvent } from './events.js';
+import { type Holding, type Life, Lives } from './lives.js';
+import type { TracedCall } from './traced-call.js';
+
+const KINDS = ['ZOMBIE', 'SURVIVOR', 'FD_LEAK', 'FD_INHERITED', 'IPC_LEFT'] as const;
+
+export type FindingKind = (typeof KINDS)[number];
+
+const IPC_NOUNS: Readonly<Record<IpcObject['kind'], string>> = {
+  SYSV_QUEUE: 'System V message queue',
+  SYSV_SEMAPHORES: 'System V semaphore set',
+  SYSV_SHARED_MEMORY: 'System V shared memory segment',
+  POSIX_QUEUE: 'POSIX message queue',
+  POSIX_SEMAPHORE: 'POSIX semaphore',
+  POSIX_SHARED_MEMORY: 'POSIX shared memory object',
+};
+
+export class Finding {
+  readonly pid: number;
+  readonly fd: number | undefined;
+  readonly path: string | undefined;
+
+  constructor(
+    readonly kind: FindingKind,
+    private readonly what: string,
+    readonly cause: TracedCall | undefined,
+    about: { pid: number; fd?: number; path: string | undefined },
+  ) {
+    ({ pid: this.pid, fd: this.fd, path: this.path } = about);
+  }
+
+  get message(): string {
+    return this.cause ? `${this.what} It came from ${this.cause.trace}.` : this.what;
+  }
+}
+
+export interface Findings {
+  readonly list: readonly Finding[];
+  /** There may be more than these. */
+  readonly isTruncated: boolean;
+}
+
+export interface Aftermath {
+  /** The IPC objects that are there now, and were not when it started. */
+  readonly newObjects: readonly IpcObject[];
+  /** A limit, `deny` or a client ended it, and all that it had started. */
+  readonly wasStopped: boolean;
+}
+
+/** How calls and listings both know an object: by its file, or by its kind and id. */
+export function ipcKeyOf(object: IpcObject): string {
+  if ('id' in object) {
+    return `${object.kind} ${object.id}`;
+  }
+  const folder = object.kind === 'POSIX_QUEUE' ? QUEUE_FOLDER : SHARED_MEMORY_FOLDER;
+  return `${folder}/${object.kind === 'POSIX_SEMAPHORE' ? SEMAPHORE_PREFIX : ''}${object.name.slice(1)}`;
+}
+
+function named({ pid, program }: Pick<Life, 'pid' | 'program'>): string {
+  return program === undefined ? String(pid) : `${pid} (${program})`;
+}
+
+function isZombie({ parent, wasOrphaned }: Life, wasStopped: boolean): boolean {
+  if (!parent || (parent.reaping ?? 'BY_WAITING') !== 'BY_WAITING') {
+    return false;
+  }
+  // These might yet have waited.
+  const isRunning = parent.fate === 'survivor' && !parent.status;
+  const wasCutShort = wasStopped && (parent.status?.exitCode ?? null) === null;
+  // Forking twice is how a program has init do the waiting.
+  const isHandedToInit = wasOrphaned === true && !parent.hasExeced;
+  return !isRunning && !wasCutShort && !isHandedToInit;
+}
+
+function processFinding(life: Life, wasStopped: boolean): Finding | undefined {
+  const { pid, program: path, parent, birth, fate, status } = life;
+  if (!fate || !parent || birth?.origin === 'SHELL') {
+    return undefined;
+  }
+
+  // One that is in the middle of its exit is not running any more.
+  if (fate === 'survivor' && !status) {
+    const what = `Process ${named(life)}, a child of ${named(parent)}, was still running when the command ended.`;
+    return wasStopped ? undefined : new Finding('SURVIVOR', what, birth, { pid, path });
+  }
+  const what = `Process ${named(life)} ended, and its parent ${named(parent)} never waited for it.`;
+  return isZombie(life, wasStopped) ? new Finding('ZOMBIE', what, birth, { pid, path }) : undefined;
+}
+
+function descriptorFinding(holding: Holding): Finding {
+  const { kind, pid, fd, call } = holding;
+  const target = asText(holding.target);
+  const what =
+    kind === 'FD_LEAK'
+      ? `Process ${named(holding)} exited without closing descriptor ${fd} (${target}).`
+      : `Descriptor ${fd} (${target}) stayed open across an exec, in process ${named(holding)}.`;
+  return new Finding(kind, what, call, {
+    pid,
+    fd,
+    path: target.startsWith('/') ? target : undefined,
+  });
+}
+
+/** An object that none of its calls could have made is the work of something else in the sandbox. */
+function ipcFindings(objects: readonly IpcObject[], lives: Lives): Finding[] {
+  const makers = new Map([...lives.ipcMakers].map(([key, call]) => [asText(key), call]));
+  return objects.flatMap((object) => {
+    const key = ipcKeyOf(object);
+    const call = makers.get(key);
+    if (!call || call.origin === 'SHELL' || ('id' in object && object.removed)) {
+      return [];
+    }
+    const [name, path] = 'id' in object ? [object.id] : [`${object.name} (${key})`, key];
+    const what = `The ${IPC_NOUNS[object.kind]} ${name} was never removed.`;
+    return new Finding('IPC_LEFT', what, call, { pid: call.pid, path });
+  });
+}
+
+export function findingsOf(
+  events: readonly TraceEvent[],
+  aftermath: Aftermath,
+  abi: Abi,
+): Findings {
+  const lives = new Lives(events, abi);
+  const all = [
+    ...lives.all.flatMap((life) => processFinding(life, aftermath.wasStopped) ?? []),
+    ...lives.holdings.map(descriptorFinding),
+    ...ipcFindings(aftermath.newObjects, lives),
+  ];
+
+  const list = KINDS.flatMap((kind) =>
+    all.filter((finding) => finding.kind === kind).slice(0, COMMANDS.findingsOfKind),
+  );
+  return { list, isTruncated: !lives.isComplete || list.length < all.length };
+}
