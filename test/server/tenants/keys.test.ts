@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, statSync } from 'node:fs';
+import { request as httpRequest } from 'node:http';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import WebSocket from 'ws';
@@ -176,6 +177,32 @@ test('revoking a key ends its requests, its subscriptions and those of its token
   expect(ends.map(codeOf)).toEqual(Array(3).fill('UNAUTHENTICATED'));
   expect(await Promise.all(sockets.map(({ closed }) => closed))).toEqual([4403, 4403]);
   expect((await token.post('{ __typename }')).status).toBe(401);
+});
+
+test('revoking a key cuts a download and an upload short, and the sandbox carries on', async () => {
+  const tenant = await newTenant(server, 'mover');
+  const id = await tenant.create({ files: [{ path: 'large', data: '' }] });
+  const token = await tenant.tokenFor(id);
+  await token.ask(`mutation { truncate(path: "large", length: ${100 << 20}) { ret } }`);
+  const paths = async () =>
+    (await admin.ask(`{ sandbox(id: "${id}") { snapshot { entries { path } } } }`)).snapshot
+      .entries;
+
+  const download = await token.fetch(`/sandboxes/${id}/file?path=large`);
+  const upload = httpRequest(new URL(`/sandboxes/${id}/file?path=half`, server.url), {
+    method: 'PUT',
+    headers: { authorization: `Bearer ${token.key}`, expect: '100-continue', 'content-length': 9 },
+  });
+  await once(upload, 'continue');
+  upload.write('half');
+  const answered = once(upload, 'response');
+  await withStore(server, ({ keys }) => keys.revoke(tenant.key));
+
+  expect([download.status, (await answered)[0].statusCode]).toEqual([200, 401]);
+  upload.destroy();
+  await expect(download.arrayBuffer()).rejects.toThrow('terminated');
+  await until(async () => (await paths()).length === 1);
+  expect(await paths()).toEqual([{ path: '/work/large' }]);
 });
 
 test('a token that expires ends what it has open', async () => {

@@ -9,7 +9,8 @@ import { sendGraphiql } from './graphiql.js';
 import { refuse } from './refusals.js';
 import { openScope } from './scope.js';
 
-const GRAPHQL_RECEIVE_MS = 120_000;
+/** For GraphQL, and for whoever has shown no key. Only an upload may take longer. */
+const RECEIVE_MS = 120_000;
 
 function wantsGraphiql({ method, routeOptions, headers, query }: FastifyRequest): boolean {
   return (
@@ -60,7 +61,7 @@ function record({ log, metrics }: Services, reply: FastifyReply, route: string):
 }
 
 function limitReceiving({ raw, request }: FastifyReply): void {
-  const timer = setTimeout(() => request.raw.complete || request.raw.destroy(), GRAPHQL_RECEIVE_MS);
+  const timer = setTimeout(() => request.raw.complete || request.raw.destroy(), RECEIVE_MS);
   raw.on('close', () => clearTimeout(timer));
 }
 
@@ -70,7 +71,7 @@ export function installGate(server: FastifyInstance, services: Services): void {
     const route = request.is404 ? undefined : request.routeOptions.url;
     const audience = route === undefined ? 'anyone' : audienceOf(route);
     record(services, reply, route ?? 'none');
-    if (route === GRAPHQL_PATH) {
+    if (route === GRAPHQL_PATH || audience === 'anyone') {
       limitReceiving(reply);
     }
 
