@@ -41,6 +41,10 @@ const PREREQUISITES = {
     isMet: () => isInstalled('strace', 'make'),
     missing: 'the comparison of traces with real programs: it needs strace and make',
   },
+  chromium: {
+    isMet: () => isInstalled('chromium'),
+    missing: 'the tests of pages in a browser: they need chromium',
+  },
   sanitizers: {
     isMet: () => ['libasan.so', 'libubsan.so'].every(compilerHas),
     missing: "the helper's tests under sanitizers: they need GCC's libasan and libubsan",

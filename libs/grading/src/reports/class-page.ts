@@ -37,7 +37,7 @@ function distribution(rows: readonly Row[], maxScore: number): Markup {
     return markup`<li aria-label="${label}: ${counted(count, 'submission')}">${count > 0 && count}<div style="height: ${height}rem"></div><span>${label}</span></li>\n`;
   });
   return markup`<ol class="chart">\n${items}</ol>
-<p class="faint">How many submissions have each score, up to the next.</p>`;
+<p class="faint">Each bar counts the submissions that reached its score and not the next.</p>`;
 }
 
 function figures({ submissions, statuses, mean, median, maxScore, fullMarks }: Summary): Markup {
@@ -96,11 +96,11 @@ ${errorNotice(summary.statuses.error)}
 ${distribution(rows, summary.maxScore)}
 <h2>Tests</h2>
 <div class="scroll"><table>
-<thead><tr><th class="number">#</th><th>Test</th><th class="number">Points</th><th class="number">Passed</th><th class="number">Rate</th><td></td></tr></thead>
+<thead><tr><th class="number">#</th><th>Test</th><th class="number">Points</th><th class="number">Passed</th><th class="number">Rate</th><td class="rate"></td></tr></thead>
 <tbody>\n${outline.tests.map((test, index) => testRow(test, index, rows))}</tbody></table></div>
 <h2>Students</h2>
 <div class="scroll"><table>
-<thead><tr><th>Student</th><th>Status</th><th class="number">Score</th><th>Tests, in order</th><td></td></tr></thead>
+<thead><tr><th>Student</th><th>Status</th><th class="number">Score</th><th class="marks">Tests, in order</th><td></td></tr></thead>
 <tbody>\n${rows.map((row) => studentRow(row, summary.maxScore))}</tbody></table></div>
 </main>`,
   );

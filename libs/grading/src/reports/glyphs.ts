@@ -1,4 +1,4 @@
-// Splits an excerpt into what a reader should see for each character, or each byte that is none.
+// Splits an excerpt into what a reader should see: runs of ordinary text, and all else one at a time.
 import { isUtf8 } from 'node:buffer';
 import type { Excerpt } from '../results.js';
 import { escapeOf } from './markup.js';
@@ -20,7 +20,16 @@ export interface Glyphs {
   readonly marked: number | undefined;
 }
 
-const INVISIBLE = /[\p{C}\p{Z}\p{Default_Ignorable_Code_Point}]/u;
+const INVISIBLE = /^(?! )[\p{C}\p{Z}\p{Default_Ignorable_Code_Point}]/u;
+
+/** Words of ASCII, with the spaces between them. */
+const ORDINARY = /[!-~](?:[ -~]*[!-~])?/y;
+
+/** It stops short of the marked byte, which must stand alone. */
+function ordinaryAt(latin1: string, start: number, mark: number): string | undefined {
+  ORDINARY.lastIndex = start;
+  return ORDINARY.exec(start <= mark ? latin1.slice(0, mark) : latin1)?.[0];
+}
 
 function characterAt(bytes: Buffer, start: number): string | undefined {
   const first = bytes[start] ?? 0;
@@ -35,7 +44,7 @@ function glyphOf(character: string, end: number): Glyph {
   if (character === '\n' || character === '\t') {
     return { kind: character === '\n' ? 'newline' : 'tab', text: character, end };
   }
-  return character !== ' ' && INVISIBLE.test(character)
+  return INVISIBLE.test(character)
     ? { kind: 'escape', text: escapeOf(character), end }
     : { kind: 'plain', text: character, end };
 }
@@ -55,10 +64,12 @@ function revealTrailingSpaces(glyphs: Glyph[], isWholeEnd: boolean): void {
 export function glyphsOf({ base64, offset, size }: Excerpt, markAt?: number): Glyphs {
   const bytes = Buffer.from(base64, 'base64');
   const after = size - offset - bytes.length;
+  const latin1 = bytes.toString('latin1');
   const glyphs: Glyph[] = [];
 
   for (let start = 0; start < bytes.length;) {
-    const character = characterAt(bytes, start);
+    const character =
+      ordinaryAt(latin1, start, (markAt ?? -1) - offset) ?? characterAt(bytes, start);
     if (character === undefined) {
       const text = `\\x${bytes.toString('hex', start, ++start)}`;
       glyphs.push({ kind: 'escape', text, end: offset + start });

@@ -59,8 +59,9 @@ tbody th { min-width: 8rem; font-weight: 400; }
 .rate { width: 30%; min-width: 4rem; }
 .rate div { height: .6rem; border-radius: 3px; background: var(--line); }
 .rate div div { background: var(--good); }
-.marks { min-width: 8rem; font-family: ui-monospace, Menlo, Consolas, monospace; letter-spacing: .2em; }
-.marks a { text-decoration: none; }
+.marks { min-width: 8rem; padding-left: 1.5rem; }
+.marks span { display: inline-block; width: 1.1em; }
+@media (max-width: 36rem) { .rate, .marks { display: none; } .chart { font-size: .65rem; } }
 @media print { * { print-color-adjust: exact; } .test { break-inside: avoid; } }
 `);
 

@@ -28,7 +28,9 @@ function exhibitLines({ label, excerpt, markAt }: Exhibit, isExact: boolean): st
       caret = [`${' '.repeat(line.length)}^ first difference`];
     }
     if (glyph && isExact) {
-      line += SIGNS[glyph.kind] ?? (glyph.text === '\\' ? '\\\\' : glyph.text);
+      line +=
+        SIGNS[glyph.kind] ??
+        (glyph.kind === 'plain' ? glyph.text.replaceAll('\\', '\\\\') : glyph.text);
     } else if (glyph && glyph.kind !== 'newline') {
       line += glyph.text;
     }
