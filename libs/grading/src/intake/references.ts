@@ -1,0 +1,89 @@
+// Files that are not required get renamed too: Canvas makes util-1.h of util.h, and on Windows and
+// macOS "Util.h" finds it. The student's own #include lines and Makefile say what was meant.
+import { posix } from 'node:path';
+import type { Wanted } from '../submission.js';
+import type { Layout } from './arrange.js';
+import { candidatesFor, theOnly, unbeaten } from './locate.js';
+import { folderOf, isMakefile, isSource, MAKEFILES, nameOf } from './names.js';
+import { textOf } from './text.js';
+import type { Found } from './unpack.js';
+import { type Notes, quote } from './wording.js';
+
+/** Each missing name costs a search of the whole submission. */
+const MAX_SEARCHES = 100;
+
+export function supplyReferences(
+  layout: Layout,
+  files: readonly Found[],
+  wanted: Wanted,
+  notes: Notes,
+): void {
+  const placed = new Map([...layout.files].map(([path, file]) => [file, path]));
+  const names = new Set(layout.paths().map(nameOf));
+  const mentioned = new Set<string>();
+  let searches = 0;
+
+  const supply = (goal: string, mayBeOutside: boolean): void => {
+    const isUsable = (file: Found): boolean => {
+      const path = placed.get(file);
+      return path === undefined
+        ? mayBeOutside
+        : folderOf(path) === folderOf(goal) && !wanted.required.includes(path);
+    };
+    const all = candidatesFor(goal, files.filter(isUsable), wanted);
+    const near = all.filter(({ file }) => placed.has(file));
+    if (all.length === 0) {
+      return;
+    }
+
+    const { file } = theOnly(unbeaten(near.length > 0 ? near : all));
+    if (layout.put(goal, file)) {
+      const old = placed.get(file) ?? '';
+      if (!mentioned.has(nameOf(old))) {
+        layout.files.delete(old);
+      }
+      names.add(nameOf(goal));
+      notes.add(`Used ${quote(file.path)} as ${quote(goal)}.`);
+    }
+  };
+
+  for (const goal of wanted.optional.filter((path) => !layout.has(path))) {
+    supply(goal, !isMakefile(goal));
+  }
+  if (wanted.isBuilt && !MAKEFILES.some((name) => layout.has(name))) {
+    supply('Makefile', false);
+  }
+
+  for (const [path, file] of [...layout.files]) {
+    referencesIn(path, file.data).forEach((goal) => mentioned.add(nameOf(goal)));
+  }
+
+  // A file that is supplied joins this loop, so what it includes is supplied in its turn.
+  for (const [path, file] of layout.files) {
+    for (const goal of referencesIn(path, file.data)) {
+      // A name that exists in another folder may well be found through -I or VPATH.
+      if (!names.has(nameOf(goal)) && searches < MAX_SEARCHES) {
+        searches += 1;
+        supply(goal, !isMakefile(path));
+      }
+    }
+  }
+}
+
+function referencesIn(path: string, data: Buffer): Set<string> {
+  if (!isSource(path)) {
+    return new Set();
+  }
+
+  const pattern = isMakefile(path)
+    ? /(?<![^\s:=])([\w./-]{1,200}\.(?:c|cc|cpp|h|hpp|o))(?![^\s:])/g
+    : /^[ \t]*#[ \t]*include[ \t]*"([\w ./+-]{1,200}\w)"/gm;
+  const goals = new Set<string>();
+  for (const [, name = ''] of textOf(data).text.matchAll(pattern)) {
+    const goal = posix.normalize(folderOf(path) + name.replace(/\.o$/, '.c'));
+    if (!name.startsWith('/') && !goal.startsWith('../') && goals.add(goal).size > MAX_SEARCHES) {
+      break;
+    }
+  }
+  return goals;
+}
