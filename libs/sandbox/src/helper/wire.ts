@@ -121,6 +121,17 @@ export class FrameReader {
     return this.buffer.subarray(offset, offset + count);
   }
 
+  skip(count: number): void {
+    this.advance(count);
+  }
+
+  /** The u32 that lies `distance` bytes on, which is left unread. */
+  u32Ahead(distance: number): number {
+    const offset = this.advance(distance + 4);
+    this.offset = offset;
+    return this.buffer.readUInt32LE(offset + distance);
+  }
+
   rest(): Buffer {
     return this.raw(this.buffer.length - this.offset);
   }

@@ -59,9 +59,12 @@ function readDescriptors(reader: FrameReader): HeldDescriptors {
 
 class EventReader {
   /** By thread. */
-  private readonly inFlight = new Map<number, TracedCall>();
+  private readonly inFlight = new Map<number, TracedCall | undefined>();
 
-  constructor(private readonly abi: Abi) {}
+  constructor(
+    private readonly abi: Abi,
+    private readonly wanted: ReadonlySet<number> | undefined,
+  ) {}
 
   next(reader: FrameReader): TraceEvent | undefined {
     const type = reader.u8();
@@ -69,13 +72,13 @@ class EventReader {
 
     switch (type) {
       case Event.ENTER: {
-        const call = new TracedCall(this.abi, id, reader);
+        const call = TracedCall.readEntry(this.abi, id, reader, this.wanted);
         this.inFlight.set(id, call);
-        return { kind: 'entered', call };
+        return call && { kind: 'entered', call };
       }
       case Event.LEAVE: {
         const call = this.inFlight.get(id);
-        this.inFlight.delete(id);
+        this.inFlight.set(id, undefined);
         TracedCall.readReturn(call, reader);
         return call && { kind: 'returned', call };
       }
@@ -126,9 +129,13 @@ class EventReader {
   }
 }
 
-/** Throws a ProtocolError for a chunk that is malformed. */
-export function readEvents(chunks: readonly Buffer[], abi: Abi): TraceEvent[] {
-  const reader = new EventReader(abi);
+/** With `wanted`, it has only the calls with those numbers. Throws for a chunk that is malformed. */
+export function readEvents(
+  chunks: readonly Buffer[],
+  abi: Abi,
+  wanted?: ReadonlySet<number>,
+): TraceEvent[] {
+  const reader = new EventReader(abi, wanted);
   const events: TraceEvent[] = [];
   for (const chunk of chunks) {
     for (const fields = new FrameReader(chunk); !fields.isDone;) {

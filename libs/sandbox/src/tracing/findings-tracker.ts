@@ -7,7 +7,7 @@ import type { Trace } from './trace.js';
 export class FindingsTracker {
   private readonly earlierObjects = new Set<string>();
   private aftermath: Aftermath = { newObjects: [], wasStopped: false };
-  /** They refer to the parsed trace, which is let go once nobody is reading it. */
+  /** They can be large, so are let go once nobody is reading them. */
   private found: WeakRef<Findings> | undefined;
 
   constructor(private readonly peeker: Peeker) {}
@@ -27,7 +27,7 @@ export class FindingsTracker {
 
   read(trace: Trace): Findings {
     const found =
-      this.found?.deref() ?? findingsOf(trace.events(), this.aftermath, this.peeker.abi);
+      this.found?.deref() ?? findingsOf(trace.essentialEvents(), this.aftermath, this.peeker.abi);
     this.found = new WeakRef(found);
     return found;
   }

@@ -1,6 +1,6 @@
 // A command's trace. It is kept as the tracer wrote it, which is small, and read only when asked for.
 import { CallboxError, messageOf } from '#errors';
-import type { Abi } from '#syscalls';
+import { type Abi, tracePlans } from '#syscalls';
 import { JobRecord } from '../helper/protocol.js';
 import { type FrameReader, ProtocolError } from '../helper/wire.js';
 import { COMMANDS } from '../limits.js';
@@ -49,17 +49,15 @@ export class Trace {
 
   /** Only once the command has ended. */
   events(): readonly TraceEvent[] {
-    let events = this.parsed?.deref();
-    try {
-      events ??= readEvents(this.chunks, this.abi);
-    } catch (error) {
-      throw new CallboxError(
-        'SANDBOX_LOST',
-        `The trace is lost: its helper sent ${messageOf(error)}.`,
-      );
-    }
+    const events = this.parsed?.deref() ?? this.read();
     this.parsed = new WeakRef(events);
     return events;
+  }
+
+  /** The same with only the calls that findings need, which is far quicker to read. */
+  essentialEvents(): readonly TraceEvent[] {
+    const plans = tracePlans(this.abi).filter(({ isEssential }) => isEssential);
+    return this.read(new Set(plans.map(({ number }) => number)));
   }
 
   isCut(): boolean {
@@ -83,5 +81,16 @@ export class Trace {
       (_, index) => this.reports[index] ?? { matched: 0, injected: 0 },
     );
     return all?.slice(tracing?.denied.length) ?? [];
+  }
+
+  private read(wanted?: ReadonlySet<number>): TraceEvent[] {
+    try {
+      return readEvents(this.chunks, this.abi, wanted);
+    } catch (error) {
+      throw new CallboxError(
+        'SANDBOX_LOST',
+        `The trace is lost: its helper sent ${messageOf(error)}.`,
+      );
+    }
   }
 }

@@ -11,6 +11,10 @@ import type { FrameReader } from '../helper/wire.js';
 
 const ARGUMENT_COUNT = 6;
 const MAX_REGION_BYTES = 4200;
+const PID_BYTES = 4;
+/** Before the memory: a pid, a number, flags and the arguments; or a result and a flag. */
+const ENTRY_BYTES = PID_BYTES + 4 + 1 + 8 * ARGUMENT_COUNT;
+const RETURN_BYTES = 8 + 1;
 const NOTHING = new Memory([]);
 
 const Flag = { BY_CALLBOX: 1, BY_SHELL: 2, BY_LOADER: 4, UNLISTED: 8 } as const;
@@ -31,6 +35,12 @@ function readMemory(reader: FrameReader): Memory {
     regions.push({ address, bytes: reader.bytes(MAX_REGION_BYTES) });
   }
   return regions.length > 0 ? new Memory(regions) : NOTHING;
+}
+
+function skipMemory(reader: FrameReader): void {
+  while (reader.long() !== 0) {
+    reader.skip(reader.u32());
+  }
 }
 
 /** One call of a traced program. Its line is only made if someone reads it. */
@@ -60,10 +70,31 @@ export class TracedCall implements RawCall {
     this.before = readMemory(entry);
   }
 
-  /** Reads the event of a call's return, which may belong to no call that is known. */
+  /** Reads the event of a call's entry, or passes over one whose number is not `wanted`. */
+  static readEntry(
+    abi: Abi,
+    tid: number,
+    event: FrameReader,
+    wanted?: ReadonlySet<number>,
+  ): TracedCall | undefined {
+    if (wanted?.has(event.u32Ahead(PID_BYTES)) ?? true) {
+      return new TracedCall(abi, tid, event);
+    }
+    event.skip(ENTRY_BYTES);
+    skipMemory(event);
+    return undefined;
+  }
+
+  /** Reads the event of a call's return, or passes over one that belongs to no known call. */
   static readReturn(call: TracedCall | undefined, event: FrameReader): void {
-    const returned = { result: event.i64(), injected: event.u8() !== 0, after: readMemory(event) };
-    Object.assign(call ?? {}, returned);
+    if (call) {
+      call.result = event.i64();
+      call.injected = event.u8() !== 0;
+      call.after = readMemory(event);
+    } else {
+      event.skip(RETURN_BYTES);
+      skipMemory(event);
+    }
   }
 
   get call(): string {
