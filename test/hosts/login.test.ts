@@ -141,12 +141,15 @@ describe('a login', () => {
   });
 });
 
-test('a port that is closed, or is not an sshd, cannot be reached', async () => {
+test('a port that is closed, silent or not an sshd, cannot be reached', async () => {
   const port = await findFreePort();
   await expect(connect({ port })).rejects.toThrow(/cannot be reached: .*ECONNREFUSED/);
 
-  const other = createServer((socket) => socket.resume().end('HTTP/1.1 400 Bad Request\r\n\r\n'));
+  const other = createServer((socket) => socket.resume().on('error', () => undefined));
   await once(other.listen(port, '127.0.0.1'), 'listening');
+  await expect(connect({ port, timeoutSeconds: 0.2 })).rejects.toThrow('no answer in 0.2 seconds');
+
+  other.on('connection', (socket) => socket.end('HTTP/1.1 400 Bad Request\r\n\r\n'));
   await expect(connect({ port })).rejects.toMatchObject({ stage: 'reachability' });
   other.close();
 });

@@ -1,5 +1,5 @@
 // Several hosts as one runtime.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
 import { DOCKER_HOST, Fixture, specFor } from '../runtimes/fixture.js';
 import { eventually } from '../runtimes/host.js';
@@ -57,6 +57,24 @@ test('hosts that are down do not stop the start, unless all are', async () => {
 });
 
 if (DOCKER_HOST) {
+  test('a host whose daemon stops answering is down, and is used again when it is back', async () => {
+    const link = fixture.path('daemon');
+    const plugIn = () => symlinkSync(DOCKER_HOST.replace('unix://', ''), link);
+    plugIn();
+    const ssh = (await fixture.sshd()).target();
+    const hosts = await fixture.openHosts({ runtime: 'docker', dockerHost: `unix://${link}`, ssh });
+    const start = () => hosts.start(specFor(hosts.defaultImage));
+
+    rmSync(link);
+    await expect(start()).rejects.toMatchObject({ code: 'UNAVAILABLE' });
+    await eventually(() => hosts.statuses()[0].state === 'down');
+    await expect(start()).rejects.toThrow("The host is down, and the server's log says why.");
+
+    plugIn();
+    await eventually(() => hosts.capacity > 0);
+    expect((await start()).placement.host).toBe('only');
+  });
+
   test('each host has its own default image, and a named image finds its host', async () => {
     const hosts = await fixture.openHosts({ name: 'd', runtime: 'docker' }, { name: 'n' });
     await eventually(() => hosts.capacity === 2000);

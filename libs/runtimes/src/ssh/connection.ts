@@ -11,13 +11,12 @@ import { Deferred } from '../deferred.js';
 import { unavailable } from '../errors.js';
 import { ChannelStream, type Pacer } from './channel-stream.js';
 import { dial, type Dialled, PING_MS } from './dial.js';
-import { describeAddress, type SshTarget } from './target.js';
+import type { SshTarget } from './target.js';
 
 /** So that the host never gives up on a server that has not given up on it. */
 const REMOTE_PATIENCE_FACTOR = 3;
 
 export class SshConnection implements Pacer {
-  readonly address: string;
   readonly fingerprint: string;
   /** How long our programs on the host go without a heartbeat before they clean up. */
   readonly remotePatienceMs: number;
@@ -34,7 +33,6 @@ export class SshConnection implements Pacer {
     readonly target: SshTarget,
   ) {
     const { client, socket } = dialled;
-    this.address = describeAddress(target);
     this.fingerprint = dialled.fingerprint;
     this.remotePatienceMs = target.timeoutSeconds * 1000 * REMOTE_PATIENCE_FACTOR;
     this.silenceWatch = this.watchForSilence();
@@ -128,7 +126,8 @@ export class SshConnection implements Pacer {
       return;
     }
 
-    this.failure = `The connection to ${this.address} was lost: ${reason}.`;
+    // Clients are told this, so it has neither the login nor the address.
+    this.failure = `The connection to the host was lost: ${reason}.`;
     clearInterval(this.silenceWatch);
     this.dialled.socket.destroy();
     for (const stream of this.streams) {

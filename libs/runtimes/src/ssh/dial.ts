@@ -6,7 +6,7 @@ import { HostTrust } from './host-trust.js';
 import { fingerprintOf } from './known-hosts.js';
 import { describeAddress, SshError, type SshTarget } from './target.js';
 
-/** Once the host has answered. An agent may be asking its user, or a directory service be slow. */
+/** Only until the host has shown its key is a silence taken for death. An agent may be asking its user, or a directory service be slow. */
 const LOGIN_TIMEOUT_MS = 30_000;
 
 export const PING_MS = 1000;
@@ -71,6 +71,7 @@ function attempt(
 
   // ssh2 lets in every host unless this returns false itself: not a promise of it, nor undefined.
   const hostVerifier = (key: Buffer): boolean => {
+    socket.setTimeout(0);
     refusal = trust.judge(key);
     if (refusal) {
       onRefusal(key);
@@ -100,7 +101,7 @@ function attempt(
     socket.setTimeout(target.timeoutSeconds * 1000, () => {
       fail(unreachable(target, `no answer in ${target.timeoutSeconds} seconds`));
     });
-    socket.once('connect', () => socket.setTimeout(0).setNoDelay(true));
+    socket.once('connect', () => socket.setNoDelay(true));
     socket.connect(target.port, target.host);
 
     client.connect({

@@ -45,7 +45,10 @@ async function hashTree(hash: Hash, folder: Buffer): Promise<Hash> {
 
 /** A compressed tar of the folder, which ends only if tar read all of it. */
 function pack(folder: string): Readable {
-  const tar = spawn('tar', ['-c', '-f', '-', '--numeric-owner', '-C', folder, '.']);
+  // A server that is not root owns all of an image's files, and its uid may be a guest's.
+  const isOwnerLost = process.platform === 'linux' && process.getuid?.() !== 0;
+  const owners = ['--numeric-owner', ...(isOwnerLost ? ['--owner=0', '--group=0'] : [])];
+  const tar = spawn('tar', ['-c', '-f', '-', ...owners, '-C', folder, '.']);
   const complaints = text(tar.stderr).catch(() => '');
   const archive = new PassThrough().on('close', () => tar.kill('SIGKILL'));
 

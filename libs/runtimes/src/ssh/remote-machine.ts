@@ -66,7 +66,7 @@ export class RemoteMachine {
     const architecture = architectureNamed(processor);
     if (system !== 'Linux' || architecture === undefined) {
       throw unavailable(
-        `${connection.address} runs ${system} on ${processor}. A host needs Linux, on x86_64 or arm64.`,
+        `The host runs ${system} on ${processor}. A host needs Linux, on x86_64 or arm64.`,
       );
     }
     return new RemoteMachine(connection, architecture, folder);

@@ -105,9 +105,9 @@ export async function runScript(
   }
 
   try {
-    const failure = await within(timeoutMs, `Trying to ${what} on ${connection.address}`, exited);
+    const failure = await within(timeoutMs, `Trying to ${what} on the host`, exited);
     if (failure !== undefined) {
-      throw unavailable(`Cannot ${what} on ${connection.address}. ${failure}`);
+      throw unavailable(`Cannot ${what} on the host. ${failure}`);
     }
     return output;
   } finally {
