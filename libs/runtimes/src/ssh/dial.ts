@@ -17,15 +17,19 @@ export interface Dialled {
   readonly fingerprint: string;
 }
 
-/** ssh2 writes each packet in three pieces, which without Nagle's delay would be three segments. */
-class GatheringSocket extends Socket {
-  override write(...args: unknown[]): boolean {
-    if (this.writableCorked === 0) {
-      this.cork();
-      process.nextTick(() => this.uncork());
+/**
+ * ssh2 writes each packet in three pieces, which would be three segments, each waking sshd. This
+ * comes after `connect`, which puts back the socket's own `write`.
+ */
+function gatherWrites(socket: Socket): void {
+  const write = socket.write.bind(socket);
+  socket.write = (chunk: Buffer): boolean => {
+    if (socket.writableCorked === 0) {
+      socket.cork();
+      process.nextTick(() => socket.uncork());
     }
-    return super.write(...(args as Parameters<Socket['write']>));
-  }
+    return write(chunk);
+  };
 }
 
 function unreachable(target: SshTarget, reason: string): SshError {
@@ -65,7 +69,7 @@ function attempt(
   onRefusal: (key: Buffer) => void,
 ): Promise<Dialled> {
   const client = new ssh2.Client();
-  const socket = new GatheringSocket({ signal });
+  const socket = new Socket({ signal });
   let refusal: SshError | undefined;
   let fingerprint: string | undefined;
 
@@ -103,6 +107,7 @@ function attempt(
     });
     socket.once('connect', () => socket.setNoDelay(true));
     socket.connect(target.port, target.host);
+    gatherWrites(socket);
 
     client.connect({
       sock: socket,
