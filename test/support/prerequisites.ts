@@ -33,6 +33,10 @@ const PREREQUISITES = {
     isMet: () => isInstalled('xz', 'zstd', 'bzip2'),
     missing: 'the imports of tars other than gzip: they need xz-utils, zstd and bzip2',
   },
+  zip: {
+    isMet: () => isInstalled('zip'),
+    missing: "the tests of reading a class's submissions: they need zip",
+  },
   ssh: {
     isMet: () => isRoot() && isInstalled('sshd', 'ssh-agent', 'ip', 'tcsh', 'newuidmap'),
     missing: 'every test over SSH: they need root (Debian: openssh-server, iproute2, tcsh, uidmap)',

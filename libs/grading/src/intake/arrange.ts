@@ -2,7 +2,7 @@
 // rest as they lay around those.
 import type { Wanted } from '../submission.js';
 import { candidatesFor, type Match, unbeaten } from './locate.js';
-import { folderOf, isSource, MAKEFILES, nameOf } from './names.js';
+import { folderOf, isHeader, isSource, MAKEFILES, nameOf } from './names.js';
 import type { Found } from './unpack.js';
 import { type Notes, quote } from './wording.js';
 
@@ -79,6 +79,15 @@ export function arrange(
       const isNear = isRoot ? file.path.startsWith(root) : folderOf(file.path) === root;
       if (isNear && file.archive.length <= root.length && !taken.has(file) && !isWayIn(file)) {
         layout.put(file.path.slice(root.length), file);
+      }
+    }
+  }
+
+  // A source that was moved into the folder where it is required needs its headers beside it.
+  for (const { goal, root } of matches.filter(({ file, root }) => folderOf(file.path) === root)) {
+    for (const file of files.filter((file) => folderOf(file.path) === root && !taken.has(file))) {
+      if (isHeader(file.path)) {
+        layout.put(folderOf(goal) + nameOf(file.path), file);
       }
     }
   }

@@ -6,7 +6,7 @@
 // If those that remain differ in their bytes, nobody can tell which was meant, and we say so.
 import type { Wanted } from '../submission.js';
 import { wantedPaths } from './collect.js';
-import { extensionOf, folderOf, isSource, nameOf, resembles } from './names.js';
+import { extensionOf, folderOf, isMakefile, isSource, nameOf, resembles } from './names.js';
 import type { Found } from './unpack.js';
 import { listOf, type Notes, quote } from './wording.js';
 
@@ -70,8 +70,11 @@ export function locate(files: readonly Found[], wanted: Wanted, notes: Notes): M
   const matches = searches.map(({ all, best }) => {
     const together = best.filter(isComplete);
     const match = theOnly(together.length > 0 ? together : best);
-    for (const { file } of all.filter(({ file }) => !file.data.equals(match.file.data))) {
-      notes.addFile(`Graded ${quote(match.file.path)}, and not`, file.path);
+    for (const { file, root } of all) {
+      const isSubfoldersOwn = isMakefile(match.goal) && root !== match.root;
+      if (!isSubfoldersOwn && !file.data.equals(match.file.data)) {
+        notes.addFile(`Graded ${quote(match.file.path)}, and not`, file.path);
+      }
     }
     return match;
   });
@@ -98,11 +101,15 @@ export function unbeaten(matches: readonly Match[]): Match[] {
   return matches.filter((match) => !matches.some((other) => beats(other, match)));
 }
 
+export function differ([first, ...others]: readonly Match[]): boolean {
+  return others.some(({ file }) => !first?.file.data.equals(file.data));
+}
+
 export function theOnly(matches: readonly Match[]): Match {
   const first = matches.reduce((best, match) =>
     (match.distance - best.distance || match.root.length - best.root.length) < 0 ? match : best,
   );
-  if (matches.some(({ file }) => !file.data.equals(first.file.data))) {
+  if (differ(matches)) {
     const paths = listOf(matches.map(({ file }) => file.path));
     throw new Missing(
       `It is not clear which file is ${quote(first.goal)}: ${paths} differ. Hand in only one.`,

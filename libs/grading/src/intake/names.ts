@@ -5,7 +5,8 @@ import iconv from 'iconv-lite';
 
 const ARCHIVE = /(\.tar(-\d+| ?\(\d+\))?)?\.(zip|tar|tgz|gz|tbz2?|bz2|txz|xz|zst|rar|7z)$/i;
 const COMPILED = /\.(c|cc|cpp|cxx|c\+\+|s|asm|rs|go)$/i;
-const OTHER_SOURCE = /\.(h|hh|hpp|hxx|inc|java|l|y|zig|js|ts|cmake)$|^CMakeLists\.txt$/i;
+const HEADER = /\.(h|hh|hpp|hxx|inc)$/i;
+const OTHER_SOURCE = /\.(java|l|y|zig|js|ts|cmake)$|^CMakeLists\.txt$/i;
 const SHELL_SCRIPT = /\.(sh|bash)$/i;
 const OTHER_SCRIPT = /\.(py|pl|rb|awk|sed)$/i;
 const MAKEFILE = /^(gnu)?makefile(\.(in|am|inc|common))?$|\.(mk|mak)$/i;
@@ -49,6 +50,10 @@ export function isCompiledSource(path: string): boolean {
   return COMPILED.test(path);
 }
 
+export function isHeader(path: string): boolean {
+  return HEADER.test(path);
+}
+
 export function isShellScript(path: string): boolean {
   return SHELL_SCRIPT.test(path);
 }
@@ -64,7 +69,11 @@ export function isMakefile(path: string): boolean {
 /** Text that a tool reads, as opposed to data, in which every byte may be meant. */
 export function isSource(path: string): boolean {
   return (
-    isCompiledSource(path) || isScript(path) || isMakefile(path) || OTHER_SOURCE.test(nameOf(path))
+    isCompiledSource(path) ||
+    isHeader(path) ||
+    isScript(path) ||
+    isMakefile(path) ||
+    OTHER_SOURCE.test(nameOf(path))
   );
 }
 
@@ -76,7 +85,7 @@ export function stemOf(name: string): string {
 /** Takes off what Canvas, a browser or a file manager adds to a second file of one name. */
 export function withoutCopyMark(name: string): string {
   return name.replace(
-    /(?<=.)(-\d{1,3}| ?\(\d+\)| - copy| copy( \d+)?| \d)+(?=(\.[a-z+\d]+){0,2}$)/i,
+    /(?<=.)(-\d{1,3}| ?\(\d+\)| - copy| copy( \d+)?| \d){1,3}(?=(\.[a-z+\d]+){0,2}$)/i,
     '',
   );
 }

@@ -3,8 +3,17 @@
 import { posix } from 'node:path';
 import type { Wanted } from '../submission.js';
 import type { Layout } from './arrange.js';
-import { candidatesFor, theOnly, unbeaten } from './locate.js';
-import { folderOf, isMakefile, isSource, MAKEFILES, nameOf } from './names.js';
+import { wantedPaths } from './collect.js';
+import { candidatesFor, differ, theOnly, unbeaten } from './locate.js';
+import {
+  folderOf,
+  isCompiledSource,
+  isMakefile,
+  isSource,
+  MAKEFILES,
+  nameOf,
+  resembles,
+} from './names.js';
 import { textOf } from './text.js';
 import type { Found } from './unpack.js';
 import { type Notes, quote } from './wording.js';
@@ -36,7 +45,14 @@ export function supplyReferences(
       return;
     }
 
-    const { file } = theOnly(unbeaten(near.length > 0 ? near : all));
+    const best = unbeaten(near.length > 0 ? near : all);
+    if (differ(best) && !wanted.optional.includes(goal)) {
+      // The build may not need it, so this is no reason to refuse a grade.
+      best.forEach(({ file }) => notes.addFile(`There is no ${quote(goal)}, only`, file.path));
+      return;
+    }
+
+    const { file } = theOnly(best);
     if (layout.put(goal, file)) {
       const old = placed.get(file) ?? '';
       if (!mentioned.has(nameOf(old))) {
@@ -65,6 +81,21 @@ export function supplyReferences(
       if (!names.has(nameOf(goal)) && searches < MAX_SEARCHES) {
         searches += 1;
         supply(goal, !isMakefile(path));
+      }
+    }
+  }
+
+  removeSpareCopies(layout, wanted, mentioned);
+}
+
+/** "copy (1).c" beside copy.c would give `cc *.c` a second main. */
+function removeSpareCopies(layout: Layout, wanted: Wanted, mentioned: Set<string>): void {
+  const kept = new Set(wantedPaths(wanted));
+  for (const goal of wanted.required.filter(isCompiledSource)) {
+    for (const path of layout.files.keys()) {
+      const isCopy = folderOf(path) === folderOf(goal) && resembles(nameOf(path), nameOf(goal));
+      if (isCopy && !kept.has(path) && !mentioned.has(nameOf(path))) {
+        layout.files.delete(path);
       }
     }
   }

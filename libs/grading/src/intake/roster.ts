@@ -1,24 +1,13 @@
 // Divides the top of a class's tree among students.
 import type { Student } from '../results.js';
 import type { Handed, Submission, Wanted } from '../submission.js';
-import { collect, wantedPaths } from './collect.js';
+import { collect } from './collect.js';
 import { Budget } from './limits.js';
 import { isExport, latestUploads, parseExported, type Upload } from './lms.js';
-import {
-  byCodeUnits,
-  extensionOf,
-  hasArchiveName,
-  isClutter,
-  isSource,
-  nameOf,
-  resembles,
-  stemOf,
-} from './names.js';
-import { leavesItsFolder, type Node } from './tree.js';
+import { byCodeUnits, hasArchiveName, isSource, stemOf } from './names.js';
+import type { Node } from './tree.js';
+import { isWantedFile, unwrap } from './unwrap.js';
 import { Notes, quote, Unreadable } from './wording.js';
-
-const MAX_WRAPPERS = 4;
-const PAPERWORK = /^(readme(\.\w+)?|index\.html?)$|\.(csv|tsv|xlsx?|ods|ya?ml|json|log)$/i;
 
 /** One of a student's files, or with `isOwnFolder` a folder whose contents are the student's. */
 interface Part extends Upload {
@@ -44,6 +33,12 @@ export async function rosterOf(
   if (!isExported && nodes.some((node) => isWantedFile(node, wanted))) {
     warnings.add(
       "A file that the assignment asks for is at the top, so this looks like one student's work. To grade it as one, add --single.",
+    );
+  }
+
+  if (!isExported && nodes.length === 1 && nodes.every(({ name }) => hasArchiveName(name))) {
+    warnings.add(
+      'There is only one archive, which is graded as one student. If it holds the class, give the archive itself as SUBMISSIONS.',
     );
   }
 
@@ -135,100 +130,4 @@ async function read(parts: readonly Part[], wanted: Wanted): Promise<Handed> {
     }
     throw error;
   }
-}
-
-/** Goes into the folders that wrap the whole class, and leaves out what is nobody's work. */
-async function unwrap(
-  top: readonly Node[],
-  { wanted, isArchive }: { wanted: Wanted; isArchive: boolean },
-  warnings: Notes,
-): Promise<Node[]> {
-  let nodes = withoutStrays(top, wanted, warnings);
-
-  for (let depth = 0; depth < MAX_WRAPPERS; depth += 1) {
-    const [only] = nodes;
-    if (!only || nodes.length > 1 || parseExported(only.name)?.student.system === 'moodle') {
-      break;
-    }
-
-    // An archive is usually made of a folder. Otherwise a lone folder is usually a lone student.
-    const inside = withoutStrays(await contentsOf(only), wanted, new Notes());
-    const isClass =
-      inside.length > 0 &&
-      !inside.some((node) => isWantedFile(node, wanted)) &&
-      ((isArchive && depth === 0) || (await holdsSeveral(inside, wanted, MAX_WRAPPERS)));
-    if (!isClass) {
-      break;
-    }
-
-    if (!isArchive) {
-      warnings.addFile('The submissions were taken from the folder', only.name);
-    }
-    nodes = withoutStrays(await contentsOf(only), wanted, warnings);
-  }
-  return nodes;
-}
-
-async function holdsSeveral(nodes: Node[], wanted: Wanted, depth: number): Promise<boolean> {
-  const [only] = nodes;
-  if (isExport(nodes)) {
-    return true;
-  }
-  if (only && nodes.length === 1) {
-    const inside = withoutStrays(await contentsOf(only), wanted, new Notes());
-    return depth > 0 && holdsSeveral(inside, wanted, depth - 1);
-  }
-
-  const [goal] = wanted.required.map(nameOf);
-  const isGoal = ({ name }: Node): boolean =>
-    hasArchiveName(name) || (goal !== undefined && resembles(name, goal));
-
-  let count = 0;
-  for (const node of nodes) {
-    count += Number(hasArchiveName(node.name) || (await contentsOf(node)).some(isGoal));
-    if (count > 1) {
-      return true;
-    }
-  }
-  return false;
-}
-
-/** A folder that cannot be listed is reported when its submission is read. */
-async function contentsOf({ content }: Node): Promise<Node[]> {
-  return content.kind === 'folder' ? content.list().catch(() => []) : [];
-}
-
-function isWantedFile({ name, content }: Node, wanted: Wanted): boolean {
-  return (
-    content.kind === 'file' &&
-    (isSource(name) && wantedPaths(wanted).length === 0
-      ? name === 'Makefile'
-      : wantedPaths(wanted).some((goal) => resembles(name, nameOf(goal))))
-  );
-}
-
-function withoutStrays(nodes: readonly Node[], wanted: Wanted, warnings: Notes): Node[] {
-  const kinds = new Set(wanted.required.map(extensionOf));
-
-  return nodes.filter((node) => {
-    const { name, content } = node;
-    if (leavesItsFolder(node)) {
-      warnings.add('Passed over entries that leave the archive and belong to no student.');
-      return false;
-    }
-    if (!name.startsWith('.') && parseExported(name)) {
-      return true;
-    }
-    if (isClutter(name)) {
-      return false;
-    }
-
-    const isPaperwork =
-      content.kind === 'file' && PAPERWORK.test(name) && !kinds.has(extensionOf(name));
-    const isStray = isPaperwork || name.startsWith('.') || content.kind === 'special';
-    if (isStray) {
-      warnings.addFile("Passed over what does not look like a student's work:", name);
-    }
-    return !isStray;
-  });
 }

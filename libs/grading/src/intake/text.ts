@@ -26,7 +26,7 @@ export function textOf(data: Buffer): Text {
   }
 
   const whole = data.toString('latin1');
-  const text = whole.replace(/^(\xef\xbb\xbf)+/, '');
+  const text = whole.replace(/^(\xef\xbb\xbf){1,4}/, '');
   return text.length < whole.length ? { text, action: 'Removed the byte-order mark of' } : { text };
 }
 
