@@ -50,5 +50,6 @@ export default defineConfig(
   forbid('libs/runtimes', FRAMEWORK, ['sandbox', 'syscalls', 'store']),
   forbid('libs/store', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls']),
   forbid('libs/syscalls', [...ENGINES, ...FRAMEWORK, 'node:*'], ['sandbox', 'runtimes', 'store']),
+  forbid('libs/text', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls', 'store']),
   forbid('libs/errors', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls', 'store']),
 );

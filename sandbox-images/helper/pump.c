@@ -146,6 +146,7 @@ void pump_report_end(struct pump *pump) {
     put_u8(&pump->message, flow->stop_reason);
     put_u64(&pump->message, (uint64_t)flow->cpu_ns);
     put_u32(&pump->message, oom_kills() - flow->earlier_oom_kills);
+    put_u64(&pump->message, (uint64_t)flow->queued_ns);
     stream_send(MESSAGE_ENDED, &pump->message);
 }
 

@@ -40,6 +40,7 @@ struct flow {
     uint32_t earlier_oom_kills;
     _Atomic uint8_t stop_reason;
     _Atomic int64_t cpu_ns;
+    _Atomic int64_t queued_ns;
 };
 
 // Starts as zeros, and may be used again once it is not running.

@@ -26,12 +26,24 @@ enum field {
     FIELD_EXIT_CODE = 52,
 };
 
+// Leaves the text empty if there is no such process.
+static void read_entry(pid_t pid, const char *name, char *text, size_t room) {
+    snprintf(text, room, "/proc/%d/%s", pid, name);
+    SCOPED_FD fd = open(text, O_RDONLY);
+    ssize_t size = fd < 0 ? -1 : read(fd, text, room - 1);
+    text[size < 0 ? 0 : size] = '\0';
+}
+
+int64_t queued_ns_of(pid_t pid) {
+    char text[96];
+    read_entry(pid, "schedstat", text, sizeof text);
+    const char *second = strchr(text, ' ');
+    return second ? strtoll(second, NULL, 10) : 0;
+}
+
 struct vitals vitals_of(pid_t pid) {
     char text[1024];
-    snprintf(text, sizeof text, "/proc/%d/stat", pid);
-    SCOPED_FD fd = open(text, O_RDONLY);
-    ssize_t size = fd < 0 ? -1 : read(fd, text, sizeof text - 1);
-    text[size < 0 ? 0 : size] = '\0';
+    read_entry(pid, "stat", text, sizeof text);
 
     // The name, in brackets, may hold anything. Each later field follows a space.
     const char *cursor = strrchr(text, ')');

@@ -27,3 +27,6 @@ struct vitals vitals_of(pid_t pid);
 
 // On a CPU, waiting for one, or in a wait that no signal interrupts.
 bool is_running(struct vitals vitals);
+
+// How long it has been ready to run and has had to wait for a CPU.
+int64_t queued_ns_of(pid_t pid);

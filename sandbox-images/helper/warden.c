@@ -19,6 +19,7 @@
 #define FIRST_PAUSE_US 100
 #define LAST_PAUSE_US 10000
 #define KILL_PASSES 8
+#define MOST_MEASURED 32
 
 static int64_t least(int64_t first, int64_t second) {
     return first < second ? first : second;
@@ -161,10 +162,26 @@ static int64_t own_thread_ns(void) {
     return time.tv_sec * NANOSECONDS_PER_SECOND + time.tv_nsec;
 }
 
+// This tells a job that was kept waiting from one that slept. A crowd waits for itself.
+static int64_t measure_queueing(const struct job *job) {
+    if (job->last_census.count > MOST_MEASURED) {
+        return 0;
+    }
+    SCOPED_CENSUS census = census_below(job->keeper);
+    int64_t total_ns = queued_ns_of(job->keeper);
+    for (size_t index = 0; index < census.count; index++) {
+        total_ns += queued_ns_of(census.members[index].vitals.pid);
+    }
+    return total_ns;
+}
+
 // Returns whether the job is being killed, or has survivors that may be multiplying.
 static bool look_at(struct job *job) {
     bool is_late =
         !job->pump.flow.has_ended && monotonic_ns() >= job->start_ns + job->wall_limit_ns;
+    if (is_late && !job->is_doomed) {
+        job->pump.flow.queued_ns = measure_queueing(job);
+    }
     if (job->is_doomed || is_late) {
         job_doom(job, STOP_WALL);
         return true;

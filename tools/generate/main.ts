@@ -1,6 +1,7 @@
-// Rewrites every generated file: the ABI, the schema and the call reference.
+// Rewrites every generated file: the ABI, the schemas and the call reference.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { printedJsonSchema } from '#grading';
 import { printedSchema } from '../../apps/api/src/schema/index.js';
 import { abiFiles } from './abi-files.js';
 import { referenceFiles } from './reference.js';
@@ -9,6 +10,7 @@ for (const [path, content] of Object.entries({
   ...abiFiles(),
   ...referenceFiles(),
   'schema.graphql': printedSchema(),
+  'assignment.schema.json': printedJsonSchema(),
 })) {
   // A source that is only touched would still cause a build.
   if (!existsSync(path) || readFileSync(path, 'utf8') !== content) {

@@ -1,11 +1,10 @@
 import { hostsOf, loadSettings, type Settings, SettingsError } from '#settings';
-import { examineHost, type Finding, type Log, type Runtime } from '#runtimes';
+import { examineHost, type Finding, type Runtime } from '#runtimes';
 import { NO_OBSERVATION, Sandboxes } from '#sandbox';
 import { CALLS } from '#syscalls';
+import { QUIET } from './local-sandboxes.js';
 
 const REPORT_VERSION = 1;
-
-const QUIET: Log = { debug: () => undefined, info: () => undefined, warn: () => undefined };
 
 const ROOM = { maxSandboxes: 1, maxQueued: 0, queueWaitSeconds: 1 };
 const REQUESTER = { tenant: { name: 'doctor', quotas: undefined } };

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
+import { addGradeCommand } from './grade-commands.js';
 import { addImageCommands } from './image-commands.js';
 import { addTenantCommands } from './tenant-commands.js';
 
@@ -25,6 +26,7 @@ program
   .addHelpText('after', '\nIt exits with 1 if there is a problem. Warnings alone give 0.')
   .action(async (options: { json?: boolean }) => (await import('./doctor.js')).doctor(options));
 
+addGradeCommand(program);
 addTenantCommands(program);
 addImageCommands(program);
 

@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { isMap, isNode, isScalar, LineCounter, type Node, parseDocument, visit } from 'yaml';
 import { messageOf } from '#errors';
+import { decodeYaml } from '#text';
 import { SettingsError } from './settings-error.js';
 
 const MAX_BYTES = 1 << 20;
@@ -11,14 +12,6 @@ export interface ConfigValue {
   readonly place: string;
   /** The same for a part of a list or mapping. */
   readonly within?: (path: readonly PropertyKey[]) => ConfigValue;
-}
-
-/** A YAML file starts with a byte-order mark or with ASCII, so two bytes tell its encoding. */
-function encodingOf([first, second]: Buffer): string {
-  if ((first === 0xff && second === 0xfe) || second === 0) {
-    return 'utf-16le';
-  }
-  return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
 }
 
 function readText(path: string): string {
@@ -34,13 +27,11 @@ function readText(path: string): string {
     );
   }
 
-  try {
-    return new TextDecoder(encodingOf(bytes), { fatal: true })
-      .decode(bytes)
-      .replace(/\r\n?/g, '\n');
-  } catch {
+  const text = decodeYaml(bytes);
+  if (text === undefined) {
     throw new SettingsError(`${path} is neither UTF-8 nor UTF-16. Save it as UTF-8.`);
   }
+  return text;
 }
 
 /** The settings in a YAML file, by key. A scalar is kept as written, so a key of digits survives. */

@@ -146,6 +146,14 @@ export class Command {
     return true;
   }
 
+  /** Resolves once it has ended and has no process left. */
+  async kill(): Promise<void> {
+    if (this.signal('SIGKILL', 'TREE')) {
+      this.sandbox.jobs.expectEnd(this.job, 0);
+    }
+    await this.until(() => this.isGone && this.isOver);
+  }
+
   /** False if it has ended. */
   resize(size: TerminalSize): boolean {
     if (!this.spec.terminal) {

@@ -72,6 +72,25 @@ export class Commands implements Neighbours {
     return command;
   }
 
+  /** For a caller that will wait for it, as `run` does, but has things to do meanwhile. */
+  begin(
+    input: CommandInput,
+    { keepsInput, ...wanted }: Omit<RunOptions, 'signal'> & { keepsInput: boolean },
+  ): Promise<Command> {
+    return this.launch(input, keepsInput ? 'start' : 'run', wanted);
+  }
+
+  get hasProcesses(): boolean {
+    return this.alive.size > 0;
+  }
+
+  /** Resolves once no command has a process left, and each has its result. */
+  async killAll(): Promise<void> {
+    await Promise.all(
+      [...new Set([...this.alive, ...this.kept.values()])].map((command) => command.kill()),
+    );
+  }
+
   makeRoom(bytes: number): boolean {
     const allowance = Math.max(
       COMMANDS.leastAllowanceBytes,

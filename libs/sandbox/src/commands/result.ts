@@ -125,6 +125,8 @@ export class CommandResult {
   readonly signal: string | null;
   readonly errno: string | null;
   readonly usage: Usage;
+  /** If its wall time ran out: how long its processes had waited for a CPU, added up. */
+  readonly queuedMs: number;
   readonly stdout: Data;
   readonly stderr: Data;
   readonly trace: Trace;
@@ -145,6 +147,7 @@ export class CommandResult {
       maxRssKb: exit?.maxRssKb ?? 0,
     };
     [this.verdict, this.message] = judge(facts, this.usage);
+    this.queuedMs = ending.queuedMs;
     this.errno = failure?.errno ?? null;
     this.exitCode = failure ? null : (exit?.status.exitCode ?? null);
     this.signal = failure ? null : exit ? exit.status.signal : 'SIGKILL';

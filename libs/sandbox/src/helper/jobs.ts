@@ -36,6 +36,8 @@ export interface JobEnding {
   readonly cpuMs: number;
   /** In the whole sandbox, while the job ran. */
   readonly oomKills: number;
+  /** If its wall time ran out: how long its processes had waited for a CPU, added up. */
+  readonly queuedMs: number;
 }
 
 /** Any of these may throw a ProtocolError. */
@@ -251,6 +253,11 @@ export class Jobs {
     }
     this.stopWatchdog(job.id);
     job.noteEnd();
-    job.listener.ended({ reason, cpuMs: Number(event.long()) / 1e6, oomKills: event.u32() });
+    job.listener.ended({
+      reason,
+      cpuMs: Number(event.long()) / 1e6,
+      oomKills: event.u32(),
+      queuedMs: Number(event.long()) / 1e6,
+    });
   }
 }

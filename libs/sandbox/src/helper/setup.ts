@@ -1,5 +1,5 @@
 // OWN and SPAWN: giving /work an owner, and starting controlled processes.
-import { badInput, CallboxError, limitExceeded } from '#errors';
+import { CallboxError, limitExceeded } from '#errors';
 import { errnoMessage } from '#syscalls';
 import { checkCount, checkRange, MAX_GROUPS, RANGES } from '../limits.js';
 import type { HelperConnection } from './connection.js';
@@ -40,8 +40,10 @@ async function refusal(
     );
   }
   if (errno === 'EINVAL' || errno === 'EPERM') {
-    return badInput(
+    return new CallboxError(
+      'BAD_USER_INPUT',
       `This host cannot give a sandbox uid ${uid} and gid ${gid} with those groups. See the sandbox's "unenforced".`,
+      { isIdRefused: true },
     );
   }
   return new CallboxError('UNAVAILABLE', `A process could not start: ${errnoMessage(errno)}.`);

@@ -7,9 +7,9 @@ import type { TraceEvent } from './events.js';
 import { type Holding, type Life, Lives } from './lives.js';
 import type { TracedCall } from './traced-call.js';
 
-const KINDS = ['ZOMBIE', 'SURVIVOR', 'FD_LEAK', 'FD_INHERITED', 'IPC_LEFT'] as const;
+export const FINDING_KINDS = ['ZOMBIE', 'SURVIVOR', 'FD_LEAK', 'FD_INHERITED', 'IPC_LEFT'] as const;
 
-export type FindingKind = (typeof KINDS)[number];
+export type FindingKind = (typeof FINDING_KINDS)[number];
 
 const IPC_NOUNS: Readonly<Record<IpcObject['kind'], string>> = {
   SYSV_QUEUE: 'System V message queue',
@@ -133,7 +133,7 @@ export function findingsOf(
     ...ipcFindings(aftermath.newObjects, lives),
   ];
 
-  const list = KINDS.flatMap((kind) =>
+  const list = FINDING_KINDS.flatMap((kind) =>
     all.filter((finding) => finding.kind === kind).slice(0, COMMANDS.findingsOfKind),
   );
   return { list, isTruncated: !lives.isComplete || list.length < all.length };

@@ -3,13 +3,14 @@
 import { badInput, CallboxError } from '#errors';
 import {
   type Abi,
+  ABIS,
   type Capture,
   stringBytesOf,
   tracePlans,
   type Variant,
   variantsOf,
 } from '#syscalls';
-import { absolutePath } from '../files/paths.js';
+import { absolutePath, WORK } from '../files/paths.js';
 import { FrameWriter } from '../helper/wire.js';
 import { checkCount, checkRange, COMMANDS } from '../limits.js';
 
@@ -115,6 +116,11 @@ function faultRule(fault: FaultInput, folder: string, abi: Abi): Rule {
     path: path === undefined ? '' : pathOf(path, folder),
     variants,
   };
+}
+
+/** Throws for a fault that no sandbox could apply. */
+export function checkFault(fault: FaultInput): void {
+  faultRule(fault, WORK, ABIS.x86_64);
 }
 
 function rulesOf<T>(

@@ -1,11 +1,11 @@
 // From a name in a fault, in `deny` or in a grading rule to the kernel calls that it covers.
 import { badInput } from '#errors';
+import { nearest } from '#text';
 import type { Abi } from '../abi/abi.js';
 import { ABIS } from '../abi/index.js';
 import { CALLS } from '../catalog.js';
 import { KIN_BY_NAME, type Narrowed } from './kin.js';
 import type { RawCall } from './lines.js';
-import { nearest } from './nearest.js';
 import { kernelCall, perAbi } from './signatures.js';
 
 /** One kernel call that a name covers. */

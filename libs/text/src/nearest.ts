@@ -23,11 +23,11 @@ export function nearest(given: string, names: Iterable<string>): string | undefi
   const word = given.toLowerCase();
   const close = [...names]
     .filter((name) => Math.abs(name.length - word.length) <= MOST_EDITS)
-    .map((name) => ({ name, edits: editsBetween(word, name) }))
+    .map((name) => ({ name, edits: editsBetween(word, name.toLowerCase()) }))
     .filter(({ edits }) => edits <= MOST_EDITS)
     .map(({ name, edits }) => ({
       name,
-      cost: lettersOf(name) === lettersOf(word) ? edits / 4 : edits,
+      cost: lettersOf(name.toLowerCase()) === lettersOf(word) ? edits / 4 : edits,
     }));
   return close.sort((first, second) => first.cost - second.cost)[0]?.name;
 }

@@ -1,0 +1,72 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+
+export interface GradeFlags {
+  readonly out: string;
+  readonly single?: boolean;
+  readonly server?: string;
+  readonly jobs?: number;
+  readonly format: readonly string[];
+  readonly release: 'none' | 'after_due_date' | 'after_published';
+  readonly fresh?: boolean;
+  readonly json?: boolean;
+  readonly init?: boolean;
+  readonly schema?: boolean;
+  readonly check?: string;
+  readonly runs: number;
+}
+
+const EXAMPLES = `
+Examples:
+  callbox grade --init                                 write assignment.yaml and a solution
+  callbox grade assignment.yaml --check solution       prove that it gets full marks
+  callbox grade assignment.yaml export.zip --out out   grade a class
+
+It exits with 0 if every submission got a grade, whatever the grades are; with 1 if callbox could not
+grade one, or if --check failed; and with 2 for a mistake in the command or the assignment.`;
+
+function count(most: number): (text: string) => number {
+  return (text) => {
+    if (!/^[1-9]\d*$/.test(text) || Number(text) > most) {
+      throw new InvalidArgumentError(`It must be a whole number from 1 to ${most}.`);
+    }
+    return Number(text);
+  };
+}
+
+export function addGradeCommand(program: Command): void {
+  program
+    .command('grade')
+    .description('Grade submissions against an assignment. It needs no running server.')
+    .argument('[assignment]', "a YAML file, or a folder of tests in OSTEP's layout")
+    .argument(
+      '[submissions]',
+      'a folder with a folder, file or archive for each student; an archive of one; or an LMS export',
+    )
+    .option('-o, --out <folder>', 'where to write grades and feedback', 'grades')
+    .option('--single', 'the submissions are one submission')
+    .option('--server <url>', 'grade on this server, with the key in CALLBOX_API_KEY')
+    .option('-j, --jobs <count>', 'submissions at a time (default: the number of CPUs)', count(256))
+    .option(
+      '--format <names>',
+      'also write gradescope, autolab, prairielearn or junit; with --single, print it',
+      (names: string, earlier: readonly string[]) => [...earlier, ...names.split(',')],
+      [],
+    )
+    .addOption(
+      new Option('--release <stage>', "which tests students' pages show, beside the visible ones")
+        .choices(['none', 'after_due_date', 'after_published'])
+        .default('none'),
+    )
+    .option('--fresh', 'grade everything again, and do not resume')
+    .option('--json', 'print the summary as JSON')
+    .option('--init', 'write a starter assignment, its schema and a solution')
+    .option('--schema', 'print the JSON Schema of an assignment')
+    .option('--check <solution>', 'prove that a solution gets full marks, and name flaky tests')
+    .option('--runs <count>', 'how many times --check grades it', count(1000), 5)
+    .addHelpText('after', EXAMPLES)
+    .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
+    .action(
+      async (assignment: string | undefined, submissions: string | undefined, flags: GradeFlags) =>
+        (await import('./grade.js')).grade(assignment, submissions, flags),
+    );
+}

@@ -1,0 +1,245 @@
+// `callbox grade`.
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { basename, dirname, join, relative, resolve } from 'node:path';
+import { badInput, CallboxError } from '#errors';
+import {
+  type Assignment,
+  type Bundle,
+  findSubmissions,
+  formatResult,
+  gradeClass,
+  Grader,
+  printedJsonSchema,
+  type Marker,
+  outlineOf,
+  readAssignment,
+  REPORT_FORMATS,
+  type ReportFormat,
+  starterFiles,
+  type Submission,
+  type Summary,
+  wantedBy,
+  writeReports,
+} from '#grading';
+import { SettingsError } from '#settings';
+import { checkSolution } from './grade-check.js';
+import type { GradeFlags } from './grade-commands.js';
+import { printable, startProgress } from './grade-progress.js';
+import { openLocalSandboxes } from './local-sandboxes.js';
+
+const Status = { GRADED: 0, NOT_ALL: 1, MISTAKE: 2, INTERRUPTED: 130 } as const;
+
+const DEFAULT_ASSIGNMENT = 'assignment.yaml';
+const ERRORS_LISTED = 10;
+const SANDBOXES_FOR_EACH_JOB = 4;
+
+export interface OpenMarker extends Marker {
+  readonly warnings: readonly string[];
+  close(): Promise<void>;
+}
+
+interface Task {
+  readonly assignment: Assignment;
+  readonly bundle: Bundle;
+  readonly flags: GradeFlags;
+  readonly jobs: number;
+  readonly signal: AbortSignal;
+}
+
+function say(text: string): void {
+  console.error(printable(text));
+}
+
+function writeStarter(given: string): void {
+  const path = /\.ya?ml$/.test(given) ? given : join(given, DEFAULT_ASSIGNMENT);
+  const files = Object.entries(starterFiles(basename(path))).map(
+    ([name, text]) => [join(dirname(path), name), text] as const,
+  );
+  const taken = files.find(([each]) => existsSync(each));
+  if (taken) {
+    throw badInput(`${taken[0]} is already there, so nothing was written. Name another folder.`);
+  }
+
+  for (const [each, text] of files) {
+    mkdirSync(dirname(each), { recursive: true });
+    writeFileSync(each, text);
+  }
+  console.log(
+    `Wrote ${files.map(([each]) => each).join(', ')}. Try it:\n  callbox grade ${path} --check ${join(dirname(path), 'solution')}`,
+  );
+}
+
+function formatsOf({ format }: GradeFlags): ReportFormat[] {
+  return [...new Set(format)].map((name) => {
+    const known = REPORT_FORMATS.find((each) => each === name);
+    if (!known) {
+      throw badInput(`There is no format "${name}". The formats are ${REPORT_FORMATS.join(', ')}.`);
+    }
+    return known;
+  });
+}
+
+async function openMarker({ assignment, jobs, signal }: Task): Promise<OpenMarker> {
+  const sandboxes = await openLocalSandboxes(SANDBOXES_FOR_EACH_JOB * jobs);
+  const grader = new Grader(assignment, sandboxes);
+  try {
+    const warnings = await grader.rehearse(signal);
+    return {
+      warnings,
+      grade: (handed, options) => grader.grade(handed, options),
+      close: () => sandboxes.close(),
+    };
+  } catch (error) {
+    await sandboxes.close();
+    throw error;
+  }
+}
+
+function describe(
+  { submissions, statuses, mean, median, maxScore }: Summary,
+  resumed: number,
+  out: string,
+): string {
+  const counts = Object.entries(statuses)
+    .filter(([, count]) => count > 0)
+    .map(([status, count]) => `${count} ${status}`);
+  return [
+    `${submissions} submission${submissions === 1 ? '' : 's'}: ${counts.join(', ')}.${resumed > 0 ? ` ${resumed} had not changed since an earlier run.` : ''}`,
+    ...(mean === null
+      ? []
+      : [
+          submissions === 1
+            ? `Score: ${mean} of ${maxScore}.`
+            : `Mean ${mean}, median ${median}, of ${maxScore}.`,
+        ]),
+    `The grades are in ${join(out, 'grades.csv')}, and the report is ${join(out, 'index.html')}.`,
+  ].join('\n');
+}
+
+async function gradeAll(
+  marker: Marker,
+  submissions: readonly Submission[],
+  { assignment, bundle, flags, jobs, signal }: Task,
+): Promise<number> {
+  const { out, release, single, json } = flags;
+  const errors: string[] = [];
+  let resumed = 0;
+
+  const progress = startProgress(submissions.length);
+  const results = await gradeClass(marker, submissions, {
+    bundle,
+    out,
+    jobs,
+    signal,
+    resumes: !flags.fresh,
+    onResult({ id, status, message, tests }, isResumed) {
+      resumed += Number(isResumed);
+      if (status === 'error' && errors.length < ERRORS_LISTED) {
+        errors.push(`${id}: ${tests.find((test) => test.status === 'error')?.message ?? message}`);
+      }
+      progress.increment();
+    },
+  }).finally(() => progress.stop());
+
+  const [outline, formats] = [outlineOf(assignment), formatsOf(flags)];
+  const summary = await writeReports(out, outline, results(), { formats, release });
+  const [printed] = single ? formats : [];
+  (printed ? say : console.log)(
+    json
+      ? JSON.stringify({ version: 1, ...summary, resumed }, null, 2)
+      : describe(summary, resumed, out),
+  );
+  for await (const result of printed ? results() : []) {
+    console.log(formatResult(printed as ReportFormat, outline, result, release).trimEnd());
+  }
+
+  if (errors.length > 0) {
+    say([...errors, 'Run the same command again to retry just those.'].join('\n'));
+  }
+  return errors.length > 0 ? Status.NOT_ALL : Status.GRADED;
+}
+
+async function run(
+  path: string | undefined,
+  given: string | undefined,
+  flags: GradeFlags,
+  signal: AbortSignal,
+): Promise<number> {
+  const { check, out, runs, json } = flags;
+  const source = check ?? given;
+  if (source === undefined || (check !== undefined && given !== undefined)) {
+    throw badInput(
+      'Name an assignment, and either its submissions or --check SOLUTION. See "callbox grade --help".',
+    );
+  }
+  if (check === undefined && !/^\.\.([/\\]|$)/.test(relative(resolve(source), resolve(out)))) {
+    throw badInput(
+      `The grades would go to ${out}, which is among the submissions. Name another folder with --out.`,
+    );
+  }
+  formatsOf(flags);
+
+  const task = {
+    ...readAssignment(path ?? DEFAULT_ASSIGNMENT),
+    flags,
+    signal,
+    jobs: flags.jobs ?? availableParallelism(),
+  };
+  const found = await findSubmissions(source, {
+    single: flags.single ?? check !== undefined,
+    wanted: wantedBy(task.assignment),
+  });
+  let marker: OpenMarker | undefined;
+  try {
+    marker = await openMarker(task);
+    [...found.warnings, ...marker.warnings].forEach((warning) => say(`Warning: ${warning}`));
+    if (check === undefined) {
+      return await gradeAll(marker, found.submissions, task);
+    }
+    const isRight = await checkSolution(marker, found.submissions[0] as Submission, {
+      runs,
+      json,
+      signal,
+      jobs: task.jobs,
+    });
+    return isRight ? Status.GRADED : Status.NOT_ALL;
+  } finally {
+    await Promise.all([marker?.close(), found.close()]);
+  }
+}
+
+export async function grade(
+  assignment: string | undefined,
+  submissions: string | undefined,
+  flags: GradeFlags,
+): Promise<void> {
+  const interruption = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+    process.once(name, () => interruption.abort());
+  }
+
+  try {
+    if (flags.schema) {
+      process.stdout.write(printedJsonSchema());
+    } else if (flags.init) {
+      writeStarter(assignment ?? DEFAULT_ASSIGNMENT);
+    } else {
+      process.exitCode = await run(assignment, submissions, flags, interruption.signal);
+    }
+  } catch (error) {
+    const isOfTheSystem = error instanceof Error && 'syscall' in error;
+    if (interruption.signal.aborted) {
+      say('Interrupted. The same command resumes from here.');
+      process.exitCode = Status.INTERRUPTED;
+    } else if (error instanceof CallboxError || error instanceof SettingsError || isOfTheSystem) {
+      say(error.message);
+      const isOurs =
+        error instanceof CallboxError &&
+        (error.code === 'UNAVAILABLE' || error.code === 'SANDBOX_LOST');
+      process.exitCode = isOurs ? Status.NOT_ALL : Status.MISTAKE;
+    } else {
+      throw error;
+    }
+  }
+}

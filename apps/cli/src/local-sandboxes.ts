@@ -1,0 +1,40 @@
+// Sandboxes for a command that needs no server, on the hosts that a server would use.
+import type { SandboxSource } from '#grading';
+import { Hosts, type Log } from '#runtimes';
+import { Sandboxes } from '#sandbox';
+import { hostsOf, loadSettings } from '#settings';
+
+export const QUIET: Log = { debug: () => undefined, info: () => undefined, warn: () => undefined };
+
+const TENANT = { name: 'local', quotas: undefined };
+const QUEUE_WAIT_SECONDS = 3600;
+
+export interface LocalSandboxes extends SandboxSource {
+  close(): Promise<void>;
+}
+
+/** Those that are being removed count towards `most`, so removal cannot fall behind. */
+export async function openLocalSandboxes(most: number): Promise<LocalSandboxes> {
+  const settings = loadSettings(process.env);
+  const pull = { patterns: settings.pullImages, waitSeconds: settings.pullWaitSeconds };
+  const runtime = await Hosts.open(hostsOf(settings), {
+    dataDir: settings.dataDir,
+    pull,
+    log: QUIET,
+  });
+  const sandboxes = new Sandboxes({
+    runtime,
+    defaultImage: runtime.defaultImage,
+    maxSandboxes: most,
+    maxQueued: most,
+    queueWaitSeconds: QUEUE_WAIT_SECONDS,
+    log: QUIET,
+  });
+
+  return {
+    create: (options, signal) =>
+      sandboxes.create(options, { tenant: TENANT, ...(signal && { signal }) }),
+    discard: ({ id }) => sandboxes.discard(id, 'destroyed'),
+    close: () => sandboxes.close(),
+  };
+}

@@ -1,0 +1,196 @@
+// From an assignment as it was written to one that can be graded, or to its mistakes by line.
+import {
+  type Document,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  visit,
+} from 'yaml';
+import type { z } from 'zod';
+import { badInput, messageOf } from '#errors';
+import { decodeYaml } from '#text';
+import type { Outline } from '../results.js';
+import type { PlainFile, Wanted } from '../submission.js';
+import { programsOf, readOstep } from './ostep-folder.js';
+import { type Assignment, assignment } from './schema.js';
+import { type Neighbourhood, withFiles } from './values.js';
+
+export const MAX_SOURCE_BYTES = 1 << 20;
+export const OSTEP_FOLDER = 'tests';
+
+const MAX_ALIASES = 2000;
+const MISTAKES_LISTED = 10;
+
+const KINDS: Readonly<Record<string, string>> = {
+  object: 'keys and values',
+  record: 'keys and values',
+  array: 'a list',
+  string: 'text',
+};
+
+/** All that an assignment consists of, to send or to store. */
+export interface Bundle {
+  /** The YAML as it was written. Undefined for a bare OSTEP folder, which is then "tests". */
+  readonly source: Buffer | undefined;
+  /** By their paths from the YAML's folder. */
+  readonly files: readonly PlainFile[];
+}
+
+/** Where the deepest part of the path that is written begins. */
+function offsetOf(document: Document, path: readonly PropertyKey[]): number {
+  let node: unknown = document.contents;
+  let offset = isNode(node) ? (node.range?.[0] ?? 0) : 0;
+  for (const key of path) {
+    node = isAlias(node) ? node.resolve(document) : node;
+    const pair = isMap(node)
+      ? node.items.find((each) => isScalar(each.key) && each.key.value === key)
+      : undefined;
+    node = isSeq(node) ? node.items[key as number] : pair?.value;
+    const marker = pair?.key ?? node;
+    offset = isNode(marker) ? (marker.range?.[0] ?? offset) : offset;
+  }
+  return offset;
+}
+
+function describeIssue(issue: z.core.$ZodIssue): string {
+  if (issue.input === undefined && issue.code !== 'custom') {
+    return 'It is missing.';
+  }
+  return issue.code === 'invalid_type' && issue.expected in KINDS
+    ? `It must be ${KINDS[issue.expected]}.`
+    : issue.message;
+}
+
+function nameOf(path: readonly PropertyKey[]): string {
+  const name = path
+    .map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key).slice(0, 80)}`))
+    .join('');
+  return name && `${name.slice(1)}: `;
+}
+
+function check(
+  value: unknown,
+  files: Neighbourhood,
+  placeOf: (path: readonly PropertyKey[]) => string,
+): Assignment {
+  const { data, error } = withFiles(files, () =>
+    assignment.safeParse(value, { reportInput: true }),
+  );
+  if (data) {
+    return data;
+  }
+  const lines = error.issues
+    .slice(0, MISTAKES_LISTED)
+    .map((issue) => `${placeOf(issue.path)}${nameOf(issue.path)}${describeIssue(issue)}`);
+  const more = error.issues.length - lines.length;
+  throw badInput([...lines, ...(more > 0 ? [`And ${more} more.`] : [])].join('\n'));
+}
+
+export function parseSource(source: Buffer, files: Neighbourhood, fileName: string): Assignment {
+  const text = source.length > MAX_SOURCE_BYTES ? undefined : decodeYaml(source);
+  if (text === undefined) {
+    throw badInput(
+      `${fileName} must be UTF-8 or UTF-16, and have at most ${MAX_SOURCE_BYTES} bytes. Save it as UTF-8, and keep large data in files beside it.`,
+    );
+  }
+
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, {
+    lineCounter,
+    prettyErrors: false,
+    merge: true,
+    schema: 'failsafe',
+  });
+  const lineAt = (offset: number): string =>
+    `${fileName}, line ${lineCounter.linePos(offset).line}: `;
+  const [error] = document.errors;
+  if (error) {
+    throw badInput(`${lineAt(error.pos[0])}This is not valid YAML. ${error.message}`);
+  }
+
+  // Taken as absent, "stdout:" would be a check that is silently not made.
+  visit(document, {
+    Pair(_key, { key, value }) {
+      if (
+        isScalar(key) &&
+        (!value || (isScalar(value) && value.type === 'PLAIN' && value.source === ''))
+      ) {
+        throw badInput(
+          `${lineAt(key.range?.[0] ?? 0)}${key.source} has no value. Write "" for empty text, or leave it out.`,
+        );
+      }
+    },
+  });
+
+  let value: unknown;
+  try {
+    value = document.toJS({ maxAliasCount: MAX_ALIASES });
+  } catch (problem) {
+    throw badInput(`${fileName} is not valid YAML. ${messageOf(problem)}`);
+  }
+  return check(value ?? {}, files, (path) => lineAt(offsetOf(document, path)));
+}
+
+/** What a bare folder of OSTEP's tests means: each program that they run is built from its C file. */
+export function parseOstep(files: Neighbourhood): Assignment {
+  let programs: string[];
+  try {
+    programs = programsOf(readOstep(files.find(OSTEP_FOLDER)));
+  } catch (error) {
+    throw badInput(`${OSTEP_FOLDER}: ${messageOf(error)}`);
+  }
+  const compilers = programs.map(
+    (name) => `if [ -f ${name}.c ]; then cc -O -Wall -pthread -o ${name} ${name}.c -lm; fi`,
+  );
+  const written = {
+    name: programs.join(', ').slice(0, 200) || 'OSTEP tests',
+    optional: programs.map((name) => `${name}.c`),
+    build: `set -e; if [ -f Makefile ] || [ -f makefile ]; then exec make; fi; ${compilers.join('; ')}`,
+    ostep: OSTEP_FOLDER,
+  };
+  return check(written, files, () => '');
+}
+
+export function parseAssignment({ source, files }: Bundle): Assignment {
+  const byPath = new Map(files.map((file) => [file.path, file]));
+  const neighbourhood: Neighbourhood = {
+    find(path) {
+      const file = byPath.get(path);
+      const prefix = path === '.' ? '' : `${path}/`;
+      const found = file
+        ? [{ ...file, path: '' }]
+        : files
+            .filter((each) => each.path.startsWith(prefix))
+            .map((each) => ({ ...each, path: each.path.slice(prefix.length) }));
+      if (found.length === 0) {
+        throw new Error(`"${path}" is not among the assignment's files.`);
+      }
+      return found;
+    },
+  };
+  return source ? parseSource(source, neighbourhood, 'The assignment') : parseOstep(neighbourhood);
+}
+
+export function outlineOf({ name, tests, ostep }: Assignment): Outline {
+  const all = [...tests, ...(ostep?.cases.map((each) => ({ ...ostep, name: each.name })) ?? [])];
+  return {
+    name,
+    tests: all.map((test) => ({
+      name: test.name,
+      maxScore: test.points,
+      visibility: test.visibility,
+    })),
+  };
+}
+
+export function wantedBy({ required, optional, provide, build, ostep }: Assignment): Wanted {
+  const provided = [
+    ...provide.map(({ path }) => path),
+    ...(ostep?.files.map(({ path }) => `${OSTEP_FOLDER}/${path}`) ?? []),
+  ];
+  return { required, optional, provided, isBuilt: build !== undefined };
+}

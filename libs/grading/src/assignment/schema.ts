@@ -1,0 +1,277 @@
+// The assignment file. docs/assignments.md describes it for instructors.
+import { posix } from 'node:path';
+import { z } from 'zod';
+import { messageOf } from '#errors';
+import { checkFault, RANGES } from '#sandbox';
+import { VISIBILITIES } from '../results.js';
+import { expectation, needsProgram } from './expectations.js';
+import { readOstep } from './ostep-folder.js';
+import { environment, FAULT_TARGET, LAUNCH, MAIN, StepLinker, writtenStep } from './steps.js';
+import {
+  atMostOne,
+  checked,
+  content,
+  findFiles,
+  flag,
+  line,
+  listOf,
+  mapping,
+  mode,
+  number,
+  oneOf,
+  pathInWork,
+  suggestion,
+  text,
+  workPath,
+} from './values.js';
+
+export const ASSIGNMENT_FORMAT = 1;
+
+const MAX_TESTS = 1000;
+const MAX_STEPS = 200;
+const MAX_FILES = 1000;
+const LONGEST_MS = 3_600_000;
+
+const USUAL_ERRNOS: readonly (readonly [RegExp, string])[] = [
+  [/^(open|creat|mkdir)/, 'EACCES'],
+  [/^p?write/, 'ENOSPC'],
+  [/^(v?fork|clone|posix_spawn)/, 'EAGAIN'],
+  [/^(pipe|socket|dup|accept)/, 'EMFILE'],
+  [/^(mmap|shmat|exec|(msg|sem|shm)get)/, 'ENOMEM'],
+];
+
+const limits = mapping({
+  cpuMs: number({ least: 1, most: LONGEST_MS }).optional(),
+  wallMs: number({ least: 1, most: LONGEST_MS }).optional(),
+  memoryMb: number(RANGES.memoryMb).optional(),
+  diskMb: number(RANGES.diskMb).optional(),
+  processes: number({ ...RANGES.processes, least: 8 }).optional(),
+  outputBytes: number(RANGES.outputBytes).optional(),
+});
+
+export type Limits = z.output<typeof limits>;
+
+export interface GivenFile {
+  readonly path: string;
+  readonly data: Buffer;
+  readonly mode: number;
+  /** The student's code cannot change, replace or remove it. */
+  readonly isProtected: boolean;
+}
+
+const FILE_KEYS = {
+  path: workPath.optional().describe('Where it goes, from /work. Left out: the name of "from".'),
+  from: text
+    .transform(checked((from) => ({ from, found: findFiles(from) })))
+    .optional()
+    .describe('A file or folder beside the assignment.'),
+  data: content.optional().describe('Its content: text, or { base64: }.'),
+  mode: mode
+    .optional()
+    .describe('Octal. Left out: 0755 for a script or a program, and otherwise 0644.'),
+};
+
+/** A checkout on Windows has lost its execute bits. */
+export function modeFor({
+  data,
+  mode: found = 0,
+}: {
+  data: Buffer;
+  mode?: number | undefined;
+}): number {
+  const start = data.toString('latin1', 0, 4);
+  return found & 0o100 || start.startsWith('#!') || start === '\x7fELF' ? 0o755 : 0o644;
+}
+
+function filesOf(
+  given: z.output<z.ZodObject<typeof FILE_KEYS>>,
+  isProtected: boolean,
+): GivenFile[] {
+  const found = atMostOne({
+    from: given.from?.found,
+    data: given.data && [{ path: '', data: given.data }],
+  });
+  if (!found || (given.path === undefined && !given.from)) {
+    throw new Error('It needs "from", or both "path" and "data".');
+  }
+  const top = given.path ?? posix.basename(given.from?.from.replaceAll('\\', '/') ?? '');
+  return found.map((file) => ({
+    path: pathInWork(posix.join(top, file.path)),
+    data: file.data,
+    mode: given.mode ?? modeFor(file),
+    isProtected,
+  }));
+}
+
+const inputFiles = listOf(
+  mapping(FILE_KEYS, 'from').transform(checked((given) => filesOf(given, false))),
+  MAX_FILES,
+);
+
+const providedFiles = listOf(
+  mapping(
+    { ...FILE_KEYS, writable: flag.optional().describe("The student's code may change it.") },
+    'from',
+  ).transform(checked((given) => filesOf(given, !given.writable))),
+  MAX_FILES,
+);
+
+const sweptCall = mapping(FAULT_TARGET, 'call').transform(
+  checked((given) => {
+    const errno =
+      given.errno ?? USUAL_ERRNOS.find(([calls]) => calls.test(given.call))?.[1] ?? 'EIO';
+    checkFault({ ...given, errno });
+    return { ...given, errno };
+  }),
+);
+
+const sweep = mapping({
+  calls: listOf(sweptCall, 16).describe(
+    'Each time that the run makes one of these, it is run again with that one failing.',
+  ),
+  most: number({ least: 1, most: 200 })
+    .default(20)
+    .describe('How many times each call is failed, at most.'),
+  strict: flag
+    .default(false)
+    .describe('Exit status 0 is a false claim even where the results are right.'),
+});
+
+export type Sweep = z.output<typeof sweep>;
+
+const SCORING = {
+  points: number({ least: 0, most: 1_000_000 }, false).default(1),
+  visibility: oneOf(VISIBILITIES).default('visible'),
+  hint: text.optional().describe('Shown to a student who fails it.'),
+};
+
+const writtenTest = mapping({
+  name: line.max(200, 'It may have 200 characters.'),
+  ...SCORING,
+  dependsOn: listOf(line, MAX_TESTS)
+    .default([])
+    .describe('Earlier tests that must pass, or this one is skipped.'),
+  files: inputFiles.default([]).describe('Put in /work for this test alone.'),
+  limits: limits.default({}),
+  run: line
+    .optional()
+    .describe(
+      'A shell line. With steps, it runs in the background as "main" while they are taken.',
+    ),
+  ...LAUNCH,
+  steps: listOf(writtenStep, MAX_STEPS).default([]),
+  sweep: sweep.optional(),
+  expect: expectation.default({}),
+});
+
+const test = writtenTest.transform(
+  ({ run, stdin, tty, env, faults, steps, expect, files, ...rest }, context) => {
+    const linker = new StepLinker();
+    const attempt = (path: PropertyKey[], work: (inner: z.RefinementCtx) => void): void => {
+      const addIssue: z.RefinementCtx['addIssue'] = (issue) =>
+        context.addIssue(
+          typeof issue === 'string' ? issue : { ...issue, path: [...path, ...(issue.path ?? [])] },
+        );
+      try {
+        work({ ...context, addIssue });
+      } catch (error) {
+        addIssue({ code: 'custom', message: messageOf(error) });
+      }
+    };
+
+    if (run !== undefined) {
+      linker.start({ name: MAIN, line: run, stdin, tty, env, faults, expect }, steps.length > 0);
+    }
+    steps.forEach((step, index) => attempt(['steps', index], (inner) => linker.add(step, inner)));
+
+    attempt([], () => {
+      if (rest.sweep && steps.length > 0) {
+        throw new Error('A sweep is of one run, so it does not go with "steps".');
+      } else if (run !== undefined) {
+        linker.finish(MAIN, expect);
+      } else if (needsProgram(expect) || (stdin ?? tty ?? faults ?? rest.sweep) !== undefined) {
+        throw new Error(
+          'It has no "run" for its stdin, tty, faults, sweep or expectations to apply to.',
+        );
+      } else if (steps.length === 0 && !expect.files && !expect.functions) {
+        throw new Error('A test needs "run", or "steps".');
+      }
+    });
+    return {
+      ...rest,
+      env,
+      files: files.flat(),
+      steps: linker.steps,
+      expect,
+      hasMain: run !== undefined,
+    };
+  },
+);
+
+export type Test = z.output<typeof test>;
+
+const ostep = mapping(
+  {
+    from: line
+      .transform(checked((path: string) => readOstep(findFiles(path))))
+      .describe('The folder with 1.run, 1.out and so on.'),
+    ...SCORING,
+  },
+  'from',
+).transform(({ from, ...scoring }) => ({ ...from, ...scoring }));
+
+export const assignment = mapping({
+  $schema: text.optional(),
+  format: number({ least: 1, most: ASSIGNMENT_FORMAT })
+    .default(ASSIGNMENT_FORMAT)
+    .describe('The version of this file format.'),
+  name: line.max(200, 'It may have 200 characters.'),
+  image: line.optional().describe('Left out: the default image.'),
+  required: listOf(workPath, MAX_FILES)
+    .default([])
+    .describe('Looked for in the submission, and put at these paths in /work.'),
+  optional: listOf(workPath, MAX_FILES).default([]).describe('The same, but they may be missing.'),
+  provide: providedFiles
+    .default([])
+    .transform((lists) => lists.flat())
+    .describe("The instructor's files. They win over the student's."),
+  build: line.optional().describe('A shell line, run once for each submission.'),
+  buildLimits: limits.default({}),
+  limits: limits.default({}).describe('For each test.'),
+  env: environment.default({}).describe('Variables for the build and every test.'),
+  forbidFunctions: listOf(line, 256)
+    .default([])
+    .describe('Library functions whose use fails every test.'),
+  tests: listOf(test, MAX_TESTS).default([]),
+  ostep: ostep.optional().describe("Further tests, from a folder in OSTEP's layout."),
+}).superRefine(
+  ({ tests, ostep: suite }, context) => {
+    const names: string[] = [];
+    for (const [index, { name, dependsOn }] of tests.entries()) {
+      const report = (key: string, message: string): void =>
+        context.addIssue({ code: 'custom', path: ['tests', index, key], message });
+      if (names.includes(name) || suite?.cases.some((each) => each.name === name)) {
+        report('name', 'Another test has this name.');
+      }
+      for (const missing of dependsOn.filter((each) => !names.includes(each))) {
+        report(
+          'dependsOn',
+          `No earlier test is named "${missing}".${names.length > 0 ? suggestion(missing, names, 'names') : ''}`,
+        );
+      }
+      names.push(name);
+    }
+    if (tests.length === 0 && !suite) {
+      context.addIssue({ code: 'custom', message: 'It has no tests. Add "tests", or "ostep".' });
+    }
+  },
+  { when: ({ issues }) => issues.length === 0 },
+);
+
+export type Assignment = z.output<typeof assignment>;
+
+/** For editors. */
+export function printedJsonSchema(): string {
+  const schema = z.toJSONSchema(assignment, { io: 'input', target: 'draft-7', reused: 'ref' });
+  return `${JSON.stringify({ title: 'A callbox assignment', ...schema }, null, 2)}\n`;
+}

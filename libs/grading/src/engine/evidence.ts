@@ -1,0 +1,101 @@
+// The parts of a run that are kept for the student to see.
+import type { CommandResult, Sandbox, TracedCall } from '#sandbox';
+import type { Excerpt, FileChange, Run } from '../results.js';
+import { textOfPath, type Tree } from './tree.js';
+import { WORK } from './workshop.js';
+
+const EXCERPT_BYTES = 2048;
+const BYTES_BEFORE_FOCUS = 512;
+const MAX_CHANGES = 40;
+const MAX_TRACE_LINES = 40;
+const LAST_CALLS = 12;
+const LONGEST_LINE = 400;
+
+const NO_DETAIL = { target: false, sha256: false, content: false };
+
+/** The start, unless `focus` lies beyond it. Then it begins at a line, if one is near. */
+export function excerptOf(bytes: Buffer, focus: number = 0, most: number = EXCERPT_BYTES): Excerpt {
+  let offset = focus < most - BYTES_BEFORE_FOCUS ? 0 : focus - BYTES_BEFORE_FOCUS;
+  const lineEnd = offset > 0 ? bytes.subarray(offset, focus).indexOf('\n') : -1;
+  offset += lineEnd + 1;
+  return { base64: bytes.toString('base64', offset, offset + most), offset, size: bytes.length };
+}
+
+export function runOf(
+  command: string,
+  ending: string,
+  { stdout, stderr }: CommandResult,
+  stdin?: Buffer,
+  most?: number,
+): Run {
+  return {
+    command: command.slice(0, EXCERPT_BYTES),
+    ending,
+    ...(stdin?.length && { stdin: excerptOf(stdin) }),
+    stdout: excerptOf(stdout.bytes, 0, most),
+    stderr: excerptOf(stderr.bytes, 0, most),
+  };
+}
+
+/** Addresses and inode numbers differ from run to run, and the same work must get the same words. */
+export function steady(message: string): string {
+  return message.replace(/0x[\da-f]{6,}/g, '...').replace(/\b(pipe|socket):\[\d+\]/g, '$1');
+}
+
+/** What was tampered with, failed, or caused a finding, and how the run ended. */
+export function linesThatMatter(
+  result: CommandResult,
+  causes: readonly (TracedCall | undefined)[],
+): string[] {
+  const calls = result.calls.filter(({ origin }) => origin === 'PROGRAM');
+  const ranked = [
+    ...causes,
+    ...calls.filter(({ injected }) => injected).slice(0, LAST_CALLS),
+    ...calls.slice(-LAST_CALLS),
+    ...calls.filter(({ errno }) => errno !== null).slice(-LAST_CALLS),
+  ];
+  const chosen = new Set([...new Set(ranked)].slice(0, MAX_TRACE_LINES));
+  const hasSeveral = calls.some(({ pid }) => pid !== calls[0]?.pid);
+
+  const lines: string[] = [];
+  for (const call of calls) {
+    if (chosen.has(call)) {
+      lines.push(`${hasSeveral ? `[pid ${call.pid}] ` : ''}${call.trace}`.slice(0, LONGEST_LINE));
+    } else if (lines.at(-1) !== '...') {
+      lines.push('...');
+    }
+  }
+  return result.callsTruncated ? [...lines, '...'] : lines;
+}
+
+/** How /work differs from what was put there. */
+export async function changesIn(sandbox: Sandbox, start: Tree): Promise<FileChange[]> {
+  const { entries, truncated } = await sandbox.tree.snapshot(
+    { root: WORK, maxEntries: start.nodes.size + MAX_CHANGES },
+    NO_DETAIL,
+  );
+  const unseen = new Map(start.nodes);
+  const changes: FileChange[] = [];
+
+  for (const entry of entries) {
+    const path = entry.rawPath.slice(WORK.length + 1);
+    const before = unseen.get(path)?.item;
+    unseen.delete(path);
+
+    const hasNewContent =
+      entry.type !== 'DIRECTORY' &&
+      (entry.mtime.sec !== before?.mtime.sec || entry.mtime.nsec !== before.mtime.nsec);
+    if (!before || hasNewContent || (entry.rawMode & 0o7777) !== before.mode) {
+      const size = entry.type === 'FILE' ? ` ${entry.size} bytes,` : '';
+      const now = `${entry.type.toLowerCase()},${size} mode ${entry.mode}`;
+      changes.push({ kind: before ? 'MODIFIED' : 'CREATED', path: textOfPath(path), now });
+    }
+  }
+
+  const deleted = truncated
+    ? []
+    : [...unseen.keys()].map((path) => ({ kind: 'DELETED', path: textOfPath(path) }) as const);
+  return [...changes, ...deleted]
+    .slice(0, MAX_CHANGES)
+    .map((change) => ({ ...change, path: change.path.slice(0, LONGEST_LINE) }));
+}

@@ -1,0 +1,99 @@
+// The files that a test expects. They are read out of the sandbox, and compared here.
+import { posix } from 'node:path';
+import { downloadFile, type Sandbox } from '#sandbox';
+import { formatMode } from '#syscalls';
+import type { FileExpectation } from '../assignment/expectations.js';
+import type { Problem } from '../results.js';
+import { checkText, type Pids } from './text-check.js';
+import { rawPath } from './tree.js';
+import { WORK } from './workshop.js';
+
+const MAX_COMPARED_BYTES = 64 << 20;
+
+const NOUNS: Readonly<Record<string, string>> = {
+  FILE: 'a regular file',
+  DIRECTORY: 'a folder',
+  SYMLINK: 'a symbolic link',
+  FIFO: 'a FIFO',
+  SOCKET: 'a socket',
+};
+
+export function rootOf(path: string): string {
+  return rawPath(posix.resolve(WORK, path));
+}
+
+async function readLarge(sandbox: Sandbox, path: string): Promise<Buffer> {
+  const parts: Buffer[] = [];
+  let size = 0;
+  for await (const bytes of (await downloadFile(sandbox, path, {})).content) {
+    parts.push(bytes);
+    if ((size += bytes.length) > MAX_COMPARED_BYTES) {
+      break;
+    }
+  }
+  return Buffer.concat(parts);
+}
+
+export async function checkFile(
+  sandbox: Sandbox,
+  expected: FileExpectation,
+  pids: Pids,
+): Promise<Problem[]> {
+  const { path, data, mode, type, target, size, absent } = expected;
+  const root = rootOf(path);
+  const subject = `The file ${JSON.stringify(path)}`;
+  const problem = (words: string): Problem[] => [{ message: `${subject} ${words}.` }];
+
+  const detail = { target: target !== undefined, content: data !== undefined, sha256: false };
+  const { entries, errno } = await sandbox.tree.snapshot({ root, maxEntries: 1 }, detail);
+  if (absent || errno !== null) {
+    return (errno !== null) === !!absent
+      ? []
+      : problem(absent ? 'must not exist, but does' : 'does not exist');
+  }
+
+  // A folder's snapshot has what is in it, and not the folder.
+  const entry = entries.find((each) => each.rawPath === root);
+  const status = entry ?? (await sandbox.peeker.status(root, false));
+  if (type && status?.type !== type.toUpperCase()) {
+    return problem(
+      `is ${NOUNS[status?.type ?? ''] ?? 'something else'}, and not ${NOUNS[type.toUpperCase()]}`,
+    );
+  }
+
+  const problems = [
+    mode !== undefined &&
+      status?.mode !== formatMode(mode) &&
+      `has mode ${status?.mode}, and not ${formatMode(mode)}`,
+    size !== undefined &&
+      Number(status?.size) !== size &&
+      `has ${status?.size} bytes, and not ${size}`,
+    target !== undefined &&
+      entry?.target !== target &&
+      `points to ${JSON.stringify(entry?.target?.slice(0, 200))}, and not to ${JSON.stringify(target)}`,
+  ].flatMap((words) => (words ? problem(words) : []));
+
+  if (!data || !entry) {
+    return problems;
+  }
+  if (entry.size > MAX_COMPARED_BYTES) {
+    return [...problem(`has ${entry.size} bytes, which is too many to compare`), ...problems];
+  }
+  const bytes =
+    entry.content && !entry.content.truncated
+      ? entry.content.bytes
+      : await readLarge(sandbox, path);
+  return [...checkText(subject, bytes, data, pids), ...problems];
+}
+
+export async function checkFiles(
+  sandbox: Sandbox,
+  files: readonly FileExpectation[],
+  pids: Pids,
+): Promise<Problem[]> {
+  const problems: Problem[] = [];
+  for (const file of files) {
+    problems.push(...(await checkFile(sandbox, file, pids)));
+  }
+  return problems;
+}

@@ -1,0 +1,235 @@
+// From one submission to its result. Nothing that is expected, and no score, is ever inside a sandbox.
+import { messageOf } from '#errors';
+import { outlineOf, wantedBy } from '../assignment/parse.js';
+import type { Assignment, Test } from '../assignment/schema.js';
+import { prepareSubmission } from '../intake/prepare.js';
+import type { Evidence, Outline, Student, SubmissionResult, TestResult } from '../results.js';
+import type { Handed } from '../submission.js';
+import { build } from './build.js';
+import { runOstep, stage, type Staged } from './ostep.js';
+import { BuiltPrograms } from './symbols.js';
+import { type Built, TestRun } from './test-run.js';
+import { rawPath, Tree } from './tree.js';
+import { type SandboxSource, Workshop } from './workshop.js';
+
+/** Of one submission's failed tests, how many are run again for a trace to show. */
+const MAX_RETRACED = 3;
+const PROBLEMS_IN_MESSAGE = 5;
+
+export interface GradeOptions {
+  readonly id: string;
+  readonly student?: Student | undefined;
+  /** Rejects the grading with its reason. */
+  readonly signal?: AbortSignal | undefined;
+  /** Called as each test ends, hidden ones too. */
+  readonly onTest?: ((result: TestResult, index: number) => void) | undefined;
+}
+
+type Heading = Outline['tests'][number];
+
+type Verdict = Pick<SubmissionResult, 'status' | 'message' | 'notes' | 'build'> & {
+  readonly tests?: readonly TestResult[];
+};
+
+/** Points may have fractions, and 0.1 + 0.2 is to be 0.3. */
+function sum(numbers: readonly number[]): number {
+  return Number(numbers.reduce((total, each) => total + each, 0).toFixed(6));
+}
+
+function notRun(
+  { name, maxScore, visibility }: Heading,
+  status: 'skipped' | 'error',
+  message: string,
+): TestResult {
+  return { name, status, score: status === 'error' ? null : 0, maxScore, visibility, message };
+}
+
+function judged(
+  { name, maxScore, visibility }: Heading,
+  evidence: Evidence | undefined,
+  hint: string | undefined,
+): TestResult {
+  if (!evidence) {
+    return { name, status: 'passed', score: maxScore, maxScore, visibility, message: '' };
+  }
+  const message = evidence.problems
+    .slice(0, PROBLEMS_IN_MESSAGE)
+    .map((problem) => problem.message)
+    .join('\n');
+  return {
+    name,
+    status: 'failed',
+    score: 0,
+    maxScore,
+    visibility,
+    message,
+    ...(hint !== undefined && { hint }),
+    evidence,
+  };
+}
+
+function ourFault(error: unknown): string {
+  return `It could not be graded, through no fault of the student's. ${messageOf(error)}`;
+}
+
+export class Grader {
+  private readonly workshop: Workshop;
+  private readonly outline: Outline;
+  private staged: Promise<Staged> | undefined;
+
+  constructor(
+    private readonly assignment: Assignment,
+    source: SandboxSource,
+  ) {
+    this.workshop = new Workshop(assignment, source);
+    this.outline = outlineOf(assignment);
+  }
+
+  /** Rejects if no submission could be graded here. Gives what the instructor should know first. */
+  async rehearse(signal?: AbortSignal): Promise<string[]> {
+    const { workshop, assignment } = this;
+    const tree = new Tree().withFiles(assignment.provide);
+    const unenforced = await workshop.use(tree, workshop.testLimits(), signal, (sandbox) =>
+      Promise.resolve(sandbox.unenforced),
+    );
+    await this.stageOstep();
+    const exposed =
+      "This host gives a sandbox a single user, so a student's build can change the provided files while it runs.";
+    return [...unenforced, ...(workshop.protectsFiles ? [] : [exposed])];
+  }
+
+  /** Rejects only with the signal's reason. */
+  async grade(handed: Handed, options: GradeOptions): Promise<SubmissionResult> {
+    const { id, student, signal } = options;
+    const verdict = await this.judge(handed, options).catch((error: unknown): Verdict => {
+      signal?.throwIfAborted();
+      return { status: 'error', message: ourFault(error), notes: [] };
+    });
+
+    const { status, message, notes, build: run } = verdict;
+    const reason = status === 'build_failed' ? 'It could not be built.' : message;
+    const tests =
+      verdict.tests ??
+      this.outline.tests.map((test) =>
+        notRun(test, status === 'error' ? 'error' : 'skipped', reason),
+      );
+    return {
+      id,
+      ...(student && { student }),
+      status,
+      score: status === 'error' ? null : sum(tests.map(({ score }) => score ?? 0)),
+      maxScore: sum(tests.map(({ maxScore }) => maxScore)),
+      message,
+      notes,
+      ...(run && { build: run }),
+      tests,
+    };
+  }
+
+  private stageOstep(): Promise<Staged> | undefined {
+    const { ostep } = this.assignment;
+    this.staged ??= ostep && stage(this.workshop, ostep);
+    this.staged?.catch(() => (this.staged = undefined));
+    return this.staged;
+  }
+
+  private async judge(handed: Handed, options: GradeOptions): Promise<Verdict> {
+    const { workshop, assignment } = this;
+    if ('status' in handed) {
+      return { ...handed, notes: [] };
+    }
+    const prepared = await prepareSubmission(handed.files, wantedBy(assignment));
+    const notes = [...handed.notes, ...prepared.notes];
+    if ('status' in prepared) {
+      return { ...prepared, notes };
+    }
+
+    const staged = await this.stageOstep();
+    const { run, tree } = await build(workshop, prepared.files, staged, options.signal);
+    const known = { notes, ...(run && { build: run }) };
+    if (typeof tree === 'string') {
+      return { ...known, status: 'build_failed', message: tree };
+    }
+
+    const given = new Set(wantedBy(assignment).provided.map(rawPath));
+    const programs = new BuiltPrograms(tree.without((path) => given.has(path)));
+    const tests = await this.runTests(
+      { workshop, tree, programs, signal: options.signal },
+      staged,
+      options,
+    );
+    const hasError = tests.some(({ status }) => status === 'error');
+    return {
+      ...known,
+      tests,
+      status: hasError ? 'error' : 'graded',
+      message: hasError ? ourFault('A test could not be run.') : '',
+    };
+  }
+
+  private async runTests(
+    built: Built,
+    staged: Staged | undefined,
+    { onTest }: GradeOptions,
+  ): Promise<TestResult[]> {
+    const { tests, ostep, forbidFunctions } = this.assignment;
+    const results: TestResult[] = [];
+    const add = (make: (heading: Heading) => TestResult): void => {
+      const result = make(this.outline.tests[results.length] as Heading);
+      results.push(result);
+      onTest?.(result, results.length - 1);
+    };
+
+    const problems = built.programs.check({ forbid: forbidFunctions });
+    if (problems.length > 0) {
+      this.outline.tests.forEach(() =>
+        add((heading) =>
+          judged(heading, { problems, runs: [], changes: [], trace: [] }, undefined),
+        ),
+      );
+      return results;
+    }
+
+    for (const test of tests) {
+      const result = await this.runTest(built, test, results);
+      add(() => result);
+    }
+    for (const evidence of staged ? await runOstep(built, staged) : []) {
+      add((heading) => judged(heading, evidence, ostep?.hint));
+    }
+    return results;
+  }
+
+  private async runTest(
+    built: Built,
+    test: Test,
+    earlier: readonly TestResult[],
+  ): Promise<TestResult> {
+    const heading = this.outline.tests[earlier.length] as Heading;
+    const unmet = earlier.find(
+      ({ name, status }) => test.dependsOn.includes(name) && status !== 'passed',
+    );
+    if (unmet) {
+      const name = unmet.visibility === 'visible' ? JSON.stringify(unmet.name) : 'an earlier test';
+      return notRun(
+        heading,
+        unmet.status === 'error' ? 'error' : 'skipped',
+        `It needs ${name} to pass first.`,
+      );
+    }
+
+    try {
+      const run = new TestRun(built, test);
+      const evidence = await run.run();
+      const isRetraced = earlier.filter(({ status }) => status === 'failed').length < MAX_RETRACED;
+      return judged(
+        heading,
+        evidence && isRetraced ? await run.withTrace(evidence).catch(() => evidence) : evidence,
+        test.hint,
+      );
+    } catch (error) {
+      built.signal?.throwIfAborted();
+      return notRun(heading, 'error', ourFault(error));
+    }
+  }
+}

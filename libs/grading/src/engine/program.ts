@@ -1,0 +1,170 @@
+// One program of a test: the command that runs it, and what its result says against its expectations.
+import type { CommandInput, CommandResult, FaultInput, Verdict } from '#sandbox';
+import { ABIS, asBytesValue, signal as signals } from '#syscalls';
+import { ANY_FAILURE, type Expectation } from '../assignment/expectations.js';
+import type { Program } from '../assignment/steps.js';
+import type { Problem } from '../results.js';
+import { steady } from './evidence.js';
+import { checkText, type Pids } from './text-check.js';
+import type { Limits } from './workshop.js';
+
+const MAX_FINDINGS = 5;
+const TRACED_CALLS = 20_000;
+
+/** A shell reports a child that a signal ended as this plus the signal's number. */
+const SIGNAL_STATUS = 128;
+const LAST_USUAL_SIGNAL = 31;
+
+/** A fault that never happens still counts its matches, however long the run is. */
+export function counting(target: Omit<FaultInput, 'nth'>): FaultInput {
+  return { errno: 'EIO', ...target, nth: 2 ** 31 - 1 };
+}
+
+/** A path, arguments and redirections, and nothing that would have the shell go on afterwards. */
+export function isOneProgram(line: string): boolean {
+  const bare = line
+    .trim()
+    .replace(/'[^']*'|"(?:[^"\\`]|\\.)*"|\\./gs, '_')
+    .replace(/[<>]&[\d-]/g, '');
+  return /^[\w.-]*\/[\w./-]*(\s|$)/.test(bare) && !/[;&|()`\n'"]/.test(bare);
+}
+
+/** The shell makes way for a lone program, so that its signals, both ways, are its own. */
+export function commandOf(
+  program: Program,
+  base: CommandInput,
+  moreFaults: readonly FaultInput[],
+  isTraced: boolean,
+): CommandInput {
+  const { line, stdin, tty, faults = [], expect } = program;
+  const counters = (expect.calls?.require ?? []).map((call) => counting({ call }));
+  const all = [...counters, ...faults, ...moreFaults];
+  const trace = isTraced || all.length > 0 || !!expect.calls || !!expect.noFindings;
+  return {
+    ...base,
+    shell: isOneProgram(line) ? `exec ${line.trim()}` : line,
+    // LeakSanitizer needs ptrace for itself, and would fail a program that is already traced.
+    env: [...(trace ? ['LSAN_OPTIONS=detect_leaks=0'] : []), ...(base.env ?? [])],
+    limits: { ...base.limits, tracedCalls: TRACED_CALLS },
+    stdin: stdin && asBytesValue(stdin),
+    tty,
+    trace,
+    faults: all,
+    deny: expect.calls?.forbid,
+    spareShell: true,
+  };
+}
+
+export interface Ending {
+  readonly verdict: Verdict;
+  readonly exitCode: number | null;
+  readonly signal: string | null;
+  /** The same words for the same work, whatever the time was. */
+  readonly sentence: string;
+}
+
+export function endingOf(
+  result: CommandResult,
+  line: string,
+  expected: Expectation,
+  { wallMs, memoryMb }: Limits,
+): Ending {
+  const { verdict, exitCode, signal } = result;
+  const number = (exitCode ?? 0) - SIGNAL_STATUS;
+  if (
+    verdict === 'NONZERO_EXIT' &&
+    number > 0 &&
+    number <= LAST_USUAL_SIGNAL &&
+    !isOneProgram(line) &&
+    expected.exitCode !== exitCode
+  ) {
+    const name = signals.decode(BigInt(number), ABIS.x86_64);
+    return {
+      verdict: 'SIGNALED',
+      exitCode: null,
+      signal: name,
+      sentence: `It was ended by ${name}.`,
+    };
+  }
+
+  const sentences: Partial<Record<Verdict, string>> = {
+    WALL_LIMIT: `It did not end within ${wallMs} ms.`,
+    MEMORY_LIMIT: `It ran out of its ${memoryMb} MiB of memory.`,
+    DENIED_CALL: `It called ${result.deniedCall?.call}, which this test forbids.`,
+  };
+  return { verdict, exitCode, signal, sentence: sentences[verdict] ?? result.message };
+}
+
+function checkEnding(
+  { verdict, exitCode, signal, sentence }: Ending,
+  expected: Expectation,
+): string | undefined {
+  if (expected.verdict) {
+    if (verdict !== expected.verdict) {
+      return `${sentence} It had to end with ${expected.verdict}.`;
+    }
+  } else if (
+    verdict !== 'OK' &&
+    verdict !== 'NONZERO_EXIT' &&
+    !(verdict === 'SIGNALED' && expected.signal)
+  ) {
+    return sentence;
+  }
+
+  if (expected.signal && signal !== expected.signal) {
+    return `${sentence} It had to be ended by ${expected.signal}.`;
+  }
+  if (expected.exitCode === ANY_FAILURE) {
+    return exitCode ? undefined : `${sentence} It had to report a failure.`;
+  }
+  return (expected.exitCode ?? exitCode) === exitCode
+    ? undefined
+    : `${sentence} The status had to be ${expected.exitCode}.`;
+}
+
+function checkFindings(result: CommandResult, kinds: readonly string[]): string[] {
+  const found = result.findings.filter(({ kind }) => kinds.includes(kind));
+  const messages = found
+    .slice(0, MAX_FINDINGS)
+    .map(({ kind, message }) => `${kind}: ${steady(message)}`);
+  return found.length === 0 && result.findingsTruncated
+    ? ['It made too many calls for what it left behind to be checked.']
+    : messages;
+}
+
+/** All of an expectation but its files and functions. */
+export function checkResult(
+  result: CommandResult,
+  ending: Ending,
+  expected: Expectation,
+  pids: Pids,
+): Problem[] {
+  const wrongEnding = checkEnding(ending, expected);
+  // What a program had done when it was cut short says little, and differs from run to run.
+  if (
+    (wrongEnding && ending.exitCode === null) ||
+    (wrongEnding && ending.verdict.endsWith('_LIMIT'))
+  ) {
+    return [{ message: wrongEnding }];
+  }
+
+  const missing = (expected.calls?.require ?? []).filter(
+    (_, index) => !result.faults[index]?.matched,
+  );
+  const messages = [
+    ...(missing.length > 0
+      ? [`It never called ${missing.join(' or ')}, which this test requires.`]
+      : []),
+    ...(expected.noFindings ? checkFindings(result, expected.noFindings) : []),
+  ];
+  return [
+    ...(wrongEnding ? [{ message: wrongEnding }] : []),
+    ...(expected.stdout ? checkText('stdout', result.stdout.bytes, expected.stdout, pids) : []),
+    ...(expected.stderr ? checkText('stderr', result.stderr.bytes, expected.stderr, pids) : []),
+    ...messages.map((message) => ({ message })),
+  ];
+}
+
+export function wasCutShort({ verdict }: Ending): boolean {
+  return verdict !== 'OK' && verdict !== 'NONZERO_EXIT';
+}

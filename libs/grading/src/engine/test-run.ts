@@ -1,0 +1,160 @@
+// Everything that one test takes: its run, the runs of its fault sweep, and one more for a trace.
+import type { FaultInput } from '#sandbox';
+import type { Sweep, Test } from '../assignment/schema.js';
+import type { Program, Step } from '../assignment/steps.js';
+import type { Evidence, Problem } from '../results.js';
+import { Attempt, type Outcome, type Setting } from './attempt.js';
+import { linesThatMatter, runOf } from './evidence.js';
+import { patiently, retrying } from './patience.js';
+import { counting, wasCutShort } from './program.js';
+import type { BuiltPrograms } from './symbols.js';
+import type { Tree } from './tree.js';
+import type { Workshop } from './workshop.js';
+
+/** A sweep stops after this many failures, of which a hang counts as several. */
+const MAX_SWEEP_PROBLEMS = 10;
+const HANG_WEIGHT = 5;
+
+const ORDINALS = new Intl.PluralRules('en', { type: 'ordinal' });
+const SUFFIXES: Readonly<Record<string, string>> = { one: 'st', two: 'nd', few: 'rd' };
+
+export interface Built {
+  readonly workshop: Workshop;
+  readonly tree: Tree;
+  readonly programs: BuiltPrograms;
+  readonly signal: AbortSignal | undefined;
+}
+
+export class TestRun {
+  private readonly setting: Setting;
+
+  constructor(
+    private readonly built: Built,
+    private readonly test: Test,
+  ) {
+    const { workshop, programs, tree } = built;
+    this.setting = {
+      workshop,
+      programs,
+      test,
+      tree: tree.withFiles(test.files),
+      limits: workshop.testLimits(test.limits),
+      extraMs: 0,
+      faults: [],
+      isTraced: false,
+    };
+  }
+
+  /** Undefined if it passed. */
+  async run(): Promise<Evidence | undefined> {
+    const { sweep } = this.test;
+    const counters = sweep?.calls.map(counting) ?? [];
+    const { evidence, main } = await this.attempt({ faults: counters });
+    if (evidence || !sweep || !main) {
+      return evidence;
+    }
+    return this.sweep(
+      sweep,
+      main.result.faults.slice(-counters.length).map(({ matched }) => matched),
+    );
+  }
+
+  /** Tracing slows a program down, so a test that needs none is traced only to explain its failure. */
+  async withTrace(evidence: Evidence): Promise<Evidence> {
+    const words = ({ problems }: Evidence): string => problems.map(({ message }) => message).join();
+    const wasSlow = evidence.runs.some(({ ending }) => / ms\b|still running/.test(ending));
+    if (evidence.trace.length > 0 || evidence.runs.length === 0 || wasSlow) {
+      return evidence;
+    }
+    const again = (await this.attempt({ isTraced: true })).evidence;
+    return again && words(again) === words(evidence)
+      ? { ...evidence, trace: again.trace }
+      : evidence;
+  }
+
+  /** A test with a sweep has no other steps than its start and its end. */
+  private get main(): Program {
+    return (this.test.steps[0] as Step & { kind: 'start' }).program;
+  }
+
+  private attempt(changes: Partial<Setting>): Promise<Outcome> {
+    const { workshop, signal } = this.built;
+    const { tree, limits } = this.setting;
+    const once = (extraMs: number): Promise<Outcome> =>
+      retrying(signal, () =>
+        workshop.use(tree, { ...limits, wallMs: limits.wallMs + extraMs }, signal, (sandbox) =>
+          new Attempt(sandbox, { ...this.setting, ...changes, extraMs }).run(),
+        ),
+      );
+    return patiently(limits.wallMs, once, ({ evidence, queuedMs }) => (evidence ? queuedMs : 0));
+  }
+
+  /** What is wrong with how the program took one failed call, if anything is. */
+  private async judge(
+    fault: FaultInput,
+    { strict }: Sweep,
+  ): Promise<{ words: string; outcome: Outcome } | undefined> {
+    const { stdout, files } = this.test.expect;
+    const expect = { ...(stdout && { stdout }), ...(files && { files }) };
+    const program = { ...this.main, expect };
+    const test: Test = {
+      ...this.test,
+      expect,
+      steps: [
+        { kind: 'start', program, keepsInput: false },
+        { kind: 'finish', program },
+      ],
+    };
+
+    const outcome = await this.attempt({ test, faults: [fault] });
+    const { main, evidence } = outcome;
+    if (!main?.result.faults.at(-1)?.injected) {
+      return undefined;
+    }
+    if (wasCutShort(main.ending)) {
+      return {
+        outcome,
+        words: `it ${main.ending.verdict === 'SIGNALED' ? 'crashed' : 'hung'}. ${main.ending.sentence}`,
+      };
+    }
+    const hasRecovered = !strict && !evidence && (stdout ?? files) !== undefined;
+    return main.ending.exitCode === 0 && !hasRecovered
+      ? { outcome, words: 'it claimed success, with exit status 0.' }
+      : undefined;
+  }
+
+  private async sweep(sweep: Sweep, counts: readonly number[]): Promise<Evidence | undefined> {
+    const problems: Problem[] = [];
+    let first: Outcome | undefined;
+    let weight = 0;
+
+    for (const [index, target] of sweep.calls.entries()) {
+      for (
+        let nth = 1;
+        nth <= Math.min(counts[index] ?? 0, sweep.most) && weight < MAX_SWEEP_PROBLEMS;
+        nth++
+      ) {
+        const wrong = await this.judge({ ...target, nth }, sweep);
+        if (wrong) {
+          const ordinal = `${nth}${SUFFIXES[ORDINALS.select(nth)] ?? 'th'}`;
+          problems.push({
+            message: `When its ${ordinal} ${target.call} failed with ${target.errno}, ${wrong.words}`,
+          });
+          first ??= wrong.outcome;
+          weight += wrong.outcome.main?.ending.verdict.endsWith('_LIMIT') ? HANG_WEIGHT : 1;
+        }
+      }
+    }
+
+    if (!first?.main) {
+      return undefined;
+    }
+    const { result, ending } = first.main;
+    return {
+      problems,
+      runs: [runOf(this.main.line, ending.sentence, result, this.main.stdin)],
+      changes: first.evidence?.changes ?? [],
+      trace: linesThatMatter(result, []),
+    };
+  }
+}

@@ -1,0 +1,3 @@
+// Reading what people write.
+export * from './nearest.js';
+export * from './yaml-text.js';

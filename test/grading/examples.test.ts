@@ -1,0 +1,89 @@
+import { cpSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { expect, test } from '@jest/globals';
+import { classroom, marksOf, textOf } from './support.js';
+
+async function gradeExample(name) {
+  const room = classroom();
+  const example = resolve('examples/assignments', name);
+  cpSync(join(example, 'submissions'), join(room.folder, 'class'), { recursive: true });
+  cpSync(join(example, 'solution'), join(room.folder, 'class/solution'), { recursive: true });
+
+  const results = await room.grade(example);
+  const { submissions } = JSON.parse(room.read('grades/results.json'));
+  const grades = submissions.map(
+    (each) => `${each.id} ${each.status} ${each.score}/${each.maxScore} ${marksOf(each)}`,
+  );
+  return { results, grades };
+}
+
+test('the file copier tells each wrong submission what is wrong with it', async () => {
+  const { results, grades } = await gradeExample('copier');
+
+  expect(grades).toEqual([
+    'byte-by-byte graded 8/10 ppffppp',
+    'does-not-compile build_failed 0/10 sssssss',
+    'lines-of-text graded 4/10 ffpppsf',
+    'runs-cp graded 0/10 fffffff',
+    'solution graded 10/10 ppppppp',
+    'trusts-write graded 6/10 ppppffp',
+  ]);
+  expect(textOf(results['does-not-compile'].build.stderr)).toMatch(/destination.* undeclared/);
+  expect(results['runs-cp'].tests[0].message).toBe(
+    '"copy" uses system, which this assignment forbids.',
+  );
+
+  const [mode, bytes, , , , , tidy] = results['lines-of-text'].tests;
+  expect(mode).toMatchObject({
+    message: 'The file "b" has mode 0644, and not 0640.',
+    hint: expect.stringMatching(/third/),
+  });
+  expect(mode.evidence.trace).toContain(
+    'openat(AT_FDCWD, "b", O_WRONLY|O_CREAT|O_TRUNC, 0666) = 4',
+  );
+  expect(mode.evidence.changes).toEqual([
+    { kind: 'CREATED', path: 'b', now: 'file, 6 bytes, mode 0644' },
+  ]);
+  expect(bytes.evidence.problems[0].difference).toEqual({ expected: 1, actual: 1 });
+  expect(tidy.message).toMatch(/^FD_LEAK: .*"a"/);
+
+  const { test: careless } = results['trusts-write'];
+  expect(careless['survives short writes'].evidence.trace).toContain(
+    'write(4, "0123456789", 10) = 3 (INJECTED)',
+  );
+  expect(careless['notices every failure'].message.split('\n')).toEqual(
+    ['2nd open failed with EACCES', '1st read failed with EIO', '1st write failed with ENOSPC'].map(
+      (fault) => `When its ${fault}, it claimed success, with exit status 0.`,
+    ),
+  );
+});
+
+test('the shell is tested through pipes and on a terminal', async () => {
+  const { results, grades } = await gradeExample('shell');
+
+  expect(grades).toEqual([
+    'child-carries-on graded 4/10 pfffspp',
+    'one-at-a-time graded 7/10 ppppfpf',
+    'solution graded 10/10 ppppppp',
+    'untidy graded 9/10 pppppfp',
+  ]);
+  expect(results['one-at-a-time'].tests[4].message).toBe('It did not end within 1500 ms.');
+  expect(results['one-at-a-time'].tests[6].message).toMatch(/^It was ended by SIGINT/);
+  expect(results.untidy.tests[5].message).toMatch(/ZOMBIE[^]*FD_INHERITED/);
+});
+
+test('a client and a server are each tested against calls of our own', async () => {
+  const { results, grades } = await gradeExample('queue');
+
+  expect(grades).toEqual([
+    'leaves-the-queue graded 6/8 pppff',
+    'no-client missing_files 0/8 sssss',
+    'one-reply-type graded 4/8 pffpp',
+    'solution graded 8/8 ppppp',
+  ]);
+  expect(results['leaves-the-queue'].tests[4].message).toMatch(/^IPC_LEFT: .*msgget/);
+  expect(results['one-reply-type'].tests[1].message).toMatch(
+    /msgrcv.* Its type had to be 77, and was 2\.$/,
+  );
+  expect(results['no-client'].message).toMatch(/client\.c/);
+});
