@@ -15,6 +15,7 @@ import {
 } from './cases.js';
 import { commandsAndCopies } from './commands.js';
 import { Client, TRANSPORTS } from './client.js';
+import { gradingMemory, gradingSpeed } from './grading.js';
 import { callWithKeyAndToken } from './tenants.js';
 import { callOverSsh } from './ssh.js';
 import { tracedRuns } from './tracing.js';
@@ -92,6 +93,8 @@ await withServer('native', async (client) => {
   await part('tenants', () => callWithKeyAndToken(client));
   await part('batch', () => batchOfCalls(client));
   await part('blocked', () => blockedProcesses(client));
+  await part('grading', gradingSpeed);
+  await part('grading-memory', gradingMemory);
   if (has('strace')) {
     await part('tracing', () => tracedRuns(client));
   }
@@ -104,7 +107,7 @@ await withServer('native', async (client) => {
 
   if (has('ssh')) {
     for (const runtime of has('docker') ? RUNTIME_NAMES : (['native'] as const)) {
-      (await callOverSsh(runtime)).forEach(print);
+      await part('ssh', () => callOverSsh(runtime));
     }
   } else {
     console.log('\nSKIPPED the figures over SSH: they need root, and sshd.');
