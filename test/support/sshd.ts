@@ -2,7 +2,7 @@
  * An sshd of the tests' own, with stock limits. It sees its own accounts, homes, /etc/ssh and
  * /var/tmp, so nothing of the machine's is read or changed.
  */
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import {
@@ -109,7 +109,7 @@ function writeConfig(folder: string, listenAddress: string): string[] {
   return KEY_TYPES.map((type) => makeKey(path(`host_${type}`), type));
 }
 
-/** A pair of interfaces, which ends with the daemon's network. Returns the switch of the far one. */
+/** Makes a pair of interfaces. Returns the switch of the far one. */
 function plugIn(pid: number, near: string): Sshd['setLink'] {
   const farIp = (...args: string[]): string => run('nsenter', '-n', '-t', `${pid}`, 'ip', ...args);
   run('ip', 'link', 'add', near, 'type', 'veth', 'peer', 'name', 'far', 'netns', `${pid}`);
@@ -177,6 +177,10 @@ export async function startSshd({ hasOwnNetwork = false } = {}): Promise<Sshd> {
       setLink(state);
     },
     async stop() {
+      // Sockets that were closed on a cut link would keep the network, and this end, for minutes.
+      if (hasOwnNetwork) {
+        spawnSync('ip', ['link', 'delete', near], { env: { PATH: SEARCH_PATH } });
+      }
       await daemon.stop();
       rmSync(folder, { recursive: true, force: true });
     },
