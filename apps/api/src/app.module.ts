@@ -2,6 +2,7 @@ import { ApolloDriver } from '@nestjs/apollo';
 import { type DynamicModule, Module } from '@nestjs/common';
 import { GraphQLModule } from '@nestjs/graphql';
 import { Store } from '#store';
+import { Grading } from './grading/grading.js';
 import { graphqlOptions } from './graphql/options.js';
 import { GraphiqlAssetController } from './http/graphiql.js';
 import { HealthController } from './http/health.controller.js';
@@ -9,6 +10,7 @@ import { MetricsController } from './http/metrics.controller.js';
 import { Metrics } from './metrics.js';
 import { CallResolver } from './resolvers/call.resolver.js';
 import { CommandResolver, CommandResultResolver } from './resolvers/command.resolver.js';
+import { GradingResolver } from './resolvers/grading.resolver.js';
 import { ImageResolver } from './resolvers/image.resolver.js';
 import { IpcResolver } from './resolvers/ipc.resolver.js';
 import { ProcessResolver } from './resolvers/process.resolver.js';
@@ -29,6 +31,7 @@ import type { Services } from './services.js';
     IpcResolver,
     SocketResolver,
     TenantResolver,
+    GradingResolver,
   ],
 })
 export class AppModule {
@@ -40,6 +43,7 @@ export class AppModule {
       providers: [
         { provide: Store, useValue: services.store },
         { provide: Metrics, useValue: services.metrics },
+        { provide: Grading, useValue: services.grading },
       ],
     };
   }

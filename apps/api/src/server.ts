@@ -12,6 +12,7 @@ import { ADMINISTRATOR_TENANT } from './auth/access.js';
 import { loadAdminKey } from './auth/admin-key.js';
 import { Authenticator } from './auth/authenticator.js';
 import { Keyring } from './auth/keyring.js';
+import { Grading } from './grading/grading.js';
 import { installCors } from './http/cors.js';
 import { installFileRoutes } from './http/files.js';
 import { installGate } from './http/gate.js';
@@ -103,12 +104,16 @@ export async function startServer(settings: Settings): Promise<Server> {
   try {
     const unenforced = await rehearse(sandboxes, image);
     const metrics = new Metrics(sandboxes, store, runtime);
-    const app = await listen({ settings, log, sandboxes, authenticator, store, metrics });
+    const grading = new Grading({ settings, store, sandboxes, keyring, log });
+    const app = await listen({ settings, log, sandboxes, authenticator, store, metrics, grading });
+    grading.start();
     const url = urlOf(app.getHttpServer().address() as AddressInfo);
     log.info({ url, runtime: runtime.name, image, unenforced }, 'listening');
 
     const close = async (): Promise<void> => {
-      // Sandboxes first: that ends the blocked calls that requests are waiting for.
+      // Before its sandboxes go, or what it is grading would fail.
+      await grading.close();
+      // Sandboxes next: that ends the blocked calls that requests are waiting for.
       await sandboxes.close();
       await app.close();
       await keyring.close();

@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import type { Sandboxes } from '#sandbox';
 import type { Store } from '#store';
 import type { Authenticator } from './auth/authenticator.js';
+import type { Grading } from './grading/grading.js';
 import type { Metrics } from './metrics.js';
 import type { Settings } from './settings/settings.js';
 
@@ -13,4 +14,5 @@ export interface Services {
   readonly sandboxes: Sandboxes;
   readonly store: Store;
   readonly metrics: Metrics;
+  readonly grading: Grading;
 }

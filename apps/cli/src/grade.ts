@@ -26,6 +26,7 @@ import { SettingsError } from '#settings';
 import { checkSolution } from './grade-check.js';
 import type { GradeFlags } from './grade-commands.js';
 import { printable, startProgress } from './grade-progress.js';
+import { openRemoteMarker } from './grade-remote.js';
 import { openLocalSandboxes } from './local-sandboxes.js';
 
 const Status = { GRADED: 0, NOT_ALL: 1, MISTAKE: 2, INTERRUPTED: 130 } as const;
@@ -192,7 +193,9 @@ async function run(
   });
   let marker: OpenMarker | undefined;
   try {
-    marker = await openMarker(task);
+    marker = await (flags.server === undefined
+      ? openMarker(task)
+      : openRemoteMarker(flags.server, task));
     [...found.warnings, ...marker.warnings].forEach((warning) => say(`Warning: ${warning}`));
     if (check === undefined) {
       return await gradeAll(marker, found.submissions, task);

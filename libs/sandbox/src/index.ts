@@ -20,7 +20,13 @@ export { readStats } from './inspect/proc.js';
 export { readSockets, type Socket } from './inspect/sockets.js';
 export * from './limits.js';
 export { type NewProcess, Sandbox } from './sandbox.js';
-export { noSuchSandbox, type Requester, type SandboxOptions, Sandboxes } from './sandboxes.js';
+export {
+  type Loan,
+  noSuchSandbox,
+  type Requester,
+  type SandboxOptions,
+  Sandboxes,
+} from './sandboxes.js';
 export type { Finding, FindingKind } from './tracing/findings.js';
 export { FINDING_KINDS } from './tracing/findings.js';
 export { checkFault, type FaultInput } from './tracing/rules.js';

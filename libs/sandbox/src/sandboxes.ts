@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { CallboxError, messageOf, quotaExceeded } from '#errors';
-import type { Image, Log, Runtime } from '#runtimes';
+import type { Container, Image, Log, Runtime } from '#runtimes';
 import { Admission, type Tenant, type Ticket, type Usage } from './admission.js';
 import { type FileInput, type NewFile, prepareFiles } from './files/write-files.js';
 import { checkIdentity } from './helper/setup.js';
@@ -43,6 +43,13 @@ export interface Requester {
   readonly signal?: AbortSignal;
   /** The id of the request, for the log. */
   readonly request?: string;
+}
+
+/** A container whose helper somebody else talks to. */
+export interface Loan {
+  readonly spec: SandboxSpec;
+  readonly container: Container;
+  readonly giveBack: () => void;
 }
 
 export interface SandboxesOptions {
@@ -140,6 +147,34 @@ export class Sandboxes {
     this.keep(sandbox, { tenant: tenant.name, ticket, sandbox }, ttlSeconds);
     this.events.emit('created', sandbox, (performance.now() - began) / 1000);
     return sandbox;
+  }
+
+  /** It counts as the tenant's, but no request can reach it. Its time is cut to the tenant's quota. */
+  async lend(wanted: SandboxOptions, { tenant, signal }: Requester): Promise<Loan> {
+    const spec = this.specOf(wanted);
+    const ticket = await this.admission.enter(tenant, spec.limits.memoryMb, signal);
+    const container = await this.options.runtime
+      .start({ ...spec, limits: containerLimits(spec.limits) })
+      .catch((error: unknown) => {
+        ticket.release();
+        throw error;
+      });
+    ticket.endTurn();
+
+    const giveBack = (): void => {
+      clearTimeout(expiry);
+      ticket.refund();
+      container
+        .destroy()
+        .finally(ticket.release)
+        .catch((error: unknown) => this.warnOfLeftovers(spec.id, error));
+    };
+    const seconds = wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS;
+    const expiry = setTimeout(
+      giveBack,
+      Math.min(seconds, tenant.quotas?.ttlSeconds ?? seconds) * 1000,
+    );
+    return { spec, container, giveBack };
   }
 
   get(id: string, tenant: Tenant): Sandbox {

@@ -1,11 +1,15 @@
 import { join } from 'node:path';
 import { Kysely } from 'kysely';
 import { CallboxError, messageOf } from '#errors';
+import { Assignments } from './assignments.js';
+import { readBlob } from './blobs.js';
+import { Claims } from './claims.js';
 import { Keys } from './keys.js';
 import { migrate } from './migrations/index.js';
 import { accessRevision } from './revision.js';
 import { openSqlite } from './sqlite.js';
-import type { Database, Tables } from './tables.js';
+import { Submissions } from './submissions.js';
+import type { BlobKind, Database, Tables } from './tables.js';
 import { Tenants } from './tenants.js';
 
 const FILE_NAME = 'callbox.db';
@@ -14,6 +18,9 @@ const FILE_NAME = 'callbox.db';
 export class Store {
   readonly keys: Keys;
   readonly tenants: Tenants;
+  readonly assignments: Assignments;
+  readonly submissions: Submissions;
+  readonly claims: Claims;
 
   /** Makes the database, or brings it up to this version. */
   static async open(dataDir: string): Promise<Store> {
@@ -35,6 +42,14 @@ export class Store {
   private constructor(private readonly database: Database) {
     this.keys = new Keys(database);
     this.tenants = new Tenants(database);
+    this.assignments = new Assignments(database);
+    this.submissions = new Submissions(database);
+    this.claims = new Claims(database);
+  }
+
+  /** `owner` is the id of a record that the caller has already been given. */
+  readBlob(owner: string, kind: BlobKind): Promise<Buffer | undefined> {
+    return readBlob(this.database, owner, kind);
   }
 
   /** Grows with every change to keys or quotas. */

@@ -1,6 +1,20 @@
 // The tables as the latest migration leaves them. Times are text, in ISO 8601 and UTC.
 import type { Generated, Kysely } from 'kysely';
 
+export type BlobKind = 'files' | 'outline' | 'result';
+
+/** Both `done` and `failed` have a result. That of `failed` is an error of ours. */
+export type SubmissionState = 'queued' | 'grading' | 'done' | 'failed';
+
+interface Sent {
+  id: string;
+  tenant: string;
+  name: string;
+  idempotency_key: string | null;
+  digest: string;
+  created_at: string;
+}
+
 export interface Tables {
   tenants: {
     name: string;
@@ -20,6 +34,25 @@ export interface Tables {
     label: string | null;
     created_at: string;
     revoked_at: string | null;
+  };
+  assignments: Sent;
+  submissions: Sent & {
+    assignment: string;
+    state: SubmissionState;
+    attempt: Generated<number>;
+    failures: Generated<number>;
+    lease_until: string | null;
+    progress: Generated<string>;
+    waiting_for: string | null;
+    finished_at: string | null;
+  };
+  blobs: {
+    /** The id of an assignment or a submission. */
+    owner: string;
+    kind: BlobKind;
+    /** What its tenant was charged. */
+    size: number;
+    data: Buffer;
   };
   /** Counts the changes to what servers keep in memory, so that one cheap read shows any. */
   revisions: {

@@ -15,6 +15,7 @@ import {
   isRequiredInputField,
 } from 'graphql';
 import { startServer } from '../../support/server.js';
+import { look, store, submit } from '../grading/support.js';
 import { Bearer, codeOf, logOf, newTenant } from './support.js';
 
 const ABSENT = '0'.repeat(24);
@@ -23,6 +24,18 @@ const ABSENT = '0'.repeat(24);
 const SANDBOX_IDS = ['sandbox(id)', 'extendSandbox(id)', 'destroySandbox(id)'];
 const IDS_WITHIN_A_SANDBOX = ['awaitCall(id)', 'callFinished(id)'];
 
+/** The fields that take the id of one of a tenant's assignments or submissions. */
+const GRADING_IDS = {
+  assignment: ['assignment', 'deleteAssignment', 'submit'],
+  submission: [
+    'submission',
+    'awaitSubmission',
+    'retrySubmission',
+    'deleteSubmission',
+    'submissionProgress',
+  ],
+};
+
 /** The fields that do not answer NOT_FOUND to another tenant, with what they do answer. */
 const ANSWERS = {
   sandboxes: () => [{ id: neighbours }],
@@ -30,9 +43,18 @@ const ANSWERS = {
   images: () => expect.any(Array),
   createSandbox: () => ({ id: expect.not.stringContaining(victim) }),
   destroySandbox: () => false,
+  assignments: () => [],
+  storeAssignment: () => ({ id: expect.not.stringContaining(owned.assignment) }),
+  deleteAssignment: () => false,
+  deleteSubmission: () => false,
 };
 
-const NOT_FOR_TOKENS = [...Object.keys(ANSWERS), 'extendSandbox', 'createSandboxToken'];
+const NOT_FOR_TOKENS = [
+  ...Object.keys(ANSWERS),
+  'extendSandbox',
+  'createSandboxToken',
+  ...Object.values(GRADING_IDS).flat(),
+];
 
 /** Statuses for no key, another tenant's key and another sandbox's token. */
 const ROUTES = [
@@ -57,10 +79,11 @@ const SAMPLES = {
   Mode: '0644',
   SandboxInput: { throwaway: true },
   CommandInput: { argv: ['true'] },
+  GradingFileInput: { path: 'tests/1.run', data: 'true' },
   Call: { mkdir: { path: 'a' } },
 };
 
-let server, schema, fields, owner, victim, neighbours, nobody, neighbour, token;
+let server, schema, fields, owner, victim, owned, neighbours, nobody, neighbour, token;
 
 function sample(wrapped) {
   const type = getNullableType(wrapped);
@@ -82,6 +105,10 @@ function pointer(field, { name, type }, sandbox) {
   if (getNamedType(type).name !== 'ID') {
     return undefined;
   }
+  const kind = Object.keys(GRADING_IDS).find((each) => GRADING_IDS[each].includes(field.name));
+  if (kind) {
+    return sandbox === victim ? owned[kind] : sandbox;
+  }
   if (name === 'sandbox' || SANDBOX_IDS.includes(`${field.name}(${name})`)) {
     return sandbox;
   }
@@ -90,7 +117,11 @@ function pointer(field, { name, type }, sandbox) {
 
 function requestFor(field, sandbox) {
   const given = field.args.filter(
-    (each) => isRequiredArgument(each) || pointer(field, each, sandbox) || each.name === 'input',
+    (each) =>
+      isRequiredArgument(each) ||
+      pointer(field, each, sandbox) ||
+      each.name === 'input' ||
+      (field.name === 'storeAssignment' && each.name === 'files'),
   );
   const list = (print) => (given.length > 0 ? `(${given.map(print).join(', ')})` : '');
   const type = getNamedType(field.type);
@@ -123,7 +154,8 @@ async function expectNotFound(name, send) {
   const text = ({ data, errors }) => JSON.stringify({ name, data, errors });
 
   expect([name, codeOf(real)]).toEqual([name, 'NOT_FOUND']);
-  expect(text(real).replaceAll(victim, ABSENT)).toBe(text(absent));
+  const anyId = new RegExp([victim, ...Object.values(owned)].join('|'), 'g');
+  expect(text(real).replace(anyId, ABSENT)).toBe(text(absent));
 }
 
 beforeAll(async () => {
@@ -133,6 +165,8 @@ beforeAll(async () => {
   nobody = new Bearer(server);
 
   victim = await owner.create({ files: [{ path: 'secret', data: 'kept' }] });
+  const assignment = await store(owner);
+  owned = { assignment, submission: await submit(owner, assignment) };
   neighbours = await neighbour.create();
   // Of the same tenant, so that only the token's own bounds keep it out.
   token = await owner.tokenFor(await owner.create());
@@ -230,11 +264,12 @@ test('every route has a rule in this test, and holds each stranger to it', async
   }
 });
 
-test('none of that has touched the sandbox', async () => {
+test('none of that has touched the sandbox, or the submission', async () => {
   const query = `{ sandbox(id: "${victim}") {
     history { call } processes { pid } snapshot { entries { path content { text } } }
   } }`;
 
+  expect(await look(owner, owned.submission, 'name')).toEqual({ name: 's01' });
   expect(await owner.ask(query)).toEqual({
     history: [],
     processes: [expect.anything()],

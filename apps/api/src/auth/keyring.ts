@@ -32,6 +32,16 @@ export class Keyring {
     return key;
   }
 
+  /** With its quotas as they are now, for work that no request is behind. */
+  async tenantNamed(name: string): Promise<Tenant> {
+    await this.refresh();
+    const tenant = this.tenants.get(name);
+    if (!tenant) {
+      throw new CallboxError('UNAVAILABLE', 'The server cannot read its tenants. Try again later.');
+    }
+    return tenant;
+  }
+
   withId(id: string): Key | undefined {
     return this.byId.get(id);
   }

@@ -4,6 +4,7 @@ import { catalogTypes } from './catalog-types.js';
 import { COMMAND_TYPES } from './command-types.js';
 import { DESCRIPTOR_TYPES } from './descriptor-types.js';
 import { FILE_TYPES } from './file-types.js';
+import { GRADING_TYPES } from './grading-types.js';
 import { IMAGE_TYPES } from './image-types.js';
 import { IPC_TYPES } from './ipc-types.js';
 import { PROCESS_TYPES } from './process-types.js';
@@ -27,6 +28,7 @@ export function typeDefinitions(): string {
     IPC_TYPES,
     SOCKET_TYPES,
     TENANT_TYPES,
+    GRADING_TYPES,
     catalogTypes([]),
   ].join('\n');
 }

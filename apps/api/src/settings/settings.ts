@@ -1,4 +1,5 @@
 // The server's settings: the environment over a YAML file over the defaults.
+import { availableParallelism } from 'node:os';
 import { z } from 'zod';
 import { PULL_PATTERN } from '#runtimes';
 import { QUOTA_NAMES, QUOTAS, type Quotas } from '#store';
@@ -72,6 +73,9 @@ const settingsSchema = z.object({
   maxQueued: wholeNumber(0, 16_000).default(256),
   queueWaitSeconds: wholeNumber(1, 300).default(10),
   maxBodyMb: wholeNumber(1, 256).default(16),
+  gradingJobs: wholeNumber(0, 256).default(availableParallelism()),
+  gradingLeaseSeconds: wholeNumber(2, 3600).default(12),
+  maxUngraded: wholeNumber(1, 100_000).default(10_000),
   quotas: quotas().prefault({}),
   corsOrigins: origins().default([]),
   metricsKey: word('the key').optional(),
@@ -97,6 +101,9 @@ const VARIABLES: Readonly<Record<keyof Settings, string>> = {
   maxQueued: 'CALLBOX_MAX_QUEUED',
   queueWaitSeconds: 'CALLBOX_QUEUE_WAIT_SECONDS',
   maxBodyMb: 'CALLBOX_MAX_BODY_MB',
+  gradingJobs: 'CALLBOX_GRADING_JOBS',
+  gradingLeaseSeconds: 'CALLBOX_GRADING_LEASE_SECONDS',
+  maxUngraded: 'CALLBOX_MAX_UNGRADED',
   quotas: 'CALLBOX_QUOTAS',
   corsOrigins: 'CALLBOX_CORS_ORIGINS',
   metricsKey: 'CALLBOX_METRICS_KEY',

@@ -1,0 +1,60 @@
+// Sandboxes in a grader process. The server keeps the containers, and relays each helper's stream.
+import { Duplex } from 'node:stream';
+import type { SandboxSource } from '#grading';
+import { Sandbox, type SandboxOptions } from '#sandbox';
+import { errorOf, type LoanRequest, type Send, type Task, type ToGrader } from './messages.js';
+
+type Notice = Exclude<ToGrader, Task>;
+
+export class Borrower implements SandboxSource {
+  private readonly listeners = new Map<number, (notice: Notice) => void>();
+  private count = 0;
+
+  constructor(private readonly send: Send<LoanRequest>) {}
+
+  receive(notice: Notice): void {
+    this.listeners.get(notice.sandbox)?.(notice);
+  }
+
+  async create(options: SandboxOptions): Promise<Sandbox> {
+    const sandbox = this.count++;
+    const stream = new Duplex({
+      read: () => undefined,
+      write: (bytes: Buffer, _encoding, onSent) =>
+        this.send({ kind: 'bytes', sandbox, bytes }, onSent),
+    });
+    const destroy = (): Promise<void> => {
+      if (this.listeners.delete(sandbox)) {
+        stream.destroy();
+        this.send({ kind: 'giveBack', sandbox });
+      }
+      return Promise.resolve();
+    };
+
+    const opened = new Promise<Sandbox>((resolve, reject) => {
+      this.listeners.set(sandbox, (notice) => {
+        if (notice.kind === 'lent') {
+          resolve(Sandbox.open(notice.spec, { ...notice.facts, stream, destroy }, []));
+        } else if (notice.kind === 'refused') {
+          reject(errorOf(notice.refusal));
+        } else if (notice.kind === 'bytes') {
+          stream.push(notice.bytes);
+        } else {
+          stream.destroy(notice.reason === undefined ? undefined : new Error(notice.reason));
+        }
+      });
+    });
+    this.send({ kind: 'borrow', sandbox, options });
+
+    try {
+      return await opened;
+    } catch (error) {
+      await destroy();
+      throw error;
+    }
+  }
+
+  discard(sandbox: Sandbox): void {
+    void sandbox.destroy('was destroyed');
+  }
+}

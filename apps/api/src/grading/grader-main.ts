@@ -1,0 +1,55 @@
+// A grader process: it parses assignments and grades submissions, one task at a time.
+import { Grader, outlineOf, parseAssignment } from '#grading';
+import type { Outcome } from '#store';
+import { Borrower } from './borrower.js';
+import {
+  type Checked,
+  type FromGrader,
+  HEARTBEAT_MS,
+  refusalOf,
+  type Task,
+  type ToGrader,
+} from './messages.js';
+import { encode, outcomeOf } from './outcomes.js';
+import { unpack } from './packing.js';
+
+function send(message: FromGrader, onSent?: () => void): void {
+  process.send?.(message, () => onSent?.());
+}
+
+const borrower = new Borrower(send);
+let grader: Grader | undefined;
+
+async function perform(task: Task): Promise<Checked | Outcome> {
+  if (task.kind === 'check') {
+    const outline = outlineOf(parseAssignment(unpack(task.bundle)));
+    return { name: outline.name, outline: encode(outline) };
+  }
+
+  grader = task.bundle ? new Grader(parseAssignment(unpack(task.bundle)), borrower) : grader;
+  const result = await (grader as Grader).grade(
+    { files: unpack(task.files).files, notes: [] },
+    { id: task.name, onTest: ({ status }) => send({ kind: 'tested', status }) },
+  );
+  return outcomeOf(result);
+}
+
+// A terminal's Ctrl-C reaches this process too, but it is for the server to end it.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+  process.on(signal, () => undefined);
+}
+process.on('disconnect', () => process.exit(0));
+
+process.on('message', (message: ToGrader) => {
+  if ('sandbox' in message) {
+    borrower.receive(message);
+    return;
+  }
+  perform(message).then(
+    (value) => send({ kind: 'done', value }),
+    (error: unknown) => send({ kind: 'failed', refusal: refusalOf(error) }),
+  );
+});
+
+send({ kind: 'alive' });
+setInterval(() => send({ kind: 'alive' }), HEARTBEAT_MS);

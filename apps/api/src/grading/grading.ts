@@ -1,0 +1,171 @@
+// Grading on the server. Every method is for one tenant, and reaches nothing of another's.
+import { EventEmitter } from 'node:events';
+import type { Logger } from 'pino';
+import { CallboxError } from '#errors';
+import type { Sandboxes } from '#sandbox';
+import type { AssignmentRecord, Store, SubmissionRecord } from '#store';
+import { ADMINISTRATOR_TENANT, type Tenant } from '../auth/access.js';
+import type { Keyring } from '../auth/keyring.js';
+import type { Settings } from '../settings/settings.js';
+import { Graders } from './graders.js';
+import { packUpload, type Upload } from './inputs.js';
+import { DatabaseQueue, type GradingQueue } from './queue.js';
+import { Scheduler } from './scheduler.js';
+
+/** What another server changes is seen only by looking. */
+const WATCH_POLL_MS = 500;
+
+const RETRY_AFTER_MS = 1000;
+const MAX_CHECKS_FOR_TENANT = 8;
+
+const STOPPING = new CallboxError(
+  'UNAVAILABLE',
+  'The server is stopping. No submission is lost: ask again once it is back.',
+);
+
+export interface GradingOptions {
+  readonly settings: Settings;
+  readonly store: Store;
+  readonly sandboxes: Sandboxes;
+  readonly keyring: Keyring;
+  readonly log: Logger;
+}
+
+export class Grading {
+  private readonly store: Store;
+  private readonly maxUngraded: number;
+  private readonly queue: GradingQueue;
+  private readonly graders: Graders;
+  private readonly scheduler: Scheduler;
+  /** Each event's name is a submission's id. */
+  private readonly changes = new EventEmitter().setMaxListeners(0);
+  private readonly checks = new Map<string, Promise<unknown>[]>();
+  private isClosed = false;
+
+  constructor({ settings, store, sandboxes, keyring, log }: GradingOptions) {
+    this.store = store;
+    this.maxUngraded = settings.maxUngraded;
+    this.queue = new DatabaseQueue(store.claims, settings.gradingLeaseSeconds * 1000);
+    this.graders = new Graders(log);
+    this.scheduler = new Scheduler(
+      {
+        ...{ store, sandboxes, log, queue: this.queue, graders: this.graders },
+        tenantNamed: async (name) =>
+          name === ADMINISTRATOR_TENANT.name ? ADMINISTRATOR_TENANT : keyring.tenantNamed(name),
+        onChange: (id) => this.changes.emit(id),
+      },
+      settings.gradingJobs,
+    );
+  }
+
+  start(): void {
+    this.scheduler.start();
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await this.scheduler.close();
+    await Promise.allSettled([...this.checks.values()].flat());
+    this.graders.close();
+  }
+
+  async storeAssignment(
+    tenant: Tenant,
+    upload: Upload,
+    signal: AbortSignal,
+  ): Promise<AssignmentRecord> {
+    const { assignments } = this.store;
+    const packed = packUpload(upload);
+    const earlier = await assignments.repeated(tenant.name, packed);
+    if (earlier) {
+      return earlier;
+    }
+    const checked = await this.inLine(tenant, () => this.graders.check(packed.files, signal));
+    return assignments.create(tenant, { ...packed, ...checked });
+  }
+
+  async submit(
+    tenant: Tenant,
+    upload: Upload & { readonly assignment: string; readonly name: string },
+  ): Promise<SubmissionRecord> {
+    const { assignment, name } = upload;
+    const given = { ...packUpload(upload), assignment, name };
+    const record = await this.store.submissions.create(tenant, given, this.maxUngraded);
+    await this.queue.announce(tenant.name, record.id);
+    return record;
+  }
+
+  async retry({ name }: Tenant, id: string): Promise<SubmissionRecord> {
+    const record = await this.store.submissions.retry(name, id, this.maxUngraded);
+    await this.queue.announce(name, id);
+    return record;
+  }
+
+  async delete(
+    what: 'assignments' | 'submissions',
+    { name }: Tenant,
+    id: string,
+  ): Promise<boolean> {
+    const existed = await this.store[what].delete(name, id);
+    if (existed) {
+      this.scheduler.tick();
+    }
+    return existed;
+  }
+
+  /** Gives the record now, and whenever it may have changed, until it has a result or `signal` aborts. */
+  async *watch(
+    { name }: Tenant,
+    id: string,
+    signal: AbortSignal,
+  ): AsyncGenerator<SubmissionRecord, void> {
+    let wake = (): void => undefined;
+    const onChange = (): void => wake();
+    const poll = setInterval(onChange, WATCH_POLL_MS);
+    signal.addEventListener('abort', onChange);
+    this.changes.on(id, onChange);
+
+    try {
+      do {
+        const changed = new Promise<void>((resolve) => (wake = resolve));
+        this.checkOpen();
+        const record = await this.store.submissions.get(name, id);
+        yield record;
+        if (record.finishedAt !== null || signal.aborted) {
+          return;
+        }
+        await changed;
+      } while (!signal.aborted);
+    } finally {
+      clearInterval(poll);
+      signal.removeEventListener('abort', onChange);
+      this.changes.off(id, onChange);
+    }
+  }
+
+  private checkOpen(): void {
+    if (this.isClosed) {
+      throw STOPPING;
+    }
+  }
+
+  /** A check takes a process, so a tenant has one at a time. */
+  private async inLine<Result>({ name }: Tenant, check: () => Promise<Result>): Promise<Result> {
+    const line = this.checks.get(name) ?? [];
+    if (line.length >= MAX_CHECKS_FOR_TENANT) {
+      throw new CallboxError(
+        'LIMIT_EXCEEDED',
+        `This tenant may store ${MAX_CHECKS_FOR_TENANT} assignments at once. Try again in a moment.`,
+        { limit: 'checks', retryAfterMs: RETRY_AFTER_MS },
+      );
+    }
+
+    const checked = Promise.allSettled(line).then(() => {
+      this.checkOpen();
+      return check();
+    });
+    this.checks.set(name, line);
+    line.push(checked);
+    return checked.finally(() => line.shift());
+  }
+}

@@ -1,0 +1,64 @@
+// The arguments of storeAssignment and submit, checked and packed. Nothing here looks inside a file.
+import { createHash } from 'node:crypto';
+import { badInput, limitExceeded } from '#errors';
+import type { Identity } from '#store';
+import { bytesOf, type BytesValue, parseMode } from '#syscalls';
+import { pack } from './packing.js';
+
+const MAX_FILES = 10_000;
+const MAX_PATH_LENGTH = 4096;
+const MAX_LABEL_LENGTH = 1024;
+
+export interface GradingFileInput {
+  readonly path: string;
+  readonly data: BytesValue;
+  readonly mode?: string | null;
+}
+
+export interface Upload {
+  readonly source?: BytesValue | null;
+  readonly name?: string;
+  readonly files: readonly GradingFileInput[] | null;
+  readonly idempotencyKey?: string | null;
+}
+
+function checkLabel(argument: string, text: string | null | undefined): void {
+  if (text === '' || (text ?? '').length > MAX_LABEL_LENGTH || /[\0\p{Cs}]/u.test(text ?? '')) {
+    throw badInput(`${argument} must have from 1 to ${MAX_LABEL_LENGTH} characters, and no NUL.`);
+  }
+}
+
+function checkPaths(files: readonly GradingFileInput[]): void {
+  if (files.length > MAX_FILES) {
+    throw limitExceeded(`There may be ${MAX_FILES} files, but there are ${files.length}.`);
+  }
+  const seen = new Set<string>();
+  for (const [index, { path }] of files.entries()) {
+    if (path.length > MAX_PATH_LENGTH || path === '' || seen.has(path)) {
+      throw badInput(
+        `files[${index}] needs a path of its own, of 1 to ${MAX_PATH_LENGTH} characters.`,
+      );
+    }
+    seen.add(path);
+  }
+}
+
+export function packUpload(upload: Upload): Identity & { readonly files: Buffer } {
+  const { source = null, name, idempotencyKey = null } = upload;
+  checkLabel('name', name);
+  checkLabel('idempotencyKey', idempotencyKey);
+  checkPaths(upload.files ?? []);
+
+  const files = pack({
+    source: source === null ? undefined : bytesOf(source),
+    files: (upload.files ?? [])
+      .toSorted((one, other) => (one.path < other.path ? -1 : 1))
+      .map(({ path, data, mode }) => ({
+        path,
+        data: bytesOf(data),
+        mode: mode ? parseMode(mode) : undefined,
+      })),
+  });
+  const digest = createHash('sha256').update(`${name}\0`).update(files).digest('hex');
+  return { files, digest, idempotencyKey };
+}

@@ -1,0 +1,155 @@
+// One attempt at one submission, from its claim to its stored result.
+import type { Logger } from 'pino';
+import { CallboxError, messageOf } from '#errors';
+import type { Outline, SubmissionResult } from '#grading';
+import type { Sandboxes } from '#sandbox';
+import { type BlobKind, type Claim, type Outcome, type Store, withoutQuota } from '#store';
+import type { Tenant } from '../auth/access.js';
+import type { Graders } from './graders.js';
+import { decode, LETTERS, outcomeOf, withoutEvidence } from './outcomes.js';
+import type { GradingQueue } from './queue.js';
+
+/** So that a submission that is itself the cause of the crashes does not go round for ever. */
+const MAX_FAILURES = 5;
+
+/** Each report is a write that waits for the disk. */
+const REPORT_EVERY_MS = 200;
+
+export interface JobServices {
+  readonly store: Store;
+  readonly queue: GradingQueue;
+  readonly graders: Graders;
+  readonly sandboxes: Sandboxes;
+  readonly log: Logger;
+  readonly tenantNamed: (name: string) => Promise<Tenant>;
+  /** The submission's record has changed. */
+  readonly onChange: (id: string) => void;
+}
+
+export class Job {
+  waitingFor: string | null = null;
+  private progress = '';
+  private nextReport: NodeJS.Timeout | undefined;
+  private readonly stopping = new AbortController();
+
+  constructor(
+    readonly claim: Claim,
+    private readonly services: JobServices,
+    private readonly onWaiting: () => void,
+  ) {}
+
+  stop(): void {
+    this.stopping.abort();
+  }
+
+  /** Never rejects. If the database fails, the lease runs out and the submission is tried again. */
+  async run(): Promise<void> {
+    const { queue, log, onChange } = this.services;
+    const { id, tenant, attempt } = this.claim;
+    const who = { tenant, submission: id, attempt };
+    onChange(id);
+
+    try {
+      if (await this.record(await this.grade())) {
+        log.info(who, 'submission graded');
+      }
+    } catch (error) {
+      const hasCrashed = !this.stopping.signal.aborted;
+      if (hasCrashed) {
+        log.warn({ ...who, reason: messageOf(error) }, 'grading failed');
+      }
+      await queue.giveBack(this.claim, hasCrashed).catch(() => undefined);
+    }
+    this.stop();
+    clearTimeout(this.nextReport);
+    onChange(id);
+  }
+
+  private async grade(): Promise<Outcome> {
+    const { graders, sandboxes, tenantNamed } = this.services;
+    const { id, tenant, assignment, name, failures } = this.claim;
+    if (failures >= MAX_FAILURES) {
+      return this.failure(`The server or its grader crashed ${failures} times while grading it.`);
+    }
+
+    try {
+      return await graders.grade(
+        {
+          ...{ assignment, name, sandboxes },
+          files: await this.read(id, 'files'),
+          bundle: () => this.read(assignment, 'files'),
+          tenant: () => tenantNamed(tenant),
+          onWait: (reason) => this.noteWait(reason),
+          onTest: (status) => {
+            this.progress += LETTERS[status];
+            this.reportSoon();
+          },
+        },
+        this.stopping.signal,
+      );
+    } catch (error) {
+      // What is wrong with the assignment would only go wrong again.
+      if (error instanceof CallboxError && error.code !== 'UNAVAILABLE') {
+        return this.failure(error.message);
+      }
+      throw error;
+    }
+  }
+
+  /** A full quota costs the evidence, and never the grade. */
+  private async record(outcome: Outcome): Promise<boolean> {
+    const { store, tenantNamed } = this.services;
+    const { claim } = this;
+    try {
+      return await store.claims.finish(claim, await tenantNamed(claim.tenant), outcome);
+    } catch (error) {
+      if (!(error instanceof CallboxError && error.details.quota)) {
+        throw error;
+      }
+      const result = decode<SubmissionResult>(outcome.result);
+      const brief = outcomeOf(withoutEvidence(result, 'the quota storedMb was used up'));
+      return store.claims.finish(claim, withoutQuota(claim.tenant), brief);
+    }
+  }
+
+  private async failure(reason: string): Promise<Outcome> {
+    const { name, assignment } = this.claim;
+    const { ungraded } = await import('#grading');
+    const outline = decode<Outline>(await this.read(assignment, 'outline'));
+    const message = `It could not be graded, through no fault of the student's. ${reason}`;
+    return outcomeOf(ungraded(outline, { id: name }, { status: 'error', message }));
+  }
+
+  private async read(owner: string, kind: BlobKind): Promise<Buffer> {
+    const data = await this.services.store.readBlob(owner, kind);
+    if (!data) {
+      this.stop();
+    }
+    this.stopping.signal.throwIfAborted();
+    return data as Buffer;
+  }
+
+  private noteWait(reason: string | null): void {
+    if (reason !== this.waitingFor) {
+      this.waitingFor = reason;
+      this.reportSoon();
+      this.onWaiting();
+    }
+  }
+
+  private reportSoon(): void {
+    const { store, onChange } = this.services;
+    if (this.stopping.signal.aborted) {
+      return;
+    }
+    this.nextReport ??= setTimeout(() => {
+      const { claim, progress, waitingFor } = this;
+      this.nextReport = undefined;
+      store.claims.report(claim, { progress, waitingFor }).then(
+        () => onChange(claim.id),
+        // The next report, or the result, will say the same.
+        () => undefined,
+      );
+    }, REPORT_EVERY_MS);
+  }
+}

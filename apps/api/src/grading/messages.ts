@@ -1,0 +1,67 @@
+// What the server and a grader process say to each other. A sandbox is known by the grader's number.
+import { CallboxError, type ErrorCode, messageOf } from '#errors';
+import type { TestStatus } from '#grading';
+import type { Loan, SandboxOptions } from '#sandbox';
+import type { Outcome } from '#store';
+
+export const HEARTBEAT_MS = 1000;
+
+export interface Refusal {
+  readonly code: ErrorCode;
+  readonly message: string;
+  readonly details: CallboxError['details'];
+}
+
+export interface Checked {
+  readonly name: string;
+  readonly outline: Buffer;
+}
+
+/** Without `bundle`, the assignment is that of the grader's last task. */
+export type Task =
+  | { readonly kind: 'check'; readonly bundle: Buffer }
+  | {
+      readonly kind: 'grade';
+      readonly bundle: Buffer | undefined;
+      readonly name: string;
+      readonly files: Buffer;
+    };
+
+export type ToGrader =
+  | Task
+  | ({ readonly sandbox: number } & (
+      | {
+          readonly kind: 'lent';
+          readonly spec: Loan['spec'];
+          readonly facts: Omit<Loan['container'], 'stream' | 'destroy'>;
+        }
+      | { readonly kind: 'refused'; readonly refusal: Refusal }
+      | { readonly kind: 'bytes'; readonly bytes: Buffer }
+      | { readonly kind: 'ended'; readonly reason: string | undefined }
+    ));
+
+export type LoanRequest = { readonly sandbox: number } & (
+  | { readonly kind: 'borrow'; readonly options: SandboxOptions }
+  | { readonly kind: 'bytes'; readonly bytes: Buffer }
+  | { readonly kind: 'giveBack' }
+);
+
+export type FromGrader =
+  | LoanRequest
+  | { readonly kind: 'alive' }
+  | { readonly kind: 'tested'; readonly status: TestStatus }
+  | { readonly kind: 'done'; readonly value: Checked | Outcome }
+  | { readonly kind: 'failed'; readonly refusal: Refusal };
+
+/** `onSent` is called once the message has left this process, or never can. */
+export type Send<Message> = (message: Message, onSent?: () => void) => void;
+
+export function refusalOf(error: unknown): Refusal {
+  return error instanceof CallboxError
+    ? { code: error.code, message: error.message, details: error.details }
+    : { code: 'UNAVAILABLE', message: messageOf(error), details: {} };
+}
+
+export function errorOf({ code, message, details }: Refusal): CallboxError {
+  return new CallboxError(code, message, details);
+}

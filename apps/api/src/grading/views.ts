@@ -1,0 +1,183 @@
+// Assignments and submissions as GraphQL objects. What is large is read only if it is selected.
+import { setImmediate as yieldToOthers } from 'node:timers/promises';
+import { CallboxError } from '#errors';
+import type { Excerpt, Outline, Release, Run, SubmissionResult, TestResult } from '#grading';
+import { checkRange } from '#sandbox';
+import type { AssignmentRecord, BlobKind, Page, Store, SubmissionRecord } from '#store';
+import { Data } from '#syscalls';
+import type { RequestScope } from '../graphql/request-scope.js';
+import { decode, LETTERS } from './outcomes.js';
+
+const RELEASES = {
+  INSTRUCTOR: undefined,
+  STUDENT: 'none',
+  STUDENT_AFTER_DUE_DATE: 'after_due_date',
+  STUDENT_AFTER_PUBLISHED: 'after_published',
+} as const satisfies Record<string, Release | undefined>;
+
+const PAGE_SIZES = { least: 1, most: 1000 };
+const DEFAULT_PAGE_SIZE = 100;
+
+const STATES = { queued: 'QUEUED', grading: 'GRADING', done: 'DONE', failed: 'DONE' };
+const STATUSES = new Map(Object.entries(LETTERS).map(([word, letter]) => [letter, word]));
+
+export interface Viewed {
+  readonly view: keyof typeof RELEASES;
+}
+
+export interface PageArgs {
+  readonly first: number | null;
+  readonly after?: string | null;
+}
+
+interface TestProgress {
+  readonly name: string;
+  readonly status: string | undefined;
+}
+
+export interface SubmissionView extends Pick<SubmissionRecord, 'id' | 'name' | 'assignment'> {
+  readonly state: string;
+  readonly waitingFor: string | null;
+  readonly submittedAt: string;
+  readonly finishedAt: string | null;
+  readonly tests: () => Promise<TestProgress[]>;
+  readonly result: () => Promise<object | null>;
+}
+
+export function pageOf({ first, after }: PageArgs): Page {
+  return { first: checkRange('first', first ?? DEFAULT_PAGE_SIZE, PAGE_SIZES), after: after ?? '' };
+}
+
+function excerptView(excerpt: Excerpt | undefined, difference?: number): object | undefined {
+  if (!excerpt) {
+    return undefined;
+  }
+  const { offset, size } = excerpt;
+  const bytes = Buffer.from(excerpt.base64, 'base64');
+  return { data: new Data(bytes, bytes.length < size), offset, wholeSize: size, difference };
+}
+
+function runView({ command, ending, stdin, stdout, stderr }: Run): object {
+  const streams = { stdout: excerptView(stdout), stderr: excerptView(stderr) };
+  return { command, ending, stdin: excerptView(stdin), ...streams };
+}
+
+function testView({ evidence, ...test }: TestResult): object {
+  const { problems = [], runs = [], changes = [], trace = [] } = evidence ?? {};
+  return {
+    ...{ ...test, changes, trace },
+    status: test.status.toUpperCase(),
+    visibility: test.visibility.toUpperCase(),
+    runs: () => runs.map(runView),
+    problems: () =>
+      problems.map(({ message, expected, actual, relation = 'equals', difference }) => ({
+        message,
+        relation: expected && relation.toUpperCase(),
+        expected: excerptView(expected, difference?.expected),
+        actual: excerptView(actual, difference?.actual),
+      })),
+  };
+}
+
+function resultView(result: SubmissionResult): object {
+  return {
+    ...result,
+    status: result.status.toUpperCase(),
+    build: result.build && runView(result.build),
+    tests: () => result.tests.map(testView),
+    json: () => JSON.stringify(result),
+  };
+}
+
+/** One request's. The records that it is given must be of the request's tenant. */
+export class Views {
+  private readonly outlines = new Map<string, Promise<Outline>>();
+  private latest: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly store: Store,
+    private readonly scope: RequestScope,
+  ) {}
+
+  assignment(record: AssignmentRecord): object {
+    const { store, scope } = this;
+    return {
+      ...record,
+      tests: async () =>
+        (await this.outline(record.id)).tests.map((test) => ({
+          ...test,
+          visibility: test.visibility.toUpperCase(),
+        })),
+      submissions: async (args: PageArgs & Viewed) => {
+        const list = (): Promise<SubmissionRecord[]> =>
+          store.submissions.list(scope.access.tenant.name, record.id, pageOf(args));
+        return (await this.inTurn(list)).map((each) => this.submission(each, args));
+      },
+    };
+  }
+
+  submission(record: SubmissionRecord, { view }: Viewed): SubmissionView {
+    const { id, name, assignment, waitingFor, finishedAt } = record;
+    const release = RELEASES[view];
+    return {
+      ...{ id, name, assignment, waitingFor, finishedAt },
+      state: STATES[record.state],
+      submittedAt: record.createdAt,
+      tests: () => this.progress(record, release),
+      result: () => (finishedAt === null ? Promise.resolve(null) : this.result(id, release)),
+    };
+  }
+
+  /** A request may ask for any amount, so its reads go one by one, and stop when it is too large. */
+  inTurn<Result>(read: () => Promise<Result>): Promise<Result> {
+    const result = this.latest.then(async () => {
+      await yieldToOthers();
+      this.scope.checkOpen();
+      this.scope.size.spend(0);
+      return read();
+    });
+    this.latest = result.catch(() => undefined);
+    return result;
+  }
+
+  private async progress(record: SubmissionRecord, release?: Release): Promise<TestProgress[]> {
+    // The library is loaded on demand, so that a server that never grades starts sooner.
+    const { isReleased } = await import('#grading');
+    const { tests } = await this.outline(record.assignment);
+    return tests.flatMap(({ name, visibility }, index) =>
+      release && !isReleased(visibility, release)
+        ? []
+        : { name, status: STATUSES.get(record.progress.charAt(index))?.toUpperCase() },
+    );
+  }
+
+  private async result(id: string, release?: Release): Promise<object | null> {
+    const { studentView } = await import('#grading');
+    const result = await this.read<SubmissionResult>(id, 'result');
+    return result ? resultView(release ? studentView(result, release) : result) : null;
+  }
+
+  private outline(id: string): Promise<Outline> {
+    const outline =
+      this.outlines.get(id) ??
+      this.read<Outline>(id, 'outline').then((found) => {
+        if (!found) {
+          throw new CallboxError('NOT_FOUND', 'The assignment has just been deleted.');
+        }
+        return found;
+      });
+    this.outlines.set(id, outline);
+    return outline;
+  }
+
+  private read<Value extends Outline | SubmissionResult>(
+    owner: string,
+    kind: BlobKind,
+  ): Promise<Value | undefined> {
+    return this.inTurn(async () => {
+      const stored = await this.store.readBlob(owner, kind);
+      this.scope.size.spend(stored?.length ?? 0);
+      return stored && decode<Value>(stored);
+    });
+  }
+}

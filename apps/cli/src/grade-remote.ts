@@ -1,0 +1,123 @@
+// `callbox grade --server`: submissions are found and reports are written here, and graded there.
+import { randomUUID } from 'node:crypto';
+import { CallboxError } from '#errors';
+import {
+  type Assignment,
+  type Bundle,
+  digestOf,
+  type GradeOptions,
+  type Handed,
+  type PlainFile,
+  type SubmissionResult,
+  outlineOf,
+  ungraded,
+} from '#grading';
+import { printable } from './grade-progress.js';
+import type { OpenMarker } from './grade.js';
+import { RemoteServer } from './remote-server.js';
+
+const WAIT_MS = 10_000;
+const CLEAN_UP_MS = 5000;
+const NAME_LENGTH = 200;
+
+const STORE = `mutation ($source: Bytes, $files: [GradingFileInput!], $key: String) {
+  storeAssignment(source: $source, files: $files, idempotencyKey: $key) { id }
+}`;
+const SUBMIT = `mutation ($assignment: ID!, $name: String!, $files: [GradingFileInput!]!, $key: String) {
+  submit(assignment: $assignment, name: $name, files: $files, idempotencyKey: $key) { id }
+}`;
+const AWAIT = `mutation ($id: ID!) {
+  awaitSubmission(id: $id, waitMs: ${WAIT_MS}) { waitingFor result { json } }
+}`;
+const DELETE = 'mutation ($id: ID!) { deleteSubmission(id: $id) }';
+
+interface Awaited {
+  readonly waitingFor: string | null;
+  readonly result: { readonly json: string } | null;
+}
+
+function inputsOf(files: readonly PlainFile[]): object[] {
+  return files.map(({ path, data, mode }) => ({
+    path,
+    data: { base64: data.toString('base64') },
+    mode: mode === undefined ? null : (mode & 0o777).toString(8).padStart(4, '0'),
+  }));
+}
+
+class RemoteMarker implements OpenMarker {
+  readonly warnings = [];
+  private readonly waitsTold = new Set<string>();
+
+  constructor(
+    private readonly server: RemoteServer,
+    private readonly assignment: Assignment,
+    private readonly assignmentId: string,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  async grade(handed: Handed, { id, student }: GradeOptions): Promise<SubmissionResult> {
+    const outline = outlineOf(this.assignment);
+    if ('status' in handed) {
+      return ungraded(outline, { id, student }, handed);
+    }
+
+    try {
+      const result = await this.gradeThere(id, handed.files);
+      const notes = [...handed.notes, ...result.notes];
+      return { ...result, id, ...(student && { student }), notes };
+    } catch (error) {
+      // One submission that is too large must not stop the class.
+      if (error instanceof CallboxError && error.code === 'LIMIT_EXCEEDED') {
+        return ungraded(outline, { id, student }, { status: 'error', message: error.message });
+      }
+      throw error;
+    }
+  }
+
+  /** The assignment stays, since other runs may be using it. */
+  close(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  private async gradeThere(name: string, files: readonly PlainFile[]): Promise<SubmissionResult> {
+    const { server, signal } = this;
+    const variables = {
+      assignment: this.assignmentId,
+      name: printable(name.slice(0, NAME_LENGTH)),
+      files: inputsOf(files),
+      key: randomUUID(),
+    };
+    const { id } = await server.ask<{ id: string }>(SUBMIT, variables, signal);
+
+    try {
+      for (;;) {
+        const { waitingFor, result } = await server.ask<Awaited>(AWAIT, { id }, signal);
+        if (result) {
+          return JSON.parse(result.json) as SubmissionResult;
+        }
+        if (waitingFor !== null && !this.waitsTold.has(waitingFor)) {
+          this.waitsTold.add(waitingFor);
+          console.error(printable(`The server is waiting for ${waitingFor}.`));
+        }
+      }
+    } finally {
+      // The result is kept here. Left there too, it would only fill the tenant's quota.
+      await server.ask(DELETE, { id }, AbortSignal.timeout(CLEAN_UP_MS)).catch(() => undefined);
+    }
+  }
+}
+
+export async function openRemoteMarker(
+  address: string,
+  { assignment, bundle, signal }: { assignment: Assignment; bundle: Bundle; signal: AbortSignal },
+): Promise<OpenMarker> {
+  const server = new RemoteServer(address);
+  const { source, files } = bundle;
+  const variables = {
+    source: source && { base64: source.toString('base64') },
+    files: inputsOf(files),
+    key: `callbox grade ${digestOf([{ path: '', data: source ?? Buffer.alloc(0) }, ...files])}`,
+  };
+  const { id } = await server.ask<{ id: string }>(STORE, variables, signal);
+  return new RemoteMarker(server, assignment, id, signal);
+}

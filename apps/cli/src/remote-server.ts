@@ -1,0 +1,119 @@
+// Requests to a callbox server that are safe to repeat, and are repeated while it is away or busy.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { badInput, CallboxError, type ErrorCode, limitExceeded, messageOf } from '#errors';
+
+/** Long enough for a server to be restarted. One that has never answered gets less. */
+const PATIENCE_MS = 120_000;
+const FIRST_PATIENCE_MS = 3000;
+const PAUSE_MS = 1000;
+const ANSWER_MS = 180_000;
+
+interface Answer<Value> {
+  readonly data?: Record<string, Value> | null;
+  readonly errors?: readonly { message: string; extensions?: { code?: ErrorCode } }[];
+}
+
+function endpointOf(address: string): URL {
+  const url = URL.canParse(address) ? new URL(address) : undefined;
+  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
+    throw badInput('--server takes an address such as http://127.0.0.1:4000, with no password.');
+  }
+  url.pathname = url.pathname.replace(/(\/graphql)?\/?$/, '/graphql');
+  return url;
+}
+
+export class RemoteServer {
+  private readonly endpoint: URL;
+  private readonly key: string;
+  private hasAnswered = false;
+
+  constructor(address: string) {
+    this.endpoint = endpointOf(address);
+    this.key = process.env.CALLBOX_API_KEY?.trim() ?? '';
+    if (!/^[!-~]+$/.test(this.key)) {
+      throw badInput('Set CALLBOX_API_KEY to a key of that server\'s, from "callbox keys create".');
+    }
+  }
+
+  /** The value of the query's one field. */
+  async ask<Value>(query: string, variables: object, signal: AbortSignal): Promise<Value> {
+    const body = JSON.stringify({ query, variables });
+    let awaySince: number | undefined;
+
+    for (;;) {
+      let pauseMs = PAUSE_MS;
+      try {
+        return await this.post<Value>(body, signal);
+      } catch (error) {
+        signal.throwIfAborted();
+        const { code, details } = error as CallboxError;
+        if (typeof details.retryAfterMs === 'number') {
+          [pauseMs, awaySince] = [details.retryAfterMs, undefined];
+        } else {
+          awaySince ??= Date.now();
+          const patience = this.hasAnswered ? PATIENCE_MS : FIRST_PATIENCE_MS;
+          if (code !== 'UNAVAILABLE' || Date.now() - awaySince >= patience) {
+            throw error;
+          }
+        }
+      }
+      await sleep(pauseMs, undefined, { signal });
+    }
+  }
+
+  private async post<Value>(body: string, signal: AbortSignal): Promise<Value> {
+    const { status, text } = await this.send(body, signal);
+    if (status === 413) {
+      const megabytes = Math.ceil(Buffer.byteLength(body) / (1 << 20));
+      throw limitExceeded(
+        `It needs a request of ${megabytes} MiB, which the server refuses. Raise the server's maxBodyMb, or grade without --server.`,
+      );
+    }
+
+    let answer: Answer<Value> | undefined;
+    try {
+      answer = JSON.parse(text) as Answer<Value>;
+    } catch {
+      // A proxy's page, which the status says enough about.
+    }
+    const [error] = answer?.errors ?? [];
+    if (!error && !answer?.data) {
+      const message = `${this.endpoint.href} answered with status ${status}, and not as callbox does. Check --server.`;
+      throw status >= 500 ? new CallboxError('UNAVAILABLE', message) : badInput(message);
+    }
+
+    this.hasAnswered = true;
+    if (error) {
+      const { code = 'INTERNAL_SERVER_ERROR', ...details } = error.extensions ?? {};
+      const hint = code === 'UNAUTHENTICATED' ? 'Check CALLBOX_API_KEY. ' : '';
+      throw new CallboxError(code, hint + error.message, details);
+    }
+    return Object.values(answer?.data ?? {})[0] as Value;
+  }
+
+  private async send(body: string, signal: AbortSignal): Promise<{ status: number; text: string }> {
+    const request = new AbortController();
+    const abort = (): void => request.abort();
+    const timer = setTimeout(abort, ANSWER_MS);
+    signal.addEventListener('abort', abort);
+    try {
+      const response = await fetch(this.endpoint, {
+        method: 'POST',
+        headers: { authorization: `Bearer ${this.key}`, 'content-type': 'application/json' },
+        body,
+        redirect: 'manual',
+        signal: request.signal,
+      });
+      return { status: response.status, text: await response.text() };
+    } catch (error) {
+      const reason = messageOf((error as Error).cause ?? error) || 'no connection';
+      throw new CallboxError(
+        'UNAVAILABLE',
+        `${this.endpoint.href} cannot be reached (${reason}). Check --server, and that it is running.`,
+      );
+    } finally {
+      clearTimeout(timer);
+      signal.removeEventListener('abort', abort);
+    }
+  }
+}

@@ -1,0 +1,123 @@
+import { setImmediate as yieldToOthers } from 'node:timers/promises';
+import { addBlob, changeStorage, removeBlobs } from './blobs.js';
+import { checkRepeat, type Identity, newId, noSuch, type Page } from './records.js';
+import type { Database } from './tables.js';
+import type { Payer } from './tenants.js';
+
+const COLUMNS = ['id', 'name', 'digest', 'created_at as createdAt'] as const;
+
+/** Few enough that other requests do not notice the transaction. */
+const DELETED_AT_ONCE = 16;
+
+export interface AssignmentRecord {
+  readonly id: string;
+  readonly name: string;
+  readonly digest: string;
+  readonly createdAt: string;
+}
+
+export interface NewAssignment extends Identity {
+  readonly name: string;
+  readonly files: Buffer;
+  readonly outline: Buffer;
+}
+
+export class Assignments {
+  constructor(private readonly database: Database) {}
+
+  /** The one that an earlier request with this key stored. */
+  async repeated(tenant: string, identity: Identity): Promise<AssignmentRecord | undefined> {
+    const earlier = await this.database
+      .selectFrom('assignments')
+      .select(COLUMNS)
+      .where('tenant', '=', tenant)
+      .where('idempotency_key', '=', identity.idempotencyKey)
+      .executeTakeFirst();
+    return checkRepeat(earlier, identity);
+  }
+
+  create(payer: Payer, given: NewAssignment): Promise<AssignmentRecord> {
+    const { name, digest, idempotencyKey, files, outline } = given;
+    const [id, tenant, now] = [newId(), payer.name, new Date().toISOString()];
+
+    return changeStorage(this.database, tenant, async (transaction) => {
+      const earlier = await new Assignments(transaction).repeated(tenant, given);
+      if (earlier) {
+        return earlier;
+      }
+      await addBlob(transaction, payer, { owner: id, kind: 'files', data: files });
+      await addBlob(transaction, payer, { owner: id, kind: 'outline', data: outline });
+      return transaction
+        .insertInto('assignments')
+        .values({ id, tenant, name, digest, idempotency_key: idempotencyKey, created_at: now })
+        .returning(COLUMNS)
+        .executeTakeFirstOrThrow();
+    });
+  }
+
+  async get(tenant: string, id: string): Promise<AssignmentRecord> {
+    const record = await this.find(tenant, id);
+    if (!record) {
+      throw noSuch('assignment', id);
+    }
+    return record;
+  }
+
+  /** Oldest first. */
+  list(tenant: string, { first, after }: Page): Promise<AssignmentRecord[]> {
+    return this.database
+      .selectFrom('assignments')
+      .select(COLUMNS)
+      .where('tenant', '=', tenant)
+      .where('id', '>', after)
+      .orderBy('id')
+      .limit(first)
+      .execute();
+  }
+
+  /** With its submissions, a few at a time. Gives whether it existed. */
+  async delete(tenant: string, id: string): Promise<boolean> {
+    if (!(await this.find(tenant, id))) {
+      return false;
+    }
+    while (!(await this.deleteSome(tenant, id))) {
+      await yieldToOthers();
+    }
+    return true;
+  }
+
+  private find(tenant: string, id: string): Promise<AssignmentRecord | undefined> {
+    return this.database
+      .selectFrom('assignments')
+      .select(COLUMNS)
+      .where('tenant', '=', tenant)
+      .where('id', '=', id)
+      .executeTakeFirst();
+  }
+
+  /** Gives whether nothing is left. */
+  private deleteSome(tenant: string, id: string): Promise<boolean> {
+    return changeStorage(this.database, tenant, async (transaction) => {
+      const some = transaction
+        .selectFrom('submissions')
+        .select('id')
+        .where('assignment', '=', id)
+        .limit(DELETED_AT_ONCE);
+      const deleted = await transaction
+        .deleteFrom('submissions')
+        .where('id', 'in', some)
+        .returning('id')
+        .execute();
+      for (const submission of deleted) {
+        await removeBlobs(transaction, tenant, submission.id);
+      }
+      if (deleted.length === DELETED_AT_ONCE) {
+        return false;
+      }
+
+      await removeBlobs(transaction, tenant, id);
+      await transaction.deleteFrom('assignments').where('id', '=', id).execute();
+      return true;
+    });
+  }
+}

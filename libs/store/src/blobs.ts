@@ -1,0 +1,63 @@
+// The large parts of assignments and submissions, kept apart so that a change to a row does not
+// rewrite them. Whatever adds or removes one counts it against the tenant, in the same transaction.
+import type { BlobKind, Database } from './tables.js';
+import { chargeStorage, type Payer } from './tenants.js';
+
+/** For the rows and indexes that go with it, so that empty things fill a quota too. */
+const OVERHEAD_BYTES = 1024;
+
+export function withoutQuota(name: string): Payer {
+  return { name, quotas: undefined };
+}
+
+/** A transaction that holds the tenant's row, which puts its changes in a line. */
+export function changeStorage<Result>(
+  database: Database,
+  tenant: string,
+  change: (transaction: Database) => Promise<Result>,
+): Promise<Result> {
+  return database.transaction().execute(async (transaction) => {
+    await chargeStorage(transaction, withoutQuota(tenant), 0);
+    return change(transaction);
+  });
+}
+
+export async function addBlob(
+  transaction: Database,
+  payer: Payer,
+  blob: { readonly owner: string; readonly kind: BlobKind; readonly data: Buffer },
+): Promise<void> {
+  const size = blob.data.length + OVERHEAD_BYTES;
+  await chargeStorage(transaction, payer, size);
+  await transaction
+    .insertInto('blobs')
+    .values({ ...blob, size })
+    .execute();
+}
+
+/** Without `kind`, all of the owner's. */
+export async function removeBlobs(
+  transaction: Database,
+  tenant: string,
+  owner: string,
+  kind?: BlobKind,
+): Promise<void> {
+  const all = transaction.deleteFrom('blobs').where('owner', '=', owner).returning('size');
+  const removed = await (kind ? all.where('kind', '=', kind) : all).execute();
+  const bytes = removed.reduce((sum, { size }) => sum + size, 0);
+  await chargeStorage(transaction, withoutQuota(tenant), -bytes);
+}
+
+export async function readBlob(
+  database: Database,
+  owner: string,
+  kind: BlobKind,
+): Promise<Buffer | undefined> {
+  const row = await database
+    .selectFrom('blobs')
+    .select('data')
+    .where('owner', '=', owner)
+    .where('kind', '=', kind)
+    .executeTakeFirst();
+  return row?.data;
+}

@@ -1,0 +1,140 @@
+// How any number of servers grade each submission once.
+//
+// A server claims a queued submission, which gives it the next attempt number and a lease that it
+// must keep renewing. When a lease runs out, any server puts the submission back in the queue. Every
+// write names its attempt, so a server that was only slow, and not dead, can no longer change anything.
+import type { Updateable } from 'kysely';
+import { addBlob, changeStorage, removeBlobs } from './blobs.js';
+import type { Progress } from './submissions.js';
+import type { Database, Tables } from './tables.js';
+import type { Payer } from './tenants.js';
+
+const RELEASED = { lease_until: null, waiting_for: null };
+const REQUEUED = { ...RELEASED, state: 'queued', progress: '' } as const;
+
+export interface Claim {
+  readonly id: string;
+  readonly tenant: string;
+  readonly assignment: string;
+  readonly name: string;
+  readonly attempt: number;
+  /** How many earlier attempts ended in a crash. */
+  readonly failures: number;
+}
+
+export interface Outcome {
+  readonly result: Buffer;
+  readonly progress: string;
+  /** Through a fault of ours. Its files are then kept, for another try. */
+  readonly hasFailed: boolean;
+}
+
+function fromNow(ms: number): string {
+  return new Date(Date.now() + ms).toISOString();
+}
+
+/** Gives whether the claim still held. */
+async function update(
+  database: Database,
+  { id, attempt }: Claim,
+  changes: Updateable<Tables['submissions']>,
+): Promise<boolean> {
+  const { numUpdatedRows } = await database
+    .updateTable('submissions')
+    .set(changes)
+    .where('id', '=', id)
+    .where('attempt', '=', attempt)
+    .where('state', '=', 'grading')
+    .executeTakeFirstOrThrow();
+  return numUpdatedRows > 0;
+}
+
+export class Claims {
+  constructor(private readonly database: Database) {}
+
+  async tenantsWithWork(): Promise<string[]> {
+    const rows = await this.database
+      .selectFrom('tenants')
+      .select('name')
+      .where(({ exists, selectFrom }) =>
+        exists(
+          selectFrom('submissions')
+            .select('id')
+            .where('state', '=', 'queued')
+            .whereRef('tenant', '=', 'tenants.name'),
+        ),
+      )
+      .execute();
+    return rows.map(({ name }) => name);
+  }
+
+  /** The tenant's oldest, unless another server has just taken it. */
+  take(tenant: string, leaseMs: number): Promise<Claim | undefined> {
+    const oldest = this.database
+      .selectFrom('submissions')
+      .select('id')
+      .where('state', '=', 'queued')
+      .where('tenant', '=', tenant)
+      .orderBy('id')
+      .limit(1);
+    return this.database
+      .updateTable('submissions')
+      .set((row) => ({
+        state: 'grading',
+        attempt: row('attempt', '+', 1),
+        lease_until: fromNow(leaseMs),
+      }))
+      .where('id', '=', oldest)
+      .where('state', '=', 'queued')
+      .returning(['id', 'tenant', 'assignment', 'name', 'attempt', 'failures'])
+      .executeTakeFirst();
+  }
+
+  renew(claim: Claim, leaseMs: number): Promise<boolean> {
+    return update(this.database, claim, { lease_until: fromNow(leaseMs) });
+  }
+
+  report(claim: Claim, { progress, waitingFor }: Progress): Promise<boolean> {
+    return update(this.database, claim, { progress, waiting_for: waitingFor });
+  }
+
+  giveBack(claim: Claim, hasCrashed: boolean): Promise<boolean> {
+    const failures = claim.failures + Number(hasCrashed);
+    return update(this.database, claim, { ...REQUEUED, failures });
+  }
+
+  /** Puts back in the queue those whose servers have gone. */
+  async recover(): Promise<void> {
+    const expired = this.database
+      .selectFrom('submissions')
+      .select('id')
+      .where('state', '=', 'grading')
+      .where('lease_until', '<', fromNow(0));
+    // Looking first keeps an idle server from ever taking the write lock.
+    for (const { id } of await expired.execute()) {
+      await this.database
+        .updateTable('submissions')
+        .set((row) => ({ ...REQUEUED, failures: row('failures', '+', 1) }))
+        .where('id', '=', id)
+        .where('lease_until', '<', fromNow(0))
+        .execute();
+    }
+  }
+
+  /** Gives whether the claim still held. If not, nothing is stored. */
+  finish(claim: Claim, payer: Payer, { result, progress, hasFailed }: Outcome): Promise<boolean> {
+    const state = hasFailed ? 'failed' : 'done';
+    const changes = { ...RELEASED, state, progress, finished_at: fromNow(0) } as const;
+
+    return changeStorage(this.database, claim.tenant, async (transaction) => {
+      if (!(await update(transaction, claim, changes))) {
+        return false;
+      }
+      if (!hasFailed) {
+        await removeBlobs(transaction, claim.tenant, claim.id, 'files');
+      }
+      await addBlob(transaction, payer, { owner: claim.id, kind: 'result', data: result });
+      return true;
+    });
+  }
+}
