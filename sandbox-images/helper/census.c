@@ -6,7 +6,6 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #define MAX_PROCESSES 65536
 
@@ -39,15 +38,6 @@ static struct census list_everyone(void) {
     return census;
 }
 
-static int64_t own_cpu_ns(pid_t pid) {
-    clockid_t clock;
-    struct timespec time;
-    if (clock_getcpuclockid(pid, &clock) != 0 || clock_gettime(clock, &time) < 0) {
-        return 0;
-    }
-    return time.tv_sec * NANOSECONDS_PER_SECOND + time.tv_nsec;
-}
-
 struct census census_where(census_test *is_root, const void *context) {
     struct census census = list_everyone();
     struct member *members = census.members;
@@ -69,7 +59,7 @@ struct census census_where(census_test *is_root, const void *context) {
     size_t kept = 0;
     for (size_t index = 0; index < census.count; index++) {
         if (members[index].is_chosen) {
-            members[index].cpu_ns = own_cpu_ns(members[index].vitals.pid);
+            members[index].cpu_ns = cpu_ns_of(members[index].vitals.pid);
             members[kept++] = members[index];
         }
     }

@@ -12,8 +12,8 @@
 
 // Longer than a fork takes, since a look at /proc costs more than most calls do.
 #define PAUSE_NS NANOSECONDS_PER_MILLISECOND
-#define PROGRAM_START_NS (50 * NANOSECONDS_PER_MILLISECOND)
-#define PROGRAM_POLL_US 100
+#define PROGRAM_START_NS (2 * NANOSECONDS_PER_SECOND)
+#define PROGRAM_START_CPU_NS (10 * NANOSECONDS_PER_MILLISECOND)
 #define PATIENCE_NS (100 * NANOSECONDS_PER_MILLISECOND)
 
 static struct buffer event;
@@ -23,14 +23,17 @@ static bool has_ended(struct vitals vitals) {
 }
 
 // An exec shows in /proc early, but the files that it closes are only let go as it returns to the
-// new program. That has happened once the program is loaded and then takes a page fault, or rests.
+// new program. That has happened once the program is loaded and then takes a page fault, rests, or
+// has simply run for a while. On a busy machine it may first have to wait for a CPU.
 static void await_program(pid_t pid) {
-    int64_t deadline = monotonic_ns() + PROGRAM_START_NS;
+    int64_t start_ns = monotonic_ns();
+    int64_t enough_cpu_ns = cpu_ns_of(pid) + PROGRAM_START_CPU_NS;
     struct vitals last = vitals_of(pid);
-    while (is_running(last) && monotonic_ns() < deadline) {
-        usleep(PROGRAM_POLL_US);
+    while (is_running(last) && monotonic_ns() - start_ns < PROGRAM_START_NS) {
+        pause_since(start_ns);
         struct vitals now = vitals_of(pid);
-        if (last.is_loaded && now.page_faults > last.page_faults) {
+        if (last.is_loaded &&
+            (now.page_faults > last.page_faults || cpu_ns_of(pid) > enough_cpu_ns)) {
             return;
         }
         last = now;

@@ -11,7 +11,6 @@
 
 #define OUTPUT_COUNT 2
 #define PATIENCE_NS NANOSECONDS_PER_SECOND
-#define PAUSE_US 50
 
 static struct pump pump;
 static int writing_ends[OUTPUT_COUNT];
@@ -59,6 +58,6 @@ static bool is_sent(void) {
 
 void output_await(void) {
     for (int64_t start = monotonic_ns(); !is_sent() && monotonic_ns() - start < PATIENCE_NS;) {
-        usleep(PAUSE_US);
+        pause_since(start);
     }
 }

@@ -11,9 +11,8 @@
 #include <unistd.h>
 
 // A controlled process soon comes to rest. Another program may never, so it gets less time.
-#define CONTROLLED_PATIENCE_NS (200 * NANOSECONDS_PER_MILLISECOND)
+#define CONTROLLED_PATIENCE_NS NANOSECONDS_PER_SECOND
 #define PROGRAM_PATIENCE_NS (20 * NANOSECONDS_PER_MILLISECOND)
-#define PAUSE_US 100
 
 static bool is_at_rest(bool programs_too) {
     static struct buffer names;
@@ -41,7 +40,7 @@ void handle_settle(struct reader *request, struct buffer *reply) {
         flight_collect();
         reap_children();
         if (calm == 0) {
-            usleep(PAUSE_US);
+            pause_since(start);
         }
     }
 

@@ -9,6 +9,8 @@
 #include <unistd.h>
 
 #define THREAD_STACK_BYTES (256u << 10)
+#define SHORTEST_PAUSE_US 50
+#define LONGEST_PAUSE_US 10000
 
 _Noreturn void die(const char *what) {
     dprintf(STDERR_FILENO, "callbox helper: %s\n", what);
@@ -36,6 +38,12 @@ int64_t monotonic_ns(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return now.tv_sec * NANOSECONDS_PER_SECOND + now.tv_nsec;
+}
+
+void pause_since(int64_t start_ns) {
+    int64_t pause_us =
+        SHORTEST_PAUSE_US + (monotonic_ns() - start_ns) / NANOSECONDS_PER_MICROSECOND / 4;
+    usleep((useconds_t)(pause_us < LONGEST_PAUSE_US ? pause_us : LONGEST_PAUSE_US));
 }
 
 int start_thread(void *(*run)(void *), void *argument) {

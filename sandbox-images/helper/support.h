@@ -26,6 +26,10 @@ void close_scoped(const int *fd);
 
 int64_t monotonic_ns(void);
 
+// Between two looks at something: the longer the wait has been, the longer the pause, so that the
+// helper does not take the CPU from the guest that it is waiting for.
+void pause_since(int64_t start_ns);
+
 // Starts a thread that nobody joins. Returns 0 or an errno.
 int start_thread(void *(*run)(void *), void *argument);
 

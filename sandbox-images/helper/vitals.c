@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 // The kernel's PF_FORKNOEXEC, which no user-space header has.
@@ -32,6 +33,15 @@ static void read_entry(pid_t pid, const char *name, char *text, size_t room) {
     SCOPED_FD fd = open(text, O_RDONLY);
     ssize_t size = fd < 0 ? -1 : read(fd, text, room - 1);
     text[size < 0 ? 0 : size] = '\0';
+}
+
+int64_t cpu_ns_of(pid_t pid) {
+    clockid_t clock;
+    struct timespec time;
+    if (clock_getcpuclockid(pid, &clock) != 0 || clock_gettime(clock, &time) < 0) {
+        return 0;
+    }
+    return time.tv_sec * NANOSECONDS_PER_SECOND + time.tv_nsec;
 }
 
 int64_t queued_ns_of(pid_t pid) {

@@ -28,5 +28,8 @@ struct vitals vitals_of(pid_t pid);
 // On a CPU, waiting for one, or in a wait that no signal interrupts.
 bool is_running(struct vitals vitals);
 
+// Its own CPU time, on all of its threads.
+int64_t cpu_ns_of(pid_t pid);
+
 // How long it has been ready to run and has had to wait for a CPU.
 int64_t queued_ns_of(pid_t pid);

@@ -16,8 +16,6 @@
 // Survivors that have run for this long without growing in number are not a fork bomb.
 #define CALM_CPU_NS (30 * NANOSECONDS_PER_MILLISECOND)
 #define PATIENCE_NS (5 * NANOSECONDS_PER_SECOND)
-#define FIRST_PAUSE_US 100
-#define LAST_PAUSE_US 10000
 #define KILL_PASSES 8
 #define MOST_MEASURED 32
 
@@ -97,7 +95,7 @@ void job_kill_strays(const struct job *job) {
             return;
         }
         census_signal(&strays, SIGKILL);
-        usleep(LAST_PAUSE_US);
+        pause_since(now);
     }
 }
 
@@ -214,8 +212,7 @@ int jobs_enforce_limits(void) {
 }
 
 void jobs_await_calm(void) {
-    int64_t pause_us = FIRST_PAUSE_US;
-    for (int64_t deadline = monotonic_ns() + PATIENCE_NS; monotonic_ns() < deadline;) {
+    for (int64_t start_ns = monotonic_ns(); monotonic_ns() - start_ns < PATIENCE_NS;) {
         reap_children();
         bool is_calm = true;
         for (struct job *job = jobs_begin(); job < jobs_end(); job++) {
@@ -226,7 +223,6 @@ void jobs_await_calm(void) {
         if (is_calm) {
             return;
         }
-        usleep((useconds_t)pause_us);
-        pause_us = least(2 * pause_us, LAST_PAUSE_US);
+        pause_since(start_ns);
     }
 }
