@@ -3,6 +3,7 @@
 // They are first made in a staging folder on the same mount, in which no link is followed. Only
 // after the END item, and if nothing stands in the way, are they moved into place, which needs no
 // room.
+#include "leftovers.h"
 #include "protocol.h"
 #include "support.h"
 #include "transfer.h"
@@ -191,11 +192,30 @@ static int move_in(int staged, const char *name, int existing, char *place) {
 }
 
 static int remove_all(int parent, const char *name, int unused, char *place) {
-    if (unlinkat(parent, name, 0) < 0) {
-        for_each_name(parent, name, remove_all, unused, place);
-        unlinkat(parent, name, AT_REMOVEDIR);
+    if (unlinkat(parent, name, 0) == 0) {
+        return 0;
     }
-    return 0;
+    for_each_name(parent, name, remove_all, unused, place);
+    return unlinkat(parent, name, AT_REMOVEDIR);
+}
+
+// EBUSY means that the sandbox cannot be made as it was when it was new.
+static int prepare_work(struct reader *order) {
+    static const char *const writable[] = {"/work", "/tmp", "/dev/shm", "/dev/mqueue"};
+    bool was_used = take_u8(order);
+    uid_t owner = take_u32(order);
+    mode_t mode = take_u32(order);
+
+    for (size_t index = 0; was_used && index < COUNT_OF(writable); index++) {
+        if (for_each_name(AT_FDCWD, writable[index], remove_all, -1, (char[PATH_MAX]){""}) < 0) {
+            return -1;
+        }
+    }
+    if (was_used && has_leftovers()) {
+        errno = EBUSY;
+        return -1;
+    }
+    return chown("/work", owner, owner) < 0 ? -1 : chmod("/work", mode);
 }
 
 // The deepest folder of an absolute path that exists. Moves `path` on to the part that does not.
@@ -230,6 +250,9 @@ int unpack(struct reader order, char *place) {
     unpacking.uid = take_u32(&order);
     unpacking.gid = take_u32(&order);
     const char *missing = take_string(&order);
+    if (order.left > 0 && prepare_work(&order) < 0) {
+        return errno;
+    }
 
     setvbuf(stdin, malloc(COPY_BYTES / 4), _IOFBF, COPY_BYTES / 4);
     fcntl(STDIN_FILENO, F_SETPIPE_SZ, 2 * COPY_BYTES);

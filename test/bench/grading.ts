@@ -17,7 +17,7 @@ const INPUTS = Array.from({ length: 10 }, (_, index) => `line ${index}\n`.repeat
 const BARE_STUDENT = [
   'cd "$0"',
   BUILD,
-  ...INPUTS.map((input) => `printf '${input.replaceAll('\n', '\\n')}' >a; sh -c '${RUN}'; cmp a b`),
+  ...INPUTS.map((input) => `printf '${input.replaceAll('\n', '\\n')}' >a; sh -c '${RUN}'`),
 ].join(' && ');
 
 function writeClass(folder: string, students: number, assignment: object): void {

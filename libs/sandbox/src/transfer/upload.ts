@@ -25,6 +25,12 @@ const END: Item = {
 export interface UploadOptions extends TransferOptions {
   /** The folder, absolute and latin1, which is made if it is missing. */
   readonly root: string;
+  /**
+   * First gives /work this owner and mode. A sandbox that `wasUsed` is also emptied of every file, and
+   * the upload fails with EBUSY if anything else has been left in it.
+   */
+  readonly work?:
+    { readonly owner: number; readonly mode: number; readonly wasUsed: boolean } | undefined;
 }
 
 /** Files are held in memory, and a sandbox that they fill is lost, so those never get that far. */
@@ -74,7 +80,7 @@ export class Upload {
 
   private constructor(
     private readonly sandbox: Sandbox,
-    { root, signal }: UploadOptions,
+    { root, work, signal }: UploadOptions,
   ) {
     if (root.split('/').includes('..')) {
       throw badInput('The path has "..". Name the place without it.');
@@ -85,8 +91,12 @@ export class Upload {
       signal,
       verb: 'written',
       credit: SEND_BYTES,
-      putOrder: (frame) =>
-        frame.u8(JobKind.UNPACK).u32(sandbox.uid).u32(sandbox.gid).string(folder),
+      putOrder(frame) {
+        frame.u8(JobKind.UNPACK).u32(sandbox.uid).u32(sandbox.gid).string(folder);
+        if (work) {
+          frame.u8(Number(work.wasUsed)).u32(work.owner).u32(work.mode);
+        }
+      },
       output: () => undefined,
     });
   }
