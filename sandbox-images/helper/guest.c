@@ -35,6 +35,10 @@ __asm__(".pushsection .text\n"
 #endif
                                            ".popsection\n");
 
+// Found before any guest runs. The sandbox's root could later make the name a link to the helper's
+// own input, which a fork of the helper would be allowed to open.
+static int null_handle;
+
 static struct delivery *claim_cell(void) {
     for (;;) {
         for (size_t index = 0; index < DELIVERY_CELLS; index++) {
@@ -118,8 +122,12 @@ static _Noreturn void serve(struct slot *slot) {
     }
 }
 
+void guest_prepare(void) {
+    null_handle = (int)must(open("/dev/null", O_PATH), "open /dev/null");
+}
+
 static int replace_descriptors(void) {
-    int null = open("/dev/null", O_RDONLY);
+    int null = reopen(null_handle, O_RDONLY);
     if (null < 0 || dup2(null, STDIN_FILENO) < 0 || output_attach() < 0) {
         return -1;
     }

@@ -4,6 +4,9 @@
 #include "channel.h"
 #include "identity.h"
 
+// Once, before the first guest.
+void guest_prepare(void);
+
 // Turns a fresh fork of the helper into a controlled process. Its first result is 0, or the
 // negative errno for which it could not take on `identity`.
 _Noreturn void guest_start(struct slot *slot, const struct identity *identity);

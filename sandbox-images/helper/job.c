@@ -85,7 +85,8 @@ static int make_pipes(struct flow *flow, int theirs[KEEPER_FD_COUNT]) {
 
 static int make_terminal(struct flow *flow, int theirs[KEEPER_FD_COUNT], uint32_t size) {
     struct winsize window = {.ws_row = size >> 16, .ws_col = size & 0xffff};
-    int master = flow->fds[STREAM_STDOUT] = open("/dev/ptmx", O_RDWR | O_NOCTTY | O_NONBLOCK);
+    // Not /dev/ptmx, a link that the sandbox's root may change.
+    int master = flow->fds[STREAM_STDOUT] = open("/dev/pts/ptmx", O_RDWR | O_NOCTTY | O_NONBLOCK);
     if (master < 0 || ioctl(master, TIOCSPTLCK, &(int){0}) < 0 ||
         ioctl(master, TIOCSWINSZ, &window) < 0 || (flow->input_fd = dup(master)) < 0) {
         return -1;

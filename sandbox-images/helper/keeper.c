@@ -12,6 +12,7 @@
 #include <limits.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/ptrace.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
@@ -38,11 +39,16 @@ static bool has_children(void) {
 }
 
 static int await_untraced(pid_t leader) {
-    int status;
-    while (must(waitpid(-1, &status, __WALL), "waitpid") != leader) {
-        // That was an orphan.
+    for (;;) {
+        int status;
+        pid_t pid = (pid_t)must(waitpid(-1, &status, __WALL), "waitpid");
+        if (WIFSTOPPED(status)) {
+            // It has asked to be traced. The SIGTRAP of an exec is the tracer's, and would kill it.
+            ptrace(PTRACE_DETACH, pid, 0, WSTOPSIG(status) == SIGTRAP ? 0 : WSTOPSIG(status));
+        } else if (pid == leader) {
+            return status;
+        }
     }
-    return status;
 }
 
 // Returns whether there are survivors.

@@ -136,6 +136,7 @@ int main(void) {
     channel_create();
     events_create();
     output_create();
+    guest_prepare();
     say_hello();
 
     for (;;) {

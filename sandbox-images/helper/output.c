@@ -5,7 +5,6 @@
 
 #include <fcntl.h>
 #include <poll.h>
-#include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -36,9 +35,7 @@ void output_create(void) {
 int output_attach(void) {
     for (int stream = 0; stream < OUTPUT_COUNT; stream++) {
         // Opened anew, so that each process has status flags of its own.
-        char path[32];
-        snprintf(path, sizeof path, "/proc/self/fd/%d", writing_ends[stream]);
-        SCOPED_FD fd = open(path, O_WRONLY);
+        SCOPED_FD fd = reopen(writing_ends[stream], O_WRONLY);
         if (fd < 0 || dup2(fd, STDOUT_FILENO + stream) < 0) {
             return -1;
         }

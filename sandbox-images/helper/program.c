@@ -2,6 +2,7 @@
 
 #include "records.h"
 #include "support.h"
+#include "vitals.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -12,6 +13,7 @@
 
 #define MAX_STRINGS (1u << 20)
 #define NOT_STARTED_STATUS 127
+#define LOADING_PAUSE_US 50
 
 static char **take_strings(struct reader *order) {
     uint32_t count = take_count(order, MAX_STRINGS);
@@ -80,9 +82,20 @@ _Noreturn void program_exec(const struct program *program) {
     give_up(STAGE_EXEC, error);
 }
 
+// vfork returns early in the exec, and only later in it does the child's /proc become its user's.
+static void offer_once_loaded(pid_t pid) {
+    for (;;) {
+        struct vitals vitals = vitals_of(pid);
+        if (offer_to_oom_killer(pid) == 0 || vitals.is_loaded || !is_running(vitals)) {
+            return;
+        }
+        usleep(LOADING_PAUSE_US);
+    }
+}
+
 void program_announce(pid_t pid) {
     if (getuid() != 0) {
-        offer_to_oom_killer(pid);
+        offer_once_loaded(pid);
     }
     put_u32(record_begin(RECORD_STARTED), (uint32_t)pid);
     records_flush();

@@ -74,10 +74,22 @@ int open_quietly(int directory, const char *name, int flags) {
     return fd < 0 && errno == EPERM ? openat(directory, name, flags) : fd;
 }
 
+struct handle_path {
+    char text[32];
+};
+
+static struct handle_path path_of(int handle) {
+    struct handle_path path;
+    snprintf(path.text, sizeof path.text, "/proc/self/fd/%d", handle);
+    return path;
+}
+
+int reopen(int handle, int flags) {
+    return open(path_of(handle).text, flags);
+}
+
 int reopen_to_read(int handle) {
-    char path[32];
-    snprintf(path, sizeof path, "/proc/self/fd/%d", handle);
-    return open_quietly(AT_FDCWD, path, O_RDONLY | O_NONBLOCK);
+    return open_quietly(AT_FDCWD, path_of(handle).text, O_RDONLY | O_NONBLOCK);
 }
 
 bool is_dots(const char *name) {

@@ -43,4 +43,7 @@ int open_quietly(int directory, const char *name, int flags);
 int reopen_to_read(int handle);
 
 // Whether a name in a folder is "." or "..".
+// A new open file description of what a descriptor refers to.
+int reopen(int handle, int flags);
+
 bool is_dots(const char *name);

@@ -233,15 +233,29 @@ static int open_existing(const char **path) {
     }
 }
 
-static int stage_and_move(struct unpacking *unpacking, int base, const char *staging,
-                          const char *missing, char *place) {
-    SCOPED_FD top = openat(base, staging, FOLDER_FLAGS);
-    SCOPED_FD root = unpacking->root = top < 0 ? -1 : open_parent(unpacking, top, &missing);
-    if (root < 0 || stage_items(unpacking, place) < 0 ||
-        for_each_name(base, staging, check_fits, base, place) < 0) {
+// Whoever may write to the base can put a folder of their own under that name, and could then swap
+// an item for a link before it is given its mode.
+static int open_staging(int base, const char *staging) {
+    int fd = openat(base, staging, FOLDER_FLAGS);
+    struct stat status;
+    if (fd >= 0 && (fstat(fd, &status) < 0 || status.st_uid != geteuid() ||
+                    (status.st_mode & (S_IRWXG | S_IRWXO)))) {
+        close(fd);
+        errno = EBUSY;
         return -1;
     }
-    return for_each_name(base, staging, move_in, base, place);
+    return fd;
+}
+
+static int stage_and_move(struct unpacking *unpacking, int base, const char *staging,
+                          const char *missing, char *place) {
+    SCOPED_FD top = open_staging(base, staging);
+    SCOPED_FD root = unpacking->root = top < 0 ? -1 : open_parent(unpacking, top, &missing);
+    if (root < 0 || stage_items(unpacking, place) < 0 ||
+        for_each_name(top, ".", check_fits, base, place) < 0) {
+        return -1;
+    }
+    return for_each_name(top, ".", move_in, base, place);
 }
 
 // The destination ends in a slash.

@@ -126,7 +126,7 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
   describe('the filter', () => {
     const refused = 'acct add_key bpf clock_settime fsopen io_uring_setup keyctl mount';
 
-    test.each(`${refused} perf_event_open setns sync userfaultfd`.split(' '))(
+    test.each(`${refused} io_setup perf_event_open setns sync userfaultfd`.split(' '))(
       'refuses %s with EPERM',
       async (call) => {
         expect(await probe.ask(`call ${call} 1 1 1`)).toBe('EPERM');

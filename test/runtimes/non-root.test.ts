@@ -1,9 +1,17 @@
 // The launcher runs as nobody, in a mount namespace where /etc/subuid and /etc/subgid are the
 // test's own.
 import { copyFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { text } from 'node:stream/consumers';
 import { describe, expect, test } from '@jest/globals';
 import { programPath, type Runtime } from '#runtimes';
-import { Inspection, NO_OBSERVATION, Sandboxes } from '#sandbox';
+import {
+  downloadFile,
+  downloadTar,
+  Inspection,
+  NO_OBSERVATION,
+  Sandboxes,
+  uploadTar,
+} from '#sandbox';
 import { CALLS } from '#syscalls';
 import { DOCKER_HOST, Fixture, LIMITS, startProbe } from './fixture.js';
 
@@ -24,7 +32,27 @@ function openAsNobody(ranges: number, privileges = '', more = {}): Promise<Runti
   return fixture.open('native', { launcherPath, ...more });
 }
 
-test.each([0, 1])(
+/** Commands, a terminal, the tracer and transfers, which between them use every kind of job. */
+async function expectJobsToWork(box): Promise<void> {
+  const { commands } = box;
+  const script = `mkdir d; echo hello >d/a; chmod 0 d/a
+    until grep 1000 /proc/$$/oom_score_adj; do sleep 0.01; done; id -u; tty`;
+  const plain = await commands.run({ shell: `${script}; cat /proc/$PPID/environ`, tty: true });
+  expect(plain.stdout.text).toMatch(/^1000\s+1000\s+\/dev\/pts\/0\s+.*Permission denied/);
+  expect((await commands.run({ argv: ['sleep', '99'], limits: { wallMs: 50 } })).verdict).toBe(
+    'WALL_LIMIT',
+  );
+
+  const faults = [{ call: 'write', fd: 1, maxBytes: 1 }];
+  const traced = await commands.run({ argv: ['echo', 'hi'], trace: true, faults });
+  expect(traced.calls.map(({ trace }) => trace)).toContain('write(1, "hi\\n", 3) = 1 (INJECTED)');
+
+  await uploadTar(box, 'copy', await downloadTar(box, 'd', {}), { keepsOwners: false });
+  const { item, content } = await downloadFile(box, 'copy/a', {});
+  expect([item.mode, item.uid, await text(content)]).toEqual([0, 1000, 'hello\n']);
+}
+
+test.each([0, 1, 3])(
   'the real helper serves a user with %i ranges of subordinate ids',
   async (ranges) => {
     const helperPath = fixture.path(`helper-${ranges}`);
@@ -49,6 +77,8 @@ test.each([0, 1])(
     await call('fork', {});
     const [, child] = await new Inspection(box).processes();
     expect(await child.descriptors()).toHaveLength(4);
+
+    await expectJobsToWork(box);
 
     const asRoot = await sandboxes.create({ uid: 0 }, REQUESTER).catch((error) => error);
     expect(asRoot).toMatchObject(ranges === 0 ? { code: 'BAD_USER_INPUT' } : { uid: 0 });

@@ -124,10 +124,11 @@ static const struct {
     const char *name;
     long number;
 } calls[] = {
-    CALL(acct),       CALL(add_key), CALL(bpf),     CALL(clock_settime),   CALL(clone),
-    CALL(clone3),     CALL(fsopen),  CALL(getpid),  CALL(io_uring_setup),  CALL(keyctl),
-    CALL(mount),      CALL(ptrace),  CALL(setns),   CALL(perf_event_open), CALL(socket),
-    CALL(socketpair), CALL(sync),    CALL(unshare), CALL(userfaultfd),     CALL(seccomp),
+    CALL(acct),    CALL(add_key),    CALL(bpf),    CALL(clock_settime), CALL(clone),
+    CALL(clone3),  CALL(fsopen),     CALL(getpid), CALL(io_setup),      CALL(io_uring_setup),
+    CALL(keyctl),  CALL(mount),      CALL(ptrace), CALL(setns),         CALL(perf_event_open),
+    CALL(socket),  CALL(socketpair), CALL(sync),   CALL(unshare),       CALL(userfaultfd),
+    CALL(seccomp),
 };
 
 // A call by its name or number, with up to three numbers as arguments.

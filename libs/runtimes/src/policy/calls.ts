@@ -13,8 +13,7 @@ const DESCRIPTORS = names(`
   open openat openat2 creat close close_range dup dup2 dup3 fcntl flock ioctl lseek
   read readv pread64 preadv preadv2 write writev pwrite64 pwritev pwritev2
   sendfile splice tee vmsplice copy_file_range truncate ftruncate fallocate
-  fsync fdatasync sync_file_range fadvise64 readahead
-  io_setup io_destroy io_submit io_cancel io_getevents io_pgetevents`);
+  fsync fdatasync sync_file_range fadvise64 readahead`);
 
 const METADATA = names(`
   stat lstat fstat newfstatat statx statfs fstatfs access faccessat faccessat2 umask
@@ -102,11 +101,16 @@ const WIDEN_THE_KERNEL_SURFACE = names(`
   add_key request_key keyctl bpf perf_event_open userfaultfd modify_ldt uselib
   io_uring_setup io_uring_enter io_uring_register`);
 
+/** Kernel AIO draws on one pool for the whole machine. The C library's aio_* calls do not use it. */
+const DRAIN_THE_MACHINE = names(`
+  io_setup io_destroy io_submit io_cancel io_getevents io_pgetevents`);
+
 /** These give EPERM. */
 export const REFUSED_CALLS: readonly string[] = [
   CHANGE_THE_CONTAINER,
   ACT_ON_THE_MACHINE,
   WIDEN_THE_KERNEL_SURFACE,
+  DRAIN_THE_MACHINE,
 ].flat();
 
 /**
