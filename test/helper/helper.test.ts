@@ -7,14 +7,25 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import { CallboxError } from '#errors';
 import { openRuntime, programPath } from '#runtimes';
-import { containerLimits, downloadTar, uploadTar, NO_OBSERVATION, resolveLimits, Sandboxes, scopeOf } from '#sandbox';
+import {
+  containerLimits,
+  downloadTar,
+  uploadTar,
+  NO_OBSERVATION,
+  resolveLimits,
+  Sandboxes,
+  scopeOf,
+} from '#sandbox';
 import { CALLS } from '#syscalls';
 import { Request } from '../../libs/sandbox/src/helper/protocol.js';
 import { FrameWriter } from '../../libs/sandbox/src/helper/wire.js';
 import { compileC, sourcesOf } from '../../tools/compile-c.js';
 import { has } from '../support/prerequisites.js';
+import { tamper } from './tampering.js';
 
+const COMPILE_TIMEOUT_MS = 240_000;
 const REQUESTER = { tenant: { name: 'test', quotas: undefined } };
 
 const folder = mkdtempSync(join(tmpdir(), 'callbox-helper-'));
@@ -55,7 +66,7 @@ describe.each(builds)('the helper %s', (_, build) => {
   beforeAll(async () => {
     runtime = await openRuntime({ name: 'native', dataDir: folder, log, helperPath: build() });
     sandboxes = new Sandboxes({ runtime, defaultImage: 'host', maxSandboxes: 99, log });
-  });
+  }, COMPILE_TIMEOUT_MS);
   afterAll(() => sandboxes.close());
 
   test('carries the largest input and output, and small ones after them', async () => {
@@ -130,13 +141,19 @@ describe.each(builds)('the helper %s', (_, build) => {
   });
 
   test('packs and unpacks a tree, and undoes one that does not fit', async () => {
-    const [from, to] = [await create({}), await create({ files: [{ path: 'b/d', data: '' }] })];
-    await from.commands.run({ shell: 'mkdir -p d/e; seq 99999 >d/e/a; ln d/e/a b; ln -s b c; mkfifo f' });
-    const copyTo = async (path) => uploadTar(to, path, await downloadTar(from, '.', {}), { keepsOwners: false });
+    const from = await sandboxes.create({}, REQUESTER);
+    const to = await sandboxes.create({ files: [{ path: 'b/d', data: '' }] }, REQUESTER);
+    await from.commands.run({
+      shell: 'mkdir -p d/e; seq 99999 >d/e/a; ln d/e/a b; ln -s b c; mkfifo f',
+    });
+    const copyTo = async (path) =>
+      uploadTar(to, path, await downloadTar(from, '.', {}), { keepsOwners: false });
 
     await expect(copyTo('b')).rejects.toThrow(/ENOTDIR/);
     expect((await copyTo('new/a')).files).toBe(6);
-    expect((await to.commands.run({ shell: 'ls -A . b; wc -l <new/a/c' })).stdout.text).toBe('.:\nb\nnew\n\nb:\nd\n99999\n');
+    expect((await to.commands.run({ shell: 'ls -A . b; wc -l <new/a/c' })).stdout.text).toBe(
+      '.:\nb\nnew\n\nb:\nd\n99999\n',
+    );
   });
 
   test('writes, scans and hashes a wide and deep tree', async () => {
@@ -180,6 +197,31 @@ describe.each(builds)('the helper %s', (_, build) => {
       await box.peeker.compare({ pid: box.firstPid, fd: 1 }, { pid: box.firstPid, fd: 1 }),
     ).toBe(0);
   });
+
+  if (build === sanitized) {
+    test('and its keepers take damaged requests and notices without a fault in memory', async () => {
+      let refusals = 0;
+      await tamper(runtime, 'helper', 60, (_error, transcript) => {
+        expect(transcript).not.toMatch(/Sanitizer|runtime error|The helper was killed/);
+        refusals += Number(transcript.includes('callbox helper: '));
+      });
+      expect(refusals).toBeGreaterThan(0);
+    });
+  } else {
+    test('costs only its own sandbox when what it sends is damaged', async () => {
+      const bystander = await sandboxes.create({}, REQUESTER);
+      const codes = new Set();
+      await tamper(runtime, 'server', 150, (error) => {
+        if (error && !(error instanceof CallboxError)) {
+          throw error;
+        }
+        codes.add(error?.code);
+      });
+
+      expect([...codes]).toEqual(expect.arrayContaining([undefined, 'SANDBOX_LOST']));
+      expect((await bystander.commands.run({ argv: ['true'] })).verdict).toBe('OK');
+    });
+  }
 
   test('answers a malformed request, or exits with its reason, and never crashes', async () => {
     const small = fc.nat(40).map((number) => Buffer.of(number, 0, 0, 0));

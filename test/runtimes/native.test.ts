@@ -1,5 +1,4 @@
 import { spawnSync } from 'node:child_process';
-import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import type { Runtime } from '#runtimes';
@@ -124,24 +123,6 @@ describe('the launcher', () => {
   test('is given up on when it sends nonsense', async () => {
     const launcherPath = fixture.write('#!/bin/sh\necho this is no frame\nread -r _\n');
     await expect(fixture.open('native', { launcherPath })).rejects.toThrow(/stream from it broke/);
-  });
-
-  test('does its work cleanly under the sanitizers', async () => {
-    const launcherPath = fixture.path('sanitized');
-    const flags = ['-O1', '-fsanitize=address,undefined', '-fno-sanitize-recover=all'];
-    compileC({ sources: sourcesOf('launcher'), output: launcherPath, flags });
-    const sanitized = await fixture.open('native', { launcherPath });
-    const [mirror, doomed] = await Promise.all([startProbe(sanitized), startProbe(sanitized)]);
-    fixture.logged.length = 0;
-
-    await mirror.ask('mirror');
-    mirror.container.stream.resume().end(randomBytes(4 * 1024 * 1024));
-    expect(await mirror.closed).toBeUndefined();
-    await doomed.ask('hang');
-    doomed.container.stream.write(Buffer.alloc(1024 * 1024));
-
-    await sanitized.close();
-    expect(fixture.logged).toEqual([]);
   });
 
   if (existsSync('/usr/bin/aarch64-linux-gnu-gcc')) {

@@ -17,6 +17,9 @@ import {
 const START_TIMEOUT_MS = 20_000;
 const DESTROY_TIMEOUT_MS = 20_000;
 
+/** What a helper left unread is sent when it dies, with no credit. */
+const MAX_REMAINDER_BYTES = 1024 * 1024;
+
 type SendFrame = (type: FrameType, payload?: Buffer) => void;
 
 /** One container on a launcher's stream, with its flow control in both directions. */
@@ -32,6 +35,7 @@ export class Channel implements Container {
   private unsent: { rest: Buffer; done: () => void } | undefined;
   private uncreditedBytes = 0;
   private pipes: DirectPipes | undefined;
+  private awaitsPipes = false;
 
   constructor(
     private readonly spec: ContainerSpec,
@@ -58,6 +62,7 @@ export class Channel implements Container {
   }
 
   async start(imageFolder: string, isDirect: boolean): Promise<void> {
+    this.awaitsPipes = isDirect;
     this.send(
       isDirect ? FrameType.StartDirect : FrameType.Start,
       encodeStart(this.spec.limits, imageFolder),
@@ -83,6 +88,9 @@ export class Channel implements Container {
     switch (type) {
       case FrameType.Data:
         this.uncreditedBytes += payload.length;
+        if (this.uncreditedBytes > WINDOW_BYTES + MAX_REMAINDER_BYTES) {
+          throw new Error('it sent more than its credit');
+        }
         if (this.state === 'live') {
           this.stream.push(payload);
         }
@@ -141,6 +149,12 @@ export class Channel implements Container {
   }
 
   private takePipes(offer: Buffer): void {
+    // An offer names descriptors on the server's machine, so another machine must not make one.
+    if (!this.awaitsPipes) {
+      throw new Error('it offered pipes that were not asked for');
+    }
+    this.awaitsPipes = false;
+
     try {
       this.pipes = this.state === 'live' ? new DirectPipes(offer, this.stream) : undefined;
     } catch (error) {

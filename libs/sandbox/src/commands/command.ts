@@ -2,6 +2,8 @@
 import { badInput, CallboxError, limitExceeded } from '#errors';
 import { signal as signals } from '#syscalls';
 import { type Job, type JobEnding, PLENTY, type TerminalSize } from '../helper/jobs.js';
+import { JobRecord } from '../helper/protocol.js';
+import type { FrameReader } from '../helper/wire.js';
 import { COMMANDS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
 import type { FindingsTracker } from '../tracing/findings-tracker.js';
@@ -39,7 +41,7 @@ export class Command {
   failure: CallboxError | undefined;
 
   private kept: CommandOutput | undefined;
-  private readonly account: Account;
+  private account: Account;
   private readonly job: Job;
   private readonly startedAt = performance.now();
   private readonly listeners = new Set<() => void>();
@@ -52,8 +54,8 @@ export class Command {
     private readonly spec: CommandSpec,
     private readonly sandbox: Sandbox,
     private readonly neighbours: Neighbours,
-    private readonly tracker: ChangeTracker | undefined,
-    private readonly finder: FindingsTracker | undefined,
+    private tracker: ChangeTracker | undefined,
+    private finder: FindingsTracker | undefined,
   ) {
     const { abi } = sandbox.target;
     const { limits, terminal } = spec;
@@ -67,10 +69,7 @@ export class Command {
       (frame) => putOrder(frame, spec, abi),
       {
         output: (isStderr, bytes) => this.takeOutput(isStderr, bytes),
-        record: (type, fields) => {
-          this.account.take(type, fields);
-          this.announce();
-        },
+        record: (type, fields) => this.takeRecord(type, fields),
         ended: (ending) => {
           this.conclude(ending).catch((error: CallboxError) => this.fail(error));
         },
@@ -183,9 +182,11 @@ export class Command {
     return this.result;
   }
 
-  /** Lets go of its output, which a stalled subscriber would otherwise keep alive. */
+  /** Lets go of what it holds, which a stalled subscriber or a survivor would otherwise keep alive. */
   forget(): void {
     this.kept = undefined;
+    this.account = Object.assign(new Account(this.sandbox.target.abi), { pid: this.account.pid });
+    this.tracker = this.finder = undefined;
     this.result = undefined;
     this.failure = new CallboxError(
       'NOT_FOUND',
@@ -227,7 +228,21 @@ export class Command {
     } else {
       output.drop(isStderr);
     }
-    if (output.isTruncated && !this.sentSignals.has('SIGKILL')) {
+    this.noteProgress();
+  }
+
+  /** A trace counts against the sandbox's allowance as output does. */
+  private takeRecord(type: number, fields: FrameReader): void {
+    if (type !== JobRecord.TRACE || this.neighbours.makeRoom(fields.size)) {
+      this.account.take(type, fields);
+    } else {
+      this.output.drop(false);
+    }
+    this.noteProgress();
+  }
+
+  private noteProgress(): void {
+    if (this.output.isTruncated && !this.sentSignals.has('SIGKILL')) {
       this.signal('SIGKILL', 'TREE');
     }
     this.announce();

@@ -148,7 +148,9 @@ export class Commands implements Neighbours {
       await Promise.all([tracker?.begin(), finder?.begin()]);
       return sandbox.connection.together(() => {
         const id = `${sandbox.id}.${++this.lastNumber}`;
-        const command = new Command(id, spec, sandbox, this, tracker, finder);
+        // Without its input, which it would otherwise hold for as long as it is kept.
+        const lean = { ...spec, stdin: Buffer.of() };
+        const command = new Command(id, lean, sandbox, this, tracker, finder);
         command.sendInput(spec.stdin, mode === 'run');
 
         this.kept.set(id, command);

@@ -12,6 +12,13 @@ import { FrameReader, type FrameWriter, ProtocolError } from './wire.js';
 
 export const REPLY_TIMEOUT_MS = 60_000;
 const MAX_REPLY_BYTES = 128 << 20;
+/** Each part keeps the chunk that it came in, so a small one would cost far more than its size. */
+const LEAST_PART_BYTES = 64 << 10;
+const MAX_UNREAD_BYTES = 256 << 20;
+
+/** After a chunk with this many frames the stream rests, so that a flood takes turns with others. */
+const FLOOD_FRAMES = 256;
+const FLOOD_REST_MS = 5;
 
 interface Expectation {
   readonly type: number;
@@ -63,8 +70,9 @@ export class HelperConnection {
     const splitter = new FrameSplitter((type, payload) => this.receive(type, payload));
     stream.on('data', (chunk: Buffer) => {
       try {
-        if (!this.failure) {
-          splitter.push(chunk);
+        if (!this.failure && splitter.push(chunk) > FLOOD_FRAMES) {
+          stream.pause();
+          setTimeout(() => stream.resume(), FLOOD_REST_MS);
         }
       } catch (error) {
         this.lose(`its helper sent ${messageOf(error)}`);
@@ -80,13 +88,16 @@ export class HelperConnection {
       return Promise.reject(this.failure);
     }
     const reply = this.expect(Message.REPLY, read);
-    this.stream.write(frame.finish());
+    this.notify(frame);
     return reply;
   }
 
   /** For a frame that gets no reply. */
   notify(frame: FrameWriter): void {
-    if (!this.failure) {
+    if (this.stream.writableLength > MAX_UNREAD_BYTES) {
+      // Deferred, since the caller may be in the middle of what the ending would undo.
+      queueMicrotask(() => this.lose('its helper does not read what it is sent'));
+    } else if (!this.failure) {
       this.stream.write(frame.finish());
     }
   }
@@ -151,7 +162,10 @@ export class HelperConnection {
     }
     this.parts.push(payload);
     this.partBytes += payload.length;
-    if (this.partBytes > MAX_REPLY_BYTES || (type === Message.PART && payload.length < 1024)) {
+    if (
+      this.partBytes > MAX_REPLY_BYTES ||
+      (type === Message.PART && payload.length < LEAST_PART_BYTES)
+    ) {
       throw new ProtocolError('a reply that is too large, or in too many parts');
     }
     if (type === Message.PART) {

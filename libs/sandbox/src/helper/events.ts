@@ -41,8 +41,7 @@ export class SignalLog {
         throw new ProtocolError('a siginfo of the wrong size');
       }
 
-      const before = this.deliveries.findLastIndex(({ sequence }) => sequence < delivery.sequence);
-      this.deliveries.splice(before + 1, 0, delivery);
+      this.deliveries.splice(this.placeFor(delivery.sequence), 0, delivery);
       if (this.deliveries.length > MAX_DELIVERIES) {
         this.deliveries.shift();
       }
@@ -52,5 +51,16 @@ export class SignalLog {
   /** Each delivery's siginfo_t, oldest first. */
   of(pid: number): Buffer[] {
     return this.deliveries.filter((each) => each.pid === pid).map(({ siginfo }) => siginfo);
+  }
+
+  /** By halving, since a guest can forge deliveries, as fast as it likes and in any order. */
+  private placeFor(sequence: bigint): number {
+    let low = 0;
+    for (let high = this.deliveries.length; low < high;) {
+      const middle = (low + high) >> 1;
+      const isEarlier = (this.deliveries[middle] as Delivery).sequence < sequence;
+      [low, high] = isEarlier ? [middle + 1, high] : [low, middle];
+    }
+    return low;
   }
 }

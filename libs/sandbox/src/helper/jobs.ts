@@ -12,6 +12,10 @@ export const PLENTY = 2 ** 52;
 const SANDBOX_OUTPUT = 0;
 const SIGKILL = 9;
 
+/** Of all of a sandbox's jobs together. Only a record of thousands of descriptors is large. */
+const MAX_UNFINISHED_RECORD_BYTES = 64 << 20;
+const SMALL_RECORD_BYTES = 256 << 10;
+
 export interface TerminalSize {
   readonly rows: number;
   readonly columns: number;
@@ -119,6 +123,7 @@ export class Job {
 
   noteEnd(): void {
     this.hasEnded = true;
+    this.records.clear();
     this.queue = [];
     this.queuedBytes = 0;
     this.onDrain?.();
@@ -239,10 +244,20 @@ export class Jobs {
       throw new ProtocolError('output of a job that has ended');
     } else if (id === SANDBOX_OUTPUT) {
       this.onSandboxOutput?.(stream === JobStream.STDERR, event.rest());
-    } else if (stream === JobStream.RECORDS) {
-      job?.records.push(event.rest());
+    } else if (job && stream === JobStream.RECORDS) {
+      this.takeRecords(job, event.rest());
     } else {
       job?.listener.output(stream === JobStream.STDERR, event.rest());
+    }
+  }
+
+  private takeRecords({ records }: Job, bytes: Buffer): void {
+    records.push(bytes);
+    if (records.heldBytes > SMALL_RECORD_BYTES) {
+      const held = [...this.live.values()].reduce((sum, job) => sum + job.records.heldBytes, 0);
+      if (held > MAX_UNFINISHED_RECORD_BYTES) {
+        throw new ProtocolError('records that are too large');
+      }
     }
   }
 

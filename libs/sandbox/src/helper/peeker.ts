@@ -8,6 +8,8 @@ import { Peek, Request } from './protocol.js';
 import { FrameReader, FrameWriter } from './wire.js';
 
 const MAX_ANSWER_BYTES = 8 << 20;
+/** More than the helper lists of one folder. */
+const MAX_NAMES = 20_000;
 const SOCKADDR_BYTES = 128;
 /** A file's answer may have a MiB, and all of them must fit in one reply. */
 const PEEKS_PER_REQUEST = 100;
@@ -53,7 +55,8 @@ export class Peeker {
   }
 
   async names(path: string): Promise<string[] | undefined> {
-    return (await this.atPath(Peek.NAMES, path))?.toString('latin1').split('\0').slice(0, -1);
+    const listing = await this.atPath(Peek.NAMES, path);
+    return listing?.toString('latin1').split('\0', MAX_NAMES).slice(0, -1);
   }
 
   async status(path: string, follow: boolean): Promise<FileStatus | undefined> {

@@ -4,6 +4,9 @@ import type { HelperConnection } from './connection.js';
 import { Message, NONE, Operand, OUTCOMES, Request, StepFlag } from './protocol.js';
 import { type FrameReader, FrameWriter, ProtocolError } from './wire.js';
 
+/** The size of the helper's table. */
+const MAX_CONTROLLED = 2048;
+
 const EFFECT_FLAGS = {
   forks: StepFlag.FORKS,
   execs: StepFlag.EXECS,
@@ -121,7 +124,10 @@ export class StepChannel {
   settle(): Promise<Map<number, boolean>> {
     return this.connection.request(new FrameWriter(Request.SETTLE), (reply) => {
       const asleep = new Map<number, boolean>();
-      while (!reply.isDone) {
+      for (let count = 0; !reply.isDone; count++) {
+        if (count === MAX_CONTROLLED) {
+          throw new ProtocolError('more processes than it can have');
+        }
         asleep.set(reply.i32(), reply.u8() !== 0);
       }
       return asleep;

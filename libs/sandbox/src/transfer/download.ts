@@ -9,6 +9,8 @@ import { decodeHeader, EXTENT_BYTES, HEADER_BYTES, type Item, staysInside } from
 import { Transfer, type TransferOptions } from './transfer.js';
 
 const WINDOW_BYTES = 2 << 20;
+/** Each keeps the whole of what it was read with, so more than this are joined into one. */
+const MAX_CHUNKS = 128;
 const ZEROS = Buffer.alloc(64 << 10);
 
 const UNWANTED = new CallboxError('UNAVAILABLE', 'Nobody is reading the transfer.');
@@ -44,7 +46,9 @@ class Source {
         if (bytes.length === 0 || this.heldBytes > WINDOW_BYTES) {
           throw new ProtocolError('output that had no credit');
         }
-        this.chunks.push(bytes);
+        if (this.chunks.push(bytes) > MAX_CHUNKS) {
+          this.chunks.push(Buffer.concat(this.chunks.splice(0)));
+        }
       },
     });
   }

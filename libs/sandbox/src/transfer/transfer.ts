@@ -4,7 +4,7 @@ import { errnoMessage, quotePath } from '#syscalls';
 import { Account } from '../commands/account.js';
 import { type Job, PLENTY } from '../helper/jobs.js';
 import { JobRecord } from '../helper/protocol.js';
-import type { FrameWriter } from '../helper/wire.js';
+import { type FrameWriter, ProtocolError } from '../helper/wire.js';
 import { TRANSFERS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
 
@@ -71,10 +71,15 @@ export class Transfer {
           this.wake();
         }
       },
-      record: (type, fields) =>
-        type === JobRecord.TRANSFERRED
-          ? this.conclude(fields.u32(), fields.latin1(TRANSFERS.pathBytes))
-          : account.take(type, fields),
+      record: (type, fields) => {
+        if (type === JobRecord.TRANSFERRED) {
+          this.conclude(fields.u32(), fields.latin1(TRANSFERS.pathBytes));
+        } else if (type === JobRecord.NOT_STARTED) {
+          account.take(type, fields);
+        } else {
+          throw new ProtocolError('a record that no transfer has');
+        }
+      },
       ended: () => this.end(this.isDone ? undefined : this.unfinished(account)),
       gone: () => undefined,
       failed: (error) => this.end(error),
