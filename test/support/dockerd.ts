@@ -66,7 +66,8 @@ function removeCgroupsNamed(name: string): void {
   }
 }
 
-export async function startDockerd(): Promise<Dockerd> {
+/** `command` is what comes before the daemon's usual arguments. */
+export async function startDockerd(command: readonly string[] = ['dockerd']): Promise<Dockerd> {
   const folder = mkdtempSync(join(tmpdir(), 'dockerd-'));
   const socketPath = join(folder, 'socket');
   const removeTraces = (): void => {
@@ -76,7 +77,7 @@ export async function startDockerd(): Promise<Dockerd> {
 
   try {
     const daemon = await startDaemon({
-      command: ['dockerd', ...daemonArguments(folder)],
+      command: [...command, ...daemonArguments(folder)],
       preparation: 'if [ -d /etc/docker ]; then mount -t tmpfs tmpfs /etc/docker; fi',
       hasOwnNetwork: true,
       logPath: join(folder, 'log'),

@@ -78,6 +78,8 @@ export interface RuntimeOptions {
   readonly dataDir: string;
   /** The value of DOCKER_HOST. */
   readonly dockerHost?: string | undefined;
+  /** The name under which Docker knows gVisor, Kata or the like. Left out: the daemon's default. */
+  readonly ociRuntime?: string | undefined;
   /** Left out: nothing is pulled. */
   readonly pull?: PullPolicy | undefined;
   readonly log: Log;

@@ -24,6 +24,12 @@ test.each([
   ]);
 });
 
+test('an OCI runtime chooses docker, and is never passed over for native', () => {
+  const environment = { CALLBOX_OCI_RUNTIME: 'runsc' };
+  expect(hostsIn('', environment)).toMatchObject([{ runtime: 'docker', ociRuntime: 'runsc' }]);
+  expect(() => hostsIn('runtime: native', environment)).toThrow(/native.*CALLBOX_OCI_RUNTIME/);
+});
+
 test('listed hosts take what they leave out from the top of the file', () => {
   const hosts = hostsIn(
     `sshKey: ~/key

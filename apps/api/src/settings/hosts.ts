@@ -27,6 +27,7 @@ const MACHINE = {
   runtime: oneOf(RUNTIME_NAMES).optional(),
   image: word("an image's name").optional(),
   dockerHost: word("the daemon's address").optional(),
+  ociRuntime: word("the name of one of Docker's runtimes").optional(),
   ssh: sshAddress().optional(),
   sshKey: localPath('a private key').optional(),
   sshPassphrase: z.string({ error: 'must be text' }).optional(),
@@ -87,6 +88,7 @@ export const HOST_SETTINGS = {
 
 /** `hosts` is in the file alone. */
 export const HOST_VARIABLES = {
+  ociRuntime: 'CALLBOX_OCI_RUNTIME',
   ssh: 'CALLBOX_SSH',
   sshKey: 'CALLBOX_SSH_KEY',
   sshPassphrase: 'CALLBOX_SSH_PASSPHRASE',
@@ -108,7 +110,8 @@ function describeHost(entry: HostEntry, defaults: HostSettings): HostOptions {
   return {
     name: host.name,
     capacity: host.capacity ?? defaults.maxSandboxes,
-    runtime: host.runtime,
+    runtime: host.runtime ?? (host.ociRuntime === undefined ? undefined : 'docker'),
+    ociRuntime: host.ociRuntime,
     image: host.image,
     dockerHost: isListedRemote ? entry.dockerHost : host.dockerHost,
     ssh: host.ssh && {
@@ -127,4 +130,14 @@ function describeHost(entry: HostEntry, defaults: HostSettings): HostOptions {
 export function hostsOf(settings: HostSettings): HostOptions[] {
   const entries = settings.hosts ?? [{ name: settings.ssh ? 'remote' : 'local' }];
   return entries.map((entry) => describeHost(entry, settings));
+}
+
+/** Or guests that were meant for gVisor or Kata would run on the host's own kernel. */
+export function findIgnoredOciRuntimes(settings: HostSettings): string[] {
+  return hostsOf(settings)
+    .filter(({ runtime, ociRuntime }) => runtime === 'native' && ociRuntime !== undefined)
+    .map(
+      ({ name, ociRuntime }) =>
+        `The host "${name}" has runtime native, which cannot use the ociRuntime (CALLBOX_OCI_RUNTIME) "${ociRuntime}". Use docker, or set that only for the hosts that do.`,
+    );
 }

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { PULL_PATTERN } from '#runtimes';
 import { QUOTA_NAMES, QUOTAS, type Quotas } from '#store';
 import { type ConfigValue, readConfigFile } from './config-file.js';
-import { HOST_SETTINGS, HOST_VARIABLES } from './hosts.js';
+import { findIgnoredOciRuntimes, HOST_SETTINGS, HOST_VARIABLES } from './hosts.js';
 import { localPath, oneOf, wholeNumber, word } from './kinds.js';
 import { SettingsError } from './settings-error.js';
 
@@ -152,6 +152,7 @@ export function loadSettings(environment: Environment): Settings {
       `${sources.get('ssh')?.place} names one host, and the file lists hosts. Keep one.`,
     );
   }
+  problems.push(...(parsed.success ? findIgnoredOciRuntimes(parsed.data) : []));
   for (const variable of UNSUPPORTED.filter((name) => environment[name])) {
     problems.push(`${variable} is set, but this version has no cluster. Unset it.`);
   }

@@ -17,6 +17,7 @@ import {
   removeContainer,
   ROLE_LABEL,
 } from './engine.js';
+import { hasGone, MAKER_LABEL, ownMark } from './maker.js';
 import { PROGRAMS_FOLDER, ProgramsVolume } from './programs-volume.js';
 import { containerSettings, type DaemonInfo, listUnenforced } from './settings.js';
 
@@ -44,6 +45,7 @@ class DockerRuntime implements Runtime {
     private readonly volume: ProgramsVolume,
     private readonly images: DockerSupply,
     private readonly labels: RemoteDaemon['labels'],
+    private readonly ociRuntime: string | undefined,
   ) {
     this.docker = surroundings.docker;
   }
@@ -129,6 +131,7 @@ class DockerRuntime implements Runtime {
 
     const host = {
       volume: this.volume.name,
+      ociRuntime: this.ociRuntime,
       allowsLockedMemory: this.allowsLockedMemory,
       hostsPath: this.mountsHosts ? this.volume.hostsPath : undefined,
     };
@@ -150,12 +153,13 @@ class DockerRuntime implements Runtime {
 
 /** A running container ends with its server's connection, but one that never started stays. */
 async function removeAbandoned(docker: Docker): Promise<void> {
-  const filters = { label: [ROLE_LABEL], status: ['created', 'exited', 'dead'] };
-  const stopped = await ask('list containers', docker.listContainers({ all: true, filters }));
+  const filters = { label: [ROLE_LABEL] };
+  const ours = await ask('list containers', docker.listContainers({ all: true, filters }));
   const threshold = Date.now() / 1000 - ABANDONED_AFTER_SECONDS;
 
-  for (const { Id, Created } of stopped) {
-    if (Created < threshold) {
+  for (const { Id, Created, State, Labels } of ours) {
+    const isStopped = ['created', 'exited', 'dead'].includes(State);
+    if (hasGone(Labels[MAKER_LABEL]) || (isStopped && Created < threshold)) {
       await removeContainer(docker, Id);
     }
   }
@@ -179,10 +183,22 @@ function checkDaemon(daemon: DaemonInfo): Architecture {
   return architecture;
 }
 
+function checkOciRuntime({ Runtimes }: DaemonInfo, name: string | undefined): void {
+  const known = Object.keys(Runtimes ?? {});
+  // The daemon finds a containerd shim, such as io.containerd.kata.v2, without having listed it.
+  if (name !== undefined && !known.includes(name) && !name.includes('.')) {
+    throw new Error(
+      `it has no OCI runtime "${name}", only ${known.join(', ')}. Add it to "runtimes" in its ` +
+        'daemon.json, or change CALLBOX_OCI_RUNTIME',
+    );
+  }
+}
+
 async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Runtime> {
   const docker = await connect(options.dockerHost, remote?.agent);
   const daemon = (await within(HELLO_TIMEOUT_MS, 'Its answer', docker.info())) as DaemonInfo;
   const architecture = checkDaemon(daemon);
+  checkOciRuntime(daemon, options.ociRuntime);
 
   const volume = await ProgramsVolume.load(
     docker,
@@ -198,9 +214,13 @@ async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Run
   if (unenforced.length > 0) {
     options.log.warn({ unenforced }, 'this host cannot enforce everything');
   }
-  const labels = remote ? { ...remote.labels, [OWNER_LABEL]: remote.owner } : {};
+  const labels = {
+    [MAKER_LABEL]: ownMark(),
+    ...(remote && { ...remote.labels, [OWNER_LABEL]: remote.owner }),
+  };
   const images = new DockerSupply(docker, options.pull, options.log);
-  return new DockerRuntime({ docker, unenforced, log: options.log }, volume, images, labels);
+  const surroundings = { docker, unenforced, log: options.log };
+  return new DockerRuntime(surroundings, volume, images, labels, options.ociRuntime);
 }
 
 export async function openDockerRuntime(

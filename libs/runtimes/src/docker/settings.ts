@@ -30,6 +30,7 @@ export interface DaemonInfo {
   readonly SwapLimit?: boolean;
   readonly PidsLimit?: boolean;
   readonly CpuCfsQuota?: boolean;
+  readonly Runtimes?: Readonly<Record<string, unknown>>;
   readonly SecurityOptions?: readonly string[] | null;
 }
 
@@ -67,6 +68,7 @@ function coverVolumes(image: Docker.ImageInspectInfo): Record<string, string> {
 /** What a container's settings take from the daemon that it will run on. */
 export interface HostFacts {
   readonly volume: string;
+  readonly ociRuntime: string | undefined;
   /** Where this is wrongly true, the container does not start. */
   readonly allowsLockedMemory: boolean;
   /**
@@ -79,9 +81,10 @@ export interface HostFacts {
 function hostSettings(
   limits: ContainerLimits,
   image: Docker.ImageInspectInfo,
-  { volume, allowsLockedMemory, hostsPath }: HostFacts,
+  { volume, ociRuntime, allowsLockedMemory, hostsPath }: HostFacts,
 ): Docker.HostConfig & { CgroupnsMode: string } {
   return {
+    Runtime: ociRuntime,
     AutoRemove: true,
     Init: false,
     LogConfig: { Type: 'none', Config: {} },

@@ -12,12 +12,14 @@ export interface HostOptions {
   readonly image?: string | undefined;
   /** Docker's address, as that machine sees it. */
   readonly dockerHost?: string | undefined;
+  /** For the docker runtime. Left out: the daemon's default. */
+  readonly ociRuntime?: string | undefined;
   /** Left out: the server's own machine. */
   readonly ssh?: SshTarget | undefined;
 }
 
 /** What all hosts have in common. */
-export type SharedOptions = Omit<RuntimeOptions, 'name' | 'dockerHost'>;
+export type SharedOptions = Omit<RuntimeOptions, 'name' | 'dockerHost' | 'ociRuntime'>;
 
 export interface HostStatus {
   readonly name: string;
@@ -39,5 +41,6 @@ export function runtimeOptionsOf(host: HostOptions, shared: SharedOptions): Runt
     (fields, message) =>
       shared.log[level]({ host: host.name, ...fields }, message);
   const log = { debug: at('debug'), info: at('info'), warn: at('warn') };
-  return { ...shared, name: host.runtime, dockerHost: host.dockerHost, log };
+  const { runtime: name, dockerHost, ociRuntime } = host;
+  return { ...shared, name, dockerHost, ociRuntime, log };
 }
