@@ -118,5 +118,5 @@ test('root cannot lift its limits, and is held to them', async () => {
 
   expect(Number(await outputOf(box, { argv: ['./guest', 'multiply', '50'] }))).toBeLessThan(12);
   expect((await run(box, { argv: ['./guest', 'hog', '64'] })).verdict).toBe('MEMORY_LIMIT');
-  expect((await run(box, 'head -c 3000000 /dev/zero >big')).stderr.text).toMatch(/space/);
+  expect((await run(box, 'dd if=/dev/zero of=big bs=1M count=3')).stderr.text).toMatch(/space/);
 });
