@@ -64,6 +64,8 @@ export interface SandboxesOptions {
 interface Events {
   created: [sandbox: Sandbox, seconds: number];
   ended: [sandbox: Sandbox, ending: Ending];
+  /** With how many are now on loan. */
+  lent: [count: number];
 }
 
 interface Kept {
@@ -107,6 +109,7 @@ export class Sandboxes {
   readonly events = new EventEmitter<Events>();
   /** A lost sandbox stays here until it expires, so that it answers SANDBOX_LOST. */
   private readonly kept = new Map<string, Kept>();
+  private readonly lent = new Set<string>();
   private readonly admission: Admission;
   private isClosed = false;
 
@@ -160,8 +163,11 @@ export class Sandboxes {
         throw error;
       });
     ticket.endTurn();
+    this.events.emit('lent', this.lent.add(spec.id).size);
 
     const giveBack = (): void => {
+      this.lent.delete(spec.id);
+      this.events.emit('lent', this.lent.size);
       clearTimeout(expiry);
       ticket.refund();
       container

@@ -56,9 +56,10 @@ export class Claims {
     const rows = await this.database
       .selectFrom('tenants')
       .select('name')
-      .where(({ exists, selectFrom }) =>
-        exists(
-          selectFrom('submissions')
+      .where((tenant) =>
+        tenant.exists(
+          tenant
+            .selectFrom('submissions')
             .select('id')
             .where('state', '=', 'queued')
             .whereRef('tenant', '=', 'tenants.name'),

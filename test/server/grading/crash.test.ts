@@ -1,3 +1,5 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -57,3 +59,14 @@ test('what was accepted before kill -9 is graded once, by two servers on one fol
   expect(graded.map(({ submission }) => submission).sort()).toEqual(ids);
   expect(graded.find(({ submission }) => submission === ids[0]).attempt).toBeGreaterThan(1);
 }, 180_000);
+
+test('a grader process ends by itself if its server dies while it is starting', async () => {
+  const grader = fork('dist/apps/api/src/grading/grader-main.js', {
+    execArgv: [],
+    timeout: 50_000,
+    killSignal: 'SIGKILL',
+  });
+  grader.disconnect();
+
+  expect(await once(grader, 'exit')).toEqual([0, null]);
+});

@@ -52,4 +52,5 @@ process.on('message', (message: ToGrader) => {
 });
 
 send({ kind: 'alive' });
-setInterval(() => send({ kind: 'alive' }), HEARTBEAT_MS);
+// It must not keep alive a process whose server died before the listener above was there.
+setInterval(() => send({ kind: 'alive' }), HEARTBEAT_MS).unref();

@@ -17,6 +17,8 @@ const START_MS = 60_000;
 const SILENCE_SECONDS = { check: 10, grade: 60 };
 const KEPT_STDERR = 4096;
 
+const LOST = new CallboxError('UNAVAILABLE', 'The grader process was lost. Try again.');
+
 export interface GradeTask extends LenderOptions {
   readonly assignment: string;
   readonly bundle: () => Promise<Buffer>;
@@ -54,7 +56,7 @@ class GraderProcess {
         this.kill(
           stderr.includes('heap out of memory')
             ? limitExceeded(`The assignment needed more than ${HEAP_MB} MiB. Make it simpler.`)
-            : new CallboxError('UNAVAILABLE', 'The grader process was lost. Try again.'),
+            : LOST,
         );
       }
     };
@@ -79,6 +81,10 @@ class GraderProcess {
     listener?: (message: FromGrader) => void,
   ): Promise<Checked | Outcome> {
     signal.throwIfAborted();
+    if (!this.isAlive) {
+      throw LOST;
+    }
+
     const seconds = SILENCE_SECONDS[task.kind];
     const stalled = limitExceeded(
       `The assignment kept the grader busy for ${seconds} seconds on end. Make it simpler.`,
