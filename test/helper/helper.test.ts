@@ -208,6 +208,23 @@ describe.each(builds)('the helper %s', (_, build) => {
       expect(refusals).toBeGreaterThan(0);
     });
   } else {
+    test("is stopped from sending more of a trace than the sandbox's commands may keep", async () => {
+      const { commands } = await sandboxes.create({ limits: { memoryMb: 128 } }, REQUESTER);
+      const size = (64 << 20) - (128 << 10);
+      const shell = `head -c ${size} /dev/zero; head -c ${size} /dev/zero >&2; read _`;
+      const hoarder = await commands.start({ shell, limits: { outputBytes: size } }, false);
+      while (hoarder.output.size < 2 * size) {
+        await new Promise((resolve) => hoarder.onProgress(resolve));
+      }
+
+      const result = await commands.run({ shell: 'while :; do : >/dev/null; done', trace: true });
+      expect([result.verdict, result.message]).toEqual([
+        'OUTPUT_LIMIT',
+        expect.stringContaining('together'),
+      ]);
+      expect(result.calls.length).toBeGreaterThan(100);
+    });
+
     test('costs only its own sandbox when what it sends is damaged', async () => {
       const bystander = await sandboxes.create({}, REQUESTER);
       const codes = new Set();

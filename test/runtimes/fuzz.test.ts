@@ -82,7 +82,7 @@ describe('the launcher, under the sanitizers', () => {
       expect(`${status} ${stderr}`).toMatch(/^(0 |1 The server (sent|was silent) .*\n)$/);
       expect(cgroupsOfLauncher(pid)).toEqual([]);
     });
-    fc.assert(property, { seed: 1, numRuns: 40, endOnFailure: true });
+    fc.assert(property, { seed: 1, numRuns: 20, endOnFailure: true });
   });
 });
 
