@@ -70,6 +70,8 @@ export default {
   maxWorkers: 3,
   // Jest keeps every ES module that it has loaded, so a worker only grows.
   workerIdleMemoryLimit: '500MB',
+  // The default, half a second, is too short for a large worker to exit on a busy machine.
+  workerGracefulExitTimeout: 10_000,
   projects: [
     {
       ...common,
