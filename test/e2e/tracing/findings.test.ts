@@ -160,6 +160,7 @@ test('correct programs and shell lines have no findings', async () => {
   const lines = [
     'cat data | sort | wc -c >count; x=$(ls /); cp data b; (cat <b) >c 2>&1',
     'true & wait',
+    'printf "#!/bin/sh\\ntrue\\n" >script; chmod +x script; ./script; sh script',
   ];
   for (const command of [
     ...Object.keys(CORRECT).map((name) => scene(name)),

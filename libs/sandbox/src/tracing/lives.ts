@@ -1,11 +1,17 @@
 // The life of each process of a command, replayed from its trace. What a process held at an exec or
 // at its exit is the kernel's word; the calls only say where each descriptor came from.
+import { posix } from 'node:path';
 import { type Abi, type Effect, effectOf, programOf, type WaitStatus } from '#syscalls';
+import { asText } from '../helper/peeker.js';
 import type { HeldDescriptors, TraceEvent } from './events.js';
 import type { TracedCall } from './traced-call.js';
 
 /** Descriptors copied at forks, in all. A guest can make that grow far faster than its trace. */
 const MAX_COPIED = 2_000_000;
+
+const SHELLS = ['sh', 'ash', 'dash', 'bash'];
+/** Scripts have the descriptors below this, and a shell keeps its own from here on. */
+const FIRST_PRIVATE_FD = 10;
 
 interface Origin {
   readonly call: TracedCall;
@@ -37,6 +43,12 @@ export interface Holding {
   /** What /proc calls it, as a latin1 string. */
   readonly target: string;
   readonly call: TracedCall | undefined;
+}
+
+/** Such as the script that it is reading, which no script can close. `program` may be that script. */
+function isShellsOwn(program: string | undefined, fd: number, target: string): boolean {
+  const name = posix.basename(program ?? '');
+  return fd >= FIRST_PRIVATE_FD && [...SHELLS, posix.basename(asText(target))].includes(name);
 }
 
 export class Lives {
@@ -158,7 +170,7 @@ export class Lives {
       const { call, isInherited } = origins.get(fd) ?? {};
       const isOwn = call?.pid === pid && call.origin === 'PROGRAM' && !isInherited;
       // cp and mv keep such a mark of their target folder to the end.
-      if (isOwn && !effectOf(this.abi, call).isPlaceholder) {
+      if (isOwn && !effectOf(this.abi, call).isPlaceholder && !isShellsOwn(program, fd, target)) {
         this.holdings.push({ kind: 'FD_LEAK', pid, program, fd, target, call });
       }
     }
