@@ -217,6 +217,13 @@ void handle_resize(struct reader *notice) {
     }
 }
 
+// The signals that keys send go where keys send them: under a shell, to its current job.
+static pid_t group_to_signal(pid_t leader, int signal) {
+    bool is_key = signal == SIGINT || signal == SIGQUIT || signal == SIGTSTP;
+    pid_t foreground = is_key ? vitals_of(leader).foreground : -1;
+    return foreground > 1 ? foreground : leader;
+}
+
 // The target is a pid, a negated process group, or 0 for every process of the job.
 void handle_signal(struct reader *notice) {
     struct job *job = take_job(notice);
@@ -232,7 +239,7 @@ void handle_signal(struct reader *notice) {
         SCOPED_CENSUS census = census_below(job->keeper);
         census_signal(&census, signal);
     } else if (target != -1 && !job->pump.flow.has_ended) {
-        kill(target, signal);
+        kill(target < 0 ? -group_to_signal(-target, signal) : target, signal);
     }
 }
 

@@ -28,7 +28,8 @@ struct job {
     bool is_doomed;
     int64_t next_look_ns;
     int64_t idle_pause_ns;
-    // Its CPU time when it last had more processes than before.
+    // The most survivors that it has had at once, and its CPU time when it first had them.
+    size_t most_survivors;
     int64_t cpu_at_growth_ns;
     struct census last_census;
     // The CPU time, as last seen, of processes that are no longer there.

@@ -5,6 +5,7 @@
 #include "support.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <poll.h>
 #include <string.h>
 #include <sys/eventfd.h>
@@ -16,6 +17,8 @@
 #define TAKEN_STEP_BYTES (INPUT_WINDOW_BYTES / 4)
 // Enough to empty two of the largest pipes, while a survivor that floods them cannot delay the end.
 #define LAST_BYTES (2u << 20)
+#define END_OF_FILE_KEY "\x04"
+#define LONGEST_ENDING_PAUSE_MS 100
 
 enum watched {
     WATCH_INPUT = STREAM_COUNT,
@@ -62,6 +65,22 @@ static size_t forward(struct pump *pump, enum job_stream stream) {
     return count > 0 ? (size_t)count : 0;
 }
 
+// A terminal cannot be closed one way. Its end of file is a key, which serves one read, and is lost
+// if a line editor changes the mode first. So it is typed whenever there is nothing else to read.
+static void end_terminal_input(struct flow *flow) {
+    int64_t now = monotonic_ns();
+    if (now < flow->next_ending_ns) {
+        return;
+    }
+    flow->ending_pause_ms = (int)least(2 * flow->ending_pause_ms + 1, LONGEST_ENDING_PAUSE_MS);
+    flow->next_ending_ns = now + flow->ending_pause_ms * NANOSECONDS_PER_MILLISECOND;
+
+    SCOPED_FD slave = ioctl(flow->input_fd, TIOCGPTPEER, O_RDONLY | O_NOCTTY | O_NONBLOCK);
+    if (poll(&(struct pollfd){slave, POLLIN, 0}, 1, 0) == 0) {
+        write_whole(flow->input_fd, END_OF_FILE_KEY, 1);
+    }
+}
+
 // Input that nobody can read any more counts as taken.
 static void pass_input(struct pump *pump) {
     struct flow *flow = &pump->flow;
@@ -82,7 +101,11 @@ static void pass_input(struct pump *pump) {
         flow->taken = before + waiting;
     }
     if (is_ending && flow->taken == before + waiting) {
-        close_end(&flow->input_fd);
+        if (flow->is_terminal && flow->input_fd >= 0 && !flow->has_ended) {
+            end_terminal_input(flow);
+        } else {
+            close_end(&flow->input_fd);
+        }
     }
 
     if (flow->taken / TAKEN_STEP_BYTES > before / TAKEN_STEP_BYTES) {
@@ -115,7 +138,8 @@ static ssize_t turn(struct pump *pump, bool waits) {
         watched[stream] = (struct pollfd){is_held ? -1 : flow->fds[stream], POLLIN, 0};
         lacks_credit |= is_held && flow->fds[stream] >= 0;
     }
-    poll(watched, WATCH_COUNT, waits || lacks_credit ? -1 : 0);
+    int patience_ms = flow->ending_pause_ms > 0 && flow->input_fd >= 0 ? flow->ending_pause_ms : -1;
+    poll(watched, WATCH_COUNT, waits || lacks_credit ? patience_ms : 0);
 
     if (watched[WATCH_WAKE].revents) {
         eventfd_t ignored;
@@ -147,6 +171,7 @@ void pump_report_end(struct pump *pump) {
     put_u64(&pump->message, (uint64_t)flow->cpu_ns);
     put_u32(&pump->message, oom_kills() - flow->earlier_oom_kills);
     put_u64(&pump->message, (uint64_t)flow->queued_ns);
+    put_u64(&pump->message, flow->largest_rss_kb);
     stream_send(MESSAGE_ENDED, &pump->message);
 }
 

@@ -28,6 +28,9 @@ struct flow {
     _Atomic uint64_t fed;
     _Atomic uint64_t taken;
     _Atomic bool is_input_ending;
+    // For a terminal whose input has ended: when to look at it next, and the pause before that.
+    int64_t next_ending_ns;
+    int ending_pause_ms;
     // Rows in the high half and columns in the low one, or 0 when there is no change to make.
     _Atomic uint32_t new_size;
 
@@ -41,6 +44,7 @@ struct flow {
     _Atomic uint8_t stop_reason;
     _Atomic int64_t cpu_ns;
     _Atomic int64_t queued_ns;
+    _Atomic uint64_t largest_rss_kb;
 };
 
 // Starts as zeros, and may be used again once it is not running.

@@ -11,11 +11,14 @@ struct vitals {
     char state;
     pid_t parent;
     pid_t session;
+    // The foreground process group of its terminal, or -1.
+    pid_t foreground;
     uint32_t threads;
     bool has_execed;
     // Its program is in memory, which an exec achieves last.
     bool is_loaded;
     unsigned long page_faults;
+    uint64_t rss_kb;
     // The CPU time of the children that it has waited for.
     int64_t children_ns;
     // Since the machine started, rounded down to a tick.

@@ -46,6 +46,7 @@ void job_watch(struct job *job) {
     job->leader = 0;
     job->is_doomed = false;
     job->departed_ns = 0;
+    job->most_survivors = 0;
     job->idle_pause_ns = BUSY_PAUSE_NS;
     schedule(job, BUSY_PAUSE_NS);
 }
@@ -134,6 +135,9 @@ static bool take_stock(struct job *job) {
         const struct vitals *vitals = &census.members[index].vitals;
         tasks += vitals->threads;
         is_busy |= is_running(*vitals);
+        // The keeper's own figure leaves out those that it has not waited for.
+        flow->largest_rss_kb =
+            (uint64_t)most((int64_t)flow->largest_rss_kb, (int64_t)vitals->rss_kb);
         if (!job->leader && vitals->parent == job->keeper && vitals->session == vitals->pid) {
             job->leader = vitals->pid;
         }
@@ -142,7 +146,8 @@ static bool take_stock(struct job *job) {
     bool is_idle = cpu_ns <= flow->cpu_ns;
     job->idle_pause_ns = is_idle ? least(2 * job->idle_pause_ns, LONGEST_PAUSE_NS) : BUSY_PAUSE_NS;
     flow->cpu_ns = most(cpu_ns, flow->cpu_ns);
-    if (census.count > job->last_census.count) {
+    if (flow->has_ended && census.count > job->most_survivors) {
+        job->most_survivors = census.count;
         job->cpu_at_growth_ns = flow->cpu_ns;
     }
     census_free(&job->last_census);
@@ -223,6 +228,7 @@ void jobs_await_calm(void) {
         if (is_calm) {
             return;
         }
+        jobs_enforce_limits();
         pause_since(start_ns);
     }
 }

@@ -213,6 +213,26 @@ test('a terminal echoes, has a size that can change, and turns keys into signals
   expect((await run(box, { shell: 'yes | head -c 300000', tty: true })).stdout.size).toBe(450_000);
 });
 
+test('a closed terminal gives end of file to every reader, and to a line editor', async () => {
+  const box = await sandbox();
+  for (const shell of ['cat; cat; echo $((6 * 7))', 'read a; stty raw; stty -raw; cat; echo 42']) {
+    expect(await outputOf(box, { shell, stdin: 'a\n', tty: true })).toMatch(/42\r\n$/);
+  }
+  expect(
+    await outputOf(box, { argv: ['sh', '-i'], stdin: 'echo $((6 * 7))\n', tty: true }),
+  ).toMatch(/42\r\n/);
+});
+
+test("on a terminal, SIGINT goes to a shell's current job", async () => {
+  const command = await start(await sandbox(), { argv: ['sh', '-i'], tty: true });
+  await command.send(
+    `sh -c 'trap "exit 7" INT; echo $((6 * 7)); while :; do sleep 0.1; done'; exit\n`,
+  );
+  await command.written('42');
+  await command.signal('SIGINT');
+  expect(await command.result()).toMatchObject({ exitCode: 7 });
+});
+
 const LOCKS_ITS_OUTPUT = `
   #include <fcntl.h>
   #include <sys/socket.h>

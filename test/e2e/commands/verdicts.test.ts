@@ -15,6 +15,7 @@ const TROUBLE = program(
     int amount = count > 2 ? atoi(words[2]) : 0;
     if (!strcmp(words[1], "spin")) spin(amount);
     if (!strcmp(words[1], "hold")) hold(amount);
+    if (!strcmp(words[1], "keep")) for (hold(amount);;) {}
     if (!strcmp(words[1], "bomb")) for (;;) if (fork() == 0) setsid();
     if (!strcmp(words[1], "unwaited")) {
       signal(SIGCHLD, SIG_IGN);
@@ -87,6 +88,10 @@ test('usage is that of the command alone', async () => {
   expect(light.usage.wallMs).toBeGreaterThanOrEqual(200);
   expect(light.usage.cpuMs).toBeLessThan(100);
   expect(light.usage.maxRssKb).toBeLessThan(10 << 10);
+
+  const killed = await run(box, { shell: './trouble keep 20; true', limits: { cpuMs: 500 } });
+  expect(killed.verdict).toBe('CPU_LIMIT');
+  expect(killed.usage.maxRssKb).toBeGreaterThan(20 << 10);
 });
 
 test('MEMORY_LIMIT comes from the OOM counter, and goes to the victim alone', async () => {

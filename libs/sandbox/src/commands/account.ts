@@ -24,8 +24,12 @@ export class Account {
   exit: Exit | undefined;
   readonly trace: Trace;
 
-  constructor(private readonly abi: Abi) {
-    this.trace = new Trace(abi);
+  /** `makeRoom` says whether this many more bytes of trace may be kept. */
+  constructor(
+    private readonly abi: Abi,
+    makeRoom: (bytes: number) => boolean,
+  ) {
+    this.trace = new Trace(abi, makeRoom);
   }
 
   take(type: number, fields: FrameReader): void {

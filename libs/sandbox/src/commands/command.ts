@@ -18,8 +18,10 @@ import { checkTerminalSize, type CommandSpec, putOrder } from './spec.js';
 const CROWD_SHARE = 3 / 4;
 const LEAST_CROWD = 4;
 
-const END_OF_FILE = '\x04';
-const NEWLINE = 0x0a;
+const FORGOTTEN = new CallboxError(
+  'NOT_FOUND',
+  'The command was forgotten to make room for later ones.',
+);
 
 /** After any other verdict, nothing of the command is left running. */
 const SPARES_SURVIVORS: readonly Verdict[] = ['OK', 'NONZERO_EXIT', 'SIGNALED'];
@@ -47,7 +49,6 @@ export class Command {
   private readonly listeners = new Set<() => void>();
   private readonly sentSignals = new Set<string>();
   private isGone = false;
-  private isLineOpen = false;
 
   constructor(
     readonly id: string,
@@ -62,7 +63,7 @@ export class Command {
     const crowd = Math.max(LEAST_CROWD, Math.floor(CROWD_SHARE * sandbox.limits.processes));
 
     this.kept = new CommandOutput(limits.outputBytes);
-    this.account = new Account(abi);
+    this.account = new Account(abi, (bytes) => neighbours.makeRoom(bytes));
     this.job = sandbox.jobs.start(
       // One byte more, to show that there was more.
       { ...limits, outputBytes: limits.outputBytes + 1, credit: PLENTY, crowd, terminal },
@@ -104,7 +105,7 @@ export class Command {
 
   get output(): CommandOutput {
     if (!this.kept) {
-      throw new CallboxError('NOT_FOUND', 'The command was forgotten to make room for later ones.');
+      throw FORGOTTEN;
     }
     return this.kept;
   }
@@ -125,10 +126,7 @@ export class Command {
       );
     }
 
-    this.isLineOpen = bytes.length > 0 ? bytes.at(-1) !== NEWLINE : this.isLineOpen;
-    // A terminal cannot be closed one way. Its end of file is a key, which first ends an open line.
-    const keys = isLast && this.spec.terminal ? END_OF_FILE.repeat(this.isLineOpen ? 2 : 1) : '';
-    job.feed(keys ? Buffer.concat([bytes, Buffer.from(keys)]) : bytes, isLast);
+    job.feed(bytes, isLast);
     return true;
   }
 
@@ -150,7 +148,13 @@ export class Command {
     if (this.signal('SIGKILL', 'TREE')) {
       this.sandbox.jobs.expectEnd(this.job, 0);
     }
-    await this.until(() => this.isGone && this.isOver);
+    // One that was forgotten has no result to give, but may still have had survivors.
+    while (this.failure === FORGOTTEN && !this.isGone) {
+      await new Promise<void>((resolve) => this.onProgress(resolve));
+    }
+    if (this.failure !== FORGOTTEN) {
+      await this.until(() => this.isGone && this.isOver);
+    }
   }
 
   /** False if it has ended. */
@@ -188,10 +192,7 @@ export class Command {
     this.account = Object.assign(new Account(this.sandbox.target.abi), { pid: this.account.pid });
     this.tracker = this.finder = undefined;
     this.result = undefined;
-    this.failure = new CallboxError(
-      'NOT_FOUND',
-      'The command was forgotten to make room for later ones.',
-    );
+    this.failure = FORGOTTEN;
   }
 
   private async until(isMet: () => boolean, waitMs?: number, signal?: AbortSignal): Promise<void> {

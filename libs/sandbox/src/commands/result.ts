@@ -144,7 +144,7 @@ export class CommandResult {
     this.usage = {
       cpuMs: Math.max(exit?.cpuMs ?? 0, ending.cpuMs),
       wallMs: exit?.wallMs ?? (failure ? 0 : facts.elapsedMs),
-      maxRssKb: exit?.maxRssKb ?? 0,
+      maxRssKb: Math.max(exit?.maxRssKb ?? 0, ending.largestRssKb),
     };
     [this.verdict, this.message] = judge(facts, this.usage);
     this.queuedMs = ending.queuedMs;

@@ -42,6 +42,8 @@ export interface JobEnding {
   readonly oomKills: number;
   /** If its wall time ran out: how long its processes had waited for a CPU, added up. */
   readonly queuedMs: number;
+  /** The largest that the helper saw any of its processes. */
+  readonly largestRssKb: number;
 }
 
 /** Any of these may throw a ProtocolError. */
@@ -273,6 +275,7 @@ export class Jobs {
       cpuMs: Number(event.long()) / 1e6,
       oomKills: event.u32(),
       queuedMs: Number(event.long()) / 1e6,
+      largestRssKb: Number(event.long()),
     });
   }
 }

@@ -23,16 +23,20 @@ export class Trace {
   denied: { readonly rule: number; readonly call: TracedCall } | undefined;
 
   private readonly chunks: Buffer[] = [];
+  /** The sandbox had no room for a chunk, and later ones make no sense without it. */
+  private isCrowdedOut = false;
   private reports: FaultReport[] = [];
   /** Many times the size of the chunks, so it is let go once nobody is reading it. */
   private parsed: WeakRef<readonly TraceEvent[]> | undefined;
 
-  constructor(private readonly abi: Abi) {}
+  constructor(
+    private readonly abi: Abi,
+    private readonly makeRoom: (bytes: number) => boolean,
+  ) {}
 
   take(type: number, fields: FrameReader): void {
     if (type === JobRecord.TRACE && this.weight + fields.size <= MOST_BYTES) {
-      this.weight += CHUNK_BYTES + fields.size;
-      this.chunks.push(Buffer.from(fields.rest()));
+      this.keep(fields.rest());
     } else if (type === JobRecord.DENIED) {
       this.denied = { rule: fields.u32(), call: new TracedCall(this.abi, fields.i32(), fields) };
     } else if (
@@ -83,9 +87,19 @@ export class Trace {
     return all?.slice(tracing?.denied.length) ?? [];
   }
 
+  private keep(chunk: Buffer): void {
+    const weight = CHUNK_BYTES + chunk.length;
+    this.isCrowdedOut ||= !this.makeRoom(weight);
+    if (!this.isCrowdedOut) {
+      this.weight += weight;
+      this.chunks.push(Buffer.from(chunk));
+    }
+  }
+
   private read(wanted?: ReadonlySet<number>): TraceEvent[] {
     try {
-      return readEvents(this.chunks, this.abi, wanted);
+      const events = readEvents(this.chunks, this.abi, wanted);
+      return this.isCrowdedOut ? [...events, { kind: 'cut', isFinal: true }] : events;
     } catch (error) {
       throw new CallboxError(
         'SANDBOX_LOST',
