@@ -9,7 +9,9 @@ import type { TracedCall } from './traced-call.js';
 /** Descriptors copied at forks, in all. A guest can make that grow far faster than its trace. */
 const MAX_COPIED = 2_000_000;
 
-const SHELLS = ['sh', 'ash', 'dash', 'bash'];
+/** The last is /proc/self/exe, as which busybox runs its own. */
+const SHELLS = ['sh', 'ash', 'dash', 'bash', 'exe'];
+const COPIERS = ['fcntl', 'dup2', 'dup3'];
 /** Scripts have the descriptors below this, and a shell keeps its own from here on. */
 const FIRST_PRIVATE_FD = 10;
 
@@ -46,9 +48,13 @@ export interface Holding {
 }
 
 /** Such as the script that it is reading, which no script can close. `program` may be that script. */
-function isShellsOwn(program: string | undefined, fd: number, target: string): boolean {
+function isShellsOwn({ program, fd, target, call }: Holding): boolean {
   const name = posix.basename(program ?? '');
-  return fd >= FIRST_PRIVATE_FD && [...SHELLS, posix.basename(asText(target))].includes(name);
+  return (
+    fd >= FIRST_PRIVATE_FD &&
+    COPIERS.includes(call?.call ?? '') &&
+    [...SHELLS, posix.basename(asText(target))].includes(name)
+  );
 }
 
 export class Lives {
@@ -169,9 +175,10 @@ export class Lives {
     for (const [fd, target] of status.exitCode === null ? [] : held) {
       const { call, isInherited } = origins.get(fd) ?? {};
       const isOwn = call?.pid === pid && call.origin === 'PROGRAM' && !isInherited;
+      const holding: Holding = { kind: 'FD_LEAK', pid, program, fd, target, call };
       // cp and mv keep such a mark of their target folder to the end.
-      if (isOwn && !effectOf(this.abi, call).isPlaceholder && !isShellsOwn(program, fd, target)) {
-        this.holdings.push({ kind: 'FD_LEAK', pid, program, fd, target, call });
+      if (isOwn && !effectOf(this.abi, call).isPlaceholder && !isShellsOwn(holding)) {
+        this.holdings.push(holding);
       }
     }
     origins.clear();
