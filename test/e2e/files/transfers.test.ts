@@ -233,6 +233,20 @@ test('a client that stalls holds up nothing, and one that leaves changes nothing
   ]);
 });
 
+test('a client that is still sending hears of a refusal, whether or not it ever finishes', async () => {
+  const box = await sandbox();
+  const junk = Buffer.alloc(32 * MIB, 'junk');
+  const stalled = stalledBody(junk.subarray(0, 2000));
+  const [whole, endless] = await Promise.all([
+    transfer(box, 'archive', junk),
+    transfer(box, 'archive', stalled.stream),
+  ]);
+
+  expect(await refusal(whole)).toMatch(/^400 .*not a whole tar/);
+  expect(await refusal(endless)).toMatch(/^400 .*not a whole tar/);
+  expect(endless.headers.get('connection')).toBe('close');
+});
+
 test('a download that cannot be finished never looks whole', async () => {
   const box = await sandbox();
   await outputOf(box, 'head -c 60000000 /dev/zero >shrinks; cp shrinks stays');

@@ -76,9 +76,13 @@ export async function refuse(
 
   // A client that is still sending would see a reset connection instead of the answer.
   if (!request.complete) {
-    await finished(request.resume(), { signal: AbortSignal.timeout(DRAIN_MS) }).catch(() =>
-      reply.header('connection', 'close'),
-    );
+    // A route that gave up halfway may have left its reader, which would keep the rest from flowing.
+    request.removeAllListeners('readable').resume();
+    try {
+      await finished(request, { signal: AbortSignal.timeout(DRAIN_MS) });
+    } catch {
+      void reply.header('connection', 'close');
+    }
   }
   if (code === 'UNAUTHENTICATED') {
     void reply.header('www-authenticate', 'Bearer');
