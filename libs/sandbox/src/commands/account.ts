@@ -27,7 +27,7 @@ export class Account {
   /** `makeRoom` says whether this many more bytes of trace may be kept. */
   constructor(
     private readonly abi: Abi,
-    makeRoom: (bytes: number) => boolean,
+    makeRoom: (bytes: number) => boolean = () => false,
   ) {
     this.trace = new Trace(abi, makeRoom);
   }

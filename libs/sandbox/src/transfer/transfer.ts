@@ -61,7 +61,7 @@ export class Transfer {
       );
     }
 
-    const account = new Account(sandbox.target.abi, () => false);
+    const account = new Account(sandbox.target.abi);
     const { wallMs, idleMs } = TRANSFERS;
     const settings = { outputBytes: PLENTY, credit: plan.credit, wallMs, cpuMs: wallMs, crowd: 1 };
     this.job = sandbox.jobs.start(settings, plan.putOrder, {
