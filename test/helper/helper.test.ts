@@ -208,7 +208,7 @@ describe.each(builds)('the helper %s', (_, build) => {
       expect(refusals).toBeGreaterThan(0);
     });
   } else {
-    test("is stopped from sending more of a trace than the sandbox's commands may keep", async () => {
+    test("has a trace cut at what the sandbox's commands may keep together", async () => {
       const { commands } = await sandboxes.create({ limits: { memoryMb: 128 } }, REQUESTER);
       const size = (64 << 20) - (128 << 10);
       const shell = `head -c ${size} /dev/zero; head -c ${size} /dev/zero >&2; read _`;
@@ -217,11 +217,9 @@ describe.each(builds)('the helper %s', (_, build) => {
         await new Promise((resolve) => hoarder.onProgress(resolve));
       }
 
-      const result = await commands.run({ shell: 'while :; do : >/dev/null; done', trace: true });
-      expect([result.verdict, result.message]).toEqual([
-        'OUTPUT_LIMIT',
-        expect.stringContaining('together'),
-      ]);
+      const argv = ['dd', 'if=/dev/zero', 'of=/dev/null', 'bs=1', 'count=3000'];
+      const result = await commands.run({ argv, trace: true });
+      expect([result.verdict, result.callsTruncated]).toEqual(['OK', true]);
       expect(result.calls.length).toBeGreaterThan(100);
     });
 

@@ -2,8 +2,6 @@
 import { badInput, CallboxError, limitExceeded } from '#errors';
 import { signal as signals } from '#syscalls';
 import { type Job, type JobEnding, PLENTY, type TerminalSize } from '../helper/jobs.js';
-import { JobRecord } from '../helper/protocol.js';
-import type { FrameReader } from '../helper/wire.js';
 import { COMMANDS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
 import type { FindingsTracker } from '../tracing/findings-tracker.js';
@@ -70,7 +68,10 @@ export class Command {
       (frame) => putOrder(frame, spec, abi),
       {
         output: (isStderr, bytes) => this.takeOutput(isStderr, bytes),
-        record: (type, fields) => this.takeRecord(type, fields),
+        record: (type, fields) => {
+          this.account.take(type, fields);
+          this.announce();
+        },
         ended: (ending) => {
           this.conclude(ending).catch((error: CallboxError) => this.fail(error));
         },
@@ -229,21 +230,7 @@ export class Command {
     } else {
       output.drop(isStderr);
     }
-    this.noteProgress();
-  }
-
-  /** A trace counts against the sandbox's allowance as output does. */
-  private takeRecord(type: number, fields: FrameReader): void {
-    if (type !== JobRecord.TRACE || this.neighbours.makeRoom(fields.size)) {
-      this.account.take(type, fields);
-    } else {
-      this.output.drop(false);
-    }
-    this.noteProgress();
-  }
-
-  private noteProgress(): void {
-    if (this.output.isTruncated && !this.sentSignals.has('SIGKILL')) {
+    if (output.isTruncated && !this.sentSignals.has('SIGKILL')) {
       this.signal('SIGKILL', 'TREE');
     }
     this.announce();
