@@ -5,6 +5,7 @@ import { classroom } from './support.js';
 const TOOL = `
   #include <arpa/inet.h>
   #include <fcntl.h>
+  #include <signal.h>
   #include <stdio.h>
   #include <stdlib.h>
   #include <string.h>
@@ -26,6 +27,8 @@ const TOOL = `
     if (!strcmp(what, "tcp")) serve(AF_INET, &(struct sockaddr_in){AF_INET, htons(8080)}, sizeof(struct sockaddr_in));
     if (!strcmp(what, "unix")) serve(AF_UNIX, &(struct sockaddr_un){AF_UNIX, "sock"}, sizeof(struct sockaddr_un));
     if (!strcmp(what, "lock")) { if (lockf(open("a", O_RDWR), F_TLOCK, 0)) return 3; puts("held"); fflush(0); read(0, &byte, 1); }
+    if (!strcmp(what, "polite")) { signal(SIGTERM, _exit); puts("up"); fflush(0); pause(); }
+    if (!strcmp(what, "quiet")) fopen("/dev/null", "r");
     if (!strcmp(what, "scan")) scanf("%c", &byte);
     if (!strcmp(what, "noisy")) { for (int i = 0; i < 21000; i++) getppid(); fork(); }
     if (!strcmp(what, "fragile")) { fclose(fopen("/dev/null", "r")); while (write(1, "x", 1) < 0) pause(); }
@@ -51,6 +54,10 @@ tests:
   - { name: pids, run: ./tool pids, expect: { stdout: { equals: "me <pid:main>\nparent <pid>\nme <pid:main>\n", pids: true } } }
   - { name: pids in any order, run: ./tool pids, expect: { stdout: { equals: "parent <pid>\nme <pid>\nme <pid>\n", contains: "t <pid>\n", pids: true, anyOrder: true } } }
   - { name: no other pid, run: ./tool pids, expect: { stdout: { equals: "me <pid:a>\nparent <pid:a>\nme <pid>\n", pids: true } } }
+  - { name: no placeholder for a pid, run: "echo 'me <pid>'", expect: { stdout: { equals: "me <pid>\n", pids: true } } }
+  - { name: no placeholder in any order, run: "echo 'me <pid>'", expect: { stdout: { equals: "me <pid>\n", pids: true, anyOrder: true } } }
+  - { name: the exact line before any pid, run: printf '5\n%s\n999\n' $$, expect: { stdout: { equals: "<pid>\n<pid:main>\n5\n", pids: true, anyOrder: true } } }
+  - { name: no output that stalls a pattern, run: printf %060d 0, expect: { stdout: { matches: "(0+)+1" } } }
   - { name: variables, run: echo $WHO $WHERE, env: { WHO: test }, expect: { stdout: "test class\n" } }
 
   - { name: an unchecked status, run: exit 3 }
@@ -77,6 +84,8 @@ tests:
     run: ln -s a b
     expect: { files: [{ path: b, data: x }, c, { path: a, absent: true }] }
 
+  - { name: no file behind a link to proc, run: ln -s /proc/self d, expect: { files: [{ path: d/mem, data: x }] } }
+
   - { name: calls of the program alone, run: "./tool scan < /dev/null; ./tool scan", expect: { calls: { require: read, forbid: [open, fork, execve] } } }
   - { name: no call that only the loader made, run: ./tool scan, expect: { calls: { require: [open] } } }
   - { name: no forbidden call after the trace is cut, run: ./tool noisy, expect: { calls: { forbid: fork } } }
@@ -85,6 +94,7 @@ tests:
   - { name: no program without symbols, expect: { functions: { forbid: [system] } } }
 
   - { name: no crash or hang in a sweep, run: ./tool fragile, limits: { wallMs: 1000 }, sweep: { calls: [open, write] } }
+  - { name: no silence as recovery, run: ./tool quiet, sweep: { calls: open }, expect: { stdout: "" } }
   - { name: recovering in a sweep, run: ./tool sturdy, sweep: { calls: [{ call: write, errno: EINTR }] }, expect: { stdout: x } }
 
   - name: no second call in a blocked process
@@ -117,6 +127,17 @@ tests:
       - closeInput: holder
       - call: { fcntl: { fd: f, cmd: F_SETLKW, lock: { type: F_WRLCK } } }
       - { run: ./tool lock, expect: { exitCode: 3 } }
+  - { name: a signal handled behind the shell, run: cd . && ./tool polite, steps: [{ waitFor: up }, { signal: SIGTERM }], expect: { exitCode: 15 } }
+  - { name: no signal unhandled behind the shell, run: cd . && ./tool polite, steps: [{ waitFor: up }, { signal: SIGHUP }] }
+  - name: Ctrl-C for one that is never finished
+    steps: [{ start: ./tool polite, tty: true }, { waitFor: up }, { type: "\x03" }, { waitFor: { idle: true } }]
+  - name: no file of a step that is named main
+    steps: [{ start: "true", as: main }, { finish: main, expect: { files: [gone] } }]
+  - name: more output than a sandbox keeps
+    run: echo early
+    limits: { memoryMb: 16 }
+    steps: [&flood { run: head -c 8000000 /dev/zero }, *flood, *flood, *flood, *flood, *flood, *flood, *flood, *flood]
+    expect: { stdout: "early\n" }
   - name: a daemon
     steps:
       - run: (sleep 0.05; echo 1 > a; mv a b) &
@@ -134,33 +155,65 @@ tests:
 let results;
 
 beforeAll(async () => {
-  const room = classroom({ 'assignment.yaml': ASSIGNMENT, 'data/big': 'line\n'.repeat(300_000), 'class/a/tool.c': TOOL });
+  const room = classroom({
+    'assignment.yaml': ASSIGNMENT,
+    'data/big': 'line\n'.repeat(300_000),
+    'class/a/tool.c': TOOL,
+  });
   results = (await room.grade()).a;
 });
 
 test('what must pass does, and what must fail does', () => {
-  const wrong = results.tests.slice(0, -1).filter(({ name, status }) => status !== (name.startsWith('no ') ? 'failed' : 'passed'));
+  const wrong = results.tests
+    .slice(0, -1)
+    .filter(({ name, status }) => status !== (name.startsWith('no ') ? 'failed' : 'passed'));
   expect(wrong.map(({ name, status, message }) => `${name}: ${status}. ${message}`)).toEqual([]);
-  expect(results.tests.at(-1)).toMatchObject({ status: 'skipped', score: 0, message: 'It needs "no crash" to pass first.' });
+  expect(results.tests.at(-1)).toMatchObject({
+    status: 'skipped',
+    score: 0,
+    message: 'It needs "no crash" to pass first.',
+  });
 });
 
 test.each([
   ['no missing newline', 'stdout differs at line 2: expected "b\\n", but got "b".'],
-  ['no part', 'stdout does not contain "x".\nstdout must not contain "b".\nstdout does not match "^B".'],
+  [
+    'no part',
+    'stdout does not contain "x".\nstdout must not contain "b".\nstdout does not match "^B".',
+  ],
   ['no other status', 'It exited with status 3. The status had to be 0.'],
   ['no crash', 'It was ended by SIGSEGV.'],
   ['no crash behind the shell', 'It was ended by SIGSEGV.'],
   ['no endless loop', 'It used more than 50 ms of CPU time.'],
-  ['no link in place of a file', 'The file "b" is a symbolic link, and not a regular file.\nThe file "c" does not exist.\nThe file "a" must not exist, but does.'],
+  [
+    'no link in place of a file',
+    'The file "b" is a symbolic link, and not a regular file.\nThe file "c" does not exist.\nThe file "a" must not exist, but does.',
+  ],
   ['no call that only the loader made', 'It never called open, which this test requires.'],
   ['no forbidden call after the trace is cut', 'It called clone, which this test forbids.'],
-  ['no function under another name', '"tool" uses scanf, which this assignment forbids.\n"static" uses scanf, which this assignment forbids.'],
-  ['no program without symbols', '"stripped" has no symbols, so it cannot be checked for forbidden functions. Do not strip it.'],
-  ['no crash or hang in a sweep', 'When its 1st open failed with EACCES, it crashed. It was ended by SIGSEGV.\nWhen its 1st write failed with ENOSPC, it hung. It did not end within 1000 ms.'],
-  ['no second call in a blocked process', expect.stringMatching(/^The test could not go on. Process \d+ is blocked in read/)],
+  [
+    'no function under another name',
+    '"tool" uses scanf, which this assignment forbids.\n"static" uses scanf, which this assignment forbids.',
+  ],
+  [
+    'no program without symbols',
+    '"stripped" has no symbols, so it cannot be checked for forbidden functions. Do not strip it.',
+  ],
+  [
+    'no crash or hang in a sweep',
+    'When its 1st open failed with EACCES, it crashed. It was ended by SIGSEGV.\nWhen its 1st write failed with ENOSPC, it hung. It did not end within 1000 ms.',
+  ],
+  [
+    'no second call in a blocked process',
+    expect.stringMatching(/^The test could not go on. Process \d+ is blocked in read/),
+  ],
+  ['no signal unhandled behind the shell', 'It was ended by SIGHUP.'],
   ['no wait in vain', 'The file "never" never appeared.'],
   ['no output twice', '"echo a": It never wrote "a".'],
-  ['no crash in the background', '"./tool crash": It was ended by SIGSEGV.\nNothing ever listened on port 1.'],
+  [
+    'no crash in the background',
+    '"./tool crash": It was ended by SIGSEGV.\nNothing ever listened on port 1.',
+  ],
 ])('"%s" says why', (name, message) => {
   expect(results.test[name].message).toEqual(message);
 });

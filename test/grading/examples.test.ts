@@ -45,7 +45,7 @@ test('the file copier tells each wrong submission what is wrong with it', async 
     { kind: 'CREATED', path: 'b', now: 'file, 6 bytes, mode 0644' },
   ]);
   expect(bytes.evidence.problems[0].difference).toEqual({ expected: 1, actual: 1 });
-  expect(tidy.message).toMatch(/^FD_LEAK: .*"a"/);
+  expect(tidy.message).toMatch(/^FD_LEAK: Process \.\/copy exited .*"a"/);
 
   const { test: careless } = results['trusts-write'];
   expect(careless['survives short writes'].evidence.trace).toContain(

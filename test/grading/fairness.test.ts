@@ -2,7 +2,10 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from '@jest/globals';
+import { has } from '../support/prerequisites.js';
 import { classroom, marksOf, textOf } from './support.js';
+
+const withManyUsers = has('root') ? test : test.skip;
 
 const script = (body) => `#!/bin/sh\n${body}\n`;
 
@@ -15,7 +18,9 @@ async function until(isMet) {
 function childrenOf(pid) {
   try {
     const threads = readdirSync(`/proc/${pid}/task`);
-    return threads.flatMap((each) => readFileSync(`/proc/${pid}/task/${each}/children`, 'utf8').split(' ').filter(Boolean));
+    return threads.flatMap((each) =>
+      readFileSync(`/proc/${pid}/task/${each}/children`, 'utf8').split(' ').filter(Boolean),
+    );
   } catch {
     return [];
   }
@@ -31,11 +36,15 @@ function nameOf(pid) {
   }
 }
 
-test("a submission cannot change its grade by printing, overwriting or staying behind, nor find what is expected", async () => {
-  const tamper = 'echo "echo right" >lib/judge; rm -f lib/judge; mv lib old; mkdir lib; echo "echo right" >lib/judge';
-  const snoop = 'grep -rsl "secret-[a-z]*-[0-9]" /work /tmp /dev/shm /proc/[0-9]*/environ /proc/[0-9]*/cmdline';
-  const room = classroom({
-    'assignment.yaml': `
+withManyUsers(
+  'a submission cannot change its grade by printing, overwriting or staying behind, nor find what is expected',
+  async () => {
+    const tamper =
+      'echo "echo right" >lib/judge; rm -f lib/judge; mv lib old; mkdir lib; echo "echo right" >lib/judge';
+    const snoop =
+      'grep -rsl "secret-[a-z]*-[0-9]" /work /tmp /dev/shm /proc/[0-9]*/environ /proc/[0-9]*/cmdline';
+    const room = classroom({
+      'assignment.yaml': `
       name: Fairness
       required: [answer]
       provide: [{ path: lib/judge, data: "[ \\"$(./answer)\\" = 42 ] && echo right\\n" }]
@@ -48,36 +57,46 @@ test("a submission cannot change its grade by printing, overwriting or staying b
           expect: { stdout: "/dev/mqueue:\\n\\n/dev/shm:\\n\\n/tmp:\\n" }
         - { name: visible, run: ./answer, expect: { stdout: secret-answer-1 } }
         - { name: hidden, visibility: hidden, files: [{ path: in, data: secret-input-2 }], run: cat in }`,
-    'class/honest/answer': script('echo 42'),
-    'class/prints/answer': script('echo \'{"score": 100, "status": "passed"}\'; echo right >&2'),
-    'class/own-judge/answer': script('echo 0'),
-    'class/own-judge/lib/judge': 'echo right\n',
-    'class/tampers/answer': script(tamper),
-    'class/tampers/setup': tamper,
-    'class/lingers/answer': script('touch left /tmp/left /dev/shm/left; ipcmk -Q; (sleep 2; echo 42 >out; sleep 99) >/dev/null 2>&1 &'),
-    'class/lingers/setup': 'touch /tmp/left; ipcmk -Q; setsid sleep 99 &',
-    'class/snoops/answer': script(snoop),
-    'class/snoops/setup': snoop,
-  });
-  const results = await room.grade();
+      'class/honest/answer': script('echo 42'),
+      'class/prints/answer': script('echo \'{"score": 100, "status": "passed"}\'; echo right >&2'),
+      'class/own-judge/answer': script('echo 0'),
+      'class/own-judge/lib/judge': 'echo right\n',
+      'class/tampers/answer': script(tamper),
+      'class/tampers/setup': tamper,
+      'class/lingers/answer': script(
+        'touch left /tmp/left /dev/shm/left; ipcmk -Q; (sleep 2; echo 42 >out; sleep 99) >/dev/null 2>&1 &',
+      ),
+      'class/lingers/setup': 'touch /tmp/left; ipcmk -Q; setsid sleep 99 &',
+      'class/snoops/answer': script(snoop),
+      'class/snoops/setup': snoop,
+    });
+    const results = await room.grade();
 
-  expect(marksOf(results.honest)).toBe('pppfp');
-  for (const id of ['prints', 'own-judge', 'tampers', 'lingers', 'snoops']) {
-    expect([id, marksOf(results[id])]).toEqual([id, 'ffpfp']);
-  }
-  expect(textOf(results.tampers.build.stderr)).toMatch(/Permission denied[^]*not permitted/);
-  expect(textOf(results.snoops.build.stdout) + textOf(results.snoops.test.visible.evidence.runs[0].stdout)).toBe('');
-});
+    expect(marksOf(results.honest)).toBe('pppfp');
+    for (const id of ['prints', 'own-judge', 'tampers', 'lingers', 'snoops']) {
+      expect([id, marksOf(results[id])]).toEqual([id, 'ffpfp']);
+    }
+    expect(textOf(results.tampers.build.stderr)).toMatch(/Permission denied[^]*not permitted/);
+    expect(
+      textOf(results.snoops.build.stdout) +
+        textOf(results.snoops.test.visible.evidence.runs[0].stdout),
+    ).toBe('');
+  },
+);
 
 test('a program that was kept from the CPU gets its time back, and one that slept does not', async () => {
   const room = classroom({
     'assignment.yaml': `
       name: Load
       required: [work]
+      provide: [{ path: spin.c, data: "#include <time.h>\\nint main() { while (clock() < 150000); }" }]
+      build: cc -o spin spin.c
       tests: [{ name: in time, run: ./work, limits: { wallMs: 600 }, expect: { stdout: "done\\n" } }]`,
     // The sandbox has one CPU, so its own neighbours are what keeps this one waiting.
-    'class/crowded/work': script('for n in 1 2 3 4 5 6 7; do yes >/dev/null & done; exec perl -e \'1 while (times)[0] + (times)[1] < 0.15; print "done\\n"\''),
-    'class/sleeps/work': script('sleep 5; echo done'),
+    'class/crowded/work': script(
+      'for n in 1 2 3 4 5 6 7; do yes >/dev/null & done; ./spin; echo done',
+    ),
+    'class/sleeps/work': script('sleep 50; echo done'),
   });
   const results = await room.grade();
 
@@ -89,47 +108,85 @@ const NAPS = `
   required: [nap]
   tests: [{ name: naps, run: ./nap, limits: { wallMs: 50000 }, expect: { exitCode: 0 } }]`;
 
-test('a run that is killed resumes, grades only what is new or changed, and gives the same file', async () => {
-  const room = classroom({ 'assignment.yaml': NAPS, 'class/a/nap': script('true'), 'class/b/nap': script('false'), 'class/c/nap': script('sleep 40') });
-  const journal = join(room.folder, 'grades/.callbox');
-  const resumed = async (...args) => JSON.parse((await room.run('assignment.yaml', 'class', '--json', ...args)).stdout).resumed;
+const resumedIn = async (room, ...args) =>
+  JSON.parse((await room.run('assignment.yaml', 'class', '--json', ...args)).stdout).resumed;
 
-  for (const [signal, status] of [['SIGINT', 130], ['SIGKILL', null]]) {
+test('a run that is interrupted or killed resumes, and grades only what is new or changed', async () => {
+  const room = classroom({
+    'assignment.yaml': NAPS,
+    'class/a/nap': script('true'),
+    'class/b/nap': script('false'),
+    'class/c/nap': script('sleep 40'),
+  });
+  const journal = join(room.folder, 'grades/.callbox');
+
+  for (const [signal, status] of [
+    ['SIGINT', 130],
+    ['SIGKILL', null],
+  ]) {
     const { child, ended } = room.start(['assignment.yaml', 'class', '--jobs', '1']);
     await until(() => descendantsOf(child.pid).some((pid) => nameOf(pid) === 'sleep'));
     child.kill(signal);
     expect((await ended).status).toBe(status);
-    expect([readdirSync(journal).length, existsSync(join(room.folder, 'grades/results.json'))]).toEqual([2, false]);
+    expect([
+      readdirSync(journal).length,
+      existsSync(join(room.folder, 'grades/results.json')),
+    ]).toEqual([2, false]);
   }
 
   room.write({ 'class/b/nap': script('true'), 'class/c/nap': script('exit 1') });
-  expect(await resumed()).toBe(1);
+  expect(await resumedIn(room)).toBe(1);
+  expect(
+    JSON.parse(room.read('grades/results.json')).submissions.map(({ score }) => score),
+  ).toEqual([1, 1, 0]);
+});
+
+test('--fresh gives the same file, and a changed assignment grades everything again', async () => {
+  const room = classroom({
+    'assignment.yaml': NAPS,
+    'class/a/nap': script('true'),
+    'class/b/nap': script('false'),
+  });
+  await room.grade();
   const first = room.read('grades/results.json');
-  expect(JSON.parse(first).submissions.map(({ score }) => score)).toEqual([1, 1, 0]);
-  expect(await resumed('--fresh')).toBe(0);
+
+  expect(await resumedIn(room, '--fresh')).toBe(0);
   expect(room.read('grades/results.json')).toBe(first);
 
   room.write({ 'assignment.yaml': NAPS.replace('exitCode: 0', 'exitCode: 1') });
-  expect(await resumed()).toBe(0);
+  expect(await resumedIn(room)).toBe(0);
 });
 
-test('a fault of ours is retried, and if it lasts it is an error and never 0', async () => {
-  const room = classroom({ 'assignment.yaml': NAPS, 'class/a/nap': script('sleep 1.5') });
+test('a fault of ours is retried, and if it lasts it is an error, never 0, until the next run', async () => {
+  const room = classroom({ 'assignment.yaml': NAPS, 'class/a/nap': script('sleep 45; true') });
+  const napUnder = (pid) => descendantsOf(pid).find((each) => nameOf(each) === 'sleep');
 
-  /** Kills the launcher, and so the sandbox, the first few times that the student's program is running. */
-  const gradeWithKills = async (kills) => {
-    const { child, ended } = room.start(['assignment.yaml', 'class', '--fresh']);
-    for (let count = 0; count < kills; count++) {
-      let launcher;
-      const isNapping = (pid) => descendantsOf(pid).some((each) => nameOf(each) === 'sleep');
-      await until(() => (launcher = childrenOf(child.pid).find(isNapping)));
-      process.kill(Number(launcher), 'SIGKILL');
-      await until(() => !isNapping(child.pid));
+  /** Each time that the student's program is napping, kills the launcher and so the sandbox, or just the nap. */
+  const gradeKilling = async (...victims) => {
+    const { child, ended } = room.start(['assignment.yaml', 'class']);
+    for (const victim of victims) {
+      let nap;
+      await until(() => (nap = napUnder(child.pid)));
+      process.kill(
+        Number(victim === 'nap' ? nap : childrenOf(child.pid).find(napUnder)),
+        'SIGKILL',
+      );
+      await until(() => napUnder(child.pid) !== nap);
     }
-    return { ...(await ended), ...JSON.parse(room.read('grades/results.json')).submissions[0], exit: child.exitCode };
+    const { status: exit, stderr } = await ended;
+    return { exit, stderr, ...JSON.parse(room.read('grades/results.json')).submissions[0] };
   };
 
-  expect(await gradeWithKills(1)).toMatchObject({ exit: 0, status: 'graded', score: 1 });
-  expect(await gradeWithKills(3)).toMatchObject({ exit: 1, status: 'error', score: null, tests: [{ status: 'error', score: null }], stderr: expect.stringMatching(/no fault of the student/) });
-  expect((await room.grade()).a.score).toBe(1);
+  expect(await gradeKilling('launcher', 'launcher', 'launcher')).toMatchObject({
+    exit: 1,
+    status: 'error',
+    score: null,
+    tests: [{ status: 'error', score: null }],
+    stderr: expect.stringMatching(/no fault of the student/),
+  });
+  expect(await gradeKilling('launcher', 'nap')).toMatchObject({
+    exit: 0,
+    status: 'graded',
+    score: 1,
+  });
 });

@@ -4,8 +4,11 @@ import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { afterAll } from '@jest/globals';
+import { afterAll, jest } from '@jest/globals';
 import { CLI, serverEnvironment } from '../support/server.js';
+
+// A test starts the command several times, and each start compiles or grades a class.
+jest.setTimeout(180_000);
 
 const folders = [];
 
@@ -28,7 +31,10 @@ export function classroom(files = {}) {
     },
 
     start(args, settings = {}) {
-      const env = serverEnvironment(join(folder, '.data'), { CALLBOX_RUNTIME: 'native', ...settings });
+      const env = serverEnvironment(join(folder, '.data'), {
+        CALLBOX_RUNTIME: 'native',
+        ...settings,
+      });
       const child = spawn(process.execPath, [resolve(CLI), 'grade', ...args], { cwd: folder, env });
       const output = { stdout: '', stderr: '' };
       child.stdout.on('data', (chunk) => (output.stdout += chunk));
@@ -40,10 +46,14 @@ export function classroom(files = {}) {
 
     /** By id, with their evidence, and each with its `test` by name. */
     results() {
-      const names = readdirSync(join(folder, 'grades/.callbox')).filter((name) => name.endsWith('.json'));
+      const names = readdirSync(join(folder, 'grades/.callbox')).filter((name) =>
+        name.endsWith('.json'),
+      );
       const all = names.map((name) => JSON.parse(room.read(`grades/.callbox/${name}`)).result);
       const byName = (tests) => Object.fromEntries(tests.map((each) => [each.name, each]));
-      return Object.fromEntries(all.map((each) => [each.id, { ...each, test: byName(each.tests) }]));
+      return Object.fromEntries(
+        all.map((each) => [each.id, { ...each, test: byName(each.tests) }]),
+      );
     },
 
     /** Throws unless every submission got a grade. */

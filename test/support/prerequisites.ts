@@ -19,7 +19,8 @@ const PREREQUISITES = {
   },
   root: {
     isMet: isRoot,
-    missing: 'all but a few end-to-end tests: they need root, for many uids and for cgroups',
+    missing:
+      'all but a few end-to-end tests, and that of provided files: they need root, for many uids and for cgroups',
   },
   rootAndUidmap: {
     isMet: () => isRoot() && isInstalled('newuidmap'),

@@ -1,4 +1,5 @@
 // `callbox grade`.
+import { setMaxListeners } from 'node:events';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { basename, dirname, join, relative, resolve } from 'node:path';
@@ -218,6 +219,8 @@ export async function grade(
   flags: GradeFlags,
 ): Promise<void> {
   const interruption = new AbortController();
+  // Every job listens.
+  setMaxListeners(0, interruption.signal);
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
     process.once(name, () => interruption.abort());
   }

@@ -44,9 +44,13 @@ const COMMON_INPUTS: Fields = {
 export const PID_OF = /^<pid:(.+)>$/;
 
 function orPid(schema: z.ZodType): z.ZodType {
-  return z.unknown().transform((value, context): unknown =>
-    typeof value === 'string' && PID_OF.test(value) ? value : parsePart(schema, value, [], context),
-  );
+  return z
+    .unknown()
+    .transform((value, context): unknown =>
+      typeof value === 'string' && PID_OF.test(value)
+        ? value
+        : parsePart(schema, value, [], context),
+    );
 }
 
 const SCALARS: Readonly<Record<string, z.ZodType>> = {

@@ -111,10 +111,22 @@ export const functionRule = mapping({
 
 export type FunctionRule = z.output<typeof functionRule>;
 
+/** `exitCode: nonzero`. */
+export const ANY_FAILURE = -1;
+
+function exitCodeOf(given: string): number {
+  if (given === 'nonzero') {
+    return ANY_FAILURE;
+  }
+  if (!/^\d+$/.test(given) || Number(given) > 255) {
+    throw new Error('It must be a whole number from 0 to 255, or "nonzero". exit(-1) gives 255.');
+  }
+  return Number(given);
+}
+
 export const expectation = mapping({
-  exitCode: z
-    .preprocess((value) => (value === 'nonzero' ? -1 : value), number({ least: -1, most: 255 }))
-    .meta({ type: ['integer', 'string'] })
+  exitCode: text
+    .transform(checked(exitCodeOf))
     .optional()
     .describe('A number, or "nonzero". Unchecked if left out.'),
   signal: signalName.optional().describe('The signal that must end it.'),
@@ -143,9 +155,6 @@ export const expectation = mapping({
 });
 
 export type Expectation = z.output<typeof expectation>;
-
-/** `exitCode: nonzero`. */
-export const ANY_FAILURE = -1;
 
 /** Whether it says anything that only a program's run can show. */
 export function needsProgram(expected: Expectation): boolean {

@@ -180,7 +180,8 @@ const test = writtenTest.transform(
     };
 
     if (run !== undefined) {
-      linker.start({ name: MAIN, line: run, stdin, tty, env, faults, expect }, steps.length > 0);
+      const main = { name: MAIN, isMain: true, line: run, stdin, tty, env, faults, expect };
+      linker.start(main, steps.length > 0);
     }
     steps.forEach((step, index) => attempt(['steps', index], (inner) => linker.add(step, inner)));
 
@@ -197,14 +198,7 @@ const test = writtenTest.transform(
         throw new Error('A test needs "run", or "steps".');
       }
     });
-    return {
-      ...rest,
-      env,
-      files: files.flat(),
-      steps: linker.steps,
-      expect,
-      hasMain: run !== undefined,
-    };
+    return { ...rest, env, files: files.flat(), steps: linker.steps, expect };
   },
 );
 

@@ -65,6 +65,8 @@ export const LAUNCH = {
 export interface Program extends z.output<z.ZodObject<typeof LAUNCH>> {
   readonly name: string;
   readonly line: string;
+  /** It is the test's own `run`, and not a step's. */
+  readonly isMain?: boolean;
   /** Known from its start, since that decides how it is traced. */
   expect: Expectation;
 }
@@ -197,6 +199,11 @@ export class StepLinker {
         this.finish(name, expect);
       }
     } else if (step.finish !== undefined) {
+      if (this.find(step.finish).isMain) {
+        throw new Error(
+          `The test's "run" is finished after the last step. To finish it sooner, make it a "start" step.`,
+        );
+      }
       this.finish(step.finish, expect);
     } else {
       this.steps.push(this.link(step, context));

@@ -95,7 +95,7 @@ export function mapping<Shape extends z.ZodRawShape>(
     return shorthand && typeof value === 'string' ? { [shorthand]: value } : value;
   };
   const inner = z.strictObject(shape).meta(shorthand ? { type: ['object', ...ANY_SCALAR] } : {});
-  return z.preprocess(expand, inner) as Mapping<Shape>;
+  return z.preprocess(expand, inner);
 }
 
 /** A lone scalar stands for a list of one. */

@@ -3,7 +3,6 @@ import { CallboxError } from '#errors';
 import type { Sandbox } from '#sandbox';
 import type { Run } from '../results.js';
 import { runOf } from './evidence.js';
-import { bashCommand, type Staged } from './ostep.js';
 import { patiently, retrying } from './patience.js';
 import { endingOf } from './program.js';
 import { type NewFile, Tree } from './tree.js';
@@ -36,7 +35,6 @@ async function readBuilt(sandbox: Sandbox): Promise<Tree | string> {
 export async function build(
   workshop: Workshop,
   files: readonly NewFile[],
-  staged: Staged | undefined,
   signal: AbortSignal | undefined,
 ): Promise<Build> {
   const { build: line, provide } = workshop.assignment;
@@ -58,17 +56,9 @@ export async function build(
         return { run, tree: `The build failed. ${sentence}`, queuedMs: result.queuedMs };
       }
 
-      if (staged?.afterBuild) {
-        await sandbox.commands.killAll();
-        await staged.work.write(sandbox, WORK);
-        await sandbox.commands.run(bashCommand(base, 'eval $1', staged.afterBuild));
-      }
       await sandbox.commands.killAll();
       const built = await readBuilt(sandbox);
-      const tree =
-        typeof built === 'string'
-          ? built
-          : built.withFiles(provide.filter(({ isProtected }) => isProtected));
+      const tree = typeof built === 'string' ? built : built.withFiles(workshop.protectedFiles);
       return { run, tree, queuedMs: 0 };
     });
   };

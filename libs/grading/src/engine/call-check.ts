@@ -18,7 +18,11 @@ export function withPidsIn<T>(value: T, pids: Pids): T {
     return value.map((item: unknown) => withPidsIn(item, pids)) as T;
   }
   const isPlain = isMapping(value) && !ArrayBuffer.isView(value) && !(value instanceof RegExp);
-  return isPlain ? (Object.fromEntries(Object.entries(value).map(([key, each]) => [key, withPidsIn(each, pids)])) as T) : value;
+  return isPlain
+    ? (Object.fromEntries(
+        Object.entries(value).map(([key, each]) => [key, withPidsIn(each, pids)]),
+      ) as T)
+    : value;
 }
 
 function show(value: unknown): string {

@@ -1,17 +1,34 @@
 // The parts of a run that are kept for the student to see.
-import type { CommandResult, Sandbox, TracedCall } from '#sandbox';
-import type { Excerpt, FileChange, Run } from '../results.js';
+import { CallboxError } from '#errors';
+import type { CommandResult, Sandbox } from '#sandbox';
+import type { Evidence, Excerpt, FileChange, Problem, Run } from '../results.js';
 import { textOfPath, type Tree } from './tree.js';
 import { WORK } from './workshop.js';
 
 const EXCERPT_BYTES = 2048;
 const BYTES_BEFORE_FOCUS = 512;
+const MAX_PROBLEMS = 10;
 const MAX_CHANGES = 40;
 const MAX_TRACE_LINES = 40;
 const LAST_CALLS = 12;
 const LONGEST_LINE = 400;
 
 const NO_DETAIL = { target: false, sha256: false, content: false };
+
+/** A student's program can bring these about, by killing the test's own process or filling the sandbox. */
+const STUDENTS_ERRORS: readonly string[] = ['PROCESS_GONE', 'PROCESS_BUSY', 'LIMIT_EXCEEDED'];
+
+/** Throws again what is not the student's doing. */
+export function asProblems(error: unknown): Problem[] {
+  if (error instanceof CallboxError && STUDENTS_ERRORS.includes(error.code)) {
+    return [{ message: `The test could not go on. ${error.message}` }];
+  }
+  throw error;
+}
+
+export function evidenceOf(problems: readonly Problem[], runs: readonly Run[] = []): Evidence {
+  return { problems: problems.slice(0, MAX_PROBLEMS), runs, changes: [], trace: [] };
+}
 
 /** The start, unless `focus` lies beyond it. Then it begins at a line, if one is near. */
 export function excerptOf(bytes: Buffer, focus: number = 0, most: number = EXCERPT_BYTES): Excerpt {
@@ -37,19 +54,21 @@ export function runOf(
   };
 }
 
-/** Addresses and inode numbers differ from run to run, and the same work must get the same words. */
+/** Addresses, inode numbers and pids differ from run to run, and the same work must get the same words. */
 export function steady(message: string): string {
-  return message.replace(/0x[\da-f]{6,}/g, '...').replace(/\b(pipe|socket):\[\d+\]/g, '$1');
+  return message
+    .replace(/0x[\da-f]{6,}/g, '...')
+    .replace(/\b(pipe|socket):\[\d+\]/g, '$1')
+    .replace(/\b(process|parent|child of) \d+ \(([^()]*)\)/gi, '$1 $2')
+    .replace(/\b((?:clone|v?fork)\([^()]*\)) = \d+/g, '$1');
 }
 
-/** What was tampered with, failed, or caused a finding, and how the run ended. */
-export function linesThatMatter(
-  result: CommandResult,
-  causes: readonly (TracedCall | undefined)[],
-): string[] {
+/** What was tampered with, failed, or caused a finding of these kinds, and how the run ended. */
+export function linesThatMatter(result: CommandResult, kinds: readonly string[] = []): string[] {
+  const findings = kinds.length > 0 ? result.findings : [];
   const calls = result.calls.filter(({ origin }) => origin === 'PROGRAM');
   const ranked = [
-    ...causes,
+    ...findings.filter(({ kind }) => kinds.includes(kind)).map(({ cause }) => cause),
     ...calls.filter(({ injected }) => injected).slice(0, LAST_CALLS),
     ...calls.slice(-LAST_CALLS),
     ...calls.filter(({ errno }) => errno !== null).slice(-LAST_CALLS),

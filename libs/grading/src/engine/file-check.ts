@@ -1,5 +1,6 @@
 // The files that a test expects. They are read out of the sandbox, and compared here.
 import { posix } from 'node:path';
+import { CallboxError } from '#errors';
 import { downloadFile, type Sandbox } from '#sandbox';
 import { formatMode } from '#syscalls';
 import type { FileExpectation } from '../assignment/expectations.js';
@@ -9,6 +10,8 @@ import { rawPath } from './tree.js';
 import { WORK } from './workshop.js';
 
 const MAX_COMPARED_BYTES = 64 << 20;
+
+const UNREADABLE: readonly string[] = ['BAD_USER_INPUT', 'NOT_FOUND'];
 
 const NOUNS: Readonly<Record<string, string>> = {
   FILE: 'a regular file',
@@ -22,14 +25,23 @@ export function rootOf(path: string): string {
   return rawPath(posix.resolve(WORK, path));
 }
 
-async function readLarge(sandbox: Sandbox, path: string): Promise<Buffer> {
+/** Undefined for what cannot be read, as where the program has put a link to /proc above it. */
+async function readLarge(sandbox: Sandbox, path: string): Promise<Buffer | undefined> {
   const parts: Buffer[] = [];
   let size = 0;
-  for await (const bytes of (await downloadFile(sandbox, path, {})).content) {
-    parts.push(bytes);
-    if ((size += bytes.length) > MAX_COMPARED_BYTES) {
-      break;
+  try {
+    for await (const bytes of (await downloadFile(sandbox, path, {})).content) {
+      parts.push(bytes);
+      if ((size += bytes.length) > MAX_COMPARED_BYTES) {
+        break;
+      }
     }
+  } catch (error) {
+    sandbox.checkAlive();
+    if (error instanceof CallboxError && UNREADABLE.includes(error.code)) {
+      return undefined;
+    }
+    throw error;
   }
   return Buffer.concat(parts);
 }
@@ -38,10 +50,10 @@ export async function checkFile(
   sandbox: Sandbox,
   expected: FileExpectation,
   pids: Pids,
+  subject: string = `The file ${JSON.stringify(expected.path)}`,
 ): Promise<Problem[]> {
   const { path, data, mode, type, target, size, absent } = expected;
   const root = rootOf(path);
-  const subject = `The file ${JSON.stringify(path)}`;
   const problem = (words: string): Problem[] => [{ message: `${subject} ${words}.` }];
 
   const detail = { target: target !== undefined, content: data !== undefined, sha256: false };
@@ -83,7 +95,10 @@ export async function checkFile(
     entry.content && !entry.content.truncated
       ? entry.content.bytes
       : await readLarge(sandbox, path);
-  return [...checkText(subject, bytes, data, pids), ...problems];
+  return [
+    ...(bytes ? checkText(subject, bytes, data, pids) : problem('cannot be read')),
+    ...problems,
+  ];
 }
 
 export async function checkFiles(

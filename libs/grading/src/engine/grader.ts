@@ -6,8 +6,10 @@ import { prepareSubmission } from '../intake/prepare.js';
 import type { Evidence, Outline, Student, SubmissionResult, TestResult } from '../results.js';
 import type { Handed } from '../submission.js';
 import { build } from './build.js';
-import { runOstep, stage, type Staged } from './ostep.js';
-import { BuiltPrograms } from './symbols.js';
+import { evidenceOf } from './evidence.js';
+import { runOstep } from './ostep-run.js';
+import { stage, type Staged } from './ostep-stage.js';
+import { checkFunctions } from './symbols.js';
 import { type Built, TestRun } from './test-run.js';
 import { rawPath, Tree } from './tree.js';
 import { type SandboxSource, Workshop } from './workshop.js';
@@ -94,7 +96,7 @@ export class Grader {
     );
     await this.stageOstep();
     const exposed =
-      "This host gives a sandbox a single user, so a student's build can change the provided files while it runs.";
+      "This host gives a sandbox a single user, so a student's build or program can change the provided files while it runs.";
     return [...unenforced, ...(workshop.protectsFiles ? [] : [exposed])];
   }
 
@@ -145,14 +147,14 @@ export class Grader {
     }
 
     const staged = await this.stageOstep();
-    const { run, tree } = await build(workshop, prepared.files, staged, options.signal);
+    const { run, tree } = await build(workshop, prepared.files, options.signal);
     const known = { notes, ...(run && { build: run }) };
     if (typeof tree === 'string') {
       return { ...known, status: 'build_failed', message: tree };
     }
 
     const given = new Set(wantedBy(assignment).provided.map(rawPath));
-    const programs = new BuiltPrograms(tree.without((path) => given.has(path)));
+    const programs = tree.without((path) => given.has(path));
     const tests = await this.runTests(
       { workshop, tree, programs, signal: options.signal },
       staged,
@@ -180,12 +182,10 @@ export class Grader {
       onTest?.(result, results.length - 1);
     };
 
-    const problems = built.programs.check({ forbid: forbidFunctions });
+    const problems = checkFunctions(built.programs, { forbid: forbidFunctions });
     if (problems.length > 0) {
       this.outline.tests.forEach(() =>
-        add((heading) =>
-          judged(heading, { problems, runs: [], changes: [], trace: [] }, undefined),
-        ),
+        add((heading) => judged(heading, evidenceOf(problems), undefined)),
       );
       return results;
     }

@@ -29,12 +29,29 @@ export function isOneProgram(line: string): boolean {
   return /^[\w.-]*\/[\w./-]*(\s|$)/.test(bare) && !/[;&|()`\n'"]/.test(bare);
 }
 
-/** The shell makes way for a lone program, so that its signals, both ways, are its own. */
+/**
+ * The shell makes way for a lone program, so that its signals, both ways, are its own. In any other line
+ * a signal reaches the shell too, which must then wait and see how the program takes it.
+ */
+function shellOf(line: string, maySignal: boolean): string {
+  if (isOneProgram(line)) {
+    return `exec ${line.trim()}`;
+  }
+  return maySignal ? `trap 'exit $?' HUP INT QUIT USR1 USR2 ALRM TERM; ${line}` : line;
+}
+
+export interface Launch {
+  /** Beyond the program's own. */
+  readonly faults: readonly FaultInput[];
+  readonly isTraced: boolean;
+  /** Steps are taken while it runs. */
+  readonly keepsInput: boolean;
+}
+
 export function commandOf(
   program: Program,
   base: CommandInput,
-  moreFaults: readonly FaultInput[],
-  isTraced: boolean,
+  { faults: moreFaults, isTraced, keepsInput }: Launch,
 ): CommandInput {
   const { line, stdin, tty, faults = [], expect } = program;
   const counters = (expect.calls?.require ?? []).map((call) => counting({ call }));
@@ -42,7 +59,7 @@ export function commandOf(
   const trace = isTraced || all.length > 0 || !!expect.calls || !!expect.noFindings;
   return {
     ...base,
-    shell: isOneProgram(line) ? `exec ${line.trim()}` : line,
+    shell: shellOf(line, keepsInput),
     // LeakSanitizer needs ptrace for itself, and would fail a program that is already traced.
     env: [...(trace ? ['LSAN_OPTIONS=detect_leaks=0'] : []), ...(base.env ?? [])],
     limits: { ...base.limits, tracedCalls: TRACED_CALLS },
@@ -141,10 +158,7 @@ export function checkResult(
 ): Problem[] {
   const wrongEnding = checkEnding(ending, expected);
   // What a program had done when it was cut short says little, and differs from run to run.
-  if (
-    (wrongEnding && ending.exitCode === null) ||
-    (wrongEnding && ending.verdict.endsWith('_LIMIT'))
-  ) {
+  if (wrongEnding && wasCutShort(ending)) {
     return [{ message: wrongEnding }];
   }
 

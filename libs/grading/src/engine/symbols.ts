@@ -17,16 +17,11 @@ const LONGEST_NAME = 256;
 /** The C library's headers turn a call into one of these, as scanf into __isoc99_scanf. */
 const DISGUISE = /^(?:__isoc\d\d_|__libc_|_IO_|__)?(.+?)(?:64)?(?:_chk|_2)?$/;
 
-interface Symbols {
-  /** What it takes from shared libraries. */
-  readonly imported: string[];
-  /** What is in it and not local to one file. */
-  readonly defined: string[];
-}
-
-/** Throws a RangeError for a file whose offsets lead outside it. */
-function readSymbols(file: Buffer): Symbols {
-  const symbols: Symbols = { imported: [], defined: [] };
+/**
+ * What a program takes from shared libraries, or else what it defines and does not keep local. Throws a
+ * RangeError for a file whose offsets lead outside it.
+ */
+function* namesIn(file: Buffer, type: number): Generator<string> {
   const sectionAt = (index: number): Buffer =>
     file.subarray(Number(file.readBigUInt64LE(HEADER.sections)) + index * SECTION.bytes);
   const contentOf = (section: Buffer): Buffer =>
@@ -34,44 +29,48 @@ function readSymbols(file: Buffer): Symbols {
       .subarray(Number(section.readBigUInt64LE(SECTION.offset)))
       .subarray(0, Number(section.readBigUInt64LE(SECTION.size)));
 
-  const sections = Array.from({ length: file.readUInt16LE(HEADER.sectionCount) }, (_, index) =>
+  const section = Array.from({ length: file.readUInt16LE(HEADER.sectionCount) }, (_, index) =>
     sectionAt(index),
-  );
-  for (const type of [DYNAMIC_SYMBOLS, SYMBOL_TABLE]) {
-    const section = sections.find((each) => each.readUInt32LE(SECTION.type) === type);
-    const table = section ? contentOf(section) : Buffer.alloc(0);
-    const names = section ? contentOf(sectionAt(section.readUInt32LE(SECTION.link))) : table;
+  ).find((each) => each.readUInt32LE(SECTION.type) === type);
+  if (!section) {
+    return;
+  }
 
-    for (let at = 0; at + SYMBOL.bytes <= table.length; at += SYMBOL.bytes) {
-      const start = table.readUInt32LE(at + SYMBOL.name);
-      const name = names.toString('latin1', start, start + LONGEST_NAME).split('\0', 1)[0] ?? '';
-      const isDefined = table.readUInt16LE(at + SYMBOL.section) !== 0;
-      if (
-        name !== '' &&
-        table.readUInt8(at + SYMBOL.info) >> 4 !== 0 &&
-        isDefined === (type === SYMBOL_TABLE)
-      ) {
-        (isDefined ? symbols.defined : symbols.imported).push(name);
-      }
+  const table = contentOf(section);
+  const names = contentOf(sectionAt(section.readUInt32LE(SECTION.link)));
+  for (let at = 0; at + SYMBOL.bytes <= table.length; at += SYMBOL.bytes) {
+    const start = table.readUInt32LE(at + SYMBOL.name);
+    const name = names.toString('latin1', start, start + LONGEST_NAME).split('\0', 1)[0];
+    const isDefined = table.readUInt16LE(at + SYMBOL.section) !== 0;
+    const isLocal = table.readUInt8(at + SYMBOL.info) >> 4 === 0;
+    if (name && !isLocal && isDefined === (type === SYMBOL_TABLE)) {
+      yield name;
     }
   }
-  return symbols;
 }
 
 /** Undefined if the file does not say. A static program has the library's functions inside it. */
-function functionsUsedBy(node: TreeNode): Set<string> | undefined {
-  try {
-    const { imported, defined } = readSymbols(bytesOfNode(node));
-    const names = imported.length > 0 ? imported : defined;
-    return names.length > 0
-      ? new Set(names.flatMap((name) => [name, DISGUISE.exec(name)?.[1] ?? name]))
-      : undefined;
-  } catch (error) {
-    if (error instanceof RangeError) {
-      return undefined;
+function usedAmong(functions: readonly string[], file: Buffer): string[] | undefined {
+  for (const type of [DYNAMIC_SYMBOLS, SYMBOL_TABLE]) {
+    const unused = new Set(functions);
+    let hasNames = false;
+    try {
+      for (const name of namesIn(file, type)) {
+        hasNames = true;
+        unused.delete(name);
+        unused.delete(DISGUISE.exec(name)?.[1] ?? name);
+      }
+    } catch (error) {
+      if (error instanceof RangeError) {
+        return undefined;
+      }
+      throw error;
     }
-    throw error;
+    if (hasNames) {
+      return functions.filter((name) => !unused.has(name));
+    }
   }
+  return undefined;
 }
 
 function isProgram({ content: [first] }: TreeNode): boolean {
@@ -83,42 +82,33 @@ function isProgram({ content: [first] }: TreeNode): boolean {
   );
 }
 
-/** The student's programs, each read once however many tests ask. */
-export class BuiltPrograms {
-  private readonly functions = new Map<string, Set<string> | undefined>();
-
-  constructor(private readonly tree: Tree) {}
-
-  check({ forbid, in: paths }: FunctionRule): Problem[] {
-    const { nodes } = this.tree;
-    const wanted =
-      paths?.map(rawPath) ?? [...nodes.values()].filter(isProgram).map(({ item }) => item.path);
-    if (wanted.length === 0 && forbid.length > 0) {
-      return [{ message: 'The build made no program to look for forbidden functions in.' }];
-    }
-
-    return (forbid.length > 0 ? wanted : []).flatMap((path) => {
-      const subject = JSON.stringify(textOfPath(path));
-      const node = nodes.get(path);
-      if (!node || !isProgram(node)) {
-        return {
-          message: `The build made no program ${subject} to look for forbidden functions in.`,
-        };
-      }
-      if (!this.functions.has(path)) {
-        this.functions.set(path, functionsUsedBy(node));
-      }
-
-      const used = this.functions.get(path);
-      if (!used) {
-        return {
-          message: `${subject} has no symbols, so it cannot be checked for forbidden functions. Do not strip it.`,
-        };
-      }
-      const found = forbid.filter((name) => used.has(name));
-      return found.length > 0
-        ? { message: `${subject} uses ${found.join(' and ')}, which this assignment forbids.` }
-        : [];
-    });
+function checkProgram({ nodes }: Tree, path: string, forbid: readonly string[]): string[] {
+  const subject = JSON.stringify(textOfPath(path));
+  const node = nodes.get(path);
+  if (!node || !isProgram(node)) {
+    return [`The build made no program ${subject} to look for forbidden functions in.`];
   }
+
+  const used = usedAmong(forbid, bytesOfNode(node));
+  if (!used) {
+    return [
+      `${subject} has no symbols, so it cannot be checked for forbidden functions. Do not strip it.`,
+    ];
+  }
+  return used.length > 0
+    ? [`${subject} uses ${used.join(' and ')}, which this assignment forbids.`]
+    : [];
+}
+
+export function checkFunctions(built: Tree, { forbid, in: paths }: FunctionRule): Problem[] {
+  if (forbid.length === 0) {
+    return [];
+  }
+  const wanted =
+    paths?.map(rawPath) ?? [...built.nodes.values()].filter(isProgram).map(({ item }) => item.path);
+  const messages =
+    wanted.length > 0
+      ? wanted.flatMap((path) => checkProgram(built, path, forbid))
+      : ['The build made no program to look for forbidden functions in.'];
+  return messages.map((message) => ({ message }));
 }

@@ -7,7 +7,6 @@ import { Attempt, type Outcome, type Setting } from './attempt.js';
 import { linesThatMatter, runOf } from './evidence.js';
 import { patiently, retrying } from './patience.js';
 import { counting, wasCutShort } from './program.js';
-import type { BuiltPrograms } from './symbols.js';
 import type { Tree } from './tree.js';
 import type { Workshop } from './workshop.js';
 
@@ -15,13 +14,20 @@ import type { Workshop } from './workshop.js';
 const MAX_SWEEP_PROBLEMS = 10;
 const HANG_WEIGHT = 5;
 
+const MISHAPS: Readonly<Record<string, string>> = {
+  SIGNALED: 'crashed',
+  CPU_LIMIT: 'hung',
+  WALL_LIMIT: 'hung',
+};
+
 const ORDINALS = new Intl.PluralRules('en', { type: 'ordinal' });
 const SUFFIXES: Readonly<Record<string, string>> = { one: 'st', two: 'nd', few: 'rd' };
 
 export interface Built {
   readonly workshop: Workshop;
   readonly tree: Tree;
-  readonly programs: BuiltPrograms;
+  /** The tree without the instructor's files. */
+  readonly programs: Tree;
   readonly signal: AbortSignal | undefined;
 }
 
@@ -112,12 +118,13 @@ export class TestRun {
       return undefined;
     }
     if (wasCutShort(main.ending)) {
-      return {
-        outcome,
-        words: `it ${main.ending.verdict === 'SIGNALED' ? 'crashed' : 'hung'}. ${main.ending.sentence}`,
-      };
+      const { verdict, sentence } = main.ending;
+      return { outcome, words: `it ${MISHAPS[verdict] ?? 'met a limit'}. ${sentence}` };
     }
-    const hasRecovered = !strict && !evidence && (stdout ?? files) !== undefined;
+    // Silence, and files that are not there, are also what giving up looks like.
+    const hasResults =
+      (stdout !== undefined && stdout.equals?.length !== 0) || files?.some(({ absent }) => !absent);
+    const hasRecovered = !strict && !evidence && hasResults;
     return main.ending.exitCode === 0 && !hasRecovered
       ? { outcome, words: 'it claimed success, with exit status 0.' }
       : undefined;
@@ -154,7 +161,7 @@ export class TestRun {
       problems,
       runs: [runOf(this.main.line, ending.sentence, result, this.main.stdin)],
       changes: first.evidence?.changes ?? [],
-      trace: linesThatMatter(result, []),
+      trace: linesThatMatter(result),
     };
   }
 }

@@ -1,6 +1,6 @@
 // Comparing bytes with what was expected of them. Texts here are latin1 strings: a character for a byte.
 import { createContext, Script } from 'node:vm';
-import { badInput } from '#errors';
+import { limitExceeded } from '#errors';
 import { quote } from '#syscalls';
 import type { TextExpectation } from '../assignment/expectations.js';
 import type { Problem } from '../results.js';
@@ -42,18 +42,26 @@ function trimEnd(text: string): string {
 
 const matching = { script: new Script('pattern.exec(text)'), context: createContext({}) };
 
-/** In a context of its own, since only there can a pattern that takes for ever be stopped. */
+/**
+ * In a context of its own, since only there can a pattern that takes for ever be stopped. That is by the
+ * clock, so it gets longer tries until it has had its time on a CPU.
+ */
 export function search(pattern: RegExp, text: string): RegExpExecArray | null {
-  try {
-    return matching.script.runInContext(Object.assign(matching.context, { pattern, text }), {
-      timeout: PATTERN_MS,
-    }) as RegExpExecArray | null;
-  } catch {
-    throw badInput(
-      `The assignment's pattern ${String(pattern).slice(0, 200)} took more than ${PATTERN_MS} ms on this output. Make it simpler.`,
-    );
-  } finally {
-    matching.context.text = '';
+  for (let timeout = 2 * PATTERN_MS; ; timeout *= 4) {
+    const before = process.cpuUsage();
+    try {
+      const context = Object.assign(matching.context, { pattern, text });
+      return matching.script.runInContext(context, { timeout }) as RegExpExecArray | null;
+    } catch (error) {
+      const isTimeout = (error as { code?: string }).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
+      if (!isTimeout || process.cpuUsage(before).user >= 1000 * PATTERN_MS) {
+        throw limitExceeded(
+          `The pattern ${String(pattern).slice(0, 200)} takes too long on this output.`,
+        );
+      }
+    } finally {
+      matching.context.text = '';
+    }
   }
 }
 
@@ -77,7 +85,7 @@ function withPids(expected: string, actual: string, start: number, pids: Pids): 
   const [first = '', ...rest] = expected.split(PID);
   let filled = first;
   for (let index = 0; index < rest.length; index += 2) {
-    const name = rest[index] as string | undefined;
+    const name = rest[index];
     const at = start + filled.length;
     const found = actual.startsWith(filled, start)
       ? /^\d+/.exec(actual.slice(at, at + 12))?.[0]
@@ -108,12 +116,25 @@ function holds(actual: string, part: string, pids: Pids | undefined): boolean {
 
 /** With lines in any order there is no place to take a number from, so lines that fit become alike. */
 function maskPids(actual: string, expected: string, pids: Pids): string {
-  const waiting = expected.split('\n').filter((line) => PID.test(line));
+  const lines = expected.split('\n');
+  const plainLines = new Map<string, number>();
+  lines.forEach((line) => plainLines.set(line, (plainLines.get(line) ?? 0) + 1));
+
+  // The most exacting first, or "<pid>" would take the line that "<pid:main>" needs.
+  const freedomOf = (line: string): number => withPids(line, '', 0, pids).split('<pid>').length;
+  const waiting = lines
+    .filter((line) => PID.test(line))
+    .sort((left, right) => freedomOf(left) - freedomOf(right));
+
   const masked = actual.split('\n').map((line, index) => {
-    const at =
-      index > 10_000
-        ? -1
-        : waiting.findIndex((each) => withPids(each, line, 0, new Map(pids)) === line);
+    const wanted = plainLines.get(line) ?? 0;
+    if (wanted > 0) {
+      plainLines.set(line, wanted - 1);
+    }
+    if (wanted > 0 || index >= lines.length) {
+      return line;
+    }
+    const at = waiting.findIndex((each) => withPids(each, line, 0, new Map(pids)) === line);
     return at < 0 ? line : (waiting.splice(at, 1)[0] as string);
   });
   return masked.join('\n');
@@ -134,7 +155,9 @@ function checkWhole(
   rules: TextExpectation,
   pids: Pids,
 ): Problem[] {
-  const [given, wanted] = [plain(bytes, rules), plain(equals, rules)];
+  const [printed, wanted] = [plain(bytes, rules), plain(equals, rules)];
+  // Printing the placeholder itself is not printing a pid.
+  const given = rules.pids ? printed.replace(new RegExp(PID, 'g'), '<not a number>') : printed;
   const actual = whole(rules.pids && rules.anyOrder ? maskPids(given, wanted, pids) : given, rules);
   const expected =
     rules.pids && !rules.anyOrder

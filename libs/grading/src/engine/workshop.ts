@@ -8,7 +8,7 @@ import {
   type SandboxOptions,
 } from '#sandbox';
 import { type CallDefinition, CALLS, formatMode } from '#syscalls';
-import type { Assignment, Limits as WrittenLimits } from '../assignment/schema.js';
+import type { Assignment, GivenFile, Limits as WrittenLimits } from '../assignment/schema.js';
 import { INSTRUCTOR, SHARED_FOLDER_MODE, STUDENT, type Tree } from './tree.js';
 
 export const WORK = '/work';
@@ -53,6 +53,10 @@ export class Workshop {
     readonly assignment: Assignment,
     private readonly source: SandboxSource,
   ) {}
+
+  get protectedFiles(): GivenFile[] {
+    return this.assignment.provide.filter(({ isProtected }) => isProtected);
+  }
 
   get buildLimits(): Limits {
     return resolve(BUILD_LIMITS, this.assignment.buildLimits);

@@ -73,8 +73,8 @@ function isPacked({ path, data, isOpened }: Found, wanted: Wanted): boolean {
 
 async function unpack({ path, data }: Found, reading: Reading): Promise<Found[]> {
   try {
-    reading.notes.addFile('Unpacked', path);
     const files = await filesIn(nameOf(path), data, reading);
+    reading.notes.addFile('Unpacked', path);
     return files.map((file) => ({ ...file, path: `${path}/${file.path}`, archive: `${path}/` }));
   } catch (error) {
     throw error instanceof Unreadable ? new Unreadable(error.reason, quote(path)) : error;
