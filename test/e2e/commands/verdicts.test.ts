@@ -111,6 +111,7 @@ test('MEMORY_LIMIT comes from the OOM counter, and goes to the victim alone', as
     verdict: 'MEMORY_LIMIT',
     signal: 'SIGKILL',
   });
+  expect((await run(box, './trouble hold 999 | cat')).verdict).toBe('MEMORY_LIMIT');
   await bystanders[0].send('', true);
   await bystanders[1].signal('SIGKILL');
   expect((await bystanders[0].result()).verdict).toBe('NONZERO_EXIT');

@@ -15,6 +15,8 @@ const KILLED_CHILD_CODE = 137;
 
 /** The OOM killer takes the largest process, which a command below this share of memory is not. */
 const VICTIM_SHARE = 1 / 8;
+/** No process of another command can be larger than one that holds this share. */
+const LARGEST_SHARE = 1 / 2;
 
 export type Verdict =
   | 'OK'
@@ -69,8 +71,9 @@ function ranOutOfMemory({ account: { exit }, ending, ...facts }: Facts): boolean
   const isUnexplained = ending.reason === 'NONE' && !facts.wasKilled;
   const wasHit =
     !exit || exit.status.signal === 'SIGKILL' || exit.status.exitCode === KILLED_CHILD_CODE;
-  const wasLarge = (exit?.maxRssKb ?? 0) >= VICTIM_SHARE * 1024 * facts.memoryMb;
-  return ending.oomKills > 0 && ((wasHit && isUnexplained) || (facts.wasAlone && wasLarge));
+  const share = facts.wasAlone ? VICTIM_SHARE : LARGEST_SHARE;
+  const wasLarge = (exit?.maxRssKb ?? 0) >= share * 1024 * facts.memoryMb;
+  return ending.oomKills > 0 && ((wasHit && isUnexplained) || wasLarge);
 }
 
 function judge(facts: Facts, usage: Usage): readonly [Verdict, string] {
