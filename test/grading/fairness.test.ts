@@ -190,3 +190,55 @@ test('a fault of ours is retried, and if it lasts it is an error, never 0, until
     score: 1,
   });
 });
+
+test('a sandbox is used again only if nothing can be left in it, and never after a hidden test', async () => {
+  const LOOK = `ls -A /work /tmp /dev/shm /dev/mqueue; stat -c %a.%u .; cat /proc/sysvipc/* /proc/net/tcp | wc -l; ./leave look; echo $$ >&2`;
+  const leavings = ['files', 'queue', 'port', 'attribute', 'deep', 'hidden'];
+  const room = classroom({
+    'assignment.yaml': JSON.stringify({
+      name: 'Renewal',
+      build: 'cc -w -o leave leave.c; rm leave.c',
+      tests: ['nothing', ...leavings].flatMap((what) => [
+        {
+          name: what,
+          run: `./leave ${what}`,
+          expect: { exitCode: 0 },
+          visibility: what === 'hidden' ? what : 'visible',
+        },
+        // It fails, so that its output is kept.
+        { name: `after ${what}`, run: LOOK, expect: { stdout: '' } },
+      ]),
+    }),
+    'class/a/leave.c': `
+      #include <arpa/inet.h>
+      #include <string.h>
+      int main(int count, char **words) {
+        struct sockaddr_in address = {AF_INET, htons(4000), htonl(INADDR_LOOPBACK)};
+        int server = socket(AF_INET, SOCK_STREAM, 0), client = socket(AF_INET, SOCK_STREAM, 0);
+        char *what = words[1];
+        if (!strcmp(what, "look")) printf("%d %d\\n", bind(server, &address, sizeof address), listxattr(".", 0, 0));
+        if (!strcmp(what, "files")) return system("mkdir -p /tmp/a/b; touch /dev/shm/c /dev/mqueue/d e; chmod 0 /tmp/a .");
+        if (!strcmp(what, "queue")) return msgget(0, 0600) < 0;
+        if (!strcmp(what, "attribute")) return setxattr(".", "user.a", "b", 1, 0);
+        if (!strcmp(what, "deep")) for (int depth = 0; depth < 3000; depth++) mkdir("d", 0755), chdir("d");
+        if (!strcmp(what, "port"))
+          return bind(server, &address, sizeof address) || listen(server, 1) || connect(client, &address, sizeof address) || close(accept(server, 0, 0));
+      }`,
+  });
+  const { test: tests } = (await room.grade()).a;
+  const seenAfter = (what, stream) => textOf(tests[`after ${what}`].evidence.runs[0][stream]);
+  const pidAfter = (what) => Number(seenAfter(what, 'stderr'));
+
+  for (const what of leavings) {
+    expect([what, tests[what].status, seenAfter(what, 'stdout')]).toEqual([
+      what,
+      'passed',
+      seenAfter('nothing', 'stdout'),
+    ]);
+  }
+  expect(pidAfter('files')).toBeGreaterThan(pidAfter('nothing'));
+  for (const what of ['port', 'attribute', 'hidden']) {
+    expect(pidAfter(what)).toBe(pidAfter('queue'));
+  }
+  expect(pidAfter('queue')).toBeLessThan(pidAfter('nothing'));
+});

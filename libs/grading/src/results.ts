@@ -7,6 +7,11 @@ export const VISIBILITIES = ['visible', 'hidden', 'after_due_date', 'after_publi
 
 export type Visibility = (typeof VISIBILITIES)[number];
 
+/** Students see a test with a lower number sooner. */
+export function secrecyOf(visibility: Visibility): number {
+  return ['visible', 'after_due_date', 'after_published', 'hidden'].indexOf(visibility);
+}
+
 /** `error` is a fault of callbox's, and never the student's. */
 export type SubmissionStatus = 'graded' | 'build_failed' | 'missing_files' | 'unreadable' | 'error';
 

@@ -35,4 +35,4 @@ export { download, type Piece } from './transfer/download.js';
 export type { Item } from './transfer/items.js';
 export { downloadFile, uploadFile } from './transfer/single-file.js';
 export { downloadTar, uploadTar } from './transfer/tar.js';
-export { Upload } from './transfer/upload.js';
+export { Upload, type UploadOptions } from './transfer/upload.js';

@@ -89,6 +89,10 @@ test.each([
   [['run: a', 'expect: { calls: { forbid: [frok] } }'], /line 5: .*"fork"/],
   [['run: a', 'faults: [{ call: write }]'], /line 5: .*exactly one of errno and maxBytes/],
   [['run: a', 'faults: [{ errno: EIO }]'], /line 5: tests\[0\].faults\[0\].call: It is missing/],
+  [
+    ['run: a', 'visibility: hidden\n  - { name: b, run: b, dependsOn: a }'],
+    /line 6: .*sooner than "a"/,
+  ],
   [['run: a', 'dependsOn: [a]'], /line 5: .*No earlier test is named "a"/],
   [['steps:', '  - run: a', '  - type: b'], /line 6: tests\[0\].steps\[1\]: No program is running/],
   [

@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { z } from 'zod';
 import { messageOf } from '#errors';
 import { checkFault, RANGES } from '#sandbox';
-import { VISIBILITIES } from '../results.js';
+import { secrecyOf, VISIBILITIES } from '../results.js';
 import { expectation, needsProgram } from './expectations.js';
 import { readOstep } from './ostep-folder.js';
 import { environment, FAULT_TARGET, LAUNCH, MAIN, StepLinker, writtenStep } from './steps.js';
@@ -241,7 +241,7 @@ export const assignment = mapping({
 }).superRefine(
   ({ tests, ostep: suite }, context) => {
     const names: string[] = [];
-    for (const [index, { name, dependsOn }] of tests.entries()) {
+    for (const [index, { name, dependsOn, visibility }] of tests.entries()) {
       const report = (key: string, message: string): void =>
         context.addIssue({ code: 'custom', path: ['tests', index, key], message });
       if (names.includes(name) || suite?.cases.some((each) => each.name === name)) {
@@ -251,6 +251,16 @@ export const assignment = mapping({
         report(
           'dependsOn',
           `No earlier test is named "${missing}".${names.length > 0 ? suggestion(missing, names, 'names') : ''}`,
+        );
+      }
+      const secret = tests.find(
+        (each) =>
+          dependsOn.includes(each.name) && secrecyOf(each.visibility) > secrecyOf(visibility),
+      );
+      if (secret) {
+        report(
+          'dependsOn',
+          `Students see this test sooner than "${secret.name}", whose verdict it would give away.`,
         );
       }
       names.push(name);

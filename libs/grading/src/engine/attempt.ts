@@ -1,4 +1,4 @@
-// One run of a test, in a sandbox of its own. It stops at the first step that goes wrong.
+// One run of a test, in a sandbox that is as new. It stops at the first step that goes wrong.
 import { type FaultInput, NO_OBSERVATION, RANGES, type Sandbox } from '#sandbox';
 import type { Expectation } from '../assignment/expectations.js';
 import type { Test } from '../assignment/schema.js';

@@ -5,8 +5,8 @@ import type { Run } from '../results.js';
 import { runOf } from './evidence.js';
 import { patiently, retrying } from './patience.js';
 import { endingOf } from './program.js';
-import { type NewFile, Tree } from './tree.js';
-import { WORK, type Workshop } from './workshop.js';
+import { type NewFile, Tree, WORK } from './tree.js';
+import type { Workshop } from './workshop.js';
 
 const MAX_BUILT_BYTES = 192 << 20;
 const SHOWN_BYTES = 8192;

@@ -2,8 +2,7 @@
 import { CallboxError } from '#errors';
 import type { CommandResult, Sandbox } from '#sandbox';
 import type { Evidence, Excerpt, FileChange, Problem, Run } from '../results.js';
-import { textOfPath, type Tree } from './tree.js';
-import { WORK } from './workshop.js';
+import { textOfPath, type Tree, WORK } from './tree.js';
 
 const EXCERPT_BYTES = 2048;
 const BYTES_BEFORE_FOCUS = 512;
@@ -12,6 +11,8 @@ const MAX_CHANGES = 40;
 const MAX_TRACE_LINES = 40;
 const LAST_CALLS = 12;
 const LONGEST_LINE = 400;
+
+const ADDRESS = /0x[\da-f]{6,}/g;
 
 const NO_DETAIL = { target: false, sha256: false, content: false };
 
@@ -57,7 +58,7 @@ export function runOf(
 /** Addresses, inode numbers and pids differ from run to run, and the same work must get the same words. */
 export function steady(message: string): string {
   return message
-    .replace(/0x[\da-f]{6,}/g, '...')
+    .replace(ADDRESS, '...')
     .replace(/\b(pipe|socket):\[\d+\]/g, '$1')
     .replace(/\b(process|parent|child of) \d+ \(([^()]*)\)/gi, '$1 $2')
     .replace(/\b((?:clone|v?fork)\([^()]*\)) = \d+/g, '$1');
@@ -79,7 +80,12 @@ export function linesThatMatter(result: CommandResult, kinds: readonly string[] 
   const lines: string[] = [];
   for (const call of calls) {
     if (chosen.has(call)) {
-      lines.push(`${hasSeveral ? `[pid ${call.pid}] ` : ''}${call.trace}`.slice(0, LONGEST_LINE));
+      lines.push(
+        `${hasSeveral ? `[pid ${call.pid}] ` : ''}${call.trace.replace(ADDRESS, '...')}`.slice(
+          0,
+          LONGEST_LINE,
+        ),
+      );
     } else if (lines.at(-1) !== '...') {
       lines.push('...');
     }

@@ -6,8 +6,7 @@ import { formatMode } from '#syscalls';
 import type { FileExpectation } from '../assignment/expectations.js';
 import type { Problem } from '../results.js';
 import { checkText, type Pids } from './text-check.js';
-import { rawPath } from './tree.js';
-import { WORK } from './workshop.js';
+import { rawPath, WORK } from './tree.js';
 
 const MAX_COMPARED_BYTES = 64 << 20;
 

@@ -5,7 +5,10 @@ import type { Assignment, Test } from '../assignment/schema.js';
 import { prepareSubmission } from '../intake/prepare.js';
 import type { Evidence, Outline, Student, SubmissionResult, TestResult } from '../results.js';
 import type { Handed } from '../submission.js';
+import { total } from '../reports/numbers.js';
+import { ungraded } from '../ungraded.js';
 import { build } from './build.js';
+import { Desk } from './desk.js';
 import { evidenceOf } from './evidence.js';
 import { runOstep } from './ostep-run.js';
 import { stage, type Staged } from './ostep-stage.js';
@@ -14,7 +17,7 @@ import { type Built, TestRun } from './test-run.js';
 import { rawPath, Tree } from './tree.js';
 import { type SandboxSource, Workshop } from './workshop.js';
 
-/** Of one submission's failed tests, how many are run again for a trace to show. */
+/** Of one submission's failed tests of each visibility, how many are run again for a trace to show. */
 const MAX_RETRACED = 3;
 const PROBLEMS_IN_MESSAGE = 5;
 
@@ -32,11 +35,6 @@ type Heading = Outline['tests'][number];
 type Verdict = Pick<SubmissionResult, 'status' | 'message' | 'notes' | 'build'> & {
   readonly tests?: readonly TestResult[];
 };
-
-/** Points may have fractions, and 0.1 + 0.2 is to be 0.3. */
-function sum(numbers: readonly number[]): number {
-  return Number(numbers.reduce((total, each) => total + each, 0).toFixed(6));
-}
 
 function notRun(
   { name, maxScore, visibility }: Heading,
@@ -97,35 +95,22 @@ export class Grader {
     await this.stageOstep();
     const exposed =
       "This host gives a sandbox a single user, so a student's build or program can change the provided files while it runs.";
-    return [...unenforced, ...(workshop.protectsFiles ? [] : [exposed])];
+    return [...unenforced, ...(workshop.protectsFiles || !tree.hasProtected ? [] : [exposed])];
   }
 
   /** Rejects only with the signal's reason. */
   async grade(handed: Handed, options: GradeOptions): Promise<SubmissionResult> {
-    const { id, student, signal } = options;
+    const { signal } = options;
     const verdict = await this.judge(handed, options).catch((error: unknown): Verdict => {
       signal?.throwIfAborted();
       return { status: 'error', message: ourFault(error), notes: [] };
     });
 
-    const { status, message, notes, build: run } = verdict;
-    const reason = status === 'build_failed' ? 'It could not be built.' : message;
-    const tests =
-      verdict.tests ??
-      this.outline.tests.map((test) =>
-        notRun(test, status === 'error' ? 'error' : 'skipped', reason),
-      );
-    return {
-      id,
-      ...(student && { student }),
-      status,
-      score: status === 'error' ? null : sum(tests.map(({ score }) => score ?? 0)),
-      maxScore: sum(tests.map(({ maxScore }) => maxScore)),
-      message,
-      notes,
-      ...(run && { build: run }),
-      tests,
-    };
+    const { tests, ...rest } = verdict;
+    const blank = ungraded(this.outline, options, rest);
+    const score =
+      tests && blank.score !== null ? total(tests.map((test) => test.score ?? 0)) : blank.score;
+    return { ...blank, ...rest, score, tests: tests ?? blank.tests };
   }
 
   private stageOstep(): Promise<Staged> | undefined {
@@ -143,7 +128,7 @@ export class Grader {
     const prepared = await prepareSubmission(handed.files, wantedBy(assignment));
     const notes = [...handed.notes, ...prepared.notes];
     if ('status' in prepared) {
-      return { ...prepared, notes };
+      return { status: prepared.status, message: prepared.message, notes };
     }
 
     const staged = await this.stageOstep();
@@ -155,11 +140,13 @@ export class Grader {
 
     const given = new Set(wantedBy(assignment).provided.map(rawPath));
     const programs = tree.without((path) => given.has(path));
+    const { signal } = options;
+    const desk = new Desk(workshop, signal);
     const tests = await this.runTests(
-      { workshop, tree, programs, signal: options.signal },
+      { workshop, desk, tree, programs, signal },
       staged,
       options,
-    );
+    ).finally(() => desk.close());
     const hasError = tests.some(({ status }) => status === 'error');
     return {
       ...known,
@@ -194,6 +181,7 @@ export class Grader {
       const result = await this.runTest(built, test, results);
       add(() => result);
     }
+    built.desk.close();
     for (const evidence of staged ? await runOstep(built, staged) : []) {
       add((heading) => judged(heading, evidence, ostep?.hint));
     }
@@ -210,7 +198,7 @@ export class Grader {
       ({ name, status }) => test.dependsOn.includes(name) && status !== 'passed',
     );
     if (unmet) {
-      const name = unmet.visibility === 'visible' ? JSON.stringify(unmet.name) : 'an earlier test';
+      const name = JSON.stringify(unmet.name);
       return notRun(
         heading,
         unmet.status === 'error' ? 'error' : 'skipped',
@@ -221,7 +209,10 @@ export class Grader {
     try {
       const run = new TestRun(built, test);
       const evidence = await run.run();
-      const isRetraced = earlier.filter(({ status }) => status === 'failed').length < MAX_RETRACED;
+      const failed = earlier.filter(
+        ({ status, visibility }) => status === 'failed' && visibility === test.visibility,
+      );
+      const isRetraced = failed.length < MAX_RETRACED;
       return judged(
         heading,
         evidence && isRetraced ? await run.withTrace(evidence).catch(() => evidence) : evidence,

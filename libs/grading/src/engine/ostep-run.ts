@@ -10,7 +10,8 @@ import { bashCommand, OUTPUTS, SOURCE_SCRIPT, type Staged } from './ostep-stage.
 import { patiently, retrying } from './patience.js';
 import { endingOf, wasCutShort } from './program.js';
 import type { Built } from './test-run.js';
-import { type Limits, WORK } from './workshop.js';
+import { WORK } from './tree.js';
+import type { Limits } from './workshop.js';
 
 const SUBJECTS = { out: 'stdout', err: 'stderr', other: 'The other output' } as const;
 

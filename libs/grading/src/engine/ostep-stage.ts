@@ -9,8 +9,8 @@ import { ANSWER_FILE, type OstepSuite } from '../assignment/ostep-folder.js';
 import { OSTEP_FOLDER } from '../assignment/parse.js';
 import { modeFor } from '../assignment/schema.js';
 import { retrying } from './patience.js';
-import { bytesOfNode, rawPath, Tree } from './tree.js';
-import { WORK, type Workshop } from './workshop.js';
+import { bytesOfNode, rawPath, Tree, WORK } from './tree.js';
+import type { Workshop } from './workshop.js';
 
 export const OUTPUTS = 'tests-out';
 

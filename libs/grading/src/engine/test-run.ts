@@ -4,6 +4,7 @@ import type { Sweep, Test } from '../assignment/schema.js';
 import type { Program, Step } from '../assignment/steps.js';
 import type { Evidence, Problem } from '../results.js';
 import { Attempt, type Outcome, type Setting } from './attempt.js';
+import type { Desk } from './desk.js';
 import { linesThatMatter, runOf } from './evidence.js';
 import { patiently, retrying } from './patience.js';
 import { counting, wasCutShort } from './program.js';
@@ -25,6 +26,7 @@ const SUFFIXES: Readonly<Record<string, string>> = { one: 'st', two: 'nd', few: 
 
 export interface Built {
   readonly workshop: Workshop;
+  readonly desk: Desk;
   readonly tree: Tree;
   /** The tree without the instructor's files. */
   readonly programs: Tree;
@@ -84,12 +86,15 @@ export class TestRun {
   }
 
   private attempt(changes: Partial<Setting>): Promise<Outcome> {
-    const { workshop, signal } = this.built;
+    const { desk, signal } = this.built;
     const { tree, limits } = this.setting;
     const once = (extraMs: number): Promise<Outcome> =>
       retrying(signal, () =>
-        workshop.use(tree, { ...limits, wallMs: limits.wallMs + extraMs }, signal, (sandbox) =>
-          new Attempt(sandbox, { ...this.setting, ...changes, extraMs }).run(),
+        desk.use(
+          tree,
+          { ...limits, wallMs: limits.wallMs + extraMs },
+          this.test.visibility,
+          (sandbox) => new Attempt(sandbox, { ...this.setting, ...changes, extraMs }).run(),
         ),
       );
     return patiently(limits.wallMs, once, ({ evidence, queuedMs }) => (evidence ? queuedMs : 0));

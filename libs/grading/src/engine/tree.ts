@@ -1,12 +1,21 @@
 // Files held outside any sandbox: what a build starts from and leaves, and so what each test starts from.
 import { limitExceeded } from '#errors';
-import { download, type Item, type Piece, type Sandbox, Upload } from '#sandbox';
+import {
+  download,
+  type Item,
+  type Piece,
+  type Sandbox,
+  Upload,
+  type UploadOptions,
+} from '#sandbox';
+
+export const WORK = '/work';
 
 export const STUDENT = 1000;
 export const INSTRUCTOR = 0;
 
 /** Anyone may add a name to such a folder, and only its owner may take it away. */
-export const SHARED_FOLDER_MODE = 0o1777;
+const SHARED_FOLDER_MODE = 0o1777;
 
 const MAX_ITEMS = 20_000;
 const PAGE_BYTES = 4096;
@@ -129,12 +138,19 @@ export class Tree {
     return new Tree(new Map([...this.nodes].filter(([path]) => !isLeftOut(path))), this.sec);
   }
 
+  /** Into /work, whose owner it sets. It fails for a sandbox that `wasUsed` and cannot be made as new. */
+  writeWork(sandbox: Sandbox, wasUsed: boolean): Promise<void> {
+    const [owner, mode] = this.hasProtected ? [INSTRUCTOR, SHARED_FOLDER_MODE] : [STUDENT, 0o755];
+    return this.write(
+      sandbox,
+      WORK,
+      sandbox.uid === INSTRUCTOR ? { owner, mode, wasUsed } : undefined,
+    );
+  }
+
   /** Unless the sandbox is the instructor's, everything becomes its user's. */
-  async write(sandbox: Sandbox, root: string): Promise<void> {
-    if (this.nodes.size === 0) {
-      return;
-    }
-    await Upload.of(sandbox, { root }, async (upload) => {
+  async write(sandbox: Sandbox, root: string, work?: UploadOptions['work']): Promise<void> {
+    await Upload.of(sandbox, { root, work }, async (upload) => {
       for (const { item, content } of this.nodes.values()) {
         await upload.add(
           sandbox.uid === INSTRUCTOR ? item : { ...item, uid: sandbox.uid, gid: sandbox.gid },

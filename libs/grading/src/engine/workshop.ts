@@ -1,17 +1,8 @@
-// Sandboxes for one assignment. Each serves one build or one test, and holds nothing else.
-import { CallboxError } from '#errors';
-import {
-  type CommandInput,
-  NO_OBSERVATION,
-  RANGES,
-  type Sandbox,
-  type SandboxOptions,
-} from '#sandbox';
-import { type CallDefinition, CALLS, formatMode } from '#syscalls';
+// What all the builds and tests of one assignment have in common.
+import { type CommandInput, RANGES, type Sandbox, type SandboxOptions } from '#sandbox';
 import type { Assignment, GivenFile, Limits as WrittenLimits } from '../assignment/schema.js';
-import { INSTRUCTOR, SHARED_FOLDER_MODE, STUDENT, type Tree } from './tree.js';
-
-export const WORK = '/work';
+import { Desk } from './desk.js';
+import { STUDENT, type Tree } from './tree.js';
 
 export type Limits = { readonly [Name in keyof WrittenLimits]-?: number };
 
@@ -29,9 +20,6 @@ const BUILD_LIMITS = {
   processes: 256,
   outputBytes: 1 << 20,
 };
-
-/** Beyond a run's own time, for what comes before and after it. */
-const SPARE_SECONDS = 300;
 
 export interface SandboxSource {
   /** Waits for room, if it has to. */
@@ -51,7 +39,7 @@ export class Workshop {
 
   constructor(
     readonly assignment: Assignment,
-    private readonly source: SandboxSource,
+    readonly source: SandboxSource,
   ) {}
 
   get protectedFiles(): GivenFile[] {
@@ -82,67 +70,18 @@ export class Workshop {
     };
   }
 
-  /** The sandbox ends with `work`, or as soon as the signal aborts. */
+  /** In a new sandbox, which ends with `work`, or as soon as the signal aborts. */
   async use<T>(
     tree: Tree,
     limits: Limits,
     signal: AbortSignal | undefined,
     work: (sandbox: Sandbox) => Promise<T>,
   ): Promise<T> {
-    const sandbox = await this.open(tree, limits, signal);
-    const discard = (): void => this.source.discard(sandbox);
-    signal?.addEventListener('abort', discard);
+    const desk = new Desk(this, signal);
     try {
-      signal?.throwIfAborted();
-      await Promise.all([
-        tree.write(sandbox, WORK),
-        sandbox.uid === INSTRUCTOR && this.shareWork(sandbox),
-      ]);
-      return await work(sandbox);
+      return await desk.use(tree, limits, 'visible', work);
     } finally {
-      signal?.removeEventListener('abort', discard);
-      discard();
-    }
-  }
-
-  /** The limits are the program's, so its files get room on top of them. */
-  private async open(
-    tree: Tree,
-    limits: Limits,
-    signal: AbortSignal | undefined,
-  ): Promise<Sandbox> {
-    const { megabytes } = tree;
-    const options = {
-      image: this.assignment.image ?? null,
-      ttlSeconds: Math.min(RANGES.ttlSeconds.most, Math.ceil(limits.wallMs / 1000) + SPARE_SECONDS),
-      limits: {
-        memoryMb: Math.min(RANGES.memoryMb.most, limits.memoryMb + megabytes),
-        diskMb: Math.min(RANGES.diskMb.most, limits.diskMb + megabytes),
-        processes: limits.processes,
-      },
-    };
-
-    if (this.protectsFiles && tree.hasProtected) {
-      try {
-        return await this.source.create({ ...options, uid: INSTRUCTOR, gid: INSTRUCTOR }, signal);
-      } catch (error) {
-        if (!(error instanceof CallboxError && error.details.isIdRefused)) {
-          throw error;
-        }
-        this.protectsFiles = false;
-      }
-    }
-    return this.source.create(options, signal);
-  }
-
-  private async shareWork({ calls }: Sandbox): Promise<void> {
-    const args = { path: WORK, mode: formatMode(SHARED_FOLDER_MODE) };
-    const { errno, trace } = await calls.call(
-      { definition: CALLS.get('chmod') as CallDefinition, args: args as object },
-      NO_OBSERVATION,
-    );
-    if (errno !== null) {
-      throw new CallboxError('UNAVAILABLE', `The sandbox could not be prepared: ${trace}.`);
+      desk.close();
     }
   }
 }

@@ -42,6 +42,10 @@ export class NameTable implements Names {
     return value;
   }
 
+  clear(): void {
+    this.values.clear();
+  }
+
   /** The number that a handle stands for now, if any. */
   peek(handle: HandleValue): bigint | undefined {
     const parsed = parseHandle(handle);

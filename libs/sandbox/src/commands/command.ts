@@ -101,7 +101,13 @@ export class Command {
   /** About how many bytes it holds. */
   get weight(): number {
     const { kept, account, job, tracker } = this;
-    return (kept?.weight ?? 0) + account.trace.weight + job.queuedBytes + (tracker?.weight ?? 0);
+    return (
+      this.spec.stringBytes +
+      (kept?.weight ?? 0) +
+      account.trace.weight +
+      job.queuedBytes +
+      (tracker?.weight ?? 0)
+    );
   }
 
   get output(): CommandOutput {

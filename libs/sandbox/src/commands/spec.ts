@@ -57,6 +57,8 @@ export interface CommandInput
 export interface CommandSpec {
   readonly argv: readonly string[];
   readonly environment: ReadonlyMap<string, string>;
+  /** Of those two together. */
+  readonly stringBytes: number;
   /** A latin1 string. */
   readonly folder: string;
   readonly identity: Identity;
@@ -166,6 +168,7 @@ export function specOf(input: CommandInput, mode: CommandMode, sandbox: Surround
   return {
     argv,
     environment,
+    stringBytes: size,
     folder,
     identity,
     stdin: at('stdin', () => bytesOf(input.stdin ?? '')),
