@@ -1,11 +1,15 @@
 // Brings a clone up to date: installs, then compiles the TypeScript, then the C, each only when its
 // inputs changed. It runs before any compiler is installed, so its types are JSDoc.
+//
+//   --types              also write the SDK's declarations, which only a package needs
+//   --all-architectures  fail unless the C can be built for both, as a tarball must have it
 import { spawnSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { compile } from './compile.js';
 
-process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+/** @typedef {Record<string, { version?: string, optional?: boolean }>} Packages */
 
 /**
  * @param {string} command
@@ -21,50 +25,54 @@ function run(command, args) {
 }
 
 /**
- * Runs `work` unless `stampFile` shows that it was last done for these inputs.
- *
- * @param {string} stampFile
- * @param {string} inputs
- * @param {() => void} work
- * @returns {void}
+ * @param {string} lockFile
+ * @returns {Packages}
  */
-function whenChanged(stampFile, inputs, work) {
-  const stamp = createHash('sha256').update(inputs).digest('hex');
-  if (!existsSync(stampFile) || readFileSync(stampFile, 'utf8') !== stamp) {
-    work();
-    writeFileSync(stampFile, stamp);
-  }
+function packagesIn(lockFile) {
+  return existsSync(lockFile) ? JSON.parse(readFileSync(lockFile, 'utf8')).packages : {};
 }
 
 /**
- * @param {string[]} folders
- * @returns {string} the name, size and time of every TypeScript source below them
+ * By npm's own record, so that an install by hand, or npm's for a git URL, is not repeated.
+ *
+ * @returns {boolean}
  */
-function describeSources(folders) {
-  return folders
-    .flatMap((folder) =>
-      readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => `${folder}/${name}`),
-    )
-    .filter((path) => path.endsWith('.ts') && !path.endsWith('.test.ts'))
-    .map((path) => {
-      const { size, mtimeMs } = statSync(path);
-      return `${path} ${size} ${mtimeMs}`;
-    })
-    .join('\n');
+function isInstalled() {
+  const installed = packagesIn('node_modules/.package-lock.json');
+  return Object.entries(packagesIn('package-lock.json')).every(
+    ([path, { version, optional }]) =>
+      path === '' || optional || installed[path]?.version === version,
+  );
 }
 
-const lockFile = readFileSync('package-lock.json', 'utf8');
-
-whenChanged('node_modules/.callbox-stamp', lockFile, () => {
+/** @returns {void} */
+function install() {
   console.error('callbox: installing dependencies');
-  // No dependency needs its install script, and some of those scripts need Python.
-  run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--loglevel=error']);
+  run('npm', [
+    'ci',
+    '--include=dev',
+    // No dependency needs its install script, and some of those scripts need Python.
+    '--ignore-scripts',
+    '--prefer-offline',
+    '--no-audit',
+    '--loglevel=error',
+    // The npm that runs this script hands its own options down.
+    '--no-global',
+    '--no-dry-run',
+    '--prefix=.',
+  ]);
+}
+
+const { values: flags } = parseArgs({
+  options: { types: { type: 'boolean' }, 'all-architectures': { type: 'boolean' } },
 });
 
-const sources = describeSources(['apps', 'libs', 'tools', 'test']);
-whenChanged('dist/.callbox-stamp', lockFile + readFileSync('tsconfig.json') + sources, () => {
-  console.error('callbox: compiling TypeScript');
-  run(process.execPath, ['node_modules/@nestjs/cli/bin/nest.js', 'build']);
-});
-
-run(process.execPath, ['dist/tools/build-native.js']);
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+if (!isInstalled()) {
+  install();
+}
+await compile();
+run(process.execPath, [
+  'dist/tools/build-native.js',
+  ...(flags['all-architectures'] ? ['--all-architectures'] : []),
+]);
