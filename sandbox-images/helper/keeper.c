@@ -133,6 +133,8 @@ _Noreturn void keeper_run(const int fds[KEEPER_FD_COUNT], struct reader order, i
         keep_transfer(pack, order);
     case JOB_UNPACK:
         keep_transfer(unpack, order);
+    case JOB_RESTORE:
+        keep_transfer(restore, order);
     }
     die("an unknown kind of job");
 }

@@ -98,6 +98,15 @@ enum job_kind {
     JOB_PROGRAM,
     JOB_PACK,
     JOB_UNPACK,
+    JOB_RESTORE,
+};
+
+enum restore_manner {
+    // With no staging, in a sandbox where nothing has run yet.
+    RESTORE_FRESH,
+    RESTORE_BESIDE,
+    // Old files are removed first, on the mounts that have no room for both.
+    RESTORE_INSTEAD,
 };
 
 enum item_kind {

@@ -30,3 +30,4 @@ struct __attribute__((packed)) extent {
 // Each returns 0 or an errno, and leaves in `place`, of PATH_MAX bytes, the item that it was at.
 int pack(struct reader order, char *place);
 int unpack(struct reader order, char *place);
+int restore(struct reader order, char *place);

@@ -13,6 +13,7 @@ import {
   type Row,
   wholeLife,
 } from './cases.js';
+import { startFromCheckpoint } from './checkpoints.js';
 import { commandsAndCopies } from './commands.js';
 import { Client, TRANSPORTS } from './client.js';
 import { gradingMemory, gradingSpeed } from './grading.js';
@@ -93,6 +94,7 @@ await withServer('native', async (client) => {
   await part('tenants', () => callWithKeyAndToken(client));
   await part('batch', () => batchOfCalls(client));
   await part('blocked', () => blockedProcesses(client));
+  await part('checkpoints', () => startFromCheckpoint(client));
   await part('grading', gradingSpeed);
   await part('grading-memory', gradingMemory);
   if (has('strace')) {

@@ -60,7 +60,7 @@ export async function startServer(settings: NodeJS.ProcessEnv = {}): Promise<Tes
   return {
     url: /listening on (\S+)/.exec(output.stdout)?.[1] ?? '',
     key: env.CALLBOX_API_KEY || (/Key: +(\S+)/.exec(output.stdout)?.[1] ?? ''),
-    dataDir,
+    dataDir: env.CALLBOX_DATA_DIR ?? dataDir,
     process: child,
     output,
     async stop(signal = 'SIGTERM') {

@@ -2,6 +2,7 @@ import { ApolloDriver } from '@nestjs/apollo';
 import { type DynamicModule, Module } from '@nestjs/common';
 import { GraphQLModule } from '@nestjs/graphql';
 import { Store } from '#store';
+import { Checkpoints } from './checkpoints/checkpoints.js';
 import { Grading } from './grading/grading.js';
 import { graphqlOptions } from './graphql/options.js';
 import { GraphiqlAssetController } from './http/graphiql.js';
@@ -9,6 +10,7 @@ import { HealthController } from './http/health.controller.js';
 import { MetricsController } from './http/metrics.controller.js';
 import { Metrics } from './metrics.js';
 import { CallResolver } from './resolvers/call.resolver.js';
+import { CheckpointResolver } from './resolvers/checkpoint.resolver.js';
 import { CommandResolver, CommandResultResolver } from './resolvers/command.resolver.js';
 import { GradingResolver } from './resolvers/grading.resolver.js';
 import { ImageResolver } from './resolvers/image.resolver.js';
@@ -24,6 +26,7 @@ import type { Services } from './services.js';
   providers: [
     SandboxResolver,
     CallResolver,
+    CheckpointResolver,
     ImageResolver,
     CommandResolver,
     CommandResultResolver,
@@ -42,6 +45,7 @@ export class AppModule {
       // Never `Sandboxes`: resolvers and routes reach those through the request's scope.
       providers: [
         { provide: Store, useValue: services.store },
+        { provide: Checkpoints, useValue: services.checkpoints },
         { provide: Metrics, useValue: services.metrics },
         { provide: Grading, useValue: services.grading },
       ],

@@ -12,6 +12,7 @@ import { ADMINISTRATOR_TENANT } from './auth/access.js';
 import { loadAdminKey } from './auth/admin-key.js';
 import { Authenticator } from './auth/authenticator.js';
 import { Keyring } from './auth/keyring.js';
+import { Checkpoints } from './checkpoints/checkpoints.js';
 import { Grading } from './grading/grading.js';
 import { installCors } from './http/cors.js';
 import { installFileRoutes } from './http/files.js';
@@ -103,9 +104,20 @@ export async function startServer(settings: Settings): Promise<Server> {
 
   try {
     const unenforced = await rehearse(sandboxes, image);
+    const checkpoints = new Checkpoints(store.checkpoints, log);
+    await checkpoints.start();
     const metrics = new Metrics(sandboxes, store, runtime);
     const grading = new Grading({ settings, store, sandboxes, keyring, log });
-    const app = await listen({ settings, log, sandboxes, authenticator, store, metrics, grading });
+    const app = await listen({
+      settings,
+      log,
+      sandboxes,
+      authenticator,
+      store,
+      checkpoints,
+      metrics,
+      grading,
+    });
     grading.start();
     const url = urlOf(app.getHttpServer().address() as AddressInfo);
     log.info({ url, runtime: runtime.name, image, unenforced }, 'listening');
@@ -115,6 +127,7 @@ export async function startServer(settings: Settings): Promise<Server> {
       await grading.close();
       // Sandboxes next: that ends the blocked calls that requests are waiting for.
       await sandboxes.close();
+      await checkpoints.close();
       await app.close();
       await keyring.close();
       await store.close();

@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import type { Sandboxes } from '#sandbox';
 import type { Store } from '#store';
 import type { Authenticator } from './auth/authenticator.js';
+import type { Checkpoints } from './checkpoints/checkpoints.js';
 import type { Grading } from './grading/grading.js';
 import type { Metrics } from './metrics.js';
 import type { Settings } from './settings/settings.js';
@@ -13,6 +14,7 @@ export interface Services {
   readonly authenticator: Authenticator;
   readonly sandboxes: Sandboxes;
   readonly store: Store;
+  readonly checkpoints: Checkpoints;
   readonly metrics: Metrics;
   readonly grading: Grading;
 }

@@ -9,3 +9,4 @@ export { Hosts } from './hosts/hosts.js';
 export { parseSshAddress, type SshAddress } from './ssh/target.js';
 export { examineHost } from './hosts/examine.js';
 export type { Finding } from './hosts/finding.js';
+export { hasGone, ownMark } from './docker/maker.js';

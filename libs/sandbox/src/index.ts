@@ -3,12 +3,16 @@ export type { CallRecord } from './calls/history.js';
 export { NO_OBSERVATION, type Observation } from './calls/observer.js';
 export { type CallArgs, type CallRequest, checkWait } from './calls/plan.js';
 export type { BatchReport, CallReport } from './calls/report.js';
+export { Turns } from './calls/turns.js';
 export type { Command, SignalScope } from './commands/command.js';
 export { sandboxIdOf } from './commands/commands.js';
 export type { OutputChunk } from './commands/output-watch.js';
 export type { CommandResult, Verdict } from './commands/result.js';
 export type { CommandInput } from './commands/spec.js';
+export { Change } from './files/changes.js';
+export { Entry } from './files/entry.js';
 export { scopeOf, type Snapshot, type SnapshotArgs } from './files/file-tree.js';
+export { absolutePath, mountOf, WORK, WRITABLE_ROOTS } from './files/paths.js';
 export type { Detail } from './files/scan.js';
 export type { FileInput } from './files/write-files.js';
 export type { Descriptor } from './inspect/descriptor-table.js';
@@ -26,13 +30,24 @@ export {
   type Requester,
   type SandboxOptions,
   Sandboxes,
+  STOPPING,
 } from './sandboxes.js';
 export type { Finding, FindingKind } from './tracing/findings.js';
 export { FINDING_KINDS } from './tracing/findings.js';
 export { checkFault, type FaultInput } from './tracing/rules.js';
 export type { TracedCall } from './tracing/traced-call.js';
-export { download, type Piece } from './transfer/download.js';
-export type { Item } from './transfer/items.js';
+export { bytesIn, download, type Piece } from './transfer/download.js';
+export type { Item, Run } from './transfer/items.js';
 export { downloadFile, uploadFile } from './transfer/single-file.js';
 export { downloadTar, uploadTar } from './transfer/tar.js';
+export { readTar, theEntry } from './transfer/tar-reader.js';
+export { writeTar } from './transfer/tar-writer.js';
+export { showPath } from './transfer/transfer.js';
 export { Upload, type UploadOptions } from './transfer/upload.js';
+export {
+  checkFootprint,
+  type Footprint,
+  readWritable,
+  type ReplaceOptions,
+  replaceWritable,
+} from './transfer/writable.js';

@@ -59,6 +59,8 @@ export const TRANSFERS = {
   /** Of one transfer, holes included. */
   bytes: 16 * 2 ** 30,
   items: 1_000_000,
+  /** The stretches of bytes between the holes of one file, in a tar or a checkpoint. */
+  runs: 250_000,
   pathBytes: 4095,
 } as const;
 
@@ -73,7 +75,7 @@ export const SCAN = {
 } as const;
 
 const DEFAULTS = { memoryMb: 512, diskMb: 128, processes: 256, cpus: 1 };
-const INODES_PER_MB = 512;
+export const INODES_PER_MB = 512;
 const HELPER_THREADS = 3;
 
 export function checkRange(name: string, value: number, { least, most }: Range): number {

@@ -33,6 +33,9 @@ export interface NewProcess {
   readonly groups?: readonly number[] | null;
 }
 
+/** Gives a new sandbox files, before those that its creator sent. */
+export type Filler = (sandbox: Sandbox) => Promise<void>;
+
 /** One live container, and everything that the server knows of it. */
 export class Sandbox {
   readonly id: string;
@@ -61,6 +64,7 @@ export class Sandbox {
     spec: SandboxSpec,
     container: Container,
     files: readonly NewFile[],
+    fill?: Filler,
   ): Promise<Sandbox> {
     const connection = new HelperConnection(container.stream);
     try {
@@ -71,6 +75,7 @@ export class Sandbox {
         spawn(connection, { ...spec.owner, groups: [] }),
       ]);
       const sandbox = new Sandbox(spec, container, connection, target, firstPid);
+      await fill?.(sandbox);
       await writeFiles(connection, files, spec.owner, spec.limits);
       return sandbox;
     } catch (error) {

@@ -7,12 +7,12 @@ import { Admission, type Tenant, type Ticket, type Usage } from './admission.js'
 import { type FileInput, type NewFile, prepareFiles } from './files/write-files.js';
 import { checkIdentity } from './helper/setup.js';
 import { checkRange, containerLimits, RANGES, resolveLimits, type WantedLimits } from './limits.js';
-import { Sandbox, type SandboxSpec } from './sandbox.js';
+import { type Filler, Sandbox, type SandboxSpec } from './sandbox.js';
 
 const DEFAULT_ID = 1000;
 const DEFAULT_TTL_SECONDS = 600;
 
-const STOPPING = new CallboxError(
+export const STOPPING = new CallboxError(
   'UNAVAILABLE',
   'The server is stopping. Try again once it is back.',
 );
@@ -129,7 +129,11 @@ export class Sandboxes {
     return this.admission.queued;
   }
 
-  async create(wanted: SandboxOptions, { tenant, signal, request }: Requester): Promise<Sandbox> {
+  async create(
+    wanted: SandboxOptions,
+    { tenant, signal, request }: Requester,
+    fill?: Filler,
+  ): Promise<Sandbox> {
     const began = performance.now();
     const spec = this.specOf(wanted);
     const ttlSeconds = firstTtl(wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS, tenant);
@@ -139,7 +143,7 @@ export class Sandboxes {
     }
 
     const ticket = await this.admission.enter(tenant, spec.limits.memoryMb, signal);
-    const sandbox = await this.start(spec, files, signal).catch((error: unknown) => {
+    const sandbox = await this.start(spec, files, signal, fill).catch((error: unknown) => {
       ticket.release();
       throw error;
     });
@@ -259,11 +263,12 @@ export class Sandboxes {
     spec: SandboxSpec,
     files: readonly NewFile[],
     signal: AbortSignal | undefined,
+    fill: Filler | undefined,
   ): Promise<Sandbox> {
     const limits = containerLimits(spec.limits);
     const container = await this.options.runtime.start({ ...spec, limits });
     try {
-      const sandbox = await Sandbox.open(spec, container, files);
+      const sandbox = await Sandbox.open(spec, container, files, fill);
       signal?.throwIfAborted();
       return sandbox.checkAlive();
     } catch (error) {

@@ -4,7 +4,7 @@ import type { BlobKind, Database } from './tables.js';
 import { chargeStorage, type Payer } from './tenants.js';
 
 /** For the rows and indexes that go with it, so that empty things fill a quota too. */
-const OVERHEAD_BYTES = 1024;
+export const OVERHEAD_BYTES = 1024;
 
 export function withoutQuota(name: string): Payer {
   return { name, quotas: undefined };

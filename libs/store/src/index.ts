@@ -1,5 +1,12 @@
 export type { AssignmentRecord } from './assignments.js';
 export { withoutQuota } from './blobs.js';
+export {
+  type CheckpointRecord,
+  type Checkpoints,
+  DRAFT_RENEWAL_MS,
+  type NewCheckpoint,
+  type NewPage,
+} from './checkpoints.js';
 export type { Claim, Claims, Outcome } from './claims.js';
 export { hashKey, idOfKey, type KeyRecord, type LiveKey } from './keys.js';
 export { QUOTA_NAMES, type QuotaName, QUOTAS, type Quotas } from './quotas.js';

@@ -1,4 +1,4 @@
-// What assignments and submissions have in common.
+// What assignments, submissions and checkpoints have in common.
 import { randomBytes } from 'node:crypto';
 import { badInput, CallboxError } from '#errors';
 
@@ -23,7 +23,7 @@ export function newId(): string {
   return latest.toString(16).padStart(14, '0') + randomBytes(8).toString('hex');
 }
 
-export function noSuch(what: 'assignment' | 'submission', id: string): CallboxError {
+export function noSuch(what: 'assignment' | 'submission' | 'checkpoint', id: string): CallboxError {
   return new CallboxError(
     'NOT_FOUND',
     `There is no ${what} ${JSON.stringify(id.slice(0, 100))}. It may have been deleted.`,

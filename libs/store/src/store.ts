@@ -3,6 +3,7 @@ import { Kysely } from 'kysely';
 import { CallboxError, messageOf } from '#errors';
 import { Assignments } from './assignments.js';
 import { readBlob } from './blobs.js';
+import { Checkpoints } from './checkpoints.js';
 import { Claims } from './claims.js';
 import { Keys } from './keys.js';
 import { migrate } from './migrations/index.js';
@@ -21,6 +22,7 @@ export class Store {
   readonly assignments: Assignments;
   readonly submissions: Submissions;
   readonly claims: Claims;
+  readonly checkpoints: Checkpoints;
 
   /** Makes the database, or brings it up to this version. */
   static async open(dataDir: string): Promise<Store> {
@@ -45,6 +47,7 @@ export class Store {
     this.assignments = new Assignments(database);
     this.submissions = new Submissions(database);
     this.claims = new Claims(database);
+    this.checkpoints = new Checkpoints(database);
   }
 
   /** `owner` is the id of a record that the caller has already been given. */

@@ -54,6 +54,42 @@ export interface Tables {
     size: number;
     data: Buffer;
   };
+  checkpoints: {
+    id: string;
+    tenant: string;
+    name: string | null;
+    image: string | null;
+    created_at: string;
+    state: 'draft' | 'ready' | 'dropped';
+    writer: string | null;
+    lease_until: string | null;
+    format: number;
+    pages: Generated<number>;
+    summary: Generated<string>;
+  };
+  checkpoint_pages: {
+    checkpoint: string;
+    number: number;
+    /** What its tenant was charged, without its chunks. */
+    size: number;
+    /** 32 bytes for each chunk that it uses. */
+    hashes: Buffer;
+    data: Buffer;
+  };
+  chunks: {
+    tenant: string;
+    sha256: string;
+    data: Buffer;
+  };
+  /** Apart from `chunks`, so that counting does not rewrite content. */
+  chunk_uses: {
+    tenant: string;
+    sha256: string;
+    /** What its tenant was charged. */
+    size: number;
+    /** The pages that name it. */
+    uses: number;
+  };
   /** Counts the changes to what servers keep in memory, so that one cheap read shows any. */
   revisions: {
     subject: 'access';

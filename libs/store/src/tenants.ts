@@ -67,6 +67,16 @@ export async function chargeStorage(
   }
 }
 
+/** How many more bytes may be charged. */
+export async function roomOf(transaction: Database, { name, quotas }: Payer): Promise<number> {
+  const { stored_bytes: total } = await transaction
+    .selectFrom('tenants')
+    .select('stored_bytes')
+    .where('name', '=', name)
+    .executeTakeFirstOrThrow();
+  return (quotas?.storedMb ?? Infinity) * BYTES_PER_MB - total;
+}
+
 export class Tenants {
   constructor(private readonly database: Database) {}
 

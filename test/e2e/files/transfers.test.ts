@@ -1,10 +1,7 @@
-import { execFileSync } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from '@jest/globals';
+import { onHost } from '../../support/on-host.js';
 import { outputOf, sandbox, transfer } from '../support/index.js';
 
 const MIB = 1 << 20;
@@ -17,21 +14,6 @@ async function refusal(pending) {
   const response = await pending;
   const [{ message, extensions }] = JSON.parse(await response.text()).errors;
   return `${response.status} ${extensions.code} ${message}`;
-}
-
-/** What a script prints, on the machine itself and in an empty folder. */
-function onHost(script, input) {
-  const cwd = mkdtempSync(join(tmpdir(), 'callbox-tar-'));
-  try {
-    return execFileSync('bash', ['-ec', script], {
-      cwd,
-      input,
-      maxBuffer: 64 * MIB,
-      stdio: 'pipe',
-    });
-  } finally {
-    rmSync(cwd, { recursive: true });
-  }
 }
 
 /** A body that sends its first part, and then waits to be told to end or to fail. */
@@ -169,6 +151,9 @@ test('a tar is merged into what is there, as the user of the sandbox, in any usu
       { path: '/work/d/é', uid: 1000, content: { text: format } },
     ]);
   }
+
+  await transfer(box, 'archive', onHost('truncate -s 1T holes; echo end >>holes; tar -cS . holes'));
+  expect(await outputOf(box, 'stat -c %s holes; tail -c 4 holes')).toBe(`${2 ** 40 + 4}\nend\n`);
 });
 
 test('a bad tar is refused whole, with the entry named', async () => {

@@ -24,8 +24,9 @@ const ABSENT = '0'.repeat(24);
 const SANDBOX_IDS = ['sandbox(id)', 'extendSandbox(id)', 'destroySandbox(id)'];
 const IDS_WITHIN_A_SANDBOX = ['awaitCall(id)', 'callFinished(id)'];
 
-/** The fields that take the id of one of a tenant's assignments or submissions. */
-const GRADING_IDS = {
+/** The fields that take the id of one of a tenant's assignments, submissions or checkpoints. */
+const STORED_IDS = {
+  checkpoint: ['checkpoint', 'compareCheckpoints', 'restoreCheckpoint', 'deleteCheckpoint'],
   assignment: ['assignment', 'deleteAssignment', 'submit'],
   submission: [
     'submission',
@@ -47,13 +48,16 @@ const ANSWERS = {
   storeAssignment: () => ({ id: expect.not.stringContaining(owned.assignment) }),
   deleteAssignment: () => false,
   deleteSubmission: () => false,
+  checkpoints: () => [],
+  deleteCheckpoint: () => false,
 };
 
 const NOT_FOR_TOKENS = [
   ...Object.keys(ANSWERS),
   'extendSandbox',
   'createSandboxToken',
-  ...Object.values(GRADING_IDS).flat(),
+  'createCheckpoint',
+  ...Object.values(STORED_IDS).flat(),
 ];
 
 /** Statuses for no key, another tenant's key and another sandbox's token. */
@@ -65,6 +69,9 @@ const ROUTES = [
   [/^(GET|POST) \/graphql$/, [401, 400, 400]],
   [/^(HEAD|OPTIONS) \/graphql$/, [401, 405, 405]],
   [/^\w+ \/sandboxes\/:id\//, [401, 404, 404]],
+  [/^GET \/checkpoints\/:id\/archive$/, [401, 404, 403]],
+  // With a body that is no tar.
+  [/^POST \/checkpoints$/, [401, 400, 403]],
 ];
 
 const SAMPLES = {
@@ -105,8 +112,8 @@ function pointer(field, { name, type }, sandbox) {
   if (getNamedType(type).name !== 'ID') {
     return undefined;
   }
-  const kind = Object.keys(GRADING_IDS).find((each) => GRADING_IDS[each].includes(field.name));
-  if (kind) {
+  const kind = Object.keys(STORED_IDS).find((each) => STORED_IDS[each].includes(field.name));
+  if (kind && name !== 'sandbox') {
     return sandbox === victim ? owned[kind] : sandbox;
   }
   if (name === 'sandbox' || SANDBOX_IDS.includes(`${field.name}(${name})`)) {
@@ -166,7 +173,8 @@ beforeAll(async () => {
 
   victim = await owner.create({ files: [{ path: 'secret', data: 'kept' }] });
   const assignment = await store(owner);
-  owned = { assignment, submission: await submit(owner, assignment) };
+  const { id } = await owner.ask(`mutation { createCheckpoint(sandbox: "${victim}") { id } }`);
+  owned = { assignment, submission: await submit(owner, assignment), checkpoint: id };
   neighbours = await neighbour.create();
   // Of the same tenant, so that only the token's own bounds keep it out.
   token = await owner.tokenFor(await owner.create());
@@ -202,7 +210,7 @@ test('every root field, and every id that a client can give, has a rule in this 
   );
 
   expect(fields.length).toBeGreaterThan(250);
-  expect(ids.sort()).toEqual(IDS_WITHIN_A_SANDBOX.toSorted());
+  expect(ids.sort()).toEqual([...IDS_WITHIN_A_SANDBOX, 'SandboxInput.from'].sort());
   expect(pointless.map(({ name }) => name).filter((name) => !(name in ANSWERS))).toEqual([]);
 });
 
@@ -228,6 +236,17 @@ test("to another tenant's key, every field answers as if the sandbox had never e
   });
 });
 
+test("another tenant's checkpoint is not there for a sandbox of one's own", async () => {
+  for (const mutation of [
+    (id) => `createSandbox(input: { from: "${id}" }) { id }`,
+    (id) => `restoreCheckpoint(sandbox: "${neighbours}", id: "${id}")`,
+  ]) {
+    await expectNotFound(mutation(''), (id) =>
+      neighbour.post(`mutation { ${mutation(id === victim ? owned.checkpoint : id)} }`),
+    );
+  }
+});
+
 test("to another sandbox's token, every field is forbidden or finds nothing", async () => {
   await walk(token, async (name, send) => {
     if (NOT_FOR_TOKENS.includes(name)) {
@@ -246,7 +265,7 @@ test('every route has a rule in this test, and holds each stranger to it', async
 
   for (const [method, route] of routes) {
     const path = route
-      .replace(':id', victim)
+      .replace(':id', route.startsWith('/checkpoints') ? owned.checkpoint : victim)
       .replace(':name', 'start.js')
       .replace(/\*|:\w+/, 'work/secret');
     const options = {
@@ -264,12 +283,13 @@ test('every route has a rule in this test, and holds each stranger to it', async
   }
 });
 
-test('none of that has touched the sandbox, or the submission', async () => {
+test('none of that has touched the sandbox, the submission or the checkpoint', async () => {
   const query = `{ sandbox(id: "${victim}") {
     history { call } processes { pid } snapshot { entries { path content { text } } }
   } }`;
 
   expect(await look(owner, owned.submission, 'name')).toEqual({ name: 's01' });
+  expect(await owner.ask('{ checkpoints { id } }')).toEqual([{ id: owned.checkpoint }]);
   expect(await owner.ask(query)).toEqual({
     history: [],
     processes: [expect.anything()],

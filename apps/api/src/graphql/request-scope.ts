@@ -2,7 +2,14 @@
 // to the API sees just those of the request's tenant, or the one of its token.
 import { CallboxError } from '#errors';
 import type { Image } from '#runtimes';
-import { checkRange, noSuchSandbox, type Sandbox, type SandboxOptions, type Usage } from '#sandbox';
+import {
+  checkRange,
+  noSuchSandbox,
+  resolveLimits,
+  type Sandbox,
+  type SandboxOptions,
+  type Usage,
+} from '#sandbox';
 import type { Access, Holder } from '../auth/access.js';
 import { notForTokens } from '../auth/rights.js';
 import type { Services } from '../services.js';
@@ -34,7 +41,7 @@ export class RequestScope implements Holder {
 
   /** Throws if the access has ended or is beyond a limit. Otherwise it must be closed or abandoned. */
   constructor(
-    private readonly services: Pick<Services, 'sandboxes' | 'authenticator'>,
+    private readonly services: Pick<Services, 'sandboxes' | 'checkpoints' | 'authenticator'>,
     readonly access: Access,
     readonly requestId: string,
     private readonly onCutOff?: (reason: CallboxError) => void,
@@ -52,11 +59,23 @@ export class RequestScope implements Holder {
     return this.controller.signal;
   }
 
-  async create(options: SandboxOptions, isThrowaway: boolean): Promise<Sandbox> {
+  get tenant(): Access['tenant'] {
+    return this.access.tenant;
+  }
+
+  async create(
+    options: SandboxOptions & { readonly from?: string | null },
+    isThrowaway: boolean,
+  ): Promise<Sandbox> {
     this.checkKey('createSandbox');
     const { signal, requestId: request } = this;
     const { tenant } = this.access;
-    const sandbox = await this.services.sandboxes.create(options, { tenant, signal, request });
+    const { sandboxes, checkpoints } = this.services;
+    const fill =
+      typeof options.from === 'string'
+        ? await checkpoints.starterFor(this, options.from, resolveLimits(options.limits ?? {}))
+        : undefined;
+    const sandbox = await sandboxes.create(options, { tenant, signal, request }, fill);
 
     this.currentId = sandbox.id;
     this.made.push({ id: sandbox.id, isThrowaway });

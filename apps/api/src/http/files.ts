@@ -1,6 +1,5 @@
 // Files and folders in and out of a sandbox, as streams. These are Fastify's routes and not Nest's,
 // because only a plugin can keep the body parsers away from its own routes.
-import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { badInput } from '#errors';
 import {
@@ -13,8 +12,10 @@ import {
 } from '#sandbox';
 import { asBytesValue, type BytesValue, formatMode, parseMode } from '#syscalls';
 import type { Services } from '../services.js';
+import { addCheckpointRoutes } from './checkpoints.js';
 import { refuse } from './refusals.js';
 import { requestScopeOf } from './scope.js';
+import { bodyOf, parametersOf, sendDownload } from './streams.js';
 
 export const FILE_ROUTE = '/sandboxes/:id/file';
 export const ARCHIVE_ROUTE = '/sandboxes/:id/archive';
@@ -26,25 +27,6 @@ interface Order {
   readonly path: BytesValue;
   readonly signal: AbortSignal;
   readonly option: (name: string) => string | undefined;
-}
-
-/** Parsed here, since a path is bytes and Fastify would take it for UTF-8. */
-function parametersOf(url: string, known: readonly string[]): Map<string, Buffer> {
-  const query = url.includes('?') ? url.slice(url.indexOf('?') + 1) : '';
-  const parameters = new Map<string, Buffer>();
-  for (const pair of query.split('&').filter(Boolean)) {
-    const [, name = '', value = ''] = /^([^=]*)=?(.*)$/s.exec(pair) ?? [];
-    if (!known.includes(name) || parameters.has(name)) {
-      throw badInput(
-        `The parameter ${JSON.stringify(name.slice(0, 80))} is unknown or repeated. This route takes ${known.join(' and ')}.`,
-      );
-    }
-    const latin1 = value.replace(/\+|%[\da-f]{2}/gi, (code) =>
-      code === '+' ? ' ' : String.fromCharCode(parseInt(code.slice(1), 16)),
-    );
-    parameters.set(name, Buffer.from(latin1, 'latin1'));
-  }
-  return parameters;
 }
 
 function orderOf(request: Request, options: readonly string[] = []): Order {
@@ -61,35 +43,6 @@ function orderOf(request: Request, options: readonly string[] = []): Order {
     signal: scope.signal,
     option: (name) => parameters.get(name)?.toString(),
   };
-}
-
-/** Left open when the upload fails, so that the refusal can still be sent. */
-function bodyOf({ raw, headers }: Request): AsyncIterable<Buffer> {
-  if (
-    headers['content-type']?.startsWith('multipart/') ||
-    (headers['content-encoding'] ?? 'identity') !== 'identity'
-  ) {
-    throw badInput(
-      'Send the bytes themselves as the body, as curl -T does, with no form or Content-Encoding around them.',
-    );
-  }
-  return raw.iterator({ destroyOnReturn: false });
-}
-
-/** What a guest wrote is never to be shown as a page of this origin. */
-function sendDownload(
-  reply: FastifyReply,
-  type: string,
-  content: AsyncIterable<Buffer>,
-): FastifyReply {
-  return reply
-    .headers({
-      'content-type': type,
-      'content-disposition': 'attachment',
-      'x-content-type-options': 'nosniff',
-      'cache-control': 'no-store',
-    })
-    .send(Readable.from(content, { objectMode: false }));
 }
 
 function summaryOf({ files, bytes }: Upload): { files: number; bytes: number } {
@@ -143,6 +96,7 @@ export async function installFileRoutes(
     const noHead = { exposeHeadRoute: false };
     routes.get(FILE_ROUTE, noHead, getFile).put(FILE_ROUTE, putFile);
     routes.get(ARCHIVE_ROUTE, noHead, getArchive).put(ARCHIVE_ROUTE, putArchive);
+    addCheckpointRoutes(routes, services.checkpoints);
     done();
   });
 }

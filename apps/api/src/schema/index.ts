@@ -1,6 +1,7 @@
 import { buildSchema, lexicographicSortSchema, printSchema } from 'graphql';
 import { CALL_TYPES } from './call-types.js';
 import { catalogTypes } from './catalog-types.js';
+import { CHECKPOINT_TYPES } from './checkpoint-types.js';
 import { COMMAND_TYPES } from './command-types.js';
 import { DESCRIPTOR_TYPES } from './descriptor-types.js';
 import { FILE_TYPES } from './file-types.js';
@@ -29,6 +30,7 @@ export function typeDefinitions(): string {
     SOCKET_TYPES,
     TENANT_TYPES,
     GRADING_TYPES,
+    CHECKPOINT_TYPES,
     catalogTypes([]),
   ].join('\n');
 }

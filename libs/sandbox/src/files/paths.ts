@@ -5,6 +5,11 @@ export const WORK = '/work';
 /** The mounts that a sandbox can change. */
 export const WRITABLE_ROOTS: readonly string[] = ['/dev/shm', '/tmp', WORK];
 
+/** The one of those that a path is on, if any. The path starts below "/". */
+export function mountOf(path: string): string | undefined {
+  return WRITABLE_ROOTS.find((root) => `/${path}/`.startsWith(`${root}/`));
+}
+
 /**
  * A path for one of the service's own operations, as a latin1 string: absolute, with no repeated
  * or trailing slash and no "." components. ".." is left to the kernel, since links give it meaning.

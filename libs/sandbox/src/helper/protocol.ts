@@ -50,7 +50,9 @@ export const OUTCOMES = [
   'FULL',
 ] as const;
 
-export const JobKind = { PROGRAM: 0, PACK: 1, UNPACK: 2 } as const;
+export const JobKind = { PROGRAM: 0, PACK: 1, UNPACK: 2, RESTORE: 3 } as const;
+
+export const RESTORE_MANNERS = ['FRESH', 'BESIDE', 'INSTEAD'] as const;
 
 export const JobStream = { STDOUT: 0, STDERR: 1, RECORDS: 2 } as const;
 

@@ -5,7 +5,14 @@ import { JobKind } from '../helper/protocol.js';
 import { FrameReader, ProtocolError } from '../helper/wire.js';
 import { TRANSFERS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
-import { decodeHeader, EXTENT_BYTES, HEADER_BYTES, type Item, staysInside } from './items.js';
+import {
+  decodeHeader,
+  EXTENT_BYTES,
+  HEADER_BYTES,
+  type Item,
+  type Run,
+  staysInside,
+} from './items.js';
 import { Transfer, type TransferOptions } from './transfer.js';
 
 const WINDOW_BYTES = 2 << 20;
@@ -15,15 +22,22 @@ const ZEROS = Buffer.alloc(64 << 10);
 
 const UNWANTED = new CallboxError('UNAVAILABLE', 'Nobody is reading the transfer.');
 
-/** A file's item is followed by its bytes and holes, in order, which add up to its size. */
+/**
+ * A file's item is followed by its bytes and holes, in order, which add up to its size.
+ * A source that knows in advance where the bytes will be says so in `runs`.
+ */
 export type Piece =
-  { readonly item: Item } | { readonly bytes: Buffer } | { readonly hole: number };
+  | { readonly item: Item; readonly runs?: readonly Run[] }
+  | { readonly bytes: Buffer }
+  | { readonly hole: number };
 
 export interface DownloadOptions extends TransferOptions {
   /** Absolute, and latin1. */
   readonly root: string;
   /** A folder with all that is below it, or else one regular file. */
   readonly isTree: boolean;
+  /** For a reader to whom holes cost nothing, and who limits sizes itself. */
+  readonly keepsHoles?: boolean;
 }
 
 class Source {
@@ -129,7 +143,7 @@ export async function* download(sandbox: Sandbox, options: DownloadOptions): Asy
   try {
     for (let count = 0, bytes = 0; count === 0 || (await source.hasMore()); count++) {
       const item = await readItem(source, count === 0);
-      bytes += item.size;
+      bytes += options.keepsHoles ? 0 : item.size;
       if (count > TRANSFERS.items || bytes > TRANSFERS.bytes) {
         throw limitExceeded(
           `A transfer may have ${TRANSFERS.items} files and ${TRANSFERS.bytes} bytes, holes included.`,

@@ -1,130 +1,171 @@
-// A client's tar, plain or gzipped, as items.
-import { pipeline } from 'node:stream/promises';
-import { createGunzip } from 'node:zlib';
-import { extract, type Header } from 'tar-stream';
+// A client's tar as items. It is read here because the libraries take pax names as UTF-8, round times,
+// and know no sparse files.
 import { badInput, CallboxError, limitExceeded, messageOf } from '#errors';
-import { TRANSFERS } from '../limits.js';
 import type { Piece } from './download.js';
 import type { Item } from './items.js';
+import {
+  BLOCK_BYTES,
+  countOf,
+  paddingOf,
+  parseHeader,
+  parsePax,
+  parseTime,
+  type PaxRecord,
+  type TarHeader,
+  textIn,
+} from './tar-fields.js';
+import { isZeros, TarInput } from './tar-input.js';
+import { type Layout, readLayout } from './tar-sparse.js';
 import { showPath } from './transfer.js';
 
-const GZIP_FIRST_BYTE = 0x1f;
-const SMALLEST_TAR_BYTES = 512;
+const MAX_EXTENSION_BYTES = 1 << 20;
+const SHOWN_NAME_BYTES = 300;
 
 const KINDS: Readonly<Record<string, Item['kind']>> = {
-  file: 'FILE',
-  'contiguous-file': 'FILE',
-  directory: 'DIRECTORY',
-  symlink: 'SYMLINK',
-  link: 'LINK',
-  fifo: 'FIFO',
+  '0': 'FILE',
+  '1': 'LINK',
+  '2': 'SYMLINK',
+  '5': 'DIRECTORY',
+  '6': 'FIFO',
+  '7': 'FILE',
+  S: 'FILE',
 };
 
-type PaxHeader = Omit<Header, 'pax'> & { readonly pax?: Readonly<Record<string, string>> | null };
+/** The headers that are no entries. Each gives what it says of the next one, as pax records. */
+const EXTENSIONS: Readonly<Record<string, (bytes: Buffer) => PaxRecord[]>> = {
+  x: parsePax,
+  L: (bytes) => [['path', textIn(bytes)]],
+  K: (bytes) => [['linkpath', textIn(bytes)]],
+  // About the whole archive: a comment, or a volume's label.
+  g: () => [],
+  V: () => [],
+};
 
-async function* decompressed(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  const rest = source[Symbol.asyncIterator]();
-  const first = await rest.next();
-  async function* whole(): AsyncGenerator<Buffer> {
-    if (!first.done) {
-      yield first.value;
-      yield* { [Symbol.asyncIterator]: () => rest };
-    }
-  }
-
-  const isGzip = !first.done && first.value[0] === GZIP_FIRST_BYTE;
-  const gunzip = isGzip ? createGunzip() : undefined;
-  if (gunzip) {
-    // Its failure destroys `gunzip`, and so comes out of the loop.
-    pipeline(whole(), gunzip).catch(() => undefined);
-  }
-
-  let size = 0;
-  for await (const chunk of (gunzip as AsyncIterable<Buffer> | undefined) ?? whole()) {
-    size += chunk.length;
-    if (size > TRANSFERS.bytes) {
-      throw limitExceeded(`An archive may have ${TRANSFERS.bytes} bytes.`);
-    }
-    yield chunk;
-  }
-  if (size < SMALLEST_TAR_BYTES) {
-    throw new Error(`it has only ${size} bytes.`);
-  }
+interface TarEntry {
+  readonly header: TarHeader;
+  readonly mtime: Item['mtime'];
+  readonly records: readonly PaxRecord[];
 }
 
-/** The library reads a plain name as latin1, and one from an extended header as UTF-8. */
-function bytesOf(text: string, isExtended: boolean): string {
-  if (isExtended && text.includes('\ufffd')) {
-    throw badInput(
-      `${JSON.stringify(text)} is not UTF-8, which the pax format needs. Make the tar with --format=gnu.`,
-    );
-  }
-  return isExtended ? Buffer.from(text).toString('latin1') : text;
+/** For the start of a message. */
+export function theEntry(path: string): string {
+  const isCut = path.length > SHOWN_NAME_BYTES;
+  return `The entry ${showPath(path.slice(0, SHOWN_NAME_BYTES))}${isCut ? '...' : ''}`;
 }
 
 function inside(path: string, entry: string): string {
   const names = path.split('/').filter((name) => name !== '' && name !== '.');
   if (path.startsWith('/') || names.includes('..')) {
-    throw badInput(
-      `The entry ${showPath(entry)} leads out of its folder. Use relative paths with no "..".`,
-    );
+    throw badInput(`${theEntry(entry)} leads out of its folder. Use relative paths with no "..".`);
   }
   return names.join('/');
 }
 
-function itemOf({ name, linkname, type, pax, mode, uid, gid, mtime, size }: PaxHeader): Item {
-  const path = bytesOf(name, !!pax?.path);
-  const target = bytesOf(linkname ?? '', !!pax?.linkpath);
-  const kind = KINDS[type ?? ''];
-  if (!kind || Object.keys(pax ?? {}).some((key) => key.startsWith('GNU.sparse'))) {
-    throw badInput(
-      `The entry ${showPath(path)} is a device, or is stored as sparse. A tar may have plain files, folders, links and FIFOs.`,
-    );
-  }
-
-  const given = Number(pax?.mtime ?? Number(mtime) / 1000);
-  const seconds = Math.abs(given) < Number.MAX_SAFE_INTEGER ? given : 0;
-  const sec = Math.floor(seconds);
-  return {
-    kind,
-    path: inside(path, path),
-    mode: (mode ?? 0) & 0o7777,
-    uid: Number(pax?.uid ?? uid),
-    gid: Number(pax?.gid ?? gid),
-    mtime: { sec, nsec: Math.floor((seconds - sec) * 1e9) % 1e9 },
-    size: Number.isSafeInteger(size) ? size : 0,
-    target: kind === 'LINK' ? inside(target, path) : kind === 'SYMLINK' ? target : '',
+function withRecords(plain: TarHeader, records: readonly PaxRecord[]): TarEntry {
+  const values = new Map(records.filter(([, value]) => value !== ''));
+  const header = {
+    ...plain,
+    name: values.get('GNU.sparse.name') ?? values.get('path') ?? plain.name,
+    target: values.get('linkpath') ?? plain.target,
+    size: countOf(values.get('size') ?? plain.size),
+    uid: countOf(values.get('uid') ?? plain.uid),
+    gid: countOf(values.get('gid') ?? plain.gid),
   };
+  if ((header.name + header.target).includes('\0')) {
+    throw new Error('a name has a NUL in it.');
+  }
+  const time = values.get('mtime');
+  return { header, records, mtime: time ? parseTime(time) : { sec: plain.seconds, nsec: 0 } };
 }
 
-/** An entry for the folder itself is left out. */
-export async function* readTar(source: AsyncIterable<Buffer>): AsyncGenerator<Piece> {
-  const entries = extract({ filenameEncoding: 'latin1', allowUnknownFormat: true } as object);
-  // Its failure destroys `entries`, and so comes out of the loop.
-  pipeline(decompressed(source), entries as unknown as NodeJS.WritableStream).catch(
-    () => undefined,
-  );
+/** Nothing at the end. Without the mark of that, or with more after it, entries may have been lost. */
+async function readEntry(input: TarInput): Promise<TarEntry | undefined> {
+  let records: PaxRecord[] = [];
+  for (let extensionBytes = 0; ;) {
+    const block = await input.take(BLOCK_BYTES);
+    if (isZeros(block)) {
+      break;
+    }
+    const header = parseHeader(block);
+    const parse = EXTENSIONS[header.type];
+    if (!parse) {
+      return withRecords(header, records);
+    }
 
+    extensionBytes += BLOCK_BYTES + header.size;
+    if (extensionBytes > MAX_EXTENSION_BYTES) {
+      throw limitExceeded(`An entry's headers may have ${MAX_EXTENSION_BYTES} bytes.`);
+    }
+    records = records.concat(parse(await input.take(header.size)));
+    await input.skip(paddingOf(header.size));
+  }
+
+  while (await input.hasMore()) {
+    if (!isZeros(await input.takeSome(Infinity))) {
+      throw new Error('there is more after the mark of its end.');
+    }
+  }
+  return undefined;
+}
+
+function itemOf({ header, mtime }: TarEntry): Item {
+  const { type, name, target, mode, uid, gid } = header;
+  // The oldest format has no type for a folder.
+  const kind = type === '0' && name.endsWith('/') ? 'DIRECTORY' : KINDS[type];
+  if (!kind) {
+    throw badInput(
+      `${theEntry(name)} is a device, or of an unknown type. A tar may have plain files, folders, links and FIFOs.`,
+    );
+  }
+  const path = inside(name, name);
+  const linked = kind === 'LINK' ? inside(target, name) : kind === 'SYMLINK' ? target : '';
+  return { kind, path, mode, uid, gid, mtime, size: 0, target: linked };
+}
+
+async function* contentOf(input: TarInput, { size, runs }: Layout): AsyncGenerator<Piece> {
+  let position = 0;
+  for (const { offset, length } of [...runs, { offset: size, length: 0 }]) {
+    if (offset > position) {
+      yield { hole: offset - position };
+    }
+    for (position = offset; position < offset + length;) {
+      const bytes = await input.takeSome(offset + length - position);
+      position += bytes.length;
+      yield { bytes };
+    }
+  }
+}
+
+/** An entry for the folder itself has an empty path. */
+export async function* readTar(source: AsyncIterable<Buffer>): AsyncGenerator<Piece> {
+  const input = new TarInput(source);
   let last: string | undefined;
   try {
-    for await (const entry of entries) {
-      const item = itemOf(entry.header as PaxHeader);
+    for (let entry; (entry = await readEntry(input));) {
+      const { header, records } = entry;
+      const item = itemOf(entry);
       last = item.path;
-      if (item.path !== '' || item.kind !== 'DIRECTORY') {
+      if (item.kind !== 'FILE') {
         yield { item };
+        continue;
       }
-      for await (const bytes of entry as AsyncIterable<Buffer>) {
-        if (item.kind === 'FILE') {
-          yield { bytes };
-        }
-      }
+
+      const layout = await readLayout(input, header, records).catch((error: unknown) => {
+        throw error instanceof CallboxError ? error.at(theEntry(item.path)) : error;
+      });
+      yield { item: { ...item, size: layout.size } };
+      yield* contentOf(input, layout);
+      await input.skip(paddingOf(header.size));
     }
   } catch (error) {
-    const place = last === undefined ? 'at its start' : `at or after the entry ${showPath(last)}`;
+    const place =
+      last === undefined ? 'at its start' : `at or after t${theEntry(last || '.').slice(1)}`;
     throw error instanceof CallboxError
       ? error
       : badInput(
           `That is not a whole tar, plain or gzipped. It is damaged ${place}: ${messageOf(error)}`,
         );
+  } finally {
+    input.close();
   }
 }

@@ -1,20 +1,26 @@
-// Items as a tar in GNU's format. It is written here because the libraries take names as UTF-8, and a
-// sandbox's names are any bytes.
+// Items as a tar. It is written here because the libraries take names as UTF-8, and a sandbox's names
+// are any bytes.
 import { bytesIn, type Piece } from './download.js';
-import type { Item } from './items.js';
+import type { Item, Run } from './items.js';
+import { BLOCK_BYTES, checksumOf, formatTime, paddingOf, type PaxRecord } from './tar-fields.js';
 
-const BLOCK_BYTES = 512;
 const NAME_BYTES = 100;
 const SEND_BYTES = 64 << 10;
 
 const TYPES = { END: '0', FILE: '0', LINK: '1', SYMLINK: '2', DIRECTORY: '5', FIFO: '6' } as const;
 const LONG_NAME = 'L';
 const LONG_TARGET = 'K';
+const EXTENDED = 'x';
+
+const MAGICS = { gnu: 'ustar  ', pax: 'ustar\x0000' };
+
+/** Only pax has times finer than a second, and the holes of files that come with their runs. */
+export type TarFormat = keyof typeof MAGICS;
 
 type Fields = Pick<Item, 'path' | 'target' | 'size'> & Partial<Item>;
 
 function padding(size: number): Buffer {
-  return Buffer.alloc((BLOCK_BYTES - (size % BLOCK_BYTES)) % BLOCK_BYTES);
+  return Buffer.alloc(paddingOf(size));
 }
 
 /** In octal where it fits, and otherwise in binary, which the top bit marks. */
@@ -28,6 +34,7 @@ function putNumber(block: Buffer, offset: number, width: number, value: number):
 }
 
 function headerOf(
+  format: TarFormat,
   type: string,
   { path, target, size, mode = 0, uid = 0, gid = 0, mtime }: Fields,
 ): Buffer {
@@ -40,54 +47,99 @@ function headerOf(
   putNumber(block, 136, 12, mtime?.sec ?? 0);
   block.write(type, 156);
   block.write(target, 157, NAME_BYTES, 'latin1');
-  block.write('ustar  ', 257);
-
-  // The checksum counts its own field as spaces.
-  const sum = block.fill(' ', 148, 156).reduce((total, byte) => total + byte, 0);
-  block.write(`${sum.toString(8).padStart(6, '0')}\0`, 148);
+  block.write(MAGICS[format], 257);
+  block.write(`${checksumOf(block).toString(8).padStart(6, '0')}\0 `, 148);
   return block;
 }
 
-function longText(type: string, text: string): Buffer[] {
-  if (text.length < NAME_BYTES) {
-    return [];
+function extension(format: TarFormat, type: string, text: string): Buffer[] {
+  const path = format === 'gnu' ? '././@LongLink' : '././@PaxHeader';
+  const header = headerOf(format, type, { path, target: '', size: text.length, mode: 0o644 });
+  return text === '' ? [] : [header, Buffer.from(text, 'latin1'), padding(text.length)];
+}
+
+function gnuHeaders(item: Item): Buffer[] {
+  const long = (type: string, text: string): Buffer[] =>
+    text.length < NAME_BYTES ? [] : extension('gnu', type, `${text}\0`);
+  return [
+    ...long(LONG_TARGET, item.target),
+    ...long(LONG_NAME, item.path),
+    headerOf('gnu', TYPES[item.kind], item),
+  ];
+}
+
+/** Its length counts its own digits. */
+function paxLine([key, value]: PaxRecord): string {
+  const rest = ` ${key}=${value}\n`;
+  const digits = String(rest.length + String(rest.length).length).length;
+  return `${rest.length + digits}${rest}`;
+}
+
+function paxHeaders(item: Item, given: readonly PaxRecord[] = []): Buffer[] {
+  const { path, target, mtime } = item;
+  const records = [...given];
+  if (path.length > NAME_BYTES) {
+    records.push(['path', path]);
   }
-  const bytes = Buffer.from(`${text}\0`, 'latin1');
+  if (target.length > NAME_BYTES) {
+    records.push(['linkpath', target]);
+  }
+  if (mtime.nsec !== 0) {
+    records.push(['mtime', formatTime(mtime)]);
+  }
   return [
-    headerOf(type, { path: '././@LongLink', target: '', size: bytes.length }),
-    bytes,
-    padding(bytes.length),
+    ...extension('pax', EXTENDED, records.map(paxLine).join('')),
+    headerOf('pax', TYPES[item.kind], item),
   ];
 }
 
-function headersOf(item: Item): Buffer[] {
-  const path = item.kind === 'DIRECTORY' ? `${item.path}/` : item.path;
-  const size = item.kind === 'FILE' ? item.size : 0;
-  return [
-    ...longText(LONG_TARGET, item.target),
-    ...longText(LONG_NAME, path),
-    headerOf(TYPES[item.kind], { ...item, path, size }),
-  ];
+/** GNU's form 1.0. A reader that does not know it gets the map and the bytes, under another name. */
+function sparseHeaders(item: Item, runs: readonly Run[], storedBytes: number): Buffer[] {
+  const lines = runs.map(({ offset, length }) => `${offset}\n${length}\n`);
+  const map = `${runs.length + 1}\n${lines.join('')}${item.size}\n0\n`;
+  const size = map.length + paddingOf(map.length) + storedBytes;
+  const path = `GNUSparseFile.0/${item.path}`.slice(0, NAME_BYTES).replace(/\/$/, '');
+  const headers = paxHeaders({ ...item, path, size }, [
+    ['GNU.sparse.major', '1'],
+    ['GNU.sparse.minor', '0'],
+    ['GNU.sparse.name', item.path],
+    ['GNU.sparse.realsize', String(item.size)],
+  ]);
+  return [...headers, Buffer.from(map), padding(map.length)];
 }
 
-async function* partsOf(pieces: AsyncIterable<Piece>): AsyncGenerator<Buffer> {
-  let lastSize = 0;
+async function* partsOf(pieces: AsyncIterable<Piece>, format: TarFormat): AsyncGenerator<Buffer> {
+  let storedBytes = 0;
+  let isSparse = false;
+
   for await (const piece of pieces) {
     if (!('item' in piece)) {
-      yield* bytesIn(piece);
+      yield* isSparse && 'hole' in piece ? [] : bytesIn(piece);
     } else if (piece.item.path !== '') {
-      yield Buffer.concat([padding(lastSize), ...headersOf(piece.item)]);
-      lastSize = piece.item.kind === 'FILE' ? piece.item.size : 0;
+      const { kind, path } = piece.item;
+      const size = kind === 'FILE' ? piece.item.size : 0;
+      const item = { ...piece.item, path: kind === 'DIRECTORY' ? `${path}/` : path, size };
+      const runs = (format === 'pax' && piece.runs) || [{ offset: 0, length: size }];
+
+      const ending = padding(storedBytes);
+      storedBytes = runs.reduce((sum, { length }) => sum + length, 0);
+      isSparse = storedBytes < size;
+      const plainHeaders = format === 'pax' ? paxHeaders : gnuHeaders;
+      const headers = isSparse ? sparseHeaders(item, runs, storedBytes) : plainHeaders(item);
+      yield Buffer.concat([ending, ...headers]);
     }
   }
-  yield Buffer.concat([padding(lastSize), Buffer.alloc(2 * BLOCK_BYTES)]);
+  yield Buffer.concat([padding(storedBytes), Buffer.alloc(2 * BLOCK_BYTES)]);
 }
 
 /** The folder itself has no entry. */
-export async function* writeTar(pieces: AsyncIterable<Piece>): AsyncGenerator<Buffer> {
+export async function* writeTar(
+  pieces: AsyncIterable<Piece>,
+  format: TarFormat,
+): AsyncGenerator<Buffer> {
   let parts: Buffer[] = [];
   let size = 0;
-  for await (const part of partsOf(pieces)) {
+  for await (const part of partsOf(pieces, format)) {
     parts.push(part);
     size += part.length;
     if (size >= SEND_BYTES) {

@@ -6,9 +6,9 @@ import { checkIdentity } from '../helper/setup.js';
 import type { Sandbox } from '../sandbox.js';
 import { download } from './download.js';
 import type { Item } from './items.js';
-import { readTar } from './tar-reader.js';
+import { readTar, theEntry } from './tar-reader.js';
 import { writeTar } from './tar-writer.js';
-import { showPath, type TransferOptions } from './transfer.js';
+import type { TransferOptions } from './transfer.js';
 import { Upload } from './upload.js';
 
 export interface TarUploadOptions extends TransferOptions {
@@ -24,7 +24,7 @@ export async function downloadTar(
 ): Promise<AsyncGenerator<Buffer>> {
   const pieces = download(sandbox, { ...options, root: absolutePath(path), isTree: true });
   await pieces.next();
-  return writeTar(pieces);
+  return writeTar(pieces, 'gnu');
 }
 
 function withCheckedOwner(item: Item): Item {
@@ -32,8 +32,13 @@ function withCheckedOwner(item: Item): Item {
     checkIdentity({ ...item, groups: [] });
     return item;
   } catch (error) {
-    throw error instanceof CallboxError ? error.at(`The entry ${showPath(item.path)}`) : error;
+    throw error instanceof CallboxError ? error.at(theEntry(item.path)) : error;
   }
+}
+
+/** The folder itself, or a file that tar was given twice and lists as a link to itself. */
+function changesNothing({ kind, path, target }: Item): boolean {
+  return kind === 'DIRECTORY' ? path === '' : kind === 'LINK' && path === target;
 }
 
 export function uploadTar(
@@ -45,10 +50,10 @@ export function uploadTar(
   const { uid, gid } = sandbox;
   return Upload.of(sandbox, { root: absolutePath(path), signal }, async (upload) => {
     for await (const piece of readTar(tar)) {
-      if ('item' in piece) {
+      if (!('item' in piece)) {
+        await upload.put([piece]);
+      } else if (!changesNothing(piece.item)) {
         await upload.add(keepsOwners ? withCheckedOwner(piece.item) : { ...piece.item, uid, gid });
-      } else if ('bytes' in piece) {
-        await upload.write(piece.bytes);
       }
     }
   });

@@ -13,8 +13,12 @@ const ADVICE: Readonly<Record<string, string>> = {
   ENOTDIR: 'It, or a part of its path, is a file or a link where a folder is needed.',
   EROFS: 'Only /work, /tmp and /dev/shm can be written.',
   ESTALE: 'It shrank while it was read. Try again.',
+  EDQUOT:
+    'Running programs, and deleted files that are still open, hold the room. End those processes.',
   ENOSPC: 'Raise limits.diskMb: what is replaced keeps its room until all has arrived.',
 };
+
+const NO_SUCH_OWNER = 'This host cannot give a file that owner. See the sandbox\'s "unenforced".';
 
 export interface TransferOptions {
   /** Ends the transfer with the signal's reason. */
@@ -131,8 +135,10 @@ export class Transfer {
       ? limitExceeded(
           `The sandbox has no room for the transfer's process (${failure.errno}). End one, or raise its limits.`,
         )
-      : limitExceeded(
+      : new CallboxError(
+          'LIMIT_EXCEEDED',
           "The transfer's process was killed, as when the sandbox runs out of memory. Raise limits.memoryMb.",
+          { wasKilled: true },
         );
   }
 
@@ -145,9 +151,10 @@ export class Transfer {
     const { root, verb } = this.plan;
     const errno = this.sandbox.target.abi.errnoName(value) ?? String(value);
     const path = showPath(place ? `${root.replace(/\/$/, '')}/${place}` : root);
+    const advice = errno === 'EINVAL' && verb === 'written' ? NO_SUCH_OWNER : (ADVICE[errno] ?? '');
     const message =
-      `${path} could not be ${verb}: ${errnoMessage(errno)} (${errno}). ${ADVICE[errno] ?? ''}`.trim();
-    const isFull = errno === 'ENOSPC' || errno === 'ENOMEM';
+      `${path} could not be ${verb}: ${errnoMessage(errno)} (${errno}). ${advice}`.trim();
+    const isFull = ['ENOSPC', 'EDQUOT', 'ENOMEM'].includes(errno);
     const code = isFull
       ? 'LIMIT_EXCEEDED'
       : errno === 'ENOENT' && verb === 'read'

@@ -2,8 +2,10 @@
 // sent before, so the server holds one window however large they are.
 import { badInput, limitExceeded } from '#errors';
 import { JobKind } from '../helper/protocol.js';
+import type { FrameWriter } from '../helper/wire.js';
 import { SPARE_MEMORY_MB, TRANSFERS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
+import type { Piece } from './download.js';
 import { encodeExtent, encodeItem, type Item, staysInside } from './items.js';
 import { showPath, Transfer, type TransferOptions } from './transfer.js';
 
@@ -31,6 +33,8 @@ export interface UploadOptions extends TransferOptions {
    */
   readonly work?:
     { readonly owner: number; readonly mode: number; readonly wasUsed: boolean } | undefined;
+  /** Makes it a job that restores (writable.ts), whose sizes have been checked already. */
+  readonly putRestoreOrder?: (frame: FrameWriter) => void;
 }
 
 /** Files are held in memory, and a sandbox that they fill is lost, so those never get that far. */
@@ -48,6 +52,7 @@ export class Upload {
   bytes = 0;
 
   private readonly transfer: Transfer;
+  private readonly checksSizes: boolean;
   /** A folder's time moves as it is filled, so each is described again at the end. */
   private readonly folders: Buffer[] = [];
   private folderBytes = 0;
@@ -80,29 +85,58 @@ export class Upload {
 
   private constructor(
     private readonly sandbox: Sandbox,
-    { root, work, signal }: UploadOptions,
+    { root, work, signal, putRestoreOrder }: UploadOptions,
   ) {
     if (root.split('/').includes('..')) {
       throw badInput('The path has "..". Name the place without it.');
     }
     const folder = Buffer.from(root.replace(/\/?$/, '/'), 'latin1');
+    const putUnpackOrder = (frame: FrameWriter): void => {
+      frame.u8(JobKind.UNPACK).u32(sandbox.uid).u32(sandbox.gid).string(folder);
+      if (work) {
+        frame.u8(Number(work.wasUsed)).u32(work.owner).u32(work.mode);
+      }
+    };
+    this.checksSizes = !putRestoreOrder;
     this.transfer = new Transfer(sandbox, {
       root,
       signal,
       verb: 'written',
       credit: SEND_BYTES,
-      putOrder(frame) {
-        frame.u8(JobKind.UNPACK).u32(sandbox.uid).u32(sandbox.gid).string(folder);
-        if (work) {
-          frame.u8(Number(work.wasUsed)).u32(work.owner).u32(work.mode);
-        }
-      },
+      putOrder: putRestoreOrder ?? putUnpackOrder,
       output: () => undefined,
     });
   }
 
   /** A file's content follows, through `write` and `skip`. */
-  async add(item: Item): Promise<void> {
+  add(item: Item): Promise<void> {
+    return this.put([{ item }]);
+  }
+
+  write(bytes: Buffer): Promise<void> {
+    return this.put([{ bytes }]);
+  }
+
+  /** Leaves a hole. */
+  skip(count: number): void {
+    this.position = (this.position ?? 0) + count;
+  }
+
+  /** Any number of those steps, with one wait. */
+  async put(pieces: readonly Piece[]): Promise<void> {
+    for (const piece of pieces) {
+      if ('item' in piece) {
+        this.putItem(piece.item);
+      } else if ('bytes' in piece) {
+        this.putBytes(piece.bytes);
+      } else {
+        this.skip(piece.hole);
+      }
+    }
+    await this.pace();
+  }
+
+  private putItem(item: Item): void {
     if (!staysInside(item.path) || (item.kind === 'LINK' && !staysInside(item.target))) {
       throw badInput(`${showPath(item.path)} leads out of its folder.`);
     }
@@ -115,7 +149,7 @@ export class Upload {
     const encoded = encodeItem(item);
     if (item.kind === 'DIRECTORY') {
       this.folders.push(Buffer.from(encoded));
-      this.folderBytes += encoded.length;
+      this.folderBytes += this.checksSizes ? encoded.length : 0;
     }
     if (++this.files > TRANSFERS.items || this.folderBytes > MAX_FOLDER_PATH_BYTES) {
       throw limitExceeded(
@@ -126,23 +160,18 @@ export class Upload {
     this.endFile();
     this.gather(encoded);
     this.position = item.kind === 'FILE' ? 0 : undefined;
-    await this.pace();
   }
 
-  async write(bytes: Buffer): Promise<void> {
+  private putBytes(bytes: Buffer): void {
     this.bytes += bytes.length;
-    checkFits(this.sandbox, this.bytes);
+    if (this.checksSizes) {
+      checkFits(this.sandbox, this.bytes);
+    }
     if (bytes.length > 0) {
       this.gather(encodeExtent(this.position ?? 0, bytes.length));
       this.gather(bytes);
       this.skip(bytes.length);
     }
-    await this.pace();
-  }
-
-  /** Leaves a hole. */
-  skip(count: number): void {
-    this.position = (this.position ?? 0) + count;
   }
 
   private endFile(): void {

@@ -3,10 +3,12 @@ import { type Migration, Migrator, sql } from 'kysely';
 import type { Database } from '../tables.js';
 import * as tenants from './0001-tenants.js';
 import * as grading from './0002-grading.js';
+import * as checkpoints from './0003-checkpoints.js';
 
 const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0001-tenants': tenants,
   '0002-grading': grading,
+  '0003-checkpoints': checkpoints,
 };
 
 const TABLE = 'migrations';

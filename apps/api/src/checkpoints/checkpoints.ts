@@ -1,0 +1,284 @@
+// Checkpoints as the API offers them. A sandbox's files and a client's tar both become pieces, which
+// writer.ts stores and reader.ts gives back. Nothing of them is kept outside the store.
+import { addAbortSignal, Readable } from 'node:stream';
+import type { Logger } from 'pino';
+import { CallboxError, limitExceeded, messageOf } from '#errors';
+import { hasGone, ownMark } from '#runtimes';
+import {
+  checkFootprint,
+  type ReplaceOptions,
+  readWritable,
+  replaceWritable,
+  type Sandbox,
+  type SandboxLimits,
+  STOPPING,
+  Turns,
+  writeTar,
+} from '#sandbox';
+import {
+  type CheckpointRecord,
+  type Checkpoints as Stored,
+  DRAFT_RENEWAL_MS,
+  type NewCheckpoint,
+  type Page,
+  type Payer,
+} from '#store';
+import { Archives } from './archives.js';
+import { compare, type CompareOptions, type Comparison } from './compare.js';
+import { type ImportOptions, piecesOfTar } from './import.js';
+import { CHECKPOINTS } from './limits.js';
+import { FORMAT, summaryOf } from './manifest.js';
+import { oneByOne, readPieces } from './reader.js';
+import { writePages, type WrittenPiece } from './writer.js';
+
+const SWEEP_MS = 30_000;
+const RESCUE_NAME = 'before a restore that failed';
+
+export interface Asker {
+  readonly tenant: Payer;
+  readonly signal: AbortSignal;
+}
+
+export interface CheckpointView extends Pick<CheckpointRecord, 'id' | 'name' | 'image'> {
+  readonly createdAt: string;
+  readonly files: number;
+  readonly bytes: number;
+}
+
+function viewOf(checkpoint: CheckpointRecord): CheckpointView {
+  const { id, name, createdAt, image } = checkpoint;
+  const { files, bytes } = summaryOf(checkpoint);
+  return { id, name, createdAt, image, files, bytes };
+}
+
+function errnoOf(error: unknown): unknown {
+  return error instanceof CallboxError ? error.details.errno : undefined;
+}
+
+export class Checkpoints {
+  private readonly archives = new Archives();
+  /** A sandbox is saved or restored by one request at a time, and a tenant compares one pair. */
+  private readonly turns = new Turns<Sandbox | string>();
+  private readonly mark = ownMark();
+  private sweeper: NodeJS.Timeout | undefined;
+  private sweeping: Promise<void> | undefined;
+
+  constructor(
+    private readonly store: Stored,
+    private readonly log: Logger,
+  ) {}
+
+  /** Resolves once what a crash on this machine has left is gone. */
+  start(): Promise<void> {
+    this.sweeper = setInterval(() => void this.sweep(), SWEEP_MS).unref();
+    return this.sweep();
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.sweeper);
+    this.archives.abortAll(STOPPING);
+    await this.sweeping;
+  }
+
+  async get({ name }: Payer, id: string): Promise<CheckpointView> {
+    return viewOf(await this.store.get(name, id));
+  }
+
+  async list({ name }: Payer, page: Page): Promise<CheckpointView[]> {
+    return (await this.store.list(name, page)).map(viewOf);
+  }
+
+  delete({ name }: Payer, id: string): Promise<boolean> {
+    return this.store.delete({ tenant: name, id }, 'ready');
+  }
+
+  save(asker: Asker, sandbox: Sandbox, name: string | null): Promise<CheckpointView> {
+    const given = { name, image: sandbox.image };
+    return this.turns.take([sandbox], () => this.write(asker, given, readWritable(sandbox, asker)));
+  }
+
+  /** Gives what fills a new sandbox, so that one is made only for a checkpoint that is there and fits. */
+  async starterFor(
+    { tenant, signal }: Asker,
+    id: string,
+    limits: SandboxLimits,
+  ): Promise<(sandbox: Sandbox) => Promise<void>> {
+    const checkpoint = await this.getFitting(tenant, id, limits);
+    return (sandbox) => this.replace(sandbox, checkpoint, { manner: 'FRESH', signal });
+  }
+
+  async restore(asker: Asker, sandbox: Sandbox, id: string): Promise<void> {
+    const { tenant, signal } = asker;
+    const checkpoint = await this.getFitting(tenant, id, sandbox.limits);
+
+    await this.turns.take([sandbox], async () => {
+      try {
+        await this.replace(sandbox, checkpoint, { manner: 'BESIDE', signal });
+      } catch (error) {
+        if (errnoOf(error) !== 'ENOSPC') {
+          throw error;
+        }
+        await this.restoreInstead(asker, sandbox, checkpoint);
+      }
+    });
+  }
+
+  compare(
+    asker: Asker,
+    before: string,
+    after: string,
+    options: CompareOptions,
+  ): Promise<Comparison> {
+    const { store } = this;
+    const { name } = asker.tenant;
+    return this.turns.take([name], async () => {
+      asker.signal.throwIfAborted();
+      return compare(store, await store.get(name, before), await store.get(name, after), options);
+    });
+  }
+
+  async import(
+    { tenant, signal }: Asker,
+    name: string | null,
+    tar: AsyncIterable<Buffer>,
+    options: ImportOptions,
+  ): Promise<CheckpointView> {
+    const passage = this.archives.begin('imports', tenant.name, signal);
+    try {
+      const pieces = piecesOfTar(passage.carry(tar), options);
+      return await this.write({ tenant, signal: passage.signal }, { name, image: null }, pieces);
+    } finally {
+      passage.end();
+    }
+  }
+
+  /** The caller reads the tar, or aborts the signal. */
+  async export({ tenant, signal }: Asker, id: string): Promise<Readable> {
+    const checkpoint = await this.store.get(tenant.name, id);
+    const passage = this.archives.begin('exports', tenant.name, signal);
+    const tar = writeTar(oneByOne(readPieces(this.store, checkpoint)), 'pax');
+    const stream = Readable.from(passage.carry(tar), { objectMode: false });
+    return addAbortSignal(passage.signal, stream)
+      .on('error', () => undefined)
+      .on('close', () => passage.end());
+  }
+
+  private async getFitting(
+    { name }: Payer,
+    id: string,
+    limits: SandboxLimits,
+  ): Promise<CheckpointRecord> {
+    const checkpoint = await this.store.get(name, id);
+    checkFootprint(summaryOf(checkpoint).footprint, limits);
+    return checkpoint;
+  }
+
+  private replace(
+    sandbox: Sandbox,
+    checkpoint: CheckpointRecord,
+    options: Omit<ReplaceOptions, 'footprint'>,
+  ): Promise<void> {
+    const { footprint } = summaryOf(checkpoint);
+    return replaceWritable(sandbox, readPieces(this.store, checkpoint), { ...options, footprint });
+  }
+
+  /**
+   * For a sandbox with no room for both its files and the checkpoint's. Its own wait in a draft, to be
+   * put back on failure. Once they may have been removed, it goes on even if the client leaves.
+   */
+  private async restoreInstead(
+    asker: Asker,
+    sandbox: Sandbox,
+    checkpoint: CheckpointRecord,
+  ): Promise<void> {
+    const { tenant } = asker;
+    const given = { name: RESCUE_NAME, image: sandbox.image };
+    let isSaved = false;
+
+    const swap = async (own: CheckpointRecord): Promise<void> => {
+      isSaved = true;
+      try {
+        await this.replace(sandbox, checkpoint, { manner: 'INSTEAD' });
+      } catch (error) {
+        if (errnoOf(error) !== 'EDQUOT') {
+          await this.putBack(sandbox, own, error);
+        }
+        throw error;
+      }
+    };
+    await this.withDraft(tenant, given, readWritable(sandbox, asker), swap).catch(
+      (error: unknown) => {
+        throw error instanceof CallboxError && !isSaved
+          ? error.at(
+              "The sandbox is too full to hold the checkpoint's files beside its own, and those could not be set aside on the server",
+            )
+          : error;
+      },
+    );
+  }
+
+  private async putBack(sandbox: Sandbox, own: CheckpointRecord, cause: unknown): Promise<void> {
+    try {
+      await this.replace(sandbox, own, { manner: 'INSTEAD' });
+    } catch {
+      sandbox.checkAlive();
+      const { id } = await this.store.finish(own, own.summary);
+      throw new CallboxError(
+        'LIMIT_EXCEEDED',
+        `${messageOf(cause)} The sandbox's own files could not be put back either, and are now the checkpoint ${id}. End what is writing in the sandbox, and restore that.`,
+        { checkpoint: id },
+      );
+    }
+  }
+
+  private write(
+    { tenant, signal }: Asker,
+    given: Omit<NewCheckpoint, 'format'>,
+    pieces: AsyncIterable<WrittenPiece>,
+  ): Promise<CheckpointView> {
+    if ((given.name?.length ?? 0) > CHECKPOINTS.nameLength) {
+      throw limitExceeded(`name may have ${CHECKPOINTS.nameLength} characters.`);
+    }
+    return this.withDraft(tenant, given, pieces, async (draft) => {
+      signal.throwIfAborted();
+      return viewOf(await this.store.finish(draft, draft.summary));
+    });
+  }
+
+  /** Unless `use` finishes the draft, nothing is left of it. */
+  private async withDraft<Result>(
+    tenant: Payer,
+    given: Omit<NewCheckpoint, 'format'>,
+    pieces: AsyncIterable<WrittenPiece>,
+    use: (draft: CheckpointRecord) => Promise<Result>,
+  ): Promise<Result> {
+    const { store } = this;
+    const draft = await store.begin(tenant, { ...given, format: FORMAT }, this.mark);
+    const renewal = setInterval(() => void store.renew(draft).catch(this.warn), DRAFT_RENEWAL_MS);
+
+    try {
+      let pages = 0;
+      const summary = await writePages(pieces, (page) => {
+        pages++;
+        return store.addPage(tenant, draft, page);
+      });
+      return await use({ ...draft, pages, summary: JSON.stringify(summary) });
+    } finally {
+      clearInterval(renewal);
+      await store.delete(draft, 'draft').catch(this.warn);
+    }
+  }
+
+  private sweep(): Promise<void> {
+    this.sweeping ??= this.store
+      .sweep(hasGone)
+      .catch(this.warn)
+      .finally(() => (this.sweeping = undefined));
+    return this.sweeping;
+  }
+
+  /** A later sweep makes up for it. */
+  private readonly warn = (error: unknown): void => {
+    this.log.warn({ reason: messageOf(error) }, 'checkpoints not tidied');
+  };
+}

@@ -1,0 +1,76 @@
+// A start from a checkpoint, against tar unpacking the same files in memory.
+import { execFile } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import type { Row } from './cases.js';
+import type { Client } from './client.js';
+import { sideBySide } from './measure.js';
+
+const FILES = 1000;
+const FOLDERS = 20;
+const BYTES = 10 << 20;
+const CREATE = 'mutation ($from: ID) { createSandbox(input: { from: $from }) { id } }';
+
+const run = promisify(execFile);
+
+/** No two files are alike, so nothing is gained from storing content once. */
+async function makeTar(folder: string): Promise<string> {
+  for (let index = 0; index < FILES; index++) {
+    const parent = join(folder, 'work', `folder-${index % FOLDERS}`);
+    mkdirSync(parent, { recursive: true });
+    writeFileSync(join(parent, `file-${index}`), randomBytes(Math.ceil(BYTES / FILES)));
+  }
+  await run('tar', ['-cf', 'files.tar', 'work'], { cwd: folder });
+  return join(folder, 'files.tar');
+}
+
+async function importTar({ server }: Client, tar: string): Promise<string> {
+  const response = await fetch(new URL('/checkpoints', server.url), {
+    method: 'POST',
+    headers: { authorization: `Bearer ${server.key}` },
+    body: readFileSync(tar),
+  });
+  const { id, files } = (await response.json()) as { id: string; files: number };
+  if (files !== FILES + FOLDERS) {
+    throw new Error('The checkpoint is not whole.');
+  }
+  return id;
+}
+
+export async function startFromCheckpoint(client: Client): Promise<Row> {
+  const folder = mkdtempSync('/dev/shm/callbox-bench-');
+  const sandboxes: string[] = [];
+  const start = async (from?: string): Promise<void> => {
+    sandboxes.push((await client.send(CREATE, { from })).createSandbox?.id as string);
+  };
+  // Timed apart, since removing files is no part of either side.
+  const tidy = async (): Promise<void> => {
+    await Promise.all(sandboxes.splice(0).map((id) => client.destroy(id)));
+    rmSync(join(folder, 'work'), { recursive: true, force: true });
+  };
+
+  try {
+    const tar = await makeTar(folder);
+    const id = await importTar(client, tar);
+    const [, ms = NaN, , emptyMs = NaN, , tarMs = NaN] = await sideBySide(
+      [tidy, 1],
+      [() => start(id), 1],
+      [tidy, 1],
+      [() => start(), 1],
+      [tidy, 1],
+      [() => run('tar', ['-xf', tar], { cwd: folder }), 1],
+    );
+    return {
+      work: `a start from 1,000 files and 10 MiB, less an empty one's ${emptyMs.toFixed(1)} ms`,
+      ms: ms - emptyMs,
+      baseline: 'tar -x on tmpfs',
+      baselineMs: tarMs,
+      target: 3,
+    };
+  } finally {
+    await tidy();
+    rmSync(folder, { recursive: true });
+  }
+}
