@@ -42,7 +42,11 @@ void events_create(void) {
 }
 
 int events_watch(int fd, enum source source, uint32_t index) {
-    struct epoll_event event = {.events = EPOLLIN, .data.u64 = (uint64_t)index << 32 | source};
+    return events_await(fd, EPOLLIN, source, index);
+}
+
+int events_await(int fd, uint32_t events, enum source source, uint32_t index) {
+    struct epoll_event event = {.events = events, .data.u64 = (uint64_t)index << 32 | source};
     return epoll_ctl(poller, EPOLL_CTL_ADD, fd, &event);
 }
 

@@ -8,7 +8,9 @@ enum source {
     SOURCE_STREAM,
     SOURCE_DOORBELL,
     SOURCE_CHILD,
-    SOURCE_PROCESS
+    SOURCE_PROCESS,
+    SOURCE_WATCH,
+    SOURCE_TUNNEL
 };
 
 struct event {
@@ -18,8 +20,10 @@ struct event {
 
 void events_create(void);
 
-// Returns -1 with errno on failure.
+// These two return -1 with errno on failure. The first waits for input, the second for any of
+// epoll's events.
 int events_watch(int fd, enum source source, uint32_t index);
+int events_await(int fd, uint32_t events, enum source source, uint32_t index);
 void events_forget(int fd);
 
 // False when the time ran out first. A negative timeout never does.

@@ -7,7 +7,7 @@
 // It handles one request at a time, in order, and answers each with one REPLY. No request waits for
 // a guest for long: a call that sleeps is answered as asleep, and a FINISHED message follows when
 // it ends. How long a client waits for that is the server's business. Jobs (job.h) run beside the
-// requests, and are steered by notices, which get no reply.
+// requests, and are steered by notices, which get no reply. So are tunnels (tunnel.h).
 //
 // When the stream closes the helper exits, and the kernel ends every process in the sandbox.
 #include "events.h"
@@ -19,6 +19,8 @@
 #include "requests.h"
 #include "stream.h"
 #include "support.h"
+#include "tunnel.h"
+#include "watch.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -40,9 +42,11 @@ static struct buffer reply;
 
 static void handle(uint8_t type, struct reader *request) {
     static void (*const listeners[])(struct reader *) = {
-        [NOTICE_START] = handle_start,   [NOTICE_FEED] = handle_feed,
-        [NOTICE_CREDIT] = handle_credit, [NOTICE_SIGNAL] = handle_signal,
-        [NOTICE_RESIZE] = handle_resize,
+        [NOTICE_START] = handle_start,     [NOTICE_FEED] = handle_feed,
+        [NOTICE_CREDIT] = handle_credit,   [NOTICE_SIGNAL] = handle_signal,
+        [NOTICE_RESIZE] = handle_resize,   [NOTICE_UNWATCH] = handle_unwatch,
+        [NOTICE_CONNECT] = handle_connect, [NOTICE_SEND] = handle_send,
+        [NOTICE_ALLOW] = handle_allow,     [NOTICE_DISCONNECT] = handle_disconnect,
     };
     static void (*const handlers[])(struct reader *, struct buffer *) = {
         [REQUEST_OWN] = handle_own,   [REQUEST_SPAWN] = handle_spawn,
@@ -115,6 +119,12 @@ static void await_event(void) {
         break;
     case SOURCE_PROCESS:
         flight_check(process_at(event.index));
+        break;
+    case SOURCE_WATCH:
+        watch_collect();
+        break;
+    case SOURCE_TUNNEL:
+        tunnel_serve(event.index);
         break;
     case SOURCE_DOORBELL:
         break;

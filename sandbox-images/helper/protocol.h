@@ -17,6 +17,10 @@
 // How much of a job's input the server may have sent and not yet seen taken.
 #define INPUT_WINDOW_BYTES (512u << 10)
 
+// How much may be on its way through a tunnel, in each direction.
+#define TUNNEL_WINDOW_BYTES (256u << 10)
+#define MAX_TUNNELS 128
+
 // In place of an argument's index, or a capture's.
 #define NO_INDEX 0xff
 
@@ -37,6 +41,11 @@ enum notice_type {
     NOTICE_CREDIT,
     NOTICE_SIGNAL,
     NOTICE_RESIZE,
+    NOTICE_UNWATCH,
+    NOTICE_CONNECT,
+    NOTICE_SEND,
+    NOTICE_ALLOW,
+    NOTICE_DISCONNECT,
 };
 
 enum message_type {
@@ -49,6 +58,15 @@ enum message_type {
     MESSAGE_TAKEN,
     MESSAGE_ENDED,
     MESSAGE_GONE,
+    MESSAGE_STIRRED,
+    MESSAGE_TUNNEL,
+};
+
+enum tunnel_event {
+    TUNNEL_OPENED,
+    TUNNEL_DATA,
+    TUNNEL_TAKEN,
+    TUNNEL_FAILED,
 };
 
 enum operand_kind {
@@ -82,6 +100,7 @@ enum scan_flag {
     SCAN_SHA256 = 2,
     SCAN_CONTENT = 4,
     SCAN_FINGERPRINT = 8,
+    SCAN_WATCH = 16,
 };
 
 enum peek_kind {

@@ -17,3 +17,8 @@ void handle_feed(struct reader *notice);
 void handle_credit(struct reader *notice);
 void handle_signal(struct reader *notice);
 void handle_resize(struct reader *notice);
+void handle_unwatch(struct reader *notice);
+void handle_connect(struct reader *notice);
+void handle_send(struct reader *notice);
+void handle_allow(struct reader *notice);
+void handle_disconnect(struct reader *notice);

@@ -7,6 +7,7 @@
 #include "requests.h"
 #include "stream.h"
 #include "support.h"
+#include "watch.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -29,6 +30,8 @@ struct scan {
     int64_t fingerprint_since;
     dev_t proc_device;
     bool truncated;
+    // Every folder so far has been given a watch.
+    bool is_watched;
 
     // What is left of each limit that the server set.
     uint64_t entries;
@@ -36,6 +39,7 @@ struct scan {
     uint64_t hashed_bytes;
     uint64_t content_bytes;
     uint64_t content_bytes_each;
+    uint32_t watches;
 };
 
 // The names in each folder on the way down, and their sorted offsets.
@@ -161,7 +165,8 @@ static size_t push_listing(struct scan *scan, int directory) {
     size_t offset = listings.size;
     long count = put_names(&listings, directory, scan->entries);
     if (count <= 0) {
-        scan->truncated |= count < 0;
+        // A folder that has just been removed says ENOENT, and has nothing to leave out.
+        scan->truncated |= count < 0 && count != -ENOENT;
         return 0;
     }
 
@@ -204,6 +209,7 @@ static int descend(struct scan *scan, int *parent, const char *name, uint32_t de
     if (child < 0) {
         return errno;
     }
+    scan->is_watched = scan->is_watched && scan->watches-- > 0 && watch_folder(child);
     if (depth < OPEN_DEPTH) {
         visit_children(scan, &child, depth, path_length);
         return 0;
@@ -244,13 +250,18 @@ static int visit(struct scan *scan, int *directory, const char *name, uint32_t d
 void handle_scan(struct reader *request, struct buffer *reply) {
     struct scan scan = {.reply = reply};
     const char *root = take_string(request);
-    scan.wanted = take_u8(request) & (SCAN_TARGET | SCAN_SHA256 | SCAN_CONTENT | SCAN_FINGERPRINT);
+    uint8_t flags = take_u8(request);
+    scan.wanted = flags & (SCAN_TARGET | SCAN_SHA256 | SCAN_CONTENT | SCAN_FINGERPRINT);
     scan.fingerprint_since = (int64_t)take_u64(request);
     scan.entries = take_u32(request);
     scan.path_bytes = take_u32(request);
     scan.hashed_bytes = take_u32(request);
     scan.content_bytes = take_u32(request);
     scan.content_bytes_each = take_count(request, MAX_FRAME_BYTES / 2);
+    if (flags & SCAN_WATCH) {
+        scan.watches = take_u32(request);
+        scan.is_watched = watch_begin(root);
+    }
 
     struct timespec tick;
     clock_gettime(CLOCK_REALTIME_COARSE, &tick);
@@ -269,4 +280,5 @@ void handle_scan(struct reader *request, struct buffer *reply) {
     put_u32(reply, (uint32_t)error);
     put_u8(reply, scan.truncated);
     put_u64(reply, (uint64_t)scan.fingerprint_since);
+    put_u8(reply, scan.is_watched);
 }

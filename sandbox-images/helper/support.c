@@ -74,11 +74,7 @@ int open_quietly(int directory, const char *name, int flags) {
     return fd < 0 && errno == EPERM ? openat(directory, name, flags) : fd;
 }
 
-struct handle_path {
-    char text[32];
-};
-
-static struct handle_path path_of(int handle) {
+struct handle_path path_of(int handle) {
     struct handle_path path;
     snprintf(path.text, sizeof path.text, "/proc/self/fd/%d", handle);
     return path;

@@ -42,8 +42,15 @@ int open_quietly(int directory, const char *name, int flags);
 // The same for the very file behind an O_PATH descriptor, whatever has taken its name since.
 int reopen_to_read(int handle);
 
-// Whether a name in a folder is "." or "..".
+struct handle_path {
+    char text[32];
+};
+
+// A path to what a descriptor refers to.
+struct handle_path path_of(int handle);
+
 // A new open file description of what a descriptor refers to.
 int reopen(int handle, int flags);
 
+// Whether a name in a folder is "." or "..".
 bool is_dots(const char *name);

@@ -1,11 +1,11 @@
 // The helper in a real container, as we ship it and again under AddressSanitizer and UBSan. A
 // sanitizer's report ends the helper, which fails the test with that report as the reason.
-import { createHash } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { afterAll, beforeAll, describe, expect, jest, test } from '@jest/globals';
 import fc from 'fast-check';
 import { CallboxError } from '#errors';
 import { openRuntime, programPath } from '#runtimes';
@@ -19,11 +19,12 @@ import {
   scopeOf,
 } from '#sandbox';
 import { CALLS } from '#syscalls';
-import { Request } from '../../libs/sandbox/src/helper/protocol.js';
+import { LEAN } from '../../libs/sandbox/src/files/scan.js';
+import { Notice, Request } from '../../libs/sandbox/src/helper/protocol.js';
 import { FrameWriter } from '../../libs/sandbox/src/helper/wire.js';
 import { compileC, sourcesOf } from '../../tools/compile-c.js';
 import { has } from '../support/prerequisites.js';
-import { tamper } from './tampering.js';
+import { tamper, tunnelInto } from './tampering.js';
 
 const COMPILE_TIMEOUT_MS = 240_000;
 const REQUESTER = { tenant: { name: 'test', quotas: undefined } };
@@ -182,6 +183,42 @@ describe.each(builds)('the helper %s', (_, build) => {
     ).toBe(true);
   });
 
+  test('tunnels more than its windows hold, while another tunnel is refused', async () => {
+    const box = await sandboxes.create({}, REQUESTER);
+    const tunnel = await tunnelInto(box);
+    const sent = randomBytes(4 << 20);
+    tunnel.end(sent);
+    await expect(box.tunnels.connect(1, new AbortController().signal)).rejects.toMatchObject({
+      errno: 'ECONNREFUSED',
+    });
+
+    await run(box, [
+      ['dup2', { oldFd: 'peer', newFd: 0 }],
+      ['dup2', { oldFd: 'peer', newFd: 1 }],
+      ['execve', { path: '/bin/cat', argv: ['cat'] }],
+    ]);
+    expect(Buffer.concat(await tunnel.toArray()).equals(sent)).toBe(true);
+  });
+
+  test('scans for a subscriber only when it asks and a file has changed', async () => {
+    const box = await sandboxes.create({}, REQUESTER);
+    const scans = jest.spyOn(box.watches, 'look');
+    const [stalled, eager] = [box.watches.open('a', LEAN), box.watches.open('a', LEAN)];
+    const pathsOf = ({ value }) => value.changes.map(({ path }) => path);
+    await Promise.all([stalled.next(), eager.next()]);
+    expect((await scans.mock.results[0].value).isWatched).toBe(true);
+
+    for (const path of ['/work/a', '/work/a/b', '/work/a/b/c']) {
+      await run(box, [['mkdir', { path }]]);
+      expect(pathsOf(await eager.next())).toEqual([path]);
+    }
+    expect(scans).toHaveBeenCalledTimes(5);
+    expect(pathsOf(await stalled.next())).toEqual(['/work/a', '/work/a/b', '/work/a/b/c']);
+
+    await Promise.all([stalled.return(), eager.return()]);
+    await box.dispatcher.catchUp();
+  });
+
   test('reads what an explanation needs', async () => {
     const box = await sandboxes.create({}, REQUESTER);
     const steps = [
@@ -247,7 +284,7 @@ describe.each(builds)('the helper %s', (_, build) => {
       fc.constant(Buffer.alloc(9)),
     );
     const request = fc.tuple(
-      fc.constantFrom(0, 99, ...Object.values(Request)),
+      fc.constantFrom(0, 99, ...Object.values(Request), Notice.CONNECT, Notice.SEND),
       fc.array(piece, { maxLength: 16, size: 'max' }),
     );
 

@@ -10,6 +10,7 @@ import {
   readSockets,
   Sandboxes,
   scopeOf,
+  TunnelError,
   uploadFile,
 } from '#sandbox';
 import { CALLS } from '#syscalls';
@@ -28,6 +29,19 @@ function calls(box, ...steps) {
   const requests = steps.map(([name, args = {}]) => ({ definition: CALLS.get(name), args }));
   const observation = { ...NO_OBSERVATION, explanation: steps.length === 1 };
   return box.calls.batch(requests, { stopOnError: false, observation }, NO_OBSERVATION);
+}
+
+/** A tunnel to the sandbox's first process, which has it as the descriptor "peer". */
+export async function tunnelInto(box) {
+  await calls(
+    box,
+    ['socket', { domain: 'AF_INET', type: 'SOCK_STREAM', as: 's' }],
+    ['bind', { fd: 's', address: { host: '127.0.0.1', port: 8000 } }],
+    ['listen', { fd: 's', backlog: 1 }],
+  );
+  const tunnel = await box.tunnels.connect(8000, new AbortController().signal);
+  await calls(box, ['accept', { fd: 's', as: 'peer' }]);
+  return tunnel;
 }
 
 /** Each also reads what is only worked out when a client asks for it. */
@@ -72,6 +86,29 @@ const WORK = {
         break;
       }
     }
+  },
+  async tunnel(box) {
+    try {
+      const tunnel = (await tunnelInto(box)).end('hello');
+      await calls(
+        box,
+        ['write', { fd: 'peer', data: 'hi' }],
+        ['shutdown', { fd: 'peer', how: 'SHUT_WR' }],
+      );
+      await tunnel.toArray();
+    } catch (error) {
+      // A visitor is told of these, and they cost nothing more.
+      if (!(error instanceof TunnelError)) {
+        throw error;
+      }
+    }
+  },
+  async watch(box) {
+    const events = box.watches.open('d', ALL);
+    await events.next();
+    await box.writeFiles(FILES);
+    await events.next();
+    await events.return();
   },
   upload: (box) => uploadFile(box, 'new/b', [Buffer.from('hello')], { mode: 0o644 }),
 };

@@ -9,12 +9,15 @@ import { GraphiqlAssetController } from './http/graphiql.js';
 import { HealthController } from './http/health.controller.js';
 import { MetricsController } from './http/metrics.controller.js';
 import { Metrics } from './metrics.js';
+import { Previews } from './previews/previews.js';
 import { CallResolver } from './resolvers/call.resolver.js';
 import { CheckpointResolver } from './resolvers/checkpoint.resolver.js';
 import { CommandResolver, CommandResultResolver } from './resolvers/command.resolver.js';
+import { EventResolver } from './resolvers/event.resolver.js';
 import { GradingResolver } from './resolvers/grading.resolver.js';
 import { ImageResolver } from './resolvers/image.resolver.js';
 import { IpcResolver } from './resolvers/ipc.resolver.js';
+import { PreviewResolver } from './resolvers/preview.resolver.js';
 import { ProcessResolver } from './resolvers/process.resolver.js';
 import { SandboxResolver } from './resolvers/sandbox.resolver.js';
 import { SocketResolver } from './resolvers/socket.resolver.js';
@@ -30,6 +33,8 @@ import type { Services } from './services.js';
     ImageResolver,
     CommandResolver,
     CommandResultResolver,
+    EventResolver,
+    PreviewResolver,
     ProcessResolver,
     IpcResolver,
     SocketResolver,
@@ -46,6 +51,7 @@ export class AppModule {
       providers: [
         { provide: Store, useValue: services.store },
         { provide: Checkpoints, useValue: services.checkpoints },
+        { provide: Previews, useValue: services.previews },
         { provide: Metrics, useValue: services.metrics },
         { provide: Grading, useValue: services.grading },
       ],

@@ -1,4 +1,5 @@
 import 'reflect-metadata';
+import type { IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
@@ -20,6 +21,9 @@ import { installGate } from './http/gate.js';
 import { RefusalFilter } from './http/refusals.js';
 import { createLog, nestLogger, newRequestId } from './log.js';
 import { Metrics } from './metrics.js';
+import { PreviewOrigins } from './previews/origins.js';
+import { Previews } from './previews/previews.js';
+import { installPreviews, installPreviewUpgrades, urlToRoute } from './previews/routing.js';
 import type { Services } from './services.js';
 import { hostsOf } from './settings/hosts.js';
 import { SettingsError } from './settings/settings-error.js';
@@ -45,9 +49,11 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
     // The longest that any body may take. The gate holds GraphQL's to less.
     requestTimeout: TRANSFERS.wallMs,
     genReqId: newRequestId,
+    rewriteUrl: (request: IncomingMessage) => urlToRoute(services, request),
   });
   const server = adapter.getInstance();
   server.addHook('onRoute', ({ method, url }) => log.debug({ method, route: url }, 'route added'));
+  installPreviews(server, services);
   await installCors(server, settings.corsOrigins);
   installGate(server, services);
   await installFileRoutes(server, services);
@@ -59,9 +65,11 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
     bodyParser: false,
   });
   await app.useGlobalFilters(new RefusalFilter(services)).init();
+  installPreviewUpgrades(server.server, services);
 
   try {
     await app.listen(settings.port, settings.host);
+    services.previews.origins.port = (server.server.address() as AddressInfo).port;
   } catch (error) {
     await app.close();
     throw new SettingsError(
@@ -108,8 +116,10 @@ export async function startServer(settings: Settings): Promise<Server> {
     await checkpoints.start();
     const metrics = new Metrics(sandboxes, store, runtime);
     const grading = new Grading({ settings, store, sandboxes, keyring, log });
+    const previews = new Previews(sandboxes, new PreviewOrigins(settings.previewUrl));
     const app = await listen({
       settings,
+      previews,
       log,
       sandboxes,
       authenticator,

@@ -5,6 +5,7 @@ import type { Authenticator } from './auth/authenticator.js';
 import type { Checkpoints } from './checkpoints/checkpoints.js';
 import type { Grading } from './grading/grading.js';
 import type { Metrics } from './metrics.js';
+import type { Previews } from './previews/previews.js';
 import type { Settings } from './settings/settings.js';
 
 /** What is made before the Nest application, because failing to make it must stop the start. */
@@ -13,6 +14,7 @@ export interface Services {
   readonly log: Logger;
   readonly authenticator: Authenticator;
   readonly sandboxes: Sandboxes;
+  readonly previews: Previews;
   readonly store: Store;
   readonly checkpoints: Checkpoints;
   readonly metrics: Metrics;

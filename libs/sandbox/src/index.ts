@@ -1,3 +1,4 @@
+export type { Activity } from './activity.js';
 export type { Tenant, Usage } from './admission.js';
 export type { CallRecord } from './calls/history.js';
 export { NO_OBSERVATION, type Observation } from './calls/observer.js';
@@ -11,6 +12,8 @@ export type { CommandResult, Verdict } from './commands/result.js';
 export type { CommandInput } from './commands/spec.js';
 export { Change } from './files/changes.js';
 export { Entry } from './files/entry.js';
+export type { SandboxEnding } from './endings.js';
+export type { FileChanges } from './files/file-watch.js';
 export { scopeOf, type Snapshot, type SnapshotArgs } from './files/file-tree.js';
 export { absolutePath, mountOf, WORK, WRITABLE_ROOTS } from './files/paths.js';
 export type { Detail } from './files/scan.js';
@@ -51,3 +54,4 @@ export {
   type ReplaceOptions,
   replaceWritable,
 } from './transfer/writable.js';
+export { type Tunnel, TunnelError } from './tunnels/tunnel.js';

@@ -13,6 +13,7 @@ export const RANGES = {
   processes: { least: 1, most: 2000 },
   cpus: { least: 0.05, most: 64 },
   ttlSeconds: { least: 1, most: 86_400 },
+  idleSeconds: { least: 1, most: 86_400 },
   waitMs: { least: 0, most: 300_000 },
   maxEntries: { least: 1, most: 200_000 },
   id: { least: 0, most: 65_535 },
@@ -34,6 +35,8 @@ export const MAX_GROUPS = 256;
 export const MAX_NAMES = 10_000;
 export const MAX_OUTPUT_BYTES = 1 << 20;
 export const MAX_HISTORY = 1000;
+/** For each tenant. */
+export const MAX_ENDINGS_KEPT = 1000;
 export const MAX_KEPT_RESULT_BYTES = 32 << 20;
 
 export const COMMANDS = {
@@ -62,6 +65,33 @@ export const TRANSFERS = {
   /** The stretches of bytes between the holes of one file, in a tar or a checkpoint. */
   runs: 250_000,
   pathBytes: 4095,
+} as const;
+
+export const WATCHES = {
+  atOnce: 16,
+  /** In one event. */
+  changes: 5000,
+  /** Of the lists of files that a sandbox's subscriptions keep. */
+  bytes: 128 << 20,
+  leastRestMs: 50,
+  mostRestMs: 5000,
+  /** Beyond either of these, files are polled. */
+  folders: 8192,
+  instancesOnHost: 64,
+  pollMs: 1000,
+} as const;
+
+export const PREVIEWS = {
+  inSandbox: 32,
+  /** Requests that wait for one of a sandbox's tunnels, and for how long. */
+  waiting: 1024,
+  placeMs: 30_000,
+  visitsOfTenant: 4096,
+  connectMs: 10_000,
+  /** With no byte moved: before the answer begins, and after that. */
+  answerMs: 120_000,
+  silenceMs: 900_000,
+  endedKept: 10_000,
 } as const;
 
 /** Of a sandbox's memory, what files must leave for the helper and the processes. */

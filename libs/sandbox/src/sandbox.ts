@@ -1,6 +1,7 @@
 import { CallboxError } from '#errors';
 import type { Container } from '#runtimes';
 import type { Target } from '#syscalls';
+import { Activity } from './activity.js';
 import { CallWatch } from './calls/call-watch.js';
 import { Caller } from './calls/caller.js';
 import { Dispatcher } from './calls/dispatcher.js';
@@ -8,7 +9,9 @@ import { NameTable, namesBoundBy } from './calls/name-table.js';
 import type { Observation } from './calls/observer.js';
 import type { CallReport } from './calls/report.js';
 import { Commands } from './commands/commands.js';
+import { SandboxEnding } from './endings.js';
 import { FileTree } from './files/file-tree.js';
+import { FileWatches } from './files/file-watch.js';
 import { type FileInput, type NewFile, prepareFiles, writeFiles } from './files/write-files.js';
 import { HelperConnection } from './helper/connection.js';
 import { OutputLog, SignalLog } from './helper/events.js';
@@ -17,6 +20,7 @@ import { Peeker } from './helper/peeker.js';
 import { checkIdentity, type Owner, ownWork, spawn } from './helper/setup.js';
 import { StepChannel } from './helper/steps.js';
 import type { SandboxLimits } from './limits.js';
+import { Tunnels } from './tunnels/tunnels.js';
 
 export interface SandboxSpec {
   readonly id: string;
@@ -55,7 +59,11 @@ export class Sandbox {
   readonly commands: Commands;
   readonly output: OutputLog;
   readonly signals: SignalLog;
+  readonly activity = new Activity();
+  readonly watches: FileWatches;
+  readonly tunnels: Tunnels;
   expiresAt = this.createdAt;
+  idleSeconds: number | undefined;
   /** How many are under way. */
   transfers = 0;
 
@@ -104,6 +112,8 @@ export class Sandbox {
     this.dispatcher.adopt(firstPid);
     this.calls = new Caller(this.dispatcher, this.tree, this.peeker, firstPid);
     this.commands = new Commands(this);
+    this.watches = new FileWatches(connection, target.abi, this.host);
+    this.tunnels = new Tunnels({ connection, abi: target.abi, activity: this.activity });
 
     // Deferred, so that the calls that the ending cuts short are reported first.
     connection.onEnd((reason) => setImmediate(() => this.dispatcher.events.emit('closed', reason)));
@@ -151,11 +161,10 @@ export class Sandbox {
     return pid;
   }
 
-  /** Resolves once nothing of the container is left. `how` completes "The sandbox ...". */
-  destroy(how: string): Promise<void> {
-    this.connection.end(
-      new CallboxError('NOT_FOUND', `The sandbox ${how}. Create a new one.`, { destroyed: true }),
-    );
+  /** Resolves once nothing of the container is left. */
+  destroy(ending = new SandboxEnding('destroyed')): Promise<void> {
+    this.activity.stopWatching();
+    this.connection.end(ending.toError());
     return this.container.destroy();
   }
 }

@@ -4,6 +4,7 @@ import { EventEmitter } from 'node:events';
 import { CallboxError, messageOf, quotaExceeded } from '#errors';
 import type { Container, Image, Log, Runtime } from '#runtimes';
 import { Admission, type Tenant, type Ticket, type Usage } from './admission.js';
+import { type Ending, Endings, SandboxEnding } from './endings.js';
 import { type FileInput, type NewFile, prepareFiles } from './files/write-files.js';
 import { checkIdentity } from './helper/setup.js';
 import { checkRange, containerLimits, RANGES, resolveLimits, type WantedLimits } from './limits.js';
@@ -17,17 +18,6 @@ export const STOPPING = new CallboxError(
   'The server is stopping. Try again once it is back.',
 );
 
-/** Each completes "The sandbox ...". */
-const ENDINGS = {
-  destroyed: 'was destroyed',
-  expired: 'expired',
-  abandoned: 'ended with the request that made it',
-  lost: 'was lost',
-  stopped: 'ended because the server is stopping',
-} as const;
-
-export type Ending = keyof typeof ENDINGS;
-
 export interface SandboxOptions {
   readonly image?: string | null;
   readonly uid?: number | null;
@@ -35,6 +25,7 @@ export interface SandboxOptions {
   readonly files?: readonly FileInput[] | null;
   readonly limits?: WantedLimits | null;
   readonly ttlSeconds?: number | null;
+  readonly idleSeconds?: number | null;
 }
 
 export interface Requester {
@@ -94,6 +85,10 @@ function firstTtl(wanted: number, tenant: Tenant): number {
   return checkTtl(Math.min(wanted, most ?? wanted), tenant);
 }
 
+function checkIdle(seconds: number | undefined): number | undefined {
+  return seconds === undefined ? undefined : checkRange('idleSeconds', seconds, RANGES.idleSeconds);
+}
+
 function isVisible(kept: Kept, { name, quotas }: Tenant): boolean {
   return kept.tenant === name || !quotas;
 }
@@ -109,6 +104,7 @@ export class Sandboxes {
   readonly events = new EventEmitter<Events>();
   /** A lost sandbox stays here until it expires, so that it answers SANDBOX_LOST. */
   private readonly kept = new Map<string, Kept>();
+  private readonly endings = new Endings();
   private readonly lent = new Set<string>();
   private readonly admission: Admission;
   private isClosed = false;
@@ -137,6 +133,7 @@ export class Sandboxes {
     const began = performance.now();
     const spec = this.specOf(wanted);
     const ttlSeconds = firstTtl(wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS, tenant);
+    const idleSeconds = checkIdle(wanted.idleSeconds ?? undefined);
     const files = prepareFiles(wanted.files ?? []);
     if (this.isClosed) {
       throw STOPPING;
@@ -152,6 +149,10 @@ export class Sandboxes {
     const { id, image } = spec;
     this.options.log.info({ request, tenant: tenant.name, sandbox: id, image }, 'sandbox created');
     this.keep(sandbox, { tenant: tenant.name, ticket, sandbox }, ttlSeconds);
+    if (idleSeconds) {
+      sandbox.idleSeconds = idleSeconds;
+      sandbox.activity.watch(idleSeconds * 1000, () => this.discard(id, 'idle'));
+    }
     this.events.emit('created', sandbox, (performance.now() - began) / 1000);
     return sandbox;
   }
@@ -190,12 +191,20 @@ export class Sandboxes {
   get(id: string, tenant: Tenant): Sandbox {
     const kept = this.kept.get(id);
     if (!kept || !isVisible(kept, tenant)) {
-      throw noSuchSandbox(id);
+      throw this.endings.find(id, tenant)?.toError() ?? noSuchSandbox(id);
     }
     if (kept.sandbox instanceof CallboxError) {
       throw kept.sandbox;
     }
     return kept.sandbox.checkAlive();
+  }
+
+  /** Yields once. The sandbox may also be one that has ended lately. */
+  watchEnding(id: string, tenant: Tenant, signal: AbortSignal): AsyncGenerator<SandboxEnding> {
+    if (!this.endings.find(id, tenant)) {
+      this.get(id, tenant);
+    }
+    return this.endings.watch(id, tenant, signal);
   }
 
   listImages(): Promise<Image[]> {
@@ -288,7 +297,9 @@ export class Sandboxes {
           { tenant: kept.tenant, sandbox: id, reason: message },
           'sandbox lost',
         );
-        this.remove(kept, 'lost').catch((error: unknown) => this.warnOfLeftovers(id, error));
+        this.remove(kept, new SandboxEnding('lost', message)).catch((error: unknown) =>
+          this.warnOfLeftovers(id, error),
+        );
         // A copy whose stack is written out, since a stack's frames would keep the sandbox.
         kept.sandbox = Object.assign(new CallboxError(code, message, details), { stack: message });
       }
@@ -308,16 +319,17 @@ export class Sandboxes {
       this.kept.delete(id);
       clearTimeout(kept.expiry);
       this.options.log.info({ request, tenant: kept.tenant, sandbox: id, ending }, 'sandbox ended');
-      await this.remove(kept, ending);
+      await this.remove(kept, new SandboxEnding(ending));
     }
   }
 
-  private remove(kept: Kept, ending: Ending): Promise<void> {
+  private remove(kept: Kept, ending: SandboxEnding): Promise<void> {
     const { sandbox, ticket } = kept;
     if (!kept.removal && sandbox instanceof Sandbox) {
       ticket.refund();
-      kept.removal = sandbox.destroy(ENDINGS[ending]).finally(ticket.release);
-      this.events.emit('ended', sandbox, ending);
+      kept.removal = sandbox.destroy(ending).finally(ticket.release);
+      this.endings.add(sandbox.id, kept.tenant, ending);
+      this.events.emit('ended', sandbox, ending.ending);
     }
     return kept.removal as Promise<void>;
   }

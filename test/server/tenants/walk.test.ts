@@ -22,6 +22,7 @@ const ABSENT = '0'.repeat(24);
 
 /** Every place where a client gives an id, beside the arguments named `sandbox` and `command`. */
 const SANDBOX_IDS = ['sandbox(id)', 'extendSandbox(id)', 'destroySandbox(id)'];
+const PREVIEW_IDS = ['deletePreview(id)'];
 const IDS_WITHIN_A_SANDBOX = ['awaitCall(id)', 'callFinished(id)'];
 
 /** The fields that take the id of one of a tenant's assignments, submissions or checkpoints. */
@@ -50,7 +51,11 @@ const ANSWERS = {
   deleteSubmission: () => false,
   checkpoints: () => [],
   deleteCheckpoint: () => false,
+  deletePreview: () => false,
 };
+
+/** Those of them that a token may use, and that answer it in the same way. */
+const ANSWERED_TO_TOKENS = ['deletePreview'];
 
 const NOT_FOR_TOKENS = [
   ...Object.keys(ANSWERS),
@@ -119,6 +124,9 @@ function pointer(field, { name, type }, sandbox) {
   if (name === 'sandbox' || SANDBOX_IDS.includes(`${field.name}(${name})`)) {
     return sandbox;
   }
+  if (PREVIEW_IDS.includes(`${field.name}(${name})`)) {
+    return sandbox === victim ? owned.preview : `${sandbox}.p1`;
+  }
   return name === 'command' ? `${sandbox}.1` : undefined;
 }
 
@@ -175,6 +183,9 @@ beforeAll(async () => {
   const assignment = await store(owner);
   const { id } = await owner.ask(`mutation { createCheckpoint(sandbox: "${victim}") { id } }`);
   owned = { assignment, submission: await submit(owner, assignment), checkpoint: id };
+  owned.preview = (
+    await owner.ask(`mutation { createPreview(sandbox: "${victim}", port: 80) { id } }`)
+  ).id;
   neighbours = await neighbour.create();
   // Of the same tenant, so that only the token's own bounds keep it out.
   token = await owner.tokenFor(await owner.create());
@@ -249,7 +260,9 @@ test("another tenant's checkpoint is not there for a sandbox of one's own", asyn
 
 test("to another sandbox's token, every field is forbidden or finds nothing", async () => {
   await walk(token, async (name, send) => {
-    if (NOT_FOR_TOKENS.includes(name)) {
+    if (ANSWERED_TO_TOKENS.includes(name)) {
+      expect((await send(victim)).data).toEqual({ [name]: ANSWERS[name]() });
+    } else if (NOT_FOR_TOKENS.includes(name)) {
       expect([name, codeOf(await send(victim))]).toEqual([name, 'FORBIDDEN']);
     } else {
       await expectNotFound(name, send);
@@ -285,12 +298,13 @@ test('every route has a rule in this test, and holds each stranger to it', async
 
 test('none of that has touched the sandbox, the submission or the checkpoint', async () => {
   const query = `{ sandbox(id: "${victim}") {
-    history { call } processes { pid } snapshot { entries { path content { text } } }
+    previews { id } history { call } processes { pid } snapshot { entries { path content { text } } }
   } }`;
 
   expect(await look(owner, owned.submission, 'name')).toEqual({ name: 's01' });
   expect(await owner.ask('{ checkpoints { id } }')).toEqual([{ id: owned.checkpoint }]);
   expect(await owner.ask(query)).toEqual({
+    previews: [{ id: owned.preview }],
     history: [],
     processes: [expect.anything()],
     snapshot: { entries: [{ path: '/work/secret', content: { text: 'kept' } }] },

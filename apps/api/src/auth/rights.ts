@@ -18,6 +18,10 @@ export const TOKEN_FIELDS: ReadonlySet<string> = new Set([
   'Mutation.signalCommand',
   'Mutation.resizeTerminal',
   'Mutation.awaitCommand',
+  'Mutation.createPreview',
+  'Mutation.deletePreview',
+  'Subscription.sandboxEnded',
+  'Subscription.fileChanges',
   'Subscription.callFinished',
   'Subscription.commandOutput',
 ]);

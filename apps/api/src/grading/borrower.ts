@@ -55,6 +55,6 @@ export class Borrower implements SandboxSource {
   }
 
   discard(sandbox: Sandbox): void {
-    void sandbox.destroy('was destroyed');
+    void sandbox.destroy();
   }
 }

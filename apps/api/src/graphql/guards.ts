@@ -31,7 +31,7 @@ function guardSubscription(field: Field): void {
   const { resolve = defaultFieldResolver } = field;
   field.subscribe = guarded('Subscription', field.name, field.subscribe);
   field.resolve = (event, args, context, info) => {
-    context.scope.size.reset();
+    context.scope.noteEvent();
     return resolve(event, args, context, info);
   };
 }

@@ -3,10 +3,12 @@
 import { CallboxError } from '#errors';
 import type { Image } from '#runtimes';
 import {
+  type Activity,
   checkRange,
   noSuchSandbox,
   resolveLimits,
   type Sandbox,
+  type SandboxEnding,
   type SandboxOptions,
   type Usage,
 } from '#sandbox';
@@ -33,6 +35,9 @@ export interface SandboxToken {
 /** One request's rights, its current sandbox, and the sandboxes that may end with it. */
 export class RequestScope implements Holder {
   readonly size = new ResponseSize();
+  /** A subscription does not keep a sandbox from being idle just by being open. */
+  isSubscription = false;
+  private readonly used = new Set<Activity>();
   private currentId: string | undefined;
   private ending: CallboxError | undefined;
   private controller: AbortController | undefined;
@@ -82,7 +87,7 @@ export class RequestScope implements Holder {
     if (this.ending) {
       this.discardMade();
     }
-    return sandbox;
+    return this.noteUse(sandbox);
   }
 
   /** The sandbox named, or else the current one, or else a new throwaway. */
@@ -93,12 +98,29 @@ export class RequestScope implements Holder {
 
   /** Never creates one, and leaves the current sandbox as it is. */
   get(id: string): Sandbox {
-    const { token, tenant } = this.access;
+    this.checkReach(id);
+    return this.noteUse(this.services.sandboxes.get(id, this.access.tenant));
+  }
+
+  /** Undefined where `get` would throw for the sandbox's sake. */
+  find(id: string): Sandbox | undefined {
     this.checkOpen();
-    if (token && token.sandbox !== id) {
-      throw noSuchSandbox(id);
+    try {
+      return this.get(id);
+    } catch {
+      return undefined;
     }
-    return this.services.sandboxes.get(id, tenant);
+  }
+
+  watchEnding(id: string): AsyncGenerator<SandboxEnding> {
+    this.checkReach(id);
+    return this.services.sandboxes.watchEnding(id, this.access.tenant, this.signal);
+  }
+
+  /** A subscription is about to deliver an event. */
+  noteEvent(): void {
+    this.size.reset();
+    this.used.forEach((activity) => activity.note());
   }
 
   list(): Sandbox[] {
@@ -124,7 +146,7 @@ export class RequestScope implements Holder {
   extend(id: string, ttlSeconds: number): Sandbox {
     this.checkKey('extendSandbox');
     this.currentId = id;
-    return this.services.sandboxes.extend(id, ttlSeconds, this.access.tenant);
+    return this.noteUse(this.services.sandboxes.extend(id, ttlSeconds, this.access.tenant));
   }
 
   destroy(id: string): Promise<boolean> {
@@ -165,6 +187,25 @@ export class RequestScope implements Holder {
     this.end(reason);
   }
 
+  private checkReach(id: string): void {
+    const { token } = this.access;
+    this.checkOpen();
+    if (token && token.sandbox !== id) {
+      throw noSuchSandbox(id);
+    }
+  }
+
+  private noteUse(sandbox: Sandbox): Sandbox {
+    const { activity } = sandbox;
+    if (!this.ending && !this.used.has(activity)) {
+      this.used.add(activity);
+      if (!this.isSubscription) {
+        activity.begin();
+      }
+    }
+    return sandbox;
+  }
+
   private checkKey(what: string): void {
     this.checkOpen();
     if (this.access.token) {
@@ -178,6 +219,9 @@ export class RequestScope implements Holder {
     }
     this.ending = ending;
     this.release();
+    if (!this.isSubscription) {
+      this.used.forEach((activity) => activity.end());
+    }
     if (ending !== ANSWERED) {
       this.controller?.abort(ending);
     }

@@ -156,6 +156,7 @@ async function subscribeInScope(
   args: ExecutionArgs,
 ): Promise<AsyncGenerator<ExecutionResult, void, void> | ExecutionResult> {
   const { scope } = args.contextValue as RequestContext;
+  scope.isSubscription = true;
   const result = await subscribe(args);
   if (Symbol.asyncIterator in result) {
     const endSource = result.return.bind(result);

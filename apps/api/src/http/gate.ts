@@ -39,7 +39,7 @@ function checkAudience(audience: Audience, access: Access): void {
 }
 
 /** Counts and logs each request. The route is logged and never the address, which clients choose. */
-function record({ log, metrics }: Services, reply: FastifyReply, route: string): void {
+export function record({ log, metrics }: Services, reply: FastifyReply, route: string): void {
   const began = performance.now();
   const { raw, request } = reply;
   raw.setHeader('x-request-id', request.id);

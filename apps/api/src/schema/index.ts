@@ -4,10 +4,12 @@ import { catalogTypes } from './catalog-types.js';
 import { CHECKPOINT_TYPES } from './checkpoint-types.js';
 import { COMMAND_TYPES } from './command-types.js';
 import { DESCRIPTOR_TYPES } from './descriptor-types.js';
+import { EVENT_TYPES } from './event-types.js';
 import { FILE_TYPES } from './file-types.js';
 import { GRADING_TYPES } from './grading-types.js';
 import { IMAGE_TYPES } from './image-types.js';
 import { IPC_TYPES } from './ipc-types.js';
+import { PREVIEW_TYPES } from './preview-types.js';
 import { PROCESS_TYPES } from './process-types.js';
 import { SANDBOX_TYPES } from './sandbox-types.js';
 import { SOCKET_TYPES } from './socket-types.js';
@@ -22,6 +24,8 @@ export function typeDefinitions(): string {
     SANDBOX_TYPES,
     CALL_TYPES,
     COMMAND_TYPES,
+    EVENT_TYPES,
+    PREVIEW_TYPES,
     TRACE_TYPES,
     PROCESS_TYPES,
     DESCRIPTOR_TYPES,

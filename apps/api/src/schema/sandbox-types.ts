@@ -10,6 +10,11 @@ export const SANDBOX_TYPES = /* GraphQL */ `
     files: [FileInput!]
     limits: SandboxLimitsInput
     ttlSeconds: Int = 600
+    """
+    Destroy it after this long with no request that uses it, no event sent to a subscriber, and no
+    traffic through a preview. Left out: only the time to live counts.
+    """
+    idleSeconds: Int
     "Destroy it once this response is complete."
     throwaway: Boolean = false
   }
@@ -46,6 +51,7 @@ export const SANDBOX_TYPES = /* GraphQL */ `
     "In ISO 8601."
     createdAt: String!
     expiresAt: String!
+    idleSeconds: Int
     limits: SandboxLimits!
     "Each limit or guarantee that the host could not apply. Normally none."
     unenforced: [String!]!

@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { z } from 'zod';
 import { PULL_PATTERN } from '#runtimes';
 import { QUOTA_NAMES, QUOTAS, type Quotas } from '#store';
+import { isPreviewPattern } from '../previews/origins.js';
 import { type ConfigValue, readConfigFile } from './config-file.js';
 import { findIgnoredOciRuntimes, HOST_SETTINGS, HOST_VARIABLES } from './hosts.js';
 import { localPath, oneOf, wholeNumber, word } from './kinds.js';
@@ -44,6 +45,12 @@ function origins(): z.ZodType<string[]> {
   );
 }
 
+function previewUrl(): z.ZodType<string> {
+  const error =
+    'must be an origin whose name starts with "*.", such as "https://*.preview.example.com"';
+  return z.string({ error }).refine(isPreviewPattern, { error });
+}
+
 /** A variable holds the same as the file, on one line: "sandboxes=10, memoryMb=4096". */
 function quotas(): z.ZodType<Quotas> {
   const fields = QUOTA_NAMES.map((name) => {
@@ -78,6 +85,7 @@ const settingsSchema = z.object({
   maxUngraded: wholeNumber(1, 100_000).default(10_000),
   quotas: quotas().prefault({}),
   corsOrigins: origins().default([]),
+  previewUrl: previewUrl().optional(),
   metricsKey: word('the key').optional(),
 });
 
@@ -106,6 +114,7 @@ const VARIABLES: Readonly<Record<keyof Settings, string>> = {
   maxUngraded: 'CALLBOX_MAX_UNGRADED',
   quotas: 'CALLBOX_QUOTAS',
   corsOrigins: 'CALLBOX_CORS_ORIGINS',
+  previewUrl: 'CALLBOX_PREVIEW_URL',
   metricsKey: 'CALLBOX_METRICS_KEY',
 };
 

@@ -4,12 +4,11 @@ import type { ChangeDetail } from '../calls/observer.js';
 import { Change } from '../files/changes.js';
 import type { Entry } from '../files/entry.js';
 import type { Baseline, FileTree } from '../files/file-tree.js';
-import type { Detail } from '../files/scan.js';
+import { type Detail, LEAN } from '../files/scan.js';
 
 const ENTRY_BYTES = 256;
 
 /** For a command that is started before anyone has said what they will select. */
-const LEAN: Detail = { target: false, sha256: false, content: false };
 export const UNFORESEEN: ChangeDetail = { before: LEAN, after: LEAN };
 
 function includes(have: Detail, wanted: Detail): boolean {

@@ -6,10 +6,7 @@ import { checkRange, DEFAULT_MAX_ENTRIES, RANGES, SCAN } from '../limits.js';
 import { type Change, compareTrees } from './changes.js';
 import { byPath, type Entry } from './entry.js';
 import { absolutePath, WORK, WRITABLE_ROOTS } from './paths.js';
-import { type Detail, type Scan, scan } from './scan.js';
-
-/** Later than any clock, so that the helper uses its current tick. */
-const NOW = 2n ** 63n - 1n;
+import { type Detail, NOW, type Scan, scan } from './scan.js';
 
 export interface SnapshotArgs {
   readonly path?: BytesValue | null | undefined;

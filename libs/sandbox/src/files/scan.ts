@@ -18,12 +18,22 @@ export interface Detail {
   readonly content: boolean;
 }
 
+export const LEAN: Detail = { target: false, sha256: false, content: false };
+
+/** Later than any clock, so that the helper uses its current tick. */
+export const NOW = 2n ** 63n - 1n;
+
 export interface ScanOptions extends Detail {
   /** Absolute, and latin1. */
   readonly root: string;
   readonly maxEntries: number;
   /** Fingerprints the files that changed at or after this time, or else in the current clock tick. */
   readonly fingerprintSince?: bigint;
+  /** Leaves a watch on up to this many folders, for the helper to send STIRRED. */
+  readonly watchedFolders?: number | undefined;
+  /** In place of a snapshot's limits. */
+  readonly hashedBytes?: number;
+  readonly contentBytes?: number;
 }
 
 export interface Scan {
@@ -36,6 +46,8 @@ export interface Scan {
   readonly errno: string | null;
   /** The time that was used. */
   readonly fingerprintSince: bigint;
+  /** STIRRED will follow any change. */
+  readonly isWatched: boolean;
 }
 
 function readParts(reply: FrameReader, entry: Entry): void {
@@ -87,7 +99,8 @@ function readScan(reply: FrameReader, { root, maxEntries }: ScanOptions, abi: Ab
 
   const errno = abi.errnoName(reply.u32()) ?? null;
   const bytes = reply.size + pathBytes + ENTRY_BYTES * entries.length;
-  return { entries, bytes, errno, truncated: reply.u8() !== 0, fingerprintSince: reply.i64() };
+  const [truncated, fingerprintSince] = [reply.u8() !== 0, reply.i64()];
+  return { entries, bytes, errno, truncated, fingerprintSince, isWatched: reply.u8() !== 0 };
 }
 
 export function scan(connection: HelperConnection, abi: Abi, options: ScanOptions): Promise<Scan> {
@@ -95,7 +108,8 @@ export function scan(connection: HelperConnection, abi: Abi, options: ScanOption
     (options.target ? ScanFlag.TARGET : 0) |
     (options.sha256 ? ScanFlag.SHA256 : 0) |
     (options.content ? ScanFlag.CONTENT : 0) |
-    (options.fingerprintSince === undefined ? 0 : ScanFlag.FINGERPRINT);
+    (options.fingerprintSince === undefined ? 0 : ScanFlag.FINGERPRINT) |
+    (options.watchedFolders ? ScanFlag.WATCH : 0);
 
   const frame = new FrameWriter(Request.SCAN)
     .string(Buffer.from(options.root, 'latin1'))
@@ -103,8 +117,9 @@ export function scan(connection: HelperConnection, abi: Abi, options: ScanOption
     .u64(options.fingerprintSince ?? 0n)
     .u32(options.maxEntries)
     .u32(SCAN.pathBytes)
-    .u32(SCAN.hashedBytes)
-    .u32(SCAN.contentBytes)
-    .u32(SCAN.contentBytesEach);
+    .u32(options.hashedBytes ?? SCAN.hashedBytes)
+    .u32(options.contentBytes ?? SCAN.contentBytes)
+    .u32(SCAN.contentBytesEach)
+    .u32(options.watchedFolders ?? 0);
   return connection.request(frame, (reply) => readScan(reply, options, abi));
 }

@@ -4,11 +4,24 @@ export const PROTOCOL_MAGIC = 0x786f6263;
 export const PROTOCOL_VERSION = 1;
 export const MAX_FRAME_BYTES = 32 << 20;
 export const INPUT_WINDOW_BYTES = 512 << 10;
+export const TUNNEL_WINDOW_BYTES = 256 << 10;
+export const MAX_TUNNELS = 128;
 
 export const Request = { OWN: 1, SPAWN: 2, RUN: 3, SETTLE: 4, SCAN: 5, PEEK: 6, PUT: 7 } as const;
 
 /** Requests that get no reply. */
-export const Notice = { START: 64, FEED: 65, CREDIT: 66, SIGNAL: 67, RESIZE: 68 } as const;
+export const Notice = {
+  START: 64,
+  FEED: 65,
+  CREDIT: 66,
+  SIGNAL: 67,
+  RESIZE: 68,
+  UNWATCH: 69,
+  CONNECT: 70,
+  SEND: 71,
+  ALLOW: 72,
+  DISCONNECT: 73,
+} as const;
 
 export const Message = {
   HELLO: 1,
@@ -20,13 +33,17 @@ export const Message = {
   TAKEN: 7,
   ENDED: 8,
   GONE: 9,
+  STIRRED: 10,
+  TUNNEL: 11,
 } as const;
+
+export const TunnelEvent = { OPENED: 0, DATA: 1, TAKEN: 2, FAILED: 3 } as const;
 
 export const Operand = { VALUE: 0, BLOCK: 1, RESULT: 2, OWN_PID: 3 } as const;
 
 export const StepFlag = { FORKS: 1, EXECS: 2, STOP_ON_ERROR: 4, EXITS: 8, LOCKS_PIPE: 16 } as const;
 
-export const ScanFlag = { TARGET: 1, SHA256: 2, CONTENT: 4, FINGERPRINT: 8 } as const;
+export const ScanFlag = { TARGET: 1, SHA256: 2, CONTENT: 4, FINGERPRINT: 8, WATCH: 16 } as const;
 
 export const Peek = {
   FILE: 0,

@@ -1,0 +1,69 @@
+// Which headers pass between a visitor and a guest. Their case, order and repeats are kept.
+import type { IncomingMessage } from 'node:http';
+
+export type Header = readonly [name: string, value: string];
+
+/** These describe one connection, and each side has its own. */
+const OF_ONE_HOP =
+  /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|http2-settings)$/i;
+
+/** Node has answered Expect, and the rest is written anew. */
+const NOT_FOR_GUESTS = /^(expect|host|content-length|x-forwarded-(host|proto))$/i;
+
+/** A reverse proxy in front would take these as orders, and the last would pass for a refusal. */
+const NOT_FROM_GUESTS =
+  /^(x-accel-(?!buffering$).*|x-sendfile|x-lighttpd-send-file|callbox-preview)$/i;
+
+/** The origin is the secret, so other sites are not told it; and `document.domain` joins no two. */
+const DEFAULTS: readonly Header[] = [
+  ['Referrer-Policy', 'same-origin'],
+  ['Origin-Agent-Cluster', '?1'],
+];
+
+function passing({ rawHeaders }: IncomingMessage, withheld: RegExp): Header[] {
+  return rawHeaders
+    .flatMap((name, index): Header[] => (index % 2 ? [] : [[name, rawHeaders[index + 1] ?? '']]))
+    .filter(([name]) => !OF_ONE_HOP.test(name) && !withheld.test(name));
+}
+
+export function upgradeHeaders({ headers }: IncomingMessage): Header[] {
+  return [
+    ['Connection', 'Upgrade'],
+    ['Upgrade', headers.upgrade ?? ''],
+  ];
+}
+
+/** All but those of the connection. An app's own Authorization passes, and one of ours does not. */
+export function headersForGuest(
+  request: IncomingMessage,
+  scheme: string,
+  isOurKey: (authorization: string) => boolean,
+): Header[] {
+  const { host = '', 'content-length': length, 'transfer-encoding': coding } = request.headers;
+  const framing: Header[] = coding
+    ? [['Transfer-Encoding', coding]]
+    : length
+      ? [['Content-Length', length]]
+      : [];
+
+  return [
+    ['Host', host],
+    ...passing(request, NOT_FOR_GUESTS).filter(
+      ([name, value]) => !(/^authorization$/i.test(name) && isOurKey(value)),
+    ),
+    ...framing,
+    ['X-Forwarded-Host', host],
+    ['X-Forwarded-Proto', scheme],
+  ];
+}
+
+/** A cookie loses its Domain, with which it would go to other previews too. */
+export function headersForVisitor(answer: IncomingMessage): Header[] {
+  return [
+    ...passing(answer, NOT_FROM_GUESTS).map(([name, value]): Header => [
+      name,
+      /^set-cookie$/i.test(name) ? value.replace(/;\s*domain\s*=[^;]*/gi, '') : value,
+    ]),
+    ...DEFAULTS.filter(([name]) => !(name.toLowerCase() in answer.headers)),
+  ];
+}

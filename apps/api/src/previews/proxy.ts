@@ -1,0 +1,149 @@
+// Carries one request from a visitor to a guest, and its answer back.
+//
+// Each request has a tunnel of its own, which then closes. A connection inside costs little, and one
+// that was kept would hold up a server that takes one at a time. The visitor's own is kept alive.
+import {
+  type ClientRequest,
+  type IncomingMessage,
+  request as send,
+  type ServerResponse,
+} from 'node:http';
+import type { Socket } from 'node:net';
+import { PREVIEWS, type Tunnel } from '#sandbox';
+import { bearerOf, isSameKey } from '../auth/authenticator.js';
+import type { Services } from '../services.js';
+import { type Header, headersForGuest, headersForVisitor, upgradeHeaders } from './headers.js';
+import { Refusal } from './refusal.js';
+
+const SWITCHING_PROTOCOLS = 101;
+const FIRST_FINAL_STATUS = 200;
+const OVER = new Error('The visit is over.');
+
+export interface Visit {
+  readonly secret: string;
+  /** The path and query, as they were sent. */
+  readonly target: string;
+  readonly request: IncomingMessage;
+  readonly response: ServerResponse;
+  readonly wantsUpgrade: boolean;
+}
+
+/** Resolves once the head of the answer has come. After an upgrade, the rest is left in the tunnel. */
+function answerTo(outgoing: ClientRequest, tunnel: Tunnel): Promise<IncomingMessage> {
+  return new Promise((resolve, reject) => {
+    outgoing.on('error', reject).on('response', resolve);
+    outgoing.on('upgrade', (answer, _tunnel, early) => {
+      tunnel.unshift(early);
+      resolve(answer);
+    });
+    outgoing.on('close', () => reject(OVER));
+  });
+}
+
+function ask(visit: Visit, tunnel: Tunnel, headers: Header[]): Promise<IncomingMessage> {
+  const { request, target, wantsUpgrade } = visit;
+  const connection = wantsUpgrade ? upgradeHeaders(request) : [['Connection', 'close']];
+  const hasBody = headers.some(([name]) => /^(Content-Length|Transfer-Encoding)$/.test(name));
+  // Node would otherwise send an empty body in chunks, which simple servers do not read.
+  const empty = hasBody || /^(GET|HEAD)$/.test(request.method ?? '') ? [] : ['Content-Length', '0'];
+
+  const outgoing = send({
+    createConnection: () => tunnel,
+    method: request.method,
+    path: target,
+    headers: [...headers, ...connection, empty].flat(),
+  });
+  if (wantsUpgrade || !hasBody) {
+    outgoing.end();
+  } else {
+    outgoing.flushHeaders();
+    // What a guest leaves unread is dropped, so that the visitor gets as far as its answer.
+    request.pipe(outgoing).on('unpipe', () => request.resume());
+  }
+  return answerTo(outgoing, tunnel);
+}
+
+function relayAnswer(answer: IncomingMessage, response: ServerResponse): void {
+  headersForVisitor(answer).forEach(([name, value]) => response.appendHeader(name, value));
+  response.writeHead(answer.statusCode ?? 0);
+  // An event stream may have nothing to say for a while.
+  if (answer.readableLength === 0) {
+    response.flushHeaders();
+  }
+  // An answer that is cut short must not look whole.
+  answer.on('error', () => response.destroy()).pipe(response);
+}
+
+function relayBytes(answer: IncomingMessage, tunnel: Tunnel, socket: Socket): void {
+  const lines = [...upgradeHeaders(answer), ...headersForVisitor(answer)].map(
+    ([name, value]) => `${name}: ${value}\r\n`,
+  );
+  socket.write(`HTTP/1.1 101 Switching Protocols\r\n${lines.join('')}\r\n`, 'latin1');
+  socket.pipe(tunnel).pipe(socket);
+  tunnel.on('error', () => socket.destroy());
+  tunnel.on('end', () => socket.destroySoon());
+}
+
+/** Also one that is revoked or has expired, and so by its looks where it has any. */
+function isOurKey(settings: Services['settings'], authorization: string): boolean {
+  const bearer = bearerOf(authorization) ?? '';
+  return (
+    /cbxt?_/.test(authorization) ||
+    [settings.apiKey, settings.metricsKey].some((key) => key && isSameKey(bearer, key))
+  );
+}
+
+/** Aborts when the visitor has its answer or has left. */
+function lifeOf({ request, response }: Visit): AbortController {
+  const life = new AbortController();
+  const { socket } = request;
+  const end = (): void => {
+    socket.off('close', end);
+    life.abort(OVER);
+  };
+  // A pipelined response that still waits for its turn is not told that the connection has closed.
+  socket.setMaxListeners(0).on('close', end);
+  socket.setTimeout(PREVIEWS.silenceMs);
+  response.on('close', end);
+  return life;
+}
+
+export async function carry({ previews, settings }: Services, visit: Visit): Promise<void> {
+  const { request, response, wantsUpgrade } = visit;
+  const life = lifeOf(visit);
+  let port = 0;
+
+  try {
+    const preview = previews.admit(visit.secret, life);
+    port = preview.port;
+    const { 'content-length': length, 'transfer-encoding': coding } = request.headers;
+    if (wantsUpgrade && (coding || Number(length))) {
+      throw Refusal.unsupported('a request that has both a body and an Upgrade header');
+    }
+
+    const tunnel = await preview.sandbox.tunnels.connect(port, life.signal);
+    const headers = headersForGuest(request, previews.origins.scheme, (value) =>
+      isOurKey(settings, value),
+    );
+    tunnel.limitSilence(PREVIEWS.answerMs);
+    const answer = await ask(visit, tunnel, headers);
+    tunnel.limitSilence(PREVIEWS.silenceMs);
+
+    const { statusCode = 0 } = answer;
+    life.signal.throwIfAborted();
+    if (statusCode === SWITCHING_PROTOCOLS && wantsUpgrade && answer.headers.upgrade) {
+      relayBytes(answer, tunnel, request.socket);
+    } else if (statusCode >= FIRST_FINAL_STATUS) {
+      relayAnswer(answer, response);
+    } else {
+      throw OVER;
+    }
+
+    // A visitor that has stopped reading would never hear of it otherwise.
+    const cutOff = (): void => void (response.writableFinished || request.socket.destroy());
+    life.signal.addEventListener('abort', cutOff);
+    tunnel.on('error', () => answer.complete || cutOff());
+  } catch (error) {
+    Refusal.from(life.signal.reason ?? error, port).send(response);
+  }
+}

@@ -1,0 +1,42 @@
+export const EVENT_TYPES = /* GraphQL */ `
+  type SandboxEnding {
+    reason: SandboxEndReason!
+    "For people. The wording may change."
+    message: String!
+    "In ISO 8601."
+    endedAt: String!
+  }
+
+  enum SandboxEndReason {
+    "By destroySandbox, or as a throwaway."
+    DESTROYED
+    "Its time to live ran out."
+    EXPIRED
+    "Nobody used it for its idleSeconds."
+    IDLE
+    "The client that asked for it left before the response."
+    ABANDONED
+    "Its container died, or its host could not be reached."
+    LOST
+    "The server is stopping."
+    STOPPED
+  }
+
+  "What differs from the subscription's previous event."
+  type FileChanges {
+    "Sorted by path. \`before\` has no target, sha256 or content."
+    changes: [Change!]!
+    "There were more, which will not be sent. Take a snapshot to catch up."
+    truncated: Boolean!
+  }
+
+  extend type Subscription {
+    "One event, when the sandbox ends, or at once if it has ended lately."
+    sandboxEnded(sandbox: ID!): SandboxEnding!
+    """
+    Changes at and below a path, whatever makes them. The first event has none, and says that the
+    watch has begun. It completes when the sandbox ends.
+    """
+    fileChanges(sandbox: ID!, path: Bytes = "/work"): FileChanges!
+  }
+`;

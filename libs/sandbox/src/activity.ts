@@ -1,0 +1,38 @@
+/** When a sandbox was last used. A use only notes the time, so that calls pay for no timer. */
+export class Activity {
+  private lastMs = performance.now();
+  private underWay = 0;
+  private timer: NodeJS.Timeout | undefined;
+
+  note(): void {
+    this.lastMs = performance.now();
+  }
+
+  /** For a use that lasts until `end`. */
+  begin(): void {
+    this.underWay++;
+  }
+
+  end(): void {
+    this.underWay--;
+    this.note();
+  }
+
+  /** Calls `onIdle` once, when there has been no use for this long. */
+  watch(idleMs: number, onIdle: () => void): void {
+    const look = (): void => {
+      const leftMs = this.underWay > 0 ? idleMs : this.lastMs + idleMs - performance.now();
+      if (leftMs > 0) {
+        this.timer = setTimeout(look, leftMs).unref();
+      } else {
+        onIdle();
+      }
+    };
+    this.note();
+    look();
+  }
+
+  stopWatching(): void {
+    clearTimeout(this.timer);
+  }
+}

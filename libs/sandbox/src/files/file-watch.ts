@@ -1,0 +1,292 @@
+// Subscriptions to file changes.
+//
+// A scan is the truth, and inotify only says when to take one: a scan leaves a watch on each folder
+// before it reads it, and the helper sends STIRRED when any of those fires. A subscriber has the tree
+// as it last saw it, and scans only when it asks for its next event. So one that stalls costs no
+// work, and what it missed arrives as one difference.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { badInput, limitExceeded } from '#errors';
+import type { Abi, BytesValue } from '#syscalls';
+import type { HelperConnection } from '../helper/connection.js';
+import { Message, Notice } from '../helper/protocol.js';
+import { FrameWriter } from '../helper/wire.js';
+import { RANGES, SCAN, WATCHES } from '../limits.js';
+import { Change, compareTrees } from './changes.js';
+import type { Entry } from './entry.js';
+import { absolutePath, WRITABLE_ROOTS } from './paths.js';
+import { type Detail, LEAN, NOW, type Scan, scan, type ScanOptions } from './scan.js';
+
+/** Where an upload is kept until it is whole. */
+const STAGING = /\/\.callbox-[\da-f]+(\/|$)/;
+
+/** A scan is also cut short by a folder that is replaced under it. */
+const SCAN_ATTEMPTS = 4;
+
+/** After a scan, the helper is left to other work for this many times as long. */
+const REST_FACTOR = 4;
+
+/** How many sandboxes have an inotify instance. A host has few, and its own programs need some. */
+const instancesByHost = new Map<string, number>();
+
+export interface FileChanges {
+  readonly changes: readonly Change[];
+  readonly truncated: boolean;
+}
+
+type Look = (options: ScanOptions) => Promise<Scan>;
+
+/** Reads again the files whose times cannot show a write, since the last scan was in the same tick. */
+async function fingerprintAgain(look: Look, before: Entry[], after: Entry[]): Promise<void> {
+  const doubtful = new Map(
+    before.filter(({ fingerprint }) => fingerprint !== null).map((each) => [each.rawPath, each]),
+  );
+  const isDoubtful = ({ rawPath, ctime, fingerprint }: Entry): boolean => {
+    const old = doubtful.get(rawPath)?.ctime;
+    return fingerprint === null && old?.sec === ctime.sec && old.nsec === ctime.nsec;
+  };
+  await Promise.all(
+    after.filter(isDoubtful).map(async (entry) => {
+      const root = entry.rawPath;
+      const { entries } = await look({ ...LEAN, root, maxEntries: 0, fingerprintSince: 0n });
+      const fingerprint = entries[0]?.fingerprint ?? null;
+      // Only a difference is kept, so that the next scan has no doubt to clear.
+      if (fingerprint !== doubtful.get(root)?.fingerprint) {
+        entry.fingerprint = fingerprint;
+      }
+    }),
+  );
+}
+
+/** Only the files that changed are read, and together they have the allowance of one snapshot. */
+function withDetail(look: Look, changes: Change[], detail: Detail): Promise<Change[]> {
+  let { hashedBytes: hashLeft, contentBytes: contentLeft }: Record<keyof typeof SCAN, number> =
+    SCAN;
+
+  const read = async (change: Change): Promise<Change> => {
+    const { kind, before, after } = change;
+    const isWanted =
+      after?.type === 'FILE'
+        ? detail.sha256 || detail.content
+        : after?.type === 'SYMLINK' && detail.target;
+    if (!after || !isWanted) {
+      return change;
+    }
+
+    const size = Number(after.size);
+    const hashedBytes = size <= hashLeft ? size : 0;
+    const contentBytes = Math.min(size, SCAN.contentBytesEach, contentLeft);
+    hashLeft -= hashedBytes;
+    contentLeft -= contentBytes;
+
+    const root = after.rawPath;
+    const [fresh] = (await look({ ...detail, root, maxEntries: 0, hashedBytes, contentBytes }))
+      .entries;
+    return fresh?.inode === after.inode ? new Change(kind, fresh, before, fresh) : change;
+  };
+  return Promise.all(changes.map(read));
+}
+
+class FileWatch implements AsyncIterableIterator<FileChanges> {
+  /** About how much memory it holds. */
+  bytes = 0;
+
+  private seen: Entry[] | undefined;
+  private isStirred = true;
+  private isOver = false;
+  private poll: NodeJS.Timeout | undefined;
+  private wake: (() => void) | undefined;
+
+  constructor(
+    private readonly all: FileWatches,
+    private readonly connection: HelperConnection,
+    private readonly root: string,
+    private readonly detail: Detail,
+  ) {}
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  async next(): Promise<IteratorResult<FileChanges>> {
+    try {
+      while (!this.isOver) {
+        const value = this.isStirred
+          ? await this.all.inTurn(() => this.compare())
+          : await new Promise<void>((resolve) => (this.wake = resolve));
+        if (value) {
+          return { done: false, value };
+        }
+      }
+    } catch (error) {
+      this.stop();
+      if (!this.connection.failure?.details.destroyed) {
+        throw error;
+      }
+    }
+    return { done: true, value: undefined };
+  }
+
+  return(): Promise<IteratorResult<FileChanges>> {
+    this.stop();
+    return Promise.resolve({ done: true, value: undefined });
+  }
+
+  stir(): void {
+    this.isStirred = true;
+    this.wake?.();
+  }
+
+  private stop(): void {
+    this.isOver = true;
+    clearTimeout(this.poll);
+    this.all.remove(this);
+    this.wake?.();
+  }
+
+  private async scanWhole(): Promise<Scan | undefined> {
+    const { all, root } = this;
+    const maxEntries = RANGES.maxEntries.most;
+
+    for (let attempt = 0; attempt < SCAN_ATTEMPTS; attempt++) {
+      if (this.isOver) {
+        return undefined;
+      }
+      this.isStirred = false;
+      const watchedFolders = all.claimInstance() ? WATCHES.folders : undefined;
+      const found = await all.look({
+        ...LEAN,
+        root,
+        maxEntries,
+        fingerprintSince: NOW,
+        watchedFolders,
+      });
+      if (!found.truncated) {
+        this.bytes = found.bytes;
+        all.checkMemory();
+        return found;
+      }
+    }
+    throw limitExceeded(
+      `fileChanges covers ${maxEntries} files and ${SCAN.pathBytes} bytes of paths, and the folder has more. Give a smaller one as path.`,
+    );
+  }
+
+  /** Undefined when there is nothing to tell. */
+  private async compare(): Promise<FileChanges | undefined> {
+    const { look } = this.all;
+    const found = await this.scanWhole();
+    if (!found || this.isOver) {
+      return undefined;
+    }
+    clearTimeout(this.poll);
+    if (!found.isWatched) {
+      this.poll = setTimeout(() => this.stir(), WATCHES.pollMs).unref();
+    }
+
+    const before = this.seen;
+    const after = (this.seen = found.entries.filter(({ rawPath }) => !STAGING.test(rawPath)));
+    if (!before) {
+      return { changes: [], truncated: false };
+    }
+
+    await fingerprintAgain(look, before, after);
+    const changes = compareTrees(before, after);
+    if (changes.length === 0) {
+      return undefined;
+    }
+    return {
+      changes: await withDetail(look, changes.slice(0, WATCHES.changes), this.detail),
+      truncated: changes.length > WATCHES.changes,
+    };
+  }
+}
+
+/** Those of one sandbox. */
+export class FileWatches {
+  readonly look: Look;
+
+  private readonly live = new Set<FileWatch>();
+  private hasInstance = false;
+  private rested: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly connection: HelperConnection,
+    abi: Abi,
+    private readonly host: string,
+  ) {
+    this.look = (options) => scan(connection, abi, options);
+
+    const stirAll = (): void => this.live.forEach((watch) => watch.stir());
+    connection.onEvent(Message.STIRRED, stirAll);
+    connection.onEnd(() => {
+      this.releaseInstance();
+      // Their next scan fails, with the reason.
+      stirAll();
+    });
+  }
+
+  /** Its first event has no changes, and says that the watch has begun. */
+  open(path: BytesValue, detail: Detail): AsyncIterableIterator<FileChanges> {
+    const root = absolutePath(path);
+    if (!WRITABLE_ROOTS.some((mount) => `${root}/`.startsWith(`${mount}/`))) {
+      throw badInput('Only /work, /tmp and /dev/shm can change. Give a path in one of those.');
+    }
+    if (this.live.size >= WATCHES.atOnce) {
+      throw limitExceeded(
+        `A sandbox may have ${WATCHES.atOnce} subscriptions to fileChanges. End one, or watch a folder above them.`,
+      );
+    }
+
+    const watch = new FileWatch(this, this.connection, root, detail);
+    this.live.add(watch);
+    return watch;
+  }
+
+  /** One at a time with a rest between, which is also what gathers a burst into few events. */
+  inTurn<T>(work: () => Promise<T>): Promise<T> {
+    let began = 0;
+    const result = this.rested.then(() => {
+      began = performance.now();
+      return work();
+    });
+
+    const rest = (): Promise<void> => {
+      const ms = Math.max(WATCHES.leastRestMs, REST_FACTOR * (performance.now() - began));
+      return sleep(Math.min(ms, WATCHES.mostRestMs));
+    };
+    this.rested = result.then(rest, rest);
+    return result;
+  }
+
+  checkMemory(): void {
+    if ([...this.live].reduce((sum, { bytes }) => sum + bytes, 0) > WATCHES.bytes) {
+      throw limitExceeded(
+        `A sandbox's subscriptions to fileChanges may keep ${WATCHES.bytes} bytes of lists of files. End one, or watch a smaller folder.`,
+      );
+    }
+  }
+
+  /** Whether the helper may use inotify. */
+  claimInstance(): boolean {
+    const count = instancesByHost.get(this.host) ?? 0;
+    if (!this.hasInstance && !this.connection.failure && count < WATCHES.instancesOnHost) {
+      this.hasInstance = true;
+      instancesByHost.set(this.host, count + 1);
+    }
+    return this.hasInstance;
+  }
+
+  remove(watch: FileWatch): void {
+    if (this.live.delete(watch) && this.live.size === 0) {
+      this.releaseInstance();
+    }
+  }
+
+  private releaseInstance(): void {
+    if (this.hasInstance) {
+      this.hasInstance = false;
+      instancesByHost.set(this.host, (instancesByHost.get(this.host) ?? 1) - 1);
+      this.connection.notify(new FrameWriter(Notice.UNWATCH));
+    }
+  }
+}

@@ -1,0 +1,183 @@
+// One TCP connection to a port inside a sandbox, as a stream. Each way has a window, so a reader that
+// stalls holds a bounded amount, and never the helper's stream.
+import { Duplex } from 'node:stream';
+import type { Abi } from '#syscalls';
+import type { Activity } from '../activity.js';
+import type { HelperConnection } from '../helper/connection.js';
+import { Notice, TUNNEL_WINDOW_BYTES, TunnelEvent } from '../helper/protocol.js';
+import { type FrameReader, FrameWriter, ProtocolError } from '../helper/wire.js';
+
+/** So that a small exchange needs no grant at all. */
+const GRANT_STEP_BYTES = TUNNEL_WINDOW_BYTES / 4;
+
+export class TunnelError extends Error {
+  /** ETIMEDOUT also stands for a silence beyond the limit, and EBUSY for having no place. */
+  constructor(readonly errno: string) {
+    super(`The connection into the sandbox failed with ${errno}.`);
+  }
+}
+
+export interface TunnelSite {
+  readonly connection: HelperConnection;
+  readonly abi: Abi;
+  readonly activity: Activity;
+}
+
+/** Emits 'connect', and is not to be written before that. */
+export class Tunnel extends Duplex {
+  private isConnected = false;
+  private hasOutputEnded = false;
+  /** What the helper may still send, and what it may still be sent. */
+  private credit = TUNNEL_WINDOW_BYTES;
+  private room = TUNNEL_WINDOW_BYTES;
+  private unsent: { bytes: Buffer; done: () => void } | undefined;
+  private silence: NodeJS.Timeout | undefined;
+
+  /** What has come and is not yet wanted, copied together so that tiny pieces cost no more. */
+  private backlog: Buffer | undefined;
+  private backlogBytes = 0;
+  private isWanted = false;
+  private failure: TunnelError | undefined;
+
+  constructor(
+    private readonly id: number,
+    private readonly site: TunnelSite,
+    port: number,
+    isIpv6: boolean,
+  ) {
+    // With no buffer of the stream's own, all that waits is in the backlog.
+    super({ readableHighWaterMark: 0 });
+    // It may fail between two owners, each of which also sees it close.
+    this.on('error', () => undefined);
+    site.connection.notify(this.notice(Notice.CONNECT).u32(port).u8(Number(isIpv6)));
+  }
+
+  /** It fails once no byte has moved either way for this long. */
+  limitSilence(ms: number): void {
+    clearTimeout(this.silence);
+    if (!this.destroyed) {
+      this.silence = setTimeout(() => this.destroy(new TunnelError('ETIMEDOUT')), ms).unref();
+    }
+  }
+
+  receive(event: FrameReader): void {
+    const kind = event.u8();
+    if (kind === TunnelEvent.FAILED) {
+      this.takeFailure(event.u32());
+    } else if (kind === TunnelEvent.OPENED && !this.isConnected) {
+      this.isConnected = true;
+      this.emit('connect');
+    } else if (kind === TunnelEvent.DATA && this.isConnected && !this.hasOutputEnded) {
+      this.takeData(event.rest());
+    } else if (kind === TunnelEvent.TAKEN) {
+      this.takeCount(event.u32());
+    } else {
+      throw new ProtocolError('an event that a tunnel cannot have');
+    }
+  }
+
+  override _read(): void {
+    this.isWanted = true;
+    this.deliver();
+  }
+
+  override _write(bytes: Buffer, _encoding: BufferEncoding, done: () => void): void {
+    this.unsent = { bytes, done };
+    this.send();
+  }
+
+  override _writev(writes: { chunk: Buffer }[], done: () => void): void {
+    this._write(Buffer.concat(writes.map(({ chunk }) => chunk)), 'binary', done);
+  }
+
+  override _final(done: () => void): void {
+    this.site.connection.notify(this.notice(Notice.SEND).u8(1).u32(0));
+    done();
+  }
+
+  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+    clearTimeout(this.silence);
+    this.site.connection.notify(this.notice(Notice.DISCONNECT));
+    done(error);
+  }
+
+  private notice(type: number): FrameWriter {
+    return new FrameWriter(type).u32(this.id);
+  }
+
+  private noteTraffic(): void {
+    this.silence?.refresh();
+    this.site.activity.note();
+  }
+
+  /** What came before it is read first: a server that answers early and closes causes a reset. */
+  private takeFailure(errno: number): void {
+    this.failure = new TunnelError(this.site.abi.errnoName(errno) ?? 'EIO');
+    this.hasOutputEnded = true;
+    if (this.isWanted || !this.isConnected) {
+      this.deliver();
+    }
+  }
+
+  private takeData(bytes: Buffer): void {
+    if (bytes.length > this.credit) {
+      throw new ProtocolError("output beyond a tunnel's window");
+    }
+    this.credit -= bytes.length;
+    this.hasOutputEnded = bytes.length === 0;
+    this.noteTraffic();
+    if (this.isWanted) {
+      this.deliver(bytes);
+    } else {
+      this.backlog ??= Buffer.allocUnsafe(TUNNEL_WINDOW_BYTES);
+      this.backlogBytes += bytes.copy(this.backlog, this.backlogBytes);
+    }
+  }
+
+  /** The backlog is empty whenever more is wanted. */
+  private deliver(bytes = this.backlog?.subarray(0, this.backlogBytes)): void {
+    if (bytes?.length) {
+      this.isWanted = false;
+      this.backlogBytes = 0;
+      this.grant();
+      this.push(Buffer.from(bytes));
+    } else if (this.failure) {
+      this.destroy(this.failure);
+    } else if (this.hasOutputEnded) {
+      this.push(null);
+    }
+  }
+
+  private grant(): void {
+    const spent = TUNNEL_WINDOW_BYTES - this.credit;
+    if (spent >= GRANT_STEP_BYTES) {
+      this.credit += spent;
+      this.site.connection.notify(this.notice(Notice.ALLOW).u32(spent));
+    }
+  }
+
+  private takeCount(count: number): void {
+    this.room += count;
+    if (this.room > TUNNEL_WINDOW_BYTES) {
+      throw new ProtocolError('a count of input that was never sent');
+    }
+    this.noteTraffic();
+    this.send();
+  }
+
+  private send(): void {
+    const { unsent } = this;
+    if (!unsent || this.room === 0) {
+      return;
+    }
+
+    const piece = unsent.bytes.subarray(0, this.room);
+    this.room -= piece.length;
+    unsent.bytes = unsent.bytes.subarray(piece.length);
+    this.site.connection.notify(this.notice(Notice.SEND).u8(0).bytes(piece));
+    if (unsent.bytes.length === 0) {
+      this.unsent = undefined;
+      unsent.done();
+    }
+  }
+}

@@ -1,0 +1,101 @@
+// A sandbox's tunnels. The helper has a fixed number of places, and further connections wait for one.
+import { once } from 'node:events';
+import { MAX_TUNNELS, Message } from '../helper/protocol.js';
+import { PREVIEWS } from '../limits.js';
+import { Tunnel, TunnelError, type TunnelSite } from './tunnel.js';
+
+const LARGEST_ID = 0xffff_ffff;
+
+export class Tunnels {
+  private readonly live = new Map<number, Tunnel>();
+  /** Oldest first. Each is called when it has been given a place. */
+  private readonly waiting = new Set<() => void>();
+  private placesTaken = 0;
+  private lastId = 0;
+
+  constructor(private readonly site: TunnelSite) {
+    const { connection } = site;
+    // The helper may still speak of one that has been closed.
+    connection.onEvent(Message.TUNNEL, (event) => this.live.get(event.u32())?.receive(event));
+    connection.onEnd((failure) => this.live.forEach((tunnel) => tunnel.destroy(failure)));
+  }
+
+  /** To 127.0.0.1, or else to ::1. The signal also ends the tunnel once it is open. */
+  async connect(port: number, signal: AbortSignal): Promise<Tunnel> {
+    try {
+      return await this.attempt(port, false, signal);
+    } catch (error) {
+      if (!(error instanceof TunnelError && error.errno === 'ECONNREFUSED')) {
+        throw error;
+      }
+      return this.attempt(port, true, signal).catch((second: unknown) => {
+        // A host may have no IPv6 at all, and then the first refusal is the one that counts.
+        const isAbsent = second instanceof TunnelError && !/EBUSY|ETIMEDOUT/.test(second.errno);
+        throw isAbsent ? error : second;
+      });
+    }
+  }
+
+  private async attempt(port: number, isIpv6: boolean, signal: AbortSignal): Promise<Tunnel> {
+    await this.takePlace(signal);
+    const refusal = this.site.connection.failure ?? (signal.reason as Error | undefined);
+    if (refusal) {
+      this.leavePlace();
+      throw refusal;
+    }
+
+    const id = (this.lastId = (this.lastId % LARGEST_ID) + 1);
+    const tunnel = new Tunnel(id, this.site, port, isIpv6);
+    const abort = (): void => void tunnel.destroy(signal.reason as Error);
+    this.live.set(id, tunnel);
+    signal.addEventListener('abort', abort);
+    tunnel.on('close', () => {
+      signal.removeEventListener('abort', abort);
+      this.live.delete(id);
+      this.leavePlace();
+    });
+
+    tunnel.limitSilence(PREVIEWS.connectMs);
+    await once(tunnel, 'connect');
+    tunnel.limitSilence(PREVIEWS.silenceMs);
+    return tunnel;
+  }
+
+  private async takePlace(signal: AbortSignal): Promise<void> {
+    if (this.placesTaken < MAX_TUNNELS) {
+      this.placesTaken++;
+      return;
+    }
+    if (this.waiting.size >= PREVIEWS.waiting) {
+      throw new TunnelError('EBUSY');
+    }
+
+    await new Promise<void>((resolve, reject) => {
+      const leaveQueue = (): void => {
+        this.waiting.delete(admit);
+        clearTimeout(timer);
+        signal.removeEventListener('abort', giveUp);
+      };
+      const admit = (): void => {
+        leaveQueue();
+        resolve();
+      };
+      const giveUp = (): void => {
+        leaveQueue();
+        reject((signal.reason as Error | undefined) ?? new TunnelError('EBUSY'));
+      };
+      const timer = setTimeout(giveUp, PREVIEWS.placeMs);
+      signal.addEventListener('abort', giveUp);
+      this.waiting.add(admit);
+    });
+  }
+
+  private leavePlace(): void {
+    const [next] = this.waiting;
+    if (next) {
+      next();
+    } else {
+      this.placesTaken--;
+    }
+  }
+}
