@@ -7,6 +7,7 @@ const TESTS = ['**/*.test.ts', 'test/{e2e,runtimes,server,hosts,helper,grading}/
 const ENGINES = ['dockerode', 'ssh2'];
 const DATABASE = ['kysely', 'libsql'];
 const FRAMEWORK = ['@nestjs/*', '@apollo/*', 'fastify', 'graphql'];
+const SDK_ALONE = 'The SDK runs in browsers too, so it imports only its own files, and ws in Node.';
 
 /** Imports point one way: apps, grading, sandbox, then syscalls, runtimes and store, then errors. */
 function forbid(folder, packages, libraries) {
@@ -51,5 +52,25 @@ export default defineConfig(
   forbid('libs/store', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls']),
   forbid('libs/syscalls', [...ENGINES, ...FRAMEWORK, 'node:*'], ['sandbox', 'runtimes', 'store']),
   forbid('libs/text', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls', 'store']),
+  {
+    files: ['libs/client/**/*.ts'],
+    ignores: ['**/*.test.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            { regex: '^(?!\\.|node:)|(^|/)(apps|libs|src|tools|test)/', message: SDK_ALONE },
+            { regex: '^node:', allowTypeImports: true, message: SDK_ALONE },
+          ],
+        },
+      ],
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'ImportExpression[source.value!="ws"]', message: SDK_ALONE },
+      ],
+      'no-restricted-globals': ['error', 'Buffer', 'process', 'window', 'document'],
+    },
+  },
   forbid('libs/errors', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls', 'store']),
 );

@@ -76,3 +76,7 @@ run(process.execPath, [
   'dist/tools/build-native.js',
   ...(flags['all-architectures'] ? ['--all-architectures'] : []),
 ]);
+run(process.execPath, ['dist/tools/build-web.js']);
+if (flags.types) {
+  run(process.execPath, ['node_modules/typescript/lib/tsc.js', '-p', 'libs/client', '--noCheck']);
+}

@@ -18,6 +18,7 @@ import { commandsAndCopies } from './commands.js';
 import { Client, TRANSPORTS } from './client.js';
 import { gradingMemory, gradingSpeed } from './grading.js';
 import { callWithKeyAndToken } from './tenants.js';
+import { sdkCosts } from './sdk.js';
 import { callOverSsh } from './ssh.js';
 import { tracedRuns } from './tracing.js';
 
@@ -92,6 +93,7 @@ await withServer('native', async (client) => {
     await part('fork', () => forks(each));
   }
   await part('tenants', () => callWithKeyAndToken(client));
+  await part('sdk', () => sdkCosts(client));
   await part('batch', () => batchOfCalls(client));
   await part('blocked', () => blockedProcesses(client));
   await part('checkpoints', () => startFromCheckpoint(client));

@@ -4,6 +4,7 @@ import { expect, test } from '@jest/globals';
 import { ABIS, ARCHITECTURES, errnoMessage } from '#syscalls';
 import { printedSchema } from '../../apps/api/src/schema/index.js';
 import { readAbi, readErrnoMessages } from '../../tools/generate/abi.js';
+import { clientFiles } from '../../tools/generate/client.js';
 import { referenceFiles } from '../../tools/generate/reference.js';
 import { has } from '../support/prerequisites.js';
 
@@ -15,6 +16,12 @@ test('the call reference is what the catalog says, and has no page beyond that',
   const paths = readdirSync('docs/calls').map((name) => `docs/calls/${name}`);
   const committed = Object.fromEntries(paths.map((path) => [path, readFileSync(path, 'utf8')]));
   expect(committed).toEqual(referenceFiles());
+});
+
+test("the SDK's types, methods and table are what the catalog and the schema say", () => {
+  for (const [path, content] of Object.entries(clientFiles())) {
+    expect(readFileSync(path, 'utf8')).toBe(content);
+  }
 });
 
 test('both architectures have the same errnos', () => {

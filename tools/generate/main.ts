@@ -1,14 +1,16 @@
-// Rewrites every generated file: the ABI, the schemas and the call reference.
+// Rewrites every generated file: the ABI, the schemas, the SDK's types and the call reference.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { printedJsonSchema } from '#grading';
 import { printedSchema } from '../../apps/api/src/schema/index.js';
 import { abiFiles } from './abi-files.js';
+import { clientFiles } from './client.js';
 import { referenceFiles } from './reference.js';
 
 for (const [path, content] of Object.entries({
   ...abiFiles(),
   ...referenceFiles(),
+  ...clientFiles(),
   'schema.graphql': printedSchema(),
   'assignment.schema.json': printedJsonSchema(),
 })) {

@@ -1,0 +1,21 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+export * from './callbox.js';
+export type * from './calls.generated.js';
+export type * from './checkpoints.js';
+export {
+  Command,
+  type CommandLine,
+  type CommandOptions,
+  type StartOptions,
+  type TerminalOptions,
+  type WaitedResult,
+  type WaitOptions,
+} from './command.js';
+export { CallboxError, type ErrorCode } from './errors.js';
+export type * from './files.js';
+export type * from './grading.js';
+export type { ConnectOptions } from './link/settings.js';
+export { type Batch, type BatchOptions, ControlledProcess, Process, succeeded } from './process.js';
+export * from './sandbox.js';
+export type * from './types.generated.js';
+export type * from './values.js';

@@ -1,0 +1,74 @@
+// What both transports send and get, and what a failure says about sending again.
+import { CallboxError, type ErrorCode } from '../errors.js';
+
+export interface Payload {
+  readonly query: string;
+  readonly variables?: unknown;
+  readonly operationName?: string;
+}
+
+export interface Problem {
+  readonly message: string;
+  readonly path?: readonly unknown[];
+  readonly extensions?: { readonly code?: ErrorCode; readonly [detail: string]: unknown };
+}
+
+export interface Answer {
+  readonly data?: unknown;
+  readonly errors?: readonly Problem[];
+}
+
+/**
+ * A kept connection that died while idle fails just like one that broke after the server had acted.
+ * So one that has been quiet for this long is not trusted: few servers and routers drop one sooner.
+ */
+export const QUIET_MS = 4000;
+
+export const CORS_HINT = "is this page's origin in the server's corsOrigins?";
+
+const unsent = new WeakSet<object>();
+
+/** Notes a passing failure that came before the server began on the request. */
+export function beforeRunning(error: CallboxError): CallboxError {
+  unsent.add(error);
+  return error;
+}
+
+export function canTryAgain(error: unknown, isRepeatable: boolean): error is CallboxError {
+  return (
+    error instanceof CallboxError &&
+    (unsent.has(error) || (isRepeatable && error.code === 'CONNECTION_LOST'))
+  );
+}
+
+export function unreachable(url: string, reason: string): CallboxError {
+  return beforeRunning(
+    new CallboxError(
+      'UNAVAILABLE',
+      `${url} cannot be reached (${reason}). Check the option url, and that the server is running.`,
+    ),
+  );
+}
+
+export function connectionLost(url: string, reason: string): CallboxError {
+  return new CallboxError(
+    'CONNECTION_LOST',
+    `The connection to ${url} broke (${reason}). What was asked may or may not have been done: look before asking again.`,
+  );
+}
+
+export function errorOf({ message, path, extensions }: Problem): CallboxError {
+  const { code = 'INTERNAL_SERVER_ERROR', ...details } = extensions ?? {};
+  const hint = code === 'UNAUTHENTICATED' ? ' Check the option key or token.' : '';
+  const error = new CallboxError(code, message + hint, details);
+
+  // With a path it is the error of one field, and the fields before that one have run.
+  return !path && 'retryAfterMs' in details ? beforeRunning(error) : error;
+}
+
+export function dataOf({ data, errors }: Answer): unknown {
+  if (errors?.[0]) {
+    throw errorOf(errors[0]);
+  }
+  return data;
+}

@@ -1,0 +1,160 @@
+// Written by `npm run generate`. Do not edit.
+import type { Bytes, Long } from '../values.js';
+import type * as Types from '../types.generated.js';
+
+export interface Queries {
+  sandbox: {
+    args: { readonly id: string; };
+    result: Types.SandboxInfo;
+  };
+  sandboxes: {
+    args: object;
+    result: Types.SandboxInfo[];
+  };
+  images: {
+    args: object;
+    result: Types.Image[];
+  };
+  tenant: {
+    args: object;
+    result: Types.Tenant | null;
+  };
+  assignments: {
+    args: { readonly first?: number; readonly after?: string; };
+    result: Types.Assignment[];
+  };
+  assignment: {
+    args: { readonly id: string; };
+    result: Types.Assignment;
+  };
+  submission: {
+    args: { readonly id: string; readonly view?: Types.SubmissionView; };
+    result: Types.Submission;
+  };
+  checkpoint: {
+    args: { readonly id: string; };
+    result: Types.Checkpoint;
+  };
+  checkpoints: {
+    args: { readonly first?: number; readonly after?: string; };
+    result: Types.Checkpoint[];
+  };
+  compareCheckpoints: {
+    args: { readonly before: string; readonly after: string; readonly path?: Bytes; readonly maxEntries?: number; };
+    result: Types.CheckpointComparison;
+  };
+}
+
+export interface Mutations {
+  createSandbox: {
+    args: { readonly input?: Types.SandboxInput; };
+    result: Types.SandboxInfo;
+  };
+  extendSandbox: {
+    args: { readonly id: string; readonly ttlSeconds: number; };
+    result: Types.SandboxInfo;
+  };
+  destroySandbox: {
+    args: { readonly id: string; };
+    result: boolean;
+  };
+  writeFiles: {
+    args: { readonly sandbox?: string; readonly files: readonly Types.FileInput[]; };
+    result: boolean;
+  };
+  batch: {
+    args: { readonly sandbox?: string; readonly calls: readonly Types.BatchStep[]; readonly stopOnError?: boolean; };
+    result: Types.BatchResult;
+  };
+  awaitCall: {
+    args: { readonly sandbox?: string; readonly id: string; readonly waitMs?: number; };
+    result: Types.CallResult;
+  };
+  runCommand: {
+    args: { readonly sandbox?: string; readonly command: Types.CommandInput; };
+    result: Types.CommandResult;
+  };
+  startCommand: {
+    args: { readonly sandbox?: string; readonly command: Types.CommandInput; readonly trackChanges?: boolean; };
+    result: Types.CommandInfo;
+  };
+  sendInput: {
+    args: { readonly command: string; readonly data?: Bytes; readonly close?: boolean; };
+    result: boolean;
+  };
+  signalCommand: {
+    args: { readonly command: string; readonly signal: Types.Signal; readonly scope?: Types.SignalScope; };
+    result: boolean;
+  };
+  resizeTerminal: {
+    args: { readonly command: string; readonly rows: number; readonly columns: number; };
+    result: boolean;
+  };
+  awaitCommand: {
+    args: { readonly command: string; readonly waitMs?: number; };
+    result: Types.CommandResult | null;
+  };
+  createProcess: {
+    args: { readonly sandbox?: string; readonly as?: string; readonly uid?: number; readonly gid?: number; readonly groups?: readonly number[]; };
+    result: Types.ProcessInfo;
+  };
+  inspect: {
+    args: { readonly sandbox?: string; };
+    result: Types.SandboxInfo;
+  };
+  createSandboxToken: {
+    args: { readonly sandbox?: string; readonly ttlSeconds?: number; };
+    result: Types.SandboxToken;
+  };
+  storeAssignment: {
+    args: { readonly source?: Bytes; readonly files?: readonly Types.GradingFileInput[]; readonly idempotencyKey?: string; };
+    result: Types.Assignment;
+  };
+  deleteAssignment: {
+    args: { readonly id: string; };
+    result: boolean;
+  };
+  submit: {
+    args: { readonly assignment: string; readonly name: string; readonly files: readonly Types.GradingFileInput[]; readonly idempotencyKey?: string; readonly view?: Types.SubmissionView; };
+    result: Types.Submission;
+  };
+  awaitSubmission: {
+    args: { readonly id: string; readonly waitMs?: number; readonly view?: Types.SubmissionView; };
+    result: Types.Submission;
+  };
+  retrySubmission: {
+    args: { readonly id: string; readonly view?: Types.SubmissionView; };
+    result: Types.Submission;
+  };
+  deleteSubmission: {
+    args: { readonly id: string; };
+    result: boolean;
+  };
+  createCheckpoint: {
+    args: { readonly sandbox?: string; readonly name?: string; };
+    result: Types.Checkpoint;
+  };
+  restoreCheckpoint: {
+    args: { readonly sandbox?: string; readonly id: string; };
+    result: boolean;
+  };
+  deleteCheckpoint: {
+    args: { readonly id: string; };
+    result: boolean;
+  };
+}
+
+export interface Subscriptions {
+  callFinished: {
+    args: { readonly sandbox: string; readonly id?: string; };
+    result: Types.CallResult;
+  };
+  commandOutput: {
+    args: { readonly command: string; readonly offset?: Long; };
+    result: Types.OutputChunk;
+  };
+  submissionProgress: {
+    args: { readonly id: string; readonly view?: Types.SubmissionView; };
+    result: Types.Submission;
+  };
+}

@@ -1,0 +1,5 @@
+// The SDK's tests are one file to Jest, so that they share one server.
+import './calls.js';
+import './commands.js';
+import './sandboxes.js';
+import './network.js';
