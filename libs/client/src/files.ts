@@ -4,6 +4,7 @@ import { collect } from './link/http.js';
 import { download, queryString, upload } from './link/transfers.js';
 import type { FileInput, Snapshot } from './types.generated.js';
 import type { Abortable, Bytes, Content, Data, EntryOptions, Mode } from './values.js';
+import { FileWatch } from './watch.js';
 import type { Api } from './wire/api.js';
 import { asData } from './wire/bytes.js';
 import { encodeMode } from './wire/codec.js';
@@ -72,6 +73,11 @@ export class Files {
       { signal, include, only },
     );
     return snapshot as Snapshot;
+  }
+
+  /** Changes at and below a path, whatever makes them. It is watching by the time this resolves. */
+  watch(path: Bytes = '/work', options: Abortable & EntryOptions = {}): Promise<FileWatch> {
+    return new FileWatch(this.api, this.sandbox, path, options).begin();
   }
 
   /** What is below a folder, as a tar. */

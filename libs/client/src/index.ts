@@ -19,3 +19,4 @@ export { type Batch, type BatchOptions, ControlledProcess, Process, succeeded } 
 export * from './sandbox.js';
 export type * from './types.generated.js';
 export type * from './values.js';
+export type * from './watch.js';

@@ -13,6 +13,8 @@ import type {
   CallResult,
   Checkpoint,
   CommandResult,
+  Preview,
+  SandboxEnding,
   SandboxInfo,
   SandboxToken,
 } from './types.generated.js';
@@ -150,6 +152,26 @@ export class Sandbox extends Process implements AsyncDisposable {
   /** Makes its writable files exactly a checkpoint's, or leaves them as they were. Needs a key. */
   async restore(checkpoint: string, { signal }: Abortable = {}): Promise<void> {
     await this.api.ask('restoreCheckpoint', { sandbox: this.id, id: checkpoint }, { signal });
+  }
+
+  /** An address for HTTP and WebSockets to one of its ports. Whoever knows it needs no key. */
+  createPreview(port: number, { signal }: Abortable = {}): Promise<Preview> {
+    return this.api.ask('createPreview', { sandbox: this.id, port }, { signal });
+  }
+
+  /** Ends a preview's address and its connections. False if it was already gone. */
+  deletePreview(id: string, { signal }: Abortable = {}): Promise<boolean> {
+    return this.api.ask('deletePreview', { id }, { signal });
+  }
+
+  /** Waits for its end, and gives the reason. */
+  async ended({ signal }: Abortable = {}): Promise<SandboxEnding> {
+    const args = { sandbox: this.id };
+    const endings = this.api.watch('sandboxEnded', args, { signal, resume: () => args });
+    for await (const ending of endings) {
+      return ending;
+    }
+    throw new CallboxError('SANDBOX_LOST', 'The server did not say how the sandbox ended.');
   }
 
   /** Sets its time to live, counted from now. Needs a key. */

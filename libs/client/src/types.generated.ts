@@ -69,6 +69,8 @@ export interface SandboxInput {
   readonly limits?: SandboxLimitsInput;
   /** Left out: 600. */
   readonly ttlSeconds?: number;
+  /** Destroy it after this long with no request that uses it, no event sent to a subscriber, and no traffic through a preview. Left out: only the time to live counts. */
+  readonly idleSeconds?: number;
   /** Destroy it once this response is complete. Left out: false. */
   readonly throwaway?: boolean;
   /** A checkpoint whose files the sandbox starts with. "files" are written over them. */
@@ -107,6 +109,7 @@ export interface SandboxInfo {
   /** In ISO 8601. */
   readonly createdAt: string;
   readonly expiresAt: string;
+  readonly idleSeconds: number | null;
   readonly limits: SandboxLimits;
   /** Each limit or guarantee that the host could not apply. Normally none. */
   readonly unenforced: string[];
@@ -122,6 +125,8 @@ export interface SandboxInfo {
   readonly history?: CallRecord[];
   /** Those that are running, and those from startCommand whose results are still kept. Oldest first. Only if it is asked for. */
   readonly commands?: CommandInfo[];
+  /** Oldest first. Only if it is asked for. */
+  readonly previews?: Preview[];
   /** Every process but the sandbox's own PID 1, in order of pid. Only if it is asked for. */
   readonly processes?: ProcessInfo[];
   /** Only if it is asked for. */
@@ -302,6 +307,44 @@ export type SignalScope =
   | 'GROUP'
   /** It and every descendant. */
   | 'TREE';
+
+export interface SandboxEnding {
+  readonly reason: SandboxEndReason;
+  /** For people. The wording may change. */
+  readonly message: string;
+  /** In ISO 8601. */
+  readonly endedAt: string;
+}
+
+export type SandboxEndReason =
+  /** By destroySandbox, or as a throwaway. */
+  | 'DESTROYED'
+  /** Its time to live ran out. */
+  | 'EXPIRED'
+  /** Nobody used it for its idleSeconds. */
+  | 'IDLE'
+  /** The client that asked for it left before the response. */
+  | 'ABANDONED'
+  /** Its container died, or its host could not be reached. */
+  | 'LOST'
+  /** The server is stopping. */
+  | 'STOPPED';
+
+/** What differs from the subscription's previous event. */
+export interface FileChanges {
+  /** Sorted by path. `before` has no target, sha256 or content. */
+  readonly changes: Change[];
+  /** There were more, which will not be sent. Take a snapshot to catch up. */
+  readonly truncated: boolean;
+}
+
+/** An address for HTTP and WebSockets to a port inside a sandbox. */
+export interface Preview {
+  readonly id: string;
+  readonly port: number;
+  /** An origin of its own, and a slash. Whoever knows it can use it, with no key. */
+  readonly url: string;
+}
 
 /** Give exactly one of errno and maxBytes. Calls are counted once the dynamic loader has finished. */
 export interface FaultInput {

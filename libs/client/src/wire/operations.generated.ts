@@ -94,6 +94,14 @@ export interface Mutations {
     args: { readonly command: string; readonly waitMs?: number; };
     result: Types.CommandResult | null;
   };
+  createPreview: {
+    args: { readonly sandbox?: string; readonly port: number; };
+    result: Types.Preview;
+  };
+  deletePreview: {
+    args: { readonly id: string; };
+    result: boolean;
+  };
   createProcess: {
     args: { readonly sandbox?: string; readonly as?: string; readonly uid?: number; readonly gid?: number; readonly groups?: readonly number[]; };
     result: Types.ProcessInfo;
@@ -152,6 +160,14 @@ export interface Subscriptions {
   commandOutput: {
     args: { readonly command: string; readonly offset?: Long; };
     result: Types.OutputChunk;
+  };
+  sandboxEnded: {
+    args: { readonly sandbox: string; };
+    result: Types.SandboxEnding;
+  };
+  fileChanges: {
+    args: { readonly sandbox: string; readonly path?: Bytes; };
+    result: Types.FileChanges;
   };
   submissionProgress: {
     args: { readonly id: string; readonly view?: Types.SubmissionView; };
