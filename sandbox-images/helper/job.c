@@ -135,14 +135,11 @@ static void report_failure(uint32_t id, int error) {
     buffer_free(&pump.message);
 }
 
-static void start_keeper(struct job *job, const int theirs[KEEPER_FD_COUNT], struct reader order) {
-    job->start_ns = monotonic_ns();
-    pid_t keeper = stream_fork_with_request();
-    if (keeper == 0) {
-        keeper_run(theirs, order, job->start_ns);
-    }
+static void start_keeper(struct job *job, struct keeper_brief *brief) {
+    brief->start_ns = job->start_ns = monotonic_ns();
+    pid_t keeper = keeper_start(brief, &job->lodging);
     if (keeper < 0) {
-        report_not_started(theirs[RECORDS_FD], STAGE_PREPARE, errno);
+        report_not_started(brief->fds[RECORDS_FD], STAGE_PREPARE, errno);
         return;
     }
     job->keeper = keeper;
@@ -176,15 +173,16 @@ void handle_start(struct reader *notice) {
         return;
     }
 
-    int theirs[KEEPER_FD_COUNT] = {-1, -1, -1, -1};
-    int error = start_pump(&job->pump, theirs, take_settings(job, id, notice));
+    struct keeper_brief brief = {.fds = {-1, -1, -1, -1}};
+    int error = start_pump(&job->pump, brief.fds, take_settings(job, id, notice));
     if (error) {
         report_failure(id, error);
     } else {
-        start_keeper(job, theirs, *notice);
+        brief.order = *notice;
+        start_keeper(job, &brief);
     }
     for (size_t index = 0; index < KEEPER_FD_COUNT; index++) {
-        close_scoped(&theirs[index]);
+        close_scoped(&brief.fds[index]);
     }
 }
 
@@ -250,6 +248,7 @@ void job_note_reaped(pid_t pid, int status) {
         }
         int code = WIFEXITED(status) ? WEXITSTATUS(status) : -1;
         if (code != KEEPER_LEFT_NOTHING && code != KEEPER_STAYED) {
+            job->lodging.is_spoiled = true;
             job_kill_strays(job);
         }
         job->keeper = 0;

@@ -12,6 +12,7 @@
 #pragma once
 
 #include "census.h"
+#include "lodging.h"
 #include "pump.h"
 
 struct job {
@@ -36,6 +37,7 @@ struct job {
     int64_t departed_ns;
 
     struct pump pump;
+    struct lodging lodging;
 };
 
 // The jobs that have ever been used, for a loop over all of them.

@@ -3,6 +3,7 @@
 #include "census.h"
 #include "program.h"
 #include "records.h"
+#include "stream.h"
 #include "support.h"
 #include "tracer.h"
 #include "transfer.h"
@@ -10,6 +11,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/ptrace.h>
@@ -17,6 +19,18 @@
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#define LODGED_ORDER_BYTES (LUGGAGE_BYTES - sizeof(struct keeper_brief))
+
+struct __attribute__((packed)) exited {
+    uint32_t length;
+    uint8_t type;
+    uint32_t status;
+    int64_t wall_ns;
+    int64_t cpu_ns;
+    int64_t peak_kb;
+    uint8_t has_survivors;
+};
 
 static void keep_only(const int fds[KEEPER_FD_COUNT]) {
     for (int index = 0; index < KEEPER_FD_COUNT; index++) {
@@ -61,23 +75,34 @@ static bool report_exit(int status, int64_t start_ns, bool is_traced) {
     SCOPED_CENSUS survivors = has_survivors ? census_below(getpid()) : (struct census){0};
     if (is_traced) {
         tracer_conclude(&survivors);
+        records_flush();
     }
 
-    struct buffer *record = record_begin(RECORD_EXITED);
-    put_u32(record, (uint32_t)status);
-    put_u64(record, (uint64_t)wall_ns);
-    put_u64(record, (uint64_t)(nanoseconds_in(reaped.ru_utime) + nanoseconds_in(reaped.ru_stime) +
-                               census_cpu_ns(&survivors)));
-    put_u64(record, (uint64_t)reaped.ru_maxrss);
-    put_u8(record, has_survivors);
-    records_flush();
+    struct exited record = {
+        .length = sizeof record - sizeof record.length,
+        .type = RECORD_EXITED,
+        .status = (uint32_t)status,
+        .wall_ns = wall_ns,
+        .cpu_ns = nanoseconds_in(reaped.ru_utime) + nanoseconds_in(reaped.ru_stime) +
+                  census_cpu_ns(&survivors),
+        .peak_kb = reaped.ru_maxrss,
+        .has_survivors = has_survivors,
+    };
+    write_whole(RECORDS_FD, &record, sizeof record);
     close(RECORDS_FD);
     return has_survivors;
 }
 
 static _Noreturn void keep_program(struct reader order, int64_t start_ns) {
+    char *few[PROGRAM_POINTERS(LODGED_ORDER_BYTES)];
+    char **pointers =
+        order.left <= LODGED_ORDER_BYTES ? few : calloc(PROGRAM_POINTERS(order.left), sizeof *few);
+    if (!pointers) {
+        die("out of memory");
+    }
+
     struct program program;
-    program_take(&order, &program);
+    program_take(&order, &program, pointers);
     bool is_traced = order.left > 0;
     if (is_traced) {
         tracer_take(&order);
@@ -118,17 +143,20 @@ static _Noreturn void keep_transfer(int (*transfer)(struct reader, char *), stru
     _exit(KEEPER_LEFT_NOTHING);
 }
 
-_Noreturn void keeper_run(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t start_ns) {
+static int keep(void *argument) {
+    const struct keeper_brief *brief = argument;
+    struct reader order = brief->order;
+
     sigset_t all;
     sigfillset(&all);
     sigprocmask(SIG_SETMASK, &all, NULL);
-    keep_only(fds);
+    keep_only(brief->fds);
     prctl(PR_SET_NAME, "callbox-keeper");
     must(prctl(PR_SET_CHILD_SUBREAPER, 1), "prctl");
 
     switch ((enum job_kind)take_u8(&order)) {
     case JOB_PROGRAM:
-        keep_program(order, start_ns);
+        keep_program(order, brief->start_ns);
     case JOB_PACK:
         keep_transfer(pack, order);
     case JOB_UNPACK:
@@ -137,4 +165,26 @@ _Noreturn void keeper_run(const int fds[KEEPER_FD_COUNT], struct reader order, i
         keep_transfer(restore, order);
     }
     die("an unknown kind of job");
+}
+
+static bool is_plain_program(struct reader order) {
+    if (order.left > LODGED_ORDER_BYTES || take_u8(&order) != JOB_PROGRAM) {
+        return false;
+    }
+    struct program program;
+    char *pointers[PROGRAM_POINTERS(LODGED_ORDER_BYTES)];
+    program_take(&order, &program, pointers);
+    return order.left == 0;
+}
+
+pid_t keeper_start(const struct keeper_brief *brief, struct lodging *lodging) {
+    struct keeper_brief *copy = is_plain_program(brief->order) ? lodging_open(lodging) : NULL;
+    if (copy) {
+        *copy = *brief;
+        copy->order.next = memcpy(copy + 1, brief->order.next, brief->order.left);
+        return lodging_start(lodging, keep);
+    }
+
+    pid_t pid = stream_fork_with_request();
+    return pid == 0 ? keep((void *)brief) : pid;
 }

@@ -1,7 +1,7 @@
 // A job's own process. It has the helper's privileges, so guests cannot look into it.
 #pragma once
 
-#include "buffer.h"
+#include "lodging.h"
 
 // The job's input and two outputs, and the records.
 #define KEEPER_FD_COUNT 4
@@ -10,5 +10,13 @@
 #define KEEPER_LEFT_NOTHING 0
 #define KEEPER_STAYED 2
 
-// In a fresh fork of the helper. `order` is the rest of the START notice.
-_Noreturn void keeper_run(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t start_ns);
+struct keeper_brief {
+    int fds[KEEPER_FD_COUNT];
+    int64_t start_ns;
+    // The rest of the START notice.
+    struct reader order;
+};
+
+// Returns its pid, or -1 with errno. The keeper of an untraced program lodges where it can, and any
+// other is a fork of the helper.
+pid_t keeper_start(const struct keeper_brief *brief, struct lodging *lodging);

@@ -147,6 +147,7 @@ int main(void) {
     events_create();
     output_create();
     guest_prepare();
+    lodgings_prepare();
     say_hello();
 
     for (;;) {

@@ -12,7 +12,10 @@ struct program {
     char **environment;
 };
 
-void program_take(struct reader *order, struct program *program);
+// How many pointers a program can need, from the size of its order: a string takes five bytes.
+#define PROGRAM_POINTERS(order_bytes) ((order_bytes) / 5 + 3)
+
+void program_take(struct reader *order, struct program *program, char **pointers);
 
 // Returns its pid once it has execed or said why it cannot, or -1 with errno.
 pid_t program_start(const struct program *program);

@@ -79,6 +79,7 @@ static unsigned long event_message(const struct tracee *tracee) {
 static void announce(void) {
     if (!is_announced) {
         is_announced = true;
+        records_flush();
         program_announce(leader);
     }
 }
