@@ -1,4 +1,4 @@
-import { Duplex } from 'node:stream';
+import { Duplex, type Writable } from 'node:stream';
 import { CallboxError } from '#errors';
 import type { Log } from './runtime.js';
 
@@ -10,12 +10,21 @@ const LAST_OUTPUT_MS = 1000;
 /** What carries one helper's bytes. */
 export interface Carrier {
   /** Calls `done` when it is ready for more. */
-  send(chunk: Buffer, done: () => void): void;
+  send(chunks: readonly Buffer[], done: () => void): void;
   endInput(): void;
   /** The reader wants more. */
   resume(): void;
   /** The stream is closed, so the container is of no further use. */
   abandon(): void;
+}
+
+/** In one system call. A failed write means that the container has gone, which its end reports. */
+export function writeAll(target: Writable, chunks: readonly Buffer[], done: () => void): void {
+  target.cork();
+  chunks.forEach((chunk, index) =>
+    target.write(chunk, index === chunks.length - 1 ? () => done() : undefined),
+  );
+  target.uncork();
 }
 
 /** A container's stream, which ends in the same way on every runtime. */
@@ -61,11 +70,11 @@ export class HelperStream extends Duplex {
   }
 
   override _write(chunk: Buffer, _encoding: BufferEncoding, done: () => void): void {
-    this.carrier.send(chunk, done);
+    this.carrier.send([chunk], done);
   }
 
   override _writev(writes: { chunk: Buffer }[], done: () => void): void {
-    this.carrier.send(Buffer.concat(writes.map(({ chunk }) => chunk)), done);
+    this.carrier.send(writes.map(({ chunk }) => chunk), done);
   }
 
   override _final(done: () => void): void {

@@ -4,7 +4,7 @@ import type Docker from 'dockerode';
 import { messageOf } from '#errors';
 import { Deferred } from '../deferred.js';
 import { within } from '../errors.js';
-import { HelperStream } from '../helper-stream.js';
+import { HelperStream, writeAll } from '../helper-stream.js';
 import type { Container, Log } from '../runtime.js';
 import { Demultiplexer } from './demultiplexer.js';
 import { ask, attach, removeContainer, watchRemoval } from './engine.js';
@@ -56,8 +56,7 @@ export class DockerContainer implements Container {
     this.unenforced = surroundings.unenforced;
     this.stream = new HelperStream(
       {
-        // A failed write means that the container has gone, which its end reports.
-        send: (chunk, done) => socket.write(chunk, () => done()),
+        send: (chunks, done) => writeAll(socket, chunks, done),
         endInput: () => socket.end(),
         resume: () => socket.resume(),
         abandon: () => socket.destroy(),

@@ -44,11 +44,11 @@ export class Channel implements Container {
   ) {
     this.stream = new HelperStream(
       {
-        send: (chunk, done) => {
+        send: (chunks, done) => {
           if (this.pipes) {
-            this.pipes.send(chunk, done);
+            this.pipes.send(chunks, done);
           } else {
-            this.unsent = { rest: chunk, done };
+            this.unsent = { rest: Buffer.concat(chunks), done };
             this.flush();
           }
         },

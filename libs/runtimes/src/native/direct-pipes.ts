@@ -2,7 +2,7 @@
 // answer then wake one process fewer each than when the launcher relays them.
 import { closeSync, constants, openSync } from 'node:fs';
 import { Socket } from 'node:net';
-import type { HelperStream } from '../helper-stream.js';
+import { type HelperStream, writeAll } from '../helper-stream.js';
 
 export class DirectPipes {
   private readonly input: Socket;
@@ -36,8 +36,8 @@ export class DirectPipes {
     });
   }
 
-  send(chunk: Buffer, done: () => void): void {
-    this.input.write(chunk, () => done());
+  send(chunks: readonly Buffer[], done: () => void): void {
+    writeAll(this.input, chunks, done);
   }
 
   endInput(): void {

@@ -15,6 +15,7 @@ const MAX_REPLY_BYTES = 128 << 20;
 /** Each part keeps the chunk that it came in, so a small one would cost far more than its size. */
 const LEAST_PART_BYTES = 64 << 10;
 const MAX_UNREAD_BYTES = 256 << 20;
+const OUTPUT_HEAD_BYTES = 5;
 
 /** After a chunk with this many frames the stream rests, so that a flood takes turns with others. */
 const FLOOD_FRAMES = 256;
@@ -48,6 +49,8 @@ export class HelperConnection {
   readonly target: Promise<Target>;
   /** Why it ended, once it has. */
   failure: CallboxError | undefined;
+  /** Takes the job and stream of an OUTPUT message, with each piece of its bytes as that comes. */
+  onOutput: ((head: FrameReader, bytes: Buffer) => void) | undefined;
 
   private readonly expected: Expectation[] = [];
   private readonly handlers = new Map<number, (event: FrameReader) => void>();
@@ -67,7 +70,11 @@ export class HelperConnection {
     }, timeoutMs).unref();
     this.target = this.expect(Message.HELLO, readHello);
 
-    const splitter = new FrameSplitter((type, payload) => this.receive(type, payload));
+    const splitter = new FrameSplitter((type, payload) => this.receive(type, payload), {
+      type: Message.OUTPUT,
+      headBytes: OUTPUT_HEAD_BYTES,
+      onPiece: (head, bytes) => this.onOutput?.(new FrameReader(head), bytes),
+    });
     stream.on('data', (chunk: Buffer) => {
       try {
         if (!this.failure && splitter.push(chunk) > FLOOD_FRAMES) {
@@ -92,13 +99,14 @@ export class HelperConnection {
     return reply;
   }
 
-  /** For a frame that gets no reply. */
-  notify(frame: FrameWriter): void {
+  /** For a frame that gets no reply. It ends with `rest`, which is sent without being copied. */
+  notify(frame: FrameWriter, rest: readonly Buffer[] = []): void {
     if (this.stream.writableLength > MAX_UNREAD_BYTES) {
       // Deferred, since the caller may be in the middle of what the ending would undo.
       queueMicrotask(() => this.lose('its helper does not read what it is sent'));
     } else if (!this.failure) {
-      this.stream.write(frame.finish());
+      const start = frame.finish(rest.reduce((sum, { length }) => sum + length, 0));
+      this.together(() => [start, ...rest].forEach((bytes) => this.stream.write(bytes)));
     }
   }
 

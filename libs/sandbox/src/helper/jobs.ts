@@ -11,6 +11,8 @@ export const PLENTY = 2 ** 52;
 
 const SANDBOX_OUTPUT = 0;
 const SIGKILL = 9;
+/** More pieces than this are small ones, which are cheaper to join than to write one by one. */
+const MOST_PIECES = 64;
 
 /** Of all of a sandbox's jobs together. Only a record of thousands of descriptors is large. */
 const MAX_UNFINISHED_RECORD_BYTES = 64 << 20;
@@ -89,8 +91,8 @@ export class Job {
   }
 
   /** Whatever is fed after the job's end is dropped. */
-  feed(bytes: Buffer, isLast: boolean): void {
-    if (bytes.length > 0 && !this.hasEnded) {
+  feed(pieces: Buffer | readonly Buffer[], isLast: boolean): void {
+    for (const bytes of [pieces].flat().filter(({ length }) => length > 0 && !this.hasEnded)) {
       this.queue.push(bytes);
       this.queuedBytes += bytes.length;
     }
@@ -143,10 +145,11 @@ export class Job {
     }
 
     const frame = this.notice(Notice.FEED).u8(Number(isLast)).u32(count);
+    const pieces: Buffer[] = [];
     let whole = 0;
     for (let left = count; left > 0;) {
       const next = this.queue[whole] as Buffer;
-      frame.raw(next.subarray(0, left));
+      pieces.push(next.subarray(0, left));
       if (next.length > left) {
         this.queue[whole] = next.subarray(left);
       } else {
@@ -158,7 +161,7 @@ export class Job {
     this.queuedBytes -= count;
     this.sentBytes += count;
     this.isEndSent ||= isLast;
-    this.connection.notify(frame);
+    this.connection.notify(frame, pieces.length > MOST_PIECES ? [Buffer.concat(pieces)] : pieces);
 
     if (this.queuedBytes === 0) {
       this.onDrain?.();
@@ -183,7 +186,7 @@ export class Jobs {
         }
       });
 
-    connection.onEvent(Message.OUTPUT, (event) => this.takeOutput(event));
+    connection.onOutput = (head, bytes) => this.takeOutput(head, bytes);
     forJob(Message.TAKEN, (job, event) => job.noteTaken(Number(event.long())));
     forJob(Message.ENDED, (job, event) => this.end(job, event));
     forJob(Message.GONE, (job) => job.listener.gone());
@@ -237,19 +240,19 @@ export class Jobs {
     this.watchdogs.delete(id);
   }
 
-  private takeOutput(event: FrameReader): void {
-    const id = event.u32();
-    const stream = event.u8();
+  private takeOutput(head: FrameReader, bytes: Buffer): void {
+    const id = head.u32();
+    const stream = head.u8();
     const job = this.live.get(id);
 
     if (job?.hasEnded) {
       throw new ProtocolError('output of a job that has ended');
     } else if (id === SANDBOX_OUTPUT) {
-      this.onSandboxOutput?.(stream === JobStream.STDERR, event.rest());
+      this.onSandboxOutput?.(stream === JobStream.STDERR, bytes);
     } else if (job && stream === JobStream.RECORDS) {
-      this.takeRecords(job, event.rest());
+      this.takeRecords(job, bytes);
     } else {
-      job?.listener.output(stream === JobStream.STDERR, event.rest());
+      job?.listener.output(stream === JobStream.STDERR, bytes);
     }
   }
 

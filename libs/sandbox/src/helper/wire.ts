@@ -57,8 +57,9 @@ export class FrameWriter {
     return this.buffer.subarray(HEADER_BYTES, this.size);
   }
 
-  finish(): Buffer {
-    this.buffer.writeUInt32LE(this.size - 4, 0);
+  /** `restBytes` of the frame are left for the caller to send after these. */
+  finish(restBytes: number = 0): Buffer {
+    this.buffer.writeUInt32LE(this.size + restBytes - 4, 0);
     this.buffer[4] = this.type;
     return this.buffer.subarray(0, this.size);
   }

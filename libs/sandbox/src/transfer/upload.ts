@@ -189,7 +189,7 @@ export class Upload {
   private send(): void {
     const { job } = this.transfer;
     if (!job.isInputClosed) {
-      job.feed(Buffer.concat(this.gathered), false);
+      job.feed(this.gathered, false);
     }
     this.gathered = [];
     this.gatheredBytes = 0;
