@@ -9,6 +9,7 @@ import {
   isObjectType,
 } from 'graphql';
 import { notForTokens, TOKEN_FIELDS } from '../auth/rights.js';
+import { noteIfPlain, shortenIfList } from './long-lists.js';
 import type { RequestContext } from './request-scope.js';
 import { measure } from './response-size.js';
 
@@ -40,7 +41,9 @@ export function installGuards(schema: GraphQLSchema): GraphQLSchema {
   const types = Object.values(schema.getTypeMap()).filter(isObjectType);
   for (const type of types.filter((each): boolean => !isIntrospectionType(each))) {
     for (const field of Object.values<Field>(type.getFields())) {
+      noteIfPlain(field);
       measure(field);
+      shortenIfList(field);
       if (type === schema.getSubscriptionType()) {
         guardSubscription(field);
       } else if (type === schema.getQueryType() || type === schema.getMutationType()) {

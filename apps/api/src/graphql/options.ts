@@ -12,8 +12,10 @@ import { requestScopeOf } from '../http/scope.js';
 import { callResolvers } from '../resolvers/catalog-resolvers.js';
 import { typeDefinitions } from '../schema/index.js';
 import type { Services } from '../services.js';
+import { callListsIn, CallVariables } from './call-variables.js';
 import { errorFormatter, noteRequest } from './errors.js';
 import { installGuards } from './guards.js';
+import { LongLists } from './long-lists.js';
 import {
   checkVariables,
   EXECUTION_OPTIONS,
@@ -27,9 +29,13 @@ import { socketOptions } from './websocket.js';
 export const GRAPHQL_PATH = '/graphql';
 
 const LISTENER: GraphQLRequestListener<RequestContext> = {
-  didResolveOperation({ operation, request }) {
+  didResolveOperation({ operation, request, schema, contextValue }) {
     try {
       checkVariables(operation, request.variables);
+      const lists = callListsIn(operation, request.variables);
+      if (lists.length > 0 && contextValue.callVariables) {
+        request.variables = contextValue.callVariables.take(schema, lists, request.variables ?? {});
+      }
       return Promise.resolve();
     } catch (error) {
       const originalError = error as CallboxError;
@@ -39,6 +45,10 @@ const LISTENER: GraphQLRequestListener<RequestContext> = {
   },
   didEncounterErrors: ({ errors, contextValue }) =>
     Promise.resolve(noteRequest(errors, contextValue.scope)),
+  willSendResponse({ response: { body }, contextValue }) {
+    contextValue.longLists?.putInto(body.kind === 'single' && body.singleResult.data);
+    return Promise.resolve();
+  },
 };
 
 const PLUGIN: ApolloServerPlugin<RequestContext> = {
@@ -53,7 +63,7 @@ export function graphqlOptions(services: Services): ApolloDriverConfig {
     typeDefs: typeDefinitions(),
     resolvers: { ...SCALARS, ...callResolvers() },
     transformSchema: (built) => (schema = installGuards(built)),
-    context: (request: FastifyRequest) => ({ scope: requestScopeOf(request) }),
+    context: (request: FastifyRequest): RequestContext => ({ scope: requestScopeOf(request), longLists: new LongLists(), callVariables: new CallVariables() }),
     subscriptions: { 'graphql-ws': socketOptions(services, GRAPHQL_PATH, () => schema) },
     formatError: errorFormatter(services),
     logger: services.log,

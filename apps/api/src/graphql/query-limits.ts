@@ -12,12 +12,12 @@ import {
   Kind,
   type OperationDefinitionNode,
   type SelectionSetNode,
-  type TypeNode,
   type ValidationContext,
   visit,
 } from 'graphql';
 import { CallboxError, limitExceeded } from '#errors';
 import { checkCount, MAX_BATCH_CALLS } from '#sandbox';
+import { callListsIn } from './call-variables.js';
 
 export const MAX_QUERY_TOKENS = 500_000;
 
@@ -185,21 +185,14 @@ export function queryLimitsRule(context: ValidationContext): ASTVisitor {
   };
 }
 
-function nameOf(type: TypeNode): string {
-  return type.kind === Kind.NAMED_TYPE ? type.name.value : nameOf(type.type);
-}
-
 /** Before the variables are coerced, which is slow for calls, and before any field has run. */
 export function checkVariables(
   operation: OperationDefinitionNode | undefined,
   variables: Readonly<Record<string, unknown>> | null | undefined,
 ): void {
   let calls = 0;
-  for (const { variable, type } of operation?.variableDefinitions ?? []) {
-    const value = variables?.[variable.name.value];
-    if (Array.isArray(value) && nameOf(type) === 'Call') {
-      checkCount('calls', value, MAX_BATCH_CALLS);
-      check('calls', (calls += value.length));
-    }
+  for (const [, steps] of callListsIn(operation, variables)) {
+    checkCount('calls', steps, MAX_BATCH_CALLS);
+    check('calls', (calls += steps.length));
   }
 }

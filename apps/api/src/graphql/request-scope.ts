@@ -15,6 +15,8 @@ import {
 import type { Access, Holder } from '../auth/access.js';
 import { notForTokens } from '../auth/rights.js';
 import type { Services } from '../services.js';
+import type { CallVariables } from './call-variables.js';
+import type { LongLists } from './long-lists.js';
 import { ResponseSize } from './response-size.js';
 
 const TOKEN_TTL_SECONDS = { least: 1, most: 3600 };
@@ -24,6 +26,9 @@ const ANSWERED = new CallboxError('UNAVAILABLE', 'The request has already been a
 
 export interface RequestContext {
   readonly scope: RequestScope;
+  /** Only over HTTP. */
+  readonly longLists?: LongLists;
+  readonly callVariables?: CallVariables;
 }
 
 export interface SandboxToken {

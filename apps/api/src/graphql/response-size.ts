@@ -3,6 +3,7 @@
 // draws on an allowance. A list pays for its items' fields before any of them is resolved.
 import {
   defaultFieldResolver,
+  type FieldNode,
   getNullableType,
   type GraphQLField,
   type GraphQLResolveInfo,
@@ -80,28 +81,26 @@ function weightOf(set: SelectionSetNode | undefined, info: GraphQLResolveInfo): 
 }
 
 /** As JSON, where a control character takes six. */
-function textSize(text: unknown): number {
+export function textSize(text: unknown, fieldName?: string): number {
   if (typeof text !== 'string') {
     return LEAF_ITEM_BYTES;
   }
-  return text.length < 128 ? text.length : JSON.stringify(text).length;
+  return text.length < 128 || fieldName === 'base64' ? text.length : JSON.stringify(text).length;
 }
 
-function sizeOf(value: unknown, info: GraphQLResolveInfo): number {
-  if (info.fieldName === 'base64' && typeof value === 'string') {
-    return value.length;
-  }
-  if (!Array.isArray(value)) {
-    return textSize(value);
-  }
-  const each = info.fieldNodes.reduce((sum, node) => sum + weightOf(node.selectionSet, info), 0);
+export function listSize(
+  items: readonly unknown[],
+  nodes: readonly FieldNode[],
+  info: GraphQLResolveInfo,
+): number {
+  const each = nodes.reduce((sum, node) => sum + weightOf(node.selectionSet, info), 0);
   return each > 0
-    ? each * value.length
-    : value.reduce((sum: number, item) => sum + LEAF_ITEM_BYTES + textSize(item), 0);
+    ? each * items.length
+    : items.reduce((sum: number, item) => sum + LEAF_ITEM_BYTES + textSize(item), 0);
 }
 
 function paid(value: unknown, size: ResponseSize, info: GraphQLResolveInfo): unknown {
-  size.spend(sizeOf(value, info));
+  size.spend(Array.isArray(value) ? listSize(value, info.fieldNodes, info) : textSize(value, info.fieldName));
   return value;
 }
 

@@ -44,7 +44,7 @@ export class CallResolver {
   @Mutation()
   async batch(
     @Args() { sandbox, calls, stopOnError }: BatchArgs,
-    @Context() { scope }: RequestContext,
+    @Context() { scope, callVariables }: RequestContext,
     @Info() info: GraphQLResolveInfo,
   ): Promise<BatchReport> {
     const selection = Selection.of(info);
@@ -54,7 +54,8 @@ export class CallResolver {
       waiter: scope,
     };
     const whole = selection.observation();
-    return (await scope.use(sandbox)).calls.batch(calls.map(requestOf), options, whole);
+    const steps = (callVariables?.givenTo(info) as BatchArgs['calls'] | undefined) ?? calls;
+    return (await scope.use(sandbox)).calls.batch(steps.map(requestOf), options, whole);
   }
 
   @Mutation()
