@@ -2,6 +2,7 @@
 
 #include "faults.h"
 #include "protocol.h"
+#include "records.h"
 #include "support.h"
 #include "trace.h"
 

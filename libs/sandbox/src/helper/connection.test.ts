@@ -51,6 +51,28 @@ test('frames come out whole, wherever the stream is cut', () => {
   fc.assert(property, { seed: 1 });
 });
 
+test('bulk comes out in order under its own head, wherever the stream is cut', () => {
+  const frames = fc.array(fc.tuple(fc.boolean(), fc.uint8Array({ minLength: 3, maxLength: 40 })));
+  const property = fc.property(frames, fc.integer({ min: 1, max: 30 }), (sent, cut) => {
+    const seen = [];
+    const splitter = new FrameSplitter((_type, payload) => seen.push([...payload]), {
+      type: 2,
+      headBytes: 2,
+      onPiece: (head, bytes) => bytes.forEach((byte) => seen.push([...head, byte])),
+    });
+    const bytes = Buffer.concat(sent.map(([isBulk, payload]) => frameOf(1 + isBulk, payload)));
+    for (let offset = 0; offset < bytes.length; offset += cut) {
+      splitter.push(bytes.subarray(offset, offset + cut));
+    }
+    expect(seen).toEqual(
+      sent.flatMap(([isBulk, [first, second, ...rest]]) =>
+        isBulk ? rest.map((byte) => [first, second, byte]) : [[first, second, ...rest]],
+      ),
+    );
+  });
+  fc.assert(property, { seed: 1 });
+});
+
 test('the greeting gives the architecture, and another version is refused by number', async () => {
   const good = connect();
   good.stream.push(hello());

@@ -70,7 +70,7 @@ test('a helper that begins a huge record for each job loses its sandbox', async 
   for (let count = 0; count < 3; count++) {
     const { id } = jobs.start(settings, () => undefined, { failed() {} });
     const output = new FrameWriter(Message.OUTPUT).u32(id).u8(JobStream.RECORDS);
-    setImmediate(() => stream.push(output.u32(MAX_FRAME_BYTES).finish()));
+    setImmediate(() => stream.push(output.u32(MAX_FRAME_BYTES).u8(1).finish()));
   }
   expect(await ending).toMatch('records that are too large');
 });

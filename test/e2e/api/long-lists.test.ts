@@ -1,0 +1,52 @@
+// Over HTTP long lists take a way of their own. Over a WebSocket GraphQL's executor does all the work.
+import { expect, test } from '@jest/globals';
+import { post, sandbox, server, withSocket } from '../support/index.js';
+
+const FILES = Array.from({ length: 40 }, (_, index) => ({ path: `d/${index}é`, data: `${index}` }));
+
+const SNAPSHOT = `query ($id: ID!, $yes: Boolean!) {
+  sandbox(id: $id) {
+    one: snapshot { entries { __typename path name: path ...Sizes mode @skip(if: $yes) target } }
+    two: snapshot { entries { type @include(if: $yes) content { text } content { size } } }
+    odd: snapshot { entries { __proto__: path } }
+  }
+}
+fragment Sizes on Entry { size mtime { sec nsec } }`;
+
+const batchWith = (fields) => `mutation ($id: ID, $calls: [Call!]!) {
+  batch(sandbox: $id, calls: $calls) {
+    results { __typename ret errno trace ... on StatResult { stat { mode size } } ${fields} }
+  }
+}`;
+const CALLS = FILES.flatMap(({ path }) => [
+  { stat: { path } },
+  { access: { path: `${path}?`, mode: 'R_OK' } },
+]);
+
+test('long lists, and lists of calls, give what the executor gives, refusals included', async () => {
+  const { id } = await sandbox({ files: FILES });
+  const requests = [
+    [SNAPSHOT, { yes: true }],
+    [batchWith(''), { calls: CALLS }],
+    [batchWith('snapshot(path: "d/1é") { entries { size } }'), { calls: CALLS }],
+    ...[{}, null, { stat: null }, { nothing: {} }, { stat: {} }, { ...CALLS[0], ...CALLS[1] }].map(
+      (bad) => [batchWith(''), { calls: [...CALLS, bad] }],
+    ),
+  ];
+
+  const textOf = ({ data, errors }) => JSON.stringify(data ?? errors[0].message);
+  const sizes = await withSocket(server.key, async (client) => {
+    const lengths = [];
+    for (const [query, given] of requests) {
+      const variables = { id, ...given };
+      const { value } = await client
+        .iterate({ query, variables })
+        .next()
+        .catch((errors) => ({ value: { errors } }));
+      expect(textOf(await post(query, variables))).toBe(textOf(value));
+      lengths.push(value.data?.batch?.results.length ?? value.data?.sandbox.one.entries.length);
+    }
+    return lengths;
+  });
+  expect(sizes).toEqual([41, 80, 80, ...Array(6).fill(undefined)]);
+});
