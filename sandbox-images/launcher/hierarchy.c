@@ -15,6 +15,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/random.h>
@@ -29,6 +30,14 @@ enum {
     RETRY_MS = 2,
     MAX_MOVE_ROUNDS = 100,
 };
+
+// An operator's own cgroup may well begin with our name too.
+static bool is_launchers_folder(const char *name) {
+    int salt_at = 0;
+    int end = 0;
+    sscanf(name, FOLDER_PREFIX "%*[0-9]-%n%*[0-9a-f]%n", &salt_at, &end);
+    return end - salt_at == 8 && name[end] == '\0';
+}
 
 // Anyone who can read the base can hold its lock, so after a while we go on without it.
 static void lock_base(const struct hierarchy *hierarchy) {
@@ -86,7 +95,7 @@ static bool sweep(int base) {
     bool is_in_use = false;
     const char *name;
     while ((name = next_cgroup(listing)) != NULL) {
-        if (strncmp(name, FOLDER_PREFIX, strlen(FOLDER_PREFIX)) == 0) {
+        if (is_launchers_folder(name)) {
             is_in_use |= !remove_if_abandoned(base, name, deadline);
         }
     }

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync, rmdirSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
 import { PROJECT_ROOT } from '../../libs/runtimes/src/programs.js';
 import { Fixture, RUNTIMES, specFor, startProbe } from './fixture.js';
@@ -138,4 +138,18 @@ describe('the launcher', () => {
     await fixture.open('native');
     expect(cgroupsOfLauncher(orphan.pid ?? NaN)).toEqual([]);
   });
+});
+
+test("a launcher's sweep leaves alone a cgroup whose name only begins as its own do", async () => {
+  const probe = await startProbe(await fixture.open('native'));
+  const [own] = cgroupsOf(processesIn(await namespaceOf(probe))[0]);
+  const theirs = [`test-${process.pid}`, `${process.pid}`, `${process.pid}-0123abcd.slice`].map(
+    (name) => `${own}/../../callbox-${name}`,
+  );
+
+  theirs.forEach((path) => mkdirSync(path));
+  await fixture.open('native');
+  const kept = theirs.filter((path) => existsSync(path));
+  kept.forEach((path) => rmdirSync(path));
+  expect(kept).toEqual(theirs);
 });
