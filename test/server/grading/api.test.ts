@@ -196,14 +196,14 @@ test('a grader process that dies is replaced, and its submission is still graded
   expect(server.output.stderr).toContain('grader process lost');
 });
 
-test('a pattern that takes for ever is an error with no score, which can be retried', async () => {
-  const source = `{ name: Slow, tests: [{ name: a, run: echo ${'a'.repeat(64)}b, expect: { stdout: { matches: "^(a+)+$" } } }] }`;
+test('a missing image is an error with no score, which can be retried', async () => {
+  const source = '{ name: Lost, image: missing, tests: [{ name: a, run: "true" }] }';
   const id = await submit(course, await store(course, source));
   expect(await resultOf(course, id)).toEqual({ status: 'ERROR', score: null });
 
   const query = `mutation { retrySubmission(id: "${id}") { state result { status } } }`;
   expect(await course.ask(query)).toEqual({ state: 'QUEUED', result: null });
-  expect((await resultOf(course, id, 'tests { message }')).tests[0].message).toContain('pattern');
+  expect((await resultOf(course, id, 'tests { message }')).tests[0].message).toContain('missing');
 });
 
 test('callbox grade --server writes what a local run does, and leaves only the assignment', async () => {
