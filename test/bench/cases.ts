@@ -3,20 +3,12 @@ import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { compileC } from '../../tools/compile-c.js';
-import type { Client } from './client.js';
-import { cpuMsOfTree, sideBySide, type Work } from './measure.js';
-
-export interface Row {
-  readonly work: string;
-  readonly ms: number;
-  readonly baseline: string;
-  readonly baselineMs: number;
-  /** The most that `ms / baselineMs` may be. */
-  readonly target?: number | undefined;
-}
+import { type Client, EMPTY } from './client.js';
+import { cpuMsOfTree, timesSideBySide, type Work } from './measure.js';
+import { type Row, rowOf } from './row.js';
 
 export const ONE_CALL = 'access(sandbox: $id, path: ".", mode: [F_OK])';
-const QUIET_MS = 3000;
+export const QUIET_MS = 3000;
 
 async function againstEmpty(
   client: Client,
@@ -25,12 +17,12 @@ async function againstEmpty(
   perRound: number,
 ): Promise<Row> {
   const sandbox = await client.create();
-  const [ms = NaN, baselineMs = NaN] = await sideBySide(
+  const [times = [], empties = []] = await timesSideBySide(
     [() => run(sandbox), perRound],
-    [() => client.send('{ __typename }'), 1000],
+    [() => client.send(EMPTY), 1000],
   );
   await client.destroy(sandbox);
-  return { work, ms, baseline: `an empty request, ${client.transport}`, baselineMs };
+  return rowOf(`${work}, ${client.transport}`, times, 'an empty request', empties);
 }
 
 export async function oneCall(client: Client, runtime: string, target?: number): Promise<Row> {
@@ -68,60 +60,31 @@ export async function bareFork({ baseline, baselineMs }: Row): Promise<Row> {
   };
 }
 
-export function batchOfCalls(client: Client): Promise<Row> {
-  const calls = Array.from({ length: 1000 }, () => ({ access: { path: '.', mode: ['F_OK'] } }));
+export function batchOf(client: Client, id: string, count: number): Work {
+  const calls = Array.from({ length: count }, () => ({ access: { path: '.', mode: ['F_OK'] } }));
   const query =
     'mutation ($id: ID, $calls: [Call!]!) { batch(sandbox: $id, calls: $calls) { results { ret } } }';
-  return againstEmpty(
-    client,
-    'a batch of 1,000 calls',
-    (id) => client.send(query, { id, calls }),
-    5,
-  );
+  return () => client.send(query, { id, calls });
 }
 
-export async function wholeLife(client: Client, dockerHost: string, image: string): Promise<Row> {
-  const life: Work = async () => {
-    const sandbox = await client.create();
-    await client.call(sandbox, ONE_CALL);
-    await client.destroy(sandbox);
-  };
-  const args = [
-    '--host',
-    dockerHost,
-    'run',
-    '--rm',
-    '--pull=never',
-    '--network=none',
-    image,
-    'true',
-  ];
-  const [ms = NaN, baselineMs = NaN] = await sideBySide(
-    [life, 50],
-    [() => promisify(execFile)('docker', args), 2],
-  );
-  return {
-    work: 'create, one call and destroy, native',
-    ms,
-    baseline: 'docker run --rm',
-    baselineMs,
-    target: 1 / 15,
-  };
+export async function batchOfCalls(client: Client): Promise<Row> {
+  const run = (id: string): Promise<unknown> => batchOf(client, id, 1000)();
+  return { ...(await againstEmpty(client, 'a batch of 1,000 calls', run, 20)), target: 50 };
 }
 
-/** The CPU time of the server, the launcher and every process in the sandbox. */
+/** The CPU time of the server, the launcher and every process in a sandbox. */
+export async function cpuWhileQuiet({ server }: Client): Promise<number> {
+  // Node collects the garbage of earlier work some seconds after it falls idle.
+  await sleep(6 * QUIET_MS);
+  const start = cpuMsOfTree(server.process.pid ?? 0);
+  await sleep(QUIET_MS);
+  return cpuMsOfTree(server.process.pid ?? 0) - start;
+}
+
 export async function blockedProcesses(client: Client): Promise<Row> {
-  const cpuWhileQuiet = async (): Promise<number> => {
-    // Node collects the garbage of earlier work some seconds after it falls idle.
-    await sleep(4 * QUIET_MS);
-    const start = cpuMsOfTree(client.server.process.pid ?? 0);
-    await sleep(QUIET_MS);
-    return cpuMsOfTree(client.server.process.pid ?? 0) - start;
-  };
-
   const sandbox = await client.create();
   await client.call(sandbox, 'pipe(sandbox: $id, as: "pipe")');
-  const baselineMs = await cpuWhileQuiet();
+  const baselineMs = await cpuWhileQuiet(client);
   for (let count = 0; count < 100; count++) {
     const { read } = await client.call(
       sandbox,
@@ -132,7 +95,7 @@ export async function blockedProcesses(client: Client): Promise<Row> {
       throw new Error('A read from an empty pipe did not block.');
     }
   }
-  const ms = await cpuWhileQuiet();
+  const ms = await cpuWhileQuiet(client);
   await client.destroy(sandbox);
   return {
     work: `CPU in ${QUIET_MS} ms with 100 blocked processes`,

@@ -4,7 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import type { Row } from './cases.js';
+import type { Row } from './row.js';
 import type { Client } from './client.js';
 import { sideBySide } from './measure.js';
 

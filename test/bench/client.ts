@@ -11,6 +11,8 @@ export const TRANSPORTS = ['fetch', 'node:http'] as const;
 
 export type Transport = (typeof TRANSPORTS)[number];
 
+export const EMPTY = '{ __typename }';
+
 export class Client {
   private readonly agent = new Agent({ keepAlive: true, maxSockets: 1 });
   private readonly url: URL;
@@ -44,8 +46,31 @@ export class Client {
     return data;
   }
 
-  async create(): Promise<string> {
-    return (await this.send('mutation { createSandbox { id } }')).createSandbox?.id as string;
+  async create(input?: object): Promise<string> {
+    const query = 'mutation ($input: SandboxInput) { createSandbox(input: $input) { id } }';
+    return (await this.send(query, { input })).createSandbox?.id as string;
+  }
+
+  /** Makes sure that it succeeded. */
+  async run(id: string, command: object, selection: string = ''): Promise<void> {
+    const query = `mutation ($id: ID, $command: CommandInput!) {
+      runCommand(sandbox: $id, command: $command) { verdict message ${selection} }
+    }`;
+    const { runCommand } = await this.send(query, { id, command });
+    if (runCommand?.verdict !== 'OK') {
+      throw new Error(`A command failed: ${JSON.stringify(runCommand?.message)}`);
+    }
+  }
+
+  runTrue(id: string): Promise<void> {
+    return this.run(id, { argv: ['true'] });
+  }
+
+  /** A sandbox's whole life. The last request is answered when nothing is left of it. */
+  async live(): Promise<void> {
+    const id = await this.create();
+    await this.call(id, 'getpid(sandbox: $id)');
+    await this.destroy(id);
   }
 
   async destroy(id: string): Promise<void> {

@@ -7,13 +7,11 @@ import { join } from 'node:path';
 import { finished } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import Docker from 'dockerode';
-import type { Row } from './cases.js';
+import type { Row } from './row.js';
 import type { Client } from './client.js';
 import { sideBySide, type Work } from './measure.js';
 
 const FILE_BYTES = 64 << 20;
-const RUN_TRUE =
-  'mutation ($id: ID) { runCommand(sandbox: $id, command: { argv: ["true"] }) { verdict } }';
 
 const run = promisify(execFile);
 
@@ -22,11 +20,7 @@ async function trueInEach(
   id: string,
   container: Docker.Container,
 ): Promise<number[]> {
-  const ours: Work = async () => {
-    if ((await client.send(RUN_TRUE, { id })).runCommand?.verdict !== 'OK') {
-      throw new Error('"true" failed.');
-    }
-  };
+  const ours: Work = () => client.runTrue(id);
   const theirs: Work = async () => {
     const exec = await container.exec({ Cmd: ['true'], AttachStdout: true, AttachStderr: true });
     await finished((await exec.start({})).resume(), { writable: false });
@@ -85,10 +79,7 @@ export async function commandsAndCopies(
     NetworkDisabled: true,
   });
   await container.start();
-  const created = await client.send(
-    'mutation { createSandbox(input: { limits: { diskMb: 256 } }) { id } }',
-  );
-  const id = created.createSandbox?.id as string;
+  const id = await client.create({ limits: { diskMb: 256 } });
 
   try {
     const times = [
@@ -103,9 +94,9 @@ export async function commandsAndCopies(
       target,
     });
     return [
-      row(0, 'true in a live sandbox', "dockerode's exec", 1 / 15),
-      row(1, '64 MiB in', 'docker cp', 1),
-      row(2, '64 MiB out', 'docker cp', 1),
+      row(0, '`true` in a live sandbox', "dockerode's exec", 1 / 25),
+      row(1, '64 MiB in', '`docker cp`', 1),
+      row(2, '64 MiB out', '`docker cp`', 1),
     ];
   } finally {
     await Promise.all([client.destroy(id), container.remove({ force: true })]);

@@ -6,7 +6,7 @@ import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { CLI, serverEnvironment } from '../support/server.js';
-import type { Row } from './cases.js';
+import type { Row } from './row.js';
 
 const STUDENTS = 200;
 const BUILD = 'cc -Wall -o copy copy.c';
@@ -93,7 +93,7 @@ export function gradingSpeed(): Promise<Row> {
       ms,
       baseline: 'the same with no sandbox',
       baselineMs: performance.now() - start,
-      target: 3,
+      target: 2,
     };
   });
 }

@@ -1,51 +1,45 @@
 // `npm run bench`: each figure beside its baseline from the same run, through the public API.
+import { writeFileSync } from 'node:fs';
 import { cpus, release } from 'node:os';
+import { parseArgs } from 'node:util';
 import { RUNTIME_NAMES, type RuntimeName } from '#runtimes';
+import { isInstalled } from '../support/daemon.js';
 import { ensureDockerd, stopEngines } from '../support/engines.js';
 import { has } from '../support/prerequisites.js';
 import { startServer } from '../support/server.js';
-import {
-  bareFork,
-  batchOfCalls,
-  blockedProcesses,
-  forkExitWait,
-  oneCall,
-  type Row,
-  wholeLife,
-} from './cases.js';
+import { bareFork, batchOfCalls, blockedProcesses, forkExitWait, oneCall } from './cases.js';
+import { chartOf } from './chart.js';
 import { startFromCheckpoint } from './checkpoints.js';
-import { commandsAndCopies } from './commands.js';
 import { Client, TRANSPORTS } from './client.js';
+import { commandsAndCopies } from './commands.js';
 import { gradingMemory, gradingSpeed } from './grading.js';
-import { callWithKeyAndToken } from './tenants.js';
+import { growth, idleSandboxes } from './growth.js';
+import { emptyRequest, throughput } from './requests.js';
+import { lineOf, type Row, TABLE_HEAD } from './row.js';
 import { sdkCosts } from './sdk.js';
+import { snapshotsAndChanges } from './snapshots.js';
 import { callOverSsh } from './ssh.js';
+import { firstCall, sustainedLives } from './starts.js';
+import { callWithKeyAndToken } from './tenants.js';
 import { tracedRuns } from './tracing.js';
 
-function asRatio(ratio: number): string {
-  return ratio < 0.5 && ratio > 0 ? `1/${(1 / ratio).toFixed(1)}` : ratio.toFixed(2);
-}
+const SPARES = 4;
 
-function print({ work, ms, baseline, baselineMs, target }: Row): void {
-  const ratio = ms / baselineMs;
-  const verdict =
-    target === undefined ? '' : `${asRatio(target)}: ${ratio <= target ? 'met' : 'MISSED'}`;
-  const cells = [
-    work,
-    ms.toFixed(3),
-    baseline,
-    baselineMs.toFixed(3),
-    Number.isFinite(ratio) ? asRatio(ratio) : '',
-    verdict,
-  ];
-  console.log(`| ${cells.join(' | ')} |`);
+type Measure<T> = (client: Client) => Promise<T>;
+
+interface Part {
+  readonly needs?: 'docker' | 'ssh' | 'strace' | 'bwrap';
+  /** Rows, or a table of its own. */
+  readonly measure: () => Promise<Row | Row[] | string>;
 }
 
 async function withServer<T>(
   runtime: RuntimeName,
-  work: (client: Client) => Promise<T>,
+  work: Measure<T>,
+  spares: number = SPARES,
 ): Promise<T> {
-  const server = await startServer({ CALLBOX_RUNTIME: runtime });
+  const settings = { CALLBOX_RUNTIME: runtime, CALLBOX_SPARE_SANDBOXES: String(spares) };
+  const server = await startServer(settings);
   try {
     return await work(new Client(server, 'fetch'));
   } finally {
@@ -53,67 +47,114 @@ async function withServer<T>(
   }
 }
 
-/** The parts named on the command line, or else all of them. */
-const wanted = process.argv.slice(2);
+function on(runtime: RuntimeName, work: Measure<Row | Row[] | string>, spares?: number): Part {
+  const measure: Part['measure'] = () => withServer(runtime, work, spares);
+  return runtime === 'docker' ? { needs: runtime, measure } : { measure };
+}
 
-async function part(name: string, measure: () => Promise<Row | Row[]>): Promise<void> {
-  if (wanted.length === 0 || wanted.includes(name)) {
-    [await measure()].flat().forEach(print);
-  }
+function withEachClient(work: Measure<Row | Row[]>): Measure<Row[]> {
+  return async ({ server }) => {
+    const rows: Row[] = [];
+    for (const transport of TRANSPORTS) {
+      rows.push(...[await work(new Client(server, transport))].flat());
+    }
+    return rows;
+  };
+}
+
+/** For a baseline that runs in Docker, on the image that the docker runtime makes for itself. */
+function besideDocker(
+  runtime: RuntimeName,
+  work: (client: Client, dockerHost: string, image: string) => Promise<Row[]>,
+): Part {
+  const measure = async (): Promise<Row[]> => {
+    const query = 'mutation { createSandbox { image } }';
+    const { createSandbox } = await withServer('docker', (client) => client.send(query));
+    const dockerHost = process.env.CALLBOX_TEST_DOCKER_HOST ?? '';
+    return withServer(runtime, (client) =>
+      work(client, dockerHost, createSandbox?.image as string),
+    );
+  };
+  return { needs: 'docker', measure };
 }
 
 async function forks(client: Client): Promise<Row[]> {
   const [together, apart] = [await forkExitWait(client, 1), await forkExitWait(client, 3)];
-  return [together, apart, await bareFork(apart)];
+  return [together, apart, ...(client.transport === 'fetch' ? [await bareFork(apart)] : [])];
 }
 
-async function withDocker(native: Client): Promise<void> {
-  await ensureDockerd();
-  const dockerHost = process.env.CALLBOX_TEST_DOCKER_HOST ?? '';
-  await withServer('docker', async (client) => {
-    const created = await client.send('mutation { createSandbox { image } }');
-    const image = created.createSandbox?.image as string;
-    await part('call', () => oneCall(client, 'docker'));
-    await part('life', () => wholeLife(native, dockerHost, image));
-    await part('commands', () => commandsAndCopies(native, 'native', dockerHost, image));
-    await part('commands', () => commandsAndCopies(client, 'docker', dockerHost, image));
-  });
+const PARTS: Readonly<Record<string, Part[]>> = {
+  empty: [on('native', withEachClient(emptyRequest))],
+  call: [
+    on(
+      'native',
+      withEachClient((client) => oneCall(client, 'native', 1.5)),
+    ),
+    on(
+      'docker',
+      withEachClient((client) => oneCall(client, 'docker', 2.2)),
+    ),
+  ],
+  batch: [on('native', withEachClient(batchOfCalls))],
+  fork: [on('native', withEachClient(forks))],
+  tenants: [on('native', callWithKeyAndToken)],
+  ssh: RUNTIME_NAMES.map((runtime) => ({ needs: 'ssh', measure: () => callOverSsh(runtime) })),
+  warm: RUNTIME_NAMES.map((runtime) => on(runtime, (client) => firstCall(client, runtime, SPARES))),
+  cold: RUNTIME_NAMES.map((runtime) => on(runtime, (client) => firstCall(client, runtime, 0), 0)),
+  life: [{ ...besideDocker('native', sustainedLives), needs: 'bwrap' }],
+  commands: RUNTIME_NAMES.map((runtime) =>
+    besideDocker(runtime, (client, ...docker) => commandsAndCopies(client, runtime, ...docker)),
+  ),
+  tracing: [{ ...on('native', tracedRuns), needs: 'strace' }],
+  snapshots: [on('native', snapshotsAndChanges)],
+  checkpoints: [on('native', startFromCheckpoint, 0)],
+  sdk: [on('native', sdkCosts)],
+  grading: [{ measure: gradingSpeed }],
+  'grading-memory': [{ measure: gradingMemory }],
+  blocked: [on('native', blockedProcesses)],
+  idle: [on('native', idleSandboxes)],
+  throughput: [on('native', throughput)],
+  growth: [{ measure: () => growth((work) => withServer('native', work)) }],
+};
+
+function canRun({ needs }: Part): boolean {
+  if (needs === 'bwrap' || needs === 'ssh') {
+    return has('docker') && (needs === 'ssh' ? has(needs) : isInstalled(needs));
+  }
+  return needs === undefined || has(needs);
 }
 
-console.log(
-  `${cpus().length} x ${cpus()[0]?.model}, Linux ${release()}, Node ${process.version}\n`,
-);
-console.log(
-  '| work | ms | baseline | ms | ratio | at most |\n| --- | --- | --- | --- | --- | --- |',
-);
+const { positionals: wanted, values } = parseArgs({
+  options: { chart: { type: 'string' } },
+  allowPositionals: true,
+});
+const unknown = wanted.find((name) => !(name in PARTS));
+if (unknown !== undefined) {
+  throw new Error(`There is no part "${unknown}", only ${Object.keys(PARTS).join(', ')}.`);
+}
 
-await withServer('native', async (client) => {
-  for (const each of TRANSPORTS.map((transport) => new Client(client.server, transport))) {
-    await part('call', () => oneCall(each, 'native', 2));
-    await part('fork', () => forks(each));
-  }
-  await part('tenants', () => callWithKeyAndToken(client));
-  await part('sdk', () => sdkCosts(client));
-  await part('batch', () => batchOfCalls(client));
-  await part('blocked', () => blockedProcesses(client));
-  await part('checkpoints', () => startFromCheckpoint(client));
-  await part('grading', gradingSpeed);
-  await part('grading-memory', gradingMemory);
-  if (has('strace')) {
-    await part('tracing', () => tracedRuns(client));
-  }
-
-  if (has('docker')) {
-    await withDocker(client);
-  } else {
-    console.log('\nSKIPPED the figures that need Docker: they need root, and dockerd.');
-  }
-
-  if (has('ssh')) {
-    for (const runtime of has('docker') ? RUNTIME_NAMES : (['native'] as const)) {
-      await part('ssh', () => callOverSsh(runtime));
+console.log(`${cpus().length} x ${cpus()[0]?.model}, Linux ${release()}, Node ${process.version}`);
+console.log(`\n${TABLE_HEAD}`);
+const rows: Row[] = [];
+try {
+  for (const name of wanted.length > 0 ? wanted : Object.keys(PARTS)) {
+    for (const part of PARTS[name] ?? []) {
+      if (!canRun(part)) {
+        console.error(`SKIPPED some of "${name}": it needs root, dockerd and ${part.needs}.`);
+        continue;
+      }
+      if (part.needs && part.needs !== 'strace') {
+        await ensureDockerd();
+      }
+      const measured = await part.measure();
+      const added = typeof measured === 'string' ? [] : [measured].flat();
+      console.log(typeof measured === 'string' ? `\n${measured}` : added.map(lineOf).join('\n'));
+      rows.push(...added);
     }
-  } else {
-    console.log('\nSKIPPED the figures over SSH: they need root, and sshd.');
   }
-}).finally(stopEngines);
+} finally {
+  await stopEngines();
+}
+if (values.chart !== undefined) {
+  writeFileSync(values.chart, chartOf(rows));
+}

@@ -4,7 +4,7 @@ export type Work = () => Promise<unknown>;
 
 const ROUNDS = 10;
 
-async function timeEach(work: Work, count: number): Promise<number[]> {
+export async function timeEach(work: Work, count: number): Promise<number[]> {
   const times: number[] = [];
   while (times.length < count) {
     const start = performance.now();
@@ -14,17 +14,15 @@ async function timeEach(work: Work, count: number): Promise<number[]> {
   return times;
 }
 
-function median(values: readonly number[]): number {
-  return values.toSorted((first, second) => first - second)[values.length >> 1] ?? NaN;
+export function quantile(values: readonly number[], share: number): number {
+  const sorted = values.toSorted((first, second) => first - second);
+  return sorted[Math.min(Math.floor(share * values.length), values.length - 1)] ?? NaN;
 }
 
-/**
- * The median milliseconds of each kind of work. They take turns, so that all meet the same machine,
- * after two rounds that warm them up.
- */
-export async function sideBySide(
-  ...kinds: (readonly [work: Work, perRound: number])[]
-): Promise<number[]> {
+type Kind = readonly [work: Work, perRound: number];
+
+/** The kinds of work take turns, so that all meet the same machine, after two rounds that warm them up. */
+export async function timesSideBySide(...kinds: Kind[]): Promise<number[][]> {
   const times = kinds.map((): number[] => []);
   for (let round = -2; round < ROUNDS; round++) {
     for (const [index, [work, perRound]] of kinds.entries()) {
@@ -32,7 +30,12 @@ export async function sideBySide(
       times[index]?.push(...(round < 0 ? [] : measured));
     }
   }
-  return times.map(median);
+  return times;
+}
+
+/** The median milliseconds of each. */
+export async function sideBySide(...kinds: Kind[]): Promise<number[]> {
+  return (await timesSideBySide(...kinds)).map((times) => quantile(times, 0.5));
 }
 
 /** The milliseconds that a process and all its descendants have spent on a CPU. */

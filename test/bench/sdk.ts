@@ -2,7 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { createSandbox } from '#client';
-import { ONE_CALL, type Row } from './cases.js';
+import { ONE_CALL } from './cases.js';
+import type { Row } from './row.js';
 import type { Client } from './client.js';
 import { sideBySide } from './measure.js';
 

@@ -2,7 +2,8 @@
 import type { RuntimeName } from '#runtimes';
 import { ensureSshd } from '../support/engines.js';
 import { startServer, type TestServer } from '../support/server.js';
-import { ONE_CALL, type Row } from './cases.js';
+import { ONE_CALL } from './cases.js';
+import type { Row } from './row.js';
 import { Client, TRANSPORTS, type Transport } from './client.js';
 import { sideBySide, type Work } from './measure.js';
 

@@ -1,6 +1,7 @@
 // What it costs to be a tenant: the key's lookup, the rate and the token's timer.
 import { Store } from '#store';
-import { ONE_CALL, type Row } from './cases.js';
+import { ONE_CALL } from './cases.js';
+import type { Row } from './row.js';
 import { Client } from './client.js';
 import { sideBySide } from './measure.js';
 

@@ -1,5 +1,5 @@
 // A traced run against strace on the same program, both in the same sandbox.
-import type { Row } from './cases.js';
+import type { Row } from './row.js';
 import type { Client } from './client.js';
 import { sideBySide, type Work } from './measure.js';
 
@@ -14,15 +14,8 @@ export async function tracedRuns(client: Client): Promise<Row[]> {
   const id = await client.create();
   const running =
     (command: object, selection: string = ''): Work =>
-    async () => {
-      const query = `mutation ($id: ID, $command: CommandInput!) {
-        runCommand(sandbox: $id, command: $command) { verdict message ${selection} }
-      }`;
-      const { runCommand } = await client.send(query, { id, command });
-      if (runCommand?.verdict !== 'OK') {
-        throw new Error(`A command failed: ${JSON.stringify(runCommand?.message)}`);
-      }
-    };
+    () =>
+      client.run(id, command, selection);
 
   const rows: Row[] = [];
   for (const [name, argv] of Object.entries(PROGRAMS)) {

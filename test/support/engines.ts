@@ -33,7 +33,7 @@ async function serve(project: string, runtime: RuntimeName, isOverSsh: boolean):
     await ensureDockerd();
   }
   const settings = { CALLBOX_RUNTIME: runtime, ...(isOverSsh && (await ensureSshd()).settings()) };
-  const server = await startServer(settings);
+  const server = await startServer({ ...settings, CALLBOX_SPARE_SANDBOXES: '2' });
   const { url, key } = server;
   process.env[`CALLBOX_TEST_SERVER_${project}`] = JSON.stringify({ url, key, settings });
 

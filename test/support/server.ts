@@ -27,6 +27,8 @@ export function serverEnvironment(dataDir: string, settings: NodeJS.ProcessEnv):
     PATH: process.env.PATH,
     DOCKER_HOST: process.env.CALLBOX_TEST_DOCKER_HOST ?? `unix://${dataDir}/no-daemon.sock`,
     CALLBOX_PORT: '0',
+    // Many tests count containers. The servers of the end-to-end suite do have spares.
+    CALLBOX_SPARE_SANDBOXES: '0',
     CALLBOX_DATA_DIR: dataDir,
     ...settings,
   };

@@ -28,6 +28,7 @@ export class Metrics {
 
   private readonly live = this.gauge('sandboxes', 'Sandboxes that are alive.');
   private readonly queued = this.gauge('sandboxes_queued', 'Creations that wait for a place.');
+  private readonly spares = this.gauge('spare_sandboxes', 'Started, for requests yet to come.');
   private readonly capacity = this.gauge('sandbox_capacity', 'How many may be alive at once.');
   private readonly ofTenants = {
     sandboxes: this.gauge('tenant_sandboxes', 'Sandboxes alive or waiting to start.', 'tenant'),
@@ -91,6 +92,7 @@ export class Metrics {
       this.ofHosts.load.set({ host }, load);
     }
     this.queued.set(sandboxes.queued);
+    this.spares.set(sandboxes.spares);
     this.capacity.set(sandboxes.capacity);
     return this.registry.metrics();
   }

@@ -23,6 +23,8 @@ export interface ContainerSpec {
   readonly id: string;
   readonly image: string;
   readonly limits: ContainerLimits;
+  /** It will wait for a use, so its image must be watched. */
+  readonly isSpare?: boolean;
 }
 
 /** Where a container runs. */
@@ -44,6 +46,8 @@ export interface Container {
   readonly unenforced: readonly string[];
   /** The variables that its image sets, each as NAME=value. The helper has none of them. */
   readonly environment: readonly string[];
+  /** For a spare: whether its image's name still leads to the files that it has. */
+  readonly isImageCurrent?: (() => boolean) | undefined;
   /** Given by `Hosts`. A runtime alone does not know its host's name. */
   readonly placement?: Placement;
   /** Ends it and resolves once nothing of it is left. Safe in any state, and more than once. */

@@ -85,9 +85,11 @@ function checkQuotas({ quotas }: Tenant, usage: Usage, memoryMb: number): void {
 }
 
 export class Admission {
+  /** How many are taken. */
+  places = 0;
+
   /** Only of tenants that hold something, or wait. */
   private readonly accounts = new Map<string, Account>();
-  private places = 0;
   private arrivals = 0;
 
   constructor(private readonly options: AdmissionOptions) {}

@@ -12,7 +12,7 @@ import { Commands } from './commands/commands.js';
 import { SandboxEnding } from './endings.js';
 import { FileTree } from './files/file-tree.js';
 import { FileWatches } from './files/file-watch.js';
-import { type FileInput, type NewFile, prepareFiles, writeFiles } from './files/write-files.js';
+import { type FileInput, prepareFiles, writeFiles } from './files/write-files.js';
 import { HelperConnection } from './helper/connection.js';
 import { OutputLog, SignalLog } from './helper/events.js';
 import { Jobs } from './helper/jobs.js';
@@ -49,7 +49,6 @@ export class Sandbox {
   readonly uid: number;
   readonly gid: number;
   readonly limits: SandboxLimits;
-  readonly createdAt = new Date().toISOString();
   readonly names = new NameTable();
   readonly dispatcher: Dispatcher;
   readonly calls: Caller;
@@ -62,18 +61,15 @@ export class Sandbox {
   readonly activity = new Activity();
   readonly watches: FileWatches;
   readonly tunnels: Tunnels;
+  /** When it was given to a client, which for a spare is later than its start. */
+  createdAt = new Date().toISOString();
   expiresAt = this.createdAt;
   idleSeconds: number | undefined;
   /** How many are under way. */
   transfers = 0;
 
   /** Leaves the container to the caller if it fails. */
-  static async open(
-    spec: SandboxSpec,
-    container: Container,
-    files: readonly NewFile[],
-    fill?: Filler,
-  ): Promise<Sandbox> {
+  static async open(spec: SandboxSpec, container: Container): Promise<Sandbox> {
     const connection = new HelperConnection(container.stream);
     try {
       // Sent without waiting for the greeting, so that starting takes one round trip.
@@ -82,10 +78,7 @@ export class Sandbox {
         ownWork(connection, spec.owner),
         spawn(connection, { ...spec.owner, groups: [] }),
       ]);
-      const sandbox = new Sandbox(spec, container, connection, target, firstPid);
-      await fill?.(sandbox);
-      await writeFiles(connection, files, spec.owner, spec.limits);
-      return sandbox;
+      return new Sandbox(spec, container, connection, target, firstPid);
     } catch (error) {
       connection.end(new CallboxError('UNAVAILABLE', 'The sandbox did not start.'));
       throw error;
@@ -126,6 +119,10 @@ export class Sandbox {
   /** The image's own variables, as NAME=value. */
   get environment(): readonly string[] {
     return this.container.environment;
+  }
+
+  get isImageCurrent(): boolean {
+    return this.container.isImageCurrent?.() ?? true;
   }
 
   get unenforced(): readonly string[] {

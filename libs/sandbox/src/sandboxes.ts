@@ -5,9 +5,10 @@ import { CallboxError, messageOf, quotaExceeded } from '#errors';
 import type { Container, Image, Log, Runtime } from '#runtimes';
 import { Admission, type Tenant, type Ticket, type Usage } from './admission.js';
 import { type Ending, Endings, SandboxEnding } from './endings.js';
-import { type FileInput, type NewFile, prepareFiles } from './files/write-files.js';
+import { type FileInput, type NewFile, prepareFiles, writeFiles } from './files/write-files.js';
 import { checkIdentity } from './helper/setup.js';
 import { checkRange, containerLimits, RANGES, resolveLimits, type WantedLimits } from './limits.js';
+import { Pool } from './pool.js';
 import { type Filler, Sandbox, type SandboxSpec } from './sandbox.js';
 
 const DEFAULT_ID = 1000;
@@ -49,6 +50,8 @@ export interface SandboxesOptions {
   readonly maxSandboxes: number;
   readonly maxQueued: number;
   readonly queueWaitSeconds: number;
+  /** How many to keep ready of each kind that is in demand. Left out: none. */
+  readonly spareSandboxes?: number;
   readonly log: Log;
 }
 
@@ -89,6 +92,10 @@ function checkIdle(seconds: number | undefined): number | undefined {
   return seconds === undefined ? undefined : checkRange('idleSeconds', seconds, RANGES.idleSeconds);
 }
 
+function newId(): string {
+  return randomBytes(12).toString('hex');
+}
+
 function isVisible(kept: Kept, { name, quotas }: Tenant): boolean {
   return kept.tenant === name || !quotas;
 }
@@ -107,17 +114,29 @@ export class Sandboxes {
   private readonly endings = new Endings();
   private readonly lent = new Set<string>();
   private readonly admission: Admission;
+  private readonly pool: Pool;
   private isClosed = false;
 
   constructor(private readonly options: SandboxesOptions) {
     // With no host up, a creation goes ahead, to be told that and not that the server is full.
     const capacity = (): number => this.capacity || options.maxSandboxes;
     this.admission = new Admission({ ...options, capacity });
+    this.pool = new Pool({
+      size: options.spareSandboxes ?? 0,
+      start: (like) => this.open({ ...like, id: newId() }, true),
+      freePlaces: () => this.capacity - this.admission.places,
+      log: options.log,
+    });
     options.runtime.onCapacityChange?.(() => this.admission.serve());
   }
 
   get capacity(): number {
     return Math.min(this.options.maxSandboxes, this.options.runtime.capacity ?? Infinity);
+  }
+
+  /** How many have been started for requests that are yet to come. */
+  get spares(): number {
+    return this.pool.size;
   }
 
   /** How many creations wait for a place. */
@@ -146,7 +165,11 @@ export class Sandboxes {
     });
     ticket.endTurn();
 
-    const { id, image } = spec;
+    if (!this.isClosed) {
+      this.pool.noteDemand(spec);
+    }
+
+    const { id, image } = sandbox;
     this.options.log.info({ request, tenant: tenant.name, sandbox: id, image }, 'sandbox created');
     this.keep(sandbox, { tenant: tenant.name, ticket, sandbox }, ttlSeconds);
     if (idleSeconds) {
@@ -161,8 +184,9 @@ export class Sandboxes {
   async lend(wanted: SandboxOptions, { tenant, signal }: Requester): Promise<Loan> {
     const spec = this.specOf(wanted);
     const ticket = await this.admission.enter(tenant, spec.limits.memoryMb, signal);
-    const container = await this.options.runtime
-      .start({ ...spec, limits: containerLimits(spec.limits) })
+    const container = await this.pool
+      .makeRoom()
+      .then(() => this.options.runtime.start({ ...spec, limits: containerLimits(spec.limits) }))
       .catch((error: unknown) => {
         ticket.release();
         throw error;
@@ -251,14 +275,15 @@ export class Sandboxes {
   async close(): Promise<void> {
     this.isClosed = true;
     this.admission.refuseAll(STOPPING);
-    await Promise.allSettled([...this.kept.keys()].map((id) => this.forget(id, 'stopped')));
+    const endings = [...this.kept.keys()].map((id) => this.forget(id, 'stopped'));
+    await Promise.allSettled([...endings, this.pool.empty()]);
     await this.options.runtime.close();
   }
 
   private specOf(wanted: SandboxOptions): SandboxSpec {
     const { runtime, defaultImage } = this.options;
     const spec = {
-      id: randomBytes(12).toString('hex'),
+      id: newId(),
       image: wanted.image ?? defaultImage,
       runtime: runtime.name,
       owner: { uid: wanted.uid ?? DEFAULT_ID, gid: wanted.gid ?? DEFAULT_ID },
@@ -274,12 +299,24 @@ export class Sandboxes {
     signal: AbortSignal | undefined,
     fill: Filler | undefined,
   ): Promise<Sandbox> {
-    const limits = containerLimits(spec.limits);
-    const container = await this.options.runtime.start({ ...spec, limits });
+    const sandbox = (await this.pool.take(spec)) ?? (await this.open(spec, false));
     try {
-      const sandbox = await Sandbox.open(spec, container, files, fill);
+      sandbox.createdAt = new Date().toISOString();
+      await fill?.(sandbox);
+      await writeFiles(sandbox.connection, files, spec.owner, spec.limits);
       signal?.throwIfAborted();
       return sandbox.checkAlive();
+    } catch (error) {
+      await sandbox.destroy();
+      throw error;
+    }
+  }
+
+  private async open(spec: SandboxSpec, isSpare: boolean): Promise<Sandbox> {
+    const limits = containerLimits(spec.limits);
+    const container = await this.options.runtime.start({ ...spec, limits, isSpare });
+    try {
+      return await Sandbox.open(spec, container);
     } catch (error) {
       await container.destroy();
       throw error;

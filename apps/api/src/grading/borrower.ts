@@ -34,7 +34,7 @@ export class Borrower implements SandboxSource {
     const opened = new Promise<Sandbox>((resolve, reject) => {
       this.listeners.set(sandbox, (notice) => {
         if (notice.kind === 'lent') {
-          resolve(Sandbox.open(notice.spec, { ...notice.facts, stream, destroy }, []));
+          resolve(Sandbox.open(notice.spec, { ...notice.facts, stream, destroy }));
         } else if (notice.kind === 'refused') {
           reject(errorOf(notice.refusal));
         } else if (notice.kind === 'bytes') {

@@ -1,6 +1,7 @@
 import type Docker from 'dockerode';
 import { CallboxError, messageOf } from '#errors';
 import { unavailable, within } from '../errors.js';
+import { ImageChanges } from '../images/docker-changes.js';
 import { DockerSupply } from '../images/docker-supply.js';
 import type { Image } from '../images/image.js';
 import { BASE_IMAGE } from '../images/names.js';
@@ -34,6 +35,7 @@ class DockerRuntime implements Runtime {
   readonly defaultImage = BASE_IMAGE;
 
   private readonly docker: Docker;
+  private readonly changes: ImageChanges;
   private readonly containers = new Set<DockerContainer>();
   private readonly starts = new Set<Promise<Container>>();
   private allowsLockedMemory = true;
@@ -48,6 +50,7 @@ class DockerRuntime implements Runtime {
     private readonly ociRuntime: string | undefined,
   ) {
     this.docker = surroundings.docker;
+    this.changes = new ImageChanges(this.docker);
   }
 
   async start(spec: ContainerSpec): Promise<Container> {
@@ -75,6 +78,7 @@ class DockerRuntime implements Runtime {
     this.isClosed = true;
     this.images.close();
     await Promise.allSettled(this.starts);
+    this.changes.close();
     await Promise.all([...this.containers].map((container) => container.destroy()));
   }
 
@@ -85,11 +89,13 @@ class DockerRuntime implements Runtime {
   }
 
   private async startOnImage(spec: ContainerSpec): Promise<Container> {
+    const isImageCurrent = spec.isSpare ? await this.changes.mark() : undefined;
     const image = await this.images.get(spec.image);
     for (let attempt = 1; ; attempt++) {
       try {
         // The name differs each time, as the last attempt may still be being removed.
-        return await this.launch(spec, image, `callbox-${spec.id}-${attempt}`);
+        const container = await this.launch(spec, image, `callbox-${spec.id}-${attempt}`);
+        return Object.assign(container, { isImageCurrent });
       } catch (error) {
         if (attempt === MAX_ATTEMPTS || !this.learnFrom(messageOf(error))) {
           throw error;

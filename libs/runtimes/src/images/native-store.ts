@@ -12,7 +12,7 @@
  * the machine could run an image's set-user-ID programs.
  */
 import { randomBytes } from 'node:crypto';
-import { lstatSync, readlinkSync } from 'node:fs';
+import { lstatSync, readlinkSync, statSync } from 'node:fs';
 import { chmod, mkdir, readdir, rename, rm, stat, symlink, unlink } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { badInput, CallboxError, messageOf } from '#errors';
@@ -37,11 +37,21 @@ export interface HeldImage {
   /** The same for as long as the files are. Only what this store made has one. */
   readonly id: string | undefined;
   readonly environment: readonly string[];
+  /** Whether its name still leads to it. */
+  readonly isCurrent?: () => boolean;
   readonly release: Release;
 }
 
+/** Changes when the name is given to another folder. */
+function identityAt(path: string): string {
+  const status = statSync(path, { throwIfNoEntry: false });
+  return `${status?.ino} ${status?.ctimeMs}`;
+}
+
 function unmanaged(folder: string): HeldImage {
-  return { folder, id: undefined, environment: [], release: () => Promise.resolve() };
+  const identity = folder && identityAt(folder);
+  const isCurrent = (): boolean => !folder || identityAt(folder) === identity;
+  return { folder, id: undefined, environment: [], isCurrent, release: () => Promise.resolve() };
 }
 
 /** The root that a link of ours leads to. */
@@ -218,7 +228,8 @@ export class NativeStore implements ImageStore {
       // The hold counts only if it came while the name still led here.
       if (idAt(path) === id) {
         const { environment } = await readMetadata(join(this.roots, id));
-        return { folder: join(this.roots, id, 'root'), id, environment, release };
+        const isCurrent = (): boolean => idAt(path) === id;
+        return { folder: join(this.roots, id, 'root'), id, environment, isCurrent, release };
       }
     } catch (error) {
       await release();

@@ -62,11 +62,11 @@ class NativeRuntime implements Runtime {
   }
 
   private async launch(spec: ContainerSpec): Promise<Container> {
-    const { folder, environment, release } = await this.host.images.hold(spec.image);
+    const { folder, environment, isCurrent, release } = await this.host.images.hold(spec.image);
     try {
       const container = await this.launcher().start(spec, folder, this.isDirect);
       finished(container.stream, () => void release());
-      return Object.assign(container, { environment });
+      return Object.assign(container, { environment, isImageCurrent: isCurrent });
     } catch (error) {
       await release();
       throw error;

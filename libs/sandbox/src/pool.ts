@@ -1,0 +1,186 @@
+// Sandboxes that are started before anybody asks for them. Each is handed out once, as it was when it
+// started, and none ever comes back.
+//
+// A shape is an image, an owner and limits. Each time one is asked for again its reserve grows by one, up
+// to the pool's size, and it is forgotten when nobody has asked for a while. Spares are started one at a
+// time, a moment after the request that took one, unless the reserve is running out. They belong to
+// no tenant, use only places that are free, and give them up when they are needed.
+import { messageOf } from '#errors';
+import type { Log } from '#runtimes';
+import type { Sandbox, SandboxSpec } from './sandbox.js';
+
+const MAX_SHAPES = 8;
+const DEMAND_MS = 300_000;
+/** Long enough for a client to have made its first calls. */
+const REFILL_PAUSE_MS = 15;
+
+export interface PoolOptions {
+  /** The most spares of one shape. */
+  readonly size: number;
+  /** Starts a new one like this, with an id of its own. */
+  readonly start: (like: SandboxSpec) => Promise<Sandbox>;
+  /** How many places no tenant has. */
+  readonly freePlaces: () => number;
+  readonly log: Log;
+}
+
+interface Shape {
+  readonly like: SandboxSpec;
+  readonly ready: Sandbox[];
+  readonly expiry: NodeJS.Timeout;
+  wanted: number;
+}
+
+interface Start {
+  readonly shape: Shape;
+  readonly sandbox: Promise<Sandbox | undefined>;
+  isClaimed: boolean;
+}
+
+function keyOf({ image, owner, limits }: SandboxSpec): string {
+  return JSON.stringify([image, owner, limits]);
+}
+
+export class Pool {
+  /** The one that was asked for longest ago comes first. */
+  private readonly shapes = new Map<string, Shape>();
+  private readonly removals = new Set<Promise<void>>();
+  private starting: Start | undefined;
+  private pause: NodeJS.Timeout | undefined;
+
+  constructor(private readonly options: PoolOptions) {}
+
+  /** How many are ready. */
+  get size(): number {
+    return [...this.shapes.values()].reduce((sum, { ready }) => sum + ready.length, 0);
+  }
+
+  /** For a caller who has a place. Without a spare, it has seen to it that a host has room. */
+  async take(spec: SandboxSpec): Promise<Sandbox | undefined> {
+    const shape = this.shapes.get(keyOf(spec));
+    for (let spare = shape?.ready.shift(); spare; spare = shape?.ready.shift()) {
+      if (spare.isImageCurrent) {
+        return spare;
+      }
+      this.remove(spare);
+    }
+
+    const { starting } = this;
+    if (starting && starting.shape === shape && !starting.isClaimed) {
+      starting.isClaimed = true;
+      const spare = await starting.sandbox;
+      if (spare?.isImageCurrent) {
+        return spare;
+      }
+      this.remove(spare);
+    }
+    await this.makeRoom();
+    return undefined;
+  }
+
+  /** For a caller who has a place, and starts a container itself. */
+  async makeRoom(): Promise<void> {
+    if (this.placesUsed > this.options.freePlaces()) {
+      await this.empty();
+    }
+  }
+
+  /** After each creation that succeeded, so that nothing is tried for an image that is refused. */
+  noteDemand(like: SandboxSpec): void {
+    const key = keyOf(like);
+    const known = this.shapes.get(key);
+    const shape = known ?? {
+      like,
+      ready: [],
+      wanted: -1,
+      expiry: setTimeout(() => this.forget(key), DEMAND_MS).unref(),
+    };
+    shape.wanted = Math.min(shape.wanted + 1, this.options.size);
+    shape.expiry.refresh();
+    this.shapes.delete(key);
+    this.shapes.set(key, shape);
+    [...this.shapes.keys()].slice(0, -MAX_SHAPES).forEach((oldest) => this.forget(oldest));
+
+    clearTimeout(this.pause);
+    this.pause = undefined;
+    if (shape.ready.length > 0) {
+      this.pause = setTimeout(() => ((this.pause = undefined), this.refill()), REFILL_PAUSE_MS);
+      this.pause.unref();
+    } else {
+      setImmediate(() => this.refill());
+    }
+  }
+
+  /** Resolves when nothing is left of any spare. More are started only on new demand. */
+  async empty(): Promise<void> {
+    [...this.shapes.keys()].forEach((key) => this.forget(key));
+    await this.starting?.sandbox;
+    await Promise.all(this.removals);
+  }
+
+  private get placesUsed(): number {
+    return this.size + this.removals.size + Number(this.starting?.isClaimed === false);
+  }
+
+  private forget(key: string): void {
+    const shape = this.shapes.get(key);
+    this.shapes.delete(key);
+    clearTimeout(shape?.expiry);
+    shape?.ready.splice(0).forEach((spare) => this.remove(spare));
+  }
+
+  private remove(spare: Sandbox | undefined): void {
+    if (!spare) {
+      return;
+    }
+    const removal = spare
+      .destroy()
+      .catch((error: unknown) => this.warn(error, 'sandbox not fully removed'))
+      .finally(() => this.removals.delete(removal));
+    this.removals.add(removal);
+  }
+
+  private refill(): void {
+    const shape = [...this.shapes.values()].findLast(({ ready, wanted }) => ready.length < wanted);
+    // Half of the free places, so that a server that is filling up seldom has to empty the pool.
+    const hasRoom = 2 * (this.placesUsed + 1) <= this.options.freePlaces();
+    if (!shape || !hasRoom || this.starting || this.pause) {
+      return;
+    }
+
+    const sandbox = this.options.start(shape.like).then(
+      (spare) => this.receive(spare, start),
+      (error: unknown) => {
+        this.starting = undefined;
+        shape.wanted = 0;
+        return this.warn(error, 'no spare sandbox could be started');
+      },
+    );
+    const start: Start = { shape, sandbox, isClaimed: false };
+    this.starting = start;
+  }
+
+  private receive(spare: Sandbox, { shape, isClaimed }: Start): Sandbox {
+    this.starting = undefined;
+    if (isClaimed) {
+      return spare;
+    }
+    if (this.shapes.get(keyOf(shape.like)) !== shape) {
+      this.remove(spare);
+      return spare;
+    }
+
+    shape.ready.push(spare);
+    spare.connection.onEnd(() => {
+      const index = shape.ready.indexOf(spare);
+      this.remove(index < 0 ? undefined : shape.ready.splice(index, 1)[0]);
+    });
+    this.refill();
+    return spare;
+  }
+
+  private warn(error: unknown, message: string): undefined {
+    this.options.log.warn({ reason: messageOf(error) }, message);
+    return undefined;
+  }
+}

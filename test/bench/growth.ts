@@ -1,0 +1,123 @@
+// How time and memory grow with the work, and what sandboxes cost while nothing happens in them.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { batchOf, cpuWhileQuiet, ONE_CALL, QUIET_MS } from './cases.js';
+import type { Client } from './client.js';
+import { quantile, timeEach, type Work } from './measure.js';
+import type { Row } from './row.js';
+import { sandboxWith, snapshotOf } from './snapshots.js';
+
+const IDLE_SANDBOXES = 1000;
+const REPEATS = 5;
+
+type Preparation = (client: Client, size: number) => Promise<Work>;
+type WithServer = <T>(work: (client: Client) => Promise<T>) => Promise<T>;
+
+function running(commandOf: (size: number) => object, selection: string): Preparation {
+  return async (client, size) => {
+    const id = await client.create();
+    return () => client.run(id, commandOf(size), selection);
+  };
+}
+
+async function fill(client: Client, count: number): Promise<string[]> {
+  const ids: string[] = [];
+  while (ids.length < count) {
+    ids.push(await client.create());
+    await client.call(ids.at(-1) ?? '', ONE_CALL);
+  }
+  return ids;
+}
+
+const KINDS: Readonly<Record<string, readonly [usual: number, prepare: Preparation]>> = {
+  'calls in a batch': [1000, async (client, size) => batchOf(client, await client.create(), size)],
+  'files in a snapshot': [
+    10_000,
+    async (client, size) => snapshotOf(client, await sandboxWith(client, size), size),
+  ],
+  'bytes of output': [
+    1_000_000,
+    running((size) => ({ shell: `yes | head -c ${size}` }), 'stdout { base64 }'),
+  ],
+  'calls in a trace': [
+    10_000,
+    running(
+      (size) => ({
+        argv: ['dd', 'if=/dev/zero', 'of=/dev/null', 'bs=1', `count=${size / 2}`],
+        trace: true,
+        limits: { tracedCalls: 2 * size },
+      }),
+      'calls { trace }',
+    ),
+  ],
+  'live sandboxes, made and destroyed': [
+    100,
+    (client, size) =>
+      Promise.resolve(async () => {
+        for (const id of await fill(client, size)) {
+          await client.destroy(id);
+        }
+      }),
+  ],
+};
+
+function megabytesIn(path: string, label: string): number {
+  return Number(new RegExp(`${label}:\\s+(\\d+)`).exec(readFileSync(path, 'utf8'))?.[1]) / 1024;
+}
+
+/** The median time, and how far the server's resident memory rose during the first run. */
+async function costOf(client: Client, prepare: Preparation, size: number): Promise<number[]> {
+  const work = await prepare(client, size);
+  const proc = `/proc/${client.server.process.pid}`;
+  writeFileSync(`${proc}/clear_refs`, '5');
+  const before = megabytesIn(`${proc}/status`, 'VmRSS');
+  const first = await timeEach(work, 1);
+  const megabytes = megabytesIn(`${proc}/status`, 'VmHWM') - before;
+
+  const isSlow = (first[0] ?? 0) > 1000;
+  return [quantile(await timeEach(work, isSlow ? 1 : REPEATS), 0.5), megabytes];
+}
+
+/** A table of its own. Each cell has a new server. */
+export async function growth(withServer: WithServer): Promise<string> {
+  const lines = [
+    "| work | usual size | ms | ten times that | growth | server's MiB | ten times that |",
+    '| --- | --- | --- | --- | --- | --- | --- |',
+  ];
+  for (const [name, [usual, prepare]] of Object.entries(KINDS)) {
+    const [ms = NaN, mb = NaN] = await withServer((client) => costOf(client, prepare, usual));
+    const [tenMs = NaN, tenMb = NaN] = await withServer((each) =>
+      costOf(each, prepare, 10 * usual),
+    );
+    const figures = [ms, tenMs, tenMs / ms, mb, tenMb].map((figure) => figure.toFixed(1));
+    lines.push(`| ${[name, usual.toLocaleString('en'), ...figures].join(' | ')} |`);
+  }
+  return lines.join('\n');
+}
+
+/** Memory is what the whole machine has less of, so it needs a machine with nothing else to do. */
+export async function idleSandboxes(client: Client): Promise<Row[]> {
+  // Free pages wait on lists of each CPU's, which MemAvailable leaves out.
+  const available = (): number =>
+    megabytesIn('/proc/meminfo', 'MemAvailable') +
+    [...readFileSync('/proc/zoneinfo', 'utf8').matchAll(/count:\s+(\d+)/g)].reduce(
+      (sum, [, pages]) => sum + Number(pages) / 256,
+      0,
+    );
+
+  await sleep(QUIET_MS);
+  const baselineMs = await cpuWhileQuiet(client);
+  const before = available();
+  await fill(client, IDLE_SANDBOXES);
+  const ms = await cpuWhileQuiet(client);
+  return [
+    {
+      work: 'MiB for each of 1,000 idle sandboxes',
+      ms: (before - available()) / IDLE_SANDBOXES,
+      baseline: 'one MiB',
+      baselineMs: 1,
+      target: 3,
+    },
+    { work: `CPU in ${QUIET_MS} ms with those`, ms, baseline: 'the same with none', baselineMs },
+  ];
+}

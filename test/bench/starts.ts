@@ -1,0 +1,99 @@
+// Getting a sandbox: from the pool, without it, and as fast as the machine can make them.
+import { execFile } from 'node:child_process';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { ONE_CALL } from './cases.js';
+import { type Client, EMPTY } from './client.js';
+import { quantile, timeEach } from './measure.js';
+import { type Row, rowOf } from './row.js';
+
+const SAMPLES = 100;
+const LIVES = 2000;
+const ROUNDS = 10;
+const FIRST_CALL = `mutation { createSandbox { id } access(path: ".", mode: [F_OK]) { errno } }`;
+
+/** As much of a container as bubblewrap makes, timed by a shell so that none of it is Node's. */
+const BUBBLEWRAP = `for i in $(seq $0); do
+  bwrap --unshare-all --ro-bind /usr /usr --symlink usr/bin /bin --symlink usr/lib /lib \
+    --symlink usr/lib64 /lib64 --proc /proc --dev /dev --tmpfs /tmp --tmpfs /work true || exit
+done`;
+
+const run = promisify(execFile);
+
+async function sparesOf({ server }: Client): Promise<number> {
+  const headers = { authorization: `Bearer ${server.key}` };
+  const metrics = await (await fetch(new URL('/metrics', server.url), { headers })).text();
+  return Number(/^callbox_spare_sandboxes (\d+)/m.exec(metrics)?.[1]);
+}
+
+/** The baseline is taken just before each start, once the pool has its `spares` and is at rest. */
+export async function firstCall(client: Client, runtime: string, spares: number): Promise<Row[]> {
+  const ways: Record<string, () => Promise<string>> = {
+    'one request': async () => (await client.send(FIRST_CALL)).createSandbox?.id as string,
+    'two requests': async () => {
+      const id = await client.create();
+      await client.call(id, ONE_CALL);
+      return id;
+    },
+  };
+  await timeEach(() => client.live(), runtime === 'native' ? 300 : spares + 1);
+
+  const rows: Row[] = [];
+  for (const [way, start] of Object.entries(ways).slice(0, spares > 0 ? 2 : 1)) {
+    const times: number[] = [];
+    const empties: number[] = [];
+    while (times.length < SAMPLES) {
+      while ((await sparesOf(client)) < spares) {
+        await sleep(20);
+      }
+      empties.push(...(await timeEach(() => client.send(EMPTY), 100)));
+      let id = '';
+      times.push(...(await timeEach(async () => (id = await start()), 1)));
+      await client.destroy(id);
+    }
+    const work = `create and first call in ${way}, ${spares > 0 ? 'warm' : 'cold'}, ${runtime}`;
+    rows.push(rowOf(work, times, 'an empty request', empties, spares > 0 ? 5 : undefined));
+  }
+  return rows;
+}
+
+/** Means, not medians, so that what the pool does between two lives is counted. */
+export async function sustainedLives(
+  client: Client,
+  dockerHost: string,
+  image: string,
+): Promise<Row[]> {
+  const dockerRun = ['--host', dockerHost, 'run', '--rm', '--pull=never', '--network=none'];
+  const wrapsPerRound = 50;
+  const lives: number[] = [];
+  const wraps: number[] = [];
+  const runs: number[] = [];
+
+  await timeEach(() => client.live(), 100);
+  for (let round = 0; round < ROUNDS; round++) {
+    lives.push(...(await timeEach(() => client.live(), LIVES / ROUNDS)));
+    wraps.push(...(await timeEach(() => run('sh', ['-c', BUBBLEWRAP, `${wrapsPerRound}`]), 1)));
+    runs.push(...(await timeEach(() => run('docker', [...dockerRun, image, 'true']), 2)));
+  }
+
+  const life = {
+    ms: lives.reduce((sum, each) => sum + each) / lives.length,
+    p99Ms: quantile(lives, 0.99),
+  };
+  return [
+    {
+      ...life,
+      work: 'a whole life, mean of 2,000, native',
+      baseline: 'bubblewrap running `true`',
+      baselineMs: quantile(wraps, 0.5) / wrapsPerRound,
+      target: 1,
+    },
+    {
+      ...life,
+      work: 'the same against Docker',
+      baseline: '`docker run --rm`',
+      baselineMs: quantile(runs, 0.5),
+      target: 1 / 40,
+    },
+  ];
+}
