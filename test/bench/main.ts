@@ -16,6 +16,7 @@ import { gradingMemory, gradingSpeed } from './grading.js';
 import { growth, idleSandboxes } from './growth.js';
 import { emptyRequest, throughput } from './requests.js';
 import { lineOf, type Row, TABLE_HEAD } from './row.js';
+import { previewVisits } from './previews.js';
 import { sdkCosts } from './sdk.js';
 import { snapshotsAndChanges } from './snapshots.js';
 import { callOverSsh } from './ssh.js';
@@ -108,6 +109,7 @@ const PARTS: Readonly<Record<string, Part[]>> = {
   tracing: [{ ...on('native', tracedRuns), needs: 'strace' }],
   snapshots: [on('native', snapshotsAndChanges)],
   checkpoints: [on('native', startFromCheckpoint, 0)],
+  previews: [on('native', previewVisits)],
   sdk: [on('native', sdkCosts)],
   grading: [{ measure: gradingSpeed }],
   'grading-memory': [{ measure: gradingMemory }],

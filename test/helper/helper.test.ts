@@ -215,8 +215,14 @@ describe.each(builds)('the helper %s', (_, build) => {
     expect(scans).toHaveBeenCalledTimes(5);
     expect(pathsOf(await stalled.next())).toEqual(['/work/a', '/work/a/b', '/work/a/b/c']);
 
-    await Promise.all([stalled.return(), eager.return()]);
-    await box.dispatcher.catchUp();
+    const holdsInotify = async () => {
+      const fds = Array.from({ length: 32 }, (_, fd) => box.peeker.link(`/proc/1/fd/${fd}`));
+      return (await Promise.all(fds)).includes('anon_inode:inotify');
+    };
+    await stalled.return();
+    expect(await holdsInotify()).toBe(true);
+    await eager.return();
+    expect(await holdsInotify()).toBe(false);
   });
 
   test('reads what an explanation needs', async () => {

@@ -1,18 +1,18 @@
 // Every sandbox of one server, from creation to expiry. Whoever asks for one says as which tenant.
 import { randomBytes } from 'node:crypto';
 import { EventEmitter } from 'node:events';
-import { CallboxError, messageOf, quotaExceeded } from '#errors';
+import { CallboxError, messageOf } from '#errors';
 import type { Container, Image, Log, Runtime } from '#runtimes';
 import { Admission, type Tenant, type Ticket, type Usage } from './admission.js';
 import { type Ending, Endings, SandboxEnding } from './endings.js';
 import { type FileInput, type NewFile, prepareFiles, writeFiles } from './files/write-files.js';
 import { checkIdentity } from './helper/setup.js';
-import { checkRange, containerLimits, RANGES, resolveLimits, type WantedLimits } from './limits.js';
+import { checkIdle, checkTtl, DEFAULT_TTL_SECONDS, firstTtl } from './lifetime.js';
+import { containerLimits, resolveLimits, type WantedLimits } from './limits.js';
 import { Pool } from './pool.js';
 import { type Filler, Sandbox, type SandboxSpec } from './sandbox.js';
 
 const DEFAULT_ID = 1000;
-const DEFAULT_TTL_SECONDS = 600;
 
 export const STOPPING = new CallboxError(
   'UNAVAILABLE',
@@ -69,27 +69,6 @@ interface Kept {
   sandbox: Sandbox | CallboxError;
   removal?: Promise<void>;
   expiry?: NodeJS.Timeout;
-}
-
-function checkTtl(ttlSeconds: number, { quotas }: Tenant): number {
-  checkRange('ttlSeconds', ttlSeconds, RANGES.ttlSeconds);
-  if (quotas && ttlSeconds > quotas.ttlSeconds) {
-    throw quotaExceeded(
-      'ttlSeconds',
-      `This tenant's sandboxes may live ${quotas.ttlSeconds} seconds, but ttlSeconds is ${ttlSeconds}. Lower it`,
-    );
-  }
-  return ttlSeconds;
-}
-
-/** The schema fills in the default, so that value may not be the client's choice, and is not refused. */
-function firstTtl(wanted: number, tenant: Tenant): number {
-  const most = wanted === DEFAULT_TTL_SECONDS ? tenant.quotas?.ttlSeconds : undefined;
-  return checkTtl(Math.min(wanted, most ?? wanted), tenant);
-}
-
-function checkIdle(seconds: number | undefined): number | undefined {
-  return seconds === undefined ? undefined : checkRange('idleSeconds', seconds, RANGES.idleSeconds);
 }
 
 function newId(): string {

@@ -140,6 +140,7 @@ test('a container that dies answers SANDBOX_LOST, is removed, and harms no other
   expect((await bystander.getcwd()).errno).toBeNull();
   await untilGone(place);
   expect(await box.destroy()).toBe(true);
+  await expect(box.getcwd()).rejects.toMatchObject({ code: 'NOT_FOUND', reason: 'LOST' });
 });
 
 test('a throwaway sandbox ends with its request, even one that fails or whose client has left', async () => {

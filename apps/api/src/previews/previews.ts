@@ -2,8 +2,8 @@
 import { randomBytes } from 'node:crypto';
 import { limitExceeded } from '#errors';
 import { checkRange, PREVIEWS, type Sandbox, type Sandboxes } from '#sandbox';
-import { Refusal } from './refusal.js';
 import type { PreviewOrigins } from './origins.js';
+import { Refusal } from './refusal.js';
 
 const SECRET_BYTES = 16;
 const PORTS = { least: 1, most: 65_535 };

@@ -6,6 +6,7 @@ import { ABIS } from '#syscalls';
 import { NONE, ScanFlag } from '../helper/protocol.js';
 import { FrameReader, FrameWriter } from '../helper/wire.js';
 import { FileTree } from './file-tree.js';
+import { FileWatches } from './file-watch.js';
 
 const HEADER_BYTES = 5;
 const SECOND = 1_000_000_000n;
@@ -14,6 +15,8 @@ const NO_DETAIL = { target: false, sha256: false, content: false };
 /** Each root is one file, whose times are the tick of its last write. A tick is a second. */
 function coarseHelper(state) {
   return {
+    onEvent: (_type, stir) => (state.stir = stir),
+    onEnd() {},
     async request(frame, read) {
       const request = new FrameReader(frame.finish().subarray(HEADER_BYTES));
       request.bytes(99);
@@ -28,7 +31,7 @@ function coarseHelper(state) {
       } else {
         reply.u8(0);
       }
-      reply.u32(NONE).u32(0).u8(0).u64(since);
+      reply.u32(NONE).u32(0).u8(0).u64(since).u8(1);
       return read(new FrameReader(reply.finish().subarray(HEADER_BYTES)));
     },
   };
@@ -45,4 +48,13 @@ test('a rewrite within the tick of the baseline is seen, even once the clock has
     kind: 'MODIFIED',
     path: '/work',
   });
+});
+
+test('so is a rewrite within the tick of the last scan for a subscriber', async () => {
+  const state = { now: 100n, written: 100n, content: 1n };
+  const events = new FileWatches(coarseHelper(state), ABIS.x86_64, 'local').open('.', NO_DETAIL);
+  await events.next();
+
+  Object.assign(state, { content: 2n, now: 101n }).stir();
+  expect((await events.next()).value.changes).toMatchObject([{ kind: 'MODIFIED', path: '/work' }]);
 });

@@ -13,11 +13,11 @@ import { FrameWriter } from '../helper/wire.js';
 import { RANGES, SCAN, WATCHES } from '../limits.js';
 import { Change, compareTrees } from './changes.js';
 import type { Entry } from './entry.js';
-import { absolutePath, WRITABLE_ROOTS } from './paths.js';
+import { absolutePath, mountOf } from './paths.js';
 import { type Detail, LEAN, NOW, type Scan, scan, type ScanOptions } from './scan.js';
 
-/** Where an upload is kept until it is whole. */
-const STAGING = /\/\.callbox-[\da-f]+(\/|$)/;
+/** Where an upload or a checkpoint is kept until it is whole. */
+const STAGING = /\/\.callbox-[\da-f-]+(\/|$)/;
 
 /** A scan is also cut short by a folder that is replaced under it. */
 const SCAN_ATTEMPTS = 4;
@@ -228,7 +228,7 @@ export class FileWatches {
   /** Its first event has no changes, and says that the watch has begun. */
   open(path: BytesValue, detail: Detail): AsyncIterableIterator<FileChanges> {
     const root = absolutePath(path);
-    if (!WRITABLE_ROOTS.some((mount) => `${root}/`.startsWith(`${mount}/`))) {
+    if (!mountOf(root.slice(1))) {
       throw badInput('Only /work, /tmp and /dev/shm can change. Give a path in one of those.');
     }
     if (this.live.size >= WATCHES.atOnce) {
