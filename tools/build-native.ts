@@ -1,5 +1,6 @@
 // Builds the helper and the launcher for this machine, and for hosts of the other architecture if
-// there is a cross compiler, each only when its inputs changed.
+// there is a cross compiler, each only when its inputs changed. They are programs for Linux, so on
+// any other system both architectures are built in Docker.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -20,10 +21,27 @@ import {
   RELEASE_FLAGS,
   sourcesOf,
 } from './compile-c.js';
+import { DockerCompiler } from './compile-in-docker.js';
 
-function hashInputs(program: ProgramName, compiler: string): string {
+const OTHER_ARCHITECTURE = LOCAL_ARCHITECTURE === 'x86_64' ? 'arm64' : 'x86_64';
+
+interface Compiler {
+  /** What it makes is made again when this changes. */
+  readonly identity: string;
+  compile(program: ProgramName, architecture: Architecture, output: string): void | Promise<void>;
+}
+
+function installed(compiler: string): Compiler {
+  return {
+    identity: compiler,
+    compile: (program, _architecture, output) =>
+      compileC({ sources: sourcesOf(program), output, compiler }),
+  };
+}
+
+function hashInputs(program: ProgramName, { identity }: Compiler): string {
   const hash = createHash('sha256');
-  hash.update([compiler, ...LANGUAGE_FLAGS, ...RELEASE_FLAGS].join(' '));
+  hash.update([identity, ...LANGUAGE_FLAGS, ...RELEASE_FLAGS].join(' '));
   hash.update(renderPolicyHeader());
   for (const path of [...sourcesOf(program), ...sourcesOf(program, '.h')]) {
     hash.update(path).update(readFileSync(path));
@@ -31,45 +49,58 @@ function hashInputs(program: ProgramName, compiler: string): string {
   return hash.digest('hex');
 }
 
-function build(program: ProgramName, architecture: Architecture, compiler: string): void {
-  const sources = sourcesOf(program);
-  const output = programPath(program, architecture);
-  const stampFile = `${output}.stamp`;
-  const stamp = hashInputs(program, compiler);
-  const isCurrent =
-    existsSync(output) && existsSync(stampFile) && readFileSync(stampFile, 'utf8') === stamp;
+async function build(architecture: Architecture, compiler: Compiler): Promise<void> {
+  for (const program of ['helper', 'launcher'] as const) {
+    const output = programPath(program, architecture);
+    const stampFile = `${output}.stamp`;
+    const stamp = hashInputs(program, compiler);
+    const isCurrent =
+      existsSync(output) && existsSync(stampFile) && readFileSync(stampFile, 'utf8') === stamp;
 
-  if (sources.length > 0 && !isCurrent) {
-    console.error(`callbox: compiling the ${program} for ${architecture}`);
-    compileC({ sources, output, compiler });
-    writeFileSync(stampFile, stamp);
+    if (!isCurrent) {
+      console.error(`callbox: compiling the ${program} for ${architecture}`);
+      await compiler.compile(program, architecture, output);
+      writeFileSync(stampFile, stamp);
+    }
   }
 }
 
-function buildBoth(architecture: Architecture, compiler: string): void {
-  build('helper', architecture, compiler);
-  build('launcher', architecture, compiler);
-}
+/** Most servers have no such host, so a failure here fails only a build that demands it. */
+async function crossBuild(isDemanded: boolean): Promise<void> {
+  const { command, packages } = CROSS_COMPILERS[OTHER_ARCHITECTURE];
+  const hasCompiler = spawnSync(command, ['--version']).status === 0;
+  if (isDemanded && !hasCompiler) {
+    throw new Error(
+      `A tarball must carry the programs for ${OTHER_ARCHITECTURE} too, and ${command} is missing. ` +
+        `Install it (Debian: apt install ${packages}), or build in Docker with CALLBOX_BUILD_IMAGE=debian:12-slim.`,
+    );
+  }
 
-/** Most servers have no such host, so a failure here does not fail the build. */
-function crossBuild(architecture: Architecture): void {
-  const { command } = CROSS_COMPILERS[architecture];
   try {
-    if (spawnSync(command, ['--version']).status === 0) {
-      buildBoth(architecture, command);
-      return;
+    if (hasCompiler) {
+      return await build(OTHER_ARCHITECTURE, installed(command));
     }
   } catch (error) {
-    console.error(`callbox: ${architecture} hosts cannot be used. ${messageOf(error)}`);
+    if (isDemanded) {
+      throw error;
+    }
+    console.error(`callbox: ${OTHER_ARCHITECTURE} hosts cannot be used. ${messageOf(error)}`);
   }
 
   // Those of an earlier build might not speak this server's protocol.
-  rmSync(dirname(programPath('helper', architecture)), { recursive: true, force: true });
+  rmSync(dirname(programPath('helper', OTHER_ARCHITECTURE)), { recursive: true, force: true });
 }
 
 try {
-  buildBoth(LOCAL_ARCHITECTURE, defaultCompiler());
-  crossBuild(LOCAL_ARCHITECTURE === 'x86_64' ? 'arm64' : 'x86_64');
+  const { CALLBOX_BUILD_IMAGE: image, CC: named } = process.env;
+  if (image || (process.platform !== 'linux' && !named)) {
+    const compiler = new DockerCompiler(image || undefined);
+    await build(LOCAL_ARCHITECTURE, compiler);
+    await build(OTHER_ARCHITECTURE, compiler);
+  } else {
+    await build(LOCAL_ARCHITECTURE, installed(defaultCompiler()));
+    await crossBuild(process.argv.includes('--all-architectures'));
+  }
 } catch (error) {
   console.error(`callbox: ${messageOf(error)}`);
   process.exitCode = 1;

@@ -58,6 +58,6 @@ export function findProgram(
     architecture === LOCAL_ARCHITECTURE
       ? `${path} is missing. Run "npm run build".`
       : `The host is ${architecture}, and ${path} is missing. On the server, install ${command} ` +
-          `(Debian: ${packages}) and run "npm run build".`,
+          `(Debian: ${packages}) and run "npm run build", or install callbox again.`,
   );
 }

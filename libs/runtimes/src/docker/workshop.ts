@@ -1,0 +1,81 @@
+// A container that makes one file. Everything goes in and out through the daemon's API, so it does
+// not matter whether the daemon can see this machine's folders, as Docker's virtual machines may not.
+import { randomUUID } from 'node:crypto';
+import type { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import type Docker from 'dockerode';
+import { extract } from 'tar-stream';
+import { messageOf } from '#errors';
+import { unavailable, within } from '../errors.js';
+import { findContexts } from '../images/contexts.js';
+import { buildWithDocker } from '../images/docker-build.js';
+import type { Variables } from '../images/dockerfile.js';
+import { MAKING_TIMEOUT_MS, SILENT } from '../images/image.js';
+import { type ArchiveEntry, makeArchive } from './archive.js';
+import { ask, connect, createContainer, removeContainer, ROLE_LABEL } from './engine.js';
+
+const FOLDER = '/workshop';
+
+async function onlyFileIn(archive: NodeJS.ReadableStream): Promise<Buffer> {
+  const entries = extract();
+  entries.end(await buffer(archive));
+  for await (const entry of entries) {
+    return buffer(entry as unknown as Readable);
+  }
+  throw new Error('Docker sent an empty archive.');
+}
+
+export class Workshop {
+  private constructor(
+    private readonly docker: Docker,
+    private readonly image: string,
+  ) {}
+
+  /** Builds the Dockerfile in `folder`, which the daemon's cache makes quick after the first time. */
+  static async open(
+    dockerHost: string | undefined,
+    folder: string,
+    args: Variables,
+    say: (line: string) => void,
+  ): Promise<Workshop> {
+    const docker = await connect(dockerHost);
+    await ask('answer', docker.ping()).catch((error: unknown) => {
+      throw unavailable(
+        `Docker cannot be reached (${messageOf(error)}). Start it, or set DOCKER_HOST.`,
+      );
+    });
+    const contexts = findContexts('workshop', folder, args);
+    return new Workshop(docker, await buildWithDocker(docker, contexts, { ...SILENT, say }));
+  }
+
+  /** Runs `argv` among `files`, with no network, and gives the file that it leaves as `product`. */
+  async make(
+    product: string,
+    argv: readonly string[],
+    files: readonly ArchiveEntry[],
+  ): Promise<Buffer> {
+    const container = await createContainer(this.docker, `callbox-workshop-${randomUUID()}`, {
+      Image: this.image,
+      Entrypoint: [...argv],
+      WorkingDir: FOLDER,
+      // With a terminal, the log is plain text.
+      Tty: true,
+      Labels: { [ROLE_LABEL]: 'workshop' },
+      HostConfig: { NetworkMode: 'none', LogConfig: { Type: 'json-file', Config: {} } },
+    });
+
+    try {
+      await ask('take files', container.putArchive(await makeArchive(files), { path: FOLDER }));
+      await ask('start a container', container.start());
+      const ending = container.wait() as Promise<{ StatusCode: number }>;
+      if ((await within(MAKING_TIMEOUT_MS, `Running ${argv[0]}`, ending)).StatusCode !== 0) {
+        const log = await ask('show a log', container.logs({ stdout: true, stderr: true }));
+        throw new Error(`"${argv[0]}" failed in Docker.\n${log.toString()}`);
+      }
+      const path = `${FOLDER}/${product}`;
+      return await onlyFileIn(await ask('give a file', container.getArchive({ path })));
+    } finally {
+      await removeContainer(this.docker, container.id);
+    }
+  }
+}
