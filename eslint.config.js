@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const TESTS = ['**/*.test.ts', 'test/{e2e,runtimes,server,hosts,helper,grading}/**/*.ts'];
+const TESTS = ['**/*.test.ts', 'test/{e2e,runtimes,server,hosts,helper,grading,cli}/**/*.ts'];
 const ENGINES = ['dockerode', 'ssh2'];
 const DATABASE = ['kysely', 'libsql'];
 const FRAMEWORK = ['@nestjs/*', '@apollo/*', 'fastify', 'graphql'];

@@ -49,7 +49,7 @@ export class DockerCompiler {
 
   private async open(): Promise<Workshop> {
     const { Workshop } = await import('../libs/runtimes/src/docker/workshop.js');
-    const args = this.base === undefined ? {} : { BASE: this.base };
+    const args: Record<string, string> = this.base === undefined ? {} : { BASE: this.base };
     return Workshop.open(process.env.DOCKER_HOST, CONTEXT, args, console.error).catch(
       (error: unknown) => {
         throw new Error(

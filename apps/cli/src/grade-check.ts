@@ -1,6 +1,7 @@
 // `callbox grade --check`: a reference solution, graded several times over and side by side.
 import { inParallel, type Marker, type Submission, type SubmissionResult } from '#grading';
-import { printable, startProgress } from './grade-progress.js';
+import { startProgress } from './grade-progress.js';
+import { printable } from './printable.js';
 
 interface TestCheck {
   readonly name: string;

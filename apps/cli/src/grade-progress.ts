@@ -3,11 +3,6 @@ import { SingleBar } from 'cli-progress';
 /** Where nobody watches a terminal, a line is written this often. */
 const LINE_EVERY_MS = 10_000;
 
-/** Names and messages come from students, and must not drive the terminal. */
-export function printable(text: string): string {
-  return text.replace(/[^\P{C}\n]/gu, '\ufffd');
-}
-
 export function startProgress(total: number): Pick<SingleBar, 'increment' | 'stop'> {
   const bar = new SingleBar({
     format: process.stderr.isTTY

@@ -12,7 +12,7 @@ import {
   outlineOf,
   ungraded,
 } from '#grading';
-import { printable } from './grade-progress.js';
+import { printable } from './printable.js';
 import type { OpenMarker } from './grade.js';
 import { RemoteServer } from './remote-server.js';
 

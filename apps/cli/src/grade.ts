@@ -26,7 +26,8 @@ import {
 import { SettingsError } from '#settings';
 import { checkSolution } from './grade-check.js';
 import type { GradeFlags } from './grade-commands.js';
-import { printable, startProgress } from './grade-progress.js';
+import { startProgress } from './grade-progress.js';
+import { printable } from './printable.js';
 import { openRemoteMarker } from './grade-remote.js';
 import { openLocalSandboxes } from './local-sandboxes.js';
 

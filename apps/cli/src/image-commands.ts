@@ -24,6 +24,8 @@ export function addImageCommands(program: Command): void {
   const image = program
     .command('image')
     .description('Build, import, list and remove the images that sandboxes are made from.')
+    // Its own options may also follow a subcommand.
+    .enablePositionalOptions(false)
     .configureHelp({ showGlobalOptions: true })
     .addOption(
       new Option('--runtime <name>', "whose images (default: the server's runtime)").choices([
@@ -32,6 +34,7 @@ export function addImageCommands(program: Command): void {
       ]),
     )
     .option('-q, --quiet', 'show no progress')
+    .option('--json', 'print the images, or the one that was made or removed, as JSON')
     .addHelpText('after', examples('build c', 'import alpine alpine-root.tar.gz', 'list'))
     .addHelpText('after', "\nThese read the server's settings, and need no server to be running.");
 
@@ -87,7 +90,6 @@ export function addImageCommands(program: Command): void {
   image
     .command('list')
     .description('Show the images that a client can name.')
-    .option('--json', 'print JSON')
     .addHelpText('after', examples('list', 'list --json --runtime docker'))
     .action(async (_: unknown, command: Command) =>
       (await load()).listImages(command.optsWithGlobals()),

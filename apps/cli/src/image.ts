@@ -9,6 +9,7 @@ type Variables = Record<string, string>;
 interface Common {
   readonly runtime?: RuntimeName;
   readonly quiet?: boolean;
+  readonly json?: boolean;
 }
 
 /** Prints why `work` failed, or else the sentence that it may resolve with. */
@@ -34,8 +35,15 @@ async function run(
   }
 }
 
-function ready(name: string, { runtime }: Images): string {
-  return `The image "${name}" is ready for the ${runtime} runtime.`;
+function done(
+  name: string,
+  state: 'ready' | 'removed',
+  { runtime }: Images,
+  { json }: Common,
+): string {
+  return json
+    ? JSON.stringify({ name, runtime, state }, null, 2)
+    : `The image "${name}" is ${state} ${state === 'ready' ? 'for' : 'from'} the ${runtime} runtime.`;
 }
 
 function printImages(images: readonly Image[]): void {
@@ -55,7 +63,7 @@ export function buildImage(
   const args = { ...options.arg, ...(options.base !== undefined && { BASE: options.base }) };
   return run(options, async (images) => {
     await images.build(name, { folder, builder: options.with, args });
-    return ready(name, images);
+    return done(name, 'ready', images, options);
   });
 }
 
@@ -68,11 +76,11 @@ export function importImage(
     await (options.fromDocker
       ? images.importFromDocker(name, source, options.env ?? {})
       : images.importPath(name, source, options.env ?? {}));
-    return ready(name, images);
+    return done(name, 'ready', images, options);
   });
 }
 
-export function listImages(options: Common & { json?: boolean }): Promise<void> {
+export function listImages(options: Common): Promise<void> {
   return run(options, async (images) => {
     const found = await images.list();
     return options.json ? JSON.stringify(found, null, 2) : printImages(found);
@@ -82,6 +90,6 @@ export function listImages(options: Common & { json?: boolean }): Promise<void> 
 export function removeImage(name: string, options: Common): Promise<void> {
   return run(options, async (images) => {
     await images.remove(name);
-    return `The image "${name}" is removed from the ${images.runtime} runtime.`;
+    return done(name, 'removed', images, options);
   });
 }

@@ -13,13 +13,21 @@ interface Answer<Value> {
   readonly errors?: readonly { message: string; extensions?: { code?: ErrorCode } }[];
 }
 
-function endpointOf(address: string): URL {
+export function endpointOf(address: string): URL {
   const url = URL.canParse(address) ? new URL(address) : undefined;
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
     throw badInput('--server takes an address such as http://127.0.0.1:4000, with no password.');
   }
   url.pathname = url.pathname.replace(/(\/graphql)?\/?$/, '/graphql');
   return url;
+}
+
+export function keyForServer(): string {
+  const key = process.env.CALLBOX_API_KEY?.trim() ?? '';
+  if (!/^[!-~]+$/.test(key)) {
+    throw badInput('Set CALLBOX_API_KEY to a key of that server\'s, from "callbox keys create".');
+  }
+  return key;
 }
 
 export class RemoteServer {
@@ -29,10 +37,7 @@ export class RemoteServer {
 
   constructor(address: string) {
     this.endpoint = endpointOf(address);
-    this.key = process.env.CALLBOX_API_KEY?.trim() ?? '';
-    if (!/^[!-~]+$/.test(this.key)) {
-      throw badInput('Set CALLBOX_API_KEY to a key of that server\'s, from "callbox keys create".');
-    }
+    this.key = keyForServer();
   }
 
   /** The value of the query's one field. */

@@ -1,5 +1,6 @@
 // The words and options of `callbox keys` and `callbox quotas`. What they do is loaded when one is run.
 import type { Command } from 'commander';
+import { withExamples } from './help.js';
 import type * as Actions from './tenants.js';
 
 const ANY_TIME =
@@ -17,20 +18,18 @@ function load(): Promise<typeof Actions> {
   return import('./tenants.js');
 }
 
-function withHelp(command: Command, ...examples: string[]): Command {
-  const lines = examples.map((line) => `  ${line}`);
-  return command.addHelpText('after', ['\nExamples:', ...lines].join('\n'));
-}
-
 function action(parent: Command, usage: string, description: string): Command {
   return parent.command(usage).description(description).option('--json', 'print JSON');
 }
 
 function addKeyCommands(program: Command): void {
   const keys = program.command('keys').description("Create, list and revoke tenants' keys.");
-  withHelp(keys, 'callbox keys create cs101', 'callbox keys list').addHelpText('after', ANY_TIME);
+  withExamples(keys, 'callbox keys create cs101', 'callbox keys list').addHelpText(
+    'after',
+    ANY_TIME,
+  );
 
-  withHelp(
+  withExamples(
     action(keys, 'create <tenant>', 'Print a new key, once. A new name makes a new tenant.'),
     'KEY=$(callbox keys create cs101)',
     'callbox keys create shop --label "staging backend" --json',
@@ -40,7 +39,7 @@ function addKeyCommands(program: Command): void {
       (await load()).createKey(tenant, options),
     );
 
-  withHelp(
+  withExamples(
     action(keys, 'list [tenant]', 'Show the id, tenant and state of each key.'),
     'callbox keys list',
     'callbox keys list cs101 --json',
@@ -48,7 +47,7 @@ function addKeyCommands(program: Command): void {
     (await load()).listKeys(tenant, options),
   );
 
-  withHelp(
+  withExamples(
     action(keys, 'revoke <id-or-key>', 'End a key, with its tokens, requests and subscriptions.'),
     'callbox keys revoke 3f9a1c07be52',
     'callbox keys revoke "$KEY"',
@@ -57,10 +56,10 @@ function addKeyCommands(program: Command): void {
 
 function addQuotaCommands(program: Command): void {
   const quotas = program.command('quotas').description('Show and set what tenants are held to.');
-  withHelp(quotas, 'callbox quotas show', 'callbox quotas set cs101 sandboxes=40');
+  withExamples(quotas, 'callbox quotas show', 'callbox quotas set cs101 sandboxes=40');
   quotas.addHelpText('afterAll', QUOTAS).addHelpText('after', ANY_TIME);
 
-  withHelp(
+  withExamples(
     action(quotas, 'show [tenant]', 'Show the quotas of one tenant, or of all.'),
     'callbox quotas show',
     'callbox quotas show cs101 --json',
@@ -68,7 +67,7 @@ function addQuotaCommands(program: Command): void {
     (await load()).showQuotas(tenant, options),
   );
 
-  withHelp(
+  withExamples(
     action(quotas, 'set <tenant> <quota=value...>', 'Set quotas, each to a number or "default".'),
     'callbox quotas set cs101 sandboxes=40 memoryMb=20480',
     'callbox quotas set cs101 sandboxes=default',

@@ -2,7 +2,8 @@
 import { availableParallelism } from 'node:os';
 import { z } from 'zod';
 import { PULL_PATTERN } from '#runtimes';
-import { QUOTA_NAMES, QUOTAS, type Quotas } from '#store';
+// Not through #store, whose database would slow the start of every command.
+import { QUOTA_NAMES, QUOTAS, type Quotas } from '#store/quotas';
 import { isPreviewPattern } from '../previews/origins.js';
 import { type ConfigValue, readConfigFile } from './config-file.js';
 import { findIgnoredOciRuntimes, HOST_SETTINGS, HOST_VARIABLES } from './hosts.js';

@@ -1,0 +1,52 @@
+import {
+  type Command,
+  type CommandResult,
+  downloadFile,
+  downloadTar,
+  RANGES,
+  uploadTar,
+} from '#sandbox';
+import { openLocalSandboxes } from '../local-sandboxes.js';
+import type { Chunk, Place, Running, Wanted } from './place.js';
+
+async function* outputOf(command: Command): AsyncGenerator<Chunk> {
+  for await (const { stream, data } of command.watch(0)) {
+    yield { isStderr: stream === 'STDERR', bytes: data.bytes };
+  }
+}
+
+function runningOf(command: Command): Running {
+  return {
+    output: outputOf(command),
+    sendInput: (bytes) => command.sendInput(bytes, false),
+    closeInput: () => command.sendInput(Buffer.alloc(0), true),
+    signal: (name) => command.signal(name, 'GROUP'),
+    resize: (size) => command.resize(size),
+    ended: () => command.ended() as Promise<CommandResult>,
+  };
+}
+
+export async function openLocalPlace(wanted: Wanted, signal: AbortSignal): Promise<Place> {
+  const sandboxes = await openLocalSandboxes(1);
+  try {
+    // It ends with this process, so it needs no short life to be cleared away.
+    const sandbox = await sandboxes.create(
+      { ...wanted, ttlSeconds: RANGES.ttlSeconds.most },
+      signal,
+    );
+    return {
+      unenforced: sandbox.unenforced,
+      putTar: (folder, tar) => uploadTar(sandbox, folder, tar, { keepsOwners: false, signal }),
+      getTar: (folder) => downloadTar(sandbox, folder, { signal }),
+      async getFile(path) {
+        const { item, content } = await downloadFile(sandbox, path, { signal });
+        return { mode: item.mode, content };
+      },
+      start: async (command) => runningOf(await sandbox.commands.start(command, false)),
+      close: () => sandboxes.close(),
+    };
+  } catch (error) {
+    await sandboxes.close();
+    throw error;
+  }
+}

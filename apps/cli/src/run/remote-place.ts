@@ -1,0 +1,129 @@
+import { posix } from 'node:path';
+import { Readable } from 'node:stream';
+import {
+  CallboxError,
+  type Command,
+  connect,
+  type Sandbox,
+  type SandboxOptions,
+  type Signal,
+  type StartOptions,
+} from '#client';
+import type { CommandInput } from '#sandbox';
+import { endpointOf, keyForServer } from '../remote-server.js';
+import { attempt } from './interruptions.js';
+import type { Chunk, Outcome, Place, RemoteFile, Running, Wanted } from './place.js';
+
+/** For a server that has yet to answer. One that has gets the SDK's longer patience. */
+const FIRST_PATIENCE_MS = 2000;
+const CLEAN_UP_MS = 10_000;
+const RENEWALS_IN_A_LIFE = 3;
+const MOST_LINKS = 40;
+
+async function* outputOf(command: Command, signal: AbortSignal): AsyncGenerator<Chunk> {
+  for await (const { stream, data } of command.output({ signal })) {
+    yield { isStderr: stream === 'STDERR', bytes: data };
+  }
+}
+
+class RemotePlace implements Place {
+  private readonly renewal: NodeJS.Timeout | undefined;
+  private unfinished: Command | undefined;
+
+  constructor(
+    private readonly sandbox: Sandbox,
+    private readonly isOurs: boolean,
+    private readonly signal: AbortSignal,
+  ) {
+    // A short life that is renewed, so that it does not long outlast this process, however that ends.
+    const lifeMs = Date.parse(sandbox.info.expiresAt) - Date.parse(sandbox.info.createdAt);
+    const renew = (): void => void attempt(() => sandbox.extend(Math.floor(lifeMs / 1000)));
+    this.renewal = isOurs ? setInterval(renew, lifeMs / RENEWALS_IN_A_LIFE) : undefined;
+  }
+
+  get unenforced(): readonly string[] {
+    return this.sandbox.info.unenforced;
+  }
+
+  putTar(folder: string, tar: AsyncIterable<Buffer>): Promise<unknown> {
+    return this.sandbox.files.uploadArchive(folder, tar, { signal: this.signal });
+  }
+
+  async getTar(folder: string): Promise<AsyncIterable<Buffer>> {
+    return Readable.fromWeb(
+      await this.sandbox.files.downloadArchive(folder, { signal: this.signal }),
+    );
+  }
+
+  async getFile(path: string): Promise<RemoteFile> {
+    const mode = await this.modeOf(path);
+    return { mode, content: await this.sandbox.files.stream(path, { signal: this.signal }) };
+  }
+
+  async start({ argv, shell, ...options }: CommandInput): Promise<Running> {
+    const { signal } = this;
+    // With no signal, since a command that started unbeknown to us could not be killed.
+    const command = await this.sandbox.start(argv ?? shell ?? '', options as StartOptions);
+    this.unfinished = command;
+
+    return {
+      output: outputOf(command, signal),
+      sendInput: (bytes) => command.write(bytes),
+      closeInput: () => command.closeInput(),
+      signal: (name) => command.kill(name as Signal),
+      resize: (size) => command.resize(size),
+      ended: async (): Promise<Outcome> => {
+        const result = await command.wait({ output: false, signal });
+        this.unfinished = undefined;
+        return { ...result, usage: { ...result.usage, maxRssKb: Number(result.usage.maxRssKb) } };
+      },
+    };
+  }
+
+  async close(): Promise<void> {
+    const signal = AbortSignal.timeout(CLEAN_UP_MS);
+    clearInterval(this.renewal);
+    await (this.isOurs
+      ? this.sandbox.destroy({ signal })
+      : attempt(() => this.unfinished?.kill('SIGKILL', { signal })));
+  }
+
+  private async modeOf(path: string, links = 0): Promise<number> {
+    const { signal } = this;
+    const [entry] = (await this.sandbox.files.list(path, { target: true, maxEntries: 1, signal }))
+      .entries;
+    return entry?.target && links < MOST_LINKS
+      ? this.modeOf(posix.resolve('/work', posix.dirname(path), entry.target), links + 1)
+      : (entry?.mode ?? 0o644);
+  }
+}
+
+/** `wanted` is a new sandbox, or the id of one that exists. */
+export async function openRemotePlace(
+  address: string,
+  wanted: Wanted | string,
+  signal: AbortSignal,
+): Promise<Place> {
+  const server = { url: endpointOf(address).href, key: keyForServer() };
+  try {
+    await connect({ ...server, retryMs: FIRST_PATIENCE_MS }).request(
+      '{ __typename }',
+      {},
+      { signal },
+    );
+  } catch (error) {
+    if (error instanceof CallboxError && error.code === 'UNAUTHENTICATED') {
+      error.message = `Check CALLBOX_API_KEY. ${error.message}`;
+    }
+    throw error;
+  }
+
+  const callbox = connect(server);
+  return typeof wanted === 'string'
+    ? new RemotePlace(await callbox.attach(wanted, { signal }), false, signal)
+    : new RemotePlace(
+        await callbox.createSandbox({ ...(wanted as SandboxOptions), signal }),
+        true,
+        signal,
+      );
+}

@@ -1,0 +1,177 @@
+// `callbox run` and `callbox shell`: open a sandbox, send files, run one command, fetch files, report.
+import { messageOf } from '#errors';
+import type { RunFlags } from '../run-commands.js';
+import { get } from './get-files.js';
+import { attempt, Interruptions } from './interruptions.js';
+import { type Order, orderOf } from './order.js';
+import type { Outcome, Place, Running } from './place.js';
+import {
+  inOurWords,
+  printJson,
+  printReport,
+  saveTrace,
+  say,
+  statusOf,
+  statusOfSignal,
+} from './report.js';
+import { send } from './send-files.js';
+import { Status } from './status.js';
+import { feed, type Gathered, gatherOutput, isClosedPipe, passOutput, write } from './streams.js';
+import { Terminal, terminalSize } from './terminal.js';
+
+const BEST_SHELL = ['/bin/sh', '-c', 'command -v bash >/dev/null && exec bash; exec sh'];
+
+interface Ending {
+  readonly outcome: Outcome;
+  /** With --json. */
+  readonly output: Gathered | void;
+}
+
+class Run {
+  private readonly interruptions = new Interruptions();
+  /** Why the command's output could not be passed on. */
+  private outputFailure: unknown;
+  private wasInterrupted = false;
+
+  constructor(
+    private readonly flags: RunFlags,
+    private readonly hasTerminal: boolean,
+  ) {}
+
+  async toItsEnd(argv: readonly string[]): Promise<never> {
+    const { interruptions } = this;
+    // Each write and read reports its own failure.
+    [process.stdin, process.stdout, process.stderr].forEach((stream) =>
+      stream.on('error', () => undefined),
+    );
+
+    const status = await this.inSandbox(argv).catch((error: unknown) => this.statusAfter(error));
+    if (this.wasInterrupted) {
+      interruptions.die();
+    }
+    await attempt(() => interruptions.during(write(process.stderr, '')));
+    process.exit(status);
+  }
+
+  private statusAfter(error: unknown): number {
+    const { signal, received } = this.interruptions;
+    if (signal.aborted && received) {
+      this.wasInterrupted = true;
+      return statusOfSignal(received);
+    }
+    if (isClosedPipe(error)) {
+      return statusOfSignal('SIGPIPE');
+    }
+    say(inOurWords(messageOf(error)));
+    return Status.OURS;
+  }
+
+  private async inSandbox(argv: readonly string[]): Promise<number> {
+    const { flags, interruptions } = this;
+    const order = orderOf(argv, flags);
+    const place = await (flags.server === undefined
+      ? (await import('./local-place.js')).openLocalPlace(order.sandbox, interruptions.signal)
+      : (await import('./remote-place.js')).openRemotePlace(
+          flags.server,
+          flags.sandbox ?? order.sandbox,
+          interruptions.signal,
+        ));
+
+    try {
+      return await this.carryOut(place, order);
+    } finally {
+      await place
+        .close()
+        .catch((error: unknown) =>
+          this.warn(`The sandbox was not cleared away. ${messageOf(error)}`),
+        );
+    }
+  }
+
+  private async carryOut(place: Place, { parcels, command }: Order): Promise<number> {
+    const { flags, interruptions } = this;
+    place.unenforced.forEach((sentence) => this.warn(sentence));
+    for (const parcel of parcels) {
+      await send(place, parcel);
+    }
+
+    const terminal = this.hasTerminal && { tty: true, terminal: terminalSize() };
+    const running = await place.start({ ...command, ...terminal });
+    const { outcome, output } = await (terminal
+      ? this.lendTerminal(running)
+      : this.follow(running, process.stdin));
+
+    // What a command made is worth having however it ended.
+    const hasAll = outcome.verdict === 'NOT_STARTED' || (await this.getFiles(place));
+    saveTrace(outcome, flags);
+    if (this.outputFailure) {
+      return this.statusAfter(this.outputFailure);
+    }
+
+    const status = statusOf(outcome) || (hasAll ? 0 : Status.OURS);
+    await interruptions.during(
+      output ? printJson(outcome, output, status, flags) : printReport(outcome, flags),
+    );
+    this.wasInterrupted =
+      outcome.verdict === 'SIGNALED' && outcome.signal === interruptions.received;
+    return status;
+  }
+
+  private async lendTerminal(running: Running): Promise<Ending> {
+    const terminal = new Terminal(running, () => this.interruptions.giveUp('SIGHUP'));
+    let ending: Ending | undefined;
+    try {
+      return (ending = await this.follow(running, terminal.keys()));
+    } finally {
+      terminal.restore(typeof ending?.outcome.exitCode !== 'number');
+    }
+  }
+
+  private async follow(running: Running, input: AsyncIterable<Buffer>): Promise<Ending> {
+    const { interruptions } = this;
+    // On a terminal the command's signals come as keys, so one that comes to us is meant for us.
+    interruptions.forwardTo(this.hasTerminal ? undefined : running);
+    const ended = running.ended().finally(() => interruptions.forwardTo(undefined));
+
+    const passed = (this.flags.json ? gatherOutput : passOutput)(running).catch(
+      async (error: unknown) => {
+        this.outputFailure = error;
+        await running.signal('SIGKILL');
+      },
+    );
+    const whole = Promise.all([ended, passed]);
+    // Input that is lost on the way must not pass for input that was complete.
+    const fed = feed(running, input).then(() => whole);
+
+    const [outcome, output] = await interruptions.during(Promise.race([whole, fed]));
+    return { outcome, output };
+  }
+
+  /** Returns whether all of them came. */
+  private async getFiles(place: Place): Promise<boolean> {
+    let hasAll = true;
+    for (const path of this.flags.get ?? []) {
+      await get(place, path, (sentence) => this.warn(sentence)).catch((error: unknown) => {
+        this.interruptions.signal.throwIfAborted();
+        say(messageOf(error));
+        hasAll = false;
+      });
+    }
+    return hasAll;
+  }
+
+  private warn(sentence: string): void {
+    if (!this.flags.quiet) {
+      say(`Warning: ${sentence}`);
+    }
+  }
+}
+
+export function run(argv: readonly string[], flags: RunFlags): Promise<never> {
+  return new Run(flags, false).toItsEnd(argv);
+}
+
+/** With no terminal to read from, the shell reads its input as a script. */
+export function shell(argv: readonly string[], flags: RunFlags): Promise<never> {
+  return new Run(flags, process.stdin.isTTY === true).toItsEnd(argv.length > 0 ? argv : BEST_SHELL);
+}
