@@ -13,6 +13,15 @@ export interface CompareOptions extends Abortable, EntryOptions {
   readonly maxEntries?: number;
 }
 
+export interface ImportOptions extends Abortable {
+  readonly name?: string;
+  /** The folder that the tar's paths start from, such as "/work". Left out: "/", as `export` has it. */
+  readonly path?: Bytes;
+  /** The owner of all its files. Left out: as the tar says. */
+  readonly uid?: number;
+  readonly gid?: number;
+}
+
 /** Saved files, named by their ids. `sandbox.checkpoint` makes one. Needs a key. */
 export class Checkpoints {
   /** @internal */
@@ -47,10 +56,10 @@ export class Checkpoints {
   }
 
   /** A new checkpoint, from a tar such as `export` gives. */
-  async import(tar: Content, options: Abortable & { name?: string } = {}): Promise<Checkpoint> {
-    const { signal, name, ...rest } = options;
+  async import(tar: Content, options: ImportOptions = {}): Promise<Checkpoint> {
+    const { signal, name, path, uid, gid, ...rest } = options;
     refuseUnknown(rest);
-    const path = `/checkpoints${queryString({ name })}`;
-    return upload(this.api.link, { method: 'POST', path, signal }, tar);
+    const query = queryString({ name, path, uid: uid?.toString(), gid: gid?.toString() });
+    return upload(this.api.link, { method: 'POST', path: `/checkpoints${query}`, signal }, tar);
   }
 }

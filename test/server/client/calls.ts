@@ -7,6 +7,19 @@ import { newSandbox, refusal } from './support.js';
 
 const EVERY_BYTE = Uint8Array.from({ length: 256 }, (_, byte) => byte);
 
+const MISTAKES = [
+  ['mkdir', { path: 'a', mode: '0755' }, 'mkdir.mode is a number from 0 to 0o7777'],
+  ['mkdir', { path: 'a', mode: 0o10000 }, 'mkdir.mode'],
+  ['mkdir', { path: 'a', mod: 0o700 }, 'mkdir has no "mod". It takes path, mode'],
+  ['mkdir', { path: new ArrayBuffer(1) }, 'mkdir.path takes its bytes as a Uint8Array'],
+  ['mkdir', {}, '"path"'],
+  ['mkdir', 'a', 'by name, in one object'],
+  ['listen', { fd: 0, backlog: NaN }, 'listen.backlog is NaN'],
+  ['lseek', { fd: 0, offset: 2 ** 60 }, 'Give a bigint'],
+  ['poll', { fds: [{ fd: 0, event: [] }] }, 'poll.fds[0] has no "event"'],
+  ['close', { fd: 'unbound' }, 'unbound'],
+];
+
 describe('calls', () => {
   test('every call is a method, whose request the schema accepts', async () => {
     const { calls } = await newSandbox();
@@ -59,20 +72,11 @@ describe('calls', () => {
     expect(() => succeeded(explained)).toThrow(/^mkdir\(.*EEXIST.*already exists/);
   });
 
-  test.each([
-    ['mkdir', { path: 'a', mode: '0755' }, 'mkdir.mode is a number from 0 to 0o7777'],
-    ['mkdir', { path: 'a', mode: 0o10000 }, 'mkdir.mode'],
-    ['mkdir', { path: 'a', mod: 0o700 }, 'mkdir has no "mod". It takes path, mode'],
-    ['mkdir', { path: new ArrayBuffer(1) }, 'mkdir.path takes its bytes as a Uint8Array'],
-    ['mkdir', {}, '"path"'],
-    ['mkdir', 'a', 'by name, in one object'],
-    ['listen', { fd: 0, backlog: NaN }, 'listen.backlog is NaN'],
-    ['lseek', { fd: 0, offset: 2 ** 60 }, 'Give a bigint'],
-    ['poll', { fds: [{ fd: 0, event: [] }] }, 'poll.fds[0] has no "event"'],
-    ['close', { fd: 'unbound' }, 'unbound'],
-  ])('%s with %p is refused, and the mistake named', async (name, args, words) => {
+  test('a mistake in the arguments is refused, and named', async () => {
     const { calls } = await newSandbox();
-    await expect(calls[name](args)).rejects.toMatchObject(refusal('BAD_USER_INPUT', words));
+    for (const [name, args, words] of MISTAKES) {
+      await expect(calls[name](args)).rejects.toMatchObject(refusal('BAD_USER_INPUT', words));
+    }
   });
 
   test('a blocked call is collected, by its result or its name, once another process acts', async () => {

@@ -3,3 +3,5 @@ import './calls.js';
 import './commands.js';
 import './sandboxes.js';
 import './network.js';
+import './programs.js';
+import './stock-client.js';

@@ -116,6 +116,47 @@ describe('a connection that breaks', () => {
     expect(await all(resuming)).toEqual([{ out: { offset: 2, data: { text: 'b\n' } } }]);
   });
 
+  test('a WebSocket that goes silent is replaced', async () => {
+    const { sandbox, direct, proxy } = await behindProxy();
+    const command = await direct.start('echo a; read _; echo b');
+    const found = await sandbox.command(command.id);
+
+    // The heartbeat is the only interval, so this spares the test 40 seconds.
+    const intervals = jest.spyOn(globalThis, 'setInterval');
+    afterTest(() => intervals.mockRestore());
+    const output = found.output();
+    await output.next();
+    const [[beat]] = intervals.mock.calls;
+
+    proxy.goSilent();
+    await command.write('\n');
+    Array.from({ length: 4 }, beat);
+    expect(await textOf(output)).toBe('b\n');
+  });
+
+  test('a watch says that it may have missed changes, and the ending still arrives', async () => {
+    const { sandbox, direct, proxy } = await behindProxy();
+    const ending = sandbox.ended();
+    const [watch, closed] = [await sandbox.files.watch(), await sandbox.files.watch()];
+    const events = watch[Symbol.asyncIterator]();
+    const waiting = all(closed);
+    await closed[Symbol.asyncDispose]();
+    expect(await waiting).toEqual([]);
+
+    proxy.cutAll();
+    expect((await events.next()).value).toEqual({ changes: [], truncated: true });
+    await direct.files.write('a', '', { mode: 0o600 });
+    expect((await events.next()).value).toMatchObject({
+      changes: [{ kind: 'CREATED', after: { mode: 0o600 } }],
+      truncated: false,
+    });
+
+    proxy.loseAnswerWith('"sandboxEnded"');
+    await direct.destroy();
+    expect((await ending).reason).toBe('DESTROYED');
+    expect(proxy.lost).toBe(1);
+  });
+
   test('input behind a write that may be lost is held back, and a cut download is an error', async () => {
     const { sandbox, direct, proxy } = await behindProxy();
     const command = await sandbox.start('cat');

@@ -14,7 +14,7 @@ export async function startProxy(serverUrl) {
       client.destroy();
       server.destroy();
     };
-    const link = { cut, isStale: false, passed: 0 };
+    const link = { cut, isStale: false, isSilent: false, passed: 0 };
     links.add(link);
     proxy.connections++;
 
@@ -22,6 +22,9 @@ export async function startProxy(serverUrl) {
     server.on('error', cut).on('end', () => client.end());
     client.on('data', (bytes) => (link.isStale ? client.resetAndDestroy() : server.write(bytes)));
     server.on('data', (bytes) => {
+      if (link.isSilent) {
+        return;
+      }
       if (doomed && bytes.includes(doomed)) {
         doomed = undefined;
         proxy.lost++;
@@ -50,6 +53,8 @@ export async function startProxy(serverUrl) {
     cutAll: () => links.forEach(({ cut }) => cut()),
     /** As a router that has forgotten them: the open connections are reset when they are next used. */
     goStale: () => links.forEach((link) => (link.isStale = true)),
+    /** The open connections stay open, and bring nothing more. */
+    goSilent: () => links.forEach((link) => (link.isSilent = true)),
 
     async close() {
       const closed = new Promise((resolve) => listener.close(resolve));

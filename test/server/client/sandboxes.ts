@@ -100,6 +100,38 @@ describe('sandboxes', () => {
     expect((await files.read('a')).text).toBe('old');
   });
 
+  test('an abort ends a transfer that is under way, in either direction', async () => {
+    const { files } = await newSandbox();
+    const abort = new AbortController();
+    const { signal } = abort;
+    await files.write('a', new Uint8Array(1 << 20));
+    const download = await files.stream('a', { signal });
+    async function* endless() {
+      yield Uint8Array.of(1);
+      abort.abort('enough');
+      await new Promise(() => undefined);
+    }
+    await expect(files.write('b', endless(), { signal })).rejects.toBe('enough');
+    await expect(all(download)).rejects.toBe('enough');
+  });
+
+  test("a folder's tar becomes a checkpoint, and a preview is among the sandbox's", async () => {
+    const { checkpoints } = shared.callbox;
+    const sandbox = await newSandbox({ files: [{ path: 'a', data: 'text' }] });
+    const options = { name: 'é & co', path: '/tmp', uid: 7, gid: 8 };
+    const made = await checkpoints.import(await sandbox.files.downloadArchive('.'), options);
+    expect(made).toMatchObject({ name: 'é & co', bytes: 4 });
+    expect([await checkpoints.get(made.id), await checkpoints.list()]).toEqual([made, [made]]);
+
+    await sandbox.restore(made.id);
+    const { entries } = await sandbox.files.list('/tmp');
+    expect(entries).toMatchObject([{ path: '/tmp/a', uid: 7, gid: 8 }]);
+    expect(await checkpoints.delete(made.id)).toBe(true);
+
+    const preview = await sandbox.createPreview(8000);
+    expect((await sandbox.inspect(['previews'])).previews).toEqual([preview]);
+  });
+
   test("a submission is graded, and a student's view leaves out the hidden tests", async () => {
     const { grading } = shared.callbox;
     const assignment = await grading.storeAssignment({ source: SOURCE, files: BESIDE });
