@@ -2,9 +2,10 @@
 import { once } from 'node:events';
 import { Agent, get, type IncomingMessage, type RequestOptions } from 'node:http';
 import { finished } from 'node:stream/promises';
-import { ONE_CALL, type Row } from './cases.js';
+import { ONE_CALL } from './cases.js';
 import type { Client } from './client.js';
 import { sideBySide } from './measure.js';
+import type { Row } from './row.js';
 
 const SERVE = 'echo hello >small; head -c 33554432 /dev/urandom >large; busybox httpd -p 8000';
 
