@@ -50,7 +50,7 @@ export class ChangeTracker {
     if (Array.isArray(this.baseline)) {
       this.weight =
         ENTRY_BYTES *
-        (this.baseline as Baseline).reduce((sum, { entries }) => sum + entries.length, 0);
+        (this.baseline as Baseline).reduce((sum, { listing }) => sum + listing.length, 0);
     }
   }
 

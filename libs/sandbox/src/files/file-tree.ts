@@ -46,10 +46,11 @@ export class FileTree {
   ) {}
 
   async snapshot(scope: SnapshotScope, detail: Detail): Promise<Snapshot> {
-    const { entries, truncated, errno } = await scan(this.connection, this.abi, {
+    const { listing, truncated, errno } = await scan(this.connection, this.abi, {
       ...scope,
       ...detail,
     });
+    const entries = listing.entries();
     const below = entries[0]?.type === 'DIRECTORY' ? entries.slice(1) : entries;
     return { entries: below.sort(byPath), truncated, errno };
   }
@@ -65,14 +66,17 @@ export class FileTree {
       detail,
       (index) => baseline[index]?.fingerprintSince ?? 0n,
     );
+    const differences = baseline.map(({ listing }, index) =>
+      listing.differences(scans[index]?.listing ?? listing),
+    );
     return compareTrees(
-      baseline.flatMap(({ entries }) => entries),
-      scans.flatMap(({ entries }) => entries),
+      differences.flatMap(({ before }) => before),
+      differences.flatMap(({ after }) => after),
     );
   }
 
   async writableEntries(detail: Detail): Promise<Entry[]> {
-    return (await this.scanWritable(detail, () => NOW)).flatMap(({ entries }) => entries);
+    return (await this.scanWritable(detail, () => NOW)).flatMap(({ listing }) => listing.entries());
   }
 
   private async scanWritable(detail: Detail, since: (index: number) => bigint): Promise<Scan[]> {

@@ -47,8 +47,8 @@ async function fingerprintAgain(look: Look, before: Entry[], after: Entry[]): Pr
   await Promise.all(
     after.filter(isDoubtful).map(async (entry) => {
       const root = entry.rawPath;
-      const { entries } = await look({ ...LEAN, root, maxEntries: 0, fingerprintSince: 0n });
-      const fingerprint = entries[0]?.fingerprint ?? null;
+      const { listing } = await look({ ...LEAN, root, maxEntries: 0, fingerprintSince: 0n });
+      const fingerprint = listing.entries()[0]?.fingerprint ?? null;
       // Only a difference is kept, so that the next scan has no doubt to clear.
       if (fingerprint !== doubtful.get(root)?.fingerprint) {
         entry.fingerprint = fingerprint;
@@ -79,8 +79,9 @@ function withDetail(look: Look, changes: Change[], detail: Detail): Promise<Chan
     contentLeft -= contentBytes;
 
     const root = after.rawPath;
-    const [fresh] = (await look({ ...detail, root, maxEntries: 0, hashedBytes, contentBytes }))
-      .entries;
+    const [fresh] = (
+      await look({ ...detail, root, maxEntries: 0, hashedBytes, contentBytes })
+    ).listing.entries();
     return fresh?.inode === after.inode ? new Change(kind, fresh, before, fresh) : change;
   };
   return Promise.all(changes.map(read));
@@ -184,7 +185,9 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
     }
 
     const before = this.seen;
-    const after = (this.seen = found.entries.filter(({ rawPath }) => !STAGING.test(rawPath)));
+    const after = (this.seen = found.listing
+      .entries()
+      .filter(({ rawPath }) => !STAGING.test(rawPath)));
     if (!before) {
       return { changes: [], truncated: false };
     }

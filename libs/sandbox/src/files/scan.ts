@@ -1,14 +1,11 @@
 // SCAN: the files at and below one path.
-import { type Abi, Data, type FileType, typeOfMode } from '#syscalls';
+import type { Abi } from '#syscalls';
 import type { HelperConnection } from '../helper/connection.js';
-import { NONE, Request, ScanFlag } from '../helper/protocol.js';
-import { type FrameReader, FrameWriter, ProtocolError } from '../helper/wire.js';
+import { Request, ScanFlag } from '../helper/protocol.js';
+import { type FrameReader, FrameWriter } from '../helper/wire.js';
 import { SCAN } from '../limits.js';
-import { Entry } from './entry.js';
+import { Listing } from './listing.js';
 
-const NAME_MAX = 255;
-const PATH_MAX = 4096;
-const SHA256_BYTES = 32;
 const ENTRY_BYTES = 256;
 
 /** Which of an entry's costly fields to read. */
@@ -37,8 +34,7 @@ export interface ScanOptions extends Detail {
 }
 
 export interface Scan {
-  /** The root, and then each folder before what it holds. */
-  readonly entries: Entry[];
+  readonly listing: Listing;
   readonly truncated: boolean;
   /** About how much memory the entries take. */
   readonly bytes: number;
@@ -50,57 +46,12 @@ export interface Scan {
   readonly isWatched: boolean;
 }
 
-function readParts(reply: FrameReader, entry: Entry): void {
-  const parts = reply.u8();
-  if (parts & ScanFlag.TARGET) {
-    entry.rawTarget = reply.latin1(PATH_MAX);
-  }
-  if (parts & ScanFlag.SHA256) {
-    entry.sha256 = reply.raw(SHA256_BYTES).toString('hex');
-  }
-  if (parts & ScanFlag.CONTENT) {
-    const bytes = reply.bytes(SCAN.contentBytesEach);
-    entry.content = new Data(bytes, bytes.length < entry.size);
-  }
-  if (parts & ScanFlag.FINGERPRINT) {
-    entry.fingerprint = reply.i64();
-  }
-}
-
 function readScan(reply: FrameReader, { root, maxEntries }: ScanOptions, abi: Abi): Scan {
-  const entries: Entry[] = [];
-  const types = new Map<number, FileType>();
-  // The folders on the way down, each as the start of its children's paths.
-  const prefixes: string[] = [];
-  let pathBytes = 0;
-
-  for (let depth = reply.u32(); depth !== NONE; depth = reply.u32()) {
-    const name = reply.latin1(NAME_MAX);
-    const path = depth === 0 ? root : `${prefixes[depth - 1]}/${name}`;
-    pathBytes += path.length;
-    if (depth > prefixes.length || entries.length > maxEntries || pathBytes > SCAN.pathBytes) {
-      throw new ProtocolError('a tree beyond its limits');
-    }
-    prefixes.length = depth;
-    prefixes.push(path === '/' ? '' : path);
-
-    const mode = reply.u32();
-    const type = types.get(mode) ?? typeOfMode(BigInt(mode), abi);
-    types.set(mode, type);
-    const [uid, gid, nlink] = [reply.u32(), reply.u32(), reply.u32()];
-    const [size, inode] = [reply.long(), reply.long()];
-    const mtime = { sec: reply.long(), nsec: reply.u32() };
-    const ctime = { sec: reply.long(), nsec: reply.u32() };
-
-    const entry = new Entry(path, type, mode, uid, gid, nlink, size, inode, mtime, ctime);
-    readParts(reply, entry);
-    entries.push(entry);
-  }
-
+  const listing = new Listing(reply, root, maxEntries, abi);
   const errno = abi.errnoName(reply.u32()) ?? null;
-  const bytes = reply.size + pathBytes + ENTRY_BYTES * entries.length;
+  const bytes = reply.size + listing.pathBytes + ENTRY_BYTES * listing.length;
   const [truncated, fingerprintSince] = [reply.u8() !== 0, reply.i64()];
-  return { entries, bytes, errno, truncated, fingerprintSince, isWatched: reply.u8() !== 0 };
+  return { listing, bytes, errno, truncated, fingerprintSince, isWatched: reply.u8() !== 0 };
 }
 
 export function scan(connection: HelperConnection, abi: Abi, options: ScanOptions): Promise<Scan> {

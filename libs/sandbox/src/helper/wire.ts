@@ -78,9 +78,10 @@ export class FrameWriter {
 
 /** Every read is checked, and throws a ProtocolError past the end. */
 export class FrameReader {
-  private offset = 0;
-
-  constructor(private readonly buffer: Buffer) {}
+  constructor(
+    readonly buffer: Buffer,
+    public offset: number = 0,
+  ) {}
 
   get size(): number {
     return this.buffer.length;
@@ -148,7 +149,8 @@ export class FrameReader {
     return this.buffer.toString('latin1', offset, offset + count);
   }
 
-  private count(most: number): number {
+  /** Of the bytes that follow. */
+  count(most: number): number {
     const count = this.u32();
     if (count > most) {
       throw new ProtocolError(`${count} bytes where at most ${most} belong`);

@@ -1,0 +1,54 @@
+import { constants } from 'node:fs';
+import { expect, test } from '@jest/globals';
+import fc from 'fast-check';
+import { ABIS } from '#syscalls';
+import { NONE, ScanFlag } from '../helper/protocol.js';
+import { FrameReader, FrameWriter } from '../helper/wire.js';
+import { compareTrees } from './changes.js';
+import { Listing } from './listing.js';
+
+/** Few names and contents, so that two trees have much in common. "a-" sorts before "a/". */
+const { tree } = fc.letrec((tie) => ({
+  file: fc.record({ size: fc.nat(1), fingerprint: fc.constantFrom(undefined, 1n, 2n) }),
+  tree: fc.record({
+    children: fc.dictionary(
+      fc.constantFrom('a', 'a-', 'b', '\xff'),
+      fc.oneof({ maxDepth: 3 }, tie('file'), tie('tree')),
+    ),
+  }),
+}));
+
+function putRecords(frame, { children, size = 0, fingerprint }, name = '', depth = 0) {
+  frame.u32(depth).bytes(Buffer.from(name, 'latin1'));
+  frame.u32(children ? constants.S_IFDIR : constants.S_IFREG);
+  frame.u32(0).u32(0).u32(1).u64(BigInt(size)).u64(7n).u64(1n).u32(0).u64(1n).u32(0);
+  frame.u8(fingerprint ? ScanFlag.FINGERPRINT : 0);
+  if (fingerprint) {
+    frame.u64(fingerprint);
+  }
+  for (const child of Object.keys(children ?? {}).sort()) {
+    putRecords(frame, children[child], child, depth + 1);
+  }
+  return frame;
+}
+
+function listingOf(top) {
+  const { payload } = putRecords(new FrameWriter(0), top).u32(NONE);
+  return new Listing(new FrameReader(payload), '/work', 1000, ABIS.x86_64);
+}
+
+function pathsIn({ children = {} }, path) {
+  const names = Object.keys(children).sort();
+  return [path, ...names.flatMap((name) => pathsIn(children[name], `${path}/${name}`))];
+}
+
+test('comparing two scans as bytes finds just what comparing all their entries does', () => {
+  const property = fc.property(tree, tree, (first, second) => {
+    const { before, after } = listingOf(first).differences(listingOf(second));
+    const whole = [first, second].map((each) => listingOf(each).entries());
+    expect(whole[0].map(({ rawPath }) => rawPath)).toEqual(pathsIn(first, '/work'));
+    expect(compareTrees(before, after)).toEqual(compareTrees(...whole));
+    expect(listingOf(first).differences(listingOf(first))).toEqual({ before: [], after: [] });
+  });
+  fc.assert(property, { seed: 1 });
+});

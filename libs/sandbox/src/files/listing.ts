@@ -1,0 +1,214 @@
+// The records of a scan, as the helper sent them: each folder before what it holds, and that by name.
+// They are all checked at once, but an Entry is made only of those that are wanted. So two scans of a
+// large tree are compared as bytes, and cost objects only where they differ.
+import { type Abi, Data, type FileType, typeOfMode } from '#syscalls';
+import { NONE, ScanFlag } from '../helper/protocol.js';
+import { FrameReader, ProtocolError } from '../helper/wire.js';
+import { SCAN } from '../limits.js';
+import { Entry } from './entry.js';
+
+const NAME_MAX = 255;
+const PATH_MAX = 4096;
+const SHA256_BYTES = 32;
+const FINGERPRINT_BYTES = 8;
+/** After the depth and the name's length. */
+const NAME_AT = 8;
+/** From the mode to the ctime. A byte for the parts that follow comes next. */
+const STATUS_BYTES = 56;
+
+function skipParts(reply: FrameReader): void {
+  const parts = reply.u8();
+  if (parts & ScanFlag.TARGET) {
+    reply.skip(reply.count(PATH_MAX));
+  }
+  if (parts & ScanFlag.SHA256) {
+    reply.skip(SHA256_BYTES);
+  }
+  if (parts & ScanFlag.CONTENT) {
+    reply.skip(reply.count(SCAN.contentBytesEach));
+  }
+  if (parts & ScanFlag.FINGERPRINT) {
+    reply.skip(FINGERPRINT_BYTES);
+  }
+}
+
+function readParts(reply: FrameReader, entry: Entry): void {
+  const parts = reply.u8();
+  if (parts & ScanFlag.TARGET) {
+    entry.rawTarget = reply.latin1(PATH_MAX);
+  }
+  if (parts & ScanFlag.SHA256) {
+    entry.sha256 = reply.raw(SHA256_BYTES).toString('hex');
+  }
+  if (parts & ScanFlag.CONTENT) {
+    const bytes = reply.bytes(SCAN.contentBytesEach);
+    entry.content = new Data(bytes, bytes.length < entry.size);
+  }
+  if (parts & ScanFlag.FINGERPRINT) {
+    entry.fingerprint = reply.i64();
+  }
+}
+
+export class Listing {
+  readonly pathBytes: number = 0;
+
+  /** Where each record begins, and then where the last one ends. */
+  private readonly starts: number[] = [];
+  private readonly parents: number[] = [];
+  private readonly folderPaths = new Map<number, string>();
+  private readonly types = new Map<number, FileType>();
+  private readonly bytes: Buffer;
+
+  /** Reads up to the mark that ends the records. */
+  constructor(
+    reply: FrameReader,
+    private readonly root: string,
+    maxEntries: number,
+    private readonly abi: Abi,
+  ) {
+    const { starts, parents } = this;
+    this.bytes = reply.buffer;
+    // For each depth on the way down, the latest record and the length of its path.
+    const latest: number[] = [];
+    const lengths: number[] = [];
+
+    starts.push(reply.offset);
+    for (let depth = reply.u32(), deepest = 0; depth !== NONE; depth = reply.u32()) {
+      const nameLength = reply.count(NAME_MAX);
+      const length = depth === 0 ? root.length : (lengths[depth - 1] ?? 0) + 1 + nameLength;
+      this.pathBytes += length;
+      if (depth > deepest || parents.length > maxEntries || this.pathBytes > SCAN.pathBytes) {
+        throw new ProtocolError('a tree beyond its limits');
+      }
+      deepest = depth + 1;
+      lengths[depth] = depth === 0 && root === '/' ? 0 : length;
+      latest[depth] = parents.push(depth === 0 ? -1 : (latest[depth - 1] ?? -1)) - 1;
+
+      reply.skip(nameLength);
+      this.typeOf(reply.u32());
+      reply.skip(STATUS_BYTES - 4);
+      skipParts(reply);
+      starts.push(reply.offset);
+    }
+  }
+
+  get length(): number {
+    return this.parents.length;
+  }
+
+  /** The root, and then each folder before what it holds. */
+  entries(): Entry[] {
+    return this.parents.map((_, index) => this.entryAt(index));
+  }
+
+  /** The entries of each that the other does not have just so. */
+  differences(later: Listing): { before: Entry[]; after: Entry[] } {
+    const before: Entry[] = [];
+    const after: Entry[] = [];
+    for (let mine = 0, theirs = 0; mine < this.length || theirs < later.length;) {
+      const isSame = this.isSame(mine, later, theirs);
+      const order = isSame ? 0 : this.compare(mine, later, theirs);
+      if (!isSame && order <= 0) {
+        before.push(this.entryAt(mine));
+      }
+      if (!isSame && order >= 0) {
+        after.push(later.entryAt(theirs));
+      }
+      mine += Number(order <= 0);
+      theirs += Number(order >= 0);
+    }
+    return { before, after };
+  }
+
+  /** Of two records with nothing unmatched before them. Below 0 if mine comes first. */
+  private compare(mine: number, other: Listing, theirs: number): number {
+    if (mine === this.length || theirs === other.length) {
+      return mine === this.length ? 1 : -1;
+    }
+    const deeper = other.depthAt(theirs) - this.depthAt(mine);
+    return deeper || Buffer.compare(this.nameAt(mine), other.nameAt(theirs));
+  }
+
+  private isSame(mine: number, other: Listing, theirs: number): boolean {
+    if (mine === this.length || theirs === other.length) {
+      return false;
+    }
+
+    const { bytes } = this;
+    const start = this.startOf(mine);
+    const shift = other.startOf(theirs) - start;
+    const partsAt = start + NAME_AT + (bytes[start + 4] ?? 0) + STATUS_BYTES;
+    for (let at = start; at < partsAt; at++) {
+      if (bytes[at] !== other.bytes[at + shift]) {
+        return false;
+      }
+    }
+
+    const inBoth = (bytes[partsAt] ?? 0) & (other.bytes[partsAt + shift] ?? 0);
+    return !(inBoth & ScanFlag.FINGERPRINT) || this.lastWord(mine) === other.lastWord(theirs);
+  }
+
+  private startOf(index: number): number {
+    return this.starts[index] ?? 0;
+  }
+
+  private lastWord(index: number): bigint {
+    return this.bytes.readBigInt64LE(this.startOf(index + 1) - FINGERPRINT_BYTES);
+  }
+
+  private depthAt(index: number): number {
+    return this.bytes.readUInt32LE(this.startOf(index));
+  }
+
+  private nameAt(index: number): Buffer {
+    return new FrameReader(this.bytes, this.startOf(index) + 4).bytes(NAME_MAX);
+  }
+
+  private typeOf(mode: number): FileType {
+    let type = this.types.get(mode);
+    if (type === undefined) {
+      this.types.set(mode, (type = typeOfMode(BigInt(mode), this.abi)));
+    }
+    return type;
+  }
+
+  /** As the start of its children's paths. Not by recursion, since a tree may be thousands deep. */
+  private prefixOf(folder: number): string {
+    const unknown: number[] = [];
+    let at = folder;
+    for (; at >= 0 && !this.folderPaths.has(at); at = this.parents[at] ?? -1) {
+      unknown.push(at);
+    }
+
+    let path = this.folderPaths.get(at);
+    for (const index of unknown.reverse()) {
+      const name = this.nameAt(index).toString('latin1');
+      path = path === undefined ? this.root.replace(/^\/$/, '') : `${path}/${name}`;
+      this.folderPaths.set(index, path);
+    }
+    return path ?? '';
+  }
+
+  private entryAt(index: number): Entry {
+    const record = new FrameReader(this.bytes, this.startOf(index) + 4);
+    const name = record.latin1(NAME_MAX);
+    const parent = this.parents[index] ?? -1;
+    const prefix = parent < 0 ? undefined : (this.folderPaths.get(parent) ?? this.prefixOf(parent));
+
+    const mode = record.u32();
+    const entry = new Entry(
+      prefix === undefined ? this.root : `${prefix}/${name}`,
+      this.typeOf(mode),
+      mode,
+      record.u32(),
+      record.u32(),
+      record.u32(),
+      record.long(),
+      record.long(),
+      { sec: record.long(), nsec: record.u32() },
+      { sec: record.long(), nsec: record.u32() },
+    );
+    readParts(record, entry);
+    return entry;
+  }
+}
