@@ -29,9 +29,17 @@ test('long lists, and lists of calls, give what the executor gives, refusals inc
     [SNAPSHOT, { yes: true }],
     [batchWith(''), { calls: CALLS }],
     [batchWith('snapshot(path: "d/1é") { entries { size } }'), { calls: CALLS }],
-    ...[{}, null, { stat: null }, { nothing: {} }, { stat: {} }, { ...CALLS[0], ...CALLS[1] }].map(
-      (bad) => [batchWith(''), { calls: [...CALLS, bad] }],
-    ),
+    ...[
+      {},
+      null,
+      { stat: null },
+      { nothing: {} },
+      { stat: {} },
+      { getpid: 5 },
+      { getpid: [] },
+      { getpid: { odd: 1 } },
+      { ...CALLS[0], ...CALLS[1] },
+    ].map((bad) => [batchWith(''), { calls: [...CALLS, bad] }]),
   ];
 
   const textOf = ({ data, errors }) => JSON.stringify(data ?? errors[0].message);
@@ -48,5 +56,5 @@ test('long lists, and lists of calls, give what the executor gives, refusals inc
     }
     return lengths;
   });
-  expect(sizes).toEqual([41, 80, 80, ...Array(6).fill(undefined)]);
+  expect(sizes).toEqual([41, 80, 80, ...Array(9).fill(undefined)]);
 });

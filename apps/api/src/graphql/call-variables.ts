@@ -4,14 +4,22 @@
 import {
   assertInputObjectType,
   coerceInputValue,
+  getNullableType,
+  type GraphQLInputType,
+  GraphQLNonNull,
   type GraphQLResolveInfo,
   type GraphQLSchema,
+  isInputObjectType,
+  isRequiredInputField,
   Kind,
   type OperationDefinitionNode,
   type TypeNode,
 } from 'graphql';
 
 type Variables = Readonly<Record<string, unknown>>;
+type Coerce = (value: unknown) => unknown;
+
+const AMISS = new Error('These calls are for the executor to refuse.');
 
 function nameOf(type: TypeNode): string {
   return type.kind === Kind.NAMED_TYPE ? type.name.value : nameOf(type.type);
@@ -34,16 +42,50 @@ function isList(type: TypeNode): boolean {
   return (type.kind === Kind.NON_NULL_TYPE ? type.type : type).kind === Kind.LIST_TYPE;
 }
 
+/** The library's own takes twice as long over an object, since it prepares to say what is wrong. */
+function coercerOf(given: GraphQLInputType): Coerce {
+  const type = getNullableType(given);
+  if (!isInputObjectType(type) || type.isOneOf) {
+    return (value) => coerceInputValue(value, new GraphQLNonNull(type));
+  }
+
+  const fields = Object.values(type.getFields()).map((field) => ({
+    ...field,
+    isRequired: isRequiredInputField(field),
+  }));
+  return (value) => {
+    const result: Record<string, unknown> = {};
+    let left = Object.keys(value as Variables).length;
+    for (const { name, type: fieldType, defaultValue, isRequired } of fields) {
+      if (Object.hasOwn(value as Variables, name)) {
+        result[name] = coerceInputValue((value as Variables)[name], fieldType);
+        left--;
+      } else if (isRequired) {
+        throw AMISS;
+      } else if (defaultValue !== undefined) {
+        result[name] = defaultValue;
+      }
+    }
+    if (left > 0 || typeof value !== 'object' || Array.isArray(value)) {
+      throw AMISS;
+    }
+    return result;
+  };
+}
+
 function coerceCalls(schema: GraphQLSchema, steps: readonly unknown[]): unknown[] | undefined {
   const fields = assertInputObjectType(schema.getType('Call')).getFields();
+  const coercers = new Map<string, Coerce>();
   try {
     return steps.map((step) => {
-      const [only, ...others] = Object.entries(step as Variables);
-      const field = only && fields[only[0]];
-      if (!field || others.length > 0 || only[1] === null) {
-        throw new Error('It is not one call.');
+      const names = Object.keys(step as Variables);
+      const field = fields[names[0] ?? ''];
+      if (!field || names.length > 1) {
+        throw AMISS;
       }
-      return { [field.name]: coerceInputValue(only[1], field.type) };
+      const coerce = coercers.get(field.name) ?? coercerOf(field.type);
+      coercers.set(field.name, coerce);
+      return { [field.name]: coerce((step as Variables)[field.name]) };
     });
   } catch {
     return undefined;

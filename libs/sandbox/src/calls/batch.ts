@@ -39,9 +39,9 @@ function pidOf({ process }: PlannedCall): number | undefined {
 
 /** The first name that it uses whose call, before step `start`, has still not returned. */
 function unboundName({ process, prepared }: PlannedCall, start: number): Forward | undefined {
-  return [process, ...prepared.encoder.forwards].find(
-    (word): word is Forward =>
-      word instanceof Forward && word.value === undefined && word.step < start,
+  const { forwards } = prepared.encoder;
+  return (process instanceof Forward ? [process, ...forwards] : forwards).find(
+    (word) => word.value === undefined && word.step < start,
   );
 }
 
@@ -176,7 +176,7 @@ export class Batch {
 
     for (let planned = this.calls[start]; planned; planned = this.calls[start + orders.length]) {
       const { prepared: call, process } = planned;
-      bytes += call.encoder.input.length + 17 * call.encoder.patches.length;
+      bytes += call.encoder.inputSize + 17 * call.encoder.patches.length;
       const mustStartRun =
         bytes > RUN_BYTES || call.encoder.isProvisional || !this.isReady(planned, start);
       if (typeof call.plan === 'function' || (orders.length > 0 && mustStartRun)) {

@@ -152,6 +152,7 @@ export class Dispatcher {
   }
 
   private finishLater(call: Call, answer: Promise<Answer>, binding: Binding): void {
+    this.history.follow(call);
     answer.then(
       (settled) => this.finish(call, settled, binding),
       (error: Error) => {

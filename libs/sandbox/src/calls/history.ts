@@ -23,9 +23,12 @@ export class History {
   private keptBytes = 0;
 
   begin(pid: number, prepared: PreparedCall, as: Call['as']): Call {
-    const call = new Call(String(++this.total), pid, as, prepared);
+    return new Call(String(++this.total), pid, as, prepared);
+  }
+
+  /** For a call that has begun, and does not end at once. */
+  follow(call: Call): void {
     this.inFlight.set(call.id, call);
-    return call;
   }
 
   end(call: Call): void {

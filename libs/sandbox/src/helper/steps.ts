@@ -84,7 +84,7 @@ function readHeader(reader: FrameReader): Outcome {
 }
 
 function withOutputs(header: Outcome, reader: FrameReader, { call }: Order): Outcome {
-  if (header.kind !== 'RETURNED') {
+  if (header.kind !== 'RETURNED' || call.encoder.outputs.length === 0) {
     return header;
   }
   // Copied, so that a kept result does not keep the whole chunk that it came in.

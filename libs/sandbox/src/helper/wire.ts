@@ -26,13 +26,18 @@ export class FrameWriter {
 
   u64(value: bigint): this {
     const offset = this.claim(8);
-    this.buffer.writeBigUInt64LE(BigInt.asUintN(64, value), offset);
+    // Arithmetic on a bigint allocates, and nearly all values are small.
+    if (value >= 0n && value <= 0xffff_ffffn) {
+      this.buffer.writeUInt32LE(0, this.buffer.writeUInt32LE(Number(value), offset));
+    } else {
+      this.buffer.writeBigUInt64LE(BigInt.asUintN(64, value), offset);
+    }
     return this;
   }
 
   raw(value: Buffer): this {
     const offset = this.claim(value.length);
-    value.copy(this.buffer, offset);
+    this.buffer.set(value, offset);
     return this;
   }
 
@@ -104,7 +109,7 @@ export class FrameReader {
   }
 
   i64(): bigint {
-    return this.buffer.readBigInt64LE(this.advance(8));
+    return BigInt(this.long());
   }
 
   u64(): bigint {

@@ -6,6 +6,7 @@ import { type HandleValue, parseHandle, RESERVED_NAMES } from './values.js';
 import { Forward, type Names, Pointer, type Word, type WordLike } from './words.js';
 
 const ALIGNMENT = 8;
+const NO_BYTES = Buffer.alloc(0);
 
 /** What the encoder needs to know of a sandbox. */
 export interface Target {
@@ -41,9 +42,9 @@ export class Encoder {
   readonly forwards: Forward[] = [];
   /** Something was worked out from a result that is not in yet, so encode again once it is. */
   isProvisional = false;
+  inputSize = 0;
 
-  private bytes = Buffer.alloc(0);
-  private inputSize = 0;
+  private bytes = NO_BYTES;
   private scratchSize = 0;
 
   constructor(
@@ -54,7 +55,8 @@ export class Encoder {
   }
 
   get input(): Buffer {
-    return this.bytes.subarray(0, this.inputSize);
+    const { bytes, inputSize } = this;
+    return bytes.length === inputSize ? bytes : bytes.subarray(0, inputSize);
   }
 
   get blockSize(): number {
@@ -112,7 +114,7 @@ export class Encoder {
 
     if (this.inputSize > this.bytes.length) {
       const grown = Buffer.allocUnsafe(Math.max(this.inputSize, 2 * this.bytes.length)).fill(0);
-      this.bytes.copy(grown);
+      grown.set(this.bytes);
       this.bytes = grown;
     }
     return pointer;

@@ -36,6 +36,10 @@ export function withDefaults(params: readonly Param[], given: object): Record<st
   return args;
 }
 
+function readsAnything({ read, params }: CallDefinition): boolean {
+  return read !== undefined || params.some((param) => param.read !== undefined);
+}
+
 export class PreparedCall {
   readonly args: Readonly<Record<string, unknown>>;
   readonly encoder: Encoder;
@@ -44,7 +48,8 @@ export class PreparedCall {
   /** About how many bytes it holds on to. */
   weight: number;
 
-  private readonly words = new Map<string, readonly Word[]>();
+  /** For each parameter, in order. */
+  private readonly words: (readonly Word[])[] = [];
   private pid = 0;
   private after = NOTHING;
 
@@ -58,19 +63,18 @@ export class PreparedCall {
     this.args = withDefaults(definition.params, args);
     this.encoder = new Encoder(target, names);
 
-    let place = definition.name;
     try {
       for (const param of definition.params) {
-        place = `${definition.name}(${param.name})`;
-        this.words.set(param.name, param.encode(this.args, this.encoder));
+        this.words.push(param.encode(this.args, this.encoder));
       }
-      place = definition.name;
       this.plan = this.lower();
     } catch (error) {
+      const param = definition.params[this.words.length];
+      const place = param ? `${definition.name}(${param.name})` : definition.name;
       throw error instanceof CallboxError ? error.at(place) : error;
     }
     // Twice: once as the client's strings, and once encoded.
-    this.weight = 2 * this.encoder.input.length;
+    this.weight = 2 * this.encoder.inputSize;
   }
 
   /** The kernel's answer is not yet the call's, so the helper cannot act on it. */
@@ -89,6 +93,12 @@ export class PreparedCall {
   conclude(pid: number, result: bigint, outputs: readonly Buffer[]): Answer {
     const { definition, encoder, plan } = this;
     this.pid = pid;
+    const isError = result < 0n && result >= -MAX_ERRNO;
+    const errno = isError ? this.errnoName(-result) : undefined;
+    if (encoder.outputs.length === 0 && !this.isAdjusted && !readsAnything(definition)) {
+      return errno ? failed(errno) : succeeded(result);
+    }
+
     this.weight += outputs.reduce((sum, { length }) => sum + length, 0);
     this.after = new Memory(
       encoder.outputs.map(({ at }, index) => ({
@@ -97,8 +107,6 @@ export class PreparedCall {
       })),
     );
 
-    const isError = result < 0n && result >= -MAX_ERRNO;
-    const errno = isError ? this.errnoName(-result) : undefined;
     const view = this.view(errno ? failed(errno) : succeeded(result));
     const fields = {};
     for (const param of definition.params) {
@@ -179,22 +187,21 @@ export class PreparedCall {
     const word = (param: string): Word => words(param)[0] ?? 0n;
     const lowering = { args: this.args, encoder, word, words };
     const lowered: Syscall | Procedure = definition.lower?.(lowering) ??
-      definition.syscall ?? [definition.name, ...this.words.keys()];
+      definition.syscall ?? [definition.name, ...definition.params.map(({ name }) => name)];
     if (typeof lowered === 'function') {
       return lowered;
     }
 
     const [name, ...args] = lowered;
-    return {
-      number: encoder.abi.syscall(name),
-      operands: args.flatMap((arg) =>
-        typeof arg === 'string' ? this.wordsOf(arg) : encoder.word(arg),
-      ),
-    };
+    const operands: Word[] = [];
+    for (const arg of args) {
+      operands.push(...(typeof arg === 'string' ? this.wordsOf(arg) : [encoder.word(arg)]));
+    }
+    return { number: encoder.abi.syscall(name), operands };
   }
 
   private wordsOf(param: string): readonly Word[] {
-    const words = this.words.get(param);
+    const words = this.words[this.definition.params.findIndex(({ name }) => name === param)];
     if (!words) {
       throw new Error(`${this.definition.name} has no parameter "${param}"`);
     }
