@@ -113,7 +113,7 @@ export async function startServer(settings: Settings): Promise<Server> {
   try {
     const unenforced = await rehearse(sandboxes, image);
     const checkpoints = new Checkpoints(store.checkpoints, log);
-    await checkpoints.start();
+    checkpoints.start();
     const metrics = new Metrics(sandboxes, store, runtime);
     const grading = new Grading({ settings, store, sandboxes, keyring, log });
     const previews = new Previews(sandboxes, new PreviewOrigins(settings.previewUrl));

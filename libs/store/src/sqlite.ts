@@ -19,6 +19,10 @@ import { badInput } from '#errors';
 const BUSY_MS = 10_000;
 const RETRY_MS = 20;
 const MAX_KEPT_STATEMENTS = 256;
+/** Of a new database. Each is a system call to read or write, and most bytes are checkpoints' content. */
+const PAGE_BYTES = 32 << 10;
+/** The log is copied into the database at this size, which holds up the event loop. */
+const LOG_BYTES = 4 << 20;
 
 function toSqlite(value: unknown): unknown {
   if (typeof value === 'boolean' || Number.isSafeInteger(value)) {
@@ -131,8 +135,10 @@ export async function openSqlite(path: string): Promise<Dialect> {
   const database = new Libsql(path);
   try {
     database.exec(`pragma busy_timeout = ${BUSY_MS}`);
+    database.exec(`pragma page_size = ${PAGE_BYTES}`);
     await useWriteAheadLog(database);
     database.exec('pragma synchronous = full; pragma foreign_keys = on');
+    database.exec(`pragma wal_autocheckpoint = ${LOG_BYTES / PAGE_BYTES}`);
   } catch (error) {
     database.close();
     throw error;

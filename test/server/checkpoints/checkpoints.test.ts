@@ -157,7 +157,9 @@ test('a tar that is corrupt, over quota or leaves its folder is refused whole, w
     `tar -cP work/a work/b --transform s,^work/b,${name},${flags}`;
   const big = tarOf('head -c 3M /dev/urandom >work/big; tar -c work/a work/big work/b');
   const small = tarOf('tar -c work/a work/b');
-  const sparse = tarOf('truncate -s 1M work/b; tar -cS --format=pax work/b').toString('latin1');
+  const sparse = tarOf('>work/b; truncate -s 1M work/b; tar -cS --format=pax work/b').toString(
+    'latin1',
+  );
 
   const cases = [
     ['', /^400 .*not a whole tar.*at its start/],
@@ -266,8 +268,9 @@ test('after kill -9 in mid-write, a server on any runtime has the whole checkpoi
     'mkdir work; printf kept >work/a; cat >work/b; tar -c work/a work/b',
     randomBytes(3 * MIB),
   );
+  let latestBody;
   const unfinished = () =>
-    new ReadableStream({ start: (body) => body.enqueue(tar.subarray(0, 3 * MIB)) });
+    new ReadableStream({ start: (body) => (latestBody = body).enqueue(tar.subarray(0, 3 * MIB)) });
   const imports = [1, 2, 3, 4].map(() => user.send(unfinished()).catch(() => 'cut off'));
   await until(() => counts()[1] === before[1] + 4 * 2);
   expect(await user.list()).toEqual([id]);
@@ -284,8 +287,12 @@ test('after kill -9 in mid-write, a server on any runtime has the whole checkpoi
   expect([counts(), await user.list()]).toEqual([before, [id]]);
   expect(await user.shell(await user.create({ from: id }), 'cat a')).toBe('kept');
 
-  const stalled = user.send(unfinished()).then(refusalOf, () => '503 UNAVAILABLE');
+  // A stop does not wait for an import.
+  const stalled = user.send(unfinished()).then(refusalOf);
   await until(() => counts()[1] > before[1]);
-  expect(await server.stop()).toBe(0);
-  expect([await stalled, counts()]).toEqual([expect.stringMatching(/^503 UNAVAILABLE/), before]);
+  const stopped = server.stop();
+  await until(() => counts()[0] === before[0]);
+  latestBody.close();
+  expect(await stalled).toMatch(/^503 UNAVAILABLE/);
+  expect([await stopped, counts()]).toEqual([0, before]);
 });

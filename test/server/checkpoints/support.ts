@@ -4,8 +4,8 @@ export const FIELDS = 'id name createdAt image files bytes';
 
 /** The status, code and message of a route's refusal. */
 export async function refusalOf(response) {
-  const [{ message, extensions }] = JSON.parse(await response.text()).errors;
-  return `${response.status} ${extensions.code} ${message}`;
+  const [error] = JSON.parse(await response.text()).errors ?? [];
+  return `${response.status} ${error?.extensions.code} ${error?.message}`;
 }
 
 export class Saver extends Bearer {

@@ -1,6 +1,6 @@
 // Checkpoints as the API offers them. A sandbox's files and a client's tar both become pieces, which
 // writer.ts stores and reader.ts gives back. Nothing of them is kept outside the store.
-import { addAbortSignal, Readable } from 'node:stream';
+import { Readable } from 'node:stream';
 import type { Logger } from 'pino';
 import { CallboxError, limitExceeded, messageOf } from '#errors';
 import { hasGone, ownMark } from '#runtimes';
@@ -68,10 +68,10 @@ export class Checkpoints {
     private readonly log: Logger,
   ) {}
 
-  /** Resolves once what a crash on this machine has left is gone. */
-  start(): Promise<void> {
-    this.sweeper = setInterval(() => void this.sweep(), SWEEP_MS).unref();
-    return this.sweep();
+  /** Clears away what dead servers have left, now and from time to time. */
+  start(): void {
+    this.sweeper = setInterval(() => this.sweep(), SWEEP_MS).unref();
+    this.sweep();
   }
 
   async close(): Promise<void> {
@@ -158,9 +158,8 @@ export class Checkpoints {
     const passage = this.archives.begin('exports', tenant.name, signal);
     const tar = writeTar(oneByOne(readPieces(this.store, checkpoint)), 'pax');
     const stream = Readable.from(passage.carry(tar), { objectMode: false });
-    return addAbortSignal(passage.signal, stream)
-      .on('error', () => undefined)
-      .on('close', () => passage.end());
+    passage.signal.addEventListener('abort', () => stream.destroy(passage.signal.reason as Error));
+    return stream.on('error', () => undefined).on('close', () => passage.end());
   }
 
   private async getFitting(
@@ -219,7 +218,7 @@ export class Checkpoints {
 
   private async putBack(sandbox: Sandbox, own: CheckpointRecord, cause: unknown): Promise<void> {
     try {
-      await this.replace(sandbox, own, { manner: 'INSTEAD' });
+      await this.replace(sandbox, own, { manner: 'INSTEAD', keepsOwnerOfWork: true });
     } catch {
       sandbox.checkAlive();
       const { id } = await this.store.finish(own, own.summary);
@@ -269,12 +268,11 @@ export class Checkpoints {
     }
   }
 
-  private sweep(): Promise<void> {
+  private sweep(): void {
     this.sweeping ??= this.store
       .sweep(hasGone)
       .catch(this.warn)
       .finally(() => (this.sweeping = undefined));
-    return this.sweeping;
   }
 
   /** A later sweep makes up for it. */

@@ -13,6 +13,8 @@ const PAGE_BYTES = 1 << 20;
 const PAGE_RECORDS = 512;
 
 const MEMORY_PAGE_BYTES = 4096;
+/** The kernel gives a longer target a page. */
+const INLINE_TARGET_BYTES = 127;
 
 /** A further item for a path that has had one takes its place, and so is not counted. */
 export type WrittenPiece = Piece | { readonly item: Item; readonly isRepeat: boolean };
@@ -98,6 +100,9 @@ class Writer {
 
     totals.files += Number(!isRepeat && `/${path}` !== root);
     this.usage.inodes += Number(!isRepeat);
+    if (item.kind === 'SYMLINK' && target.length > INLINE_TARGET_BYTES) {
+      this.usage.bytes += MEMORY_PAGE_BYTES;
+    }
     page.records.push(recordOf(item));
     page.bytes += path.length + target.length;
   }

@@ -28,14 +28,14 @@ export interface Run {
 }
 
 /** The kernel takes times of 64 bits. Those that a number cannot hold become the nearest that it can. */
-function safely(seconds: number): number {
+export function safeSeconds(seconds: number): number {
   return Math.max(Math.min(seconds, Number.MAX_SAFE_INTEGER), Number.MIN_SAFE_INTEGER);
 }
 
 export function encodeItem({ kind, path, mode, uid, gid, mtime, size, target }: Item): Buffer {
   const frame = new FrameWriter(0).u8(KINDS.indexOf(kind)).u32(mode).u32(uid).u32(gid);
   frame
-    .u64(BigInt(safely(mtime.sec)))
+    .u64(BigInt(safeSeconds(mtime.sec)))
     .u32(mtime.nsec)
     .u64(BigInt(size));
   return frame
@@ -53,7 +53,7 @@ export function decodeHeader(
 ): Omit<Item, 'path' | 'target'> & { pathLength: number; targetLength: number } {
   const kind = KINDS[reader.u8()];
   const [mode, uid, gid] = [reader.u32() & 0o7777, reader.u32(), reader.u32()];
-  const mtime = { sec: safely(Number(reader.long())), nsec: reader.u32() };
+  const mtime = { sec: safeSeconds(Number(reader.long())), nsec: reader.u32() };
   const [size, pathLength, targetLength] = [Number(reader.u64()), reader.u32(), reader.u32()];
   if (!kind || kind === 'END' || Math.max(pathLength, targetLength) > TRANSFERS.pathBytes) {
     throw new ProtocolError('a malformed item');

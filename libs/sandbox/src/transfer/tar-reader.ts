@@ -1,8 +1,9 @@
 // A client's tar as items. It is read here because the libraries take pax names as UTF-8, round times,
 // and know no sparse files.
 import { badInput, CallboxError, limitExceeded, messageOf } from '#errors';
+import { TRANSFERS } from '../limits.js';
 import type { Piece } from './download.js';
-import type { Item } from './items.js';
+import { type Item, safeSeconds } from './items.js';
 import {
   BLOCK_BYTES,
   countOf,
@@ -19,6 +20,8 @@ import { type Layout, readLayout } from './tar-sparse.js';
 import { showPath } from './transfer.js';
 
 const MAX_EXTENSION_BYTES = 1 << 20;
+/** As written, with any "./" and slash around it. Whoever takes the item checks its exact length. */
+const MAX_NAME_BYTES = 2 * TRANSFERS.pathBytes;
 const SHOWN_NAME_BYTES = 300;
 
 const KINDS: Readonly<Record<string, Item['kind']>> = {
@@ -47,10 +50,13 @@ interface TarEntry {
   readonly records: readonly PaxRecord[];
 }
 
+function showName(path: string): string {
+  return showPath(path.slice(0, SHOWN_NAME_BYTES)) + (path.length > SHOWN_NAME_BYTES ? '...' : '');
+}
+
 /** For the start of a message. */
 export function theEntry(path: string): string {
-  const isCut = path.length > SHOWN_NAME_BYTES;
-  return `The entry ${showPath(path.slice(0, SHOWN_NAME_BYTES))}${isCut ? '...' : ''}`;
+  return `The entry ${showName(path)}`;
 }
 
 function inside(path: string, entry: string): string {
@@ -75,7 +81,8 @@ function withRecords(plain: TarHeader, records: readonly PaxRecord[]): TarEntry 
     throw new Error('a name has a NUL in it.');
   }
   const time = values.get('mtime');
-  return { header, records, mtime: time ? parseTime(time) : { sec: plain.seconds, nsec: 0 } };
+  const { sec, nsec } = time ? parseTime(time) : { sec: plain.seconds, nsec: 0 };
+  return { header, records, mtime: { sec: safeSeconds(sec), nsec } };
 }
 
 /** Nothing at the end. Without the mark of that, or with more after it, entries may have been lost. */
@@ -115,6 +122,11 @@ function itemOf({ header, mtime }: TarEntry): Item {
   if (!kind) {
     throw badInput(
       `${theEntry(name)} is a device, or of an unknown type. A tar may have plain files, folders, links and FIFOs.`,
+    );
+  }
+  if (Math.max(name.length, target.length) > MAX_NAME_BYTES) {
+    throw limitExceeded(
+      `${theEntry(name)} has a path or target of more than ${TRANSFERS.pathBytes} bytes.`,
     );
   }
   const path = inside(name, name);
@@ -159,7 +171,7 @@ export async function* readTar(source: AsyncIterable<Buffer>): AsyncGenerator<Pi
     }
   } catch (error) {
     const place =
-      last === undefined ? 'at its start' : `at or after t${theEntry(last || '.').slice(1)}`;
+      last === undefined ? 'at its start' : `at or after the entry ${showName(last || '.')}`;
     throw error instanceof CallboxError
       ? error
       : badInput(

@@ -9,7 +9,7 @@ import type { Sandbox } from '../sandbox.js';
 import { download, type Piece } from './download.js';
 import type { Item } from './items.js';
 import type { TransferOptions } from './transfer.js';
-import { Upload } from './upload.js';
+import { Upload, type UploadOptions } from './upload.js';
 
 const MIB = 2 ** 20;
 /** About what the kernel needs for a file, beside its content. */
@@ -34,6 +34,8 @@ export interface ReplaceOptions extends TransferOptions {
    */
   readonly manner: (typeof RESTORE_MANNERS)[number];
   readonly footprint: Footprint;
+  /** Otherwise /work belongs to this sandbox's user, whoever saved it. */
+  readonly keepsOwnerOfWork?: boolean;
 }
 
 function isStaging({ kind, path, uid, mode }: Item): boolean {
@@ -86,7 +88,6 @@ export function checkFootprint(footprint: Footprint, { diskMb, memoryMb }: Sandb
   }
 }
 
-/** Whoever saved it, /work is the folder of this sandbox's user. */
 function forUser(piece: Piece, { uid, gid }: Sandbox): Piece {
   const isWork = 'item' in piece && piece.item.path === WORK.slice(1);
   return isWork ? { item: { ...piece.item, uid, gid } } : piece;
@@ -96,10 +97,10 @@ function forUser(piece: Piece, { uid, gid }: Sandbox): Piece {
 export async function replaceWritable(
   sandbox: Sandbox,
   batches: AsyncIterable<readonly Piece[]>,
-  { manner, footprint, signal }: ReplaceOptions,
+  { manner, footprint, keepsOwnerOfWork, signal }: ReplaceOptions,
 ): Promise<void> {
   const staging = Buffer.from(`.callbox-${randomBytes(8).toString('hex')}`);
-  const optionsFor = (chosen: typeof manner): Parameters<typeof Upload.of>[1] => ({
+  const optionsFor = (chosen: typeof manner): UploadOptions => ({
     root: '/',
     putRestoreOrder(frame) {
       frame.u8(JobKind.RESTORE).u8(RESTORE_MANNERS.indexOf(chosen));
@@ -114,7 +115,9 @@ export async function replaceWritable(
   try {
     await Upload.of(sandbox, { ...optionsFor(manner), signal }, async (upload) => {
       for await (const pieces of batches) {
-        await upload.put(pieces.map((piece) => forUser(piece, sandbox)));
+        await upload.put(
+          keepsOwnerOfWork ? pieces : pieces.map((piece) => forUser(piece, sandbox)),
+        );
       }
     });
   } catch (error) {
