@@ -5,6 +5,7 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import { afterAll, beforeAll, describe, expect, jest, test } from '@jest/globals';
 import fc from 'fast-check';
 import { CallboxError } from '#errors';
@@ -12,6 +13,8 @@ import { openRuntime, programPath } from '#runtimes';
 import {
   containerLimits,
   downloadTar,
+  readWritable,
+  replaceWritable,
   uploadTar,
   NO_OBSERVATION,
   resolveLimits,
@@ -141,7 +144,7 @@ describe.each(builds)('the helper %s', (_, build) => {
     );
   });
 
-  test('packs and unpacks a tree, and undoes one that does not fit', async () => {
+  test('packs, unpacks and restores a tree, and undoes one that does not fit', async () => {
     const from = await sandboxes.create({}, REQUESTER);
     const to = await sandboxes.create({ files: [{ path: 'b/d', data: '' }] }, REQUESTER);
     await from.commands.run({
@@ -154,6 +157,14 @@ describe.each(builds)('the helper %s', (_, build) => {
     expect((await copyTo('new/a')).files).toBe(6);
     expect((await to.commands.run({ shell: 'ls -A . b; wc -l <new/a/c' })).stdout.text).toBe(
       '.:\nb\nnew\n\nb:\nd\n99999\n',
+    );
+
+    // A footprint that leaves no room for the old files.
+    const footprint = { '/work': { bytes: to.limits.diskMb << 20, inodes: 0 } };
+    const batches = Readable.from(readWritable(from, {})).map((piece) => [piece]);
+    await replaceWritable(to, batches, { manner: 'INSTEAD', footprint });
+    expect((await to.commands.run({ shell: 'ls -A; wc -l <c' })).stdout.text).toBe(
+      'b\nc\nd\nf\n99999\n',
     );
   });
 

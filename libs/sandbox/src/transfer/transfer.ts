@@ -10,6 +10,7 @@ import type { Sandbox } from '../sandbox.js';
 
 const ADVICE: Readonly<Record<string, string>> = {
   EINVAL: 'Only regular files and folders outside /proc can be moved.',
+  ENAMETOOLONG: `A path may have ${TRANSFERS.pathBytes} bytes, and a name in it 255.`,
   ENOTDIR: 'It, or a part of its path, is a file or a link where a folder is needed.',
   EROFS: 'Only /work, /tmp and /dev/shm can be written.',
   ESTALE: 'It shrank while it was read. Try again.',
