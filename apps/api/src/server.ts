@@ -29,6 +29,8 @@ import { hostsOf } from './settings/hosts.js';
 import { SettingsError } from './settings/settings-error.js';
 import type { Settings } from './settings/settings.js';
 
+const CLOSE_IDLE_MS = 50;
+
 export interface Server {
   readonly url: string;
   readonly key: string;
@@ -77,6 +79,12 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
     );
   }
   return app;
+}
+
+/** A connection whose request is answered after the stop has begun would be kept alive, and hold it up. */
+async function stopListening(app: NestFastifyApplication): Promise<void> {
+  const timer = setInterval(() => app.getHttpServer().closeIdleConnections(), CLOSE_IDLE_MS);
+  await app.close().finally(() => clearInterval(timer));
 }
 
 /** One sandbox's whole life, so that a bad image or host stops the start and not the first client. */
@@ -138,7 +146,7 @@ export async function startServer(settings: Settings): Promise<Server> {
       // Sandboxes next: that ends the blocked calls that requests are waiting for.
       await sandboxes.close();
       await checkpoints.close();
-      await app.close();
+      await stopListening(app);
       await keyring.close();
       await store.close();
     };

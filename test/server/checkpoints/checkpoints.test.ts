@@ -15,24 +15,21 @@ import { FIELDS, refusalOf, Saver } from './support.js';
 const MIB = 1 << 20;
 const dataDir = mkdtempSync(join(tmpdir(), 'callbox-checkpoints-'));
 const testAsRoot = has('root') ? test : test.skip;
-let server;
+let server, database;
 
 beforeAll(async () => {
   server = await startServer({ CALLBOX_DATA_DIR: dataDir });
 });
 
 afterAll(async () => {
+  database?.close();
   await server.stop();
   rmSync(dataDir, { recursive: true });
 });
 
 function inDatabase(statement) {
-  const database = new Libsql(join(dataDir, 'callbox.db'), { timeout: 10_000 });
-  try {
-    return database.prepare(statement).all();
-  } finally {
-    database.close();
-  }
+  database ??= new Libsql(join(dataDir, 'callbox.db'), { timeout: 10_000 });
+  return database.prepare(statement).all();
 }
 
 test('checkpoints are listed, compared, started from and deleted, and their content is charged once', async () => {
@@ -258,10 +255,10 @@ test('a checkpoint that goes while it is read leaves no half of a sandbox', asyn
 test('after kill -9 in mid-write, a server on any runtime has the whole checkpoints and nothing else', async () => {
   let user = await Saver.of(server, 'survivor');
   const id = await user.save(await user.create({ files: [{ path: 'a', data: 'kept' }] }));
-  const counts = () =>
-    ['checkpoints', 'checkpoint_pages', 'chunks', 'chunk_uses'].map(
-      (table) => inDatabase(`select count(*) as count from ${table}`)[0].count,
-    );
+  const columns = ['checkpoints', 'checkpoint_pages', 'chunks', 'chunk_uses'].map(
+    (table) => `(select count(*) from ${table}) as ${table}`,
+  );
+  const counts = () => Object.values(inDatabase(`select ${columns.join(', ')}`)[0]);
   const [stored, before] = [await user.storedBytes(), counts()];
 
   const tar = onHost(
@@ -295,4 +292,4 @@ test('after kill -9 in mid-write, a server on any runtime has the whole checkpoi
   latestBody.close();
   expect(await stalled).toMatch(/^503 UNAVAILABLE/);
   expect([await stopped, counts()]).toEqual([0, before]);
-});
+}, 180_000);
