@@ -138,3 +138,35 @@ test('a bad quota changes none of those given with it', async () => {
   );
   expect((await tenants.get('cs101')).quotas).toEqual({ sandboxes: 40 });
 });
+
+test('a sweep takes lapsed drafts and unfinished deletions, and spares what others still use', async () => {
+  const folder = folderWith('sweep', VERSION_1);
+  const [{ checkpoints, tenants }, database] = [await Store.open(folder), await connect(folder)];
+  const payer = { name: 'cs101', quotas: undefined };
+  const [shared, own] = ['a'.repeat(64), 'b'.repeat(64)];
+  const pageOf = (hashes) => ({
+    data: Buffer.of(1),
+    chunks: new Map(hashes.map((hash) => [hash, Buffer.from(hash)])),
+  });
+  const draftWith = async (hashes, row) => {
+    const draft = await checkpoints.begin(payer, { name: null, image: null, format: 1 }, 'far');
+    await checkpoints.addPage(payer, draft, pageOf(hashes));
+    await database.updateTable('checkpoints').set(row).where('id', '=', draft.id).execute();
+    return draft;
+  };
+
+  const renewed = await draftWith([shared], { lease_until: '2000' });
+  const { storedBytes } = await tenants.get('cs101');
+  const lapsed = await draftWith([shared, own], { lease_until: '2000' });
+  await draftWith([own], { state: 'dropped' });
+  await checkpoints.renew(renewed);
+  await checkpoints.sweep(() => false);
+
+  expect(await tenants.get('cs101')).toMatchObject({ storedBytes });
+  expect(await database.selectFrom('chunks').select('sha256').execute()).toEqual([
+    { sha256: shared },
+  ]);
+  await expect(checkpoints.addPage(payer, lapsed, pageOf([own]))).rejects.toThrow('cleared away');
+  await expect(checkpoints.finish(lapsed, '')).rejects.toThrow('cleared away');
+  expect(await checkpoints.finish(renewed, '')).toMatchObject({ pages: 1 });
+});
