@@ -20,7 +20,7 @@ export type CommandLine = string | readonly string[];
 
 export interface CommandOptions extends Omit<CommandInput, 'argv' | 'shell' | 'env'>, Abortable {
   /** Added to PATH, HOME, LANG and the image's own variables. */
-  readonly env?: Readonly<Record<string, string>> | readonly string[];
+  readonly env?: Readonly<Record<string, string | undefined>> | readonly string[];
 }
 
 export interface StartOptions extends CommandOptions {
@@ -59,7 +59,10 @@ export function commandInput(
     ...(typeof line === 'string' ? { shell: line } : { argv: line }),
     env: Array.isArray(env)
       ? (env as string[])
-      : env && Object.entries(env).map(([name, value]) => `${name}=${value}`),
+      : env &&
+        Object.entries(env).flatMap(([name, value]) =>
+          value === undefined ? [] : [`${name}=${value}`],
+        ),
   };
 }
 

@@ -43,7 +43,7 @@ export class Files {
   }
 
   /** A file of any size. */
-  stream(path: Bytes, options: Abortable = {}): Promise<ReadableStream<Uint8Array>> {
+  async stream(path: Bytes, options: Abortable = {}): Promise<ReadableStream<Uint8Array>> {
     return this.get(this.route('file', { path }), options);
   }
 
@@ -81,12 +81,12 @@ export class Files {
   }
 
   /** What is below a folder, as a tar. */
-  downloadArchive(path: Bytes, options: Abortable = {}): Promise<ReadableStream<Uint8Array>> {
+  async downloadArchive(path: Bytes, options: Abortable = {}): Promise<ReadableStream<Uint8Array>> {
     return this.get(this.route('archive', { path }), options);
   }
 
   /** Unpacks a tar, plain or gzipped, into a folder: all of it, or nothing. */
-  uploadArchive(
+  async uploadArchive(
     path: Bytes,
     tar: Content,
     options: Abortable & { keepOwners?: boolean } = {},
@@ -99,19 +99,12 @@ export class Files {
     return `/sandboxes/${encodeURIComponent(this.sandbox)}/${kind}${queryString(parameters)}`;
   }
 
-  private async get(
-    path: string,
-    { signal, ...rest }: Abortable,
-  ): Promise<ReadableStream<Uint8Array>> {
+  private get(path: string, { signal, ...rest }: Abortable): Promise<ReadableStream<Uint8Array>> {
     refuseUnknown(rest);
     return download(this.api.link, path, signal);
   }
 
-  private async put(
-    path: string,
-    content: Content,
-    { signal, ...rest }: Abortable,
-  ): Promise<Upload> {
+  private put(path: string, content: Content, { signal, ...rest }: Abortable): Promise<Upload> {
     refuseUnknown(rest);
     return upload(this.api.link, { method: 'PUT', path, signal }, content);
   }

@@ -1,9 +1,9 @@
 // A command's input. One request is under way at a time, which keeps the order; what is written
 // meanwhile goes together in the next, so that typing does not cost a round trip a key.
-import { badInput, CallboxError } from './errors.js';
+import { CallboxError } from './errors.js';
 import type { Bytes } from './values.js';
 import type { Api } from './wire/api.js';
-import { isByteArray, join, toBytes } from './wire/bytes.js';
+import { join, toBytes } from './wire/bytes.js';
 
 /** As base64 this fits a shared WebSocket, and the least that a server may allow a request. */
 const PIECE_BYTES = 128 << 10;
@@ -26,11 +26,8 @@ export class Input {
   ) {}
 
   write(data: Bytes, closes: boolean): Promise<boolean> {
-    if (typeof data !== 'string' && !isByteArray(data)) {
-      throw badInput("A command's input is a string or a Uint8Array.");
-    }
     // A copy, since the caller may fill its array again before this is sent.
-    const bytes = new Uint8Array(toBytes(data));
+    const bytes = new Uint8Array(toBytes(data, "A command's input"));
     if (this.waitingBytes + bytes.length > MOST_WAITING_BYTES) {
       throw new CallboxError(
         'LIMIT_EXCEEDED',

@@ -4,4 +4,4 @@ import './commands.js';
 import './sandboxes.js';
 import './network.js';
 import './programs.js';
-import './stock-client.js';
+import './projects.js';

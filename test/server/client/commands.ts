@@ -6,9 +6,9 @@ import { all, newSandbox, readUntil, refusal, textOf } from './support.js';
 describe('commands', () => {
   test('a non-zero exit is a result, and a list of arguments meets no shell', async () => {
     const sandbox = await newSandbox();
-    const result = await sandbox.run('cat >copy; echo "$A" >&2; exit 3', {
+    const result = await sandbox.run('cat >copy; echo "$A$B" >&2; exit 3', {
       stdin: Uint8Array.of(0, 255),
-      env: { A: 'b c' },
+      env: { A: 'b c', B: undefined },
       changes: true,
       content: true,
     });

@@ -6,38 +6,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from '@jest/globals';
 import { chromium } from 'playwright-core';
 import { has } from '../../support/prerequisites.js';
-import { newProject, node, tsc } from './compiler.js';
-import { afterTest, newProxy, newSandbox, shared } from './support.js';
-
-const PRELUDE = `import { attach, CallboxError, connect, createSandbox, succeeded } from 'callbox/client';
-await using sandbox = await createSandbox();
-`;
-
-function environment(url = shared.server.url) {
-  return { CALLBOX_URL: url, CALLBOX_API_KEY: shared.server.key };
-}
-
-test("the manual's code compiles with the declarations alone and prints what it says, and misuse does not compile", async () => {
-  const blocks = ['README.md', 'docs/sdk.md']
-    .flatMap((page) => [...readFileSync(page, 'utf8').matchAll(/^```ts\n(.*?)^```/gms)])
-    .map(([, code]) => (code.startsWith('import') ? code : PRELUDE + code));
-  const folder = newProject(
-    {
-      ...Object.fromEntries(blocks.map((code, index) => [`${index}.ts`, code])),
-      'main.ts': `${blocks.map((_, index) => `await import('./${index}.js');`).join('\n')} export {};`,
-      'misuse.ts': readFileSync('test/server/client/misuse.ts', 'utf8'),
-    },
-    { paths: { 'callbox/client': ['./types/index.d.ts'] } },
-  );
-  const clean = { failed: false, output: '' };
-  expect(await tsc('-p', 'libs/client', '--noCheck', '--outDir', `${folder}/types`)).toEqual(clean);
-  expect(await tsc('-p', folder)).toEqual(clean);
-
-  const { output } = await node([`${folder}/main.js`], environment());
-  const promised = [...blocks.join('').matchAll(/console\.log\(.*; \/\/ (.*)/g)];
-  expect(output.split('\n').filter(Boolean)).toEqual(promised.map(([, line]) => line));
-  expect(await shared.callbox.sandboxes()).toEqual([]);
-}, 180_000);
+import { afterTest, environment, newProxy, newSandbox, node, shared } from './support.js';
 
 test('Node stays for output that is awaited, and exits though a subscription is left open', async () => {
   const { id } = await newSandbox();

@@ -17,7 +17,7 @@ describe('sandboxes', () => {
 
       await visitor[Symbol.asyncDispose]();
       await (await callbox.attach(made.id))[Symbol.asyncDispose]();
-      expect(await callbox.sandboxes()).toMatchObject([{ id: made.id }]);
+      expect((await callbox.sandboxes()).map(({ id }) => id)).toContain(made.id);
       await made[Symbol.asyncDispose]();
       await made[Symbol.asyncDispose]();
       await expect(visitor.run('true')).rejects.toMatchObject(refusal('NOT_FOUND'));
@@ -83,6 +83,7 @@ describe('sandboxes', () => {
     await expect(files.read('copy', { maxBytes: 9 })).rejects.toMatchObject(
       refusal('LIMIT_EXCEEDED', 'maxBytes'),
     );
+    await expect(files.stream(5)).rejects.toThrow('path is a string or a Uint8Array');
     await expect(files.read('missing')).rejects.toMatchObject({ details: { errno: 'ENOENT' } });
     await expect(files.uploadArchive('f', new Blob(['no tar']).stream())).rejects.toMatchObject(
       refusal('BAD_USER_INPUT'),

@@ -1,4 +1,4 @@
-// An app that knows nothing of the SDK. stock-client.ts generates ./generated.ts, and compiles and runs it.
+// An app that knows nothing of the SDK. projects.ts generates ./generated.ts, and compiles and runs it.
 import { ApolloClient, ApolloLink, HttpLink, InMemoryCache } from '@apollo/client';
 import { GraphQLWsLink } from '@apollo/client/link/subscriptions';
 import { createClient } from 'graphql-ws';

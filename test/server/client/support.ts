@@ -1,3 +1,4 @@
+import { execFile } from 'node:child_process';
 import { afterAll, afterEach, beforeAll, expect } from '@jest/globals';
 import { connect } from '#client';
 import { startServer } from '../../support/server.js';
@@ -70,4 +71,16 @@ export async function readUntil(output, wanted) {
 
 export function refusal(code, message = '') {
   return { name: 'CallboxError', code, message: expect.stringContaining(message) };
+}
+
+export function environment(url = shared.server.url) {
+  return { CALLBOX_URL: url, CALLBOX_API_KEY: shared.server.key };
+}
+
+export function node(args, env = {}) {
+  return new Promise((done) =>
+    execFile(process.execPath, args, { env, timeout: 170_000 }, (error, stdout, stderr) =>
+      done({ failed: error !== null, output: stdout + stderr }),
+    ),
+  );
 }

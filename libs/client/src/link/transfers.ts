@@ -13,7 +13,7 @@ export function queryString(parameters: Readonly<Record<string, Bytes | undefine
     return /[\w./-]/.test(character) ? character : `%${byte.toString(16).padStart(2, '0')}`;
   };
   const pairs = Object.entries(parameters).flatMap(([name, value]) =>
-    value === undefined ? [] : [`${name}=${Array.from(toBytes(value), escape).join('')}`],
+    value === undefined ? [] : [`${name}=${Array.from(toBytes(value, name), escape).join('')}`],
   );
   return `?${pairs.join('&')}`;
 }
@@ -25,14 +25,16 @@ function streamOf(
 ): ReadableStream<Uint8Array> {
   return new ReadableStream<Uint8Array>({
     async pull(controller) {
-      const step = await chunks.next().catch((error: unknown) => {
+      try {
+        const step = await chunks.next();
+        if (step.done) {
+          controller.close();
+        } else {
+          controller.enqueue(toBytes(step.value, 'Each chunk of a stream'));
+        }
+      } catch (error) {
         onError?.(error);
         throw error;
-      });
-      if (step.done) {
-        controller.close();
-      } else {
-        controller.enqueue(toBytes(step.value));
       }
     },
     cancel: async () => void (await chunks.return?.()),

@@ -1,3 +1,4 @@
+import { badInput } from '../errors.js';
 import type { Bytes, Data } from '../values.js';
 
 /** Node's, which is some twenty times quicker than the portable way. */
@@ -16,7 +17,10 @@ export function isByteArray(value: unknown): value is Uint8Array {
   return ArrayBuffer.isView(value) && (value as Uint8Array).BYTES_PER_ELEMENT === 1;
 }
 
-export function toBytes(bytes: Bytes): Uint8Array {
+export function toBytes(bytes: Bytes, what: string): Uint8Array {
+  if (typeof bytes !== 'string' && !isByteArray(bytes)) {
+    throw badInput(`${what} is a string or a Uint8Array.`);
+  }
   return typeof bytes === 'string' ? new TextEncoder().encode(bytes) : bytes;
 }
 
