@@ -81,7 +81,7 @@ export const nodeExchange: Exchange = (url, headers, request) =>
 
     if (body instanceof Blob || body instanceof ReadableStream) {
       const stream = body instanceof Blob ? body.stream() : body;
-      void writeStream(outgoing, stream as unknown as AsyncIterable<Uint8Array>);
+      void writeStream(outgoing, stream);
     } else {
       outgoing.end(body);
     }
