@@ -37,7 +37,7 @@ export default defineConfig(
   { languageOptions: { globals: globals.node }, rules: { curly: 'error', eqeqeq: 'error' } },
   { files: TESTS, extends: [typescript.configs.recommended] },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,tsx}'],
     ignores: TESTS,
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
@@ -46,6 +46,23 @@ export default defineConfig(
     },
   },
   forbid('apps', ENGINES, []),
+  {
+    files: ['apps/console/**/*.{ts,tsx}'],
+    ignores: ['**/*.test.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: '^#(?!client$)|(^|/)(apps|libs|src|tools)/',
+              message: 'The console reaches the server only through #client.',
+            },
+          ],
+        },
+      ],
+    },
+  },
   forbid('libs/grading', [...ENGINES, ...FRAMEWORK], ['runtimes', 'store']),
   forbid('libs/sandbox', [...ENGINES, ...FRAMEWORK], []),
   forbid('libs/runtimes', FRAMEWORK, ['sandbox', 'syscalls', 'store']),

@@ -22,6 +22,19 @@ const BUNDLES: readonly Bundle[] = [
     options: () =>
       Promise.resolve({ entryPoints: { browser: 'libs/client/src/index.ts' }, external: [] }),
   },
+  {
+    name: 'the console',
+    folder: 'dist/apps/console/bundle',
+    inputs: ['apps/console', 'libs/client', 'libs/syscalls', 'examples', 'tools'],
+    async options() {
+      const { consoleData } = await import('./console-data.js');
+      return {
+        entryPoints: ['apps/console/src/main.tsx', 'apps/console/src/icon.svg'],
+        loader: { '.svg': 'copy' },
+        define: { CONSOLE_DATA: JSON.stringify(consoleData()) },
+      };
+    },
+  },
 ];
 
 function stampOf({ inputs }: Bundle): string {

@@ -5,6 +5,7 @@ import { Store } from '#store';
 import { Checkpoints } from './checkpoints/checkpoints.js';
 import { Grading } from './grading/grading.js';
 import { graphqlOptions } from './graphql/options.js';
+import { ConsoleController } from './http/console.js';
 import { GraphiqlAssetController } from './http/graphiql.js';
 import { HealthController } from './http/health.controller.js';
 import { MetricsController } from './http/metrics.controller.js';
@@ -25,7 +26,7 @@ import { TenantResolver } from './resolvers/tenant.resolver.js';
 import type { Services } from './services.js';
 
 @Module({
-  controllers: [HealthController, MetricsController, GraphiqlAssetController],
+  controllers: [HealthController, MetricsController, GraphiqlAssetController, ConsoleController],
   providers: [
     SandboxResolver,
     CallResolver,

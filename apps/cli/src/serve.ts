@@ -16,6 +16,7 @@ function describeHost({ name, state, runtime, capacity, reason }: HostStatus): s
 function banner(server: Server, isKeyOurs: boolean): string {
   const endpoint = `${server.url}/graphql`;
   const key = isKeyOurs ? server.key : '$CALLBOX_API_KEY';
+  const fragment = isKeyOurs ? `#key=${key}` : '';
   const curl = [
     `curl ${endpoint}`,
     `-H "Authorization: Bearer ${key}"`,
@@ -28,7 +29,8 @@ function banner(server: Server, isKeyOurs: boolean): string {
     `  Key:       ${isKeyOurs ? key : 'the one that you set'}`,
     `  Runtime:   ${server.runtime}, with the image "${server.image}"`,
     ...server.hosts.map(describeHost),
-    `  GraphiQL:  ${endpoint}${isKeyOurs ? `#key=${key}` : ''}`,
+    `  Console:   ${server.url}/${fragment}`,
+    `  GraphiQL:  ${endpoint}${fragment}`,
     ...server.unenforced.map((sentence) => `  Warning:   ${sentence}`),
     '',
     'Try it:',

@@ -473,6 +473,8 @@ export interface ProcessInfo {
 
 export interface BlockedIn {
   readonly call: string;
+  /** The descriptor that it waits on, for a call such as read or accept that waits on one. */
+  readonly fd: number | null;
   /** For awaitCall. Null, like trace, for a call that a program made. */
   readonly id: string | null;
   readonly trace: string | null;

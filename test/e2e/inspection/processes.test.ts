@@ -53,14 +53,14 @@ test('a program is not controlled, and shows what it is asleep in, whatever it i
 
   let found;
   do {
-    [found] = await processes(box, 'name argv state controlled blockedIn { id call }');
+    [found] = await processes(box, 'name argv state controlled blockedIn { id call fd }');
   } while (found.state === 'RUNNING');
   expect(found).toEqual({
     name: 'a) Z (b',
     argv: ['wait', 'for ever'],
     state: 'BLOCKED',
     controlled: false,
-    blockedIn: { id: null, call: 'read' },
+    blockedIn: { id: null, call: 'read', fd: 3 },
   });
 });
 

@@ -68,6 +68,7 @@ const NOT_FOR_TOKENS = [
 /** Statuses for no key, another tenant's key and another sandbox's token. */
 const ROUTES = [
   [/^(GET|HEAD) \/healthz$/, [200, 200, 200]],
+  [/^(GET|HEAD) \/(console\/:name)?$/, [200, 200, 200]],
   [/^(GET|HEAD) \/graphiql\/:name$/, [200, 200, 200]],
   [/^(GET|HEAD) \/metrics$/, [401, 403, 403]],
   // With no query. The fields are walked on their own.
@@ -279,6 +280,7 @@ test('every route has a rule in this test, and holds each stranger to it', async
   for (const [method, route] of routes) {
     const path = route
       .replace(':id', route.startsWith('/checkpoints') ? owned.checkpoint : victim)
+      .replace('console/:name', 'console/icon.svg')
       .replace(':name', 'start.js')
       .replace(/\*|:\w+/, 'work/secret');
     const options = {

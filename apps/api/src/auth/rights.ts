@@ -29,6 +29,8 @@ export const TOKEN_FIELDS: ReadonlySet<string> = new Set([
 export type Audience = 'anyone' | 'keys and tokens' | 'keys' | 'the operator';
 
 const ROUTES = new Map<unknown, Audience>([
+  ['/', 'anyone'],
+  ['/console/:name', 'anyone'],
   ['/healthz', 'anyone'],
   ['/graphiql/:name', 'anyone'],
   ['/graphql', 'keys and tokens'],

@@ -51,6 +51,8 @@ export const PROCESS_TYPES = /* GraphQL */ `
 
   type BlockedIn {
     call: String!
+    "The descriptor that it waits on, for a call such as read or accept that waits on one."
+    fd: Int
     "For awaitCall. Null, like trace, for a call that a program made."
     id: ID
     trace: String

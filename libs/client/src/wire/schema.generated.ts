@@ -31,7 +31,7 @@ export const FIELDS: Readonly<Record<string, Readonly<Record<string, string>>>> 
   "FaultReport": {"matched":"","injected":""},
   "Finding": {"kind":"FindingKind","message":"","pid":"","fd":"","path":"","cause":"TracedCall"},
   "Process": {"pid":"","ppid":"","children":"","pgid":"","sid":"","foregroundPgid":"","state":"ProcessState","controlled":"","name":"","argv":"","blockedIn":"BlockedIn","exitStatus":"WaitStatus","uid":"ProcessIds","gid":"ProcessIds","groups":"","umask":"Mode","cwd":"","root":"","nice":"","threads":"","limits":"ResourceLimit","signals":"Signal","deliveries":"SignalInfo","signalState":"SignalState","memoryMap":"Mapping","descriptors":"Descriptor"},
-  "BlockedIn": {"call":"","id":"","trace":""},
+  "BlockedIn": {"call":"","fd":"","id":"","trace":""},
   "ProcessIds": {"real":"","effective":"","saved":""},
   "ResourceLimit": {"resource":"Resource","soft":"Long","hard":"Long"},
   "SignalState": {"pending":"Signal","blocked":"Signal","ignored":"Signal","caught":"Signal"},

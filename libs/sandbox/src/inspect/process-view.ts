@@ -18,6 +18,7 @@ type ProcessState = 'IDLE' | 'BLOCKED' | 'RUNNING' | 'STOPPED' | 'ZOMBIE';
 
 interface BlockedIn {
   readonly call: string;
+  readonly fd: () => Promise<number | null>;
   readonly id: string | null;
   readonly trace: string | null;
 }
@@ -29,6 +30,10 @@ interface ResourceLimit {
 }
 
 type SignalState = Record<'pending' | 'blocked' | 'ignored' | 'caught', string[]>;
+
+/** The kernel's calls that sleep on the descriptor that is their first argument. */
+const WAITS_ON_DESCRIPTOR =
+  /^(p?(read|write)(v2?|64)?|(recv|send)(from|to|m?msg)|accept4?|connect|fcntl|flock|ioctl|epoll_p?wait2?|mq_timed(send|receive))$/;
 
 const LIMIT_LINE = /^Max [a-z ]+? +(\d+|unlimited) +(\d+|unlimited)/gm;
 
@@ -74,16 +79,18 @@ export class ProcessView {
   }
 
   async blockedIn(): Promise<BlockedIn | null> {
+    const fd = async (): Promise<number | null> => {
+      const { call = '', firstArgument } = await this.kernelCall();
+      return WAITS_ON_DESCRIPTOR.test(call) ? Number(BigInt.asIntN(32, firstArgument)) : null;
+    };
     if (this.#inFlight) {
-      return { call: this.#inFlight.name, id: this.#inFlight.id, trace: this.#inFlight.trace };
+      return { call: this.#inFlight.name, fd, id: this.#inFlight.id, trace: this.#inFlight.trace };
     }
     if (this.state !== 'BLOCKED') {
       return null;
     }
-    const number = parseInt(await this.read('syscall'), 10);
-    const { syscalls } = this.#inspection.peeker.abi.data;
-    const call = Object.keys(syscalls).find((name) => syscalls[name] === number);
-    return call === undefined ? null : { call, id: null, trace: null };
+    const { call } = await this.kernelCall();
+    return call === undefined ? null : { call, fd, id: null, trace: null };
   }
 
   async argv(): Promise<string[]> {
@@ -161,6 +168,13 @@ export class ProcessView {
 
   async descriptors(): Promise<Descriptor[]> {
     return (await this.#inspection.descriptors()).filter(({ pid }) => pid === this.#stat.pid);
+  }
+
+  private async kernelCall(): Promise<{ call: string | undefined; firstArgument: bigint }> {
+    const [number = '', first] = (await this.read('syscall')).split(' ');
+    const { syscalls } = this.#inspection.peeker.abi.data;
+    const call = Object.keys(syscalls).find((name) => syscalls[name] === parseInt(number, 10));
+    return { call, firstArgument: bigintIn(first) };
   }
 
   private status(): Promise<Map<string, string>> {

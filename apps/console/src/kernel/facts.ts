@@ -1,0 +1,104 @@
+// What the console asks about a sandbox's kernel state.
+
+export type Long = number | string;
+
+export interface Descriptor {
+  readonly fd: number;
+  readonly description: number;
+  readonly flags: readonly string[];
+  readonly inode: Long;
+  readonly offset: Long;
+  readonly target: string;
+  readonly type: string;
+}
+
+export interface Ending {
+  readonly exitCode: number | null;
+  readonly signal: string | null;
+}
+
+export interface Process {
+  readonly pid: number;
+  readonly ppid: number;
+  readonly name: string;
+  readonly argv: readonly string[];
+  readonly controlled: boolean;
+  readonly threads: number;
+  readonly state: 'IDLE' | 'BLOCKED' | 'RUNNING' | 'STOPPED' | 'ZOMBIE';
+  readonly uid: { readonly effective: number };
+  readonly exitStatus: Ending | null;
+  readonly blockedIn: {
+    readonly call: string;
+    readonly trace: string | null;
+    readonly fd: number | null;
+  } | null;
+  readonly descriptors: readonly Descriptor[];
+}
+
+export interface Lock {
+  readonly pid: number;
+  readonly kind: string;
+  readonly type: string;
+  readonly start: Long;
+  readonly end: Long | null;
+  readonly path: string;
+}
+
+export interface Address {
+  readonly host: string | null;
+  readonly port: number | null;
+  readonly path: string | null;
+  readonly abstract: string | null;
+}
+
+export interface Socket {
+  readonly inode: Long;
+  readonly domain: string | null;
+  readonly type: string | null;
+  readonly state: string | null;
+  readonly local: Address | null;
+  readonly peer: Address | null;
+  readonly pendingConnections: number | null;
+  readonly receiveQueueBytes: Long | null;
+}
+
+export interface IpcObject {
+  readonly kind: string;
+  readonly id: number | null;
+  readonly name: string | null;
+  readonly size: Long | null;
+  readonly messages: Long | null;
+  readonly semaphores: Long | null;
+  readonly attachments: Long | null;
+}
+
+export interface Facts {
+  readonly processes: readonly Process[];
+  readonly locks: readonly Lock[];
+  readonly sockets: readonly Socket[];
+  readonly ipcObjects: readonly IpcObject[];
+  readonly names: readonly { readonly name: string; readonly value: Long }[];
+}
+
+export const NO_FACTS: Facts = { processes: [], locks: [], sockets: [], ipcObjects: [], names: [] };
+
+export const FACTS = `
+  processes {
+    pid ppid name argv controlled threads state uid { effective } exitStatus { exitCode signal }
+    blockedIn { call trace fd }
+    descriptors { fd description flags inode offset target type }
+  }
+  locks { pid kind type start end path }
+  sockets {
+    inode domain type state pendingConnections receiveQueueBytes
+    local { host port path abstract } peer { host port path abstract }
+  }
+  ipcObjects { kind id name size messages semaphores attachments }
+  names { name value }`;
+
+export function describeEnding(ending: Ending | null | undefined): string {
+  if (!ending) {
+    return 'ended';
+  }
+  return ending.signal ? `killed by ${ending.signal}` : `exited with ${ending.exitCode}`;
+}

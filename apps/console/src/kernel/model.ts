@@ -1,0 +1,171 @@
+// The kernel's three tables, as the drawing and its text both show them: each process's descriptors,
+// the open file descriptions that those point to, and the things behind the descriptions.
+import { count } from '../ui/words.js';
+import { type Descriptor, describeEnding, type Facts, type Process } from './facts.js';
+import { labelOfDescriptor, labelOfProcess, type Labels } from './labels.js';
+import * as things from './things.js';
+import { findDeadlocked, type Wait, waitOf } from './waits.js';
+
+const MAX_PROCESSES = 32;
+const MAX_DESCRIPTORS = 32;
+const MAX_LOOSE_THINGS = 32;
+
+const STREAMS = ['stdin', 'stdout', 'stderr'];
+
+export interface Slot {
+  readonly fd: number;
+  readonly label: string;
+  readonly description: number;
+  readonly isWaitedOn: boolean;
+}
+
+export interface Actor {
+  readonly pid: number;
+  readonly title: string;
+  readonly detail: string;
+  readonly state: Lowercase<Process['state']> | 'deadlocked';
+  /** What it is blocked in and waits for, or how it ended. */
+  readonly notes: readonly string[];
+  readonly wait: Wait | undefined;
+  readonly slots: readonly Slot[];
+  /** The descriptors that have no slot. */
+  readonly rest: string;
+}
+
+export interface Description {
+  readonly id: number;
+  readonly access: string;
+  readonly detail: string;
+  readonly thing: string;
+}
+
+export interface Model {
+  readonly actors: readonly Actor[];
+  readonly descriptions: readonly Description[];
+  readonly things: readonly things.Thing[];
+  /** What there was no room for. */
+  readonly leftOut: string;
+}
+
+/** A command's keeper is the service's plumbing. */
+function isKeeper({ name, ppid }: Process): boolean {
+  return name === 'callbox-keeper' && ppid === 1;
+}
+
+/** One of 0, 1 and 2 that still leads out of the sandbox, as when its process began. */
+function isPlainStream(descriptor: Descriptor, all: readonly Descriptor[]): boolean {
+  const { fd, type, target } = descriptor;
+  const hasReader = (): boolean =>
+    all.some((other) => other.target === target && things.canRead(other));
+  const leadsOut = type === 'CHAR_DEVICE' || (target.startsWith('pipe:') && !hasReader());
+  return fd < STREAMS.length && leadsOut;
+}
+
+/** Until it runs a program, a process has the helper's name, which would only puzzle. */
+function titleOf(process: Process, labels: Labels): string {
+  const { pid, argv, name, controlled } = process;
+  const kernelName = controlled || /^(callbox|helper)/.test(name) ? '' : name;
+  return `pid ${pid} ${argv.join(' ') || labelOfProcess(labels, process) || kernelName}`.trim();
+}
+
+function notesOf(process: Process, wait: Wait | undefined): string[] {
+  if (process.state === 'ZOMBIE') {
+    return [`${describeEnding(process.exitStatus)}, not yet waited for`];
+  }
+  if (!wait) {
+    return [];
+  }
+  const line = process.blockedIn?.trace?.replace(/\s*(<unfinished|= \?).*$/, '');
+
+  return [
+    line ?? `${wait.call}(${[...wait.fds, '…'].join(', ')})`,
+    ...(wait.wakers.length > 0 ? [`needs pid ${wait.wakers.join(' or ')} ${wait.need}`] : []),
+  ];
+}
+
+function describeDescription(first: Descriptor): Description {
+  const [reads, writes] = [things.canRead(first), things.canWrite(first)];
+  const flags = first.flags.filter((flag) => /^O_(APPEND|NONBLOCK|SYNC|ASYNC)$/.test(flag));
+  const offset = first.type === 'FILE' ? [`offset ${first.offset}`] : [];
+  return {
+    id: first.description,
+    access: [reads && 'read', writes && 'write'].filter(Boolean).join(' + ') || 'path only',
+    detail: [...offset, ...flags].join(' '),
+    thing: things.thingIdOf(first),
+  };
+}
+
+function firstOfEach<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): Item[] {
+  return [...new Map(items.toReversed().map((item) => [keyOf(item), item])).values()].reverse();
+}
+
+function looseThings(facts: Facts): things.Thing[] {
+  const unowned = facts.sockets.filter(({ inode }) => inode === 0);
+  return [
+    ...facts.ipcObjects.map(things.describeIpc),
+    ...unowned.map((socket) => things.describeSocket(socket, facts)),
+  ];
+}
+
+export function buildModel(facts: Facts, labels: Labels, showsStreams: boolean): Model {
+  const processes = facts.processes.filter((process) => !isKeeper(process));
+  const all = processes.flatMap(({ descriptors }) => descriptors);
+  const waits = new Map(processes.map((process) => [process.pid, waitOf(process, facts)]));
+  const deadlocked = findDeadlocked(waits);
+  const loose = looseThings(facts);
+
+  // With nothing else to draw, the standard streams are the picture.
+  const folds =
+    !showsStreams && (loose.length > 0 || all.some((each) => !isPlainStream(each, all)));
+  const drawn: Descriptor[] = [];
+
+  const actors = processes.slice(0, MAX_PROCESSES).map((process): Actor => {
+    const { pid, ppid, uid, descriptors } = process;
+    const wait = waits.get(pid);
+    const folded = descriptors.filter((each) => folds && isPlainStream(each, all));
+    const listed = descriptors.filter((each) => !folded.includes(each));
+    const shown = listed.slice(0, MAX_DESCRIPTORS);
+    drawn.push(...shown);
+
+    return {
+      pid,
+      title: titleOf(process, labels),
+      detail: `parent ${ppid} · uid ${uid.effective}`,
+      state: deadlocked.has(pid) ? 'deadlocked' : (process.state.toLowerCase() as Actor['state']),
+      notes: notesOf(process, wait),
+      wait,
+      slots: shown.map((each) => ({
+        fd: each.fd,
+        label: labelOfDescriptor(labels, each) ?? STREAMS[each.fd] ?? '',
+        description: each.description,
+        isWaitedOn: wait?.fds.includes(each.fd) ?? false,
+      })),
+      rest: [
+        folded.length > 0 && folded.map(({ fd }) => STREAMS[fd]).join(', '),
+        listed.length > shown.length && `${listed.length - shown.length} more`,
+      ]
+        .filter(Boolean)
+        .join(', '),
+    };
+  });
+
+  const behind = firstOfEach(drawn, things.thingIdOf).map((first) => {
+    const id = things.thingIdOf(first);
+    const leading = all.filter((each) => things.thingIdOf(each) === id);
+    const thing = things.describeThing(first, leading, facts);
+    const isOutput = thing.kind === 'pipe' && leading.every((each) => isPlainStream(each, all));
+    return isOutput ? { ...thing, notes: ['no reader in the sandbox'] } : thing;
+  });
+
+  return {
+    actors,
+    descriptions: firstOfEach(drawn, ({ description }) => description).map(describeDescription),
+    things: [...behind, ...loose.slice(0, MAX_LOOSE_THINGS)],
+    leftOut: [
+      processes.length > MAX_PROCESSES && count(processes.length - MAX_PROCESSES, 'process'),
+      loose.length > MAX_LOOSE_THINGS && count(loose.length - MAX_LOOSE_THINGS, 'object'),
+    ]
+      .filter(Boolean)
+      .join(' and '),
+  };
+}

@@ -1,0 +1,59 @@
+import '@xterm/xterm/css/xterm.css';
+import './styles/base.css';
+import './styles/screens.css';
+import './styles/form.css';
+import './styles/examples.css';
+import './styles/panels.css';
+import './styles/drawing.css';
+import { type JSX, render } from 'preact';
+import { useLayoutEffect } from 'preact/hooks';
+import { Lobby } from './screens/lobby.js';
+import { SignIn } from './screens/sign-in.js';
+import { TopBar } from './screens/top-bar.js';
+import { Workbench } from './screens/workbench.js';
+import { Account } from './state/account.js';
+import { remembered, useStore } from './state/store.js';
+import { useAction } from './ui/hooks.js';
+import { followTheme } from './ui/theme.js';
+
+const account = new Account();
+
+/** A link may carry a key after "#key=", which a browser never sends. It is taken off at once. */
+function takeKeyFromAddress(): string | undefined {
+  const [, given] = /^#key=(.+)/.exec(location.hash) ?? [];
+  history.replaceState(null, '', location.pathname);
+  // In a key, a plus is a plus.
+  return given && (new URLSearchParams(`key=${given.replaceAll('+', '%2B')}`).get('key') ?? given);
+}
+
+function App(): JSX.Element {
+  const { isSignedIn, session } = useStore(account);
+  const signingIn = useAction();
+
+  useLayoutEffect(() => {
+    const signIn = (key: string | undefined): void => {
+      if (key) {
+        signingIn.run(() => account.signIn(key));
+      }
+    };
+    addEventListener('hashchange', () => signIn(takeKeyFromAddress()));
+    signIn(takeKeyFromAddress() ?? remembered.get('key'));
+  }, []);
+
+  if (!isSignedIn) {
+    return <SignIn account={account} action={signingIn} />;
+  }
+  return (
+    <>
+      <TopBar account={account} />
+      {session ? (
+        <Workbench key={session.id} account={account} session={session} />
+      ) : (
+        <Lobby account={account} />
+      )}
+    </>
+  );
+}
+
+followTheme();
+render(<App />, document.body);

@@ -1,0 +1,138 @@
+import type { JSX } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { Entry } from '../state/history.js';
+import type { Session } from '../state/session.js';
+import { useStore } from '../state/store.js';
+import { reveal } from '../ui/hooks.js';
+import { Panel } from '../ui/parts.js';
+import { visible } from '../ui/words.js';
+import { Badge, Data, Explanation, toneOf } from './outcome.js';
+
+export type Request = NonNullable<Entry['request']>;
+
+interface DetailsProps {
+  readonly entry: Entry;
+  readonly request: Request;
+  readonly onEdit: (request: Request) => void;
+}
+
+function Details({ entry: { result }, request, onEdit }: DetailsProps): JSX.Element {
+  const [copying, setCopying] = useState<'copied' | 'refused'>();
+  const outputs = request.call.outputs
+    .map((selection) => selection.split(' ')[0] ?? '')
+    .filter((name) => (result[name] ?? null) !== null)
+    .map((name) => [name, result[name]] as const);
+
+  // A page that is not on HTTPS or localhost has no clipboard.
+  const copy = async (): Promise<void> => {
+    try {
+      await navigator.clipboard.writeText(request.text);
+      setCopying('copied');
+    } catch {
+      setCopying('refused');
+    }
+  };
+
+  return (
+    <>
+      {outputs.length > 0 && <Data value={Object.fromEntries(outputs)} />}
+      {result.changes?.slice(0, 20).map(({ kind, path, pathBase64 }) => (
+        <p key={pathBase64} class="hint">
+          {kind.toLowerCase()} <code>{visible(path)}</code>
+        </p>
+      ))}
+      <div class="row">
+        <button type="button" onClick={() => void copy()}>
+          Copy as GraphQL
+        </button>
+        <button type="button" onClick={() => onEdit(request)}>
+          Edit and call again
+        </button>
+        <span role="status" class="hint">
+          {copying && (copying === 'copied' ? 'Copied.' : 'Select it below, and copy.')}
+        </span>
+      </div>
+      {copying && <pre class="copyable">{request.text}</pre>}
+    </>
+  );
+}
+
+/** Where the line does not fit, its arguments are cut, and not what it returned. */
+function Abridged({ trace }: { trace: string }): JSX.Element {
+  const [, head = trace, result] = /^(.*\))( = \S+)/s.exec(trace) ?? [];
+  return (
+    <>
+      <span>{head}</span>
+      {result && <span>{result}</span>}
+    </>
+  );
+}
+
+interface Props {
+  readonly session: Session;
+  readonly onEdit: (request: Request) => void;
+}
+
+export function HistoryPanel({ session, onEdit }: Props): JSX.Element {
+  const { entries, latest } = useStore(session.history);
+  const [opened, setOpened] = useState<string>();
+  const list = useRef<HTMLOListElement>(null);
+
+  useLayoutEffect(() => setOpened(latest), [latest]);
+  useLayoutEffect(() => reveal(list.current, 'li:last-child'), [entries.at(-1)?.result.id]);
+  useLayoutEffect(() => reveal(list.current, 'li.open'), [opened]);
+
+  // One stop for Tab, and the arrows move from there.
+  const stop = session.history.find(opened) ?? entries.at(-1);
+  const onKeyDown = (event: KeyboardEvent): void => {
+    const row = (event.target as HTMLElement).closest('li');
+    const next = { ArrowUp: row?.previousElementSibling, ArrowDown: row?.nextElementSibling }[
+      event.key
+    ];
+    if (next) {
+      event.preventDefault();
+      next.querySelector('button')?.focus();
+    }
+  };
+
+  return (
+    <Panel title="History" area="history">
+      {entries.length === 0 && (
+        <p class="empty">Each call appears here, as strace would print it.</p>
+      )}
+      <ol class="calls scroll" ref={list} hidden={entries.length === 0} onKeyDown={onKeyDown}>
+        {entries.map((entry) => {
+          const { id, pid, trace } = entry.result;
+          const isOpen = id === opened;
+          return (
+            <li key={id} class={`${toneOf(entry)} ${isOpen ? 'open' : ''}`}>
+              <button
+                type="button"
+                class="call"
+                aria-expanded={isOpen}
+                tabIndex={entry === stop ? 0 : -1}
+                onClick={() => setOpened(isOpen ? undefined : id)}
+              >
+                <span class="pid">{pid && `pid ${pid}`}</span>
+                <code>{isOpen ? trace : <Abridged trace={trace} />}</code>
+                <Badge entry={entry} />
+              </button>
+              {isOpen && (
+                <div class="details">
+                  <Explanation entry={entry} />
+                  {entry.request ? (
+                    <Details entry={entry} request={entry.request} onEdit={onEdit} />
+                  ) : (
+                    <p class="hint">
+                      Made before this page opened the sandbox, or by another client.
+                    </p>
+                  )}
+                </div>
+              )}
+            </li>
+          );
+        })}
+      </ol>
+    </Panel>
+  );
+}

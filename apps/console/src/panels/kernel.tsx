@@ -1,0 +1,56 @@
+import type { JSX } from 'preact';
+import { useMemo, useRef, useState } from 'preact/hooks';
+import { Drawing } from '../kernel/drawing.js';
+import { layOut } from '../kernel/layout.js';
+import { buildModel } from '../kernel/model.js';
+import { Outline } from '../kernel/outline.js';
+import type { Session } from '../state/session.js';
+import { useStore } from '../state/store.js';
+import { useWidth } from '../ui/hooks.js';
+import { Panel, Problem, Switch } from '../ui/parts.js';
+
+const VIEWS = ['Drawing', 'Text'] as const;
+
+export function KernelPanel({ session }: { session: Session }): JSX.Element {
+  const { facts, labels, problem } = useStore(session);
+  const [view, setView] = useState<(typeof VIEWS)[number]>('Drawing');
+  const [showsStreams, setShowsStreams] = useState(false);
+  const box = useRef<HTMLDivElement>(null);
+  const width = useWidth(box);
+  const model = useMemo(
+    () => buildModel(facts, labels, showsStreams),
+    [facts, labels, showsStreams],
+  );
+
+  const tools = (
+    <>
+      <label class="check">
+        <input
+          type="checkbox"
+          checked={showsStreams}
+          onChange={() => setShowsStreams(!showsStreams)}
+        />
+        All standard streams
+      </label>
+      <Switch label="View" choices={VIEWS} chosen={view} onChoose={setView} />
+    </>
+  );
+  return (
+    <Panel title="Kernel" area="kernel" tools={tools}>
+      <Problem text={problem && `This may be out of date. ${problem}`} />
+      <div
+        class={`scroll ${view.toLowerCase()}-view`}
+        ref={box}
+        tabIndex={0}
+        role="group"
+        aria-label="The kernel's state"
+      >
+        {view === 'Drawing' ? <Drawing layout={layOut(model, width)} /> : <Outline model={model} />}
+        {model.actors.length === 0 && (
+          <p class="empty">No process is left. createProcess starts one.</p>
+        )}
+        {model.leftOut && <p class="empty">Not shown: {model.leftOut}.</p>}
+      </div>
+    </Panel>
+  );
+}

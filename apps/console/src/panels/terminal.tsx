@@ -1,0 +1,89 @@
+import type { JSX } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { Session } from '../state/session.js';
+import { useStore } from '../state/store.js';
+import { openScreen } from '../terminal/screen.js';
+import { hasShell, runShell } from '../terminal/shell.js';
+import { useLoaded } from '../ui/hooks.js';
+import { Panel, Switch } from '../ui/parts.js';
+import { messageOf } from '../ui/words.js';
+
+const VIEWS = ['Shell', 'Output'] as const;
+const STREAMS = ['stdout', 'stderr'] as const;
+
+const POLL_MS = 2000;
+const MAX_OUTPUT = 64 << 10;
+
+function Output({ session }: { session: Session }): JSX.Element {
+  const { entries } = useStore(session.history);
+  const { value } = useLoaded(
+    () => session.look<Record<string, { text: string }>>('stdout { text } stderr { text }'),
+    [entries],
+    POLL_MS,
+  );
+  const written = STREAMS.filter((name) => value?.[name]?.text);
+
+  return (
+    <div class="output scroll padded" role="group" aria-label="Output" tabIndex={0}>
+      {written.length === 0 && (
+        <p class="empty">What your calls write to descriptors 1 and 2 appears here.</p>
+      )}
+      {written.map((name) => (
+        <div key={name}>
+          <small>{name}</small>
+          <pre>{value?.[name]?.text.slice(-MAX_OUTPUT)}</pre>
+        </div>
+      ))}
+    </div>
+  );
+}
+
+export function TerminalPanel({ session }: { session: Session }): JSX.Element {
+  const { ending: sandboxEnding } = useStore(session);
+  const [view, setView] = useState<(typeof VIEWS)[number]>('Shell');
+  const [starts, setStarts] = useState(hasShell(session) ? 1 : 0);
+  const [ending, setEnding] = useState<string>();
+  const box = useRef<HTMLDivElement>(null);
+
+  useLayoutEffect(() => {
+    if (starts === 0 || !box.current) {
+      return undefined;
+    }
+    const lifetime = new AbortController();
+    const terminal = openScreen(box.current, lifetime.signal);
+    if (!hasShell(session)) {
+      terminal.focus();
+    }
+    runShell(session, terminal).then(setEnding, (error) => setEnding(messageOf(error)));
+    return () => lifetime.abort();
+  }, [starts]);
+
+  const start = (): void => {
+    setEnding(undefined);
+    setStarts(starts + 1);
+  };
+  const isRunning = starts > 0 && !ending;
+  const tools = (
+    <>
+      {isRunning && view === 'Shell' && <span class="hint">Shift+Tab leaves it</span>}
+      <Switch label="Terminal view" choices={VIEWS} chosen={view} onChoose={setView} />
+    </>
+  );
+
+  return (
+    <Panel title="Terminal" area="console" tools={tools}>
+      <div class="shell" hidden={view !== 'Shell'}>
+        <div class="screen" ref={box} hidden={starts === 0} />
+        {!isRunning && !sandboxEnding && (
+          <div class="empty">
+            <p role="status">{ending ?? 'A real shell, in the same sandbox as your calls.'}</p>
+            <button type="button" onClick={start}>
+              Start a shell
+            </button>
+          </div>
+        )}
+      </div>
+      {view === 'Output' && <Output session={session} />}
+    </Panel>
+  );
+}

@@ -1,0 +1,124 @@
+// The calls of one sandbox: those made from this page, in full, and those of other clients as the
+// server's history tells of them.
+import { hasCallResult } from '../catalog/catalog.js';
+import { documentToCopy, printCall, selectionToShow } from '../catalog/documents.js';
+import type { CallSpec, Values } from '../catalog/types.js';
+import type { Ending } from '../kernel/facts.js';
+import type { Change } from './files.js';
+import type { Session } from './session.js';
+import { Store } from './store.js';
+
+export const MAX_ENTRIES = 500;
+
+export interface Result {
+  readonly id: string;
+  readonly pid?: number;
+  readonly state: 'RETURNED' | 'BLOCKED' | 'REPLACED' | 'ENDED';
+  readonly trace: string;
+  readonly errno?: string | null;
+  readonly message?: string | null;
+  readonly explanation?: string | null;
+  readonly endedWith?: Ending | null;
+  readonly changes?: readonly Change[];
+  /** The fields of the call's own result type. */
+  readonly [output: string]: unknown;
+}
+
+export interface Entry {
+  readonly result: Result;
+  /** Only of a call that this page made. */
+  readonly request?: { readonly call: CallSpec; readonly values: Values; readonly text: string };
+  readonly wasBlocked?: boolean;
+}
+
+interface State {
+  readonly entries: readonly Entry[];
+  /** The id of the entry that this page made last. */
+  readonly latest?: string;
+}
+
+export class History extends Store<State> {
+  private others = 0;
+
+  constructor(private readonly session: Session) {
+    super({ entries: [] });
+  }
+
+  /** Resolves once the rest of the page shows what the call did. */
+  async make(call: CallSpec, given: Values): Promise<Result> {
+    const { session } = this;
+    const values = { sandbox: session.id, ...given };
+    const before = session.state.facts;
+
+    const { answer } = await session.api.request<{ answer: Result }>(
+      `mutation { answer: ${printCall(call, values)} ${selectionToShow(call)} }`,
+    );
+    const result: Result = hasCallResult(call)
+      ? answer
+      : {
+          id: `own ${++this.others}`,
+          state: 'RETURNED',
+          trace: `${printCall(call, given)} = ${answer.pid}`,
+        };
+
+    const settle = async ({ changes, pid }: Result): Promise<void> => {
+      await Promise.all([session.refresh(), changes?.length && session.files.refresh()]);
+      if (typeof given.as === 'string') {
+        session.label({ call: call.name, name: given.as, pid: pid ?? 0 }, before);
+      }
+    };
+
+    // What awaitCall collects is the entry of the call that blocked, which `follow` completes.
+    if (call.name !== 'awaitCall') {
+      this.put({ result, request: { call, values: given, text: documentToCopy(call, values) } });
+      session.files.mark(call.name, result.changes ?? []);
+    }
+    this.set({ latest: result.id });
+    await settle(result);
+
+    if (result.state === 'BLOCKED' && call.name !== 'awaitCall') {
+      this.follow(call, result.id, settle);
+    }
+    return result;
+  }
+
+  /** Adds the records that are news. A call's state changes only once, from BLOCKED. */
+  merge(records: readonly Result[]): void {
+    for (const result of records) {
+      const known = this.find(result.id);
+      if (!known || (known.result.state === 'BLOCKED' && result.state !== 'BLOCKED')) {
+        this.put({ result });
+      }
+    }
+  }
+
+  find(id: string | undefined): Entry | undefined {
+    return this.state.entries.findLast(({ result }) => result.id === id);
+  }
+
+  private follow(call: CallSpec, id: string, settle: (result: Result) => Promise<void>): void {
+    this.session.watch<{ callFinished: Result }>(
+      `subscription ($sandbox: ID!, $id: ID) { callFinished(sandbox: $sandbox, id: $id) ${selectionToShow(call)} }`,
+      { id },
+      ({ callFinished: result }) => {
+        this.put({ result });
+        if (result.changes?.length) {
+          this.session.files.mark(call.name, result.changes);
+        }
+        void settle(result);
+      },
+    );
+  }
+
+  private put(entry: Entry): void {
+    const { entries } = this.state;
+    const known = this.find(entry.result.id);
+    const wasBlocked = known?.wasBlocked === true || entry.result.state === 'BLOCKED';
+    const merged = { ...known, ...entry, wasBlocked };
+    this.set({
+      entries: known
+        ? entries.map((each) => (each === known ? merged : each))
+        : [...entries, merged].slice(-MAX_ENTRIES),
+    });
+  }
+}

@@ -1,0 +1,162 @@
+// Small pieces that every panel uses.
+import type { ComponentChildren, JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Action } from './hooks.js';
+
+export function Problem({ text }: { text: string | undefined }): JSX.Element | null {
+  return text ? (
+    <p class="problem" role="alert">
+      {text}
+    </p>
+  ) : null;
+}
+
+export function Logo(): JSX.Element {
+  return (
+    <h1 class="logo">
+      <svg viewBox="0 0 24 24" aria-hidden="true">
+        <rect x="1" y="1" width="22" height="22" rx="6" />
+        <path d="M9 6.5c-3 3-3 8 0 11M15 6.5c3 3 3 8 0 11M12 12h.01" />
+      </svg>
+      callbox
+    </h1>
+  );
+}
+
+interface ActionButtonProps {
+  readonly action: Action;
+  readonly work: () => Promise<unknown>;
+  readonly kind?: string;
+  readonly label?: string;
+  readonly children: ComponentChildren;
+}
+
+/** It is not disabled while it works, since that would take the keyboard's focus from it. */
+export function ActionButton({
+  action,
+  work,
+  kind,
+  label,
+  children,
+}: ActionButtonProps): JSX.Element {
+  return (
+    <button
+      type="button"
+      class={kind}
+      aria-label={label}
+      aria-disabled={action.isBusy}
+      onClick={() => action.run(work)}
+    >
+      {children}
+    </button>
+  );
+}
+
+/** For what cannot be undone: it takes a second press. */
+export function CarefulButton({ action, work, children }: ActionButtonProps): JSX.Element {
+  const [isArmed, setArmed] = useState(false);
+  const press = (): void => {
+    setArmed(!isArmed);
+    if (isArmed) {
+      action.run(work);
+    }
+  };
+  return (
+    <button
+      type="button"
+      class={isArmed ? 'danger' : ''}
+      onClick={press}
+      onBlur={() => setArmed(false)}
+    >
+      {children}
+      {isArmed && ': press again'}
+    </button>
+  );
+}
+
+interface SwitchProps<Choice extends string> {
+  readonly label: string;
+  readonly choices: readonly Choice[];
+  readonly chosen: Choice;
+  readonly onChoose: (choice: Choice) => void;
+}
+
+export function Switch<Choice extends string>(props: SwitchProps<Choice>): JSX.Element {
+  return (
+    <div class="switch" role="group" aria-label={props.label}>
+      {props.choices.map((choice) => (
+        <button
+          key={choice}
+          type="button"
+          aria-pressed={choice === props.chosen}
+          onClick={() => props.onChoose(choice)}
+        >
+          {choice}
+        </button>
+      ))}
+    </div>
+  );
+}
+
+interface PanelProps {
+  readonly title: string;
+  /** Its place in the grid. */
+  readonly area: string;
+  /** What its header has beside the title. */
+  readonly tools?: ComponentChildren;
+  readonly children: ComponentChildren;
+}
+
+export function Panel({ title, area, tools, children }: PanelProps): JSX.Element {
+  const [isLarge, setLarge] = useState(false);
+  const verb = isLarge ? 'Shrink' : 'Enlarge';
+  return (
+    <section class={`panel ${area} ${isLarge ? 'large' : ''}`} aria-label={title}>
+      <header>
+        <h2>{title}</h2>
+        {tools}
+        <button
+          type="button"
+          class="icon zoom"
+          title={verb}
+          aria-label={`${verb} ${title}`}
+          onClick={() => setLarge(!isLarge)}
+        >
+          <svg viewBox="0 0 16 16" aria-hidden="true">
+            <path d={isLarge ? 'M2 10h4v4M14 6h-4V2' : 'M3 9v4h4M13 7V3H9'} />
+          </svg>
+        </button>
+      </header>
+      {children}
+    </section>
+  );
+}
+
+interface AdderProps {
+  readonly action: Action;
+  readonly label: string;
+  readonly verb: string;
+  readonly add: (text: string) => Promise<unknown>;
+}
+
+/** One field and its button, above a list that they add to. */
+export function Adder({ action, label, verb, add }: AdderProps): JSX.Element {
+  const [text, setText] = useState('');
+  const submit = (event: Event): void => {
+    event.preventDefault();
+    action.run(() => add(text.trim()).then(() => setText('')));
+  };
+  return (
+    <form class="row" onSubmit={submit}>
+      <input
+        aria-label={label}
+        placeholder={label}
+        value={text}
+        onInput={(event) => setText(event.currentTarget.value)}
+      />
+      <button class="primary" aria-disabled={action.isBusy}>
+        {verb}
+      </button>
+    </form>
+  );
+}

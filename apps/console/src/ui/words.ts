@@ -1,0 +1,32 @@
+export function count(amount: number | string, noun: string): string {
+  const ending = noun.endsWith('s') ? 'es' : 's';
+  return `${amount} ${noun}${amount === 1 ? '' : ending}`;
+}
+
+export function showSize(bytes: number | string): string {
+  const size = Number(bytes);
+  const power = Math.min(Math.floor(Math.log2(Math.max(size, 1)) / 10), 4);
+  return power === 0 ? `${size} B` : `${(size / 1024 ** power).toFixed(1)} ${' KMGT'[power]}iB`;
+}
+
+export function showTimeLeft(expiresAt: string): string {
+  const seconds = Math.max(0, Math.round((Date.parse(expiresAt) - Date.now()) / 1000));
+  if (seconds < 90) {
+    return `${seconds} s left`;
+  }
+  return seconds < 5400
+    ? `${Math.round(seconds / 60)} min left`
+    : `${Math.round(seconds / 3600)} h left`;
+}
+
+/** A name with its control and direction characters spelled out, so that it cannot pass for another. */
+export function visible(name: string): string {
+  return name.replace(/[\p{Cc}\p{Bidi_Control}]/gu, (character) => {
+    const code = character.charCodeAt(0).toString(16);
+    return code.length > 2 ? `\\u${code.padStart(4, '0')}` : `\\x${code.padStart(2, '0')}`;
+  });
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
