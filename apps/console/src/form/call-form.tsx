@@ -54,6 +54,7 @@ export function CallForm({ session, composition, onChange }: Props): JSX.Element
   const { facts, labels } = useStore(session);
   const action = useAction();
   const form = useRef<HTMLFormElement>(null);
+  const triedAt = useRef(turn);
   useStore(session.history);
 
   const processes = facts.processes
@@ -75,6 +76,7 @@ export function CallForm({ session, composition, onChange }: Props): JSX.Element
   const edit = (changed: Drafts): void => onChange((old) => ({ ...old, drafts: changed }));
 
   const submit = async (): Promise<void> => {
+    triedAt.current = turn;
     try {
       const all = { ...drafts, process: { text: caller?.handle ?? '' } };
       const values = isSystemCall(call)
@@ -90,6 +92,7 @@ export function CallForm({ session, composition, onChange }: Props): JSX.Element
     }
   };
   const entry = session.history.find(made);
+  const problem = triedAt.current === turn ? action.error : undefined;
 
   return (
     <>
@@ -149,8 +152,8 @@ export function CallForm({ session, composition, onChange }: Props): JSX.Element
               Call
             </button>
           </div>
-          <Problem text={action.error} />
-          <div role="status">{entry && !action.error && <Outcome entry={entry} />}</div>
+          <Problem text={problem} />
+          <div role="status">{entry && !problem && <Outcome entry={entry} />}</div>
         </footer>
       </form>
     </>

@@ -195,7 +195,7 @@ export function Drawing({ layout }: { layout: Layout }): JSX.Element {
     <svg
       class="drawing"
       width={layout.width}
-      height={layout.height}
+      viewBox={`0 0 ${layout.width} ${layout.height}`}
       role="img"
       aria-label="Processes, their descriptors and what those lead to. The Text view says the same in words."
     >

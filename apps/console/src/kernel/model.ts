@@ -12,6 +12,9 @@ const MAX_LOOSE_THINGS = 32;
 
 const STREAMS = ['stdin', 'stdout', 'stderr'];
 
+/** From this number up, a shell keeps copies of its terminal. */
+const FIRST_OF_SHELL = 10;
+
 export interface Slot {
   readonly fd: number;
   readonly label: string;
@@ -52,13 +55,14 @@ function isKeeper({ name, ppid }: Process): boolean {
   return name === 'callbox-keeper' && ppid === 1;
 }
 
-/** One of 0, 1 and 2 that still leads out of the sandbox, as when its process began. */
+/** One of 0, 1 and 2 that still leads out of the sandbox, as at the start, or a shell's copy. */
 function isPlainStream(descriptor: Descriptor, all: readonly Descriptor[]): boolean {
   const { fd, type, target } = descriptor;
   const hasReader = (): boolean =>
     all.some((other) => other.target === target && things.canRead(other));
   const leadsOut = type === 'CHAR_DEVICE' || (target.startsWith('pipe:') && !hasReader());
-  return fd < STREAMS.length && leadsOut;
+  const isShellsCopy = fd >= FIRST_OF_SHELL && target.startsWith('/dev/pts/');
+  return (fd < STREAMS.length && leadsOut) || isShellsCopy;
 }
 
 /** Until it runs a program, a process has the helper's name, which would only puzzle. */
@@ -141,7 +145,7 @@ export function buildModel(facts: Facts, labels: Labels, showsStreams: boolean):
         isWaitedOn: wait?.fds.includes(each.fd) ?? false,
       })),
       rest: [
-        folded.length > 0 && folded.map(({ fd }) => STREAMS[fd]).join(', '),
+        folded.length > 0 && folded.map(({ fd }) => STREAMS[fd] ?? fd).join(', '),
         listed.length > shown.length && `${listed.length - shown.length} more`,
       ]
         .filter(Boolean)
@@ -154,7 +158,7 @@ export function buildModel(facts: Facts, labels: Labels, showsStreams: boolean):
     const leading = all.filter((each) => things.thingIdOf(each) === id);
     const thing = things.describeThing(first, leading, facts);
     const isOutput = thing.kind === 'pipe' && leading.every((each) => isPlainStream(each, all));
-    return isOutput ? { ...thing, notes: ['no reader in the sandbox'] } : thing;
+    return isOutput ? { ...thing, notes: ['no reader inside'] } : thing;
   });
 
   return {
