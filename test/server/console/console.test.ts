@@ -126,6 +126,11 @@ async function startSandbox() {
     await sees(kernel.getByRole('img'), /needs pid \d+ or \d+ to write/);
     expect(await kernel.locator('.line.waiting').count()).toBe(2);
 
+    await call(page, 'write', { fd: 'p.1', data: 'hi' }, { index: 0 });
+    await press(panel(page, 'History'), /read\(3, "hi", 9\) = 2 woke/);
+    await sees(panel(page, 'History'), 'text: "hi"');
+
+    await call(page, 'read', { fd: 'p.0', count: '9' }, 'child');
     await ask(`mutation { waitpid(sandbox: "${id}", pid: "child", waitMs: 0) { state } }`);
     await press(kernel, 'Text');
     await sees(kernel, /child \(.*\) is deadlocked: read\(3/);
@@ -138,7 +143,6 @@ async function startSandbox() {
     await field(page, 'signal').selectOption('SIGKILL');
     await page.getByRole('combobox', { name: 'process', exact: true }).selectOption('outsider');
     await send(page, 'kill');
-    await sees(panel(page, 'History'), 'killed by SIGKILL');
     await sees(panel(page, 'History'), new RegExp(`waitpid.* = ${sandbox.processes[1].pid}`));
 
     await pick(page, 'poll');

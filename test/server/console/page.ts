@@ -25,7 +25,7 @@ export async function pick(page: Page, call: string) {
 }
 
 /** Fills in the form and sends it. Gives what the form then says. */
-export async function call(page: Page, name: string, texts = {}, process?: string) {
+export async function call(page: Page, name: string, texts = {}, process?) {
   await pick(page, name);
   for (const [path, text] of Object.entries<string>(texts)) {
     await field(page, path).fill(text);
