@@ -26,15 +26,9 @@ export { type IpcObject, MAX_IPC_OBJECTS, readIpcObjects } from './inspect/ipc.j
 export { readStats } from './inspect/proc.js';
 export { readSockets, type Socket } from './inspect/sockets.js';
 export * from './limits.js';
+export type { Loan } from './loans.js';
 export { type NewProcess, Sandbox } from './sandbox.js';
-export {
-  type Loan,
-  noSuchSandbox,
-  type Requester,
-  type SandboxOptions,
-  Sandboxes,
-  STOPPING,
-} from './sandboxes.js';
+export { noSuchSandbox, Sandboxes, STOPPING } from './sandboxes.js';
 export type { Finding, FindingKind } from './tracing/findings.js';
 export { FINDING_KINDS } from './tracing/findings.js';
 export { checkFault, type FaultInput } from './tracing/rules.js';
@@ -55,3 +49,4 @@ export {
   replaceWritable,
 } from './transfer/writable.js';
 export { type Tunnel, TunnelError } from './tunnels/tunnel.js';
+export type { Requester, SandboxOptions } from './wanted.js';

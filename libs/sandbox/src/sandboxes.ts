@@ -1,48 +1,21 @@
 // Every sandbox of one server, from creation to expiry. Whoever asks for one says as which tenant.
-import { randomBytes } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { CallboxError, messageOf } from '#errors';
-import type { Container, Image, Log, Runtime } from '#runtimes';
+import type { Image, Log, Runtime } from '#runtimes';
 import { Admission, type Tenant, type Ticket, type Usage } from './admission.js';
 import { type Ending, Endings, SandboxEnding } from './endings.js';
-import { type FileInput, type NewFile, prepareFiles, writeFiles } from './files/write-files.js';
-import { checkIdentity } from './helper/setup.js';
+import { type NewFile, prepareFiles, writeFiles } from './files/write-files.js';
 import { checkIdle, checkTtl, DEFAULT_TTL_SECONDS, firstTtl } from './lifetime.js';
-import { containerLimits, resolveLimits, type WantedLimits } from './limits.js';
+import { containerLimits } from './limits.js';
+import { type Loan, Loans } from './loans.js';
 import { Pool } from './pool.js';
 import { type Filler, Sandbox, type SandboxSpec } from './sandbox.js';
-
-const DEFAULT_ID = 1000;
+import { newId, type Requester, type SandboxOptions, specOf } from './wanted.js';
 
 export const STOPPING = new CallboxError(
   'UNAVAILABLE',
   'The server is stopping. Try again once it is back.',
 );
-
-export interface SandboxOptions {
-  readonly image?: string | null;
-  readonly uid?: number | null;
-  readonly gid?: number | null;
-  readonly files?: readonly FileInput[] | null;
-  readonly limits?: WantedLimits | null;
-  readonly ttlSeconds?: number | null;
-  readonly idleSeconds?: number | null;
-}
-
-export interface Requester {
-  readonly tenant: Tenant;
-  /** When it aborts, a creation that has not finished is undone. */
-  readonly signal?: AbortSignal;
-  /** The id of the request, for the log. */
-  readonly request?: string;
-}
-
-/** A container whose helper somebody else talks to. */
-export interface Loan {
-  readonly spec: SandboxSpec;
-  readonly container: Container;
-  readonly giveBack: () => void;
-}
 
 export interface SandboxesOptions {
   readonly runtime: Runtime;
@@ -71,10 +44,6 @@ interface Kept {
   expiry?: NodeJS.Timeout;
 }
 
-function newId(): string {
-  return randomBytes(12).toString('hex');
-}
-
 function isVisible(kept: Kept, { name, quotas }: Tenant): boolean {
   return kept.tenant === name || !quotas;
 }
@@ -91,9 +60,9 @@ export class Sandboxes {
   /** A lost sandbox stays here until it expires, so that it answers SANDBOX_LOST. */
   private readonly kept = new Map<string, Kept>();
   private readonly endings = new Endings();
-  private readonly lent = new Set<string>();
   private readonly admission: Admission;
   private readonly pool: Pool;
+  private readonly loans: Loans;
   private isClosed = false;
 
   constructor(private readonly options: SandboxesOptions) {
@@ -105,6 +74,13 @@ export class Sandboxes {
       start: (like) => this.open({ ...like, id: newId() }, true),
       freePlaces: () => this.capacity - this.admission.places,
       log: options.log,
+    });
+    this.loans = new Loans({
+      ...options,
+      admission: this.admission,
+      pool: this.pool,
+      onChange: (count) => this.events.emit('lent', count),
+      onLeftovers: (id, error) => this.warnOfLeftovers(id, error),
     });
     options.runtime.onCapacityChange?.(() => this.admission.serve());
   }
@@ -129,7 +105,7 @@ export class Sandboxes {
     fill?: Filler,
   ): Promise<Sandbox> {
     const began = performance.now();
-    const spec = this.specOf(wanted);
+    const spec = specOf(wanted, this.options);
     const ttlSeconds = firstTtl(wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS, tenant);
     const idleSeconds = checkIdle(wanted.idleSeconds ?? undefined);
     const files = prepareFiles(wanted.files ?? []);
@@ -159,36 +135,8 @@ export class Sandboxes {
     return sandbox;
   }
 
-  /** It counts as the tenant's, but no request can reach it. Its time is cut to the tenant's quota. */
-  async lend(wanted: SandboxOptions, { tenant, signal }: Requester): Promise<Loan> {
-    const spec = this.specOf(wanted);
-    const ticket = await this.admission.enter(tenant, spec.limits.memoryMb, signal);
-    const container = await this.pool
-      .makeRoom()
-      .then(() => this.options.runtime.start({ ...spec, limits: containerLimits(spec.limits) }))
-      .catch((error: unknown) => {
-        ticket.release();
-        throw error;
-      });
-    ticket.endTurn();
-    this.events.emit('lent', this.lent.add(spec.id).size);
-
-    const giveBack = (): void => {
-      this.lent.delete(spec.id);
-      this.events.emit('lent', this.lent.size);
-      clearTimeout(expiry);
-      ticket.refund();
-      container
-        .destroy()
-        .finally(ticket.release)
-        .catch((error: unknown) => this.warnOfLeftovers(spec.id, error));
-    };
-    const seconds = wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS;
-    const expiry = setTimeout(
-      giveBack,
-      Math.min(seconds, tenant.quotas?.ttlSeconds ?? seconds) * 1000,
-    );
-    return { spec, container, giveBack };
+  lend(wanted: SandboxOptions, requester: Requester): Promise<Loan> {
+    return this.loans.lend(wanted, requester);
   }
 
   get(id: string, tenant: Tenant): Sandbox {
@@ -257,19 +205,6 @@ export class Sandboxes {
     const endings = [...this.kept.keys()].map((id) => this.forget(id, 'stopped'));
     await Promise.allSettled([...endings, this.pool.empty()]);
     await this.options.runtime.close();
-  }
-
-  private specOf(wanted: SandboxOptions): SandboxSpec {
-    const { runtime, defaultImage } = this.options;
-    const spec = {
-      id: newId(),
-      image: wanted.image ?? defaultImage,
-      runtime: runtime.name,
-      owner: { uid: wanted.uid ?? DEFAULT_ID, gid: wanted.gid ?? DEFAULT_ID },
-      limits: resolveLimits(wanted.limits ?? {}),
-    };
-    checkIdentity({ ...spec.owner, groups: [] });
-    return spec;
   }
 
   private async start(

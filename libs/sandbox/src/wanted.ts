@@ -1,0 +1,47 @@
+// What somebody asks for, and the sandbox that this comes to once the defaults are filled in.
+import { randomBytes } from 'node:crypto';
+import type { Runtime } from '#runtimes';
+import type { Tenant } from './admission.js';
+import type { FileInput } from './files/write-files.js';
+import { checkIdentity } from './helper/setup.js';
+import { resolveLimits, type WantedLimits } from './limits.js';
+import type { SandboxSpec } from './sandbox.js';
+
+const DEFAULT_ID = 1000;
+
+export interface SandboxOptions {
+  readonly image?: string | null;
+  readonly uid?: number | null;
+  readonly gid?: number | null;
+  readonly files?: readonly FileInput[] | null;
+  readonly limits?: WantedLimits | null;
+  readonly ttlSeconds?: number | null;
+  readonly idleSeconds?: number | null;
+}
+
+export interface Requester {
+  readonly tenant: Tenant;
+  /** When it aborts, a creation that has not finished is undone. */
+  readonly signal?: AbortSignal;
+  /** The id of the request, for the log. */
+  readonly request?: string;
+}
+
+export function newId(): string {
+  return randomBytes(12).toString('hex');
+}
+
+export function specOf(
+  wanted: SandboxOptions,
+  { runtime, defaultImage }: { readonly runtime: Runtime; readonly defaultImage: string },
+): SandboxSpec {
+  const spec = {
+    id: newId(),
+    image: wanted.image ?? defaultImage,
+    runtime: runtime.name,
+    owner: { uid: wanted.uid ?? DEFAULT_ID, gid: wanted.gid ?? DEFAULT_ID },
+    limits: resolveLimits(wanted.limits ?? {}),
+  };
+  checkIdentity({ ...spec.owner, groups: [] });
+  return spec;
+}
