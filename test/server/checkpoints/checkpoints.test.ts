@@ -147,6 +147,21 @@ test("a project's tar can go below /work, with its folders in any order or missi
   ).toBe('755 1000\n700 1000\n1777 0\n2\n');
 });
 
+test('a tar may be incremental, call its own folder "/" as Python does, and give a link a Mac\'s mode', async () => {
+  const user = await Saver.of(server, 'exotic');
+  const importWith = async (flags) => {
+    const tar = onHost(`mkdir d; echo 1 >d/a; ln -s a d/l; tar -c --mtime=@1 ${flags} .`);
+    return (await user.import(tar, 'path=/work')).id;
+  };
+
+  const plain = await importWith('--mode=777 --no-recursion d d/a d/l');
+  for (const flags of ['--mode=777 -G', '--mode=777 -P --transform "s,^[.]$,/,"']) {
+    expect((await user.compare(plain, await importWith(flags))).changes).toEqual([]);
+  }
+  const { changes } = await user.compare(plain, await importWith('--mode=755'));
+  expect(changes.map(({ path }) => path)).toEqual(['/work', '/work/d', '/work/d/a']);
+});
+
 test('a tar that is corrupt, over quota or leaves its folder is refused whole, with the entry named', async () => {
   const user = await Saver.of(server, 'careless', { storedMb: 2 });
   const tarOf = (script) => onHost(`mkdir work tmp; echo 1 | tee work/a >work/b; ${script}`);

@@ -23,6 +23,8 @@ const MAX_EXTENSION_BYTES = 1 << 20;
 /** As written, with any "./" and slash around it. Whoever takes the item checks its exact length. */
 const MAX_NAME_BYTES = 2 * TRANSFERS.pathBytes;
 const SHOWN_NAME_BYTES = 300;
+/** Linux gives each this, whatever the system that made the tar did. */
+const SYMLINK_MODE = 0o777;
 
 const KINDS: Readonly<Record<string, Item['kind']>> = {
   '0': 'FILE',
@@ -31,6 +33,7 @@ const KINDS: Readonly<Record<string, Item['kind']>> = {
   '5': 'DIRECTORY',
   '6': 'FIFO',
   '7': 'FILE',
+  D: 'DIRECTORY',
   S: 'FILE',
 };
 
@@ -116,7 +119,7 @@ async function readEntry(input: TarInput): Promise<TarEntry | undefined> {
 }
 
 function itemOf({ header, mtime }: TarEntry): Item {
-  const { type, name, target, mode, uid, gid } = header;
+  const { type, name, target, uid, gid } = header;
   // The oldest format has no type for a folder.
   const kind = type === '0' && name.endsWith('/') ? 'DIRECTORY' : KINDS[type];
   if (!kind) {
@@ -129,7 +132,9 @@ function itemOf({ header, mtime }: TarEntry): Item {
       `${theEntry(name)} has a path or target of more than ${TRANSFERS.pathBytes} bytes.`,
     );
   }
-  const path = inside(name, name);
+  // Python's tarfile calls the folder itself "/" when it is added with an empty name.
+  const path = kind === 'DIRECTORY' && name === '/' ? '' : inside(name, name);
+  const mode = kind === 'SYMLINK' ? SYMLINK_MODE : header.mode;
   const linked = kind === 'LINK' ? inside(target, name) : kind === 'SYMLINK' ? target : '';
   return { kind, path, mode, uid, gid, mtime, size: 0, target: linked };
 }
@@ -159,6 +164,8 @@ export async function* readTar(source: AsyncIterable<Buffer>): AsyncGenerator<Pi
       last = item.path;
       if (item.kind !== 'FILE') {
         yield { item };
+        // A folder of an incremental tar is followed by a list of its names.
+        await input.skip(header.type === 'D' ? header.size + paddingOf(header.size) : 0);
         continue;
       }
 
