@@ -14,20 +14,39 @@ const PAGES = {
   graphql: `${OK}; printf mine`,
   cookies: String.raw`printf 'HTTP/1.1 201 OK\r\nSet-Cookie: a=1; Domain=localhost; Path=/\r\nSet-Cookie: b=2\r\nX-Accel-Redirect: /x\r\n\r\n'`,
   cut: String.raw`printf 'HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n1\r\na\r\n'; head -c 1`,
+  download: String.raw`printf 'HTTP/1.1 200 OK\r\nContent-Length: 1\r\nContent-Disposition: inline; filename="é€"\r\nX-Request-Id: own\r\n\r\n'; head -c 1`,
+  reflect: `${OK}; printf %s "$HEAD"; head -c 1`,
   garbage: 'echo SSH-2.0',
   odd: String.raw`printf 'HTTP/1.1 042 Odd\r\n\r\n'`,
   nothing: 'true',
 };
 
-let server, owner, id, token, url;
+let server, owner, id, token, url, unaccepted;
 
 function preview(sandbox, port, bearer = owner) {
   return bearer.ask(`mutation { createPreview(sandbox: "${sandbox}", port: ${port}) { id url } }`);
 }
 
+/** A sandbox whose port 8000 listens, and never accepts. */
+async function listening(backlog) {
+  const sandbox = await owner.create({ limits: { processes: 1 } });
+  await owner.ask(`mutation {
+    socket(sandbox: "${sandbox}", domain: AF_INET, type: SOCK_STREAM, as: "s") { ret }
+    bind(fd: "s", address: { host: "127.0.0.1", port: 8000 }) { ret }
+    listen(fd: "s", backlog: ${backlog}) { ret }
+  }`);
+  return sandbox;
+}
+
+function firstAnswerOf(count, address) {
+  return Promise.any(Array.from({ length: count }, () => visit(address, '/')));
+}
+
 beforeAll(async () => {
   server = await startServer({ CALLBOX_LOG_LEVEL: 'debug', CALLBOX_CORS_ORIGINS: '*' });
   owner = new Bearer(server, server.key);
+  // Its ten seconds pass during the other tests. One of the two connections fills the queue.
+  unaccepted = firstAnswerOf(2, (await preview(await listening(0), 8000)).url);
   id = await owner.create({ files: webFiles(PAGES) });
   token = await owner.tokenFor(id);
   await token.ask(
@@ -67,6 +86,22 @@ test("an answer keeps its status and cookies, loses what would reach further, an
   await text(await answerTo(second));
   expect(second.reusedSocket).toBe(true);
   agent.destroy();
+});
+
+test('headers keep their bytes both ways, also when they are sent ahead of a body', async () => {
+  const name = Buffer.from('é€').toString('latin1');
+  const headers = { cookie: name, 'content-length': 1 };
+  const post = (path) => {
+    const outgoing = open(url, path, { method: 'POST', headers });
+    outgoing.write(Buffer.alloc(0));
+    return answerTo(outgoing).finally(() => outgoing.end('a'));
+  };
+
+  expect((await post('/download')).resume().headers).toMatchObject({
+    'content-disposition': `inline; filename="${name}"`,
+    'x-request-id': 'own',
+  });
+  expect(await text(await post('/reflect'))).toContain('cookie: é€\r\n');
 });
 
 test("the API is never served on a preview's origin, nor a preview on the API's", async () => {
@@ -121,12 +156,7 @@ test("a guest's bad answer is called that, and one that is cut short does not lo
 });
 
 test('connections take no process, wait for a place, and end with their preview or sandbox', async () => {
-  const small = await owner.create({ limits: { processes: 1 } });
-  await owner.ask(`mutation {
-    socket(sandbox: "${small}", domain: AF_INET, type: SOCK_STREAM, as: "s") { ret }
-    bind(fd: "s", address: { host: "127.0.0.1", port: 8000 }) { ret }
-    listen(fd: "s", backlog: 512) { ret }
-  }`);
+  const small = await listening(512);
   const pending = async () =>
     (await owner.ask(`{ sandbox(id: "${small}") { sockets { pendingConnections } } }`)).sockets[0]
       .pendingConnections;
@@ -138,6 +168,10 @@ test('connections take no process, wait for a place, and end with their preview 
   expect(await pending()).toBe(128);
   requests[0].destroy();
   await until(async () => (await pending()) === 129);
+  expect(await firstAnswerOf(1025, first.url)).toMatchObject({
+    status: 503,
+    headers: { 'callbox-preview': 'busy', 'retry-after': '2' },
+  });
 
   const remove = () => owner.ask(`mutation { deletePreview(id: "${first.id}") }`);
   expect(await preview(small, 8000)).toEqual(first);
@@ -157,6 +191,17 @@ test('ports and the number of previews are limited', async () => {
   await expect(preview(id, 0)).rejects.toThrow('port must be from 1 to 65535');
   await Promise.all(Array.from({ length: 31 }, (_, index) => preview(id, index + 1)));
   await expect(preview(id, 99)).rejects.toThrow('may have 32 previews');
+});
+
+test('an upgrade with a body is refused, and a port that accepts nothing times out', async () => {
+  expect(await visit(url, '/echo', { method: 'POST', headers: UPGRADE, body: 'a' })).toMatchObject({
+    status: 400,
+    headers: { 'callbox-preview': 'unsupported' },
+  });
+  expect(await unaccepted).toMatchObject({
+    status: 504,
+    headers: { 'callbox-preview': 'timeout' },
+  });
 });
 
 test('open visits do not keep the server from stopping, and no secret has been logged', async () => {

@@ -1,4 +1,4 @@
-// Which headers pass between a visitor and a guest. Their case, order and repeats are kept.
+// Which headers pass between a visitor and a guest. Their bytes, case and repeats are kept.
 import type { IncomingMessage } from 'node:http';
 
 export type Header = readonly [name: string, value: string];
@@ -59,8 +59,14 @@ export function headersForGuest(
 
 /** A cookie loses its Domain, with which it would go to other previews too. */
 export function headersForVisitor(answer: IncomingMessage): Header[] {
+  // Node decodes a Content-Disposition that follows the length, which spoils a file's name.
+  const isLength = ([name]: Header): number => Number(/^content-length$/i.test(name));
+  const headers = passing(answer, NOT_FROM_GUESTS).sort(
+    (one, other) => isLength(one) - isLength(other),
+  );
+
   return [
-    ...passing(answer, NOT_FROM_GUESTS).map(([name, value]): Header => [
+    ...headers.map(([name, value]): Header => [
       name,
       /^set-cookie$/i.test(name) ? value.replace(/;\s*domain\s*=[^;]*/gi, '') : value,
     ]),

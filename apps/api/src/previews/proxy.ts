@@ -5,6 +5,7 @@
 import {
   type ClientRequest,
   type IncomingMessage,
+  type OutgoingMessage,
   request as send,
   type ServerResponse,
 } from 'node:http';
@@ -40,6 +41,11 @@ function answerTo(outgoing: ClientRequest, tunnel: Tunnel): Promise<IncomingMess
   });
 }
 
+/** Node's flushHeaders would encode each byte above 127 once more, as UTF-8. */
+function sendHead(message: OutgoingMessage): void {
+  message.write(Buffer.alloc(0));
+}
+
 function ask(visit: Visit, tunnel: Tunnel, headers: Header[]): Promise<IncomingMessage> {
   const { request, target, wantsUpgrade } = visit;
   const connection = wantsUpgrade ? upgradeHeaders(request) : [['Connection', 'close']];
@@ -56,7 +62,7 @@ function ask(visit: Visit, tunnel: Tunnel, headers: Header[]): Promise<IncomingM
   if (wantsUpgrade || !hasBody) {
     outgoing.end();
   } else {
-    outgoing.flushHeaders();
+    sendHead(outgoing);
     // What a guest leaves unread is dropped, so that the visitor gets as far as its answer.
     request.pipe(outgoing).on('unpipe', () => request.resume());
   }
@@ -64,11 +70,14 @@ function ask(visit: Visit, tunnel: Tunnel, headers: Header[]): Promise<IncomingM
 }
 
 function relayAnswer(answer: IncomingMessage, response: ServerResponse): void {
+  if (answer.headers['x-request-id']) {
+    response.removeHeader('x-request-id');
+  }
   headersForVisitor(answer).forEach(([name, value]) => response.appendHeader(name, value));
   response.writeHead(answer.statusCode ?? 0);
   // An event stream may have nothing to say for a while.
   if (answer.readableLength === 0) {
-    response.flushHeaders();
+    sendHead(response);
   }
   // An answer that is cut short must not look whole.
   answer.on('error', () => response.destroy()).pipe(response);

@@ -68,7 +68,7 @@ export class Refusal extends Error {
         return new Refusal(
           502,
           'bad-answer',
-          `The program on port ${port} in the sandbox closed the connection, or did not answer in plain HTTP.`,
+          `The program on port ${port} in the sandbox closed the connection, or did not answer in plain HTTP, where each line of the head ends with \\r\\n.`,
         );
     }
   }
