@@ -69,6 +69,19 @@ test("an ending reaches a token's holder, a latecomer and later requests, and no
   await Promise.all([holder.dispose(), stranger.dispose()]);
 });
 
+test('a sandbox whose maker leaves before the answer ends as abandoned', async () => {
+  const leaving = new AbortController();
+  const query =
+    'mutation { createSandbox { id } runCommand(command: { shell: "sleep 999" }) { verdict } }';
+  owner.post(query, {}, { signal: leaving.signal }).catch(() => undefined);
+  await until(async () => (await owner.ids()).length > 0);
+
+  const answer = ending((await owner.ids())[0]);
+  await socket.first('{ __typename }');
+  leaving.abort();
+  expect(await reasonOf(answer)).toBe('ABANDONED');
+});
+
 test('a sandbox is idle despite a program and a silent subscriber, but not while a request waits', async () => {
   const { createSandbox, runCommand } = (
     await owner.post(`mutation {
@@ -139,6 +152,7 @@ test('subscriptions to files are limited, free their places, and refuse what can
   const watches = await Promise.all(Array.from({ length: 16 }, () => watch(id)));
 
   expect(codeOf(await first('/usr'))).toBe('BAD_USER_INPUT');
+  expect(codeOf(await first('/work/../proc'))).toBe('BAD_USER_INPUT');
   expect(codeOf(await first('/tmp'))).toBe('LIMIT_EXCEEDED');
   await watches[0].events.return();
   await until(async () => (await first('/tmp')).data);

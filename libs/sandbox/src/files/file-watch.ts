@@ -231,8 +231,10 @@ export class FileWatches {
   /** Its first event has no changes, and says that the watch has begun. */
   open(path: BytesValue, detail: Detail): AsyncIterableIterator<FileChanges> {
     const root = absolutePath(path);
-    if (!mountOf(root.slice(1))) {
-      throw badInput('Only /work, /tmp and /dev/shm can change. Give a path in one of those.');
+    if (!mountOf(root.slice(1)) || root.split('/').includes('..')) {
+      throw badInput(
+        'Only /work, /tmp and /dev/shm can change. Give a path in one of those, with no "..".',
+      );
     }
     if (this.live.size >= WATCHES.atOnce) {
       throw limitExceeded(
