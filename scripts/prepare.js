@@ -4,10 +4,12 @@
 //   --types              also write the SDK's declarations, which only a package needs
 //   --all-architectures  fail unless the C can be built for both, as a tarball must have it
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { compile } from './compile.js';
+
+const TYPES = 'dist/client/types';
 
 /** @typedef {Record<string, { version?: string, optional?: boolean }>} Packages */
 
@@ -63,9 +65,28 @@ function install() {
   ]);
 }
 
+/** @returns {void} */
+function writeTypes() {
+  const writtenAt = statSync(`${TYPES}/index.d.ts`, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const inputs = readdirSync('libs/client', { recursive: true, encoding: 'utf8' });
+  if (inputs.some((name) => statSync(`libs/client/${name}`).ctimeMs >= writtenAt)) {
+    console.error("callbox: writing the SDK's types");
+    rmSync(TYPES, { recursive: true, force: true });
+    run(process.execPath, ['node_modules/typescript/lib/tsc.js', '-p', 'libs/client', '--noCheck']);
+  }
+}
+
 const { values: flags } = parseArgs({
   options: { types: { type: 'boolean' }, 'all-architectures': { type: 'boolean' } },
 });
+
+// npm hands --global down to the install that prepares a git clone, and the two overwrite each other.
+if (process.env._PACOTE_NO_PREPARE_ && process.env.npm_config_global === 'true') {
+  console.error(
+    'callbox: npm cannot install this from git with --global. Run "npm pack URL", and then "npm install --global" with the tarball.',
+  );
+  process.exit(1);
+}
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 if (!isInstalled()) {
@@ -78,5 +99,5 @@ run(process.execPath, [
 ]);
 run(process.execPath, ['dist/tools/build-web.js']);
 if (flags.types) {
-  run(process.execPath, ['node_modules/typescript/lib/tsc.js', '-p', 'libs/client', '--noCheck']);
+  writeTypes();
 }

@@ -35,13 +35,16 @@ export function serverEnvironment(dataDir: string, settings: NodeJS.ProcessEnv):
 }
 
 /** Rejects, with what the server printed, if it does not start. */
-export async function startServer(settings: NodeJS.ProcessEnv = {}): Promise<TestServer> {
+export async function startServer(
+  settings: NodeJS.ProcessEnv = {},
+  cli = CLI,
+): Promise<TestServer> {
   const dataDir = mkdtempSync(join(tmpdir(), 'callbox-test-'));
   const env = serverEnvironment(dataDir, {
     CALLBOX_API_KEY: randomBytes(16).toString('hex'),
     ...settings,
   });
-  const child = spawn(process.execPath, [CLI, 'serve'], { env, stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(process.execPath, [cli, 'serve'], { env, stdio: ['ignore', 'pipe', 'pipe'] });
   const closed = once(child, 'close').finally(() =>
     rmSync(dataDir, { recursive: true, force: true }),
   );

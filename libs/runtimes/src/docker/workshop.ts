@@ -1,7 +1,6 @@
 // A container that makes one file. Everything goes in and out through the daemon's API, so it does
 // not matter whether the daemon can see this machine's folders, as Docker's virtual machines may not.
 import { randomUUID } from 'node:crypto';
-import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import type Docker from 'dockerode';
 import { extract } from 'tar-stream';
@@ -20,7 +19,7 @@ async function onlyFileIn(archive: NodeJS.ReadableStream): Promise<Buffer> {
   const entries = extract();
   entries.end(await buffer(archive));
   for await (const entry of entries) {
-    return buffer(entry as unknown as Readable);
+    return buffer(entry);
   }
   throw new Error('Docker sent an empty archive.');
 }
