@@ -4,6 +4,7 @@
 
 #include <limits.h>
 #include <linux/futex.h>
+#include <sched.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -79,14 +80,22 @@ void ring_doorbell(void) {
 }
 
 int16_t current_cpu(void) {
-    unsigned cpu = 0;
-    RAW(SYS_getcpu, (intptr_t)&cpu);
-    return (int16_t)cpu;
+    return (int16_t)sched_getcpu();
 }
 
-void spin_until(const struct slot *slot, enum slot_state state) {
+void slot_set(struct slot *slot, enum slot_state state) {
+    slot->state = state;
+    if (!(slot->awaited & 1u << state)) {
+        futex_wake(&slot->state);
+    }
+}
+
+// Whoever then sleeps has the kernel look at the state once more, so no change is missed.
+void spin_until(struct slot *slot, enum slot_state state) {
+    slot->awaited |= 1u << state;
     int64_t deadline = monotonic_ns() + SPIN_NS;
     while (slot->state != state && monotonic_ns() < deadline) {
         // No pause instruction: in a virtual machine, a loop of them exits to the host.
     }
+    slot->awaited &= ~(1u << state);
 }

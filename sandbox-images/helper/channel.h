@@ -28,7 +28,9 @@ enum slot_state {
 struct slot {
     _Atomic uint32_t state;
     // The helper has stopped watching `state`, so the end of the call must ring the doorbell.
-    _Atomic uint16_t detached;
+    _Atomic uint8_t detached;
+    // A bit for each state that somebody is spinning for, who need not be woken.
+    _Atomic uint8_t awaited;
     // Where the process last ran. Spinning for it only helps from another CPU.
     _Atomic int16_t cpu;
     _Atomic int64_t result;
@@ -89,7 +91,10 @@ void futex_wait(_Atomic uint32_t *word, uint32_t seen, const struct timespec *ti
 void futex_wake(_Atomic uint32_t *word);
 void ring_doorbell(void);
 
+// Without a system call, but a fork of the helper pays page faults for its first use.
 int16_t current_cpu(void);
 
+void slot_set(struct slot *slot, enum slot_state state);
+
 // Watches a slot for about as long as it takes to wake a sleeping CPU.
-void spin_until(const struct slot *slot, enum slot_state state);
+void spin_until(struct slot *slot, enum slot_state state);

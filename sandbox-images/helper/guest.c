@@ -69,15 +69,22 @@ void guest_record_signal(int signal, siginfo_t *info, void *context) {
     }
 }
 
-static void answer(struct slot *slot, long result) {
+// Returns the CPU that it is on.
+static int16_t answer(struct slot *slot, long result, bool is_in_batch) {
+    unsigned cpu = 0;
+    if (is_in_batch) {
+        cpu = (unsigned)current_cpu();
+    } else {
+        RAW(SYS_getcpu, (intptr_t)&cpu);
+    }
+
     slot->result = result;
-    slot->cpu = current_cpu();
-    slot->state = SLOT_DONE;
+    slot->cpu = (int16_t)cpu;
+    slot_set(slot, SLOT_DONE);
     if (slot->detached) {
         ring_doorbell();
-    } else {
-        futex_wake(&slot->state);
     }
+    return (int16_t)cpu;
 }
 
 static struct call take_call(struct slot *slot) {
@@ -114,9 +121,9 @@ static _Noreturn void serve(struct slot *slot) {
             slot = call.child_slot;
             continue;
         }
-        answer(slot, result);
+        int16_t cpu = answer(slot, result, call.linger_for_cpu >= 0);
 
-        if (call.linger_for_cpu >= 0 && call.linger_for_cpu != current_cpu()) {
+        if (call.linger_for_cpu >= 0 && call.linger_for_cpu != cpu) {
             spin_until(slot, SLOT_REQUESTED);
         }
     }
@@ -172,6 +179,6 @@ _Noreturn void guest_start(struct slot *slot, const struct identity *identity) {
     }
 
     // A process that failed to set up takes no call: the helper kills it.
-    answer(slot, set_up(identity) < 0 ? -errno : 0);
+    answer(slot, set_up(identity) < 0 ? -errno : 0, false);
     serve(slot);
 }

@@ -43,6 +43,7 @@ struct process *process_reserve(void) {
     struct slot *slot = &channel->slots[index];
     slot->state = SLOT_DONE;
     slot->detached = false;
+    slot->awaited = 0;
     slot->cpu = -1;
     table[index] = (struct process){.in_use = true, .pidfd = -1, .slot = slot, .wait_status = -1};
     return &table[index];

@@ -109,8 +109,7 @@ static bool dispatch(struct process *process, const struct call *call, struct re
         kill(process->pid, SIGKILL);
         return false;
     }
-    process->slot->state = SLOT_REQUESTED;
-    futex_wake(&process->slot->state);
+    slot_set(process->slot, SLOT_REQUESTED);
     return true;
 }
 

@@ -195,7 +195,11 @@ export class PreparedCall {
     const [name, ...args] = lowered;
     const operands: Word[] = [];
     for (const arg of args) {
-      operands.push(...(typeof arg === 'string' ? this.wordsOf(arg) : [encoder.word(arg)]));
+      if (typeof arg === 'string') {
+        operands.push(...this.wordsOf(arg));
+      } else {
+        operands.push(encoder.word(arg));
+      }
     }
     return { number: encoder.abi.syscall(name), operands };
   }
