@@ -74,7 +74,10 @@ export class HelperStream extends Duplex {
   }
 
   override _writev(writes: { chunk: Buffer }[], done: () => void): void {
-    this.carrier.send(writes.map(({ chunk }) => chunk), done);
+    this.carrier.send(
+      writes.map(({ chunk }) => chunk),
+      done,
+    );
   }
 
   override _final(done: () => void): void {

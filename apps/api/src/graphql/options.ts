@@ -63,7 +63,11 @@ export function graphqlOptions(services: Services): ApolloDriverConfig {
     typeDefs: typeDefinitions(),
     resolvers: { ...SCALARS, ...callResolvers() },
     transformSchema: (built) => (schema = installGuards(built)),
-    context: (request: FastifyRequest): RequestContext => ({ scope: requestScopeOf(request), longLists: new LongLists(), callVariables: new CallVariables() }),
+    context: (request: FastifyRequest): RequestContext => ({
+      scope: requestScopeOf(request),
+      longLists: new LongLists(),
+      callVariables: new CallVariables(),
+    }),
     subscriptions: { 'graphql-ws': socketOptions(services, GRAPHQL_PATH, () => schema) },
     formatError: errorFormatter(services),
     logger: services.log,

@@ -100,7 +100,9 @@ export function listSize(
 }
 
 function paid(value: unknown, size: ResponseSize, info: GraphQLResolveInfo): unknown {
-  size.spend(Array.isArray(value) ? listSize(value, info.fieldNodes, info) : textSize(value, info.fieldName));
+  size.spend(
+    Array.isArray(value) ? listSize(value, info.fieldNodes, info) : textSize(value, info.fieldName),
+  );
   return value;
 }
 

@@ -123,7 +123,9 @@ export class DockerStore implements ImageStore {
       throw missingImage(ours, advice);
     }
     if (!(await this.removeIfUnused(ours))) {
-      throw badInput(`A sandbox or other container uses "${name}". Remove it when that has ended: a server keeps spare ones for five minutes after the last request.`);
+      throw badInput(
+        `A sandbox or other container uses "${name}". Remove it when that has ended: a server keeps spare ones for five minutes after the last request.`,
+      );
     }
   }
 

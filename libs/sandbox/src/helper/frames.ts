@@ -92,7 +92,8 @@ export class FrameSplitter {
     if (bytes.length - offset < PAYLOAD_AT) {
       return PAYLOAD_AT;
     }
-    const most = bytes[offset + LENGTH_BYTES] === this.bulk?.type ? this.bulk?.headBytes : undefined;
+    const most =
+      bytes[offset + LENGTH_BYTES] === this.bulk?.type ? this.bulk?.headBytes : undefined;
     return PAYLOAD_AT + Math.min(length - 1, most ?? Infinity);
   }
 
