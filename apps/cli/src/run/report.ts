@@ -10,7 +10,7 @@ import { type Gathered, write } from './streams.js';
 
 const REPORT_VERSION = 1;
 
-/** The sandbox's messages name the API's fields. */
+/** The messages that reach us name the API's fields and the SDK's options. */
 const OPTIONS: Readonly<Record<string, string>> = {
   'limits.memoryMb': '--memory (in MiB)',
   'limits.diskMb': '--disk (in MiB)',
@@ -20,10 +20,11 @@ const OPTIONS: Readonly<Record<string, string>> = {
   'limits.cpuMs': '--cpu-time (in ms)',
   'limits.outputBytes': '--max-output (in bytes)',
   'limits.tracedCalls': '--max-calls',
+  'the option url': '--server',
 };
 
 export function inOurWords(message: string): string {
-  return message.replace(/limits\.\w+/g, (field) => OPTIONS[field] ?? field);
+  return message.replace(/limits\.\w+|the option url/g, (field) => OPTIONS[field] ?? field);
 }
 
 export function say(sentence: string): void {
