@@ -82,7 +82,7 @@ export default {
     ...(has('rootAndUidmap') ? [runtimesAlone] : []),
     endToEnd('native'),
     ...(has('docker') ? [endToEnd('docker', filesOfOtherHalf(0))] : []),
-    ...(has('ssh') ? [hosts, endToEnd('ssh-native')] : []),
+    ...(has('ssh') ? [hosts, endToEnd('ssh-native', filesOfOtherHalf(0))] : []),
     ...(has('ssh') && has('docker') ? [endToEnd('ssh-docker', filesOfOtherHalf(1))] : []),
   ],
 };

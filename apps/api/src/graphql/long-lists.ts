@@ -101,7 +101,7 @@ class Completion {
 
   private ofField(parent: GraphQLObjectType, key: string, nodes: readonly FieldNode[]): Complete {
     const name = nodes[0]?.name.value ?? '';
-    const field = parent.getFields()[name];
+    const field = parent.getFields()[name] as Field | undefined;
     if (key === '__proto__' || (field && !plainFields.has(field))) {
       throw UNUSUAL;
     }

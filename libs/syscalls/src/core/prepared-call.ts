@@ -36,8 +36,8 @@ export function withDefaults(params: readonly Param[], given: object): Record<st
   return args;
 }
 
-function readsAnything({ read, params }: CallDefinition): boolean {
-  return read !== undefined || params.some((param) => param.read !== undefined);
+function readsAnything(definition: CallDefinition): boolean {
+  return definition.read !== undefined || definition.params.some((param) => param.read !== undefined);
 }
 
 export class PreparedCall {
