@@ -35,8 +35,10 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 static void handle_event(unsigned source, unsigned channel, uint32_t events) {
@@ -115,7 +117,24 @@ static void favour_self(void) {
     }
 }
 
-static _Noreturn void enter(const char *helper_path) {
+// Makes the server's socket the helper's stream if it can, and says on the old stream whether it
+// has.
+static void try_link(const char *path) {
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    format_text(address.sun_path, sizeof address.sun_path, "%s", path);
+    CLOSED_AT_SCOPE_END int link = socket(AF_UNIX, SOCK_STREAM, 0);
+    bool is_linked = link >= 0 && connect(link, (struct sockaddr *)&address, sizeof address) == 0;
+
+    if (write(STDOUT_FILENO, is_linked ? "L" : "-", 1) < 0 ||
+        (is_linked && (dup2(link, STDIN_FILENO) < 0 || dup2(link, STDOUT_FILENO) < 0))) {
+        die("connect the helper's streams");
+    }
+}
+
+static _Noreturn void enter(const char *helper_path, const char *link_path) {
+    if (link_path != NULL) {
+        try_link(link_path);
+    }
     if (setgroups(0, NULL) < 0) {
         die("drop the supplementary groups");
     }
@@ -141,8 +160,8 @@ int main(int count, char **arguments) {
     if (count == 3 && strcmp(arguments[1], "serve") == 0) {
         return serve(arguments[2]);
     }
-    if (count == 3 && strcmp(arguments[1], "enter") == 0) {
-        enter(arguments[2]);
+    if ((count == 3 || count == 4) && strcmp(arguments[1], "enter") == 0) {
+        enter(arguments[2], arguments[3]);
     }
     if (count == 4 && strcmp(arguments[1], "guard") == 0) {
         return guard(arguments[2], arguments[3]);
@@ -152,6 +171,7 @@ int main(int count, char **arguments) {
         return 0;
     }
 
-    fputs("usage: launcher serve HELPER | enter HELPER | guard SOCKET LABEL | sweep\n", stderr);
+    fputs("usage: launcher serve HELPER | enter HELPER [LINK] | guard SOCKET LABEL | sweep\n",
+          stderr);
     return 2;
 }

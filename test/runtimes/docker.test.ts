@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
+import { createConnection } from 'node:net';
 import { basename, dirname } from 'node:path';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
@@ -52,6 +54,21 @@ if (DOCKER_HOST) {
     });
 
     afterAll(() => daemon.stop());
+
+    test('a container is reached by a link that nobody else can use, or else through Docker', async () => {
+      const relaying = await fixture.open('docker', {
+        dockerHost: daemon.host,
+        relaysStreams: true,
+      });
+      const [linked, relayed] = await Promise.all([startProbe(runtime), startProbe(relaying)]);
+      expect(await linked.ask('link /proc/1/fd/0')).toMatch(/^socket:/);
+      expect(await relayed.ask('link /proc/1/fd/0')).toMatch(/^pipe:/);
+
+      const [helper] = processesIn(await namespaceOf(linked));
+      const [error] = await once(createConnection(`/proc/${helper}/root/.callbox/link`), 'error');
+      expect(error.code).toBe('ECONNREFUSED');
+      await Promise.all([linked, relayed].map(({ container }) => container.destroy()));
+    });
 
     test('two servers that start at once both get the base image and the helper', async () => {
       const other = await fixture.open('docker', { dockerHost: daemon.host });

@@ -89,7 +89,7 @@ export interface RuntimeOptions {
   readonly log: Log;
   /** A static program to run as PID 1 in place of the helper that the build made. */
   readonly helperPath?: string | undefined;
-  /** Has the launcher carry every stream, as it does where the server cannot open its pipes. */
+  /** Has the launcher or Docker carry every stream, as they do where the server has no direct way. */
   readonly relaysStreams?: boolean | undefined;
   /** Another build of the launcher. */
   readonly launcherPath?: string | undefined;

@@ -7,9 +7,11 @@ import { within } from '../errors.js';
 import { HelperStream, writeAll } from '../helper-stream.js';
 import type { Container, Log } from '../runtime.js';
 import { Demultiplexer } from './demultiplexer.js';
+import { type Link, LINKED } from './link.js';
 import { ask, attach, removeContainer, watchRemoval } from './engine.js';
 
 const REMOVAL_TIMEOUT_MS = 30_000;
+const LINK_TIMEOUT_MS = 30_000;
 
 /** How long the attach stream and the container may outlive each other. */
 const GRACE_MS = 2000;
@@ -35,7 +37,7 @@ async function allow(timeoutMs: number, work: Promise<unknown>): Promise<void> {
   await within(timeoutMs, 'Waiting', work).catch(() => undefined);
 }
 
-/** A container on two connections: one carries its bytes, and one tells of its end. */
+/** A container on two connections to Docker: one carries its bytes, unless a link does, and one tells of its end. */
 export class DockerContainer implements Container {
   readonly stream: HelperStream;
   readonly unenforced: readonly string[];
@@ -44,6 +46,9 @@ export class DockerContainer implements Container {
 
   private readonly ending: Promise<string | undefined>;
   private readonly detached = new Deferred();
+  private readonly routed = new Deferred();
+  private carrier: Duplex;
+  private drained: Promise<unknown> | undefined;
 
   private constructor(
     private readonly surroundings: Surroundings,
@@ -52,20 +57,22 @@ export class DockerContainer implements Container {
     readonly environment: readonly string[],
     private readonly socket: Duplex,
     private readonly removal: Readable,
+    link: Link | undefined,
   ) {
+    this.carrier = socket;
     this.unenforced = surroundings.unenforced;
     this.stream = new HelperStream(
       {
-        send: (chunks, done) => writeAll(socket, chunks, done),
-        endInput: () => socket.end(),
-        resume: () => socket.resume(),
+        send: (chunks, done) => writeAll(this.carrier, chunks, done),
+        endInput: () => this.carrier.end(),
+        resume: () => this.carrier.resume(),
         abandon: () => socket.destroy(),
       },
       id,
       surroundings.log,
     );
     this.ending = readEnding(removal);
-    this.relayOutput();
+    this.relayOutput(link);
     this.gone = this.supervise();
   }
 
@@ -75,6 +82,7 @@ export class DockerContainer implements Container {
     created: Docker.Container,
     id: string,
     environment: readonly string[],
+    link: Link | undefined,
   ): Promise<DockerContainer> {
     // Both come before the start, or a helper that dies at once would take its reason with it.
     const { docker } = surroundings;
@@ -88,7 +96,18 @@ export class DockerContainer implements Container {
       const socket = hold(await attach(docker, created.id));
       const removal = hold(await watchRemoval(docker, created.id));
       await ask('start a container', created.start());
-      return new DockerContainer(surroundings, created.id, id, environment, socket, removal);
+      const container = new DockerContainer(
+        surroundings,
+        created.id,
+        id,
+        environment,
+        socket,
+        removal,
+        link,
+      );
+      const { routed, detached } = container;
+      await within(LINK_TIMEOUT_MS, 'Linking', Promise.race([routed.promise, detached.promise]));
+      return container;
     } catch (error) {
       opened.forEach((stream) => stream.destroy());
       throw error;
@@ -100,12 +119,36 @@ export class DockerContainer implements Container {
     return this.gone;
   }
 
-  private relayOutput(): void {
+  private passOn(bytes: Buffer): void {
+    if (bytes.length > 0 && !this.stream.push(bytes)) {
+      this.carrier.pause();
+    }
+  }
+
+  private adopt(linked: Duplex): void {
+    this.carrier = linked.on('data', (bytes: Buffer) => this.passOn(bytes)).resume();
+    this.drained = new Promise((resolve) => linked.on('close', resolve));
+    // As with the attach stream, the helper's input ends when Docker or we let go of that.
+    void this.detached.promise.then(() => linked.end());
+    void this.gone.then(() => linked.destroy());
+    this.routed.resolve();
+  }
+
+  private relayOutput(link: Link | undefined): void {
+    let offered = link;
+    if (!offered) {
+      this.routed.resolve();
+    }
+
     const demultiplexer = new Demultiplexer(
       (bytes) => {
-        if (!this.stream.push(bytes)) {
-          this.socket.pause();
+        if (offered && bytes[0] === LINKED) {
+          void offered.socket.then((linked) => this.adopt(linked));
+        } else {
+          this.routed.resolve();
+          this.passOn(offered ? bytes.subarray(1) : bytes);
         }
+        offered = undefined;
       },
       (bytes) => this.stream.addDiagnostics(bytes),
     );
@@ -122,7 +165,7 @@ export class DockerContainer implements Container {
     await Promise.race([this.ending, this.detached.promise]);
     if (!this.stream.destroyed) {
       // It is ending by itself: let its last output and its status arrive.
-      await allow(GRACE_MS, Promise.all([this.ending, this.detached.promise]));
+      await allow(GRACE_MS, Promise.all([this.ending, this.detached.promise, this.drained]));
     }
 
     this.socket.destroy();

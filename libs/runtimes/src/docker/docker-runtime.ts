@@ -1,3 +1,5 @@
+import { release } from 'node:os';
+import { basename, dirname } from 'node:path';
 import type Docker from 'dockerode';
 import { CallboxError, messageOf } from '#errors';
 import { unavailable, within } from '../errors.js';
@@ -18,6 +20,7 @@ import {
   removeContainer,
   ROLE_LABEL,
 } from './engine.js';
+import { Link } from './link.js';
 import { hasGone, MAKER_LABEL, ownMark } from './maker.js';
 import { PROGRAMS_FOLDER, ProgramsVolume } from './programs-volume.js';
 import { containerSettings, type DaemonInfo, listUnenforced } from './settings.js';
@@ -28,7 +31,7 @@ const HELLO_TIMEOUT_MS = 10_000;
 const ABANDONED_AFTER_SECONDS = 300;
 
 /** One, and one for each thing that a failure can teach. */
-const MAX_ATTEMPTS = 4;
+const MAX_ATTEMPTS = 5;
 
 class DockerRuntime implements Runtime {
   readonly name = 'docker';
@@ -48,6 +51,7 @@ class DockerRuntime implements Runtime {
     private readonly images: DockerSupply,
     private readonly labels: RemoteDaemon['labels'],
     private readonly ociRuntime: string | undefined,
+    private triesLinks: boolean,
   ) {
     this.docker = surroundings.docker;
     this.changes = new ImageChanges(this.docker);
@@ -92,20 +96,29 @@ class DockerRuntime implements Runtime {
     const isImageCurrent = spec.isSpare ? await this.changes.mark() : undefined;
     const image = await this.images.get(spec.image);
     for (let attempt = 1; ; attempt++) {
+      const link = this.triesLinks ? await Link.open() : undefined;
       try {
         // The name differs each time, as the last attempt may still be being removed.
-        const container = await this.launch(spec, image, `callbox-${spec.id}-${attempt}`);
+        const container = await this.launch(spec, image, `callbox-${spec.id}-${attempt}`, link);
         return Object.assign(container, { isImageCurrent });
       } catch (error) {
-        if (attempt === MAX_ATTEMPTS || !this.learnFrom(messageOf(error))) {
+        if (attempt === MAX_ATTEMPTS || !this.learnFrom(messageOf(error), link)) {
           throw error;
         }
+      } finally {
+        await link?.close();
       }
     }
   }
 
   /** Returns whether another attempt may fare better. */
-  private learnFrom(failure: string): boolean {
+  private learnFrom(failure: string, link: Link | undefined): boolean {
+    // The daemon does not see our files, as when it is in a virtual machine.
+    if (link && failure.includes(basename(dirname(link.path)))) {
+      this.triesLinks = false;
+      return true;
+    }
+
     // Someone has pruned the volume, and Docker has put an empty one in its place.
     if (failure.includes(`${PROGRAMS_FOLDER}/launcher`)) {
       this.volume.doubt();
@@ -131,6 +144,7 @@ class DockerRuntime implements Runtime {
     spec: ContainerSpec,
     image: Docker.ImageInspectInfo,
     name: string,
+    link: Link | undefined,
   ): Promise<Container> {
     await this.volume.ensureFilled(image.Id);
     this.requireOpen();
@@ -140,13 +154,20 @@ class DockerRuntime implements Runtime {
       ociRuntime: this.ociRuntime,
       allowsLockedMemory: this.allowsLockedMemory,
       hostsPath: this.mountsHosts ? this.volume.hostsPath : undefined,
+      linkPath: link?.path,
     };
     const settings = containerSettings(spec, image, host);
     settings.Labels = { ...settings.Labels, ...this.labels };
     const created = await createContainer(this.docker, name, settings);
     try {
       const variables = image.Config?.Env ?? [];
-      const container = await DockerContainer.start(this.surroundings, created, spec.id, variables);
+      const container = await DockerContainer.start(
+        this.surroundings,
+        created,
+        spec.id,
+        variables,
+        link,
+      );
       this.containers.add(container);
       void container.gone.then(() => this.containers.delete(container));
       return container;
@@ -226,7 +247,14 @@ async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Run
   };
   const images = new DockerSupply(docker, options.pull, options.log);
   const surroundings = { docker, unenforced, log: options.log };
-  return new DockerRuntime(surroundings, volume, images, labels, options.ociRuntime);
+  // Another kernel, such as gVisor's or a virtual machine's, cannot connect to a socket of ours.
+  const triesLinks =
+    !remote &&
+    !options.relaysStreams &&
+    !options.ociRuntime &&
+    daemon.KernelVersion === release() &&
+    !options.dockerHost?.startsWith('tcp:');
+  return new DockerRuntime(surroundings, volume, images, labels, options.ociRuntime, triesLinks);
 }
 
 export async function openDockerRuntime(

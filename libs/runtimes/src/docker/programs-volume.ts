@@ -23,6 +23,9 @@ import {
 
 export const PROGRAMS_FOLDER = '/.callbox';
 
+/** Where a container's socket is mounted, if it has one. */
+export const LINK_FILE = 'link';
+
 const HOSTS_FILE = 'hosts';
 
 /** Written last. */
@@ -59,6 +62,7 @@ export class ProgramsVolume {
       { name: 'helper', mode: 0o555, content: await readFile(helper) },
       { name: 'launcher', mode: 0o555, content: await readFile(launcher) },
       { name: HOSTS_FILE, mode: 0o644, content: Buffer.from(ETC_FILES.hosts ?? '') },
+      { name: LINK_FILE, mode: 0o444 },
       { name: COMPLETE_MARK, mode: 0o444 },
     ]);
     return new ProgramsVolume(docker, archive);

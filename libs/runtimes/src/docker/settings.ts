@@ -11,8 +11,10 @@ import {
 import type { ContainerLimits, ContainerSpec } from '../runtime.js';
 import { BYTES_PER_MB, CPU_PERIOD_US, cpuQuotaUs } from '../spec.js';
 import { ROLE_LABEL } from './engine.js';
-import { PROGRAMS_FOLDER } from './programs-volume.js';
+import { LINK_FILE, PROGRAMS_FOLDER } from './programs-volume.js';
 import { SECCOMP_PROFILE } from './seccomp-profile.js';
+
+const LINK_PATH = `${PROGRAMS_FOLDER}/${LINK_FILE}`;
 
 /** All of /sys but the container's own cgroups, in which the helper reads its count of OOM kills. */
 const MASKED_SYSFS = [
@@ -26,6 +28,7 @@ const MASKED_SYSFS = [
 export interface DaemonInfo {
   readonly OSType?: string;
   readonly Architecture?: string;
+  readonly KernelVersion?: string;
   readonly MemoryLimit?: boolean;
   readonly SwapLimit?: boolean;
   readonly PidsLimit?: boolean;
@@ -76,12 +79,18 @@ export interface HostFacts {
    * runtime does anyway, and to write /etc/hosts. With this file to mount there, it is turned off.
    */
   readonly hostsPath: string | undefined;
+  /** See link.ts. */
+  readonly linkPath?: string | undefined;
+}
+
+function boundFile(source: string | undefined, target: string): Docker.MountSettings[] {
+  return source ? [{ Type: 'bind', Source: source, Target: target, ReadOnly: true }] : [];
 }
 
 function hostSettings(
   limits: ContainerLimits,
   image: Docker.ImageInspectInfo,
-  { volume, ociRuntime, allowsLockedMemory, hostsPath }: HostFacts,
+  { volume, ociRuntime, allowsLockedMemory, hostsPath, linkPath }: HostFacts,
 ): Docker.HostConfig & { CgroupnsMode: string } {
   return {
     Runtime: ociRuntime,
@@ -98,9 +107,8 @@ function hostSettings(
         ReadOnly: true,
         VolumeOptions: { NoCopy: true } as Docker.MountSettings['VolumeOptions'],
       },
-      ...(hostsPath
-        ? [{ Type: 'bind', Source: hostsPath, Target: '/etc/hosts', ReadOnly: true } as const]
-        : []),
+      ...boundFile(hostsPath, '/etc/hosts'),
+      ...boundFile(linkPath, LINK_PATH),
     ],
     Tmpfs: { ...coverVolumes(image), ...scratchMounts(limits) },
     MaskedPaths: [...MASKED_PATHS, ...MASKED_SYSFS],
@@ -150,7 +158,7 @@ export function containerSettings(
 
     // The launcher clears the environment and the groups, and then becomes the helper.
     Entrypoint: [`${PROGRAMS_FOLDER}/launcher`, 'enter', `${PROGRAMS_FOLDER}/helper`],
-    Cmd: [],
+    Cmd: host.linkPath ? [LINK_PATH] : [],
     User: '0:0',
     WorkingDir: '/',
     Healthcheck: { Test: ['NONE'] },
