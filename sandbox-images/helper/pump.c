@@ -18,6 +18,9 @@
 // Enough to empty two of the largest pipes, while a survivor that floods them cannot delay the end.
 #define LAST_BYTES (2u << 20)
 #define END_OF_FILE_KEY "\x04"
+// A job that has all of its input is being waited for. If it is over this soon, one write says it
+// all.
+#define QUIET_START_MS 5
 #define LONGEST_ENDING_PAUSE_MS 100
 
 enum watched {
@@ -63,6 +66,23 @@ static size_t forward(struct pump *pump, enum job_stream stream) {
     }
     flow->is_forwarding = false;
     return count > 0 ? (size_t)count : 0;
+}
+
+// For records that have ended, and fit in one message, which then goes with ENDED.
+static bool keep_last_records(struct pump *pump) {
+    struct flow *flow = &pump->flow;
+    struct buffer *kept = &pump->last_records;
+    int size = 0;
+    if (ioctl(flow->fds[STREAM_RECORDS], FIONREAD, &size) < 0 || size == 0 ||
+        size > getpagesize()) {
+        return false;
+    }
+
+    put_u32(kept, flow->job);
+    put_u8(kept, STREAM_RECORDS);
+    put_file(kept, flow->fds[STREAM_RECORDS], (size_t)size);
+    close_end(&flow->fds[STREAM_RECORDS]);
+    return true;
 }
 
 // A terminal cannot be closed one way. Its end of file is a key, which serves one read, and is lost
@@ -139,6 +159,10 @@ static ssize_t turn(struct pump *pump, bool waits) {
         lacks_credit |= is_held && flow->fds[stream] >= 0;
     }
     int patience_ms = flow->ending_pause_ms > 0 && flow->input_fd >= 0 ? flow->ending_pause_ms : -1;
+    if (flow->is_input_ending && monotonic_ns() < flow->quiet_until_ns) {
+        watched[STREAM_RECORDS].events = 0;
+        patience_ms = patience_ms < 0 ? QUIET_START_MS : patience_ms;
+    }
     poll(watched, WATCH_COUNT, waits || lacks_credit ? patience_ms : 0);
 
     if (watched[WATCH_WAKE].revents) {
@@ -151,6 +175,11 @@ static ssize_t turn(struct pump *pump, bool waits) {
     }
     resize(flow);
     pass_input(pump);
+
+    if (flow->is_input_ending && watched[STREAM_RECORDS].revents & POLLHUP &&
+        keep_last_records(pump)) {
+        watched[STREAM_RECORDS].revents = 0;
+    }
 
     bool was_ready = lacks_credit;
     size_t count = 0;
@@ -172,7 +201,7 @@ void pump_report_end(struct pump *pump) {
     put_u32(&pump->message, oom_kills() - flow->earlier_oom_kills);
     put_u64(&pump->message, (uint64_t)flow->queued_ns);
     put_u64(&pump->message, flow->largest_rss_kb);
-    stream_send(MESSAGE_ENDED, &pump->message);
+    stream_send_after(MESSAGE_OUTPUT, &pump->last_records, MESSAGE_ENDED, &pump->message);
 }
 
 static void end_job(struct pump *pump) {
@@ -217,6 +246,7 @@ int pump_start(struct pump *pump) {
         return errno;
     }
 
+    pump->flow.quiet_until_ns = monotonic_ns() + QUIET_START_MS * NANOSECONDS_PER_MILLISECOND;
     pump->is_running = true;
     int error = start_thread(run, pump);
     if (error) {

@@ -28,6 +28,7 @@ struct flow {
     _Atomic uint64_t fed;
     _Atomic uint64_t taken;
     _Atomic bool is_input_ending;
+    int64_t quiet_until_ns;
     // For a terminal whose input has ended: when to look at it next, and the pause before that.
     int64_t next_ending_ns;
     int ending_pause_ms;
@@ -54,6 +55,7 @@ struct pump {
     // A ring of INPUT_WINDOW_BYTES.
     struct buffer input;
     struct buffer message;
+    struct buffer last_records;
     struct flow flow;
 };
 

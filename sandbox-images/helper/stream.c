@@ -11,7 +11,7 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
-#define READ_BYTES (64u << 10)
+#define READ_BYTES (256u << 10)
 #define PART_BYTES (128u << 10)
 
 static struct buffer input;
@@ -85,17 +85,29 @@ static void write_all(struct iovec *parts, int count) {
     }
 }
 
-void stream_send(enum message_type type, struct buffer *payload) {
-    uint32_t length = (uint32_t)payload->size + 1;
-    uint8_t header[sizeof length + 1];
-    memcpy(header, &length, sizeof length);
-    header[sizeof length] = (uint8_t)type;
+void stream_send_after(enum message_type first_type, struct buffer *first, enum message_type type,
+                       struct buffer *payload) {
+    struct __attribute__((packed)) {
+        uint32_t length;
+        uint8_t type;
+    } headers[] = {{(uint32_t)first->size + 1, first_type}, {(uint32_t)payload->size + 1, type}};
+    struct iovec parts[] = {
+        {&headers[0], sizeof headers[0]},
+        {first->bytes, first->size},
+        {&headers[1], sizeof headers[1]},
+        {payload->bytes, payload->size},
+    };
 
-    struct iovec parts[] = {{header, sizeof header}, {payload->bytes, payload->size}};
+    int skipped = first->size > 0 ? 0 : 2;
     pthread_mutex_lock(&sending);
-    write_all(parts, COUNT_OF(parts));
+    write_all(parts + skipped, (int)COUNT_OF(parts) - skipped);
     pthread_mutex_unlock(&sending);
+    buffer_clear(first);
     buffer_clear(payload);
+}
+
+void stream_send(enum message_type type, struct buffer *payload) {
+    stream_send_after(type, &(struct buffer){0}, type, payload);
 }
 
 size_t stream_send_part(struct buffer *reply) {

@@ -18,6 +18,10 @@ pid_t stream_fork_with_request(void);
 // simply block.
 void stream_send(enum message_type type, struct buffer *payload);
 
+// The same for two messages in one write. The first is left out if it is empty.
+void stream_send_after(enum message_type first_type, struct buffer *first, enum message_type type,
+                       struct buffer *payload);
+
 // Sends a long reply's bytes so far as a part, once there are enough, so that memory stays flat.
 // Returns how many bytes it sent.
 size_t stream_send_part(struct buffer *reply);
