@@ -16,7 +16,8 @@ const common = {
     ],
   },
   moduleNameMapper: {
-    '^#(client|errors|grading|runtimes|sandbox|store|syscalls|text)$': '<rootDir>/libs/$1/src/index.ts',
+    '^#(client|errors|grading|runtimes|sandbox|store|syscalls|text)$':
+      '<rootDir>/libs/$1/src/index.ts',
     '^(\\.{1,2}/.*)\\.js$': '$1',
   },
   modulePathIgnorePatterns: ['<rootDir>/dist', '<rootDir>/.cache'],

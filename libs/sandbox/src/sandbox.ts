@@ -99,7 +99,11 @@ export class Sandbox {
     this.jobs = new Jobs(connection);
     this.output = new OutputLog(this.jobs);
     this.signals = new SignalLog(connection);
-    this.tree = new FileTree(connection, target.abi);
+    this.tree = new FileTree(
+      connection,
+      target.abi,
+      () => this.transfers > 0 || this.dispatcher.history.hasInFlight,
+    );
     this.peeker = new Peeker(connection, target.abi);
     this.dispatcher = new Dispatcher(new StepChannel(connection), target, this.names);
     this.dispatcher.adopt(firstPid);

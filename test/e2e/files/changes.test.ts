@@ -155,3 +155,17 @@ test("each step's snapshot is the tree right after that step", async () => {
   const { results } = await box.batch(steps, { each: 'snapshot { entries { path } }' });
   expect(results.map(({ snapshot }) => snapshot.entries)).toEqual([[{ path: '/work/a' }], []]);
 });
+
+test('what happens between two watched calls is a change of neither', async () => {
+  const box = await sandbox();
+  const watched = async (path) => summary(await box.mkdir({ path }, CHANGES));
+  expect(await watched('a')).toEqual(['CREATED /work/a']);
+
+  await box.mkdir({ path: 'unwatched' });
+  expect(await watched('b')).toEqual(['CREATED /work/b']);
+  await box.writeFiles([{ path: 'written', data: '' }]);
+  expect(await watched('c')).toEqual(['CREATED /work/c']);
+
+  const { changes } = await box.unlink({ path: 'written' }, 'changes { before { sha256 } }');
+  expect(changes).toEqual([{ before: { sha256: expect.stringMatching(/^e3b0c442/) } }]);
+});

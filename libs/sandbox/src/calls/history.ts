@@ -22,6 +22,10 @@ export class History {
   private compacted = 0;
   private keptBytes = 0;
 
+  get hasInFlight(): boolean {
+    return this.inFlight.size > 0;
+  }
+
   begin(pid: number, prepared: PreparedCall, as: Call['as']): Call {
     return new Call(String(++this.total), pid, as, prepared);
   }

@@ -4,16 +4,12 @@ import type { ChangeDetail } from '../calls/observer.js';
 import { Change } from '../files/changes.js';
 import type { Entry } from '../files/entry.js';
 import type { Baseline, FileTree } from '../files/file-tree.js';
-import { type Detail, LEAN } from '../files/scan.js';
+import { type Detail, includes, LEAN } from '../files/scan.js';
 
 const ENTRY_BYTES = 256;
 
 /** For a command that is started before anyone has said what they will select. */
 export const UNFORESEEN: ChangeDetail = { before: LEAN, after: LEAN };
-
-function includes(have: Detail, wanted: Detail): boolean {
-  return (['target', 'sha256', 'content'] as const).every((part) => have[part] || !wanted[part]);
-}
 
 function isSameVersion(first: Entry, second: Entry): boolean {
   const stamp = ({ inode, size, ctime }: Entry): string =>

@@ -6,7 +6,18 @@ import { checkRange, DEFAULT_MAX_ENTRIES, RANGES, SCAN } from '../limits.js';
 import { type Change, compareTrees } from './changes.js';
 import { byPath, type Entry } from './entry.js';
 import { absolutePath, WORK, WRITABLE_ROOTS } from './paths.js';
-import { type Detail, NOW, type Scan, scan } from './scan.js';
+import { type Detail, includes, NOW, type Scan, scan } from './scan.js';
+
+/** For how long one scan may lead to the next. Each fingerprints all that has changed since the first. */
+const REUSE_MS = 1000;
+
+/** The latest scan of the writable files. The one after a call can serve as the one before the next. */
+interface Reusable {
+  readonly scans: Baseline;
+  readonly detail: Detail;
+  /** If nothing was under way: it is true for as long as no more frames than this have been sent. */
+  readonly sentCount?: number;
+}
 
 export interface SnapshotArgs {
   readonly path?: BytesValue | null | undefined;
@@ -40,9 +51,14 @@ export class FileTree {
   /** The commands that have a process left, any of which may map a file. */
   livePrograms = 0;
 
+  private reusable: Reusable | undefined;
+  private reuseTimer: NodeJS.Timeout | undefined;
+
+  /** `isBusy` says whether a call or a transfer is under way. */
   constructor(
     private readonly connection: HelperConnection,
     private readonly abi: Abi,
+    private readonly isBusy: () => boolean = () => true,
   ) {}
 
   async snapshot(scope: SnapshotScope, detail: Detail): Promise<Snapshot> {
@@ -57,15 +73,33 @@ export class FileTree {
 
   /** Throws when the tree is too large to compare, which is before any call has been made. */
   async baseline(detail: Detail): Promise<Baseline> {
+    const { reusable } = this;
+    if (
+      reusable?.sentCount !== undefined &&
+      reusable.sentCount === this.connection.sentCount &&
+      includes(reusable.detail, detail) &&
+      this.isStill
+    ) {
+      return reusable.scans;
+    }
+
     const since = this.mayBeMapped || this.livePrograms > 0 ? 0n : NOW;
-    return this.scanWritable(detail, () => since);
+    const scans = await this.scanWritable(detail, () => since);
+    this.reusable = { scans, detail };
+    this.reuseTimer ??= setTimeout(() => (this.reusable = undefined), REUSE_MS).unref();
+    this.reuseTimer.refresh();
+    return scans;
   }
 
   async changesSince(baseline: Baseline, detail: Detail): Promise<Change[]> {
-    const scans = await this.scanWritable(
-      detail,
-      (index) => baseline[index]?.fingerprintSince ?? 0n,
-    );
+    const wasStill = this.isStill && this.connection.isIdle;
+    const scanning = this.scanWritable(detail, (index) => baseline[index]?.fingerprintSince ?? 0n);
+    const { sentCount } = this.connection;
+    const scans = await scanning;
+    if (wasStill && this.reusable?.scans === baseline) {
+      this.reusable = { scans, detail, sentCount };
+    }
+
     const differences = baseline.map(({ listing }, index) =>
       listing.differences(scans[index]?.listing ?? listing),
     );
@@ -77,6 +111,10 @@ export class FileTree {
 
   async writableEntries(detail: Detail): Promise<Entry[]> {
     return (await this.scanWritable(detail, () => NOW)).flatMap(({ listing }) => listing.entries());
+  }
+
+  private get isStill(): boolean {
+    return !this.mayBeMapped && this.livePrograms === 0 && !this.isBusy();
   }
 
   private async scanWritable(detail: Detail, since: (index: number) => bigint): Promise<Scan[]> {

@@ -17,6 +17,10 @@ export interface Detail {
 
 export const LEAN: Detail = { target: false, sha256: false, content: false };
 
+export function includes(have: Detail, wanted: Detail): boolean {
+  return (['target', 'sha256', 'content'] as const).every((part) => have[part] || !wanted[part]);
+}
+
 /** Later than any clock, so that the helper uses its current tick. */
 export const NOW = 2n ** 63n - 1n;
 

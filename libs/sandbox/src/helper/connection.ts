@@ -49,6 +49,8 @@ export class HelperConnection {
   readonly target: Promise<Target>;
   /** Why it ended, once it has. */
   failure: CallboxError | undefined;
+  /** How many frames have been sent. */
+  sentCount = 0;
   /** Takes the job and stream of an OUTPUT message, with each piece of its bytes as that comes. */
   onOutput: ((head: FrameReader, bytes: Buffer) => void) | undefined;
 
@@ -89,6 +91,11 @@ export class HelperConnection {
     stream.on('close', () => this.lose('its container ended'));
   }
 
+  /** No request is waiting for its reply. */
+  get isIdle(): boolean {
+    return this.expected.length === 0;
+  }
+
   /** `read` runs as the reply arrives, before any later event is handled. */
   request<T>(frame: FrameWriter, read: (reply: FrameReader) => T): Promise<T> {
     if (this.failure) {
@@ -105,6 +112,7 @@ export class HelperConnection {
       // Deferred, since the caller may be in the middle of what the ending would undo.
       queueMicrotask(() => this.lose('its helper does not read what it is sent'));
     } else if (!this.failure) {
+      this.sentCount++;
       const start = frame.finish(rest.reduce((sum, { length }) => sum + length, 0));
       this.together(() => [start, ...rest].forEach((bytes) => this.stream.write(bytes)));
     }

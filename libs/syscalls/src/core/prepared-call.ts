@@ -37,7 +37,9 @@ export function withDefaults(params: readonly Param[], given: object): Record<st
 }
 
 function readsAnything(definition: CallDefinition): boolean {
-  return definition.read !== undefined || definition.params.some((param) => param.read !== undefined);
+  return (
+    definition.read !== undefined || definition.params.some((param) => param.read !== undefined)
+  );
 }
 
 export class PreparedCall {
