@@ -17,6 +17,7 @@
 #define TAKEN_STEP_BYTES (INPUT_WINDOW_BYTES / 4)
 // Enough to empty two of the largest pipes, while a survivor that floods them cannot delay the end.
 #define LAST_BYTES (2u << 20)
+#define USUAL_PIPE_BYTES (64u << 10)
 #define END_OF_FILE_KEY "\x04"
 // A job that has all of its input is being waited for. If it is over this soon, one write says it
 // all.
@@ -236,6 +237,9 @@ static void *run(void *argument) {
     if (flow->fed > 0) {
         madvise(pump->input.bytes, INPUT_WINDOW_BYTES, MADV_DONTNEED);
     }
+    if (flow->fed >= USUAL_PIPE_BYTES) {
+        fcntl(STDIN_FILENO, F_SETPIPE_SZ, USUAL_PIPE_BYTES);
+    }
     pump->is_running = false;
     return NULL;
 }
@@ -266,6 +270,11 @@ void pump_feed(struct pump *pump, struct reader bytes) {
     }
     if (bytes.left == 0) {
         return;
+    }
+
+    // The stream's own pipe, if it is one. Only for a while, since the host rations such room.
+    if (flow->fed < USUAL_PIPE_BYTES && flow->fed + bytes.left >= USUAL_PIPE_BYTES) {
+        fcntl(STDIN_FILENO, F_SETPIPE_SZ, INPUT_WINDOW_BYTES);
     }
 
     uint8_t *ring = buffer_reserve(&pump->input, INPUT_WINDOW_BYTES);
