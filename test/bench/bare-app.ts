@@ -1,16 +1,28 @@
 // The least that Nest, Apollo and Fastify can be, as a process that prints its address.
 import 'reflect-metadata';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { ApolloDriver, type ApolloDriverConfig } from '@nestjs/apollo';
 import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { GraphQLModule } from '@nestjs/graphql';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 
+// The least that any call could cost: one byte to another process, and back.
+const cat = spawn('cat');
+
+async function echo(): Promise<number> {
+  cat.stdin.write('x');
+  await once(cat.stdout, 'data');
+  return 0;
+}
+
 @Module({
   imports: [
     GraphQLModule.forRoot<ApolloDriverConfig>({
       driver: ApolloDriver,
-      typeDefs: 'type Query { nothing: Int }',
+      typeDefs: 'type Query { nothing: Int } type Mutation { echo(id: ID): Int }',
+      resolvers: { Mutation: { echo } },
     }),
   ],
 })

@@ -7,11 +7,14 @@ import { join } from 'node:path';
 import { finished } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import Docker from 'dockerode';
-import type { Row } from './row.js';
+import { type Row, rowOf } from './row.js';
 import type { Client } from './client.js';
-import { sideBySide, type Work } from './measure.js';
+import { sideBySide, timesSideBySide, type Work } from './measure.js';
 
 const FILE_BYTES = 64 << 20;
+const LOOPS = 100;
+/** What the program itself costs, by its path so that it is not the shell's own. */
+const TRUE_IN_A_LOOP = `for i in $(seq ${LOOPS}); do /bin/true; done`;
 
 const run = promisify(execFile);
 
@@ -19,13 +22,23 @@ async function trueInEach(
   client: Client,
   id: string,
   container: Docker.Container,
-): Promise<number[]> {
+  runtime: string,
+): Promise<Row[]> {
   const ours: Work = () => client.runTrue(id);
   const theirs: Work = async () => {
     const exec = await container.exec({ Cmd: ['true'], AttachStdout: true, AttachStderr: true });
     await finished((await exec.start({})).resume(), { writable: false });
   };
-  return sideBySide([ours, 100], [theirs, 4]);
+  const [trues = [], execs = [], loops = []] = await timesSideBySide(
+    [ours, 100],
+    [theirs, 4],
+    [() => client.run(id, { shell: TRUE_IN_A_LOOP }), 1],
+  );
+  const alone = loops.map((ms) => ms / LOOPS);
+  return [
+    rowOf(`\`true\` in a live sandbox, ${runtime}`, trues, "dockerode's exec", execs, 1 / 25),
+    rowOf(`\`true\` from a shell's loop in that sandbox`, alone, "dockerode's exec", execs),
+  ];
 }
 
 /** Both sides use a command-line client, and a file on the same disk. */
@@ -82,22 +95,16 @@ export async function commandsAndCopies(
   const id = await client.create({ limits: { diskMb: 256 } });
 
   try {
-    const times = [
-      ...(await trueInEach(client, id, container)),
-      ...(await copies(client, id, dockerHost, container.id)),
-    ];
-    const row = (index: number, work: string, baseline: string, target: number): Row => ({
-      work: `${work}, ${runtime}`,
+    const trues = await trueInEach(client, id, container, runtime);
+    const times = await copies(client, id, dockerHost, container.id);
+    const moves = ['in', 'out'].map((way, index): Row => ({
+      work: `64 MiB ${way}, ${runtime}`,
       ms: times[2 * index] ?? NaN,
-      baseline,
+      baseline: '`docker cp`',
       baselineMs: times[2 * index + 1] ?? NaN,
-      target,
-    });
-    return [
-      row(0, '`true` in a live sandbox', "dockerode's exec", 1 / 25),
-      row(1, '64 MiB in', '`docker cp`', 1),
-      row(2, '64 MiB out', '`docker cp`', 1),
-    ];
+      target: 1,
+    }));
+    return [...trues, ...moves];
   } finally {
     await Promise.all([client.destroy(id), container.remove({ force: true })]);
   }

@@ -10,19 +10,24 @@ const CLIENT_COUNTS = [1, 16, 128];
 const WARMING_MS = 1000;
 const LOAD_MS = 4000;
 
-export async function emptyRequest(client: Client): Promise<Row> {
+export async function emptyRequest(client: Client): Promise<Row[]> {
   const child = spawn(process.execPath, ['dist/test/bench/bare-app.js'], {
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   try {
     const [url] = (await once(child.stdout, 'data')) as [Buffer];
     const bare = new Client({ ...client.server, url: url.toString().trim() }, client.transport);
-    const [ours = [], theirs = []] = await timesSideBySide(
-      [() => client.send(EMPTY), 2000],
-      [() => bare.send(EMPTY), 2000],
+    const [ours = [], theirs = [], echoes = []] = await timesSideBySide(
+      [() => client.send(EMPTY), 1000],
+      [() => bare.send(EMPTY), 1000],
+      [() => bare.send('mutation ($id: ID) { echo(id: $id) }', { id: '1' }), 1000],
     );
     const work = `an empty request, ${client.transport}`;
-    return rowOf(work, ours, 'the same to bare Nest, Apollo and Fastify', theirs, 1.25);
+    const floor = `the bare app's byte to \`cat\` and back, ${client.transport}`;
+    return [
+      rowOf(work, ours, 'the same to bare Nest, Apollo and Fastify', theirs, 1.25),
+      rowOf(floor, echoes, 'an empty request to it', theirs),
+    ];
   } finally {
     child.kill();
   }
