@@ -5,6 +5,7 @@ import { PULL_PATTERN } from '#runtimes';
 // Not through #store, whose database would slow the start of every command.
 import { QUOTA_NAMES, QUOTAS, type Quotas } from '#store/quotas';
 import { isPreviewPattern } from '../previews/origins.js';
+import { CLUSTER_SETTINGS, CLUSTER_VARIABLES } from './cluster.js';
 import { type ConfigValue, readConfigFile } from './config-file.js';
 import { findIgnoredOciRuntimes, HOST_SETTINGS, HOST_VARIABLES } from './hosts.js';
 import { localPath, oneOf, wholeNumber, word } from './kinds.js';
@@ -89,6 +90,7 @@ const settingsSchema = z.object({
   corsOrigins: origins().default([]),
   previewUrl: previewUrl().optional(),
   metricsKey: word('the key').optional(),
+  ...CLUSTER_SETTINGS,
 });
 
 export type Settings = Readonly<z.infer<typeof settingsSchema>>;
@@ -119,12 +121,16 @@ const VARIABLES: Readonly<Record<keyof Settings, string>> = {
   corsOrigins: 'CALLBOX_CORS_ORIGINS',
   previewUrl: 'CALLBOX_PREVIEW_URL',
   metricsKey: 'CALLBOX_METRICS_KEY',
+  ...CLUSTER_VARIABLES,
 };
 
-/** To ignore one of these would keep data somewhere other than was asked. */
-const UNSUPPORTED = ['CALLBOX_DATABASE_URL', 'CALLBOX_REDIS_URL'];
-
-const SECRETS: readonly PropertyKey[] = ['apiKey', 'metricsKey', 'sshPassphrase'];
+const SECRETS: readonly PropertyKey[] = [
+  'apiKey',
+  'metricsKey',
+  'sshPassphrase',
+  'databaseUrl',
+  'redisUrl',
+];
 
 function describeIssue({ path, message }: z.core.$ZodIssue, source?: ConfigValue): string {
   const [key = '', ...rest] = path;
@@ -165,9 +171,6 @@ export function loadSettings(environment: Environment): Settings {
     );
   }
   problems.push(...(parsed.success ? findIgnoredOciRuntimes(parsed.data) : []));
-  for (const variable of UNSUPPORTED.filter((name) => environment[name])) {
-    problems.push(`${variable} is set, but this version has no cluster. Unset it.`);
-  }
 
   if (!parsed.success || problems.length > 0) {
     throw new SettingsError([...new Set(problems)].join('\n'));
