@@ -61,5 +61,6 @@ void job_kill_strays(const struct job *job);
 // Looks at the jobs that are due. Returns the milliseconds until the next is, or -1.
 int jobs_enforce_limits(void);
 
-// Waits, briefly, while earlier jobs are being killed or their survivors are multiplying.
+// Waits, briefly, while earlier jobs are being killed, are giving back their places among the
+// sandbox's processes, or have survivors that are multiplying.
 void jobs_await_calm(void);

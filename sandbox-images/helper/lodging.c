@@ -52,8 +52,8 @@ static bool has_small_peak(void) {
     return line && strtoul(line + strlen(label), NULL, 10) <= LARGEST_PEAK_KB;
 }
 
-static void *give_thread_pointer(void *unused) {
-    (void)unused;
+static void *give_thread_pointer(void *id) {
+    *(pid_t *)id = gettid();
 #if defined(__x86_64__)
     return (void *)pthread_self();
 #else
@@ -66,11 +66,15 @@ static void *give_thread_pointer(void *unused) {
 static void *make_storage(uint8_t *stack) {
     pthread_attr_t attributes;
     pthread_t thread;
+    pid_t id = 0;
     void *pointer = NULL;
     pthread_attr_init(&attributes);
     if (pthread_attr_setstack(&attributes, stack, THREAD_BYTES) == 0 &&
-        pthread_create(&thread, &attributes, give_thread_pointer, NULL) == 0) {
+        pthread_create(&thread, &attributes, give_thread_pointer, &id) == 0) {
         pthread_join(thread, &pointer);
+        for (int64_t start_ns = monotonic_ns(); thread_exists(id);) {
+            pause_since(start_ns);
+        }
     }
     pthread_attr_destroy(&attributes);
     return pointer;

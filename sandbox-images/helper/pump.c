@@ -221,6 +221,7 @@ static void end_job(struct pump *pump) {
 static void *run(void *argument) {
     struct pump *pump = argument;
     struct flow *flow = &pump->flow;
+    pump->thread = gettid();
 
     if (flow->fds[STREAM_RECORDS] >= 0) {
         while (flow->fds[STREAM_RECORDS] >= 0) {

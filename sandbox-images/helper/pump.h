@@ -12,6 +12,7 @@
 
 #include <stdatomic.h>
 #include <stdbool.h>
+#include <sys/types.h>
 
 // Everything that describes one use of a pump. Descriptors are -1 when unused, and are closed by
 // it.
@@ -51,6 +52,8 @@ struct flow {
 // Starts as zeros, and may be used again once it is not running.
 struct pump {
     _Atomic bool is_running;
+    // Set before the job ends, and cleared by whoever finds that the thread is gone.
+    _Atomic pid_t thread;
     int wake_fd;
     // A ring of INPUT_WINDOW_BYTES.
     struct buffer input;

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <time.h>
@@ -55,6 +56,10 @@ int start_thread(void *(*run)(void *), void *argument) {
     int error = pthread_create(&thread, &attributes, run, argument);
     pthread_attr_destroy(&attributes);
     return error;
+}
+
+bool thread_exists(pid_t thread) {
+    return tgkill(getpid(), thread, 0) == 0;
 }
 
 int write_whole(int fd, const void *bytes, size_t count) {

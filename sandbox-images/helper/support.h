@@ -3,6 +3,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/types.h>
 
 #define NANOSECONDS_PER_MICROSECOND 1000LL
 #define NANOSECONDS_PER_MILLISECOND 1000000LL
@@ -32,6 +33,10 @@ void pause_since(int64_t start_ns);
 
 // Starts a thread that nobody joins. Returns 0 or an errno.
 int start_thread(void *(*run)(void *), void *argument);
+
+// A thread counts against the limit on processes for as long as this holds, which is a little
+// longer than it runs, and than pthread_join waits.
+bool thread_exists(pid_t thread);
 
 // Returns -1 with errno unless all of it was written.
 int write_whole(int fd, const void *bytes, size_t count);

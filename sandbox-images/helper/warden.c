@@ -216,12 +216,21 @@ int jobs_enforce_limits(void) {
                : (int)(most(next_ns - monotonic_ns(), 0) / NANOSECONDS_PER_MILLISECOND + 1);
 }
 
+// For a job with no process left. Its pump stays only while another process holds one of its pipes,
+// and is then asleep.
+static bool is_leaving(struct pump *pump) {
+    if (pump->thread && !thread_exists(pump->thread)) {
+        pump->thread = 0;
+    }
+    return pump->thread && (!pump->is_running || vitals_of(pump->thread).state == 'R');
+}
+
 void jobs_await_calm(void) {
     for (int64_t start_ns = monotonic_ns(); monotonic_ns() - start_ns < PATIENCE_NS;) {
         reap_children();
         bool is_calm = true;
         for (struct job *job = jobs_begin(); job < jobs_end(); job++) {
-            if (job->keeper && job->pump.flow.has_ended && look_at(job)) {
+            if (job->pump.flow.has_ended && (job->keeper ? look_at(job) : is_leaving(&job->pump))) {
                 is_calm = false;
             }
         }
