@@ -46,6 +46,10 @@ const PREREQUISITES = {
     isMet: () => isInstalled('strace', 'make'),
     missing: 'the comparison of traces with real programs: it needs strace and make',
   },
+  redis: {
+    isMet: () => isInstalled('redis-server', 'redis-cli', 'setpriv'),
+    missing: 'the tests of grading through Redis: they need redis-server',
+  },
   chromium: {
     isMet: () => isInstalled('chromium'),
     missing: 'the tests of pages in a browser: they need chromium',

@@ -62,6 +62,11 @@ export class Grading {
     this.scheduler.start();
   }
 
+  /** Starts no more gradings, and resolves when those in hand have ended. `close` cuts them short. */
+  drain(): Promise<void> {
+    return this.scheduler.drain();
+  }
+
   async close(): Promise<void> {
     this.isClosed = true;
     await this.scheduler.close();

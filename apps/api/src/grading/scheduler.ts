@@ -15,6 +15,7 @@ export class Scheduler {
   private latest = Promise.resolve();
   private isWakePending = false;
   private isFailing = false;
+  private isDraining = false;
   private ticker: NodeJS.Timeout | undefined;
 
   constructor(
@@ -41,6 +42,13 @@ export class Scheduler {
       await queue.recover();
       await this.fill();
     });
+  }
+
+  /** Takes no more, and resolves when the jobs in hand have ended. */
+  async drain(): Promise<void> {
+    this.isDraining = true;
+    await this.latest;
+    await Promise.all(this.jobs.values());
   }
 
   /** What is being graded goes back to the queue, for whichever server is next. */
@@ -80,7 +88,7 @@ export class Scheduler {
     const { queue } = this.services;
     const tenants = new Set(await queue.tenantsWithWork());
 
-    for (let tenant; (tenant = this.nextOf(tenants)) !== undefined;) {
+    for (let tenant; !this.isDraining && (tenant = this.nextOf(tenants)) !== undefined;) {
       const claim = await queue.take(tenant);
       if (!claim) {
         tenants.delete(tenant);
