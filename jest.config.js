@@ -24,18 +24,28 @@ const common = {
   globalTeardown: `${GLOBAL}/teardown.js`,
 };
 
+/** These ask the kernel or the server, and have the same answers however a container is made. */
+const SAME_EVERYWHERE = /^(calls|encoder)\/|bad-input|explanations/;
+/** Those among them that meet a runtime's mounts, ids, capabilities or network. */
+const MEETS_THE_RUNTIME =
+  /credentials|files-storage|memory-locking|metadata-attributes|posix-ipc|processes-(exec|resources)|sockets-connections|job-control/;
+
+function isDealtTo(half, path) {
+  const isDealt = !SAME_EVERYWHERE.test(path) || MEETS_THE_RUNTIME.test(path);
+  return isDealt && createHash('sha256').update(path).digest()[0] % 2 === half;
+}
+
 /**
- * Docker's sandboxes are too slow for the suite to run on it twice in CI. So unless
+ * Docker's sandboxes are too slow for CI to run the whole suite on them. So unless
  * CALLBOX_TEST_MATRIX is "full", or a project is named, the files are dealt out by their names.
  */
-function filesOfOtherHalf(half) {
+function filesLeftOut(half) {
   const isWhole =
     process.env.CALLBOX_TEST_MATRIX === 'full' ||
     process.argv.some((word) => word.startsWith('--selectProjects')) ||
     !has('ssh');
   return (isWhole ? [] : readdirSync('test/e2e', { recursive: true }))
-    .filter((path) => path.endsWith('.test.ts'))
-    .filter((path) => createHash('sha256').update(path).digest()[0] % 2 !== half)
+    .filter((path) => path.endsWith('.test.ts') && !isDealtTo(half, path))
     .map((path) => `<rootDir>/test/e2e/${path}`);
 }
 
@@ -82,8 +92,8 @@ export default {
     },
     ...(has('rootAndUidmap') ? [runtimesAlone] : []),
     endToEnd('native'),
-    ...(has('docker') ? [endToEnd('docker', filesOfOtherHalf(0))] : []),
-    ...(has('ssh') ? [hosts, endToEnd('ssh-native', filesOfOtherHalf(0))] : []),
-    ...(has('ssh') && has('docker') ? [endToEnd('ssh-docker', filesOfOtherHalf(1))] : []),
+    ...(has('docker') ? [endToEnd('docker', filesLeftOut(0))] : []),
+    ...(has('ssh') ? [hosts, endToEnd('ssh-native', filesLeftOut(0))] : []),
+    ...(has('ssh') && has('docker') ? [endToEnd('ssh-docker', filesLeftOut(1))] : []),
   ],
 };

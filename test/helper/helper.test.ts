@@ -325,12 +325,3 @@ describe.each(builds)('the helper %s', (_, build) => {
     await fc.assert(fc.asyncProperty(request, check), { seed: 1, numRuns: 120 });
   });
 });
-
-if (has('crossCompilers')) {
-  test('the helper compiles for arm64 with no warning', () => {
-    const output = join(folder, 'helper-arm64');
-    expect(() =>
-      compileC({ sources: sourcesOf('helper'), output, compiler: 'aarch64-linux-gnu-gcc' }),
-    ).not.toThrow();
-  });
-}

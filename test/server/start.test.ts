@@ -2,7 +2,7 @@ import { execSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, afterEach, expect, test } from '@jest/globals';
+import { afterAll, afterEach, beforeAll, expect, test } from '@jest/globals';
 import {
   buildClientSchema,
   getIntrospectionQuery,
@@ -13,9 +13,16 @@ import { startServer } from '../support/server.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'callbox-start-'));
 const servers = [];
+let shared;
 
+beforeAll(async () => {
+  shared = await startServer({ CALLBOX_MAX_SANDBOXES: '2', CALLBOX_MAX_QUEUED: '0' });
+});
 afterEach(() => Promise.all(servers.splice(0).map((server) => server.stop())));
-afterAll(() => rmSync(folder, { recursive: true }));
+afterAll(async () => {
+  await shared.stop();
+  rmSync(folder, { recursive: true });
+});
 
 async function start(settings) {
   servers.push(await startServer(settings));
@@ -74,7 +81,7 @@ test('the log is one JSON object a line, and no output has a key that the operat
 });
 
 test('the health check and GraphiQL need no key, and GraphiQL needs no other host', async () => {
-  const { url } = await start();
+  const { url } = shared;
   const health = await fetch(new URL('/healthz', url));
   expect([health.status, await health.text()]).toEqual([200, '{"status":"ok"}']);
 
@@ -94,29 +101,28 @@ test('the health check and GraphiQL need no key, and GraphiQL needs no other hos
 });
 
 test('the running server has the schema of schema.graphql', async () => {
-  const { data } = await ask(await start(), getIntrospectionQuery({ oneOf: true }));
+  const { data } = await ask(shared, getIntrospectionQuery({ oneOf: true }));
   const served = printSchema(lexicographicSortSchema(buildClientSchema(data)));
 
   expect(readFileSync('schema.graphql', 'utf8').replace(/^#.*\n\n/, '')).toBe(`${served}\n`);
 });
 
 test('a server at its limit of sandboxes refuses another, until one is destroyed', async () => {
-  const server = await start({ CALLBOX_MAX_SANDBOXES: '2', CALLBOX_MAX_QUEUED: '0' });
-  const create = () => ask(server, 'mutation { createSandbox { id } }');
+  const create = () => ask(shared, 'mutation { createSandbox { id } }');
   const answers = await Promise.all([create(), create(), create()]);
 
   expect(answers.flatMap(({ errors }) => errors?.[0].extensions.code ?? [])).toEqual([
     'LIMIT_EXCEEDED',
   ]);
   await ask(
-    server,
+    shared,
     `mutation { destroySandbox(id: "${answers.find(({ data }) => data).data.createSandbox.id}") }`,
   );
   expect((await create()).errors).toBeUndefined();
 });
 
 test('a start that cannot work stops with the setting to change', async () => {
-  const { url } = await start();
+  const { url } = shared;
 
   await expect(start({ CALLBOX_PORT: 'http' })).rejects.toThrow(
     /exit 1: .*\nCALLBOX_PORT must be a whole number/,
