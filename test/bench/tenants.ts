@@ -7,7 +7,7 @@ import { sideBySide } from './measure.js';
 
 export async function callWithKeyAndToken({ server }: Client): Promise<Row[]> {
   const clientWith = (key: string): Client => new Client({ ...server, key }, 'node:http');
-  const store = await Store.open(server.dataDir);
+  const store = await Store.open(server);
   const { key } = await store.keys.create('bench');
   await store.tenants.setQuotas('bench', { requestsPerSecond: 1_000_000 });
   await store.close();

@@ -1,6 +1,8 @@
 // What some tests need beyond Node and a C compiler. Without it they are left out, loudly; with
 // CALLBOX_TEST_STRICT set, as in CI, the run fails instead.
 import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
 import { isInstalled } from './daemon.js';
 
 function isRoot(): boolean {
@@ -12,7 +14,21 @@ function compilerHas(library: string): boolean {
   return stdout?.startsWith('/') ?? false;
 }
 
+/** The folder of PostgreSQL's own programs, which Debian keeps off the PATH. */
+export function postgresPrograms(): string | undefined {
+  const debian = '/usr/lib/postgresql';
+  const versions = existsSync(debian) ? readdirSync(debian) : [];
+  return [
+    ...versions.map((version) => join(debian, version, 'bin')),
+    ...(process.env.PATH ?? '').split(delimiter),
+  ].find((folder) => existsSync(join(folder, 'initdb')));
+}
+
 const PREREQUISITES = {
+  postgres: {
+    isMet: () => postgresPrograms() !== undefined,
+    missing: 'every test on PostgreSQL: they need its server (Debian: postgresql)',
+  },
   docker: {
     isMet: () => isInstalled('dockerd') && isRoot(),
     missing: 'every test of the docker runtime: it needs root, and dockerd (Debian: docker.io)',

@@ -110,7 +110,7 @@ export async function startServer(settings: Settings): Promise<Server> {
   const { dataDir } = settings;
   const log = createLog(settings.logLevel, [settings.apiKey, settings.metricsKey]);
   const key = settings.apiKey ?? loadAdminKey(dataDir);
-  const store = await Store.open(dataDir);
+  const store = await Store.open(settings, log);
   const keyring = new Keyring(store, settings.quotas, log);
   const authenticator = new Authenticator(key, keyring);
   const pull = { patterns: settings.pullImages, waitSeconds: settings.pullWaitSeconds };

@@ -22,7 +22,7 @@ export interface CreateOptions extends Output {
 async function withStore(work: (store: Store, settings: Settings) => Promise<void>): Promise<void> {
   try {
     const settings = loadSettings(process.env);
-    const store = await Store.open(settings.dataDir);
+    const store = await Store.open(settings);
     await work(store, settings).finally(() => store.close());
   } catch (error) {
     console.error(`callbox: ${messageOf(error)}`);

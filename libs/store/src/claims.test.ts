@@ -6,7 +6,7 @@ import { ADMINISTRATOR, Store, withoutQuota } from './index.js';
 
 test('a server that has lost its lease can change nothing, and a live lease is not taken', async () => {
   const folder = mkdtempSync(join(tmpdir(), 'callbox-claims-'));
-  const store = await Store.open(folder);
+  const store = await Store.open({ dataDir: folder });
   const { claims, submissions } = store;
   const payer = withoutQuota(ADMINISTRATOR);
   const sent = { name: 'a', digest: '', idempotencyKey: null, files: Buffer.from([0, 49]) };

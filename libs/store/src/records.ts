@@ -40,3 +40,10 @@ export function checkRepeat<Found extends { readonly digest: string }>(
   }
   return earlier;
 }
+
+/** SQLite would cut it short, and PostgreSQL would fail. */
+export function checkText(value: unknown): void {
+  if (typeof value === 'string' && value.includes('\0')) {
+    throw badInput('Text with a NUL character cannot be stored. Remove it.');
+  }
+}

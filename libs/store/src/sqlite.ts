@@ -13,7 +13,7 @@ import {
   type SqliteStatement,
 } from 'kysely';
 import Libsql from 'libsql';
-import { badInput } from '#errors';
+import { checkText } from './records.js';
 
 /** How long to wait for another process that is writing. */
 const BUSY_MS = 10_000;
@@ -28,9 +28,7 @@ function toSqlite(value: unknown): unknown {
   if (typeof value === 'boolean' || Number.isSafeInteger(value)) {
     return BigInt(value as boolean | number);
   }
-  if (typeof value === 'string' && value.includes('\0')) {
-    throw badInput('Text with a NUL character cannot be stored. Remove it.');
-  }
+  checkText(value);
   const isBindable =
     value === null ||
     value instanceof Uint8Array ||

@@ -29,7 +29,7 @@ async function connect(folder) {
 }
 
 test('a database of version 1 opens with its keys and quotas, and takes new ones', async () => {
-  const store = await Store.open(folderWith('first', VERSION_1));
+  const store = await Store.open({ dataDir: folderWith('first', VERSION_1) });
   const key = `cbx_${'a'.repeat(12)}_${'b'.repeat(48)}`;
 
   expect(await store.keys.live()).toEqual([
@@ -51,14 +51,16 @@ test('a database of a newer version, or a file that is none, is refused and left
     'newer',
     `${VERSION_1} insert into migrations values ('9999-later', '2099');`,
   );
-  await expect(Store.open(newer)).rejects.toThrow(/callbox.db .*newer callbox.*"9999-later"/);
+  await expect(Store.open({ dataDir: newer })).rejects.toThrow(
+    /callbox.db .*newer callbox.*"9999-later"/,
+  );
   expect(
     await (await connect(newer)).selectFrom('migrations').select('name').execute(),
   ).toHaveLength(2);
 
   const text = 'This is no database.\n'.repeat(100);
   writeFileSync(join(root, 'callbox.db'), text);
-  await expect(Store.open(root)).rejects.toThrow(/not a database.*restore a backup/);
+  await expect(Store.open({ dataDir: root })).rejects.toThrow(/not a database.*restore a backup/);
   expect(readFileSync(join(root, 'callbox.db'), 'utf8')).toBe(text);
 });
 
@@ -67,7 +69,7 @@ test('processes that open a new folder at the same moment all succeed, and lose 
   const script = `import { Store } from '#store';
     process.send('ready');
     process.on('message', async (folder) => {
-      const store = await Store.open(folder);
+      const store = await Store.open({ dataDir: folder });
       await store.keys.create('shared');
       await store.close();
       process.send('done');
@@ -88,7 +90,7 @@ test('processes that open a new folder at the same moment all succeed, and lose 
     for (const folder of folders) {
       children.forEach((child) => child.send(folder));
       expect((await answers()).map(([word]) => word)).toEqual(['done', 'done', 'done']);
-      const store = await Store.open(folder);
+      const store = await Store.open({ dataDir: folder });
       expect(await store.keys.list('shared')).toHaveLength(3);
       await store.close();
     }
@@ -115,7 +117,7 @@ test('every kind of value is stored as its own type, or refused', async () => {
 
 test('bytes beyond the quota are refused with their transaction, and deleting always works', async () => {
   const folder = folderWith('bytes', VERSION_1);
-  const [store, database] = [await Store.open(folder), await connect(folder)];
+  const [store, database] = [await Store.open({ dataDir: folder }), await connect(folder)];
   const charge = (bytes, storedMb) =>
     database
       .transaction()
@@ -131,7 +133,7 @@ test('bytes beyond the quota are refused with their transaction, and deleting al
 });
 
 test('a bad quota changes none of those given with it', async () => {
-  const { tenants } = await Store.open(folderWith('quotas', VERSION_1));
+  const { tenants } = await Store.open({ dataDir: folderWith('quotas', VERSION_1) });
 
   await expect(tenants.setQuotas('cs101', { sandboxes: 1, ttlSeconds: 0 })).rejects.toThrow(
     'ttlSeconds must be a whole number from 1 to 86400',
@@ -141,7 +143,10 @@ test('a bad quota changes none of those given with it', async () => {
 
 test('a sweep takes lapsed drafts and unfinished deletions, and spares what others still use', async () => {
   const folder = folderWith('sweep', VERSION_1);
-  const [{ checkpoints, tenants }, database] = [await Store.open(folder), await connect(folder)];
+  const [{ checkpoints, tenants }, database] = [
+    await Store.open({ dataDir: folder }),
+    await connect(folder),
+  ];
   const payer = { name: 'cs101', quotas: undefined };
   const [shared, own] = ['a'.repeat(64), 'b'.repeat(64)];
   const pageOf = (hashes) => ({

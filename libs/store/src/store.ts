@@ -1,19 +1,14 @@
-import { join } from 'node:path';
-import { Kysely } from 'kysely';
-import { CallboxError, messageOf } from '#errors';
 import { Assignments } from './assignments.js';
 import { readBlob } from './blobs.js';
 import { Checkpoints } from './checkpoints.js';
 import { Claims } from './claims.js';
 import { Keys } from './keys.js';
-import { migrate } from './migrations/index.js';
+import { openFile, openUrl, sqlitePath, type StoreSettings } from './open.js';
+import type { StoreLog } from './postgres.js';
 import { accessRevision } from './revision.js';
-import { openSqlite } from './sqlite.js';
 import { Submissions } from './submissions.js';
-import type { BlobKind, Database, Tables } from './tables.js';
+import type { BlobKind, Database } from './tables.js';
 import { Tenants } from './tenants.js';
-
-const FILE_NAME = 'callbox.db';
 
 /** Everything that outlives a server. Any number of processes may have it open. */
 export class Store {
@@ -25,20 +20,10 @@ export class Store {
   readonly checkpoints: Checkpoints;
 
   /** Makes the database, or brings it up to this version. */
-  static async open(dataDir: string): Promise<Store> {
-    const path = join(dataDir, FILE_NAME);
-    let database: Database | undefined;
-    try {
-      database = new Kysely<Tables>({ dialect: await openSqlite(path) });
-      await migrate(database);
-      return new Store(database);
-    } catch (error) {
-      await database?.destroy();
-      throw new CallboxError(
-        'UNAVAILABLE',
-        `The database ${path} cannot be used: ${messageOf(error)}. Use the callbox that wrote it, restore a backup, or change CALLBOX_DATA_DIR.`,
-      );
-    }
+  static async open({ dataDir, databaseUrl }: StoreSettings, log?: StoreLog): Promise<Store> {
+    return new Store(
+      await (databaseUrl === undefined ? openFile(sqlitePath(dataDir)) : openUrl(databaseUrl, log)),
+    );
   }
 
   private constructor(private readonly database: Database) {

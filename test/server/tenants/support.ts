@@ -119,7 +119,7 @@ export class Bearer {
 }
 
 export async function withStore({ dataDir }, work) {
-  const store = await Store.open(dataDir);
+  const store = await Store.open({ dataDir });
   return work(store).finally(() => store.close());
 }
 

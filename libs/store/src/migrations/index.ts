@@ -1,5 +1,10 @@
 // A released migration is never edited: add the next one, and keep to SQL that PostgreSQL has too.
+//
+// In a rolling update the old servers go on working beside the new, so a migration must not break
+// their queries. If an old server may also start on the result, as after a rollback, end the
+// migration's name with ".additive". Any other that a server does not know makes it refuse to start.
 import { type Migration, Migrator, sql } from 'kysely';
+import { isPostgres } from '../dialects.js';
 import type { Database } from '../tables.js';
 import * as tenants from './0001-tenants.js';
 import * as grading from './0002-grading.js';
@@ -12,28 +17,59 @@ const MIGRATIONS: Readonly<Record<string, Migration>> = {
 };
 
 const TABLE = 'migrations';
+const NAME = /^\d{4}-[a-z-]+(\.additive)?$/;
 
-async function unknownMigrations(database: Database): Promise<string[]> {
-  const { rows } = await sql<{ name: string }>`select name from ${sql.table(TABLE)}`.execute(
-    database,
-  );
-  return rows.map(({ name }) => name).filter((name) => !Object.hasOwn(MIGRATIONS, name));
+/** None for a new database. */
+async function appliedTo(database: Database): Promise<string[]> {
+  const lookup = isPostgres(database)
+    ? sql`select 1 where to_regclass(${TABLE}) is not null`
+    : sql`select 1 from sqlite_master where name = ${TABLE}`;
+  if ((await lookup.execute(database)).rows.length === 0) {
+    return [];
+  }
+  const all = sql<{ name: unknown }>`select * from ${sql.table(TABLE)}`;
+  return (await all.execute(database)).rows.map(({ name }) => String(name));
 }
 
-/** Applies all that are missing, or none. */
+/** Whether it lacks no migration. Takes no lock, and throws if this version must not use it. */
+export async function isCurrent(database: Database): Promise<boolean> {
+  const applied = await appliedTo(database);
+  if (!applied.every((name) => NAME.test(name))) {
+    throw new Error(
+      `its table "${TABLE}" is another program's, and callbox needs its own database`,
+    );
+  }
+  const newer = applied.find(
+    (name) => !Object.hasOwn(MIGRATIONS, name) && !name.endsWith('.additive'),
+  );
+  if (newer !== undefined) {
+    throw new Error(`it was written by a newer callbox, with the migration "${newer}"`);
+  }
+  return Object.keys(MIGRATIONS).every((name) => applied.includes(name));
+}
+
+/** Unless it is told, Kysely takes a table in any of PostgreSQL's schemas for its own. */
+async function schemaOf(database: Database): Promise<string | undefined> {
+  const current = sql<{ name: string | null }>`select current_schema() as name`;
+  const rows = isPostgres(database) ? (await current.execute(database)).rows : [];
+  return rows[0]?.name ?? undefined;
+}
+
+/** Applies all that are missing, or none. Of several processes, one does it and the rest wait. */
 export async function migrate(database: Database): Promise<void> {
+  if (await isCurrent(database)) {
+    return;
+  }
   const { error } = await new Migrator({
     db: database,
     provider: { getMigrations: () => Promise.resolve(MIGRATIONS) },
+    migrationTableSchema: await schemaOf(database),
     migrationTableName: TABLE,
     migrationLockTableName: `${TABLE}_lock`,
   }).migrateToLatest();
-  if (error === undefined) {
-    return;
-  }
 
-  const [unknown] = await unknownMigrations(database).catch(() => []);
-  throw unknown === undefined
-    ? (error as Error)
-    : new Error(`it was written by a newer callbox, with the migration "${unknown}"`);
+  // A newer callbox may have come first.
+  if (error !== undefined && !(await isCurrent(database))) {
+    throw error as Error;
+  }
 }

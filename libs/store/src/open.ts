@@ -1,0 +1,89 @@
+// Opens the database that the settings name, at this version, or says what to change.
+import { join } from 'node:path';
+import { Kysely, sql } from 'kysely';
+import { CallboxError, messageOf } from '#errors';
+import { isCurrent, migrate } from './migrations/index.js';
+import type { StoreLog } from './postgres.js';
+import { addressOf, type PostgresAddress } from './postgres-url.js';
+import { openSqlite } from './sqlite.js';
+import type { Database, Tables } from './tables.js';
+
+export interface StoreSettings {
+  readonly dataDir: string;
+  /** With this, the data folder's database is not used. */
+  readonly databaseUrl?: string | undefined;
+}
+
+export function sqlitePath(dataDir: string): string {
+  return join(dataDir, 'callbox.db');
+}
+
+export async function openFile(path: string): Promise<Database> {
+  let database: Database | undefined;
+  try {
+    database = new Kysely<Tables>({ dialect: await openSqlite(path) });
+    await migrate(database);
+    return database;
+  } catch (error) {
+    await database?.destroy();
+    throw new CallboxError(
+      'UNAVAILABLE',
+      `The database ${path} cannot be used: ${messageOf(error)}. Use the callbox that wrote it, restore a backup, or change CALLBOX_DATA_DIR.`,
+    );
+  }
+}
+
+export function postgresAt(url: string): PostgresAddress {
+  const address = addressOf(url);
+  if (!address) {
+    throw new CallboxError(
+      'UNAVAILABLE',
+      'CALLBOX_DATABASE_URL must be a URL such as "postgres://user:password@host/callbox". In a password, write "/" as %2F, "?" as %3F and "#" as %23.',
+    );
+  }
+  return address;
+}
+
+/** For an operator, who may be told the reason that tenants are not. */
+export function explain(error: unknown): string {
+  return error instanceof CallboxError && typeof error.cause === 'string'
+    ? error.cause
+    : messageOf(error);
+}
+
+async function checkEncoding(database: Database): Promise<void> {
+  const { rows } = await sql<{ server_encoding: string }>`show server_encoding`.execute(database);
+  const encoding = rows[0]?.server_encoding ?? '';
+  if (!['UTF8', 'SQL_ASCII'].includes(encoding)) {
+    throw new Error(`its encoding is ${encoding}, and names need UTF8`);
+  }
+}
+
+/** With the patience for statements that take minutes. It is not migrated. */
+export async function connectForMaintenance(url: string): Promise<Database> {
+  const { FOR_MAINTENANCE, openPostgres } = await import('./postgres.js');
+  return new Kysely({ dialect: openPostgres(postgresAt(url).connectionString, FOR_MAINTENANCE) });
+}
+
+export async function openUrl(url: string, log?: StoreLog): Promise<Database> {
+  const { place, connectionString } = postgresAt(url);
+  const { FOR_REQUESTS, openPostgres } = await import('./postgres.js');
+  const database: Database = new Kysely({
+    dialect: openPostgres(connectionString, FOR_REQUESTS, log),
+  });
+
+  try {
+    await checkEncoding(database);
+    if (!(await isCurrent(database))) {
+      const patient = await connectForMaintenance(url);
+      await migrate(patient).finally(() => patient.destroy());
+    }
+    return database;
+  } catch (error) {
+    await database.destroy();
+    throw new CallboxError(
+      'UNAVAILABLE',
+      `The PostgreSQL database ${place} cannot be used: ${explain(error)}. Check CALLBOX_DATABASE_URL, and that the database runs and exists.`,
+    );
+  }
+}

@@ -1,0 +1,182 @@
+// PostgreSQL for Kysely, through pg, which is loaded only with this file.
+//
+// A database may stop, or freeze with its connections open. So every wait ends: that for a connection,
+// and that for an answer, which counts silence so that a large value may take its time. A connection
+// that has failed is thrown away and the next query makes a new one, which is all that recovery takes.
+// Whatever says "not now" becomes UNAVAILABLE; any other error is a bug, and stays as it is.
+import type { Socket } from 'node:net';
+import {
+  type DataTypeNode,
+  type Dialect,
+  PostgresDialect,
+  type PostgresPool,
+  type PostgresPoolClient,
+  PostgresQueryCompiler,
+  type QueryCompiler,
+} from 'kysely';
+import pg from 'pg';
+import { CallboxError, messageOf } from '#errors';
+import { checkText } from './records.js';
+
+const MAX_CONNECTIONS = 10;
+/** For a new connection, or for one of the pool's to come free. */
+const CONNECT_MS = 5000;
+
+/** The three are in this order so that a stalled server costs the others a wait, and no error. */
+export interface Patience {
+  /** After this PostgreSQL ends a transaction whose server has stalled, and frees its locks. */
+  readonly idleMs: number;
+  readonly lockMs: number;
+  readonly silenceMs: number;
+}
+
+export const FOR_REQUESTS: Patience = { idleMs: 6000, lockMs: 7000, silenceMs: 8000 };
+export const FOR_MAINTENANCE: Patience = { idleMs: 60_000, lockMs: 300_000, silenceMs: 600_000 };
+
+/** SQLSTATEs: connections, read-only standbys, conflicts, resources, locks, shutdowns, the disk. */
+const NOT_NOW = /^(08|25006|25P03|40|53|55P03|57|58)/;
+
+export interface StoreLog {
+  info(facts: object, message: string): void;
+  error(facts: object, message: string): void;
+}
+
+/** Tenants are not told where the database is, so the reason is only its `cause`. */
+function unavailable(reason: string): CallboxError {
+  const error = new CallboxError(
+    'UNAVAILABLE',
+    'The database (PostgreSQL) is not available. Try again in a few seconds.',
+  );
+  return Object.assign(error, { cause: reason });
+}
+
+function reasonOf(error: unknown): string {
+  // A name with several addresses fails with an error for each, and no message.
+  const [first = error] = (error as { errors?: unknown[] }).errors ?? [];
+  return messageOf(first);
+}
+
+function ignore(): void {}
+
+class Pool implements PostgresPool {
+  private readonly pool: pg.Pool;
+  private isAway = false;
+
+  constructor(
+    connectionString: string,
+    private readonly patience: Patience,
+    private readonly log?: StoreLog,
+  ) {
+    const types = new pg.TypeOverrides();
+    // Sizes, counts and their sums, all far below 2 ** 53.
+    types.setTypeParser(pg.types.builtins.INT8, Number);
+    types.setTypeParser(pg.types.builtins.NUMERIC, Number);
+
+    this.pool = new pg.Pool({
+      connectionString,
+      types,
+      fallback_application_name: 'callbox',
+      max: MAX_CONNECTIONS,
+      connectionTimeoutMillis: CONNECT_MS,
+      // A frozen database never answers a goodbye.
+      allowExitOnIdle: true,
+      onConnect: (client) => this.prepare(client as pg.Client),
+    });
+    // The pool has already dropped the idle connection that this is about.
+    this.pool.on('error', ignore);
+  }
+
+  async connect(): Promise<PostgresPoolClient> {
+    const client = await this.pool.connect().catch((error: unknown) => {
+      throw this.failure(error);
+    });
+    let failure: CallboxError | undefined;
+
+    const query = async (text: string, values: unknown[]): Promise<pg.QueryResult> => {
+      values.forEach(checkText);
+      if (failure) {
+        throw failure;
+      }
+      try {
+        const result = await this.ask(client, text, values);
+        this.noteAnswer();
+        return result;
+      } catch (error) {
+        if (error instanceof pg.DatabaseError && !NOT_NOW.test(error.code ?? '')) {
+          throw error;
+        }
+        failure = this.failure(error);
+        throw failure;
+      }
+    };
+    return { query, release: () => client.release(failure) } as unknown as PostgresPoolClient;
+  }
+
+  end(): Promise<void> {
+    return this.pool.end();
+  }
+
+  private async prepare(client: pg.Client): Promise<void> {
+    const { idleMs, lockMs, silenceMs } = this.patience;
+    const socket = client.connection.stream as Socket;
+    // Its query, or its next one, fails too. With no listener the process would end.
+    client.on('error', ignore);
+    socket.on('timeout', () => socket.destroy(new Error(`no answer in ${silenceMs / 1000} s`)));
+
+    // The last two free the locks of a server whose machine has gone in the middle of a statement.
+    await this.ask(
+      client,
+      `set default_transaction_isolation = 'read committed';
+       set idle_in_transaction_session_timeout = ${idleMs};
+       set lock_timeout = ${lockMs};
+       set tcp_keepalives_idle = 5;
+       set tcp_user_timeout = 15000`,
+    );
+  }
+
+  private async ask(client: pg.Client, text: string, values?: unknown[]): Promise<pg.QueryResult> {
+    const socket = client.connection.stream as Socket;
+    socket.setTimeout(this.patience.silenceMs);
+    try {
+      return await client.query(text, values);
+    } finally {
+      socket.setTimeout(0);
+    }
+  }
+
+  private failure(error: unknown): CallboxError {
+    const reason = reasonOf(error);
+    if (!this.isAway) {
+      this.log?.error({ reason }, 'the database is away');
+    }
+    this.isAway = true;
+    return unavailable(reason);
+  }
+
+  private noteAnswer(): void {
+    if (this.isAway) {
+      this.log?.info({}, 'the database is back');
+    }
+    this.isAway = false;
+  }
+}
+
+/** Makes columns of text sort by their bytes, as SQLite's do, whatever the database's language. */
+class BytewiseCompiler extends PostgresQueryCompiler {
+  protected override visitDataType(node: DataTypeNode): void {
+    super.visitDataType(node);
+    if (node.dataType === 'text' && this.parentNode?.kind === 'ColumnDefinitionNode') {
+      this.append(' collate "C"');
+    }
+  }
+}
+
+class BytewiseDialect extends PostgresDialect {
+  override createQueryCompiler(): QueryCompiler {
+    return new BytewiseCompiler();
+  }
+}
+
+export function openPostgres(url: string, patience: Patience, log?: StoreLog): Dialect {
+  return new BytewiseDialect({ pool: new Pool(url, patience, log) });
+}
