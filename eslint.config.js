@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint';
 
 const TESTS = ['**/*.test.ts', 'test/{e2e,runtimes,server,hosts,helper,grading,cli}/**/*.ts'];
 const ENGINES = ['dockerode', 'ssh2'];
-const DATABASE = ['kysely', 'libsql'];
+const DATABASE = ['kysely', 'libsql', 'pg'];
 const FRAMEWORK = ['@nestjs/*', '@apollo/*', 'fastify', 'graphql'];
 const SDK_ALONE = 'The SDK runs in browsers too, so it imports only its own files, and ws in Node.';
 

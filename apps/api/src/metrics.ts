@@ -1,4 +1,5 @@
 // The figures at /metrics. No label holds a client's text, so no client can add a series.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Hosts } from '#runtimes';
 import type { Sandboxes } from '#sandbox';
@@ -6,6 +7,7 @@ import { ADMINISTRATOR, type Store } from '#store';
 
 const SECONDS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60];
 const BYTES_PER_MB = 1 << 20;
+const DATABASE_WAIT_MS = 2000;
 
 /** The library's default would wake an idle server a hundred times a second. */
 const EVENT_LOOP_SAMPLE_MS = 100;
@@ -78,7 +80,10 @@ export class Metrics {
 
     const { sandboxes, ofTenants } = this;
     // The rest is wanted most when the database fails.
-    const tenants = await this.store.tenants.list().catch(() => []);
+    const tenants = await Promise.race([
+      this.store.tenants.list().catch(() => []),
+      sleep(DATABASE_WAIT_MS, [], { ref: false }),
+    ]);
     tenants.forEach(({ name, storedBytes }) => ofTenants.stored.set({ tenant: name }, storedBytes));
 
     for (const tenant of [ADMINISTRATOR, ...tenants.map(({ name }) => name)]) {

@@ -112,6 +112,9 @@ export async function startServer(settings: Settings): Promise<Server> {
   const key = settings.apiKey ?? loadAdminKey(dataDir);
   const store = await Store.open(settings, log);
   const keyring = new Keyring(store, settings.quotas, log);
+  if (settings.databaseUrl !== undefined) {
+    await keyring.preload();
+  }
   const authenticator = new Authenticator(key, keyring);
   const pull = { patterns: settings.pullImages, waitSeconds: settings.pullWaitSeconds };
   const runtime = await Hosts.open(hostsOf(settings), { dataDir, pull, log });

@@ -1,3 +1,4 @@
+import { messageOf } from '#errors';
 import { hostsOf, loadSettings, type Settings, SettingsError } from '#settings';
 import { examineHost, type Finding, type Runtime } from '#runtimes';
 import { NO_OBSERVATION, Sandboxes } from '#sandbox';
@@ -11,10 +12,12 @@ const REQUESTER = { tenant: { name: 'doctor', quotas: undefined } };
 
 interface Report {
   readonly version: number;
-  /** False if the settings are bad, or any host has a problem. */
+  /** False if the settings are bad, or the database or any host has a problem. */
   readonly ok: boolean;
   /** What is wrong with the settings. */
   readonly settings: readonly string[];
+  /** Only with a database URL. */
+  readonly database?: Finding;
   readonly hosts: readonly { readonly name: string; readonly findings: readonly Finding[] }[];
 }
 
@@ -32,6 +35,19 @@ async function trial(runtime: Runtime, defaultImage: string): Promise<readonly s
   } finally {
     await sandboxes.destroy(sandbox.id, REQUESTER);
   }
+}
+
+async function examineUrl(url: string): Promise<Finding> {
+  const { examineDatabase } = await import('#store');
+  const finding = { check: 'postgresql', fix: null };
+  return examineDatabase(url).then(
+    (detail) => ({ ...finding, status: 'ok', detail }),
+    (error: unknown) => ({ ...finding, status: 'problem', detail: messageOf(error) }),
+  );
+}
+
+function findingsOf({ database, hosts }: Pick<Report, 'database' | 'hosts'>): Finding[] {
+  return [...(database ? [database] : []), ...hosts.flatMap(({ findings }) => findings)];
 }
 
 async function examine(): Promise<Report> {
@@ -53,8 +69,9 @@ async function examine(): Promise<Report> {
       findings: await examineHost(host, shared, trial),
     })),
   );
-  const ok = hosts.every(({ findings }) => findings.every(({ status }) => status !== 'problem'));
-  return { version: REPORT_VERSION, ok, settings: [], hosts };
+  const database = settings.databaseUrl ? await examineUrl(settings.databaseUrl) : undefined;
+  const ok = findingsOf({ database, hosts }).every(({ status }) => status !== 'problem');
+  return { version: REPORT_VERSION, ok, settings: [], database, hosts };
 }
 
 /** A host's words may hold control characters, which must not reach the terminal. */
@@ -66,14 +83,15 @@ function describeFinding({ check, status, detail, fix }: Finding): string[] {
   );
 }
 
-function describe({ ok, settings, hosts }: Report): string {
+function describe({ ok, settings, database, hosts }: Report): string {
   const sections = hosts.map(({ name, findings }) => [name, ...findings.flatMap(describeFinding)]);
   const count = (status: Finding['status']): number =>
-    hosts.flatMap(({ findings }) => findings).filter((each) => each.status === status).length;
+    findingsOf({ database, hosts }).filter((each) => each.status === status).length;
   const tally = `Problems: ${count('problem') + settings.length}. Warnings: ${count('warning')}.`;
 
   return [
     ...(settings.length > 0 ? [['settings', ...settings.map((line) => `  PROBLEM  ${line}`)]] : []),
+    ...(database ? [['database', ...describeFinding(database)]] : []),
     ...sections,
     [ok ? `Every host can run sandboxes. ${tally}` : tally],
   ]

@@ -18,7 +18,7 @@ function addServerCommands(program: Command): void {
     'callbox doctor',
     'CALLBOX_RUNTIME=docker callbox doctor --json',
   )
-    .description("Check each host in the server's settings, and say how to fix what is wrong.")
+    .description("Check the hosts and database in the server's settings, and say what to fix.")
     .option('--json', 'print the findings as JSON')
     .addHelpText('after', '\nIt exits with 1 if there is a problem. Warnings alone give 0.')
     .action(async (options: { json?: boolean }) => (await import('./doctor.js')).doctor(options));

@@ -4,7 +4,7 @@ import { withExamples } from './help.js';
 import type * as Actions from './tenants.js';
 
 const ANY_TIME =
-  "\nThese read the server's settings, and work on its data folder whether or not it is running.";
+  "\nThese read the server's settings, and work on its database whether or not it is running:\nthe one that CALLBOX_DATABASE_URL names, or else the one in its data folder.";
 
 const QUOTAS = `
 Quotas:

@@ -1,5 +1,6 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { addBlob, changeStorage, removeBlobs } from './blobs.js';
+import { indexable } from './dialects.js';
 import { checkRepeat, type Identity, newId, noSuch, type Page } from './records.js';
 import type { Database } from './tables.js';
 import type { Payer } from './tenants.js';
@@ -31,13 +32,14 @@ export class Assignments {
       .selectFrom('assignments')
       .select(COLUMNS)
       .where('tenant', '=', tenant)
-      .where('idempotency_key', '=', identity.idempotencyKey)
+      .where('idempotency_key', '=', indexable(this.database, identity.idempotencyKey))
       .executeTakeFirst();
     return checkRepeat(earlier, identity);
   }
 
   create(payer: Payer, given: NewAssignment): Promise<AssignmentRecord> {
-    const { name, digest, idempotencyKey, files, outline } = given;
+    const { name, digest, files, outline } = given;
+    const idempotencyKey = indexable(this.database, given.idempotencyKey);
     const [id, tenant, now] = [newId(), payer.name, new Date().toISOString()];
 
     return changeStorage(this.database, tenant, async (transaction) => {

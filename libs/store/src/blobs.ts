@@ -1,25 +1,36 @@
 // The large parts of assignments and submissions, kept apart so that a change to a row does not
 // rewrite them. Whatever adds or removes one counts it against the tenant, in the same transaction.
+import { sql } from 'kysely';
+import { isPostgres } from './dialects.js';
+import { inLine } from './lines.js';
 import type { BlobKind, Database } from './tables.js';
 import { chargeStorage, type Payer } from './tenants.js';
 
 /** For the rows and indexes that go with it, so that empty things fill a quota too. */
 export const OVERHEAD_BYTES = 1024;
 
+/** PostgreSQL sends bytes as hex, and the largest blob would be longer than a string can be. */
+const SLICE_BYTES = 16 << 20;
+
 export function withoutQuota(name: string): Payer {
   return { name, quotas: undefined };
 }
 
-/** A transaction that holds the tenant's row, which puts its changes in a line. */
+/**
+ * A transaction that holds the tenant's row, which puts its changes in a line, on every server. So
+ * what it has read stays true until it writes; and as that lock is its first, none can deadlock.
+ */
 export function changeStorage<Result>(
   database: Database,
   tenant: string,
   change: (transaction: Database) => Promise<Result>,
 ): Promise<Result> {
-  return database.transaction().execute(async (transaction) => {
-    await chargeStorage(transaction, withoutQuota(tenant), 0);
-    return change(transaction);
-  });
+  return inLine(database, tenant, () =>
+    database.transaction().execute(async (transaction) => {
+      await chargeStorage(transaction, withoutQuota(tenant), 0);
+      return change(transaction);
+    }),
+  );
 }
 
 export async function addBlob(
@@ -53,11 +64,17 @@ export async function readBlob(
   owner: string,
   kind: BlobKind,
 ): Promise<Buffer | undefined> {
-  const row = await database
-    .selectFrom('blobs')
-    .select('data')
-    .where('owner', '=', owner)
-    .where('kind', '=', kind)
-    .executeTakeFirst();
-  return row?.data;
+  const blob = database.selectFrom('blobs').where('owner', '=', owner).where('kind', '=', kind);
+  if (!isPostgres(database)) {
+    return (await blob.select('data').executeTakeFirst())?.data;
+  }
+
+  const step = sql.lit(SLICE_BYTES);
+  const start = sql<number>`generate_series(1, greatest(octet_length(data), 1), ${step})`;
+  const slices = await database
+    .selectFrom(blob.select(['data', start.as('start')]).as('blob'))
+    .select(['start', sql<Buffer>`substring(data from start for ${step})`.as('slice')])
+    .execute();
+  slices.sort((one, other) => one.start - other.start);
+  return slices.length > 1 ? Buffer.concat(slices.map(({ slice }) => slice)) : slices[0]?.slice;
 }

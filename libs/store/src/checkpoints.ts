@@ -9,6 +9,7 @@ import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { CallboxError } from '#errors';
 import { changeStorage, OVERHEAD_BYTES, withoutQuota } from './blobs.js';
 import { type Chunks, readChunks, releaseChunks, useChunks } from './chunks.js';
+import { timeFromNow } from './dialects.js';
 import { newId, noSuch, type Page } from './records.js';
 import type { Database } from './tables.js';
 import { chargeStorage, type Payer, roomOf } from './tenants.js';
@@ -33,7 +34,7 @@ const COLUMNS = [
 
 const DRAFT_LOST = new CallboxError(
   'UNAVAILABLE',
-  'The server stalled for so long that the unfinished checkpoint was cleared away. Try again.',
+  'The server or its database stalled for so long that the unfinished checkpoint was cleared away. Try again.',
 );
 
 export interface NewCheckpoint {
@@ -70,10 +71,6 @@ function hashesIn(bytes: Buffer): string[] {
   return bytes.toString('hex').match(/.{64}/g) ?? [];
 }
 
-function leaseFromNow(): string {
-  return new Date(Date.now() + LEASE_MS).toISOString();
-}
-
 export class Checkpoints {
   constructor(private readonly database: Database) {}
 
@@ -84,7 +81,12 @@ export class Checkpoints {
       await chargeStorage(transaction, payer, OVERHEAD_BYTES);
       return transaction
         .insertInto('checkpoints')
-        .values({ ...row, state: 'draft', writer, lease_until: leaseFromNow() })
+        .values({
+          ...row,
+          state: 'draft',
+          writer,
+          lease_until: timeFromNow(this.database, LEASE_MS),
+        })
         .returning(COLUMNS)
         .executeTakeFirstOrThrow();
     });
@@ -93,7 +95,7 @@ export class Checkpoints {
   async renew({ id }: Key): Promise<void> {
     await this.database
       .updateTable('checkpoints')
-      .set({ lease_until: leaseFromNow() })
+      .set({ lease_until: timeFromNow(this.database, LEASE_MS) })
       .where('id', '=', id)
       .where('state', '=', 'draft')
       .execute();
@@ -201,16 +203,16 @@ export class Checkpoints {
     const rows = await this.database
       .selectFrom('checkpoints')
       .select(['id', 'tenant', 'state', 'writer', 'lease_until'])
+      .select(timeFromNow(this.database, 0).as('now'))
       .where('state', 'in', ['draft', 'dropped'])
       .orderBy('id')
       .limit(MAX_UNREADY_LISTED)
       .execute();
 
-    const now = new Date().toISOString();
     for (const row of rows) {
       if (row.state === 'dropped') {
         await this.takeApart(row);
-      } else if ((row.lease_until ?? '') < now || hasDied(row.writer ?? '')) {
+      } else if ((row.lease_until ?? '') < row.now || hasDied(row.writer ?? '')) {
         await this.delete(row, 'draft');
       }
     }
@@ -237,7 +239,7 @@ export class Checkpoints {
 
     let freed: number;
     if (page) {
-      freed = Number(page.size) + (await releaseChunks(transaction, tenant, hashesIn(page.hashes)));
+      freed = page.size + (await releaseChunks(transaction, tenant, hashesIn(page.hashes)));
     } else {
       const removal = transaction.deleteFrom('checkpoints').where('id', '=', id);
       freed = Number((await removal.executeTakeFirstOrThrow()).numDeletedRows) * OVERHEAD_BYTES;

@@ -61,7 +61,7 @@ export async function releaseChunks(
     .returning(['sha256', 'size', 'uses'])
     .execute();
 
-  const unused = rows.filter(({ uses }) => Number(uses) === 0);
+  const unused = rows.filter(({ uses }) => uses === 0);
   const unusedHashes = unused.map(({ sha256 }) => sha256);
   for (const table of unused.length > 0 ? (['chunks', 'chunk_uses'] as const) : []) {
     await transaction
@@ -70,7 +70,7 @@ export async function releaseChunks(
       .where('sha256', 'in', unusedHashes)
       .execute();
   }
-  return unused.reduce((sum, { size }) => sum + Number(size), 0);
+  return unused.reduce((sum, { size }) => sum + size, 0);
 }
 
 /** Those that are gone are left out. */

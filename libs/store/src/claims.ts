@@ -3,8 +3,9 @@
 // A server claims a queued submission, which gives it the next attempt number and a lease that it
 // must keep renewing. When a lease runs out, any server puts the submission back in the queue. Every
 // write names its attempt, so a server that was only slow, and not dead, can no longer change anything.
-import type { Updateable } from 'kysely';
+import type { UpdateObject } from 'kysely';
 import { addBlob, changeStorage, removeBlobs } from './blobs.js';
+import { isPostgres, timeFromNow } from './dialects.js';
 import type { Progress } from './submissions.js';
 import type { Database, Tables } from './tables.js';
 import type { Payer } from './tenants.js';
@@ -29,15 +30,11 @@ export interface Outcome {
   readonly hasFailed: boolean;
 }
 
-function fromNow(ms: number): string {
-  return new Date(Date.now() + ms).toISOString();
-}
-
 /** Gives whether the claim still held. */
 async function update(
   database: Database,
   { id, attempt }: Claim,
-  changes: Updateable<Tables['submissions']>,
+  changes: UpdateObject<Tables, 'submissions'>,
 ): Promise<boolean> {
   const { numUpdatedRows } = await database
     .updateTable('submissions')
@@ -69,7 +66,7 @@ export class Claims {
     return rows.map(({ name }) => name);
   }
 
-  /** The tenant's oldest, unless another server has just taken it. */
+  /** The tenant's oldest that no other server is taking. */
   take(tenant: string, leaseMs: number): Promise<Claim | undefined> {
     const oldest = this.database
       .selectFrom('submissions')
@@ -77,13 +74,14 @@ export class Claims {
       .where('state', '=', 'queued')
       .where('tenant', '=', tenant)
       .orderBy('id')
-      .limit(1);
+      .limit(1)
+      .$if(isPostgres(this.database), (query) => query.forUpdate().skipLocked());
     return this.database
       .updateTable('submissions')
       .set((row) => ({
         state: 'grading',
         attempt: row('attempt', '+', 1),
-        lease_until: fromNow(leaseMs),
+        lease_until: timeFromNow(this.database, leaseMs),
       }))
       .where('id', '=', oldest)
       .where('state', '=', 'queued')
@@ -92,7 +90,7 @@ export class Claims {
   }
 
   renew(claim: Claim, leaseMs: number): Promise<boolean> {
-    return update(this.database, claim, { lease_until: fromNow(leaseMs) });
+    return update(this.database, claim, { lease_until: timeFromNow(this.database, leaseMs) });
   }
 
   report(claim: Claim, { progress, waitingFor }: Progress): Promise<boolean> {
@@ -110,14 +108,14 @@ export class Claims {
       .selectFrom('submissions')
       .select('id')
       .where('state', '=', 'grading')
-      .where('lease_until', '<', fromNow(0));
+      .where('lease_until', '<', timeFromNow(this.database, 0));
     // Looking first keeps an idle server from ever taking the write lock.
     for (const { id } of await expired.execute()) {
       await this.database
         .updateTable('submissions')
         .set((row) => ({ ...REQUEUED, failures: row('failures', '+', 1) }))
         .where('id', '=', id)
-        .where('lease_until', '<', fromNow(0))
+        .where('lease_until', '<', timeFromNow(this.database, 0))
         .execute();
     }
   }
@@ -125,7 +123,12 @@ export class Claims {
   /** Gives whether the claim still held. If not, nothing is stored. */
   finish(claim: Claim, payer: Payer, { result, progress, hasFailed }: Outcome): Promise<boolean> {
     const state = hasFailed ? 'failed' : 'done';
-    const changes = { ...RELEASED, state, progress, finished_at: fromNow(0) } as const;
+    const changes = {
+      ...RELEASED,
+      state,
+      progress,
+      finished_at: new Date().toISOString(),
+    } as const;
 
     return changeStorage(this.database, claim.tenant, async (transaction) => {
       if (!(await update(transaction, claim, changes))) {

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { Kysely, sql } from 'kysely';
 import { CallboxError, messageOf } from '#errors';
+import { explain } from './away.js';
 import { isCurrent, migrate } from './migrations/index.js';
 import type { StoreLog } from './postgres.js';
 import { addressOf, type PostgresAddress } from './postgres-url.js';
@@ -44,16 +45,13 @@ export function postgresAt(url: string): PostgresAddress {
   return address;
 }
 
-/** For an operator, who may be told the reason that tenants are not. */
-export function explain(error: unknown): string {
-  return error instanceof CallboxError && typeof error.cause === 'string'
-    ? error.cause
-    : messageOf(error);
+async function show(database: Database, setting: string): Promise<string> {
+  const query = sql<{ value: string }>`select current_setting(${setting}) as value`;
+  return (await query.execute(database)).rows[0]?.value ?? '';
 }
 
 async function checkEncoding(database: Database): Promise<void> {
-  const { rows } = await sql<{ server_encoding: string }>`show server_encoding`.execute(database);
-  const encoding = rows[0]?.server_encoding ?? '';
+  const encoding = await show(database, 'server_encoding');
   if (!['UTF8', 'SQL_ASCII'].includes(encoding)) {
     throw new Error(`its encoding is ${encoding}, and names need UTF8`);
   }
@@ -65,7 +63,12 @@ export async function connectForMaintenance(url: string): Promise<Database> {
   return new Kysely({ dialect: openPostgres(postgresAt(url).connectionString, FOR_MAINTENANCE) });
 }
 
-export async function openUrl(url: string, log?: StoreLog): Promise<Database> {
+/** `use` is told whether it lacks no migration. If anything fails, it is closed. */
+async function connect<Result>(
+  url: string,
+  log: StoreLog | undefined,
+  use: (database: Database, isUpToDate: boolean) => Promise<Result>,
+): Promise<Result> {
   const { place, connectionString } = postgresAt(url);
   const { FOR_REQUESTS, openPostgres } = await import('./postgres.js');
   const database: Database = new Kysely({
@@ -74,16 +77,32 @@ export async function openUrl(url: string, log?: StoreLog): Promise<Database> {
 
   try {
     await checkEncoding(database);
-    if (!(await isCurrent(database))) {
-      const patient = await connectForMaintenance(url);
-      await migrate(patient).finally(() => patient.destroy());
-    }
-    return database;
+    return await use(database, await isCurrent(database));
   } catch (error) {
     await database.destroy();
     throw new CallboxError(
       'UNAVAILABLE',
-      `The PostgreSQL database ${place} cannot be used: ${explain(error)}. Check CALLBOX_DATABASE_URL, and that the database runs and exists.`,
+      `The PostgreSQL database ${place} cannot be used: ${explain(error)}. Check CALLBOX_DATABASE_URL.`,
     );
   }
+}
+
+export function openUrl(url: string, log?: StoreLog): Promise<Database> {
+  return connect(url, log, async (database, isUpToDate) => {
+    if (!isUpToDate) {
+      const patient = await connectForMaintenance(url);
+      await migrate(patient).finally(() => patient.destroy());
+    }
+    return database;
+  });
+}
+
+/** Changes nothing. Gives a sentence about it, or throws what a server's start would. */
+export function examineDatabase(url: string): Promise<string> {
+  return connect(url, undefined, async (database, isUpToDate) => {
+    const version = await show(database, 'server_version');
+    await database.destroy();
+    const state = isUpToDate ? 'is up to date' : 'will be brought up to date at the next start';
+    return `${postgresAt(url).place}, on PostgreSQL ${version}, ${state}.`;
+  });
 }

@@ -15,12 +15,15 @@ import {
   type QueryCompiler,
 } from 'kysely';
 import pg from 'pg';
-import { CallboxError, messageOf } from '#errors';
+import { messageOf } from '#errors';
+import { DatabaseAway } from './away.js';
 import { checkText } from './records.js';
 
 const MAX_CONNECTIONS = 10;
 /** For a new connection, or for one of the pool's to come free. */
 const CONNECT_MS = 5000;
+/** After a wait in vain, queries fail at once for this long, so that a run of them waits only once. */
+const REST_MS = 500;
 
 /** The three are in this order so that a stalled server costs the others a wait, and no error. */
 export interface Patience {
@@ -41,15 +44,6 @@ export interface StoreLog {
   error(facts: object, message: string): void;
 }
 
-/** Tenants are not told where the database is, so the reason is only its `cause`. */
-function unavailable(reason: string): CallboxError {
-  const error = new CallboxError(
-    'UNAVAILABLE',
-    'The database (PostgreSQL) is not available. Try again in a few seconds.',
-  );
-  return Object.assign(error, { cause: reason });
-}
-
 function reasonOf(error: unknown): string {
   // A name with several addresses fails with an error for each, and no message.
   const [first = error] = (error as { errors?: unknown[] }).errors ?? [];
@@ -60,7 +54,7 @@ function ignore(): void {}
 
 class Pool implements PostgresPool {
   private readonly pool: pg.Pool;
-  private isAway = false;
+  private outage: { readonly error: DatabaseAway; readonly restsUntil: number } | undefined;
 
   constructor(
     connectionString: string,
@@ -87,16 +81,21 @@ class Pool implements PostgresPool {
   }
 
   async connect(): Promise<PostgresPoolClient> {
+    const askedAt = performance.now();
+    if (this.outage && askedAt < this.outage.restsUntil) {
+      throw this.outage.error;
+    }
     const client = await this.pool.connect().catch((error: unknown) => {
-      throw this.failure(error);
+      throw this.failure(error, askedAt);
     });
-    let failure: CallboxError | undefined;
+    let failure: DatabaseAway | undefined;
 
     const query = async (text: string, values: unknown[]): Promise<pg.QueryResult> => {
       values.forEach(checkText);
       if (failure) {
         throw failure;
       }
+      const sentAt = performance.now();
       try {
         const result = await this.ask(client, text, values);
         this.noteAnswer();
@@ -105,7 +104,7 @@ class Pool implements PostgresPool {
         if (error instanceof pg.DatabaseError && !NOT_NOW.test(error.code ?? '')) {
           throw error;
         }
-        failure = this.failure(error);
+        failure = this.failure(error, sentAt);
         throw failure;
       }
     };
@@ -144,20 +143,20 @@ class Pool implements PostgresPool {
     }
   }
 
-  private failure(error: unknown): CallboxError {
-    const reason = reasonOf(error);
-    if (!this.isAway) {
-      this.log?.error({ reason }, 'the database is away');
+  private failure(cause: unknown, since: number): DatabaseAway {
+    const [error, now] = [new DatabaseAway(reasonOf(cause)), performance.now()];
+    if (!this.outage) {
+      this.log?.error({ reason: error.reason }, 'the database is away');
     }
-    this.isAway = true;
-    return unavailable(reason);
+    this.outage = { error, restsUntil: now - since > CONNECT_MS / 2 ? now + REST_MS : 0 };
+    return error;
   }
 
   private noteAnswer(): void {
-    if (this.isAway) {
+    if (this.outage) {
       this.log?.info({}, 'the database is back');
     }
-    this.isAway = false;
+    this.outage = undefined;
   }
 }
 

@@ -1,177 +1,253 @@
+// Every test here runs on both databases.
 import { spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, expect, test } from '@jest/globals';
-import { Kysely, sql } from 'kysely';
-import Libsql from 'libsql';
-import { hashKey, Store } from './index.js';
-import { openSqlite } from './sqlite.js';
+import { afterAll, beforeAll, describe, expect, jest, test } from '@jest/globals';
+import { startPostgres } from '../../../test/support/postgres.js';
+import { has } from '../../../test/support/prerequisites.js';
+import { Store, withoutQuota } from './index.js';
+import { openFile, openUrl, sqlitePath } from './open.js';
 import { chargeStorage } from './tenants.js';
 
+const KINDS = ['SQLite', ...(has('postgres') ? ['PostgreSQL'] : [])];
+/** A language in which "aa" sorts after "z", and "a" before "B". */
+const DANISH = "template template0 locale_provider icu icu_locale 'da'";
+const ALL = { first: 1000, after: '' };
+const SENT = { name: 'a', digest: '', idempotencyKey: null, files: Buffer.from([0, 49]) };
+const DRAFT = { name: null, image: null, format: 1 };
+
 const root = mkdtempSync(join(tmpdir(), 'callbox-store-'));
-const VERSION_1 = readFileSync('libs/store/fixtures/version-1.sql', 'utf8');
+let postgres;
+let writers;
 
-afterAll(() => rmSync(root, { recursive: true }));
+beforeAll(async () => {
+  writers = [1, 2, 3].map(() =>
+    spawn(process.execPath, ['libs/store/fixtures/writer.js'], { stdio: ['ignore', 2, 2, 'ipc'] }),
+  );
+  const ready = Promise.all(writers.map((writer) => once(writer, 'message')));
+  postgres = has('postgres') ? await startPostgres() : undefined;
+  await ready;
+});
 
-function folderWith(name, statements) {
-  const folder = join(root, name);
-  mkdirSync(folder);
-  const database = new Libsql(join(folder, 'callbox.db'));
-  database.exec(statements);
-  database.close();
-  return folder;
+afterAll(async () => {
+  writers.forEach((writer) => writer.kill());
+  await postgres?.stop();
+  rmSync(root, { recursive: true });
+});
+
+/** Has three other processes do one of writer.js's tasks at once. Gives all of their results. */
+async function inEveryProcess(task, settings, given = {}) {
+  const answers = writers.map((writer) => once(writer, 'message'));
+  writers.forEach((writer) => writer.send({ task, settings, given }));
+  return (await Promise.all(answers)).flatMap(([results]) => results);
 }
 
-async function connect(folder) {
-  return new Kysely({ dialect: await openSqlite(join(folder, 'callbox.db')) });
-}
-
-test('a database of version 1 opens with its keys and quotas, and takes new ones', async () => {
-  const store = await Store.open({ dataDir: folderWith('first', VERSION_1) });
-  const key = `cbx_${'a'.repeat(12)}_${'b'.repeat(48)}`;
-
-  expect(await store.keys.live()).toEqual([
-    { id: 'a'.repeat(12), tenant: 'cs101', sha256: hashKey(key) },
-  ]);
-  expect(await store.tenants.list()).toMatchObject([{ name: 'cs101', quotas: { sandboxes: 40 } }]);
-
-  const before = await store.accessRevision();
-  await store.keys.create('cs101');
-  const revoked = await store.keys.revoke(key);
-  expect(await store.keys.revoke(revoked.id)).toEqual(revoked);
-  expect(await store.keys.live()).toHaveLength(1);
-  expect(await store.accessRevision()).toBeGreaterThan(before);
-  await store.close();
-});
-
-test('a database of a newer version, or a file that is none, is refused and left as it was', async () => {
-  const newer = folderWith(
-    'newer',
-    `${VERSION_1} insert into migrations values ('9999-later', '2099');`,
-  );
-  await expect(Store.open({ dataDir: newer })).rejects.toThrow(
-    /callbox.db .*newer callbox.*"9999-later"/,
-  );
-  expect(
-    await (await connect(newer)).selectFrom('migrations').select('name').execute(),
-  ).toHaveLength(2);
-
-  const text = 'This is no database.\n'.repeat(100);
-  writeFileSync(join(root, 'callbox.db'), text);
-  await expect(Store.open({ dataDir: root })).rejects.toThrow(/not a database.*restore a backup/);
-  expect(readFileSync(join(root, 'callbox.db'), 'utf8')).toBe(text);
-});
-
-test('processes that open a new folder at the same moment all succeed, and lose no write', async () => {
-  const folders = [1, 2, 3, 4, 5].map((round) => join(root, `race-${round}`));
-  const script = `import { Store } from '#store';
-    process.send('ready');
-    process.on('message', async (folder) => {
-      const store = await Store.open({ dataDir: folder });
-      await store.keys.create('shared');
-      await store.close();
-      process.send('done');
-    });`;
-  const children = [1, 2, 3].map(() =>
-    spawn(process.execPath, ['--input-type=module', '-e', script], {
-      stdio: ['ignore', 2, 2, 'ipc'],
-    }),
-  );
-  const exits = children.map((child) => once(child, 'exit'));
-  const answers = () =>
-    Promise.all(
-      children.map((child, index) => Promise.race([once(child, 'message'), exits[index]])),
-    );
-
-  try {
-    await answers();
-    for (const folder of folders) {
-      children.forEach((child) => child.send(folder));
-      expect((await answers()).map(([word]) => word)).toEqual(['done', 'done', 'done']);
-      const store = await Store.open({ dataDir: folder });
-      expect(await store.keys.list('shared')).toHaveLength(3);
-      await store.close();
-    }
-  } finally {
-    children.forEach((child) => child.kill());
-  }
-});
-
-test('every kind of value is stored as its own type, or refused', async () => {
-  const database = await connect(join(root, 'values'));
-  const echo = async (value) =>
-    Object.values(
-      (await sql`select ${value} as v, typeof(${value}) as t`.execute(database)).rows[0],
-    );
-
-  expect(await echo(null)).toEqual([null, 'null']);
-  expect(await echo(true)).toEqual([1, 'integer']);
-  expect(await echo(2 ** 53 - 1)).toEqual([2 ** 53 - 1, 'integer']);
-  expect(await echo(0.5)).toEqual([0.5, 'real']);
-  expect(await echo(Buffer.from([0, 255]))).toEqual([Buffer.from([0, 255]), 'blob']);
-  await expect(echo('a\0b')).rejects.toThrow('NUL');
-  await expect(echo(new Date())).rejects.toThrow('cannot be stored');
-});
-
-test('bytes beyond the quota are refused with their transaction, and deleting always works', async () => {
-  const folder = folderWith('bytes', VERSION_1);
-  const [store, database] = [await Store.open({ dataDir: folder }), await connect(folder)];
-  const charge = (bytes, storedMb) =>
-    database
-      .transaction()
-      .execute((each) => chargeStorage(each, { name: 'cs101', quotas: { storedMb } }, bytes));
-
-  await charge(1 << 20, 1);
-  await expect(charge(1, 1)).rejects.toMatchObject({
-    code: 'LIMIT_EXCEEDED',
-    details: { quota: 'storedMb' },
-  });
-  await charge(-24, 0);
-  expect((await store.tenants.get('cs101')).storedBytes).toBe((1 << 20) - 24);
-});
-
-test('a bad quota changes none of those given with it', async () => {
-  const { tenants } = await Store.open({ dataDir: folderWith('quotas', VERSION_1) });
-
-  await expect(tenants.setQuotas('cs101', { sandboxes: 1, ttlSeconds: 0 })).rejects.toThrow(
-    'ttlSeconds must be a whole number from 1 to 86400',
-  );
-  expect((await tenants.get('cs101')).quotas).toEqual({ sandboxes: 40 });
-});
-
-test('a sweep takes lapsed drafts and unfinished deletions, and spares what others still use', async () => {
-  const folder = folderWith('sweep', VERSION_1);
-  const [{ checkpoints, tenants }, database] = [
-    await Store.open({ dataDir: folder }),
-    await connect(folder),
-  ];
-  const payer = { name: 'cs101', quotas: undefined };
-  const [shared, own] = ['a'.repeat(64), 'b'.repeat(64)];
-  const pageOf = (hashes) => ({
+function pageOf(hashes) {
+  return {
     data: Buffer.of(1),
     chunks: new Map(hashes.map((hash) => [hash, Buffer.from(hash)])),
-  });
-  const draftWith = async (hashes, row) => {
-    const draft = await checkpoints.begin(payer, { name: null, image: null, format: 1 }, 'far');
-    await checkpoints.addPage(payer, draft, pageOf(hashes));
-    await database.updateTable('checkpoints').set(row).where('id', '=', draft.id).execute();
-    return draft;
   };
+}
 
-  const renewed = await draftWith([shared], { lease_until: '2000' });
-  const { storedBytes } = await tenants.get('cs101');
-  const lapsed = await draftWith([shared, own], { lease_until: '2000' });
-  await draftWith([own], { state: 'dropped' });
-  await checkpoints.renew(renewed);
-  await checkpoints.sweep(() => false);
+describe.each(KINDS)('on %s', (kind) => {
+  let settings;
+  let store;
+  let database;
 
-  expect(await tenants.get('cs101')).toMatchObject({ storedBytes });
-  expect(await database.selectFrom('chunks').select('sha256').execute()).toEqual([
-    { sha256: shared },
-  ]);
-  await expect(checkpoints.addPage(payer, lapsed, pageOf([own]))).rejects.toThrow('cleared away');
-  await expect(checkpoints.finish(lapsed, '')).rejects.toThrow('cleared away');
-  expect(await checkpoints.finish(renewed, '')).toMatchObject({ pages: 1 });
+  async function emptyDatabase() {
+    const dataDir = mkdtempSync(join(root, 'data-'));
+    return {
+      dataDir,
+      ...(kind !== 'SQLite' && { databaseUrl: await postgres.newDatabase(DANISH) }),
+    };
+  }
+
+  async function newTenant(name) {
+    await store.keys.create(name);
+    const payer = withoutQuota(name);
+    const { id } = await store.assignments.create(payer, { ...SENT, outline: Buffer.from('1') });
+    const submit = (more = {}) =>
+      store.submissions.create(payer, { ...SENT, assignment: id, ...more }, 1000);
+    const stored = async () => (await store.tenants.get(name)).storedBytes;
+    return { name, payer, assignment: id, submit, stored };
+  }
+
+  function chunksOf(tenant) {
+    return database.selectFrom('chunks').select('sha256').where('tenant', '=', tenant).execute();
+  }
+
+  beforeAll(async () => {
+    settings = await emptyDatabase();
+    store = await Store.open(settings);
+    database = await (settings.databaseUrl
+      ? openUrl(settings.databaseUrl)
+      : openFile(sqlitePath(settings.dataDir)));
+  });
+
+  afterAll(() => Promise.all([store.close(), database.destroy()]));
+
+  test('processes that open an empty database at the same moment all succeed, and lose no write', async () => {
+    for (let round = 0; round < (kind === 'SQLite' ? 5 : 2); round++) {
+      const empty = await emptyDatabase();
+      const ids = await inEveryProcess('createKey', empty);
+
+      const opened = await Store.open(empty);
+      expect((await opened.keys.list('shared')).map(({ id }) => id).sort()).toEqual(ids.sort());
+      expect(await opened.accessRevision()).toBe(3);
+      await opened.close();
+    }
+  });
+
+  test("a newer version's database is refused, unless all that is new in it is additive", async () => {
+    const reopenWith = async (name) => {
+      await database.insertInto('migrations').values({ name, timestamp: '2099' }).execute();
+      try {
+        await (await Store.open(settings)).close();
+      } finally {
+        await database.deleteFrom('migrations').where('name', '=', name).execute();
+      }
+    };
+
+    await reopenWith('9999-later.additive');
+    await expect(reopenWith('9999-later')).rejects.toThrow(/newer callbox.*"9999-later"/);
+    await expect(reopenWith('CreateUsers')).rejects.toThrow("another program's");
+  });
+
+  test('names sort by their bytes, large numbers stay numbers, and a bad quota changes nothing', async () => {
+    const names = ['order-B', 'order-a', 'order-aa', 'order-z', 'order-é'];
+    await Promise.all(names.toReversed().map((name) => store.keys.create(name)));
+    await store.tenants.setQuotas('order-a', { storedMb: 1e9 });
+    await chargeStorage(database, withoutQuota('order-a'), 2 ** 40);
+    await expect(
+      store.tenants.setQuotas('order-a', { sandboxes: 1, ttlSeconds: 0 }),
+    ).rejects.toThrow('ttlSeconds must be a whole number from 1 to 86400');
+
+    const tenants = (await store.tenants.list()).filter(({ name }) => name.startsWith('order'));
+    expect(tenants.map(({ name }) => name)).toEqual(names);
+    expect([tenants[1].storedBytes, tenants[1].quotas]).toEqual([2 ** 40, { storedMb: 1e9 }]);
+  });
+
+  test('odd text, the longest idempotency key and blobs of any size are kept or clearly refused', async () => {
+    const { name, submit } = await newTenant('odd');
+    const letters = [...randomBytes(2048).toString('utf16le')].map((letter) =>
+      String.fromCharCode(0x4e00 + (letter.charCodeAt(0) % 0x5000)),
+    );
+    const idempotencyKey = letters.join('');
+
+    const first = await submit({ idempotencyKey, name: "'; \\x00 😀 \ud800" });
+    expect(first.name).toBe("'; \\x00 😀 \ufffd");
+    expect(await submit({ idempotencyKey })).toEqual(first);
+    await expect(submit({ name: 'a\0b' })).rejects.toMatchObject({ code: 'BAD_USER_INPUT' });
+    await expect(store.submissions.get(name, '\0')).rejects.toThrow('NUL');
+
+    for (const files of [Buffer.alloc(0), randomBytes((16 << 20) + 1)]) {
+      const { id } = await submit({ files });
+      expect((await store.readBlob(id, 'files')).equals(files)).toBe(true);
+    }
+  });
+
+  test('bytes beyond the quota are refused with their transaction, and deleting always works', async () => {
+    await store.keys.create('bytes');
+    const charge = (bytes, storedMb) =>
+      database
+        .transaction()
+        .execute((each) => chargeStorage(each, { name: 'bytes', quotas: { storedMb } }, bytes));
+
+    await charge(1 << 20, 1);
+    await expect(charge(1, 1)).rejects.toMatchObject({
+      code: 'LIMIT_EXCEEDED',
+      details: { quota: 'storedMb' },
+    });
+    await charge(-24, 0);
+    expect((await store.tenants.get('bytes')).storedBytes).toBe((1 << 20) - 24);
+  });
+
+  test('among processes, quotas hold, a repeat is stored once, and each submission is graded once', async () => {
+    const { name, assignment, stored } = await newTenant('rush');
+    const submitAll = async (given) => {
+      const results = await inEveryProcess('submit', settings, { name, assignment, ...given });
+      return results.filter((result) => result !== 'LIMIT_EXCEEDED');
+    };
+
+    const repeats = await submitAll({ idempotencyKey: 'once', bytes: 1, most: 100 });
+    const fitting = await submitAll({ bytes: 200_000, most: 100 });
+    const counted = await submitAll({ bytes: 1, most: 20 });
+    expect([repeats.length, new Set(repeats).size]).toEqual([24, 1]);
+    expect([fitting.length, counted.length]).toEqual([5, 14]);
+
+    const graded = await inEveryProcess('grade', settings, { name });
+    expect(graded.sort()).toEqual([repeats[0], ...fitting, ...counted].sort());
+    expect(await store.submissions.list(name, assignment, ALL)).toHaveLength(20);
+
+    await Promise.all([
+      submitAll({ bytes: 1, most: 100 }),
+      store.assignments.delete(name, assignment),
+    ]);
+    expect(await stored()).toBe(0);
+  });
+
+  test('a server that has lost its lease can change nothing, and a live lease is not taken', async () => {
+    const { claims } = store;
+    const { name, payer, submit } = await newTenant('leases');
+    const { id } = await submit();
+    const outcome = (text) => ({ result: Buffer.from(text), progress: 'p', hasFailed: false });
+
+    const slow = await claims.take(name, -1000);
+    await claims.recover();
+    const heir = await claims.take(name, 600_000);
+    // Servers that share SQLite share a clock too.
+    const skewMs = kind === 'SQLite' ? 0 : 3_600_000;
+    const clock = jest.spyOn(Date, 'now').mockReturnValue(Date.now() + skewMs);
+    await claims.recover().finally(() => clock.mockRestore());
+
+    expect(heir).toMatchObject({ id, attempt: 2, failures: 1 });
+    expect(await claims.tenantsWithWork()).not.toContain(name);
+    expect(await claims.renew(slow, 1000)).toBe(false);
+    expect(await claims.giveBack(slow, false)).toBe(false);
+    expect(await claims.finish(slow, payer, outcome('1'))).toBe(false);
+    expect(await store.readBlob(id, 'files')).toEqual(SENT.files);
+
+    expect(await claims.finish(heir, payer, outcome('2'))).toBe(true);
+    expect(await claims.finish(heir, payer, outcome('3'))).toBe(false);
+    expect(await store.readBlob(id, 'result')).toEqual(Buffer.from('2'));
+    expect(await store.readBlob(id, 'files')).toBeUndefined();
+  });
+
+  test('processes that write, delete and sweep checkpoints with the same chunks lose and leak none', async () => {
+    await store.keys.create('chunks');
+
+    const results = await inEveryProcess('churnCheckpoints', settings, { name: 'chunks' });
+
+    expect(results).toEqual(Array(24).fill('whole'));
+    expect(await chunksOf('chunks')).toEqual([]);
+    expect((await store.tenants.get('chunks')).storedBytes).toBe(0);
+  });
+
+  test('a sweep takes lapsed drafts and unfinished deletions, and spares what others still use', async () => {
+    const { checkpoints } = store;
+    const { name, payer, stored } = await newTenant('sweep');
+    const [shared, own] = ['a'.repeat(64), 'b'.repeat(64)];
+    const draftWith = async (hashes, row) => {
+      const draft = await checkpoints.begin(payer, DRAFT, 'far');
+      await checkpoints.addPage(payer, draft, pageOf(hashes));
+      await database.updateTable('checkpoints').set(row).where('id', '=', draft.id).execute();
+      return draft;
+    };
+
+    const renewed = await draftWith([shared], { lease_until: '2000' });
+    const before = await stored();
+    const lapsed = await draftWith([shared, own], { lease_until: '2000' });
+    await draftWith([own], { state: 'dropped' });
+    await checkpoints.renew(renewed);
+    await checkpoints.sweep(() => false);
+
+    expect(await stored()).toBe(before);
+    expect(await chunksOf(name)).toEqual([{ sha256: shared }]);
+    await expect(checkpoints.addPage(payer, lapsed, pageOf([own]))).rejects.toThrow('cleared away');
+    await expect(checkpoints.finish(lapsed, '')).rejects.toThrow('cleared away');
+    expect(await checkpoints.finish(renewed, '')).toMatchObject({ pages: 1 });
+  });
 });

@@ -2,6 +2,7 @@
 import { badInput, CallboxError } from '#errors';
 import { Assignments } from './assignments.js';
 import { addBlob, changeStorage, removeBlobs } from './blobs.js';
+import { indexable } from './dialects.js';
 import { checkRepeat, type Identity, newId, noSuch, type Page } from './records.js';
 import type { Database, SubmissionState } from './tables.js';
 import type { Payer } from './tenants.js';
@@ -64,7 +65,8 @@ export class Submissions {
 
   /** Once this resolves, it is on disk and in the queue. */
   create(payer: Payer, given: NewSubmission, maxUngraded: number): Promise<SubmissionRecord> {
-    const { assignment, name, digest, idempotencyKey, files } = given;
+    const { assignment, name, digest, files } = given;
+    const idempotencyKey = indexable(this.database, given.idempotencyKey);
     const [id, tenant, now] = [newId(), payer.name, new Date().toISOString()];
 
     return changeStorage(this.database, tenant, async (transaction) => {

@@ -1,9 +1,14 @@
 // The store's keys and quotas, mirrored in memory. The CLI changes them from another process, so the
 // mirror is refreshed when a key is first seen, and from then on by polling one number.
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { CallboxError, messageOf } from '#errors';
 import { ACCESS_POLL_MS, hashKey, type Quotas, type Store } from '#store';
 import { Key, Tenant } from './access.js';
+
+/** A read that takes longer than this is not waited for by what the mirror can answer. */
+const SLOW_READ_MS = 500;
+const STANDBY_POLL_MS = 2000;
 
 export class Keyring {
   private readonly tenants = new Map<string, Tenant>();
@@ -12,7 +17,10 @@ export class Keyring {
   private revision: number | undefined;
   private latest: Promise<boolean> = Promise.resolve(true);
   private isWaiting = false;
+  /** When the read in hand counts as slow. In the past while reads fail. */
+  private slowAt: number | undefined;
   private poll: NodeJS.Timeout | undefined;
+  private standby: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly store: Store,
@@ -20,9 +28,16 @@ export class Keyring {
     private readonly log: Logger,
   ) {}
 
+  /** For a database that can go away: keys that have not been used here yet will then work too. */
+  async preload(): Promise<void> {
+    this.standby = setInterval(() => void this.refresh(), STANDBY_POLL_MS).unref();
+    await this.refresh();
+  }
+
   async find(text: string): Promise<Key | undefined> {
-    const isFresh = await this.refresh();
-    const key = this.byHash.get(hashKey(text));
+    const hash = hashKey(text);
+    const isFresh = await (this.byHash.has(hash) ? this.refreshUnlessSlow() : this.refresh());
+    const key = this.byHash.get(hash);
     if (!key && !isFresh) {
       throw new CallboxError('UNAVAILABLE', 'The server cannot read its keys. Try again later.');
     }
@@ -34,7 +49,7 @@ export class Keyring {
 
   /** With its quotas as they are now, for work that no request is behind. */
   async tenantNamed(name: string): Promise<Tenant> {
-    await this.refresh();
+    await (this.tenants.has(name) ? this.refreshUnlessSlow() : this.refresh());
     const tenant = this.tenants.get(name);
     if (!tenant) {
       throw new CallboxError('UNAVAILABLE', 'The server cannot read its tenants. Try again later.');
@@ -48,7 +63,14 @@ export class Keyring {
 
   async close(): Promise<void> {
     clearInterval(this.poll);
+    clearInterval(this.standby);
     await this.latest;
+  }
+
+  private async refreshUnlessSlow(): Promise<boolean> {
+    const leftMs = this.slowAt === undefined ? SLOW_READ_MS : this.slowAt - performance.now();
+    const refreshed = this.refresh();
+    return leftMs > 0 && Promise.race([refreshed, sleep(leftMs, false, { ref: false })]);
   }
 
   /** A read that has begun may miss the caller's key, so callers share only one that has not. */
@@ -57,8 +79,10 @@ export class Keyring {
       this.isWaiting = true;
       this.latest = this.latest.then(async (wasWorking) => {
         this.isWaiting = false;
+        this.slowAt ??= performance.now() + SLOW_READ_MS;
         try {
           await this.load();
+          this.slowAt = undefined;
           return true;
         } catch (error) {
           if (wasWorking) {

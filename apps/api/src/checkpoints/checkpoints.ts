@@ -221,7 +221,11 @@ export class Checkpoints {
       await this.replace(sandbox, own, { manner: 'INSTEAD', keepsOwnerOfWork: true });
     } catch {
       sandbox.checkAlive();
-      const { id } = await this.store.finish(own, own.summary);
+      const { id } = await this.store.finish(own, own.summary).catch((error: unknown) => {
+        throw error instanceof CallboxError
+          ? error.at("The sandbox's files are incomplete until a restore succeeds")
+          : error;
+      });
       throw new CallboxError(
         'LIMIT_EXCEEDED',
         `${messageOf(cause)} The sandbox's own files could not be put back either, and are now the checkpoint ${id}. End what is writing in the sandbox, and restore that.`,

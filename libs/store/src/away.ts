@@ -1,0 +1,13 @@
+import { CallboxError, messageOf } from '#errors';
+
+/** Tenants are not told where the database is, so `reason` is not in the message. */
+export class DatabaseAway extends CallboxError {
+  constructor(readonly reason: string) {
+    super('UNAVAILABLE', 'The database (PostgreSQL) is not available. Try again in a few seconds.');
+  }
+}
+
+/** For an operator. */
+export function explain(error: unknown): string {
+  return error instanceof DatabaseAway ? error.reason : messageOf(error);
+}
