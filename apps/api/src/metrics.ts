@@ -4,6 +4,8 @@ import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom
 import type { Hosts } from '#runtimes';
 import type { Sandboxes } from '#sandbox';
 import { ADMINISTRATOR, type Store } from '#store';
+import type { Grading } from './grading/grading.js';
+import type { GradingQueue } from './grading/queue.js';
 
 const SECONDS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60];
 const BYTES_PER_MB = 1 << 20;
@@ -68,6 +70,24 @@ export class Metrics {
     });
   }
 
+  watchGrading(grading: Grading, redis: GradingQueue | undefined): void {
+    const { backlog } = this.store;
+    this.sampled('grading_jobs', 'Submissions that this server has in hand.', () =>
+      Promise.resolve(grading.jobsInHand),
+    );
+    this.sampled('submissions_queued', 'Submissions that wait for any server.', () =>
+      backlog.length().catch(() => NaN),
+    );
+    if (redis) {
+      this.sampled('redis_up', '1 while Redis takes jobs, else 0.', () =>
+        redis.checkReachable().then(
+          () => 1,
+          () => 0,
+        ),
+      );
+    }
+  }
+
   async text(): Promise<string> {
     // From the first scrape on, so that a server that nobody watches is never woken for a sample.
     if (!this.isScraped) {
@@ -100,6 +120,13 @@ export class Metrics {
     this.spares.set(sandboxes.spares);
     this.capacity.set(sandboxes.capacity);
     return this.registry.metrics();
+  }
+
+  private sampled(name: string, help: string, sample: () => Promise<number>): void {
+    const gauge: Gauge = new Gauge({
+      ...{ name: `callbox_${name}`, help, registers: this.registers },
+      collect: async () => gauge.set(await sample()),
+    });
   }
 
   private counter(name: string, help: string, ...labelNames: string[]): Counter {

@@ -15,6 +15,7 @@ import { Authenticator } from './auth/authenticator.js';
 import { Keyring } from './auth/keyring.js';
 import { Checkpoints } from './checkpoints/checkpoints.js';
 import { Grading } from './grading/grading.js';
+import { openQueue } from './grading/open-queue.js';
 import { installCors } from './http/cors.js';
 import { installFileRoutes } from './http/files.js';
 import { installGate } from './http/gate.js';
@@ -126,7 +127,9 @@ export async function startServer(settings: Settings): Promise<Server> {
     const checkpoints = new Checkpoints(store.checkpoints, log);
     checkpoints.start();
     const metrics = new Metrics(sandboxes, store, runtime);
-    const grading = new Grading({ settings, store, sandboxes, keyring, log });
+    const queue = await openQueue({ settings, store, secret: undefined, log });
+    const grading = new Grading({ settings, store, queue, sandboxes, keyring, log });
+    metrics.watchGrading(grading, settings.redisUrl === undefined ? undefined : queue);
     const previews = new Previews(sandboxes, new PreviewOrigins(settings.previewUrl));
     const app = await listen({
       settings,

@@ -12,12 +12,14 @@ const REQUESTER = { tenant: { name: 'doctor', quotas: undefined } };
 
 interface Report {
   readonly version: number;
-  /** False if the settings are bad, or the database or any host has a problem. */
+  /** False if the settings are bad, or the database, Redis or any host has a problem. */
   readonly ok: boolean;
   /** What is wrong with the settings. */
   readonly settings: readonly string[];
   /** Only with a database URL. */
   readonly database?: Finding;
+  /** Only with a Redis URL. */
+  readonly queue?: Finding;
   readonly hosts: readonly { readonly name: string; readonly findings: readonly Finding[] }[];
 }
 
@@ -46,8 +48,20 @@ async function examineUrl(url: string): Promise<Finding> {
   );
 }
 
-function findingsOf({ database, hosts }: Pick<Report, 'database' | 'hosts'>): Finding[] {
-  return [...(database ? [database] : []), ...hosts.flatMap(({ findings }) => findings)];
+async function examineQueue(url: string): Promise<Finding> {
+  const { examineRedis } = await import('#api/redis');
+  return examineRedis(url);
+}
+
+function findingsOf({
+  database,
+  queue,
+  hosts,
+}: Pick<Report, 'database' | 'queue' | 'hosts'>): Finding[] {
+  return [
+    ...[database, queue].flatMap((finding) => finding ?? []),
+    ...hosts.flatMap(({ findings }) => findings),
+  ];
 }
 
 async function examine(): Promise<Report> {
@@ -70,8 +84,9 @@ async function examine(): Promise<Report> {
     })),
   );
   const database = settings.databaseUrl ? await examineUrl(settings.databaseUrl) : undefined;
-  const ok = findingsOf({ database, hosts }).every(({ status }) => status !== 'problem');
-  return { version: REPORT_VERSION, ok, settings: [], database, hosts };
+  const queue = settings.redisUrl ? await examineQueue(settings.redisUrl) : undefined;
+  const ok = findingsOf({ database, queue, hosts }).every(({ status }) => status !== 'problem');
+  return { version: REPORT_VERSION, ok, settings: [], database, queue, hosts };
 }
 
 /** A host's words may hold control characters, which must not reach the terminal. */
@@ -83,15 +98,16 @@ function describeFinding({ check, status, detail, fix }: Finding): string[] {
   );
 }
 
-function describe({ ok, settings, database, hosts }: Report): string {
+function describe({ ok, settings, database, queue, hosts }: Report): string {
   const sections = hosts.map(({ name, findings }) => [name, ...findings.flatMap(describeFinding)]);
   const count = (status: Finding['status']): number =>
-    findingsOf({ database, hosts }).filter((each) => each.status === status).length;
+    findingsOf({ database, queue, hosts }).filter((each) => each.status === status).length;
   const tally = `Problems: ${count('problem') + settings.length}. Warnings: ${count('warning')}.`;
 
   return [
     ...(settings.length > 0 ? [['settings', ...settings.map((line) => `  PROBLEM  ${line}`)]] : []),
     ...(database ? [['database', ...describeFinding(database)]] : []),
+    ...(queue ? [['queue', ...describeFinding(queue)]] : []),
     ...sections,
     [ok ? `Every host can run sandboxes. ${tally}` : tally],
   ]

@@ -66,8 +66,8 @@ export class Claims {
     return rows.map(({ name }) => name);
   }
 
-  /** The tenant's oldest that no other server is taking. */
-  take(tenant: string, leaseMs: number): Promise<Claim | undefined> {
+  /** With no `id`, the tenant's oldest that no other server is taking. */
+  take(tenant: string, leaseMs: number, id?: string): Promise<Claim | undefined> {
     const oldest = this.database
       .selectFrom('submissions')
       .select('id')
@@ -83,7 +83,7 @@ export class Claims {
         attempt: row('attempt', '+', 1),
         lease_until: timeFromNow(this.database, leaseMs),
       }))
-      .where('id', '=', oldest)
+      .where('id', '=', id ?? oldest)
       .where('state', '=', 'queued')
       .returning(['id', 'tenant', 'assignment', 'name', 'attempt', 'failures'])
       .executeTakeFirst();

@@ -1,4 +1,6 @@
 export type { AssignmentRecord } from './assignments.js';
+export { DatabaseAway } from './away.js';
+export type { Front } from './backlog.js';
 export { withoutQuota } from './blobs.js';
 export {
   type CheckpointRecord,

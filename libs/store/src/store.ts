@@ -1,4 +1,5 @@
 import { Assignments } from './assignments.js';
+import { Backlog } from './backlog.js';
 import { readBlob } from './blobs.js';
 import { Checkpoints } from './checkpoints.js';
 import { Claims } from './claims.js';
@@ -17,6 +18,7 @@ export class Store {
   readonly assignments: Assignments;
   readonly submissions: Submissions;
   readonly claims: Claims;
+  readonly backlog: Backlog;
   readonly checkpoints: Checkpoints;
 
   /** Makes the database, or brings it up to this version. */
@@ -32,6 +34,7 @@ export class Store {
     this.assignments = new Assignments(database);
     this.submissions = new Submissions(database);
     this.claims = new Claims(database);
+    this.backlog = new Backlog(database);
     this.checkpoints = new Checkpoints(database);
   }
 

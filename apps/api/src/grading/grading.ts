@@ -9,10 +9,10 @@ import type { Keyring } from '../auth/keyring.js';
 import type { Settings } from '../settings/settings.js';
 import { Graders } from './graders.js';
 import { packUpload, type Upload } from './inputs.js';
-import { DatabaseQueue, type GradingQueue } from './queue.js';
+import type { GradingQueue } from './queue.js';
 import { Scheduler } from './scheduler.js';
 
-/** What another server changes is seen only by looking. */
+/** Another server's changes are told of only through Redis, and then not for certain. */
 const WATCH_POLL_MS = 500;
 
 const RETRY_AFTER_MS = 1000;
@@ -26,6 +26,7 @@ const STOPPING = new CallboxError(
 export interface GradingOptions {
   readonly settings: Settings;
   readonly store: Store;
+  readonly queue: GradingQueue;
   readonly sandboxes: Sandboxes;
   readonly keyring: Keyring;
   readonly log: Logger;
@@ -42,20 +43,29 @@ export class Grading {
   private readonly checks = new Map<string, Promise<unknown>[]>();
   private isClosed = false;
 
-  constructor({ settings, store, sandboxes, keyring, log }: GradingOptions) {
+  constructor({ settings, store, queue, sandboxes, keyring, log }: GradingOptions) {
     this.store = store;
     this.maxUngraded = settings.maxUngraded;
-    this.queue = new DatabaseQueue(store.claims, settings.gradingLeaseSeconds * 1000);
+    this.queue = queue;
+    queue.subscribe((id) => this.changes.emit(id));
     this.graders = new Graders(log);
     this.scheduler = new Scheduler(
       {
-        ...{ store, sandboxes, log, queue: this.queue, graders: this.graders },
+        ...{ store, sandboxes, log, queue, graders: this.graders },
         tenantNamed: async (name) =>
           name === ADMINISTRATOR_TENANT.name ? ADMINISTRATOR_TENANT : keyring.tenantNamed(name),
-        onChange: (id) => this.changes.emit(id),
+        onChange: (id) => {
+          this.changes.emit(id);
+          queue.publish(id);
+        },
       },
       settings.gradingJobs,
+      settings.gradingLeaseSeconds * 1000,
     );
+  }
+
+  get jobsInHand(): number {
+    return this.scheduler.jobsInHand;
   }
 
   start(): void {
@@ -70,6 +80,7 @@ export class Grading {
   async close(): Promise<void> {
     this.isClosed = true;
     await this.scheduler.close();
+    await this.queue.close();
     await Promise.allSettled([...this.checks.values()].flat());
     this.graders.close();
   }
@@ -95,14 +106,17 @@ export class Grading {
   ): Promise<SubmissionRecord> {
     const { assignment, name } = upload;
     const given = { ...packUpload(upload), assignment, name };
+    await this.queue.checkReachable();
     const record = await this.store.submissions.create(tenant, given, this.maxUngraded);
-    await this.queue.announce(tenant.name, record.id);
+    // It is accepted now, and the queue will learn of it even if Redis has just gone.
+    this.scheduler.wake();
     return record;
   }
 
   async retry({ name }: Tenant, id: string): Promise<SubmissionRecord> {
+    await this.queue.checkReachable();
     const record = await this.store.submissions.retry(name, id, this.maxUngraded);
-    await this.queue.announce(name, id);
+    this.scheduler.wake();
     return record;
   }
 

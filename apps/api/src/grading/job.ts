@@ -1,4 +1,5 @@
 // One attempt at one submission, from its claim to its stored result.
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { CallboxError, messageOf } from '#errors';
 import type { Outline, SubmissionResult } from '#grading';
@@ -15,6 +16,8 @@ const MAX_FAILURES = 5;
 /** Each report is a write that waits for the disk. */
 const REPORT_EVERY_MS = 200;
 
+const ASK_AGAIN_MS = 500;
+
 export interface JobServices {
   readonly store: Store;
   readonly queue: GradingQueue;
@@ -29,6 +32,7 @@ export interface JobServices {
 export class Job {
   waitingFor: string | null = null;
   private progress = '';
+  private wasUnable = false;
   private nextReport: NodeJS.Timeout | undefined;
   private readonly stopping = new AbortController();
 
@@ -42,15 +46,16 @@ export class Job {
     this.stopping.abort();
   }
 
-  /** Never rejects. If the database fails, the lease runs out and the submission is tried again. */
+  /** Never rejects. If it cannot even be given back, the lease runs out and the submission is tried again. */
   async run(): Promise<void> {
-    const { queue, log, onChange } = this.services;
+    const { store, log, onChange } = this.services;
     const { id, tenant, attempt } = this.claim;
     const who = { tenant, submission: id, attempt };
     onChange(id);
 
     try {
-      if (await this.record(await this.grade())) {
+      const outcome = await this.grade();
+      if (await this.patiently(() => this.record(outcome))) {
         log.info(who, 'submission graded');
       }
     } catch (error) {
@@ -58,7 +63,7 @@ export class Job {
       if (hasCrashed) {
         log.warn({ ...who, reason: messageOf(error) }, 'grading failed');
       }
-      await queue.giveBack(this.claim, hasCrashed).catch(() => undefined);
+      await store.claims.giveBack(this.claim, hasCrashed).catch(() => undefined);
     }
     this.stop();
     clearTimeout(this.nextReport);
@@ -66,19 +71,21 @@ export class Job {
   }
 
   private async grade(): Promise<Outcome> {
-    const { graders, sandboxes, tenantNamed } = this.services;
+    const { graders, queue, sandboxes, tenantNamed } = this.services;
     const { id, tenant, assignment, name, failures } = this.claim;
     if (failures >= MAX_FAILURES) {
       return this.failure(`The server or its grader crashed ${failures} times while grading it.`);
     }
 
+    let outcome: Outcome;
     try {
-      return await graders.grade(
+      outcome = await graders.grade(
         {
           ...{ assignment, name, sandboxes },
           files: await this.read(id, 'files'),
           bundle: () => this.read(assignment, 'files'),
-          tenant: () => tenantNamed(tenant),
+          tenant: () => this.patiently(() => tenantNamed(tenant)),
+          onUnable: () => (this.wasUnable = true),
           onWait: (reason) => this.noteWait(reason),
           onTest: (status) => {
             this.progress += LETTERS[status];
@@ -93,6 +100,25 @@ export class Job {
         return this.failure(error.message);
       }
       throw error;
+    }
+
+    if (outcome.hasFailed && this.wasUnable && (await queue.leaveToOthers(this.claim))) {
+      throw new Error('this server cannot make its sandbox, so another will try');
+    }
+    return outcome;
+  }
+
+  /** A database that is away is waited for: that is no failure of the submission's. */
+  private async patiently<Answer>(ask: () => Promise<Answer>): Promise<Answer> {
+    for (;;) {
+      try {
+        return await ask();
+      } catch (error) {
+        if (!(error instanceof CallboxError && error.code === 'UNAVAILABLE')) {
+          throw error;
+        }
+      }
+      await sleep(ASK_AGAIN_MS, undefined, { signal: this.stopping.signal });
     }
   }
 
@@ -121,7 +147,7 @@ export class Job {
   }
 
   private async read(owner: string, kind: BlobKind): Promise<Buffer> {
-    const data = await this.services.store.readBlob(owner, kind);
+    const data = await this.patiently(() => this.services.store.readBlob(owner, kind));
     if (!data) {
       this.stop();
     }

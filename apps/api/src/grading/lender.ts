@@ -1,10 +1,13 @@
 // The server's side of the sandboxes that a grader process borrows for one submission.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CallboxError } from '#errors';
+import { CallboxError, type ErrorCode } from '#errors';
 import type { Loan, Sandboxes, SandboxOptions, Tenant } from '#sandbox';
+import { DatabaseAway } from '#store';
 import { type LoanRequest, refusalOf, type Send, type ToGrader } from './messages.js';
 
 const RETRY_MS = 200;
+
+const LOCAL_TROUBLE: readonly ErrorCode[] = ['NOT_FOUND', 'UNAVAILABLE'];
 
 export interface LenderOptions {
   readonly sandboxes: Sandboxes;
@@ -12,9 +15,15 @@ export interface LenderOptions {
   readonly tenant: () => Promise<Tenant>;
   /** With the quota or limit that keeps it waiting, and then with null. */
   readonly onWait: (reason: string | null) => void;
+  /** This server could not make a sandbox that another might: it lacks the image, say. */
+  readonly onUnable: () => void;
 }
 
 function obstacleIn(error: unknown): string | undefined {
+  // A cluster keeps its count of quotas there.
+  if (error instanceof DatabaseAway) {
+    return 'the database';
+  }
   const { quota, limit } = error instanceof CallboxError ? error.details : { quota: 0, limit: 0 };
   if (typeof quota === 'string') {
     return `room in the quota ${quota}`;
@@ -73,7 +82,7 @@ export class Lender {
   }
 
   private async waitForRoom(wanted: SandboxOptions): Promise<Loan> {
-    const { sandboxes, tenant, onWait } = this.options;
+    const { sandboxes, tenant, onWait, onUnable } = this.options;
     const { signal } = this.closing;
     try {
       for (;;) {
@@ -82,6 +91,9 @@ export class Lender {
         } catch (error) {
           const obstacle = obstacleIn(error);
           if (obstacle === undefined) {
+            if (error instanceof CallboxError && LOCAL_TROUBLE.includes(error.code)) {
+              onUnable();
+            }
             throw error;
           }
           onWait(obstacle);

@@ -1,62 +1,75 @@
-// Which submission a server grades next. The database is the record of every submission and result,
-// whatever the queue is: a queue only has to bring a server to a claim.
+// How a submission that waits comes to a place on a server. The database is the record of every
+// submission and result, whatever the queue is: a queue only has to bring a server to a claim.
 import type { Claim, Claims } from '#store';
+import type { Places } from './places.js';
 
 export interface GradingQueue {
-  /** How often `keep` and `recover` must be called. */
-  readonly tickMs: number;
-  /** The submission is already in the database. */
-  announce(tenant: string, id: string): Promise<void>;
-  /** Calls the listener when there may be something new to take. */
-  onWork(listener: () => void): void;
-  tenantsWithWork(): Promise<string[]>;
-  take(tenant: string): Promise<Claim | undefined>;
-  /** Gives false for one that was deleted, or given to another server. */
-  keep(claim: Claim): Promise<boolean>;
-  giveBack(claim: Claim, hasCrashed: boolean): Promise<unknown>;
-  /** Takes back what servers that have gone were grading. */
-  recover(): Promise<void>;
+  /** Rejects with UNAVAILABLE if a submission that came now could not be queued. */
+  checkReachable(): Promise<void>;
+  /** Called, one call at a time, when the database's lines or the places may have changed. */
+  feed(places: Places): Promise<void>;
+  /** For a submission that this server cannot grade. Gives whether another server is to try it. */
+  leaveToOthers(claim: Claim): Promise<boolean>;
+  /** Tells the other servers, if it can, that a submission's record has changed. */
+  publish(id: string): void;
+  subscribe(listener: (id: string) => void): void;
+  /** Brings this server no more. */
+  withdraw(): void;
+  close(): Promise<void>;
 }
 
-const TICKS_IN_A_LEASE = 4;
-
-/** The table of submissions is itself the queue. Other servers see new work at their next tick. */
+/**
+ * The table of submissions is itself the queue, and other servers see new work at their next tick.
+ * A free place goes to the tenant that has the fewest being graded, and among those to the one whose
+ * turn was longest ago.
+ */
 export class DatabaseQueue implements GradingQueue {
-  readonly tickMs: number;
-  private listener: (() => void) | undefined;
+  private readonly lastTurns = new Map<string, number>();
+  private turns = 0;
 
   constructor(
     private readonly claims: Claims,
     private readonly leaseMs: number,
-  ) {
-    this.tickMs = leaseMs / TICKS_IN_A_LEASE;
+  ) {}
+
+  checkReachable(): Promise<void> {
+    return Promise.resolve();
   }
 
-  announce(): Promise<void> {
-    return Promise.resolve(this.listener?.());
+  async feed(places: Places): Promise<void> {
+    const tenants = new Set(await this.claims.tenantsWithWork());
+
+    for (let next; (next = this.nextOf(tenants, places)) !== undefined;) {
+      const tenant = next;
+      const started = await places.start({ tenant }, () => this.claims.take(tenant, this.leaseMs));
+      if (typeof started === 'string') {
+        tenants.delete(tenant);
+      } else {
+        this.lastTurns.set(tenant, ++this.turns);
+      }
+    }
   }
 
-  onWork(listener: () => void): void {
-    this.listener = listener;
+  leaveToOthers(): Promise<boolean> {
+    return Promise.resolve(false);
   }
 
-  tenantsWithWork(): Promise<string[]> {
-    return this.claims.tenantsWithWork();
+  publish(): void {}
+
+  subscribe(): void {}
+
+  withdraw(): void {}
+
+  close(): Promise<void> {
+    return Promise.resolve();
   }
 
-  take(tenant: string): Promise<Claim | undefined> {
-    return this.claims.take(tenant, this.leaseMs);
-  }
-
-  keep(claim: Claim): Promise<boolean> {
-    return this.claims.renew(claim, this.leaseMs);
-  }
-
-  giveBack(claim: Claim, hasCrashed: boolean): Promise<boolean> {
-    return this.claims.giveBack(claim, hasCrashed);
-  }
-
-  recover(): Promise<void> {
-    return this.claims.recover();
+  private nextOf(tenants: ReadonlySet<string>, places: Places): string | undefined {
+    const turnOf = (tenant: string): number => this.lastTurns.get(tenant) ?? 0;
+    return [...tenants]
+      .filter((tenant) => places.admits({ tenant }))
+      .sort(
+        (one, other) => places.countOf(one) - places.countOf(other) || turnOf(one) - turnOf(other),
+      )[0];
   }
 }

@@ -1,124 +1,106 @@
-// Which tenant's submission this server grades next.
-//
-// A free place goes to the tenant that has the fewest being graded, and among those to the one whose
-// turn was longest ago. Two more rules keep one tenant from holding up another:
-//
-//   - A job that waits for a sandbox gives up its place, and its tenant gets no other meanwhile.
-//   - A job may take hours, so a tenant that has none may start one beyond the places, up to as many again.
-import { messageOf } from '#errors';
-import { Job, type JobServices } from './job.js';
+// Keeps this server's grading going: renews its leases, takes back those of servers that have gone,
+// and has the queue fill its places. The leases have a chore of their own, which no queue can delay.
+import { Chore } from './chore.js';
+import type { JobServices } from './job.js';
+import { Places } from './places.js';
+
+export const TICKS_IN_A_LEASE = 4;
+
+/** A longer gap between two answers means that the database was away. */
+const TICKS_OF_SILENCE = 2.5;
+
+/** While it was away nobody could renew a lease, so all get this long to do so. */
+const TICKS_OF_GRACE = 2;
 
 export class Scheduler {
-  private readonly jobs = new Map<Job, Promise<void>>();
-  private readonly lastTurns = new Map<string, number>();
-  private turns = 0;
-  private latest = Promise.resolve();
-  private isWakePending = false;
-  private isFailing = false;
-  private isDraining = false;
+  private readonly places: Places;
+  private readonly keeping: Chore;
+  private readonly feeding: Chore;
+  private readonly tickMs: number;
   private ticker: NodeJS.Timeout | undefined;
+  private answeredAt: number | undefined;
+  private graceUntil = 0;
 
   constructor(
     private readonly services: JobServices,
-    private readonly places: number,
-  ) {}
+    places: number,
+    private readonly leaseMs: number,
+  ) {
+    const { log, queue } = services;
+    this.tickMs = leaseMs / TICKS_IN_A_LEASE;
+    this.places = new Places(services, places, () => this.wake());
+    this.keeping = new Chore(() => this.keepLeases(), log, 'leases cannot be renewed');
+    this.feeding = new Chore(
+      () => queue.feed(this.places),
+      log,
+      'the grading queue cannot be read',
+    );
+  }
+
+  get jobsInHand(): number {
+    return this.places.jobs.length;
+  }
 
   start(): void {
-    const { queue } = this.services;
-    this.ticker = setInterval(() => this.tick(), queue.tickMs).unref();
-    queue.onWork(() => this.wake());
+    this.ticker = setInterval(() => this.tick(), this.tickMs).unref();
     this.tick();
   }
 
   /** Stops the jobs whose submissions are no longer this server's, and looks for work. */
   tick(): void {
-    const { queue } = this.services;
-    this.inTurn(async () => {
-      for (const job of [...this.jobs.keys()]) {
-        if (!(await queue.keep(job.claim))) {
-          job.stop();
-        }
-      }
-      await queue.recover();
-      await this.fill();
-    });
+    if (this.ticker) {
+      void this.keeping.run().then(() => this.wake());
+    }
+  }
+
+  wake(): void {
+    if (this.ticker) {
+      void this.feeding.run();
+    }
   }
 
   /** Takes no more, and resolves when the jobs in hand have ended. */
   async drain(): Promise<void> {
-    this.isDraining = true;
-    await this.latest;
-    await Promise.all(this.jobs.values());
+    await this.shut();
+    await this.places.whenEmpty();
   }
 
   /** What is being graded goes back to the queue, for whichever server is next. */
   async close(): Promise<void> {
     clearInterval(this.ticker);
     this.ticker = undefined;
-    await this.latest;
-    this.jobs.forEach((_ended, job) => job.stop());
-    await Promise.all(this.jobs.values());
+    await this.shut();
+
+    const { jobs } = this.places;
+    jobs.forEach((job) => job.stop());
+    await this.places.whenEmpty();
+    const fed = jobs.length > 0 ? this.feeding.run() : this.feeding.settled();
+    await Promise.all([fed, this.keeping.settled()]);
   }
 
-  private wake(): void {
-    if (!this.isWakePending) {
-      this.isWakePending = true;
-      this.inTurn(() => {
-        this.isWakePending = false;
-        return this.fill();
-      });
-    }
+  private shut(): Promise<void> {
+    this.services.queue.withdraw();
+    return this.places.shut();
   }
 
-  private inTurn(work: () => Promise<void>): void {
-    this.latest = this.latest.then(async () => {
-      try {
-        await (this.ticker && work());
-        this.isFailing = false;
-      } catch (error) {
-        if (!this.isFailing) {
-          this.services.log.error({ reason: messageOf(error) }, 'the grading queue cannot be read');
-        }
-        this.isFailing = true;
+  private async keepLeases(): Promise<void> {
+    const { store } = this.services;
+    for (const job of this.places.jobs) {
+      if (!(await store.claims.renew(job.claim, this.leaseMs))) {
+        job.stop();
       }
-    });
-  }
-
-  private async fill(): Promise<void> {
-    const { queue } = this.services;
-    const tenants = new Set(await queue.tenantsWithWork());
-
-    for (let tenant; !this.isDraining && (tenant = this.nextOf(tenants)) !== undefined;) {
-      const claim = await queue.take(tenant);
-      if (!claim) {
-        tenants.delete(tenant);
-        continue;
-      }
-
-      const job = new Job(claim, this.services, () => this.wake());
-      const ended = job.run().then(() => {
-        this.jobs.delete(job);
-        this.wake();
-      });
-      this.jobs.set(job, ended);
-      this.lastTurns.set(tenant, ++this.turns);
     }
-  }
 
-  private nextOf(tenants: ReadonlySet<string>): string | undefined {
-    const { places, lastTurns } = this;
-    const all = [...this.jobs.keys()];
-    const busy = all.filter(({ waitingFor }) => waitingFor === null).length;
+    // Any question would do: a server with no job must notice a silence too.
+    await store.accessRevision();
+    const now = performance.now();
+    if (now - (this.answeredAt ?? now) > TICKS_OF_SILENCE * this.tickMs) {
+      this.graceUntil = now + TICKS_OF_GRACE * this.tickMs;
+    }
+    this.answeredAt = now;
 
-    const [next] = [...tenants]
-      .map((name) => ({ name, jobs: all.filter(({ claim }) => claim.tenant === name) }))
-      .filter(({ jobs }) => jobs.every(({ waitingFor }) => waitingFor === null))
-      .filter(({ jobs }) => busy < (jobs.length === 0 ? 2 * places : places))
-      .sort(
-        (one, other) =>
-          one.jobs.length - other.jobs.length ||
-          (lastTurns.get(one.name) ?? 0) - (lastTurns.get(other.name) ?? 0),
-      );
-    return next?.name;
+    if (now >= this.graceUntil) {
+      await store.claims.recover();
+    }
   }
 }

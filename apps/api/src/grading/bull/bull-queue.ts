@@ -1,0 +1,226 @@
+// Grading through BullMQ.
+//
+// A submission gets its job when it comes to the front of its tenant's line in the database. The worker
+// that receives the job claims the submission, and adds the job of the one behind it. So tenants take
+// turns however long their lines are, and a job's priority, the number that its tenant has being
+// graded, is never long out of date.
+//
+// Every server also adds the fronts' jobs at each tick, and BullMQ drops those whose ids it has. That
+// is all the repair there is, whether Redis was emptied, a server died before it could add a job, or
+// the submissions were copied in. A job is only an invitation: the claim decides who grades, so one
+// that is stale, or is delivered twice, does nothing.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { DelayedError, type Job } from 'bullmq';
+import type { Logger } from 'pino';
+import type { Claim, Front, Store } from '#store';
+import type { Places, Start } from '../places.js';
+import type { GradingQueue } from '../queue.js';
+import { TICKS_IN_A_LEASE } from '../scheduler.js';
+import { reasonOf, unusable } from './connection.js';
+import { RedisLink } from './link.js';
+import { type Bull, openBull, type Ticket } from './module.js';
+
+/** After this a job that a server had no room for is offered again, to all of them. */
+const PUT_OFF_MS = 250;
+
+const START_MS = 30_000;
+const GOODBYE_MS = 1000;
+
+/** A submission that a server cannot grade goes to at most so many others, and waits so long for one. */
+const LEFT_TO_OTHERS = { times: 3, ms: 300_000 };
+
+export interface BullQueueOptions {
+  readonly url: string;
+  /** The same for the servers of one database, and for no others. */
+  readonly namespace: string;
+  readonly store: Store;
+  readonly isWorker: boolean;
+  readonly leaseMs: number;
+  readonly log: Logger;
+}
+
+interface Offer {
+  readonly ticket: Ticket;
+  readonly jobId: string;
+  readonly priority: number;
+}
+
+/** Each attempt has its own job, so it never waits for that of a dead server to be found stalled. */
+function jobIdOf(submission: string, attempt: number): string {
+  return `${submission}-${attempt}`;
+}
+
+/** BullMQ's best priority is 1. */
+function offerOf({ tenant, id, attempt, grading }: Front): Offer {
+  return {
+    ticket: { tenant, submission: id },
+    jobId: jobIdOf(id, attempt + 1),
+    priority: grading + 1,
+  };
+}
+
+/** Gives false if the time ran out first. */
+function endsWithin(ms: number, work: Promise<unknown>): Promise<boolean> {
+  return Promise.race([work.then(() => true), sleep(ms, false, { ref: false })]);
+}
+
+export class BullQueue implements GradingQueue {
+  private bull!: Bull;
+  private places: Places | undefined;
+  private fronts: readonly Front[] = [];
+  /** The priority of each job that this server has added since `offersBegan`. */
+  private readonly offers = new Map<string, number>();
+  private offersBegan = 0;
+  /** The ids of jobs. */
+  private readonly leftToOthers = new Set<string>();
+
+  static async open(options: BullQueueOptions): Promise<BullQueue> {
+    const { url, namespace, isWorker, leaseMs, log } = options;
+    const prefix = `callbox:${namespace}`;
+    const link = await RedisLink.open(url, prefix, log);
+    const queue = new BullQueue(link, options);
+
+    const { producer, consumer } = link.connections;
+    const opening = openBull({
+      ...{ prefix, producer, leaseMs, log },
+      consumer: isWorker ? consumer : undefined,
+      process: (job) => queue.process(job),
+    });
+    try {
+      if (!(await endsWithin(START_MS, opening))) {
+        throw new Error('it stopped answering');
+      }
+    } catch (error) {
+      link.close();
+      throw unusable(reasonOf(error));
+    }
+    queue.bull = await opening;
+    return queue;
+  }
+
+  private constructor(
+    private readonly link: RedisLink,
+    private readonly options: BullQueueOptions,
+  ) {}
+
+  checkReachable(): Promise<void> {
+    return this.link.checkReachable();
+  }
+
+  async feed(places: Places): Promise<void> {
+    if (!this.places) {
+      this.places = places;
+      this.bull.worker?.run().catch((error: unknown) => {
+        this.options.log.error({ reason: reasonOf(error) }, 'the grading worker has stopped');
+      });
+    }
+    this.fronts = await this.options.store.backlog.fronts();
+    this.adjustConcurrency();
+
+    // Often enough that each tick finds them forgotten.
+    if (performance.now() - this.offersBegan > this.options.leaseMs / TICKS_IN_A_LEASE / 2) {
+      this.offers.clear();
+      this.offersBegan = performance.now();
+    }
+    const fresh = this.fronts
+      .map(offerOf)
+      .filter(({ jobId, priority }) => this.offers.get(jobId) !== priority);
+    if (fresh.length > 0) {
+      await this.link.succeeds(Promise.all(fresh.map((offer) => this.offer(offer))));
+    }
+  }
+
+  async leaveToOthers({ id, attempt, failures }: Claim): Promise<boolean> {
+    const workers = await this.bull.queue.getWorkersCount().catch(() => 0);
+    const others = workers - Number(!this.bull.worker?.closing);
+    const tries = Math.min(others, LEFT_TO_OTHERS.times) - failures;
+
+    for (let later = 1; later <= tries; later++) {
+      const jobId = jobIdOf(id, attempt + later);
+      this.leftToOthers.add(jobId);
+      setTimeout(() => this.leftToOthers.delete(jobId), LEFT_TO_OTHERS.ms).unref();
+    }
+    return tries > 0;
+  }
+
+  publish(id: string): void {
+    this.link.publish(id);
+  }
+
+  subscribe(listener: (id: string) => void): void {
+    this.link.subscribe(listener);
+  }
+
+  /** The worker keeps the locks of the jobs in hand until they end. */
+  withdraw(): void {
+    void this.bull.worker?.close();
+  }
+
+  /** BullMQ would wait for a Redis that is away. */
+  async close(): Promise<void> {
+    await endsWithin(GOODBYE_MS, this.bull.context.close());
+    this.link.close();
+  }
+
+  private async offer({ ticket, jobId, priority }: Offer): Promise<void> {
+    const { queue } = this.bull;
+    const job = await queue.getJob(jobId);
+    if (!job) {
+      await queue.add('grade', ticket, { jobId, priority });
+    } else if (job.priority !== priority) {
+      // It may have ended meanwhile.
+      await job.changePriority({ priority }).catch(() => undefined);
+    }
+    this.offers.set(jobId, priority);
+  }
+
+  private async process(job: Job<Ticket>): Promise<void> {
+    // The database's failures are logged where its leases are renewed.
+    const started = await this.start(job).catch((): Start => 'no room');
+    if (started === 'no room') {
+      await job.moveToDelayed(Date.now() + PUT_OFF_MS, job.token);
+      throw new DelayedError();
+    }
+
+    this.places?.onChange();
+    if (started !== 'gone') {
+      await started.ended;
+      // Before the worker decides whether to fetch another.
+      this.adjustConcurrency();
+    }
+  }
+
+  private async start({ id = '', data, priority }: Job<Ticket>): Promise<Start> {
+    const { tenant, submission } = data;
+    const { store, leaseMs } = this.options;
+    if (!this.places || (await this.isLeftToOthers(id))) {
+      return 'no room';
+    }
+    return this.places.start({ tenant, grading: priority - 1 }, () =>
+      store.claims.take(tenant, leaseMs, submission),
+    );
+  }
+
+  /** Only for as long as there is another worker. */
+  private async isLeftToOthers(jobId: string): Promise<boolean> {
+    return this.leftToOthers.has(jobId) && (await this.bull.queue.getWorkersCount()) > 1;
+  }
+
+  /** The worker fetches only what there is room for, so that it keeps nothing from an idle server. */
+  private adjustConcurrency(): void {
+    const { places, fronts } = this;
+    const { worker } = this.bull;
+    if (!places || !worker || worker.closing) {
+      return;
+    }
+
+    const room = Math.max(places.free, Number(fronts.some((front) => places.admits(front))));
+    const before = worker.concurrency;
+    worker.concurrency = Math.max(places.jobs.length + room, 1);
+    if (worker.concurrency > before) {
+      // A worker that was full looks at its concurrency only when a job ends, or when it is resumed.
+      void worker.pause(true);
+      void worker.resume();
+    }
+  }
+}

@@ -1,0 +1,76 @@
+// Connections to Redis. Its URL holds a password, so no message quotes it.
+import { Redis, type RedisOptions } from 'ioredis';
+import { messageOf } from '#errors';
+import { SettingsError } from '../../settings/settings-error.js';
+
+/** The longest that a request waits for Redis. */
+export const ANSWER_MS = 3000;
+
+/** The longest that a worker's connection blocks while it waits for a job. */
+export const BLOCK_SECONDS = 2;
+
+const RECONNECT_MS = 500;
+
+/** After this a connection counts as dead, as one to a machine that has gone never says so. */
+const SILENCE_MS = 10_000;
+
+/** A replica, a full memory, a full disk. */
+const REFUSES_WRITES = /\b(READONLY|OOM|MISCONF)\b/;
+
+const COMMON = {
+  lazyConnect: true,
+  connectTimeout: ANSWER_MS,
+  socketTimeout: SILENCE_MS,
+  retryStrategy: () => RECONNECT_MS,
+} satisfies RedisOptions;
+
+export const MANNERS = {
+  /** Fails at once while Redis is away, and soon while it is frozen. */
+  prompt: {
+    ...COMMON,
+    enableOfflineQueue: false,
+    maxRetriesPerRequest: 0,
+    commandTimeout: ANSWER_MS,
+    // After a failover the same name leads to the new primary.
+    reconnectOnError: ({ message }) => /\bREADONLY\b/.test(message),
+  },
+  /** Waits for as long as Redis is away. A worker that was refused would ask again with no pause. */
+  patient: {
+    ...COMMON,
+    maxRetriesPerRequest: null,
+    reconnectOnError: ({ message }) => REFUSES_WRITES.test(message) && 2,
+  },
+} satisfies Record<string, RedisOptions>;
+
+export function reasonOf(error: unknown): string {
+  // A name with several addresses fails with an error for each, and no message.
+  const [first = error] = (error as { errors?: unknown[] }).errors ?? [];
+  return messageOf(first);
+}
+
+export function unusable(reason: string): SettingsError {
+  return new SettingsError(
+    `Redis cannot be used: ${reason.replace(/\.$/, '')}. Start it, or correct CALLBOX_REDIS_URL.`,
+  );
+}
+
+/** Rejects if the first attempt fails. From then on the connection mends itself. */
+export async function connect(url: string, manner: keyof typeof MANNERS): Promise<Redis> {
+  // An unescaped "/", "?" or "#" in a password moves its parts to where they would be shown.
+  if (!URL.canParse(url) || /^\w+:\/\/[^/?#]*[/?#].*@/.test(url)) {
+    throw unusable('its URL is malformed (in a password, write "/", "?" and "#" as %2F, %3F, %23)');
+  }
+
+  let redis: Redis | undefined;
+  try {
+    const made = (redis = new Redis(url, MANNERS[manner]));
+    // The listener stays: without one, ioredis prints every error.
+    await new Promise((resolve, reject) =>
+      made.on('error', reject).connect().then(resolve, reject),
+    );
+    return made;
+  } catch (error) {
+    redis?.disconnect();
+    throw unusable(reasonOf(error));
+  }
+}
