@@ -1,6 +1,7 @@
 // Requests to a callbox server that are safe to repeat, and are repeated while it is away or busy.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { badInput, CallboxError, type ErrorCode, limitExceeded, messageOf } from '#errors';
+import { findSecret } from '#text';
 
 /** Long enough for a server to be restarted. One that has never answered gets less. */
 const PATIENCE_MS = 120_000;
@@ -23,9 +24,11 @@ export function endpointOf(address: string): URL {
 }
 
 export function keyForServer(): string {
-  const key = process.env.CALLBOX_API_KEY?.trim() ?? '';
+  const key = findSecret(process.env, 'CALLBOX_API_KEY')?.value.trim() ?? '';
   if (!/^[!-~]+$/.test(key)) {
-    throw badInput('Set CALLBOX_API_KEY to a key of that server\'s, from "callbox keys create".');
+    throw badInput(
+      'Set CALLBOX_API_KEY to a key of that server\'s, from "callbox keys create", or CALLBOX_API_KEY_FILE to a file that holds one.',
+    );
   }
   return key;
 }

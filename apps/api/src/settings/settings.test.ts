@@ -110,3 +110,42 @@ test('default quotas and origins are read from the file or from one line, and a 
     expect(() => loadSettings({ CALLBOX_CORS_ORIGINS: origin })).toThrow('origins with no path');
   }
 });
+
+function withSecret(content, variable = 'CALLBOX_API_KEY') {
+  writeFileSync(path, content);
+  return loadSettings({ [`${variable}_FILE`]: path });
+}
+
+test('every secret is read from a file, however an editor or a shell saved it', () => {
+  const saved = ['k3y', 'k3y\n', '\ufeffk3y \r\n\r\n', Buffer.from('\ufeffk3y\r\n', 'utf16le')];
+  expect(saved.map((content) => withSecret(content).apiKey)).toEqual(saved.map(() => 'k3y'));
+
+  expect(withSecret('m\n', 'CALLBOX_METRICS_KEY').metricsKey).toBe('m');
+  expect(withSecret('postgres://a\n', 'CALLBOX_DATABASE_URL').databaseUrl).toBe('postgres://a');
+  expect(withSecret('redis://a\n', 'CALLBOX_REDIS_URL').redisUrl).toBe('redis://a');
+  expect(withSecret(' é b \r\n', 'CALLBOX_SSH_PASSPHRASE').sshPassphrase).toBe(' é b ');
+});
+
+test.each([
+  ['\n', 'which is empty'],
+  ['hush\nhush\n', 'which has 2 lines'],
+  ['hush hush', '(CALLBOX_API_KEY_FILE) must be the key, in printable ASCII'],
+  [Buffer.from('hushé', 'latin1'), 'Save it as UTF-8'],
+])('the secret file %j is refused with its cause, and is not repeated', (content, message) => {
+  expect(() => withSecret(content)).toThrow(message);
+  expect(() => withSecret(content)).not.toThrow('hush');
+});
+
+test('secret files that are endless, absent or given twice are all named at once', () => {
+  const load = () =>
+    loadSettings({
+      CALLBOX_API_KEY_FILE: '/dev/zero',
+      CALLBOX_METRICS_KEY: 'hush',
+      CALLBOX_METRICS_KEY_FILE: path,
+      CALLBOX_DATABASE_URL_FILE: 'postgres://me:hush@there',
+      CALLBOX_REDIS_URL_FILE: join(folder, 'absent'),
+    });
+
+  expect(load).toThrow(/larger than 16384.*\n.*both set.*\n.*cannot be read.*\n.*absent.*ENOENT/);
+  expect(load).not.toThrow('hush');
+});

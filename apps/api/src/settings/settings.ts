@@ -1,9 +1,11 @@
 // The server's settings: the environment over a YAML file over the defaults.
 import { availableParallelism } from 'node:os';
 import { z } from 'zod';
+import { messageOf } from '#errors';
 import { PULL_PATTERN } from '#runtimes';
 // Not through #store, whose database would slow the start of every command.
 import { QUOTA_NAMES, QUOTAS, type Quotas } from '#store/quotas';
+import { findSecret } from '#text';
 import { isPreviewPattern } from '../previews/origins.js';
 import { CLUSTER_SETTINGS, CLUSTER_VARIABLES } from './cluster.js';
 import { type ConfigValue, readConfigFile } from './config-file.js';
@@ -145,14 +147,31 @@ function describeIssue({ path, message }: z.core.$ZodIssue, source?: ConfigValue
   return `${place}${part} ${message}${isSecret ? '' : `, but is ${text}`}.`;
 }
 
+function readVariable(
+  environment: Environment,
+  key: string,
+  name: string,
+): ConfigValue | undefined {
+  if (SECRETS.includes(key)) {
+    return findSecret(environment, name, { keepsSpaces: key === 'sshPassphrase' });
+  }
+  return environment[name] ? { value: environment[name], place: name } : undefined;
+}
+
 /** Throws a SettingsError that names every bad setting, and where it came from. */
 export function loadSettings(environment: Environment): Settings {
   const path = environment.CALLBOX_CONFIG;
   const given = path ? readConfigFile(path, Object.keys(VARIABLES)) : new Map<string, never>();
   const sources = new Map<PropertyKey, ConfigValue>(given);
+  const problems: string[] = [];
   for (const [key, variable] of Object.entries(VARIABLES)) {
-    if (environment[variable]) {
-      sources.set(key, { value: environment[variable], place: variable });
+    try {
+      const source = readVariable(environment, key, variable);
+      if (source) {
+        sources.set(key, source);
+      }
+    } catch (error) {
+      problems.push(messageOf(error));
     }
   }
 
@@ -162,9 +181,9 @@ export function loadSettings(environment: Environment): Settings {
     throw new SettingsError('This user has no home folder. Set CALLBOX_DATA_DIR.');
   }
   const parsed = settingsSchema.safeParse(values);
-  const problems = (parsed.error?.issues ?? []).map((issue) =>
-    describeIssue(issue, sources.get(issue.path[0] ?? '')),
-  );
+  for (const issue of parsed.error?.issues ?? []) {
+    problems.push(describeIssue(issue, sources.get(issue.path[0] ?? '')));
+  }
   if (sources.has('ssh') && sources.has('hosts')) {
     problems.push(
       `${sources.get('ssh')?.place} names one host, and the file lists hosts. Keep one.`,
