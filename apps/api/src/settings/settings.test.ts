@@ -69,11 +69,11 @@ test('every bad variable is named at once, and a bad key is not repeated', () =>
   const environment = {
     CALLBOX_RUNTIME: 'podman',
     CALLBOX_API_KEY: 'my secret',
-    CALLBOX_REDIS_URL: 'redis://there',
+    CALLBOX_REDIS_URL: 'there',
   };
 
   expect(() => loadSettings(environment)).toThrow(
-    /^CALLBOX_API_KEY must be the key, in printable ASCII with no spaces\.\nCALLBOX_RUNTIME must be one of native, docker, but is "podman"\.\nCALLBOX_REDIS_URL is set/,
+    /^CALLBOX_API_KEY must be the key, in printable ASCII with no spaces\.\nCALLBOX_RUNTIME must be one of native, docker, but is "podman"\.\nCALLBOX_REDIS_URL must be a URL/,
   );
   expect(() => loadSettings({ CALLBOX_CONFIG: join(folder, 'absent') })).toThrow(
     /CALLBOX_CONFIG names .*absent/,
