@@ -110,8 +110,8 @@ function urlOf({ address, port }: AddressInfo): string {
 export async function startServer(settings: Settings): Promise<Server> {
   const { dataDir } = settings;
   const log = createLog(settings.logLevel, [settings.apiKey, settings.metricsKey]);
-  const key = settings.apiKey ?? loadAdminKey(dataDir);
   const store = await Store.open(settings, log);
+  const key = settings.apiKey ?? (await loadAdminKey(settings, store));
   const keyring = new Keyring(store, settings.quotas, log);
   if (settings.databaseUrl !== undefined) {
     await keyring.preload();

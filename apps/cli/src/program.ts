@@ -1,5 +1,6 @@
 // Every command's words, options and help. Loading this loads nothing of what they do.
 import { Command } from 'commander';
+import { addDatabaseCommands } from './database-commands.js';
 import { addGradeCommand } from './grade-commands.js';
 import { withExamples } from './help.js';
 import { addImageCommands } from './image-commands.js';
@@ -35,6 +36,7 @@ export function createProgram(version: string): Command {
   addRunCommands(program);
   addGradeCommand(program);
   addTenantCommands(program);
+  addDatabaseCommands(program);
   addImageCommands(program);
   return withExamples(
     program,

@@ -69,12 +69,13 @@ export async function readBlob(
     return (await blob.select('data').executeTakeFirst())?.data;
   }
 
+  // The offset keeps PostgreSQL from unpacking the whole again for each slice.
+  const whole = blob.select(sql`data || ''::bytea`.as('data')).offset(sql.lit(0));
   const step = sql.lit(SLICE_BYTES);
-  const start = sql<number>`generate_series(1, greatest(octet_length(data), 1), ${step})`;
-  const slices = await database
-    .selectFrom(blob.select(['data', start.as('start')]).as('blob'))
-    .select(['start', sql<Buffer>`substring(data from start for ${step})`.as('slice')])
-    .execute();
+  const { rows: slices } = await sql<{ start: number; slice: Buffer }>`
+    select start, substring(data from start for ${step}) as slice
+    from ${whole} as blob, generate_series(1, greatest(octet_length(data), 1), ${step}) as start
+  `.execute(database);
   slices.sort((one, other) => one.start - other.start);
   return slices.length > 1 ? Buffer.concat(slices.map(({ slice }) => slice)) : slices[0]?.slice;
 }

@@ -10,8 +10,9 @@ export {
   type NewPage,
 } from './checkpoints.js';
 export type { Claim, Claims, Outcome } from './claims.js';
+export { copyDatabase, type CopyReport } from './copy.js';
 export { hashKey, idOfKey, type KeyRecord, type LiveKey } from './keys.js';
-export { examineDatabase } from './open.js';
+export { examineDatabase, type StoreSettings } from './open.js';
 export { QUOTA_NAMES, type QuotaName, QUOTAS, type Quotas } from './quotas.js';
 export type { Identity, Page } from './records.js';
 export { ACCESS_POLL_MS } from './revision.js';

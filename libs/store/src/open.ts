@@ -71,15 +71,13 @@ async function connect<Result>(
 ): Promise<Result> {
   const { place, connectionString } = postgresAt(url);
   const { FOR_REQUESTS, openPostgres } = await import('./postgres.js');
-  const database: Database = new Kysely({
-    dialect: openPostgres(connectionString, FOR_REQUESTS, log),
-  });
-
+  let database: Database | undefined;
   try {
+    database = new Kysely<Tables>({ dialect: openPostgres(connectionString, FOR_REQUESTS, log) });
     await checkEncoding(database);
     return await use(database, await isCurrent(database));
   } catch (error) {
-    await database.destroy();
+    await database?.destroy();
     throw new CallboxError(
       'UNAVAILABLE',
       `The PostgreSQL database ${place} cannot be used: ${explain(error)}. Check CALLBOX_DATABASE_URL.`,

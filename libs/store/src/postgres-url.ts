@@ -12,7 +12,8 @@ export function addressOf(text: string): PostgresAddress | undefined {
   const url = URL.canParse(whole) ? new URL(whole) : undefined;
   // An unescaped "/", "?" or "#" in a password moves its parts to where they would be shown.
   const isMisread = url?.username === '' && /^[^@]*:\/\/[^@]*:[^@=]*@/.test(whole);
-  if (!url || isMisread || url.hash !== '' || url.pathname.includes('@')) {
+  const strays = [url?.pathname, ...(url?.searchParams.keys() ?? [])].join();
+  if (!url || isMisread || url.hash !== '' || strays.includes('@')) {
     return undefined;
   }
 

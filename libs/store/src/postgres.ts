@@ -50,6 +50,14 @@ function reasonOf(error: unknown): string {
   return messageOf(first);
 }
 
+/** Once: the pool would read certificates for each connection, where a failure cannot be caught. */
+function parametersOf(connectionString: string): pg.ClientConfig {
+  const { connectionParameters } = new pg.Client(connectionString) as pg.Client & {
+    connectionParameters: pg.ClientConfig;
+  };
+  return { ...connectionParameters, password: connectionParameters.password };
+}
+
 function ignore(): void {}
 
 class Pool implements PostgresPool {
@@ -67,13 +75,14 @@ class Pool implements PostgresPool {
     types.setTypeParser(pg.types.builtins.NUMERIC, Number);
 
     this.pool = new pg.Pool({
-      connectionString,
+      ...parametersOf(connectionString),
       types,
       fallback_application_name: 'callbox',
       max: MAX_CONNECTIONS,
       connectionTimeoutMillis: CONNECT_MS,
       // A frozen database never answers a goodbye.
       allowExitOnIdle: true,
+      // eslint-disable-next-line @typescript-eslint/no-misused-promises -- pg awaits it; its types lag.
       onConnect: (client) => this.prepare(client as pg.Client),
     });
     // The pool has already dropped the idle connection that this is about.

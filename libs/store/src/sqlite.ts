@@ -4,6 +4,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
 import {
   type Dialect,
   type DialectAdapter,
@@ -137,6 +138,20 @@ export async function openSqlite(path: string): Promise<Dialect> {
     await useWriteAheadLog(database);
     database.exec('pragma synchronous = full; pragma foreign_keys = on');
     database.exec(`pragma wal_autocheckpoint = ${LOG_BYTES / PAGE_BYTES}`);
+  } catch (error) {
+    database.close();
+    throw error;
+  }
+  return new LibsqlDialect({ database: new Connection(database) });
+}
+
+/** For reading only, and all of it as it is now, whatever others go on to write. */
+export function openSnapshot(path: string): Dialect {
+  const database = new Libsql(`${pathToFileURL(path).href}?mode=ro`);
+  try {
+    database.exec(`pragma busy_timeout = ${BUSY_MS}`);
+    // The first read is what fixes the moment.
+    database.exec('begin deferred; select count(*) from sqlite_master');
   } catch (error) {
     database.close();
     throw error;

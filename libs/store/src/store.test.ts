@@ -101,6 +101,12 @@ describe.each(KINDS)('on %s', (kind) => {
     }
   });
 
+  test("processes that each propose an administrator's key agree on one", async () => {
+    const keys = await inEveryProcess('proposeKey', settings);
+
+    expect([...new Set(keys)]).toEqual([expect.stringMatching(/^\d+-\d$/)]);
+  });
+
   test("a newer version's database is refused, unless all that is new in it is additive", async () => {
     const reopenWith = async (name) => {
       await database.insertInto('migrations').values({ name, timestamp: '2099' }).execute();

@@ -1,3 +1,4 @@
+import { agreeOnKey } from './administrator.js';
 import { Assignments } from './assignments.js';
 import { Backlog } from './backlog.js';
 import { readBlob } from './blobs.js';
@@ -46,6 +47,11 @@ export class Store {
   /** Grows with every change to keys or quotas. */
   accessRevision(): Promise<number> {
     return accessRevision(this.database);
+  }
+
+  /** The one that the database has, which is `proposed` if it had none. */
+  administratorKey(proposed: string): Promise<string> {
+    return agreeOnKey(this.database, proposed);
   }
 
   close(): Promise<void> {

@@ -35,6 +35,11 @@ export interface Tables {
     created_at: string;
     revoked_at: string | null;
   };
+  /** Only the administrator's, and only on PostgreSQL. It is kept whole, to be shown at each start. */
+  made_keys: {
+    tenant: string;
+    key: string;
+  };
   assignments: Sent;
   submissions: Sent & {
     assignment: string;

@@ -13,6 +13,7 @@ import { findIgnoredOciRuntimes, HOST_SETTINGS, HOST_VARIABLES } from './hosts.j
 import { localPath, oneOf, wholeNumber, word } from './kinds.js';
 import { SettingsError } from './settings-error.js';
 
+export { readAdminKey } from '../auth/admin-key.js';
 export { hostsOf } from './hosts.js';
 export { SettingsError };
 

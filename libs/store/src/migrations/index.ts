@@ -1,4 +1,5 @@
 // A released migration is never edited: add the next one, and keep to SQL that PostgreSQL has too.
+// A new table of tenants' data also goes in the list in copy.ts.
 //
 // In a rolling update the old servers go on working beside the new, so a migration must not break
 // their queries. If an old server may also start on the result, as after a rollback, end the
@@ -9,11 +10,13 @@ import type { Database } from '../tables.js';
 import * as tenants from './0001-tenants.js';
 import * as grading from './0002-grading.js';
 import * as checkpoints from './0003-checkpoints.js';
+import * as administrator from './0005-administrator.js';
 
 const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0001-tenants': tenants,
   '0002-grading': grading,
   '0003-checkpoints': checkpoints,
+  '0005-administrator': administrator,
 };
 
 const TABLE = 'migrations';
