@@ -21,27 +21,45 @@ tests: [{ name: greets, points: 7, run: sh greet.sh you, expect: { stdout: "hell
 const FULL_MARKS = { status: 'GRADED', score: 7 };
 const isPossible = ['postgres', 'redis', 'root', 'registry'].every(has);
 
-let postgres, redis, records, servers, course, other, assignment;
+let postgres, redis, records, servers, course, other, assignment, waker;
 
-function pidsOf(commandLine) {
-  const isIt = (pid) => {
+/** The command lines of the sleeps that are to be cut short. */
+const released = new Set();
+
+function pidsOf(commandLines) {
+  const isOne = (pid) => {
     try {
-      return readFileSync(`/proc/${pid}/cmdline`, 'utf8') === commandLine;
+      return commandLines.has(readFileSync(`/proc/${pid}/cmdline`, 'utf8'));
     } catch {
       return false;
     }
   };
-  return readdirSync('/proc').filter(isIt).map(Number);
+  return readdirSync('/proc').filter(isOne);
 }
 
-/** A right answer that stays in the middle of its test until `release`, on each attempt. */
+function wakeReleased() {
+  for (const pid of pidsOf(released)) {
+    try {
+      process.kill(Number(pid));
+    } catch {
+      // It has just ended.
+    }
+  }
+}
+
+/** A right answer that stays in the middle of its test until `release`. */
 async function submitHeld(client) {
   const seconds = `1000.${randomInt(2 ** 40)}`;
+  const commandLine = `sleep\0${seconds}\0`;
   const id = await submit(client, assignment, `sleep ${seconds}\n${RIGHT}`);
-  const pids = () => pidsOf(`sleep\0${seconds}\0`);
+  const pids = () => pidsOf(new Set([commandLine]));
   const whenRunning = (earlier = []) => until(() => pids().some((pid) => !earlier.includes(pid)));
+  const release = () => {
+    released.add(commandLine);
+    wakeReleased();
+  };
   await whenRunning();
-  return { id, pids, whenRunning, release: () => pids().forEach((pid) => process.kill(pid)) };
+  return { id, pids, whenRunning, release };
 }
 
 /** One on each server, in the order of `servers`. */
@@ -101,9 +119,12 @@ async function tenantNamed(name) {
     records = await Store.open({ databaseUrl });
     [course, other] = [await tenantNamed('course'), await tenantNamed('other')];
     assignment = await store(course[0], SOURCE, []);
+    // On a machine that stalls, a lease may run out and a released submission start again.
+    waker = setInterval(wakeReleased, 2000);
   }, 180_000);
 
   afterAll(async () => {
+    clearInterval(waker);
     await Promise.all((servers ?? []).map((server) => server.stop()));
     await records?.close();
     await Promise.all([postgres?.stop(), redis?.stop()]);

@@ -165,13 +165,22 @@ export class BullQueue implements GradingQueue {
   private async offer({ ticket, jobId, priority }: Offer): Promise<void> {
     const { queue } = this.bull;
     const job = await queue.getJob(jobId);
-    if (!job) {
+    if (!job || (await this.removeIfAdrift(job))) {
       await queue.add('grade', ticket, { jobId, priority });
     } else if (job.priority !== priority) {
       // It may have ended meanwhile.
       await job.changePriority({ priority }).catch(() => undefined);
     }
     this.offers.set(jobId, priority);
+  }
+
+  /** A Redis that evicts keys may keep a job and lose the list that it was in, which would end its line. */
+  private async removeIfAdrift(job: Job<Ticket>): Promise<boolean> {
+    const isOld = Date.now() - job.timestamp > this.options.leaseMs;
+    if (!isOld || (await job.getState()) !== 'unknown') {
+      return false;
+    }
+    return (await this.bull.queue.remove(job.id ?? '')) === 1;
   }
 
   private async process(job: Job<Ticket>): Promise<void> {
