@@ -65,9 +65,9 @@ export async function connect(url: string, manner: keyof typeof MANNERS): Promis
   try {
     const made = (redis = new Redis(url, MANNERS[manner]));
     // The listener stays: without one, ioredis prints every error.
-    await new Promise((resolve, reject) =>
-      made.on('error', reject).connect().then(resolve, reject),
-    );
+    await new Promise((resolve, reject) => {
+      made.on('error', reject).connect().then(resolve, reject);
+    });
     return made;
   } catch (error) {
     redis?.disconnect();
