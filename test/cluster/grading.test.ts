@@ -200,6 +200,15 @@ async function tenantNamed(name) {
     }
   });
 
+  test('the servers share one queue, which is not that of another database', async () => {
+    const elsewhere = await Store.open({ databaseUrl: await postgres.newDatabase() });
+    const identity = await elsewhere.identity().finally(() => elsewhere.close());
+
+    expect(identity).not.toBe(await records.identity());
+    const keys = (await redis.command('keys', '*')).split('\n');
+    expect(new Set(keys.map((key) => /^callbox:\w+:/.exec(key)[0])).size).toBe(1);
+  });
+
   test('a grading that ends while PostgreSQL is away is recorded when it is back', async () => {
     const { id, release } = await submitHeld(course[0]);
     await postgres.halt();

@@ -127,7 +127,7 @@ export async function startServer(settings: Settings): Promise<Server> {
     const checkpoints = new Checkpoints(store.checkpoints, log);
     checkpoints.start();
     const metrics = new Metrics(sandboxes, store, runtime);
-    const queue = await openQueue({ settings, store, secret: undefined, log });
+    const queue = await openQueue(settings, store, log);
     const grading = new Grading({ settings, store, queue, sandboxes, keyring, log });
     metrics.watchGrading(grading, settings.redisUrl === undefined ? undefined : queue);
     const previews = new Previews(sandboxes, new PreviewOrigins(settings.previewUrl));

@@ -4,6 +4,7 @@ import { Backlog } from './backlog.js';
 import { readBlob } from './blobs.js';
 import { Checkpoints } from './checkpoints.js';
 import { Claims } from './claims.js';
+import { identityOf } from './identity.js';
 import { Keys } from './keys.js';
 import { openFile, openUrl, sqlitePath, type StoreSettings } from './open.js';
 import type { StoreLog } from './postgres.js';
@@ -52,6 +53,11 @@ export class Store {
   /** The one that the database has, which is `proposed` if it had none. */
   administratorKey(proposed: string): Promise<string> {
     return agreeOnKey(this.database, proposed);
+  }
+
+  /** The same for all who have this database open, by whatever address, and for no other. */
+  identity(): Promise<string> {
+    return identityOf(this.database);
   }
 
   close(): Promise<void> {

@@ -19,7 +19,7 @@ const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0005-administrator': administrator,
 };
 
-const TABLE = 'migrations';
+export const TABLE = 'migrations';
 const NAME = /^\d{4}-[a-z-]+(\.additive)?$/;
 
 /** None for a new database. */
