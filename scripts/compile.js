@@ -47,6 +47,8 @@ function findSources() {
     ...['test/bench', 'test/scripts', 'test/soak', 'test/support'],
   ];
   const paths = folders
+    // The server's image is built without the tests.
+    .filter((folder) => existsSync(folder))
     .flatMap((folder) =>
       readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => join(folder, name)),
     )

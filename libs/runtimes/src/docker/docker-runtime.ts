@@ -1,4 +1,4 @@
-import { release } from 'node:os';
+import { release, tmpdir } from 'node:os';
 import { basename, dirname } from 'node:path';
 import type Docker from 'dockerode';
 import { CallboxError, messageOf } from '#errors';
@@ -22,6 +22,7 @@ import {
 } from './engine.js';
 import { Link } from './link.js';
 import { hasGone, MAKER_LABEL, ownMark } from './maker.js';
+import { daemonsPathOf } from './own-container.js';
 import { PROGRAMS_FOLDER, ProgramsVolume } from './programs-volume.js';
 import { containerSettings, type DaemonInfo, listUnenforced } from './settings.js';
 
@@ -51,7 +52,8 @@ class DockerRuntime implements Runtime {
     private readonly images: DockerSupply,
     private readonly labels: RemoteDaemon['labels'],
     private readonly ociRuntime: string | undefined,
-    private triesLinks: boolean,
+    /** Where the daemon finds our links. Undefined if none is to be tried. */
+    private linksAt: string | undefined,
   ) {
     this.docker = surroundings.docker;
     this.changes = new ImageChanges(this.docker);
@@ -96,7 +98,7 @@ class DockerRuntime implements Runtime {
     const isImageCurrent = spec.isSpare ? await this.changes.mark() : undefined;
     const image = await this.images.get(spec.image);
     for (let attempt = 1; ; attempt++) {
-      const link = this.triesLinks ? await Link.open() : undefined;
+      const link = this.linksAt ? await Link.open(this.linksAt) : undefined;
       try {
         // The name differs each time, as the last attempt may still be being removed.
         const container = await this.launch(spec, image, `callbox-${spec.id}-${attempt}`, link);
@@ -115,7 +117,7 @@ class DockerRuntime implements Runtime {
   private learnFrom(failure: string, link: Link | undefined): boolean {
     // The daemon does not see our files, as when it is in a virtual machine.
     if (link && failure.includes(basename(dirname(link.path)))) {
-      this.triesLinks = false;
+      this.linksAt = undefined;
       return true;
     }
 
@@ -254,7 +256,8 @@ async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Run
     !options.ociRuntime &&
     daemon.KernelVersion === release() &&
     !options.dockerHost?.startsWith('tcp:');
-  return new DockerRuntime(surroundings, volume, images, labels, options.ociRuntime, triesLinks);
+  const linksAt = triesLinks ? await daemonsPathOf(docker, tmpdir()) : undefined;
+  return new DockerRuntime(surroundings, volume, images, labels, options.ociRuntime, linksAt);
 }
 
 export async function openDockerRuntime(

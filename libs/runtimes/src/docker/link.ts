@@ -7,32 +7,39 @@ import { once } from 'node:events';
 import { chmod, mkdtemp, rm } from 'node:fs/promises';
 import { createServer, type Server, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 
 export const LINKED = 'L'.charCodeAt(0);
 
+const SOCKET = 'socket';
+
 export class Link {
+  /** As the daemon names it. */
   readonly path: string;
   readonly socket: Promise<Socket>;
 
   private readonly server: Server = createServer({ pauseOnConnect: true });
 
-  private constructor(private readonly folder: string) {
-    this.path = join(folder, 'socket');
+  private constructor(
+    private readonly folder: string,
+    daemonsTmpdir: string,
+  ) {
+    this.path = join(daemonsTmpdir, basename(folder), SOCKET);
     this.server.maxConnections = 1;
     this.socket = new Promise((resolve) =>
       this.server.once('connection', (socket) => resolve(socket.on('error', () => undefined))),
     );
   }
 
-  /** Undefined where no such socket can be made. */
-  static async open(): Promise<Link | undefined> {
+  /** Undefined where no such socket can be made. `daemonsTmpdir` is the daemon's name for ours. */
+  static async open(daemonsTmpdir: string): Promise<Link | undefined> {
     let link: Link | undefined;
     try {
-      link = new Link(await mkdtemp(join(tmpdir(), 'callbox-link-')));
-      await once(link.server.listen(link.path), 'listening');
+      link = new Link(await mkdtemp(join(tmpdir(), 'callbox-link-')), daemonsTmpdir);
+      const ownPath = join(link.folder, SOCKET);
+      await once(link.server.listen(ownPath), 'listening');
       // The folder keeps others out. The container's root may be any user of the machine.
-      await chmod(link.path, 0o666);
+      await chmod(ownPath, 0o666);
       return link;
     } catch {
       await link?.close();
