@@ -18,7 +18,7 @@ import { EventResolver } from './resolvers/event.resolver.js';
 import { GradingResolver } from './resolvers/grading.resolver.js';
 import { ImageResolver } from './resolvers/image.resolver.js';
 import { IpcResolver } from './resolvers/ipc.resolver.js';
-import { PreviewResolver } from './resolvers/preview.resolver.js';
+import { PreviewResolver, PreviewUrlResolver } from './resolvers/preview.resolver.js';
 import { ProcessResolver } from './resolvers/process.resolver.js';
 import { SandboxResolver } from './resolvers/sandbox.resolver.js';
 import { SocketResolver } from './resolvers/socket.resolver.js';
@@ -36,6 +36,7 @@ import type { Services } from './services.js';
     CommandResultResolver,
     EventResolver,
     PreviewResolver,
+    PreviewUrlResolver,
     ProcessResolver,
     IpcResolver,
     SocketResolver,

@@ -2,6 +2,7 @@ import 'reflect-metadata';
 import type { IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { NestFactory } from '@nestjs/core';
+import { GraphQLSchemaHost } from '@nestjs/graphql';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { Logger } from 'pino';
 import { messageOf } from '#errors';
@@ -14,6 +15,7 @@ import { loadAdminKey } from './auth/admin-key.js';
 import { Authenticator } from './auth/authenticator.js';
 import { Keyring } from './auth/keyring.js';
 import { Checkpoints } from './checkpoints/checkpoints.js';
+import { installArrivals, readMark } from './cluster/arrivals.js';
 import { Grading } from './grading/grading.js';
 import { openQueue } from './grading/open-queue.js';
 import { installCors } from './http/cors.js';
@@ -22,6 +24,9 @@ import { installGate } from './http/gate.js';
 import { RefusalFilter } from './http/refusals.js';
 import { createLog, nestLogger, newRequestId } from './log.js';
 import { Metrics } from './metrics.js';
+import { keepBodies } from './passing/over-http.js';
+import type { Router } from './passing/router.js';
+import { installPeerUpgrades } from './passing/upgrades.js';
 import { PreviewOrigins } from './previews/origins.js';
 import { Previews } from './previews/previews.js';
 import { installPreviews, installPreviewUpgrades, urlToRoute } from './previews/routing.js';
@@ -31,6 +36,7 @@ import { SettingsError } from './settings/settings-error.js';
 import type { Settings } from './settings/settings.js';
 
 const CLOSE_IDLE_MS = 50;
+const PASSED_GRACE_MS = 2000;
 
 export interface Server {
   readonly url: string;
@@ -46,16 +52,25 @@ export interface Server {
 }
 
 async function listen(services: Services): Promise<NestFastifyApplication> {
-  const { settings, log } = services;
+  const { settings, log, router } = services;
   const adapter = new FastifyAdapter({
     bodyLimit: settings.maxBodyMb << 20,
     // The longest that any body may take. The gate holds GraphQL's to less.
     requestTimeout: TRANSFERS.wallMs,
     genReqId: newRequestId,
-    rewriteUrl: (request: IncomingMessage) => urlToRoute(services, request),
+    rewriteUrl(request: IncomingMessage) {
+      if (router) {
+        readMark(request, router.peers.marks, router.directory.self.id);
+      }
+      return urlToRoute(services, request);
+    },
   });
   const server = adapter.getInstance();
   server.addHook('onRoute', ({ method, url }) => log.debug({ method, route: url }, 'route added'));
+  if (router) {
+    installArrivals(server);
+    keepBodies(server);
+  }
   installPreviews(server, services);
   await installCors(server, settings.corsOrigins);
   installGate(server, services);
@@ -69,6 +84,9 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
   });
   await app.useGlobalFilters(new RefusalFilter(services)).init();
   installPreviewUpgrades(server.server, services);
+  if (router) {
+    installPeerUpgrades(server.server, services, router, app.get(GraphQLSchemaHost).schema);
+  }
 
   try {
     await app.listen(settings.port, settings.host);
@@ -83,9 +101,12 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
 }
 
 /** A connection whose request is answered after the stop has begun would be kept alive, and hold it up. */
-async function stopListening(app: NestFastifyApplication): Promise<void> {
+async function stopListening(app: NestFastifyApplication, router?: Router): Promise<void> {
   const timer = setInterval(() => app.getHttpServer().closeIdleConnections(), CLOSE_IDLE_MS);
-  await app.close().finally(() => clearInterval(timer));
+  // What is passed on, in either direction, may be waiting for a sandbox that lives on.
+  const grace = setTimeout(() => router?.close(), PASSED_GRACE_MS);
+  await app.close().finally(() => [timer, grace].forEach(clearTimeout));
+  router?.close();
 }
 
 /** One sandbox's whole life, so that a bad image or host stops the start and not the first client. */

@@ -5,6 +5,7 @@ import type { Authenticator } from './auth/authenticator.js';
 import type { Checkpoints } from './checkpoints/checkpoints.js';
 import type { Grading } from './grading/grading.js';
 import type { Metrics } from './metrics.js';
+import type { Router } from './passing/router.js';
 import type { Previews } from './previews/previews.js';
 import type { Settings } from './settings/settings.js';
 
@@ -19,4 +20,6 @@ export interface Services {
   readonly checkpoints: Checkpoints;
   readonly metrics: Metrics;
   readonly grading: Grading;
+  /** Only in a cluster. */
+  readonly router?: Router | undefined;
 }

@@ -12,7 +12,7 @@ export type { CommandResult, Verdict } from './commands/result.js';
 export type { CommandInput } from './commands/spec.js';
 export { Change } from './files/changes.js';
 export { Entry } from './files/entry.js';
-export type { SandboxEnding } from './endings.js';
+export { SandboxEnding } from './endings.js';
 export type { FileChanges } from './files/file-watch.js';
 export { scopeOf, type Snapshot, type SnapshotArgs } from './files/file-tree.js';
 export { absolutePath, mountOf, WORK, WRITABLE_ROOTS } from './files/paths.js';

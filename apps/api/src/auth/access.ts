@@ -65,6 +65,8 @@ export class Access {
   /** With a token, `key` is the one that made it. */
   constructor(
     readonly key: Key,
+    /** What its bearer showed, for another node to check in its turn. */
+    readonly bearer: string,
     readonly token?: TokenClaims,
   ) {
     const tenant = (this.tenant = key.tenant);
@@ -80,9 +82,13 @@ export class Access {
     return this.tenant === ADMINISTRATOR_TENANT && !this.token;
   }
 
-  /** Counts the holder against the limits, or throws. Call the result once, when it is over. */
-  hold(holder: Holder): () => void {
-    const { key, token, allowances } = this;
+  /**
+   * Counts the holder against the limits, or throws. Call the result once, when it is over.
+   * One that another node has passed on was counted there.
+   */
+  hold(holder: Holder, isPassed = false): () => void {
+    const { key, token } = this;
+    const allowances = isPassed ? [] : this.allowances;
     const leftMs = token && token.expiresAt - Date.now();
     if (key.isRevoked) {
       throw REVOKED;

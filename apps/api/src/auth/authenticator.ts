@@ -27,12 +27,15 @@ export class Authenticator {
   private readonly known = new Map<unknown, Access>();
   private readonly knownBearers = new Map<string, Access>();
   private readonly administrator = new Key('admin', ADMINISTRATOR_TENANT);
-  private readonly tokens = new Tokens();
+  private readonly tokens: Tokens;
 
   constructor(
     private readonly administratorKey: string,
     private readonly keyring: Keyring,
-  ) {}
+    clusterSecret?: Buffer,
+  ) {
+    this.tokens = new Tokens(clusterSecret);
+  }
 
   /** At once for a header that has been seen before. */
   identify(header: unknown): Access | Promise<Access> {
@@ -63,7 +66,7 @@ export class Authenticator {
 
   private async verify(bearer: string): Promise<Access> {
     if (isSameKey(bearer, this.administratorKey)) {
-      return new Access(this.administrator);
+      return new Access(this.administrator, bearer);
     }
     if (bearer.startsWith('cbxt_')) {
       return this.verifyToken(bearer);
@@ -73,21 +76,21 @@ export class Authenticator {
     if (!key) {
       throw new CallboxError('UNAUTHENTICATED', `That is not the key, or it was revoked. ${HOW}`);
     }
-    return new Access(key);
+    return new Access(key, bearer);
   }
 
-  private verifyToken(token: string): Access {
+  private async verifyToken(token: string): Promise<Access> {
     const { administrator } = this;
     const claims = this.tokens.read(token);
     const key =
       claims &&
-      (claims.keyId === administrator.id ? administrator : this.keyring.withId(claims.keyId));
+      (claims.keyId === administrator.id ? administrator : await this.keyring.withId(claims.keyId));
     if (!key) {
       throw new CallboxError(
         'UNAUTHENTICATED',
         'That token is damaged, its key was revoked, or the server has restarted since. Get a new one.',
       );
     }
-    return new Access(key, claims);
+    return new Access(key, token, claims);
   }
 }

@@ -34,17 +34,9 @@ export class Keyring {
     await this.refresh();
   }
 
-  async find(text: string): Promise<Key | undefined> {
+  find(text: string): Promise<Key | undefined> {
     const hash = hashKey(text);
-    const isFresh = await (this.byHash.has(hash) ? this.refreshUnlessSlow() : this.refresh());
-    const key = this.byHash.get(hash);
-    if (!key && !isFresh) {
-      throw new CallboxError('UNAVAILABLE', 'The server cannot read its keys. Try again later.');
-    }
-    if (key) {
-      this.poll ??= setInterval(() => void this.refresh(), ACCESS_POLL_MS).unref();
-    }
-    return key;
+    return this.lookUp(() => this.byHash.get(hash));
   }
 
   /** With its quotas as they are now, for work that no request is behind. */
@@ -57,14 +49,27 @@ export class Keyring {
     return tenant;
   }
 
-  withId(id: string): Key | undefined {
-    return this.byId.get(id);
+  /** For a token, which another node may have made with a key that this one has never seen. */
+  async withId(id: string): Promise<Key | undefined> {
+    return (this.poll && this.byId.get(id)) ?? this.lookUp(() => this.byId.get(id));
   }
 
   async close(): Promise<void> {
     clearInterval(this.poll);
     clearInterval(this.standby);
     await this.latest;
+  }
+
+  private async lookUp(read: () => Key | undefined): Promise<Key | undefined> {
+    const isFresh = await (read() ? this.refreshUnlessSlow() : this.refresh());
+    const key = read();
+    if (!key && !isFresh) {
+      throw new CallboxError('UNAVAILABLE', 'The server cannot read its keys. Try again later.');
+    }
+    if (key) {
+      this.poll ??= setInterval(() => void this.refresh(), ACCESS_POLL_MS).unref();
+    }
+    return key;
   }
 
   private async refreshUnlessSlow(): Promise<boolean> {

@@ -1,5 +1,5 @@
 // A token is "cbxt_SANDBOX_KEYID_EXPIRY_SIGNATURE". It is signed and not stored, so a backend may make
-// any number. The secret dies with the server, as the sandboxes do.
+// any number. The secret dies with the server, as the sandboxes do, unless it is a cluster's.
 import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
 import type { TokenClaims } from './access.js';
 
@@ -10,14 +10,18 @@ export interface SignedClaims extends TokenClaims {
 }
 
 export class Tokens {
-  private readonly secret = randomBytes(32);
+  private readonly secret: Buffer;
+
+  constructor(secret: Buffer = randomBytes(32)) {
+    this.secret = createHmac('sha256', secret).update('tokens, version 1').digest();
+  }
 
   write({ sandbox, keyId, expiresAt }: SignedClaims): string {
     const claims = `cbxt_${sandbox}_${keyId}_${expiresAt}`;
     return `${claims}_${this.sign(claims).toString('hex')}`;
   }
 
-  /** Undefined for anything that this server did not write. */
+  /** Undefined for anything that this server, or its cluster, did not write. */
   read(token: string): SignedClaims | undefined {
     const [, claims, sandbox = '', keyId = '', expiresAt, signature = ''] = TOKEN.exec(token) ?? [];
     return claims && timingSafeEqual(this.sign(claims), Buffer.from(signature, 'hex'))

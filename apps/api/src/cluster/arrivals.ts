@@ -1,6 +1,7 @@
 // Requests that other nodes pass to this one. Their marks are checked before anything else is.
 import type { IncomingMessage } from 'node:http';
 import type { FastifyInstance } from 'fastify';
+import type { WebSocketServer } from 'ws';
 import { CallboxError } from '#errors';
 import { toGraphQL } from '../graphql/errors.js';
 import { type Mark, MARK_HEADER, type Marks, NODE_HEADER } from './marks.js';
@@ -34,6 +35,15 @@ export function readMark(request: IncomingMessage, marks: Marks, self: string): 
   }
   request.callboxMark = mark;
   request.headers.host = mark.host ?? request.headers.host;
+}
+
+/** A WebSocket's handshake is an answer too, and must say which node gives it. */
+export function nameSelfOn(server: WebSocketServer): WebSocketServer {
+  return server.on('headers', (lines, { callboxMark: mark }) => {
+    if (mark) {
+      lines.push(`${NODE_HEADER}: ${mark.to}`);
+    }
+  });
 }
 
 /** Before any other hook. */

@@ -16,7 +16,7 @@ const WINDOW = 16_384;
 /** What the node that a client reached knows of its request. */
 export interface Entry {
   /** Its id, so that one id finds it in the logs of both nodes. */
-  readonly request?: string;
+  readonly request?: string | undefined;
   /** The port of that node. */
   readonly port?: number;
   /** The Host header of a visit to a preview. */

@@ -2,9 +2,9 @@
 // Every request carries a mark, and an answer counts only if it names the node that was meant.
 import http, { type ClientRequest, type IncomingMessage } from 'node:http';
 import https from 'node:https';
-import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import { urlToHttpOptions } from 'node:url';
+import { WebSocket } from 'ws';
 import { CallboxError, messageOf } from '#errors';
 import { type Entry, MARK_HEADER, Marks, NODE_HEADER } from './marks.js';
 
@@ -14,6 +14,7 @@ const MAX_OPEN = 16_384;
 /** Far less than any server or proxy allows, so that it is we who close a connection. */
 const IDLE_MS = 4000;
 const CONNECT_MS = 5000;
+const HANDSHAKE_MS = 15_000;
 const RETRY_AFTER_MS = 1000;
 
 export const MISDIRECTED = 421;
@@ -41,6 +42,10 @@ export interface Message {
   readonly signal: AbortSignal;
 }
 
+export interface Handshake extends Omit<Message, 'method' | 'body'> {
+  readonly protocol?: string;
+}
+
 /** No answer came from the node. */
 export class PeerError extends Error {
   constructor(
@@ -54,8 +59,25 @@ export class PeerError extends Error {
   }
 }
 
+function peerErrorOf(error: NodeJS.ErrnoException, isStale = false): PeerError {
+  return new PeerError(messageOf(error), error.code === 'ECONNREFUSED', isStale);
+}
+
+/** Undefined if the answer is the node's own. */
+function strangerIn({ statusCode, headers }: IncomingMessage, { id }: Node): PeerError | undefined {
+  return headers[NODE_HEADER] === id
+    ? undefined
+    : new PeerError(`its address gave status ${statusCode}`, statusCode === MISDIRECTED);
+}
+
+/** A request, or a connection that has been upgraded. */
+interface Open {
+  destroy(): void;
+  on(event: 'close', listener: () => void): unknown;
+}
+
 class Link {
-  readonly open = new Set<ClientRequest | Socket>();
+  readonly open = new Set<Open>();
   readonly agent: http.Agent;
   private readonly url: URL;
   private readonly address: http.RequestOptions;
@@ -88,8 +110,8 @@ class Link {
   }
 
   /** Until it closes, it ends with the signal or with the node. */
-  hold(stream: ClientRequest | Socket, signal: AbortSignal): void {
-    const abort = (): void => void stream.destroy();
+  hold(stream: Open, signal: AbortSignal): void {
+    const abort = (): void => stream.destroy();
     this.open.add(stream);
     signal.addEventListener('abort', abort);
     stream.on('close', () => {
@@ -142,6 +164,29 @@ export class Peers {
     }
   }
 
+  /** A WebSocket to the node. `use` is called as it opens, before any message can be missed. */
+  connect<Used>(node: Node, handshake: Handshake, use: (socket: WebSocket) => Used): Promise<Used> {
+    return new Promise((resolve, reject) => {
+      const { path, protocol, headers = [], entry, signal } = handshake;
+      signal.throwIfAborted();
+      const link = this.linkTo(node);
+      const mark = this.marks.write(this.directory.self.id, node.id, entry);
+      const pairs = headers.flatMap((name, at) => (at % 2 ? [] : [[name, headers[at + 1]]]));
+      const socket = new WebSocket(new URL(path, node.url), protocol, {
+        headers: { ...(Object.fromEntries(pairs) as object), [MARK_HEADER]: mark },
+        handshakeTimeout: HANDSHAKE_MS,
+        perMessageDeflate: false,
+        // A response has its own limit.
+        maxPayload: 0,
+      });
+      link.hold({ destroy: () => socket.terminate(), on: socket.on.bind(socket) }, signal);
+
+      socket.on('error', (error) => reject(peerErrorOf(error)));
+      socket.on('upgrade', (answer) => strangerIn(answer, node) && socket.terminate());
+      socket.on('open', () => resolve(use(socket)));
+    });
+  }
+
   /** Whether that very node answers. One that is "silent" may be frozen, busy or cut off. */
   async probe(node: Node, waitMs: number): Promise<'alive' | 'gone' | 'silent'> {
     try {
@@ -188,13 +233,14 @@ export class Peers {
       link.hold(request, signal);
 
       const accept = (answer: IncomingMessage): void => {
-        const { statusCode, headers } = answer;
-        if (headers[NODE_HEADER] === node.id) {
-          resolve(answer);
+        const stranger = strangerIn(answer, node);
+        if (stranger) {
+          reject(stranger);
+          answer.socket.destroy();
           return;
         }
-        reject(new PeerError(`its address gave status ${statusCode}`, statusCode === MISDIRECTED));
-        answer.socket.destroy();
+        // The rest of a body is of no use to a node that has answered.
+        resolve(answer.on('end', () => request.writableEnded || request.destroy()));
       };
       request.on('response', accept).on('upgrade', (answer, socket, early) => {
         socket.setTimeout(0).on('error', () => socket.destroy());
@@ -205,7 +251,7 @@ export class Peers {
       request.on('error', (error: NodeJS.ErrnoException) => {
         const isReset = error.code === 'ECONNRESET' || error.code === 'EPIPE';
         const isStale = isReset && request.reusedSocket && this.links.get(node.id) === link;
-        reject(new PeerError(messageOf(error), error.code === 'ECONNREFUSED', isStale));
+        reject(peerErrorOf(error, isStale));
       });
       sendBody(request, message.body);
     });

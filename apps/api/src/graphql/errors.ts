@@ -34,6 +34,13 @@ export function toGraphQL({ message, code, details }: CallboxError): GraphQLForm
   return { message: shorten(message), extensions: { ...details, code } };
 }
 
+/** One that has been through the formatter already, perhaps another node's. */
+export class PassedError extends GraphQLError {
+  constructor(readonly formatted: GraphQLFormattedError) {
+    super(formatted.message);
+  }
+}
+
 /** Apollo gives the formatter no context, so each error's request is noted just before. */
 const requests = new WeakMap<object, RequestScope>();
 
@@ -84,6 +91,13 @@ export function errorFormatter({
   metrics,
 }: Services): (formatted: GraphQLFormattedError, error: unknown) => GraphQLFormattedError {
   return (formatted, error) => {
+    const passed = [error, (error as GraphQLError).originalError].find(
+      (each) => each instanceof PassedError,
+    );
+    if (passed) {
+      return passed.formatted;
+    }
+
     let answer = answerFor(formatted, error);
     const { requestId: request, access } = requests.get(error as object) ?? {};
     const place = { request, tenant: access?.tenant.name, path: formatted.path };

@@ -1,4 +1,8 @@
-import type { ApolloServerPlugin, GraphQLRequestListener } from '@apollo/server';
+import type {
+  ApolloServerPlugin,
+  GraphQLRequestContext,
+  GraphQLRequestListener,
+} from '@apollo/server';
 import {
   ApolloServerPluginCacheControlDisabled,
   ApolloServerPluginSchemaReportingDisabled,
@@ -9,6 +13,7 @@ import type { FastifyRequest } from 'fastify';
 import { GraphQLError, type GraphQLSchema } from 'graphql';
 import type { CallboxError } from '#errors';
 import { requestScopeOf } from '../http/scope.js';
+import { passOverHttp, stringifyResult } from '../passing/over-http.js';
 import { callResolvers } from '../resolvers/catalog-resolvers.js';
 import { typeDefinitions } from '../schema/index.js';
 import type { Services } from '../services.js';
@@ -28,14 +33,18 @@ import { socketOptions } from './websocket.js';
 
 export const GRAPHQL_PATH = '/graphql';
 
+function takeCalls(context: GraphQLRequestContext<RequestContext>): void {
+  const { operation, request, schema, contextValue } = context;
+  const lists = callListsIn(operation, request.variables);
+  if (lists.length > 0 && contextValue.callVariables) {
+    request.variables = contextValue.callVariables.take(schema, lists, request.variables ?? {});
+  }
+}
+
 const LISTENER: GraphQLRequestListener<RequestContext> = {
-  didResolveOperation({ operation, request, schema, contextValue }) {
+  didResolveOperation({ operation, request }) {
     try {
       checkVariables(operation, request.variables);
-      const lists = callListsIn(operation, request.variables);
-      if (lists.length > 0 && contextValue.callVariables) {
-        request.variables = contextValue.callVariables.take(schema, lists, request.variables ?? {});
-      }
       return Promise.resolve();
     } catch (error) {
       const originalError = error as CallboxError;
@@ -51,9 +60,20 @@ const LISTENER: GraphQLRequestListener<RequestContext> = {
   },
 };
 
-const PLUGIN: ApolloServerPlugin<RequestContext> = {
-  requestDidStart: () => Promise.resolve(LISTENER),
-};
+function pluginFor(services: Services): ApolloServerPlugin<RequestContext> {
+  const { router } = services;
+  const listener: GraphQLRequestListener<RequestContext> = {
+    ...LISTENER,
+    async responseForOperation(context) {
+      const response = router ? await passOverHttp(services, router, context) : null;
+      if (!response) {
+        takeCalls(context);
+      }
+      return response;
+    },
+  };
+  return { requestDidStart: () => Promise.resolve(listener) };
+}
 
 export function graphqlOptions(services: Services): ApolloDriverConfig {
   let schema: GraphQLSchema;
@@ -65,11 +85,13 @@ export function graphqlOptions(services: Services): ApolloDriverConfig {
     transformSchema: (built) => (schema = installGuards(built)),
     context: (request: FastifyRequest): RequestContext => ({
       scope: requestScopeOf(request),
+      request,
       longLists: new LongLists(),
       callVariables: new CallVariables(),
     }),
     subscriptions: { 'graphql-ws': socketOptions(services, GRAPHQL_PATH, () => schema) },
     formatError: errorFormatter(services),
+    ...(services.router && { stringifyResult }),
     logger: services.log,
     parseOptions: { maxTokens: MAX_QUERY_TOKENS },
     validationRules: [queryLimitsRule],
@@ -82,7 +104,7 @@ export function graphqlOptions(services: Services): ApolloDriverConfig {
     // No cookie is ever trusted, so there is no request to forge.
     csrfPrevention: false,
     plugins: [
-      PLUGIN,
+      pluginFor(services),
       // It would wrap every field of every result.
       ApolloServerPluginCacheControlDisabled(),
       ApolloServerPluginUsageReportingDisabled(),

@@ -1,5 +1,7 @@
 // A resolver's or a route's only way to sandboxes. Nest cannot inject `Sandboxes`, so whatever is added
 // to the API sees just those of the request's tenant, or the one of its token.
+import { Readable } from 'node:stream';
+import type { FastifyRequest } from 'fastify';
 import { CallboxError } from '#errors';
 import type { Image } from '#runtimes';
 import {
@@ -14,6 +16,7 @@ import {
 } from '#sandbox';
 import type { Access, Holder } from '../auth/access.js';
 import { notForTokens } from '../auth/rights.js';
+import type { Mark } from '../cluster/marks.js';
 import type { Services } from '../services.js';
 import type { CallVariables } from './call-variables.js';
 import type { LongLists } from './long-lists.js';
@@ -27,6 +30,7 @@ const ANSWERED = new CallboxError('UNAVAILABLE', 'The request has already been a
 export interface RequestContext {
   readonly scope: RequestScope;
   /** Only over HTTP. */
+  readonly request?: FastifyRequest;
   readonly longLists?: LongLists;
   readonly callVariables?: CallVariables;
 }
@@ -42,22 +46,29 @@ export class RequestScope implements Holder {
   readonly size = new ResponseSize();
   /** A subscription does not keep a sandbox from being idle just by being open. */
   isSubscription = false;
+  /** Of the sandbox that a field uses if it names none. */
+  currentId: string | undefined;
   private readonly used = new Set<Activity>();
-  private currentId: string | undefined;
+  private endListeners: ((isAnswered: boolean) => void)[] | undefined;
   private ending: CallboxError | undefined;
   private controller: AbortController | undefined;
-  private readonly made: { readonly id: string; readonly isThrowaway: boolean }[] = [];
+  private made: { readonly id: string; readonly isThrowaway: boolean }[] = [];
   private readonly release: () => void;
 
   /** Throws if the access has ended or is beyond a limit. Otherwise it must be closed or abandoned. */
   constructor(
-    private readonly services: Pick<Services, 'sandboxes' | 'checkpoints' | 'authenticator'>,
+    private readonly services: Pick<
+      Services,
+      'sandboxes' | 'checkpoints' | 'authenticator' | 'router'
+    >,
     readonly access: Access,
     readonly requestId: string,
     private readonly onCutOff?: (reason: CallboxError) => void,
+    /** Only if another node has passed the request on. */
+    readonly mark?: Mark,
   ) {
     this.currentId = access.token?.sandbox;
-    this.release = access.hold(this);
+    this.release = access.hold(this, mark !== undefined);
   }
 
   /** Aborts, with a CallboxError, when the client leaves before the response or loses its access. */
@@ -104,6 +115,7 @@ export class RequestScope implements Holder {
   /** Never creates one, and leaves the current sandbox as it is. */
   get(id: string): Sandbox {
     this.checkReach(id);
+    this.services.router?.absent.check(id, this.tenant.name);
     return this.noteUse(this.services.sandboxes.get(id, this.access.tenant));
   }
 
@@ -112,14 +124,21 @@ export class RequestScope implements Holder {
     this.checkOpen();
     try {
       return this.get(id);
-    } catch {
+    } catch (error) {
+      if ((error as CallboxError).code === 'UNAVAILABLE') {
+        throw error;
+      }
       return undefined;
     }
   }
 
-  watchEnding(id: string): AsyncGenerator<SandboxEnding> {
+  watchEnding(id: string): AsyncIterableIterator<SandboxEnding> {
     this.checkReach(id);
-    return this.services.sandboxes.watchEnding(id, this.access.tenant, this.signal);
+    const { router, sandboxes } = this.services;
+    const ending = router?.absent.endingOf(id);
+    return ending
+      ? Readable.from([ending])[Symbol.asyncIterator]()
+      : sandboxes.watchEnding(id, this.access.tenant, this.signal);
   }
 
   /** A subscription is about to deliver an event. */
@@ -151,13 +170,18 @@ export class RequestScope implements Holder {
   extend(id: string, ttlSeconds: number): Sandbox {
     this.checkKey('extendSandbox');
     this.currentId = id;
+    this.services.router?.absent.check(id, this.tenant.name);
     return this.noteUse(this.services.sandboxes.extend(id, ttlSeconds, this.access.tenant));
   }
 
-  destroy(id: string): Promise<boolean> {
+  async destroy(id: string): Promise<boolean> {
     this.checkKey('destroySandbox');
     const { access, requestId: request } = this;
-    return this.services.sandboxes.destroy(id, { tenant: access.tenant, request });
+    const { router, sandboxes } = this.services;
+    return (
+      router?.absent.destroy(id, access.tenant.name) === true ||
+      sandboxes.destroy(id, { tenant: access.tenant, request })
+    );
   }
 
   async createToken(id: string | null | undefined, ttlSeconds: number): Promise<SandboxToken> {
@@ -177,6 +201,24 @@ export class RequestScope implements Holder {
     }
   }
 
+  /** Calls the listener once, at once if the request is over already. */
+  whenOver(listener: (isAnswered: boolean) => void): void {
+    if (this.ending) {
+      listener(this.ending === ANSWERED);
+    } else {
+      (this.endListeners ??= []).push(listener);
+    }
+  }
+
+  /** No more fields will run. */
+  discardThrowaways(): void {
+    const { made } = this;
+    this.made = made.filter(({ isThrowaway }) => !isThrowaway);
+    for (const { id } of made.filter(({ isThrowaway }) => isThrowaway)) {
+      this.services.sandboxes.discard(id, 'destroyed', this.requestId);
+    }
+  }
+
   /** The response is complete. */
   close(): void {
     this.end(ANSWERED);
@@ -188,8 +230,10 @@ export class RequestScope implements Holder {
   }
 
   cutOff(reason: CallboxError): void {
-    this.onCutOff?.(reason);
-    this.end(reason);
+    if (!this.ending) {
+      this.onCutOff?.(reason);
+      this.end(reason);
+    }
   }
 
   private checkReach(id: string): void {
@@ -227,6 +271,7 @@ export class RequestScope implements Holder {
     if (!this.isSubscription) {
       this.used.forEach((activity) => activity.end());
     }
+    this.endListeners?.forEach((listener) => listener(ending === ANSWERED));
     if (ending !== ANSWERED) {
       this.controller?.abort(ending);
     }

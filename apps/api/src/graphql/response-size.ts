@@ -24,7 +24,7 @@ const FIELD_BYTES = 32;
 const LEAF_ITEM_BYTES = 16;
 
 export class ResponseSize {
-  private bytes = 0;
+  bytes = 0;
   private refusal: CallboxError | undefined;
 
   get isSpent(): boolean {

@@ -4,29 +4,25 @@ import type { IncomingMessage } from 'node:http';
 import {
   type ExecutionArgs,
   type ExecutionResult,
-  getOperationAST,
+  execute,
   GraphQLError,
   type GraphQLSchema,
   OperationTypeNode,
-  parse,
-  specifiedRules,
   subscribe,
-  validate,
 } from 'graphql';
 import { CloseCode, type Context, type ServerOptions, type SubscribePayload } from 'graphql-ws';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { badInput, CallboxError, limitExceeded, messageOf } from '#errors';
+import { CallboxError, limitExceeded, messageOf } from '#errors';
 import type { Access, Holder } from '../auth/access.js';
+import { nameSelfOn } from '../cluster/arrivals.js';
 import { isOriginAllowed } from '../http/cors.js';
 import { newRequestId } from '../log.js';
+import { type Results, SocketPassing } from '../passing/over-socket.js';
+import type { Operation } from '../passing/plan.js';
 import type { Services } from '../services.js';
 import { noteRequest, toGraphQL } from './errors.js';
-import {
-  checkVariables,
-  EXECUTION_OPTIONS,
-  MAX_QUERY_TOKENS,
-  queryLimitsRule,
-} from './query-limits.js';
+import { prepare } from './prepare.js';
+import { EXECUTION_OPTIONS } from './query-limits.js';
 import { type RequestContext, RequestScope } from './request-scope.js';
 
 const MAX_SUBSCRIPTIONS = 256;
@@ -42,7 +38,10 @@ const CLOSE_OVER_LIMIT = 1013;
 
 const identified = new WeakSet<WebSocket>();
 
-const RULES = [...specifiedRules, queryLimitsRule];
+interface OperationContext extends RequestContext {
+  readonly operation: Operation;
+  readonly passing: SocketPassing | undefined;
+}
 
 interface Extra {
   readonly socket: WebSocket;
@@ -62,6 +61,7 @@ function asGraphQLError(error: unknown): GraphQLError {
 class Connection implements Holder {
   private readonly scopes = new Map<SubscribePayload, RequestScope>();
   private readonly subscriptions = new Set<SubscribePayload>();
+  private readonly passing: SocketPassing | undefined;
   private release: (() => void) | undefined;
 
   constructor(
@@ -69,34 +69,33 @@ class Connection implements Holder {
     private readonly access: Access,
     private readonly context: SocketContext,
   ) {
-    this.release = access.hold(this);
+    const isPassed = context.extra.request.callboxMark !== undefined;
+    this.release = access.hold(this, isPassed);
+    this.passing =
+      services.router && !isPassed ? new SocketPassing(services, services.router) : undefined;
   }
 
   /** It gives errors and never throws, since that would close the socket on every other operation. */
   begin(schema: GraphQLSchema, payload: SubscribePayload): ExecutionArgs | readonly GraphQLError[] {
-    const { operationName, query, variables: variableValues } = payload;
+    const { operationName, variables: variableValues, extensions } = payload;
     try {
-      const scope = new RequestScope(this.services, this.access, newRequestId(), (reason) =>
-        this.cutOff(reason),
-      );
+      const mark = this.context.extra.request.callboxMark;
+      const id = mark ? String(extensions?.request) : newRequestId();
+      const cutOff = (reason: CallboxError): void => this.cutOff(reason);
+      const scope = new RequestScope(this.services, this.access, id, cutOff, mark);
       this.scopes.set(payload, scope);
       this.services.metrics.socketOperations.inc();
 
-      const document = parse(query, { maxTokens: MAX_QUERY_TOKENS });
-      const errors = validate(schema, document, RULES);
-      if (errors.length > 0) {
-        return errors;
+      const operation = prepare(schema, payload);
+      if (!('document' in operation)) {
+        return operation;
       }
-      const operation = getOperationAST(document, operationName);
-      if (!operation) {
-        throw badInput('Give the name of one of the operations as operationName.');
-      }
-      checkVariables(operation, variableValues);
-      if (operation.operation === OperationTypeNode.SUBSCRIPTION) {
+      if (operation.definition.operation === OperationTypeNode.SUBSCRIPTION) {
         this.addSubscription(payload);
       }
-      const args = { schema, document, operationName, variableValues };
-      return { ...args, contextValue: { scope }, options: EXECUTION_OPTIONS };
+      const args = { schema, document: operation.document, operationName, variableValues };
+      const contextValue: OperationContext = { scope, operation, passing: this.passing };
+      return { ...args, contextValue, options: EXECUTION_OPTIONS };
     } catch (error) {
       return [asGraphQLError(error)];
     }
@@ -139,6 +138,7 @@ class Connection implements Holder {
     this.release?.();
     this.release = undefined;
     [...this.scopes.keys()].forEach((payload) => this.finish(payload, false));
+    this.passing?.close();
   }
 
   private addSubscription(payload: SubscribePayload): void {
@@ -173,6 +173,14 @@ async function subscribeInScope(
   return result;
 }
 
+/** In a cluster, the operation may be another node's to run. */
+function routed(run: (args: ExecutionArgs) => Results | Promise<Results>): typeof run {
+  return (args) => {
+    const { scope, operation, passing } = args.contextValue as OperationContext;
+    return passing ? passing.run(scope, operation, () => run(args)) : run(args);
+  };
+}
+
 /** A browser cannot set headers on a WebSocket, so the key may be in the connection's parameters. */
 async function letIn(services: Services, context: SocketContext): Promise<boolean> {
   const { connectionParams: given, extra } = context;
@@ -204,7 +212,7 @@ function listen({ settings, log, metrics }: Services, path: string): WebSocketSe
     verifyClient: ({ req }, answer) => answer(isOriginAllowed(req, settings.corsOrigins), 403),
   });
 
-  return server.on('connection', (socket, { socket: stream }) => {
+  return nameSelfOn(server).on('connection', (socket, { socket: stream }) => {
     metrics.sockets.inc();
     socket.on('close', () => metrics.sockets.dec());
     socket.on('message', () => socket.bufferedAmount > MAX_UNSENT_BYTES && socket.pause());
@@ -235,7 +243,8 @@ export function socketOptions(
     onSubscribe: ({ extra }, _id, payload) => extra.connection?.begin(schema(), payload),
     // `begin` has validated. With this given, Nest does not do it again.
     validate: () => [],
-    subscribe: subscribeInScope,
+    execute: routed(execute),
+    subscribe: routed(subscribeInScope),
     onNext: ({ extra }, _id, payload, _args, { errors }) => extra.connection?.note(payload, errors),
     onError({ extra }, _id, payload, errors) {
       extra.connection?.note(payload, errors);

@@ -11,6 +11,7 @@ import {
   uploadTar,
 } from '#sandbox';
 import { asBytesValue, type BytesValue, formatMode, parseMode } from '#syscalls';
+import { type Handler, passTransfer } from '../passing/files.js';
 import type { Services } from '../services.js';
 import { addCheckpointRoutes } from './checkpoints.js';
 import { refuse } from './refusals.js';
@@ -93,9 +94,12 @@ export async function installFileRoutes(
       return refuse(services, reply, error);
     });
 
+    const { router } = services;
+    const routed = (handle: Handler): Handler =>
+      router ? (request, reply) => passTransfer(router, request, reply, handle) : handle;
     const noHead = { exposeHeadRoute: false };
-    routes.get(FILE_ROUTE, noHead, getFile).put(FILE_ROUTE, putFile);
-    routes.get(ARCHIVE_ROUTE, noHead, getArchive).put(ARCHIVE_ROUTE, putArchive);
+    routes.get(FILE_ROUTE, noHead, routed(getFile)).put(FILE_ROUTE, routed(putFile));
+    routes.get(ARCHIVE_ROUTE, noHead, routed(getArchive)).put(ARCHIVE_ROUTE, routed(putArchive));
     addCheckpointRoutes(routes, services.checkpoints);
     done();
   });

@@ -28,7 +28,7 @@ const STATUSES: Readonly<Record<ErrorCode, HttpStatus>> = {
   INTERNAL_SERVER_ERROR: HttpStatus.INTERNAL_SERVER_ERROR,
 };
 
-function statusOf(exception: unknown): HttpStatus {
+export function statusOf(exception: unknown): HttpStatus {
   if (exception instanceof CallboxError) {
     const isTemporary = exception.code === 'LIMIT_EXCEEDED' && 'retryAfterMs' in exception.details;
     return isTemporary ? HttpStatus.TOO_MANY_REQUESTS : STATUSES[exception.code];

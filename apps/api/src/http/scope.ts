@@ -33,8 +33,14 @@ function cutOff(reply: FastifyReply, reason: CallboxError): void {
 /** The scope ends with the reply, which closes when it has been sent or when the client leaves. */
 export function openScope(services: Services, access: Access, reply: FastifyReply): void {
   const { raw, request } = reply;
-  const { socket } = request.raw;
-  const scope = new RequestScope(services, access, request.id, (reason) => cutOff(reply, reason));
+  const { socket, callboxMark: mark } = request.raw;
+  const scope = new RequestScope(
+    services,
+    access,
+    request.id,
+    (reason) => cutOff(reply, reason),
+    mark,
+  );
   request.callboxScope = scope;
 
   const end = (): void => (raw.writableFinished ? scope.close() : scope.abandon());

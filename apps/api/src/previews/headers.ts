@@ -8,11 +8,14 @@ const OF_ONE_HOP =
   /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|http2-settings)$/i;
 
 /** Node has answered Expect, and the rest is written anew. */
-const NOT_FOR_GUESTS = /^(expect|host|content-length|x-forwarded-(host|proto))$/i;
+const NOT_FOR_GUESTS = /^(expect|host|content-length|x-forwarded-(host|proto)|callbox-peer)$/i;
 
-/** A reverse proxy in front would take these as orders, and the last would pass for a refusal. */
+const NOT_FOR_OWNERS = /^(expect|host|content-length)$/i;
+const NOT_FROM_OWNERS = /^callbox-node$/i;
+
+/** A reverse proxy in front would take these as orders, and the last two would pass for ours. */
 const NOT_FROM_GUESTS =
-  /^(x-accel-(?!buffering$).*|x-sendfile|x-lighttpd-send-file|callbox-preview)$/i;
+  /^(x-accel-(?!buffering$).*|x-sendfile|x-lighttpd-send-file|callbox-(preview|node))$/i;
 
 /** The origin is the secret, so other sites are not told it; and `document.domain` joins no two. */
 const DEFAULTS: readonly Header[] = [
@@ -24,6 +27,28 @@ function passing({ rawHeaders }: IncomingMessage, withheld: RegExp): Header[] {
   return rawHeaders
     .flatMap((name, index): Header[] => (index % 2 ? [] : [[name, rawHeaders[index + 1] ?? '']]))
     .filter(([name]) => !OF_ONE_HOP.test(name) && !withheld.test(name));
+}
+
+/** Node would otherwise send an empty body in chunks, which simple servers do not read. */
+function framingOf({ headers, method = '' }: IncomingMessage): Header[] {
+  const { 'content-length': length, 'transfer-encoding': coding } = headers;
+  if (coding) {
+    return [['Transfer-Encoding', coding]];
+  }
+  return length || !/^(GET|HEAD)$/.test(method) ? [['Content-Length', length ?? '0']] : [];
+}
+
+export function hasBody({ headers }: IncomingMessage): boolean {
+  return Boolean(headers['transfer-encoding'] ?? headers['content-length']);
+}
+
+/** For the node that has the preview. Its Host travels in the mark. */
+export function headersForOwner(request: IncomingMessage): Header[] {
+  return [...passing(request, NOT_FOR_OWNERS), ...framingOf(request)];
+}
+
+export function headersFromOwner(answer: IncomingMessage): Header[] {
+  return passing(answer, NOT_FROM_OWNERS);
 }
 
 export function upgradeHeaders({ headers }: IncomingMessage): Header[] {
@@ -39,19 +64,13 @@ export function headersForGuest(
   scheme: string,
   isOurKey: (authorization: string) => boolean,
 ): Header[] {
-  const { host = '', 'content-length': length, 'transfer-encoding': coding } = request.headers;
-  const framing: Header[] = coding
-    ? [['Transfer-Encoding', coding]]
-    : length
-      ? [['Content-Length', length]]
-      : [];
-
+  const { host = '' } = request.headers;
   return [
     ['Host', host],
     ...passing(request, NOT_FOR_GUESTS).filter(
       ([name, value]) => !(/^authorization$/i.test(name) && isOurKey(value)),
     ),
-    ...framing,
+    ...framingOf(request),
     ['X-Forwarded-Host', host],
     ['X-Forwarded-Proto', scheme],
   ];

@@ -22,8 +22,9 @@ export class PreviewOrigins {
     this.suffix = `.${domain.toLowerCase()}`;
   }
 
-  urlOf(secret: string): string {
-    return new URL((this.pattern ?? `http://*.localhost:${this.port}`).replace('*', secret)).href;
+  /** In a cluster, the port is that of the node which the client reached. */
+  urlOf(secret: string, port = this.port): string {
+    return new URL((this.pattern ?? `http://*.localhost:${port}`).replace('*', secret)).href;
   }
 
   /** What stands in the secret's place in a Host header, or undefined if the request is the API's. */

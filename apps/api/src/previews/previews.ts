@@ -12,7 +12,6 @@ export interface Preview {
   /** It begins with its sandbox's, and has nothing of the secret. */
   readonly id: string;
   readonly port: number;
-  readonly url: string;
   readonly secret: string;
   readonly sandbox: Sandbox;
   readonly tenant: string;
@@ -33,6 +32,8 @@ export class Previews {
   constructor(
     private readonly sandboxes: Sandboxes,
     readonly origins: PreviewOrigins,
+    /** In a cluster, the node's id, with which every secret begins. */
+    private readonly prefix: () => string = () => '',
   ) {
     // Visitors are strangers, so they get no details of a fault.
     sandboxes.events.on('ended', (sandbox, ending) => {
@@ -58,11 +59,10 @@ export class Previews {
       );
     }
 
-    const secret = randomBytes(SECRET_BYTES).toString('hex');
+    const secret = this.prefix() + randomBytes(SECRET_BYTES).toString('hex');
     const preview = {
       id: `${sandbox.id}.p${randomBytes(4).toString('hex')}`,
       port,
-      url: this.origins.urlOf(secret),
       secret,
       sandbox,
       tenant: this.sandboxes.tenantOf(sandbox) ?? '',

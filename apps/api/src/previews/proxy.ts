@@ -10,13 +10,21 @@ import {
   type ServerResponse,
 } from 'node:http';
 import type { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
 import { PREVIEWS, type Tunnel } from '#sandbox';
 import { bearerOf, isSameKey } from '../auth/authenticator.js';
+import { NODE_HEADER } from '../cluster/marks.js';
 import type { Services } from '../services.js';
-import { type Header, headersForGuest, headersForVisitor, upgradeHeaders } from './headers.js';
+import {
+  hasBody,
+  type Header,
+  headersForGuest,
+  headersForVisitor,
+  upgradeHeaders,
+} from './headers.js';
 import { Refusal } from './refusal.js';
 
-const SWITCHING_PROTOCOLS = 101;
+export const SWITCHING_PROTOCOLS = 101;
 const FIRST_FINAL_STATUS = 200;
 const OVER = new Error('The visit is over.');
 
@@ -49,17 +57,14 @@ function sendHead(message: OutgoingMessage): void {
 function ask(visit: Visit, tunnel: Tunnel, headers: Header[]): Promise<IncomingMessage> {
   const { request, target, wantsUpgrade } = visit;
   const connection = wantsUpgrade ? upgradeHeaders(request) : [['Connection', 'close']];
-  const hasBody = headers.some(([name]) => /^(Content-Length|Transfer-Encoding)$/.test(name));
-  // Node would otherwise send an empty body in chunks, which simple servers do not read.
-  const empty = hasBody || /^(GET|HEAD)$/.test(request.method ?? '') ? [] : ['Content-Length', '0'];
 
   const outgoing = send({
     createConnection: () => tunnel,
     method: request.method,
     path: target,
-    headers: [...headers, ...connection, empty].flat(),
+    headers: [...headers, ...connection].flat(),
   });
-  if (wantsUpgrade || !hasBody) {
+  if (wantsUpgrade || !hasBody(request)) {
     outgoing.end();
   } else {
     sendHead(outgoing);
@@ -69,11 +74,15 @@ function ask(visit: Visit, tunnel: Tunnel, headers: Header[]): Promise<IncomingM
   return answerTo(outgoing, tunnel);
 }
 
-function relayAnswer(answer: IncomingMessage, response: ServerResponse): void {
+export function relayAnswer(
+  answer: IncomingMessage,
+  headers: Header[],
+  response: ServerResponse,
+): void {
   if (answer.headers['x-request-id']) {
     response.removeHeader('x-request-id');
   }
-  headersForVisitor(answer).forEach(([name, value]) => response.appendHeader(name, value));
+  headers.forEach(([name, value]) => response.appendHeader(name, value));
   response.writeHead(answer.statusCode ?? 0);
   // An event stream may have nothing to say for a while.
   if (answer.readableLength === 0) {
@@ -83,8 +92,13 @@ function relayAnswer(answer: IncomingMessage, response: ServerResponse): void {
   answer.on('error', () => response.destroy()).pipe(response);
 }
 
-function relayBytes(answer: IncomingMessage, tunnel: Tunnel, socket: Socket): void {
-  const lines = [...upgradeHeaders(answer), ...headersForVisitor(answer)].map(
+export function relayBytes(
+  answer: IncomingMessage,
+  headers: Header[],
+  tunnel: Duplex,
+  socket: Socket,
+): void {
+  const lines = [...upgradeHeaders(answer), ...headers].map(
     ([name, value]) => `${name}: ${value}\r\n`,
   );
   socket.write(`HTTP/1.1 101 Switching Protocols\r\n${lines.join('')}\r\n`, 'latin1');
@@ -103,7 +117,7 @@ function isOurKey(settings: Services['settings'], authorization: string): boolea
 }
 
 /** Aborts when the visitor has its answer or has left. */
-function lifeOf({ request, response }: Visit): AbortController {
+export function lifeOf({ request, response }: Visit): AbortController {
   const life = new AbortController();
   const { socket } = request;
   const end = (): void => {
@@ -114,6 +128,9 @@ function lifeOf({ request, response }: Visit): AbortController {
   socket.setMaxListeners(0).on('close', end);
   socket.setTimeout(PREVIEWS.silenceMs);
   response.on('close', end);
+  if (socket.destroyed) {
+    end();
+  }
   return life;
 }
 
@@ -123,6 +140,7 @@ export async function carry({ previews, settings }: Services, visit: Visit): Pro
   let port = 0;
 
   try {
+    life.signal.throwIfAborted();
     const preview = previews.admit(visit.secret, life);
     port = preview.port;
     const { 'content-length': length, 'transfer-encoding': coding } = request.headers;
@@ -141,9 +159,10 @@ export async function carry({ previews, settings }: Services, visit: Visit): Pro
     const { statusCode = 0 } = answer;
     life.signal.throwIfAborted();
     if (statusCode === SWITCHING_PROTOCOLS && wantsUpgrade && answer.headers.upgrade) {
-      relayBytes(answer, tunnel, request.socket);
+      const own: Header[] = request.callboxMark ? [[NODE_HEADER, request.callboxMark.to]] : [];
+      relayBytes(answer, [...headersForVisitor(answer), ...own], tunnel, request.socket);
     } else if (statusCode >= FIRST_FINAL_STATUS) {
-      relayAnswer(answer, response);
+      relayAnswer(answer, headersForVisitor(answer), response);
     } else {
       throw OVER;
     }

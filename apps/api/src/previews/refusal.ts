@@ -3,6 +3,7 @@
 import { type ServerResponse, STATUS_CODES } from 'node:http';
 import { CallboxError } from '#errors';
 import { PREVIEWS, TunnelError } from '#sandbox';
+import { NODE_HEADER } from '../cluster/marks.js';
 
 const RETRY_SECONDS = '2';
 
@@ -33,6 +34,14 @@ export class Refusal extends Error {
       503,
       'busy',
       'This preview has too many connections open. Close some, or try again shortly.',
+    );
+  }
+
+  static unreachable(): Refusal {
+    return new Refusal(
+      503,
+      'busy',
+      'The server that has this preview cannot be reached. Try again shortly.',
     );
   }
 
@@ -76,7 +85,10 @@ export class Refusal extends Error {
   send(response: ServerResponse): void {
     const isPassing = this.kind === 'not-listening' || this.kind === 'busy';
     const body = `${this.message}\n`;
-    response.getHeaderNames().forEach((name) => response.removeHeader(name));
+    response
+      .getHeaderNames()
+      .filter((name) => name !== NODE_HEADER)
+      .forEach((name) => response.removeHeader(name));
     response.writeHead(this.status, STATUS_CODES[this.status], {
       'content-type': 'text/plain; charset=utf-8',
       'content-length': body.length,

@@ -2,11 +2,18 @@
 import { type IncomingMessage, type Server, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyInstance } from 'fastify';
+import { NODE_HEADER } from '../cluster/marks.js';
 import { record } from '../http/gate.js';
+import { interceptUpgrades } from '../http/upgrades.js';
 import type { Services } from '../services.js';
-import { carry } from './proxy.js';
+import { passVisit } from './passing.js';
+import { carry, type Visit } from './proxy.js';
 
-type UpgradeListener = (request: IncomingMessage, socket: Socket, head: Buffer) => void;
+async function serve(services: Services, visit: Visit): Promise<void> {
+  if (!services.router || !(await passVisit(services.router, visit))) {
+    await carry(services, visit);
+  }
+}
 
 /** For Fastify's `rewriteUrl`. Its router must neither match a preview's path nor refuse it. */
 export function urlToRoute({ previews }: Services, { headers, url }: IncomingMessage): string {
@@ -22,7 +29,7 @@ export function installPreviews(server: FastifyInstance, services: Services): vo
       return;
     }
     record(services, reply.hijack(), 'preview');
-    void carry(services, { secret, target, request, response: reply.raw, wantsUpgrade: false });
+    void serve(services, { secret, target, request, response: reply.raw, wantsUpgrade: false });
   });
 }
 
@@ -30,6 +37,9 @@ export function installPreviews(server: FastifyInstance, services: Services): vo
 function responseOn(socket: Socket, request: IncomingMessage): ServerResponse {
   const response = new ServerResponse(request);
   response.shouldKeepAlive = false;
+  if (request.callboxMark) {
+    response.setHeader(NODE_HEADER, request.callboxMark.to);
+  }
   response.assignSocket(socket);
   response.on('finish', () => socket.destroySoon());
   socket.on('drain', () => response.emit('drain'));
@@ -39,17 +49,15 @@ function responseOn(socket: Socket, request: IncomingMessage): ServerResponse {
 
 /** After GraphQL has added its own listener, which would take /graphql on any host. */
 export function installPreviewUpgrades(server: Server, services: Services): void {
-  const others = server.listeners('upgrade') as UpgradeListener[];
-  const onUpgrade: UpgradeListener = (request, socket, head) => {
+  interceptUpgrades(server, (request, socket, head) => {
     const secret = services.previews.origins.secretIn(request.headers.host);
     if (secret === undefined) {
-      others.forEach((listener) => listener(request, socket, head));
-      return;
+      return false;
     }
     socket.unshift(head);
     const response = responseOn(socket, request);
     const target = request.url ?? '/';
-    void carry(services, { secret, target, request, response, wantsUpgrade: true });
-  };
-  server.removeAllListeners('upgrade').on('upgrade', onUpgrade);
+    void serve(services, { secret, target, request, response, wantsUpgrade: true });
+    return true;
+  });
 }

@@ -29,3 +29,13 @@ export class PreviewResolver {
     return this.all.of(sandbox);
   }
 }
+
+@Resolver('Preview')
+export class PreviewUrlResolver {
+  constructor(@Inject(Previews) private readonly all: Previews) {}
+
+  @ResolveField()
+  url(@Parent() { secret }: Preview, @Context() { scope }: RequestContext): string {
+    return this.all.origins.urlOf(secret, scope.mark?.port);
+  }
+}

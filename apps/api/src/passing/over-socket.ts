@@ -1,0 +1,128 @@
+// Passes on the operations of one client's WebSocket. Each may belong to a different node.
+import {
+  type ExecutionResult,
+  type FormattedExecutionResult,
+  locatedError,
+  OperationTypeNode,
+} from 'graphql';
+import type { Node } from './nodes.js';
+import { PassedError } from '../graphql/errors.js';
+import type { RequestScope } from '../graphql/request-scope.js';
+import type { Services } from '../services.js';
+import { MixedOperation } from './mixed.js';
+import { type Operation, type Plan, planFor } from './plan.js';
+import { cutOffIfUnwelcome, type Router } from './router.js';
+import { Upstream } from './upstream.js';
+
+export type Results = ExecutionResult | AsyncIterableIterator<ExecutionResult>;
+
+/** Runs the operation on this node. */
+type RunHere = () => Results | Promise<Results>;
+
+function asResult({ errors, ...rest }: FormattedExecutionResult): ExecutionResult {
+  return errors ? { errors: errors.map((error) => new PassedError(error)), ...rest } : rest;
+}
+
+export class SocketPassing {
+  private readonly upstreams = new Map<string, Upstream>();
+  /** While there is one, later operations wait, so that they begin in the order they were sent. */
+  private turn: Promise<unknown> | undefined;
+
+  constructor(
+    private readonly services: Services,
+    private readonly router: Router,
+  ) {}
+
+  /** It gives errors and never throws, since that would close the socket on every other operation. */
+  run(scope: RequestScope, operation: Operation, runHere: RunHere): Promise<Results> {
+    return this.route(scope, operation, runHere).catch((error: unknown) => ({
+      errors: [locatedError(error, undefined)],
+    }));
+  }
+
+  close(): void {
+    this.upstreams.forEach((upstream) => upstream.close());
+  }
+
+  private async route(
+    scope: RequestScope,
+    operation: Operation,
+    runHere: RunHere,
+  ): Promise<Results> {
+    while (this.turn) {
+      await this.turn;
+    }
+    const planned = planFor(this.router, scope, operation);
+    const plan: Plan = planned instanceof Promise ? await this.holdTurn(planned) : planned;
+
+    if (plan === 'here' || scope.signal.aborted) {
+      return runHere();
+    }
+    if (plan === 'mixed') {
+      const result = await new MixedOperation(this.services, this.router, scope, operation).run();
+      return result ? asResult(result) : runHere();
+    }
+
+    const results = this.pass(plan, scope, operation, runHere);
+    // A generator that waits would not hear of its own end until its next result.
+    results.return = () => {
+      scope.abandon();
+      return Promise.resolve({ done: true, value: undefined });
+    };
+    return results;
+  }
+
+  private holdTurn<Value>(work: Promise<Value>): Promise<Value> {
+    const held = work.finally(() => (this.turn = undefined));
+    this.turn = held;
+    return held;
+  }
+
+  private upstreamTo(node: Node, scope: RequestScope): Upstream {
+    const known = this.upstreams.get(node.id);
+    const upstream = known && !known.ending ? known : new Upstream(this.router, node, scope);
+    this.upstreams.set(node.id, upstream);
+    return upstream;
+  }
+
+  private pass(
+    node: Node,
+    scope: RequestScope,
+    { payload, definition }: Operation,
+    runHere: RunHere,
+  ): AsyncGenerator<ExecutionResult> {
+    const { router } = this;
+    const upstream = this.upstreamTo(node, scope);
+    const isSubscription = definition.operation === OperationTypeNode.SUBSCRIPTION;
+    const results = upstream.begin(payload, scope);
+    // Clients take the answer to a later operation as proof that a subscription is in place.
+    const hasBegun = isSubscription && this.holdTurn(upstream.catchUp());
+
+    return (async function* relay() {
+      try {
+        for await (const result of results) {
+          yield asResult(result);
+          if (!isSubscription) {
+            return;
+          }
+        }
+      } catch (error) {
+        cutOffIfUnwelcome(scope, error);
+        if (error instanceof PassedError) {
+          throw error;
+        }
+
+        // This node now answers for the sandbox: with its ending, or with why there is no answer.
+        await router.settle(node, error, scope.signal);
+        const own = await runHere();
+        if (Symbol.asyncIterator in own) {
+          yield* own;
+        } else if (own.errors?.[0] && (await hasBegun)) {
+          throw own.errors[0];
+        } else {
+          yield own;
+        }
+      }
+    })();
+  }
+}

@@ -1,0 +1,161 @@
+// Decides where an operation runs, from its root fields and without running any.
+import {
+  type DocumentNode,
+  type FieldNode,
+  type FragmentDefinitionNode,
+  type GraphQLSchema,
+  Kind,
+  type OperationDefinitionNode,
+} from 'graphql';
+import { collectFields } from 'graphql/execution/collectFields.js';
+import { limitExceeded } from '#errors';
+import type { Node } from './nodes.js';
+import type { RequestScope } from '../graphql/request-scope.js';
+import { literalValue } from '../graphql/scalars.js';
+import { ANY, type Rule, rulesOf } from './fields.js';
+import type { Router } from './router.js';
+
+/** As a client sends it. */
+export interface Payload {
+  readonly query: string;
+  readonly operationName?: string | null | undefined;
+  readonly variables?: Readonly<Record<string, unknown>> | null | undefined;
+}
+
+/** One that has been validated. */
+export interface Operation {
+  readonly schema: GraphQLSchema;
+  readonly document: DocumentNode;
+  readonly definition: OperationDefinitionNode;
+  readonly payload: Payload;
+}
+
+/** One root field, with all the places that select it. */
+export interface Step {
+  readonly key: string;
+  readonly name: string;
+  readonly nodes: readonly FieldNode[];
+  readonly rule: Rule;
+  /** What its rule's argument holds. */
+  readonly id: string | undefined;
+}
+
+/** Here as on one machine, whole on another node, or field by field. */
+export type Plan = 'here' | Node | 'mixed';
+
+const rulesBySchema = new WeakMap<GraphQLSchema, ReadonlyMap<string, Rule>>();
+
+/** For a message that holds a client's variables. JSON can be read deeper than it can be written. */
+export function asJson(message: object): string {
+  try {
+    return JSON.stringify(message);
+  } catch {
+    throw limitExceeded('The variables are nested too deeply to be read. Send less.');
+  }
+}
+
+export function fragmentsOf({ definitions }: DocumentNode): Record<string, FragmentDefinitionNode> {
+  const fragments = Object.create(null) as Record<string, FragmentDefinitionNode>;
+  for (const node of definitions) {
+    if (node.kind === Kind.FRAGMENT_DEFINITION) {
+      fragments[node.name.value] = node;
+    }
+  }
+  return fragments;
+}
+
+/** Not coerced, which can be slow. Whichever node executes them refuses bad ones before it begins. */
+function variablesOf({ definition, payload }: Operation): Record<string, unknown> {
+  const values = Object.create(null) as Record<string, unknown>;
+  const given = payload.variables ?? {};
+  for (const { variable, defaultValue } of definition.variableDefinitions ?? []) {
+    const name = variable.name.value;
+    values[name] = Object.hasOwn(given, name)
+      ? given[name]
+      : defaultValue && literalValue(defaultValue, undefined);
+  }
+  return values;
+}
+
+function idIn(node: FieldNode, argument: string, variables: Payload['variables']): Step['id'] {
+  const given = node.arguments?.find(({ name }) => name.value === argument);
+  const value = given && (literalValue(given.value, variables) ?? undefined);
+  return typeof value === 'string' || value === undefined ? value : '';
+}
+
+/** In the order in which they run. None if a directive has a bad value, when none would run. */
+export function stepsOf(operation: Operation): Step[] {
+  const { schema, document, definition } = operation;
+  const rules = rulesBySchema.get(schema) ?? rulesOf(schema);
+  rulesBySchema.set(schema, rules);
+  const root = schema.getRootType(definition.operation);
+  const variables = variablesOf(operation);
+
+  try {
+    const fields =
+      root &&
+      collectFields(schema, fragmentsOf(document), variables, root, definition.selectionSet);
+    return [...(fields ?? [])].map(([key, nodes]) => {
+      const node = nodes[0] as FieldNode;
+      const name = node.name.value;
+      const rule = rules.get(name) ?? ANY;
+      const id = rule.kind === 'named' ? idIn(node, rule.argument, variables) : undefined;
+      return { key, name, nodes, rule, id };
+    });
+  } catch {
+    return [];
+  }
+}
+
+/** Whether every node must run it: each has part of a list, or is to forget a lost sandbox. */
+export function isForAll(router: Router, { rule, name, id = '' }: Step): boolean {
+  return rule.kind === 'all' || (name === 'destroySandbox' && router.absent.isLost(id));
+}
+
+function decide(router: Router, scope: RequestScope, steps: readonly Step[]): Plan {
+  const places = new Set<Node | 'here'>();
+  let hasCurrent = false;
+  let creations = 0;
+
+  for (const step of steps) {
+    const { rule, id, name } = step;
+    if (isForAll(router, step)) {
+      return 'mixed';
+    }
+    if (rule.kind === 'named' && id !== undefined) {
+      places.add(router.ownerOf(id) ?? 'here');
+      hasCurrent ||= rule.becomesCurrent;
+    } else if (rule.kind === 'new' || (rule.kind === 'named' && !hasCurrent)) {
+      creations++;
+      hasCurrent = true;
+      places.add('here');
+    } else if (rule.kind === 'any' && name !== '__typename') {
+      // So what is passed whole acts only on its node's sandboxes, and is void if that node is lost.
+      places.add('here');
+    }
+  }
+
+  const ids = new Set([...places].map((place) => (place === 'here' ? place : place.id)));
+  if (ids.size > 1 || creations > 1 || (creations === 1 && router.placeFor(scope))) {
+    return 'mixed';
+  }
+  return [...places][0] ?? 'here';
+}
+
+/** At once, unless it names a node that this one has not heard of. */
+export function planFor(
+  router: Router,
+  scope: RequestScope,
+  operation: Operation,
+): Plan | Promise<Plan> {
+  if (scope.mark) {
+    return 'here';
+  }
+
+  // Whatever a token asks for is either in its sandbox or refused.
+  const own = scope.access.token?.sandbox;
+  const steps = own ? [] : stepsOf(operation);
+  const plan = (): Plan => (own ? (router.ownerOf(own) ?? 'here') : decide(router, scope, steps));
+  const unknown = own ?? steps.find(({ id }) => id && router.isUnknown(id))?.id;
+  return unknown && router.isUnknown(unknown) ? router.learnOf(unknown).then(plan) : plan();
+}

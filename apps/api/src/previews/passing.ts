@@ -1,0 +1,62 @@
+// Carries a visit to the node that has the preview. That node does all the filtering and refusing.
+import type { IncomingMessage } from 'node:http';
+import type { Node } from '../passing/nodes.js';
+import type { Router } from '../passing/router.js';
+import { hasBody, headersForOwner, headersFromOwner, upgradeHeaders } from './headers.js';
+import { lifeOf, relayAnswer, relayBytes, SWITCHING_PROTOCOLS, type Visit } from './proxy.js';
+import { Refusal } from './refusal.js';
+
+function ask(
+  router: Router,
+  node: Node,
+  visit: Visit,
+  signal: AbortSignal,
+): Promise<IncomingMessage> {
+  const { request, response, target: path, wantsUpgrade } = visit;
+  const { host } = request.headers;
+  const id = response.getHeader('x-request-id') as string | undefined;
+  return router.peers.send(node, {
+    method: request.method ?? 'GET',
+    path,
+    headers: [...headersForOwner(request), ...(wantsUpgrade ? upgradeHeaders(request) : [])].flat(),
+    body: !wantsUpgrade && hasBody(request) ? request : undefined,
+    entry: { host, request: id },
+    signal,
+  });
+}
+
+function refusalFor(state: string | undefined): Refusal {
+  return state === 'lost' || state === 'stopped'
+    ? Refusal.ended(`its sandbox has ended (${state})`)
+    : Refusal.unreachable();
+}
+
+/** False if the preview is this node's to answer for. */
+export async function passVisit(router: Router, visit: Visit): Promise<boolean> {
+  const { request, response, secret } = visit;
+  const node = request.callboxMark ? undefined : await router.findOwner(secret);
+  if (!node) {
+    const state = router.stateOf(secret);
+    if (state) {
+      refusalFor(state).send(response);
+    }
+    return state !== undefined;
+  }
+
+  const { signal } = lifeOf(visit);
+  try {
+    const answer = await ask(router, node, visit, signal);
+    if (answer.statusCode === SWITCHING_PROTOCOLS) {
+      const { socket } = answer;
+      relayBytes(answer, headersFromOwner(answer), socket, request.socket);
+      socket.on('close', () => socket.readableEnded || request.socket.destroy());
+    } else {
+      response.removeHeader('x-request-id');
+      relayAnswer(answer, headersFromOwner(answer), response);
+    }
+  } catch (error) {
+    await router.settle(node, error, signal).catch(() => undefined);
+    refusalFor(router.stateOfNode(node)).send(response);
+  }
+  return true;
+}
