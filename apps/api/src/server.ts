@@ -2,7 +2,6 @@ import 'reflect-metadata';
 import type { IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { NestFactory } from '@nestjs/core';
-import { GraphQLSchemaHost } from '@nestjs/graphql';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { Logger } from 'pino';
 import { messageOf } from '#errors';
@@ -85,7 +84,7 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
   await app.useGlobalFilters(new RefusalFilter(services)).init();
   installPreviewUpgrades(server.server, services);
   if (router) {
-    installPeerUpgrades(server.server, services, router, app.get(GraphQLSchemaHost).schema);
+    installPeerUpgrades(app, services, router);
   }
 
   try {
@@ -102,7 +101,10 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
 
 /** A connection whose request is answered after the stop has begun would be kept alive, and hold it up. */
 async function stopListening(app: NestFastifyApplication, router?: Router): Promise<void> {
-  const timer = setInterval(() => app.getHttpServer().closeIdleConnections(), CLOSE_IDLE_MS);
+  const timer = setInterval(() => {
+    app.getHttpServer().closeIdleConnections();
+    router?.closeIdle();
+  }, CLOSE_IDLE_MS);
   // What is passed on, in either direction, may be waiting for a sandbox that lives on.
   const grace = setTimeout(() => router?.close(), PASSED_GRACE_MS);
   await app.close().finally(() => [timer, grace].forEach(clearTimeout));

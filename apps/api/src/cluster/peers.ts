@@ -176,6 +176,8 @@ export class Peers {
         headers: { ...(Object.fromEntries(pairs) as object), [MARK_HEADER]: mark },
         handshakeTimeout: HANDSHAKE_MS,
         perMessageDeflate: false,
+        // Masks guard caches against web pages, and cost a pass over every byte.
+        generateMask: (mask) => mask.fill(0),
         // A response has its own limit.
         maxPayload: 0,
       });

@@ -27,7 +27,7 @@ import {
   MAX_QUERY_TOKENS,
   queryLimitsRule,
 } from './query-limits.js';
-import type { RequestContext } from './request-scope.js';
+import type { RequestContext, RequestScope } from './request-scope.js';
 import { SCALARS } from './scalars.js';
 import { socketOptions } from './websocket.js';
 
@@ -75,6 +75,10 @@ function pluginFor(services: Services): ApolloServerPlugin<RequestContext> {
   return { requestDidStart: () => Promise.resolve(listener) };
 }
 
+export function contextOf(scope: RequestScope, request?: FastifyRequest): RequestContext {
+  return { scope, request, longLists: new LongLists(), callVariables: new CallVariables() };
+}
+
 export function graphqlOptions(services: Services): ApolloDriverConfig {
   let schema: GraphQLSchema;
 
@@ -83,12 +87,7 @@ export function graphqlOptions(services: Services): ApolloDriverConfig {
     typeDefs: typeDefinitions(),
     resolvers: { ...SCALARS, ...callResolvers() },
     transformSchema: (built) => (schema = installGuards(built)),
-    context: (request: FastifyRequest): RequestContext => ({
-      scope: requestScopeOf(request),
-      request,
-      longLists: new LongLists(),
-      callVariables: new CallVariables(),
-    }),
+    context: (request: FastifyRequest) => contextOf(requestScopeOf(request), request),
     subscriptions: { 'graphql-ws': socketOptions(services, GRAPHQL_PATH, () => schema) },
     formatError: errorFormatter(services),
     ...(services.router && { stringifyResult }),

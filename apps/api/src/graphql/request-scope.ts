@@ -30,7 +30,7 @@ const ANSWERED = new CallboxError('UNAVAILABLE', 'The request has already been a
 export interface RequestContext {
   readonly scope: RequestScope;
   /** Only over HTTP. */
-  readonly request?: FastifyRequest;
+  readonly request?: FastifyRequest | undefined;
   readonly longLists?: LongLists;
   readonly callVariables?: CallVariables;
 }

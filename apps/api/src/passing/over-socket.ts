@@ -1,4 +1,5 @@
 // Passes on the operations of one client's WebSocket. Each may belong to a different node.
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   type ExecutionResult,
   type FormattedExecutionResult,
@@ -14,6 +15,9 @@ import { type Operation, type Plan, planFor } from './plan.js';
 import { cutOffIfUnwelcome, type Router } from './router.js';
 import { Upstream } from './upstream.js';
 
+/** A node that is slower than this to begin an operation no longer holds up those for other nodes. */
+const ORDER_MS = 2000;
+
 export type Results = ExecutionResult | AsyncIterableIterator<ExecutionResult>;
 
 /** Runs the operation on this node. */
@@ -27,6 +31,8 @@ export class SocketPassing {
   private readonly upstreams = new Map<string, Upstream>();
   /** While there is one, later operations wait, so that they begin in the order they were sent. */
   private turn: Promise<unknown> | undefined;
+  /** Where the previous operation went, if it was passed on. */
+  private latest: Upstream | undefined;
 
   constructor(
     private readonly services: Services,
@@ -54,6 +60,17 @@ export class SocketPassing {
     }
     const planned = planFor(this.router, scope, operation);
     const plan: Plan = planned instanceof Promise ? await this.holdTurn(planned) : planned;
+
+    // Clients take the answer to a later operation as proof that an earlier one has begun.
+    const { latest } = this;
+    if (latest && latest !== (typeof plan === 'object' && this.upstreams.get(plan.id))) {
+      this.latest = undefined;
+      if (latest.isBehind) {
+        await this.holdTurn(
+          Promise.race([latest.catchUp(), sleep(ORDER_MS, false, { ref: false })]),
+        );
+      }
+    }
 
     if (plan === 'here' || scope.signal.aborted) {
       return runHere();
@@ -92,11 +109,10 @@ export class SocketPassing {
     runHere: RunHere,
   ): AsyncGenerator<ExecutionResult> {
     const { router } = this;
-    const upstream = this.upstreamTo(node, scope);
+    const upstream = (this.latest = this.upstreamTo(node, scope));
     const isSubscription = definition.operation === OperationTypeNode.SUBSCRIPTION;
     const results = upstream.begin(payload, scope);
-    // Clients take the answer to a later operation as proof that a subscription is in place.
-    const hasBegun = isSubscription && this.holdTurn(upstream.catchUp());
+    const hasBegun = isSubscription && upstream.catchUp();
 
     return (async function* relay() {
       try {

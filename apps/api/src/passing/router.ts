@@ -8,6 +8,8 @@ import { PassedError } from '../graphql/errors.js';
 import type { RequestScope } from '../graphql/request-scope.js';
 import type { PreviewOrigins } from '../previews/origins.js';
 import { Absent } from './absent.js';
+import type { ServedLine } from './line-server.js';
+import { Lines } from './lines.js';
 
 /** A sandbox's id, one that begins with a sandbox's, or a preview's secret. */
 const ID = /^([\da-f]{8})[\da-f]{16,32}(\.|$)/;
@@ -33,6 +35,9 @@ export class Router {
   readonly absent = new Absent(this);
   /** Connections that other nodes have upgraded, with the id of each one's node. */
   readonly upgraded = new Map<Socket, string>();
+  readonly lines: Lines;
+  /** Those that other nodes have opened to this one. */
+  readonly servedLines = new Set<ServedLine>();
   private isClosed = false;
 
   constructor(
@@ -41,10 +46,17 @@ export class Router {
     private readonly placement: Placement,
     private readonly origins: PreviewOrigins,
   ) {
+    this.lines = new Lines(peers, () => ({ port: origins.port }));
+    directory.on('lost', (node) => this.lines.forget(node));
     // A node that is frozen or cut off would never close them.
     directory.on('lost', ({ id }) =>
       this.upgraded.forEach((from, socket) => from === id && socket.destroy()),
     );
+  }
+
+  /** For a server that is stopping, which they would hold up. */
+  closeIdle(): void {
+    this.servedLines.forEach(({ isBusy, socket }) => isBusy || socket.close());
   }
 
   close(): void {
@@ -86,7 +98,9 @@ export class Router {
     return this.ownerOf(id);
   }
 
+  /** With those that have only just started: to ask for an id that no node has refreshes the directory. */
   async everyOther(): Promise<Node[]> {
+    await this.directory.resolve('').catch(() => undefined);
     return this.directory.others();
   }
 

@@ -8,6 +8,7 @@ import { ourFault } from '../graphql/errors.js';
 import { prepare } from '../graphql/prepare.js';
 import { RequestScope } from '../graphql/request-scope.js';
 import type { Services } from '../services.js';
+import type { Failure } from './lines.js';
 import { type Payload, type Step, stepsOf } from './plan.js';
 import type { Order, Reply } from './session.js';
 import { StepRunner } from './steps.js';
@@ -16,6 +17,14 @@ const OTHER_VERSION = new CallboxError(
   'UNAVAILABLE',
   'The servers of the cluster run different versions, and one does not know this query. Try again once the update is over.',
 );
+
+export function failureOf({ log }: Services, request: string, error: unknown): Failure {
+  if (!(error instanceof CallboxError)) {
+    log.error({ request, err: error }, 'request failed');
+  }
+  const { code, message, details } = error instanceof CallboxError ? error : ourFault(request);
+  return { code, message, details };
+}
 
 export class ServedSession {
   private scope: RequestScope | undefined;
@@ -37,8 +46,8 @@ export class ServedSession {
     const request = mark?.request ?? '';
     const messages = on(socket, 'message', { close: ['close'] }) as AsyncIterableIterator<[Buffer]>;
     const next = async (): Promise<unknown> => {
-      const { done, value } = await messages.next();
-      return done ? undefined : JSON.parse((value as [Buffer])[0].toString());
+      const message = await messages.next();
+      return message.done ? undefined : JSON.parse(message.value[0].toString());
     };
 
     try {
@@ -61,10 +70,9 @@ export class ServedSession {
         this.reply(await this.obey(order, scope, runner, steps));
       }
     } catch (error) {
-      if (!(error instanceof CallboxError) && socket.readyState === socket.OPEN) {
-        services.log.error({ request, err: error }, 'request failed');
+      if (socket.readyState === socket.OPEN) {
+        this.fail(failureOf(services, request, error));
       }
-      this.fail(error instanceof CallboxError ? error : ourFault(request));
     }
   }
 
@@ -97,7 +105,7 @@ export class ServedSession {
     this.socket.send(JSON.stringify(reply));
   }
 
-  private fail({ code, message, details }: CallboxError): void {
+  private fail({ code, message, details }: Failure): void {
     this.reply({ failure: { code, message, details } });
     this.socket.close();
   }

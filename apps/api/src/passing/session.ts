@@ -6,6 +6,7 @@ import { CallboxError } from '#errors';
 import type { Node } from './nodes.js';
 import { PeerError } from '../cluster/peers.js';
 import type { RequestScope } from '../graphql/request-scope.js';
+import type { Failure } from './lines.js';
 import { asJson, type Payload } from './plan.js';
 import { cutOffIfUnwelcome, type Router } from './router.js';
 import type { Outcome } from './steps.js';
@@ -27,7 +28,7 @@ export interface Reply {
   /** Of the response's allowance. */
   readonly spentBytes?: number;
   /** The session is over, for a reason that is the client's to know. */
-  readonly failure?: Pick<CallboxError, 'code' | 'message' | 'details'>;
+  readonly failure?: Failure;
 }
 
 export class Session {

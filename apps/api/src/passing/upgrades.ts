@@ -1,11 +1,17 @@
 // The upgrades that other nodes ask for. They bypass Fastify, so their marks are checked here.
-import { type IncomingMessage, type Server, STATUS_CODES } from 'node:http';
+import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
-import type { GraphQLSchema } from 'graphql';
+import type { ApolloServer } from '@apollo/server';
+import type { ApolloDriver } from '@nestjs/apollo';
+import { GraphQLModule, GraphQLSchemaHost } from '@nestjs/graphql';
+import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { WebSocketServer } from 'ws';
 import { nameSelfOn, readMark } from '../cluster/arrivals.js';
+import type { RequestContext } from '../graphql/request-scope.js';
 import { interceptUpgrades } from '../http/upgrades.js';
 import type { Services } from '../services.js';
+import { ServedLine } from './line-server.js';
+import { LINE_PATH } from './lines.js';
 import type { Router } from './router.js';
 import { ServedSession } from './session-server.js';
 import { SESSION_PATH } from './session.js';
@@ -18,15 +24,17 @@ function refuse(socket: Socket, status: number): void {
 
 /** After every other listener for upgrades. */
 export function installPeerUpgrades(
-  server: Server,
+  app: NestFastifyApplication,
   services: Services,
-  { directory, peers, upgraded }: Router,
-  schema: GraphQLSchema,
+  { directory, peers, upgraded, servedLines }: Router,
 ): void {
+  const { schema } = app.get(GraphQLSchemaHost);
+  const driver = app.get<GraphQLModule<ApolloDriver>>(GraphQLModule).graphQlAdapter;
+  const apollo = driver.instance as unknown as ApolloServer<RequestContext>;
   // A client's request is limited where it arrives.
-  const sessions = nameSelfOn(new WebSocketServer({ noServer: true, maxPayload: 0 }));
+  const sockets = nameSelfOn(new WebSocketServer({ noServer: true, maxPayload: 0 }));
 
-  interceptUpgrades(server, (request: IncomingMessage, socket, head) => {
+  interceptUpgrades(app.getHttpServer(), (request: IncomingMessage, socket, head) => {
     readMark(request, peers.marks, directory.self.id);
     const { callboxMark: mark, callboxRefusal: status } = request;
     if (status) {
@@ -38,12 +46,18 @@ export function installPeerUpgrades(
       socket.on('close', () => upgraded.delete(socket));
     }
 
-    const isSession = mark !== undefined && !mark.host && request.url === SESSION_PATH;
-    if (isSession) {
-      sessions.handleUpgrade(request, socket, head, (opened) => {
-        void new ServedSession(services, opened).serve(schema, request);
-      });
+    if (!mark || mark.host || (request.url !== SESSION_PATH && request.url !== LINE_PATH)) {
+      return false;
     }
-    return isSession;
+    sockets.handleUpgrade(request, socket, head, (opened) => {
+      if (request.url === SESSION_PATH) {
+        void new ServedSession(services, opened).serve(schema, request);
+        return;
+      }
+      const line = new ServedLine(services, apollo, opened, mark);
+      servedLines.add(line);
+      opened.on('close', () => servedLines.delete(line));
+    });
+    return true;
   });
 }

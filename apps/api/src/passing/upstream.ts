@@ -33,10 +33,12 @@ export class Upstream {
   /** What waits for the node to accept the key. */
   private unsent: string[] | undefined = [];
   private readonly inboxes = new Map<string, Inbox>();
-  private readonly pings: (() => void)[] = [];
+  private readonly pings: ((isAnswered: boolean) => void)[] = [];
   private readonly life = new AbortController();
   private heldBytes = 0;
   private operations = 0;
+  /** The latest operation that the node is known to have begun. */
+  private confirmed = 0;
 
   constructor(router: Router, node: Node, scope: RequestScope) {
     const protocol = GRAPHQL_TRANSPORT_WS_PROTOCOL;
@@ -45,6 +47,11 @@ export class Upstream {
     router.peers
       .connect(node, address, (socket) => this.attach(socket))
       .catch((error: Error) => this.end(error));
+  }
+
+  /** Whether the node may not have begun all that was sent. */
+  get isBehind(): boolean {
+    return this.confirmed < this.operations;
   }
 
   /** Sends it at once. The results end with the scope, and throw if the connection does. */
@@ -69,12 +76,12 @@ export class Upstream {
   }
 
   /** Resolves once the node has seen all that was sent before, with whether it still answers. */
-  async catchUp(): Promise<boolean> {
-    if (!this.ending) {
-      this.send({ type: 'ping' });
-      await new Promise<void>((resolve) => this.pings.push(resolve));
+  catchUp(): Promise<boolean> {
+    if (this.ending) {
+      return Promise.resolve(false);
     }
-    return !this.ending;
+    this.send({ type: 'ping' });
+    return new Promise((resolve) => this.pings.push(resolve));
   }
 
   close(): void {
@@ -118,11 +125,12 @@ export class Upstream {
       this.unsent?.forEach((text) => this.socket?.send(text));
       this.unsent = undefined;
     } else if (message.type === 'pong') {
-      this.pings.shift()?.();
+      this.pings.shift()?.(true);
     }
 
     const inbox = 'id' in message && this.inboxes.get(message.id);
     if (inbox) {
+      this.confirmed = Math.max(this.confirmed, Number(message.id));
       inbox.held.push({ message, bytes: data.length });
       this.count(data.length);
       inbox.wake?.();
@@ -149,7 +157,7 @@ export class Upstream {
 
   private end(reason: Error): void {
     this.ending ??= reason;
-    this.pings.splice(0).forEach((resolve) => resolve());
+    this.pings.splice(0).forEach((resolve) => resolve(false));
     this.inboxes.forEach(({ wake }) => wake?.());
   }
 }
