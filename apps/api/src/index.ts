@@ -1,3 +1,4 @@
+export { withSwarmUrl } from './cluster/swarm-url.js';
 export { type Server, startServer } from './server.js';
 export { SettingsError } from './settings/settings-error.js';
 export { loadSettings, type Settings } from './settings/settings.js';

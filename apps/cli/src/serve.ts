@@ -1,4 +1,4 @@
-import { loadSettings, type Server, SettingsError, startServer } from '#api';
+import { loadSettings, type Server, SettingsError, startServer, withSwarmUrl } from '#api';
 import { CallboxError } from '#errors';
 import type { HostStatus } from '#runtimes';
 
@@ -66,7 +66,7 @@ function stopOnSignals(server: Server): void {
 export async function serve(): Promise<void> {
   try {
     const settings = loadSettings(process.env);
-    const server = await startServer(settings);
+    const server = await startServer(await withSwarmUrl(settings));
     stopOnSignals(server);
     console.log(banner(server, settings.apiKey === undefined));
   } catch (error) {

@@ -10,3 +10,4 @@ export { parseSshAddress, type SshAddress } from './ssh/target.js';
 export { examineHost } from './hosts/examine.js';
 export type { Finding } from './hosts/finding.js';
 export { hasGone, ownMark } from './docker/maker.js';
+export { swarmAddressOf } from './docker/swarm.js';
