@@ -21,9 +21,9 @@ export interface Dockerd {
   stop(): Promise<void>;
 }
 
-function daemonArguments(folder: string): string[] {
+function daemonArguments(folder: string, dataRoot = join(folder, 'data')): string[] {
   return [
-    `--data-root=${join(folder, 'data')}`,
+    `--data-root=${dataRoot}`,
     '--exec-root=/run/docker',
     `--host=unix://${join(folder, 'socket')}`,
     // With no leading slash, this is beneath the cgroup that the tests run in.
@@ -66,8 +66,11 @@ function removeCgroupsNamed(name: string): void {
   }
 }
 
-/** `command` is what comes before the daemon's usual arguments. */
-export async function startDockerd(command: readonly string[] = ['dockerd']): Promise<Dockerd> {
+/** `command` is what comes before the daemon's usual arguments. A `dataRoot` outlives the daemon. */
+export async function startDockerd(
+  command: readonly string[] = ['dockerd'],
+  dataRoot?: string,
+): Promise<Dockerd> {
   const folder = mkdtempSync(join(tmpdir(), 'dockerd-'));
   const socketPath = join(folder, 'socket');
   const removeTraces = (): void => {
@@ -77,7 +80,7 @@ export async function startDockerd(command: readonly string[] = ['dockerd']): Pr
 
   try {
     const daemon = await startDaemon({
-      command: [...command, ...daemonArguments(folder)],
+      command: [...command, ...daemonArguments(folder, dataRoot)],
       preparation: 'if [ -d /etc/docker ]; then mount -t tmpfs tmpfs /etc/docker; fi',
       hasOwnNetwork: true,
       logPath: join(folder, 'log'),
