@@ -29,6 +29,8 @@ export function serverEnvironment(dataDir: string, settings: NodeJS.ProcessEnv):
     CALLBOX_PORT: '0',
     // Many tests count containers. The servers of the end-to-end suite do have spares.
     CALLBOX_SPARE_SANDBOXES: '0',
+    // Tests leave sandboxes behind, which a node would wait for.
+    CALLBOX_DRAIN_SECONDS: '0',
     CALLBOX_DATA_DIR: dataDir,
     ...settings,
   };

@@ -3,6 +3,7 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { GraphQLModule } from '@nestjs/graphql';
 import { Store } from '#store';
 import { Checkpoints } from './checkpoints/checkpoints.js';
+import { Cluster } from './cluster/cluster.js';
 import { Grading } from './grading/grading.js';
 import { graphqlOptions } from './graphql/options.js';
 import { ConsoleController } from './http/console.js';
@@ -18,6 +19,7 @@ import { EventResolver } from './resolvers/event.resolver.js';
 import { GradingResolver } from './resolvers/grading.resolver.js';
 import { ImageResolver } from './resolvers/image.resolver.js';
 import { IpcResolver } from './resolvers/ipc.resolver.js';
+import { NodeResolver } from './resolvers/node.resolver.js';
 import { PreviewResolver, PreviewUrlResolver } from './resolvers/preview.resolver.js';
 import { ProcessResolver } from './resolvers/process.resolver.js';
 import { SandboxResolver } from './resolvers/sandbox.resolver.js';
@@ -41,6 +43,7 @@ import type { Services } from './services.js';
     IpcResolver,
     SocketResolver,
     TenantResolver,
+    NodeResolver,
     GradingResolver,
   ],
 })
@@ -56,6 +59,7 @@ export class AppModule {
         { provide: Previews, useValue: services.previews },
         { provide: Metrics, useValue: services.metrics },
         { provide: Grading, useValue: services.grading },
+        { provide: Cluster, useValue: services.cluster ?? null },
       ],
     };
   }

@@ -4,6 +4,7 @@ import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom
 import type { Hosts } from '#runtimes';
 import type { Sandboxes } from '#sandbox';
 import { ADMINISTRATOR, type Store } from '#store';
+import type { Directory } from './cluster/directory.js';
 import type { Grading } from './grading/grading.js';
 import type { GradingQueue } from './grading/queue.js';
 
@@ -86,6 +87,17 @@ export class Metrics {
         ),
       );
     }
+  }
+
+  watchCluster(directory: Directory): void {
+    this.sampled('nodes', 'Nodes that this one holds to be alive, itself included.', () =>
+      Promise.resolve(directory.others().length + 1),
+    );
+    this.sampled('database_up', '1 while this node can renew its row, else 0.', () =>
+      Promise.resolve(Number(!directory.isAway)),
+    );
+    const lost = this.counter('nodes_lost_total', 'Nodes that this one has seen lost.');
+    directory.on('lost', () => lost.inc());
   }
 
   async text(): Promise<string> {

@@ -15,6 +15,10 @@ import { Authenticator } from './auth/authenticator.js';
 import { Keyring } from './auth/keyring.js';
 import { Checkpoints } from './checkpoints/checkpoints.js';
 import { installArrivals, readMark } from './cluster/arrivals.js';
+import { Cluster } from './cluster/cluster.js';
+import { drain } from './cluster/drain.js';
+import { Placement } from './cluster/placement.js';
+import { installReadiness, installStanding } from './cluster/standing.js';
 import { Grading } from './grading/grading.js';
 import { openQueue } from './grading/open-queue.js';
 import { installCors } from './http/cors.js';
@@ -24,7 +28,7 @@ import { RefusalFilter } from './http/refusals.js';
 import { createLog, nestLogger, newRequestId } from './log.js';
 import { Metrics } from './metrics.js';
 import { keepBodies } from './passing/over-http.js';
-import type { Router } from './passing/router.js';
+import { Router } from './passing/router.js';
 import { installPeerUpgrades } from './passing/upgrades.js';
 import { PreviewOrigins } from './previews/origins.js';
 import { Previews } from './previews/previews.js';
@@ -46,12 +50,16 @@ export interface Server {
   /** What sandboxes on this host are not held to. */
   readonly unenforced: readonly string[];
   readonly log: Logger;
+  /** Takes no new work, and resolves when none is left or its time is up. Then call `close`. */
+  drain(): Promise<void>;
+  /** The cluster has declared this node lost, so it must stop. */
+  onExpelled(listener: () => void): void;
   /** Destroys every sandbox, answers the requests in flight, and stops listening. */
   close(): Promise<void>;
 }
 
 async function listen(services: Services): Promise<NestFastifyApplication> {
-  const { settings, log, router } = services;
+  const { settings, log, router, cluster } = services;
   const adapter = new FastifyAdapter({
     bodyLimit: settings.maxBodyMb << 20,
     // The longest that any body may take. The gate holds GraphQL's to less.
@@ -66,13 +74,15 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
   });
   const server = adapter.getInstance();
   server.addHook('onRoute', ({ method, url }) => log.debug({ method, route: url }, 'route added'));
-  if (router) {
+  if (cluster) {
     installArrivals(server);
+    installStanding(server, cluster);
     keepBodies(server);
   }
   installPreviews(server, services);
   await installCors(server, settings.corsOrigins);
   installGate(server, services);
+  installReadiness(server, services);
   await installFileRoutes(server, services);
 
   const app = await NestFactory.create<NestFastifyApplication>(AppModule.with(services), adapter, {
@@ -136,14 +146,24 @@ export async function startServer(settings: Settings): Promise<Server> {
   const store = await Store.open(settings, log);
   const key = settings.apiKey ?? (await loadAdminKey(settings, store));
   const keyring = new Keyring(store, settings.quotas, log);
+  let cluster: Cluster | undefined;
   if (settings.databaseUrl !== undefined) {
     await keyring.preload();
+    cluster = await Cluster.open({ nodes: store.nodes, keyring, key, log });
   }
-  const authenticator = new Authenticator(key, keyring);
+  const authenticator = new Authenticator(key, keyring, cluster?.directory.secret);
+  const idPrefix = cluster?.directory.self.id;
   const pull = { patterns: settings.pullImages, waitSeconds: settings.pullWaitSeconds };
   const runtime = await Hosts.open(hostsOf(settings), { dataDir, pull, log });
   const image = runtime.defaultImage;
-  const sandboxes = new Sandboxes({ ...settings, runtime, defaultImage: image, log });
+  const sandboxes = new Sandboxes({
+    ...settings,
+    runtime,
+    defaultImage: image,
+    idPrefix,
+    ledger: cluster?.ledger,
+    log,
+  });
 
   try {
     const unenforced = await rehearse(sandboxes, image);
@@ -153,8 +173,15 @@ export async function startServer(settings: Settings): Promise<Server> {
     const queue = await openQueue(settings, store, log);
     const grading = new Grading({ settings, store, queue, sandboxes, keyring, log });
     metrics.watchGrading(grading, settings.redisUrl === undefined ? undefined : queue);
-    const previews = new Previews(sandboxes, new PreviewOrigins(settings.previewUrl));
-    const app = await listen({
+    const origins = new PreviewOrigins(settings.previewUrl);
+    const previews = new Previews(sandboxes, origins, idPrefix);
+    let router: Router | undefined;
+    if (cluster) {
+      const { directory, peers } = cluster;
+      router = new Router(directory, peers, new Placement(directory, sandboxes), origins);
+      metrics.watchCluster(directory);
+    }
+    const services = {
       settings,
       previews,
       log,
@@ -164,9 +191,13 @@ export async function startServer(settings: Settings): Promise<Server> {
       checkpoints,
       metrics,
       grading,
-    });
-    grading.start();
+      cluster,
+      router,
+    };
+    const app = await listen(services);
     const url = urlOf(app.getHttpServer().address() as AddressInfo);
+    await cluster?.join(new URL(settings.nodeUrl ?? url).origin, sandboxes);
+    grading.start();
     log.info({ url, runtime: runtime.name, image, unenforced }, 'listening');
 
     const close = async (): Promise<void> => {
@@ -174,8 +205,9 @@ export async function startServer(settings: Settings): Promise<Server> {
       await grading.close();
       // Sandboxes next: that ends the blocked calls that requests are waiting for.
       await sandboxes.close();
+      await cluster?.announce('stopped');
       await checkpoints.close();
-      await stopListening(app);
+      await stopListening(app, router);
       await keyring.close();
       await store.close();
     };
@@ -187,6 +219,8 @@ export async function startServer(settings: Settings): Promise<Server> {
       hosts: runtime.statuses(),
       unenforced,
       log,
+      drain: () => drain(services),
+      onExpelled: (listener) => void cluster?.once('expelled', listener),
       close,
     };
   } catch (error) {

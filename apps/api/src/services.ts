@@ -3,6 +3,7 @@ import type { Sandboxes } from '#sandbox';
 import type { Store } from '#store';
 import type { Authenticator } from './auth/authenticator.js';
 import type { Checkpoints } from './checkpoints/checkpoints.js';
+import type { Cluster } from './cluster/cluster.js';
 import type { Grading } from './grading/grading.js';
 import type { Metrics } from './metrics.js';
 import type { Router } from './passing/router.js';
@@ -21,5 +22,6 @@ export interface Services {
   readonly metrics: Metrics;
   readonly grading: Grading;
   /** Only in a cluster. */
+  readonly cluster?: Cluster | undefined;
   readonly router?: Router | undefined;
 }

@@ -40,10 +40,11 @@ function banner(server: Server, isKeyOurs: boolean): string {
 }
 
 function stopOnSignals(server: Server): void {
+  let isDraining = false;
   let isStopping = false;
 
   // A terminal and npm may both pass on one Ctrl-C, so a repeat is not a demand to hurry.
-  const stop = async (signal: string): Promise<void> => {
+  const stop = async (signal: string | undefined, status = 0): Promise<void> => {
     if (isStopping) {
       return;
     }
@@ -56,11 +57,19 @@ function stopOnSignals(server: Server): void {
 
     await server.close();
     server.log.info('stopped');
-    process.exit(0);
+    process.exit(status);
+  };
+  const onSignal = async (signal: string): Promise<void> => {
+    if (signal === 'SIGTERM' && !isDraining && !isStopping) {
+      isDraining = true;
+      await server.drain();
+    }
+    await stop(signal);
   };
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
-    process.on(signal, () => void stop(signal));
+    process.on(signal, () => void onSignal(signal));
   }
+  server.onExpelled(() => void stop(undefined, 1));
 }
 
 export async function serve(): Promise<void> {

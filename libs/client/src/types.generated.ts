@@ -137,6 +137,8 @@ export interface SandboxInfo {
   readonly sockets?: Socket[];
   /** Who made it. Null for the administrator, and when asked with a token. */
   readonly tenant: string | null;
+  /** The id of the node that owns it. Null without a cluster. */
+  readonly node: string | null;
 }
 
 export interface BoundName {
@@ -655,6 +657,25 @@ export interface SandboxToken {
   readonly sandbox: string;
   /** In ISO 8601. */
   readonly expiresAt: string;
+}
+
+export type ClusterNodeState =
+  | 'UP'
+  /** It has been told to stop, and takes no new work. */
+  | 'DRAINING'
+  | 'LOST'
+  | 'STOPPED';
+
+/** One run of one server of a cluster. Its figures may be two seconds old. */
+export interface ClusterNode {
+  readonly id: string;
+  /** Where the other nodes reach it. */
+  readonly url: string;
+  readonly state: ClusterNodeState;
+  /** Those of grading included. */
+  readonly sandboxes: number;
+  /** How many more it has room for. */
+  readonly free: number;
 }
 
 /** A file of an assignment or of a submission. */

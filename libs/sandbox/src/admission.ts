@@ -20,7 +20,14 @@ export interface Tenant {
   readonly quotas: Readonly<Record<'sandboxes' | 'memoryMb' | 'ttlSeconds', number>> | undefined;
 }
 
+/** Keeps the quotas in this server's stead, where other servers share them. */
+export interface Ledger {
+  /** Throws beyond a quota. The result gives the charge back, and never rejects. */
+  charge(tenant: Tenant, memoryMb: number): Promise<() => Promise<void>>;
+}
+
 export interface AdmissionOptions {
+  readonly ledger?: Ledger | undefined;
   readonly capacity: () => number;
   readonly maxQueued: number;
   readonly queueWaitSeconds: number;
@@ -38,6 +45,8 @@ export interface Ticket {
   readonly endTurn: () => void;
   /** It is gone for its tenant. */
   readonly refund: () => void;
+  /** After `refund`: resolves when other servers can see that. */
+  readonly refunded: () => Promise<void>;
   /** It is gone from its host. */
   readonly release: () => void;
 }
@@ -69,19 +78,24 @@ function once(step: () => void): () => void {
   };
 }
 
-function checkQuotas({ quotas }: Tenant, usage: Usage, memoryMb: number): void {
+export function quotaRefusal(
+  { quotas }: Tenant,
+  usage: Usage,
+  memoryMb: number,
+): Error | undefined {
   if (quotas && usage.sandboxes >= quotas.sandboxes) {
-    throw quotaExceeded(
+    return quotaExceeded(
       'sandboxes',
       `This tenant may have ${quotas.sandboxes} sandboxes, and has ${usage.sandboxes}. Destroy one`,
     );
   }
   if (quotas && usage.memoryMb + memoryMb > quotas.memoryMb) {
-    throw quotaExceeded(
+    return quotaExceeded(
       'memoryMb',
       `This tenant's sandboxes may have ${quotas.memoryMb} MiB of memory in all. They have ${usage.memoryMb}, and this one needs ${memoryMb}. Lower limits.memoryMb, destroy one`,
     );
   }
+  return undefined;
 }
 
 export class Admission {
@@ -103,19 +117,32 @@ export class Admission {
     return { sandboxes, memoryMb };
   }
 
+  /** Whether a creation would get a place without waiting. */
+  hasPlaceFor(tenant: Tenant): boolean {
+    const account = this.accounts.get(tenant.name) ?? new Account(tenant);
+    return account.forPlace.length === 0 && this.hasRoomFor(account);
+  }
+
   /** Resolves when the sandbox may start. If it rejects, nothing is held. */
   async enter(tenant: Tenant, memoryMb: number, signal?: AbortSignal): Promise<Ticket> {
     signal?.throwIfAborted();
     const account = this.accounts.get(tenant.name) ?? new Account(tenant);
-    checkQuotas(tenant, account, memoryMb);
+    const ledger = tenant.quotas && this.options.ledger;
+    const refusal = ledger ? undefined : quotaRefusal(tenant, account, memoryMb);
+    if (refusal) {
+      throw refusal;
+    }
     this.accounts.set(tenant.name, account);
     account.sandboxes++;
     account.memoryMb += memoryMb;
 
     let endTurn = (): void => undefined;
     let leavePlace = (): void => undefined;
+    let uncharge = (): Promise<void> => Promise.resolve();
+    let refunded = Promise.resolve();
     const refund = once(() => {
       endTurn();
+      refunded = uncharge();
       account.sandboxes--;
       account.memoryMb -= memoryMb;
     });
@@ -129,8 +156,19 @@ export class Admission {
     });
 
     try {
-      await this.waitForPlace(account, signal);
-      leavePlace = () => this.countPlaces(account, -1);
+      // A free place is taken before the ledger is asked, or a burst would all count on the same one.
+      const isPlaced = this.hasPlaceFor(tenant);
+      const leave = (): void => this.countPlaces(account, -1);
+      if (isPlaced) {
+        this.countPlaces(account, 1);
+        leavePlace = leave;
+      }
+      if (ledger) {
+        uncharge = await ledger.charge(tenant, memoryMb);
+        signal?.throwIfAborted();
+      }
+      await (isPlaced ? undefined : this.waitForPlace(account, signal));
+      leavePlace = leave;
 
       if (account.turns < MAX_STARTING) {
         account.turns++;
@@ -139,7 +177,7 @@ export class Admission {
       }
       endTurn = once(() => (account.forTurn[0] ? account.forTurn[0].admit() : account.turns--));
       signal?.throwIfAborted();
-      return { endTurn, refund, release };
+      return { endTurn, refund, refunded: () => refunded, release };
     } catch (error) {
       release();
       throw error;
@@ -177,7 +215,7 @@ export class Admission {
   }
 
   private async waitForPlace(account: Account, signal: AbortSignal | undefined): Promise<void> {
-    if (account.forPlace.length === 0 && this.hasRoomFor(account)) {
+    if (this.hasPlaceFor(account.tenant)) {
       this.countPlaces(account, 1);
       return;
     }

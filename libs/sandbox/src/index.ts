@@ -1,5 +1,5 @@
 export type { Activity } from './activity.js';
-export type { Tenant, Usage } from './admission.js';
+export { type Ledger, quotaRefusal, type Tenant, type Usage } from './admission.js';
 export type { CallRecord } from './calls/history.js';
 export { NO_OBSERVATION, type Observation } from './calls/observer.js';
 export { type CallArgs, type CallRequest, checkWait } from './calls/plan.js';

@@ -1,11 +1,11 @@
 // Containers on loan. Each counts as its tenant's, but no request can reach it.
-import type { Container, Runtime } from '#runtimes';
+import type { Container } from '#runtimes';
 import type { Admission } from './admission.js';
 import { DEFAULT_TTL_SECONDS } from './lifetime.js';
 import { containerLimits } from './limits.js';
 import type { Pool } from './pool.js';
 import type { SandboxSpec } from './sandbox.js';
-import { type Requester, type SandboxOptions, specOf } from './wanted.js';
+import { type Requester, type SandboxOptions, type SpecDefaults, specOf } from './wanted.js';
 
 /** A container whose helper somebody else talks to. */
 export interface Loan {
@@ -14,9 +14,7 @@ export interface Loan {
   readonly giveBack: () => void;
 }
 
-interface LoansOptions {
-  readonly runtime: Runtime;
-  readonly defaultImage: string;
+interface LoansOptions extends SpecDefaults {
   readonly admission: Admission;
   readonly pool: Pool;
   /** With how many are now on loan. */

@@ -1,8 +1,8 @@
 // Every sandbox of one server, from creation to expiry. Whoever asks for one says as which tenant.
 import { EventEmitter } from 'node:events';
 import { CallboxError, messageOf } from '#errors';
-import type { Image, Log, Runtime } from '#runtimes';
-import { Admission, type Tenant, type Ticket, type Usage } from './admission.js';
+import type { Image, Log } from '#runtimes';
+import { Admission, type Ledger, type Tenant, type Ticket, type Usage } from './admission.js';
 import { type Ending, Endings, SandboxEnding } from './endings.js';
 import { type NewFile, prepareFiles, writeFiles } from './files/write-files.js';
 import { checkIdle, checkTtl, DEFAULT_TTL_SECONDS, firstTtl } from './lifetime.js';
@@ -10,16 +10,15 @@ import { containerLimits } from './limits.js';
 import { type Loan, Loans } from './loans.js';
 import { Pool } from './pool.js';
 import { type Filler, Sandbox, type SandboxSpec } from './sandbox.js';
-import { newId, type Requester, type SandboxOptions, specOf } from './wanted.js';
+import { newId, type Requester, type SandboxOptions, type SpecDefaults, specOf } from './wanted.js';
 
 export const STOPPING = new CallboxError(
   'UNAVAILABLE',
   'The server is stopping. Try again once it is back.',
 );
 
-export interface SandboxesOptions {
-  readonly runtime: Runtime;
-  readonly defaultImage: string;
+export interface SandboxesOptions extends SpecDefaults {
+  readonly ledger?: Ledger | undefined;
   readonly maxSandboxes: number;
   readonly maxQueued: number;
   readonly queueWaitSeconds: number;
@@ -57,6 +56,8 @@ export function noSuchSandbox(id: string): CallboxError {
 
 export class Sandboxes {
   readonly events = new EventEmitter<Events>();
+  /** Creations are refused. Loans are not, since gradings in hand need them. */
+  isDraining = false;
   /** A lost sandbox stays here until it expires, so that it answers SANDBOX_LOST. */
   private readonly kept = new Map<string, Kept>();
   private readonly endings = new Endings();
@@ -71,7 +72,7 @@ export class Sandboxes {
     this.admission = new Admission({ ...options, capacity });
     this.pool = new Pool({
       size: options.spareSandboxes ?? 0,
-      start: (like) => this.open({ ...like, id: newId() }, true),
+      start: (like) => this.open({ ...like, id: newId(options.idPrefix) }, true),
       freePlaces: () => this.capacity - this.admission.places,
       log: options.log,
     });
@@ -99,6 +100,19 @@ export class Sandboxes {
     return this.admission.queued;
   }
 
+  /** How many places are in use, by loans too. */
+  get taken(): number {
+    return this.admission.places;
+  }
+
+  get free(): number {
+    return this.isDraining || this.isClosed ? 0 : Math.max(0, this.capacity - this.taken);
+  }
+
+  hasRoomFor(tenant: Tenant): boolean {
+    return this.free > 0 && this.admission.hasPlaceFor(tenant);
+  }
+
   async create(
     wanted: SandboxOptions,
     { tenant, signal, request }: Requester,
@@ -109,7 +123,7 @@ export class Sandboxes {
     const ttlSeconds = firstTtl(wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS, tenant);
     const idleSeconds = checkIdle(wanted.idleSeconds ?? undefined);
     const files = prepareFiles(wanted.files ?? []);
-    if (this.isClosed) {
+    if (this.isClosed || this.isDraining) {
       throw STOPPING;
     }
 
@@ -190,7 +204,7 @@ export class Sandboxes {
     if (!kept || !isVisible(kept, tenant)) {
       return false;
     }
-    await this.forget(id, 'destroyed', request);
+    await this.forget(id, 'destroyed', request).finally(kept.ticket.refunded);
     return true;
   }
 

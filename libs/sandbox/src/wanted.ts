@@ -27,16 +27,24 @@ export interface Requester {
   readonly request?: string;
 }
 
-export function newId(): string {
-  return randomBytes(12).toString('hex');
+export interface SpecDefaults {
+  readonly runtime: Runtime;
+  readonly defaultImage: string;
+  /** In a cluster, the id of the node. */
+  readonly idPrefix?: string | undefined;
+}
+
+/** Of one length, whatever the prefix. */
+export function newId(prefix = ''): string {
+  return prefix + randomBytes(12).toString('hex').slice(prefix.length);
 }
 
 export function specOf(
   wanted: SandboxOptions,
-  { runtime, defaultImage }: { readonly runtime: Runtime; readonly defaultImage: string },
+  { runtime, defaultImage, idPrefix }: SpecDefaults,
 ): SandboxSpec {
   const spec = {
-    id: newId(),
+    id: newId(idPrefix),
     image: wanted.image ?? defaultImage,
     runtime: runtime.name,
     owner: { uid: wanted.uid ?? DEFAULT_ID, gid: wanted.gid ?? DEFAULT_ID },

@@ -12,11 +12,12 @@ export {
 export type { Claim, Claims, Outcome } from './claims.js';
 export { copyDatabase, type CopyReport } from './copy.js';
 export { hashKey, idOfKey, type KeyRecord, type LiveKey } from './keys.js';
+export type { NodeRecord, NodeReport, Nodes } from './nodes.js';
 export { examineDatabase, type StoreSettings } from './open.js';
 export { QUOTA_NAMES, type QuotaName, QUOTAS, type Quotas } from './quotas.js';
 export type { Identity, Page } from './records.js';
 export { ACCESS_POLL_MS } from './revision.js';
 export { Store } from './store.js';
 export type { SubmissionRecord } from './submissions.js';
-export type { BlobKind } from './tables.js';
+export type { BlobKind, NodeState } from './tables.js';
 export { ADMINISTRATOR, type Payer, type QuotaChanges, type TenantRecord } from './tenants.js';

@@ -6,6 +6,7 @@ import { Checkpoints } from './checkpoints.js';
 import { Claims } from './claims.js';
 import { identityOf } from './identity.js';
 import { Keys } from './keys.js';
+import { Nodes } from './nodes.js';
 import { openFile, openUrl, sqlitePath, type StoreSettings } from './open.js';
 import type { StoreLog } from './postgres.js';
 import { accessRevision } from './revision.js';
@@ -22,6 +23,7 @@ export class Store {
   readonly claims: Claims;
   readonly backlog: Backlog;
   readonly checkpoints: Checkpoints;
+  readonly nodes: Nodes;
 
   /** Makes the database, or brings it up to this version. */
   static async open({ dataDir, databaseUrl }: StoreSettings, log?: StoreLog): Promise<Store> {
@@ -38,6 +40,7 @@ export class Store {
     this.claims = new Claims(database);
     this.backlog = new Backlog(database);
     this.checkpoints = new Checkpoints(database);
+    this.nodes = new Nodes(database);
   }
 
   /** `owner` is the id of a record that the caller has already been given. */

@@ -6,6 +6,8 @@ export type BlobKind = 'files' | 'outline' | 'result';
 /** Both `done` and `failed` have a result. That of `failed` is an error of ours. */
 export type SubmissionState = 'queued' | 'grading' | 'done' | 'failed';
 
+export type NodeState = 'up' | 'draining' | 'lost' | 'stopped';
+
 interface Sent {
   id: string;
   tenant: string;
@@ -94,6 +96,28 @@ export interface Tables {
     size: number;
     /** The pages that name it. */
     uses: number;
+  };
+  nodes: {
+    id: string;
+    url: string;
+    state: NodeState;
+    free: number;
+    sandboxes: number;
+    key_check: string;
+    /** JSON: pairs of a tenant and a count. */
+    admitted: string;
+    renewed_at: string;
+  };
+  /** What counts against a tenant's quotas, for as long as the node lives. */
+  holdings: {
+    tenant: string;
+    node: string;
+    sandboxes: number;
+    memory_mb: number;
+  };
+  secrets: {
+    name: 'cluster';
+    value: string;
   };
   /** Counts the changes to what servers keep in memory, so that one cheap read shows any. */
   revisions: {

@@ -1,9 +1,12 @@
 import { CallboxError } from '#errors';
 
 const RETRY_AFTER_MS = 1000;
+const MAX_DEBT_SECONDS = 10;
 
 /** How fast requests may come, and how many may be open. A second's worth may come at once. */
 export class Allowance {
+  /** How many have entered, ever. */
+  admitted = 0;
   private credit = Infinity;
   private creditedAt = 0;
   private open = 0;
@@ -16,11 +19,7 @@ export class Allowance {
 
   /** Throws unless there is room for one more. */
   check(): void {
-    const now = performance.now();
-    const perSecond = this.perSecond();
-    this.credit = Math.min(perSecond, this.credit + ((now - this.creditedAt) * perSecond) / 1000);
-    this.creditedAt = now;
-
+    const perSecond = this.refill();
     if (this.credit < 1) {
       const retryAfterMs = Math.ceil(((1 - this.credit) * 1000) / perSecond);
       throw new CallboxError(
@@ -41,9 +40,25 @@ export class Allowance {
   enter(): void {
     this.credit--;
     this.open++;
+    this.admitted++;
   }
 
   leave(): void {
     this.open--;
+  }
+
+  /** For requests that other nodes have admitted. */
+  charge(count: number): void {
+    const perSecond = this.refill();
+    this.credit = Math.max(this.credit - count, -MAX_DEBT_SECONDS * perSecond);
+  }
+
+  /** Returns the rate. */
+  private refill(): number {
+    const now = performance.now();
+    const perSecond = this.perSecond();
+    this.credit = Math.min(perSecond, this.credit + ((now - this.creditedAt) * perSecond) / 1000);
+    this.creditedAt = now;
+    return perSecond;
   }
 }

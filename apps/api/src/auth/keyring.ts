@@ -11,7 +11,7 @@ const SLOW_READ_MS = 500;
 const STANDBY_POLL_MS = 2000;
 
 export class Keyring {
-  private readonly tenants = new Map<string, Tenant>();
+  readonly tenants = new Map<string, Tenant>();
   private byHash = new Map<string, Key>();
   private byId = new Map<string, Key>();
   private revision: number | undefined;

@@ -32,6 +32,7 @@ const ROUTES = new Map<unknown, Audience>([
   ['/', 'anyone'],
   ['/console/:name', 'anyone'],
   ['/healthz', 'anyone'],
+  ['/readyz', 'anyone'],
   ['/graphiql/:name', 'anyone'],
   ['/graphql', 'keys and tokens'],
   ['/sandboxes/:id/file', 'keys and tokens'],

@@ -59,7 +59,7 @@ export class RequestScope implements Holder {
   constructor(
     private readonly services: Pick<
       Services,
-      'sandboxes' | 'checkpoints' | 'authenticator' | 'router'
+      'sandboxes' | 'checkpoints' | 'authenticator' | 'router' | 'cluster'
     >,
     readonly access: Access,
     readonly requestId: string,
@@ -157,9 +157,10 @@ export class RequestScope implements Holder {
     return this.services.sandboxes.listImages();
   }
 
-  usage(): Usage {
+  usage(): Usage | Promise<Usage> {
     this.checkKey('tenant');
-    return this.services.sandboxes.usageOf(this.access.tenant.name);
+    const { cluster, sandboxes } = this.services;
+    return (cluster?.ledger ?? sandboxes).usageOf(this.access.tenant.name);
   }
 
   /** A token's bearer is not told. */

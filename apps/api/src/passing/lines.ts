@@ -6,7 +6,7 @@ import { CallboxError } from '#errors';
 import type { Entry } from '../cluster/marks.js';
 import { PeerError, type Peers } from '../cluster/peers.js';
 import type { RequestScope } from '../graphql/request-scope.js';
-import type { Node } from './nodes.js';
+import type { Node } from '../cluster/directory.js';
 
 /** The number is the protocol's version. */
 export const LINE_PATH = '/cluster/line/1';

@@ -1,7 +1,7 @@
 // Runs an operation whose root fields belong to different nodes, or that makes a sandbox elsewhere.
 // The fields run in order, each on its node, and this node carries the current sandbox between them.
 import type { FormattedExecutionResult, GraphQLFormattedError } from 'graphql';
-import type { Node } from './nodes.js';
+import type { Node } from '../cluster/directory.js';
 import type { RequestScope } from '../graphql/request-scope.js';
 import type { Services } from '../services.js';
 import { silenceOf } from './absent.js';

@@ -4,7 +4,7 @@ import { type GraphQLRequestContext, type GraphQLResponse, HeaderMap } from '@ap
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { FormattedExecutionResult } from 'graphql';
 import { CallboxError } from '#errors';
-import type { Node } from './nodes.js';
+import type { Node } from '../cluster/directory.js';
 import { toGraphQL } from '../graphql/errors.js';
 import type { RequestContext, RequestScope } from '../graphql/request-scope.js';
 import { statusOf } from '../http/refusals.js';

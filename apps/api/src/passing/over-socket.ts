@@ -6,7 +6,7 @@ import {
   locatedError,
   OperationTypeNode,
 } from 'graphql';
-import type { Node } from './nodes.js';
+import type { Node } from '../cluster/directory.js';
 import { PassedError } from '../graphql/errors.js';
 import type { RequestScope } from '../graphql/request-scope.js';
 import type { Services } from '../services.js';

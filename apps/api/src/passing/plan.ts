@@ -9,7 +9,7 @@ import {
 } from 'graphql';
 import { collectFields } from 'graphql/execution/collectFields.js';
 import { limitExceeded } from '#errors';
-import type { Node } from './nodes.js';
+import type { Node } from '../cluster/directory.js';
 import type { RequestScope } from '../graphql/request-scope.js';
 import { literalValue } from '../graphql/scalars.js';
 import { ANY, type Rule, rulesOf } from './fields.js';

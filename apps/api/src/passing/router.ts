@@ -2,7 +2,8 @@
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CallboxError } from '#errors';
-import type { Directory, Node, Placement } from './nodes.js';
+import { type Directory, isAlive, type Node } from '../cluster/directory.js';
+import type { Placement } from '../cluster/placement.js';
 import type { Message, Peers } from '../cluster/peers.js';
 import { PassedError } from '../graphql/errors.js';
 import type { RequestScope } from '../graphql/request-scope.js';
@@ -17,10 +18,6 @@ const ID = /^([\da-f]{8})[\da-f]{16,32}(\.|$)/;
 const VERDICT_MS = 15_000;
 const PROBE_MS = 1000;
 const LOOK_MS = 100;
-
-function isAlive(state: Node['state'] | undefined): boolean {
-  return state === 'up' || state === 'draining';
-}
 
 /** The owner may be first to see that a key is revoked. The client is then treated as if this node had. */
 export function cutOffIfUnwelcome(scope: RequestScope, error: unknown): void {

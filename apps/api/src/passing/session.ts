@@ -3,7 +3,7 @@
 // scope on that node, so sandboxes that it makes live and die as those of any request do.
 import type { WebSocket } from 'ws';
 import { CallboxError } from '#errors';
-import type { Node } from './nodes.js';
+import type { Node } from '../cluster/directory.js';
 import { PeerError } from '../cluster/peers.js';
 import type { RequestScope } from '../graphql/request-scope.js';
 import type { Failure } from './lines.js';

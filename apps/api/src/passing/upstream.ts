@@ -5,7 +5,7 @@ import type { FormattedExecutionResult, GraphQLFormattedError } from 'graphql';
 import { CloseCode, GRAPHQL_TRANSPORT_WS_PROTOCOL } from 'graphql-ws';
 import type { WebSocket } from 'ws';
 import { CallboxError } from '#errors';
-import type { Node } from './nodes.js';
+import type { Node } from '../cluster/directory.js';
 import { PeerError } from '../cluster/peers.js';
 import { PassedError } from '../graphql/errors.js';
 import type { RequestScope } from '../graphql/request-scope.js';

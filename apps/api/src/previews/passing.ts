@@ -1,6 +1,6 @@
 // Carries a visit to the node that has the preview. That node does all the filtering and refusing.
 import type { IncomingMessage } from 'node:http';
-import type { Node } from '../passing/nodes.js';
+import type { Node } from '../cluster/directory.js';
 import type { Router } from '../passing/router.js';
 import { hasBody, headersForOwner, headersFromOwner, upgradeHeaders } from './headers.js';
 import { lifeOf, relayAnswer, relayBytes, SWITCHING_PROTOCOLS, type Visit } from './proxy.js';

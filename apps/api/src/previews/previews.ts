@@ -33,7 +33,7 @@ export class Previews {
     private readonly sandboxes: Sandboxes,
     readonly origins: PreviewOrigins,
     /** In a cluster, the node's id, with which every secret begins. */
-    private readonly prefix: () => string = () => '',
+    private readonly prefix = '',
   ) {
     // Visitors are strangers, so they get no details of a fault.
     sandboxes.events.on('ended', (sandbox, ending) => {
@@ -59,7 +59,7 @@ export class Previews {
       );
     }
 
-    const secret = this.prefix() + randomBytes(SECRET_BYTES).toString('hex');
+    const secret = this.prefix + randomBytes(SECRET_BYTES).toString('hex');
     const preview = {
       id: `${sandbox.id}.p${randomBytes(4).toString('hex')}`,
       port,

@@ -23,7 +23,7 @@ export class TenantResolver {
       return null;
     }
     const { storedBytes } = await this.store.tenants.get(name);
-    return { name, quotas, usage: { ...scope.usage(), storedBytes } };
+    return { name, quotas, usage: { ...(await scope.usage()), storedBytes } };
   }
 
   @Mutation()

@@ -9,6 +9,7 @@ import { FILE_TYPES } from './file-types.js';
 import { GRADING_TYPES } from './grading-types.js';
 import { IMAGE_TYPES } from './image-types.js';
 import { IPC_TYPES } from './ipc-types.js';
+import { NODE_TYPES } from './node-types.js';
 import { PREVIEW_TYPES } from './preview-types.js';
 import { PROCESS_TYPES } from './process-types.js';
 import { SANDBOX_TYPES } from './sandbox-types.js';
@@ -33,6 +34,7 @@ export function typeDefinitions(): string {
     IPC_TYPES,
     SOCKET_TYPES,
     TENANT_TYPES,
+    NODE_TYPES,
     GRADING_TYPES,
     CHECKPOINT_TYPES,
     catalogTypes([]),

@@ -19,6 +19,10 @@ export interface Queries {
     args: object;
     result: Types.Tenant | null;
   };
+  nodes: {
+    args: object;
+    result: Types.ClusterNode[];
+  };
   assignments: {
     args: { readonly first?: number; readonly after?: string; };
     result: Types.Assignment[];

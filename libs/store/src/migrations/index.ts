@@ -10,12 +10,14 @@ import type { Database } from '../tables.js';
 import * as tenants from './0001-tenants.js';
 import * as grading from './0002-grading.js';
 import * as checkpoints from './0003-checkpoints.js';
+import * as nodes from './0004-nodes.js';
 import * as administrator from './0005-administrator.js';
 
 const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0001-tenants': tenants,
   '0002-grading': grading,
   '0003-checkpoints': checkpoints,
+  '0004-nodes': nodes,
   '0005-administrator': administrator,
 };
 

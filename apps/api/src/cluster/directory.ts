@@ -1,0 +1,104 @@
+// The database's list of nodes, mirrored in memory so that a call reads no database.
+import { randomBytes } from 'node:crypto';
+import { EventEmitter } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { RANGES } from '#sandbox';
+import { DatabaseAway, type NodeRecord, type Nodes, type NodeState } from '#store';
+import { sharedRun } from './shared-run.js';
+
+/** A lost node is remembered for as long as one of its sandboxes could have lived. */
+export const ENDED_KEPT_MS = RANGES.ttlSeconds.most * 1000;
+export const MAX_ENDED_KEPT = 10_000;
+
+/** Reads overlap by more than a write can take to commit. */
+const OVERLAP_MS = 30_000;
+const RESOLVE_MS = 3000;
+
+export interface Node {
+  readonly id: string;
+  readonly url: string;
+  readonly state: NodeState;
+}
+
+export function isAlive(state: NodeState | undefined): boolean {
+  return state === 'up' || state === 'draining';
+}
+
+export class Directory extends EventEmitter<{ lost: [node: Node] }> {
+  /** Its URL is known once it listens. */
+  readonly self = { id: randomBytes(4).toString('hex'), url: '', state: 'up' as NodeState };
+  /** Whether the latest renewal failed. */
+  isAway = false;
+  readonly refresh = sharedRun(() => this.read());
+
+  private readonly living = new Map<string, NodeRecord>();
+  /** Oldest first. */
+  private readonly ended = new Map<string, NodeRecord & { readonly keptUntil: number }>();
+  private readAt = -Infinity;
+
+  constructor(
+    private readonly nodes: Nodes,
+    readonly secret: Buffer,
+  ) {
+    super();
+  }
+
+  /** Another node, from memory. */
+  find(id: string): NodeRecord | undefined {
+    return this.living.get(id) ?? this.ended.get(id);
+  }
+
+  /** Asks the database about an id that is not known, and throws if that is away. */
+  async resolve(id: string): Promise<NodeRecord | undefined> {
+    if (!this.find(id)) {
+      const read = (): Promise<boolean> => this.refresh().then(() => true);
+      if (
+        this.isAway ||
+        !(await Promise.race([read(), sleep(RESOLVE_MS, false, { ref: false })]))
+      ) {
+        throw new DatabaseAway('the list of nodes cannot be read');
+      }
+    }
+    return this.find(id);
+  }
+
+  /** Those that live. */
+  others(): NodeRecord[] {
+    return [...this.living.values()];
+  }
+
+  everyOther(): NodeRecord[] {
+    return [...this.living.values(), ...this.ended.values()];
+  }
+
+  /** A node that has ended stays so, whatever is read later. */
+  note(node: NodeRecord): void {
+    if (node.id === this.self.id || this.ended.has(node.id)) {
+      return;
+    }
+    if (isAlive(node.state)) {
+      this.living.set(node.id, node);
+      return;
+    }
+
+    const keptUntil = performance.now() + ENDED_KEPT_MS - node.ageMs;
+    this.ended.set(node.id, { ...node, free: 0, sandboxes: 0, admitted: [], keptUntil });
+    if (this.living.delete(node.id) && node.state === 'lost') {
+      this.emit('lost', node);
+    }
+  }
+
+  private async read(): Promise<void> {
+    const now = performance.now();
+    const records = await this.nodes.list(Math.min(ENDED_KEPT_MS, now - this.readAt + OVERLAP_MS));
+    this.readAt = now;
+    records.forEach((record) => this.note(record));
+
+    for (const [id, { keptUntil }] of this.ended) {
+      if (keptUntil > now && this.ended.size <= MAX_ENDED_KEPT) {
+        break;
+      }
+      this.ended.delete(id);
+    }
+  }
+}

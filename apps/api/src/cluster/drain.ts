@@ -1,0 +1,30 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Services } from '../services.js';
+
+const CLUSTER_DRAIN_SECONDS = 30;
+const LOOK_MS = 50;
+
+function secondsFor({ settings, cluster }: Services): number {
+  const hasCompany = cluster && (settings.nodeUrl || cluster.directory.others().length > 0);
+  return settings.drainSeconds ?? (hasCompany ? CLUSTER_DRAIN_SECONDS : 0);
+}
+
+/** Takes no new work, and resolves when none is left or the time is up. */
+export async function drain(services: Services): Promise<void> {
+  const { sandboxes, grading, cluster, log } = services;
+  const seconds = secondsFor(services);
+  if (seconds === 0) {
+    return;
+  }
+
+  sandboxes.isDraining = true;
+  log.info({ seconds, sandboxes: sandboxes.taken }, 'draining');
+  const deadline = performance.now() + seconds * 1000;
+  const graded = grading.drain();
+  await cluster?.announce('draining');
+
+  await Promise.race([graded, sleep(deadline - performance.now(), undefined, { ref: false })]);
+  while (sandboxes.taken + sandboxes.queued > 0 && performance.now() < deadline) {
+    await sleep(LOOK_MS);
+  }
+}

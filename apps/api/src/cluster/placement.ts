@@ -1,0 +1,29 @@
+// Where a sandbox is made: here if there is room, else on the node that last reported the most.
+// Reports only put the others in order. Each is asked, and says for itself whether it has room.
+import type { Sandboxes, Tenant } from '#sandbox';
+import type { Directory, Node } from './directory.js';
+
+export class Placement {
+  constructor(
+    private readonly directory: Directory,
+    private readonly sandboxes: Sandboxes,
+  ) {}
+
+  /** Whether this node would start one at once. */
+  hasRoom(tenant: Tenant): boolean {
+    return this.sandboxes.hasRoomFor(tenant);
+  }
+
+  /** This node, too, when every other has declined: the creation then waits here. */
+  choose(tenant: Tenant, declined?: ReadonlySet<string>): Node {
+    const { directory } = this;
+    if (this.hasRoom(tenant)) {
+      return directory.self;
+    }
+    const [roomiest] = directory
+      .others()
+      .filter(({ id, state }) => state === 'up' && !declined?.has(id))
+      .sort((a, b) => b.free - a.free);
+    return roomiest ?? directory.self;
+  }
+}
