@@ -92,6 +92,9 @@ export default {
     },
     ...(has('rootAndUidmap') ? [runtimesAlone] : []),
     endToEnd('native'),
+    // Only when it is named: the suite through a node of a cluster that owns none of its sandboxes.
+    // That node is full, so it cannot grade, and its images are not the other's.
+    ...(process.argv.includes('passed') ? [endToEnd('passed', ['e2e/grading', 'images'])] : []),
     ...(has('docker') ? [endToEnd('docker', filesLeftOut(0))] : []),
     ...(has('ssh') ? [hosts, endToEnd('ssh-native', filesLeftOut(0))] : []),
     ...(has('ssh') && has('docker') ? [endToEnd('ssh-docker', filesLeftOut(1))] : []),

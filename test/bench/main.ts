@@ -11,6 +11,7 @@ import { bareFork, batchOfCalls, blockedProcesses, forkExitWait, oneCall } from 
 import { chartOf } from './chart.js';
 import { startFromCheckpoint } from './checkpoints.js';
 import { Client, TRANSPORTS } from './client.js';
+import { callsInCluster } from './cluster.js';
 import { commandsAndCopies } from './commands.js';
 import { gradingMemory, gradingSpeed } from './grading.js';
 import { growth, idleSandboxes } from './growth.js';
@@ -29,7 +30,7 @@ const SPARES = 4;
 type Measure<T> = (client: Client) => Promise<T>;
 
 interface Part {
-  readonly needs?: 'docker' | 'ssh' | 'strace' | 'bwrap';
+  readonly needs?: 'docker' | 'ssh' | 'strace' | 'bwrap' | 'postgres';
   /** Rows, or a table of its own. */
   readonly measure: () => Promise<Row | Row[] | string>;
 }
@@ -100,6 +101,7 @@ const PARTS: Readonly<Record<string, Part[]>> = {
   fork: [on('native', withEachClient(forks))],
   tenants: [on('native', callWithKeyAndToken)],
   ssh: RUNTIME_NAMES.map((runtime) => ({ needs: 'ssh', measure: () => callOverSsh(runtime) })),
+  cluster: [{ needs: 'postgres', measure: callsInCluster }],
   warm: RUNTIME_NAMES.map((runtime) => on(runtime, (client) => firstCall(client, runtime, SPARES))),
   cold: RUNTIME_NAMES.map((runtime) => on(runtime, (client) => firstCall(client, runtime, 0), 0)),
   life: [{ ...besideDocker('native', sustainedLives), needs: 'bwrap' }],
@@ -145,7 +147,7 @@ try {
         console.error(`SKIPPED some of "${name}": it needs root, dockerd and ${part.needs}.`);
         continue;
       }
-      if (part.needs && part.needs !== 'strace') {
+      if (part.needs && part.needs !== 'strace' && part.needs !== 'postgres') {
         await ensureDockerd();
       }
       const measured = await part.measure();

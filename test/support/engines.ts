@@ -50,6 +50,16 @@ async function serve(project: string, runtime: RuntimeName, isOverSsh: boolean):
   });
 }
 
+/** The suite's server is a node that passes everything on to another. */
+export async function servePairForTests(): Promise<void> {
+  const { startPair } = await import('./pair.js');
+  const settings = { CALLBOX_RUNTIME: 'native' };
+  const pair = await startPair({ ...settings, CALLBOX_SPARE_SANDBOXES: '2' });
+  const { url, key } = pair.front;
+  process.env.CALLBOX_TEST_SERVER_passed = JSON.stringify({ url, key, settings });
+  stops.push(() => pair.stop());
+}
+
 /** Starts the server of one project of the end-to-end suite, and what that needs. */
 export async function serveForTests(project: RuntimeName | `ssh-${RuntimeName}`): Promise<void> {
   try {

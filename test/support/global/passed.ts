@@ -1,0 +1,3 @@
+import { servePairForTests } from '../engines.js';
+
+export default servePairForTests;
