@@ -72,6 +72,8 @@ export class Cluster extends EventEmitter<{ expelled: [] }> {
     this.rates = new Rates(keyring);
     this.keyCheck = createHmac('sha256', directory.secret).update(`key ${key}`).digest('hex');
     directory.on('lost', ({ id, url }) => log.warn({ node: id, url }, 'node lost'));
+    // Its death can be told without the database only once its address has been seen to work.
+    directory.on('found', () => this.look(false));
   }
 
   get report(): NodeReport {
@@ -158,7 +160,14 @@ export class Cluster extends EventEmitter<{ expelled: [] }> {
 
     void this.renew();
     if (this.directory.isAway) {
-      void this.liveness.look(false);
+      this.look(false);
+    }
+  }
+
+  /** The first look is that of `join`, which waits for it. */
+  private look(isSteady: boolean): void {
+    if (this.timers.length > 0) {
+      void this.liveness.look(isSteady);
     }
   }
 
@@ -191,10 +200,7 @@ export class Cluster extends EventEmitter<{ expelled: [] }> {
       this.rates.charge(directory.others());
       this.compareKeys();
       void this.ledger.repair();
-      // The first look is that of `join`, which waits for it.
-      if (this.timers.length > 0) {
-        void this.liveness.look(now - this.steadySince > STALE_MS);
-      }
+      this.look(now - this.steadySince > STALE_MS);
     }
   }
 

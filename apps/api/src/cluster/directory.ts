@@ -24,7 +24,7 @@ export function isAlive(state: NodeState | undefined): boolean {
   return state === 'up' || state === 'draining';
 }
 
-export class Directory extends EventEmitter<{ lost: [node: Node] }> {
+export class Directory extends EventEmitter<{ found: []; lost: [node: Node] }> {
   /** Its URL is known once it listens. */
   readonly self = { id: randomBytes(4).toString('hex'), url: '', state: 'up' as NodeState };
   /** Whether the latest renewal failed. */
@@ -77,7 +77,11 @@ export class Directory extends EventEmitter<{ lost: [node: Node] }> {
       return;
     }
     if (isAlive(node.state)) {
+      const isNew = !this.living.has(node.id);
       this.living.set(node.id, node);
+      if (isNew) {
+        this.emit('found');
+      }
       return;
     }
 
