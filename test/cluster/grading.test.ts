@@ -48,10 +48,10 @@ function wakeReleased() {
 }
 
 /** A right answer that stays in the middle of its test until `release`. */
-async function submitHeld(client) {
+async function submitHeld(client, to = assignment) {
   const seconds = `1000.${randomInt(2 ** 40)}`;
   const commandLine = `sleep\0${seconds}\0`;
-  const id = await submit(client, assignment, `sleep ${seconds}\n${RIGHT}`);
+  const id = await submit(client, to, `sleep ${seconds}\n${RIGHT}`);
   const pids = () => pidsOf(new Set([commandLine]));
   const whenRunning = (earlier = []) => until(() => pids().some((pid) => !earlier.includes(pid)));
   const release = () => {
@@ -63,10 +63,10 @@ async function submitHeld(client) {
 }
 
 /** One on each server, in the order of `servers`. */
-async function fillBothPlaces() {
-  const first = await submitHeld(course[0]);
+async function fillBothPlaces(to = assignment) {
+  const first = await submitHeld(course[0], to);
   const isOnFirst = (await course[0].admin.metric('callbox_grading_sandboxes')) > 0;
-  const second = await submitHeld(course[0]);
+  const second = await submitHeld(course[0], to);
   return isOnFirst ? [first, second] : [second, first];
 }
 
@@ -115,17 +115,20 @@ async function tenantNamed(name) {
       CALLBOX_GRADING_JOBS: '1',
       CALLBOX_GRADING_LEASE_SECONDS: '4',
     };
-    servers = await Promise.all([startServer(settings), startServer(settings)]);
+    servers = await Promise.all([
+      startServer({ ...settings, CALLBOX_MAX_SANDBOXES: '4', CALLBOX_QUEUE_WAIT_SECONDS: '1' }),
+      startServer({ ...settings, CALLBOX_DRAIN_SECONDS: '600' }),
+    ]);
     records = await Store.open({ databaseUrl });
     [course, other] = [await tenantNamed('course'), await tenantNamed('other')];
     assignment = await store(course[0], SOURCE, []);
-    // On a machine that stalls, a lease may run out and a released submission start again.
-    waker = setInterval(wakeReleased, 2000);
+    // A released submission starts again if it moves, or if the machine stalls and a lease runs out.
+    waker = setInterval(wakeReleased, 1000);
   }, 180_000);
 
   afterAll(async () => {
     clearInterval(waker);
-    await Promise.all((servers ?? []).map((server) => server.stop()));
+    await Promise.all((servers ?? []).map((server) => server.stop('SIGINT')));
     await records?.close();
     await Promise.all([postgres?.stop(), redis?.stop()]);
   });
@@ -244,6 +247,22 @@ async function tenantNamed(name) {
     expect(await resultOf(course[0], lost)).toEqual({ status: 'ERROR', score: null });
   });
 
+  test('a server with no room for the tenant hands its grading to the other, and takes no more', async () => {
+    const built = await store(course[0], `${SOURCE}build: sh greet.sh`, []);
+    const [moved, stayed] = await fillBothPlaces(built);
+    const { admin } = course[0];
+    await until(async () => (await admin.ask('{ nodes { free } }'))[0].free === 3);
+    // The place that its build frees is the last, which a tenant that has another must leave.
+    const fillers = [await course[0].create(), await admin.create(), await admin.create()];
+
+    [moved, stayed].forEach(({ release }) => release());
+    const ids = [moved.id, stayed.id, ...(await submitSeveral(2))];
+    await expectGradedOnce(ids);
+    const byFull = logged('submission graded', [servers[0]]).map(({ submission }) => submission);
+    expect(ids.filter((id) => byFull.includes(id))).toEqual([]);
+    await Promise.all(fillers.map((id) => admin.destroy(id)));
+  });
+
   test('after kill -9 in the middle of grading, the other server records each submission once', async () => {
     const [doomed, spared] = await fillBothPlaces();
     const waiting = await submitSeveral(2);
@@ -256,5 +275,19 @@ async function tenantNamed(name) {
     const [attempt] = await expectGradedOnce([doomed.id, spared.id, ...waiting]);
     expect(attempt).toBeGreaterThan(1);
     await until(async () => (await jobKeys()).length === 0);
+  });
+
+  test('after SIGTERM a server finishes what it is grading, and leaves the rest in the queue', async () => {
+    const { id, release } = await submitHeld(course[1]);
+    const stopped = servers[1].stop();
+    await until(async () => (await course[1].fetch('/readyz')).status === 503);
+    const late = await submit(course[1], assignment);
+
+    release();
+    expect(await stopped).toBe(0);
+    const left = await Promise.all(
+      [id, late].map((each) => records.submissions.get('course', each)),
+    );
+    expect(left.map(({ state }) => state)).toEqual(['done', 'queued']);
   });
 });

@@ -102,7 +102,7 @@ const selfOf = async (node) => (await adminOf(node).ask('{ nodes { id } }'))[0].
     expect(codeOf(await on(second).post('{ __typename }'))).toBeUndefined();
   });
 
-  test('drain on SIGTERM: creations go elsewhere, and the last sandbox ends the wait', async () => {
+  test('drain on SIGTERM: creations go elsewhere, and it waits for its sandboxes and for what it has passed on', async () => {
     const kept = await on(first).create(SMALL);
     first.process.kill('SIGTERM');
     await until(async () => (await on(first).fetch('/readyz')).status === 503);
@@ -112,7 +112,24 @@ const selfOf = async (node) => (await adminOf(node).ask('{ nodes { id } }'))[0].
     expect((await look(on(first), passed)).data.sandbox.node).toBe(await selfOf(second));
     expect(codeOf(await look(on(second), kept))).toBeUndefined();
 
+    const socket = on(first).connect();
+    const command = '{shell: "until [ -e go ]; do sleep 0.1; done", limits: {wallMs: 55000}}';
+    const wait = `mutation { runCommand(sandbox: "${passed}", command: ${command}) { verdict } }`;
+    const answers = Promise.all([on(first).post(wait), socket.first(wait)]);
+    const commands = `{ sandbox(id: "${passed}") { commands { id } } }`;
+    await until(async () => (await on(second).ask(commands)).commands.length === 2);
+
     expect(await on(second).destroy(kept)).toBe(true);
+    await until(() =>
+      on(first)
+        .fetch('/healthz')
+        .then(
+          () => false,
+          () => true,
+        ),
+    );
+    await on(second).ask(`mutation { mkdir(sandbox: "${passed}", path: "go") { ret } }`);
+    expect(await answers).toMatchObject(Array(2).fill({ data: { runCommand: { verdict: 'OK' } } }));
     await until(() => first.process.exitCode !== null);
     expect(first.process.exitCode).toBe(0);
   });

@@ -24,6 +24,7 @@ import { openQueue } from './grading/open-queue.js';
 import { installCors } from './http/cors.js';
 import { installFileRoutes } from './http/files.js';
 import { installGate } from './http/gate.js';
+import { InFlight } from './http/in-flight.js';
 import { RefusalFilter } from './http/refusals.js';
 import { createLog, nestLogger, newRequestId } from './log.js';
 import { Metrics } from './metrics.js';
@@ -73,6 +74,7 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
     },
   });
   const server = adapter.getInstance();
+  services.inFlight.watch(server.server);
   server.addHook('onRoute', ({ method, url }) => log.debug({ method, route: url }, 'route added'));
   if (cluster) {
     installArrivals(server);
@@ -171,14 +173,15 @@ export async function startServer(settings: Settings): Promise<Server> {
     checkpoints.start();
     const metrics = new Metrics(sandboxes, store, runtime);
     const queue = await openQueue(settings, store, log);
-    const grading = new Grading({ settings, store, queue, sandboxes, keyring, log });
+    const placement = cluster && new Placement(cluster.directory, sandboxes);
+    const grading = new Grading({ settings, store, queue, sandboxes, placement, keyring, log });
     metrics.watchGrading(grading, settings.redisUrl === undefined ? undefined : queue);
     const origins = new PreviewOrigins(settings.previewUrl);
     const previews = new Previews(sandboxes, origins, idPrefix);
     let router: Router | undefined;
-    if (cluster) {
+    if (cluster && placement) {
       const { directory, peers } = cluster;
-      router = new Router(directory, peers, new Placement(directory, sandboxes), origins);
+      router = new Router(directory, peers, placement, origins);
       metrics.watchCluster(directory);
     }
     const services = {
@@ -191,6 +194,7 @@ export async function startServer(settings: Settings): Promise<Server> {
       checkpoints,
       metrics,
       grading,
+      inFlight: new InFlight(),
       cluster,
       router,
     };

@@ -5,6 +5,7 @@ import type { Authenticator } from './auth/authenticator.js';
 import type { Checkpoints } from './checkpoints/checkpoints.js';
 import type { Cluster } from './cluster/cluster.js';
 import type { Grading } from './grading/grading.js';
+import type { InFlight } from './http/in-flight.js';
 import type { Metrics } from './metrics.js';
 import type { Router } from './passing/router.js';
 import type { Previews } from './previews/previews.js';
@@ -21,6 +22,7 @@ export interface Services {
   readonly checkpoints: Checkpoints;
   readonly metrics: Metrics;
   readonly grading: Grading;
+  readonly inFlight: InFlight;
   /** Only in a cluster. */
   readonly cluster?: Cluster | undefined;
   readonly router?: Router | undefined;

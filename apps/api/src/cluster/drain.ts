@@ -11,7 +11,7 @@ function secondsFor({ settings, cluster }: Services): number {
 
 /** Takes no new work, and resolves when none is left or the time is up. */
 export async function drain(services: Services): Promise<void> {
-  const { sandboxes, grading, cluster, log } = services;
+  const { sandboxes, grading, cluster, inFlight, log } = services;
   const seconds = secondsFor(services);
   if (seconds === 0) {
     return;
@@ -20,11 +20,21 @@ export async function drain(services: Services): Promise<void> {
   sandboxes.isDraining = true;
   log.info({ seconds, sandboxes: sandboxes.taken }, 'draining');
   const deadline = performance.now() + seconds * 1000;
+  const waitFor = async (left: () => number): Promise<void> => {
+    while (left() > 0 && performance.now() < deadline) {
+      await sleep(LOOK_MS);
+    }
+  };
   const graded = grading.drain();
   await cluster?.announce('draining');
 
   await Promise.race([graded, sleep(deadline - performance.now(), undefined, { ref: false })]);
-  while (sandboxes.taken + sandboxes.queued > 0 && performance.now() < deadline) {
-    await sleep(LOOK_MS);
+  await waitFor(() => sandboxes.taken + sandboxes.queued);
+
+  // Requests for other nodes' sandboxes would go on coming for as long as this one listens.
+  if (performance.now() < deadline) {
+    await cluster?.announce('stopped');
+    inFlight.refuseConnections();
+    await waitFor(() => inFlight.count);
   }
 }

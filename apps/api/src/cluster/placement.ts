@@ -14,6 +14,15 @@ export class Placement {
     return this.sandboxes.hasRoomFor(tenant);
   }
 
+  /** Never on the node that has the most room, so that no work is left by all of them. */
+  isBetterElsewhere(tenant: Tenant): boolean {
+    const { free } = this.sandboxes;
+    return (
+      !this.hasRoom(tenant) &&
+      this.directory.others().some((node) => node.state === 'up' && node.free > free)
+    );
+  }
+
   /** This node, too, when every other has declined: the creation then waits here. */
   choose(tenant: Tenant, declined?: ReadonlySet<string>): Node {
     const { directory } = this;

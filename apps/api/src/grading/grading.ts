@@ -6,6 +6,7 @@ import type { Sandboxes } from '#sandbox';
 import type { AssignmentRecord, Store, SubmissionRecord } from '#store';
 import { ADMINISTRATOR_TENANT, type Tenant } from '../auth/access.js';
 import type { Keyring } from '../auth/keyring.js';
+import type { Placement } from '../cluster/placement.js';
 import type { Settings } from '../settings/settings.js';
 import { Graders } from './graders.js';
 import { packUpload, type Upload } from './inputs.js';
@@ -21,6 +22,7 @@ const MAX_CHECKS_FOR_TENANT = 8;
 const STOPPING = new CallboxError(
   'UNAVAILABLE',
   'The server is stopping. No submission is lost: ask again once it is back.',
+  { retryAfterMs: RETRY_AFTER_MS },
 );
 
 export interface GradingOptions {
@@ -28,6 +30,8 @@ export interface GradingOptions {
   readonly store: Store;
   readonly queue: GradingQueue;
   readonly sandboxes: Sandboxes;
+  /** Only in a cluster. */
+  readonly placement: Placement | undefined;
   readonly keyring: Keyring;
   readonly log: Logger;
 }
@@ -43,7 +47,7 @@ export class Grading {
   private readonly checks = new Map<string, Promise<unknown>[]>();
   private isClosed = false;
 
-  constructor({ settings, store, queue, sandboxes, keyring, log }: GradingOptions) {
+  constructor({ settings, store, queue, sandboxes, placement, keyring, log }: GradingOptions) {
     this.store = store;
     this.maxUngraded = settings.maxUngraded;
     this.queue = queue;
@@ -54,6 +58,9 @@ export class Grading {
         ...{ store, sandboxes, log, queue, graders: this.graders },
         tenantNamed: async (name) =>
           name === ADMINISTRATOR_TENANT.name ? ADMINISTRATOR_TENANT : keyring.tenantNamed(name),
+        isBetterElsewhere: (name) =>
+          placement?.isBetterElsewhere({ name, quotas: keyring.tenants.get(name)?.quotas }) ??
+          false,
         onChange: (id) => {
           this.changes.emit(id);
           queue.publish(id);

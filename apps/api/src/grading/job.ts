@@ -7,11 +7,15 @@ import type { Sandboxes } from '#sandbox';
 import { type BlobKind, type Claim, type Outcome, type Store, withoutQuota } from '#store';
 import type { Tenant } from '../auth/access.js';
 import type { Graders } from './graders.js';
+import { NO_ROOM } from './lender.js';
 import { decode, LETTERS, outcomeOf, withoutEvidence } from './outcomes.js';
 import type { GradingQueue } from './queue.js';
 
 /** So that a submission that is itself the cause of the crashes does not go round for ever. */
 const MAX_FAILURES = 5;
+
+/** To move is to start again, so after this many attempts a submission waits where it is. */
+const MAX_MOVES = 3;
 
 /** Each report is a write that waits for the disk. */
 const REPORT_EVERY_MS = 200;
@@ -25,6 +29,8 @@ export interface JobServices {
   readonly sandboxes: Sandboxes;
   readonly log: Logger;
   readonly tenantNamed: (name: string) => Promise<Tenant>;
+  /** This server has no room for the tenant's sandboxes, and another of its cluster has. */
+  readonly isBetterElsewhere: (tenant: string) => boolean;
   /** The submission's record has changed. */
   readonly onChange: (id: string) => void;
 }
@@ -156,7 +162,10 @@ export class Job {
   }
 
   private noteWait(reason: string | null): void {
-    if (reason !== this.waitingFor) {
+    const { tenant, attempt } = this.claim;
+    if (reason === NO_ROOM && attempt <= MAX_MOVES && this.services.isBetterElsewhere(tenant)) {
+      this.stop();
+    } else if (reason !== this.waitingFor) {
       this.waitingFor = reason;
       this.reportSoon();
       this.onWaiting();

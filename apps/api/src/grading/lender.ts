@@ -7,6 +7,8 @@ import { type LoanRequest, refusalOf, type Send, type ToGrader } from './message
 
 const RETRY_MS = 200;
 
+export const NO_ROOM = 'room on the server';
+
 const LOCAL_TROUBLE: readonly ErrorCode[] = ['NOT_FOUND', 'UNAVAILABLE'];
 
 export interface LenderOptions {
@@ -28,7 +30,7 @@ function obstacleIn(error: unknown): string | undefined {
   if (typeof quota === 'string') {
     return `room in the quota ${quota}`;
   }
-  return limit === 'capacity' ? 'room on the server' : undefined;
+  return limit === 'capacity' ? NO_ROOM : undefined;
 }
 
 export class Lender {

@@ -45,7 +45,10 @@ export class Places {
     const jobs = this.jobsOf(tenant);
     const beyond = jobs.length === 0 && grading === 0 ? this.count : 0;
     return (
-      !this.isShut && jobs.every(({ waitingFor }) => waitingFor === null) && this.free + beyond > 0
+      !this.isShut &&
+      jobs.every(({ waitingFor }) => waitingFor === null) &&
+      this.free + beyond > 0 &&
+      !this.services.isBetterElsewhere(tenant)
     );
   }
 

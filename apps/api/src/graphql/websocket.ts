@@ -92,6 +92,9 @@ class Connection implements Holder {
       }
       if (operation.definition.operation === OperationTypeNode.SUBSCRIPTION) {
         this.addSubscription(payload);
+      } else {
+        this.services.inFlight.begin();
+        scope.whenOver(this.services.inFlight.end);
       }
       const args = { schema, document: operation.document, operationName, variableValues };
       const contextValue: OperationContext = { scope, operation, passing: this.passing };
