@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from '@jest/globals';
+import { connect } from '#client';
 import { startServer } from '../../support/server.js';
 import { Bearer, logOf, newTenant, until, withStore } from '../tenants/support.js';
 import { look, resultOf, RIGHT, store, storedBytes, submit } from './support.js';
@@ -54,7 +55,19 @@ test('what was accepted before kill -9 is graded once, by two servers on one fol
   await clients[1].ask(`mutation { deleteAssignment(id: "${assignment}") }`);
   expect(await storedBytes(clients[0])).toBe(0);
 
+  // Whoever waits at a server that stops goes on trying, since another may take its place.
+  const late = new Bearer(heirs[0], (await newTenant(shared, 'late', { sandboxes: 0 })).key);
+  const id = await submit(late, await store(late));
+  const { grading } = connect({ url: heirs[0].url, key: late.key, retryMs: 180_000 });
+  await grading.submission(id);
+  const leaving = new AbortController();
+  const waited = grading.wait(id, { signal: leaving.signal }).catch((error) => error);
+  await until(async () => (await look(late, id, 'waitingFor')).waitingFor);
+
   expect(await Promise.all(heirs.map((server) => server.stop()))).toEqual([0, 0]);
+  leaving.abort('still trying');
+  expect(await waited).toBe('still trying');
+
   const graded = servers.flatMap(logOf).filter(({ msg }) => msg === 'submission graded');
   expect(graded.map(({ submission }) => submission).sort()).toEqual(ids);
   expect(graded.find(({ submission }) => submission === ids[0]).attempt).toBeGreaterThan(1);

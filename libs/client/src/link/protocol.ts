@@ -34,11 +34,13 @@ export function beforeRunning(error: CallboxError): CallboxError {
   return error;
 }
 
+/** A server that is stopping may say so just before its connections break. Another can answer. */
+function isBreak({ code, details }: CallboxError): boolean {
+  return code === 'CONNECTION_LOST' || (code === 'UNAVAILABLE' && 'retryAfterMs' in details);
+}
+
 export function canTryAgain(error: unknown, isRepeatable: boolean): error is CallboxError {
-  return (
-    error instanceof CallboxError &&
-    (unsent.has(error) || (isRepeatable && error.code === 'CONNECTION_LOST'))
-  );
+  return error instanceof CallboxError && (unsent.has(error) || (isRepeatable && isBreak(error)));
 }
 
 export function unreachable(url: string, reason: string): CallboxError {
