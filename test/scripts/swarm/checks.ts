@@ -6,18 +6,17 @@ import type { IncomingMessage } from 'node:http';
 import { get } from 'node:https';
 import { buffer, text } from 'node:stream/consumers';
 import { SOLUTION, storeCopier, workOf } from './copier.js';
-import { SERVER_IMAGE } from './images.js';
+import { cutOffNodeReturns, killedNodeReturns } from './losses.js';
 import { PROXY_URL } from './proxy.js';
 import { eventually } from './shell.js';
-import { SERVICE, SOCKET, type Swarm } from './swarm.js';
-import { clientOf, containerOf, healthyTask, logOf, urlOf } from './tasks.js';
+import { SERVICE, type Swarm } from './swarm.js';
+import { clientOf, containerOf, healthyTask, logOf, metricsOf, urlOf } from './tasks.js';
 import { badUpdateRollsBack, updateLosesNothing } from './updates.js';
 
 async function tasksAreHealthy(swarm: Swarm): Promise<void> {
   for (const node of swarm.nodes) {
     await healthyTask(node);
-    const headers = { authorization: `Bearer ${swarm.secrets.metrics_key}` };
-    assert.equal((await fetch(`${urlOf(node)}/metrics`, { headers })).status, 200);
+    assert.match(await metricsOf(swarm, node), /^callbox_database_up 1$/m);
 
     const page = await (await fetch(urlOf(node))).text();
     const script = /<script[^>]* src="([^"]+)"/.exec(page)?.[1] ?? 'none';
@@ -124,39 +123,6 @@ async function bothNodesGrade(swarm: Swarm): Promise<void> {
   }
 }
 
-async function killedNodeReturns(swarm: Swarm): Promise<void> {
-  const [survivor, victim] = swarm.nodes;
-  const { id } = await clientOf(swarm, victim).createSandbox();
-  const lost = await clientOf(swarm, survivor).attach(id);
-  const kept = await clientOf(swarm, survivor).createSandbox();
-
-  // Another callbox in a container on that daemon, whose sandbox the returning task must let be.
-  const flags = ['--detach', '--network=none', `--volume=${SOCKET}:/var/run/docker.sock`];
-  const command = ['run', 'sh', '-c', 'echo ready; sleep 600'];
-  const neighbour = await victim.docker('run', ...flags, SERVER_IMAGE, ...command);
-  await eventually(async () => assert.equal(await victim.docker('logs', neighbour), 'ready'));
-
-  const task = await healthyTask(victim);
-  await victim.docker('kill', task);
-  const start = Date.now();
-  await eventually(() => assert.rejects(lost.calls.getpid(), { code: 'SANDBOX_LOST' }));
-  console.log(`    lost after ${Date.now() - start} ms`);
-  assert.equal((await kept.run('true')).verdict, 'OK');
-
-  await healthyTask(victim, task);
-  assert.equal(await containerOf(victim, id), '');
-  // It ends by the signal, so it was still running, and a signal reaches what the image runs.
-  await victim.docker('kill', '--signal=TERM', neighbour);
-  assert.equal(await victim.docker('wait', neighbour), '143');
-
-  const fresh = await clientOf(swarm, victim).createSandbox();
-  assert.equal(
-    (await (await clientOf(swarm, survivor).attach(fresh.id)).run('true')).verdict,
-    'OK',
-  );
-  await Promise.all([kept.destroy(), fresh.destroy()]);
-}
-
 export const CHECKS: Record<string, (swarm: Swarm) => Promise<void>> = {
   'each node has a healthy task, which serves the console and the metrics': tasksAreHealthy,
   'no secret is in the service, its containers or its log': secretsAreHidden,
@@ -169,5 +135,7 @@ export const CHECKS: Record<string, (swarm: Swarm) => Promise<void>> = {
   'a rolling update drains each node, and loses no request or submission': updateLosesNothing,
   'an update that cannot start is rolled back, and never reaches the second node':
     badUpdateRollsBack,
-  "a killed node's sandboxes are lost and removed, and its task returns": killedNodeReturns,
+  "a killed node's sandboxes are lost, its checkpoints and submissions are not, and its task returns":
+    killedNodeReturns,
+  'a node that is cut off is lost likewise, and returns as a new one': cutOffNodeReturns,
 };

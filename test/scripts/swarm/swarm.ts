@@ -44,6 +44,8 @@ export interface Swarm {
   >;
   /** The real stack file, with these variables. It does not wait for the tasks. */
   deploy(variables?: Record<string, string>): Promise<void>;
+  /** Both of them, at their far ends. */
+  setWorkerCables(state: 'up' | 'down'): Promise<void>;
 }
 
 /** In the network of that process. */
@@ -124,5 +126,9 @@ export async function startSwarm(): Promise<Swarm> {
     const flags = ['--compose-file=deploy/stack.yaml', '--resolve-image=never'];
     await docker('stack', 'deploy', ...flags, 'callbox');
   };
-  return { nodes: [manager, worker], secrets, deploy };
+  const setWorkerCables = async (state: string): Promise<void> => {
+    await ip(process.pid, `link set front2 ${state}`);
+    await ip(manager.pid, `link set swarm ${state}`);
+  };
+  return { nodes: [manager, worker], secrets, deploy, setWorkerCables };
 }

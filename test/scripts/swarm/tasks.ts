@@ -16,6 +16,11 @@ export function clientOf(swarm: Swarm, node?: SwarmNode, key = swarm.secrets.api
   return connect({ url: urlOf(node), key, retryMs: 0 });
 }
 
+export async function metricsOf(swarm: Swarm, node: SwarmNode): Promise<string> {
+  const headers = { authorization: `Bearer ${swarm.secrets.metrics_key}` };
+  return (await fetch(`${urlOf(node)}/metrics`, { headers })).text();
+}
+
 /** The id of the container that is a node's server, once that is healthy. */
 export function healthyTask({ docker }: SwarmNode, notThis?: string): Promise<string> {
   return eventually(async () => {

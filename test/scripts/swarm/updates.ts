@@ -5,21 +5,17 @@ import { messageOf } from '#errors';
 import { SERVER_IMAGE } from './images.js';
 import { eventually } from './shell.js';
 import type { Swarm, SwarmNode } from './swarm.js';
-import { clientOf, healthyTask, updateReaches } from './tasks.js';
+import { clientOf, containerOf, healthyTask, updateReaches, urlOf } from './tasks.js';
+import { gradedOnce, storeWaiter, waitOf } from './waiter.js';
 
 const NEXT_IMAGE = `${SERVER_IMAGE}:next`;
-
-/** Slow enough that one is being graded whenever a node is told to stop. */
-const ASSIGNMENT = `
-name: Wait
-required: [wait.sh]
-tests: [{ name: waits, run: sh wait.sh, expect: { exitCode: 0 } }]`;
 
 /** Keeps clients at the proxy for as long as the change takes. Not one request may fail. */
 async function underLoad(swarm: Swarm, change: () => Promise<unknown>): Promise<void> {
   const server = clientOf(swarm);
-  const { id: assignment } = await server.grading.storeAssignment({ source: ASSIGNMENT });
-  const work = { name: 'student', files: [{ path: 'wait.sh', data: 'sleep 2' }] };
+  const assignment = await storeWaiter(server);
+  // Slow enough that one is being graded whenever a node is told to stop.
+  const work = waitOf(2);
   const [accepted, failures]: [string[], string[]] = [[], []];
   let [isOver, count] = [false, 0];
 
@@ -37,10 +33,8 @@ async function underLoad(swarm: Swarm, change: () => Promise<unknown>): Promise<
   ]);
   assert.deepEqual(failures, []);
 
-  for (const id of accepted) {
-    const { result } = await server.grading.wait(id);
-    assert.equal(result?.score, 1, JSON.stringify(result));
-  }
+  // A drain finishes what it is grading, so none is begun again.
+  assert.deepEqual(new Set(await gradedOnce(swarm, accepted)), new Set([1]));
   assert.equal((await server.grading.submissions(assignment)).length, accepted.length);
   console.log(`    ${count} requests, of which ${accepted.length} were submissions`);
 }
@@ -50,14 +44,22 @@ async function occupy(swarm: Swarm, node: SwarmNode): Promise<() => Promise<void
   const task = await healthyTask(node);
   const { id } = await clientOf(swarm, node).createSandbox();
   const sandbox = await clientOf(swarm).attach(id);
-  const command = await sandbox.start('read line; echo "$line"');
+  const command = await sandbox.start('read line; echo "$line"', { limits: { wallMs: 600_000 } });
 
   return async () => {
-    await eventually(async () => assert.match(await node.docker('logs', task), /"msg":"stopping"/));
+    await eventually(async () => assert.match(await node.docker('logs', task), /"msg":"draining"/));
+    assert.equal((await fetch(`${urlOf(node)}/readyz`)).status, 503);
+    const passed = await clientOf(swarm, node).createSandbox();
+    assert.equal(await containerOf(node, passed.id), '');
+    // It outlasts this node's last sandbox.
+    const passing = passed.run('sleep 6; echo answered', { limits: { wallMs: 60_000 } });
+
     await command.write('still here\n');
     assert.equal((await command.wait()).stdout.text, 'still here\n');
     await sandbox.destroy();
+    assert.equal((await passing).stdout.text, 'answered\n');
     assert.equal(await node.docker('wait', task), '0');
+    await (await clientOf(swarm).attach(passed.id)).destroy();
   };
 }
 
