@@ -58,6 +58,8 @@ static bool is_valid(const struct capture *capture, uint32_t index) {
 void trace_take(struct reader *order) {
     calls_left = take_u32(order);
     stage = calls_left > 0 ? KEEPING_ALL : KEEPING_NOTHING;
+    // Of the execs that look for the program along PATH, a trace lists only the one that succeeds.
+    calls_left -= calls_left > 0;
     byte_limits[KEEPING_ALL] = take_u32(order);
     byte_limits[KEEPING_ESSENTIALS] = take_u32(order);
 
@@ -170,7 +172,7 @@ static void put_call(struct buffer *record, const struct tracee *tracee, uint8_t
 }
 
 bool trace_enter(const struct tracee *tracee, uint8_t role) {
-    if (stage == KEEPING_ALL && calls_left-- == 0) {
+    if (stage == KEEPING_ALL && role != TRACE_BY_CALLBOX && calls_left-- == 0) {
         cut();
     }
     bool is_essential = plan_for(tracee->number)->flags & PLAN_ESSENTIAL;

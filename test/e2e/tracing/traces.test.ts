@@ -152,6 +152,14 @@ test('a trace is cut at its limit and says so, and the program runs on', async (
   expect(result.calls).toHaveLength(100);
 });
 
+test.each([1, 3])('looking along PATH takes none of a limit of %i calls', async (tracedCalls) => {
+  const env = ['PATH=/none:/nor/here:/usr/bin:/bin'];
+  const command = { argv: ['true'], env, trace: true, limits: { tracedCalls } };
+  const { calls } = await run(await sandbox(), command, CALLS);
+  expect(calls).toHaveLength(tracedCalls);
+  expect(calls[0]).toMatchObject({ call: 'execve', ret: 0 });
+});
+
 test('a traced program keeps the rights of its set-user-ID bit', async () => {
   const box = await sandbox({ files: files.map((file) => ({ ...file, mode: '4755' })) });
   expect((await run(box, scene('owner', { trace: true, uid: 77 }))).stderr.text).toBe('1000 ');
