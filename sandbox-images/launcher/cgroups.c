@@ -82,8 +82,7 @@ void cgroups_list_unenforced(char *lines, size_t size) {
         if (!cgroups_control(controller)) {
             char line[256];
             format_text(line, sizeof line,
-                        "%s: run the server as root, or in a delegated cgroup with the %s "
-                        "controller.",
+                        "%s: use root on this host, or a delegated cgroup with the %s controller.",
                         consequences[controller], controller_names[controller]);
             append_line(lines, size, line);
         }

@@ -255,12 +255,12 @@ bool ids_write_maps(const struct id_range *range, pid_t child) {
 void ids_list_unenforced(const struct id_range *range, char *lines, size_t size) {
     if (pool.source == IDS_SINGLE) {
         append_line(lines, size,
-                    "Only uid and gid 1000 exist, and on the host they are the server's own: "
-                    "install newuidmap and give the server's user 65536 ids in /etc/subuid and "
-                    "/etc/subgid, or run as root.");
+                    "Only uid and gid 1000 exist, and on the host they are its user's own: "
+                    "install newuidmap and give that user 65536 ids in /etc/subuid and "
+                    "/etc/subgid, or use root.");
     } else if (range->claim_fd < 0) {
         append_line(lines, size,
-                    "Its user ids on the host are shared with other sandboxes: give the server's "
+                    "Its user ids on the host are shared with other sandboxes: give the host's "
                     "user 65536 more ids for each sandbox in /etc/subuid and /etc/subgid.");
     }
 }
