@@ -121,6 +121,15 @@ test('a server at its limit of sandboxes refuses another, until one is destroyed
   expect((await create()).errors).toBeUndefined();
 });
 
+test('hosts that differ in their default images are not said to have one', async () => {
+  const path = join(folder, 'hosts.yaml');
+  writeFileSync(path, 'hosts: [{ name: one, image: host }, { name: two, image: base }]');
+  const { output } = await start({ CALLBOX_CONFIG: path });
+
+  expect(output.stdout).toContain("Runtime:   each host's own, with its default image\n");
+  expect(output.stdout + output.stderr).not.toContain('(default)');
+});
+
 test('a start that cannot work stops with the setting to change', async () => {
   const { url } = shared;
 

@@ -5,7 +5,7 @@ import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { Logger } from 'pino';
 import { messageOf } from '#errors';
-import { Hosts, type HostStatus } from '#runtimes';
+import { Hosts, HOSTS_OWN_IMAGE, type HostStatus } from '#runtimes';
 import { Sandboxes, TRANSFERS } from '#sandbox';
 import { Store } from '#store';
 import { AppModule } from './app.module.js';
@@ -46,7 +46,8 @@ export interface Server {
   readonly url: string;
   readonly key: string;
   readonly runtime: string;
-  readonly image: string;
+  /** Undefined where hosts differ in their default images, or may. */
+  readonly image: string | undefined;
   readonly hosts: readonly HostStatus[];
   /** What sandboxes on this host are not held to. */
   readonly unenforced: readonly string[];
@@ -124,15 +125,19 @@ async function stopListening(app: NestFastifyApplication, router?: Router): Prom
 }
 
 /** One sandbox's whole life, so that a bad image or host stops the start and not the first client. */
-async function rehearse(sandboxes: Sandboxes, image: string): Promise<readonly string[]> {
+async function rehearse(
+  sandboxes: Sandboxes,
+  image: string | undefined,
+): Promise<readonly string[]> {
   try {
     const requester = { tenant: ADMINISTRATOR_TENANT };
     const { id, unenforced } = await sandboxes.create({}, requester);
     await sandboxes.destroy(id, requester);
     return unenforced;
   } catch (error) {
+    const source = image === undefined ? "any host's default image" : `the image "${image}"`;
     throw new SettingsError(
-      `No sandbox could be made from the image "${image}": ${messageOf(error)} Check CALLBOX_IMAGE and CALLBOX_RUNTIME.`,
+      `No sandbox could be made from ${source}: ${messageOf(error)} Check CALLBOX_IMAGE and CALLBOX_RUNTIME.`,
     );
   }
 }
@@ -157,11 +162,12 @@ export async function startServer(settings: Settings): Promise<Server> {
   const idPrefix = cluster?.directory.self.id;
   const pull = { patterns: settings.pullImages, waitSeconds: settings.pullWaitSeconds };
   const runtime = await Hosts.open(hostsOf(settings), { dataDir, pull, log });
-  const image = runtime.defaultImage;
+  const { defaultImage } = runtime;
+  const image = defaultImage === HOSTS_OWN_IMAGE ? undefined : defaultImage;
   const sandboxes = new Sandboxes({
     ...settings,
     runtime,
-    defaultImage: image,
+    defaultImage,
     idPrefix,
     ledger: cluster?.ledger,
     log,

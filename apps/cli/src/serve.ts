@@ -7,6 +7,12 @@ const SHUTDOWN_MS = 30_000;
 const QUERY =
   'mutation { mkdir(path: "notes") { trace } again: mkdir(path: "notes") { errno explanation } }';
 
+function describeRuntime({ runtime, image }: Server): string {
+  return image === undefined
+    ? "each host's own, with its default image"
+    : `${runtime}, with the image "${image}"`;
+}
+
 function describeHost({ name, state, runtime, capacity, reason }: HostStatus): string {
   const condition = state === 'up' ? `${runtime}, for ${capacity} sandboxes` : state;
   return `  Host:      ${name}: ${condition}. ${reason ?? ''}`.trimEnd();
@@ -27,7 +33,7 @@ function banner(server: Server, isKeyOurs: boolean): string {
     '',
     `callbox is listening on ${endpoint}`,
     `  Key:       ${isKeyOurs ? key : 'the one that you set'}`,
-    `  Runtime:   ${server.runtime}, with the image "${server.image}"`,
+    `  Runtime:   ${describeRuntime(server)}`,
     ...server.hosts.map(describeHost),
     `  Console:   ${server.url}/${fragment}`,
     `  GraphiQL:  ${endpoint}${fragment}`,

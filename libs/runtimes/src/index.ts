@@ -5,6 +5,7 @@ export { openRuntime } from './open-runtime.js';
 export { type Architecture, LOCAL_ARCHITECTURE, programPath } from './programs.js';
 export * from './runtime.js';
 export type { HostOptions, HostStatus } from './hosts/host-options.js';
+export { HOSTS_OWN_IMAGE } from './hosts/host.js';
 export { Hosts } from './hosts/hosts.js';
 export { parseSshAddress, type SshAddress } from './ssh/target.js';
 export { examineHost } from './hosts/examine.js';
