@@ -66,6 +66,17 @@ test('a build that cannot work says why, before it makes anything', async () => 
     expect(await docker.listContainers({ all: true })).toEqual([]);
   });
 
+  test('a base may be given by the short name that lists show', async () => {
+    mkdirSync(fixture.path('short'));
+    writeFileSync(fixture.path('short/Dockerfile'), 'ARG BASE\nFROM $BASE\n');
+    const images = await Images.open(place('docker'), SILENT);
+    await images.build('short', { folder: fixture.path('short'), args: { BASE: 'base' } });
+
+    const inspect = (name: string) => docker.getImage(`callbox/${name}`).inspect();
+    expect((await inspect('short')).Id).toBe((await inspect('base')).Id);
+    await images.remove('short');
+  });
+
   test('a step that fails is named, and no image is made', async () => {
     mkdirSync(fixture.path('failing'));
     writeFileSync(fixture.path('failing/Dockerfile'), 'ARG BASE\nFROM $BASE\nRUN exit 3\n');

@@ -25,16 +25,20 @@ async function buildOne(docker: Docker, context: Context, progress: Progress): P
   return id;
 }
 
-/** Builds each on the one before. Resolves with the id of the last, and names none of them. */
+/**
+ * Builds each on the one before, and the first on `base` if there is one. Resolves with the id of
+ * the last, and names none of them.
+ */
 export async function buildWithDocker(
   docker: Docker,
   contexts: readonly Context[],
   progress: Progress,
+  base?: string,
 ): Promise<string> {
   // One that names its base outright gets the daemon's image, so there is no use in building it.
   const takesBase = baseOf(contexts.at(-1)?.text ?? '', { BASE: 'given' }) === 'given';
 
-  let id = '';
+  let id = takesBase ? (base ?? '') : '';
   for (const context of takesBase ? contexts : contexts.slice(-1)) {
     const args = id === '' ? context.args : { ...context.args, BASE: id };
     id = await buildOne(docker, { ...context, args }, progress).catch((error: unknown) => {

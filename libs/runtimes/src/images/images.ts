@@ -55,6 +55,15 @@ async function serversChoice(place: Place): Promise<RuntimeName> {
   return runtime.name;
 }
 
+/** Given "c" for "callbox/c", Docker would pull a stranger's image of that name. */
+async function findOurs(
+  daemon: DockerStore,
+  name: string | undefined,
+): Promise<string | undefined> {
+  const ours = name === undefined ? undefined : dockerName(name);
+  return ours !== undefined && (await daemon.inspect(ours)) ? ours : undefined;
+}
+
 function isInstalled(program: string): boolean {
   return (process.env.PATH ?? '').split(delimiter).some((path) => existsSync(join(path, program)));
 }
@@ -120,7 +129,8 @@ export class Images {
         return this.put(name, mmdebstrapRoot(contexts, this.progress));
       case 'docker': {
         const daemon = await openDockerStore(this.place);
-        const id = await buildWithDocker(daemon.docker, contexts, this.progress);
+        const base = await findOurs(daemon, options.args.BASE);
+        const id = await buildWithDocker(daemon.docker, contexts, this.progress, base);
         return this.runtime === 'docker'
           ? daemon.replace(id, name, this.progress)
           : this.copyFrom(daemon, id, name, {});
