@@ -1,6 +1,7 @@
 // Two nodes. The one place of `front` is taken by `near`, so every other sandbox is `owner`'s.
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { Store } from '#store';
 import { answerTo, open, upgrade, visit, webFiles } from '../e2e/support/web.js';
@@ -301,19 +302,22 @@ async function startWeb(id) {
     await front.destroy(id);
   });
 
-  test("counts a request against its tenant's rate only where it arrives", async () => {
+  test("goes on passing while the database is away, and counts a request against its tenant's rate only where it arrives", async () => {
     const tenant = await newTenant('eve', { requestsPerSecond: 1 });
     const other = new Bearer(pair.owner, tenant.key);
     const query = getpid(far);
-    await until(async () => (await other.post(query)).status === 429);
-    expect(codeOf(await tenant.post(query))).toBe('NOT_FOUND');
-  });
+    await Promise.all([tenant.post('{ __typename }'), other.post('{ __typename }')]);
 
-  test('goes on passing while the database is away', async () => {
     await pair.postgres.halt();
     try {
-      expect(await front.ask(getpid(far))).toEqual(await owner.ask(getpid(far)));
+      expect(await front.ask(query)).toEqual(await owner.ask(query));
       expect(await front.ids()).toEqual([near, far]);
+
+      // Only now does neither node hear of the other's requests. A second gives the front one to spend.
+      await until(async () => (await tenant.post('{ __typename }')).status === 200);
+      await sleep(1100);
+      await until(async () => (await other.post(query)).status === 429);
+      expect(codeOf(await tenant.post(query))).toBe('NOT_FOUND');
     } finally {
       await pair.postgres.resume();
     }
