@@ -14,6 +14,16 @@ const adminOf = (node) => new Bearer(node, node.key);
 const usageOn = async (bearer) => (await bearer.ask(USAGE)).usage.sandboxes;
 const selfOf = async (node) => (await adminOf(node).ask('{ nodes { id } }'))[0].id;
 
+const UNTIL_GO = '{shell: "until [ -e go ]; do sleep 0.1; done", limits: {wallMs: 55000}}';
+const waitForGo = (id) =>
+  `mutation { runCommand(sandbox: "${id}", command: ${UNTIL_GO}) { verdict } }`;
+const go = (bearer, id) => bearer.ask(`mutation { mkdir(sandbox: "${id}", path: "go") { ret } }`);
+
+function whenRunning(bearer, id, count) {
+  const query = `{ sandbox(id: "${id}") { commands { id } } }`;
+  return until(async () => (await bearer.ask(query)).commands.length === count);
+}
+
 (has('postgres') && has('root') ? describe : describe.skip)('the nodes of a cluster', () => {
   const keys = {};
   let cluster, first, second, lost;
@@ -113,11 +123,9 @@ const selfOf = async (node) => (await adminOf(node).ask('{ nodes { id } }'))[0].
     expect(codeOf(await look(on(second), kept))).toBeUndefined();
 
     const socket = on(first).connect();
-    const command = '{shell: "until [ -e go ]; do sleep 0.1; done", limits: {wallMs: 55000}}';
-    const wait = `mutation { runCommand(sandbox: "${passed}", command: ${command}) { verdict } }`;
+    const wait = waitForGo(passed);
     const answers = Promise.all([on(first).post(wait), socket.first(wait)]);
-    const commands = `{ sandbox(id: "${passed}") { commands { id } } }`;
-    await until(async () => (await on(second).ask(commands)).commands.length === 2);
+    await whenRunning(on(second), passed, 2);
 
     expect(await on(second).destroy(kept)).toBe(true);
     await until(() =>
@@ -128,17 +136,26 @@ const selfOf = async (node) => (await adminOf(node).ask('{ nodes { id } }'))[0].
           () => true,
         ),
     );
-    await on(second).ask(`mutation { mkdir(sandbox: "${passed}", path: "go") { ret } }`);
+    await go(on(second), passed);
     expect(await answers).toMatchObject(Array(2).fill({ data: { runCommand: { verdict: 'OK' } } }));
     await until(() => first.process.exitCode !== null);
     expect(first.process.exitCode).toBe(0);
   });
 
-  test('notice one that is killed while the database is away', async () => {
-    const third = await cluster.add();
-    const id = await adminOf(third).create();
+  test('notice one that is killed while the database is away, and do not take a draining one for dead', async () => {
+    const [third, leaving] = await Promise.all([cluster.add(), cluster.add(PATIENT)]);
+    const admin = adminOf(second);
+    const [id, kept] = [await adminOf(third).create(), await admin.create()];
+    const answer = adminOf(leaving).ask(waitForGo(kept));
+    await whenRunning(admin, kept, 1);
+
     await cluster.postgres.halt();
+    const left = leaving.stop();
+    await until(() => leaving.output.stderr.includes('"draining"'));
     await third.stop('SIGKILL');
-    expect(codeOf(await look(adminOf(second), id))).toBe('SANDBOX_LOST');
+    expect(codeOf(await look(admin, id))).toBe('SANDBOX_LOST');
+
+    await go(admin, kept);
+    expect([await answer, await left]).toEqual([{ verdict: 'OK' }, 0]);
   }, 60_000);
 });

@@ -119,8 +119,10 @@ export class Cluster extends EventEmitter<{ expelled: [] }> {
     return this.waking;
   }
 
-  async announce(state: 'draining' | 'stopped'): Promise<void> {
+  /** Gives whether the database has taken it. */
+  async announce(state: 'draining' | 'stopped'): Promise<boolean> {
     const { self } = this.directory;
+    const began = performance.now();
     if (state === 'stopped') {
       this.timers.forEach(clearInterval);
       this.tickedAt = Infinity;
@@ -129,6 +131,7 @@ export class Cluster extends EventEmitter<{ expelled: [] }> {
       self.state = state;
       await briefly(this.renew());
     }
+    return this.renewedAt > began && !this.directory.isAway;
   }
 
   /** A row with this node's URL is its predecessor's if it goes stale, and a mistake if it is renewed. */

@@ -33,8 +33,10 @@ export async function drain(services: Services): Promise<void> {
 
   // Requests for other nodes' sandboxes would go on coming for as long as this one listens.
   if (performance.now() < deadline) {
-    await cluster?.announce('stopped');
-    inFlight.refuseConnections();
+    // A node that refused connections without a word would be taken for dead, and its requests cut off.
+    if (!cluster || (await cluster.announce('stopped'))) {
+      inFlight.refuseConnections();
+    }
     await waitFor(() => inFlight.count);
   }
 }
