@@ -86,7 +86,7 @@ export function quotaRefusal(
   if (quotas && usage.sandboxes >= quotas.sandboxes) {
     return quotaExceeded(
       'sandboxes',
-      `This tenant may have ${quotas.sandboxes} sandboxes, and has ${usage.sandboxes}. Destroy one`,
+      `This tenant's quota of sandboxes is ${quotas.sandboxes}, and it has ${usage.sandboxes}. Destroy one`,
     );
   }
   if (quotas && usage.memoryMb + memoryMb > quotas.memoryMb) {
