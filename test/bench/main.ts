@@ -18,6 +18,7 @@ import { growth, idleSandboxes } from './growth.js';
 import { emptyRequest, throughput } from './requests.js';
 import { lineOf, type Row, TABLE_HEAD } from './row.js';
 import { previewVisits } from './previews.js';
+import { profile } from './profile.js';
 import { sdkCosts } from './sdk.js';
 import { snapshotsAndChanges } from './snapshots.js';
 import { callOverSsh } from './ssh.js';
@@ -118,6 +119,7 @@ const PARTS: Readonly<Record<string, Part[]>> = {
   blocked: [on('native', blockedProcesses)],
   idle: [on('native', idleSandboxes)],
   throughput: [on('native', throughput)],
+  profile: [{ ...on('native', profile), needs: 'bwrap' }],
   growth: [{ measure: () => growth((work) => withServer('native', work)) }],
 };
 

@@ -38,14 +38,17 @@ export async function sideBySide(...kinds: Kind[]): Promise<number[]> {
   return (await timesSideBySide(...kinds)).map((times) => quantile(times, 0.5));
 }
 
+export function cpuMsOfThread(pid: number | string, thread: string): number {
+  return parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8')) / 1e6;
+}
+
 /** The milliseconds that a process and all its descendants have spent on a CPU. */
 export function cpuMsOfTree(pid: number | string): number {
   let total = 0;
   for (const thread of readdirSync(`/proc/${pid}/task`)) {
-    const read = (name: string): string[] =>
-      readFileSync(`/proc/${pid}/task/${thread}/${name}`, 'utf8').split(' ');
-    total += Number(read('schedstat')[0]) / 1e6;
-    total += read('children')
+    total += cpuMsOfThread(pid, thread);
+    total += readFileSync(`/proc/${pid}/task/${thread}/children`, 'utf8')
+      .split(' ')
       .filter(Boolean)
       .reduce((sum, child) => sum + cpuMsOfTree(child), 0);
   }

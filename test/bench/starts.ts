@@ -20,6 +20,10 @@ done`;
 
 const run = promisify(execFile);
 
+export function bubblewrap(count: number): Promise<unknown> {
+  return run('sh', ['-c', BUBBLEWRAP, String(count)]);
+}
+
 async function sparesOf({ server }: Client): Promise<number> {
   const headers = { authorization: `Bearer ${server.key}` };
   const metrics = await (await fetch(new URL('/metrics', server.url), { headers })).text();
@@ -72,7 +76,7 @@ export async function sustainedLives(
   await timeEach(() => client.live(), 100);
   for (let round = 0; round < ROUNDS; round++) {
     lives.push(...(await timeEach(() => client.live(), LIVES / ROUNDS)));
-    wraps.push(...(await timeEach(() => run('sh', ['-c', BUBBLEWRAP, `${wrapsPerRound}`]), 1)));
+    wraps.push(...(await timeEach(() => bubblewrap(wrapsPerRound), 1)));
     runs.push(...(await timeEach(() => run('docker', [...dockerRun, image, 'true']), 2)));
   }
 
