@@ -1,6 +1,6 @@
 // What it costs to reach the wrong node of a cluster, and that the right one needs no engine for a call.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { startPair } from '../support/pair.js';
+import { startPair } from '../support/cluster.js';
 import { queryPostgres } from '../support/postgres.js';
 import { startRedis, type TestRedis } from '../support/redis.js';
 import { ONE_CALL } from './cases.js';

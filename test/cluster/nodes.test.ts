@@ -2,8 +2,8 @@
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { Store } from '#store';
 import { Bearer, codeOf, until } from '../server/tenants/support.js';
+import { startCluster } from '../support/cluster.js';
 import { has } from '../support/prerequisites.js';
-import { startCluster } from './harness.js';
 
 const USAGE = '{ tenant { usage { sandboxes memoryMb } } }';
 const SMALL = { limits: { memoryMb: 64 } };
@@ -30,7 +30,7 @@ function whenRunning(bearer, id, count) {
   const on = (node, tenant = 'course') => new Bearer(node, keys[tenant]);
 
   beforeAll(async () => {
-    cluster = await startCluster(PATIENT, { CALLBOX_MAX_SANDBOXES: '2' });
+    cluster = await startCluster([PATIENT, { CALLBOX_MAX_SANDBOXES: '2' }]);
     [first, second] = cluster.nodes;
     const store = await Store.open({ dataDir: first.dataDir, databaseUrl: cluster.databaseUrl });
     const tenants = { course: { sandboxes: 3 }, slow: { requestsPerSecond: 1 } };

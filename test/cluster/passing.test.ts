@@ -7,7 +7,7 @@ import { Store } from '#store';
 import { answerTo, open, upgrade, visit, webFiles } from '../e2e/support/web.js';
 import { Bearer, codeOf, until } from '../server/tenants/support.js';
 import { has } from '../support/prerequisites.js';
-import { startPair } from '../support/pair.js';
+import { startPair } from '../support/cluster.js';
 
 let pair, front: Bearer, owner: Bearer, near: string, far: string;
 

@@ -52,7 +52,7 @@ async function serve(project: string, runtime: RuntimeName, isOverSsh: boolean):
 
 /** The suite's server is a node that passes everything on to another. */
 export async function servePairForTests(): Promise<void> {
-  const { startPair } = await import('./pair.js');
+  const { startPair } = await import('./cluster.js');
   const settings = { CALLBOX_RUNTIME: 'native' };
   const pair = await startPair({ ...settings, CALLBOX_SPARE_SANDBOXES: '2' });
   const { url, key } = pair.front;
