@@ -57,7 +57,10 @@ const ANSWERS = {
 /** Those of them that a token may use, and that answer it in the same way. */
 const ANSWERED_TO_TOKENS = ['deletePreview'];
 
+const ADMINISTRATORS = ['nodes'];
+
 const NOT_FOR_TOKENS = [
+  ...ADMINISTRATORS,
   ...Object.keys(ANSWERS),
   'extendSandbox',
   'createSandboxToken',
@@ -67,7 +70,7 @@ const NOT_FOR_TOKENS = [
 
 /** Statuses for no key, another tenant's key and another sandbox's token. */
 const ROUTES = [
-  [/^(GET|HEAD) \/healthz$/, [200, 200, 200]],
+  [/^(GET|HEAD) \/(healthz|readyz)$/, [200, 200, 200]],
   [/^(GET|HEAD) \/(console\/:name)?$/, [200, 200, 200]],
   [/^(GET|HEAD) \/graphiql\/:name$/, [200, 200, 200]],
   [/^(GET|HEAD) \/metrics$/, [401, 403, 403]],
@@ -223,7 +226,9 @@ test('every root field, and every id that a client can give, has a rule in this 
 
   expect(fields.length).toBeGreaterThan(250);
   expect(ids.sort()).toEqual([...IDS_WITHIN_A_SANDBOX, 'SandboxInput.from'].sort());
-  expect(pointless.map(({ name }) => name).filter((name) => !(name in ANSWERS))).toEqual([]);
+  expect(pointless.map(({ name }) => name).filter((name) => !(name in ANSWERS))).toEqual(
+    ADMINISTRATORS,
+  );
 });
 
 test('with no key, every field is refused and no WebSocket is let in', async () => {
@@ -242,6 +247,8 @@ test("to another tenant's key, every field answers as if the sandbox had never e
   await walk(neighbour, async (name, send) => {
     if (name in ANSWERS) {
       expect((await send(victim)).data).toEqual({ [name]: ANSWERS[name]() });
+    } else if (ADMINISTRATORS.includes(name)) {
+      expect([name, codeOf(await send(victim))]).toEqual([name, 'FORBIDDEN']);
     } else {
       await expectNotFound(name, send);
     }
