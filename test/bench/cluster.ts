@@ -61,8 +61,8 @@ export async function callsInCluster(): Promise<Row[]> {
           return [() => client.call(sandbox, ONE_CALL), CALLS_PER_ROUND] as const;
         }),
       );
-      const baseline = `the same on the owning node, ${transport}`;
-      rows.push(rowOf('one call, passed to another node', passed, baseline, local, TARGET));
+      const work = `one call, passed to another node, ${transport}`;
+      rows.push(rowOf(work, passed, 'the same on the owning node', local, TARGET));
     }
 
     const count = (): Promise<number[]> => totals(pair.databaseUrl, redis);

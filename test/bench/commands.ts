@@ -9,7 +9,7 @@ import { promisify } from 'node:util';
 import Docker from 'dockerode';
 import { type Row, rowOf } from './row.js';
 import type { Client } from './client.js';
-import { sideBySide, timesSideBySide, type Work } from './measure.js';
+import { sideBySide, timeEach, timesSideBySide, WARMING_REQUESTS, type Work } from './measure.js';
 
 const FILE_BYTES = 64 << 20;
 const LOOPS = 100;
@@ -29,6 +29,7 @@ async function trueInEach(
     const exec = await container.exec({ Cmd: ['true'], AttachStdout: true, AttachStderr: true });
     await finished((await exec.start({})).resume(), { writable: false });
   };
+  await timeEach(ours, WARMING_REQUESTS);
   const [trues = [], execs = [], loops = []] = await timesSideBySide(
     [ours, 100],
     [theirs, 4],

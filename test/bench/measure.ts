@@ -4,6 +4,9 @@ export type Work = () => Promise<unknown>;
 
 const ROUNDS = 10;
 
+/** V8 goes on compiling a path, on the cores that are measured, for about this many requests. */
+export const WARMING_REQUESTS = 3000;
+
 export async function timeEach(work: Work, count: number): Promise<number[]> {
   const times: number[] = [];
   while (times.length < count) {

@@ -5,7 +5,7 @@ import { startServer, type TestServer } from '../support/server.js';
 import { ONE_CALL } from './cases.js';
 import type { Row } from './row.js';
 import { Client, TRANSPORTS, type Transport } from './client.js';
-import { sideBySide, type Work } from './measure.js';
+import { sideBySide, timeEach, WARMING_REQUESTS, type Work } from './measure.js';
 
 const TARGET = 1.6;
 const CALLS_PER_ROUND = 500;
@@ -13,7 +13,9 @@ const CALLS_PER_ROUND = 500;
 async function caller(server: TestServer, transport: Transport): Promise<[Work, number]> {
   const client = new Client(server, transport);
   const sandbox = await client.create();
-  return [() => client.call(sandbox, ONE_CALL), CALLS_PER_ROUND];
+  const call: Work = () => client.call(sandbox, ONE_CALL);
+  await timeEach(call, WARMING_REQUESTS);
+  return [call, CALLS_PER_ROUND];
 }
 
 /** Both servers are new, so that neither has had longer to warm up. */
@@ -28,11 +30,11 @@ export async function callOverSsh(runtime: RuntimeName): Promise<Row[]> {
     for (const transport of TRANSPORTS) {
       const callers = await Promise.all(servers.map((server) => caller(server, transport)));
       const [ms = NaN, baselineMs = NaN] = await sideBySide(...callers);
-      const work = `one call, ${runtime} over SSH`;
+      const work = `one call, ${runtime} over SSH, ${transport}`;
       rows.push({
         work,
         ms,
-        baseline: `the same locally, ${transport}`,
+        baseline: 'the same locally',
         baselineMs,
         target: TARGET,
       });

@@ -4,12 +4,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { ONE_CALL } from './cases.js';
 import { type Client, EMPTY } from './client.js';
-import { quantile, timeEach } from './measure.js';
+import { quantile, timeEach, WARMING_REQUESTS } from './measure.js';
 import { type Row, rowOf } from './row.js';
 
 const SAMPLES = 100;
 const LIVES = 2000;
 const ROUNDS = 10;
+const WARMING_LIVES = WARMING_REQUESTS / 3;
 const FIRST_CALL = `mutation { createSandbox { id } access(path: ".", mode: [F_OK]) { errno } }`;
 
 /** As much of a container as bubblewrap makes, timed by a shell so that none of it is Node's. */
@@ -40,7 +41,7 @@ export async function firstCall(client: Client, runtime: string, spares: number)
       return id;
     },
   };
-  await timeEach(() => client.live(), runtime === 'native' ? 300 : spares + 1);
+  await timeEach(() => client.live(), runtime === 'native' ? WARMING_LIVES : spares + 1);
 
   const rows: Row[] = [];
   for (const [way, start] of Object.entries(ways).slice(0, spares > 0 ? 2 : 1)) {
@@ -73,7 +74,7 @@ export async function sustainedLives(
   const wraps: number[] = [];
   const runs: number[] = [];
 
-  await timeEach(() => client.live(), 100);
+  await timeEach(() => client.live(), WARMING_LIVES);
   for (let round = 0; round < ROUNDS; round++) {
     lives.push(...(await timeEach(() => client.live(), LIVES / ROUNDS)));
     wraps.push(...(await timeEach(() => bubblewrap(wrapsPerRound), 1)));
@@ -94,7 +95,7 @@ export async function sustainedLives(
     },
     {
       ...life,
-      work: 'the same against Docker',
+      work: 'that life, against Docker',
       baseline: '`docker run --rm`',
       baselineMs: quantile(runs, 0.5),
       target: 1 / 40,
