@@ -4,11 +4,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { compileC } from '../../tools/compile-c.js';
 import { type Client, EMPTY } from './client.js';
-import { cpuMsOfTree, timesSideBySide, type Work } from './measure.js';
+import { cpuMsOfTree, quantile, timesSideBySide, type Work } from './measure.js';
 import { type Row, rowOf } from './row.js';
 
 export const ONE_CALL = 'access(sandbox: $id, path: ".", mode: [F_OK])';
 export const QUIET_MS = 3000;
+const QUIET_SPELLS = 7;
 
 async function againstEmpty(
   client: Client,
@@ -74,11 +75,14 @@ export async function batchOfCalls(client: Client): Promise<Row> {
 
 /** The CPU time of the server, the launcher and every process in a sandbox. */
 export async function cpuWhileQuiet({ server }: Client): Promise<number> {
-  // Node collects the garbage of earlier work some seconds after it falls idle.
-  await sleep(6 * QUIET_MS);
-  const start = cpuMsOfTree(server.process.pid ?? 0);
-  await sleep(QUIET_MS);
-  return cpuMsOfTree(server.process.pid ?? 0) - start;
+  // Node collects the garbage of earlier work at some time after it falls idle, hence the median.
+  const spent: number[] = [];
+  while (spent.length < QUIET_SPELLS) {
+    const start = cpuMsOfTree(server.process.pid ?? 0);
+    await sleep(QUIET_MS);
+    spent.push(cpuMsOfTree(server.process.pid ?? 0) - start);
+  }
+  return quantile(spent, 0.5);
 }
 
 export async function blockedProcesses(client: Client): Promise<Row> {
