@@ -6,6 +6,7 @@ import type { Readable } from 'node:stream';
 import { urlToHttpOptions } from 'node:url';
 import { WebSocket } from 'ws';
 import { CallboxError, messageOf } from '#errors';
+import type { Directory, Node } from './directory.js';
 import { type Entry, MARK_HEADER, Marks, NODE_HEADER } from './marks.js';
 
 /** To one node. More are refused, since to queue them behind blocked calls could be to wait for ever. */
@@ -18,18 +19,6 @@ const HANDSHAKE_MS = 15_000;
 const RETRY_AFTER_MS = 1000;
 
 export const MISDIRECTED = 421;
-
-interface Node {
-  readonly id: string;
-  readonly url: string;
-}
-
-/** As much of the directory as is needed here. */
-interface Directory {
-  readonly self: Node;
-  readonly secret: Buffer;
-  on(event: 'lost', listener: (node: Node) => void): unknown;
-}
 
 export interface Message {
   readonly method: string;
