@@ -51,15 +51,14 @@ export class Directory extends EventEmitter<{ found: []; lost: [node: Node] }> {
   /** Asks the database about an id that is not known, and throws if that is away. */
   async resolve(id: string): Promise<NodeRecord | undefined> {
     if (!this.find(id)) {
-      const read = (): Promise<boolean> => this.refresh().then(() => true);
-      if (
-        this.isAway ||
-        !(await Promise.race([read(), sleep(RESOLVE_MS, false, { ref: false })]))
-      ) {
-        throw new DatabaseAway('the list of nodes cannot be read');
-      }
+      await this.refreshPromptly();
     }
     return this.find(id);
+  }
+
+  /** Learns of nodes that have only just started. Without the database, what is remembered stands. */
+  async catchUp(): Promise<void> {
+    await this.refreshPromptly().catch(() => undefined);
   }
 
   /** Those that live. */
@@ -89,6 +88,13 @@ export class Directory extends EventEmitter<{ found: []; lost: [node: Node] }> {
     this.ended.set(node.id, { ...node, free: 0, sandboxes: 0, admitted: [], keptUntil });
     if (this.living.delete(node.id) && node.state === 'lost') {
       this.emit('lost', node);
+    }
+  }
+
+  private async refreshPromptly(): Promise<void> {
+    const read = (): Promise<boolean> => this.refresh().then(() => true);
+    if (this.isAway || !(await Promise.race([read(), sleep(RESOLVE_MS, false, { ref: false })]))) {
+      throw new DatabaseAway('the list of nodes cannot be read');
     }
   }
 

@@ -95,9 +95,9 @@ export class Router {
     return this.ownerOf(id);
   }
 
-  /** With those that have only just started: to ask for an id that no node has refreshes the directory. */
+  /** With those that have only just started. */
   async everyOther(): Promise<Node[]> {
-    await this.directory.resolve('').catch(() => undefined);
+    await this.directory.catchUp();
     return this.directory.others();
   }
 

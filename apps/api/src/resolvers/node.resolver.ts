@@ -17,8 +17,7 @@ export class NodeResolver {
       throw new CallboxError('FORBIDDEN', "Only the administrator's key may list the nodes.");
     }
     const { cluster } = this;
-    // Without the database, what this node remembers is still worth showing.
-    await cluster?.directory.resolve('').catch(() => undefined);
+    await cluster?.directory.catchUp();
     const all = cluster ? [cluster.report, ...cluster.directory.everyOther()] : [];
     return all.map((node) => ({ ...node, state: node.state.toUpperCase() }));
   }
