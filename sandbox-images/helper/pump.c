@@ -11,6 +11,7 @@
 #include <sys/eventfd.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
+#include <termios.h>
 #include <unistd.h>
 
 #define READ_BYTES (120u << 10)
@@ -18,7 +19,6 @@
 // Enough to empty two of the largest pipes, while a survivor that floods them cannot delay the end.
 #define LAST_BYTES (2u << 20)
 #define USUAL_PIPE_BYTES (64u << 10)
-#define END_OF_FILE_KEY "\x04"
 // A job that has all of its input is being waited for. If it is over this soon, one write says it
 // all.
 #define QUIET_START_MS 5
@@ -86,6 +86,17 @@ static bool keep_last_records(struct pump *pump) {
     return true;
 }
 
+// A line editor heeds end of file only on an empty line, and one that was typed just before it took
+// over reaches it as a NUL, which it may keep. So after one that it ignores, it gets the kill key.
+static cc_t next_ending_key(struct flow *flow) {
+    struct termios mode = {0};
+    tcgetattr(flow->input_fd, &mode);
+    bool is_raw = !(mode.c_lflag & ICANON);
+    bool kills_line = is_raw && flow->was_ended_raw;
+    flow->was_ended_raw = is_raw && !kills_line;
+    return kills_line ? CKILL : is_raw ? CEOF : mode.c_cc[VEOF];
+}
+
 // A terminal cannot be closed one way. Its end of file is a key, which serves one read, and is lost
 // if a line editor changes the mode first. So it is typed whenever there is nothing else to read.
 static void end_terminal_input(struct flow *flow) {
@@ -98,7 +109,7 @@ static void end_terminal_input(struct flow *flow) {
 
     SCOPED_FD slave = ioctl(flow->input_fd, TIOCGPTPEER, O_RDONLY | O_NOCTTY | O_NONBLOCK);
     if (poll(&(struct pollfd){slave, POLLIN, 0}, 1, 0) == 0) {
-        write_whole(flow->input_fd, END_OF_FILE_KEY, 1);
+        write_whole(flow->input_fd, &(cc_t){next_ending_key(flow)}, 1);
     }
 }
 

@@ -33,6 +33,8 @@ struct flow {
     // For a terminal whose input has ended: when to look at it next, and the pause before that.
     int64_t next_ending_ns;
     int ending_pause_ms;
+    // The last key was an end of file, typed outside canonical mode.
+    bool was_ended_raw;
     // Rows in the high half and columns in the low one, or 0 when there is no change to make.
     _Atomic uint32_t new_size;
 

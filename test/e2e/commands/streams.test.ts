@@ -215,12 +215,17 @@ test('a terminal echoes, has a size that can change, and turns keys into signals
 
 test('a closed terminal gives end of file to every reader, and to a line editor', async () => {
   const box = await sandbox();
-  for (const shell of ['cat; cat; echo $((6 * 7))', 'read a; stty raw; stty -raw; cat; echo 42']) {
+  for (const shell of [
+    'cat; cat; echo $((6 * 7))',
+    'read a; stty raw; stty -raw; cat; echo 42',
+    'stty eof ^X; cat; cat; echo 42',
+  ]) {
     expect(await outputOf(box, { shell, stdin: 'a\n', tty: true })).toMatch(/42\r\n$/);
   }
-  expect(
-    await outputOf(box, { argv: ['sh', '-i'], stdin: 'echo $((6 * 7))\n', tty: true }),
-  ).toMatch(/42\r\n/);
+  // During the sleep, an end of file is typed that only the line editor will read.
+  for (const stdin of ['echo $((6 * 7))\n', 'sleep 0.2; echo $((6 * 7))\n']) {
+    expect(await outputOf(box, { argv: ['sh', '-i'], stdin, tty: true })).toMatch(/42\r\n/);
+  }
 });
 
 test("on a terminal, SIGINT goes to a shell's current job", async () => {
