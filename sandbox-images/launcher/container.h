@@ -15,8 +15,9 @@ enum watch {
 
 struct container {
     unsigned channel;
-    // The server has the helper's pipes, and there is nothing to relay but diagnostics.
+    // With either, the server has the helper's stream, and only diagnostics are relayed.
     bool is_direct;
+    char link_path[LINK_PATH_BYTES + 1];
     int fds[WATCH_COUNT];
     uint32_t watched_events[WATCH_COUNT];
     struct id_range ids;

@@ -139,13 +139,15 @@ static bool is_image_missing(const char *folder) {
 static void start(const struct frame_header *header, const char *payload) {
     struct limits limits;
     char folder[PATH_MAX] = "";
-    if (containers[header->channel] != NULL || header->length < sizeof limits ||
-        header->length - sizeof limits >= sizeof folder) {
+    size_t link_bytes = header->type == FRAME_START_LINKED ? LINK_PATH_BYTES : 0;
+    size_t folder_at = link_bytes + sizeof limits;
+    if (containers[header->channel] != NULL || header->length < folder_at ||
+        header->length - folder_at >= sizeof folder) {
         wire_reject("a bad request to start");
         return;
     }
-    memcpy(&limits, payload, sizeof limits);
-    memcpy(folder, payload + sizeof limits, header->length - sizeof limits);
+    memcpy(&limits, payload + link_bytes, sizeof limits);
+    memcpy(folder, payload + folder_at, header->length - folder_at);
 
     if (is_image_missing(folder)) {
         wire_send_text(FRAME_NO_IMAGE, header->channel, "");
@@ -154,6 +156,7 @@ static void start(const struct frame_header *header, const char *payload) {
 
     struct container *container = add_container(header->channel);
     container->is_direct = header->type == FRAME_START_DIRECT;
+    memcpy(container->link_path, payload, link_bytes);
     if (spawn(container, &limits, folder, helper_fd)) {
         events_watch(container, WATCH_GATE, EPOLLIN);
     } else {
@@ -246,7 +249,8 @@ void containers_handle_event(enum watch watch, unsigned channel, uint32_t events
 }
 
 void containers_handle_frame(const struct frame_header *header, const char *payload) {
-    if (header->type == FRAME_START || header->type == FRAME_START_DIRECT) {
+    if (header->type == FRAME_START || header->type == FRAME_START_DIRECT ||
+        header->type == FRAME_START_LINKED) {
         start(header, payload);
         return;
     }

@@ -11,7 +11,6 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <sys/un.h>
 #include <unistd.h>
 
 enum {
@@ -23,12 +22,9 @@ enum {
 
 // What does not fit is dropped, and comes again in the next round.
 static bool ask(const char *socket_path, const char *request, char *answer, size_t size) {
-    struct sockaddr_un address = {.sun_family = AF_UNIX};
     struct timeval timeout = {.tv_sec = ANSWER_TIMEOUT_SECONDS};
-    CLOSED_AT_SCOPE_END int daemon = socket(AF_UNIX, SOCK_STREAM, 0);
-    if (!format_text(address.sun_path, sizeof address.sun_path, "%s", socket_path) ||
-        setsockopt(daemon, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout) < 0 ||
-        connect(daemon, (struct sockaddr *)&address, sizeof address) < 0 ||
+    CLOSED_AT_SCOPE_END int daemon = connect_to(socket_path);
+    if (daemon < 0 || setsockopt(daemon, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout) < 0 ||
         dprintf(daemon, "%s HTTP/1.0\r\nHost: docker\r\n\r\n", request) < 0) {
         return false;
     }

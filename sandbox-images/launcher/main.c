@@ -6,8 +6,8 @@
 // It is one thread around epoll. For each container it makes cgroups, claims a range of ids and
 // clones a child (spawn.c). The child builds its own surroundings, gives up what it needed for
 // that, and becomes the helper (child.c). The launcher hands the helper's stream to a server that
-// can take it (pipes.c), or else relays its bytes without looking at them (relay.c). It removes
-// what is left when the helper dies (containers.c).
+// can take it (pipes.c) or to its socket, or else relays its bytes without looking at them
+// (relay.c). It removes what is left when the helper dies (containers.c).
 //
 // When the server's stream ends, its heartbeats stop, or a signal asks it to, the launcher destroys
 // every container and exits. If it is killed outright, the kernel kills the containers, and the
@@ -35,10 +35,8 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/prctl.h>
-#include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
-#include <sys/un.h>
 #include <unistd.h>
 
 static void handle_event(unsigned source, unsigned channel, uint32_t events) {
@@ -120,10 +118,8 @@ static void favour_self(void) {
 // Makes the server's socket the helper's stream if it can, and says on the old stream whether it
 // has.
 static void try_link(const char *path) {
-    struct sockaddr_un address = {.sun_family = AF_UNIX};
-    format_text(address.sun_path, sizeof address.sun_path, "%s", path);
-    CLOSED_AT_SCOPE_END int link = socket(AF_UNIX, SOCK_STREAM, 0);
-    bool is_linked = link >= 0 && connect(link, (struct sockaddr *)&address, sizeof address) == 0;
+    CLOSED_AT_SCOPE_END int link = connect_to(path);
+    bool is_linked = link >= 0;
 
     if (write(STDOUT_FILENO, is_linked ? "L" : "-", 1) < 0 ||
         (is_linked && (dup2(link, STDIN_FILENO) < 0 || dup2(link, STDOUT_FILENO) < 0))) {

@@ -13,6 +13,7 @@
 enum {
     PROTOCOL_VERSION = 1,
     MAX_CHANNELS = 4096,
+    LINK_PATH_BYTES = 108,
     MAX_PAYLOAD_BYTES = 64 * 1024,
     WINDOW_BYTES = 256 * 1024,
     // Credit is saved up to this much, so that a small request and its answer are two frames.
@@ -33,6 +34,7 @@ enum frame_type {
     FRAME_START_DIRECT, // server: as FRAME_START, with pipes in place of FRAME_DATA
     FRAME_PIPES,        // launcher: struct pipe_offer. server: it has opened them, or never will
     FRAME_HEARTBEAT,    // server: uint32 milliseconds of silence after which it counts as gone
+    FRAME_START_LINKED, // server: a Unix socket's path in LINK_PATH_BYTES, then as FRAME_START
 };
 
 // The launcher's own descriptors for the far ends of a helper's input and output.

@@ -27,7 +27,11 @@ static bool connect_stream(struct container *container, struct child_plan *plan)
     if (container->is_direct) {
         return pipes_offer(container->channel, &plan->input_fd, &plan->output_fd);
     }
-    if (!connect_ends(&container->fds[WATCH_STREAM], &plan->input_fd)) {
+    if (container->link_path[0] != '\0') {
+        if ((plan->input_fd = connect_to(container->link_path)) < 0) {
+            return fail("connect to the server's socket");
+        }
+    } else if (!connect_ends(&container->fds[WATCH_STREAM], &plan->input_fd)) {
         return false;
     }
     plan->output_fd = fcntl(plan->input_fd, F_DUPFD_CLOEXEC, 0);

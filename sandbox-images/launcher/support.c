@@ -6,6 +6,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/socket.h>
+#include <sys/un.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -95,6 +97,16 @@ bool read_text(int folder, const char *name, char *buffer, size_t size) {
     ssize_t length = fd < 0 ? -1 : read(fd, buffer, size - 1);
     buffer[length < 0 ? 0 : length] = '\0';
     return length >= 0;
+}
+
+int connect_to(const char *socket_path) {
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    if (!format_text(address.sun_path, sizeof address.sun_path, "%s", socket_path) ||
+        connect(fd, (struct sockaddr *)&address, sizeof address) < 0) {
+        close_if_open(&fd);
+    }
+    return fd;
 }
 
 int open_folder(int parent, const char *name) {

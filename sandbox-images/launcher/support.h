@@ -32,6 +32,9 @@ bool has_word(const char *list, const char *word);
 bool write_text(int folder, const char *name, const char *format, ...) PRINTF_LIKE(3);
 bool read_text(int folder, const char *name, char *buffer, size_t size);
 
+// Returns a connection to a Unix socket, or -1.
+int connect_to(const char *socket_path);
+
 int open_folder(int parent, const char *name);
 void close_if_open(int *fd);
 

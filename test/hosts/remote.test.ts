@@ -94,6 +94,34 @@ test.each([
   },
 );
 
+test.each(RUNTIMES)('a %s helper has a socket to sshd, whose file is removed', async (name) => {
+  const folder = fixture.path(`links-${name}`);
+  const ssh = { ...(await fixture.sshd()).target(), dataDir: folder };
+  const hosts = await fixture.openHosts({ ssh, runtime: name });
+  const sockets = (state) =>
+    readFileSync('/proc/net/unix', 'utf8')
+      .split('\n')
+      .filter((line) => line.includes(`${folder}/links/`) && line.split(' ')[3] === state);
+  const LISTENING = '00010000';
+
+  const probe = await startProbe(hosts);
+  expect(await probe.ask('say here')).toBe('here');
+  expect(readdirSync(`${folder}/links`)).not.toEqual([]);
+  await eventually(() => sockets(LISTENING).length === 0);
+
+  await hosts.close();
+  expect(readdirSync(`${folder}/links`)).toEqual([]);
+});
+
+test.each(RUNTIMES)('where sshd can make no socket, a %s helper is relayed', async (name) => {
+  const dataDir = fixture.path(`too-long-for-a-socket-${'x'.repeat(100)}`);
+  const ssh = { ...(await fixture.sshd()).target(), dataDir };
+  const probe = await startProbe(await fixture.openHosts({ ssh, runtime: name }));
+
+  expect(await probe.ask('say relayed')).toBe('relayed');
+  expect(readdirSync(`${dataDir}/links`)).toEqual([]);
+});
+
 // sshd allows ten sessions. Docker takes a minute or two over 200, so only the full matrix waits.
 const CROWDS = { native: 200, docker: process.env.CALLBOX_TEST_MATRIX === 'full' ? 200 : 12 };
 

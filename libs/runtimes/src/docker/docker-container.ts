@@ -5,13 +5,16 @@ import { messageOf } from '#errors';
 import { Deferred } from '../deferred.js';
 import { within } from '../errors.js';
 import { HelperStream, writeAll } from '../helper-stream.js';
+import type { Link } from '../link.js';
 import type { Container, Log } from '../runtime.js';
 import { Demultiplexer } from './demultiplexer.js';
-import { type Link, LINKED } from './link.js';
 import { ask, attach, removeContainer, watchRemoval } from './engine.js';
 
 const REMOVAL_TIMEOUT_MS = 30_000;
 const LINK_TIMEOUT_MS = 30_000;
+
+/** A link is mounted into its container. The launcher's first byte says whether it has connected. */
+const LINKED = 'L'.charCodeAt(0);
 
 /** How long the attach stream and the container may outlive each other. */
 const GRACE_MS = 2000;

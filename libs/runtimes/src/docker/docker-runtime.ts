@@ -1,5 +1,4 @@
 import { release, tmpdir } from 'node:os';
-import { basename, dirname } from 'node:path';
 import type Docker from 'dockerode';
 import { CallboxError, messageOf } from '#errors';
 import { unavailable, within } from '../errors.js';
@@ -7,6 +6,7 @@ import { ImageChanges } from '../images/docker-changes.js';
 import { DockerSupply } from '../images/docker-supply.js';
 import type { Image } from '../images/image.js';
 import { BASE_IMAGE } from '../images/names.js';
+import type { Link, OpenLink } from '../link.js';
 import { type Architecture, architectureNamed, findProgram } from '../programs.js';
 import type { Container, ContainerSpec, Runtime, RuntimeOptions } from '../runtime.js';
 import { checkSpec } from '../spec.js';
@@ -20,7 +20,7 @@ import {
   removeContainer,
   ROLE_LABEL,
 } from './engine.js';
-import { Link } from './link.js';
+import { LocalLink } from './local-link.js';
 import { hasGone, MAKER_LABEL, ownMark } from './maker.js';
 import { daemonsPathOf } from './own-container.js';
 import { PROGRAMS_FOLDER, ProgramsVolume } from './programs-volume.js';
@@ -52,8 +52,8 @@ class DockerRuntime implements Runtime {
     private readonly images: DockerSupply,
     private readonly labels: RemoteDaemon['labels'],
     private readonly ociRuntime: string | undefined,
-    /** Where the daemon finds our links. Undefined if none is to be tried. */
-    private linksAt: string | undefined,
+    /** Undefined if none is to be tried. */
+    private openLink: OpenLink | undefined,
   ) {
     this.docker = surroundings.docker;
     this.changes = new ImageChanges(this.docker);
@@ -98,7 +98,7 @@ class DockerRuntime implements Runtime {
     const isImageCurrent = spec.isSpare ? await this.changes.mark() : undefined;
     const image = await this.images.get(spec.image);
     for (let attempt = 1; ; attempt++) {
-      const link = this.linksAt ? await Link.open(this.linksAt) : undefined;
+      const link = await this.openLink?.();
       try {
         // The name differs each time, as the last attempt may still be being removed.
         const container = await this.launch(spec, image, `callbox-${spec.id}-${attempt}`, link);
@@ -116,8 +116,8 @@ class DockerRuntime implements Runtime {
   /** Returns whether another attempt may fare better. */
   private learnFrom(failure: string, link: Link | undefined): boolean {
     // The daemon does not see our files, as when it is in a virtual machine.
-    if (link && failure.includes(basename(dirname(link.path)))) {
-      this.linksAt = undefined;
+    if (link && failure.includes(link.name)) {
+      this.openLink = undefined;
       return true;
     }
 
@@ -223,6 +223,11 @@ function checkOciRuntime({ Runtimes }: DaemonInfo, name: string | undefined): vo
   }
 }
 
+async function localLinks(docker: Docker): Promise<OpenLink | undefined> {
+  const daemonsTmpdir = await daemonsPathOf(docker, tmpdir());
+  return daemonsTmpdir ? () => LocalLink.open(daemonsTmpdir) : undefined;
+}
+
 async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Runtime> {
   const docker = await connect(options.dockerHost, remote?.agent);
   const daemon = (await within(HELLO_TIMEOUT_MS, 'Its answer', docker.info())) as DaemonInfo;
@@ -251,13 +256,12 @@ async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Run
   const surroundings = { docker, unenforced, log: options.log };
   // Another kernel, such as gVisor's or a virtual machine's, cannot connect to a socket of ours.
   const triesLinks =
-    !remote &&
     !options.relaysStreams &&
     !options.ociRuntime &&
-    daemon.KernelVersion === release() &&
+    daemon.KernelVersion === (remote?.kernel ?? release()) &&
     !options.dockerHost?.startsWith('tcp:');
-  const linksAt = triesLinks ? await daemonsPathOf(docker, tmpdir()) : undefined;
-  return new DockerRuntime(surroundings, volume, images, labels, options.ociRuntime, linksAt);
+  const openLink = triesLinks ? (remote?.openLink ?? (await localLinks(docker))) : undefined;
+  return new DockerRuntime(surroundings, volume, images, labels, options.ociRuntime, openLink);
 }
 
 export async function openDockerRuntime(

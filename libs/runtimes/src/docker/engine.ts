@@ -2,6 +2,7 @@ import type { Agent } from 'node:http';
 import type { Duplex, Readable } from 'node:stream';
 import type Docker from 'dockerode';
 import { unavailable, within } from '../errors.js';
+import type { OpenLink } from '../link.js';
 
 const REQUEST_TIMEOUT_MS = 60_000;
 
@@ -20,6 +21,9 @@ export interface RemoteDaemon {
   readonly owner: string;
   /** For every sandbox's container. */
   readonly labels: Readonly<Record<string, string>>;
+  /** Of the machine that SSH logs in to. */
+  readonly kernel: string;
+  readonly openLink: OpenLink;
 }
 
 export function statusOf(error: unknown): unknown {

@@ -79,7 +79,7 @@ export interface HostFacts {
    * runtime does anyway, and to write /etc/hosts. With this file to mount there, it is turned off.
    */
   readonly hostsPath: string | undefined;
-  /** See link.ts. */
+  /** See ../link.ts. */
   readonly linkPath?: string | undefined;
 }
 

@@ -10,7 +10,7 @@ import type { Image } from '../images/image.js';
 import { openRuntime } from '../open-runtime.js';
 import type { Container, ContainerSpec, Runtime, RuntimeOptions } from '../runtime.js';
 import { trialSpec } from '../spec.js';
-import type { SshConnection } from '../ssh/index.js';
+import type { RemoteMachine, SshConnection } from '../ssh/index.js';
 import { SshError } from '../ssh/target.js';
 import {
   type HostOptions,
@@ -31,10 +31,14 @@ export const HOSTS_OWN_IMAGE = '(default)';
 interface Session {
   readonly runtime: Runtime;
   readonly connection?: SshConnection;
+  readonly links?: RemoteMachine['links'];
 }
 
-async function closeSession({ runtime, connection }: Session): Promise<void> {
-  await runtime.close().finally(() => connection?.close());
+async function closeSession({ runtime, connection, links }: Session): Promise<void> {
+  await runtime.close().finally(async () => {
+    await links?.removeSpent();
+    connection?.close();
+  });
 }
 
 export class Host {
@@ -186,7 +190,7 @@ export class Host {
     try {
       const machine = await RemoteMachine.survey(connection);
       const runtime = await openRemoteRuntime(machine, options, this.owner);
-      return { runtime, connection };
+      return { runtime, connection, links: machine.links };
     } catch (error) {
       connection.close();
       throw error;

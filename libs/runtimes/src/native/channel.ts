@@ -1,12 +1,15 @@
+import type { Duplex } from 'node:stream';
 import { messageOf } from '#errors';
 import { Deferred } from '../deferred.js';
 import { missingImage, unavailable, within } from '../errors.js';
 import { HelperStream } from '../helper-stream.js';
+import type { Link } from '../link.js';
 import type { Container, ContainerSpec, Log } from '../runtime.js';
-import { DirectPipes } from './direct-pipes.js';
+import { DirectStream, openPipes } from './direct-stream.js';
 import {
   CREDIT_STEP_BYTES,
   encodeCount,
+  encodeLinkPath,
   encodeStart,
   type Frame,
   FrameType,
@@ -19,6 +22,9 @@ const DESTROY_TIMEOUT_MS = 20_000;
 
 /** What a helper left unread is sent when it dies, with no credit. */
 const MAX_REMAINDER_BYTES = 1024 * 1024;
+
+/** How a helper's bytes travel. Pipes are for a launcher on this machine. */
+export type Route = 'relay' | 'pipes' | Link;
 
 type SendFrame = (type: FrameType, payload?: Buffer) => void;
 
@@ -34,7 +40,7 @@ export class Channel implements Container {
   private sendCredit = WINDOW_BYTES;
   private unsent: { rest: Buffer; done: () => void } | undefined;
   private uncreditedBytes = 0;
-  private pipes: DirectPipes | undefined;
+  private direct: DirectStream | undefined;
   private awaitsPipes = false;
 
   constructor(
@@ -45,15 +51,15 @@ export class Channel implements Container {
     this.stream = new HelperStream(
       {
         send: (chunks, done) => {
-          if (this.pipes) {
-            this.pipes.send(chunks, done);
+          if (this.direct) {
+            this.direct.send(chunks, done);
           } else {
             this.unsent = { rest: Buffer.concat(chunks), done };
             this.flush();
           }
         },
-        endInput: () => (this.pipes ? this.pipes.endInput() : this.send(FrameType.EndInput)),
-        resume: () => (this.pipes ? this.pipes.resume() : this.grantCredit()),
+        endInput: () => (this.direct ? this.direct.endInput() : this.send(FrameType.EndInput)),
+        resume: () => (this.direct ? this.direct.resume() : this.grantCredit()),
         abandon: () => this.requestDestroy(),
       },
       spec.id,
@@ -61,14 +67,20 @@ export class Channel implements Container {
     );
   }
 
-  async start(imageFolder: string, isDirect: boolean): Promise<void> {
-    this.awaitsPipes = isDirect;
-    this.send(
-      isDirect ? FrameType.StartDirect : FrameType.Start,
-      encodeStart(this.spec.limits, imageFolder),
-    );
+  async start(imageFolder: string, route: Route): Promise<void> {
+    const order = encodeStart(this.spec.limits, imageFolder);
+    const steps = [this.started.promise];
+    if (typeof route === 'string') {
+      this.awaitsPipes = route === 'pipes';
+      this.send(this.awaitsPipes ? FrameType.StartDirect : FrameType.Start, order);
+    } else {
+      this.send(FrameType.StartLinked, Buffer.concat([encodeLinkPath(route.path), order]));
+      const linked = route.socket.then((socket) => this.takeLink(socket));
+      steps.push(Promise.race([linked, this.ended.promise]));
+    }
+
     try {
-      await within(START_TIMEOUT_MS, 'Starting the container', this.started.promise);
+      await within(START_TIMEOUT_MS, 'Starting the container', Promise.all(steps));
     } catch (error) {
       this.stream.destroy();
       throw error;
@@ -129,8 +141,8 @@ export class Channel implements Container {
       this.started.reject(unavailable('The container was destroyed while it started.'));
     }
     this.state = 'ended';
-    if (this.pipes) {
-      this.pipes.drain(() => this.stream.finish(failure));
+    if (this.direct) {
+      this.direct.drain(() => this.stream.finish(failure));
     } else {
       this.stream.finish(failure);
     }
@@ -148,6 +160,14 @@ export class Channel implements Container {
     }
   }
 
+  private takeLink(socket: Duplex): void {
+    if (this.state === 'live') {
+      this.direct = new DirectStream(socket, socket, this.stream);
+    } else {
+      socket.destroy();
+    }
+  }
+
   private takePipes(offer: Buffer): void {
     // An offer names descriptors on the server's machine, so another machine must not make one.
     if (!this.awaitsPipes) {
@@ -156,7 +176,8 @@ export class Channel implements Container {
     this.awaitsPipes = false;
 
     try {
-      this.pipes = this.state === 'live' ? new DirectPipes(offer, this.stream) : undefined;
+      this.direct =
+        this.state === 'live' ? new DirectStream(...openPipes(offer), this.stream) : undefined;
     } catch (error) {
       this.started.reject(
         unavailable(`The container's pipes cannot be opened: ${messageOf(error)}.`),
@@ -166,7 +187,7 @@ export class Channel implements Container {
   }
 
   private requestDestroy(): void {
-    this.pipes?.close();
+    this.direct?.close();
     if (this.state === 'live') {
       this.send(FrameType.Destroy);
       this.state = 'destroying';

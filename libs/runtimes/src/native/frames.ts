@@ -9,6 +9,7 @@ export const WINDOW_BYTES = 256 * 1024;
 export const CREDIT_STEP_BYTES = 64 * 1024;
 
 const HEADER_BYTES = 8;
+const LINK_PATH_BYTES = 108;
 
 export enum FrameType {
   Hello = 1,
@@ -24,6 +25,7 @@ export enum FrameType {
   StartDirect,
   Pipes,
   Heartbeat,
+  StartLinked,
 }
 
 export interface Frame {
@@ -46,6 +48,10 @@ export function encodeCount(count: number): Buffer {
   const payload = Buffer.allocUnsafe(4);
   payload.writeUInt32LE(count);
   return payload;
+}
+
+export function encodeLinkPath(path: string): Buffer {
+  return Buffer.concat([Buffer.from(path)], LINK_PATH_BYTES);
 }
 
 /** An empty `imageFolder` asks for the image `host`. */

@@ -2,7 +2,7 @@ import { messageOf } from '#errors';
 import { Deferred } from '../deferred.js';
 import { unavailable, within } from '../errors.js';
 import type { Container, ContainerSpec, Log } from '../runtime.js';
-import { Channel } from './channel.js';
+import { Channel, type Route } from './channel.js';
 import {
   encodeFrame,
   type Frame,
@@ -49,7 +49,7 @@ export class Launcher {
     });
   }
 
-  async start(spec: ContainerSpec, imageFolder: string, isDirect: boolean): Promise<Container> {
+  async start(spec: ContainerSpec, imageFolder: string, route: Route): Promise<Container> {
     await this.greeted.promise;
     if (!this.isUsable) {
       throw unavailable('The launcher has stopped.');
@@ -62,7 +62,7 @@ export class Launcher {
       this.log,
     );
     this.channels[number] = channel;
-    await channel.start(imageFolder, isDirect);
+    await channel.start(imageFolder, route);
     return channel;
   }
 

@@ -4,6 +4,7 @@ import { unavailable } from '../errors.js';
 import type { Image } from '../images/image.js';
 import { HOST_IMAGE } from '../images/names.js';
 import { NativeStore } from '../images/native-store.js';
+import type { OpenLink } from '../link.js';
 import { findProgram, LOCAL_ARCHITECTURE } from '../programs.js';
 import type { Container, ContainerSpec, Log, Runtime, RuntimeOptions } from '../runtime.js';
 import { checkSpec, trialSpec } from '../spec.js';
@@ -20,6 +21,8 @@ interface NativeHost {
   readonly spawn: SpawnLauncher;
   readonly helperPath: string;
   readonly images: NativeImages;
+  /** For another machine, whose pipes cannot be opened. */
+  readonly openLink?: OpenLink;
 }
 
 class NativeRuntime implements Runtime {
@@ -64,12 +67,25 @@ class NativeRuntime implements Runtime {
   private async launch(spec: ContainerSpec): Promise<Container> {
     const { folder, environment, isCurrent, release } = await this.host.images.hold(spec.image);
     try {
-      const container = await this.launcher().start(spec, folder, this.isDirect);
+      const container = await this.startOn(spec, folder);
       finished(container.stream, () => void release());
       return Object.assign(container, { environment, isImageCurrent: isCurrent });
     } catch (error) {
       await release();
       throw error;
+    }
+  }
+
+  private async startOn(spec: ContainerSpec, folder: string): Promise<Container> {
+    const { openLink } = this.host;
+    if (!this.isDirect || !openLink) {
+      return this.launcher().start(spec, folder, this.isDirect ? 'pipes' : 'relay');
+    }
+    const link = await openLink();
+    try {
+      return await this.launcher().start(spec, folder, link ?? 'relay');
+    } finally {
+      await link?.close();
     }
   }
 
@@ -108,7 +124,7 @@ export async function openNativeOn(host: NativeHost, options: RuntimeOptions): P
   runtime.isDirect = !options.relaysStreams;
 
   try {
-    // A security module may keep the server out of the launcher's /proc.
+    // A security module may keep the server out of the launcher's /proc, or that from sshd's socket.
     const trial = await runtime.start(trialSpec(HOST_IMAGE)).catch(() => {
       runtime.isDirect = false;
       return runtime.start(trialSpec(HOST_IMAGE));

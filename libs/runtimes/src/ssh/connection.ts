@@ -1,7 +1,6 @@
 /**
  * The one SSH connection to a host. sshd allows ten sessions on it, so sandboxes have none of their
- * own: native ones share the launcher's, and Docker's streams are forwarded sockets, which sshd
- * does not count.
+ * own: they have forwarded sockets, which sshd does not count, or share the launcher's.
  *
  * A link that is cut tells neither end. So we ping every second, and take a silence for death.
  */
@@ -25,6 +24,7 @@ export class SshConnection implements Pacer {
 
   private readonly ending = new Deferred<string>();
   private readonly streams = new Set<ChannelStream>();
+  private readonly listeners = new Map<string, (socket: Duplex) => void>();
   private readonly waitingForRoom: (() => void)[] = [];
   private readonly silenceWatch: NodeJS.Timeout;
 
@@ -40,6 +40,14 @@ export class SshConnection implements Pacer {
     client.removeAllListeners('error').on('error', (error) => this.lose(error.message));
     client.removeAllListeners('close').on('close', () => this.lose('it was closed'));
     client.on('end', () => this.lose('the host closed it'));
+    client.on('unix connection', ({ socketPath }, accept, reject) => {
+      const listener = this.listeners.get(socketPath);
+      if (listener && this.listeners.delete(socketPath)) {
+        listener(this.openStream((done) => done(undefined, accept())));
+      } else {
+        reject();
+      }
+    });
     socket.on('drain', () => this.waitingForRoom.splice(0).forEach((next) => next()));
   }
 
@@ -63,6 +71,28 @@ export class SshConnection implements Pacer {
     return this.openStream((done) =>
       this.dialled.client.openssh_forwardOutStreamLocal(socketPath, done),
     );
+  }
+
+  /** Has sshd make a Unix socket, and takes one connection. Gives what stops it, unless sshd refuses. */
+  async listenOnce(
+    socketPath: string,
+    listener: (socket: Duplex) => void,
+  ): Promise<(() => void) | undefined> {
+    const { client } = this.dialled;
+    const isRefused =
+      !this.dialled.socket.writable ||
+      (await new Promise((resolve) => client.openssh_forwardInStreamLocal(socketPath, resolve)));
+    if (isRefused) {
+      return undefined;
+    }
+
+    this.listeners.set(socketPath, listener);
+    return () => {
+      this.listeners.delete(socketPath);
+      if (this.dialled.socket.writable) {
+        client.openssh_unforwardInStreamLocal(socketPath, () => undefined);
+      }
+    };
   }
 
   yieldTurn(next: () => void): void {

@@ -76,7 +76,7 @@ export async function openRemoteDocker(
   options: RuntimeOptions,
   owner: string,
 ): Promise<Runtime> {
-  const { connection } = machine;
+  const { connection, kernel, links } = machine;
   const dockerHost = options.dockerHost ?? USUAL_DOCKER_HOST;
   const socketPath = /^unix:\/\/(\/.+)$/.exec(dockerHost)?.[1];
   if (socketPath === undefined) {
@@ -88,7 +88,7 @@ export async function openRemoteDocker(
   const agent = new ForwardingAgent(connection, socketPath);
   const runtime = await openDockerRuntime(
     { ...options, dockerHost },
-    { agent, owner, labels: { [LINK_LABEL]: link } },
+    { agent, owner, labels: { [LINK_LABEL]: link }, kernel, openLink: () => links.open() },
   ).catch((error: unknown) => {
     throw unavailable(
       `${messageOf(error)} Over SSH, sshd must also allow AllowStreamLocalForwarding.`,

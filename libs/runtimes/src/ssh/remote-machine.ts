@@ -15,6 +15,7 @@ import {
   type ProgramName,
 } from '../programs.js';
 import type { SshConnection } from './connection.js';
+import { RemoteLinks } from './remote-links.js';
 import { quote, runScript, startScript } from './remote-script.js';
 
 /** An upload is touched when it is used, and goes when it has not been for this long. */
@@ -26,7 +27,7 @@ const USUAL_FOLDERS =
 
 function surveyScript(folders: string): string {
   return `
-    uname -s; uname -m
+    uname -s; uname -m; uname -r
     umask 077
     for folder in ${folders}; do
       uploads=$folder/uploads
@@ -42,6 +43,8 @@ function surveyScript(folders: string): string {
       [ $status = 0 ] || continue
       find "$uploads" -mindepth 1 -maxdepth 1 \\( -mtime +${UNUSED_DAYS} -o -name '*.part' -mtime +0 \\) \\
         -exec sh -c 'chmod -R u+rwX "$@"; rm -rf "$@"' sh {} + 2>/dev/null
+      mkdir -p "$folder/links" 2>/dev/null && chmod 700 "$folder/links" &&
+        find "$folder/links" -type s -mtime +0 -exec rm -f {} + 2>/dev/null
       cd "$folder" && pwd
       exit 0
     done
@@ -50,26 +53,31 @@ function surveyScript(folders: string): string {
 }
 
 export class RemoteMachine {
+  readonly links: RemoteLinks;
+
   private constructor(
     readonly connection: SshConnection,
     readonly architecture: Architecture,
+    readonly kernel: string,
     /** The login's data folder. */
     readonly folder: string,
-  ) {}
+  ) {
+    this.links = new RemoteLinks(connection, `${folder}/links`);
+  }
 
   static async survey(connection: SshConnection): Promise<RemoteMachine> {
     const { dataDir } = connection.target;
     const script = surveyScript(dataDir === undefined ? USUAL_FOLDERS : quote(dataDir));
     const output = await runScript(connection, 'prepare a folder', script);
 
-    const [system, processor = '', folder = ''] = output.split('\n');
+    const [system, processor = '', kernel = '', folder = ''] = output.split('\n');
     const architecture = architectureNamed(processor);
     if (system !== 'Linux' || architecture === undefined) {
       throw unavailable(
         `The host runs ${system} on ${processor}. A host needs Linux, on x86_64 or arm64.`,
       );
     }
-    return new RemoteMachine(connection, architecture, folder);
+    return new RemoteMachine(connection, architecture, kernel, folder);
   }
 
   uploadPath(name: string): string {

@@ -16,7 +16,8 @@ export async function openRemoteNative(
       spawn: (args) => machine.spawnLauncher(launcherPath, args),
       helperPath,
       images: new RemoteImages(machine, new NativeStore(options.dataDir), options.log),
+      openLink: () => machine.links.open(),
     },
-    { ...options, relaysStreams: true },
+    options,
   );
 }

@@ -1,21 +1,16 @@
-// A socket of one container's own, for a daemon on this machine. Docker's attach stream passes through
-// the daemon and a shim, which would be most of what a call costs.
-//
-// The socket is mounted into the container, and the launcher connects to it before any guest exists. Then
-// nothing listens there any more. The launcher's first byte on the attach stream says whether it did.
+// A link for a daemon on this machine.
 import { once } from 'node:events';
 import { chmod, mkdtemp, rm } from 'node:fs/promises';
 import { createServer, type Server, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-
-export const LINKED = 'L'.charCodeAt(0);
+import type { Link } from '../link.js';
 
 const SOCKET = 'socket';
 
-export class Link {
-  /** As the daemon names it. */
+export class LocalLink implements Link {
   readonly path: string;
+  readonly name: string;
   readonly socket: Promise<Socket>;
 
   private readonly server: Server = createServer({ pauseOnConnect: true });
@@ -24,7 +19,8 @@ export class Link {
     private readonly folder: string,
     daemonsTmpdir: string,
   ) {
-    this.path = join(daemonsTmpdir, basename(folder), SOCKET);
+    this.name = basename(folder);
+    this.path = join(daemonsTmpdir, this.name, SOCKET);
     this.server.maxConnections = 1;
     this.socket = new Promise((resolve) =>
       this.server.once('connection', (socket) => resolve(socket.on('error', () => undefined))),
@@ -33,9 +29,9 @@ export class Link {
 
   /** Undefined where no such socket can be made. `daemonsTmpdir` is the daemon's name for ours. */
   static async open(daemonsTmpdir: string): Promise<Link | undefined> {
-    let link: Link | undefined;
+    let link: LocalLink | undefined;
     try {
-      link = new Link(await mkdtemp(join(tmpdir(), 'callbox-link-')), daemonsTmpdir);
+      link = new LocalLink(await mkdtemp(join(tmpdir(), 'callbox-link-')), daemonsTmpdir);
       const ownPath = join(link.folder, SOCKET);
       await once(link.server.listen(ownPath), 'listening');
       // The folder keeps others out. The container's root may be any user of the machine.
@@ -47,7 +43,6 @@ export class Link {
     }
   }
 
-  /** A connection that has been made goes on. */
   async close(): Promise<void> {
     this.server.close();
     await rm(this.folder, { recursive: true, force: true });
