@@ -136,7 +136,10 @@ const AWAY = { code: 'UNAVAILABLE', message: expect.stringContaining('PostgreSQL
     });
     expect(await examineDatabase(url)).toMatch(/127.0.0.1.*is up to date/);
 
+    const older = await postgres.newDatabase();
+    await queryPostgres(older, `create function current_setting(text) returns text return '13.9'`);
     const mistakes = [
+      [`${older}?options=-csearch_path%3Dpublic,pg_catalog`, 'needs 14 or later'],
       [url.replace(password, `${password}0`), 'password authentication failed'],
       [`${url}_missing`, 'does not exist'],
       [`${url}?sslmode=require`, 'does not support SSL'],

@@ -3,6 +3,7 @@ import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { Store } from '#store';
 import { Bearer, codeOf, until } from '../server/tenants/support.js';
 import { startCluster } from '../support/cluster.js';
+import { queryPostgres } from '../support/postgres.js';
 import { has } from '../support/prerequisites.js';
 
 const USAGE = '{ tenant { usage { sandboxes memoryMb } } }';
@@ -69,6 +70,18 @@ function whenRunning(bearer, id, count) {
     made.push(await on(second).create(SMALL));
     await Promise.all(made.map((id) => on(first).destroy(id)));
     expect(await usageOn(on(second))).toBe(0);
+  });
+
+  test('take their locks again when PostgreSQL ends their sessions', async () => {
+    const id = await on(second).create(SMALL);
+    const locks = `from pg_locks where locktype = 'advisory' and mode = 'ShareLock'`;
+    const ask = (columns) => queryPostgres(cluster.databaseUrl, `select ${columns} ${locks}`);
+    expect(await ask('pg_terminate_backend(pid, 10000)')).toHaveLength(2);
+
+    await until(async () => (await ask('pid')).length === 2);
+    expect(await on(first).destroy(id)).toBe(true);
+    const nodes = await adminOf(first).ask('{ nodes { state } }');
+    expect(nodes.map(({ state }) => state)).toEqual(['UP', 'UP']);
   });
 
   test('outlive the database, and then make good a refund that it missed', async () => {

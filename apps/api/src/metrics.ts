@@ -93,7 +93,7 @@ export class Metrics {
     this.sampled('nodes', 'Nodes that this one holds to be alive, itself included.', () =>
       Promise.resolve(directory.others().length + 1),
     );
-    this.sampled('database_up', '1 while this node can renew its row, else 0.', () =>
+    this.sampled('database_up', '1 while this node can report to PostgreSQL, else 0.', () =>
       Promise.resolve(Number(!directory.isAway)),
     );
     const lost = this.counter('nodes_lost_total', 'Nodes that this one has seen lost.');

@@ -156,7 +156,7 @@ export async function startServer(settings: Settings): Promise<Server> {
   let cluster: Cluster | undefined;
   if (settings.databaseUrl !== undefined) {
     await keyring.preload();
-    cluster = await Cluster.open({ nodes: store.nodes, keyring, key, log });
+    cluster = await Cluster.open(settings.databaseUrl, { nodes: store.nodes, keyring, key, log });
   }
   const authenticator = new Authenticator(key, keyring, cluster?.directory.secret);
   const idPrefix = cluster?.directory.self.id;
@@ -219,7 +219,7 @@ export async function startServer(settings: Settings): Promise<Server> {
       await checkpoints.close();
       await stopListening(app, router);
       await keyring.close();
-      await store.close();
+      await Promise.all([cluster?.close(), store.close()]);
     };
     return {
       url,

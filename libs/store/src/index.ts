@@ -12,7 +12,8 @@ export {
 export type { Claim, Claims, Outcome } from './claims.js';
 export { copyDatabase, type CopyReport } from './copy.js';
 export { hashKey, idOfKey, type KeyRecord, type LiveKey } from './keys.js';
-export type { NodeRecord, NodeReport, Nodes } from './nodes.js';
+export { Membership, type NodeRecord, type NodeReport, REPORT_MS } from './membership.js';
+export type { Nodes } from './nodes.js';
 export { examineDatabase, type StoreSettings } from './open.js';
 export { QUOTA_NAMES, type QuotaName, QUOTAS, type Quotas } from './quotas.js';
 export type { Identity, Page } from './records.js';

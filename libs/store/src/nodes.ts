@@ -1,30 +1,10 @@
-// The directory of a cluster, and what each tenant holds on each node. Only PostgreSQL has rows here.
+// A cluster's secret, and what each tenant holds on each node. Only PostgreSQL has rows here.
 import { randomBytes } from 'node:crypto';
 import { sql } from 'kysely';
 import { timeFromNow } from './dialects.js';
 import type { Database, NodeState } from './tables.js';
 
-const LIVE: readonly NodeState[] = ['up', 'draining'];
-
-export interface NodeReport {
-  readonly id: string;
-  readonly url: string;
-  readonly state: NodeState;
-  /** Places for sandboxes. */
-  readonly free: number;
-  readonly sandboxes: number;
-  /** The same on nodes that have the same administrator's key. */
-  readonly keyCheck: string;
-  /** By tenant: the requests that it has admitted since it started. */
-  readonly admitted: readonly (readonly [tenant: string, count: number])[];
-}
-
-export interface NodeRecord extends NodeReport {
-  /** For one that has ended, when it did. */
-  readonly renewedAt: string;
-  /** Since then, by the database's clock. */
-  readonly ageMs: number;
-}
+export const LIVE: readonly NodeState[] = ['up', 'draining'];
 
 export interface Holding {
   readonly sandboxes: number;
@@ -57,52 +37,6 @@ export class Nodes {
       .returning('value')
       .executeTakeFirstOrThrow();
     return Buffer.from(value, 'hex');
-  }
-
-  /** False if the node has been declared lost, which is for ever. */
-  async renew({ keyCheck, admitted, ...report }: NodeReport): Promise<boolean> {
-    const row = {
-      ...report,
-      key_check: keyCheck,
-      admitted: JSON.stringify(admitted),
-      renewed_at: timeFromNow(this.database, 0),
-    };
-    const written = await this.database
-      .insertInto('nodes')
-      .values(row)
-      .onConflict((on) => on.column('id').doUpdateSet(row).where('nodes.state', 'in', LIVE))
-      .returning('id')
-      .executeTakeFirst();
-    return written !== undefined;
-  }
-
-  /** Those that live, and those that have ended within the time. */
-  async list(endedWithinMs: number): Promise<NodeRecord[]> {
-    const since = timeFromNow(this.database, -Math.ceil(endedWithinMs));
-    const rows = await this.database
-      .selectFrom('nodes')
-      .select(['id', 'url', 'state', 'free', 'sandboxes', 'admitted'])
-      .select(['key_check as keyCheck', 'renewed_at as renewedAt'])
-      .select(timeFromNow(this.database, 0).as('now'))
-      .where((row) => row.or([row('state', 'in', LIVE), row('renewed_at', '>', since)]))
-      .orderBy('renewed_at')
-      .execute();
-    return rows.map(({ now, admitted, ...row }) => ({
-      ...row,
-      admitted: JSON.parse(admitted) as NodeReport['admitted'],
-      ageMs: Date.parse(now) - Date.parse(row.renewedAt),
-    }));
-  }
-
-  /** With `renewedAt`, only if it has not renewed since. */
-  async declareLost(id: string, renewedAt?: string): Promise<void> {
-    await this.database
-      .updateTable('nodes')
-      .set({ state: 'lost', admitted: '[]', renewed_at: timeFromNow(this.database, 0) })
-      .where('id', '=', id)
-      .where('state', 'in', LIVE)
-      .$if(renewedAt !== undefined, (query) => query.where('renewed_at', '=', renewedAt ?? ''))
-      .execute();
   }
 
   /** Forgets the nodes that ended before the time, and all but the latest `most`. */

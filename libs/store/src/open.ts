@@ -9,6 +9,9 @@ import { addressOf, type PostgresAddress } from './postgres-url.js';
 import { openSqlite } from './sqlite.js';
 import type { Database, Tables } from './tables.js';
 
+/** The first with idle_session_timeout. */
+const LEAST_POSTGRES = 14;
+
 export interface StoreSettings {
   readonly dataDir: string;
   /** With this, the data folder's database is not used. */
@@ -50,6 +53,13 @@ async function show(database: Database, setting: string): Promise<string> {
   return (await query.execute(database)).rows[0]?.value ?? '';
 }
 
+async function checkVersion(database: Database): Promise<void> {
+  const version = parseInt(await show(database, 'server_version'), 10);
+  if (version < LEAST_POSTGRES) {
+    throw new Error(`its version is ${version}, and callbox needs ${LEAST_POSTGRES} or later`);
+  }
+}
+
 async function checkEncoding(database: Database): Promise<void> {
   const encoding = await show(database, 'server_encoding');
   if (!['UTF8', 'SQL_ASCII'].includes(encoding)) {
@@ -63,6 +73,18 @@ export async function connectForMaintenance(url: string): Promise<Database> {
   return new Kysely({ dialect: openPostgres(postgresAt(url).connectionString, FOR_MAINTENANCE) });
 }
 
+/** One session at a time, each of which begins with `opening`. */
+export async function connectForSession(
+  url: string,
+  opening: string,
+  log?: StoreLog,
+): Promise<Database> {
+  const { FOR_SESSION, openPostgres } = await import('./postgres.js');
+  return new Kysely({
+    dialect: openPostgres(postgresAt(url).connectionString, FOR_SESSION, log, opening),
+  });
+}
+
 /** `use` is told whether it lacks no migration. If anything fails, it is closed. */
 async function connect<Result>(
   url: string,
@@ -74,6 +96,7 @@ async function connect<Result>(
   let database: Database | undefined;
   try {
     database = new Kysely<Tables>({ dialect: openPostgres(connectionString, FOR_REQUESTS, log) });
+    await checkVersion(database);
     await checkEncoding(database);
     return await use(database, await isCurrent(database));
   } catch (error) {

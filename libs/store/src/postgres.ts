@@ -34,6 +34,7 @@ export interface Patience {
 }
 
 export const FOR_REQUESTS: Patience = { idleMs: 6000, lockMs: 7000, silenceMs: 8000 };
+export const FOR_SESSION: Patience = { idleMs: 2000, lockMs: 2500, silenceMs: 3000 };
 export const FOR_MAINTENANCE: Patience = { idleMs: 60_000, lockMs: 300_000, silenceMs: 600_000 };
 
 /** SQLSTATEs: connections, read-only standbys, conflicts, resources, locks, shutdowns, the disk. */
@@ -68,6 +69,7 @@ class Pool implements PostgresPool {
     connectionString: string,
     private readonly patience: Patience,
     private readonly log?: StoreLog,
+    private readonly opening?: string,
   ) {
     const types = new pg.TypeOverrides();
     // Sizes, counts and their sums, all far below 2 ** 53.
@@ -78,7 +80,7 @@ class Pool implements PostgresPool {
       ...parametersOf(connectionString),
       types,
       fallback_application_name: 'callbox',
-      max: MAX_CONNECTIONS,
+      max: opening ? 1 : MAX_CONNECTIONS,
       connectionTimeoutMillis: CONNECT_MS,
       // A frozen database never answers a goodbye.
       allowExitOnIdle: true,
@@ -91,7 +93,7 @@ class Pool implements PostgresPool {
 
   async connect(): Promise<PostgresPoolClient> {
     const askedAt = performance.now();
-    if (this.outage && askedAt < this.outage.restsUntil) {
+    if (this.outage && !this.opening && askedAt < this.outage.restsUntil) {
       throw this.outage.error;
     }
     const client = await this.pool.connect().catch((error: unknown) => {
@@ -131,14 +133,15 @@ class Pool implements PostgresPool {
     client.on('error', ignore);
     socket.on('timeout', () => socket.destroy(new Error(`no answer in ${silenceMs / 1000} s`)));
 
-    // The last two free the locks of a server whose machine has gone in the middle of a statement.
+    // The two for TCP free the locks of a server whose machine has gone in the middle of a statement.
     await this.ask(
       client,
       `set default_transaction_isolation = 'read committed';
        set idle_in_transaction_session_timeout = ${idleMs};
        set lock_timeout = ${lockMs};
        set tcp_keepalives_idle = 5;
-       set tcp_user_timeout = 15000`,
+       set tcp_user_timeout = 15000;
+       ${this.opening ?? ''}`,
     );
   }
 
@@ -185,6 +188,12 @@ class BytewiseDialect extends PostgresDialect {
   }
 }
 
-export function openPostgres(url: string, patience: Patience, log?: StoreLog): Dialect {
-  return new BytewiseDialect({ pool: new Pool(url, patience, log) });
+/** With `opening` there is one connection, which begins with that SQL, and is made again without a rest. */
+export function openPostgres(
+  url: string,
+  patience: Patience,
+  log?: StoreLog,
+  opening?: string,
+): Dialect {
+  return new BytewiseDialect({ pool: new Pool(url, patience, log, opening) });
 }

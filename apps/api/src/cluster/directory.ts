@@ -1,9 +1,8 @@
 // The database's list of nodes, mirrored in memory so that a call reads no database.
-import { randomBytes } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RANGES } from '#sandbox';
-import { DatabaseAway, type NodeRecord, type Nodes, type NodeState } from '#store';
+import { DatabaseAway, type Membership, type NodeRecord, type NodeState } from '#store';
 import { sharedRun } from './shared-run.js';
 
 /** A lost node is remembered for as long as one of its sandboxes could have lived. */
@@ -24,10 +23,10 @@ export function isAlive(state: NodeState | undefined): boolean {
   return state === 'up' || state === 'draining';
 }
 
-export class Directory extends EventEmitter<{ found: []; lost: [node: Node] }> {
+export class Directory extends EventEmitter<{ found: [node: NodeRecord]; lost: [node: Node] }> {
   /** Its URL is known once it listens. */
-  readonly self = { id: randomBytes(4).toString('hex'), url: '', state: 'up' as NodeState };
-  /** Whether the latest renewal failed. */
+  readonly self: { readonly id: string; url: string; state: NodeState };
+  /** Whether the latest report failed. */
   isAway = false;
   readonly refresh = sharedRun(() => this.read());
 
@@ -37,10 +36,11 @@ export class Directory extends EventEmitter<{ found: []; lost: [node: Node] }> {
   private readAt = -Infinity;
 
   constructor(
-    private readonly nodes: Nodes,
+    private readonly membership: Membership,
     readonly secret: Buffer,
   ) {
     super();
+    this.self = { id: membership.id, url: '', state: 'up' };
   }
 
   /** Another node, from memory. */
@@ -70,16 +70,26 @@ export class Directory extends EventEmitter<{ found: []; lost: [node: Node] }> {
     return [...this.living.values(), ...this.ended.values()];
   }
 
-  /** A node that has ended stays so, whatever is read later. */
-  note(node: NodeRecord): void {
-    if (node.id === this.self.id || this.ended.has(node.id)) {
+  /** For a node that refuses connections, when the database cannot say why. No other node is told. */
+  presumeLost(id: string): void {
+    const node = this.living.get(id);
+    if (node && this.isAway) {
+      this.note({ ...node, state: 'lost' });
+    }
+  }
+
+  private note(node: NodeRecord): void {
+    // One that was only presumed lost is overruled by its lock.
+    const isMember = isAlive(node.state) && node.hasLock;
+    if (node.id === this.self.id || (this.ended.has(node.id) && !isMember)) {
       return;
     }
     if (isAlive(node.state)) {
+      this.ended.delete(node.id);
       const isNew = !this.living.has(node.id);
       this.living.set(node.id, node);
       if (isNew) {
-        this.emit('found');
+        this.emit('found', node);
       }
       return;
     }
@@ -100,7 +110,9 @@ export class Directory extends EventEmitter<{ found: []; lost: [node: Node] }> {
 
   private async read(): Promise<void> {
     const now = performance.now();
-    const records = await this.nodes.list(Math.min(ENDED_KEPT_MS, now - this.readAt + OVERLAP_MS));
+    const records = await this.membership.list(
+      Math.min(ENDED_KEPT_MS, now - this.readAt + OVERLAP_MS),
+    );
     this.readAt = now;
     records.forEach((record) => this.note(record));
 

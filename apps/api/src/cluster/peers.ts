@@ -68,6 +68,7 @@ interface Open {
 class Link {
   readonly open = new Set<Open>();
   readonly agent: http.Agent;
+  hasAnswered = false;
   private readonly url: URL;
   private readonly address: http.RequestOptions;
   private readonly protocol: typeof http | typeof https;
@@ -174,7 +175,10 @@ export class Peers {
 
       socket.on('error', (error) => reject(peerErrorOf(error)));
       socket.on('upgrade', (answer) => strangerIn(answer, node) && socket.terminate());
-      socket.on('open', () => resolve(use(socket)));
+      socket.on('open', () => {
+        link.hasAnswered = true;
+        resolve(use(socket));
+      });
     });
   }
 
@@ -190,6 +194,11 @@ export class Peers {
       }
       return error instanceof CallboxError ? 'alive' : 'silent';
     }
+  }
+
+  /** Whether its address has been seen to lead to it. */
+  hasReached({ id }: Node): boolean {
+    return this.links.get(id)?.hasAnswered ?? false;
   }
 
   close(): void {
@@ -230,6 +239,7 @@ export class Peers {
           answer.socket.destroy();
           return;
         }
+        link.hasAnswered = true;
         // The rest of a body is of no use to a node that has answered.
         resolve(answer.on('end', () => request.writableEnded || request.destroy()));
       };

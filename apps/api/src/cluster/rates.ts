@@ -1,4 +1,4 @@
-// The quota of requests, across the cluster. Each node says with its renewal how many it has admitted,
+// The quota of requests, across the cluster. Each node says with its report how many it has admitted,
 // and takes what the others have admitted since their last out of its own allowances.
 import type { NodeRecord, NodeReport } from '#store';
 import type { Keyring } from '../auth/keyring.js';

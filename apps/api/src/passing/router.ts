@@ -135,8 +135,12 @@ export class Router {
     }
     const deadline = performance.now() + VERDICT_MS;
     while (!this.isClosed && isAlive(this.stateOfNode(node)) && performance.now() < deadline) {
-      if ((await this.peers.probe(node, PROBE_MS)) === 'alive') {
+      const answer = await this.peers.probe(node, PROBE_MS);
+      if (answer === 'alive') {
         return;
+      }
+      if (answer === 'gone' && this.peers.hasReached(node)) {
+        this.directory.presumeLost(node.id);
       }
       await sleep(LOOK_MS);
       signal.throwIfAborted();
