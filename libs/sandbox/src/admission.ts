@@ -137,7 +137,7 @@ export class Admission {
     account.memoryMb += memoryMb;
 
     let endTurn = (): void => undefined;
-    let leavePlace = (): void => undefined;
+    let hasPlace = false;
     let uncharge = (): Promise<void> => Promise.resolve();
     let refunded = Promise.resolve();
     const refund = once(() => {
@@ -148,7 +148,9 @@ export class Admission {
     });
     const release = once(() => {
       refund();
-      leavePlace();
+      if (hasPlace) {
+        this.countPlaces(account, -1);
+      }
       if (account.sandboxes === 0 && account.places === 0) {
         this.accounts.delete(tenant.name);
       }
@@ -157,18 +159,16 @@ export class Admission {
 
     try {
       // A free place is taken before the ledger is asked, or a burst would all count on the same one.
-      const isPlaced = this.hasPlaceFor(tenant);
-      const leave = (): void => this.countPlaces(account, -1);
-      if (isPlaced) {
-        this.countPlaces(account, 1);
-        leavePlace = leave;
-      }
+      hasPlace = this.takeFreePlace(account);
       if (ledger) {
         uncharge = await ledger.charge(tenant, memoryMb);
         signal?.throwIfAborted();
+        hasPlace ||= this.takeFreePlace(account);
       }
-      await (isPlaced ? undefined : this.waitForPlace(account, signal));
-      leavePlace = leave;
+      if (!hasPlace) {
+        await this.waitForPlace(account, signal);
+        hasPlace = true;
+      }
 
       if (account.turns < MAX_STARTING) {
         account.turns++;
@@ -214,12 +214,15 @@ export class Admission {
     this.places += change;
   }
 
-  private async waitForPlace(account: Account, signal: AbortSignal | undefined): Promise<void> {
-    if (this.hasPlaceFor(account.tenant)) {
+  private takeFreePlace(account: Account): boolean {
+    const isFree = this.hasPlaceFor(account.tenant);
+    if (isFree) {
       this.countPlaces(account, 1);
-      return;
     }
+    return isFree;
+  }
 
+  private async waitForPlace(account: Account, signal: AbortSignal | undefined): Promise<void> {
     const { maxQueued, queueWaitSeconds } = this.options;
     if (this.queued >= maxQueued) {
       // A full queue must not shut out a tenant that has little in it.
