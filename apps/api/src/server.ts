@@ -16,7 +16,7 @@ import { Keyring } from './auth/keyring.js';
 import { Checkpoints } from './checkpoints/checkpoints.js';
 import { installArrivals, readMark } from './cluster/arrivals.js';
 import { Cluster } from './cluster/cluster.js';
-import { drain } from './cluster/drain.js';
+import { drain, mayDrain } from './cluster/drain.js';
 import { Placement } from './cluster/placement.js';
 import { installReadiness, installStanding } from './cluster/standing.js';
 import { Grading } from './grading/grading.js';
@@ -75,7 +75,9 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
     },
   });
   const server = adapter.getInstance();
-  services.inFlight.watch(server.server);
+  if (mayDrain(services)) {
+    services.inFlight.watch(server.server);
+  }
   server.addHook('onRoute', ({ method, url }) => log.debug({ method, route: url }, 'route added'));
   if (cluster) {
     installArrivals(server);

@@ -4,6 +4,11 @@ import type { Services } from '../services.js';
 const CLUSTER_DRAIN_SECONDS = 30;
 const LOOK_MS = 50;
 
+/** Known at the start, unlike the time, which depends on who else has joined. */
+export function mayDrain({ settings, cluster }: Services): boolean {
+  return (settings.drainSeconds ?? (cluster ? CLUSTER_DRAIN_SECONDS : 0)) > 0;
+}
+
 function secondsFor({ settings, cluster }: Services): number {
   const hasCompany = cluster && (settings.nodeUrl || cluster.directory.others().length > 0);
   return settings.drainSeconds ?? (hasCompany ? CLUSTER_DRAIN_SECONDS : 0);
