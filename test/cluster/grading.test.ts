@@ -123,7 +123,7 @@ async function tenantNamed(name) {
     [course, other] = [await tenantNamed('course'), await tenantNamed('other')];
     assignment = await store(course[0], SOURCE, []);
     // A released submission starts again if it moves, or if the machine stalls and a lease runs out.
-    waker = setInterval(wakeReleased, 1000);
+    waker = setInterval(wakeReleased, 200);
   }, 180_000);
 
   afterAll(async () => {
@@ -238,12 +238,15 @@ async function tenantNamed(name) {
 
     const [withoutImage, withImage] = await fillBothPlaces();
     const id = await submit(course[0], rare);
+    const hasFailed = () => logged('grading failed').some(({ submission }) => submission === id);
     withoutImage.release();
-    await until(() => logged('grading failed').some(({ submission }) => submission === id));
-    withImage.release();
-    await expectGradedOnce([id]);
+    await until(async () => hasFailed() || (await look(course[0], id, 'state')).state !== 'QUEUED');
 
+    // A server tries for seconds before it gives up, so both do that at once.
     const lost = await submit(course[0], missing);
+    withImage.release();
+    await until(hasFailed);
+    await expectGradedOnce([id]);
     expect(await resultOf(course[0], lost)).toEqual({ status: 'ERROR', score: null });
   });
 

@@ -9,6 +9,7 @@ import { has } from '../support/prerequisites.js';
 const USAGE = '{ tenant { usage { sandboxes memoryMb } } }';
 const SMALL = { limits: { memoryMb: 64 } };
 const PATIENT = { CALLBOX_DRAIN_SECONDS: '600' };
+const TINY = { CALLBOX_MAX_SANDBOXES: '1' };
 
 const look = (bearer, id) => bearer.post(`{ sandbox(id: "${id}") { node } }`);
 const adminOf = (node) => new Bearer(node, node.key);
@@ -27,7 +28,7 @@ function whenRunning(bearer, id, count) {
 
 (has('postgres') && has('root') ? describe : describe.skip)('the nodes of a cluster', () => {
   const keys = {};
-  let cluster, first, second, lost;
+  let cluster, first, second, lost, spares;
   const on = (node, tenant = 'course') => new Bearer(node, keys[tenant]);
 
   beforeAll(async () => {
@@ -101,6 +102,8 @@ function whenRunning(bearer, id, count) {
 
   test('lose one that freezes, with its use of quotas, and it exits when it wakes', async () => {
     second.process.kill('SIGSTOP');
+    // For the last test. They start while this one waits, and are too small to be offered creations.
+    spares = Promise.all([cluster.add(TINY), cluster.add({ ...TINY, ...PATIENT })]);
     expect(codeOf(await look(on(first), lost))).toBe('SANDBOX_LOST');
     expect(await usageOn(on(first))).toBe(0);
 
@@ -156,7 +159,7 @@ function whenRunning(bearer, id, count) {
   });
 
   test('notice one that is killed while the database is away, and do not take a draining one for dead', async () => {
-    const [third, leaving] = await Promise.all([cluster.add(), cluster.add(PATIENT)]);
+    const [third, leaving] = await spares;
     const admin = adminOf(second);
     const [id, kept] = [await adminOf(third).create(), await admin.create()];
     const answer = adminOf(leaving).ask(waitForGo(kept));
