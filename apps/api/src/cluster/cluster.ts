@@ -20,7 +20,7 @@ import { sharedRun } from './shared-run.js';
 const SWEEP_MS = 3_600_000;
 const TWIN_POLL_MS = 200;
 const PROBE_MS = 3000;
-/** Less than a process must stand still for to be lost. */
+/** A process that stands still for less than this cannot have been lost. */
 const STALL_MS = 2500;
 /** For the database, by a node that is leaving or has just woken. */
 const PATIENCE_MS = 2000;
