@@ -8,21 +8,26 @@ import { NestFactory } from '@nestjs/core';
 import { GraphQLModule } from '@nestjs/graphql';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 
-// The least that any call could cost: one byte to another process, and back.
-const cat = spawn('cat');
-
-async function echo(): Promise<number> {
-  cat.stdin.write('x');
-  await once(cat.stdout, 'data');
-  return 0;
+/** One byte to another process, and back. */
+function exchangeWith(program: string): () => Promise<number> {
+  const { stdin, stdout } = spawn(program);
+  return async () => {
+    stdin.write('x');
+    await once(stdout, 'data');
+    return 0;
+  };
 }
+
+// The least that any call could cost, and any command. The argument is bare-run.c, compiled.
+const echo = exchangeWith('cat');
+const runTrue = exchangeWith(process.argv[2] ?? '');
 
 @Module({
   imports: [
     GraphQLModule.forRoot<ApolloDriverConfig>({
       driver: ApolloDriver,
-      typeDefs: 'type Query { nothing: Int } type Mutation { echo(id: ID): Int }',
-      resolvers: { Mutation: { echo } },
+      typeDefs: 'type Query { nothing: Int } type Mutation { echo(id: ID): Int runTrue: Int }',
+      resolvers: { Mutation: { echo, runTrue } },
     }),
   ],
 })

@@ -8,38 +8,55 @@ import { finished } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import Docker from 'dockerode';
 import { type Row, rowOf } from './row.js';
-import type { Client } from './client.js';
-import { sideBySide, timeEach, timesSideBySide, WARMING_REQUESTS, type Work } from './measure.js';
+import { Client, TRANSPORTS } from './client.js';
+import {
+  type Kind,
+  sideBySide,
+  timeEach,
+  timesSideBySide,
+  WARMING_REQUESTS,
+  type Work,
+} from './measure.js';
+import { withBareApp } from './requests.js';
 
 const FILE_BYTES = 64 << 20;
-const LOOPS = 100;
-/** What the program itself costs, by its path so that it is not the shell's own. */
-const TRUE_IN_A_LOOP = `for i in $(seq ${LOOPS}); do /bin/true; done`;
 
 const run = promisify(execFile);
 
 async function trueInEach(
-  client: Client,
+  { server }: Client,
   id: string,
   container: Docker.Container,
   runtime: string,
 ): Promise<Row[]> {
-  const ours: Work = () => client.runTrue(id);
+  const clients = TRANSPORTS.map((transport) => new Client(server, transport));
+  const ours = clients.map((client): Kind => [() => client.runTrue(id), 100]);
   const theirs: Work = async () => {
     const exec = await container.exec({ Cmd: ['true'], AttachStdout: true, AttachStderr: true });
     await finished((await exec.start({})).resume(), { writable: false });
   };
-  await timeEach(ours, WARMING_REQUESTS);
-  const [trues = [], execs = [], loops = []] = await timesSideBySide(
-    [ours, 100],
-    [theirs, 4],
-    [() => client.run(id, { shell: TRUE_IN_A_LOOP }), 1],
-  );
-  const alone = loops.map((ms) => ms / LOOPS);
-  return [
-    rowOf(`\`true\` in a live sandbox, ${runtime}`, trues, "dockerode's exec", execs, 1 / 25),
-    rowOf(`\`true\` from a shell's loop in that sandbox`, alone, "dockerode's exec", execs),
-  ];
+  for (const [work] of ours) {
+    await timeEach(work, WARMING_REQUESTS / ours.length);
+  }
+
+  return withBareApp(server, async (bareServer) => {
+    const bare = new Client(bareServer, 'node:http');
+    const floor: Work = () => bare.send('mutation { runTrue }');
+    await timeEach(floor, WARMING_REQUESTS / ours.length);
+    const [execs = [], floors = [], ...trues] = await timesSideBySide(
+      [theirs, 4],
+      [floor, 100],
+      ...ours,
+    );
+    const row = (work: string, times: readonly number[] = [], target?: number): Row =>
+      rowOf(work, times, "dockerode's exec", execs, target);
+    return [
+      ...TRANSPORTS.map((transport, index) =>
+        row(`\`true\` in a live sandbox, ${runtime}, ${transport}`, trues[index], 1 / 25),
+      ),
+      row('`true` through the bare app, with no sandbox, node:http', floors),
+    ];
+  });
 }
 
 /** Both sides use a command-line client, and a file on the same disk. */

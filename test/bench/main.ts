@@ -22,7 +22,7 @@ import { profile } from './profile.js';
 import { sdkCosts } from './sdk.js';
 import { snapshotsAndChanges } from './snapshots.js';
 import { callOverSsh } from './ssh.js';
-import { firstCall, sustainedLives } from './starts.js';
+import { callsWhileRefilling, firstCall, sustainedLives } from './starts.js';
 import { callWithKeyAndToken } from './tenants.js';
 import { tracedRuns } from './tracing.js';
 
@@ -105,6 +105,9 @@ const PARTS: Readonly<Record<string, Part[]>> = {
   cluster: [{ needs: 'postgres', measure: callsInCluster }],
   warm: RUNTIME_NAMES.map((runtime) => on(runtime, (client) => firstCall(client, runtime, SPARES))),
   cold: RUNTIME_NAMES.map((runtime) => on(runtime, (client) => firstCall(client, runtime, 0), 0)),
+  refill: RUNTIME_NAMES.map((runtime) =>
+    on(runtime, (client) => callsWhileRefilling(client, runtime, SPARES)),
+  ),
   life: [{ ...besideDocker('native', sustainedLives), needs: 'bwrap' }],
   commands: RUNTIME_NAMES.map((runtime) =>
     besideDocker(runtime, (client, ...docker) => commandsAndCopies(client, runtime, ...docker)),

@@ -22,7 +22,7 @@ export function quantile(values: readonly number[], share: number): number {
   return sorted[Math.min(Math.floor(share * values.length), values.length - 1)] ?? NaN;
 }
 
-type Kind = readonly [work: Work, perRound: number];
+export type Kind = readonly [work: Work, perRound: number];
 
 /** The kinds of work take turns, so that all meet the same machine, after two rounds that warm them up. */
 export async function timesSideBySide(...kinds: Kind[]): Promise<number[][]> {

@@ -1,6 +1,8 @@
 // What the server adds to its frameworks, and how much it does for many clients at once.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { compileC } from '../../tools/compile-c.js';
+import type { TestServer } from '../support/server.js';
 import { ONE_CALL } from './cases.js';
 import { Client, EMPTY } from './client.js';
 import { quantile, timesSideBySide, type Work } from './measure.js';
@@ -10,13 +12,27 @@ const CLIENT_COUNTS = [1, 16, 128];
 const WARMING_MS = 1000;
 const LOAD_MS = 4000;
 
-export async function emptyRequest(client: Client): Promise<Row[]> {
-  const child = spawn(process.execPath, ['dist/test/bench/bare-app.js'], {
+/** `work` gets `server` with the bare app's address. */
+export async function withBareApp<T>(
+  server: TestServer,
+  work: (bare: TestServer) => Promise<T>,
+): Promise<T> {
+  const runner = 'dist/test/bench/bare-run';
+  compileC({ sources: ['test/bench/bare-run.c'], output: runner });
+  const child = spawn(process.execPath, ['dist/test/bench/bare-app.js', runner], {
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   try {
     const [url] = (await once(child.stdout, 'data')) as [Buffer];
-    const bare = new Client({ ...client.server, url: url.toString().trim() }, client.transport);
+    return await work({ ...server, url: url.toString().trim() });
+  } finally {
+    child.kill();
+  }
+}
+
+export function emptyRequest(client: Client): Promise<Row[]> {
+  return withBareApp(client.server, async (server) => {
+    const bare = new Client(server, client.transport);
     const [ours = [], theirs = [], echoes = []] = await timesSideBySide(
       [() => client.send(EMPTY), 1000],
       [() => bare.send(EMPTY), 1000],
@@ -28,9 +44,7 @@ export async function emptyRequest(client: Client): Promise<Row[]> {
       rowOf(work, ours, 'the same to bare Nest, Apollo and Fastify', theirs, 1.25),
       rowOf(floor, echoes, 'an empty request to it', theirs),
     ];
-  } finally {
-    child.kill();
-  }
+  });
 }
 
 /** Each client starts its next piece of work as soon as its last is done. */

@@ -4,13 +4,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { ONE_CALL } from './cases.js';
 import { type Client, EMPTY } from './client.js';
-import { quantile, timeEach, WARMING_REQUESTS } from './measure.js';
+import { quantile, timeEach, WARMING_REQUESTS, type Work } from './measure.js';
 import { type Row, rowOf } from './row.js';
 
 const SAMPLES = 100;
 const LIVES = 2000;
 const ROUNDS = 10;
 const WARMING_LIVES = WARMING_REQUESTS / 3;
+const REFILLS = { native: { spellMs: 15, spells: 100 }, docker: { spellMs: 300, spells: 10 } };
 const FIRST_CALL = `mutation { createSandbox { id } access(path: ".", mode: [F_OK]) { errno } }`;
 
 /** As much of a container as bubblewrap makes, timed by a shell so that none of it is Node's. */
@@ -31,6 +32,12 @@ async function sparesOf({ server }: Client): Promise<number> {
   return Number(/^callbox_spare_sandboxes (\d+)/m.exec(metrics)?.[1]);
 }
 
+async function awaitSpares(client: Client, spares: number): Promise<void> {
+  while ((await sparesOf(client)) < spares) {
+    await sleep(20);
+  }
+}
+
 /** The baseline is taken just before each start, once the pool has its `spares` and is at rest. */
 export async function firstCall(client: Client, runtime: string, spares: number): Promise<Row[]> {
   const ways: Record<string, () => Promise<string>> = {
@@ -48,9 +55,7 @@ export async function firstCall(client: Client, runtime: string, spares: number)
     const times: number[] = [];
     const empties: number[] = [];
     while (times.length < SAMPLES) {
-      while ((await sparesOf(client)) < spares) {
-        await sleep(20);
-      }
+      await awaitSpares(client, spares);
       empties.push(...(await timeEach(() => client.send(EMPTY), 100)));
       let id = '';
       times.push(...(await timeEach(async () => (id = await start()), 1)));
@@ -60,6 +65,42 @@ export async function firstCall(client: Client, runtime: string, spares: number)
     rows.push(rowOf(work, times, 'an empty request', empties, spares > 0 ? 5 : undefined));
   }
   return rows;
+}
+
+/** Taking every spare starts a refill at once. A spell counts only if that outlasts it. */
+export async function callsWhileRefilling(
+  client: Client,
+  runtime: string,
+  spares: number,
+): Promise<Row> {
+  const { spellMs, spells } = REFILLS[runtime === 'native' ? runtime : 'docker'];
+  const id = await client.create();
+  const call: Work = () => client.call(id, ONE_CALL);
+  const spell = async (): Promise<number[]> => {
+    const times: number[] = [];
+    for (const end = performance.now() + spellMs; performance.now() < end;) {
+      times.push(...(await timeEach(call, 1)));
+    }
+    return times;
+  };
+  const takeAll = `mutation { ${Array.from({ length: spares }, (_, index) => `s${index}: createSandbox { id }`).join(' ')} }`;
+  await timeEach(call, WARMING_REQUESTS);
+  await timeEach(() => client.live(), runtime === 'native' ? WARMING_LIVES : spares + 1);
+
+  const [during, atRest]: [number[], number[]] = [[], []];
+  for (let count = 0; count < spells; count++) {
+    await awaitSpares(client, spares);
+    atRest.push(...(await spell()));
+    const taken = await client.send(takeAll);
+    const times = await spell();
+    during.push(...((await sparesOf(client)) < spares ? times : []));
+    for (const sandbox of Object.values(taken)) {
+      await client.destroy(sandbox?.id as string);
+    }
+  }
+  await client.destroy(id);
+  const baseline = `the same with it full (p99 ${quantile(atRest, 0.99).toFixed(2)})`;
+  return rowOf(`one call while the pool refills, ${runtime}`, during, baseline, atRest);
 }
 
 /** Means, not medians, so that what the pool does between two lives is counted. */
