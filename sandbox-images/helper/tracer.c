@@ -11,6 +11,7 @@
 #include <sched.h>
 #include <signal.h>
 #include <sys/ptrace.h>
+#include <sys/resource.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -25,6 +26,9 @@
 #define LAST_RESTART_ERRNO 514
 // wait prefers the same tracees each time, so the others are asked for by name this often.
 #define STOPS_BETWEEN_ROUNDS 32
+#define SPIN_NS (10 * NANOSECONDS_PER_MICROSECOND)
+#define FREE_MISSES 4
+#define STOPS_BETWEEN_TRIES 32
 
 static struct tracee tracees[MAX_TRACEES];
 static size_t tracee_count;
@@ -107,6 +111,8 @@ pid_t tracer_start(const struct program *program) {
     if (ptrace(PTRACE_SEIZE, leader, 0, OPTIONS) < 0 && vitals_of(leader).state != 'Z') {
         return -1;
     }
+    // A tracer that is favoured as the helper is makes a pipeline about a tenth slower.
+    setpriority(PRIO_PROCESS, 0, 0);
     *add(leader) = (struct tracee){.tid = leader, .pid = leader, .role = TRACE_BY_CALLBOX};
     write_whole(writing_end, "", 1);
     return leader;
@@ -338,8 +344,25 @@ static int step(idtype_t which, pid_t tid, int flags) {
     return 1;
 }
 
+// The next stop usually comes sooner than a sleeping CPU wakes, so it is watched for. That cannot
+// work where the tracee needs this very CPU, so misses in a row make it rare.
+static int await_step(void) {
+    static unsigned misses, skipped;
+    if (misses < FREE_MISSES || ++skipped % STOPS_BETWEEN_TRIES == 0) {
+        for (int64_t deadline = monotonic_ns() + SPIN_NS; monotonic_ns() < deadline;) {
+            int outcome = step(P_ALL, 0, WNOHANG);
+            if (outcome != 0) {
+                misses = 0;
+                return outcome;
+            }
+        }
+        misses++;
+    }
+    return step(P_ALL, 0, 0);
+}
+
 int tracer_follow(pid_t awaited) {
-    for (uint32_t stops = 1; !(awaited && has_leader_ended) && step(P_ALL, 0, 0) >= 0; stops++) {
+    for (uint32_t stops = 1; !(awaited && has_leader_ended) && await_step() >= 0; stops++) {
         if (tracee_count > 1 && stops % (STOPS_BETWEEN_ROUNDS + tracee_count) == 0) {
             for (size_t index = 0; index < tracee_count; index++) {
                 step(P_PID, tracees[index].tid, WNOHANG);
