@@ -7,7 +7,7 @@ import {
   type Region,
   showCall,
 } from '#syscalls';
-import type { FrameReader } from '../helper/wire.js';
+import { FrameReader } from '../helper/wire.js';
 
 const ARGUMENT_COUNT = 6;
 const MAX_REGION_BYTES = 4200;
@@ -39,22 +39,24 @@ function readMemory(reader: FrameReader): Memory {
 
 function skipMemory(reader: FrameReader): void {
   while (reader.long() !== 0) {
-    reader.skip(reader.u32());
+    reader.skip(reader.count(MAX_REGION_BYTES));
   }
 }
 
-/** One call of a traced program. Its line is only made if someone reads it. */
+/** One call of a traced program. Its arguments are decoded, and its line made, only if someone reads them. */
 export class TracedCall implements RawCall {
   readonly pid: number;
   readonly number: number;
   readonly origin: CallOrigin;
   /** False for a call after the trace was cut, which is kept only for findings. */
   readonly isListed: boolean;
-  readonly registers: readonly bigint[];
-  readonly before: Memory;
   after = NOTHING;
   result: bigint | undefined;
   injected = false;
+
+  private readonly chunk: Buffer;
+  private readonly registersAt: number;
+  private given: Pick<RawCall, 'registers' | 'before'> | undefined;
 
   constructor(
     private readonly abi: Abi,
@@ -66,8 +68,10 @@ export class TracedCall implements RawCall {
     const flags = entry.u8();
     this.origin = originOf(flags);
     this.isListed = !(flags & Flag.UNLISTED);
-    this.registers = Array.from({ length: ARGUMENT_COUNT }, () => entry.i64());
-    this.before = readMemory(entry);
+    this.chunk = entry.buffer;
+    this.registersAt = entry.offset;
+    entry.skip(8 * ARGUMENT_COUNT);
+    skipMemory(entry);
   }
 
   /** Reads the event of a call's entry, or passes over one whose number is not `wanted`. */
@@ -97,6 +101,14 @@ export class TracedCall implements RawCall {
     }
   }
 
+  get registers(): readonly bigint[] {
+    return this.readGiven().registers;
+  }
+
+  get before(): Memory {
+    return this.readGiven().before;
+  }
+
   get call(): string {
     return nameOfCall(this.abi, this.number);
   }
@@ -111,5 +123,14 @@ export class TracedCall implements RawCall {
 
   get trace(): string {
     return showCall(this.abi, this) + (this.injected ? ' (INJECTED)' : '');
+  }
+
+  private readGiven(): Pick<RawCall, 'registers' | 'before'> {
+    if (!this.given) {
+      const entry = new FrameReader(this.chunk, this.registersAt);
+      const registers = Array.from({ length: ARGUMENT_COUNT }, () => entry.i64());
+      this.given = { registers, before: readMemory(entry) };
+    }
+    return this.given;
   }
 }

@@ -8,7 +8,7 @@ import { childReapingSetBy, type ChildReaping } from '../families/signals/action
 import { ioctlRequest } from '../families/terminals/ioctl.js';
 import { openFlags } from '../kinds/file-flags.js';
 import { int } from '../kinds/scalars.js';
-import { nameOfCall, type RawCall, viewOf } from './lines.js';
+import { nameOfCall, outcomeOf, type RawCall, viewOf } from './lines.js';
 
 export interface Effect {
   readonly descriptors?: readonly number[];
@@ -56,10 +56,11 @@ function mayCreate({ abi, register }: View, call: string): boolean {
 }
 
 function opened(view: View, call: string): Effect {
-  const flags = openFlags.decode(view.register('flags'), view.abi);
+  const { abi, register } = view;
+  const flags = register('flags');
   return {
     ...returned(view),
-    isPlaceholder: flags.includes('O_PATH') && flags.includes('O_DIRECTORY'),
+    isPlaceholder: openFlags.has(flags, 'O_PATH', abi) && openFlags.has(flags, 'O_DIRECTORY', abi),
     ipcFile: mayCreate(view, call) ? sharedFile(view, 'path') : undefined,
   };
 }
@@ -110,8 +111,8 @@ export const CALLS_WITH_EFFECTS: readonly string[] = [...READERS.keys()];
 export function effectOf(abi: Abi, call: RawCall): Effect {
   const name = nameOfCall(abi, call.number);
   const reader = READERS.get(name);
-  const view = reader && viewOf(abi, call);
-  return reader && view?.ret !== undefined ? reader(view, name) : {};
+  const { ret, errno } = outcomeOf(abi, call);
+  return reader && ret !== null && errno === null ? reader(viewOf(abi, call), name) : {};
 }
 
 /** The program that an exec names. */
