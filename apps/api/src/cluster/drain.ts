@@ -40,7 +40,7 @@ export async function drain(services: Services): Promise<void> {
   if (performance.now() < deadline) {
     // A node that refused connections without a word would be taken for dead, and its requests cut off.
     if (!cluster || (await cluster.announce('stopped'))) {
-      inFlight.refuseConnections();
+      await inFlight.refuseConnections();
     }
     await waitFor(() => inFlight.count);
   }
