@@ -48,6 +48,20 @@ export async function forkExitWait(client: Client, requests: 1 | 3): Promise<Row
   return { ...(await againstEmpty(client, work, run, 200)), target: 8 };
 }
 
+export async function forkExitWaitInBatch(client: Client): Promise<Row> {
+  const query = `mutation ($id: ID) { batch(sandbox: $id, calls: [
+    { fork: { as: "child" } }, { _exit: { process: "child", status: 0 } }, { waitpid: { pid: "child" } }
+  ]) { results { errno } } }`;
+  const run = async (id: string): Promise<void> => {
+    const results = (await client.send(query, { id })).batch?.results as { errno: unknown }[];
+    if (results.some(({ errno }) => errno !== null)) {
+      throw new Error(`A call failed: ${JSON.stringify(results)}`);
+    }
+  };
+  const work = 'fork, _exit and waitpid, as a batch';
+  return { ...(await againstEmpty(client, work, run, 200)), target: 8 };
+}
+
 /** The kernel's own share of the figure above, which differs greatly between machines. */
 export async function bareFork({ baseline, baselineMs }: Row): Promise<Row> {
   const output = 'dist/test/bench/bare-fork';

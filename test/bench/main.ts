@@ -7,7 +7,14 @@ import { isInstalled } from '../support/daemon.js';
 import { ensureDockerd, stopEngines } from '../support/engines.js';
 import { has } from '../support/prerequisites.js';
 import { startServer } from '../support/server.js';
-import { bareFork, batchOfCalls, blockedProcesses, forkExitWait, oneCall } from './cases.js';
+import {
+  bareFork,
+  batchOfCalls,
+  blockedProcesses,
+  forkExitWait,
+  forkExitWaitInBatch,
+  oneCall,
+} from './cases.js';
 import { chartOf } from './chart.js';
 import { startFromCheckpoint } from './checkpoints.js';
 import { Client, TRANSPORTS } from './client.js';
@@ -83,7 +90,8 @@ function besideDocker(
 
 async function forks(client: Client): Promise<Row[]> {
   const [together, apart] = [await forkExitWait(client, 1), await forkExitWait(client, 3)];
-  return [together, apart, ...(client.transport === 'fetch' ? [await bareFork(apart)] : [])];
+  const batch = await forkExitWaitInBatch(client);
+  return [batch, together, apart, ...(client.transport === 'fetch' ? [await bareFork(apart)] : [])];
 }
 
 const PARTS: Readonly<Record<string, Part[]>> = {
