@@ -43,7 +43,7 @@ export class SshConnection implements Pacer {
     client.on('unix connection', ({ socketPath }, accept, reject) => {
       const listener = this.listeners.get(socketPath);
       if (listener && this.listeners.delete(socketPath)) {
-        listener(this.openStream((done) => done(undefined, accept())));
+        listener(this.openStream((done) => done(undefined, accept() as ClientChannel)));
       } else {
         reject();
       }
@@ -81,7 +81,9 @@ export class SshConnection implements Pacer {
     const { client } = this.dialled;
     const isRefused =
       !this.dialled.socket.writable ||
-      (await new Promise((resolve) => client.openssh_forwardInStreamLocal(socketPath, resolve)));
+      (await new Promise<unknown>((resolve) =>
+        client.openssh_forwardInStreamLocal(socketPath, resolve),
+      ));
     if (isRefused) {
       return undefined;
     }
