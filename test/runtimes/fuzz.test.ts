@@ -101,7 +101,7 @@ describe('a launcher that the test plays', () => {
       output.end();
     });
     output.write(encodeFrame(FrameType.Hello, 0, encodeCount(PROTOCOL_VERSION)));
-    const started = await launcher.start(specFor('host'), '', false).catch((error) => error);
+    const started = await launcher.start(specFor('host'), '', 'relay').catch((error) => error);
     await launcher.gone;
     await started.destroy?.();
     return { started, warnings };

@@ -48,6 +48,8 @@ export interface Container {
   readonly environment: readonly string[];
   /** For a spare: whether its image's name still leads to the files that it has. */
   readonly isImageCurrent?: (() => boolean) | undefined;
+  /** Its stream is a socket in its own network, whose tables therefore list both ends. */
+  readonly showsStream?: boolean;
   /** Given by `Hosts`. A runtime alone does not know its host's name. */
   readonly placement?: Placement;
   /** Ends it and resolves once nothing of it is left. Safe in any state, and more than once. */

@@ -19,6 +19,7 @@ import { Jobs } from './helper/jobs.js';
 import { Peeker } from './helper/peeker.js';
 import { checkIdentity, type Owner, ownWork, spawn } from './helper/setup.js';
 import { StepChannel } from './helper/steps.js';
+import { noteOwnSockets } from './inspect/sockets.js';
 import type { SandboxLimits } from './limits.js';
 import { Tunnels } from './tunnels/tunnels.js';
 
@@ -78,7 +79,11 @@ export class Sandbox {
         ownWork(connection, spec.owner),
         spawn(connection, { ...spec.owner, groups: [] }),
       ]);
-      return new Sandbox(spec, container, connection, target, firstPid);
+      const sandbox = new Sandbox(spec, container, connection, target, firstPid);
+      if (container.showsStream) {
+        await noteOwnSockets(sandbox.peeker);
+      }
+      return sandbox;
     } catch (error) {
       connection.end(new CallboxError('UNAVAILABLE', 'The sandbox did not start.'));
       throw error;

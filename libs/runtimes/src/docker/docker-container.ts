@@ -117,6 +117,10 @@ export class DockerContainer implements Container {
     }
   }
 
+  get showsStream(): boolean {
+    return this.carrier !== this.socket;
+  }
+
   destroy(): Promise<void> {
     this.stream.destroy();
     return this.gone;

@@ -38,6 +38,8 @@ interface Round {
 
 /** Each read gives undefined when it fails, which mostly means that the thing has just gone. */
 export class Peeker {
+  /** The inodes of the sockets that are ours, and not the guests'. */
+  readonly ownSockets = new Set<bigint>();
   private round: Round | undefined;
 
   constructor(

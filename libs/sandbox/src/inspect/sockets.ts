@@ -103,7 +103,12 @@ async function readRows(peeker: Peeker): Promise<Row[]> {
     table('unix').then((text) => unixRows(text, abi)),
     ...INTERNET_TABLES.map(async (each) => internetRows(await table(each.file), each, abi)),
   ]);
-  return rows.flat();
+  return rows.flat().filter(({ inode }) => !peeker.ownSockets.has(inode));
+}
+
+/** Before any guest has run. */
+export async function noteOwnSockets(peeker: Peeker): Promise<void> {
+  (await readRows(peeker)).forEach(({ inode }) => peeker.ownSockets.add(inode));
 }
 
 async function completed(
