@@ -60,6 +60,11 @@ export interface Server {
   close(): Promise<void>;
 }
 
+/** In place of Fastify's compilers, whose loading is a tenth of a start. */
+function noSchemas(): never {
+  throw new Error('A route has a JSON schema, and nothing compiles those.');
+}
+
 async function listen(services: Services): Promise<NestFastifyApplication> {
   const { settings, log, router, cluster } = services;
   const adapter = new FastifyAdapter({
@@ -67,6 +72,9 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
     // The longest that any body may take. The gate holds GraphQL's to less.
     requestTimeout: TRANSFERS.wallMs,
     genReqId: newRequestId,
+    schemaController: {
+      compilersFactory: { buildValidator: noSchemas, buildSerializer: noSchemas },
+    },
     rewriteUrl(request: IncomingMessage) {
       if (router) {
         readMark(request, router.peers.marks, router.directory.self.id);
