@@ -80,7 +80,7 @@ export default {
   // Tests mostly wait for a server or a daemon, so even two cores have room for three.
   maxWorkers: 3,
   // Jest keeps every ES module that it has loaded, so a worker only grows.
-  workerIdleMemoryLimit: '500MB',
+  workerIdleMemoryLimit: '900MB',
   // The default, half a second, is too short for a large worker to exit on a busy machine.
   workerGracefulExitTimeout: 10_000,
   projects: [

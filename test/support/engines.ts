@@ -33,7 +33,9 @@ async function serve(project: string, runtime: RuntimeName, isOverSsh: boolean):
     await ensureDockerd();
   }
   const settings = { CALLBOX_RUNTIME: runtime, ...(isOverSsh && (await ensureSshd()).settings()) };
-  const server = await startServer({ ...settings, CALLBOX_SPARE_SANDBOXES: '2' });
+  // A docker spare that no test takes costs as much as a test does.
+  const spares = runtime === 'docker' ? '0' : '2';
+  const server = await startServer({ ...settings, CALLBOX_SPARE_SANDBOXES: spares });
   const { url, key } = server;
   process.env[`CALLBOX_TEST_SERVER_${project}`] = JSON.stringify({ url, key, settings });
 

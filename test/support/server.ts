@@ -27,7 +27,7 @@ export function serverEnvironment(dataDir: string, settings: NodeJS.ProcessEnv):
     PATH: process.env.PATH,
     DOCKER_HOST: process.env.CALLBOX_TEST_DOCKER_HOST ?? `unix://${dataDir}/no-daemon.sock`,
     CALLBOX_PORT: '0',
-    // Many tests count containers. The servers of the end-to-end suite do have spares.
+    // Many tests count containers. The native servers of the end-to-end suite do have spares.
     CALLBOX_SPARE_SANDBOXES: '0',
     // Tests leave sandboxes behind, which a node would wait for.
     CALLBOX_DRAIN_SECONDS: '0',
