@@ -9,7 +9,7 @@ export interface Link {
   readonly path: string;
   /** A part of the path that is in no other. */
   readonly name: string;
-  /** The one connection that it takes. It closes when the other end does, and starts paused. */
+  /** The one connection that it takes. Once all of it is read, it closes when the other end does. */
   readonly socket: Promise<Duplex>;
   /** Nothing listens there any more. A connection that has been made goes on. */
   close(): Promise<void>;

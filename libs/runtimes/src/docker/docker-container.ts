@@ -113,6 +113,7 @@ export class DockerContainer implements Container {
       return container;
     } catch (error) {
       opened.forEach((stream) => stream.destroy());
+      void link?.socket.then((linked) => linked.destroy());
       throw error;
     }
   }
