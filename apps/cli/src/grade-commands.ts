@@ -1,5 +1,4 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { load } from './load.js';
 
 export interface GradeFlags {
   readonly out: string;
@@ -68,6 +67,6 @@ export function addGradeCommand(program: Command): void {
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
     .action(
       async (assignment: string | undefined, submissions: string | undefined, flags: GradeFlags) =>
-        (await load(() => import('./grade.js'))).grade(assignment, submissions, flags),
+        (await import('./grade.js')).grade(assignment, submissions, flags),
     );
 }

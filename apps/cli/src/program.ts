@@ -4,7 +4,6 @@ import { addDatabaseCommands } from './database-commands.js';
 import { addGradeCommand } from './grade-commands.js';
 import { withExamples } from './help.js';
 import { addImageCommands } from './image-commands.js';
-import { load } from './load.js';
 import { addRunCommands } from './run-commands.js';
 import { addTenantCommands } from './tenant-commands.js';
 
@@ -13,7 +12,7 @@ function addServerCommands(program: Command): void {
     .description(
       'Run the server. It is set up by CALLBOX_* variables and by the file CALLBOX_CONFIG.',
     )
-    .action(async () => (await load(() => import('./serve.js'))).serve());
+    .action(async () => (await import('./serve.js')).serve());
 
   withExamples(
     program.command('doctor'),
@@ -23,9 +22,7 @@ function addServerCommands(program: Command): void {
     .description("Check the hosts and database in the server's settings, and say what to fix.")
     .option('--json', 'print the findings as JSON')
     .addHelpText('after', '\nIt exits with 1 if there is a problem. Warnings alone give 0.')
-    .action(async (options: { json?: boolean }) =>
-      (await load(() => import('./doctor.js'))).doctor(options),
-    );
+    .action(async (options: { json?: boolean }) => (await import('./doctor.js')).doctor(options));
 }
 
 export function createProgram(version: string): Command {
