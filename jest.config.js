@@ -30,22 +30,22 @@ const SAME_EVERYWHERE = /^(calls|encoder)\/|bad-input|explanations/;
 const MEETS_THE_RUNTIME =
   /credentials|files-storage|memory-locking|metadata-attributes|posix-ipc|processes-(exec|resources)|sockets-connections|job-control/;
 
-function isDealtTo(half, path) {
+function isDealtTo(share, path) {
   const isDealt = !SAME_EVERYWHERE.test(path) || MEETS_THE_RUNTIME.test(path);
-  return isDealt && createHash('sha256').update(path).digest()[0] % 2 === half;
+  return isDealt && createHash('sha256').update(path).digest()[0] % 3 === share;
 }
 
 /**
  * Docker's sandboxes are too slow for CI to run the whole suite on them. So unless
  * CALLBOX_TEST_MATRIX is "full", or a project is named, the files are dealt out by their names.
  */
-function filesLeftOut(half) {
+function filesLeftOut(share) {
   const isWhole =
     process.env.CALLBOX_TEST_MATRIX === 'full' ||
     process.argv.some((word) => word.startsWith('--selectProjects')) ||
     !has('ssh');
   return (isWhole ? [] : readdirSync('test/e2e', { recursive: true }))
-    .filter((path) => path.endsWith('.test.ts') && !isDealtTo(half, path))
+    .filter((path) => path.endsWith('.test.ts') && !isDealtTo(share, path))
     .map((path) => `<rootDir>/test/e2e/${path}`);
 }
 
@@ -96,7 +96,7 @@ export default {
     // That node is full, so it cannot grade, and its images are not the other's.
     ...(process.argv.includes('passed') ? [endToEnd('passed', ['e2e/grading', 'images'])] : []),
     ...(has('docker') ? [endToEnd('docker', filesLeftOut(0))] : []),
-    ...(has('ssh') ? [hosts, endToEnd('ssh-native', filesLeftOut(0))] : []),
+    ...(has('ssh') ? [hosts, endToEnd('ssh-native', filesLeftOut(2))] : []),
     ...(has('ssh') && has('docker') ? [endToEnd('ssh-docker', filesLeftOut(1))] : []),
   ],
 };
