@@ -60,7 +60,7 @@ export interface Server {
   close(): Promise<void>;
 }
 
-/** In place of Fastify's compilers, whose loading is a tenth of a start. */
+/** In place of Fastify's compilers, which no route needs and which are slow to load. */
 function noSchemas(): never {
   throw new Error('A route has a JSON schema, and nothing compiles those.');
 }

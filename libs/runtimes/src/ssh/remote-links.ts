@@ -6,7 +6,7 @@ import type { Link } from '../link.js';
 import type { SshConnection } from './connection.js';
 import { quote, runScript } from './remote-script.js';
 
-/** sshd polls every channel for every packet, so more of them would cost more than they save. */
+/** sshd polls every channel for every packet, so each one slows all the others a little. */
 const MAX_LINKS = 32;
 /** sshd leaves a socket's file behind. Removing files takes a login shell, so they are saved up. */
 const FILES_PER_REMOVAL = 64;
