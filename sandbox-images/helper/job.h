@@ -28,6 +28,8 @@ struct job {
 
     bool is_doomed;
     int64_t next_look_ns;
+    // How long that look may be put off.
+    int64_t latest_look_ns;
     int64_t idle_pause_ns;
     // The most survivors that it has had at once, and its CPU time when it first had them.
     size_t most_survivors;

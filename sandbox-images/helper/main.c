@@ -140,7 +140,7 @@ int main(void) {
         die("this program only runs as PID 1 of a sandbox");
     }
 
-    oom_counter_open();
+    oom_files_open();
     protect_self();
     prepare_inheritance();
     channel_create();

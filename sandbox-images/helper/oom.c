@@ -5,20 +5,35 @@
 #include <string.h>
 #include <unistd.h>
 
-#define EVENTS_FD 3
+// More than a program can fill while the helper takes a look at /proc.
+#define NEAR_BYTES (2u << 20)
 
-static int events = -1;
+enum memory_file {
+    EVENTS_FD = 3,
+    USAGE_FD,
+    LIMIT_FD,
+};
 
-void oom_counter_open(void) {
-    events = fcntl(EVENTS_FD, F_GETFD) < 0 ? -1 : EVENTS_FD;
+static bool has_files;
+
+void oom_files_open(void) {
+    has_files = fcntl(EVENTS_FD, F_GETFD) >= 0;
+}
+
+// 0 if there is none.
+static uint64_t number_after(const char *label, enum memory_file file) {
+    char text[512];
+    ssize_t size = has_files ? pread(file, text, sizeof text - 1, 0) : 0;
+    text[size < 0 ? 0 : size] = '\0';
+    const char *place = strstr(text, label);
+    return place ? strtoull(place + strlen(label), NULL, 10) : 0;
 }
 
 uint32_t oom_kills(void) {
-    static const char label[] = "\noom_kill ";
+    return (uint32_t)number_after("\noom_kill ", EVENTS_FD);
+}
 
-    char text[512];
-    ssize_t size = pread(events, text, sizeof text - 1, 0);
-    text[size < 0 ? 0 : size] = '\0';
-    const char *line = strstr(text, label);
-    return line ? (uint32_t)strtoul(line + strlen(label), NULL, 10) : 0;
+bool oom_is_near(void) {
+    uint64_t limit = number_after("", LIMIT_FD);
+    return limit > 0 && number_after("", USAGE_FD) + NEAR_BYTES > limit;
 }

@@ -1,11 +1,15 @@
-// How many of the sandbox's processes the OOM killer has ended. The runtime hands the helper its
-// memory cgroup's file of events as descriptor 3, where there is one.
+// How the sandbox stands with the OOM killer. Where it has a memory cgroup, the runtime hands the
+// helper that cgroup's files of events, usage and limit, as descriptors 3 to 5.
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 // Before any other descriptor is made.
-void oom_counter_open(void);
+void oom_files_open(void);
 
-// Always 0 without the file.
+// How many of its processes have been killed. Always 0 without the files.
 uint32_t oom_kills(void);
+
+// Whether its memory is all but used up. After the first time, asking takes none.
+bool oom_is_near(void);

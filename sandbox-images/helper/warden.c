@@ -3,6 +3,7 @@
 // and seldom while it is idle.
 #include "flight.h"
 #include "job.h"
+#include "oom.h"
 #include "support.h"
 
 #include <sched.h>
@@ -11,6 +12,7 @@
 #define SHORTEST_PAUSE_NS (2 * NANOSECONDS_PER_MILLISECOND)
 #define BUSY_PAUSE_NS (25 * NANOSECONDS_PER_MILLISECOND)
 #define LONGEST_PAUSE_NS (2 * NANOSECONDS_PER_SECOND)
+#define LONGEST_DELAY_NS (500 * NANOSECONDS_PER_MILLISECOND)
 // Looking takes no more than this share of the time, however many processes there are.
 #define PAUSE_FOR_EACH_LOOK 10
 // Survivors that have run for this long without growing in number are not a fork bomb.
@@ -33,13 +35,25 @@ static int cpu_count(void) {
 }
 
 static void schedule(struct job *job, int64_t pause_ns) {
-    int64_t next = monotonic_ns() + pause_ns;
+    int64_t now = monotonic_ns();
+    int64_t latest = now + pause_ns + LONGEST_DELAY_NS;
     if (!job->pump.flow.has_ended) {
         int64_t cpu_left_ns = job->cpu_limit_ns - job->pump.flow.cpu_ns;
-        next = least(next, monotonic_ns() + most(cpu_left_ns / cpu_count(), SHORTEST_PAUSE_NS));
-        next = least(next, job->start_ns + job->wall_limit_ns);
+        latest = least(latest, now + most(cpu_left_ns / cpu_count(), SHORTEST_PAUSE_NS));
+        latest = least(latest, job->start_ns + job->wall_limit_ns);
     }
-    job->next_look_ns = next;
+    job->latest_look_ns = latest;
+    job->next_look_ns = least(now + pause_ns, latest);
+}
+
+// Reading /proc takes memory, and the OOM killer overlooks a victim that is exiting but has yet to
+// free its own. So a look at a full sandbox could cost a second guest its life.
+static bool is_due(struct job *job) {
+    int64_t now = monotonic_ns();
+    if (job->next_look_ns <= now && !job->is_doomed && oom_is_near()) {
+        job->next_look_ns = least(now + BUSY_PAUSE_NS, job->latest_look_ns);
+    }
+    return job->next_look_ns <= now;
 }
 
 void job_watch(struct job *job) {
@@ -204,7 +218,7 @@ static bool look_at(struct job *job) {
 int jobs_enforce_limits(void) {
     int64_t next_ns = INT64_MAX;
     for (struct job *job = jobs_begin(); job < jobs_end(); job++) {
-        if (job->keeper && job->next_look_ns <= monotonic_ns()) {
+        if (job->keeper && is_due(job)) {
             look_at(job);
         }
         if (job->keeper) {

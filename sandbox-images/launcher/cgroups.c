@@ -61,8 +61,28 @@ static const char *swap_limit_file(const struct hierarchy *hierarchy) {
     return hierarchy->is_unified ? "memory.swap.max" : "memory.memsw.limit_in_bytes";
 }
 
-static const char *memory_events_file(const struct hierarchy *hierarchy) {
-    return hierarchy->is_unified ? "memory.events" : "memory.oom_control";
+static const char *memory_file(int which, bool is_unified) {
+    static const char *const names[MEMORY_FILE_COUNT][2] = {
+        [MEMORY_EVENTS] = {"memory.oom_control", "memory.events"},
+        [MEMORY_USAGE] = {"memory.usage_in_bytes", "memory.current"},
+        [MEMORY_LIMIT] = {"memory.limit_in_bytes", "memory.max"},
+    };
+    return names[which][is_unified];
+}
+
+static struct memory_files open_memory_files(int cgroup, bool is_unified) {
+    struct memory_files files;
+    for (int which = 0; which < MEMORY_FILE_COUNT; which++) {
+        files.fds[which] = openat(cgroup, memory_file(which, is_unified), O_RDONLY | O_CLOEXEC);
+    }
+    return files;
+}
+
+struct memory_files cgroups_open_own_memory(void) {
+    bool is_unified = access("/sys/fs/cgroup/memory", F_OK) < 0;
+    CLOSED_AT_SCOPE_END int cgroup =
+        open_folder(AT_FDCWD, is_unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory");
+    return open_memory_files(cgroup, is_unified);
 }
 
 static bool can_swap_freely(const struct hierarchy *memory) {
@@ -95,7 +115,7 @@ void cgroups_list_unenforced(char *lines, size_t size) {
 }
 
 static bool limit_memory(const struct hierarchy *hierarchy, int cgroup, uint64_t bytes) {
-    const char *file = hierarchy->is_unified ? "memory.max" : "memory.limit_in_bytes";
+    const char *file = memory_file(MEMORY_LIMIT, hierarchy->is_unified);
     // Version 1 limits memory and swap together, version 2 swap alone.
     uint64_t swap_bytes = hierarchy->is_unified ? 0 : bytes;
 
@@ -156,8 +176,7 @@ static bool create_in(size_t index, unsigned channel, const struct limits *limit
     }
 
     if (hierarchy->has[CONTROLLER_MEMORY]) {
-        entry->memory_events_fd =
-            openat(cgroup, memory_events_file(hierarchy), O_RDONLY | O_CLOEXEC);
+        entry->memory = open_memory_files(cgroup, hierarchy->is_unified);
     }
     if (hierarchy->is_unified) {
         entry->unified_fd = open_folder(cgroup, ".");
@@ -169,7 +188,7 @@ static bool create_in(size_t index, unsigned channel, const struct limits *limit
 
 bool cgroups_create(unsigned channel, const struct limits *limits, struct cgroup_entry *entry) {
     entry->unified_fd = -1;
-    entry->memory_events_fd = -1;
+    entry->memory = (struct memory_files){{-1, -1, -1}};
     for (size_t index = 0; index < COUNT_OF(entry->tasks_fds); index++) {
         entry->tasks_fds[index] = -1;
     }
@@ -184,7 +203,9 @@ bool cgroups_create(unsigned channel, const struct limits *limits, struct cgroup
 
 void cgroups_close_entry(struct cgroup_entry *entry) {
     close_if_open(&entry->unified_fd);
-    close_if_open(&entry->memory_events_fd);
+    for (size_t index = 0; index < MEMORY_FILE_COUNT; index++) {
+        close_if_open(&entry->memory.fds[index]);
+    }
     for (size_t index = 0; index < COUNT_OF(entry->tasks_fds); index++) {
         close_if_open(&entry->tasks_fds[index]);
     }
@@ -208,7 +229,8 @@ bool cgroups_saw_oom_kill(unsigned channel) {
 
     static const char label[] = "\noom_kill ";
     char path[64], events[512];
-    format_text(path, sizeof path, "%s/%s", name_of(channel).text, memory_events_file(memory));
+    format_text(path, sizeof path, "%s/%s", name_of(channel).text,
+                memory_file(MEMORY_EVENTS, memory->is_unified));
     read_text(memory->own_fd, path, events, sizeof events);
 
     const char *line = strstr(events, label);

@@ -4,11 +4,24 @@
 #include "hierarchy.h"
 #include "protocol.h"
 
+// What the helper reads of its memory cgroup.
+enum {
+    MEMORY_EVENTS,
+    MEMORY_USAGE,
+    MEMORY_LIMIT,
+    MEMORY_FILE_COUNT,
+};
+
+// Those that could not be opened are -1.
+struct memory_files {
+    int fds[MEMORY_FILE_COUNT];
+};
+
 // The ways into a container's cgroups. Unused ones are -1.
 struct cgroup_entry {
     int unified_fd;                  // for CLONE_INTO_CGROUP
     int tasks_fds[CONTROLLER_COUNT]; // for cgroups_enter()
-    int memory_events_fd;            // for the helper, which counts OOM kills
+    struct memory_files memory;
 };
 
 void cgroups_open(void);
@@ -26,6 +39,9 @@ void cgroups_close_entry(struct cgroup_entry *entry);
 
 // Called by the container's first process.
 void cgroups_enter(const struct cgroup_entry *entry);
+
+// For the first process of a container that Docker made.
+struct memory_files cgroups_open_own_memory(void);
 
 bool cgroups_saw_oom_kill(unsigned channel);
 

@@ -40,8 +40,9 @@ static void keep_own_descriptors(const struct child_plan *plan) {
     }
 
     // All of them close on exec.
-    const int kept[] = {plan->gate_fd, plan->helper_fd, plan->image.tree_fd,
-                        plan->cgroups.memory_events_fd};
+    const int *memory = plan->cgroups.memory.fds;
+    const int kept[] = {plan->gate_fd,         plan->helper_fd,      plan->image.tree_fd,
+                        memory[MEMORY_EVENTS], memory[MEMORY_USAGE], memory[MEMORY_LIMIT]};
     int last = STDERR_FILENO;
     for (size_t round = 0; round <= COUNT_OF(kept); round++) {
         unsigned next = ~0U;
@@ -164,5 +165,5 @@ void child_run(const struct child_plan *plan) {
     }
     filter_install();
     limit_capabilities();
-    exec_helper(plan->helper_fd, plan->cgroups.memory_events_fd);
+    exec_helper(plan->helper_fd, plan->cgroups.memory);
 }

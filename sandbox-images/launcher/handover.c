@@ -13,7 +13,7 @@
 
 enum {
     STACK_BYTES = 8 * 1024 * 1024,
-    MEMORY_EVENTS_FD = 3,
+    FIRST_MEMORY_FD = 3,
 };
 
 static bool copy_sealed(int file, int copy) {
@@ -75,14 +75,27 @@ static void unblock_signals(void) {
     sigprocmask(SIG_SETMASK, &none, NULL);
 }
 
-void exec_helper(int helper_fd, int memory_events_fd) {
-    if (helper_fd == MEMORY_EVENTS_FD) {
-        helper_fd = fcntl(helper_fd, F_DUPFD_CLOEXEC, MEMORY_EVENTS_FD + 1);
+static int out_of_the_way(int fd) {
+    int first_free = FIRST_MEMORY_FD + MEMORY_FILE_COUNT;
+    return fd < first_free ? fcntl(fd, F_DUPFD_CLOEXEC, first_free) : fd;
+}
+
+static void pass_on(struct memory_files memory) {
+    for (int index = 0; index < MEMORY_FILE_COUNT; index++) {
+        if ((memory.fds[index] = out_of_the_way(memory.fds[index])) < 0) {
+            return;
+        }
     }
-    if (memory_events_fd >= 0 &&
-        (dup2(memory_events_fd, MEMORY_EVENTS_FD) < 0 || fcntl(MEMORY_EVENTS_FD, F_SETFD, 0) < 0)) {
-        die("pass on the memory cgroup's events");
+    for (int index = 0; index < MEMORY_FILE_COUNT; index++) {
+        if (dup2(memory.fds[index], FIRST_MEMORY_FD + index) < 0) {
+            die("pass on the memory cgroup's files");
+        }
     }
+}
+
+void exec_helper(int helper_fd, struct memory_files memory) {
+    helper_fd = out_of_the_way(helper_fd);
+    pass_on(memory);
 
     set_resource_limit(RLIMIT_NOFILE, POLICY_MAX_OPEN_FILES);
     set_resource_limit(RLIMIT_MEMLOCK, POLICY_MAX_LOCKED_BYTES);

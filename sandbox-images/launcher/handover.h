@@ -1,6 +1,8 @@
 // The last steps before the helper runs, which are the same on every runtime.
 #pragma once
 
+#include "cgroups.h"
+
 #include <sys/resource.h>
 #include <sys/types.h>
 
@@ -17,5 +19,5 @@ void favour_helper(pid_t pid);
 // Once, at the start. The launcher then only blocks signals, so its children need not do this.
 void reset_signal_actions(void);
 
-// The helper gets its memory cgroup's file of events as descriptor 3, unless that is -1.
-_Noreturn void exec_helper(int helper_fd, int memory_events_fd);
+// The helper gets the files as descriptors 3 to 5, unless one is missing.
+_Noreturn void exec_helper(int helper_fd, struct memory_files memory);

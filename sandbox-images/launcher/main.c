@@ -142,11 +142,7 @@ static _Noreturn void enter(const char *helper_path, const char *link_path) {
         die("open %s", helper_path);
     }
 
-    int events_fd = open("/sys/fs/cgroup/memory.events", O_RDONLY | O_CLOEXEC);
-    if (events_fd < 0) {
-        events_fd = open("/sys/fs/cgroup/memory/memory.oom_control", O_RDONLY | O_CLOEXEC);
-    }
-    exec_helper(helper_fd, events_fd);
+    exec_helper(helper_fd, cgroups_open_own_memory());
 }
 
 int main(int count, char **arguments) {

@@ -120,6 +120,17 @@ test('MEMORY_LIMIT comes from the OOM counter, and goes to the victim alone', as
   await expectNextCommand(box);
 });
 
+test('being watched costs no second process its life while the victim exits', async () => {
+  const survives = async () => {
+    const box = await confined({ memoryMb: 24 });
+    for (let round = 0; round < 8; round++) {
+      expect((await run(box, { argv: ['./trouble', 'hold', '999'] })).verdict).toBe('MEMORY_LIMIT');
+    }
+    expect((await box.getcwd()).errno).toBeNull();
+  };
+  await Promise.all([survives(), survives(), survives()]);
+});
+
 test('a flood keeps its first part, and output that just fits is no flood', async () => {
   const box = await sandbox();
   const limits = { outputBytes: 1000 };

@@ -16,7 +16,7 @@ import { SECCOMP_PROFILE } from './seccomp-profile.js';
 
 const LINK_PATH = `${PROGRAMS_FOLDER}/${LINK_FILE}`;
 
-/** All of /sys but the container's own cgroups, in which the helper reads its count of OOM kills. */
+/** All of /sys but the container's own cgroups, in which the helper reads its use of memory. */
 const MASKED_SYSFS = [
   ...'block bus class dev devices firmware hypervisor kernel module power'.split(' '),
   ...'bcachefs bpf btrfs ecryptfs erofs ext4 f2fs fuse nfs nilfs2 pstore resctrl selinux smackfs tmpfs xfs zfs'
