@@ -7,7 +7,7 @@ ARG BASE=node:20-bookworm-slim
 ARG BUILD_BASE=${BASE}
 
 FROM ${BUILD_BASE} AS tools
-ARG PACKAGES="gcc libc6-dev busybox-static tini"
+ARG PACKAGES="gcc g++ make python3 libc6-dev busybox-static tini"
 RUN if [ -n "$PACKAGES" ]; then \
       apt-get update \
       && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $PACKAGES; \
@@ -16,7 +16,9 @@ WORKDIR /opt/callbox
 COPY package.json package-lock.json ./
 
 FROM tools AS dependencies
+COPY scripts/ssh-ciphers.js /tmp/ssh-ciphers.mjs
 RUN npm ci --omit=dev --ignore-scripts --no-audit --loglevel=error \
+    && node /tmp/ssh-ciphers.mjs \
     && find node_modules -type f \( -name '*.map' -o -name '*.d.ts' -o -name '*.d.[cm]ts' \) -delete
 
 FROM tools AS build

@@ -92,6 +92,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 if (!isInstalled()) {
   install();
 }
+await import('./ssh-ciphers.js');
 await compile();
 run(process.execPath, [
   'dist/tools/build-native.js',
