@@ -11,7 +11,7 @@ const SAMPLES = 100;
 const LIVES = 2000;
 const ROUNDS = 10;
 const WARMING_LIVES = WARMING_REQUESTS / 3;
-const REFILLS = { native: { spellMs: 15, spells: 100 }, docker: { spellMs: 300, spells: 10 } };
+const REFILLS = { native: { spellMs: 15, refills: 40 }, docker: { spellMs: 150, refills: 5 } };
 const FIRST_CALL = `mutation { createSandbox { id } access(path: ".", mode: [F_OK]) { errno } }`;
 
 /** As much of a container as bubblewrap makes, timed by a shell so that none of it is Node's. */
@@ -67,13 +67,13 @@ export async function firstCall(client: Client, runtime: string, spares: number)
   return rows;
 }
 
-/** Taking every spare starts a refill at once. A spell counts only if that outlasts it. */
+/** Calls go on without a pause, from when one request has taken every spare until all are back. */
 export async function callsWhileRefilling(
   client: Client,
   runtime: string,
   spares: number,
-): Promise<Row> {
-  const { spellMs, spells } = REFILLS[runtime === 'native' ? runtime : 'docker'];
+): Promise<Row[]> {
+  const { spellMs, refills } = REFILLS[runtime === 'native' ? runtime : 'docker'];
   const id = await client.create();
   const call: Work = () => client.call(id, ONE_CALL);
   const spell = async (): Promise<number[]> => {
@@ -87,20 +87,32 @@ export async function callsWhileRefilling(
   await timeEach(call, WARMING_REQUESTS);
   await timeEach(() => client.live(), runtime === 'native' ? WARMING_LIVES : spares + 1);
 
-  const [during, atRest]: [number[], number[]] = [[], []];
-  for (let count = 0; count < spells; count++) {
+  const [during, atFirst, atRest]: [number[], number[], number[]] = [[], [], []];
+  for (let count = 0; count < refills; count++) {
     await awaitSpares(client, spares);
-    atRest.push(...(await spell()));
+    await timeEach(call, 100);
     const taken = await client.send(takeAll);
-    const times = await spell();
-    during.push(...((await sparesOf(client)) < spares ? times : []));
+    const spells = [await spell()];
+    while ((await sparesOf(client)) < spares) {
+      spells.push(await spell());
+    }
+    atFirst.push(...(spells[0] ?? []));
+    // As many spells again, with the same questions between them.
+    for (const times of spells) {
+      during.push(...times);
+      atRest.push(...(await spell()));
+      await sparesOf(client);
+    }
     for (const sandbox of Object.values(taken)) {
       await client.destroy(sandbox?.id as string);
     }
   }
   await client.destroy(id);
   const baseline = `the same with it full (p99 ${quantile(atRest, 0.99).toFixed(2)})`;
-  return rowOf(`one call while the pool refills, ${runtime}`, during, baseline, atRest);
+  return [
+    rowOf(`one call while the pool refills, ${runtime}`, during, baseline, atRest),
+    rowOf(`those beside the first start alone, ${runtime}`, atFirst, baseline, atRest),
+  ];
 }
 
 /** Means, not medians, so that what the pool does between two lives is counted. */

@@ -1,4 +1,5 @@
 // The pool, on real runtimes with the real helper.
+import { setImmediate } from 'node:timers/promises';
 import { afterEach, beforeAll, describe, expect, test } from '@jest/globals';
 import { Hosts, Images } from '#runtimes';
 import { Sandboxes } from '#sandbox';
@@ -78,6 +79,22 @@ test("a spare is new, goes only to a request for its kind, and is nobody's until
 
   await sandboxes.close();
   expect(hosts.statuses()[0].load).toBe(0);
+});
+
+test('under steady use only the first spare starts at once, and the rest still come', async () => {
+  await open('native', 3);
+  await warm({}, 3);
+  const [{ id }] = await Promise.all([1, 2, 3].map(() => sandboxes.create({}, AS)));
+
+  const seen = new Set();
+  while (sandboxes.spares < 3) {
+    sandboxes.get(id, AS.tenant);
+    await setImmediate();
+    seen.add(`${sandboxes.spares} ready, ${sandboxes.pool.starting ? 'starting' : 'resting'}`);
+  }
+  expect(seen).toContain('1 ready, resting');
+  expect(seen).toContain('2 ready, resting');
+  expect(seen).not.toContain('0 ready, resting');
 });
 
 test('spares give up their places when the host fills', async () => {

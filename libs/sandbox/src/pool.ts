@@ -3,16 +3,19 @@
 //
 // A shape is an image, an owner and limits. Each time one is asked for again its reserve grows by one, up
 // to the pool's size, and it is forgotten when nobody has asked for a while. Spares are started one at a
-// time, a moment after the request that took one, unless the reserve is running out. They belong to
-// no tenant, use only places that are free, and give them up when they are needed.
+// time. A start slows the requests beside it, so unless a reserve is empty it waits for a lull, or for
+// long enough that few of them meet one. Spares belong to no tenant, use only places that are free, and
+// give them up when they are needed.
 import { messageOf } from '#errors';
 import type { Log } from '#runtimes';
 import type { Sandbox, SandboxSpec } from './sandbox.js';
 
 const MAX_SHAPES = 8;
 const DEMAND_MS = 300_000;
-/** Long enough for a client to have made its first calls. */
-const REFILL_PAUSE_MS = 15;
+/** Longer than a client takes between two calls. */
+const LULL_MS = 15;
+/** With no lull, the rest before a start is this many times as long as the last one took. */
+const REST_FACTOR = 4;
 
 export interface PoolOptions {
   /** The most spares of one shape. */
@@ -34,6 +37,7 @@ interface Shape {
 interface Start {
   readonly shape: Shape;
   readonly sandbox: Promise<Sandbox | undefined>;
+  readonly beganAt: number;
   isClaimed: boolean;
 }
 
@@ -46,7 +50,10 @@ export class Pool {
   private readonly shapes = new Map<string, Shape>();
   private readonly removals = new Set<Promise<void>>();
   private starting: Start | undefined;
-  private pause: NodeJS.Timeout | undefined;
+  private nextTry: NodeJS.Timeout | undefined;
+  private usedAt = -Infinity;
+  private restBeganAt = -Infinity;
+  private lastStartMs = 0;
 
   constructor(private readonly options: PoolOptions) {}
 
@@ -101,14 +108,16 @@ export class Pool {
     this.shapes.set(key, shape);
     [...this.shapes.keys()].slice(0, -MAX_SHAPES).forEach((oldest) => this.forget(oldest));
 
-    clearTimeout(this.pause);
-    this.pause = undefined;
-    if (shape.ready.length > 0) {
-      this.pause = setTimeout(() => ((this.pause = undefined), this.refill()), REFILL_PAUSE_MS);
-      this.pause.unref();
-    } else {
-      setImmediate(() => this.refill());
+    this.noteUse();
+    if (!this.nextTry) {
+      this.restBeganAt = this.usedAt;
     }
+    setImmediate(() => this.refill());
+  }
+
+  /** Whenever a request turns to a sandbox. */
+  noteUse(): void {
+    this.usedAt = performance.now();
   }
 
   /** Resolves when nothing is left of any spare. More are started only on new demand. */
@@ -140,11 +149,24 @@ export class Pool {
     this.removals.add(removal);
   }
 
+  private get restLeftMs(): number {
+    const restEnd = this.restBeganAt + REST_FACTOR * this.lastStartMs;
+    return Math.min(this.usedAt + LULL_MS, restEnd) - performance.now();
+  }
+
   private refill(): void {
-    const shape = [...this.shapes.values()].findLast(({ ready, wanted }) => ready.length < wanted);
+    clearTimeout(this.nextTry);
+    this.nextTry = undefined;
+    const short = [...this.shapes.values()].filter(({ ready, wanted }) => ready.length < wanted);
+    const shape = short.findLast(({ ready }) => ready.length === 0) ?? short.at(-1);
     // Half of the free places, so that a server that is filling up seldom has to empty the pool.
     const hasRoom = 2 * (this.placesUsed + 1) <= this.options.freePlaces();
-    if (!shape || !hasRoom || this.starting || this.pause) {
+    if (!shape || !hasRoom || this.starting) {
+      return;
+    }
+    const { restLeftMs } = this;
+    if (shape.ready.length > 0 && restLeftMs > 0) {
+      this.nextTry = setTimeout(() => this.refill(), restLeftMs).unref();
       return;
     }
 
@@ -156,12 +178,14 @@ export class Pool {
         return this.warn(error, 'no spare sandbox could be started');
       },
     );
-    const start: Start = { shape, sandbox, isClaimed: false };
+    const start: Start = { shape, sandbox, beganAt: performance.now(), isClaimed: false };
     this.starting = start;
   }
 
-  private receive(spare: Sandbox, { shape, isClaimed }: Start): Sandbox {
+  private receive(spare: Sandbox, { shape, beganAt, isClaimed }: Start): Sandbox {
     this.starting = undefined;
+    this.restBeganAt = performance.now();
+    this.lastStartMs = this.restBeganAt - beganAt;
     if (isClaimed) {
       return spare;
     }

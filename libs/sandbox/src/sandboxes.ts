@@ -161,6 +161,7 @@ export class Sandboxes {
     if (kept.sandbox instanceof CallboxError) {
       throw kept.sandbox;
     }
+    this.pool.noteUse();
     return kept.sandbox.checkAlive();
   }
 
