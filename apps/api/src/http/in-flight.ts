@@ -37,13 +37,12 @@ export class InFlight {
    */
   async refuseConnections(): Promise<void> {
     await setImmediate();
-    for (
-      let turn = 0, seen = NaN;
-      seen !== this.connectedAt && turn < MAX_ACCEPTING_TURNS;
-      turn++
-    ) {
-      seen = this.connectedAt;
+    for (let turn = 0; turn < MAX_ACCEPTING_TURNS; turn++) {
+      const before = this.connectedAt;
       await setImmediate();
+      if (this.connectedAt === before) {
+        break;
+      }
     }
     this.server?.close();
     await sleep(Math.max(0, this.connectedAt + FIRST_REQUEST_MS - performance.now()));

@@ -10,7 +10,7 @@ import type { Image } from '../images/image.js';
 import { openRuntime } from '../open-runtime.js';
 import type { Container, ContainerSpec, Runtime, RuntimeOptions } from '../runtime.js';
 import { trialSpec } from '../spec.js';
-import type { RemoteMachine, SshConnection } from '../ssh/index.js';
+import type { RemoteMachine } from '../ssh/index.js';
 import { SshError } from '../ssh/target.js';
 import {
   type HostOptions,
@@ -30,14 +30,13 @@ export const HOSTS_OWN_IMAGE = '(default)';
 
 interface Session {
   readonly runtime: Runtime;
-  readonly connection?: SshConnection;
-  readonly links?: RemoteMachine['links'];
+  readonly machine?: RemoteMachine;
 }
 
-async function closeSession({ runtime, connection, links }: Session): Promise<void> {
+async function closeSession({ runtime, machine }: Session): Promise<void> {
   await runtime.close().finally(async () => {
-    await links?.removeSpent();
-    connection?.close();
+    await machine?.links.removeSpent();
+    machine?.connection.close();
   });
 }
 
@@ -189,8 +188,7 @@ export class Host {
     const connection = await SshConnection.open(this.options.ssh, this.attemptAbort.signal);
     try {
       const machine = await RemoteMachine.survey(connection);
-      const runtime = await openRemoteRuntime(machine, options, this.owner);
-      return { runtime, connection, links: machine.links };
+      return { runtime: await openRemoteRuntime(machine, options, this.owner), machine };
     } catch (error) {
       connection.close();
       throw error;
@@ -198,14 +196,14 @@ export class Host {
   }
 
   private adopt(session: Session): void {
-    const { runtime, connection } = session;
+    const { runtime, machine } = session;
     this.session = session;
     this.reason = undefined;
     this.wasRefused = false;
     this.retryMs = FIRST_RETRY_MS;
     this.runtimeName = runtime.name;
     this.defaultImage = this.options.image ?? runtime.defaultImage;
-    void connection?.ended.then((reason) => this.lose(session, reason));
+    void machine?.connection.ended.then((reason) => this.lose(session, reason));
 
     this.runtimeOptions.log.info({ runtime: runtime.name }, 'the host is up');
     this.onChange();
