@@ -18,16 +18,19 @@ function exchangeWith(program: string): () => Promise<number> {
   };
 }
 
-// The least that any call could cost, and any command. The argument is bare-run.c, compiled.
+// The least that any call could cost, any command, and any child. The arguments are bare-run.c and
+// bare-steps.c, compiled.
 const echo = exchangeWith('cat');
 const runTrue = exchangeWith(process.argv[2] ?? '');
+const step = exchangeWith(process.argv[3] ?? '');
 
 @Module({
   imports: [
     GraphQLModule.forRoot<ApolloDriverConfig>({
       driver: ApolloDriver,
-      typeDefs: 'type Query { nothing: Int } type Mutation { echo(id: ID): Int runTrue: Int }',
-      resolvers: { Mutation: { echo, runTrue } },
+      typeDefs:
+        'type Query { nothing: Int } type Mutation { echo(id: ID): Int runTrue: Int step: Int }',
+      resolvers: { Mutation: { echo, runTrue, step } },
     }),
   ],
 })

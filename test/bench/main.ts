@@ -22,7 +22,7 @@ import { callsInCluster } from './cluster.js';
 import { commandsAndCopies } from './commands.js';
 import { gradingMemory, gradingSpeed } from './grading.js';
 import { growth, idleSandboxes } from './growth.js';
-import { emptyRequest, throughput } from './requests.js';
+import { emptyRequest, forkThroughBareApp, throughput } from './requests.js';
 import { lineOf, type Row, TABLE_HEAD } from './row.js';
 import { previewVisits } from './previews.js';
 import { profile } from './profile.js';
@@ -91,7 +91,8 @@ function besideDocker(
 async function forks(client: Client): Promise<Row[]> {
   const [together, apart] = [await forkExitWait(client, 1), await forkExitWait(client, 3)];
   const batch = await forkExitWaitInBatch(client);
-  return [batch, together, apart, ...(client.transport === 'fetch' ? [await bareFork(apart)] : [])];
+  const rows = [batch, together, apart, await forkThroughBareApp(client)];
+  return client.transport === 'fetch' ? [...rows, await bareFork(apart)] : rows;
 }
 
 const PARTS: Readonly<Record<string, Part[]>> = {

@@ -5,7 +5,7 @@ import { compileC } from '../../tools/compile-c.js';
 import type { TestServer } from '../support/server.js';
 import { ONE_CALL } from './cases.js';
 import { Client, EMPTY } from './client.js';
-import { quantile, timesSideBySide, type Work } from './measure.js';
+import { quantile, timeEach, timesSideBySide, WARMING_REQUESTS, type Work } from './measure.js';
 import { type Row, rowOf } from './row.js';
 
 const CLIENT_COUNTS = [1, 16, 128];
@@ -17,9 +17,12 @@ export async function withBareApp<T>(
   server: TestServer,
   work: (bare: TestServer) => Promise<T>,
 ): Promise<T> {
-  const runner = 'dist/test/bench/bare-run';
-  compileC({ sources: ['test/bench/bare-run.c'], output: runner });
-  const child = spawn(process.execPath, ['dist/test/bench/bare-app.js', runner], {
+  const programs = ['bare-run', 'bare-steps'].map((name) => {
+    const output = `dist/test/bench/${name}`;
+    compileC({ sources: [`test/bench/${name}.c`], output });
+    return output;
+  });
+  const child = spawn(process.execPath, ['dist/test/bench/bare-app.js', ...programs], {
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   try {
@@ -44,6 +47,21 @@ export function emptyRequest(client: Client): Promise<Row[]> {
       rowOf(work, ours, 'the same to bare Nest, Apollo and Fastify', theirs, 1.25),
       rowOf(floor, echoes, 'an empty request to it', theirs),
     ];
+  });
+}
+
+/** With no sandbox, and a child that reads its own order. */
+export function forkThroughBareApp(client: Client): Promise<Row> {
+  return withBareApp(client.server, async (server) => {
+    const bare = new Client(server, client.transport);
+    const step: Work = () => bare.send('mutation { step }');
+    await timeEach(step, WARMING_REQUESTS);
+    const [times = [], empties = []] = await timesSideBySide(
+      [() => timeEach(step, 3), 200],
+      [() => client.send(EMPTY), 1000],
+    );
+    const work = `those three requests to the bare app, ${client.transport}`;
+    return rowOf(work, times, 'an empty request', empties);
   });
 }
 
