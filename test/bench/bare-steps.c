@@ -1,5 +1,5 @@
-// Takes one step for each byte of its input, and gives the byte back once that is done: a fork, then
-// the child's _exit, then the waitpid, and so on.
+// Takes one step for each byte of its input, and gives the byte back once that is done: a fork,
+// then the child's _exit, then the waitpid, and so on.
 #include <stdbool.h>
 #include <sys/wait.h>
 #include <unistd.h>
