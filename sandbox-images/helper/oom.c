@@ -15,6 +15,8 @@ enum memory_file {
 };
 
 static bool has_files;
+// 0 if there is none, or it has yet to be read.
+static uint64_t limit;
 
 void oom_files_open(void) {
     has_files = fcntl(EVENTS_FD, F_GETFD) >= 0;
@@ -33,7 +35,14 @@ uint32_t oom_kills(void) {
     return (uint32_t)number_after("\noom_kill ", EVENTS_FD);
 }
 
+// The kernel gives a file its buffer at the first read.
+void oom_prepare(void) {
+    if (limit == 0) {
+        limit = number_after("", LIMIT_FD);
+        number_after("", USAGE_FD);
+    }
+}
+
 bool oom_is_near(void) {
-    uint64_t limit = number_after("", LIMIT_FD);
     return limit > 0 && number_after("", USAGE_FD) + NEAR_BYTES > limit;
 }

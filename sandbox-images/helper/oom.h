@@ -11,5 +11,6 @@ void oom_files_open(void);
 // How many of its processes have been killed. Always 0 without the files.
 uint32_t oom_kills(void);
 
-// Whether its memory is all but used up. After the first time, asking takes none.
+// Whether its memory is all but used up. Once that has been prepared for, asking takes none.
+void oom_prepare(void);
 bool oom_is_near(void);

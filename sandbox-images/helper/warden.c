@@ -57,6 +57,7 @@ static bool is_due(struct job *job) {
 }
 
 void job_watch(struct job *job) {
+    oom_prepare();
     job->leader = 0;
     job->is_doomed = false;
     job->departed_ns = 0;
