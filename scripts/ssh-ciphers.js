@@ -1,5 +1,5 @@
 // Compiles ssh2's optional binding. Without it ssh2 sets up a cipher for every packet, which makes a
-// call over SSH about a sixth slower. It is tried once for each install, and nothing is downloaded.
+// call over SSH about a tenth slower. It is tried once for each install, and nothing is downloaded.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
