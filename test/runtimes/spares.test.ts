@@ -87,7 +87,8 @@ test('under steady use only the first spare starts at once, and the rest still c
 
   // On a busy machine this process may itself be held up for as long as a lull.
   const seen = new Set();
-  for (let tries = 0; tries < 5 && !seen.has('1 ready, resting'); tries++) {
+  const rests = ['1 ready, resting', '2 ready, resting'];
+  for (let tries = 0; tries < 5 && !rests.every((rest) => seen.has(rest)); tries++) {
     const taken = await Promise.all([1, 2, 3].map(() => sandboxes.create({}, AS)));
     while (sandboxes.spares < 3) {
       sandboxes.get(taken[0].id, AS.tenant);
@@ -96,7 +97,7 @@ test('under steady use only the first spare starts at once, and the rest still c
     }
     await Promise.all(taken.map(({ id }) => sandboxes.destroy(id, AS)));
   }
-  expect(seen).toContain('1 ready, resting');
+  expect([...seen]).toEqual(expect.arrayContaining(rests));
   expect(seen).not.toContain('0 ready, resting');
 });
 
