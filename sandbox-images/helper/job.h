@@ -20,7 +20,6 @@ struct job {
     pid_t keeper;
     // The program's own process, once a census has shown it.
     pid_t leader;
-    int64_t start_ns;
     int64_t wall_limit_ns;
     int64_t cpu_limit_ns;
     // Survivors with this many tasks are killed.
@@ -45,6 +44,9 @@ struct job {
 // The jobs that have ever been used, for a loop over all of them.
 struct job *jobs_begin(void);
 struct job *jobs_end(void);
+
+// A job that has yet to be asked for, or NULL. It has a pump, and a keeper if one could lodge.
+struct job *job_start_ahead(void);
 
 // For each child of the helper that has been waited for.
 void job_note_reaped(pid_t pid, int status);

@@ -1,6 +1,7 @@
 #include "keeper.h"
 
 #include "census.h"
+#include "channel.h"
 #include "program.h"
 #include "records.h"
 #include "stream.h"
@@ -20,7 +21,16 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define LODGED_ORDER_BYTES (LUGGAGE_BYTES - sizeof(struct keeper_brief))
+// A lodger's luggage.
+struct brief {
+    int fds[KEEPER_FD_COUNT];
+    int64_t start_ns;
+    // 0 until there is one.
+    _Atomic uint32_t order_size;
+    uint8_t order[];
+};
+
+#define LODGED_ORDER_BYTES (LUGGAGE_BYTES - sizeof(struct brief))
 
 struct __attribute__((packed)) exited {
     uint32_t length;
@@ -143,20 +153,19 @@ static _Noreturn void keep_transfer(int (*transfer)(struct reader, char *), stru
     _exit(KEEPER_LEFT_NOTHING);
 }
 
-static int keep(void *argument) {
-    const struct keeper_brief *brief = argument;
-    struct reader order = brief->order;
-
+static void settle_in(const int fds[KEEPER_FD_COUNT]) {
     sigset_t all;
     sigfillset(&all);
     sigprocmask(SIG_SETMASK, &all, NULL);
-    keep_only(brief->fds);
+    keep_only(fds);
     prctl(PR_SET_NAME, "callbox-keeper");
     must(prctl(PR_SET_CHILD_SUBREAPER, 1), "prctl");
+}
 
+static _Noreturn void keep(struct reader order, int64_t start_ns) {
     switch ((enum job_kind)take_u8(&order)) {
     case JOB_PROGRAM:
-        keep_program(order, brief->start_ns);
+        keep_program(order, start_ns);
     case JOB_PACK:
         keep_transfer(pack, order);
     case JOB_UNPACK:
@@ -167,7 +176,7 @@ static int keep(void *argument) {
     die("an unknown kind of job");
 }
 
-static bool is_plain_program(struct reader order) {
+bool keeper_is_plain(struct reader order) {
     if (order.left > LODGED_ORDER_BYTES || take_u8(&order) != JOB_PROGRAM) {
         return false;
     }
@@ -177,14 +186,35 @@ static bool is_plain_program(struct reader order) {
     return order.left == 0;
 }
 
-pid_t keeper_start(const struct keeper_brief *brief, struct lodging *lodging) {
-    struct keeper_brief *copy = is_plain_program(brief->order) ? lodging_open(lodging) : NULL;
-    if (copy) {
-        *copy = *brief;
-        copy->order.next = memcpy(copy + 1, brief->order.next, brief->order.left);
-        return lodging_start(lodging, keep);
+static int await_order(void *luggage) {
+    struct brief *brief = luggage;
+    settle_in(brief->fds);
+    while (brief->order_size == 0) {
+        futex_wait(&brief->order_size, 0, NULL);
     }
+    keep((struct reader){.next = brief->order, .left = brief->order_size}, brief->start_ns);
+}
 
+pid_t keeper_lodge(const int fds[KEEPER_FD_COUNT], struct lodging *lodging) {
+    struct brief *brief = lodging_luggage(lodging);
+    memcpy(brief->fds, fds, sizeof brief->fds);
+    brief->order_size = 0;
+    return lodging_start(lodging, await_order);
+}
+
+void keeper_instruct(struct lodging *lodging, struct reader order, int64_t start_ns) {
+    struct brief *brief = lodging_luggage(lodging);
+    memcpy(brief->order, order.next, order.left);
+    brief->start_ns = start_ns;
+    brief->order_size = (uint32_t)order.left;
+    futex_wake(&brief->order_size);
+}
+
+pid_t keeper_fork(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t start_ns) {
     pid_t pid = stream_fork_with_request();
-    return pid == 0 ? keep((void *)brief) : pid;
+    if (pid == 0) {
+        settle_in(fds);
+        keep(order, start_ns);
+    }
+    return pid;
 }

@@ -10,13 +10,14 @@
 #define KEEPER_LEFT_NOTHING 0
 #define KEEPER_STAYED 2
 
-struct keeper_brief {
-    int fds[KEEPER_FD_COUNT];
-    int64_t start_ns;
-    // The rest of the START notice.
-    struct reader order;
-};
+// An order is the rest of a START notice. The keeper of a plain one, an untraced program with
+// arguments of a usual size, can lodge.
+bool keeper_is_plain(struct reader order);
 
-// Returns its pid, or -1 with errno. The keeper of an untraced program lodges where it can, and any
-// other is a fork of the helper.
-pid_t keeper_start(const struct keeper_brief *brief, struct lodging *lodging);
+// Starts a keeper in a lodging that is open, to wait for a plain order. Returns its pid, or -1 with
+// errno.
+pid_t keeper_lodge(const int fds[KEEPER_FD_COUNT], struct lodging *lodging);
+void keeper_instruct(struct lodging *lodging, struct reader order, int64_t start_ns);
+
+// Starts a keeper for any order, as a fork of the helper. Returns the same.
+pid_t keeper_fork(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t start_ns);

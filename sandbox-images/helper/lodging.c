@@ -80,22 +80,25 @@ static void *make_storage(uint8_t *stack) {
     return pointer;
 }
 
-void *lodging_open(struct lodging *lodging) {
+bool lodging_open(struct lodging *lodging) {
     if (lodging->is_spoiled ||
         !(has_small_peak() || (write_whole(reset_fd, RESET_PEAK, 1) == 0 && has_small_peak()))) {
-        return NULL;
+        return false;
     }
 
-    uint8_t *luggage =
-        buffer_reserve(&lodging->memory, STACK_BYTES + LUGGAGE_BYTES + THREAD_BYTES) + STACK_BYTES;
+    uint8_t *memory = buffer_reserve(&lodging->memory, STACK_BYTES + LUGGAGE_BYTES + THREAD_BYTES);
     if (!lodging->thread_pointer) {
-        lodging->thread_pointer = make_storage(luggage + LUGGAGE_BYTES);
+        lodging->thread_pointer = make_storage(memory + STACK_BYTES + LUGGAGE_BYTES);
     }
-    return lodging->thread_pointer ? luggage : NULL;
+    return lodging->thread_pointer != NULL;
+}
+
+void *lodging_luggage(const struct lodging *lodging) {
+    return lodging->memory.bytes + STACK_BYTES;
 }
 
 pid_t lodging_start(const struct lodging *lodging, int (*run)(void *luggage)) {
-    uint8_t *luggage = lodging->memory.bytes + STACK_BYTES;
+    void *luggage = lodging_luggage(lodging);
     return clone(run, luggage, CLONE_VM | CLONE_SETTLS | SIGCHLD, luggage, NULL,
                  lodging->thread_pointer, NULL);
 }

@@ -24,8 +24,11 @@ struct lodging {
 // Once, before any guest runs.
 void lodgings_prepare(void);
 
-// Returns LUGGAGE_BYTES to fill with what the lodger needs, or NULL if the caller has to fork.
-void *lodging_open(struct lodging *lodging);
+// Before each lodger. False if the caller has to fork.
+bool lodging_open(struct lodging *lodging);
+
+// LUGGAGE_BYTES to fill with what the lodger needs.
+void *lodging_luggage(const struct lodging *lodging);
 
 // Runs `run(luggage)` in a new child of the helper. Returns its pid, or -1 with errno.
 pid_t lodging_start(const struct lodging *lodging, int (*run)(void *luggage));

@@ -17,6 +17,7 @@
 #include "oom.h"
 #include "output.h"
 #include "requests.h"
+#include "standby.h"
 #include "stream.h"
 #include "support.h"
 #include "tunnel.h"
@@ -62,6 +63,7 @@ static void handle(uint8_t type, struct reader *request) {
     if (type >= COUNT_OF(handlers) || !handlers[type]) {
         die("an unknown request");
     }
+    standby_dismiss();
     handlers[type](request, &reply);
     stream_send(MESSAGE_REPLY, &reply);
 }
@@ -116,6 +118,7 @@ static void await_event(void) {
         break;
     case SOURCE_CHILD:
         reap_children();
+        standby_renew();
         break;
     case SOURCE_PROCESS:
         flight_check(process_at(event.index));

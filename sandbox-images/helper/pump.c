@@ -171,7 +171,8 @@ static ssize_t turn(struct pump *pump, bool waits) {
         lacks_credit |= is_held && flow->fds[stream] >= 0;
     }
     int patience_ms = flow->ending_pause_ms > 0 && flow->input_fd >= 0 ? flow->ending_pause_ms : -1;
-    if (flow->is_input_ending && monotonic_ns() < flow->quiet_until_ns) {
+    if (flow->is_input_ending &&
+        monotonic_ns() < flow->start_ns + QUIET_START_MS * NANOSECONDS_PER_MILLISECOND) {
         watched[STREAM_RECORDS].events = 0;
         patience_ms = patience_ms < 0 ? QUIET_START_MS : patience_ms;
     }
@@ -222,7 +223,9 @@ static void end_job(struct pump *pump) {
     for (ssize_t total = 0, count; total <= LAST_BYTES && (count = turn(pump, false)) >= 0;) {
         total += count;
     }
-    pump_report_end(pump);
+    if (flow->job) {
+        pump_report_end(pump);
+    }
 
     flow->room[STREAM_STDOUT] = 0;
     flow->room[STREAM_STDERR] = 0;
@@ -259,16 +262,17 @@ static void *run(void *argument) {
 int pump_start(struct pump *pump) {
     // Descriptor 0 is the helper's stream, so 0 means that there is none yet.
     if (pump->wake_fd <= 0 && (pump->wake_fd = eventfd(0, EFD_NONBLOCK)) < 0) {
-        return errno;
+        return -1;
     }
 
-    pump->flow.quiet_until_ns = monotonic_ns() + QUIET_START_MS * NANOSECONDS_PER_MILLISECOND;
     pump->is_running = true;
     int error = start_thread(run, pump);
     if (error) {
         pump->is_running = false;
+        errno = error;
+        return -1;
     }
-    return error;
+    return 0;
 }
 
 void pump_wake(const struct pump *pump) {

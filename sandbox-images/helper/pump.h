@@ -17,7 +17,9 @@
 // Everything that describes one use of a pump. Descriptors are -1 when unused, and are closed by
 // it.
 struct flow {
-    uint32_t job;
+    // 0 until it has been asked for. Nothing is sent of it before then.
+    _Atomic uint32_t job;
+    _Atomic int64_t start_ns;
     int input_fd;
     int fds[STREAM_COUNT];
     bool is_terminal;
@@ -29,7 +31,6 @@ struct flow {
     _Atomic uint64_t fed;
     _Atomic uint64_t taken;
     _Atomic bool is_input_ending;
-    int64_t quiet_until_ns;
     // For a terminal whose input has ended: when to look at it next, and the pause before that.
     int64_t next_ending_ns;
     int ending_pause_ms;
@@ -44,7 +45,7 @@ struct flow {
     _Atomic bool has_ended;
 
     // For the ENDED message.
-    uint32_t earlier_oom_kills;
+    _Atomic uint32_t earlier_oom_kills;
     _Atomic uint8_t stop_reason;
     _Atomic int64_t cpu_ns;
     _Atomic int64_t queued_ns;
@@ -64,7 +65,7 @@ struct pump {
     struct flow flow;
 };
 
-// With `flow` filled in. Returns 0, or an errno and leaves the descriptors to the caller.
+// With `flow` filled in. Returns 0, or -1 with errno and leaves the descriptors to the caller.
 int pump_start(struct pump *pump);
 
 // After changing one of the atomic fields.

@@ -40,7 +40,7 @@ static void schedule(struct job *job, int64_t pause_ns) {
     if (!job->pump.flow.has_ended) {
         int64_t cpu_left_ns = job->cpu_limit_ns - job->pump.flow.cpu_ns;
         latest = least(latest, now + most(cpu_left_ns / cpu_count(), SHORTEST_PAUSE_NS));
-        latest = least(latest, job->start_ns + job->wall_limit_ns);
+        latest = least(latest, job->pump.flow.start_ns + job->wall_limit_ns);
     }
     job->latest_look_ns = latest;
     job->next_look_ns = least(now + pause_ns, latest);
@@ -103,7 +103,8 @@ void job_kill_strays(const struct job *job) {
     clock_gettime(CLOCK_BOOTTIME, &uptime);
     int64_t now = monotonic_ns();
     int64_t since_ns = uptime.tv_sec * NANOSECONDS_PER_SECOND + uptime.tv_nsec -
-                       (now - job->start_ns) - NANOSECONDS_PER_SECOND / sysconf(_SC_CLK_TCK);
+                       (now - job->pump.flow.start_ns) -
+                       NANOSECONDS_PER_SECOND / sysconf(_SC_CLK_TCK);
 
     while (monotonic_ns() < now + PATIENCE_NS) {
         SCOPED_CENSUS strays = census_where(is_stray, &since_ns);
@@ -196,7 +197,7 @@ static int64_t measure_queueing(const struct job *job) {
 // Returns whether the job is being killed, or has survivors that may be multiplying.
 static bool look_at(struct job *job) {
     bool is_late =
-        !job->pump.flow.has_ended && monotonic_ns() >= job->start_ns + job->wall_limit_ns;
+        !job->pump.flow.has_ended && monotonic_ns() >= job->pump.flow.start_ns + job->wall_limit_ns;
     if (is_late && !job->is_doomed) {
         job->pump.flow.queued_ns = measure_queueing(job);
     }
