@@ -101,6 +101,24 @@ test('under steady use only the first spare starts at once, and the rest still c
   expect(seen).not.toContain('0 ready, resting');
 });
 
+test('a request takes the spare that is starting, and the next begins beside it', async () => {
+  await open('native', 1);
+  await warm({}, 1);
+  await sandboxes.create({}, AS);
+  await setImmediate();
+  const first = sandboxes.pool.starting;
+
+  const created = sandboxes.create({}, AS);
+  await setImmediate();
+  expect(sandboxes.pool.starting).toBeDefined();
+  expect(sandboxes.pool.starting).not.toBe(first);
+  expect(await created).toBe(await first.sandbox);
+
+  await eventually(() => sandboxes.spares === 1);
+  await sandboxes.close();
+  expect(hosts.statuses()[0].load).toBe(0);
+});
+
 test('spares give up their places when the host fills', async () => {
   await open('native', 2, 6);
   await warm({}, 2);

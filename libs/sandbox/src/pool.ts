@@ -3,9 +3,9 @@
 //
 // A shape is an image, an owner and limits. Each time one is asked for again its reserve grows by one, up
 // to the pool's size, and it is forgotten when nobody has asked for a while. Spares are started one at a
-// time. A start slows the requests beside it, so unless a reserve is empty it waits for a lull, or for
-// long enough that few of them meet one. Spares belong to no tenant, use only places that are free, and
-// give them up when they are needed.
+// time, and one that is claimed while it starts is no longer a spare. A start slows the requests beside
+// it, so unless a reserve is empty it waits for a lull, or for long enough that few of them meet one.
+// Spares belong to no tenant, use only places that are free, and give them up when they are needed.
 import { messageOf } from '#errors';
 import type { Log } from '#runtimes';
 import type { Sandbox, SandboxSpec } from './sandbox.js';
@@ -38,7 +38,6 @@ interface Start {
   readonly shape: Shape;
   readonly sandbox: Promise<Sandbox | undefined>;
   readonly beganAt: number;
-  isClaimed: boolean;
 }
 
 function keyOf({ image, owner, limits }: SandboxSpec): string {
@@ -73,8 +72,9 @@ export class Pool {
     }
 
     const { starting } = this;
-    if (starting && starting.shape === shape && !starting.isClaimed) {
-      starting.isClaimed = true;
+    if (starting && starting.shape === shape) {
+      this.starting = undefined;
+      this.refill();
       const spare = await starting.sandbox;
       if (spare?.isImageCurrent) {
         return spare;
@@ -128,7 +128,7 @@ export class Pool {
   }
 
   private get placesUsed(): number {
-    return this.size + this.removals.size + Number(this.starting?.isClaimed === false);
+    return this.size + this.removals.size + Number(this.starting !== undefined);
   }
 
   private forget(key: string): void {
@@ -173,20 +173,29 @@ export class Pool {
     const sandbox = this.options.start(shape.like).then(
       (spare) => this.receive(spare, start),
       (error: unknown) => {
-        this.starting = undefined;
+        this.release(start);
         shape.wanted = 0;
         return this.warn(error, 'no spare sandbox could be started');
       },
     );
-    const start: Start = { shape, sandbox, beganAt: performance.now(), isClaimed: false };
+    const start: Start = { shape, sandbox, beganAt: performance.now() };
     this.starting = start;
   }
 
-  private receive(spare: Sandbox, { shape, beganAt, isClaimed }: Start): Sandbox {
-    this.starting = undefined;
+  /** False if a caller has claimed it. */
+  private release(start: Start): boolean {
+    const isOurs = this.starting === start;
+    if (isOurs) {
+      this.starting = undefined;
+    }
+    return isOurs;
+  }
+
+  private receive(spare: Sandbox, start: Start): Sandbox {
+    const { shape, beganAt } = start;
     this.restBeganAt = performance.now();
     this.lastStartMs = this.restBeganAt - beganAt;
-    if (isClaimed) {
+    if (!this.release(start)) {
       return spare;
     }
     if (this.shapes.get(keyOf(shape.like)) !== shape) {
