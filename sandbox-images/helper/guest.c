@@ -17,6 +17,7 @@
 #include <sys/rseq.h>
 #endif
 
+#define FIRST_REALTIME_SIGNAL 32
 #define RSEQ_AREA_BYTES 32
 #define RESIDENT_BLOCK_BYTES (256u << 10)
 
@@ -171,12 +172,14 @@ static int set_up(const struct identity *identity) {
 }
 
 _Noreturn void guest_start(struct slot *slot, const struct identity *identity) {
-    // Signals that were ignored when the container started, and those that threads use, are
-    // inherited. All zeros is SIG_DFL in the kernel's struct on every architecture.
+    // The launcher has reset every signal, and since then only the C library has taken any, for its
+    // threads. All zeros is SIG_DFL in the kernel's struct on every architecture.
     const int64_t default_action[4] = {0};
-    for (int signal = 1; signal < NSIG; signal++) {
+    for (int signal = FIRST_REALTIME_SIGNAL; signal < SIGRTMIN; signal++) {
         RAW(SYS_rt_sigaction, signal, (intptr_t)default_action, 0, sizeof(uint64_t));
     }
+    // Its page is made now, so that the first call does not wait for that.
+    mailbox->call.fresh = false;
 
     // A process that failed to set up takes no call: the helper kills it.
     answer(slot, set_up(identity) < 0 ? -errno : 0, false);

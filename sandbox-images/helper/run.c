@@ -153,7 +153,7 @@ static bool run_step(struct run *run) {
 
     enum outcome outcome = flight_report(process, flight_await(process), run->reply);
     if (outcome == OUTCOME_RETURNED) {
-        return keep_results(process, pair_offset, flags);
+        return run->more_follow && keep_results(process, pair_offset, flags);
     }
     if (outcome == OUTCOME_ASLEEP || outcome == OUTCOME_RUNNING) {
         return false;

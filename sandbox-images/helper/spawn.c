@@ -51,4 +51,6 @@ void handle_spawn(struct reader *request, struct buffer *reply) {
 
     reap_children();
     put_u32(reply, (uint32_t)spawn(&identity));
+    // The first look makes the pages that it reads, which a spare's first call need not wait for.
+    flight_collect_signals();
 }
