@@ -1,5 +1,5 @@
 // What somebody asks for, and the sandbox that this comes to once the defaults are filled in.
-import { randomBytes } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import type { Runtime } from '#runtimes';
 import type { Tenant } from './admission.js';
 import type { FileInput } from './files/write-files.js';
@@ -36,7 +36,9 @@ export interface SpecDefaults {
 
 /** Of one length, whatever the prefix. */
 export function newId(prefix = ''): string {
-  return prefix + randomBytes(12).toString('hex').slice(prefix.length);
+  // Node keeps entropy in stock for UUIDs alone. These 24 of their digits are wholly random.
+  const uuid = randomUUID();
+  return prefix + (uuid.slice(0, 8) + uuid.slice(9, 13) + uuid.slice(24)).slice(prefix.length);
 }
 
 export function specOf(

@@ -37,6 +37,7 @@ export class Channel implements Container {
   private readonly started = new Deferred();
   private readonly ended = new Deferred();
   private state: 'live' | 'destroying' | 'ended' = 'live';
+  private hasStarted = false;
   private sendCredit = WINDOW_BYTES;
   private unsent: { rest: Buffer; done: () => void } | undefined;
   private uncreditedBytes = 0;
@@ -119,6 +120,7 @@ export class Channel implements Container {
         break;
       case FrameType.Started:
         this.unenforced = payload.toString().split('\n').filter(Boolean);
+        this.hasStarted = true;
         this.started.resolve();
         break;
       case FrameType.NoImage:
@@ -135,10 +137,12 @@ export class Channel implements Container {
 
   /** Nothing of the container is left. */
   end(failure?: string): void {
-    if (this.state === 'live') {
-      this.started.reject(unavailable(`The container did not start. ${failure ?? ''}`.trim()));
-    } else {
-      this.started.reject(unavailable('The container was destroyed while it started.'));
+    if (!this.hasStarted) {
+      const reason =
+        this.state === 'live'
+          ? `The container did not start. ${failure ?? ''}`.trim()
+          : 'The container was destroyed while it started.';
+      this.started.reject(unavailable(reason));
     }
     this.state = 'ended';
     if (this.direct) {

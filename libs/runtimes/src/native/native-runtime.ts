@@ -1,4 +1,3 @@
-import { finished } from 'node:stream';
 import { CallboxError, messageOf } from '#errors';
 import { unavailable } from '../errors.js';
 import type { Image } from '../images/image.js';
@@ -68,7 +67,11 @@ class NativeRuntime implements Runtime {
     const { folder, environment, isCurrent, release } = await this.host.images.hold(spec.image);
     try {
       const container = await this.startOn(spec, folder);
-      finished(container.stream, () => void release());
+      if (container.stream.closed) {
+        void release();
+      } else {
+        container.stream.once('close', () => void release());
+      }
       return Object.assign(container, { environment, isImageCurrent: isCurrent });
     } catch (error) {
       await release();

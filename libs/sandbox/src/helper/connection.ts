@@ -150,6 +150,9 @@ export class HelperConnection {
 
   /** `reason` completes "The sandbox was lost: ...". */
   lose(reason: string): void {
+    if (this.failure) {
+      return;
+    }
     const sentence = reason.replace(/\.$/, '');
     this.end(
       new CallboxError('SANDBOX_LOST', `The sandbox was lost: ${sentence}. Create a new one.`),

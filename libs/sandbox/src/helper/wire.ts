@@ -1,7 +1,6 @@
 // Writing and reading the fields of a frame. Numbers are little-endian.
 
 const HEADER_BYTES = 5;
-const NUL = Buffer.of(0);
 
 /** The helper sent something that it never should. It loses its sandbox for that. */
 export class ProtocolError extends Error {}
@@ -54,7 +53,9 @@ export class FrameWriter {
   }
 
   string(value: Buffer): this {
-    return this.bytes(Buffer.concat([value, NUL]));
+    return this.u32(value.length + 1)
+      .raw(value)
+      .u8(0);
   }
 
   /** What has been written, to be a part of other frames. */
