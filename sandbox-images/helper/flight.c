@@ -3,6 +3,7 @@
 #include "flight.h"
 
 #include "job.h"
+#include "oom.h"
 #include "stream.h"
 #include "support.h"
 
@@ -79,6 +80,13 @@ static void pause_for(const struct process *process) {
     }
 }
 
+// Whether to leave /proc alone for now, since its call may be about to make it the OOM killer's.
+static bool is_filling_memory(const struct process *process) {
+    oom_prepare();
+    return process->slot->state != SLOT_DONE && oom_is_near() &&
+           poll(&(struct pollfd){.fd = process->pidfd, .events = POLLIN}, 1, 0) == 0;
+}
+
 enum outcome flight_await(struct process *process) {
     struct slot *slot = process->slot;
     bool is_slow = process->flight.child || process->flight.execs || process->flight.exits;
@@ -87,12 +95,15 @@ enum outcome flight_await(struct process *process) {
     }
 
     int64_t deadline = monotonic_ns() + PATIENCE_NS;
+    pause_for(process);
     for (;;) {
-        pause_for(process);
         enum outcome outcome = examine(process);
         if (outcome != OUTCOME_RUNNING || monotonic_ns() > deadline) {
             return outcome;
         }
+        do {
+            pause_for(process);
+        } while (is_filling_memory(process) && monotonic_ns() < deadline);
     }
 }
 

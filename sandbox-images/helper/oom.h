@@ -12,5 +12,8 @@ void oom_files_open(void);
 uint32_t oom_kills(void);
 
 // Whether its memory is all but used up. Once that has been prepared for, asking takes none.
+//
+// Whatever looks at /proc again and again asks this first. A look takes memory, and the OOM killer
+// may overlook a victim that is exiting but has yet to free its own, and take a second guest.
 void oom_prepare(void);
 bool oom_is_near(void);

@@ -46,8 +46,6 @@ static void schedule(struct job *job, int64_t pause_ns) {
     job->next_look_ns = least(now + pause_ns, latest);
 }
 
-// Reading /proc takes memory, and the OOM killer overlooks a victim that is exiting but has yet to
-// free its own. So a look at a full sandbox could cost a second guest its life.
 static bool is_due(struct job *job) {
     int64_t now = monotonic_ns();
     if (job->next_look_ns <= now && !job->is_doomed && oom_is_near()) {
