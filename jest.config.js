@@ -77,6 +77,7 @@ const hosts = {
 
 export default {
   testTimeout: 60_000,
+  testSequencer: '<rootDir>/dist/test/support/sequencer.js',
   // Tests mostly wait for a server or a daemon, so even two cores have room for three.
   maxWorkers: 3,
   // Jest keeps every ES module that it has loaded, so a worker only grows.

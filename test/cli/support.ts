@@ -5,7 +5,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { afterAll } from '@jest/globals';
-import { CLI, serverEnvironment } from '../support/server.js';
+import { CLI, SHORT_LIVED, serverEnvironment } from '../support/server.js';
 
 const root = mkdtempSync(join(tmpdir(), 'callbox-cli-'));
 const children = [];
@@ -59,7 +59,7 @@ export function desk(files = {}, settings = {}) {
   }
 
   const start = (...args) =>
-    watch(spawn(process.execPath, [resolve(CLI), ...args], { cwd: folder, env }));
+    watch(spawn(process.execPath, [...SHORT_LIVED, resolve(CLI), ...args], { cwd: folder, env }));
   return {
     path,
     start,

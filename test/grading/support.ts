@@ -5,7 +5,7 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { afterAll, jest } from '@jest/globals';
-import { CLI, serverEnvironment } from '../support/server.js';
+import { CLI, SHORT_LIVED, serverEnvironment } from '../support/server.js';
 
 // A test starts the command several times, and each start compiles or grades a class.
 jest.setTimeout(180_000);
@@ -35,7 +35,10 @@ export function classroom(files = {}) {
         CALLBOX_RUNTIME: 'native',
         ...settings,
       });
-      const child = spawn(process.execPath, [resolve(CLI), 'grade', ...args], { cwd: folder, env });
+      const child = spawn(process.execPath, [...SHORT_LIVED, resolve(CLI), 'grade', ...args], {
+        cwd: folder,
+        env,
+      });
       const output = { stdout: '', stderr: '' };
       child.stdout.on('data', (chunk) => (output.stdout += chunk));
       child.stderr.on('data', (chunk) => (output.stderr += chunk));

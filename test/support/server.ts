@@ -8,6 +8,12 @@ import { join } from 'node:path';
 
 export const CLI = 'dist/apps/cli/src/main.js';
 
+/**
+ * For what a single test starts. V8's own threads would spend a quarter of a start's CPU time on code
+ * that runs once. The servers of the end-to-end suite and of the benchmark have no flags.
+ */
+export const SHORT_LIVED = process.env.JEST_WORKER_ID ? ['--no-opt', '--single-threaded-gc'] : [];
+
 const START_MS = 120_000;
 
 export interface TestServer {
@@ -46,7 +52,10 @@ export async function startServer(
     CALLBOX_API_KEY: randomBytes(16).toString('hex'),
     ...settings,
   });
-  const child = spawn(process.execPath, [cli, 'serve'], { env, stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(process.execPath, [...SHORT_LIVED, cli, 'serve'], {
+    env,
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
   const closed = once(child, 'close').finally(() =>
     rmSync(dataDir, { recursive: true, force: true }),
   );

@@ -101,7 +101,13 @@ describe('a project', () => {
     expect(await node(['--input-type=module', '-e', ...generating])).toEqual(CLEAN);
 
     // One run for all three, since most of the compiler's time goes on starting.
-    compiled = await node(['node_modules/typescript/lib/tsc.js', '--build', types, manual, stock]);
+    compiled = await node([
+      'node_modules/typescript-native/bin/tsc',
+      '--build',
+      types,
+      manual,
+      stock,
+    ]);
   }, 240_000);
 
   afterAll(() => rmSync(root, { recursive: true }));
