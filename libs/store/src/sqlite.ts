@@ -53,7 +53,7 @@ class Connection implements SqliteDatabase {
   /** libsql frees a statement only when it is collected, and the collector does not know its size. */
   private readonly statements = new Map<string, SqliteStatement>();
 
-  constructor(private readonly database: Libsql.Database) {}
+  constructor(protected readonly database: Libsql.Database) {}
 
   get inTransaction(): boolean {
     return this.database.inTransaction;
@@ -84,6 +84,18 @@ class Connection implements SqliteDatabase {
       iterate: (values) => all(values).values(),
       run: (values) => statement.run(values.map(toSqlite)),
     };
+  }
+}
+
+/** libsql lets go of the file only when its statements have been collected, so the log is copied now. */
+class WritingConnection extends Connection {
+  override close(): void {
+    try {
+      this.database.exec('pragma wal_checkpoint(passive)');
+    } catch {
+      // Nothing is lost: the log stays, and whoever opens the database next reads it.
+    }
+    super.close();
   }
 }
 
@@ -142,7 +154,7 @@ export async function openSqlite(path: string): Promise<Dialect> {
     database.close();
     throw error;
   }
-  return new LibsqlDialect({ database: new Connection(database) });
+  return new LibsqlDialect({ database: new WritingConnection(database) });
 }
 
 /** For reading only, and all of it as it is now, whatever others go on to write. */
