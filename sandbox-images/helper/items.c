@@ -17,6 +17,7 @@
 
 static struct buffer input;
 static struct reader unread;
+static bool is_piped;
 
 // The folder of the latest item, which is nearly always that of the next.
 static struct {
@@ -27,12 +28,12 @@ static struct {
 
 // Whether there is input. When it ends early, that is ECANCELED.
 static bool has_input(void) {
-    if (unread.left == 0) {
+    if (unread.left == 0 && is_piped) {
         uint8_t *bytes = buffer_reserve(&input, READ_BYTES);
         ssize_t count = read(STDIN_FILENO, bytes, READ_BYTES);
         unread = (struct reader){.next = bytes, .left = count > 0 ? (size_t)count : 0};
-        errno = ECANCELED;
     }
+    errno = ECANCELED;
     return unread.left > 0;
 }
 
@@ -180,10 +181,9 @@ static int create(const struct unpacking *unpacking, const struct item_header *h
     return made < 0 ? -1 : describe_named(header, parent, name);
 }
 
-int make_items(const struct unpacking *unpacking, char *place) {
+static int make_each(const struct unpacking *unpacking, char *place) {
     char target[PATH_MAX];
     struct item_header header;
-    fcntl(STDIN_FILENO, F_SETPIPE_SZ, PIPE_BYTES);
 
     while (take(&header, sizeof header) == 0 && take_text(place, header.path_length) == 0 &&
            take_text(target, header.target_length) == 0) {
@@ -201,4 +201,17 @@ int make_items(const struct unpacking *unpacking, char *place) {
         }
     }
     return -1;
+}
+
+int make_items(const struct unpacking *unpacking, char *place) {
+    is_piped = !unpacking->items;
+    unread = is_piped ? (struct reader){0} : *unpacking->items;
+    if (is_piped) {
+        fcntl(STDIN_FILENO, F_SETPIPE_SZ, PIPE_BYTES);
+    }
+
+    int result = make_each(unpacking, place);
+    close_scoped(&latest.fd);
+    latest.fd = -1;
+    return result;
 }

@@ -1,5 +1,7 @@
-// Making the items of standard input (transfer.h), in folders where no guest can interfere.
+// Making items (transfer.h), in folders where no guest can interfere.
 #pragma once
+
+#include "buffer.h"
 
 #include <stddef.h>
 #include <sys/types.h>
@@ -17,6 +19,8 @@ struct unpacking {
     gid_t gid;
     const struct destination *destinations;
     size_t destination_count;
+    // All of them, or NULL if they come on standard input.
+    const struct reader *items;
 };
 
 // These return -1 with errno on failure.

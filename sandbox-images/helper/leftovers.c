@@ -9,9 +9,6 @@
 #include <sys/xattr.h>
 #include <unistd.h>
 
-// The sandbox's first, and the keeper that is asking.
-#define OWN_PROCESSES 2
-
 // What follows the label in the start of a file, or NULL. It is good until the next call.
 static const char *text_after(const char *path, const char *label) {
     static char text[2048];
@@ -37,7 +34,7 @@ bool has_leftovers(void) {
     SCOPED_CENSUS everyone = census_below(1);
 
     // Where no packet has ever passed, no port is in TIME_WAIT.
-    return everyone.count != OWN_PROCESSES || !has_only_heading("/proc/sysvipc/msg") ||
+    return everyone.count != 1 || !has_only_heading("/proc/sysvipc/msg") ||
            !has_only_heading("/proc/sysvipc/sem") || !has_only_heading("/proc/sysvipc/shm") ||
            !counts_zero("/proc/net/sockstat", "sockets: used") ||
            !counts_zero("/proc/net/dev", " lo:") || listxattr("/work", NULL, 0) > 0;

@@ -3,6 +3,6 @@
 
 #include <stdbool.h>
 
-// For a keeper. True unless it is sure that there is no process but the sandbox's first, no System
+// True unless it is sure that there is no process but the sandbox's first, no System
 // V object, no socket, no port that is still waiting, and no attribute on /work.
 bool has_leftovers(void);

@@ -53,7 +53,7 @@ static void handle(uint8_t type, struct reader *request) {
         [REQUEST_OWN] = handle_own,   [REQUEST_SPAWN] = handle_spawn,
         [REQUEST_RUN] = handle_run,   [REQUEST_SETTLE] = handle_settle,
         [REQUEST_SCAN] = handle_scan, [REQUEST_PEEK] = handle_peek,
-        [REQUEST_PUT] = handle_put,
+        [REQUEST_PUT] = handle_put,   [REQUEST_RESET] = handle_reset,
     };
 
     if (type < COUNT_OF(listeners) && listeners[type]) {

@@ -32,6 +32,7 @@ enum request_type {
     REQUEST_SCAN,
     REQUEST_PEEK,
     REQUEST_PUT,
+    REQUEST_RESET,
 };
 
 // Requests that get no reply.

@@ -10,6 +10,7 @@ void handle_settle(struct reader *request, struct buffer *reply);
 void handle_scan(struct reader *request, struct buffer *reply);
 void handle_peek(struct reader *request, struct buffer *reply);
 void handle_put(struct reader *request, struct buffer *reply);
+void handle_reset(struct reader *request, struct buffer *reply);
 
 // And one for each notice.
 void handle_start(struct reader *notice);

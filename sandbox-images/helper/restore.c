@@ -197,7 +197,7 @@ static int make_and_swap(enum restore_manner manner, char *place) {
         }
     }
 
-    const struct unpacking unpacking = {geteuid(), getegid(), destinations, MOUNT_COUNT};
+    const struct unpacking unpacking = {geteuid(), getegid(), destinations, MOUNT_COUNT, NULL};
     int result = make_items(&unpacking, place);
     for (size_t index = 0; result == 0 && manner != RESTORE_FRESH && index < MOUNT_COUNT; index++) {
         current = &mounts[index];

@@ -5,7 +5,6 @@
 // room.
 #include "folders.h"
 #include "items.h"
-#include "leftovers.h"
 #include "support.h"
 #include "transfer.h"
 
@@ -35,25 +34,6 @@ static int check_fits(int staged, const char *name, int existing, char *place) {
 static int move_in(int staged, const char *name, int existing, char *place) {
     return is_folder(existing, name) ? descend(staged, name, move_in, existing, place)
                                      : renameat(staged, name, existing, name);
-}
-
-// EBUSY means that the sandbox cannot be made as it was when it was new.
-static int prepare_work(struct reader *order) {
-    static const char *const writable[] = {"/work", "/tmp", "/dev/shm", "/dev/mqueue"};
-    bool was_used = take_u8(order);
-    uid_t owner = take_u32(order);
-    mode_t mode = take_u32(order);
-
-    for (size_t index = 0; was_used && index < COUNT_OF(writable); index++) {
-        if (empty_folder(AT_FDCWD, writable[index]) < 0) {
-            return -1;
-        }
-    }
-    if (was_used && has_leftovers()) {
-        errno = EBUSY;
-        return -1;
-    }
-    return chown("/work", owner, owner) < 0 ? -1 : chmod("/work", mode);
 }
 
 // The deepest folder of an absolute path that exists. Moves `path` on to the part that does not.
@@ -89,9 +69,6 @@ int unpack(struct reader order, char *place) {
     unpacking.uid = take_u32(&order);
     unpacking.gid = take_u32(&order);
     const char *missing = take_string(&order);
-    if (order.left > 0 && prepare_work(&order) < 0) {
-        return errno;
-    }
 
     char staging[48];
     snprintf(staging, sizeof staging, ".callbox-%llx", (long long)monotonic_ns());

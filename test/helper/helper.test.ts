@@ -17,6 +17,7 @@ import {
   replaceWritable,
   uploadTar,
   NO_OBSERVATION,
+  resetWork,
   resolveLimits,
   Sandboxes,
   scopeOf,
@@ -27,7 +28,7 @@ import { Notice, Request } from '../../libs/sandbox/src/helper/protocol.js';
 import { FrameWriter } from '../../libs/sandbox/src/helper/wire.js';
 import { compileC, sourcesOf } from '../../tools/compile-c.js';
 import { has } from '../support/prerequisites.js';
-import { tamper, tunnelInto } from './tampering.js';
+import { fileAt, tamper, tunnelInto } from './tampering.js';
 
 const COMPILE_TIMEOUT_MS = 240_000;
 const REQUESTER = { tenant: { name: 'test', quotas: undefined } };
@@ -166,6 +167,32 @@ describe.each(builds)('the helper %s', (_, build) => {
     expect((await to.commands.run({ shell: 'ls -A; wc -l <c' })).stdout.text).toBe(
       'b\nc\nd\nf\n99999\n',
     );
+  });
+
+  test('resets /work, the same for a few bytes and for many, unless a guest is left', async () => {
+    const box = await sandboxes.create({ uid: 0, gid: 0 }, REQUESTER);
+    const reset = (pieces) => resetWork(box, { owner: 1000, mode: 0o750, wasUsed: true }, pieces);
+    const shell =
+      'find /work /tmp -mindepth 1 -printf "%p %y %m %U %Ts\\n" | sort; stat -c %a.%u .; wc -c <l; touch /tmp/x d/y';
+
+    for (const size of [5, 2 << 20, 0]) {
+      await reset([
+        ...fileAt('d', 0, { kind: 'DIRECTORY', mode: 0o700 }),
+        ...fileAt('l', 0, { kind: 'SYMLINK', target: 'd/a' }),
+        ...fileAt('d/a', size),
+        { hole: 10 },
+      ]);
+      expect((await box.commands.run({ shell })).stdout.text).toBe(
+        `/work/d d 700 1000 7\n/work/d/a f 640 1000 7\n/work/l l 777 1000 7\n750.1000\n${size + 10}\n`,
+      );
+    }
+
+    const link = fileAt('l', 0, { kind: 'SYMLINK', target: '/tmp' });
+    await expect(reset([...link, ...fileAt('l/a', 1)])).rejects.toThrow(/work\/l\/a.*ENOTDIR/);
+
+    await box.commands.run({ shell: 'touch kept; sleep 60 &' });
+    await expect(reset([])).rejects.toThrow(/EBUSY/);
+    expect((await box.commands.run({ shell: 'ls kept /tmp/*' })).stdout.text).toBe('kept\n');
   });
 
   test('writes, scans and hashes a wide and deep tree', async () => {

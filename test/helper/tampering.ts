@@ -8,6 +8,7 @@ import {
   NO_OBSERVATION,
   readIpcObjects,
   readSockets,
+  resetWork,
   Sandboxes,
   scopeOf,
   TunnelError,
@@ -29,6 +30,13 @@ function calls(box, ...steps) {
   const requests = steps.map(([name, args = {}]) => ({ definition: CALLS.get(name), args }));
   const observation = { ...NO_OBSERVATION, explanation: steps.length === 1 };
   return box.calls.batch(requests, { stopOnError: false, observation }, NO_OBSERVATION);
+}
+
+/** The pieces of a file of that many bytes. */
+export function fileAt(path, size, more = {}) {
+  const mtime = { sec: 7, nsec: 0 };
+  const item = { kind: 'FILE', path, mode: 0o640, uid: 1000, gid: 1000, mtime, size, target: '' };
+  return [{ item: { ...item, ...more } }, { bytes: Buffer.alloc(size, 'x') }];
 }
 
 /** A tunnel to the sandbox's first process, which has it as the descriptor "peer". */
@@ -110,6 +118,7 @@ const WORK = {
     await events.next();
     await events.return();
   },
+  reset: (box) => resetWork(box, { owner: 1000, mode: 0o755, wasUsed: true }, fileAt('d/b', 5)),
   upload: (box) => uploadFile(box, 'new/b', [Buffer.from('hello')], { mode: 0o644 }),
 };
 

@@ -35,12 +35,13 @@ export { checkFault, type FaultInput } from './tracing/rules.js';
 export type { TracedCall } from './tracing/traced-call.js';
 export { bytesIn, download, type Piece } from './transfer/download.js';
 export type { Item, Run } from './transfer/items.js';
+export { resetWork } from './transfer/reset.js';
 export { downloadFile, uploadFile } from './transfer/single-file.js';
 export { downloadTar, uploadTar } from './transfer/tar.js';
 export { readTar, theEntry } from './transfer/tar-reader.js';
 export { writeTar } from './transfer/tar-writer.js';
 export { showPath } from './transfer/transfer.js';
-export { Upload, type UploadOptions } from './transfer/upload.js';
+export { type Upload, uploadPieces } from './transfer/upload.js';
 export {
   checkFootprint,
   type Footprint,

@@ -1,13 +1,6 @@
 // Files held outside any sandbox: what a build starts from and leaves, and so what each test starts from.
 import { limitExceeded } from '#errors';
-import {
-  download,
-  type Item,
-  type Piece,
-  type Sandbox,
-  Upload,
-  type UploadOptions,
-} from '#sandbox';
+import { download, type Item, type Piece, resetWork, type Sandbox, uploadPieces } from '#sandbox';
 
 export const WORK = '/work';
 
@@ -141,25 +134,21 @@ export class Tree {
   /** Into /work, whose owner it sets. It fails for a sandbox that `wasUsed` and cannot be made as new. */
   writeWork(sandbox: Sandbox, wasUsed: boolean): Promise<void> {
     const [owner, mode] = this.hasProtected ? [INSTRUCTOR, SHARED_FOLDER_MODE] : [STUDENT, 0o755];
-    return this.write(
-      sandbox,
-      WORK,
-      sandbox.uid === INSTRUCTOR ? { owner, mode, wasUsed } : undefined,
-    );
+    return sandbox.uid === INSTRUCTOR
+      ? resetWork(sandbox, { owner, mode, wasUsed }, this.piecesFor(sandbox))
+      : this.write(sandbox, WORK);
+  }
+
+  write(sandbox: Sandbox, root: string): Promise<void> {
+    return uploadPieces(sandbox, root, this.piecesFor(sandbox));
   }
 
   /** Unless the sandbox is the instructor's, everything becomes its user's. */
-  async write(sandbox: Sandbox, root: string, work?: UploadOptions['work']): Promise<void> {
-    await Upload.of(sandbox, { root, work }, async (upload) => {
-      for (const { item, content } of this.nodes.values()) {
-        await upload.add(
-          sandbox.uid === INSTRUCTOR ? item : { ...item, uid: sandbox.uid, gid: sandbox.gid },
-        );
-        for (const part of content) {
-          await ('bytes' in part ? upload.write(part.bytes) : upload.skip(part.hole));
-        }
-      }
-    });
+  private piecesFor({ uid, gid }: Sandbox): Piece[] {
+    return [...this.nodes.values()].flatMap(({ item, content }) => [
+      { item: uid === INSTRUCTOR ? item : { ...item, uid, gid } },
+      ...content,
+    ]);
   }
 
   private itemOf(

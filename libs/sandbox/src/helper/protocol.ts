@@ -7,7 +7,16 @@ export const INPUT_WINDOW_BYTES = 512 << 10;
 export const TUNNEL_WINDOW_BYTES = 256 << 10;
 export const MAX_TUNNELS = 128;
 
-export const Request = { OWN: 1, SPAWN: 2, RUN: 3, SETTLE: 4, SCAN: 5, PEEK: 6, PUT: 7 } as const;
+export const Request = {
+  OWN: 1,
+  SPAWN: 2,
+  RUN: 3,
+  SETTLE: 4,
+  SCAN: 5,
+  PEEK: 6,
+  PUT: 7,
+  RESET: 8,
+} as const;
 
 /** Requests that get no reply. */
 export const Notice = {

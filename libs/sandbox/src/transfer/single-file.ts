@@ -6,7 +6,8 @@ import type { Sandbox } from '../sandbox.js';
 import { bytesIn, download, type Piece } from './download.js';
 import type { Item } from './items.js';
 import type { TransferOptions } from './transfer.js';
-import { checkFits, Upload } from './upload.js';
+import { checkFits } from './item-encoder.js';
+import { Upload } from './upload.js';
 
 export interface FileDownload {
   readonly item: Item;

@@ -39,6 +39,27 @@ export function showPath(latin1: string): string {
   return quotePath(Buffer.from(latin1, 'latin1'));
 }
 
+/** For an errno that the helper met at `place`, below the root. */
+export function failureOf(
+  sandbox: Sandbox,
+  { root, verb }: Pick<TransferPlan, 'root' | 'verb'>,
+  value: number,
+  place: string,
+): CallboxError {
+  const errno = sandbox.target.abi.errnoName(value) ?? String(value);
+  const path = showPath(place ? `${root.replace(/\/$/, '')}/${place}` : root);
+  const advice = errno === 'EINVAL' && verb === 'written' ? NO_SUCH_OWNER : (ADVICE[errno] ?? '');
+  const message =
+    `${path} could not be ${verb}: ${errnoMessage(errno)} (${errno}). ${advice}`.trim();
+  const isFull = ['ENOSPC', 'EDQUOT', 'ENOMEM'].includes(errno);
+  const code = isFull
+    ? 'LIMIT_EXCEEDED'
+    : errno === 'ENOENT' && verb === 'read'
+      ? 'NOT_FOUND'
+      : 'BAD_USER_INPUT';
+  return new CallboxError(code, message, { errno });
+}
+
 export class Transfer {
   readonly job: Job;
 
@@ -149,19 +170,7 @@ export class Transfer {
       return;
     }
 
-    const { root, verb } = this.plan;
-    const errno = this.sandbox.target.abi.errnoName(value) ?? String(value);
-    const path = showPath(place ? `${root.replace(/\/$/, '')}/${place}` : root);
-    const advice = errno === 'EINVAL' && verb === 'written' ? NO_SUCH_OWNER : (ADVICE[errno] ?? '');
-    const message =
-      `${path} could not be ${verb}: ${errnoMessage(errno)} (${errno}). ${advice}`.trim();
-    const isFull = ['ENOSPC', 'EDQUOT', 'ENOMEM'].includes(errno);
-    const code = isFull
-      ? 'LIMIT_EXCEEDED'
-      : errno === 'ENOENT' && verb === 'read'
-        ? 'NOT_FOUND'
-        : 'BAD_USER_INPUT';
-    this.failure ??= new CallboxError(code, message, { errno });
+    this.failure ??= failureOf(this.sandbox, this.plan, value, place);
     // What it wrote before that is no longer read, and must not wait for credit.
     this.cancel(this.failure);
   }
