@@ -98,7 +98,7 @@ run(process.execPath, [
   'dist/tools/build-native.js',
   ...(flags['all-architectures'] ? ['--all-architectures'] : []),
 ]);
-run(process.execPath, ['dist/tools/build-web.js']);
+run(process.execPath, ['dist/tools/bundle.js']);
 if (flags.types) {
   writeTypes();
 }

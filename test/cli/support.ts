@@ -3,9 +3,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { afterAll } from '@jest/globals';
-import { CLI, SHORT_LIVED, serverEnvironment } from '../support/server.js';
+import { cliArguments, serverEnvironment } from '../support/server.js';
 
 const root = mkdtempSync(join(tmpdir(), 'callbox-cli-'));
 const children = [];
@@ -59,7 +59,7 @@ export function desk(files = {}, settings = {}) {
   }
 
   const start = (...args) =>
-    watch(spawn(process.execPath, [...SHORT_LIVED, resolve(CLI), ...args], { cwd: folder, env }));
+    watch(spawn(process.execPath, cliArguments(args), { cwd: folder, env }));
   return {
     path,
     start,
@@ -73,7 +73,7 @@ export function desk(files = {}, settings = {}) {
 
     /** Runs lines of shell on a new pseudo-terminal, with `callbox` among its commands. */
     onTerminal(lines) {
-      const script = `callbox() { '${process.execPath}' '${resolve(CLI)}' "$@"; }\n${lines}`;
+      const script = `callbox() { '${[process.execPath, ...cliArguments([])].join("' '")}' "$@"; }\n${lines}`;
       return watch(spawn('script', ['-qec', script, '/dev/null'], { cwd: folder, env }));
     },
   };

@@ -12,7 +12,7 @@ import { resultOf, store, submit } from '../server/grading/support.js';
 import { Bearer, codeOf, logOf, until, withStore } from '../server/tenants/support.js';
 import { queryPostgres, startPostgres } from '../support/postgres.js';
 import { has } from '../support/prerequisites.js';
-import { CLI, serverEnvironment, startServer } from '../support/server.js';
+import { cliArguments, serverEnvironment, startServer } from '../support/server.js';
 
 const LIST = '{ checkpoints { id } }';
 const AWAY = { code: 'UNAVAILABLE', message: expect.stringContaining('PostgreSQL') };
@@ -26,7 +26,7 @@ const AWAY = { code: 'UNAVAILABLE', message: expect.stringContaining('PostgreSQL
   function callbox(databaseUrl, ...words) {
     const env = serverEnvironment(dataDir, { CALLBOX_DATABASE_URL: databaseUrl });
     return new Promise((resolve) =>
-      execFile(process.execPath, [CLI, ...words], { env }, (error, stdout, stderr) =>
+      execFile(process.execPath, cliArguments(words), { env }, (error, stdout, stderr) =>
         resolve({ status: error?.code ?? 0, stdout, stderr }),
       ),
     );

@@ -3,9 +3,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { afterAll, jest } from '@jest/globals';
-import { CLI, SHORT_LIVED, serverEnvironment } from '../support/server.js';
+import { cliArguments, serverEnvironment } from '../support/server.js';
 
 // A test starts the command several times, and each start compiles or grades a class.
 jest.setTimeout(180_000);
@@ -35,7 +35,7 @@ export function classroom(files = {}) {
         CALLBOX_RUNTIME: 'native',
         ...settings,
       });
-      const child = spawn(process.execPath, [...SHORT_LIVED, resolve(CLI), 'grade', ...args], {
+      const child = spawn(process.execPath, cliArguments(['grade', ...args]), {
         cwd: folder,
         env,
       });

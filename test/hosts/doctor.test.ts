@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { afterAll, expect, test } from '@jest/globals';
 import { checkKernel, checkUserNamespaces } from '../../libs/runtimes/src/hosts/kernel-checks.js';
 import { DOCKER_HOST } from '../runtimes/fixture.js';
-import { CLI, serverEnvironment } from '../support/server.js';
+import { cliArguments, serverEnvironment } from '../support/server.js';
 import { findFreePort, startSshd } from '../support/sshd.js';
 
 const sshd = await startSshd();
@@ -11,7 +11,7 @@ afterAll(() => sshd.stop());
 
 function doctor(settings, ...args) {
   const env = serverEnvironment(sshd.path('data'), settings);
-  return spawnSync(process.execPath, [CLI, 'doctor', ...args], { env, encoding: 'utf8' });
+  return spawnSync(process.execPath, cliArguments(['doctor', ...args]), { env, encoding: 'utf8' });
 }
 
 test('a host that works, with less than it could have, gets warnings and exit status 0', () => {

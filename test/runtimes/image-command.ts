@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import type { RuntimeOptions } from '#runtimes';
-import { CLI, serverEnvironment } from '../support/server.js';
+import { cliArguments, serverEnvironment } from '../support/server.js';
 
 type Place = Pick<RuntimeOptions, 'name' | 'dataDir' | 'dockerHost'>;
 
@@ -14,7 +14,7 @@ export function imageCommand(
   return new Promise((resolve) => {
     const child = execFile(
       process.execPath,
-      [CLI, 'image', ...args],
+      cliArguments(['image', ...args]),
       { env },
       (_, stdout, stderr) => resolve({ status: child.exitCode, stdout, stderr }),
     );

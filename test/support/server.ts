@@ -4,15 +4,20 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 
-export const CLI = 'dist/apps/cli/src/main.js';
+export const CLI = resolve('dist/apps/cli/src/main.js');
 
 /**
  * For what a single test starts. V8's own threads would spend a quarter of a start's CPU time on code
  * that runs once. The servers of the end-to-end suite and of the benchmark have no flags.
  */
-export const SHORT_LIVED = process.env.JEST_WORKER_ID ? ['--no-opt', '--single-threaded-gc'] : [];
+const SHORT_LIVED = process.env.JEST_WORKER_ID ? ['--no-opt', '--single-threaded-gc'] : [];
+
+/** Node's arguments for `callbox WORDS`. */
+export function cliArguments(words: readonly string[], cli = CLI): string[] {
+  return [...SHORT_LIVED, cli, ...words];
+}
 
 const START_MS = 120_000;
 
@@ -52,7 +57,7 @@ export async function startServer(
     CALLBOX_API_KEY: randomBytes(16).toString('hex'),
     ...settings,
   });
-  const child = spawn(process.execPath, [...SHORT_LIVED, cli, 'serve'], {
+  const child = spawn(process.execPath, cliArguments(['serve'], cli), {
     env,
     stdio: ['ignore', 'pipe', 'pipe'],
   });

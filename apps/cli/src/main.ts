@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import { createProgram } from './program.js';
+import { createProgram } from '#program';
 
 // GraphQL and Apollo do costly checks on every request unless this is set before they load.
 process.env.NODE_ENV ??= 'production';

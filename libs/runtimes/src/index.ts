@@ -2,7 +2,7 @@ export type { Image, Progress } from './images/image.js';
 export { type Builder, Images } from './images/images.js';
 export { PULL_PATTERN } from './images/pull-policy.js';
 export { openRuntime } from './open-runtime.js';
-export { type Architecture, LOCAL_ARCHITECTURE, programPath } from './programs.js';
+export { type Architecture, LOCAL_ARCHITECTURE, programPath, PROJECT_ROOT } from './programs.js';
 export * from './runtime.js';
 export type { HostOptions, HostStatus } from './hosts/host-options.js';
 export { HOSTS_OWN_IMAGE } from './hosts/host.js';

@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { ZipFile } from 'yazl';
-import { CLI, serverEnvironment, startServer } from '../../support/server.js';
+import { cliArguments, serverEnvironment, startServer } from '../../support/server.js';
 import { codeOf, newTenant, until, withStore } from '../tenants/support.js';
 import {
   BESIDE,
@@ -228,7 +228,7 @@ test('callbox grade --server writes what a local run does, and leaves only the a
     new Promise((resolve) =>
       execFile(
         process.execPath,
-        [join(process.cwd(), CLI), 'grade', 'assignment.yaml', ...words.split(' ')],
+        cliArguments(['grade', 'assignment.yaml', ...words.split(' ')]),
         { cwd: folder, env: serverEnvironment(join(folder, 'data'), { CALLBOX_API_KEY: key }) },
         (error, stdout, stderr) => resolve({ status: error?.code ?? 0, stdout, stderr }),
       ),

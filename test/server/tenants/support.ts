@@ -4,12 +4,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from 'graphql-ws';
 import WebSocket from 'ws';
 import { Store } from '#store';
-import { CLI, serverEnvironment } from '../../support/server.js';
+import { cliArguments, serverEnvironment } from '../../support/server.js';
 
 export function callbox(dataDir, ...words) {
   return new Promise((resolve) => {
     const env = serverEnvironment(dataDir, {});
-    execFile(process.execPath, [CLI, ...words], { env }, (error, stdout, stderr) =>
+    execFile(process.execPath, cliArguments(words), { env }, (error, stdout, stderr) =>
       resolve({ status: error?.code ?? 0, stdout, stderr }),
     );
   });

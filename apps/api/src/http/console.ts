@@ -1,10 +1,12 @@
-// The console's page and its files, which tools/build-web.ts bundles from apps/console.
+// The console's page and its files, which tools/bundle.ts bundles from apps/console.
 import { createHash, randomBytes } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { Controller, Get, Headers, NotFoundException, Param, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { PROJECT_ROOT } from '#runtimes';
 
-const BUNDLE = new URL('../../../console/bundle/', import.meta.url);
+const BUNDLE = join(PROJECT_ROOT, 'dist/apps/console/bundle');
 
 const TYPES: ReadonlyMap<string, string> = new Map([
   ['main.js', 'text/javascript; charset=utf-8'],
@@ -82,7 +84,7 @@ export class ConsoleController {
   }
 
   private async load(name: string): Promise<Asset> {
-    const bytes = await readFile(new URL(name, BUNDLE));
+    const bytes = await readFile(join(BUNDLE, name));
     const asset = { bytes, etag: `"${createHash('sha256').update(bytes).digest('base64url')}"` };
     this.assets.set(name, asset);
     return asset;

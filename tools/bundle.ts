@@ -1,8 +1,8 @@
-// Bundles what runs in a browser, so that an installed package needs no bundler. A bundle is made
-// again only when one of its inputs has changed.
+// Bundles what runs in a browser, so that an installed package needs no bundler, and the server and
+// the command line, so that they start sooner. A bundle is made again only when an input has changed.
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join, posix } from 'node:path';
 import type { BuildOptions } from 'esbuild';
 
 interface Bundle {
@@ -35,7 +35,31 @@ const BUNDLES: readonly Bundle[] = [
       };
     },
   },
+  {
+    name: 'the server and the command line',
+    folder: 'dist/bundle',
+    // Compiled already, since esbuild does not write the decorators' metadata that Nest reads.
+    inputs: ['dist/apps/api', 'dist/apps/cli', 'dist/libs'],
+    options: () =>
+      Promise.resolve({
+        entryPoints: {
+          program: 'dist/apps/cli/src/program.js',
+          'grader-main': 'dist/apps/api/src/grading/grader-main.js',
+        },
+        platform: 'node',
+        // What is imported on demand is still loaded on demand.
+        splitting: true,
+        // Dependencies stay npm's to update, and stack traces keep their names.
+        external: dependencies(),
+        minify: false,
+      }),
+  },
 ];
+
+function dependencies(): string[] {
+  const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as { dependencies: object };
+  return Object.keys(manifest.dependencies);
+}
 
 function stampOf({ inputs }: Bundle): string {
   const hash = createHash('sha256').update(readFileSync('package-lock.json'));
@@ -56,7 +80,7 @@ for (const bundle of BUNDLES) {
 
   console.error(`callbox: bundling ${bundle.name}`);
   const { build } = await import('esbuild');
-  await build({
+  const { metafile } = await build({
     outdir: bundle.folder,
     bundle: true,
     minify: true,
@@ -65,6 +89,12 @@ for (const bundle of BUNDLES) {
     external: ['ws'],
     logLevel: 'warning',
     ...(await bundle.options()),
+    metafile: true,
   });
+  // Only now, since another start may be loading the files that stay.
+  readdirSync(bundle.folder)
+    .map((name) => posix.join(bundle.folder, name))
+    .filter((path) => !(path in metafile.outputs))
+    .forEach((path) => rmSync(path, { force: true }));
   writeFileSync(stampFile, stamp);
 }
