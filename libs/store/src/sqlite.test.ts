@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from '@jest/globals';
@@ -75,4 +75,18 @@ test('every kind of value is stored as its own type, or refused', async () => {
   expect(await echo(Buffer.from([0, 255]))).toEqual([Buffer.from([0, 255]), 'blob']);
   await expect(echo('a\0b')).rejects.toThrow('NUL');
   await expect(echo(new Date())).rejects.toThrow('cannot be stored');
+});
+
+test('once it is closed the file has everything, though another connection lingers', async () => {
+  const [folder, copy] = [folderWith('closed', ''), folderWith('copied', '')];
+  const lingering = await connect(folder);
+  const writer = await connect(folder);
+  await sql`create table notes as select 'kept' as text`.execute(writer);
+  await writer.destroy();
+  copyFileSync(join(folder, 'callbox.db'), join(copy, 'callbox.db'));
+  await lingering.destroy();
+
+  const reader = await connect(copy);
+  expect((await sql`select text from notes`.execute(reader)).rows).toEqual([{ text: 'kept' }]);
+  await reader.destroy();
 });
