@@ -9,8 +9,8 @@ import { GraphQLModule } from '@nestjs/graphql';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 
 /** One byte to another process, and back. */
-function exchangeWith(program: string): () => Promise<number> {
-  const { stdin, stdout } = spawn(program);
+function exchangeWith(program: string, ...args: string[]): () => Promise<number> {
+  const { stdin, stdout } = spawn(program, args);
   return async () => {
     stdin.write('x');
     await once(stdout, 'data');
@@ -20,17 +20,29 @@ function exchangeWith(program: string): () => Promise<number> {
 
 // The least that any call could cost, any command, and any child. The arguments are bare-run.c and
 // bare-steps.c, compiled.
-const echo = exchangeWith('cat');
+const echo = exchangeWith('sh', '-c', 'cat | cat');
 const runTrue = exchangeWith(process.argv[2] ?? '');
 const step = exchangeWith(process.argv[3] ?? '');
+
+const access = (): Promise<object> => echo().then(() => ({ state: 'RETURNED', errno: null }));
+
+const SCHEMA = `
+  type Query { nothing: Int }
+  type Mutation {
+    access(sandbox: ID, path: String!, mode: [Mode!]!): Result!
+    runTrue: Int
+    step: Int
+  }
+  type Result { state: State!, errno: String }
+  enum Mode { F_OK }
+  enum State { RETURNED }`;
 
 @Module({
   imports: [
     GraphQLModule.forRoot<ApolloDriverConfig>({
       driver: ApolloDriver,
-      typeDefs:
-        'type Query { nothing: Int } type Mutation { echo(id: ID): Int runTrue: Int step: Int }',
-      resolvers: { Mutation: { echo, runTrue, step } },
+      typeDefs: SCHEMA,
+      resolvers: { Mutation: { access, runTrue, step } },
     }),
   ],
 })

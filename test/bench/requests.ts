@@ -39,10 +39,10 @@ export function emptyRequest(client: Client): Promise<Row[]> {
     const [ours = [], theirs = [], echoes = []] = await timesSideBySide(
       [() => client.send(EMPTY), 1000],
       [() => bare.send(EMPTY), 1000],
-      [() => bare.send('mutation ($id: ID) { echo(id: $id) }', { id: '1' }), 1000],
+      [() => bare.call('1', ONE_CALL), 1000],
     );
     const work = `an empty request, ${client.transport}`;
-    const floor = `the bare app's byte to \`cat\` and back, ${client.transport}`;
+    const floor = `a call's request to it, for a byte through two \`cat\`s, ${client.transport}`;
     return [
       rowOf(work, ours, 'the same to bare Nest, Apollo and Fastify', theirs, 1.25),
       rowOf(floor, echoes, 'an empty request to it', theirs),
