@@ -1,14 +1,16 @@
 // A class graded by the command line, against the same builds and runs with no sandbox.
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { CLI, serverEnvironment } from '../support/server.js';
+import { quantile } from './measure.js';
 import type { Row } from './row.js';
 
 const STUDENTS = 200;
+const ROUNDS = 3;
 const BUILD = 'cc -Wall -o copy copy.c';
 const RUN = './copy a b';
 const INPUTS = Array.from({ length: 10 }, (_, index) => `line ${index}\n`.repeat(1 + index));
@@ -44,6 +46,7 @@ async function grade(
     '--out',
     join(folder, 'out'),
     '--json',
+    '--fresh',
   ];
   const env = serverEnvironment(join(folder, 'data'), { CALLBOX_RUNTIME: 'native' });
   const start = performance.now();
@@ -68,6 +71,17 @@ async function grade(
   return { ms: performance.now() - start, megabytes };
 }
 
+/** Its time. It works on a copy, so that the class stays as it was handed in. */
+function gradeBare(folder: string): Promise<number> {
+  return inFolder(async (cwd) => {
+    cpSync(join(folder, 'class'), cwd, { recursive: true });
+    const start = performance.now();
+    const line = `ls | xargs -n 1 -P ${availableParallelism()} sh -c "$0"`;
+    await promisify(execFile)('sh', ['-c', line, BARE_STUDENT], { cwd });
+    return performance.now() - start;
+  });
+}
+
 async function inFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
   const folder = mkdtempSync(join(tmpdir(), 'callbox-bench-'));
   return work(folder).finally(() => rmSync(folder, { recursive: true }));
@@ -83,16 +97,17 @@ export function gradingSpeed(): Promise<Row> {
 
   return inFolder(async (folder) => {
     writeClass(folder, STUDENTS, { build: BUILD, tests });
-    const { ms } = await grade(folder, STUDENTS);
-
-    const start = performance.now();
-    const line = `ls | xargs -n 1 -P ${availableParallelism()} sh -c "$0"`;
-    await promisify(execFile)('sh', ['-c', line, BARE_STUDENT], { cwd: join(folder, 'class') });
+    const times: number[] = [];
+    const bareTimes: number[] = [];
+    for (let round = 0; round < ROUNDS; round++) {
+      times.push((await grade(folder, STUDENTS)).ms);
+      bareTimes.push(await gradeBare(folder));
+    }
     return {
       work: `grading ${STUDENTS} submissions with ${tests.length} tests`,
-      ms,
+      ms: quantile(times, 0.5),
       baseline: 'the same with no sandbox',
-      baselineMs: performance.now() - start,
+      baselineMs: quantile(bareTimes, 0.5),
       target: 2,
     };
   });
