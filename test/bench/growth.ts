@@ -3,12 +3,12 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { batchOf, cpuWhileQuiet, ONE_CALL, QUIET_MS } from './cases.js';
 import type { Client } from './client.js';
-import { quantile, timeEach, type Work } from './measure.js';
+import { mean, quantile, timeEach, type Work } from './measure.js';
 import type { Row } from './row.js';
 import { sandboxWith, snapshotOf } from './snapshots.js';
 
 const IDLE_SANDBOXES = 1000;
-const REPEATS = 5;
+const ROUNDS = 3;
 
 type Preparation = (client: Client, size: number) => Promise<Work>;
 type WithServer = <T>(work: (client: Client) => Promise<T>) => Promise<T>;
@@ -65,32 +65,47 @@ function megabytesIn(path: string, label: string): number {
   return Number(new RegExp(`${label}:\\s+(\\d+)`).exec(readFileSync(path, 'utf8'))?.[1]) / 1024;
 }
 
-/** The median time, and how far the server's resident memory rose during the first run. */
-async function costOf(client: Client, prepare: Preparation, size: number): Promise<number[]> {
+/** The work, and how far the server's resident memory rose during its first run. */
+async function tryOut(client: Client, prepare: Preparation, size: number): Promise<[Work, number]> {
   const work = await prepare(client, size);
   const proc = `/proc/${client.server.process.pid}`;
   writeFileSync(`${proc}/clear_refs`, '5');
   const before = megabytesIn(`${proc}/status`, 'VmRSS');
-  const first = await timeEach(work, 1);
-  const megabytes = megabytesIn(`${proc}/status`, 'VmHWM') - before;
-
-  const isSlow = (first[0] ?? 0) > 1000;
-  return [quantile(await timeEach(work, isSlow ? 1 : REPEATS), 0.5), megabytes];
+  await work();
+  return [work, megabytesIn(`${proc}/status`, 'VmHWM') - before];
 }
 
-/** A table of its own. Each cell has a new server. */
+/** Ten runs of the usual size take turns with one of ten times that, so both meet the same machine. */
+async function compare(
+  small: Client,
+  large: Client,
+  prepare: Preparation,
+  size: number,
+): Promise<number[]> {
+  const [usual, mb] = await tryOut(small, prepare, size);
+  const [tenfold, tenMb] = await tryOut(large, prepare, 10 * size);
+  const means: number[] = [];
+  const tenTimes: number[] = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    means.push(mean(await timeEach(usual, 10)));
+    tenTimes.push(...(await timeEach(tenfold, 1)));
+  }
+  const [ms, tenMs] = [quantile(means, 0.5), quantile(tenTimes, 0.5)];
+  return [ms, tenMs, tenMs / ms, mb, tenMb];
+}
+
+/** A table of its own. Each size of each work has a new server. */
 export async function growth(withServer: WithServer): Promise<string> {
   const lines = [
     "| work | usual size | ms | ten times that | growth | server's MiB | ten times that |",
     '| --- | --- | --- | --- | --- | --- | --- |',
   ];
   for (const [name, [usual, prepare]] of Object.entries(KINDS)) {
-    const [ms = NaN, mb = NaN] = await withServer((client) => costOf(client, prepare, usual));
-    const [tenMs = NaN, tenMb = NaN] = await withServer((each) =>
-      costOf(each, prepare, 10 * usual),
+    const figures = await withServer((small) =>
+      withServer((large) => compare(small, large, prepare, usual)),
     );
-    const figures = [ms, tenMs, tenMs / ms, mb, tenMb].map((figure) => figure.toFixed(1));
-    lines.push(`| ${[name, usual.toLocaleString('en'), ...figures].join(' | ')} |`);
+    const cells = [name, usual.toLocaleString('en'), ...figures.map((each) => each.toFixed(1))];
+    lines.push(`| ${cells.join(' | ')} |`);
   }
   return lines.join('\n');
 }

@@ -117,7 +117,14 @@ const PARTS: Readonly<Record<string, Part[]>> = {
   refill: RUNTIME_NAMES.map((runtime) =>
     on(runtime, (client) => callsWhileRefilling(client, runtime, SPARES)),
   ),
-  life: [{ ...besideDocker('native', sustainedLives), needs: 'bwrap' }],
+  life: [
+    {
+      ...besideDocker('native', (client, ...docker) =>
+        withEachClient((each) => sustainedLives(each, ...docker))(client),
+      ),
+      needs: 'bwrap',
+    },
+  ],
   commands: RUNTIME_NAMES.map((runtime) =>
     besideDocker(runtime, (client, ...docker) => commandsAndCopies(client, runtime, ...docker)),
   ),

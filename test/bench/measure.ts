@@ -22,6 +22,10 @@ export function quantile(values: readonly number[], share: number): number {
   return sorted[Math.min(Math.floor(share * values.length), values.length - 1)] ?? NaN;
 }
 
+export function mean(values: readonly number[]): number {
+  return values.reduce((sum, each) => sum + each) / values.length;
+}
+
 export type Kind = readonly [work: Work, perRound: number];
 
 /** The kinds of work take turns, so that all meet the same machine, after two rounds that warm them up. */

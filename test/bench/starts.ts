@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { ONE_CALL } from './cases.js';
 import { type Client, EMPTY } from './client.js';
-import { quantile, timeEach, WARMING_REQUESTS, type Work } from './measure.js';
+import { mean, quantile, timeEach, WARMING_REQUESTS, type Work } from './measure.js';
 import { type Row, rowOf } from './row.js';
 
 const SAMPLES = 100;
@@ -115,6 +115,12 @@ export async function callsWhileRefilling(
   ];
 }
 
+/** A throwaway is removed after its answer. So the last life is one whose removal is waited for. */
+async function timeThrowaways(client: Client, count: number): Promise<number[]> {
+  const times = await timeEach(() => client.send('mutation { getpid { ret } }'), count - 1);
+  return [...times, ...(await timeEach(() => client.live(), 1))];
+}
+
 /** Means, not medians, so that what the pool does between two lives is counted. */
 export async function sustainedLives(
   client: Client,
@@ -124,34 +130,33 @@ export async function sustainedLives(
   const dockerRun = ['--host', dockerHost, 'run', '--rm', '--pull=never', '--network=none'];
   const wrapsPerRound = 50;
   const lives: number[] = [];
+  const throwaways: number[] = [];
   const wraps: number[] = [];
   const runs: number[] = [];
 
   await timeEach(() => client.live(), WARMING_LIVES);
   for (let round = 0; round < ROUNDS; round++) {
     lives.push(...(await timeEach(() => client.live(), LIVES / ROUNDS)));
+    throwaways.push(...(await timeThrowaways(client, LIVES / ROUNDS)));
     wraps.push(...(await timeEach(() => bubblewrap(wrapsPerRound), 1)));
     runs.push(...(await timeEach(() => run('docker', [...dockerRun, image, 'true']), 2)));
   }
 
-  const life = {
-    ms: lives.reduce((sum, each) => sum + each) / lives.length,
-    p99Ms: quantile(lives, 0.99),
-  };
-  return [
+  const baselines = [
     {
-      ...life,
-      work: 'a whole life, mean of 2,000, native',
       baseline: 'bubblewrap running `true`',
       baselineMs: quantile(wraps, 0.5) / wrapsPerRound,
       target: 1,
     },
-    {
-      ...life,
-      work: 'that life, against Docker',
-      baseline: '`docker run --rm`',
-      baselineMs: quantile(runs, 0.5),
-      target: 1 / 40,
-    },
+    { baseline: '`docker run --rm`', baselineMs: quantile(runs, 0.5), target: 1 / 40 },
   ];
+  return Object.entries({ 'one request': throwaways, 'three requests': lives }).flatMap(
+    ([way, times]) =>
+      baselines.map((baseline, index) => ({
+        ...baseline,
+        work: `a life in ${way}, ${client.transport}${index > 0 ? ', against Docker' : ''}`,
+        ms: mean(times),
+        p99Ms: quantile(times, 0.99),
+      })),
+  );
 }
