@@ -45,7 +45,11 @@ struct job {
 struct job *jobs_begin(void);
 struct job *jobs_end(void);
 
-// A job that has yet to be asked for, or NULL. It has a pump, and a keeper if one could lodge.
+// A place in the table that no job is using, or NULL.
+struct job *job_find_free(void);
+
+// In start.c. A job that has yet to be asked for, or NULL. It has a pump, and a keeper if one could
+// lodge.
 struct job *job_start_ahead(void);
 
 // For each child of the helper that has been waited for.
