@@ -1,6 +1,7 @@
 // How time and memory grow with the work, and what sandboxes cost while nothing happens in them.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { liveKib } from '../support/scales.js';
 import { batchOf, cpuWhileQuiet, ONE_CALL, QUIET_MS } from './cases.js';
 import type { Client } from './client.js';
 import { mean, quantile, timeEach, type Work } from './measure.js';
@@ -69,6 +70,8 @@ function megabytesIn(path: string, label: string): number {
 async function tryOut(client: Client, prepare: Preparation, size: number): Promise<[Work, number]> {
   const work = await prepare(client, size);
   const proc = `/proc/${client.server.process.pid}`;
+  // Or the usual size would fit in what the start left spare, and seem to cost nothing.
+  await liveKib(client.server);
   writeFileSync(`${proc}/clear_refs`, '5');
   const before = megabytesIn(`${proc}/status`, 'VmRSS');
   await work();

@@ -6,6 +6,7 @@ import { RUNTIME_NAMES, type RuntimeName } from '#runtimes';
 import { isInstalled } from '../support/daemon.js';
 import { ensureDockerd, stopEngines } from '../support/engines.js';
 import { has } from '../support/prerequisites.js';
+import { ON_SCALES } from '../support/scales.js';
 import { startServer } from '../support/server.js';
 import {
   bareFork,
@@ -47,8 +48,9 @@ async function withServer<T>(
   runtime: RuntimeName,
   work: Measure<T>,
   spares: number = SPARES,
+  more: NodeJS.ProcessEnv = {},
 ): Promise<T> {
-  const settings = { CALLBOX_RUNTIME: runtime, CALLBOX_SPARE_SANDBOXES: String(spares) };
+  const settings = { CALLBOX_RUNTIME: runtime, CALLBOX_SPARE_SANDBOXES: String(spares), ...more };
   const server = await startServer(settings);
   try {
     return await work(new Client(server, 'fetch'));
@@ -139,7 +141,7 @@ const PARTS: Readonly<Record<string, Part[]>> = {
   idle: [on('native', idleSandboxes)],
   throughput: [on('native', throughput)],
   profile: [{ ...on('native', profile), needs: 'bwrap' }],
-  growth: [{ measure: () => growth((work) => withServer('native', work)) }],
+  growth: [{ measure: () => growth((work) => withServer('native', work, SPARES, ON_SCALES)) }],
 };
 
 function canRun({ needs }: Part): boolean {

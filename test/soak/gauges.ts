@@ -1,10 +1,9 @@
 // What a server at rest holds, and how much more of it counts as a leak.
-import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
-import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { listCgroups } from '../support/dockerd.js';
 import { childrenOf } from '../support/processes.js';
+import { liveKib } from '../support/scales.js';
 import type { TestServer } from '../support/server.js';
 
 /** Compiled code goes on growing for some thousands of lives, and the allocators keep spare pages. */
@@ -37,12 +36,6 @@ async function descriptorsOf(pid: number): Promise<number> {
     fewest = Math.min(fewest, readdirSync(`/proc/${pid}/fd`).length);
   }
   return fewest;
-}
-
-async function liveKib(server: TestServer): Promise<number> {
-  const printed = once(server.process.stdout as Readable, 'data');
-  server.process.kill('SIGUSR2');
-  return Math.round(Number(/live bytes: (\d+)/.exec(String(await printed))?.[1]) / 1024);
 }
 
 export async function sample(server: TestServer): Promise<Sample> {

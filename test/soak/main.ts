@@ -4,6 +4,7 @@ import { Agent } from 'node:http';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { RUNTIME_NAMES } from '#runtimes';
 import { startDockerd } from '../support/dockerd.js';
+import { ON_SCALES } from '../support/scales.js';
 import { startServer, type TestServer } from '../support/server.js';
 import { leaksBetween, type Sample, sample } from './gauges.js';
 import { Lives } from './life.js';
@@ -58,7 +59,7 @@ try {
   const server = await startServer({
     CALLBOX_RUNTIME: runtime,
     CALLBOX_LOG_LEVEL: 'warn',
-    NODE_OPTIONS: `--expose-gc --import=${new URL('weigh.js', import.meta.url).href}`,
+    ...ON_SCALES,
     ...(dockerd && { DOCKER_HOST: dockerd.host }),
   });
   const faults = await soak(server, lives).finally(() => server.stop());
