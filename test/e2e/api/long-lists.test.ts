@@ -22,12 +22,18 @@ const CALLS = FILES.flatMap(({ path }) => [
   { stat: { path } },
   { access: { path: `${path}?`, mode: 'R_OK' } },
 ]);
+const NESTED = [
+  { access: { path: { base64: 'ZA==' }, mode: ['R_OK', 'X_OK'], process: null } },
+  { poll: { fds: [{ fd: 1, events: ['POLLOUT'] }], timeoutMs: 0 } },
+  { poll: { fds: { fd: 1, events: 'POLLOUT' }, timeoutMs: 0 } },
+];
 
 test('long lists, and lists of calls, give what the executor gives, refusals included', async () => {
   const { id } = await sandbox({ files: FILES });
   const requests = [
     [SNAPSHOT, { yes: true }],
     [batchWith(''), { calls: CALLS }],
+    [batchWith(''), { calls: NESTED }],
     [batchWith('snapshot(path: "d/1é") { entries { size } }'), { calls: CALLS }],
     ...[
       {},
@@ -39,6 +45,12 @@ test('long lists, and lists of calls, give what the executor gives, refusals inc
       { getpid: [] },
       { getpid: { odd: 1 } },
       { ...CALLS[0], ...CALLS[1] },
+      { stat: { path: null } },
+      { stat: { path: 5 } },
+      { access: { path: '.', mode: ['R_OK', null] } },
+      { access: { path: '.', mode: ['READ'] } },
+      { access: { path: '.', mode: [['R_OK']] } },
+      { poll: { fds: [{ fd: 1, events: [], odd: 1 }], timeoutMs: 0 } },
     ].map((bad) => [batchWith(''), { calls: [...CALLS, bad] }]),
   ];
 
@@ -56,5 +68,5 @@ test('long lists, and lists of calls, give what the executor gives, refusals inc
     }
     return lengths;
   });
-  expect(sizes).toEqual([41, 80, 80, ...Array(9).fill(undefined)]);
+  expect(sizes).toEqual([41, 80, 3, 80, ...Array(15).fill(undefined)]);
 });

@@ -5,11 +5,15 @@ import {
   assertInputObjectType,
   coerceInputValue,
   getNullableType,
+  type GraphQLInputObjectType,
   type GraphQLInputType,
   GraphQLNonNull,
   type GraphQLResolveInfo,
   type GraphQLSchema,
   isInputObjectType,
+  isLeafType,
+  isListType,
+  isNonNullType,
   isRequiredInputField,
   Kind,
   type OperationDefinitionNode,
@@ -42,23 +46,42 @@ function isList(type: TypeNode): boolean {
   return (type.kind === Kind.NON_NULL_TYPE ? type.type : type).kind === Kind.LIST_TYPE;
 }
 
-/** The library's own takes twice as long over an object, since it prepares to say what is wrong. */
-function coercerOf(given: GraphQLInputType): Coerce {
-  const type = getNullableType(given);
-  if (!isInputObjectType(type) || type.isOneOf) {
-    return (value) => coerceInputValue(value, new GraphQLNonNull(type));
-  }
+function refuse(): never {
+  throw AMISS;
+}
 
+/** The library's own takes several times as long, since it prepares to say what is wrong. */
+function coercerOf(given: GraphQLInputType): Coerce {
+  const coerce = valueCoercerOf(getNullableType(given));
+  const ofNull = isNonNullType(given) ? refuse : (): null => null;
+  return (value) => (value === null ? ofNull() : coerce(value));
+}
+
+function valueCoercerOf(type: GraphQLInputType): Coerce {
+  if (isListType(type)) {
+    const coerce = coercerOf(type.ofType);
+    return (value) => (Array.isArray(value) ? value.map(coerce) : [coerce(value)]);
+  }
+  if (isLeafType(type)) {
+    return (value): unknown => type.parseValue(value) ?? refuse();
+  }
+  return isInputObjectType(type) && !type.isOneOf
+    ? objectCoercerOf(type)
+    : (value) => coerceInputValue(value, type);
+}
+
+function objectCoercerOf(type: GraphQLInputObjectType): Coerce {
   const fields = Object.values(type.getFields()).map((field) => ({
     ...field,
     isRequired: isRequiredInputField(field),
+    coerce: coercerOf(field.type),
   }));
   return (value) => {
     const result: Record<string, unknown> = {};
     let left = Object.keys(value as Variables).length;
-    for (const { name, type: fieldType, defaultValue, isRequired } of fields) {
+    for (const { name, coerce, defaultValue, isRequired } of fields) {
       if (Object.hasOwn(value as Variables, name)) {
-        result[name] = coerceInputValue((value as Variables)[name], fieldType);
+        result[name] = coerce((value as Variables)[name]);
         left--;
       } else if (isRequired) {
         throw AMISS;
@@ -83,7 +106,8 @@ function coerceCalls(schema: GraphQLSchema, steps: readonly unknown[]): unknown[
       if (!field || names.length > 1) {
         throw AMISS;
       }
-      const coerce = coercers.get(field.name) ?? coercerOf(field.type);
+      const coerce =
+        coercers.get(field.name) ?? coercerOf(new GraphQLNonNull(getNullableType(field.type)));
       coercers.set(field.name, coerce);
       return { [field.name]: coerce((step as Variables)[field.name]) };
     });

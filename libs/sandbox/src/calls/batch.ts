@@ -18,6 +18,8 @@ import { CallReport } from './report.js';
 /** A run is cut before it has more to send, since the helper holds it in the sandbox's memory. */
 const RUN_BYTES = 4 << 20;
 
+const UNNAMED: Binding = { name: undefined, bind: () => undefined };
+
 export interface BatchTools {
   readonly dispatcher: Dispatcher;
   readonly tree: FileTree;
@@ -194,10 +196,14 @@ export class Batch {
     return orders;
   }
 
-  private bindingOf({ request, prepared, binds }: PlannedCall): Binding {
+  private bindingOf(planned: PlannedCall): Binding {
+    return planned.binds.length > 0 ? this.namingOf(planned) : UNNAMED;
+  }
+
+  private namingOf({ request, prepared, binds }: PlannedCall): Binding {
     const { dispatcher } = this.tools;
     const bind = (answer: Answer): void => {
-      const values = binds.length > 0 ? prepared.boundValues(answer) : [];
+      const values = prepared.boundValues(answer);
       for (const forward of binds) {
         forward.value = values[forward.index] ?? -1n;
         dispatcher.names.bind(forward.name, forward.value);

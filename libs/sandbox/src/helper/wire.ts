@@ -5,8 +5,14 @@ const HEADER_BYTES = 5;
 /** The helper sent something that it never should. It loses its sandbox for that. */
 export class ProtocolError extends Error {}
 
+function viewOf({ buffer, byteOffset, length }: Buffer): DataView {
+  return new DataView(buffer, byteOffset, length);
+}
+
 export class FrameWriter {
   private buffer = Buffer.allocUnsafe(256);
+  /** Of `buffer`, whose own methods check each value, and allocate to write a bigint. */
+  private view = viewOf(this.buffer);
   size = HEADER_BYTES;
 
   constructor(private readonly type: number) {}
@@ -19,18 +25,13 @@ export class FrameWriter {
 
   u32(value: number): this {
     const offset = this.claim(4);
-    this.buffer.writeUInt32LE(value >>> 0, offset);
+    this.view.setUint32(offset, value, true);
     return this;
   }
 
   u64(value: bigint): this {
     const offset = this.claim(8);
-    // Arithmetic on a bigint allocates, and nearly all values are small.
-    if (value >= 0n && value <= 0xffff_ffffn) {
-      this.buffer.writeUInt32LE(0, this.buffer.writeUInt32LE(Number(value), offset));
-    } else {
-      this.buffer.writeBigUInt64LE(BigInt.asUintN(64, value), offset);
-    }
+    this.view.setBigUint64(offset, value, true);
     return this;
   }
 
@@ -77,6 +78,7 @@ export class FrameWriter {
       const grown = Buffer.allocUnsafe(Math.max(this.size, 2 * this.buffer.length));
       this.buffer.copy(grown, 0, 0, offset);
       this.buffer = grown;
+      this.view = viewOf(grown);
     }
     return offset;
   }
