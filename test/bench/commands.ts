@@ -29,33 +29,32 @@ async function trueInEach(
   container: Docker.Container,
   runtime: string,
 ): Promise<Row[]> {
-  const clients = TRANSPORTS.map((transport) => new Client(server, transport));
-  const ours = clients.map((client): Kind => [() => client.runTrue(id), 100]);
   const theirs: Work = async () => {
     const exec = await container.exec({ Cmd: ['true'], AttachStdout: true, AttachStderr: true });
     await finished((await exec.start({})).resume(), { writable: false });
   };
-  for (const [work] of ours) {
-    await timeEach(work, WARMING_REQUESTS / ours.length);
-  }
 
   return withBareApp(server, async (bareServer) => {
-    const bare = new Client(bareServer, 'node:http');
-    const floor: Work = () => bare.send('mutation { runTrue }');
-    await timeEach(floor, WARMING_REQUESTS / ours.length);
-    const [execs = [], floors = [], ...trues] = await timesSideBySide(
+    const works = TRANSPORTS.flatMap((transport): [string, Work, target?: number][] => {
+      const [ours, bare] = [new Client(server, transport), new Client(bareServer, transport)];
+      return [
+        [`in a live sandbox, ${runtime}, ${transport}`, () => ours.runTrue(id), 1 / 25],
+        [
+          `through the bare app, with no sandbox, ${transport}`,
+          () => bare.send('mutation { runTrue }'),
+        ],
+      ];
+    });
+    for (const [, work] of works) {
+      await timeEach(work, WARMING_REQUESTS / TRANSPORTS.length);
+    }
+    const [execs = [], ...times] = await timesSideBySide(
       [theirs, 4],
-      [floor, 100],
-      ...ours,
+      ...works.map(([, work]): Kind => [work, 100]),
     );
-    const row = (work: string, times: readonly number[] = [], target?: number): Row =>
-      rowOf(work, times, "dockerode's exec", execs, target);
-    return [
-      ...TRANSPORTS.map((transport, index) =>
-        row(`\`true\` in a live sandbox, ${runtime}, ${transport}`, trues[index], 1 / 25),
-      ),
-      row('`true` through the bare app, with no sandbox, node:http', floors),
-    ];
+    return works.map(([name, , target], index) =>
+      rowOf(`\`true\` ${name}`, times[index] ?? [], "dockerode's exec", execs, target),
+    );
   });
 }
 

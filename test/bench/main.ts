@@ -114,7 +114,12 @@ const PARTS: Readonly<Record<string, Part[]>> = {
   tenants: [on('native', callWithKeyAndToken)],
   ssh: RUNTIME_NAMES.map((runtime) => ({ needs: 'ssh', measure: () => callOverSsh(runtime) })),
   cluster: [{ needs: 'postgres', measure: callsInCluster }],
-  warm: RUNTIME_NAMES.map((runtime) => on(runtime, (client) => firstCall(client, runtime, SPARES))),
+  warm: RUNTIME_NAMES.map((runtime) =>
+    on(
+      runtime,
+      withEachClient((client) => firstCall(client, runtime, SPARES)),
+    ),
+  ),
   cold: RUNTIME_NAMES.map((runtime) => on(runtime, (client) => firstCall(client, runtime, 0), 0)),
   refill: RUNTIME_NAMES.map((runtime) =>
     on(runtime, (client) => callsWhileRefilling(client, runtime, SPARES)),

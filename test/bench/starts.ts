@@ -38,7 +38,10 @@ async function awaitSpares(client: Client, spares: number): Promise<void> {
   }
 }
 
-/** The baseline is taken just before each start, once the pool has its `spares` and is at rest. */
+/**
+ * The baseline is taken just before each start, once the pool has its `spares` and is at rest. That
+ * leaves the processor's caches to empty requests, so a plain call is timed at that moment too.
+ */
 export async function firstCall(client: Client, runtime: string, spares: number): Promise<Row[]> {
   const ways: Record<string, () => Promise<string>> = {
     'one request': async () => (await client.send(FIRST_CALL)).createSandbox?.id as string,
@@ -50,21 +53,31 @@ export async function firstCall(client: Client, runtime: string, spares: number)
   };
   await timeEach(() => client.live(), runtime === 'native' ? WARMING_LIVES : spares + 1);
 
+  const old = await client.create();
   const rows: Row[] = [];
+  const calls: number[] = [];
+  const callEmpties: number[] = [];
+  const afterEmpties = async (work: Work, empties: number[]): Promise<number[]> => {
+    await awaitSpares(client, spares);
+    empties.push(...(await timeEach(() => client.send(EMPTY), 100)));
+    return timeEach(work, 1);
+  };
+  const where = `${runtime}, ${client.transport}`;
   for (const [way, start] of Object.entries(ways).slice(0, spares > 0 ? 2 : 1)) {
     const times: number[] = [];
     const empties: number[] = [];
     while (times.length < SAMPLES) {
-      await awaitSpares(client, spares);
-      empties.push(...(await timeEach(() => client.send(EMPTY), 100)));
       let id = '';
-      times.push(...(await timeEach(async () => (id = await start()), 1)));
+      calls.push(...(await afterEmpties(() => client.call(old, ONE_CALL), callEmpties)));
+      times.push(...(await afterEmpties(async () => (id = await start()), empties)));
       await client.destroy(id);
     }
-    const work = `create and first call in ${way}, ${spares > 0 ? 'warm' : 'cold'}, ${runtime}`;
+    const work = `create and first call in ${way}, ${spares > 0 ? 'warm' : 'cold'}, ${where}`;
     rows.push(rowOf(work, times, 'an empty request', empties, spares > 0 ? 5 : undefined));
   }
-  return rows;
+  await client.destroy(old);
+  const floor = `a call alone at such a moment, to an old sandbox, ${where}`;
+  return spares > 0 ? [...rows, rowOf(floor, calls, 'an empty request', callEmpties)] : rows;
 }
 
 /** Calls go on without a pause, from when one request has taken every spare until all are back. */
