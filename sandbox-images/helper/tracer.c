@@ -21,9 +21,10 @@
      PTRACE_O_TRACEEXEC | PTRACE_O_TRACEEXIT | PTRACE_O_EXITKILL)
 // wait prefers the same tracees each time, so the others are asked for by name this often.
 #define STOPS_BETWEEN_ROUNDS 32
-#define SPIN_NS (10 * NANOSECONDS_PER_MICROSECOND)
+// Longer than the tracee's CPU takes to wake, even in a virtual machine.
+#define SPIN_NS (40 * NANOSECONDS_PER_MICROSECOND)
 #define FREE_MISSES 4
-#define STOPS_BETWEEN_TRIES 32
+#define STOPS_BETWEEN_TRIES 128
 
 static bool is_announced;
 static pid_t leader;
