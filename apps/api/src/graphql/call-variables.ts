@@ -50,7 +50,7 @@ function refuse(): never {
   throw AMISS;
 }
 
-/** The library's own takes several times as long, since it prepares to say what is wrong. */
+/** The library's own is slower, since it prepares to say what is wrong. */
 function coercerOf(given: GraphQLInputType): Coerce {
   const coerce = valueCoercerOf(getNullableType(given));
   const ofNull = isNonNullType(given) ? refuse : (): null => null;
