@@ -1,5 +1,4 @@
 // One machine's data moves to PostgreSQL, and a server on that lives through its outages.
-import { execFile } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -12,7 +11,7 @@ import { resultOf, store, submit } from '../server/grading/support.js';
 import { Bearer, codeOf, logOf, until, withStore } from '../server/tenants/support.js';
 import { queryPostgres, startPostgres } from '../support/postgres.js';
 import { has } from '../support/prerequisites.js';
-import { cliArguments, serverEnvironment, startServer } from '../support/server.js';
+import { runCli, serverEnvironment, startServer } from '../support/server.js';
 
 const LIST = '{ checkpoints { id } }';
 const AWAY = { code: 'UNAVAILABLE', message: expect.stringContaining('PostgreSQL') };
@@ -25,11 +24,7 @@ const AWAY = { code: 'UNAVAILABLE', message: expect.stringContaining('PostgreSQL
 
   function callbox(databaseUrl, ...words) {
     const env = serverEnvironment(dataDir, { CALLBOX_DATABASE_URL: databaseUrl });
-    return new Promise((resolve) =>
-      execFile(process.execPath, cliArguments(words), { env }, (error, stdout, stderr) =>
-        resolve({ status: error?.code ?? 0, stdout, stderr }),
-      ),
-    );
+    return runCli(words, { env });
   }
 
   function untilItAnswers() {

@@ -1,5 +1,5 @@
 // The built server in a process of its own, as an operator would run it.
-import { type ChildProcess, spawn } from 'node:child_process';
+import { type ChildProcess, execFile, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
@@ -17,6 +17,18 @@ const SHORT_LIVED = process.env.JEST_WORKER_ID ? ['--no-opt', '--single-threaded
 /** Node's arguments for `callbox WORDS`. */
 export function cliArguments(words: readonly string[], cli = CLI): string[] {
   return [...SHORT_LIVED, cli, ...words];
+}
+
+/** Runs `callbox WORDS` to its end. A failure is a status, and no rejection. */
+export function runCli(
+  words: readonly string[],
+  options: { env: NodeJS.ProcessEnv; cwd?: string },
+): Promise<{ status: number | string; stdout: string; stderr: string }> {
+  return new Promise((resolve) =>
+    execFile(process.execPath, cliArguments(words), options, (error, stdout, stderr) =>
+      resolve({ status: error?.code ?? 0, stdout, stderr }),
+    ),
+  );
 }
 
 const START_MS = 120_000;

@@ -1,11 +1,10 @@
-import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { ZipFile } from 'yazl';
-import { cliArguments, serverEnvironment, startServer } from '../../support/server.js';
+import { runCli, serverEnvironment, startServer } from '../../support/server.js';
 import { codeOf, newTenant, until, withStore } from '../tenants/support.js';
 import {
   BESIDE,
@@ -225,14 +224,10 @@ test('callbox grade --server writes what a local run does, and leaves only the a
     writeFileSync(join(folder, path), data);
   }
   const grade = (words, key = client.key) =>
-    new Promise((resolve) =>
-      execFile(
-        process.execPath,
-        cliArguments(['grade', 'assignment.yaml', ...words.split(' ')]),
-        { cwd: folder, env: serverEnvironment(join(folder, 'data'), { CALLBOX_API_KEY: key }) },
-        (error, stdout, stderr) => resolve({ status: error?.code ?? 0, stdout, stderr }),
-      ),
-    );
+    runCli(['grade', 'assignment.yaml', ...words.split(' ')], {
+      cwd: folder,
+      env: serverEnvironment(join(folder, 'data'), { CALLBOX_API_KEY: key }),
+    });
   const written = (out) =>
     readdirSync(join(folder, out), { recursive: true })
       .filter((path) => statSync(join(folder, out, path)).isFile())

@@ -1,18 +1,12 @@
 // Clients of one server, each with its own key or token.
-import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from 'graphql-ws';
 import WebSocket from 'ws';
 import { Store } from '#store';
-import { cliArguments, serverEnvironment } from '../../support/server.js';
+import { runCli, serverEnvironment } from '../../support/server.js';
 
 export function callbox(dataDir, ...words) {
-  return new Promise((resolve) => {
-    const env = serverEnvironment(dataDir, {});
-    execFile(process.execPath, cliArguments(words), { env }, (error, stdout, stderr) =>
-      resolve({ status: error?.code ?? 0, stdout, stderr }),
-    );
-  });
+  return runCli(words, { env: serverEnvironment(dataDir, {}) });
 }
 
 /** For what the server does on its own time. The test's timeout ends the wait. */
