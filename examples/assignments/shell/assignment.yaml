@@ -54,7 +54,7 @@ tests:
   - name: leaves nothing behind
     visibility: after_due_date
     run: ./minish
-    stdin: "echo a | head -n 1 > out\n"
+    stdin: "echo a | cat > out\n"
     expect:
       noFindings: [ZOMBIE, SURVIVOR, FD_LEAK, FD_INHERITED]
 
