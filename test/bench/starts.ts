@@ -68,7 +68,9 @@ export async function firstCall(client: Client, runtime: string, spares: number)
     const empties: number[] = [];
     while (times.length < SAMPLES) {
       let id = '';
-      calls.push(...(await afterEmpties(() => client.call(old, ONE_CALL), callEmpties)));
+      if (spares > 0) {
+        calls.push(...(await afterEmpties(() => client.call(old, ONE_CALL), callEmpties)));
+      }
       times.push(...(await afterEmpties(async () => (id = await start()), empties)));
       await client.destroy(id);
     }
