@@ -25,14 +25,19 @@ const runTrue = exchangeWith(process.argv[2] ?? '');
 const step = exchangeWith(process.argv[3] ?? '');
 
 const access = (): Promise<object> => echo().then(() => ({ state: 'RETURNED', errno: null }));
+const createSandbox = (): object => ({ id: '1' });
 
 const SCHEMA = `
   type Query { nothing: Int }
   type Mutation {
     access(sandbox: ID, path: String!, mode: [Mode!]!): Result!
+    createSandbox(input: SandboxInput): Sandbox!
+    destroySandbox(id: ID!): Boolean
     runTrue: Int
     step: Int
   }
+  input SandboxInput { image: String }
+  type Sandbox { id: ID! }
   type Result { state: State!, errno: String }
   enum Mode { F_OK }
   enum State { RETURNED }`;
@@ -42,7 +47,7 @@ const SCHEMA = `
     GraphQLModule.forRoot<ApolloDriverConfig>({
       driver: ApolloDriver,
       typeDefs: SCHEMA,
-      resolvers: { Mutation: { access, runTrue, step } },
+      resolvers: { Mutation: { access, createSandbox, runTrue, step } },
     }),
   ],
 })

@@ -30,7 +30,13 @@ import { profile } from './profile.js';
 import { sdkCosts } from './sdk.js';
 import { snapshotsAndChanges } from './snapshots.js';
 import { callOverSsh } from './ssh.js';
-import { callsWhileRefilling, firstCall, sustainedLives } from './starts.js';
+import {
+  callsWhileRefilling,
+  coldStart,
+  startsThroughBareApp,
+  sustainedLives,
+  warmStarts,
+} from './starts.js';
 import { callWithKeyAndToken } from './tenants.js';
 import { tracedRuns } from './tracing.js';
 
@@ -114,13 +120,11 @@ const PARTS: Readonly<Record<string, Part[]>> = {
   tenants: [on('native', callWithKeyAndToken)],
   ssh: RUNTIME_NAMES.map((runtime) => ({ needs: 'ssh', measure: () => callOverSsh(runtime) })),
   cluster: [{ needs: 'postgres', measure: callsInCluster }],
-  warm: RUNTIME_NAMES.map((runtime) =>
-    on(
-      runtime,
-      withEachClient((client) => firstCall(client, runtime, SPARES)),
-    ),
-  ),
-  cold: RUNTIME_NAMES.map((runtime) => on(runtime, (client) => firstCall(client, runtime, 0), 0)),
+  warm: [
+    ...RUNTIME_NAMES.map((runtime) => on(runtime, (client) => warmStarts(client, runtime, SPARES))),
+    on('native', startsThroughBareApp),
+  ],
+  cold: RUNTIME_NAMES.map((runtime) => on(runtime, (client) => coldStart(client, runtime), 0)),
   refill: RUNTIME_NAMES.map((runtime) =>
     on(runtime, (client) => callsWhileRefilling(client, runtime, SPARES)),
   ),

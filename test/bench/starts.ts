@@ -2,14 +2,17 @@
 import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
+import type { TestServer } from '../support/server.js';
 import { ONE_CALL } from './cases.js';
-import { type Client, EMPTY } from './client.js';
+import { Client, EMPTY, TRANSPORTS } from './client.js';
 import { mean, quantile, timeEach, WARMING_REQUESTS, type Work } from './measure.js';
+import { withBareApp } from './requests.js';
 import { type Row, rowOf } from './row.js';
 
 const SAMPLES = 100;
 const LIVES = 2000;
 const ROUNDS = 10;
+const POLL_MS = 20;
 const WARMING_LIVES = WARMING_REQUESTS / 3;
 const REFILLS = { native: { spellMs: 15, refills: 40 }, docker: { spellMs: 150, refills: 5 } };
 const FIRST_CALL = `mutation { createSandbox { id } access(path: ".", mode: [F_OK]) { errno } }`;
@@ -34,52 +37,88 @@ async function sparesOf({ server }: Client): Promise<number> {
 
 async function awaitSpares(client: Client, spares: number): Promise<void> {
   while ((await sparesOf(client)) < spares) {
-    await sleep(20);
+    await sleep(POLL_MS);
+  }
+}
+
+/** Each gives the sandbox's id. */
+const WAYS = {
+  'one request': async (client: Client) =>
+    (await client.send(FIRST_CALL)).createSandbox?.id as string,
+  'two requests': async (client: Client) => {
+    const id = await client.create();
+    await client.call(id, ONE_CALL);
+    return id;
+  },
+};
+
+type Start = (client: Client) => Promise<string>;
+
+/** With the very requests that are to be timed, as the empty one is warmed by its own. */
+async function warmUp(client: Client, starts: readonly Start[], count: number): Promise<void> {
+  for (const start of starts) {
+    await timeEach(async () => client.destroy(await start(client)), count / starts.length);
   }
 }
 
 /**
- * The baseline is taken just before each start, once the pool has its `spares` and is at rest. That
- * leaves the processor's caches to empty requests, so a plain call is timed at that moment too.
+ * The baseline is taken just before each start, and after `rest`. That leaves the processor's caches
+ * to empty requests, so the start finds none of its own code there.
  */
-export async function firstCall(client: Client, runtime: string, spares: number): Promise<Row[]> {
-  const ways: Record<string, () => Promise<string>> = {
-    'one request': async () => (await client.send(FIRST_CALL)).createSandbox?.id as string,
-    'two requests': async () => {
-      const id = await client.create();
-      await client.call(id, ONE_CALL);
-      return id;
-    },
-  };
-  await timeEach(() => client.live(), runtime === 'native' ? WARMING_LIVES : spares + 1);
-
-  const old = await client.create();
-  const rows: Row[] = [];
-  const calls: number[] = [];
-  const callEmpties: number[] = [];
-  const afterEmpties = async (work: Work, empties: number[]): Promise<number[]> => {
-    await awaitSpares(client, spares);
+async function timeStarts(client: Client, work: string, start: Start, rest: Work): Promise<Row> {
+  const times: number[] = [];
+  const empties: number[] = [];
+  while (times.length < SAMPLES) {
+    let id = '';
+    await rest();
     empties.push(...(await timeEach(() => client.send(EMPTY), 100)));
-    return timeEach(work, 1);
-  };
-  const where = `${runtime}, ${client.transport}`;
-  for (const [way, start] of Object.entries(ways).slice(0, spares > 0 ? 2 : 1)) {
-    const times: number[] = [];
-    const empties: number[] = [];
-    while (times.length < SAMPLES) {
-      let id = '';
-      if (spares > 0) {
-        calls.push(...(await afterEmpties(() => client.call(old, ONE_CALL), callEmpties)));
-      }
-      times.push(...(await afterEmpties(async () => (id = await start()), empties)));
-      await client.destroy(id);
-    }
-    const work = `create and first call in ${way}, ${spares > 0 ? 'warm' : 'cold'}, ${where}`;
-    rows.push(rowOf(work, times, 'an empty request', empties, spares > 0 ? 5 : undefined));
+    times.push(...(await timeEach(async () => (id = await start(client)), 1)));
+    await client.destroy(id);
   }
-  await client.destroy(old);
-  const floor = `a call alone at such a moment, to an old sandbox, ${where}`;
-  return spares > 0 ? [...rows, rowOf(floor, calls, 'an empty request', callEmpties)] : rows;
+  return rowOf(`${work}, ${client.transport}`, times, 'an empty request', empties);
+}
+
+async function eachWarmStart(
+  server: TestServer,
+  nameOf: (way: string) => string,
+  rest: (client: Client) => Promise<unknown>,
+): Promise<Row[]> {
+  const rows: Row[] = [];
+  await warmUp(new Client(server, 'fetch'), Object.values(WAYS), WARMING_LIVES);
+  for (const transport of TRANSPORTS) {
+    const client = new Client(server, transport);
+    for (const [way, start] of Object.entries(WAYS)) {
+      rows.push(await timeStarts(client, nameOf(way), start, () => rest(client)));
+    }
+  }
+  return rows;
+}
+
+export async function warmStarts(client: Client, runtime: string, spares: number): Promise<Row[]> {
+  const rows = await eachWarmStart(
+    client.server,
+    (way) => `create and first call in ${way}, warm, ${runtime}`,
+    (each) => awaitSpares(each, spares),
+  );
+  return rows.map((row) => ({ ...row, target: 5 }));
+}
+
+/** Its creation does nothing, and it rests for as long as a native pool takes to fill. */
+export function startsThroughBareApp({ server }: Client): Promise<Row[]> {
+  return withBareApp(server, (bare) =>
+    eachWarmStart(
+      bare,
+      (way) => `the same in ${way} to the bare app, with no sandbox`,
+      () => sleep(2 * POLL_MS),
+    ),
+  );
+}
+
+export async function coldStart(client: Client, runtime: string): Promise<Row> {
+  const start = WAYS['one request'];
+  await warmUp(client, [start], runtime === 'native' ? WARMING_LIVES : 1);
+  const work = `create and first call in one request, cold, ${runtime}`;
+  return timeStarts(client, work, start, () => Promise.resolve());
 }
 
 /** Calls go on without a pause, from when one request has taken every spare until all are back. */
