@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { LoggerService } from '@nestjs/common';
-import { type Logger, pino } from 'pino';
+import { type DestinationStream, type Logger, pino } from 'pino';
 import { CallboxError } from '#errors';
 
 const STANDARD_ERROR = 2;
@@ -19,6 +19,30 @@ export function newRequestId(): string {
   return `${REQUEST_PREFIX}-${++requests}`;
 }
 
+/** Lines wait for the end of the event loop's turn, or of the process, so no answer waits for them. */
+function afterAnswers(destination: DestinationStream): DestinationStream {
+  let lines = '';
+  const flush = (): void => {
+    const waiting = lines;
+    lines = '';
+    if (waiting) {
+      destination.write(waiting);
+    }
+  };
+  process.on('exit', flush);
+
+  return {
+    write(line) {
+      if (!lines) {
+        setImmediate(flush);
+      }
+      lines += line;
+    },
+  };
+}
+
+let standardError: DestinationStream | undefined;
+
 /** One JSON object a line, on standard error. No key is logged, even in the text of an error. */
 export function createLog(level: string, keys: readonly (string | undefined)[] = []): Logger {
   const hidden = keys.flatMap((key) =>
@@ -35,7 +59,7 @@ export function createLog(level: string, keys: readonly (string | undefined)[] =
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
     },
-    pino.destination({ dest: STANDARD_ERROR, sync: true }),
+    (standardError ??= afterAnswers(pino.destination({ dest: STANDARD_ERROR, sync: true }))),
   );
 }
 
