@@ -1,8 +1,8 @@
 // A second host in a network namespace, whose link is cut so that neither end is told.
-import { existsSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { afterAll, expect, test } from '@jest/globals';
 import { DOCKER_HOST } from '../runtimes/fixture.js';
-import { cgroupsOf, eventually, isAlive, processesIn } from '../runtimes/host.js';
+import { eventually, processesIn, trackRemains } from '../runtimes/host.js';
 import { startServer } from '../support/server.js';
 import { startSshd } from '../support/sshd.js';
 
@@ -50,9 +50,8 @@ async function track({ id }) {
     `readlink(sandbox: "${id}", path: "/proc/self/ns/pid") { data { text } }`,
   );
   const pids = processesIn(data.text);
-  const cgroups = cgroupsOf(pids[0]);
-  expect([pids.length > 1, cgroups.length > 0]).toEqual([true, true]);
-  return () => [...pids.filter(isAlive), ...cgroups.filter((path) => existsSync(path))];
+  expect(pids.length).toBeGreaterThan(1);
+  return trackRemains(pids);
 }
 
 test('a host whose link is cut loses its sandboxes, cleans up alone, and is used again', async () => {

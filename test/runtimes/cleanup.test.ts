@@ -11,6 +11,7 @@ import {
   isAlive,
   namespaceOf,
   processesIn,
+  trackRemains,
 } from './host.js';
 import type { Probe } from './probe.js';
 
@@ -27,10 +28,7 @@ const SERVER = `
 
 /** Notes what a container has on the host, and returns a function that lists what still is. */
 function track(namespace: string): () => unknown[] {
-  const pids = processesIn(namespace);
-  const cgroups = cgroupsOf(pids[0] ?? 0);
-  expect(cgroups).not.toEqual([]);
-  return () => [...pids.filter(isAlive), ...cgroups.filter((path) => existsSync(path))];
+  return trackRemains(processesIn(namespace));
 }
 
 /** Makes a container hard to be rid of, with children of their own sessions and a deaf helper. */

@@ -13,7 +13,7 @@ import { Demultiplexer } from '../../libs/runtimes/src/docker/demultiplexer.js';
 import { connect } from '../../libs/runtimes/src/docker/engine.js';
 import { type Dockerd, listCgroups, startDockerd } from '../support/dockerd.js';
 import { DOCKER_HOST, Fixture, specFor, startProbe } from './fixture.js';
-import { isAlive, namespaceOf, processesIn } from './host.js';
+import { namespaceOf, processesIn, trackRemains } from './host.js';
 
 const fixture = new Fixture();
 
@@ -136,7 +136,7 @@ if (DOCKER_HOST) {
 
     test('when the daemon is killed streams close, starts fail, and nothing is left', async () => {
       const probe = await startProbe(runtime);
-      const pids = processesIn(await namespaceOf(probe));
+      const remains = trackRemains(processesIn(await namespaceOf(probe)));
 
       process.kill(daemon.pid, 'SIGKILL');
       expect(await probe.closed).toMatchObject({ code: 'SANDBOX_LOST' });
@@ -145,7 +145,7 @@ if (DOCKER_HOST) {
       await daemon.stop();
       const folder = dirname(daemon.host.replace('unix://', ''));
       expect(existsSync(folder)).toBe(false);
-      expect(pids.filter(isAlive)).toEqual([]);
+      expect(remains()).toEqual([]);
       expect(listCgroups().filter((path) => path.includes(basename(folder)))).toEqual([]);
     });
   });

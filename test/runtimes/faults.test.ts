@@ -1,5 +1,5 @@
 // kill -9 of a server, of its launcher and of dockerd, each with every kind of work in flight.
-import { existsSync, mkdtempSync, readFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync } from 'node:fs';
 import { PassThrough } from 'node:stream';
 import Docker from 'dockerode';
 import { afterEach, expect, test } from '@jest/globals';
@@ -8,7 +8,7 @@ import { startDockerd } from '../support/dockerd.js';
 import { childrenOf } from '../support/processes.js';
 import { startServer } from '../support/server.js';
 import { DOCKER_HOST, Fixture } from './fixture.js';
-import { cgroupsOf, cgroupsOfLauncher, eventually, isAlive, processesIn } from './host.js';
+import { cgroupsOfLauncher, eventually, processesIn, trackRemains } from './host.js';
 
 const TIMEOUT_MS = 240_000;
 const RECOVERY_MS = 90_000;
@@ -56,12 +56,11 @@ async function busySandbox(client) {
   await run('until [ -e begun ] && [ -e .callbox-* ]; do sleep 0.01; done');
 
   const pids = processesIn(namespace.data.text);
-  const cgroups = cgroupsOf(pids[0]);
-  expect([pids.length > 5, cgroups.length > 0]).toEqual([true, true]);
+  expect(pids.length).toBeGreaterThan(5);
 
   return {
     id,
-    remains: () => [...pids.filter(isAlive), ...cgroups.filter((path) => existsSync(path))],
+    remains: trackRemains(pids),
     /** Lets the work go on to its end, and gives how each part ended. */
     async finish() {
       await outcome(run('true >command; true >call'));
@@ -154,7 +153,10 @@ if (DOCKER_HOST) {
 
       const lives = () => client.create().then((id) => client.destroy(id));
       await eventually(() => lives().catch(() => false), RECOVERY_MS);
-      await eventually(async () => box.remains().length + (await containers()).length === 0);
+      const left = async () => [...box.remains(), ...(await containers())];
+      await eventually(async () => (await left()).length === 0).catch(async (error) => {
+        throw new Error(`This is left: ${JSON.stringify(await left())}`, { cause: error });
+      });
       expect(readFileSync(`/proc/${daemon.pid}/mountinfo`, 'utf8')).not.toMatch(
         new RegExp(`${Id}|/merged `),
       );

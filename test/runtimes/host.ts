@@ -1,5 +1,5 @@
 /** What the tests look at from outside a container. */
-import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { listCgroups } from '../support/dockerd.js';
@@ -27,7 +27,7 @@ export function namespaceOf(probe: Probe): Promise<string> {
 
 /**
  * The host's pids of a container's live processes. The kernel gives a dead namespace's number to
- * the next one, so this is asked while the container lives, and `isAlive` afterwards.
+ * the next one, so this is asked while the container lives.
  */
 export function processesIn(namespace: string): number[] {
   return readdirSync('/proc')
@@ -42,12 +42,31 @@ export function processesIn(namespace: string): number[] {
     .map(Number);
 }
 
-export function isAlive(pid: number): boolean {
+/** When it started, which tells it from a later process or thread with its pid. None for the dead. */
+function startOf(pid: number): string | undefined {
   try {
-    return !/^State:\s+Z/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
+    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1)?.split(' ');
+    return fields?.[0] === 'Z' ? undefined : fields?.[19];
   } catch {
-    return false;
+    return undefined;
   }
+}
+
+export function isAlive(pid: number): boolean {
+  return startOf(pid) !== undefined;
+}
+
+/** Notes a container's processes and their cgroups, and gives a way to list those that are left. */
+export function trackRemains(pids: readonly number[]): () => (number | string)[] {
+  const starts = pids.map(startOf);
+  const cgroups = cgroupsOf(pids[0] ?? 0);
+  if (cgroups.length === 0) {
+    throw new Error('The container has no cgroup of its own.');
+  }
+  return () => [
+    ...pids.filter((pid, index) => starts[index] !== undefined && startOf(pid) === starts[index]),
+    ...cgroups.filter((path) => existsSync(path)),
+  ];
 }
 
 /** The folders of the cgroups that a process is in, and that the tests are not. */
