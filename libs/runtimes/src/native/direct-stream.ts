@@ -4,25 +4,7 @@ import { closeSync, constants, openSync } from 'node:fs';
 import { Socket } from 'node:net';
 import type { Readable, Writable } from 'node:stream';
 import { type HelperStream, writeAll } from '../helper-stream.js';
-
-/** Where every helper's output is read to, and at once copied from. */
-const LANDING = Buffer.allocUnsafeSlow(64 << 10);
-
-/**
- * Left to itself, Node allocates 64 KiB for each read. A request that large makes malloc first merge
- * all the small blocks that were freed since the last one, which after a pause is a tenth of a call.
- */
-function readerOf(fd: number): Readable {
-  const callback = (count: number): boolean => {
-    // Not from Buffer's pool, where one byte that is kept would keep 8 KiB.
-    const chunk = Buffer.allocUnsafeSlow(count);
-    LANDING.copy(chunk);
-    return socket.emit('data', chunk);
-  };
-  const options = { fd, writable: false, onread: { buffer: LANDING, callback } };
-  const socket: Socket = new Socket(options);
-  return socket;
-}
+import { leanSocket } from '../lean-socket.js';
 
 /** Through the launcher's entries in /proc. `offer` is its Pipes frame's payload. May throw. */
 export function openPipes(offer: Buffer): [input: Writable, output: Readable] {
@@ -34,7 +16,7 @@ export function openPipes(offer: Buffer): [input: Writable, output: Readable] {
 
   const input = open(4, constants.O_WRONLY);
   try {
-    const output = readerOf(open(8, constants.O_RDONLY));
+    const output = leanSocket({ fd: open(8, constants.O_RDONLY), writable: false });
     return [new Socket({ fd: input, readable: false }), output];
   } catch (error) {
     closeSync(input);
