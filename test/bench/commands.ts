@@ -21,6 +21,8 @@ import { withBareApp } from './requests.js';
 
 const FILE_BYTES = 64 << 20;
 
+type Entry = [name: string, work: Work, target?: number];
+
 const run = promisify(execFile);
 
 async function trueInEach(
@@ -35,10 +37,16 @@ async function trueInEach(
   };
 
   return withBareApp(server, async (bareServer) => {
-    const works = TRANSPORTS.flatMap((transport): [string, Work, target?: number][] => {
+    const works = TRANSPORTS.flatMap((transport): Entry[] => {
       const [ours, bare] = [new Client(server, transport), new Client(bareServer, transport)];
+      const busybox: Entry = [
+        `in a live sandbox, native, busybox's, ${transport}`,
+        () => ours.run(id, { argv: ['busybox', 'true'] }),
+        1 / 25,
+      ];
       return [
         [`in a live sandbox, ${runtime}, ${transport}`, () => ours.runTrue(id), 1 / 25],
+        ...(runtime === 'native' ? [busybox] : []),
         [
           `through the bare app, with no sandbox, ${transport}`,
           () => bare.send('mutation { runTrue }'),
