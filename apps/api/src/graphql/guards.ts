@@ -9,7 +9,8 @@ import {
   isObjectType,
 } from 'graphql';
 import { notForTokens, TOKEN_FIELDS } from '../auth/rights.js';
-import { noteIfPlain, shortenIfList } from './long-lists.js';
+import { noteIfPlain } from './completion.js';
+import { shortenIfList } from './long-lists.js';
 import type { RequestContext } from './request-scope.js';
 import { measure } from './response-size.js';
 
@@ -19,7 +20,10 @@ type Resolver = GraphQLFieldResolver<unknown, RequestContext>;
 function guarded(type: string, name: string, resolve: Resolver = defaultFieldResolver): Resolver {
   const isForTokens = TOKEN_FIELDS.has(`${type}.${name}`);
   return (root, args, context, info) => {
-    const { scope } = context;
+    const { scope, resolved } = context;
+    if (resolved) {
+      return resolved;
+    }
     scope.checkOpen();
     if (scope.access.token && !isForTokens) {
       throw notForTokens(name);

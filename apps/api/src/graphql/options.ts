@@ -13,13 +13,14 @@ import type { FastifyRequest } from 'fastify';
 import { GraphQLError, type GraphQLSchema } from 'graphql';
 import type { CallboxError } from '#errors';
 import { requestScopeOf } from '../http/scope.js';
-import { passOverHttp, stringifyResult } from '../passing/over-http.js';
+import { passOverHttp, responseOf, stringifyResult } from '../passing/over-http.js';
 import { callResolvers } from '../resolvers/catalog-resolvers.js';
 import { typeDefinitions } from '../schema/index.js';
 import type { Services } from '../services.js';
 import { callListsIn, CallVariables } from './call-variables.js';
 import { errorFormatter, noteRequest } from './errors.js';
 import { installGuards } from './guards.js';
+import { LoneMutations } from './lone-mutation.js';
 import { LongLists } from './long-lists.js';
 import {
   checkVariables,
@@ -62,14 +63,20 @@ const LISTENER: GraphQLRequestListener<RequestContext> = {
 
 function pluginFor(services: Services): ApolloServerPlugin<RequestContext> {
   const { router } = services;
+  const loneMutations = new LoneMutations();
   const listener: GraphQLRequestListener<RequestContext> = {
     ...LISTENER,
     async responseForOperation(context) {
-      const response = router ? await passOverHttp(services, router, context) : null;
-      if (!response) {
-        takeCalls(context);
+      const passed = router ? await passOverHttp(services, router, context) : null;
+      if (passed) {
+        return passed;
       }
-      return response;
+      takeCalls(context);
+
+      const { schema, document, operation, request, contextValue } = context;
+      const lone = operation && loneMutations.find(schema, document, operation);
+      const data = lone && (await lone.run(request.variables ?? {}, contextValue));
+      return data ? responseOf({ data }) : null;
     },
   };
   return { requestDidStart: () => Promise.resolve(listener) };

@@ -33,6 +33,8 @@ export interface RequestContext {
   readonly request?: FastifyRequest | undefined;
   readonly longLists?: LongLists;
   readonly callVariables?: CallVariables;
+  /** The operation's one root field has been resolved, to this. It must not be again. */
+  resolved?: Promise<unknown>;
 }
 
 export interface SandboxToken {

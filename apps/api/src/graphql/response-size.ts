@@ -41,9 +41,9 @@ export class ResponseSize {
     }
   }
 
-  /** A subscription has a response for each event. */
-  reset(): void {
-    this.bytes = 0;
+  /** For a response that starts again, from nothing or from when it had this many bytes. */
+  reset(bytes: number = 0): void {
+    this.bytes = bytes;
     this.refusal = undefined;
   }
 }

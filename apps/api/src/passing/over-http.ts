@@ -38,7 +38,7 @@ export function stringifyResult(result: FormattedExecutionResult): string {
   return (result.extensions?.passed as string | undefined) ?? `${JSON.stringify(result)}\n`;
 }
 
-function responseOf(singleResult: FormattedExecutionResult, status = 200): GraphQLResponse {
+export function responseOf(singleResult: FormattedExecutionResult, status = 200): GraphQLResponse {
   return { http: { status, headers: new HeaderMap() }, body: { kind: 'single', singleResult } };
 }
 
