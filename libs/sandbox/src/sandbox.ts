@@ -74,11 +74,13 @@ export class Sandbox {
     const connection = new HelperConnection(container.stream);
     try {
       // Sent without waiting for the greeting, so that starting takes one round trip.
-      const [target, , firstPid] = await Promise.all([
-        connection.target,
-        ownWork(connection, spec.owner),
-        spawn(connection, { ...spec.owner, groups: [] }),
-      ]);
+      const [target, , firstPid] = await connection.together(() =>
+        Promise.all([
+          connection.target,
+          ownWork(connection, spec.owner),
+          spawn(connection, { ...spec.owner, groups: [] }),
+        ]),
+      );
       const sandbox = new Sandbox(spec, container, connection, target, firstPid);
       if (container.showsStream) {
         await noteOwnSockets(sandbox.peeker);

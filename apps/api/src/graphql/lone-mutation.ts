@@ -148,7 +148,10 @@ class LoneMutation {
       const args = fill(this.args, info.variableValues);
       const value = await (context.resolved = this.resolve(args, context, info));
       spent = size.bytes;
-      return { [this.key]: this.complete(value, context, info) };
+      // V8 is slow over a literal with a computed key.
+      const data: Record<string, unknown> = {};
+      data[this.key] = this.complete(value, context, info);
+      return data;
     } catch {
       if (spent !== undefined) {
         size.reset(spent);
