@@ -131,16 +131,26 @@ static void put_record(struct scan *scan, int directory, const char *name,
     struct buffer *reply = scan->reply;
     put_u32(reply, depth);
     put_bytes(reply, name, depth == 0 ? 0 : strlen(name));
-    put_u32(reply, status->st_mode);
-    put_u32(reply, status->st_uid);
-    put_u32(reply, status->st_gid);
-    put_u32(reply, (uint32_t)status->st_nlink);
-    put_u64(reply, (uint64_t)status->st_size);
-    put_u64(reply, status->st_ino);
-    put_u64(reply, (uint64_t)status->st_mtim.tv_sec);
-    put_u32(reply, (uint32_t)status->st_mtim.tv_nsec);
-    put_u64(reply, (uint64_t)status->st_ctim.tv_sec);
-    put_u32(reply, (uint32_t)status->st_ctim.tv_nsec);
+    struct __attribute__((packed)) {
+        uint32_t mode, uid, gid, links;
+        uint64_t size, inode;
+        int64_t modified;
+        uint32_t modified_ns;
+        int64_t changed;
+        uint32_t changed_ns;
+    } fields = {
+        .mode = status->st_mode,
+        .uid = status->st_uid,
+        .gid = status->st_gid,
+        .links = (uint32_t)status->st_nlink,
+        .size = (uint64_t)status->st_size,
+        .inode = status->st_ino,
+        .modified = status->st_mtim.tv_sec,
+        .modified_ns = (uint32_t)status->st_mtim.tv_nsec,
+        .changed = status->st_ctim.tv_sec,
+        .changed_ns = (uint32_t)status->st_ctim.tv_nsec,
+    };
+    put_raw(reply, &fields, sizeof fields);
 
     size_t parts_at = reply->size;
     put_u8(reply, 0);

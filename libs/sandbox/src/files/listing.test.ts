@@ -42,13 +42,29 @@ function pathsIn({ children = {} }, path) {
   return [path, ...names.flatMap((name) => pathsIn(children[name], `${path}/${name}`))];
 }
 
+function expectSameDifferences(first, second) {
+  const { before, after } = listingOf(first).differences(listingOf(second));
+  const whole = [first, second].map((each) => listingOf(each).entries());
+  expect(whole[0].map(({ rawPath }) => rawPath)).toEqual(pathsIn(first, '/work'));
+  expect(compareTrees(before, after)).toEqual(compareTrees(...whole));
+  expect(listingOf(first).differences(listingOf(first))).toEqual({ before: [], after: [] });
+}
+
 test('comparing two scans as bytes finds just what comparing all their entries does', () => {
-  const property = fc.property(tree, tree, (first, second) => {
-    const { before, after } = listingOf(first).differences(listingOf(second));
-    const whole = [first, second].map((each) => listingOf(each).entries());
-    expect(whole[0].map(({ rawPath }) => rawPath)).toEqual(pathsIn(first, '/work'));
-    expect(compareTrees(before, after)).toEqual(compareTrees(...whole));
-    expect(listingOf(first).differences(listingOf(first))).toEqual({ before: [], after: [] });
+  fc.assert(fc.property(tree, tree, expectSameDifferences), { seed: 1 });
+});
+
+test('a change is found wherever it is among hundreds of files that have not changed', () => {
+  const among = (changed, place) => ({
+    children: Object.fromEntries(
+      Array.from({ length: 300 }, (_, index) => [
+        `f${1000 + index}`,
+        index === place ? changed : {},
+      ]),
+    ),
   });
-  fc.assert(property, { seed: 1 });
+  const property = fc.property(tree, tree, fc.nat(299), (first, second, place) =>
+    expectSameDifferences(among(first, place), among(second, place)),
+  );
+  fc.assert(property, { seed: 1, numRuns: 40 });
 });

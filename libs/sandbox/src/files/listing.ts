@@ -15,6 +15,8 @@ const FINGERPRINT_BYTES = 8;
 const NAME_AT = 8;
 /** From the mode to the ctime. A byte for the parts that follow comes next. */
 const STATUS_BYTES = 56;
+/** This many records are first compared at once, since most of a large tree does not change. */
+const BLOCK_RECORDS = 64;
 
 function skipParts(reply: FrameReader): void {
   const parts = reply.u8();
@@ -106,6 +108,11 @@ export class Listing {
     const before: Entry[] = [];
     const after: Entry[] = [];
     for (let mine = 0, theirs = 0; mine < this.length || theirs < later.length;) {
+      if (mine % BLOCK_RECORDS === 0 && this.isSameBlock(mine, later, theirs)) {
+        mine += BLOCK_RECORDS;
+        theirs += BLOCK_RECORDS;
+        continue;
+      }
       const isSame = this.isSame(mine, later, theirs);
       const order = isSame ? 0 : this.compare(mine, later, theirs);
       if (!isSame && order <= 0) {
@@ -127,6 +134,16 @@ export class Listing {
     }
     const deeper = other.depthAt(theirs) - this.depthAt(mine);
     return deeper || Buffer.compare(this.nameAt(mine), other.nameAt(theirs));
+  }
+
+  private isSameBlock(mine: number, other: Listing, theirs: number): boolean {
+    const block = this.blockAt(mine);
+    return block !== undefined && other.blockAt(theirs)?.equals(block) === true;
+  }
+
+  private blockAt(index: number): Buffer | undefined {
+    const end = this.starts[index + BLOCK_RECORDS];
+    return end === undefined ? undefined : this.bytes.subarray(this.startOf(index), end);
   }
 
   private isSame(mine: number, other: Listing, theirs: number): boolean {
