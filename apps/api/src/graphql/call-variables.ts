@@ -3,13 +3,14 @@
 // the executor is given an empty list. If anything is amiss it is left for the executor to refuse.
 import {
   assertInputObjectType,
+  GraphQLNonNull,
   type GraphQLResolveInfo,
   type GraphQLSchema,
   Kind,
   type OperationDefinitionNode,
   type TypeNode,
 } from 'graphql';
-import { coercerOf, refuse, type Variables } from './coercion.js';
+import { coercerOf, type Variables } from './coercion.js';
 
 function nameOf(type: TypeNode): string {
   return type.kind === Kind.NAMED_TYPE ? type.name.value : nameOf(type.type);
@@ -33,16 +34,9 @@ function isList(type: TypeNode): boolean {
 }
 
 function coerceCalls(schema: GraphQLSchema, steps: readonly unknown[]): unknown[] | undefined {
-  const fields = assertInputObjectType(schema.getType('Call')).getFields();
+  const coerce = coercerOf(new GraphQLNonNull(assertInputObjectType(schema.getType('Call'))));
   try {
-    return steps.map((step) => {
-      const names = Object.keys(step as Variables);
-      const field = fields[names[0] ?? ''];
-      if (!field || names.length > 1) {
-        refuse();
-      }
-      return { [field.name]: coercerOf(field.type)((step as Variables)[field.name] ?? refuse()) };
-    });
+    return steps.map(coerce);
   } catch {
     return undefined;
   }

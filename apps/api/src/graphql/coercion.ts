@@ -1,11 +1,9 @@
 // Coerces what a client sent as GraphQL would, but sooner, since it does not prepare to say what is
 // wrong. It throws if anything is, and the caller then leaves the value for the executor to refuse.
 import {
-  coerceInputValue,
-  getNullableType,
+  assertInputObjectType,
   type GraphQLInputObjectType,
   type GraphQLInputType,
-  isInputObjectType,
   isLeafType,
   isListType,
   isNonNullType,
@@ -24,11 +22,14 @@ export function refuse(): never {
 }
 
 export function coercerOf(given: GraphQLInputType): Coerce {
-  const type = getNullableType(given);
-  const coerce = coercers.get(type) ?? valueCoercerOf(type);
-  coercers.set(type, coerce);
-  const ofNull = isNonNullType(given) ? refuse : (): null => null;
-  return (value) => (value === null ? ofNull() : coerce(value));
+  let coercer = coercers.get(given);
+  if (!coercer) {
+    const coerce = isNonNullType(given) ? coercerOf(given.ofType) : valueCoercerOf(given);
+    const ofNull = isNonNullType(given) ? refuse : (): null => null;
+    coercer = (value) => (value === null ? ofNull() : coerce(value));
+    coercers.set(given, coercer);
+  }
+  return coercer;
 }
 
 function valueCoercerOf(type: GraphQLInputType): Coerce {
@@ -39,12 +40,25 @@ function valueCoercerOf(type: GraphQLInputType): Coerce {
   if (isLeafType(type)) {
     return (value): unknown => type.parseValue(value) ?? refuse();
   }
-  return isInputObjectType(type) && !type.isOneOf
-    ? objectCoercerOf(type)
-    : (value) => coerceInputValue(value, type);
+
+  const object = assertInputObjectType(type);
+  const coerce = object.isOneOf ? oneOfCoercerOf(object) : objectCoercerOf(object);
+  // Before its keys are listed, since a string or a list has one for each of its items.
+  return (value) =>
+    typeof value === 'object' && !Array.isArray(value) ? coerce(value as Variables) : refuse();
 }
 
-function objectCoercerOf(type: GraphQLInputObjectType): Coerce {
+/** By the field that is set alone. GraphQL goes through them all, and a Call has hundreds. */
+function oneOfCoercerOf(object: GraphQLInputObjectType): (value: Variables) => Variables {
+  const fields = object.getFields();
+  return (value) => {
+    const names = Object.keys(value);
+    const { name, type } = (names.length === 1 && fields[names[0] ?? '']) || refuse();
+    return { [name]: coercerOf(type)(value[name] ?? refuse()) };
+  };
+}
+
+function objectCoercerOf(type: GraphQLInputObjectType): (value: Variables) => Variables {
   const fields = Object.values(type.getFields()).map((field) => ({
     ...field,
     isRequired: isRequiredInputField(field),
@@ -52,10 +66,10 @@ function objectCoercerOf(type: GraphQLInputObjectType): Coerce {
   }));
   return (value) => {
     const result: Record<string, unknown> = {};
-    let left = Object.keys(value as Variables).length;
+    let left = Object.keys(value).length;
     for (const { name, coerce, defaultValue, isRequired } of fields) {
-      if (Object.hasOwn(value as Variables, name)) {
-        result[name] = coerce((value as Variables)[name]);
+      if (Object.hasOwn(value, name)) {
+        result[name] = coerce(value[name]);
         left--;
       } else if (isRequired) {
         refuse();
@@ -63,9 +77,6 @@ function objectCoercerOf(type: GraphQLInputObjectType): Coerce {
         result[name] = defaultValue;
       }
     }
-    if (left > 0 || typeof value !== 'object' || Array.isArray(value)) {
-      refuse();
-    }
-    return result;
+    return left > 0 ? refuse() : result;
   };
 }

@@ -35,6 +35,10 @@ export type Complete = (
 /** The fields that only read a property. */
 const plainFields = new WeakSet<Field>();
 
+function giveUp(): never {
+  throw UNUSUAL;
+}
+
 /** Before anything wraps the field. */
 export function noteIfPlain(field: Field): void {
   if (!field.resolve && field.args.length === 0) {
@@ -60,7 +64,7 @@ export class Completer {
           ? isRequired
           : typeof value === 'function' || value instanceof Promise || value instanceof Error
       ) {
-        throw UNUSUAL;
+        giveUp();
       }
       return isAbsent ? null : complete(value, context, info);
     };
@@ -73,7 +77,7 @@ export class Completer {
     if (isListType(type)) {
       const completeItem = this.of(type.ofType, nodes);
       return (items, context, info) =>
-        (items as unknown[]).map((item) => completeItem(item, context, info));
+        Array.isArray(items) ? items.map((item) => completeItem(item, context, info)) : giveUp();
     }
     return isAbstractType(type)
       ? this.ofAbstract(type, nodes)
@@ -85,11 +89,10 @@ export class Completer {
     return (value, context, info) => {
       const name = type.resolveType?.(value, context, info, type);
       if (!known.has(name)) {
+        // This stays if the selection is not plain, so that it is not tried again.
+        known.set(name, giveUp);
         const actual = typeof name === 'string' && this.operation.schema.getType(name);
-        if (!isObjectType(actual)) {
-          throw UNUSUAL;
-        }
-        known.set(name, this.ofObject(actual, nodes));
+        known.set(name, isObjectType(actual) ? this.ofObject(actual, nodes) : giveUp);
       }
       return known.get(name)?.(value, context, info);
     };
@@ -113,7 +116,7 @@ export class Completer {
     const field = parent.getFields()[name] as Field | undefined;
     this.onField?.();
     if (key === '__proto__' || (field && !plainFields.has(field))) {
-      throw UNUSUAL;
+      giveUp();
     }
     if (!field) {
       return () => parent.name;
