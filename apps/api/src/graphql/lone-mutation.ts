@@ -23,6 +23,7 @@ import {
   type VariableDefinitionNode,
   visit,
 } from 'graphql';
+import { fragmentsOf } from '../passing/plan.js';
 import { coercerOf, refuse, type Variables } from './coercion.js';
 import { type Complete, Completer } from './completion.js';
 import type { RequestContext } from './request-scope.js';
@@ -109,13 +110,12 @@ class LoneMutation {
   /** Throws unless the field's selection is plain. The document has been validated. */
   constructor(
     schema: GraphQLSchema,
-    { definitions }: DocumentNode,
+    document: DocumentNode,
     operation: OperationDefinitionNode,
     node: FieldNode,
     onField: () => void,
   ) {
     const parentType = schema.getMutationType() ?? refuse();
-    const fragments = definitions.filter((each) => each.kind === Kind.FRAGMENT_DEFINITION);
     const given = new Map(node.arguments?.map(({ name, value }) => [name.value, value]));
 
     this.key = (node.alias ?? node.name).value;
@@ -131,7 +131,7 @@ class LoneMutation {
       parentType,
       path: { prev: undefined, key: this.key, typename: parentType.name },
       schema,
-      fragments: Object.fromEntries(fragments.map((each) => [each.name.value, each])),
+      fragments: fragmentsOf(document),
       rootValue: undefined,
       operation,
       variableValues: {},
