@@ -6,6 +6,7 @@ import { Admission, type Ledger, type Tenant, type Ticket, type Usage } from './
 import { type Ending, Endings, SandboxEnding } from './endings.js';
 import { type NewFile, prepareFiles, writeFiles } from './files/write-files.js';
 import { checkIdle, checkTtl, DEFAULT_TTL_SECONDS, firstTtl } from './lifetime.js';
+import type { WaitSignal } from './light-signal.js';
 import { containerLimits } from './limits.js';
 import { type Loan, Loans } from './loans.js';
 import { Pool } from './pool.js';
@@ -225,7 +226,7 @@ export class Sandboxes {
   private async start(
     spec: SandboxSpec,
     files: readonly NewFile[],
-    signal: AbortSignal | undefined,
+    signal: WaitSignal | undefined,
     fill: Filler | undefined,
   ): Promise<Sandbox> {
     const sandbox = (await this.pool.take(spec)) ?? (await this.open(spec, false));

@@ -4,6 +4,7 @@ import type { Runtime } from '#runtimes';
 import type { Tenant } from './admission.js';
 import type { FileInput } from './files/write-files.js';
 import { checkIdentity } from './helper/setup.js';
+import type { WaitSignal } from './light-signal.js';
 import { resolveLimits, type WantedLimits } from './limits.js';
 import type { SandboxSpec } from './sandbox.js';
 
@@ -22,7 +23,7 @@ export interface SandboxOptions {
 export interface Requester {
   readonly tenant: Tenant;
   /** When it aborts, a creation that has not finished is undone. */
-  readonly signal?: AbortSignal;
+  readonly signal?: WaitSignal;
   /** The id of the request, for the log. */
   readonly request?: string;
 }

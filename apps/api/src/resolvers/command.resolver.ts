@@ -55,7 +55,7 @@ export class CommandResolver {
     return (await scope.use(sandbox)).commands.run(command, {
       changes,
       findings,
-      signal: scope.signal,
+      signal: scope.lightSignal,
     });
   }
 
@@ -97,7 +97,7 @@ export class CommandResolver {
     @Args() { command, waitMs }: OfCommand & { waitMs: number | null },
     @Context() { scope }: RequestContext,
   ): Promise<CommandResult | undefined> {
-    return commandOf(scope, command).ended(checkWait(waitMs), scope.signal);
+    return commandOf(scope, command).ended(checkWait(waitMs), scope.lightSignal);
   }
 
   @Subscription('commandOutput', { resolve: (chunk: OutputChunk) => chunk })

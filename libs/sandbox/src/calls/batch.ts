@@ -8,8 +8,9 @@ import { CallboxError, limitExceeded } from '#errors';
 import { type Answer, Forward, PreparedCall } from '#syscalls';
 import type { FileTree } from '../files/file-tree.js';
 import type { Order } from '../helper/steps.js';
+import type { WaitSignal } from '../light-signal.js';
 import { MAX_BATCH_ENTRIES, MAX_BATCH_RESULT_BYTES } from '../limits.js';
-import type { Call, Waiter } from './call.js';
+import type { Call } from './call.js';
 import type { Binding, Dispatcher } from './dispatcher.js';
 import { baselineFor, looksAtFiles, type Observation } from './observer.js';
 import type { PlannedCall } from './plan.js';
@@ -30,8 +31,8 @@ export interface BatchOptions {
   readonly stopOnError: boolean;
   /** What to observe for each call. */
   readonly observation: Observation;
-  /** When it leaves, the batch stops at its next pause. */
-  readonly waiter?: Waiter | undefined;
+  /** When it aborts, the batch stops at its next pause. */
+  readonly signal?: WaitSignal | undefined;
 }
 
 function pidOf({ process }: PlannedCall): number | undefined {
@@ -65,11 +66,11 @@ export class Batch {
   /** `onSleep` gets the number of each step that has to be waited for. */
   async run(onSleep?: (step: number) => void): Promise<void> {
     const { tree, explain } = this.tools;
-    const { observation, stopOnError, waiter } = this.options;
+    const { observation, stopOnError, signal } = this.options;
 
     for (let next = this.calls[0]; next; next = this.calls[this.reports.length]) {
       if (this.reports.length > 0) {
-        waiter?.signal.throwIfAborted();
+        signal?.throwIfAborted();
       }
       this.checkSize();
       await this.makeReady(next);
@@ -79,7 +80,7 @@ export class Batch {
       if (!call.isOver) {
         call.baseline = baseline;
         onSleep?.(this.reports.length);
-        await call.wait(planned.waitMs, waiter);
+        await call.wait(planned.waitMs, signal);
       }
 
       const report = new CallReport(call, planned.prepared);

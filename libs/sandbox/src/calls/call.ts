@@ -1,12 +1,8 @@
 import type { Answer, PreparedCall } from '#syscalls';
 import type { Baseline } from '../files/file-tree.js';
+import type { WaitSignal } from '../light-signal.js';
 
 const BLOCKED: Answer = { state: 'BLOCKED', ret: null, errno: null, fields: {} };
-
-/** Who waits for a call. Its signal may be made on demand, so it is read only for a real wait. */
-export interface Waiter {
-  readonly signal: AbortSignal;
-}
 
 /** One call that has been made, from then until the history forgets it. */
 export class Call {
@@ -71,9 +67,8 @@ export class Call {
     this.baseline = undefined;
   }
 
-  /** Until it is over, or else until `waitMs` have passed and it is asleep. It goes on if the waiter leaves. */
-  async wait(waitMs: number, waiter?: Waiter): Promise<void> {
-    const signal = waiter?.signal;
+  /** Until it is over, or else until `waitMs` have passed and it is asleep. It goes on if the signal aborts. */
+  async wait(waitMs: number, signal?: WaitSignal): Promise<void> {
     let isDue = waitMs === 0;
     const onDue = (): void => {
       isDue = true;

@@ -4,9 +4,10 @@ import type { PreparedCall } from '#syscalls';
 import { explain } from '../explain/explain.js';
 import type { FileTree } from '../files/file-tree.js';
 import type { Peeker } from '../helper/peeker.js';
+import type { WaitSignal } from '../light-signal.js';
 import { checkCount, MAX_BATCH_CALLS } from '../limits.js';
 import { Batch, type BatchOptions } from './batch.js';
-import type { Call, Waiter } from './call.js';
+import type { Call } from './call.js';
 import type { Dispatcher } from './dispatcher.js';
 import { baselineFor, type Observation } from './observer.js';
 import { type CallRequest, checkWait, planCalls } from './plan.js';
@@ -25,9 +26,9 @@ export class Caller {
     private readonly firstPid: number,
   ) {}
 
-  call(request: CallRequest, observation: Observation, waiter?: Waiter): Promise<CallReport> {
+  call(request: CallRequest, observation: Observation, signal?: WaitSignal): Promise<CallReport> {
     return this.inTurn([request], async () => {
-      const batch = this.plan([request], { stopOnError: false, observation, waiter }, false);
+      const batch = this.plan([request], { stopOnError: false, observation, signal }, false);
       await batch.run();
       return batch.reports[0] as CallReport;
     });
@@ -59,7 +60,7 @@ export class Caller {
     id: string,
     waitMs: number | null | undefined,
     observation: Observation,
-    waiter?: Waiter,
+    signal?: WaitSignal,
   ): Promise<CallReport> {
     const call = this.dispatcher.history.find(id);
     const prepared = call.prepared as PreparedCall;
@@ -67,7 +68,7 @@ export class Caller {
     const baseline =
       observation.changes && (call.baseline ?? (await baselineFor(this.tree, observation)));
 
-    await call.wait(wait, waiter);
+    await call.wait(wait, signal);
     if (!call.isOver) {
       await this.dispatcher.catchUp();
     }

@@ -2,6 +2,7 @@
 import { badInput, CallboxError, limitExceeded } from '#errors';
 import { signal as signals } from '#syscalls';
 import { type Job, type JobEnding, PLENTY, type TerminalSize } from '../helper/jobs.js';
+import type { WaitSignal } from '../light-signal.js';
 import { COMMANDS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
 import type { FindingsTracker } from '../tracing/findings-tracker.js';
@@ -58,13 +59,14 @@ export class Command {
   ) {
     const { abi } = sandbox.target;
     const { limits, terminal } = spec;
+    const { cpuMs, wallMs } = limits;
     const crowd = Math.max(LEAST_CROWD, Math.floor(CROWD_SHARE * sandbox.limits.processes));
 
     this.kept = new CommandOutput(limits.outputBytes);
     this.account = new Account(abi, (bytes) => neighbours.makeRoom(bytes));
     this.job = sandbox.jobs.start(
       // One byte more, to show that there was more.
-      { ...limits, outputBytes: limits.outputBytes + 1, credit: PLENTY, crowd, terminal },
+      { cpuMs, wallMs, outputBytes: limits.outputBytes + 1, credit: PLENTY, crowd, terminal },
       (frame) => putOrder(frame, spec, abi),
       {
         output: (isStderr, bytes) => this.takeOutput(isStderr, bytes),
@@ -188,7 +190,7 @@ export class Command {
   }
 
   /** Undefined if the time, or the signal, ran out first. */
-  async ended(waitMs?: number, signal?: AbortSignal): Promise<CommandResult | undefined> {
+  async ended(waitMs?: number, signal?: WaitSignal): Promise<CommandResult | undefined> {
     await this.until(() => this.isOver, waitMs, signal);
     return this.result;
   }
@@ -202,7 +204,7 @@ export class Command {
     this.failure = FORGOTTEN;
   }
 
-  private async until(isMet: () => boolean, waitMs?: number, signal?: AbortSignal): Promise<void> {
+  private async until(isMet: () => boolean, waitMs?: number, signal?: WaitSignal): Promise<void> {
     let isLate = waitMs === 0;
     let wake = (): void => undefined;
     const giveUp = (): void => {
@@ -272,7 +274,9 @@ export class Command {
       await this.until(() => this.isGone);
     }
 
-    await Promise.all([this.tracker?.end(), this.finder?.end(isStopped)]);
+    if (this.tracker ?? this.finder) {
+      await Promise.all([this.tracker?.end(), this.finder?.end(isStopped)]);
+    }
     this.result = result;
     this.announce();
   }

@@ -2,6 +2,7 @@
 // those that have ended make way for those that run.
 import { CallboxError, limitExceeded } from '#errors';
 import type { ChangeDetail } from '../calls/observer.js';
+import type { WaitSignal } from '../light-signal.js';
 import { COMMANDS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
 import { FindingsTracker } from '../tracing/findings-tracker.js';
@@ -21,7 +22,7 @@ export interface RunOptions {
   /** False spares a traced command the work that only its `findings` need. */
   readonly findings?: boolean | undefined;
   /** Kills the command. */
-  readonly signal?: AbortSignal | undefined;
+  readonly signal?: WaitSignal | undefined;
 }
 
 export class Commands implements Neighbours {
@@ -49,8 +50,9 @@ export class Commands implements Neighbours {
     return command;
   }
 
-  async run(input: CommandInput, { signal, ...wanted }: RunOptions = {}): Promise<CommandResult> {
-    const command = await this.launch(input, 'run', wanted);
+  async run(input: CommandInput, options: RunOptions = {}): Promise<CommandResult> {
+    const { signal } = options;
+    const command = await this.launch(input, 'run', options);
     const result = await command.ended(undefined, signal);
     if (!result) {
       command.signal('SIGKILL', 'TREE');
@@ -145,7 +147,9 @@ export class Commands implements Neighbours {
     this.starting++;
     sandbox.tree.livePrograms++;
     try {
-      await Promise.all([tracker?.begin(), finder?.begin()]);
+      if (tracker ?? finder) {
+        await Promise.all([tracker?.begin(), finder?.begin()]);
+      }
       return sandbox.connection.together(() => {
         const id = `${sandbox.id}.${++this.lastNumber}`;
         // Without its input, which it would otherwise hold for as long as it is kept.

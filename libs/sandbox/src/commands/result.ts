@@ -67,7 +67,11 @@ function whyNotStarted(
 }
 
 /** The counter is the whole sandbox's, so there must also be a sign that the victim was ours. */
-function ranOutOfMemory({ account: { exit }, ending, ...facts }: Facts): boolean {
+function ranOutOfMemory(facts: Facts): boolean {
+  const {
+    account: { exit },
+    ending,
+  } = facts;
   const isUnexplained = ending.reason === 'NONE' && !facts.wasKilled;
   const wasHit =
     !exit || exit.status.signal === 'SIGKILL' || exit.status.exitCode === KILLED_CHILD_CODE;

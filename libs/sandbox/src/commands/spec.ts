@@ -192,7 +192,7 @@ export function putOrder(frame: FrameWriter, spec: CommandSpec, abi: Abi): void 
   putIdentity(frame.u8(JobKind.PROGRAM), spec.identity).string(Buffer.from(spec.folder, 'latin1'));
   for (const strings of [pathsOf(spec), spec.argv, [...spec.environment.values()]]) {
     frame.u32(strings.length);
-    strings.forEach((text) => frame.string(Buffer.from(text)));
+    strings.forEach((text) => frame.text(text));
   }
   if (spec.tracing) {
     putTracing(frame, spec.tracing, spec.limits.tracedCalls, abi);

@@ -1,11 +1,13 @@
 import { Data } from '#syscalls';
 
+const NOTHING = Buffer.alloc(0);
+
 /** The first part of one stream. */
 export class Capture {
   size = 0;
   isTruncated = false;
 
-  private bytes = Buffer.alloc(0);
+  private bytes = NOTHING;
 
   constructor(private readonly mostBytes: number) {}
 

@@ -92,9 +92,11 @@ export class Job {
 
   /** Whatever is fed after the job's end is dropped. */
   feed(pieces: Buffer | readonly Buffer[], isLast: boolean): void {
-    for (const bytes of [pieces].flat().filter(({ length }) => length > 0 && !this.hasEnded)) {
-      this.queue.push(bytes);
-      this.queuedBytes += bytes.length;
+    for (const bytes of Buffer.isBuffer(pieces) ? [pieces] : pieces) {
+      if (bytes.length > 0 && !this.hasEnded) {
+        this.queue.push(bytes);
+        this.queuedBytes += bytes.length;
+      }
     }
     this.isInputClosed ||= isLast;
     this.sendInput();

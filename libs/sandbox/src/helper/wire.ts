@@ -59,6 +59,14 @@ export class FrameWriter {
       .u8(0);
   }
 
+  /** The same, of a text's UTF-8. */
+  text(value: string): this {
+    const length = Buffer.byteLength(value);
+    const offset = this.u32(length + 1).claim(length);
+    this.buffer.write(value, offset);
+    return this.u8(0);
+  }
+
   /** What has been written, to be a part of other frames. */
   get payload(): Buffer {
     return this.buffer.subarray(HEADER_BYTES, this.size);
