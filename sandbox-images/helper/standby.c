@@ -4,6 +4,7 @@
 #include "process.h"
 #include "support.h"
 
+#include <sched.h>
 #include <signal.h>
 #include <sys/wait.h>
 
@@ -53,6 +54,8 @@ void standby_renew(void) {
     if (waiting || series < LEAST_SERIES || has_keepers()) {
         return;
     }
+    // The last command's pump may be waiting for this CPU, with the end that a client waits for.
+    sched_yield();
     waiting = !oom_is_near() && is_still() ? job_start_ahead() : NULL;
     if (!waiting || !waiting->keeper) {
         standby_dismiss();
