@@ -5,6 +5,7 @@ import { Store } from '#store';
 import { Checkpoints } from './checkpoints/checkpoints.js';
 import { Cluster } from './cluster/cluster.js';
 import { Grading } from './grading/grading.js';
+import type { LoneMutations } from './graphql/lone-mutation.js';
 import { graphqlOptions } from './graphql/options.js';
 import { ConsoleController } from './http/console.js';
 import { GraphiqlAssetController } from './http/graphiql.js';
@@ -48,10 +49,12 @@ import type { Services } from './services.js';
   ],
 })
 export class AppModule {
-  static with(services: Services): DynamicModule {
+  static with(services: Services, loneMutations: LoneMutations): DynamicModule {
     return {
       module: AppModule,
-      imports: [GraphQLModule.forRoot({ driver: ApolloDriver, ...graphqlOptions(services) })],
+      imports: [
+        GraphQLModule.forRoot({ driver: ApolloDriver, ...graphqlOptions(services, loneMutations) }),
+      ],
       // Never `Sandboxes`: resolvers and routes reach those through the request's scope.
       providers: [
         { provide: Store, useValue: services.store },

@@ -21,6 +21,9 @@ import { Placement } from './cluster/placement.js';
 import { installReadiness, installStanding } from './cluster/standing.js';
 import { Grading } from './grading/grading.js';
 import { openQueue } from './grading/open-queue.js';
+import { LoneMutations } from './graphql/lone-mutation.js';
+import { GRAPHQL_PATH } from './graphql/options.js';
+import { installRepeats } from './graphql/repeats.js';
 import { installCors } from './http/cors.js';
 import { installFileRoutes } from './http/files.js';
 import { installGate } from './http/gate.js';
@@ -97,13 +100,22 @@ async function listen(services: Services): Promise<NestFastifyApplication> {
   installGate(server, services);
   installReadiness(server, services);
   await installFileRoutes(server, services);
+  const loneMutations = new LoneMutations();
+  // In a cluster each operation must first be planned, which is done inside Apollo.
+  if (!router) {
+    installRepeats(server, GRAPHQL_PATH, loneMutations);
+  }
 
-  const app = await NestFactory.create<NestFastifyApplication>(AppModule.with(services), adapter, {
-    logger: nestLogger(log),
-    abortOnError: false,
-    // Fastify's own JSON parser is all that is needed; Nest's would add forms.
-    bodyParser: false,
-  });
+  const app = await NestFactory.create<NestFastifyApplication>(
+    AppModule.with(services, loneMutations),
+    adapter,
+    {
+      logger: nestLogger(log),
+      abortOnError: false,
+      // Fastify's own JSON parser is all that is needed; Nest's would add forms.
+      bodyParser: false,
+    },
+  );
   await app.useGlobalFilters(new RefusalFilter(services)).init();
   installPreviewUpgrades(server.server, services);
   if (router) {

@@ -25,6 +25,7 @@ export type { ProcessView } from './inspect/process-view.js';
 export { type IpcObject, MAX_IPC_OBJECTS, readIpcObjects } from './inspect/ipc.js';
 export { readStats } from './inspect/proc.js';
 export { readSockets, type Socket } from './inspect/sockets.js';
+export { LazyList } from './lazy-list.js';
 export { LightSignal } from './light-signal.js';
 export * from './limits.js';
 export type { Loan } from './loans.js';

@@ -1,5 +1,5 @@
-// Over HTTP an operation of one mutation takes a way of its own. Over a WebSocket GraphQL's executor
-// does all the work.
+// Over HTTP an operation of one mutation takes a way of its own, and from its third time does not
+// reach Apollo. Over a WebSocket GraphQL's executor does all the work.
 import { expect, test } from '@jest/globals';
 import { post, sandbox, server, withSocket } from '../support/index.js';
 
@@ -57,7 +57,7 @@ test('a lone mutation gives what the executor gives, again and again, refusals i
     ]);
 
   await withSocket(server.key, async (client) => {
-    for (const [succeeds, query, given] of [...REQUESTS, ...REQUESTS]) {
+    for (const [succeeds, query, given] of [...REQUESTS, ...REQUESTS, ...REQUESTS]) {
       const variables = { id, ...given };
       const { value } = await client
         .iterate({ query, variables })
@@ -69,31 +69,87 @@ test('a lone mutation gives what the executor gives, again and again, refusals i
   });
 });
 
+test('a mutation that has come before is answered as a new one is, however it is sent', async () => {
+  const { id } = await sandbox();
+  const named = 'mutation It($id: ID) { getuid(sandbox: $id) { ret } }';
+  const two = `${named} mutation Other($id: ID) { umask(sandbox: $id, mask: "0022") { errno } }`;
+  const many =
+    'mutation ($id: ID, $calls: [Call!]!) { batch(sandbox: $id, calls: $calls) { results { ret } } }';
+  const calls = (count) => ({ variables: { id, calls: Array(count).fill({ getuid: {} }) } });
+
+  const send = async (query, fields, { accept = '*/*', method = 'POST' } = {}) => {
+    const response = await fetch(server.url, {
+      method,
+      headers: {
+        accept,
+        'content-type': 'application/json',
+        authorization: `Bearer ${server.key}`,
+      },
+      body: JSON.stringify({ query, variables: { id }, ...fields }),
+    });
+    const text = (await response.text()).replace(/"request":"[^"]*"/, '');
+    return [response.status, response.headers.get('content-type'), text];
+  };
+  for (let round = 0; round < 3; round++) {
+    await send(named);
+    await send(two, { operationName: 'It' });
+    await send(many, calls(1));
+  }
+
+  const requests = [
+    [200, named, {}],
+    ...['It', null].map((operationName) => [200, named, { operationName }]),
+    ...['Other', '', 5, false].map((operationName) => [400, named, { operationName }]),
+    ...[[], '{}', 5, false].map((variables) => [400, named, { variables }]),
+    [400, named, { variables: { id: [] } }],
+    [200, named, { variables: { id: 'nobody' } }],
+    [200, named, { extensions: {} }],
+    [400, named, { extensions: 5 }],
+    [200, named, {}, { accept: 'application/json' }],
+    [200, named, {}, { accept: 'application/graphql-response+json' }],
+    [406, named, {}, { accept: 'image/png' }],
+    [405, named, {}, { method: 'OPTIONS' }],
+    [200, two, { operationName: 'Other' }],
+    [400, two, {}],
+    [200, many, calls(20)],
+    [400, many, calls(10_001)],
+  ];
+  for (const [index, [status, query, ...rest]] of requests.entries()) {
+    const fresh = await send(`${query} # ${index}`, ...rest);
+    expect([index, fresh[0]]).toEqual([index, status]);
+    expect([index, await send(query, ...rest)]).toEqual([index, fresh]);
+  }
+});
+
 test('a lone mutation that the executor has to finish is made only once', async () => {
   const { id } = await sandbox();
   const opening =
     'open(sandbox: $id, path: "a", flags: [O_WRONLY, O_CREAT], mode: "0644", as: "f")';
   await post(`mutation ($id: ID) { ${opening} { ret } }`, { id });
 
-  const watched = await post(
-    'mutation ($id: ID) { write(sandbox: $id, fd: "f", data: "x") { ret changes { after { size } } } }',
-    { id },
-  );
-  expect(watched.data).toEqual({ write: { ret: 1, changes: [{ after: { size: 1 } }] } });
+  for (let round = 0; round < 4; round++) {
+    const watched = await post(
+      'mutation ($id: ID) { write(sandbox: $id, fd: "f", data: "x") { ret changes { after { size } } } }',
+      { id },
+    );
+    expect(watched.data).toEqual({
+      write: { ret: 1, changes: [{ after: { size: 2 * round + 1 } }] },
+    });
 
-  const halted = await post(
-    `mutation ($id: ID) { batch(sandbox: $id, calls: [
+    const halted = await post(
+      `mutation ($id: ID) { batch(sandbox: $id, calls: [
       { write: { fd: "f", data: "y" } }, { getpid: { process: 999 } }
     ]) { results { ret } } }`,
-    { id },
-  );
-  expect(halted.errors).toMatchObject([
-    { path: ['batch'], extensions: { code: 'NOT_FOUND', completed: 1 } },
-  ]);
+      { id },
+    );
+    expect(halted.errors).toMatchObject([
+      { path: ['batch'], extensions: { code: 'NOT_FOUND', completed: 1 } },
+    ]);
+  }
 
   const { data } = await post(
     'query ($id: ID!) { sandbox(id: $id) { snapshot { entries { content { text } } } } }',
     { id },
   );
-  expect(data.sandbox.snapshot.entries).toEqual([{ content: { text: 'xy' } }]);
+  expect(data.sandbox.snapshot.entries).toEqual([{ content: { text: 'xy'.repeat(4) } }]);
 });

@@ -70,3 +70,24 @@ test('long lists, and lists of calls, give what the executor gives, refusals inc
   });
   expect(sizes).toEqual([41, 80, 3, 80, ...Array(15).fill(undefined)]);
 });
+
+test('a list of several parts is whole and in order, beside an error and below one', async () => {
+  const paths = Array.from(
+    { length: 600 },
+    (_, index) => `${index % 7}${'/.-'[index % 3]}"${index}`,
+  );
+  const { id } = await sandbox({ files: paths.map((path) => ({ path, data: '' })) });
+  const listing = 'snapshot { entries { path } }';
+
+  const followedBy = (field) =>
+    post(`mutation ($id: ID) { getpid(sandbox: $id) { ${listing} } ${field} }`, { id });
+
+  const beside = await followedBy(`awaitCommand(command: "${id}.9") { verdict }`);
+  const folders = Array.from({ length: 7 }, (_, index) => `${index}`);
+  const entries = [...paths, ...folders].sort().map((path) => ({ path: `/work/${path}` }));
+  expect(beside.data).toEqual({ getpid: { snapshot: { entries } }, awaitCommand: null });
+  expect(beside.errors).toMatchObject([{ path: ['awaitCommand'] }]);
+
+  const below = await followedBy('getuid(sandbox: $id, process: 999) { ret }');
+  expect(below).toMatchObject({ data: null, errors: [{ path: ['getuid'] }] });
+});

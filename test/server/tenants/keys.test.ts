@@ -179,6 +179,29 @@ test('revoking a key ends its requests, its subscriptions and those of its token
   expect((await token.post('{ __typename }')).status).toBe(401);
 });
 
+test('a mutation that has come before is held to the rights of whoever sends it now', async () => {
+  const tenant = await newTenant(server, 'repeating');
+  const [id, other] = [await tenant.create(), await admin.create()];
+  const pausing = `mutation ($ms: Int) { poll(sandbox: "${id}", fds: [], timeoutMs: $ms, waitMs: 300000) { ret } }`;
+  const peeking = `mutation { getuid(sandbox: "${other}") { ret } }`;
+  const extending = `mutation { extendSandbox(id: "${id}", ttlSeconds: 600) { id } }`;
+  for (let round = 0; round < 3; round++) {
+    for (const query of [pausing, peeking, extending]) {
+      expect((await admin.post(query, { ms: 0 })).errors).toBeUndefined();
+    }
+  }
+
+  expect((await new Bearer(server).post(peeking)).status).toBe(401);
+  expect(codeOf(await tenant.post(peeking))).toBe('NOT_FOUND');
+  expect(codeOf(await (await tenant.tokenFor(id)).post(extending))).toBe('FORBIDDEN');
+
+  const request = tenant.post(pausing, { ms: -1 });
+  await until(() => isBlocked(id));
+  await withStore(server, ({ keys }) => keys.revoke(tenant.key));
+  expect(codeOf(await request)).toBe('UNAUTHENTICATED');
+  await admin.destroy(other);
+});
+
 test('revoking a key cuts a download and an upload short, and the sandbox carries on', async () => {
   const tenant = await newTenant(server, 'mover');
   const id = await tenant.create({ files: [{ path: 'large', data: '' }] });

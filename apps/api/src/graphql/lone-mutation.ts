@@ -7,6 +7,7 @@
 import {
   type DocumentNode,
   type FieldNode,
+  getOperationAST,
   type GraphQLArgument,
   type GraphQLField,
   type GraphQLInputType,
@@ -23,15 +24,17 @@ import {
   type VariableDefinitionNode,
   visit,
 } from 'graphql';
-import { fragmentsOf } from '../passing/plan.js';
 import { coercerOf, refuse, type Variables } from './coercion.js';
 import { type Complete, Completer } from './completion.js';
 import type { RequestContext } from './request-scope.js';
+import { fragmentsOf } from './selection.js';
 
 /** Of all the operations that are kept. A short query can expand to thousands. */
 const MAX_PREPARED_FIELDS = 50_000;
 /** Beyond this a query has its data in it, and is unlikely to come again. */
 const LONGEST_QUERY = 4096;
+/** Of all the queries that are kept by their text. Each keeps its document, whatever Apollo's cache does. */
+const MAX_KEPT_CHARACTERS = 128 << 10;
 
 type Field = GraphQLField<unknown, RequestContext>;
 
@@ -99,7 +102,7 @@ function checkOrdinary(document: DocumentNode): void {
   });
 }
 
-class LoneMutation {
+export class LoneMutation {
   private readonly key: string;
   private readonly field: Field;
   private readonly variables: readonly Slot[];
@@ -109,9 +112,9 @@ class LoneMutation {
 
   /** Throws unless the field's selection is plain. The document has been validated. */
   constructor(
-    schema: GraphQLSchema,
+    readonly schema: GraphQLSchema,
     document: DocumentNode,
-    operation: OperationDefinitionNode,
+    readonly operation: OperationDefinitionNode,
     node: FieldNode,
     onField: () => void,
   ) {
@@ -177,6 +180,13 @@ export class LoneMutations {
   /** Null for an operation that is not one. */
   private known = new WeakMap<OperationDefinitionNode, LoneMutation | null>();
   private fields = 0;
+  /** Those that have come more than once, and are the only operation of their query. */
+  private readonly byText = new Map<string, LoneMutation>();
+  private characters = 0;
+
+  findByText(query: string): LoneMutation | undefined {
+    return query.length > LONGEST_QUERY ? undefined : this.byText.get(query);
+  }
 
   find(
     schema: GraphQLSchema,
@@ -203,14 +213,32 @@ export class LoneMutations {
         mutation = null;
       }
       this.known.set(operation, mutation);
+    } else if (mutation && document.loc && getOperationAST(document) === operation) {
+      this.keepByText(document.loc.source.body, mutation);
     }
     return mutation;
+  }
+
+  private keepByText(query: string, mutation: LoneMutation): void {
+    if (!this.byText.has(query)) {
+      if (this.characters + query.length > MAX_KEPT_CHARACTERS) {
+        this.forgetTexts();
+      }
+      this.characters += query.length;
+      this.byText.set(query, mutation);
+    }
+  }
+
+  private forgetTexts(): void {
+    this.byText.clear();
+    this.characters = 0;
   }
 
   private readonly noteField = (): void => {
     if (++this.fields > MAX_PREPARED_FIELDS) {
       this.known = new WeakMap();
       this.fields = 0;
+      this.forgetTexts();
     }
   };
 }

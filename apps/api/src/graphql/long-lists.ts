@@ -1,8 +1,9 @@
 // The executor's work for each field is most of what a long list of plain data costs, so such a list
-// is completed without it. The executor is given an empty list, and the real one takes its place in
-// the finished response.
+// is completed without it, and written as JSON a part at a time. The executor is given an empty list,
+// and that text takes its place in the finished response.
 import {
   defaultFieldResolver,
+  type FormattedExecutionResult,
   getNullableType,
   type GraphQLField,
   type GraphQLResolveInfo,
@@ -12,19 +13,56 @@ import {
 } from 'graphql';
 import { Completer } from './completion.js';
 import type { RequestContext } from './request-scope.js';
+import { isList, type List } from './response-size.js';
+import { writtenResult } from './response.js';
 
 const SHORTEST = 16;
+/** So few that their objects are garbage before the collector comes. */
+const PART_ITEMS = 256;
 
 type Field = GraphQLField<unknown, RequestContext>;
-type Tree = Record<string | number, unknown>;
+
+/** A place in the response: the pieces of a list's JSON, or else the ways on to those below it. */
+interface Place {
+  json?: readonly string[];
+  readonly below: Map<string, Place>;
+}
+
+function jsonOf(items: List, complete: (part: unknown[]) => unknown): string[] {
+  const pieces: string[] = [];
+  for (let start = 0; start < items.length; start += PART_ITEMS) {
+    const part = JSON.stringify(complete(items.slice(start, start + PART_ITEMS)));
+    pieces.push(start === 0 ? '[' : ',', part.slice(1, -1));
+  }
+  return [...pieces, ']'];
+}
+
+/** An error elsewhere may have made null of something that a list was in. */
+function write(value: unknown, place: Place | undefined, pieces: string[]): string[] {
+  if (!place || typeof value !== 'object' || value === null) {
+    pieces.push(JSON.stringify(value));
+  } else if (place.json) {
+    place.json.forEach((piece) => pieces.push(piece));
+  } else {
+    const isArray = Array.isArray(value);
+    const members = Object.entries(value).filter(([, member]) => member !== undefined);
+    pieces.push(isArray ? '[' : '{');
+    members.forEach(([key, member], index) => {
+      pieces.push(index === 0 ? '' : ',', isArray ? '' : `${JSON.stringify(key)}:`);
+      write(member, place.below.get(key), pieces);
+    });
+    pieces.push(isArray ? ']' : '}');
+  }
+  return pieces;
+}
 
 /** Those of one response. */
 export class LongLists {
-  private readonly lists: { path: (string | number)[]; items: unknown }[] = [];
+  private data: Place | undefined;
 
   /** Returns what the executor is to complete. */
   take(items: unknown, context: RequestContext, info: GraphQLResolveInfo): unknown {
-    if (!Array.isArray(items) || items.length < SHORTEST) {
+    if (!isList(items) || items.length < SHORTEST) {
       return items;
     }
 
@@ -32,8 +70,8 @@ export class LongLists {
     const { bytes } = size;
     try {
       const complete = new Completer(info).of(info.returnType, info.fieldNodes);
-      const path = responsePathAsArray(info.path);
-      this.lists.push({ items: complete(items, context, info), path });
+      const json = jsonOf(items, (part) => complete(part, context, info));
+      this.placeOf(info).json = json;
       return [];
     } catch (error) {
       if (size.isSpent) {
@@ -44,14 +82,33 @@ export class LongLists {
     }
   }
 
-  /** An error elsewhere may have made null of something that a list was in. */
-  putInto(data: unknown): void {
-    for (const { path, items } of this.lists.splice(0)) {
-      const parent = path.slice(0, -1).reduce((at, key) => (at as Tree | null)?.[key], data);
-      if (parent) {
-        (parent as Tree)[path.at(-1) ?? ''] = items;
-      }
+  /** The result with its lists, for `stringifyResult` alone. */
+  putIn(result: FormattedExecutionResult): FormattedExecutionResult {
+    if (!this.data) {
+      return result;
     }
+    const { errors, data, extensions } = result;
+    const pieces = write(
+      { errors, data, extensions },
+      { below: new Map([['data', this.data]]) },
+      [],
+    );
+    return writtenResult([...pieces, '\n'].join(''));
+  }
+
+  /** A result's data with its lists, as objects. */
+  parsedInto<T>(data: T): T {
+    return this.data ? (JSON.parse(write(data, this.data, []).join('')) as T) : data;
+  }
+
+  private placeOf({ path }: GraphQLResolveInfo): Place {
+    let place = (this.data ??= { below: new Map<string, Place>() });
+    for (const key of responsePathAsArray(path).map(String)) {
+      const next: Place = place.below.get(key) ?? { below: new Map() };
+      place.below.set(key, next);
+      place = next;
+    }
+    return place;
   }
 }
 

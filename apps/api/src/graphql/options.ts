@@ -1,8 +1,4 @@
-import type {
-  ApolloServerPlugin,
-  GraphQLRequestContext,
-  GraphQLRequestListener,
-} from '@apollo/server';
+import type { ApolloServerPlugin, GraphQLRequestListener } from '@apollo/server';
 import {
   ApolloServerPluginCacheControlDisabled,
   ApolloServerPluginSchemaReportingDisabled,
@@ -13,34 +9,26 @@ import type { FastifyRequest } from 'fastify';
 import { GraphQLError, type GraphQLSchema } from 'graphql';
 import type { CallboxError } from '#errors';
 import { requestScopeOf } from '../http/scope.js';
-import { passOverHttp, responseOf, stringifyResult } from '../passing/over-http.js';
+import { passOverHttp } from '../passing/over-http.js';
 import { callResolvers } from '../resolvers/catalog-resolvers.js';
 import { typeDefinitions } from '../schema/index.js';
 import type { Services } from '../services.js';
-import { callListsIn, CallVariables } from './call-variables.js';
+import { contextOf, takeCalls } from './context.js';
 import { errorFormatter, noteRequest } from './errors.js';
 import { installGuards } from './guards.js';
-import { LoneMutations } from './lone-mutation.js';
-import { LongLists } from './long-lists.js';
+import type { LoneMutations } from './lone-mutation.js';
 import {
   checkVariables,
   EXECUTION_OPTIONS,
   MAX_QUERY_TOKENS,
   queryLimitsRule,
 } from './query-limits.js';
-import type { RequestContext, RequestScope } from './request-scope.js';
+import type { RequestContext } from './request-scope.js';
+import { responseOf, stringifyResult } from './response.js';
 import { SCALARS } from './scalars.js';
 import { socketOptions } from './websocket.js';
 
 export const GRAPHQL_PATH = '/graphql';
-
-function takeCalls(context: GraphQLRequestContext<RequestContext>): void {
-  const { operation, request, schema, contextValue } = context;
-  const lists = callListsIn(operation, request.variables);
-  if (lists.length > 0 && contextValue.callVariables) {
-    request.variables = contextValue.callVariables.take(schema, lists, request.variables ?? {});
-  }
-}
 
 const LISTENER: GraphQLRequestListener<RequestContext> = {
   didResolveOperation({ operation, request }) {
@@ -56,14 +44,18 @@ const LISTENER: GraphQLRequestListener<RequestContext> = {
   didEncounterErrors: ({ errors, contextValue }) =>
     Promise.resolve(noteRequest(errors, contextValue.scope)),
   willSendResponse({ response: { body }, contextValue }) {
-    contextValue.longLists?.putInto(body.kind === 'single' && body.singleResult.data);
+    if (body.kind === 'single' && contextValue.longLists) {
+      body.singleResult = contextValue.longLists.putIn(body.singleResult);
+    }
     return Promise.resolve();
   },
 };
 
-function pluginFor(services: Services): ApolloServerPlugin<RequestContext> {
+function pluginFor(
+  services: Services,
+  loneMutations: LoneMutations,
+): ApolloServerPlugin<RequestContext> {
   const { router } = services;
-  const loneMutations = new LoneMutations();
   const listener: GraphQLRequestListener<RequestContext> = {
     ...LISTENER,
     async responseForOperation(context) {
@@ -71,22 +63,22 @@ function pluginFor(services: Services): ApolloServerPlugin<RequestContext> {
       if (passed) {
         return passed;
       }
-      takeCalls(context);
 
       const { schema, document, operation, request, contextValue } = context;
-      const lone = operation && loneMutations.find(schema, document, operation);
-      const data = lone && (await lone.run(request.variables ?? {}, contextValue));
+      request.variables = takeCalls(schema, operation, request.variables ?? {}, contextValue);
+      const lone =
+        operation && !contextValue.resolved && loneMutations.find(schema, document, operation);
+      const data = lone && (await lone.run(request.variables, contextValue));
       return data ? responseOf({ data }) : null;
     },
   };
   return { requestDidStart: () => Promise.resolve(listener) };
 }
 
-export function contextOf(scope: RequestScope, request?: FastifyRequest): RequestContext {
-  return { scope, request, longLists: new LongLists(), callVariables: new CallVariables() };
-}
-
-export function graphqlOptions(services: Services): ApolloDriverConfig {
+export function graphqlOptions(
+  services: Services,
+  loneMutations: LoneMutations,
+): ApolloDriverConfig {
   let schema: GraphQLSchema;
 
   return {
@@ -94,10 +86,11 @@ export function graphqlOptions(services: Services): ApolloDriverConfig {
     typeDefs: typeDefinitions(),
     resolvers: { ...SCALARS, ...callResolvers() },
     transformSchema: (built) => (schema = installGuards(built)),
-    context: (request: FastifyRequest) => contextOf(requestScopeOf(request), request),
+    context: (request: FastifyRequest) =>
+      request.callboxContext ?? contextOf(requestScopeOf(request), request),
     subscriptions: { 'graphql-ws': socketOptions(services, GRAPHQL_PATH, () => schema) },
     formatError: errorFormatter(services),
-    ...(services.router && { stringifyResult }),
+    stringifyResult,
     logger: services.log,
     parseOptions: { maxTokens: MAX_QUERY_TOKENS },
     validationRules: [queryLimitsRule],
@@ -110,7 +103,7 @@ export function graphqlOptions(services: Services): ApolloDriverConfig {
     // No cookie is ever trusted, so there is no request to forge.
     csrfPrevention: false,
     plugins: [
-      pluginFor(services),
+      pluginFor(services, loneMutations),
       // It would wrap every field of every result.
       ApolloServerPluginCacheControlDisabled(),
       ApolloServerPluginUsageReportingDisabled(),

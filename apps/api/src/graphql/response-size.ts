@@ -15,6 +15,7 @@ import {
   type SelectionSetNode,
 } from 'graphql';
 import { type CallboxError, limitExceeded } from '#errors';
+import { LazyList } from '#sandbox';
 import type { RequestContext } from './request-scope.js';
 
 export const MAX_RESPONSE_BYTES = 256 << 20;
@@ -22,6 +23,12 @@ export const MAX_RESPONSE_BYTES = 256 << 20;
 /** What a field is taken to need, beside its name and any text. */
 const FIELD_BYTES = 32;
 const LEAF_ITEM_BYTES = 16;
+
+export type List = readonly unknown[] | LazyList<unknown>;
+
+export function isList(value: unknown): value is List {
+  return Array.isArray(value) || value instanceof LazyList;
+}
 
 export class ResponseSize {
   bytes = 0;
@@ -89,19 +96,19 @@ export function textSize(text: unknown, fieldName?: string): number {
 }
 
 export function listSize(
-  items: readonly unknown[],
+  items: List,
   nodes: readonly FieldNode[],
   info: GraphQLResolveInfo,
 ): number {
   const each = nodes.reduce((sum, node) => sum + weightOf(node.selectionSet, info), 0);
   return each > 0
     ? each * items.length
-    : items.reduce((sum: number, item) => sum + LEAF_ITEM_BYTES + textSize(item), 0);
+    : [...items].reduce((sum: number, item) => sum + LEAF_ITEM_BYTES + textSize(item), 0);
 }
 
 function paid(value: unknown, size: ResponseSize, info: GraphQLResolveInfo): unknown {
   size.spend(
-    Array.isArray(value) ? listSize(value, info.fieldNodes, info) : textSize(value, info.fieldName),
+    isList(value) ? listSize(value, info.fieldNodes, info) : textSize(value, info.fieldName),
   );
   return value;
 }

@@ -1,7 +1,9 @@
 // Reads what a client has selected below a field, before the field is resolved, so that a call
 // observes only what is asked for. Type conditions are ignored: at worst, a little more is observed.
 import {
+  type DocumentNode,
   type FieldNode,
+  type FragmentDefinitionNode,
   getDirectiveValues,
   GraphQLIncludeDirective,
   type GraphQLResolveInfo,
@@ -13,6 +15,16 @@ import { type Detail, type Observation, scopeOf, type SnapshotArgs } from '#sand
 import { literalValue } from './scalars.js';
 
 type Operation = Pick<GraphQLResolveInfo, 'fragments' | 'variableValues'>;
+
+export function fragmentsOf({ definitions }: DocumentNode): Record<string, FragmentDefinitionNode> {
+  const fragments = Object.create(null) as Record<string, FragmentDefinitionNode>;
+  for (const node of definitions) {
+    if (node.kind === Kind.FRAGMENT_DEFINITION) {
+      fragments[node.name.value] = node;
+    }
+  }
+  return fragments;
+}
 
 export class Selection {
   private children: FieldNode[] | undefined;

@@ -2,7 +2,7 @@
 import { type ApolloServer, HeaderMap } from '@apollo/server';
 import type { WebSocket } from 'ws';
 import type { Mark } from '../cluster/marks.js';
-import { contextOf } from '../graphql/options.js';
+import { contextOf } from '../graphql/context.js';
 import { type RequestContext, RequestScope } from '../graphql/request-scope.js';
 import type { Services } from '../services.js';
 import { type LineRequest, pack, unpack } from './lines.js';

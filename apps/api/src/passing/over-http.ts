@@ -1,12 +1,12 @@
 // Passes on operations that arrive over HTTP. Apollo has parsed and validated them by then, so what
 // is malformed is refused here, and a request for this node's own sandboxes pays only for the plan.
-import { type GraphQLRequestContext, type GraphQLResponse, HeaderMap } from '@apollo/server';
+import type { GraphQLRequestContext, GraphQLResponse } from '@apollo/server';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import type { FormattedExecutionResult } from 'graphql';
 import { CallboxError } from '#errors';
 import type { Node } from '../cluster/directory.js';
 import { toGraphQL } from '../graphql/errors.js';
 import type { RequestContext, RequestScope } from '../graphql/request-scope.js';
+import { responseOf, writtenResult } from '../graphql/response.js';
 import { statusOf } from '../http/refusals.js';
 import type { Services } from '../services.js';
 import { MixedOperation } from './mixed.js';
@@ -33,15 +33,6 @@ export function keepBodies(server: FastifyInstance): void {
   );
 }
 
-/** Another node's response rides through Apollo as text, and is never parsed. */
-export function stringifyResult(result: FormattedExecutionResult): string {
-  return (result.extensions?.passed as string | undefined) ?? `${JSON.stringify(result)}\n`;
-}
-
-export function responseOf(singleResult: FormattedExecutionResult, status = 200): GraphQLResponse {
-  return { http: { status, headers: new HeaderMap() }, body: { kind: 'single', singleResult } };
-}
-
 /** Null if the node did not answer. */
 async function passWhole(
   router: Router,
@@ -54,7 +45,7 @@ async function passWhole(
   try {
     const head = { authorization, request: scope.requestId, method, search };
     const { status, text } = await router.lines.ask(node, scope, head, body);
-    return responseOf({ extensions: { passed: text } }, status);
+    return responseOf(writtenResult(text), status);
   } catch (error) {
     cutOffIfUnwelcome(scope, error);
     await router.settle(node, error, scope.signal);

@@ -2,9 +2,7 @@
 import {
   type DocumentNode,
   type FieldNode,
-  type FragmentDefinitionNode,
   type GraphQLSchema,
-  Kind,
   type OperationDefinitionNode,
 } from 'graphql';
 import { collectFields } from 'graphql/execution/collectFields.js';
@@ -12,6 +10,7 @@ import { limitExceeded } from '#errors';
 import type { Node } from '../cluster/directory.js';
 import type { RequestScope } from '../graphql/request-scope.js';
 import { literalValue } from '../graphql/scalars.js';
+import { fragmentsOf } from '../graphql/selection.js';
 import { ANY, type Rule, rulesOf } from './fields.js';
 import type { Router } from './router.js';
 
@@ -52,16 +51,6 @@ export function asJson(message: object): string {
   } catch {
     throw limitExceeded('The variables are nested too deeply to be read. Send less.');
   }
-}
-
-export function fragmentsOf({ definitions }: DocumentNode): Record<string, FragmentDefinitionNode> {
-  const fragments = Object.create(null) as Record<string, FragmentDefinitionNode>;
-  for (const node of definitions) {
-    if (node.kind === Kind.FRAGMENT_DEFINITION) {
-      fragments[node.name.value] = node;
-    }
-  }
-  return fragments;
 }
 
 /** Not coerced, which can be slow. Whichever node executes them refuses bad ones before it begins. */

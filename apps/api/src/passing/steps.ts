@@ -17,8 +17,9 @@ import { errorFormatter, noteRequest } from '../graphql/errors.js';
 import { LongLists } from '../graphql/long-lists.js';
 import { EXECUTION_OPTIONS } from '../graphql/query-limits.js';
 import type { RequestScope } from '../graphql/request-scope.js';
+import { fragmentsOf } from '../graphql/selection.js';
 import type { Services } from '../services.js';
-import { fragmentsOf, type Operation, type Step } from './plan.js';
+import type { Operation, Step } from './plan.js';
 
 export interface Outcome {
   /** Null if the field failed and cannot be null, which ends the operation. */
@@ -74,8 +75,7 @@ export class StepRunner {
       contextValue: { scope, longLists, callVariables },
       options: EXECUTION_OPTIONS,
     });
-    longLists.putInto(data);
-    return { data, errors: this.format(errors), createdAt };
+    return { data: longLists.parsedInto(data), errors: this.format(errors), createdAt };
   }
 
   /** What the field would give if its resolver threw this. */

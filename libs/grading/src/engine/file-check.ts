@@ -64,7 +64,7 @@ export async function checkFile(
   }
 
   // A folder's snapshot has what is in it, and not the folder.
-  const entry = entries.find((each) => each.rawPath === root);
+  const entry = [...entries].find((each) => each.rawPath === root);
   const status = entry ?? (await sandbox.peeker.status(root, false));
   if (type && status?.type !== type.toUpperCase()) {
     return problem(

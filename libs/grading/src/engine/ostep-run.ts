@@ -66,7 +66,8 @@ async function outputOf(sandbox: Sandbox, name: string): Promise<Run['stdout']> 
     { root: `${WORK}/${OUTPUTS}/${name}`, maxEntries: 1 },
     { content: true, target: false, sha256: false },
   );
-  return excerptOf(entries[0]?.content?.bytes ?? Buffer.alloc(0));
+  const [file] = entries;
+  return excerptOf(file?.content?.bytes ?? Buffer.alloc(0));
 }
 
 async function runCase(

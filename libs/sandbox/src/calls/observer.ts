@@ -65,10 +65,7 @@ export class Findings {
     for (const wanted of observation.snapshots) {
       const snapshot = await tree.snapshot(wanted, wanted);
       (this.#snapshots ??= new Map()).set(keyOf(wanted), snapshot);
-      kept += snapshot.entries.reduce(
-        (sum, { content }) => sum + 1 + ((content?.size ?? 0) >> 8),
-        0,
-      );
+      kept += snapshot.entries.length + (snapshot.contentBytes >> 8);
     }
     return kept;
   }

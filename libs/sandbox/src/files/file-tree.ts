@@ -2,9 +2,10 @@
 import { limitExceeded } from '#errors';
 import type { Abi, BytesValue } from '#syscalls';
 import type { HelperConnection } from '../helper/connection.js';
+import type { LazyList } from '../lazy-list.js';
 import { checkRange, DEFAULT_MAX_ENTRIES, RANGES, SCAN } from '../limits.js';
 import { type Change, compareTrees } from './changes.js';
-import { byPath, type Entry } from './entry.js';
+import type { Entry } from './entry.js';
 import { absolutePath, WORK, WRITABLE_ROOTS } from './paths.js';
 import { type Detail, includes, NOW, type Scan, scan } from './scan.js';
 
@@ -30,7 +31,8 @@ export interface SnapshotScope {
 }
 
 export interface Snapshot {
-  readonly entries: readonly Entry[];
+  readonly entries: LazyList<Entry>;
+  readonly contentBytes: number;
   readonly truncated: boolean;
   readonly errno: string | null;
 }
@@ -66,9 +68,7 @@ export class FileTree {
       ...scope,
       ...detail,
     });
-    const entries = listing.entries();
-    const below = entries[0]?.type === 'DIRECTORY' ? entries.slice(1) : entries;
-    return { entries: below.sort(byPath), truncated, errno };
+    return { entries: listing.contents(), contentBytes: listing.contentBytes, truncated, errno };
   }
 
   /** Throws when the tree is too large to compare, which is before any call has been made. */

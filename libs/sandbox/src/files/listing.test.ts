@@ -5,6 +5,7 @@ import { ABIS } from '#syscalls';
 import { NONE, ScanFlag } from '../helper/protocol.js';
 import { FrameReader, FrameWriter } from '../helper/wire.js';
 import { compareTrees } from './changes.js';
+import { byPath } from './entry.js';
 import { Listing } from './listing.js';
 
 /** Few names and contents, so that two trees have much in common. "a-" sorts before "a/". */
@@ -52,6 +53,25 @@ function expectSameDifferences(first, second) {
 
 test('comparing two scans as bytes finds just what comparing all their entries does', () => {
   fc.assert(fc.property(tree, tree, expectSameDifferences), { seed: 1 });
+});
+
+test('the contents of a scan come in the order of their paths, without the folder itself', () => {
+  const name = fc.string({ unit: fc.constantFrom(...'a\x01.0\xff'), minLength: 1, maxLength: 3 });
+  const { folder } = fc.letrec((tie) => ({
+    folder: fc.record({
+      children: fc.dictionary(name, fc.oneof({ maxDepth: 2 }, fc.constant({}), tie('folder')), {
+        maxKeys: 8,
+      }),
+    }),
+  }));
+  const property = fc.property(folder, (top) => {
+    const contents = listingOf(top).contents();
+    const sorted = listingOf(top).entries().slice(1).sort(byPath);
+    expect([...contents]).toEqual(sorted);
+    expect([contents.length, contents.slice(1, 5)]).toEqual([sorted.length, sorted.slice(1, 5)]);
+  });
+  fc.assert(property, { seed: 1, numRuns: 300 });
+  expect([...listingOf({}).contents()].map(({ path }) => path)).toEqual(['/work']);
 });
 
 test('a change is found wherever it is among hundreds of files that have not changed', () => {

@@ -4,8 +4,10 @@
 import { type Abi, Data, type FileType, typeOfMode } from '#syscalls';
 import { NONE, ScanFlag } from '../helper/protocol.js';
 import { FrameReader, ProtocolError } from '../helper/wire.js';
+import { LazyList } from '../lazy-list.js';
 import { SCAN } from '../limits.js';
 import { Entry } from './entry.js';
+import { inPathOrder } from './path-order.js';
 
 const NAME_MAX = 255;
 const PATH_MAX = 4096;
@@ -18,7 +20,8 @@ const STATUS_BYTES = 56;
 /** This many records are first compared at once, since most of a large tree does not change. */
 const BLOCK_RECORDS = 64;
 
-function skipParts(reply: FrameReader): void {
+/** Returns the size of the content. */
+function skipParts(reply: FrameReader): number {
   const parts = reply.u8();
   if (parts & ScanFlag.TARGET) {
     reply.skip(reply.count(PATH_MAX));
@@ -26,12 +29,12 @@ function skipParts(reply: FrameReader): void {
   if (parts & ScanFlag.SHA256) {
     reply.skip(SHA256_BYTES);
   }
-  if (parts & ScanFlag.CONTENT) {
-    reply.skip(reply.count(SCAN.contentBytesEach));
-  }
+  const contentBytes = parts & ScanFlag.CONTENT ? reply.count(SCAN.contentBytesEach) : 0;
+  reply.skip(contentBytes);
   if (parts & ScanFlag.FINGERPRINT) {
     reply.skip(FINGERPRINT_BYTES);
   }
+  return contentBytes;
 }
 
 function readParts(reply: FrameReader, entry: Entry): void {
@@ -53,6 +56,7 @@ function readParts(reply: FrameReader, entry: Entry): void {
 
 export class Listing {
   readonly pathBytes: number = 0;
+  readonly contentBytes: number = 0;
 
   /** Where each record begins, and then where the last one ends. */
   private readonly starts: number[] = [];
@@ -89,7 +93,7 @@ export class Listing {
       reply.skip(nameLength);
       this.typeOf(reply.u32());
       reply.skip(STATUS_BYTES - 4);
-      skipParts(reply);
+      this.contentBytes += skipParts(reply);
       starts.push(reply.offset);
     }
   }
@@ -101,6 +105,13 @@ export class Listing {
   /** The root, and then each folder before what it holds. */
   entries(): Entry[] {
     return this.parents.map((_, index) => this.entryAt(index));
+  }
+
+  /** In the order of their paths. The root is left out if it is a folder. */
+  contents(): LazyList<Entry> {
+    const order = inPathOrder(this.parents, (index) => this.nameAt(index));
+    const first = Number(this.length > 0 && this.entryAt(0).type === 'DIRECTORY');
+    return new LazyList(this.length - first, (index) => this.entryAt(order[first + index] ?? 0));
   }
 
   /** The entries of each that the other does not have just so. */
