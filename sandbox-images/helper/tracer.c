@@ -23,6 +23,7 @@
 #define STOPS_BETWEEN_ROUNDS 32
 // Longer than the tracee's CPU takes to wake, even in a virtual machine.
 #define SPIN_NS (40 * NANOSECONDS_PER_MICROSECOND)
+#define LEAST_STREAK 16
 #define FREE_MISSES 4
 #define STOPS_BETWEEN_TRIES 128
 
@@ -30,6 +31,9 @@ static bool is_announced;
 static pid_t leader;
 static bool has_leader_ended;
 static int leader_status;
+// Whose the latest event was, and how many before it were too.
+static pid_t latest_tid;
+static uint32_t streak;
 
 void tracer_take(struct reader *order) {
     stops_take(order);
@@ -106,6 +110,8 @@ static int step(idtype_t which, pid_t tid, int flags) {
         return 0;
     }
 
+    streak = info.si_pid == latest_tid ? streak + 1 : 0;
+    latest_tid = info.si_pid;
     if (info.si_code != CLD_TRAPPED) {
         on_end(info.si_pid);
     } else if (info.si_status == CALL_STOP) {
@@ -121,10 +127,11 @@ static int step(idtype_t which, pid_t tid, int flags) {
 }
 
 // The next stop usually comes sooner than a sleeping CPU wakes, so it is watched for. That cannot
-// work where the tracee needs this very CPU, so misses in a row make it rare.
+// work where the tracee needs this very CPU, so misses in a row make it rare. Nor does it pay while
+// several tracees run, since it spends the quota of CPU time that they are short of.
 static int await_step(void) {
     static unsigned misses, skipped;
-    if (misses < FREE_MISSES || ++skipped % STOPS_BETWEEN_TRIES == 0) {
+    if (streak >= LEAST_STREAK && (misses < FREE_MISSES || ++skipped % STOPS_BETWEEN_TRIES == 0)) {
         for (int64_t deadline = monotonic_ns() + SPIN_NS; monotonic_ns() < deadline;) {
             int outcome = step(P_ALL, 0, WNOHANG);
             if (outcome != 0) {
