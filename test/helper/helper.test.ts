@@ -11,6 +11,7 @@ import fc from 'fast-check';
 import { CallboxError } from '#errors';
 import { openRuntime, programPath } from '#runtimes';
 import {
+  COMMANDS,
   containerLimits,
   downloadTar,
   readWritable,
@@ -214,11 +215,24 @@ describe.each(builds)('the helper %s', (_, build) => {
     const { entries, truncated } = await box.tree.snapshot(scopeOf({}), ALL);
     expect([errno, truncated, entries.length]).toEqual([null, false, files.length + 2 + 2500 + 1]);
     expect(
-      entries.filter(({ path }) => path.startsWith('/work/hash/')).map(({ sha256 }) => sha256),
+      [...entries].filter(({ path }) => path.startsWith('/work/hash/')).map(({ sha256 }) => sha256),
     ).toEqual(sizes.map((size) => createHash('sha256').update('y'.repeat(size)).digest('hex')));
     expect(
       (await box.tree.snapshot(scopeOf({ path: 'wide', maxEntries: 10 }), ALL)).truncated,
     ).toBe(true);
+  });
+
+  test("gives a command's result, though another's output needs its room in the same read", async () => {
+    const box = await sandboxes.create({}, REQUESTER);
+    const start = (command) => box.commands.start(command, false);
+    const first = box.commands.run({ shell: 'until [ -e go ]; do sleep 0.05; done' });
+    for (let count = 1; count < COMMANDS.kept; count++) {
+      await (await start({ argv: ['true'] })).ended();
+    }
+    await start({ shell: 'sleep 0.1; touch go; sleep 0.3; echo room' });
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 900);
+
+    expect((await first).verdict).toBe('OK');
   });
 
   test('tunnels more than its windows hold, while another tunnel is refused', async () => {

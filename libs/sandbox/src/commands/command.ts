@@ -274,9 +274,8 @@ export class Command {
       await this.until(() => this.isGone);
     }
 
-    if (this.tracker ?? this.finder) {
-      await Promise.all([this.tracker?.end(), this.finder?.end(isStopped)]);
-    }
+    // Even with neither: the rest of the helper's chunk could make it forgotten before a waiter woke.
+    await Promise.all([this.tracker?.end(), this.finder?.end(isStopped)]);
     this.result = result;
     this.announce();
   }
