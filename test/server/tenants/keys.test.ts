@@ -195,10 +195,17 @@ test('a mutation that has come before is held to the rights of whoever sends it 
   expect(codeOf(await tenant.post(peeking))).toBe('NOT_FOUND');
   expect(codeOf(await (await tenant.tokenFor(id)).post(extending))).toBe('FORBIDDEN');
 
+  const refusals = async () => {
+    const headers = { authorization: `Bearer ${METRICS_KEY}` };
+    const text = await (await fetch(new URL('/metrics', server.url), { headers })).text();
+    return Number(/errors_total\{code="UNAUTHENTICATED"\} (\d+)/.exec(text)[1]);
+  };
+  const before = await refusals();
   const request = tenant.post(pausing, { ms: -1 });
   await until(() => isBlocked(id));
   await withStore(server, ({ keys }) => keys.revoke(tenant.key));
   expect(codeOf(await request)).toBe('UNAUTHENTICATED');
+  await until(async () => (await refusals()) > before);
   await admin.destroy(other);
 });
 

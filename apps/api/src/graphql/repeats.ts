@@ -42,28 +42,26 @@ function repeatedBy(request: FastifyRequest, known: LoneMutations): LoneMutation
   return isEveryday ? mutation : undefined;
 }
 
-/** False if it is left to Apollo. */
-async function answer(mutation: LoneMutation, reply: FastifyReply): Promise<boolean> {
+/** Undefined if it is left to Apollo. */
+async function answer(mutation: LoneMutation, reply: FastifyReply): Promise<string | undefined> {
   const { request } = reply;
   const { schema, operation } = mutation;
   const { variables } = request.body as Body;
   try {
     checkVariables(operation, variables);
   } catch {
-    return false;
+    return undefined;
   }
 
   const context = contextOf(requestScopeOf(request), request);
   const data = await mutation.run(takeCalls(schema, operation, variables ?? {}, context), context);
   if (!data) {
     request.callboxContext = context;
-    return false;
+    return undefined;
   }
-  if (!reply.sent) {
-    const result = { data };
-    void reply.type(JSON_TYPE).send(stringifyResult(context.longLists?.putIn(result) ?? result));
-  }
-  return true;
+  const result = { data };
+  void reply.type(JSON_TYPE);
+  return stringifyResult(context.longLists?.putIn(result) ?? result);
 }
 
 /** Before the route is added. */
@@ -72,13 +70,12 @@ export function installRepeats(server: FastifyInstance, url: string, known: Lone
     if (route.url !== url) {
       return;
     }
-    route.preHandler = (request, reply, done): void => {
+    const apollo = route.handler.bind(server);
+    route.handler = (request, reply): unknown => {
       const mutation = repeatedBy(request, known);
-      if (mutation) {
-        answer(mutation, reply).then((isAnswered) => isAnswered || done(), done);
-      } else {
-        done();
-      }
+      return mutation
+        ? answer(mutation, reply).then((text) => text ?? apollo(request, reply))
+        : apollo(request, reply);
     };
   });
 }
