@@ -1,7 +1,10 @@
-// The least that Nest, Apollo and Fastify can be, as a process that prints its address.
+// The least that Nest, Apollo and Fastify can be, and a plain server with none of them that only
+// runs `true`, as a process that prints their addresses.
 import 'reflect-metadata';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { ApolloDriver, type ApolloDriverConfig } from '@nestjs/apollo';
 import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
@@ -55,4 +58,11 @@ class BareModule {}
 
 const app = await NestFactory.create(BareModule, new FastifyAdapter(), { logger: false });
 await app.listen(0, '127.0.0.1');
-console.log(`${await app.getUrl()}/graphql`);
+
+const plain = createServer((request, response) => {
+  request.resume();
+  void runTrue().then(() => response.end('{}'));
+});
+await once(plain.listen(0, '127.0.0.1'), 'listening');
+const { port } = plain.address() as AddressInfo;
+console.log(`${await app.getUrl()}/graphql http://127.0.0.1:${port}`);

@@ -36,9 +36,10 @@ async function trueInEach(
     await finished((await exec.start({})).resume(), { writable: false });
   };
 
-  return withBareApp(server, async (bareServer) => {
+  return withBareApp(server, async (bareServer, plainServer) => {
     const works = TRANSPORTS.flatMap((transport): Entry[] => {
       const [ours, bare] = [new Client(server, transport), new Client(bareServer, transport)];
+      const plain = new Client(plainServer, transport);
       const busybox: Entry = [
         `in a live sandbox, native, busybox's, ${transport}`,
         () => ours.run(id, { argv: ['busybox', 'true'] }),
@@ -51,6 +52,7 @@ async function trueInEach(
           `through the bare app, with no sandbox, ${transport}`,
           () => bare.send('mutation { runTrue }'),
         ],
+        [`through the plain server, with no sandbox, ${transport}`, () => plain.send('')],
       ];
     });
     for (const [, work] of works) {

@@ -12,10 +12,10 @@ const CLIENT_COUNTS = [1, 16, 128];
 const WARMING_MS = 1000;
 const LOAD_MS = 4000;
 
-/** `work` gets `server` with the bare app's address. */
+/** `work` gets `server` with the bare app's address, and with the plain server's. */
 export async function withBareApp<T>(
   server: TestServer,
-  work: (bare: TestServer) => Promise<T>,
+  work: (bare: TestServer, plain: TestServer) => Promise<T>,
 ): Promise<T> {
   const programs = ['bare-run', 'bare-steps'].map((name) => {
     const output = `dist/test/bench/${name}`;
@@ -26,8 +26,9 @@ export async function withBareApp<T>(
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   try {
-    const [url] = (await once(child.stdout, 'data')) as [Buffer];
-    return await work({ ...server, url: url.toString().trim() });
+    const [line] = (await once(child.stdout, 'data')) as [Buffer];
+    const [bare = '', plain = ''] = line.toString().trim().split(' ');
+    return await work({ ...server, url: bare }, { ...server, url: plain });
   } finally {
     child.kill();
   }
