@@ -9,7 +9,7 @@ import type { Row } from './row.js';
 import { sandboxWith, snapshotOf } from './snapshots.js';
 
 const IDLE_SANDBOXES = 1000;
-const ROUNDS = 3;
+const ROUNDS = 10;
 
 type Preparation = (client: Client, size: number) => Promise<Work>;
 type WithServer = <T>(work: (client: Client) => Promise<T>) => Promise<T>;
