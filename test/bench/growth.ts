@@ -10,6 +10,8 @@ import { sandboxWith, snapshotOf } from './snapshots.js';
 
 const IDLE_SANDBOXES = 1000;
 const ROUNDS = 10;
+/** Short work goes on for more rounds, or one slow second of the machine's would decide its figure. */
+const LEAST_MS = 30_000;
 
 type Preparation = (client: Client, size: number) => Promise<Work>;
 type WithServer = <T>(work: (client: Client) => Promise<T>) => Promise<T>;
@@ -89,7 +91,8 @@ async function compare(
   const [tenfold, tenMb] = await tryOut(large, prepare, 10 * size);
   const means: number[] = [];
   const tenTimes: number[] = [];
-  for (let round = 0; round < ROUNDS; round++) {
+  const end = performance.now() + LEAST_MS;
+  while (means.length < ROUNDS || performance.now() < end) {
     means.push(mean(await timeEach(usual, 10)));
     tenTimes.push(...(await timeEach(tenfold, 1)));
   }
