@@ -4,12 +4,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { liveKib } from '../support/scales.js';
 import { batchOf, cpuWhileQuiet, ONE_CALL, QUIET_MS } from './cases.js';
 import type { Client } from './client.js';
-import { mean, quantile, timeEach, type Work } from './measure.js';
+import { mean, quantile, ROUNDS, timeEach, type Work } from './measure.js';
 import type { Row } from './row.js';
 import { sandboxWith, snapshotOf } from './snapshots.js';
 
 const IDLE_SANDBOXES = 1000;
-const ROUNDS = 10;
 /** Short work goes on for more rounds, or one slow second of the machine's would decide its figure. */
 const LEAST_MS = 30_000;
 

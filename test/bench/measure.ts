@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 
 export type Work = () => Promise<unknown>;
 
-const ROUNDS = 10;
+export const ROUNDS = 10;
 
 /** V8 goes on compiling a path, on the cores that are measured, for about this many requests. */
 export const WARMING_REQUESTS = 3000;

@@ -5,13 +5,12 @@ import { promisify } from 'node:util';
 import type { TestServer } from '../support/server.js';
 import { ONE_CALL } from './cases.js';
 import { Client, EMPTY, TRANSPORTS } from './client.js';
-import { mean, quantile, timeEach, WARMING_REQUESTS, type Work } from './measure.js';
+import { mean, quantile, ROUNDS, timeEach, WARMING_REQUESTS, type Work } from './measure.js';
 import { withBareApp } from './requests.js';
 import { type Row, rowOf } from './row.js';
 
 const SAMPLES = 100;
 const LIVES = 2000;
-const ROUNDS = 10;
 const POLL_MS = 20;
 const WARMING_LIVES = WARMING_REQUESTS / 3;
 const REFILLS = { native: { spellMs: 15, refills: 40 }, docker: { spellMs: 150, refills: 5 } };
