@@ -117,7 +117,6 @@ void job_note_reaped(pid_t pid, int status) {
         }
         int code = WIFEXITED(status) ? WEXITSTATUS(status) : -1;
         if (code != KEEPER_LEFT_NOTHING && code != KEEPER_STAYED) {
-            job->lodging.is_spoiled = true;
             job_kill_strays(job);
         }
         job->keeper = 0;

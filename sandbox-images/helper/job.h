@@ -12,7 +12,6 @@
 #pragma once
 
 #include "census.h"
-#include "lodging.h"
 #include "pump.h"
 
 struct job {
@@ -38,7 +37,6 @@ struct job {
     int64_t departed_ns;
 
     struct pump pump;
-    struct lodging lodging;
 };
 
 // The jobs that have ever been used, for a loop over all of them.
@@ -47,10 +45,6 @@ struct job *jobs_end(void);
 
 // A place in the table that no job is using, or NULL.
 struct job *job_find_free(void);
-
-// In start.c. A job that has yet to be asked for, or NULL. It has a pump, and a keeper if one could
-// lodge.
-struct job *job_start_ahead(void);
 
 // For each child of the helper that has been waited for.
 void job_note_reaped(pid_t pid, int status);

@@ -1,7 +1,6 @@
 #include "keeper.h"
 
 #include "census.h"
-#include "channel.h"
 #include "program.h"
 #include "records.h"
 #include "stream.h"
@@ -12,7 +11,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/ptrace.h>
@@ -20,27 +18,6 @@
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-// A lodger's luggage.
-struct brief {
-    int fds[KEEPER_FD_COUNT];
-    int64_t start_ns;
-    // 0 until there is one.
-    _Atomic uint32_t order_size;
-    uint8_t order[];
-};
-
-#define LODGED_ORDER_BYTES (LUGGAGE_BYTES - sizeof(struct brief))
-
-struct __attribute__((packed)) exited {
-    uint32_t length;
-    uint8_t type;
-    uint32_t status;
-    int64_t wall_ns;
-    int64_t cpu_ns;
-    int64_t peak_kb;
-    uint8_t has_survivors;
-};
 
 static void keep_only(const int fds[KEEPER_FD_COUNT]) {
     for (int index = 0; index < KEEPER_FD_COUNT; index++) {
@@ -85,34 +62,23 @@ static bool report_exit(int status, int64_t start_ns, bool is_traced) {
     SCOPED_CENSUS survivors = has_survivors ? census_below(getpid()) : (struct census){0};
     if (is_traced) {
         tracer_conclude(&survivors);
-        records_flush();
     }
 
-    struct exited record = {
-        .length = sizeof record - sizeof record.length,
-        .type = RECORD_EXITED,
-        .status = (uint32_t)status,
-        .wall_ns = wall_ns,
-        .cpu_ns = nanoseconds_in(reaped.ru_utime) + nanoseconds_in(reaped.ru_stime) +
-                  census_cpu_ns(&survivors),
-        .peak_kb = reaped.ru_maxrss,
-        .has_survivors = has_survivors,
-    };
-    write_whole(RECORDS_FD, &record, sizeof record);
+    struct buffer *record = record_begin(RECORD_EXITED);
+    put_u32(record, (uint32_t)status);
+    put_u64(record, (uint64_t)wall_ns);
+    put_u64(record, (uint64_t)(nanoseconds_in(reaped.ru_utime) + nanoseconds_in(reaped.ru_stime) +
+                               census_cpu_ns(&survivors)));
+    put_u64(record, (uint64_t)reaped.ru_maxrss);
+    put_u8(record, has_survivors);
+    records_flush();
     close(RECORDS_FD);
     return has_survivors;
 }
 
 static _Noreturn void keep_program(struct reader order, int64_t start_ns) {
-    char *few[PROGRAM_POINTERS(LODGED_ORDER_BYTES)];
-    char **pointers =
-        order.left <= LODGED_ORDER_BYTES ? few : calloc(PROGRAM_POINTERS(order.left), sizeof *few);
-    if (!pointers) {
-        die("out of memory");
-    }
-
     struct program program;
-    program_take(&order, &program, pointers);
+    program_take(&order, &program);
     bool is_traced = order.left > 0;
     if (is_traced) {
         tracer_take(&order);
@@ -153,7 +119,7 @@ static _Noreturn void keep_transfer(int (*transfer)(struct reader, char *), stru
     _exit(KEEPER_LEFT_NOTHING);
 }
 
-static void settle_in(const int fds[KEEPER_FD_COUNT]) {
+static void prepare_keeper(const int fds[KEEPER_FD_COUNT]) {
     sigset_t all;
     sigfillset(&all);
     sigprocmask(SIG_SETMASK, &all, NULL);
@@ -176,44 +142,10 @@ static _Noreturn void keep(struct reader order, int64_t start_ns) {
     die("an unknown kind of job");
 }
 
-bool keeper_is_plain(struct reader order) {
-    if (order.left > LODGED_ORDER_BYTES || take_u8(&order) != JOB_PROGRAM) {
-        return false;
-    }
-    struct program program;
-    char *pointers[PROGRAM_POINTERS(LODGED_ORDER_BYTES)];
-    program_take(&order, &program, pointers);
-    return order.left == 0;
-}
-
-static int await_order(void *luggage) {
-    struct brief *brief = luggage;
-    settle_in(brief->fds);
-    while (brief->order_size == 0) {
-        futex_wait(&brief->order_size, 0, NULL);
-    }
-    keep((struct reader){.next = brief->order, .left = brief->order_size}, brief->start_ns);
-}
-
-pid_t keeper_lodge(const int fds[KEEPER_FD_COUNT], struct lodging *lodging) {
-    struct brief *brief = lodging_luggage(lodging);
-    memcpy(brief->fds, fds, sizeof brief->fds);
-    brief->order_size = 0;
-    return lodging_start(lodging, await_order);
-}
-
-void keeper_instruct(struct lodging *lodging, struct reader order, int64_t start_ns) {
-    struct brief *brief = lodging_luggage(lodging);
-    memcpy(brief->order, order.next, order.left);
-    brief->start_ns = start_ns;
-    brief->order_size = (uint32_t)order.left;
-    futex_wake(&brief->order_size);
-}
-
-pid_t keeper_fork(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t start_ns) {
+pid_t keeper_start(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t start_ns) {
     pid_t pid = stream_fork_with_request();
     if (pid == 0) {
-        settle_in(fds);
+        prepare_keeper(fds);
         keep(order, start_ns);
     }
     return pid;

@@ -17,7 +17,6 @@
 #include "oom.h"
 #include "output.h"
 #include "requests.h"
-#include "standby.h"
 #include "stream.h"
 #include "support.h"
 #include "tunnel.h"
@@ -63,7 +62,6 @@ static void handle(uint8_t type, struct reader *request) {
     if (type >= COUNT_OF(handlers) || !handlers[type]) {
         die("an unknown request");
     }
-    standby_dismiss();
     handlers[type](request, &reply);
     stream_send(MESSAGE_REPLY, &reply);
 }
@@ -118,7 +116,6 @@ static void await_event(void) {
         break;
     case SOURCE_CHILD:
         reap_children();
-        standby_renew();
         break;
     case SOURCE_PROCESS:
         flight_check(process_at(event.index));
@@ -150,7 +147,6 @@ int main(void) {
     events_create();
     output_create();
     guest_prepare();
-    lodgings_prepare();
     say_hello();
 
     for (;;) {

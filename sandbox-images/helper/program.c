@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <signal.h>
 #include <stdbool.h>
+#include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -14,22 +15,24 @@
 #define NOT_STARTED_STATUS 127
 #define LOADING_PAUSE_US 50
 
-// Returns the place after their NULL.
-static char **take_strings(struct reader *order, char **place) {
-    for (uint32_t left = take_count(order, MAX_STRINGS); left > 0; left--) {
-        *place++ = (char *)take_string(order);
+static char **take_strings(struct reader *order) {
+    uint32_t count = take_count(order, MAX_STRINGS);
+    char **strings = calloc(count + 1, sizeof *strings);
+    if (!strings) {
+        die("out of memory");
     }
-    *place = NULL;
-    return place + 1;
+    for (uint32_t index = 0; index < count; index++) {
+        strings[index] = (char *)take_string(order);
+    }
+    return strings;
 }
 
-void program_take(struct reader *order, struct program *program, char **pointers) {
+void program_take(struct reader *order, struct program *program) {
     identity_take(order, &program->identity);
     program->folder = take_string(order);
-    program->paths = pointers;
-    program->arguments = take_strings(order, program->paths);
-    program->environment = take_strings(order, program->arguments);
-    take_strings(order, program->environment);
+    program->paths = take_strings(order);
+    program->arguments = take_strings(order);
+    program->environment = take_strings(order);
 }
 
 static _Noreturn void give_up(enum start_stage stage, int error) {
@@ -94,12 +97,8 @@ void program_announce(pid_t pid) {
     if (getuid() != 0) {
         offer_once_loaded(pid);
     }
-    struct __attribute__((packed)) {
-        uint32_t length;
-        uint8_t type;
-        pid_t pid;
-    } record = {sizeof record - sizeof record.length, RECORD_STARTED, pid};
-    write_whole(RECORDS_FD, &record, sizeof record);
+    put_u32(record_begin(RECORD_STARTED), (uint32_t)pid);
+    records_flush();
 }
 
 // The child shares the keeper's memory, so it must stay as closed to guests as the keeper is: it

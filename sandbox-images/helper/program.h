@@ -12,10 +12,7 @@ struct program {
     char **environment;
 };
 
-// How many pointers a program can need, from the size of its order: a string takes five bytes.
-#define PROGRAM_POINTERS(order_bytes) ((order_bytes) / 5 + 3)
-
-void program_take(struct reader *order, struct program *program, char **pointers);
+void program_take(struct reader *order, struct program *program);
 
 // Returns its pid once it has execed or said why it cannot, or -1 with errno.
 pid_t program_start(const struct program *program);

@@ -223,9 +223,7 @@ static void end_job(struct pump *pump) {
     for (ssize_t total = 0, count; total <= LAST_BYTES && (count = turn(pump, false)) >= 0;) {
         total += count;
     }
-    if (flow->job) {
-        pump_report_end(pump);
-    }
+    pump_report_end(pump);
 
     flow->room[STREAM_STDOUT] = 0;
     flow->room[STREAM_STDERR] = 0;

@@ -17,9 +17,8 @@
 // Everything that describes one use of a pump. Descriptors are -1 when unused, and are closed by
 // it.
 struct flow {
-    // 0 until it has been asked for. Nothing is sent of it before then.
-    _Atomic uint32_t job;
-    _Atomic int64_t start_ns;
+    uint32_t job;
+    int64_t start_ns;
     int input_fd;
     int fds[STREAM_COUNT];
     bool is_terminal;
@@ -45,7 +44,7 @@ struct flow {
     _Atomic bool has_ended;
 
     // For the ENDED message.
-    _Atomic uint32_t earlier_oom_kills;
+    uint32_t earlier_oom_kills;
     _Atomic uint8_t stop_reason;
     _Atomic int64_t cpu_ns;
     _Atomic int64_t queued_ns;

@@ -4,13 +4,11 @@
 #include "oom.h"
 #include "records.h"
 #include "requests.h"
-#include "standby.h"
 #include "stream.h"
 #include "support.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <string.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -67,30 +65,17 @@ static void close_theirs(const int theirs[KEEPER_FD_COUNT]) {
     }
 }
 
-// A job with its streams and its pump, which from here on is the one to report the end. Returns
-// NULL with errno, and nothing left open, if there can be none.
-static struct job *open_job(int theirs[KEEPER_FD_COUNT], uint32_t terminal_size) {
-    struct job *job = job_find_free();
-    if (!job) {
-        errno = EAGAIN;
-        return NULL;
-    }
-
-    struct flow *flow = &job->pump.flow;
-    *flow = (struct flow){.input_fd = -1,
-                          .fds = {-1, -1, -1},
-                          .is_terminal = terminal_size != 0,
-                          .start_ns = monotonic_ns()};
-    memset(theirs, -1, KEEPER_FD_COUNT * sizeof *theirs);
+// From here on the pump is the one to report the job's end. Returns -1 with errno on failure.
+static int start_pump(struct pump *pump, int theirs[KEEPER_FD_COUNT], uint32_t terminal_size) {
+    struct flow *flow = &pump->flow;
     int made =
         terminal_size ? make_terminal(flow, theirs, terminal_size) : make_pipes(flow, theirs);
     if (made < 0 || make_pipe(&flow->fds[STREAM_RECORDS], &theirs[RECORDS_FD], false, 0) < 0 ||
-        pump_start(&job->pump) < 0) {
+        pump_start(pump) < 0) {
         close_ours(flow);
-        close_theirs(theirs);
-        return NULL;
+        return -1;
     }
-    return job;
+    return 0;
 }
 
 // What a keeper and its pump would have sent.
@@ -106,95 +91,49 @@ static void report_failure(uint32_t id, int error) {
     buffer_free(&pump.message);
 }
 
-// What a START notice says before the keeper's order.
-struct terms {
-    uint32_t id;
-    uint64_t output_bytes;
-    uint64_t credit;
-    uint32_t wall_ms;
-    uint32_t cpu_ms;
-    uint32_t crowd;
-    // 0 for pipes.
-    uint32_t terminal_size;
-};
-
-static struct terms take_terms(struct reader *notice) {
-    struct terms terms;
-    terms.id = take_u32(notice);
-    terms.output_bytes = take_u64(notice);
-    terms.credit = take_u64(notice);
-    terms.wall_ms = take_u32(notice);
-    terms.cpu_ms = take_u32(notice);
-    terms.crowd = take_u32(notice);
-    terms.terminal_size = take_u32(notice);
-    return terms;
-}
-
-static void agree(struct job *job, const struct terms *terms) {
+// Returns the size of its terminal, or 0 for pipes.
+static uint32_t take_settings(struct job *job, uint32_t id, struct reader *notice) {
     struct flow *flow = &job->pump.flow;
-    flow->job = terms->id;
+    *flow =
+        (struct flow){.job = id, .start_ns = monotonic_ns(), .input_fd = -1, .fds = {-1, -1, -1}};
     flow->earlier_oom_kills = oom_kills();
-    flow->credit = terms->credit;
-    flow->room[STREAM_STDOUT] = flow->room[STREAM_STDERR] = terms->output_bytes;
+    flow->room[STREAM_STDOUT] = flow->room[STREAM_STDERR] = take_u64(notice);
     flow->room[STREAM_RECORDS] = UINT64_MAX;
+    flow->credit = take_u64(notice);
 
-    job->wall_limit_ns = terms->wall_ms * NANOSECONDS_PER_MILLISECOND;
-    job->cpu_limit_ns = terms->cpu_ms * NANOSECONDS_PER_MILLISECOND;
-    job->crowd = terms->crowd;
-    flow->start_ns = monotonic_ns();
+    job->wall_limit_ns = take_u32(notice) * NANOSECONDS_PER_MILLISECOND;
+    job->cpu_limit_ns = take_u32(notice) * NANOSECONDS_PER_MILLISECOND;
+    job->crowd = take_u32(notice);
+
+    uint32_t terminal_size = take_u32(notice);
+    flow->is_terminal = terminal_size != 0;
+    return terminal_size;
 }
 
-static void instruct(struct job *job, struct reader order) {
-    keeper_instruct(&job->lodging, order, job->pump.flow.start_ns);
-}
-
-static void start_afresh(const struct terms *terms, struct reader order, bool is_plain) {
-    int theirs[KEEPER_FD_COUNT];
-    struct job *job = open_job(theirs, terms->terminal_size);
-    if (!job) {
-        report_failure(terms->id, errno);
+static void start_keeper(struct job *job, const int fds[KEEPER_FD_COUNT], struct reader order) {
+    pid_t keeper = keeper_start(fds, order, job->pump.flow.start_ns);
+    if (keeper < 0) {
+        report_not_started(fds[RECORDS_FD], STAGE_PREPARE, errno);
         return;
     }
-
-    bool lodges = is_plain && lodging_open(&job->lodging);
-    agree(job, terms);
-    pid_t keeper = lodges ? keeper_lodge(theirs, &job->lodging)
-                          : keeper_fork(theirs, order, job->pump.flow.start_ns);
-    if (keeper < 0) {
-        report_not_started(theirs[RECORDS_FD], STAGE_PREPARE, errno);
-    } else {
-        job->keeper = keeper;
-        if (lodges) {
-            instruct(job, order);
-        }
-        job_watch(job);
-    }
-    close_theirs(theirs);
-}
-
-struct job *job_start_ahead(void) {
-    int theirs[KEEPER_FD_COUNT];
-    struct job *job = open_job(theirs, 0);
-    if (job) {
-        pid_t keeper = lodging_open(&job->lodging) ? keeper_lodge(theirs, &job->lodging) : -1;
-        job->keeper = keeper < 0 ? 0 : keeper;
-        job->next_look_ns = INT64_MAX;
-        close_theirs(theirs);
-    }
-    return job;
+    job->keeper = keeper;
+    job_watch(job);
 }
 
 void handle_start(struct reader *notice) {
-    struct terms terms = take_terms(notice);
-    bool is_plain = keeper_is_plain(*notice);
+    uint32_t id = take_u32(notice);
     jobs_await_calm();
-
-    struct job *job = standby_take(is_plain && terms.terminal_size == 0);
-    if (job) {
-        agree(job, &terms);
-        instruct(job, *notice);
-        job_watch(job);
-    } else {
-        start_afresh(&terms, *notice, is_plain);
+    struct job *job = job_find_free();
+    if (!job) {
+        report_failure(id, EAGAIN);
+        return;
     }
+
+    int theirs[KEEPER_FD_COUNT] = {-1, -1, -1, -1};
+    if (start_pump(&job->pump, theirs, take_settings(job, id, notice)) < 0) {
+        report_failure(id, errno);
+    } else {
+        start_keeper(job, theirs, *notice);
+    }
+    close_theirs(theirs);
 }

@@ -35,7 +35,7 @@ void pause_since(int64_t start_ns);
 int start_thread(void *(*run)(void *), void *argument);
 
 // A thread counts against the limit on processes for as long as this holds, which is a little
-// longer than it runs, and than pthread_join waits.
+// longer than it runs.
 bool thread_exists(pid_t thread);
 
 // Returns -1 with errno unless all of it was written.

@@ -44,7 +44,6 @@ void tracer_take(struct reader *order) {
 static void announce(void) {
     if (!is_announced) {
         is_announced = true;
-        records_flush();
         program_announce(leader);
     }
 }
