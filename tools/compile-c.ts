@@ -13,18 +13,22 @@ import { dirname, join } from 'node:path';
 import { renderPolicyHeader } from '../libs/runtimes/src/policy/header.js';
 import { PROJECT_ROOT, type ProgramName } from '../libs/runtimes/src/programs.js';
 
-/** Every build has these. */
+/** Every build has these. A warning is an error only where CC says so, as it does in CI. */
 export const LANGUAGE_FLAGS: readonly string[] = [
   '-std=gnu11',
   '-D_GNU_SOURCE',
   '-pthread',
   '-Wall',
   '-Wextra',
-  '-Werror',
 ];
 
-/** The programs that we ship run in any image, so they are static. */
-export const RELEASE_FLAGS: readonly string[] = ['-O2', '-static', '-fno-pie', '-no-pie', '-s'];
+/** The programs that we ship run in any image, so they are static, and as root, so they are hardened. */
+export const RELEASE_FLAGS: readonly string[] = [
+  ...['-O2', '-s', '-fPIE', '-static-pie'],
+  // The compiler, or CC, may have set a level already.
+  ...['-U_FORTIFY_SOURCE', '-D_FORTIFY_SOURCE=3'],
+  ...['-fstack-protector-strong', '-fstack-clash-protection', '-Wl,-z,relro,-z,now,-z,noexecstack'],
+];
 
 export interface CompileOptions {
   readonly sources: readonly string[];

@@ -68,12 +68,11 @@ static int take_text(char *text, uint32_t length) {
 }
 
 static int enter_or_make(const struct unpacking *unpacking, int parent, const char *name) {
-    if (mkdirat(parent, name, 0755) == 0) {
-        fchownat(parent, name, unpacking->uid, unpacking->gid, AT_SYMLINK_NOFOLLOW);
-    } else if (errno != EEXIST) {
-        return -1;
-    }
-    return openat(parent, name, FOLDER_FLAGS);
+    bool is_there =
+        mkdirat(parent, name, 0755) == 0
+            ? fchownat(parent, name, unpacking->uid, unpacking->gid, AT_SYMLINK_NOFOLLOW) == 0
+            : errno == EEXIST;
+    return is_there ? openat(parent, name, FOLDER_FLAGS) : -1;
 }
 
 int open_parent(const struct unpacking *unpacking, int start, const char **path) {

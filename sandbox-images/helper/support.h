@@ -14,7 +14,7 @@
 #define MAX_ERRNO 4095
 
 // Marks a descriptor that is closed when its variable goes out of scope.
-#define SCOPED_FD __attribute__((cleanup(close_scoped))) int
+#define SCOPED_FD __attribute__((cleanup(close_scoped), unused)) int
 
 // Ends the helper, and so the sandbox. For faults of ours and of the server, never of a guest.
 _Noreturn void die(const char *what);
