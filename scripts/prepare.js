@@ -1,7 +1,6 @@
-// Brings a clone up to date: installs, then compiles the TypeScript, then the C, each only when its
-// inputs changed. It runs before any compiler is installed, so its types are JSDoc.
+// Brings a clone up to date: installs, then compiles the TypeScript, the C and the SDK's types, each
+// only when its inputs changed. It runs before any compiler is installed, so its types are JSDoc.
 //
-//   --types              also write the SDK's declarations, which only a package needs
 //   --all-architectures  fail unless the C can be built for both, as a tarball must have it
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
@@ -72,12 +71,17 @@ function writeTypes() {
   if (inputs.some((name) => statSync(`libs/client/${name}`).ctimeMs >= writtenAt)) {
     console.error("callbox: writing the SDK's types");
     rmSync(TYPES, { recursive: true, force: true });
-    run(process.execPath, ['node_modules/typescript/lib/tsc.js', '-p', 'libs/client', '--noCheck']);
+    run(process.execPath, [
+      'node_modules/typescript-native/bin/tsc',
+      '-p',
+      'libs/client',
+      '--noCheck',
+    ]);
   }
 }
 
 const { values: flags } = parseArgs({
-  options: { types: { type: 'boolean' }, 'all-architectures': { type: 'boolean' } },
+  options: { 'all-architectures': { type: 'boolean' } },
 });
 
 // npm hands --global down to the install that prepares a git clone, and the two overwrite each other.
@@ -99,6 +103,4 @@ run(process.execPath, [
   ...(flags['all-architectures'] ? ['--all-architectures'] : []),
 ]);
 run(process.execPath, ['dist/tools/bundle.js']);
-if (flags.types) {
-  writeTypes();
-}
+writeTypes();

@@ -73,14 +73,9 @@ describe('a project', () => {
     mkdirSync('.cache', { recursive: true });
     root = resolve(mkdtempSync('.cache/projects-'));
 
-    const types = addProject('types', {
-      extends: resolve('libs/client/tsconfig.json'),
-      compilerOptions: { outDir: '.', noCheck: true, noResolve: true },
-    });
-    const paths = { 'callbox/client': ['../types/index.d.ts'] };
     const manual = addProject(
       'manual',
-      { compilerOptions: { ...COMPILER_OPTIONS, paths } },
+      { compilerOptions: COMPILER_OPTIONS },
       {
         ...Object.fromEntries(blocks.map((code, index) => [`${index}.ts`, code])),
         'main.js': blocks.map((_, index) => `await import('./${index}.js');`).join('\n'),
@@ -100,14 +95,8 @@ describe('a project', () => {
     const generating = [GENERATE, `${stock}/generated.ts`, OPERATIONS, scalars];
     expect(await node(['--input-type=module', '-e', ...generating])).toEqual(CLEAN);
 
-    // One run for all three, since most of the compiler's time goes on starting.
-    compiled = await node([
-      'node_modules/typescript-native/bin/tsc',
-      '--build',
-      types,
-      manual,
-      stock,
-    ]);
+    // One run for both, since most of the compiler's time goes on starting.
+    compiled = await node(['node_modules/typescript-native/bin/tsc', '--build', manual, stock]);
   }, 240_000);
 
   afterAll(() => rmSync(root, { recursive: true }));
