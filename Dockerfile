@@ -2,7 +2,7 @@
 # it, on the daemon whose socket it is given. See docs/deployment.md.
 
 # Any Debian or Ubuntu with Node 20.19 or later.
-ARG BASE=node:20-bookworm-slim
+ARG BASE=node:24-trixie-slim
 # The same, or one that has PACKAGES already. Nothing of it but what is copied below is shipped.
 ARG BUILD_BASE=${BASE}
 
