@@ -29,6 +29,7 @@ const SUBMIT = `mutation ($assignment: ID!, $name: String!, $files: [GradingFile
 const AWAIT = `mutation ($id: ID!) {
   awaitSubmission(id: $id, waitMs: ${WAIT_MS}) { waitingFor result { json } }
 }`;
+const FINGERPRINT = 'mutation ($image: String) { gradingFingerprint(image: $image) }';
 const DELETE = 'mutation ($id: ID!) { deleteSubmission(id: $id) }';
 
 interface Awaited {
@@ -45,7 +46,9 @@ function inputsOf(files: readonly PlainFile[]): object[] {
 }
 
 class RemoteMarker implements OpenMarker {
-  readonly warnings = [];
+  readonly warnings: string[] = [];
+  /** Until the server has told its own, it matches no saved result. */
+  fingerprint: string = randomUUID();
   private readonly waitsTold = new Set<string>();
 
   constructor(
@@ -54,6 +57,23 @@ class RemoteMarker implements OpenMarker {
     private readonly assignmentId: string,
     private readonly signal: AbortSignal,
   ) {}
+
+  /** In a cluster another node may be able to grade, though this one cannot make the sandbox. */
+  async askFingerprint(): Promise<void> {
+    const { server, assignment, signal } = this;
+    const fingerprint = await server.ask<string | null>(
+      FINGERPRINT,
+      { image: assignment.image },
+      signal,
+    );
+    if (fingerprint === null) {
+      this.warnings.push(
+        'The server cannot make a sandbox of the image just now, so no saved result can be reused.',
+      );
+    } else {
+      this.fingerprint = fingerprint;
+    }
+  }
 
   async grade(handed: Handed, { id, student }: GradeOptions): Promise<SubmissionResult> {
     const outline = outlineOf(this.assignment);
@@ -119,5 +139,7 @@ export async function openRemoteMarker(
     key: `callbox grade ${digestOf([{ path: '', data: source ?? Buffer.alloc(0) }, ...files])}`,
   };
   const { id } = await server.ask<{ id: string }>(STORE, variables, signal);
-  return new RemoteMarker(server, assignment, id, signal);
+  const marker = new RemoteMarker(server, assignment, id, signal);
+  await marker.askFingerprint();
+  return marker;
 }

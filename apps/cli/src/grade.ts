@@ -87,9 +87,8 @@ async function openMarker({ assignment, jobs, signal }: Task): Promise<OpenMarke
   const sandboxes = await openLocalSandboxes(SANDBOXES_FOR_EACH_JOB * jobs);
   const grader = new Grader(assignment, sandboxes);
   try {
-    const warnings = await grader.rehearse(signal);
     return {
-      warnings,
+      ...(await grader.checkSetup(signal)),
       grade: (handed, options) => grader.grade(handed, options),
       close: () => sandboxes.close(),
     };
@@ -131,6 +130,7 @@ async function gradeAll(
 
   const progress = startProgress(submissions.length);
   const results = await gradeClass(marker, submissions, {
+    assignment,
     bundle,
     out,
     jobs,

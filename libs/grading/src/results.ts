@@ -61,6 +61,8 @@ export interface Evidence {
   readonly changes: readonly FileChange[];
   /** The trace lines that matter, in order. "..." stands for lines that are left out. */
   readonly trace: readonly string[];
+  /** The submission could not be put to the test, as when its program is missing. */
+  readonly isBlocked?: boolean;
 }
 
 export interface TestResult {
@@ -73,7 +75,7 @@ export interface TestResult {
   /** The problems in a line or a few. Empty for a test that passed. */
   readonly message: string;
   /** These two are only for a test that failed. */
-  readonly hint?: string;
+  readonly hint?: string | undefined;
   readonly evidence?: Evidence;
 }
 

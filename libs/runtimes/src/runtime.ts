@@ -46,6 +46,8 @@ export interface Container {
   readonly unenforced: readonly string[];
   /** The variables that its image sets, each as NAME=value. The helper has none of them. */
   readonly environment: readonly string[];
+  /** The same for as long as its image's files are. Unknown for `host` and for a plain folder. */
+  readonly imageId?: string | undefined;
   /** For a spare: whether its image's name still leads to the files that it has. */
   readonly isImageCurrent?: (() => boolean) | undefined;
   /** Its stream is a socket in its own network, whose tables therefore list both ends. */

@@ -132,6 +132,10 @@ export class Sandbox {
     return this.container.environment;
   }
 
+  get imageId(): string | undefined {
+    return this.container.imageId;
+  }
+
   get isImageCurrent(): boolean {
     return this.container.isImageCurrent?.() ?? true;
   }

@@ -47,6 +47,7 @@ const ANSWERS = {
   destroySandbox: () => false,
   assignments: () => [],
   storeAssignment: () => ({ id: expect.not.stringContaining(owned.assignment) }),
+  gradingFingerprint: () => expect.stringMatching(/^[\da-f]{64}$/),
   deleteAssignment: () => false,
   deleteSubmission: () => false,
   checkpoints: () => [],

@@ -2,7 +2,7 @@
 import { EventEmitter } from 'node:events';
 import type { Logger } from 'pino';
 import { CallboxError } from '#errors';
-import type { Sandboxes } from '#sandbox';
+import { type Loan, Sandbox, type Sandboxes } from '#sandbox';
 import type { AssignmentRecord, Store, SubmissionRecord } from '#store';
 import { ADMINISTRATOR_TENANT, type Tenant } from '../auth/access.js';
 import type { Keyring } from '../auth/keyring.js';
@@ -38,6 +38,7 @@ export interface GradingOptions {
 
 export class Grading {
   private readonly store: Store;
+  private readonly sandboxes: Sandboxes;
   private readonly maxUngraded: number;
   private readonly queue: GradingQueue;
   private readonly graders: Graders;
@@ -49,6 +50,7 @@ export class Grading {
 
   constructor({ settings, store, queue, sandboxes, placement, keyring, log }: GradingOptions) {
     this.store = store;
+    this.sandboxes = sandboxes;
     this.maxUngraded = settings.maxUngraded;
     this.queue = queue;
     queue.subscribe((id) => this.changes.emit(id));
@@ -118,6 +120,27 @@ export class Grading {
     // It is accepted now, and the queue will learn of it even if Redis has just gone.
     this.scheduler.wake();
     return record;
+  }
+
+  /** Null if this server lacks the image, or has no room for a sandbox. */
+  async fingerprint(
+    tenant: Tenant,
+    image: string | null,
+    signal: AbortSignal,
+  ): Promise<string | null> {
+    const { fingerprintOf } = await import('#grading');
+    let loan: Loan | undefined;
+    try {
+      loan = await this.sandboxes.lend({ image }, { tenant, signal });
+      return await fingerprintOf(await Sandbox.open(loan.spec, loan.container));
+    } catch (error) {
+      if (error instanceof CallboxError && error.code !== 'BAD_USER_INPUT') {
+        return null;
+      }
+      throw error;
+    } finally {
+      loan?.giveBack();
+    }
   }
 
   async retry({ name }: Tenant, id: string): Promise<SubmissionRecord> {

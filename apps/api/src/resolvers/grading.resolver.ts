@@ -61,6 +61,14 @@ export class GradingResolver {
   }
 
   @Mutation()
+  gradingFingerprint(
+    @Args() { image }: { image?: string | null },
+    @Context() { scope }: RequestContext,
+  ): Promise<string | null> {
+    return this.grading.fingerprint(scope.access.tenant, image ?? null, scope.signal);
+  }
+
+  @Mutation()
   deleteAssignment(@Args() { id }: WithId, @Context() { scope }: RequestContext): Promise<boolean> {
     return this.grading.delete('assignments', scope.access.tenant, id);
   }

@@ -184,6 +184,8 @@ export const GRADING_TYPES = /* GraphQL */ `
       files: [GradingFileInput!]
       ${KEY}
     ): Assignment!
+    "Changes with the server's code and with the image, as a grade may. It makes a sandbox, and is null if it can have none."
+    gradingFingerprint("Left out: the default image." image: String): String
     "With its submissions and their results. Gives whether it existed."
     deleteAssignment(id: ID!): Boolean!
     "Once this has answered, the submission will be graded, whatever happens to the server."

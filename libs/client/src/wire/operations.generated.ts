@@ -122,6 +122,10 @@ export interface Mutations {
     args: { readonly source?: Bytes; readonly files?: readonly Types.GradingFileInput[]; readonly idempotencyKey?: string; };
     result: Types.Assignment;
   };
+  gradingFingerprint: {
+    args: { readonly image?: string; };
+    result: string | null;
+  };
   deleteAssignment: {
     args: { readonly id: string; };
     result: boolean;

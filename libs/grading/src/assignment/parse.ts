@@ -16,7 +16,7 @@ import { decodeYaml } from '#text';
 import type { Outline } from '../results.js';
 import type { PlainFile, Wanted } from '../submission.js';
 import { programsOf, readOstep } from './ostep-folder.js';
-import { type Assignment, assignment } from './schema.js';
+import { type Assignment, assignment, type Test } from './schema.js';
 import { type Neighbourhood, withFiles } from './values.js';
 
 export const MAX_SOURCE_BYTES = 1 << 20;
@@ -38,6 +38,11 @@ export interface Bundle {
   readonly source: Buffer | undefined;
   /** By their paths from the YAML's folder. */
   readonly files: readonly PlainFile[];
+}
+
+interface Written {
+  readonly tests?: readonly Readonly<Record<string, unknown>>[];
+  readonly ostep?: unknown;
 }
 
 /** Where the deepest part of the path that is written begins. */
@@ -90,7 +95,11 @@ function check(
   throw badInput([...lines, ...(more > 0 ? [`And ${more} more.`] : [])].join('\n'));
 }
 
-export function parseSource(source: Buffer, files: Neighbourhood, fileName: string): Assignment {
+/** `placeOf` gives the start of a message about a key. */
+function readYaml(
+  source: Buffer,
+  fileName: string,
+): { value: unknown; placeOf: (path: readonly PropertyKey[]) => string } {
   const text = source.length > MAX_SOURCE_BYTES ? undefined : decodeYaml(source);
   if (text === undefined) {
     throw badInput(
@@ -132,7 +141,17 @@ export function parseSource(source: Buffer, files: Neighbourhood, fileName: stri
   } catch (problem) {
     throw badInput(`${fileName} is not valid YAML. ${messageOf(problem)}`);
   }
-  return check(value ?? {}, files, (path) => lineAt(offsetOf(document, path)));
+  return { value: value ?? {}, placeOf: (path) => lineAt(offsetOf(document, path)) };
+}
+
+export function parseSource(source: Buffer, files: Neighbourhood, fileName: string): Assignment {
+  const { value, placeOf } = readYaml(source, fileName);
+  return check(value, files, placeOf);
+}
+
+/** The plain data of an assignment that has been checked, with every scalar as text. */
+export function valueOf(source: Buffer): Written {
+  return readYaml(source, 'The assignment').value as Written;
 }
 
 /** What a bare folder of OSTEP's tests means: each program that they run is built from its C file. */
@@ -175,11 +194,18 @@ export function parseAssignment({ source, files }: Bundle): Assignment {
   return source ? parseSource(source, neighbourhood, 'The assignment') : parseOstep(neighbourhood);
 }
 
-export function outlineOf({ name, tests, ostep }: Assignment): Outline {
-  const all = [...tests, ...(ostep?.cases.map((each) => ({ ...ostep, name: each.name })) ?? [])];
+/** In the order in which they run, which has OSTEP's last. */
+export function testsOf({
+  tests,
+  ostep,
+}: Assignment): Pick<Test, 'name' | 'points' | 'visibility' | 'hint'>[] {
+  return [...tests, ...(ostep?.cases.map(({ name }) => ({ ...ostep, name })) ?? [])];
+}
+
+export function outlineOf(assignment: Assignment): Outline {
   return {
-    name,
-    tests: all.map((test) => ({
+    name: assignment.name,
+    tests: testsOf(assignment).map((test) => ({
       name: test.name,
       maxScore: test.points,
       visibility: test.visibility,

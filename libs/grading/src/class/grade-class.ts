@@ -1,6 +1,8 @@
 // Grading many submissions, a few at a time.
 import { createHash } from 'node:crypto';
+import { digestOfAssignment, withHints } from '../assignment/hints.js';
 import type { Bundle } from '../assignment/parse.js';
+import type { Assignment } from '../assignment/schema.js';
 import type { GradeOptions } from '../engine/grader.js';
 import { digestOf } from '../intake/prepare.js';
 import type { SubmissionResult } from '../results.js';
@@ -9,10 +11,13 @@ import { Journal } from './journal.js';
 
 /** Here, or on a server. */
 export interface Marker {
+  /** Of callbox's code and the image, which decide a grade too. */
+  readonly fingerprint: string;
   grade(handed: Handed, options: GradeOptions): Promise<SubmissionResult>;
 }
 
 export interface ClassOptions {
+  readonly assignment: Assignment;
   readonly bundle: Bundle;
   readonly out: string;
   readonly jobs: number;
@@ -51,10 +56,7 @@ export async function gradeClass(
 ): Promise<() => AsyncIterable<SubmissionResult>> {
   const { bundle, jobs, resumes, signal, onResult } = options;
   const journal = new Journal(options.out);
-  const assignment = digestOf([
-    { path: '', data: bundle.source ?? Buffer.alloc(0) },
-    ...bundle.files,
-  ]);
+  const assignment = digestOfAssignment(bundle);
 
   await inParallel(submissions, jobs, async (submission) => {
     signal.throwIfAborted();
@@ -62,7 +64,7 @@ export async function gradeClass(
     const handed = await submission.read();
     const facts = 'files' in handed ? [digestOf(handed.files), handed.notes] : [handed.message];
     const digest = createHash('sha256')
-      .update(JSON.stringify([assignment, student, facts]))
+      .update(JSON.stringify([assignment, marker.fingerprint, student, facts]))
       .digest('hex');
 
     const earlier = resumes ? journal.read(id) : undefined;
@@ -85,7 +87,7 @@ export async function gradeClass(
           `The result of ${JSON.stringify(id)} has gone from ${options.out}. Run the command again.`,
         );
       }
-      yield await Promise.resolve(entry.result);
+      yield await Promise.resolve(withHints(entry.result, options.assignment));
     }
   };
 }

@@ -1,5 +1,6 @@
 // From one submission to its result. Nothing that is expected, and no score, is ever inside a sandbox.
 import { messageOf } from '#errors';
+import { withHints } from '../assignment/hints.js';
 import { outlineOf, wantedBy } from '../assignment/parse.js';
 import type { Assignment, Test } from '../assignment/schema.js';
 import { prepareSubmission } from '../intake/prepare.js';
@@ -10,6 +11,7 @@ import { ungraded } from '../ungraded.js';
 import { build } from './build.js';
 import { Desk } from './desk.js';
 import { evidenceOf } from './evidence.js';
+import { fingerprintOf } from './fingerprint.js';
 import { runOstep } from './ostep-run.js';
 import { stage, type Staged } from './ostep-stage.js';
 import { checkFunctions } from './symbols.js';
@@ -47,7 +49,6 @@ function notRun(
 function judged(
   { name, maxScore, visibility }: Heading,
   evidence: Evidence | undefined,
-  hint: string | undefined,
 ): TestResult {
   if (!evidence) {
     return { name, status: 'passed', score: maxScore, maxScore, visibility, message: '' };
@@ -63,7 +64,6 @@ function judged(
     maxScore,
     visibility,
     message,
-    ...(hint !== undefined && { hint }),
     evidence,
   };
 }
@@ -85,17 +85,24 @@ export class Grader {
     this.outline = outlineOf(assignment);
   }
 
-  /** Rejects if no submission could be graded here. Gives what the instructor should know first. */
-  async rehearse(signal?: AbortSignal): Promise<string[]> {
+  /** Rejects if no submission could be graded here. The warnings are for the instructor. */
+  async checkSetup(signal?: AbortSignal): Promise<{ warnings: string[]; fingerprint: string }> {
     const { workshop, assignment } = this;
     const tree = new Tree().withFiles(assignment.provide);
-    const unenforced = await workshop.use(tree, workshop.testLimits(), signal, (sandbox) =>
-      Promise.resolve(sandbox.unenforced),
+    const { unenforced, fingerprint } = await workshop.use(
+      tree,
+      workshop.testLimits(),
+      signal,
+      async (sandbox) => ({
+        unenforced: sandbox.unenforced,
+        fingerprint: await fingerprintOf(sandbox),
+      }),
     );
     await this.stageOstep();
     const exposed =
       "This host gives a sandbox a single user, so a student's build or program can change the provided files while it runs.";
-    return [...unenforced, ...(workshop.protectsFiles || !tree.hasProtected ? [] : [exposed])];
+    const isExposed = tree.hasProtected && !workshop.protectsFiles;
+    return { warnings: [...unenforced, ...(isExposed ? [exposed] : [])], fingerprint };
   }
 
   /** Rejects only with the signal's reason. */
@@ -110,7 +117,7 @@ export class Grader {
     const blank = ungraded(this.outline, options, rest);
     const score =
       tests && blank.score !== null ? total(tests.map((test) => test.score ?? 0)) : blank.score;
-    return { ...blank, ...rest, score, tests: tests ?? blank.tests };
+    return withHints({ ...blank, ...rest, score, tests: tests ?? blank.tests }, this.assignment);
   }
 
   private stageOstep(): Promise<Staged> | undefined {
@@ -161,7 +168,7 @@ export class Grader {
     staged: Staged | undefined,
     { onTest }: GradeOptions,
   ): Promise<TestResult[]> {
-    const { tests, ostep, forbidFunctions } = this.assignment;
+    const { tests, forbidFunctions } = this.assignment;
     const results: TestResult[] = [];
     const add = (make: (heading: Heading) => TestResult): void => {
       const result = make(this.outline.tests[results.length] as Heading);
@@ -172,7 +179,7 @@ export class Grader {
     const problems = checkFunctions(built.programs, { forbid: forbidFunctions });
     if (problems.length > 0) {
       this.outline.tests.forEach(() =>
-        add((heading) => judged(heading, evidenceOf(problems), undefined)),
+        add((heading) => judged(heading, { ...evidenceOf(problems), isBlocked: true })),
       );
       return results;
     }
@@ -183,7 +190,7 @@ export class Grader {
     }
     built.desk.close();
     for (const evidence of staged ? await runOstep(built, staged) : []) {
-      add((heading) => judged(heading, evidence, ostep?.hint));
+      add((heading) => judged(heading, evidence));
     }
     return results;
   }
@@ -216,7 +223,6 @@ export class Grader {
       return judged(
         heading,
         evidence && isRetraced ? await run.withTrace(evidence).catch(() => evidence) : evidence,
-        test.hint,
       );
     } catch (error) {
       built.signal?.throwIfAborted();

@@ -102,7 +102,7 @@ class DockerRuntime implements Runtime {
       try {
         // The name differs each time, as the last attempt may still be being removed.
         const container = await this.launch(spec, image, `callbox-${spec.id}-${attempt}`, link);
-        return Object.assign(container, { isImageCurrent });
+        return Object.assign(container, { imageId: image.Id, isImageCurrent });
       } catch (error) {
         if (attempt === MAX_ATTEMPTS || !this.learnFrom(messageOf(error), link)) {
           throw error;

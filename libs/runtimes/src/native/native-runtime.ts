@@ -64,7 +64,7 @@ class NativeRuntime implements Runtime {
   }
 
   private async launch(spec: ContainerSpec): Promise<Container> {
-    const { folder, environment, isCurrent, release } = await this.host.images.hold(spec.image);
+    const { folder, id, environment, isCurrent, release } = await this.host.images.hold(spec.image);
     try {
       const container = await this.startOn(spec, folder);
       if (container.stream.closed) {
@@ -72,7 +72,7 @@ class NativeRuntime implements Runtime {
       } else {
         container.stream.once('close', () => void release());
       }
-      return Object.assign(container, { environment, isImageCurrent: isCurrent });
+      return Object.assign(container, { environment, imageId: id, isImageCurrent: isCurrent });
     } catch (error) {
       await release();
       throw error;
