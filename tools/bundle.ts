@@ -92,8 +92,9 @@ for (const bundle of BUNDLES) {
     metafile: true,
   });
   // Only now, since another start may be loading the files that stay.
-  readdirSync(bundle.folder)
-    .map((name) => posix.join(bundle.folder, name))
+  readdirSync(bundle.folder, { withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map(({ name }) => posix.join(bundle.folder, name))
     .filter((path) => !(path in metafile.outputs))
     .forEach((path) => rmSync(path, { force: true }));
   writeFileSync(stampFile, stamp);
