@@ -1,5 +1,6 @@
-// A range is claimed by binding an abstract socket that is named after it. Every launcher on the
-// machine sees the claim, it needs no file, and it ends with its holder.
+// A range is claimed by locking one byte, at the offset of its first id, of /proc/self/ns/user.
+// All who mean the same by an id have that file in common, whatever their network or mounts. The
+// claim needs no folder to write in, and it ends with its holder.
 //
 // A user who is not root runs newuidmap once, for the launcher itself: in that namespace it is
 // root over all of the user's subordinate ids, and writes its containers' maps as root does.
@@ -16,7 +17,6 @@
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
-#include <sys/un.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -39,6 +39,7 @@ static struct {
     unsigned long first_on_host;
     unsigned range_count;
     unsigned next_range;
+    int namespace_fd; // the user namespace that we started in
 } pool = {.source = IDS_SINGLE};
 
 static bool is_root_pool_mapped(const char *map_path) {
@@ -172,6 +173,11 @@ static void prepare_as_user(void) {
 }
 
 void ids_prepare(void) {
+    pool.namespace_fd = open("/proc/self/ns/user", O_RDONLY | O_CLOEXEC);
+    if (pool.namespace_fd < 0) {
+        die("open /proc/self/ns/user");
+    }
+
     if (geteuid() == 0) {
         prepare_as_root();
     } else {
@@ -183,11 +189,23 @@ enum id_source ids_source(void) {
     return pool.source;
 }
 
-static bool bind_claim(int fd, unsigned index) {
-    struct sockaddr_un address = {.sun_family = AF_UNIX};
-    format_text(address.sun_path + 1, sizeof address.sun_path - 1, "callbox/ids/%lu",
-                pool.first_on_host + (unsigned long)index * RANGE_IDS);
-    return bind(fd, (struct sockaddr *)&address, sizeof address) == 0;
+// The file cannot be opened to write, so the lock is a shared one. It counts if nobody else has it.
+static bool lock_range(int fd, unsigned index) {
+    struct flock ours = {
+        .l_type = F_RDLCK,
+        .l_start = pool.first_on_host + (off_t)index * RANGE_IDS,
+        .l_len = 1,
+    };
+    struct flock theirs = ours;
+    theirs.l_type = F_WRLCK;
+    if (fcntl(fd, F_OFD_SETLK, &ours) == 0 && fcntl(fd, F_OFD_GETLK, &theirs) == 0 &&
+        theirs.l_type == F_UNLCK) {
+        return true;
+    }
+
+    ours.l_type = F_UNLCK;
+    fcntl(fd, F_OFD_SETLK, &ours);
+    return false;
 }
 
 bool ids_claim(struct id_range *range) {
@@ -196,9 +214,12 @@ bool ids_claim(struct id_range *range) {
         return true;
     }
 
-    range->claim_fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    // Opened anew, since a lock belongs to an open file description.
+    char path[32];
+    format_text(path, sizeof path, "/proc/self/fd/%d", pool.namespace_fd);
+    range->claim_fd = open(path, O_RDONLY | O_CLOEXEC);
     if (range->claim_fd < 0) {
-        return fail("make a socket");
+        return fail("open the user namespace");
     }
 
     // A user's first range is kept for all the containers that find no other.
@@ -207,7 +228,7 @@ bool ids_claim(struct id_range *range) {
     for (unsigned tries = 0; tries < choices; tries++) {
         // Going round gives the kernel time to free what it charged to the last holder.
         unsigned index = reserved + pool.next_range++ % choices;
-        if (bind_claim(range->claim_fd, index)) {
+        if (lock_range(range->claim_fd, index)) {
             range->first += index * RANGE_IDS;
             return true;
         }

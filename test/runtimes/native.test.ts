@@ -66,10 +66,14 @@ describe('an image that is a folder', () => {
 });
 
 describe('live containers', () => {
-  test('each have their own ids on the host, across launchers too', async () => {
-    const other = await fixture.open('native');
+  test('each have their own ids on the host, across launchers and their namespaces too', async () => {
+    const { launcherPath } = fixture.wrapLauncher('unshare --net --mount --ipc');
+    const [one, other] = [
+      await fixture.open('native'),
+      await fixture.open('native', { launcherPath }),
+    ];
     const probes = await Promise.all(
-      [runtime, other, runtime, other].map((one) => startProbe(one)),
+      [runtime, one, other, runtime, one, other].map((each) => startProbe(each)),
     );
     const maps = await Promise.all(probes.map((probe) => probe.ask('cat /proc/1/uid_map')));
 
