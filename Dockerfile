@@ -32,7 +32,7 @@ COPY --from=tools /bin/busybox /usr/bin/tini-static /usr/bin/
 WORKDIR /opt/callbox
 COPY --from=dependencies /opt/callbox ./
 COPY sandbox-images sandbox-images
-COPY deploy/healthcheck.js deploy/
+COPY deploy/apparmor.profile deploy/healthcheck.js deploy/
 COPY --from=build /opt/callbox/dist dist
 RUN ln -s /opt/callbox/dist/apps/cli/src/main.js /usr/local/bin/callbox
 

@@ -5,17 +5,19 @@
 // It holds a lock on that folder, so a folder that can be locked is a dead launcher's, and may be
 // swept. A lock on the base keeps launchers from sweeping or rearranging it at the same time.
 //
-// Version 2 lets no cgroup but the root both hold processes and hand controllers down. So the
-// processes of the base move to a leaf beneath it, where all of the base's limits still bind them,
-// and the last launcher to leave moves them back.
+// Version 2 lets no cgroup but the root both hold processes and hand controllers down. So our
+// own processes move to a leaf beneath the base, where all of its limits still bind them, and the
+// last launcher to leave moves them back. A base that holds any other process is not used.
 #include "hierarchy.h"
 
+#include "ownership.h"
 #include "support.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/random.h>
@@ -105,7 +107,7 @@ static bool sweep(int base) {
 }
 
 // In rounds, since the processes fork meanwhile.
-static void move_processes(int base, const char *from, const char *to) {
+static void move_processes(int base, const char *from, const char *to, bool only_ours) {
     char pids[4096];
     for (int round = 0; round < MAX_MOVE_ROUNDS; round++) {
         if (!read_text(base, from, pids, sizeof pids) || pids[0] == '\0') {
@@ -116,7 +118,7 @@ static void move_processes(int base, const char *from, const char *to) {
         // see, and written back it would mean ourselves.
         char *rest = pids;
         for (char *pid = strsep(&rest, "\n"); rest != NULL; pid = strsep(&rest, "\n")) {
-            if (strcmp(pid, "0") != 0) {
+            if (atoi(pid) > 0 && (!only_ours || is_our_process(atoi(pid)))) {
                 write_text(base, to, "%s", pid);
             }
         }
@@ -137,10 +139,9 @@ static bool switch_controllers(const struct hierarchy *hierarchy, int folder, ch
 
 static bool hand_controllers_down(const struct hierarchy *hierarchy) {
     int base = hierarchy->base_fd;
-    bool is_root = faccessat(base, "cgroup.type", F_OK, 0) < 0;
-    if (!is_root) {
-        mkdirat(base, BYSTANDERS_CGROUP, 0755);
-        move_processes(base, "cgroup.procs", BYSTANDERS_CGROUP "/cgroup.procs");
+    if (!is_root_cgroup(base)) {
+        mkdirat(base, SERVER_CGROUP, 0755);
+        move_processes(base, "cgroup.procs", SERVER_CGROUP "/cgroup.procs", true);
     }
 
     return switch_controllers(hierarchy, base, '+') &&
@@ -157,12 +158,11 @@ static bool enable_controllers(struct hierarchy *hierarchy) {
     return hand_controllers_down(hierarchy);
 }
 
-static void return_bystanders(const struct hierarchy *hierarchy) {
+static void move_server_back(const struct hierarchy *hierarchy) {
     int base = hierarchy->base_fd;
-    if (faccessat(base, BYSTANDERS_CGROUP, F_OK, 0) == 0 &&
-        switch_controllers(hierarchy, base, '-')) {
-        move_processes(base, BYSTANDERS_CGROUP "/cgroup.procs", "cgroup.procs");
-        remove_when_empty(base, BYSTANDERS_CGROUP, monotonic_ms() + SWEEP_TIMEOUT_MS);
+    if (faccessat(base, SERVER_CGROUP, F_OK, 0) == 0 && switch_controllers(hierarchy, base, '-')) {
+        move_processes(base, SERVER_CGROUP "/cgroup.procs", "cgroup.procs", false);
+        remove_when_empty(base, SERVER_CGROUP, monotonic_ms() + SWEEP_TIMEOUT_MS);
     }
 }
 
@@ -182,12 +182,8 @@ static bool make_own_folder(struct hierarchy *hierarchy) {
     return flock(hierarchy->own_fd, LOCK_EX | LOCK_NB) == 0;
 }
 
-static bool is_writable(const struct hierarchy *hierarchy) {
-    return faccessat(hierarchy->base_fd, ".", W_OK, 0) == 0;
-}
-
 bool hierarchy_open(struct hierarchy *hierarchy) {
-    if (!is_writable(hierarchy)) {
+    if (!is_our_cgroup(hierarchy)) {
         return false;
     }
 
@@ -200,11 +196,11 @@ bool hierarchy_open(struct hierarchy *hierarchy) {
 }
 
 void hierarchy_close(struct hierarchy *hierarchy) {
-    if (is_writable(hierarchy)) {
+    if (faccessat(hierarchy->base_fd, ".", W_OK, 0) == 0) {
         lock_base(hierarchy);
         close_if_open(&hierarchy->own_fd);
         if (!sweep(hierarchy->base_fd) && hierarchy->is_unified) {
-            return_bystanders(hierarchy);
+            move_server_back(hierarchy);
         }
     }
     close_if_open(&hierarchy->base_fd);

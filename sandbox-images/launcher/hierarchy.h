@@ -16,18 +16,19 @@ extern const char *const controller_names[CONTROLLER_COUNT];
 struct hierarchy {
     bool is_unified;
     bool has[CONTROLLER_COUNT];
-    int base_fd; // the cgroup that the server started in
-    int own_fd;  // our folder beneath it, locked for as long as we live
+    int base_fd;         // the cgroup that the launcher started in
+    char base_name[256]; // under version 2; empty for the root of the cgroup namespace
+    int own_fd;          // our folder beneath it, locked for as long as we live
     char own_name[48];
 };
 
-// Under version 2, where the processes of the base go while it has controllers enabled.
-#define BYSTANDERS_CGROUP "callbox.bystanders"
+// Under version 2, where our processes go from the base while it has controllers enabled.
+#define SERVER_CGROUP "callbox.server"
 
 // Fills in all but own_fd and own_name, for at most CONTROLLER_COUNT, and returns how many.
 size_t hierarchies_find(struct hierarchy *found);
 
-// Removes what dead launchers left, and makes our folder. False if it is not ours to write.
+// Removes what dead launchers left, and makes our folder. False if the base is not ours to use.
 bool hierarchy_open(struct hierarchy *hierarchy);
 
 // Removes our folder, if there is one, and what dead launchers left.

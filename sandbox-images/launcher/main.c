@@ -14,6 +14,7 @@
 // next launcher in the same cgroup removes their cgroups.
 //
 //   launcher serve HELPER   all of the above
+//   launcher owns-cgroup    exit with 0 if `serve` could use the cgroup that it is in (ownership.c)
 //   launcher sweep          only remove what dead launchers left
 //   launcher guard SOCKET LABEL
 //                           remove Docker's containers when the server has gone (guard.c)
@@ -26,6 +27,7 @@
 #include "guard.h"
 #include "handover.h"
 #include "mounts.h"
+#include "ownership.h"
 #include "policy.h"
 #include "support.h"
 #include "wire.h"
@@ -74,12 +76,27 @@ static void prefer_short_slices(void) {
     }
 }
 
+// The helper writes each call into the memory of the process that makes it, which Yama counts as
+// tracing. Its strictest setting allows that to nobody, root included.
+static void check_ptrace_scope(void) {
+    char scope[8];
+    if (read_text(AT_FDCWD, "/proc/sys/kernel/yama/ptrace_scope", scope, sizeof scope) &&
+        scope[0] == '3') {
+        fputs("The host has kernel.yama.ptrace_scope=3, which forbids the ptrace access that every "
+              "sandbox needs. Set it to 2 or less in /etc/sysctl.d and reboot, or use another "
+              "host.\n",
+              stderr);
+        _exit(1);
+    }
+}
+
 static void greet(void) {
     uint32_t version = PROTOCOL_VERSION;
     wire_send(FRAME_HELLO, 0, &version, sizeof version);
 }
 
 static int serve(const char *helper_path) {
+    check_ptrace_scope();
     umask(022);
     raise_limit(RLIMIT_NOFILE, MAX_CHANNELS * (WATCH_COUNT + 1));
     raise_limit(RLIMIT_MEMLOCK, POLICY_MAX_LOCKED_BYTES);
@@ -131,6 +148,7 @@ static _Noreturn void enter(const char *helper_path, const char *link_path) {
     if (link_path != NULL) {
         try_link(link_path);
     }
+    check_ptrace_scope();
     if (setgroups(0, NULL) < 0) {
         die("drop the supplementary groups");
     }
@@ -163,7 +181,12 @@ int main(int count, char **arguments) {
         return 0;
     }
 
-    fputs("usage: launcher serve HELPER | enter HELPER [LINK] | guard SOCKET LABEL | sweep\n",
+    if (count == 2 && strcmp(arguments[1], "owns-cgroup") == 0) {
+        return owns_every_cgroup() ? 0 : 1;
+    }
+
+    fputs("usage: launcher serve HELPER | enter HELPER [LINK] | guard SOCKET LABEL | sweep | "
+          "owns-cgroup\n",
           stderr);
     return 2;
 }

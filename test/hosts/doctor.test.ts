@@ -1,7 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { afterAll, expect, test } from '@jest/globals';
-import { checkKernel, checkUserNamespaces } from '../../libs/runtimes/src/hosts/kernel-checks.js';
 import { DOCKER_HOST } from '../runtimes/fixture.js';
 import { cliArguments, serverEnvironment } from '../support/server.js';
 import { findFreePort, startSshd } from '../support/sshd.js';
@@ -65,15 +64,4 @@ test('bad settings are a problem too', () => {
     1,
     expect.stringMatching(/PROBLEM +CALLBOX_SSH must be user@/),
   ]);
-});
-
-test('an old kernel and a closed switch are named, with what to change', () => {
-  const statusOf = (release) => checkKernel({ system: 'Linux', release }).status;
-  expect(['4.19.0', '5.4.0-1', '5.12', '6.1.0'].map(statusOf).join()).toBe('problem,problem,ok,ok');
-
-  const ubuntu = { userns: 'yes', 'kernel.apparmor_restrict_unprivileged_userns': '1' };
-  expect(checkUserNamespaces({ ...ubuntu, uid: '0' }).status).toBe('ok');
-  expect(checkUserNamespaces({ ...ubuntu, uid: '1000' }).fix).toContain(
-    'sysctl -w kernel.apparmor_restrict_unprivileged_userns=0',
-  );
 });

@@ -177,5 +177,10 @@ describe('with no runtime named', () => {
       expect((await fixture.open(undefined, withoutSpareIds())).name).toBe('docker');
       expect(JSON.stringify(fixture.logged)).toContain('spare user ids');
     });
+
+    test('docker is chosen where only it has a memory cgroup, unless it lacks the image', async () => {
+      expect((await openAsNobody(0, '', { name: undefined })).name).toBe('docker');
+      expect((await openAsNobody(0, '', { name: undefined, image: 'host' })).name).toBe('native');
+    });
   }
 });

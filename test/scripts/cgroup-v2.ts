@@ -37,7 +37,7 @@ function debianKernel(): string {
 function launchersIn({ shell, port }: GuestMachine, user: string): [SpawnLauncher, () => void] {
   const commandFor = (args: readonly string[]): string => {
     // Where an earlier launcher has moved the service's processes to.
-    const enter = `echo 0 >$(ls ${SERVICE}/*.bystanders/cgroup.procs 2>/dev/null || echo ${SERVICE}/cgroup.procs)`;
+    const enter = `echo 0 >$(ls ${SERVICE}/callbox.server/cgroup.procs 2>/dev/null || echo ${SERVICE}/cgroup.procs)`;
     const launcher = `launcher ${args.join(' ')}`;
     return `(${enter}; exec ${user === 'root' ? launcher : `su ${user} -c 'exec ${launcher}'`})`;
   };
@@ -125,7 +125,13 @@ async function proveAs(user: string, machine: GuestMachine): Promise<void> {
   const image = { id: undefined, folder: '', environment: [], release: () => Promise.resolve() };
   const images = { hold: () => Promise.resolve(image), list: () => Promise.resolve([]) };
   const runtime = await openNativeOn(
-    { spawn, helperPath: '/usr/bin/helper', images },
+    {
+      spawn,
+      launcherPath: '',
+      helperPath: '/usr/bin/helper',
+      images,
+      readFacts: () => Promise.resolve({}),
+    },
     { dataDir: '', log, relaysStreams: true },
   );
   const queue = { maxSandboxes: 2, maxQueued: 0, queueWaitSeconds: 1 };

@@ -39,6 +39,7 @@ import { Previews } from './previews/previews.js';
 import { installPreviews, installPreviewUpgrades, urlToRoute } from './previews/routing.js';
 import type { Services } from './services.js';
 import { hostsOf } from './settings/hosts.js';
+import { requiredLimitsOf } from './settings/required-limits.js';
 import { SettingsError } from './settings/settings-error.js';
 import type { Settings } from './settings/settings.js';
 
@@ -183,7 +184,8 @@ export async function startServer(settings: Settings): Promise<Server> {
   const authenticator = new Authenticator(key, keyring, cluster?.directory.secret);
   const idPrefix = cluster?.directory.self.id;
   const pull = { patterns: settings.pullImages, waitSeconds: settings.pullWaitSeconds };
-  const runtime = await Hosts.open(hostsOf(settings), { dataDir, pull, log });
+  const requiredLimits = requiredLimitsOf(settings);
+  const runtime = await Hosts.open(hostsOf(settings), { dataDir, pull, requiredLimits, log });
   const { defaultImage } = runtime;
   const image = defaultImage === HOSTS_OWN_IMAGE ? undefined : defaultImage;
   const sandboxes = new Sandboxes({

@@ -1,5 +1,5 @@
 import { messageOf } from '#errors';
-import { hostsOf, loadSettings, type Settings, SettingsError } from '#settings';
+import { hostsOf, loadSettings, requiredLimitsOf, type Settings, SettingsError } from '#settings';
 import { examineHost, type Finding, type Runtime } from '#runtimes';
 import { NO_OBSERVATION, Sandboxes } from '#sandbox';
 import { CALLS } from '#syscalls';
@@ -76,7 +76,8 @@ async function examine(): Promise<Report> {
   }
 
   const pull = { patterns: settings.pullImages, waitSeconds: settings.pullWaitSeconds };
-  const shared = { dataDir: settings.dataDir, pull, log: QUIET };
+  const requiredLimits = requiredLimitsOf(settings);
+  const shared = { dataDir: settings.dataDir, pull, requiredLimits, log: QUIET };
   const hosts = await Promise.all(
     hostsOf(settings).map(async (host) => ({
       name: host.name,
@@ -92,7 +93,7 @@ async function examine(): Promise<Report> {
 /** A host's words may hold control characters, which must not reach the terminal. */
 function describeFinding({ check, status, detail, fix }: Finding): string[] {
   const label = `  ${(status === 'problem' ? 'PROBLEM' : status).padEnd(9)}${check.padEnd(17)}`;
-  return [...detail.split('\n'), ...(fix === null ? [] : [fix])].map(
+  return [...detail.split('\n'), ...(fix?.split('\n') ?? [])].map(
     (line, index) =>
       (index === 0 ? label : ' '.repeat(label.length)) + line.replace(/\p{Cc}/gu, ' '),
   );

@@ -1,6 +1,7 @@
 export type { Image, Progress } from './images/image.js';
 export { type Builder, Images } from './images/images.js';
 export { PULL_PATTERN } from './images/pull-policy.js';
+export { LIMIT_NAMES, type LimitName } from './enforcement.js';
 export { openRuntime } from './open-runtime.js';
 export { type Architecture, LOCAL_ARCHITECTURE, programPath, PROJECT_ROOT } from './programs.js';
 export * from './runtime.js';

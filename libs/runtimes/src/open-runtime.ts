@@ -1,29 +1,72 @@
 import { messageOf } from '#errors';
+import { findUnheld, limitOf } from './enforcement.js';
 import { unavailable } from './errors.js';
 import { openNativeRuntime } from './native/native-runtime.js';
 import type { Runtime, RuntimeName, RuntimeOptions } from './runtime.js';
+import { trialSpec } from './spec.js';
 
 type Openers = Readonly<Record<RuntimeName, () => Promise<Runtime>>>;
 
-/** Opens the runtime that is named, or else whichever runs. */
+/** Why another runtime would be better: memory has no cgroup, or a required limit is not held. */
+function shortfallsOf({ unenforced = [] }: Runtime, options: RuntimeOptions): string[] {
+  const unheld = findUnheld(unenforced, options.requiredLimits ?? []);
+  return unenforced.filter((each) => limitOf(each) === 'memory' || unheld.includes(each));
+}
+
+/** Docker, if it has no shortfall and can start the default image. */
+async function openBetter(options: RuntimeOptions, open: Openers): Promise<Runtime | undefined> {
+  let docker: Runtime | undefined;
+  try {
+    docker = await open.docker();
+    if (shortfallsOf(docker, options).length === 0) {
+      const trial = await docker.start(trialSpec(options.image ?? docker.defaultImage));
+      await trial.destroy();
+      return docker;
+    }
+  } catch (error) {
+    options.log.debug({ reason: messageOf(error) }, 'the docker runtime cannot run either');
+  }
+  await docker?.close();
+  return undefined;
+}
+
+async function openBest(options: RuntimeOptions, open: Openers): Promise<Runtime> {
+  let native: Runtime;
+  try {
+    native = await open.native();
+  } catch (error) {
+    const reason = messageOf(error);
+    options.log.info({ reason }, 'trying the docker runtime, as the native one cannot run');
+    return open.docker().catch((second: unknown) => {
+      throw unavailable(`No runtime works on this machine.\n${reason}\n${messageOf(second)}`);
+    });
+  }
+
+  const shortfalls = shortfallsOf(native, options);
+  const docker = shortfalls.length > 0 ? await openBetter(options, open) : undefined;
+  if (docker) {
+    options.log.info({ shortfalls }, 'using the docker runtime, which enforces more than native');
+    await native.close();
+  }
+  return docker ?? native;
+}
+
+/** Opens the runtime that is named, or else the best that runs. It must hold the required limits. */
 export async function chooseRuntime(options: RuntimeOptions, open: Openers): Promise<Runtime> {
-  if (options.name !== undefined) {
-    return open[options.name]();
+  const runtime = await (options.name ? open[options.name]() : openBest(options, open));
+  const unheld = findUnheld(runtime.unenforced ?? [], options.requiredLimits ?? []);
+  if (unheld.length === 0) {
+    return runtime;
   }
 
-  let reason: string;
-  try {
-    return await open.native();
-  } catch (error) {
-    reason = messageOf(error);
-  }
-
-  options.log.info({ reason }, 'trying the docker runtime, as the native one cannot run');
-  try {
-    return await open.docker();
-  } catch (error) {
-    throw unavailable(`No runtime works on this machine.\n${reason}\n${messageOf(error)}`);
-  }
+  await runtime.close();
+  throw unavailable(
+    [
+      'A server that listens beyond loopback must hold every limit, and this host cannot.',
+      ...unheld,
+      `Mend that, or listen on 127.0.0.1, or accept it with CALLBOX_ALLOW_UNENFORCED=${unheld.map(limitOf).join()}.`,
+    ].join('\n'),
+  );
 }
 
 /** On this machine. Rejects with UNAVAILABLE, and a message that says why and what to do about it. */

@@ -1,4 +1,5 @@
 import type { Duplex } from 'node:stream';
+import type { LimitName } from './enforcement.js';
 import type { Image } from './images/image.js';
 import type { PullPolicy } from './images/pull-policy.js';
 
@@ -62,6 +63,8 @@ export interface Runtime {
   readonly name: RuntimeName;
   /** The image to use when neither the operator nor the client names one. */
   readonly defaultImage: string;
+  /** On one host: what its first container had in `unenforced`. */
+  readonly unenforced?: readonly string[];
   /** How many containers it can hold now, where that is limited. */
   readonly capacity?: number;
   onCapacityChange?(listener: () => void): void;
@@ -81,8 +84,12 @@ export interface Log {
 }
 
 export interface RuntimeOptions {
-  /** Left out: native where it can run, else docker. */
+  /** Left out: native where it can run, unless only docker can enforce the limits. */
   readonly name?: RuntimeName | undefined;
+  /** The default image, where the operator has named one. */
+  readonly image?: string | undefined;
+  /** A runtime that cannot hold one of these is refused. */
+  readonly requiredLimits?: readonly LimitName[] | undefined;
   readonly dataDir: string;
   /** The value of DOCKER_HOST. */
   readonly dockerHost?: string | undefined;

@@ -2,7 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { z } from 'zod';
 import { messageOf } from '#errors';
-import { PULL_PATTERN } from '#runtimes';
+import { LIMIT_NAMES, PULL_PATTERN } from '#runtimes';
 // Not through #store, whose database would slow the start of every command.
 import { QUOTA_NAMES, QUOTAS, type Quotas } from '#store/quotas';
 import { findSecret } from '#text';
@@ -15,6 +15,7 @@ import { SettingsError } from './settings-error.js';
 
 export { readAdminKey } from '../auth/admin-key.js';
 export { hostsOf } from './hosts.js';
+export { requiredLimitsOf } from './required-limits.js';
 export { SettingsError };
 
 /** The library throws as it loads when the user has no home, as is common in a container. */
@@ -75,6 +76,9 @@ function quotas(): z.ZodType<Quotas> {
 const settingsSchema = z.object({
   host: word('a host name or an address').default('127.0.0.1'),
   port: wholeNumber(0, 65_535).default(4000),
+  allowUnenforced: z
+    .preprocess(asList, z.array(oneOf(LIMIT_NAMES), { error: 'must be a list' }))
+    .default([]),
   dataDir: localPath('a folder'),
   apiKey: word('the key').optional(),
   ...HOST_SETTINGS,
@@ -103,6 +107,7 @@ type Environment = Readonly<Record<string, string | undefined>>;
 const VARIABLES: Readonly<Record<keyof Settings, string>> = {
   host: 'CALLBOX_HOST',
   port: 'CALLBOX_PORT',
+  allowUnenforced: 'CALLBOX_ALLOW_UNENFORCED',
   dataDir: 'CALLBOX_DATA_DIR',
   apiKey: 'CALLBOX_API_KEY',
   runtime: 'CALLBOX_RUNTIME',

@@ -59,6 +59,10 @@ class DockerRuntime implements Runtime {
     this.changes = new ImageChanges(this.docker);
   }
 
+  get unenforced(): readonly string[] {
+    return this.surroundings.unenforced;
+  }
+
   async start(spec: ContainerSpec): Promise<Container> {
     checkSpec(spec);
     this.requireOpen();

@@ -1,26 +1,22 @@
 // The checks of `callbox doctor`. They take the server's own path to a sandbox, a step at a time.
-import { execFile } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { release, type } from 'node:os';
-import { promisify } from 'node:util';
 import { CallboxError, messageOf } from '#errors';
+import { checkEnforcement } from '../enforcement.js';
 import type { Image } from '../images/image.js';
-import { openRuntime } from '../open-runtime.js';
+import {
+  checkKernel,
+  checkUserNamespaces,
+  type Facts,
+  readLocalFacts,
+} from '../native/machine-checks.js';
+import { NativeUnavailable } from '../native/native-runtime.js';
+import { chooseRuntime, openRuntime } from '../open-runtime.js';
 import type { Runtime, RuntimeName, RuntimeOptions } from '../runtime.js';
 import type { SshConnection } from '../ssh/index.js';
 import { describeAddress, SSH_STAGES, SshError, type SshTarget } from '../ssh/target.js';
 import { excuse, fine, type Finding, problem } from './finding.js';
 import { type HostOptions, runtimeOptionsOf, type SharedOptions } from './host-options.js';
-import {
-  checkEnforcement,
-  checkKernel,
-  checkUserNamespaces,
-  type Facts,
-  FACTS_SCRIPT,
-  parseFacts,
-} from './kernel-checks.js';
 
-const FACTS_TIMEOUT_MS = 30_000;
 const MAX_LISTED_IMAGES = 10;
 
 /** Makes a sandbox, uses it and destroys it. Gives what it was not held to. */
@@ -29,14 +25,6 @@ export type Trial = (runtime: Runtime, image: string) => Promise<readonly string
 interface Machine {
   readonly facts: Facts;
   open(options: RuntimeOptions): Promise<Runtime>;
-}
-
-async function readLocalFacts(): Promise<Facts> {
-  if (process.platform !== 'linux') {
-    return { system: type(), release: release(), processor: process.arch };
-  }
-  const options = { timeout: FACTS_TIMEOUT_MS };
-  return parseFacts((await promisify(execFile)('/bin/sh', ['-c', FACTS_SCRIPT], options)).stdout);
 }
 
 function listNames(images: readonly Image[]): string {
@@ -82,7 +70,7 @@ class Examination {
       this.findings.push(...passes(connection.fingerprint));
 
       const machine = await ssh.RemoteMachine.survey(connection);
-      const facts = parseFacts(await ssh.runScript(connection, 'read settings', FACTS_SCRIPT));
+      const facts = await machine.readFacts();
       this.findings.push(fine('login', `As ${facts.user}, with uploads in ${machine.folder}.`));
       return { facts, open: (options) => ssh.openRemoteRuntime(machine, options, randomUUID()) };
     } catch (error) {
@@ -97,35 +85,44 @@ class Examination {
   }
 
   private async chooseRuntime(machine: Machine): Promise<Runtime | undefined> {
-    const names: RuntimeName[] = this.host.runtime ? [this.host.runtime] : ['native', 'docker'];
-    for (const name of names) {
-      const earlier = this.findings.length;
+    let hasOpened = false;
+    const opener = (name: RuntimeName) => async (): Promise<Runtime> => {
       const runtime = await this.open(machine, name);
-      if (runtime) {
-        // The server falls back in the same way, so what stopped an earlier runtime is no problem.
-        this.findings.unshift(...this.findings.splice(0, earlier).map(excuse));
-        return runtime;
-      }
-    }
-    return undefined;
-  }
-
-  private async open(machine: Machine, name: RuntimeName): Promise<Runtime | undefined> {
-    const { facts } = machine;
-    const suspects = name === 'native' ? [checkKernel(facts)] : [];
-    if (name === 'native' && facts.system === 'Linux') {
-      suspects.push(checkUserNamespaces(facts));
-    }
+      hasOpened = true;
+      return runtime;
+    };
 
     try {
-      const runtime = await machine.open({ ...this.options, name });
-      const detail = name === 'native' ? 'The launcher runs.' : 'The daemon answers, with seccomp.';
-      // It runs, whatever the settings seemed to say: a security profile may exempt us.
-      this.findings.push(...suspects.map(excuse), fine(name, detail));
+      const openers = { native: opener('native'), docker: opener('docker') };
+      const runtime = await chooseRuntime(this.options, openers);
+      // The server would start, so what stopped the other runtime is no problem.
+      this.findings.push(...this.findings.splice(0).map(excuse));
       return runtime;
     } catch (error) {
-      this.findings.push(...suspects, problem(name, messageOf(error)));
+      if (hasOpened) {
+        this.findings.push(problem('limits', messageOf(error)));
+      }
       return undefined;
+    }
+  }
+
+  private async open(machine: Machine, name: RuntimeName): Promise<Runtime> {
+    const { facts } = machine;
+    try {
+      const runtime = await machine.open({ ...this.options, name, requiredLimits: [] });
+      this.findings.push(
+        ...(name === 'native'
+          ? [checkKernel(facts), checkUserNamespaces(facts), fine(name, 'The launcher runs.')]
+          : [fine(name, 'The daemon answers, with seccomp.')]),
+      );
+      return runtime;
+    } catch (error) {
+      this.findings.push(
+        ...(error instanceof NativeUnavailable
+          ? [...error.findings, problem(name, error.failure)]
+          : [problem(name, messageOf(error))]),
+      );
+      throw error;
     }
   }
 

@@ -19,7 +19,7 @@ export interface HostOptions {
 }
 
 /** What all hosts have in common. */
-export type SharedOptions = Omit<RuntimeOptions, 'name' | 'dockerHost' | 'ociRuntime'>;
+export type SharedOptions = Omit<RuntimeOptions, 'name' | 'image' | 'dockerHost' | 'ociRuntime'>;
 
 export interface HostStatus {
   readonly name: string;
@@ -41,6 +41,6 @@ export function runtimeOptionsOf(host: HostOptions, shared: SharedOptions): Runt
     (fields, message) =>
       shared.log[level]({ host: host.name, ...fields }, message);
   const log = { debug: at('debug'), info: at('info'), warn: at('warn') };
-  const { runtime: name, dockerHost, ociRuntime } = host;
-  return { ...shared, name, dockerHost, ociRuntime, log };
+  const { runtime: name, image, dockerHost, ociRuntime } = host;
+  return { ...shared, name, image, dockerHost, ociRuntime, log };
 }

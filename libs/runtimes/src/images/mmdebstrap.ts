@@ -8,6 +8,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { badInput } from '#errors';
 import { unavailable } from '../errors.js';
+import { quote } from '../shell.js';
 import type { Context } from './contexts.js';
 import { parseDockerfile, type Recipe, type Step, type Variables } from './dockerfile.js';
 import type { Progress, Root } from './image.js';
@@ -25,10 +26,6 @@ const LEFT_OUT = ['/usr/share/man/*', '/usr/share/info/*', '/usr/share/locale/*'
 /** These are copied from the machine, and may hold passwords. Every guest could read them. */
 const FORGET_MACHINE =
   'cd "$1"/etc && rm -rf apt/sources.list* apt/apt.conf.d/99mmdebstrap resolv.conf hostname';
-
-function quote(word: string): string {
-  return `'${word.replaceAll("'", "'\\''")}'`;
-}
 
 function assignments(variables: Variables): string[] {
   return Object.entries(variables).map(([name, value]) => `${name}=${value}`);

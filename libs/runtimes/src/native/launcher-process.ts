@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import type { Readable, Writable } from 'node:stream';
 import { within } from '../errors.js';
 import { encodeCount, encodeFrame, FrameType } from './frames.js';
+import { EXEC_LAUNCHER } from './systemd-scope.js';
 
 const MAX_STDERR_CHARACTERS = 2000;
 const HEARTBEAT_MS = 1000;
@@ -22,7 +23,11 @@ export type SpawnLauncher = (args: readonly string[]) => LauncherProcess;
 
 export function spawnLocalLauncher(path: string, args: readonly string[]): LauncherProcess {
   // In a session of its own, so that what a terminal does to the server does not reach it.
-  const child = spawn(path, args, { detached: true, cwd: '/', env: { PATH: process.env.PATH } });
+  const child = spawn('/bin/sh', ['-c', EXEC_LAUNCHER, 'sh', path, ...args], {
+    detached: true,
+    cwd: '/',
+    env: { PATH: process.env.PATH },
+  });
 
   let stderr = '';
   child.stderr.on('data', (chunk: Buffer) => {

@@ -1,5 +1,6 @@
 import { CallboxError, messageOf } from '#errors';
 import { unavailable } from '../errors.js';
+import type { Finding } from '../hosts/finding.js';
 import type { Image } from '../images/image.js';
 import { HOST_IMAGE } from '../images/names.js';
 import { NativeStore } from '../images/native-store.js';
@@ -9,6 +10,7 @@ import type { Container, ContainerSpec, Log, Runtime, RuntimeOptions } from '../
 import { checkSpec, trialSpec } from '../spec.js';
 import { spawnLocalLauncher, type SpawnLauncher } from './launcher-process.js';
 import { Launcher } from './launcher.js';
+import { checkKernel, checkUserNamespaces, type Facts, readLocalFacts } from './machine-checks.js';
 
 export interface NativeImages extends Pick<NativeStore, 'hold' | 'list'> {
   /** The launcher did not find an image's folder. Returns whether it is worth holding it again. */
@@ -18,10 +20,26 @@ export interface NativeImages extends Pick<NativeStore, 'hold' | 'list'> {
 /** A machine that runs launchers. The paths are that machine's. */
 interface NativeHost {
   readonly spawn: SpawnLauncher;
+  readonly launcherPath: string;
   readonly helperPath: string;
+  readonly readFacts: () => Promise<Facts>;
   readonly images: NativeImages;
   /** For another machine, whose pipes cannot be opened. */
   readonly openLink?: OpenLink;
+}
+
+/** A trial container failed. `findings` are the checks of the machine, of which one may say why. */
+export class NativeUnavailable extends CallboxError {
+  constructor(
+    readonly failure: string,
+    readonly findings: readonly Finding[],
+  ) {
+    const cause = findings.find(({ status }) => status === 'problem');
+    const advice = cause
+      ? `${cause.detail} ${cause.fix}`
+      : 'It needs Linux 5.12 or later, and either root or unprivileged user namespaces: see docs/runtimes.md.';
+    super('UNAVAILABLE', `The native runtime cannot run here. ${failure} ${advice}`);
+  }
 }
 
 class NativeRuntime implements Runtime {
@@ -30,6 +48,7 @@ class NativeRuntime implements Runtime {
 
   /** Whether helpers' streams come straight to us, or through the launcher's own. */
   isDirect = true;
+  unenforced: readonly string[] = [];
 
   private current: Launcher | undefined;
   /** The current launcher, and earlier ones that are still being swept up. */
@@ -115,6 +134,8 @@ export async function openNativeRuntime(options: RuntimeOptions): Promise<Runtim
   const launcherPath = findProgram('launcher', LOCAL_ARCHITECTURE, options.launcherPath);
   const host: NativeHost = {
     spawn: (args) => spawnLocalLauncher(launcherPath, args),
+    launcherPath,
+    readFacts: readLocalFacts,
     helperPath: findProgram('helper', LOCAL_ARCHITECTURE, options.helperPath),
     images: new NativeStore(options.dataDir),
   };
@@ -133,15 +154,18 @@ export async function openNativeOn(host: NativeHost, options: RuntimeOptions): P
       return runtime.start(trialSpec(HOST_IMAGE));
     });
     await trial.destroy();
+    runtime.unenforced = trial.unenforced;
     if (trial.unenforced.length > 0) {
       options.log.warn({ unenforced: trial.unenforced }, 'this host cannot enforce everything');
     }
     return runtime;
   } catch (error) {
     await runtime.close();
-    throw unavailable(
-      `The native runtime cannot run here. ${messageOf(error)} It needs Linux 5.12 or later, ` +
-        'and either root or unprivileged user namespaces: see docs/runtimes.md.',
+    const failure = { message: messageOf(error), launcherPath: host.launcherPath };
+    const findings = await host.readFacts().then(
+      (facts) => [checkKernel(facts), checkUserNamespaces(facts, failure)],
+      () => [],
     );
+    throw new NativeUnavailable(failure.message, findings);
   }
 }

@@ -6,7 +6,6 @@ import { openRemoteNative } from './remote-native.js';
 
 export { SshConnection } from './connection.js';
 export { RemoteMachine } from './remote-machine.js';
-export { runScript } from './remote-script.js';
 
 /** Closing the runtime leaves the connection open. */
 export function openRemoteRuntime(

@@ -11,8 +11,9 @@ import type { Image } from '../images/image.js';
 import type { HeldImage, NativeStore } from '../images/native-store.js';
 import type { NativeImages } from '../native/native-runtime.js';
 import type { Log } from '../runtime.js';
+import { quote } from '../shell.js';
 import type { RemoteMachine } from './remote-machine.js';
-import { quote, runScript } from './remote-script.js';
+import { runScript } from './remote-script.js';
 
 const UPLOAD_TIMEOUT_MS = 30 * 60_000;
 

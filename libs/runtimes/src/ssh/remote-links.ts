@@ -3,8 +3,9 @@ import { randomBytes } from 'node:crypto';
 import type { Duplex } from 'node:stream';
 import { Deferred } from '../deferred.js';
 import type { Link } from '../link.js';
+import { quote } from '../shell.js';
 import type { SshConnection } from './connection.js';
-import { quote, runScript } from './remote-script.js';
+import { runScript } from './remote-script.js';
 
 /** sshd polls every channel for every packet, so each one slows all the others a little. */
 const MAX_LINKS = 32;

@@ -8,15 +8,18 @@ import { readFile } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { unavailable } from '../errors.js';
 import type { LauncherProcess } from '../native/launcher-process.js';
+import { type Facts, FACTS_SCRIPT, parseFacts } from '../native/machine-checks.js';
+import { EXEC_LAUNCHER } from '../native/systemd-scope.js';
 import {
   type Architecture,
   architectureNamed,
   findProgram,
   type ProgramName,
 } from '../programs.js';
+import { quote } from '../shell.js';
 import type { SshConnection } from './connection.js';
 import { RemoteLinks } from './remote-links.js';
-import { quote, runScript, startScript } from './remote-script.js';
+import { runScript, startScript } from './remote-script.js';
 
 /** An upload is touched when it is used, and goes when it has not been for this long. */
 const UNUSED_DAYS = 30;
@@ -80,6 +83,10 @@ export class RemoteMachine {
     return new RemoteMachine(connection, architecture, kernel, folder);
   }
 
+  async readFacts(): Promise<Facts> {
+    return parseFacts(await runScript(this.connection, 'read settings', FACTS_SCRIPT));
+  }
+
   uploadPath(name: string): string {
     return `${this.folder}/uploads/${name}`;
   }
@@ -112,7 +119,10 @@ export class RemoteMachine {
 
   spawnLauncher(path: string, args: readonly string[]): LauncherProcess {
     const command = [path, ...args].map(quote).join(' ');
-    const { stream, exited } = startScript(this.connection, `cd / && exec ${command}`);
+    const { stream, exited } = startScript(
+      this.connection,
+      `cd /; set -- ${command}\n${EXEC_LAUNCHER}`,
+    );
     return {
       input: stream,
       output: stream,

@@ -14,7 +14,9 @@ export async function openRemoteNative(
   return openNativeOn(
     {
       spawn: (args) => machine.spawnLauncher(launcherPath, args),
+      launcherPath,
       helperPath,
+      readFacts: () => machine.readFacts(),
       images: new RemoteImages(machine, new NativeStore(options.dataDir), options.log),
       openLink: () => machine.links.open(),
     },

@@ -25,11 +25,6 @@ export interface RemoteScript {
   readonly exited: Promise<string | undefined>;
 }
 
-/** One word of a script, whatever it holds. */
-export function quote(word: string): string {
-  return `'${word.replaceAll("'", String.raw`'\''`)}'`;
-}
-
 function skipChatter(channel: ClientChannel, mark: string, errors: () => string): Promise<void> {
   let chatter = '';
   return new Promise((resolve, reject) => {
