@@ -5,15 +5,14 @@
 #include "filter.h"
 #include "handover.h"
 #include "ids.h"
+#include "loopback.h"
 #include "policy.h"
 #include "support.h"
 
 #include <grp.h>
-#include <net/if.h>
 #include <sched.h>
 #include <signal.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <sys/prctl.h>
 #include <unistd.h>
 
@@ -75,14 +74,6 @@ static void make_other_namespaces(void) {
     if (sethostname(POLICY_HOSTNAME, strlen(POLICY_HOSTNAME)) < 0 ||
         setdomainname(no_domain, strlen(no_domain)) < 0) {
         die("set the host name");
-    }
-}
-
-static void raise_loopback(void) {
-    CLOSED_AT_SCOPE_END int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-    struct ifreq request = {.ifr_name = "lo", .ifr_flags = IFF_UP};
-    if (fd < 0 || ioctl(fd, SIOCSIFFLAGS, &request) < 0) {
-        die("bring up the loopback interface");
     }
 }
 
@@ -157,7 +148,8 @@ void child_run(const struct child_plan *plan) {
 
     // Only now, so that /proc/net and /dev/mqueue belong to the container's root.
     make_other_namespaces();
-    raise_loopback();
+    loopback_raise();
+    loopback_add_addresses();
     mounts_build(&plan->image, &plan->limits);
 
     if (!cgroups_control(CONTROLLER_PIDS)) {

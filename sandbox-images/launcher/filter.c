@@ -29,6 +29,8 @@ enum verdict {
     VERDICT_UNKNOWN,
     VERDICT_ALLOW,
     VERDICT_REFUSE,
+    VERDICT_SKIP,
+    VERDICT_CHECK_DESCRIPTOR,
     VERDICT_CHECK_FLAGS,
     VERDICT_CHECK_FAMILY,
     VERDICT_COUNT,
@@ -72,11 +74,21 @@ static void prepend_verdicts(int labels[VERDICT_COUNT]) {
     labels[VERDICT_UNKNOWN] = prepend_return(SECCOMP_RET_ERRNO | ENOSYS);
     labels[VERDICT_REFUSE] = prepend_return(SECCOMP_RET_ERRNO | EPERM);
     labels[VERDICT_ALLOW] = prepend_return(SECCOMP_RET_ALLOW);
+    // With an errno of 0, a call is not made and returns 0.
+    labels[VERDICT_SKIP] = prepend_return(SECCOMP_RET_ERRNO);
+
+    prepend_jump(BPF_JGT, INT32_MAX, labels[VERDICT_ALLOW], labels[VERDICT_SKIP]);
+    labels[VERDICT_CHECK_DESCRIPTOR] = prepend_load(offsetof(struct seccomp_data, args[0]));
 
     prepend_jump(BPF_JSET, POLICY_NAMESPACE_FLAGS, labels[VERDICT_REFUSE], labels[VERDICT_ALLOW]);
     labels[VERDICT_CHECK_FLAGS] = prepend_load(offsetof(struct seccomp_data, args[0]));
 
-    int next = prepend_return(SECCOMP_RET_ERRNO | EAFNOSUPPORT);
+    int other_protocol = prepend_return(SECCOMP_RET_ERRNO | EPROTONOSUPPORT);
+    prepend_jump(BPF_JEQ, NETLINK_ROUTE, labels[VERDICT_ALLOW], other_protocol);
+    int check_protocol = prepend_load(offsetof(struct seccomp_data, args[2]));
+
+    int other_family = prepend_return(SECCOMP_RET_ERRNO | EAFNOSUPPORT);
+    int next = prepend_jump(BPF_JEQ, AF_NETLINK, check_protocol, other_family);
     for (size_t index = 0; index < COUNT_OF(families); index++) {
         next = prepend_jump(BPF_JEQ, families[index], labels[VERDICT_ALLOW], next);
     }
@@ -95,12 +107,16 @@ static void mark(enum verdict *verdicts, enum verdict verdict, const int *number
 static size_t find_runs(const int labels[VERDICT_COUNT], struct run *runs) {
     static const int allowed[] = {POLICY_ALLOWED_CALLS};
     static const int refused[] = {POLICY_REFUSED_CALLS};
+    static const int skipped[] = {POLICY_SKIPPED_CALLS};
+    static const int with_descriptor[] = {POLICY_SKIPPED_DESCRIPTOR_CALLS};
     static const int with_flags[] = {POLICY_NAMESPACE_CALLS};
     static const int with_family[] = {POLICY_SOCKET_CALLS};
 
     enum verdict verdicts[MAX_CALL_NUMBER + 1] = {VERDICT_UNKNOWN};
     mark(verdicts, VERDICT_ALLOW, allowed, COUNT_OF(allowed));
     mark(verdicts, VERDICT_REFUSE, refused, COUNT_OF(refused));
+    mark(verdicts, VERDICT_SKIP, skipped, COUNT_OF(skipped));
+    mark(verdicts, VERDICT_CHECK_DESCRIPTOR, with_descriptor, COUNT_OF(with_descriptor));
     mark(verdicts, VERDICT_CHECK_FLAGS, with_flags, COUNT_OF(with_flags));
     mark(verdicts, VERDICT_CHECK_FAMILY, with_family, COUNT_OF(with_family));
 

@@ -26,6 +26,7 @@
 #include "filter.h"
 #include "guard.h"
 #include "handover.h"
+#include "loopback.h"
 #include "mounts.h"
 #include "ownership.h"
 #include "policy.h"
@@ -116,14 +117,13 @@ static int serve(const char *helper_path) {
     return wire_was_rejected() ? 1 : 0;
 }
 
-// Docker grants CAP_SYS_NICE for this alone. At exec, root gets what is in either of these two
-// sets.
-static void favour_self(void) {
-    favour_helper(0);
-
+// Docker grants these two for `enter` alone. At exec, root gets what is in either the bounding or
+// the inheritable set.
+static void drop_setup_capabilities(void) {
     struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
     struct __user_cap_data_struct halves[_LINUX_CAPABILITY_U32S_3];
-    if (prctl(PR_CAPBSET_DROP, CAP_SYS_NICE) < 0 || syscall(SYS_capget, &header, halves) < 0) {
+    if (prctl(PR_CAPBSET_DROP, CAP_SYS_NICE) < 0 || prctl(PR_CAPBSET_DROP, CAP_NET_ADMIN) < 0 ||
+        syscall(SYS_capget, &header, halves) < 0) {
         die("drop a capability");
     }
     halves[0].inheritable = halves[1].inheritable = 0;
@@ -153,7 +153,9 @@ static _Noreturn void enter(const char *helper_path, const char *link_path) {
         die("drop the supplementary groups");
     }
     mounts_set_scratch_modes();
-    favour_self();
+    favour_helper(0);
+    loopback_add_addresses();
+    drop_setup_capabilities();
 
     int helper_fd = open(helper_path, O_RDONLY | O_CLOEXEC);
     if (helper_fd < 0) {

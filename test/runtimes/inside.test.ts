@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
 import { beforeAll, describe, expect, test } from '@jest/globals';
-import { NAMESPACE_FLAGS, SOCKET_FAMILIES } from '../../libs/runtimes/src/policy/calls.js';
+import { NAMESPACE_FLAGS, NETLINK, SOCKET_FAMILIES } from '../../libs/runtimes/src/policy/calls.js';
 import { Fixture, LIMITS, RUNTIMES, startProbe } from './fixture.js';
 import type { Probe } from './probe.js';
 
@@ -128,7 +128,7 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
   describe('the filter', () => {
     const refused = 'acct add_key bpf clock_settime fsopen io_uring_setup keyctl mount';
 
-    test.each(`${refused} io_setup perf_event_open setns sync userfaultfd`.split(' '))(
+    test.each(`${refused} io_setup perf_event_open setns userfaultfd`.split(' '))(
       'refuses %s with EPERM',
       async (call) => {
         expect(await probe.ask(`call ${call} 1 1 1`)).toBe('EPERM');
@@ -146,8 +146,8 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
       expect(await probe.ask('call 100000')).toBe('ENOSYS');
     });
 
-    test('lets through three families of socket and no other', async () => {
-      const allowed: number[] = Object.values(SOCKET_FAMILIES);
+    test('lets through four families of socket and no other', async () => {
+      const allowed: number[] = [...Object.values(SOCKET_FAMILIES), NETLINK.AF_NETLINK];
       const datagrams = 2;
       for (let family = 0; family < 48; family++) {
         const answer = await probe.ask(`call socket ${family} ${datagrams}`);
@@ -156,6 +156,24 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
           allowed.includes(family) ? 'ok' : 'EAFNOSUPPORT',
         ]);
       }
+    });
+
+    test('lets through NETLINK_ROUTE and no other netlink protocol', async () => {
+      const raw = 3;
+      const open = (call, protocol) =>
+        probe.ask(`call ${call} ${NETLINK.AF_NETLINK} ${raw} ${protocol}`);
+      expect(await open('socket', NETLINK.NETLINK_ROUTE)).toBe('ok');
+      for (let protocol = 1; protocol < 32; protocol++) {
+        expect([protocol, await open('socket', protocol)]).toEqual([protocol, 'EPROTONOSUPPORT']);
+      }
+      expect(await open('socketpair', 4)).toBe('EPROTONOSUPPORT');
+    });
+
+    test("answers sync and syncfs itself, which keeps them from the host's disks", async () => {
+      expect(await probe.ask('call sync')).toBe('ok');
+      // The kernel would refuse this descriptor.
+      expect(await probe.ask('call syncfs 999')).toBe('ok');
+      expect(await probe.ask('call syncfs -1')).toBe('EBADF');
     });
 
     test('leaves tracing, further filters and harmless unsharing to the kernel', async () => {

@@ -128,7 +128,7 @@ static const struct {
     CALL(clone3),  CALL(fsopen),     CALL(getpid), CALL(io_setup),      CALL(io_uring_setup),
     CALL(keyctl),  CALL(mount),      CALL(ptrace), CALL(setns),         CALL(perf_event_open),
     CALL(socket),  CALL(socketpair), CALL(sync),   CALL(unshare),       CALL(userfaultfd),
-    CALL(seccomp),
+    CALL(seccomp), CALL(syncfs),
 };
 
 // A call by its name or number, with up to three numbers as arguments.

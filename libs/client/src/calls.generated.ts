@@ -148,6 +148,18 @@ export interface Calls {
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.PlainResult, Changes>>;
 
+  /** Waits until all changes are stored. A sandbox's files are in memory, so it returns at once. */
+  sync<Changes extends boolean = false>(
+    args?: Types.SyncCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
+  /** Does the same as sync, for the file system that a file is on. */
+  syncfs<Changes extends boolean = false>(
+    args: Types.SyncfsCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
   /** Sets a file's size. */
   truncate<Changes extends boolean = false>(
     args: Types.TruncateCall,
@@ -1484,6 +1496,8 @@ export interface CallArguments {
   lockf: Types.LockfCall;
   fsync: Types.FsyncCall;
   fdatasync: Types.FdatasyncCall;
+  sync: Types.SyncCall;
+  syncfs: Types.SyncfsCall;
   truncate: Types.TruncateCall;
   ftruncate: Types.FtruncateCall;
   fallocate: Types.FallocateCall;
@@ -1729,6 +1743,8 @@ export interface CallResults {
   lockf: Types.PlainResult;
   fsync: Types.PlainResult;
   fdatasync: Types.PlainResult;
+  sync: Types.PlainResult;
+  syncfs: Types.PlainResult;
   truncate: Types.PlainResult;
   ftruncate: Types.PlainResult;
   fallocate: Types.PlainResult;

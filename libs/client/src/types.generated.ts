@@ -4535,6 +4535,26 @@ export interface FdatasyncCall {
   readonly waitMs?: number;
 }
 
+export interface SyncCall {
+  /** The process that makes the call. Left out: the sandbox's first. */
+  readonly process?: Handle;
+  /** A name for the result, to use as a Handle. */
+  readonly as?: string;
+  /** How long to wait for a call that blocks, before answering BLOCKED. */
+  readonly waitMs?: number;
+}
+
+export interface SyncfsCall {
+  /** Any file on it. */
+  readonly fd: Handle;
+  /** The process that makes the call. Left out: the sandbox's first. */
+  readonly process?: Handle;
+  /** A name for the result, to use as a Handle. */
+  readonly as?: string;
+  /** How long to wait for a call that blocks, before answering BLOCKED. */
+  readonly waitMs?: number;
+}
+
 export interface TruncateCall {
   /** The file. */
   readonly path: Bytes | Pointer;
@@ -7501,6 +7521,8 @@ export type BatchStep =
   | { readonly lockf: LockfCall; }
   | { readonly fsync: FsyncCall; }
   | { readonly fdatasync: FdatasyncCall; }
+  | { readonly sync: SyncCall; }
+  | { readonly syncfs: SyncfsCall; }
   | { readonly truncate: TruncateCall; }
   | { readonly ftruncate: FtruncateCall; }
   | { readonly fallocate: FallocateCall; }

@@ -16,6 +16,19 @@ works('fdatasync', 'takes a file, even one open for reading', async () => {
 });
 fails('fdatasync', 'EBADF', 'for O_PATH', refused({ fdatasync: { fd: 'path' } }));
 
+works('sync', 'returns at once', async () => {
+  expect((await (await furnished()).sync()).trace).toBe('sync() = 0');
+});
+
+works('syncfs', 'takes any open descriptor', async () => {
+  const box = await furnished();
+  await box.open({ path: '/', flags: ['O_CLOEXEC'], as: 'root' });
+  const results = await run(box, each('syncfs', { fd: 'w' }, { fd: 1 }, { fd: 'root' }));
+  expect(results.map(({ ret }) => ret)).toEqual([0, 0, 0]);
+  expect(results[0].trace).toBe('syncfs(4) = 0');
+});
+fails('syncfs', 'EBADF', 'for a closed descriptor', refused({ syncfs: { fd: 99 } }));
+
 works('truncate', 'cuts a file through a link, and grows it with zeros', async () => {
   const box = await furnished();
   await run(box, each('truncate', { path: 'link', length: 2 }, { path: 'file', length: 4 }));

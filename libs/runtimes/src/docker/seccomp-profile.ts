@@ -4,24 +4,29 @@ import {
   FILTER_ERRNOS,
   NAMESPACE_CALLS,
   NAMESPACE_FLAGS,
+  NETLINK,
   REFUSED_CALLS,
+  SKIPPED_CALLS,
+  SKIPPED_DESCRIPTOR_CALLS,
   SOCKET_CALLS,
   SOCKET_FAMILIES,
 } from '../policy/calls.js';
 
-/** A test of a call's first argument. With MASKED_EQ, `value` is the mask. */
+/** A test of one of a call's arguments. With MASKED_EQ, `value` is the mask. */
 interface Test {
-  readonly op: 'SCMP_CMP_EQ' | 'SCMP_CMP_GT' | 'SCMP_CMP_MASKED_EQ';
+  /** Left out: the first. */
+  readonly index?: number;
+  readonly op: 'SCMP_CMP_EQ' | 'SCMP_CMP_NE' | 'SCMP_CMP_GT' | 'SCMP_CMP_MASKED_EQ';
   readonly value: number;
   readonly valueTwo?: number;
 }
 
-function rule(names: readonly string[], errno: number | undefined, test?: Test): object {
+function rule(names: readonly string[], errno: number | undefined, ...tests: Test[]): object {
   return {
     names,
     action: errno === undefined ? 'SCMP_ACT_ALLOW' : 'SCMP_ACT_ERRNO',
     errnoRet: errno,
-    args: test && [{ index: 0, ...test }],
+    args: tests.map((test) => ({ index: 0, ...test })),
   };
 }
 
@@ -41,14 +46,30 @@ function namespaceRules(): object[] {
 
 function socketRules(): object[] {
   const allowed: number[] = Object.values(SOCKET_FAMILIES);
-  const highest = Math.max(...allowed);
+  const netlink: Test = { op: 'SCMP_CMP_EQ', value: NETLINK.AF_NETLINK };
+  const protocol = { index: 2, value: NETLINK.NETLINK_ROUTE };
 
+  // AF_NETLINK is the highest family that is let through.
   return [
-    ...Array.from({ length: highest + 1 }, (_, family) => {
+    ...Array.from({ length: netlink.value }, (_, family) => {
       const errno = allowed.includes(family) ? undefined : FILTER_ERRNOS.EAFNOSUPPORT;
       return rule(SOCKET_CALLS, errno, { op: 'SCMP_CMP_EQ', value: family });
     }),
-    rule(SOCKET_CALLS, FILTER_ERRNOS.EAFNOSUPPORT, { op: 'SCMP_CMP_GT', value: highest }),
+    rule(SOCKET_CALLS, undefined, netlink, { ...protocol, op: 'SCMP_CMP_EQ' }),
+    rule(SOCKET_CALLS, FILTER_ERRNOS.EPROTONOSUPPORT, netlink, { ...protocol, op: 'SCMP_CMP_NE' }),
+    rule(SOCKET_CALLS, FILTER_ERRNOS.EAFNOSUPPORT, { ...netlink, op: 'SCMP_CMP_GT' }),
+  ];
+}
+
+/** With an errno of 0, a call is not made and returns 0. */
+function skippingRules(): object[] {
+  const signBit = 0x8000_0000;
+  const sign = { op: 'SCMP_CMP_MASKED_EQ', value: signBit } as const;
+
+  return [
+    rule(SKIPPED_CALLS, 0),
+    rule(SKIPPED_DESCRIPTOR_CALLS, 0, { ...sign, valueTwo: 0 }),
+    rule(SKIPPED_DESCRIPTOR_CALLS, undefined, { ...sign, valueTwo: signBit }),
   ];
 }
 
@@ -61,6 +82,7 @@ export const SECCOMP_PROFILE = JSON.stringify({
     rule(ALLOWED_CALLS, undefined),
     rule(REFUSED_CALLS, FILTER_ERRNOS.EPERM),
     rule(ABSENT_CALLS, FILTER_ERRNOS.ENOSYS),
+    ...skippingRules(),
     ...namespaceRules(),
     ...socketRules(),
   ],

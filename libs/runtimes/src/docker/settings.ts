@@ -115,8 +115,8 @@ function hostSettings(
     ReadonlyPaths: [...READ_ONLY_PATHS],
 
     CapDrop: ['ALL'],
-    // The launcher gives up the last before it becomes the helper.
-    CapAdd: [...HELPER_CAPABILITIES, 'SYS_NICE'],
+    // The launcher gives up the last two before it becomes the helper.
+    CapAdd: [...HELPER_CAPABILITIES, 'SYS_NICE', 'NET_ADMIN'],
     SecurityOpt: [`seccomp=${SECCOMP_PROFILE}`, 'no-new-privileges=false'],
 
     IpcMode: 'private',

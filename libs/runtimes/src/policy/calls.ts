@@ -92,7 +92,7 @@ const CHANGE_THE_CONTAINER = names(`
   sethostname setdomainname name_to_handle_at open_by_handle_at`);
 
 const ACT_ON_THE_MACHINE = names(`
-  acct sync syncfs settimeofday clock_settime clock_adjtime adjtimex swapon swapoff reboot syslog
+  acct settimeofday clock_settime clock_adjtime adjtimex swapon swapoff reboot syslog
   kexec_load kexec_file_load init_module finit_module delete_module quotactl quotactl_fd
   iopl ioperm vhangup fanotify_init fanotify_mark ustat sysfs
   mbind get_mempolicy set_mempolicy set_mempolicy_home_node migrate_pages move_pages`);
@@ -124,10 +124,23 @@ export const ABSENT_CALLS = names(`
   _sysctl create_module get_kernel_syms query_module nfsservctl lookup_dcookie
   getpmsg putpmsg afs_syscall tuxcall security vserver epoll_ctl_old epoll_wait_old`);
 
+/**
+ * These return 0 and do nothing. All that a sandbox can write is in memory, so they would only
+ * flush the host's disks.
+ */
+export const SKIPPED_CALLS: readonly string[] = ['sync'];
+
+/** The same, but a negative first argument is left to the kernel, which gives EBADF. */
+export const SKIPPED_DESCRIPTOR_CALLS: readonly string[] = ['syncfs'];
+
 /** These give EPERM when their first argument has one of NAMESPACE_FLAGS. */
 export const NAMESPACE_CALLS: readonly string[] = ['clone', 'unshare'];
 
-/** These give EAFNOSUPPORT unless their first argument is one of SOCKET_FAMILIES. */
+/**
+ * These give EAFNOSUPPORT unless their first argument is one of SOCKET_FAMILIES or AF_NETLINK, and
+ * EPROTONOSUPPORT for a netlink protocol other than NETLINK_ROUTE. That one is how programs list
+ * their interfaces. To change anything through it takes CAP_NET_ADMIN, which no guest has.
+ */
 export const SOCKET_CALLS: readonly string[] = ['socket', 'socketpair'];
 
 // Docker's profile takes values, not names. The launcher's build checks each against the headers.
@@ -145,4 +158,11 @@ export const NAMESPACE_FLAGS = {
 
 export const SOCKET_FAMILIES = { AF_UNIX: 1, AF_INET: 2, AF_INET6: 10 } as const;
 
-export const FILTER_ERRNOS = { EPERM: 1, ENOSYS: 38, EAFNOSUPPORT: 97 } as const;
+export const NETLINK = { AF_NETLINK: 16, NETLINK_ROUTE: 0 } as const;
+
+export const FILTER_ERRNOS = {
+  EPERM: 1,
+  ENOSYS: 38,
+  EPROTONOSUPPORT: 93,
+  EAFNOSUPPORT: 97,
+} as const;

@@ -3,7 +3,10 @@ import {
   FILTER_ERRNOS,
   NAMESPACE_CALLS,
   NAMESPACE_FLAGS,
+  NETLINK,
   REFUSED_CALLS,
+  SKIPPED_CALLS,
+  SKIPPED_DESCRIPTOR_CALLS,
   SOCKET_CALLS,
   SOCKET_FAMILIES,
 } from './calls.js';
@@ -47,7 +50,12 @@ function describeScratch({ path, mode, allowsExec, allowsSetId }: ScratchMount):
 
 /** The text of policy.h, through which the launcher gets what Docker gets through its API. */
 export function renderPolicyHeader(): string {
-  const constants = Object.entries({ ...NAMESPACE_FLAGS, ...SOCKET_FAMILIES, ...FILTER_ERRNOS });
+  const constants = Object.entries({
+    ...NAMESPACE_FLAGS,
+    ...SOCKET_FAMILIES,
+    ...NETLINK,
+    ...FILTER_ERRNOS,
+  });
   const capabilities = HELPER_CAPABILITIES.map((name) => `CAP_${name}`);
   const etcFiles = Object.entries(ETC_FILES).map(
     ([name, text]) => `{${quote(`etc/${name}`)}, ${quote(text)}}`,
@@ -56,12 +64,19 @@ export function renderPolicyHeader(): string {
   return [
     '// Generated from libs/runtimes/src/policy.',
     '#pragma once',
-    ...['errno.h', 'linux/capability.h', 'linux/sched.h', 'sys/socket.h', 'sys/syscall.h'].map(
-      (header) => `#include <${header}>`,
-    ),
+    ...[
+      'errno.h',
+      'linux/capability.h',
+      'linux/sched.h',
+      'sys/socket.h',
+      'linux/netlink.h',
+      'sys/syscall.h',
+    ].map((header) => `#include <${header}>`),
     ...constants.map(([name, value]) => `_Static_assert(${name} == ${value}, "${name}");`),
     ...defineCalls('POLICY_ALLOWED_CALLS', ALLOWED_CALLS),
     ...defineCalls('POLICY_REFUSED_CALLS', REFUSED_CALLS),
+    ...defineCalls('POLICY_SKIPPED_CALLS', SKIPPED_CALLS),
+    ...defineCalls('POLICY_SKIPPED_DESCRIPTOR_CALLS', SKIPPED_DESCRIPTOR_CALLS),
     ...defineCalls('POLICY_NAMESPACE_CALLS', NAMESPACE_CALLS),
     ...defineCalls('POLICY_SOCKET_CALLS', SOCKET_CALLS),
     `#define POLICY_NAMESPACE_FLAGS (${Object.keys(NAMESPACE_FLAGS).join(' | ')})`,

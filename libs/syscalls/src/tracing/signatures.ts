@@ -17,8 +17,8 @@ const REGISTERS = 6;
 
 /** Common calls outside the catalog, by how many arguments they take. Others show all six. */
 const ARGUMENT_COUNTS = [
-  'gettid rt_sigreturn restart_syscall sync inotify_init',
-  'brk set_tid_address sysinfo syncfs epoll_create personality unshare setfsuid setfsgid',
+  'gettid rt_sigreturn restart_syscall inotify_init',
+  'brk set_tid_address sysinfo epoll_create personality unshare setfsuid setfsgid',
   'arch_prctl set_robust_list sigaltstack clone3 capget capset pidfd_open',
   'getrandom sched_getaffinity sched_setaffinity getcpu mincore membarrier readahead',
   'rseq tee vmsplice sendmmsg sync_file_range pidfd_send_signal ptrace',

@@ -1,8 +1,9 @@
-import { defineCall } from '../../core/definition.js';
+import { defineCall, succeeded } from '../../core/definition.js';
 import { enumeration, flagSet } from '../../kinds/enums.js';
 import { path } from '../../kinds/path-params.js';
 import { long } from '../../kinds/scalars.js';
 import { descriptor, flags, value } from '../../kinds/value-params.js';
+import { fcntlCommand } from './fcntl-constants.js';
 
 const anyFile = descriptor('fd', 'open', 'The file.');
 const writableFile = descriptor('fd', 'write', 'The file, open for writing.');
@@ -20,6 +21,23 @@ const fdatasync = defineCall({
   name: 'fdatasync',
   summary: "Waits until a file's data is stored, with only the metadata needed to read it.",
   params: [anyFile],
+});
+
+const sync = defineCall({
+  name: 'sync',
+  summary:
+    "Waits until all changes are stored. A sandbox's files are in memory, so it returns at once.",
+  params: [],
+  infallible: true,
+});
+
+const syncfs = defineCall({
+  name: 'syncfs',
+  summary: 'Does the same as sync, for the file system that a file is on.',
+  params: [descriptor('fd', 'open', 'Any file on it.')],
+  // The sandbox's filter skips the system call, and cannot tell whether a descriptor is open.
+  lower: () => ['fcntl', 'fd', fcntlCommand.constants.F_GETFD],
+  adjust: (answer) => (answer.errno === null ? succeeded(0n) : answer),
 });
 
 const truncate = defineCall({
@@ -93,6 +111,6 @@ const posixFadvise = defineCall({
 });
 
 export const storageCalls = [
-  ...[fsync, fdatasync, truncate, ftruncate],
+  ...[fsync, fdatasync, sync, syncfs, truncate, ftruncate],
   ...[fallocate, posixFallocate, posixFadvise],
 ];
