@@ -47,7 +47,7 @@ async function warm(options, spares) {
 }
 
 function firstSpare() {
-  return [...sandboxes.pool.shapes.values()][0].ready[0];
+  return [...sandboxes.unreserved.pool.shapes.values()][0].ready[0];
 }
 
 afterEach(() => sandboxes.close());
@@ -93,7 +93,9 @@ test('under steady use only the first spare starts at once, and the rest still c
     while (sandboxes.spares < 3) {
       sandboxes.get(taken[0].id, AS.tenant);
       await setImmediate();
-      seen.add(`${sandboxes.spares} ready, ${sandboxes.pool.starting ? 'starting' : 'resting'}`);
+      seen.add(
+        `${sandboxes.spares} ready, ${sandboxes.unreserved.pool.starting ? 'starting' : 'resting'}`,
+      );
     }
     await Promise.all(taken.map(({ id }) => sandboxes.destroy(id, AS)));
   }
@@ -106,12 +108,12 @@ test('a request takes the spare that is starting, and the next begins beside it'
   await warm({}, 1);
   await sandboxes.create({}, AS);
   await setImmediate();
-  const first = sandboxes.pool.starting;
+  const first = sandboxes.unreserved.pool.starting;
 
   const created = sandboxes.create({}, AS);
   await setImmediate();
-  expect(sandboxes.pool.starting).toBeDefined();
-  expect(sandboxes.pool.starting).not.toBe(first);
+  expect(sandboxes.unreserved.pool.starting).toBeDefined();
+  expect(sandboxes.unreserved.pool.starting).not.toBe(first);
   expect(await created).toBe(await first.sandbox);
 
   await eventually(() => sandboxes.spares === 1);

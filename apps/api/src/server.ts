@@ -9,10 +9,10 @@ import { Hosts, HOSTS_OWN_IMAGE, type HostStatus } from '#runtimes';
 import { Sandboxes, TRANSFERS } from '#sandbox';
 import { Store } from '#store';
 import { AppModule } from './app.module.js';
-import { ADMINISTRATOR_TENANT } from './auth/access.js';
 import { loadAdminKey } from './auth/admin-key.js';
 import { Authenticator } from './auth/authenticator.js';
 import { Keyring } from './auth/keyring.js';
+import { recordReservations } from './auth/reservations.js';
 import { Checkpoints } from './checkpoints/checkpoints.js';
 import { installArrivals, readMark } from './cluster/arrivals.js';
 import { Cluster } from './cluster/cluster.js';
@@ -42,6 +42,7 @@ import { hostsOf } from './settings/hosts.js';
 import { requiredLimitsOf } from './settings/required-limits.js';
 import { SettingsError } from './settings/settings-error.js';
 import type { Settings } from './settings/settings.js';
+import { checkStartup } from './startup-check.js';
 
 const CLOSE_IDLE_MS = 50;
 const PASSED_GRACE_MS = 2000;
@@ -147,24 +148,6 @@ async function stopListening(app: NestFastifyApplication, router?: Router): Prom
   router?.close();
 }
 
-/** One sandbox's whole life, so that a bad image or host stops the start and not the first client. */
-async function rehearse(
-  sandboxes: Sandboxes,
-  image: string | undefined,
-): Promise<readonly string[]> {
-  try {
-    const requester = { tenant: ADMINISTRATOR_TENANT };
-    const { id, unenforced } = await sandboxes.create({}, requester);
-    await sandboxes.destroy(id, requester);
-    return unenforced;
-  } catch (error) {
-    const source = image === undefined ? "any host's default image" : `the image "${image}"`;
-    throw new SettingsError(
-      `No sandbox could be made from ${source}: ${messageOf(error)} Check CALLBOX_IMAGE and CALLBOX_RUNTIME.`,
-    );
-  }
-}
-
 function urlOf({ address, port }: AddressInfo): string {
   const host = ['0.0.0.0', '::'].includes(address) ? '127.0.0.1' : address;
   return `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
@@ -175,7 +158,11 @@ export async function startServer(settings: Settings): Promise<Server> {
   const log = createLog(settings.logLevel, [settings.apiKey, settings.metricsKey]);
   const store = await Store.open(settings, log);
   const key = settings.apiKey ?? (await loadAdminKey(settings, store));
+  const hosts = hostsOf(settings);
+  await recordReservations(store, hosts);
   const keyring = new Keyring(store, settings.quotas, log);
+  // Grading must know of reservations before any key has been used.
+  await keyring.refresh();
   let cluster: Cluster | undefined;
   if (settings.databaseUrl !== undefined) {
     await keyring.preload();
@@ -185,7 +172,7 @@ export async function startServer(settings: Settings): Promise<Server> {
   const idPrefix = cluster?.directory.self.id;
   const pull = { patterns: settings.pullImages, waitSeconds: settings.pullWaitSeconds };
   const requiredLimits = requiredLimitsOf(settings);
-  const runtime = await Hosts.open(hostsOf(settings), { dataDir, pull, requiredLimits, log });
+  const runtime = await Hosts.open(hosts, { dataDir, pull, requiredLimits, log });
   const { defaultImage } = runtime;
   const image = defaultImage === HOSTS_OWN_IMAGE ? undefined : defaultImage;
   const sandboxes = new Sandboxes({
@@ -198,7 +185,7 @@ export async function startServer(settings: Settings): Promise<Server> {
   });
 
   try {
-    const unenforced = await rehearse(sandboxes, image);
+    const unenforced = await checkStartup(sandboxes, runtime, log);
     const checkpoints = new Checkpoints(store.checkpoints, log);
     checkpoints.start();
     const metrics = new Metrics(sandboxes, store, runtime);

@@ -1,5 +1,6 @@
-// Sandboxes for a command that needs no server, on the hosts that a server would use.
+// Sandboxes for a command that needs no server, on the hosts that a server would use for its administrator.
 import type { SandboxSource } from '#grading';
+import { badInput } from '#errors';
 import { Hosts, type Log } from '#runtimes';
 import { Sandboxes } from '#sandbox';
 import { hostsOf, loadSettings } from '#settings';
@@ -17,7 +18,13 @@ export interface LocalSandboxes extends SandboxSource {
 export async function openLocalSandboxes(most: number): Promise<LocalSandboxes> {
   const settings = loadSettings(process.env);
   const pull = { patterns: settings.pullImages, waitSeconds: settings.pullWaitSeconds };
-  const runtime = await Hosts.open(hostsOf(settings), {
+  const hosts = hostsOf(settings).filter(({ tenants }) => !tenants);
+  if (hosts.length === 0) {
+    throw badInput(
+      "Every host in CALLBOX_CONFIG is reserved for tenants. Add one that is not, or use --server with a tenant's key.",
+    );
+  }
+  const runtime = await Hosts.open(hosts, {
     dataDir: settings.dataDir,
     pull,
     log: QUIET,

@@ -14,9 +14,10 @@ function describeRuntime({ runtime, image }: Server): string {
     : `${runtime}, with the image "${image}"`;
 }
 
-function describeHost({ name, state, runtime, capacity, reason }: HostStatus): string {
+function describeHost({ name, state, runtime, capacity, reason, tenants }: HostStatus): string {
   const condition = state === 'up' ? `${runtime}, for ${capacity} sandboxes` : state;
-  return `  Host:      ${name}: ${condition}. ${reason ?? ''}`.trimEnd();
+  const reserved = tenants ? `, reserved for ${tenants.join(', ')}` : '';
+  return `  Host:      ${name}: ${condition}${reserved}. ${reason ?? ''}`.trimEnd();
 }
 
 /** A key that the operator chose is theirs to keep out of logs, so it is only referred to. */

@@ -1,4 +1,4 @@
-// The words and options of `callbox keys` and `callbox quotas`. What they do is loaded when one is run.
+// The words and options of the commands about tenants. What they do is loaded when one is run.
 import type { Command } from 'commander';
 import { withExamples } from './help.js';
 import type * as Actions from './tenants.js';
@@ -79,4 +79,10 @@ function addQuotaCommands(program: Command): void {
 export function addTenantCommands(program: Command): void {
   addKeyCommands(program);
   addQuotaCommands(program);
+  withExamples(
+    action(program, 'unreserve <tenant>', 'Let a tenant that had reserved hosts use the others.'),
+    'callbox unreserve guests',
+  ).action(async (tenant: string, options: Actions.Output) =>
+    (await load()).unreserve(tenant, options),
+  );
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { badInput, messageOf } from '#errors';
-import { loadSettings, type Settings } from '#settings';
+import { hostsOf, loadSettings, type Settings } from '#settings';
 import {
   ACCESS_POLL_MS,
   type KeyRecord,
@@ -137,5 +137,25 @@ export function setQuotas(tenant: string, pairs: readonly string[], output: Outp
     const changed = await tenants.setQuotas(tenant, changes);
     await untilServersKnow();
     printQuotas(changed, settings, output);
+  });
+}
+
+export function unreserve(tenant: string, { json }: Output): Promise<void> {
+  return withStore(async ({ tenants }, settings) => {
+    const { name, isReserved } = await tenants.get(tenant);
+    const host = hostsOf(settings).find((each) => each.tenants?.includes(name));
+    if (host) {
+      throw badInput(
+        `The host "${host.name}" is still reserved for "${name}". Take the name out of CALLBOX_CONFIG first, and restart the server.`,
+      );
+    }
+
+    await tenants.setReserved(name, false);
+    await untilServersKnow();
+    if (json) {
+      printJson({ tenant: name, wasReserved: isReserved });
+    } else {
+      console.log(`${name} may use the hosts that are not reserved.`);
+    }
   });
 }

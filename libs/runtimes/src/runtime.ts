@@ -67,6 +67,10 @@ export interface Runtime {
   readonly unenforced?: readonly string[];
   /** How many containers it can hold now, where that is limited. */
   readonly capacity?: number;
+  /** Where it has several hosts: one runtime for each set of them that serves the same tenants. */
+  readonly groups?: readonly Runtime[];
+  /** Of such a group: the tenants that it is reserved for. */
+  readonly tenants?: readonly string[] | undefined;
   onCapacityChange?(listener: () => void): void;
   /** Rejects with NOT_FOUND for a missing image, and UNAVAILABLE when the host fails. */
   start(spec: ContainerSpec): Promise<Container>;
@@ -93,7 +97,7 @@ export interface RuntimeOptions {
   readonly dataDir: string;
   /** The value of DOCKER_HOST. */
   readonly dockerHost?: string | undefined;
-  /** The name under which Docker knows gVisor, Kata or the like. Left out: the daemon's default. */
+  /** The name under which Docker knows an OCI runtime. Left out: the daemon's default. */
   readonly ociRuntime?: string | undefined;
   /** Left out: nothing is pulled. */
   readonly pull?: PullPolicy | undefined;

@@ -19,6 +19,8 @@ export interface Tenant {
   readonly name: string;
   /** None for the administrator, who is also the only one to see other tenants' sandboxes. */
   readonly quotas: Readonly<Record<'sandboxes' | 'memoryMb' | 'ttlSeconds', number>> | undefined;
+  /** Some server has reserved hosts for it, so it may use no others, even if this server has none of them. */
+  readonly isReserved?: boolean | undefined;
 }
 
 /** Keeps the quotas in this server's stead, where other servers share them. */
@@ -30,6 +32,8 @@ export interface Ledger {
 export interface AdmissionOptions {
   readonly ledger?: Ledger | undefined;
   readonly capacity: () => number;
+  /** No other tenant can come, so no place is kept free for one. */
+  readonly hasOneTenant?: boolean;
   readonly maxQueued: number;
   readonly queueWaitSeconds: number;
 }
@@ -207,7 +211,8 @@ export class Admission {
 
   private hasRoomFor({ tenant, places }: Account): boolean {
     const freeAfter = this.options.capacity() - this.places - 1;
-    return freeAfter >= 0 && (!tenant.quotas || places <= HELD_FOR_EACH_FREE * freeAfter);
+    const mayTakeAll = !tenant.quotas || this.options.hasOneTenant === true;
+    return freeAfter >= 0 && (mayTakeAll || places <= HELD_FOR_EACH_FREE * freeAfter);
   }
 
   private countPlaces(account: Account, change: number): void {

@@ -1,11 +1,10 @@
 // Containers on loan. Each counts as its tenant's, but no request can reach it.
 import type { Container } from '#runtimes';
-import type { Admission } from './admission.js';
 import { DEFAULT_TTL_SECONDS } from './lifetime.js';
 import { containerLimits } from './limits.js';
-import type { Pool } from './pool.js';
+import type { Partition } from './partition.js';
 import type { SandboxSpec } from './sandbox.js';
-import { type Requester, type SandboxOptions, type SpecDefaults, specOf } from './wanted.js';
+import { type Requester, type SandboxOptions, specOf } from './wanted.js';
 
 /** A container whose helper somebody else talks to. */
 export interface Loan {
@@ -14,9 +13,7 @@ export interface Loan {
   readonly giveBack: () => void;
 }
 
-interface LoansOptions extends SpecDefaults {
-  readonly admission: Admission;
-  readonly pool: Pool;
+interface LoansOptions {
   /** With how many are now on loan. */
   readonly onChange: (count: number) => void;
   readonly onLeftovers: (id: string, error: unknown) => void;
@@ -28,9 +25,13 @@ export class Loans {
   constructor(private readonly options: LoansOptions) {}
 
   /** Its time is cut to the tenant's quota. */
-  async lend(wanted: SandboxOptions, { tenant, signal }: Requester): Promise<Loan> {
-    const { runtime, admission, pool, onChange, onLeftovers } = this.options;
-    const spec = specOf(wanted, this.options);
+  async lend(
+    { runtime, admission, pool, options }: Partition,
+    wanted: SandboxOptions,
+    { tenant, signal }: Requester,
+  ): Promise<Loan> {
+    const { onChange, onLeftovers } = this.options;
+    const spec = specOf(wanted, options);
     const ticket = await admission.enter(tenant, spec.limits.memoryMb, signal);
     const container = await pool
       .makeRoom()

@@ -1,32 +1,23 @@
 // Every sandbox of one server, from creation to expiry. Whoever asks for one says as which tenant.
 import { EventEmitter } from 'node:events';
 import { CallboxError, messageOf } from '#errors';
-import type { Image, Log } from '#runtimes';
-import { Admission, type Ledger, type Tenant, type Ticket, type Usage } from './admission.js';
+import type { Image } from '#runtimes';
+import type { Tenant, Ticket, Usage } from './admission.js';
 import { type Ending, Endings, SandboxEnding } from './endings.js';
 import { type NewFile, prepareFiles, writeFiles } from './files/write-files.js';
 import { checkIdle, checkTtl, DEFAULT_TTL_SECONDS, firstTtl } from './lifetime.js';
 import type { WaitSignal } from './light-signal.js';
-import { containerLimits } from './limits.js';
 import { type Loan, Loans } from './loans.js';
-import { Pool } from './pool.js';
+import { Partition, type PartitionOptions } from './partition.js';
 import { type Filler, Sandbox, type SandboxSpec } from './sandbox.js';
-import { newId, type Requester, type SandboxOptions, type SpecDefaults, specOf } from './wanted.js';
+import { type Requester, type SandboxOptions, specOf } from './wanted.js';
 
 export const STOPPING = new CallboxError(
   'UNAVAILABLE',
   'The server is stopping. Try again once it is back.',
 );
 
-export interface SandboxesOptions extends SpecDefaults {
-  readonly ledger?: Ledger | undefined;
-  readonly maxSandboxes: number;
-  readonly maxQueued: number;
-  readonly queueWaitSeconds: number;
-  /** How many to keep ready of each kind that is in demand. Left out: none. */
-  readonly spareSandboxes?: number;
-  readonly log: Log;
-}
+export type SandboxesOptions = PartitionOptions;
 
 interface Events {
   created: [sandbox: Sandbox, seconds: number];
@@ -37,6 +28,7 @@ interface Events {
 
 interface Kept {
   readonly tenant: string;
+  readonly partition: Partition;
   readonly ticket: Ticket;
   /** Of a lost one only the reason is kept, since it no longer counts against any quota. */
   sandbox: Sandbox | CallboxError;
@@ -46,6 +38,15 @@ interface Kept {
 
 function isVisible(kept: Kept, { name, quotas }: Tenant): boolean {
   return kept.tenant === name || !quotas;
+}
+
+function noHostFor({ name, isReserved }: Tenant): CallboxError {
+  return new CallboxError(
+    'UNAVAILABLE',
+    isReserved
+      ? `This tenant runs only on its reserved hosts, and none of those is available through this server. Try again later. The operator can add one to this server's hosts, or end the reservation with "callbox unreserve ${name}".`
+      : 'Every host of this server is reserved for other tenants. Use the key of one of those, or have the operator add a host.',
+  );
 }
 
 export function noSuchSandbox(id: string): CallboxError {
@@ -62,56 +63,67 @@ export class Sandboxes {
   /** A lost sandbox stays here until it expires, so that it answers SANDBOX_LOST. */
   private readonly kept = new Map<string, Kept>();
   private readonly endings = new Endings();
-  private readonly admission: Admission;
-  private readonly pool: Pool;
+  private readonly partitions: readonly Partition[];
+  /** None if every host is reserved. */
+  private readonly unreserved: Partition | undefined;
+  /** By tenant. */
+  private readonly reserved: ReadonlyMap<string, Partition>;
   private readonly loans: Loans;
   private isClosed = false;
 
   constructor(private readonly options: SandboxesOptions) {
-    // With no host up, a creation goes ahead, to be told that and not that the server is full.
-    const capacity = (): number => this.capacity || options.maxSandboxes;
-    this.admission = new Admission({ ...options, capacity });
-    this.pool = new Pool({
-      size: options.spareSandboxes ?? 0,
-      start: (like) => this.open({ ...like, id: newId(options.idPrefix) }, true),
-      freePlaces: () => this.capacity - this.admission.places,
-      log: options.log,
+    this.partitions = (options.runtime.groups ?? [options.runtime]).map((runtime) => {
+      const { defaultImage } = runtime.tenants ? runtime : options;
+      return new Partition({ ...options, runtime, defaultImage });
     });
+    this.unreserved = this.partitions.find(({ runtime }) => !runtime.tenants);
+    this.reserved = new Map(
+      this.partitions.flatMap((each) => (each.runtime.tenants ?? []).map((name) => [name, each])),
+    );
     this.loans = new Loans({
-      ...options,
-      admission: this.admission,
-      pool: this.pool,
       onChange: (count) => this.events.emit('lent', count),
       onLeftovers: (id, error) => this.warnOfLeftovers(id, error),
     });
-    options.runtime.onCapacityChange?.(() => this.admission.serve());
   }
 
   get capacity(): number {
-    return Math.min(this.options.maxSandboxes, this.options.runtime.capacity ?? Infinity);
+    return this.sum(({ capacity }) => capacity);
   }
 
   /** How many have been started for requests that are yet to come. */
   get spares(): number {
-    return this.pool.size;
+    return this.sum(({ pool }) => pool.size);
   }
 
   /** How many creations wait for a place. */
   get queued(): number {
-    return this.admission.queued;
+    return this.sum(({ admission }) => admission.queued);
   }
 
   /** How many places are in use, by loans too. */
   get taken(): number {
-    return this.admission.places;
+    return this.sum(({ admission }) => admission.places);
   }
 
+  /** On the hosts that are not reserved. */
   get free(): number {
-    return this.isDraining || this.isClosed ? 0 : Math.max(0, this.capacity - this.taken);
+    return this.isTakingMore ? (this.unreserved?.free ?? 0) : 0;
   }
 
   hasRoomFor(tenant: Tenant): boolean {
-    return this.free > 0 && this.admission.hasPlaceFor(tenant);
+    const partition = this.findPartition(tenant);
+    return this.isTakingMore && !!partition?.free && partition.admission.hasPlaceFor(tenant);
+  }
+
+  /** Whether a reservation keeps the tenant off every host that is up. */
+  isShutOut(tenant: Tenant): boolean {
+    const partition = this.findPartition(tenant);
+    return !partition || (partition !== this.unreserved && partition.capacity === 0);
+  }
+
+  /** Throws if no host of this server may ever take the tenant's sandboxes. */
+  checkHasHosts(tenant: Tenant): void {
+    this.partitionOf(tenant);
   }
 
   async create(
@@ -120,28 +132,31 @@ export class Sandboxes {
     fill?: Filler,
   ): Promise<Sandbox> {
     const began = performance.now();
-    const spec = specOf(wanted, this.options);
+    const partition = this.partitionOf(tenant);
+    const spec = specOf(wanted, partition.options);
     const ttlSeconds = firstTtl(wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS, tenant);
     const idleSeconds = checkIdle(wanted.idleSeconds ?? undefined);
     const files = prepareFiles(wanted.files ?? []);
-    if (this.isClosed || this.isDraining) {
+    if (!this.isTakingMore) {
       throw STOPPING;
     }
 
-    const ticket = await this.admission.enter(tenant, spec.limits.memoryMb, signal);
-    const sandbox = await this.start(spec, files, signal, fill).catch((error: unknown) => {
-      ticket.release();
-      throw error;
-    });
+    const ticket = await partition.admission.enter(tenant, spec.limits.memoryMb, signal);
+    const sandbox = await this.start(partition, spec, files, signal, fill).catch(
+      (error: unknown) => {
+        ticket.release();
+        throw error;
+      },
+    );
     ticket.endTurn();
 
     if (!this.isClosed) {
-      this.pool.noteDemand(spec);
+      partition.pool.noteDemand(spec);
     }
 
     const { id, image } = sandbox;
     this.options.log.info({ request, tenant: tenant.name, sandbox: id, image }, 'sandbox created');
-    this.keep(sandbox, { tenant: tenant.name, ticket, sandbox }, ttlSeconds);
+    this.keep(sandbox, { tenant: tenant.name, partition, ticket, sandbox }, ttlSeconds);
     if (idleSeconds) {
       sandbox.idleSeconds = idleSeconds;
       sandbox.activity.watch(idleSeconds * 1000, () => this.discard(id, 'idle'));
@@ -150,8 +165,8 @@ export class Sandboxes {
     return sandbox;
   }
 
-  lend(wanted: SandboxOptions, requester: Requester): Promise<Loan> {
-    return this.loans.lend(wanted, requester);
+  async lend(wanted: SandboxOptions, requester: Requester): Promise<Loan> {
+    return this.loans.lend(this.partitionOf(requester.tenant), wanted, requester);
   }
 
   get(id: string, tenant: Tenant): Sandbox {
@@ -162,7 +177,7 @@ export class Sandboxes {
     if (kept.sandbox instanceof CallboxError) {
       throw kept.sandbox;
     }
-    this.pool.noteUse();
+    kept.partition.pool.noteUse();
     return kept.sandbox.checkAlive();
   }
 
@@ -174,8 +189,9 @@ export class Sandboxes {
     return this.endings.watch(id, tenant, signal);
   }
 
-  listImages(): Promise<Image[]> {
-    return this.options.runtime.listImages();
+  /** Those of the hosts that the tenant may use. */
+  async listImages(tenant: Tenant): Promise<Image[]> {
+    return (await this.findPartition(tenant)?.runtime.listImages()) ?? [];
   }
 
   list(tenant: Tenant): Sandbox[] {
@@ -190,7 +206,8 @@ export class Sandboxes {
   }
 
   usageOf(tenant: string): Usage {
-    return this.admission.usageOf(tenant);
+    const partition = this.reserved.get(tenant) ?? this.unreserved;
+    return partition?.admission.usageOf(tenant) ?? { sandboxes: 0, memoryMb: 0 };
   }
 
   /** Sets its time to live, counted from now. */
@@ -217,19 +234,40 @@ export class Sandboxes {
 
   async close(): Promise<void> {
     this.isClosed = true;
-    this.admission.refuseAll(STOPPING);
+    this.partitions.forEach(({ admission }) => admission.refuseAll(STOPPING));
     const endings = [...this.kept.keys()].map((id) => this.forget(id, 'stopped'));
-    await Promise.allSettled([...endings, this.pool.empty()]);
+    await Promise.allSettled([...endings, ...this.partitions.map(({ pool }) => pool.empty())]);
     await this.options.runtime.close();
   }
 
+  private get isTakingMore(): boolean {
+    return !this.isDraining && !this.isClosed;
+  }
+
+  private sum(figureOf: (partition: Partition) => number): number {
+    return this.partitions.reduce((sum, each) => sum + figureOf(each), 0);
+  }
+
+  private findPartition({ name, isReserved }: Tenant): Partition | undefined {
+    return this.reserved.get(name) ?? (isReserved ? undefined : this.unreserved);
+  }
+
+  private partitionOf(tenant: Tenant): Partition {
+    const partition = this.findPartition(tenant);
+    if (!partition) {
+      throw noHostFor(tenant);
+    }
+    return partition;
+  }
+
   private async start(
+    partition: Partition,
     spec: SandboxSpec,
     files: readonly NewFile[],
     signal: WaitSignal | undefined,
     fill: Filler | undefined,
   ): Promise<Sandbox> {
-    const sandbox = (await this.pool.take(spec)) ?? (await this.open(spec, false));
+    const sandbox = await partition.take(spec);
     try {
       sandbox.createdAt = new Date().toISOString();
       await fill?.(sandbox);
@@ -238,17 +276,6 @@ export class Sandboxes {
       return sandbox.checkAlive();
     } catch (error) {
       await sandbox.destroy();
-      throw error;
-    }
-  }
-
-  private async open(spec: SandboxSpec, isSpare: boolean): Promise<Sandbox> {
-    const limits = containerLimits(spec.limits);
-    const container = await this.options.runtime.start({ ...spec, limits, isSpare });
-    try {
-      return await Sandbox.open(spec, container);
-    } catch (error) {
-      await container.destroy();
       throw error;
     }
   }

@@ -22,6 +22,8 @@ export interface Tables {
     name: string;
     created_at: string;
     stored_bytes: Generated<number>;
+    /** Since when it may run only on hosts that are reserved for it. */
+    reserved_at: string | null;
   };
   /** Only those that differ from the server's defaults. */
   quotas: {

@@ -12,6 +12,8 @@ export interface TenantRecord {
   readonly name: string;
   readonly createdAt: string;
   readonly storedBytes: number;
+  /** It may run only on hosts that are reserved for it. */
+  readonly isReserved: boolean;
   /** Those that were set for it. The server's defaults stand for the rest. */
   readonly quotas: Partial<Quotas>;
 }
@@ -116,11 +118,22 @@ export class Tenants {
     return this.get(tenant);
   }
 
+  async setReserved(name: string, isReserved: boolean): Promise<void> {
+    await changeAccess(this.database, (transaction) =>
+      transaction
+        .updateTable('tenants')
+        .set({ reserved_at: isReserved ? new Date().toISOString() : null })
+        .where('name', '=', name)
+        .execute(),
+    );
+  }
+
   private async read(comparison: '=' | '!=', name: string): Promise<TenantRecord[]> {
     const rows = await this.database
       .selectFrom('tenants')
       .leftJoin('quotas', 'quotas.tenant', 'tenants.name')
-      .select(['tenants.name', 'created_at', 'stored_bytes', 'quotas.name as quota', 'value'])
+      .select(['tenants.name', 'created_at', 'stored_bytes', 'reserved_at'])
+      .select(['quotas.name as quota', 'value'])
       .where('tenants.name', comparison, name)
       .orderBy('tenants.name')
       .execute();
@@ -131,6 +144,7 @@ export class Tenants {
         name: row.name,
         createdAt: row.created_at,
         storedBytes: row.stored_bytes,
+        isReserved: row.reserved_at !== null,
         quotas: { ...tenants.get(row.name)?.quotas, ...(row.quota && { [row.quota]: row.value }) },
       });
     }

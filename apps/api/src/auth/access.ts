@@ -23,6 +23,7 @@ export interface Holder {
 }
 
 export class Tenant {
+  isReserved = false;
   readonly allowance = new Allowance(
     'This tenant',
     () => this.quotas?.requestsPerSecond ?? Infinity,

@@ -79,7 +79,7 @@ export class Keyring {
   }
 
   /** A read that has begun may miss the caller's key, so callers share only one that has not. */
-  private refresh(): Promise<boolean> {
+  refresh(): Promise<boolean> {
     if (!this.isWaiting) {
       this.isWaiting = true;
       this.latest = this.latest.then(async (wasWorking) => {
@@ -108,9 +108,10 @@ export class Keyring {
 
     // Keys first: a tenant is never removed, so each of these has its tenant in the later list.
     const live = await this.store.keys.live();
-    for (const { name, quotas } of await this.store.tenants.list()) {
+    for (const { name, quotas, isReserved } of await this.store.tenants.list()) {
       const tenant = this.tenants.get(name) ?? new Tenant(name, this.defaults);
       tenant.quotas = { ...this.defaults, ...quotas };
+      tenant.isReserved = isReserved;
       this.tenants.set(name, tenant);
     }
 

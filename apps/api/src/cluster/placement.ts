@@ -14,10 +14,14 @@ export class Placement {
     return this.sandboxes.hasRoomFor(tenant);
   }
 
-  /** Never on the node that has the most room, so that no work is left by all of them. */
+  /**
+   * Never on the node that has the most room, so that no work is left by all of them. Nor for a tenant
+   * with reserved hosts, since the room that nodes report is on the others.
+   */
   isBetterElsewhere(tenant: Tenant): boolean {
     const { free } = this.sandboxes;
     return (
+      !tenant.isReserved &&
       !this.hasRoom(tenant) &&
       this.directory.others().some((node) => node.state === 'up' && node.free > free)
     );

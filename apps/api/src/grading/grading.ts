@@ -46,6 +46,8 @@ export class Grading {
   /** Each event's name is a submission's id. */
   private readonly changes = new EventEmitter().setMaxListeners(0);
   private readonly checks = new Map<string, Promise<unknown>[]>();
+  /** Throws for a tenant whose submissions would wait for ever. */
+  private readonly checkGradable: (tenant: Tenant) => void;
   private isClosed = false;
 
   constructor({ settings, store, queue, sandboxes, placement, keyring, log }: GradingOptions) {
@@ -54,15 +56,18 @@ export class Grading {
     this.maxUngraded = settings.maxUngraded;
     this.queue = queue;
     queue.subscribe((id) => this.changes.emit(id));
+    // In a cluster, another node may have the tenant's hosts.
+    this.checkGradable = (tenant) => (placement ? undefined : sandboxes.checkHasHosts(tenant));
     this.graders = new Graders(log);
     this.scheduler = new Scheduler(
       {
         ...{ store, sandboxes, log, queue, graders: this.graders },
         tenantNamed: async (name) =>
           name === ADMINISTRATOR_TENANT.name ? ADMINISTRATOR_TENANT : keyring.tenantNamed(name),
-        isBetterElsewhere: (name) =>
-          placement?.isBetterElsewhere({ name, quotas: keyring.tenants.get(name)?.quotas }) ??
-          false,
+        isBetterElsewhere(name) {
+          const tenant = keyring.tenants.get(name) ?? { name, quotas: undefined };
+          return sandboxes.isShutOut(tenant) || (placement?.isBetterElsewhere(tenant) ?? false);
+        },
         onChange: (id) => {
           this.changes.emit(id);
           queue.publish(id);
@@ -114,6 +119,7 @@ export class Grading {
     upload: Upload & { readonly assignment: string; readonly name: string },
   ): Promise<SubmissionRecord> {
     const { assignment, name } = upload;
+    this.checkGradable(tenant);
     const given = { ...packUpload(upload), assignment, name };
     await this.queue.checkReachable();
     const record = await this.store.submissions.create(tenant, given, this.maxUngraded);

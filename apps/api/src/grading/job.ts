@@ -29,7 +29,7 @@ export interface JobServices {
   readonly sandboxes: Sandboxes;
   readonly log: Logger;
   readonly tenantNamed: (name: string) => Promise<Tenant>;
-  /** This server has no room for the tenant's sandboxes, and another of its cluster has. */
+  /** This server has no host for the tenant's sandboxes, or no room while another node has. */
   readonly isBetterElsewhere: (tenant: string) => boolean;
   /** The submission's record has changed. */
   readonly onChange: (id: string) => void;

@@ -159,7 +159,7 @@ export class RequestScope implements Holder {
 
   images(): Promise<Image[]> {
     this.checkKey('images');
-    return this.services.sandboxes.listImages();
+    return this.services.sandboxes.listImages(this.access.tenant);
   }
 
   usage(): Usage | Promise<Usage> {

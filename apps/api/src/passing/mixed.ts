@@ -100,7 +100,9 @@ export class MixedOperation {
   private async create(step: Step): Promise<Outcome> {
     const { router, scope } = this;
     const offered = new Set<string>();
-    for (let node; offered.size < MAX_OFFERS && (node = router.placeFor(scope, offered));) {
+    // Nodes do not report whose reserved hosts they have, so each may have to be asked.
+    const most = scope.tenant.isReserved ? Infinity : MAX_OFFERS;
+    for (let node; offered.size < most && (node = router.placeFor(scope, offered));) {
       offered.add(node.id);
       const session = await this.sessionOn(node).catch(() => scope.checkOpen());
       try {

@@ -25,8 +25,8 @@ test.each([
 });
 
 test('an OCI runtime chooses docker, and is never passed over for native', () => {
-  const environment = { CALLBOX_OCI_RUNTIME: 'runsc' };
-  expect(hostsIn('', environment)).toMatchObject([{ runtime: 'docker', ociRuntime: 'runsc' }]);
+  const environment = { CALLBOX_OCI_RUNTIME: 'crun' };
+  expect(hostsIn('', environment)).toMatchObject([{ runtime: 'docker', ociRuntime: 'crun' }]);
   expect(() => hostsIn('runtime: native', environment)).toThrow(/native.*CALLBOX_OCI_RUNTIME/);
 });
 
@@ -62,6 +62,12 @@ test.each([
   ['hosts:\n- name: a\n  sshKey: k', 'hosts[0].ssh must be user@host, since the host has sshKey'],
   ['hosts:\n- {name: a, shh: b, sshPassphrase: secret}', /has no setting shh(?!.*secret)/],
   ['ssh: me@there\nhosts:\n- name: a', 'ssh names one host, and the file lists hosts'],
+  ['hosts:\n- {name: a, tenants: []}', 'hosts[0].tenants must be a list of one or more'],
+  ['hosts:\n- {name: a, tenant: x}', 'has no setting tenant.'],
+  [
+    'hosts:\n- {name: a, tenants: [x, y]}\n- {name: b, tenants: y}',
+    'line 3: hosts[1].tenants must list the same tenants as the host "a", or none',
+  ],
   ['hosts: *absent', 'is not valid YAML'],
 ])('the file %j is refused with its cause', (content, message) => {
   expect(() => hostsIn(content)).toThrow(message);

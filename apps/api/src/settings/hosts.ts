@@ -1,7 +1,7 @@
 // The settings that say where sandboxes run.
 import { z } from 'zod';
 import { type HostOptions, parseSshAddress, RUNTIME_NAMES, type SshAddress } from '#runtimes';
-import { localPath, oneOf, wholeNumber, word } from './kinds.js';
+import { asList, localPath, oneOf, wholeNumber, word } from './kinds.js';
 
 const MAX_HOSTS = 256;
 const DEFAULT_SSH_TIMEOUT_SECONDS = 5;
@@ -43,9 +43,18 @@ const MACHINE = {
   sshDataDir: matching(/^\/[^\0\n]*$/, "an absolute path of the host's").optional(),
 };
 
+function tenantNames(): z.ZodType<string[]> {
+  const error = "must be a list of one or more tenants' names, such as [guests, trial]";
+  const name = z.string({ error }).transform((text) => text.normalize('NFC'));
+  return z
+    .preprocess(asList, z.array(name, { error }).min(1, { error }))
+    .transform((names) => [...new Set(names)].sort());
+}
+
 const HOST = {
   name: matching(/^[A-Za-z0-9][\w.-]{0,62}$/, 'up to 63 letters, digits, ".", "_" and "-"'),
   capacity: wholeNumber(1, 16_000).optional(),
+  tenants: tenantNames().optional(),
   ...MACHINE,
 };
 
@@ -65,6 +74,11 @@ function findMistakes(hosts: readonly HostEntry[], context: z.RefinementCtx): vo
 
     if (hosts.findIndex(({ name }) => name === host.name) < index) {
       report('name', "must differ from every other host's");
+    }
+    const { tenants = [] } = host;
+    const sharer = hosts.find((other) => other.tenants?.some((name) => tenants.includes(name)));
+    if (sharer && String(sharer.tenants) !== String(tenants)) {
+      report('tenants', `must list the same tenants as the host "${sharer.name}", or none of them`);
     }
     // Or guests that were meant for another machine would run on this one.
     const stray = Object.keys(host).find((key) => key.startsWith('ssh'));
@@ -110,6 +124,7 @@ function describeHost(entry: HostEntry, defaults: HostSettings): HostOptions {
   return {
     name: host.name,
     capacity: host.capacity ?? defaults.maxSandboxes,
+    tenants: host.tenants,
     runtime: host.runtime ?? (host.ociRuntime === undefined ? undefined : 'docker'),
     ociRuntime: host.ociRuntime,
     image: host.image,
@@ -132,7 +147,7 @@ export function hostsOf(settings: HostSettings): HostOptions[] {
   return entries.map((entry) => describeHost(entry, settings));
 }
 
-/** Or guests that were meant for gVisor or Kata would run on the host's own kernel. */
+/** Or guests that were meant for another OCI runtime would silently run without it. */
 export function findIgnoredOciRuntimes(settings: HostSettings): string[] {
   return hostsOf(settings)
     .filter(({ runtime, ociRuntime }) => runtime === 'native' && ociRuntime !== undefined)

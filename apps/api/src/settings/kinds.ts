@@ -11,6 +11,11 @@ export function wholeNumber(least: number, most: number): z.ZodType<number> {
   );
 }
 
+/** A list may also be one line of words, as it must be in a variable. */
+export function asList(value: unknown): unknown {
+  return typeof value === 'string' ? value.split(/[\s,]+/).filter(Boolean) : value;
+}
+
 export function oneOf<const Value extends string>(values: readonly Value[]): z.ZodType<Value> {
   return z.enum(values, { error: `must be one of ${values.join(', ')}` });
 }

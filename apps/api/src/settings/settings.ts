@@ -10,7 +10,7 @@ import { isPreviewPattern } from '../previews/origins.js';
 import { CLUSTER_SETTINGS, CLUSTER_VARIABLES } from './cluster.js';
 import { type ConfigValue, readConfigFile } from './config-file.js';
 import { findIgnoredOciRuntimes, HOST_SETTINGS, HOST_VARIABLES } from './hosts.js';
-import { localPath, oneOf, wholeNumber, word } from './kinds.js';
+import { asList, localPath, oneOf, wholeNumber, word } from './kinds.js';
 import { SettingsError } from './settings-error.js';
 
 export { readAdminKey } from '../auth/admin-key.js';
@@ -23,10 +23,6 @@ const USER_DATA_DIR = await import('env-paths').then(
   ({ default: envPaths }) => envPaths('callbox', { suffix: '' }).data,
   () => undefined,
 );
-
-function asList(value: unknown): unknown {
-  return typeof value === 'string' ? value.split(/[\s,]+/).filter(Boolean) : value;
-}
 
 function imagePatterns(): z.ZodType<string[]> {
   const error = 'must be a list of image names or patterns, such as "python:3*, gcc"';

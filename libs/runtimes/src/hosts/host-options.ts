@@ -6,6 +6,8 @@ export interface HostOptions {
   readonly name: string;
   /** How many containers it may have at once. */
   readonly capacity: number;
+  /** The tenants that it is reserved for. Left out: it serves all who have no reserved host. */
+  readonly tenants?: readonly string[] | undefined;
   /** Left out: native where it can run, else docker. */
   readonly runtime?: RuntimeName | undefined;
   /** Its default image. Left out: the runtime's. */
@@ -32,6 +34,7 @@ export interface HostStatus {
   readonly capacity: number;
   /** Its containers, with those that are starting. */
   readonly load: number;
+  readonly tenants: HostOptions['tenants'];
 }
 
 /** The options for a host's runtime, with a log whose every line names the host. */

@@ -46,6 +46,7 @@ export class Host {
 
   private readonly runtimeOptions: RuntimeOptions;
   private readonly owner = randomBytes(12).toString('hex');
+  private readonly listeners: (() => void)[] = [];
   private runtimeName: HostStatus['runtime'];
   private session: Session | undefined;
   private attempt: Promise<void> | undefined;
@@ -62,18 +63,26 @@ export class Host {
   constructor(
     private readonly options: HostOptions,
     shared: SharedOptions,
-    private readonly onChange: () => void,
   ) {
     this.runtimeOptions = runtimeOptionsOf(options, shared);
     this.runtimeName = options.runtime;
     this.defaultImage = options.image;
   }
 
+  get tenants(): readonly string[] | undefined {
+    return this.options.tenants;
+  }
+
   get status(): HostStatus {
-    const { name, capacity } = this.options;
+    const { name, capacity, tenants } = this.options;
     const state = this.session ? 'up' : this.reason === undefined ? 'connecting' : 'down';
     const load = this.starting + this.live;
-    return { name, state, reason: this.reason, runtime: this.runtimeName, capacity, load };
+    return { name, state, reason: this.reason, runtime: this.runtimeName, capacity, load, tenants };
+  }
+
+  /** `listener` is called when it comes up or goes down. */
+  onChange(listener: () => void): void {
+    this.listeners.push(listener);
   }
 
   /** Tries now, unless it is up or has refused us. Resolves, never rejects, when that has ended. */
@@ -129,6 +138,10 @@ export class Host {
     }
     this.attemptAbort?.abort();
     await this.attempt;
+  }
+
+  private announce(): void {
+    this.listeners.forEach((listener) => listener());
   }
 
   private count({ stream }: Container, session: Session): void {
@@ -206,7 +219,7 @@ export class Host {
     void machine?.connection.ended.then((reason) => this.lose(session, reason));
 
     this.runtimeOptions.log.info({ runtime: runtime.name }, 'the host is up');
-    this.onChange();
+    this.announce();
   }
 
   private lose(session: Session, reason: string): void {
@@ -229,6 +242,6 @@ export class Host {
     const delayMs = this.wasRefused ? RETRY_AFTER_REFUSAL_MS : this.retryMs;
     this.retry = setTimeout(() => void this.connect(), delayMs).unref();
     this.retryMs = Math.min(this.retryMs * 2, LONGEST_RETRY_MS);
-    this.onChange();
+    this.announce();
   }
 }

@@ -1,162 +1,57 @@
-import { CallboxError, limitExceeded, messageOf } from '#errors';
 import { unavailable, within } from '../errors.js';
-import { byName, type Image } from '../images/image.js';
-import type { Container, ContainerSpec, Runtime, RuntimeName } from '../runtime.js';
+import { HostGroup } from './host-group.js';
 import type { HostOptions, HostStatus, SharedOptions } from './host-options.js';
-import { Host, HOSTS_OWN_IMAGE } from './host.js';
+import { Host } from './host.js';
 
 /** How long the start waits for the other hosts, once one is up. */
 const STRAGGLERS_MS = 3000;
 
-/** How long a request waits for a host to come back, when none is up. */
-const WAKE_MS = 3000;
-
-function hasRoom({ state, load, capacity }: HostStatus): boolean {
-  return state === 'up' && load < capacity;
+/** The settings see to it that two hosts' lists of tenants are either the same or disjoint. */
+function groupReserved(hosts: readonly Host[]): HostGroup[] {
+  const byFirstTenant = new Map<string, Host[]>();
+  for (const host of hosts) {
+    const [first] = host.tenants?.toSorted() ?? [];
+    if (first !== undefined) {
+      byFirstTenant.set(first, [...(byFirstTenant.get(first) ?? []), host]);
+    }
+  }
+  return [...byFirstTenant.values()].map((members) => new HostGroup(members, members[0]?.tenants));
 }
 
-function isUp({ status }: Host): boolean {
-  return status.state === 'up';
-}
+/** Every host of a server. As a runtime, it starts containers only on those that are not reserved. */
+export class Hosts extends HostGroup {
+  readonly groups: readonly HostGroup[];
 
-function fullness({ status }: Host): number {
-  return status.load / status.capacity;
-}
-
-/** Every host of a server, as one runtime. A container goes to the host that is least full. */
-export class Hosts implements Runtime {
-  private readonly hosts: readonly Host[];
-  private readonly listeners: (() => void)[] = [];
-
-  private constructor(options: readonly HostOptions[], shared: SharedOptions) {
-    const announce = (): void => this.listeners.forEach((listener) => listener());
-    this.hosts = options.map((each) => new Host(each, shared, announce));
+  private constructor(private readonly all: readonly Host[]) {
+    const unreserved = all.filter(({ tenants }) => !tenants);
+    super(unreserved);
+    this.groups = [...(unreserved.length > 0 ? [this] : []), ...groupReserved(all)];
   }
 
   /** Rejects with UNAVAILABLE, and every host's reason, unless at least one is up. */
   static async open(options: readonly HostOptions[], shared: SharedOptions): Promise<Hosts> {
-    const hosts = new Hosts(options, shared);
-    await hosts.wake();
-    if (!hosts.isAnyUp) {
-      const reasons = hosts.describe((host) => host.status.reason, '\n');
+    const all = options.map((each) => new Host(each, shared));
+    const hosts = new Hosts(all);
+    const anyHost = new HostGroup(all);
+    await Promise.all([hosts.wake(), anyHost.wake()]);
+    if (!anyHost.isAnyUp) {
+      const reasons = hosts
+        .statuses()
+        .map(({ name, reason }) => (all.length > 1 ? `${name}: ${reason}` : reason));
       await hosts.close();
-      throw unavailable(reasons);
+      throw unavailable(reasons.join('\n'));
     }
 
-    const attempts = Promise.all(hosts.hosts.map((host) => host.settled()));
+    const attempts = Promise.all(all.map((host) => host.settled()));
     await within(STRAGGLERS_MS, 'Connecting', attempts).catch(() => undefined);
     return hosts;
   }
 
-  /** Of the first host whose runtime is known. A container's `placement` has its own. */
-  get name(): RuntimeName {
-    return this.statuses().find(({ runtime }) => runtime)?.runtime ?? 'native';
-  }
-
-  /** Where hosts differ, or may, a name that stands for each one's own. */
-  get defaultImage(): string {
-    const [first, ...others] = this.hosts.map((host) => host.defaultImage);
-    return first !== undefined && others.every((other) => other === first)
-      ? first
-      : HOSTS_OWN_IMAGE;
-  }
-
-  /** How many containers the hosts that are up can hold between them. */
-  get capacity(): number {
-    return this.statuses().reduce(
-      (sum, each) => sum + (each.state === 'up' ? each.capacity : 0),
-      0,
-    );
-  }
-
   statuses(): HostStatus[] {
-    return this.hosts.map((host) => host.status);
+    return this.all.map((host) => host.status);
   }
 
-  /** `listener` is called when a host comes up or goes down. */
-  onCapacityChange(listener: () => void): void {
-    this.listeners.push(listener);
-  }
-
-  /** Also rejects with LIMIT_EXCEEDED, when every host that is up is full. */
-  async start(spec: ContainerSpec): Promise<Container> {
-    if (!this.isAnyUp) {
-      await within(WAKE_MS, 'Connecting', this.wake()).catch(() => undefined);
-    }
-
-    const failures = new Map<Host, CallboxError>();
-    for (let host = this.choose(failures); host; host = this.choose(failures)) {
-      try {
-        return await host.start(spec);
-      } catch (error) {
-        // Another host may be in better health, or have the image.
-        if (!(error instanceof CallboxError) || error.code === 'BAD_USER_INPUT') {
-          throw error;
-        }
-        failures.set(host, error);
-      }
-    }
-    throw this.refusal(failures);
-  }
-
-  /** Those that any host has. It fails only if every host that is up does. */
-  async listImages(): Promise<Image[]> {
-    const lists = this.hosts.filter(isUp).map((host) => host.listImages());
-    const answers = await Promise.allSettled(lists);
-    if (answers.every(({ status }) => status === 'rejected')) {
-      await Promise.all(lists);
-    }
-
-    const images = answers.flatMap((answer) => (answer.status === 'fulfilled' ? answer.value : []));
-    return [...new Map(images.reverse().map((image) => [image.name, image])).values()].sort(byName);
-  }
-
-  async close(): Promise<void> {
-    await Promise.all(this.hosts.map((host) => host.close()));
-  }
-
-  private get isAnyUp(): boolean {
-    return this.hosts.some(isUp);
-  }
-
-  /** Resolves when one host is up, or all have failed. */
-  private wake(): Promise<unknown> {
-    return new Promise((resolve) => {
-      const attempts = this.hosts.map((host) =>
-        host.wake().then(() => this.isAnyUp && resolve(undefined)),
-      );
-      void Promise.all(attempts).then(resolve);
-    });
-  }
-
-  private choose(failures: ReadonlyMap<Host, CallboxError>): Host | undefined {
-    return this.hosts
-      .filter((host) => !failures.has(host) && hasRoom(host.status))
-      .sort((one, other) => fullness(one) - fullness(other))[0];
-  }
-
-  private describe(sentenceOf: (host: Host) => string | undefined, separator = ' '): string {
-    const label = (host: Host): string => (this.hosts.length > 1 ? `${host.status.name}: ` : '');
-    return this.hosts.map((host) => `${label(host)}${sentenceOf(host)}`).join(separator);
-  }
-
-  /** Why a host is down is for the operator's log: it names addresses, logins and files. */
-  private refusal(failures: ReadonlyMap<Host, CallboxError>): CallboxError {
-    const message = this.describe((host) => {
-      const { state, capacity } = host.status;
-      if (failures.has(host)) {
-        return messageOf(failures.get(host));
-      }
-      return state === 'up'
-        ? `The host has its limit of ${capacity} sandboxes. Destroy one, or raise its capacity.`
-        : "The host is down, and the server's log says why. Try again later.";
-    });
-
-    const codes = [...failures.values()].map(({ code }) => code);
-    if (codes.length > 0) {
-      const isAgreed = codes.every((code) => code === codes[0]);
-      return new CallboxError((isAgreed && codes[0]) || 'UNAVAILABLE', message);
-    }
-    return this.isAnyUp ? limitExceeded(message) : unavailable(message);
+  override async close(): Promise<void> {
+    await Promise.all(this.all.map((host) => host.close()));
   }
 }

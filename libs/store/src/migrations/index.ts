@@ -12,6 +12,7 @@ import * as grading from './0002-grading.js';
 import * as checkpoints from './0003-checkpoints.js';
 import * as nodes from './0004-nodes.js';
 import * as administrator from './0005-administrator.js';
+import * as reservations from './0006-reservations.js';
 
 const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0001-tenants': tenants,
@@ -19,6 +20,7 @@ const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0003-checkpoints': checkpoints,
   '0004-nodes': nodes,
   '0005-administrator': administrator,
+  '0006-reservations.additive': reservations,
 };
 
 export const TABLE = 'migrations';
