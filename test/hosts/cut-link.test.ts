@@ -13,6 +13,7 @@ const FAR = ['far-native', ...(DOCKER_HOST ? ['far-docker'] : [])];
 writeFileSync(
   sshd.path('callbox.yaml'),
   `sshTimeoutSeconds: 4
+sshConfig: none
 queueWaitSeconds: 120
 runtime: native
 hosts:

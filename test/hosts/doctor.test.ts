@@ -59,9 +59,9 @@ test('each host is checked up to its own problem, which gives exit status 1', as
 });
 
 test('bad settings are a problem too', () => {
-  const { status, stdout } = doctor({ CALLBOX_SSH: 'no-user' });
+  const { status, stdout } = doctor({ CALLBOX_SSH: 'two words' });
   expect([status, stdout]).toEqual([
     1,
-    expect.stringMatching(/PROBLEM +CALLBOX_SSH must be user@/),
+    expect.stringMatching(/PROBLEM +CALLBOX_SSH must be \[user@/),
   ]);
 });

@@ -38,6 +38,7 @@ function settingsWith(...hosts) {
     CALLBOX_CONFIG: config,
     CALLBOX_DATA_DIR: dataDir,
     CALLBOX_API_KEY: 'the-same-on-every-node',
+    CALLBOX_SSH_CONFIG: 'none',
     CALLBOX_SSH_TIMEOUT_SECONDS: '4',
     CALLBOX_SPARE_SANDBOXES: '2',
     CALLBOX_MAX_QUEUED: '1',

@@ -55,7 +55,7 @@ const PREREQUISITES = {
     missing: "the tests of reading a class's submissions: they need zip",
   },
   ssh: {
-    isMet: () => isRoot() && isInstalled('sshd', 'ssh-agent', 'ip', 'tcsh', 'newuidmap'),
+    isMet: () => isRoot() && isInstalled('sshd', 'ssh', 'ssh-agent', 'ip', 'tcsh', 'newuidmap'),
     missing: 'every test over SSH: they need root (Debian: openssh-server, iproute2, tcsh, uidmap)',
   },
   strace: {

@@ -158,6 +158,7 @@ export async function startSshd({ hasOwnNetwork = false } = {}): Promise<Sshd> {
     path,
     settings: (account = 'root') => ({
       CALLBOX_SSH: `${account}@${hasOwnNetwork ? `[${host}]` : host}:${port}`,
+      CALLBOX_SSH_CONFIG: 'none',
       CALLBOX_SSH_KEY: path('key'),
       CALLBOX_SSH_KNOWN_HOSTS: path('known_hosts'),
       CALLBOX_SSH_TIMEOUT_SECONDS: `${TIMEOUT_SECONDS}`,
@@ -166,6 +167,7 @@ export async function startSshd({ hasOwnNetwork = false } = {}): Promise<Sshd> {
       user,
       host,
       port,
+      configPath: 'none',
       keyPath: path('key'),
       knownHostsPath: path('known_hosts'),
       timeoutSeconds: TIMEOUT_SECONDS,

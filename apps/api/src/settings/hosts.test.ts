@@ -15,7 +15,8 @@ function hostsIn(content, environment = {}) {
 }
 
 test.each([
-  ['me@there', { user: 'me', host: 'there', port: 22 }],
+  ['me@there', { user: 'me', host: 'there', port: undefined }],
+  ['lab', { user: undefined, host: 'lab', port: undefined }],
   ['ssh://me@corp.example@there:2222', { user: 'me@corp.example', host: 'there', port: 2222 }],
   ['me@[::1]:23', { user: 'me', host: '::1', port: 23 }],
 ])('CALLBOX_SSH=%s makes that the only host', (address, ssh) => {
@@ -51,7 +52,7 @@ hosts:
 });
 
 test.each([
-  ['ssh: there:22', 'line 1: ssh must be user@host or user@host:port'],
+  ['ssh: -oProxyCommand=x', 'line 1: ssh must be [user@]host[:port] or an alias'],
   ['ssh: me@there:65536', 'but is "me@there:65536"'],
   ['sshFingerprint: MD5:aa', 'must be SHA256:...'],
   ['hosts: []', 'line 1: hosts must be a list of 1 to 256 hosts'],

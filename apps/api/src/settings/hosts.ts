@@ -12,7 +12,8 @@ function matching(pattern: RegExp, what: string): z.ZodString {
 }
 
 function sshAddress(): z.ZodType<SshAddress> {
-  const message = 'must be user@host or user@host:port, with an IPv6 address in brackets';
+  const message =
+    "must be [user@]host[:port] or an alias of ssh's, with an IPv6 address in brackets";
   return z.string({ error: message }).transform((text, context) => {
     const address = parseSshAddress(text);
     if (address === undefined) {
@@ -29,6 +30,7 @@ const MACHINE = {
   dockerHost: word("the daemon's address").optional(),
   ociRuntime: word("the name of one of Docker's runtimes").optional(),
   ssh: sshAddress().optional(),
+  sshConfig: z.literal('none').or(localPath('an SSH config file, or "none"')).optional(),
   sshKey: localPath('a private key').optional(),
   sshPassphrase: z.string({ error: 'must be text' }).optional(),
   sshAgent: z.string({ error: "must be the path of the agent's socket" }).optional(),
@@ -104,6 +106,7 @@ export const HOST_SETTINGS = {
 export const HOST_VARIABLES = {
   ociRuntime: 'CALLBOX_OCI_RUNTIME',
   ssh: 'CALLBOX_SSH',
+  sshConfig: 'CALLBOX_SSH_CONFIG',
   sshKey: 'CALLBOX_SSH_KEY',
   sshPassphrase: 'CALLBOX_SSH_PASSPHRASE',
   sshAgent: 'SSH_AUTH_SOCK',
@@ -131,6 +134,7 @@ function describeHost(entry: HostEntry, defaults: HostSettings): HostOptions {
     dockerHost: isListedRemote ? entry.dockerHost : host.dockerHost,
     ssh: host.ssh && {
       ...host.ssh,
+      configPath: host.sshConfig,
       keyPath: host.sshKey,
       passphrase: host.sshPassphrase,
       agentSocket: host.sshAgent,

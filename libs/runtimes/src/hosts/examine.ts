@@ -13,7 +13,7 @@ import { NativeUnavailable } from '../native/native-runtime.js';
 import { chooseRuntime, openRuntime } from '../open-runtime.js';
 import type { Runtime, RuntimeName, RuntimeOptions } from '../runtime.js';
 import type { SshConnection } from '../ssh/index.js';
-import { describeAddress, SSH_STAGES, SshError, type SshTarget } from '../ssh/target.js';
+import { describeAddress, type Hop, SshError, type SshTarget } from '../ssh/target.js';
 import { excuse, fine, type Finding, problem } from './finding.js';
 import { type HostOptions, runtimeOptionsOf, type SharedOptions } from './host-options.js';
 
@@ -31,6 +31,15 @@ function listNames(images: readonly Image[]): string {
   const names = images.slice(0, MAX_LISTED_IMAGES).map(({ name }) => name);
   const rest = images.length - names.length;
   return `${names.join(', ')}${rest > 0 ? ` and ${rest} more` : ''}`;
+}
+
+/** Up to the login, whose finding has more to say. */
+function passesOf(hop: Hop, key: string): Finding[] {
+  const address = describeAddress(hop);
+  const trust = `${key} is ${hop.fingerprint ? 'the pinned one' : 'a known one'}.`;
+  return hop.isJumpHost
+    ? [fine('jump host', `${address} let us in. ${trust}`)]
+    : [fine('reachability', `${address} answers.`), fine('host key', trust)];
 }
 
 class Examination {
@@ -59,15 +68,19 @@ class Examination {
 
   private async reach(target: SshTarget): Promise<Machine | undefined> {
     const ssh = await import('../ssh/index.js');
-    const passes = (key: string): Finding[] => [
-      fine('reachability', `${describeAddress(target)} answers.`),
-      fine('host key', `${key} is ${target.fingerprint ? 'the pinned one' : 'a known one'}.`),
-    ];
+    let dialled: Hop | undefined;
+    const observer = {
+      onDial: (hop: Hop) => (dialled = hop),
+      onLogin: (hop: Hop, key: string) => this.findings.push(...passesOf(hop, key)),
+    };
 
     try {
-      const connection = await ssh.SshConnection.open(target, new AbortController().signal);
+      const connection = await ssh.SshConnection.open(
+        target,
+        new AbortController().signal,
+        observer,
+      );
       this.connection = connection;
-      this.findings.push(...passes(connection.fingerprint));
 
       const machine = await ssh.RemoteMachine.survey(connection);
       const facts = await machine.readFacts();
@@ -75,7 +88,8 @@ class Examination {
       return { facts, open: (options) => ssh.openRemoteRuntime(machine, options, randomUUID()) };
     } catch (error) {
       if (error instanceof SshError) {
-        this.findings.push(...passes('Its key').slice(0, SSH_STAGES.indexOf(error.stage)));
+        const passed = ['host key', 'login'].indexOf(error.stage) + 1;
+        this.findings.push(...(dialled ? passesOf(dialled, 'Its key').slice(0, passed) : []));
         this.findings.push(problem(error.stage, error.problem, error.fix));
       } else {
         this.findings.push(problem('login', messageOf(error)));

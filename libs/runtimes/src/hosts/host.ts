@@ -181,7 +181,7 @@ export class Host {
     this.attempt ??= this.openSession()
       .then((session) => (this.isClosed ? closeSession(session) : this.adopt(session)))
       .catch((error: unknown) => {
-        this.wasRefused = error instanceof SshError && error.stage !== 'reachability';
+        this.wasRefused = error instanceof SshError && !error.isTransient;
         this.goDown(messageOf(error));
       })
       .finally(() => (this.attempt = undefined));

@@ -1,6 +1,7 @@
 /**
  * The one SSH connection to a host. sshd allows ten sessions on it, so sandboxes have none of their
  * own: they have forwarded sockets, which sshd does not count, or share the launcher's.
+ * Behind jump hosts it runs inside a connection to the last of them, and the two end together.
  *
  * A link that is cut tells neither end. So we ping every second, and take a silence for death.
  */
@@ -10,10 +11,22 @@ import { Deferred } from '../deferred.js';
 import { unavailable } from '../errors.js';
 import { ChannelStream, type Pacer } from './channel-stream.js';
 import { dial, type Dialled, PING_MS } from './dial.js';
-import type { SshTarget } from './target.js';
+import { findRoute } from './route.js';
+import { describeAddress, type Hop, SshError, type SshTarget } from './target.js';
+import { openTransport } from './transport.js';
 
 /** So that the host never gives up on a server that has not given up on it. */
 const REMOTE_PATIENCE_FACTOR = 3;
+
+export interface HopObserver {
+  onDial(hop: Hop): void;
+  onLogin(hop: Hop, fingerprint: string): void;
+}
+
+function atJumpHost(hop: Hop, { problem, fix, isTransient }: SshError): SshError {
+  const where = `At the jump host ${describeAddress(hop)}:`;
+  return new SshError('jump host', `${where} ${problem}`, fix, isTransient);
+}
 
 export class SshConnection implements Pacer {
   readonly fingerprint: string;
@@ -31,13 +44,18 @@ export class SshConnection implements Pacer {
   private constructor(
     private readonly dialled: Dialled,
     readonly target: SshTarget,
+    private readonly jumpHost: SshConnection | undefined,
   ) {
     const { client, socket } = dialled;
     this.fingerprint = dialled.fingerprint;
     this.remotePatienceMs = target.timeoutSeconds * 1000 * REMOTE_PATIENCE_FACTOR;
     this.silenceWatch = this.watchForSilence();
 
-    client.removeAllListeners('error').on('error', (error) => this.lose(error.message));
+    client.removeAllListeners('error').on('error', (error) => {
+      // What a ProxyCommand printed may name addresses, which clients are not to be told.
+      const reason = dialled.hop.proxyCommand ? 'its ProxyCommand failed' : error.message;
+      this.lose(jumpHost?.failure ? 'that to its jump host ended' : reason);
+    });
     client.removeAllListeners('close').on('close', () => this.lose('it was closed'));
     client.on('end', () => this.lose('the host closed it'));
     client.on('unix connection', ({ socketPath }, accept, reject) => {
@@ -52,8 +70,25 @@ export class SshConnection implements Pacer {
   }
 
   /** Rejects with an SshError. `signal` ends the connection too, whenever it comes. */
-  static async open(target: SshTarget, signal: AbortSignal): Promise<SshConnection> {
-    return new SshConnection(await dial(target, signal), target);
+  static async open(
+    target: SshTarget,
+    signal: AbortSignal,
+    observer?: HopObserver,
+  ): Promise<SshConnection> {
+    let connection: SshConnection | undefined;
+    for (const hop of await findRoute(target)) {
+      const jumpHost = connection;
+      const openStream = (): Duplex => jumpHost?.tunnelTo(hop) ?? openTransport(hop);
+      try {
+        observer?.onDial(hop);
+        connection = new SshConnection(await dial(hop, openStream, signal), target, jumpHost);
+        observer?.onLogin(hop, connection.fingerprint);
+      } catch (error) {
+        jumpHost?.close();
+        throw error instanceof SshError && hop.isJumpHost ? atJumpHost(hop, error) : error;
+      }
+    }
+    return connection as SshConnection;
   }
 
   /** Resolves, with why, when it has ended. */
@@ -111,6 +146,15 @@ export class SshConnection implements Pacer {
     this.lose('we closed it');
   }
 
+  private tunnelTo({ host, port }: Hop): Duplex {
+    const via = `the jump host ${describeAddress(this.dialled.hop)}`;
+    return this.openStream((done) =>
+      this.dialled.client.forwardOut('127.0.0.1', 0, host, port, (error, channel) =>
+        done(error && new Error(`${via} did not forward to it (${error.message})`), channel),
+      ),
+    );
+  }
+
   private openStream(
     request: (done: ClientCallback) => void,
     adopt?: (channel: ClientChannel) => Promise<void>,
@@ -140,13 +184,13 @@ export class SshConnection implements Pacer {
   /** Counts ticks and not time, so that a pause of our own is not held against the host. */
   private watchForSilence(): NodeJS.Timeout {
     const { timeoutSeconds } = this.target;
-    let heardBytes = 0;
+    let hasHeard = true;
     let silentMs = 0;
+    this.dialled.socket.on('data', () => (hasHeard = true));
 
     return setInterval(() => {
-      const { bytesRead } = this.dialled.socket;
-      silentMs = bytesRead === heardBytes ? silentMs + PING_MS : 0;
-      heardBytes = bytesRead;
+      silentMs = hasHeard ? 0 : silentMs + PING_MS;
+      hasHeard = false;
       if (silentMs >= timeoutSeconds * 1000) {
         this.lose(`no answer in ${timeoutSeconds} seconds`);
       }
@@ -165,6 +209,7 @@ export class SshConnection implements Pacer {
     for (const stream of this.streams) {
       stream.destroy(unavailable(this.failure));
     }
+    this.jumpHost?.close();
     this.ending.resolve(this.failure);
   }
 }

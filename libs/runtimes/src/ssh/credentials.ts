@@ -1,9 +1,7 @@
-import ssh2, { type AnyAuthMethod, type ParsedKey } from 'ssh2';
+import ssh2, { type AnyAuthMethod, type IdentityCallback, type ParsedKey } from 'ssh2';
 import { messageOf } from '#errors';
-import { findUsersFiles, readSshFile } from './local-files.js';
-import { SshError, type SshTarget } from './target.js';
-
-const USUAL_KEYS = ['id_ed25519', 'id_ecdsa', 'id_rsa'];
+import { readSshFile } from './local-files.js';
+import { type Hop, SshError } from './target.js';
 
 export interface Credential {
   /** For messages. */
@@ -12,13 +10,39 @@ export interface Credential {
 }
 
 /** Decrypting a key holds up the whole server for about a second, so it is done once for a text. */
-const parsedKeys = new WeakMap<SshTarget, Map<string, ParsedKey | Error>>();
+const parsedKeys = new Map<string, ParsedKey | Error>();
 
-function parseOnce(text: string, target: SshTarget): ParsedKey | Error {
-  const parsed = parsedKeys.get(target) ?? new Map<string, ParsedKey | Error>();
-  const key = parsed.get(text) ?? ssh2.utils.parseKey(text, target.passphrase);
-  parsedKeys.set(target, parsed.set(text, key));
+function parseOnce(text: string, passphrase: string | undefined): ParsedKey | Error {
+  const id = JSON.stringify([text, passphrase]);
+  const key = parsedKeys.get(id) ?? ssh2.utils.parseKey(text, passphrase);
+  parsedKeys.set(id, key);
   return key;
+}
+
+/** A public key's file has the key as base64. A private one has it inside its own, even if encrypted. */
+function holdsKey(text: string, key: ParsedKey): boolean {
+  const blob = key.getPublicSSH();
+  const body = Buffer.from(text.replace(/-----.*-----/g, ''), 'base64');
+  return text.includes(blob.toString('base64')) || body.includes(blob);
+}
+
+/** Offers first, or only, the keys that are in the given files, since sshd allows only a few tries. */
+class SelectiveAgent extends ssh2.OpenSSHAgent {
+  constructor(
+    socketPath: string,
+    private readonly keyTexts: readonly string[],
+    private readonly identitiesOnly: boolean,
+  ) {
+    super(socketPath);
+  }
+
+  override getIdentities(done: IdentityCallback<ParsedKey>): void {
+    super.getIdentities((error, keys = []) => {
+      const all = keys as ParsedKey[];
+      const named = all.filter((key) => this.keyTexts.some((text) => holdsKey(text, key)));
+      done(error, this.identitiesOnly ? named : [...new Set([...named, ...all])]);
+    });
+  }
 }
 
 function adviceFor(failure: string): string {
@@ -27,12 +51,12 @@ function adviceFor(failure: string): string {
   }
   return failure.includes('format')
     ? 'It must be in OpenSSH\'s format, which "ssh-keygen -p -f FILE" converts to.'
-    : 'Check CALLBOX_SSH_KEY, or sshKey in the config file.';
+    : 'Check CALLBOX_SSH_KEY, sshKey or IdentityFile.';
 }
 
-async function loadKey(path: string, target: SshTarget): Promise<Credential | SshError> {
+async function loadKey(path: string, hop: Hop): Promise<Credential | SshError> {
   try {
-    const key = parseOnce(await readSshFile(path), target);
+    const key = parseOnce(await readSshFile(path), hop.passphrase);
     if (key instanceof Error) {
       throw key;
     }
@@ -41,7 +65,7 @@ async function loadKey(path: string, target: SshTarget): Promise<Credential | Ss
     }
     return {
       description: `the key ${path}`,
-      method: { type: 'publickey', username: target.user, key },
+      method: { type: 'publickey', username: hop.user, key },
     };
   } catch (error) {
     const reason = messageOf(error);
@@ -50,18 +74,23 @@ async function loadKey(path: string, target: SshTarget): Promise<Credential | Ss
 }
 
 /**
- * What to log in with, in order: the key that was named, or else the usual ones, and then the agent.
- * A key that cannot be used is no failure until the rest are refused, as the agent may hold it.
+ * What to log in with, in order: the key files, and then the agent. A key that cannot be used is no
+ * failure until the rest are refused, as the agent may hold it.
  */
-export async function loadCredentials(target: SshTarget): Promise<(Credential | SshError)[]> {
-  const { keyPath, agentSocket, user } = target;
-  const paths = keyPath === undefined ? findUsersFiles(...USUAL_KEYS) : [keyPath];
-  const credentials = await Promise.all(paths.map((path) => loadKey(path, target)));
+export async function loadCredentials(hop: Hop): Promise<(Credential | SshError)[]> {
+  const { keyPaths, agentSocket, identitiesOnly, user } = hop;
+  const credentials = await Promise.all(keyPaths.map((path) => loadKey(path, hop)));
 
   if (agentSocket !== undefined) {
+    const keyTexts = await Promise.all(
+      keyPaths
+        .flatMap((path) => [path, `${path}.pub`])
+        .map((path) => readSshFile(path).catch(() => '')),
+    );
+    const agent = new SelectiveAgent(agentSocket, keyTexts, identitiesOnly);
     credentials.push({
-      description: `the keys of the agent at ${agentSocket}`,
-      method: { type: 'agent', username: user, agent: agentSocket },
+      description: `the keys of the agent at ${agentSocket}${identitiesOnly ? ' that IdentitiesOnly allows' : ''}`,
+      method: { type: 'agent', username: user, agent },
     });
   }
   return credentials;

@@ -1,10 +1,10 @@
-// From an address to a connection that is logged in, or to an SshError that says which step failed.
-import { Socket } from 'node:net';
+// From a byte stream to a connection that is logged in, or to an SshError that says which step failed.
+import { addAbortSignal, type Duplex } from 'node:stream';
 import ssh2, { type Client } from 'ssh2';
 import { type Credential, loadCredentials } from './credentials.js';
 import { HostTrust } from './host-trust.js';
 import { fingerprintOf } from './known-hosts.js';
-import { describeAddress, SshError, type SshTarget } from './target.js';
+import { describeAddress, SshError, type Hop } from './target.js';
 
 /** Only until the host has shown its key is a silence taken for death. An agent may be asking its user, or a directory service be slow. */
 const LOGIN_TIMEOUT_MS = 30_000;
@@ -12,8 +12,9 @@ const LOGIN_TIMEOUT_MS = 30_000;
 export const PING_MS = 1000;
 
 export interface Dialled {
+  readonly hop: Hop;
   readonly client: Client;
-  readonly socket: Socket;
+  readonly socket: Duplex;
   readonly fingerprint: string;
 }
 
@@ -21,7 +22,7 @@ export interface Dialled {
  * ssh2 writes each packet in three pieces, which would be three segments, each waking sshd. This
  * comes after `connect`, which puts back the socket's own `write`.
  */
-function gatherWrites(socket: Socket): void {
+function gatherWrites(socket: Duplex): void {
   const write = socket.write.bind(socket);
   socket.write = (chunk: Buffer): boolean => {
     if (socket.writableCorked === 0) {
@@ -32,50 +33,51 @@ function gatherWrites(socket: Socket): void {
   };
 }
 
-function unreachable(target: SshTarget, reason: string): SshError {
+function unreachable(hop: Hop, reason: string): SshError {
   return new SshError(
     'reachability',
-    `${describeAddress(target)} cannot be reached: ${reason}.`,
+    `${describeAddress(hop)} cannot be reached: ${reason.replace(/\.$/, '')}.`,
     'Check the address, that sshd runs there, and that no firewall is in the way.',
   );
 }
 
-function notLoggedIn(target: SshTarget, offered: readonly (Credential | SshError)[]): SshError {
+function notLoggedIn(hop: Hop, offered: readonly (Credential | SshError)[]): SshError {
   const tried = offered.flatMap((each) => (each instanceof SshError ? [] : [each.description]));
   const unusable = offered.find((each) => each instanceof SshError);
-  if (unusable) {
-    return unusable;
+  const address = describeAddress(hop);
+  if (tried.length > 0) {
+    return new SshError(
+      'login',
+      `${address} refused the login with ${tried.join(' and ')}. ${unusable?.problem ?? ''}`.trim(),
+      unusable?.fix ??
+        `Add the public key to ~/.ssh/authorized_keys of ${hop.user} there, and see sshd's log.`,
+    );
   }
-
-  const address = describeAddress(target);
-  return tried.length === 0
-    ? new SshError(
-        'login',
-        `There is no key to log in to ${address} with.`,
-        'Name one in CALLBOX_SSH_KEY or sshKey, or run ssh-agent and set SSH_AUTH_SOCK.',
-      )
-    : new SshError(
-        'login',
-        `${address} refused the login with ${tried.join(' and ')}.`,
-        `Add the public key to ~/.ssh/authorized_keys of ${target.user} there, and see sshd's log.`,
-      );
+  return (
+    unusable ??
+    new SshError(
+      'login',
+      `There is no key to log in to ${address} with.`,
+      'Name one in CALLBOX_SSH_KEY, sshKey or IdentityFile, or run ssh-agent and set SSH_AUTH_SOCK.',
+    )
+  );
 }
 
 function attempt(
-  target: SshTarget,
+  hop: Hop,
   trust: HostTrust,
   credentials: readonly (Credential | SshError)[],
-  signal: AbortSignal,
+  socket: Duplex,
   onRefusal: (key: Buffer) => void,
 ): Promise<Dialled> {
   const client = new ssh2.Client();
-  const socket = new Socket({ signal });
+  let silence: NodeJS.Timeout | undefined;
   let refusal: SshError | undefined;
   let fingerprint: string | undefined;
 
   // ssh2 lets in every host unless this returns false itself: not a promise of it, nor undefined.
   const hostVerifier = (key: Buffer): boolean => {
-    socket.setTimeout(0);
+    clearTimeout(silence);
     refusal = trust.judge(key);
     if (refusal) {
       onRefusal(key);
@@ -87,6 +89,7 @@ function attempt(
 
   return new Promise((resolve, reject) => {
     const fail = (error: SshError): void => {
+      clearTimeout(silence);
       reject(refusal ?? error);
       socket.destroy();
     };
@@ -96,22 +99,22 @@ function attempt(
       if (error.level !== 'agent') {
         const isRefused =
           error.level === 'client-authentication' || /authentication/i.test(error.message);
-        fail(isRefused ? notLoggedIn(target, credentials) : unreachable(target, error.message));
+        fail(isRefused ? notLoggedIn(hop, credentials) : unreachable(hop, error.message));
       }
     });
-    client.on('close', () => fail(unreachable(target, 'it closed the connection')));
-    client.on('ready', () => resolve({ client, socket, fingerprint: fingerprint ?? '' }));
+    client.on('close', () => fail(unreachable(hop, 'it closed the connection')));
+    client.on('ready', () => resolve({ hop, client, socket, fingerprint: fingerprint ?? '' }));
 
-    socket.setTimeout(target.timeoutSeconds * 1000, () => {
-      fail(unreachable(target, `no answer in ${target.timeoutSeconds} seconds`));
-    });
-    socket.once('connect', () => socket.setNoDelay(true));
-    socket.connect(target.port, target.host);
+    // A ProxyCommand may have a login of its own to get through first.
+    const seconds = Math.max(hop.timeoutSeconds, hop.proxyCommand ? LOGIN_TIMEOUT_MS / 1000 : 0);
+    const giveUp = (): void => fail(unreachable(hop, `no answer in ${seconds} seconds`));
+    silence = setTimeout(giveUp, seconds * 1000);
+    client.on('connect', () => silence?.refresh());
     gatherWrites(socket);
 
     client.connect({
       sock: socket,
-      username: target.user,
+      username: hop.user,
       hostVerifier,
       algorithms: { serverHostKey: trust.algorithms },
       authHandler: credentials.flatMap((each) => (each instanceof SshError ? [] : [each.method])),
@@ -126,16 +129,21 @@ function attempt(
 }
 
 /** The files are read anew each time, so that a mended one takes effect without a restart. */
-export async function dial(target: SshTarget, signal: AbortSignal): Promise<Dialled> {
-  const trust = await HostTrust.load(target);
-  const credentials = await loadCredentials(target);
+export async function dial(
+  hop: Hop,
+  openStream: () => Duplex,
+  signal: AbortSignal,
+): Promise<Dialled> {
+  const trust = await HostTrust.load(hop);
+  const credentials = await loadCredentials(hop);
   let firstRefusal: unknown;
 
   for (;;) {
     signal.throwIfAborted();
     let hasOtherTypes = false;
     try {
-      return await attempt(target, trust, credentials, signal, (key) => {
+      const socket = addAbortSignal(signal, openStream());
+      return await attempt(hop, trust, credentials, socket, (key) => {
         hasOtherTypes = trust.ruleOut(key);
       });
     } catch (error) {

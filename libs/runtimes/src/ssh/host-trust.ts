@@ -1,11 +1,8 @@
-import { existsSync } from 'node:fs';
 import type { ServerHostKeyAlgorithm } from 'ssh2';
 import { messageOf } from '#errors';
 import { findKnownKeys, fingerprintOf, type KnownKey, knownName } from './known-hosts.js';
-import { findUsersFiles, readSshFile } from './local-files.js';
-import { DEFAULT_SSH_PORT, SshError, type SshTarget } from './target.js';
-
-const SYSTEM_KNOWN_HOSTS = '/etc/ssh/ssh_known_hosts';
+import { readSshFile } from './local-files.js';
+import { DEFAULT_SSH_PORT, type Hop, SshError } from './target.js';
 
 /** For each type of key, the best first, the signatures that we accept from it. SHA-1 is not one. */
 const ALGORITHMS: Readonly<Record<string, readonly ServerHostKeyAlgorithm[]>> = {
@@ -20,22 +17,27 @@ function typeOf(key: Buffer): string {
   return key.toString('latin1', 4, 4 + key.readUInt32BE(0));
 }
 
-function listFiles({ knownHostsPath, fingerprint }: SshTarget): string[] {
-  if (knownHostsPath !== undefined) {
-    return [knownHostsPath];
-  }
-  const system = existsSync(SYSTEM_KNOWN_HOSTS) ? [SYSTEM_KNOWN_HOSTS] : [];
-  return fingerprint === undefined ? [...findUsersFiles('known_hosts'), ...system] : [];
+function nameOf({ hostKeyAlias, host, port }: Hop): string {
+  return hostKeyAlias ?? knownName(host, port);
 }
 
-async function readKnownKeys(path: string, { host, port }: SshTarget): Promise<KnownKey[]> {
+async function readKnownKeys(path: string, hop: Hop): Promise<KnownKey[]> {
   const text = await readSshFile(path);
 
   // As in OpenSSH, the bare name stands in for a port that has no entry of its own.
-  const own = findKnownKeys(text, path, knownName(host, port));
-  const bare = findKnownKeys(text, path, knownName(host, DEFAULT_SSH_PORT));
+  const own = findKnownKeys(text, path, nameOf(hop));
+  const bare = findKnownKeys(text, path, nameOf({ ...hop, port: DEFAULT_SSH_PORT }));
   const hasOwn = own.some(({ marker }) => marker === '');
   return [...own, ...bare.filter(({ marker }) => !hasOwn || marker === '@revoked')];
+}
+
+/** RevokedHostKeys, which has a public key on each line. */
+async function readRevokedKeys(path: string): Promise<KnownKey[]> {
+  const text = await readSshFile(path);
+  if (text.startsWith('SSHKRL')) {
+    throw new Error(`${path} is a binary revocation list, and only a list of keys is supported`);
+  }
+  return findKnownKeys(text.replace(/^(?=[ \t]*\w)/gm, '@revoked * '), path, '');
 }
 
 /** Decides whether a host's key is the one that the operator expects. */
@@ -44,8 +46,7 @@ export class HostTrust {
   private types: string[];
 
   private constructor(
-    private readonly target: SshTarget,
-    private readonly files: readonly string[],
+    private readonly hop: Hop,
     private readonly known: readonly KnownKey[],
     /** Why the files could not be read. It is told with the key, which the operator will want. */
     private readonly unread?: string,
@@ -55,13 +56,16 @@ export class HostTrust {
     this.types = Object.keys(ALGORITHMS).sort((one, other) => isKnown(other) - isKnown(one));
   }
 
-  static async load(target: SshTarget): Promise<HostTrust> {
-    const files = listFiles(target);
+  static async load(hop: Hop): Promise<HostTrust> {
+    const { knownHostsPaths, revokedKeysPath } = hop;
     try {
-      const known = await Promise.all(files.map((path) => readKnownKeys(path, target)));
-      return new HostTrust(target, files, known.flat());
+      const known = await Promise.all([
+        ...knownHostsPaths.map((path) => readKnownKeys(path, hop)),
+        revokedKeysPath === undefined ? [] : readRevokedKeys(revokedKeysPath),
+      ]);
+      return new HostTrust(hop, known.flat());
     } catch (error) {
-      return new HostTrust(target, files, [], messageOf(error));
+      return new HostTrust(hop, [], messageOf(error));
     }
   }
 
@@ -75,13 +79,13 @@ export class HostTrust {
    */
   ruleOut(key: Buffer): boolean {
     this.types = this.types.filter((type) => type !== typeOf(key));
-    return this.target.fingerprint !== undefined && this.types.length > 0;
+    return this.hop.fingerprint !== undefined && this.types.length > 0;
   }
 
   /** Returns why the key is refused, or undefined to accept it. */
   judge(key: Buffer): SshError | undefined {
-    const { host, port, fingerprint } = this.target;
-    const name = knownName(host, port);
+    const { fingerprint, isJumpHost } = this.hop;
+    const name = nameOf(this.hop);
     const shown = `The host key of ${name}, ${typeOf(key)} ${fingerprintOf(key)},`;
     const refuse = (problem: string, fix: string): SshError =>
       new SshError('host key', `${shown} ${problem}.`, fix);
@@ -90,7 +94,7 @@ export class HostTrust {
     if (this.unread !== undefined) {
       return refuse(
         `is unknown, as the known hosts cannot be read: ${this.unread}`,
-        'Check CALLBOX_SSH_KNOWN_HOSTS, or sshKnownHosts in the config file.',
+        'Check CALLBOX_SSH_KNOWN_HOSTS, sshKnownHosts, UserKnownHostsFile and RevokedHostKeys.',
       );
     }
     const revoked = this.marked('@revoked').find((entry) => entry.key.equals(key));
@@ -115,12 +119,13 @@ export class HostTrust {
       );
     }
 
-    const file = this.files[0] ?? '~/.ssh/known_hosts';
+    const file = this.hop.newKeysPath;
     const hasAuthority = this.marked('@cert-authority').length > 0;
+    const pin = isJumpHost ? '' : 'pin it in CALLBOX_SSH_FINGERPRINT or sshFingerprint, or ';
+    const line = `${name} ${typeOf(key)} ${key.toString('base64')}`;
     return refuse(
       `is unknown${hasAuthority ? ', and host certificates are not supported' : ''}`,
-      `${verify} If it is right, pin it in CALLBOX_SSH_FINGERPRINT or sshFingerprint, or add ` +
-        `this line to ${file}: ${name} ${typeOf(key)} ${key.toString('base64')}`,
+      `${verify} If it is right, ${pin}add this line to ${file}: ${line}`,
     );
   }
 
