@@ -33,6 +33,14 @@ const PREREQUISITES = {
     isMet: () => isInstalled('dockerd') && isRoot(),
     missing: 'every test of the docker runtime: it needs root, and dockerd (Debian: docker.io)',
   },
+  dockerCommand: {
+    isMet: () => isInstalled('docker'),
+    missing: "the tests of Docker's contexts and logins: they need the docker command",
+  },
+  gvisor: {
+    isMet: () => isInstalled('runsc'),
+    missing: 'the tests of a daemon with gVisor: they need runsc',
+  },
   root: {
     isMet: isRoot,
     missing:
@@ -65,6 +73,10 @@ const PREREQUISITES = {
   redis: {
     isMet: () => isInstalled('redis-server', 'redis-cli', 'setpriv'),
     missing: 'the tests of grading through Redis: they need redis-server',
+  },
+  openssl: {
+    isMet: () => isInstalled('openssl'),
+    missing: 'the tests over TLS: they need openssl',
   },
   chromium: {
     isMet: () => isInstalled('chromium'),

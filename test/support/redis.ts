@@ -4,6 +4,7 @@ import { randomBytes, randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { tmpdir } from 'node:os';
 import { promisify } from 'node:util';
+import type { KeyPair } from './certificates.js';
 import { SEARCH_PATH } from './daemon.js';
 
 export interface TestRedis {
@@ -33,7 +34,8 @@ function whenReady(child: ChildProcess): Promise<void> {
   });
 }
 
-export async function startRedis(): Promise<TestRedis> {
+/** With `tls` it speaks nothing else, and `command` cannot be used. */
+export async function startRedis(tls?: KeyPair): Promise<TestRedis> {
   // A loopback address of its own, and a port below those that the kernel deals out: so nothing
   // takes them while it is stopped.
   const host = [127, randomInt(1, 255), randomInt(256), randomInt(1, 255)].join('.');
@@ -41,11 +43,15 @@ export async function startRedis(): Promise<TestRedis> {
   const password = randomBytes(12).toString('hex');
   const env = { PATH: SEARCH_PATH, REDISCLI_AUTH: password };
   const flags = ['--bind', host, '--port', port, '--requirepass', password, '--save', ''];
+  if (tls) {
+    flags.push('--port', '0', '--tls-port', port, '--tls-auth-clients', 'no');
+    flags.push('--tls-cert-file', tls.cert, '--tls-key-file', tls.key);
+  }
 
   let child: ChildProcess;
   let closed: Promise<unknown>;
   const redis: TestRedis = {
-    url: `redis://:${password}@${host}:${port}`,
+    url: `${tls ? 'rediss' : 'redis'}://:${password}@${host}:${port}`,
     password,
     async command(...words) {
       const line = ['-h', host, '-p', port, ...words];

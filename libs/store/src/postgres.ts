@@ -17,6 +17,7 @@ import {
 import pg from 'pg';
 import { messageOf } from '#errors';
 import { DatabaseAway } from './away.js';
+import { resolveSystemRoots } from './postgres-tls.js';
 import { checkText } from './records.js';
 
 const MAX_CONNECTIONS = 10;
@@ -53,9 +54,14 @@ function reasonOf(error: unknown): string {
 
 /** Once: the pool would read certificates for each connection, where a failure cannot be caught. */
 function parametersOf(connectionString: string): pg.ClientConfig {
-  const { connectionParameters } = new pg.Client(connectionString) as pg.Client & {
+  const { url, ca } = resolveSystemRoots(connectionString);
+  const { connectionParameters } = new pg.Client(url) as pg.Client & {
     connectionParameters: pg.ClientConfig;
   };
+  if (ca) {
+    // In place: a copy would lose a client's key, which pg hides.
+    Object.assign(connectionParameters.ssl as object, { ca });
+  }
   return { ...connectionParameters, password: connectionParameters.password };
 }
 

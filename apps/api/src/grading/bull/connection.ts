@@ -1,4 +1,6 @@
 // Connections to Redis. Its URL holds a password, so no message quotes it.
+import { isIP } from 'node:net';
+import { urlToHttpOptions } from 'node:url';
 import { Redis, type RedisOptions } from 'ioredis';
 import { messageOf } from '#errors';
 import { SettingsError } from '../../settings/settings-error.js';
@@ -54,6 +56,14 @@ export function unusable(reason: string): SettingsError {
   );
 }
 
+/** Hosted Redis is often routed by the TLS server name, which ioredis leaves out. An address is no name. */
+function tlsOptions(url: URL): RedisOptions {
+  const servername = urlToHttpOptions(url).hostname;
+  return url.protocol === 'rediss:' && servername && !isIP(servername)
+    ? { tls: { servername } }
+    : {};
+}
+
 /** Rejects if the first attempt fails. From then on the connection mends itself. */
 export async function connect(url: string, manner: keyof typeof MANNERS): Promise<Redis> {
   // An unescaped "/", "?" or "#" in a password moves its parts to where they would be shown.
@@ -63,7 +73,7 @@ export async function connect(url: string, manner: keyof typeof MANNERS): Promis
 
   let redis: Redis | undefined;
   try {
-    const made = (redis = new Redis(url, MANNERS[manner]));
+    const made = (redis = new Redis(url, { ...MANNERS[manner], ...tlsOptions(new URL(url)) }));
     // The listener stays: without one, ioredis prints every error.
     await new Promise((resolve, reject) => {
       made.on('error', reject).connect().then(resolve, reject);
