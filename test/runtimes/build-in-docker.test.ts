@@ -35,7 +35,8 @@ function buildOnMacos(dockerHost) {
   symlinkSync(resolve('node_modules'), join(clone, 'node_modules'));
 
   const args = ['--import', AS_ON_MACOS, join(clone, 'dist/tools/build-native.js')];
-  return spawnSync(process.execPath, args, { env: { DOCKER_HOST: dockerHost }, encoding: 'utf8' });
+  const env = { DOCKER_HOST: dockerHost, DOCKER_CONFIG: folder };
+  return spawnSync(process.execPath, args, { env, encoding: 'utf8' });
 }
 
 test('with no Docker, the build says what it wanted it for', () => {
@@ -43,6 +44,11 @@ test('with no Docker, the build says what it wanted it for', () => {
     status: 1,
     stderr: expect.stringMatching(/compiled in Docker.*Start it, or set DOCKER_HOST/),
   });
+});
+
+test('without DOCKER_HOST, the build follows the Docker context', () => {
+  writeFileSync(join(folder, 'config.json'), '{ "currentContext": "removed" }');
+  expect(buildOnMacos('').stderr).toMatch(/compiled in Docker.*Docker context "removed"/);
 });
 
 if (has('docker')) {

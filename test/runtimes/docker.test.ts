@@ -11,6 +11,7 @@ import type { Runtime } from '#runtimes';
 import { makeArchive } from '../../libs/runtimes/src/docker/archive.js';
 import { Demultiplexer } from '../../libs/runtimes/src/docker/demultiplexer.js';
 import { connect } from '../../libs/runtimes/src/docker/engine.js';
+import { IS_PODMAN } from '../support/container-engines.js';
 import { type Dockerd, listCgroups, startDockerd } from '../support/dockerd.js';
 import { DOCKER_HOST, Fixture, specFor, startProbe } from './fixture.js';
 import { namespaceOf, processesIn, trackRemains } from './host.js';
@@ -88,8 +89,9 @@ if (DOCKER_HOST) {
         'ENTRYPOINT ["/absent"]',
         'CMD ["argument"]',
         'VOLUME ["/data/", "/tmp"]',
-        'HEALTHCHECK --interval=1s CMD ["/absent"]',
-      ].join('\n');
+        // Podman's import takes none.
+        ...(IS_PODMAN ? [] : ['HEALTHCHECK --interval=1s CMD ["/absent"]']),
+      ];
       await text(await docker.importImage(Readable.from([root]), { repo: 'opinionated', changes }));
       const probe = await startProbe(runtime, 'opinionated:latest');
 

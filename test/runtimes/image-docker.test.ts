@@ -1,6 +1,4 @@
 // Builds and pulls, on a daemon of their own. The registry is in that daemon's network namespace.
-import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import type Docker from 'dockerode';
@@ -10,11 +8,10 @@ import { followDaemon } from '../../libs/runtimes/src/images/docker-progress.js'
 import { SILENT } from '../../libs/runtimes/src/images/image.js';
 import { type Dockerd, startDockerd } from '../support/dockerd.js';
 import { has } from '../support/prerequisites.js';
+import { OPEN_REGISTRY as REGISTRY, type Registry, startRegistry } from '../support/registry.js';
 import { DOCKER_HOST, Fixture, specFor, startProbe } from './fixture.js';
 import { eventually } from './host.js';
 import { imageCommand } from './image-command.js';
-
-const REGISTRY = '127.0.0.1:5000';
 
 const fixture = new Fixture();
 
@@ -55,7 +52,7 @@ test('a build that cannot work says why, before it makes anything', async () => 
 
     for (const name of ['docker', 'native'] as const) {
       const built = await imageCommand(place(name), ['build', 'python', ...onBusybox]);
-      expect(built).toMatchObject({ status: 0, stderr: expect.stringMatching(/Step 2.*FROM/) });
+      expect(built).toMatchObject({ status: 0, stderr: expect.stringMatching(/^Step \d.*FROM/im) });
 
       const probe = await startProbe(await fixture.open(name, place(name)), 'python');
       expect(probe.container.environment).toContain('PYTHONUNBUFFERED=1');
@@ -83,7 +80,7 @@ test('a build that cannot work says why, before it makes anything', async () => 
     const images = await Images.open(place('docker'), SILENT);
 
     const options = { folder: fixture.path('failing'), args: { BASE: 'callbox/base' } };
-    await expect(images.build('failing', options)).rejects.toThrow(/exit 3.*code: 3/);
+    await expect(images.build('failing', options)).rejects.toThrow(/exit 3.*(code:|status) 3/);
     expect((await images.list()).map(({ name }) => name)).not.toContain('failing');
   });
 
@@ -101,7 +98,7 @@ test('a build that cannot work says why, before it makes anything', async () => 
   });
 
   (has('registry') ? describe : describe.skip)('and a registry', () => {
-    let registry: ChildProcess;
+    let registry: Registry;
     let runtime: Runtime;
 
     const openPulling = (waitSeconds: number) =>
@@ -113,21 +110,7 @@ test('a build that cannot work says why, before it makes anything', async () => 
       fixture.logged.filter((line) => line.image === image && line.message === 'pulling an image');
 
     beforeAll(async () => {
-      const inside = ['--target', String(daemon.pid), '--net'];
-      execFileSync('nsenter', [...inside, 'busybox', 'ip', 'link', 'set', 'lo', 'up']);
-      const storage = { filesystem: { rootdirectory: fixture.path('registry') } };
-      const config = fixture.write(
-        JSON.stringify({ version: 0.1, storage, http: { addr: REGISTRY } }),
-      );
-
-      registry = spawn('nsenter', [...inside, 'docker-registry', 'serve', config], {
-        stdio: ['ignore', 'ignore', 'pipe'],
-      });
-      await new Promise((resolve, reject) => {
-        registry.stderr.on('data', (chunk) => String(chunk).includes('listening') && resolve(0));
-        registry.on('exit', () => reject(new Error('The registry did not start.')));
-      });
-
+      registry = await startRegistry(daemon, fixture.path('registry'), REGISTRY);
       for (const [path, tag] of [
         ['open/a', 'latest'],
         ['open/a', 'slow'],
@@ -141,10 +124,7 @@ test('a build that cannot work says why, before it makes anything', async () => 
       runtime = await openPulling(50);
     });
 
-    afterAll(async () => {
-      registry.kill('SIGKILL');
-      await once(registry, 'close');
-    });
+    afterAll(() => registry.stop());
 
     test('nothing is pulled unless a pattern allows it', async () => {
       const byDefault = await fixture.open('docker', place('docker'));
@@ -182,7 +162,7 @@ test('a build that cannot work says why, before it makes anything', async () => 
       const impatient = await openPulling(1);
       const start = (tag: string) => impatient.start(specFor(`${REGISTRY}/open/a:${tag}`));
 
-      registry.kill('SIGSTOP');
+      registry.process.kill('SIGSTOP');
       const outcomes = await Promise.allSettled(['slow', 'b', 'c', 'd'].map(start));
       for (const { reason } of outcomes) {
         expect(reason).toMatchObject({
@@ -191,7 +171,7 @@ test('a build that cannot work says why, before it makes anything', async () => 
         });
       }
       await expect(start('e')).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
-      registry.kill('SIGCONT');
+      registry.process.kill('SIGCONT');
 
       await eventually(async () =>
         (await impatient.listImages()).some(({ name }) => name.endsWith(':slow')),

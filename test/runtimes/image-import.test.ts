@@ -6,6 +6,7 @@ import { beforeAll, describe, expect, test } from '@jest/globals';
 import { Images, type Runtime } from '#runtimes';
 import { type ArchiveEntry, makeArchive } from '../../libs/runtimes/src/docker/archive.js';
 import { SILENT } from '../../libs/runtimes/src/images/image.js';
+import { ROOT_MODE } from '../support/container-engines.js';
 import { has } from '../support/prerequisites.js';
 import { CLI, serverEnvironment } from '../support/server.js';
 import { Fixture, RUNTIMES, specFor, startProbe } from './fixture.js';
@@ -67,7 +68,7 @@ describe.each(RUNTIMES)('on %s', (name) => {
     expect(probe.container.environment).toEqual([variable]);
     expect(await probe.ask('owner /tool')).toBe('6751 7:8');
     expect(await probe.ask('owner /shut')).toBe('500 0:0');
-    expect(await probe.ask('owner /')).toBe('755 0:0');
+    expect(await probe.ask('owner /')).toBe(`${name === 'docker' ? ROOT_MODE : '755'} 0:0`);
     expect(await probe.ask('link /bin/stat')).toBe('/bin/busybox');
     expect(await probe.ask('cat /etc/hosts')).toContain('localhost');
     if (has('docker')) {

@@ -1,6 +1,7 @@
 import { constants } from 'node:os';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { NAMESPACE_FLAGS, NETLINK, SOCKET_FAMILIES } from '../../libs/runtimes/src/policy/calls.js';
+import { ROOT_MODE } from '../support/container-engines.js';
 import { Fixture, LIMITS, RUNTIMES, startProbe } from './fixture.js';
 import type { Probe } from './probe.js';
 
@@ -68,7 +69,7 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
   });
 
   test.each([
-    ['/', '755 0:0'],
+    ['/', `${name === 'docker' ? ROOT_MODE : '755'} 0:0`],
     ['/etc/passwd', '644 0:0'],
     ['/work', '755 0:0'],
     ['/tmp', '1777 0:0'],

@@ -7,6 +7,7 @@ import { mkdtempSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { get } from 'node:http';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
+import { launchOf } from './container-engines.js';
 import { startDaemon } from './daemon.js';
 
 const CGROUP_ROOT = '/sys/fs/cgroup';
@@ -19,21 +20,6 @@ export interface Dockerd {
   readonly pid: number;
   /** Leaves no process, mount, folder or cgroup. Safe more than once, and after a kill. */
   stop(): Promise<void>;
-}
-
-function daemonArguments(folder: string, dataRoot = join(folder, 'data')): string[] {
-  return [
-    `--data-root=${dataRoot}`,
-    '--exec-root=/run/docker',
-    `--host=unix://${join(folder, 'socket')}`,
-    // With no leading slash, this is beneath the cgroup that the tests run in.
-    `--cgroup-parent=${basename(folder)}`,
-    '--exec-opt=native.cgroupdriver=cgroupfs',
-    '--bridge=none',
-    '--iptables=false',
-    '--ip-forward=false',
-    '--ip-masq=false',
-  ];
 }
 
 function answersPing(socketPath: string): Promise<boolean> {
@@ -60,28 +46,31 @@ export function listCgroups(folder = CGROUP_ROOT): string[] {
   return subfoldersOf(folder).flatMap((child) => [...listCgroups(child), child]);
 }
 
-function removeCgroupsNamed(name: string): void {
-  for (const folder of listCgroups().filter((path) => path.split('/').includes(name))) {
-    rmdirSync(folder);
-  }
+/** Podman cannot be given a parent for its cgroups. It names each after a container that it has. */
+function removeCgroupsOf(folder: string, dataRoot: string): void {
+  const ofPodman = subfoldersOf(join(dataRoot, 'overlay-containers'));
+  const names = [basename(folder), ...ofPodman.map((path) => `libpod-${basename(path)}`)];
+  listCgroups()
+    .filter((path) => path.split('/').some((name) => names.includes(name)))
+    .forEach((path) => rmdirSync(path));
 }
 
-/** `command` is what comes before the daemon's usual arguments. A `dataRoot` outlives the daemon. */
+/** `command` is what comes before the daemon's usual arguments. A `keptDataRoot` outlives the daemon. */
 export async function startDockerd(
   command: readonly string[] = ['dockerd'],
-  dataRoot?: string,
+  keptDataRoot?: string,
 ): Promise<Dockerd> {
   const folder = mkdtempSync(join(tmpdir(), 'dockerd-'));
   const socketPath = join(folder, 'socket');
+  const dataRoot = keptDataRoot ?? join(folder, 'data');
   const removeTraces = (): void => {
-    removeCgroupsNamed(basename(folder));
+    removeCgroupsOf(folder, dataRoot);
     rmSync(folder, { recursive: true, force: true });
   };
 
   try {
     const daemon = await startDaemon({
-      command: [...command, ...daemonArguments(folder, dataRoot)],
-      preparation: 'if [ -d /etc/docker ]; then mount -t tmpfs tmpfs /etc/docker; fi',
+      ...launchOf(folder, command, dataRoot),
       hasOwnNetwork: true,
       logPath: join(folder, 'log'),
       isReady: () => answersPing(socketPath),

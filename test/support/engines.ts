@@ -10,6 +10,8 @@ const stops: (() => Promise<unknown>)[] = [];
 let sshd: Sshd | undefined;
 
 export async function ensureDockerd(): Promise<void> {
+  // Or pulls and builds would read the logins of whoever runs the tests.
+  process.env.DOCKER_CONFIG = '/nonexistent';
   if (!process.env.CALLBOX_TEST_DOCKER_HOST && isInstalled('dockerd')) {
     const daemon = await startDockerd();
     process.env.CALLBOX_TEST_DOCKER_HOST = daemon.host;

@@ -49,6 +49,7 @@ export function serverEnvironment(dataDir: string, settings: NodeJS.ProcessEnv):
   return {
     PATH: process.env.PATH,
     DOCKER_HOST: process.env.CALLBOX_TEST_DOCKER_HOST ?? `unix://${dataDir}/no-daemon.sock`,
+    DOCKER_CONFIG: join(dataDir, 'no-docker-config'),
     CALLBOX_PORT: '0',
     // Many tests count containers. The native servers of the end-to-end suite do have spares.
     CALLBOX_SPARE_SANDBOXES: '0',

@@ -37,9 +37,12 @@ export const CROSS_COMPILERS = {
   },
 } as const;
 
-/** From the name that `uname -m` and Docker give. */
+/** From the name that `uname -m` and Docker give, or the one that Podman does. */
 export function architectureNamed(processor: string | undefined): Architecture | undefined {
-  return processor === 'aarch64' ? 'arm64' : processor === 'x86_64' ? processor : undefined;
+  if (processor === 'x86_64' || processor === 'amd64') {
+    return 'x86_64';
+  }
+  return processor === 'aarch64' || processor === 'arm64' ? 'arm64' : undefined;
 }
 
 /** The path of a built program, or of the one that stands in for it. Throws if it is missing. */

@@ -95,7 +95,7 @@ export interface RuntimeOptions {
   /** A runtime that cannot hold one of these is refused. */
   readonly requiredLimits?: readonly LimitName[] | undefined;
   readonly dataDir: string;
-  /** The value of DOCKER_HOST. */
+  /** The value of DOCKER_HOST. Left out: the current Docker context's daemon. */
   readonly dockerHost?: string | undefined;
   /** The name under which Docker knows an OCI runtime. Left out: the daemon's default. */
   readonly ociRuntime?: string | undefined;

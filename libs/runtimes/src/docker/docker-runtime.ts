@@ -1,16 +1,25 @@
 import { release, tmpdir } from 'node:os';
 import type Docker from 'dockerode';
 import { CallboxError, messageOf } from '#errors';
-import { unavailable, within } from '../errors.js';
+import { unavailable } from '../errors.js';
 import { ImageChanges } from '../images/docker-changes.js';
 import { DockerSupply } from '../images/docker-supply.js';
 import type { Image } from '../images/image.js';
 import { BASE_IMAGE } from '../images/names.js';
 import type { Link, OpenLink } from '../link.js';
-import { type Architecture, architectureNamed, findProgram } from '../programs.js';
+import { findProgram } from '../programs.js';
 import type { Container, ContainerSpec, Runtime, RuntimeOptions } from '../runtime.js';
 import { checkSpec } from '../spec.js';
+import {
+  checkDaemon,
+  checkOciRuntime,
+  type DaemonInfo,
+  isPodman,
+  listUnenforced,
+  readDaemonInfo,
+} from './daemon.js';
 import { DockerContainer, type Surroundings } from './docker-container.js';
+import { findEndpoint } from './endpoint.js';
 import {
   ask,
   connect,
@@ -23,16 +32,19 @@ import {
 import { LocalLink } from './local-link.js';
 import { hasGone, MAKER_LABEL, ownMark } from './maker.js';
 import { daemonsPathOf } from './own-container.js';
-import { PROGRAMS_FOLDER, ProgramsVolume } from './programs-volume.js';
-import { containerSettings, type DaemonInfo, listUnenforced } from './settings.js';
-
-const HELLO_TIMEOUT_MS = 10_000;
+import { createPodmanContainer } from './podman.js';
+import { HOSTS_FILE, PROGRAMS_FOLDER, ProgramsVolume, SECCOMP_FILE } from './programs-volume.js';
+import { containerSettings } from './settings.js';
 
 /** No live server leaves a container unstarted for this long. */
 const ABANDONED_AFTER_SECONDS = 300;
 
 /** One, and one for each thing that a failure can teach. */
 const MAX_ATTEMPTS = 5;
+
+const NEEDS =
+  "It needs a running Docker 20.10.10 or later, or Podman's socket, that this user may reach. " +
+  'DOCKER_HOST, or else the current Docker context, says where.';
 
 class DockerRuntime implements Runtime {
   readonly name = 'docker';
@@ -48,6 +60,7 @@ class DockerRuntime implements Runtime {
 
   constructor(
     private readonly surroundings: Surroundings,
+    private readonly daemon: DaemonInfo,
     private readonly volume: ProgramsVolume,
     private readonly images: DockerSupply,
     private readonly labels: RemoteDaemon['labels'],
@@ -126,13 +139,13 @@ class DockerRuntime implements Runtime {
     }
 
     // Someone has pruned the volume, and Docker has put an empty one in its place.
-    if (failure.includes(`${PROGRAMS_FOLDER}/launcher`)) {
+    if (failure.includes(`${PROGRAMS_FOLDER}/launcher`) || failure.includes(SECCOMP_FILE)) {
       this.volume.doubt();
       return true;
     }
 
     // The volume is pruned, or this daemon cannot mount from its own folders.
-    if (this.volume.hostsPath && failure.includes(this.volume.hostsPath)) {
+    if (failure.includes(this.volume.name) && failure.includes(`/${HOSTS_FILE}`)) {
       this.volume.doubt();
       this.mountsHosts = false;
       return true;
@@ -152,19 +165,24 @@ class DockerRuntime implements Runtime {
     name: string,
     link: Link | undefined,
   ): Promise<Container> {
-    await this.volume.ensureFilled(image.Id);
+    const volumePath = await this.volume.ensureFilled(image.Id);
     this.requireOpen();
 
     const host = {
       volume: this.volume.name,
       ociRuntime: this.ociRuntime,
       allowsLockedMemory: this.allowsLockedMemory,
-      hostsPath: this.mountsHosts ? this.volume.hostsPath : undefined,
+      hostsPath: this.mountsHosts ? `${volumePath}/${HOSTS_FILE}` : undefined,
       linkPath: link?.path,
     };
     const settings = containerSettings(spec, image, host);
     settings.Labels = { ...settings.Labels, ...this.labels };
-    const created = await createContainer(this.docker, name, settings);
+    const created = await (isPodman(this.daemon)
+      ? createPodmanContainer(this.docker, name, settings, {
+          daemon: this.daemon,
+          seccompPath: `${volumePath}/${SECCOMP_FILE}`,
+        })
+      : createContainer(this.docker, name, settings));
     try {
       const variables = image.Config?.Env ?? [];
       const container = await DockerContainer.start(
@@ -205,28 +223,6 @@ async function removeOwned(docker: Docker, owner: string): Promise<void> {
   await Promise.all(left.map(({ Id }) => removeContainer(docker, Id)));
 }
 
-function checkDaemon(daemon: DaemonInfo): Architecture {
-  const architecture = architectureNamed(daemon.Architecture);
-  if (daemon.OSType !== 'linux' || architecture === undefined) {
-    throw new Error(`it runs ${daemon.OSType} on ${daemon.Architecture}`);
-  }
-  if (!daemon.SecurityOptions?.some((option) => option.includes('seccomp'))) {
-    throw new Error('it lacks seccomp');
-  }
-  return architecture;
-}
-
-function checkOciRuntime({ Runtimes }: DaemonInfo, name: string | undefined): void {
-  const known = Object.keys(Runtimes ?? {});
-  // The daemon finds a containerd shim, such as io.containerd.kata.v2, without having listed it.
-  if (name !== undefined && !known.includes(name) && !name.includes('.')) {
-    throw new Error(
-      `it has no OCI runtime "${name}", only ${known.join(', ')}. Add it to "runtimes" in its ` +
-        'daemon.json, or change CALLBOX_OCI_RUNTIME',
-    );
-  }
-}
-
 async function localLinks(docker: Docker): Promise<OpenLink | undefined> {
   const daemonsTmpdir = await daemonsPathOf(docker, tmpdir());
   return daemonsTmpdir ? () => LocalLink.open(daemonsTmpdir) : undefined;
@@ -234,7 +230,7 @@ async function localLinks(docker: Docker): Promise<OpenLink | undefined> {
 
 async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Runtime> {
   const docker = await connect(options.dockerHost, remote?.agent);
-  const daemon = (await within(HELLO_TIMEOUT_MS, 'Its answer', docker.info())) as DaemonInfo;
+  const daemon = await readDaemonInfo(docker);
   const architecture = checkDaemon(daemon);
   checkOciRuntime(daemon, options.ociRuntime);
 
@@ -258,27 +254,35 @@ async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Run
   };
   const images = new DockerSupply(docker, options.pull, options.log);
   const surroundings = { docker, unenforced, log: options.log };
-  // Another kernel, such as gVisor's or a virtual machine's, cannot connect to a socket of ours.
+  // Another kernel, such as a virtual machine's, cannot connect to a socket of ours.
   const triesLinks =
     !options.relaysStreams &&
     !options.ociRuntime &&
     daemon.KernelVersion === (remote?.kernel ?? release()) &&
-    !options.dockerHost?.startsWith('tcp:');
+    findEndpoint(options.dockerHost).options.host === undefined;
   const openLink = triesLinks ? (remote?.openLink ?? (await localLinks(docker))) : undefined;
-  return new DockerRuntime(surroundings, volume, images, labels, options.ociRuntime, openLink);
+  return new DockerRuntime(
+    surroundings,
+    daemon,
+    volume,
+    images,
+    labels,
+    options.ociRuntime,
+    openLink,
+  );
 }
 
 export async function openDockerRuntime(
   options: RuntimeOptions,
   remote?: RemoteDaemon,
 ): Promise<Runtime> {
+  const { name } = findEndpoint(options.dockerHost);
   try {
     return await open(options, remote);
   } catch (error) {
-    throw unavailable(
-      `The docker runtime cannot use ${options.dockerHost ?? "Docker's usual socket"}: ` +
-        `${messageOf(error).replace(/\.?\s*$/, '.')} It needs a running Docker 20.10.10 or later, ` +
-        'with Linux containers, that this user may reach; DOCKER_HOST says where.',
-    );
+    const reason = messageOf(error).replace(/\.?\s*$/, '.');
+    // Our own errors say what to do.
+    const advice = error instanceof CallboxError ? '' : ` ${NEEDS}`;
+    throw unavailable(`The docker runtime cannot use ${name}: ${reason}${advice}`);
   }
 }

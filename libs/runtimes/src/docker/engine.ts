@@ -1,9 +1,12 @@
 import type { Agent } from 'node:http';
 import type { Duplex, Readable } from 'node:stream';
 import type Docker from 'dockerode';
+import { messageOf } from '#errors';
 import { unavailable, within } from '../errors.js';
 import type { OpenLink } from '../link.js';
+import { findEndpoint } from './endpoint.js';
 
+export const HELLO_TIMEOUT_MS = 10_000;
 const REQUEST_TIMEOUT_MS = 60_000;
 
 const NOT_FOUND = 404;
@@ -49,27 +52,23 @@ export async function askIfPresent<T>(what: string, request: Promise<T>): Promis
   }
 }
 
-function parseHost(dockerHost: string): Docker.DockerOptions {
-  const socketPath = /^(?:unix|npipe):\/\/(.+)$/.exec(dockerHost)?.[1];
-  if (socketPath !== undefined) {
-    // dockerode prefers a host, and would take one from the environment.
-    return { socketPath, host: undefined, protocol: 'http' };
-  }
-
-  const [, host, port] = /^tcp:\/\/([\w.-]+):(\d+)\/?$/.exec(dockerHost) ?? [];
-  if (host === undefined) {
-    throw unavailable(
-      'DOCKER_HOST must be unix://PATH, npipe://PATH or tcp://HOST:PORT. For SSH, set CALLBOX_SSH.',
-    );
-  }
-  return { host, port };
-}
-
 /** dockerode is slow to load, and the native runtime has no need of it. */
 export async function connect(dockerHost: string | undefined, agent?: Agent): Promise<Docker> {
-  const options = dockerHost ? { ...parseHost(dockerHost), agent } : undefined;
+  const options = { ...findEndpoint(dockerHost).options, ...(agent && { agent }) };
   const { default: Client } = await import('dockerode');
   return new Client(options);
+}
+
+/** As `connect`, but rejects unless the daemon answers. */
+export async function connectAndPing(dockerHost: string | undefined): Promise<Docker> {
+  const docker = await connect(dockerHost);
+  await within(HELLO_TIMEOUT_MS, 'Its answer', docker.ping()).catch((error: unknown) => {
+    throw unavailable(
+      `Docker does not answer at ${findEndpoint(dockerHost).name}: ${messageOf(error).replace(/\.?\s*$/, '.')} ` +
+        'Start it, or set DOCKER_HOST.',
+    );
+  });
+  return docker;
 }
 
 /** dockerode would send the whole of a container's settings in the address as well. */
@@ -94,24 +93,30 @@ export async function removeContainer(docker: Docker, idOrName: string): Promise
   }
 }
 
-/** A POST with no body, which resolves as soon as the answer's headers have come. */
-function openStream<T>(docker: Docker, path: string, extra: object = {}): Promise<T> {
-  // docker-modem takes a path with a "?" to end in one, and cuts its last character off.
-  const request = { path: `${path}&`, method: 'POST', isStream: true, statusCodes: { 200: true } };
+/** For a request that dockerode has no method for, or gets wrong. */
+export function dial<T>(docker: Docker, request: { method: string; path: string }): Promise<T> {
   return new Promise((resolve, reject) => {
-    docker.modem.dial({ ...request, ...extra }, (error, stream) => {
+    docker.modem.dial({ statusCodes: { 200: true }, ...request }, (error, answer) => {
       if (error) {
         reject(error);
       } else {
-        resolve(stream as T);
+        resolve(answer as T);
       }
     });
   });
 }
 
+/** A POST with no body, which resolves as soon as the answer's headers have come. */
+function openStream<T>(docker: Docker, path: string, extra: object = {}): Promise<T> {
+  // docker-modem takes a path with a "?" to end in one, and cuts its last character off.
+  const request = { path: `${path}&`, method: 'POST', isStream: true, ...extra };
+  return dial(docker, request);
+}
+
 /** dockerode's own attach sends its options as a body, which can reach the container's input. */
 export function attach(docker: Docker, id: string): Promise<Duplex> {
-  const path = `/containers/${id}/attach?stream=1&stdin=1&stdout=1&stderr=1`;
+  // Podman would otherwise take the bytes of Ctrl-P, Ctrl-Q for a request to detach.
+  const path = `/containers/${id}/attach?stream=1&stdin=1&stdout=1&stderr=1&detachKeys=`;
   const headers = { 'Content-Length': '0' };
   return ask('attach', openStream(docker, path, { hijack: true, file: Buffer.alloc(0), headers }));
 }

@@ -9,6 +9,7 @@ import { readFile } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type Docker from 'dockerode';
+import { messageOf } from '#errors';
 import { ETC_FILES } from '../policy/inside.js';
 import { makeArchive } from './archive.js';
 import {
@@ -20,13 +21,16 @@ import {
   ROLE_LABEL,
   statusOf,
 } from './engine.js';
+import { SECCOMP_PROFILE } from './seccomp-profile.js';
 
 export const PROGRAMS_FOLDER = '/.callbox';
 
 /** Where a container's socket is mounted, if it has one. */
 export const LINK_FILE = 'link';
 
-const HOSTS_FILE = 'hosts';
+/** These two are for the daemon to read. */
+export const HOSTS_FILE = 'hosts';
+export const SECCOMP_FILE = 'seccomp.json';
 
 /** Written last. */
 const COMPLETE_MARK = 'complete';
@@ -46,9 +50,7 @@ async function isComplete(filler: Docker.Container): Promise<boolean> {
 
 export class ProgramsVolume {
   readonly name: string;
-  /** Where the daemon's host has the volume's /etc/hosts, once it is filled. */
-  hostsPath: string | undefined;
-  private filling: Promise<void> | undefined;
+  private filling: Promise<string> | undefined;
 
   private constructor(
     private readonly docker: Docker,
@@ -62,14 +64,15 @@ export class ProgramsVolume {
       { name: 'helper', mode: 0o555, content: await readFile(helper) },
       { name: 'launcher', mode: 0o555, content: await readFile(launcher) },
       { name: HOSTS_FILE, mode: 0o644, content: Buffer.from(ETC_FILES.hosts ?? '') },
+      { name: SECCOMP_FILE, mode: 0o444, content: SECCOMP_PROFILE },
       { name: LINK_FILE, mode: 0o444 },
       { name: COMPLETE_MARK, mode: 0o444 },
     ]);
     return new ProgramsVolume(docker, archive);
   }
 
-  /** Any image will do: nothing of it is run or copied. */
-  ensureFilled(imageId: string): Promise<void> {
+  /** Gives its folder on the daemon's host. Any image will do: nothing of it is run or copied. */
+  ensureFilled(imageId: string): Promise<string> {
     this.filling ??= this.fill(imageId).catch((error: unknown) => {
       this.doubt();
       throw error;
@@ -82,14 +85,13 @@ export class ProgramsVolume {
     this.filling = undefined;
   }
 
-  private async fill(imageId: string): Promise<void> {
+  private async fill(imageId: string): Promise<string> {
     const labels = { [ROLE_LABEL]: 'programs' };
     await ask('create a volume', this.docker.createVolume({ Name: this.name, Labels: labels }));
     const { Mountpoint } = await ask(
       'describe a volume',
       this.docker.getVolume(this.name).inspect(),
     );
-    this.hostsPath = `${Mountpoint}/${HOSTS_FILE}`;
 
     const filler = await this.lock(imageId);
     try {
@@ -99,6 +101,7 @@ export class ProgramsVolume {
     } finally {
       await removeContainer(this.docker, filler.id);
     }
+    return Mountpoint;
   }
 
   private async lock(imageId: string): Promise<Docker.Container> {
@@ -115,7 +118,8 @@ export class ProgramsVolume {
       try {
         return await create();
       } catch (error) {
-        if (statusOf(error) !== CONFLICT) {
+        // Podman gives the status of any other failure.
+        if (statusOf(error) !== CONFLICT && !messageOf(error).includes('already in use')) {
           throw error;
         }
       }

@@ -24,33 +24,6 @@ const MASKED_SYSFS = [
     .map((name) => `fs/${name}`),
 ].map((name) => `/sys/${name}`);
 
-/** The part of the daemon's description of itself that we use. */
-export interface DaemonInfo {
-  readonly OSType?: string;
-  readonly Architecture?: string;
-  readonly KernelVersion?: string;
-  readonly MemoryLimit?: boolean;
-  readonly SwapLimit?: boolean;
-  readonly PidsLimit?: boolean;
-  readonly CpuCfsQuota?: boolean;
-  readonly Runtimes?: Readonly<Record<string, unknown>>;
-  readonly SecurityOptions?: readonly string[] | null;
-}
-
-/** Docker drops a limit that its host lacks, with no more than a warning. */
-export function listUnenforced(daemon: DaemonInfo): string[] {
-  const limits = [
-    [daemon.MemoryLimit, 'Memory is', 'the memory controller'],
-    [daemon.SwapLimit, 'Swap is', 'swap accounting'],
-    [daemon.PidsLimit, 'Processes are', 'the pids controller'],
-    [daemon.CpuCfsQuota, 'CPU use is', 'the cpu controller'],
-  ] as const;
-
-  return limits
-    .filter(([isSupported]) => !isSupported)
-    .map(([, subject, need]) => `${subject} not limited: Docker's host lacks ${need}.`);
-}
-
 function scratchMounts({ diskMb, inodes }: ContainerLimits): Record<string, string> {
   return Object.fromEntries(
     SCRATCH_MOUNTS.map(({ path, mode, allowsExec, allowsSetId }) => {

@@ -4,14 +4,13 @@ import { randomUUID } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import type Docker from 'dockerode';
 import { extract } from 'tar-stream';
-import { messageOf } from '#errors';
-import { unavailable, within } from '../errors.js';
+import { within } from '../errors.js';
 import { findContexts } from '../images/contexts.js';
 import { buildWithDocker } from '../images/docker-build.js';
 import type { Variables } from '../images/dockerfile.js';
 import { MAKING_TIMEOUT_MS, SILENT } from '../images/image.js';
 import { type ArchiveEntry, makeArchive } from './archive.js';
-import { ask, connect, createContainer, removeContainer, ROLE_LABEL } from './engine.js';
+import { ask, connectAndPing, createContainer, removeContainer, ROLE_LABEL } from './engine.js';
 
 const FOLDER = '/workshop';
 
@@ -37,14 +36,12 @@ export class Workshop {
     args: Variables,
     say: (line: string) => void,
   ): Promise<Workshop> {
-    const docker = await connect(dockerHost);
-    await ask('answer', docker.ping()).catch((error: unknown) => {
-      throw unavailable(
-        `Docker cannot be reached (${messageOf(error)}). Start it, or set DOCKER_HOST.`,
-      );
-    });
+    const docker = await connectAndPing(dockerHost);
     const contexts = findContexts('workshop', folder, args);
-    return new Workshop(docker, await buildWithDocker(docker, contexts, { ...SILENT, say }));
+    return new Workshop(
+      docker,
+      await buildWithDocker(docker, contexts, { ...SILENT, say, warn: say }),
+    );
   }
 
   /** Runs `argv` among `files`, with no network, and gives the file that it leaves as `product`. */

@@ -4,15 +4,25 @@ import { addAbortSignal, type Readable } from 'node:stream';
 import type Docker from 'dockerode';
 import { badInput, messageOf } from '#errors';
 import type { Context } from './contexts.js';
+import { Logins } from './docker-logins.js';
 import { followDaemon } from './docker-progress.js';
 import { baseOf } from './dockerfile.js';
 import { MAKING_TIMEOUT_MS, type Progress } from './image.js';
 
+/** dockerode would use plain base64, where the daemon reads the kind for URLs, with padding. */
+async function encodeLogins(progress: Progress): Promise<Docker.RegistryConfig> {
+  const logins = await new Logins((problem) => progress.warn(problem)).findAll();
+  const plain = Buffer.from(JSON.stringify(logins)).toString('base64');
+  const base64 = plain.replaceAll('+', '-').replaceAll('/', '_');
+  return { base64 } as unknown as Docker.RegistryConfig;
+}
+
 async function buildOne(docker: Docker, context: Context, progress: Progress): Promise<string> {
+  const registryconfig = await encodeLogins(progress);
   const abortSignal = AbortSignal.timeout(MAKING_TIMEOUT_MS);
   const answer = await docker.buildImage(
     { context: context.folder, src: readdirSync(context.folder) },
-    { buildargs: context.args, forcerm: true, abortSignal },
+    { buildargs: context.args, forcerm: true, registryconfig, abortSignal },
   );
 
   let id = '';

@@ -1,7 +1,8 @@
 // The docker runtime's images, which are simply the daemon's.
 import { PassThrough, Readable } from 'node:stream';
 import type Docker from 'dockerode';
-import { badInput } from '#errors';
+import { badInput, messageOf } from '#errors';
+import { type DaemonInfo, isPodman } from '../docker/daemon.js';
 import { ask, askIfPresent, CONFLICT, statusOf } from '../docker/engine.js';
 import { missingImage } from '../errors.js';
 import { followDaemon } from './docker-progress.js';
@@ -25,9 +26,16 @@ import {
 
 const BAD_REQUEST = 400;
 
-function environmentLine(variable: string): string {
-  const [name, ...value] = variable.split('=');
-  return `ENV ${name}="${value.join('=').replace(/["$\\]/g, '\\$&')}"`;
+/** Docker reads this as a Dockerfile's line. Podman only takes the quotes off. */
+function environmentLine(variable: string, daemon: DaemonInfo): string {
+  const [name, ...parts] = variable.split('=');
+  const value = parts.join('=');
+  return `ENV ${name}="${isPodman(daemon) ? value : value.replace(/["$\\]/g, '\\$&')}"`;
+}
+
+/** Podman spells out the registry that Docker leaves unsaid. */
+function familiarName(tag: string): string {
+  return tag.replace(/^docker\.io\/(library\/)?/, '');
 }
 
 export class DockerStore implements ImageStore {
@@ -46,7 +54,7 @@ export class DockerStore implements ImageStore {
     ]);
 
     for (const { RepoTags, Size, Created } of await ask('list images', this.docker.listImages())) {
-      for (const tag of (RepoTags ?? []).filter(isReference)) {
+      for (const tag of (RepoTags ?? []).map(familiarName).filter(isReference)) {
         const name = shortName(tag);
         if (!images.has(name) || tag === `${dockerName(name)}:latest`) {
           const createdAt = new Date(Created * 1000).toISOString();
@@ -71,6 +79,8 @@ export class DockerStore implements ImageStore {
    * being checked, and their end only once they have passed.
    */
   async upload({ archive, environment }: Root, progress: Progress): Promise<string> {
+    const daemon = (await ask('describe itself', this.docker.info())) as DaemonInfo;
+    const changes = environment.map((variable) => environmentLine(variable, daemon));
     const upload = new PassThrough();
     const cancel = new AbortController();
     const abortSignal = AbortSignal.any([cancel.signal, AbortSignal.timeout(MAKING_TIMEOUT_MS)]);
@@ -83,12 +93,11 @@ export class DockerStore implements ImageStore {
     }
 
     let id = '';
-    const changes = environment.map(environmentLine).join('\n');
     try {
       await Promise.all([
         readEntries(copied(), progress, () => undefined).then(() => upload.end()),
         this.docker
-          .importImage(Readable.from(upload), { abortSignal, ...(changes && { changes }) })
+          .importImage(Readable.from(upload), { abortSignal, changes })
           .then((answer) => followDaemon(answer, ({ status }) => (id = status ?? id))),
       ]);
     } finally {
@@ -150,7 +159,7 @@ export class DockerStore implements ImageStore {
     try {
       return await askIfPresent('describe an image', this.docker.getImage(name).inspect());
     } catch (error) {
-      if (statusOf(error) === BAD_REQUEST) {
+      if (statusOf(error) === BAD_REQUEST || messageOf(error).includes('invalid reference')) {
         return undefined;
       }
       throw error;

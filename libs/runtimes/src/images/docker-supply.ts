@@ -5,6 +5,7 @@ import { CallboxError, limitExceeded, messageOf } from '#errors';
 import { missingImage, unavailable, within } from '../errors.js';
 import type { Log } from '../runtime.js';
 import { busyboxRoot } from './busybox.js';
+import { type Login, Logins, registryOf } from './docker-logins.js';
 import { followDaemon } from './docker-progress.js';
 import { DockerStore } from './docker-store.js';
 import { type Image, SILENT } from './image.js';
@@ -17,6 +18,8 @@ const PULL_TIMEOUT_MS = 1_800_000;
 
 /** Registries word it in many ways, and some will not admit that a name is unknown. */
 const NO_SUCH_IMAGE = /not found|manifest unknown|does not exist|denied|invalid reference/i;
+
+const NEEDS_LOGIN = /unauthorized|denied|authentication required|no basic auth/i;
 
 const REFUSAL =
   'The server may not pull it. Its operator can add it with "callbox image", or allow it in ' +
@@ -96,14 +99,17 @@ export class DockerSupply {
     this.closing.signal.addEventListener('abort', abort);
 
     this.log.info({ image: name }, 'pulling an image');
+    const logins = new Logins((problem) => this.log.warn({ image: name }, problem));
+    const authconfig = await logins.find(registryOf(name));
     try {
       this.closing.signal.throwIfAborted();
-      const answer = await this.docker.createImage({ fromImage, tag, abortSignal: cancel.signal });
+      const request = { fromImage, tag, authconfig, abortSignal: cancel.signal };
+      const answer = await this.docker.createImage(request);
       await followDaemon(addAbortSignal(cancel.signal, answer as Readable));
       this.log.info({ image: name }, 'pulled an image');
     } catch (error) {
       this.log.warn({ image: name, reason: messageOf(error) }, 'a pull failed');
-      throw explainFailure(name, messageOf(error).trim());
+      throw explainFailure(name, messageOf(error).trim(), authconfig);
     } finally {
       clearTimeout(timer);
       this.closing.signal.removeEventListener('abort', abort);
@@ -111,8 +117,12 @@ export class DockerSupply {
   }
 }
 
-function explainFailure(name: string, reason: string): CallboxError {
+function explainFailure(name: string, reason: string, login: Login | undefined): CallboxError {
+  const advice = login
+    ? 'The server\'s stored login was used. Its operator can renew it with "docker login".'
+    : 'The server has no login for that registry. Its operator can store one with "docker login".';
+  const told = NEEDS_LOGIN.test(reason) ? `${reason.replace(/\.?$/, '.')} ${advice}` : reason;
   return NO_SUCH_IMAGE.test(reason)
-    ? missingImage(name, `Pulling it failed: ${reason}`)
-    : unavailable(`The image "${name}" could not be pulled: ${reason}`);
+    ? missingImage(name, `Pulling it failed: ${told}`)
+    : unavailable(`The image "${name}" could not be pulled: ${told}`);
 }

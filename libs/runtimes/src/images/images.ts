@@ -2,8 +2,8 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { badInput, messageOf } from '#errors';
-import { connect } from '../docker/engine.js';
-import { missingImage, unavailable, within } from '../errors.js';
+import { connectAndPing } from '../docker/engine.js';
+import { missingImage, unavailable } from '../errors.js';
 import { openRuntime } from '../open-runtime.js';
 import type { RuntimeName, RuntimeOptions } from '../runtime.js';
 import { busyboxRoot, findBusybox } from './busybox.js';
@@ -16,8 +16,6 @@ import { mmdebstrapRoot } from './mmdebstrap.js';
 import { BASE_IMAGE, dockerName } from './names.js';
 import { NativeStore } from './native-store.js';
 import { archiveAt, exportRoot } from './sources.js';
-
-const HELLO_TIMEOUT_MS = 10_000;
 
 export type Builder = 'mmdebstrap' | 'docker' | 'busybox';
 
@@ -32,16 +30,7 @@ export interface BuildOptions {
 type Place = Pick<RuntimeOptions, 'name' | 'dataDir' | 'dockerHost'>;
 
 async function openDockerStore({ dockerHost }: Place): Promise<DockerStore> {
-  const docker = await connect(dockerHost);
-  try {
-    await within(HELLO_TIMEOUT_MS, 'Its answer', docker.ping());
-  } catch (error) {
-    throw unavailable(
-      `Docker does not answer at ${dockerHost ?? 'its usual socket'} (${messageOf(error)}). ` +
-        'Start it, or set DOCKER_HOST.',
-    );
-  }
-  return new DockerStore(docker);
+  return new DockerStore(await connectAndPing(dockerHost));
 }
 
 /** Only a trial tells which runtime a server with these settings would use. */
