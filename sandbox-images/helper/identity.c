@@ -27,6 +27,7 @@ static const struct {
 };
 
 void identity_take(struct reader *request, struct identity *identity) {
+    identity->is_shielded = false;
     identity->uid = take_u32(request);
     identity->gid = take_u32(request);
     identity->group_count = take_count(request, MAX_GROUPS);
@@ -63,6 +64,24 @@ static int lower_capabilities(bool is_root) {
     return (int)syscall(SYS_capset, &header, sets);
 }
 
+// A tracer must have its target's saved group, and every capability that its target is permitted.
+// Nothing else looks at either. So it keeps another saved group or, where the sandbox has a single
+// id, a capability that is not in effect.
+static int assume_shielded(const struct identity *identity) {
+    uid_t uid = identity->uid;
+    gid_t gid = identity->gid;
+    if (syscall(SYS_setresgid, gid, gid, gid + 1) == 0) {
+        return syscall(SYS_setresuid, uid, uid, uid) < 0 ? -1 : lower_capabilities(false);
+    }
+    if (getuid() != uid || getgid() != gid) {
+        return -1;
+    }
+    struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
+    struct __user_cap_data_struct sets[_LINUX_CAPABILITY_U32S_3] = {
+        {.permitted = 1u << CAP_SETPCAP}};
+    return (int)syscall(SYS_capset, &header, sets);
+}
+
 int identity_assume(const struct identity *identity) {
     // This fails only where the helper has no favour to give up.
     setpriority(PRIO_PROCESS, 0, 0);
@@ -78,6 +97,9 @@ int identity_assume(const struct identity *identity) {
         return -1;
     }
 
+    if (identity->is_shielded) {
+        return assume_shielded(identity);
+    }
     if (syscall(SYS_setresgid, identity->gid, identity->gid, identity->gid) < 0 ||
         syscall(SYS_setresuid, identity->uid, identity->uid, identity->uid) < 0) {
         return -1;

@@ -3,6 +3,7 @@
 
 #include "buffer.h"
 
+#include <stdbool.h>
 #include <sys/types.h>
 
 #define MAX_GROUPS 256
@@ -12,6 +13,8 @@ struct identity {
     gid_t gid;
     uint32_t group_count;
     gid_t groups[MAX_GROUPS];
+    // Other processes of its user can signal it, but not trace it or read its memory.
+    bool is_shielded;
 };
 
 void identity_take(struct reader *request, struct identity *identity);

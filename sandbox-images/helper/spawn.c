@@ -48,6 +48,7 @@ static int64_t spawn(const struct identity *identity) {
 void handle_spawn(struct reader *request, struct buffer *reply) {
     struct identity identity;
     identity_take(request, &identity);
+    identity.is_shielded = take_u8(request);
 
     reap_children();
     put_u32(reply, (uint32_t)spawn(&identity));

@@ -66,6 +66,10 @@ const PREREQUISITES = {
     isMet: () => isRoot() && isInstalled('sshd', 'ssh', 'ssh-agent', 'ip', 'tcsh', 'newuidmap'),
     missing: 'every test over SSH: they need root (Debian: openssh-server, iproute2, tcsh, uidmap)',
   },
+  make: {
+    isMet: () => isInstalled('make'),
+    missing: 'the default build of submissions: it needs make',
+  },
   strace: {
     isMet: () => isInstalled('strace', 'make'),
     missing: 'the comparison of traces with real programs: it needs strace and make',

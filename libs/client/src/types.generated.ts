@@ -768,7 +768,7 @@ export interface SubmissionResult {
   readonly maxScore: number;
   /** Why its status is not GRADED. Otherwise empty. */
   readonly message: string;
-  /** What was adjusted in its files. */
+  /** What was adjusted in its files, and how it was built if the assignment gives no build. */
   readonly notes: string[];
   readonly build: GradedRun | null;
   readonly tests: TestResult[];
@@ -805,6 +805,8 @@ export interface TestProblem {
   readonly relation: ExpectedRelation | null;
   readonly expected: Excerpt | null;
   readonly actual: Excerpt | null;
+  /** For a file that was there when the test began: what it held then. */
+  readonly before: Excerpt | null;
 }
 
 /** A few KiB of something that may be larger. */

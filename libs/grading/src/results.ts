@@ -31,6 +31,9 @@ export interface Problem {
   /** For output or a file: what was wanted, and what there was. */
   readonly expected?: Excerpt;
   readonly actual?: Excerpt;
+  /** For a file: its absolute path, and what it held when the test began, if it was there. */
+  readonly file?: string;
+  readonly before?: Excerpt;
   /** How `expected` is meant. Left out: as the whole. */
   readonly relation?: 'contains' | 'lacks' | 'matches';
   /** Where the two first differ, as an offset in each whole. */

@@ -36,6 +36,8 @@ export interface NewProcess {
   readonly uid?: number | null;
   readonly gid?: number | null;
   readonly groups?: readonly number[] | null;
+  /** Other processes of its user can signal it, but not trace it or read its memory. */
+  readonly isShielded?: boolean;
 }
 
 /** Gives a new sandbox files, before those that its creator sent. */
@@ -161,13 +163,13 @@ export class Sandbox {
   }
 
   /** Returns its pid. */
-  async createProcess({ as, uid, gid, groups }: NewProcess): Promise<number> {
+  async createProcess({ as, uid, gid, groups, isShielded }: NewProcess): Promise<number> {
     const identity = { uid: uid ?? this.uid, gid: gid ?? this.gid, groups: groups ?? [] };
     const names = namesBoundBy(as);
     checkIdentity(identity);
     this.names.checkRoom(names);
 
-    const pid = await spawn(this.connection, identity);
+    const pid = await spawn(this.connection, identity, isShielded);
     this.dispatcher.adopt(pid);
     names.forEach((name) => this.names.bind(name, BigInt(pid)));
     return pid;

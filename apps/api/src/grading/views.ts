@@ -70,11 +70,12 @@ function testView({ evidence, ...test }: TestResult): object {
     visibility: test.visibility.toUpperCase(),
     runs: () => runs.map(runView),
     problems: () =>
-      problems.map(({ message, expected, actual, relation = 'equals', difference }) => ({
+      problems.map(({ message, expected, actual, before, relation = 'equals', difference }) => ({
         message,
         relation: expected && relation.toUpperCase(),
         expected: excerptView(expected, difference?.expected),
         actual: excerptView(actual, difference?.actual),
+        before: excerptView(before),
       })),
   };
 }

@@ -99,7 +99,7 @@ export const GRADING_TYPES = /* GraphQL */ `
     maxScore: Float!
     "Why its status is not GRADED. Otherwise empty."
     message: String!
-    "What was adjusted in its files."
+    "What was adjusted in its files, and how it was built if the assignment gives no build."
     notes: [String!]!
     build: GradedRun
     tests: [TestResult!]!
@@ -139,6 +139,8 @@ export const GRADING_TYPES = /* GraphQL */ `
     relation: ExpectedRelation
     expected: Excerpt
     actual: Excerpt
+    "For a file that was there when the test began: what it held then."
+    before: Excerpt
   }
 
   "A few KiB of something that may be larger."

@@ -54,7 +54,7 @@ export const FIELDS: Readonly<Record<string, Readonly<Record<string, string>>>> 
   "TestProgress": {"name":"","status":"TestStatus"},
   "SubmissionResult": {"status":"SubmissionStatus","score":"","maxScore":"","message":"","notes":"","build":"GradedRun","tests":"TestResult"},
   "TestResult": {"name":"","status":"TestStatus","score":"","maxScore":"","visibility":"TestVisibility","message":"","hint":"","problems":"TestProblem","runs":"GradedRun","changes":"GradedChange","trace":""},
-  "TestProblem": {"message":"","relation":"ExpectedRelation","expected":"Excerpt","actual":"Excerpt"},
+  "TestProblem": {"message":"","relation":"ExpectedRelation","expected":"Excerpt","actual":"Excerpt","before":"Excerpt"},
   "Excerpt": {"data":"Data","offset":"Long","wholeSize":"Long","difference":"Long"},
   "GradedRun": {"command":"","ending":"","stdin":"Excerpt","stdout":"Excerpt","stderr":"Excerpt"},
   "GradedChange": {"kind":"ChangeKind","path":"","now":""},

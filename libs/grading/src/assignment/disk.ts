@@ -3,7 +3,8 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join, posix, resolve } from 'node:path';
 import { badInput, CallboxError, messageOf } from '#errors';
 import type { PlainFile } from '../submission.js';
-import { type Bundle, MAX_SOURCE_BYTES, OSTEP_FOLDER, parseOstep, parseSource } from './parse.js';
+import { OSTEP_FOLDER } from './ostep-folder.js';
+import { type Bundle, MAX_SOURCE_BYTES, parseOstep, parseSource } from './parse.js';
 import type { Assignment } from './schema.js';
 import type { Neighbourhood } from './values.js';
 

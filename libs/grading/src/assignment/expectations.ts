@@ -1,6 +1,8 @@
 // What a test may expect of a program and of the files.
+import { posix } from 'node:path';
+import picomatch from 'picomatch';
 import { z } from 'zod';
-import { FINDING_KINDS } from '#sandbox';
+import { FINDING_KINDS, WORK } from '#sandbox';
 import { ABIS, signal as signals, variantsOf } from '#syscalls';
 import {
   atMostOne,
@@ -111,6 +113,22 @@ export const functionRule = mapping({
 
 export type FunctionRule = z.output<typeof functionRule>;
 
+const findingFilter = mapping(
+  {
+    path: line
+      .transform(
+        checked((glob: string) => picomatch.makeRe(posix.resolve(WORK, glob), { dot: true })),
+      )
+      .optional()
+      .describe('The file, IPC object or program, from /work or absolute. It may have * and **.'),
+    kind: oneOf(FINDING_KINDS).optional(),
+    fd: number({ least: 0, most: 2 ** 31 - 1 }).optional(),
+  },
+  'path',
+).refine((given) => Object.keys(given).length > 0, 'It needs one of path, kind and fd.');
+
+export type FindingFilter = z.output<typeof findingFilter>;
+
 /** `exitCode: nonzero`. */
 export const ANY_FAILURE = -1;
 
@@ -151,7 +169,13 @@ export const expectation = mapping({
   noFindings: listOf(oneOf(FINDING_KINDS), FINDING_KINDS.length)
     .optional()
     .describe('What it must not leave behind.'),
+  ignoreFindings: listOf(findingFilter, MAX_ITEMS)
+    .optional()
+    .describe('Findings that do not count: those that have every key of one of these.'),
   functions: functionRule.optional(),
+}).refine((given) => !given.ignoreFindings || given.noFindings, {
+  path: ['ignoreFindings'],
+  error: 'It makes exceptions to "noFindings", which is missing.',
 });
 
 export type Expectation = z.output<typeof expectation>;

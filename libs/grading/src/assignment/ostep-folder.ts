@@ -5,6 +5,7 @@ import type { PlainFile } from '../submission.js';
 const MAX_CASES = 1000;
 const MAX_NAME_LENGTH = 200;
 
+export const OSTEP_FOLDER = 'tests';
 export const ANSWER_FILE = /^\d+\.(out|err|rc|other)$/;
 
 export interface OstepCase {
@@ -50,12 +51,4 @@ export function readOstep(files: readonly PlainFile[]): OstepSuite {
     );
   }
   return { files, pre: textOf('pre'), cases };
-}
-
-/** The programs that the tests run from /work, as "./wcat". */
-export function programsOf({ cases }: OstepSuite): string[] {
-  const names = cases.flatMap(({ run }) => [
-    ...run.matchAll(/(?:^|[\s;|&(])\.\/(\w[\w-]*)(?=$|[\s;|&<>)])/g),
-  ]);
-  return [...new Set(names.map(([, name = '']) => name))];
 }

@@ -1,4 +1,5 @@
 // From an assignment as it was written to one that can be graded, or to its mistakes by line.
+import { posix } from 'node:path';
 import {
   type Document,
   isAlias,
@@ -15,12 +16,12 @@ import { badInput, messageOf } from '#errors';
 import { decodeYaml } from '#text';
 import type { Outline } from '../results.js';
 import type { PlainFile, Wanted } from '../submission.js';
-import { programsOf, readOstep } from './ostep-folder.js';
+import { OSTEP_FOLDER } from './ostep-folder.js';
+import { programsOf } from './programs.js';
 import { type Assignment, assignment, type Test } from './schema.js';
 import { type Neighbourhood, withFiles } from './values.js';
 
 export const MAX_SOURCE_BYTES = 1 << 20;
-export const OSTEP_FOLDER = 'tests';
 
 const MAX_ALIASES = 2000;
 const MISTAKES_LISTED = 10;
@@ -154,24 +155,10 @@ export function valueOf(source: Buffer): Written {
   return readYaml(source, 'The assignment').value as Written;
 }
 
-/** What a bare folder of OSTEP's tests means: each program that they run is built from its C file. */
+/** A bare folder of OSTEP's tests is named after the programs that they run. */
 export function parseOstep(files: Neighbourhood): Assignment {
-  let programs: string[];
-  try {
-    programs = programsOf(readOstep(files.find(OSTEP_FOLDER)));
-  } catch (error) {
-    throw badInput(`${OSTEP_FOLDER}: ${messageOf(error)}`);
-  }
-  const compilers = programs.map(
-    (name) => `if [ -f ${name}.c ]; then cc -O -Wall -pthread -o ${name} ${name}.c -lm; fi`,
-  );
-  const written = {
-    name: programs.join(', ').slice(0, 200) || 'OSTEP tests',
-    optional: programs.map((name) => `${name}.c`),
-    build: `set -e; if [ -f Makefile ] || [ -f makefile ]; then exec make; fi; ${compilers.join('; ')}`,
-    ostep: OSTEP_FOLDER,
-  };
-  return check(written, files, () => '');
+  const parsed = check({ name: 'OSTEP tests', ostep: OSTEP_FOLDER }, files, () => '');
+  return { ...parsed, name: programsOf(parsed).toBuild.join(', ').slice(0, 200) || parsed.name };
 }
 
 export function parseAssignment({ source, files }: Bundle): Assignment {
@@ -213,10 +200,21 @@ export function outlineOf(assignment: Assignment): Outline {
   };
 }
 
-export function wantedBy({ required, optional, provide, build, ostep }: Assignment): Wanted {
+export function wantedBy(assignment: Assignment): Wanted {
+  const { required, optional, provide, build, ostep } = assignment;
   const provided = [
     ...provide.map(({ path }) => path),
     ...(ostep?.files.map(({ path }) => `${OSTEP_FOLDER}/${path}`) ?? []),
   ];
-  return { required, optional, provided, isBuilt: build !== undefined };
+  const named = [...required, ...optional];
+  const built = build === undefined ? programsOf(assignment).toBuild : [];
+  const made = built.filter((path) => !named.includes(path));
+  // They tell which of a submission's folders is the one with the work.
+  const sources = required.length === 0 ? made.map((path) => `${posix.basename(path)}.c`) : [];
+  return {
+    required,
+    optional: [...new Set([...optional, ...sources])],
+    provided,
+    isBuilt: build !== undefined || made.length > 0,
+  };
 }

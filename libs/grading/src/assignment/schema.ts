@@ -210,9 +210,10 @@ const ostep = mapping(
       .transform(checked((path: string) => readOstep(findFiles(path))))
       .describe('The folder with 1.run, 1.out and so on.'),
     ...SCORING,
+    expect: expectation.default({}).describe('What each test must meet beside its own files.'),
   },
   'from',
-).transform(({ from, ...scoring }) => ({ ...from, ...scoring }));
+).transform(({ from, ...rest }) => ({ ...from, ...rest }));
 
 export const assignment = mapping({
   $schema: text.optional(),
@@ -229,7 +230,11 @@ export const assignment = mapping({
     .default([])
     .transform((lists) => lists.flat())
     .describe("The instructor's files. They win over the student's."),
-  build: line.optional().describe('A shell line, run once for each submission.'),
+  build: line
+    .optional()
+    .describe(
+      'A shell line, run once for each submission. Left out: the programs that the tests run are built.',
+    ),
   buildLimits: limits.default({}),
   limits: limits.default({}).describe('For each test.'),
   env: environment.default({}).describe('Variables for the build and every test.'),

@@ -1,17 +1,24 @@
 // One run of a test, in a sandbox that is as new. It stops at the first step that goes wrong.
-import { type FaultInput, NO_OBSERVATION, RANGES, type Sandbox } from '#sandbox';
+import { type CallReport, type FaultInput, NO_OBSERVATION, RANGES, type Sandbox } from '#sandbox';
+import type { Abi } from '#syscalls';
+import type { ResultExpectation } from '../assignment/call-schema.js';
 import type { Expectation } from '../assignment/expectations.js';
+import { programsOf } from '../assignment/programs.js';
 import type { Test } from '../assignment/schema.js';
 import type { Program, Step } from '../assignment/steps.js';
-import type { Evidence, Problem } from '../results.js';
+import type { Evidence, Problem, Run } from '../results.js';
 import { checkCall, withPidsIn } from './call-check.js';
-import { asProblems, changesIn, evidenceOf, linesThatMatter } from './evidence.js';
+import { asProblems, changesIn, evidenceOf } from './evidence.js';
 import { checkFiles } from './file-check.js';
+import { forbiddenFindings } from './findings-check.js';
+import { ProgramCheck } from './missing-programs.js';
 import { checkResult, commandOf, wasCutShort } from './program.js';
 import { type Ended, Running } from './running.js';
 import { checkFunctions } from './symbols.js';
+import { checkNotStopped, createTestProcess } from './test-process.js';
 import type { Pids } from './text-check.js';
-import { STUDENT, type Tree } from './tree.js';
+import { traceExcerpt } from './trace-excerpt.js';
+import type { Tree } from './tree.js';
 import { describeMiss, holds, poll } from './waits.js';
 import type { Limits, Workshop } from './workshop.js';
 
@@ -36,8 +43,15 @@ export interface Outcome {
   /** Only if it failed. */
   readonly evidence: Evidence | undefined;
   readonly main: Ended | undefined;
+  readonly abi: Abi;
   /** If its time ran out: for how long its programs had waited for a CPU. */
   readonly queuedMs: number;
+}
+
+function runsOf(all: readonly Running[]): Run[] {
+  return all
+    .filter((_, index) => index === 0 || index > all.length - MAX_RUNS)
+    .flatMap((each) => each.runs);
 }
 
 export class Attempt {
@@ -53,6 +67,9 @@ export class Attempt {
 
   async run(): Promise<Outcome> {
     const { test, limits, extraMs } = this.setting;
+    if (test.steps.some(({ kind }) => kind === 'call')) {
+      this.caller = await createTestProcess(this.sandbox);
+    }
     this.deadline = performance.now() + limits.wallMs + extraMs;
 
     let problems: Problem[] = [];
@@ -68,18 +85,23 @@ export class Attempt {
     await Promise.all(all.map((each) => each.leave(isLate)));
     await this.sandbox.commands.killAll();
 
-    problems = [...all.flatMap(({ crashes }) => crashes), ...problems];
     const main = all.find(({ program }) => program.isMain)?.ended;
+    const queuedMs = Math.max(0, ...all.map(({ ended }) => ended?.result.queuedMs ?? 0));
+    const { abi } = this.sandbox.target;
+    const missing = await Promise.all(all.map((each) => each.missingPrograms().catch(asProblems)));
+    if (missing.flat().length > 0) {
+      const evidence = { ...evidenceOf(missing.flat(), runsOf(all)), isBlocked: true };
+      return { evidence, main, abi, queuedMs };
+    }
+
+    problems = [...all.flatMap(({ crashes }) => crashes), ...problems];
     const isWholeRun = test.steps.length === 2 && main && !wasCutShort(main.ending);
     if (problems.length === 0 || isWholeRun) {
       problems.push(...(await this.checkState(test.expect).catch(asProblems)));
     }
 
-    return {
-      evidence: problems.length > 0 ? await this.explain(problems, all) : undefined,
-      main,
-      queuedMs: Math.max(0, ...all.map(({ ended }) => ended?.result.queuedMs ?? 0)),
-    };
+    const evidence = problems.length > 0 ? await this.explain(problems, all) : undefined;
+    return { evidence, main, abi, queuedMs };
   }
 
   private get leftMs(): number {
@@ -111,14 +133,13 @@ export class Attempt {
       case 'call':
         return this.call(step);
       case 'awaitCall':
-        return checkCall(
+        return this.judgeCall(
           await this.sandbox.calls.awaitCall(
             step.name,
             this.waitMsFor(step.result),
             NO_OBSERVATION,
           ),
           step.result,
-          this.pids,
         );
       case 'expect':
         return this.checkState(step.expect);
@@ -126,14 +147,23 @@ export class Attempt {
   }
 
   private async start(program: Program, keepsInput: boolean): Promise<void> {
-    const { workshop, test, limits, faults, isTraced } = this.setting;
-    const { commands, names } = this.sandbox;
+    const { workshop, test, tree, limits, faults, isTraced } = this.setting;
+    const { sandbox } = this;
+    const { commands, names } = sandbox;
     const base = workshop.commandFor({ ...limits, wallMs: this.leftMs }, test.env, program.env);
+    const programs = new ProgramCheck(programsOf(workshop.assignment).of(test.name, program.line), {
+      workshop,
+      sandbox,
+      tree,
+      base,
+      shell: '/bin/sh',
+    });
+    await programs.begin();
     const command = await commands.begin(
       commandOf(program, base, { faults: program.isMain ? faults : [], isTraced, keepsInput }),
       { keepsInput, findings: !!program.expect.noFindings },
     );
-    this.started.set(program, new Running(program, command, limits));
+    this.started.set(program, new Running(program, command, limits, programs));
 
     await command.started();
     this.pids.set(program.name, String(command.pid));
@@ -143,6 +173,10 @@ export class Attempt {
   private async finish(running: Running): Promise<Problem[]> {
     const { expect, isMain } = running.program;
     const { result, ending } = await running.finish();
+    const missing = await running.missingPrograms(result);
+    if (missing.length > 0) {
+      return missing;
+    }
     const problems = running.about(checkResult(result, ending, expect, this.pids));
 
     // The main program's files are checked last of all, once nothing can change them any more.
@@ -166,8 +200,6 @@ export class Attempt {
 
   private async call({ request, result, retries }: Step & { kind: 'call' }): Promise<Problem[]> {
     const { sandbox } = this;
-    this.caller ??= await sandbox.createProcess({ uid: STUDENT, gid: STUDENT });
-
     let problems: Problem[] = [];
     const isRight = async (): Promise<boolean> => {
       const args = {
@@ -176,30 +208,39 @@ export class Attempt {
         ...withPidsIn(request.args, this.pids),
       };
       const report = await sandbox.calls.call({ ...request, args }, NO_OBSERVATION);
-      problems = checkCall(report, result, this.pids);
+      problems = await this.judgeCall(report, result);
       return problems.length === 0 || report.state !== 'RETURNED';
     };
     await (retries ? poll(sandbox, this.deadline, isRight) : isRight());
     return problems;
   }
 
+  private async judgeCall(report: CallReport, expected: ResultExpectation): Promise<Problem[]> {
+    const stopped =
+      report.state === 'BLOCKED' ? await checkNotStopped(this.sandbox, report.pid) : [];
+    return stopped.length > 0 ? stopped : checkCall(report, expected, this.pids);
+  }
+
   private async checkState({ files = [], functions }: Expectation): Promise<Problem[]> {
     return [
-      ...(await checkFiles(this.sandbox, files, this.pids)),
+      ...(await checkFiles(this.sandbox, files, this.pids, this.setting.tree)),
       ...(functions ? checkFunctions(this.setting.programs, functions) : []),
     ];
   }
 
   private async explain(problems: readonly Problem[], all: readonly Running[]): Promise<Evidence> {
-    const shown = all.filter((_, index) => index === 0 || index > all.length - MAX_RUNS);
-    const runs = shown.flatMap((each) => each.runs);
-    const traced = shown.findLast(({ ended }) => ended?.result.calls.length);
+    const traced = all.findLast(({ ended }) => ended?.result.calls.length);
     const result = traced?.ended?.result;
+    const given = programsOf(this.setting.workshop.assignment).givenTo(this.setting.test.name);
+    const files = problems.flatMap(({ file }) => file ?? []);
+    const findings = result ? forbiddenFindings(result, traced.program.expect) : [];
 
     return {
-      ...evidenceOf(problems, runs),
+      ...evidenceOf(problems, runsOf(all)),
       changes: await changesIn(this.sandbox, this.setting.tree),
-      trace: result ? linesThatMatter(result, traced.program.expect.noFindings) : [],
+      trace: result
+        ? traceExcerpt(result, this.sandbox.target.abi, { files, findings, given })
+        : [],
     };
   }
 }

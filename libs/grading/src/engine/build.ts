@@ -1,12 +1,14 @@
 // Building a submission, once, and taking what that made out of its sandbox.
 import { CallboxError } from '#errors';
-import type { Sandbox } from '#sandbox';
+import type { CommandResult, Sandbox } from '#sandbox';
+import { programsOf } from '../assignment/programs.js';
 import type { Run } from '../results.js';
-import { runOf } from './evidence.js';
+import { type Builder, buildByDefault } from './default-build.js';
+import { excerptOf } from './evidence.js';
 import { patiently, retrying } from './patience.js';
 import { endingOf } from './program.js';
-import { type NewFile, Tree, WORK } from './tree.js';
-import type { Workshop } from './workshop.js';
+import { type NewFile, rawPath, Tree, WORK } from './tree.js';
+import type { Limits, Workshop } from './workshop.js';
 
 const MAX_BUILT_BYTES = 192 << 20;
 const SHOWN_BYTES = 8192;
@@ -15,21 +17,94 @@ export interface Build {
   readonly run: Run | undefined;
   /** What every test starts from, or why there is nothing. */
   readonly tree: Tree | string;
+  readonly notes: readonly string[];
   readonly queuedMs: number;
 }
 
-async function readBuilt(sandbox: Sandbox): Promise<Tree | string> {
-  try {
-    return await Tree.read(sandbox, WORK, MAX_BUILT_BYTES);
-  } catch (error) {
-    if (
-      error instanceof CallboxError &&
-      (error.code === 'LIMIT_EXCEEDED' || error.code === 'BAD_USER_INPUT')
-    ) {
-      return `What the build made could not be kept. ${error.message}`;
-    }
-    throw error;
+/** The commands of one build, which share its time. */
+class BuildSession implements Builder {
+  private readonly commands: { line: string; result: CommandResult }[] = [];
+  private readonly deadline: number;
+
+  constructor(
+    private readonly workshop: Workshop,
+    private readonly sandbox: Sandbox,
+    extraMs: number,
+  ) {
+    this.deadline = performance.now() + workshop.buildLimits.wallMs + extraMs;
   }
+
+  get queuedMs(): number {
+    return Math.max(0, ...this.commands.map(({ result }) => result.queuedMs));
+  }
+
+  async run(line: string): ReturnType<Builder['run']> {
+    const { workshop, sandbox } = this;
+    const wallMs = Math.max(1, Math.ceil(this.deadline - performance.now()));
+    const limits: Limits = { ...workshop.buildLimits, wallMs };
+    const result = await sandbox.commands.run({ ...workshop.commandFor(limits), shell: line });
+    await sandbox.commands.killAll();
+    this.commands.push({ line, result });
+    return { isOk: result.verdict === 'OK', output: result.stdout.bytes.toString() };
+  }
+
+  async has(program: string): Promise<boolean> {
+    return (await this.sandbox.peeker.status(`${WORK}/${rawPath(program)}`, true))?.type === 'FILE';
+  }
+
+  read(): Promise<Tree> {
+    return Tree.read(this.sandbox, WORK, MAX_BUILT_BYTES);
+  }
+
+  /** All as one run. Of a build that worked in the end, the attempts that failed are left out. */
+  shown(hasWorked: boolean): Run | undefined {
+    const good = this.commands.filter(({ result }) => result.verdict === 'OK');
+    const shown = hasWorked && good.length > 0 ? good : this.commands;
+    const last = shown.at(-1);
+    const joined = (stream: 'stdout' | 'stderr'): Run['stdout'] => {
+      const texts = new Set(shown.map(({ result }) => result[stream].bytes.toString('latin1')));
+      return excerptOf(Buffer.from([...texts].join(''), 'latin1'), 0, SHOWN_BYTES);
+    };
+    return (
+      last && {
+        command: shown
+          .map(({ line }) => line)
+          .join('\n')
+          .slice(0, SHOWN_BYTES),
+        ending: endingOf(last.result, last.line, {}, this.workshop.buildLimits).sentence,
+        stdout: joined('stdout'),
+        stderr: joined('stderr'),
+      }
+    );
+  }
+}
+
+type Outcome = Pick<Build, 'run' | 'notes'> & { readonly failure?: string | undefined };
+
+async function runLine(session: BuildSession, line: string): Promise<Outcome> {
+  const { isOk } = await session.run(line);
+  const run = session.shown(isOk);
+  return { run, notes: [], failure: isOk ? undefined : `The build failed. ${run?.ending}` };
+}
+
+/** It fails only if that leaves no test a chance. */
+async function runDefault(
+  session: BuildSession,
+  start: Tree,
+  { assignment }: Workshop,
+): Promise<Outcome> {
+  const programs = programsOf(assignment);
+  const notes = await buildByDefault(session, start, programs.toBuild);
+  const isMade = await Promise.all(programs.toBuild.map((path) => session.has(path)));
+  const missing = programs.toBuild.filter((_, index) => !isMade[index]);
+  const run = session.shown(missing.length === 0);
+
+  const names = missing.map((path) => `./${path}`).join(' and ');
+  const reason = run
+    ? ''
+    : ' There is no makefile, and no source file that is plainly the one with its main.';
+  const failure = `${names} ${missing.length > 1 ? 'were' : 'was'} not made by the build.${reason}`;
+  return { run, notes, failure: programs.areAllNeeding(missing) ? failure : undefined };
 }
 
 export async function build(
@@ -37,31 +112,37 @@ export async function build(
   files: readonly NewFile[],
   signal: AbortSignal | undefined,
 ): Promise<Build> {
-  const { build: line, provide } = workshop.assignment;
+  const { assignment, buildLimits: limits } = workshop;
+  const { build: line, provide } = assignment;
   const start = new Tree().withFiles(files).withFiles(provide);
-  if (line === undefined) {
-    return { run: undefined, tree: start, queuedMs: 0 };
+  const isComplete = programsOf(assignment).toBuild.every((path) => start.nodes.has(rawPath(path)));
+  if (line === undefined && isComplete) {
+    return { run: undefined, tree: start, notes: [], queuedMs: 0 };
   }
 
-  const limits = workshop.buildLimits;
-  const once = (extraMs: number): Promise<Build> => {
-    const extended = { ...limits, wallMs: limits.wallMs + extraMs };
-    const base = workshop.commandFor(extended);
-
-    return workshop.use(start, extended, signal, async (sandbox) => {
-      const result = await sandbox.commands.run({ ...base, shell: line });
-      const { sentence } = endingOf(result, line, {}, limits);
-      const run = runOf(line, sentence, result, undefined, SHOWN_BYTES);
-      if (result.verdict !== 'OK') {
-        return { run, tree: `The build failed. ${sentence}`, queuedMs: result.queuedMs };
+  const inSandbox = async (sandbox: Sandbox, extraMs: number): Promise<Build> => {
+    const session = new BuildSession(workshop, sandbox, extraMs);
+    try {
+      const { failure, ...known } = await (line === undefined
+        ? runDefault(session, start, workshop)
+        : runLine(session, line));
+      const tree = failure ?? (await session.read()).withFiles(workshop.protectedFiles);
+      return { ...known, tree, queuedMs: session.queuedMs };
+    } catch (error) {
+      if (
+        error instanceof CallboxError &&
+        (error.code === 'LIMIT_EXCEEDED' || error.code === 'BAD_USER_INPUT')
+      ) {
+        const tree = `What the build made could not be kept. ${error.message}`;
+        return { run: session.shown(false), tree, notes: [], queuedMs: 0 };
       }
-
-      await sandbox.commands.killAll();
-      const built = await readBuilt(sandbox);
-      const tree = typeof built === 'string' ? built : built.withFiles(workshop.protectedFiles);
-      return { run, tree, queuedMs: 0 };
-    });
+      throw error;
+    }
   };
+  const once = (extraMs: number): Promise<Build> =>
+    workshop.use(start, { ...limits, wallMs: limits.wallMs + extraMs }, signal, (sandbox) =>
+      inSandbox(sandbox, extraMs),
+    );
   return patiently(
     limits.wallMs,
     (extraMs) => retrying(signal, () => once(extraMs)),

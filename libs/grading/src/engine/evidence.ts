@@ -2,17 +2,14 @@
 import { CallboxError } from '#errors';
 import type { CommandResult, Sandbox } from '#sandbox';
 import type { Evidence, Excerpt, FileChange, Problem, Run } from '../results.js';
+import { ADDRESS } from './trace-excerpt.js';
 import { textOfPath, type Tree, WORK } from './tree.js';
 
 const EXCERPT_BYTES = 2048;
 const BYTES_BEFORE_FOCUS = 512;
 const MAX_PROBLEMS = 10;
 const MAX_CHANGES = 40;
-const MAX_TRACE_LINES = 40;
-const LAST_CALLS = 12;
 const LONGEST_LINE = 400;
-
-const ADDRESS = /0x[\da-f]{6,}/g;
 
 const NO_DETAIL = { target: false, sha256: false, content: false };
 
@@ -62,35 +59,6 @@ export function steady(message: string): string {
     .replace(/\b(pipe|socket):\[\d+\]/g, '$1')
     .replace(/\b(process|parent|child of) \d+ \(([^()]*)\)/gi, '$1 $2')
     .replace(/\b((?:clone|v?fork)\([^()]*\)) = \d+/g, '$1');
-}
-
-/** What was tampered with, failed, or caused a finding of these kinds, and how the run ended. */
-export function linesThatMatter(result: CommandResult, kinds: readonly string[] = []): string[] {
-  const findings = kinds.length > 0 ? result.findings : [];
-  const calls = result.calls.filter(({ origin }) => origin === 'PROGRAM');
-  const ranked = [
-    ...findings.filter(({ kind }) => kinds.includes(kind)).map(({ cause }) => cause),
-    ...calls.filter(({ injected }) => injected).slice(0, LAST_CALLS),
-    ...calls.slice(-LAST_CALLS),
-    ...calls.filter(({ errno }) => errno !== null).slice(-LAST_CALLS),
-  ];
-  const chosen = new Set([...new Set(ranked)].slice(0, MAX_TRACE_LINES));
-  const hasSeveral = calls.some(({ pid }) => pid !== calls[0]?.pid);
-
-  const lines: string[] = [];
-  for (const call of calls) {
-    if (chosen.has(call)) {
-      lines.push(
-        `${hasSeveral ? `[pid ${call.pid}] ` : ''}${call.trace.replace(ADDRESS, '...')}`.slice(
-          0,
-          LONGEST_LINE,
-        ),
-      );
-    } else if (lines.at(-1) !== '...') {
-      lines.push('...');
-    }
-  }
-  return result.callsTruncated ? [...lines, '...'] : lines;
 }
 
 /** How /work differs from what was put there. */

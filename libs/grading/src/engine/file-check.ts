@@ -5,8 +5,9 @@ import { downloadFile, type Sandbox } from '#sandbox';
 import { formatMode } from '#syscalls';
 import type { FileExpectation } from '../assignment/expectations.js';
 import type { Problem } from '../results.js';
+import { excerptOf } from './evidence.js';
 import { checkText, type Pids } from './text-check.js';
-import { rawPath, WORK } from './tree.js';
+import { bytesOfNode, rawPath, type Tree, WORK } from './tree.js';
 
 const MAX_COMPARED_BYTES = 64 << 20;
 
@@ -25,7 +26,7 @@ export function rootOf(path: string): string {
 }
 
 /** Undefined for what cannot be read, as where the program has put a link to /proc above it. */
-async function readLarge(sandbox: Sandbox, path: string): Promise<Buffer | undefined> {
+export async function readLarge(sandbox: Sandbox, path: string): Promise<Buffer | undefined> {
   const parts: Buffer[] = [];
   let size = 0;
   try {
@@ -100,14 +101,23 @@ export async function checkFile(
   ];
 }
 
+/** `start` is what /work held when the test began, if that is known. */
 export async function checkFiles(
   sandbox: Sandbox,
   files: readonly FileExpectation[],
   pids: Pids,
+  start?: Tree,
 ): Promise<Problem[]> {
   const problems: Problem[] = [];
-  for (const file of files) {
-    problems.push(...(await checkFile(sandbox, file, pids)));
+  for (const expected of files) {
+    const file = posix.resolve(WORK, expected.path);
+    for (const problem of await checkFile(sandbox, expected, pids)) {
+      const node = problem.actual && start?.nodes.get(rawPath(posix.relative(WORK, file)));
+      const held = node?.item.kind === 'FILE' && bytesOfNode(node);
+      const before =
+        held && excerptOf(held, Math.min(problem.difference?.actual ?? 0, held.length));
+      problems.push({ ...problem, file, ...(before && { before }) });
+    }
   }
   return problems;
 }

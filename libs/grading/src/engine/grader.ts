@@ -3,7 +3,6 @@ import { messageOf } from '#errors';
 import { withHints } from '../assignment/hints.js';
 import { outlineOf, wantedBy } from '../assignment/parse.js';
 import type { Assignment, Test } from '../assignment/schema.js';
-import { prepareSubmission } from '../intake/prepare.js';
 import type { Evidence, Outline, Student, SubmissionResult, TestResult } from '../results.js';
 import type { Handed } from '../submission.js';
 import { total } from '../reports/numbers.js';
@@ -14,6 +13,7 @@ import { evidenceOf } from './evidence.js';
 import { fingerprintOf } from './fingerprint.js';
 import { runOstep } from './ostep-run.js';
 import { stage, type Staged } from './ostep-stage.js';
+import { prepare } from './prepare.js';
 import { checkFunctions } from './symbols.js';
 import { type Built, TestRun } from './test-run.js';
 import { rawPath, Tree } from './tree.js';
@@ -132,15 +132,15 @@ export class Grader {
     if ('status' in handed) {
       return { ...handed, notes: [] };
     }
-    const prepared = await prepareSubmission(handed.files, wantedBy(assignment));
+    const prepared = await prepare(handed.files, assignment);
     const notes = [...handed.notes, ...prepared.notes];
     if ('status' in prepared) {
       return { status: prepared.status, message: prepared.message, notes };
     }
 
     const staged = await this.stageOstep();
-    const { run, tree } = await build(workshop, prepared.files, options.signal);
-    const known = { notes, ...(run && { build: run }) };
+    const { run, tree, notes: buildNotes } = await build(workshop, prepared.files, options.signal);
+    const known = { notes: [...notes, ...buildNotes], ...(run && { build: run }) };
     if (typeof tree === 'string') {
       return { ...known, status: 'build_failed', message: tree };
     }

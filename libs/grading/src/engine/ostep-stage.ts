@@ -5,8 +5,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { badInput } from '#errors';
 import type { CommandInput, Sandbox } from '#sandbox';
-import { ANSWER_FILE, type OstepSuite } from '../assignment/ostep-folder.js';
-import { OSTEP_FOLDER } from '../assignment/parse.js';
+import { ANSWER_FILE, OSTEP_FOLDER, type OstepSuite } from '../assignment/ostep-folder.js';
 import { modeFor } from '../assignment/schema.js';
 import { retrying } from './patience.js';
 import { bytesOfNode, rawPath, Tree, WORK } from './tree.js';
@@ -29,7 +28,7 @@ export interface Staged {
 }
 
 export function bashCommand(base: CommandInput, script: string, ...words: string[]): CommandInput {
-  return { ...base, argv: ['bash', '-c', script, 'run-tests.sh', ...words] };
+  return { ...base, shell: null, argv: ['bash', '-c', script, 'run-tests.sh', ...words] };
 }
 
 function writesAnswers(script: string): boolean {

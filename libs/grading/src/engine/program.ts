@@ -4,11 +4,10 @@ import { ABIS, asBytesValue, signal as signals } from '#syscalls';
 import { ANY_FAILURE, type Expectation } from '../assignment/expectations.js';
 import type { Program } from '../assignment/steps.js';
 import type { Problem } from '../results.js';
-import { steady } from './evidence.js';
+import { checkFindings } from './findings-check.js';
 import { checkText, type Pids } from './text-check.js';
 import type { Limits } from './workshop.js';
 
-const MAX_FINDINGS = 5;
 const TRACED_CALLS = 20_000;
 
 /** A shell reports a child that a signal ended as this plus the signal's number. */
@@ -139,22 +138,13 @@ function checkEnding(
     : `${sentence} The status had to be ${expected.exitCode}.`;
 }
 
-function checkFindings(result: CommandResult, kinds: readonly string[]): string[] {
-  const found = result.findings.filter(({ kind }) => kinds.includes(kind));
-  const messages = found
-    .slice(0, MAX_FINDINGS)
-    .map(({ kind, message }) => `${kind}: ${steady(message)}`);
-  return found.length === 0 && result.findingsTruncated
-    ? ['It made too many calls for what it left behind to be checked.']
-    : messages;
-}
-
-/** All of an expectation but its files and functions. */
+/** All of an expectation but its files and functions. The streams may have been sent elsewhere. */
 export function checkResult(
   result: CommandResult,
   ending: Ending,
   expected: Expectation,
   pids: Pids,
+  { stdout, stderr }: Record<'stdout' | 'stderr', { readonly bytes: Buffer }> = result,
 ): Problem[] {
   const wrongEnding = checkEnding(ending, expected);
   // What a program had done when it was cut short says little, and differs from run to run.
@@ -169,12 +159,12 @@ export function checkResult(
     ...(missing.length > 0
       ? [`It never called ${missing.join(' or ')}, which this test requires.`]
       : []),
-    ...(expected.noFindings ? checkFindings(result, expected.noFindings) : []),
+    ...checkFindings(result, expected),
   ];
   return [
     ...(wrongEnding ? [{ message: wrongEnding }] : []),
-    ...(expected.stdout ? checkText('stdout', result.stdout.bytes, expected.stdout, pids) : []),
-    ...(expected.stderr ? checkText('stderr', result.stderr.bytes, expected.stderr, pids) : []),
+    ...(expected.stdout ? checkText('stdout', stdout.bytes, expected.stdout, pids) : []),
+    ...(expected.stderr ? checkText('stderr', stderr.bytes, expected.stderr, pids) : []),
     ...messages.map((message) => ({ message })),
   ];
 }

@@ -3,6 +3,7 @@ import type { Command, CommandResult } from '#sandbox';
 import type { Program } from '../assignment/steps.js';
 import type { Problem, Run } from '../results.js';
 import { runOf } from './evidence.js';
+import type { ProgramCheck } from './missing-programs.js';
 import { type Ending, endingOf, isOneProgram, wasCutShort } from './program.js';
 import { OutputCursor } from './waits.js';
 import type { Limits } from './workshop.js';
@@ -21,6 +22,7 @@ export class Running {
   private readonly signals = new Set<string>();
   /** A sandbox forgets old results to make room, so one that has yet to be judged is held here. */
   private held: CommandResult | undefined;
+  private missing: Promise<Problem[]> | undefined;
   private isFinished = false;
   private wasLeftRunning = false;
 
@@ -28,6 +30,7 @@ export class Running {
     readonly program: Program,
     private readonly command: Command,
     private readonly limits: Limits,
+    private readonly programs: ProgramCheck,
   ) {
     this.cursor = new OutputCursor(command);
     command.ended().then(
@@ -101,6 +104,12 @@ export class Running {
       await this.command.ended();
     }
     this.wasLeftRunning = !this.command.isOver;
+  }
+
+  /** Once it has ended: the programs that it could not run. It looks only once. */
+  missingPrograms(result = this.ended?.result): Promise<Problem[]> {
+    const output = result ? [result.stderr.bytes, result.stdout.bytes] : [];
+    return (this.missing ??= this.programs.end({ exitCode: result?.exitCode ?? null, output }));
   }
 
   /** Says which program the problems are of, unless it is the test's own. */

@@ -73,7 +73,7 @@ function usedAmong(functions: readonly string[], file: Buffer): string[] | undef
   return undefined;
 }
 
-function isProgram({ content: [first] }: TreeNode): boolean {
+export function isProgram({ content: [first] }: TreeNode): boolean {
   const start = first && 'bytes' in first ? first.bytes : Buffer.alloc(0);
   return (
     start.length > HEADER.type &&

@@ -1,13 +1,15 @@
 // Everything that one test takes: its run, the runs of its fault sweep, and one more for a trace.
 import type { FaultInput } from '#sandbox';
+import { programsOf } from '../assignment/programs.js';
 import type { Sweep, Test } from '../assignment/schema.js';
 import type { Program, Step } from '../assignment/steps.js';
 import type { Evidence, Problem } from '../results.js';
 import { Attempt, type Outcome, type Setting } from './attempt.js';
 import type { Desk } from './desk.js';
-import { linesThatMatter, runOf } from './evidence.js';
+import { runOf } from './evidence.js';
 import { patiently, retrying } from './patience.js';
 import { counting, wasCutShort } from './program.js';
+import { traceExcerpt } from './trace-excerpt.js';
 import type { Tree } from './tree.js';
 import type { Workshop } from './workshop.js';
 
@@ -71,7 +73,7 @@ export class TestRun {
   async withTrace(evidence: Evidence): Promise<Evidence> {
     const words = ({ problems }: Evidence): string => problems.map(({ message }) => message).join();
     const wasSlow = evidence.runs.some(({ ending }) => / ms\b|still running/.test(ending));
-    if (evidence.trace.length > 0 || evidence.runs.length === 0 || wasSlow) {
+    if (evidence.isBlocked || evidence.trace.length > 0 || evidence.runs.length === 0 || wasSlow) {
       return evidence;
     }
     const again = (await this.attempt({ isTraced: true })).evidence;
@@ -162,11 +164,12 @@ export class TestRun {
       return undefined;
     }
     const { result, ending } = first.main;
+    const given = programsOf(this.built.workshop.assignment).givenTo(this.test.name);
     return {
       problems,
       runs: [runOf(this.main.line, ending.sentence, result, this.main.stdin)],
       changes: first.evidence?.changes ?? [],
-      trace: linesThatMatter(result),
+      trace: traceExcerpt(result, first.abi, { files: [], findings: [], given }),
     };
   }
 }

@@ -36,6 +36,8 @@ function resolve(defaults: Omit<Limits, 'diskMb'>, ...written: WrittenLimits[]):
 export class Workshop {
   /** False once a host has turned out to have a single user, who then owns the instructor's files too. */
   protectsFiles = true;
+  /** Commands that have been found in the image. */
+  readonly knownTools = new Set<string>();
 
   constructor(
     readonly assignment: Assignment,

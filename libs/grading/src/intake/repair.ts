@@ -64,7 +64,7 @@ export function repair(file: PlainFile, notes: Notes): PlainFile & { mode: numbe
   const isProgram =
     (isCode && hasInterpreter) ||
     isShellScript(path) ||
-    (extensionOf(path) === '' && isCompiled(data));
+    (isCompiled(data) && !/\.(o|a|class)$/.test(path));
   const wasExecutable = ((file.mode ?? 0) & 0o111) !== 0;
   if (isProgram && !wasExecutable) {
     notes.addFile('Set the execute bit of', path);

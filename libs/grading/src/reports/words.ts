@@ -41,11 +41,12 @@ export interface Exhibit {
   readonly markAt?: number | undefined;
 }
 
-export function sidesOf({ expected, actual, relation, difference }: Problem): Exhibit[] {
+export function sidesOf({ expected, actual, before, relation, difference }: Problem): Exhibit[] {
   const label = EXPECTATIONS[relation ?? 'whole'];
   return [
     ...(expected ? [{ label, excerpt: expected, markAt: difference?.expected }] : []),
     ...(actual ? [{ label: 'Got', excerpt: actual, markAt: difference?.actual }] : []),
+    ...(before ? [{ label: 'Before the test', excerpt: before }] : []),
   ];
 }
 

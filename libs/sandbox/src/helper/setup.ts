@@ -58,8 +58,12 @@ export async function ownWork(connection: HelperConnection, owner: Owner): Promi
 }
 
 /** Returns the pid. */
-export async function spawn(connection: HelperConnection, identity: Identity): Promise<number> {
-  const frame = putIdentity(new FrameWriter(Request.SPAWN), identity);
+export async function spawn(
+  connection: HelperConnection,
+  identity: Identity,
+  isShielded = false,
+): Promise<number> {
+  const frame = putIdentity(new FrameWriter(Request.SPAWN), identity).u8(Number(isShielded));
   const result = await connection.request(frame, (reply) => reply.i32());
   if (result <= 0) {
     throw await refusal(connection, -result, identity);

@@ -40,7 +40,7 @@ function conditionOf(
   return { argument, mask: test === 'is' ? INT_MASK : bits, value: test === 'lacks' ? 0n : bits };
 }
 
-function variantOf(number: number, abi: Abi): Variant {
+export function variantOf(number: number, abi: Abi): Variant {
   const call = kernelCall(abi, number);
   const descriptors: number[] = [];
   const paths: Variant['paths'][number][] = [];
