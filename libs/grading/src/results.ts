@@ -84,8 +84,8 @@ export interface TestResult {
 
 /** What an LMS export says of a student. */
 export interface Student {
-  readonly system: 'canvas' | 'moodle';
-  /** Canvas's user id, or Moodle's participant id. */
+  readonly system: 'canvas' | 'moodle' | 'blackboard' | 'brightspace' | 'gradescope' | 'autolab';
+  /** What that system calls the student or group. Empty if the export does not say. */
   readonly lmsId: string;
   readonly isLate: boolean;
 }

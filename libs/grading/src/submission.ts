@@ -9,10 +9,28 @@ export interface PlainFile {
   readonly mode?: number | undefined;
 }
 
+/** How an export or a table refers to someone. */
+export interface Identity {
+  readonly ids: readonly string[];
+  readonly name?: string | undefined;
+}
+
+/** What an LMS export says of a submission that has no bearing on its result. */
+export interface Origin {
+  readonly name?: string | undefined;
+  /** Of two attempts by one student, the later has the greater number. */
+  readonly attempt: number;
+  /** What a file must be called for the LMS's bulk upload to give it to this student. */
+  readonly feedbackName?: string | undefined;
+  /** Where the export lists who handed it in. */
+  readonly submitters?: readonly Identity[] | undefined;
+}
+
 /** One student's work as it was handed in, archives and all. Nothing is read until it is asked for. */
 export interface Submission {
   readonly id: string;
   readonly student?: Student | undefined;
+  readonly origin?: Origin | undefined;
   read(): Promise<Handed>;
 }
 

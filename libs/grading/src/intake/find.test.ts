@@ -32,13 +32,13 @@ function replaced(data: Buffer, from: string, to: string): Buffer {
 }
 
 /** Each student's copy.c, or why there is none. */
-async function intake(path: string, single = false) {
-  const found = await findSubmissions(path, { single, wanted: wanting() });
+async function intake(path: string, single = false, wanted = wanting()) {
+  const found = await findSubmissions(path, { single, wanted });
   const sources: Record<string, string | undefined> = {};
   const notes: Record<string, string> = {};
   for (const submission of found.submissions) {
     const handed = await submission.read();
-    const result = 'files' in handed ? await prepareSubmission(handed.files, wanting()) : handed;
+    const result = 'files' in handed ? await prepareSubmission(handed.files, wanted) : handed;
     sources[submission.id] =
       'files' in result
         ? result.files.find(({ path }) => path === 'copy.c')?.data.toString()
@@ -92,6 +92,7 @@ test('a Canvas export gives each student their latest upload, and keeps namesake
     'lee_12_901_copy.c': 'old',
     'lee_12_950_copy-1.c': 'new',
     'lee_12_951_part-1.h': '',
+    'lee_12_952_log_2026-09-01-10-00-00.txt': '',
     'lee_13_902_my_1_2_work.tar-1.gz': await tarOf({ 'copy.c': 'other lee' }),
     'anon_a7Xq2_903_copy.c': 'anon',
     'LATE_anon_15_904_copy.c': 'late anon',
@@ -139,6 +140,186 @@ test('a Moodle export is read in each of its shapes', async () => {
     expect(sources).toEqual({ 'Ann Lee_1': 'one', 'Ann Lee_2': 'two', 'Bo Ek': 'three' });
     expect(submissions[2]?.student).toEqual({ system: 'moodle', lmsId: '3', isLate: false });
     expect(notes['Bo Ek']).toBe('');
+  }
+});
+
+const TWO_FILES = wanting({ required: ['copy.c', 'io.c'] });
+
+const lmsIdsOf = ({ submissions }) => submissions.map(({ id, student }) => [id, student?.lmsId]);
+
+test.each([
+  // With no other entry to go by.
+  [{ group_1_501_9001: ['group_1', '501'] }],
+  [{ owls_11_501_9001: ['owls_11', '501'], owls_12_502_9002: ['owls_12', '502'] }],
+  [{ ann_101_9001_20260001: ['ann', '101'], bo_102_9002_20260002: ['bo', '102'] }],
+  // Beside one that reads in only one way.
+  [
+    {
+      lab_42_5001_9001: ['lab_42', '5001'],
+      lee_5002_9002_20260001: ['lee', '5002'],
+      team_5003_9003_1: ['team', '5003'],
+      x_3_LATE_5004_9004: ['x_3', '5004'],
+    },
+  ],
+])("a number in a Canvas group's name or a file's is not taken for an id: %j", async (cases) => {
+  const contents = Object.fromEntries(Object.keys(cases).map((start) => [`${start}_copy.c`, '']));
+
+  expect(lmsIdsOf(await intake(folderOf(contents)))).toEqual(Object.values(cases));
+});
+
+test("Moodle's teams keep their names, the default one too", async () => {
+  const teams = await intake(
+    folderOf({
+      'Default group_assignsubmission_file/copy.c': 'nobody',
+      'Team 2_17_assignsubmission_file/copy.c': 'two',
+      'Default group-Bo Ek_3_assignsubmission_file_/copy.c': 'before 4.1',
+    }),
+  );
+
+  expect(teams.sources).toEqual({
+    'Bo Ek': 'before 4.1',
+    'Default group': 'nobody',
+    'Team 2': 'two',
+  });
+  expect(teams.submissions.map(({ student }) => student?.lmsId)).toEqual(['3', '', '17']);
+});
+
+test("Blackboard's receipts name students and files, and the latest attempt with code counts", async () => {
+  const [first, second] = ['attempt_2026-09-01-23-59-00', 'attempt_2026-09-02-08-00-00'];
+  const contents = {
+    [`HW_1_s_ann_${first}.txt`]: 'Name: Ann (Annie) Lee (s_ann)\r\n',
+    [`HW_1_s_ann_${first}_copy.c`]: 'old',
+    [`HW_1_s_ann_${first}_io.c`]: '',
+    [`HW_1_s_ann_${second}.txt`]: `Name: Ann (Annie) Lee (s_ann)\r\n\r\nFiles:\r\n\tOriginal filename: copy.c\r\n\tFilename: HW_1_s_ann_${second}_9f3a.c\r\n`,
+    [`HW_1_s_ann_${second}_9f3a.c`]: 'new',
+    [`HW_1_s_ann_${second}_io.c`]: 'io',
+    [`HW_1_s_bo_${first}_my_1_2_work.zip`]: await zipOf({ 'copy.c': 'bo', 'io.c': '' }),
+    [`HW_1_s_bo_${second}.txt`]: 'Name: Bo Ek (s_bo)\n\nComments:\nSorry that it is late.\n',
+    [`HW_1_s_cy_${first}.txt`]: 'Name: Cy Oh (s_cy)\n',
+  };
+
+  for (const path of [folderOf(contents), fileOf(await zipOf(contents))]) {
+    const { sources, notes, submissions, warnings } = await intake(path, false, TWO_FILES);
+
+    expect(sources).toEqual({ s_ann: 'new', s_bo: 'bo', s_cy: saying(/^missing_files: .*empty/) });
+    expect(notes.s_ann).toBe('Graded the latest of 2 attempts.');
+    expect(notes.s_bo).toContain('attempt 1 of 2');
+    expect([submissions[0]?.origin?.name, warnings]).toEqual(['Ann (Annie) Lee', '']);
+  }
+
+  const dutch = { 'Lab 1_ann_poging_2026-09-01-10-00-00_copy.c': 'ann' };
+  expect((await intake(folderOf(dutch))).sources).toEqual({ ann: 'ann' });
+  await expect(intake(folderOf({ ...contents, ...dutch }))).rejects.toThrow('several assignments');
+});
+
+test("Brightspace's attempts are in the order of their times, as folders or as files", async () => {
+  const contents = {
+    'index.html': '',
+    '11-70 - Ann Lee - Sep 30, 2026 1159 AM/copy.c': 'morning',
+    '11-70 - Ann Lee - Sep 30, 2026 1159 AM/io.c': '',
+    '11-70 - Ann Lee - Sep 30, 2026 1205 AM/copy.c': 'after midnight',
+    '11-70 - Ann Lee - Sep 30, 2026 105 PM/copy.c': 'afternoon',
+    '12-70 - Ann Lee - Sep 9, 2026 9_05 PM - v1.zip': await zipOf({ 'copy.c': 'old', 'io.c': '' }),
+    '12-70 - Ann Lee - Oct 1, 2026 8_00 AM - v2 - b.zip': await zipOf({
+      'copy.c': 'new',
+      'io.c': '',
+    }),
+    '13-70 - Bo - Ek - 2 October 2026 2310 - copy.c': 'bo',
+    '13-70 - Bo - Ek - 2 October 2026 2310 - io.c': '',
+  };
+
+  for (const path of [folderOf(contents), fileOf(await zipOf(contents))]) {
+    const { sources, notes } = await intake(path, false, TWO_FILES);
+
+    expect(sources).toEqual({ 'Ann Lee_11': 'afternoon', 'Ann Lee_12': 'new', 'Bo - Ek': 'bo' });
+    expect(notes['Ann Lee_11']).toContain('Took from an earlier attempt "io.c"');
+  }
+
+  const french = ['2 août 2026 0900', '3 août 2026 0900'].map((time) => [
+    `11-70 - Ann Lee - ${time}/copy.c`,
+    '',
+  ]);
+  await expect(intake(folderOf(Object.fromEntries(french)))).rejects.toThrow('not understood');
+});
+
+test("Gradescope's metadata says whose each folder is, whatever the autograder printed", async () => {
+  const metadata = `---
+submission_1:
+  :submitters:
+  - :name: Ann Lee
+    :sid: '007'
+    :email: ann@example.edu
+  :created_at: 2026-09-01 10:00:00.123456000 Z
+  :results:
+    output: 'line
+
+'
+  :history:
+  - :submitters:
+    - :name: Somebody Else
+submission_2:
+  :submitters:
+  - :name: Cy Oh
+    :sid:
+    :email: cy@example.edu
+  - :name: Bo Ek
+    :email: bo@example.edu
+submission_3:
+  :submitters: []
+`;
+  const contents = {
+    'assignment_5_export/submission_metadata.yml': metadata,
+    'assignment_5_export/submission_1/copy.c': 'ann',
+    'assignment_5_export/submission_2/copy.c': 'pair',
+  };
+
+  for (const path of [folderOf(contents), fileOf(await zipOf(contents))]) {
+    const found = await intake(path);
+
+    expect(found.sources).toEqual({
+      'ann@example.edu': 'ann',
+      'bo@example.edu+cy@example.edu': 'pair',
+    });
+    expect(found.submissions[0]?.student?.lmsId).toBe('007');
+    expect(found.warnings).toContain('not in the download: "submission_3"');
+  }
+  await expect(
+    intake(folderOf({ 'submission_metadata.yml': 'a: b', 'submission_1/copy.c': '' })),
+  ).rejects.toThrow('submission_metadata.yml cannot be read');
+});
+
+test("Autolab's highest version counts, wherever the address stands in the name", async () => {
+  const { sources } = await intake(
+    folderOf({
+      'a_1_2_b@example.edu_9_copy.c': 'ninth',
+      'a_1_2_b@example.edu_10_copy.c': 'tenth',
+      'bo@example.edu_bo@example.edu_1_copy.c': 'bo',
+      '2_cy@example.edu_my_copy.c': 'cy',
+    }),
+  );
+
+  expect(sources).toEqual({
+    'a_1_2_b@example.edu': 'tenth',
+    'bo@example.edu': 'bo',
+    'cy@example.edu': 'cy',
+  });
+});
+
+test('a layout that is not understood is refused, and not graded as a class of zeros', async () => {
+  const named = (...paths) => folderOf(Object.fromEntries(paths.map((path) => [path, path])));
+  const download = await zipOf({ 'ann_1_10_copy.c': '', 'bo_2_20_copy.c': '' });
+
+  for (const [path, wanted, message] of [
+    [named('ann~copy.c', 'ann~io.c', 'bo~copy.c', 'bo~io.c'), TWO_FILES, /"ann~copy.c".* cannot/],
+    [named('ann~copy.c', 'ann~info.txt', 'bo~copy.c', 'bo~info.txt'), wanting(), /"ann~info.txt"/],
+    [named('copy.c', 'io.c'), TWO_FILES, /--single/],
+    [named('1/a/copy.c', '1/b/copy.c', '2/c/copy.c', '2/d/copy.c'), wanting(), /"1" and "2"/],
+    [folderOf({ 'submissions.zip': download }), wanting(), /several students in/],
+  ] as const) {
+    await expect(intake(path, false, wanted)).rejects.toMatchObject({
+      code: 'BAD_USER_INPUT',
+      message: saying(message),
+    });
   }
 });
 

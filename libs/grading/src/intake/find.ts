@@ -10,7 +10,7 @@ import { explainRefusal, fileAt, listFolder, sourceOfFile } from './disk.js';
 import { archiveFormatOf, SIGNATURE_BYTES, whyNotOpened } from './formats.js';
 import { MAX_CLASS_LISTED, MAX_CLASS_TAR_BYTES } from './limits.js';
 import { hasArchiveName } from './names.js';
-import { idOf, rosterOf, submissionOf } from './roster.js';
+import { classSubmissions, singleSubmission } from './owners.js';
 import { listTar } from './tar.js';
 import { chunksOf, folderWith, type Node, type Source } from './tree.js';
 import { damaged, Notes, Unreadable } from './wording.js';
@@ -63,16 +63,16 @@ async function submissionsAt(
   if (single) {
     const content = status.isFile() ? fileAt(real) : folderWith(await listFolder(real));
     const node = { name: basename(resolve(path)), content };
-    return [submissionOf(idOf(node), node, wanted)];
+    return singleSubmission(node, wanted);
   }
   if (status.isDirectory()) {
-    return rosterOf(await listFolder(real), { wanted, isArchive: false }, warnings);
+    return classSubmissions(await listFolder(real), { wanted, isArchive: false }, warnings);
   }
 
   const handle = await open(real).catch(explainRefusal);
   handles.push(handle);
   const top = await listArchive(path, await sourceOfFile(handle), handles);
-  return rosterOf(top, { wanted, isArchive: true }, warnings);
+  return classSubmissions(top, { wanted, isArchive: true }, warnings);
 }
 
 async function listArchive(path: string, source: Source, handles: FileHandle[]): Promise<Node[]> {

@@ -1,6 +1,7 @@
 // Finds the level of a class's tree at which each entry is a student's.
 import type { Wanted } from '../submission.js';
-import { isExport, parseExported } from './lms.js';
+import { METADATA } from './lms/gradescope.js';
+import { isExport, systemOf } from './lms/systems.js';
 import {
   extensionOf,
   hasArchiveName,
@@ -27,7 +28,7 @@ export async function unwrap(
 
   for (let depth = 0; depth < MAX_WRAPPERS; depth += 1) {
     const [only, ...others] = nodes.filter((node) => !isDocument(node, wanted));
-    if (!only || others.length > 0 || parseExported(only.name)?.student.system === 'moodle') {
+    if (!only || others.length > 0 || isExport(nodes)) {
       break;
     }
 
@@ -42,7 +43,7 @@ export async function unwrap(
     const isClass =
       isExport(inside) ||
       (!inside.some((node) => isWantedFile(node, wanted)) &&
-        (isLikely || (await holdsSeveral(inside, wanted, MAX_WRAPPERS))));
+        (isLikely || (await holdsSeveral(inside, wanted))));
     if (!isClass) {
       break;
     }
@@ -63,11 +64,12 @@ export async function unwrap(
 }
 
 /** A file that could not be graded, and that no LMS has put a student's name on. */
-function isDocument({ name, content }: Node, wanted: Wanted): boolean {
+export function isDocument(node: Node, wanted: Wanted): boolean {
+  const { name, content } = node;
   return (
     content.kind === 'file' &&
     extensionOf(name) !== '' &&
-    !(isSource(name) || hasArchiveName(name) || parseExported(name)) &&
+    !(isSource(name) || hasArchiveName(name) || systemOf(node) || name === METADATA) &&
     !wanted.required.some((goal) => extensionOf(goal) === extensionOf(name))
   );
 }
@@ -76,7 +78,11 @@ function isOfProject({ name }: Node): boolean {
   return name === 'src' || isMakefile(name);
 }
 
-async function holdsSeveral(nodes: Node[], wanted: Wanted, depth: number): Promise<boolean> {
+export async function holdsSeveral(
+  nodes: Node[],
+  wanted: Wanted,
+  depth = MAX_WRAPPERS,
+): Promise<boolean> {
   const [only] = nodes;
   if (isExport(nodes)) {
     return true;
@@ -101,7 +107,7 @@ async function holdsSeveral(nodes: Node[], wanted: Wanted, depth: number): Promi
 }
 
 /** A folder that cannot be listed is reported when its submission is read. */
-async function contentsOf({ content }: Node): Promise<Node[]> {
+export async function contentsOf({ content }: Node): Promise<Node[]> {
   return content.kind === 'folder' ? content.list().catch(() => []) : [];
 }
 
@@ -110,7 +116,7 @@ export function isWantedFile({ name, content }: Node, wanted: Wanted): boolean {
   return content.kind === 'file' && goals.some((goal) => resembles(name, nameOf(goal)));
 }
 
-function withoutStrays(nodes: readonly Node[], wanted: Wanted, warnings: Notes): Node[] {
+export function withoutStrays(nodes: readonly Node[], wanted: Wanted, warnings: Notes): Node[] {
   const kinds = new Set(wanted.required.map(extensionOf));
 
   return nodes.filter((node) => {
@@ -119,7 +125,7 @@ function withoutStrays(nodes: readonly Node[], wanted: Wanted, warnings: Notes):
       warnings.add('Passed over entries that leave the archive and belong to no student.');
       return false;
     }
-    if (!name.startsWith('.') && parseExported(name)) {
+    if (name === METADATA || (!name.startsWith('.') && systemOf(node))) {
       return true;
     }
     if (isClutter(name)) {
