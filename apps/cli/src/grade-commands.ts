@@ -8,6 +8,11 @@ export interface GradeFlags {
   readonly format: readonly string[];
   readonly release: 'none' | 'after_due_date' | 'after_published';
   readonly fresh?: boolean;
+  readonly only?: readonly string[];
+  readonly roster?: string;
+  readonly column?: string;
+  readonly groups?: string;
+  readonly exportSources?: string;
   readonly json?: boolean;
   readonly init?: boolean;
   readonly schema?: boolean;
@@ -20,6 +25,8 @@ Examples:
   callbox grade --init                                 write assignment.yaml and a solution
   callbox grade assignment.yaml --check solution       prove that it gets full marks
   callbox grade assignment.yaml export.zip --out out   grade a class
+  callbox grade assignment.yaml late.zip --out out --roster gradebook.csv
+                                                       add to it, and fill in the gradebook
 
 It exits with 0 if every submission got a grade, whatever the grades are; with 1 if callbox could not
 grade one, or if --check failed; and with 2 for a mistake in the command or the assignment.`;
@@ -57,7 +64,19 @@ export function addGradeCommand(program: Command): void {
         .choices(['none', 'after_due_date', 'after_published'])
         .default('none'),
     )
-    .option('--fresh', 'grade everything again, and do not resume')
+    .option('--roster <file>', "the LMS's gradebook, or a table with ids, to fill in as upload.csv")
+    .option('--column <name>', "the roster's column (default: the one named like the assignment)")
+    .option('--groups <file>', "a table of groups and members, who each get the group's grade")
+    .addOption(
+      new Option('--only <id>', 'grade this submission again, and keep the rest; may be repeated')
+        .argParser((id: string, earlier: readonly string[] = []) => [...earlier, id])
+        .conflicts('fresh'),
+    )
+    .option(
+      '--export-sources <folder>',
+      'write each submission as it was graded, for MOSS or JPlag',
+    )
+    .option('--fresh', 'start over, and drop what the output folder has from earlier runs')
     .option('--json', 'print the summary as JSON')
     .option('--init', 'write a starter assignment, its schema and a solution')
     .option('--schema', 'print the JSON Schema of an assignment')

@@ -2,11 +2,14 @@
 import { setMaxListeners } from 'node:events';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { basename, dirname, join, relative, resolve } from 'node:path';
+import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { badInput, CallboxError } from '#errors';
 import {
   type Assignment,
   type Bundle,
+  ClassFolder,
+  type ClassSummary,
+  exportSources,
   findSubmissions,
   formatResult,
   gradeClass,
@@ -18,10 +21,10 @@ import {
   REPORT_FORMATS,
   type ReportFormat,
   starterFiles,
+  rowOf,
+  summarize,
   type Submission,
-  type Summary,
   wantedBy,
-  writeReports,
 } from '#grading';
 import { SettingsError } from '#settings';
 import { checkSolution } from './grade-check.js';
@@ -52,6 +55,10 @@ interface Task {
 
 function say(text: string): void {
   console.error(printable(text));
+}
+
+function warn(warning: string): void {
+  say(`Warning: ${warning}`);
 }
 
 function writeStarter(given: string): void {
@@ -99,15 +106,24 @@ async function openMarker({ assignment, jobs, signal }: Task): Promise<OpenMarke
 }
 
 function describe(
-  { submissions, statuses, mean, median, maxScore }: Summary,
+  { submissions, statuses, mean, median, maxScore, kept, notSubmitted }: ClassSummary,
   resumed: number,
   out: string,
 ): string {
   const counts = Object.entries(statuses)
     .filter(([, count]) => count > 0)
     .map(([status, count]) => `${count} ${status}`);
+  const first = [
+    `${submissions} submission${submissions === 1 ? '' : 's'}: ${counts.join(', ')}.`,
+    ...(resumed > 0 ? [`${resumed} had not changed since an earlier run.`] : []),
+    ...(kept > 0 ? [`The reports keep ${kept} from earlier runs.`] : []),
+    ...(notSubmitted > 0
+      ? [`${notSubmitted} more ${notSubmitted === 1 ? 'has' : 'have'} no submission.`]
+      : []),
+  ];
+  const upload = join(out, 'upload.csv');
   return [
-    `${submissions} submission${submissions === 1 ? '' : 's'}: ${counts.join(', ')}.${resumed > 0 ? ` ${resumed} had not changed since an earlier run.` : ''}`,
+    first.join(' '),
     ...(mean === null
       ? []
       : [
@@ -116,11 +132,15 @@ function describe(
             : `Mean ${mean}, median ${median}, of ${maxScore}.`,
         ]),
     `The grades are in ${join(out, 'grades.csv')}, and the report is ${join(out, 'index.html')}.`,
+    ...(existsSync(upload)
+      ? [`For the LMS there are ${upload} and ${join(out, 'feedback.zip')}.`]
+      : []),
   ].join('\n');
 }
 
 async function gradeAll(
   marker: Marker,
+  folder: ClassFolder,
   submissions: readonly Submission[],
   { assignment, bundle, flags, jobs, signal }: Task,
 ): Promise<number> {
@@ -128,14 +148,14 @@ async function gradeAll(
   const errors: string[] = [];
   let resumed = 0;
 
+  folder.claim();
   const progress = startProgress(submissions.length);
-  const results = await gradeClass(marker, submissions, {
-    assignment,
+  const setup = await gradeClass(marker, submissions, {
     bundle,
-    out,
+    journal: folder.journal,
     jobs,
     signal,
-    resumes: !flags.fresh,
+    resumes: !flags.fresh && !flags.only,
     onResult({ id, status, message, tests }, isResumed) {
       resumed += Number(isResumed);
       if (status === 'error' && errors.length < ERRORS_LISTED) {
@@ -146,14 +166,20 @@ async function gradeAll(
   }).finally(() => progress.stop());
 
   const [outline, formats] = [outlineOf(assignment), formatsOf(flags)];
-  const summary = await writeReports(out, outline, results(), { formats, release });
+  const whole = await folder.writeReports({ graded: submissions, setup }, { formats, release });
+  if (flags.exportSources !== undefined) {
+    await exportSources(flags.exportSources, submissions, wantedBy(assignment), signal);
+  }
+
+  const own = single ? submissions.map(({ id }) => folder.resultOf(id)) : [];
+  const summary = single ? { ...whole, ...summarize(outline, own.map(rowOf)) } : whole;
   const [printed] = single ? formats : [];
   (printed ? say : console.log)(
     json
       ? JSON.stringify({ version: 1, ...summary, resumed }, null, 2)
       : describe(summary, resumed, out),
   );
-  for await (const result of printed ? results() : []) {
+  for (const result of printed ? own : []) {
     console.log(formatResult(printed as ReportFormat, outline, result, release).trimEnd());
   }
 
@@ -161,6 +187,27 @@ async function gradeAll(
     say([...errors, 'Run the same command again to retry just those.'].join('\n'));
   }
   return errors.length > 0 ? Status.NOT_ALL : Status.GRADED;
+}
+
+function isWithin(path: string, folder: string): boolean {
+  const way = relative(resolve(folder), resolve(path));
+  return !isAbsolute(way) && !/^\.\.([/\\]|$)/.test(way);
+}
+
+function checkDestinations(source: string, { out, exportSources: sources }: GradeFlags): void {
+  if (isWithin(out, source)) {
+    throw badInput(
+      `The grades would go to ${out}, which is among the submissions. Name another folder with --out.`,
+    );
+  }
+  if (
+    sources !== undefined &&
+    (isWithin(sources, source) || [out, source].some((each) => isWithin(each, sources)))
+  ) {
+    throw badInput(
+      `The sources would go to ${sources}, among the submissions or the reports. Name a folder of their own with --export-sources.`,
+    );
+  }
 }
 
 async function run(
@@ -176,10 +223,8 @@ async function run(
       'Name an assignment, and either its submissions or --check SOLUTION. See "callbox grade --help".',
     );
   }
-  if (check === undefined && !/^\.\.([/\\]|$)/.test(relative(resolve(source), resolve(out)))) {
-    throw badInput(
-      `The grades would go to ${out}, which is among the submissions. Name another folder with --out.`,
-    );
+  if (check === undefined) {
+    checkDestinations(source, flags);
   }
   formatsOf(flags);
 
@@ -189,20 +234,23 @@ async function run(
     signal,
     jobs: flags.jobs ?? availableParallelism(),
   };
+  const folder = check === undefined && (await ClassFolder.open(out, task.assignment, flags, warn));
   const found = await findSubmissions(source, {
     single: flags.single ?? check !== undefined,
     wanted: wantedBy(task.assignment),
   });
   let marker: OpenMarker | undefined;
   try {
+    found.warnings.forEach(warn);
+    const submissions = folder ? folder.select(found.submissions) : found.submissions;
     marker = await (flags.server === undefined
       ? openMarker(task)
       : openRemoteMarker(flags.server, task));
-    [...found.warnings, ...marker.warnings].forEach((warning) => say(`Warning: ${warning}`));
-    if (check === undefined) {
-      return await gradeAll(marker, found.submissions, task);
+    marker.warnings.forEach(warn);
+    if (folder) {
+      return await gradeAll(marker, folder, submissions, task);
     }
-    const isRight = await checkSolution(marker, found.submissions[0] as Submission, {
+    const isRight = await checkSolution(marker, submissions[0] as Submission, {
       runs,
       json,
       signal,

@@ -9,6 +9,8 @@ export { digestOfAssignment, withHints } from './assignment/hints.js';
 export { type Bundle, outlineOf, parseAssignment, wantedBy } from './assignment/parse.js';
 export { type Assignment, printedJsonSchema } from './assignment/schema.js';
 export { starterFiles } from './assignment/starter.js';
+export { ClassFolder, type ClassSummary } from './class/class-folder.js';
+export { exportSources } from './class/sources.js';
 export { gradeClass, inParallel, type Marker } from './class/grade-class.js';
 export { fingerprintOf } from './engine/fingerprint.js';
 export { type GradeOptions, Grader } from './engine/grader.js';

@@ -1,13 +1,12 @@
 // Grading many submissions, a few at a time.
 import { createHash } from 'node:crypto';
-import { digestOfAssignment, withHints } from '../assignment/hints.js';
+import { digestOfAssignment } from '../assignment/hints.js';
 import type { Bundle } from '../assignment/parse.js';
-import type { Assignment } from '../assignment/schema.js';
 import type { GradeOptions } from '../engine/grader.js';
 import { digestOf } from '../intake/prepare.js';
 import type { SubmissionResult } from '../results.js';
 import type { Handed, Submission } from '../submission.js';
-import { Journal } from './journal.js';
+import type { Journal } from './journal.js';
 
 /** Here, or on a server. */
 export interface Marker {
@@ -17,9 +16,8 @@ export interface Marker {
 }
 
 export interface ClassOptions {
-  readonly assignment: Assignment;
   readonly bundle: Bundle;
-  readonly out: string;
+  readonly journal: Journal;
   readonly jobs: number;
   /** Whether results of an earlier run of the same work stand. */
   readonly resumes: boolean;
@@ -48,46 +46,32 @@ export async function inParallel<T>(
   await Promise.all(workers);
 }
 
-/** Resolves with a way to read the results, in the order of the submissions. */
+function hashOf(facts: readonly unknown[]): string {
+  return createHash('sha256').update(JSON.stringify(facts)).digest('hex');
+}
+
+/** Saves each result in the journal. Resolves with the `setup` that they all have there. */
 export async function gradeClass(
   marker: Marker,
   submissions: readonly Submission[],
-  options: ClassOptions,
-): Promise<() => AsyncIterable<SubmissionResult>> {
-  const { bundle, jobs, resumes, signal, onResult } = options;
-  const journal = new Journal(options.out);
-  const assignment = digestOfAssignment(bundle);
+  { bundle, journal, jobs, resumes, signal, onResult }: ClassOptions,
+): Promise<string> {
+  const setup = hashOf([digestOfAssignment(bundle), marker.fingerprint]);
 
   await inParallel(submissions, jobs, async (submission) => {
     signal.throwIfAborted();
-    const { id, student } = submission;
+    const { id, student, origin } = submission;
     const handed = await submission.read();
     const facts = 'files' in handed ? [digestOf(handed.files), handed.notes] : [handed.message];
-    const digest = createHash('sha256')
-      .update(JSON.stringify([assignment, marker.fingerprint, student, facts]))
-      .digest('hex');
+    const digest = hashOf([setup, student, facts]);
 
     const earlier = resumes ? journal.read(id) : undefined;
-    if (earlier?.digest === digest && earlier.result.status !== 'error') {
-      onResult(earlier.result, true);
-      return;
-    }
-    const result = await marker.grade(handed, { id, student, signal });
+    const isResumed = earlier?.digest === digest && earlier.result.status !== 'error';
+    const result = isResumed ? earlier.result : await marker.grade(handed, { id, student, signal });
     signal.throwIfAborted();
-    journal.write(digest, result);
-    onResult(result, false);
+    // The same files may have come again as a later attempt.
+    journal.write({ digest, setup, origin, result });
+    onResult(result, isResumed);
   });
-
-  journal.keepOnly(submissions.map(({ id }) => id));
-  return async function* () {
-    for (const { id } of submissions) {
-      const entry = journal.read(id);
-      if (!entry) {
-        throw new Error(
-          `The result of ${JSON.stringify(id)} has gone from ${options.out}. Run the command again.`,
-        );
-      }
-      yield await Promise.resolve(withHints(entry.result, options.assignment));
-    }
-  };
+  return setup;
 }

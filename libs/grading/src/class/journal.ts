@@ -1,53 +1,105 @@
-// The results of a run so far, a file for each submission, so that a run that is interrupted can resume
-// and so that none of them has to stay in memory.
+// The saved results of an output folder, a file for each submission. They add up over runs, let one that is
+// interrupted resume, and need not stay in memory. The reports are made from them.
 import { createHash } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
+import { badInput } from '#errors';
+import { byCodeUnits } from '../intake/names.js';
 import { RESULT_FORMAT, type SubmissionResult } from '../results.js';
+import type { Origin } from '../submission.js';
+import type { Described } from './matching.js';
 
 const FOLDER = '.callbox';
 const ENTRY = /^[\da-f]{32}\.json(\.\d+)?$/;
 
-interface Entry {
-  readonly format: number;
-  /** Of the assignment and the submission that gave the result. */
+export interface Entry {
+  /** Of all that gave the result, the submission included. */
   readonly digest: string;
+  /** The part of that which the whole class shares. The first release did not record it. */
+  readonly setup?: string;
+  readonly origin?: Origin | undefined;
   readonly result: SubmissionResult;
 }
 
+export type Saved = Described & Pick<Entry, 'setup'>;
+
+/** So that a reader finds the old file or the new, and never a part. */
+export function writeWhole(path: string, value: object): void {
+  writeFileSync(`${path}.${process.pid}`, JSON.stringify(value));
+  renameSync(`${path}.${process.pid}`, path);
+}
+
 export class Journal {
-  private readonly folder: string;
+  readonly folder: string;
 
   constructor(out: string) {
     this.folder = join(out, FOLDER);
-    mkdirSync(this.folder, { recursive: true });
   }
 
   /** Undefined for one that is missing, or that a crash of the machine left unfinished. */
   read(id: string): Entry | undefined {
-    try {
-      const entry = JSON.parse(readFileSync(join(this.folder, this.nameOf(id)), 'utf8')) as Entry;
-      return entry.format === RESULT_FORMAT && entry.result.id === id ? entry : undefined;
-    } catch {
-      return undefined;
-    }
+    return this.readFile(this.nameOf(id));
   }
 
-  write(digest: string, result: SubmissionResult): void {
-    const path = join(this.folder, this.nameOf(result.id));
-    const entry: Entry = { format: RESULT_FORMAT, digest, result };
-    writeFileSync(`${path}.${process.pid}`, JSON.stringify(entry));
-    renameSync(`${path}.${process.pid}`, path);
+  /** Sorted by id. `damaged` has the paths of those that cannot be read. */
+  list(): { saved: Saved[]; damaged: string[] } {
+    const saved: Saved[] = [];
+    const damaged: string[] = [];
+    for (const name of this.names().filter((each) => each.endsWith('.json'))) {
+      const entry = this.readFile(name);
+      if (entry) {
+        const { setup, origin, result } = entry;
+        saved.push({ id: result.id, student: result.student, origin, setup });
+      } else {
+        damaged.push(join(this.folder, name));
+      }
+    }
+    return { saved: saved.sort((left, right) => byCodeUnits(left.id, right.id)), damaged };
+  }
+
+  write(entry: Entry): void {
+    mkdirSync(this.folder, { recursive: true });
+    writeWhole(join(this.folder, this.nameOf(entry.result.id)), {
+      format: RESULT_FORMAT,
+      ...entry,
+    });
   }
 
   /** Forgets every submission but these. */
   keepOnly(ids: readonly string[]): void {
     const kept = new Set(ids.map((id) => this.nameOf(id)));
-    for (const name of readdirSync(this.folder).filter(
-      (each) => ENTRY.test(each) && !kept.has(each),
-    )) {
+    for (const name of this.names().filter((each) => !kept.has(each))) {
       rmSync(join(this.folder, name), { force: true });
     }
+  }
+
+  private names(): string[] {
+    return existsSync(this.folder)
+      ? readdirSync(this.folder).filter((name) => ENTRY.test(name))
+      : [];
+  }
+
+  private readFile(name: string): Entry | undefined {
+    let entry: Entry & { format: number };
+    try {
+      entry = JSON.parse(readFileSync(join(this.folder, name), 'utf8')) as typeof entry;
+      if (entry.format === RESULT_FORMAT) {
+        return this.nameOf(entry.result.id) === name ? entry : undefined;
+      }
+    } catch {
+      return undefined;
+    }
+    throw badInput(
+      `${this.folder} was written by a later callbox. Name another folder with --out.`,
+    );
   }
 
   private nameOf(id: string): string {

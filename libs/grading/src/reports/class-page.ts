@@ -1,5 +1,6 @@
 // index.html: the whole class, for the instructor.
 import type { Outline, TestStatus } from '../results.js';
+import type { Absent, Listing } from './entries.js';
 import { fileNameOf } from './file-names.js';
 import { markup, type Content, type Markup } from './markup.js';
 import { counted, rounded } from './numbers.js';
@@ -65,12 +66,37 @@ function testRow(test: Outline['tests'][number], index: number, rows: readonly R
 <td class="rate"><div><div style="width: ${percent}%"></div></div></td></tr>\n`;
 }
 
-function studentRow({ id, status, score, isLate, tests }: Row, maxScore: number): Markup {
+function listingTags({ id, name, group, isOutdated }: Listing & { id: string }): Content {
+  return [
+    name !== undefined && name !== id && markup` <span class="faint">${name}</span>`,
+    group !== undefined && markup` <span class="faint">in ${group}</span>`,
+    isOutdated === true && tag('outdated'),
+  ];
+}
+
+function absentees(absent: readonly Absent[]): Content {
+  const rows = absent.map(
+    (each) =>
+      markup`<tr><th scope="row">${each.id}${listingTags(each)}</th><td>${each.message}</td></tr>\n`,
+  );
+  return rows.length > 0 && markup`<h2>No submission</h2>\n<table><tbody>\n${rows}</tbody></table>`;
+}
+
+function outdatedNotice(rows: readonly Row[]): Content {
+  return (
+    rows.some(({ isOutdated }) => isOutdated) &&
+    markup`<p class="notice">Rows that are marked outdated were graded before a change to the assignment, the image or callbox.
+Give their submissions again to regrade them.</p>`
+  );
+}
+
+function studentRow(row: Row, maxScore: number): Markup {
+  const { id, status, score, isLate, tests } = row;
   const file = `${encodeURI(fileNameOf(id))}.html`;
   const marks = tests.map(
     (each, index) => markup`<span class="${each}" title="Test ${index + 1}">${MARKS[each]}</span>`,
   );
-  return markup`<tr><th scope="row"><a href="instructor/${file}">${id}</a>${isLate && tag('late')}</th>
+  return markup`<tr><th scope="row"><a href="instructor/${file}">${id}</a>${listingTags(row)}${isLate && tag('late')}</th>
 <td>${statusLabel(status)}</td><td class="number">${scoreWords(score, maxScore)}</td>
 <td class="marks">${marks}</td><td class="number"><a href="students/${file}">handout</a></td></tr>\n`;
 }
@@ -83,7 +109,12 @@ what has no score. Run the same command again to grade what is left.</p>`
   );
 }
 
-export function classPage(outline: Outline, rows: readonly Row[], summary: Summary): string {
+export function classPage(
+  outline: Outline,
+  rows: readonly Row[],
+  summary: Summary,
+  { absent, problems }: { absent: readonly Absent[]; problems: readonly string[] },
+): string {
   return page(
     outline.name,
     markup`<header><h1>${outline.name}</h1>
@@ -92,6 +123,8 @@ The same grades are in <a href="grades.csv">grades.csv</a> and <a href="results.
 <main>
 ${figures(summary)}
 ${errorNotice(summary.statuses.error)}
+${outdatedNotice(rows)}
+${problems.map((problem) => markup`<p class="notice">${problem}</p>\n`)}
 <h2>Scores</h2>
 ${distribution(rows, summary.maxScore)}
 <h2>Tests</h2>
@@ -102,6 +135,7 @@ ${distribution(rows, summary.maxScore)}
 <div class="scroll"><table>
 <thead><tr><th>Student</th><th>Status</th><th class="number">Score</th><th class="marks">Tests, in order</th><td></td></tr></thead>
 <tbody>\n${rows.map((row) => studentRow(row, summary.maxScore))}</tbody></table></div>
+${absentees(absent)}
 </main>`,
   );
 }

@@ -84,7 +84,7 @@ async function write(name, results, options = {}) {
     yield* results;
   })();
   const summary = await writeReports(folder, outline, source, {
-    ...{ formats: REPORT_FORMATS, release: 'none' },
+    ...{ formats: REPORT_FORMATS, release: 'none', warn: () => undefined },
     ...options,
   });
   return { folder, summary, read: (path) => readFileSync(join(folder, path), 'utf8') };
@@ -207,8 +207,14 @@ test('a run that fails keeps the earlier tables, and the next removes only what 
   await write('again', [result('stays')], { formats: [] });
 
   expect(readdirSync(folder, { recursive: true }).sort()).toEqual([
-    ...['.callbox-reports', 'grades.csv', 'index.html', 'instructor', 'instructor/stays.html'],
-    ...['results.json', 'students', 'students/mine.html', 'students/stays.html'],
+    ...['.callbox-reports', 'feedback.zip', 'grades.csv', 'index.html', 'instructor'],
+    ...[
+      'instructor/stays.html',
+      'results.json',
+      'students',
+      'students/mine.html',
+      'students/stays.html',
+    ],
   ]);
 });
 

@@ -1,8 +1,9 @@
 import type { Outline, SubmissionResult, SubmissionStatus, TestStatus } from '../results.js';
+import type { Listing } from './entries.js';
 import { rounded, total } from './numbers.js';
 
 /** The little that is kept of each submission until the whole class has been read. */
-export interface Row extends Pick<SubmissionResult, 'id' | 'status' | 'score'> {
+export interface Row extends Listing, Pick<SubmissionResult, 'id' | 'status' | 'score'> {
   readonly isLate: boolean;
   readonly tests: readonly TestStatus[];
 }

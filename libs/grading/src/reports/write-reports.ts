@@ -1,5 +1,8 @@
+import { join } from 'node:path';
 import type { Outline, SubmissionResult } from '../results.js';
 import { classPage } from './class-page.js';
+import { type Absent, type ReportEntry, testsInOrder } from './entries.js';
+import { writeFeedbackZip } from './feedback-zip.js';
 import { fileNameOf } from './file-names.js';
 import { formatResult, type ReportFormat } from './formats.js';
 import { JunitDocument } from './junit.js';
@@ -7,11 +10,24 @@ import { ReportFolder } from './report-folder.js';
 import { instructorPage, studentPage } from './student-page.js';
 import type { Release } from './student-view.js';
 import { rowOf, summarize, type Row, type Summary } from './summary.js';
-import { gradesLine, gradesStart, RESULTS_END, resultsEntry, resultsStart } from './tables.js';
+import {
+  gradesLine,
+  gradesStart,
+  type Listed,
+  RESULTS_END,
+  resultsEntry,
+  resultsStart,
+} from './tables.js';
 
 export interface ReportOptions {
   readonly formats: readonly ReportFormat[];
   readonly release: Release;
+  readonly listed?: Listed;
+  /** What could not be matched with the roster or the groups, a sentence for each. */
+  readonly problems?: readonly string[];
+  /** Gives upload.csv, once every entry has been read. */
+  readonly upload?: (() => string) | undefined;
+  readonly warn: (warning: string) => void;
 }
 
 const EXTENSIONS = { gradescope: 'json', autolab: 'txt', prairielearn: 'json' };
@@ -37,38 +53,64 @@ function filesOf(
   return files;
 }
 
-/** `results` come sorted by id. They are read once, and only a row of the class page is kept of each. */
+/** The class page has a column for each of the assignment's tests, which an outdated result may lack. */
+function withTestsOf(outline: Outline, result: SubmissionResult): SubmissionResult {
+  const own = testsInOrder(outline, result);
+  const tests = outline.tests.map(
+    (test, index) => own[index] ?? { ...test, status: 'skipped' as const, score: 0, message: '' },
+  );
+  return { ...result, tests };
+}
+
+/** `entries` come sorted by id. They are read once, and only a row of the class page is kept of each. */
 export async function writeReports(
   path: string,
   outline: Outline,
-  results: AsyncIterable<SubmissionResult>,
+  entries: AsyncIterable<ReportEntry> | Iterable<ReportEntry>,
   options: ReportOptions,
 ): Promise<Summary> {
-  const folder = await ReportFolder.open(path);
+  const { listed = {}, problems = [], upload } = options;
+  const folder = await ReportFolder.open(path, options.warn);
   try {
     const json = await folder.stream('results.json');
     const csv = await folder.stream('grades.csv');
     const xml = options.formats.includes('junit') ? await folder.stream('junit.xml') : undefined;
     const junit = new JunitDocument(outline.name);
     await json.appendFile(resultsStart(outline));
-    await csv.appendFile(gradesStart(outline));
+    await csv.appendFile(gradesStart(outline, listed));
     await xml?.appendFile(junit.start());
 
     const rows: Row[] = [];
-    for await (const result of results) {
-      await folder.write(filesOf(outline, result, options));
-      await json.appendFile(resultsEntry(result, handoutOf(result), rows.length === 0));
-      await csv.appendFile(gradesLine(result, handoutOf(result)));
-      await xml?.appendFile(junit.suite(result));
-      rows.push(rowOf(result));
+    const absent: Absent[] = [];
+    const feedback = new Map<string, string>();
+    for await (const entry of entries) {
+      const page = entry.status === 'not_submitted' ? null : handoutOf(entry);
+      await json.appendFile(resultsEntry(outline, entry, page, rows.length + absent.length === 0));
+      await csv.appendFile(gradesLine(outline, entry, page, listed));
+      if (entry.status === 'not_submitted') {
+        absent.push(entry);
+        continue;
+      }
+
+      const { id, name, group, isOutdated, feedbackName = `${fileNameOf(id)}.html` } = entry;
+      await folder.write(filesOf(outline, entry, options));
+      await xml?.appendFile(junit.suite(entry));
+      rows.push({ ...rowOf(withTestsOf(outline, entry)), name, group, isOutdated });
+      if (feedbackName !== null) {
+        feedback.set(feedbackName.replaceAll(':', '_'), join(path, handoutOf(entry)));
+      }
     }
 
+    await writeFeedbackZip(await folder.stream('feedback.zip'), feedback);
     await json.appendFile(RESULTS_END);
     await xml?.appendFile(JunitDocument.END);
     await xml?.write(junit.start(), 0);
 
     const summary = summarize(outline, rows);
-    await folder.write({ 'index.html': classPage(outline, rows, summary) });
+    await folder.write({
+      'index.html': classPage(outline, rows, summary, { absent, problems }),
+      ...(upload && { 'upload.csv': upload() }),
+    });
     await folder.finish();
     return summary;
   } finally {

@@ -2,6 +2,8 @@
 // assignment the name and id are the group's, and the group of those who have none has no id.
 import { type Exported, type Lms, partsOf } from './exported.js';
 
+export const DEFAULT_GROUP = 'Default group';
+
 /** Before 4.1, each member had a copy of the group's work, with the group's name before their own. */
 const FORM =
   /^(?:Default group-)?(?<name>.+?)(?:_(?<id>\d+))?_assignsubmission_[a-z]+(?:_(?<file>.*))?$/s;

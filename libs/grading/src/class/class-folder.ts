@@ -1,0 +1,272 @@
+// An output folder. It belongs to one assignment, and adds up over runs: each run saves the results of
+// its own submissions, and then writes the reports of all that are saved.
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { badInput } from '#errors';
+import { withHints } from '../assignment/hints.js';
+import { outlineOf } from '../assignment/parse.js';
+import type { Assignment } from '../assignment/schema.js';
+import { listOf, quote } from '../intake/wording.js';
+import type { ReportEntry } from '../reports/entries.js';
+import { total } from '../reports/numbers.js';
+import type { Summary } from '../reports/summary.js';
+import { type ReportOptions, writeReports } from '../reports/write-reports.js';
+import type { Outline, SubmissionResult } from '../results.js';
+import type { Submission } from '../submission.js';
+import { type ClassList, type ClassRow, listClass } from './class-list.js';
+import { type Group, groupsOfRoster, parseGroups } from './groups.js';
+import { Journal } from './journal.js';
+import { withLock } from './lock.js';
+import { isSameAssignment, type Manifest, readManifest, writeManifest } from './manifest.js';
+import type { Described } from './matching.js';
+import type { Person } from './people.js';
+import { isSuperseded, withSavedIds } from './returning.js';
+import { parseRoster, type Roster } from './roster.js';
+import { checkUnused } from './sources.js';
+import { readTableFile, type TableFile } from './table.js';
+import { type Grade, Upload } from './upload.js';
+
+export interface FolderOptions {
+  /** Start over: nothing of an earlier run is used or kept. */
+  readonly fresh?: boolean | undefined;
+  /** With either of these, a submission is graded though a later attempt has been. */
+  readonly single?: boolean | undefined;
+  readonly only?: readonly string[] | undefined;
+  /** These three stay in force until a later run gives others. */
+  readonly roster?: string | undefined;
+  readonly column?: string | undefined;
+  readonly groups?: string | undefined;
+  readonly exportSources?: string | undefined;
+}
+
+export interface ClassSummary extends Summary {
+  /** Submissions that were not in this run. */
+  readonly kept: number;
+  /** The ids of those among them that another assignment file, image or callbox graded. */
+  readonly outdated: readonly string[];
+  readonly notSubmitted: number;
+  /** What could not be matched with the roster or the groups, a sentence for each. */
+  readonly unmatched: readonly string[];
+}
+
+function stored(path: string | undefined): Manifest['roster'] {
+  return path === undefined
+    ? undefined
+    : { path, base64: readTableFile(path).data.toString('base64') };
+}
+
+function fileOf({ path, base64 }: NonNullable<Manifest['roster']>): TableFile {
+  return { path, data: Buffer.from(base64, 'base64') };
+}
+
+export class ClassFolder {
+  readonly journal: Journal;
+
+  private readonly outline: Outline;
+  private readonly manifest: Manifest;
+  private readonly roster: Roster | undefined;
+  private readonly groups: readonly Group[];
+  private readonly upload: Upload | undefined;
+
+  /** Reads and checks the folder and the tables. Nothing is written before `claim`. */
+  static async open(
+    out: string,
+    assignment: Assignment,
+    options: FolderOptions,
+    warn: (warning: string) => void,
+  ): Promise<ClassFolder> {
+    return new ClassFolder(out, assignment, options, warn, await readManifest(out));
+  }
+
+  private constructor(
+    private readonly out: string,
+    private readonly assignment: Assignment,
+    private readonly options: FolderOptions,
+    private readonly warn: (warning: string) => void,
+    private readonly earlier: Manifest | undefined,
+  ) {
+    const { name, tests } = (this.outline = outlineOf(assignment));
+    const kept = options.fresh ? undefined : earlier;
+    const { exportSources } = options;
+    this.journal = new Journal(out);
+    this.manifest = {
+      assignment: { name, tests: tests.map((test) => test.name), required: assignment.required },
+      roster: stored(options.roster) ?? kept?.roster,
+      column: options.column ?? kept?.column,
+      groups: stored(options.groups) ?? kept?.groups,
+      sources: exportSources === undefined ? earlier?.sources : resolve(exportSources),
+    };
+    this.checkOwner();
+
+    const { roster, column, groups } = this.manifest;
+    if (!roster && column !== undefined) {
+      throw badInput('--column names a column of the roster, so it needs --roster.');
+    }
+    const maxScore = total(tests.map((test) => test.maxScore));
+    this.roster = roster && parseRoster(fileOf(roster));
+    this.upload = this.roster && new Upload(this.roster, { name, maxScore }, column);
+    this.groups = groups
+      ? parseGroups(fileOf(groups))
+      : this.roster
+        ? groupsOfRoster(this.roster)
+        : [];
+  }
+
+  /** Those of a download that this run is to grade, with the ids that they have in this folder. */
+  select(found: readonly Submission[]): Submission[] {
+    const { fresh, single, only = [], exportSources } = this.options;
+    const { saved } = fresh ? { saved: [] } : this.journal.list();
+    const savedById = new Map(saved.map((each) => [each.id, each]));
+    const all = withSavedIds(found, saved);
+    // This also brings out a mistake in the groups before anything is graded.
+    const { rows } = this.list(all);
+
+    const chosen = new Set(only.flatMap((id) => named(id, all, rows)));
+    const older = all.filter((each) => !single && isSuperseded(each, savedById.get(each.id)));
+    if (only.length === 0 && older.length > 0) {
+      this.warn(
+        `A later attempt is already graded for ${listOf(older.map(({ id }) => id))}, and stays. To grade the one in this download, use --only.`,
+      );
+    }
+    const selected = all.filter((each) =>
+      only.length > 0 ? chosen.has(each) : !older.includes(each),
+    );
+    if (exportSources !== undefined && this.manifest.sources !== this.earlier?.sources) {
+      checkUnused(exportSources, selected);
+    }
+    return selected;
+  }
+
+  claim(): void {
+    writeManifest(this.out, this.manifest);
+  }
+
+  /** With the assignment's present hints, and hiding what it now hides. */
+  resultOf(id: string): SubmissionResult {
+    const entry = this.journal.read(id);
+    if (!entry) {
+      throw badInput(
+        `The result of ${quote(id)} has gone from ${this.out}. Run the command again.`,
+      );
+    }
+    const result = withHints(entry.result, this.assignment);
+    const tests = result.tests.map((test) => ({
+      ...test,
+      visibility:
+        this.outline.tests.find(({ name }) => name === test.name)?.visibility ?? test.visibility,
+    }));
+    return { ...result, tests };
+  }
+
+  /** `graded` are this run's submissions, and `setup` is what they were graded under. */
+  writeReports(
+    { graded, setup }: { graded: readonly Described[]; setup: string },
+    options: Pick<ReportOptions, 'formats' | 'release'>,
+  ): Promise<ClassSummary> {
+    return withLock(this.out, async () => {
+      if (this.options.fresh) {
+        this.journal.keepOnly(graded.map(({ id }) => id));
+      }
+      const { saved, damaged } = this.journal.list();
+      const { rows, problems } = this.list(saved);
+      const outdated = saved.filter((each) => each.setup !== setup).map(({ id }) => id);
+      const grades = new Map<Person, Grade>();
+      const { upload, warn } = this;
+
+      const summary = await writeReports(
+        this.out,
+        this.outline,
+        this.entries(rows, new Set(outdated), grades),
+        {
+          ...options,
+          listed: {
+            name: rows.some(({ name }) => name !== undefined),
+            group: rows.some(({ group }) => group !== undefined),
+            outdated: outdated.length > 0,
+          },
+          problems,
+          upload: upload && (() => upload.text(grades)),
+          warn,
+        },
+      );
+      [...this.warningsOf(damaged, outdated), ...problems].forEach((warning) => warn(warning));
+
+      const notSubmitted = rows.filter(({ submission }) => submission === undefined).length;
+      const kept = saved.length - graded.length;
+      return { ...summary, kept, outdated, notSubmitted, unmatched: problems };
+    });
+  }
+
+  private list(submissions: readonly Described[]): ClassList {
+    return listClass(submissions, this.roster, this.groups);
+  }
+
+  /** Reads one result at a time, and leaves each person's grade in `grades`. */
+  private *entries(
+    rows: readonly ClassRow[],
+    outdated: ReadonlySet<string>,
+    grades: Map<Person, Grade>,
+  ): Generator<ReportEntry> {
+    for (const { submission, person, message = '', ...row } of rows) {
+      if (submission === undefined) {
+        yield { ...row, status: 'not_submitted', message };
+        continue;
+      }
+      const result = this.resultOf(submission);
+      if (person && result.score !== null) {
+        grades.set(person, { score: result.score, maxScore: result.maxScore });
+      }
+      yield { ...result, ...row, isOutdated: outdated.has(submission) };
+    }
+  }
+
+  private warningsOf(damaged: readonly string[], outdated: readonly string[]): string[] {
+    const { roster } = this.manifest;
+    return [
+      damaged.length > 0 &&
+        `The saved results ${listOf(damaged)} are damaged, so their students have no row. Grade them again.`,
+      outdated.length > 0 &&
+        `The results of ${listOf(outdated)} are from before a change to the assignment, the image or callbox, and are marked as outdated. Give their submissions again to regrade them.`,
+      roster &&
+        this.options.roster === undefined &&
+        `upload.csv is made from ${roster.path} as an earlier run read it. If the gradebook has changed since, export it again and give it with --roster.`,
+      ...(this.upload?.warnings ?? []),
+    ].filter((warning) => typeof warning === 'string');
+  }
+
+  private checkOwner(): void {
+    const { earlier, out, journal } = this;
+    const hasResults = existsSync(journal.folder);
+    const hasReports = existsSync(join(out, 'results.json'));
+    if (
+      earlier &&
+      (hasResults || hasReports) &&
+      !isSameAssignment(earlier.assignment, this.manifest.assignment)
+    ) {
+      throw badInput(
+        `${out} holds the grades of another assignment, ${quote(earlier.assignment.name)}. Name another folder with --out.`,
+      );
+    }
+    if (earlier && hasReports && !hasResults && !this.options.fresh) {
+      throw badInput(
+        `${out} has reports, but not the results that were saved in ${journal.folder}, so this run cannot add to them. Put that folder back, or start over with --fresh.`,
+      );
+    }
+  }
+}
+
+/** The submissions that one --only means: by their own ids, the LMS's, or a member's. */
+function named(id: string, all: readonly Submission[], rows: readonly ClassRow[]): Submission[] {
+  const row =
+    rows.find((each) => each.id === id) ?? rows.find((each) => each.person?.ids.includes(id));
+  const found =
+    all.find((each) => each.id === id) ??
+    all.find((each) => each.student?.lmsId === id) ??
+    all.find((each) => each.id === row?.submission);
+  if (!found && !id.includes(',')) {
+    throw badInput(
+      `--only ${quote(id)} is not among the submissions, which are ${listOf(all.map((each) => each.id))}.`,
+    );
+  }
+  return found ? [found] : id.split(',').flatMap((part) => named(part.trim(), all, rows));
+}

@@ -1,0 +1,90 @@
+// A table of groups: a row for each member, as an LMS exports it, or a row for each group.
+import { badInput } from '#errors';
+import { quote } from '../intake/wording.js';
+import { cleanId, isPersonColumn, type Person, personReader } from './people.js';
+import type { Roster } from './roster.js';
+import { checkWidths, parseTable, simplified, type Table, type TableFile } from './table.js';
+
+/** Matched against simplified column names, the better first. */
+const GROUP_COLUMNS = [/^(group|team)(name)?$/, /^(canvas)?(group|team)(code|id|number|no)$/];
+const MEMBER_COLUMN = /^((group|team)?(member|partner)s?(ids?)?\d*|(student|id)(s|\d+))$/;
+
+export interface Member extends Person {
+  /** The table and line, for messages. */
+  readonly place: string;
+}
+
+export interface Group {
+  readonly name: string;
+  readonly members: readonly Member[];
+}
+
+function isKnown(column: string): boolean {
+  return (
+    isPersonColumn(column) || [...GROUP_COLUMNS, MEMBER_COLUMN].some((form) => form.test(column))
+  );
+}
+
+/** Spaces part ids, as in "s01 s02", and not the words of a name. */
+function membersIn(cell: string): Person[] {
+  return cell
+    .split(/[;,|\n]/)
+    .flatMap((part) =>
+      /^(\s*([^\sA-Z]+|\S*[\d@]\S*)(?!\S))+\s*$/.test(part) ? part.split(/\s+/) : part,
+    )
+    .map(cleanId)
+    .filter(Boolean)
+    .map((label) => ({ label, ids: [label] }));
+}
+
+function memberReader(table: Table): (cells: readonly string[]) => Person[] {
+  const columns = table.header.map(simplified);
+  if (columns.some((column) => MEMBER_COLUMN.test(column))) {
+    // A list of members with no quotes around it runs on past the last column.
+    const isMember = (index: number): boolean =>
+      MEMBER_COLUMN.test(columns[index] || (columns.findLast(Boolean) ?? ''));
+    return (cells) => cells.filter((_, index) => isMember(index)).flatMap(membersIn);
+  }
+  if (!columns.some(isPersonColumn)) {
+    throw badInput(`${table.path} has no column "members", "id", "username", "email" or "name".`);
+  }
+  checkWidths(table);
+  const read = personReader(table.header);
+  return (cells) => [read(cells)].filter(({ label }) => label !== '');
+}
+
+function groupsIn(table: Table, column: number): Group[] {
+  const read = memberReader(table);
+  const groups = new Map<string, { name: string; members: Member[] }>();
+  for (const { cells, line } of table.rows) {
+    const name = cells[column]?.trim() ?? '';
+    const key = name.normalize('NFKC').toLowerCase();
+    const group = groups.get(key) ?? { name, members: [] };
+    const place = `${table.path}, line ${line}`;
+    group.members.push(...read(cells).map((person) => ({ ...person, place })));
+    groups.set(key, group);
+  }
+  // An LMS lists those who are in no group too.
+  groups.delete('');
+  return [...groups.values()];
+}
+
+export function parseGroups(file: TableFile): Group[] {
+  const table = parseTable(file, isKnown, '"group", and "members" or "id"');
+  const columns = table.header.map(simplified);
+  const column = GROUP_COLUMNS.map((form) => columns.findIndex((each) => form.test(each))).find(
+    (index) => index >= 0,
+  );
+  if (column === undefined) {
+    throw badInput(
+      `${file.path} has no column "group" or "team". It has ${table.header.map(quote).join(', ')}.`,
+    );
+  }
+  return groupsIn(table, column);
+}
+
+/** The worksheet of a team assignment in Moodle has everyone's group. */
+export function groupsOfRoster({ system, table }: Roster): Group[] {
+  const column = table.header.map(simplified).indexOf('group');
+  return system === 'moodle' && column >= 0 ? groupsIn(table, column) : [];
+}

@@ -1,0 +1,37 @@
+// Each submission's files as they were graded, a folder each, for a plagiarism checker.
+import { existsSync } from 'node:fs';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { badInput } from '#errors';
+import { prepareSubmission } from '../intake/prepare.js';
+import { fileNameOf } from '../reports/file-names.js';
+import type { Submission, Wanted } from '../submission.js';
+
+/** Only folders that an earlier export made may be replaced. */
+export function checkUnused(folder: string, submissions: readonly Submission[]): void {
+  const taken = submissions.map(({ id }) => join(folder, fileNameOf(id))).find(existsSync);
+  if (taken !== undefined) {
+    throw badInput(`${taken} is already there. Name another folder with --export-sources.`);
+  }
+}
+
+/** One whose required files cannot be found has no folder. The instructor's files are in none. */
+export async function exportSources(
+  folder: string,
+  submissions: readonly Submission[],
+  wanted: Wanted,
+  signal: AbortSignal,
+): Promise<void> {
+  for (const submission of submissions) {
+    signal.throwIfAborted();
+    const handed = await submission.read();
+    const prepared = 'files' in handed ? await prepareSubmission(handed.files, wanted) : handed;
+
+    const own = join(folder, fileNameOf(submission.id));
+    await rm(own, { recursive: true, force: true });
+    for (const { path, data, mode } of 'files' in prepared ? prepared.files : []) {
+      await mkdir(dirname(join(own, path)), { recursive: true });
+      await writeFile(join(own, path), data, { mode });
+    }
+  }
+}
