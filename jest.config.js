@@ -25,7 +25,7 @@ const common = {
 };
 
 /** These ask the kernel or the server, and have the same answers however a container is made. */
-const SAME_EVERYWHERE = /^(calls|encoder)\/|bad-input|explanations/;
+const SAME_EVERYWHERE = /^(calls|encoder)\/|bad-input|explanations|toolchains/;
 /** Those among them that meet a runtime's mounts, ids, capabilities or network. */
 const MEETS_THE_RUNTIME =
   /credentials|files-storage|memory-locking|metadata-attributes|posix-ipc|processes-(exec|resources)|sockets-connections|job-control/;

@@ -20,6 +20,8 @@
 // EBUSY means that the sandbox cannot be made as it was when it was new.
 static int empty_sandbox(void) {
     static const char *const writable[] = {"/work", "/tmp", "/dev/shm", "/dev/mqueue"};
+    // An image may lack these.
+    static const char *const optional[] = {"/var/tmp", "/run/lock", "/run/postgresql"};
     jobs_await_calm();
     if (has_leftovers()) {
         errno = EBUSY;
@@ -28,6 +30,11 @@ static int empty_sandbox(void) {
 
     for (size_t index = 0; index < COUNT_OF(writable); index++) {
         if (empty_folder(AT_FDCWD, writable[index]) < 0) {
+            return -1;
+        }
+    }
+    for (size_t index = 0; index < COUNT_OF(optional); index++) {
+        if (is_folder(AT_FDCWD, optional[index]) && empty_folder(AT_FDCWD, optional[index]) < 0) {
             return -1;
         }
     }

@@ -1,5 +1,5 @@
-// The process begins in new user and PID namespaces, with every capability in them. It makes the
-// other namespaces itself: so they are charged to its cgroup, and the launcher does not wait.
+// The process begins in new user, PID and mount namespaces, with every capability in them. It makes
+// the other namespaces itself: so they are charged to its cgroup, and the launcher does not wait.
 #include "child.h"
 
 #include "filter.h"
@@ -56,12 +56,6 @@ static void keep_own_descriptors(const struct child_plan *plan) {
             return;
         }
         last = next;
-    }
-}
-
-static void make_mount_namespace(void) {
-    if (unshare(CLONE_NEWNS) < 0) {
-        die("make a mount namespace");
     }
 }
 
@@ -137,7 +131,6 @@ void child_run(const struct child_plan *plan) {
     cgroups_enter(&plan->cgroups);
     keep_own_descriptors(plan);
     setsid();
-    make_mount_namespace();
 
     wait_for_id_maps(plan->gate_fd);
     mounts_attach_image(&plan->image);

@@ -13,19 +13,22 @@
 // every container and exits. If it is killed outright, the kernel kills the containers, and the
 // next launcher in the same cgroup removes their cgroups.
 //
-//   launcher serve HELPER   all of the above
+//   launcher serve HELPER [PATH...]
+//                           all of the above, with the PATHs added to the image `host`
 //   launcher owns-cgroup    exit with 0 if `serve` could use the cgroup that it is in (ownership.c)
 //   launcher sweep          only remove what dead launchers left
 //   launcher guard SOCKET LABEL
 //                           remove Docker's containers when the server has gone (guard.c)
 //   launcher enter HELPER   as PID 1 of a Docker container: even out what differs from a native
 //                           one, and become the helper
+#include "cgroup_mounts.h"
 #include "cgroups.h"
 #include "containers.h"
 #include "events.h"
 #include "filter.h"
 #include "guard.h"
 #include "handover.h"
+#include "host_image.h"
 #include "loopback.h"
 #include "mounts.h"
 #include "ownership.h"
@@ -96,7 +99,7 @@ static void greet(void) {
     wire_send(FRAME_HELLO, 0, &version, sizeof version);
 }
 
-static int serve(const char *helper_path) {
+static int serve(const char *helper_path, char *const *added_paths) {
     check_ptrace_scope();
     umask(022);
     raise_limit(RLIMIT_NOFILE, MAX_CHANNELS * (WATCH_COUNT + 1));
@@ -106,6 +109,8 @@ static int serve(const char *helper_path) {
     ids_prepare();
     events_open();
     cgroups_open();
+    cgroup_mounts_prepare();
+    host_image_prepare(added_paths);
     greet();
 
     while (wire_is_open()) {
@@ -152,7 +157,7 @@ static _Noreturn void enter(const char *helper_path, const char *link_path) {
     if (setgroups(0, NULL) < 0) {
         die("drop the supplementary groups");
     }
-    mounts_set_scratch_modes();
+    mounts_finish_scratch();
     favour_helper(0);
     loopback_add_addresses();
     drop_setup_capabilities();
@@ -169,8 +174,8 @@ int main(int count, char **arguments) {
     reset_signal_actions();
     prefer_short_slices();
 
-    if (count == 3 && strcmp(arguments[1], "serve") == 0) {
-        return serve(arguments[2]);
+    if (count >= 3 && strcmp(arguments[1], "serve") == 0) {
+        return serve(arguments[2], arguments + 3);
     }
     if ((count == 3 || count == 4) && strcmp(arguments[1], "enter") == 0) {
         enter(arguments[2], arguments[3]);
@@ -187,7 +192,8 @@ int main(int count, char **arguments) {
         return owns_every_cgroup() ? 0 : 1;
     }
 
-    fputs("usage: launcher serve HELPER | enter HELPER [LINK] | guard SOCKET LABEL | sweep | "
+    fputs("usage: launcher serve HELPER [PATH...] | enter HELPER [LINK] | guard SOCKET LABEL | "
+          "sweep | "
           "owns-cgroup\n",
           stderr);
     return 2;

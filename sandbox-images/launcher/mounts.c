@@ -3,19 +3,16 @@
 // so nothing of the host may be left above them. All these mounts end with the namespace.
 #include "mounts.h"
 
+#include "cgroup_mounts.h"
+#include "host_image.h"
 #include "policy.h"
 #include "support.h"
+#include "tree.h"
 
 #include <fcntl.h>
 #include <inttypes.h>
-#include <limits.h>
-#include <string.h>
-#include <sys/mount.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-// Older C libraries need this one after <sys/mount.h>.
-#include <linux/mount.h>
 
 #define STAGE "/tmp"
 
@@ -27,54 +24,13 @@ static const struct scratch_mount {
     mode_t mode;
     bool allows_exec;
     bool allows_set_id;
+    bool is_optional;
 } scratch_mounts[] = {POLICY_SCRATCH_MOUNTS};
 
 static const char *const mount_points[] = {"dev", "proc", "sys", "tmp", "work"};
 
 static const char *in_stage(const char *absolute_path) {
     return absolute_path + 1;
-}
-
-static int set_attributes(int fd, const char *path, unsigned flags, struct mount_attr attributes) {
-    return syscall(SYS_mount_setattr, fd, path, flags, &attributes, sizeof attributes);
-}
-
-static void restrict_tree(const char *path, uint64_t restrictions) {
-    struct mount_attr attributes = {.attr_set = restrictions};
-    if (set_attributes(AT_FDCWD, path, AT_RECURSIVE, attributes) < 0) {
-        die("make %s read-only", path);
-    }
-}
-
-static void mount_new(const char *type, const char *path, unsigned flags, const char *options) {
-    if (mount(type, path, type, flags, options) < 0) {
-        die("mount %s on %s", type, path);
-    }
-}
-
-static void bind_tree(const char *source, const char *path) {
-    if (mount(source, path, NULL, MS_BIND | MS_REC, NULL) < 0) {
-        die("bind %s", source);
-    }
-}
-
-static void make_folder(const char *path) {
-    if (mkdir(path, 0755) < 0) {
-        die("make the folder %s", path);
-    }
-}
-
-static void make_file(const char *path, const char *text) {
-    CLOSED_AT_SCOPE_END int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
-    if (fd < 0 || (text[0] != '\0' && write(fd, text, strlen(text)) < 0)) {
-        die("make the file %s", path);
-    }
-}
-
-static void make_link(const char *target, const char *path) {
-    if (symlink(target, path) < 0) {
-        die("make the link %s", path);
-    }
 }
 
 static void enter_stage(void) {
@@ -85,7 +41,7 @@ static void enter_stage(void) {
 
 bool image_prepare(struct image *image) {
     if (image->folder[0] == '\0') {
-        return true;
+        return host_image_refresh();
     }
 
     CLOSED_AT_SCOPE_END int root = open_folder(AT_FDCWD, image->folder);
@@ -102,6 +58,13 @@ bool image_prepare(struct image *image) {
             return fail("use /%s of the image as a mount point", mount_points[index]);
         }
     }
+
+    // An image can do without these.
+    mkdirat(root, "run", 0755);
+    mkdirat(root, "var", 0755);
+    CLOSED_AT_SCOPE_END int var =
+        openat(root, "var", O_PATH | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    mkdirat(var, "tmp", 0755);
 
     // Only root can do this. Another user's container binds the folder by its name.
     image->tree_fd =
@@ -121,7 +84,7 @@ void image_map_owners(const struct image *image, pid_t child) {
     format_text(path, sizeof path, "/proc/%d/ns/user", child);
     CLOSED_AT_SCOPE_END int namespace = open(path, O_RDONLY | O_CLOEXEC);
     struct mount_attr mapping = {.attr_set = MOUNT_ATTR_IDMAP, .userns_fd = namespace};
-    set_attributes(image->tree_fd, "", AT_EMPTY_PATH, mapping);
+    set_mount_attributes(image->tree_fd, "", AT_EMPTY_PATH, mapping);
 }
 
 static void stop_propagation(const char *path) {
@@ -144,49 +107,20 @@ void mounts_attach_image(const struct image *image) {
     }
 }
 
-// Gives the container what the host has at this path, if anything.
-static void borrow_from_host(const char *path) {
-    struct stat status;
-    if (lstat(path, &status) < 0) {
-        return;
-    }
-
-    if (S_ISLNK(status.st_mode)) {
-        char target[PATH_MAX] = "";
-        if (readlink(path, target, sizeof target - 1) < 0) {
-            die("read the link %s", path);
-        }
-        make_link(target, in_stage(path));
-        return;
-    }
-
-    if (S_ISDIR(status.st_mode)) {
-        make_folder(in_stage(path));
-    } else {
-        make_file(in_stage(path), "");
-    }
-    bind_tree(path, in_stage(path));
-}
-
 static void make_host_root(void) {
-    static const char *const borrowed[] = {
-        "/usr", "/bin", "/sbin", "/lib", "/lib64", "/etc/alternatives", "/etc/ld.so.cache",
-    };
     static const char *const etc_files[][2] = {POLICY_ETC_FILES};
 
     mount_new("tmpfs", STAGE, 0, "mode=0755,size=1m");
     enter_stage();
-
-    make_folder("etc");
     for (size_t index = 0; index < COUNT_OF(mount_points); index++) {
         make_folder(mount_points[index]);
     }
+    make_folder("run");
+    make_folder("etc");
     for (size_t index = 0; index < COUNT_OF(etc_files); index++) {
         make_file(etc_files[index][0], etc_files[index][1]);
     }
-    for (size_t index = 0; index < COUNT_OF(borrowed); index++) {
-        borrow_from_host(borrowed[index]);
-    }
+    host_image_attach();
 }
 
 static void mount_terminals(void) {
@@ -263,7 +197,17 @@ static void mount_scratch(const struct scratch_mount *scratch, const struct limi
 
     unsigned flags = MS_NODEV | MS_RELATIME | (scratch->allows_exec ? 0 : MS_NOEXEC) |
                      (scratch->allows_set_id ? 0 : MS_NOSUID);
-    mount_new("tmpfs", in_stage(scratch->path), flags, options);
+    if (mount("tmpfs", scratch->path, "tmpfs", flags, options) < 0 && !scratch->is_optional) {
+        die("mount tmpfs on %s", scratch->path);
+    }
+}
+
+static void make_run_folders(void) {
+    static const char *const folders[] = {POLICY_RUN_FOLDERS};
+    for (size_t index = 0; index < COUNT_OF(folders); index++) {
+        mkdir(folders[index], 0755);
+        chmod(folders[index], 01777);
+    }
 }
 
 // With "." for both, the old root ends up on top of the new one, and needs no folder of its own.
@@ -284,16 +228,22 @@ void mounts_build(const struct image *image, const struct limits *limits) {
 
     mount_devices();
     mount_proc();
+    cgroup_mounts_build(limits);
+    leave_host();
+
+    // Only now, when a link in the image cannot lead out of it.
     for (size_t index = 0; index < COUNT_OF(scratch_mounts); index++) {
         mount_scratch(&scratch_mounts[index], limits);
     }
-    leave_host();
+    make_run_folders();
 }
 
-void mounts_set_scratch_modes(void) {
+void mounts_finish_scratch(void) {
     for (size_t index = 0; index < COUNT_OF(scratch_mounts); index++) {
-        if (chmod(scratch_mounts[index].path, scratch_mounts[index].mode) < 0) {
-            die("set the mode of %s", scratch_mounts[index].path);
+        const struct scratch_mount *scratch = &scratch_mounts[index];
+        if (chmod(scratch->path, scratch->mode) < 0 && !scratch->is_optional) {
+            die("set the mode of %s", scratch->path);
         }
     }
+    make_run_folders();
 }

@@ -20,4 +20,4 @@ void mounts_attach_image(const struct image *image);
 void mounts_build(const struct image *image, const struct limits *limits);
 
 // In a container that an OCI runtime made, which copies the modes of the image's own folders.
-void mounts_set_scratch_modes(void);
+void mounts_finish_scratch(void);

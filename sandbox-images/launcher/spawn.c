@@ -40,8 +40,10 @@ static bool connect_stream(struct container *container, struct child_plan *plan)
 
 static pid_t clone_child(struct container *container, const struct child_plan *plan) {
     int process_fd = -1;
+    // The child's mounts are copied here and now, before we could begin to rebuild the image
+    // `host`.
     struct clone_args arguments = {
-        .flags = CLONE_NEWUSER | CLONE_NEWPID | CLONE_PIDFD,
+        .flags = CLONE_NEWUSER | CLONE_NEWPID | CLONE_NEWNS | CLONE_PIDFD,
         .pidfd = (uintptr_t)&process_fd,
         .exit_signal = SIGCHLD,
     };

@@ -192,7 +192,7 @@ test('a fault of ours is retried, and if it lasts it is an error, never 0, until
 });
 
 test('a sandbox is used again only if nothing can be left in it, and never after a hidden test', async () => {
-  const LOOK = `ls -A /work /tmp /dev/shm /dev/mqueue; stat -c %a.%u .; cat /proc/sysvipc/* /proc/net/tcp | wc -l; ./leave look; echo $$ >&2`;
+  const LOOK = `ls -A /work /tmp /var/tmp /run/lock /run/postgresql /dev/shm /dev/mqueue; stat -c %a.%u .; cat /proc/sysvipc/* /proc/net/tcp | wc -l; ./leave look; echo $$ >&2`;
   const leavings = ['files', 'queue', 'port', 'attribute', 'deep', 'hidden'];
   const room = classroom({
     'assignment.yaml': JSON.stringify({
@@ -217,7 +217,7 @@ test('a sandbox is used again only if nothing can be left in it, and never after
         int server = socket(AF_INET, SOCK_STREAM, 0), client = socket(AF_INET, SOCK_STREAM, 0);
         char *what = words[1];
         if (!strcmp(what, "look")) printf("%d %d\\n", bind(server, &address, sizeof address), listxattr(".", 0, 0));
-        if (!strcmp(what, "files")) return system("mkdir -p /tmp/a/b; touch /dev/shm/c /dev/mqueue/d e; chmod 0 /tmp/a .");
+        if (!strcmp(what, "files")) return system("mkdir -p /tmp/a/b; touch /var/tmp/f /run/lock/g /run/postgresql/h /dev/shm/c /dev/mqueue/d e; chmod 0 /tmp/a .");
         if (!strcmp(what, "queue")) return msgget(0, 0600) < 0;
         if (!strcmp(what, "attribute")) return setxattr(".", "user.a", "b", 1, 0);
         if (!strcmp(what, "deep")) for (int depth = 0; depth < 3000; depth++) mkdir("d", 0755), chdir("d");

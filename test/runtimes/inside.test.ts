@@ -60,6 +60,8 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
     ['/etc/passwd', 'EROFS'],
     ['/usr/bin/new', 'EROFS'],
     ['/work/new', 'ok'],
+    ['/var/tmp/new', 'ok'],
+    ['/run/new', 'ok'],
     ['/dev/null', 'ok'],
     ['/dev/ptmx', 'ok'],
     ['/dev/tty', 'ENXIO'],
@@ -73,6 +75,9 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
     ['/etc/passwd', '644 0:0'],
     ['/work', '755 0:0'],
     ['/tmp', '1777 0:0'],
+    ['/var/tmp', '1777 0:0'],
+    ['/run', '755 0:0'],
+    ['/run/lock', '1777 0:0'],
     ['/dev/shm', '1777 0:0'],
     ['/dev/mqueue', '1777 0:0'],
   ])('%s has the mode and owner %s', async (path, answer) => {
@@ -82,6 +87,8 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
   test.each([
     ['/work', 'rw,nodev,relatime'],
     ['/tmp', 'rw,nosuid,nodev,relatime'],
+    ['/var/tmp', 'rw,nosuid,nodev,relatime'],
+    ['/run', 'rw,nosuid,nodev,relatime'],
     ['/dev/shm', 'rw,nosuid,nodev,noexec,relatime'],
   ])('%s is a tmpfs of the given size, mounted %s', async (path, flags) => {
     const sizes = `size=${LIMITS.diskMb * 1024}k,nr_inodes=${LIMITS.inodes}`;
@@ -113,6 +120,13 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
     }
   });
 
+  test('its own cgroups state its limits, and cannot be written', async () => {
+    const read = (files) => probe.ask(`sh cd /sys/fs/cgroup; cat ${files} 2>/dev/null`);
+    expect(await read('memory.max memory/memory.limit_in_bytes')).toBe(`${LIMITS.memoryMb << 20}`);
+    expect(await read('cpu.max cpu/cpu.cfs_quota_us')).toMatch(/^50000\b/);
+    expect(await probe.ask('cat /proc/mounts')).not.toMatch(/ cgroup2? rw/);
+  });
+
   test("the kernel's settings cannot be changed", async () => {
     expect(await probe.ask('cat /proc/mounts')).toContain(' /proc/sys proc ro,');
     expect(await probe.ask('touch /proc/sys/kernel/shmmax')).toMatch(/^(EROFS|EACCES)$/);
@@ -121,6 +135,8 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
   test('loopback is up, and is the only interface', async () => {
     expect(await probe.ask('reach 127.0.0.1')).toBe('ECONNREFUSED');
     expect(await probe.ask('reach ::1')).toBe('ECONNREFUSED');
+    expect(await probe.ask('cat /proc/net/fib_trie')).toContain('127.0.0.2');
+    expect(await probe.ask('cat /proc/net/if_inet6')).toMatch(/^fe80/m);
     expect((await probe.ask('cat /proc/net/route')).split('\n')).toHaveLength(1);
     expect(await probe.ask('cat /proc/sys/net/ipv4/ip_unprivileged_port_start')).toBe('1024');
     expect(await probe.ask('cat /etc/hosts')).toMatch(/^127\.0\.0\.1\ssandbox$/m);

@@ -26,7 +26,7 @@ describe('the image host', () => {
   test("has nothing of the host's but its programs, which belong to nobody", async () => {
     const probe = await startProbe(runtime);
     expect(await probe.ask('list /')).toMatch(
-      /^bin dev etc lib (lib64 )?proc sbin sys tmp usr work$/,
+      /^bin dev etc lib (lib64 )?proc run sbin sys tmp usr var work$/,
     );
     expect(await probe.ask('list /tmp')).toBe('');
     expect(await probe.ask('sh id -nu 0 1000 65534')).toBe('root\nuser\nnobody');
@@ -40,7 +40,7 @@ describe('an image that is a folder', () => {
     writeFileSync(fixture.path('images/small/note'), 'from the image', { mode: 0o600 });
     const probe = await startProbe(runtime, 'small');
 
-    expect(await probe.ask('list /')).toBe('dev note proc sys tmp work');
+    expect(await probe.ask('list /')).toBe('dev note proc run sys tmp var work');
     expect(await probe.ask('owner /note')).toBe('600 0:0');
     expect(await probe.ask('cat /note')).toBe('from the image');
     expect(await probe.ask('touch /note')).toBe('EROFS');

@@ -74,6 +74,14 @@ const PREREQUISITES = {
     isMet: () => isInstalled('strace', 'make'),
     missing: 'the comparison of traces with real programs: it needs strace and make',
   },
+  toolchains: {
+    isMet: () =>
+      ['javac', 'go', 'rustc', 'clang', 'fc-match', 'pg_virtualenv', 'ip', 'node'].every((name) =>
+        ['/usr/bin', '/usr/local/bin'].some((folder) => existsSync(join(folder, name))),
+      ) && existsSync('/usr/lib/python3/dist-packages/matplotlib'),
+    missing:
+      'the tests of real programs on the image host: they need Node in /usr, default-jdk-headless, python3-matplotlib, fontconfig, golang-go, rustc, clang, postgresql and iproute2',
+  },
   redis: {
     isMet: () => isInstalled('redis-server', 'redis-cli', 'setpriv'),
     missing: 'the tests of grading through Redis: they need redis-server',

@@ -99,6 +99,8 @@ export interface RuntimeOptions {
   readonly dockerHost?: string | undefined;
   /** The name under which Docker knows an OCI runtime. Left out: the daemon's default. */
   readonly ociRuntime?: string | undefined;
+  /** Absolute paths that the image `host` shows, beyond those of policy/host-image.ts. */
+  readonly hostImagePaths?: readonly string[] | undefined;
   /** Left out: nothing is pulled. */
   readonly pull?: PullPolicy | undefined;
   readonly log: Log;

@@ -31,6 +31,14 @@ test('an OCI runtime chooses docker, and is never passed over for native', () =>
   expect(() => hostsIn('runtime: native', environment)).toThrow(/native.*CALLBOX_OCI_RUNTIME/);
 });
 
+test("paths for the image host choose native, and a listed host's own replace those at the top", () => {
+  const file = 'hosts:\n- name: a\n- { name: b, hostImagePaths: [/opt/my tools/] }';
+  expect(hostsIn(file, { CALLBOX_HOST_IMAGE_PATHS: '/opt/jdk, /etc//R' })).toMatchObject([
+    { runtime: 'native', hostImagePaths: ['/opt/jdk', '/etc/R'] },
+    { runtime: 'native', hostImagePaths: ['/opt/my tools'] },
+  ]);
+});
+
 test('listed hosts take what they leave out from the top of the file', () => {
   const hosts = hostsIn(
     `sshKey: ~/key
@@ -55,6 +63,9 @@ test.each([
   ['ssh: -oProxyCommand=x', 'line 1: ssh must be [user@]host[:port] or an alias'],
   ['ssh: me@there:65536', 'but is "me@there:65536"'],
   ['sshFingerprint: MD5:aa', 'must be SHA256:...'],
+  ['hostImagePaths: [opt]', 'line 1: hostImagePaths must be a list of up to 64 absolute paths'],
+  ['hostImagePaths: [/opt/../tmp/x]', 'or a path in /dev'],
+  ['hostImagePaths: [/]', 'must not have "/"'],
   ['hosts: []', 'line 1: hosts must be a list of 1 to 256 hosts'],
   ['hosts:\n- me@there', 'line 2: hosts[0] must be lines such as'],
   ['hosts:\n- capacity: 1', /line 2: hosts\[0\].name must be .*, but is missing/],

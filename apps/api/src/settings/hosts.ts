@@ -1,10 +1,15 @@
 // The settings that say where sandboxes run.
+import { posix } from 'node:path';
 import { z } from 'zod';
 import { type HostOptions, parseSshAddress, RUNTIME_NAMES, type SshAddress } from '#runtimes';
 import { asList, localPath, oneOf, wholeNumber, word } from './kinds.js';
 
 const MAX_HOSTS = 256;
+const MAX_HOST_IMAGE_PATHS = 64;
 const DEFAULT_SSH_TIMEOUT_SECONDS = 5;
+
+/** A sandbox mounts its own file systems on these, or leaves them out. */
+const RESERVED_PATH = /^\/(\.|$|(dev|proc|run|sys|tmp|var\/(tmp|run|lock)|work)(\/|$))/;
 
 function matching(pattern: RegExp, what: string): z.ZodString {
   const error = `must be ${what}`;
@@ -23,10 +28,23 @@ function sshAddress(): z.ZodType<SshAddress> {
   });
 }
 
+function hostImagePaths(): z.ZodType<string[]> {
+  const what = `a list of up to ${MAX_HOST_IMAGE_PATHS} absolute paths, such as "/opt/jdk, /etc/R"`;
+  const error = `must be ${what}`;
+  const path = matching(/^\/[^\0\n]{0,1023}$/, what)
+    .transform((text) => posix.resolve(text))
+    .refine((text) => !RESERVED_PATH.test(text), {
+      error:
+        'must not have "/", a hidden folder at the top, or a path in /dev, /proc, /run, /sys, /tmp, /var/tmp or /work',
+    });
+  return z.preprocess(asList, z.array(path, { error }).max(MAX_HOST_IMAGE_PATHS, { error }));
+}
+
 /** At the top of the file these describe the only host, or are the defaults of those listed. */
 const MACHINE = {
   runtime: oneOf(RUNTIME_NAMES).optional(),
   image: word("an image's name").optional(),
+  hostImagePaths: hostImagePaths().optional(),
   dockerHost: word("the daemon's address").optional(),
   ociRuntime: word("the name of one of Docker's runtimes").optional(),
   ssh: sshAddress().optional(),
@@ -104,6 +122,7 @@ export const HOST_SETTINGS = {
 
 /** `hosts` is in the file alone. */
 export const HOST_VARIABLES = {
+  hostImagePaths: 'CALLBOX_HOST_IMAGE_PATHS',
   ociRuntime: 'CALLBOX_OCI_RUNTIME',
   ssh: 'CALLBOX_SSH',
   sshConfig: 'CALLBOX_SSH_CONFIG',
@@ -119,6 +138,13 @@ export const HOST_VARIABLES = {
 
 type HostSettings = z.infer<z.ZodObject<typeof HOST_SETTINGS>> & { readonly maxSandboxes: number };
 
+function impliedRuntime({ ociRuntime, hostImagePaths }: HostEntry): HostOptions['runtime'] {
+  if (ociRuntime !== undefined) {
+    return 'docker';
+  }
+  return hostImagePaths?.length ? 'native' : undefined;
+}
+
 function describeHost(entry: HostEntry, defaults: HostSettings): HostOptions {
   const host = { ...defaults, ...entry };
   // The server's own DOCKER_HOST says nothing about the other machines in a list.
@@ -128,9 +154,10 @@ function describeHost(entry: HostEntry, defaults: HostSettings): HostOptions {
     name: host.name,
     capacity: host.capacity ?? defaults.maxSandboxes,
     tenants: host.tenants,
-    runtime: host.runtime ?? (host.ociRuntime === undefined ? undefined : 'docker'),
+    runtime: host.runtime ?? impliedRuntime(host),
     ociRuntime: host.ociRuntime,
     image: host.image,
+    hostImagePaths: host.hostImagePaths,
     dockerHost: isListedRemote ? entry.dockerHost : host.dockerHost,
     ssh: host.ssh && {
       ...host.ssh,

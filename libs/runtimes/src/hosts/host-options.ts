@@ -12,6 +12,8 @@ export interface HostOptions {
   readonly runtime?: RuntimeName | undefined;
   /** Its default image. Left out: the runtime's. */
   readonly image?: string | undefined;
+  /** For the native runtime: further paths for the image `host`, as that machine sees them. */
+  readonly hostImagePaths?: readonly string[] | undefined;
   /** Docker's address, as that machine sees it. */
   readonly dockerHost?: string | undefined;
   /** For the docker runtime. Left out: the daemon's default. */
@@ -21,7 +23,10 @@ export interface HostOptions {
 }
 
 /** What all hosts have in common. */
-export type SharedOptions = Omit<RuntimeOptions, 'name' | 'image' | 'dockerHost' | 'ociRuntime'>;
+export type SharedOptions = Omit<
+  RuntimeOptions,
+  'name' | 'image' | 'hostImagePaths' | 'dockerHost' | 'ociRuntime'
+>;
 
 export interface HostStatus {
   readonly name: string;
@@ -44,6 +49,6 @@ export function runtimeOptionsOf(host: HostOptions, shared: SharedOptions): Runt
     (fields, message) =>
       shared.log[level]({ host: host.name, ...fields }, message);
   const log = { debug: at('debug'), info: at('info'), warn: at('warn') };
-  const { runtime: name, image, dockerHost, ociRuntime } = host;
-  return { ...shared, name, image, dockerHost, ociRuntime, log };
+  const { runtime: name, image, hostImagePaths, dockerHost, ociRuntime } = host;
+  return { ...shared, name, image, hostImagePaths, dockerHost, ociRuntime, log };
 }

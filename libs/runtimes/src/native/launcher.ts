@@ -36,10 +36,11 @@ export class Launcher {
 
   constructor(
     private readonly spawn: SpawnLauncher,
-    helperPath: string,
+    /** The helper's path, and then those to add to the image `host`. */
+    serveArgs: readonly string[],
     private readonly log: Log,
   ) {
-    this.process = spawn(['serve', helperPath]);
+    this.process = spawn(['serve', ...serveArgs]);
     keepAlive(this.process);
     this.process.output.on('data', (chunk: Buffer) => this.receive(chunk));
     this.gone = this.process.exited.then((failure) => this.cleanUp(this.fault ?? failure));

@@ -57,6 +57,7 @@ class NativeRuntime implements Runtime {
 
   constructor(
     private readonly host: NativeHost,
+    private readonly hostImagePaths: readonly string[],
     private readonly log: Log,
   ) {}
 
@@ -117,7 +118,8 @@ class NativeRuntime implements Runtime {
     }
 
     if (!this.current?.isUsable) {
-      const launcher = new Launcher(this.host.spawn, this.host.helperPath, this.log);
+      const serveArgs = [this.host.helperPath, ...this.hostImagePaths];
+      const launcher = new Launcher(this.host.spawn, serveArgs, this.log);
       this.launchers.add(launcher);
       void launcher.gone.then(() => this.launchers.delete(launcher));
       this.current = launcher;
@@ -144,7 +146,7 @@ export async function openNativeRuntime(options: RuntimeOptions): Promise<Runtim
 
 /** Proves with one container that the runtime works there, since no check of settings can. */
 export async function openNativeOn(host: NativeHost, options: RuntimeOptions): Promise<Runtime> {
-  const runtime = new NativeRuntime(host, options.log);
+  const runtime = new NativeRuntime(host, options.hostImagePaths ?? [], options.log);
   runtime.isDirect = !options.relaysStreams;
 
   try {

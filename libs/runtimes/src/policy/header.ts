@@ -10,6 +10,7 @@ import {
   SOCKET_CALLS,
   SOCKET_FAMILIES,
 } from './calls.js';
+import { COPIED_PATHS, HIDDEN_PATHS, MOUNTED_PATHS } from './host-image.js';
 import {
   ETC_FILES,
   HELPER_CAPABILITIES,
@@ -18,6 +19,7 @@ import {
   MAX_LOCKED_BYTES,
   MAX_OPEN_FILES,
   READ_ONLY_PATHS,
+  RUN_FOLDERS,
   SCRATCH_MOUNTS,
   type ScratchMount,
 } from './inside.js';
@@ -44,8 +46,14 @@ function defineCalls(name: string, calls: readonly string[]): string[] {
   ];
 }
 
-function describeScratch({ path, mode, allowsExec, allowsSetId }: ScratchMount): string {
-  return `{${quote(path)}, ${mode}, ${allowsExec}, ${allowsSetId}}`;
+function describeScratch({
+  path,
+  mode,
+  allowsExec,
+  allowsSetId,
+  isOptional = false,
+}: ScratchMount): string {
+  return `{${quote(path)}, ${mode}, ${allowsExec}, ${allowsSetId}, ${isOptional}}`;
 }
 
 /** The text of policy.h, through which the launcher gets what Docker gets through its API. */
@@ -88,7 +96,11 @@ export function renderPolicyHeader(): string {
     defineList('POLICY_SCRATCH_MOUNTS', SCRATCH_MOUNTS.map(describeScratch)),
     defineList('POLICY_MASKED_PATHS', MASKED_PATHS.map(quote)),
     defineList('POLICY_READ_ONLY_PATHS', READ_ONLY_PATHS.map(quote)),
+    defineList('POLICY_RUN_FOLDERS', RUN_FOLDERS.map(quote)),
     defineList('POLICY_ETC_FILES', etcFiles),
+    defineList('POLICY_HOST_MOUNTED_PATHS', MOUNTED_PATHS.map(quote)),
+    defineList('POLICY_HOST_COPIED_PATHS', COPIED_PATHS.map(quote)),
+    defineList('POLICY_HOST_HIDDEN_PATHS', HIDDEN_PATHS.map(quote)),
     '',
   ].join('\n');
 }

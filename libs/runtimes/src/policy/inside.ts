@@ -27,13 +27,21 @@ export interface ScratchMount {
   readonly mode: string;
   readonly allowsExec: boolean;
   readonly allowsSetId: boolean;
+  /** An image that has no folder for it goes without. */
+  readonly isOptional?: boolean;
 }
 
+/** The optional ones come first, since an image may have them as links to /tmp. */
 export const SCRATCH_MOUNTS: readonly ScratchMount[] = [
+  { path: '/run', mode: '0755', allowsExec: true, allowsSetId: false, isOptional: true },
+  { path: '/var/tmp', mode: '01777', allowsExec: true, allowsSetId: false, isOptional: true },
   { path: '/work', mode: '0755', allowsExec: true, allowsSetId: true },
   { path: '/tmp', mode: '01777', allowsExec: true, allowsSetId: false },
   { path: '/dev/shm', mode: '01777', allowsExec: false, allowsSetId: false },
 ];
+
+/** Where Debian's programs expect to put locks and sockets. Anyone may write in them. */
+export const RUN_FOLDERS: readonly string[] = ['/run/lock', '/run/postgresql'];
 
 /** These tell of the host, and read as empty. */
 export const MASKED_PATHS: readonly string[] = [
@@ -71,5 +79,11 @@ export const ETC_FILES: Readonly<Record<string, string>> = {
   group: lines('root:x:0:', 'tty:x:5:', 'user:x:1000:', 'nobody:x:65534:'),
   hosts: lines('127.0.0.1 localhost', '::1 localhost', `127.0.0.1 ${HOSTNAME}`),
   hostname: lines(HOSTNAME),
-  'nsswitch.conf': lines('passwd: files', 'group: files', 'hosts: files'),
+  'nsswitch.conf': lines(
+    'passwd: files',
+    'group: files',
+    'hosts: files',
+    'services: files',
+    'protocols: files',
+  ),
 };
