@@ -20,12 +20,6 @@ const WAIT_MS = 10_000;
 const CLEAN_UP_MS = 5000;
 const NAME_LENGTH = 200;
 
-const STORE = `mutation ($source: Bytes, $files: [GradingFileInput!], $key: String) {
-  storeAssignment(source: $source, files: $files, idempotencyKey: $key) { id }
-}`;
-const SUBMIT = `mutation ($assignment: ID!, $name: String!, $files: [GradingFileInput!]!, $key: String) {
-  submit(assignment: $assignment, name: $name, files: $files, idempotencyKey: $key) { id }
-}`;
 const AWAIT = `mutation ($id: ID!) {
   awaitSubmission(id: $id, waitMs: ${WAIT_MS}) { waitingFor result { json } }
 }`;
@@ -37,12 +31,19 @@ interface Awaited {
   readonly result: { readonly json: string } | null;
 }
 
-function inputsOf(files: readonly PlainFile[]): object[] {
-  return files.map(({ path, data, mode }) => ({
+/** A line of JSON that lists the files, and then their bytes. */
+function bodyOf(
+  { source, files }: Bundle,
+  fields: { name?: string; idempotencyKey: string },
+): Blob {
+  const listing = files.map(({ path, data, mode }) => ({
     path,
-    data: { base64: data.toString('base64') },
-    mode: mode === undefined ? null : (mode & 0o777).toString(8).padStart(4, '0'),
+    size: data.length,
+    mode: mode === undefined ? null : (mode & 0o777).toString(8),
   }));
+  const line = JSON.stringify({ ...fields, sourceSize: source?.length, files: listing });
+  const parts = [...(source ? [source] : []), ...files.map(({ data }) => data)];
+  return new Blob([`${line}\n`, ...parts], { type: 'application/octet-stream' });
 }
 
 class RemoteMarker implements OpenMarker {
@@ -101,13 +102,9 @@ class RemoteMarker implements OpenMarker {
 
   private async gradeThere(name: string, files: readonly PlainFile[]): Promise<SubmissionResult> {
     const { server, signal } = this;
-    const variables = {
-      assignment: this.assignmentId,
-      name: printable(name.slice(0, NAME_LENGTH)),
-      files: inputsOf(files),
-      key: randomUUID(),
-    };
-    const { id } = await server.ask<{ id: string }>(SUBMIT, variables, signal);
+    const fields = { name: printable(name.slice(0, NAME_LENGTH)), idempotencyKey: randomUUID() };
+    const body = bodyOf({ source: undefined, files }, fields);
+    const id = await server.upload(`assignments/${this.assignmentId}/submissions`, body, signal);
 
     try {
       for (;;) {
@@ -133,12 +130,9 @@ export async function openRemoteMarker(
 ): Promise<OpenMarker> {
   const server = new RemoteServer(address);
   const { source, files } = bundle;
-  const variables = {
-    source: source && { base64: source.toString('base64') },
-    files: inputsOf(files),
-    key: `callbox grade ${digestOf([{ path: '', data: source ?? Buffer.alloc(0) }, ...files])}`,
-  };
-  const { id } = await server.ask<{ id: string }>(STORE, variables, signal);
+  const digest = digestOf([{ path: '', data: source ?? Buffer.alloc(0) }, ...files]);
+  const body = bodyOf(bundle, { idempotencyKey: `callbox grade ${digest}` });
+  const id = await server.upload('assignments', body, signal);
   const marker = new RemoteMarker(server, assignment, id, signal);
   await marker.askFingerprint();
   return marker;

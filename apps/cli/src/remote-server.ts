@@ -8,8 +8,11 @@ const PATIENCE_MS = 120_000;
 const FIRST_PATIENCE_MS = 3000;
 const PAUSE_MS = 1000;
 const ANSWER_MS = 180_000;
+/** The slowest upload that is waited for. */
+const BYTES_PER_MS = 100;
 
 interface Answer<Value> {
+  readonly id?: string;
   readonly data?: Record<string, Value> | null;
   readonly errors?: readonly { message: string; extensions?: { code?: ErrorCode } }[];
 }
@@ -45,13 +48,23 @@ export class RemoteServer {
 
   /** The value of the query's one field. */
   async ask<Value>(query: string, variables: object, signal: AbortSignal): Promise<Value> {
-    const body = JSON.stringify({ query, variables });
+    const body = new Blob([JSON.stringify({ query, variables })], { type: 'application/json' });
+    const { data } = await this.persist<Value>(this.endpoint, body, signal);
+    return Object.values(data ?? {})[0] as Value;
+  }
+
+  /** Gives the id of what the route stored. */
+  async upload(route: string, body: Blob, signal: AbortSignal): Promise<string> {
+    return (await this.persist(new URL(route, this.endpoint), body, signal)).id ?? '';
+  }
+
+  private async persist<Value>(url: URL, body: Blob, signal: AbortSignal): Promise<Answer<Value>> {
     let awaySince: number | undefined;
 
     for (;;) {
       let pauseMs = PAUSE_MS;
       try {
-        return await this.post<Value>(body, signal);
+        return await this.post<Value>(url, body, signal);
       } catch (error) {
         signal.throwIfAborted();
         const { code, details } = error as CallboxError;
@@ -69,15 +82,8 @@ export class RemoteServer {
     }
   }
 
-  private async post<Value>(body: string, signal: AbortSignal): Promise<Value> {
-    const { status, text } = await this.send(body, signal);
-    if (status === 413) {
-      const megabytes = Math.ceil(Buffer.byteLength(body) / (1 << 20));
-      throw limitExceeded(
-        `It needs a request of ${megabytes} MiB, which the server refuses. Raise the server's maxBodyMb, or grade without --server.`,
-      );
-    }
-
+  private async post<Value>(url: URL, body: Blob, signal: AbortSignal): Promise<Answer<Value>> {
+    const { status, text } = await this.send(url, body, signal);
     let answer: Answer<Value> | undefined;
     try {
       answer = JSON.parse(text) as Answer<Value>;
@@ -85,8 +91,13 @@ export class RemoteServer {
       // A proxy's page, which the status says enough about.
     }
     const [error] = answer?.errors ?? [];
-    if (!error && !answer?.data) {
-      const message = `${this.endpoint.href} answered with status ${status}, and not as callbox does. Check --server.`;
+    if (!answer || (!error && !answer.data && !answer.id)) {
+      if (status === 413) {
+        throw limitExceeded(
+          `A proxy in front of the server refuses a request of ${Math.ceil(body.size / 2 ** 20)} MiB. Raise its limit.`,
+        );
+      }
+      const message = `${url.href} answered with status ${status}, and not as callbox does. Check --server.`;
       throw status >= 500 ? new CallboxError('UNAVAILABLE', message) : badInput(message);
     }
 
@@ -96,18 +107,22 @@ export class RemoteServer {
       const hint = code === 'UNAUTHENTICATED' ? 'Check CALLBOX_API_KEY. ' : '';
       throw new CallboxError(code, hint + error.message, details);
     }
-    return Object.values(answer?.data ?? {})[0] as Value;
+    return answer;
   }
 
-  private async send(body: string, signal: AbortSignal): Promise<{ status: number; text: string }> {
+  private async send(
+    url: URL,
+    body: Blob,
+    signal: AbortSignal,
+  ): Promise<{ status: number; text: string }> {
     const request = new AbortController();
     const abort = (): void => request.abort();
-    const timer = setTimeout(abort, ANSWER_MS);
+    const timer = setTimeout(abort, ANSWER_MS + body.size / BYTES_PER_MS);
     signal.addEventListener('abort', abort);
     try {
-      const response = await fetch(this.endpoint, {
+      const response = await fetch(url, {
         method: 'POST',
-        headers: { authorization: `Bearer ${this.key}`, 'content-type': 'application/json' },
+        headers: { authorization: `Bearer ${this.key}` },
         body,
         redirect: 'manual',
         signal: request.signal,

@@ -1,3 +1,4 @@
+import { isLarge, sendUpload } from './grading-upload.js';
 import type {
   Assignment,
   GradingFileInput,
@@ -44,7 +45,11 @@ export class Grading {
   constructor(private readonly api: Api) {}
 
   /** Checks an assignment and keeps it. A mistake in it is BAD_USER_INPUT, with its line. */
-  storeAssignment({ signal, ...args }: AssignmentOptions): Promise<Assignment> {
+  async storeAssignment({ signal, ...args }: AssignmentOptions): Promise<Assignment> {
+    if (isLarge(args)) {
+      const id = await sendUpload(this.api.link, '/assignments', { ...args, signal });
+      return this.assignment(id, { signal });
+    }
     return this.api.ask('storeAssignment', args, { signal, isRepeatable: !!args.idempotencyKey });
   }
 
@@ -63,7 +68,13 @@ export class Grading {
   }
 
   /** Once this has answered, the submission will be graded, whatever happens to the server. */
-  submit(assignment: string, { signal, ...rest }: SubmitOptions): Promise<Submission> {
+  async submit(assignment: string, { signal, ...rest }: SubmitOptions): Promise<Submission> {
+    if (isLarge(rest)) {
+      const { view, ...upload } = rest;
+      const route = `/assignments/${encodeURIComponent(assignment)}/submissions`;
+      const id = await sendUpload(this.api.link, route, { ...upload, signal });
+      return this.submission(id, { view, signal });
+    }
     const isRepeatable = !!rest.idempotencyKey;
     return this.api.ask('submit', { ...rest, assignment }, { signal, isRepeatable });
   }

@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { ZipFile } from 'yazl';
+import { connect } from '#client';
 import { runCli, serverEnvironment, startServer } from '../../support/server.js';
 import { codeOf, newTenant, until, withStore } from '../tenants/support.js';
 import {
@@ -205,6 +206,57 @@ test('a missing image is an error with no score, which can be retried', async ()
   expect((await resultOf(course, id, 'tests { message }')).tests[0].message).toContain('missing');
 });
 
+test('the SDK sends what is larger than a GraphQL request as a stream, and stores it once', async () => {
+  const { key } = await newTenant(server, 'streams');
+  const { grading } = connect({ url: server.url, key });
+  const data = randomBytes(3 << 20);
+  const given = {
+    source: `
+      name: Large
+      tests: [{ name: copies, stdin: { file: ../data }, run: ./copy, expect: { stdout: { file: ../data } } }]`,
+    files: [{ path: '../data', data }],
+    idempotencyKey: 'large',
+  };
+  const stored = await grading.storeAssignment(given);
+  expect([stored.name, (await grading.storeAssignment(given)).id]).toEqual(['Large', stored.id]);
+
+  const files = [
+    { path: 'copy', data: 'cmp - zoë && cat zoë', mode: 0o755 },
+    { path: 'zoë', data },
+  ];
+  const { id, name } = await grading.submit(stored.id, { name: 'Zoë', files });
+  expect([name, (await grading.wait(id, { waitMs: 60_000 })).result.score]).toEqual(['Zoë', 1]);
+});
+
+test.each([
+  ['not JSON\n', 400, /must start with a line of JSON/],
+  ['{"name":"a","files":[{"path":"a","size":-1}]}\n', 400, /files\[0\]\.size/],
+  ['{"name":"a","files":[{"path":"a","size":2}]}\nx', 400, /has 1 of the 2 bytes/],
+  ['{"name":"a","files":[{"path":"a","size":2}]}\nxyz', 400, /more than the 2 bytes/],
+  ['{"name":"a","files":[{"path":"a","size":999999999}]}\n', 413, /129 MiB/],
+  ['{"files":[]}\n', 400, /needs a "name"/],
+])('the stream %j is refused, and nothing is stored', async (body, status, message) => {
+  const before = await storedBytes(course);
+  const answer = await course.fetch(`/assignments/${assignment}/submissions`, {
+    method: 'POST',
+    body,
+  });
+
+  expect([answer.status, (await answer.json()).errors[0].message]).toEqual([
+    status,
+    expect.stringMatching(message),
+  ]);
+  expect(await storedBytes(course)).toBe(before);
+});
+
+test("a stream cannot be sent to another tenant's assignment", async () => {
+  const stranger = await newTenant(server, 'stranger');
+  const request = { method: 'POST', body: '{"name":"a"}\n' };
+  expect((await stranger.fetch(`/assignments/${assignment}/submissions`, request)).status).toBe(
+    404,
+  );
+});
+
 test('callbox grade --server writes what a local run does, and leaves only the assignment', async () => {
   const client = await newTenant(server, 'remote');
   const folder = join(server.dataDir, 'cli');
@@ -248,7 +300,9 @@ test('callbox grade --server writes what a local run does, and leaves only the a
   expect([local, remote, single]).toMatchObject(Array(3).fill({ status: 0 }));
   expect(written('remote')).toEqual(written('local'));
   expect(JSON.parse(single.stdout).score).toBe(7);
-  expect(large).toMatchObject({ status: 1, stderr: expect.stringContaining('maxBodyMb') });
+  expect(large).toMatchObject({ status: 0, stdout: expect.stringContaining('Score: 7 of 7') });
+  const again = await grade(`class --out remote --json --server ${server.url}`);
+  expect(JSON.parse(again.stdout).resumed).toBe(4);
   expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining('CALLBOX_API_KEY') });
   expect(await client.ask('{ assignments { name submissions { id } } }')).toEqual([
     { name: 'Greet', submissions: [] },

@@ -82,6 +82,8 @@ const ROUTES = [
   [/^GET \/checkpoints\/:id\/archive$/, [401, 404, 403]],
   // With a body that is no tar.
   [/^POST \/checkpoints$/, [401, 400, 403]],
+  // With a body that has no tests, or no name. grading/api.test.ts sends a good one as a stranger.
+  [/^POST \/assignments/, [401, 400, 403]],
 ];
 
 const SAMPLES = {

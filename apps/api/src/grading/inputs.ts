@@ -11,15 +11,19 @@ const MAX_LABEL_LENGTH = 1024;
 
 export interface GradingFileInput {
   readonly path: string;
-  readonly data: BytesValue;
+  readonly data: BytesValue | Buffer;
   readonly mode?: string | null;
 }
 
 export interface Upload {
-  readonly source?: BytesValue | null;
-  readonly name?: string;
+  readonly source?: BytesValue | Buffer | null;
+  readonly name?: string | undefined;
   readonly files: readonly GradingFileInput[] | null;
   readonly idempotencyKey?: string | null;
+}
+
+function contentOf(data: BytesValue | Buffer): Buffer {
+  return Buffer.isBuffer(data) ? data : bytesOf(data);
 }
 
 function checkLabel(argument: string, text: string | null | undefined): void {
@@ -50,12 +54,12 @@ export function packUpload(upload: Upload): Identity & { readonly files: Buffer 
   checkPaths(upload.files ?? []);
 
   const files = pack({
-    source: source === null ? undefined : bytesOf(source),
+    source: source === null ? undefined : contentOf(source),
     files: (upload.files ?? [])
       .toSorted((one, other) => (one.path < other.path ? -1 : 1))
       .map(({ path, data, mode }) => ({
         path,
-        data: bytesOf(data),
+        data: contentOf(data),
         mode: mode ? parseMode(mode) : undefined,
       })),
   });

@@ -14,6 +14,7 @@ import { asBytesValue, type BytesValue, formatMode, parseMode } from '#syscalls'
 import { type Handler, passTransfer } from '../passing/files.js';
 import type { Services } from '../services.js';
 import { addCheckpointRoutes } from './checkpoints.js';
+import { addGradingRoutes } from './grading.js';
 import { refuse } from './refusals.js';
 import { requestScopeOf } from './scope.js';
 import { bodyOf, parametersOf, sendDownload } from './streams.js';
@@ -101,6 +102,7 @@ export async function installFileRoutes(
     routes.get(FILE_ROUTE, noHead, routed(getFile)).put(FILE_ROUTE, routed(putFile));
     routes.get(ARCHIVE_ROUTE, noHead, routed(getArchive)).put(ARCHIVE_ROUTE, routed(putArchive));
     addCheckpointRoutes(routes, services.checkpoints);
+    addGradingRoutes(routes, services.grading);
     done();
   });
 }

@@ -52,13 +52,13 @@ export class Link {
   }
 
   /** One of the plain routes. A stream can be read only once, so it has only one try. */
-  route(request: HttpRequest): Promise<Reply> {
-    const { method, body, signal } = request;
+  route(request: HttpRequest, isRepeatable = request.method === 'GET'): Promise<Reply> {
+    const { body, signal } = request;
     const attempt = (): Promise<Reply> => send(this.url, this.#settings.key, request);
     signal?.throwIfAborted();
     return body instanceof ReadableStream
       ? attempt()
-      : this.persist(attempt, { isRepeatable: method === 'GET', signal });
+      : this.persist(attempt, { isRepeatable, signal });
   }
 
   /** A socket that is ready. The caller takes one from its `users` when it has finished. */
