@@ -12,7 +12,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#define HELPER_CAPABILITIES (1u << CAP_SYS_PTRACE | 1u << CAP_SETPCAP)
+#define HELPER_CAPABILITIES (1u << CAP_SYS_PTRACE | 1u << CAP_SYS_NICE | 1u << CAP_SETPCAP)
 
 static const struct {
     int resource;
@@ -87,7 +87,7 @@ int identity_assume(const struct identity *identity) {
     setpriority(PRIO_PROCESS, 0, 0);
 
     if (lower_limits() < 0 || prctl(PR_CAPBSET_DROP, CAP_SYS_PTRACE) < 0 ||
-        prctl(PR_CAPBSET_DROP, CAP_SETPCAP) < 0) {
+        prctl(PR_CAPBSET_DROP, CAP_SYS_NICE) < 0 || prctl(PR_CAPBSET_DROP, CAP_SETPCAP) < 0) {
         return -1;
     }
 

@@ -1,5 +1,6 @@
 #include "program.h"
 
+#include "affinity.h"
 #include "records.h"
 #include "support.h"
 #include "vitals.h"
@@ -56,6 +57,7 @@ void program_prepare(const struct program *program) {
     if (identity_assume(identity) < 0) {
         give_up(STAGE_IDENTITY, errno);
     }
+    affinity_apply(0);
     if (chdir(program->folder) < 0) {
         give_up(STAGE_FOLDER, errno);
     }

@@ -47,6 +47,7 @@ enum notice_type {
     NOTICE_SEND,
     NOTICE_ALLOW,
     NOTICE_DISCONNECT,
+    NOTICE_CPUS,
 };
 
 enum message_type {

@@ -23,3 +23,4 @@ void handle_connect(struct reader *notice);
 void handle_send(struct reader *notice);
 void handle_allow(struct reader *notice);
 void handle_disconnect(struct reader *notice);
+void handle_cpus(struct reader *notice);

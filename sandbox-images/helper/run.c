@@ -7,6 +7,7 @@
 //
 // The run stops after the first step that needs the server: one that sleeps, is refused, or fails
 // when asked to stop there.
+#include "affinity.h"
 #include "flight.h"
 #include "output.h"
 #include "requests.h"
@@ -135,6 +136,9 @@ static bool run_step(struct run *run) {
     }
     if (flags & STEP_LOCKS_PIPE) {
         output_await();
+    }
+    if (flight.execs) {
+        affinity_apply(process->pid);
     }
     if (flags & STEP_FORKS) {
         flight.child = process_reserve();

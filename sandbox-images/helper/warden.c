@@ -1,6 +1,7 @@
 // Holding jobs to their limits. A job has no cgroup of its own, since a container cannot make one,
 // so its processes are counted in /proc: often enough that it cannot get far past its CPU limit,
 // and seldom while it is idle.
+#include "affinity.h"
 #include "flight.h"
 #include "job.h"
 #include "oom.h"
@@ -159,6 +160,7 @@ static bool take_stock(struct job *job) {
     int64_t cpu_ns = measure_cpu(job, &census, keeper.children_ns);
     bool is_idle = cpu_ns <= flow->cpu_ns;
     job->idle_pause_ns = is_idle ? least(2 * job->idle_pause_ns, LONGEST_PAUSE_NS) : BUSY_PAUSE_NS;
+    affinity_note_use(cpu_ns - flow->cpu_ns);
     flow->cpu_ns = most(cpu_ns, flow->cpu_ns);
     if (flow->has_ended && census.count > job->most_survivors) {
         job->most_survivors = census.count;

@@ -122,13 +122,12 @@ static int serve(const char *helper_path, char *const *added_paths) {
     return wire_was_rejected() ? 1 : 0;
 }
 
-// Docker grants these two for `enter` alone. At exec, root gets what is in either the bounding or
-// the inheritable set.
-static void drop_setup_capabilities(void) {
+// Docker grants CAP_NET_ADMIN for `enter` alone. At exec, root gets what is in either the bounding
+// or the inheritable set.
+static void drop_net_admin(void) {
     struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
     struct __user_cap_data_struct halves[_LINUX_CAPABILITY_U32S_3];
-    if (prctl(PR_CAPBSET_DROP, CAP_SYS_NICE) < 0 || prctl(PR_CAPBSET_DROP, CAP_NET_ADMIN) < 0 ||
-        syscall(SYS_capget, &header, halves) < 0) {
+    if (prctl(PR_CAPBSET_DROP, CAP_NET_ADMIN) < 0 || syscall(SYS_capget, &header, halves) < 0) {
         die("drop a capability");
     }
     halves[0].inheritable = halves[1].inheritable = 0;
@@ -160,7 +159,7 @@ static _Noreturn void enter(const char *helper_path, const char *link_path) {
     mounts_finish_scratch();
     favour_helper(0);
     loopback_add_addresses();
-    drop_setup_capabilities();
+    drop_net_admin();
 
     int helper_fd = open(helper_path, O_RDONLY | O_CLOEXEC);
     if (helper_fd < 0) {

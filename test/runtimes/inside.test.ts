@@ -7,8 +7,8 @@ import type { Probe } from './probe.js';
 
 const fixture = new Fixture();
 
-/** The twelve that the helper is promised, as `capsh --decode` shows. */
-const HELPER_CAPABILITY_MASK = '00000000000c85fb';
+/** The thirteen that the helper is promised, as `capsh --decode` shows. */
+const HELPER_CAPABILITY_MASK = '00000000008c85fb';
 
 describe.each(RUNTIMES)('inside a %s container', (name) => {
   let probe: Probe;
@@ -21,7 +21,7 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
     expect(probe.container.unenforced).toEqual([]);
   });
 
-  test('the helper is PID 1 and root, with twelve capabilities and untouched signals', async () => {
+  test('the helper is PID 1 and root, with thirteen capabilities and untouched signals', async () => {
     expect(await probe.status()).toMatchObject({
       Pid: '1',
       Uid: '0 0 0 0',

@@ -17,7 +17,7 @@ import { HelperConnection } from './helper/connection.js';
 import { OutputLog, SignalLog } from './helper/events.js';
 import { Jobs } from './helper/jobs.js';
 import { Peeker } from './helper/peeker.js';
-import { checkIdentity, type Owner, ownWork, spawn } from './helper/setup.js';
+import { assignCpus, checkIdentity, type Owner, ownWork, spawn } from './helper/setup.js';
 import { StepChannel } from './helper/steps.js';
 import { noteOwnSockets } from './inspect/sockets.js';
 import type { SandboxLimits } from './limits.js';
@@ -76,13 +76,14 @@ export class Sandbox {
     const connection = new HelperConnection(container.stream);
     try {
       // Sent without waiting for the greeting, so that starting takes one round trip.
-      const [target, , firstPid] = await connection.together(() =>
-        Promise.all([
+      const [target, , firstPid] = await connection.together(() => {
+        assignCpus(connection, container.placement?.host ?? 'local', spec.limits.cpus);
+        return Promise.all([
           connection.target,
           ownWork(connection, spec.owner),
           spawn(connection, { ...spec.owner, groups: [] }),
-        ]),
-      );
+        ]);
+      });
       const sandbox = new Sandbox(spec, container, connection, target, firstPid);
       if (container.showsStream) {
         await noteOwnSockets(sandbox.peeker);

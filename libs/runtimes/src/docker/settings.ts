@@ -88,8 +88,8 @@ function hostSettings(
     ReadonlyPaths: [...READ_ONLY_PATHS],
 
     CapDrop: ['ALL'],
-    // The launcher gives up the last two before it becomes the helper.
-    CapAdd: [...HELPER_CAPABILITIES, 'SYS_NICE', 'NET_ADMIN'],
+    // The launcher gives up the last before it becomes the helper.
+    CapAdd: [...HELPER_CAPABILITIES, 'NET_ADMIN'],
     SecurityOpt: [`seccomp=${SECCOMP_PROFILE}`, 'no-new-privileges=false'],
 
     IpcMode: 'private',

@@ -15,6 +15,7 @@ export const HELPER_CAPABILITIES: readonly string[] = [
   'SYS_CHROOT',
   'IPC_OWNER',
   'SYS_PTRACE',
+  'SYS_NICE',
 ];
 
 export const MAX_OPEN_FILES = 16_384;

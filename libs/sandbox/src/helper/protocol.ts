@@ -30,6 +30,7 @@ export const Notice = {
   SEND: 71,
   ALLOW: 72,
   DISCONNECT: 73,
+  CPUS: 74,
 } as const;
 
 export const Message = {

@@ -1,9 +1,10 @@
-// OWN and SPAWN: giving /work an owner, and starting controlled processes.
+// CPUS, OWN and SPAWN: choosing CPUs, giving /work an owner, and starting controlled processes.
+import { randomInt } from 'node:crypto';
 import { CallboxError, limitExceeded } from '#errors';
 import { errnoMessage } from '#syscalls';
 import { checkCount, checkRange, MAX_GROUPS, RANGES } from '../limits.js';
 import type { HelperConnection } from './connection.js';
-import { Request } from './protocol.js';
+import { Notice, Request } from './protocol.js';
 import { FrameWriter } from './wire.js';
 
 export interface Owner {
@@ -47,6 +48,18 @@ async function refusal(
     );
   }
   return new CallboxError('UNAVAILABLE', `A process could not start: ${errnoMessage(errno)}.`);
+}
+
+const TURNS = 2 ** 32;
+
+/** By host. Each starts at random, since other processes may be placing sandboxes there too. */
+const nextTurns = new Map<string, number>();
+
+/** Gives a host's sandboxes its CPUs in turn. The helper knows how many there are. */
+export function assignCpus(connection: HelperConnection, host: string, cpus: number): void {
+  const turn = nextTurns.get(host) ?? randomInt(TURNS);
+  nextTurns.set(host, (turn + Math.ceil(cpus)) % TURNS);
+  connection.notify(new FrameWriter(Notice.CPUS).u32(Math.ceil(cpus * 1000)).u32(turn));
 }
 
 export async function ownWork(connection: HelperConnection, owner: Owner): Promise<void> {
