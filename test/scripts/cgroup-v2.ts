@@ -82,6 +82,10 @@ async function proveLimits(
 ): Promise<void> {
   assert.doesNotMatch(unenforced.join('\n'), /limited/);
 
+  const stated = await commands.run({ shell: 'cd /sys/fs/cgroup; cat memory.max cpu.max; nproc' });
+  assert.equal(stated.stdout.bytes.toString(), `${LIMITS.memoryMb << 20}\n25000 100000\n1\n`);
+  pass('programs can read their limits in their own cgroup');
+
   const hog = await commands.run({
     argv: ['dd', 'if=/dev/zero', 'of=/dev/null', 'bs=48M', 'count=1'],
   });
