@@ -2,6 +2,9 @@
 ARG BASE=debian:stable-slim
 FROM ${BASE}
 
+# A slim base may lack these, and the JDK and PostgreSQL put links in them.
+RUN mkdir -p /usr/share/man/man1 /usr/share/man/man7
+
 ARG PACKAGES="procps file"
 RUN if [ -n "$PACKAGES" ]; then \
       apt-get update \

@@ -7,6 +7,7 @@ import type { Context } from './contexts.js';
 import { Logins } from './docker-logins.js';
 import { followDaemon } from './docker-progress.js';
 import { baseOf } from './dockerfile.js';
+import { FailureSummary } from './failure-summary.js';
 import { MAKING_TIMEOUT_MS, type Progress } from './image.js';
 
 /** dockerode would use plain base64, where the daemon reads the kind for URLs, with padding. */
@@ -17,7 +18,12 @@ async function encodeLogins(progress: Progress): Promise<Docker.RegistryConfig> 
   return { base64 } as unknown as Docker.RegistryConfig;
 }
 
-async function buildOne(docker: Docker, context: Context, progress: Progress): Promise<string> {
+async function buildOne(
+  docker: Docker,
+  context: Context,
+  progress: Progress,
+  log: FailureSummary,
+): Promise<string> {
   const registryconfig = await encodeLogins(progress);
   const abortSignal = AbortSignal.timeout(MAKING_TIMEOUT_MS);
   const answer = await docker.buildImage(
@@ -30,6 +36,7 @@ async function buildOne(docker: Docker, context: Context, progress: Progress): P
     id = aux?.ID ?? id;
     for (const line of stream.split('\n').filter((text) => text.trim() !== '')) {
       progress.say(line);
+      log.add(line);
     }
   });
   return id;
@@ -51,8 +58,9 @@ export async function buildWithDocker(
   let id = takesBase ? (base ?? '') : '';
   for (const context of takesBase ? contexts : contexts.slice(-1)) {
     const args = id === '' ? context.args : { ...context.args, BASE: id };
-    id = await buildOne(docker, { ...context, args }, progress).catch((error: unknown) => {
-      throw badInput(`Docker could not build ${context.path}: ${messageOf(error)}`);
+    const log = new FailureSummary();
+    id = await buildOne(docker, { ...context, args }, progress, log).catch((error: unknown) => {
+      throw badInput(log.under(`Docker could not build ${context.path}: ${messageOf(error)}`));
     });
   }
   return id;

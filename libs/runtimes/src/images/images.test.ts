@@ -1,8 +1,10 @@
+import { text } from 'node:stream/consumers';
 import { expect, test } from '@jest/globals';
 import { findContexts } from './contexts.js';
 import { parseDockerfile } from './dockerfile.js';
 import { planBuild } from './mmdebstrap.js';
 import { allowsPull } from './pull-policy.js';
+import { outputOf } from './tool.js';
 
 const parse = (text: string, args = {}) =>
   parseDockerfile('Dockerfile', text, args, { PATH: '/bin' });
@@ -72,4 +74,12 @@ test.each([
   ['registry.test:5000/**', 'registry.test:5000/a/b:1', true],
 ])('whether the pattern %s allows %s is %s', (pattern, name, isAllowed) => {
   expect(allowsPull([pattern], name)).toBe(isAllowed);
+});
+
+test("a failed tool's summary has the error that says why, however much follows it", async () => {
+  const why = "update-alternatives: error: error creating symbolic link 'java.1.gz'";
+  const script = `exec >&2; echo Setting up libgpg-error-dev; echo "$0"; seq 50; exit 3`;
+  await expect(text(outputOf('sh', ['-c', script, why]))).rejects.toThrow(
+    ['sh failed with status 3:', why, '...', 41, 42].join('\n  '),
+  );
 });

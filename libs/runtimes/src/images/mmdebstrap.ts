@@ -21,7 +21,8 @@ const SOURCES_FOLDER = '/etc/apt/sources.list.d';
 
 const PACKAGE_NAME = /^[a-z0-9][a-z0-9+.-]+(:[a-z0-9]+)?(=[\w.+:~-]+)?$/;
 
-const LEFT_OUT = ['/usr/share/man/*', '/usr/share/info/*', '/usr/share/locale/*'];
+/** The folders of manual pages stay, since the JDK and others fail if they cannot put links there. */
+const LEFT_OUT = ['/usr/share/man/*/*', '/usr/share/info/*', '/usr/share/locale/*'];
 
 /** These are copied from the machine, and may hold passwords. Every guest could read them. */
 const FORGET_MACHINE =

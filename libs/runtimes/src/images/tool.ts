@@ -4,9 +4,8 @@ import { createInterface } from 'node:readline';
 import { pipeline } from 'node:stream/promises';
 import { badInput } from '#errors';
 import { unavailable } from '../errors.js';
+import { FailureSummary } from './failure-summary.js';
 import { MAKING_TIMEOUT_MS } from './image.js';
-
-const KEPT_LINES = 10;
 
 const INTERRUPTS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 
@@ -41,11 +40,10 @@ export async function* outputOf(
   const timer = setTimeout(stop, MAKING_TIMEOUT_MS);
   INTERRUPTS.forEach((signal) => process.once(signal, stop));
 
-  const lastLines: string[] = [];
+  const summary = new FailureSummary();
   createInterface({ input: child.stderr }).on('line', (line) => {
     say?.(line);
-    lastLines.push(line);
-    lastLines.splice(0, lastLines.length - KEPT_LINES);
+    summary.add(line);
   });
   // Input that breaks off shows as the program's own failure.
   pipeline(input ?? [], child.stdin).catch(() => undefined);
@@ -55,7 +53,7 @@ export async function* outputOf(
     await closed;
     if (child.exitCode !== 0) {
       const ending = child.signalCode ?? `status ${child.exitCode}`;
-      throw badInput([`${program} failed with ${ending}:`, ...lastLines].join('\n  '));
+      throw badInput(summary.under(`${program} failed with ${ending}:`));
     }
   } finally {
     clearTimeout(timer);
