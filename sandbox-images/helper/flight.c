@@ -130,11 +130,21 @@ static void put_header(struct buffer *message, enum outcome outcome, pid_t pid, 
     put_u64(message, (uint64_t)result);
 }
 
+// What a fork returned comes through the channel, where a guest can write any number. The helper
+// goes on to write into, and to kill, a process that it has adopted.
+static bool is_new_child(const struct process *parent, int64_t pid) {
+    if (pid <= 1 || pid > INT32_MAX || process_find((pid_t)pid)) {
+        return false;
+    }
+    struct vitals vitals = vitals_of((pid_t)pid);
+    return vitals.parent == parent->pid && !vitals.has_execed;
+}
+
 static bool report_return(struct process *process, struct buffer *message) {
     int64_t result = process->slot->result;
     struct process *child = process->flight.child;
     process->flight.child = NULL;
-    if (child && result > 0) {
+    if (child && is_new_child(process, result)) {
         process_adopt(child, (pid_t)result);
     } else if (child) {
         process_release(child);
@@ -234,8 +244,6 @@ void reap_children(void) {
         if (process) {
             flight_check(process);
         }
-        int status = 0;
-        waitpid(info.si_pid, &status, WNOHANG | __WALL);
-        job_note_reaped(info.si_pid, status);
+        jobs_reap(info.si_pid);
     }
 }

@@ -2,10 +2,14 @@
 #include "job.h"
 
 #include "keeper.h"
+#include "killing.h"
 #include "requests.h"
 #include "stream.h"
 #include "support.h"
+#include "victims.h"
+#include "watchdog.h"
 
+#include <pthread.h>
 #include <signal.h>
 #include <sys/wait.h>
 
@@ -14,6 +18,16 @@
 static struct job table[MAX_JOBS];
 static struct job *unused = table;
 static struct buffer message;
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+int jobs_lock(void) {
+    return pthread_mutex_lock(&lock);
+}
+
+void jobs_unlock(const int *ignored) {
+    (void)ignored;
+    pthread_mutex_unlock(&lock);
+}
 
 struct job *jobs_begin(void) {
     return table;
@@ -39,6 +53,7 @@ static struct job *take_job(struct reader *notice) {
 }
 
 struct job *job_find_free(void) {
+    LOCK_JOBS;
     struct job *job = table;
     while (job < unused && is_in_use(job)) {
         job++;
@@ -48,6 +63,15 @@ struct job *job_find_free(void) {
     }
     unused += job == unused;
     return job;
+}
+
+struct job *job_of_keeper(pid_t pid) {
+    for (struct job *job = table; pid > 0 && job < unused; job++) {
+        if (job->keeper == pid) {
+            return job;
+        }
+    }
+    return NULL;
 }
 
 static void send_gone(uint32_t id) {
@@ -101,7 +125,7 @@ void handle_signal(struct reader *notice) {
     }
 
     if (target == 0 && signal == SIGKILL) {
-        job_doom(job, STOP_ASKED);
+        watchdog_kill(job, STOP_ASKED);
     } else if (target == 0) {
         SCOPED_CENSUS census = census_below(job->keeper);
         census_signal(&census, signal);
@@ -110,21 +134,31 @@ void handle_signal(struct reader *notice) {
     }
 }
 
-void job_note_reaped(pid_t pid, int status) {
-    for (struct job *job = table; job < unused; job++) {
-        if (job->keeper != pid) {
-            continue;
-        }
-        int code = WIFEXITED(status) ? WEXITSTATUS(status) : -1;
-        if (code != KEEPER_LEFT_NOTHING && code != KEEPER_STAYED) {
-            job_kill_strays(job);
-        }
+// Returns the job that the process was the keeper of, or NULL.
+static struct job *forget_child(pid_t pid) {
+    LOCK_JOBS;
+    victims_rule_out(pid);
+    struct job *job = job_of_keeper(pid);
+    if (job) {
         job->keeper = 0;
         census_free(&job->last_census);
-
-        // Otherwise its last record has said that nothing is left.
-        if (code != KEEPER_LEFT_NOTHING) {
-            send_gone(job->pump.flow.job);
-        }
     }
+    return job;
+}
+
+void jobs_reap(pid_t pid) {
+    watchdog_assign_oom_kills();
+    struct job *job = forget_child(pid);
+    int status = 0;
+    waitpid(pid, &status, WNOHANG | __WALL);
+
+    int code = WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+    // In that case its last record has said that nothing is left.
+    if (!job || code == KEEPER_LEFT_NOTHING) {
+        return;
+    }
+    if (code != KEEPER_STAYED) {
+        kill_strays(job);
+    }
+    send_gone(job->pump.flow.job);
 }

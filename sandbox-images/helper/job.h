@@ -7,8 +7,8 @@
 //
 // The keeper (keeper.c) starts the program, adopts its orphans, and writes records of how it went.
 // When it closes those, the pump sends what is left of the outputs, and then ENDED. The keeper
-// stays for as long as there are survivors. Limits are enforced by the helper's main thread
-// (warden.c), which is the one thing in a sandbox that no guest can stop, kill or stall.
+// stays for as long as there are survivors. Time limits are enforced by another thread of the
+// helper (watchdog.h), which no guest can stop, kill or stall.
 #pragma once
 
 #include "census.h"
@@ -24,7 +24,8 @@ struct job {
     // Survivors with this many tasks are killed.
     uint32_t crowd;
 
-    bool is_doomed;
+    bool was_seen;
+    bool is_killed;
     int64_t next_look_ns;
     // How long that look may be put off.
     int64_t latest_look_ns;
@@ -46,23 +47,16 @@ struct job *jobs_end(void);
 // A place in the table that no job is using, or NULL.
 struct job *job_find_free(void);
 
-// For each child of the helper that has been waited for.
-void job_note_reaped(pid_t pid, int status);
+// NULL if that process is no job's keeper.
+struct job *job_of_keeper(pid_t pid);
 
-// The rest is in warden.c.
+// Waits for a child of the helper that has ended, be it a keeper or not.
+void jobs_reap(pid_t pid);
 
-// Begins to hold a new job to its limits.
-void job_watch(struct job *job);
+// Holds the lock on the jobs until the end of the scope. It covers the table, and all of a job but
+// its pump. Whoever has it waits for nothing else. Only the main thread changes a job's keeper, so
+// it may read that without the lock.
+#define LOCK_JOBS __attribute__((cleanup(jobs_unlock), unused)) int jobs_are_locked = jobs_lock()
 
-// Kills every process of the job, now and until there is none.
-void job_doom(struct job *job, enum stop_reason reason);
-
-// For a job whose keeper was killed, so that its processes have fallen to the helper.
-void job_kill_strays(const struct job *job);
-
-// Looks at the jobs that are due. Returns the milliseconds until the next is, or -1.
-int jobs_enforce_limits(void);
-
-// Waits, briefly, while earlier jobs are being killed, are giving back their places among the
-// sandbox's processes, or have survivors that are multiplying.
-void jobs_await_calm(void);
+int jobs_lock(void);
+void jobs_unlock(const int *ignored);

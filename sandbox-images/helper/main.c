@@ -13,7 +13,6 @@
 #include "events.h"
 #include "flight.h"
 #include "guest.h"
-#include "job.h"
 #include "oom.h"
 #include "output.h"
 #include "requests.h"
@@ -21,6 +20,7 @@
 #include "support.h"
 #include "tunnel.h"
 #include "watch.h"
+#include "watchdog.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -103,11 +103,7 @@ static void say_hello(void) {
 static void await_event(void) {
     struct event event;
     bool polling = flight_needs_polling();
-    int timeout_ms = jobs_enforce_limits();
-    if (polling && (timeout_ms < 0 || timeout_ms > POLL_MS)) {
-        timeout_ms = POLL_MS;
-    }
-    if (!events_next(&event, timeout_ms)) {
+    if (!events_next(&event, polling ? POLL_MS : -1)) {
         event.source = SOURCE_DOORBELL;
     }
 
@@ -147,6 +143,7 @@ int main(void) {
     channel_create();
     events_create();
     output_create();
+    watchdog_start();
     guest_prepare();
     say_hello();
 

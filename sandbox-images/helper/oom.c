@@ -7,6 +7,7 @@
 
 // More than a program can fill while the helper takes a look at /proc.
 #define NEAR_BYTES (2u << 20)
+#define FILLED_BYTES_PER_NANOSECOND 4
 
 enum memory_file {
     EVENTS_FD = 3,
@@ -16,7 +17,7 @@ enum memory_file {
 
 static bool has_files;
 // 0 if there is none, or it has yet to be read.
-static uint64_t limit;
+static _Atomic uint64_t limit;
 
 void oom_files_open(void) {
     has_files = fcntl(EVENTS_FD, F_GETFD) >= 0;
@@ -43,6 +44,19 @@ void oom_prepare(void) {
     }
 }
 
+uint64_t oom_limit(void) {
+    return limit;
+}
+
+uint64_t oom_room(void) {
+    uint64_t used = limit > 0 ? number_after("", USAGE_FD) : 0;
+    return used < limit ? limit - used : 0;
+}
+
+int64_t time_to_fill_ns(uint64_t bytes) {
+    return (int64_t)(bytes / FILLED_BYTES_PER_NANOSECOND);
+}
+
 bool oom_is_near(void) {
-    return limit > 0 && number_after("", USAGE_FD) + NEAR_BYTES > limit;
+    return limit > 0 && oom_room() < NEAR_BYTES;
 }

@@ -11,6 +11,13 @@ void oom_files_open(void);
 // How many of its processes have been killed. Always 0 without the files.
 uint32_t oom_kills(void);
 
+// In bytes. Both are 0 without the files, or before oom_prepare.
+uint64_t oom_limit(void);
+uint64_t oom_room(void);
+
+// About the least time in which a program can take so much memory.
+int64_t time_to_fill_ns(uint64_t bytes);
+
 // Whether its memory is all but used up. Once that has been prepared for, asking takes none.
 //
 // Whatever looks at /proc again and again asks this first. A look takes memory, and the OOM killer

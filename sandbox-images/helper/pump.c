@@ -1,8 +1,8 @@
 #include "pump.h"
 
-#include "oom.h"
 #include "stream.h"
 #include "support.h"
+#include "watchdog.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -211,7 +211,7 @@ void pump_report_end(struct pump *pump) {
     put_u32(&pump->message, flow->job);
     put_u8(&pump->message, flow->stop_reason);
     put_u64(&pump->message, (uint64_t)flow->cpu_ns);
-    put_u32(&pump->message, oom_kills() - flow->earlier_oom_kills);
+    put_u32(&pump->message, flow->memory_kills);
     put_u64(&pump->message, (uint64_t)flow->queued_ns);
     put_u64(&pump->message, flow->largest_rss_kb);
     stream_send_after(MESSAGE_OUTPUT, &pump->last_records, MESSAGE_ENDED, &pump->message);
@@ -220,6 +220,7 @@ void pump_report_end(struct pump *pump) {
 static void end_job(struct pump *pump) {
     struct flow *flow = &pump->flow;
     flow->has_ended = true;
+    watchdog_assign_oom_kills();
     for (ssize_t total = 0, count; total <= LAST_BYTES && (count = turn(pump, false)) >= 0;) {
         total += count;
     }

@@ -4,7 +4,7 @@
 // side holds the pipe's lock, and even a non-blocking read waits for that. So a guest can stall its
 // own job's streams, but not the helper, which goes on to enforce the job's limits.
 //
-// The helper's main thread touches only the atomic fields, and the free part of `input`.
+// Other threads change only the atomic fields, and the free part of `input`.
 #pragma once
 
 #include "buffer.h"
@@ -44,7 +44,7 @@ struct flow {
     _Atomic bool has_ended;
 
     // For the ENDED message.
-    uint32_t earlier_oom_kills;
+    _Atomic uint32_t memory_kills;
     _Atomic uint8_t stop_reason;
     _Atomic int64_t cpu_ns;
     _Atomic int64_t queued_ns;

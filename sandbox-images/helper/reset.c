@@ -4,10 +4,10 @@
 // would cost more than most tests do.
 #include "folders.h"
 #include "items.h"
-#include "job.h"
 #include "leftovers.h"
 #include "requests.h"
 #include "support.h"
+#include "watchdog.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -22,7 +22,7 @@ static int empty_sandbox(void) {
     static const char *const writable[] = {"/work", "/tmp", "/dev/shm", "/dev/mqueue"};
     // An image may lack these.
     static const char *const optional[] = {"/var/tmp", "/run/lock", "/run/postgresql"};
-    jobs_await_calm();
+    watchdog_await_calm();
     if (has_leftovers()) {
         errno = EBUSY;
         return -1;

@@ -1,11 +1,11 @@
 // START: giving a job its streams, its pump and its keeper.
 #include "job.h"
 #include "keeper.h"
-#include "oom.h"
 #include "records.h"
 #include "requests.h"
 #include "stream.h"
 #include "support.h"
+#include "watchdog.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -86,7 +86,7 @@ static void report_failure(uint32_t id, int error) {
     put_raw(&message, &record, sizeof record);
     stream_send(MESSAGE_OUTPUT, &message);
 
-    struct pump pump = {.flow = {.job = id, .earlier_oom_kills = oom_kills()}};
+    struct pump pump = {.flow = {.job = id}};
     pump_report_end(&pump);
     buffer_free(&pump.message);
 }
@@ -96,7 +96,6 @@ static uint32_t take_settings(struct job *job, uint32_t id, struct reader *notic
     struct flow *flow = &job->pump.flow;
     *flow =
         (struct flow){.job = id, .start_ns = monotonic_ns(), .input_fd = -1, .fds = {-1, -1, -1}};
-    flow->earlier_oom_kills = oom_kills();
     flow->room[STREAM_STDOUT] = flow->room[STREAM_STDERR] = take_u64(notice);
     flow->room[STREAM_RECORDS] = UINT64_MAX;
     flow->credit = take_u64(notice);
@@ -116,13 +115,13 @@ static void start_keeper(struct job *job, const int fds[KEEPER_FD_COUNT], struct
         report_not_started(fds[RECORDS_FD], STAGE_PREPARE, errno);
         return;
     }
-    job->keeper = keeper;
-    job_watch(job);
+    watchdog_add(job, keeper);
 }
 
 void handle_start(struct reader *notice) {
     uint32_t id = take_u32(notice);
-    jobs_await_calm();
+    watchdog_await_calm();
+    watchdog_assign_oom_kills();
     struct job *job = job_find_free();
     if (!job) {
         report_failure(id, EAGAIN);

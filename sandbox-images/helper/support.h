@@ -4,6 +4,7 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <sys/types.h>
+#include <time.h>
 
 #define NANOSECONDS_PER_MICROSECOND 1000LL
 #define NANOSECONDS_PER_MILLISECOND 1000000LL
@@ -26,6 +27,11 @@ long must(long result, const char *what);
 void close_scoped(const int *fd);
 
 int64_t monotonic_ns(void);
+
+// The CPU time of the calling thread.
+int64_t thread_cpu_ns(void);
+
+struct timespec timespec_of(int64_t ns);
 
 // Between two looks at something: the longer the wait has been, the longer the pause, so that the
 // helper does not take the CPU from the guest that it is waiting for.

@@ -3,6 +3,7 @@
 #include "support.h"
 
 #include <fcntl.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,12 +21,14 @@ enum field {
     FIELD_FOREGROUND = 8,
     FIELD_FLAGS = 9,
     FIELD_PAGE_FAULTS = 10,
+    FIELD_CHILDREN_FAULTS = 11,
     FIELD_CHILDREN_USER_TICKS = 16,
     FIELD_CHILDREN_SYSTEM_TICKS = 17,
     FIELD_THREADS = 20,
     FIELD_START_TICKS = 22,
     FIELD_RSS_PAGES = 24,
     FIELD_CODE_START = 26,
+    FIELD_PENDING_SIGNALS = 31,
     FIELD_EXIT_CODE = 52,
 };
 
@@ -51,6 +54,14 @@ int64_t queued_ns_of(pid_t pid) {
     read_entry(pid, "schedstat", text, sizeof text);
     const char *second = strchr(text, ' ');
     return second ? strtoll(second, NULL, 10) : 0;
+}
+
+// Every fatal signal, and an exit_group, shows in the threads as a pending SIGKILL, so that counts
+// only until there is an exit code.
+static bool is_killed(char state, const uint64_t *fields) {
+    uint64_t code = fields[FIELD_EXIT_CODE];
+    bool is_pending = fields[FIELD_PENDING_SIGNALS] >> (SIGKILL - 1) & 1;
+    return code == SIGKILL || (code == 0 && is_pending && state != 'Z');
 }
 
 struct vitals vitals_of(pid_t pid) {
@@ -80,12 +91,18 @@ struct vitals vitals_of(pid_t pid) {
         .threads = (uint32_t)fields[FIELD_THREADS],
         .has_execed = !(fields[FIELD_FLAGS] & FORKED_WITHOUT_EXEC),
         .is_loaded = fields[FIELD_CODE_START] != 0,
-        .page_faults = fields[FIELD_PAGE_FAULTS],
+        .is_killed = is_killed(state, fields),
+        .page_faults = (int64_t)fields[FIELD_PAGE_FAULTS],
+        .children_faults = (int64_t)fields[FIELD_CHILDREN_FAULTS],
         .rss_kb = fields[FIELD_RSS_PAGES] * (uint64_t)(getpagesize() / 1024),
         .children_ns = (int64_t)(children * tick_ns),
         .born_ns = (int64_t)(fields[FIELD_START_TICKS] * tick_ns),
         .wait_status = state == 'Z' ? (int)fields[FIELD_EXIT_CODE] : -1,
     };
+}
+
+bool has_exited(struct vitals vitals) {
+    return vitals.state == 'X' || (vitals.state == 'Z' && vitals.threads <= 1);
 }
 
 bool is_running(struct vitals vitals) {

@@ -17,7 +17,11 @@ struct vitals {
     bool has_execed;
     // Its program is in memory, which an exec achieves last.
     bool is_loaded;
-    unsigned long page_faults;
+    // It has had SIGKILL, whether or not it has finished dying.
+    bool is_killed;
+    // Its own, and those of the children that it has waited for.
+    int64_t page_faults;
+    int64_t children_faults;
     uint64_t rss_kb;
     // The CPU time of the children that it has waited for.
     int64_t children_ns;
@@ -30,6 +34,9 @@ struct vitals vitals_of(pid_t pid);
 
 // On a CPU, waiting for one, or in a wait that no signal interrupts.
 bool is_running(struct vitals vitals);
+
+// No thread of it is left. It may not have been reaped.
+bool has_exited(struct vitals vitals);
 
 // Its own CPU time, on all of its threads.
 int64_t cpu_ns_of(pid_t pid);

@@ -1,7 +1,7 @@
 // What some tests need beyond Node and a C compiler. Without it they are left out, loudly; with
 // CALLBOX_TEST_STRICT set, as in CI, the run fails instead.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { isInstalled } from './daemon.js';
 
@@ -23,6 +23,8 @@ export function postgresPrograms(): string | undefined {
     ...(process.env.PATH ?? '').split(delimiter),
   ].find((folder) => existsSync(join(folder, 'initdb')));
 }
+
+const PTRACE_SCOPE = '/proc/sys/kernel/yama/ptrace_scope';
 
 const PREREQUISITES = {
   postgres: {
@@ -81,6 +83,10 @@ const PREREQUISITES = {
       ) && existsSync('/usr/lib/python3/dist-packages/matplotlib'),
     missing:
       'the tests of real programs on the image host: they need Node in /usr, default-jdk-headless, python3-matplotlib, fontconfig, golang-go, rustc, clang, postgresql and iproute2',
+  },
+  freePtrace: {
+    isMet: () => !existsSync(PTRACE_SCOPE) || Number(readFileSync(PTRACE_SCOPE, 'utf8')) === 0,
+    missing: 'the test of a forged pid: it needs kernel.yama.ptrace_scope=0',
   },
   redis: {
     isMet: () => isInstalled('redis-server', 'redis-cli', 'setpriv'),

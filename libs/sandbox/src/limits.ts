@@ -106,7 +106,7 @@ export const SCAN = {
 
 const DEFAULTS = { memoryMb: 512, diskMb: 128, processes: 256, cpus: 1 };
 export const INODES_PER_MB = 512;
-const HELPER_THREADS = 3;
+const HELPER_THREADS = 4;
 
 export function checkRange(name: string, value: number, { least, most }: Range): number {
   if (value >= least && value <= most) {

@@ -1,5 +1,9 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
-import { outputOf, program, programsIn, run, sandbox, start } from '../support/index.js';
+import { processesIn } from '../../runtimes/host.js';
+import { compiled, outputOf, program, programsIn, run, sandbox, start } from '../support/index.js';
 
 const TROUBLE = program(
   'trouble',
@@ -27,6 +31,18 @@ const TROUBLE = program(
     }
   }`,
 );
+
+/** From outside the sandbox, stops one thread until its own input ends. */
+const HOLD_THREAD = `
+  #include <stdlib.h>
+  #include <sys/ptrace.h>
+  #include <sys/wait.h>
+  #include <unistd.h>
+  int main(int count, char **words) {
+    int thread = atoi(words[1]);
+    return ptrace(PTRACE_SEIZE, thread, 0, 0) || ptrace(PTRACE_INTERRUPT, thread, 0, 0) ||
+           waitpid(thread, 0, __WALL) < 0 || write(1, "held", 4) < 0 || read(0, &count, 1);
+  }`;
 
 /** Only once the limit is known to hold is anything run that would take the machine without it. */
 async function confined(limits) {
@@ -75,6 +91,30 @@ test('a sleeper meets the wall limit and not the CPU limit', async () => {
   }
 });
 
+test("a time limit holds while the helper's main thread is held up", async () => {
+  const box = await sandbox();
+  const command = await start(
+    box,
+    {
+      shell: 'readlink /proc/self/ns/pid; exec sleep 1000',
+      limits: { wallMs: 1500 },
+    },
+    { trackChanges: false },
+  );
+  const [{ data }] = await command.written('\n');
+  const helper = processesIn(data.text.trim()).find((pid) =>
+    /^NSpid:.*\t1$/m.test(readFileSync(`/proc/${pid}/status`, 'utf8')),
+  );
+
+  const holder = spawn(compiled(HOLD_THREAD), [String(helper)]);
+  try {
+    await once(holder.stdout, 'data');
+    expect((await command.result()).verdict).toBe('WALL_LIMIT');
+  } finally {
+    holder.stdin.end();
+  }
+});
+
 test('usage is that of the command alone', async () => {
   const box = await confined();
   const neighbour = await start(box, './trouble hold 60; echo held; ./trouble spin 99999');
@@ -92,43 +132,6 @@ test('usage is that of the command alone', async () => {
   const killed = await run(box, { shell: './trouble keep 20; true', limits: { cpuMs: 500 } });
   expect(killed.verdict).toBe('CPU_LIMIT');
   expect(killed.usage.maxRssKb).toBeGreaterThan(20 << 10);
-});
-
-test('MEMORY_LIMIT comes from the OOM counter, and goes to the victim alone', async () => {
-  const box = await confined({ memoryMb: 48 });
-  for (const shell of [
-    'exec ./trouble hold 999',
-    './trouble hold 999; exit $?',
-    './trouble hold 999 | cat',
-  ]) {
-    expect((await run(box, shell)).verdict).toBe('MEMORY_LIMIT');
-  }
-  expect(await run(box, 'exit 137')).toMatchObject({ verdict: 'NONZERO_EXIT', exitCode: 137 });
-  expect(await run(box, 'kill -KILL $$')).toMatchObject({ verdict: 'SIGNALED', signal: 'SIGKILL' });
-
-  const bystanders = [await start(box, 'cat; exit 1'), await start(box, 'cat')];
-  expect(await run(box, { argv: ['./trouble', 'hold', '999'] })).toMatchObject({
-    verdict: 'MEMORY_LIMIT',
-    signal: 'SIGKILL',
-  });
-  expect((await run(box, './trouble hold 999 | cat')).verdict).toBe('MEMORY_LIMIT');
-  await bystanders[0].send('', true);
-  await bystanders[1].signal('SIGKILL');
-  expect((await bystanders[0].result()).verdict).toBe('NONZERO_EXIT');
-  expect((await bystanders[1].result()).verdict).toBe('SIGNALED');
-  expect((await box.getcwd()).errno).toBeNull();
-  await expectNextCommand(box);
-});
-
-test('being watched costs no second process its life while the victim exits', async () => {
-  const survives = async () => {
-    const box = await confined({ memoryMb: 24 });
-    for (let round = 0; round < 8; round++) {
-      expect((await run(box, { argv: ['./trouble', 'hold', '999'] })).verdict).toBe('MEMORY_LIMIT');
-    }
-    expect((await box.getcwd()).errno).toBeNull();
-  };
-  await Promise.all([survives(), survives(), survives()]);
 });
 
 test('a flood keeps its first part, and output that just fits is no flood', async () => {

@@ -1,4 +1,5 @@
 // A guest for the tests of isolation. It tries one thing, and prints what the kernel answered.
+#include <elf.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <netinet/in.h>
@@ -14,6 +15,8 @@
 #include <sys/syscall.h>
 #include <sys/uio.h>
 #include <sys/un.h>
+#include <sys/user.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 static void say(const char *what, long result) {
@@ -95,6 +98,28 @@ static void multiply(int most) {
     kill(0, SIGTERM);
 }
 
+// Makes the next fork of a process seem to return the pid of this command's keeper.
+static void forge(pid_t pid) {
+    struct user_regs_struct registers;
+    struct iovec all = {&registers, sizeof registers};
+    int status;
+    ptrace(PTRACE_SEIZE, pid, 0, PTRACE_O_TRACEFORK);
+    write(STDOUT_FILENO, "ready", 5);
+    waitpid(pid, &status, __WALL);
+    ptrace(PTRACE_SYSCALL, pid, 0, 0);
+    waitpid(pid, &status, __WALL);
+
+    ptrace(PTRACE_GETREGSET, pid, NT_PRSTATUS, &all);
+#ifdef __x86_64__
+    registers.rax = getppid();
+#else
+    registers.regs[0] = getppid();
+#endif
+    ptrace(PTRACE_SETREGSET, pid, NT_PRSTATUS, &all);
+    ptrace(PTRACE_DETACH, pid, 0, 0);
+    read(STDIN_FILENO, &status, 1);
+}
+
 int main(int count, char **words) {
     const char *verb = words[1];
     int number = count > 2 ? atoi(words[2]) : 0;
@@ -114,6 +139,8 @@ int main(int count, char **words) {
             *at = 1;
             at += 4096;
         }
+    } else if (strcmp(verb, "forge") == 0) {
+        forge(number);
     } else if (strcmp(verb, "traceme") == 0) {
         ptrace(PTRACE_TRACEME, 0, 0, 0);
         raise(SIGWINCH);

@@ -2,6 +2,7 @@
 // directly and through the paths that they open.
 import { PassThrough } from 'node:stream';
 import { expect, test } from '@jest/globals';
+import { has } from '../../support/prerequisites.js';
 import { outputOf, run, start, transfer } from '../support/index.js';
 import { attempt, rootSandbox } from './guest.js';
 
@@ -85,6 +86,22 @@ test('what root puts in place of a device is not opened for a new process', asyn
   expect(input.data.text).toMatch(/^\/dev\/null/);
   expect(await outputOf(box, { argv: ['tty'], tty: true })).toMatch('/dev/pts/');
 });
+
+if (has('freePtrace')) {
+  test("a fork's forged result does not make a keeper a controlled process", async () => {
+    const box = await rootSandbox();
+    const parent = await box.spawn();
+    const forger = await start(box, { argv: ['./guest', 'forge', String(parent.pid)] });
+    await forger.written('ready');
+    const [keeper] = await keepersIn(box);
+
+    const fork = await parent.fork();
+    expect((fork.state === 'BLOCKED' ? await box.await(fork) : fork).ret).toBe(keeper);
+    await expect(box.in(keeper).getpid()).rejects.toMatchObject({ code: 'PROCESS_GONE' });
+    await forger.send('', true);
+    expect((await forger.result()).verdict).toBe('OK');
+  });
+}
 
 test('a command that makes its keeper its tracer still runs to its end', async () => {
   const result = await run(await rootSandbox(), { argv: ['./guest', 'traceme'] });

@@ -7,3 +7,4 @@ export * from './processes.js';
 export * from './commands.js';
 export * from './subscriptions.js';
 export * from './transfers.js';
+export * from './hog.js';

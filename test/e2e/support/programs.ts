@@ -5,8 +5,8 @@ import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 
 const FOLDER = '.cache/programs';
 
-/** A FileInput with the compiled program. */
-export function program(path, source, mode = '0755', linking = ['-static']) {
+/** The path of the compiled program. */
+export function compiled(source, linking = ['-static']) {
   const built = `${FOLDER}/${createHash('sha256').update(source).update(linking.join()).digest('hex')}`;
   if (!existsSync(built)) {
     mkdirSync(FOLDER, { recursive: true });
@@ -15,5 +15,10 @@ export function program(path, source, mode = '0755', linking = ['-static']) {
     execFileSync(process.env.CC ?? 'cc', options, { input: source });
     renameSync(temporary, built);
   }
-  return { path, mode, data: { base64: readFileSync(built, 'base64') } };
+  return built;
+}
+
+/** A FileInput with the compiled program. */
+export function program(path, source, mode = '0755', linking = ['-static']) {
+  return { path, mode, data: { base64: readFileSync(compiled(source, linking), 'base64') } };
 }

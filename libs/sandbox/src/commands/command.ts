@@ -36,8 +36,6 @@ export interface Neighbours {
 }
 
 export class Command {
-  /** No other command has had a process since this one started. */
-  isAlone = true;
   result: CommandResult | undefined;
   failure: CallboxError | undefined;
 
@@ -255,8 +253,6 @@ export class Command {
         output: this.output,
         elapsedMs: performance.now() - this.startedAt,
         memoryMb: sandbox.limits.memoryMb,
-        wasAlone: this.isAlone,
-        wasKilled: this.sentSignals.has('SIGKILL'),
       },
       this.tracker,
       this.finder,

@@ -159,7 +159,6 @@ export class Commands implements Neighbours {
 
         this.kept.set(id, command);
         this.alive.add(command);
-        this.alive.forEach((each) => (each.isAlone &&= this.alive.size === 1));
         return command;
       });
     } catch (error) {

@@ -10,14 +10,6 @@ import type { ChangeTracker } from './change-tracker.js';
 import type { CommandOutput } from './output.js';
 import type { CommandSpec } from './spec.js';
 
-/** What a shell exits with when SIGKILL has ended the program that it ran. */
-const KILLED_CHILD_CODE = 137;
-
-/** The OOM killer takes the largest process, which a command below this share of memory is not. */
-const VICTIM_SHARE = 1 / 8;
-/** No process of another command can be larger than one that holds this share. */
-const LARGEST_SHARE = 1 / 2;
-
 export type Verdict =
   | 'OK'
   | 'NONZERO_EXIT'
@@ -43,10 +35,6 @@ export interface Facts {
   /** As the server saw it, for when the keeper could not say. */
   readonly elapsedMs: number;
   readonly memoryMb: number;
-  /** No other command had a process while this one ran. */
-  readonly wasAlone: boolean;
-  /** A client, or a limit that the server keeps, sent it SIGKILL. */
-  readonly wasKilled: boolean;
 }
 
 function whyNotStarted(
@@ -64,20 +52,6 @@ function whyNotStarted(
     case 'PREPARE':
       return `The sandbox had no room for its processes, pipes or terminal: ${cause}.`;
   }
-}
-
-/** The counter is the whole sandbox's, so there must also be a sign that the victim was ours. */
-function ranOutOfMemory(facts: Facts): boolean {
-  const {
-    account: { exit },
-    ending,
-  } = facts;
-  const isUnexplained = ending.reason === 'NONE' && !facts.wasKilled;
-  const wasHit =
-    !exit || exit.status.signal === 'SIGKILL' || exit.status.exitCode === KILLED_CHILD_CODE;
-  const share = facts.wasAlone ? VICTIM_SHARE : LARGEST_SHARE;
-  const wasLarge = (exit?.maxRssKb ?? 0) >= share * 1024 * facts.memoryMb;
-  return ending.oomKills > 0 && ((wasHit && isUnexplained) || wasLarge);
 }
 
 function judge(facts: Facts, usage: Usage): readonly [Verdict, string] {
@@ -102,7 +76,7 @@ function judge(facts: Facts, usage: Usage): readonly [Verdict, string] {
       : "what the sandbox's commands may keep together";
     return ['OUTPUT_LIMIT', `It wrote more than ${limit}.`];
   }
-  if (ranOutOfMemory(facts)) {
+  if (ending.memoryKills > 0) {
     return [
       'MEMORY_LIMIT',
       `The sandbox ran out of its ${facts.memoryMb} MiB, and the kernel killed a process of it.`,

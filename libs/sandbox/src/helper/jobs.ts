@@ -40,8 +40,8 @@ export interface JobEnding {
   readonly reason: (typeof STOP_REASONS)[number];
   /** As the helper last measured it. */
   readonly cpuMs: number;
-  /** In the whole sandbox, while the job ran. */
-  readonly oomKills: number;
+  /** How many of its processes were killed for want of memory. */
+  readonly memoryKills: number;
   /** If its wall time ran out: how long its processes had waited for a CPU, added up. */
   readonly queuedMs: number;
   /** The largest that the helper saw any of its processes. */
@@ -278,7 +278,7 @@ export class Jobs {
     job.listener.ended({
       reason,
       cpuMs: Number(event.long()) / 1e6,
-      oomKills: event.u32(),
+      memoryKills: event.u32(),
       queuedMs: Number(event.long()) / 1e6,
       largestRssKb: Number(event.long()),
     });

@@ -1,13 +1,14 @@
-// Holding jobs to their limits. A job has no cgroup of its own, since a container cannot make one,
-// so its processes are counted in /proc: often enough that it cannot get far past its CPU limit,
-// and seldom while it is idle.
+#include "watchdog.h"
+
 #include "affinity.h"
 #include "flight.h"
-#include "job.h"
+#include "killing.h"
 #include "oom.h"
 #include "support.h"
+#include "victims.h"
 
 #include <sched.h>
+#include <sys/timerfd.h>
 #include <unistd.h>
 
 #define SHORTEST_PAUSE_NS (2 * NANOSECONDS_PER_MILLISECOND)
@@ -18,9 +19,19 @@
 #define PAUSE_FOR_EACH_LOOK 10
 // Survivors that have run for this long without growing in number are not a fork bomb.
 #define CALM_CPU_NS (30 * NANOSECONDS_PER_MILLISECOND)
-#define PATIENCE_NS (5 * NANOSECONDS_PER_SECOND)
-#define KILL_PASSES 8
+#define CALM_PATIENCE_NS (5 * NANOSECONDS_PER_SECOND)
+// Longer than the OOM killer's victim takes to begin giving back its memory.
+#define VICTIM_PATIENCE_NS (50 * NANOSECONDS_PER_MILLISECOND)
 #define MOST_MEASURED 32
+
+// The census that the jobs of one round share, taken when the first of them needs it.
+struct round {
+    const struct census *everyone;
+    int64_t cost_ns;
+};
+
+static int timer;
+static int64_t timer_ns = INT64_MAX;
 
 static int64_t least(int64_t first, int64_t second) {
     return first < second ? first : second;
@@ -35,9 +46,17 @@ static int cpu_count(void) {
     return sched_getaffinity(0, sizeof set, &set) < 0 ? CPU_SETSIZE : CPU_COUNT(&set);
 }
 
+static void wake_by(int64_t time_ns) {
+    if (time_ns < timer_ns) {
+        timer_ns = time_ns;
+        struct itimerspec setting = {.it_value = timespec_of(time_ns)};
+        must(timerfd_settime(timer, TFD_TIMER_ABSTIME, &setting, NULL), "timerfd_settime");
+    }
+}
+
 static void schedule(struct job *job, int64_t pause_ns) {
     int64_t now = monotonic_ns();
-    int64_t latest = now + pause_ns + LONGEST_DELAY_NS;
+    int64_t latest = now + pause_ns + (job->was_seen ? LONGEST_DELAY_NS : 0);
     if (!job->pump.flow.has_ended) {
         int64_t cpu_left_ns = job->cpu_limit_ns - job->pump.flow.cpu_ns;
         latest = least(latest, now + most(cpu_left_ns / cpu_count(), SHORTEST_PAUSE_NS));
@@ -45,73 +64,76 @@ static void schedule(struct job *job, int64_t pause_ns) {
     }
     job->latest_look_ns = latest;
     job->next_look_ns = least(now + pause_ns, latest);
+    wake_by(job->next_look_ns);
 }
 
 static bool is_due(struct job *job) {
     int64_t now = monotonic_ns();
-    if (job->next_look_ns <= now && !job->is_doomed && oom_is_near()) {
-        job->next_look_ns = least(now + BUSY_PAUSE_NS, job->latest_look_ns);
+    if (job->next_look_ns <= now && !job->is_killed && oom_is_near()) {
+        int64_t delay_ns = victims_are_unknown() ? SHORTEST_PAUSE_NS : BUSY_PAUSE_NS;
+        job->next_look_ns = least(now + delay_ns, job->latest_look_ns);
     }
     return job->next_look_ns <= now;
 }
 
-void job_watch(struct job *job) {
+void watchdog_add(struct job *job, pid_t keeper) {
     oom_prepare();
+    LOCK_JOBS;
+    job->keeper = keeper;
     job->leader = 0;
-    job->is_doomed = false;
+    job->was_seen = false;
+    job->is_killed = false;
     job->departed_ns = 0;
     job->most_survivors = 0;
     job->idle_pause_ns = BUSY_PAUSE_NS;
-    schedule(job, BUSY_PAUSE_NS);
+    schedule(job, SHORTEST_PAUSE_NS);
 }
 
-void job_doom(struct job *job, enum stop_reason reason) {
-    if (!job->is_doomed) {
+static void kill_job(struct job *job, enum stop_reason reason) {
+    if (!job->is_killed) {
         job->pump.flow.stop_reason = (uint8_t)reason;
-        job->is_doomed = true;
+        job->is_killed = true;
     }
-
-    // While the keeper is stopped the dead stay zombies, so a fork bomb cannot take their places.
-    kill(job->keeper, SIGSTOP);
-    // One call for most of them, before the helper has to compete with them all for a CPU.
-    if (job->leader && vitals_of(job->leader).parent == job->keeper) {
-        kill(-job->leader, SIGKILL);
-    }
-    size_t before = 0;
-    for (int pass = 0; pass < KILL_PASSES; pass++) {
-        SCOPED_CENSUS census = census_below(job->keeper);
-        census_signal(&census, SIGKILL);
-        if (census.count <= before) {
-            break;
-        }
-        before = census.count;
-    }
-    kill(job->keeper, SIGCONT);
+    kill_processes(job);
     job->next_look_ns = monotonic_ns() + BUSY_PAUSE_NS;
+    wake_by(job->next_look_ns);
 }
 
-// Controlled processes and keepers are in the helper's session, and a command never is.
-static bool is_stray(const struct vitals *vitals, const void *since_ns) {
-    return vitals->parent == 1 && vitals->session != 1 && vitals->state != 'Z' &&
-           vitals->born_ns >= *(const int64_t *)since_ns && !process_find(vitals->pid);
+void watchdog_kill(struct job *job, enum stop_reason reason) {
+    LOCK_JOBS;
+    kill_job(job, reason);
 }
 
-void job_kill_strays(const struct job *job) {
-    // /proc counts from the machine's start, time suspended included, in ticks.
-    struct timespec uptime;
-    clock_gettime(CLOCK_BOOTTIME, &uptime);
-    int64_t now = monotonic_ns();
-    int64_t since_ns = uptime.tv_sec * NANOSECONDS_PER_SECOND + uptime.tv_nsec -
-                       (now - job->pump.flow.start_ns) -
-                       NANOSECONDS_PER_SECOND / sysconf(_SC_CLK_TCK);
+static void blame(pid_t root) {
+    struct job *job = job_of_keeper(root);
+    if (job) {
+        job->pump.flow.memory_kills++;
+    }
+}
 
-    while (monotonic_ns() < now + PATIENCE_NS) {
-        SCOPED_CENSUS strays = census_where(is_stray, &since_ns);
-        if (strays.count == 0) {
-            return;
+static bool has_jobs(void) {
+    for (const struct job *job = jobs_begin(); job < jobs_end(); job++) {
+        if (job->keeper) {
+            return true;
         }
-        census_signal(&strays, SIGKILL);
-        pause_since(now);
+    }
+    return false;
+}
+
+void watchdog_assign_oom_kills(void) {
+    for (int64_t start_ns = monotonic_ns(); victims_are_unknown();) {
+        {
+            LOCK_JOBS;
+            if (!has_jobs()) {
+                victims_ignore();
+                return;
+            }
+            if (!oom_is_near() || monotonic_ns() - start_ns > VICTIM_PATIENCE_NS) {
+                victims_find(blame);
+                return;
+            }
+        }
+        pause_since(start_ns);
     }
 }
 
@@ -134,10 +156,11 @@ static int64_t measure_cpu(struct job *job, const struct census *census, int64_t
 }
 
 // Returns whether any of its processes is running.
-static bool take_stock(struct job *job) {
+static bool take_stock(struct job *job, const struct census *everyone) {
     struct flow *flow = &job->pump.flow;
-    struct vitals keeper = vitals_of(job->keeper);
-    struct census census = census_below(job->keeper);
+    const struct member *found = census_find(everyone, job->keeper);
+    struct vitals keeper = found ? found->vitals : (struct vitals){0};
+    struct census census = census_part_below(everyone, job->keeper);
 
     // The sandbox's root may have stopped it.
     if (keeper.state == 'T') {
@@ -168,17 +191,12 @@ static bool take_stock(struct job *job) {
     }
     census_free(&job->last_census);
     job->last_census = census;
+    job->was_seen = true;
 
     if (flow->has_ended ? tasks >= job->crowd : cpu_ns >= job->cpu_limit_ns) {
-        job_doom(job, flow->has_ended ? STOP_ASKED : STOP_CPU);
+        kill_job(job, flow->has_ended ? STOP_ASKED : STOP_CPU);
     }
     return is_busy;
-}
-
-static int64_t own_thread_ns(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return time.tv_sec * NANOSECONDS_PER_SECOND + time.tv_nsec;
 }
 
 // This tells a job that was kept waiting from one that slept. A crowd waits for itself.
@@ -194,42 +212,82 @@ static int64_t measure_queueing(const struct job *job) {
     return total_ns;
 }
 
+// Where the OOM killer would have a choice, its victim should have been seen before it is gone.
+static int64_t pause_for(const struct job *job) {
+    bool is_contested = job->idle_pause_ns == BUSY_PAUSE_NS && victims_have_rivals();
+    return is_contested ? least(most(time_to_fill_ns(oom_room()), SHORTEST_PAUSE_NS), BUSY_PAUSE_NS)
+                        : job->idle_pause_ns;
+}
+
 // Returns whether the job is being killed, or has survivors that may be multiplying.
-static bool look_at(struct job *job) {
+static bool look_at(struct job *job, struct round *round) {
     bool is_late =
         !job->pump.flow.has_ended && monotonic_ns() >= job->pump.flow.start_ns + job->wall_limit_ns;
-    if (is_late && !job->is_doomed) {
+    if (is_late && !job->is_killed) {
         job->pump.flow.queued_ns = measure_queueing(job);
     }
-    if (job->is_doomed || is_late) {
-        job_doom(job, STOP_WALL);
+    if (job->is_killed || is_late) {
+        kill_job(job, STOP_WALL);
         return true;
     }
 
-    int64_t before_ns = own_thread_ns();
-    bool is_busy = take_stock(job);
-    if (!job->is_doomed) {
-        schedule(job,
-                 most(job->idle_pause_ns, PAUSE_FOR_EACH_LOOK * (own_thread_ns() - before_ns)));
+    if (!round->everyone) {
+        int64_t before_ns = thread_cpu_ns();
+        round->everyone = victims_find(blame);
+        round->cost_ns = thread_cpu_ns() - before_ns;
+    }
+    bool is_busy = take_stock(job, round->everyone);
+    if (!job->is_killed) {
+        schedule(job, most(pause_for(job), PAUSE_FOR_EACH_LOOK * round->cost_ns));
     }
     // With nobody left, its keeper is about to give its place back.
-    return job->is_doomed || job->last_census.count == 0 ||
+    return job->is_killed || job->last_census.count == 0 ||
            (is_busy && job->pump.flow.cpu_ns - job->cpu_at_growth_ns < CALM_CPU_NS);
 }
 
-int jobs_enforce_limits(void) {
-    int64_t next_ns = INT64_MAX;
+// With `is_urgent`, every job is looked at as soon as the sandbox has memory to spare for that.
+static void enforce_limits(bool is_urgent) {
+    struct round round = {0};
     for (struct job *job = jobs_begin(); job < jobs_end(); job++) {
-        if (job->keeper && is_due(job)) {
-            look_at(job);
+        if (!job->keeper) {
+            continue;
         }
-        if (job->keeper) {
-            next_ns = least(next_ns, job->next_look_ns);
+        if (is_urgent) {
+            job->next_look_ns = least(job->next_look_ns, monotonic_ns());
         }
+        if (is_due(job)) {
+            look_at(job, &round);
+        }
+        wake_by(job->next_look_ns);
     }
-    return next_ns == INT64_MAX
-               ? -1
-               : (int)(most(next_ns - monotonic_ns(), 0) / NANOSECONDS_PER_MILLISECOND + 1);
+
+    if (round.everyone) {
+        victims_watch();
+    } else if (!has_jobs()) {
+        victims_unwatch();
+    }
+}
+
+static void *run(void *unused) {
+    struct pollfd fds[1 + MAX_WATCHED] = {{.fd = timer, .events = POLLIN}};
+    for (size_t watched = 0;;) {
+        poll(fds, 1 + watched, -1);
+        LOCK_JOBS;
+        uint64_t expirations;
+        if (read(timer, &expirations, sizeof expirations) > 0) {
+            timer_ns = INT64_MAX;
+        }
+        enforce_limits(victims_note_deaths(fds + 1));
+        watched = victims_list_watched(fds + 1);
+    }
+    return unused;
+}
+
+void watchdog_start(void) {
+    timer = (int)must(timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK), "timerfd_create");
+    if (start_thread(run, NULL) != 0) {
+        die("cannot start a thread");
+    }
 }
 
 // For a job with no process left. Its pump stays only while another process holds one of its pipes,
@@ -241,19 +299,24 @@ static bool is_leaving(struct pump *pump) {
     return pump->thread && (!pump->is_running || vitals_of(pump->thread).state == 'R');
 }
 
-void jobs_await_calm(void) {
-    for (int64_t start_ns = monotonic_ns(); monotonic_ns() - start_ns < PATIENCE_NS;) {
-        reap_children();
-        bool is_calm = true;
-        for (struct job *job = jobs_begin(); job < jobs_end(); job++) {
-            if (job->pump.flow.has_ended && (job->keeper ? look_at(job) : is_leaving(&job->pump))) {
-                is_calm = false;
-            }
+static bool is_calm(void) {
+    LOCK_JOBS;
+    struct round round = {0};
+    bool is_restless = false;
+    for (struct job *job = jobs_begin(); job < jobs_end(); job++) {
+        if (job->pump.flow.has_ended) {
+            is_restless |= job->keeper ? look_at(job, &round) : is_leaving(&job->pump);
         }
-        if (is_calm) {
+    }
+    return !is_restless;
+}
+
+void watchdog_await_calm(void) {
+    for (int64_t start_ns = monotonic_ns(); monotonic_ns() - start_ns < CALM_PATIENCE_NS;) {
+        reap_children();
+        if (is_calm()) {
             return;
         }
-        jobs_enforce_limits();
         pause_since(start_ns);
     }
 }
