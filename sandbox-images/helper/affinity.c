@@ -20,6 +20,7 @@
 #define SHORTEST_SAMPLE_NS (100 * NANOSECONDS_PER_MILLISECOND)
 #define LONGEST_SAMPLE_NS NANOSECONDS_PER_SECOND
 #define MAX_TASKS 65536
+#define MAX_STAT_BYTES (256u << 10)
 
 // These are shares of a sample, and the first is a share of the limit.
 #define STARVED_BELOW 0.75
@@ -60,14 +61,15 @@ void affinity_apply(pid_t pid) {
 
 // Starts the next sample, and gives the seconds that each CPU was idle in the last.
 static void read_idle_times(double idle_seconds[CPU_SETSIZE]) {
-    FILE *file = fopen("/proc/stat", "re");
-    if (!file) {
-        return;
-    }
+    // Not through stdio: malloc would give this thread an arena, which every fork would inherit.
+    SCOPED_FD file = open("/proc/stat", O_RDONLY);
+    SCOPED_BUFFER text = {0};
+    put_file(&text, file, MAX_STAT_BYTES);
+    put_u8(&text, '\0');
 
     // The first line is the sum, and has no number.
-    char line[256];
-    while (fgets(line, sizeof line, file) && strncmp(line, "cpu", 3) == 0) {
+    char *rest = (char *)text.bytes;
+    for (const char *line; (line = strsep(&rest, "\n")) && strncmp(line, "cpu", 3) == 0;) {
         unsigned cpu;
         unsigned long idle, waiting;
         if (line[3] != ' ' &&
@@ -78,7 +80,6 @@ static void read_idle_times(double idle_seconds[CPU_SETSIZE]) {
             sample.idle_ticks[cpu] = idle + waiting;
         }
     }
-    fclose(file);
 }
 
 static void move_threads(const char *pid, const cpu_set_t *from) {
