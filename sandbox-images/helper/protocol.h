@@ -24,6 +24,9 @@
 // In place of an argument's index, or a capture's.
 #define NO_INDEX 0xff
 
+// In place of a file's mode in PUT: it is saved, and not replaced (save.h).
+#define NO_MODE 0xffffffffu
+
 enum request_type {
     REQUEST_OWN = 1,
     REQUEST_SPAWN,

@@ -1,9 +1,7 @@
 // OWN and PUT: handing /work to its user, and writing files for that user.
-//
-// The helper is privileged and guests control these paths, so it never opens what is already at
-// one. It writes a new file and renames that over the old, which also leaves the old one whole
-// when the disk is full.
+#include "protocol.h"
 #include "requests.h"
+#include "save.h"
 #include "support.h"
 
 #include <errno.h>
@@ -13,13 +11,6 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-#define NEW_FILE (O_WRONLY | O_CREAT | O_EXCL)
-
-struct owner {
-    uid_t uid;
-    gid_t gid;
-};
 
 static struct owner take_owner(struct reader *request) {
     struct owner owner;
@@ -70,40 +61,14 @@ static int open_parent(const char **path, struct owner owner) {
     return directory;
 }
 
-static int fill(int fd, struct reader data, mode_t mode, struct owner owner) {
-    if (write_whole(fd, data.next, data.left) < 0) {
-        return -1;
-    }
-    // In this order, because chown clears the set-user-ID bit.
-    return fchown(fd, owner.uid, owner.gid) < 0 ? -1 : fchmod(fd, mode);
-}
-
 static int put(const char *path, struct reader data, mode_t mode, struct owner owner) {
     SCOPED_FD parent = open_parent(&path, owner);
     if (parent < 0) {
         return -1;
     }
-
-    char temporary[48];
-    const char *name = path;
-    SCOPED_FD fd = openat(parent, name, NEW_FILE, 0);
-    if (fd < 0 && errno == EEXIST) {
-        snprintf(temporary, sizeof temporary, ".callbox-%llx", (long long)monotonic_ns());
-        name = temporary;
-        fd = openat(parent, name, NEW_FILE, 0);
-    }
-    if (fd < 0) {
-        return -1;
-    }
-
-    if (fill(fd, data, mode, owner) < 0 ||
-        (name != path && renameat(parent, name, parent, path) < 0)) {
-        int error = errno;
-        unlinkat(parent, name, 0);
-        errno = error;
-        return -1;
-    }
-    return 0;
+    struct content content = {data.next, data.left, .staged = -1};
+    return mode == NO_MODE ? save_file(parent, path, content, owner)
+                           : replace_file(parent, path, content, mode, owner);
 }
 
 void handle_put(struct reader *request, struct buffer *reply) {

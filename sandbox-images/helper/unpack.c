@@ -2,9 +2,10 @@
 //
 // They are first made in a staging folder on the same mount, in which no link is followed. Only
 // after the END item, and if nothing stands in the way, are they moved into place, which needs no
-// room.
+// room. A single file may instead be saved over the one that is there (save.h).
 #include "folders.h"
 #include "items.h"
+#include "save.h"
 #include "support.h"
 #include "transfer.h"
 
@@ -12,6 +13,7 @@
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -36,6 +38,25 @@ static int move_in(int staged, const char *name, int existing, char *place) {
                                      : renameat(staged, name, existing, name);
 }
 
+// The mapping ends with the job's process.
+static int save_in(int staged, const char *name, int existing, char *place) {
+    struct stat status;
+    if (fstatat(existing, name, &status, AT_SYMLINK_NOFOLLOW) < 0) {
+        return move_in(staged, name, existing, place);
+    }
+
+    SCOPED_FD fd = openat(staged, name, O_RDWR | O_NOFOLLOW);
+    if (fd < 0 || fstat(fd, &status) < 0) {
+        return -1;
+    }
+    size_t size = (size_t)status.st_size;
+    void *bytes = size > 0 ? mmap(NULL, size, PROT_READ, MAP_SHARED, fd, 0) : NULL;
+    struct owner owner = {status.st_uid, status.st_gid};
+    return bytes == MAP_FAILED
+               ? -1
+               : save_file(existing, name, (struct content){bytes, size, fd}, owner);
+}
+
 // The deepest folder of an absolute path that exists. Moves `path` on to the part that does not.
 static int open_existing(const char **path) {
     for (size_t length = strlen(*path);; length--) {
@@ -52,7 +73,7 @@ static int open_existing(const char **path) {
 }
 
 static int stage_and_move(struct unpacking unpacking, int base, int top, const char *missing,
-                          char *place) {
+                          visitor *commit, char *place) {
     SCOPED_FD root = open_parent(&unpacking, top, &missing);
     unpacking.destinations = &(struct destination){"", root};
     unpacking.destination_count = 1;
@@ -60,7 +81,7 @@ static int stage_and_move(struct unpacking unpacking, int base, int top, const c
         for_each_name(top, ".", check_fits, base, place) < 0) {
         return -1;
     }
-    return for_each_name(top, ".", move_in, base, place);
+    return for_each_name(top, ".", commit, base, place);
 }
 
 // The destination ends in a slash.
@@ -68,6 +89,7 @@ int unpack(struct reader order, char *place) {
     struct unpacking unpacking = {0};
     unpacking.uid = take_u32(&order);
     unpacking.gid = take_u32(&order);
+    bool is_save = take_u8(&order);
     const char *missing = take_string(&order);
 
     char staging[48];
@@ -78,7 +100,8 @@ int unpack(struct reader order, char *place) {
         return errno;
     }
 
-    int error = stage_and_move(unpacking, base, top, missing, place) < 0 ? errno : 0;
+    visitor *commit = is_save && !*missing ? save_in : move_in;
+    int error = stage_and_move(unpacking, base, top, missing, commit, place) < 0 ? errno : 0;
     remove_folder(base, staging);
     return error;
 }

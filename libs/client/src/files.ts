@@ -47,14 +47,18 @@ export class Files {
     return this.get(this.route('file', { path }), options);
   }
 
-  /** Replaces a file whole, or leaves it as it was, and makes missing folders. `mode` is 0o644 if left out. */
+  /**
+   * Writes a file whole, or leaves it as it was, and makes missing folders. With no `mode` it saves as an
+   * editor does, and a new file has 0o644. With one, a new file takes the place of whatever has that name.
+   */
   async write(
     path: Bytes,
     content: Content,
     options: Abortable & { mode?: Mode } = {},
   ): Promise<void> {
-    const { mode = 0o644, ...rest } = options;
-    await this.put(this.route('file', { path, mode: encodeMode(mode) }), content, rest);
+    const { mode, ...rest } = options;
+    const parameters = { path, ...(mode !== undefined && { mode: encodeMode(mode) }) };
+    await this.put(this.route('file', parameters), content, rest);
   }
 
   /** Many small files in one request. */

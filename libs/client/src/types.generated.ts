@@ -1,12 +1,12 @@
 // Written by `npm run generate`. Do not edit.
 import type { Bytes, Data, Handle, Long, Mode, Pointer } from './values.js';
 
-/** A file to write. It and any missing folders above it belong to the sandbox's user. */
+/** A file to write. A new one, and any missing folders above it, belong to the sandbox's user. */
 export interface FileInput {
   /** A relative path starts at /work. */
   readonly path: Bytes;
   readonly data: Bytes;
-  /** Left out: 0o644. */
+  /** With a mode, a new file takes the place of whatever has that name. With none it is saved as an editor would: through links, into the file that is there, which keeps its mode and owner. A new file has 0644. */
   readonly mode?: Mode;
 }
 

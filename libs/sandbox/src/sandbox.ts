@@ -8,6 +8,7 @@ import { Dispatcher } from './calls/dispatcher.js';
 import { NameTable, namesBoundBy } from './calls/name-table.js';
 import type { Observation } from './calls/observer.js';
 import type { CallReport } from './calls/report.js';
+import { Turns } from './calls/turns.js';
 import { Commands } from './commands/commands.js';
 import { SandboxEnding } from './endings.js';
 import { FileTree } from './files/file-tree.js';
@@ -70,6 +71,7 @@ export class Sandbox {
   idleSeconds: number | undefined;
   /** How many are under way. */
   transfers = 0;
+  private readonly saves = new Turns<string>();
 
   /** Leaves the container to the caller if it fails. */
   static async open(spec: SandboxSpec, container: Container): Promise<Sandbox> {
@@ -160,7 +162,13 @@ export class Sandbox {
   }
 
   async writeFiles(inputs: readonly FileInput[]): Promise<void> {
-    await writeFiles(this.connection, prepareFiles(inputs), this, this.limits);
+    const files = prepareFiles(inputs);
+    await this.inTurnToSave(() => writeFiles(this.connection, files, this, this.limits));
+  }
+
+  /** A save writes in place, so two at once could leave a mixture of both in one file. */
+  inTurnToSave(save: () => Promise<void>): Promise<void> {
+    return this.saves.take(['any file'], save);
   }
 
   /** Returns its pid. */

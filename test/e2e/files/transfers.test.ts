@@ -69,7 +69,7 @@ test('a path is any bytes, a file may be empty or sparse, and a link is followed
     `a${'\0'.repeat(199_999)}b${'\0'.repeat(99_999)}`,
   );
 
-  await transfer(box, 'file?path=link', 'new');
+  await transfer(box, 'file?path=link&mode=0644', 'new');
   expect(await box.tree('path type size')).toMatchObject([
     { type: 'FILE', size: 3 },
     { size: 300_000 },

@@ -19,11 +19,11 @@ test("files and their missing parents belong to the sandbox's user, with the exa
   ]);
 });
 
-test('a link, a FIFO or an open file is replaced, never written through', async () => {
+test('given a mode, a link, a FIFO or an open file is replaced, never written through', async () => {
   const box = await furnished();
   const before = await box.tree();
   const paths = ['link', 'dangling', 'fifo', 'file', 'secret', 'closed/inner'];
-  await box.writeFiles(paths.map((path) => ({ path, data: path })));
+  await box.writeFiles(paths.map((path) => ({ path, data: path, mode: '0644' })));
 
   for (const path of paths) {
     expect(await box.text(path)).toBe(path);

@@ -66,12 +66,13 @@ test("links to the helper's memory and stream give a client nothing, and change 
       expect(await box.text(path).catch(() => undefined)).toBeUndefined();
     }
 
-    const through = `proc/${target}`;
-    expect((await transfer(box, `file?path=${through}`, 'garbage')).ok).toBe(false);
-    await expect(box.writeFiles([{ path: through, data: 'garbage' }])).rejects.toMatchObject({
-      code: 'BAD_USER_INPUT',
-    });
-    await box.writeFiles([{ path: 'link', data: 'in its place' }]);
+    for (const path of ['link', `proc/${target}`]) {
+      expect((await transfer(box, `file?path=${path}`, 'garbage')).ok).toBe(false);
+      await expect(box.writeFiles([{ path, data: 'garbage' }])).rejects.toMatchObject({
+        code: 'BAD_USER_INPUT',
+      });
+    }
+    await box.writeFiles([{ path: 'link', data: 'in its place', mode: '0644' }]);
     expect(await outputOf(box, '[ ! -L link ] && cat link && rm link')).toBe('in its place');
   }
   expect((await transfer(box, 'archive?path=proc/1')).ok).toBe(false);

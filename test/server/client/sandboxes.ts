@@ -67,7 +67,8 @@ describe('sandboxes', () => {
   test('files of any name go in and out whole, as streams and as archives', async () => {
     const { files } = await newSandbox();
     const odd = Uint8Array.of(...new TextEncoder().encode('d/a +&=%#?'), 255);
-    await files.write(odd, 'é', { mode: 0o700 });
+    await files.write(odd, 'old', { mode: 0o700 });
+    await files.write(odd, 'é');
     expect((await files.read(odd)).text).toBe('é');
 
     await files.write('d/large', new Blob([new Uint8Array(3 << 20).fill(1)]));

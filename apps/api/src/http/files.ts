@@ -60,7 +60,8 @@ async function getFile(request: Request, reply: FastifyReply): Promise<FastifyRe
 
 async function putFile(request: Request): Promise<object> {
   const { sandbox, path, signal, option } = orderOf(request, ['mode']);
-  const mode = parseMode(option('mode') ?? '0644');
+  const given = option('mode');
+  const mode = given === undefined ? undefined : parseMode(given);
   const size = Number(request.headers['content-length'] ?? 0);
   return summaryOf(await uploadFile(sandbox, path, bodyOf(request), { mode, size, signal }));
 }

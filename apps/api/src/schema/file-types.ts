@@ -1,10 +1,14 @@
 export const FILE_TYPES = /* GraphQL */ `
-  "A file to write. It and any missing folders above it belong to the sandbox's user."
+  "A file to write. A new one, and any missing folders above it, belong to the sandbox's user."
   input FileInput {
     "A relative path starts at /work."
     path: Bytes!
     data: Bytes!
-    mode: Mode = "0644"
+    """
+    With a mode, a new file takes the place of whatever has that name. With none it is saved as an editor
+    would: through links, into the file that is there, which keeps its mode and owner. A new file has 0644.
+    """
+    mode: Mode
   }
 
   """

@@ -81,7 +81,7 @@ export const SANDBOX_TYPES = /* GraphQL */ `
     extendSandbox(id: ID!, ttlSeconds: Int!): Sandbox!
     "Works in every state. False if it was already gone."
     destroySandbox(id: ID!): Boolean!
-    "Each file is replaced whole, or left as it was."
+    "Each file is written whole, or left as it was."
     writeFiles(sandbox: ID, files: [FileInput!]!): Boolean!
   }
 `;

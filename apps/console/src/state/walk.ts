@@ -31,7 +31,8 @@ export class Walk extends Store<{ readonly outcomes: readonly Outcome[] }> {
         writeFiles(sandbox: $sandbox, files: $files)
         createProcess(uid: $uid, gid: $gid) { pid }
       }`,
-      { sandbox, files, uid, gid },
+      // With a mode, a file takes over nothing from one that an earlier example left.
+      { sandbox, files: files.map((file) => ({ mode: '0644', ...file })), uid, gid },
     );
     this.standIn = createProcess.pid;
 

@@ -10,7 +10,7 @@ import {
   stringBytesOf,
 } from '#syscalls';
 import type { HelperConnection } from '../helper/connection.js';
-import { Request } from '../helper/protocol.js';
+import { NO_MODE, Request } from '../helper/protocol.js';
 import type { Owner } from '../helper/setup.js';
 import { FrameWriter } from '../helper/wire.js';
 import { checkCount, MAX_FILES, type SandboxLimits, SPARE_MEMORY_MB } from '../limits.js';
@@ -30,7 +30,8 @@ export interface FileInput {
 export interface NewFile {
   readonly path: Buffer;
   readonly data: Buffer;
-  readonly mode: number;
+  /** Left out: it is saved over what is there, as by an editor. */
+  readonly mode: number | undefined;
 }
 
 function prepareFile({ path, data, mode }: FileInput): NewFile {
@@ -40,7 +41,7 @@ function prepareFile({ path, data, mode }: FileInput): NewFile {
   const file = {
     path: Buffer.from(absolutePath(path), 'latin1'),
     data: bytesOf(data),
-    mode: parseMode(mode ?? '0644'),
+    mode: mode === undefined || mode === null ? undefined : parseMode(mode),
   };
   if (file.data.length > MAX_FILE_BYTES || file.path.length > MAX_PATH_BYTES) {
     throw limitExceeded(`A file may have ${MAX_FILE_BYTES} bytes, and its path ${MAX_PATH_BYTES}.`);
@@ -66,7 +67,9 @@ function failure(file: NewFile | undefined, index: number, errno: string): Callb
   const error =
     errno === 'ENOSPC' || errno === 'ENOMEM'
       ? limitExceeded(`${cause} Raise limits.diskMb and limits.memoryMb.`)
-      : badInput(`${cause} Name a file under /work, /tmp or /dev/shm, with only folders above it.`);
+      : badInput(
+          `${cause} Name a file under /work, /tmp or /dev/shm, or a link to one, with only folders above it.`,
+        );
   return error.at(`files[${index}]`, { errno, completed: index });
 }
 
@@ -97,7 +100,10 @@ export async function writeFiles(
       if (shortage) {
         break;
       }
-      frame.string(file.path).u32(file.mode).bytes(file.data);
+      frame
+        .string(file.path)
+        .u32(file.mode ?? NO_MODE)
+        .bytes(file.data);
     }
 
     const [errno, written] = await connection.request(

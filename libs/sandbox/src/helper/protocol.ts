@@ -77,6 +77,9 @@ export const OUTCOMES = [
   'FULL',
 ] as const;
 
+/** In place of a file's mode in PUT: it is saved, and not replaced. */
+export const NO_MODE = 0xffffffff;
+
 export const JobKind = { PROGRAM: 0, PACK: 1, UNPACK: 2, RESTORE: 3 } as const;
 
 export const RESTORE_MANNERS = ['FRESH', 'BESIDE', 'INSTEAD'] as const;

@@ -15,7 +15,8 @@ export interface FileDownload {
 }
 
 export interface FileUploadOptions extends TransferOptions {
-  readonly mode: number;
+  /** Left out: it is saved over what is there, as by an editor. */
+  readonly mode?: number | undefined;
   /** If it is known, so that a file that cannot fit is refused at once. */
   readonly size?: number | undefined;
 }
@@ -58,8 +59,17 @@ export function uploadFile(
   const { uid, gid } = sandbox;
   const now = Date.now();
   const mtime = { sec: Math.floor(now / 1000), nsec: (now % 1000) * 1e6 };
-  return Upload.of(sandbox, { root, signal }, async (upload) => {
-    await upload.add({ kind: 'FILE', path: name, mode, uid, gid, mtime, size: 0, target: '' });
+  return Upload.of(sandbox, { root, signal, isSave: mode === undefined }, async (upload) => {
+    await upload.add({
+      kind: 'FILE',
+      path: name,
+      mode: mode ?? 0o644,
+      uid,
+      gid,
+      mtime,
+      size: 0,
+      target: '',
+    });
     for await (const bytes of content) {
       await upload.write(bytes);
     }

@@ -12,6 +12,7 @@ const ADVICE: Readonly<Record<string, string>> = {
   EINVAL: 'Only regular files and folders outside /proc can be moved.',
   ENAMETOOLONG: `A path may have ${TRANSFERS.pathBytes} bytes, and a name in it 255.`,
   ENOTDIR: 'It, or a part of its path, is a file or a link where a folder is needed.',
+  ENXIO: 'It is a link to a FIFO, a socket or a device. Give a mode to replace the link.',
   EROFS: 'Only /work, /tmp and /dev/shm can be written.',
   ESTALE: 'It shrank while it was read. Try again.',
   EDQUOT:

@@ -15,6 +15,8 @@ const SEND_BYTES = 128 << 10;
 export interface UploadOptions extends TransferOptions {
   /** The folder, absolute and latin1, which is made if it is missing. */
   readonly root: string;
+  /** It is one file, which is saved over the one that is there and does not replace it. */
+  readonly isSave?: boolean;
   /** Makes it a job that restores (writable.ts), whose sizes have been checked already. */
   readonly putRestoreOrder?: (frame: FrameWriter) => void;
 }
@@ -35,8 +37,12 @@ export class Upload {
     try {
       // The transfer may fail, or time out, while `fill` is waiting for its own source.
       await Promise.race([fill(upload), ending]);
-      upload.encoder.end();
-      upload.send();
+      const commit = (): Promise<void> => {
+        upload.encoder.end();
+        upload.send();
+        return ending;
+      };
+      await (options.isSave ? sandbox.inTurnToSave(commit) : commit());
     } catch (error) {
       transfer.cancel(error as Error);
     }
@@ -44,13 +50,16 @@ export class Upload {
     return upload;
   }
 
-  private constructor(sandbox: Sandbox, { root, signal, putRestoreOrder }: UploadOptions) {
+  private constructor(
+    sandbox: Sandbox,
+    { root, signal, isSave = false, putRestoreOrder }: UploadOptions,
+  ) {
     if (root.split('/').includes('..')) {
       throw badInput('The path has "..". Name the place without it.');
     }
     const folder = Buffer.from(root.replace(/\/?$/, '/'), 'latin1');
     const putUnpackOrder = (frame: FrameWriter): void => {
-      frame.u8(JobKind.UNPACK).u32(sandbox.uid).u32(sandbox.gid).string(folder);
+      frame.u8(JobKind.UNPACK).u32(sandbox.uid).u32(sandbox.gid).u8(Number(isSave)).string(folder);
     };
     this.encoder = new ItemEncoder(putRestoreOrder ? undefined : sandbox);
     this.transfer = new Transfer(sandbox, {
