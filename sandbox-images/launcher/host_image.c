@@ -226,7 +226,7 @@ static bool build(void) {
     }
     is_mounted = mount("tmpfs", IMAGE_ROOT, "tmpfs", 0, "mode=0755,size=64m") == 0;
     if (!is_mounted) {
-        return fail("mount tmpfs for the image host");
+        return fail("mount tmpfs on " IMAGE_ROOT " for the image host");
     }
     return make_own_entries() && apply(copied, COUNT_OF(copied), copy_path) &&
            apply(mounted, COUNT_OF(mounted), mount_path) &&

@@ -23,7 +23,7 @@ busybox cp -a /bin /usr /etc /boot /new; exec busybox switch_root /new /boot`;
 const BOOT = `#!/bin/busybox sh
 /bin/busybox --install -s /usr/bin; cd /; mkdir dev proc sys tmp
 mount -t devtmpfs dev dev; mount -t proc proc proc; mount -t sysfs sys sys
-mount -t cgroup2 cgroup sys/fs/cgroup
+mount -t cgroup2 cgroup sys/fs/cgroup; mkdir dev/pts
 exec 3<>/dev/ttyS1 4<>${LAUNCHER_PORT}; stty raw -echo <&3; stty raw -echo <&4
 echo ${STATUS_MARK}0 >&3
 while read -r line <&3; do command eval "$line" >&3 2>&3; echo ${STATUS_MARK}$? >&3; done`;
