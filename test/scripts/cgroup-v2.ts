@@ -39,7 +39,8 @@ function launchersIn({ shell, port }: GuestMachine, user: string): [SpawnLaunche
     // Where an earlier launcher has moved the service's processes to.
     const enter = `echo 0 >$(ls ${SERVICE}/callbox.server/cgroup.procs 2>/dev/null || echo ${SERVICE}/cgroup.procs)`;
     const launcher = `launcher ${args.join(' ')}`;
-    return `(${enter}; exec ${user === 'root' ? launcher : `su ${user} -c 'exec ${launcher}'`})`;
+    // In a process group of its own, as the server starts it.
+    return `(${enter}; exec setsid ${user === 'root' ? launcher : `su ${user} -c 'exec ${launcher}'`})`;
   };
   let killLatest = (): void => undefined;
 
