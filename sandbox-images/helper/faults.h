@@ -14,8 +14,5 @@ int faults_find_denial(const struct tracee *tracee);
 // Also there: counts it, and tampers with it if a fault says so.
 void faults_inject(struct tracee *tracee);
 
-// When it returns: puts back what was changed, and gives the result that the program sees.
-int64_t faults_conclude(const struct tracee *tracee, int64_t result);
-
 // A record of how often each rule matched, and how often it took effect.
 void faults_report(void);

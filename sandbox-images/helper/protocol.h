@@ -189,11 +189,13 @@ enum trace_flag {
     TRACE_BY_SHELL = 2,
     TRACE_BY_LOADER = 4,
     TRACE_UNLISTED = 8,
+    TRACE_BY_TOOL = 16,
 };
 
 enum plan_flag {
     PLAN_ESSENTIAL = 1,
     PLAN_LOADERS = 2,
+    PLAN_SANITIZERS = 4,
 };
 
 enum capture_moment {

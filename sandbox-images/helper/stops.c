@@ -1,19 +1,21 @@
 #include "stops.h"
 
 #include "faults.h"
+#include "filter.h"
+#include "ignored.h"
 #include "protocol.h"
+#include "suspension.h"
+#include "tools.h"
 #include "trace.h"
 #include "tracees.h"
 #include "vitals.h"
 
+#include <errno.h>
 #include <sched.h>
+#include <string.h>
 #include <sys/ptrace.h>
 #include <sys/syscall.h>
 #include <unistd.h>
-
-// The kernel's own errnos, from ERESTARTSYS to ERESTARTNOHAND, for a call that it may make again.
-#define FIRST_RESTART_ERRNO 512
-#define LAST_RESTART_ERRNO 514
 
 static bool spares_shell;
 static bool is_doomed;
@@ -22,11 +24,18 @@ void stops_take(struct reader *order) {
     spares_shell = take_u8(order);
 }
 
-static void resume(const struct tracee *tracee, int signal) {
+static bool must_stop_at_calls(const struct tracee *tracee) {
+    return !filter_is_active() || tracee->is_in_call || tracee->follows_next_call ||
+           tracee->call.is_rewound || tracee->hidden_signals || tracee->suspension.subject ||
+           tools_are_starting(tracee);
+}
+
+static void resume(struct tracee *tracee, int signal) {
     if (is_doomed) {
         kill(tracee->tid, SIGKILL);
     }
-    ptrace(PTRACE_SYSCALL, tracee->tid, 0, signal);
+    tracee->ran_freely = !must_stop_at_calls(tracee);
+    suspension_resume(tracee, tracee->ran_freely ? PTRACE_CONT : PTRACE_SYSCALL, signal);
 }
 
 static unsigned long event_message(const struct tracee *tracee) {
@@ -35,8 +44,8 @@ static unsigned long event_message(const struct tracee *tracee) {
     return message;
 }
 
-static void deny(const struct tracee *tracee, uint32_t rule) {
-    tracee_skip_call(tracee);
+static void deny(struct tracee *tracee, uint32_t rule) {
+    tracee_answer(tracee, -EPERM);
     if (!is_doomed) {
         trace_denied(tracee, rule);
     }
@@ -46,69 +55,129 @@ static void deny(const struct tracee *tracee, uint32_t rule) {
     }
 }
 
-static void enter_call(struct tracee *tracee, const struct __ptrace_syscall_info *info) {
-    tracee->is_restarting = tracee->may_restart &&
-                            info->instruction_pointer == tracee->interrupted_code &&
-                            info->stack_pointer == tracee->interrupted_stack;
-    tracee->number = (uint32_t)info->entry.nr;
-    for (size_t index = 0; index < ARGUMENT_COUNT; index++) {
-        tracee->arguments[index] = info->entry.args[index];
-    }
-    tracee->is_in_call = true;
-    tracee->tampering = (struct tampering){0};
-
+// Returns the TRACE_BY flag of the code that is making the call, and notes whether rules spare it.
+static uint8_t attribute_call(struct tracee *tracee) {
+    struct call *call = &tracee->call;
     // A program can have code of its own run by the loader.
-    bool is_own = tracee->role == TRACE_BY_LOADER && !trace_is_loaders(tracee->number);
-    uint8_t role = is_own ? 0 : tracee->role;
-    bool is_shown = role != TRACE_BY_CALLBOX || tracee->number == SYS_execve;
-    tracee->is_recorded = is_shown && trace_enter(tracee, role);
-
-    if (tracee->number == SYS_clone && (tracee->arguments[0] & CLONE_UNTRACED)) {
-        tracee_set_argument(tracee, 0, tracee->arguments[0] & ~(uint64_t)CLONE_UNTRACED);
+    bool is_own = tracee->role == TRACE_BY_LOADER && !trace_has_flag(call->number, PLAN_LOADERS);
+    if (tracee->role && !is_own) {
+        call->is_exempt = true;
+        return tracee->role;
     }
 
-    int denial = role ? -1 : faults_find_denial(tracee);
-    if (denial >= 0) {
+    enum tool_call kind = tools_classify(tracee);
+    call->is_exempt = kind == TOOL_ROUTINE;
+    return kind == TOOL_NONE ? 0 : TRACE_BY_TOOL;
+}
+
+static bool is_fork(uint32_t number) {
+#ifdef SYS_fork
+    return number == SYS_fork || number == SYS_clone;
+#else
+    return number == SYS_clone;
+#endif
+}
+
+// The program is not to blame for a tool's denied call, so that only fails. A sanitizer forks to
+// exec its symbolizer. It reports without one if the fork fails, but not if the exec does.
+static bool is_refused_to_tool(const struct tracee *tracee) {
+    struct tracee next = *tracee;
+    next.call.number = is_fork(tracee->call.number) ? SYS_execve : tracee->call.number;
+    return faults_find_denial(tracee) >= 0 || faults_find_denial(&next) >= 0;
+}
+
+static void apply_rules(struct tracee *tracee, uint8_t origin) {
+    int denial = faults_find_denial(tracee);
+    if (tracee->deferred_denial) {
+        // What was started as a leak checker, and now does something else, was a fork after all.
+        deny(tracee, (uint32_t)tracee->deferred_denial - 1);
+    } else if (origin == TRACE_BY_TOOL && is_refused_to_tool(tracee)) {
+        tracee_answer(tracee, -EPERM);
+        tracee->call.is_injected = true;
+    } else if (denial >= 0) {
         deny(tracee, (uint32_t)denial);
-    } else if (!role) {
+    } else {
         faults_inject(tracee);
+    }
+}
+
+// A stop by the filter has the number and the arguments where a stop at the entry has them.
+static void begin_call(struct tracee *tracee, const struct __ptrace_syscall_info *info) {
+    struct call *call = &tracee->call;
+    *call = (struct call){
+        .number = (uint32_t)info->entry.nr,
+        .site = info->instruction_pointer,
+        .stack = info->stack_pointer,
+    };
+    memcpy(call->arguments, info->entry.args, sizeof call->arguments);
+    tracee->is_restarting = tracee->may_restart && call->site == tracee->interrupted_code &&
+                            call->stack == tracee->interrupted_stack;
+
+    uint8_t origin = attribute_call(tracee);
+    bool is_shown = origin != TRACE_BY_CALLBOX || call->number == SYS_execve;
+    call->is_recorded = is_shown && trace_enter(tracee, origin);
+
+    if (call->number == SYS_clone && (call->arguments[0] & CLONE_UNTRACED)) {
+        tracee_change_argument(tracee, 0, call->arguments[0] & ~(uint64_t)CLONE_UNTRACED);
+    }
+    if (!call->is_exempt) {
+        apply_rules(tracee, origin);
+    }
+    if (!tracee->tampering.is_answered) {
+        suspension_serve(tracee);
+        filter_note_entry(tracee);
     }
 }
 
 // The kernel makes an interrupted call again at once, or when the signal's handler has returned. If
 // that returns to just after the call instead, the program has seen EINTR.
-static void note_interruption(struct tracee *tracee, const struct __ptrace_syscall_info *info) {
-    if (tracee->number == SYS_rt_sigreturn) {
-        tracee->may_restart = info->instruction_pointer != tracee->interrupted_code;
+static void note_interruption(struct tracee *tracee, int64_t result, uint64_t next_code) {
+    if (tracee->call.number == SYS_rt_sigreturn) {
+        tracee->may_restart = next_code != tracee->interrupted_code;
+        tracee->interrupted_code = tracee->may_restart ? tracee->interrupted_code : 0;
         return;
     }
 
-    int64_t result = info->exit.rval;
-    tracee->may_restart = result <= -FIRST_RESTART_ERRNO && result >= -LAST_RESTART_ERRNO;
+    tracee->may_restart = is_restart_request(result);
     if (tracee->may_restart) {
-        tracee->interrupted_code = info->instruction_pointer;
-        tracee->interrupted_stack = info->stack_pointer;
+        tracee->interrupted_code = tracee->call.site;
+        tracee->interrupted_stack = tracee->call.stack;
     } else if (tracee->is_restarting) {
         tracee->interrupted_code = 0;
     }
 }
 
-static void leave_call(struct tracee *tracee, const struct __ptrace_syscall_info *info) {
-    int64_t result = faults_conclude(tracee, info->exit.rval);
-    if (tracee->is_recorded) {
+static void finish_call(struct tracee *tracee, int64_t result, uint64_t next_code) {
+    const struct call *call = &tracee->call;
+    if (call->is_recorded) {
         trace_leave(tracee, result);
     }
-    tracee->is_in_call = false;
-    note_interruption(tracee, info);
+    note_interruption(tracee, result, next_code);
+    filter_note_exit(tracee, result);
+    // Or a signal on its way back would have this result taken for an unseen call's.
+    tracee->follows_next_call = call->is_injected || call->was_repeated;
 }
 
 static void on_call_stop(struct tracee *tracee) {
     struct __ptrace_syscall_info info = {0};
     ptrace(PTRACE_GET_SYSCALL_INFO, tracee->tid, sizeof info, &info);
-    if (info.op == PTRACE_SYSCALL_INFO_ENTRY) {
-        enter_call(tracee, &info);
+
+    // The filter also stops a call whose entry has just been seen.
+    if (info.op == PTRACE_SYSCALL_INFO_ENTRY ||
+        (info.op == PTRACE_SYSCALL_INFO_SECCOMP && !tracee->is_in_call)) {
+        tracee->is_in_call = true;
+        if (!tracee->call.is_rewound) {
+            begin_call(tracee, &info);
+        }
+        ignored_enter_call(tracee);
     } else if (info.op == PTRACE_SYSCALL_INFO_EXIT && tracee->is_in_call) {
-        leave_call(tracee, &info);
+        tracee->is_in_call = false;
+        bool is_answered = tracee->tampering.is_answered;
+        int64_t result = tracee_restore(tracee, info.exit.rval);
+        if (is_answered || !ignored_repeat_call(tracee, &result)) {
+            finish_call(tracee, result, info.instruction_pointer);
+        }
+        ignored_unhide(tracee);
     }
 }
 
@@ -119,12 +188,19 @@ static void on_birth(const struct tracee *parent) {
         return;
     }
 
-    bool is_thread = parent->number == SYS_clone && (parent->arguments[0] & CLONE_THREAD);
+    bool is_thread = parent->is_in_call && parent->call.number == SYS_clone &&
+                     (parent->call.arguments[0] & CLONE_THREAD);
     struct tracee *child = held ? held : tracees_add(tid);
     child->pid = is_thread ? parent->pid : tid;
     child->role = parent->role;
     child->entry = parent->entry;
     child->displaced = parent->displaced;
+    child->hidden_signals = parent->hidden_signals;
+    tools_inherit(parent, child);
+    if (parent->is_in_call && suspension_starts_checker(&parent->call)) {
+        child->suspension.subject = parent->pid;
+        child->deferred_denial = parent->call.is_exempt ? faults_find_denial(parent) + 1 : 0;
+    }
     trace_forked(parent, child);
     if (held) {
         resume(child, 0);
@@ -136,6 +212,9 @@ static struct tracee *on_exec(struct tracee *tracee) {
     pid_t tid = tracee->tid;
     pid_t former_tid = (pid_t)event_message(tracee);
     struct tracee *former = tracees_find(former_tid);
+    // It may have been parked as another thread's exec killed it.
+    tracee->suspension.is_parked = false;
+    suspension_note_exec(tracee);
     if (former && former != tracee) {
         *tracee = *former;
         tracee->tid = tid;
@@ -150,6 +229,7 @@ static struct tracee *on_exec(struct tracee *tracee) {
     } else {
         tracee->role = tracee_break_at_entry(tracee) ? TRACE_BY_LOADER : 0;
     }
+    tools_note_exec(tracee);
     trace_execed(tracee, former_tid, former_role);
     return tracee;
 }
@@ -171,7 +251,25 @@ static int on_signal(struct tracee *tracee, int signal) {
         tracee->role = 0;
         return 0;
     }
-    return signal == SIGTRAP && tracee->role == TRACE_BY_CALLBOX ? 0 : signal;
+    if (signal == SIGTRAP && tracee->role == TRACE_BY_CALLBOX) {
+        return 0;
+    }
+    enum disposition disposition = ignored_disposition(tracee, signal);
+    if (disposition == DISPOSITION_IGNORED) {
+        ignored_discard(tracee, signal);
+        return 0;
+    }
+
+    // This one would have interrupted the call anyway.
+    if (tracee->call.is_rewound) {
+        tracee->call.is_rewound = false;
+        tracee_return(tracee, tracee->call.interim_result);
+        finish_call(tracee, tracee->call.interim_result, tracee->call.site);
+    }
+    ignored_unhide(tracee);
+    // Until the handler returns, which it may never do.
+    tracee->may_restart &= disposition != DISPOSITION_CAUGHT;
+    return signal;
 }
 
 void stops_handle(pid_t tid, int code) {
@@ -188,19 +286,24 @@ void stops_handle(pid_t tid, int code) {
     }
 
     int delivered = 0;
-    if (code == CALL_STOP) {
+    if (code == CALL_STOP || event == PTRACE_EVENT_SECCOMP) {
         on_call_stop(tracee);
     } else if (event == PTRACE_EVENT_STOP && signal != SIGTRAP) {
         // Job control has stopped it, and it stays so until SIGCONT.
-        ptrace(PTRACE_LISTEN, tid, 0, 0);
+        tracee->ran_freely = false;
+        tracee->follows_next_call = true;
+        suspension_resume(tracee, PTRACE_LISTEN, 0);
         return;
+    } else if (event == PTRACE_EVENT_STOP) {
+        // SIGCONT wakes every traced thread, to report this.
+        ignored_repeat_unseen_call(tracee);
     } else if (event == PTRACE_EVENT_EXEC) {
         tracee = on_exec(tracee);
     } else if (event == PTRACE_EVENT_EXIT) {
         on_exiting(tracee);
     } else if (event == 0) {
         delivered = on_signal(tracee, signal);
-    } else if (event != PTRACE_EVENT_STOP) {
+    } else {
         on_birth(tracee);
     }
     resume(tracee, delivered);

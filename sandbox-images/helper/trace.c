@@ -56,8 +56,9 @@ static bool is_valid(const struct capture *capture, uint32_t index) {
 }
 
 void trace_take(struct reader *order) {
+    bool wants_findings = take_u8(order);
     calls_left = take_u32(order);
-    stage = calls_left > 0 ? KEEPING_ALL : KEEPING_NOTHING;
+    stage = calls_left > 0 ? KEEPING_ALL : wants_findings ? KEEPING_ESSENTIALS : KEEPING_NOTHING;
     // Of the execs that look for the program along PATH, a trace lists only the one that succeeds.
     calls_left -= calls_left > 0;
     byte_limits[KEEPING_ALL] = take_u32(order);
@@ -82,8 +83,8 @@ static const struct plan *plan_for(uint32_t number) {
     return number < MAX_NUMBER ? &plans[number] : &none;
 }
 
-bool trace_is_loaders(uint32_t number) {
-    return plan_for(number)->flags & PLAN_LOADERS;
+bool trace_has_flag(uint32_t number, enum plan_flag flag) {
+    return plan_for(number)->flags & flag;
 }
 
 static struct buffer *begin_event(enum trace_event event, pid_t id) {
@@ -109,7 +110,7 @@ static struct copy put_region(struct buffer *record, const struct tracee *tracee
     uint64_t size = capture->most;
     if (capture->length <= LENGTH_RESULT) {
         uint64_t count = capture->length == LENGTH_RESULT ? (uint64_t)(result < 0 ? 0 : result)
-                                                          : tracee->arguments[capture->length];
+                                                          : tracee->call.arguments[capture->length];
         size = count < size && count * capture->unit < size ? count * capture->unit : size;
     }
 
@@ -128,7 +129,7 @@ static struct copy put_capture(struct buffer *record, const struct tracee *trace
                                int64_t result) {
     struct copy first = {0};
     if (capture->parent == NO_INDEX) {
-        uint64_t address = tracee->arguments[capture->place];
+        uint64_t address = tracee->call.arguments[capture->place];
         return address ? put_region(record, tracee, capture, address, result) : first;
     }
 
@@ -149,7 +150,7 @@ static struct copy put_capture(struct buffer *record, const struct tracee *trace
 
 static void put_regions(struct buffer *record, const struct tracee *tracee, bool has_returned,
                         int64_t result) {
-    const struct plan *plan = plan_for(tracee->number);
+    const struct plan *plan = plan_for(tracee->call.number);
     bool has_failed = result < 0 && result >= -MAX_ERRNO;
     struct copy copies[MAX_CAPTURES] = {0};
 
@@ -165,9 +166,9 @@ static void put_regions(struct buffer *record, const struct tracee *tracee, bool
 
 static void put_call(struct buffer *record, const struct tracee *tracee, uint8_t flags) {
     put_u32(record, (uint32_t)tracee->pid);
-    put_u32(record, tracee->number);
+    put_u32(record, tracee->call.number);
     put_u8(record, flags);
-    put_raw(record, tracee->arguments, sizeof tracee->arguments);
+    put_raw(record, tracee->call.arguments, sizeof tracee->call.arguments);
     put_regions(record, tracee, false, 0);
 }
 
@@ -175,7 +176,7 @@ bool trace_enter(const struct tracee *tracee, uint8_t role) {
     if (stage == KEEPING_ALL && role != TRACE_BY_CALLBOX && calls_left-- == 0) {
         cut();
     }
-    bool is_essential = plan_for(tracee->number)->flags & PLAN_ESSENTIAL;
+    bool is_essential = plan_for(tracee->call.number)->flags & PLAN_ESSENTIAL;
     if (!is_recording() || (stage != KEEPING_ALL && !is_essential)) {
         return false;
     }
@@ -188,7 +189,7 @@ void trace_leave(const struct tracee *tracee, int64_t result) {
     if (is_recording()) {
         struct buffer *record = begin_event(TRACE_LEAVE, tracee->tid);
         put_u64(record, (uint64_t)result);
-        put_u8(record, tracee->tampering.is_injected);
+        put_u8(record, tracee->call.is_injected);
         put_regions(record, tracee, true, result);
     }
 }

@@ -2,16 +2,17 @@
 // which of them point to memory that is worth a copy, and the server decodes the copies.
 //
 // A trace is cut in two stages. After its limit of calls it keeps only what findings need, and
-// after a further limit of bytes it keeps nothing.
+// after a further limit of bytes it keeps nothing. For findings alone it begins at the first cut.
 #pragma once
 
 #include "buffer.h"
+#include "protocol.h"
 #include "tracee.h"
 
 void trace_take(struct reader *order);
 
-// Whether it is a call that a dynamic loader makes.
-bool trace_is_loaders(uint32_t number);
+// What the server's plans say of a call.
+bool trace_has_flag(uint32_t number, enum plan_flag flag);
 
 // At a call's entry. Returns whether it was recorded, and if so trace_leave follows.
 bool trace_enter(const struct tracee *tracee, uint8_t role);

@@ -1,5 +1,6 @@
 #include "tracee.h"
 
+#include "buffer.h"
 #include "support.h"
 
 #include <elf.h>
@@ -15,16 +16,19 @@
 
 #define SMALLEST_PAGE_BYTES 4096
 #define USUAL_STRING_BYTES 256
+#define MAX_PROC_TEXT_BYTES (8u << 20)
 
 #if defined(__x86_64__)
 #define BREAKPOINT 0xccu
 // How far past a breakpoint its trap leaves the program counter.
 #define BREAKPOINT_SKIP 1
+#define CALL_INSTRUCTION_BYTES 2
 #define COUNTER(registers) (registers).rip
 #define RESULT(registers) (registers).rax
 #else
 #define BREAKPOINT 0xd4200000u
 #define BREAKPOINT_SKIP 0
+#define CALL_INSTRUCTION_BYTES 4
 #define COUNTER(registers) (registers).pc
 #define RESULT(registers) (registers).regs[0]
 #endif
@@ -62,34 +66,65 @@ size_t tracee_read_string(const struct tracee *tracee, uint64_t address, char *t
     return done;
 }
 
-bool tracee_swap_word(const struct tracee *tracee, uint64_t address, uint64_t word, uint64_t *old) {
+bool tracee_write(const struct tracee *tracee, uint64_t address, const void *bytes, size_t size) {
+    struct iovec local = {(void *)bytes, size};
+    struct iovec remote = {(void *)address, size};
+    return process_vm_writev(tracee->tid, &local, 1, &remote, 1, 0) == (ssize_t)size;
+}
+
+const char *tracee_proc_text(const struct tracee *tracee, const char *name) {
+    static struct buffer text;
+    buffer_clear(&text);
+    char path[48];
+    snprintf(path, sizeof path, "/proc/%d/%s", tracee->tid, name);
+    SCOPED_FD fd = open(path, O_RDONLY);
+    if (fd >= 0) {
+        put_file(&text, fd, MAX_PROC_TEXT_BYTES);
+    }
+    put_u8(&text, '\0');
+    return (const char *)text.bytes;
+}
+
+static bool swap_word(const struct tracee *tracee, uint64_t address, uint64_t word, uint64_t *old) {
     errno = 0;
     *old = (uint64_t)ptrace(PTRACE_PEEKDATA, tracee->tid, address, NULL);
     return errno == 0 && ptrace(PTRACE_POKEDATA, tracee->tid, address, word) == 0;
 }
 
-void tracee_set_argument(const struct tracee *tracee, int index, uint64_t value) {
-    struct user_regs_struct registers = registers_of(tracee);
+static unsigned long long *argument_in(struct user_regs_struct *registers, int index) {
 #if defined(__x86_64__)
     unsigned long long *const places[ARGUMENT_COUNT] = {
-        &registers.rdi, &registers.rsi, &registers.rdx,
-        &registers.r10, &registers.r8,  &registers.r9,
+        &registers->rdi, &registers->rsi, &registers->rdx,
+        &registers->r10, &registers->r8,  &registers->r9,
     };
-    *places[index] = value;
+    return places[index];
 #else
-    registers.regs[index] = value;
+    return &registers->regs[index];
 #endif
-    set_registers(tracee, &registers);
 }
 
-void tracee_set_result(const struct tracee *tracee, int64_t result) {
+void tracee_change_argument(struct tracee *tracee, int index, uint64_t value) {
     struct user_regs_struct registers = registers_of(tracee);
-    RESULT(registers) = (uint64_t)result;
+    *argument_in(&registers, index) = value;
     set_registers(tracee, &registers);
+    tracee->tampering.changed_arguments |= 1 << index;
 }
 
-// Not the usual -1, which a seccomp filter may take for a call through another ABI.
-void tracee_skip_call(const struct tracee *tracee) {
+bool tracee_patch(struct tracee *tracee, uint64_t address, uint64_t word) {
+    struct tampering *tampering = &tracee->tampering;
+    int index = tampering->patch_count;
+    if (index == MAX_PATCHES ||
+        !swap_word(tracee, address, word, &tampering->patches[index].word)) {
+        return false;
+    }
+    tampering->patches[tampering->patch_count++].address = address;
+    return true;
+}
+
+// A harmless call takes its place. A seccomp filter may take the usual -1 for another ABI's call.
+void tracee_answer(struct tracee *tracee, int64_t result) {
+    tracee->tampering.is_answered = true;
+    tracee->tampering.result = result;
 #if defined(__x86_64__)
     struct user_regs_struct registers = registers_of(tracee);
     registers.orig_rax = SYS_getppid;
@@ -99,6 +134,62 @@ void tracee_skip_call(const struct tracee *tracee) {
     ptrace(PTRACE_SETREGSET, tracee->tid, NT_ARM_SYSTEM_CALL,
            &(struct iovec){&number, sizeof number});
 #endif
+}
+
+int64_t tracee_restore(struct tracee *tracee, int64_t result) {
+    struct tampering *tampering = &tracee->tampering;
+    for (int index = tampering->patch_count - 1; index >= 0; index--) {
+        swap_word(tracee, tampering->patches[index].address, tampering->patches[index].word,
+                  &(uint64_t){0});
+    }
+
+    result = tampering->is_answered ? tampering->result : result;
+    // A program may count on a call to leave its argument registers alone.
+    if (tampering->is_answered || tampering->changed_arguments) {
+        struct user_regs_struct registers = registers_of(tracee);
+        for (int index = 0; index < ARGUMENT_COUNT; index++) {
+            if (tampering->changed_arguments & 1 << index) {
+                *argument_in(&registers, index) = tracee->call.arguments[index];
+            }
+        }
+        RESULT(registers) = (uint64_t)result;
+        set_registers(tracee, &registers);
+    }
+    *tampering = (struct tampering){0};
+    return result;
+}
+
+void tracee_rewind(const struct tracee *tracee) {
+    struct user_regs_struct registers = registers_of(tracee);
+    COUNTER(registers) = tracee->call.site - CALL_INSTRUCTION_BYTES;
+    // The result has taken the place of the call's number, or on arm64 of its first argument.
+    RESULT(registers) = tracee->call.number;
+    *argument_in(&registers, 0) = tracee->call.arguments[0];
+    set_registers(tracee, &registers);
+}
+
+void tracee_return(const struct tracee *tracee, int64_t result) {
+    struct user_regs_struct registers = registers_of(tracee);
+    COUNTER(registers) = tracee->call.site;
+    RESULT(registers) = (uint64_t)result;
+    set_registers(tracee, &registers);
+}
+
+bool tracee_recall(struct tracee *tracee, int64_t *result) {
+    struct user_regs_struct registers = registers_of(tracee);
+    *result = (int64_t)RESULT(registers);
+#if defined(__x86_64__)
+    // The instruction leaves its return address in rcx. They differ once a handler is set to run.
+    if ((int64_t)registers.orig_rax >= 0 && registers.rcx == registers.rip) {
+        tracee->call = (struct call){
+            .number = (uint32_t)registers.orig_rax, .site = registers.rip, .stack = registers.rsp};
+        for (int index = 0; index < ARGUMENT_COUNT; index++) {
+            tracee->call.arguments[index] = *argument_in(&registers, index);
+        }
+        return true;
+    }
+#endif
+    return false;
 }
 
 bool tracee_break_at_entry(struct tracee *tracee) {
@@ -115,7 +206,7 @@ bool tracee_break_at_entry(struct tracee *tracee) {
         entry = vector[index].a_type == AT_ENTRY ? vector[index].a_un.a_val : entry;
     }
 
-    bool is_set = loader && tracee_swap_word(tracee, entry, BREAKPOINT, &tracee->displaced);
+    bool is_set = loader && swap_word(tracee, entry, BREAKPOINT, &tracee->displaced);
     tracee->entry = is_set ? entry : 0;
     return is_set;
 }
@@ -127,7 +218,7 @@ bool tracee_pass_entry(struct tracee *tracee) {
     }
 
     uint64_t ignored;
-    tracee_swap_word(tracee, tracee->entry, tracee->displaced, &ignored);
+    swap_word(tracee, tracee->entry, tracee->displaced, &ignored);
     COUNTER(registers) = tracee->entry;
     set_registers(tracee, &registers);
     tracee->entry = 0;

@@ -1,10 +1,12 @@
 #include "tracer.h"
 
 #include "faults.h"
+#include "filter.h"
 #include "protocol.h"
 #include "records.h"
 #include "stops.h"
 #include "support.h"
+#include "suspension.h"
 #include "trace.h"
 #include "tracees.h"
 
@@ -39,6 +41,7 @@ void tracer_take(struct reader *order) {
     stops_take(order);
     trace_take(order);
     faults_take(order);
+    filter_take(order);
 }
 
 static void announce(void) {
@@ -49,6 +52,7 @@ static void announce(void) {
 }
 
 pid_t tracer_start(const struct program *program) {
+    bool is_filtered = filter_prepare(&program->identity);
     int gate[2];
     if (pipe2(gate, O_CLOEXEC) < 0 || (leader = fork()) < 0) {
         return -1;
@@ -59,6 +63,9 @@ pid_t tracer_start(const struct program *program) {
         // Its first stop, from which on its calls are followed.
         if (read(gate[0], &(char){0}, 1) == 1) {
             kill(getpid(), SIGTRAP);
+            if (is_filtered) {
+                filter_install();
+            }
             program_exec(program);
         }
         _exit(1);
@@ -67,7 +74,8 @@ pid_t tracer_start(const struct program *program) {
     // A child that has already given up cannot be seized, and has said why.
     SCOPED_FD reading_end = gate[0];
     SCOPED_FD writing_end = gate[1];
-    if (ptrace(PTRACE_SEIZE, leader, 0, OPTIONS) < 0 && vitals_of(leader).state != 'Z') {
+    long options = OPTIONS | (is_filtered ? PTRACE_O_TRACESECCOMP : 0);
+    if (ptrace(PTRACE_SEIZE, leader, 0, options) < 0 && vitals_of(leader).state != 'Z') {
         return -1;
     }
     // A tracer that is favoured as the helper is makes a pipeline about a tenth slower.
@@ -89,6 +97,7 @@ static void on_end(pid_t tid) {
     int status = 0;
     waitpid(tid, &status, __WALL | WNOHANG);
     if (tracee) {
+        suspension_forget(tracee);
         tracees_forget(tracee);
         stops_release_held();
     }

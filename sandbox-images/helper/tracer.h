@@ -1,7 +1,7 @@
-// A keeper as the tracer of its command, for a trace, faults or denied calls.
+// A keeper as the tracer of its command, for a trace, findings, faults or denied calls.
 //
-// It uses ptrace alone. A seccomp filter would spare some stops, but to install one it would have
-// to give up set-user-ID programs.
+// It uses ptrace. For a trace it stops the program at every call, and otherwise only at those that
+// a seccomp filter picks (filter.h).
 #pragma once
 
 #include "census.h"

@@ -38,7 +38,7 @@ import {
   warmStarts,
 } from './starts.js';
 import { callWithKeyAndToken } from './tenants.js';
-import { tracedRuns } from './tracing.js';
+import { ruledRuns, tracedRuns } from './tracing.js';
 
 const SPARES = 4;
 
@@ -140,6 +140,7 @@ const PARTS: Readonly<Record<string, Part[]>> = {
     besideDocker(runtime, (client, ...docker) => commandsAndCopies(client, runtime, ...docker)),
   ),
   tracing: [{ ...on('native', tracedRuns), needs: 'strace' }],
+  rules: [on('native', ruledRuns), on('docker', ruledRuns)],
   snapshots: [on('native', snapshotsAndChanges)],
   checkpoints: [on('native', startFromCheckpoint, 0)],
   previews: [on('native', previewVisits)],

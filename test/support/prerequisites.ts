@@ -102,7 +102,11 @@ const PREREQUISITES = {
   },
   sanitizers: {
     isMet: () => ['libasan.so', 'libubsan.so'].every(compilerHas),
-    missing: "the helper's tests under sanitizers: they need GCC's libasan and libubsan",
+    missing: "the tests under sanitizers: they need GCC's libasan and libubsan",
+  },
+  valgrind: {
+    isMet: () => isInstalled('valgrind'),
+    missing: 'the test of a program that is watched under valgrind: it needs valgrind',
   },
   crossCompilers: {
     isMet: () =>

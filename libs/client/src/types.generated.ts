@@ -200,6 +200,8 @@ export interface CommandInput {
   readonly limits?: CommandLimitsInput;
   /** Record the calls of the program and its descendants, and fill findings. Left out: false. */
   readonly trace?: boolean;
+  /** Fill findings without the trace. The program stops only at the calls that make descriptors, processes and IPC objects. Left out: false. */
+  readonly findings?: boolean;
   readonly faults?: readonly FaultInput[];
   /** Calls that end the command with DENIED_CALL. A name covers its kernel variants, as in a fault. */
   readonly deny?: readonly string[];
@@ -263,7 +265,7 @@ export interface CommandResult {
   readonly calls: TracedCall[];
   /** The trace reached a limit, and later calls are left out. */
   readonly callsTruncated: boolean;
-  /** With trace, in the order of their kinds. They stay whole when calls is cut. */
+  /** With findings or trace, in the order of their kinds. They stay whole when calls is cut. */
   readonly findings: Finding[];
   /** There may be more findings than are listed. */
   readonly findingsTruncated: boolean;
@@ -372,6 +374,8 @@ export type CallOrigin =
   | 'SHELL'
   /** The dynamic loader, before the program's entry point. */
   | 'LOADER'
+  /** A sanitizer or valgrind, for its own work. */
+  | 'TOOL'
   | 'PROGRAM';
 
 export interface TracedCall {
@@ -409,7 +413,7 @@ export type FindingKind =
   /** A System V or POSIX IPC object that the command made and left. */
   | 'IPC_LEFT';
 
-/** Something that a traced command left behind. */
+/** Something that a command left behind. */
 export interface Finding {
   readonly kind: FindingKind;
   /** What was left, and the line of the call that made it. */

@@ -13,6 +13,10 @@ const scenes = {
   writes: `${THRICE} say(write(1, "hello", 5))`,
   opens: `say(open("data", 0)); say(open("/work/sub/../data", 0)); say(open("other", O_CREAT, 0600));
     say(openat(open("sub", 0), "../data", 0)); chdir("sub"); say(open("data", 0)); say(creat("../new", 0600))`,
+  'own names': `symlink("/dev/fd/7", "/tmp/link"); symlink("/work/later", "/tmp/dangling");
+    char *names[] = {"/dev/fd/7", "/proc/self/fd/7", "/proc/thread-self/fd/7", "/tmp/link", "/proc/self/cwd/data", "/proc/self/stat", "/tmp/dangling"};
+    for (int i = 0; i < 7; i++) say(open(names[i], 0) < 0 ? -1 : 0);
+    say(write(1, "a", 1)); say(read(7, buffer, 1))`,
   reads:
     'int data = open("data", 0), zero = open("/dev/zero", 0); say(read(zero, buffer, 9)); say(read(data, buffer, 9)); say(lseek(data, 0, SEEK_CUR))',
   vectors: `${VECTOR}; say(writev(1, parts, 2)); say(readv(open("data", 0), parts, 2)); say(parts[1].iov_len); say(buffer[10])`,
@@ -103,6 +107,24 @@ test('a path matches the file under any of its names, through a descriptor, and 
     '9 EIO 0',
     '',
   ]);
+});
+
+test("/proc/self, /dev/fd and /dev/stdout are the program's own, in a call and in a fault", async () => {
+  const box = await sandbox({ files });
+  const shell = `${SCENES} 'own names' 7<data`;
+  const failing = async (call, path) =>
+    (
+      await run(box, { shell, spareShell: true, faults: [{ call, path, errno: 'EIO' }] })
+    ).stderr.text.trim();
+
+  for (const path of ['data', '/dev/fd/7', '/proc/self/fd/7']) {
+    expect(await failing('open', path)).toBe('EIO EIO EIO EIO EIO 0 ENOENT 1 1');
+  }
+  expect(await failing('open', '/proc/self/stat')).toBe('0 0 0 0 0 EIO ENOENT 1 1');
+  expect(await failing('open', 'later')).toBe('0 0 0 0 0 0 EIO 1 1');
+  expect(await failing('write', '/dev/stdout')).toBe('0 0 0 0 0 0 ENOENT EIO 1');
+  expect(await failing('write', '/dev/stderr')).toBe('0 0 0 0 0 0 ENOENT 1 1');
+  expect(await failing('read', '/dev/fd/7')).toBe('0 0 0 0 0 0 ENOENT 1 EIO');
 });
 
 test("a short transfer moves only that much, and leaves the program's arguments as they were", async () => {

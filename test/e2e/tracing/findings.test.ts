@@ -137,23 +137,26 @@ function brief({ kind, cause, path }) {
   return `${kind} ${cause?.call.replace(/^(v?fork|linkat)$/, (name) => (name === 'linkat' ? 'link' : 'clone'))} ${path}`;
 }
 
-async function findingsIn(box, command) {
-  const result = await run(box, { ...command, trace: true }, FINDINGS);
+async function findingsIn(box, command, asking = 'findings') {
+  const result = await run(box, { ...command, [asking]: true }, FINDINGS);
   return { verdict: result.verdict, findings: result.findings.map(brief) };
 }
 
-test('a faulty program has the one finding that its correct twin lacks', async () => {
-  const box = await sandbox({ files });
-  for (const [name, [, , finding]] of Object.entries(PAIRS)) {
-    const correct = await findingsIn(box, scene(`correct ${name}`));
-    const faulty = await findingsIn(box, scene(`faulty ${name}`));
-    expect({ name, correct, faulty }).toEqual({
-      name,
-      correct: { verdict: 'OK', findings: [] },
-      faulty: { verdict: 'OK', findings: [finding] },
-    });
-  }
-});
+test.each(['findings', 'trace'])(
+  'with %s, a faulty program has the one finding that its correct twin lacks',
+  async (asking) => {
+    const box = await sandbox({ files });
+    for (const [name, [, , finding]] of Object.entries(PAIRS)) {
+      const correct = await findingsIn(box, scene(`correct ${name}`), asking);
+      const faulty = await findingsIn(box, scene(`faulty ${name}`), asking);
+      expect({ name, correct, faulty }).toEqual({
+        name,
+        correct: { verdict: 'OK', findings: [] },
+        faulty: { verdict: 'OK', findings: [finding] },
+      });
+    }
+  },
+);
 
 test('correct programs and shell lines have no findings', async () => {
   const box = await sandbox({ files });
@@ -199,7 +202,7 @@ test('an IPC object that was there before, or that another process makes, is not
   expect((await command.result(FINDINGS)).findings.map(brief)).toEqual([PAIRS.queue[2]]);
 });
 
-test('what a crash or a limit cuts short is no finding, and without a trace there are none', async () => {
+test('what a crash or a limit cuts short is no finding, and unless asked for there are none', async () => {
   const box = await sandbox({ files });
   expect(await findingsIn(box, scene('crash'))).toEqual({ verdict: 'SIGNALED', findings: [] });
   expect(await findingsIn(box, scene('family', { limits: { wallMs: 200 } }))).toEqual({
@@ -217,6 +220,13 @@ test("with spareShell, only the shell's programs have findings", async () => {
 
   expect(await kinds(true)).toEqual(['FD_INHERITED']);
   expect(new Set(await kinds(false))).toEqual(new Set(['SURVIVOR', 'FD_LEAK', 'FD_INHERITED']));
+});
+
+test('findings alone list no calls, and are not cut by the limit on those', async () => {
+  const command = scene('late', { findings: true, limits: { tracedCalls: 1 } });
+  const result = await run(await sandbox({ files }), command, `${FINDINGS} calls { call }`);
+  expect(result).toMatchObject({ calls: [], callsTruncated: false, findingsTruncated: false });
+  expect(result.findings.map(brief)).toEqual([PAIRS.child[2], PAIRS.file[2], PAIRS.messages[2]]);
 });
 
 test('findings stay whole when the trace is cut, and say when they are cut themselves', async () => {

@@ -1,12 +1,13 @@
 // One C program that holds many small ones, since compiling and sending each would be slow.
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, realpathSync } from 'node:fs';
+import { basename } from 'node:path';
 import { program } from '../support/index.js';
 
 export const SCENES = '/work/scenes';
 
-const HEADERS = `dirent errno fcntl mqueue poll pthread semaphore signal spawn stdio stdlib string
-  sys/epoll sys/eventfd sys/mman sys/msg sys/sem sys/sendfile sys/shm sys/socket sys/stat sys/syscall
+const HEADERS = `dirent errno fcntl linux/filter linux/seccomp mqueue poll pthread sched semaphore signal spawn stdio stdlib string
+  sys/epoll sys/eventfd sys/mman sys/msg sys/prctl sys/ptrace sys/random sys/resource sys/sem sys/sendfile sys/shm sys/socket sys/stat sys/syscall
   sys/uio sys/wait time unistd`;
 
 const PRELUDE = String.raw`
@@ -37,38 +38,61 @@ static void in_thread(void *(*work)(void *)) {
 }
 `;
 
-function sourceOf(scenes) {
+function sourceOf(scenes, shared = '') {
   const includes = HEADERS.split(/\s+/).map((name) => `#include <${name}.h>`);
   const cases = Object.entries({ nothing: '', ...scenes }).map(
     ([name, body]) => `if (!strcmp(argv[1], ${JSON.stringify(name)})) { ${body}; return 0; }`,
   );
   const main = `int main(int argc, char **argv) {\n${cases.join('\n')}\nreturn 99; }`;
-  return ['#pragma GCC diagnostic ignored "-Wunused-result"', ...includes, PRELUDE, main].join(
-    '\n',
-  );
-}
-
-/** `scenes` has the body of a `main` for each name. The program is static. */
-export function staticScenes(scenes) {
-  return [program(SCENES, sourceOf(scenes))];
-}
-
-/** The same with this machine's loader and C library beside it, so that it runs in any image. */
-export function dynamicScenes(scenes) {
-  const libraries = execFileSync('ldd', ['/bin/sh'], { encoding: 'utf8' }).match(/\/\S+/g);
-  const copy = (path, pattern) => {
-    const base64 = readFileSync(
-      libraries.find((each) => pattern.test(each)),
-      'base64',
-    );
-    return { path, mode: '0755', data: { base64 } };
-  };
   return [
-    program(SCENES, sourceOf(scenes), '0755', ['-Wl,--dynamic-linker=/work/loader,-rpath=/work']),
-    copy('/work/loader', /\/ld-/),
-    copy('/work/libc.so.6', /\/libc\.so/),
-  ];
+    '#pragma GCC diagnostic ignored "-Wunused-result"',
+    ...includes,
+    PRELUDE,
+    shared,
+    main,
+  ].join('\n');
 }
+
+/** `scenes` has the body of a `main` for each name, and `shared` comes before it. The program is static. */
+export function staticScenes(scenes, shared) {
+  return [program(SCENES, sourceOf(scenes, shared))];
+}
+
+export const OWN_LOADER = '-Wl,--dynamic-linker=/work/loader,-rpath=/work';
+
+/** This machine's loader, its C library and any others, so that a program runs in any image. */
+export function librariesWith(...others) {
+  const env = { ...process.env, LD_TRACE_LOADED_OBJECTS: '1', LD_PRELOAD: others.join(' ') };
+  const paths = execFileSync('/bin/true', { env, encoding: 'utf8' }).match(/\/\S+/g);
+  const nameOf = (path) =>
+    others.includes(path)
+      ? basename(realpathSync(path)).replace(/(\.so\.\d+).*/, '$1')
+      : basename(path);
+  return paths.map((path) => ({
+    path: path.includes('/ld-') ? '/work/loader' : `/work/${nameOf(path)}`,
+    mode: '0755',
+    data: { base64: readFileSync(path, 'base64') },
+  }));
+}
+
+/** The same scenes as a dynamic program. */
+export function dynamicScenes(scenes) {
+  return [program(SCENES, sourceOf(scenes), '0755', [OWN_LOADER]), ...librariesWith()];
+}
+
+/** Each way to watch a command, none of which should touch the scenes. */
+export const WATCHERS = {
+  'a trace': { trace: true },
+  findings: { findings: true },
+  deny: { deny: ['mkdir'] },
+  'faults that never come': {
+    faults: ['read', 'write', 'recv', 'send', 'semop', 'epoll_wait'].map((call) => ({
+      call,
+      nth: 2 ** 30,
+      errno: 'EIO',
+    })),
+  },
+};
 
 export function scene(name, more = {}) {
   return { argv: [SCENES, name], ...more };

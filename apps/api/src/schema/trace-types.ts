@@ -2,6 +2,8 @@ export const TRACE_TYPES = /* GraphQL */ `
   extend input CommandInput {
     "Record the calls of the program and its descendants, and fill findings."
     trace: Boolean = false
+    "Fill findings without the trace. The program stops only at the calls that make descriptors, processes and IPC objects."
+    findings: Boolean = false
     faults: [FaultInput!]
     "Calls that end the command with DENIED_CALL. A name covers its kernel variants, as in a fault."
     deny: [String!]
@@ -38,6 +40,8 @@ export const TRACE_TYPES = /* GraphQL */ `
     SHELL
     "The dynamic loader, before the program's entry point."
     LOADER
+    "A sanitizer or valgrind, for its own work."
+    TOOL
     PROGRAM
   }
 
@@ -77,7 +81,7 @@ export const TRACE_TYPES = /* GraphQL */ `
     IPC_LEFT
   }
 
-  "Something that a traced command left behind."
+  "Something that a command left behind."
   type Finding {
     kind: FindingKind!
     "What was left, and the line of the call that made it."
@@ -96,7 +100,7 @@ export const TRACE_TYPES = /* GraphQL */ `
     calls: [TracedCall!]!
     "The trace reached a limit, and later calls are left out."
     callsTruncated: Boolean!
-    "With trace, in the order of their kinds. They stay whole when calls is cut."
+    "With findings or trace, in the order of their kinds. They stay whole when calls is cut."
     findings: [Finding!]!
     "There may be more findings than are listed."
     findingsTruncated: Boolean!

@@ -59,7 +59,8 @@ export function orderOf(argv: readonly string[], flags: RunFlags): Order {
     command: {
       ...(shell === undefined ? { argv } : { shell }),
       ...{ ...user, env, cwd, deny, spareShell },
-      trace: listsCalls(flags) || flags.findings,
+      trace: listsCalls(flags),
+      findings: flags.findings,
       faults: flags.fault?.map(({ input }) => input),
       limits: {
         wallMs: flags.timeout,

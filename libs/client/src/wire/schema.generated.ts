@@ -16,7 +16,7 @@ export const FIELDS: Readonly<Record<string, Readonly<Record<string, string>>>> 
   "BatchResult": {"results":"CallResult","changes":"Change","roundTrips":""},
   "CallRecord": {"id":"","pid":"","call":"","state":"CallState","ret":"Long","errno":"Errno","trace":""},
   "Subscription": {"callFinished":"CallResult","commandOutput":"OutputChunk","sandboxEnded":"SandboxEnding","fileChanges":"FileChanges","submissionProgress":"Submission"},
-  "CommandInput": {"argv":"[String!]","shell":"String","env":"[String!]","cwd":"Bytes","uid":"Int","gid":"Int","groups":"[Int!]","stdin":"Bytes","tty":"Boolean","terminal":"TerminalSizeInput","limits":"CommandLimitsInput","trace":"Boolean","faults":"[FaultInput!]","deny":"[String!]","spareShell":"Boolean"},
+  "CommandInput": {"argv":"[String!]","shell":"String","env":"[String!]","cwd":"Bytes","uid":"Int","gid":"Int","groups":"[Int!]","stdin":"Bytes","tty":"Boolean","terminal":"TerminalSizeInput","limits":"CommandLimitsInput","trace":"Boolean","findings":"Boolean","faults":"[FaultInput!]","deny":"[String!]","spareShell":"Boolean"},
   "TerminalSizeInput": {"rows":"Int","columns":"Int"},
   "CommandLimitsInput": {"cpuMs":"Int","wallMs":"Int","outputBytes":"Int","tracedCalls":"Int"},
   "CommandResult": {"id":"","verdict":"Verdict","message":"","exitCode":"","signal":"Signal","errno":"Errno","stdout":"Data","stderr":"Data","usage":"Usage","changes":"Change","calls":"TracedCall","callsTruncated":"","findings":"Finding","findingsTruncated":"","deniedCall":"TracedCall","faults":"FaultReport"},

@@ -238,9 +238,10 @@ export class Attempt {
     return {
       ...evidenceOf(problems, runsOf(all)),
       changes: await changesIn(this.sandbox, this.setting.tree),
-      trace: result
-        ? traceExcerpt(result, this.sandbox.target.abi, { files, findings, given })
-        : [],
+      trace:
+        result && this.setting.isTraced
+          ? traceExcerpt(result, this.sandbox.target.abi, { files, findings, given })
+          : [],
     };
   }
 }

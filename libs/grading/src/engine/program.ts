@@ -55,16 +55,14 @@ export function commandOf(
   const { line, stdin, tty, faults = [], expect } = program;
   const counters = (expect.calls?.require ?? []).map((call) => counting({ call }));
   const all = [...counters, ...faults, ...moreFaults];
-  const trace = isTraced || all.length > 0 || !!expect.calls || !!expect.noFindings;
   return {
     ...base,
     shell: shellOf(line, keepsInput),
-    // LeakSanitizer needs ptrace for itself, and would fail a program that is already traced.
-    env: [...(trace ? ['LSAN_OPTIONS=detect_leaks=0'] : []), ...(base.env ?? [])],
     limits: { ...base.limits, tracedCalls: TRACED_CALLS },
     stdin: stdin && asBytesValue(stdin),
     tty,
-    trace,
+    trace: isTraced,
+    findings: !!expect.noFindings,
     faults: all,
     deny: expect.calls?.forbid,
     spareShell: true,

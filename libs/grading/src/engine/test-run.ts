@@ -69,7 +69,7 @@ export class TestRun {
     );
   }
 
-  /** Tracing slows a program down, so a test that needs none is traced only to explain its failure. */
+  /** Tracing slows a program down, so a test is traced only to explain its failure. */
   async withTrace(evidence: Evidence): Promise<Evidence> {
     const words = ({ problems }: Evidence): string => problems.map(({ message }) => message).join();
     const wasSlow = evidence.runs.some(({ ending }) => / ms\b|still running/.test(ending));
@@ -106,6 +106,7 @@ export class TestRun {
   private async judge(
     fault: FaultInput,
     { strict }: Sweep,
+    isTraced: boolean = false,
   ): Promise<{ words: string; outcome: Outcome } | undefined> {
     const { stdout, files } = this.test.expect;
     const expect = { ...(stdout && { stdout }), ...(files && { files }) };
@@ -119,7 +120,7 @@ export class TestRun {
       ],
     };
 
-    const outcome = await this.attempt({ test, faults: [fault] });
+    const outcome = await this.attempt({ test, faults: [fault], isTraced });
     const { main, evidence } = outcome;
     if (!main?.result.faults.at(-1)?.injected) {
       return undefined;
@@ -154,7 +155,7 @@ export class TestRun {
           problems.push({
             message: `When its ${ordinal} ${target.call} failed with ${target.errno}, ${wrong.words}`,
           });
-          first ??= wrong.outcome;
+          first ??= ((await this.judge({ ...target, nth }, sweep, true)) ?? wrong).outcome;
           weight += wrong.outcome.main?.ending.verdict.endsWith('_LIMIT') ? HANG_WEIGHT : 1;
         }
       }

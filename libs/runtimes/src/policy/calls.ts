@@ -143,6 +143,14 @@ export const NAMESPACE_CALLS: readonly string[] = ['clone', 'unshare'];
  */
 export const SOCKET_CALLS: readonly string[] = ['socket', 'socketpair'];
 
+/**
+ * Whether the usual forms of a call get past this list, and so to a tracer's filter. The usual
+ * `unshare` has a namespace flag.
+ */
+export function reachesTracer(call: string): boolean {
+  return ALLOWED_CALLS.includes(call) || SOCKET_CALLS.includes(call) || call === 'clone';
+}
+
 // Docker's profile takes values, not names. The launcher's build checks each against the headers.
 
 export const NAMESPACE_FLAGS = {

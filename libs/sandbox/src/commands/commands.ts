@@ -141,7 +141,7 @@ export class Commands implements Neighbours {
     const spec = specOf(input, mode, sandbox);
     const tracker = changes && new ChangeTracker(sandbox.tree, changes);
     const finder =
-      findings && spec.tracing?.isRecorded ? new FindingsTracker(sandbox.peeker) : undefined;
+      findings && spec.tracing?.hasFindings ? new FindingsTracker(sandbox.peeker) : undefined;
     this.checkRoom(spec.stdin.length);
 
     this.starting++;

@@ -79,7 +79,7 @@ function isZombie({ parent, wasOrphaned }: Life, wasStopped: boolean): boolean {
 
 function processFinding(life: Life, wasStopped: boolean): Finding | undefined {
   const { pid, program: path, parent, birth, fate, status } = life;
-  if (!fate || !parent || birth?.origin === 'SHELL') {
+  if (!fate || !parent || birth?.origin === 'SHELL' || life.isTools) {
     return undefined;
   }
 

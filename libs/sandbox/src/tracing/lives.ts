@@ -26,6 +26,8 @@ export interface Life {
   readonly parent: Life | undefined;
   /** Its parent's fork. */
   readonly birth: TracedCall | undefined;
+  /** A sanitizer started it, to name the functions in a report. */
+  readonly isTools: boolean;
   program: string | undefined;
   hasExeced: boolean;
   reaping: Effect['reaping'];
@@ -68,6 +70,8 @@ export class Lives {
   private readonly latestCalls = new Map<number, TracedCall>();
   /** By process, for a thread that execs does not keep its id. */
   private readonly latestExecs = new Map<number, TracedCall>();
+  /** They made the pipes to a sanitizer's symbolizer, through the C library as if for the program. */
+  private readonly toolsPipes = new Set<TracedCall | undefined>();
   private copied = 0;
 
   constructor(
@@ -122,6 +126,7 @@ export class Lives {
       pid,
       parent,
       birth,
+      isTools: birth?.origin === 'TOOL',
       program,
       reaping,
       hasExeced: false,
@@ -137,6 +142,9 @@ export class Lives {
   private noteEffect(call: TracedCall): void {
     const { descriptors = [], ipcFile, ipcKind, reaping } = effectOf(this.abi, call);
     const life = this.of(call.pid);
+    if (life.isTools && COPIERS.includes(call.call)) {
+      this.toolsPipes.add(life.origins.get(Number(call.registers[0]))?.call);
+    }
     descriptors.forEach((fd) => life.origins.set(fd, { call, isInherited: false }));
     life.reaping = reaping ?? life.reaping;
 
@@ -144,6 +152,13 @@ export class Lives {
     if (object !== undefined && !this.ipcMakers.has(object)) {
       this.ipcMakers.set(object, call);
     }
+  }
+
+  /** Whether a descriptor that came from this call is a sanitizer's or valgrind's. */
+  private isTools(life: Life, call: TracedCall | undefined): boolean {
+    return (
+      life.isTools || (call !== undefined && (call.origin === 'TOOL' || this.toolsPipes.has(call)))
+    );
   }
 
   private noteExec(life: Life, held: HeldDescriptors, isByProgram: boolean): void {
@@ -160,7 +175,7 @@ export class Lives {
         life.origins.set(fd, { ...origin, isInherited: true });
       }
       // A program that only hands on what it was given is not the cause.
-      if (isByProgram && !origin?.isInherited) {
+      if (isByProgram && !origin?.isInherited && !this.isTools(life, origin?.call)) {
         const { pid, program } = life;
         this.holdings.push({ kind: 'FD_INHERITED', pid, program, fd, target, call: origin?.call });
       }
@@ -174,7 +189,8 @@ export class Lives {
 
     for (const [fd, target] of status.exitCode === null ? [] : held) {
       const { call, isInherited } = origins.get(fd) ?? {};
-      const isOwn = call?.pid === pid && call.origin === 'PROGRAM' && !isInherited;
+      const isOwn =
+        call?.pid === pid && call.origin === 'PROGRAM' && !isInherited && !this.isTools(life, call);
       const holding: Holding = { kind: 'FD_LEAK', pid, program, fd, target, call };
       // cp and mv keep such a mark of their target folder to the end.
       if (isOwn && !effectOf(this.abi, call).isPlaceholder && !isShellsOwn(holding)) {

@@ -1,5 +1,5 @@
 // What a command's tracer is told: which memory to copy, and which calls to deny or tamper with.
-// sandbox-images/helper/trace.c and faults.c read it.
+// sandbox-images/helper/trace.c, faults.c and filter.c read it.
 import { badInput, CallboxError } from '#errors';
 import {
   type Abi,
@@ -13,6 +13,7 @@ import {
 import { absolutePath, WORK } from '../files/paths.js';
 import { FrameWriter } from '../helper/wire.js';
 import { checkCount, checkRange, COMMANDS } from '../limits.js';
+import { stopsOf } from './stops.js';
 
 const NO_INDEX = 0xff;
 const ANY_FD = -1;
@@ -20,7 +21,7 @@ const MAX_PATH_BYTES = 4095;
 const LARGEST_INT = 2 ** 31 - 1;
 
 const RuleKind = { DENY: 0, FAIL: 1, SHORTEN: 2 } as const;
-const PlanFlag = { ESSENTIAL: 1, LOADERS: 2 } as const;
+const PlanFlag = { ESSENTIAL: 1, LOADERS: 2, SANITIZERS: 4 } as const;
 const MOMENTS = { entry: 0, exit: 1, success: 2 } as const;
 const Length = { RESULT: 6, STRING: 7, FIXED: 8 } as const;
 const TRANSFERS = { count: 1, vector: 2, message: 3 } as const;
@@ -36,6 +37,7 @@ export interface FaultInput {
 
 export interface TracingInput {
   readonly trace?: boolean | null | undefined;
+  readonly findings?: boolean | null | undefined;
   readonly faults?: readonly FaultInput[] | null | undefined;
   readonly deny?: readonly string[] | null | undefined;
   readonly spareShell?: boolean | null | undefined;
@@ -53,6 +55,7 @@ interface Rule {
 
 export interface Tracing {
   readonly isRecorded: boolean;
+  readonly hasFindings: boolean;
   readonly sparesShell: boolean;
   /** One for each of `denied`, and then one for each fault. */
   readonly rules: readonly Rule[];
@@ -156,8 +159,9 @@ export function tracingOf(input: TracingInput, folder: string, abi: Abi): Tracin
     ),
   ];
   const isRecorded = input.trace ?? false;
-  return isRecorded || rules.length > 0
-    ? { isRecorded, sparesShell: input.spareShell ?? false, rules, denied }
+  const hasFindings = isRecorded || (input.findings ?? false);
+  return hasFindings || rules.length > 0
+    ? { isRecorded, hasFindings, sparesShell: input.spareShell ?? false, rules, denied }
     : undefined;
 }
 
@@ -177,10 +181,14 @@ function plansFor(abi: Abi): Buffer {
   if (!encoded) {
     const plans = tracePlans(abi);
     const frame = new FrameWriter(0).u32(plans.length);
-    for (const { number, isEssential, isLoaders, captures } of plans) {
+    for (const { number, isEssential, isLoaders, isSanitizers, captures } of plans) {
       frame
         .u32(number)
-        .u8((isEssential ? PlanFlag.ESSENTIAL : 0) | (isLoaders ? PlanFlag.LOADERS : 0));
+        .u8(
+          (isEssential ? PlanFlag.ESSENTIAL : 0) |
+            (isLoaders ? PlanFlag.LOADERS : 0) |
+            (isSanitizers ? PlanFlag.SANITIZERS : 0),
+        );
       frame.section(() => captures.forEach((capture) => putCapture(frame, capture)));
     }
     encodedPlans.set(abi, (encoded = frame.payload));
@@ -210,7 +218,8 @@ export function putTracing(
   mostCalls: number,
   abi: Abi,
 ): void {
-  frame.u8(Number(tracing.sparesShell)).u32(tracing.isRecorded ? mostCalls : 0);
+  frame.u8(Number(tracing.sparesShell)).u8(Number(tracing.hasFindings));
+  frame.u32(tracing.isRecorded ? mostCalls : 0);
   frame.u32(COMMANDS.traceBytes).u32(COMMANDS.traceBytes + COMMANDS.findingBytes);
   frame.raw(plansFor(abi)).u32(tracing.rules.length);
 
@@ -218,4 +227,13 @@ export function putTracing(
     frame.u8(kind).u32(value).u32(nth).u32(fd).string(Buffer.from(path, 'latin1'));
     frame.section(() => variants.forEach((variant) => putVariant(frame, variant)));
   }
+
+  const stops = stopsOf(tracing, abi);
+  frame.u8(Number(stops !== undefined));
+  frame.section(() =>
+    stops?.forEach(({ number, condition }) => {
+      frame.u32(number).u8(condition?.argument ?? NO_INDEX);
+      frame.u32(Number(condition?.mask ?? 0)).u32(Number(condition?.value ?? 0));
+    }),
+  );
 }

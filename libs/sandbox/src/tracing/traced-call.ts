@@ -17,14 +17,17 @@ const ENTRY_BYTES = PID_BYTES + 4 + 1 + 8 * ARGUMENT_COUNT;
 const RETURN_BYTES = 8 + 1;
 const NOTHING = new Memory([]);
 
-const Flag = { BY_CALLBOX: 1, BY_SHELL: 2, BY_LOADER: 4, UNLISTED: 8 } as const;
+const Flag = { BY_CALLBOX: 1, BY_SHELL: 2, BY_LOADER: 4, UNLISTED: 8, BY_TOOL: 16 } as const;
 
 /** Whose code made a call. Faults and `deny` apply to the program's alone. */
-export type CallOrigin = 'CALLBOX' | 'SHELL' | 'LOADER' | 'PROGRAM';
+export type CallOrigin = 'CALLBOX' | 'SHELL' | 'LOADER' | 'TOOL' | 'PROGRAM';
 
 export function originOf(flags: number): CallOrigin {
   if (flags & Flag.BY_CALLBOX) {
     return 'CALLBOX';
+  }
+  if (flags & Flag.BY_TOOL) {
+    return 'TOOL';
   }
   return flags & Flag.BY_SHELL ? 'SHELL' : flags & Flag.BY_LOADER ? 'LOADER' : 'PROGRAM';
 }
@@ -48,7 +51,7 @@ export class TracedCall implements RawCall {
   readonly pid: number;
   readonly number: number;
   readonly origin: CallOrigin;
-  /** False for a call after the trace was cut, which is kept only for findings. */
+  /** False for a call that is kept only for findings: there is no trace, or it was cut. */
   readonly isListed: boolean;
   after = NOTHING;
   result: bigint | undefined;

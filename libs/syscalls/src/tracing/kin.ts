@@ -18,7 +18,7 @@ export interface Narrowed {
 
 export type Kin = string | Narrowed;
 
-function when(
+export function when(
   call: string,
   argument: number,
   test: Narrowed['test'],

@@ -4,7 +4,7 @@ import { nearest } from '#text';
 import type { Abi } from '../abi/abi.js';
 import { ABIS } from '../abi/index.js';
 import { CALLS } from '../catalog.js';
-import { KIN_BY_NAME, type Narrowed } from './kin.js';
+import { type Kin, KIN_BY_NAME, type Narrowed } from './kin.js';
 import type { RawCall } from './lines.js';
 import { kernelCall, perAbi } from './signatures.js';
 
@@ -60,9 +60,9 @@ export function variantOf(number: number, abi: Abi): Variant {
   return { number, descriptors, paths, ...(transfer && { transfer }) };
 }
 
-function findVariants(name: string, abi: Abi): Variant[] {
-  const kin = KIN_BY_NAME.get(name) ?? [CALLS.get(name)?.syscall?.[0] ?? name];
-  return [...new Set([name, ...kin])].flatMap((each) => {
+/** Calls that the architecture lacks are left out. */
+export function variantsFrom(abi: Abi, calls: readonly Kin[]): Variant[] {
+  return [...new Set(calls)].flatMap((each) => {
     const call = typeof each === 'string' ? each : each.call;
     if (!abi.hasSyscall(call)) {
       return [];
@@ -70,6 +70,11 @@ function findVariants(name: string, abi: Abi): Variant[] {
     const variant = variantOf(abi.syscall(call), abi);
     return typeof each === 'string' ? variant : { ...variant, condition: conditionOf(each, abi) };
   });
+}
+
+function findVariants(name: string, abi: Abi): Variant[] {
+  const kin = KIN_BY_NAME.get(name) ?? [CALLS.get(name)?.syscall?.[0] ?? name];
+  return variantsFrom(abi, [name, ...kin]);
 }
 
 const variantsByName = perAbi(
