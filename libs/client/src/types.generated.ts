@@ -2562,6 +2562,8 @@ export type SocketDomain =
   | 'AF_INET'
   /** An IPv6 address and a port. */
   | 'AF_INET6'
+  /** The kernel's list of interfaces and routes, with protocol 0 alone. */
+  | 'AF_NETLINK'
   /** None. No socket can be made in it. */
   | 'AF_UNSPEC';
 

@@ -199,3 +199,15 @@ fails('getpeername', 'ENOTCONN', 'once connect has let go of the peer', async ()
   expect((await box.connect({ fd: 's', address: { unspecified: true } })).ret).toBe(0);
   return box.getpeername({ fd: 's' });
 });
+
+works('socket', 'makes a netlink socket, whose address has only its family', async () => {
+  const box = await sandbox();
+  const made = await box.socket({ domain: 'AF_NETLINK', type: 'SOCK_DGRAM', as: 's' });
+  expect(made.trace).toBe('socket(AF_NETLINK, SOCK_DGRAM, 0) = 3');
+  expect((await box.getsockname({ fd: 's' })).address).toMatchObject({
+    domain: 'AF_NETLINK',
+    host: null,
+  });
+  const [{ descriptors }] = (await box.query('processes { descriptors { fd } }')).processes;
+  expect(descriptors).toHaveLength(4);
+});

@@ -504,6 +504,7 @@ const constants = {
   'ADDRB': 536870912n,
   'AF_INET': 2n,
   'AF_INET6': 10n,
+  'AF_NETLINK': 16n,
   'AF_UNIX': 1n,
   'AF_UNSPEC': 0n,
   'AT_EACCESS': 512n,

@@ -181,7 +181,7 @@ export function decodeAddress(bytes: Buffer | undefined, abi: Abi): SocketAddres
   if (domain === 'AF_UNIX') {
     return unixAddress(bytes.subarray(abi.place(UNIX, 'sun_path').offset));
   }
-  if (domain === null || domain === 'AF_UNSPEC') {
+  if (domain === null || domain === 'AF_UNSPEC' || domain === 'AF_NETLINK') {
     return { domain };
   }
 

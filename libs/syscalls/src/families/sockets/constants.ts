@@ -15,6 +15,7 @@ export const socketDomain = enumeration({
     AF_UNIX: 'A path, or an abstract name.',
     AF_INET: 'An IPv4 address and a port.',
     AF_INET6: 'An IPv6 address and a port.',
+    AF_NETLINK: "The kernel's list of interfaces and routes, with protocol 0 alone.",
     AF_UNSPEC: 'None. No socket can be made in it.',
   },
 });
