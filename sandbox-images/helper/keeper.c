@@ -70,6 +70,7 @@ static bool report_exit(int status, int64_t start_ns, bool is_traced) {
     put_u64(record, (uint64_t)(nanoseconds_in(reaped.ru_utime) + nanoseconds_in(reaped.ru_stime) +
                                census_cpu_ns(&survivors)));
     put_u64(record, (uint64_t)reaped.ru_maxrss);
+    put_u64(record, (uint64_t)reaped.ru_minflt * (uint64_t)(getpagesize() / 1024));
     put_u8(record, has_survivors);
     records_flush();
     close(RECORDS_FD);

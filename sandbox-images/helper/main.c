@@ -13,6 +13,7 @@
 #include "events.h"
 #include "flight.h"
 #include "guest.h"
+#include "meter.h"
 #include "oom.h"
 #include "output.h"
 #include "requests.h"
@@ -109,6 +110,7 @@ static void await_event(void) {
 
     switch (event.source) {
     case SOURCE_STREAM:
+        meter_wake();
         stream_receive(handle);
         break;
     case SOURCE_CHILD:
@@ -144,6 +146,7 @@ int main(void) {
     events_create();
     output_create();
     watchdog_start();
+    meter_start();
     guest_prepare();
     say_hello();
 

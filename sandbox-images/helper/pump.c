@@ -1,5 +1,6 @@
 #include "pump.h"
 
+#include "meter.h"
 #include "stream.h"
 #include "support.h"
 #include "watchdog.h"
@@ -214,11 +215,14 @@ void pump_report_end(struct pump *pump) {
     put_u32(&pump->message, flow->memory_kills);
     put_u64(&pump->message, (uint64_t)flow->queued_ns);
     put_u64(&pump->message, flow->largest_rss_kb);
+    put_u8(&pump->message, meter_is_running());
+    put_u64(&pump->message, flow->largest_mapped_kb);
     stream_send_after(MESSAGE_OUTPUT, &pump->last_records, MESSAGE_ENDED, &pump->message);
 }
 
 static void end_job(struct pump *pump) {
     struct flow *flow = &pump->flow;
+    meter_conclude(flow);
     flow->has_ended = true;
     watchdog_assign_oom_kills();
     for (ssize_t total = 0, count; total <= LAST_BYTES && (count = turn(pump, false)) >= 0;) {

@@ -49,6 +49,7 @@ struct flow {
     _Atomic int64_t cpu_ns;
     _Atomic int64_t queued_ns;
     _Atomic uint64_t largest_rss_kb;
+    _Atomic uint64_t largest_mapped_kb;
 };
 
 // Starts as zeros, and may be used again once it is not running.

@@ -92,9 +92,13 @@ static bool can_swap_freely(const struct hierarchy *memory) {
 }
 
 void cgroups_list_unenforced(char *lines, size_t size) {
-    static const char *const consequences[CONTROLLER_COUNT] = {
-        [CONTROLLER_MEMORY] = "Memory is not limited",
-        [CONTROLLER_PIDS] = "Processes are limited for each uid, not in total",
+    // The helper counts processes only where it measures memory.
+    const char *const consequences[CONTROLLER_COUNT] = {
+        [CONTROLLER_MEMORY] = "Memory is held by measuring, so a program can briefly have more",
+        [CONTROLLER_PIDS] =
+            cgroups_control(CONTROLLER_MEMORY)
+                ? "Processes are limited for each uid, but their total is not limited"
+                : "Processes are limited for each uid, and their total is held by measuring",
         [CONTROLLER_CPU] = "CPU use is not limited",
     };
 

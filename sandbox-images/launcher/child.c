@@ -148,6 +148,10 @@ void child_run(const struct child_plan *plan) {
     if (!cgroups_control(CONTROLLER_PIDS)) {
         set_resource_limit(RLIMIT_NPROC, plan->limits.tasks);
     }
+    // The kernel ignores this one. The helper holds the container to it, by measuring.
+    if (!cgroups_control(CONTROLLER_MEMORY)) {
+        set_resource_limit(RLIMIT_RSS, plan->limits.memory_bytes);
+    }
     filter_install();
     limit_capabilities();
     exec_helper(plan->helper_fd, plan->cgroups.memory);

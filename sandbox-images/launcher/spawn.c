@@ -97,7 +97,10 @@ bool spawn(struct container *container, const struct limits *limits, const char 
         .gate_fd = -1,
     };
 
-    bool is_spawned = cgroups_create(container->channel, limits, &plan.cgroups) &&
+    // For the helper's thread that measures memory.
+    plan.limits.tasks += !cgroups_control(CONTROLLER_MEMORY);
+
+    bool is_spawned = cgroups_create(container->channel, &plan.limits, &plan.cgroups) &&
                       image_prepare(&plan.image) && ids_claim(&container->ids) &&
                       connect_ends(&container->fds[WATCH_GATE], &plan.gate_fd) &&
                       connect_stream(container, &plan) &&

@@ -18,7 +18,9 @@ test('a host that works, with less than it could have, gets warnings and exit st
 
   expect(stdout).toMatch(/^remote\n {2}ok +reachability +homeless@127/);
   expect(stdout).toMatch(/warning +id ranges +Only uid and gid 1000.*\n +To mend it, install/);
-  expect(stdout).toMatch(/warning +cgroups +Memory is not limited.\n.* use root on this host/);
+  expect(stdout).toMatch(
+    /warning +cgroups +Memory is held by measuring.*\n.* use root on this host/,
+  );
   expect(stdout).toMatch(/ok +trial sandbox.*\n\nEvery host can run sandboxes. Problems: 0/);
   expect(status).toBe(0);
 });

@@ -56,7 +56,7 @@ test('a login that is not root works, with a chatty C shell and a quote in its h
   const probe = await startProbe(await fixture.openOverSsh('native', 'guest'));
 
   expect(await probe.ask('setid /work/program')).toBe('ok 1000 65535');
-  expect(probe.container.unenforced).toContainEqual(expect.stringMatching(/^Memory is not/));
+  expect(probe.container.unenforced).toContainEqual(expect.stringMatching(/^Memory is held/));
 });
 
 test('a login with no home works, and one with no shell or folder is told so', async () => {

@@ -1,36 +1,13 @@
-// The launcher runs as nobody, in a mount namespace where /etc/subuid and /etc/subgid are the
-// test's own.
-import { copyFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+// The native runtime, for a user who is not root.
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { describe, expect, test } from '@jest/globals';
-import { programPath, type Runtime } from '#runtimes';
-import {
-  downloadFile,
-  downloadTar,
-  Inspection,
-  NO_OBSERVATION,
-  Sandboxes,
-  uploadTar,
-} from '#sandbox';
+import { downloadFile, downloadTar, Inspection, NO_OBSERVATION, uploadTar } from '#sandbox';
 import { CALLS } from '#syscalls';
 import { DOCKER_HOST, Fixture, LIMITS, startProbe } from './fixture.js';
-
-const RANGE_IDS = 65536;
-const FIRST_GRANTED_ID = 1_500_000_000;
-const AS_NOBODY = 'setpriv --reuid=65534 --regid=65534 --clear-groups';
-const REQUESTER = { tenant: { name: 'test' } };
+import { openAsNobody, REQUESTER, sandboxesAsNobody } from './nobody.js';
 
 const fixture = new Fixture();
-
-function openAsNobody(ranges: number, privileges = '', more = {}): Promise<Runtime> {
-  const grants = fixture.write(`65534:${FIRST_GRANTED_ID}:${ranges * RANGE_IDS}\n`);
-  const script = fixture.write(
-    `for file in /etc/subuid /etc/subgid; do [ ! -e $file ] || mount --bind ${grants} $file; done
-     exec ${AS_NOBODY} ${privileges} "$@"`,
-  );
-  const { launcherPath } = fixture.wrapLauncher(`unshare --mount sh ${script}`);
-  return fixture.open('native', { launcherPath, ...more });
-}
 
 /** Commands, a terminal, the tracer and transfers, which between them use every kind of job. */
 async function expectJobsToWork(box): Promise<void> {
@@ -55,11 +32,7 @@ async function expectJobsToWork(box): Promise<void> {
 test.each([0, 1, 3])(
   'the real helper serves a user with %i ranges of subordinate ids',
   async (ranges) => {
-    const helperPath = fixture.path(`helper-${ranges}`);
-    copyFileSync(programPath('helper'), helperPath);
-    const runtime = await openAsNobody(ranges, '', { helperPath });
-    const log = { debug() {}, info() {}, warn() {} };
-    const sandboxes = new Sandboxes({ runtime, defaultImage: 'host', maxSandboxes: 2, log });
+    const sandboxes = await sandboxesAsNobody(fixture, ranges);
     const box = await sandboxes.create(
       { files: [{ path: 'locked', data: 'x', mode: '0' }] },
       REQUESTER,
@@ -88,7 +61,7 @@ test.each([0, 1, 3])(
 
 describe('for a user with no subordinate ids', () => {
   test('the helper is user 1000, the only one, and still has its capabilities', async () => {
-    const probe = await startProbe(await openAsNobody(0));
+    const probe = await startProbe(await openAsNobody(fixture, 0));
     const status = await probe.status();
 
     expect(status).toMatchObject({ Pid: '1', Uid: '1000 1000 1000 1000', Seccomp: '2' });
@@ -102,19 +75,20 @@ describe('for a user with no subordinate ids', () => {
   });
 
   test('what cannot be enforced is reported, and processes and disk are still limited', async () => {
-    const probe = await startProbe(await openAsNobody(0, '--no-new-privs'));
+    const probe = await startProbe(await openAsNobody(fixture, 0, '--no-new-privs'));
 
     expect(probe.container.unenforced).toEqual(
       [/^Only uid and gid 1000/, /^Memory/, /^Processes/, /^CPU/, /^Set-user-ID/].map((start) =>
         expect.stringMatching(start),
       ),
     );
-    expect(await probe.ask(`fork ${LIMITS.tasks * 2}`)).toBe(`EAGAIN ${LIMITS.tasks - 1}`);
+    // The probe has no thread that measures memory, for which there is one more place.
+    expect(await probe.ask(`fork ${LIMITS.tasks * 2}`)).toBe(`EAGAIN ${LIMITS.tasks}`);
     expect(await probe.ask('fill /work/big')).toMatch(/^ENOSPC/);
   });
 
   test('a grant that newuidmap cannot act on is done without', async () => {
-    const probe = await startProbe(await openAsNobody(1, '--no-new-privs'));
+    const probe = await startProbe(await openAsNobody(fixture, 1, '--no-new-privs'));
     expect(await probe.status()).toMatchObject({ Uid: '1000 1000 1000 1000' });
   });
 });
@@ -122,7 +96,7 @@ describe('for a user with no subordinate ids', () => {
 if (existsSync('/usr/bin/newuidmap')) {
   describe('for a user with subordinate ids', () => {
     test('the helper is root, and every id works', async () => {
-      const probe = await startProbe(await openAsNobody(1));
+      const probe = await startProbe(await openAsNobody(fixture, 1));
 
       expect(await probe.status()).toMatchObject({ Uid: '0 0 0 0', Groups: '' });
       expect(await probe.ask('owner /work')).toBe('755 0:0');
@@ -130,7 +104,7 @@ if (existsSync('/usr/bin/newuidmap')) {
     });
 
     test('containers have ranges of their own while those last, and then say so', async () => {
-      const runtime = await openAsNobody(3);
+      const runtime = await openAsNobody(fixture, 3);
       const isShared = [];
       for (let count = 0; count < 4; count++) {
         const { container } = await startProbe(runtime);
@@ -145,7 +119,7 @@ if (existsSync('/usr/bin/newuidmap')) {
       }
       writeFileSync(fixture.path('images/small/note'), 'from the image');
 
-      const probe = await startProbe(await openAsNobody(1), 'small');
+      const probe = await startProbe(await openAsNobody(fixture, 1), 'small');
       expect(await probe.ask('cat /note')).toBe('from the image');
       expect(await probe.ask('touch /new')).toBe('EROFS');
     });
@@ -179,8 +153,10 @@ describe('with no runtime named', () => {
     });
 
     test('docker is chosen where only it has a memory cgroup, unless it lacks the image', async () => {
-      expect((await openAsNobody(0, '', { name: undefined })).name).toBe('docker');
-      expect((await openAsNobody(0, '', { name: undefined, image: 'host' })).name).toBe('native');
+      expect((await openAsNobody(fixture, 0, '', { name: undefined })).name).toBe('docker');
+      expect((await openAsNobody(fixture, 0, '', { name: undefined, image: 'host' })).name).toBe(
+        'native',
+      );
     });
   }
 });

@@ -236,7 +236,7 @@ export type Verdict =
   | 'SIGNALED'
   | 'CPU_LIMIT'
   | 'WALL_LIMIT'
-  /** The kernel's OOM killer ended one of its processes. */
+  /** The sandbox ran out of memory, and one of this command's processes was killed for that. */
   | 'MEMORY_LIMIT'
   | 'OUTPUT_LIMIT'
   /** It tried a call that deny names. */

@@ -14,6 +14,8 @@ export interface Exit {
   readonly wallMs: number;
   readonly cpuMs: number;
   readonly maxRssKb: number;
+  /** A page for each minor fault of the processes that were waited for. */
+  readonly faultedKb: number;
   readonly hasSurvivors: boolean;
 }
 
@@ -43,6 +45,7 @@ export class Account {
         wallMs: Number(fields.long()) / 1e6,
         cpuMs: Number(fields.long()) / 1e6,
         maxRssKb: Number(fields.long()),
+        faultedKb: Number(fields.long()),
         hasSurvivors: fields.u8() !== 0,
       };
     } else {

@@ -54,6 +54,15 @@ function whyNotStarted(
   }
 }
 
+/**
+ * A process may pass the limit and end between two measurements, but the kernel keeps its peak.
+ * That includes mapped files, which do not count, and which cost few faults for their size.
+ */
+function outranMeasuring({ account: { exit }, ending, memoryMb }: Facts): boolean {
+  const takenKb = exit ? Math.min(exit.maxRssKb - ending.largestMappedKb, exit.faultedKb) : 0;
+  return ending.isMeasured && takenKb > 1024 * memoryMb;
+}
+
 function judge(facts: Facts, usage: Usage): readonly [Verdict, string] {
   const { spec, account, ending, output } = facts;
   const { cpuMs, wallMs, outputBytes } = spec.limits;
@@ -79,8 +88,11 @@ function judge(facts: Facts, usage: Usage): readonly [Verdict, string] {
   if (ending.memoryKills > 0) {
     return [
       'MEMORY_LIMIT',
-      `The sandbox ran out of its ${facts.memoryMb} MiB, and the kernel killed a process of it.`,
+      `The sandbox ran out of its ${facts.memoryMb} MiB, and one of this command's processes was killed.`,
     ];
+  }
+  if (outranMeasuring(facts)) {
+    return ['MEMORY_LIMIT', `It took more than the sandbox's ${facts.memoryMb} MiB.`];
   }
   if (ending.reason !== 'WALL' && usage.cpuMs >= cpuMs) {
     return ['CPU_LIMIT', `It used more than ${cpuMs} ms of CPU time.`];

@@ -46,6 +46,10 @@ export interface JobEnding {
   readonly queuedMs: number;
   /** The largest that the helper saw any of its processes. */
   readonly largestRssKb: number;
+  /** The sandbox has no memory cgroup, and the helper holds its limit by measuring. */
+  readonly isMeasured: boolean;
+  /** If so: the most of mapped files that one of its processes was seen to hold. */
+  readonly largestMappedKb: number;
 }
 
 /** Any of these may throw a ProtocolError. */
@@ -281,6 +285,8 @@ export class Jobs {
       memoryKills: event.u32(),
       queuedMs: Number(event.long()) / 1e6,
       largestRssKb: Number(event.long()),
+      isMeasured: event.u8() !== 0,
+      largestMappedKb: Number(event.long()),
     });
   }
 }
