@@ -26,7 +26,7 @@ describe('the image host', () => {
   test("has nothing of the host's but its programs, which belong to nobody", async () => {
     const probe = await startProbe(runtime);
     expect(await probe.ask('list /')).toMatch(
-      /^bin dev etc lib (lib64 )?proc run sbin sys tmp usr var work$/,
+      /^bin dev etc lib (lib32 )?(lib64 )?proc run sbin sys tmp usr var work$/,
     );
     expect(await probe.ask('list /tmp')).toBe('');
     expect(await probe.ask('sh id -nu 0 1000 65534')).toBe('root\nuser\nnobody');

@@ -94,7 +94,8 @@ function remarksOn(outcome: Outcome, flags: RunFlags): string[] {
     ...(verdict === 'NOT_STARTED'
       ? []
       : idle.map(({ typed }) => `The fault ${typed} never took effect.`)),
-    ...(isPlain ? [] : [message]),
+    // A shell's status does not say why its child got that signal.
+    ...(isPlain && !message.includes('SIGSYS') ? [] : [message]),
   ];
 }
 

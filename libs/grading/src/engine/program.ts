@@ -97,7 +97,7 @@ export function endingOf(
       verdict: 'SIGNALED',
       exitCode: null,
       signal: name,
-      sentence: `It was ended by ${name}.`,
+      sentence: `It was ended by ${name}.${result.hint ? ` ${result.hint}` : ''}`,
     };
   }
 
@@ -159,12 +159,16 @@ export function checkResult(
       : []),
     ...checkFindings(result, expected),
   ];
-  return [
+  const problems = [
     ...(wrongEnding ? [{ message: wrongEnding }] : []),
     ...(expected.stdout ? checkText('stdout', stdout.bytes, expected.stdout, pids) : []),
     ...(expected.stderr ? checkText('stderr', stderr.bytes, expected.stderr, pids) : []),
     ...messages.map((message) => ({ message })),
   ];
+  // The sentence of a wrong ending has the hint already.
+  return result.hint && !wrongEnding && problems.length > 0
+    ? [{ message: result.hint }, ...problems]
+    : problems;
 }
 
 export function wasCutShort({ verdict }: Ending): boolean {

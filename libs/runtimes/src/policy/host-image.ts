@@ -12,7 +12,7 @@ function under(folder: string, names: string): string[] {
 
 /** Programs, libraries, headers and their data. These are the machine's own folders, read-only. */
 export const MOUNTED_PATHS: readonly string[] = [
-  ...under('', 'bin sbin lib lib64'),
+  ...under('', 'bin sbin lib lib32 lib64'),
   ...under('/usr', 'bin sbin games lib lib32 lib64 libexec include share *-linux-gnu*'),
   ...under('/usr/local', 'bin sbin lib lib64 libexec include go share/fonts share/perl'),
   '/etc/alternatives',

@@ -10,6 +10,14 @@ import type { ChangeTracker } from './change-tracker.js';
 import type { CommandOutput } from './output.js';
 import type { CommandSpec } from './spec.js';
 
+/** What a shell exits with when SIGSYS has ended the program that it ran. */
+const SIGSYS_STATUS = 159;
+/** What a shell or make then prints, whatever its own status is. */
+const SIGSYS_REPORT = 'Bad system call';
+
+const SIGSYS_CAUSE =
+  'A sandbox runs only 64-bit programs, and ends a 32-bit one with SIGSYS ("Bad system call"). Build it for 64 bits, without -m32.';
+
 export type Verdict =
   | 'OK'
   | 'NONZERO_EXIT'
@@ -63,6 +71,17 @@ function outranMeasuring({ account: { exit }, ending, memoryMb }: Facts): boolea
   return ending.isMeasured && takenKb > 1024 * memoryMb;
 }
 
+/** Whether it, or by its own account one of its children, was ended by SIGSYS. */
+function metSigsys({ account: { exit }, output, spec }: Facts): boolean {
+  // A terminal has both outputs as one.
+  const errors = output.dataOf(!spec.terminal).bytes;
+  return (
+    exit?.status.signal === 'SIGSYS' ||
+    exit?.status.exitCode === SIGSYS_STATUS ||
+    errors.includes(SIGSYS_REPORT)
+  );
+}
+
 function judge(facts: Facts, usage: Usage): readonly [Verdict, string] {
   const { spec, account, ending, output } = facts;
   const { cpuMs, wallMs, outputBytes } = spec.limits;
@@ -114,6 +133,8 @@ function judge(facts: Facts, usage: Usage): readonly [Verdict, string] {
 export class CommandResult {
   readonly verdict: Verdict;
   readonly message: string;
+  /** A likely cause that the verdict does not show. `message` ends with it. */
+  readonly hint: string | undefined;
   readonly exitCode: number | null;
   readonly signal: string | null;
   readonly errno: string | null;
@@ -139,7 +160,10 @@ export class CommandResult {
       wallMs: exit?.wallMs ?? (failure ? 0 : facts.elapsedMs),
       maxRssKb: Math.max(exit?.maxRssKb ?? 0, ending.largestRssKb),
     };
-    [this.verdict, this.message] = judge(facts, this.usage);
+    const [verdict, sentence] = judge(facts, this.usage);
+    this.verdict = verdict;
+    this.hint = metSigsys(facts) ? SIGSYS_CAUSE : undefined;
+    this.message = this.hint ? `${sentence} ${this.hint}` : sentence;
     this.queuedMs = ending.queuedMs;
     this.errno = failure?.errno ?? null;
     this.exitCode = failure ? null : (exit?.status.exitCode ?? null);
