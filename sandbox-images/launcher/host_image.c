@@ -34,16 +34,11 @@ enum {
     MAX_COPY_BYTES = 4 * 1024 * 1024
 };
 
-// Installing or removing a program changes at least one of these.
-static const char *const watched_paths[] = {
-    "/etc", "/etc/ssl/certs", "/usr", "/usr/local", "/var/lib/dpkg/status",
-};
-
 static char *const *added_paths;
 static int namespace_error;
 static bool is_mounted;
 static bool is_complete;
-static struct timespec watched_times[COUNT_OF(watched_paths)];
+static uint64_t built_for;
 
 // Takes a path of the machine's, and what lstat says of it. Returns false with errno on failure.
 typedef bool path_action(const char *path, const struct stat *status);
@@ -252,15 +247,33 @@ void host_image_prepare(char *const *paths) {
     namespace_error = enter_own_namespaces() ? 0 : errno;
 }
 
-static bool has_machine_changed(void) {
-    bool has_changed = false;
-    for (size_t index = 0; index < COUNT_OF(watched_paths); index++) {
-        struct stat status = {0};
-        stat(watched_paths[index], &status);
-        has_changed |= memcmp(&status.st_mtim, &watched_times[index], sizeof status.st_mtim) != 0;
-        watched_times[index] = status.st_mtim;
+static uint64_t mix_status(uint64_t hash, const char *path, bool with_time) {
+    static const uint64_t multiplier = 1000000007;
+    struct stat status = {0};
+    stat(path, &status);
+    hash = hash * multiplier + status.st_ino;
+    if (with_time) {
+        hash = (hash * multiplier + status.st_mtim.tv_sec) * multiplier + status.st_mtim.tv_nsec;
     }
-    return has_changed;
+    return hash;
+}
+
+// Replacing a hidden file takes our mount off it, and replacing an added one leaves us the old one.
+static uint64_t fingerprint_machine(void) {
+    // Installing or removing a program changes at least one of the first five.
+    static const char *const watched[] = {
+        "/etc",       "/etc/ssl/certs",       "/usr",
+        "/usr/local", "/var/lib/dpkg/status", POLICY_HOST_HIDDEN_PATHS,
+    };
+
+    uint64_t hash = 0;
+    for (size_t index = 0; index < COUNT_OF(watched); index++) {
+        hash = mix_status(hash, watched[index], true);
+    }
+    for (char *const *path = added_paths; *path != NULL; path++) {
+        hash = mix_status(hash, *path, false);
+    }
+    return hash;
 }
 
 bool host_image_refresh(void) {
@@ -268,7 +281,9 @@ bool host_image_refresh(void) {
         errno = namespace_error;
         return fail("make a %s namespace", ids_source() == IDS_SINGLE ? "user" : "mount");
     }
-    if (has_machine_changed() || !is_complete) {
+    uint64_t fingerprint = fingerprint_machine();
+    if (fingerprint != built_for || !is_complete) {
+        built_for = fingerprint;
         is_complete = build();
     }
     return is_complete;

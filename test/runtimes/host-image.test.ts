@@ -1,6 +1,6 @@
 // The launcher runs in a mount namespace where the test's own files lie over /etc and /usr, and a
 // folder of the test's is /usr/local.
-import { chmodSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { Fixture, startProbe } from './fixture.js';
@@ -127,4 +127,17 @@ test('what is installed meanwhile reaches the next container, and the last keeps
   expect(await (await startProbe(runtime)).ask('cat /usr/local/go/VERSION')).toBe('new');
   expect(await earlier.ask('cat /usr/local/go/VERSION')).toBe('ENOENT');
   expect(await earlier.ask('cat /etc/ssl/certs/authority.pem')).toBe('allowed');
+});
+
+test('a hidden file that is replaced stays hidden, and an added one is shown anew', async () => {
+  const [hidden, added] = ['/usr/local/lib/node_modules/npm/npmrc', '/usr/local/etc/npmrc'];
+  const runtime = await open('', [added]);
+  for (const [path, seen] of [
+    [hidden, ''],
+    [added, 'replaced'],
+  ]) {
+    rmSync(fixture.path('machine', path));
+    put(path, 'replaced');
+    expect(await (await startProbe(runtime)).ask(`cat ${path}`)).toBe(seen);
+  }
 });

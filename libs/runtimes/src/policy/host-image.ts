@@ -35,7 +35,10 @@ export const COPIED_PATHS: readonly string[] = [
   ...under('/etc/maven', 'm2.conf logging'),
 ];
 
-/** Within MOUNTED_PATHS, where logins, services' variables and web sites go. They read as empty. */
+/**
+ * Within MOUNTED_PATHS, where logins, services' variables and web sites go. They read as empty.
+ * These have no wildcards, since the launcher also watches them.
+ */
 export const HIDDEN_PATHS: readonly string[] = [
   ...['/usr/lib/node_modules', '/usr/local/lib/node_modules', '/usr/share/nodejs'].flatMap(
     (folder) => under(folder, 'npm/npmrc'),
