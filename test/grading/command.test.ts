@@ -54,6 +54,45 @@ test('--check names the tests that fail, and those that are flaky', async () => 
   );
 });
 
+test('--check says which tests need a terminal', async () => {
+  const room = classroom({
+    'solution/ask.c': `
+      #include <stdio.h>
+      int main(void) { puts("name?"); getchar(); }`,
+    'assignment.yaml': `
+      name: Prompt
+      limits: { wallMs: 1000 }
+      tests:
+        - { name: prompts, run: ./ask, steps: [{ waitFor: "name?" }, { type: "a\\n" }] }
+        - { name: wrong, run: ./ask, expect: { exitCode: 1 } }`,
+  });
+  const { stdout } = await room.run('.', '--check', 'solution', '--runs', '1');
+
+  expect(stdout).toMatch(
+    /^FAILED prompts .*\n.*\n.*may need "tty: true".*\nFAILED wrong .*\n.*\nThe solution/m,
+  );
+});
+
+test.each([
+  ['build: no-such-cc a.c', /^2 of 3 submissions got 0 for one reason.*no-such-cc: not found\n/],
+  ['required: [b.h]', /^2 of 3 submissions got 0 for one reason.* "b\.h" is missing\.\n/],
+  ['build: "true"', /^2 of 3 submissions got 0 for one reason.* \.\/a was not made by the build/],
+  ['build: cc -o a a.c', /^3 submissions/],
+])('with %s, a cause that most of the class shares comes first', async (line, summary) => {
+  const room = classroom({
+    'assignment.yaml': `name: A\n${line}\ntests: [{ name: a, run: ./a }]`,
+    'class/one/a.c': 'int main(void) { return missing; }',
+    'class/two/a.c': 'int main(void) { return 0 }',
+    'class/three.zip': 'PK\x03\x04',
+  });
+  const { stdout } = await room.run('.', 'class');
+
+  expect(stdout).toMatch(summary);
+  expect(/<main>\s*<p class="notice"><strong>\d of 3/.test(room.read('grades/index.html'))).toBe(
+    stdout.includes('one reason'),
+  );
+});
+
 test.each([
   [['gone.yaml', 'class'], /gone\.yaml cannot be read/],
   [

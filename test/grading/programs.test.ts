@@ -19,6 +19,7 @@ describe('a missing program', () => {
     './here && ./copy 2>/dev/null',
     'for name in copy; do ./$name; done',
     './driver',
+    "bash -o pipefail -c './copy 2>&- | cat'",
     'sh copy.sh 2>/dev/null',
     'no-such-tool 2>/dev/null | cat',
     'cp gone made 2>/dev/null && ./made',
@@ -27,6 +28,10 @@ describe('a missing program', () => {
   ];
   const PRESENT = [
     './here ./copy',
+    'timeout -s KILL 5 cat ./notes.txt',
+    'bash -o pipefail ./here',
+    "echo '#!/bin/sh' > t; chmod +x t; ./t; rm t",
+    "cat notes.txt | ./here say './here: 1: cat: not found'",
     'echo ./copy | ./here',
     'cp here made && ./made',
     'cp here made && ./made; rm made',
@@ -79,7 +84,7 @@ describe('a missing program', () => {
     ['./notes.txt 2>/dev/null', './notes.txt is not an executable file'],
     ['./bad-interpreter', './bad-interpreter could not be started by the shell'],
   ])('is named for %s, and the hint is left out', (name, start) => {
-    expect(result.test[name].message).toBe(`${start}, so the test could not run it.`);
+    expect(result.test[name].message).toBe(`${start}, so it could not be run.`);
     expect(result.test[name].hint).toBeUndefined();
   });
 });
@@ -136,6 +141,15 @@ describe('a missing program', () => {
     });
   },
 );
+
+test('with no build, a program that a test makes by any means is left to it', async () => {
+  const room = classroom({
+    'assignment.yaml':
+      'name: Own\ntests: [{ name: a, run: sh setup.sh && ./made, expect: { exitCode: 0 } }]',
+    'class/a/setup.sh': 'cp /bin/true made\n',
+  });
+  expect(marksOf((await room.grade()).a)).toBe('p');
+});
 
 test('a program that is handed in is run, whatever its name', async () => {
   const room = classroom({
@@ -257,7 +271,7 @@ describe("the student's shell", () => {
       '',
       expect.stringMatching(/^FD_LEAK: .*other/),
       'It called unlinkat, which this test forbids.',
-      './absent was not made by the build, so the test could not run it.',
+      './absent was not made by the build, so it could not be run.',
     ]);
   });
 });

@@ -1,5 +1,15 @@
 // `callbox grade --check`: a reference solution, graded several times over and side by side.
-import { inParallel, type Marker, type Submission, type SubmissionResult } from '#grading';
+import {
+  type Bundle,
+  type Handed,
+  inParallel,
+  type Marker,
+  type Submission,
+  type SubmissionResult,
+  terminalVariant,
+  type TestResult,
+} from '#grading';
+import type { OpenMarker } from './grade.js';
 import { startProgress } from './grade-progress.js';
 import { printable } from './printable.js';
 
@@ -9,6 +19,8 @@ interface TestCheck {
   readonly isFlaky: boolean;
   /** Of a run that it did not pass. */
   readonly message: string;
+  /** It does better with `tty: true`. */
+  readonly needsTty: boolean;
 }
 
 export interface CheckOptions {
@@ -16,6 +28,44 @@ export interface CheckOptions {
   readonly jobs: number;
   readonly json?: boolean | undefined;
   readonly signal: AbortSignal;
+  readonly bundle: Bundle;
+  /** A grader like the first, for another assignment. */
+  readonly open: (bundle: Bundle) => Promise<OpenMarker>;
+}
+
+const TTY_ADVICE =
+  'It does better on a terminal, so it may need "tty: true". On a pipe a program holds its output back, may not prompt, and gets no signal from Ctrl-C.';
+
+/** A terminal also echoes and ends lines with CR LF, so a test that needs one may still fail on its output. */
+function isBetter(onTerminal: TestResult, onPipes: string): boolean {
+  const isStuck = (message: string): boolean => /It never wrote|It did not end/.test(message);
+  return (
+    onTerminal.status === 'passed' || (isStuck(onPipes) && /^stdout /.test(onTerminal.message))
+  );
+}
+
+/** Gives the names of those failed tests that do better on a terminal. */
+async function findNeedingTty(
+  failed: readonly TestResult[],
+  handed: Handed,
+  { bundle, open, signal }: CheckOptions,
+): Promise<string[]> {
+  const variant = terminalVariant(
+    bundle,
+    failed.map(({ name }) => name),
+  );
+  if (!variant) {
+    return [];
+  }
+  const marker = await open(variant);
+  const { tests } = await marker
+    .grade(handed, { id: 'solution', signal })
+    .finally(() => marker.close());
+  return failed
+    .filter(({ name, message }) =>
+      tests.some((test) => test.name === name && isBetter(test, message)),
+    )
+    .map(({ name }) => name);
 }
 
 function indented(text: string): string {
@@ -42,8 +92,8 @@ function describe(
   return [
     ...notes.map((note) => `Note: ${note}`),
     ...wrong.map(
-      ({ name, passed, isFlaky, message }) =>
-        `${isFlaky ? 'FLAKY ' : 'FAILED'} ${name} (passed ${passed} of ${runs})\n${indented(message)}`,
+      ({ name, passed, isFlaky, message, needsTty }) =>
+        `${isFlaky ? 'FLAKY ' : 'FAILED'} ${name} (passed ${passed} of ${runs})\n${indented(needsTty ? `${message}\n${TTY_ADVICE}` : message)}`,
     ),
     wrong.length === 0
       ? `The solution got ${maxScore} of ${maxScore} in each of ${runs} runs.`
@@ -55,8 +105,9 @@ function describe(
 export async function checkSolution(
   marker: Marker,
   solution: Submission,
-  { runs, jobs, json, signal }: CheckOptions,
+  options: CheckOptions,
 ): Promise<boolean> {
+  const { runs, jobs, json, signal } = options;
   const handed = await solution.read();
   const results: SubmissionResult[] = [];
   const progress = startProgress(runs);
@@ -66,6 +117,11 @@ export async function checkSolution(
   }).finally(() => progress.stop());
 
   const first = results[0] as SubmissionResult;
+  const alwaysFailed = first.tests.filter(
+    ({ evidence }, index) =>
+      !evidence?.isBlocked && results.every(({ tests: all }) => all[index]?.status === 'failed'),
+  );
+  const needingTty = await findNeedingTty(alwaysFailed, handed, options);
   const tests = first.tests.map(({ name }, index): TestCheck => {
     const missed = results.flatMap(({ tests: all }) =>
       all[index]?.status === 'passed' ? [] : (all[index] ?? []),
@@ -73,7 +129,13 @@ export async function checkSolution(
     const passed = runs - missed.length;
     // One that is skipped now and then only follows the test that it depends on.
     const isFlaky = passed > 0 && missed.some(({ status }) => status === 'failed');
-    return { name, passed, isFlaky, message: missed[0]?.message ?? '' };
+    return {
+      name,
+      passed,
+      isFlaky,
+      message: missed[0]?.message ?? '',
+      needsTty: needingTty.includes(name),
+    };
   });
 
   const ok = tests.every(({ passed }) => passed === runs);

@@ -17,6 +17,7 @@ import {
   printedJsonSchema,
   type Marker,
   outlineOf,
+  parseAssignment,
   readAssignment,
   REPORT_FORMATS,
   type ReportFormat,
@@ -106,7 +107,7 @@ async function openMarker({ assignment, jobs, signal }: Task): Promise<OpenMarke
 }
 
 function describe(
-  { submissions, statuses, mean, median, maxScore, kept, notSubmitted }: ClassSummary,
+  { submissions, statuses, mean, median, maxScore, kept, notSubmitted, commonCause }: ClassSummary,
   resumed: number,
   out: string,
 ): string {
@@ -123,6 +124,7 @@ function describe(
   ];
   const upload = join(out, 'upload.csv');
   return [
+    ...(commonCause === null ? [] : [printable(commonCause)]),
     first.join(' '),
     ...(mean === null
       ? []
@@ -239,13 +241,13 @@ async function run(
     single: flags.single ?? check !== undefined,
     wanted: wantedBy(task.assignment),
   });
+  const open = (own: Task): Promise<OpenMarker> =>
+    flags.server === undefined ? openMarker(own) : openRemoteMarker(flags.server, own);
   let marker: OpenMarker | undefined;
   try {
     found.warnings.forEach(warn);
     const submissions = folder ? folder.select(found.submissions) : found.submissions;
-    marker = await (flags.server === undefined
-      ? openMarker(task)
-      : openRemoteMarker(flags.server, task));
+    marker = await open(task);
     marker.warnings.forEach(warn);
     if (folder) {
       return await gradeAll(marker, folder, submissions, task);
@@ -255,6 +257,8 @@ async function run(
       json,
       signal,
       jobs: task.jobs,
+      bundle: task.bundle,
+      open: (bundle) => open({ ...task, bundle, assignment: parseAssignment(bundle) }),
     });
     return isRight ? Status.GRADED : Status.NOT_ALL;
   } finally {

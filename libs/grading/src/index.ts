@@ -8,6 +8,7 @@ export { readAssignment } from './assignment/disk.js';
 export { digestOfAssignment, withHints } from './assignment/hints.js';
 export { type Bundle, outlineOf, parseAssignment, wantedBy } from './assignment/parse.js';
 export { type Assignment, printedJsonSchema } from './assignment/schema.js';
+export { terminalVariant } from './assignment/terminal-variant.js';
 export { starterFiles } from './assignment/starter.js';
 export { ClassFolder, type ClassSummary } from './class/class-folder.js';
 export { exportSources } from './class/sources.js';

@@ -8,6 +8,7 @@ import { commandsIn, type Scripts, type SimpleCommand } from './shell-line.js';
 
 /** These make files that their arguments do not name. */
 const BUILDER = /^(g?make|cmake|ninja|cargo|go|javac|rustc|mvn|gradle|tar|unzip)$/;
+const BUILD_SCRIPT = /(^|\/)(build|compile|make)(\.\w+)?$/;
 const COMPILER = /^(cc|c\+\+|gcc|g\+\+|clang|clang\+\+)$/;
 const PROBE = /^(test|\[|command|which|type)$/;
 const READER = /^(chmod|ls|file|stat|echo|rm|cat|grep|nm|ldd|objdump|readelf|strings|size)$/;
@@ -22,12 +23,16 @@ export interface Invocation extends SimpleCommand {
   /** It may also remove it again, so that it is there neither before nor after. */
   readonly isTemporary: boolean;
   readonly isInstructors: boolean;
+  /** Only the image's own tools come before it in the test. */
+  readonly isFirst: boolean;
 }
 
-function mayMake({ name = '', mentions }: SimpleCommand, path: string): boolean {
+function mayMake({ name = '', mentions, writes }: SimpleCommand, path: string): boolean {
   const isNamed = mentions.some((each) => each !== WORK && `${path}/`.startsWith(`${each}/`));
   return (
     BUILDER.test(name) ||
+    BUILD_SCRIPT.test(name) ||
+    writes.includes(path) ||
     (COMPILER.test(name) && posix.basename(path) === 'a.out') ||
     (isNamed && !PROBE.test(name) && !READER.test(name))
   );
@@ -55,6 +60,9 @@ function programsIn(
       ...command,
       need: isUnsure ? 'if reached' : command.need,
       isMadeByTest,
+      isFirst: [...around, ...earlier].every(
+        (each) => each.name && !each.name.includes('/') && !each.isScript,
+      ),
       isTemporary: isMadeByTest && mayRemove,
       isInstructors: scripts.has(path ?? ''),
     };
@@ -110,7 +118,11 @@ export class Programs {
       [...lines.values()]
         .flat()
         .some(
-          (each) => each.need === 'always' && !each.isMadeByTest && needed.has(each.path ?? ''),
+          (each) =>
+            each.need === 'always' &&
+            each.isFirst &&
+            !each.isMadeByTest &&
+            needed.has(each.path ?? ''),
         ),
     );
   }

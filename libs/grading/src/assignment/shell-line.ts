@@ -11,10 +11,26 @@ const MAX_SCRIPT_BYTES = 64 << 10;
 const SHELL = /^(ba|da|a)?sh$/;
 const SHELL_SCRIPT = /^#!.*\b(ba|da|a)?sh\b/;
 const INTERPRETER = /^((ba|da|a)?sh|python[\d.]*|perl|ruby|node|lua|php)$/;
-/** After one of these options, the first other word is no script. */
-const INLINE_CODE = /^-[a-z]*[cemprsWXI]$|^-$/;
-const WRAPPER =
-  /^(env|exec|nice|nohup|prlimit|setarch|setsid|stdbuf|taskset|time|timeout|xargs|valgrind|[sl]trace|gdb)$/;
+/** Options of interpreters that take no value, and leave the script to be the next word. */
+const PLAIN_OPTION = /^-[uxvwBO]+$|^--[\w-]+=/;
+/** The commands that run another, each with its options that take the next word as their value. */
+const WRAPPERS: Readonly<Record<string, readonly string[]>> = {
+  env: ['-u'],
+  exec: ['-a'],
+  gdb: ['-ex', '-x'],
+  ltrace: ['-e', '-o'],
+  nice: [],
+  nohup: [],
+  prlimit: [],
+  setsid: [],
+  stdbuf: ['-i', '-o', '-e'],
+  strace: ['-e', '-o', '-E', '-P'],
+  taskset: [],
+  time: ['-f', '-o'],
+  timeout: ['-s'],
+  valgrind: [],
+  xargs: ['-a', '-d', '-I'],
+};
 const FIXED_PARTS = ['Word', 'Literal', 'SingleQuoted', 'DoubleQuoted', 'AnsiCQuoted'];
 
 /**
@@ -30,8 +46,9 @@ export interface SimpleCommand {
   readonly path: string | undefined;
   /** An interpreter reads it, so it needs no execute bit. */
   readonly isScript: boolean;
-  /** The absolute paths that its arguments and redirections would name. */
+  /** The absolute paths that its arguments would name, and those that its output is sent to. */
   readonly mentions: readonly string[];
+  readonly writes: readonly string[];
   readonly need: Need;
 }
 
@@ -65,26 +82,28 @@ function runsByPath(node: SyntaxNode | undefined): boolean {
   return node?.type === 'Command' && /^[^/]+\//.test(textOf(node.name) ?? '');
 }
 
-/** Where a wrapper's command starts among its arguments, or -1. A bare name could be an option's value. */
-function wrappedAt(words: Words): number {
-  return words.findIndex(
+/** Where a wrapper's command starts among its arguments, or -1. An unknown name could be an option's value. */
+function wrappedAt(wrapper: string, words: Words): number {
+  const withValues = Object.hasOwn(WRAPPERS, wrapper) ? WRAPPERS[wrapper] : undefined;
+  const at = words.findIndex(
     (word = '', index) =>
-      !/^-[ox]$/.test(words[index - 1] ?? '') &&
-      (/^[^-=][^=]*\/|^\//.test(word) || INTERPRETER.test(word) || WRAPPER.test(word)),
+      !/^[-\d]|^\w+=/.test(word) && !withValues?.includes(words[index - 1] ?? ''),
   );
+  const name = words[at] ?? '';
+  const isKnown = name.includes('/') || INTERPRETER.test(name) || Object.hasOwn(WRAPPERS, name);
+  return withValues && isKnown && !words.includes('-C') ? at : -1;
 }
 
-/** The file that an interpreter is given to run. */
+/** The file that an interpreter is given to run. Node would also try other endings. */
 function scriptOf(program: string, words: Words): string | undefined {
   if (program === 'java') {
-    const [first = '', second] = words;
-    const isClass = /^[A-Z]\w*$/.test(first);
-    return first === '-jar' ? second : isClass ? `${first}.class` : undefined;
+    return words[0] === '-jar' ? words[1] : undefined;
   }
-  const at = words.findIndex((word) => !word?.startsWith('-'));
-  const hasFile =
-    INTERPRETER.test(program) && !words.slice(0, at).some((word = '') => INLINE_CODE.test(word));
-  return hasFile ? words[at] : undefined;
+  const first = words.find((word = '') => !PLAIN_OPTION.test(word));
+  const isFile =
+    !/^[-+]|^\/(dev|proc)\//.test(first ?? '') &&
+    (program !== 'node' || /\.\w+$/.test(first ?? ''));
+  return INTERPRETER.test(program) && isFile ? first : undefined;
 }
 
 class Reader {
@@ -138,7 +157,7 @@ class Reader {
   private visitCommand(command: Command, shell: Shell, need: Need): void {
     const words = command.args.map((each) => (each.type === 'Word' ? textOf(each) : each.text));
     const targets = command.redirects.map((each) =>
-      each.type === 'Redirect' ? textOf(each.target) : undefined,
+      each.type === 'Redirect' && each.operator.includes('>') ? textOf(each.target) : undefined,
     );
     const name = textOf(command.name);
     if (name === 'cd' || name === 'pushd' || name === 'popd') {
@@ -152,11 +171,11 @@ class Reader {
     const program = posix.basename(name ?? '');
     const path = name?.includes('/') ? resolve(shell, name) : undefined;
     const isTool = !!name && (!name.includes('/') || /^\/(usr|bin)\//.test(name));
-    const innerAt = isTool && WRAPPER.test(program) ? wrappedAt(words) : -1;
+    const innerAt = isTool ? wrappedAt(program, words) : -1;
     const script = isTool ? scriptOf(program, words) : undefined;
 
-    const own = innerAt >= 0 || script !== undefined ? [] : [...words, ...targets];
-    const mentions = own.flatMap((word) => resolve(shell, word) ?? []);
+    const pathsOf = (some: Words): string[] => some.flatMap((word) => resolve(shell, word) ?? []);
+    const mentions = innerAt >= 0 || script !== undefined ? [] : pathsOf(words);
     // A nested shell may have other built-in commands, and another PATH.
     const isUnsure = path === undefined && shell.nesting > 1 && need === 'always';
     this.commands.push({
@@ -164,6 +183,7 @@ class Reader {
       path,
       isScript: false,
       mentions,
+      writes: pathsOf(targets),
       need: isUnsure ? 'if reached' : need,
     });
 
@@ -171,10 +191,18 @@ class Reader {
       this.add(words.slice(innerAt), targets, shell, need);
     } else if (script !== undefined) {
       const file = resolve(shell, script);
-      this.commands.push({ name: script, path: file, isScript: true, mentions: [], need });
+      this.commands.push({
+        name: script,
+        path: file,
+        isScript: true,
+        mentions: pathsOf(words),
+        writes: [],
+        need,
+      });
       this.readFile(file, SHELL.test(program), shell, need);
-    } else if (isTool && SHELL.test(program) && /^-[a-z]*c$/.test(words[0] ?? '')) {
-      this.readScript(words[1] ?? '', shell, need);
+    } else if (isTool && SHELL.test(program)) {
+      const code = words.find((_, index) => /^-[a-z]*c$/.test(words[index - 1] ?? ''));
+      this.readScript(code ?? '', shell, need);
     } else {
       this.readFile(path, false, shell, need);
     }

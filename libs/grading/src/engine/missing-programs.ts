@@ -18,6 +18,7 @@ const COMPLAINT = new RegExp(
 );
 const OUR_SHELLS = ['/bin/sh', 'run-tests.sh'];
 const NO_LIBRARY = /^(\S{1,200}): error while loading shared libraries: (\S{1,200}):/gm;
+const NO_CLASS = /^Error: Could not find or load main class (\S{1,200})/gm;
 const SEARCHED_BYTES = 64 << 10;
 
 const LOOK_UP = 'for name; do command -v -- "$name" || echo; done';
@@ -56,7 +57,12 @@ export class ProgramCheck {
     const { programs } = this;
     const lacking = await this.lookFor([...this.lacking.keys()]);
     const text = output.map((bytes) => bytes.toString('utf8', 0, SEARCHED_BYTES)).join('\n');
-    const complaints = [...text.matchAll(COMPLAINT)];
+    // A student's own shell may word its errors in the same way.
+    const complaints = [...text.matchAll(COMPLAINT)].filter(
+      ([, shell = '']) =>
+        OUR_SHELLS.includes(shell) ||
+        programs.some((each) => each.name === shell && !isStudents(each)),
+    );
 
     const own = programs.filter(isStudents);
     const hasNone = own.every((each) => lacking.has(each) && !each.isTemporary);
@@ -82,6 +88,9 @@ export class ProgramCheck {
         reasons.set(name, `needs the library ${library}, which is missing`);
       }
     }
+    for (const [, name] of isNamed('java') ? text.matchAll(NO_CLASS) : []) {
+      reasons.set(`The class ${name}`, 'is missing');
+    }
     for (const name of await this.absentTools()) {
       reasons.set(name, 'is not in the image');
     }
@@ -89,7 +98,7 @@ export class ProgramCheck {
       reasons.set(program.name, this.reasonFor(program, state));
     }
     return [...reasons].map(([name, reason]) => ({
-      message: `${name} ${reason}, so the test could not run it.`,
+      message: `${name} ${reason}, so it could not be run.`,
     }));
   }
 

@@ -15,6 +15,10 @@ const MARKS: Readonly<Record<TestStatus, string>> = {
   error: '?',
 };
 
+const MARK_KEY = Object.entries(MARKS)
+  .map(([status, mark]) => `${mark} ${STATUS_WORDS[status as TestStatus].toLowerCase()}`)
+  .join(', ');
+
 const MOST_BARS_OF_POINTS = 21;
 const TALLEST_BAR_REM = 8;
 
@@ -66,6 +70,10 @@ function testRow(test: Outline['tests'][number], index: number, rows: readonly R
 <td class="rate"><div><div style="width: ${percent}%"></div></div></td></tr>\n`;
 }
 
+function testHeading({ name }: Outline['tests'][number], index: number): Markup {
+  return markup`<th class="mark" scope="col" title="${name}"><span>${index + 1}. ${name}</span></th>`;
+}
+
 function listingTags({ id, name, group, isOutdated }: Listing & { id: string }): Content {
   return [
     name !== undefined && name !== id && markup` <span class="faint">${name}</span>`,
@@ -79,7 +87,10 @@ function absentees(absent: readonly Absent[]): Content {
     (each) =>
       markup`<tr><th scope="row">${each.id}${listingTags(each)}</th><td>${each.message}</td></tr>\n`,
   );
-  return rows.length > 0 && markup`<h2>No submission</h2>\n<table><tbody>\n${rows}</tbody></table>`;
+  return (
+    rows.length > 0 &&
+    markup`<h2>No submission</h2>\n<table><thead><tr><th>Student</th><th>Note</th></tr></thead><tbody>\n${rows}</tbody></table>`
+  );
 }
 
 function outdatedNotice(rows: readonly Row[]): Content {
@@ -93,12 +104,10 @@ Give their submissions again to regrade them.</p>`
 function studentRow(row: Row, maxScore: number): Markup {
   const { id, status, score, isLate, tests } = row;
   const file = `${encodeURI(fileNameOf(id))}.html`;
-  const marks = tests.map(
-    (each, index) => markup`<span class="${each}" title="Test ${index + 1}">${MARKS[each]}</span>`,
-  );
+  const marks = tests.map((each) => markup`<td class="mark ${each}">${MARKS[each]}</td>`);
   return markup`<tr><th scope="row"><a href="instructor/${file}">${id}</a>${listingTags(row)}${isLate && tag('late')}</th>
 <td>${statusLabel(status)}</td><td class="number">${scoreWords(score, maxScore)}</td>
-<td class="marks">${marks}</td><td class="number"><a href="students/${file}">handout</a></td></tr>\n`;
+<td><a href="students/${file}">Student's copy</a></td>${marks}</tr>\n`;
 }
 
 function errorNotice(errors: number): Content {
@@ -121,6 +130,7 @@ export function classPage(
 <p class="faint">For the instructor: it shows every test and every student.
 The same grades are in <a href="grades.csv">grades.csv</a> and <a href="results.json">results.json</a>.</p></header>
 <main>
+${summary.commonCause !== null && markup`<p class="notice"><strong>${summary.commonCause}</strong></p>`}
 ${figures(summary)}
 ${errorNotice(summary.statuses.error)}
 ${outdatedNotice(rows)}
@@ -129,11 +139,12 @@ ${problems.map((problem) => markup`<p class="notice">${problem}</p>\n`)}
 ${distribution(rows, summary.maxScore)}
 <h2>Tests</h2>
 <div class="scroll"><table>
-<thead><tr><th class="number">#</th><th>Test</th><th class="number">Points</th><th class="number">Passed</th><th class="number">Rate</th><td class="rate"></td></tr></thead>
+<thead><tr><th class="number">#</th><th>Test</th><th class="number">Points</th><th class="number">Passed</th><th class="number">Rate</th><th class="rate">Share that passed</th></tr></thead>
 <tbody>\n${outline.tests.map((test, index) => testRow(test, index, rows))}</tbody></table></div>
 <h2>Students</h2>
-<div class="scroll"><table>
-<thead><tr><th>Student</th><th>Status</th><th class="number">Score</th><th class="marks">Tests, in order</th><td></td></tr></thead>
+<p class="key">${MARK_KEY}</p>
+<div class="scroll"><table class="students">
+<thead><tr><th>Student</th><th>Status</th><th class="number">Score</th><th>Handout</th>${outline.tests.map(testHeading)}</tr></thead>
 <tbody>\n${rows.map((row) => studentRow(row, summary.maxScore))}</tbody></table></div>
 ${absentees(absent)}
 </main>`,

@@ -63,7 +63,7 @@ export function problemsHtml({ problems }: Evidence): Content {
 }
 
 export function circumstancesHtml({ runs, changes, trace }: Evidence): Content {
-  const lines = markup`<figure><pre>\n${trace.join('\n')}</pre></figure>`;
+  const lines = markup`<figure><pre class="calls">\n${trace.join('\n')}</pre></figure>`;
   return [
     part('What was run', runs.map(runHtml)),
     part('File changes', changes.map(changeHtml)),

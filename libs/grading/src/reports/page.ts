@@ -23,6 +23,7 @@ summary { margin-top: .6rem; cursor: pointer; font-size: .9rem; font-weight: 600
 code, pre { font: .85rem/1.5 ui-monospace, Menlo, Consolas, monospace; font-variant-ligatures: none; }
 pre { margin: 0; padding: .5rem .7rem; border-radius: 4px; background: var(--panel);
   white-space: pre-wrap; overflow: hidden; }
+.calls { text-indent: 2ch hanging each-line; }
 pre i, .key i { color: var(--faint); font-style: normal; }
 pre b, .key b { padding: 0 1px; border: 1px solid var(--line); border-radius: 3px; color: var(--warn); font-weight: 400; }
 pre em { color: var(--faint); font-family: system-ui, sans-serif; }
@@ -59,9 +60,24 @@ tbody th { min-width: 8rem; font-weight: 400; }
 .rate { width: 30%; min-width: 4rem; }
 .rate div { height: .6rem; border-radius: 3px; background: var(--line); }
 .rate div div { background: var(--good); }
-.marks { min-width: 8rem; padding-left: 1.5rem; }
-.marks span { display: inline-block; width: 1.1em; }
-@media (max-width: 36rem) { .rate, .marks { display: none; } .chart { font-size: .65rem; } }
+.students td { white-space: nowrap; }
+.students thead th { vertical-align: bottom; }
+.students .mark { width: 1.5rem; padding-right: 0; text-align: center; }
+th.mark span { display: inline-block; max-height: 12rem; overflow: hidden; text-overflow: ellipsis;
+  writing-mode: vertical-rl; rotate: 180deg; font-weight: 400; }
+@media (max-width: 36rem) {
+  .rate, .students th.mark { display: none; }
+  .chart { font-size: .65rem; }
+  .figures { gap: .5rem 1.5rem; }
+  header.top { flex-wrap: wrap; gap: 0 1rem; }
+  .students tr { display: flex; flex-wrap: wrap; align-items: baseline; padding: .4rem 0;
+    border-bottom: 1px solid var(--line); counter-reset: test; }
+  .students :is(th, td) { padding: 0; border: 0; }
+  .students tr > :first-child { width: 100%; }
+  .students tr > :is(:nth-child(2), :nth-child(3), :nth-child(4)) { width: 33%; text-align: left; font-size: .85rem; }
+  .students td.mark { width: 2.6rem; text-align: left; }
+  td.mark::before { counter-increment: test; content: counter(test); margin-right: .15rem; color: var(--faint); font-size: .75rem; }
+}
 @media print { * { print-color-adjust: exact; } .test { break-inside: avoid; } }
 `);
 

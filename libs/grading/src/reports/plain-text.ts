@@ -3,7 +3,7 @@ import type { Problem, Run, SubmissionResult, TestResult } from '../results.js';
 import { glyphsOf, type Glyph } from './glyphs.js';
 import { printable } from './markup.js';
 import { counted } from './numbers.js';
-import { changeWord, sidesOf, streamsOf, type Exhibit } from './words.js';
+import { blockingCauses, changeWord, sidesOf, streamsOf, type Exhibit } from './words.js';
 
 const SIGNS: Partial<Record<Glyph['kind'], string>> = { newline: '\\n', tab: '\\t', blank: '·' };
 
@@ -77,10 +77,14 @@ export function testText({ message, hint, evidence }: TestResult): string {
 }
 
 /** What there is to say of a submission, apart from its tests. */
-export function submissionText({ status, message, notes, build }: SubmissionResult): string {
-  const isBuildOfInterest = build && (status === 'build_failed' || build.stderr.size > 0);
+export function submissionText(result: SubmissionResult): string {
+  const { status, message, notes, build } = result;
+  const causes = blockingCauses(result);
+  const isBuildOfInterest =
+    build && (status === 'build_failed' || causes.length > 0 || build.stderr.size > 0);
   return paragraphs([
     [message],
+    causes,
     section('Adjusted before grading', notes),
     isBuildOfInterest ? runLines(build) : [],
   ]);

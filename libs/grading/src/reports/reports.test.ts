@@ -106,7 +106,7 @@ test('results.json and the summary have every grade, and no score for a fault of
   expect(reports.summary).toEqual({
     submissions: 5,
     statuses: { graded: 3, build_failed: 1, missing_files: 0, unreadable: 0, error: 1 },
-    ...{ maxScore: 10.3, mean: 5.15, median: 5.15, fullMarks: 1 },
+    ...{ maxScore: 10.3, mean: 5.15, median: 5.15, fullMarks: 1, commonCause: null },
   });
 });
 
@@ -240,7 +240,9 @@ test('a class of nobody has reports too', async () => {
     expect(await texts('.chart li')).toEqual(
       ['1', '', '', '1', '', '', '1', '', '', '', '1'].map((count, at) => `${count}${at * 10}%`),
     );
-    expect(await page.getByRole('row', { name: 'SECRET' }).innerText()).toMatch(/2 of 4\s+50%/);
+    expect(await page.getByRole('row', { name: 'SECRET case hidden' }).innerText()).toMatch(
+      /2 of 4\s+50%/,
+    );
 
     await page.getByRole('link', { name: hostile.id }).click();
     await page.getByRole('link', { name: "the student's copy" }).click();
@@ -254,6 +256,20 @@ test('a class of nobody has reports too', async () => {
     expect(await texts('pre mark')).toEqual(['↵', '·']);
     expect(await page.locator('main').innerText()).toMatch(/created \/work\/open\\x1b.*write\(3/s);
     expect(await page.locator('script, img, link, a:not([href^="#"])').count()).toBe(0);
+  });
+
+  test('the class page names a column for each test, and fits a phone with every mark shown', async () => {
+    await page.goto(pathToFileURL(join(reports.folder, 'index.html')).href);
+    expect(await page.locator('.students thead th').allTextContents()).toEqual([
+      ...['Student', 'Status', 'Score', 'Handout'],
+      ...outline.tests.map(({ name }, index) => `${index + 1}. ${name}`),
+    ]);
+
+    await page.setViewportSize({ width: 360, height: 640 });
+    const boxes = await page
+      .locator('tbody :is(th, td):not(.rate)')
+      .evaluateAll((cells) => cells.map((cell) => cell.getBoundingClientRect().toJSON()));
+    expect(boxes.filter(({ width, right }) => width === 0 || right > 360)).toEqual([]);
   });
 
   test('junit.xml parses, and a submission that was not graded does not pass', async () => {

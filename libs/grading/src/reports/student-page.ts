@@ -4,7 +4,7 @@ import { circumstancesHtml, KEY, problemsHtml, runHtml } from './evidence-html.j
 import { markup, type Content, type Markup } from './markup.js';
 import { page, statusLabel, tag, visibilityTag } from './page.js';
 import { studentView, type Release } from './student-view.js';
-import { scoreWords } from './words.js';
+import { blockingCauses, scoreWords } from './words.js';
 
 /** When nothing was built, every test has the same story, which the page tells once. */
 function hasDetails({ status }: SubmissionResult, test: TestResult): boolean {
@@ -44,7 +44,9 @@ function body(
   isWhole: boolean,
 ): Markup {
   const { id, status, message, notes, build, tests } = result;
-  const isBuildOfInterest = status === 'build_failed' || (build?.stderr.size ?? 0) > 0;
+  const isBuildOfInterest = (build?.stderr.size ?? 0) > 0;
+  const causes = blockingCauses(result);
+  const isBuildFirst = status === 'build_failed' || causes.length > 0;
   const details = tests.flatMap((test, index) =>
     hasDetails(result, test) ? testDetails(test, index) : [],
   );
@@ -64,11 +66,12 @@ function body(
 <main>
 ${remark}
 ${status !== 'graded' && markup`<p class="notice text">${statusLabel(status)}\n${message}</p>`}
+${causes.map((cause) => markup`<p class="notice text">${cause}</p>\n`)}
 ${[
-  build && section('Build', status === 'build_failed', runHtml(build)),
+  build && section('Build', isBuildFirst, runHtml(build)),
   section('Tests', tests.length > 0, table),
   section('What went wrong', details.length > 0, [hasComparison && KEY, details]),
-  build && section('Build', isBuildOfInterest && status !== 'build_failed', runHtml(build)),
+  build && section('Build', isBuildOfInterest && !isBuildFirst, runHtml(build)),
   section(
     'Adjusted before grading',
     notes.length > 0,

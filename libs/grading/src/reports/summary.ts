@@ -1,4 +1,5 @@
 import type { Outline, SubmissionResult, SubmissionStatus, TestStatus } from '../results.js';
+import { causesOf, commonCause } from './common-cause.js';
 import type { Listing } from './entries.js';
 import { rounded, total } from './numbers.js';
 
@@ -6,6 +7,7 @@ import { rounded, total } from './numbers.js';
 export interface Row extends Listing, Pick<SubmissionResult, 'id' | 'status' | 'score'> {
   readonly isLate: boolean;
   readonly tests: readonly TestStatus[];
+  readonly causes: readonly string[];
 }
 
 export interface Summary {
@@ -16,11 +18,21 @@ export interface Summary {
   readonly mean: number | null;
   readonly median: number | null;
   readonly fullMarks: number;
+  /** Says so if one cause gave most of the class 0. */
+  readonly commonCause: string | null;
 }
 
-export function rowOf({ id, status, score, student, tests }: SubmissionResult): Row {
+export function rowOf(result: SubmissionResult): Row {
+  const { id, status, score, student, tests } = result;
   const isLate = student?.isLate ?? false;
-  return { id, status, score, isLate, tests: tests.map((test) => test.status) };
+  return {
+    id,
+    status,
+    score,
+    isLate,
+    tests: tests.map((test) => test.status),
+    causes: causesOf(result),
+  };
 }
 
 export function scoresOf(rows: readonly Row[]): number[] {
@@ -47,5 +59,6 @@ export function summarize(outline: Outline, rows: readonly Row[]): Summary {
     mean: meanOf(scores),
     median: meanOf(scores.slice(Math.floor(middle), Math.ceil(middle) + 1)),
     fullMarks: scores.filter((score) => rounded(score, 6) >= maxScore).length,
+    commonCause: commonCause(rows),
   };
 }

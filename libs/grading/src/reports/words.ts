@@ -4,6 +4,7 @@ import type {
   FileChange,
   Problem,
   Run,
+  SubmissionResult,
   SubmissionStatus,
   TestStatus,
   Visibility,
@@ -57,6 +58,12 @@ export function streamsOf({ stdin, stdout, stderr }: Run): Exhibit[] {
     { label: 'Standard output', excerpt: stdout },
     { label: 'Standard error', excerpt: stderr },
   ].filter(({ excerpt }) => excerpt.size > 0);
+}
+
+/** What kept tests from being tried, such as a program that was not made. Each is given once. */
+export function blockingCauses({ tests }: SubmissionResult): string[] {
+  const problems = tests.flatMap(({ evidence }) => (evidence?.isBlocked ? evidence.problems : []));
+  return [...new Set(problems.map(({ message }) => message))];
 }
 
 export function changeWord({ kind }: FileChange): string {
