@@ -158,7 +158,8 @@ export function valueOf(source: Buffer): Written {
 /** A bare folder of OSTEP's tests is named after the programs that they run. */
 export function parseOstep(files: Neighbourhood): Assignment {
   const parsed = check({ name: 'OSTEP tests', ostep: OSTEP_FOLDER }, files, () => '');
-  return { ...parsed, name: programsOf(parsed).toBuild.join(', ').slice(0, 200) || parsed.name };
+  const names = programsOf(parsed).executed.filter((path) => /^\w[\w-]*$/.test(path));
+  return { ...parsed, name: names.join(', ').slice(0, 200) || parsed.name };
 }
 
 export function parseAssignment({ source, files }: Bundle): Assignment {

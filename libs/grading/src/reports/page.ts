@@ -68,6 +68,8 @@ th.mark span { display: inline-block; max-height: 12rem; overflow: hidden; text-
 @media (max-width: 36rem) {
   .rate, .students th.mark { display: none; }
   .chart { font-size: .65rem; }
+  .tag { display: inline-block; white-space: normal; }
+  tbody th { min-width: 5rem; }
   .figures { gap: .5rem 1.5rem; }
   header.top { flex-wrap: wrap; gap: 0 1rem; }
   .students tr { display: flex; flex-wrap: wrap; align-items: baseline; padding: .4rem 0;
