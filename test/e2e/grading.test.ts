@@ -11,6 +11,11 @@ build: cp given built
 tests:
   - { name: whole, run: cat built, expect: { stdout: { file: expected } } }
   - { name: wrong, run: cat absent, expect: { exitCode: 0 } }
+  - { name: missing, run: ./absent 2>/dev/null | cat }
+  - name: the test's own process is closed to the student
+    steps:
+      - call: { open: { path: built, flags: O_RDONLY } }
+      - { run: "! readlink /proc/[0-9]*/fd/3 | grep built", expect: { exitCode: 0 } }
 `;
   const data = Array.from({ length: 150_000 }, (_, line) => `${line}\n`).join('');
   const assignment = await store(client, source, [{ path: 'expected', data }]);
@@ -18,7 +23,16 @@ tests:
 
   expect(await resultOf(client, id, 'status tests { status }')).toEqual({
     status: 'GRADED',
-    tests: [{ status: 'PASSED' }, { status: 'FAILED' }],
+    tests: ['PASSED', 'FAILED', 'FAILED', 'PASSED'].map((status) => ({ status })),
   });
   await gql(`mutation { deleteAssignment(id: "${assignment}") }`);
+});
+
+test('the fingerprint is steady for an image, and null for one that is missing', async () => {
+  const ask = (image) =>
+    client.ask('mutation ($image: String) { gradingFingerprint(image: $image) }', { image });
+  const first = await ask(null);
+
+  expect(first).toMatch(/^[\da-f]{64}$/);
+  expect([await ask(null), await ask('nowhere')]).toEqual([first, null]);
 });
