@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { CLI, serverEnvironment } from '../support/server.js';
 import { quantile } from './measure.js';
-import type { Row } from './row.js';
+import { type Row, rowOf } from './row.js';
 
 const STUDENTS = 200;
 const ROUNDS = 3;
@@ -85,6 +85,28 @@ function gradeBare(folder: string): Promise<number> {
 async function inFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
   const folder = mkdtempSync(join(tmpdir(), 'callbox-bench-'));
   return work(folder).finally(() => rmSync(folder, { recursive: true }));
+}
+
+/** The tests are long enough to outweigh the command's start. */
+export async function gradingFindings(): Promise<Row> {
+  const timeWith = (expect: object): Promise<number> =>
+    inFolder(async (folder) => {
+      const run = 'dd if=/dev/zero of=/dev/null bs=1 count=1000000';
+      writeClass(folder, 1, {
+        tests: INPUTS.map((_, index) => ({ name: `test ${index}`, run, expect })),
+        build: 'true',
+      });
+      return (await grade(folder, 1)).ms;
+    });
+
+  const times: number[] = [];
+  const plainTimes: number[] = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    times.push(await timeWith({ exitCode: 0, noFindings: ['FD_LEAK', 'ZOMBIE', 'IPC_LEFT'] }));
+    plainTimes.push(await timeWith({ exitCode: 0 }));
+  }
+  const work = '10 graded tests of 2 million reads and writes, with `noFindings`';
+  return rowOf(work, times, 'the same, not watched', plainTimes, 1.5);
 }
 
 export function gradingSpeed(): Promise<Row> {

@@ -21,7 +21,7 @@ import { startFromCheckpoint } from './checkpoints.js';
 import { Client, TRANSPORTS } from './client.js';
 import { callsInCluster } from './cluster.js';
 import { commandsAndCopies } from './commands.js';
-import { gradingMemory, gradingSpeed } from './grading.js';
+import { gradingFindings, gradingMemory, gradingSpeed } from './grading.js';
 import { growth, idleSandboxes } from './growth.js';
 import { emptyRequest, forkThroughBareApp, throughput } from './requests.js';
 import { lineOf, type Row, TABLE_HEAD } from './row.js';
@@ -140,7 +140,11 @@ const PARTS: Readonly<Record<string, Part[]>> = {
     besideDocker(runtime, (client, ...docker) => commandsAndCopies(client, runtime, ...docker)),
   ),
   tracing: [{ ...on('native', tracedRuns), needs: 'strace' }],
-  rules: [on('native', ruledRuns), on('docker', ruledRuns)],
+  rules: [
+    on('native', (client) => ruledRuns(client, 'native')),
+    on('docker', (client) => ruledRuns(client, 'docker')),
+    { measure: gradingFindings },
+  ],
   snapshots: [on('native', snapshotsAndChanges)],
   checkpoints: [on('native', startFromCheckpoint, 0)],
   previews: [on('native', previewVisits)],

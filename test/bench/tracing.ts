@@ -12,7 +12,7 @@ const PROGRAMS = {
 
 const COPYING = ['dd', 'if=/dev/zero', 'of=/dev/null', 'bs=1', 'count=100000'];
 
-/** None of them concerns a read or a write. The last is what the grader asks for `noFindings`. */
+/** None of them concerns a read or a write. */
 const RULES = {
   'with deny': { deny: ['socket', 'fork'] },
   'with faults on other calls': {
@@ -24,7 +24,7 @@ const RULES = {
   'with findings alone': { findings: true },
 };
 
-export async function ruledRuns(client: Client): Promise<Row[]> {
+export async function ruledRuns(client: Client, runtime: string): Promise<Row[]> {
   const id = await client.create();
   const running = (rules: object): [Work, number] => [
     () => client.run(id, { argv: COPYING, ...rules }, 'findings { kind }'),
@@ -37,7 +37,7 @@ export async function ruledRuns(client: Client): Promise<Row[]> {
   await client.destroy(id);
 
   return Object.keys(RULES).map((name, index) => ({
-    work: `200,000 reads and writes, ${name}`,
+    work: `200,000 reads and writes, ${name}, ${runtime}`,
     ms: times[index] ?? NaN,
     baseline: 'the same, not watched',
     baselineMs,
