@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { NAMESPACE_FLAGS, NETLINK, SOCKET_FAMILIES } from '../../libs/runtimes/src/policy/calls.js';
-import { ROOT_MODE } from '../support/container-engines.js';
+import { IS_ROOTLESS, ROOT_MODE } from '../support/container-engines.js';
 import { Fixture, LIMITS, RUNTIMES, startProbe } from './fixture.js';
 import type { Probe } from './probe.js';
 
@@ -17,7 +17,8 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
     probe = await startProbe(await fixture.open(name));
   });
 
-  test('everything is enforced', () => {
+  // The tests' rootless daemons have no cgroups.
+  (IS_ROOTLESS && name === 'docker' ? test.skip : test)('everything is enforced', () => {
     expect(probe.container.unenforced).toEqual([]);
   });
 
