@@ -11,14 +11,15 @@ const fixture = new Fixture();
 const HELPER_CAPABILITY_MASK = '00000000008c85fb';
 
 describe.each(RUNTIMES)('inside a %s container', (name) => {
+  // The tests' rootless daemons have none.
+  const testWithCgroups = IS_ROOTLESS && name === 'docker' ? test.skip : test;
   let probe: Probe;
 
   beforeAll(async () => {
     probe = await startProbe(await fixture.open(name));
   });
 
-  // The tests' rootless daemons have no cgroups.
-  (IS_ROOTLESS && name === 'docker' ? test.skip : test)('everything is enforced', () => {
+  testWithCgroups('everything is enforced', () => {
     expect(probe.container.unenforced).toEqual([]);
   });
 
@@ -121,7 +122,7 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
     }
   });
 
-  test('its own cgroups state its limits, and cannot be written', async () => {
+  testWithCgroups('its own cgroups state its limits, and cannot be written', async () => {
     const read = (files) => probe.ask(`sh cd /sys/fs/cgroup; cat ${files} 2>/dev/null`);
     expect(await read('memory.max memory/memory.limit_in_bytes')).toBe(`${LIMITS.memoryMb << 20}`);
     expect(await read('cpu.max cpu/cpu.cfs_quota_us')).toMatch(/^50000\b/);
