@@ -6,7 +6,8 @@ import type { Dockerd } from './dockerd.js';
 
 export const OPEN_REGISTRY = '127.0.0.1:5000';
 
-export const PRIVATE_REGISTRY = '127.0.0.1:5001';
+/** Podman logs in without TLS only to this name. */
+export const PRIVATE_REGISTRY = 'localhost:5001';
 
 /** For the private one. The password has a colon, and bytes that the two kinds of base64 spell differently. */
 export const LOGIN = { username: 'teacher', password: 'a:???>>>~~~' };

@@ -62,6 +62,6 @@ if (process.getuid?.() !== 0 || !isInstalled(...PROGRAMS)) {
 const path = [...fetchEngines(), process.env.PATH].join(delimiter);
 const hadPodmanCgroups = podmanCgroups().length > 0;
 console.log(`\n${chosen.map((engine) => runOn(engine, path)).join('\n')}`);
-if (!hadPodmanCgroups) {
+if (chosen.includes('podman') && !hadPodmanCgroups) {
   podmanCgroups().forEach((folder) => rmdirSync(folder));
 }
