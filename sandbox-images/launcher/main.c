@@ -21,6 +21,8 @@
 //                           remove Docker's containers when the server has gone (guard.c)
 //   launcher enter HELPER   as PID 1 of a Docker container: even out what differs from a native
 //                           one, and become the helper
+//   launcher enter-measured HELPER
+//                           the same, in a container that has no memory cgroup of its own
 #include "cgroup_mounts.h"
 #include "cgroups.h"
 #include "containers.h"
@@ -148,7 +150,7 @@ static void try_link(const char *path) {
     }
 }
 
-static _Noreturn void enter(const char *helper_path, const char *link_path) {
+static _Noreturn void enter(const char *helper_path, const char *link_path, bool is_measured) {
     if (link_path != NULL) {
         try_link(link_path);
     }
@@ -166,7 +168,10 @@ static _Noreturn void enter(const char *helper_path, const char *link_path) {
         die("open %s", helper_path);
     }
 
-    exec_helper(helper_fd, cgroups_open_own_memory());
+    // The cgroup that such a container sees is the daemon's, whose limit and OOM kills are not
+    // ours.
+    struct memory_files none = {.fds = {-1, -1, -1}};
+    exec_helper(helper_fd, is_measured ? none : cgroups_open_own_memory());
 }
 
 int main(int count, char **arguments) {
@@ -177,7 +182,10 @@ int main(int count, char **arguments) {
         return serve(arguments[2], arguments + 3);
     }
     if ((count == 3 || count == 4) && strcmp(arguments[1], "enter") == 0) {
-        enter(arguments[2], arguments[3]);
+        enter(arguments[2], arguments[3], false);
+    }
+    if ((count == 3 || count == 4) && strcmp(arguments[1], "enter-measured") == 0) {
+        enter(arguments[2], arguments[3], true);
     }
     if (count == 4 && strcmp(arguments[1], "guard") == 0) {
         return guard(arguments[2], arguments[3]);
@@ -191,9 +199,8 @@ int main(int count, char **arguments) {
         return owns_every_cgroup() ? 0 : 1;
     }
 
-    fputs("usage: launcher serve HELPER [PATH...] | enter HELPER [LINK] | guard SOCKET LABEL | "
-          "sweep | "
-          "owns-cgroup\n",
+    fputs("usage: launcher serve HELPER [PATH...] | enter[-measured] HELPER [LINK] | "
+          "guard SOCKET LABEL | sweep | owns-cgroup\n",
           stderr);
     return 2;
 }

@@ -1,5 +1,6 @@
 // Daemons on which sandboxes cannot run, or cannot be limited, and what an operator is told of them.
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { connect } from '#client';
 import { checkOciRuntime, listUnenforced } from '../../libs/runtimes/src/docker/daemon.js';
 import { ENGINE, IS_PODMAN, IS_ROOTLESS } from '../support/container-engines.js';
 import { startDockerd } from '../support/dockerd.js';
@@ -72,13 +73,22 @@ test("gVisor is known by its shim's name, and does not matter while it is not us
 
 // The tests' own rootless daemons have no systemd to get cgroups from.
 if (IS_ROOTLESS) {
-  test('a rootless daemon with no memory controller is named at start-up and by the doctor', async () => {
+  test('a rootless daemon with no memory controller holds memory by measuring, and start-up and the doctor say why', async () => {
     const settings = { CALLBOX_RUNTIME: 'docker' };
     const cause = `rootless ${IS_PODMAN ? 'Podman' : 'Docker'} gets no memory controller`;
     const told = new RegExp(`${cause}[^]*(unified_cgroup_hierarchy|systemctl --user)`);
 
     const server = await startServer(settings);
-    await server.stop();
+    try {
+      const client = connect({ url: server.url, key: server.key });
+      const sandbox = await client.createSandbox({ limits: { memoryMb: 32 } });
+      // Neither takes more than its one buffer, whatever holds it.
+      const take = (size) => sandbox.run(`dd if=/dev/zero of=/dev/null bs=${size} count=20`);
+      expect((await take('64M')).verdict).toBe('MEMORY_LIMIT');
+      expect((await take('8M')).verdict).toBe('OK');
+    } finally {
+      await server.stop();
+    }
     expect(server.output.stdout).toMatch(told);
     expect((await doctor(settings)).stdout).toMatch(told);
   });

@@ -41,15 +41,18 @@ describe.each(RUNTIMES)('inside a %s container', (name) => {
     });
   });
 
-  test('the helper starts at the root with no environment and six descriptors', async () => {
-    expect(await probe.ask('link /proc/1/cwd')).toBe('/');
-    expect(await probe.ask('cat /proc/1/environ')).toBe('');
-    // The last is the listing's own.
-    expect(await probe.ask('list /proc/1/fd')).toBe('0 1 2 3 4 5 6');
-    expect(await probe.ask('link /proc/1/fd/3')).toMatch(/memory\.(events|oom_control)$/);
-    expect(await probe.ask('link /proc/1/fd/4')).toMatch(/memory\.(current|usage_in_bytes)$/);
-    expect(await probe.ask('link /proc/1/fd/5')).toMatch(/memory\.(max|limit_in_bytes)$/);
-  });
+  testWithCgroups(
+    'the helper starts at the root with no environment and six descriptors',
+    async () => {
+      expect(await probe.ask('link /proc/1/cwd')).toBe('/');
+      expect(await probe.ask('cat /proc/1/environ')).toBe('');
+      // The last is the listing's own.
+      expect(await probe.ask('list /proc/1/fd')).toBe('0 1 2 3 4 5 6');
+      expect(await probe.ask('link /proc/1/fd/3')).toMatch(/memory\.(events|oom_control)$/);
+      expect(await probe.ask('link /proc/1/fd/4')).toMatch(/memory\.(current|usage_in_bytes)$/);
+      expect(await probe.ask('link /proc/1/fd/5')).toMatch(/memory\.(max|limit_in_bytes)$/);
+    },
+  );
 
   test('the helper may open 8192 files and lock 8 MiB', async () => {
     const limits = await probe.ask('cat /proc/1/limits');

@@ -50,6 +50,7 @@ export async function readDaemonInfo(docker: Docker): Promise<DaemonInfo> {
   return {
     ...daemon,
     MemoryLimit: controllers.includes('memory'),
+    SwapLimit: controllers.includes('memory'),
     PidsLimit: controllers.includes('pids'),
     CpuCfsQuota: controllers.includes('cpu'),
   };
@@ -112,14 +113,14 @@ function explainMissing(controller: string, daemon: DaemonInfo): string {
 /** A daemon drops a limit that it cannot enforce, with no more than a warning. */
 export function listUnenforced(daemon: DaemonInfo): string[] {
   const limits = [
-    [daemon.MemoryLimit, 'Memory is', 'memory'],
-    [daemon.PidsLimit, 'Processes are', 'pids'],
-    [daemon.CpuCfsQuota, 'CPU use is', 'cpu'],
+    [daemon.MemoryLimit, 'Memory is held by measuring', 'memory'],
+    [daemon.PidsLimit, 'Processes are not limited', 'pids'],
+    [daemon.CpuCfsQuota, 'CPU use is not limited', 'cpu'],
   ] as const;
 
   const sentences = limits
     .filter(([isEnforced]) => !isEnforced)
-    .map(([, subject, name]) => `${subject} not limited, since ${explainMissing(name, daemon)}.`);
+    .map(([, result, name]) => `${result}, since ${explainMissing(name, daemon)}.`);
   return daemon.MemoryLimit && !daemon.SwapLimit
     ? [...sentences, 'Swap is not limited: boot the host with swapaccount=1.']
     : sentences;

@@ -172,6 +172,7 @@ class DockerRuntime implements Runtime {
       volume: this.volume.name,
       ociRuntime: this.ociRuntime,
       allowsLockedMemory: this.allowsLockedMemory,
+      isMeasured: !this.daemon.MemoryLimit,
       hostsPath: this.mountsHosts ? `${volumePath}/${HOSTS_FILE}` : undefined,
       linkPath: link?.path,
     };

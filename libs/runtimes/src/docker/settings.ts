@@ -47,6 +47,8 @@ export interface HostFacts {
   readonly ociRuntime: string | undefined;
   /** Where this is wrongly true, the container does not start. */
   readonly allowsLockedMemory: boolean;
+  /** The daemon has no memory controller, so the helper holds the limit by measuring. */
+  readonly isMeasured: boolean;
   /**
    * Docker's own networking takes two thirds of a start, only to bring up loopback, which the OCI
    * runtime does anyway, and to write /etc/hosts. With this file to mount there, it is turned off.
@@ -60,10 +62,14 @@ function boundFile(source: string | undefined, target: string): Docker.MountSett
   return source ? [{ Type: 'bind', Source: source, Target: target, ReadOnly: true }] : [];
 }
 
+function ulimit(name: string, value: number): Docker.Ulimit {
+  return { Name: name, Soft: value, Hard: value };
+}
+
 function hostSettings(
   limits: ContainerLimits,
   image: Docker.ImageInspectInfo,
-  { volume, ociRuntime, allowsLockedMemory, hostsPath, linkPath }: HostFacts,
+  { volume, ociRuntime, allowsLockedMemory, isMeasured, hostsPath, linkPath }: HostFacts,
 ): Docker.HostConfig & { CgroupnsMode: string } {
   return {
     Runtime: ociRuntime,
@@ -108,12 +114,15 @@ function hostSettings(
 
     Memory: limits.memoryMb * BYTES_PER_MB,
     MemorySwap: limits.memoryMb * BYTES_PER_MB,
-    PidsLimit: limits.tasks,
+    // Measuring takes a thread.
+    PidsLimit: limits.tasks + (isMeasured ? 1 : 0),
     CpuPeriod: CPU_PERIOD_US,
     CpuQuota: cpuQuotaUs(limits.cpus),
-    Ulimits: allowsLockedMemory
-      ? [{ Name: 'memlock', Soft: MAX_LOCKED_BYTES, Hard: MAX_LOCKED_BYTES }]
-      : [],
+    Ulimits: [
+      ...(allowsLockedMemory ? [ulimit('memlock', MAX_LOCKED_BYTES)] : []),
+      // The kernel ignores this one. It tells the helper what to hold the container to.
+      ...(isMeasured ? [ulimit('rss', limits.memoryMb * BYTES_PER_MB)] : []),
+    ],
   };
 }
 
@@ -130,7 +139,11 @@ export function containerSettings(
     NetworkDisabled: host.hostsPath !== undefined,
 
     // The launcher clears the environment and the groups, and then becomes the helper.
-    Entrypoint: [`${PROGRAMS_FOLDER}/launcher`, 'enter', `${PROGRAMS_FOLDER}/helper`],
+    Entrypoint: [
+      `${PROGRAMS_FOLDER}/launcher`,
+      host.isMeasured ? 'enter-measured' : 'enter',
+      `${PROGRAMS_FOLDER}/helper`,
+    ],
     Cmd: host.linkPath ? [LINK_PATH] : [],
     User: '0:0',
     WorkingDir: '/',
