@@ -5,7 +5,8 @@ import { type AndOr, type Command, forEachChild, parse, type SyntaxNode, type Wo
 import { WORK } from '#sandbox';
 
 const MAX_NESTING = 4;
-const MAX_COMMANDS = 1000;
+/** The rest of a longer script is passed over. */
+const MAX_COMMANDS = 300;
 const MAX_SCRIPT_BYTES = 64 << 10;
 
 const SHELL = /^(ba|da|a)?sh$/;
@@ -112,7 +113,7 @@ class Reader {
   constructor(private readonly scripts: Scripts) {}
 
   readScript(text: string, shell: Shell, need: Need): void {
-    if (shell.nesting < MAX_NESTING && this.commands.length < MAX_COMMANDS) {
+    if (shell.nesting < MAX_NESTING) {
       this.visit(parse(text), { ...shell, nesting: shell.nesting + 1 }, need);
     }
   }
@@ -162,7 +163,7 @@ class Reader {
     const name = textOf(command.name);
     if (name === 'cd' || name === 'pushd' || name === 'popd') {
       shell.folder = need === 'always' && words[0] !== '-' ? resolve(shell, words[0]) : undefined;
-    } else if (command.name) {
+    } else if (command.name && (shell.nesting === 1 || this.commands.length < MAX_COMMANDS)) {
       this.add([name, ...words], targets, shell, need);
     }
   }

@@ -187,7 +187,9 @@ class DefaultBuild {
       )
       .map(({ path }) => path)
       .filter((path) => !SIDE_FOLDER.test(path));
-    const folders = new Set(this.paths.filter((path) => HEADER.test(path)).map(posix.dirname));
+    const folders = new Set(
+      this.paths.filter((path) => HEADER.test(path)).map((path) => posix.dirname(path)),
+    );
     const isFlat = [...folders].every((folder) => folder === posix.dirname(main));
     const search = isFlat ? [] : [...folders].map((folder) => `-iquote ${quoted(folder)}`);
 

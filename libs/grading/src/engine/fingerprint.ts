@@ -2,10 +2,11 @@
 import { createHash } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { PROJECT_ROOT } from '#runtimes';
+import { fileURLToPath } from 'node:url';
 import type { Sandbox } from '#sandbox';
 
-const CODE_FOLDERS = ['dist/bundle', 'dist/native'];
+/** From the bundle's entry: the bundle, and the C programs. */
+const CODE_FOLDERS = ['.', '../native'];
 const CODE_FILE = /(\.js|\/helper|\/launcher)$/;
 
 /** Where an upgrade of a compiler, an interpreter or a library leaves a new file. */
@@ -17,7 +18,8 @@ const TOOL_FOLDERS = ['/usr', '/usr/local', ''].flatMap((top) =>
 
 async function codeDigest(): Promise<string> {
   const hash = createHash('sha256');
-  for (const folder of CODE_FOLDERS.map((each) => join(PROJECT_ROOT, each))) {
+  const entry = import.meta.resolve('#program');
+  for (const folder of CODE_FOLDERS.map((each) => fileURLToPath(new URL(each, entry)))) {
     const names = await readdir(folder, { recursive: true });
     for (const name of names.filter((each) => CODE_FILE.test(each)).sort()) {
       hash.update(await readFile(join(folder, name)));

@@ -6,13 +6,11 @@ import { programsOf } from '../assignment/programs.js';
 import type { Evidence, Problem } from '../results.js';
 import { evidenceOf, excerptOf, runOf } from './evidence.js';
 import { checkFile, checkFiles, readLarge } from './file-check.js';
-import { forbiddenFindings } from './findings-check.js';
 import { ProgramCheck } from './missing-programs.js';
 import { bashCommand, OUTPUTS, type Staged } from './ostep-stage.js';
 import { checkResult, commandOf, type Ending, endingOf, wasCutShort } from './program.js';
 import { checkFunctions } from './symbols.js';
 import type { Built } from './test-run.js';
-import { traceExcerpt } from './trace-excerpt.js';
 import { WORK } from './tree.js';
 import type { Limits } from './workshop.js';
 
@@ -164,14 +162,7 @@ export async function runCase(setting: CaseSetting, each: OstepCase): Promise<Ou
   if (missing.length > 0) {
     return { evidence: { ...evidenceOf(missing, runs), isBlocked: true }, queuedMs };
   }
-  if (problems.length === 0) {
-    return { evidence: undefined, queuedMs: 0 };
-  }
-  const files = problems.flatMap(({ file }) => file ?? []);
-  const trace = traceExcerpt(result, sandbox.target.abi, {
-    files,
-    given: programsOf(workshop.assignment).givenTo(name),
-    findings: forbiddenFindings(result, expect),
-  });
-  return { evidence: { ...evidenceOf(problems, runs), trace }, queuedMs };
+  return problems.length > 0
+    ? { evidence: evidenceOf(problems, runs), queuedMs }
+    : { evidence: undefined, queuedMs: 0 };
 }
