@@ -307,6 +307,15 @@ describe('upload.csv', () => {
     ]);
   });
 
+  test('takes 7.0 for the id 7, and a row of totals for nobody', async () => {
+    const { upload, scores } = await course()(
+      { '7/a.c': 2 },
+      { roster: 'id,Quiz\n7.0,3\nTotal,3' },
+    );
+
+    expect([upload(), scores]).toEqual([['id,Quiz,HW 1', '7.0,3,2', 'Total,3,'], { 7: 2 }]);
+  });
+
   test('has no grade for someone whom two submissions match', async () => {
     const files = { 'ann/a.c': 1, 'Ann Lee/a.c': 2 };
     const { upload, warnings } = await course()(files, { roster: 'id,name\nann,Ann Lee' });
@@ -324,6 +333,7 @@ describe('upload.csv', () => {
     ['id,name\nbo,Bo\nann,"Ann', /not a table.*line 3/],
     [Buffer.from('id,name\nzoe,Zoë', 'latin1'), /line 2: It is not UTF-8/],
     ['PK\x03\x04', /Save it as CSV/],
+    ['Identifier,Grade,Scale\nParticipant 7,,"Fail, Pass"', /line 2: .* not a number of points/],
     ['id,hw1,Hw_1\nann,,', /several columns/],
   ])('is not made from %j', async (roster, message) => {
     await expect(course()({ 'ann/a.c': 1 }, { roster })).rejects.toThrow(message);
@@ -332,7 +342,7 @@ describe('upload.csv', () => {
 
 describe('groups', () => {
   test.each([
-    'group,id\nOwls,ann\nowls,bo\nCats,cy\nCats,di\nElks,ed\n,loner',
+    'group,id\nOwls,ann\nowls.,bo\nCats,cy\nCats,di\nElks,ed\n,loner',
     'Team;Member 1;Member 2\nOwls;ann;bo\nCats;cy;di\nElks;ed;',
     'group,members\nOwls,"ann, bo"\nCats,cy di\nElks,ed',
     'group,members\nOwls,ann,bo\nCats,cy,di\nElks,ed',

@@ -27,11 +27,10 @@ function isKnown(column: string): boolean {
 
 /** Spaces part ids, as in "s01 s02", and not the words of a name. */
 function membersIn(cell: string): Person[] {
+  const isId = (word: string): boolean => /[\d@]/.test(word) || word === word.toLowerCase();
   return cell
     .split(/[;,|\n]/)
-    .flatMap((part) =>
-      /^(\s*([^\sA-Z]+|\S*[\d@]\S*)(?!\S))+\s*$/.test(part) ? part.split(/\s+/) : part,
-    )
+    .flatMap((part) => (part.split(/\s+/).every(isId) ? part.split(/\s+/) : part))
     .map(cleanId)
     .filter(Boolean)
     .map((label) => ({ label, ids: [label] }));
@@ -58,7 +57,12 @@ function groupsIn(table: Table, column: number): Group[] {
   const groups = new Map<string, { name: string; members: Member[] }>();
   for (const { cells, line } of table.rows) {
     const name = cells[column]?.trim() ?? '';
-    const key = name.normalize('NFKC').toLowerCase();
+    // Punctuation counts only between digits: "Owls." is "Owls", but "1.1" is not "11".
+    const key =
+      name
+        .split(/(?<=\d)[^\p{L}\d]+(?=\d)/u)
+        .map(simplified)
+        .join(' ') || name;
     const group = groups.get(key) ?? { name, members: [] };
     const place = `${table.path}, line ${line}`;
     group.members.push(...read(cells).map((person) => ({ ...person, place })));

@@ -56,12 +56,12 @@ export function wordsOf(name: string): string[] {
     .filter(Boolean);
 }
 
-/** A spreadsheet drops a number's leading zeros. */
+/** A spreadsheet drops a number's leading zeros, and may give it decimals. */
 function idKey(id: string): string {
   return id
     .normalize('NFKC')
     .toLowerCase()
-    .replace(/^0+(?=\d+$)/, '');
+    .replace(/^0*(\d+)(\.0+)?$/, '$1');
 }
 
 function userOf(key: string): string {

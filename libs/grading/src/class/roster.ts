@@ -11,6 +11,9 @@ import {
   type TableRow,
 } from './table.js';
 
+/** The simplified labels of rows that are nobody. */
+const NOT_A_PERSON = /^(pointspossible|total|sum|average|mean|median|)$/;
+
 export interface Enrolled extends Person {
   readonly row: TableRow;
 }
@@ -53,7 +56,7 @@ function enrolledOf(table: Table, system: Roster['system']): Enrolled[] {
     const person = { ...read(row.cells), row };
     const cell = (column: string): string => cleanId(row.cells[columns.indexOf(column)]);
     const { name, label } = person;
-    if (label === '' || (system === 'canvas' && name === 'Points Possible')) {
+    if (NOT_A_PERSON.test(simplified(label))) {
       return [];
     }
     switch (system) {

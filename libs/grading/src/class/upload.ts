@@ -20,15 +20,20 @@ export interface Grade {
 }
 
 /** A separator that is followed by another is one of thousands. */
-function numberIn(cell: string | undefined): number {
-  return Number(cell?.replace(/[.,](?=.*[.,])/g, '').replace(',', '.'));
+function numberIn(cell = ''): number {
+  return Number(
+    cell
+      .normalize('NFKC')
+      .replace(/[.,](?=.*[.,])/g, '')
+      .replace(',', '.'),
+  );
 }
 
 function findColumn({ table, system }: Roster, assignment: string, given?: string): number {
   const { header, path } = table;
   const name = given ?? (system === 'moodle' ? 'Grade' : assignment);
   const titles = header.map((each) => each.trim());
-  const short = titles.map((title) => title.replace(DECORATION, ''));
+  const short = titles.map((title) => title.normalize('NFKC').replace(DECORATION, ''));
   const [found = []] = [
     titles.map((title) => title === name),
     short.map((title) => title === name),
@@ -86,10 +91,11 @@ export class Upload {
     this.index = this.isNew ? (end < 0 ? table.header.length : end) : found;
     this.title = table.header[found] ?? newTitle;
     this.pointsRow = table.rows.find(
-      ({ cells }) => system === 'canvas' && cells.some((cell) => cell.trim() === 'Points Possible'),
+      ({ cells }) =>
+        system === 'canvas' && cells.some((cell) => simplified(cell) === 'pointspossible'),
     );
 
-    const maximum = people[0] && this.maximumFor(people[0].row);
+    const [maximum] = people.map(({ row }) => this.maximumFor(row));
     if (this.isNew && (system !== undefined || column !== undefined)) {
       this.warnings.push(
         `The roster has no column ${quote(name)}, so upload.csv adds one. To fill another, name it with --column.`,
@@ -140,13 +146,22 @@ export class Upload {
   }
 
   /** What the column is out of, if the roster says. */
-  private maximumFor({ cells }: TableRow): number | undefined {
+  private maximumFor(own: TableRow): number | undefined {
     const { table, system } = this.roster;
-    const named = table.header.map(simplified).indexOf('maximumgrade');
-    const cell =
-      system === 'moodle'
-        ? cells[named < 0 ? this.index + 1 : named]
-        : (this.pointsRow?.cells[this.index] ?? MAXIMUM_IN_HEADER.exec(this.title)?.[1]);
-    return (!this.isNew && numberIn(cell)) || undefined;
+    const columns = table.header.map(simplified);
+    // A worksheet in another language has it right after the grade, as one in English does.
+    const inWorksheet = columns.includes('identifier')
+      ? columns.findIndex((column) => column === 'maximumgrade' || column === 'scale')
+      : this.index + 1;
+    const [row, index] = system === 'moodle' ? [own, inWorksheet] : [this.pointsRow, this.index];
+    const cell = this.isNew ? '' : (row?.cells[index] ?? MAXIMUM_IN_HEADER.exec(this.title)?.[1]);
+
+    const maximum = numberIn(cell);
+    if (!Number.isFinite(maximum) || maximum < 0) {
+      throw badInput(
+        `${table.path}, line ${row?.line}: The column ${quote(this.title)} is out of ${quote(cell ?? '')}, which is not a number of points.`,
+      );
+    }
+    return maximum || undefined;
   }
 }
