@@ -32,7 +32,7 @@ export interface FolderOptions {
   /** With either of these, a submission is graded though a later attempt has been. */
   readonly single?: boolean | undefined;
   readonly only?: readonly string[] | undefined;
-  /** These three stay in force until a later run gives others. */
+  /** The roster with its column, and the groups, stay in force until a later run gives others. */
   readonly roster?: string | undefined;
   readonly column?: string | undefined;
   readonly groups?: string | undefined;
@@ -92,7 +92,7 @@ export class ClassFolder {
     this.manifest = {
       assignment: { name, tests: tests.map((test) => test.name), required: assignment.required },
       roster: stored(options.roster) ?? kept?.roster,
-      column: options.column ?? kept?.column,
+      column: options.column ?? (options.roster === undefined ? kept?.column : undefined),
       groups: stored(options.groups) ?? kept?.groups,
       sources: exportSources === undefined ? earlier?.sources : resolve(exportSources),
     };

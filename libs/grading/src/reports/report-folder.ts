@@ -4,15 +4,30 @@
 // in the folder has the name and hash of every file that we write, before it appears. That is how the
 // next run knows what it may replace or remove, even if this one is killed. A file with any other
 // content has been edited, and is moved to a folder under `replaced` instead.
+//
+// Nothing else runs meanwhile, and a class has thousands of small files, so the calls are synchronous.
 import { createHash } from 'node:crypto';
-import { createReadStream, existsSync } from 'node:fs';
-import { appendFile, mkdir, open, readFile, rename, rm, rmdir, writeFile } from 'node:fs/promises';
-import type { FileHandle } from 'node:fs/promises';
+import {
+  appendFileSync,
+  closeSync,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { listOf } from '../intake/wording.js';
 
 const LIST = '.callbox-reports';
 const LIST_HEADING = 'callbox reports 2';
+const HASH_LENGTH = 32;
 
 /** The list can be edited, so it is believed only about names that could be ours. Version 1 has no hashes. */
 const LINE =
@@ -22,49 +37,25 @@ function unfinished(path: string): string {
   return `${path}.callbox-part`;
 }
 
-function tolerate(...codes: string[]): (error: NodeJS.ErrnoException) => undefined {
-  return (error) => {
-    if (!codes.includes(error.code ?? '')) {
-      throw error;
-    }
-    return undefined;
-  };
-}
-
-async function hashOf(chunks: AsyncIterable<Buffer> | Iterable<string>): Promise<string> {
-  const hash = createHash('sha256');
-  for await (const chunk of chunks) {
-    hash.update(chunk);
-  }
-  return hash.digest('hex').slice(0, 32);
-}
-
-/** Undefined if there is no such file. */
-function hashOfFile(path: string): Promise<string | undefined> | undefined {
-  return existsSync(path) ? hashOf(createReadStream(path)) : undefined;
-}
-
 export class ReportFolder {
+  /** The hashes that each file has had. */
+  private readonly earlier = new Map<string, string[]>();
   private readonly written = new Map<string, string>();
-  private readonly streams = new Map<string, FileHandle>();
+  private readonly streams = new Map<string, number>();
   private readonly setAside: string[] = [];
+  private readonly replaced: string;
+  private readonly chunk = Buffer.alloc(64 * 1024);
 
-  private constructor(
+  constructor(
     private readonly root: string,
-    /** The hashes that each file has had. */
-    private readonly earlier: ReadonlyMap<string, readonly string[]>,
-    private readonly replaced: string,
     private readonly warn: (warning: string) => void,
-  ) {}
-
-  static async open(root: string, warn: (warning: string) => void): Promise<ReportFolder> {
-    await mkdir(root, { recursive: true });
-    const list = await readFile(join(root, LIST), 'utf8').catch(tolerate('ENOENT'));
-    const earlier = new Map<string, string[]>();
-    for (const line of list?.split(/\r?\n/) ?? []) {
+  ) {
+    mkdirSync(root, { recursive: true });
+    const list = existsSync(join(root, LIST)) ? readFileSync(join(root, LIST), 'utf8') : '';
+    for (const line of list.split(/\r?\n/)) {
       const { name, hash } = LINE.exec(line)?.groups ?? {};
       if (name !== undefined) {
-        earlier.set(name, [...(earlier.get(name) ?? []), ...(hash === undefined ? [] : [hash])]);
+        this.earlier.set(name, (this.earlier.get(name) ?? []).concat(hash ?? []));
       }
     }
 
@@ -72,54 +63,58 @@ export class ReportFolder {
     while (existsSync(join(root, 'replaced', String(number)))) {
       number += 1;
     }
-    return new ReportFolder(root, earlier, join(root, 'replaced', String(number)), warn);
+    this.replaced = join(root, 'replaced', String(number));
   }
 
-  async write(files: Readonly<Record<string, string>>): Promise<void> {
+  write(files: Readonly<Record<string, string>>): void {
     for (const [name, text] of Object.entries(files)) {
-      if (await this.makeWay(name, await hashOf([text]))) {
-        await this.replace(name, text);
+      if (
+        this.makeWay(name, createHash('sha256').update(text).digest('hex').slice(0, HASH_LENGTH))
+      ) {
+        this.replace(name, text);
       }
     }
   }
 
-  /** A file to write bit by bit, which appears at `finish`. */
-  async stream(name: string): Promise<FileHandle> {
-    const handle = await open(unfinished(join(this.root, name)), 'w');
-    this.streams.set(name, handle);
-    return handle;
+  /** The descriptor of a file to write bit by bit, which appears at `finish`. */
+  stream(name: string): number {
+    const fd = openSync(unfinished(join(this.root, name)), 'w');
+    this.streams.set(name, fd);
+    return fd;
   }
 
   /** Shows the streamed files, and removes what only an earlier run wrote. */
-  async finish(): Promise<void> {
-    for (const [name, handle] of this.streams) {
+  finish(): void {
+    for (const [name, fd] of this.streams) {
       const path = join(this.root, name);
-      await handle.sync();
-      await handle.close();
-      await this.makeWay(name, await hashOf(createReadStream(unfinished(path))));
-      await rename(unfinished(path), path);
-      this.streams.delete(name);
+      fsyncSync(fd);
+      this.makeWay(name, this.hashOf(unfinished(path)));
+      renameSync(unfinished(path), path);
     }
 
     const stale = [...this.earlier.keys()].filter((name) => !this.written.has(name));
     for (const name of stale) {
       const path = join(this.root, name);
-      await this.keepIfEdited(name, await hashOfFile(path));
-      await rm(path, { force: true });
-      await rm(unfinished(path), { force: true });
+      if (existsSync(path)) {
+        this.keepIfEdited(name, this.hashOf(path));
+      }
+      rmSync(path, { force: true });
+      rmSync(unfinished(path), { force: true });
     }
-    for (const folder of new Set(stale.map(dirname).filter((each) => each !== '.'))) {
-      await rmdir(join(this.root, folder)).catch(tolerate('ENOTEMPTY', 'ENOENT', 'ENOTDIR'));
+    for (const folder of new Set(stale.map((name) => join(this.root, dirname(name))))) {
+      if (existsSync(folder) && readdirSync(folder).length === 0) {
+        rmdirSync(folder);
+      }
     }
     const lines = [...this.written].map(([name, hash]) => `${name} ${hash}`);
-    await this.replace(LIST, [LIST_HEADING, ...lines, ''].join('\n'));
+    this.replace(LIST, [LIST_HEADING, ...lines, ''].join('\n'));
   }
 
   /** Drops the streamed files that `finish` did not show, and tells of what was moved. */
-  async close(): Promise<void> {
-    for (const [name, handle] of this.streams) {
-      await handle.close();
-      await rm(unfinished(join(this.root, name)), { force: true });
+  close(): void {
+    for (const [name, fd] of this.streams) {
+      closeSync(fd);
+      rmSync(unfinished(join(this.root, name)), { force: true });
     }
 
     const edited = this.setAside.filter((name) => this.earlier.get(name)?.length !== 0);
@@ -130,41 +125,55 @@ export class ReportFolder {
     }
     if (edited.length < this.setAside.length) {
       this.warn(
-        `An earlier callbox wrote this folder, and left no way to tell which reports were changed by hand. Those that are now replaced are kept in ${this.replaced}.`,
+        `An earlier callbox wrote this folder, and left no way to tell which reports were edited. Those that are now replaced are kept in ${this.replaced}.`,
       );
     }
   }
 
   /** Returns whether the file has yet to be written. */
-  private async makeWay(name: string, hash: string): Promise<boolean> {
+  private makeWay(name: string, hash: string): boolean {
     const path = join(this.root, name);
-    const present = await hashOfFile(path);
-    if (present !== hash) {
-      await this.keepIfEdited(name, present);
-      await mkdir(dirname(path), { recursive: true });
+    const present = existsSync(path) ? this.hashOf(path) : undefined;
+    if (present === undefined) {
+      mkdirSync(dirname(path), { recursive: true });
+    } else if (present !== hash) {
+      this.keepIfEdited(name, present);
     }
     if (!this.earlier.get(name)?.includes(hash)) {
-      await appendFile(join(this.root, LIST), `${name} ${hash}\n`);
+      appendFileSync(join(this.root, LIST), `${name} ${hash}\n`);
     }
     this.written.set(name, hash);
     return present !== hash;
   }
 
-  private async keepIfEdited(name: string, present: string | undefined): Promise<void> {
-    if (present !== undefined && !this.earlier.get(name)?.includes(present)) {
-      await mkdir(dirname(join(this.replaced, name)), { recursive: true });
-      await rename(join(this.root, name), join(this.replaced, name));
+  private keepIfEdited(name: string, present: string): void {
+    if (!this.earlier.get(name)?.includes(present)) {
+      mkdirSync(dirname(join(this.replaced, name)), { recursive: true });
+      renameSync(join(this.root, name), join(this.replaced, name));
       this.setAside.push(name);
     }
   }
 
-  private async replace(name: string, text: string): Promise<void> {
+  private hashOf(path: string): string {
+    const hash = createHash('sha256');
+    const fd = openSync(path, 'r');
+    try {
+      for (let size; (size = readSync(fd, this.chunk)) > 0;) {
+        hash.update(this.chunk.subarray(0, size));
+      }
+    } finally {
+      closeSync(fd);
+    }
+    return hash.digest('hex').slice(0, HASH_LENGTH);
+  }
+
+  private replace(name: string, text: string): void {
     const path = join(this.root, name);
     try {
-      await writeFile(unfinished(path), text);
-      await rename(unfinished(path), path);
+      writeFileSync(unfinished(path), text);
+      renameSync(unfinished(path), path);
     } catch (error) {
-      await rm(unfinished(path), { force: true });
+      rmSync(unfinished(path), { force: true });
       throw error;
     }
   }

@@ -1,3 +1,4 @@
+import { appendFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Outline, SubmissionResult } from '../results.js';
 import { classPage } from './class-page.js';
@@ -70,50 +71,56 @@ export async function writeReports(
   options: ReportOptions,
 ): Promise<Summary> {
   const { listed = {}, problems = [], upload } = options;
-  const folder = await ReportFolder.open(path, options.warn);
+  const folder = new ReportFolder(path, options.warn);
   try {
-    const json = await folder.stream('results.json');
-    const csv = await folder.stream('grades.csv');
-    const xml = options.formats.includes('junit') ? await folder.stream('junit.xml') : undefined;
+    const json = folder.stream('results.json');
+    const csv = folder.stream('grades.csv');
+    const xml = options.formats.includes('junit') ? folder.stream('junit.xml') : undefined;
     const junit = new JunitDocument(outline.name);
-    await json.appendFile(resultsStart(outline));
-    await csv.appendFile(gradesStart(outline, listed));
-    await xml?.appendFile(junit.start());
+    appendFileSync(json, resultsStart(outline));
+    appendFileSync(csv, gradesStart(outline, listed));
+    if (xml !== undefined) {
+      appendFileSync(xml, junit.start());
+    }
 
     const rows: Row[] = [];
     const absent: Absent[] = [];
     const feedback = new Map<string, string>();
     for await (const entry of entries) {
       const page = entry.status === 'not_submitted' ? null : handoutOf(entry);
-      await json.appendFile(resultsEntry(outline, entry, page, rows.length + absent.length === 0));
-      await csv.appendFile(gradesLine(outline, entry, page, listed));
+      appendFileSync(json, resultsEntry(outline, entry, page, rows.length + absent.length === 0));
+      appendFileSync(csv, gradesLine(outline, entry, page, listed));
       if (entry.status === 'not_submitted') {
         absent.push(entry);
         continue;
       }
 
       const { id, name, group, isOutdated, feedbackName = `${fileNameOf(id)}.html` } = entry;
-      await folder.write(filesOf(outline, entry, options));
-      await xml?.appendFile(junit.suite(entry));
+      folder.write(filesOf(outline, entry, options));
+      if (xml !== undefined) {
+        appendFileSync(xml, junit.suite(entry));
+      }
       rows.push({ ...rowOf(withTestsOf(outline, entry)), name, group, isOutdated });
       if (feedbackName !== null) {
         feedback.set(feedbackName.replaceAll(':', '_'), join(path, handoutOf(entry)));
       }
     }
 
-    await writeFeedbackZip(await folder.stream('feedback.zip'), feedback);
-    await json.appendFile(RESULTS_END);
-    await xml?.appendFile(JunitDocument.END);
-    await xml?.write(junit.start(), 0);
+    await writeFeedbackZip(folder.stream('feedback.zip'), feedback);
+    appendFileSync(json, RESULTS_END);
+    if (xml !== undefined) {
+      appendFileSync(xml, JunitDocument.END);
+      writeSync(xml, junit.start(), 0);
+    }
 
     const summary = summarize(outline, rows);
-    await folder.write({
+    folder.write({
       'index.html': classPage(outline, rows, summary, { absent, problems }),
       ...(upload && { 'upload.csv': upload() }),
     });
-    await folder.finish();
+    folder.finish();
     return summary;
   } finally {
-    await folder.close();
+    folder.close();
   }
 }
