@@ -7,6 +7,9 @@ const MAX_TABLE_BYTES = 16 * 1024 * 1024;
 const MAX_ROWS_ABOVE_HEADER = 20;
 const DELIMITERS = [',', ';', '\t'];
 
+/** Of .xlsx and .ods, and of .xls. */
+const WORKBOOK_SIGNATURES = ['PK\x03\x04', '\xd0\xcf\x11\xe0'];
+
 export interface TableFile {
   readonly path: string;
   readonly data: Buffer;
@@ -64,7 +67,7 @@ export function parseTable(
   isKnown: (column: string) => boolean,
   expected: string,
 ): Table {
-  if (/^(PK\x03\x04|\xd0\xcf\x11\xe0)/.test(file.data.toString('latin1', 0, 4))) {
+  if (WORKBOOK_SIGNATURES.includes(file.data.toString('latin1', 0, 4))) {
     throw badInput(`${file.path} is a spreadsheet's own file. Save it as CSV UTF-8.`);
   }
 
