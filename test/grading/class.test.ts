@@ -44,6 +44,11 @@ test("the first release's folder is taken over whole, and adds up to a gradebook
     'ohcy/greet.sh',
   ]);
 
+  room.write({ 'moss/ohcy/stale.sh': '', 'moss/ekbo/mine': '' });
+  expect((await room.run('assignment.yaml', 'class', ...flags)).stderr).toContain('already there');
+  await room.grade('assignment.yaml', 'late', ...flags);
+  expect(readdirSync(join(room.folder, 'moss/ohcy'))).toEqual(['greet.sh']);
+
   const single = ['class/ekbo_102_9002_greet.sh', '--single', '--format', 'gradescope'];
   expect(JSON.parse((await room.run('assignment.yaml', ...single)).stdout).score).toBe(0);
   expect(scoresIn(room)).toEqual(['ekbo 0', 'leeann 2 outdated', 'ohcy 2', 'wudi']);

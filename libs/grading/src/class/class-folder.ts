@@ -1,7 +1,7 @@
 // An output folder. It belongs to one assignment, and adds up over runs: each run saves the results of
 // its own submissions, and then writes the reports of all that are saved.
 import { existsSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { badInput } from '#errors';
 import { withHints } from '../assignment/hints.js';
 import { outlineOf } from '../assignment/parse.js';
@@ -22,7 +22,7 @@ import type { Described } from './matching.js';
 import type { Person } from './people.js';
 import { isSuperseded, withSavedIds } from './returning.js';
 import { parseRoster, type Roster } from './roster.js';
-import { checkUnused } from './sources.js';
+import { claimFolders } from './sources.js';
 import { readTableFile, type TableFile } from './table.js';
 import { type Grade, Upload } from './upload.js';
 
@@ -87,14 +87,13 @@ export class ClassFolder {
   ) {
     const { name, tests } = (this.outline = outlineOf(assignment));
     const kept = options.fresh ? undefined : earlier;
-    const { exportSources } = options;
     this.journal = new Journal(out);
     this.manifest = {
       assignment: { name, tests: tests.map((test) => test.name), required: assignment.required },
       roster: stored(options.roster) ?? kept?.roster,
       column: options.column ?? (options.roster === undefined ? kept?.column : undefined),
       groups: stored(options.groups) ?? kept?.groups,
-      sources: exportSources === undefined ? earlier?.sources : resolve(exportSources),
+      exported: earlier?.exported,
     };
     this.checkOwner();
 
@@ -131,8 +130,8 @@ export class ClassFolder {
     const selected = all.filter((each) =>
       only.length > 0 ? chosen.has(each) : !older.includes(each),
     );
-    if (exportSources !== undefined && this.manifest.sources !== this.earlier?.sources) {
-      checkUnused(exportSources, selected);
+    if (exportSources !== undefined) {
+      this.manifest.exported = claimFolders(exportSources, selected, this.manifest.exported);
     }
     return selected;
   }

@@ -20,8 +20,8 @@ const schema = z.object({
   roster: table,
   column: z.string().optional(),
   groups: table,
-  /** The folder of --export-sources, whose contents are ours to replace. */
-  sources: z.string().optional(),
+  /** The submissions that --export-sources has written to each folder, which are ours to replace. */
+  exported: z.record(z.string(), z.array(z.string())).optional(),
 });
 
 export type Manifest = z.infer<typeof schema>;
