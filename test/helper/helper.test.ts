@@ -172,6 +172,10 @@ describe.each(builds)('the helper %s', (_, build) => {
 
   test('resets /work, the same for a few bytes and for many, unless a guest is left', async () => {
     const box = await sandboxes.create({ uid: 0, gid: 0 }, REQUESTER);
+    // The netlink socket that set up its loopback is freed a moment after it was closed.
+    await box.commands.run({
+      shell: "until grep -q 'used 0' /proc/net/sockstat; do sleep 0.01; done",
+    });
     const reset = (pieces) => resetWork(box, { owner: 1000, mode: 0o750, wasUsed: true }, pieces);
     const shell =
       'find /work /tmp -mindepth 1 -printf "%p %y %m %U %Ts\\n" | sort; stat -c %a.%u .; wc -c <l; touch /tmp/x d/y';
