@@ -3,6 +3,7 @@ import { setMaxListeners } from 'node:events';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { badInput, CallboxError } from '#errors';
 import {
   type Assignment,
@@ -271,6 +272,10 @@ export async function grade(
   submissions: string | undefined,
   flags: GradeFlags,
 ): Promise<void> {
+  // Little stays alive from one submission to the next, but in a long run V8 would let the heap grow
+  // to four times that before it collects. The flag is read after each collection, so it can be set late.
+  setFlagsFromString('--heap-growing-percent=30');
+
   const interruption = new AbortController();
   // Every job listens.
   setMaxListeners(0, interruption.signal);
