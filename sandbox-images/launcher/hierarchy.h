@@ -16,9 +16,8 @@ extern const char *const controller_names[CONTROLLER_COUNT];
 struct hierarchy {
     bool is_unified;
     bool has[CONTROLLER_COUNT];
-    int base_fd;         // the cgroup that the launcher started in
-    char base_name[256]; // under version 2; empty for the root of the cgroup namespace
-    int own_fd;          // our folder beneath it, locked for as long as we live
+    int base_fd; // the cgroup that the launcher started in
+    int own_fd;  // our folder beneath it, locked for as long as we live
     char own_name[48];
 };
 

@@ -78,11 +78,8 @@ static bool find_unified(struct hierarchy *hierarchy, char *path) {
     // Another launcher may have moved the server aside.
     char *last_part = strrchr(path, '/');
     if (last_part != NULL && strcmp(last_part + 1, SERVER_CGROUP) == 0) {
-        *last_part = '\0';
-        last_part = strrchr(path, '/');
+        last_part[1] = '\0';
     }
-    format_text(hierarchy->base_name, sizeof hierarchy->base_name, "%s",
-                last_part != NULL ? last_part + 1 : "");
 
     char available[256];
     hierarchy->is_unified = true;

@@ -1,19 +1,14 @@
-// Under version 2, being able to write a cgroup is not enough to use it:
-//
-//   - If it is a unit of systemd's, it must be delegated. Otherwise systemd takes an OOM kill in a
-//     container for the unit's own, and stops the unit, with the terminal or service that is in it.
-//   - Its processes will have to move (hierarchy.c), so all of them must be ours.
-//
-// Where that fails, libs/runtimes/src/native/systemd-scope.ts asks systemd for a new scope.
+// Under version 2, being able to write a cgroup is not enough to use it. Its processes will have to
+// move (hierarchy.c), so all of them must be ours. And if it is a unit of systemd's, it must be
+// delegated: libs/runtimes/src/native/systemd-scope.ts finds that out before it starts us.
 #include "ownership.h"
 
 #include "support.h"
 
 #include <fcntl.h>
-#include <fnmatch.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-#include <sys/xattr.h>
 #include <unistd.h>
 
 enum {
@@ -61,40 +56,19 @@ static bool has_only_our_processes(int cgroup) {
     return is_ours;
 }
 
-static bool is_writable(int folder, const char *name) {
-    return faccessat(folder, name, W_OK, 0) == 0;
-}
-
-static bool is_named(const struct hierarchy *hierarchy, const char *pattern) {
-    return fnmatch(pattern, hierarchy->base_name, 0) == 0;
-}
-
-static bool is_unit(const struct hierarchy *hierarchy) {
-    return is_named(hierarchy, "*.scope") || is_named(hierarchy, "*.service");
-}
-
-// Before version 251, systemd leaves no mark that a user can read. There the signs are the name of
-// the scope that we asked for, or a cgroup that was given to our user inside one that was not.
-static bool is_delegated(const struct hierarchy *hierarchy) {
-    int base = hierarchy->base_fd;
-    return fgetxattr(base, "user.delegate", NULL, 0) > 0 ||
-           fgetxattr(base, "trusted.delegate", NULL, 0) > 0 ||
-           is_named(hierarchy, "callbox-launcher-*.scope") || !is_writable(base, "..");
-}
-
 bool is_root_cgroup(int cgroup) {
     return faccessat(cgroup, "cgroup.type", F_OK, 0) < 0;
 }
 
 bool is_our_cgroup(const struct hierarchy *hierarchy) {
     int base = hierarchy->base_fd;
-    if (!is_writable(base, ".")) {
+    if (faccessat(base, ".", W_OK, 0) < 0) {
         return false;
     }
     if (!hierarchy->is_unified || is_root_cgroup(base)) {
         return true;
     }
-    return (!is_unit(hierarchy) || is_delegated(hierarchy)) && has_only_our_processes(base);
+    return getenv("UNIT_IS_NOT_DELEGATED") == NULL && has_only_our_processes(base);
 }
 
 bool owns_every_cgroup(void) {

@@ -17,8 +17,9 @@ import {
   type SpawnLauncher,
   waitOrKill,
 } from './launcher-process.js';
+import { SCOPE_TIMEOUT_MS } from './systemd-scope.js';
 
-const HELLO_TIMEOUT_MS = 15_000;
+const HELLO_TIMEOUT_MS = SCOPE_TIMEOUT_MS + 15_000;
 
 /** The life of one launcher process, and the containers that it carries. */
 export class Launcher {
