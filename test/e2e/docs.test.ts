@@ -20,3 +20,10 @@ const requests = pages.flatMap((page) =>
 test.each(requests)('request %i of %s runs as it stands', async (_number, _page, query) => {
   expect(await post(query)).toEqual({ status: 200, data: expect.any(Object) });
 });
+
+test("the README's first request gives the result that it shows", async () => {
+  const [, query, result] = /```graphql\n(.*?)```\s*```json\n(.*?)```/s.exec(
+    readFileSync('README.md', 'utf8'),
+  );
+  expect(await post(query)).toEqual({ status: 200, ...JSON.parse(result) });
+});

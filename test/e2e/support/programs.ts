@@ -12,7 +12,7 @@ export function compiled(source, linking = ['-static']) {
     mkdirSync(FOLDER, { recursive: true });
     const temporary = `${built}.${process.pid}`;
     const options = ['-D_GNU_SOURCE', ...linking, '-s', '-O1', '-x', 'c', '-', '-o', temporary];
-    execFileSync(process.env.CC ?? 'cc', options, { input: source });
+    execFileSync('cc', options, { input: source });
     renameSync(temporary, built);
   }
   return built;
