@@ -9,12 +9,17 @@ import type { Sandbox } from '#sandbox';
 const CODE_FOLDERS = ['.', '../native'];
 const CODE_FILE = /(\.js|\/helper|\/launcher)$/;
 
-/** Where an upgrade of a compiler, an interpreter or a library leaves a new file. */
-const TOOL_FOLDERS = ['/usr', '/usr/local', ''].flatMap((top) =>
-  ['bin', 'sbin', 'include', 'lib', 'lib64', 'lib/x86_64-linux-gnu', 'lib/aarch64-linux-gnu'].map(
-    (name) => `${top}/${name}`,
-  ),
-);
+const PREFIXES = ['/usr', '/usr/local', ''];
+/** A package manager renames each new file into place, which changes the time of its folder. */
+const FOLDERS = [
+  'bin',
+  'sbin',
+  'include',
+  'lib',
+  'lib64',
+  'lib/x86_64-linux-gnu',
+  'lib/aarch64-linux-gnu',
+];
 
 async function codeDigest(): Promise<string> {
   const hash = createHash('sha256');
@@ -28,22 +33,24 @@ async function codeDigest(): Promise<string> {
   return hash.digest('hex');
 }
 
-async function listFolder({ peeker }: Sandbox, folder: string): Promise<string[]> {
-  const isLink = (await peeker.status(folder, false))?.type === 'SYMLINK';
-  const names = isLink ? [] : ((await peeker.names(folder)) ?? []);
-  return Promise.all(
-    names.sort().map(async (name) => {
-      const status = await peeker.status(`${folder}/${name}`, true);
-      return status?.type === 'FILE'
-        ? `${name} ${status.mode} ${status.size} ${status.mtime.sec} ${status.mtime.nsec}`
-        : name;
-    }),
-  );
+async function describe({ peeker }: Sandbox, path: string): Promise<string> {
+  const status = await peeker.status(path, true);
+  const isDated = status?.type === 'FILE' || status?.type === 'DIRECTORY';
+  return isDated ? `${path} ${status.size} ${status.mtime.sec} ${status.mtime.nsec}` : path;
+}
+
+/** A program may also be written over in place, so each is looked at. */
+async function listPrefix(sandbox: Sandbox, prefix: string): Promise<string[]> {
+  const bin = `${prefix}/bin`;
+  const isOwn = (await sandbox.peeker.status(bin, false))?.type === 'DIRECTORY';
+  const programs = (isOwn && (await sandbox.peeker.names(bin))) || [];
+  const paths = [...FOLDERS, ...programs.sort().map((name) => `bin/${name}`)];
+  return Promise.all(paths.map((path) => describe(sandbox, `${prefix}/${path}`)));
 }
 
 /** `host`, and a folder that the operator keeps, have no id and are too large to read whole. */
 function listTools(sandbox: Sandbox): Promise<string[][]> {
-  return Promise.all(TOOL_FOLDERS.map((folder) => listFolder(sandbox, folder)));
+  return Promise.all(PREFIXES.map((prefix) => listPrefix(sandbox, prefix)));
 }
 
 /** A saved result is reused only while this stays the same. */
