@@ -11,6 +11,7 @@
 #include "vitals.h"
 
 #include <errno.h>
+#include <linux/audit.h>
 #include <sched.h>
 #include <string.h>
 #include <sys/ptrace.h>
@@ -161,6 +162,11 @@ static void finish_call(struct tracee *tracee, int64_t result, uint64_t next_cod
 static void on_call_stop(struct tracee *tracee) {
     struct __ptrace_syscall_info info = {0};
     ptrace(PTRACE_GET_SYSCALL_INFO, tracee->tid, sizeof info, &info);
+
+    // A 32-bit call has a number of another table, and the sandbox ends its process at once.
+    if (!(info.arch & __AUDIT_ARCH_64BIT)) {
+        return;
+    }
 
     // The filter also stops a call whose entry has just been seen.
     if (info.op == PTRACE_SYSCALL_INFO_ENTRY ||

@@ -19,6 +19,17 @@ onX86.each([
   expect(ended).toMatchObject({ status, stderr: expect.stringMatching(CAUSE) });
 });
 
+onX86('its call is not taken for the 64-bit one of that number', async () => {
+  const line = `cat >p.c && ${BUILD} && exec ./p`;
+  const { stderr } = await desk().run(
+    ['--trace-calls', 'execve,write', '--', 'sh', '-c', line],
+    SOURCE,
+  );
+  const [, afterExec] = stderr.split('execve("./p"');
+  expect(afterExec).toMatch(CAUSE);
+  expect(afterExec).not.toContain('write(');
+});
+
 onX86('a student is told, wherever the program stands in the line', async () => {
   const lines = ['./p', './p && echo right', './p; echo wrong'];
   const room = classroom({
