@@ -132,7 +132,11 @@ describe('the launcher', () => {
   if (existsSync('/usr/bin/aarch64-linux-gnu-gcc')) {
     test('compiles for arm64', () => {
       const output = fixture.path('arm64');
-      compileC({ sources: sourcesOf('launcher'), output, compiler: 'aarch64-linux-gnu-gcc -Werror' });
+      compileC({
+        sources: sourcesOf('launcher'),
+        output,
+        compiler: 'aarch64-linux-gnu-gcc -Werror',
+      });
       expect(existsSync(output)).toBe(true);
     });
   }

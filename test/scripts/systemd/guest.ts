@@ -18,7 +18,7 @@ export interface Guest {
   /** The words of an `ssh` that logs in. */
   login(account: Account): string[];
   /** Runs a script with `sh -e`, in the account's session, and gives its output. Rejects unless it succeeds. */
-  shell(account: Account, script: string, input?: string): Promise<string>;
+  readonly shell: (account: Account, script: string, input?: string) => Promise<string>;
 }
 
 export async function bootGuest(): Promise<Guest> {
