@@ -102,7 +102,8 @@ if (DOCKER_HOST) {
       expect(await probe.ask('owner /work')).toBe('755 0:0');
       expect(await probe.ask('touch /data/new')).toBe('EROFS');
       expect(await probe.ask('touch /tmp/new')).toBe('ok');
-      expect((await docker.listVolumes()).Volumes).toHaveLength(1);
+      const { Volumes } = await docker.listVolumes();
+      expect(Volumes.filter(({ Options }) => Options?.type !== 'tmpfs')).toHaveLength(1);
       await probe.container.destroy();
     });
 

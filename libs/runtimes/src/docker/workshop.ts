@@ -69,7 +69,10 @@ export class Workshop {
         throw new Error(`"${argv[0]}" failed in Docker.\n${log.toString()}`);
       }
       const path = `${FOLDER}/${product}`;
-      return await onlyFileIn(await ask('give a file', container.getArchive({ path })));
+      const fetch = async (): Promise<Buffer> =>
+        onlyFileIn(await ask('give a file', container.getArchive({ path })));
+      // Podman unmounts a container soon after it has ended, even from under a copy.
+      return await fetch().catch(fetch);
     } finally {
       await removeContainer(this.docker, container.id);
     }
