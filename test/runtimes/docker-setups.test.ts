@@ -1,7 +1,11 @@
 // Daemons on which sandboxes cannot run, or cannot be limited, and what an operator is told of them.
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { connect } from '#client';
-import { checkOciRuntime, listUnenforced } from '../../libs/runtimes/src/docker/daemon.js';
+import {
+  checkOciRuntime,
+  listUnenforced,
+  withoutMissingController,
+} from '../../libs/runtimes/src/docker/daemon.js';
 import { ENGINE, IS_PODMAN, IS_ROOTLESS } from '../support/container-engines.js';
 import { startDockerd } from '../support/dockerd.js';
 import { has } from '../support/prerequisites.js';
@@ -31,6 +35,16 @@ test.each([
     CpuCfsQuota: true,
   };
   expect(listUnenforced(daemon)).toEqual([expect.stringMatching(cure)]);
+});
+
+test('a controller that the daemon claims is given up when runc finds it missing, and only then', () => {
+  const daemon = { MemoryLimit: true, PidsLimit: true, CpuCfsQuota: true };
+  const scope = '/sys/fs/cgroup/user.slice/user-1001.slice/user@1001.service/docker-7c04.scope';
+  const after = (failure) => withoutMissingController(daemon, `openat2 ${scope}/${failure}`);
+
+  expect(after('memory.max: no such file or directory')).toEqual({ ...daemon, MemoryLimit: false });
+  expect(after('cpu.max: no such file or directory')).toEqual({ ...daemon, CpuCfsQuota: false });
+  expect(after('memory.max: device or resource busy')).toBeUndefined();
 });
 
 test("gVisor is known by its shim's name, and does not matter while it is not used", () => {

@@ -10,6 +10,11 @@ const GVISOR = /runsc|gvisor/i;
 
 const DELEGATE_FILE = '/etc/systemd/system/user@.service.d/delegate.conf';
 
+/** How runc and crun say that a cgroup lacks a controller. */
+const NO_CONTROLLER = /\b(memory|pids|cpu)(?:\.max\b[^/]*no such file|\W* is not available)/i;
+
+const CONTROLLER_FLAGS = { memory: 'MemoryLimit', pids: 'PidsLimit', cpu: 'CpuCfsQuota' } as const;
+
 /** The part of the answer to /info that we use. */
 export interface DaemonInfo {
   readonly OSType?: string;
@@ -54,6 +59,22 @@ export async function readDaemonInfo(docker: Docker): Promise<DaemonInfo> {
     PidsLimit: controllers.includes('pids'),
     CpuCfsQuota: controllers.includes('cpu'),
   };
+}
+
+/** Rootless Docker reports the controllers of its user's slice, which need not reach its containers. */
+export function mayOverstateControllers(daemon: DaemonInfo): boolean {
+  const flags = Object.values(CONTROLLER_FLAGS);
+  return hasSecurityOption(daemon, 'rootless') && flags.some((flag) => daemon[flag]);
+}
+
+/** The daemon without the controller that a start failed for. Undefined for any other failure. */
+export function withoutMissingController(
+  daemon: DaemonInfo,
+  failure: string,
+): DaemonInfo | undefined {
+  const name = NO_CONTROLLER.exec(failure)?.[1];
+  const [, flag] = Object.entries(CONTROLLER_FLAGS).find(([each]) => each === name) ?? [];
+  return flag && daemon[flag] ? { ...daemon, [flag]: false } : undefined;
 }
 
 /** Throws if sandboxes cannot run there. */

@@ -9,14 +9,16 @@ import { BASE_IMAGE } from '../images/names.js';
 import type { Link, OpenLink } from '../link.js';
 import { findProgram } from '../programs.js';
 import type { Container, ContainerSpec, Runtime, RuntimeOptions } from '../runtime.js';
-import { checkSpec } from '../spec.js';
+import { checkSpec, trialSpec } from '../spec.js';
 import {
   checkDaemon,
   checkOciRuntime,
   type DaemonInfo,
   isPodman,
   listUnenforced,
+  mayOverstateControllers,
   readDaemonInfo,
+  withoutMissingController,
 } from './daemon.js';
 import { DockerContainer, type Surroundings } from './docker-container.js';
 import { findEndpoint } from './endpoint.js';
@@ -172,17 +174,14 @@ class DockerRuntime implements Runtime {
       volume: this.volume.name,
       ociRuntime: this.ociRuntime,
       allowsLockedMemory: this.allowsLockedMemory,
-      isMeasured: !this.daemon.MemoryLimit,
+      daemon: this.daemon,
       hostsPath: this.mountsHosts ? `${volumePath}/${HOSTS_FILE}` : undefined,
       linkPath: link?.path,
     };
     const settings = containerSettings(spec, image, host);
     settings.Labels = { ...settings.Labels, ...this.labels };
     const created = await (isPodman(this.daemon)
-      ? createPodmanContainer(this.docker, name, settings, {
-          daemon: this.daemon,
-          seccompPath: `${volumePath}/${SECCOMP_FILE}`,
-        })
+      ? createPodmanContainer(this.docker, name, settings, `${volumePath}/${SECCOMP_FILE}`)
       : createContainer(this.docker, name, settings));
     try {
       const variables = image.Config?.Env ?? [];
@@ -229,6 +228,29 @@ async function localLinks(docker: Docker): Promise<OpenLink | undefined> {
   return daemonsTmpdir ? () => LocalLink.open(daemonsTmpdir) : undefined;
 }
 
+/**
+ * Tries a container where the daemon may claim a controller that it lacks. That is done now, so that
+ * `unenforced` is true before anybody relies on it. Any other failure will show at the next start.
+ */
+async function withRealControllers(
+  daemon: DaemonInfo,
+  make: (daemon: DaemonInfo) => DockerRuntime,
+): Promise<DockerRuntime> {
+  const runtime = make(daemon);
+  try {
+    if (mayOverstateControllers(daemon)) {
+      await (await runtime.start(trialSpec(runtime.defaultImage))).destroy();
+    }
+  } catch (error) {
+    const corrected = withoutMissingController(daemon, messageOf(error));
+    if (corrected) {
+      await runtime.close();
+      return withRealControllers(corrected, make);
+    }
+  }
+  return runtime;
+}
+
 async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Runtime> {
   const docker = await connect(options.dockerHost, remote?.agent);
   const daemon = await readDaemonInfo(docker);
@@ -245,16 +267,10 @@ async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Run
     await removeOwned(docker, remote.owner);
   }
 
-  const unenforced = listUnenforced(daemon);
-  if (unenforced.length > 0) {
-    options.log.warn({ unenforced }, 'this host cannot enforce everything');
-  }
   const labels = {
     [MAKER_LABEL]: ownMark(),
     ...(remote && { ...remote.labels, [OWNER_LABEL]: remote.owner }),
   };
-  const images = new DockerSupply(docker, options.pull, options.log);
-  const surroundings = { docker, unenforced, log: options.log };
   // Another kernel, such as a virtual machine's, cannot connect to a socket of ours.
   const triesLinks =
     !options.relaysStreams &&
@@ -262,15 +278,24 @@ async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Run
     daemon.KernelVersion === (remote?.kernel ?? release()) &&
     findEndpoint(options.dockerHost).options.host === undefined;
   const openLink = triesLinks ? (remote?.openLink ?? (await localLinks(docker))) : undefined;
-  return new DockerRuntime(
-    surroundings,
-    daemon,
-    volume,
-    images,
-    labels,
-    options.ociRuntime,
-    openLink,
-  );
+
+  const runtime = await withRealControllers(daemon, (known) => {
+    const images = new DockerSupply(docker, options.pull, options.log);
+    const surroundings = { docker, unenforced: listUnenforced(known), log: options.log };
+    return new DockerRuntime(
+      surroundings,
+      known,
+      volume,
+      images,
+      labels,
+      options.ociRuntime,
+      openLink,
+    );
+  });
+  if (runtime.unenforced.length > 0) {
+    options.log.warn({ unenforced: runtime.unenforced }, 'this host cannot enforce everything');
+  }
+  return runtime;
 }
 
 export async function openDockerRuntime(

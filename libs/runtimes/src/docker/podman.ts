@@ -3,7 +3,6 @@
 // So the settings that Docker would get are translated for Podman's own API.
 import { constants } from 'node:os';
 import type Docker from 'dockerode';
-import type { DaemonInfo } from './daemon.js';
 import { ask, dial } from './engine.js';
 
 const API = '/v4.0.0/libpod';
@@ -57,12 +56,11 @@ function mountsOf({ Mounts = [], Tmpfs = {} }: Docker.HostConfig): object {
   };
 }
 
-/** Docker drops a limit whose controller is missing. Podman would fail to start the container. */
-function limitsOf(host: Docker.HostConfig, daemon: DaemonInfo): object {
+function limitsOf(host: Docker.HostConfig): object {
   return {
-    ...(daemon.MemoryLimit && { memory: { limit: host.Memory, swap: host.MemorySwap } }),
-    ...(daemon.PidsLimit && { pids: { limit: host.PidsLimit } }),
-    ...(daemon.CpuCfsQuota && { cpu: { period: host.CpuPeriod, quota: host.CpuQuota } }),
+    memory: host.Memory && { limit: host.Memory, swap: host.MemorySwap },
+    pids: host.PidsLimit && { limit: host.PidsLimit },
+    cpu: host.CpuQuota && { period: host.CpuPeriod, quota: host.CpuQuota },
   };
 }
 
@@ -71,7 +69,7 @@ export async function createPodmanContainer(
   docker: Docker,
   name: string,
   settings: Docker.ContainerCreateOptions,
-  { daemon, seccompPath }: { daemon: DaemonInfo; seccompPath: string },
+  seccompPath: string,
 ): Promise<Docker.Container> {
   const host = settings.HostConfig ?? {};
   const spec = {
@@ -108,7 +106,7 @@ export async function createPodmanContainer(
     base_hosts_file: 'none',
     hostadd: host.ExtraHosts as string[],
     sysctl: host.Sysctls,
-    resource_limits: limitsOf(host, daemon),
+    resource_limits: limitsOf(host),
     r_limits: host.Ulimits?.map(({ Name, Soft, Hard }) => ({ type: Name, soft: Soft, hard: Hard })),
   };
 

@@ -10,6 +10,7 @@ import {
 } from '../policy/inside.js';
 import type { ContainerLimits, ContainerSpec } from '../runtime.js';
 import { BYTES_PER_MB, CPU_PERIOD_US, cpuQuotaUs } from '../spec.js';
+import type { DaemonInfo } from './daemon.js';
 import { ROLE_LABEL } from './engine.js';
 import { LINK_FILE, PROGRAMS_FOLDER } from './programs-volume.js';
 import { SECCOMP_PROFILE } from './seccomp-profile.js';
@@ -47,8 +48,8 @@ export interface HostFacts {
   readonly ociRuntime: string | undefined;
   /** Where this is wrongly true, the container does not start. */
   readonly allowsLockedMemory: boolean;
-  /** The daemon has no memory controller, so the helper holds the limit by measuring. */
-  readonly isMeasured: boolean;
+  /** Without its memory controller, the helper holds that limit by measuring. */
+  readonly daemon: DaemonInfo;
   /**
    * Docker's own networking takes two thirds of a start, only to bring up loopback, which the OCI
    * runtime does anyway, and to write /etc/hosts. With this file to mount there, it is turned off.
@@ -66,10 +67,21 @@ function ulimit(name: string, value: number): Docker.Ulimit {
   return { Name: name, Soft: value, Hard: value };
 }
 
+/** A limit whose controller is missing can keep the container from starting. */
+function cgroupLimits(limits: ContainerLimits, daemon: DaemonInfo): Docker.HostConfig {
+  const bytes = limits.memoryMb * BYTES_PER_MB;
+  return {
+    ...(daemon.MemoryLimit && { Memory: bytes, MemorySwap: bytes }),
+    // Measuring takes a thread.
+    ...(daemon.PidsLimit && { PidsLimit: limits.tasks + (daemon.MemoryLimit ? 0 : 1) }),
+    ...(daemon.CpuCfsQuota && { CpuPeriod: CPU_PERIOD_US, CpuQuota: cpuQuotaUs(limits.cpus) }),
+  };
+}
+
 function hostSettings(
   limits: ContainerLimits,
   image: Docker.ImageInspectInfo,
-  { volume, ociRuntime, allowsLockedMemory, isMeasured, hostsPath, linkPath }: HostFacts,
+  { volume, ociRuntime, allowsLockedMemory, daemon, hostsPath, linkPath }: HostFacts,
 ): Docker.HostConfig & { CgroupnsMode: string } {
   return {
     Runtime: ociRuntime,
@@ -112,16 +124,11 @@ function hostSettings(
       'net.ipv6.conf.lo.disable_ipv6': '0',
     },
 
-    Memory: limits.memoryMb * BYTES_PER_MB,
-    MemorySwap: limits.memoryMb * BYTES_PER_MB,
-    // Measuring takes a thread.
-    PidsLimit: limits.tasks + (isMeasured ? 1 : 0),
-    CpuPeriod: CPU_PERIOD_US,
-    CpuQuota: cpuQuotaUs(limits.cpus),
+    ...cgroupLimits(limits, daemon),
     Ulimits: [
       ...(allowsLockedMemory ? [ulimit('memlock', MAX_LOCKED_BYTES)] : []),
       // The kernel ignores this one. It tells the helper what to hold the container to.
-      ...(isMeasured ? [ulimit('rss', limits.memoryMb * BYTES_PER_MB)] : []),
+      ...(daemon.MemoryLimit ? [] : [ulimit('rss', limits.memoryMb * BYTES_PER_MB)]),
     ],
   };
 }
@@ -141,7 +148,7 @@ export function containerSettings(
     // The launcher clears the environment and the groups, and then becomes the helper.
     Entrypoint: [
       `${PROGRAMS_FOLDER}/launcher`,
-      host.isMeasured ? 'enter-measured' : 'enter',
+      host.daemon.MemoryLimit ? 'enter' : 'enter-measured',
       `${PROGRAMS_FOLDER}/helper`,
     ],
     Cmd: host.linkPath ? [LINK_PATH] : [],
