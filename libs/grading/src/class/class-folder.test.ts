@@ -239,13 +239,38 @@ describe('upload.csv', () => {
       ['', '70', '70', '', '100'].map((grade, at) => WORKSHEET[at].replace(',,', `,${grade},`)),
     );
     expect(feedback).toEqual([
-      'Ann Marie Lee_7_assignsubmission_file_feedback.html',
-      'Bo Ek_8_assignsubmission_file_feedback.html',
-      'Di Wu_18_assignsubmission_file_feedback.html',
-      expect.stringMatching(/^Team_9~/),
+      expect.stringMatching(/^Di_Wu~/),
+      'Team 2_18_assignsubmission_file_feedback.html',
+      'Team 9_17_assignsubmission_file_feedback.html',
     ]);
     expect(warnings).toMatch(/scaled to 100[^]*"Team 9" matches nobody/);
   });
+
+  const TEAMS = { roster: WORKSHEET.join('\n') };
+  const GROUPS = { groups: 'group,name\nTeam 2,Ann Marie Lee\nTeam 2,Bo Ek' };
+  const SINGLES = {
+    roster: 'Identifier,Full name,Grade\nParticipant 7,Ann Marie Lee,\nParticipant 8,Bo Ek,',
+  };
+
+  test.each([
+    ['a team, with no table', 'Team 2_18_assignsubmission_file', {}, ['18']],
+    ['a team, with --groups', 'Team 2_18_assignsubmission_file', GROUPS, ['18']],
+    ["a member's copy, as before 4.1", 'Team 2-Bo Ek_8_assignsubmission_file_', TEAMS, ['8']],
+    ['a team whose id is not known', 'Bo Ek', TEAMS, []],
+    [
+      'one who hands in for two',
+      'Bo Ek_8_assignsubmission_file',
+      { ...SINGLES, ...GROUPS },
+      ['7', '8'],
+    ],
+  ])(
+    'for Moodle comes with pages under the ids that its upload expects: %s',
+    async (_, folder, tables, ids) => {
+      const { feedback } = await course()({ [`${folder}/a.c`]: 7 }, tables);
+
+      expect(feedback.flatMap((name) => /^[^_]+_(\d+)_/.exec(name)?.[1] ?? [])).toEqual(ids);
+    },
+  );
 
   test('for Moodle in another language needs its column named, and keeps its decimal commas', async () => {
     const roster =

@@ -5,7 +5,7 @@ import { unusedId } from '../intake/owners.js';
 import { listOf, quote } from '../intake/wording.js';
 import type { Listing } from '../reports/entries.js';
 import type { Student } from '../results.js';
-import type { Group } from './groups.js';
+import { type Group, teamColumnOf } from './groups.js';
 import { describe, type Described, type Match, Matcher, nameOf } from './matching.js';
 import type { Person } from './people.js';
 import type { Roster } from './roster.js';
@@ -65,21 +65,24 @@ function assign(matches: readonly Matched[], matcher: Matcher): Map<Person, Matc
   return assigned;
 }
 
-/** Canvas and Brightspace give a group's file to every member, and Moodle wants one for each. */
+/**
+ * An LMS gives a group's file to every member. Moodle reads the number in a file's name as its download
+ * wrote it: in a team assignment it is a group's, so a participant's could reach another group.
+ */
 function feedbackOf(
-  { submission, sender, group }: Matched,
+  { submission, sender }: Matched,
   person: Person | undefined,
   isFirst: boolean,
   roster: Roster | undefined,
 ): Listing['feedbackName'] {
   const { student, origin } = submission;
-  if (roster?.system === 'moodle') {
-    return person?.lmsId && moodleFeedbackName(person.label, person.lmsId);
+  if (student?.system === 'moodle' && (!sender || sender === person)) {
+    const name = moodleFeedbackName(nameOf(submission), student.lmsId);
+    return student.lmsId === '' ? undefined : sender || isFirst ? name : null;
   }
-  if (student?.system === 'moodle' && student.lmsId !== '') {
-    // A group's id could be some participant's too.
-    const isOwn = group === undefined || (person !== undefined && person === sender);
-    return isOwn ? moodleFeedbackName(nameOf(submission), student.lmsId) : undefined;
+  if (roster?.system === 'moodle') {
+    const participant = teamColumnOf(roster) < 0 ? person?.lmsId : undefined;
+    return participant && moodleFeedbackName(person?.label ?? '', participant);
   }
   return origin?.feedbackName === undefined || isFirst ? origin?.feedbackName : null;
 }

@@ -87,8 +87,12 @@ export function parseGroups(file: TableFile): Group[] {
   return groupsIn(table, column);
 }
 
-/** The worksheet of a team assignment in Moodle has everyone's group. */
-export function groupsOfRoster({ system, table }: Roster): Group[] {
-  const column = table.header.map(simplified).indexOf('group');
-  return system === 'moodle' && column >= 0 ? groupsIn(table, column) : [];
+/** The worksheet of a team assignment in Moodle has everyone's group. For any other roster it is -1. */
+export function teamColumnOf({ system, table }: Roster): number {
+  return system === 'moodle' ? table.header.map(simplified).indexOf('group') : -1;
+}
+
+export function groupsOfRoster(roster: Roster): Group[] {
+  const column = teamColumnOf(roster);
+  return column < 0 ? [] : groupsIn(roster.table, column);
 }

@@ -8,10 +8,10 @@ export const DEFAULT_GROUP = 'Default group';
 const FORM =
   /^(?:Default group-)?(?<name>.+?)(?:_(?<id>\d+))?_assignsubmission_[a-z]+(?:_(?<file>.*))?$/s;
 
-/** Moodle's upload splits a name at its underscores, and takes the second part for the participant. */
-export function moodleFeedbackName(name: string, participant: string): string {
+/** Moodle's upload splits a name at its underscores, and takes the second part for the participant or group. */
+export function moodleFeedbackName(name: string, id: string): string {
   const words = name.match(/[\p{L}\p{M}\p{N}]+/gu) ?? ['Participant'];
-  return `${words.join(' ')}_${participant}_assignsubmission_file_feedback.html`;
+  return `${words.join(' ')}_${id}_assignsubmission_file_feedback.html`;
 }
 
 export const moodle: Lms = {
