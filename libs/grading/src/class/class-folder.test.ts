@@ -341,6 +341,20 @@ describe('upload.csv', () => {
     expect([upload(), scores]).toEqual([['id,Quiz,HW 1', '7.0,3,2', 'Total,3,'], { 7: 2 }]);
   });
 
+  test('takes a student whose login is "sum" for a student', async () => {
+    const { upload } = await course()({ 'sum/a.c': 2 }, { roster: 'login,name\nsum,Mei Su' });
+
+    expect(upload()[1]).toBe('sum,Mei Su,2');
+  });
+
+  test('has an outdated grade out of the same maximum as the others', async () => {
+    const grade = course();
+    await grade({ 'leeann_101_900_a.c': 9 }, { roster: CANVAS.join('\n'), column: 'Lab' });
+    const { upload } = await grade({ 'ekbo_103_901_a.c': 18 }, { source: HW.replace('10', '20') });
+
+    expect(upload().map((line) => line.split(',').at(-1)).slice(2, 6)).toEqual(['20', '18', '', '18']);
+  });
+
   test('has no grade for someone whom two submissions match', async () => {
     const files = { 'ann/a.c': 1, 'Ann Lee/a.c': 2 };
     const { upload, warnings } = await course()(files, { roster: 'id,name\nann,Ann Lee' });

@@ -56,7 +56,7 @@ function enrolledOf(table: Table, system: Roster['system']): Enrolled[] {
     const person = { ...read(row.cells), row };
     const cell = (column: string): string => cleanId(row.cells[columns.indexOf(column)]);
     const { name, label } = person;
-    if (NOT_A_PERSON.test(simplified(label))) {
+    if ([label, name ?? ''].every((text) => NOT_A_PERSON.test(simplified(text)))) {
       return [];
     }
     switch (system) {

@@ -123,7 +123,9 @@ export class Upload {
     for (const person of people) {
       const grade = grades.get(person);
       if (grade) {
-        const scale = (this.maximumFor(person.row) ?? grade.maxScore) / grade.maxScore || 1;
+        // An outdated result may be out of another maximum than the rest of its column.
+        const maximum = this.maximumFor(person.row) ?? this.assignment.maxScore;
+        const scale = maximum / grade.maxScore || 1;
         values.set(person.row, written(grade.score && grade.score * scale));
       }
     }
