@@ -142,6 +142,28 @@ describe('a missing program', () => {
   },
 );
 
+test("a program that only the instructor's driver starts is built, and missed if it is not", async () => {
+  const driver = (line) => `#include <stdlib.h>\nint main(void) { return !system("${line}"); }`;
+  const room = classroom({
+    'assignment.yaml': JSON.stringify({
+      name: 'Driven',
+      required: ['copy.c'],
+      provide: [
+        { path: 'rejects.c', data: driver('./copy 2>&-') },
+        { path: 'other.c', data: driver('./no-such-program 2>&-') },
+      ],
+      tests: ['./rejects', './other'].map((run) => ({ name: run, run, expect: { exitCode: 0 } })),
+    }),
+    'class/right/copy.c': 'int main(void) { return 1; }',
+    'class/wrong/copy.c': 'int main(void) { return 0; }',
+    'class/broken/copy.c': 'not C',
+  });
+  const { right, wrong, broken } = await room.grade();
+
+  expect([right, wrong, broken].map(marksOf)).toEqual(['pp', 'fp', 'fp']);
+  expect(broken.tests[0].message).toBe('./copy was not made by the build, so it could not be run.');
+});
+
 test('with no build, a program that a test makes by any means is left to it', async () => {
   const room = classroom({
     'assignment.yaml':

@@ -2,6 +2,7 @@
 import { posix } from 'node:path';
 import { WORK } from '#sandbox';
 import type { PlainFile } from '../submission.js';
+import { programsNamedBy, startedBy } from './drivers.js';
 import { OSTEP_FOLDER, type OstepCase } from './ostep-folder.js';
 import type { Assignment, Test } from './schema.js';
 import { commandsIn, type Scripts, type SimpleCommand } from './shell-line.js';
@@ -23,6 +24,10 @@ export interface Invocation extends SimpleCommand {
   /** It may also remove it again, so that it is there neither before nor after. */
   readonly isTemporary: boolean;
   readonly isInstructors: boolean;
+  /** The instructor's code, which starts one of the student's programs. */
+  readonly isDriver: boolean;
+  /** Only a driver names it, which may load or read it instead of running it. */
+  readonly isInDriver: boolean;
   /** Only the image's own tools come before it in the test. */
   readonly isFirst: boolean;
 }
@@ -43,8 +48,14 @@ function programsIn(
   line: string,
   around: readonly SimpleCommand[],
   scripts: Scripts,
+  named: ReadonlySet<string>,
 ): Invocation[] {
-  const commands = commandsIn(line, scripts);
+  const written = commandsIn(line, scripts);
+  // What a driver calls "./copy" is known only while it runs in /work.
+  const started = written.map((each) =>
+    each.need === 'always' && !/\b(cd|pushd)\s/.test(line) ? startedBy(each, scripts, named) : [],
+  );
+  const commands = [...written, ...started.flat()];
   const mayRemove = [...around, ...commands].some(({ name = '' }) => REMOVER.test(name));
   const hasOwnNames = OWN_NAMES.test(line);
 
@@ -65,6 +76,8 @@ function programsIn(
       ),
       isTemporary: isMadeByTest && mayRemove,
       isInstructors: scripts.has(path ?? ''),
+      isDriver: !!started[index]?.length,
+      isInDriver: index >= written.length,
     };
   });
 }
@@ -81,8 +94,10 @@ export class Programs {
   /** By the test, and then by the shell line. */
   private readonly byTest = new Map<string, Map<string, Invocation[]>>();
   private readonly given = new Map<string, Scripts>();
+  private readonly named: ReadonlySet<string>;
 
-  constructor({ tests, ostep, provide }: Assignment) {
+  constructor({ tests, ostep, provide, required, build }: Assignment) {
+    this.named = programsNamedBy(required, build);
     for (const test of tests) {
       this.addTest(test, scriptsOf([...provide, ...test.files]));
     }
@@ -141,7 +156,7 @@ export class Programs {
     for (const step of steps) {
       if (step.kind === 'start') {
         const { line } = step.program;
-        lines.set(line, programsIn(line, [...lines.values()].flat(), scripts));
+        lines.set(line, programsIn(line, [...lines.values()].flat(), scripts, this.named));
       }
     }
     this.byTest.set(name, lines);
@@ -154,7 +169,7 @@ export class Programs {
       const around = [...shared, ...commandsIn(`${pre}\n${post}`, scripts)];
       // The three are run by one shell, so a `cd` in the first moves the second.
       const line = /\bcd\s/.test(pre) ? `cd "$PWD"; ${run}` : run;
-      this.byTest.set(name, new Map([[run, programsIn(line, around, scripts)]]));
+      this.byTest.set(name, new Map([[run, programsIn(line, around, scripts, this.named)]]));
       this.given.set(name, scripts);
     }
   }

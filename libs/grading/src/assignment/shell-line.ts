@@ -10,7 +10,7 @@ const MAX_COMMANDS = 300;
 const MAX_SCRIPT_BYTES = 64 << 10;
 
 const SHELL = /^(ba|da|a)?sh$/;
-const SHELL_SCRIPT = /^#!.*\b(ba|da|a)?sh\b/;
+export const SHELL_SCRIPT = /^#!.*\b(ba|da|a)?sh\b/;
 const INTERPRETER = /^((ba|da|a)?sh|python[\d.]*|perl|ruby|node|lua|php)$/;
 /** Options of interpreters that take no value, and leave the script to be the next word. */
 const PLAIN_OPTION = /^-[uxvwBO]+$|^--[\w-]+=/;

@@ -64,7 +64,7 @@ export class ProgramCheck {
         programs.some((each) => each.name === shell && !isStudents(each)),
     );
 
-    const own = programs.filter(isStudents);
+    const own = programs.filter((each) => isStudents(each) && !each.isDriver);
     const hasNone = own.every((each) => lacking.has(each) && !each.isTemporary);
     const isMissed = (each: Invocation): boolean =>
       (hasNone && isStudents(each)) ||
@@ -123,7 +123,7 @@ export class ProgramCheck {
     return new Map(states.filter(([, state]) => state !== 'there'));
   }
 
-  private async stateOf({ path = '', isScript }: Invocation): Promise<State> {
+  private async stateOf({ path = '', isScript, isInDriver }: Invocation): Promise<State> {
     const { tree, sandbox } = this.surroundings;
     const isUsable = (mode: number): boolean => isScript || (mode & 0o111) !== 0;
     const given =
@@ -136,7 +136,7 @@ export class ProgramCheck {
       return 'absent';
     }
     const isRunnable = status.type === 'FILE' && isUsable(parseInt(status.mode, 8));
-    return isScript || isRunnable ? 'there' : 'not executable';
+    return isScript || isInDriver || isRunnable ? 'there' : 'not executable';
   }
 
   /** The shell knows its own commands, and its PATH. What it finds in the image is not asked again. */
