@@ -49,6 +49,7 @@ test("a folder in OSTEP's layout is an assignment, whose expected files the stud
   expect(results['exits-0'].tests[1].message).toBe(
     'It exited with status 0. The status had to be 1.',
   );
+  expect(results.cheats.tests[0].evidence.trace[0]).toMatch(/"tests\/1\.out", O_RDONLY.*ENOENT/);
   expect(results.cheats.tests[0]).toMatchObject({
     name: 'test 1: made by pre',
     message: expect.stringMatching(/stderr differs.*no file/),

@@ -352,7 +352,11 @@ describe('upload.csv', () => {
     await grade({ 'leeann_101_900_a.c': 9 }, { roster: CANVAS.join('\n'), column: 'Lab' });
     const { upload } = await grade({ 'ekbo_103_901_a.c': 18 }, { source: HW.replace('10', '20') });
 
-    expect(upload().map((line) => line.split(',').at(-1)).slice(2, 6)).toEqual(['20', '18', '', '18']);
+    expect(
+      upload()
+        .map((line) => line.split(',').at(-1))
+        .slice(2, 6),
+    ).toEqual(['20', '18', '', '18']);
   });
 
   test('has no grade for someone whom two submissions match', async () => {

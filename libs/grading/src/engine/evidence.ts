@@ -5,6 +5,9 @@ import type { Evidence, Excerpt, FileChange, Problem, Run } from '../results.js'
 import { ADDRESS } from './trace-excerpt.js';
 import { textOfPath, type Tree, WORK } from './tree.js';
 
+/** Of one submission's failed tests of each visibility, how many are run again for a trace to show. */
+export const MAX_RETRACED = 3;
+
 const EXCERPT_BYTES = 2048;
 const BYTES_BEFORE_FOCUS = 512;
 const MAX_PROBLEMS = 10;

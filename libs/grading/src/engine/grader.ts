@@ -9,7 +9,7 @@ import { total } from '../reports/numbers.js';
 import { ungraded } from '../ungraded.js';
 import { build } from './build.js';
 import { Desk } from './desk.js';
-import { evidenceOf } from './evidence.js';
+import { evidenceOf, MAX_RETRACED } from './evidence.js';
 import { fingerprintOf } from './fingerprint.js';
 import { runOstep } from './ostep-run.js';
 import { stage, type Staged } from './ostep-stage.js';
@@ -19,8 +19,6 @@ import { type Built, TestRun } from './test-run.js';
 import { rawPath, Tree } from './tree.js';
 import { type SandboxSource, Workshop } from './workshop.js';
 
-/** Of one submission's failed tests of each visibility, how many are run again for a trace to show. */
-const MAX_RETRACED = 3;
 const PROBLEMS_IN_MESSAGE = 5;
 
 export interface GradeOptions {

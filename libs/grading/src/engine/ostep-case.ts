@@ -6,11 +6,13 @@ import { programsOf } from '../assignment/programs.js';
 import type { Evidence, Problem } from '../results.js';
 import { evidenceOf, excerptOf, runOf } from './evidence.js';
 import { checkFile, checkFiles, readLarge } from './file-check.js';
+import { forbiddenFindings } from './findings-check.js';
 import { ProgramCheck } from './missing-programs.js';
 import { bashCommand, OUTPUTS, type Staged } from './ostep-stage.js';
 import { checkResult, commandOf, type Ending, endingOf, wasCutShort } from './program.js';
 import { checkFunctions } from './symbols.js';
 import type { Built } from './test-run.js';
+import { traceExcerpt } from './trace-excerpt.js';
 import { WORK } from './tree.js';
 import type { Limits } from './workshop.js';
 
@@ -27,6 +29,8 @@ const RESTORE = 'eval "$1" 2>/dev/null';
 export interface Outcome {
   readonly evidence: Evidence | undefined;
   readonly queuedMs: number;
+  /** It failed, and met no limit, so a trace can be had in reasonable time. */
+  readonly isWorthTracing?: boolean;
 }
 
 export interface CaseSetting {
@@ -36,6 +40,7 @@ export interface CaseSetting {
   readonly base: CommandInput;
   readonly limits: Limits;
   readonly expect: Expectation;
+  readonly isTraced: boolean;
 }
 
 function lacking(answer: string): Problem[] {
@@ -87,16 +92,16 @@ async function outputOf(
 }
 
 async function runScripts(
-  { sandbox: { commands }, base, expect }: CaseSetting,
+  { sandbox: { commands }, base, expect, isTraced }: CaseSetting,
   { name, number, pre, run, post }: OstepCase,
 ): Promise<CommandResult> {
-  if (!expect.calls && !expect.noFindings) {
+  if (!isTraced && !expect.calls && !expect.noFindings) {
     return commands.run(bashCommand(base, WHOLE_SCRIPT, pre, run, post, String(number)));
   }
 
   const state =
     pre && (await commands.run(bashCommand(base, PRE_SCRIPT, pre))).stdout.bytes.toString();
-  const launch = { faults: [], isTraced: false, keepsInput: false };
+  const launch = { faults: [], isTraced, keepsInput: false };
   const traced = commandOf({ name, line: run, expect }, base, launch);
   const script = `${RESTORE}; ${RUN}; exit $callbox_status`;
   const result = await commands.run(bashCommand(traced, script, state, run, '', String(number)));
@@ -162,7 +167,16 @@ export async function runCase(setting: CaseSetting, each: OstepCase): Promise<Ou
   if (missing.length > 0) {
     return { evidence: { ...evidenceOf(missing, runs), isBlocked: true }, queuedMs };
   }
-  return problems.length > 0
-    ? { evidence: evidenceOf(problems, runs), queuedMs }
-    : { evidence: undefined, queuedMs: 0 };
+  if (problems.length === 0) {
+    return { evidence: undefined, queuedMs: 0 };
+  }
+  const trace = setting.isTraced
+    ? traceExcerpt(result, sandbox.target.abi, {
+        files: problems.flatMap(({ file }) => file ?? []),
+        findings: forbiddenFindings(result, expect),
+        given: programsOf(workshop.assignment).givenTo(name),
+      })
+    : [];
+  const isWorthTracing = !ending.verdict.endsWith('_LIMIT');
+  return { evidence: { ...evidenceOf(problems, runs), trace }, queuedMs, isWorthTracing };
 }

@@ -1,10 +1,11 @@
 // Tests in OSTEP's layout, with the verdicts of its tester. As under that tester they run in order and
 // in one place, since a test may use what an earlier one wrote.
+import { isDeepStrictEqual } from 'node:util';
 import type { CommandInput, Sandbox } from '#sandbox';
-import { OSTEP_FOLDER } from '../assignment/ostep-folder.js';
+import { OSTEP_FOLDER, type OstepCase } from '../assignment/ostep-folder.js';
 import type { Evidence } from '../results.js';
-import { asProblems, evidenceOf, runOf } from './evidence.js';
-import { type Outcome, runCase } from './ostep-case.js';
+import { asProblems, evidenceOf, MAX_RETRACED, runOf } from './evidence.js';
+import { type CaseSetting, type Outcome, runCase } from './ostep-case.js';
 import { bashCommand, OUTPUTS, SOURCE_SCRIPT, type Staged } from './ostep-stage.js';
 import { patiently, retrying } from './patience.js';
 import { endingOf } from './program.js';
@@ -33,6 +34,15 @@ async function runPre(
   };
 }
 
+/** Later tests may have changed its files, so the trace is shown only if it fails in the same way again. */
+async function withTrace(setting: CaseSetting, each: OstepCase, first: Outcome): Promise<Outcome> {
+  const { evidence } = first;
+  const again = (await runCase({ ...setting, isTraced: true }, each).catch(() => first)).evidence;
+  return evidence && again && isDeepStrictEqual(again.problems, evidence.problems)
+    ? { ...first, evidence: { ...evidence, trace: again.trace } }
+    : first;
+}
+
 /** For each case, why it failed, or undefined. */
 export async function runOstep(built: Built, staged: Staged): Promise<(Evidence | undefined)[]> {
   const { workshop, tree, signal } = built;
@@ -51,7 +61,15 @@ export async function runOstep(built: Built, staged: Staged): Promise<(Evidence 
     await staged.scratch.write(sandbox, '/tmp');
     const unready = pre && (await runPre(sandbox, baseFor(buildLimits), buildLimits, pre));
 
-    const setting = { built, staged, sandbox, base: baseFor(limits), limits, expect };
+    const setting = {
+      built,
+      staged,
+      sandbox,
+      base: baseFor(limits),
+      limits,
+      expect,
+      isTraced: false,
+    };
     const outcomes: Outcome[] = [];
     for (const each of cases) {
       outcomes.push(
@@ -62,13 +80,19 @@ export async function runOstep(built: Built, staged: Staged): Promise<(Evidence 
           }))),
       );
     }
+
+    // Only now that every verdict is in, since a test that is run again changes what the others share.
+    for (const first of outcomes.filter((each) => each.isWorthTracing).slice(0, MAX_RETRACED)) {
+      const index = outcomes.indexOf(first);
+      outcomes[index] = await withTrace(setting, cases[index] as OstepCase, first);
+    }
     return outcomes;
   };
 
   const once = (extraMs: number): Promise<Outcome[]> => {
     const room = {
       ...limits,
-      wallMs: buildLimits.wallMs + (limits.wallMs + extraMs) * (cases.length + 1),
+      wallMs: buildLimits.wallMs + (limits.wallMs + extraMs) * (cases.length + MAX_RETRACED + 1),
       diskMb: limits.diskMb + staged.scratch.megabytes,
       memoryMb: limits.memoryMb + staged.scratch.megabytes,
     };
