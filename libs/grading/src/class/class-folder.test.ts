@@ -294,6 +294,18 @@ describe('upload.csv', () => {
     ]);
   });
 
+  test.each(['LE', 'BE'])('is whole from UTF-16%s, whatever a cell starts with', async (order) => {
+    const text = '\ufeffid\tnote\tname\r\n ann\t\tĊensu Borg\r\nbo\t  late\t张伟\r\n';
+    const bytes = Buffer.from(text, 'utf16le');
+    const roster = order === 'LE' ? bytes : bytes.swap16();
+
+    expect((await course()({ 'ann/a.c': 6 }, { roster })).upload()).toEqual([
+      '\ufeffid\tnote\tname\tHW 1',
+      'ann\t\tĊensu Borg\t6',
+      'bo\tlate\t张伟\t',
+    ]);
+  });
+
   test('for Brightspace goes by names, and picks neither of two who share one', async () => {
     const roster =
       'OrgDefinedId,Last Name,First Name,End-of-Line Indicator\n#11,Lee,Ann,#\n#2,Lee,Ann,#\n#3,Ek,Zoë,#\n';

@@ -2,6 +2,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { CsvError, type Info, parse } from 'csv-parse/sync';
 import { badInput, messageOf } from '#errors';
+import { textOf } from '../intake/text.js';
 
 const MAX_TABLE_BYTES = 16 * 1024 * 1024;
 const MAX_ROWS_ABOVE_HEADER = 20;
@@ -49,7 +50,7 @@ export function readTableFile(path: string): TableFile {
 function rowsOf({ path, data }: TableFile, delimiter: string, count?: number): TableRow[] {
   try {
     const records = parse(data, {
-      ...{ delimiter, to: count ?? -1, bom: true, info: true, ltrim: true },
+      ...{ delimiter, to: count ?? -1, info: true, ltrim: true },
       record_delimiter: ['\r\n', '\n', '\r'],
       relax_column_count: true,
       relax_quotes: true,
@@ -71,8 +72,10 @@ export function parseTable(
     throw badInput(`${file.path} is a spreadsheet's own file. Save it as CSV UTF-8.`);
   }
 
+  // Given UTF-16, the parser would trim half of a space and garble the rest of the cell.
+  const utf8 = { ...file, data: Buffer.from(textOf(file.data).text, 'latin1') };
   const [best] = DELIMITERS.flatMap((delimiter) =>
-    topRowsOf(file, delimiter).map(({ cells }, index) => {
+    topRowsOf(utf8, delimiter).map(({ cells }, index) => {
       const known = cells.filter((cell) => isKnown(simplified(cell))).length;
       return { delimiter, index, header: cells, known };
     }),
@@ -81,7 +84,7 @@ export function parseTable(
     throw badInput(`${file.path} has no row of column names with ${expected}.`);
   }
 
-  const rows = rowsOf(file, best.delimiter).slice(best.index);
+  const rows = rowsOf(utf8, best.delimiter).slice(best.index);
   const garbled = rows.find(({ cells }) => cells.some((cell) => cell.includes('\ufffd')));
   if (garbled) {
     throw badInput(`${file.path}, line ${garbled.line}: It is not UTF-8. Save it as CSV UTF-8.`);

@@ -139,7 +139,7 @@ export class Upload {
       return csvLine(filled, keepsDelimiter ? table.delimiter : ',');
     };
 
-    const hasByteOrderMark = [0xef, 0xff].includes(table.data[0] ?? 0);
+    const hasByteOrderMark = [0xef, 0xfe, 0xff].includes(table.data[0] ?? 0);
     return [
       hasByteOrderMark ? '\ufeff' : '',
       line(table.header, this.title),
