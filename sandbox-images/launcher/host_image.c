@@ -25,7 +25,6 @@
 // A folder that every machine has, and that neither the launcher nor a container needs.
 #define IMAGE_ROOT "/dev/pts"
 #define EMPTY_FILE IMAGE_ROOT "/tmp/file"
-#define EMPTY_FOLDER IMAGE_ROOT "/tmp/folder"
 
 // Where a container has the image's /etc. It is as deep, so relative links lead to the same places.
 #define SHARED_ETC ".etc"
@@ -38,7 +37,7 @@ static char *const *added_paths;
 static int namespace_error;
 static bool is_mounted;
 static bool is_complete;
-static uint64_t built_for;
+static uint64_t fingerprint;
 
 // Takes a path of the machine's, and what lstat says of it. Returns false with errno on failure.
 typedef bool path_action(const char *path, const struct stat *status);
@@ -164,9 +163,26 @@ static bool mount_path(const char *path, const struct stat *status) {
 
 // What is a link, or lies beyond one, is not in the image at this path.
 static bool hide_path(const char *path, const struct stat *status) {
-    bool is_folder = S_ISDIR(status->st_mode);
-    return mount_at(path, is_folder ? EMPTY_FOLDER : EMPTY_FILE, is_folder) || errno == ENOTDIR ||
-           errno == EEXIST;
+    // Each folder gets a tmpfs of its own, in which the operator's paths can have mount points.
+    char place[PATH_MAX];
+    bool is_hidden =
+        S_ISDIR(status->st_mode)
+            ? make_place(path, place) && mount("tmpfs", place, "tmpfs", 0, "mode=0755,size=4k") == 0
+            : mount_at(path, EMPTY_FILE, false);
+    return is_hidden || errno == ENOTDIR || errno == EEXIST;
+}
+
+static bool hide_folder_unless_allowed(const char *path, const struct stat *status) {
+    static const char *const allowed[] = {POLICY_HOST_ALLOWED_SUBFOLDERS};
+    bool is_shown = !S_ISDIR(status->st_mode);
+    for (size_t index = 0; !is_shown && index < COUNT_OF(allowed); index++) {
+        is_shown = fnmatch(allowed[index], strrchr(path, '/') + 1, 0) == 0;
+    }
+    return is_shown || hide_path(path, status);
+}
+
+static bool filter_folder(const char *path, const struct stat *status) {
+    return !S_ISDIR(status->st_mode) || for_each_match(path, "/*", hide_folder_unless_allowed);
 }
 
 static bool apply(const char *const *patterns, size_t count, path_action *act) {
@@ -191,7 +207,7 @@ static bool add_operators_paths(void) {
 static bool make_own_entries(void) {
     // Debian's tools make no PostgreSQL cluster without the last, wherever its log is to go.
     static const char *const folders[] = {
-        "tmp", "tmp/folder", "etc", "var", "var/tmp", "var/log", "var/log/postgresql",
+        "tmp", "etc", "var", "var/tmp", "var/log", "var/log/postgresql",
     };
     static const char *const links[][2] = {
         {"var/run", "../run"},
@@ -214,6 +230,7 @@ static bool make_own_entries(void) {
 static bool build(void) {
     static const char *const copied[] = {POLICY_HOST_COPIED_PATHS};
     static const char *const mounted[] = {POLICY_HOST_MOUNTED_PATHS};
+    static const char *const filtered[] = {POLICY_HOST_FILTERED_FOLDERS};
     static const char *const hidden[] = {POLICY_HOST_HIDDEN_PATHS};
 
     if (is_mounted) {
@@ -225,6 +242,7 @@ static bool build(void) {
     }
     return make_own_entries() && apply(copied, COUNT_OF(copied), copy_path) &&
            apply(mounted, COUNT_OF(mounted), mount_path) &&
+           apply(filtered, COUNT_OF(filtered), filter_folder) &&
            apply(hidden, COUNT_OF(hidden), hide_path) && add_operators_paths();
 }
 
@@ -247,33 +265,40 @@ void host_image_prepare(char *const *paths) {
     namespace_error = enter_own_namespaces() ? 0 : errno;
 }
 
-static uint64_t mix_status(uint64_t hash, const char *path, bool with_time) {
+static void mix(uint64_t value) {
     static const uint64_t multiplier = 1000000007;
-    struct stat status = {0};
-    stat(path, &status);
-    hash = hash * multiplier + status.st_ino;
-    if (with_time) {
-        hash = (hash * multiplier + status.st_mtim.tv_sec) * multiplier + status.st_mtim.tv_nsec;
-    }
-    return hash;
+    fingerprint = fingerprint * multiplier + value;
+}
+
+static bool mix_status(const char *path, const struct stat *status) {
+    (void)path;
+    mix(status->st_ino);
+    mix(status->st_mtim.tv_sec);
+    mix(status->st_mtim.tv_nsec);
+    return true;
 }
 
 // Replacing a hidden file takes our mount off it, and replacing an added one leaves us the old one.
-static uint64_t fingerprint_machine(void) {
-    // Installing or removing a program changes at least one of the first five.
+static void fingerprint_machine(void) {
+    // Installing or removing a program changes at least one of these folders, or dpkg's file.
     static const char *const watched[] = {
-        "/etc",       "/etc/ssl/certs",       "/usr",
-        "/usr/local", "/var/lib/dpkg/status", POLICY_HOST_HIDDEN_PATHS,
+        "/etc",
+        "/etc/ssl/certs",
+        "/usr",
+        "/usr/local",
+        "/usr/share",
+        "/var/lib/dpkg/status",
+        POLICY_HOST_FILTERED_FOLDERS,
+        POLICY_HOST_HIDDEN_PATHS,
     };
 
-    uint64_t hash = 0;
-    for (size_t index = 0; index < COUNT_OF(watched); index++) {
-        hash = mix_status(hash, watched[index], true);
-    }
+    fingerprint = 0;
+    apply(watched, COUNT_OF(watched), mix_status);
     for (char *const *path = added_paths; *path != NULL; path++) {
-        hash = mix_status(hash, *path, false);
+        struct stat status = {0};
+        stat(*path, &status);
+        mix(status.st_ino);
     }
-    return hash;
 }
 
 bool host_image_refresh(void) {
@@ -281,9 +306,9 @@ bool host_image_refresh(void) {
         errno = namespace_error;
         return fail("make a %s namespace", ids_source() == IDS_SINGLE ? "user" : "mount");
     }
-    uint64_t fingerprint = fingerprint_machine();
+    uint64_t built_for = fingerprint;
+    fingerprint_machine();
     if (fingerprint != built_for || !is_complete) {
-        built_for = fingerprint;
         is_complete = build();
     }
     return is_complete;

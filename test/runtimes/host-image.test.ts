@@ -20,6 +20,18 @@ const SECRET_FILES = [
   '/usr/local/lib/node_modules/npm/npmrc',
   '/usr/lib/systemd/system/app.service',
   '/usr/share/nginx/html/config.php',
+  '/usr/share/app/.env',
+  '/usr/share/wordpress/wp-config.php',
+  '/usr/share/elasticsearch/config/elasticsearch.yml',
+  '/usr/lib/app/config.json',
+  '/usr/local/lib/app/config.json',
+  '/usr/local/libexec/app/config.json',
+  '/usr/local/bin/app/config.json',
+  '/usr/local/bin/.env',
+  '/usr/local/bin/backup.env',
+  '/usr/local/sbin/backup',
+  '/usr/local/lib/node_modules/app/.env.production',
+  '/usr/local/lib/node_modules/@firm/app/.npmrc',
   '/etc/npmrc',
   '/etc/pip.conf',
   '/etc/maven/settings.xml',
@@ -32,7 +44,10 @@ const SECRET_FILES = [
 
 const ALLOWED_FILES = [
   '/usr/local/bin/tool',
-  '/usr/share/tool/data',
+  '/usr/share/cmake-99/data',
+  '/usr/lib/libtool.so.99',
+  '/usr/lib/llvm-99/data',
+  '/usr/local/lib/node_modules/app/index.js',
   '/etc/java-99-openjdk/security/java.security',
   '/etc/ssl/certs/authority.pem',
 ];
@@ -94,7 +109,9 @@ describe.each([
 
   test('added folders, files and links are there, read-only', async () => {
     const added = ['/usr/src/app', '/etc/pip.conf', '/usr/local/current', '/usr/share/nginx'];
-    const probe = await startProbe(await open(privileges, added));
+    const probe = await startProbe(await open(privileges, [...added, '/usr/lib/app/config.json']));
+    expect(await probe.ask('cat /usr/lib/app/config.json')).toBe(SECRET);
+    expect(await probe.ask('touch /usr/lib/systemd/new')).toBe('EROFS');
     const paths = '/usr/src/app/.env /etc/pip.conf /usr/local/current/.env /usr/share/nginx/*/*';
     expect(await probe.ask(`sh cat ${paths}`)).toBe(SECRET.repeat(4));
     expect(await probe.ask('touch /usr/src/app/new')).toBe('EROFS');
@@ -127,6 +144,14 @@ test('what is installed meanwhile reaches the next container, and the last keeps
   expect(await (await startProbe(runtime)).ask('cat /usr/local/go/VERSION')).toBe('new');
   expect(await earlier.ask('cat /usr/local/go/VERSION')).toBe('ENOENT');
   expect(await earlier.ask('cat /etc/ssl/certs/authority.pem')).toBe('allowed');
+});
+
+test('an application that is installed meanwhile is hidden from the next container', async () => {
+  const runtime = await open('');
+  for (const path of ['/usr/local/lib/later/key', '/usr/local/lib/node_modules/later/.env']) {
+    put(path, SECRET);
+    expect(await (await startProbe(runtime)).ask(`cat ${path}`)).toMatch(/^(ENOENT)?$/);
+  }
 });
 
 test('a hidden file that is replaced stays hidden, and an added one is shown anew', async () => {

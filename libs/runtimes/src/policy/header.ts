@@ -10,7 +10,13 @@ import {
   SOCKET_CALLS,
   SOCKET_FAMILIES,
 } from './calls.js';
-import { COPIED_PATHS, HIDDEN_PATHS, MOUNTED_PATHS } from './host-image.js';
+import {
+  ALLOWED_SUBFOLDERS,
+  COPIED_PATHS,
+  FILTERED_FOLDERS,
+  HIDDEN_PATHS,
+  MOUNTED_PATHS,
+} from './host-image.js';
 import {
   ETC_FILES,
   HELPER_CAPABILITIES,
@@ -100,6 +106,8 @@ export function renderPolicyHeader(): string {
     defineList('POLICY_ETC_FILES', etcFiles),
     defineList('POLICY_HOST_MOUNTED_PATHS', MOUNTED_PATHS.map(quote)),
     defineList('POLICY_HOST_COPIED_PATHS', COPIED_PATHS.map(quote)),
+    defineList('POLICY_HOST_FILTERED_FOLDERS', FILTERED_FOLDERS.map(quote)),
+    defineList('POLICY_HOST_ALLOWED_SUBFOLDERS', ALLOWED_SUBFOLDERS.map(quote)),
     defineList('POLICY_HOST_HIDDEN_PATHS', HIDDEN_PATHS.map(quote)),
     '',
   ].join('\n');
