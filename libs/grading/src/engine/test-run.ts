@@ -35,6 +35,18 @@ export interface Built {
   readonly signal: AbortSignal | undefined;
 }
 
+function wasSlow({ runs }: Evidence): boolean {
+  return runs.some(({ ending }) => / ms\b|still running/.test(ending));
+}
+
+function isAboutCalls(step: Step): boolean {
+  if (step.kind !== 'start') {
+    return false;
+  }
+  const { faults = [], expect } = step.program;
+  return faults.length > 0 || !!expect.calls || !!expect.noFindings;
+}
+
 export class TestRun {
   private readonly setting: Setting;
 
@@ -69,15 +81,24 @@ export class TestRun {
     );
   }
 
-  /** Tracing slows a program down, so a test is traced only to explain its failure. */
+  /**
+   * Tracing slows a program down, so a test is traced only to explain its failure. One that ran out of
+   * time would take all of it again, which is worth it only where the test is about its calls.
+   */
   async withTrace(evidence: Evidence): Promise<Evidence> {
     const words = ({ problems }: Evidence): string => problems.map(({ message }) => message).join();
-    const wasSlow = evidence.runs.some(({ ending }) => / ms\b|still running/.test(ending));
-    if (evidence.isBlocked || evidence.trace.length > 0 || evidence.runs.length === 0 || wasSlow) {
+    const isTooDear = wasSlow(evidence) && !this.test.steps.some(isAboutCalls);
+    if (
+      evidence.isBlocked ||
+      evidence.trace.length > 0 ||
+      evidence.runs.length === 0 ||
+      isTooDear
+    ) {
       return evidence;
     }
     const again = (await this.attempt({ isTraced: true })).evidence;
-    return again && words(again) === words(evidence)
+    // Traced, a program that used up its CPU time may meet the wall limit first.
+    return again && (words(again) === words(evidence) || (wasSlow(evidence) && wasSlow(again)))
       ? { ...evidence, trace: again.trace }
       : evidence;
   }
