@@ -1,11 +1,14 @@
 #include "tracees.h"
 
 #include <signal.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #define MAX_TRACEES 4096
 
-static struct tracee table[MAX_TRACEES];
+// Mapped by the keeper that needs it. As a static array it would be in every controlled process,
+// and count against the limit of mlockall.
+static struct tracee *table;
 static size_t count;
 
 size_t tracees_count(void) {
@@ -26,7 +29,11 @@ struct tracee *tracees_find(pid_t tid) {
 }
 
 struct tracee *tracees_add(pid_t tid) {
-    if (count == MAX_TRACEES) {
+    if (!table) {
+        table = mmap(NULL, MAX_TRACEES * sizeof *table, PROT_READ | PROT_WRITE,
+                     MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    }
+    if (table == MAP_FAILED || count == MAX_TRACEES) {
         kill(getpid(), SIGKILL);
     }
     table[count] = (struct tracee){.tid = tid};
