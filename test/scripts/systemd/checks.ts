@@ -130,7 +130,7 @@ async function proveAppArmor({ shell }: Guest): Promise<void> {
   for (const line of ['callbox serve', 'callbox doctor']) {
     const output = await restricted(`${line} 2>&1 || true`);
     assert.match(output, /AppArmor restricts user namespaces/);
-    commands.push(/printf .*apparmor_parser -r/.exec(output)?.[0] ?? 'false');
+    commands.push(/^ *(printf .*apparmor_parser -r)$/m.exec(output)?.[1] ?? 'false');
   }
   assert.equal(commands[0], commands[1]);
 

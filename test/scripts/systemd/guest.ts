@@ -77,5 +77,7 @@ export async function bootGuest(): Promise<Guest> {
     'root',
     'chown -R user: /srv/callbox; ln -s /srv/callbox/dist/apps/cli/src/main.js /usr/local/bin/callbox',
   );
+  // As on Ubuntu.
+  await shell('root', 'sysctl kernel.yama.ptrace_scope=1');
   return { folder, port, login, shell };
 }
