@@ -1,0 +1,37 @@
+// first-release-data.tgz is a data folder that the first release wrote, at migration 0005, with
+// answers.json: its keys, and what that release answered to one query. Never make it again.
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, expect, test } from '@jest/globals';
+import { startServer } from '../support/server.js';
+
+const dataDir = mkdtempSync(join(tmpdir(), 'callbox-upgrade-'));
+execFileSync('tar', ['-xzf', 'test/server/first-release-data.tgz', '-C', dataDir]);
+const stored = JSON.parse(readFileSync(join(dataDir, 'answers.json'), 'utf8'));
+const server = await startServer({ CALLBOX_DATA_DIR: dataDir, CALLBOX_API_KEY: '' });
+
+afterAll(async () => {
+  await server.stop();
+  rmSync(dataDir, { recursive: true });
+});
+
+async function ask(query) {
+  const headers = { authorization: `Bearer ${stored.key}`, 'content-type': 'application/json' };
+  const body = JSON.stringify({ query });
+  return (await fetch(server.url, { method: 'POST', headers, body })).json();
+}
+
+test("the first release's keys, quotas, checkpoints and results read as they did there", async () => {
+  expect(server.key).toBe(stored.administratorKey);
+  expect(await ask(stored.query)).toEqual({ data: stored.data });
+});
+
+test('its checkpoint starts a sandbox', async () => {
+  const { data } = await ask(`mutation {
+    createSandbox(input: { from: "${stored.data.checkpoints[0].id}" }) { id }
+    runCommand(command: { shell: "stat -c %a notes.txt; cat notes.txt" }) { stdout { text } }
+  }`);
+  expect(data.runCommand.stdout.text).toBe('600\nfirst draft');
+});
