@@ -167,7 +167,10 @@ static int create(const struct unpacking *unpacking, const struct item_header *h
         if (fd < 0 || (kind == ITEM_FILE && fill(fd) < 0)) {
             return -1;
         }
-        return describe_open(fd, header->uid, header->gid, header->mode, time_of(header));
+        // /tmp is root's in most checkpoints. A sandbox with a single id has no root to give it to.
+        bool keeps_owner = geteuid() != 0 && header->uid == 0 && strcmp(name, ".") == 0;
+        return describe_open(fd, keeps_owner ? geteuid() : header->uid,
+                             keeps_owner ? getegid() : header->gid, header->mode, time_of(header));
     }
 
     if (kind == ITEM_LINK) {

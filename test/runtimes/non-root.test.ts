@@ -1,8 +1,16 @@
 // The native runtime, for a user who is not root.
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { describe, expect, test } from '@jest/globals';
-import { downloadFile, downloadTar, Inspection, NO_OBSERVATION, uploadTar } from '#sandbox';
+import {
+  downloadFile,
+  downloadTar,
+  Inspection,
+  NO_OBSERVATION,
+  replaceWritable,
+  uploadTar,
+} from '#sandbox';
 import { CALLS } from '#syscalls';
 import { DOCKER_HOST, Fixture, LIMITS, startProbe } from './fixture.js';
 import { openAsNobody, REQUESTER, sandboxesAsNobody } from './nobody.js';
@@ -29,6 +37,22 @@ async function expectJobsToWork(box): Promise<void> {
   expect([item.mode, item.uid, await text(content)]).toEqual([0, 1000, 'hello\n']);
 }
 
+/** As in every imported checkpoint, and in one that was saved on a host with all ids. */
+async function expectRootsTmpToBeRestored(box): Promise<void> {
+  const item = {
+    kind: 'DIRECTORY',
+    path: 'tmp',
+    mode: 0o1733,
+    uid: 0,
+    gid: 0,
+    size: 0,
+    target: '',
+  };
+  const pieces = [{ item: { ...item, mtime: { sec: 1, nsec: 0 } } }];
+  await replaceWritable(box, Readable.from([pieces]), { manner: 'FRESH', footprint: {} });
+  expect((await box.commands.run({ shell: 'stat -c %a /tmp' })).stdout.text).toBe('1733\n');
+}
+
 test.each([0, 1, 3])(
   'the real helper serves a user with %i ranges of subordinate ids',
   async (ranges) => {
@@ -52,6 +76,7 @@ test.each([0, 1, 3])(
     expect(await child.descriptors()).toHaveLength(4);
 
     await expectJobsToWork(box);
+    await expectRootsTmpToBeRestored(box);
 
     const asRoot = await sandboxes.create({ uid: 0 }, REQUESTER).catch((error) => error);
     expect(asRoot).toMatchObject(ranges === 0 ? { code: 'BAD_USER_INPUT' } : { uid: 0 });

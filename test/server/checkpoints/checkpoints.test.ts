@@ -138,13 +138,16 @@ test("a project's tar can go below /work, with its folders in any order or missi
   );
   const { id, files } = await user.import(tar, 'path=app&uid=1000&gid=1000');
 
+  // Root, unless the host gives a sandbox a single id.
+  const ownerOfTmp = await user.shell(await user.create({}), 'stat -c %u /tmp');
+
   expect(files).toBe(4);
   expect(
     await user.shell(
       await user.create({ from: id }),
       'stat -c "%a %u" . app/d /tmp; cat app/d/e/a',
     ),
-  ).toBe('755 1000\n700 1000\n1777 0\n2\n');
+  ).toBe(`755 1000\n700 1000\n1777 ${ownerOfTmp}2\n`);
 });
 
 test('a tar may be incremental, call its own folder "/" as Python does, and give a link a Mac\'s mode', async () => {
