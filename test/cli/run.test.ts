@@ -10,6 +10,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { has } from '../support/prerequisites.js';
 import { startServer } from '../support/server.js';
 import { desk } from './support.js';
 
@@ -47,13 +48,14 @@ describe.each([
     symlinkSync('deep/a', here.path('in/link'));
     const input = randomBytes(300_000);
 
-    const options = '-f in -f note:/tmp/renamed -g out:copy -g result -e GREETING=hi -u 12:34';
+    const user = has('root') ? '12:34' : '1000:1000';
+    const options = `-f in -f note:/tmp/renamed -g out:copy -g result -e GREETING=hi -u ${user}`;
     const { status, stderr, bytes } = await here.run(
       [...where(), ...options.split(' '), './job', '--json'],
       input,
     );
 
-    expect({ status, stderr }).toEqual({ status: 7, stderr: '12:34 hi --json noted\n' });
+    expect({ status, stderr }).toEqual({ status: 7, stderr: `${user} hi --json noted\n` });
     expect(bytes.equals(input)).toBe(true);
     expect(['result', 'copy/deep/a', 'copy/again', 'copy/é'].map(here.read)).toEqual([
       'new\n',

@@ -5,6 +5,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll } from '@jest/globals';
+import { has } from '../support/prerequisites.js';
 import { cliArguments, serverEnvironment } from '../support/server.js';
 
 const root = mkdtempSync(join(tmpdir(), 'callbox-cli-'));
@@ -14,6 +15,12 @@ afterAll(() => {
   children.forEach((child) => child.kill('SIGKILL'));
   rmSync(root, { recursive: true });
 });
+
+/** Without root a host may lack ids or cgroups, and every run then starts by saying so. */
+function withoutHostWarnings(stderr) {
+  const warnings = /^(callbox: Warning: .*(\/etc\/subuid|delegated cgroup|swapaccount).*\n)+/;
+  return has('root') ? stderr : stderr.replace(warnings, '');
+}
 
 /** Keeps what a process prints. `sees` waits for a pattern in it, after the last one that was seen. */
 function watch(child) {
@@ -29,7 +36,12 @@ function watch(child) {
   const ended = once(child, 'close').then(([status, signal]) => {
     wake((isOver = true));
     const bytes = Buffer.concat(chunks.stdout);
-    return { status: status ?? signal, stdout: text('stdout'), stderr: text('stderr'), bytes };
+    return {
+      status: status ?? signal,
+      stdout: text('stdout'),
+      stderr: withoutHostWarnings(text('stderr')),
+      bytes,
+    };
   });
 
   async function sees(pattern) {

@@ -191,25 +191,27 @@ test('a fault of ours is retried, and if it lasts it is an error, never 0, until
   });
 });
 
-test('a sandbox is used again only if nothing can be left in it, and never after a hidden test', async () => {
-  const LOOK = `ls -A /work /tmp /var/tmp /run/lock /run/postgresql /dev/shm /dev/mqueue; stat -c %a.%u .; cat /proc/sysvipc/* /proc/net/tcp | wc -l; ./leave look; echo $$ >&2`;
-  const leavings = ['files', 'queue', 'port', 'attribute', 'deep', 'hidden'];
-  const room = classroom({
-    'assignment.yaml': JSON.stringify({
-      name: 'Renewal',
-      build: 'cc -w -o leave leave.c; rm leave.c',
-      tests: ['nothing', ...leavings].flatMap((what) => [
-        {
-          name: what,
-          run: `./leave ${what}`,
-          expect: { exitCode: 0 },
-          visibility: what === 'hidden' ? what : 'visible',
-        },
-        // It fails, so that its output is kept.
-        { name: `after ${what}`, run: LOOK, expect: { stdout: '' } },
-      ]),
-    }),
-    'class/a/leave.c': `
+withManyUsers(
+  'a sandbox is used again only if nothing can be left in it, and never after a hidden test',
+  async () => {
+    const LOOK = `ls -A /work /tmp /var/tmp /run/lock /run/postgresql /dev/shm /dev/mqueue; stat -c %a.%u .; cat /proc/sysvipc/* /proc/net/tcp | wc -l; ./leave look; echo $$ >&2`;
+    const leavings = ['files', 'queue', 'port', 'attribute', 'deep', 'hidden'];
+    const room = classroom({
+      'assignment.yaml': JSON.stringify({
+        name: 'Renewal',
+        build: 'cc -w -o leave leave.c; rm leave.c',
+        tests: ['nothing', ...leavings].flatMap((what) => [
+          {
+            name: what,
+            run: `./leave ${what}`,
+            expect: { exitCode: 0 },
+            visibility: what === 'hidden' ? what : 'visible',
+          },
+          // It fails, so that its output is kept.
+          { name: `after ${what}`, run: LOOK, expect: { stdout: '' } },
+        ]),
+      }),
+      'class/a/leave.c': `
       #include <arpa/inet.h>
       #include <string.h>
       int main(int count, char **words) {
@@ -224,21 +226,22 @@ test('a sandbox is used again only if nothing can be left in it, and never after
         if (!strcmp(what, "port"))
           return bind(server, &address, sizeof address) || listen(server, 1) || connect(client, &address, sizeof address) || close(accept(server, 0, 0));
       }`,
-  });
-  const { test: tests } = (await room.grade()).a;
-  const seenAfter = (what, stream) => textOf(tests[`after ${what}`].evidence.runs[0][stream]);
-  const pidAfter = (what) => Number(seenAfter(what, 'stderr'));
+    });
+    const { test: tests } = (await room.grade()).a;
+    const seenAfter = (what, stream) => textOf(tests[`after ${what}`].evidence.runs[0][stream]);
+    const pidAfter = (what) => Number(seenAfter(what, 'stderr'));
 
-  for (const what of leavings) {
-    expect([what, tests[what].status, seenAfter(what, 'stdout')]).toEqual([
-      what,
-      'passed',
-      seenAfter('nothing', 'stdout'),
-    ]);
-  }
-  expect(pidAfter('files')).toBeGreaterThan(pidAfter('nothing'));
-  for (const what of ['port', 'attribute', 'hidden']) {
-    expect(pidAfter(what)).toBe(pidAfter('queue'));
-  }
-  expect(pidAfter('queue')).toBeLessThan(pidAfter('nothing'));
-});
+    for (const what of leavings) {
+      expect([what, tests[what].status, seenAfter(what, 'stdout')]).toEqual([
+        what,
+        'passed',
+        seenAfter('nothing', 'stdout'),
+      ]);
+    }
+    expect(pidAfter('files')).toBeGreaterThan(pidAfter('nothing'));
+    for (const what of ['port', 'attribute', 'hidden']) {
+      expect(pidAfter(what)).toBe(pidAfter('queue'));
+    }
+    expect(pidAfter('queue')).toBeLessThan(pidAfter('nothing'));
+  },
+);

@@ -271,7 +271,10 @@ describe("the student's shell", () => {
   test("a wrong file comes with what it held, and with the shell's own calls on it", () => {
     const { problems, trace } = result.test.truncates.evidence;
     expect(textOf(problems[0].before)).toBe('something longer\n');
-    expect(trace.join('\n')).toMatch(/"out", O_WRONLY\|O_CREAT, 0644\) = 4\n.*dup2\(4, 1\)/);
+    // The parent's calls fall among the child's wherever the scheduler puts them.
+    const child = /^\[pid \d+\]/.exec(trace.find((line) => line.includes('"out"')))[0];
+    const ofChild = trace.filter((line) => line.startsWith(child));
+    expect(ofChild.join('\n')).toMatch(/"out", O_WRONLY\|O_CREAT, 0644\) = 4\n.*dup2\(4, 1\)/);
     expect(trace.join('\n')).not.toMatch(/locale|\.so|statx/);
     expect(room.read('grades/students/a.html')).toContain('Before the test');
   });

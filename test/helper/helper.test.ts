@@ -170,35 +170,38 @@ describe.each(builds)('the helper %s', (_, build) => {
     );
   });
 
-  test('resets /work, the same for a few bytes and for many, unless a guest is left', async () => {
-    const box = await sandboxes.create({ uid: 0, gid: 0 }, REQUESTER);
-    // The netlink socket that set up its loopback is freed a moment after it was closed.
-    await box.commands.run({
-      shell: "until grep -q 'used 0' /proc/net/sockstat; do sleep 0.01; done",
-    });
-    const reset = (pieces) => resetWork(box, { owner: 1000, mode: 0o750, wasUsed: true }, pieces);
-    const shell =
-      'find /work /tmp -mindepth 1 -printf "%p %y %m %U %Ts\\n" | sort; stat -c %a.%u .; wc -c <l; touch /tmp/x d/y';
+  (has('root') ? test : test.skip)(
+    'resets /work, the same for a few bytes and for many, unless a guest is left',
+    async () => {
+      const box = await sandboxes.create({ uid: 0, gid: 0 }, REQUESTER);
+      // The netlink socket that set up its loopback is freed a moment after it was closed.
+      await box.commands.run({
+        shell: "until grep -q 'used 0' /proc/net/sockstat; do sleep 0.01; done",
+      });
+      const reset = (pieces) => resetWork(box, { owner: 1000, mode: 0o750, wasUsed: true }, pieces);
+      const shell =
+        'find /work /tmp -mindepth 1 -printf "%p %y %m %U %Ts\\n" | sort; stat -c %a.%u .; wc -c <l; touch /tmp/x d/y';
 
-    for (const size of [5, 2 << 20, 0]) {
-      await reset([
-        ...fileAt('d', 0, { kind: 'DIRECTORY', mode: 0o700 }),
-        ...fileAt('l', 0, { kind: 'SYMLINK', target: 'd/a' }),
-        ...fileAt('d/a', size),
-        { hole: 10 },
-      ]);
-      expect((await box.commands.run({ shell })).stdout.text).toBe(
-        `/work/d d 700 1000 7\n/work/d/a f 640 1000 7\n/work/l l 777 1000 7\n750.1000\n${size + 10}\n`,
-      );
-    }
+      for (const size of [5, 2 << 20, 0]) {
+        await reset([
+          ...fileAt('d', 0, { kind: 'DIRECTORY', mode: 0o700 }),
+          ...fileAt('l', 0, { kind: 'SYMLINK', target: 'd/a' }),
+          ...fileAt('d/a', size),
+          { hole: 10 },
+        ]);
+        expect((await box.commands.run({ shell })).stdout.text).toBe(
+          `/work/d d 700 1000 7\n/work/d/a f 640 1000 7\n/work/l l 777 1000 7\n750.1000\n${size + 10}\n`,
+        );
+      }
 
-    const link = fileAt('l', 0, { kind: 'SYMLINK', target: '/tmp' });
-    await expect(reset([...link, ...fileAt('l/a', 1)])).rejects.toThrow(/work\/l\/a.*ENOTDIR/);
+      const link = fileAt('l', 0, { kind: 'SYMLINK', target: '/tmp' });
+      await expect(reset([...link, ...fileAt('l/a', 1)])).rejects.toThrow(/work\/l\/a.*ENOTDIR/);
 
-    await box.commands.run({ shell: 'touch kept; sleep 60 &' });
-    await expect(reset([])).rejects.toThrow(/EBUSY/);
-    expect((await box.commands.run({ shell: 'ls kept /tmp/*' })).stdout.text).toBe('kept\n');
-  });
+      await box.commands.run({ shell: 'touch kept; sleep 60 &' });
+      await expect(reset([])).rejects.toThrow(/EBUSY/);
+      expect((await box.commands.run({ shell: 'ls kept /tmp/*' })).stdout.text).toBe('kept\n');
+    },
+  );
 
   test('writes, scans and hashes a wide and deep tree', async () => {
     const sizes = [0, 55, 56, 64, 16_383, 16_384, 16_385, 2 << 20];

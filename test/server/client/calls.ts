@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
+import { has } from '../../support/prerequisites.js';
 import { buildSchema, parse, validate } from 'graphql';
 import { succeeded } from '#client';
 import { writeRequest } from '../../../libs/client/src/wire/document.js';
@@ -106,7 +107,8 @@ describe('calls', () => {
   });
 
   test("a batch takes one round trip, in its process, and each result has its own call's fields", async () => {
-    const root = await (await newSandbox()).createProcess({ uid: 0 });
+    const uid = has('root') ? 0 : 1000;
+    const root = await (await newSandbox()).createProcess({ uid });
     const { results, roundTrips, changes } = await root.batch(
       [
         { umask: { mask: 0o077 } },
@@ -122,7 +124,7 @@ describe('calls', () => {
       { previous: 0o022, pid: root.pid },
       { previous: [] },
       { ret: 3 },
-      { stat: { mode: 0o600, uid: 0 } },
+      { stat: { mode: 0o600, uid } },
       { errno: 'EBADF' },
     ]);
     expect({ roundTrips, changes }).toMatchObject({

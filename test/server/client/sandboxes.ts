@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import { describe, expect, test } from '@jest/globals';
+import { has } from '../../support/prerequisites.js';
 import { attach, connect, createSandbox } from '#client';
 import { BESIDE, HARD_CODED, SOURCE } from '../grading/support.js';
 import { all, newSandbox, refusal, shared, TRANSPORTS } from './support.js';
@@ -120,14 +121,15 @@ describe('sandboxes', () => {
   test("a folder's tar becomes a checkpoint, and a preview is among the sandbox's", async () => {
     const { checkpoints } = shared.callbox;
     const sandbox = await newSandbox({ files: [{ path: 'a', data: 'text' }] });
-    const options = { name: 'é & co', path: '/tmp', uid: 7, gid: 8 };
+    const owner = has('root') ? { uid: 7, gid: 8 } : { uid: 1000, gid: 1000 };
+    const options = { name: 'é & co', path: '/tmp', ...owner };
     const made = await checkpoints.import(await sandbox.files.downloadArchive('.'), options);
     expect(made).toMatchObject({ name: 'é & co', bytes: 4 });
     expect([await checkpoints.get(made.id), await checkpoints.list()]).toEqual([made, [made]]);
 
     await sandbox.restore(made.id);
     const { entries } = await sandbox.files.list('/tmp');
-    expect(entries).toMatchObject([{ path: '/tmp/a', uid: 7, gid: 8 }]);
+    expect(entries).toMatchObject([{ path: '/tmp/a', ...owner }]);
     expect(await checkpoints.delete(made.id)).toBe(true);
 
     const preview = await sandbox.createPreview(8000);

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { afterAll, afterEach, beforeAll, expect, test } from '@jest/globals';
+import { has } from '../../support/prerequisites.js';
 import { startServer } from '../../support/server.js';
 import { Bearer, codeOf, logOf, newTenant, until } from './support.js';
 
@@ -215,5 +216,7 @@ test('no page of another origin is let in by default, and nothing above was logg
   ]) {
     expect(answer.headers.get('access-control-allow-origin')).toBeNull();
   }
-  expect(logOf(server).filter(({ level }) => level !== 'info')).toEqual([]);
+  // Without root, the start may have warned of what the host lacks.
+  const lines = logOf(server).filter(({ unenforced }) => has('root') || !unenforced);
+  expect(lines.filter(({ level }) => level !== 'info')).toEqual([]);
 });
