@@ -9,6 +9,7 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { has } from '../support/prerequisites.js';
 import { startServer } from '../support/server.js';
@@ -101,10 +102,9 @@ describe.each([
     await sees(/ready/);
     child.kill('SIGINT');
     await sees(/caught/);
-    // One that follows the first too closely is taken for its echo.
-    const again = setInterval(() => child.kill('SIGINT'), 100);
-    await new Promise((resolve) => child.stderr.once('data', resolve).once('end', resolve));
-    clearInterval(again);
+    // One that comes within 200 ms of the first is taken for its echo.
+    await sleep(250);
+    child.kill('SIGINT');
 
     expect(await ended).toMatchObject({ stderr: 'callbox: It was ended by SIGKILL.\n' });
     expect(here.read('log')).toBe('caught\n');
