@@ -65,11 +65,13 @@ export default defineConfig(
       ],
     },
   },
+  forbid('libs/checkpoints', [...ENGINES, ...FRAMEWORK], []),
   forbid('libs/grading', [...ENGINES, ...FRAMEWORK], ['runtimes', 'store']),
   forbid('libs/sandbox', [...ENGINES, ...FRAMEWORK], []),
   forbid('libs/runtimes', FRAMEWORK, ['sandbox', 'syscalls', 'store']),
   forbid('libs/store', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls']),
   forbid('libs/syscalls', [...ENGINES, ...FRAMEWORK, 'node:*'], ['sandbox', 'runtimes', 'store']),
+  forbid('libs/tar', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls', 'store']),
   forbid('libs/text', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls', 'store']),
   {
     files: ['libs/client/**/*.ts'],

@@ -16,7 +16,7 @@ const common = {
     ],
   },
   moduleNameMapper: {
-    '^#(client|errors|grading|runtimes|sandbox|store|syscalls|text)$':
+    '^#(checkpoints|client|errors|grading|runtimes|sandbox|store|syscalls|tar|text)$':
       '<rootDir>/libs/$1/src/index.ts',
     '^(\\.{1,2}/.*)\\.js$': '$1',
   },

@@ -1,8 +1,8 @@
 import { ApolloDriver } from '@nestjs/apollo';
 import { type DynamicModule, Module } from '@nestjs/common';
 import { GraphQLModule } from '@nestjs/graphql';
+import { Checkpoints } from '#checkpoints';
 import { Store } from '#store';
-import { Checkpoints } from './checkpoints/checkpoints.js';
 import { Cluster } from './cluster/cluster.js';
 import { Grading } from './grading/grading.js';
 import type { LoneMutations } from './graphql/lone-mutation.js';

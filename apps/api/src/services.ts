@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
+import type { Checkpoints } from '#checkpoints';
 import type { Sandboxes } from '#sandbox';
 import type { Store } from '#store';
 import type { Authenticator } from './auth/authenticator.js';
-import type { Checkpoints } from './checkpoints/checkpoints.js';
 import type { Cluster } from './cluster/cluster.js';
 import type { Grading } from './grading/grading.js';
 import type { InFlight } from './http/in-flight.js';

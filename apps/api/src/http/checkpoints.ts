@@ -1,10 +1,9 @@
 // Checkpoints in and out of the server, as tars.
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { Checkpoints, ImportOptions } from '#checkpoints';
 import { badInput } from '#errors';
 import { absolutePath, checkRange, RANGES } from '#sandbox';
 import { asBytesValue } from '#syscalls';
-import type { Checkpoints } from '../checkpoints/checkpoints.js';
-import type { ImportOptions } from '../checkpoints/import.js';
 import { requestScopeOf } from './scope.js';
 import { bodyOf, parametersOf, sendDownload } from './streams.js';
 

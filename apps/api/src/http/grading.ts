@@ -1,7 +1,7 @@
 // Assignments and submissions as streams, for those that are too large for a GraphQL request.
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { Passage } from '#checkpoints';
 import { badInput } from '#errors';
-import { Passage } from '../checkpoints/archives.js';
 import type { Grading } from '../grading/grading.js';
 import type { Upload } from '../grading/inputs.js';
 import { Uploads } from '../grading/uploads.js';

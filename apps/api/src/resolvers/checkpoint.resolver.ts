@@ -1,8 +1,7 @@
 import { Args, Context, Info, Mutation, Query, Resolver } from '@nestjs/graphql';
 import type { GraphQLResolveInfo } from 'graphql';
+import { Checkpoints, type CheckpointView, type Comparison } from '#checkpoints';
 import { scopeOf, type SnapshotArgs } from '#sandbox';
-import { Checkpoints, type CheckpointView } from '../checkpoints/checkpoints.js';
-import type { Comparison } from '../checkpoints/compare.js';
 import { type PageArgs, pageOf } from '../grading/views.js';
 import type { RequestContext } from '../graphql/request-scope.js';
 import { Selection } from '../graphql/selection.js';
