@@ -1,5 +1,5 @@
 # The server and the command line. Sandboxes are not inside this image: they are containers beside
-# it, on the daemon whose socket it is given. See docs/deployment.md.
+# it, on the daemon whose socket it is given. See docs/operate/deployment.md.
 
 # Any Debian or Ubuntu with Node 20.19 or later.
 ARG BASE=node:24-trixie-slim

@@ -14,7 +14,7 @@ function forbid(folder, packages, libraries) {
   const patterns = [
     {
       group: [...packages, ...(folder === 'libs/store' ? [] : DATABASE)],
-      message: `${folder} must not depend on this: see docs/architecture.md.`,
+      message: `${folder} must not depend on this: see docs/internals/architecture.md.`,
     },
     { regex: '(^|/)(apps|libs)/|\\.\\./[a-z]+/src/', message: 'Import a library by its #name.' },
     ...[...libraries, ...(folder.startsWith('libs') ? ['api', 'settings', 'grading'] : [])].map(

@@ -1,4 +1,4 @@
-# callbox on every node of a Swarm. docs/deployment.md has the steps before this one:
+# callbox on every node of a Swarm. docs/operate/deployment.md has the steps before this one:
 #
 #   docker stack deploy --compose-file deploy/stack.yaml callbox
 #

@@ -1,4 +1,4 @@
-# A shell, the usual tools, and a user with uid 1000. See docs/images.md.
+# A shell, the usual tools, and a user with uid 1000. See docs/operate/images.md.
 ARG BASE=debian:stable-slim
 FROM ${BASE}
 

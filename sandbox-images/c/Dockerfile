@@ -1,4 +1,4 @@
-# For compiling and debugging C. See docs/images.md.
+# For compiling and debugging C. See docs/operate/images.md.
 ARG BASE=callbox/base
 FROM ${BASE}
 

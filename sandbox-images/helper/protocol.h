@@ -1,5 +1,5 @@
-// The numbers of the protocol between the server and the helper. docs/helper-protocol.md has the
-// layouts, and libs/sandbox/src/helper/protocol.ts is the other side.
+// The numbers of the protocol between the server and the helper. docs/internals/helper-protocol.md
+// has the layouts, and libs/sandbox/src/helper/protocol.ts is the other side.
 #pragma once
 
 #define PROTOCOL_MAGIC 0x786f6263u

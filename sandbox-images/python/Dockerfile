@@ -1,4 +1,4 @@
-# Python 3 and its standard library. See docs/images.md.
+# Python 3 and its standard library. See docs/operate/images.md.
 ARG BASE=callbox/base
 FROM ${BASE}
 

@@ -13,7 +13,7 @@ test('schema.graphql is the schema that the code defines', () => {
 });
 
 test('the call reference is what the catalog says, and has no page beyond that', () => {
-  const paths = readdirSync('docs/calls').map((name) => `docs/calls/${name}`);
+  const paths = readdirSync('docs/reference/calls').map((name) => `docs/reference/calls/${name}`);
   const committed = Object.fromEntries(paths.map((path) => [path, readFileSync(path, 'utf8')]));
   expect(committed).toEqual(referenceFiles());
 });

@@ -56,7 +56,7 @@ test('every command but the server and the terminal can print JSON', () => {
 });
 
 test('the manual has every command, and every option of run and shell', () => {
-  const page = readFileSync('docs/cli.md', 'utf8');
+  const page = readFileSync('docs/reference/cli.md', 'utf8');
   const options = commands
     .filter(([name]) => /run|shell/.test(name))
     .flatMap(([, { options }]) => options.map(({ long }) => long));

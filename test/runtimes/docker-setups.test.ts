@@ -12,7 +12,7 @@ import { has } from '../support/prerequisites.js';
 import { runCli, serverEnvironment, startServer } from '../support/server.js';
 import { DOCKER_HOST, Fixture, startProbe } from './fixture.js';
 
-const GVISOR = /is gVisor, on which no sandbox can start.*docs\/hosts.md#reserved-hosts/;
+const GVISOR = /is gVisor, on which no sandbox can start.*docs\/operate\/hosts.md#reserved-hosts/;
 
 const fixture = new Fixture();
 

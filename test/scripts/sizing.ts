@@ -1,6 +1,6 @@
-// npm run sizing: the costs that docs/deployment.md sizes a cluster from. The server, dockerd,
-// PostgreSQL and Redis run in a cgroup that is made here, whose counts take in every process and
-// the kernel's memory for it, and nothing else on the machine.
+// npm run sizing: the costs that docs/operate/deployment.md sizes a cluster from. The server,
+// dockerd, PostgreSQL and Redis run in a cgroup that is made here, whose counts take in every
+// process and the kernel's memory for it, and nothing else on the machine.
 import assert from 'node:assert/strict';
 import { existsSync, mkdirSync, readFileSync, rmdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';

@@ -12,7 +12,7 @@ import {
 import { resultTypeOf } from '../../apps/api/src/schema/catalog-types.js';
 import { printType, reachableDefinitions } from '../../apps/api/src/schema/print.js';
 
-const FOLDER = 'docs/calls';
+const FOLDER = 'docs/reference/calls';
 const NOTICE = '<!-- Written by `npm run generate` from the catalog. Do not edit. -->';
 
 function page(title: string, ...blocks: string[]): string {

@@ -1,4 +1,4 @@
-/** docs/checkpoints.md states these for users. */
+/** docs/reference/checkpoints.md states these for users. */
 export const CHECKPOINTS = {
   entries: 200_000,
   /** Of all paths and links' targets together. */

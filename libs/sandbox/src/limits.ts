@@ -1,4 +1,5 @@
-// Every size, count and wait that a sandbox is held to. docs/limits.md states them for users.
+// Every size, count and wait that a sandbox is held to. docs/reference/limits.md states them for
+// users.
 import { badInput, limitExceeded } from '#errors';
 import type { ContainerLimits } from '#runtimes';
 

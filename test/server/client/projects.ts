@@ -55,7 +55,7 @@ const CLEAN = { failed: false, output: '' };
 
 const read = (path) => readFileSync(path, 'utf8');
 
-const blocks = ['README.md', 'docs/sdk.md']
+const blocks = ['README.md', 'docs/reference/sdk.md']
   .flatMap((page) => [...read(page).matchAll(/^```ts\n(.*?)^```/gms)])
   .map(([, code]) => (code.startsWith('import') ? code : PRELUDE + code));
 
@@ -91,7 +91,7 @@ describe('a project', () => {
       },
     );
 
-    const [, scalars] = /^```json\n(.*?)^```/ms.exec(read('docs/sdk.md'));
+    const [, scalars] = /^```json\n(.*?)^```/ms.exec(read('docs/reference/sdk.md'));
     const generating = [GENERATE, `${stock}/generated.ts`, OPERATIONS, scalars];
     expect(await node(['--input-type=module', '-e', ...generating])).toEqual(CLEAN);
 

@@ -1,4 +1,4 @@
-// The assignment file. docs/assignments.md describes it for instructors.
+// The assignment file. docs/reference/assignments.md describes it for instructors.
 import { posix } from 'node:path';
 import { z } from 'zod';
 import { messageOf } from '#errors';

@@ -101,7 +101,7 @@ export function checkOciRuntime(daemon: DaemonInfo, named: string | undefined): 
       `${named ? 'The' : 'Its default'} OCI runtime "${name}" is gVisor, on which no sandbox can ` +
         'start, since it is not Linux and lacks calls that sandboxes need. Choose one such as runc, ' +
         'with CALLBOX_OCI_RUNTIME. To keep strangers ' +
-        'off this kernel, give them a virtual machine: see docs/hosts.md#reserved-hosts.',
+        'off this kernel, give them a virtual machine: see docs/operate/hosts.md#reserved-hosts.',
     );
   }
   // The daemon finds a containerd shim, such as io.containerd.runc.v2, without having listed it.

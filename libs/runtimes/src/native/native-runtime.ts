@@ -37,7 +37,7 @@ export class NativeUnavailable extends CallboxError {
     const cause = findings.find(({ status }) => status === 'problem');
     const advice = cause
       ? `${cause.detail} ${cause.fix}`
-      : 'It needs Linux 5.12 or later, and either root or unprivileged user namespaces: see docs/runtimes.md.';
+      : 'It needs Linux 5.12 or later, and either root or unprivileged user namespaces: see docs/operate/runtimes.md.';
     super('UNAVAILABLE', `The native runtime cannot run here. ${failure} ${advice}`);
   }
 }

@@ -1,4 +1,5 @@
-// What a traced command left behind, each with the call that caused it. docs/tracing.md has the rules.
+// What a traced command left behind, each with the call that caused it. docs/reference/tracing.md
+// has the rules.
 import { type Abi, QUEUE_FOLDER, SHARED_MEMORY_FOLDER } from '#syscalls';
 import { asText } from '../helper/peeker.js';
 import { type IpcObject, SEMAPHORE_PREFIX } from '../inspect/ipc.js';

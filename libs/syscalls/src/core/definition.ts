@@ -1,4 +1,4 @@
-// What a catalog entry is. docs/adding-a-call.md walks through writing one.
+// What a catalog entry is. docs/internals/adding-a-call.md walks through writing one.
 import type { Encoder } from './encoder.js';
 import type { Param, Shown } from './param.js';
 import type { Fields } from './types.js';
