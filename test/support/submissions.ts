@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { buffer } from 'node:stream/consumers';
 import { pack } from 'tar-stream';
-import type { PlainFile, Wanted } from '#grading';
+import type { PlainFile, FileRequirements } from '#grading';
 
 export type Contents = Record<string, string | Buffer>;
 
@@ -18,7 +18,7 @@ const { ZipFile } = createRequire(import.meta.url)('yazl') as {
 /** A fixed time gives the same bytes on every run. */
 const mtime = new Date(2024, 0, 1);
 
-export function wanting(changes: Partial<Wanted> = {}): Wanted {
+export function wanting(changes: Partial<FileRequirements> = {}): FileRequirements {
   return { required: ['copy.c'], optional: [], provided: [], isBuilt: true, ...changes };
 }
 

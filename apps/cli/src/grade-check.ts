@@ -1,15 +1,14 @@
 // `callbox grade --check`: a reference solution, graded several times over and side by side.
 import {
   type Bundle,
-  type Handed,
+  type Submitted,
   inParallel,
-  type Marker,
+  type GraderBackend,
   type Submission,
   type SubmissionResult,
   terminalVariant,
   type TestResult,
 } from '#grading';
-import type { OpenMarker } from './grade.js';
 import { startProgress } from './grade-progress.js';
 import { printable } from './printable.js';
 
@@ -30,7 +29,7 @@ export interface CheckOptions {
   readonly signal: AbortSignal;
   readonly bundle: Bundle;
   /** A grader like the first, for another assignment. */
-  readonly open: (bundle: Bundle) => Promise<OpenMarker>;
+  readonly open: (bundle: Bundle) => Promise<GraderBackend>;
 }
 
 const TTY_ADVICE =
@@ -47,7 +46,7 @@ function isBetter(onTerminal: TestResult, onPipes: string): boolean {
 /** Gives the names of those failed tests that do better on a terminal. */
 async function findNeedingTty(
   failed: readonly TestResult[],
-  handed: Handed,
+  submitted: Submitted,
   { bundle, open, signal }: CheckOptions,
 ): Promise<string[]> {
   const variant = terminalVariant(
@@ -57,10 +56,10 @@ async function findNeedingTty(
   if (!variant) {
     return [];
   }
-  const marker = await open(variant);
-  const { tests } = await marker
-    .grade(handed, { id: 'solution', signal })
-    .finally(() => marker.close());
+  const backend = await open(variant);
+  const { tests } = await backend
+    .grade(submitted, { id: 'solution', signal })
+    .finally(() => backend.close());
   return failed
     .filter(({ name, message }) =>
       tests.some((test) => test.name === name && isBetter(test, message)),
@@ -103,16 +102,16 @@ function describe(
 
 /** Returns whether it got full marks every time. */
 export async function checkSolution(
-  marker: Marker,
+  backend: GraderBackend,
   solution: Submission,
   options: CheckOptions,
 ): Promise<boolean> {
   const { runs, jobs, json, signal } = options;
-  const handed = await solution.read();
+  const submitted = await solution.read();
   const results: SubmissionResult[] = [];
   const progress = startProgress(runs);
   await inParallel(Array.from({ length: runs }), jobs, async () => {
-    results.push(await marker.grade(handed, { id: solution.id, signal }));
+    results.push(await backend.grade(submitted, { id: solution.id, signal }));
     progress.increment();
   }).finally(() => progress.stop());
 
@@ -121,7 +120,7 @@ export async function checkSolution(
     ({ evidence }, index) =>
       !evidence?.isBlocked && results.every(({ tests: all }) => all[index]?.status === 'failed'),
   );
-  const needingTty = await findNeedingTty(alwaysFailed, handed, options);
+  const needingTty = await findNeedingTty(alwaysFailed, submitted, options);
   const tests = first.tests.map(({ name }, index): TestCheck => {
     const missed = results.flatMap(({ tests: all }) =>
       all[index]?.status === 'passed' ? [] : (all[index] ?? []),

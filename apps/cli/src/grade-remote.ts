@@ -6,14 +6,14 @@ import {
   type Bundle,
   digestOf,
   type GradeOptions,
-  type Handed,
+  type GraderBackend,
+  type Submitted,
   type PlainFile,
   type SubmissionResult,
   outlineOf,
   ungraded,
 } from '#grading';
 import { printable } from './printable.js';
-import type { OpenMarker } from './grade.js';
 import { RemoteServer } from './remote-server.js';
 
 const WAIT_MS = 10_000;
@@ -46,9 +46,9 @@ function bodyOf(
   return new Blob([`${line}\n`, ...parts], { type: 'application/octet-stream' });
 }
 
-class RemoteMarker implements OpenMarker {
+class RemoteBackend implements GraderBackend {
   readonly warnings: string[] = [];
-  /** Until the server has told its own, it matches no saved result. */
+  /** Random until the server has given its own, so that it matches no saved result. */
   fingerprint: string = randomUUID();
   private readonly waitsTold = new Set<string>();
 
@@ -76,15 +76,15 @@ class RemoteMarker implements OpenMarker {
     }
   }
 
-  async grade(handed: Handed, { id, student }: GradeOptions): Promise<SubmissionResult> {
+  async grade(submitted: Submitted, { id, student }: GradeOptions): Promise<SubmissionResult> {
     const outline = outlineOf(this.assignment);
-    if ('status' in handed) {
-      return ungraded(outline, { id, student }, handed);
+    if ('status' in submitted) {
+      return ungraded(outline, { id, student }, submitted);
     }
 
     try {
-      const result = await this.gradeThere(id, handed.files);
-      const notes = [...handed.notes, ...result.notes];
+      const result = await this.gradeThere(id, submitted.files);
+      const notes = [...submitted.notes, ...result.notes];
       return { ...result, id, ...(student && { student }), notes };
     } catch (error) {
       // One submission that is too large must not stop the class.
@@ -124,16 +124,16 @@ class RemoteMarker implements OpenMarker {
   }
 }
 
-export async function openRemoteMarker(
+export async function openRemoteBackend(
   address: string,
   { assignment, bundle, signal }: { assignment: Assignment; bundle: Bundle; signal: AbortSignal },
-): Promise<OpenMarker> {
+): Promise<GraderBackend> {
   const server = new RemoteServer(address);
   const { source, files } = bundle;
   const digest = digestOf([{ path: '', data: source ?? Buffer.alloc(0) }, ...files]);
   const body = bodyOf(bundle, { idempotencyKey: `callbox grade ${digest}` });
   const id = await server.upload('assignments', body, signal);
-  const marker = new RemoteMarker(server, assignment, id, signal);
-  await marker.askFingerprint();
-  return marker;
+  const backend = new RemoteBackend(server, assignment, id, signal);
+  await backend.askFingerprint();
+  return backend;
 }

@@ -3,7 +3,6 @@ import { setMaxListeners } from 'node:events';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import { badInput, CallboxError } from '#errors';
 import {
   type Assignment,
@@ -14,9 +13,8 @@ import {
   findSubmissions,
   formatResult,
   gradeClass,
-  Grader,
   printedJsonSchema,
-  type Marker,
+  type GraderBackend,
   outlineOf,
   parseAssignment,
   readAssignment,
@@ -30,22 +28,16 @@ import {
 } from '#grading';
 import { SettingsError } from '#settings';
 import { checkSolution } from './grade-check.js';
-import type { GradeFlags } from './grade-commands.js';
+import type { GradeFlags } from './grade-flags.js';
+import { openLocalBackend } from './grade-local.js';
 import { startProgress } from './grade-progress.js';
 import { printable } from './printable.js';
-import { openRemoteMarker } from './grade-remote.js';
-import { openLocalSandboxes } from './local-sandboxes.js';
+import { openRemoteBackend } from './grade-remote.js';
 
 const Status = { GRADED: 0, NOT_ALL: 1, MISTAKE: 2, INTERRUPTED: 130 } as const;
 
 const DEFAULT_ASSIGNMENT = 'assignment.yaml';
 const ERRORS_LISTED = 10;
-const SANDBOXES_FOR_EACH_JOB = 4;
-
-export interface OpenMarker extends Marker {
-  readonly warnings: readonly string[];
-  close(): Promise<void>;
-}
 
 interface Task {
   readonly assignment: Assignment;
@@ -92,21 +84,6 @@ function formatsOf({ format }: GradeFlags): ReportFormat[] {
   });
 }
 
-async function openMarker({ assignment, jobs, signal }: Task): Promise<OpenMarker> {
-  const sandboxes = await openLocalSandboxes(SANDBOXES_FOR_EACH_JOB * jobs);
-  const grader = new Grader(assignment, sandboxes);
-  try {
-    return {
-      ...(await grader.checkSetup(signal)),
-      grade: (handed, options) => grader.grade(handed, options),
-      close: () => sandboxes.close(),
-    };
-  } catch (error) {
-    await sandboxes.close();
-    throw error;
-  }
-}
-
 function describe(
   { submissions, statuses, mean, median, maxScore, kept, notSubmitted, commonCause }: ClassSummary,
   resumed: number,
@@ -142,7 +119,7 @@ function describe(
 }
 
 async function gradeAll(
-  marker: Marker,
+  backend: GraderBackend,
   folder: ClassFolder,
   submissions: readonly Submission[],
   { assignment, bundle, flags, jobs, signal }: Task,
@@ -153,7 +130,7 @@ async function gradeAll(
 
   folder.claim();
   const progress = startProgress(submissions.length);
-  const setup = await gradeClass(marker, submissions, {
+  const setup = await gradeClass(backend, submissions, {
     bundle,
     journal: folder.journal,
     jobs,
@@ -242,18 +219,18 @@ async function run(
     single: flags.single ?? check !== undefined,
     wanted: wantedBy(task.assignment),
   });
-  const open = (own: Task): Promise<OpenMarker> =>
-    flags.server === undefined ? openMarker(own) : openRemoteMarker(flags.server, own);
-  let marker: OpenMarker | undefined;
+  const open = (own: Task): Promise<GraderBackend> =>
+    flags.server === undefined ? openLocalBackend(own) : openRemoteBackend(flags.server, own);
+  let backend: GraderBackend | undefined;
   try {
     found.warnings.forEach(warn);
     const submissions = folder ? folder.select(found.submissions) : found.submissions;
-    marker = await open(task);
-    marker.warnings.forEach(warn);
+    backend = await open(task);
+    backend.warnings.forEach(warn);
     if (folder) {
-      return await gradeAll(marker, folder, submissions, task);
+      return await gradeAll(backend, folder, submissions, task);
     }
-    const isRight = await checkSolution(marker, submissions[0] as Submission, {
+    const isRight = await checkSolution(backend, submissions[0] as Submission, {
       runs,
       json,
       signal,
@@ -263,7 +240,7 @@ async function run(
     });
     return isRight ? Status.GRADED : Status.NOT_ALL;
   } finally {
-    await Promise.all([marker?.close(), found.close()]);
+    await Promise.all([backend?.close(), found.close()]);
   }
 }
 
@@ -272,10 +249,6 @@ export async function grade(
   submissions: string | undefined,
   flags: GradeFlags,
 ): Promise<void> {
-  // Little stays alive from one submission to the next, but in a long run V8 would let the heap grow
-  // to four times that before it collects. The flag is read after each collection, so it can be set late.
-  setFlagsFromString('--heap-growing-percent=30');
-
   const interruption = new AbortController();
   // Every job listens.
   setMaxListeners(0, interruption.signal);

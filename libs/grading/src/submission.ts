@@ -22,24 +22,24 @@ export interface Origin {
   readonly attempt: number;
   /** What a file must be called for the LMS's bulk upload to give it to this student. */
   readonly feedbackName?: string | undefined;
-  /** Where the export lists who handed it in. */
+  /** Where the export lists who submitted it in. */
   readonly submitters?: readonly Identity[] | undefined;
 }
 
-/** One student's work as it was handed in, archives and all. Nothing is read until it is asked for. */
+/** One student's work as it was submitted, archives and all. Nothing is read until it is asked for. */
 export interface Submission {
   readonly id: string;
   readonly student?: Student | undefined;
   readonly origin?: Origin | undefined;
-  read(): Promise<Handed>;
+  read(): Promise<Submitted>;
 }
 
-export type Handed =
+export type Submitted =
   | { readonly files: readonly PlainFile[]; readonly notes: readonly string[] }
   | { readonly status: 'unreadable'; readonly message: string };
 
 /** What an assignment says about the files of a submission. */
-export interface Wanted {
+export interface FileRequirements {
   /** Looked for in the submission, and put at these paths. */
   readonly required: readonly string[];
   /** The same, but they may be missing. */

@@ -6,7 +6,7 @@ import type { PlainFile } from '../submission.js';
 import { OSTEP_FOLDER } from './ostep-folder.js';
 import { type Bundle, MAX_SOURCE_BYTES, parseOstep, parseSource } from './parse.js';
 import type { Assignment } from './schema.js';
-import type { Neighbourhood } from './values.js';
+import type { AssignmentFiles } from './values.js';
 
 const MAX_BYTES = 128 << 20;
 const MAX_FILES = 10_000;
@@ -14,15 +14,15 @@ const MAX_DEPTH = 32;
 const USUAL_NAMES = ['assignment.yaml', 'assignment.yml'];
 
 /** Remembers what was asked for, which is then all that the assignment consists of. */
-class Recorder implements Neighbourhood {
+class Recorder implements AssignmentFiles {
   readonly files = new Map<string, PlainFile>();
 
   private bytes = 0;
 
-  constructor(private readonly placeOf: (path: string) => string) {}
+  constructor(private readonly locationOf: (path: string) => string) {}
 
   find(path: string): PlainFile[] {
-    if (!existsSync(this.placeOf(path))) {
+    if (!existsSync(this.locationOf(path))) {
       throw new Error(`There is no file "${path}" beside the assignment.`);
     }
     const found = this.walk(path, '');
@@ -34,10 +34,10 @@ class Recorder implements Neighbourhood {
 
   private walk(top: string, below: string): PlainFile[] {
     const path = posix.join(top, below);
-    const place = this.placeOf(path);
-    const status = statSync(place);
+    const location = this.locationOf(path);
+    const status = statSync(location);
     if (status.isDirectory() && below.split('/').length <= MAX_DEPTH) {
-      const names = readdirSync(place).filter((name) => name !== '.git' && name !== '.DS_Store');
+      const names = readdirSync(location).filter((name) => name !== '.git' && name !== '.DS_Store');
       return names.sort().flatMap((name) => this.walk(top, below ? `${below}/${name}` : name));
     }
     if (!status.isFile()) {
@@ -51,7 +51,7 @@ class Recorder implements Neighbourhood {
       if (this.bytes > MAX_BYTES || this.files.size === MAX_FILES) {
         throw new Error(`An assignment may have ${MAX_FILES} files, of ${MAX_BYTES} bytes in all.`);
       }
-      this.files.set(path, { path, data: readFileSync(place), mode: status.mode & 0o777 });
+      this.files.set(path, { path, data: readFileSync(location), mode: status.mode & 0o777 });
     }
     return [{ ...(this.files.get(path) as PlainFile), path: below }];
   }

@@ -15,11 +15,11 @@ import type { z } from 'zod';
 import { badInput, messageOf } from '#errors';
 import { decodeYaml } from '#text';
 import type { Outline } from '../results.js';
-import type { PlainFile, Wanted } from '../submission.js';
+import type { PlainFile, FileRequirements } from '../submission.js';
 import { OSTEP_FOLDER } from './ostep-folder.js';
 import { programsOf } from './programs.js';
 import { type Assignment, assignment, type Test } from './schema.js';
-import { type Neighbourhood, withFiles } from './values.js';
+import { type AssignmentFiles, withFiles } from './values.js';
 
 export const MAX_SOURCE_BYTES = 1 << 20;
 
@@ -56,8 +56,8 @@ function offsetOf(document: Document, path: readonly PropertyKey[]): number {
       ? node.items.find((each) => isScalar(each.key) && each.key.value === key)
       : undefined;
     node = isSeq(node) ? node.items[key as number] : pair?.value;
-    const marker = pair?.key ?? node;
-    offset = isNode(marker) ? (marker.range?.[0] ?? offset) : offset;
+    const located = pair?.key ?? node;
+    offset = isNode(located) ? (located.range?.[0] ?? offset) : offset;
   }
   return offset;
 }
@@ -80,8 +80,8 @@ function nameOf(path: readonly PropertyKey[]): string {
 
 function check(
   value: unknown,
-  files: Neighbourhood,
-  placeOf: (path: readonly PropertyKey[]) => string,
+  files: AssignmentFiles,
+  locationOf: (path: readonly PropertyKey[]) => string,
 ): Assignment {
   const { data, error } = withFiles(files, () =>
     assignment.safeParse(value, { reportInput: true }),
@@ -91,16 +91,16 @@ function check(
   }
   const lines = error.issues
     .slice(0, MISTAKES_LISTED)
-    .map((issue) => `${placeOf(issue.path)}${nameOf(issue.path)}${describeIssue(issue)}`);
+    .map((issue) => `${locationOf(issue.path)}${nameOf(issue.path)}${describeIssue(issue)}`);
   const more = error.issues.length - lines.length;
   throw badInput([...lines, ...(more > 0 ? [`And ${more} more.`] : [])].join('\n'));
 }
 
-/** `placeOf` gives the start of a message about a key. */
+/** `locationOf` gives the start of a message about a key. */
 function readYaml(
   source: Buffer,
   fileName: string,
-): { value: unknown; placeOf: (path: readonly PropertyKey[]) => string } {
+): { value: unknown; locationOf: (path: readonly PropertyKey[]) => string } {
   const text = source.length > MAX_SOURCE_BYTES ? undefined : decodeYaml(source);
   if (text === undefined) {
     throw badInput(
@@ -142,12 +142,12 @@ function readYaml(
   } catch (problem) {
     throw badInput(`${fileName} is not valid YAML. ${messageOf(problem)}`);
   }
-  return { value: value ?? {}, placeOf: (path) => lineAt(offsetOf(document, path)) };
+  return { value: value ?? {}, locationOf: (path) => lineAt(offsetOf(document, path)) };
 }
 
-export function parseSource(source: Buffer, files: Neighbourhood, fileName: string): Assignment {
-  const { value, placeOf } = readYaml(source, fileName);
-  return check(value, files, placeOf);
+export function parseSource(source: Buffer, files: AssignmentFiles, fileName: string): Assignment {
+  const { value, locationOf } = readYaml(source, fileName);
+  return check(value, files, locationOf);
 }
 
 /** The plain data of an assignment that has been checked, with every scalar as text. */
@@ -156,7 +156,7 @@ export function valueOf(source: Buffer): Written {
 }
 
 /** A bare folder of OSTEP's tests is named after the programs that they run. */
-export function parseOstep(files: Neighbourhood): Assignment {
+export function parseOstep(files: AssignmentFiles): Assignment {
   const parsed = check({ name: 'OSTEP tests', ostep: OSTEP_FOLDER }, files, () => '');
   const names = programsOf(parsed).executed.filter((path) => /^\w[\w-]*$/.test(path));
   return { ...parsed, name: names.join(', ').slice(0, 200) || parsed.name };
@@ -164,7 +164,7 @@ export function parseOstep(files: Neighbourhood): Assignment {
 
 export function parseAssignment({ source, files }: Bundle): Assignment {
   const byPath = new Map(files.map((file) => [file.path, file]));
-  const neighbourhood: Neighbourhood = {
+  const assignmentFiles: AssignmentFiles = {
     find(path) {
       const file = byPath.get(path);
       const prefix = path === '.' ? '' : `${path}/`;
@@ -179,7 +179,9 @@ export function parseAssignment({ source, files }: Bundle): Assignment {
       return found;
     },
   };
-  return source ? parseSource(source, neighbourhood, 'The assignment') : parseOstep(neighbourhood);
+  return source
+    ? parseSource(source, assignmentFiles, 'The assignment')
+    : parseOstep(assignmentFiles);
 }
 
 /** In the order in which they run, which has OSTEP's last. */
@@ -201,7 +203,7 @@ export function outlineOf(assignment: Assignment): Outline {
   };
 }
 
-export function wantedBy(assignment: Assignment): Wanted {
+export function wantedBy(assignment: Assignment): FileRequirements {
   const { required, optional, provide, build, ostep } = assignment;
   const provided = [
     ...provide.map(({ path }) => path),

@@ -15,26 +15,26 @@ const MAX_PATH_BYTES = 1024;
 const KEYS_LISTED = 20;
 
 /** The files beside an assignment. */
-export interface Neighbourhood {
+export interface AssignmentFiles {
   /** The file at a path, whose own path is then empty, or those below a folder. Throws with why not. */
   find(path: string): readonly PlainFile[];
 }
 
-let neighbourhood: Neighbourhood | undefined;
+let assignmentFiles: AssignmentFiles | undefined;
 
 /** Zod passes nothing down to its transforms, so a parse, which is synchronous, runs inside this. */
-export function withFiles<T>(files: Neighbourhood, parse: () => T): T {
-  neighbourhood = files;
+export function withFiles<T>(files: AssignmentFiles, parse: () => T): T {
+  assignmentFiles = files;
   try {
     return parse();
   } finally {
-    neighbourhood = undefined;
+    assignmentFiles = undefined;
   }
 }
 
 export function findFiles(path: string): readonly PlainFile[] {
   return (
-    neighbourhood?.find(posix.normalize(path.replaceAll('\\', '/')).replace(/(.)\/$/, '$1')) ?? []
+    assignmentFiles?.find(posix.normalize(path.replaceAll('\\', '/')).replace(/(.)\/$/, '$1')) ?? []
   );
 }
 

@@ -34,9 +34,9 @@ function course() {
     const bundle = { source: Buffer.from(source), files: [] };
     const assignment = parseAssignment(bundle);
     const [warnings, graded] = [[], []];
-    const grade = async (handed, options) => {
+    const grade = async (submitted, options) => {
       const blank = ungraded(outlineOf(assignment), options, { status: 'graded', message: '' });
-      const score = Number(handed.files[0].data);
+      const score = Number(submitted.files[0].data);
       graded.push(options.id);
       return { ...blank, score, tests: blank.tests.map((each) => ({ ...each, score })) };
     };

@@ -20,7 +20,7 @@ import { withLock } from './lock.js';
 import { isSameAssignment, type Manifest, readManifest, writeManifest } from './manifest.js';
 import type { Described } from './matching.js';
 import type { Person } from './people.js';
-import { isSuperseded, withSavedIds } from './returning.js';
+import { isSuperseded, withSavedIds } from './saved-ids.js';
 import { parseRoster, type Roster } from './roster.js';
 import { claimFolders } from './sources.js';
 import { readTableFile, type TableFile } from './table.js';
@@ -29,7 +29,7 @@ import { type Grade, Upload } from './upload.js';
 export interface FolderOptions {
   /** Start over: nothing of an earlier run is used or kept. */
   readonly fresh?: boolean | undefined;
-  /** With either of these, a submission is graded though a later attempt has been. */
+  /** With either of these, a submission is graded even if a later attempt's result is saved. */
   readonly single?: boolean | undefined;
   readonly only?: readonly string[] | undefined;
   /** The roster with its column, and the groups, stay in force until a later run gives others. */

@@ -59,7 +59,7 @@ function assign(matches: readonly Matched[], matcher: Matcher): Map<Person, Matc
     if (counts) {
       assigned.set(person, counts);
     } else if (first) {
-      matcher.doubts.set(person, first.submission.id);
+      matcher.possibleSubmissions.set(person, first.submission.id);
     }
   }
   return assigned;
@@ -120,7 +120,7 @@ export function listClass(
   });
 
   for (const person of matcher.people.filter((each) => !assigned.has(each))) {
-    const doubt = matcher.doubts.get(person);
+    const doubt = matcher.possibleSubmissions.get(person);
     const message = doubt
       ? `No submission is known to be theirs, though ${quote(doubt)} may be.`
       : 'Nothing was handed in.';

@@ -5,21 +5,24 @@ import type { Bundle } from '../assignment/parse.js';
 import type { GradeOptions } from '../engine/grader.js';
 import { digestOf } from '../intake/prepare.js';
 import type { SubmissionResult } from '../results.js';
-import type { Handed, Submission } from '../submission.js';
+import type { Submitted, Submission } from '../submission.js';
 import type { Journal } from './journal.js';
 
-/** Here, or on a server. */
-export interface Marker {
+/** Grades submissions, on this machine or on a server. */
+export interface GraderBackend {
   /** Of callbox's code and the image, which decide a grade too. */
   readonly fingerprint: string;
-  grade(handed: Handed, options: GradeOptions): Promise<SubmissionResult>;
+  /** For the instructor. */
+  readonly warnings: readonly string[];
+  grade(submitted: Submitted, options: GradeOptions): Promise<SubmissionResult>;
+  close(): Promise<void>;
 }
 
 export interface ClassOptions {
   readonly bundle: Bundle;
   readonly journal: Journal;
   readonly jobs: number;
-  /** Whether results of an earlier run of the same work stand. */
+  /** Whether a saved result is reused when nothing that decides it has changed. */
   readonly resumes: boolean;
   readonly signal: AbortSignal;
   readonly onResult: (result: SubmissionResult, isResumed: boolean) => void;
@@ -52,22 +55,25 @@ function hashOf(facts: readonly unknown[]): string {
 
 /** Saves each result in the journal. Resolves with the `setup` that they all have there. */
 export async function gradeClass(
-  marker: Marker,
+  backend: GraderBackend,
   submissions: readonly Submission[],
   { bundle, journal, jobs, resumes, signal, onResult }: ClassOptions,
 ): Promise<string> {
-  const setup = hashOf([digestOfAssignment(bundle), marker.fingerprint]);
+  const setup = hashOf([digestOfAssignment(bundle), backend.fingerprint]);
 
   await inParallel(submissions, jobs, async (submission) => {
     signal.throwIfAborted();
     const { id, student, origin } = submission;
-    const handed = await submission.read();
-    const facts = 'files' in handed ? [digestOf(handed.files), handed.notes] : [handed.message];
+    const submitted = await submission.read();
+    const facts =
+      'files' in submitted ? [digestOf(submitted.files), submitted.notes] : [submitted.message];
     const digest = hashOf([setup, student, facts]);
 
     const earlier = resumes ? journal.read(id) : undefined;
     const isResumed = earlier?.digest === digest && earlier.result.status !== 'error';
-    const result = isResumed ? earlier.result : await marker.grade(handed, { id, student, signal });
+    const result = isResumed
+      ? earlier.result
+      : await backend.grade(submitted, { id, student, signal });
     signal.throwIfAborted();
     // The same files may have come again as a later attempt.
     journal.write({ digest, setup, origin, result });

@@ -11,7 +11,7 @@ const MEMBER_COLUMN = /^((group|team)?(member|partner)s?(ids?)?\d*|(student|id)(
 
 export interface Member extends Person {
   /** The table and line, for messages. */
-  readonly place: string;
+  readonly location: string;
 }
 
 export interface Group {
@@ -64,8 +64,8 @@ function groupsIn(table: Table, column: number): Group[] {
         .map(simplified)
         .join(' ') || name;
     const group = groups.get(key) ?? { name, members: [] };
-    const place = `${table.path}, line ${line}`;
-    group.members.push(...read(cells).map((person) => ({ ...person, place })));
+    const location = `${table.path}, line ${line}`;
+    group.members.push(...read(cells).map((person) => ({ ...person, location })));
     groups.set(key, group);
   }
   // An LMS lists those who are in no group too.

@@ -21,9 +21,9 @@ const FOLDER = '.callbox';
 const ENTRY = /^[\da-f]{32}\.json(\.\d+)?$/;
 
 export interface Entry {
-  /** Of all that gave the result, the submission included. */
+  /** A hash of everything that decided the result, including the submission. */
   readonly digest: string;
-  /** The part of that which the whole class shares. The first release did not record it. */
+  /** A hash of the assignment, the image and callbox. The first release did not record it. */
   readonly setup?: string;
   readonly origin?: Origin | undefined;
   readonly result: SubmissionResult;

@@ -12,7 +12,7 @@ import { simplified } from './table.js';
 export type Described = Pick<Submission, 'id' | 'student' | 'origin'>;
 
 export interface Match {
-  /** Who handed it in, if it is not in a group's name. */
+  /** Who submitted it in, if it is not in a group's name. */
   readonly sender?: Person | undefined;
   readonly group?: string | undefined;
   /** Everyone whom it may count for. */
@@ -51,7 +51,7 @@ export class Matcher {
   readonly people: Person[];
   readonly problems = new Notes();
   /** Those who may have sent a submission that nobody was given. */
-  readonly doubts = new Map<Person, string>();
+  readonly possibleSubmissions = new Map<Person, string>();
 
   private readonly directory: Directory;
   private readonly teams = new Map<string, Team[]>();
@@ -103,7 +103,7 @@ export class Matcher {
         `${quote(id)} matches no group and no member, so it counts for nobody else.`,
       );
     }
-    found.forEach((person) => this.doubts.set(person, id));
+    found.forEach((person) => this.possibleSubmissions.set(person, id));
     return { people: [] };
   }
 
@@ -196,7 +196,7 @@ export class Matcher {
     const other = this.teamOf.get(person) ?? team;
     if (other !== team) {
       throw badInput(
-        `${member.place}: ${quote(member.label)} is in both ${quote(other.name)} and ${quote(team.name)}.`,
+        `${member.location}: ${quote(member.label)} is in both ${quote(other.name)} and ${quote(team.name)}.`,
       );
     }
     team.people.add(person);

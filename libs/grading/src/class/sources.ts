@@ -5,7 +5,7 @@ import { dirname, join, resolve } from 'node:path';
 import { badInput } from '#errors';
 import { prepareSubmission } from '../intake/prepare.js';
 import { fileNameOf } from '../reports/file-names.js';
-import type { Submission, Wanted } from '../submission.js';
+import type { Submission, FileRequirements } from '../submission.js';
 import type { Manifest } from './manifest.js';
 
 /** Only folders that an earlier export made may be replaced. Gives `exported` with these added. */
@@ -27,13 +27,14 @@ export function claimFolders(
 export async function exportSources(
   folder: string,
   submissions: readonly Submission[],
-  wanted: Wanted,
+  wanted: FileRequirements,
   signal: AbortSignal,
 ): Promise<void> {
   for (const submission of submissions) {
     signal.throwIfAborted();
-    const handed = await submission.read();
-    const prepared = 'files' in handed ? await prepareSubmission(handed.files, wanted) : handed;
+    const submitted = await submission.read();
+    const prepared =
+      'files' in submitted ? await prepareSubmission(submitted.files, wanted) : submitted;
 
     const own = join(folder, fileNameOf(submission.id));
     await rm(own, { recursive: true, force: true });

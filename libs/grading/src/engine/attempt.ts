@@ -1,4 +1,4 @@
-// One run of a test, in a sandbox that is as new. It stops at the first step that goes wrong.
+// One run of a test, in a clean sandbox. It stops at the first step that goes wrong.
 import { type CallReport, type FaultInput, NO_OBSERVATION, RANGES, type Sandbox } from '#sandbox';
 import type { Abi } from '#syscalls';
 import type { ResultExpectation } from '../assignment/call-schema.js';
@@ -20,19 +20,19 @@ import type { Pids } from './text-check.js';
 import { traceExcerpt } from './trace-excerpt.js';
 import type { Tree } from './tree.js';
 import { describeMiss, holds, poll } from './waits.js';
-import type { Limits, Workshop } from './workshop.js';
+import type { Limits, GradingContext } from './context.js';
 
 const MAX_RUNS = 8;
 
-export interface Setting {
-  readonly workshop: Workshop;
+export interface AttemptOptions {
+  readonly context: GradingContext;
   readonly test: Test;
   /** With the test's own files. */
   readonly tree: Tree;
   /** What the build left, without the instructor's files. */
   readonly programs: Tree;
   readonly limits: Limits;
-  /** Beyond `limits.wallMs`, for a machine that is busy. */
+  /** Added to `limits.wallMs` when the machine is busy. */
   readonly extraMs: number;
   /** For the main program. */
   readonly faults: readonly FaultInput[];
@@ -62,11 +62,11 @@ export class Attempt {
 
   constructor(
     private readonly sandbox: Sandbox,
-    private readonly setting: Setting,
+    private readonly options: AttemptOptions,
   ) {}
 
   async run(): Promise<Outcome> {
-    const { test, limits, extraMs } = this.setting;
+    const { test, limits, extraMs } = this.options;
     if (test.steps.some(({ kind }) => kind === 'call')) {
       this.caller = await createTestProcess(this.sandbox);
     }
@@ -147,12 +147,12 @@ export class Attempt {
   }
 
   private async start(program: Program, keepsInput: boolean): Promise<void> {
-    const { workshop, test, tree, limits, faults, isTraced } = this.setting;
+    const { context, test, tree, limits, faults, isTraced } = this.options;
     const { sandbox } = this;
     const { commands, names } = sandbox;
-    const base = workshop.commandFor({ ...limits, wallMs: this.leftMs }, test.env, program.env);
-    const programs = new ProgramCheck(programsOf(workshop.assignment).of(test.name, program.line), {
-      workshop,
+    const base = context.commandFor({ ...limits, wallMs: this.leftMs }, test.env, program.env);
+    const programs = new ProgramCheck(programsOf(context.assignment).of(test.name, program.line), {
+      context,
       sandbox,
       tree,
       base,
@@ -223,23 +223,23 @@ export class Attempt {
 
   private async checkState({ files = [], functions }: Expectation): Promise<Problem[]> {
     return [
-      ...(await checkFiles(this.sandbox, files, this.pids, this.setting.tree)),
-      ...(functions ? checkFunctions(this.setting.programs, functions) : []),
+      ...(await checkFiles(this.sandbox, files, this.pids, this.options.tree)),
+      ...(functions ? checkFunctions(this.options.programs, functions) : []),
     ];
   }
 
   private async explain(problems: readonly Problem[], all: readonly Running[]): Promise<Evidence> {
     const traced = all.findLast(({ ended }) => ended?.result.calls.length);
     const result = traced?.ended?.result;
-    const given = programsOf(this.setting.workshop.assignment).givenTo(this.setting.test.name);
+    const given = programsOf(this.options.context.assignment).givenTo(this.options.test.name);
     const files = problems.flatMap(({ file }) => file ?? []);
     const findings = result ? forbiddenFindings(result, traced.program.expect) : [];
 
     return {
       ...evidenceOf(problems, runsOf(all)),
-      changes: await changesIn(this.sandbox, this.setting.tree),
+      changes: await changesIn(this.sandbox, this.options.tree),
       trace:
-        result && this.setting.isTraced
+        result && this.options.isTraced
           ? traceExcerpt(result, this.sandbox.target.abi, { files, findings, given })
           : [],
     };

@@ -5,10 +5,11 @@ import { programsOf } from '../assignment/programs.js';
 import type { Run } from '../results.js';
 import { type Builder, buildByDefault } from './default-build.js';
 import { excerptOf } from './evidence.js';
-import { patiently, retrying } from './patience.js';
+import { withTimeExtensions, retrying } from './retries.js';
 import { endingOf } from './program.js';
+import { inNewSandbox } from './test-sandbox.js';
 import { type NewFile, rawPath, Tree, WORK } from './tree.js';
-import type { Limits, Workshop } from './workshop.js';
+import type { Limits, GradingContext } from './context.js';
 
 const MAX_BUILT_BYTES = 192 << 20;
 const SHOWN_BYTES = 8192;
@@ -27,11 +28,11 @@ class BuildSession implements Builder {
   private readonly deadline: number;
 
   constructor(
-    private readonly workshop: Workshop,
+    private readonly context: GradingContext,
     private readonly sandbox: Sandbox,
     extraMs: number,
   ) {
-    this.deadline = performance.now() + workshop.buildLimits.wallMs + extraMs;
+    this.deadline = performance.now() + context.buildLimits.wallMs + extraMs;
   }
 
   get queuedMs(): number {
@@ -39,10 +40,10 @@ class BuildSession implements Builder {
   }
 
   async run(line: string): ReturnType<Builder['run']> {
-    const { workshop, sandbox } = this;
+    const { context, sandbox } = this;
     const wallMs = Math.max(1, Math.ceil(this.deadline - performance.now()));
-    const limits: Limits = { ...workshop.buildLimits, wallMs };
-    const result = await sandbox.commands.run({ ...workshop.commandFor(limits), shell: line });
+    const limits: Limits = { ...context.buildLimits, wallMs };
+    const result = await sandbox.commands.run({ ...context.commandFor(limits), shell: line });
     await sandbox.commands.killAll();
     this.commands.push({ line, result });
     return { isOk: result.verdict === 'OK', output: result.stdout.bytes.toString() };
@@ -56,7 +57,7 @@ class BuildSession implements Builder {
     return Tree.read(this.sandbox, WORK, MAX_BUILT_BYTES);
   }
 
-  /** All as one run. Of a build that worked in the end, the attempts that failed are left out. */
+  /** Joins the commands into one run for the report. If the build succeeded, failed attempts are left out. */
   shown(hasWorked: boolean): Run | undefined {
     const good = this.commands.filter(({ result }) => result.verdict === 'OK');
     const shown = hasWorked && good.length > 0 ? good : this.commands;
@@ -71,7 +72,7 @@ class BuildSession implements Builder {
           .map(({ line }) => line)
           .join('\n')
           .slice(0, SHOWN_BYTES),
-        ending: endingOf(last.result, last.line, {}, this.workshop.buildLimits).sentence,
+        ending: endingOf(last.result, last.line, {}, this.context.buildLimits).sentence,
         stdout: joined('stdout'),
         stderr: joined('stderr'),
       }
@@ -87,11 +88,11 @@ async function runLine(session: BuildSession, line: string): Promise<Outcome> {
   return { run, notes: [], failure: isOk ? undefined : `The build failed. ${run?.ending}` };
 }
 
-/** It fails only if that leaves no test a chance. */
+/** The default build counts as failed only if every test needs a program that it did not make. */
 async function runDefault(
   session: BuildSession,
   start: Tree,
-  { assignment }: Workshop,
+  { assignment }: GradingContext,
 ): Promise<Outcome> {
   const programs = programsOf(assignment);
   const notes = await buildByDefault(session, start, programs.toBuild);
@@ -108,11 +109,11 @@ async function runDefault(
 }
 
 export async function build(
-  workshop: Workshop,
+  context: GradingContext,
   files: readonly NewFile[],
   signal: AbortSignal | undefined,
 ): Promise<Build> {
-  const { assignment, buildLimits: limits } = workshop;
+  const { assignment, buildLimits: limits } = context;
   const { build: line, provide } = assignment;
   const start = new Tree().withFiles(files).withFiles(provide);
   const isComplete = programsOf(assignment).toBuild.every((path) => start.nodes.has(rawPath(path)));
@@ -121,12 +122,12 @@ export async function build(
   }
 
   const inSandbox = async (sandbox: Sandbox, extraMs: number): Promise<Build> => {
-    const session = new BuildSession(workshop, sandbox, extraMs);
+    const session = new BuildSession(context, sandbox, extraMs);
     try {
       const { failure, ...known } = await (line === undefined
-        ? runDefault(session, start, workshop)
+        ? runDefault(session, start, context)
         : runLine(session, line));
-      const tree = failure ?? (await session.read()).withFiles(workshop.protectedFiles);
+      const tree = failure ?? (await session.read()).withFiles(context.protectedFiles);
       return { ...known, tree, queuedMs: session.queuedMs };
     } catch (error) {
       if (
@@ -140,10 +141,14 @@ export async function build(
     }
   };
   const once = (extraMs: number): Promise<Build> =>
-    workshop.use(start, { ...limits, wallMs: limits.wallMs + extraMs }, signal, (sandbox) =>
-      inSandbox(sandbox, extraMs),
+    inNewSandbox(
+      context,
+      start,
+      { ...limits, wallMs: limits.wallMs + extraMs },
+      signal,
+      (sandbox) => inSandbox(sandbox, extraMs),
     );
-  return patiently(
+  return withTimeExtensions(
     limits.wallMs,
     (extraMs) => retrying(signal, () => once(extraMs)),
     ({ queuedMs }) => queuedMs,

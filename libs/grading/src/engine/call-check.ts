@@ -5,7 +5,7 @@ import { PID_OF, type ResultExpectation } from '../assignment/call-schema.js';
 import type { TextExpectation } from '../assignment/expectations.js';
 import { isMapping } from '../assignment/values.js';
 import type { Problem } from '../results.js';
-import { steady } from './evidence.js';
+import { withoutVaryingNumbers } from './evidence.js';
 import { checkText, type Pids } from './text-check.js';
 
 /** A call's arguments or expected result, with a number for each <pid:NAME> that is known. */
@@ -55,7 +55,7 @@ function compare(name: string, actual: unknown, expected: unknown, pids: Pids): 
 /** Unless the expectation says otherwise, the call must have returned, with success. */
 export function checkCall(report: CallReport, expected: ResultExpectation, pids: Pids): Problem[] {
   const { state, errno = null, ...fields } = withPidsIn(expected, pids);
-  const subject = `The test's own call ${steady(report.trace)}`;
+  const subject = `The test's own call ${withoutVaryingNumbers(report.trace)}`;
 
   if (state === undefined ? report.state === 'BLOCKED' : report.state !== state) {
     return [

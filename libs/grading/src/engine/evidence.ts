@@ -19,7 +19,7 @@ const NO_DETAIL = { target: false, sha256: false, content: false };
 /** A student's program can bring these about, by killing the test's own process or filling the sandbox. */
 const STUDENTS_ERRORS: readonly string[] = ['PROCESS_GONE', 'PROCESS_BUSY', 'LIMIT_EXCEEDED'];
 
-/** Throws again what is not the student's doing. */
+/** Turns an error that the student's program caused into a problem, and rethrows any other. */
 export function asProblems(error: unknown): Problem[] {
   if (error instanceof CallboxError && STUDENTS_ERRORS.includes(error.code)) {
     return [{ message: `The test could not go on. ${error.message}` }];
@@ -31,7 +31,7 @@ export function evidenceOf(problems: readonly Problem[], runs: readonly Run[] = 
   return { problems: problems.slice(0, MAX_PROBLEMS), runs, changes: [], trace: [] };
 }
 
-/** The start, unless `focus` lies beyond it. Then it begins at a line, if one is near. */
+/** The first bytes or, if the offset `focus` lies past them, those around it, from a line's start if possible. */
 export function excerptOf(bytes: Buffer, focus: number = 0, most: number = EXCERPT_BYTES): Excerpt {
   let offset = focus < most - BYTES_BEFORE_FOCUS ? 0 : focus - BYTES_BEFORE_FOCUS;
   const lineEnd = offset > 0 ? bytes.subarray(offset, focus).indexOf('\n') : -1;
@@ -56,7 +56,7 @@ export function runOf(
 }
 
 /** Addresses, inode numbers and pids differ from run to run, and the same work must get the same words. */
-export function steady(message: string): string {
+export function withoutVaryingNumbers(message: string): string {
   return message
     .replace(ADDRESS, '...')
     .replace(/\b(pipe|socket):\[\d+\]/g, '$1')

@@ -2,7 +2,7 @@
 import { posix } from 'node:path';
 import { type CommandResult, type Finding, WORK } from '#sandbox';
 import type { Expectation, FindingFilter } from '../assignment/expectations.js';
-import { steady } from './evidence.js';
+import { withoutVaryingNumbers } from './evidence.js';
 
 const MAX_LISTED = 5;
 
@@ -30,5 +30,7 @@ export function checkFindings(result: CommandResult, expected: Expectation): str
   const found = forbiddenFindings(result, expected);
   return found.length === 0 && expected.noFindings && result.findingsTruncated
     ? ['It made too many calls for what it left behind to be checked.']
-    : found.slice(0, MAX_LISTED).map(({ kind, message }) => `${kind}: ${steady(message)}`);
+    : found
+        .slice(0, MAX_LISTED)
+        .map(({ kind, message }) => `${kind}: ${withoutVaryingNumbers(message)}`);
 }

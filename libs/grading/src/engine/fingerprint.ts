@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Sandbox } from '#sandbox';
 
-/** From the bundle's entry: the bundle, and the C programs. */
+/** Relative to the bundle's entry file: the folders of the JavaScript bundle and of the C programs. */
 const CODE_FOLDERS = ['.', '../native'];
 const CODE_FILE = /(\.js|\/helper|\/launcher)$/;
 

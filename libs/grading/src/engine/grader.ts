@@ -4,11 +4,10 @@ import { withHints } from '../assignment/hints.js';
 import { outlineOf, wantedBy } from '../assignment/parse.js';
 import type { Assignment, Test } from '../assignment/schema.js';
 import type { Evidence, Outline, Student, SubmissionResult, TestResult } from '../results.js';
-import type { Handed } from '../submission.js';
+import type { Submitted } from '../submission.js';
 import { total } from '../reports/numbers.js';
 import { ungraded } from '../ungraded.js';
 import { build } from './build.js';
-import { Desk } from './desk.js';
 import { evidenceOf, MAX_RETRACED } from './evidence.js';
 import { fingerprintOf } from './fingerprint.js';
 import { runOstep } from './ostep-run.js';
@@ -16,8 +15,9 @@ import { stage, type Staged } from './ostep-stage.js';
 import { prepare } from './prepare.js';
 import { checkFunctions } from './symbols.js';
 import { type Built, TestRun } from './test-run.js';
+import { inNewSandbox, TestSandbox } from './test-sandbox.js';
 import { rawPath, Tree } from './tree.js';
-import { type SandboxSource, Workshop } from './workshop.js';
+import { type SandboxSource, GradingContext } from './context.js';
 
 const PROBLEMS_IN_MESSAGE = 5;
 
@@ -66,12 +66,12 @@ function judged(
   };
 }
 
-function ourFault(error: unknown): string {
+function graderErrorMessage(error: unknown): string {
   return `It could not be graded, through no fault of the student's. ${messageOf(error)}`;
 }
 
 export class Grader {
-  private readonly workshop: Workshop;
+  private readonly context: GradingContext;
   private readonly outline: Outline;
   private staged: Promise<Staged> | undefined;
 
@@ -79,17 +79,18 @@ export class Grader {
     private readonly assignment: Assignment,
     source: SandboxSource,
   ) {
-    this.workshop = new Workshop(assignment, source);
+    this.context = new GradingContext(assignment, source);
     this.outline = outlineOf(assignment);
   }
 
   /** Rejects if no submission could be graded here. The warnings are for the instructor. */
   async checkSetup(signal?: AbortSignal): Promise<{ warnings: string[]; fingerprint: string }> {
-    const { workshop, assignment } = this;
+    const { context, assignment } = this;
     const tree = new Tree().withFiles(assignment.provide);
-    const { unenforced, fingerprint } = await workshop.use(
+    const { unenforced, fingerprint } = await inNewSandbox(
+      context,
       tree,
-      workshop.testLimits(),
+      context.testLimits(),
       signal,
       async (sandbox) => ({
         unenforced: sandbox.unenforced,
@@ -99,16 +100,16 @@ export class Grader {
     await this.stageOstep();
     const exposed =
       "This host gives a sandbox a single user, so a student's build or program can change the provided files while it runs.";
-    const isExposed = tree.hasProtected && !workshop.protectsFiles;
+    const isExposed = tree.hasProtected && !context.protectsFiles;
     return { warnings: [...unenforced, ...(isExposed ? [exposed] : [])], fingerprint };
   }
 
   /** Rejects only with the signal's reason. */
-  async grade(handed: Handed, options: GradeOptions): Promise<SubmissionResult> {
+  async grade(submitted: Submitted, options: GradeOptions): Promise<SubmissionResult> {
     const { signal } = options;
-    const verdict = await this.judge(handed, options).catch((error: unknown): Verdict => {
+    const verdict = await this.judge(submitted, options).catch((error: unknown): Verdict => {
       signal?.throwIfAborted();
-      return { status: 'error', message: ourFault(error), notes: [] };
+      return { status: 'error', message: graderErrorMessage(error), notes: [] };
     });
 
     const { tests, ...rest } = verdict;
@@ -120,24 +121,24 @@ export class Grader {
 
   private stageOstep(): Promise<Staged> | undefined {
     const { ostep } = this.assignment;
-    this.staged ??= ostep && stage(this.workshop, ostep);
+    this.staged ??= ostep && stage(this.context, ostep);
     this.staged?.catch(() => (this.staged = undefined));
     return this.staged;
   }
 
-  private async judge(handed: Handed, options: GradeOptions): Promise<Verdict> {
-    const { workshop, assignment } = this;
-    if ('status' in handed) {
-      return { ...handed, notes: [] };
+  private async judge(submitted: Submitted, options: GradeOptions): Promise<Verdict> {
+    const { context, assignment } = this;
+    if ('status' in submitted) {
+      return { ...submitted, notes: [] };
     }
-    const prepared = await prepare(handed.files, assignment);
-    const notes = [...handed.notes, ...prepared.notes];
+    const prepared = await prepare(submitted.files, assignment);
+    const notes = [...submitted.notes, ...prepared.notes];
     if ('status' in prepared) {
       return { status: prepared.status, message: prepared.message, notes };
     }
 
     const staged = await this.stageOstep();
-    const { run, tree, notes: buildNotes } = await build(workshop, prepared.files, options.signal);
+    const { run, tree, notes: buildNotes } = await build(context, prepared.files, options.signal);
     const known = { notes: [...notes, ...buildNotes], ...(run && { build: run }) };
     if (typeof tree === 'string') {
       return { ...known, status: 'build_failed', message: tree };
@@ -146,18 +147,18 @@ export class Grader {
     const given = new Set(wantedBy(assignment).provided.map(rawPath));
     const programs = tree.without((path) => given.has(path));
     const { signal } = options;
-    const desk = new Desk(workshop, signal);
+    const testSandbox = new TestSandbox(context, signal);
     const tests = await this.runTests(
-      { workshop, desk, tree, programs, signal },
+      { context, testSandbox, tree, programs, signal },
       staged,
       options,
-    ).finally(() => desk.close());
+    ).finally(() => testSandbox.close());
     const hasError = tests.some(({ status }) => status === 'error');
     return {
       ...known,
       tests,
       status: hasError ? 'error' : 'graded',
-      message: hasError ? ourFault('A test could not be run.') : '',
+      message: hasError ? graderErrorMessage('A test could not be run.') : '',
     };
   }
 
@@ -186,7 +187,7 @@ export class Grader {
       const result = await this.runTest(built, test, results);
       add(() => result);
     }
-    built.desk.close();
+    built.testSandbox.close();
     for (const evidence of staged ? await runOstep(built, staged) : []) {
       add((heading) => judged(heading, evidence));
     }
@@ -224,7 +225,7 @@ export class Grader {
       );
     } catch (error) {
       built.signal?.throwIfAborted();
-      return notRun(heading, 'error', ourFault(error));
+      return notRun(heading, 'error', graderErrorMessage(error));
     }
   }
 }

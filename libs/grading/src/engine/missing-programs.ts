@@ -7,7 +7,7 @@ import { type CommandInput, type Sandbox, WORK } from '#sandbox';
 import { type Invocation, isStudents } from '../assignment/programs.js';
 import type { Problem } from '../results.js';
 import { rawPath, type Tree } from './tree.js';
-import type { Workshop } from './workshop.js';
+import type { GradingContext } from './context.js';
 
 const NOT_RUN_STATUSES = [126, 127];
 const NOT_RUN = 'not found|command not found|No such file|Permission denied|cannot execute';
@@ -30,8 +30,8 @@ export interface LineEnd {
   readonly output: readonly Buffer[];
 }
 
-export interface Surroundings {
-  readonly workshop: Workshop;
+export interface ProgramCheckOptions {
+  readonly context: GradingContext;
   readonly sandbox: Sandbox;
   /** What /work began with. */
   readonly tree: Tree;
@@ -45,7 +45,7 @@ export class ProgramCheck {
 
   constructor(
     private readonly programs: readonly Invocation[],
-    private readonly surroundings: Surroundings,
+    private readonly options: ProgramCheckOptions,
   ) {}
 
   async begin(): Promise<void> {
@@ -124,7 +124,7 @@ export class ProgramCheck {
   }
 
   private async stateOf({ path = '', isScript, isInDriver }: Invocation): Promise<State> {
-    const { tree, sandbox } = this.surroundings;
+    const { tree, sandbox } = this.options;
     const isUsable = (mode: number): boolean => isScript || (mode & 0o111) !== 0;
     const given =
       path.startsWith(`${WORK}/`) && tree.nodes.get(rawPath(path.slice(WORK.length + 1)));
@@ -141,13 +141,13 @@ export class ProgramCheck {
 
   /** The shell knows its own commands, and its PATH. What it finds in the image is not asked again. */
   private async absentTools(): Promise<string[]> {
-    const { workshop, sandbox, shell, base } = this.surroundings;
+    const { context, sandbox, shell, base } = this.options;
     const keyOf = (name: string): string =>
       JSON.stringify([shell, base.env?.find((each) => each.startsWith('PATH=')), name]);
     const bare = this.programs.flatMap(({ name, need, isScript }) =>
       name && !name.includes('/') && !isScript && need === 'always' ? name : [],
     );
-    const names = [...new Set(bare)].filter((name) => !workshop.knownTools.has(keyOf(name)));
+    const names = [...new Set(bare)].filter((name) => !context.knownTools.has(keyOf(name)));
     if (names.length === 0) {
       return [];
     }
@@ -162,7 +162,7 @@ export class ProgramCheck {
       .filter(
         (name, index) => places[index] === name || /^\/(?!work\/|tmp\/)/.test(places[index] ?? ''),
       )
-      .forEach((name) => workshop.knownTools.add(keyOf(name)));
+      .forEach((name) => context.knownTools.add(keyOf(name)));
     return names.filter((_, index) => places[index] === '');
   }
 }

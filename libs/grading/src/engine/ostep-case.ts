@@ -14,7 +14,7 @@ import { checkFunctions } from './symbols.js';
 import type { Built } from './test-run.js';
 import { traceExcerpt } from './trace-excerpt.js';
 import { WORK } from './tree.js';
-import type { Limits } from './workshop.js';
+import type { Limits } from './context.js';
 
 const SUBJECTS = { out: 'stdout', err: 'stderr', other: 'The other output' } as const;
 
@@ -33,7 +33,7 @@ export interface Outcome {
   readonly isWorthTracing?: boolean;
 }
 
-export interface CaseSetting {
+export interface CaseOptions {
   readonly built: Built;
   readonly staged: Staged;
   readonly sandbox: Sandbox;
@@ -58,7 +58,7 @@ function checkStatus({ answers }: Staged, number: number, { exitCode }: CommandR
   return expected === `${exitCode}\n` ? [] : [{ message }];
 }
 
-async function checkOutputs({ sandbox, staged }: CaseSetting, number: number): Promise<Problem[]> {
+async function checkOutputs({ sandbox, staged }: CaseOptions, number: number): Promise<Problem[]> {
   const problems: Problem[] = [];
   for (const [kind, subject] of Object.entries(SUBJECTS)) {
     const answer = `${OSTEP_FOLDER}/${number}.${kind}`;
@@ -92,7 +92,7 @@ async function outputOf(
 }
 
 async function runScripts(
-  { sandbox: { commands }, base, expect, isTraced }: CaseSetting,
+  { sandbox: { commands }, base, expect, isTraced }: CaseOptions,
   { name, number, pre, run, post }: OstepCase,
 ): Promise<CommandResult> {
   if (!isTraced && !expect.calls && !expect.noFindings) {
@@ -112,31 +112,31 @@ async function runScripts(
 }
 
 /** The tester sees a signal as a status, which N.rc may ask for. */
-function endingFor(result: CommandResult, { expect, limits }: CaseSetting): Ending {
+function endingFor(result: CommandResult, { expect, limits }: CaseOptions): Ending {
   const isSignalMeant = expect.signal ?? expect.verdict;
   return endingOf(result, '', isSignalMeant ? {} : { exitCode: result.exitCode ?? 0 }, limits);
 }
 
-export async function runCase(setting: CaseSetting, each: OstepCase): Promise<Outcome> {
-  const { built, staged, sandbox, base, expect } = setting;
-  const { workshop, tree } = built;
+export async function runCase(options: CaseOptions, each: OstepCase): Promise<Outcome> {
+  const { built, staged, sandbox, base, expect } = options;
+  const { context, tree } = built;
   const { name, number, run } = each;
-  const programs = new ProgramCheck(programsOf(workshop.assignment).of(name, run), {
-    workshop,
+  const programs = new ProgramCheck(programsOf(context.assignment).of(name, run), {
+    context,
     sandbox,
     tree,
     base,
     shell: 'bash',
   });
   await programs.begin();
-  const result = await runScripts(setting, each);
+  const result = await runScripts(options, each);
   await sandbox.commands.killAll();
 
   const [stdout, stderr] = await Promise.all([
     outputOf(sandbox, `${number}.out`, !!expect.stdout),
     outputOf(sandbox, `${number}.err`, !!expect.stderr),
   ]);
-  const ending = endingFor(result, setting);
+  const ending = endingFor(result, options);
   const runs = [
     {
       ...runOf(run.trim(), ending.sentence, result),
@@ -155,7 +155,7 @@ export async function runCase(setting: CaseSetting, each: OstepCase): Promise<Ou
   } else {
     problems.unshift(
       ...checkStatus(staged, number, result),
-      ...(await checkOutputs(setting, number)),
+      ...(await checkOutputs(options, number)),
     );
     problems.push(
       ...(await checkFiles(sandbox, expect.files ?? [], new Map())),
@@ -170,11 +170,11 @@ export async function runCase(setting: CaseSetting, each: OstepCase): Promise<Ou
   if (problems.length === 0) {
     return { evidence: undefined, queuedMs: 0 };
   }
-  const trace = setting.isTraced
+  const trace = options.isTraced
     ? traceExcerpt(result, sandbox.target.abi, {
         files: problems.flatMap(({ file }) => file ?? []),
         findings: forbiddenFindings(result, expect),
-        given: programsOf(workshop.assignment).givenTo(name),
+        given: programsOf(context.assignment).givenTo(name),
       })
     : [];
   const isWorthTracing = !ending.verdict.endsWith('_LIMIT');

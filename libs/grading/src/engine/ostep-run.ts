@@ -1,16 +1,17 @@
 // Tests in OSTEP's layout, with the verdicts of its tester. As under that tester they run in order and
-// in one place, since a test may use what an earlier one wrote.
+// in one sandbox, since a test may use what an earlier one wrote.
 import { isDeepStrictEqual } from 'node:util';
 import type { CommandInput, Sandbox } from '#sandbox';
 import { OSTEP_FOLDER, type OstepCase } from '../assignment/ostep-folder.js';
 import type { Evidence } from '../results.js';
 import { asProblems, evidenceOf, MAX_RETRACED, runOf } from './evidence.js';
-import { type CaseSetting, type Outcome, runCase } from './ostep-case.js';
+import { type CaseOptions, type Outcome, runCase } from './ostep-case.js';
 import { bashCommand, OUTPUTS, SOURCE_SCRIPT, type Staged } from './ostep-stage.js';
-import { patiently, retrying } from './patience.js';
+import { withTimeExtensions, retrying } from './retries.js';
 import { endingOf } from './program.js';
 import type { Built } from './test-run.js';
-import type { Limits } from './workshop.js';
+import { inNewSandbox } from './test-sandbox.js';
+import type { Limits } from './context.js';
 
 /** The tester runs no test if `pre` fails. */
 async function runPre(
@@ -35,9 +36,9 @@ async function runPre(
 }
 
 /** Later tests may have changed its files, so the trace is shown only if it fails in the same way again. */
-async function withTrace(setting: CaseSetting, each: OstepCase, first: Outcome): Promise<Outcome> {
+async function withTrace(options: CaseOptions, each: OstepCase, first: Outcome): Promise<Outcome> {
   const { evidence } = first;
-  const again = (await runCase({ ...setting, isTraced: true }, each).catch(() => first)).evidence;
+  const again = (await runCase({ ...options, isTraced: true }, each).catch(() => first)).evidence;
   return evidence && again && isDeepStrictEqual(again.problems, evidence.problems)
     ? { ...first, evidence: { ...evidence, trace: again.trace } }
     : first;
@@ -45,23 +46,23 @@ async function withTrace(setting: CaseSetting, each: OstepCase, first: Outcome):
 
 /** For each case, why it failed, or undefined. */
 export async function runOstep(built: Built, staged: Staged): Promise<(Evidence | undefined)[]> {
-  const { workshop, tree, signal } = built;
-  const { expect = {} } = workshop.assignment.ostep ?? {};
+  const { context, tree, signal } = built;
+  const { expect = {} } = context.assignment.ostep ?? {};
   const { pre, cases } = staged.suite;
-  const { buildLimits } = workshop;
-  const limits = workshop.testLimits();
+  const { buildLimits } = context;
+  const limits = context.testLimits();
   const start = tree
     .without((path) => path.startsWith(`${OUTPUTS}/`))
     .withNodes(staged.work.nodes.values())
-    .withFiles(workshop.protectedFiles);
+    .withFiles(context.protectedFiles);
 
   const runAll = async (sandbox: Sandbox, extraMs: number): Promise<Outcome[]> => {
     const baseFor = (own: Limits): CommandInput =>
-      workshop.commandFor({ ...own, wallMs: own.wallMs + extraMs });
+      context.commandFor({ ...own, wallMs: own.wallMs + extraMs });
     await staged.scratch.write(sandbox, '/tmp');
     const unready = pre && (await runPre(sandbox, baseFor(buildLimits), buildLimits, pre));
 
-    const setting = {
+    const options = {
       built,
       staged,
       sandbox,
@@ -74,7 +75,7 @@ export async function runOstep(built: Built, staged: Staged): Promise<(Evidence 
     for (const each of cases) {
       outcomes.push(
         unready ||
-          (await runCase(setting, each).catch((error) => ({
+          (await runCase(options, each).catch((error) => ({
             evidence: evidenceOf(asProblems(error)),
             queuedMs: 0,
           }))),
@@ -84,7 +85,7 @@ export async function runOstep(built: Built, staged: Staged): Promise<(Evidence 
     // Only now that every verdict is in, since a test that is run again changes what the others share.
     for (const first of outcomes.filter((each) => each.isWorthTracing).slice(0, MAX_RETRACED)) {
       const index = outcomes.indexOf(first);
-      outcomes[index] = await withTrace(setting, cases[index] as OstepCase, first);
+      outcomes[index] = await withTrace(options, cases[index] as OstepCase, first);
     }
     return outcomes;
   };
@@ -97,10 +98,10 @@ export async function runOstep(built: Built, staged: Staged): Promise<(Evidence 
       memoryMb: limits.memoryMb + staged.scratch.megabytes,
     };
     return retrying(signal, () =>
-      workshop.use(start, room, signal, (sandbox) => runAll(sandbox, extraMs)),
+      inNewSandbox(context, start, room, signal, (sandbox) => runAll(sandbox, extraMs)),
     );
   };
-  const outcomes = await patiently(limits.wallMs, once, (all) =>
+  const outcomes = await withTimeExtensions(limits.wallMs, once, (all) =>
     Math.max(...all.map(({ queuedMs }) => queuedMs)),
   );
   return outcomes.map(({ evidence }) => evidence);

@@ -7,9 +7,10 @@ import { badInput } from '#errors';
 import type { CommandInput, Sandbox } from '#sandbox';
 import { ANSWER_FILE, OSTEP_FOLDER, type OstepSuite } from '../assignment/ostep-folder.js';
 import { modeFor } from '../assignment/schema.js';
-import { retrying } from './patience.js';
+import { retrying } from './retries.js';
+import { inNewSandbox } from './test-sandbox.js';
 import { bytesOfNode, rawPath, Tree, WORK } from './tree.js';
-import type { Workshop } from './workshop.js';
+import type { GradingContext } from './context.js';
 
 export const OUTPUTS = 'tests-out';
 
@@ -72,8 +73,8 @@ async function runScripts(
   return { work: await read(WORK), scratch: await read('/tmp') };
 }
 
-export async function stage(workshop: Workshop, suite: OstepSuite): Promise<Staged> {
-  const { assignment, buildLimits } = workshop;
+export async function stage(context: GradingContext, suite: OstepSuite): Promise<Staged> {
+  const { assignment, buildLimits } = context;
   const given = new Tree().withFiles([
     ...assignment.provide.map((file) => ({ ...file, isProtected: false })),
     ...suite.files.map((file) => ({
@@ -84,12 +85,12 @@ export async function stage(workshop: Workshop, suite: OstepSuite): Promise<Stag
   ]);
 
   const made = await retrying(undefined, () =>
-    workshop.use(given, buildLimits, undefined, (sandbox) =>
-      runScripts(sandbox, workshop.commandFor(buildLimits), given, suite),
+    inNewSandbox(context, given, buildLimits, undefined, (sandbox) =>
+      runScripts(sandbox, context.commandFor(buildLimits), given, suite),
     ),
   );
   if (!made) {
-    const staged = await stage(workshop, { ...suite, pre: '' });
+    const staged = await stage(context, { ...suite, pre: '' });
     return { ...staged, suite: { ...staged.suite, pre: suite.pre } };
   }
 

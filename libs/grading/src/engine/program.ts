@@ -6,7 +6,7 @@ import type { Program } from '../assignment/steps.js';
 import type { Problem } from '../results.js';
 import { checkFindings } from './findings-check.js';
 import { checkText, type Pids } from './text-check.js';
-import type { Limits } from './workshop.js';
+import type { Limits } from './context.js';
 
 const TRACED_CALLS = 20_000;
 
@@ -29,8 +29,8 @@ export function isOneProgram(line: string): boolean {
 }
 
 /**
- * The shell makes way for a lone program, so that its signals, both ways, are its own. In any other line
- * a signal reaches the shell too, which must then wait and see how the program takes it.
+ * A lone program is exec'd, so that it receives the test's signals itself and a signal that kills it is
+ * reported as such. In any other line the shell gets the signal too, and must survive until the program ends.
  */
 function shellOf(line: string, maySignal: boolean): string {
   if (isOneProgram(line)) {
@@ -40,7 +40,7 @@ function shellOf(line: string, maySignal: boolean): string {
 }
 
 export interface Launch {
-  /** Beyond the program's own. */
+  /** In addition to the faults that the assignment gives the program. */
   readonly faults: readonly FaultInput[];
   readonly isTraced: boolean;
   /** Steps are taken while it runs. */
@@ -73,7 +73,7 @@ export interface Ending {
   readonly verdict: Verdict;
   readonly exitCode: number | null;
   readonly signal: string | null;
-  /** The same words for the same work, whatever the time was. */
+  /** It has no measured time in it, so the same submission always gets the same text. */
   readonly sentence: string;
 }
 
@@ -136,7 +136,7 @@ function checkEnding(
     : `${sentence} The status had to be ${expected.exitCode}.`;
 }
 
-/** All of an expectation but its files and functions. The streams may have been sent elsewhere. */
+/** Checks every expectation except files and functions. The last argument is for redirected output. */
 export function checkResult(
   result: CommandResult,
   ending: Ending,

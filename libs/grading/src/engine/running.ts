@@ -6,7 +6,7 @@ import { runOf } from './evidence.js';
 import type { ProgramCheck } from './missing-programs.js';
 import { type Ending, endingOf, isOneProgram, wasCutShort } from './program.js';
 import { OutputCursor } from './waits.js';
-import type { Limits } from './workshop.js';
+import type { Limits } from './context.js';
 
 const TERMINAL_KEYS = { '\x03': 'SIGINT', '\x1c': 'SIGQUIT' };
 
@@ -98,7 +98,7 @@ export class Running {
     return ended;
   }
 
-  /** The test is over. Out of time, it is about to meet its own limit, which measures its waiting. */
+  /** Called when the test ends. After a timeout, waits for the command's result, which has its time in the CPU queue. */
   async leave(isLate: boolean): Promise<void> {
     if (isLate && !this.command.isOver) {
       await this.command.ended();
@@ -112,7 +112,7 @@ export class Running {
     return (this.missing ??= this.programs.end({ exitCode: result?.exitCode ?? null, output }));
   }
 
-  /** Says which program the problems are of, unless it is the test's own. */
+  /** Prefixes each problem with the program's command, unless this is the test's main program. */
   about(problems: readonly Problem[]): Problem[] {
     const { line, isMain } = this.program;
     const prefix = isMain ? '' : `${JSON.stringify(line.trim().slice(0, 80))}: `;

@@ -15,7 +15,7 @@ const DYNAMIC_SYMBOLS = 11;
 const LONGEST_NAME = 256;
 
 /** The C library's headers turn a call into one of these, as scanf into __isoc99_scanf. */
-const DISGUISE = /^(?:__isoc\d\d_|__libc_|_IO_|__)?(.+?)(?:64)?(?:_chk|_2)?$/;
+const LIBC_ALIAS = /^(?:__isoc\d\d_|__libc_|_IO_|__)?(.+?)(?:64)?(?:_chk|_2)?$/;
 
 /**
  * What a program takes from shared libraries, or else what it defines and does not keep local. Throws a
@@ -58,7 +58,7 @@ function usedAmong(functions: readonly string[], file: Buffer): string[] | undef
       for (const name of namesIn(file, type)) {
         hasNames = true;
         unused.delete(name);
-        unused.delete(DISGUISE.exec(name)?.[1] ?? name);
+        unused.delete(LIBC_ALIAS.exec(name)?.[1] ?? name);
       }
     } catch (error) {
       if (error instanceof RangeError) {

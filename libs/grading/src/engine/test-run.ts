@@ -4,20 +4,20 @@ import { programsOf } from '../assignment/programs.js';
 import type { Sweep, Test } from '../assignment/schema.js';
 import type { Program, Step } from '../assignment/steps.js';
 import type { Evidence, Problem } from '../results.js';
-import { Attempt, type Outcome, type Setting } from './attempt.js';
-import type { Desk } from './desk.js';
+import { Attempt, type Outcome, type AttemptOptions } from './attempt.js';
+import type { TestSandbox } from './test-sandbox.js';
 import { runOf } from './evidence.js';
-import { patiently, retrying } from './patience.js';
+import { withTimeExtensions, retrying } from './retries.js';
 import { counting, wasCutShort } from './program.js';
 import { traceExcerpt } from './trace-excerpt.js';
 import type { Tree } from './tree.js';
-import type { Workshop } from './workshop.js';
+import type { GradingContext } from './context.js';
 
 /** A sweep stops after this many failures, of which a hang counts as several. */
 const MAX_SWEEP_PROBLEMS = 10;
 const HANG_WEIGHT = 5;
 
-const MISHAPS: Readonly<Record<string, string>> = {
+const FAILURE_VERBS: Readonly<Record<string, string>> = {
   SIGNALED: 'crashed',
   CPU_LIMIT: 'hung',
   WALL_LIMIT: 'hung',
@@ -27,8 +27,8 @@ const ORDINALS = new Intl.PluralRules('en', { type: 'ordinal' });
 const SUFFIXES: Readonly<Record<string, string>> = { one: 'st', two: 'nd', few: 'rd' };
 
 export interface Built {
-  readonly workshop: Workshop;
-  readonly desk: Desk;
+  readonly context: GradingContext;
+  readonly testSandbox: TestSandbox;
   readonly tree: Tree;
   /** The tree without the instructor's files. */
   readonly programs: Tree;
@@ -48,19 +48,19 @@ function isAboutCalls(step: Step): boolean {
 }
 
 export class TestRun {
-  private readonly setting: Setting;
+  private readonly options: AttemptOptions;
 
   constructor(
     private readonly built: Built,
     private readonly test: Test,
   ) {
-    const { workshop, programs, tree } = built;
-    this.setting = {
-      workshop,
+    const { context, programs, tree } = built;
+    this.options = {
+      context,
       programs,
       test,
       tree: tree.withFiles(test.files),
-      limits: workshop.testLimits(test.limits),
+      limits: context.testLimits(test.limits),
       extraMs: 0,
       faults: [],
       isTraced: false,
@@ -82,17 +82,17 @@ export class TestRun {
   }
 
   /**
-   * Tracing slows a program down, so a test is traced only to explain its failure. One that ran out of
-   * time would take all of it again, which is worth it only where the test is about its calls.
+   * Tracing slows a program down, so a test is traced only to explain its failure. A test that timed
+   * out would time out again, so it is traced only if it has expectations about system calls.
    */
   async withTrace(evidence: Evidence): Promise<Evidence> {
     const words = ({ problems }: Evidence): string => problems.map(({ message }) => message).join();
-    const isTooDear = wasSlow(evidence) && !this.test.steps.some(isAboutCalls);
+    const isTooSlow = wasSlow(evidence) && !this.test.steps.some(isAboutCalls);
     if (
       evidence.isBlocked ||
       evidence.trace.length > 0 ||
       evidence.runs.length === 0 ||
-      isTooDear
+      isTooSlow
     ) {
       return evidence;
     }
@@ -108,22 +108,24 @@ export class TestRun {
     return (this.test.steps[0] as Step & { kind: 'start' }).program;
   }
 
-  private attempt(changes: Partial<Setting>): Promise<Outcome> {
-    const { desk, signal } = this.built;
-    const { tree, limits } = this.setting;
+  private attempt(changes: Partial<AttemptOptions>): Promise<Outcome> {
+    const { testSandbox, signal } = this.built;
+    const { tree, limits } = this.options;
     const once = (extraMs: number): Promise<Outcome> =>
       retrying(signal, () =>
-        desk.use(
+        testSandbox.use(
           tree,
           { ...limits, wallMs: limits.wallMs + extraMs },
           this.test.visibility,
-          (sandbox) => new Attempt(sandbox, { ...this.setting, ...changes, extraMs }).run(),
+          (sandbox) => new Attempt(sandbox, { ...this.options, ...changes, extraMs }).run(),
         ),
       );
-    return patiently(limits.wallMs, once, ({ evidence, queuedMs }) => (evidence ? queuedMs : 0));
+    return withTimeExtensions(limits.wallMs, once, ({ evidence, queuedMs }) =>
+      evidence ? queuedMs : 0,
+    );
   }
 
-  /** What is wrong with how the program took one failed call, if anything is. */
+  /** Runs the program with one call made to fail, and says what it did wrong, if anything. */
   private async judge(
     fault: FaultInput,
     { strict }: Sweep,
@@ -148,9 +150,9 @@ export class TestRun {
     }
     if (wasCutShort(main.ending)) {
       const { verdict, sentence } = main.ending;
-      return { outcome, words: `it ${MISHAPS[verdict] ?? 'met a limit'}. ${sentence}` };
+      return { outcome, words: `it ${FAILURE_VERBS[verdict] ?? 'met a limit'}. ${sentence}` };
     }
-    // Silence, and files that are not there, are also what giving up looks like.
+    // A program that gave up would also print nothing and create no file, so those prove no recovery.
     const hasResults =
       (stdout !== undefined && stdout.equals?.length !== 0) || files?.some(({ absent }) => !absent);
     const hasRecovered = !strict && !evidence && hasResults;
@@ -186,7 +188,7 @@ export class TestRun {
       return undefined;
     }
     const { result, ending } = first.main;
-    const given = programsOf(this.built.workshop.assignment).givenTo(this.test.name);
+    const given = programsOf(this.built.context.assignment).givenTo(this.test.name);
     return {
       problems,
       runs: [runOf(this.main.line, ending.sentence, result, this.main.stdin)],

@@ -43,8 +43,8 @@ function trimEnd(text: string): string {
 const matching = { script: new Script('pattern.exec(text)'), context: createContext({}) };
 
 /**
- * In a context of its own, since only there can a pattern that takes for ever be stopped. That is by the
- * clock, so it gets longer tries until it has had its time on a CPU.
+ * Matches in a vm context, the only way to stop a pattern that backtracks for ever. The vm's timeout is wall
+ * time, so on a busy machine the match is retried with longer timeouts until it has used PATTERN_MS of CPU.
  */
 export function search(pattern: RegExp, text: string): RegExpExecArray | null {
   for (let timeout = 2 * PATTERN_MS; ; timeout *= 4) {
@@ -114,13 +114,13 @@ function holds(actual: string, part: string, pids: Pids | undefined): boolean {
   );
 }
 
-/** With lines in any order there is no place to take a number from, so lines that fit become alike. */
+/** For `anyOrder`, where lines cannot be paired by position: replaces each line with the <pid> line that it matches. */
 function maskPids(actual: string, expected: string, pids: Pids): string {
   const lines = expected.split('\n');
   const plainLines = new Map<string, number>();
   lines.forEach((line) => plainLines.set(line, (plainLines.get(line) ?? 0) + 1));
 
-  // The most exacting first, or "<pid>" would take the line that "<pid:main>" needs.
+  // The most specific lines come first, or "<pid>" would take the line that "<pid:main>" needs.
   const freedomOf = (line: string): number => withPids(line, '', 0, pids).split('<pid>').length;
   const waiting = lines
     .filter((line) => PID.test(line))

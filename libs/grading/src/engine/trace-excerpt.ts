@@ -91,7 +91,7 @@ function ownSteps(steps: readonly Step[], given: Scripts): Step[] {
   return inWork.length > 0 ? inWork : all.filter(({ process }) => process.isTop);
 }
 
-/** A search along PATH is too, until it finds the program. */
+/** Calls that would only distract a student, including the failed execs of a search along PATH. */
 function isNoise({ call, descriptors, targets }: Step): boolean {
   const isSystems = (target: Target): boolean =>
     typeof target === 'string' && SYSTEM_FILE.test(target);

@@ -42,7 +42,7 @@ export function bytesOfNode({ content }: TreeNode): Buffer {
   );
 }
 
-/** It never changes: adding files gives another. */
+/** Immutable: adding files returns a new tree. */
 export class Tree {
   /** By their paths, as latin1 strings. */
   constructor(
@@ -79,7 +79,7 @@ export class Tree {
     return new Tree(nodes);
   }
 
-  /** The room that it takes on a disk. */
+  /** The disk space that it takes. */
   get megabytes(): number {
     return Math.ceil(
       [...this.nodes.values()].reduce((sum, { item }) => sum + item.size + PAGE_BYTES, 0) / 2 ** 20,
@@ -105,7 +105,7 @@ export class Tree {
     );
   }
 
-  /** Each takes the place of whatever is in its way, be that a folder or a link above it. */
+  /** Each node replaces whatever conflicts with it: a folder at its path, or a file or link at a parent's. */
   withNodes(added: Iterable<TreeNode>): Tree {
     const nodes = new Map(this.nodes);
     for (const node of added) {
@@ -131,7 +131,7 @@ export class Tree {
     return new Tree(new Map([...this.nodes].filter(([path]) => !isLeftOut(path))), this.sec);
   }
 
-  /** Into /work, whose owner it sets. It fails for a sandbox that `wasUsed` and cannot be made as new. */
+  /** Writes the tree to /work, and sets that folder's owner. Rejects if a used sandbox cannot be reset. */
   writeWork(sandbox: Sandbox, wasUsed: boolean): Promise<void> {
     const [owner, mode] = this.hasProtected ? [INSTRUCTOR, SHARED_FOLDER_MODE] : [STUDENT, 0o755];
     return sandbox.uid === INSTRUCTOR

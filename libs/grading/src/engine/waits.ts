@@ -19,25 +19,25 @@ export async function poll(
   isMet: () => Promise<boolean>,
 ): Promise<boolean> {
   for (let pause = FIRST_PAUSE_MS; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
-    const isHopeless = performance.now() >= deadline || !sandbox.commands.hasProcesses;
+    const isLastTry = performance.now() >= deadline || !sandbox.commands.hasProcesses;
     if (await isMet()) {
       return true;
     }
-    if (isHopeless) {
+    if (isLastTry) {
       return false;
     }
     await sleep(pause);
   }
 }
 
-/** A place in a program's output, both streams together, which moves on past each thing that is found. */
+/** A position in a program's combined stdout and stderr, which advances past each match. */
 export class OutputCursor {
   private offset = 0;
   private unread = Buffer.alloc(0);
 
   constructor(private readonly command: Command) {}
 
-  /** False if the program ends first, which its own limit sees to. */
+  /** False if the program ends first. Its time limit bounds the wait. */
   async pass(condition: Condition): Promise<boolean> {
     if (this.take(condition)) {
       return true;

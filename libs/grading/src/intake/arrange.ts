@@ -1,6 +1,6 @@
 // Lays a student's files out as they will be in /work: the required ones at their paths, and the
 // rest as they lay around those.
-import type { Wanted } from '../submission.js';
+import type { FileRequirements } from '../submission.js';
 import { candidatesFor, type Match, unbeaten } from './locate.js';
 import { folderOf, isHeader, isSource, MAKEFILES, nameOf } from './names.js';
 import type { Found } from './unpack.js';
@@ -47,7 +47,7 @@ function foldersAbove(path: string): string[] {
 export function arrange(
   files: readonly Found[],
   matches: readonly Match[],
-  wanted: Wanted,
+  wanted: FileRequirements,
   notes: Notes,
 ): Layout {
   const layout = new Layout(wanted.provided);
@@ -97,7 +97,11 @@ export function arrange(
 }
 
 /** The folders that become /work, outermost first. Required files that lay apart give several. */
-function rootsOf(files: readonly Found[], matches: readonly Match[], wanted: Wanted): string[] {
+function rootsOf(
+  files: readonly Found[],
+  matches: readonly Match[],
+  wanted: FileRequirements,
+): string[] {
   if (matches.length > 0) {
     const roots = new Set(matches.map(({ root }) => root));
     return [...roots].sort((left, right) => left.length - right.length);
@@ -126,7 +130,7 @@ function rootsOf(files: readonly Found[], matches: readonly Match[], wanted: Wan
 }
 
 /** make prefers GNUmakefile and makefile to Makefile, which would set the instructor's aside. */
-function removeRivalMakefiles(layout: Layout, wanted: Wanted, notes: Notes): void {
+function removeRivalMakefiles(layout: Layout, wanted: FileRequirements, notes: Notes): void {
   for (const path of wanted.provided.filter((path) => MAKEFILES.includes(nameOf(path)))) {
     for (const rival of MAKEFILES.map((name) => folderOf(path) + name)) {
       if (!wanted.required.includes(rival) && layout.files.delete(rival)) {

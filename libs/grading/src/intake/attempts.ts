@@ -1,6 +1,6 @@
 // Which of a student's uploads are graded, when the download has more than the last.
 import type { Student } from '../results.js';
-import type { Wanted } from '../submission.js';
+import type { FileRequirements } from '../submission.js';
 import { wantedPaths } from './collect.js';
 import {
   extensionOf,
@@ -23,7 +23,7 @@ export interface Upload {
 export function latestWork(
   { uploads, attempts }: { uploads: readonly Upload[]; attempts: readonly number[] },
   system: Student['system'] | undefined,
-  wanted: Wanted,
+  wanted: FileRequirements,
   notes: Notes,
 ): Node[] {
   const latestFirst = uploads.toSorted((left, right) => right.attempt - left.attempt);

@@ -1,7 +1,7 @@
 // Reads a tree into plain files. Every path of a submission passes through here, whether it came
 // from a disk, an archive or the API, so this is where paths are checked and limits are counted.
 import { posix } from 'node:path';
-import type { PlainFile, Wanted } from '../submission.js';
+import type { PlainFile, FileRequirements } from '../submission.js';
 import { type Budget, checkPathSize } from './limits.js';
 import { folderOf, isClutter } from './names.js';
 import { leavesItsFolder, type Node } from './tree.js';
@@ -15,17 +15,17 @@ const QUIRKS = {
 };
 
 /** What the reading of one submission shares. */
-export interface Reading {
-  readonly wanted: Wanted;
+export interface ReadContext {
+  readonly wanted: FileRequirements;
   readonly budget: Budget;
   readonly notes: Notes;
 }
 
-export function wantedPaths({ required, optional }: Wanted): string[] {
+export function wantedPaths({ required, optional }: FileRequirements): string[] {
   return [...required, ...optional];
 }
 
-export async function collect(nodes: readonly Node[], reading: Reading): Promise<PlainFile[]> {
+export async function collect(nodes: readonly Node[], reading: ReadContext): Promise<PlainFile[]> {
   const collector = new Collector(reading);
   await collector.walk(nodes, '');
   return collector.finish();
@@ -37,7 +37,7 @@ class Collector {
   private readonly folders = new Set<string>();
   private readonly wantedNames: Set<string>;
 
-  constructor(private readonly reading: Reading) {
+  constructor(private readonly reading: ReadContext) {
     this.wantedNames = new Set(wantedPaths(reading.wanted).flatMap((path) => path.split('/')));
   }
 
@@ -83,9 +83,16 @@ class Collector {
         this.folders.add(path);
         return this.walk(await content.list(), `${path}/`);
       case 'file':
-        return this.keep({ path, ...(await content.read(budget.bytes).catch(blame(path))) });
+        return this.keep({
+          path,
+          ...(await content.read(budget.bytes).catch(rethrowWithPath(path))),
+        });
       case 'link':
-        return this.keepLink(path, await content.target().catch(blame(path)), content.isPacked);
+        return this.keepLink(
+          path,
+          await content.target().catch(rethrowWithPath(path)),
+          content.isPacked,
+        );
       case 'special':
         return notes.addFile('Left out what is not a regular file:', path);
     }
@@ -124,7 +131,7 @@ class Collector {
   }
 }
 
-function blame(path: string): (error: unknown) => never {
+function rethrowWithPath(path: string): (error: unknown) => never {
   return (error) => {
     throw error instanceof Unreadable
       ? new Unreadable(`at ${quote(path)}, ${error.reason}`)

@@ -37,13 +37,14 @@ async function intake(path: string, single = false, wanted = wanting()) {
   const sources: Record<string, string | undefined> = {};
   const notes: Record<string, string> = {};
   for (const submission of found.submissions) {
-    const handed = await submission.read();
-    const result = 'files' in handed ? await prepareSubmission(handed.files, wanted) : handed;
+    const submitted = await submission.read();
+    const result =
+      'files' in submitted ? await prepareSubmission(submitted.files, wanted) : submitted;
     sources[submission.id] =
       'files' in result
         ? result.files.find(({ path }) => path === 'copy.c')?.data.toString()
         : `${result.status}: ${result.message}`;
-    notes[submission.id] = [handed, result]
+    notes[submission.id] = [submitted, result]
       .flatMap((step) => ('notes' in step ? step.notes : []))
       .join(' ');
   }

@@ -5,7 +5,7 @@ import { basename, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { badInput } from '#errors';
-import type { Submission, Wanted } from '../submission.js';
+import type { Submission, FileRequirements } from '../submission.js';
 import { explainRefusal, fileAt, listFolder, sourceOfFile } from './disk.js';
 import { archiveFormatOf, SIGNATURE_BYTES, whyNotOpened } from './formats.js';
 import { MAX_CLASS_LISTED, MAX_CLASS_TAR_BYTES } from './limits.js';
@@ -27,7 +27,7 @@ export interface FoundSubmissions {
 
 export async function findSubmissions(
   path: string,
-  options: { single: boolean; wanted: Wanted },
+  options: { single: boolean; wanted: FileRequirements },
 ): Promise<FoundSubmissions> {
   const warnings = new Notes();
   const handles: FileHandle[] = [];
@@ -50,7 +50,7 @@ export async function findSubmissions(
 
 async function submissionsAt(
   path: string,
-  { single, wanted }: { single: boolean; wanted: Wanted },
+  { single, wanted }: { single: boolean; wanted: FileRequirements },
   warnings: Notes,
   handles: FileHandle[],
 ): Promise<Submission[]> {

@@ -1,7 +1,7 @@
-// A class that no LMS has named has an entry for each student. These are the signs that it does not,
-// on which a run stops, since to go on would give everyone 0.
+// Outside an LMS export, the submissions folder must have one entry for each student. This file detects
+// other layouts and stops the run, which would otherwise give everyone 0.
 import { badInput } from '#errors';
-import type { Wanted } from '../submission.js';
+import type { FileRequirements } from '../submission.js';
 import { archiveFormatOf } from './formats.js';
 import { MAX_BYTES, MAX_LISTED } from './limits.js';
 import { hasArchiveName, isHeader, isMakefile } from './names.js';
@@ -20,7 +20,7 @@ function notUnderstood(problem: string, advice: string): Error {
 }
 
 /** Whether it is a file that cannot be all of anyone's work. */
-function isFragment(node: Node, wanted: Wanted): boolean {
+function isFragment(node: Node, wanted: FileRequirements): boolean {
   const { name, content } = node;
   const isPart = (isHeader(name) || isMakefile(name)) && !wanted.required.some(isHeader);
   return (
@@ -43,7 +43,7 @@ async function entriesIn(node: Node): Promise<Node[]> {
     .catch(() => []);
 }
 
-async function areClasses(nodes: readonly Node[], wanted: Wanted): Promise<boolean> {
+async function areClasses(nodes: readonly Node[], wanted: FileRequirements): Promise<boolean> {
   for (const node of nodes) {
     const inside = withoutStrays(await entriesIn(node), wanted, new Notes());
     if (
@@ -58,7 +58,7 @@ async function areClasses(nodes: readonly Node[], wanted: Wanted): Promise<boole
 
 export async function checkLayout(
   nodes: readonly Node[],
-  wanted: Wanted,
+  wanted: FileRequirements,
   warnings: Notes,
 ): Promise<void> {
   const isOneStudent = nodes.some((node) => isWantedFile(node, wanted));

@@ -4,7 +4,7 @@
 // /work if it were the one. A candidate gives way to another in the same archive whose name is no
 // worse and whose root is the same or further out, so copy.c beats both "copy (1).c" and old/copy.c.
 // If those that remain differ in their bytes, nobody can tell which was meant, and we say so.
-import type { Wanted } from '../submission.js';
+import type { FileRequirements } from '../submission.js';
 import { wantedPaths } from './collect.js';
 import { extensionOf, folderOf, isMakefile, isSource, nameOf, resembles } from './names.js';
 import type { Found } from './unpack.js';
@@ -21,7 +21,11 @@ export interface Match {
   readonly distance: number;
 }
 
-export function candidatesFor(goal: string, files: readonly Found[], wanted: Wanted): Match[] {
+export function candidatesFor(
+  goal: string,
+  files: readonly Found[],
+  wanted: FileRequirements,
+): Match[] {
   const others = [...wantedPaths(wanted), ...wanted.provided].filter((path) => path !== goal);
   const isAnother = ({ path }: Found): boolean =>
     others.some((other) => endsWithPath(path, other) && isBetterFit(other, goal, path));
@@ -52,7 +56,7 @@ function matchOf(goal: string, file: Found): Match {
   };
 }
 
-export function locate(files: readonly Found[], wanted: Wanted, notes: Notes): Match[] {
+export function locate(files: readonly Found[], wanted: FileRequirements, notes: Notes): Match[] {
   const searches = [...new Set(wanted.required)].map((goal) => {
     const named = candidatesFor(goal, files, wanted);
     const all = named.length > 0 ? named : loneCandidate(goal, files, wanted);
@@ -119,7 +123,7 @@ export function theOnly(matches: readonly Match[]): Match {
 }
 
 /** With one source file of a kind required and one handed in, its name does not matter. */
-function loneCandidate(goal: string, files: readonly Found[], wanted: Wanted): Match[] {
+function loneCandidate(goal: string, files: readonly Found[], wanted: FileRequirements): Match[] {
   const isOfKind = (path: string): boolean => extensionOf(path) === extensionOf(goal);
   const known = new Set([...wanted.optional, ...wanted.provided].map(nameOf));
   const own = files.filter(

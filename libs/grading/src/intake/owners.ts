@@ -1,6 +1,6 @@
 // Divides the top of a class's tree among students.
 import type { Student } from '../results.js';
-import type { Handed, Origin, Submission, Wanted } from '../submission.js';
+import type { Submitted, Origin, Submission, FileRequirements } from '../submission.js';
 import { latestWork, type Upload } from './attempts.js';
 import { collect } from './collect.js';
 import { checkLayout } from './layout.js';
@@ -24,7 +24,7 @@ interface Owner {
 
 export async function classSubmissions(
   top: readonly Node[],
-  options: { wanted: Wanted; isArchive: boolean },
+  options: { wanted: FileRequirements; isArchive: boolean },
   warnings: Notes,
 ): Promise<Submission[]> {
   const nodes = await unwrap(top, options, warnings);
@@ -36,7 +36,10 @@ export async function classSubmissions(
 }
 
 /** One entry out of an LMS's download is the same student as it would be among the rest. */
-export async function singleSubmission(node: Node, wanted: Wanted): Promise<Submission[]> {
+export async function singleSubmission(
+  node: Node,
+  wanted: FileRequirements,
+): Promise<Submission[]> {
   const system = isWantedFile(node, wanted) ? undefined : systemOf(node);
   const owners = system ? ownersOf(await system.read([node])) : [plainOwner(node)];
   return identify(owners, wanted, new Notes());
@@ -76,7 +79,11 @@ function ownersOf(exported: readonly Exported[]): Owner[] {
   });
 }
 
-function identify(owners: readonly Owner[], wanted: Wanted, warnings: Notes): Submission[] {
+function identify(
+  owners: readonly Owner[],
+  wanted: FileRequirements,
+  warnings: Notes,
+): Submission[] {
   const counts = new Map<string, number>();
   for (const { ids } of owners) {
     counts.set(ids[0], (counts.get(ids[0]) ?? 0) + 1);
@@ -100,7 +107,7 @@ function identify(owners: readonly Owner[], wanted: Wanted, warnings: Notes): Su
     .sort((left, right) => byCodeUnits(left.id, right.id));
 }
 
-async function read({ parts, student }: Owner, wanted: Wanted): Promise<Handed> {
+async function read({ parts, student }: Owner, wanted: FileRequirements): Promise<Submitted> {
   const notes = new Notes();
   try {
     const uploads: Upload[] = [];

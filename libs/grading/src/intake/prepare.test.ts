@@ -7,7 +7,7 @@ import {
   wanting,
   zipOf,
 } from '../../../../test/support/submissions.js';
-import type { Wanted } from '../submission.js';
+import type { FileRequirements } from '../submission.js';
 import { digestOf, prepareSubmission } from './prepare.js';
 
 const SOURCE = '#include "util.h"\n/* café */\nint main(void) { return 0; }\n';
@@ -16,7 +16,7 @@ const CLEAN = { 'copy.c': SOURCE, Makefile: MAKEFILE, 'util.h': '// util\n' };
 const ELF = Buffer.from('\x7fELF\x02\x01\x01\0', 'latin1');
 const MEBIBYTE = 1024 * 1024;
 
-async function prepare(contents: Contents, wanted: Partial<Wanted> = {}) {
+async function prepare(contents: Contents, wanted: Partial<FileRequirements> = {}) {
   const prepared = await prepareSubmission(filesOf(contents), wanting(wanted));
   const files = 'files' in prepared ? prepared.files : [];
   return {

@@ -1,6 +1,6 @@
 // From what a student handed in to what goes in /work: check, unpack, locate, arrange, repair.
 import { createHash } from 'node:crypto';
-import type { PlainFile, Prepared, Wanted } from '../submission.js';
+import type { PlainFile, Prepared, FileRequirements } from '../submission.js';
 import { arrange, type Layout } from './arrange.js';
 import { collect } from './collect.js';
 import { archiveFormatOf } from './formats.js';
@@ -16,7 +16,7 @@ import { Notes, Unreadable } from './wording.js';
 /** Never throws for what a student sent, and never touches the disk. */
 export async function prepareSubmission(
   files: readonly PlainFile[],
-  wanted: Wanted,
+  wanted: FileRequirements,
 ): Promise<Prepared> {
   const notes = new Notes();
   try {
@@ -34,9 +34,17 @@ export async function prepareSubmission(
   }
 }
 
-async function layOut(given: readonly PlainFile[], wanted: Wanted, notes: Notes): Promise<Layout> {
-  const handed = await collect(treeOf(given.map(nodeOf)), { wanted, notes, budget: new Budget() });
-  const files = await unpackAll(handed, { wanted, notes, budget: new Budget() }, (some) =>
+async function layOut(
+  given: readonly PlainFile[],
+  wanted: FileRequirements,
+  notes: Notes,
+): Promise<Layout> {
+  const submitted = await collect(treeOf(given.map(nodeOf)), {
+    wanted,
+    notes,
+    budget: new Budget(),
+  });
+  const files = await unpackAll(submitted, { wanted, notes, budget: new Budget() }, (some) =>
     holdsTheWork(some, wanted),
   );
 
@@ -61,7 +69,7 @@ function nodeOf({ path, data, mode }: PlainFile): Node {
   return { name: path, content: { kind: 'file', read: () => Promise.resolve({ data, mode }) } };
 }
 
-function holdsTheWork(files: readonly Found[], wanted: Wanted): boolean {
+function holdsTheWork(files: readonly Found[], wanted: FileRequirements): boolean {
   if (wanted.required.length === 0) {
     return files.some(({ path }) => isSource(path));
   }
@@ -75,7 +83,7 @@ function holdsTheWork(files: readonly Found[], wanted: Wanted): boolean {
 function noteLeftBehind(
   files: readonly Found[],
   layout: Layout,
-  wanted: Wanted,
+  wanted: FileRequirements,
   notes: Notes,
 ): void {
   const placed = new Set(layout.files.values());

@@ -1,7 +1,7 @@
 // Files that are not required get renamed too: Canvas makes util-1.h of util.h, and on Windows and
 // macOS "Util.h" finds it. The student's own #include lines and Makefile say what was meant.
 import { posix } from 'node:path';
-import type { Wanted } from '../submission.js';
+import type { FileRequirements } from '../submission.js';
 import type { Layout } from './arrange.js';
 import { wantedPaths } from './collect.js';
 import { candidatesFor, differ, theOnly, unbeaten } from './locate.js';
@@ -24,7 +24,7 @@ const MAX_SEARCHES = 100;
 export function supplyReferences(
   layout: Layout,
   files: readonly Found[],
-  wanted: Wanted,
+  wanted: FileRequirements,
   notes: Notes,
 ): void {
   const placed = new Map([...layout.files].map(([path, file]) => [file, path]));
@@ -74,7 +74,7 @@ export function supplyReferences(
     referencesIn(path, file.data).forEach((goal) => mentioned.add(nameOf(goal)));
   }
 
-  // A file that is supplied joins this loop, so what it includes is supplied in its turn.
+  // A file that is supplied is added to this loop, so what it includes is supplied in its turn.
   for (const [path, file] of layout.files) {
     for (const goal of referencesIn(path, file.data)) {
       // A name that exists in another folder may well be found through -I or VPATH.
@@ -89,7 +89,7 @@ export function supplyReferences(
 }
 
 /** "copy (1).c" beside copy.c would give `cc *.c` a second main. */
-function removeSpareCopies(layout: Layout, wanted: Wanted, mentioned: Set<string>): void {
+function removeSpareCopies(layout: Layout, wanted: FileRequirements, mentioned: Set<string>): void {
   const kept = new Set(wantedPaths(wanted));
   for (const goal of wanted.required.filter(isCompiledSource)) {
     for (const path of layout.files.keys()) {

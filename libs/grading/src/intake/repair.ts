@@ -1,5 +1,5 @@
 // Undoes what another system did to a file, and clears away what an earlier build left.
-import type { PlainFile, Wanted } from '../submission.js';
+import type { PlainFile, FileRequirements } from '../submission.js';
 import type { Layout } from './arrange.js';
 import { wantedPaths } from './collect.js';
 import { describeForeign, isCompiled, SIGNATURE_BYTES } from './formats.js';
@@ -20,7 +20,7 @@ import { type Notes, quote, Unreadable } from './wording.js';
 const BUILD_PRODUCT = /\.(o|gch|pch|gcda|gcno|exe)$|(^|\/)(CMakeCache\.txt$|CMakeFiles\/)/i;
 
 /** make goes by times, and every file in a sandbox is equally new: it would trust an old binary. */
-export function removeBuildProducts(layout: Layout, wanted: Wanted, notes: Notes): void {
+export function removeBuildProducts(layout: Layout, wanted: FileRequirements, notes: Notes): void {
   const kept = new Set(wantedPaths(wanted));
   const programs = new Set(
     layout

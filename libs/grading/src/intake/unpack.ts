@@ -2,8 +2,8 @@
 // "work.zip/copy.c", so that nothing collides and messages say where a file was.
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import type { PlainFile, Wanted } from '../submission.js';
-import { collect, type Reading, wantedPaths } from './collect.js';
+import type { PlainFile, FileRequirements } from '../submission.js';
+import { collect, type ReadContext, wantedPaths } from './collect.js';
 import { archiveFormatOf, canOpen, whyNotOpened } from './formats.js';
 import { MAX_LISTED, MAX_NESTING, tooLarge } from './limits.js';
 import { hasArchiveName, isSource, nameOf, resembles } from './names.js';
@@ -26,11 +26,11 @@ export interface Found extends PlainFile {
  * a test's data, so it is opened only while `isEnough` says that the work has not been found.
  */
 export async function unpackAll(
-  handed: readonly PlainFile[],
-  reading: Reading,
+  submitted: readonly PlainFile[],
+  reading: ReadContext,
   isEnough: (files: readonly Found[]) => boolean,
 ): Promise<Found[]> {
-  let files: Found[] = handed.map((file) => ({ ...file, archive: '' }));
+  let files: Found[] = submitted.map((file) => ({ ...file, archive: '' }));
   let next = files.filter(
     (file) =>
       !file.path.includes('/') &&
@@ -61,7 +61,7 @@ export async function unpackAll(
   }
 }
 
-function isPacked({ path, data, isOpened }: Found, wanted: Wanted): boolean {
+function isPacked({ path, data, isOpened }: Found, wanted: FileRequirements): boolean {
   const isWantedAsItIs = [...wantedPaths(wanted), ...wanted.provided].some(
     (goal) => !isSource(goal) && resembles(nameOf(path), nameOf(goal)),
   );
@@ -71,7 +71,7 @@ function isPacked({ path, data, isOpened }: Found, wanted: Wanted): boolean {
   return archiveFormatOf(data) !== undefined || hasArchiveName(path);
 }
 
-async function unpack({ path, data }: Found, reading: Reading): Promise<Found[]> {
+async function unpack({ path, data }: Found, reading: ReadContext): Promise<Found[]> {
   try {
     const files = await filesIn(nameOf(path), data, reading);
     reading.notes.addFile('Unpacked', path);
@@ -81,7 +81,7 @@ async function unpack({ path, data }: Found, reading: Reading): Promise<Found[]>
   }
 }
 
-async function filesIn(name: string, data: Buffer, reading: Reading): Promise<PlainFile[]> {
+async function filesIn(name: string, data: Buffer, reading: ReadContext): Promise<PlainFile[]> {
   const format = archiveFormatOf(data);
   switch (format) {
     case 'zip':
@@ -95,7 +95,11 @@ async function filesIn(name: string, data: Buffer, reading: Reading): Promise<Pl
   }
 }
 
-async function filesInGzip(name: string, packed: Buffer, reading: Reading): Promise<PlainFile[]> {
+async function filesInGzip(
+  name: string,
+  packed: Buffer,
+  reading: ReadContext,
+): Promise<PlainFile[]> {
   const { budget } = reading;
   const before = budget.bytes;
   const data = await promisify(gunzip)(packed, { maxOutputLength: before + 1 }).catch(
@@ -109,7 +113,7 @@ async function filesInGzip(name: string, packed: Buffer, reading: Reading): Prom
       ? await filesIn(name, data, reading)
       : [{ path: name.replace(/(?<=[^.])\.gz$/i, ''), data }];
 
-  // All that was inflated counts, and once: a tar's files have been paid for, but not its padding.
+  // Every inflated byte counts against the budget once. A tar's files are counted already, but not its padding.
   budget.spend(Math.max(0, data.length - (before - budget.bytes)));
   return files;
 }

@@ -1,5 +1,5 @@
 // Finds the level of a class's tree at which each entry is a student's.
-import type { Wanted } from '../submission.js';
+import type { FileRequirements } from '../submission.js';
 import { METADATA } from './lms/gradescope.js';
 import { isExport, systemOf } from './lms/systems.js';
 import {
@@ -21,7 +21,7 @@ const PASSED_OVER = "Passed over what does not look like a student's work:";
 /** Goes into the folders that wrap the whole class, and leaves out what is nobody's work. */
 export async function unwrap(
   top: readonly Node[],
-  { wanted, isArchive }: { wanted: Wanted; isArchive: boolean },
+  { wanted, isArchive }: { wanted: FileRequirements; isArchive: boolean },
   warnings: Notes,
 ): Promise<Node[]> {
   let nodes = withoutStrays(top, wanted, warnings);
@@ -64,7 +64,7 @@ export async function unwrap(
 }
 
 /** A file that could not be graded, and that no LMS has put a student's name on. */
-export function isDocument(node: Node, wanted: Wanted): boolean {
+export function isDocument(node: Node, wanted: FileRequirements): boolean {
   const { name, content } = node;
   return (
     content.kind === 'file' &&
@@ -80,7 +80,7 @@ function isOfProject({ name }: Node): boolean {
 
 export async function holdsSeveral(
   nodes: Node[],
-  wanted: Wanted,
+  wanted: FileRequirements,
   depth = MAX_WRAPPERS,
 ): Promise<boolean> {
   const [only] = nodes;
@@ -111,12 +111,16 @@ export async function contentsOf({ content }: Node): Promise<Node[]> {
   return content.kind === 'folder' ? content.list().catch(() => []) : [];
 }
 
-export function isWantedFile({ name, content }: Node, wanted: Wanted): boolean {
+export function isWantedFile({ name, content }: Node, wanted: FileRequirements): boolean {
   const goals = wanted.required.length > 0 ? wanted.required : ['Makefile'];
   return content.kind === 'file' && goals.some((goal) => resembles(name, nameOf(goal)));
 }
 
-export function withoutStrays(nodes: readonly Node[], wanted: Wanted, warnings: Notes): Node[] {
+export function withoutStrays(
+  nodes: readonly Node[],
+  wanted: FileRequirements,
+  warnings: Notes,
+): Node[] {
   const kinds = new Set(wanted.required.map(extensionOf));
 
   return nodes.filter((node) => {

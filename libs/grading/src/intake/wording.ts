@@ -1,4 +1,4 @@
-// Students' names for things, in our sentences.
+// Builds the notes and error messages that quote students' file names.
 
 const MAX_QUOTED = 160;
 const MAX_NAMED = 8;
@@ -38,7 +38,7 @@ export class Notes {
     this.sentences.set(sentence, []);
   }
 
-  /** `action` reads on into a list of names: "Unpacked". */
+  /** `action` starts a sentence that a list of names completes, as in "Unpacked". */
   addFile(action: string, path: string): void {
     const paths = this.sentences.get(action) ?? [];
     paths.push(path);

@@ -25,12 +25,12 @@ const TALLEST_BAR_REM = 8;
 /** A bar for each score where those are few and whole, and else for each tenth of full marks. */
 function barsOf(scores: readonly number[], maxScore: number): { label: string; count: number }[] {
   const isByPoint = maxScore < MOST_BARS_OF_POINTS && [maxScore, ...scores].every(Number.isInteger);
-  const places = scores.map((score) =>
+  const bins = scores.map((score) =>
     isByPoint ? score : Math.floor(rounded((score / maxScore) * 10, 6)),
   );
-  return Array.from({ length: isByPoint ? maxScore + 1 : 11 }, (_, place) => ({
-    label: isByPoint ? String(place) : `${place * 10}%`,
-    count: places.filter((each) => each === place).length,
+  return Array.from({ length: isByPoint ? maxScore + 1 : 11 }, (_, bin) => ({
+    label: isByPoint ? String(bin) : `${bin * 10}%`,
+    count: bins.filter((each) => each === bin).length,
   }));
 }
 

@@ -9,7 +9,7 @@ const ERROR_LINE =
 /** These end any build that fails. */
 const SUMMING_UP = /ld returned|linker command failed|\] Error \d+|^\d+ errors?( generated\.)?$/;
 /** Where in a student's file it was, which differs from one to the next. */
-const PLACE = /^\S+?(:\d+)+: (?=(fatal )?error)|^.*(?=undefined reference)/;
+const SOURCE_LOCATION = /^\S+?(:\d+)+: (?=(fatal )?error)|^.*(?=undefined reference)/;
 
 function buildErrors({ build }: SubmissionResult): string[] {
   return [build?.stderr, build?.stdout]
@@ -19,7 +19,7 @@ function buildErrors({ build }: SubmissionResult): string[] {
         .split('\n'),
     )
     .filter((line) => ERROR_LINE.test(line) && !SUMMING_UP.test(line) && !/^\s/.test(line))
-    .map((line) => `The build said: ${line.replace(PLACE, '')}`);
+    .map((line) => `The build said: ${line.replace(SOURCE_LOCATION, '')}`);
 }
 
 function reasonsOf(result: SubmissionResult): string[] {

@@ -3,7 +3,7 @@ import type { Evidence, FileChange, Problem, Run } from '../results.js';
 import { glyphsOf, type Glyph } from './glyphs.js';
 import { markup, type Content, type Markup } from './markup.js';
 import { counted } from './numbers.js';
-import { changeWord, sidesOf, streamsOf, type Exhibit } from './words.js';
+import { changeWord, sidesOf, streamsOf, type LabelledExcerpt } from './words.js';
 
 const SIGNS = { newline: markup`<i>↵</i>`, tab: markup`<i>⇥</i>`, blank: markup`<i>·</i>` };
 
@@ -23,7 +23,7 @@ function glyphHtml({ kind, text }: Glyph, isExact: boolean, isMarked: boolean): 
 }
 
 /** With `isExact`, white space gets signs too. */
-function exhibit({ label, excerpt, markAt }: Exhibit, isExact: boolean): Markup {
+function excerptHtml({ label, excerpt, markAt }: LabelledExcerpt, isExact: boolean): Markup {
   const { glyphs, before, after, marked } = glyphsOf(excerpt, markAt);
   const end = markup`<em>${excerpt.size === 0 ? '(nothing)' : '(ends here)'}</em>`;
   const content = [
@@ -37,14 +37,14 @@ function exhibit({ label, excerpt, markAt }: Exhibit, isExact: boolean): Markup 
 }
 
 function problemHtml(problem: Problem): Markup {
-  const sides = sidesOf(problem).map((side) => exhibit(side, true));
+  const sides = sidesOf(problem).map((side) => excerptHtml(side, true));
   return markup`<p class="text">${problem.message}</p>
 ${sides.length > 0 && markup`<div class="sides">${sides}</div>\n`}`;
 }
 
 export function runHtml(run: Run): Markup {
   return markup`<figure><pre><i>$</i> ${run.command}</pre><figcaption>${run.ending}</figcaption></figure>
-${streamsOf(run).map((stream) => exhibit(stream, false))}`;
+${streamsOf(run).map((stream) => excerptHtml(stream, false))}`;
 }
 
 function changeHtml(change: FileChange): Markup {
@@ -62,7 +62,7 @@ export function problemsHtml({ problems }: Evidence): Content {
   return problems.map(problemHtml);
 }
 
-export function circumstancesHtml({ runs, changes, trace }: Evidence): Content {
+export function detailsHtml({ runs, changes, trace }: Evidence): Content {
   const lines = markup`<figure><pre class="calls">\n${trace.join('\n')}</pre></figure>`;
   return [
     part('What was run', runs.map(runHtml)),

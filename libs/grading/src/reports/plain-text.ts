@@ -3,7 +3,7 @@ import type { Problem, Run, SubmissionResult, TestResult } from '../results.js';
 import { glyphsOf, type Glyph } from './glyphs.js';
 import { printable } from './markup.js';
 import { counted } from './numbers.js';
-import { blockingCauses, changeWord, sidesOf, streamsOf, type Exhibit } from './words.js';
+import { blockingCauses, changeWord, sidesOf, streamsOf, type LabelledExcerpt } from './words.js';
 
 const SIGNS: Partial<Record<Glyph['kind'], string>> = { newline: '\\n', tab: '\\t', blank: '·' };
 
@@ -16,7 +16,7 @@ function section(heading: string, lines: readonly string[]): string[] {
 }
 
 /** With `isExact`, white space is spelled out and backslashes are doubled, as in a C string. */
-function exhibitLines({ label, excerpt, markAt }: Exhibit, isExact: boolean): string[] {
+function excerptLines({ label, excerpt, markAt }: LabelledExcerpt, isExact: boolean): string[] {
   const { glyphs, before, after, marked } = glyphsOf(excerpt, markAt);
   const lines = before > 0 ? [`(${counted(before, 'byte')} before)`] : [];
   let line = '';
@@ -46,13 +46,13 @@ function exhibitLines({ label, excerpt, markAt }: Exhibit, isExact: boolean): st
 
 function problemLines(problem: Problem): string[] {
   const sides = sidesOf(problem).flatMap((side, index) =>
-    exhibitLines(side, index > 0 || problem.relation !== 'matches'),
+    excerptLines(side, index > 0 || problem.relation !== 'matches'),
   );
   return [problem.message, ...indented(sides)];
 }
 
 function runLines(run: Run): string[] {
-  const streams = streamsOf(run).flatMap((stream) => exhibitLines(stream, false));
+  const streams = streamsOf(run).flatMap((stream) => excerptLines(stream, false));
   return [`$ ${run.command}`, ...indented([run.ending, ...streams])];
 }
 
@@ -76,7 +76,7 @@ export function testText({ message, hint, evidence }: TestResult): string {
   ]);
 }
 
-/** What there is to say of a submission, apart from its tests. */
+/** The feedback on a submission as a whole: its status, notes and build. */
 export function submissionText(result: SubmissionResult): string {
   const { status, message, notes, build } = result;
   const causes = blockingCauses(result);

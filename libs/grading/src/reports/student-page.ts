@@ -1,12 +1,12 @@
 // The page of one submission: a copy to hand out, and one for the instructor with every test.
 import type { Outline, SubmissionResult, TestResult } from '../results.js';
-import { circumstancesHtml, KEY, problemsHtml, runHtml } from './evidence-html.js';
+import { detailsHtml, KEY, problemsHtml, runHtml } from './evidence-html.js';
 import { markup, type Content, type Markup } from './markup.js';
 import { page, statusLabel, tag, visibilityTag } from './page.js';
 import { studentView, type Release } from './student-view.js';
 import { blockingCauses, scoreWords } from './words.js';
 
-/** When nothing was built, every test has the same story, which the page tells once. */
+/** When the build failed, every test has the same message, which the page shows only once. */
 function hasDetails({ status }: SubmissionResult, test: TestResult): boolean {
   return test.status !== 'passed' && (status === 'graded' || test.status !== 'skipped');
 }
@@ -30,7 +30,7 @@ function testDetails(test: TestResult, index: number): Markup {
 <div class="top"><h3>${test.name}</h3>${statusLabel(test.status)}</div>
 ${evidence?.problems.length ? problemsHtml(evidence) : markup`<p class="text">${test.message}</p>`}
 ${hint !== undefined && markup`<p class="notice text"><strong>Hint:</strong> ${hint}</p>`}
-${evidence && circumstancesHtml(evidence)}</section>\n`;
+${evidence && detailsHtml(evidence)}</section>\n`;
 }
 
 function section(heading: string, isWanted: boolean, content: Content): Content {

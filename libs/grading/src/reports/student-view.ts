@@ -7,7 +7,7 @@ export const RELEASES = ['none', 'after_due_date', 'after_published'] as const;
 
 export type Release = (typeof RELEASES)[number];
 
-export const OUR_FAULT =
+export const GRADER_ERROR_MESSAGE =
   'The grader failed, through no fault of this submission. It has no score until it is graded again.';
 
 export function isReleased(visibility: Visibility, release: Release): boolean {
@@ -17,7 +17,7 @@ export function isReleased(visibility: Visibility, release: Release): boolean {
   return RELEASES.indexOf(release) >= RELEASES.indexOf(visibility);
 }
 
-/** A test without the words that could name a withheld one, or tell of the grader's machine. */
+/** Replaces a message that could name a withheld test, or reveal details of the grader's machine. */
 export function withoutSecrets(test: TestResult, withheld: readonly string[]): TestResult {
   if (test.status === 'error') {
     return { ...test, message: 'The grader failed while it ran this test.' };
@@ -41,7 +41,7 @@ export function studentView(result: SubmissionResult, release: Release): Submiss
     ...result,
     score: result.score === null ? null : total(tests.map(({ score }) => score ?? 0)),
     maxScore: total(tests.map(({ maxScore }) => maxScore)),
-    message: result.status === 'error' ? OUR_FAULT : result.message,
+    message: result.status === 'error' ? GRADER_ERROR_MESSAGE : result.message,
     tests,
   };
 }

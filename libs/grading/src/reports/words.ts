@@ -36,13 +36,19 @@ const EXPECTATIONS = {
 };
 
 /** Some bytes under a heading. */
-export interface Exhibit {
+export interface LabelledExcerpt {
   readonly label: string;
   readonly excerpt: Excerpt;
   readonly markAt?: number | undefined;
 }
 
-export function sidesOf({ expected, actual, before, relation, difference }: Problem): Exhibit[] {
+export function sidesOf({
+  expected,
+  actual,
+  before,
+  relation,
+  difference,
+}: Problem): LabelledExcerpt[] {
   const label = EXPECTATIONS[relation ?? 'whole'];
   return [
     ...(expected ? [{ label, excerpt: expected, markAt: difference?.expected }] : []),
@@ -52,7 +58,7 @@ export function sidesOf({ expected, actual, before, relation, difference }: Prob
 }
 
 /** The streams that are not empty. */
-export function streamsOf({ stdin, stdout, stderr }: Run): Exhibit[] {
+export function streamsOf({ stdin, stdout, stderr }: Run): LabelledExcerpt[] {
   return [
     ...(stdin ? [{ label: 'Standard input', excerpt: stdin }] : []),
     { label: 'Standard output', excerpt: stdout },

@@ -57,7 +57,7 @@ function resolverFor(all: readonly Parsed[]): (parsed: Parsed) => Parsed {
   const usualAttachment = medianOf(certain.map(({ attachment }) => attachment));
   const distance = (id: string | undefined, usual: number): number =>
     Math.abs(Math.log((Number(id) + 1) / usual)) || 0;
-  const oddness = ({ user, attachment }: Parsed): number =>
+  const unlikelihood = ({ user, attachment }: Parsed): number =>
     distance(user, usualUser) + distance(attachment, usualAttachment);
 
   return (parsed) => {
@@ -70,7 +70,7 @@ function resolverFor(all: readonly Parsed[]): (parsed: Parsed) => Parsed {
       return other;
     }
     if (usualUser > 0) {
-      return oddness(other) < oddness(parsed) ? other : parsed;
+      return unlikelihood(other) < unlikelihood(parsed) ? other : parsed;
     }
     const isNumberedGroup =
       /(group|team)$/.test(parsed.name) ||

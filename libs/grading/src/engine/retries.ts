@@ -9,8 +9,8 @@ const PAUSE_MS = 500;
 const NEGLIGIBLE_SHARE = 0.1;
 const MOST_EXTENSIONS = 3;
 
-/** These would only happen again. */
-const LASTING: readonly string[] = ['BAD_USER_INPUT', 'LIMIT_EXCEEDED', 'FORBIDDEN'];
+/** Errors that a retry would only repeat. */
+const PERMANENT_ERRORS: readonly string[] = ['BAD_USER_INPUT', 'LIMIT_EXCEEDED', 'FORBIDDEN'];
 
 export async function retrying<T>(
   signal: AbortSignal | undefined,
@@ -21,7 +21,10 @@ export async function retrying<T>(
       return await work();
     } catch (error) {
       signal?.throwIfAborted();
-      if (count === TRIES || (error instanceof CallboxError && LASTING.includes(error.code))) {
+      if (
+        count === TRIES ||
+        (error instanceof CallboxError && PERMANENT_ERRORS.includes(error.code))
+      ) {
         throw error;
       }
     }
@@ -30,10 +33,10 @@ export async function retrying<T>(
 }
 
 /**
- * A run that was out of time while it waited for a CPU is run again, with that wait made up for. One
- * that slept or computed its time away has not waited, and stays late.
+ * Repeats a run that timed out because it had to wait for a CPU, with extra time to make up for the wait.
+ * A run that spent its time sleeping or computing gets no extension.
  */
-export async function patiently<T>(
+export async function withTimeExtensions<T>(
   wallMs: number,
   run: (extraMs: number) => Promise<T>,
   queuedMsOf: (outcome: T) => number,

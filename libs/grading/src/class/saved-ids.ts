@@ -1,5 +1,5 @@
-// An id depends on who else is in a download: "lee" in one is "lee_12" in another, or another Lee. So
-// a student who has a saved result keeps its id, and nobody else gets that id.
+// Keeps ids stable between runs. An id depends on who else is in a download: "lee" in one may be "lee_12" in
+// the next, where "lee" is another student. So a student with a saved result keeps its id, and nobody else gets it.
 import { unusedId } from '../intake/owners.js';
 import type { Submission } from '../submission.js';
 import type { Described } from './matching.js';

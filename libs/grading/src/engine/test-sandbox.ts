@@ -1,16 +1,16 @@
 // The sandbox in which one submission's tests are run, one after another.
 //
-// A new sandbox costs far more than most tests, so one is used again where that cannot be told from a
-// new one: it is emptied of every file, and has no process, IPC object, socket or waiting port left.
-// Otherwise it is replaced. It is also replaced before a test that students may see sooner than one
-// that it has served, since even the next pid could carry a few bits from that one.
+// Creating a sandbox costs far more than most tests do, so the sandbox is reset and reused when a test
+// could not tell the difference: every file is removed, and no process, IPC object, socket or port in
+// TIME_WAIT is left. Otherwise it is replaced. It is also replaced when the next test is more visible to
+// students than the last one, since even the next pid could leak a few bits about a hidden test.
 import { CallboxError } from '#errors';
 import { RANGES, type Sandbox, type SandboxOptions } from '#sandbox';
 import { secrecyOf, type Visibility } from '../results.js';
 import { INSTRUCTOR, type Tree } from './tree.js';
-import type { Limits, Workshop } from './workshop.js';
+import type { Limits, GradingContext } from './context.js';
 
-/** Beyond a run's own time, for what comes before and after it. */
+/** Added to a run's time limit to give the sandbox's lifetime, for setting up and checking. */
 const SPARE_SECONDS = 300;
 
 interface Used {
@@ -20,12 +20,12 @@ interface Used {
   readonly expiresAt: number;
 }
 
-export class Desk {
+export class TestSandbox {
   private used: Used | undefined;
 
   /** The sandbox ends as soon as the signal aborts. */
   constructor(
-    private readonly workshop: Workshop,
+    private readonly context: GradingContext,
     private readonly signal: AbortSignal | undefined,
   ) {
     signal?.addEventListener('abort', this.clear);
@@ -40,12 +40,12 @@ export class Desk {
     const secrecy = secrecyOf(visibility);
     const options = this.optionsFor(tree, limits);
     try {
-      const renewed = await this.renew(tree, options, secrecy);
-      const sandbox = renewed ?? (await this.open(options));
+      const reused = await this.reset(tree, options, secrecy);
+      const sandbox = reused ?? (await this.open(options));
       const expiresAt = this.used?.expiresAt ?? Date.now() + 1000 * options.ttlSeconds;
       this.used = { sandbox, secrecy, expiresAt };
       this.signal?.throwIfAborted();
-      if (!renewed) {
+      if (!reused) {
         await tree.writeWork(sandbox, false);
       }
       return await work(sandbox);
@@ -62,18 +62,18 @@ export class Desk {
 
   private readonly clear = (): void => {
     if (this.used) {
-      this.workshop.source.discard(this.used.sandbox);
+      this.context.source.discard(this.used.sandbox);
     }
     this.used = undefined;
   };
 
-  /** The limits are the program's, so its files get room on top of them. */
+  /** The limits are meant for the program, so the size of the files that it starts with is added. */
   private optionsFor(
     { megabytes }: Tree,
     limits: Limits,
   ): SandboxOptions & { ttlSeconds: number; limits: Record<string, number> } {
     return {
-      image: this.workshop.assignment.image ?? null,
+      image: this.context.assignment.image ?? null,
       ttlSeconds: Math.min(RANGES.ttlSeconds.most, Math.ceil(limits.wallMs / 1000) + SPARE_SECONDS),
       limits: {
         memoryMb: Math.min(RANGES.memoryMb.most, limits.memoryMb + megabytes),
@@ -83,18 +83,18 @@ export class Desk {
     };
   }
 
-  private async renew(
+  private async reset(
     tree: Tree,
-    { limits, ttlSeconds }: ReturnType<Desk['optionsFor']>,
+    { limits, ttlSeconds }: ReturnType<TestSandbox['optionsFor']>,
     secrecy: number,
   ): Promise<Sandbox | undefined> {
-    const { sandbox, secrecy: served = 0, expiresAt = 0 } = this.used ?? {};
-    const isAlike =
+    const { sandbox, secrecy: lastSecrecy = 0, expiresAt = 0 } = this.used ?? {};
+    const isReusable =
       sandbox?.uid === INSTRUCTOR &&
-      served <= secrecy &&
+      lastSecrecy <= secrecy &&
       Object.entries(limits).every(([name, value]) => sandbox.limits[name as 'diskMb'] === value) &&
       expiresAt - Date.now() > 1000 * (ttlSeconds - SPARE_SECONDS / 2);
-    if (!isAlike) {
+    if (!isReusable) {
       return undefined;
     }
     sandbox.names.clear();
@@ -104,13 +104,13 @@ export class Desk {
     );
   }
 
-  /** It is the instructor's, so that its first process is beyond the student's reach. */
+  /** The sandbox runs as the instructor's user, so that student code cannot touch its first process. */
   private async open(options: SandboxOptions): Promise<Sandbox> {
-    const { workshop, signal } = this;
+    const { context, signal } = this;
     this.clear();
-    if (workshop.protectsFiles) {
+    if (context.protectsFiles) {
       try {
-        return await workshop.source.create(
+        return await context.source.create(
           { ...options, uid: INSTRUCTOR, gid: INSTRUCTOR },
           signal,
         );
@@ -118,9 +118,25 @@ export class Desk {
         if (!(error instanceof CallboxError && error.details.isIdRefused)) {
           throw error;
         }
-        workshop.protectsFiles = false;
+        context.protectsFiles = false;
       }
     }
-    return workshop.source.create(options, signal);
+    return context.source.create(options, signal);
+  }
+}
+
+/** Runs `work` in a sandbox of its own, which is destroyed afterwards, or as soon as the signal aborts. */
+export async function inNewSandbox<T>(
+  context: GradingContext,
+  tree: Tree,
+  limits: Limits,
+  signal: AbortSignal | undefined,
+  work: (sandbox: Sandbox) => Promise<T>,
+): Promise<T> {
+  const testSandbox = new TestSandbox(context, signal);
+  try {
+    return await testSandbox.use(tree, limits, 'visible', work);
+  } finally {
+    testSandbox.close();
   }
 }

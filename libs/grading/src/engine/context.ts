@@ -1,8 +1,7 @@
 // What all the builds and tests of one assignment have in common.
 import { type CommandInput, RANGES, type Sandbox, type SandboxOptions } from '#sandbox';
 import type { Assignment, GivenFile, Limits as WrittenLimits } from '../assignment/schema.js';
-import { Desk } from './desk.js';
-import { STUDENT, type Tree } from './tree.js';
+import { STUDENT } from './tree.js';
 
 export type Limits = { readonly [Name in keyof WrittenLimits]-?: number };
 
@@ -22,9 +21,9 @@ const BUILD_LIMITS = {
 };
 
 export interface SandboxSource {
-  /** Waits for room, if it has to. */
+  /** Waits for capacity, if there is none. */
   create(options: SandboxOptions, signal?: AbortSignal): Promise<Sandbox>;
-  /** Nobody waits for it to be gone. */
+  /** Destroys it in the background. */
   discard(sandbox: Sandbox): void;
 }
 
@@ -33,7 +32,7 @@ function resolve(defaults: Omit<Limits, 'diskMb'>, ...written: WrittenLimits[]):
   return { ...limits, diskMb: limits.diskMb ?? Math.floor(limits.memoryMb / 4) };
 }
 
-export class Workshop {
+export class GradingContext {
   /** False once a host has turned out to have a single user, who then owns the instructor's files too. */
   protectsFiles = true;
   /** Commands that have been found in the image. */
@@ -56,7 +55,7 @@ export class Workshop {
     return resolve(TEST_LIMITS, this.assignment.limits, own);
   }
 
-  /** What every command of the student's has. */
+  /** The user, variables and limits with which any student code is run. */
   commandFor(
     { cpuMs, wallMs, outputBytes }: Limits,
     ...variables: (Record<string, string> | undefined)[]
@@ -70,20 +69,5 @@ export class Workshop {
       env: env.map(([name, value]) => `${name}=${value}`),
       limits: { cpuMs, wallMs: Math.min(wallMs, RANGES.wallMs.most), outputBytes },
     };
-  }
-
-  /** In a new sandbox, which ends with `work`, or as soon as the signal aborts. */
-  async use<T>(
-    tree: Tree,
-    limits: Limits,
-    signal: AbortSignal | undefined,
-    work: (sandbox: Sandbox) => Promise<T>,
-  ): Promise<T> {
-    const desk = new Desk(this, signal);
-    try {
-      return await desk.use(tree, limits, 'visible', work);
-    } finally {
-      desk.close();
-    }
   }
 }

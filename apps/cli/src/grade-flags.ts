@@ -1,0 +1,20 @@
+/** The options of `callbox grade`, as Commander parses them. */
+export interface GradeFlags {
+  readonly out: string;
+  readonly single?: boolean;
+  readonly server?: string;
+  readonly jobs?: number;
+  readonly format: readonly string[];
+  readonly release: 'none' | 'after_due_date' | 'after_published';
+  readonly fresh?: boolean;
+  readonly only?: readonly string[];
+  readonly roster?: string;
+  readonly column?: string;
+  readonly groups?: string;
+  readonly exportSources?: string;
+  readonly json?: boolean;
+  readonly init?: boolean;
+  readonly schema?: boolean;
+  readonly check?: string;
+  readonly runs: number;
+}
