@@ -17,12 +17,20 @@ function forbid(folder, packages, libraries) {
       message: `${folder} must not depend on this: see docs/internals/architecture.md.`,
     },
     { regex: '(^|/)(apps|libs)/|\\.\\./[a-z]+/src/', message: 'Import a library by its #name.' },
-    ...[...libraries, ...(folder.startsWith('libs') ? ['api', 'settings', 'grading'] : [])].map(
-      (name) => ({
-        regex: `^#${name}$`,
-        message: 'Imports point one way.',
-      }),
-    ),
+    ...[
+      ...libraries,
+      ...(folder.startsWith('libs')
+        ? [
+            'api',
+            'settings',
+            'grading-worker',
+            ...(folder === 'libs/grading-worker' ? [] : ['grading']),
+          ]
+        : []),
+    ].map((name) => ({
+      regex: `^#${name}$`,
+      message: 'Imports point one way.',
+    })),
   ];
   return {
     files: [`${folder}/**/*.ts`],
@@ -66,12 +74,14 @@ export default defineConfig(
     },
   },
   forbid('libs/checkpoints', [...ENGINES, ...FRAMEWORK], []),
+  forbid('libs/grading-worker', [...ENGINES, ...FRAMEWORK], []),
   forbid('libs/grading', [...ENGINES, ...FRAMEWORK], ['runtimes', 'store']),
   forbid('libs/sandbox', [...ENGINES, ...FRAMEWORK], []),
   forbid('libs/runtimes', FRAMEWORK, ['sandbox', 'syscalls', 'store']),
   forbid('libs/store', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls']),
   forbid('libs/syscalls', [...ENGINES, ...FRAMEWORK, 'node:*'], ['sandbox', 'runtimes', 'store']),
   forbid('libs/tar', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls', 'store']),
+  forbid('libs/async', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls', 'store']),
   forbid('libs/text', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls', 'store']),
   {
     files: ['libs/client/**/*.ts'],

@@ -44,7 +44,7 @@ const BUNDLES: readonly Bundle[] = [
       Promise.resolve({
         entryPoints: {
           program: 'dist/apps/cli/src/program.js',
-          'grader-main': 'dist/apps/api/src/grading/grader-main.js',
+          'grader-main': 'dist/libs/grading-worker/src/grader-main.js',
         },
         platform: 'node',
         // What is imported on demand is still loaded on demand.

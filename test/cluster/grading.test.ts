@@ -4,7 +4,7 @@ import { copyFileSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { Store } from '#store';
-import { examineRedis } from '../../apps/api/src/grading/bull/examine.js';
+import { examineRedis } from '../../libs/grading-worker/src/bull/examine.js';
 import { look, resultOf, RIGHT, store, submit } from '../server/grading/support.js';
 import { Bearer, callbox, logOf, until } from '../server/tenants/support.js';
 import { startPostgres } from '../support/postgres.js';

@@ -1,10 +1,10 @@
 import { ApolloDriver } from '@nestjs/apollo';
 import { type DynamicModule, Module } from '@nestjs/common';
 import { GraphQLModule } from '@nestjs/graphql';
+import { Grading } from '#grading-worker';
 import { Checkpoints } from '#checkpoints';
 import { Store } from '#store';
 import { Cluster } from './cluster/cluster.js';
-import { Grading } from './grading/grading.js';
 import type { LoneMutations } from './graphql/lone-mutation.js';
 import { graphqlOptions } from './graphql/options.js';
 import { ConsoleController } from './http/console.js';

@@ -1,12 +1,11 @@
 // The figures at /metrics. No label holds a client's text, so no client can add a series.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { Grading, GradingQueue } from '#grading-worker';
 import type { Hosts } from '#runtimes';
 import type { Sandboxes } from '#sandbox';
 import { ADMINISTRATOR, type Store } from '#store';
 import type { Directory } from './cluster/directory.js';
-import type { Grading } from './grading/grading.js';
-import type { GradingQueue } from './grading/queue.js';
 
 const SECONDS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60];
 const BYTES_PER_MB = 1 << 20;

@@ -6,6 +6,7 @@ import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fa
 import type { Logger } from 'pino';
 import { Checkpoints } from '#checkpoints';
 import { messageOf } from '#errors';
+import { Grading, openQueue } from '#grading-worker';
 import { Hosts, HOSTS_OWN_IMAGE, type HostStatus } from '#runtimes';
 import { Sandboxes, TRANSFERS } from '#sandbox';
 import { Store } from '#store';
@@ -19,8 +20,6 @@ import { Cluster } from './cluster/cluster.js';
 import { drain, mayDrain } from './cluster/drain.js';
 import { Placement } from './cluster/placement.js';
 import { installReadiness, installStanding } from './cluster/standing.js';
-import { Grading } from './grading/grading.js';
-import { openQueue } from './grading/open-queue.js';
 import { LoneMutations } from './graphql/lone-mutation.js';
 import { GRAPHQL_PATH } from './graphql/options.js';
 import { installRepeats } from './graphql/repeats.js';

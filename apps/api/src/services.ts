@@ -1,10 +1,10 @@
 import type { Logger } from 'pino';
+import type { Grading } from '#grading-worker';
 import type { Checkpoints } from '#checkpoints';
 import type { Sandboxes } from '#sandbox';
 import type { Store } from '#store';
 import type { Authenticator } from './auth/authenticator.js';
 import type { Cluster } from './cluster/cluster.js';
-import type { Grading } from './grading/grading.js';
 import type { InFlight } from './http/in-flight.js';
 import type { Metrics } from './metrics.js';
 import type { Router } from './passing/router.js';

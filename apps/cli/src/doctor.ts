@@ -49,7 +49,7 @@ async function examineUrl(url: string): Promise<Finding> {
 }
 
 async function examineQueue(url: string): Promise<Finding> {
-  const { examineRedis } = await import('#api/redis');
+  const { examineRedis } = await import('#grading-worker');
   return examineRedis(url);
 }
 

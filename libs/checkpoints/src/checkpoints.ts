@@ -2,6 +2,7 @@
 // writer.ts stores and reader.ts gives back. Nothing of them is kept outside the store.
 import { Readable } from 'node:stream';
 import type { Logger } from 'pino';
+import { KeyedMutex } from '#async';
 import { CallboxError, limitExceeded, messageOf } from '#errors';
 import { hasGone, ownMark } from '#runtimes';
 import {
@@ -12,7 +13,6 @@ import {
   type Sandbox,
   type SandboxLimits,
   STOPPING,
-  Turns,
   writeTar,
 } from '#sandbox';
 import {
@@ -58,7 +58,7 @@ function errnoOf(error: unknown): unknown {
 export class Checkpoints {
   private readonly archives = new Archives();
   /** A sandbox is saved or restored by one request at a time, and a tenant compares one pair. */
-  private readonly turns = new Turns<Sandbox | string>();
+  private readonly mutex = new KeyedMutex<Sandbox | string>();
   private readonly mark = ownMark();
   private sweeper: NodeJS.Timeout | undefined;
   private sweeping: Promise<void> | undefined;
@@ -94,7 +94,9 @@ export class Checkpoints {
 
   save(asker: Asker, sandbox: Sandbox, name: string | null): Promise<CheckpointView> {
     const given = { name, image: sandbox.image };
-    return this.turns.take([sandbox], () => this.write(asker, given, readWritable(sandbox, asker)));
+    return this.mutex.withLock([sandbox], () =>
+      this.write(asker, given, readWritable(sandbox, asker)),
+    );
   }
 
   /** Gives what fills a new sandbox, so that one is made only for a checkpoint that is there and fits. */
@@ -111,7 +113,7 @@ export class Checkpoints {
     const { tenant, signal } = asker;
     const checkpoint = await this.getFitting(tenant, id, sandbox.limits);
 
-    await this.turns.take([sandbox], async () => {
+    await this.mutex.withLock([sandbox], async () => {
       try {
         await this.replace(sandbox, checkpoint, { manner: 'BESIDE', signal });
       } catch (error) {
@@ -131,7 +133,7 @@ export class Checkpoints {
   ): Promise<Comparison> {
     const { store } = this;
     const { name } = asker.tenant;
-    return this.turns.take([name], async () => {
+    return this.mutex.withLock([name], async () => {
       asker.signal.throwIfAborted();
       return compare(store, await store.get(name, before), await store.get(name, after), options);
     });

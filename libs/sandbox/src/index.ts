@@ -4,7 +4,6 @@ export type { CallRecord } from './calls/history.js';
 export { NO_OBSERVATION, type Observation } from './calls/observer.js';
 export { type CallArgs, type CallRequest, checkWait } from './calls/plan.js';
 export type { BatchReport, CallReport } from './calls/report.js';
-export { Turns } from './calls/turns.js';
 export type { Command, SignalScope } from './commands/command.js';
 export { sandboxIdOf } from './commands/commands.js';
 export type { OutputChunk } from './commands/output-watch.js';

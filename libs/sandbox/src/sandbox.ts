@@ -1,3 +1,4 @@
+import { KeyedMutex } from '#async';
 import { CallboxError } from '#errors';
 import type { Container } from '#runtimes';
 import type { Target } from '#syscalls';
@@ -8,7 +9,6 @@ import { Dispatcher } from './calls/dispatcher.js';
 import { NameTable, namesBoundBy } from './calls/name-table.js';
 import type { Observation } from './calls/observer.js';
 import type { CallReport } from './calls/report.js';
-import { Turns } from './calls/turns.js';
 import { Commands } from './commands/commands.js';
 import { SandboxEnding } from './endings.js';
 import { FileTree } from './files/file-tree.js';
@@ -71,7 +71,7 @@ export class Sandbox {
   idleSeconds: number | undefined;
   /** How many are under way. */
   transfers = 0;
-  private readonly saves = new Turns<string>();
+  private readonly saves = new KeyedMutex<string>();
 
   /** Leaves the container to the caller if it fails. */
   static async open(spec: SandboxSpec, container: Container): Promise<Sandbox> {
@@ -168,7 +168,7 @@ export class Sandbox {
 
   /** A save writes in place, so two at once could leave a mixture of both in one file. */
   inTurnToSave(save: () => Promise<void>): Promise<void> {
-    return this.saves.take(['any file'], save);
+    return this.saves.withLock(['any file'], save);
   }
 
   /** Returns its pid. */

@@ -1,10 +1,11 @@
 // The large parts of assignments and submissions, kept apart so that a change to a row does not
 // rewrite them. Whatever adds or removes one counts it against the tenant, in the same transaction.
 import { sql } from 'kysely';
+import { KeyedMutex } from '#async';
 import { isPostgres } from './dialects.js';
-import { inLine } from './lines.js';
 import type { BlobKind, Database } from './tables.js';
 import { chargeStorage, type Payer } from './tenants.js';
+import { DatabaseUnavailable } from './unavailable.js';
 
 /** For the rows and indexes that go with it, so that empty things fill a quota too. */
 export const OVERHEAD_BYTES = 1024;
@@ -16,21 +17,50 @@ export function withoutQuota(name: string): Payer {
   return { name, quotas: undefined };
 }
 
+interface TenantLocks {
+  readonly mutex: KeyedMutex<string>;
+  /** The last outage that a change of each tenant met. */
+  readonly outages: Map<string, DatabaseUnavailable>;
+}
+
+const tenantLocks = new WeakMap<Database, TenantLocks>();
+
 /**
- * A transaction that holds the tenant's row, which puts its changes in a line, on every server. So
- * what it has read stays true until it writes; and as that lock is its first, none can deadlock.
+ * Runs a transaction that first locks the tenant's row, so that its changes happen one at a time on all
+ * servers. What it reads stays true until it writes, and since that lock is always first, none can deadlock.
+ *
+ * A tenant's changes also wait for one another in memory. Otherwise a burst from one tenant would hold
+ * every connection, each blocked on that row. An outage fails all that wait, so their timeouts do not add up.
  */
 export function changeStorage<Result>(
   database: Database,
   tenant: string,
   change: (transaction: Database) => Promise<Result>,
 ): Promise<Result> {
-  return inLine(database, tenant, () =>
-    database.transaction().execute(async (transaction) => {
-      await chargeStorage(transaction, withoutQuota(tenant), 0);
-      return change(transaction);
-    }),
-  );
+  const locks: TenantLocks = tenantLocks.get(database) ?? {
+    mutex: new KeyedMutex(),
+    outages: new Map(),
+  };
+  tenantLocks.set(database, locks);
+  const earlierOutage = locks.outages.get(tenant);
+
+  return locks.mutex.withLock([tenant], async () => {
+    const outage = locks.outages.get(tenant);
+    if (outage && outage !== earlierOutage) {
+      throw outage;
+    }
+    try {
+      return await database.transaction().execute(async (transaction) => {
+        await chargeStorage(transaction, withoutQuota(tenant), 0);
+        return change(transaction);
+      });
+    } catch (error) {
+      if (error instanceof DatabaseUnavailable) {
+        locks.outages.set(tenant, error);
+      }
+      throw error;
+    }
+  });
 }
 
 export async function addBlob(

@@ -6,7 +6,7 @@ import { createHash } from 'node:crypto';
 import { type Kysely, sql } from 'kysely';
 import { badInput, CallboxError } from '#errors';
 import { agreeOnKey } from './administrator.js';
-import { explain } from './away.js';
+import { explain } from './unavailable.js';
 import { batchesOf, columnsOf, openSource, type Row } from './copy-source.js';
 import { indexable } from './dialects.js';
 import { connectForMaintenance, openUrl, postgresAt, sqlitePath } from './open.js';

@@ -1,5 +1,5 @@
 export type { AssignmentRecord } from './assignments.js';
-export { DatabaseAway } from './away.js';
+export { DatabaseUnavailable } from './unavailable.js';
 export type { Front } from './backlog.js';
 export { withoutQuota } from './blobs.js';
 export {

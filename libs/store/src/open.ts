@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { Kysely, sql } from 'kysely';
 import { CallboxError, messageOf } from '#errors';
-import { explain } from './away.js';
+import { explain } from './unavailable.js';
 import { isCurrent, migrate } from './migrations/index.js';
 import type { StoreLog } from './postgres.js';
 import { addressOf, type PostgresAddress } from './postgres-url.js';

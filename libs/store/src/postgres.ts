@@ -16,7 +16,7 @@ import {
 } from 'kysely';
 import pg from 'pg';
 import { messageOf } from '#errors';
-import { DatabaseAway } from './away.js';
+import { DatabaseUnavailable } from './unavailable.js';
 import { resolveSystemRoots } from './postgres-tls.js';
 import { checkText } from './records.js';
 
@@ -69,7 +69,7 @@ function ignore(): void {}
 
 class Pool implements PostgresPool {
   private readonly pool: pg.Pool;
-  private outage: { readonly error: DatabaseAway; readonly restsUntil: number } | undefined;
+  private outage: { readonly error: DatabaseUnavailable; readonly restsUntil: number } | undefined;
 
   constructor(
     connectionString: string,
@@ -105,7 +105,7 @@ class Pool implements PostgresPool {
     const client = await this.pool.connect().catch((error: unknown) => {
       throw this.failure(error, askedAt);
     });
-    let failure: DatabaseAway | undefined;
+    let failure: DatabaseUnavailable | undefined;
 
     const query = async (text: string, values: unknown[]): Promise<pg.QueryResult> => {
       values.forEach(checkText);
@@ -161,8 +161,8 @@ class Pool implements PostgresPool {
     }
   }
 
-  private failure(cause: unknown, since: number): DatabaseAway {
-    const [error, now] = [new DatabaseAway(reasonOf(cause)), performance.now()];
+  private failure(cause: unknown, since: number): DatabaseUnavailable {
+    const [error, now] = [new DatabaseUnavailable(reasonOf(cause)), performance.now()];
     if (!this.outage) {
       this.log?.error({ reason: error.reason }, 'the database is away');
     }

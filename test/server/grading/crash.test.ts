@@ -74,7 +74,7 @@ test('what was accepted before kill -9 is graded once, by two servers on one fol
 }, 180_000);
 
 test('a grader process ends by itself if its server dies while it is starting', async () => {
-  const grader = fork('dist/apps/api/src/grading/grader-main.js', {
+  const grader = fork('dist/libs/grading-worker/src/grader-main.js', {
     execArgv: [],
     timeout: 50_000,
     killSignal: 'SIGKILL',

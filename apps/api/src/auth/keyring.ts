@@ -2,6 +2,7 @@
 // mirror is refreshed when a key is first seen, and from then on by polling one number.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
+import { coalesce } from '#async';
 import { CallboxError, messageOf } from '#errors';
 import { ACCESS_POLL_MS, hashKey, type Quotas, type Store } from '#store';
 import { Key, Tenant } from './access.js';
@@ -15,8 +16,7 @@ export class Keyring {
   private byHash = new Map<string, Key>();
   private byId = new Map<string, Key>();
   private revision: number | undefined;
-  private latest: Promise<boolean> = Promise.resolve(true);
-  private isWaiting = false;
+  private isReadable = true;
   /** When the read in hand counts as slow. In the past while reads fail. */
   private slowAt: number | undefined;
   private poll: NodeJS.Timeout | undefined;
@@ -57,7 +57,7 @@ export class Keyring {
   async close(): Promise<void> {
     clearInterval(this.poll);
     clearInterval(this.standby);
-    await this.latest;
+    await this.refresh.settled();
   }
 
   private async lookUp(read: () => Key | undefined): Promise<Key | undefined> {
@@ -78,27 +78,21 @@ export class Keyring {
     return leftMs > 0 && Promise.race([refreshed, sleep(leftMs, false, { ref: false })]);
   }
 
-  /** A read that has begun may miss the caller's key, so callers share only one that has not. */
-  refresh(): Promise<boolean> {
-    if (!this.isWaiting) {
-      this.isWaiting = true;
-      this.latest = this.latest.then(async (wasWorking) => {
-        this.isWaiting = false;
-        this.slowAt ??= performance.now() + SLOW_READ_MS;
-        try {
-          await this.load();
-          this.slowAt = undefined;
-          return true;
-        } catch (error) {
-          if (wasWorking) {
-            this.log.error({ reason: messageOf(error) }, 'keys cannot be read');
-          }
-          return false;
-        }
-      });
+  /** Gives whether the store could be read. */
+  readonly refresh = coalesce(async () => {
+    this.slowAt ??= performance.now() + SLOW_READ_MS;
+    try {
+      await this.load();
+      this.slowAt = undefined;
+      this.isReadable = true;
+    } catch (error) {
+      if (this.isReadable) {
+        this.log.error({ reason: messageOf(error) }, 'keys cannot be read');
+      }
+      this.isReadable = false;
     }
-    return this.latest;
-  }
+    return this.isReadable;
+  });
 
   private async load(): Promise<void> {
     const revision = await this.store.accessRevision();

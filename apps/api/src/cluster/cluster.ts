@@ -7,6 +7,7 @@ import { createHmac } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
+import { coalesce } from '#async';
 import type { Sandboxes } from '#sandbox';
 import { Membership, type NodeRecord, type NodeReport, type Nodes, REPORT_MS } from '#store';
 import type { Keyring } from '../auth/keyring.js';
@@ -15,7 +16,6 @@ import { Directory, ENDED_KEPT_MS, MAX_ENDED_KEPT } from './directory.js';
 import { ClusterLedger } from './ledger.js';
 import { Peers } from './peers.js';
 import { Rates } from './rates.js';
-import { sharedRun } from './shared-run.js';
 
 const SWEEP_MS = 3_600_000;
 const TWIN_POLL_MS = 200;
@@ -46,7 +46,7 @@ export class Cluster extends EventEmitter<{ expelled: [] }> {
 
   private readonly rates: Rates;
   private readonly keyCheck: string;
-  private readonly renew = sharedRun(() => this.renewOnce());
+  private readonly renew = coalesce(() => this.renewOnce());
   /** Only once it has joined. */
   private sandboxes: Sandboxes | undefined;
   private timers: NodeJS.Timeout[] = [];

@@ -1,9 +1,9 @@
 // The database's list of nodes, mirrored in memory so that a call reads no database.
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { coalesce } from '#async';
 import { RANGES } from '#sandbox';
-import { DatabaseAway, type Membership, type NodeRecord, type NodeState } from '#store';
-import { sharedRun } from './shared-run.js';
+import { DatabaseUnavailable, type Membership, type NodeRecord, type NodeState } from '#store';
 
 /** A lost node is remembered for as long as one of its sandboxes could have lived. */
 export const ENDED_KEPT_MS = RANGES.ttlSeconds.most * 1000;
@@ -28,7 +28,7 @@ export class Directory extends EventEmitter<{ found: [node: NodeRecord]; lost: [
   readonly self: { readonly id: string; url: string; state: NodeState };
   /** Whether the latest report failed. */
   isAway = false;
-  readonly refresh = sharedRun(() => this.read());
+  readonly refresh = coalesce(() => this.read());
 
   private readonly living = new Map<string, NodeRecord>();
   /** Oldest first. */
@@ -104,7 +104,7 @@ export class Directory extends EventEmitter<{ found: [node: NodeRecord]; lost: [
   private async refreshPromptly(): Promise<void> {
     const read = (): Promise<boolean> => this.refresh().then(() => true);
     if (this.isAway || !(await Promise.race([read(), sleep(RESOLVE_MS, false, { ref: false })]))) {
-      throw new DatabaseAway('the list of nodes cannot be read');
+      throw new DatabaseUnavailable('the list of nodes cannot be read');
     }
   }
 

@@ -2,10 +2,10 @@
 // each node. A node writes its whole figure, never a difference, so a write whose fate is unknown is
 // simply made again. Creations that arrive during one write share the next.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { coalesce } from '#async';
 import { type Ledger, quotaRefusal, type Tenant, type Usage } from '#sandbox';
 import type { Nodes } from '#store';
 import type { Directory } from './directory.js';
-import { sharedRun } from './shared-run.js';
 
 /** A throwaway's refund is written just after its response, which the next request can overtake. */
 const SECOND_LOOK_MS = 100;
@@ -25,7 +25,7 @@ class Book {
   /** The database may have another figure. */
   isInDoubt = false;
   readonly wishes: Wish[] = [];
-  readonly write = sharedRun(() => this.decide(this.wishes.splice(0)));
+  readonly write = coalesce(() => this.decide(this.wishes.splice(0)));
 
   constructor(private readonly hold: (decide: (elsewhere: Usage) => Usage) => Promise<void>) {}
 

@@ -2,11 +2,11 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { CallboxError } from '#errors';
 import type { Excerpt, Outline, Release, Run, SubmissionResult, TestResult } from '#grading';
+import { decode, LETTERS } from '#grading-worker';
 import { checkRange } from '#sandbox';
 import type { AssignmentRecord, BlobKind, Page, Store, SubmissionRecord } from '#store';
 import { Data } from '#syscalls';
 import type { RequestScope } from '../graphql/request-scope.js';
-import { decode, LETTERS } from './outcomes.js';
 
 const RELEASES = {
   INSTRUCTOR: undefined,

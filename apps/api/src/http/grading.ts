@@ -2,9 +2,7 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { Passage } from '#checkpoints';
 import { badInput } from '#errors';
-import type { Grading } from '../grading/grading.js';
-import type { Upload } from '../grading/inputs.js';
-import { Uploads } from '../grading/uploads.js';
+import { type Grading, type Upload, Uploads } from '#grading-worker';
 import { requestScopeOf } from './scope.js';
 import { bodyOf, parametersOf } from './streams.js';
 

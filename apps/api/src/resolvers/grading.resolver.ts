@@ -1,8 +1,7 @@
 import { Args, Context, Mutation, Query, Resolver, Subscription } from '@nestjs/graphql';
+import { Grading, type Upload } from '#grading-worker';
 import { checkWait } from '#sandbox';
 import { Store, type SubmissionRecord } from '#store';
-import { Grading } from '../grading/grading.js';
-import type { Upload } from '../grading/inputs.js';
 import {
   type PageArgs,
   pageOf,

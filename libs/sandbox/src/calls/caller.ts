@@ -1,4 +1,5 @@
 // A sandbox's calls, as the API offers them.
+import { KeyedMutex } from '#async';
 import { CallboxError } from '#errors';
 import type { PreparedCall } from '#syscalls';
 import { explain } from '../explain/explain.js';
@@ -12,12 +13,11 @@ import type { Dispatcher } from './dispatcher.js';
 import { baselineFor, type Observation } from './observer.js';
 import { type CallRequest, checkWait, planCalls } from './plan.js';
 import { BatchReport, CallReport } from './report.js';
-import { Turns } from './turns.js';
 
 const TRACES_IN_ERROR = 100;
 
 export class Caller {
-  private readonly turns = new Turns();
+  private readonly mutex = new KeyedMutex<number>();
 
   constructor(
     private readonly dispatcher: Dispatcher,
@@ -118,7 +118,7 @@ export class Caller {
     }
 
     const pids = [...lastSteps.keys()];
-    return this.turns.take(pids, async (release) => {
+    return this.mutex.withLock(pids, async (release) => {
       // A call that was just woken has to bind its name before these calls look that name up.
       if (pids.some((pid) => dispatcher.history.inFlightIn(pid)?.as)) {
         await dispatcher.catchUp();

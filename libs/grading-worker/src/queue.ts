@@ -1,13 +1,13 @@
 // How a submission that waits comes to a place on a server. The database is the record of every
 // submission and result, whatever the queue is: a queue only has to bring a server to a claim.
 import type { Claim, Claims } from '#store';
-import type { Places } from './places.js';
+import type { WorkerSlots } from './worker-slots.js';
 
 export interface GradingQueue {
   /** Rejects with UNAVAILABLE if a submission that came now could not be queued. */
   checkReachable(): Promise<void>;
-  /** Called, one call at a time, when the database's lines or the places may have changed. */
-  feed(places: Places): Promise<void>;
+  /** Called, one call at a time, when the database's lines or the slots may have changed. */
+  feed(slots: WorkerSlots): Promise<void>;
   /** For a submission that this server cannot grade. Gives whether another server is to try it. */
   leaveToOthers(claim: Claim): Promise<boolean>;
   /** Tells the other servers, if it can, that a submission's record has changed. */
@@ -36,12 +36,12 @@ export class DatabaseQueue implements GradingQueue {
     return Promise.resolve();
   }
 
-  async feed(places: Places): Promise<void> {
+  async feed(slots: WorkerSlots): Promise<void> {
     const tenants = new Set(await this.claims.tenantsWithWork());
 
-    for (let next; (next = this.nextOf(tenants, places)) !== undefined;) {
+    for (let next; (next = this.nextOf(tenants, slots)) !== undefined;) {
       const tenant = next;
-      const started = await places.start({ tenant }, () => this.claims.take(tenant, this.leaseMs));
+      const started = await slots.start({ tenant }, () => this.claims.take(tenant, this.leaseMs));
       if (typeof started === 'string') {
         tenants.delete(tenant);
       } else {
@@ -64,12 +64,12 @@ export class DatabaseQueue implements GradingQueue {
     return Promise.resolve();
   }
 
-  private nextOf(tenants: ReadonlySet<string>, places: Places): string | undefined {
+  private nextOf(tenants: ReadonlySet<string>, slots: WorkerSlots): string | undefined {
     const turnOf = (tenant: string): number => this.lastTurns.get(tenant) ?? 0;
     return [...tenants]
-      .filter((tenant) => places.admits({ tenant }))
+      .filter((tenant) => slots.admits({ tenant }))
       .sort(
-        (one, other) => places.countOf(one) - places.countOf(other) || turnOf(one) - turnOf(other),
+        (one, other) => slots.countOf(one) - slots.countOf(other) || turnOf(one) - turnOf(other),
       )[0];
   }
 }

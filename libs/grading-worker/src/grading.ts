@@ -1,15 +1,12 @@
 // Grading on the server. Every method is for one tenant, and reaches nothing of another's.
 import { EventEmitter } from 'node:events';
-import type { Logger } from 'pino';
+import { KeyedMutex } from '#async';
 import { CallboxError } from '#errors';
 import { type Loan, Sandbox, type Sandboxes } from '#sandbox';
-import type { AssignmentRecord, Store, SubmissionRecord } from '#store';
-import { ADMINISTRATOR_TENANT, type Tenant } from '../auth/access.js';
-import type { Keyring } from '../auth/keyring.js';
-import type { Placement } from '../cluster/placement.js';
-import type { Settings } from '../settings/settings.js';
+import { ADMINISTRATOR, type AssignmentRecord, type Store, type SubmissionRecord } from '#store';
 import { Graders } from './graders.js';
 import { packUpload, type Upload } from './inputs.js';
+import type { GradingOptions, Tenant } from './options.js';
 import type { GradingQueue } from './queue.js';
 import { Scheduler } from './scheduler.js';
 
@@ -25,17 +22,6 @@ const STOPPING = new CallboxError(
   { retryAfterMs: RETRY_AFTER_MS },
 );
 
-export interface GradingOptions {
-  readonly settings: Settings;
-  readonly store: Store;
-  readonly queue: GradingQueue;
-  readonly sandboxes: Sandboxes;
-  /** Only in a cluster. */
-  readonly placement: Placement | undefined;
-  readonly keyring: Keyring;
-  readonly log: Logger;
-}
-
 export class Grading {
   private readonly store: Store;
   private readonly sandboxes: Sandboxes;
@@ -45,12 +31,22 @@ export class Grading {
   private readonly scheduler: Scheduler;
   /** Each event's name is a submission's id. */
   private readonly changes = new EventEmitter().setMaxListeners(0);
-  private readonly checks = new Map<string, Promise<unknown>[]>();
+  /** The checks of assignments that are running or waiting, each with its tenant. */
+  private readonly checks = new Map<Promise<unknown>, string>();
+  private readonly checkMutex = new KeyedMutex<string>();
   /** Throws for a tenant whose submissions would wait for ever. */
   private readonly checkGradable: (tenant: Tenant) => void;
   private isClosed = false;
 
-  constructor({ settings, store, queue, sandboxes, placement, keyring, log }: GradingOptions) {
+  constructor({
+    settings,
+    store,
+    queue,
+    sandboxes,
+    placement,
+    keyring,
+    log,
+  }: GradingOptions & { readonly queue: GradingQueue }) {
     this.store = store;
     this.sandboxes = sandboxes;
     this.maxUngraded = settings.maxUngraded;
@@ -63,7 +59,7 @@ export class Grading {
       {
         ...{ store, sandboxes, log, queue, graders: this.graders },
         tenantNamed: async (name) =>
-          name === ADMINISTRATOR_TENANT.name ? ADMINISTRATOR_TENANT : keyring.tenantNamed(name),
+          name === ADMINISTRATOR ? { name, quotas: undefined } : keyring.tenantNamed(name),
         isBetterElsewhere(name) {
           const tenant = keyring.tenants.get(name) ?? { name, quotas: undefined };
           return sandboxes.isShutOut(tenant) || (placement?.isBetterElsewhere(tenant) ?? false);
@@ -95,7 +91,7 @@ export class Grading {
     this.isClosed = true;
     await this.scheduler.close();
     await this.queue.close();
-    await Promise.allSettled([...this.checks.values()].flat());
+    await Promise.allSettled(this.checks.keys());
     this.graders.close();
   }
 
@@ -110,7 +106,7 @@ export class Grading {
     if (earlier) {
       return earlier;
     }
-    const checked = await this.inLine(tenant, () => this.graders.check(packed.files, signal));
+    const checked = await this.queueCheck(tenant, () => this.graders.check(packed.files, signal));
     return assignments.create(tenant, { ...packed, ...checked });
   }
 
@@ -205,9 +201,12 @@ export class Grading {
   }
 
   /** A check takes a process, so a tenant has one at a time. */
-  private async inLine<Result>({ name }: Tenant, check: () => Promise<Result>): Promise<Result> {
-    const line = this.checks.get(name) ?? [];
-    if (line.length >= MAX_CHECKS_FOR_TENANT) {
+  private async queueCheck<Result>(
+    { name }: Tenant,
+    check: () => Promise<Result>,
+  ): Promise<Result> {
+    const pending = [...this.checks.values()].filter((tenant) => tenant === name);
+    if (pending.length >= MAX_CHECKS_FOR_TENANT) {
       throw new CallboxError(
         'LIMIT_EXCEEDED',
         `This tenant may store ${MAX_CHECKS_FOR_TENANT} assignments at once. Try again in a moment.`,
@@ -215,12 +214,11 @@ export class Grading {
       );
     }
 
-    const checked = Promise.allSettled(line).then(() => {
+    const checked = this.checkMutex.withLock([name], () => {
       this.checkOpen();
       return check();
     });
-    this.checks.set(name, line);
-    line.push(checked);
-    return checked.finally(() => line.shift());
+    this.checks.set(checked, name);
+    return checked.finally(() => this.checks.delete(checked));
   }
 }

@@ -1,7 +1,7 @@
 // A grader process: it parses assignments and grades submissions, one task at a time.
 import { Grader, outlineOf, parseAssignment } from '#grading';
 import type { Outcome } from '#store';
-import { Borrower } from './borrower.js';
+import { LeaseClient } from './lease-client.js';
 import {
   type Checked,
   type FromGrader,
@@ -17,7 +17,7 @@ function send(message: FromGrader, onSent?: () => void): void {
   process.send?.(message, () => onSent?.());
 }
 
-const borrower = new Borrower(send);
+const leaseClient = new LeaseClient(send);
 let grader: Grader | undefined;
 
 async function perform(task: Task): Promise<Checked | Outcome> {
@@ -26,7 +26,7 @@ async function perform(task: Task): Promise<Checked | Outcome> {
     return { name: outline.name, outline: encode(outline) };
   }
 
-  grader = task.bundle ? new Grader(parseAssignment(unpack(task.bundle)), borrower) : grader;
+  grader = task.bundle ? new Grader(parseAssignment(unpack(task.bundle)), leaseClient) : grader;
   const result = await (grader as Grader).grade(
     { files: unpack(task.files).files, notes: [] },
     { id: task.name, onTest: ({ status }) => send({ kind: 'tested', status }) },
@@ -42,7 +42,7 @@ process.on('disconnect', () => process.exit(0));
 
 process.on('message', (message: ToGrader) => {
   if ('sandbox' in message) {
-    borrower.receive(message);
+    leaseClient.receive(message);
     return;
   }
   perform(message).then(

@@ -1,7 +1,7 @@
 import { CallboxError, messageOf } from '#errors';
 
 /** Tenants are not told where the database is, so `reason` is not in the message. */
-export class DatabaseAway extends CallboxError {
+export class DatabaseUnavailable extends CallboxError {
   constructor(readonly reason: string) {
     super('UNAVAILABLE', 'The database (PostgreSQL) is not available. Try again in a few seconds.');
   }
@@ -9,5 +9,5 @@ export class DatabaseAway extends CallboxError {
 
 /** For an operator. */
 export function explain(error: unknown): string {
-  return error instanceof DatabaseAway ? error.reason : messageOf(error);
+  return error instanceof DatabaseUnavailable ? error.reason : messageOf(error);
 }

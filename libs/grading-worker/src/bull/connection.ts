@@ -2,8 +2,7 @@
 import { isIP } from 'node:net';
 import { urlToHttpOptions } from 'node:url';
 import { Redis, type RedisOptions } from 'ioredis';
-import { messageOf } from '#errors';
-import { SettingsError } from '../../settings/settings-error.js';
+import { CallboxError, messageOf } from '#errors';
 
 /** The longest that a request waits for Redis. */
 export const ANSWER_MS = 3000;
@@ -50,8 +49,9 @@ export function reasonOf(error: unknown): string {
   return messageOf(first);
 }
 
-export function unusable(reason: string): SettingsError {
-  return new SettingsError(
+export function unusable(reason: string): CallboxError {
+  return new CallboxError(
+    'UNAVAILABLE',
     `Redis cannot be used: ${reason.replace(/\.$/, '')}. Start it, or correct CALLBOX_REDIS_URL.`,
   );
 }

@@ -2,8 +2,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CallboxError, type ErrorCode } from '#errors';
 import type { Loan, Sandboxes, SandboxOptions, Tenant } from '#sandbox';
-import { DatabaseAway } from '#store';
-import { type LoanRequest, refusalOf, type Send, type ToGrader } from './messages.js';
+import { DatabaseUnavailable } from '#store';
+import { type LeaseRequest, refusalOf, type Send, type ToGrader } from './messages.js';
 
 const RETRY_MS = 200;
 
@@ -11,7 +11,7 @@ export const NO_ROOM = 'room on the server';
 
 const LOCAL_TROUBLE: readonly ErrorCode[] = ['NOT_FOUND', 'UNAVAILABLE'];
 
-export interface LenderOptions {
+export interface LeaseHostOptions {
   readonly sandboxes: Sandboxes;
   /** With its quotas as they are now. */
   readonly tenant: () => Promise<Tenant>;
@@ -23,7 +23,7 @@ export interface LenderOptions {
 
 function obstacleIn(error: unknown): string | undefined {
   // A cluster keeps its count of quotas there.
-  if (error instanceof DatabaseAway) {
+  if (error instanceof DatabaseUnavailable) {
     return 'the database';
   }
   const { quota, limit } = error instanceof CallboxError ? error.details : { quota: 0, limit: 0 };
@@ -33,16 +33,16 @@ function obstacleIn(error: unknown): string | undefined {
   return limit === 'capacity' ? NO_ROOM : undefined;
 }
 
-export class Lender {
+export class LeaseHost {
   private readonly loans = new Map<number, Loan>();
   private readonly closing = new AbortController();
 
   constructor(
-    private readonly options: LenderOptions,
+    private readonly options: LeaseHostOptions,
     private readonly send: Send<ToGrader>,
   ) {}
 
-  receive(request: LoanRequest): void {
+  receive(request: LeaseRequest): void {
     const { sandbox } = request;
     if (request.kind === 'borrow') {
       this.lend(sandbox, request.options).catch((error: unknown) =>

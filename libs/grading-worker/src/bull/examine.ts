@@ -1,12 +1,13 @@
 // What `callbox doctor` says of Redis.
 import { messageOf } from '#errors';
 import type { Finding } from '#runtimes';
-import { connect, reasonOf, unusable } from './connection.js';
 
 /** BullMQ's own demand. */
 const OLDEST_VERSION = 5;
 
 async function readInfo(url: string): Promise<(name: string) => string | undefined> {
+  // Loaded on demand, so that a server without Redis never loads its client.
+  const { connect, reasonOf, unusable } = await import('./connection.js');
   const redis = await connect(url, 'prompt');
   try {
     const info = await redis.info();

@@ -40,14 +40,14 @@ export type ToGrader =
       | { readonly kind: 'ended'; readonly reason: string | undefined }
     ));
 
-export type LoanRequest = { readonly sandbox: number } & (
+export type LeaseRequest = { readonly sandbox: number } & (
   | { readonly kind: 'borrow'; readonly options: SandboxOptions }
   | { readonly kind: 'bytes'; readonly bytes: Buffer }
   | { readonly kind: 'giveBack' }
 );
 
 export type FromGrader =
-  | LoanRequest
+  | LeaseRequest
   | { readonly kind: 'alive' }
   | { readonly kind: 'tested'; readonly status: TestStatus }
   | { readonly kind: 'done'; readonly value: Checked | Outcome }

@@ -13,12 +13,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DelayedError, type Job } from 'bullmq';
 import type { Logger } from 'pino';
 import type { Claim, Front, Store } from '#store';
-import type { Places, Start } from '../places.js';
+import type { WorkerSlots, Start } from '../worker-slots.js';
 import type { GradingQueue } from '../queue.js';
 import { TICKS_IN_A_LEASE } from '../scheduler.js';
 import { reasonOf, unusable } from './connection.js';
 import { RedisLink } from './link.js';
-import { type Bull, openBull, type Ticket } from './module.js';
+import { type Bull, openBull, type Ticket } from './open-bull.js';
 
 /** After this a job that a server had no room for is offered again, to all of them. */
 const PUT_OFF_MS = 250;
@@ -66,7 +66,7 @@ function endsWithin(ms: number, work: Promise<unknown>): Promise<boolean> {
 
 export class BullQueue implements GradingQueue {
   private bull!: Bull;
-  private places: Places | undefined;
+  private slots: WorkerSlots | undefined;
   private fronts: readonly Front[] = [];
   /** The priority of each job that this server has added since `offersBegan`. */
   private readonly offers = new Map<string, number>();
@@ -107,9 +107,9 @@ export class BullQueue implements GradingQueue {
     return this.link.checkReachable();
   }
 
-  async feed(places: Places): Promise<void> {
-    if (!this.places) {
-      this.places = places;
+  async feed(slots: WorkerSlots): Promise<void> {
+    if (!this.slots) {
+      this.slots = slots;
       this.bull.worker?.run().catch((error: unknown) => {
         this.options.log.error({ reason: reasonOf(error) }, 'the grading worker has stopped');
       });
@@ -158,7 +158,8 @@ export class BullQueue implements GradingQueue {
 
   /** BullMQ would wait for a Redis that is away. */
   async close(): Promise<void> {
-    await endsWithin(GOODBYE_MS, this.bull.context.close());
+    const { queue, worker } = this.bull;
+    await endsWithin(GOODBYE_MS, Promise.allSettled([worker?.close(), queue.close()]));
     this.link.close();
   }
 
@@ -191,7 +192,7 @@ export class BullQueue implements GradingQueue {
       throw new DelayedError();
     }
 
-    this.places?.onChange();
+    this.slots?.onChange();
     if (started !== 'gone') {
       await started.ended;
       // Before the worker decides whether to fetch another.
@@ -202,10 +203,10 @@ export class BullQueue implements GradingQueue {
   private async start({ id = '', data, priority }: Job<Ticket>): Promise<Start> {
     const { tenant, submission } = data;
     const { store, leaseMs } = this.options;
-    if (!this.places || (await this.isLeftToOthers(id))) {
+    if (!this.slots || (await this.isLeftToOthers(id))) {
       return 'no room';
     }
-    return this.places.start({ tenant, grading: priority - 1 }, () =>
+    return this.slots.start({ tenant, grading: priority - 1 }, () =>
       store.claims.take(tenant, leaseMs, submission),
     );
   }
@@ -217,15 +218,15 @@ export class BullQueue implements GradingQueue {
 
   /** The worker fetches only what there is room for, so that it keeps nothing from an idle server. */
   private adjustConcurrency(): void {
-    const { places, fronts } = this;
+    const { slots, fronts } = this;
     const { worker } = this.bull;
-    if (!places || !worker || worker.closing) {
+    if (!slots || !worker || worker.closing) {
       return;
     }
 
-    const room = Math.max(places.free, Number(fronts.some((front) => places.admits(front))));
+    const room = Math.max(slots.free, Number(fronts.some((front) => slots.admits(front))));
     const before = worker.concurrency;
-    worker.concurrency = Math.max(places.jobs.length + room, 1);
+    worker.concurrency = Math.max(slots.jobs.length + room, 1);
     if (worker.concurrency > before) {
       // A worker that was full looks at its concurrency only when a job ends, or when it is resumed.
       void worker.pause(true);

@@ -3,7 +3,8 @@
 // Two rules keep one tenant from holding up another:
 //
 //   - A job that waits for a sandbox gives up its place, and its tenant gets no other meanwhile.
-//   - A job may take hours, so a tenant that has none may start one beyond the places, up to as many again.
+//   - A job may take hours, so a tenant that has none may start one beyond the slots, up to as many again.
+import { KeyedMutex } from '#async';
 import type { Claim } from '#store';
 import { Job, type JobServices } from './job.js';
 
@@ -16,9 +17,9 @@ export interface Candidate {
 /** `gone`: there was room, but nothing to claim. */
 export type Start = { readonly ended: Promise<void> } | 'no room' | 'gone';
 
-export class Places {
+export class WorkerSlots {
   private readonly endings = new Map<Job, Promise<void>>();
-  private latestStart: Promise<unknown> = Promise.resolve();
+  private readonly mutex = new KeyedMutex<'start'>();
   private isShut = false;
 
   constructor(
@@ -32,7 +33,7 @@ export class Places {
     return [...this.endings.keys()];
   }
 
-  /** Below 0 while some are beyond the places. */
+  /** Below 0 while some are beyond the slots. */
   get free(): number {
     return this.count - this.jobs.filter(({ waitingFor }) => waitingFor === null).length;
   }
@@ -54,21 +55,19 @@ export class Places {
 
   /** One at a time, so that two claims never count on the same place. */
   start(candidate: Candidate, take: () => Promise<Claim | undefined>): Promise<Start> {
-    const started = this.latestStart.then(async (): Promise<Start> => {
+    return this.mutex.withLock(['start'], async (): Promise<Start> => {
       if (!this.admits(candidate)) {
         return 'no room';
       }
       const claim = await take();
       return claim ? { ended: this.run(claim) } : 'gone';
     });
-    this.latestStart = started.catch(() => undefined);
-    return started;
   }
 
   /** Admits no more. Once it resolves, `jobs` only shrinks. */
   async shut(): Promise<void> {
     this.isShut = true;
-    await this.latestStart;
+    await this.mutex.withLock(['start'], () => Promise.resolve());
   }
 
   async whenEmpty(): Promise<void> {

@@ -2,15 +2,15 @@
 import { Duplex } from 'node:stream';
 import type { SandboxSource } from '#grading';
 import { Sandbox, type SandboxOptions } from '#sandbox';
-import { errorOf, type LoanRequest, type Send, type Task, type ToGrader } from './messages.js';
+import { errorOf, type LeaseRequest, type Send, type Task, type ToGrader } from './messages.js';
 
 type Notice = Exclude<ToGrader, Task>;
 
-export class Borrower implements SandboxSource {
+export class LeaseClient implements SandboxSource {
   private readonly listeners = new Map<number, (notice: Notice) => void>();
   private count = 0;
 
-  constructor(private readonly send: Send<LoanRequest>) {}
+  constructor(private readonly send: Send<LeaseRequest>) {}
 
   receive(notice: Notice): void {
     this.listeners.get(notice.sandbox)?.(notice);

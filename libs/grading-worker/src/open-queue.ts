@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import type { Logger } from 'pino';
 import type { Store } from '#store';
-import type { Settings } from '../settings/settings.js';
+import type { GradingSettings } from './options.js';
 import { DatabaseQueue, type GradingQueue } from './queue.js';
 
 const NAMESPACE_LENGTH = 12;
 
 export async function openQueue(
-  settings: Settings,
+  settings: GradingSettings,
   store: Store,
   log: Logger,
 ): Promise<GradingQueue> {

@@ -8,7 +8,7 @@ import type { Logger } from 'pino';
 import { CallboxError, limitExceeded } from '#errors';
 import type { TestStatus } from '#grading';
 import type { Outcome } from '#store';
-import { Lender, type LenderOptions } from './lender.js';
+import { LeaseHost, type LeaseHostOptions } from './lease-host.js';
 import { type Checked, errorOf, type FromGrader, type Task, type ToGrader } from './messages.js';
 
 const HEAP_MB = 512;
@@ -19,7 +19,7 @@ const KEPT_STDERR = 4096;
 
 const LOST = new CallboxError('UNAVAILABLE', 'The grader process was lost. Try again.');
 
-export interface GradeTask extends LenderOptions {
+export interface GradeTask extends LeaseHostOptions {
   readonly assignment: string;
   readonly bundle: () => Promise<Buffer>;
   readonly name: string;
@@ -135,19 +135,19 @@ export class Graders {
 
     return this.use(assignment, async (grader) => {
       const bundle = grader.assignment === assignment ? undefined : await task.bundle();
-      const lender = new Lender(task, grader.send);
+      const leaseHost = new LeaseHost(task, grader.send);
       const listener = (message: FromGrader): void => {
         if (message.kind === 'tested') {
           task.onTest(message.status);
         } else if ('sandbox' in message) {
-          lender.receive(message);
+          leaseHost.receive(message);
         }
       };
 
       grader.assignment = undefined;
       const outcome = await grader
         .run({ kind: 'grade', bundle, name, files }, signal, listener)
-        .finally(() => lender.close());
+        .finally(() => leaseHost.close());
       grader.assignment = assignment;
       return outcome as Outcome;
     });

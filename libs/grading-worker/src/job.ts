@@ -5,11 +5,10 @@ import { CallboxError, messageOf } from '#errors';
 import type { Outline, SubmissionResult } from '#grading';
 import type { Sandboxes } from '#sandbox';
 import { type BlobKind, type Claim, type Outcome, type Store, withoutQuota } from '#store';
-import type { Tenant } from '../auth/access.js';
 import type { Graders } from './graders.js';
-import { NO_ROOM } from './lender.js';
+import { NO_ROOM } from './lease-host.js';
+import type { Tenant } from './options.js';
 import { decode, LETTERS, outcomeOf, withoutEvidence } from './outcomes.js';
-import type { GradingQueue } from './queue.js';
 
 /** So that a submission that is itself the cause of the crashes does not go round for ever. */
 const MAX_FAILURES = 5;
@@ -24,7 +23,7 @@ const ASK_AGAIN_MS = 500;
 
 export interface JobServices {
   readonly store: Store;
-  readonly queue: GradingQueue;
+  readonly queue: { leaveToOthers(claim: Claim): Promise<boolean> };
   readonly graders: Graders;
   readonly sandboxes: Sandboxes;
   readonly log: Logger;

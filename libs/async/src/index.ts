@@ -1,0 +1,2 @@
+export { coalesce, type Coalesced } from './coalesce.js';
+export { KeyedMutex } from './keyed-mutex.js';
