@@ -6,7 +6,7 @@ import {
   type Checked,
   type FromGrader,
   HEARTBEAT_MS,
-  refusalOf,
+  serializeError,
   type Task,
   type ToGrader,
 } from './messages.js';
@@ -47,7 +47,7 @@ process.on('message', (message: ToGrader) => {
   }
   perform(message).then(
     (value) => send({ kind: 'done', value }),
-    (error: unknown) => send({ kind: 'failed', refusal: refusalOf(error) }),
+    (error: unknown) => send({ kind: 'failed', error: serializeError(error) }),
   );
 });
 

@@ -1,15 +1,21 @@
 // The server's grader processes.
 //
-// An assignment is a stranger's YAML with a stranger's regular expressions, and a submission is a
-// stranger's archive. Whatever reads them runs in a process of its own, with a bounded heap, where it
-// can hold up nothing but its own task, and is killed if it stops answering.
+// An assignment is untrusted YAML with untrusted regular expressions, and a submission is an untrusted
+// archive. So they are read in a child process with a bounded heap, which can delay only its own task
+// and is killed if it stops answering.
 import { type ChildProcess, fork } from 'node:child_process';
 import type { Logger } from 'pino';
 import { CallboxError, limitExceeded } from '#errors';
 import type { TestStatus } from '#grading';
 import type { Outcome } from '#store';
 import { LeaseHost, type LeaseHostOptions } from './lease-host.js';
-import { type Checked, errorOf, type FromGrader, type Task, type ToGrader } from './messages.js';
+import {
+  type Checked,
+  deserializeError,
+  type FromGrader,
+  type Task,
+  type ToGrader,
+} from './messages.js';
 
 const HEAP_MB = 512;
 const IDLE_MS = 30_000;
@@ -28,7 +34,7 @@ export interface GradeTask extends LeaseHostOptions {
 }
 
 class GraderProcess {
-  /** The one that it has parsed. */
+  /** The id of the assignment that it has parsed and still holds. */
   assignment: string | undefined;
   idle: NodeJS.Timeout | undefined;
   isAlive = true;
@@ -103,7 +109,7 @@ class GraderProcess {
           if (message.kind === 'done') {
             resolve(message.value);
           } else if (message.kind === 'failed') {
-            reject(errorOf(message.refusal));
+            reject(deserializeError(message.error));
           } else {
             listener?.(message);
           }

@@ -10,7 +10,7 @@ import type { GradingOptions, Tenant } from './options.js';
 import type { GradingQueue } from './queue.js';
 import { Scheduler } from './scheduler.js';
 
-/** Another server's changes are told of only through Redis, and then not for certain. */
+/** Changes made by another server are announced only through Redis, which may lose them, so watchers also poll. */
 const WATCH_POLL_MS = 500;
 
 const RETRY_AFTER_MS = 1000;
@@ -82,7 +82,7 @@ export class Grading {
     this.scheduler.start();
   }
 
-  /** Starts no more gradings, and resolves when those in hand have ended. `close` cuts them short. */
+  /** Starts no more gradings, and resolves when the running ones have ended. `close` cuts them short. */
   drain(): Promise<void> {
     return this.scheduler.drain();
   }
@@ -200,7 +200,7 @@ export class Grading {
     }
   }
 
-  /** A check takes a process, so a tenant has one at a time. */
+  /** Checking an assignment takes a process, so each tenant's checks run one at a time. */
   private async queueCheck<Result>(
     { name }: Tenant,
     check: () => Promise<Result>,

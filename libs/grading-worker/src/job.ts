@@ -10,16 +10,16 @@ import { NO_ROOM } from './lease-host.js';
 import type { Tenant } from './options.js';
 import { decode, LETTERS, outcomeOf, withoutEvidence } from './outcomes.js';
 
-/** So that a submission that is itself the cause of the crashes does not go round for ever. */
+/** A submission may itself be what crashes the grader, so it is not retried for ever. */
 const MAX_FAILURES = 5;
 
-/** To move is to start again, so after this many attempts a submission waits where it is. */
+/** Moving to another node restarts the grading, so after this many attempts a submission waits where it is. */
 const MAX_MOVES = 3;
 
-/** Each report is a write that waits for the disk. */
+/** Progress is written at most this often, since each write waits for the disk. */
 const REPORT_EVERY_MS = 200;
 
-const ASK_AGAIN_MS = 500;
+const RETRY_MS = 500;
 
 export interface JobServices {
   readonly store: Store;
@@ -37,7 +37,7 @@ export interface JobServices {
 export class Job {
   waitingFor: string | null = null;
   private progress = '';
-  private wasUnable = false;
+  private hadLocalFailure = false;
   private nextReport: NodeJS.Timeout | undefined;
   private readonly stopping = new AbortController();
 
@@ -51,7 +51,7 @@ export class Job {
     this.stopping.abort();
   }
 
-  /** Never rejects. If it cannot even be given back, the lease runs out and the submission is tried again. */
+  /** Never rejects. If even releasing the claim fails, its lease runs out and the submission is tried again. */
   async run(): Promise<void> {
     const { store, log, onChange } = this.services;
     const { id, tenant, attempt } = this.claim;
@@ -60,7 +60,7 @@ export class Job {
 
     try {
       const outcome = await this.grade();
-      if (await this.patiently(() => this.record(outcome))) {
+      if (await this.retryWhileUnavailable(() => this.record(outcome))) {
         log.info(who, 'submission graded');
       }
     } catch (error) {
@@ -68,7 +68,7 @@ export class Job {
       if (hasCrashed) {
         log.warn({ ...who, reason: messageOf(error) }, 'grading failed');
       }
-      await store.claims.giveBack(this.claim, hasCrashed).catch(() => undefined);
+      await store.claims.release(this.claim, hasCrashed).catch(() => undefined);
     }
     this.stop();
     clearTimeout(this.nextReport);
@@ -89,8 +89,8 @@ export class Job {
           ...{ assignment, name, sandboxes },
           files: await this.read(id, 'files'),
           bundle: () => this.read(assignment, 'files'),
-          tenant: () => this.patiently(() => tenantNamed(tenant)),
-          onUnable: () => (this.wasUnable = true),
+          tenant: () => this.retryWhileUnavailable(() => tenantNamed(tenant)),
+          onLocalFailure: () => (this.hadLocalFailure = true),
           onWait: (reason) => this.noteWait(reason),
           onTest: (status) => {
             this.progress += LETTERS[status];
@@ -100,21 +100,21 @@ export class Job {
         this.stopping.signal,
       );
     } catch (error) {
-      // What is wrong with the assignment would only go wrong again.
+      // A fault in the assignment would recur, so it is recorded and not retried.
       if (error instanceof CallboxError && error.code !== 'UNAVAILABLE') {
         return this.failure(error.message);
       }
       throw error;
     }
 
-    if (outcome.hasFailed && this.wasUnable && (await queue.leaveToOthers(this.claim))) {
+    if (outcome.hasFailed && this.hadLocalFailure && (await queue.leaveToOthers(this.claim))) {
       throw new Error('this server cannot make its sandbox, so another will try');
     }
     return outcome;
   }
 
-  /** A database that is away is waited for: that is no failure of the submission's. */
-  private async patiently<Answer>(ask: () => Promise<Answer>): Promise<Answer> {
+  /** An outage of the database is waited out, and does not count as a failure of the submission. */
+  private async retryWhileUnavailable<Answer>(ask: () => Promise<Answer>): Promise<Answer> {
     for (;;) {
       try {
         return await ask();
@@ -123,11 +123,11 @@ export class Job {
           throw error;
         }
       }
-      await sleep(ASK_AGAIN_MS, undefined, { signal: this.stopping.signal });
+      await sleep(RETRY_MS, undefined, { signal: this.stopping.signal });
     }
   }
 
-  /** A full quota costs the evidence, and never the grade. */
+  /** If the storage quota is full, the scores are still stored, without their evidence. */
   private async record(outcome: Outcome): Promise<boolean> {
     const { store, tenantNamed } = this.services;
     const { claim } = this;
@@ -152,7 +152,7 @@ export class Job {
   }
 
   private async read(owner: string, kind: BlobKind): Promise<Buffer> {
-    const data = await this.patiently(() => this.services.store.readBlob(owner, kind));
+    const data = await this.retryWhileUnavailable(() => this.services.store.readBlob(owner, kind));
     if (!data) {
       this.stop();
     }

@@ -1,8 +1,15 @@
-// Sandboxes in a grader process. The server keeps the containers, and relays each helper's stream.
+// How a grader process gets sandboxes. It leases each one from the server (lease-host.ts), which owns the
+// container and relays its helper's stream over the IPC channel.
 import { Duplex } from 'node:stream';
 import type { SandboxSource } from '#grading';
 import { Sandbox, type SandboxOptions } from '#sandbox';
-import { errorOf, type LeaseRequest, type Send, type Task, type ToGrader } from './messages.js';
+import {
+  deserializeError,
+  type LeaseRequest,
+  type Send,
+  type Task,
+  type ToGrader,
+} from './messages.js';
 
 type Notice = Exclude<ToGrader, Task>;
 
@@ -26,17 +33,17 @@ export class LeaseClient implements SandboxSource {
     const destroy = (): Promise<void> => {
       if (this.listeners.delete(sandbox)) {
         stream.destroy();
-        this.send({ kind: 'giveBack', sandbox });
+        this.send({ kind: 'release', sandbox });
       }
       return Promise.resolve();
     };
 
     const opened = new Promise<Sandbox>((resolve, reject) => {
       this.listeners.set(sandbox, (notice) => {
-        if (notice.kind === 'lent') {
+        if (notice.kind === 'granted') {
           resolve(Sandbox.open(notice.spec, { ...notice.facts, stream, destroy }));
         } else if (notice.kind === 'refused') {
-          reject(errorOf(notice.refusal));
+          reject(deserializeError(notice.error));
         } else if (notice.kind === 'bytes') {
           stream.push(notice.bytes);
         } else {
@@ -44,7 +51,7 @@ export class LeaseClient implements SandboxSource {
         }
       });
     });
-    this.send({ kind: 'borrow', sandbox, options });
+    this.send({ kind: 'acquire', sandbox, options });
 
     try {
       return await opened;

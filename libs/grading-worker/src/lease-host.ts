@@ -1,28 +1,29 @@
-// The server's side of the sandboxes that a grader process borrows for one submission.
+// Leases sandboxes to a grader process (lease-client.ts) for one submission. Each is admitted as the tenant's,
+// so it waits for room on the server and in the tenant's quotas.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CallboxError, type ErrorCode } from '#errors';
 import type { Loan, Sandboxes, SandboxOptions, Tenant } from '#sandbox';
 import { DatabaseUnavailable } from '#store';
-import { type LeaseRequest, refusalOf, type Send, type ToGrader } from './messages.js';
+import { type LeaseRequest, serializeError, type Send, type ToGrader } from './messages.js';
 
 const RETRY_MS = 200;
 
 export const NO_ROOM = 'room on the server';
 
-const LOCAL_TROUBLE: readonly ErrorCode[] = ['NOT_FOUND', 'UNAVAILABLE'];
+const LOCAL_FAILURES: readonly ErrorCode[] = ['NOT_FOUND', 'UNAVAILABLE'];
 
 export interface LeaseHostOptions {
   readonly sandboxes: Sandboxes;
-  /** With its quotas as they are now. */
+  /** Gives the tenant with its current quotas. */
   readonly tenant: () => Promise<Tenant>;
-  /** With the quota or limit that keeps it waiting, and then with null. */
+  /** Called with the quota or limit that a sandbox is waiting for, and with null when the wait ends. */
   readonly onWait: (reason: string | null) => void;
   /** This server could not make a sandbox that another might: it lacks the image, say. */
-  readonly onUnable: () => void;
+  readonly onLocalFailure: () => void;
 }
 
-function obstacleIn(error: unknown): string | undefined {
-  // A cluster keeps its count of quotas there.
+function waitReasonOf(error: unknown): string | undefined {
+  // A cluster counts quotas in the database, so no sandbox can be admitted without it.
   if (error instanceof DatabaseUnavailable) {
     return 'the database';
   }
@@ -44,9 +45,9 @@ export class LeaseHost {
 
   receive(request: LeaseRequest): void {
     const { sandbox } = request;
-    if (request.kind === 'borrow') {
+    if (request.kind === 'acquire') {
       this.lend(sandbox, request.options).catch((error: unknown) =>
-        this.send({ kind: 'refused', sandbox, refusal: refusalOf(error) }),
+        this.send({ kind: 'refused', sandbox, error: serializeError(error) }),
       );
     } else if (request.kind === 'bytes') {
       this.loans.get(sandbox)?.container.stream.write(request.bytes);
@@ -74,7 +75,7 @@ export class LeaseHost {
 
     this.loans.set(sandbox, loan);
     const facts = { unenforced, environment, placement };
-    this.send({ kind: 'lent', sandbox, spec: loan.spec, facts });
+    this.send({ kind: 'granted', sandbox, spec: loan.spec, facts });
     stream.on('close', () => this.send({ kind: 'ended', sandbox, reason }));
     // A grader that is busy must not make the server hold what a sandbox keeps sending.
     stream.on('data', (bytes: Buffer) => {
@@ -84,21 +85,21 @@ export class LeaseHost {
   }
 
   private async waitForRoom(wanted: SandboxOptions): Promise<Loan> {
-    const { sandboxes, tenant, onWait, onUnable } = this.options;
+    const { sandboxes, tenant, onWait, onLocalFailure } = this.options;
     const { signal } = this.closing;
     try {
       for (;;) {
         try {
           return await sandboxes.lend(wanted, { tenant: await tenant(), signal });
         } catch (error) {
-          const obstacle = obstacleIn(error);
-          if (obstacle === undefined) {
-            if (error instanceof CallboxError && LOCAL_TROUBLE.includes(error.code)) {
-              onUnable();
+          const reason = waitReasonOf(error);
+          if (reason === undefined) {
+            if (error instanceof CallboxError && LOCAL_FAILURES.includes(error.code)) {
+              onLocalFailure();
             }
             throw error;
           }
-          onWait(obstacle);
+          onWait(reason);
         }
         await sleep(RETRY_MS, undefined, { signal });
       }

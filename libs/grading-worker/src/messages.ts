@@ -1,4 +1,4 @@
-// What the server and a grader process say to each other. A sandbox is known by the grader's number.
+// The IPC messages between the server and a grader process. The grader numbers its sandboxes.
 import { CallboxError, type ErrorCode, messageOf } from '#errors';
 import type { TestStatus } from '#grading';
 import type { Loan, SandboxOptions } from '#sandbox';
@@ -6,7 +6,7 @@ import type { Outcome } from '#store';
 
 export const HEARTBEAT_MS = 1000;
 
-export interface Refusal {
+export interface SerializedError {
   readonly code: ErrorCode;
   readonly message: string;
   readonly details: CallboxError['details'];
@@ -31,19 +31,19 @@ export type ToGrader =
   | Task
   | ({ readonly sandbox: number } & (
       | {
-          readonly kind: 'lent';
+          readonly kind: 'granted';
           readonly spec: Loan['spec'];
           readonly facts: Omit<Loan['container'], 'stream' | 'destroy'>;
         }
-      | { readonly kind: 'refused'; readonly refusal: Refusal }
+      | { readonly kind: 'refused'; readonly error: SerializedError }
       | { readonly kind: 'bytes'; readonly bytes: Buffer }
       | { readonly kind: 'ended'; readonly reason: string | undefined }
     ));
 
 export type LeaseRequest = { readonly sandbox: number } & (
-  | { readonly kind: 'borrow'; readonly options: SandboxOptions }
+  | { readonly kind: 'acquire'; readonly options: SandboxOptions }
   | { readonly kind: 'bytes'; readonly bytes: Buffer }
-  | { readonly kind: 'giveBack' }
+  | { readonly kind: 'release' }
 );
 
 export type FromGrader =
@@ -51,17 +51,17 @@ export type FromGrader =
   | { readonly kind: 'alive' }
   | { readonly kind: 'tested'; readonly status: TestStatus }
   | { readonly kind: 'done'; readonly value: Checked | Outcome }
-  | { readonly kind: 'failed'; readonly refusal: Refusal };
+  | { readonly kind: 'failed'; readonly error: SerializedError };
 
 /** `onSent` is called once the message has left this process, or never can. */
 export type Send<Message> = (message: Message, onSent?: () => void) => void;
 
-export function refusalOf(error: unknown): Refusal {
+export function serializeError(error: unknown): SerializedError {
   return error instanceof CallboxError
     ? { code: error.code, message: error.message, details: error.details }
     : { code: 'UNAVAILABLE', message: messageOf(error), details: {} };
 }
 
-export function errorOf({ code, message, details }: Refusal): CallboxError {
+export function deserializeError({ code, message, details }: SerializedError): CallboxError {
   return new CallboxError(code, message, details);
 }

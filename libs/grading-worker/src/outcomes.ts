@@ -34,7 +34,7 @@ function brief({ name, status, score, maxScore, visibility, message }: TestResul
   return { name, status, score, maxScore, visibility, message: start };
 }
 
-/** The scores, for where there is no room for the rest. */
+/** Only the scores and the start of each message, for a result that is too large to store. */
 export function withoutEvidence(result: SubmissionResult, reason: string): SubmissionResult {
   const notes = [...result.notes, `The details of its tests were not kept, because ${reason}.`];
   return { ...result, notes, tests: result.tests.map(brief) };

@@ -1,26 +1,26 @@
-// How a submission that waits comes to a place on a server. The database is the record of every
-// submission and result, whatever the queue is: a queue only has to bring a server to a claim.
+// How a queued submission reaches a worker slot on some server. The database holds every submission and
+// result, whatever the queue is, so a queue only has to tell a server which submission to claim.
 import type { Claim, Claims } from '#store';
 import type { WorkerSlots } from './worker-slots.js';
 
 export interface GradingQueue {
   /** Rejects with UNAVAILABLE if a submission that came now could not be queued. */
   checkReachable(): Promise<void>;
-  /** Called, one call at a time, when the database's lines or the slots may have changed. */
-  feed(slots: WorkerSlots): Promise<void>;
+  /** Starts what it can. Called, one call at a time, when the backlog or the free slots may have changed. */
+  dispatch(slots: WorkerSlots): Promise<void>;
   /** For a submission that this server cannot grade. Gives whether another server is to try it. */
   leaveToOthers(claim: Claim): Promise<boolean>;
   /** Tells the other servers, if it can, that a submission's record has changed. */
   publish(id: string): void;
   subscribe(listener: (id: string) => void): void;
-  /** Brings this server no more. */
+  /** Stops giving jobs to this server. */
   withdraw(): void;
   close(): Promise<void>;
 }
 
 /**
  * The table of submissions is itself the queue, and other servers see new work at their next tick.
- * A free place goes to the tenant that has the fewest being graded, and among those to the one whose
+ * A free slot goes to the tenant that has the fewest being graded, and among those to the one whose
  * turn was longest ago.
  */
 export class DatabaseQueue implements GradingQueue {
@@ -36,7 +36,7 @@ export class DatabaseQueue implements GradingQueue {
     return Promise.resolve();
   }
 
-  async feed(slots: WorkerSlots): Promise<void> {
+  async dispatch(slots: WorkerSlots): Promise<void> {
     const tenants = new Set(await this.claims.tenantsWithWork());
 
     for (let next; (next = this.nextOf(tenants, slots)) !== undefined;) {

@@ -1,5 +1,5 @@
-// Keeps this server's grading going: renews its leases, takes back those of servers that have gone,
-// and has the queue fill its slots. The leases have a chore of their own, which no queue can delay.
+// Keeps this server's grading going: renews the leases of its claims, requeues the claims of servers that
+// have died, and has the queue fill free slots. Leases are a separate task, which a slow queue cannot delay.
 import type { Logger } from 'pino';
 import { coalesce, type Coalesced } from '#async';
 import { messageOf } from '#errors';
@@ -9,11 +9,11 @@ import { WorkerSlots } from './worker-slots.js';
 
 export const TICKS_IN_A_LEASE = 4;
 
-/** A longer gap between two answers means that the database was away. */
-const TICKS_OF_SILENCE = 2.5;
+/** A longer gap between two answers means that the database was unavailable. */
+const OUTAGE_TICKS = 2.5;
 
-/** While it was away nobody could renew a lease, so all get this long to do so. */
-const TICKS_OF_GRACE = 2;
+/** No server could renew a lease during an outage, so after one none is taken as expired for this long. */
+const GRACE_TICKS = 2;
 
 /** A coalesced task that never rejects, and logs only the first of a series of failures. */
 function backgroundTask(work: () => Promise<void>, log: Logger, message: string): Coalesced {
@@ -33,8 +33,8 @@ function backgroundTask(work: () => Promise<void>, log: Logger, message: string)
 
 export class Scheduler {
   private readonly slots: WorkerSlots;
-  private readonly keeping: Coalesced;
-  private readonly feeding: Coalesced;
+  private readonly leaseUpkeep: Coalesced;
+  private readonly dispatch: Coalesced;
   private readonly tickMs: number;
   private ticker: NodeJS.Timeout | undefined;
   private answeredAt: number | undefined;
@@ -48,9 +48,9 @@ export class Scheduler {
     const { log, queue } = services;
     this.tickMs = leaseMs / TICKS_IN_A_LEASE;
     this.slots = new WorkerSlots(services, slots, () => this.wake());
-    this.keeping = backgroundTask(() => this.keepLeases(), log, 'leases cannot be renewed');
-    this.feeding = backgroundTask(
-      () => queue.feed(this.slots),
+    this.leaseUpkeep = backgroundTask(() => this.maintainLeases(), log, 'leases cannot be renewed');
+    this.dispatch = backgroundTask(
+      () => queue.dispatch(this.slots),
       log,
       'the grading queue cannot be read',
     );
@@ -68,19 +68,19 @@ export class Scheduler {
   /** Stops the jobs whose submissions are no longer this server's, and looks for work. */
   tick(): void {
     if (this.ticker) {
-      void this.keeping().then(() => this.wake());
+      void this.leaseUpkeep().then(() => this.wake());
     }
   }
 
   wake(): void {
     if (this.ticker) {
-      void this.feeding();
+      void this.dispatch();
     }
   }
 
-  /** Takes no more, and resolves when the jobs in hand have ended. */
+  /** Starts no more jobs, and resolves when the running ones have ended. */
   async drain(): Promise<void> {
-    await this.shut();
+    await this.stopAdmitting();
     await this.slots.whenEmpty();
   }
 
@@ -88,21 +88,21 @@ export class Scheduler {
   async close(): Promise<void> {
     clearInterval(this.ticker);
     this.ticker = undefined;
-    await this.shut();
+    await this.stopAdmitting();
 
     const { jobs } = this.slots;
     jobs.forEach((job) => job.stop());
     await this.slots.whenEmpty();
-    const fed = jobs.length > 0 ? this.feeding() : this.feeding.settled();
-    await Promise.all([fed, this.keeping.settled()]);
+    const fed = jobs.length > 0 ? this.dispatch() : this.dispatch.settled();
+    await Promise.all([fed, this.leaseUpkeep.settled()]);
   }
 
-  private shut(): Promise<void> {
+  private stopAdmitting(): Promise<void> {
     this.services.queue.withdraw();
-    return this.slots.shut();
+    return this.slots.stopAdmitting();
   }
 
-  private async keepLeases(): Promise<void> {
+  private async maintainLeases(): Promise<void> {
     const { store } = this.services;
     for (const job of this.slots.jobs) {
       if (!(await store.claims.renew(job.claim, this.leaseMs))) {
@@ -110,11 +110,11 @@ export class Scheduler {
       }
     }
 
-    // Any question would do: a server with no job must notice a silence too.
+    // Any query would do. A server with no lease to renew must notice an outage too.
     await store.accessRevision();
     const now = performance.now();
-    if (now - (this.answeredAt ?? now) > TICKS_OF_SILENCE * this.tickMs) {
-      this.graceUntil = now + TICKS_OF_GRACE * this.tickMs;
+    if (now - (this.answeredAt ?? now) > OUTAGE_TICKS * this.tickMs) {
+      this.graceUntil = now + GRACE_TICKS * this.tickMs;
     }
     this.answeredAt = now;
 

@@ -1,16 +1,17 @@
-// The jobs that this server has in hand, and whether it has room for another.
+// The jobs that this server is running, and whether it has a slot for another.
 //
-// Two rules keep one tenant from holding up another:
+// Two rules keep one tenant from delaying another:
 //
-//   - A job that waits for a sandbox gives up its place, and its tenant gets no other meanwhile.
-//   - A job may take hours, so a tenant that has none may start one beyond the slots, up to as many again.
+//   - A job that waits for a sandbox frees its slot, and its tenant starts no other job meanwhile.
+//   - A job may take hours. So a tenant with no running job may start one even when all slots are taken,
+//     until twice as many jobs run as there are slots.
 import { KeyedMutex } from '#async';
 import type { Claim } from '#store';
 import { Job, type JobServices } from './job.js';
 
 export interface Candidate {
   readonly tenant: string;
-  /** How many it has being graded on all servers, where that is known. */
+  /** How many of its submissions are being graded on all servers, where that is known. */
   readonly grading?: number;
 }
 
@@ -18,22 +19,22 @@ export interface Candidate {
 export type Start = { readonly ended: Promise<void> } | 'no room' | 'gone';
 
 export class WorkerSlots {
-  private readonly endings = new Map<Job, Promise<void>>();
+  private readonly running = new Map<Job, Promise<void>>();
   private readonly mutex = new KeyedMutex<'start'>();
-  private isShut = false;
+  private isClosed = false;
 
   constructor(
     private readonly services: JobServices,
     private readonly count: number,
-    /** Has the queue feed them again. */
+    /** Called when a slot may have become free. */
     readonly onChange: () => void,
   ) {}
 
   get jobs(): Job[] {
-    return [...this.endings.keys()];
+    return [...this.running.keys()];
   }
 
-  /** Below 0 while some are beyond the slots. */
+  /** Negative when more jobs run than there are slots. */
   get free(): number {
     return this.count - this.jobs.filter(({ waitingFor }) => waitingFor === null).length;
   }
@@ -44,16 +45,16 @@ export class WorkerSlots {
 
   admits({ tenant, grading = 0 }: Candidate): boolean {
     const jobs = this.jobsOf(tenant);
-    const beyond = jobs.length === 0 && grading === 0 ? this.count : 0;
+    const overflow = jobs.length === 0 && grading === 0 ? this.count : 0;
     return (
-      !this.isShut &&
+      !this.isClosed &&
       jobs.every(({ waitingFor }) => waitingFor === null) &&
-      this.free + beyond > 0 &&
+      this.free + overflow > 0 &&
       !this.services.isBetterElsewhere(tenant)
     );
   }
 
-  /** One at a time, so that two claims never count on the same place. */
+  /** Starts run one at a time, so that two claims never count on the same free slot. */
   start(candidate: Candidate, take: () => Promise<Claim | undefined>): Promise<Start> {
     return this.mutex.withLock(['start'], async (): Promise<Start> => {
       if (!this.admits(candidate)) {
@@ -65,13 +66,13 @@ export class WorkerSlots {
   }
 
   /** Admits no more. Once it resolves, `jobs` only shrinks. */
-  async shut(): Promise<void> {
-    this.isShut = true;
+  async stopAdmitting(): Promise<void> {
+    this.isClosed = true;
     await this.mutex.withLock(['start'], () => Promise.resolve());
   }
 
   async whenEmpty(): Promise<void> {
-    await Promise.all(this.endings.values());
+    await Promise.all(this.running.values());
   }
 
   private jobsOf(tenant: string): Job[] {
@@ -81,10 +82,10 @@ export class WorkerSlots {
   private run(claim: Claim): Promise<void> {
     const job = new Job(claim, this.services, this.onChange);
     const ended = job.run().then(() => {
-      this.endings.delete(job);
+      this.running.delete(job);
       this.onChange();
     });
-    this.endings.set(job, ended);
+    this.running.set(job, ended);
     return ended;
   }
 }

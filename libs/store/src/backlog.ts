@@ -1,8 +1,8 @@
-// Each tenant's submissions wait in a line, oldest first. claims.ts takes them from it.
+// Each tenant's submissions wait in a queue, oldest first. claims.ts takes them from it.
 import type { Database } from './tables.js';
 
-/** The submission at the front of a tenant's line. */
-export interface Front {
+/** The submission at the head of a tenant's queue. */
+export interface QueueHead {
   readonly tenant: string;
   readonly id: string;
   /** How many times it has been claimed. */
@@ -14,11 +14,11 @@ export interface Front {
 export class Backlog {
   constructor(private readonly database: Database) {}
 
-  /** Its cost does not grow with the length of the lines. */
-  async fronts(): Promise<Front[]> {
+  /** Its cost does not grow with the length of the queues. */
+  async heads(): Promise<QueueHead[]> {
     const rows = await this.database
-      .selectFrom('submissions as front')
-      .where('front.id', 'in', (query) =>
+      .selectFrom('submissions as head')
+      .where('head.id', 'in', (query) =>
         query
           .selectFrom('tenants')
           .select((tenant) =>
@@ -32,21 +32,21 @@ export class Backlog {
               .as('id'),
           ),
       )
-      .select(['front.tenant', 'front.id', 'front.attempt'])
-      .select((front) =>
-        front
+      .select(['head.tenant', 'head.id', 'head.attempt'])
+      .select((head) =>
+        head
           .selectFrom('submissions')
           .select(({ fn }) => fn.countAll().as('count'))
           .where('submissions.state', '=', 'grading')
-          .whereRef('submissions.tenant', '=', 'front.tenant')
+          .whereRef('submissions.tenant', '=', 'head.tenant')
           .as('grading'),
       )
-      .orderBy('front.id')
+      .orderBy('head.id')
       .execute();
     return rows.map((row) => ({ ...row, grading: Number(row.grading) }));
   }
 
-  /** How many wait, in all the lines. */
+  /** How many submissions are queued, over all tenants. */
   async length(): Promise<number> {
     const { count } = await this.database
       .selectFrom('submissions')

@@ -26,7 +26,7 @@ export interface Claim {
 export interface Outcome {
   readonly result: Buffer;
   readonly progress: string;
-  /** Through a fault of ours. Its files are then kept, for another try. */
+  /** Grading failed through a fault of callbox's. The files are then kept, for a retry. */
   readonly hasFailed: boolean;
 }
 
@@ -97,12 +97,12 @@ export class Claims {
     return update(this.database, claim, { progress, waiting_for: waitingFor });
   }
 
-  giveBack(claim: Claim, hasCrashed: boolean): Promise<boolean> {
+  release(claim: Claim, hasCrashed: boolean): Promise<boolean> {
     const failures = claim.failures + Number(hasCrashed);
     return update(this.database, claim, { ...REQUEUED, failures });
   }
 
-  /** Puts back in the queue those whose servers have gone. */
+  /** Puts back in the queue the submissions whose leases have expired. */
   async recover(): Promise<void> {
     const expired = this.database
       .selectFrom('submissions')

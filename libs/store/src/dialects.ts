@@ -1,4 +1,4 @@
-// The little that is said differently to the two databases.
+// The few things whose SQL differs between SQLite and PostgreSQL.
 import { createHash } from 'node:crypto';
 import { PostgresAdapter, type RawBuilder, sql } from 'kysely';
 import type { Database } from './tables.js';
@@ -10,7 +10,7 @@ export function isPostgres(database: Database): boolean {
   return database.getExecutor().adapter instanceof PostgresAdapter;
 }
 
-/** As times are stored, by the database's clock: a lease must not depend on whose clock is right. */
+/** A time in the stored format, by the database's clock, so that a lease does not depend on any server's clock. */
 export function timeFromNow(database: Database, ms: number): RawBuilder<string> {
   if (!isPostgres(database)) {
     return sql`${new Date(Date.now() + ms).toISOString()}`;

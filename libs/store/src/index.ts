@@ -1,6 +1,6 @@
 export type { AssignmentRecord } from './assignments.js';
 export { DatabaseUnavailable } from './unavailable.js';
-export type { Front } from './backlog.js';
+export type { QueueHead } from './backlog.js';
 export { withoutQuota } from './blobs.js';
 export {
   type CheckpointRecord,

@@ -14,14 +14,14 @@ import type { Database, NodeState } from './tables.js';
 
 export const REPORT_MS = 1000;
 const IDLE_MS = 4000;
-/** Over at the second report after the one that missed the lock. */
+/** How long a node has to retake its lock. It ends at the second report after the one that found it missing. */
 const RETURN_MS = 1.5 * REPORT_MS;
 
 export interface NodeReport {
   readonly id: string;
   readonly url: string;
   readonly state: NodeState;
-  /** Places for sandboxes. */
+  /** How many more sandboxes it has room for. */
   readonly free: number;
   readonly sandboxes: number;
   /** The same on nodes that have the same administrator's key. */
@@ -46,7 +46,7 @@ const HAS_LOCK = sql<boolean>`hashtext(nodes.id)::oid in (
   where locktype = 'advisory' and mode = 'ShareLock' and classid = ${sql.raw(TABLE)}
     and database = (select oid from pg_database where datname = current_database()))`;
 
-/** A young session may be the first after an outage, with the others yet to come back. */
+/** A new session may be the first to reconnect after an outage, so it does not yet judge the others. */
 const IS_SETTLED = sql<boolean>`(
   select now() - backend_start > ${IDLE_MS} * interval '1 millisecond'
   from pg_stat_get_activity(pg_backend_pid()))`;
@@ -59,9 +59,9 @@ export class Membership {
   static async open(url: string, log?: StoreLog): Promise<Membership> {
     const id = randomBytes(4).toString('hex');
     // Shared, so that a node need not wait for a session of its own that PostgreSQL has yet to end.
-    const opening = `set idle_session_timeout = ${IDLE_MS};
+    const sessionSql = `set idle_session_timeout = ${IDLE_MS};
       select pg_advisory_lock_shared(${TABLE}, hashtext('${id}'))`;
-    return new Membership(id, await connectForSession(url, opening, log));
+    return new Membership(id, await connectForSession(url, sessionSql, log));
   }
 
   private constructor(
@@ -104,7 +104,7 @@ export class Membership {
     }));
   }
 
-  /** Of those whose locks have gone and not come back. Call it with each report. */
+  /** Marks as lost the nodes whose locks have gone and not come back. Call it with each report. */
   async recordLosses(): Promise<void> {
     const missing = await this.database
       .selectFrom('nodes')

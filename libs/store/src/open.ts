@@ -67,21 +67,21 @@ async function checkEncoding(database: Database): Promise<void> {
   }
 }
 
-/** With the patience for statements that take minutes. It is not migrated. */
+/** With timeouts that suit statements that take minutes. It is not migrated. */
 export async function connectForMaintenance(url: string): Promise<Database> {
   const { FOR_MAINTENANCE, openPostgres } = await import('./postgres.js');
   return new Kysely({ dialect: openPostgres(postgresAt(url).connectionString, FOR_MAINTENANCE) });
 }
 
-/** One session at a time, each of which begins with `opening`. */
+/** One session at a time, each of which begins with `sessionSql`. */
 export async function connectForSession(
   url: string,
-  opening: string,
+  sessionSql: string,
   log?: StoreLog,
 ): Promise<Database> {
   const { FOR_SESSION, openPostgres } = await import('./postgres.js');
   return new Kysely({
-    dialect: openPostgres(postgresAt(url).connectionString, FOR_SESSION, log, opening),
+    dialect: openPostgres(postgresAt(url).connectionString, FOR_SESSION, log, sessionSql),
   });
 }
 
@@ -111,8 +111,8 @@ async function connect<Result>(
 export function openUrl(url: string, log?: StoreLog): Promise<Database> {
   return connect(url, log, async (database, isUpToDate) => {
     if (!isUpToDate) {
-      const patient = await connectForMaintenance(url);
-      await migrate(patient).finally(() => patient.destroy());
+      const maintenance = await connectForMaintenance(url);
+      await migrate(maintenance).finally(() => maintenance.destroy());
     }
     return database;
   });

@@ -3,7 +3,7 @@
 // A database may stop, or freeze with its connections open. So every wait ends: that for a connection,
 // and that for an answer, which counts silence so that a large value may take its time. A connection
 // that has failed is thrown away and the next query makes a new one, which is all that recovery takes.
-// Whatever says "not now" becomes UNAVAILABLE; any other error is a bug, and stays as it is.
+// A transient error becomes UNAVAILABLE; any other error is a bug, and stays as it is.
 import type { Socket } from 'node:net';
 import {
   type DataTypeNode,
@@ -23,23 +23,23 @@ import { checkText } from './records.js';
 const MAX_CONNECTIONS = 10;
 /** For a new connection, or for one of the pool's to come free. */
 const CONNECT_MS = 5000;
-/** After a wait in vain, queries fail at once for this long, so that a run of them waits only once. */
-const REST_MS = 500;
+/** After a wait has timed out, queries fail at once for this long, so that a run of them waits only once. */
+const FAIL_FAST_MS = 500;
 
-/** The three are in this order so that a stalled server costs the others a wait, and no error. */
-export interface Patience {
+/** Each is longer than the one before, so a stalled server's locks are freed before others give up on them. */
+export interface Timeouts {
   /** After this PostgreSQL ends a transaction whose server has stalled, and frees its locks. */
   readonly idleMs: number;
   readonly lockMs: number;
   readonly silenceMs: number;
 }
 
-export const FOR_REQUESTS: Patience = { idleMs: 6000, lockMs: 7000, silenceMs: 8000 };
-export const FOR_SESSION: Patience = { idleMs: 2000, lockMs: 2500, silenceMs: 3000 };
-export const FOR_MAINTENANCE: Patience = { idleMs: 60_000, lockMs: 300_000, silenceMs: 600_000 };
+export const FOR_REQUESTS: Timeouts = { idleMs: 6000, lockMs: 7000, silenceMs: 8000 };
+export const FOR_SESSION: Timeouts = { idleMs: 2000, lockMs: 2500, silenceMs: 3000 };
+export const FOR_MAINTENANCE: Timeouts = { idleMs: 60_000, lockMs: 300_000, silenceMs: 600_000 };
 
 /** SQLSTATEs: connections, read-only standbys, conflicts, resources, locks, shutdowns, the disk. */
-const NOT_NOW = /^(08|25006|25P03|40|53|55P03|57|58)/;
+const TRANSIENT = /^(08|25006|25P03|40|53|55P03|57|58)/;
 
 export interface StoreLog {
   info(facts: object, message: string): void;
@@ -52,7 +52,7 @@ function reasonOf(error: unknown): string {
   return messageOf(first);
 }
 
-/** Once: the pool would read certificates for each connection, where a failure cannot be caught. */
+/** The URL is parsed once, since the pool would read certificates for each connection, where a failure cannot be caught. */
 function parametersOf(connectionString: string): pg.ClientConfig {
   const { url, ca } = resolveSystemRoots(connectionString);
   const { connectionParameters } = new pg.Client(url) as pg.Client & {
@@ -69,13 +69,14 @@ function ignore(): void {}
 
 class Pool implements PostgresPool {
   private readonly pool: pg.Pool;
-  private outage: { readonly error: DatabaseUnavailable; readonly restsUntil: number } | undefined;
+  private outage:
+    { readonly error: DatabaseUnavailable; readonly failsFastUntil: number } | undefined;
 
   constructor(
     connectionString: string,
-    private readonly patience: Patience,
+    private readonly timeouts: Timeouts,
     private readonly log?: StoreLog,
-    private readonly opening?: string,
+    private readonly sessionSql?: string,
   ) {
     const types = new pg.TypeOverrides();
     // Sizes, counts and their sums, all far below 2 ** 53.
@@ -86,9 +87,9 @@ class Pool implements PostgresPool {
       ...parametersOf(connectionString),
       types,
       fallback_application_name: 'callbox',
-      max: opening ? 1 : MAX_CONNECTIONS,
+      max: sessionSql ? 1 : MAX_CONNECTIONS,
       connectionTimeoutMillis: CONNECT_MS,
-      // A frozen database never answers a goodbye.
+      // A frozen database never acknowledges a close, which must not keep the process alive.
       allowExitOnIdle: true,
       // eslint-disable-next-line @typescript-eslint/no-misused-promises -- pg awaits it; its types lag.
       onConnect: (client) => this.prepare(client as pg.Client),
@@ -99,7 +100,7 @@ class Pool implements PostgresPool {
 
   async connect(): Promise<PostgresPoolClient> {
     const askedAt = performance.now();
-    if (this.outage && !this.opening && askedAt < this.outage.restsUntil) {
+    if (this.outage && !this.sessionSql && askedAt < this.outage.failsFastUntil) {
       throw this.outage.error;
     }
     const client = await this.pool.connect().catch((error: unknown) => {
@@ -118,7 +119,7 @@ class Pool implements PostgresPool {
         this.noteAnswer();
         return result;
       } catch (error) {
-        if (error instanceof pg.DatabaseError && !NOT_NOW.test(error.code ?? '')) {
+        if (error instanceof pg.DatabaseError && !TRANSIENT.test(error.code ?? '')) {
           throw error;
         }
         failure = this.failure(error, sentAt);
@@ -133,7 +134,7 @@ class Pool implements PostgresPool {
   }
 
   private async prepare(client: pg.Client): Promise<void> {
-    const { idleMs, lockMs, silenceMs } = this.patience;
+    const { idleMs, lockMs, silenceMs } = this.timeouts;
     const socket = client.connection.stream as Socket;
     // Its query, or its next one, fails too. With no listener the process would end.
     client.on('error', ignore);
@@ -147,13 +148,13 @@ class Pool implements PostgresPool {
        set lock_timeout = ${lockMs};
        set tcp_keepalives_idle = 5;
        set tcp_user_timeout = 15000;
-       ${this.opening ?? ''}`,
+       ${this.sessionSql ?? ''}`,
     );
   }
 
   private async ask(client: pg.Client, text: string, values?: unknown[]): Promise<pg.QueryResult> {
     const socket = client.connection.stream as Socket;
-    socket.setTimeout(this.patience.silenceMs);
+    socket.setTimeout(this.timeouts.silenceMs);
     try {
       return await client.query(text, values);
     } finally {
@@ -166,7 +167,7 @@ class Pool implements PostgresPool {
     if (!this.outage) {
       this.log?.error({ reason: error.reason }, 'the database is away');
     }
-    this.outage = { error, restsUntil: now - since > CONNECT_MS / 2 ? now + REST_MS : 0 };
+    this.outage = { error, failsFastUntil: now - since > CONNECT_MS / 2 ? now + FAIL_FAST_MS : 0 };
     return error;
   }
 
@@ -194,12 +195,12 @@ class BytewiseDialect extends PostgresDialect {
   }
 }
 
-/** With `opening` there is one connection, which begins with that SQL, and is made again without a rest. */
+/** With `sessionSql` there is one connection, which begins with that SQL, and is made again at once after a failure. */
 export function openPostgres(
   url: string,
-  patience: Patience,
+  timeouts: Timeouts,
   log?: StoreLog,
-  opening?: string,
+  sessionSql?: string,
 ): Dialect {
-  return new BytewiseDialect({ pool: new Pool(url, patience, log, opening) });
+  return new BytewiseDialect({ pool: new Pool(url, timeouts, log, sessionSql) });
 }

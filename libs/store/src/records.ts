@@ -11,7 +11,7 @@ export interface Page {
 /** What tells a repeated request from a new one. */
 export interface Identity {
   readonly idempotencyKey: string | null;
-  /** Of all that was sent. */
+  /** The hash of all that was sent. */
   readonly digest: string;
 }
 
@@ -41,7 +41,7 @@ export function checkRepeat<Found extends { readonly digest: string }>(
   return earlier;
 }
 
-/** SQLite would cut it short, and PostgreSQL would fail. */
+/** Refuses text with a NUL, which SQLite would cut short and PostgreSQL would fail on. */
 export function checkText(value: unknown): void {
   if (typeof value === 'string' && value.includes('\0')) {
     throw badInput('Text with a NUL character cannot be stored. Remove it.');

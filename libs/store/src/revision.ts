@@ -18,7 +18,7 @@ export function changeAccess<Result>(
   change: (transaction: Database) => Promise<Result>,
 ): Promise<Result> {
   return database.transaction().execute(async (transaction) => {
-    // First, so that its row lock puts such changes in a line.
+    // First, so that its row lock serializes such changes.
     await transaction
       .updateTable('revisions')
       .set((row) => ({ revision: row('revision', '+', 1) }))

@@ -212,7 +212,7 @@ describe.each(KINDS)('on %s', (kind) => {
     expect(heir).toMatchObject({ id, attempt: 2, failures: 1 });
     expect(await claims.tenantsWithWork()).not.toContain(name);
     expect(await claims.renew(slow, 1000)).toBe(false);
-    expect(await claims.giveBack(slow, false)).toBe(false);
+    expect(await claims.release(slow, false)).toBe(false);
     expect(await claims.finish(slow, payer, outcome('1'))).toBe(false);
     expect(await store.readBlob(id, 'files')).toEqual(SENT.files);
 

@@ -3,7 +3,7 @@ import type { Generated, Kysely } from 'kysely';
 
 export type BlobKind = 'files' | 'outline' | 'result';
 
-/** Both `done` and `failed` have a result. That of `failed` is an error of ours. */
+/** Both `done` and `failed` have a result. That of `failed` is an error of callbox's. */
 export type SubmissionState = 'queued' | 'grading' | 'done' | 'failed';
 
 export type NodeState = 'up' | 'draining' | 'lost' | 'stopped';

@@ -7,7 +7,7 @@ export class DatabaseUnavailable extends CallboxError {
   }
 }
 
-/** For an operator. */
+/** The message for an operator, who may be told the reason. */
 export function explain(error: unknown): string {
   return error instanceof DatabaseUnavailable ? error.reason : messageOf(error);
 }

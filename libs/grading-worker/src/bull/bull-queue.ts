@@ -1,32 +1,32 @@
 // Grading through BullMQ.
 //
-// A submission gets its job when it comes to the front of its tenant's line in the database. The worker
-// that receives the job claims the submission, and adds the job of the one behind it. So tenants take
-// turns however long their lines are, and a job's priority, the number that its tenant has being
-// graded, is never long out of date.
+// Each tenant's submissions form a queue in the database, and only the one at its head has a BullMQ job.
+// The worker that receives the job claims the submission, and adds the job of the next one. So tenants
+// alternate however long their queues are, and a job's priority, which is the number of the tenant's
+// submissions being graded, is never far out of date.
 //
-// Every server also adds the fronts' jobs at each tick, and BullMQ drops those whose ids it has. That
-// is all the repair there is, whether Redis was emptied, a server died before it could add a job, or
-// the submissions were copied in. A job is only an invitation: the claim decides who grades, so one
-// that is stale, or is delivered twice, does nothing.
+// Every server also adds the jobs of all heads at each tick, and BullMQ ignores the ids that it already has.
+// That one step repairs every loss: an emptied Redis, a server that died before it added a job, or
+// submissions copied in from SQLite. The claim in the database decides who grades, so a job that is stale
+// or is delivered twice does nothing.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DelayedError, type Job } from 'bullmq';
 import type { Logger } from 'pino';
-import type { Claim, Front, Store } from '#store';
+import type { Claim, QueueHead, Store } from '#store';
 import type { WorkerSlots, Start } from '../worker-slots.js';
 import type { GradingQueue } from '../queue.js';
 import { TICKS_IN_A_LEASE } from '../scheduler.js';
 import { reasonOf, unusable } from './connection.js';
 import { RedisLink } from './link.js';
-import { type Bull, openBull, type Ticket } from './open-bull.js';
+import { type Bull, openBull, type JobData } from './open-bull.js';
 
 /** After this a job that a server had no room for is offered again, to all of them. */
-const PUT_OFF_MS = 250;
+const POSTPONE_MS = 250;
 
 const START_MS = 30_000;
-const GOODBYE_MS = 1000;
+const CLOSE_MS = 1000;
 
-/** A submission that a server cannot grade goes to at most so many others, and waits so long for one. */
+/** A submission that a server cannot grade is tried by at most `times` others, and waits `ms` for one. */
 const LEFT_TO_OTHERS = { times: 3, ms: 300_000 };
 
 export interface BullQueueOptions {
@@ -40,7 +40,7 @@ export interface BullQueueOptions {
 }
 
 interface Offer {
-  readonly ticket: Ticket;
+  readonly data: JobData;
   readonly jobId: string;
   readonly priority: number;
 }
@@ -51,9 +51,9 @@ function jobIdOf(submission: string, attempt: number): string {
 }
 
 /** BullMQ's best priority is 1. */
-function offerOf({ tenant, id, attempt, grading }: Front): Offer {
+function offerOf({ tenant, id, attempt, grading }: QueueHead): Offer {
   return {
-    ticket: { tenant, submission: id },
+    data: { tenant, submission: id },
     jobId: jobIdOf(id, attempt + 1),
     priority: grading + 1,
   };
@@ -67,11 +67,11 @@ function endsWithin(ms: number, work: Promise<unknown>): Promise<boolean> {
 export class BullQueue implements GradingQueue {
   private bull!: Bull;
   private slots: WorkerSlots | undefined;
-  private fronts: readonly Front[] = [];
+  private heads: readonly QueueHead[] = [];
   /** The priority of each job that this server has added since `offersBegan`. */
   private readonly offers = new Map<string, number>();
   private offersBegan = 0;
-  /** The ids of jobs. */
+  /** The ids of the jobs that this server declines, so that another server takes them. */
   private readonly leftToOthers = new Set<string>();
 
   static async open(options: BullQueueOptions): Promise<BullQueue> {
@@ -107,22 +107,22 @@ export class BullQueue implements GradingQueue {
     return this.link.checkReachable();
   }
 
-  async feed(slots: WorkerSlots): Promise<void> {
+  async dispatch(slots: WorkerSlots): Promise<void> {
     if (!this.slots) {
       this.slots = slots;
       this.bull.worker?.run().catch((error: unknown) => {
         this.options.log.error({ reason: reasonOf(error) }, 'the grading worker has stopped');
       });
     }
-    this.fronts = await this.options.store.backlog.fronts();
+    this.heads = await this.options.store.backlog.heads();
     this.adjustConcurrency();
 
-    // Often enough that each tick finds them forgotten.
+    // Cleared twice in a tick, so that each tick offers every head again.
     if (performance.now() - this.offersBegan > this.options.leaseMs / TICKS_IN_A_LEASE / 2) {
       this.offers.clear();
       this.offersBegan = performance.now();
     }
-    const fresh = this.fronts
+    const fresh = this.heads
       .map(offerOf)
       .filter(({ jobId, priority }) => this.offers.get(jobId) !== priority);
     if (fresh.length > 0) {
@@ -151,23 +151,23 @@ export class BullQueue implements GradingQueue {
     this.link.subscribe(listener);
   }
 
-  /** The worker keeps the locks of the jobs in hand until they end. */
+  /** The worker keeps the locks of its running jobs until they end. */
   withdraw(): void {
     void this.bull.worker?.close();
   }
 
-  /** BullMQ would wait for a Redis that is away. */
+  /** BullMQ would wait for an unavailable Redis for ever, so the wait is bounded. */
   async close(): Promise<void> {
     const { queue, worker } = this.bull;
-    await endsWithin(GOODBYE_MS, Promise.allSettled([worker?.close(), queue.close()]));
+    await endsWithin(CLOSE_MS, Promise.allSettled([worker?.close(), queue.close()]));
     this.link.close();
   }
 
-  private async offer({ ticket, jobId, priority }: Offer): Promise<void> {
+  private async offer({ data, jobId, priority }: Offer): Promise<void> {
     const { queue } = this.bull;
     const job = await queue.getJob(jobId);
-    if (!job || (await this.removeIfAdrift(job))) {
-      await queue.add('grade', ticket, { jobId, priority });
+    if (!job || (await this.removeIfOrphaned(job))) {
+      await queue.add('grade', data, { jobId, priority });
     } else if (job.priority !== priority) {
       // It may have ended meanwhile.
       await job.changePriority({ priority }).catch(() => undefined);
@@ -175,8 +175,8 @@ export class BullQueue implements GradingQueue {
     this.offers.set(jobId, priority);
   }
 
-  /** A Redis that evicts keys may keep a job and lose the list that it was in, which would end its line. */
-  private async removeIfAdrift(job: Job<Ticket>): Promise<boolean> {
+  /** A Redis that evicts keys may keep a job and lose the list that it was in, which would stall the tenant's queue. */
+  private async removeIfOrphaned(job: Job<JobData>): Promise<boolean> {
     const isOld = Date.now() - job.timestamp > this.options.leaseMs;
     if (!isOld || (await job.getState()) !== 'unknown') {
       return false;
@@ -184,11 +184,11 @@ export class BullQueue implements GradingQueue {
     return (await this.bull.queue.remove(job.id ?? '')) === 1;
   }
 
-  private async process(job: Job<Ticket>): Promise<void> {
+  private async process(job: Job<JobData>): Promise<void> {
     // The database's failures are logged where its leases are renewed.
     const started = await this.start(job).catch((): Start => 'no room');
     if (started === 'no room') {
-      await job.moveToDelayed(Date.now() + PUT_OFF_MS, job.token);
+      await job.moveToDelayed(Date.now() + POSTPONE_MS, job.token);
       throw new DelayedError();
     }
 
@@ -200,7 +200,7 @@ export class BullQueue implements GradingQueue {
     }
   }
 
-  private async start({ id = '', data, priority }: Job<Ticket>): Promise<Start> {
+  private async start({ id = '', data, priority }: Job<JobData>): Promise<Start> {
     const { tenant, submission } = data;
     const { store, leaseMs } = this.options;
     if (!this.slots || (await this.isLeftToOthers(id))) {
@@ -211,20 +211,20 @@ export class BullQueue implements GradingQueue {
     );
   }
 
-  /** Only for as long as there is another worker. */
+  /** A job is declined only while there is another worker to take it. */
   private async isLeftToOthers(jobId: string): Promise<boolean> {
     return this.leftToOthers.has(jobId) && (await this.bull.queue.getWorkersCount()) > 1;
   }
 
   /** The worker fetches only what there is room for, so that it keeps nothing from an idle server. */
   private adjustConcurrency(): void {
-    const { slots, fronts } = this;
+    const { slots, heads } = this;
     const { worker } = this.bull;
     if (!slots || !worker || worker.closing) {
       return;
     }
 
-    const room = Math.max(slots.free, Number(fronts.some((front) => slots.admits(front))));
+    const room = Math.max(slots.free, Number(heads.some((head) => slots.admits(head))));
     const before = worker.concurrency;
     worker.concurrency = Math.max(slots.jobs.length + room, 1);
     if (worker.concurrency > before) {

@@ -12,10 +12,10 @@ export const BLOCK_SECONDS = 2;
 
 const RECONNECT_MS = 500;
 
-/** After this a connection counts as dead, as one to a machine that has gone never says so. */
+/** After this a connection counts as dead, since one to a machine that has vanished reports no error. */
 const SILENCE_MS = 10_000;
 
-/** A replica, a full memory, a full disk. */
+/** The errors of a replica, of full memory and of a full disk. */
 const REFUSES_WRITES = /\b(READONLY|OOM|MISCONF)\b/;
 
 const COMMON = {
@@ -25,9 +25,9 @@ const COMMON = {
   retryStrategy: () => RECONNECT_MS,
 } satisfies RedisOptions;
 
-export const MANNERS = {
-  /** Fails at once while Redis is away, and soon while it is frozen. */
-  prompt: {
+export const CONNECTION_OPTIONS = {
+  /** Fails at once while Redis is unavailable, and soon while it is frozen. */
+  failFast: {
     ...COMMON,
     enableOfflineQueue: false,
     maxRetriesPerRequest: 0,
@@ -35,8 +35,8 @@ export const MANNERS = {
     // After a failover the same name leads to the new primary.
     reconnectOnError: ({ message }) => /\bREADONLY\b/.test(message),
   },
-  /** Waits for as long as Redis is away. A worker that was refused would ask again with no pause. */
-  patient: {
+  /** Waits for as long as Redis is unavailable. A worker that was refused would ask again with no pause. */
+  retrying: {
     ...COMMON,
     maxRetriesPerRequest: null,
     reconnectOnError: ({ message }) => REFUSES_WRITES.test(message) && 2,
@@ -56,7 +56,7 @@ export function unusable(reason: string): CallboxError {
   );
 }
 
-/** Hosted Redis is often routed by the TLS server name, which ioredis leaves out. An address is no name. */
+/** Hosted Redis is often routed by the TLS server name, which ioredis leaves out. An IP address may not be sent as one. */
 function tlsOptions(url: URL): RedisOptions {
   const servername = urlToHttpOptions(url).hostname;
   return url.protocol === 'rediss:' && servername && !isIP(servername)
@@ -64,8 +64,8 @@ function tlsOptions(url: URL): RedisOptions {
     : {};
 }
 
-/** Rejects if the first attempt fails. From then on the connection mends itself. */
-export async function connect(url: string, manner: keyof typeof MANNERS): Promise<Redis> {
+/** Rejects if the first attempt fails. From then on the connection reconnects by itself. */
+export async function connect(url: string, kind: keyof typeof CONNECTION_OPTIONS): Promise<Redis> {
   // An unescaped "/", "?" or "#" in a password moves its parts to where they would be shown.
   if (!URL.canParse(url) || /^\w+:\/\/[^/?#]*[/?#].*@/.test(url)) {
     throw unusable('its URL is malformed (in a password, write "/", "?" and "#" as %2F, %3F, %23)');
@@ -73,7 +73,10 @@ export async function connect(url: string, manner: keyof typeof MANNERS): Promis
 
   let redis: Redis | undefined;
   try {
-    const made = (redis = new Redis(url, { ...MANNERS[manner], ...tlsOptions(new URL(url)) }));
+    const made = (redis = new Redis(url, {
+      ...CONNECTION_OPTIONS[kind],
+      ...tlsOptions(new URL(url)),
+    }));
     // The listener stays: without one, ioredis prints every error.
     await new Promise((resolve, reject) => {
       made.on('error', reject).connect().then(resolve, reject);

@@ -2,13 +2,13 @@
 import { messageOf } from '#errors';
 import type { Finding } from '#runtimes';
 
-/** BullMQ's own demand. */
+/** The oldest that BullMQ supports. */
 const OLDEST_VERSION = 5;
 
 async function readInfo(url: string): Promise<(name: string) => string | undefined> {
   // Loaded on demand, so that a server without Redis never loads its client.
   const { connect, reasonOf, unusable } = await import('./connection.js');
-  const redis = await connect(url, 'prompt');
+  const redis = await connect(url, 'failFast');
   try {
     const info = await redis.info();
     return (name) => new RegExp(`^${name}:(\\S+)`, 'm').exec(info)?.[1];

@@ -1,26 +1,26 @@
-// This server's connections to Redis: whether it is there, and news of submissions from other servers.
+// This server's connections to Redis: whether it is available, and notices of other servers' changes to submissions.
 import type { Redis } from 'ioredis';
 import type { Logger } from 'pino';
 import { CallboxError } from '#errors';
 import { ANSWER_MS, connect, reasonOf, unusable } from './connection.js';
 
-const AWAY = new CallboxError(
+const UNAVAILABLE = new CallboxError(
   'UNAVAILABLE',
   'The grading queue (Redis) is not available, so nothing was stored. Try again in a few seconds.',
 );
 
 export class RedisLink {
-  private isAway = false;
+  private isUnavailable = false;
   private isClosed = false;
 
   /** Every key and channel begins with `prefix`. */
   static async open(url: string, prefix: string, log: Logger): Promise<RedisLink> {
     const opened: Redis[] = [];
     try {
-      opened.push(await connect(url, 'prompt'));
-      opened.push(await connect(url, 'patient'));
+      opened.push(await connect(url, 'failFast'));
+      opened.push(await connect(url, 'retrying'));
       const [producer, consumer] = opened as [Redis, Redis];
-      const listener = await connect(url, 'patient');
+      const listener = await connect(url, 'retrying');
       opened.push(listener);
 
       const link = new RedisLink({ producer, consumer, listener }, prefix, log);
@@ -42,13 +42,13 @@ export class RedisLink {
     private readonly log: Logger,
   ) {
     connections.producer
-      .on('close', () => this.noteAway('the connection was closed'))
+      .on('close', () => this.noteOutage('the connection was closed'))
       .on('ready', () => void this.succeeds(this.write()));
   }
 
   async checkReachable(): Promise<void> {
     if (!(await this.succeeds(this.write()))) {
-      throw AWAY;
+      throw UNAVAILABLE;
     }
   }
 
@@ -57,17 +57,17 @@ export class RedisLink {
     try {
       await commands;
     } catch (error) {
-      this.noteAway(reasonOf(error));
+      this.noteOutage(reasonOf(error));
       return false;
     }
-    if (this.isAway) {
+    if (this.isUnavailable) {
       this.log.info('Redis is back');
     }
-    this.isAway = false;
+    this.isUnavailable = false;
     return true;
   }
 
-  /** One that is lost costs only time: whoever watches a submission also polls the database. */
+  /** A lost notice costs only time: whoever watches a submission also polls the database. */
   publish(id: string): void {
     this.connections.producer.publish(this.channel, id).catch(() => undefined);
   }
@@ -85,15 +85,15 @@ export class RedisLink {
     return `${this.prefix}:changes`;
   }
 
-  /** A replica, or a Redis that is full, would answer a ping. */
+  /** The probe is a write, since a replica or a full Redis would answer a ping. */
   private write(): Promise<unknown> {
     return this.connections.producer.set(`${this.prefix}:probe`, '', 'PX', ANSWER_MS);
   }
 
-  private noteAway(reason: string): void {
-    if (!this.isAway && !this.isClosed) {
+  private noteOutage(reason: string): void {
+    if (!this.isUnavailable && !this.isClosed) {
       this.log.error({ reason }, 'Redis is away');
     }
-    this.isAway = true;
+    this.isUnavailable = true;
   }
 }

@@ -12,7 +12,7 @@ const QUEUE = 'grading-1';
 const KEPT_EVENTS = 100;
 
 /** All that Redis is told of a submission. */
-export interface Ticket {
+export interface JobData {
   readonly tenant: string;
   readonly submission: string;
 }
@@ -24,18 +24,18 @@ export interface BullOptions {
   readonly consumer: Redis | undefined;
   readonly leaseMs: number;
   readonly log: Logger;
-  readonly process: (job: Job<Ticket>) => Promise<void>;
+  readonly process: (job: Job<JobData>) => Promise<void>;
 }
 
 export interface Bull {
-  readonly queue: Queue<Ticket>;
+  readonly queue: Queue<JobData>;
   /** Not yet running. */
-  readonly worker: Worker<Ticket> | undefined;
+  readonly worker: Worker<JobData> | undefined;
 }
 
 export async function openBull(options: BullOptions): Promise<Bull> {
   const { prefix, producer, consumer, leaseMs, log, process } = options;
-  const queue = new Queue<Ticket>(QUEUE, {
+  const queue = new Queue<JobData>(QUEUE, {
     connection: producer,
     prefix,
     defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
@@ -43,7 +43,7 @@ export async function openBull(options: BullOptions): Promise<Bull> {
   });
   const worker =
     consumer &&
-    new Worker<Ticket>(QUEUE, process, {
+    new Worker<JobData>(QUEUE, process, {
       connection: consumer,
       prefix,
       autorun: false,
@@ -53,7 +53,7 @@ export async function openBull(options: BullOptions): Promise<Bull> {
       runRetryDelay: leaseMs / TICKS_IN_A_LEASE,
     });
 
-  // Each failed reconnection is one, as is each lock that Redis has forgotten. An outage is logged once, elsewhere.
+  // BullMQ reports every failed reconnection and lost lock. RedisLink already logs an outage, once.
   const onError = ({ message }: Error): void => log.debug({ reason: message }, 'BullMQ error');
   queue.on('error', onError);
   worker?.on('error', onError);
