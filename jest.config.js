@@ -1,6 +1,5 @@
-import { createHash } from 'node:crypto';
-import { readdirSync } from 'node:fs';
 import { announceSkips, has } from './dist/test/support/prerequisites.js';
+import { filesSkippedBy } from './test/e2e/matrix.js';
 
 announceSkips();
 
@@ -24,29 +23,12 @@ const common = {
   globalTeardown: `${GLOBAL}/teardown.js`,
 };
 
-/** These ask the kernel or the server, and have the same answers however a container is made. */
-const SAME_EVERYWHERE = /^(calls|encoder)\/|bad-input|explanations|toolchains/;
-/** Those among them that meet a runtime's mounts, ids, capabilities or network. */
-const MEETS_THE_RUNTIME =
-  /credentials|files-storage|memory-locking|metadata-attributes|posix-ipc|processes-(exec|resources)|sockets-connections|job-control/;
-
-function isDealtTo(share, path) {
-  const isDealt = !SAME_EVERYWHERE.test(path) || MEETS_THE_RUNTIME.test(path);
-  return isDealt && createHash('sha256').update(path).digest()[0] % 3 === share;
-}
-
-/**
- * Docker's sandboxes are too slow for CI to run the whole suite on them. So unless
- * CALLBOX_TEST_MATRIX is "full", or a project is named, the files are dealt out by their names.
- */
-function filesLeftOut(share) {
+/** None when CALLBOX_TEST_MATRIX is "full" or a project is named. */
+function filesLeftOut(project) {
   const isWhole =
     process.env.CALLBOX_TEST_MATRIX === 'full' ||
-    process.argv.some((word) => word.startsWith('--selectProjects')) ||
-    !has('ssh');
-  return (isWhole ? [] : readdirSync('test/e2e', { recursive: true }))
-    .filter((path) => path.endsWith('.test.ts') && !isDealtTo(share, path))
-    .map((path) => `<rootDir>/test/e2e/${path}`);
+    process.argv.some((word) => word.startsWith('--selectProjects'));
+  return isWhole ? [] : filesSkippedBy(project).map((path) => `<rootDir>/test/e2e/${path}`);
 }
 
 /** The one end-to-end suite, against a built server on the given kind of host. */
@@ -96,8 +78,8 @@ export default {
     // Only when it is named: the suite through a node of a cluster that owns none of its sandboxes.
     // That node is full, so it cannot grade, and its images are not the other's.
     ...(process.argv.includes('passed') ? [endToEnd('passed', ['e2e/grading', 'images'])] : []),
-    ...(has('docker') ? [endToEnd('docker', filesLeftOut(0))] : []),
-    ...(has('ssh') ? [hosts, endToEnd('ssh-native', filesLeftOut(2))] : []),
-    ...(has('ssh') && has('docker') ? [endToEnd('ssh-docker', filesLeftOut(1))] : []),
+    ...(has('docker') ? [endToEnd('docker', filesLeftOut('docker'))] : []),
+    ...(has('ssh') ? [hosts, endToEnd('ssh-native', filesLeftOut('ssh-native'))] : []),
+    ...(has('ssh') && has('docker') ? [endToEnd('ssh-docker', filesLeftOut('ssh-docker'))] : []),
   ],
 };
