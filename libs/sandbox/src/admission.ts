@@ -8,7 +8,6 @@
 // holds the fewest. And the more a tenant holds, the more places it must leave free, so that a
 // newcomer finds one although nobody's sandbox is about to end.
 import { CallboxError, quotaExceeded } from '#errors';
-import type { WaitSignal } from './light-signal.js';
 
 /** A tenant leaves one place free for each this many that it holds. */
 const HELD_FOR_EACH_FREE = 8;
@@ -129,7 +128,7 @@ export class Admission {
   }
 
   /** Resolves when the sandbox may start. If it rejects, nothing is held. */
-  async enter(tenant: Tenant, memoryMb: number, signal?: WaitSignal): Promise<Ticket> {
+  async enter(tenant: Tenant, memoryMb: number, signal?: AbortSignal): Promise<Ticket> {
     signal?.throwIfAborted();
     const account = this.accounts.get(tenant.name) ?? new Account(tenant);
     const ledger = tenant.quotas && this.options.ledger;
@@ -228,7 +227,7 @@ export class Admission {
     return isFree;
   }
 
-  private async waitForPlace(account: Account, signal: WaitSignal | undefined): Promise<void> {
+  private async waitForPlace(account: Account, signal: AbortSignal | undefined): Promise<void> {
     const { maxQueued, queueWaitSeconds } = this.options;
     if (this.queued >= maxQueued) {
       // A full queue must not shut out a tenant that has little in it.
@@ -251,7 +250,7 @@ export class Admission {
     await waiting.finally(() => clearTimeout(timer));
   }
 
-  private wait(line: Waiter[], signal: WaitSignal | undefined): Promise<void> {
+  private wait(line: Waiter[], signal: AbortSignal | undefined): Promise<void> {
     return new Promise((resolve, reject) => {
       const onAbort = (): void => waiter.refuse(signal?.reason as Error);
       const leave = once(() => {

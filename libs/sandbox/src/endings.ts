@@ -16,15 +16,6 @@ const MESSAGES = {
 
 export type Ending = keyof typeof MESSAGES;
 
-function errorOf(ending: string, message: string): CallboxError {
-  return new CallboxError('NOT_FOUND', message, { destroyed: true, reason: ending.toUpperCase() });
-}
-
-/** Made once, since every sandbox ends with one and an error's stack is costly to take. */
-const USUAL_ERRORS = new Map(
-  Object.entries(MESSAGES).map(([ending, message]) => [ending, errorOf(ending, message)]),
-);
-
 export class SandboxEnding {
   private readonly time = Date.now();
 
@@ -43,8 +34,7 @@ export class SandboxEnding {
 
   /** For whoever still tries to use the sandbox. */
   toError(): CallboxError {
-    const usual = USUAL_ERRORS.get(this.ending);
-    return usual?.message === this.message ? usual : errorOf(this.ending, this.message);
+    return new CallboxError('NOT_FOUND', this.message, { destroyed: true, reason: this.reason });
   }
 }
 

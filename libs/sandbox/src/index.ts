@@ -25,7 +25,6 @@ export { type IpcObject, MAX_IPC_OBJECTS, readIpcObjects } from './inspect/ipc.j
 export { readStats } from './inspect/proc.js';
 export { readSockets, type Socket } from './inspect/sockets.js';
 export { LazyList } from './lazy-list.js';
-export { LightSignal } from './light-signal.js';
 export * from './limits.js';
 export type { Loan } from './loans.js';
 export { type NewProcess, Sandbox } from './sandbox.js';

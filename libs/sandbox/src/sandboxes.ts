@@ -6,7 +6,6 @@ import type { Tenant, Ticket, Usage } from './admission.js';
 import { type Ending, Endings, SandboxEnding } from './endings.js';
 import { type NewFile, prepareFiles, writeFiles } from './files/write-files.js';
 import { checkIdle, checkTtl, DEFAULT_TTL_SECONDS, firstTtl } from './lifetime.js';
-import type { WaitSignal } from './light-signal.js';
 import { type Loan, Loans } from './loans.js';
 import { Partition, type PartitionOptions } from './partition.js';
 import { type Filler, Sandbox, type SandboxSpec } from './sandbox.js';
@@ -264,7 +263,7 @@ export class Sandboxes {
     partition: Partition,
     spec: SandboxSpec,
     files: readonly NewFile[],
-    signal: WaitSignal | undefined,
+    signal: AbortSignal | undefined,
     fill: Filler | undefined,
   ): Promise<Sandbox> {
     const sandbox = await partition.take(spec);

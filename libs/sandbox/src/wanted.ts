@@ -1,10 +1,9 @@
 // What somebody asks for, and the sandbox that this comes to once the defaults are filled in.
-import { randomUUID } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import type { Runtime } from '#runtimes';
 import type { Tenant } from './admission.js';
 import type { FileInput } from './files/write-files.js';
 import { checkIdentity } from './helper/setup.js';
-import type { WaitSignal } from './light-signal.js';
 import { resolveLimits, type WantedLimits } from './limits.js';
 import type { SandboxSpec } from './sandbox.js';
 
@@ -23,7 +22,7 @@ export interface SandboxOptions {
 export interface Requester {
   readonly tenant: Tenant;
   /** When it aborts, a creation that has not finished is undone. */
-  readonly signal?: WaitSignal;
+  readonly signal?: AbortSignal;
   /** The id of the request, for the log. */
   readonly request?: string;
 }
@@ -37,9 +36,7 @@ export interface SpecDefaults {
 
 /** Of one length, whatever the prefix. */
 export function newId(prefix = ''): string {
-  // Node keeps entropy in stock for UUIDs alone. These 24 of their digits are wholly random.
-  const uuid = randomUUID();
-  return prefix + (uuid.slice(0, 8) + uuid.slice(9, 13) + uuid.slice(24)).slice(prefix.length);
+  return prefix + randomBytes(12).toString('hex').slice(prefix.length);
 }
 
 export function specOf(

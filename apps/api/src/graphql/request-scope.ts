@@ -7,7 +7,6 @@ import type { Image } from '#runtimes';
 import {
   type Activity,
   checkRange,
-  LightSignal,
   noSuchSandbox,
   resolveLimits,
   type Sandbox,
@@ -47,8 +46,6 @@ export interface SandboxToken {
 /** One request's rights, its current sandbox, and the sandboxes that may end with it. */
 export class RequestScope implements Holder {
   readonly size = new ResponseSize();
-  /** Aborts when `signal` does, and costs far less. */
-  readonly lightSignal = new LightSignal();
   /** A subscription does not keep a sandbox from being idle just by being open. */
   isSubscription = false;
   /** Of the sandbox that a field uses if it names none. */
@@ -94,7 +91,7 @@ export class RequestScope implements Holder {
     isThrowaway: boolean,
   ): Promise<Sandbox> {
     this.checkKey('createSandbox');
-    const { lightSignal: signal, requestId: request } = this;
+    const { signal, requestId: request } = this;
     const { tenant } = this.access;
     const { sandboxes, checkpoints } = this.services;
     const fill =
@@ -279,7 +276,6 @@ export class RequestScope implements Holder {
     }
     this.endListeners?.forEach((listener) => listener(ending === ANSWERED));
     if (ending !== ANSWERED) {
-      this.lightSignal.abort(ending);
       this.controller?.abort(ending);
     }
     this.discardMade();

@@ -51,7 +51,7 @@ export class CallResolver {
     const options = {
       stopOnError: stopOnError ?? false,
       observation: selection.child('results').observation(),
-      signal: scope.lightSignal,
+      signal: scope.signal,
     };
     const whole = selection.observation();
     const steps = (callVariables?.givenTo(info) as BatchArgs['calls'] | undefined) ?? calls;
@@ -65,7 +65,7 @@ export class CallResolver {
     @Info() info: GraphQLResolveInfo,
   ): Promise<CallReport> {
     const observation = Selection.of(info).observation();
-    return (await scope.use(sandbox)).calls.awaitCall(id, waitMs, observation, scope.lightSignal);
+    return (await scope.use(sandbox)).calls.awaitCall(id, waitMs, observation, scope.signal);
   }
 
   @ResolveField()

@@ -55,7 +55,7 @@ export class CommandResolver {
     return (await scope.use(sandbox)).commands.run(command, {
       changes,
       findings,
-      signal: scope.lightSignal,
+      signal: scope.signal,
     });
   }
 
@@ -97,7 +97,7 @@ export class CommandResolver {
     @Args() { command, waitMs }: OfCommand & { waitMs: number | null },
     @Context() { scope }: RequestContext,
   ): Promise<CommandResult | undefined> {
-    return commandOf(scope, command).ended(checkWait(waitMs), scope.lightSignal);
+    return commandOf(scope, command).ended(checkWait(waitMs), scope.signal);
   }
 
   @Subscription('commandOutput', { resolve: (chunk: OutputChunk) => chunk })

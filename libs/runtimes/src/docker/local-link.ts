@@ -4,7 +4,6 @@ import { chmod, mkdtemp, rm } from 'node:fs/promises';
 import { createServer, type Server, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { asLeanSocket } from '../lean-socket.js';
 import type { Link } from '../link.js';
 
 const SOCKET = 'socket';
@@ -24,9 +23,7 @@ export class LocalLink implements Link {
     this.path = join(daemonsTmpdir, this.name, SOCKET);
     this.server.maxConnections = 1;
     this.socket = new Promise((resolve) =>
-      this.server.once('connection', (socket) =>
-        resolve(asLeanSocket(socket).on('error', () => undefined)),
-      ),
+      this.server.once('connection', (socket) => resolve(socket.on('error', () => undefined))),
     );
   }
 

@@ -4,7 +4,6 @@ import { closeSync, constants, openSync } from 'node:fs';
 import { Socket } from 'node:net';
 import type { Readable, Writable } from 'node:stream';
 import { type HelperStream, writeAll } from '../helper-stream.js';
-import { leanSocket } from '../lean-socket.js';
 
 /** Through the launcher's entries in /proc. `offer` is its Pipes frame's payload. May throw. */
 export function openPipes(offer: Buffer): [input: Writable, output: Readable] {
@@ -16,7 +15,7 @@ export function openPipes(offer: Buffer): [input: Writable, output: Readable] {
 
   const input = open(4, constants.O_WRONLY);
   try {
-    const output = leanSocket({ fd: open(8, constants.O_RDONLY), writable: false });
+    const output = new Socket({ fd: open(8, constants.O_RDONLY), writable: false });
     return [new Socket({ fd: input, readable: false }), output];
   } catch (error) {
     closeSync(input);

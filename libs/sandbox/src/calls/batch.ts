@@ -8,7 +8,6 @@ import { CallboxError, limitExceeded } from '#errors';
 import { type Answer, Forward, PreparedCall } from '#syscalls';
 import type { FileTree } from '../files/file-tree.js';
 import type { Order } from '../helper/steps.js';
-import type { WaitSignal } from '../light-signal.js';
 import { MAX_BATCH_ENTRIES, MAX_BATCH_RESULT_BYTES } from '../limits.js';
 import type { Call } from './call.js';
 import type { Binding, Dispatcher } from './dispatcher.js';
@@ -32,7 +31,7 @@ export interface BatchOptions {
   /** What to observe for each call. */
   readonly observation: Observation;
   /** When it aborts, the batch stops at its next pause. */
-  readonly signal?: WaitSignal | undefined;
+  readonly signal?: AbortSignal | undefined;
 }
 
 function pidOf({ process }: PlannedCall): number | undefined {

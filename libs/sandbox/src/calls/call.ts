@@ -1,6 +1,5 @@
 import type { Answer, PreparedCall } from '#syscalls';
 import type { Baseline } from '../files/file-tree.js';
-import type { WaitSignal } from '../light-signal.js';
 
 const BLOCKED: Answer = { state: 'BLOCKED', ret: null, errno: null, fields: {} };
 
@@ -68,7 +67,7 @@ export class Call {
   }
 
   /** Until it is over, or else until `waitMs` have passed and it is asleep. It goes on if the signal aborts. */
-  async wait(waitMs: number, signal?: WaitSignal): Promise<void> {
+  async wait(waitMs: number, signal?: AbortSignal): Promise<void> {
     let isDue = waitMs === 0;
     const onDue = (): void => {
       isDue = true;

@@ -5,7 +5,6 @@ import type { PreparedCall } from '#syscalls';
 import { explain } from '../explain/explain.js';
 import type { FileTree } from '../files/file-tree.js';
 import type { Peeker } from '../helper/peeker.js';
-import type { WaitSignal } from '../light-signal.js';
 import { checkCount, MAX_BATCH_CALLS } from '../limits.js';
 import { Batch, type BatchOptions } from './batch.js';
 import type { Call } from './call.js';
@@ -26,7 +25,7 @@ export class Caller {
     private readonly firstPid: number,
   ) {}
 
-  call(request: CallRequest, observation: Observation, signal?: WaitSignal): Promise<CallReport> {
+  call(request: CallRequest, observation: Observation, signal?: AbortSignal): Promise<CallReport> {
     return this.inTurn([request], async () => {
       const batch = this.plan([request], { stopOnError: false, observation, signal }, false);
       await batch.run();
@@ -60,7 +59,7 @@ export class Caller {
     id: string,
     waitMs: number | null | undefined,
     observation: Observation,
-    signal?: WaitSignal,
+    signal?: AbortSignal,
   ): Promise<CallReport> {
     const call = this.dispatcher.history.find(id);
     const prepared = call.prepared as PreparedCall;

@@ -2,7 +2,6 @@
 import { badInput, CallboxError, limitExceeded } from '#errors';
 import { signal as signals } from '#syscalls';
 import { type Job, type JobEnding, PLENTY, type TerminalSize } from '../helper/jobs.js';
-import type { WaitSignal } from '../light-signal.js';
 import { COMMANDS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
 import type { FindingsTracker } from '../tracing/findings-tracker.js';
@@ -188,7 +187,7 @@ export class Command {
   }
 
   /** Undefined if the time, or the signal, ran out first. */
-  async ended(waitMs?: number, signal?: WaitSignal): Promise<CommandResult | undefined> {
+  async ended(waitMs?: number, signal?: AbortSignal): Promise<CommandResult | undefined> {
     await this.until(() => this.isOver, waitMs, signal);
     return this.result;
   }
@@ -202,7 +201,7 @@ export class Command {
     this.failure = FORGOTTEN;
   }
 
-  private async until(isMet: () => boolean, waitMs?: number, signal?: WaitSignal): Promise<void> {
+  private async until(isMet: () => boolean, waitMs?: number, signal?: AbortSignal): Promise<void> {
     let isLate = waitMs === 0;
     let wake = (): void => undefined;
     const giveUp = (): void => {

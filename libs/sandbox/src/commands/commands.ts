@@ -2,7 +2,6 @@
 // those that have ended make way for those that run.
 import { CallboxError, limitExceeded } from '#errors';
 import type { ChangeDetail } from '../calls/observer.js';
-import type { WaitSignal } from '../light-signal.js';
 import { COMMANDS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
 import { FindingsTracker } from '../tracing/findings-tracker.js';
@@ -22,7 +21,7 @@ export interface RunOptions {
   /** False spares a traced command the work that only its `findings` need. */
   readonly findings?: boolean | undefined;
   /** Kills the command. */
-  readonly signal?: WaitSignal | undefined;
+  readonly signal?: AbortSignal | undefined;
 }
 
 export class Commands implements Neighbours {
