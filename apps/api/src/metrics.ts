@@ -63,7 +63,7 @@ export class Metrics {
       starts.observe(seconds);
     });
     const lent = this.gauge('grading_sandboxes', 'Sandboxes that grading is using.');
-    sandboxes.events.on('lent', (count) => lent.set(count));
+    sandboxes.events.on('leased', (count) => lent.set(count));
     sandboxes.events.on('ended', (_sandbox, ending) => {
       this.live.dec();
       ended.inc({ ending });

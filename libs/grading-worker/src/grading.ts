@@ -131,9 +131,9 @@ export class Grading {
     signal: AbortSignal,
   ): Promise<string | null> {
     const { fingerprintOf } = await import('#grading');
-    let loan: Loan | undefined;
+    let loan: Lease | undefined;
     try {
-      loan = await this.sandboxes.lend({ image }, { tenant, signal });
+      loan = await this.sandboxes.lease({ image }, { tenant, signal });
       return await fingerprintOf(await Sandbox.open(loan.spec, loan.container));
     } catch (error) {
       if (error instanceof CallboxError && error.code !== 'BAD_USER_INPUT') {
@@ -141,7 +141,7 @@ export class Grading {
       }
       throw error;
     } finally {
-      loan?.giveBack();
+      loan?.release();
     }
   }
 

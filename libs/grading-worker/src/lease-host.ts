@@ -52,14 +52,14 @@ export class LeaseHost {
     } else if (request.kind === 'bytes') {
       this.loans.get(sandbox)?.container.stream.write(request.bytes);
     } else {
-      this.loans.get(sandbox)?.giveBack();
+      this.loans.get(sandbox)?.release();
       this.loans.delete(sandbox);
     }
   }
 
   close(): void {
     this.closing.abort();
-    this.loans.forEach((loan) => loan.giveBack());
+    this.loans.forEach((loan) => loan.release());
     this.loans.clear();
   }
 
@@ -69,7 +69,7 @@ export class LeaseHost {
     let reason: string | undefined;
     stream.on('error', ({ message }) => (reason = message));
     if (this.closing.signal.aborted) {
-      loan.giveBack();
+      loan.release();
       return;
     }
 
@@ -90,7 +90,7 @@ export class LeaseHost {
     try {
       for (;;) {
         try {
-          return await sandboxes.lend(wanted, { tenant: await tenant(), signal });
+          return await sandboxes.lease(wanted, { tenant: await tenant(), signal });
         } catch (error) {
           const reason = waitReasonOf(error);
           if (reason === undefined) {

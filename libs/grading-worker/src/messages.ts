@@ -1,7 +1,7 @@
 // The IPC messages between the server and a grader process. The grader numbers its sandboxes.
 import { CallboxError, type ErrorCode, messageOf } from '#errors';
 import type { TestStatus } from '#grading';
-import type { Loan, SandboxOptions } from '#sandbox';
+import type { Lease, SandboxOptions } from '#sandbox';
 import type { Outcome } from '#store';
 
 export const HEARTBEAT_MS = 1000;

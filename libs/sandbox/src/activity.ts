@@ -1,4 +1,6 @@
-/** When a sandbox was last used. A use only notes the time, so that calls pay for no timer. */
+/**
+ * When a sandbox was last used. Each use only records the time, so no call has to reset a timer.
+ */
 export class Activity {
   private lastMs = performance.now();
   private underWay = 0;

@@ -10,7 +10,7 @@ function admissionOf(capacity, maxQueued, queueWaitSeconds = 300) {
   return new Admission({ capacity: () => capacity, maxQueued, queueWaitSeconds });
 }
 
-test('a creation that finds no place in time is refused, and holds nothing', async () => {
+test('a creation that finds no slot in time is refused, and holds nothing', async () => {
   const admission = admissionOf(1, 1, 0.01);
   await admission.enter(tenant('a'), 1);
 

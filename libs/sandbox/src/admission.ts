@@ -1,15 +1,17 @@
-// Who may have a sandbox now. A creation passes three doors, and holds what it took until it ends:
+// Admission control. To start, a sandbox needs three things, in this order:
 //
-//   quota  The tenant's own count and memory. Beyond them it is refused at once.
-//   place  The server's capacity. When there is none it waits, in a bounded queue for a bounded time.
-//   turn   A tenant starts only a few at once, so that its burst is not all ahead of another's one.
+//   quota  Room in the tenant's own count and memory. Without it, the request is refused at once.
+//   slot   Room in the server's capacity. Without it, the request waits in a bounded queue for a
+//          bounded time. The slot is held until the container has been removed.
+//   turn   A tenant may start only a few sandboxes at once, so that its burst does not delay another
+//          tenant's single request. The turn is held until the sandbox has started.
 //
-// Two rules keep a busy tenant from starving the rest. A free place goes to the waiting tenant that
-// holds the fewest. And the more a tenant holds, the more places it must leave free, so that a
-// newcomer finds one although nobody's sandbox is about to end.
+// Two rules keep a busy tenant from starving the rest. A free slot goes to the waiting tenant that
+// holds the fewest. And the more slots a tenant holds, the more it must leave free, so that a
+// newcomer finds one even when no sandbox is about to end.
 import { CallboxError, quotaExceeded } from '#errors';
 
-/** A tenant leaves one place free for each this many that it holds. */
+/** A tenant leaves one slot free for each this many that it holds. */
 const HELD_FOR_EACH_FREE = 8;
 const MAX_STARTING = 16;
 const RETRY_AFTER_MS = 1000;
@@ -22,36 +24,38 @@ export interface Tenant {
   readonly isReserved?: boolean | undefined;
 }
 
-/** Keeps the quotas in this server's stead, where other servers share them. */
+/** Enforces quotas in place of this server's own counts, when several servers share them. */
 export interface Ledger {
-  /** Throws beyond a quota. The result gives the charge back, and never rejects. */
+  /** Throws if a quota would be exceeded. Resolves with a refund function, which never rejects. */
   charge(tenant: Tenant, memoryMb: number): Promise<() => Promise<void>>;
 }
 
 export interface AdmissionOptions {
   readonly ledger?: Ledger | undefined;
   readonly capacity: () => number;
-  /** No other tenant can come, so no place is kept free for one. */
+  /** No other tenant can come, so no slot is kept free for one. */
   readonly hasOneTenant?: boolean;
   readonly maxQueued: number;
   readonly queueWaitSeconds: number;
 }
 
 export interface Usage {
-  /** Those that wait included. */
+  /** Includes the sandboxes that are still waiting for a slot. */
   readonly sandboxes: number;
   readonly memoryMb: number;
 }
 
-/** Each step may be repeated, and includes those before it. */
+/**
+ * Gives back what admission took. Each step is safe to repeat, and includes the steps before it.
+ */
 export interface Ticket {
-  /** It has started, or failed to. */
+  /** Call when the sandbox has started, or has failed to. */
   readonly endTurn: () => void;
-  /** It is gone for its tenant. */
+  /** Call when the sandbox no longer counts against its tenant's quota. */
   readonly refund: () => void;
   /** After `refund`: resolves when other servers can see that. */
   readonly refunded: () => Promise<void>;
-  /** It is gone from its host. */
+  /** Call when the container has been removed from its host. Frees the slot. */
   readonly release: () => void;
 }
 
@@ -64,10 +68,10 @@ interface Waiter {
 class Account implements Usage {
   sandboxes = 0;
   memoryMb = 0;
-  places = 0;
+  slots = 0;
   turns = 0;
-  readonly forPlace: Waiter[] = [];
-  readonly forTurn: Waiter[] = [];
+  readonly slotQueue: Waiter[] = [];
+  readonly turnQueue: Waiter[] = [];
 
   constructor(readonly tenant: Tenant) {}
 }
@@ -103,17 +107,17 @@ export function quotaRefusal(
 }
 
 export class Admission {
-  /** How many are taken. */
-  places = 0;
+  /** How many slots are in use. */
+  slots = 0;
 
-  /** Only of tenants that hold something, or wait. */
+  /** Only tenants that have a sandbox, or are waiting for one, have an account. */
   private readonly accounts = new Map<string, Account>();
-  private arrivals = 0;
+  private nextOrder = 0;
 
   constructor(private readonly options: AdmissionOptions) {}
 
   get queued(): number {
-    return [...this.accounts.values()].reduce((sum, { forPlace }) => sum + forPlace.length, 0);
+    return [...this.accounts.values()].reduce((sum, { slotQueue }) => sum + slotQueue.length, 0);
   }
 
   usageOf(name: string): Usage {
@@ -121,10 +125,10 @@ export class Admission {
     return { sandboxes, memoryMb };
   }
 
-  /** Whether a creation would get a place without waiting. */
-  hasPlaceFor(tenant: Tenant): boolean {
+  /** Whether a creation would get a slot without waiting. */
+  hasSlotFor(tenant: Tenant): boolean {
     const account = this.accounts.get(tenant.name) ?? new Account(tenant);
-    return account.forPlace.length === 0 && this.hasRoomFor(account);
+    return account.slotQueue.length === 0 && this.hasRoomFor(account);
   }
 
   /** Resolves when the sandbox may start. If it rejects, nothing is held. */
@@ -141,7 +145,7 @@ export class Admission {
     account.memoryMb += memoryMb;
 
     let endTurn = (): void => undefined;
-    let hasPlace = false;
+    let hasSlot = false;
     let uncharge = (): Promise<void> => Promise.resolve();
     let refunded = Promise.resolve();
     const refund = once(() => {
@@ -152,34 +156,34 @@ export class Admission {
     });
     const release = once(() => {
       refund();
-      if (hasPlace) {
-        this.countPlaces(account, -1);
+      if (hasSlot) {
+        this.countSlots(account, -1);
       }
-      if (account.sandboxes === 0 && account.places === 0) {
+      if (account.sandboxes === 0 && account.slots === 0) {
         this.accounts.delete(tenant.name);
       }
-      this.serve();
+      this.admitWaiting();
     });
 
     try {
-      // A free place is taken before the ledger is asked, or a burst would all count on the same one.
-      hasPlace = this.takeFreePlace(account);
+      // Take the slot before asking the ledger, or every request of a burst would see it as free.
+      hasSlot = this.takeFreeSlot(account);
       if (ledger) {
         uncharge = await ledger.charge(tenant, memoryMb);
         signal?.throwIfAborted();
-        hasPlace ||= this.takeFreePlace(account);
+        hasSlot ||= this.takeFreeSlot(account);
       }
-      if (!hasPlace) {
-        await this.waitForPlace(account, signal);
-        hasPlace = true;
+      if (!hasSlot) {
+        await this.waitForSlot(account, signal);
+        hasSlot = true;
       }
 
       if (account.turns < MAX_STARTING) {
         account.turns++;
       } else {
-        await this.wait(account.forTurn, signal);
+        await this.wait(account.turnQueue, signal);
       }
-      endTurn = once(() => (account.forTurn[0] ? account.forTurn[0].admit() : account.turns--));
+      endTurn = once(() => (account.turnQueue[0] ? account.turnQueue[0].admit() : account.turns--));
       signal?.throwIfAborted();
       return { endTurn, refund, refunded: () => refunded, release };
     } catch (error) {
@@ -188,61 +192,61 @@ export class Admission {
     }
   }
 
-  /** Gives out the places that are free. Call it when the capacity has grown. */
-  serve(): void {
+  /** Gives out the slots that are free. Call it when the capacity has grown. */
+  admitWaiting(): void {
     for (;;) {
       const [next] = [...this.accounts.values()]
-        .filter((account) => account.forPlace.length > 0 && this.hasRoomFor(account))
-        .sort((a, b) => a.places - b.places || a.forPlace[0]!.order - b.forPlace[0]!.order);
+        .filter((account) => account.slotQueue.length > 0 && this.hasRoomFor(account))
+        .sort((a, b) => a.slots - b.slots || a.slotQueue[0]!.order - b.slotQueue[0]!.order);
       if (!next) {
         return;
       }
-      this.countPlaces(next, 1);
-      next.forPlace[0]?.admit();
+      this.countSlots(next, 1);
+      next.slotQueue[0]?.admit();
     }
   }
 
   refuseAll(reason: Error): void {
-    for (const { forPlace, forTurn } of this.accounts.values()) {
-      [...forPlace, ...forTurn].forEach((waiter) => waiter.refuse(reason));
+    for (const { slotQueue, turnQueue } of this.accounts.values()) {
+      [...slotQueue, ...turnQueue].forEach((waiter) => waiter.refuse(reason));
     }
   }
 
-  private hasRoomFor({ tenant, places }: Account): boolean {
-    const freeAfter = this.options.capacity() - this.places - 1;
+  private hasRoomFor({ tenant, slots }: Account): boolean {
+    const freeAfter = this.options.capacity() - this.slots - 1;
     const mayTakeAll = !tenant.quotas || this.options.hasOneTenant === true;
-    return freeAfter >= 0 && (mayTakeAll || places <= HELD_FOR_EACH_FREE * freeAfter);
+    return freeAfter >= 0 && (mayTakeAll || slots <= HELD_FOR_EACH_FREE * freeAfter);
   }
 
-  private countPlaces(account: Account, change: number): void {
-    account.places += change;
-    this.places += change;
+  private countSlots(account: Account, change: number): void {
+    account.slots += change;
+    this.slots += change;
   }
 
-  private takeFreePlace(account: Account): boolean {
-    const isFree = this.hasPlaceFor(account.tenant);
+  private takeFreeSlot(account: Account): boolean {
+    const isFree = this.hasSlotFor(account.tenant);
     if (isFree) {
-      this.countPlaces(account, 1);
+      this.countSlots(account, 1);
     }
     return isFree;
   }
 
-  private async waitForPlace(account: Account, signal: AbortSignal | undefined): Promise<void> {
+  private async waitForSlot(account: Account, signal: AbortSignal | undefined): Promise<void> {
     const { maxQueued, queueWaitSeconds } = this.options;
     if (this.queued >= maxQueued) {
       // A full queue must not shut out a tenant that has little in it.
       const refusal = this.full(`its queue of ${maxQueued} is full`);
       const [longest = []] = [...this.accounts.values()]
-        .map(({ forPlace }) => forPlace)
+        .map(({ slotQueue }) => slotQueue)
         .sort((a, b) => b.length - a.length);
-      if (longest.length <= account.forPlace.length + 1) {
+      if (longest.length <= account.slotQueue.length + 1) {
         throw refusal;
       }
       longest.at(-1)?.refuse(refusal);
     }
 
-    const waiting = this.wait(account.forPlace, signal);
-    const waiter = account.forPlace.at(-1);
+    const waiting = this.wait(account.slotQueue, signal);
+    const waiter = account.slotQueue.at(-1);
     const timer = setTimeout(
       () => waiter?.refuse(this.full(`no place came free in ${queueWaitSeconds} seconds`)),
       queueWaitSeconds * 1000,
@@ -250,15 +254,15 @@ export class Admission {
     await waiting.finally(() => clearTimeout(timer));
   }
 
-  private wait(line: Waiter[], signal: AbortSignal | undefined): Promise<void> {
+  private wait(queue: Waiter[], signal: AbortSignal | undefined): Promise<void> {
     return new Promise((resolve, reject) => {
       const onAbort = (): void => waiter.refuse(signal?.reason as Error);
       const leave = once(() => {
-        line.splice(line.indexOf(waiter), 1);
+        queue.splice(queue.indexOf(waiter), 1);
         signal?.removeEventListener('abort', onAbort);
       });
       const waiter: Waiter = {
-        order: this.arrivals++,
+        order: this.nextOrder++,
         admit() {
           leave();
           resolve();
@@ -268,7 +272,7 @@ export class Admission {
           reject(reason);
         },
       };
-      line.push(waiter);
+      queue.push(waiter);
       signal?.addEventListener('abort', onAbort);
     });
   }

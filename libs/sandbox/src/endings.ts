@@ -1,4 +1,4 @@
-// Why sandboxes ended: told to those who wait for it, and kept for those who ask afterwards.
+// Why sandboxes ended. Subscribers are notified, and recent endings are kept for later requests.
 import { EventEmitter, once } from 'node:events';
 import { CallboxError } from '#errors';
 import type { Tenant } from './admission.js';

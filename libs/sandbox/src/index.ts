@@ -26,7 +26,7 @@ export { readStats } from './inspect/proc.js';
 export { readSockets, type Socket } from './inspect/sockets.js';
 export { LazyList } from './lazy-list.js';
 export * from './limits.js';
-export type { Loan } from './loans.js';
+export type { Lease } from './leases.js';
 export { type NewProcess, Sandbox } from './sandbox.js';
 export { noSuchSandbox, Sandboxes, STOPPING } from './sandboxes.js';
 export type { Finding, FindingKind } from './tracing/findings.js';
@@ -50,4 +50,4 @@ export {
   replaceWritable,
 } from './transfer/writable.js';
 export { type Tunnel, TunnelError } from './tunnels/tunnel.js';
-export type { Requester, SandboxOptions } from './wanted.js';
+export type { Requester, SandboxOptions } from './options.js';

@@ -1,6 +1,6 @@
 /**
- * A list whose items are made each time that they are read. Read a part at a time, a very long one
- * never has them all alive, which the garbage collector would have to copy.
+ * A list whose items are created each time they are read. If a very long list is read in slices,
+ * its items are never all in memory at once, which spares the garbage collector from copying them.
  */
 export class LazyList<T> implements Iterable<T> {
   constructor(

@@ -1,4 +1,4 @@
-// How long a sandbox may be asked to live.
+// Checks of a sandbox's time to live and idle timeout.
 import { quotaExceeded } from '#errors';
 import type { Tenant } from './admission.js';
 import { checkRange, RANGES } from './limits.js';
@@ -16,7 +16,10 @@ export function checkTtl(ttlSeconds: number, { quotas }: Tenant): number {
   return ttlSeconds;
 }
 
-/** The schema fills in the default, so that value may not be the client's choice, and is not refused. */
+/**
+ * The schema fills in the default TTL, so the client may not have chosen it. It is therefore
+ * lowered to the tenant's quota, where any other value above the quota is refused.
+ */
 export function firstTtl(wanted: number, tenant: Tenant): number {
   const most = wanted === DEFAULT_TTL_SECONDS ? tenant.quotas?.ttlSeconds : undefined;
   return checkTtl(Math.min(wanted, most ?? wanted), tenant);

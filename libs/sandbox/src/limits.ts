@@ -57,7 +57,7 @@ export const COMMANDS = {
 
 export const TRANSFERS = {
   atOnce: 16,
-  /** For which a client may neither send nor take a byte. */
+  /** How long a client may go without sending or reading a byte. */
   idleMs: 60_000,
   wallMs: 3_600_000,
   /** Of one transfer, holes included. */
@@ -89,13 +89,13 @@ export const PREVIEWS = {
   placeMs: 30_000,
   visitsOfTenant: 4096,
   connectMs: 10_000,
-  /** With no byte moved: before the answer begins, and after that. */
+  /** How long a tunnel may be silent: before the response begins, and after that. */
   answerMs: 120_000,
   silenceMs: 900_000,
   endedKept: 10_000,
 } as const;
 
-/** Of a sandbox's memory, what files must leave for the helper and the processes. */
+/** How much of a sandbox's memory its files must leave free for the helper and the processes. */
 export const SPARE_MEMORY_MB = 4;
 
 export const SCAN = {

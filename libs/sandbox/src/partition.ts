@@ -1,11 +1,11 @@
-// The hosts that serve one set of tenants, with their own places, queue and spares. Partitions share
+// The hosts that serve one set of tenants, with their own slots, queue and spares. Partitions share
 // none of those, so a sandbox cannot cross from one to another, and a full one delays no other.
 import type { Log, Runtime } from '#runtimes';
 import { Admission, type Ledger } from './admission.js';
 import { containerLimits } from './limits.js';
 import { Pool } from './pool.js';
 import { Sandbox, type SandboxSpec } from './sandbox.js';
-import { newId, type SpecDefaults } from './wanted.js';
+import { newId, type SpecDefaults } from './options.js';
 
 export interface PartitionOptions extends SpecDefaults {
   readonly ledger?: Ledger | undefined;
@@ -34,10 +34,10 @@ export class Partition {
     this.pool = new Pool({
       size: options.spareSandboxes ?? 0,
       start: (like) => this.open({ ...like, id: newId(idPrefix) }, true),
-      freePlaces: () => this.free,
+      freeSlots: () => this.free,
       log,
     });
-    runtime.onCapacityChange?.(() => this.admission.serve());
+    runtime.onCapacityChange?.(() => this.admission.admitWaiting());
   }
 
   get capacity(): number {
@@ -45,10 +45,10 @@ export class Partition {
   }
 
   get free(): number {
-    return Math.max(0, this.capacity - this.admission.places);
+    return Math.max(0, this.capacity - this.admission.slots);
   }
 
-  /** A spare if there is one, and else a new sandbox. For a caller who has a place. */
+  /** Returns a spare if there is one, or starts a sandbox. The caller must hold a slot. */
   async take(spec: SandboxSpec): Promise<Sandbox> {
     return (await this.pool.take(spec)) ?? this.open(spec, false);
   }

@@ -1,29 +1,35 @@
-// Sandboxes that are started before anybody asks for them. Each is handed out once, as it was when it
-// started, and none ever comes back.
+// Spare sandboxes, started before anybody asks for them. Each is handed out once, unused, and is
+// never returned to the pool.
 //
-// A shape is an image, an owner and limits. Each time one is asked for again its reserve grows by one, up
-// to the pool's size, and it is forgotten when nobody has asked for a while. Spares are started one at a
-// time, and one that is claimed while it starts is no longer a spare. A start slows the requests beside
-// it, so unless a reserve is empty it waits for a lull, or for long enough that few of them meet one.
-// Spares belong to no tenant, use only places that are free, and give them up when they are needed.
+// Spares are kept by shape: an image, an owner and limits. Each repeated request for a shape raises
+// its target by one, up to the pool's size, and a shape that is not requested for a while is
+// dropped. Spares are started one at a time, and a request may claim the one that is starting.
+//
+// Starting a sandbox slows concurrent requests. So unless a shape has no spare left, the pool waits
+// until the server is idle, or long enough that few requests overlap a start.
+//
+// Spares belong to no tenant. They use only free slots, and are removed when the slots are needed.
 import { messageOf } from '#errors';
 import type { Log } from '#runtimes';
 import type { Sandbox, SandboxSpec } from './sandbox.js';
 
 const MAX_SHAPES = 8;
 const DEMAND_MS = 300_000;
-/** Longer than a client takes between two calls. */
-const LULL_MS = 15;
-/** With no lull, the rest before a start is this many times as long as the last one took. */
-const REST_FACTOR = 4;
+/** The server counts as idle after this long. It exceeds a client's gap between two calls. */
+const IDLE_MS = 15;
+/**
+ * If the server is never idle, the pause before a start is this many times the last start's
+ * duration.
+ */
+const PAUSE_FACTOR = 4;
 
 export interface PoolOptions {
   /** The most spares of one shape. */
   readonly size: number;
   /** Starts a new one like this, with an id of its own. */
   readonly start: (like: SandboxSpec) => Promise<Sandbox>;
-  /** How many places no tenant has. */
-  readonly freePlaces: () => number;
+  /** How many slots no tenant holds. */
+  readonly freeSlots: () => number;
   readonly log: Log;
 }
 
@@ -51,7 +57,7 @@ export class Pool {
   private starting: Start | undefined;
   private nextTry: NodeJS.Timeout | undefined;
   private usedAt = -Infinity;
-  private restBeganAt = -Infinity;
+  private pauseBeganAt = -Infinity;
   private lastStartMs = 0;
 
   constructor(private readonly options: PoolOptions) {}
@@ -61,7 +67,7 @@ export class Pool {
     return [...this.shapes.values()].reduce((sum, { ready }) => sum + ready.length, 0);
   }
 
-  /** For a caller who has a place. Without a spare, it has seen to it that a host has room. */
+  /** The caller must hold a slot. If there is no spare, room has been made for a new container. */
   async take(spec: SandboxSpec): Promise<Sandbox | undefined> {
     const shape = this.shapes.get(keyOf(spec));
     for (let spare = shape?.ready.shift(); spare; spare = shape?.ready.shift()) {
@@ -85,14 +91,16 @@ export class Pool {
     return undefined;
   }
 
-  /** For a caller who has a place, and starts a container itself. */
+  /** Removes the spares if their slots are needed. Call it before starting a container directly. */
   async makeRoom(): Promise<void> {
-    if (this.placesUsed > this.options.freePlaces()) {
+    if (this.slotsUsed > this.options.freeSlots()) {
       await this.empty();
     }
   }
 
-  /** After each creation that succeeded, so that nothing is tried for an image that is refused. */
+  /**
+   * Call only after a creation succeeded, so that no spare is attempted for an image that fails.
+   */
   noteDemand(like: SandboxSpec): void {
     const key = keyOf(like);
     const known = this.shapes.get(key);
@@ -110,12 +118,12 @@ export class Pool {
 
     this.noteUse();
     if (!this.nextTry) {
-      this.restBeganAt = this.usedAt;
+      this.pauseBeganAt = this.usedAt;
     }
     setImmediate(() => this.refill());
   }
 
-  /** Whenever a request turns to a sandbox. */
+  /** Call whenever a request uses a sandbox. */
   noteUse(): void {
     this.usedAt = performance.now();
   }
@@ -127,7 +135,7 @@ export class Pool {
     await Promise.all(this.removals);
   }
 
-  private get placesUsed(): number {
+  private get slotsUsed(): number {
     return this.size + this.removals.size + Number(this.starting !== undefined);
   }
 
@@ -149,9 +157,9 @@ export class Pool {
     this.removals.add(removal);
   }
 
-  private get restLeftMs(): number {
-    const restEnd = this.restBeganAt + REST_FACTOR * this.lastStartMs;
-    return Math.min(this.usedAt + LULL_MS, restEnd) - performance.now();
+  private get pauseLeftMs(): number {
+    const pauseEnd = this.pauseBeganAt + PAUSE_FACTOR * this.lastStartMs;
+    return Math.min(this.usedAt + IDLE_MS, pauseEnd) - performance.now();
   }
 
   private refill(): void {
@@ -160,13 +168,13 @@ export class Pool {
     const short = [...this.shapes.values()].filter(({ ready, wanted }) => ready.length < wanted);
     const shape = short.findLast(({ ready }) => ready.length === 0) ?? short.at(-1);
     // Half of the free places, so that a server that is filling up seldom has to empty the pool.
-    const hasRoom = 2 * (this.placesUsed + 1) <= this.options.freePlaces();
+    const hasRoom = 2 * (this.slotsUsed + 1) <= this.options.freeSlots();
     if (!shape || !hasRoom || this.starting) {
       return;
     }
-    const { restLeftMs } = this;
-    if (shape.ready.length > 0 && restLeftMs > 0) {
-      this.nextTry = setTimeout(() => this.refill(), restLeftMs).unref();
+    const { pauseLeftMs } = this;
+    if (shape.ready.length > 0 && pauseLeftMs > 0) {
+      this.nextTry = setTimeout(() => this.refill(), pauseLeftMs).unref();
       return;
     }
 
@@ -193,8 +201,8 @@ export class Pool {
 
   private receive(spare: Sandbox, start: Start): Sandbox {
     const { shape, beganAt } = start;
-    this.restBeganAt = performance.now();
-    this.lastStartMs = this.restBeganAt - beganAt;
+    this.pauseBeganAt = performance.now();
+    this.lastStartMs = this.pauseBeganAt - beganAt;
     if (!this.release(start)) {
       return spare;
     }

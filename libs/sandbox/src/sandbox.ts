@@ -41,7 +41,9 @@ export interface NewProcess {
   readonly isShielded?: boolean;
 }
 
-/** Gives a new sandbox files, before those that its creator sent. */
+/**
+ * Writes a new sandbox's initial files, such as a checkpoint's, before the files in the request.
+ */
 export type Filler = (sandbox: Sandbox) => Promise<void>;
 
 /** One live container, and everything that the server knows of it. */
@@ -69,7 +71,7 @@ export class Sandbox {
   createdAt = new Date().toISOString();
   expiresAt = this.createdAt;
   idleSeconds: number | undefined;
-  /** How many are under way. */
+  /** How many uploads and downloads are in progress. */
   transfers = 0;
   private readonly saves = new KeyedMutex<string>();
 

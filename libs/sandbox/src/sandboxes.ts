@@ -1,4 +1,4 @@
-// Every sandbox of one server, from creation to expiry. Whoever asks for one says as which tenant.
+// Every sandbox of one server, from creation to expiry. Each lookup names the tenant that asks.
 import { EventEmitter } from 'node:events';
 import { CallboxError, messageOf } from '#errors';
 import type { Image } from '#runtimes';
@@ -6,10 +6,10 @@ import type { Tenant, Ticket, Usage } from './admission.js';
 import { type Ending, Endings, SandboxEnding } from './endings.js';
 import { type NewFile, prepareFiles, writeFiles } from './files/write-files.js';
 import { checkIdle, checkTtl, DEFAULT_TTL_SECONDS, firstTtl } from './lifetime.js';
-import { type Loan, Loans } from './loans.js';
+import { type Lease, Leases } from './leases.js';
 import { Partition, type PartitionOptions } from './partition.js';
 import { type Filler, Sandbox, type SandboxSpec } from './sandbox.js';
-import { type Requester, type SandboxOptions, specOf } from './wanted.js';
+import { type Requester, type SandboxOptions, specOf } from './options.js';
 
 export const STOPPING = new CallboxError(
   'UNAVAILABLE',
@@ -21,22 +21,22 @@ export type SandboxesOptions = PartitionOptions;
 interface Events {
   created: [sandbox: Sandbox, seconds: number];
   ended: [sandbox: Sandbox, ending: Ending];
-  /** With how many are now on loan. */
-  lent: [count: number];
+  /** The number of active leases has changed. */
+  leased: [count: number];
 }
 
-interface Kept {
+interface Registration {
   readonly tenant: string;
   readonly partition: Partition;
   readonly ticket: Ticket;
-  /** Of a lost one only the reason is kept, since it no longer counts against any quota. */
+  /** A lost sandbox is replaced by its error, since it no longer counts against any quota. */
   sandbox: Sandbox | CallboxError;
   removal?: Promise<void>;
   expiry?: NodeJS.Timeout;
 }
 
-function isVisible(kept: Kept, { name, quotas }: Tenant): boolean {
-  return kept.tenant === name || !quotas;
+function isVisible(entry: Registration, { name, quotas }: Tenant): boolean {
+  return entry.tenant === name || !quotas;
 }
 
 function noHostFor({ name, isReserved }: Tenant): CallboxError {
@@ -57,17 +57,17 @@ export function noSuchSandbox(id: string): CallboxError {
 
 export class Sandboxes {
   readonly events = new EventEmitter<Events>();
-  /** Creations are refused. Loans are not, since gradings in hand need them. */
+  /** Creations are refused. Leases are not, since gradings in progress need them. */
   isDraining = false;
   /** A lost sandbox stays here until it expires, so that it answers SANDBOX_LOST. */
-  private readonly kept = new Map<string, Kept>();
+  private readonly entries = new Map<string, Registration>();
   private readonly endings = new Endings();
   private readonly partitions: readonly Partition[];
   /** None if every host is reserved. */
   private readonly unreserved: Partition | undefined;
   /** By tenant. */
   private readonly reserved: ReadonlyMap<string, Partition>;
-  private readonly loans: Loans;
+  private readonly leases: Leases;
   private isClosed = false;
 
   constructor(private readonly options: SandboxesOptions) {
@@ -79,8 +79,8 @@ export class Sandboxes {
     this.reserved = new Map(
       this.partitions.flatMap((each) => (each.runtime.tenants ?? []).map((name) => [name, each])),
     );
-    this.loans = new Loans({
-      onChange: (count) => this.events.emit('lent', count),
+    this.leases = new Leases({
+      onChange: (count) => this.events.emit('leased', count),
       onLeftovers: (id, error) => this.warnOfLeftovers(id, error),
     });
   }
@@ -94,27 +94,27 @@ export class Sandboxes {
     return this.sum(({ pool }) => pool.size);
   }
 
-  /** How many creations wait for a place. */
+  /** How many creations wait for a slot. */
   get queued(): number {
     return this.sum(({ admission }) => admission.queued);
   }
 
-  /** How many places are in use, by loans too. */
+  /** How many slots are in use, including those of leases. */
   get taken(): number {
-    return this.sum(({ admission }) => admission.places);
+    return this.sum(({ admission }) => admission.slots);
   }
 
   /** On the hosts that are not reserved. */
   get free(): number {
-    return this.isTakingMore ? (this.unreserved?.free ?? 0) : 0;
+    return this.isAccepting ? (this.unreserved?.free ?? 0) : 0;
   }
 
   hasRoomFor(tenant: Tenant): boolean {
     const partition = this.findPartition(tenant);
-    return this.isTakingMore && !!partition?.free && partition.admission.hasPlaceFor(tenant);
+    return this.isAccepting && !!partition?.free && partition.admission.hasSlotFor(tenant);
   }
 
-  /** Whether a reservation keeps the tenant off every host that is up. */
+  /** Whether reservations leave the tenant no host that is up. */
   isShutOut(tenant: Tenant): boolean {
     const partition = this.findPartition(tenant);
     return !partition || (partition !== this.unreserved && partition.capacity === 0);
@@ -136,7 +136,7 @@ export class Sandboxes {
     const ttlSeconds = firstTtl(wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS, tenant);
     const idleSeconds = checkIdle(wanted.idleSeconds ?? undefined);
     const files = prepareFiles(wanted.files ?? []);
-    if (!this.isTakingMore) {
+    if (!this.isAccepting) {
       throw STOPPING;
     }
 
@@ -164,20 +164,20 @@ export class Sandboxes {
     return sandbox;
   }
 
-  async lend(wanted: SandboxOptions, requester: Requester): Promise<Loan> {
-    return this.loans.lend(this.partitionOf(requester.tenant), wanted, requester);
+  async lease(wanted: SandboxOptions, requester: Requester): Promise<Lease> {
+    return this.leases.lease(this.partitionOf(requester.tenant), wanted, requester);
   }
 
   get(id: string, tenant: Tenant): Sandbox {
-    const kept = this.kept.get(id);
-    if (!kept || !isVisible(kept, tenant)) {
+    const entry = this.entries.get(id);
+    if (!entry || !isVisible(entry, tenant)) {
       throw this.endings.find(id, tenant)?.toError() ?? noSuchSandbox(id);
     }
-    if (kept.sandbox instanceof CallboxError) {
-      throw kept.sandbox;
+    if (entry.sandbox instanceof CallboxError) {
+      throw entry.sandbox;
     }
-    kept.partition.pool.noteUse();
-    return kept.sandbox.checkAlive();
+    entry.partition.pool.noteUse();
+    return entry.sandbox.checkAlive();
   }
 
   /** Yields once. The sandbox may also be one that has ended lately. */
@@ -194,14 +194,14 @@ export class Sandboxes {
   }
 
   list(tenant: Tenant): Sandbox[] {
-    return [...this.kept.values()].flatMap((kept) =>
-      isVisible(kept, tenant) && kept.sandbox instanceof Sandbox ? kept.sandbox : [],
+    return [...this.entries.values()].flatMap((entry) =>
+      isVisible(entry, tenant) && entry.sandbox instanceof Sandbox ? entry.sandbox : [],
     );
   }
 
   /** The name of the tenant that made it. */
   tenantOf({ id }: Sandbox): string | undefined {
-    return this.kept.get(id)?.tenant;
+    return this.entries.get(id)?.tenant;
   }
 
   usageOf(tenant: string): Usage {
@@ -212,21 +212,21 @@ export class Sandboxes {
   /** Sets its time to live, counted from now. */
   extend(id: string, ttlSeconds: number, tenant: Tenant): Sandbox {
     const sandbox = this.get(id, tenant);
-    this.schedule(sandbox, this.kept.get(id) as Kept, checkTtl(ttlSeconds, tenant));
+    this.schedule(sandbox, this.entries.get(id) as Registration, checkTtl(ttlSeconds, tenant));
     return sandbox;
   }
 
-  /** It is gone at once. The promise resolves when nothing is left of it, with whether it existed. */
+  /** The sandbox is unreachable at once. Resolves, with whether it existed, once it is removed. */
   async destroy(id: string, { tenant, request }: Requester): Promise<boolean> {
-    const kept = this.kept.get(id);
-    if (!kept || !isVisible(kept, tenant)) {
+    const entry = this.entries.get(id);
+    if (!entry || !isVisible(entry, tenant)) {
       return false;
     }
-    await this.forget(id, 'destroyed', request).finally(kept.ticket.refunded);
+    await this.forget(id, 'destroyed', request).finally(entry.ticket.refunded);
     return true;
   }
 
-  /** Destroys one that the caller made, where nobody waits for it. */
+  /** Destroys a sandbox in the background, without checking its tenant. */
   discard(id: string, ending: Ending, request?: string): void {
     this.forget(id, ending, request).catch((error: unknown) => this.warnOfLeftovers(id, error));
   }
@@ -234,12 +234,12 @@ export class Sandboxes {
   async close(): Promise<void> {
     this.isClosed = true;
     this.partitions.forEach(({ admission }) => admission.refuseAll(STOPPING));
-    const endings = [...this.kept.keys()].map((id) => this.forget(id, 'stopped'));
+    const endings = [...this.entries.keys()].map((id) => this.forget(id, 'stopped'));
     await Promise.allSettled([...endings, ...this.partitions.map(({ pool }) => pool.empty())]);
     await this.options.runtime.close();
   }
 
-  private get isTakingMore(): boolean {
+  private get isAccepting(): boolean {
     return !this.isDraining && !this.isClosed;
   }
 
@@ -279,52 +279,55 @@ export class Sandboxes {
     }
   }
 
-  private keep(sandbox: Sandbox, kept: Kept, ttlSeconds: number): void {
+  private keep(sandbox: Sandbox, entry: Registration, ttlSeconds: number): void {
     const { id } = sandbox;
-    this.kept.set(id, kept);
-    this.schedule(sandbox, kept, ttlSeconds);
+    this.entries.set(id, entry);
+    this.schedule(sandbox, entry, ttlSeconds);
 
     sandbox.connection.onEnd(({ code, message, details }) => {
       if (code === 'SANDBOX_LOST') {
         this.options.log.warn(
-          { tenant: kept.tenant, sandbox: id, reason: message },
+          { tenant: entry.tenant, sandbox: id, reason: message },
           'sandbox lost',
         );
-        this.remove(kept, new SandboxEnding('lost', message)).catch((error: unknown) =>
+        this.remove(entry, new SandboxEnding('lost', message)).catch((error: unknown) =>
           this.warnOfLeftovers(id, error),
         );
-        // A copy whose stack is written out, since a stack's frames would keep the sandbox.
-        kept.sandbox = Object.assign(new CallboxError(code, message, details), { stack: message });
+        // Copy the error without its stack frames, which would keep the sandbox in memory.
+        entry.sandbox = Object.assign(new CallboxError(code, message, details), { stack: message });
       }
     });
   }
 
-  private schedule(sandbox: Sandbox, kept: Kept, ttlSeconds: number): void {
+  private schedule(sandbox: Sandbox, entry: Registration, ttlSeconds: number): void {
     const { id } = sandbox;
-    clearTimeout(kept.expiry);
+    clearTimeout(entry.expiry);
     sandbox.expiresAt = new Date(Date.now() + ttlSeconds * 1000).toISOString();
-    kept.expiry = setTimeout(() => this.discard(id, 'expired'), ttlSeconds * 1000).unref();
+    entry.expiry = setTimeout(() => this.discard(id, 'expired'), ttlSeconds * 1000).unref();
   }
 
   private async forget(id: string, ending: Ending, request?: string): Promise<void> {
-    const kept = this.kept.get(id);
-    if (kept) {
-      this.kept.delete(id);
-      clearTimeout(kept.expiry);
-      this.options.log.info({ request, tenant: kept.tenant, sandbox: id, ending }, 'sandbox ended');
-      await this.remove(kept, new SandboxEnding(ending));
+    const entry = this.entries.get(id);
+    if (entry) {
+      this.entries.delete(id);
+      clearTimeout(entry.expiry);
+      this.options.log.info(
+        { request, tenant: entry.tenant, sandbox: id, ending },
+        'sandbox ended',
+      );
+      await this.remove(entry, new SandboxEnding(ending));
     }
   }
 
-  private remove(kept: Kept, ending: SandboxEnding): Promise<void> {
-    const { sandbox, ticket } = kept;
-    if (!kept.removal && sandbox instanceof Sandbox) {
+  private remove(entry: Registration, ending: SandboxEnding): Promise<void> {
+    const { sandbox, ticket } = entry;
+    if (!entry.removal && sandbox instanceof Sandbox) {
       ticket.refund();
-      kept.removal = sandbox.destroy(ending).finally(ticket.release);
-      this.endings.add(sandbox.id, kept.tenant, ending);
+      entry.removal = sandbox.destroy(ending).finally(ticket.release);
+      this.endings.add(sandbox.id, entry.tenant, ending);
       this.events.emit('ended', sandbox, ending.ending);
     }
-    return kept.removal as Promise<void>;
+    return entry.removal as Promise<void>;
   }
 
   private warnOfLeftovers(id: string, error: unknown): void {

@@ -15,7 +15,7 @@ import { baselineFor, looksAtFiles, type Observation } from './observer.js';
 import type { PlannedCall } from './plan.js';
 import { CallReport } from './report.js';
 
-/** A run is cut before it has more to send, since the helper holds it in the sandbox's memory. */
+/** The most that one run may send, since the helper buffers it in the sandbox's memory. */
 const RUN_BYTES = 4 << 20;
 
 const UNNAMED: Binding = { name: undefined, bind: () => undefined };
@@ -39,7 +39,9 @@ function pidOf({ process }: PlannedCall): number | undefined {
   return pid === undefined ? undefined : Number(pid);
 }
 
-/** The first name that it uses whose call, before step `start`, has still not returned. */
+/**
+ * The first name that a call uses whose binding call, before step `start`, has not yet returned.
+ */
 function unboundName({ process, prepared }: PlannedCall, start: number): Forward | undefined {
   const { forwards } = prepared.encoder;
   return (process instanceof Forward ? [process, ...forwards] : forwards).find(
@@ -110,13 +112,13 @@ export class Batch {
     return !isBusy && !unboundName(planned, start);
   }
 
-  /** Sees to it that the first call of a run can be made, or throws. */
+  /** Throws unless the first call of a run can be made. */
   private async makeReady(planned: PlannedCall): Promise<void> {
     const { dispatcher } = this.tools;
     const start = this.reports.length;
 
     if (!this.isReady(planned, start)) {
-      // What an earlier call has woken may be just about to return.
+      // A blocked call that an earlier step woke may be about to return.
       await dispatcher.catchUp();
     }
     const unbound = unboundName(planned, start);

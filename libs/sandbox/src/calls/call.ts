@@ -7,7 +7,7 @@ const BLOCKED: Answer = { state: 'BLOCKED', ret: null, errno: null, fields: {} }
 export class Call {
   readonly name: string;
   answer = BLOCKED;
-  /** Why it will never have an answer. */
+  /** Set if the call will never have an answer, to say why. */
   failure: Error | undefined;
   /** It has been seen to sleep, or has run for so long that it is treated as blocked. */
   isAsleep = false;
@@ -36,7 +36,7 @@ export class Call {
     return this.traceLine ?? this.prepared?.trace(this.answer) ?? '';
   }
 
-  /** About how much memory it holds on to. */
+  /** Roughly how many bytes of memory it holds. */
   get weight(): number {
     return (
       (this.prepared?.weight ?? 0) +
@@ -66,7 +66,10 @@ export class Call {
     this.baseline = undefined;
   }
 
-  /** Until it is over, or else until `waitMs` have passed and it is asleep. It goes on if the signal aborts. */
+  /**
+   * Waits until the call is over, or until `waitMs` have passed and it is asleep. Aborting the
+   * signal ends the wait, but not the call.
+   */
   async wait(waitMs: number, signal?: AbortSignal): Promise<void> {
     let isDue = waitMs === 0;
     const onDue = (): void => {

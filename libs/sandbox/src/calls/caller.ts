@@ -98,7 +98,10 @@ export class Caller {
     return call.explanation;
   }
 
-  /** `work` says when a step sleeps, and the processes that have no step left are then let go. */
+  /**
+   * Runs `work` with the processes locked. When a step sleeps, `work` reports it, and the processes
+   * that have no step left are unlocked.
+   */
   private inTurn<T>(
     requests: readonly CallRequest[],
     work: (onSleep: (step: number) => void) => Promise<T>,
@@ -107,7 +110,7 @@ export class Caller {
     const lastSteps = new Map<number, number>();
     const rebound = new Set<unknown>();
     for (const [step, { args }] of requests.entries()) {
-      // A process that the batch itself makes is known to nobody else, so it needs no turn.
+      // No other request knows a process that this batch creates, so it needs no lock.
       const handle = args.process ?? this.firstPid;
       const pid = rebound.has(handle) ? undefined : dispatcher.names.peek(handle);
       if (pid !== undefined) {

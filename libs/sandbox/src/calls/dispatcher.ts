@@ -24,7 +24,7 @@ const ENDED: Answer = { state: 'ENDED', ret: null, errno: null, fields: {} };
 /** What `as` asks of a call. */
 export interface Binding {
   readonly name: string | null | undefined;
-  /** Takes in the call's answer as soon as it has one. */
+  /** Binds the names as soon as the call has an answer. */
   bind(answer: Answer): void;
 }
 
@@ -68,7 +68,7 @@ export class Dispatcher {
     );
   }
 
-  /** The error for a step that the helper would not make, if this is one. */
+  /** The error to report if the helper refused to make this step. */
   refusalOf({ kind, pid }: Outcome): CallboxError | undefined {
     if (kind === 'BUSY') {
       return this.busyError(pid);

@@ -30,7 +30,7 @@ export class History {
     return new Call(String(++this.total), pid, as, prepared);
   }
 
-  /** For a call that has begun, and does not end at once. */
+  /** Tracks a call that has begun and did not return at once. */
   follow(call: Call): void {
     this.inFlight.set(call.id, call);
   }
@@ -75,7 +75,7 @@ export class History {
   }
 
   latest(count: number): CallRecord[] {
-    // One that was refused has no answer, and would look blocked for ever.
+    // Leave out refused calls: they have no answer, and would look blocked for ever.
     return this.list()
       .filter(({ failure }) => !failure)
       .slice(-checkRange('last', count, { least: 1, most: MAX_HISTORY }))

@@ -65,8 +65,8 @@ export class NameTable implements Names {
   }
 
   /**
-   * Binds NAME.0, NAME.1 and so on, as far as there is room. NAME.0, and those left from a longer
-   * list, get -1 if there is no item for them.
+   * Binds NAME.0, NAME.1 and so on, up to the limit on names. Names left over from an earlier,
+   * longer list are set to -1, as is NAME.0 if the list is empty.
    */
   bindEach(name: string, items: readonly bigint[]): void {
     for (let index = 0; ; index++) {

@@ -17,7 +17,7 @@ export interface ChangeDetail {
   readonly after: Detail;
 }
 
-/** What the client selected, of the fields that cost something. */
+/** Which of the expensive result fields the client selected. */
 export interface Observation {
   readonly changes?: ChangeDetail | undefined;
   readonly snapshots: readonly (SnapshotScope & Detail)[];

@@ -40,7 +40,7 @@ export interface Planning {
   readonly target: Target;
   readonly names: NameTable;
   readonly firstPid: number;
-  /** Errors then say which call they are about. */
+  /** In a batch, each error says which call it is about. */
   readonly isBatch: boolean;
 }
 
@@ -64,7 +64,8 @@ export function planCalls(requests: readonly CallRequest[], planning: Planning):
 
   const names: Names = {
     lookUp(name) {
-      // How long a list will be is not known yet, so each of its items is promised when first used.
+      // A list's length is not known until its call returns, so a forward reference to an item is
+      // created when a later call first uses it.
       const [, stem = '', index] = LIST_ITEM.exec(name) ?? [];
       const list = lists.get(stem);
       if (list && list.step > (promised.get(name)?.step ?? -1)) {

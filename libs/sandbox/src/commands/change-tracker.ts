@@ -8,8 +8,8 @@ import { type Detail, includes, LEAN } from '../files/scan.js';
 
 const ENTRY_BYTES = 256;
 
-/** For a command that is started before anyone has said what they will select. */
-export const UNFORESEEN: ChangeDetail = { before: LEAN, after: LEAN };
+/** The detail to record for a started command, whose client has not selected any fields yet. */
+export const DEFAULT_DETAIL: ChangeDetail = { before: LEAN, after: LEAN };
 
 function isSameVersion(first: Entry, second: Entry): boolean {
   const stamp = ({ inode, size, ctime }: Entry): string =>
@@ -60,7 +60,9 @@ export class ChangeTracker {
     this.weight = this.changes instanceof CallboxError ? 0 : 2 * ENTRY_BYTES * this.changes.length;
   }
 
-  /** Detail that was not foreseen is read now, for the files that are still as the command left them. */
+  /**
+   * Detail that was not recorded earlier is read now, for files unchanged since the command ended.
+   */
   async read(wanted: Detail): Promise<readonly Change[]> {
     const { changes } = this;
     if (changes instanceof CallboxError) {

@@ -5,15 +5,15 @@ import { type Job, type JobEnding, PLENTY, type TerminalSize } from '../helper/j
 import { COMMANDS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
 import type { FindingsTracker } from '../tracing/findings-tracker.js';
-import { Account } from './account.js';
+import { KeeperReport } from './keeper-report.js';
 import type { ChangeTracker } from './change-tracker.js';
 import { CommandOutput } from './output.js';
 import { OutputWatch } from './output-watch.js';
 import { CommandResult, type Verdict } from './result.js';
-import { checkTerminalSize, type CommandSpec, putOrder } from './spec.js';
+import { checkTerminalSize, type CommandSpec, putRequest } from './spec.js';
 
-/** Survivors that take this share of the sandbox's processes are taken for a fork bomb. */
-const CROWD_SHARE = 3 / 4;
+/** Surviving processes that fill this share of the sandbox's process limit count as a fork bomb. */
+const FORK_BOMB_SHARE = 3 / 4;
 const LEAST_CROWD = 4;
 
 const FORGOTTEN = new CallboxError(
@@ -26,8 +26,8 @@ const SPARES_SURVIVORS: readonly Verdict[] = ['OK', 'NONZERO_EXIT', 'SIGNALED'];
 
 export type SignalScope = 'PROCESS' | 'GROUP' | 'TREE';
 
-/** What a command needs of the sandbox's other commands. */
-export interface Neighbours {
+/** What a command needs from the sandbox's list of commands. */
+export interface CommandRegistry {
   /** Whether this many more bytes may be kept. */
   makeRoom(bytes: number): boolean;
   /** The command has no process left. */
@@ -39,7 +39,7 @@ export class Command {
   failure: CallboxError | undefined;
 
   private kept: CommandOutput | undefined;
-  private account: Account;
+  private report: KeeperReport;
   private readonly job: Job;
   private readonly startedAt = performance.now();
   private readonly listeners = new Set<() => void>();
@@ -50,25 +50,25 @@ export class Command {
     readonly id: string,
     private readonly spec: CommandSpec,
     private readonly sandbox: Sandbox,
-    private readonly neighbours: Neighbours,
+    private readonly registry: CommandRegistry,
     private tracker: ChangeTracker | undefined,
     private finder: FindingsTracker | undefined,
   ) {
     const { abi } = sandbox.target;
     const { limits, terminal } = spec;
     const { cpuMs, wallMs } = limits;
-    const crowd = Math.max(LEAST_CROWD, Math.floor(CROWD_SHARE * sandbox.limits.processes));
+    const crowd = Math.max(LEAST_CROWD, Math.floor(FORK_BOMB_SHARE * sandbox.limits.processes));
 
     this.kept = new CommandOutput(limits.outputBytes);
-    this.account = new Account(abi, (bytes) => neighbours.makeRoom(bytes));
+    this.report = new KeeperReport(abi, (bytes) => registry.makeRoom(bytes));
     this.job = sandbox.jobs.start(
-      // One byte more, to show that there was more.
+      // Ask for one extra byte, to detect that the output was truncated.
       { cpuMs, wallMs, outputBytes: limits.outputBytes + 1, credit: PLENTY, crowd, terminal },
-      (frame) => putOrder(frame, spec, abi),
+      (frame) => putRequest(frame, spec, abi),
       {
         output: (isStderr, bytes) => this.takeOutput(isStderr, bytes),
         record: (type, fields) => {
-          this.account.take(type, fields);
+          this.report.take(type, fields);
           this.announce();
         },
         ended: (ending) => {
@@ -82,7 +82,7 @@ export class Command {
 
   /** 0 if no process could be made for it. */
   get pid(): number {
-    return this.account.pid ?? 0;
+    return this.report.pid ?? 0;
   }
 
   get argv(): readonly string[] {
@@ -99,11 +99,11 @@ export class Command {
 
   /** About how many bytes it holds. */
   get weight(): number {
-    const { kept, account, job, tracker } = this;
+    const { kept, report, job, tracker } = this;
     return (
       this.spec.stringBytes +
       (kept?.weight ?? 0) +
-      account.trace.weight +
+      report.trace.weight +
       job.queuedBytes +
       (tracker?.weight ?? 0)
     );
@@ -116,7 +116,7 @@ export class Command {
     return this.kept;
   }
 
-  /** False if it can no longer be given any. */
+  /** Returns false if the command no longer accepts input. */
   sendInput(bytes: Buffer, isLast: boolean): boolean {
     const { job } = this;
     if (job.hasEnded || job.isInputClosed) {
@@ -125,7 +125,7 @@ export class Command {
     if (
       job.queuedBytes > 0 &&
       (job.queuedBytes + bytes.length > COMMANDS.unreadInputBytes ||
-        !this.neighbours.makeRoom(bytes.length))
+        !this.registry.makeRoom(bytes.length))
     ) {
       throw limitExceeded(
         `The command has yet to read ${job.queuedBytes} bytes of input, and none of this was sent. Send it once the command has caught up.`,
@@ -154,7 +154,7 @@ export class Command {
     if (this.signal('SIGKILL', 'TREE')) {
       this.sandbox.jobs.expectEnd(this.job, 0);
     }
-    // One that was forgotten has no result to give, but may still have had survivors.
+    // A forgotten command has no result to wait for, but may still have surviving processes.
     while (this.failure === FORGOTTEN && !this.isGone) {
       await new Promise<void>((resolve) => this.onProgress(resolve));
     }
@@ -183,7 +183,7 @@ export class Command {
 
   /** Resolves once it has a pid, or will never have one. */
   async started(): Promise<void> {
-    await this.until(() => this.account.pid !== undefined || this.isOver);
+    await this.until(() => this.report.pid !== undefined || this.isOver);
   }
 
   /** Undefined if the time, or the signal, ran out first. */
@@ -192,10 +192,14 @@ export class Command {
     return this.result;
   }
 
-  /** Lets go of what it holds, which a stalled subscriber or a survivor would otherwise keep alive. */
+  /**
+   * Frees its output and trace, which a stalled subscriber or a surviving process would keep alive.
+   */
   forget(): void {
     this.kept = undefined;
-    this.account = Object.assign(new Account(this.sandbox.target.abi), { pid: this.account.pid });
+    this.report = Object.assign(new KeeperReport(this.sandbox.target.abi), {
+      pid: this.report.pid,
+    });
     this.tracker = this.finder = undefined;
     this.result = undefined;
     this.failure = FORGOTTEN;
@@ -230,7 +234,7 @@ export class Command {
 
   private takeOutput(isStderr: boolean, bytes: Buffer): void {
     const { output } = this;
-    if (!output.dataOf(isStderr).truncated && this.neighbours.makeRoom(bytes.length)) {
+    if (!output.dataOf(isStderr).truncated && this.registry.makeRoom(bytes.length)) {
       output.append(isStderr, bytes);
     } else {
       output.drop(isStderr);
@@ -242,12 +246,12 @@ export class Command {
   }
 
   private async conclude(ending: JobEnding): Promise<void> {
-    const { account, spec, sandbox, job } = this;
+    const { report, spec, sandbox, job } = this;
     const result = new CommandResult(
       this.id,
       {
         spec,
-        account,
+        report,
         ending,
         output: this.output,
         elapsedMs: performance.now() - this.startedAt,
@@ -261,15 +265,16 @@ export class Command {
       !SPARES_SURVIVORS.includes(result.verdict) ||
       ending.reason !== 'NONE' ||
       this.sentSignals.has(result.signal ?? '');
-    if (this.isGone || account.failure || account.exit?.hasSurvivors === false) {
+    if (this.isGone || report.failure || report.exit?.hasSurvivors === false) {
       this.noteGone();
-    } else if (isStopped || !account.exit) {
+    } else if (isStopped || !report.exit) {
       job.kill();
       sandbox.jobs.expectEnd(job, 0);
       await this.until(() => this.isGone);
     }
 
-    // Even with neither: the rest of the helper's chunk could make it forgotten before a waiter woke.
+    // Await even if there is no tracker and no finder. Otherwise later events in the same chunk
+    // from the helper could evict this command before its waiters have woken.
     await Promise.all([this.tracker?.end(), this.finder?.end(isStopped)]);
     this.result = result;
     this.announce();
@@ -278,7 +283,7 @@ export class Command {
   private noteGone(): void {
     if (!this.isGone) {
       this.isGone = true;
-      this.neighbours.noteGone(this);
+      this.registry.noteGone(this);
     }
     if (this.job.hasEnded) {
       this.job.release();

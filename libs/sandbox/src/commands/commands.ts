@@ -1,12 +1,12 @@
-// A sandbox's commands. What they keep in the server's memory has one allowance, and the results of
-// those that have ended make way for those that run.
+// A sandbox's commands. They share one budget of the server's memory, and the results of finished
+// commands are evicted to make room for running ones.
 import { CallboxError, limitExceeded } from '#errors';
 import type { ChangeDetail } from '../calls/observer.js';
 import { COMMANDS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
 import { FindingsTracker } from '../tracing/findings-tracker.js';
-import { ChangeTracker, UNFORESEEN } from './change-tracker.js';
-import { Command, type Neighbours } from './command.js';
+import { ChangeTracker, DEFAULT_DETAIL } from './change-tracker.js';
+import { Command, type CommandRegistry } from './command.js';
 import type { CommandResult } from './result.js';
 import { type CommandInput, type CommandMode, specOf } from './spec.js';
 
@@ -18,13 +18,13 @@ export function sandboxIdOf(commandId: string): string {
 export interface RunOptions {
   /** Left out: `changes` is not wanted. */
   readonly changes?: ChangeDetail | undefined;
-  /** False spares a traced command the work that only its `findings` need. */
+  /** False skips the tracing work that only `findings` needs. */
   readonly findings?: boolean | undefined;
   /** Kills the command. */
   readonly signal?: AbortSignal | undefined;
 }
 
-export class Commands implements Neighbours {
+export class Commands implements CommandRegistry {
   /** Oldest first. */
   private readonly kept = new Map<string, Command>();
   /** Those with a process left, survivors included. */
@@ -58,7 +58,7 @@ export class Commands implements Neighbours {
       throw signal?.reason;
     }
 
-    // Its id is of further use only to signal its survivors.
+    // After the result is returned, the id is needed only to signal surviving processes.
     if (!this.alive.has(command)) {
       this.kept.delete(command.id);
     }
@@ -67,13 +67,13 @@ export class Commands implements Neighbours {
 
   async start(input: CommandInput, tracksChanges: boolean): Promise<Command> {
     const command = await this.launch(input, 'start', {
-      changes: tracksChanges ? UNFORESEEN : undefined,
+      changes: tracksChanges ? DEFAULT_DETAIL : undefined,
     });
     await command.started();
     return command;
   }
 
-  /** For a caller that will wait for it, as `run` does, but has things to do meanwhile. */
+  /** Starts a command as `run` does, for a caller that has other work to do before it waits. */
   begin(
     input: CommandInput,
     { keepsInput, ...wanted }: Omit<RunOptions, 'signal'> & { keepsInput: boolean },

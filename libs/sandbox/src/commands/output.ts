@@ -1,7 +1,7 @@
 import type { Data } from '#syscalls';
 import { Capture } from '../helper/capture.js';
 
-/** What a change from one stream to the other is taken to cost. */
+/** The memory charged for each switch between stdout and stderr. */
 const RUN_BYTES = 64;
 
 /** A stretch of one stream that the other does not interrupt. */
@@ -52,7 +52,7 @@ export class CommandOutput {
     }
   }
 
-  /** For bytes that there is no room to keep. */
+  /** Records that output was dropped for lack of room. */
   drop(isStderr: boolean): void {
     this.captureOf(isStderr).isTruncated = true;
   }

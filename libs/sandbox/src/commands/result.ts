@@ -1,11 +1,11 @@
-// From the facts of a command's end to its verdict.
+// Decides a command's verdict from what the helper reported about its end.
 import { type Data, errnoMessage, quotePath } from '#syscalls';
 import type { JobEnding } from '../helper/jobs.js';
 import type { FindingsTracker } from '../tracing/findings-tracker.js';
 import type { Finding } from '../tracing/findings.js';
 import type { FaultReport, Trace } from '../tracing/trace.js';
 import type { TracedCall } from '../tracing/traced-call.js';
-import type { Account, StartFailure } from './account.js';
+import type { KeeperReport, StartFailure } from './keeper-report.js';
 import type { ChangeTracker } from './change-tracker.js';
 import type { CommandOutput } from './output.js';
 import type { CommandSpec } from './spec.js';
@@ -37,7 +37,7 @@ export interface Usage {
 
 export interface Facts {
   readonly spec: CommandSpec;
-  readonly account: Account;
+  readonly report: KeeperReport;
   readonly ending: JobEnding;
   readonly output: CommandOutput;
   /** As the server saw it, for when the keeper could not say. */
@@ -63,16 +63,17 @@ function whyNotStarted(
 }
 
 /**
- * A process may pass the limit and end between two measurements, but the kernel keeps its peak.
- * That includes mapped files, which do not count, and which cost few faults for their size.
+ * Whether the command exceeded the memory limit and exited between two measurements. The kernel's
+ * peak RSS shows that, but also includes mapped files, which do not count against the limit. Those
+ * cause few page faults for their size, so the fault count tells the two cases apart.
  */
-function outranMeasuring({ account: { exit }, ending, memoryMb }: Facts): boolean {
+function exceededBetweenSamples({ report: { exit }, ending, memoryMb }: Facts): boolean {
   const takenKb = exit ? Math.min(exit.maxRssKb - ending.largestMappedKb, exit.faultedKb) : 0;
   return ending.isMeasured && takenKb > 1024 * memoryMb;
 }
 
-/** Whether it, or by its own account one of its children, was ended by SIGSYS. */
-function metSigsys({ account: { exit }, output, spec }: Facts): boolean {
+/** Whether SIGSYS ended the command or, going by its status or output, one of its children. */
+function metSigsys({ report: { exit }, output, spec }: Facts): boolean {
   // A terminal has both outputs as one.
   const errors = output.dataOf(!spec.terminal).bytes;
   return (
@@ -83,12 +84,12 @@ function metSigsys({ account: { exit }, output, spec }: Facts): boolean {
 }
 
 function judge(facts: Facts, usage: Usage): readonly [Verdict, string] {
-  const { spec, account, ending, output } = facts;
+  const { spec, report, ending, output } = facts;
   const { cpuMs, wallMs, outputBytes } = spec.limits;
-  const denied = account.trace.denied;
+  const denied = report.trace.denied;
 
-  if (account.failure) {
-    return ['NOT_STARTED', whyNotStarted(account.failure, spec)];
+  if (report.failure) {
+    return ['NOT_STARTED', whyNotStarted(report.failure, spec)];
   }
   if (denied) {
     const name = spec.tracing?.denied[denied.rule] ?? denied.call.call;
@@ -110,7 +111,7 @@ function judge(facts: Facts, usage: Usage): readonly [Verdict, string] {
       `The sandbox ran out of its ${facts.memoryMb} MiB, and one of this command's processes was killed.`,
     ];
   }
-  if (outranMeasuring(facts)) {
+  if (exceededBetweenSamples(facts)) {
     return ['MEMORY_LIMIT', `It took more than the sandbox's ${facts.memoryMb} MiB.`];
   }
   if (ending.reason !== 'WALL' && usage.cpuMs >= cpuMs) {
@@ -119,11 +120,11 @@ function judge(facts: Facts, usage: Usage): readonly [Verdict, string] {
   if (ending.reason === 'WALL' || usage.wallMs >= wallMs) {
     return ['WALL_LIMIT', `It ran for more than ${wallMs} ms.`];
   }
-  if (!account.exit) {
+  if (!report.exit) {
     return ['SIGNALED', 'It was killed, because the process that watched over it was.'];
   }
 
-  const { signal, exitCode } = account.exit.status;
+  const { signal, exitCode } = report.exit.status;
   if (exitCode === null) {
     return ['SIGNALED', `It was ended by ${signal}.`];
   }
@@ -152,8 +153,8 @@ export class CommandResult {
     readonly tracker: ChangeTracker | undefined,
     private readonly finder: FindingsTracker | undefined,
   ) {
-    const { account, ending, output, spec } = facts;
-    const { exit, failure, trace } = account;
+    const { report, ending, output, spec } = facts;
+    const { exit, failure, trace } = report;
 
     this.usage = {
       cpuMs: Math.max(exit?.cpuMs ?? 0, ending.cpuMs),

@@ -1,4 +1,4 @@
-// Checking a command, and writing the order that its keeper carries out.
+// Validates a command, and encodes the request that its keeper carries out.
 import { badInput, CallboxError, limitExceeded } from '#errors';
 import {
   type Abi,
@@ -57,7 +57,7 @@ export interface CommandInput
 export interface CommandSpec {
   readonly argv: readonly string[];
   readonly environment: ReadonlyMap<string, string>;
-  /** Of those two together. */
+  /** The size of argv and the environment together. */
   readonly stringBytes: number;
   /** A latin1 string. */
   readonly folder: string;
@@ -68,7 +68,7 @@ export interface CommandSpec {
   readonly tracing: Tracing | undefined;
 }
 
-export interface Surroundings extends Owner {
+export interface CommandContext extends Owner {
   readonly environment: readonly string[];
   readonly target: { readonly abi: Abi };
 }
@@ -138,7 +138,11 @@ function limitsOf(wanted: Wanted<CommandLimits>, mode: CommandMode): CommandLimi
   };
 }
 
-export function specOf(input: CommandInput, mode: CommandMode, sandbox: Surroundings): CommandSpec {
+export function specOf(
+  input: CommandInput,
+  mode: CommandMode,
+  sandbox: CommandContext,
+): CommandSpec {
   const argv = argvOf(input);
   const environment = environmentOf(input, sandbox.environment);
   const size = [...argv, ...environment.values()].reduce(
@@ -188,7 +192,7 @@ function pathsOf({ argv: [name = ''], environment }: CommandSpec): string[] {
   return (folders ?? []).map((folder) => `${folder || '.'}/${name}`);
 }
 
-export function putOrder(frame: FrameWriter, spec: CommandSpec, abi: Abi): void {
+export function putRequest(frame: FrameWriter, spec: CommandSpec, abi: Abi): void {
   putIdentity(frame.u8(JobKind.PROGRAM), spec.identity).string(Buffer.from(spec.folder, 'latin1'));
   for (const strings of [pathsOf(spec), spec.argv, [...spec.environment.values()]]) {
     frame.u32(strings.length);

@@ -1,10 +1,10 @@
 // File calls that the kernel refuses for an argument alone, before it looks at any file. These come
 // first, or something else that is wrong with the file would be given as the cause.
-import type { Scene } from './scene.js';
+import type { ExplanationContext } from './context.js';
 import { hasFlag } from './walk.js';
 
-function invalid(scene: Scene): string | false {
-  const { call, args, view } = scene;
+function invalid(context: ExplanationContext): string | false {
+  const { call, args, view } = context;
   if (call.endsWith('truncate')) {
     return view.register('length') < 0n && 'The length is negative.';
   }
@@ -22,15 +22,15 @@ function invalid(scene: Scene): string | false {
   if (call.startsWith('readlink')) {
     return Number(args.count) <= 0 && 'The count must be above 0.';
   }
-  if (call === 'renameat2' && hasFlag(scene, 'RENAME_EXCHANGE')) {
-    const other = ['RENAME_NOREPLACE', 'RENAME_WHITEOUT'].find((name) => hasFlag(scene, name));
+  if (call === 'renameat2' && hasFlag(context, 'RENAME_EXCHANGE')) {
+    const other = ['RENAME_NOREPLACE', 'RENAME_WHITEOUT'].find((name) => hasFlag(context, name));
     return other !== undefined && `RENAME_EXCHANGE cannot be combined with ${other}.`;
   }
   return false;
 }
 
-export function explainArguments(scene: Scene): Promise<string | undefined> {
-  const { call, errno, view } = scene;
+export function explainArguments(context: ExplanationContext): Promise<string | undefined> {
+  const { call, errno, view } = context;
   const isEmptyLink =
     errno === 'ENOENT' &&
     call.startsWith('symlink') &&
@@ -38,6 +38,6 @@ export function explainArguments(scene: Scene): Promise<string | undefined> {
 
   const text = isEmptyLink
     ? 'The target of a symbolic link cannot be empty.'
-    : errno === 'EINVAL' && invalid(scene);
+    : errno === 'EINVAL' && invalid(context);
   return Promise.resolve(text || undefined);
 }

@@ -2,9 +2,9 @@ import type { DescriptorSubject } from '#syscalls';
 import type { FileStatus } from '../helper/peeker.js';
 import { type OpenDescriptor, readDescriptor } from '../inspect/proc.js';
 import { acrossMounts } from './paths.js';
-import { actorOf, denial, kindOf, type Place } from './permissions.js';
+import { actorOf, denial, kindOf, type ResolvedFile } from './permissions.js';
 import { noRoomOn, ownerRule } from './resources.js';
-import type { Scene } from './scene.js';
+import type { ExplanationContext } from './context.js';
 
 const TERMINAL = /^\/dev\/(pts\/|ptmx$|tty$)/;
 
@@ -16,10 +16,10 @@ export interface Opened extends DescriptorSubject, OpenDescriptor {
 }
 
 export async function opened(
-  scene: Scene,
+  context: ExplanationContext,
   subject: DescriptorSubject,
 ): Promise<Opened | undefined> {
-  const { peeker, pid } = scene;
+  const { peeker, pid } = context;
   const [descriptor, status] = await Promise.all([
     readDescriptor(peeker, pid, subject.fd),
     peeker.status(`/proc/${pid}/fd/${subject.fd}`, true),
@@ -28,7 +28,7 @@ export async function opened(
   return descriptor && status && { ...subject, ...descriptor, status, label };
 }
 
-function notOpen({ pid }: Scene, fd: number): string {
+function notOpen({ pid }: ExplanationContext, fd: number): string {
   if (fd === -1) {
     return 'Descriptor -1 is not open. It is what a failed call returns, and what that binds to its name.';
   }
@@ -58,39 +58,42 @@ function wrongWay({ use, flags, label }: Opened): string | false {
   );
 }
 
-function placeOf({ pid }: Scene, { fd, target, status }: Opened): Place {
+function resolvedFileOf({ pid }: ExplanationContext, { fd, target, status }: Opened): ResolvedFile {
   return { path: Buffer.from(target).toString('latin1'), via: `/proc/${pid}/fd/${fd}`, status };
 }
 
-async function forbidden(scene: Scene, file: Opened): Promise<string | false> {
-  const wanted = { fchdir: 'x', futimens: 'w' }[scene.call];
+async function forbidden(context: ExplanationContext, file: Opened): Promise<string | false> {
+  const wanted = { fchdir: 'x', futimens: 'w' }[context.call];
   if (wanted === undefined) {
     return wrongWay(file);
   }
-  return denial(actorOf(await scene.credentials(), false), placeOf(scene, file), wanted) ?? false;
+  return (
+    denial(actorOf(await context.credentials(), false), resolvedFileOf(context, file), wanted) ??
+    false
+  );
 }
 
-async function causeIn(scene: Scene, file: Opened): Promise<string | false> {
+async function causeIn(context: ExplanationContext, file: Opened): Promise<string | false> {
   const { label, status, use, flags } = file;
   const is = `${label} is ${kindOf(status)}`;
 
-  switch (scene.errno) {
+  switch (context.errno) {
     case 'EBADF':
       return (
         wrongWay(file) ||
-        (scene.call === 'copy_file_range' &&
+        (context.call === 'copy_file_range' &&
           use === 'write' &&
           flags.includes('O_APPEND') &&
           `${label} has O_APPEND, which copy_file_range does not allow.`) ||
-        (String(scene.args.cmd).endsWith('PIPE_SZ') &&
+        (String(context.args.cmd).endsWith('PIPE_SZ') &&
           status.type !== 'FIFO' &&
           `${is}, not a pipe.`)
       );
     case 'EACCES':
-      return forbidden(scene, file);
+      return forbidden(context, file);
     case 'EINVAL':
       return (
-        scene.call === 'ftruncate' &&
+        context.call === 'ftruncate' &&
         (status.type === 'FILE' ? wrongWay(file) : `${is}, which has no size to set.`)
       );
     case 'EISDIR':
@@ -100,13 +103,13 @@ async function causeIn(scene: Scene, file: Opened): Promise<string | false> {
     case 'ESPIPE':
       return (
         status.type !== 'FILE' &&
-        !(scene.call === 'sendfile' && use === 'write') &&
+        !(context.call === 'sendfile' && use === 'write') &&
         `${is}, which has no offset.`
       );
     case 'ENOSPC':
       return file.target === '/dev/full'
         ? `${label} is a device that is always full.`
-        : use !== 'read' && noRoomOn(scene, file.mountId);
+        : use !== 'read' && noRoomOn(context, file.mountId);
     case 'ENOTSOCK':
       return status.type !== 'SOCKET' && `${is}, not a socket.`;
     case 'ENOTTY':
@@ -114,19 +117,19 @@ async function causeIn(scene: Scene, file: Opened): Promise<string | false> {
         !TERMINAL.test(file.target) && `${is}, not a terminal, and does not take this request.`
       );
     case 'EPERM':
-      return use === 'owner' && ownerRule(scene, placeOf(scene, file));
+      return use === 'owner' && ownerRule(context, resolvedFileOf(context, file));
     default:
       return false;
   }
 }
 
-export async function explainDescriptors(scene: Scene): Promise<string | undefined> {
+export async function explainDescriptors(context: ExplanationContext): Promise<string | undefined> {
   const files: Opened[] = [];
-  for (const subject of scene.subjects.filter((each) => each.kind === 'descriptor')) {
-    const file = await opened(scene, subject);
+  for (const subject of context.subjects.filter((each) => each.kind === 'descriptor')) {
+    const file = await opened(context, subject);
     const text = file
-      ? await causeIn(scene, file)
-      : scene.errno === 'EBADF' && notOpen(scene, subject.fd);
+      ? await causeIn(context, file)
+      : context.errno === 'EBADF' && notOpen(context, subject.fd);
     if (text) {
       return text;
     }
@@ -134,9 +137,9 @@ export async function explainDescriptors(scene: Scene): Promise<string | undefin
   }
 
   const [first, second] = files;
-  if (scene.errno === 'EXDEV' && first && second) {
+  if (context.errno === 'EXDEV' && first && second) {
     const names = [JSON.stringify(first.target), JSON.stringify(second.target)] as const;
-    return acrossMounts(scene, names, [first.mountId, second.mountId]);
+    return acrossMounts(context, names, [first.mountId, second.mountId]);
   }
   return undefined;
 }

@@ -1,7 +1,6 @@
-// Why a call failed, worked out from the sandbox's state just after it.
-//
-// The kernel's errno is never in question: each explainer only looks for a fact that accounts for
-// that errno, and the first to find one speaks.
+// Why a call failed, worked out from the sandbox's state just after it. The kernel's errno is never
+// in question: each explainer only looks for a fact that accounts for that errno, and the first one
+// to find such a fact gives the explanation.
 import { type Answer, errnoMessage, type PreparedCall } from '#syscalls';
 import type { Peeker } from '../helper/peeker.js';
 import { explainArguments } from './arguments.js';
@@ -15,7 +14,7 @@ import { explainPosixIpc } from './posix-ipc.js';
 import { explainProcesses } from './processes.js';
 import { explainPrograms } from './programs.js';
 import { explainResources } from './resources.js';
-import { type Explainer, Scene } from './scene.js';
+import { type Explainer, ExplanationContext } from './context.js';
 import { explainSysvIpc } from './sysv-ipc.js';
 import { explainTerminals } from './terminals.js';
 import { explainSockets } from './sockets.js';
@@ -43,12 +42,12 @@ export async function explain(
   pid: number,
   peeker: Peeker,
 ): Promise<string> {
-  const scene = new Scene(prepared, answer, pid, peeker);
+  const context = new ExplanationContext(prepared, answer, pid, peeker);
   for (const explainer of EXPLAINERS) {
-    const text = await explainer(scene);
+    const text = await explainer(context);
     if (text !== undefined) {
       return text;
     }
   }
-  return `The kernel answered ${scene.errno} (${errnoMessage(scene.errno)}). No cause was found in the sandbox's state, so check the arguments of ${scene.call}.`;
+  return `The kernel answered ${context.errno} (${errnoMessage(context.errno)}). No cause was found in the sandbox's state, so check the arguments of ${context.call}.`;
 }

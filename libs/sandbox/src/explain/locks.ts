@@ -2,7 +2,7 @@
 import { recordLock } from '#syscalls';
 import { type Descriptor, readDescriptorTable } from '../inspect/descriptor-table.js';
 import { type HeldLock, heldLocks } from '../inspect/locks.js';
-import type { Scene } from './scene.js';
+import type { ExplanationContext } from './context.js';
 
 type Wanted = Pick<HeldLock, 'kind' | 'start' | 'end'> & { readonly isExclusive: boolean };
 
@@ -20,8 +20,11 @@ function rangeOf(start: bigint, length: bigint): Pick<Wanted, 'start' | 'end'> {
     : { start, end: length === 0n ? null : start + length - 1n };
 }
 
-async function wantedBy(scene: Scene, file: Descriptor): Promise<Wanted | undefined> {
-  const { call, args, view, peeker, pid } = scene;
+async function wantedBy(
+  context: ExplanationContext,
+  file: Descriptor,
+): Promise<Wanted | undefined> {
+  const { call, args, view, peeker, pid } = context;
   if (call === 'flock') {
     return {
       kind: 'FLOCK',
@@ -78,8 +81,8 @@ function describe({ kind, type, start, end, path, pid, holders }: HeldLock): str
   return `Process ${pid} holds ${mode} ${KIND_WORDS[kind]} on ${range}${JSON.stringify(path)}, through its descriptor ${holders[0]?.fd}.`;
 }
 
-export async function explainLocks(scene: Scene): Promise<string | undefined> {
-  const { call, errno, pid, view, peeker } = scene;
+export async function explainLocks(context: ExplanationContext): Promise<string | undefined> {
+  const { call, errno, pid, view, peeker } = context;
   if (
     !['fcntl', 'flock', 'lockf'].includes(call) ||
     !['EAGAIN', 'EACCES', 'EDEADLK'].includes(errno)
@@ -89,7 +92,7 @@ export async function explainLocks(scene: Scene): Promise<string | undefined> {
 
   const table = await readDescriptorTable(peeker);
   const file = table.find((each) => each.pid === pid && each.fd === Number(view.register('fd')));
-  const wanted = file && (await wantedBy(scene, file));
+  const wanted = file && (await wantedBy(context, file));
   const held = wanted && heldLocks(table).find((each) => isInTheWay(each, wanted, file));
   if (held && errno === 'EDEADLK') {
     return `${describe(held)} It is itself waiting, directly or through others, for a lock of process ${pid}, so waiting here would never end.`;

@@ -2,45 +2,48 @@
 import type { PathIntent } from '#syscalls';
 import { type Actor, denial, kindOf, modeBits, show } from './permissions.js';
 import { noRoomOn, ownerRule } from './resources.js';
-import type { Scene } from './scene.js';
-import type { Arrival } from './walk.js';
+import type { ExplanationContext } from './context.js';
+import type { WalkEnd } from './walk.js';
 
 const STICKY = 0o1000;
 
-export interface Ending extends Arrival {
-  readonly scene: Scene;
+export interface PathEnd extends WalkEnd {
+  readonly context: ExplanationContext;
   readonly actor: Actor;
   readonly intent: PathIntent;
 }
 
-type Rule = (ending: Ending) => string | false | undefined | Promise<string | false | undefined>;
+type Rule = (end: PathEnd) => string | false | undefined | Promise<string | false | undefined>;
 
-function changesFolder({ intent, target }: Ending): boolean {
+function changesFolder({ intent, target }: PathEnd): boolean {
   return intent.entry !== undefined && !(intent.entry === 'ensure' && target);
 }
 
-function isDots({ name }: Ending): boolean {
+function isDots({ name }: PathEnd): boolean {
   return name === '.' || name === '..';
 }
 
 /** The mount on which the call would write. */
-export function mountIdOf(ending: Ending): bigint {
-  return ((changesFolder(ending) ? undefined : ending.target) ?? ending.parent).status.mountId;
+export function mountIdOf(end: PathEnd): bigint {
+  return ((changesFolder(end) ? undefined : end.target) ?? end.parent).status.mountId;
 }
 
-/** What lies on that mount. For a mount point or "..", that is the name and not the file. */
-export function shownOnMount(ending: Ending): string {
-  const { target, name, parent, path } = ending;
-  return target && target.status.mountId !== mountIdOf(ending)
+/**
+ * The path to show as being on that mount. For a mount point or "..", it is the name that lies
+ * there, and not the file that the name leads to.
+ */
+export function shownOnMount(end: PathEnd): string {
+  const { target, name, parent, path } = end;
+  return target && target.status.mountId !== mountIdOf(end)
     ? `the name ${show(name)} in ${show(parent.path)}`
     : show(path);
 }
 
-function missing(ending: Ending): string | false {
-  const { scene, target, parent, name, path, intent, endsInSlash } = ending;
+function missing(end: PathEnd): string | false {
+  const { context, target, parent, name, path, intent, endsInSlash } = end;
   if (target) {
     return (
-      scene.call === 'linkat' &&
+      context.call === 'linkat' &&
       target.status.nlink === 0n &&
       `${show(path)} has no name left, and only a file made with O_TMPFILE and without O_EXCL can be given one.`
     );
@@ -53,33 +56,37 @@ function missing(ending: Ending): string | false {
   }
   return (
     endsInSlash &&
-    !scene.call.startsWith('mkdir') &&
+    !context.call.startsWith('mkdir') &&
     `${show(path)} does not exist, and the trailing slash asks for a directory, which this call does not make.`
   );
 }
 
-async function cannotRun({ scene, target, intent }: Ending): Promise<string | false | undefined> {
+async function cannotRun({
+  context,
+  target,
+  intent,
+}: PathEnd): Promise<string | false | undefined> {
   if (target?.status.type !== 'FILE' || intent.access !== 'x') {
     return false;
   }
-  const mount = await scene.mount(target.status.mountId);
+  const mount = await context.mount(target.status.mountId);
   return (
     mount?.options.includes('noexec') &&
     `${show(target.path)} is on the mount ${JSON.stringify(mount.path)}, where no program can be run (noexec).`
   );
 }
 
-async function forbidden(ending: Ending): Promise<string | false | undefined> {
-  const { actor, parent, target, intent } = ending;
-  const inFolder = changesFolder(ending) && denial(actor, parent, 'w');
+async function forbidden(end: PathEnd): Promise<string | false | undefined> {
+  const { actor, parent, target, intent } = end;
+  const inFolder = changesFolder(end) && denial(actor, parent, 'w');
   if (inFolder) {
-    return `${inFolder} Adding or removing the name ${show(ending.name)} changes that directory.`;
+    return `${inFolder} Adding or removing the name ${show(end.name)} changes that directory.`;
   }
-  return (await cannotRun(ending)) || (target && denial(actor, target, intent.access ?? ''));
+  return (await cannotRun(end)) || (target && denial(actor, target, intent.access ?? ''));
 }
 
-async function notPermitted(ending: Ending): Promise<string | false> {
-  const { scene, actor, parent, target, intent, path } = ending;
+async function notPermitted(end: PathEnd): Promise<string | false> {
+  const { context, actor, parent, target, intent, path } = end;
   if (!target || actor.uid === 0) {
     return false;
   }
@@ -90,10 +97,10 @@ async function notPermitted(ending: Ending): Promise<string | false> {
   if (takesName && isProtected && actor.uid !== owner) {
     return `${show(parent.path)} has the sticky bit (mode ${parent.status.mode}), so only its owner (${parent.status.uid}) or the owner of ${show(path)} (${owner}) may remove or replace that name. The process is uid ${actor.uid}.`;
   }
-  return intent.owner === true && (await ownerRule(scene, target));
+  return intent.owner === true && (await ownerRule(context, target));
 }
 
-function isDirectory({ target, intent, path, endsInSlash }: Ending): string | false {
+function isDirectory({ target, intent, path, endsInSlash }: PathEnd): string | false {
   if (target?.status.type !== 'DIRECTORY') {
     return (
       endsInSlash &&
@@ -107,7 +114,7 @@ function isDirectory({ target, intent, path, endsInSlash }: Ending): string | fa
   return `${show(path)} is a directory, and cannot be written or made as a file.`;
 }
 
-function notDirectory({ target, intent, path, endsInSlash }: Ending): string | false | undefined {
+function notDirectory({ target, intent, path, endsInSlash }: PathEnd): string | false | undefined {
   const why = intent.directory
     ? 'this call needs one'
     : endsInSlash && 'the trailing slash asks for one';
@@ -119,7 +126,7 @@ function notDirectory({ target, intent, path, endsInSlash }: Ending): string | f
   );
 }
 
-function noDevice({ target, path }: Ending): string | undefined {
+function noDevice({ target, path }: PathEnd): string | undefined {
   if (target?.status.type === 'FIFO') {
     return `${show(path)} is a FIFO with no reader, and O_NONBLOCK with O_WRONLY does not wait for one.`;
   }
@@ -131,37 +138,37 @@ function noDevice({ target, path }: Ending): string | undefined {
   );
 }
 
-async function readOnly(ending: Ending): Promise<string | false | undefined> {
-  const mount = await ending.scene.mount(mountIdOf(ending));
+async function readOnly(end: PathEnd): Promise<string | false | undefined> {
+  const mount = await end.context.mount(mountIdOf(end));
   return (
     mount?.options.includes('ro') &&
-    `The mount ${JSON.stringify(mount.path)} is read-only, and ${shownOnMount(ending)} is on it. Files can be changed inside /work, /tmp and /dev/shm.`
+    `The mount ${JSON.stringify(mount.path)} is read-only, and ${shownOnMount(end)} is on it. Files can be changed inside /work, /tmp and /dev/shm.`
   );
 }
 
-function busy(ending: Ending): string | false | undefined {
-  if (ending.name === '') {
+function busy(end: PathEnd): string | false | undefined {
+  if (end.name === '') {
     return "The path is the process's root directory, which cannot be renamed or removed.";
   }
-  if (isDots(ending)) {
-    return `The last component is ${show(ending.name)}, which cannot be renamed or removed.`;
+  if (isDots(end)) {
+    return `The last component is ${show(end.name)}, which cannot be renamed or removed.`;
   }
   return (
-    ending.target?.status.attributes.includes('STATX_ATTR_MOUNT_ROOT') &&
-    `${show(ending.path)} is a mount point.`
+    end.target?.status.attributes.includes('STATX_ATTR_MOUNT_ROOT') &&
+    `${show(end.path)} is a mount point.`
   );
 }
 
-function invalid(ending: Ending): string | false | undefined {
-  const { scene, target, path, intent } = ending;
-  if (scene.call.startsWith('readlink') && target && target.status.type !== 'SYMLINK') {
+function invalid(end: PathEnd): string | false | undefined {
+  const { context, target, path, intent } = end;
+  if (context.call.startsWith('readlink') && target && target.status.type !== 'SYMLINK') {
     return `${show(path)} is ${kindOf(target.status)}, not a symbolic link.`;
   }
-  if (scene.call === 'truncate' && target && target.status.type !== 'FILE') {
+  if (context.call === 'truncate' && target && target.status.type !== 'FILE') {
     return `${show(path)} is ${kindOf(target.status)}, and only a regular file has a size to set.`;
   }
   return (
-    intent.entry === 'remove' && !scene.call.startsWith('rename') && isDots(ending) && busy(ending)
+    intent.entry === 'remove' && !context.call.startsWith('rename') && isDots(end) && busy(end)
   );
 }
 
@@ -175,13 +182,13 @@ export const PATH_RULES: Readonly<Record<string, Rule>> = {
   EROFS: readOnly,
   EBUSY: busy,
   EINVAL: invalid,
-  ENOSPC: (ending) => noRoomOn(ending.scene, mountIdOf(ending)),
+  ENOSPC: (end) => noRoomOn(end.context, mountIdOf(end)),
   EEXIST: ({ target, intent, path }) =>
     intent.entry === 'create' &&
     target &&
     `${show(path)} already exists. It is ${kindOf(target.status)}.`,
-  ENODATA: ({ scene, target, path }) =>
-    scene.call.endsWith('xattr') &&
+  ENODATA: ({ context, target, path }) =>
+    context.call.endsWith('xattr') &&
     target &&
     `${show(path)} has no extended attribute of that name that the process can see.`,
   ELOOP: ({ target, path }) =>

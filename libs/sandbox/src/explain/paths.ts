@@ -1,28 +1,28 @@
-import { type Ending, mountIdOf, PATH_RULES, shownOnMount } from './path-causes.js';
+import { type PathEnd, mountIdOf, PATH_RULES, shownOnMount } from './path-causes.js';
 import { actorOf, denial, kindOf, show } from './permissions.js';
-import type { Scene } from './scene.js';
+import type { ExplanationContext } from './context.js';
 import { hasFlag, walk } from './walk.js';
 
 /** `names` are the two files, already in quotes. */
 export async function acrossMounts(
-  scene: Scene,
+  context: ExplanationContext,
   names: readonly [string, string],
   mountIds: readonly [bigint, bigint],
 ): Promise<string> {
   const [first, second] = await Promise.all(
     mountIds.map(async (id) => {
-      const mount = await scene.mount(id);
+      const mount = await context.mount(id);
       return mount
         ? `the mount ${JSON.stringify(mount.path)} (${mount.type})`
         : "one of the kernel's own mounts";
     }),
   );
-  return `${scene.call} cannot cross mounts: ${names[0]} is on ${first} and ${names[1]} is on ${second}. Copy the bytes instead.`;
+  return `${context.call} cannot cross mounts: ${names[0]} is on ${first} and ${names[1]} is on ${second}. Copy the bytes instead.`;
 }
 
 type Cause = string | false | undefined;
 
-function wrongKinds(old: Ending, next: Ending): Cause {
+function wrongKinds(old: PathEnd, next: PathEnd): Cause {
   return (
     old.target &&
     next.target &&
@@ -30,24 +30,24 @@ function wrongKinds(old: Ending, next: Ending): Cause {
   );
 }
 
-function movedIntoItself(from: Ending, to: Ending): Cause {
+function movedIntoItself(from: PathEnd, to: PathEnd): Cause {
   return (
     to.path.startsWith(`${from.path}/`) &&
     `${show(to.path)} is inside ${show(from.path)}, and a directory cannot be moved into itself.`
   );
 }
 
-function keepsItsParent(from: Ending, to: Ending): Cause {
+function keepsItsParent(from: PathEnd, to: PathEnd): Cause {
   const { actor, target } = from;
   const foldersAllow = !denial(actor, from.parent, 'w') && !denial(actor, to.parent, 'w');
   const denied = target?.status.type === 'DIRECTORY' && foldersAllow && denial(actor, target, 'w');
   return denied && `${denied} Moving a directory to another parent rewrites its "..".`;
 }
 
-function explainRename(old: Ending, next: Ending): Cause {
-  const isSwap = hasFlag(old.scene, 'RENAME_EXCHANGE');
+function explainRename(old: PathEnd, next: PathEnd): Cause {
+  const isSwap = hasFlag(old.context, 'RENAME_EXCHANGE');
 
-  switch (old.scene.errno) {
+  switch (old.context.errno) {
     case 'EISDIR':
       return wrongKinds(old, next);
     case 'ENOTDIR':
@@ -69,8 +69,8 @@ function explainRename(old: Ending, next: Ending): Cause {
   }
 }
 
-function explainLink({ scene, actor, target, path }: Ending): Cause {
-  if (scene.errno !== 'EPERM' || !target) {
+function explainLink({ context, actor, target, path }: PathEnd): Cause {
+  if (context.errno !== 'EPERM' || !target) {
     return undefined;
   }
   if (target.status.type === 'DIRECTORY') {
@@ -84,24 +84,24 @@ function explainLink({ scene, actor, target, path }: Ending): Cause {
 }
 
 /** The causes that lie in how two paths relate. */
-async function explainPair(old: Ending, next: Ending): Promise<Cause> {
-  const { scene } = old;
-  if (scene.errno === 'EXDEV') {
+async function explainPair(old: PathEnd, next: PathEnd): Promise<Cause> {
+  const { context } = old;
+  if (context.errno === 'EXDEV') {
     const names = [shownOnMount(old), shownOnMount(next)] as const;
-    return acrossMounts(scene, names, [mountIdOf(old), mountIdOf(next)]);
+    return acrossMounts(context, names, [mountIdOf(old), mountIdOf(next)]);
   }
-  return scene.call.startsWith('rename') ? explainRename(old, next) : explainLink(old);
+  return context.call.startsWith('rename') ? explainRename(old, next) : explainLink(old);
 }
 
-export async function explainPaths(scene: Scene): Promise<string | undefined> {
-  const endings: Ending[] = [];
+export async function explainPaths(context: ExplanationContext): Promise<string | undefined> {
+  const endings: PathEnd[] = [];
 
-  for (const subject of scene.subjects.filter((each) => each.kind === 'path')) {
-    const actor = actorOf(await scene.credentials(), subject.intent.realIds ?? false);
-    const result = await walk(scene, subject, actor);
+  for (const subject of context.subjects.filter((each) => each.kind === 'path')) {
+    const actor = actorOf(await context.credentials(), subject.intent.realIds ?? false);
+    const result = await walk(context, subject, actor);
     if ('parent' in result) {
-      endings.push({ ...result, scene, actor, intent: subject.intent });
-    } else if (result.errno === scene.errno) {
+      endings.push({ ...result, context, actor, intent: subject.intent });
+    } else if (result.errno === context.errno) {
       return result.text;
     } else if (result.errno === undefined) {
       // The cause may lie in the part that could not be followed.
@@ -114,10 +114,10 @@ export async function explainPaths(scene: Scene): Promise<string | undefined> {
   if (paired) {
     return paired;
   }
-  for (const ending of endings) {
-    const text = await PATH_RULES[scene.errno]?.(ending);
+  for (const end of endings) {
+    const text = await PATH_RULES[context.errno]?.(end);
     if (text) {
-      return text + ending.note;
+      return text + end.note;
     }
   }
   return undefined;

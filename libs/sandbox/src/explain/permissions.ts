@@ -1,13 +1,13 @@
-// Putting a file, and a process's rights to it, into words.
+// Describes a file, and a process's permissions on it, in words.
 import type { FileType } from '#syscalls';
 import { asText, type FileStatus } from '../helper/peeker.js';
 import type { Credentials } from '../inspect/proc.js';
 
 /** A file that a path led to. */
-export interface Place {
+export interface ResolvedFile {
   /** Absolute, with links resolved, and latin1. */
   readonly path: string;
-  /** How the helper reaches it. */
+  /** The path through which the helper can reach it. */
   readonly via: string;
   readonly status: FileStatus;
 }
@@ -80,8 +80,8 @@ export function showRights(rights: number): string {
   return [...'rwx'].map((letter) => (rights & (BITS[letter] ?? 0) ? letter : '-')).join('');
 }
 
-/** Why the actor may not do what is kept for a file's owner, if it may not. */
-export function notOwner(actor: Actor, { path, status }: Place): string | false {
+/** For an operation that only a file's owner may do: why the actor may not, or false. */
+export function notOwner(actor: Actor, { path, status }: ResolvedFile): string | false {
   return (
     actor.uid !== 0 &&
     actor.uid !== Number(status.uid) &&
@@ -89,8 +89,12 @@ export function notOwner(actor: Actor, { path, status }: Place): string | false 
   );
 }
 
-/** Which of the `wanted` letters of "rwx" the actor lacks on the place, in words, if any. */
-export function denial(actor: Actor, { path, status }: Place, wanted: string): string | undefined {
+/** Describes which of the `wanted` letters of "rwx" the actor lacks on the file, if any. */
+export function denial(
+  actor: Actor,
+  { path, status }: ResolvedFile,
+  wanted: string,
+): string | undefined {
   const isDirectory = status.type === 'DIRECTORY';
   const { shift, role } = classOf(actor.uid === Number(status.uid), isInGroup(actor, status.gid));
   const mode = modeBits(status);

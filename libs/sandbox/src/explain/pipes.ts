@@ -2,24 +2,24 @@
 import { readDescriptorTable } from '../inspect/descriptor-table.js';
 import { opened } from './descriptors.js';
 import { listHolders } from './holders.js';
-import type { Scene } from './scene.js';
+import type { ExplanationContext } from './context.js';
 
-export async function explainPipes(scene: Scene): Promise<string | undefined> {
-  if (scene.errno !== 'EPIPE' && scene.errno !== 'EAGAIN') {
+export async function explainPipes(context: ExplanationContext): Promise<string | undefined> {
+  if (context.errno !== 'EPIPE' && context.errno !== 'EAGAIN') {
     return undefined;
   }
 
-  for (const subject of scene.subjects.filter((each) => each.kind === 'descriptor')) {
-    const file = await opened(scene, subject);
+  for (const subject of context.subjects.filter((each) => each.kind === 'descriptor')) {
+    const file = await opened(context, subject);
     if (file?.status.type !== 'FIFO' || (file.use !== 'read' && file.use !== 'write')) {
       continue;
     }
-    if (scene.errno === 'EPIPE') {
+    if (context.errno === 'EPIPE') {
       return `${file.label} is a pipe with no reader: every descriptor of its reading end has been closed. SIGPIPE did not end the process because it is ignored, blocked or handled.`;
     }
 
-    const table = await readDescriptorTable(scene.peeker);
-    const own = table.find(({ pid, fd }) => pid === scene.pid && fd === file.fd);
+    const table = await readDescriptorTable(context.peeker);
+    const own = table.find(({ pid, fd }) => pid === context.pid && fd === file.fd);
     const sameSide = file.use === 'read' ? 'O_RDONLY' : 'O_WRONLY';
     const others = listHolders(
       table.filter(({ fileKey, flags }) => fileKey === own?.fileKey && !flags.includes(sameSide)),

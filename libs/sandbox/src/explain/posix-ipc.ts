@@ -5,14 +5,14 @@ import { QUEUE_FOLDER } from '#syscalls';
 import { readQueueState } from '../inspect/ipc.js';
 import { opened } from './descriptors.js';
 import { show } from './permissions.js';
-import type { Cause, Scene } from './scene.js';
+import type { Cause, ExplanationContext } from './context.js';
 
 const BAD_NAME = 'A name is one slash and then a name with none, such as "/jobs".';
 
-async function nameCause(scene: Scene): Promise<Cause> {
-  const { call, errno, args, peeker } = scene;
+async function nameCause(context: ExplanationContext): Promise<Cause> {
+  const { call, errno, args, peeker } = context;
   const isQueue = call.startsWith('mq_');
-  const path = scene.subjects.find((each) => each.kind === 'path')?.path?.toString('latin1');
+  const path = context.subjects.find((each) => each.kind === 'path')?.path?.toString('latin1');
   const file = path?.split('/').slice(3).join('/');
   if (path === undefined || !file || file.includes('/')) {
     return BAD_NAME;
@@ -24,7 +24,10 @@ async function nameCause(scene: Scene): Promise<Cause> {
     return `No ${isQueue ? 'message queue' : 'shared memory object'} is named ${name}.${fix}`;
   }
   if (errno === 'EACCES' && call.endsWith('unlink')) {
-    const [status, { uid }] = await Promise.all([peeker.status(path, false), scene.credentials()]);
+    const [status, { uid }] = await Promise.all([
+      peeker.status(path, false),
+      context.credentials(),
+    ]);
     return (
       status &&
       `${name} belongs to uid ${status.uid}, and only its owner or root may remove it. The process is uid ${uid.effective}.`
@@ -38,21 +41,21 @@ async function nameCause(scene: Scene): Promise<Cause> {
     case 'EINVAL':
       return (
         args.attributes !== undefined &&
-        `maxMessages must be from 1 to ${await scene.setting('fs/mqueue/msg_max')}, and messageSize from 1 to ${await scene.setting('fs/mqueue/msgsize_max')}.`
+        `maxMessages must be from 1 to ${await context.setting('fs/mqueue/msg_max')}, and messageSize from 1 to ${await context.setting('fs/mqueue/msgsize_max')}.`
       );
     case 'ENOSPC':
-      return `The sandbox already has the ${await scene.setting('fs/mqueue/queues_max')} queues that it may have.`;
+      return `The sandbox already has the ${await context.setting('fs/mqueue/queues_max')} queues that it may have.`;
     case 'EMFILE':
-      return `Either the queue would take the user's queues beyond the RLIMIT_MSGQUEUE of ${await scene.limit('Max msgqueue size')} bytes, which counts each as if it were full, or no descriptor is free below the RLIMIT_NOFILE of ${await scene.limit('Max open files')}.`;
+      return `Either the queue would take the user's queues beyond the RLIMIT_MSGQUEUE of ${await context.limit('Max msgqueue size')} bytes, which counts each as if it were full, or no descriptor is free below the RLIMIT_NOFILE of ${await context.limit('Max open files')}.`;
     default:
       return undefined;
   }
 }
 
-async function queueCause(scene: Scene): Promise<Cause> {
-  const { call, errno, view } = scene;
-  const subject = scene.subjects.find((each) => each.kind === 'descriptor');
-  const queue = subject && (await opened(scene, subject));
+async function queueCause(context: ExplanationContext): Promise<Cause> {
+  const { call, errno, view } = context;
+  const subject = context.subjects.find((each) => each.kind === 'descriptor');
+  const queue = subject && (await opened(context, subject));
   if (!queue) {
     return undefined;
   }
@@ -70,12 +73,12 @@ async function queueCause(scene: Scene): Promise<Cause> {
         ? `${label} is a queue whose messageSize is less than these ${view.registers('data')[1]} bytes. mq_getattr gives it.`
         : `${label} is a queue whose messageSize is more than the count of ${view.registers('count')[1]}. The count must be at least that, however short the message. mq_getattr gives it.`;
     case 'EBUSY': {
-      const { notifyPid } = await readQueueState(scene.peeker, basename(queue.target));
+      const { notifyPid } = await readQueueState(context.peeker, basename(queue.target));
       return `${label} is a queue that already notifies ${notifyPid ? `process ${notifyPid}` : 'a process'}, and it takes one at a time.`;
     }
     case 'EBADF': {
       // mq_open uses a mount of the kernel's own, so only the device tells what is a queue.
-      const folder = await scene.peeker.status(QUEUE_FOLDER, false);
+      const folder = await context.peeker.status(QUEUE_FOLDER, false);
       const isQueue =
         folder?.devMajor === queue.status.devMajor && folder.devMinor === queue.status.devMinor;
       return !isQueue && `${label} is not a message queue.`;
@@ -85,9 +88,9 @@ async function queueCause(scene: Scene): Promise<Cause> {
   }
 }
 
-export async function explainPosixIpc(scene: Scene): Promise<string | undefined> {
-  if (/^(mq|shm)_(open|unlink)$/.test(scene.call)) {
-    return (await nameCause(scene)) || undefined;
+export async function explainPosixIpc(context: ExplanationContext): Promise<string | undefined> {
+  if (/^(mq|shm)_(open|unlink)$/.test(context.call)) {
+    return (await nameCause(context)) || undefined;
   }
-  return (scene.call.startsWith('mq_') && (await queueCause(scene))) || undefined;
+  return (context.call.startsWith('mq_') && (await queueCause(context))) || undefined;
 }

@@ -1,7 +1,7 @@
 // Why a program could not be started, where the cause is more than its path.
 import { DEFAULT_PATH, type PathSubject } from '#syscalls';
-import { actorOf, denial, kindOf, type Place, show } from './permissions.js';
-import type { Scene } from './scene.js';
+import { actorOf, denial, kindOf, type ResolvedFile, show } from './permissions.js';
+import type { ExplanationContext } from './context.js';
 import { anchor, walk } from './walk.js';
 
 const EXEC_CALLS = ['execve', 'execv', 'execvp', 'fexecve', 'posix_spawn'];
@@ -9,44 +9,53 @@ const EXEC_CALLS = ['execve', 'execv', 'execvp', 'fexecve', 'posix_spawn'];
 /** How much of a file the kernel looks at for a #! line. */
 const FIRST_LINE_BYTES = 256;
 
-async function fileAt(scene: Scene, subject: PathSubject): Promise<Place | undefined> {
-  const result = await walk(scene, subject, actorOf(await scene.credentials(), false));
+async function fileAt(
+  context: ExplanationContext,
+  subject: PathSubject,
+): Promise<ResolvedFile | undefined> {
+  const result = await walk(context, subject, actorOf(await context.credentials(), false));
   return 'parent' in result ? result.target : undefined;
 }
 
-async function programOf(scene: Scene): Promise<Place | undefined> {
-  const [subject] = scene.subjects;
+async function programOf(context: ExplanationContext): Promise<ResolvedFile | undefined> {
+  const [subject] = context.subjects;
   if (subject?.kind !== 'descriptor') {
-    return subject && fileAt(scene, subject);
+    return subject && fileAt(context, subject);
   }
   // The helper reads no file through a link, so it has to be reached by its name.
-  const place = await anchor(scene, `fd/${subject.fd}`);
-  return place && { ...place, via: place.path };
+  const resolved = await anchor(context, `fd/${subject.fd}`);
+  return resolved && { ...resolved, via: resolved.path };
 }
 
-async function notRunnable(scene: Scene, place: Place): Promise<string | undefined> {
-  if (place.status.type !== 'FILE') {
-    return `${show(place.path)} is ${kindOf(place.status)}, and only a regular file can be run.`;
+async function notRunnable(
+  context: ExplanationContext,
+  resolved: ResolvedFile,
+): Promise<string | undefined> {
+  if (resolved.status.type !== 'FILE') {
+    return `${show(resolved.path)} is ${kindOf(resolved.status)}, and only a regular file can be run.`;
   }
-  const mount = await scene.mount(place.status.mountId);
+  const mount = await context.mount(resolved.status.mountId);
   return mount?.options.includes('noexec')
-    ? `${show(place.path)} is on the mount ${JSON.stringify(mount.path)}, where nothing may be run. Put it in /work.`
-    : denial(actorOf(await scene.credentials(), false), place, 'x');
+    ? `${show(resolved.path)} is on the mount ${JSON.stringify(mount.path)}, where nothing may be run. Put it in /work.`
+    : denial(actorOf(await context.credentials(), false), resolved, 'x');
 }
 
 /** The program is there and may be run, so the fault lies with what it needs in turn. */
-async function interpreterFault(scene: Scene, program: Place): Promise<string | undefined> {
-  const start = (await scene.peeker.file(program.via))?.slice(0, FIRST_LINE_BYTES) ?? '';
+async function interpreterFault(
+  context: ExplanationContext,
+  program: ResolvedFile,
+): Promise<string | undefined> {
+  const start = (await context.peeker.file(program.via))?.slice(0, FIRST_LINE_BYTES) ?? '';
   const name = /^#![ \t]*([^ \t\n\0]+)/.exec(start)?.[1];
   if (name === undefined) {
-    return scene.errno === 'ENOENT' && start.startsWith('\x7fELF')
+    return context.errno === 'ENOENT' && start.startsWith('\x7fELF')
       ? `${show(program.path)} exists, but the dynamic loader that it names does not. Link it statically, or use an image with its C library.`
       : undefined;
   }
 
   const opening = `The #! line of ${show(program.path)} names the interpreter ${show(name)}`;
   const path = Buffer.from(name, 'latin1');
-  const interpreter = await fileAt(scene, {
+  const interpreter = await fileAt(context, {
     kind: 'path',
     path,
     dirFd: undefined,
@@ -54,18 +63,18 @@ async function interpreterFault(scene: Scene, program: Place): Promise<string | 
   });
   if (!interpreter) {
     const hint = name.endsWith('\r') ? ' The script has Windows line endings.' : '';
-    return scene.errno === 'ENOENT' ? `${opening}, which does not exist.${hint}` : undefined;
+    return context.errno === 'ENOENT' ? `${opening}, which does not exist.${hint}` : undefined;
   }
-  if (scene.errno === 'ENOENT') {
-    return scene.call === 'fexecve'
+  if (context.errno === 'ENOENT') {
+    return context.call === 'fexecve'
       ? `${opening}, which could not open the script through a descriptor that closes at exec. Open it without O_CLOEXEC.`
       : `${opening}, which exists but needs an interpreter or loader that does not.`;
   }
-  const reason = await notRunnable(scene, interpreter);
+  const reason = await notRunnable(context, interpreter);
   return reason && `${opening}. ${reason}`;
 }
 
-function spawnFault({ call, fields, args, errno }: Scene): string | undefined {
+function spawnFault({ call, fields, args, errno }: ExplanationContext): string | undefined {
   const step = fields.failedStep;
   if (typeof step !== 'string' || step === 'fork') {
     return undefined;
@@ -74,7 +83,7 @@ function spawnFault({ call, fields, args, errno }: Scene): string | undefined {
     return `The child failed with ${errno} at ${step}, so ${call} removed it without running the program.`;
   }
 
-  // The parent's directory and ids, which are all that is left to look at, would mislead.
+  // The failed child is gone. If it changed its directory or ids, the parent's would mislead.
   const { fileActions, attributes } = args as {
     fileActions?: { chdir?: object; fchdir?: object }[];
     attributes?: { resetIds?: boolean };
@@ -84,15 +93,15 @@ function spawnFault({ call, fields, args, errno }: Scene): string | undefined {
     : undefined;
 }
 
-export async function explainPrograms(scene: Scene): Promise<string | undefined> {
-  const { call, errno, subjects } = scene;
+export async function explainPrograms(context: ExplanationContext): Promise<string | undefined> {
+  const { call, errno, subjects } = context;
   if (!EXEC_CALLS.includes(call)) {
     return undefined;
   }
   if (errno === 'E2BIG') {
-    return `The arguments and environment are too large. One string may take 32 pages (128 KiB on most machines), and all together a quarter of RLIMIT_STACK, which is ${await scene.limit('Max stack size')}.`;
+    return `The arguments and environment are too large. One string may take 32 pages (128 KiB on most machines), and all together a quarter of RLIMIT_STACK, which is ${await context.limit('Max stack size')}.`;
   }
-  const inChild = spawnFault(scene);
+  const inChild = spawnFault(context);
   if (inChild !== undefined || (errno !== 'ENOENT' && errno !== 'EACCES')) {
     return inChild;
   }
@@ -100,13 +109,13 @@ export async function explainPrograms(scene: Scene): Promise<string | undefined>
     return `No folder of PATH (${DEFAULT_PATH}) has a program of that name that the process may run. A name with a slash, such as "./name", is not searched for.`;
   }
 
-  const program = await programOf(scene);
+  const program = await programOf(context);
   if (!program) {
     return undefined;
   }
-  const reason = await notRunnable(scene, program);
+  const reason = await notRunnable(context, program);
   return reason === undefined
-    ? interpreterFault(scene, program)
+    ? interpreterFault(context, program)
     : errno === 'EACCES'
       ? reason
       : undefined;

@@ -3,15 +3,15 @@ import { posix } from 'node:path';
 import type { SocketAddress } from '#syscalls';
 import { readInterfaceNames, type Socket } from '../inspect/sockets.js';
 import { listHolders, listSome } from './holders.js';
-import { actorOf, kindOf, type Place, show } from './permissions.js';
-import type { Scene } from './scene.js';
+import { actorOf, kindOf, type ResolvedFile, show } from './permissions.js';
+import type { ExplanationContext } from './context.js';
 import { walk } from './walk.js';
 
 const WILDCARDS = ['0.0.0.0', '::'];
 
 /** A failed call on a socket. */
-export interface SocketScene {
-  readonly scene: Scene;
+export interface SocketContext {
+  readonly context: ExplanationContext;
   /** As in `Descriptor 3`. */
   readonly label: string;
   readonly own: Socket;
@@ -21,7 +21,7 @@ export interface SocketScene {
 }
 
 export type SocketRule = (
-  failure: SocketScene,
+  failure: SocketContext,
 ) => string | false | undefined | Promise<string | false | undefined>;
 
 export function showSocketAddress(
@@ -47,8 +47,11 @@ function hostsOverlap(first: string, second: string): boolean {
   );
 }
 
-/** Unix stream and datagram sockets have abstract names apart, as TCP and UDP have ports. */
-function socketsAt({ own, others }: SocketScene, address: SocketAddress): Socket[] {
+/**
+ * Unix stream and datagram sockets have separate abstract names, as TCP and UDP have separate
+ * ports.
+ */
+function socketsAt({ own, others }: SocketContext, address: SocketAddress): Socket[] {
   return others.filter(({ local, type: otherType }) => {
     if (address.path !== undefined) {
       // The kernel lists a path as bind was given it, which may have been from another directory.
@@ -64,13 +67,14 @@ function socketsAt({ own, others }: SocketScene, address: SocketAddress): Socket
   });
 }
 
-async function fileOf(scene: Scene): Promise<Place | undefined> {
-  const subject = scene.subjects.find((each) => each.kind === 'path');
-  const ending = subject && (await walk(scene, subject, actorOf(await scene.credentials(), false)));
-  return ending && 'parent' in ending ? ending.target : undefined;
+async function fileOf(context: ExplanationContext): Promise<ResolvedFile | undefined> {
+  const subject = context.subjects.find((each) => each.kind === 'path');
+  const end =
+    subject && (await walk(context, subject, actorOf(await context.credentials(), false)));
+  return end && 'parent' in end ? end.target : undefined;
 }
 
-function whatListens({ others }: SocketScene, { domain }: SocketAddress): string {
+function whatListens({ others }: SocketContext, { domain }: SocketAddress): string {
   const listeners = others.filter(
     (each) => each.state === 'LISTEN' && (each.domain === 'AF_UNIX') === (domain === 'AF_UNIX'),
   );
@@ -80,12 +84,12 @@ function whatListens({ others }: SocketScene, { domain }: SocketAddress): string
 }
 
 const refused: SocketRule = async (failure) => {
-  const { scene, own, address } = failure;
+  const { context, own, address } = failure;
   if (!address) {
     return undefined;
   }
   const shown = showSocketAddress(address);
-  const file = await fileOf(scene);
+  const file = await fileOf(context);
   const there = socketsAt(failure, address);
   const idle = there.find(({ state, type }) => state === 'CLOSE' && type !== 'SOCK_DGRAM');
 
@@ -110,12 +114,12 @@ const refused: SocketRule = async (failure) => {
 };
 
 const inUse: SocketRule = async (failure) => {
-  const { scene, address } = failure;
+  const { context, address } = failure;
   if (!address) {
     return undefined;
   }
   const shown = showSocketAddress(address);
-  const file = await fileOf(scene);
+  const file = await fileOf(context);
   if (file) {
     return `${show(file.path)} already exists, and is ${kindOf(file.status)}. bind makes the file itself, and close does not remove it: unlink it first.`;
   }
@@ -133,20 +137,20 @@ const inUse: SocketRule = async (failure) => {
   );
 };
 
-const onlyLoopback: SocketRule = async ({ scene, address }) => {
+const onlyLoopback: SocketRule = async ({ context, address }) => {
   const host = address?.host;
   if (host === undefined || /^(::ffff:)?127\.|^::1$/.test(host) || WILDCARDS.includes(host)) {
     return undefined;
   }
-  const names = await readInterfaceNames(scene.peeker);
+  const names = await readInterfaceNames(context.peeker);
   return `${host} is not an address of the sandbox, and there is no route to it. A sandbox has only loopback, which is 127.0.0.0/8 and ::1. Its interfaces are: ${names.join(', ')}.`;
 };
 
-const lowPort: SocketRule = async ({ scene, address }) => {
-  const first = Number(await scene.peeker.file('/proc/sys/net/ipv4/ip_unprivileged_port_start'));
-  const { uid } = await scene.credentials();
+const lowPort: SocketRule = async ({ context, address }) => {
+  const first = Number(await context.peeker.file('/proc/sys/net/ipv4/ip_unprivileged_port_start'));
+  const { uid } = await context.credentials();
   return (
-    scene.call === 'bind' &&
+    context.call === 'bind' &&
     (address?.port ?? first) < first &&
     `Only root may bind a port below ${first}, such as ${address?.port}. The process is uid ${uid.effective}.`
   );

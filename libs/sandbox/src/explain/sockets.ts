@@ -2,12 +2,12 @@
 import { addressGivenTo, SUN_PATH_BYTES } from '#syscalls';
 import { readSockets } from '../inspect/sockets.js';
 import { opened } from './descriptors.js';
-import type { Scene } from './scene.js';
+import type { ExplanationContext } from './context.js';
 import {
   ADDRESS_RULES,
   showSocketAddress,
   type SocketRule,
-  type SocketScene,
+  type SocketContext,
 } from './socket-addresses.js';
 
 const SENDS = /^(send|write|pwrite)/;
@@ -36,31 +36,31 @@ const brokenPipe: SocketRule = (failure) => {
     : `${label} can send no more, since shutdown has ended that direction. It is in state ${own.state}.`;
 };
 
-const wouldWait: SocketRule = ({ scene, label, own, address }) => {
-  if (scene.call.startsWith('accept')) {
+const wouldWait: SocketRule = ({ context, label, own, address }) => {
+  if (context.call.startsWith('accept')) {
     return `${label} is listening at ${showSocketAddress(own.local)}, and no connection is waiting. ${NOT_WAITING}`;
   }
-  if (scene.call === 'connect' && own.domain === 'AF_UNIX') {
+  if (context.call === 'connect' && own.domain === 'AF_UNIX') {
     return `The backlog of the listener at ${showSocketAddress(address)} is full, until it calls accept. ${NOT_WAITING}`;
   }
-  if (SENDS.test(scene.call)) {
+  if (SENDS.test(context.call)) {
     const queued = own.sendQueueBytes ? ` It has ${own.sendQueueBytes} bytes queued.` : '';
     return `${label} has no room to send until its peer reads.${queued} ${NOT_WAITING}`;
   }
-  return RECEIVES.test(scene.call) && `${label} has nothing to receive yet. ${NOT_WAITING}`;
+  return RECEIVES.test(context.call) && `${label} has nothing to receive yet. ${NOT_WAITING}`;
 };
 
-function invalid({ scene, label, own, address }: SocketScene): string | false {
+function invalid({ context, label, own, address }: SocketContext): string | false {
   const length = Buffer.byteLength(address?.pathBase64 ?? '', 'base64');
-  const most = scene.view.abi.value(SUN_PATH_BYTES);
+  const most = context.view.abi.value(SUN_PATH_BYTES);
   if (length > most) {
     return `The name has ${length} bytes, and a Unix socket's may have ${most}.`;
   }
-  if (scene.call.startsWith('accept')) {
+  if (context.call.startsWith('accept')) {
     return own.state !== 'LISTEN' && `${label} is not listening. Call listen first.`;
   }
   return (
-    scene.call === 'bind' &&
+    context.call === 'bind' &&
     (own.local?.port ?? own.local?.pathBase64) !== undefined &&
     `${label} already has an address, ${showSocketAddress(own.local)}, and a socket is bound only once.`
   );
@@ -75,21 +75,21 @@ const RULES: Readonly<Record<string, SocketRule>> = {
   EINVAL: invalid,
 };
 
-export async function explainSockets(scene: Scene): Promise<string | undefined> {
-  const rule = RULES[scene.errno];
+export async function explainSockets(context: ExplanationContext): Promise<string | undefined> {
+  const rule = RULES[context.errno];
   if (!rule) {
     return undefined;
   }
 
-  for (const subject of scene.subjects.filter((each) => each.kind === 'descriptor')) {
-    const status = (await opened(scene, subject))?.status;
-    const all = status?.type === 'SOCKET' ? await readSockets(scene.peeker) : [];
+  for (const subject of context.subjects.filter((each) => each.kind === 'descriptor')) {
+    const status = (await opened(context, subject))?.status;
+    const all = status?.type === 'SOCKET' ? await readSockets(context.peeker) : [];
     const own = all.find(({ inode }) => inode === status?.inode);
     if (own) {
       const others = all.filter((each) => each !== own);
-      const address = addressGivenTo(scene.call, scene.view) ?? own.peer;
+      const address = addressGivenTo(context.call, context.view) ?? own.peer;
       const label = `Descriptor ${subject.fd}`;
-      return (await rule({ scene, label, own, others, address })) || undefined;
+      return (await rule({ context, label, own, others, address })) || undefined;
     }
   }
   return undefined;

@@ -7,13 +7,13 @@ import {
   type SysvObject,
 } from '../inspect/ipc.js';
 import { actorOf, classOf, isInGroup, showRights } from './permissions.js';
-import type { Cause, Scene } from './scene.js';
+import type { Cause, ExplanationContext } from './context.js';
 
 interface Family {
   readonly kind: SysvKind;
   readonly noun: string;
   /** The causes that only its own calls have. `label` is as in "message queue 3". */
-  cause(scene: Scene, object: SysvObject, label: string): Cause | Promise<Cause>;
+  cause(context: ExplanationContext, object: SysvObject, label: string): Cause | Promise<Cause>;
 }
 
 interface Operation {
@@ -25,7 +25,7 @@ function counted(count: bigint | number | undefined, noun: string): string {
   return `${count} ${noun}${Number(count) === 1 ? '' : 's'}`;
 }
 
-function wantedTypes({ view, args }: Scene): string {
+function wantedTypes({ view, args }: ExplanationContext): string {
   const type = view.register('type');
   if (type < 0n) {
     return `of type ${-type} or lower`;
@@ -34,15 +34,19 @@ function wantedTypes({ view, args }: Scene): string {
   return `of ${isExcepted ? 'a type other than' : 'type'} ${type}`;
 }
 
-async function queueCause(scene: Scene, queue: SysvObject, label: string): Promise<Cause> {
-  const { call, errno, view, args } = scene;
+async function queueCause(
+  context: ExplanationContext,
+  queue: SysvObject,
+  label: string,
+): Promise<Cause> {
+  const { call, errno, view, args } = context;
   const contents = `${counted(queue.messages, 'message')} (${counted(queue.size, 'byte')})`;
 
   switch (`${call} ${errno}`) {
     case 'msgrcv ENOMSG':
       return queue.messages === 0n
         ? `The ${label} is empty, and IPC_NOWAIT does not wait for a message.`
-        : `The ${label} holds ${contents} but none ${wantedTypes(scene)}, and IPC_NOWAIT does not wait for one.`;
+        : `The ${label} holds ${contents} but none ${wantedTypes(context)}, and IPC_NOWAIT does not wait for one.`;
     case 'msgrcv E2BIG':
       return `The message is longer than the count of ${view.registers('count')[1]}, so it stays in ${label}, which holds ${contents}. Raise the count, or cut it with MSG_NOERROR.`;
     case 'msgsnd EAGAIN':
@@ -50,14 +54,14 @@ async function queueCause(scene: Scene, queue: SysvObject, label: string): Promi
     case 'msgsnd EINVAL':
       return Number(args.type) < 1
         ? `A message's type must be above 0, and this one's is ${String(args.type)}.`
-        : `The message has ${view.registers('data')[1]} bytes, and the kernel takes at most ${await scene.setting('kernel/msgmax')}.`;
+        : `The message has ${view.registers('data')[1]} bytes, and the kernel takes at most ${await context.setting('kernel/msgmax')}.`;
     default:
       return undefined;
   }
 }
 
-function semaphoreCause(scene: Scene, set: SysvObject, label: string): Cause {
-  const { call, errno, args } = scene;
+function semaphoreCause(context: ExplanationContext, set: SysvObject, label: string): Cause {
+  const { call, errno, args } = context;
   const count = Number(set.semaphores);
   const has = `The ${label} has ${counted(count, 'semaphore')}`;
   const operations = (args.ops ?? []) as readonly Operation[];
@@ -87,7 +91,11 @@ function semaphoreCause(scene: Scene, set: SysvObject, label: string): Cause {
   );
 }
 
-function segmentCause({ call, errno, view }: Scene, segment: SysvObject, label: string): Cause {
+function segmentCause(
+  { call, errno, view }: ExplanationContext,
+  segment: SysvObject,
+  label: string,
+): Cause {
   return (
     call === 'shmget' &&
     errno === 'EINVAL' &&
@@ -102,10 +110,14 @@ const FAMILIES: Readonly<Record<string, Family>> = {
   shm: { kind: 'SYSV_SHARED_MEMORY', noun: 'shared memory segment', cause: segmentCause },
 };
 
-async function refusal(scene: Scene, object: SysvObject, label: string): Promise<Cause> {
-  const actor = actorOf(await scene.credentials(), false);
+async function refusal(
+  context: ExplanationContext,
+  object: SysvObject,
+  label: string,
+): Promise<Cause> {
+  const actor = actorOf(await context.credentials(), false);
   const isOwner = [object.uid, object.creatorUid].includes(BigInt(actor.uid));
-  if (scene.errno === 'EPERM') {
+  if (context.errno === 'EPERM') {
     return (
       !isOwner &&
       `Only the owner of ${label} (uid ${object.uid}) or its creator (uid ${object.creatorUid}) may do this. The process is uid ${actor.uid}.`
@@ -115,14 +127,14 @@ async function refusal(scene: Scene, object: SysvObject, label: string): Promise
   const isMember = isInGroup(actor, object.gid) || isInGroup(actor, object.creatorGid);
   const { shift, role } = classOf(isOwner, isMember);
   const granted = showRights(parseInt(object.mode, 8) >> shift);
-  const asked = scene.call.endsWith('get')
-    ? `the mode ${String(scene.args.mode)} that the call asked for`
+  const asked = context.call.endsWith('get')
+    ? `the mode ${String(context.args.mode)} that the call asked for`
     : 'this call';
   return `The ${label} has mode ${object.mode}, owner ${object.uid} and group ${object.gid}. The process (uid ${actor.uid}, gid ${actor.gid}) ${role}, so it gets ${granted}, which is not enough for ${asked}.`;
 }
 
-function absence(scene: Scene, noun: string, wanted: number): Cause {
-  const { call, errno, args } = scene;
+function absence(context: ExplanationContext, noun: string, wanted: number): Cause {
+  const { call, errno, args } = context;
   if (errno === 'ENOENT') {
     return `No ${noun} has the key ${showKey(BigInt(wanted))}. IPC_CREAT would make one.`;
   }
@@ -141,35 +153,35 @@ function absence(scene: Scene, noun: string, wanted: number): Cause {
     : `No ${noun} has the id ${wanted}: it was removed, or never made.`;
 }
 
-async function causeOf(scene: Scene, family: Family): Promise<Cause> {
+async function causeOf(context: ExplanationContext, family: Family): Promise<Cause> {
   const { noun, kind } = family;
-  const by = scene.call.endsWith('get') ? 'key' : 'id';
-  const wanted = Number(BigInt.asIntN(32, scene.view.register(by)));
-  if (scene.errno === 'EIDRM') {
+  const by = context.call.endsWith('get') ? 'key' : 'id';
+  const wanted = Number(BigInt.asIntN(32, context.view.register(by)));
+  if (context.errno === 'EIDRM') {
     return `The ${noun} ${wanted} was removed with IPC_RMID while this call waited on it.`;
   }
 
-  const objects = await readSysvObjects(scene.peeker, kind);
+  const objects = await readSysvObjects(context.peeker, kind);
   const isPrivate = by === 'key' && wanted === 0;
   const object = isPrivate ? undefined : objects.find((each) => each[by] === wanted);
   if (!object) {
-    return objects.length < MAX_IPC_OBJECTS && absence(scene, noun, wanted);
+    return objects.length < MAX_IPC_OBJECTS && absence(context, noun, wanted);
   }
 
   const label = `${noun} ${object.id}`;
-  switch (scene.errno) {
+  switch (context.errno) {
     case 'EEXIST':
       return `The key ${showKey(BigInt(wanted))} already belongs to ${label}, owned by uid ${object.uid}, and IPC_EXCL asks for a new one.`;
     case 'EACCES':
     case 'EPERM':
-      return refusal(scene, object, label);
+      return refusal(context, object, label);
     default:
-      return family.cause(scene, object, label);
+      return family.cause(context, object, label);
   }
 }
 
-export async function explainSysvIpc(scene: Scene): Promise<string | undefined> {
-  const prefix = /^(msg|sem|shm)(?:get|snd|rcv|op|timedop|at|ctl)$/.exec(scene.call)?.[1];
+export async function explainSysvIpc(context: ExplanationContext): Promise<string | undefined> {
+  const prefix = /^(msg|sem|shm)(?:get|snd|rcv|op|timedop|at|ctl)$/.exec(context.call)?.[1];
   const family = FAMILIES[prefix ?? ''];
-  return (family && (await causeOf(scene, family))) || undefined;
+  return (family && (await causeOf(context, family))) || undefined;
 }

@@ -1,7 +1,7 @@
 // Failures on terminals: a pseudo-terminal with an end missing or locked, and job control's rules.
 import { type ProcessStat, readStat } from '../inspect/proc.js';
 import { type Opened, opened } from './descriptors.js';
-import type { Cause, Scene } from './scene.js';
+import type { Cause, ExplanationContext } from './context.js';
 
 const MASTER = /^\/dev\/(pts\/)?ptmx$/;
 const SLAVE = /^\/dev\/pts\/\d+/;
@@ -40,8 +40,8 @@ function inputOutputError(process: ProcessStat, file: Opened, request: string): 
   );
 }
 
-async function causeIn(scene: Scene, file: Opened): Promise<Cause> {
-  const { call, errno, args } = scene;
+async function causeIn(context: ExplanationContext, file: Opened): Promise<Cause> {
+  const { call, errno, args } = context;
   const { label, target } = file;
   const request = call === 'ioctl' ? String(args.request) : call;
 
@@ -49,7 +49,7 @@ async function causeIn(scene: Scene, file: Opened): Promise<Cause> {
     return errno !== 'EBADF' && `${label} is not the master of a pseudo-terminal.`;
   }
   const process =
-    (MASTER.test(target) || SLAVE.test(target)) && (await readStat(scene.peeker, scene.pid));
+    (MASTER.test(target) || SLAVE.test(target)) && (await readStat(context.peeker, context.pid));
   if (!process) {
     return undefined;
   }
@@ -69,10 +69,10 @@ async function causeIn(scene: Scene, file: Opened): Promise<Cause> {
     return `${label} is a master whose slave controls no session.`;
   }
   const has = hasTerminal(process) ? 'has one' : 'has none';
-  return `${label} is a terminal, but job control works only on the controlling terminal of process ${scene.pid}, which ${has}. A session's leader gets one with TIOCSCTTY.`;
+  return `${label} is a terminal, but job control works only on the controlling terminal of process ${context.pid}, which ${has}. A session's leader gets one with TIOCSCTTY.`;
 }
 
-function openingCause({ errno, subjects }: Scene): Cause {
+function openingCause({ errno, subjects }: ExplanationContext): Cause {
   const path = subjects.find((each) => each.kind === 'path')?.path?.toString() ?? '';
   if (errno === 'ENXIO') {
     return path === '/dev/tty' && 'The process has no controlling terminal for "/dev/tty" to be.';
@@ -82,12 +82,12 @@ function openingCause({ errno, subjects }: Scene): Cause {
   return ['EIO', 'EBUSY'].includes(errno) && SLAVE.test(path) && `${JSON.stringify(path)} ${why}.`;
 }
 
-export async function explainTerminals(scene: Scene): Promise<string | undefined> {
-  if (scene.call.startsWith('open')) {
-    return openingCause(scene) || undefined;
+export async function explainTerminals(context: ExplanationContext): Promise<string | undefined> {
+  if (context.call.startsWith('open')) {
+    return openingCause(context) || undefined;
   }
-  const subject = scene.subjects.find((each) => each.kind === 'descriptor');
-  const isOurs = ['EIO', 'ENOTTY', 'EPERM', 'EINVAL'].includes(scene.errno);
-  const file = isOurs && subject && (await opened(scene, subject));
-  return (file && (await causeIn(scene, file))) || undefined;
+  const subject = context.subjects.find((each) => each.kind === 'descriptor');
+  const isOurs = ['EIO', 'ENOTTY', 'EPERM', 'EINVAL'].includes(context.errno);
+  const file = isOurs && subject && (await opened(context, subject));
+  return (file && (await causeIn(context, file))) || undefined;
 }

@@ -1,7 +1,7 @@
 // Follows a path as the kernel did, one component at a time, to find where it went wrong.
 import type { PathSubject } from '#syscalls';
-import { type Actor, denial, kindOf, type Place, show } from './permissions.js';
-import type { Scene } from './scene.js';
+import { type Actor, denial, kindOf, type ResolvedFile, show } from './permissions.js';
+import type { ExplanationContext } from './context.js';
 
 const MAX_LINKS = 40;
 const NAME_MAX = 255;
@@ -11,21 +11,21 @@ const MAX_STEPS = 512;
 const PROCESS_FOLDER = /^\/proc\/(\d+)(?:\/|$)/;
 
 /** The walk failed on the way. With no errno, it could not be followed. */
-export interface Obstacle {
+export interface WalkFailure {
   readonly errno?: string;
   readonly text?: string;
 }
 
 /** The walk reached the last component. */
-export interface Arrival {
-  readonly parent: Place;
+export interface WalkEnd {
+  readonly parent: ResolvedFile;
   /** Empty when the path is only slashes. */
   readonly name: string;
   /** Absolute, whether it exists or not. */
   readonly path: string;
-  readonly target: Place | undefined;
+  readonly target: ResolvedFile | undefined;
   readonly endsInSlash: boolean;
-  /** What else shaped the way there: the last symbolic link, or a changed root. */
+  /** A remark on what else affected the lookup: the last symbolic link, or a changed root. */
   readonly note: string;
 }
 
@@ -41,10 +41,13 @@ function join(folder: string, name: string): string {
 }
 
 /** Where one of the process's own links in /proc leads: its root, its cwd or a descriptor. */
-export async function anchor({ peeker, pid }: Scene, link: string): Promise<Place | undefined> {
+export async function anchor(
+  { peeker, pid }: ExplanationContext,
+  link: string,
+): Promise<ResolvedFile | undefined> {
   const via = `/proc/${pid}/${link}`;
   const [path, status] = await Promise.all([peeker.link(via), peeker.status(via, true)]);
-  // The kernel cannot name a place that is deeper than PATH_MAX.
+  // The kernel cannot give the name of a file whose path is longer than PATH_MAX.
   const name = status?.nlink === 0n ? path?.replace(/ \(deleted\)$/, '') : path;
   return status && { path: name ?? '...', via, status };
 }
@@ -55,16 +58,16 @@ class Walker {
   private rootNote = '';
 
   constructor(
-    private readonly scene: Scene,
+    private readonly context: ExplanationContext,
     private readonly actor: Actor,
-    private readonly root: Place,
+    private readonly root: ResolvedFile,
   ) {}
 
   private get note(): string {
     return this.linkNote + this.rootNote;
   }
 
-  async walk(start: Place, path: string, follow: boolean): Promise<Arrival | Obstacle> {
+  async walk(start: ResolvedFile, path: string, follow: boolean): Promise<WalkEnd | WalkFailure> {
     const pending = componentsOf(path);
     let endsInSlash = path.endsWith('/');
     let parent = path.startsWith('/') ? this.enterRoot() : start;
@@ -107,14 +110,14 @@ class Walker {
     return {};
   }
 
-  private enterRoot(): Place {
+  private enterRoot(): ResolvedFile {
     if (this.root.path !== '/') {
       this.rootNote = ` After chroot, "/" means ${show(this.root.path)} to this process.`;
     }
     return this.root;
   }
 
-  private checkEntering(parent: Place, name: string): Obstacle | undefined {
+  private checkEntering(parent: ResolvedFile, name: string): WalkFailure | undefined {
     if (parent.status.type !== 'DIRECTORY') {
       const text = `The component ${show(parent.path)} is ${kindOf(parent.status)}, not a directory, so nothing can be below it.`;
       return { errno: 'ENOTDIR', text: text + this.note };
@@ -130,16 +133,16 @@ class Walker {
 
     // Modes do not say what one process may see of another, and the helper may see more than it.
     const owner = PROCESS_FOLDER.exec(parent.path)?.[1];
-    const isForeign = owner !== undefined && Number(owner) !== this.scene.pid;
+    const isForeign = owner !== undefined && Number(owner) !== this.context.pid;
     const isOutOfReach = `${parent.via}/${name}`.length >= PATH_MAX;
     return isForeign || isOutOfReach ? {} : undefined;
   }
 
-  private async child(parent: Place, name: string): Promise<Place | undefined> {
+  private async child(parent: ResolvedFile, name: string): Promise<ResolvedFile | undefined> {
     if (name === '' || name === '.' || (name === '..' && parent.path === this.root.path)) {
       return parent;
     }
-    const { pid, peeker } = this.scene;
+    const { pid, peeker } = this.context;
     const selves: Record<string, string> = { self: `${pid}`, 'thread-self': `${pid}/task/${pid}` };
     const own = (parent.path === '/proc' && Object.hasOwn(selves, name) && selves[name]) || name;
 
@@ -149,37 +152,38 @@ class Walker {
   }
 
   /** The links of a process in /proc lead to their files directly, whatever they read as. */
-  private jump(link: Place): Promise<Place | undefined> {
-    return anchor(this.scene, link.path.replace(PROCESS_FOLDER, ''));
+  private jump(link: ResolvedFile): Promise<ResolvedFile | undefined> {
+    return anchor(this.context, link.path.replace(PROCESS_FOLDER, ''));
   }
 
-  private async readLink(link: Place): Promise<string | Obstacle> {
+  private async readLink(link: ResolvedFile): Promise<string | WalkFailure> {
     if (++this.links > MAX_LINKS) {
       const text = `More than ${MAX_LINKS} symbolic links had to be followed, so they form a loop or too long a chain.`;
       return { errno: 'ELOOP', text: text + this.note };
     }
-    const text = await this.scene.peeker.link(link.via);
+    const text = await this.context.peeker.link(link.via);
     this.linkNote = ` The path led there through the symbolic link ${show(link.path)}, which points to ${show(text ?? '')}.`;
     return text ?? {};
   }
 }
 
 /** Whether an empty path stands for the descriptor itself. For linkat, only the old path may. */
-function allowsEmptyPath(scene: Scene, { intent }: PathSubject): boolean {
+function allowsEmptyPath(context: ExplanationContext, { intent }: PathSubject): boolean {
   return (
-    scene.call === 'readlinkat' || (hasFlag(scene, 'AT_EMPTY_PATH') && intent.entry === undefined)
+    context.call === 'readlinkat' ||
+    (hasFlag(context, 'AT_EMPTY_PATH') && intent.entry === undefined)
   );
 }
 
-export function hasFlag({ args }: Scene, name: string): boolean {
+export function hasFlag({ args }: ExplanationContext, name: string): boolean {
   return Array.isArray(args.flags) && args.flags.includes(name);
 }
 
 export async function walk(
-  scene: Scene,
+  context: ExplanationContext,
   subject: PathSubject,
   actor: Actor,
-): Promise<Arrival | Obstacle> {
+): Promise<WalkEnd | WalkFailure> {
   const { dirFd, intent } = subject;
   const path = subject.path?.toString('latin1');
   if (path === undefined) {
@@ -189,12 +193,12 @@ export async function walk(
     const text = `The path has ${path.length} bytes, and a path may have ${PATH_MAX - 1}.`;
     return { errno: 'ENAMETOOLONG', text };
   }
-  if (path === '' && !allowsEmptyPath(scene, subject)) {
+  if (path === '' && !allowsEmptyPath(context, subject)) {
     return { errno: 'ENOENT', text: 'The path is empty, and an empty path names nothing.' };
   }
 
   const from = path.startsWith('/') ? 'root' : dirFd === undefined ? 'cwd' : `fd/${dirFd}`;
-  const [root, start] = await Promise.all([anchor(scene, 'root'), anchor(scene, from)]);
+  const [root, start] = await Promise.all([anchor(context, 'root'), anchor(context, from)]);
   if (!root || !start) {
     const text = `The path is relative, and the descriptor that it starts from, ${dirFd}, is not open: it was closed, or never opened.`;
     return root && dirFd !== undefined ? { errno: 'EBADF', text } : {};
@@ -205,5 +209,5 @@ export async function walk(
   }
 
   const follow = intent.follow || (path.endsWith('/') && intent.entry === undefined);
-  return new Walker(scene, actor, root).walk(start, path, follow && path !== '');
+  return new Walker(context, actor, root).walk(start, path, follow && path !== '');
 }

@@ -9,14 +9,19 @@ import type { Entry } from './entry.js';
 import { absolutePath, WORK, WRITABLE_ROOTS } from './paths.js';
 import { type Detail, includes, NOW, type Scan, scan } from './scan.js';
 
-/** For how long one scan may lead to the next. Each fingerprints all that has changed since the first. */
+/**
+ * How long a chain of reused scans may last. Each scan fingerprints every file that changed since
+ * the first, so a longer chain costs more.
+ */
 const REUSE_MS = 1000;
 
 /** The latest scan of the writable files. The one after a call can serve as the one before the next. */
 interface Reusable {
   readonly scans: Baseline;
   readonly detail: Detail;
-  /** If nothing was under way: it is true for as long as no more frames than this have been sent. */
+  /**
+   * Set if the sandbox was idle: the scan stays valid until more frames than this have been sent.
+   */
   readonly sentCount?: number;
 }
 

@@ -1,9 +1,8 @@
-// Subscriptions to file changes.
-//
-// A scan is the truth, and inotify only says when to take one: a scan leaves a watch on each folder
-// before it reads it, and the helper sends STIRRED when any of those fires. A subscriber has the tree
-// as it last saw it, and scans only when it asks for its next event. So one that stalls costs no
-// work, and what it missed arrives as one difference.
+// Subscriptions to file changes. Changes are found by comparing scans, and inotify only says when
+// to scan: a scan puts a watch on each folder before reading it, and the helper sends STIRRED when
+// any watch fires. Each subscriber keeps the tree as it last saw it, and scans only when it asks
+// for its next event. So a stalled subscriber costs no work, and later gets all that it missed as
+// one event.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { badInput, limitExceeded } from '#errors';
 import type { Abi, BytesValue } from '#syscalls';
@@ -23,7 +22,7 @@ const STAGING = /\/\.callbox-[\da-f-]+(\/|$)/;
 const SCAN_ATTEMPTS = 4;
 
 /** After a scan, the helper is left to other work for this many times as long. */
-const REST_FACTOR = 4;
+const PAUSE_FACTOR = 4;
 
 /** How many sandboxes have an inotify instance. A host has few, and its own programs need some. */
 const instancesByHost = new Map<string, number>();
@@ -33,15 +32,18 @@ export interface FileChanges {
   readonly truncated: boolean;
 }
 
-type Look = (options: ScanOptions) => Promise<Scan>;
+type ScanFiles = (options: ScanOptions) => Promise<Scan>;
 
-/** Reads again the files whose times cannot show a write, since the last scan was in the same tick. */
-async function fingerprintAgain(look: Look, before: Entry[], after: Entry[]): Promise<void> {
-  const doubtful = new Map(
+/**
+ * Fingerprints again the files that were modified in the same clock tick as the last scan, since
+ * their timestamps cannot show a later write.
+ */
+async function fingerprintAgain(look: ScanFiles, before: Entry[], after: Entry[]): Promise<void> {
+  const recentlyModified = new Map(
     before.filter(({ fingerprint }) => fingerprint !== null).map((each) => [each.rawPath, each]),
   );
   const isDoubtful = ({ rawPath, ctime, fingerprint }: Entry): boolean => {
-    const old = doubtful.get(rawPath)?.ctime;
+    const old = recentlyModified.get(rawPath)?.ctime;
     return fingerprint === null && old?.sec === ctime.sec && old.nsec === ctime.nsec;
   };
   await Promise.all(
@@ -49,16 +51,17 @@ async function fingerprintAgain(look: Look, before: Entry[], after: Entry[]): Pr
       const root = entry.rawPath;
       const { listing } = await look({ ...LEAN, root, maxEntries: 0, fingerprintSince: 0n });
       const fingerprint = listing.entries()[0]?.fingerprint ?? null;
-      // Only a difference is kept, so that the next scan has no doubt to clear.
-      if (fingerprint !== doubtful.get(root)?.fingerprint) {
+      // Keep the fingerprint only if it differs, so that the next scan need not check the file
+      // again.
+      if (fingerprint !== recentlyModified.get(root)?.fingerprint) {
         entry.fingerprint = fingerprint;
       }
     }),
   );
 }
 
-/** Only the files that changed are read, and together they have the allowance of one snapshot. */
-function withDetail(look: Look, changes: Change[], detail: Detail): Promise<Change[]> {
+/** Reads only the files that changed, within the limits of one snapshot. */
+function withDetail(look: ScanFiles, changes: Change[], detail: Detail): Promise<Change[]> {
   let { hashedBytes: hashLeft, contentBytes: contentLeft }: Record<keyof typeof SCAN, number> =
     SCAN;
 
@@ -172,7 +175,7 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
     );
   }
 
-  /** Undefined when there is nothing to tell. */
+  /** Returns undefined if nothing changed. */
   private async compare(): Promise<FileChanges | undefined> {
     const { look } = this.all;
     const found = await this.scanWhole();
@@ -206,7 +209,7 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
 
 /** Those of one sandbox. */
 export class FileWatches {
-  readonly look: Look;
+  readonly look: ScanFiles;
 
   private readonly live = new Set<FileWatch>();
   private hasInstance = false;
@@ -219,12 +222,12 @@ export class FileWatches {
   ) {
     this.look = (options) => scan(connection, abi, options);
 
-    const stirAll = (): void => this.live.forEach((watch) => watch.stir());
-    connection.onEvent(Message.STIRRED, stirAll);
+    const wakeAll = (): void => this.live.forEach((watch) => watch.stir());
+    connection.onEvent(Message.STIRRED, wakeAll);
     connection.onEnd(() => {
       this.releaseInstance();
       // Their next scan fails, with the reason.
-      stirAll();
+      wakeAll();
     });
   }
 
@@ -247,7 +250,9 @@ export class FileWatches {
     return watch;
   }
 
-  /** One at a time with a rest between, which is also what gathers a burst into few events. */
+  /**
+   * Runs scans one at a time with a pause between them, which also merges a burst into few events.
+   */
   inTurn<T>(work: () => Promise<T>): Promise<T> {
     let began = 0;
     const result = this.rested.then(() => {
@@ -256,7 +261,7 @@ export class FileWatches {
     });
 
     const rest = (): Promise<void> => {
-      const ms = Math.max(WATCHES.leastRestMs, REST_FACTOR * (performance.now() - began));
+      const ms = Math.max(WATCHES.leastRestMs, PAUSE_FACTOR * (performance.now() - began));
       return sleep(Math.min(ms, WATCHES.mostRestMs));
     };
     this.rested = result.then(rest, rest);

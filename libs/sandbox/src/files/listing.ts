@@ -114,7 +114,7 @@ export class Listing {
     return new LazyList(this.length - first, (index) => this.entryAt(order[first + index] ?? 0));
   }
 
-  /** The entries of each that the other does not have just so. */
+  /** The entries of each listing that have no identical entry in the other. */
   differences(later: Listing): { before: Entry[]; after: Entry[] } {
     const before: Entry[] = [];
     const after: Entry[] = [];
@@ -138,7 +138,9 @@ export class Listing {
     return { before, after };
   }
 
-  /** Of two records with nothing unmatched before them. Below 0 if mine comes first. */
+  /**
+   * Orders two records whose predecessors have all been matched. Negative if `mine` comes first.
+   */
   private compare(mine: number, other: Listing, theirs: number): number {
     if (mine === this.length || theirs === other.length) {
       return mine === this.length ? 1 : -1;
@@ -200,7 +202,9 @@ export class Listing {
     return type;
   }
 
-  /** As the start of its children's paths. Not by recursion, since a tree may be thousands deep. */
+  /**
+   * A folder's path as a prefix for its children. Iterative, since a tree may be thousands deep.
+   */
   private prefixOf(folder: number): string {
     const unknown: number[] = [];
     let at = folder;

@@ -5,7 +5,7 @@ export const WORK = '/work';
 /** The mounts that a sandbox can change. */
 export const WRITABLE_ROOTS: readonly string[] = ['/dev/shm', '/tmp', WORK];
 
-/** The one of those that a path is on, if any. The path starts below "/". */
+/** The writable mount that a path is on, if any. The path has no leading "/". */
 export function mountOf(path: string): string | undefined {
   return WRITABLE_ROOTS.find((root) => `/${path}/`.startsWith(`${root}/`));
 }

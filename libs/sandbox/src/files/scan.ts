@@ -32,7 +32,7 @@ export interface ScanOptions extends Detail {
   readonly fingerprintSince?: bigint;
   /** Leaves a watch on up to this many folders, for the helper to send STIRRED. */
   readonly watchedFolders?: number | undefined;
-  /** In place of a snapshot's limits. */
+  /** Overrides the limit that a snapshot has. */
   readonly hashedBytes?: number;
   readonly contentBytes?: number;
 }
@@ -46,7 +46,7 @@ export interface Scan {
   readonly errno: string | null;
   /** The time that was used. */
   readonly fingerprintSince: bigint;
-  /** STIRRED will follow any change. */
+  /** Every folder is watched, so the helper will send STIRRED after any change. */
   readonly isWatched: boolean;
 }
 

@@ -24,7 +24,10 @@ export class Inspection {
     );
   }
 
-  /** For a controlled process that has just been made, so that no other need come to rest. */
+  /**
+   * A view of a controlled process that was just created. It does not wait for the others to
+   * settle.
+   */
   async newProcess(pid: number): Promise<ProcessView> {
     const stat = await readStat(this.peeker, pid);
     if (!stat) {

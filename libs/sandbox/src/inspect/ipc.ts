@@ -2,7 +2,7 @@
 import { formatMode, markedForRemoval, QUEUE_FOLDER, SHARED_MEMORY_FOLDER } from '#syscalls';
 import { asText, type Peeker } from '../helper/peeker.js';
 
-/** From each of the five places that are read. It is less than one read of /proc can bring. */
+/** The limit for each of the five sources. One read of /proc can return more than this. */
 export const MAX_IPC_OBJECTS = 4096;
 
 /** glibc's sem_open keeps its semaphores beside the shared memory objects, under this prefix. */

@@ -3,7 +3,9 @@
 import { openFlags } from '#syscalls';
 import { asText, type Peeker } from '../helper/peeker.js';
 
-/** The "Name: value" lines of a file such as status or fdinfo. Of two alike, the first stands. */
+/**
+ * The "Name: value" lines of a file such as status or fdinfo. If a name repeats, the first is used.
+ */
 export function parseFields(text: string): Map<string, string> {
   const lines = [...text.matchAll(/^([\w-]+):[ \t]*(.*)$/gm)].reverse();
   return new Map(lines.map(([, name = '', value = '']) => [name, value]));

@@ -106,7 +106,7 @@ async function readRows(peeker: Peeker): Promise<Row[]> {
   return rows.flat().filter(({ inode }) => !peeker.ownSockets.has(inode));
 }
 
-/** Before any guest has run. */
+/** Records the sockets that belong to the runtime. Call it before any guest has run. */
 export async function noteOwnSockets(peeker: Peeker): Promise<void> {
   (await readRows(peeker)).forEach(({ inode }) => peeker.ownSockets.add(inode));
 }

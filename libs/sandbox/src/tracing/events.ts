@@ -20,7 +20,9 @@ const Event = {
 export type HeldDescriptors = ReadonlyMap<number, string>;
 
 export type TraceEvent =
-  /** A call is in both, unless it never returned. It has its result from the first on. */
+  /**
+   * Each call has both events, unless it never returned. Its result is already set in the first.
+   */
   | { readonly kind: 'entered' | 'returned'; readonly call: TracedCall }
   /** The child is a thread if its pid is its parent's. */
   | {
@@ -46,7 +48,10 @@ export type TraceEvent =
     }
   /** It ended, and its parent never waited for it; or it outlived the command. */
   | { readonly kind: 'unreaped' | 'survivor'; readonly pid: number }
-  /** After the first cut there is only what findings need, and after the second nothing. */
+  /**
+   * The trace reached a limit. After the first cut it holds only the events that findings need, and
+   * after the final cut nothing.
+   */
   | { readonly kind: 'cut'; readonly isFinal: boolean };
 
 function readDescriptors(reader: FrameReader): HeldDescriptors {

@@ -5,7 +5,11 @@ import { asText } from '../helper/peeker.js';
 import { type IpcObject, SEMAPHORE_PREFIX } from '../inspect/ipc.js';
 import { COMMANDS } from '../limits.js';
 import type { TraceEvent } from './events.js';
-import { type Holding, type Life, Lives } from './lives.js';
+import {
+  type StrayDescriptor,
+  type ProcessHistory,
+  ProcessHistories,
+} from './process-histories.js';
 import type { TracedCall } from './traced-call.js';
 
 export const FINDING_KINDS = ['ZOMBIE', 'SURVIVOR', 'FD_LEAK', 'FD_INHERITED', 'IPC_LEFT'] as const;
@@ -46,14 +50,14 @@ export interface Findings {
   readonly isTruncated: boolean;
 }
 
-export interface Aftermath {
+export interface CommandEndState {
   /** The IPC objects that are there now, and were not when it started. */
   readonly newObjects: readonly IpcObject[];
   /** A limit, `deny` or a client ended it, and all that it had started. */
   readonly wasStopped: boolean;
 }
 
-/** How calls and listings both know an object: by its file, or by its kind and id. */
+/** The key that matches an IPC object to the call that made it: its file, or its kind and id. */
 export function ipcKeyOf(object: IpcObject): string {
   if ('id' in object) {
     return `${object.kind} ${object.id}`;
@@ -62,15 +66,15 @@ export function ipcKeyOf(object: IpcObject): string {
   return `${folder}/${object.kind === 'POSIX_SEMAPHORE' ? SEMAPHORE_PREFIX : ''}${object.name.slice(1)}`;
 }
 
-function named({ pid, program }: Pick<Life, 'pid' | 'program'>): string {
+function named({ pid, program }: Pick<ProcessHistory, 'pid' | 'program'>): string {
   return program === undefined ? String(pid) : `${pid} (${program})`;
 }
 
-function isZombie({ parent, wasOrphaned }: Life, wasStopped: boolean): boolean {
+function isZombie({ parent, wasOrphaned }: ProcessHistory, wasStopped: boolean): boolean {
   if (!parent || (parent.reaping ?? 'BY_WAITING') !== 'BY_WAITING') {
     return false;
   }
-  // These might yet have waited.
+  // A parent that is still running might yet wait for its child.
   const isRunning = parent.fate === 'survivor' && !parent.status;
   const wasCutShort = wasStopped && (parent.status?.exitCode ?? null) === null;
   // Forking twice is how a program has init do the waiting.
@@ -78,28 +82,30 @@ function isZombie({ parent, wasOrphaned }: Life, wasStopped: boolean): boolean {
   return !isRunning && !wasCutShort && !isHandedToInit;
 }
 
-function processFinding(life: Life, wasStopped: boolean): Finding | undefined {
-  const { pid, program: path, parent, birth, fate, status } = life;
-  if (!fate || !parent || birth?.origin === 'SHELL' || life.isTools) {
+function processFinding(history: ProcessHistory, wasStopped: boolean): Finding | undefined {
+  const { pid, program: path, parent, forkCall, fate, status } = history;
+  if (!fate || !parent || forkCall?.origin === 'SHELL' || history.belongsToTool) {
     return undefined;
   }
 
   // One that is in the middle of its exit is not running any more.
   if (fate === 'survivor' && !status) {
-    const what = `Process ${named(life)}, a child of ${named(parent)}, was still running when the command ended.`;
-    return wasStopped ? undefined : new Finding('SURVIVOR', what, birth, { pid, path });
+    const what = `Process ${named(history)}, a child of ${named(parent)}, was still running when the command ended.`;
+    return wasStopped ? undefined : new Finding('SURVIVOR', what, forkCall, { pid, path });
   }
-  const what = `Process ${named(life)} ended, and its parent ${named(parent)} never waited for it.`;
-  return isZombie(life, wasStopped) ? new Finding('ZOMBIE', what, birth, { pid, path }) : undefined;
+  const what = `Process ${named(history)} ended, and its parent ${named(parent)} never waited for it.`;
+  return isZombie(history, wasStopped)
+    ? new Finding('ZOMBIE', what, forkCall, { pid, path })
+    : undefined;
 }
 
-function descriptorFinding(holding: Holding): Finding {
-  const { kind, pid, fd, call } = holding;
-  const target = asText(holding.target);
+function descriptorFinding(stray: StrayDescriptor): Finding {
+  const { kind, pid, fd, call } = stray;
+  const target = asText(stray.target);
   const what =
     kind === 'FD_LEAK'
-      ? `Process ${named(holding)} exited without closing descriptor ${fd} (${target}).`
-      : `Descriptor ${fd} (${target}) stayed open across an exec, in process ${named(holding)}.`;
+      ? `Process ${named(stray)} exited without closing descriptor ${fd} (${target}).`
+      : `Descriptor ${fd} (${target}) stayed open across an exec, in process ${named(stray)}.`;
   return new Finding(kind, what, call, {
     pid,
     fd,
@@ -108,8 +114,8 @@ function descriptorFinding(holding: Holding): Finding {
 }
 
 /** An object that none of its calls could have made is the work of something else in the sandbox. */
-function ipcFindings(objects: readonly IpcObject[], lives: Lives): Finding[] {
-  const makers = new Map([...lives.ipcMakers].map(([key, call]) => [asText(key), call]));
+function ipcFindings(objects: readonly IpcObject[], histories: ProcessHistories): Finding[] {
+  const makers = new Map([...histories.ipcMakers].map(([key, call]) => [asText(key), call]));
   return objects.flatMap((object) => {
     const key = ipcKeyOf(object);
     const call = makers.get(key);
@@ -124,18 +130,18 @@ function ipcFindings(objects: readonly IpcObject[], lives: Lives): Finding[] {
 
 export function findingsOf(
   events: readonly TraceEvent[],
-  aftermath: Aftermath,
+  endState: CommandEndState,
   abi: Abi,
 ): Findings {
-  const lives = new Lives(events, abi);
+  const histories = new ProcessHistories(events, abi);
   const all = [
-    ...lives.all.flatMap((life) => processFinding(life, aftermath.wasStopped) ?? []),
-    ...lives.holdings.map(descriptorFinding),
-    ...ipcFindings(aftermath.newObjects, lives),
+    ...histories.all.flatMap((history) => processFinding(history, endState.wasStopped) ?? []),
+    ...histories.strayDescriptors.map(descriptorFinding),
+    ...ipcFindings(endState.newObjects, histories),
   ];
 
   const list = FINDING_KINDS.flatMap((kind) =>
     all.filter((finding) => finding.kind === kind).slice(0, COMMANDS.findingsOfKind),
   );
-  return { list, isTruncated: !lives.isComplete || list.length < all.length };
+  return { list, isTruncated: !histories.isComplete || list.length < all.length };
 }

@@ -37,7 +37,7 @@ export function stopsOf(
   return [
     ...rules.flatMap(({ variants, fd }) => variants.flatMap((variant) => narrowed(variant, fd))),
     ...(hasFindings ? findingVariants(abi) : []),
-    // Where a handler returns to shows whether the call that it interrupted is made again.
+    // rt_sigreturn's return address shows whether the call that a handler interrupted is restarted.
     ...(hasFaults ? variantsOf(abi, 'rt_sigreturn') : []),
   ];
 }

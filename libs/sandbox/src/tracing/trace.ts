@@ -24,9 +24,9 @@ export class Trace {
 
   private readonly chunks: Buffer[] = [];
   /** The sandbox had no room for a chunk, and later ones make no sense without it. */
-  private isCrowdedOut = false;
+  private hasDroppedChunk = false;
   private reports: FaultReport[] = [];
-  /** Many times the size of the chunks, so it is let go once nobody is reading it. */
+  /** The parsed events are many times the size of the chunks, so they are held weakly. */
   private parsed: WeakRef<readonly TraceEvent[]> | undefined;
 
   constructor(
@@ -73,7 +73,7 @@ export class Trace {
     const calls = this.events().flatMap((event) =>
       event.kind === 'entered' && event.call.isListed ? event.call : [],
     );
-    // Those are callbox looking for the program along PATH.
+    // Hide the failed execs with which callbox searches PATH for the program.
     const shown = calls.filter(({ origin, errno }) => origin !== 'CALLBOX' || errno === null);
     const isDenialMissing = this.denied && (calls.length === 0 || this.isCut());
     return isDenialMissing && this.denied ? [...shown, this.denied.call] : shown;
@@ -89,8 +89,8 @@ export class Trace {
 
   private keep(chunk: Buffer): void {
     const weight = CHUNK_BYTES + chunk.length;
-    this.isCrowdedOut ||= !this.makeRoom(weight);
-    if (!this.isCrowdedOut) {
+    this.hasDroppedChunk ||= !this.makeRoom(weight);
+    if (!this.hasDroppedChunk) {
       this.weight += weight;
       this.chunks.push(Buffer.from(chunk));
     }
@@ -99,7 +99,7 @@ export class Trace {
   private read(wanted?: ReadonlySet<number>): TraceEvent[] {
     try {
       const events = readEvents(this.chunks, this.abi, wanted);
-      return this.isCrowdedOut ? [...events, { kind: 'cut', isFinal: true }] : events;
+      return this.hasDroppedChunk ? [...events, { kind: 'cut', isFinal: true }] : events;
     } catch (error) {
       throw new CallboxError(
         'SANDBOX_LOST',

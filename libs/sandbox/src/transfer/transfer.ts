@@ -1,7 +1,7 @@
 // What a download and an upload share: a job, waiting for it, and its end.
 import { CallboxError, limitExceeded } from '#errors';
 import { errnoMessage, quotePath } from '#syscalls';
-import { Account } from '../commands/account.js';
+import { KeeperReport } from '../commands/keeper-report.js';
 import { type Job, PLENTY } from '../helper/jobs.js';
 import { JobRecord } from '../helper/protocol.js';
 import { type FrameWriter, ProtocolError } from '../helper/wire.js';
@@ -88,7 +88,7 @@ export class Transfer {
       );
     }
 
-    const account = new Account(sandbox.target.abi);
+    const account = new KeeperReport(sandbox.target.abi);
     const { wallMs, idleMs } = TRANSFERS;
     const settings = { outputBytes: PLENTY, credit: plan.credit, wallMs, cpuMs: wallMs, crowd: 1 };
     this.job = sandbox.jobs.start(settings, plan.putOrder, {
@@ -153,7 +153,7 @@ export class Transfer {
     this.wakers.splice(0).forEach((wake) => wake());
   }
 
-  private unfinished({ failure }: Account): CallboxError {
+  private unfinished({ failure }: KeeperReport): CallboxError {
     return failure
       ? limitExceeded(
           `The sandbox has no room for the transfer's process (${failure.errno}). End one, or raise its limits.`,

@@ -7,17 +7,17 @@ import type { HelperConnection } from '../helper/connection.js';
 import { Notice, TUNNEL_WINDOW_BYTES, TunnelEvent } from '../helper/protocol.js';
 import { type FrameReader, FrameWriter, ProtocolError } from '../helper/wire.js';
 
-/** So that a small exchange needs no grant at all. */
+/** Credit is granted in steps this large, so that a small exchange needs no grant at all. */
 const GRANT_STEP_BYTES = TUNNEL_WINDOW_BYTES / 4;
 
 export class TunnelError extends Error {
-  /** ETIMEDOUT also stands for a silence beyond the limit, and EBUSY for having no place. */
+  /** ETIMEDOUT also means that the tunnel was silent too long, and EBUSY that no slot was free. */
   constructor(readonly errno: string) {
     super(`The connection into the sandbox failed with ${errno}.`);
   }
 }
 
-export interface TunnelSite {
+export interface TunnelContext {
   readonly connection: HelperConnection;
   readonly abi: Abi;
   readonly activity: Activity;
@@ -41,13 +41,13 @@ export class Tunnel extends Duplex {
 
   constructor(
     private readonly id: number,
-    private readonly site: TunnelSite,
+    private readonly site: TunnelContext,
     port: number,
     isIpv6: boolean,
   ) {
     // With no buffer of the stream's own, all that waits is in the backlog.
     super({ readableHighWaterMark: 0 });
-    // It may fail between two owners, each of which also sees it close.
+    // An error may come while no owner is listening. Every owner also sees the 'close' event.
     this.on('error', () => undefined);
     site.connection.notify(this.notice(Notice.CONNECT).u32(port).u8(Number(isIpv6)));
   }
@@ -110,7 +110,10 @@ export class Tunnel extends Duplex {
     this.site.activity.note();
   }
 
-  /** What came before it is read first: a server that answers early and closes causes a reset. */
+  /**
+   * Data that arrived before the failure is delivered first, since a server that answers early and
+   * closes causes a reset.
+   */
   private takeFailure(errno: number): void {
     this.failure = new TunnelError(this.site.abi.errnoName(errno) ?? 'EIO');
     this.hasOutputEnded = true;

@@ -1,21 +1,22 @@
-// A sandbox's tunnels. The helper has a fixed number of places, and further connections wait for one.
+// A sandbox's tunnels. The helper has a fixed number of slots, and further connections wait for
+// one.
 import { once } from 'node:events';
 import { MAX_TUNNELS, Message } from '../helper/protocol.js';
 import { PREVIEWS } from '../limits.js';
-import { Tunnel, TunnelError, type TunnelSite } from './tunnel.js';
+import { Tunnel, TunnelError, type TunnelContext } from './tunnel.js';
 
 const LARGEST_ID = 0xffff_ffff;
 
 export class Tunnels {
   private readonly live = new Map<number, Tunnel>();
-  /** Oldest first. Each is called when it has been given a place. */
+  /** Oldest first. Each is called when it has been given a slot. */
   private readonly waiting = new Set<() => void>();
   private placesTaken = 0;
   private lastId = 0;
 
-  constructor(private readonly site: TunnelSite) {
+  constructor(private readonly site: TunnelContext) {
     const { connection } = site;
-    // The helper may still speak of one that has been closed.
+    // The helper may still send events for a tunnel that has been closed.
     connection.onEvent(Message.TUNNEL, (event) => this.live.get(event.u32())?.receive(event));
     connection.onEnd((failure) => this.live.forEach((tunnel) => tunnel.destroy(failure)));
   }

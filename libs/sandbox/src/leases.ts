@@ -1,35 +1,36 @@
-// Containers on loan. Each counts as its tenant's, but no request can reach it.
+// Containers that are leased to another process, such as a grading worker. Each counts against its
+// tenant's quota, but no API request can reach it.
 import type { Container } from '#runtimes';
 import { DEFAULT_TTL_SECONDS } from './lifetime.js';
 import { containerLimits } from './limits.js';
 import type { Partition } from './partition.js';
 import type { SandboxSpec } from './sandbox.js';
-import { type Requester, type SandboxOptions, specOf } from './wanted.js';
+import { type Requester, type SandboxOptions, specOf } from './options.js';
 
-/** A container whose helper somebody else talks to. */
-export interface Loan {
+/** A container whose helper is driven by the holder of the lease. */
+export interface Lease {
   readonly spec: SandboxSpec;
   readonly container: Container;
-  readonly giveBack: () => void;
+  readonly release: () => void;
 }
 
-interface LoansOptions {
-  /** With how many are now on loan. */
+interface LeasesOptions {
+  /** Called with the number of active leases. */
   readonly onChange: (count: number) => void;
   readonly onLeftovers: (id: string, error: unknown) => void;
 }
 
-export class Loans {
-  private readonly lent = new Set<string>();
+export class Leases {
+  private readonly active = new Set<string>();
 
-  constructor(private readonly options: LoansOptions) {}
+  constructor(private readonly options: LeasesOptions) {}
 
-  /** Its time is cut to the tenant's quota. */
-  async lend(
+  /** The lease expires after its TTL, which is lowered to the tenant's quota. */
+  async lease(
     { runtime, admission, pool, options }: Partition,
     wanted: SandboxOptions,
     { tenant, signal }: Requester,
-  ): Promise<Loan> {
+  ): Promise<Lease> {
     const { onChange, onLeftovers } = this.options;
     const spec = specOf(wanted, options);
     const ticket = await admission.enter(tenant, spec.limits.memoryMb, signal);
@@ -41,11 +42,11 @@ export class Loans {
         throw error;
       });
     ticket.endTurn();
-    onChange(this.lent.add(spec.id).size);
+    onChange(this.active.add(spec.id).size);
 
-    const giveBack = (): void => {
-      this.lent.delete(spec.id);
-      onChange(this.lent.size);
+    const release = (): void => {
+      this.active.delete(spec.id);
+      onChange(this.active.size);
       clearTimeout(expiry);
       ticket.refund();
       container
@@ -55,9 +56,9 @@ export class Loans {
     };
     const seconds = wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS;
     const expiry = setTimeout(
-      giveBack,
+      release,
       Math.min(seconds, tenant.quotas?.ttlSeconds ?? seconds) * 1000,
     );
-    return { spec, container, giveBack };
+    return { spec, container, release };
   }
 }

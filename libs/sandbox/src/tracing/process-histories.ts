@@ -1,5 +1,5 @@
-// The life of each process of a command, replayed from its trace. What a process held at an exec or
-// at its exit is the kernel's word; the calls only say where each descriptor came from.
+// The history of each process of a command, replayed from its trace. The kernel reports which
+// descriptors a process held at an exec or at its exit; the calls only say where each came from.
 import { posix } from 'node:path';
 import { type Abi, type Effect, effectOf, programOf, type WaitStatus } from '#syscalls';
 import { asText } from '../helper/peeker.js';
@@ -9,7 +9,7 @@ import type { TracedCall } from './traced-call.js';
 /** Descriptors copied at forks, in all. A guest can make that grow far faster than its trace. */
 const MAX_COPIED = 2_000_000;
 
-/** The last is /proc/self/exe, as which busybox runs its own. */
+/** "exe" is /proc/self/exe, the name under which busybox runs its own shell. */
 const SHELLS = ['sh', 'ash', 'dash', 'bash', 'exe'];
 const COPIERS = ['fcntl', 'dup2', 'dup3'];
 /** Scripts have the descriptors below this, and a shell keeps its own from here on. */
@@ -17,17 +17,17 @@ const FIRST_PRIVATE_FD = 10;
 
 interface Origin {
   readonly call: TracedCall;
-  /** Another program's, which this one got through an exec. */
+  /** It was opened by an earlier program, and inherited through an exec. */
   readonly isInherited: boolean;
 }
 
-export interface Life {
+export interface ProcessHistory {
   readonly pid: number;
-  readonly parent: Life | undefined;
+  readonly parent: ProcessHistory | undefined;
   /** Its parent's fork. */
-  readonly birth: TracedCall | undefined;
+  readonly forkCall: TracedCall | undefined;
   /** A sanitizer started it, to name the functions in a report. */
-  readonly isTools: boolean;
+  readonly belongsToTool: boolean;
   program: string | undefined;
   hasExeced: boolean;
   reaping: Effect['reaping'];
@@ -39,7 +39,7 @@ export interface Life {
 }
 
 /** A descriptor that a process held when it should not have. */
-export interface Holding {
+export interface StrayDescriptor {
   readonly kind: 'FD_LEAK' | 'FD_INHERITED';
   readonly pid: number;
   readonly program: string | undefined;
@@ -49,8 +49,11 @@ export interface Holding {
   readonly call: TracedCall | undefined;
 }
 
-/** Such as the script that it is reading, which no script can close. `program` may be that script. */
-function isShellsOwn({ program, fd, target, call }: Holding): boolean {
+/**
+ * Whether a shell holds the descriptor for itself, such as that of the script it is reading, which
+ * the script cannot close. `program` may be the script's name.
+ */
+function isShellsOwn({ program, fd, target, call }: StrayDescriptor): boolean {
   const name = posix.basename(program ?? '');
   return (
     fd >= FIRST_PRIVATE_FD &&
@@ -59,19 +62,22 @@ function isShellsOwn({ program, fd, target, call }: Holding): boolean {
   );
 }
 
-export class Lives {
-  readonly all: Life[] = [];
-  readonly holdings: Holding[] = [];
+export class ProcessHistories {
+  readonly all: ProcessHistory[] = [];
+  readonly strayDescriptors: StrayDescriptor[] = [];
   /** The first call that could have made each IPC object: by its file, or by its kind and id. */
   readonly ipcMakers = new Map<string, TracedCall>();
   isComplete = true;
 
-  private readonly byPid = new Map<number, Life>();
+  private readonly byPid = new Map<number, ProcessHistory>();
   private readonly latestCalls = new Map<number, TracedCall>();
   /** By process, for a thread that execs does not keep its id. */
   private readonly latestExecs = new Map<number, TracedCall>();
-  /** They made the pipes to a sanitizer's symbolizer, through the C library as if for the program. */
-  private readonly toolsPipes = new Set<TracedCall | undefined>();
+  /**
+   * The calls that made the pipes to a sanitizer's symbolizer. They go through the C library, so
+   * they look like the program's own.
+   */
+  private readonly toolPipes = new Set<TracedCall | undefined>();
   private copied = 0;
 
   constructor(
@@ -116,37 +122,41 @@ export class Lives {
     }
   }
 
-  private of(pid: number): Life {
+  private of(pid: number): ProcessHistory {
     return this.byPid.get(pid) ?? this.begin(pid, undefined, undefined);
   }
 
-  private begin(pid: number, parent: Life | undefined, birth: TracedCall | undefined): Life {
+  private begin(
+    pid: number,
+    parent: ProcessHistory | undefined,
+    forkCall: TracedCall | undefined,
+  ): ProcessHistory {
     const { program, reaping, origins } = parent ?? {};
-    const life = {
+    const history = {
       pid,
       parent,
-      birth,
-      isTools: birth?.origin === 'TOOL',
+      forkCall,
+      belongsToTool: forkCall?.origin === 'TOOL',
       program,
       reaping,
       hasExeced: false,
       origins: new Map(origins),
     };
-    this.copied += life.origins.size;
+    this.copied += history.origins.size;
     this.isComplete = this.copied <= MAX_COPIED;
-    this.all.push(life);
-    this.byPid.set(pid, life);
-    return life;
+    this.all.push(history);
+    this.byPid.set(pid, history);
+    return history;
   }
 
   private noteEffect(call: TracedCall): void {
     const { descriptors = [], ipcFile, ipcKind, reaping } = effectOf(this.abi, call);
-    const life = this.of(call.pid);
-    if (life.isTools && COPIERS.includes(call.call)) {
-      this.toolsPipes.add(life.origins.get(Number(call.registers[0]))?.call);
+    const history = this.of(call.pid);
+    if (history.belongsToTool && COPIERS.includes(call.call)) {
+      this.toolPipes.add(history.origins.get(Number(call.registers[0]))?.call);
     }
-    descriptors.forEach((fd) => life.origins.set(fd, { call, isInherited: false }));
-    life.reaping = reaping ?? life.reaping;
+    descriptors.forEach((fd) => history.origins.set(fd, { call, isInherited: false }));
+    history.reaping = reaping ?? history.reaping;
 
     const object = ipcKind ? `${ipcKind} ${call.ret}` : ipcFile;
     if (object !== undefined && !this.ipcMakers.has(object)) {
@@ -155,46 +165,57 @@ export class Lives {
   }
 
   /** Whether a descriptor that came from this call is a sanitizer's or valgrind's. */
-  private isTools(life: Life, call: TracedCall | undefined): boolean {
+  private belongsToTool(history: ProcessHistory, call: TracedCall | undefined): boolean {
     return (
-      life.isTools || (call !== undefined && (call.origin === 'TOOL' || this.toolsPipes.has(call)))
+      history.belongsToTool ||
+      (call !== undefined && (call.origin === 'TOOL' || this.toolPipes.has(call)))
     );
   }
 
-  private noteExec(life: Life, held: HeldDescriptors, isByProgram: boolean): void {
-    const exec = this.latestExecs.get(life.pid);
-    const { origins } = life;
-    life.program = exec && programOf(this.abi, exec);
-    life.hasExeced = true;
-    life.reaping = life.reaping === 'SIG_IGN' ? life.reaping : undefined;
-    life.origins = new Map();
+  private noteExec(history: ProcessHistory, held: HeldDescriptors, isByProgram: boolean): void {
+    const exec = this.latestExecs.get(history.pid);
+    const { origins } = history;
+    history.program = exec && programOf(this.abi, exec);
+    history.hasExeced = true;
+    history.reaping = history.reaping === 'SIG_IGN' ? history.reaping : undefined;
+    history.origins = new Map();
 
     for (const [fd, target] of held) {
       const origin = origins.get(fd);
       if (origin) {
-        life.origins.set(fd, { ...origin, isInherited: true });
+        history.origins.set(fd, { ...origin, isInherited: true });
       }
       // A program that only hands on what it was given is not the cause.
-      if (isByProgram && !origin?.isInherited && !this.isTools(life, origin?.call)) {
-        const { pid, program } = life;
-        this.holdings.push({ kind: 'FD_INHERITED', pid, program, fd, target, call: origin?.call });
+      if (isByProgram && !origin?.isInherited && !this.belongsToTool(history, origin?.call)) {
+        const { pid, program } = history;
+        this.strayDescriptors.push({
+          kind: 'FD_INHERITED',
+          pid,
+          program,
+          fd,
+          target,
+          call: origin?.call,
+        });
       }
     }
   }
 
-  private noteExit(life: Life, held: HeldDescriptors, status: WaitStatus): void {
-    const { pid, program, origins, parent } = life;
-    life.status = status;
-    life.wasOrphaned = parent?.status !== undefined;
+  private noteExit(history: ProcessHistory, held: HeldDescriptors, status: WaitStatus): void {
+    const { pid, program, origins, parent } = history;
+    history.status = status;
+    history.wasOrphaned = parent?.status !== undefined;
 
     for (const [fd, target] of status.exitCode === null ? [] : held) {
       const { call, isInherited } = origins.get(fd) ?? {};
       const isOwn =
-        call?.pid === pid && call.origin === 'PROGRAM' && !isInherited && !this.isTools(life, call);
-      const holding: Holding = { kind: 'FD_LEAK', pid, program, fd, target, call };
-      // cp and mv keep such a mark of their target folder to the end.
-      if (isOwn && !effectOf(this.abi, call).isPlaceholder && !isShellsOwn(holding)) {
-        this.holdings.push(holding);
+        call?.pid === pid &&
+        call.origin === 'PROGRAM' &&
+        !isInherited &&
+        !this.belongsToTool(history, call);
+      const stray: StrayDescriptor = { kind: 'FD_LEAK', pid, program, fd, target, call };
+      // cp and mv keep an O_PATH descriptor of their target folder open until they exit.
+      if (isOwn && !effectOf(this.abi, call).isPlaceholder && !isShellsOwn(stray)) {
+        this.strayDescriptors.push(stray);
       }
     }
     origins.clear();

@@ -9,13 +9,13 @@ import {
 } from '../inspect/proc.js';
 
 /** Says why the call failed, or gives undefined if the cause is not of its kind. */
-export type Explainer = (scene: Scene) => Promise<string | undefined>;
+export type Explainer = (context: ExplanationContext) => Promise<string | undefined>;
 
 /** What a rule found, in words, or nothing if it does not apply. */
 export type Cause = string | false | undefined;
 
 /** A failed call, and the means to look at the sandbox as that call left it. */
-export class Scene {
+export class ExplanationContext {
   readonly call: string;
   readonly errno: string;
   /** As the client gave them. `view` has the numbers that names stood for. */

@@ -1,4 +1,4 @@
-// What somebody asks for, and the sandbox that this comes to once the defaults are filled in.
+// The options for a new sandbox, and the spec that results once the defaults are filled in.
 import { randomBytes } from 'node:crypto';
 import type { Runtime } from '#runtimes';
 import type { Tenant } from './admission.js';

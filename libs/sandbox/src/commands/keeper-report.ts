@@ -14,12 +14,12 @@ export interface Exit {
   readonly wallMs: number;
   readonly cpuMs: number;
   readonly maxRssKb: number;
-  /** A page for each minor fault of the processes that were waited for. */
+  /** An estimate of memory touched: one page for each minor fault of the reaped processes. */
   readonly faultedKb: number;
   readonly hasSurvivors: boolean;
 }
 
-export class Account {
+export class KeeperReport {
   pid: number | undefined;
   failure: StartFailure | undefined;
   /** Missing at the end if the keeper was killed. */
