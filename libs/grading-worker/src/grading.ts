@@ -2,7 +2,7 @@
 import { EventEmitter } from 'node:events';
 import { KeyedMutex } from '#async';
 import { CallboxError } from '#errors';
-import { type Loan, Sandbox, type Sandboxes } from '#sandbox';
+import { type Lease, Sandbox, type Sandboxes } from '#sandbox';
 import { ADMINISTRATOR, type AssignmentRecord, type Store, type SubmissionRecord } from '#store';
 import { Graders } from './graders.js';
 import { packUpload, type Upload } from './inputs.js';

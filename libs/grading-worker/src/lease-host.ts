@@ -2,7 +2,7 @@
 // so it waits for room on the server and in the tenant's quotas.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CallboxError, type ErrorCode } from '#errors';
-import type { Loan, Sandboxes, SandboxOptions, Tenant } from '#sandbox';
+import type { Lease, Sandboxes, SandboxOptions, Tenant } from '#sandbox';
 import { DatabaseUnavailable } from '#store';
 import { type LeaseRequest, serializeError, type Send, type ToGrader } from './messages.js';
 
@@ -35,7 +35,7 @@ function waitReasonOf(error: unknown): string | undefined {
 }
 
 export class LeaseHost {
-  private readonly loans = new Map<number, Loan>();
+  private readonly loans = new Map<number, Lease>();
   private readonly closing = new AbortController();
 
   constructor(
