@@ -84,7 +84,7 @@ export class LeaseHost {
     });
   }
 
-  private async waitForRoom(wanted: SandboxOptions): Promise<Loan> {
+  private async waitForRoom(wanted: SandboxOptions): Promise<Lease> {
     const { sandboxes, tenant, onWait, onLocalFailure } = this.options;
     const { signal } = this.closing;
     try {

@@ -32,8 +32,8 @@ export type ToGrader =
   | ({ readonly sandbox: number } & (
       | {
           readonly kind: 'granted';
-          readonly spec: Loan['spec'];
-          readonly facts: Omit<Loan['container'], 'stream' | 'destroy'>;
+          readonly spec: Lease['spec'];
+          readonly facts: Omit<Lease['container'], 'stream' | 'destroy'>;
         }
       | { readonly kind: 'refused'; readonly error: SerializedError }
       | { readonly kind: 'bytes'; readonly bytes: Buffer }
