@@ -8,7 +8,7 @@ import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import type Docker from 'dockerode';
 import fc from 'fast-check';
 import type { Runtime } from '#runtimes';
-import { makeArchive } from '../../libs/runtimes/src/docker/archive.js';
+import { makeArchive } from '#tar';
 import { Demultiplexer } from '../../libs/runtimes/src/docker/demultiplexer.js';
 import { connect } from '../../libs/runtimes/src/docker/engine.js';
 import { IS_PODMAN } from '../support/container-engines.js';
@@ -81,7 +81,7 @@ if (DOCKER_HOST) {
     });
 
     test("an image's own settings have no effect, and its volumes store nothing", async () => {
-      const root = await makeArchive([{ name: 'work', type: 'directory', mode: 0o700 }]);
+      const root = await makeArchive([{ name: 'work', kind: 'DIRECTORY', mode: 0o700 }]);
       const changes = [
         'USER 123',
         'ENV SECRET=1',

@@ -4,7 +4,7 @@ import * as fs from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { Images, type Runtime } from '#runtimes';
-import { type ArchiveEntry, makeArchive } from '../../libs/runtimes/src/docker/archive.js';
+import { type ArchiveEntry, makeArchive } from '#tar';
 import { SILENT } from '../../libs/runtimes/src/images/image.js';
 import { ROOT_MODE } from '../support/container-engines.js';
 import { has } from '../support/prerequisites.js';
@@ -15,12 +15,12 @@ import { imageCommand } from './image-command.js';
 
 const fixture = new Fixture();
 
-const link = (name: string, linkname: string): ArchiveEntry => ({
+const link = (name: string, target: string): ArchiveEntry => ({
   name,
-  type: 'symlink',
-  linkname,
+  kind: 'SYMLINK',
+  target,
 });
-const hard = (name: string, linkname: string): ArchiveEntry => ({ name, type: 'link', linkname });
+const hard = (name: string, target: string): ArchiveEntry => ({ name, kind: 'LINK', target });
 const noted = (content: string) => makeArchive([{ name: 'usr/note', content }]);
 
 function save(bytes: Buffer): string {

@@ -1,8 +1,8 @@
 // Submissions and archives, made in memory.
 import { createRequire } from 'node:module';
 import { buffer } from 'node:stream/consumers';
-import { pack } from 'tar-stream';
 import type { PlainFile, FileRequirements } from '#grading';
+import { makeArchive } from '#tar';
 
 export type Contents = Record<string, string | Buffer>;
 
@@ -34,8 +34,5 @@ export function zipOf(contents: Contents): Promise<Buffer> {
 }
 
 export function tarOf(contents: Contents): Promise<Buffer> {
-  const tar = pack();
-  filesOf(contents).forEach(({ path, data }) => tar.entry({ name: path, mtime }, data));
-  tar.finalize();
-  return buffer(tar);
+  return makeArchive(filesOf(contents).map(({ path, data }) => ({ name: path, content: data })));
 }

@@ -13,7 +13,6 @@ import {
   type Sandbox,
   type SandboxLimits,
   STOPPING,
-  writeTar,
 } from '#sandbox';
 import {
   type CheckpointRecord,
@@ -23,6 +22,7 @@ import {
   type Page,
   type Payer,
 } from '#store';
+import { writeTar } from '#tar';
 import { Archives } from './archives.js';
 import { compare, type CompareOptions, type Comparison } from './compare.js';
 import { type ImportOptions, piecesOfTar } from './import.js';

@@ -2,9 +2,10 @@
 // the manifests alone. Content is read only where `sha256` or `content` is selected.
 import { createHash } from 'node:crypto';
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
-import { bytesIn, Change, type Detail, Entry, type Item, SCAN } from '#sandbox';
+import { Change, type Detail, Entry, SCAN } from '#sandbox';
 import type { CheckpointRecord, Checkpoints } from '#store';
 import { Data } from '#syscalls';
+import { bytesIn, type Item } from '#tar';
 import { type Chunk, type ManifestEntry, readManifest } from './manifest.js';
 import { oneByOne, readPieces } from './reader.js';
 

@@ -1,16 +1,8 @@
 // A client's tar as the pieces of a checkpoint. Whatever could not be made in a sandbox is refused
 // here, so that every checkpoint can be started from.
 import { badInput, type CallboxError } from '#errors';
-import {
-  type Item,
-  mountOf,
-  RANGES,
-  readTar,
-  showPath,
-  theEntry,
-  WORK,
-  WRITABLE_ROOTS,
-} from '#sandbox';
+import { mountOf, RANGES, readTar, showPath, theEntry, WORK, WRITABLE_ROOTS } from '#sandbox';
+import type { Item } from '#tar';
 import type { WrittenPiece } from './writer.js';
 
 const NAME_BYTES = 255;

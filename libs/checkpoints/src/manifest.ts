@@ -3,8 +3,9 @@
 // what it holds, and a file before its further names. Paths start below "/", a character for each byte.
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { CallboxError } from '#errors';
-import type { Footprint, Item, Run } from '#sandbox';
+import type { Footprint } from '#sandbox';
 import type { CheckpointRecord, Checkpoints } from '#store';
+import type { Item, Run } from '#tar';
 
 /** Goes up with any change to the records or the summary. Every earlier one must stay readable. */
 export const FORMAT = 1;

@@ -1,7 +1,7 @@
 // A checkpoint's entries as pieces, with their content fetched a little at a time.
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
-import type { Piece, Run } from '#sandbox';
 import type { CheckpointRecord, Checkpoints } from '#store';
+import type { Piece, Run } from '#tar';
 import { type Chunk, type ManifestEntry, readManifest } from './manifest.js';
 
 const BATCH_BYTES = 512 << 10;

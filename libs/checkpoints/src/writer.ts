@@ -2,8 +2,9 @@
 import { createHash } from 'node:crypto';
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { type CallboxError, limitExceeded } from '#errors';
-import { type Item, mountOf, type Piece, theEntry, TRANSFERS, WRITABLE_ROOTS } from '#sandbox';
+import { mountOf, theEntry, TRANSFERS, WRITABLE_ROOTS } from '#sandbox';
 import type { NewPage } from '#store';
+import type { Item, Piece } from '#tar';
 import { Chunker } from './chunker.js';
 import { CHECKPOINTS } from './limits.js';
 import { type ManifestRecord, recordOf, type Summary } from './manifest.js';

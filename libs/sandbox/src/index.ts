@@ -33,13 +33,11 @@ export type { Finding, FindingKind } from './tracing/findings.js';
 export { FINDING_KINDS } from './tracing/findings.js';
 export { checkFault, type FaultInput } from './tracing/rules.js';
 export type { TracedCall } from './tracing/traced-call.js';
-export { bytesIn, download, type Piece } from './transfer/download.js';
-export type { Item, Run } from './transfer/items.js';
+export { download } from './transfer/download.js';
 export { resetWork } from './transfer/reset.js';
 export { downloadFile, uploadFile } from './transfer/single-file.js';
 export { downloadTar, uploadTar } from './transfer/tar.js';
-export { readTar, theEntry } from './transfer/tar-reader.js';
-export { writeTar } from './transfer/tar-writer.js';
+export { readTar, theEntry } from './transfer/read-tar.js';
 export { showPath } from './transfer/transfer.js';
 export { type Upload, uploadPieces } from './transfer/upload.js';
 export {

@@ -2,6 +2,7 @@
 // users.
 import { badInput, limitExceeded } from '#errors';
 import type { ContainerLimits } from '#runtimes';
+import { MAX_RUNS } from '#tar';
 
 export interface Range {
   readonly least: number;
@@ -64,7 +65,7 @@ export const TRANSFERS = {
   bytes: 16 * 2 ** 30,
   items: 1_000_000,
   /** The stretches of bytes between the holes of one file, in a tar or a checkpoint. */
-  runs: 250_000,
+  runs: MAX_RUNS,
   pathBytes: 4095,
 } as const;
 

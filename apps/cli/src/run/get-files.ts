@@ -15,7 +15,8 @@ import {
 } from 'node:fs';
 import { basename, dirname, join, posix, resolve, sep } from 'node:path';
 import { badInput, type CallboxError, messageOf } from '#errors';
-import { bytesIn, type Item, readTar } from '#sandbox';
+import { readTar } from '#sandbox';
+import { bytesIn, type Item } from '#tar';
 import type { Place, RemoteFile } from './place.js';
 
 type Warn = (sentence: string) => void;

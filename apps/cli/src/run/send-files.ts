@@ -14,7 +14,7 @@ import {
 import { basename, isAbsolute, posix, relative, resolve, sep } from 'node:path';
 import { Readable } from 'node:stream';
 import { badInput, messageOf } from '#errors';
-import { type Item, type Piece, writeTar } from '#sandbox';
+import { type Item, type Piece, writeTar } from '#tar';
 import type { Place } from './place.js';
 
 const READ_BYTES = 256 << 10;

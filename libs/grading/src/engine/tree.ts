@@ -1,6 +1,7 @@
 // Files held outside any sandbox: what a build starts from and leaves, and so what each test starts from.
 import { limitExceeded } from '#errors';
-import { download, type Item, type Piece, resetWork, type Sandbox, uploadPieces } from '#sandbox';
+import { download, resetWork, type Sandbox, uploadPieces } from '#sandbox';
+import type { Item, Piece } from '#tar';
 
 export const WORK = '/work';
 

@@ -1,88 +1,68 @@
 // A tar is read through once for its headers. After that its files are read by their offsets.
 import { isUtf8 } from 'node:buffer';
-import { Readable } from 'node:stream';
-import { extract, type Header } from 'tar-stream';
+import { readEntries, type TarEntry } from '#tar';
 import { tooLarge, tooMany } from './limits.js';
 import { decodeName } from './names.js';
 import { chunksOf, type Content, folderEntry, type Node, type Source, treeOf } from './tree.js';
 import { damaged, quote, Unreadable } from './wording.js';
 
-const BLOCK_BYTES = 512;
-
-type Placed = Header & { byteOffset: number; pax: Record<string, string> | null };
-
 export async function listTar(source: Source, maxEntries: number): Promise<Node[]> {
   const entries: Node[] = [];
   const earlier = new Map<string, Content>();
-  let end = 0;
-
-  // The option is documented, but missing from the package's types.
-  const reader = extract({ filenameEncoding: 'latin1' } as Parameters<typeof extract>[0]);
-  const input = Readable.from(chunksOf(source), { objectMode: false });
-  input.on('error', (error) => reader.destroy(error));
-  input.pipe(reader as unknown as NodeJS.WritableStream);
 
   try {
-    for await (const entry of reader) {
-      const header = entry.header as Placed;
-      const node = nodeOf(source, header, earlier);
+    for await (const entry of readEntries(chunksOf(source), { allowsJoined: true })) {
+      const node = nodeOf(source, entry, earlier);
       earlier.set(node.name, node.content);
       if (entries.push(node) > maxEntries) {
         throw tooMany(maxEntries);
       }
-      end = header.byteOffset + (header.size ?? 0);
-      entry.resume();
     }
   } catch (error) {
     throw error instanceof Unreadable ? error : damaged(error);
-  } finally {
-    input.destroy();
-  }
-
-  // A tar ends with empty blocks. Without one, it was cut between two files.
-  if (source.size < end + BLOCK_BYTES) {
-    throw damaged('its end is missing');
   }
   return treeOf(entries);
 }
 
-function nodeOf(source: Source, header: Placed, earlier: Map<string, Content>): Node {
-  const bytes = bytesOf(header.name, header.pax?.path);
+function nodeOf(source: Source, entry: TarEntry, earlier: Map<string, Content>): Node {
+  const bytes = Buffer.from(entry.name, 'latin1');
   const name = decodeName(bytes, 'latin1');
-  if (header.type === 'directory') {
+  if (entry.kind === 'DIRECTORY') {
     return folderEntry(name);
   }
   return {
     name,
-    content: contentOf(source, header, earlier),
+    content: contentOf(source, entry, earlier),
     quirk: isUtf8(bytes) ? undefined : 'code page',
   };
 }
 
-/** A name from a pax header has been decoded already. */
-function bytesOf(name: string, paxName: string | undefined): Buffer {
-  return Buffer.from(name, paxName ? 'utf8' : 'latin1');
+async function readFile(source: Source, { size, runs, offset }: TarEntry): Promise<Buffer> {
+  const data = Buffer.alloc(size);
+  for (const run of runs) {
+    offset += (await source.read(offset, run.length)).copy(data, run.offset);
+  }
+  return data;
 }
 
-function contentOf(source: Source, header: Placed, earlier: Map<string, Content>): Content {
-  const { byteOffset, size = 0, mode = 0 } = header;
-  const target = decodeName(bytesOf(header.linkname ?? '', header.pax?.linkpath), 'latin1');
+function contentOf(source: Source, entry: TarEntry, earlier: Map<string, Content>): Content {
+  const { size, mode } = entry;
+  const target = decodeName(Buffer.from(entry.target, 'latin1'), 'latin1');
 
-  switch (header.type) {
-    case 'file':
-    case 'contiguous-file':
+  switch (entry.kind) {
+    case 'FILE':
       return {
         kind: 'file',
         read: async (limit) => {
           if (size > limit) {
             throw tooLarge();
           }
-          return { data: await source.read(byteOffset, size), mode: mode & 0o777 };
+          return { data: await readFile(source, entry), mode: mode & 0o777 };
         },
       };
-    case 'symlink':
+    case 'SYMLINK':
       return { kind: 'link', isPacked: true, target: () => Promise.resolve(target) };
-    case 'link':
+    case 'LINK':
       return (
         earlier.get(target) ?? {
           kind: 'file',

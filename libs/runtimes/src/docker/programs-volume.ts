@@ -10,8 +10,8 @@ import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type Docker from 'dockerode';
 import { messageOf } from '#errors';
+import { makeArchive } from '#tar';
 import { ETC_FILES } from '../policy/inside.js';
-import { makeArchive } from './archive.js';
 import {
   ask,
   askIfPresent,

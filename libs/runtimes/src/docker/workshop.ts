@@ -1,24 +1,22 @@
 // A container that makes one file. Everything goes in and out through the daemon's API, so it does
 // not matter whether the daemon can see this machine's folders, as Docker's virtual machines may not.
 import { randomUUID } from 'node:crypto';
+import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import type Docker from 'dockerode';
-import { extract } from 'tar-stream';
+import { type ArchiveEntry, makeArchive, readEntries } from '#tar';
 import { within } from '../errors.js';
 import { findContexts } from '../images/contexts.js';
 import { buildWithDocker } from '../images/docker-build.js';
 import type { Variables } from '../images/dockerfile.js';
 import { MAKING_TIMEOUT_MS, SILENT } from '../images/image.js';
-import { type ArchiveEntry, makeArchive } from './archive.js';
 import { ask, connectAndPing, createContainer, removeContainer, ROLE_LABEL } from './engine.js';
 
 const FOLDER = '/workshop';
 
-async function onlyFileIn(archive: NodeJS.ReadableStream): Promise<Buffer> {
-  const entries = extract();
-  entries.end(await buffer(archive));
-  for await (const entry of entries) {
-    return buffer(entry);
+async function onlyFileIn(archive: Buffer): Promise<Buffer> {
+  for await (const { offset, size } of readEntries(Readable.from([archive]))) {
+    return archive.subarray(offset, offset + size);
   }
   throw new Error('Docker sent an empty archive.');
 }
@@ -70,7 +68,7 @@ export class Workshop {
       }
       const path = `${FOLDER}/${product}`;
       const fetch = async (): Promise<Buffer> =>
-        onlyFileIn(await ask('give a file', container.getArchive({ path })));
+        onlyFileIn(await buffer(await ask('give a file', container.getArchive({ path }))));
       // Podman unmounts a container soon after it has ended, even from under a copy.
       return await fetch().catch(fetch);
     } finally {

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { promisify } from 'node:util';
-import { type ArchiveEntry, makeArchive } from '../docker/archive.js';
+import { type ArchiveEntry, makeArchive } from '#tar';
 import { ETC_FILES } from '../policy/inside.js';
 import type { Root } from './image.js';
 
@@ -39,12 +39,12 @@ export async function findBusybox(): Promise<ArchiveEntry[]> {
   return [];
 }
 
-function link(name: string, linkname: string): ArchiveEntry {
-  return { name, type: 'symlink', linkname, mode: 0o777 };
+function link(name: string, target: string): ArchiveEntry {
+  return { name, kind: 'SYMLINK', target, mode: 0o777 };
 }
 
 function folder(name: string): ArchiveEntry {
-  return { name, type: 'directory', mode: 0o755 };
+  return { name, kind: 'DIRECTORY', mode: 0o755 };
 }
 
 /** The instant form of `base`: our /etc, and busybox if this machine has a static one. */

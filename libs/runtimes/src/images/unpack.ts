@@ -1,6 +1,7 @@
 // Writes a root into a new folder. The calls are synchronous because a root is tens of thousands
 // of small files, and each trip through the thread pool would cost more than its call.
 import * as fs from 'node:fs';
+import { bytesIn, type Piece } from '#tar';
 import { ETC_FILES } from '../policy/inside.js';
 import { type Entry, MOUNT_POINTS, readEntries } from './entries.js';
 import type { Progress } from './image.js';
@@ -94,11 +95,11 @@ class Writer {
   }
 }
 
-async function writeContent(path: Buffer, content: AsyncIterable<unknown>): Promise<void> {
+async function writeContent(path: Buffer, content: AsyncIterable<Piece>): Promise<void> {
   const fd = fs.openSync(path, 'wx', 0o600);
   try {
-    for await (const chunk of content) {
-      fs.writeFileSync(fd, chunk as Buffer);
+    for await (const piece of content) {
+      [...bytesIn(piece)].forEach((bytes) => fs.writeFileSync(fd, bytes));
     }
   } finally {
     fs.closeSync(fd);

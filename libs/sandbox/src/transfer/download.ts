@@ -1,35 +1,19 @@
 // Reading files out of a sandbox. The job sends only as far as it has been given credit, and gets
 // more as the reader takes what has come, so the server holds one window however large they are.
 import { CallboxError, limitExceeded } from '#errors';
+import type { Item, Piece } from '#tar';
 import { JobKind } from '../helper/protocol.js';
 import { FrameReader, ProtocolError } from '../helper/wire.js';
 import { TRANSFERS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
-import {
-  decodeHeader,
-  EXTENT_BYTES,
-  HEADER_BYTES,
-  type Item,
-  type Run,
-  staysInside,
-} from './items.js';
+import { decodeHeader, EXTENT_BYTES, HEADER_BYTES, staysInside } from './items.js';
 import { Transfer, type TransferOptions } from './transfer.js';
 
 const WINDOW_BYTES = 2 << 20;
 /** Each keeps the whole of what it was read with, so more than this are joined into one. */
 const MAX_CHUNKS = 128;
-const ZEROS = Buffer.alloc(64 << 10);
 
 const UNWANTED = new CallboxError('UNAVAILABLE', 'Nobody is reading the transfer.');
-
-/**
- * A file's item is followed by its bytes and holes, in order, which add up to its size.
- * A source that knows in advance where the bytes will be says so in `runs`.
- */
-export type Piece =
-  | { readonly item: Item; readonly runs?: readonly Run[] }
-  | { readonly bytes: Buffer }
-  | { readonly hole: number };
 
 export interface DownloadOptions extends TransferOptions {
   /** Absolute, and latin1. */
@@ -163,16 +147,5 @@ export async function* download(sandbox: Sandbox, options: DownloadOptions): Asy
     throw error;
   } finally {
     source.transfer.cancel(UNWANTED);
-  }
-}
-
-/** A piece of a file, with a hole as zeros. */
-export function* bytesIn(piece: Piece): Generator<Buffer> {
-  if ('bytes' in piece) {
-    yield piece.bytes;
-  }
-  const hole = 'hole' in piece ? piece.hole : 0;
-  for (let left = hole; left > 0; left -= ZEROS.length) {
-    yield ZEROS.subarray(0, left);
   }
 }

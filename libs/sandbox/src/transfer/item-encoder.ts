@@ -1,23 +1,12 @@
 // From pieces to the stream of items that the helper takes, within the limits of a transfer.
 import { badInput, limitExceeded } from '#errors';
+import type { Item, Piece } from '#tar';
 import { SPARE_MEMORY_MB, TRANSFERS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
-import type { Piece } from './download.js';
-import { encodeExtent, encodeItem, type Item, staysInside } from './items.js';
+import { encodeExtent, encodeItem, END, staysInside } from './items.js';
 import { showPath } from './transfer.js';
 
 const MAX_FOLDER_PATH_BYTES = 16 << 20;
-
-const END = encodeItem({
-  kind: 'END',
-  path: '',
-  mode: 0,
-  uid: 0,
-  gid: 0,
-  mtime: { sec: 0, nsec: 0 },
-  size: 0,
-  target: '',
-});
 
 /** Files are held in memory, and a sandbox that they fill is lost, so those never get that far. */
 export function checkFits({ limits }: Sandbox, bytes: number): void {

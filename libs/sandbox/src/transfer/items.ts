@@ -1,36 +1,16 @@
 // The items in which files travel. sandbox-images/helper/transfer.h is the other side.
+import { type Item, safeSeconds } from '#tar';
 import { type FrameReader, FrameWriter, ProtocolError } from '../helper/wire.js';
 import { TRANSFERS } from '../limits.js';
 
 export const HEADER_BYTES = 41;
 export const EXTENT_BYTES = 12;
 
-/** In the order of their numbers. A LINK is a further name for an earlier item. */
+/** In the order of their numbers. */
 const KINDS = ['END', 'FILE', 'DIRECTORY', 'SYMLINK', 'LINK', 'FIFO'] as const;
 
-/** Paths are latin1 strings, relative to the folder that is moved. Its own is empty. */
-export interface Item {
-  readonly kind: (typeof KINDS)[number];
-  readonly path: string;
-  readonly mode: number;
-  readonly uid: number;
-  readonly gid: number;
-  readonly mtime: { readonly sec: number; readonly nsec: number };
-  /** Only of a file that is read. One that is written is as long as it turns out. */
-  readonly size: number;
-  readonly target: string;
-}
-
-/** Where a file has bytes, between its holes. */
-export interface Run {
-  readonly offset: number;
-  readonly length: number;
-}
-
-/** The kernel takes times of 64 bits. Those that a number cannot hold become the nearest that it can. */
-export function safeSeconds(seconds: number): number {
-  return Math.max(Math.min(seconds, Number.MAX_SAFE_INTEGER), Number.MIN_SAFE_INTEGER);
-}
+/** Ends a stream of items. */
+export const END = Buffer.alloc(HEADER_BYTES);
 
 export function encodeItem({ kind, path, mode, uid, gid, mtime, size, target }: Item): Buffer {
   const frame = new FrameWriter(0).u8(KINDS.indexOf(kind)).u32(mode).u32(uid).u32(gid);

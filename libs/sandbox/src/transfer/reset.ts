@@ -1,10 +1,10 @@
 // RESET: giving /work its owner and its files, in a sandbox that is new or is to be made so.
+import type { Piece } from '#tar';
 import { WORK } from '../files/paths.js';
 import { Request } from '../helper/protocol.js';
 import { FrameWriter } from '../helper/wire.js';
 import { TRANSFERS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
-import type { Piece } from './download.js';
 import { ItemEncoder } from './item-encoder.js';
 import { failureOf } from './transfer.js';
 import { uploadPieces } from './upload.js';

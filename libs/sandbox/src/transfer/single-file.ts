@@ -1,10 +1,10 @@
 // One regular file, out of a sandbox or into it.
 import { badInput } from '#errors';
 import type { BytesValue } from '#syscalls';
+import { bytesIn, type Piece, type Item } from '#tar';
 import { absolutePath } from '../files/paths.js';
 import type { Sandbox } from '../sandbox.js';
-import { bytesIn, download, type Piece } from './download.js';
-import type { Item } from './items.js';
+import { download } from './download.js';
 import type { TransferOptions } from './transfer.js';
 import { checkFits } from './item-encoder.js';
 import { Upload } from './upload.js';

@@ -1,13 +1,12 @@
 // A folder as a tar, out of a sandbox or into it.
 import { CallboxError } from '#errors';
 import type { BytesValue } from '#syscalls';
+import { type Item, writeTar } from '#tar';
 import { absolutePath } from '../files/paths.js';
 import { checkIdentity } from '../helper/setup.js';
 import type { Sandbox } from '../sandbox.js';
 import { download } from './download.js';
-import type { Item } from './items.js';
-import { readTar, theEntry } from './tar-reader.js';
-import { writeTar } from './tar-writer.js';
+import { readTar, theEntry } from './read-tar.js';
 import type { TransferOptions } from './transfer.js';
 import { Upload } from './upload.js';
 

@@ -1,12 +1,11 @@
 // Writing files into a sandbox: all of them or none. Each step waits until the job has taken what was
 // sent before, so the server holds one window however large they are.
 import { badInput } from '#errors';
+import type { Item, Piece } from '#tar';
 import { JobKind } from '../helper/protocol.js';
 import type { FrameWriter } from '../helper/wire.js';
 import type { Sandbox } from '../sandbox.js';
-import type { Piece } from './download.js';
 import { ItemEncoder } from './item-encoder.js';
-import type { Item } from './items.js';
 import { Transfer, type TransferOptions } from './transfer.js';
 
 /** Small pieces are gathered up to this size, so that a file is not a message of its own. */

@@ -2,12 +2,12 @@
 // relative to "/", and each mount has an item of its own. sandbox-images/helper/restore.c is the other side.
 import { randomBytes } from 'node:crypto';
 import { CallboxError, limitExceeded } from '#errors';
+import type { Item, Piece } from '#tar';
 import { WORK, WRITABLE_ROOTS } from '../files/paths.js';
 import { JobKind, RESTORE_MANNERS } from '../helper/protocol.js';
 import { INODES_PER_MB, type SandboxLimits, SPARE_MEMORY_MB } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
-import { download, type Piece } from './download.js';
-import type { Item } from './items.js';
+import { download } from './download.js';
 import type { TransferOptions } from './transfer.js';
 import { Upload, type UploadOptions } from './upload.js';
 

@@ -1,10 +1,12 @@
 // Where a file's bytes belong. A sparse one has a map of that, in one of GNU tar's four forms: in its
 // header (type S), in pax records (0.0 and 0.1), or ahead of its bytes (1.0).
 import { limitExceeded } from '#errors';
-import { TRANSFERS } from '../limits.js';
 import type { Run } from './items.js';
-import { BLOCK_BYTES, countOf, numberIn, type PaxRecord, type TarHeader } from './tar-fields.js';
-import type { TarInput } from './tar-input.js';
+import { BLOCK_BYTES, countOf, numberIn, type PaxRecord, type TarHeader } from './fields.js';
+import type { TarInput } from './input.js';
+
+/** The most stretches of bytes that one file may have between its holes. */
+export const MAX_RUNS = 250_000;
 
 const NUMBER_BYTES = 12;
 const MAX_DIGITS = 20;
@@ -17,8 +19,8 @@ export interface Layout {
 
 /** A map may end with an empty run, to mark the size. */
 function checkRuns(count: number): void {
-  if (count > TRANSFERS.runs + 1) {
-    throw limitExceeded(`A file may have ${TRANSFERS.runs} stretches of bytes between its holes.`);
+  if (count > MAX_RUNS + 1) {
+    throw limitExceeded(`A file may have ${MAX_RUNS} stretches of bytes between its holes.`);
   }
 }
 

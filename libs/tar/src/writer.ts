@@ -1,13 +1,13 @@
 // Items as a tar. It is written here because the libraries take names as UTF-8, and a sandbox's names
 // are any bytes.
-import { bytesIn, type Piece } from './download.js';
-import type { Item, Run } from './items.js';
-import { BLOCK_BYTES, checksumOf, formatTime, paddingOf, type PaxRecord } from './tar-fields.js';
+import { buffer } from 'node:stream/consumers';
+import { BLOCK_BYTES, checksumOf, formatTime, paddingOf, type PaxRecord } from './fields.js';
+import { bytesIn, type Item, type Piece, type Run } from './items.js';
 
 const NAME_BYTES = 100;
 const SEND_BYTES = 64 << 10;
 
-const TYPES = { END: '0', FILE: '0', LINK: '1', SYMLINK: '2', DIRECTORY: '5', FIFO: '6' } as const;
+const TYPES = { FILE: '0', LINK: '1', SYMLINK: '2', DIRECTORY: '5', FIFO: '6' } as const;
 const LONG_NAME = 'L';
 const LONG_TARGET = 'K';
 const EXTENDED = 'x';
@@ -108,7 +108,10 @@ function sparseHeaders(item: Item, runs: readonly Run[], storedBytes: number): B
   return [...headers, Buffer.from(map), padding(map.length)];
 }
 
-async function* partsOf(pieces: AsyncIterable<Piece>, format: TarFormat): AsyncGenerator<Buffer> {
+async function* partsOf(
+  pieces: AsyncIterable<Piece> | Iterable<Piece>,
+  format: TarFormat,
+): AsyncGenerator<Buffer> {
   let storedBytes = 0;
   let isSparse = false;
 
@@ -134,7 +137,7 @@ async function* partsOf(pieces: AsyncIterable<Piece>, format: TarFormat): AsyncG
 
 /** The folder itself has no entry. */
 export async function* writeTar(
-  pieces: AsyncIterable<Piece>,
+  pieces: AsyncIterable<Piece> | Iterable<Piece>,
   format: TarFormat,
 ): AsyncGenerator<Buffer> {
   let parts: Buffer[] = [];
@@ -148,4 +151,23 @@ export async function* writeTar(
     }
   }
   yield Buffer.concat(parts);
+}
+
+/** Names are text. Unless it says otherwise, it is an empty file of root's from 1970. */
+export type ArchiveEntry = Partial<Omit<Item, 'path' | 'size'>> & {
+  readonly name: string;
+  readonly content?: Buffer | string;
+};
+
+/** A small tar in memory, the same bytes every time. */
+export function makeArchive(entries: readonly ArchiveEntry[]): Promise<Buffer> {
+  const latin1 = (text: string): string => Buffer.from(text).toString('latin1');
+  const pieces = entries.flatMap(({ name, target = '', content = '', ...given }): Piece[] => {
+    const bytes = Buffer.from(content);
+    const mode = given.kind === 'DIRECTORY' ? 0o755 : 0o644;
+    const defaults = { kind: 'FILE', mode, uid: 0, gid: 0, mtime: { sec: 0, nsec: 0 } } as const;
+    const names = { path: latin1(name), target: latin1(target) };
+    return [{ item: { ...defaults, ...given, ...names, size: bytes.length } }, { bytes }];
+  });
+  return buffer(writeTar(pieces, 'pax'));
 }
