@@ -43,10 +43,10 @@ export function defaultCompiler(): string {
   return process.env.CC?.trim() || 'cc';
 }
 
-/** The files in a program's own folder whose names end with `extension`. */
+/** The files below a program's own folder whose names end with `extension`. */
 export function sourcesOf(program: ProgramName, extension = '.c'): string[] {
   const folder = join(PROJECT_ROOT, 'sandbox-images', program);
-  return (existsSync(folder) ? readdirSync(folder) : [])
+  return (existsSync(folder) ? readdirSync(folder, { recursive: true, encoding: 'utf8' }) : [])
     .filter((name) => name.endsWith(extension))
     .sort()
     .map((name) => join(folder, name));

@@ -1,5 +1,5 @@
 import { chmodSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { messageOf } from '#errors';
 import type { Workshop } from '../libs/runtimes/src/docker/workshop.js';
 import { renderPolicyHeader } from '../libs/runtimes/src/policy/header.js';
@@ -25,15 +25,17 @@ export class DockerCompiler {
 
   async compile(program: ProgramName, architecture: Architecture, output: string): Promise<void> {
     const sources = sourcesOf(program);
+    const nameOf = (path: string): string =>
+      relative(join(PROJECT_ROOT, 'sandbox-images', program), path);
     const files = [...sources, ...sourcesOf(program, '.h')].map((path) => ({
-      name: basename(path),
+      name: nameOf(path),
       content: readFileSync(path),
     }));
     const argv = [
       CROSS_COMPILERS[architecture].command,
       ...LANGUAGE_FLAGS,
       ...RELEASE_FLAGS,
-      ...['-I', '.', '-o', program, ...sources.map((path) => basename(path))],
+      ...['-I', '.', '-o', program, ...sources.map((path) => nameOf(path))],
     ];
 
     this.workshop ??= await this.open();

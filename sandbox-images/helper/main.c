@@ -9,19 +9,28 @@
 // it ends. How long a client waits for that is the server's business. Jobs (job.h) run beside the
 // requests, and are steered by notices, which get no reply. So are tunnels (tunnel.h).
 //
+// The folders depend on each other in one direction:
+//
+//   core/      frames, buffers, /proc, identities and the pump; depends on nothing else
+//   calls/     controlled processes and their system calls; needs only core/
+//   files/     scans, watches, transfers and checkpoints; needs only core/
+//   net/       tunnels; needs only core/
+//   trace/     what a tracer does at each stop; needs core/ and files/
+//   commands/  jobs, their keepers and their limits; uses all of the above
+//
 // When the stream closes the helper exits, and the kernel ends every process in the sandbox.
-#include "events.h"
-#include "flight.h"
-#include "guest.h"
-#include "meter.h"
-#include "oom.h"
-#include "output.h"
-#include "requests.h"
-#include "stream.h"
-#include "support.h"
-#include "tunnel.h"
-#include "watch.h"
-#include "watchdog.h"
+#include "calls/guest.h"
+#include "calls/output.h"
+#include "calls/pending_call.h"
+#include "commands/meter.h"
+#include "commands/watchdog.h"
+#include "core/events.h"
+#include "core/oom.h"
+#include "core/requests.h"
+#include "core/stream.h"
+#include "core/support.h"
+#include "files/watch.h"
+#include "net/tunnel.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -103,7 +112,7 @@ static void say_hello(void) {
 
 static void await_event(void) {
     struct event event;
-    bool polling = flight_needs_polling();
+    bool polling = pending_call_needs_polling();
     if (!events_next(&event, polling ? POLL_MS : -1)) {
         event.source = SOURCE_DOORBELL;
     }
@@ -117,7 +126,7 @@ static void await_event(void) {
         reap_children();
         break;
     case SOURCE_PROCESS:
-        flight_check(process_at(event.index));
+        pending_call_check(process_at(event.index));
         break;
     case SOURCE_WATCH:
         watch_collect();
@@ -130,7 +139,7 @@ static void await_event(void) {
     }
 
     if (polling || event.source == SOURCE_DOORBELL) {
-        flight_collect();
+        pending_call_collect();
     }
 }
 
@@ -142,8 +151,9 @@ int main(void) {
     oom_files_open();
     protect_self();
     prepare_inheritance();
-    channel_create();
     events_create();
+    channel_create();
+    reap_children_with(jobs_reap);
     output_create();
     watchdog_start();
     meter_start();

@@ -1,7 +1,7 @@
 // A hierarchy that is mounted inside a cgroup namespace shows only the cgroup that the container
 // is in, and those beneath it. Where that is the container's own, guests may read it.
 //
-// Elsewhere it is the server's, and none of their business. It is mounted all the same, since the
+// Elsewhere it is the server's, which guests must not see. It is mounted all the same, since the
 // JVM ignores every limit unless it finds memory, cpu, cpuacct and cpuset in its list of mounts.
 // A tmpfs then covers it, with nothing but the files that state the limit on memory.
 #include "cgroup_mounts.h"

@@ -16,8 +16,8 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
-// Every change of ids undoes this. Should the launcher die while it is undone, the gate or the
-// helper's input is at its end instead.
+// Every change of ids undoes this. Should the launcher die while it is undone, the `gate` socket or
+// the helper's input is at its end instead.
 static void die_with_launcher(void) {
     if (prctl(PR_SET_PDEATHSIG, SIGKILL) < 0) {
         die("tie the container to the launcher");

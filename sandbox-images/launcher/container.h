@@ -22,7 +22,7 @@ struct container {
     uint32_t watched_events[WATCH_COUNT];
     struct id_range ids;
 
-    bool is_doomed;
+    bool is_being_killed;
     // Set from when its first process is killed until that is reaped.
     int64_t kill_deadline_ms;
     char failure[512];

@@ -1,5 +1,5 @@
-// A container ends in one way only: its first process dies, by itself or at our hand, and the
-// kernel takes the rest of its PID namespace down before it tells us.
+// A container ends in one way only: its first process dies, by itself or because we kill it, and
+// the kernel takes the rest of its PID namespace down before it tells us.
 //
 // The first process cannot die while it waits for a kernel lock that a guest holds, as a blocked
 // sendfile holds its pipe's. So if it is slow to go, the guests are killed one by one.
@@ -38,7 +38,7 @@ enum {
 
 static struct container *containers[MAX_CHANNELS];
 static unsigned dying_count;
-static unsigned lingering_count;
+static unsigned busy_cgroup_count;
 static int helper_fd;
 
 void containers_open(int loaded_helper_fd) {
@@ -52,8 +52,8 @@ static void note_failure(struct container *container, const char *reason) {
     }
 }
 
-static void doom(struct container *container) {
-    container->is_doomed = true;
+static void kill_container(struct container *container) {
+    container->is_being_killed = true;
     if (container->fds[WATCH_PROCESS] >= 0) {
         syscall(SYS_pidfd_send_signal, container->fds[WATCH_PROCESS], SIGKILL, NULL, 0);
         dying_count += container->kill_deadline_ms == 0;
@@ -69,7 +69,7 @@ static void forget(struct container *container) {
 }
 
 // For a container that has no process.
-static void dismantle(struct container *container) {
+static void clean_up(struct container *container) {
     dying_count -= container->kill_deadline_ms != 0;
     container->kill_deadline_ms = 0;
 
@@ -81,11 +81,11 @@ static void dismantle(struct container *container) {
         forget(container);
     } else {
         container->removal_deadline_ms = monotonic_ms() + REMOVAL_TIMEOUT_MS;
-        lingering_count++;
+        busy_cgroup_count++;
     }
 }
 
-static void kill_stragglers(void) {
+static void kill_remaining_guests(void) {
     for (unsigned channel = 0; dying_count > 0 && channel < MAX_CHANNELS; channel++) {
         struct container *container = containers[channel];
         if (container != NULL && container->kill_deadline_ms != 0 &&
@@ -97,17 +97,17 @@ static void kill_stragglers(void) {
 }
 
 int containers_retry_removals(void) {
-    kill_stragglers();
+    kill_remaining_guests();
 
-    for (unsigned channel = 0; lingering_count > 0 && channel < MAX_CHANNELS; channel++) {
+    for (unsigned channel = 0; busy_cgroup_count > 0 && channel < MAX_CHANNELS; channel++) {
         struct container *container = containers[channel];
         if (container != NULL && container->removal_deadline_ms != 0 &&
             (cgroups_remove(channel) || monotonic_ms() >= container->removal_deadline_ms)) {
-            lingering_count--;
+            busy_cgroup_count--;
             forget(container);
         }
     }
-    if (lingering_count > 0) {
+    if (busy_cgroup_count > 0) {
         return REMOVAL_RETRY_MS;
     }
     return dying_count > 0 ? KILL_GRACE_MS : -1;
@@ -161,13 +161,13 @@ static void start(const struct frame_header *header, const char *payload) {
         events_watch(container, WATCH_GATE, EPOLLIN);
     } else {
         note_failure(container, last_failure());
-        doom(container);
+        kill_container(container);
     }
 
     if (container->fds[WATCH_PROCESS] >= 0) {
         events_watch(container, WATCH_PROCESS, EPOLLIN);
     } else {
-        dismantle(container);
+        clean_up(container);
     }
 }
 
@@ -198,8 +198,8 @@ static void read_gate(struct container *container) {
 
     if (count > 0) {
         note_failure(container, reason);
-        doom(container);
-    } else if (!container->is_doomed) {
+        kill_container(container);
+    } else if (!container->is_being_killed) {
         announce_start(container);
     }
 }
@@ -224,11 +224,11 @@ static void reap(struct container *container) {
     }
 
     read_gate(container);
-    if (!container->is_doomed) {
+    if (!container->is_being_killed) {
         relay_remainder(container);
         note_exit(container, &death);
     }
-    dismantle(container);
+    clean_up(container);
 }
 
 void containers_handle_event(enum watch watch, unsigned channel, uint32_t events) {
@@ -274,7 +274,7 @@ void containers_handle_frame(const struct frame_header *header, const char *payl
     } else if (header->type == FRAME_END_INPUT) {
         relay_end_input(container);
     } else if (header->type == FRAME_DESTROY) {
-        doom(container);
+        kill_container(container);
     } else {
         wire_reject("an unknown frame");
     }
@@ -283,7 +283,7 @@ void containers_handle_frame(const struct frame_header *header, const char *payl
 void containers_close(void) {
     for (unsigned channel = 0; channel < MAX_CHANNELS; channel++) {
         if (containers[channel] != NULL) {
-            doom(containers[channel]);
+            kill_container(containers[channel]);
             cgroups_kill(channel);
         }
     }

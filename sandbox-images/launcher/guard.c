@@ -92,7 +92,7 @@ static void refuse_frame(const struct frame_header *header, const char *payload)
 }
 
 int guard(const char *socket_path, const char *label) {
-    // These come just when its work begins.
+    // These signals arrive when the server is stopped, which is when the guard has work to do.
     signal(SIGHUP, SIG_IGN);
     signal(SIGPIPE, SIG_IGN);
 

@@ -57,7 +57,7 @@ void set_resource_limit(int resource, rlim_t value) {
     }
 }
 
-void favour_helper(pid_t pid) {
+void raise_helper_priority(pid_t pid) {
     setpriority(PRIO_PROCESS, pid, PRIO_MIN);
 }
 

@@ -14,7 +14,7 @@ void set_resource_limit(int resource, rlim_t value);
 
 // Puts the helper ahead of its guests, which share its cgroup and so its CPU time: otherwise a fork
 // bomb would starve it of the time to enforce a limit. Does nothing without the right to.
-void favour_helper(pid_t pid);
+void raise_helper_priority(pid_t pid);
 
 // Once, at the start. The launcher then only blocks signals, so its children need not do this.
 void reset_signal_actions(void);

@@ -167,7 +167,8 @@ static void move_server_back(const struct hierarchy *hierarchy) {
 }
 
 static bool make_own_folder(struct hierarchy *hierarchy) {
-    // The pid is for people. It is not unique, as PID namespaces may share a cgroup.
+    // The pid is only there for whoever reads the name. It is not unique, as PID namespaces may
+    // share a cgroup.
     unsigned salt;
     if (getrandom(&salt, sizeof salt, GRND_INSECURE) < 0) {
         return false;

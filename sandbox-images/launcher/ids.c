@@ -1,5 +1,5 @@
 // A range is claimed by locking one byte, at the offset of its first id, of /proc/self/ns/user.
-// All who mean the same by an id have that file in common, whatever their network or mounts. The
+// All processes of one user namespace share that file, whatever their network or mounts. The
 // claim needs no folder to write in, and it ends with its holder.
 //
 // A user who is not root runs newuidmap once, for the launcher itself: in that namespace it is
@@ -226,7 +226,8 @@ bool ids_claim(struct id_range *range) {
     unsigned reserved = pool.source == IDS_SUBORDINATE ? 1 : 0;
     unsigned choices = pool.range_count - reserved;
     for (unsigned tries = 0; tries < choices; tries++) {
-        // Going round gives the kernel time to free what it charged to the last holder.
+        // Taking the ranges in rotation gives the kernel time to free what it charged to the last
+        // holder.
         unsigned index = reserved + pool.next_range++ % choices;
         if (lock_range(range->claim_fd, index)) {
             range->first += index * RANGE_IDS;

@@ -159,7 +159,7 @@ static _Noreturn void enter(const char *helper_path, const char *link_path, bool
         die("drop the supplementary groups");
     }
     mounts_finish_scratch();
-    favour_helper(0);
+    raise_helper_priority(0);
     loopback_add_addresses();
     drop_net_admin();
 

@@ -47,7 +47,7 @@ static bool has_only_our_processes(int cgroup) {
         return false;
     }
 
-    // A 0 is a process of another PID namespace. One that has just ended is in nobody's way.
+    // A 0 is a process of another PID namespace. One that has just ended does not count.
     bool is_ours = true;
     for (pid_t pid; is_ours && fscanf(pids, "%d", &pid) == 1;) {
         is_ours = pid > 0 && (is_our_process(pid) || getpgid(pid) < 0);

@@ -100,7 +100,7 @@ void relay_credit(struct container *container, uint32_t bytes) {
     update_interest(container);
 }
 
-// Returns whether there may be more.
+// Returns whether there may be more to read.
 static bool forward_output(struct container *container) {
     size_t wanted = smaller(container->output_credit, sizeof transfer);
     if (wanted == 0) {

@@ -14,6 +14,6 @@ void relay_credit(struct container *container, uint32_t bytes);
 void relay_stream_ready(struct container *container, uint32_t events);
 void relay_diagnostics_ready(struct container *container);
 
-// Passes on the last words of a helper that has died, whatever its credit.
+// Passes on the last output of a helper that has died, whatever its credit.
 void relay_remainder(struct container *container);
 void relay_close(struct container *container);

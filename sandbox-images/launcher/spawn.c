@@ -77,10 +77,10 @@ static bool start_child(struct container *container, const struct child_plan *pl
     }
     image_map_owners(&plan->image, child);
     if (cgroups_control(CONTROLLER_CPU)) {
-        favour_helper(child);
+        raise_helper_priority(child);
     }
 
-    // If this fails the child has died, and has said why on the gate.
+    // If this fails the child has died, and has written why to `gate`.
     send(container->fds[WATCH_GATE], "", 1, MSG_NOSIGNAL | MSG_DONTWAIT);
     return true;
 }

@@ -12,10 +12,11 @@
 // Ends this process with "Cannot <what>: <errno>."
 _Noreturn void die(const char *what, ...) PRINTF_LIKE(1);
 
-// Sends the words of die() somewhere other than standard error.
+// Sends the message of die() somewhere other than standard error.
 void report_death_to(int fd);
 
-// Keeps the same words for last_failure(), and returns false. For what costs one container only.
+// Keeps the same message for last_failure(), and returns false. For failures that affect only one
+// container.
 bool fail(const char *what, ...) PRINTF_LIKE(1);
 const char *last_failure(void);
 

@@ -16,20 +16,20 @@ static bool is_open = true;
 static bool was_rejected;
 
 // No limit, until the first heartbeat.
-static int patience_ms = -1;
+static int silence_limit_ms = -1;
 static int64_t last_heard_ms;
 
 static void take_heartbeat(const struct frame_header *header, const char *payload) {
-    if (header->length != sizeof patience_ms) {
+    if (header->length != sizeof silence_limit_ms) {
         wire_reject("a bad heartbeat");
         return;
     }
 
     // So that a write to a link that is cut does not wait for ever either.
-    if (patience_ms < 0) {
+    if (silence_limit_ms < 0) {
         fcntl(STDOUT_FILENO, F_SETFL, fcntl(STDOUT_FILENO, F_GETFL) | O_NONBLOCK);
     }
-    memcpy(&patience_ms, payload, sizeof patience_ms);
+    memcpy(&silence_limit_ms, payload, sizeof silence_limit_ms);
 }
 
 static bool becomes_ready(int fd, short events, int timeout_ms) {
@@ -37,22 +37,22 @@ static bool becomes_ready(int fd, short events, int timeout_ms) {
 }
 
 static void give_up_waiting(void) {
-    fprintf(stderr, "The server was silent for %d ms.\n", patience_ms);
+    fprintf(stderr, "The server was silent for %d ms.\n", silence_limit_ms);
     was_rejected = true;
     wire_close();
 }
 
 int wire_check_silence(int timeout_ms) {
-    if (patience_ms < 0) {
+    if (silence_limit_ms < 0) {
         return timeout_ms;
     }
 
-    int64_t remaining_ms = last_heard_ms + patience_ms - monotonic_ms();
+    int64_t remaining_ms = last_heard_ms + silence_limit_ms - monotonic_ms();
     if (remaining_ms > 0) {
         return timeout_ms >= 0 && timeout_ms < remaining_ms ? timeout_ms : remaining_ms;
     }
 
-    // It may be we who were too busy to listen.
+    // The heartbeat may have arrived while this process was too busy to read it.
     if (!becomes_ready(STDIN_FILENO, POLLIN, 0)) {
         give_up_waiting();
     }
@@ -116,7 +116,7 @@ void wire_send(enum frame_type type, unsigned channel, const void *payload, size
         if (count >= 0) {
             advance(&parts[1], advance(&parts[0], count));
         } else if (errno == EAGAIN) {
-            if (!becomes_ready(STDOUT_FILENO, POLLOUT, patience_ms)) {
+            if (!becomes_ready(STDOUT_FILENO, POLLOUT, silence_limit_ms)) {
                 give_up_waiting();
             }
         } else if (errno != EINTR) {

@@ -27,6 +27,7 @@ function buildOnMacos(dockerHost) {
     'dist/tools',
     'dist/libs/runtimes',
     'dist/libs/errors',
+    'dist/libs/tar',
     'sandbox-images',
     'tools/compilers',
   ];

@@ -1,7 +1,7 @@
 // One command, from its start until its result is forgotten.
 import { badInput, CallboxError, limitExceeded } from '#errors';
 import { signal as signals } from '#syscalls';
-import { type Job, type JobEnding, PLENTY, type TerminalSize } from '../helper/jobs.js';
+import { type Job, type JobEnding, UNLIMITED, type TerminalSize } from '../helper/jobs.js';
 import { COMMANDS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
 import type { FindingsTracker } from '../tracing/findings-tracker.js';
@@ -14,7 +14,7 @@ import { checkTerminalSize, type CommandSpec, putRequest } from './spec.js';
 
 /** Surviving processes that fill this share of the sandbox's process limit count as a fork bomb. */
 const FORK_BOMB_SHARE = 3 / 4;
-const LEAST_CROWD = 4;
+const LEAST_SURVIVOR_LIMIT = 4;
 
 const FORGOTTEN = new CallboxError(
   'NOT_FOUND',
@@ -57,13 +57,23 @@ export class Command {
     const { abi } = sandbox.target;
     const { limits, terminal } = spec;
     const { cpuMs, wallMs } = limits;
-    const crowd = Math.max(LEAST_CROWD, Math.floor(FORK_BOMB_SHARE * sandbox.limits.processes));
+    const survivorLimit = Math.max(
+      LEAST_SURVIVOR_LIMIT,
+      Math.floor(FORK_BOMB_SHARE * sandbox.limits.processes),
+    );
 
     this.kept = new CommandOutput(limits.outputBytes);
     this.report = new KeeperReport(abi, (bytes) => registry.makeRoom(bytes));
     this.job = sandbox.jobs.start(
       // Ask for one extra byte, to detect that the output was truncated.
-      { cpuMs, wallMs, outputBytes: limits.outputBytes + 1, credit: PLENTY, crowd, terminal },
+      {
+        cpuMs,
+        wallMs,
+        outputBytes: limits.outputBytes + 1,
+        credit: UNLIMITED,
+        survivorLimit,
+        terminal,
+      },
       (frame) => putRequest(frame, spec, abi),
       {
         output: (isStderr, bytes) => this.takeOutput(isStderr, bytes),

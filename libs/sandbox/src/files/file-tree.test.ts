@@ -15,7 +15,7 @@ const NO_DETAIL = { target: false, sha256: false, content: false };
 /** Each root is one file, whose times are the tick of its last write. A tick is a second. */
 function coarseHelper(state) {
   return {
-    onEvent: (_type, stir) => (state.stir = stir),
+    onEvent: (_type, notify) => (state.notify = notify),
     onEnd() {},
     async request(frame, read) {
       const request = new FrameReader(frame.finish().subarray(HEADER_BYTES));
@@ -55,6 +55,6 @@ test('so is a rewrite within the tick of the last scan for a subscriber', async 
   const events = new FileWatches(coarseHelper(state), ABIS.x86_64, 'local').open('.', NO_DETAIL);
   await events.next();
 
-  Object.assign(state, { content: 2n, now: 101n }).stir();
+  Object.assign(state, { content: 2n, now: 101n }).notify();
   expect((await events.next()).value.changes).toMatchObject([{ kind: 'MODIFIED', path: '/work' }]);
 });

@@ -1,5 +1,5 @@
 // Subscriptions to file changes. Changes are found by comparing scans, and inotify only says when
-// to scan: a scan puts a watch on each folder before reading it, and the helper sends STIRRED when
+// to scan: a scan puts a watch on each folder before reading it, and the helper sends FILES_CHANGED when
 // any watch fires. Each subscriber keeps the tree as it last saw it, and scans only when it asks
 // for its next event. So a stalled subscriber costs no work, and later gets all that it missed as
 // one event.
@@ -135,7 +135,7 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
     return Promise.resolve({ done: true, value: undefined });
   }
 
-  stir(): void {
+  notify(): void {
     this.isStirred = true;
     this.wake?.();
   }
@@ -184,7 +184,7 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
     }
     clearTimeout(this.poll);
     if (!found.isWatched) {
-      this.poll = setTimeout(() => this.stir(), WATCHES.pollMs).unref();
+      this.poll = setTimeout(() => this.notify(), WATCHES.pollMs).unref();
     }
 
     const before = this.seen;
@@ -222,8 +222,8 @@ export class FileWatches {
   ) {
     this.look = (options) => scan(connection, abi, options);
 
-    const wakeAll = (): void => this.live.forEach((watch) => watch.stir());
-    connection.onEvent(Message.STIRRED, wakeAll);
+    const wakeAll = (): void => this.live.forEach((watch) => watch.notify());
+    connection.onEvent(Message.FILES_CHANGED, wakeAll);
     connection.onEnd(() => {
       this.releaseInstance();
       // Their next scan fails, with the reason.

@@ -30,7 +30,7 @@ export interface ScanOptions extends Detail {
   readonly maxEntries: number;
   /** Fingerprints the files that changed at or after this time, or else in the current clock tick. */
   readonly fingerprintSince?: bigint;
-  /** Leaves a watch on up to this many folders, for the helper to send STIRRED. */
+  /** Leaves a watch on up to this many folders, for the helper to send FILES_CHANGED. */
   readonly watchedFolders?: number | undefined;
   /** Overrides the limit that a snapshot has. */
   readonly hashedBytes?: number;
@@ -46,7 +46,7 @@ export interface Scan {
   readonly errno: string | null;
   /** The time that was used. */
   readonly fingerprintSince: bigint;
-  /** Every folder is watched, so the helper will send STIRRED after any change. */
+  /** Every folder is watched, so the helper will send FILES_CHANGED after any change. */
   readonly isWatched: boolean;
 }
 

@@ -65,7 +65,7 @@ test('a flood of events is made to take turns, and the latest are kept, in order
 test('a helper that begins a huge record for each job loses its sandbox', async () => {
   const { stream, connection, ending } = await connect();
   const jobs = new Jobs(connection);
-  const settings = { outputBytes: 1, credit: 1, wallMs: 1, cpuMs: 1, crowd: 1 };
+  const settings = { outputBytes: 1, credit: 1, wallMs: 1, cpuMs: 1, survivorLimit: 1 };
 
   for (let count = 0; count < 3; count++) {
     const { id } = jobs.start(settings, () => undefined, { failed() {} });

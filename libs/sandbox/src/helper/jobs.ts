@@ -7,7 +7,7 @@ import { INPUT_WINDOW_BYTES, JobStream, Message, Notice, STOP_REASONS } from './
 import { FrameReader, FrameWriter, ProtocolError } from './wire.js';
 
 /** More than any job can use up. */
-export const PLENTY = 2 ** 52;
+export const UNLIMITED = 2 ** 52;
 
 const SANDBOX_OUTPUT = 0;
 const SIGKILL = 9;
@@ -31,7 +31,7 @@ export interface JobSettings {
   readonly wallMs: number;
   readonly cpuMs: number;
   /** Survivors with this many processes and threads are killed. */
-  readonly crowd: number;
+  readonly survivorLimit: number;
   readonly terminal?: TerminalSize | undefined;
 }
 
@@ -218,7 +218,7 @@ export class Jobs {
     frame
       .u32(settings.wallMs)
       .u32(settings.cpuMs)
-      .u32(settings.crowd)
+      .u32(settings.survivorLimit)
       .u32(packed(settings.terminal));
     putOrder(frame);
     connection.notify(frame);

@@ -1,4 +1,4 @@
-// The numbers of the helper's protocol. sandbox-images/helper/protocol.h is the other side.
+// The numbers of the helper's protocol. sandbox-images/helper/core/protocol.h is the other side.
 
 export const PROTOCOL_MAGIC = 0x786f6263;
 export const PROTOCOL_VERSION = 1;
@@ -43,7 +43,7 @@ export const Message = {
   TAKEN: 7,
   ENDED: 8,
   GONE: 9,
-  STIRRED: 10,
+  FILES_CHANGED: 10,
   TUNNEL: 11,
 } as const;
 

@@ -1,4 +1,4 @@
-// Reading a tracer's events. sandbox-images/helper/trace.c writes them.
+// Reading a tracer's events. sandbox-images/helper/trace/trace.c writes them.
 import { type Abi, type WaitStatus, waitStatus } from '#syscalls';
 import { FrameReader, ProtocolError } from '../helper/wire.js';
 import { type CallOrigin, originOf, TracedCall } from './traced-call.js';

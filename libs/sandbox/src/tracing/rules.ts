@@ -1,5 +1,5 @@
 // What a command's tracer is told: which memory to copy, and which calls to deny or tamper with.
-// sandbox-images/helper/trace.c, faults.c and filter.c read it.
+// sandbox-images/helper/trace/trace.c, faults.c and filter.c read it.
 import { badInput, CallboxError } from '#errors';
 import {
   type Abi,

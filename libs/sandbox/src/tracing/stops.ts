@@ -1,4 +1,4 @@
-// The calls at which a command without a trace is stopped. sandbox-images/helper/filter.c makes a
+// The calls at which a command without a trace is stopped. sandbox-images/helper/trace/filter.c makes a
 // seccomp filter of them.
 import { reachesTracer } from '#runtimes/calls';
 import { type Abi, findingVariants, nameOfCall, type Variant, variantsOf } from '#syscalls';

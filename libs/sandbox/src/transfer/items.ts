@@ -1,4 +1,4 @@
-// The items in which files travel. sandbox-images/helper/transfer.h is the other side.
+// The items in which files travel. sandbox-images/helper/files/transfer.h is the other side.
 import { type Item, safeSeconds } from '#tar';
 import { type FrameReader, FrameWriter, ProtocolError } from '../helper/wire.js';
 import { TRANSFERS } from '../limits.js';

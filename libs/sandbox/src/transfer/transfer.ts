@@ -2,7 +2,7 @@
 import { CallboxError, limitExceeded } from '#errors';
 import { errnoMessage, quotePath } from '#syscalls';
 import { KeeperReport } from '../commands/keeper-report.js';
-import { type Job, PLENTY } from '../helper/jobs.js';
+import { type Job, UNLIMITED } from '../helper/jobs.js';
 import { JobRecord } from '../helper/protocol.js';
 import { type FrameWriter, ProtocolError } from '../helper/wire.js';
 import { TRANSFERS } from '../limits.js';
@@ -90,7 +90,13 @@ export class Transfer {
 
     const account = new KeeperReport(sandbox.target.abi);
     const { wallMs, idleMs } = TRANSFERS;
-    const settings = { outputBytes: PLENTY, credit: plan.credit, wallMs, cpuMs: wallMs, crowd: 1 };
+    const settings = {
+      outputBytes: UNLIMITED,
+      credit: plan.credit,
+      wallMs,
+      cpuMs: wallMs,
+      survivorLimit: 1,
+    };
     this.job = sandbox.jobs.start(settings, plan.putOrder, {
       output: (isStderr, bytes) => {
         if (!isStderr && !this.failure) {
@@ -144,7 +150,7 @@ export class Transfer {
     if (!job.hasEnded && !job.isInputClosed) {
       this.failure ??= reason;
       job.feed(Buffer.alloc(0), true);
-      job.grant(PLENTY);
+      job.grant(UNLIMITED);
       this.sandbox.jobs.expectEnd(job, 0);
     }
   }

@@ -1,5 +1,5 @@
 // All of a sandbox's writable files at once, out of it or in place of those that it has. Paths are
-// relative to "/", and each mount has an item of its own. sandbox-images/helper/restore.c is the other side.
+// relative to "/", and each mount has an item of its own. sandbox-images/helper/files/restore.c is the other side.
 import { randomBytes } from 'node:crypto';
 import { CallboxError, limitExceeded } from '#errors';
 import type { Item, Piece } from '#tar';

@@ -1,0 +1,225 @@
+// The numbers of the protocol between the server and the helper. docs/internals/helper-protocol.md
+// has the layouts, and libs/sandbox/src/helper/protocol.ts is the other side.
+#pragma once
+
+#define PROTOCOL_MAGIC 0x786f6263u
+#define PROTOCOL_VERSION 1
+
+#define MAX_FRAME_BYTES (32u << 20)
+
+// The memory that one call may use: the most that it may transfer, and room for its other
+// arguments.
+#define BLOCK_BYTES ((4u << 20) + (128u << 10))
+
+// What is forwarded of the sandbox's standard output, and of its standard error.
+#define OUTPUT_BYTES (1u << 20)
+
+// How much of a job's input the server may have sent and not yet seen taken.
+#define INPUT_WINDOW_BYTES (512u << 10)
+
+// How much may be on its way through a tunnel, in each direction.
+#define TUNNEL_WINDOW_BYTES (256u << 10)
+#define MAX_TUNNELS 128
+
+// In place of an argument's index, or a capture's.
+#define NO_INDEX 0xff
+
+// In place of a file's mode in PUT: it is saved, and not replaced (save.h).
+#define NO_MODE 0xffffffffu
+
+enum request_type {
+    REQUEST_OWN = 1,
+    REQUEST_SPAWN,
+    REQUEST_RUN,
+    REQUEST_SETTLE,
+    REQUEST_SCAN,
+    REQUEST_PEEK,
+    REQUEST_PUT,
+    REQUEST_RESET,
+};
+
+// Requests that get no reply.
+enum notice_type {
+    NOTICE_START = 64,
+    NOTICE_FEED,
+    NOTICE_CREDIT,
+    NOTICE_SIGNAL,
+    NOTICE_RESIZE,
+    NOTICE_UNWATCH,
+    NOTICE_CONNECT,
+    NOTICE_SEND,
+    NOTICE_ALLOW,
+    NOTICE_DISCONNECT,
+    NOTICE_CPUS,
+};
+
+enum message_type {
+    MESSAGE_HELLO = 1,
+    MESSAGE_REPLY,
+    MESSAGE_PART,
+    MESSAGE_FINISHED,
+    MESSAGE_OUTPUT,
+    MESSAGE_SIGNAL,
+    MESSAGE_TAKEN,
+    MESSAGE_ENDED,
+    MESSAGE_GONE,
+    MESSAGE_FILES_CHANGED,
+    MESSAGE_TUNNEL,
+};
+
+enum tunnel_event {
+    TUNNEL_OPENED,
+    TUNNEL_DATA,
+    TUNNEL_TAKEN,
+    TUNNEL_FAILED,
+};
+
+enum operand_kind {
+    OPERAND_VALUE,
+    OPERAND_BLOCK,
+    OPERAND_RESULT,
+    OPERAND_OWN_PID,
+};
+
+enum step_flag {
+    STEP_FORKS = 1,
+    STEP_EXECS = 2,
+    STEP_STOP_ON_ERROR = 4,
+    STEP_EXITS = 8,
+    STEP_LOCKS_PIPE = 16,
+};
+
+enum outcome {
+    OUTCOME_RETURNED,
+    OUTCOME_REPLACED,
+    OUTCOME_ENDED,
+    OUTCOME_ASLEEP,
+    OUTCOME_RUNNING,
+    OUTCOME_BUSY,
+    OUTCOME_GONE,
+    OUTCOME_FULL,
+};
+
+enum scan_flag {
+    SCAN_TARGET = 1,
+    SCAN_SHA256 = 2,
+    SCAN_CONTENT = 4,
+    SCAN_FINGERPRINT = 8,
+    SCAN_WATCH = 16,
+};
+
+enum peek_kind {
+    PEEK_FILE,
+    PEEK_LINK,
+    PEEK_NAMES,
+    PEEK_STATX,
+    PEEK_STATX_FOLLOW,
+    PEEK_COMPARE_FILES,
+    PEEK_SOCKET,
+};
+
+enum job_kind {
+    JOB_PROGRAM,
+    JOB_PACK,
+    JOB_UNPACK,
+    JOB_RESTORE,
+};
+
+enum restore_manner {
+    // With no staging, in a sandbox where nothing has run yet.
+    RESTORE_FRESH,
+    RESTORE_BESIDE,
+    // Old files are removed first, on the mounts that have no room for both.
+    RESTORE_INSTEAD,
+};
+
+enum item_kind {
+    ITEM_END,
+    ITEM_FILE,
+    ITEM_DIRECTORY,
+    ITEM_SYMLINK,
+    ITEM_LINK,
+    ITEM_FIFO,
+};
+
+enum job_stream {
+    STREAM_STDOUT,
+    STREAM_STDERR,
+    STREAM_RECORDS,
+    STREAM_COUNT,
+};
+
+enum stop_reason {
+    STOP_NONE,
+    STOP_ASKED,
+    STOP_CPU,
+    STOP_WALL,
+};
+
+enum record_type {
+    RECORD_STARTED = 1,
+    RECORD_NOT_STARTED,
+    RECORD_EXITED,
+    RECORD_TRACE,
+    RECORD_DENIED,
+    RECORD_FAULTS,
+    RECORD_TRANSFERRED,
+};
+
+enum start_stage {
+    STAGE_PREPARE,
+    STAGE_IDENTITY,
+    STAGE_FOLDER,
+    STAGE_EXEC,
+};
+
+enum trace_event {
+    TRACE_ENTER = 1,
+    TRACE_LEAVE,
+    TRACE_FORKED,
+    TRACE_EXECED,
+    TRACE_EXITING,
+    TRACE_UNREAPED,
+    TRACE_SURVIVOR,
+    TRACE_CUT,
+};
+
+enum trace_flag {
+    TRACE_BY_CALLBOX = 1,
+    TRACE_BY_SHELL = 2,
+    TRACE_BY_LOADER = 4,
+    TRACE_UNLISTED = 8,
+    TRACE_BY_TOOL = 16,
+};
+
+enum plan_flag {
+    PLAN_ESSENTIAL = 1,
+    PLAN_LOADERS = 2,
+    PLAN_SANITIZERS = 4,
+};
+
+enum capture_moment {
+    CAPTURE_AT_ENTRY,
+    CAPTURE_AT_EXIT,
+    CAPTURE_ON_SUCCESS,
+};
+
+// A capture's length is one of the six arguments, or one of these.
+enum capture_length {
+    LENGTH_RESULT = 6,
+    LENGTH_STRING,
+    LENGTH_FIXED,
+};
+
+enum rule_kind {
+    RULE_DENY,
+    RULE_FAIL,
+    RULE_SHORTEN,
+};
+
+enum transfer_kind {
+    TRANSFER_NONE,
+    TRANSFER_COUNT,
+    TRANSFER_VECTOR,
+    TRANSFER_MESSAGE,
+};

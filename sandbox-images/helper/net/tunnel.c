@@ -1,0 +1,234 @@
+#include "tunnel.h"
+
+#include "../core/events.h"
+#include "../core/requests.h"
+#include "../core/stream.h"
+#include "../core/support.h"
+
+#include <errno.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#define READ_BYTES (64u << 10)
+// Left to itself the kernel would let each buffer grow to megabytes of the sandbox's memory.
+#define SOCKET_BUFFER_BYTES (192 << 10)
+
+struct tunnel {
+    // 0 for a free entry.
+    uint32_t id;
+    int fd;
+    uint16_t port;
+    bool is_connected;
+    bool has_output_ended;
+    bool is_input_ending;
+    // What the helper's poll set waits for.
+    uint32_t awaited;
+    // How many more bytes the server is ready for.
+    uint32_t credit;
+    // What the socket has not yet taken.
+    struct buffer input;
+};
+
+// The port is at the same place in both.
+union address {
+    struct sockaddr any;
+    struct sockaddr_in four;
+    struct sockaddr_in6 six;
+};
+
+static struct tunnel table[MAX_TUNNELS];
+static struct buffer message;
+
+static struct tunnel *find(uint32_t id) {
+    for (struct tunnel *tunnel = table; tunnel < table + MAX_TUNNELS; tunnel++) {
+        if (tunnel->id == id) {
+            return tunnel;
+        }
+    }
+    return NULL;
+}
+
+// NULL for one that has failed: the server may not have heard yet.
+static struct tunnel *take_tunnel(struct reader *notice) {
+    uint32_t id = take_u32(notice);
+    return id ? find(id) : NULL;
+}
+
+static void begin_message(uint32_t id, enum tunnel_event event) {
+    buffer_clear(&message);
+    put_u32(&message, id);
+    put_u8(&message, (uint8_t)event);
+}
+
+static void report(uint32_t id, enum tunnel_event event, uint32_t number) {
+    begin_message(id, event);
+    put_u32(&message, number);
+    stream_send(MESSAGE_TUNNEL, &message);
+}
+
+static void release(struct tunnel *tunnel) {
+    // Closing is not enough, since a new fork of the helper may still have the descriptor.
+    events_forget(tunnel->fd);
+    close_scoped(&tunnel->fd);
+    buffer_free(&tunnel->input);
+    *tunnel = (struct tunnel){0};
+}
+
+static void fail(struct tunnel *tunnel, int error) {
+    report(tunnel->id, TUNNEL_FAILED, (uint32_t)error);
+    release(tunnel);
+}
+
+// With nothing to wait for it leaves the set, which would otherwise report a hang-up for ever.
+static void await_next(struct tunnel *tunnel) {
+    bool reads = tunnel->is_connected && !tunnel->has_output_ended && tunnel->credit > 0;
+    bool writes = !tunnel->is_connected || tunnel->input.size > 0;
+    uint32_t wanted = (reads ? EPOLLIN : 0) | (writes ? EPOLLOUT : 0);
+    if (wanted == tunnel->awaited) {
+        return;
+    }
+
+    events_forget(tunnel->fd);
+    tunnel->awaited = wanted;
+    if (wanted && events_await(tunnel->fd, wanted, SOURCE_TUNNEL, (uint32_t)(tunnel - table)) < 0) {
+        fail(tunnel, errno);
+    }
+}
+
+// Input that nobody can read any more counts as taken: the answer may still be there to read.
+static void pass_input(struct tunnel *tunnel) {
+    struct buffer *input = &tunnel->input;
+    if (input->size > 0) {
+        ssize_t sent = send(tunnel->fd, input->bytes, input->size, MSG_NOSIGNAL);
+        if (sent < 0 && errno == EAGAIN) {
+            return;
+        }
+        size_t taken = sent < 0 ? input->size : (size_t)sent;
+        input->size -= taken;
+        memmove(input->bytes, input->bytes + taken, input->size);
+        report(tunnel->id, TUNNEL_TAKEN, (uint32_t)taken);
+    }
+    if (input->size == 0 && tunnel->is_input_ending) {
+        tunnel->is_input_ending = false;
+        shutdown(tunnel->fd, SHUT_WR);
+    }
+}
+
+// These two return 0 or an errno.
+
+static int pass_output(struct tunnel *tunnel) {
+    size_t wanted = tunnel->credit < READ_BYTES ? tunnel->credit : READ_BYTES;
+    if (wanted == 0 || tunnel->has_output_ended) {
+        return 0;
+    }
+
+    begin_message(tunnel->id, TUNNEL_DATA);
+    ssize_t count = recv(tunnel->fd, buffer_reserve(&message, wanted), wanted, 0);
+    if (count < 0) {
+        return errno == EAGAIN ? 0 : errno;
+    }
+    tunnel->has_output_ended = count == 0;
+    tunnel->credit -= (uint32_t)count;
+    message.size += (size_t)count;
+    stream_send(MESSAGE_TUNNEL, &message);
+    return 0;
+}
+
+static int finish_connecting(struct tunnel *tunnel) {
+    int error;
+    union address own = {0};
+    if (getsockopt(tunnel->fd, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){sizeof error}) < 0 ||
+        getsockname(tunnel->fd, &own.any, &(socklen_t){sizeof own}) < 0) {
+        return errno;
+    }
+    // Where nothing listens, a socket that happens to be given that very port connects to itself.
+    if (error || own.four.sin_port == tunnel->port) {
+        return error ? error : ECONNREFUSED;
+    }
+
+    tunnel->is_connected = true;
+    report(tunnel->id, TUNNEL_OPENED, 0);
+    return 0;
+}
+
+void tunnel_serve(uint32_t index) {
+    struct tunnel *tunnel = &table[index];
+    int error = tunnel->is_connected ? pass_output(tunnel) : finish_connecting(tunnel);
+    if (error) {
+        fail(tunnel, error);
+        return;
+    }
+    pass_input(tunnel);
+    await_next(tunnel);
+}
+
+static int start_connecting(struct tunnel *tunnel, bool is_six) {
+    union address to = {.four = {AF_INET, tunnel->port, {htonl(INADDR_LOOPBACK)}, {0}}};
+    if (is_six) {
+        to.six = (struct sockaddr_in6){AF_INET6, tunnel->port, 0, IN6ADDR_LOOPBACK_INIT, 0};
+    }
+
+    int fd = tunnel->fd = socket(to.any.sa_family, SOCK_STREAM | SOCK_NONBLOCK, 0);
+    if (fd < 0) {
+        return errno;
+    }
+    setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+    setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){SOCKET_BUFFER_BYTES}, sizeof(int));
+    setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &(int){SOCKET_BUFFER_BYTES}, sizeof(int));
+    return connect(fd, &to.any, sizeof to) == 0 || errno == EINPROGRESS ? 0 : errno;
+}
+
+void handle_connect(struct reader *notice) {
+    uint32_t id = take_u32(notice);
+    uint16_t port = htons((uint16_t)take_count(notice, UINT16_MAX));
+    bool is_six = take_u8(notice);
+    struct tunnel *tunnel = find(0);
+    if (!tunnel || find(id)) {
+        die("a tunnel too many");
+    }
+
+    *tunnel = (struct tunnel){.id = id, .port = port, .credit = TUNNEL_WINDOW_BYTES};
+    int error = start_connecting(tunnel, is_six);
+    if (error) {
+        fail(tunnel, error);
+    } else {
+        await_next(tunnel);
+    }
+}
+
+void handle_send(struct reader *notice) {
+    struct tunnel *tunnel = take_tunnel(notice);
+    bool is_last = take_u8(notice);
+    struct reader bytes = take_bytes(notice);
+    if (!tunnel) {
+        return;
+    }
+    if (!tunnel->is_connected || tunnel->input.size + bytes.left > TUNNEL_WINDOW_BYTES) {
+        die("an input beyond a tunnel's window");
+    }
+
+    put_raw(&tunnel->input, bytes.next, bytes.left);
+    tunnel->is_input_ending |= is_last;
+    pass_input(tunnel);
+    await_next(tunnel);
+}
+
+void handle_allow(struct reader *notice) {
+    struct tunnel *tunnel = take_tunnel(notice);
+    uint32_t count = take_u32(notice);
+    if (tunnel) {
+        tunnel->credit += count;
+        await_next(tunnel);
+    }
+}
+
+void handle_disconnect(struct reader *notice) {
+    struct tunnel *tunnel = take_tunnel(notice);
+    if (tunnel) {
+        release(tunnel);
+    }
+}
