@@ -1,11 +1,14 @@
 export * from './results.js';
 export type * from './submission.js';
+export { type ScoreOptions, scoreResult } from './score.js';
+export { parseTime } from './times.js';
 export { ungraded } from './ungraded.js';
 export * from './reports/index.js';
 export { findSubmissions, type FoundSubmissions } from './intake/find.js';
 export { digestOf, prepareSubmission } from './intake/prepare.js';
 export { readAssignment } from './assignment/disk.js';
-export { digestOfAssignment, withHints } from './assignment/hints.js';
+export { digestOfAssignment } from './assignment/digest.js';
+export { withHints } from './assignment/hints.js';
 export { type Bundle, outlineOf, parseAssignment, wantedBy } from './assignment/parse.js';
 export { type Assignment, printedJsonSchema } from './assignment/schema.js';
 export { terminalVariant } from './assignment/terminal-variant.js';

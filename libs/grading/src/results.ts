@@ -68,15 +68,36 @@ export interface Evidence {
   readonly isBlocked?: boolean;
 }
 
-export interface TestResult {
+/** One case of a test that has `cases`. A `missing` case was expected, and never reported. */
+export interface CaseResult {
   readonly name: string;
-  readonly status: TestStatus;
-  /** Null for `error`. */
-  readonly score: number | null;
-  readonly maxScore: number;
-  readonly visibility: Visibility;
-  /** The problems in a line or a few. Empty for a test that passed. */
+  readonly status: 'passed' | 'failed' | 'skipped' | 'missing';
+  /** What the test framework said about it. */
   readonly message: string;
+}
+
+/** What a test is worth, and who may see it. */
+export interface TestOutline {
+  readonly name: string;
+  /** 0 for an extra credit test, so that a submission's maximum is the sum of its tests'. */
+  readonly maxScore: number;
+  /** The points of an extra credit test. */
+  readonly extraCredit?: number | undefined;
+  /** The points that are taken off if it fails. */
+  readonly penalty?: number | undefined;
+  readonly visibility: Visibility;
+}
+
+export interface TestResult extends TestOutline {
+  /** A test that earned only part of its points has `failed`. */
+  readonly status: TestStatus;
+  /** The share of its points that a failed test earned, below 1. Left out: none. */
+  readonly fraction?: number;
+  /** Negative after a penalty. Null for `error`. */
+  readonly score: number | null;
+  /** The problems in a line or a few. For a test that passed it is empty, or a checker's message. */
+  readonly message: string;
+  readonly cases?: readonly CaseResult[];
   /** These two are only for a test that failed. */
   readonly hint?: string | undefined;
   readonly evidence?: Evidence;
@@ -90,13 +111,43 @@ export interface Student {
   readonly isLate: boolean;
 }
 
+/** An instructor's decision about one student, such as a row of the --adjust table. */
+export interface Adjustment {
+  /** Added to the score. */
+  readonly points?: number | undefined;
+  /** Replaces the score of the tests and any late penalty. */
+  readonly score?: number | undefined;
+  /** The student's own deadline, in ISO 8601. */
+  readonly due?: string | undefined;
+  /** Replaces the time that the export or the server gives, in ISO 8601. */
+  readonly submittedAt?: string | undefined;
+  readonly reason: string;
+}
+
+/** How a submission stands to its deadline. The times are ISO 8601, in the assignment's time zone. */
+export interface Lateness {
+  /** After any extension. */
+  readonly due: string;
+  /** Null if it is not known, and then nothing is taken off. */
+  readonly submittedAt: string | null;
+  /** Each 24 hours that have begun since `due`. 0 if it was on time, or its time is not known. */
+  readonly days: number;
+  /** The share of the tests' score that is taken off, and how many points that is. */
+  readonly percent: number;
+  readonly points: number;
+}
+
 export interface SubmissionResult {
   readonly id: string;
   readonly student?: Student;
   readonly status: SubmissionStatus;
-  /** Null for `error`. */
+  /** The grade, after lateness and adjustments. Null for `error`, unless an adjustment gives a score. */
   readonly score: number | null;
   readonly maxScore: number;
+  /** Only if there is a deadline. */
+  readonly lateness?: Lateness | undefined;
+  /** Only if there are any. */
+  readonly adjustments?: readonly Adjustment[] | undefined;
   /** Why its status is not `graded`. Otherwise empty. */
   readonly message: string;
   /** What was adjusted in its files, a sentence for each. */
@@ -106,8 +157,19 @@ export interface SubmissionResult {
   readonly tests: readonly TestResult[];
 }
 
-/** What reports need to know of an assignment. */
+export interface Deadline {
+  /** In ISO 8601, with an offset. */
+  readonly due: string;
+  /** For times that have no offset: an IANA name, or a fixed offset such as "UTC-5". */
+  readonly timeZone: string;
+  /** Left out: late work is marked, and loses nothing. */
+  readonly late?:
+    { readonly percentPerDay: number; readonly maxDays?: number | undefined } | undefined;
+}
+
+/** What scores and reports need to know of an assignment. The server stores it. */
 export interface Outline {
   readonly name: string;
-  readonly tests: readonly Pick<TestResult, 'name' | 'maxScore' | 'visibility'>[];
+  readonly tests: readonly TestOutline[];
+  readonly deadline?: Deadline | undefined;
 }

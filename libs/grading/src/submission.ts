@@ -20,6 +20,8 @@ export interface Origin {
   readonly name?: string | undefined;
   /** Of two attempts by one student, the later has the greater number. */
   readonly attempt: number;
+  /** In ISO 8601. Without an offset it is in the assignment's time zone. */
+  readonly submittedAt?: string | undefined;
   /** What a file must be called for the LMS's bulk upload to give it to this student. */
   readonly feedbackName?: string | undefined;
   /** Where the export lists who submitted it in. */

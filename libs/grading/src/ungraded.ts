@@ -1,5 +1,5 @@
-import { total } from './reports/numbers.js';
 import type { Outline, SubmissionResult } from './results.js';
+import { scoreTest, withTotals } from './score.js';
 
 /** The result of a submission none of whose tests could be run. */
 export function ungraded(
@@ -7,12 +7,17 @@ export function ungraded(
   { id, student }: Pick<SubmissionResult, 'id' | 'student'>,
   { status, message }: Pick<SubmissionResult, 'status' | 'message'>,
 ): SubmissionResult {
-  const score = status === 'error' ? null : 0;
-  const tests = outline.tests.map(({ name, maxScore, visibility }) => ({
-    name,
-    status: status === 'error' ? ('error' as const) : ('skipped' as const),
-    ...{ score, maxScore, visibility, message },
-  }));
-  const maxScore = total(tests.map((test) => test.maxScore));
-  return { id, ...(student && { student }), status, score, maxScore, message, notes: [], tests };
+  const tests = outline.tests.map((test) =>
+    scoreTest({ ...test, status: status === 'error' ? 'error' : 'skipped', message }),
+  );
+  const totals = { score: null, maxScore: 0 };
+  return withTotals({
+    id,
+    ...(student && { student }),
+    status,
+    ...totals,
+    message,
+    notes: [],
+    tests,
+  });
 }

@@ -16,6 +16,7 @@ import { badInput, messageOf } from '#errors';
 import { decodeYaml } from '#text';
 import type { Outline } from '../results.js';
 import type { PlainFile, FileRequirements } from '../submission.js';
+import { deadlineOf } from './deadline.js';
 import { OSTEP_FOLDER } from './ostep-folder.js';
 import { programsOf } from './programs.js';
 import { type Assignment, assignment, type Test } from './schema.js';
@@ -188,18 +189,26 @@ export function parseAssignment({ source, files }: Bundle): Assignment {
 export function testsOf({
   tests,
   ostep,
-}: Assignment): Pick<Test, 'name' | 'points' | 'visibility' | 'hint'>[] {
+}: Assignment): Pick<
+  Test,
+  'name' | 'points' | 'extraCredit' | 'penalty' | 'visibility' | 'hint'
+>[] {
   return [...tests, ...(ostep?.cases.map(({ name }) => ({ ...ostep, name })) ?? [])];
 }
 
 export function outlineOf(assignment: Assignment): Outline {
   return {
     name: assignment.name,
-    tests: testsOf(assignment).map((test) => ({
-      name: test.name,
-      maxScore: test.points,
-      visibility: test.visibility,
-    })),
+    tests: testsOf(assignment).map(
+      ({ name, visibility, extraCredit, penalty, points = penalty === undefined ? 1 : 0 }) => ({
+        name,
+        maxScore: extraCredit ? 0 : points,
+        ...(extraCredit && { extraCredit: points }),
+        ...(penalty !== undefined && { penalty }),
+        visibility,
+      }),
+    ),
+    deadline: deadlineOf(assignment),
   };
 }
 

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { messageOf } from '#errors';
 import { checkFault, RANGES } from '#sandbox';
 import { secrecyOf, VISIBILITIES } from '../results.js';
+import { checkDeadline, DEADLINE } from './deadline.js';
 import { expectation, needsProgram } from './expectations.js';
 import { readOstep } from './ostep-folder.js';
 import { environment, FAULT_TARGET, LAUNCH, MAIN, StepLinker, writtenStep } from './steps.js';
@@ -31,6 +32,7 @@ const MAX_TESTS = 1000;
 const MAX_STEPS = 200;
 const MAX_FILES = 1000;
 const LONGEST_MS = 3_600_000;
+const POINTS = { least: 0, most: 1_000_000 };
 
 const USUAL_ERRNOS: readonly (readonly [RegExp, string])[] = [
   [/^(open|creat|mkdir)/, 'EACCES'],
@@ -140,7 +142,9 @@ const sweep = mapping({
 export type Sweep = z.output<typeof sweep>;
 
 const SCORING = {
-  points: number({ least: 0, most: 1_000_000 }, false).default(1),
+  points: number(POINTS, false).optional().describe('Left out: 1, or 0 if it has a penalty.'),
+  extraCredit: flag.optional().describe('Its points add to the score, and not to the maximum.'),
+  penalty: number(POINTS, false).optional().describe('Points that are taken off if it fails.'),
   visibility: oneOf(VISIBILITIES).default('visible'),
   hint: text.optional().describe('Shown to a student who fails it.'),
 };
@@ -241,10 +245,13 @@ export const assignment = mapping({
   forbidFunctions: listOf(line, 256)
     .default([])
     .describe('Library functions whose use fails every test.'),
+  ...DEADLINE,
   tests: listOf(test, MAX_TESTS).default([]),
   ostep: ostep.optional().describe("Further tests, from a folder in OSTEP's layout."),
 }).superRefine(
-  ({ tests, ostep: suite }, context) => {
+  (written, context) => {
+    const { tests, ostep: suite } = written;
+    checkDeadline(written, context);
     const names: string[] = [];
     for (const [index, { name, dependsOn, visibility }] of tests.entries()) {
       const report = (key: string, message: string): void =>

@@ -35,10 +35,12 @@ function course() {
     const assignment = parseAssignment(bundle);
     const [warnings, graded] = [[], []];
     const grade = async (submitted, options) => {
-      const blank = ungraded(outlineOf(assignment), options, { status: 'graded', message: '' });
-      const score = Number(submitted.files[0].data);
+      const text = String(submitted.files[0].data);
+      const status = text === 'error' ? 'error' : 'graded';
+      const blank = ungraded(outlineOf(assignment), options, { status, message: '' });
+      const earned = (test) => ({ ...test, status: 'failed', fraction: text / test.maxScore });
       graded.push(options.id);
-      return { ...blank, score, tests: blank.tests.map((each) => ({ ...each, score })) };
+      return status === 'error' ? blank : { ...blank, tests: blank.tests.map(earned) };
     };
 
     const fileOf = (data) => data && join(folderOf({ 'table.csv': data }), 'table.csv');

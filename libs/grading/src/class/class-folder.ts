@@ -12,6 +12,7 @@ import { total } from '../reports/numbers.js';
 import type { Summary } from '../reports/summary.js';
 import { type ReportOptions, writeReports } from '../reports/write-reports.js';
 import type { Outline, SubmissionResult } from '../results.js';
+import { scoreResult } from '../score.js';
 import type { Submission } from '../submission.js';
 import { type ClassList, type ClassRow, listClass } from './class-list.js';
 import { type Group, groupsOfRoster, parseGroups } from './groups.js';
@@ -148,13 +149,10 @@ export class ClassFolder {
         `The result of ${quote(id)} has gone from ${this.out}. Run the command again.`,
       );
     }
-    const result = withHints(entry.result, this.assignment);
-    const tests = result.tests.map((test) => ({
-      ...test,
-      visibility:
-        this.outline.tests.find(({ name }) => name === test.name)?.visibility ?? test.visibility,
-    }));
-    return { ...result, tests };
+    const result = scoreResult(entry.result, this.outline, {
+      submittedAt: entry.origin?.submittedAt,
+    });
+    return withHints(result, this.assignment);
   }
 
   /** `graded` are this run's submissions, and `setup` is what they were graded under. */

@@ -1,6 +1,6 @@
 // Grading many submissions, a few at a time.
 import { createHash } from 'node:crypto';
-import { digestOfAssignment } from '../assignment/hints.js';
+import { digestOfAssignment } from '../assignment/digest.js';
 import type { Bundle } from '../assignment/parse.js';
 import type { GradeOptions } from '../engine/grader.js';
 import { digestOf } from '../intake/prepare.js';

@@ -3,9 +3,16 @@ import { messageOf } from '#errors';
 import { withHints } from '../assignment/hints.js';
 import { outlineOf, wantedBy } from '../assignment/parse.js';
 import type { Assignment, Test } from '../assignment/schema.js';
-import type { Evidence, Outline, Student, SubmissionResult, TestResult } from '../results.js';
+import type {
+  Evidence,
+  Outline,
+  Student,
+  SubmissionResult,
+  TestOutline,
+  TestResult,
+} from '../results.js';
 import type { Submitted } from '../submission.js';
-import { total } from '../reports/numbers.js';
+import { scoreTest, withTotals } from '../score.js';
 import { ungraded } from '../ungraded.js';
 import { build } from './build.js';
 import { evidenceOf, MAX_RETRACED } from './evidence.js';
@@ -30,40 +37,23 @@ export interface GradeOptions {
   readonly onTest?: ((result: TestResult, index: number) => void) | undefined;
 }
 
-type Heading = Outline['tests'][number];
-
 type Verdict = Pick<SubmissionResult, 'status' | 'message' | 'notes' | 'build'> & {
   readonly tests?: readonly TestResult[];
 };
 
-function notRun(
-  { name, maxScore, visibility }: Heading,
-  status: 'skipped' | 'error',
-  message: string,
-): TestResult {
-  return { name, status, score: status === 'error' ? null : 0, maxScore, visibility, message };
+function notRun(heading: TestOutline, status: 'skipped' | 'error', message: string): TestResult {
+  return scoreTest({ ...heading, status, message });
 }
 
-function judged(
-  { name, maxScore, visibility }: Heading,
-  evidence: Evidence | undefined,
-): TestResult {
+function judged(heading: TestOutline, evidence: Evidence | undefined): TestResult {
   if (!evidence) {
-    return { name, status: 'passed', score: maxScore, maxScore, visibility, message: '' };
+    return scoreTest({ ...heading, status: 'passed', message: '' });
   }
   const message = evidence.problems
     .slice(0, PROBLEMS_IN_MESSAGE)
     .map((problem) => problem.message)
     .join('\n');
-  return {
-    name,
-    status: 'failed',
-    score: 0,
-    maxScore,
-    visibility,
-    message,
-    evidence,
-  };
+  return scoreTest({ ...heading, status: 'failed', message, evidence });
 }
 
 function graderErrorMessage(error: unknown): string {
@@ -114,9 +104,8 @@ export class Grader {
 
     const { tests, ...rest } = verdict;
     const blank = ungraded(this.outline, options, rest);
-    const score =
-      tests && blank.score !== null ? total(tests.map((test) => test.score ?? 0)) : blank.score;
-    return withHints({ ...blank, ...rest, score, tests: tests ?? blank.tests }, this.assignment);
+    const result = withTotals({ ...blank, ...rest, tests: tests ?? blank.tests });
+    return withHints(result, this.assignment);
   }
 
   private stageOstep(): Promise<Staged> | undefined {
@@ -169,8 +158,8 @@ export class Grader {
   ): Promise<TestResult[]> {
     const { tests, forbidFunctions } = this.assignment;
     const results: TestResult[] = [];
-    const add = (make: (heading: Heading) => TestResult): void => {
-      const result = make(this.outline.tests[results.length] as Heading);
+    const add = (make: (heading: TestOutline) => TestResult): void => {
+      const result = make(this.outline.tests[results.length] as TestOutline);
       results.push(result);
       onTest?.(result, results.length - 1);
     };
@@ -199,7 +188,7 @@ export class Grader {
     test: Test,
     earlier: readonly TestResult[],
   ): Promise<TestResult> {
-    const heading = this.outline.tests[earlier.length] as Heading;
+    const heading = this.outline.tests[earlier.length] as TestOutline;
     const unmet = earlier.find(
       ({ name, status }) => test.dependsOn.includes(name) && status !== 'passed',
     );

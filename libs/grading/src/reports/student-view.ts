@@ -1,6 +1,6 @@
 // What a student may see of a result. Everything that reaches a student goes through here.
 import type { SubmissionResult, TestResult, Visibility } from '../results.js';
-import { total } from './numbers.js';
+import { withTotals } from '../score.js';
 
 /** How much has been released. Each includes the one before. */
 export const RELEASES = ['none', 'after_due_date', 'after_published'] as const;
@@ -37,11 +37,9 @@ export function studentView(result: SubmissionResult, release: Release): Submiss
     .filter(({ visibility }) => isReleased(visibility, release))
     .map((test) => withoutSecrets(test, withheld));
 
-  return {
-    ...result,
-    score: result.score === null ? null : total(tests.map(({ score }) => score ?? 0)),
-    maxScore: total(tests.map(({ maxScore }) => maxScore)),
-    message: result.status === 'error' ? GRADER_ERROR_MESSAGE : result.message,
-    tests,
-  };
+  const message = result.status === 'error' ? GRADER_ERROR_MESSAGE : result.message;
+  const view = withTotals({ ...result, message, tests });
+  // A score that the instructor gave is for the whole assignment, and tells nothing about any test.
+  const isReplaced = result.adjustments?.some(({ score }) => score !== undefined);
+  return isReplaced ? { ...view, maxScore: result.maxScore } : view;
 }
