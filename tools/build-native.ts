@@ -26,7 +26,7 @@ import { DockerCompiler } from './compile-in-docker.js';
 const OTHER_ARCHITECTURE = LOCAL_ARCHITECTURE === 'x86_64' ? 'arm64' : 'x86_64';
 
 interface Compiler {
-  /** What it makes is made again when this changes. */
+  /** Identifies the compiler. Programs are rebuilt when it changes. */
   readonly identity: string;
   compile(program: ProgramName, architecture: Architecture, output: string): void | Promise<void>;
 }
@@ -87,7 +87,7 @@ async function crossBuild(isDemanded: boolean): Promise<void> {
     console.error(`callbox: ${OTHER_ARCHITECTURE} hosts cannot be used. ${messageOf(error)}`);
   }
 
-  // Those of an earlier build might not speak this server's protocol.
+  // Remove an earlier build's programs, which might not speak this server's protocol.
   rmSync(dirname(programPath('helper', OTHER_ARCHITECTURE)), { recursive: true, force: true });
 }
 

@@ -91,7 +91,7 @@ for (const bundle of BUNDLES) {
     ...(await bundle.options()),
     metafile: true,
   });
-  // Only now, since another start may be loading the files that stay.
+  // Remove old files only now, since another starting process may be loading the ones that stay.
   readdirSync(bundle.folder, { withFileTypes: true })
     .filter((entry) => entry.isFile())
     .map(({ name }) => posix.join(bundle.folder, name))

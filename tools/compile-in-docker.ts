@@ -1,7 +1,7 @@
 import { chmodSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { messageOf } from '#errors';
-import type { Workshop } from '../libs/runtimes/src/docker/workshop.js';
+import type { BuildContainer } from '../libs/runtimes/src/docker/build-container.js';
 import { renderPolicyHeader } from '../libs/runtimes/src/policy/header.js';
 import {
   type Architecture,
@@ -16,7 +16,7 @@ const CONTEXT = join(PROJECT_ROOT, 'tools', 'compilers');
 /** Asks nothing of Docker until there is something to compile. */
 export class DockerCompiler {
   readonly identity: string;
-  private workshop: Workshop | undefined;
+  private buildContainer: BuildContainer | undefined;
 
   /** `base` is a Debian image, or any that has both compilers. Left out: the Dockerfile's. */
   constructor(private readonly base: string | undefined) {
@@ -38,9 +38,9 @@ export class DockerCompiler {
       ...['-I', '.', '-o', program, ...sources.map((path) => nameOf(path))],
     ];
 
-    this.workshop ??= await this.open();
+    this.buildContainer ??= await this.open();
     const policy = { name: 'policy.h', content: renderPolicyHeader() };
-    const built = await this.workshop.make(program, argv, [...files, policy]);
+    const built = await this.buildContainer.make(program, argv, [...files, policy]);
 
     const draft = `${output}.build-${process.pid}`;
     mkdirSync(dirname(output), { recursive: true });
@@ -49,10 +49,10 @@ export class DockerCompiler {
     renameSync(draft, output);
   }
 
-  private async open(): Promise<Workshop> {
-    const { Workshop } = await import('../libs/runtimes/src/docker/workshop.js');
+  private async open(): Promise<BuildContainer> {
+    const { BuildContainer } = await import('../libs/runtimes/src/docker/build-container.js');
     const args: Record<string, string> = this.base === undefined ? {} : { BASE: this.base };
-    return Workshop.open(process.env.DOCKER_HOST, CONTEXT, args, console.error).catch(
+    return BuildContainer.open(process.env.DOCKER_HOST, CONTEXT, args, console.error).catch(
       (error: unknown) => {
         throw new Error(
           `The helper and the launcher are programs for Linux, and are to be compiled in Docker. ${messageOf(error)}\n` +

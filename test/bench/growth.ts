@@ -1,7 +1,7 @@
 // How time and memory grow with the work, and what sandboxes cost while nothing happens in them.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { liveKib } from '../support/scales.js';
+import { liveKib } from '../support/live-memory.js';
 import { batchOf, cpuWhileQuiet, ONE_CALL, QUIET_MS } from './cases.js';
 import type { Client } from './client.js';
 import { mean, quantile, ROUNDS, timeEach, type Work } from './measure.js';

@@ -6,7 +6,7 @@ import { RUNTIME_NAMES, type RuntimeName } from '#runtimes';
 import { isInstalled } from '../support/daemon.js';
 import { ensureDockerd, stopEngines } from '../support/engines.js';
 import { has } from '../support/prerequisites.js';
-import { ON_SCALES } from '../support/scales.js';
+import { MEASURE_MEMORY } from '../support/live-memory.js';
 import { startServer } from '../support/server.js';
 import {
   bareFork,
@@ -155,7 +155,7 @@ const PARTS: Readonly<Record<string, Part[]>> = {
   idle: [on('native', idleSandboxes)],
   throughput: [on('native', throughput)],
   profile: [{ ...on('native', profile), needs: 'bwrap' }],
-  growth: [{ measure: () => growth((work) => withServer('native', work, SPARES, ON_SCALES)) }],
+  growth: [{ measure: () => growth((work) => withServer('native', work, SPARES, MEASURE_MEMORY)) }],
 };
 
 function canRun({ needs }: Part): boolean {

@@ -59,8 +59,8 @@ test('hosts that are down do not stop the start, unless all are', async () => {
 if (DOCKER_HOST) {
   test('a host whose daemon stops answering is down, and is used again when it is back', async () => {
     const link = fixture.path('daemon');
-    const plugIn = () => symlinkSync(DOCKER_HOST.replace('unix://', ''), link);
-    plugIn();
+    const addVethPair = () => symlinkSync(DOCKER_HOST.replace('unix://', ''), link);
+    addVethPair();
     const ssh = (await fixture.sshd()).target();
     const hosts = await fixture.openHosts({ runtime: 'docker', dockerHost: `unix://${link}`, ssh });
     const start = () => hosts.start(specFor(hosts.defaultImage));
@@ -70,7 +70,7 @@ if (DOCKER_HOST) {
     await eventually(() => hosts.statuses()[0].state === 'down');
     await expect(start()).rejects.toThrow("The host is down, and the server's log says why.");
 
-    plugIn();
+    addVethPair();
     await eventually(() => hosts.capacity > 0);
     expect((await start()).placement.host).toBe('only');
   });

@@ -24,8 +24,8 @@ jest.setTimeout(600_000);
 
 const OTHER_ARCHITECTURE = LOCAL_ARCHITECTURE === 'arm64' ? 'x86_64' : 'arm64';
 
-const LENDING = process.env.CALLBOX_TEST_MATRIX !== 'full' && {
-  NODE_OPTIONS: `--import=${pathToFileURL('dist/test/support/lend-packages.js')}`,
+const LINK_PACKAGES = process.env.CALLBOX_TEST_MATRIX !== 'full' && {
+  NODE_OPTIONS: `--import=${pathToFileURL('dist/test/support/link-packages.js')}`,
 };
 
 const APP = `
@@ -77,7 +77,7 @@ function callbox(args, settings = {}) {
 
 function install(source, env) {
   return run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', source], {
-    env: { ...env, ...LENDING },
+    env: { ...env, ...LINK_PACKAGES },
   });
 }
 

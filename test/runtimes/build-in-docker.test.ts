@@ -6,8 +6,8 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { afterAll, expect, test } from '@jest/globals';
 import { connect } from '../../libs/runtimes/src/docker/engine.js';
-import { Workshop } from '../../libs/runtimes/src/docker/workshop.js';
-import { DockerSupply } from '../../libs/runtimes/src/images/docker-supply.js';
+import { BuildContainer } from '../../libs/runtimes/src/docker/build-container.js';
+import { DockerImageProvider } from '../../libs/runtimes/src/images/docker-provider.js';
 import { has } from '../support/prerequisites.js';
 import { CLI, serverEnvironment } from '../support/server.js';
 
@@ -54,9 +54,11 @@ test('without DOCKER_HOST, the build follows the Docker context', () => {
 
 if (has('docker')) {
   test('a container makes a file of the files that it is given, or its complaint is shown', async () => {
-    await new DockerSupply(await connect(env.DOCKER_HOST), undefined, console).get('callbox/base');
+    await new DockerImageProvider(await connect(env.DOCKER_HOST), undefined, console).get(
+      'callbox/base',
+    );
     writeFileSync(join(folder, 'Dockerfile'), 'ARG BASE\nFROM ${BASE}\n');
-    const workshop = await Workshop.open(
+    const buildContainer = await BuildContainer.open(
       env.DOCKER_HOST,
       folder,
       { BASE: 'callbox/base' },
@@ -64,10 +66,10 @@ if (has('docker')) {
     );
     const content = Buffer.of(0, 255, 10, 13);
 
-    expect([...(await workshop.make('b', ['cp', 'a', 'b'], [{ name: 'a', content }]))]).toEqual([
-      ...content,
-    ]);
-    await expect(workshop.make('b', ['cp', 'absent', 'b'], [])).rejects.toThrow(
+    expect([
+      ...(await buildContainer.make('b', ['cp', 'a', 'b'], [{ name: 'a', content }])),
+    ]).toEqual([...content]);
+    await expect(buildContainer.make('b', ['cp', 'absent', 'b'], [])).rejects.toThrow(
       /"cp" failed in Docker.\n.*absent/,
     );
   });

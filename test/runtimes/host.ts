@@ -9,9 +9,9 @@ const PATIENCE_MS = 20_000;
 
 export async function eventually(
   isTrue: () => boolean | Promise<boolean>,
-  patienceMs = PATIENCE_MS,
+  heartbeatTimeoutMs = PATIENCE_MS,
 ): Promise<void> {
-  const deadline = Date.now() + patienceMs;
+  const deadline = Date.now() + heartbeatTimeoutMs;
   while (!(await isTrue())) {
     if (Date.now() > deadline) {
       throw new Error(`This never came true: ${isTrue.toString()}`);

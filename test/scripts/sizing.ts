@@ -12,7 +12,7 @@ import { startRedis } from '../support/redis.js';
 import { startServer } from '../support/server.js';
 import { CLASS, storeCopier, workOf } from './swarm/copier.js';
 import { debianWithCompiler, startBuilder } from './swarm/images.js';
-import { atTheEnd, interrupted, runScript } from './swarm/shell.js';
+import { atTheEnd, interrupted, runScript } from './shell.js';
 
 const COUNTS = {
   native: { sandboxes: 500, classes: 10 },

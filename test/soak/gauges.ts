@@ -3,10 +3,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { listCgroups } from '../support/dockerd.js';
 import { childrenOf } from '../support/processes.js';
-import { liveKib } from '../support/scales.js';
+import { liveKib } from '../support/live-memory.js';
 import type { TestServer } from '../support/server.js';
 
-/** Compiled code goes on growing for some thousands of lives, and the allocators keep spare pages. */
+/** Compiled code goes on growing for some thousands of sandboxes, and the allocators keep spare pages. */
 export const ALLOWED_GROWTH = {
   'server live KiB': 3072,
   'server resident KiB': 49_152,

@@ -15,7 +15,7 @@ export interface TestCluster {
 export interface Pair extends TestCluster {
   readonly front: TestServer;
   readonly owner: TestServer;
-  /** The sandbox in the front's only place. */
+  /** The sandbox that takes the front node's only slot. */
   readonly filler: string;
 }
 

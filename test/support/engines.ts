@@ -54,7 +54,7 @@ async function serve(project: string, runtime: RuntimeName, isOverSsh: boolean):
   });
 }
 
-/** The suite's server is a node that passes everything on to another. */
+/** The suite's server is a node that forwards every request to another. */
 export async function servePairForTests(): Promise<void> {
   const { startPair } = await import('./cluster.js');
   const settings = { CALLBOX_RUNTIME: 'native' };

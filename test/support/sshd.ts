@@ -24,7 +24,7 @@ import { SEARCH_PATH, startDaemon } from './daemon.js';
 const FAR_ADDRESS = 'fe80::2';
 const NEAR_ADDRESS = 'fe80::1';
 
-/** A busy test machine must not pass for a dead host. */
+/** Long, so that a busy test machine is not mistaken for a dead host. */
 const TIMEOUT_SECONDS = 60;
 
 const KEY_TYPES = ['ed25519', 'ecdsa', 'rsa'] as const;

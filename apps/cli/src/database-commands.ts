@@ -1,4 +1,4 @@
-// The words and options of `callbox database`. What it does is loaded when it is run.
+// The arguments and options of `callbox database`. Its implementation is loaded only when it runs.
 import type { Command } from 'commander';
 import { withExamples } from './help.js';
 

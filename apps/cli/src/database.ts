@@ -28,7 +28,7 @@ export async function copy({ json }: { json?: boolean }): Promise<void> {
         'Set CALLBOX_DATABASE_URL to the database to copy into, such as "postgres://user:password@host/callbox".',
       );
     }
-    // A key that has been replaced by one in the settings must not come back to life.
+    // If the settings give a key, the stored key that it replaced must not become valid again.
     const administratorKey = apiKey === undefined ? readAdminKey(dataDir) : undefined;
     const report = await copyDatabase({ dataDir, databaseUrl, administratorKey });
     if (json) {

@@ -1,4 +1,4 @@
-// The words and options of `callbox image`. What they do is loaded only when one is run.
+// The arguments and options of `callbox image`. Its implementation is loaded only when it runs.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type * as Actions from './image.js';
 

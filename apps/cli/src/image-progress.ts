@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { Progress } from '#runtimes';
 
-/** A terminal has one line redrawn. A log gets a new one, and so seldom. */
+/** On a terminal one line is redrawn. In a log each update is a new line, so updates are rare. */
 const COUNT_EVERY_MS = process.stderr.isTTY ? 100 : 5000;
 
 const UNITS = ['B', 'KiB', 'MiB', 'GiB'];

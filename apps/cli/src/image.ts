@@ -20,8 +20,8 @@ async function run(
   const progress = new TerminalProgress(options.quiet ?? false);
   try {
     const { runtime, dataDir, dockerHost } = loadSettings(process.env);
-    const place = { name: options.runtime ?? runtime, dataDir, dockerHost };
-    const result = await work(await Images.open(place, progress));
+    const location = { name: options.runtime ?? runtime, dataDir, dockerHost };
+    const result = await work(await Images.open(location, progress));
     progress.finish();
     if (result) {
       console.log(result);
@@ -30,7 +30,7 @@ async function run(
     progress.finish();
     console.error(`callbox: ${messageOf(error)}`);
     process.exitCode = 1;
-    // Or a refusal would wait for whoever is writing the archive.
+    // Otherwise, after an error, the process would wait for whoever is writing the archive.
     process.stdin.destroy();
   }
 }

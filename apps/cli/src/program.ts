@@ -1,4 +1,4 @@
-// Every command's words, options and help. Loading this loads nothing of what they do.
+// Every command's arguments, options and help. Importing this loads none of their implementations.
 import { Command } from 'commander';
 import { addDatabaseCommands } from './database-commands.js';
 import { addGradeCommand } from './grade-commands.js';

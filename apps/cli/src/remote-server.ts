@@ -1,11 +1,12 @@
-// Requests to a callbox server that are safe to repeat, and are repeated while it is away or busy.
+// Requests to a callbox server that are safe to repeat, and are retried while it is unavailable or
+// busy.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { badInput, CallboxError, type ErrorCode, limitExceeded, messageOf } from '#errors';
 import { findSecret } from '#text';
 
 /** Long enough for a server to be restarted. One that has never answered gets less. */
-const PATIENCE_MS = 120_000;
-const FIRST_PATIENCE_MS = 3000;
+const RETRY_MS = 120_000;
+const FIRST_CONTACT_RETRY_MS = 3000;
 const PAUSE_MS = 1000;
 const ANSWER_MS = 180_000;
 /** The slowest upload that is waited for. */
@@ -59,7 +60,7 @@ export class RemoteServer {
   }
 
   private async persist<Value>(url: URL, body: Blob, signal: AbortSignal): Promise<Answer<Value>> {
-    let awaySince: number | undefined;
+    let unavailableSince: number | undefined;
 
     for (;;) {
       let pauseMs = PAUSE_MS;
@@ -69,11 +70,11 @@ export class RemoteServer {
         signal.throwIfAborted();
         const { code, details } = error as CallboxError;
         if (typeof details.retryAfterMs === 'number') {
-          [pauseMs, awaySince] = [details.retryAfterMs, undefined];
+          [pauseMs, unavailableSince] = [details.retryAfterMs, undefined];
         } else {
-          awaySince ??= Date.now();
-          const patience = this.hasAnswered ? PATIENCE_MS : FIRST_PATIENCE_MS;
-          if (code !== 'UNAVAILABLE' || Date.now() - awaySince >= patience) {
+          unavailableSince ??= Date.now();
+          const retryMs = this.hasAnswered ? RETRY_MS : FIRST_CONTACT_RETRY_MS;
+          if (code !== 'UNAVAILABLE' || Date.now() - unavailableSince >= retryMs) {
             throw error;
           }
         }
@@ -88,7 +89,7 @@ export class RemoteServer {
     try {
       answer = JSON.parse(text) as Answer<Value>;
     } catch {
-      // A proxy's page, which the status says enough about.
+      // Not JSON, so probably a proxy's error page. The status says enough.
     }
     const [error] = answer?.errors ?? [];
     if (!answer || (!error && !answer.data && !answer.id)) {

@@ -1,4 +1,5 @@
-// The words and options of `callbox run` and `callbox shell`. What they do is loaded when one is run.
+// The arguments and options of `callbox run` and `callbox shell`. Their implementation is loaded
+// only when one runs.
 import { type Command, Option } from 'commander';
 import { withExamples } from './help.js';
 import { Status } from './run/status.js';

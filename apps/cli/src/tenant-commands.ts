@@ -1,4 +1,5 @@
-// The words and options of the commands about tenants. What they do is loaded when one is run.
+// The arguments and options of the tenant commands. Their implementation is loaded only when one
+// runs.
 import type { Command } from 'commander';
 import { withExamples } from './help.js';
 import type * as Actions from './tenants.js';

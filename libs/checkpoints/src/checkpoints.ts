@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import type { Logger } from 'pino';
 import { KeyedMutex } from '#async';
 import { CallboxError, limitExceeded, messageOf } from '#errors';
-import { hasGone, ownMark } from '#runtimes';
+import { hasExited, currentProcessId } from '#runtimes';
 import {
   checkFootprint,
   type ReplaceOptions,
@@ -59,7 +59,7 @@ export class Checkpoints {
   private readonly archives = new Archives();
   /** A sandbox is saved or restored by one request at a time, and a tenant compares one pair. */
   private readonly mutex = new KeyedMutex<Sandbox | string>();
-  private readonly mark = ownMark();
+  private readonly mark = currentProcessId();
   private sweeper: NodeJS.Timeout | undefined;
   private sweeping: Promise<void> | undefined;
 
@@ -276,7 +276,7 @@ export class Checkpoints {
 
   private sweep(): void {
     this.sweeping ??= this.store
-      .sweep(hasGone)
+      .sweep(hasExited)
       .catch(this.warn)
       .finally(() => (this.sweeping = undefined));
   }

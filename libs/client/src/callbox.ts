@@ -123,7 +123,7 @@ export async function createSandbox(
 
 /** The sandbox that a token is for. Disposing of it does not destroy it. */
 export async function attach(options: AttachOptions): Promise<Sandbox> {
-  // Other properties are let be, so that what `createToken` gave can be passed on whole.
+  // Other properties are ignored, so that the result of `createToken` can be passed as it is.
   const { url, token, retryMs, transport, signal } = options;
   if (typeof token !== 'string' || !token.startsWith('cbxt_')) {
     throw badInput(

@@ -41,8 +41,8 @@ export class Checkpoints {
     after: string,
     options: CompareOptions = {},
   ): Promise<CheckpointComparison> {
-    const [wishes, rest] = observing(options);
-    return this.api.ask('compareCheckpoints', { ...rest, before, after }, wishes);
+    const [selection, rest] = observing(options);
+    return this.api.ask('compareCheckpoints', { ...rest, before, after }, selection);
   }
 
   /** False if it was already gone. Sandboxes that started from it keep their files. */

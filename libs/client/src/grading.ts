@@ -86,8 +86,8 @@ export class Grading {
   /** An assignment's, oldest first. */
   async submissions(id: string, options: PageOptions & ViewOptions = {}): Promise<Submission[]> {
     const { signal, ...rest } = options;
-    const wishes = { signal, only: ['submissions'], include: { submissions: rest } };
-    return (await this.api.ask('assignment', { id }, wishes)).submissions ?? [];
+    const selection = { signal, only: ['submissions'], include: { submissions: rest } };
+    return (await this.api.ask('assignment', { id }, selection)).submissions ?? [];
   }
 
   /** The submission once it is DONE, or as it stands after `waitMs`. */

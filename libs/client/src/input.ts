@@ -9,7 +9,7 @@ import { join, toBytes } from './wire/bytes.js';
 const PIECE_BYTES = 128 << 10;
 const MOST_WAITING_BYTES = 32 << 20;
 
-interface Parcel {
+interface InputBatch {
   readonly parts: Uint8Array[];
   readonly sent: Promise<boolean>;
   closes: boolean;
@@ -17,7 +17,7 @@ interface Parcel {
 
 export class Input {
   private latest: Promise<unknown> | undefined;
-  private gathering: Parcel | undefined;
+  private gathering: InputBatch | undefined;
   private waitingBytes = 0;
 
   constructor(
@@ -35,34 +35,34 @@ export class Input {
       );
     }
 
-    const parcel = (this.gathering ??= this.newParcel());
+    const batch = (this.gathering ??= this.newBatch());
     this.waitingBytes += bytes.length;
-    parcel.parts.push(bytes);
+    batch.parts.push(bytes);
     if (closes) {
-      parcel.closes = true;
+      batch.closes = true;
       this.gathering = undefined;
     }
-    return parcel.sent;
+    return batch.sent;
   }
 
-  private newParcel(): Parcel {
+  private newBatch(): InputBatch {
     const stopGathering = (): void => {
-      this.gathering = this.gathering === parcel ? undefined : this.gathering;
+      this.gathering = this.gathering === batch ? undefined : this.gathering;
     };
     // If one fails, so do those behind it: the command must not get its input with a hole in it.
     const sent = Promise.resolve(this.latest)
       .finally(stopGathering)
-      .then(() => this.send(parcel))
+      .then(() => this.send(batch))
       .finally(() => {
-        this.waitingBytes -= parcel.parts.reduce((sum, { length }) => sum + length, 0);
+        this.waitingBytes -= batch.parts.reduce((sum, { length }) => sum + length, 0);
         this.latest = this.latest === sent ? undefined : this.latest;
       });
-    const parcel: Parcel = { parts: [], sent, closes: false };
+    const batch: InputBatch = { parts: [], sent, closes: false };
     this.latest = sent;
-    return parcel;
+    return batch;
   }
 
-  private async send({ parts, closes }: Parcel): Promise<boolean> {
+  private async send({ parts, closes }: InputBatch): Promise<boolean> {
     const bytes = join(parts);
     for (let start = 0; ; start += PIECE_BYTES) {
       const isLast = start + PIECE_BYTES >= bytes.length;

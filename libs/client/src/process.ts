@@ -5,7 +5,7 @@ import type { Abortable, CallOptions, Handle, Long, Observed } from './values.js
 import type { Api, AskOptions } from './wire/api.js';
 import { callNames } from './wire/document.js';
 
-/** The server's. */
+/** The server's default. */
 const DEFAULT_WAIT_MS = 5000;
 
 export interface BatchOptions<Changes extends boolean, Stops> extends CallOptions<Changes> {
@@ -32,7 +32,7 @@ export type Batch<Steps, Changes, Stops> = Omit<Observed<BatchResult, Changes>, 
   readonly results: [Stops] extends [false] ? ResultsOf<Steps> : Partial<ResultsOf<Steps>>;
 };
 
-/** @internal Parts the options that say what to observe from the others. */
+/** @internal Separates the options that say what to observe from the others. */
 export function observing<Options extends CallOptions>(
   options: Options,
 ): [AskOptions, Omit<Options, keyof CallOptions>] {
@@ -117,9 +117,9 @@ export class Process {
     if (typeof args !== 'object') {
       throw badInput(`${name} takes its arguments by name, in one object.`);
     }
-    const [wishes, rest] = observing(options);
+    const [selection, rest] = observing(options);
     const all = { ...this.inThisProcess({ ...args, ...rest }), sandbox: this.sandbox };
-    return this.api.askUntyped(name, all, { ...wishes, takesMs: waitOf(all) });
+    return this.api.askUntyped(name, all, { ...selection, takesMs: waitOf(all) });
   }
 }
 

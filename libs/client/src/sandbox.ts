@@ -67,10 +67,10 @@ export class Sandbox extends Process implements AsyncDisposable {
     line: CommandLine,
     options: CommandOptions & ChangeOptions<Changes> = {},
   ): Promise<Observed<CommandResult, Changes>> {
-    const [wishes, rest] = observing(options);
+    const [selection, rest] = observing(options);
     const args = { sandbox: this.id, command: commandInput(line, rest) };
     const takesMs = options.limits?.wallMs;
-    const result = await this.api.ask('runCommand', args, { ...wishes, takesMs });
+    const result = await this.api.ask('runCommand', args, { ...selection, takesMs });
     return result as Observed<CommandResult, Changes>;
   }
 
@@ -118,13 +118,13 @@ export class Sandbox extends Process implements AsyncDisposable {
     call: Result | string,
     options: AwaitCallOptions<Changes> = {},
   ): Promise<Observed<Omit<Result, 'changes'> & CallResult, Changes>> {
-    const [wishes, rest] = observing(options);
+    const [selection, rest] = observing(options);
     const [id, calls] = typeof call === 'string' ? [call] : [call.id, [call.call]];
     const result = await this.api.poll(
       'awaitCall',
       { ...rest, sandbox: this.id, id },
       ({ state }) => state !== 'BLOCKED',
-      { ...wishes, calls },
+      { ...selection, calls },
     );
     return result as Observed<Result, Changes>;
   }

@@ -11,7 +11,7 @@ export function limitOf(sentence: string): LimitName | undefined {
   return LIMIT_NAMES.find((name) => sentence.toLowerCase().startsWith(`${name} `));
 }
 
-/** The sentences about those of `limits` that nothing holds, not even measuring. */
+/** The sentences about those of `limits` that are enforced neither by a cgroup nor by measuring. */
 export function findUnheld(unenforced: readonly string[], limits: readonly LimitName[]): string[] {
   return unenforced.filter(
     (sentence) =>

@@ -7,7 +7,7 @@ const MAX_DIAGNOSTIC_BYTES = 4096;
 /** How long a reader has to take a dead helper's last output, before the stream closes anyway. */
 const LAST_OUTPUT_MS = 1000;
 
-/** What carries one helper's bytes. */
+/** The transport of one helper's bytes. */
 export interface Carrier {
   /** Calls `done` when it is ready for more. */
   send(chunks: readonly Buffer[], done: () => void): void;
@@ -41,7 +41,7 @@ export class HelperStream extends Duplex {
     this.on('error', () => undefined);
   }
 
-  /** Takes what the helper wrote to its standard error, and keeps and logs the first of it. */
+  /** Takes the helper's standard error output. Only the start of it is kept and logged. */
   addDiagnostics(chunk: Buffer): void {
     const kept = chunk.subarray(0, MAX_DIAGNOSTIC_BYTES - this.diagnostics.length);
     if (kept.length > 0) {

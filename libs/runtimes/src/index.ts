@@ -11,5 +11,5 @@ export { Hosts } from './hosts/hosts.js';
 export { parseSshAddress, type SshAddress } from './ssh/target.js';
 export { examineHost } from './hosts/examine.js';
 export type { Finding } from './hosts/finding.js';
-export { hasGone, ownMark } from './docker/maker.js';
+export { hasExited, currentProcessId } from './docker/creator.js';
 export { swarmAddressOf } from './docker/swarm.js';

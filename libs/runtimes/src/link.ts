@@ -5,13 +5,13 @@ import type { Duplex } from 'node:stream';
  * The helper's bytes then bypass whatever would relay them, which costs more than a call does.
  */
 export interface Link {
-  /** As the host names it. */
+  /** The socket's path on the host. */
   readonly path: string;
-  /** A part of the path that is in no other. */
+  /** A part of the path that is unique to this link. */
   readonly name: string;
   /** The one connection that it takes. Once all of it is read, it closes when the other end does. */
   readonly socket: Promise<Duplex>;
-  /** Nothing listens there any more. A connection that has been made goes on. */
+  /** Stops listening. A connection that has already been made stays open. */
   close(): Promise<void>;
 }
 

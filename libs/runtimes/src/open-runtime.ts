@@ -1,4 +1,4 @@
-import { messageOf } from '#errors';
+import { CallboxError, messageOf } from '#errors';
 import { findUnheld, limitOf } from './enforcement.js';
 import { unavailable } from './errors.js';
 import { openNativeRuntime } from './native/native-runtime.js';
@@ -7,7 +7,23 @@ import { trialSpec } from './spec.js';
 
 type Openers = Readonly<Record<RuntimeName, () => Promise<Runtime>>>;
 
-/** Why another runtime would be better: memory has no cgroup, or a required limit is not held. */
+/** A runtime works, but cannot enforce a limit that the settings require. */
+export class LimitsNotEnforced extends CallboxError {
+  constructor(unheld: readonly string[]) {
+    super(
+      'UNAVAILABLE',
+      [
+        'A server that listens beyond loopback must hold every limit, and this host cannot.',
+        ...unheld,
+        `Mend that, or listen on 127.0.0.1, or accept it with CALLBOX_ALLOW_UNENFORCED=${unheld.map(limitOf).join()}.`,
+      ].join('\n'),
+    );
+  }
+}
+
+/**
+ * Why another runtime would be better: memory has no cgroup, or a required limit is not enforced.
+ */
 function shortfallsOf({ unenforced = [] }: Runtime, options: RuntimeOptions): string[] {
   const unheld = findUnheld(unenforced, options.requiredLimits ?? []);
   return unenforced.filter((each) => limitOf(each) === 'memory' || unheld.includes(each));
@@ -60,13 +76,7 @@ export async function chooseRuntime(options: RuntimeOptions, open: Openers): Pro
   }
 
   await runtime.close();
-  throw unavailable(
-    [
-      'A server that listens beyond loopback must hold every limit, and this host cannot.',
-      ...unheld,
-      `Mend that, or listen on 127.0.0.1, or accept it with CALLBOX_ALLOW_UNENFORCED=${unheld.map(limitOf).join()}.`,
-    ].join('\n'),
-  );
+  throw new LimitsNotEnforced(unheld);
 }
 
 /** On this machine. Rejects with UNAVAILABLE, and a message that says why and what to do about it. */

@@ -24,7 +24,7 @@ export interface ContainerSpec {
   readonly id: string;
   readonly image: string;
   readonly limits: ContainerLimits;
-  /** It will wait for a use, so its image must be watched. */
+  /** A spare is used later, so the runtime must watch for changes to its image. */
   readonly isSpare?: boolean;
 }
 
@@ -51,7 +51,9 @@ export interface Container {
   readonly imageId?: string | undefined;
   /** For a spare: whether its image's name still leads to the files that it has. */
   readonly isImageCurrent?: (() => boolean) | undefined;
-  /** Its stream is a socket in its own network, whose tables therefore list both ends. */
+  /**
+   * True if its stream is a socket inside its own network namespace, and so appears in /proc/net.
+   */
   readonly showsStream?: boolean;
   /** Given by `Hosts`. A runtime alone does not know its host's name. */
   readonly placement?: Placement;

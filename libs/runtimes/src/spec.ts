@@ -30,7 +30,7 @@ export function checkSpec({ id, limits }: ContainerSpec): void {
   }
 }
 
-/** The least container, to see whether a host can start one. */
+/** The smallest container, used to test whether a host can start one. */
 export function trialSpec(image: string): ContainerSpec {
   const limits = { memoryMb: 64, diskMb: 1, inodes: 16, tasks: 16, cpus: 1 };
   return { id: `trial${randomBytes(8).toString('hex')}`, image, limits };

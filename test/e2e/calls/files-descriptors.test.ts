@@ -1,5 +1,5 @@
 import { expect } from '@jest/globals';
-import { each, furnished, refused, run } from '../support/furnished.js';
+import { each, withSampleFiles, refused, run } from '../support/sample-files.js';
 import { fails, works } from '../support/index.js';
 
 /** What F_GETFD says of each descriptor: its flags as a number, or -1 if it is closed. */
@@ -9,14 +9,14 @@ async function states(box, ...fds) {
 }
 
 works('close', 'frees that descriptor alone', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.close({ fd: 4 });
   expect(await states(box, 3, 4, 5)).toEqual([0, -1, 0]);
 });
 fails('close', 'EBADF', 'for one that is not open', refused(each('close', { fd: 99 }, { fd: -1 })));
 
 works('close_range', 'closes a range, or marks it close-on-exec', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await run(
     box,
     each(
@@ -36,7 +36,7 @@ fails(
 );
 
 works('dup', 'gives a descriptor that shares the offset', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   expect((await box.dup({ fd: 'r', as: 'copy' })).ret).toBe(9);
   await box.read({ fd: 'r', count: 2 });
   expect((await box.read({ fd: 'copy', count: 9 })).data.text).toBe('llo');
@@ -47,7 +47,7 @@ works(
   'dup2',
   'replaces what was open there, and leaves a descriptor copied to itself',
   async () => {
-    const box = await furnished();
+    const box = await withSampleFiles();
     const results = await run(box, [
       ...each('dup2', { oldFd: 'w', newFd: 1 }, { oldFd: 1, newFd: 1 }),
       { write: { fd: 1, data: 'J' } },
@@ -72,7 +72,7 @@ fails(
 );
 
 works('dup3', 'sets close-on-exec only when asked', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await run(
     box,
     each('dup3', { oldFd: 'r', newFd: 20, flags: ['O_CLOEXEC'] }, { oldFd: 20, newFd: 21 }),

@@ -1,5 +1,12 @@
 import { expect } from '@jest/globals';
-import { each, failAlike, furnished, refused, run, STRANGER } from '../support/furnished.js';
+import {
+  each,
+  failAlike,
+  withSampleFiles,
+  refused,
+  run,
+  STRANGER,
+} from '../support/sample-files.js';
 import { fails, sandbox, schema, works } from '../support/index.js';
 
 const NO_SUCH_PID = 1 << 30;
@@ -10,7 +17,7 @@ function commands(fd, ...list) {
 }
 
 works('fcntl', 'duplicates to the lowest free number from its argument up', async () => {
-  const results = await run(await furnished(), [
+  const results = await run(await withSampleFiles(), [
     ...commands('r', ['F_DUPFD'], ['F_DUPFD', { arg: 20 }], ['F_DUPFD_CLOEXEC', { arg: 20 }]),
     ...commands(20, ['F_GETFD']),
     ...commands(21, ['F_GETFD']),
@@ -21,7 +28,7 @@ works('fcntl', 'duplicates to the lowest free number from its argument up', asyn
 works('fcntl', 'sets and clears close-on-exec, by name or by number', async () => {
   const settings = [{ flags: ['O_CLOEXEC'] }, { flags: [] }, { arg: 1 }, {}];
   const results = await run(
-    await furnished(),
+    await withSampleFiles(),
     settings.flatMap((args) => commands('r', ['F_SETFD', args], ['F_GETFD'])),
   );
   expect(results.flatMap(({ flags }) => (flags ? [flags] : []))).toEqual([
@@ -33,7 +40,7 @@ works('fcntl', 'sets and clears close-on-exec, by name or by number', async () =
 });
 
 works('fcntl', 'sets the status flags of every copy, but never the access mode', async () => {
-  const [, , changed, , cleared] = await run(await furnished(), [
+  const [, , changed, , cleared] = await run(await withSampleFiles(), [
     { dup: { fd: 'w', as: 'copy' } },
     ...commands('w', [
       'F_SETFL',
@@ -46,7 +53,7 @@ works('fcntl', 'sets the status flags of every copy, but never the access mode',
 });
 
 works('fcntl', "sets the owner to a process, even another user's, or to a group", async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const { pid } = await box.spawn(STRANGER);
   await box.in(pid).setsid();
   const results = await run(
@@ -71,14 +78,14 @@ works('fcntl', "sets the owner to a process, even another user's, or to a group"
 });
 
 works('fcntl', 'tells who set the owner', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const { pid } = await box.spawn(STRANGER);
   const [, asked] = await run(box, commands('r', ['F_SETOWN', { pid }], ['F_GETOWNER_UIDS']));
   expect(asked.ownerUids).toEqual({ real: 1000, effective: 1000 });
 });
 
 works('fcntl', 'has the chosen signal sent when a watched directory changes', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.sigprocmask({ how: 'SIG_BLOCK', signals: ['SIGUSR1'] });
   const events = schema
     .getType('DirectoryEvent')
@@ -102,7 +109,7 @@ works('fcntl', 'has the chosen signal sent when a watched directory changes', as
 });
 
 works('fcntl', 'takes and gives up a lease', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.open({ path: 'readonly', as: 'f' });
   const leases = ['F_RDLCK', 'F_WRLCK', 'F_UNLCK'];
   const results = await run(
@@ -143,7 +150,7 @@ works('fcntl', 'keeps each write hint', async () => {
     .getValues()
     .map(({ name }) => name);
   const results = await run(
-    await furnished(),
+    await withSampleFiles(),
     hints.flatMap((hint) => commands('w', ['F_SET_RW_HINT', { hint }], ['F_GET_RW_HINT'])),
   );
   expect(results.flatMap(({ hint }) => hint ?? [])).toEqual(hints);
@@ -198,7 +205,7 @@ fails(
 );
 
 fails('fcntl', 'EMFILE', 'when no descriptor is free from its argument up, or at all', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.setrlimit({ resource: 'RLIMIT_NOFILE', limit: { soft: 11, hard: 11 } });
   await run(box, commands('r', ['F_DUPFD', { arg: 10 }]));
   expect(await box.fcntl({ fd: 'r', cmd: 'F_DUPFD', arg: 10 }, 'explanation')).toMatchObject({
@@ -210,7 +217,7 @@ fails('fcntl', 'EMFILE', 'when no descriptor is free from its argument up, or at
 });
 
 fails('fcntl', 'EACCES', "for a lease on another user's file", async () => {
-  const stranger = await (await furnished()).spawn(STRANGER);
+  const stranger = await (await withSampleFiles()).spawn(STRANGER);
   await stranger.open({ path: 'readonly', as: 'f' });
   return stranger.fcntl({ fd: 'f', cmd: 'F_SETLEASE', lease: 'F_RDLCK' });
 });
@@ -235,7 +242,7 @@ fails('fcntl', 'EBUSY', 'to shrink a pipe below what it holds', async () => {
 });
 
 works('fcntl', 'takes the 0 that C programs pass to commands with no argument', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   for (const cmd of ['F_GETFD', 'F_GETFL', 'F_GETOWN']) {
     const { trace } = await box.fcntl({ fd: 'r', cmd });
     expect(await box.fcntl({ fd: 'r', cmd, arg: 0 })).toMatchObject({ errno: null, trace });

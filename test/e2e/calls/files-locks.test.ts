@@ -1,5 +1,5 @@
 import { expect } from '@jest/globals';
-import { each, failAlike, furnished, refused, run } from '../support/furnished.js';
+import { each, failAlike, withSampleFiles, refused, run } from '../support/sample-files.js';
 import { fails, works } from '../support/index.js';
 
 const LARGEST_OFFSET = String(2n ** 63n - 1n);
@@ -10,7 +10,7 @@ const LOCK_COMMANDS = ['GETLK', 'SETLK', 'SETLKW'].flatMap((name) => [
 
 /** Two processes, each with the file open as descriptor "rw" and "theirs". */
 async function rivals() {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const other = await box.spawn();
   await other.open({ path: 'file', flags: ['O_RDWR'], as: 'theirs' });
   return { box, other };
@@ -74,7 +74,7 @@ works(
   'fcntl',
   'takes a lock for the open file description, which outlasts other descriptors',
   async () => {
-    const box = await furnished();
+    const box = await withSampleFiles();
     const [, , seen, own] = await run(box, [
       { fcntl: lock('rw', 'F_OFD_SETLK', 'F_WRLCK', 1, 2) },
       { close: { fd: 'w' } },
@@ -168,7 +168,7 @@ works('flock', 'shares a lock, and waits for an exclusive one', async () => {
   expect((await box.await(blocked)).ret).toBe(0);
 });
 fails('flock', 'EAGAIN', 'with LOCK_NB, even against the same process', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.flock({ fd: 'r', operation: ['LOCK_EX'] });
   return box.flock({ fd: 'w', operation: ['LOCK_SH', 'LOCK_NB'] });
 });

@@ -5,13 +5,13 @@ import {
   each,
   exhaustInodes,
   failAlike,
-  furnished,
+  withSampleFiles,
   refused,
   ROOT,
   run,
   statOf,
   STRANGER,
-} from '../support/furnished.js';
+} from '../support/sample-files.js';
 import { fails, program, sandbox, works } from '../support/index.js';
 
 const OPENS = ['open', 'openat'];
@@ -35,7 +35,7 @@ works('open', 'gives the lowest free descriptor, and makes a file less the umask
 });
 
 works('open', 'empties with O_TRUNC, and writes at the end with O_APPEND', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await run(box, [
     { open: { path: 'file', flags: ['O_WRONLY', 'O_APPEND'], as: 'end' } },
     { write: { fd: 'end', data: '!' } },
@@ -46,7 +46,7 @@ works('open', 'empties with O_TRUNC, and writes at the end with O_APPEND', async
 });
 
 works('open', 'passes on each status flag, under either of its names', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const aliases = { O_NDELAY: 'O_NONBLOCK', O_RSYNC: 'O_SYNC', O_FSYNC: 'O_SYNC' };
   const kept = [
     'O_APPEND',
@@ -67,7 +67,7 @@ works('open', 'passes on each status flag, under either of its names', async () 
 });
 
 works('open', 'takes O_CLOEXEC, O_DIRECTORY, O_PATH, and bits that have no name', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const [, descriptorFlags, , link, unnamed] = await run(box, [
     { open: { path: 'dirlink', flags: ['O_DIRECTORY', 'O_CLOEXEC'], as: 'f' } },
     { fcntl: { fd: 'f', cmd: 'F_GETFD' } },
@@ -84,7 +84,7 @@ works(
   'open',
   'makes a nameless file with O_TMPFILE, and the target of a dangling link',
   async () => {
-    const box = await furnished();
+    const box = await withSampleFiles();
     await box.open({ path: 'dir', flags: ['O_RDWR', 'O_TMPFILE'], mode: '0600', as: 'f' });
     expect((await box.fstat({ fd: 'f' })).stat).toMatchObject({
       type: 'FILE',
@@ -97,14 +97,14 @@ works(
 );
 
 works('open', 'follows links that together spell more than PATH_MAX', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.symlink({ target: `${'./'.repeat(2000)}full`, path: 'long' });
   await box.open({ path: `long/${'./'.repeat(2000)}inner`, as: 'f' });
   expect((await box.read({ fd: 'f', count: 9 })).data.text).toBe('inner');
 });
 
 works('openat', 'starts from its descriptor, which an absolute path ignores', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.openat({ dirFd: 'dir', path: 'new', flags: CREATE });
   await box.openat({ dirFd: 99, path: '/work/dir/other', flags: CREATE });
   expect(await box.tree('path', 'dir')).toEqual([
@@ -114,7 +114,7 @@ works('openat', 'starts from its descriptor, which an absolute path ignores', as
 });
 
 works('creat', 'makes or empties a file, and opens it for writing only', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.creat({ path: 'new', mode: '0640' });
   await box.creat({ path: 'file', as: 'f' });
   expect(await statOf(box, 'new')).toMatchObject({ mode: '0640' });
@@ -218,7 +218,7 @@ fails('open', 'EOPNOTSUPP', 'for O_TMPFILE on a file system without it', async (
 );
 
 fails('open', 'EPERM', "for O_NOATIME on another user's file", async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   return failAlike(box, by(await box.spawn(STRANGER), opens(['file', 'O_NOATIME'])));
 });
 
@@ -251,7 +251,7 @@ fails('open', 'EMFILE', 'when every descriptor is in use', async () => {
 });
 
 fails('open', 'EINTR', 'when a signal is caught while it waits for a FIFO', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const waiter = await box.spawn();
   await waiter.sigaction({ signal: 'SIGUSR1', handler: 'RECORD' });
   const blocked = await waiter.open({ path: 'fifo', waitMs: 0 });
@@ -265,7 +265,7 @@ fails(
   'to write a running program, which access and rename do not mind',
   async () => {
     const sleeper = program('sleeper', '#include <unistd.h>\nint main(void) { pause(); }');
-    const box = await furnished({ files: [sleeper] });
+    const box = await withSampleFiles({ files: [sleeper] });
     await (await box.spawn()).execve({ path: 'sleeper', argv: ['sleeper'] });
 
     const result = await failAlike(box, opens(['sleeper', 'O_WRONLY'], ['sleeper', 'O_RDWR']));

@@ -1,27 +1,27 @@
 import { expect } from '@jest/globals';
-import { each, furnished, refused, run, statOf } from '../support/furnished.js';
+import { each, withSampleFiles, refused, run, statOf } from '../support/sample-files.js';
 import { fails, schema, works } from '../support/index.js';
 
 const MB = 1 << 20;
 const BLOCKS_PER_MB = MB / 512;
 
 works('fsync', 'takes a file or a directory', async () => {
-  const results = await run(await furnished(), each('fsync', { fd: 'w' }, { fd: 'dir' }));
+  const results = await run(await withSampleFiles(), each('fsync', { fd: 'w' }, { fd: 'dir' }));
   expect(results.map(({ trace }) => trace)).toEqual(['fsync(4) = 0', 'fsync(6) = 0']);
 });
 fails('fsync', 'EINVAL', 'for a pipe', refused({ fsync: { fd: 1 } }));
 
 works('fdatasync', 'takes a file, even one open for reading', async () => {
-  expect((await (await furnished()).fdatasync({ fd: 'r' })).trace).toBe('fdatasync(3) = 0');
+  expect((await (await withSampleFiles()).fdatasync({ fd: 'r' })).trace).toBe('fdatasync(3) = 0');
 });
 fails('fdatasync', 'EBADF', 'for O_PATH', refused({ fdatasync: { fd: 'path' } }));
 
 works('sync', 'returns at once', async () => {
-  expect((await (await furnished()).sync()).trace).toBe('sync() = 0');
+  expect((await (await withSampleFiles()).sync()).trace).toBe('sync() = 0');
 });
 
 works('syncfs', 'takes any open descriptor', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.open({ path: '/', flags: ['O_CLOEXEC'], as: 'root' });
   const results = await run(box, each('syncfs', { fd: 'w' }, { fd: 1 }, { fd: 'root' }));
   expect(results.map(({ ret }) => ret)).toEqual([0, 0, 0]);
@@ -30,7 +30,7 @@ works('syncfs', 'takes any open descriptor', async () => {
 fails('syncfs', 'EBADF', 'for a closed descriptor', refused({ syncfs: { fd: 99 } }));
 
 works('truncate', 'cuts a file through a link, and grows it with zeros', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await run(box, each('truncate', { path: 'link', length: 2 }, { path: 'file', length: 4 }));
   expect(await box.text('file')).toBe('he\0\0');
 });
@@ -42,7 +42,7 @@ fails(
 );
 
 works('ftruncate', 'cuts an open file', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.ftruncate({ fd: 'w', length: 1 });
   expect(await box.text('file')).toBe('h');
 });
@@ -54,7 +54,7 @@ fails(
 );
 
 works('fallocate', 'reserves space with or without growing, and punches holes', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.fallocate({ fd: 'w', flags: ['FALLOC_FL_KEEP_SIZE'], length: 2 * MB });
   expect(await statOf(box, 'file')).toMatchObject({ size: 5, blocks: 2 * BLOCKS_PER_MB });
   await box.fallocate({ fd: 'w', offset: 5, length: 1 });
@@ -96,7 +96,7 @@ fails(
 );
 
 works('posix_fallocate', 'grows a file with real blocks', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.posix_fallocate({ fd: 'w', offset: 1, length: 2 * MB - 1 });
   expect(await statOf(box, 'file')).toMatchObject({ size: 2 * MB, blocks: 2 * BLOCKS_PER_MB });
 });
@@ -113,7 +113,7 @@ works('posix_fadvise', 'takes every advice', async () => {
     .getValues()
     .map(({ name }) => name);
   const results = await run(
-    await furnished(),
+    await withSampleFiles(),
     names.map((advice) => ({ posix_fadvise: { fd: 'r', offset: 1, length: 2, advice } })),
   );
   expect(results.map(({ trace }) => trace)).toEqual(

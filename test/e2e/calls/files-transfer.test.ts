@@ -1,5 +1,12 @@
 import { expect } from '@jest/globals';
-import { BAD_POINTER, each, furnished, refused, run, statOf } from '../support/furnished.js';
+import {
+  BAD_POINTER,
+  each,
+  withSampleFiles,
+  refused,
+  run,
+  statOf,
+} from '../support/sample-files.js';
 import { fails, sandbox, works } from '../support/index.js';
 
 const TERABYTE = 2 ** 40;
@@ -10,7 +17,7 @@ async function offsetOf(box, fd) {
 }
 
 works('read', 'moves along the file, and gives nothing at its end', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const results = await run(
     box,
     [2, 0, 99, 99].map((count) => ({ read: { fd: 'r', count } })),
@@ -37,7 +44,7 @@ fails(
 );
 
 works('write', 'stores every byte value', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const base64 = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte)).toString('base64');
   expect((await box.write({ fd: 'w', data: { base64 } })).ret).toBe(256);
   expect((await box.read({ fd: 'r', count: 999 })).data).toMatchObject({ base64, size: 256 });
@@ -64,7 +71,7 @@ fails('write', 'ENOSPC', 'after a short write has filled the disk', async () => 
 });
 
 works('pread', 'reads at an offset without moving', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   expect((await box.pread({ fd: 'r', count: 3, offset: 1 })).data.text).toBe('ell');
   expect(await offsetOf(box, 'r')).toBe(0);
 });
@@ -76,19 +83,19 @@ fails(
 );
 
 works('pwrite', 'writes at an offset beyond 32 bits without moving', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.pwrite({ fd: 'w', data: 'x', offset: TERABYTE });
   expect((await statOf(box, 'file')).size).toBe(TERABYTE + 1);
   expect(await offsetOf(box, 'w')).toBe(0);
 });
 fails('pwrite', 'ESPIPE', 'for a FIFO', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.open({ path: 'fifo', flags: ['O_RDWR'], as: 'f' });
   return box.pwrite({ fd: 'f', data: 'x', offset: 0 });
 });
 
 works('readv', 'fills its buffers in order', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const { buffers, data } = await box.readv({ fd: 'r', counts: [2, 0, 9, 4] });
   expect(buffers.map(({ text }) => text)).toEqual(['he', '', 'llo', '']);
   expect(data.text).toBe('hello');
@@ -102,7 +109,7 @@ fails(
 );
 
 works('writev', 'writes its buffers as one', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   expect((await box.writev({ fd: 'w', buffers: ['a', '', { base64: btoa('bc') }] })).ret).toBe(3);
   expect(await box.text('file')).toBe('abclo');
 });
@@ -114,7 +121,7 @@ fails(
 );
 
 works('preadv', 'reads at an offset, which with flags may be -1 for the current one', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const results = await run(
     box,
     each(
@@ -139,7 +146,7 @@ fails('preadv', 'EAGAIN', 'with RWF_NOWAIT on an empty pipe', async () => {
 });
 
 works('pwritev', 'writes at an offset, or at the end with RWF_APPEND', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await run(
     box,
     each(
@@ -171,7 +178,7 @@ fails(
 );
 
 works('lseek', 'counts from each origin, and finds data and holes', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.pwrite({ fd: 'w', data: 'x', offset: TERABYTE });
   const moves = [
     [2, 'SEEK_SET'],
@@ -203,7 +210,7 @@ fails(
 );
 
 works('sendfile', "copies from a given offset, or from the descriptor's own", async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const [, given, own] = await run(box, [
     NEW_FILE,
     ...each(
@@ -232,7 +239,7 @@ fails(
 );
 
 works('copy_file_range', 'copies between offsets, and reports where it stopped', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const [, own, given] = await run(box, [
     NEW_FILE,
     ...each(

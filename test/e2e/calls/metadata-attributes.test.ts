@@ -1,11 +1,11 @@
 import { expect } from '@jest/globals';
-import { each, failAlike, furnished, refused, run } from '../support/furnished.js';
+import { each, failAlike, withSampleFiles, refused, run } from '../support/sample-files.js';
 import { fails, works } from '../support/index.js';
 
 const COLOUR = { path: 'file', name: 'user.colour' };
 
 async function coloured() {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await run(box, [{ setxattr: { ...COLOUR, value: 'red', flags: ['XATTR_CREATE'] } }]);
   return box;
 }

@@ -4,13 +4,13 @@ import {
   by,
   each,
   failAlike,
-  furnished,
+  withSampleFiles,
   refused,
   ROOT,
   run,
   statOf,
   STRANGER,
-} from '../support/furnished.js';
+} from '../support/sample-files.js';
 import { fails, sandbox, works } from '../support/index.js';
 
 const AT_CALLS = ['faccessat', 'faccessat2'];
@@ -35,7 +35,7 @@ async function ownersOf(box, ...paths) {
 
 works('access', 'allows what the mode allows', async () => {
   const results = await run(
-    await furnished(),
+    await withSampleFiles(),
     checks(['secret', 'F_OK'], ['secret'], ['link', 'R_OK', 'W_OK'], ['dir', 'X_OK']),
   );
   expect(results[2].trace).toBe('access("link", R_OK|W_OK) = 0');
@@ -46,7 +46,7 @@ works(
   'starts from its descriptor, and can check a link or the descriptor itself',
   async () => {
     const results = await run(
-      await furnished(),
+      await withSampleFiles(),
       AT_CALLS.flatMap((call) =>
         each(
           call,
@@ -61,7 +61,7 @@ works(
 );
 
 works('faccessat2', 'checks the real ids, or with AT_EACCESS the effective ones', async () => {
-  const box = await furnished(ROOT);
+  const box = await withSampleFiles(ROOT);
   await box.seteuid({ uid: 2000 });
   const args = { path: 'secret', mode: ['R_OK'] };
   const { results } = await box.batch([
@@ -122,16 +122,16 @@ fails(
 );
 
 works('chmod', 'sets all twelve bits, through a link and without the umask', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.chmod({ path: 'link', mode: '7777' });
   expect((await statOf(box, 'file')).mode).toBe('7777');
 });
 fails('chmod', 'EPERM', "for another user's file", async () =>
-  (await (await furnished()).spawn(STRANGER)).chmod({ path: 'file', mode: '0777' }),
+  (await (await withSampleFiles()).spawn(STRANGER)).chmod({ path: 'file', mode: '0777' }),
 );
 
 works('fchmod', 'sets the mode of an open file', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.fchmod({ fd: 'r', mode: '600' });
   expect((await statOf(box, 'file')).mode).toBe('0600');
 });
@@ -141,7 +141,7 @@ works(
   'fchmodat',
   'starts from its descriptor, and leaves none open after AT_SYMLINK_NOFOLLOW',
   async () => {
-    const box = await furnished();
+    const box = await withSampleFiles();
     const [, , , next] = await run(box, [
       { open: { path: 'full', as: 'full' } },
       { fchmodat: { dirFd: 'full', path: 'inner', mode: '0600', flags: ['AT_SYMLINK_NOFOLLOW'] } },
@@ -169,7 +169,7 @@ fails(
 );
 
 works('chown', 'sets either id through a link, and clears set-user-ID', async () => {
-  const box = await furnished(ROOT);
+  const box = await withSampleFiles(ROOT);
   await box.chmod({ path: 'file', mode: '4755' });
   await run(box, each('chown', { path: 'link', uid: 7 }, { path: 'link', gid: 8 }));
   expect(await statOf(box, 'file')).toMatchObject({ uid: 7, gid: 8, mode: '0755' });
@@ -182,7 +182,7 @@ fails(
 );
 
 works('fchown', "lets an owner choose among the process's groups", async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await run(
     box,
     by(await box.spawn({ groups: [50] }), [
@@ -195,14 +195,14 @@ works('fchown', "lets an owner choose among the process's groups", async () => {
 fails('fchown', 'EPERM', 'to give a file away', refused({ fchown: { fd: 'r', uid: 0 } }));
 
 works('lchown', 'changes a link and not its target', async () => {
-  const box = await furnished(ROOT);
+  const box = await withSampleFiles(ROOT);
   await box.lchown({ path: 'link', uid: 7, gid: 8 });
   expect(await ownersOf(box, 'link', 'file')).toEqual(['7:8', '0:0']);
 });
 fails('lchown', 'ENOENT', 'for a missing file', refused({ lchown: { path: 'missing' } }));
 
 works('fchownat', 'changes a target, a link, or the descriptor itself', async () => {
-  const box = await furnished(ROOT);
+  const box = await withSampleFiles(ROOT);
   await run(
     box,
     each(

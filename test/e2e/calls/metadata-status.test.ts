@@ -1,5 +1,5 @@
 import { expect } from '@jest/globals';
-import { badPaths, each, furnished, refused, run, statOf } from '../support/furnished.js';
+import { badPaths, each, withSampleFiles, refused, run, statOf } from '../support/sample-files.js';
 import { fails, program, sandbox, schema, works } from '../support/index.js';
 
 const VARIABLES = schema
@@ -8,12 +8,12 @@ const VARIABLES = schema
   .map(({ name }) => name);
 
 async function typesFrom(steps) {
-  const results = await run(await furnished(), steps);
+  const results = await run(await withSampleFiles(), steps);
   return results.map(({ stat, statx }) => (stat ?? statx).type);
 }
 
 works('stat', 'describes what a link leads to', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const [{ inode, mtime }] = await box.tree('inode mtime { sec nsec }', 'file');
   expect((await box.stat({ path: 'link' })).stat).toMatchObject({
     type: 'FILE',
@@ -31,7 +31,7 @@ works('stat', 'describes what a link leads to', async () => {
   });
 });
 fails('stat', 'ENOENT', 'for what is missing, and gives no struct', async () => {
-  const result = await (await furnished()).stat({ path: 'dangling' });
+  const result = await (await withSampleFiles()).stat({ path: 'dangling' });
   expect(result.stat).toBeNull();
   return result;
 });
@@ -43,7 +43,7 @@ works('lstat', 'describes a link itself, unless a slash follows it', async () =>
 fails('lstat', 'ENOTDIR', 'below a file', refused(badPaths('ENOTDIR', ['lstat'])));
 
 works('fstat', 'describes an open file that has lost its name', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.unlink({ path: 'file' });
   expect((await box.fstat({ fd: 'path' })).stat).toMatchObject({ nlink: 0, size: 5 });
 });
@@ -80,7 +80,7 @@ works('statx', 'takes the flags of fstatat, and each way to sync', async () => {
   ]);
 });
 works('statx', 'agrees with stat, and adds the mount and the attributes', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const mask = schema
     .getType('StatxField')
     .getValues()
@@ -125,7 +125,7 @@ works('statvfs', 'gives the size and flags of each mount', async () => {
 fails('statvfs', 'ENOENT', 'for what is missing', refused(badPaths('ENOENT', ['statvfs'])));
 
 works('fstatvfs', 'counts a new file', async () => {
-  const [before, , after] = await run(await furnished(), [
+  const [before, , after] = await run(await withSampleFiles(), [
     { fstatvfs: { fd: 'r' } },
     { mknod: { path: 'new' } },
     { fstatvfs: { fd: 'path' } },
@@ -159,7 +159,7 @@ fails(
 );
 
 works('fpathconf', 'answers as pathconf does', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const byPath = await run(
     box,
     VARIABLES.map((name) => ({ pathconf: { path: 'file', name } })),

@@ -1,12 +1,12 @@
 import { expect } from '@jest/globals';
-import { each, furnished, refused, run, statOf, STRANGER } from '../support/furnished.js';
+import { each, withSampleFiles, refused, run, statOf, STRANGER } from '../support/sample-files.js';
 import { fails, works } from '../support/index.js';
 
 const EARLY = { sec: 1, nsec: 2 };
 const LATE = { sec: 2 ** 33, nsec: 999_999_999 };
 
 works('utime', 'sets whole seconds, or the present', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.utime({ path: 'link', times: { atime: -5, mtime: 6 } });
   expect(await statOf(box, 'file')).toMatchObject({
     atime: { sec: -5, nsec: 0 },
@@ -17,11 +17,11 @@ works('utime', 'sets whole seconds, or the present', async () => {
   expect([atime, mtime]).toEqual([ctime, ctime]);
 });
 fails('utime', 'EACCES', "to touch another user's file", async () =>
-  (await (await furnished()).spawn(STRANGER)).utime({ path: 'file' }),
+  (await (await withSampleFiles()).spawn(STRANGER)).utime({ path: 'file' }),
 );
 
 works('utimes', 'sets microseconds', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.utimes({ path: 'file', atime: { sec: 1, usec: 2 }, mtime: { sec: 3 } });
   expect(await statOf(box, 'file')).toMatchObject({
     atime: { sec: 1, nsec: 2000 },
@@ -40,7 +40,7 @@ fails(
 );
 
 works('utimensat', 'sets either time alone, of a target, a link or the descriptor', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await run(
     box,
     each(
@@ -63,11 +63,11 @@ works('utimensat', 'sets either time alone, of a target, a link or the descripto
   expect(folder).toMatchObject({ atime: LATE, mtime: folder.ctime });
 });
 fails('utimensat', 'EPERM', "to choose the times of another user's file", async () =>
-  (await (await furnished()).spawn(STRANGER)).utimensat({ path: 'file', mtime: EARLY }),
+  (await (await withSampleFiles()).spawn(STRANGER)).utimensat({ path: 'file', mtime: EARLY }),
 );
 
 works('futimens', 'sets the times of an open file', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.futimens({ fd: 'r', atime: LATE, mtime: EARLY });
   expect(await statOf(box, 'file')).toMatchObject({ atime: LATE, mtime: EARLY });
 });

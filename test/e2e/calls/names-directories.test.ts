@@ -4,12 +4,12 @@ import {
   each,
   exhaustInodes,
   failAlike,
-  furnished,
+  withSampleFiles,
   refused,
   ROOT,
   run,
   statOf,
-} from '../support/furnished.js';
+} from '../support/sample-files.js';
 import { fails, sandbox, works } from '../support/index.js';
 
 const MKDIRS = ['mkdir', 'mkdirat'];
@@ -31,7 +31,7 @@ works('mkdir', 'makes a directory less the umask, whatever slashes follow its na
 });
 
 works('mkdirat', 'starts from its descriptor, wherever that has been moved', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.rename({ oldPath: 'dir', newPath: 'moved' });
   await box.mkdirat({ dirFd: 'dir', path: 'new', mode: '0700' });
   expect(await box.tree('path mode', 'moved')).toEqual([{ path: '/work/moved/new', mode: '0700' }]);
@@ -73,7 +73,7 @@ fails('mkdir', 'ENOSPC', 'when no inode is left', async () => {
 });
 
 works('rmdir', 'removes an empty directory', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.rmdir({ path: 'dir/' });
   expect(await statOf(box, 'dir')).toBeNull();
 });
@@ -92,7 +92,7 @@ fails(
 );
 
 works('getdents', 'lists names with their types, in pieces, and again from an offset', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const odd = Buffer.from([0xff, 0x41]).toString('base64');
   await box.mkfifoat({ dirFd: 'dir', path: { base64: odd } });
 
@@ -118,7 +118,7 @@ fails(
 fails('getdents', 'ENOTDIR', 'for a file', refused({ getdents: { fd: 'r' } }));
 
 works('chdir', 'moves that process alone', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const other = await box.spawn();
   await box.chdir({ path: 'dirlink' });
   expect((await box.getcwd()).data.text).toBe('/work/dir');
@@ -127,7 +127,7 @@ works('chdir', 'moves that process alone', async () => {
 fails('chdir', 'EACCES', 'without search permission', refused({ chdir: { path: 'closed' } }));
 
 works('fchdir', 'moves to an open directory', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.fchdir({ fd: 'dir' });
   expect((await box.getcwd()).data.text).toBe('/work/dir');
 });
@@ -148,13 +148,13 @@ fails(
   refused(each('getcwd', { size: 5 }, { size: 0 })),
 );
 fails('getcwd', 'ENOENT', 'once the directory is removed', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await run(box, [{ chdir: { path: 'dir' } }, { rmdir: { path: '../dir' } }]);
   return box.getcwd();
 });
 
 works('chroot', 'changes what "/" means', async () => {
-  const box = await furnished(ROOT);
+  const box = await withSampleFiles(ROOT);
   await box.chroot({ path: 'full' });
   expect(await statOf(box, '/../inner')).toMatchObject({ size: 5 });
   expect(await statOf(box, '/work')).toBeNull();

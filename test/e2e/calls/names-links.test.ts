@@ -1,9 +1,17 @@
 import { expect } from '@jest/globals';
-import { each, failAlike, furnished, refused, ROOT, run, statOf } from '../support/furnished.js';
+import {
+  each,
+  failAlike,
+  withSampleFiles,
+  refused,
+  ROOT,
+  run,
+  statOf,
+} from '../support/sample-files.js';
 import { fails, sandbox, works } from '../support/index.js';
 
 works('link', 'gives a file, or a symbolic link itself, a second name', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await run(
     box,
     each('link', { oldPath: 'file', newPath: 'twin' }, { oldPath: 'link', newPath: 'other' }),
@@ -23,7 +31,7 @@ fails(
 );
 
 works('linkat', 'follows a link when asked, and so can name an O_TMPFILE', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await run(box, [
     { open: { path: '.', flags: ['O_WRONLY', 'O_TMPFILE'] } },
     { write: { fd: 9, data: 'nameless' } },
@@ -65,7 +73,7 @@ fails(
 );
 
 works('symlinkat', 'starts from its descriptor', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.symlinkat({ target: 'x', dirFd: 'dir', path: 'new' });
   expect(await box.tree('path target', 'dir')).toEqual([{ path: '/work/dir/new', target: 'x' }]);
 });
@@ -78,7 +86,7 @@ fails(
 
 works('readlink', 'gives the target, cut to the count', async () => {
   const results = await run(
-    await furnished(),
+    await withSampleFiles(),
     each('readlink', { path: 'dangling' }, { path: 'dangling', count: 4 }),
   );
   expect(results).toMatchObject([
@@ -102,7 +110,7 @@ fails(
 );
 
 works('readlinkat', 'starts from its descriptor, or reads that itself', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.open({ path: 'loop', flags: ['O_PATH', 'O_NOFOLLOW'], as: 'f' });
   const results = await run(
     box,
@@ -118,7 +126,7 @@ fails(
 );
 
 works('unlink', 'removes a name, while the open file lives on', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.unlink({ path: 'file' });
   expect(await statOf(box, 'file')).toBeNull();
   expect((await box.read({ fd: 'r', count: 9 })).data.text).toBe('hello');
@@ -137,7 +145,7 @@ fails(
 );
 
 works('unlinkat', 'removes a file, or a directory with AT_REMOVEDIR', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await run(
     box,
     each(
@@ -163,7 +171,7 @@ works('mkfifo', 'makes a FIFO less the umask', async () => {
 fails('mkfifo', 'EEXIST', 'for a name that is taken', refused({ mkfifo: { path: 'file' } }));
 
 works('mkfifoat', 'starts from its descriptor', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.mkfifoat({ dirFd: 'dir', path: 'new', mode: '0600' });
   expect(await box.tree('type mode', 'dir')).toEqual([{ type: 'FIFO', mode: '0600' }]);
 });
@@ -188,7 +196,7 @@ fails('mknod', 'EPERM', 'for a device or a directory, even as root', async () =>
 );
 
 works('mknodat', 'starts from its descriptor', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.mknodat({ dirFd: 'dir', path: 'new' });
   expect(await box.tree('type size', 'dir')).toEqual([{ type: 'FILE', size: 0 }]);
 });

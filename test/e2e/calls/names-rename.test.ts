@@ -5,13 +5,13 @@ import {
   by,
   exhaustInodes,
   failAlike,
-  furnished,
+  withSampleFiles,
   refused,
   ROOT,
   run,
   statOf,
   STRANGER,
-} from '../support/furnished.js';
+} from '../support/sample-files.js';
 import { fails, sandbox, works } from '../support/index.js';
 
 const AT_CALLS = ['renameat', 'renameat2'];
@@ -44,7 +44,7 @@ function badSides(errno) {
 }
 
 works('rename', 'replaces a file, an empty directory, or a link itself', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const { inode } = await statOf(box, 'file');
   await run(
     box,
@@ -61,14 +61,14 @@ works('rename', 'replaces a file, an empty directory, or a link itself', async (
 });
 
 works('rename', 'does nothing between two names of one file', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.link({ oldPath: 'file', newPath: 'twin' });
   await box.rename({ oldPath: 'file', newPath: 'twin' });
   expect(await statOf(box, 'file')).toMatchObject({ nlink: 2 });
 });
 
 works('renameat', 'starts each path from its own descriptor', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.open({ path: 'full', as: 'full' });
   await box.renameat({ oldDirFd: 'full', oldPath: 'inner', newDirFd: 'dir', newPath: 'moved' });
   expect(await box.text('dir/moved')).toBe('inner');
@@ -78,7 +78,7 @@ works(
   'renameat2',
   'swaps two kinds of file, takes a free name, and leaves a whiteout',
   async () => {
-    const box = await furnished();
+    const box = await withSampleFiles();
     await run(box, [
       flagged('file', 'full', 'RENAME_EXCHANGE'),
       flagged('full', 'free', 'RENAME_NOREPLACE'),
@@ -197,7 +197,7 @@ fails(
   'ENOSPC',
   'when no inode is left for a whiteout, though a plain rename needs none',
   async () => {
-    const box = await furnished({ limits: { diskMb: 1 } });
+    const box = await withSampleFiles({ limits: { diskMb: 1 } });
     await exhaustInodes(box);
     await run(box, [flagged('file', 'dir/moved')]);
     return failAlike(box, [flagged('dir/moved', 'new', 'RENAME_WHITEOUT')]);

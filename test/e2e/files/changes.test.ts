@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { furnished, ROOT, run } from '../support/furnished.js';
+import { withSampleFiles, ROOT, run } from '../support/sample-files.js';
 import { gql, sandbox } from '../support/index.js';
 
 const CHANGES = 'changes { kind path }';
@@ -20,7 +20,7 @@ async function expectChanges(box, rows) {
 }
 
 test('each call reports what it made, changed or removed, on every writable mount', async () => {
-  await expectChanges(await furnished(ROOT), [
+  await expectChanges(await withSampleFiles(ROOT), [
     [{ mkdir: { path: 'dir/new' } }, 'CREATED /work/dir/new'],
     [{ mkfifo: { path: '/tmp/new' } }, 'CREATED /tmp/new'],
     [{ creat: { path: '/dev/shm/new' } }, 'CREATED /dev/shm/new'],
@@ -49,7 +49,7 @@ test('each call reports what it made, changed or removed, on every writable moun
 });
 
 test('reading, locking, traffic in a FIFO and failing change nothing', async () => {
-  await expectChanges(await furnished(), [
+  await expectChanges(await withSampleFiles(), [
     [{ read: { fd: 'r', count: 5 } }],
     [{ getdents: { fd: 'dir' } }],
     [{ readlink: { path: 'link' } }],
@@ -63,7 +63,7 @@ test('reading, locking, traffic in a FIFO and failing change nothing', async () 
 });
 
 test('a change has the content before and after', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const sides = 'changes { before { size content { text } } after { size content { text } } }';
   const [hello, jello] = ['hello', 'Jello'].map((text) => ({ size: 5, content: { text } }));
   expect((await box.write({ fd: 'w', data: 'J' }, sides)).changes).toEqual([
@@ -89,11 +89,11 @@ test('rewrites of the same size are each seen, however close together', async ()
     { pwrite: { fd: 'w', data: `${index % 10}`, offset: 0 } },
     'MODIFIED /work/file',
   ]);
-  await expectChanges(await furnished(), rows);
+  await expectChanges(await withSampleFiles(), rows);
 });
 
 test('a rewrite that moves no time at all, through a mapping, is seen by its content', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await run(box, [
     {
       mmap: {

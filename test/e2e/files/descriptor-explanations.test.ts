@@ -1,13 +1,13 @@
 import { test } from '@jest/globals';
 import { expectExplained } from '../support/explained.js';
-import { furnished } from '../support/furnished.js';
+import { withSampleFiles } from '../support/sample-files.js';
 
 const read = (fd) => ({ read: { fd, count: 1 } });
 const write = (fd) => ({ write: { fd, data: 'x' } });
 const openAs = (as, path, ...flags) => ({ open: { path, flags, as } });
 
 test('EBADF says whether the descriptor is closed, or open the wrong way', async () => {
-  await expectExplained(await furnished(), [
+  await expectExplained(await withSampleFiles(), [
     [read(99), 'EBADF', 'Descriptor 99 is not open'],
     [openAs('failed', 'missing'), 'ENOENT', 'does not exist'],
     [read('failed'), 'EBADF', 'It is what a failed call returns'],
@@ -34,7 +34,7 @@ test('EBADF says whether the descriptor is closed, or open the wrong way', async
 });
 
 test('the other failures of a descriptor are explained', async () => {
-  await expectExplained(await furnished(), [
+  await expectExplained(await withSampleFiles(), [
     [
       { mmap: { fd: 'r', length: 1, protection: ['PROT_WRITE'], flags: ['MAP_SHARED'] } },
       'EACCES',
@@ -73,7 +73,7 @@ test('the other failures of a descriptor are explained', async () => {
 });
 
 test('a limit that was reached is named with its value', async () => {
-  await expectExplained(await furnished(), [
+  await expectExplained(await withSampleFiles(), [
     { sigaction: { signal: 'SIGXFSZ', handler: 'SIG_IGN' } },
     { setrlimit: { resource: 'RLIMIT_FSIZE', limit: { soft: 8, hard: 8 } } },
     [{ ftruncate: { fd: 'w', length: 9 } }, 'EFBIG', 'RLIMIT_FSIZE is 8.'],

@@ -1,6 +1,6 @@
 import { test } from '@jest/globals';
 import { expectExplained, NO_CAUSE } from '../support/explained.js';
-import { exhaustInodes, furnished, ROOT, run, STRANGER } from '../support/furnished.js';
+import { exhaustInodes, withSampleFiles, ROOT, run, STRANGER } from '../support/sample-files.js';
 import { sandbox } from '../support/index.js';
 
 const open = (path, ...flags) => ({ open: { path, flags } });
@@ -8,7 +8,7 @@ const stat = (path) => ({ stat: { path } });
 const rename = (oldPath, newPath, ...flags) => ({ renameat2: { oldPath, newPath, flags } });
 
 test('EACCES names the component, its mode and owner, and the missing permission', async () => {
-  const box = await furnished({ files: [{ path: '/dev/shm/tool', data: '', mode: '0755' }] });
+  const box = await withSampleFiles({ files: [{ path: '/dev/shm/tool', data: '', mode: '0755' }] });
   await expectExplained(box, [
     [
       open('closed/inner'),
@@ -43,7 +43,7 @@ test('EACCES names the component, its mode and owner, and the missing permission
 });
 
 test('EACCES uses the class and the ids that the kernel used', async () => {
-  const box = await furnished(ROOT);
+  const box = await withSampleFiles(ROOT);
   const [member, stranger] = [
     await box.spawn({ ...STRANGER, groups: [0] }),
     await box.spawn(STRANGER),
@@ -59,7 +59,7 @@ test('EACCES uses the class and the ids that the kernel used', async () => {
 });
 
 test('ENOENT and ENOTDIR name the component, through links and descriptors', async () => {
-  await expectExplained(await furnished(), [
+  await expectExplained(await withSampleFiles(), [
     [stat('dir/a/b'), 'ENOENT', 'The component "a" does not exist: there is no "/work/dir/a".'],
     [stat('dirlink/../dir/a'), 'ENOENT', '"/work/dir/a" does not exist'],
     [
@@ -100,7 +100,7 @@ test('ENOENT and ENOTDIR name the component, through links and descriptors', asy
 });
 
 test('after chroot, paths are followed from the new root', async () => {
-  await expectExplained(await furnished(ROOT), [
+  await expectExplained(await withSampleFiles(ROOT), [
     { symlink: { target: '/etc/passwd', path: 'full/out' } },
     { chroot: { path: 'full' } },
     [
@@ -115,7 +115,7 @@ test('after chroot, paths are followed from the new root', async () => {
 });
 
 test('failures of rename and link say how the two paths relate', async () => {
-  await expectExplained(await furnished(), [
+  await expectExplained(await withSampleFiles(), [
     [
       rename('file', '/tmp/new'),
       'EXDEV',
@@ -154,7 +154,7 @@ test('failures of rename and link say how the two paths relate', async () => {
 });
 
 test('EPERM says whose right it is', async () => {
-  const box = await furnished({ files: [{ path: '/tmp/theirs', data: '' }] });
+  const box = await withSampleFiles({ files: [{ path: '/tmp/theirs', data: '' }] });
   const { pid } = await box.spawn(STRANGER);
   await expectExplained(box, [
     [
@@ -189,7 +189,7 @@ test('EPERM says whose right it is', async () => {
 });
 
 test('the other failures of a path are explained', async () => {
-  const box = await furnished({ limits: { diskMb: 1 } });
+  const box = await withSampleFiles({ limits: { diskMb: 1 } });
   await exhaustInodes(box);
   await expectExplained(box, [
     [stat('loop'), 'ELOOP', 'More than 40 symbolic links'],
@@ -218,7 +218,7 @@ test('the other failures of a path are explained', async () => {
 });
 
 test('no cause is made up where the state does not show one', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const name = 'n'.repeat(255);
   const { pid } = await box.spawn(STRANGER);
   await run(

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from '@jest/globals';
-import { furnished, run, statOf } from '../support/furnished.js';
+import { withSampleFiles, run, statOf } from '../support/sample-files.js';
 import { mutate, sandbox } from '../support/index.js';
 
 const MB = 1 << 20;
@@ -27,7 +27,7 @@ async function nested(name, depth) {
 }
 
 test('a snapshot lists each kind of file, following no link and entering a closed folder', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.chmod({ path: 'closed', mode: '0000' });
   const entries = await box.tree('path type mode target content { text }');
 
@@ -196,7 +196,7 @@ test('truncated is set exactly when maxEntries leaves something out', async () =
 });
 
 test('a path that cannot be read gives its errno, and any other file gives itself', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   for (const [path, errno] of [
     ['missing', 'ENOENT'],
     ['file/x', 'ENOTDIR'],
@@ -218,7 +218,7 @@ test('a path that cannot be read gives its errno, and any other file gives itsel
 });
 
 test('no access time moves, of a file, a folder or a link', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const paths = ['.', 'file', 'full', 'full/inner', 'link', 'fifo'];
   const atime = { sec: 1, nsec: 2 };
   await run(

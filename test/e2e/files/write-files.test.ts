@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { furnished, statOf } from '../support/furnished.js';
+import { withSampleFiles, statOf } from '../support/sample-files.js';
 import { sandbox } from '../support/index.js';
 
 test("files and their missing parents belong to the sandbox's user, with the exact mode", async () => {
@@ -20,7 +20,7 @@ test("files and their missing parents belong to the sandbox's user, with the exa
 });
 
 test('given a mode, a link, a FIFO or an open file is replaced, never written through', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const before = await box.tree();
   const paths = ['link', 'dangling', 'fifo', 'file', 'secret', 'closed/inner'];
   await box.writeFiles(paths.map((path) => ({ path, data: path, mode: '0644' })));
@@ -33,7 +33,7 @@ test('given a mode, a link, a FIFO or an open file is replaced, never written th
 });
 
 test('a link among the parents is followed, and of two files with one path the last stands', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   await box.writeFiles([
     { path: 'dir/a', data: 'first' },
     { path: 'dirlink/a', data: 'last' },
@@ -74,7 +74,7 @@ test('many files, and a path longer than PATH_MAX, are all written', async () =>
 });
 
 test('a path that the kernel refuses is named with its errno, and changes nothing', async () => {
-  const box = await furnished();
+  const box = await withSampleFiles();
   const before = await box.tree('path inode');
   const cases = [
     ['/etc/passwd', 'EROFS'],

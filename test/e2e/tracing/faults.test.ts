@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { run, sandbox } from '../support/index.js';
-import { dynamicScenes, scene, SCENES, staticScenes } from './scenes.js';
+import { dynamicScenarios, scenario, SCENARIOS, staticScenarios } from './scenarios.js';
 
 const REPORT =
   'faults { matched injected } calls { call trace injected origin } deniedCall { trace }';
@@ -9,7 +9,7 @@ const THRICE = 'for (int i = 0; i < 3; i++)';
 const VECTOR =
   'struct iovec parts[] = {{strcpy(buffer, "abc"), 3}, {strcpy(buffer + 9, "defg"), 4}}';
 
-const scenes = {
+const scenarios = {
   writes: `${THRICE} say(write(1, "hello", 5))`,
   opens: `say(open("data", 0)); say(open("/work/sub/../data", 0)); say(open("other", O_CREAT, 0600));
     say(openat(open("sub", 0), "../data", 0)); chdir("sub"); say(open("data", 0)); say(creat("../new", 0600))`,
@@ -39,11 +39,11 @@ const data = [
   { path: 'data', data: '0123456789' },
   { path: 'sub/keep', data: '' },
 ];
-const files = [...data, ...staticScenes(scenes)];
+const files = [...data, ...staticScenarios(scenarios)];
 
-/** What each of the scene's calls gave, and what it wrote. */
+/** What each of the scenario's calls gave, and what it wrote. */
 async function under(box, name, ...faults) {
-  const { stderr, stdout } = await run(box, scene(name, { faults }));
+  const { stderr, stdout } = await run(box, scenario(name, { faults }));
   return [stderr.text.trim(), stdout.text];
 }
 
@@ -70,7 +70,7 @@ test('matches are counted over threads, children and execs, and marked in the tr
   ];
   const result = await run(
     await sandbox({ files }),
-    scene('family', { faults, trace: true }),
+    scenario('family', { faults, trace: true }),
     REPORT,
   );
 
@@ -111,7 +111,7 @@ test('a path matches the file under any of its names, through a descriptor, and 
 
 test("/proc/self, /dev/fd and /dev/stdout are the program's own, in a call and in a fault", async () => {
   const box = await sandbox({ files });
-  const shell = `${SCENES} 'own names' 7<data`;
+  const shell = `${SCENARIOS} 'own names' 7<data`;
   const failing = async (call, path) =>
     (
       await run(box, { shell, spareShell: true, faults: [{ call, path, errno: 'EIO' }] })
@@ -144,7 +144,7 @@ test("a short transfer moves only that much, and leaves the program's arguments 
 });
 
 test('faults reach inside stdio, and leave the dynamic loader alone', async () => {
-  const box = await sandbox({ files: [...data, ...dynamicScenes(scenes)] });
+  const box = await sandbox({ files: [...data, ...dynamicScenarios(scenarios)] });
   expect(await under(box, 'stdio', { call: 'write', errno: 'ENOSPC' })).toEqual(['ENOSPC 0', '']);
   expect(await under(box, 'stdio', { call: 'open', nth: 1, errno: 'EMFILE' })).toEqual([
     '0 EMFILE',
@@ -157,7 +157,7 @@ test('faults reach inside stdio, and leave the dynamic loader alone', async () =
   ];
   const result = await run(
     box,
-    scene('stdio', { faults, deny: ['mprotect'], trace: true }),
+    scenario('stdio', { faults, deny: ['mprotect'], trace: true }),
     REPORT,
   );
   expect(result).toMatchObject({
@@ -170,7 +170,7 @@ test('faults reach inside stdio, and leave the dynamic loader alone', async () =
 
 test('deny stops the whole command before the call, and names it', async () => {
   const box = await sandbox({ files });
-  const denied = (name, ...deny) => run(box, scene(name, { deny }), REPORT);
+  const denied = (name, ...deny) => run(box, scenario(name, { deny }), REPORT);
 
   const result = await denied('removes', 'socket', 'unlink');
   expect(result).toMatchObject({ verdict: 'DENIED_CALL', stderr: { text: 'ENOTEMPTY ' } });
@@ -187,14 +187,14 @@ test('deny stops the whole command before the call, and names it', async () => {
   });
   expect((await denied('writes', 'exec', 'fork')).verdict).toBe('OK');
   expect((await denied('family', 'exec')).deniedCall.trace).toContain(
-    `execve("${SCENES}", ["scenes", "writes"]`,
+    `execve("${SCENARIOS}", ["scenarios", "writes"]`,
   );
 });
 
 test('with spareShell, the rules apply to what the shell runs and not to the shell', async () => {
   const box = await sandbox({ files });
   const command = {
-    shell: `echo a; ${SCENES} writes | cat; echo b`,
+    shell: `echo a; ${SCENARIOS} writes | cat; echo b`,
     deny: ['fork'],
     faults: [{ call: 'write', nth: 1, errno: 'EIO' }],
   };

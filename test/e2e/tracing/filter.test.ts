@@ -1,11 +1,11 @@
 // Without a trace, a program stops only at the calls that its rules and findings concern.
 import { expect, test } from '@jest/globals';
 import { outputOf, run, sandbox } from '../support/index.js';
-import { scene, SCENES, staticScenes } from './scenes.js';
+import { scenario, SCENARIOS, staticScenarios } from './scenarios.js';
 
 const ROUNDS = 1000;
 
-const files = staticScenes({
+const files = staticScenarios({
   // Each stop for the tracer is a voluntary switch, and these calls never sleep.
   busy: `int fd = open("/dev/zero", O_RDWR);
     for (int i = 0; i < ${ROUNDS}; i++) { read(fd, buffer, 1); write(fd, buffer, 1); fcntl(fd, F_GETFL); }
@@ -22,7 +22,7 @@ const files = staticScenes({
 test('calls that no rule or finding concerns do not stop the program', async () => {
   const box = await sandbox({ files });
   const stopsUnder = async (watcher) =>
-    Number((await run(box, scene('busy', watcher))).stderr.text);
+    Number((await run(box, scenario('busy', watcher))).stderr.text);
   const elsewhere = [
     { call: 'open', path: 'other', errno: 'EIO' },
     { call: 'write', fd: 1, errno: 'EIO' },
@@ -38,7 +38,7 @@ test('calls that no rule or finding concerns do not stop the program', async () 
 test('a set-user-ID program keeps its rights under rules, even one that root makes on the way', async () => {
   const box = await sandbox({ files });
   const deny = ['mknod'];
-  const shell = `mkdir -p a/b; cp ${SCENES} a/b/own; chown 77 a/b/own; chmod u+s a/b/own; a/b/own owner`;
+  const shell = `mkdir -p a/b; cp ${SCENARIOS} a/b/own; chown 77 a/b/own; chmod u+s a/b/own; a/b/own owner`;
   expect((await run(box, { shell, uid: 0, deny })).stderr.text).toBe('77 ');
   expect((await run(box, { argv: ['a/b/own', 'owner'], deny })).stderr.text).toBe('77 ');
 });
@@ -52,7 +52,7 @@ test('looking for set-ID programs leaves the times of folders alone', async () =
 
 test("deny sees a call that the sandbox refuses, and one that the program's own filter takes", async () => {
   const box = await sandbox({ files });
-  expect((await run(box, scene('unshares', { deny: ['unshare'] }))).verdict).toBe('DENIED_CALL');
-  expect((await run(box, scene('listens'))).stderr.text).toBe('ENOSYS ');
-  expect((await run(box, scene('listens', { deny: ['mkdirat'] }))).verdict).toBe('DENIED_CALL');
+  expect((await run(box, scenario('unshares', { deny: ['unshare'] }))).verdict).toBe('DENIED_CALL');
+  expect((await run(box, scenario('listens'))).stderr.text).toBe('ENOSYS ');
+  expect((await run(box, scenario('listens', { deny: ['mkdirat'] }))).verdict).toBe('DENIED_CALL');
 });

@@ -1,12 +1,12 @@
 import { expect, test } from '@jest/globals';
 import { run, sandbox, start } from '../support/index.js';
-import { scene, SCENES, staticScenes } from './scenes.js';
+import { scenario, SCENARIOS, staticScenarios } from './scenarios.js';
 
 const FINDINGS =
   'findings { kind message pid fd path cause { call } } findingsTruncated callsTruncated';
 
 const CHILD = 'pid_t child = fork(); if (!child) _exit(0)';
-const SPAWN = `pid_t child; posix_spawn(&child, "${SCENES}", 0, 0, (char *[]){"s", "nothing", 0}, 0)`;
+const SPAWN = `pid_t child; posix_spawn(&child, "${SCENARIOS}", 0, 0, (char *[]){"s", "nothing", 0}, 0)`;
 const BUSY = 'for (int i = 0; i < 300; i++) getppid()';
 
 /** A program, the statement without which it is faulty, and then its findings' kind, call and path. */
@@ -46,23 +46,28 @@ const PAIRS = {
     'FD_INHERITED openat /work/data',
     `${SPAWN}; wait(0); close(fd)`,
   ],
-  child: [`${CHILD}; outlive(child)`, 'wait(0)', `ZOMBIE clone ${SCENES}`],
-  spawn: [`${SPAWN}; outlive(child)`, 'waitpid(child, 0, 0)', `ZOMBIE clone ${SCENES}`],
+  child: [`${CHILD}; outlive(child)`, 'wait(0)', `ZOMBIE clone ${SCENARIOS}`],
+  spawn: [`${SPAWN}; outlive(child)`, 'waitpid(child, 0, 0)', `ZOMBIE clone ${SCENARIOS}`],
   grandchild: [
     `if (fork()) return wait(0) < 0; ${CHILD}; outlive(child)`,
     'wait(0)',
-    `ZOMBIE clone ${SCENES}`,
+    `ZOMBIE clone ${SCENARIOS}`,
   ],
-  ignored: ['', 'signal(SIGCHLD, SIG_IGN)', `ZOMBIE clone ${SCENES}`, `${CHILD}; outlive(child)`],
+  ignored: [
+    '',
+    'signal(SIGCHLD, SIG_IGN)',
+    `ZOMBIE clone ${SCENARIOS}`,
+    `${CHILD}; outlive(child)`,
+  ],
   sleeper: [
     'pid_t child = fork(); if (!child) pause()',
     'kill(child, SIGKILL); wait(0)',
-    `SURVIVOR clone ${SCENES}`,
+    `SURVIVOR clone ${SCENARIOS}`,
   ],
   daemon: [
     'if (fork()) return wait(0) < 0; setsid()',
     '_exit(0)',
-    `SURVIVOR clone ${SCENES}`,
+    `SURVIVOR clone ${SCENARIOS}`,
     'if (!fork()) pause()',
   ],
   memory: [
@@ -115,7 +120,7 @@ const CORRECT = {
 
 const files = [
   { path: 'data', data: 'hello' },
-  ...staticScenes({
+  ...staticScenarios({
     ...Object.fromEntries(
       Object.entries(PAIRS).flatMap(([name, [before, fix, , after = '']]) => [
         [`correct ${name}`, `${before}; ${fix}; ${after}`],
@@ -147,8 +152,8 @@ test.each(['findings', 'trace'])(
   async (asking) => {
     const box = await sandbox({ files });
     for (const [name, [, , finding]] of Object.entries(PAIRS)) {
-      const correct = await findingsIn(box, scene(`correct ${name}`), asking);
-      const faulty = await findingsIn(box, scene(`faulty ${name}`), asking);
+      const correct = await findingsIn(box, scenario(`correct ${name}`), asking);
+      const faulty = await findingsIn(box, scenario(`faulty ${name}`), asking);
       expect({ name, correct, faulty }).toEqual({
         name,
         correct: { verdict: 'OK', findings: [] },
@@ -166,7 +171,7 @@ test('correct programs and shell lines have no findings', async () => {
     'printf "#!/bin/sh\\ntrue\\n" >script; chmod +x script; ./script; sh script',
   ];
   for (const command of [
-    ...Object.keys(CORRECT).map((name) => scene(name)),
+    ...Object.keys(CORRECT).map((name) => scenario(name)),
     ...lines.map((shell) => ({ shell })),
   ]) {
     expect([command, await findingsIn(box, command)]).toEqual([
@@ -179,24 +184,27 @@ test('correct programs and shell lines have no findings', async () => {
 test('a message names the process, the file and the call, for any user and for a started command', async () => {
   const command = await start(
     await sandbox({ files }),
-    scene('faulty file', { trace: true, uid: 1234 }),
+    scenario('faulty file', { trace: true, uid: 1234 }),
   );
   const { pid } = command;
   expect((await command.result(FINDINGS)).findings).toMatchObject([
     {
       pid,
       fd: 3,
-      message: `Process ${pid} (${SCENES}) exited without closing descriptor 3 (/work/data). It came from openat(AT_FDCWD, "data", O_RDONLY) = 3.`,
+      message: `Process ${pid} (${SCENARIOS}) exited without closing descriptor 3 (/work/data). It came from openat(AT_FDCWD, "data", O_RDONLY) = 3.`,
     },
   ]);
 });
 
 test('an IPC object that was there before, or that another process makes, is not blamed on it', async () => {
   const box = await sandbox({ files });
-  await run(box, scene('faulty memory'));
-  expect((await findingsIn(box, scene('faulty memory'))).findings).toEqual([]);
+  await run(box, scenario('faulty memory'));
+  expect((await findingsIn(box, scenario('faulty memory'))).findings).toEqual([]);
 
-  const command = await start(box, { shell: `read line; ${SCENES} 'faulty queue'`, trace: true });
+  const command = await start(box, {
+    shell: `read line; ${SCENARIOS} 'faulty queue'`,
+    trace: true,
+  });
   await box.msgget({ key: 'IPC_PRIVATE' });
   await command.send('\n');
   expect((await command.result(FINDINGS)).findings.map(brief)).toEqual([PAIRS.queue[2]]);
@@ -204,17 +212,19 @@ test('an IPC object that was there before, or that another process makes, is not
 
 test('what a crash or a limit cuts short is no finding, and unless asked for there are none', async () => {
   const box = await sandbox({ files });
-  expect(await findingsIn(box, scene('crash'))).toEqual({ verdict: 'SIGNALED', findings: [] });
-  expect(await findingsIn(box, scene('family', { limits: { wallMs: 200 } }))).toEqual({
+  expect(await findingsIn(box, scenario('crash'))).toEqual({ verdict: 'SIGNALED', findings: [] });
+  expect(await findingsIn(box, scenario('family', { limits: { wallMs: 200 } }))).toEqual({
     verdict: 'WALL_LIMIT',
     findings: [],
   });
-  expect((await run(box, scene('faulty file', { deny: ['kill'] }), FINDINGS)).findings).toEqual([]);
+  expect((await run(box, scenario('faulty file', { deny: ['kill'] }), FINDINGS)).findings).toEqual(
+    [],
+  );
 });
 
 test("with spareShell, only the shell's programs have findings", async () => {
   const box = await sandbox({ files });
-  const shell = `exec 7<data; sleep 100 & ${SCENES} 'faulty exec'; true`;
+  const shell = `exec 7<data; sleep 100 & ${SCENARIOS} 'faulty exec'; true`;
   const kinds = async (spareShell) =>
     (await findingsIn(box, { shell, spareShell })).findings.map((each) => each.split(' ')[0]);
 
@@ -223,7 +233,7 @@ test("with spareShell, only the shell's programs have findings", async () => {
 });
 
 test('findings alone list no calls, and are not cut by the limit on those', async () => {
-  const command = scene('late', { findings: true, limits: { tracedCalls: 1 } });
+  const command = scenario('late', { findings: true, limits: { tracedCalls: 1 } });
   const result = await run(await sandbox({ files }), command, `${FINDINGS} calls { call }`);
   expect(result).toMatchObject({ calls: [], callsTruncated: false, findingsTruncated: false });
   expect(result.findings.map(brief)).toEqual([PAIRS.child[2], PAIRS.file[2], PAIRS.messages[2]]);
@@ -232,7 +242,7 @@ test('findings alone list no calls, and are not cut by the limit on those', asyn
 test('findings stay whole when the trace is cut, and say when they are cut themselves', async () => {
   const box = await sandbox({ files });
   const traced = (name) =>
-    run(box, scene(name, { trace: true, limits: { tracedCalls: 50 } }), FINDINGS);
+    run(box, scenario(name, { trace: true, limits: { tracedCalls: 50 } }), FINDINGS);
 
   const late = await traced('late');
   expect(late).toMatchObject({ callsTruncated: true, findingsTruncated: false });

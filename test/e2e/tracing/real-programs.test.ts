@@ -2,7 +2,7 @@
 import { expect, test } from '@jest/globals';
 import { has } from '../../support/prerequisites.js';
 import { outputOf, run, runtime, sandbox } from '../support/index.js';
-import { SCENES, staticScenes } from './scenes.js';
+import { SCENARIOS, staticScenarios } from './scenarios.js';
 
 const withHostPrograms = runtime === 'native' && has('strace') ? test : test.skip;
 
@@ -13,7 +13,7 @@ const files = [
     path: 'Makefile',
     data: '/tmp/out/sorted: /tmp/out/copy\n\tsort $< >$@\n/tmp/out/copy: tree/a\n\tcp $< $@\n',
   },
-  ...staticScenes({
+  ...staticScenarios({
     threads:
       'void *work(void *_) { close(open("tree/a", 0)); return 0; } in_thread(work); in_thread(work)',
   }),
@@ -24,7 +24,7 @@ const COMMANDS = [
   ['cp', '-a', 'tree', '/tmp/out'],
   ['sh', '-c', 'cat tree/a | sort | wc -l'],
   ['make'],
-  [SCENES, 'threads'],
+  [SCENARIOS, 'threads'],
 ];
 
 /** Whether and when these are made depends on who runs first. */

@@ -1,7 +1,7 @@
 // The kernel drops an ignored signal at once, except for a traced program, which it wakes.
 import { expect, test } from '@jest/globals';
 import { run, sandbox } from '../support/index.js';
-import { scene, staticScenes, WATCHERS } from './scenes.js';
+import { scenario, staticScenarios, WATCHERS } from './scenarios.js';
 
 const SHARED = String.raw`
 static char big[1 << 20], copy[sizeof big];
@@ -128,7 +128,7 @@ const CASES = {
   ],
 };
 
-const files = staticScenes(
+const files = staticScenarios(
   {
     ...Object.fromEntries(Object.entries(CASES).map(([name, [body]]) => [name, body])),
     mask: 'say(is_blocked(SIGURG))',
@@ -142,7 +142,7 @@ test.each([['nothing', {}], ...Object.entries(WATCHERS)])(
     const box = await sandbox({ files });
     const said = await Promise.all(
       Object.keys(CASES).map(async (name) => {
-        const { verdict, stderr } = await run(box, scene(name, watcher));
+        const { verdict, stderr } = await run(box, scenario(name, watcher));
         return [name, verdict, stderr.text.trim()];
       }),
     );
@@ -154,7 +154,7 @@ test('a call that is made again counts once, keeps its fault, and has one line',
   const box = await sandbox({ files });
   for (const trace of [false, true]) {
     const faults = [{ call: 'write', maxBytes: 200_000 }];
-    const command = scene('write', { faults, trace });
+    const command = scenario('write', { faults, trace });
     const result = await run(box, command, 'faults { matched } calls { call ret }');
     expect(result).toMatchObject({ stderr: { text: '200000 256 ' }, faults: [{ matched: 1 }] });
     expect(result.calls.filter(({ call }) => call === 'write')).toEqual(
@@ -165,6 +165,6 @@ test('a call that is made again counts once, keeps its fault, and has one line',
 
 test('an injected EINTR stands, whatever signals come', async () => {
   const faults = [{ call: 'epoll_wait', errno: 'EINTR' }];
-  const { stderr } = await run(await sandbox({ files }), scene('a fast timer', { faults }));
+  const { stderr } = await run(await sandbox({ files }), scenario('a fast timer', { faults }));
   expect(stderr.text).toMatch(/^EINTR EINTR EAGAIN /);
 });

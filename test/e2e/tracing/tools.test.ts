@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { expect, test } from '@jest/globals';
 import { has } from '../../support/prerequisites.js';
 import { program, run, runtime, sandbox } from '../support/index.js';
-import { librariesWith, OWN_LOADER, scene, staticScenes } from './scenes.js';
+import { librariesWith, OWN_LOADER, scenario, staticScenarios } from './scenarios.js';
 
 const withSanitizers = has('sanitizers') ? test : test.skip;
 const withValgrind = runtime === 'native' && has('valgrind') ? test : test.skip;
@@ -113,9 +113,9 @@ const CHECKERS = {
 };
 
 test('a program that starts a leak checker of its own stays under its rules', async () => {
-  const box = await sandbox({ files: staticScenes(CHECKERS) });
+  const box = await sandbox({ files: staticScenarios(CHECKERS) });
   const denied = async (name, more) =>
-    (await run(box, scene(name, more), 'deniedCall { call }')).deniedCall?.call;
+    (await run(box, scenario(name, more), 'deniedCall { call }')).deniedCall?.call;
 
   for (const name of Object.keys(CHECKERS)) {
     for (const trace of [false, true]) {
@@ -129,15 +129,15 @@ test('a program that starts a leak checker of its own stays under its rules', as
 test('a program that poses as a sanitizer cannot make a denied call either', async () => {
   const disguise =
     '__attribute__((used, section(".note.name"))) const char name[] = "__sanitizer_set_report_path";';
-  const scenes = {
+  const scenarios = {
     ...CHECKERS,
     plain: `${MAKE}; say(creat("made", 0600)); say(open("/proc/self/cwd", 0)); say(fork())`,
   };
-  const box = await sandbox({ files: staticScenes(scenes, disguise) });
+  const box = await sandbox({ files: staticScenarios(scenarios, disguise) });
 
-  const plain = await run(box, scene('plain', { deny: ['mkdir', 'open', 'exec'] }));
+  const plain = await run(box, scenario('plain', { deny: ['mkdir', 'open', 'exec'] }));
   expect(plain.stderr.text).toBe('EPERM EPERM EPERM EPERM ');
-  const forked = await run(box, scene('in the checker', { deny: ['fork'] }));
+  const forked = await run(box, scenario('in the checker', { deny: ['fork'] }));
   expect(forked.message).toMatch(/^It was stopped at mkdir.*because fork is denied/);
   expect((await run(box, 'test -e made')).exitCode).toBe(1);
 });

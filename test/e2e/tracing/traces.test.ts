@@ -2,7 +2,7 @@ import { expect, test } from '@jest/globals';
 import { DIRECT_PATH, directProgram } from '../encoder/direct.js';
 import { randomCalls } from '../encoder/random-calls.js';
 import { run, sandbox, start } from '../support/index.js';
-import { scene, SCENES, staticScenes } from './scenes.js';
+import { scenario, SCENARIOS, staticScenarios } from './scenarios.js';
 
 const CALLS = 'calls { pid tid call ret errno trace origin } callsTruncated';
 
@@ -53,7 +53,7 @@ const TWINS = [
   ['setresuid(-1, 7, -1)', { setresuid: { effective: 7 } }],
 ];
 
-const files = staticScenes({
+const files = staticScenarios({
   twins: `getppid(); ${TWINS.map(([statement]) => statement).join(';\n')}`,
   family: `void *work(void *_) { access("thread", F_OK); return 0; } in_thread(work);
     if (!fork()) { void *leave(void *_) { become("nothing"); return 0; } in_thread(leave); } wait(&(int){0})`,
@@ -80,7 +80,7 @@ async function linesOf(box, command) {
 test('calls on pipes, sockets and IPC objects have the lines of their mutations', async () => {
   const [traced, controlled] = await Promise.all([sandbox({ files }), sandbox()]);
   const { results } = await controlled.batch(TWINS.map(([, call]) => call));
-  const lines = await linesOf(traced, scene('twins'));
+  const lines = await linesOf(traced, scenario('twins'));
   expect(lines.slice(-1 - TWINS.length, -1)).toEqual(results.map(({ trace }) => trace));
 });
 
@@ -114,7 +114,7 @@ test('random file calls have the lines of their mutations', async () => {
 test('a trace follows threads and children from the first exec to the last exit', async () => {
   const { calls, callsTruncated } = await run(
     await sandbox({ files }),
-    scene('family', { trace: true }),
+    scenario('family', { trace: true }),
     CALLS,
   );
   const [first, second] = calls.filter(({ call }) => call === 'execve');
@@ -122,7 +122,7 @@ test('a trace follows threads and children from the first exec to the last exit'
 
   expect(calls[0]).toMatchObject({
     origin: 'CALLBOX',
-    trace: expect.stringContaining(`execve("${SCENES}", ["${SCENES}", "family"]`),
+    trace: expect.stringContaining(`execve("${SCENARIOS}", ["${SCENARIOS}", "family"]`),
   });
   expect(inThread).toMatchObject({ pid: first.pid, ret: -1, errno: 'ENOENT', origin: 'PROGRAM' });
   expect(new Set([first.pid, inThread.tid, second.pid, second.tid]).size).toBe(4);
@@ -137,7 +137,7 @@ test('a trace follows threads and children from the first exec to the last exit'
 });
 
 test('calls outside the catalog, bad pointers and long data all have lines', async () => {
-  expect((await linesOf(await sandbox({ files }), scene('odd'))).slice(-5, -1)).toEqual([
+  expect((await linesOf(await sandbox({ files }), scenario('odd'))).slice(-5, -1)).toEqual([
     'syscall_0x270f(0x1, 0x2, 0x3, 0x4, 0x5, 0x6) = -1 ENOSYS (Function not implemented)',
     expect.stringMatching(/^gettid\(\) = \d+$/),
     'write(1, 0x8, 1) = -1 EFAULT (Bad address)',
@@ -146,7 +146,7 @@ test('calls outside the catalog, bad pointers and long data all have lines', asy
 });
 
 test('a trace is cut at its limit and says so, and the program runs on', async () => {
-  const command = scene('busy', { trace: true, limits: { tracedCalls: 100 } });
+  const command = scenario('busy', { trace: true, limits: { tracedCalls: 100 } });
   const result = await run(await sandbox({ files }), command, CALLS);
   expect(result).toMatchObject({ verdict: 'OK', callsTruncated: true, stderr: { text: '1 ' } });
   expect(result.calls).toHaveLength(100);
@@ -162,14 +162,14 @@ test.each([1, 3])('looking along PATH takes none of a limit of %i calls', async 
 
 test('a traced program keeps the rights of its set-user-ID bit', async () => {
   const box = await sandbox({ files: files.map((file) => ({ ...file, mode: '4755' })) });
-  expect((await run(box, scene('owner', { trace: true, uid: 77 }))).stderr.text).toBe('1000 ');
+  expect((await run(box, scenario('owner', { trace: true, uid: 77 }))).stderr.text).toBe('1000 ');
 });
 
 test('a traced program stops, continues and takes signals as any other', async () => {
   const box = await sandbox({ files });
-  expect((await run(box, scene('stops', { trace: true }))).stderr.text).toBe('19 3 ');
+  expect((await run(box, scenario('stops', { trace: true }))).stderr.text).toBe('19 3 ');
 
-  const command = await start(box, scene('waits', { trace: true }));
+  const command = await start(box, scenario('waits', { trace: true }));
   await command.written('0');
   await command.signal('SIGUSR1');
   await command.written('1');

@@ -8,7 +8,7 @@ import { buffer, text } from 'node:stream/consumers';
 import { SOLUTION, storeCopier, workOf } from './copier.js';
 import { cutOffNodeReturns, killedNodeReturns } from './losses.js';
 import { PROXY_URL } from './proxy.js';
-import { eventually } from './shell.js';
+import { eventually } from '../shell.js';
 import { SERVICE, type Swarm } from './swarm.js';
 import { clientOf, containerOf, healthyTask, logOf, metricsOf, urlOf } from './tasks.js';
 import { badUpdateRollsBack, updateLosesNothing } from './updates.js';

@@ -11,7 +11,7 @@ import { existsSync, mkdirSync, readFileSync, realpathSync, rmSync, writeFileSyn
 import { dirname, join, resolve } from 'node:path';
 import { type Dockerd, startDockerd } from '../../support/dockerd.js';
 import { CLI } from '../../support/server.js';
-import { run } from './shell.js';
+import { run } from '../shell.js';
 
 const CACHE = resolve('.cache/swarm');
 

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { parseArgs } from 'node:util';
 import { CHECKS } from './checks.js';
 import { PROXY_URL, startProxy } from './proxy.js';
-import { interrupted, runScript } from './shell.js';
+import { interrupted, runScript } from '../shell.js';
 import { SERVICE, startSwarm, type Swarm } from './swarm.js';
 import { healthyTask, logOf } from './tasks.js';
 

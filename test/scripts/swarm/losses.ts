@@ -1,7 +1,7 @@
 // A node is lost while clients use it.
 import assert from 'node:assert/strict';
 import { SERVER_IMAGE } from './images.js';
-import { eventually } from './shell.js';
+import { eventually } from '../shell.js';
 import { SOCKET, type Swarm, type SwarmNode } from './swarm.js';
 import { clientOf, containerOf, healthyTask, metricsOf } from './tasks.js';
 import { gradedOnce, storeWaiter, waitOf } from './waiter.js';

@@ -15,7 +15,7 @@ import { isInstalled, SEARCH_PATH } from '../../support/daemon.js';
 import { postgresPrograms } from '../../support/prerequisites.js';
 import { buildImages } from './images.js';
 import { makeCertificate } from './proxy.js';
-import { atTheEnd, interrupted, runScript } from './shell.js';
+import { atTheEnd, interrupted, runScript } from '../shell.js';
 
 const PROGRAMS = ['docker', 'dockerd', 'ip', 'mmdebstrap', 'nginx', 'openssl', 'redis-server'];
 

@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startDaemon } from '../../support/daemon.js';
-import { atTheEnd, run } from './shell.js';
+import { atTheEnd, run } from '../shell.js';
 
 export const PROXY_URL = 'https://127.0.0.1';
 export const PREVIEW_NAMES = '*.example-previews.com';

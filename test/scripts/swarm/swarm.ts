@@ -18,7 +18,7 @@ import { startPostgres } from '../../support/postgres.js';
 import { startRedis } from '../../support/redis.js';
 import { type Docker, dockerAt, IMAGES_ARCHIVE, SANDBOX_IMAGE } from './images.js';
 import { PREVIEW_NAMES } from './proxy.js';
-import { atTheEnd, run } from './shell.js';
+import { atTheEnd, run } from '../shell.js';
 
 const ENGINES_ADDRESS = '10.77.9.1';
 

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { type Callbox, connect } from '#client';
 import { PROXY_URL } from './proxy.js';
-import { eventually } from './shell.js';
+import { eventually } from '../shell.js';
 import { SERVICE, type Swarm, type SwarmNode } from './swarm.js';
 
 const IS_TASK = `--filter=label=com.docker.swarm.service.name=${SERVICE}`;

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '#errors';
 import { SERVER_IMAGE } from './images.js';
-import { eventually } from './shell.js';
+import { eventually } from '../shell.js';
 import type { Swarm, SwarmNode } from './swarm.js';
 import { clientOf, containerOf, healthyTask, updateReaches, urlOf } from './tasks.js';
 import { gradedOnce, storeWaiter, waitOf } from './waiter.js';

@@ -1,6 +1,6 @@
 // Requests to a server, whether it is in the guest or on this machine.
 import assert from 'node:assert/strict';
-import { eventually } from '../swarm/shell.js';
+import { eventually } from '../shell.js';
 import type { Guest } from './guest.js';
 import { HOG } from './limits.js';
 

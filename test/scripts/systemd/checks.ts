@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { quote } from '../../../libs/runtimes/src/shell.js';
 import { runCli, serverEnvironment, startServer } from '../../support/server.js';
-import { atTheEnd, eventually } from '../swarm/shell.js';
+import { atTheEnd, eventually } from '../shell.js';
 import { type Answer, type Ask, KEY, proveServer, serverIn } from './api.js';
 import type { Account, Guest } from './guest.js';
 import {

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, realpathSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { quote } from '../../../libs/runtimes/src/shell.js';
-import { run } from '../swarm/shell.js';
+import { run } from '../shell.js';
 
 const SUITE = 'trixie';
 

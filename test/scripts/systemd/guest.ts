@@ -6,7 +6,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { quote } from '../../../libs/runtimes/src/shell.js';
 import { findFreePort } from '../../support/sshd.js';
-import { atTheEnd, eventually, run } from '../swarm/shell.js';
+import { atTheEnd, eventually, run } from '../shell.js';
 import { makeCloneDisk, makeSystemDisk } from './disks.js';
 
 export type Account = 'root' | 'user' | 'ranged';

@@ -6,7 +6,7 @@
 import { once } from 'node:events';
 import { parseArgs } from 'node:util';
 import { isInstalled } from '../../support/daemon.js';
-import { interrupted, runScript } from '../swarm/shell.js';
+import { interrupted, runScript } from '../shell.js';
 import { CHECKS, npmStart, npmTest } from './checks.js';
 import { bootGuest } from './guest.js';
 

@@ -28,8 +28,8 @@ describe('calls', () => {
     expect(Object.keys(calls).sort()).toEqual(Object.keys(schema.getType('Call').getFields()));
 
     const fields = Object.keys(calls).map((name) => {
-      const wishes = { include: { explanation: true } };
-      return writeRequest('Mutation', name, {}, wishes).query.slice('mutation{'.length, -1);
+      const selection = { include: { explanation: true } };
+      return writeRequest('Mutation', name, {}, selection).query.slice('mutation{'.length, -1);
     });
     const problems = validate(schema, parse(`mutation{${fields.join(' ')}}`), undefined, {
       maxErrors: 10_000,

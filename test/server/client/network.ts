@@ -126,11 +126,11 @@ describe('a connection that breaks', () => {
     afterTest(() => intervals.mockRestore());
     const output = found.output();
     await output.next();
-    const [[beat]] = intervals.mock.calls;
+    const [[heartbeat]] = intervals.mock.calls;
 
     proxy.goSilent();
     await command.write('\n');
-    Array.from({ length: 4 }, beat);
+    Array.from({ length: 4 }, heartbeat);
     expect(await textOf(output)).toBe('b\n');
   });
 

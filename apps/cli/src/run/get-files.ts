@@ -17,7 +17,7 @@ import { basename, dirname, join, posix, resolve, sep } from 'node:path';
 import { badInput, type CallboxError, messageOf } from '#errors';
 import { readTar } from '#sandbox';
 import { bytesIn, type Item } from '#tar';
-import type { Place, RemoteFile } from './place.js';
+import type { RunSandbox, RemoteFile } from './run-sandbox.js';
 
 type Warn = (sentence: string) => void;
 
@@ -33,8 +33,8 @@ function show(latin1: string): string {
   return JSON.stringify(bytesOf(latin1).toString());
 }
 
-/** Made under a name of its own, beside where it is going. */
-class Draft {
+/** A file that is written under a temporary name beside its destination, and then renamed. */
+class TemporaryFile {
   readonly path: Buffer;
   private descriptor: number | undefined;
 
@@ -75,7 +75,7 @@ class Draft {
 class Unpacker {
   private readonly folders = new Set(['.']);
   private readonly files = new Set<string>();
-  private draft: Draft | undefined;
+  private temporary: TemporaryFile | undefined;
 
   constructor(
     private readonly root: string,
@@ -87,18 +87,18 @@ class Unpacker {
     try {
       for await (const piece of readTar(tar)) {
         if ('item' in piece) {
-          this.draft?.keep();
-          this.draft = undefined;
+          this.temporary?.keep();
+          this.temporary = undefined;
           this.add(piece.item);
         } else {
           for (const bytes of bytesIn(piece)) {
-            this.draft?.write(bytes);
+            this.temporary?.write(bytes);
           }
         }
       }
-      this.draft?.keep();
+      this.temporary?.keep();
     } finally {
-      this.draft?.discard();
+      this.temporary?.discard();
     }
   }
 
@@ -113,14 +113,14 @@ class Unpacker {
       this.makeFolder(local, mode);
       this.folders.add(path);
     } else if (kind === 'FILE') {
-      this.draft = new Draft(local).open(mode);
+      this.temporary = new TemporaryFile(local).open(mode);
       this.files.add(path);
     } else if (kind === 'LINK' && this.files.has(target)) {
-      this.draft = new Draft(local);
-      copyFileSync(bytesOf(join(this.root, target)), this.draft.path);
+      this.temporary = new TemporaryFile(local);
+      copyFileSync(bytesOf(join(this.root, target)), this.temporary.path);
     } else if (kind === 'SYMLINK' && !/^\/|(^|\/)\.\.(\/|$)/.test(target)) {
-      this.draft = new Draft(local);
-      symlinkSync(bytesOf(target), this.draft.path);
+      this.temporary = new TemporaryFile(local);
+      symlinkSync(bytesOf(target), this.temporary.path);
     } else {
       const what = kind === 'FIFO' ? 'a FIFO' : `a link to ${show(target)}`;
       this.warn(`--get left out ${show(path)}, which is ${what}.`);
@@ -144,28 +144,28 @@ async function saveFile(local: string, { mode, content }: RemoteFile): Promise<v
   }
 
   mkdirSync(dirname(local), { recursive: true });
-  const draft = new Draft(latin1Of(local)).open(mode);
+  const temporary = new TemporaryFile(latin1Of(local)).open(mode);
   try {
     for await (const bytes of content) {
-      draft.write(bytes);
+      temporary.write(bytes);
     }
-    draft.keep();
+    temporary.keep();
   } finally {
-    draft.discard();
+    temporary.discard();
   }
 }
 
 /** What is below /work keeps its path, as it does on the way in. */
-function placeFor(there: string): string {
-  const path = posix.relative('/work', posix.resolve('/work', there));
-  return path.split('/')[0] === '..' ? basename(posix.resolve('/work', there)) : path || '.';
+function defaultDestination(remotePath: string): string {
+  const path = posix.relative('/work', posix.resolve('/work', remotePath));
+  return path.split('/')[0] === '..' ? basename(posix.resolve('/work', remotePath)) : path || '.';
 }
 
-export async function get(place: Place, given: string, warn: Warn): Promise<void> {
-  const [, there = given, named] = /^(.+?):(.+)$/s.exec(given) ?? [];
-  const local = named ?? placeFor(there);
+export async function get(sandbox: RunSandbox, given: string, warn: Warn): Promise<void> {
+  const [, remotePath = given, named] = /^(.+?):(.+)$/s.exec(given) ?? [];
+  const local = named ?? defaultDestination(remotePath);
   try {
-    const tar = await place.getTar(there).catch((error: unknown) => {
+    const tar = await sandbox.getTar(remotePath).catch((error: unknown) => {
       if ((error as Partial<CallboxError>).details?.errno !== 'ENOTDIR') {
         throw error;
       }
@@ -178,11 +178,11 @@ export async function get(place: Place, given: string, warn: Warn): Promise<void
         named !== undefined &&
         (named.endsWith('/') || statSync(named, { throwIfNoEntry: false })?.isDirectory());
       await saveFile(
-        isInto ? join(local, posix.basename(there)) : local,
-        await place.getFile(there),
+        isInto ? join(local, posix.basename(remotePath)) : local,
+        await sandbox.getFile(remotePath),
       );
     }
   } catch (error) {
-    throw badInput(`--get ${there}: ${messageOf(error)}`);
+    throw badInput(`--get ${remotePath}: ${messageOf(error)}`);
   }
 }

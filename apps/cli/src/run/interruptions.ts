@@ -1,13 +1,15 @@
-// What a signal to this process means. While a command runs the signal is the command's, and a second
-// one kills it. At any other time it ends the run.
-import type { Running } from './place.js';
+// Handles signals to this process. While a command runs, a signal is forwarded to it, and a second
+// one kills it. At any other time a signal ends the run.
+import type { Running } from './run-sandbox.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 
-/** A terminal and npx may both pass on one Ctrl-C. */
-const ECHO_MS = 200;
+/** A terminal and npx may both deliver one Ctrl-C, so a repeat within this time is ignored. */
+const DUPLICATE_SIGNAL_MS = 200;
 
-/** For a command to act on a demand to end, since nobody may be there to repeat it. */
+/**
+ * How long a command gets to exit after a request to end, since nobody may be there to repeat it.
+ */
 const GRACE_MS = 5000;
 
 export class Interruptions {
@@ -60,7 +62,7 @@ export class Interruptions {
   }
 
   private take(name: NodeJS.Signals): void {
-    if (this.received && performance.now() - this.receivedAt < ECHO_MS) {
+    if (this.received && performance.now() - this.receivedAt < DUPLICATE_SIGNAL_MS) {
       return;
     }
     this.receivedAt = performance.now();
@@ -86,7 +88,10 @@ export class Interruptions {
   }
 }
 
-/** For what can fail only if the sandbox has, which waiting for the command will report. */
+/**
+ * Ignores a failure. It can only mean that the sandbox is gone, which waiting for the command
+ * reports.
+ */
 export async function attempt(work: () => unknown): Promise<void> {
   try {
     await work();

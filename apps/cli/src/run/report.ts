@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { ABIS, nameOfCall, signal as signals, variantsOf } from '#syscalls';
 import { printable } from '../printable.js';
 import type { RunFlags } from '../run-commands.js';
-import type { Call, Outcome } from './place.js';
+import type { Call, Outcome } from './run-sandbox.js';
 import { Status } from './status.js';
 import { type Gathered, write } from './streams.js';
 

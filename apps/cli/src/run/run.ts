@@ -3,8 +3,8 @@ import { messageOf } from '#errors';
 import type { RunFlags } from '../run-commands.js';
 import { get } from './get-files.js';
 import { attempt, Interruptions } from './interruptions.js';
-import { type Order, orderOf } from './order.js';
-import type { Outcome, Place, Running } from './place.js';
+import { type RunPlan, planRun } from './plan.js';
+import type { Outcome, RunSandbox, Running } from './run-sandbox.js';
 import {
   inOurWords,
   printJson,
@@ -68,19 +68,19 @@ class Run {
 
   private async inSandbox(argv: readonly string[]): Promise<number> {
     const { flags, interruptions } = this;
-    const order = orderOf(argv, flags);
-    const place = await (flags.server === undefined
-      ? (await import('./local-place.js')).openLocalPlace(order.sandbox, interruptions.signal)
-      : (await import('./remote-place.js')).openRemotePlace(
+    const plan = planRun(argv, flags);
+    const sandbox = await (flags.server === undefined
+      ? (await import('./local-sandbox.js')).openLocalSandbox(plan.sandbox, interruptions.signal)
+      : (await import('./remote-sandbox.js')).openRemoteSandbox(
           flags.server,
-          flags.sandbox ?? order.sandbox,
+          flags.sandbox ?? plan.sandbox,
           interruptions.signal,
         ));
 
     try {
-      return await this.carryOut(place, order);
+      return await this.execute(sandbox, plan);
     } finally {
-      await place
+      await sandbox
         .close()
         .catch((error: unknown) =>
           this.warn(`The sandbox was not cleared away. ${messageOf(error)}`),
@@ -88,21 +88,21 @@ class Run {
     }
   }
 
-  private async carryOut(place: Place, { parcels, command }: Order): Promise<number> {
+  private async execute(sandbox: RunSandbox, { uploads, command }: RunPlan): Promise<number> {
     const { flags, interruptions } = this;
-    place.unenforced.forEach((sentence) => this.warn(sentence));
-    for (const parcel of parcels) {
-      await send(place, parcel);
+    sandbox.unenforced.forEach((sentence) => this.warn(sentence));
+    for (const upload of uploads) {
+      await send(sandbox, upload);
     }
 
     const terminal = this.hasTerminal && { tty: true, terminal: terminalSize() };
-    const running = await place.start({ ...command, ...terminal });
+    const running = await sandbox.start({ ...command, ...terminal });
     const { outcome, output } = await (terminal
-      ? this.lendTerminal(running)
+      ? this.attachTerminal(running)
       : this.follow(running, process.stdin));
 
-    // What a command made is worth having however it ended.
-    const hasAll = outcome.verdict === 'NOT_STARTED' || (await this.getFiles(place));
+    // Fetch the files even if the command failed.
+    const hasAll = outcome.verdict === 'NOT_STARTED' || (await this.getFiles(sandbox));
     saveTrace(outcome, flags);
     if (this.outputFailure) {
       return this.statusAfter(this.outputFailure);
@@ -117,7 +117,7 @@ class Run {
     return status;
   }
 
-  private async lendTerminal(running: Running): Promise<Ending> {
+  private async attachTerminal(running: Running): Promise<Ending> {
     const terminal = new Terminal(running, () => this.interruptions.giveUp('SIGHUP'));
     let ending: Ending | undefined;
     try {
@@ -129,7 +129,8 @@ class Run {
 
   private async follow(running: Running, input: AsyncIterable<Buffer>): Promise<Ending> {
     const { interruptions } = this;
-    // On a terminal the command's signals come as keys, so one that comes to us is meant for us.
+    // On a terminal, the command's signals arrive as keys. So a real signal is meant for this
+    // process.
     interruptions.forwardTo(this.hasTerminal ? undefined : running);
     const ended = running.ended().finally(() => interruptions.forwardTo(undefined));
 
@@ -140,7 +141,7 @@ class Run {
       },
     );
     const whole = Promise.all([ended, passed]);
-    // Input that is lost on the way must not pass for input that was complete.
+    // Input that was cut off by an error must not look complete to the command.
     const fed = feed(running, input).then(() => whole);
 
     const [outcome, output] = await interruptions.during(Promise.race([whole, fed]));
@@ -148,10 +149,10 @@ class Run {
   }
 
   /** Returns whether all of them came. */
-  private async getFiles(place: Place): Promise<boolean> {
+  private async getFiles(sandbox: RunSandbox): Promise<boolean> {
     let hasAll = true;
     for (const path of this.flags.get ?? []) {
-      await get(place, path, (sentence) => this.warn(sentence)).catch((error: unknown) => {
+      await get(sandbox, path, (sentence) => this.warn(sentence)).catch((error: unknown) => {
         this.interruptions.signal.throwIfAborted();
         say(messageOf(error));
         hasAll = false;

@@ -15,26 +15,26 @@ import { basename, isAbsolute, posix, relative, resolve, sep } from 'node:path';
 import { Readable } from 'node:stream';
 import { badInput, messageOf } from '#errors';
 import { type Item, type Piece, writeTar } from '#tar';
-import type { Place } from './place.js';
+import type { RunSandbox } from './run-sandbox.js';
 
 const READ_BYTES = 256 << 10;
 
-export interface Parcel {
+export interface Upload {
   readonly local: string;
   /** Absolute, or from /work. */
-  readonly there: string;
+  readonly remotePath: string;
   readonly status: Stats;
 }
 
 /** What is below the current folder keeps its path, so that the command can name it as we do. */
-function placeFor(local: string): string {
+function defaultDestination(local: string): string {
   const path = relative('.', local);
   const isBelow = !isAbsolute(path) && path.split(sep)[0] !== '..';
   return isBelow ? path.replaceAll(sep, '/') || '.' : basename(resolve(local));
 }
 
 /** Throws for a file that cannot be sent, before a sandbox is made for it. */
-export function parcelOf(given: string): Parcel {
+export function uploadOf(given: string): Upload {
   const [, local = given, named] = existsSync(given)
     ? []
     : (/^(.{2,}|\W|\w(?!:\\)):(.+)$/s.exec(given) ?? []);
@@ -49,15 +49,17 @@ export function parcelOf(given: string): Parcel {
   }
 
   const isInto = named !== undefined && status.isFile() && /(^|\/)\.?$/.test(named);
-  const there = isInto ? posix.join(named, basename(local)) : (named ?? placeFor(local));
-  return { local, there, status };
+  const remotePath = isInto
+    ? posix.join(named, basename(local))
+    : (named ?? defaultDestination(local));
+  return { local, remotePath, status };
 }
 
 /** A program that is named as ./PATH, and is a file here. */
-export function programParcel(program: string | undefined): Parcel[] {
+export function programUpload(program: string | undefined): Upload[] {
   const isHere =
     program?.startsWith('./') && statSync(program, { throwIfNoEntry: false })?.isFile();
-  return isHere ? [parcelOf(program as string)] : [];
+  return isHere ? [uploadOf(program as string)] : [];
 }
 
 function itemOf(kind: Item['kind'], path: string, status: Stats, target = ''): Piece {
@@ -111,11 +113,14 @@ function* piecesOf(local: Buffer, path: string, status: Stats): Generator<Piece>
   }
 }
 
-export async function send(place: Place, { local, there, status }: Parcel): Promise<void> {
+export async function send(
+  sandbox: RunSandbox,
+  { local, remotePath, status }: Upload,
+): Promise<void> {
   const [folder, name] = status.isFile()
-    ? [posix.dirname(there), posix.basename(there)]
-    : [there, ''];
-  // The other end would see only a tar that breaks off, and blame that.
+    ? [posix.dirname(remotePath), posix.basename(remotePath)]
+    : [remotePath, ''];
+  // Remember a local read error. The server would only report a truncated tar.
   let ownFailure: unknown;
   const pieces = Readable.from(
     piecesOf(Buffer.from(local), Buffer.from(name).toString('latin1'), status),
@@ -124,7 +129,7 @@ export async function send(place: Place, { local, there, status }: Parcel): Prom
   pieces.on('error', (error) => error.name === 'AbortError' || (ownFailure = error));
 
   try {
-    await place.putTar(folder, writeTar(pieces, 'gnu'));
+    await sandbox.putTar(folder, writeTar(pieces, 'gnu'));
   } catch (error) {
     throw badInput(`--file ${local}: ${messageOf(ownFailure ?? error)}`);
   }

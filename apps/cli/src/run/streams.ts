@@ -1,7 +1,7 @@
 // This process's standard streams, joined to a command's.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { CallboxError } from '#errors';
-import type { Running } from './place.js';
+import type { Running } from './run-sandbox.js';
 
 /** The SDK sends this much in one request, so a piece that is refused has not been sent in part. */
 const PIECE_BYTES = 128 << 10;

@@ -107,12 +107,12 @@ export function fault(typed: string): Fault {
 
   const number = (digits?: string): number | undefined =>
     digits ? whole(Number(digits)) : undefined;
-  const place = /^\d+$/.test(target ?? '') ? { fd: number(target) } : { path: target };
+  const match = /^\d+$/.test(target ?? '') ? { fd: number(target) } : { path: target };
   return {
     typed,
     input: {
       call,
-      ...place,
+      ...match,
       nth: number(nth),
       errno: errno?.toUpperCase(),
       maxBytes: number(maxBytes),

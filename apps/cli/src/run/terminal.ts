@@ -1,7 +1,7 @@
-// The user's terminal, lent to a command: every key goes to the sandbox's own terminal, as it is.
+// Attaches the user's terminal to a command: every key goes unchanged to the sandbox's terminal.
 import { spawnSync } from 'node:child_process';
 import { attempt } from './interruptions.js';
-import type { Running, TerminalSize } from './place.js';
+import type { Running, TerminalSize } from './run-sandbox.js';
 
 /** Ctrl-], as in telnet. */
 const ESCAPE_KEY = 0x1d;

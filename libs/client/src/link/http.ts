@@ -40,7 +40,7 @@ export async function readJson(url: string, { status, chunks }: Reply): Promise<
   try {
     answer = JSON.parse(newDecoder().decode(bytes)) as Answer | null;
   } catch {
-    // A proxy's page, which the status says enough about.
+    // Not JSON, so probably a proxy's error page. The status says enough.
   }
 
   dataOf(answer ?? {});

@@ -1,7 +1,6 @@
-// The way to one server, and the one place that decides what is sent again.
-//
-// A failure either came before the server began (no connection, or a refusal for the rate), and then
-// anything is tried again; or it leaves the outcome unknown, and then only what is repeatable is.
+// The connection to one server, and the one place that decides what is retried. If a failure came
+// before the server began the request (no connection, or a rate limit), anything is retried.
+// Otherwise the outcome is unknown, and only a repeatable request is retried.
 import type { HttpRequest, Reply } from './exchange.js';
 import { notCallbox, readJson, send } from './http.js';
 import { canTryAgain, connectionLost, dataOf, type Payload } from './protocol.js';
@@ -9,8 +8,8 @@ import { type ConnectOptions, settingsOf } from './settings.js';
 import { Socket } from './socket.js';
 import { Backoff, unlessAborted } from './waiting.js';
 
-/** A server that has never answered is more likely a wrong address than a passing fault. */
-const FIRST_PATIENCE_MS = 1000;
+/** A server that has never answered is more likely a wrong address than a temporary fault. */
+const FIRST_CONTACT_RETRY_MS = 1000;
 
 /** The server allows a WebSocket 256 subscriptions. */
 const MOST_ON_A_SOCKET = 250;
@@ -37,9 +36,9 @@ export class Link {
     this.url = this.#settings.url;
   }
 
-  get patienceMs(): number {
+  get retryLimitMs(): number {
     const { retryMs } = this.#settings;
-    return this.hasAnswered ? retryMs : Math.min(retryMs, FIRST_PATIENCE_MS);
+    return this.hasAnswered ? retryMs : Math.min(retryMs, FIRST_CONTACT_RETRY_MS);
   }
 
   async request<Result>(payload: Payload, sending: Sending): Promise<Result> {
@@ -61,7 +60,7 @@ export class Link {
       : this.persist(attempt, { isRepeatable, signal });
   }
 
-  /** A socket that is ready. The caller takes one from its `users` when it has finished. */
+  /** Returns a socket that is ready. The caller decrements its `users` when it has finished. */
   async takeSocket(signal: AbortSignal | undefined, isShared = true): Promise<Socket> {
     this.sockets = this.sockets.filter(({ isClosed }) => !isClosed);
     let socket = this.sockets.find(({ users }) => isShared && users < MOST_ON_A_SOCKET);
@@ -97,7 +96,7 @@ export class Link {
           throw error;
         }
         this.hasAnswered ||= error.code === 'LIMIT_EXCEEDED';
-        await backoff.after(error, this.patienceMs, signal);
+        await backoff.after(error, this.retryLimitMs, signal);
       }
     }
   }

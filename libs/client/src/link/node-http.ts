@@ -11,7 +11,7 @@ import { connectionLost, QUIET_MS, unreachable } from './protocol.js';
 const CONNECT_MS = 10_000;
 const KEEP_ALIVE_MS = 10_000;
 
-/** Beyond the time that a request was told it may take. */
+/** How long to wait for an answer, on top of the time that the request may take on the server. */
 const SILENCE_MS = 300_000;
 const LONGEST_WORK_MS = 86_400_000;
 

@@ -28,7 +28,7 @@ export const CORS_HINT = "is this page's origin in the server's corsOrigins?";
 
 const unsent = new WeakSet<object>();
 
-/** Notes a passing failure that came before the server began on the request. */
+/** Marks a temporary failure that came before the server began the request. */
 export function beforeRunning(error: CallboxError): CallboxError {
   unsent.add(error);
   return error;

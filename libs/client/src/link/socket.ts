@@ -13,8 +13,11 @@ import {
   unreachable,
 } from './protocol.js';
 
-/** After a whole beat of quiet it pings, or closes if it has no work. After three it is dead. */
-const BEAT_MS = 10_000;
+/**
+ * After one interval of silence the socket is pinged, or closed if it has no work. After three it
+ * is considered dead.
+ */
+const HEARTBEAT_MS = 10_000;
 const MOST_QUIET_BEATS = 3;
 
 const CLOSE_FORBIDDEN = 4403;
@@ -36,11 +39,11 @@ type Message = { readonly id: string } & (
 export class Socket {
   isClosed = false;
 
-  /** Operations that have it, or are about to. */
+  /** How many operations are using it, or are about to. */
   users = 0;
 
   private readonly sinks = new Map<string, Sink>();
-  private readonly heart = inBackground(setInterval(() => this.beat(), BEAT_MS));
+  private readonly heart = inBackground(setInterval(() => this.heartbeat(), HEARTBEAT_MS));
   private raw: RawSocket | undefined;
   private handle: Handle | undefined;
   private proof: Promise<void>;
@@ -177,8 +180,8 @@ export class Socket {
     }
   }
 
-  /** Beats are counted, and not time, since a hidden tab's timers are slowed and a laptop sleeps. */
-  private beat(): void {
+  /** Counts intervals, not time, since a hidden tab's timers are slowed and a laptop sleeps. */
+  private heartbeat(): void {
     // A ping waits behind a large message, so progress with that is a sign of life too.
     const unsentBytes = this.raw?.bufferedAmount ?? 0;
     this.quietBeats = unsentBytes < this.unsentBytes ? 0 : this.quietBeats + 1;

@@ -59,7 +59,7 @@ async function* listen(
   const socket = await link.takeSocket(signal);
   const inbox = new Inbox();
 
-  // An abort may come while the reader is away, and it may never come back.
+  // An abort may come while the consumer is not reading, and it may never read again.
   let isOver = false;
   const leave = (): void => {
     socket.users -= isOver ? 0 : 1;
@@ -123,7 +123,7 @@ export async function* subscribe<Event>(
       if (error.code === 'CONNECTION_LOST' && performance.now() - began > STEADY_MS) {
         backoff.reset();
       }
-      await backoff.after(error, link.patienceMs, signal);
+      await backoff.after(error, link.retryLimitMs, signal);
     } finally {
       await events.return(false);
     }

@@ -31,18 +31,18 @@ export class Backoff {
   }
 
   /** Pauses, or throws the error if it has been tried for long enough. */
-  async after(error: CallboxError, patienceMs: number, signal?: AbortSignal): Promise<void> {
+  async after(error: CallboxError, retryLimitMs: number, signal?: AbortSignal): Promise<void> {
     if (this.failures++ === 0) {
       this.since = performance.now();
     }
-    const isSpent = performance.now() - this.since >= patienceMs;
-    if (patienceMs === 0 || (isSpent && this.failures >= FEWEST_TRIES)) {
+    const isSpent = performance.now() - this.since >= retryLimitMs;
+    if (retryLimitMs === 0 || (isSpent && this.failures >= FEWEST_TRIES)) {
       throw error;
     }
 
     // At random, so that clients that were cut off together do not come back together.
     const longest = Math.min(FIRST_PAUSE_MS * 2 ** this.failures, LONGEST_PAUSE_MS);
-    const askedMs = Math.min(Number(error.details.retryAfterMs ?? 0), patienceMs);
+    const askedMs = Math.min(Number(error.details.retryAfterMs ?? 0), retryLimitMs);
     const pauseMs = askedMs + longest * Math.random();
 
     let timer: ReturnType<typeof setTimeout> | undefined;

@@ -3,7 +3,7 @@ import type { Link } from '../link/link.js';
 import { type Resume, subscribe } from '../link/subscription.js';
 import type { Abortable } from '../values.js';
 import { decode } from './codec.js';
-import { typeOf, type Wishes, writeRequest } from './document.js';
+import { typeOf, type Selection, writeRequest } from './document.js';
 import type { Mutations, Queries, Subscriptions } from './operations.generated.js';
 import { FIELDS } from './schema.generated.js';
 
@@ -13,7 +13,7 @@ const POLL_MS = 20_000;
 type Operations = Queries & Mutations;
 type Answer = Record<string, unknown>;
 
-export interface AskOptions extends Wishes, Abortable {
+export interface AskOptions extends Selection, Abortable {
   /** For a mutation that does no harm if it runs twice. */
   readonly isRepeatable?: boolean;
   /** The longest that the server may take over it. */
@@ -59,7 +59,7 @@ export class Api {
   async *watch<Name extends keyof Subscriptions>(
     name: Name,
     args: Subscriptions[Name]['args'],
-    options: Wishes & Abortable & { resume?: () => Subscriptions[Name]['args'] },
+    options: Selection & Abortable & { resume?: () => Subscriptions[Name]['args'] },
   ): AsyncGenerator<Subscriptions[Name]['result'], void, undefined> {
     const { signal, resume: nextArgs } = options;
     const first = writeRequest('Subscription', name, args, options);

@@ -37,7 +37,7 @@ export function toBase64(bytes: Uint8Array): string {
 
 export function fromBase64(text: string): Uint8Array<ArrayBuffer> {
   if (NODE_BUFFER) {
-    // A copy, since a small Buffer is a window on a pool that holds others' bytes.
+    // Copy it, since a small Buffer is a view of a shared pool that holds other data.
     return new Uint8Array(NODE_BUFFER.from(text, 'base64'));
   }
   const binary = atob(text);

@@ -12,63 +12,63 @@ export function namedType(type: string): string {
   return type.replace(/\W/g, '');
 }
 
-export function encodeMode(mode: unknown, place = 'mode'): string {
+export function encodeMode(mode: unknown, location = 'mode'): string {
   if (typeof mode !== 'number' || !Number.isInteger(mode) || mode < 0 || mode > LARGEST_MODE) {
-    throw badInput(`${place} is a number from 0 to 0o7777, such as 0o644.`);
+    throw badInput(`${location} is a number from 0 to 0o7777, such as 0o644.`);
   }
   return mode.toString(8).padStart(4, '0');
 }
 
 /** A value whose type is not known, such as a variable of a raw request. */
-export function encodeAny(value: unknown, place: string): unknown {
+export function encodeAny(value: unknown, location: string): unknown {
   if (typeof value === 'bigint') {
     return String(value);
   }
   // JSON would turn it into null, which the server takes for "left out".
   if (typeof value === 'number' && !Number.isFinite(value)) {
-    throw badInput(`${place} is ${value}. Give a finite number.`);
+    throw badInput(`${location} is ${value}. Give a finite number.`);
   }
   if (isByteArray(value)) {
     return { base64: toBase64(value) };
   }
   if (Array.isArray(value)) {
-    return value.map((item, index) => encodeAny(item, `${place}[${index}]`));
+    return value.map((item, index) => encodeAny(item, `${location}[${index}]`));
   }
   if (typeof value !== 'object' || value === null) {
     return value;
   }
   if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer || value instanceof Blob) {
-    throw badInput(`${place} takes its bytes as a Uint8Array or a string.`);
+    throw badInput(`${location} takes its bytes as a Uint8Array or a string.`);
   }
   return Object.fromEntries(
-    Object.entries(value).map(([name, item]) => [name, encodeAny(item, `${place}.${name}`)]),
+    Object.entries(value).map(([name, item]) => [name, encodeAny(item, `${location}.${name}`)]),
   );
 }
 
-function encode(value: unknown, type: string, place: string): unknown {
+function encode(value: unknown, type: string, location: string): unknown {
   const fields = FIELDS[type];
   if (value === null) {
     return null;
   }
   if (Array.isArray(value)) {
-    return value.map((item, index) => encode(item, type, `${place}[${index}]`));
+    return value.map((item, index) => encode(item, type, `${location}[${index}]`));
   }
   if (fields && typeof value === 'object') {
-    return encodeFields(value, fields, place);
+    return encodeFields(value, fields, location);
   }
   if (type === 'Mode') {
-    return encodeMode(value, place);
+    return encodeMode(value, location);
   }
   if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER && type === 'Long') {
-    throw badInput(`${place} is beyond 2^53, where a number is not exact. Give a bigint.`);
+    throw badInput(`${location} is beyond 2^53, where a number is not exact. Give a bigint.`);
   }
-  return encodeAny(value, place);
+  return encodeAny(value, location);
 }
 
 export function encodeFields(
   values: object,
   fields: Fields,
-  place: string,
+  location: string,
 ): Record<string, unknown> {
   const given = Object.entries(values).filter(([, value]) => value !== undefined);
   return Object.fromEntries(
@@ -76,9 +76,9 @@ export function encodeFields(
       if (!Object.hasOwn(fields, name)) {
         const known = Object.keys(fields);
         const hint = known.length < 30 ? `It takes ${known.join(', ')}.` : 'Check its spelling.';
-        throw badInput(`${place} has no "${name}". ${hint}`);
+        throw badInput(`${location} has no "${name}". ${hint}`);
       }
-      return [name, encode(value, namedType(fields[name] ?? ''), `${place}.${name}`)];
+      return [name, encode(value, namedType(fields[name] ?? ''), `${location}.${name}`)];
     }),
   );
 }

@@ -7,7 +7,7 @@ import { ARGUMENTS, COSTLY, FIELDS } from './schema.generated.js';
 
 export type Root = 'Query' | 'Mutation' | 'Subscription';
 
-export interface Wishes {
+export interface Selection {
   /**
    * By `field` or `Type.field`: true for a costly field, false to leave out another, or the
    * arguments of one that takes some.
@@ -35,7 +35,7 @@ class Writer {
   readonly declarations: string[] = [];
   readonly variables: Record<string, unknown> = {};
 
-  constructor(private readonly wishes: Wishes) {}
+  constructor(private readonly wanted: Selection) {}
 
   field(owner: string, name: string, args: object, only?: readonly string[]): string {
     return name + this.argumentList(owner, name, args) + this.selection(typeOf(owner, name), only);
@@ -67,7 +67,7 @@ class Writer {
       return '';
     }
 
-    const { include = {} } = this.wishes;
+    const { include = {} } = this.wanted;
     const selected = (only ?? Object.keys(fieldsOf(type))).flatMap((name) => {
       const wish =
         include[`${type}.${name}`] ??
@@ -80,7 +80,7 @@ class Writer {
 
   /** With aliases, since GraphQL refuses two fields of one name and different types. */
   private fragments(): string[] {
-    const calls = this.wishes.calls ?? callNames();
+    const calls = this.wanted.calls ?? callNames();
     const types = new Set(calls.map((call) => typeOf('Mutation', call)));
     return [...types].flatMap((type) => {
       const own = Object.keys(fieldsOf(type))
@@ -91,9 +91,14 @@ class Writer {
   }
 }
 
-export function writeRequest(root: Root, name: string, args: object, wishes: Wishes): Payload {
-  const writer = new Writer(wishes);
-  const field = writer.field(root, name, args, wishes.only);
+export function writeRequest(
+  root: Root,
+  name: string,
+  args: object,
+  selection: Selection,
+): Payload {
+  const writer = new Writer(selection);
+  const field = writer.field(root, name, args, selection.only);
   const { declarations, variables } = writer;
   const list = declarations.length > 0 ? `(${declarations.join()})` : '';
   return { query: `${root.toLowerCase()}${list}{${field}}`, variables };

@@ -8,7 +8,9 @@ import { unavailable } from '../errors.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
-/** A service often has another user's home, or none. To `docker` too, that is no configuration. */
+/**
+ * A service often runs with another user's home, or none. Like `docker`, treat that as no config.
+ */
 const ABSENT = ['ENOENT', 'ENOTDIR', 'EACCES'];
 
 const storedLogin = z.object({

@@ -1,4 +1,5 @@
-// What a daemon says of itself: whether sandboxes can run on it, and which limits it will enforce.
+// Reads a daemon's /info, to learn whether sandboxes can run on it and which limits it will
+// enforce.
 import type Docker from 'dockerode';
 import { unavailable, within } from '../errors.js';
 import { type Architecture, architectureNamed } from '../programs.js';
@@ -29,7 +30,7 @@ export interface DaemonInfo {
   readonly DefaultRuntime?: string;
   readonly Runtimes?: Readonly<Record<string, { readonly path?: string }>>;
   readonly SecurityOptions?: readonly string[] | null;
-  /** Podman alone has it. */
+  /** Only Podman reports this field. */
   readonly BuildahVersion?: string;
 }
 
@@ -67,7 +68,10 @@ export function mayOverstateControllers(daemon: DaemonInfo): boolean {
   return hasSecurityOption(daemon, 'rootless') && flags.some((flag) => daemon[flag]);
 }
 
-/** The daemon without the controller that a start failed for. Undefined for any other failure. */
+/**
+ * If a start failed for a missing cgroup controller, returns the daemon's info without that
+ * controller. Returns undefined for any other failure.
+ */
 export function withoutMissingController(
   daemon: DaemonInfo,
   failure: string,
@@ -113,7 +117,7 @@ export function checkOciRuntime(daemon: DaemonInfo, named: string | undefined): 
   }
 }
 
-/** As "CAUSE: CURE". */
+/** Returns a sentence of the form "CAUSE: FIX". */
 function explainMissing(controller: string, daemon: DaemonInfo): string {
   const engine = isPodman(daemon) ? 'Podman' : 'Docker';
   if (!hasSecurityOption(daemon, 'rootless')) {

@@ -2,8 +2,9 @@ const HEADER_BYTES = 8;
 const STANDARD_OUTPUT = 1;
 
 /**
- * Parts an attach stream into output and the rest. Each frame has a byte for its stream, three of
- * padding and a big-endian length. Bytes are handed on as they come, so no frame is held whole.
+ * Splits Docker's attach stream into stdout and everything else. Each frame has a byte for its
+ * stream, three of padding and a big-endian length. Bytes are passed on as they arrive, so no frame
+ * is buffered whole.
  */
 export class Demultiplexer {
   private readonly header = Buffer.alloc(HEADER_BYTES);

@@ -19,13 +19,15 @@ const LINKED = 'L'.charCodeAt(0);
 /** How long the attach stream and the container may outlive each other. */
 const GRACE_MS = 2000;
 
-export interface Surroundings {
+export interface ContainerContext {
   readonly docker: Docker;
   readonly unenforced: readonly string[];
   readonly log: Log;
 }
 
-/** Resolves, never rejects, when the container has gone or the daemon has: with why, if it failed. */
+/**
+ * Resolves when the container or the daemon has gone, with the reason if it failed. Never rejects.
+ */
 async function readEnding(removal: Readable): Promise<string | undefined> {
   try {
     const { StatusCode: status } = (await json(removal)) as { StatusCode: number };
@@ -40,7 +42,10 @@ async function allow(timeoutMs: number, work: Promise<unknown>): Promise<void> {
   await within(timeoutMs, 'Waiting', work).catch(() => undefined);
 }
 
-/** A container on two connections to Docker: one carries its bytes, unless a link does, and one tells of its end. */
+/**
+ * A running container. It uses two connections to Docker: one carries the helper's bytes, unless a
+ * link does, and the other reports the container's end.
+ */
 export class DockerContainer implements Container {
   readonly stream: HelperStream;
   readonly unenforced: readonly string[];
@@ -54,7 +59,7 @@ export class DockerContainer implements Container {
   private drained: Promise<unknown> | undefined;
 
   private constructor(
-    private readonly surroundings: Surroundings,
+    private readonly context: ContainerContext,
     private readonly dockerId: string,
     id: string,
     readonly environment: readonly string[],
@@ -63,7 +68,7 @@ export class DockerContainer implements Container {
     link: Link | undefined,
   ) {
     this.carrier = socket;
-    this.unenforced = surroundings.unenforced;
+    this.unenforced = context.unenforced;
     this.stream = new HelperStream(
       {
         send: (chunks, done) => writeAll(this.carrier, chunks, done),
@@ -72,7 +77,7 @@ export class DockerContainer implements Container {
         abandon: () => socket.destroy(),
       },
       id,
-      surroundings.log,
+      context.log,
     );
     this.ending = readEnding(removal);
     this.relayOutput(link);
@@ -81,14 +86,14 @@ export class DockerContainer implements Container {
 
   /** Starts a container that has been created. On failure, removing it is the caller's task. */
   static async start(
-    surroundings: Surroundings,
+    context: ContainerContext,
     created: Docker.Container,
     id: string,
     environment: readonly string[],
     link: Link | undefined,
   ): Promise<DockerContainer> {
-    // Both come before the start, or a helper that dies at once would take its reason with it.
-    const { docker } = surroundings;
+    // Attach and watch before starting, or the reason would be lost if the helper died at once.
+    const { docker } = context;
     const opened: Readable[] = [];
     const hold = <T extends Readable>(stream: T): T => {
       opened.push(stream.on('error', () => undefined));
@@ -100,7 +105,7 @@ export class DockerContainer implements Container {
       const removal = hold(await watchRemoval(docker, created.id));
       await ask('start a container', created.start());
       const container = new DockerContainer(
-        surroundings,
+        context,
         created.id,
         id,
         environment,
@@ -136,7 +141,7 @@ export class DockerContainer implements Container {
   private adopt(linked: Duplex): void {
     this.carrier = linked.on('data', (bytes: Buffer) => this.passOn(bytes)).resume();
     this.drained = new Promise((resolve) => linked.on('close', resolve));
-    // As with the attach stream, the helper's input ends when Docker or we let go of that.
+    // End the helper's input when the attach stream closes, as happens without a link.
     void this.detached.promise.then(() => linked.end());
     void this.gone.then(() => linked.destroy());
     this.routed.resolve();
@@ -183,7 +188,7 @@ export class DockerContainer implements Container {
   }
 
   private async remove(): Promise<void> {
-    const { docker, log } = this.surroundings;
+    const { docker, log } = this.context;
     try {
       await removeContainer(docker, this.dockerId);
       await within(REMOVAL_TIMEOUT_MS, 'Removing the container', this.ending);

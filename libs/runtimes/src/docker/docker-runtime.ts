@@ -3,7 +3,7 @@ import type Docker from 'dockerode';
 import { CallboxError, messageOf } from '#errors';
 import { unavailable } from '../errors.js';
 import { ImageChanges } from '../images/docker-changes.js';
-import { DockerSupply } from '../images/docker-supply.js';
+import { DockerImageProvider } from '../images/docker-provider.js';
 import type { Image } from '../images/image.js';
 import { BASE_IMAGE } from '../images/names.js';
 import type { Link, OpenLink } from '../link.js';
@@ -20,7 +20,7 @@ import {
   readDaemonInfo,
   withoutMissingController,
 } from './daemon.js';
-import { DockerContainer, type Surroundings } from './docker-container.js';
+import { DockerContainer, type ContainerContext } from './docker-container.js';
 import { findEndpoint } from './endpoint.js';
 import {
   ask,
@@ -32,7 +32,7 @@ import {
   ROLE_LABEL,
 } from './engine.js';
 import { LocalLink } from './local-link.js';
-import { hasGone, MAKER_LABEL, ownMark } from './maker.js';
+import { hasExited, MAKER_LABEL, currentProcessId } from './creator.js';
 import { daemonsPathOf } from './own-container.js';
 import { createPodmanContainer } from './podman.js';
 import { HOSTS_FILE, PROGRAMS_FOLDER, ProgramsVolume, SECCOMP_FILE } from './programs-volume.js';
@@ -41,7 +41,7 @@ import { containerSettings } from './settings.js';
 /** No live server leaves a container unstarted for this long. */
 const ABANDONED_AFTER_SECONDS = 300;
 
-/** One, and one for each thing that a failure can teach. */
+/** One attempt, plus one for each kind of failure that `learnFrom` can correct. */
 const MAX_ATTEMPTS = 5;
 
 const NEEDS =
@@ -61,21 +61,21 @@ class DockerRuntime implements Runtime {
   private isClosed = false;
 
   constructor(
-    private readonly surroundings: Surroundings,
+    private readonly context: ContainerContext,
     private readonly daemon: DaemonInfo,
     private readonly volume: ProgramsVolume,
-    private readonly images: DockerSupply,
+    private readonly images: DockerImageProvider,
     private readonly labels: RemoteDaemon['labels'],
     private readonly ociRuntime: string | undefined,
     /** Undefined if none is to be tried. */
     private openLink: OpenLink | undefined,
   ) {
-    this.docker = surroundings.docker;
+    this.docker = context.docker;
     this.changes = new ImageChanges(this.docker);
   }
 
   get unenforced(): readonly string[] {
-    return this.surroundings.unenforced;
+    return this.context.unenforced;
   }
 
   async start(spec: ContainerSpec): Promise<Container> {
@@ -142,13 +142,13 @@ class DockerRuntime implements Runtime {
 
     // Someone has pruned the volume, and Docker has put an empty one in its place.
     if (failure.includes(`${PROGRAMS_FOLDER}/launcher`) || failure.includes(SECCOMP_FILE)) {
-      this.volume.doubt();
+      this.volume.invalidate();
       return true;
     }
 
     // The volume is pruned, or this daemon cannot mount from its own folders.
     if (failure.includes(this.volume.name) && failure.includes(`/${HOSTS_FILE}`)) {
-      this.volume.doubt();
+      this.volume.invalidate();
       this.mountsHosts = false;
       return true;
     }
@@ -186,7 +186,7 @@ class DockerRuntime implements Runtime {
     try {
       const variables = image.Config?.Env ?? [];
       const container = await DockerContainer.start(
-        this.surroundings,
+        this.context,
         created,
         spec.id,
         variables,
@@ -210,13 +210,13 @@ async function removeAbandoned(docker: Docker): Promise<void> {
 
   for (const { Id, Created, State, Labels } of ours) {
     const isStopped = ['created', 'exited', 'dead'].includes(State);
-    if (hasGone(Labels[MAKER_LABEL]) || (isStopped && Created < threshold)) {
+    if (hasExited(Labels[MAKER_LABEL]) || (isStopped && Created < threshold)) {
       await removeContainer(docker, Id);
     }
   }
 }
 
-/** What an earlier connection left, if its guard has not dealt with it. */
+/** Removes the containers of an earlier connection, in case its guard on the host did not. */
 async function removeOwned(docker: Docker, owner: string): Promise<void> {
   const filters = { label: [`${OWNER_LABEL}=${owner}`] };
   const left = await ask('list containers', docker.listContainers({ all: true, filters }));
@@ -268,7 +268,7 @@ async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Run
   }
 
   const labels = {
-    [MAKER_LABEL]: ownMark(),
+    [MAKER_LABEL]: currentProcessId(),
     ...(remote && { ...remote.labels, [OWNER_LABEL]: remote.owner }),
   };
   // Another kernel, such as a virtual machine's, cannot connect to a socket of ours.
@@ -280,17 +280,9 @@ async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Run
   const openLink = triesLinks ? (remote?.openLink ?? (await localLinks(docker))) : undefined;
 
   const runtime = await withRealControllers(daemon, (known) => {
-    const images = new DockerSupply(docker, options.pull, options.log);
-    const surroundings = { docker, unenforced: listUnenforced(known), log: options.log };
-    return new DockerRuntime(
-      surroundings,
-      known,
-      volume,
-      images,
-      labels,
-      options.ociRuntime,
-      openLink,
-    );
+    const images = new DockerImageProvider(docker, options.pull, options.log);
+    const context = { docker, unenforced: listUnenforced(known), log: options.log };
+    return new DockerRuntime(context, known, volume, images, labels, options.ociRuntime, openLink);
   });
   if (runtime.unenforced.length > 0) {
     options.log.warn({ unenforced: runtime.unenforced }, 'this host cannot enforce everything');

@@ -9,7 +9,7 @@ type Mount = Pick<Docker.ContainerInspectInfo['Mounts'][number], 'Source' | 'Des
 /** Docker mounts that file from a folder with the container's id. Its host name may be anything. */
 const OWN_ID = /\/([0-9a-f]{64})\/hostname \/etc\/hostname /;
 
-/** Where the daemon's host has a folder of the container's, if one of the mounts holds it. */
+/** Maps a folder in the container to its path on the daemon's host, if it is under a mount. */
 export function pathOnHost(folder: string, mounts: readonly Mount[]): string | undefined {
   const [innermost] = mounts
     .filter(({ Destination }) => `${folder}/`.startsWith(posix.join(Destination, '/')))

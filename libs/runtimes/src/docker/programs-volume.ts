@@ -43,7 +43,7 @@ const LOCK_TAKEOVER_MS = 15_000;
 async function isComplete(filler: Docker.Container): Promise<boolean> {
   const request = filler.infoArchive({ path: `${PROGRAMS_FOLDER}/${COMPLETE_MARK}` });
   const response = await askIfPresent('look into a volume', request as Promise<Readable>);
-  // Unread, it would hold its connection, and with that the server's process.
+  // An unread response would keep its connection open, and so keep the server from exiting.
   response?.resume();
   return response !== undefined;
 }
@@ -71,17 +71,19 @@ export class ProgramsVolume {
     return new ProgramsVolume(docker, archive);
   }
 
-  /** Gives its folder on the daemon's host. Any image will do: nothing of it is run or copied. */
+  /**
+   * Returns the volume's folder on the daemon's host. Any image will do: it is never run or copied.
+   */
   ensureFilled(imageId: string): Promise<string> {
     this.filling ??= this.fill(imageId).catch((error: unknown) => {
-      this.doubt();
+      this.invalidate();
       throw error;
     });
     return this.filling;
   }
 
-  /** Has the next `ensureFilled` look again. */
-  doubt(): void {
+  /** Makes the next `ensureFilled` check the volume again. */
+  invalidate(): void {
     this.filling = undefined;
   }
 
@@ -118,7 +120,7 @@ export class ProgramsVolume {
       try {
         return await create();
       } catch (error) {
-        // Podman gives the status of any other failure.
+        // Podman reports a name conflict with a generic status, so check the message too.
         if (statusOf(error) !== CONFLICT && !messageOf(error).includes('already in use')) {
           throw error;
         }

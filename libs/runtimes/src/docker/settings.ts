@@ -34,7 +34,10 @@ function scratchMounts({ diskMb, inodes }: ContainerLimits): Record<string, stri
   );
 }
 
-/** Docker would give each VOLUME of the image a writable folder on the host's disk. */
+/**
+ * Mounts over each VOLUME of the image, which Docker would make a writable folder on the host's
+ * disk.
+ */
 function coverVolumes(image: Docker.ImageInspectInfo): Record<string, string> {
   const paths = Object.keys(image.Config?.Volumes ?? {}).map((path) => posix.resolve('/', path));
   return Object.fromEntries(
@@ -72,7 +75,7 @@ function cgroupLimits(limits: ContainerLimits, daemon: DaemonInfo): Docker.HostC
   const bytes = limits.memoryMb * BYTES_PER_MB;
   return {
     ...(daemon.MemoryLimit && { Memory: bytes, MemorySwap: bytes }),
-    // Measuring takes a thread.
+    // Without a memory cgroup the helper measures memory itself, which takes one more thread.
     ...(daemon.PidsLimit && { PidsLimit: limits.tasks + (daemon.MemoryLimit ? 0 : 1) }),
     ...(daemon.CpuCfsQuota && { CpuPeriod: CPU_PERIOD_US, CpuQuota: cpuQuotaUs(limits.cpus) }),
   };

@@ -10,16 +10,16 @@ import {
   readLocalFacts,
 } from '../native/machine-checks.js';
 import { NativeUnavailable } from '../native/native-runtime.js';
-import { chooseRuntime, openRuntime } from '../open-runtime.js';
+import { chooseRuntime, LimitsNotEnforced, openRuntime } from '../open-runtime.js';
 import type { Runtime, RuntimeName, RuntimeOptions } from '../runtime.js';
 import type { SshConnection } from '../ssh/index.js';
 import { describeAddress, type Hop, SshError, type SshTarget } from '../ssh/target.js';
-import { excuse, fine, type Finding, problem } from './finding.js';
+import { downgrade, fine, type Finding, problem } from './finding.js';
 import { type HostOptions, runtimeOptionsOf, type SharedOptions } from './host-options.js';
 
 const MAX_LISTED_IMAGES = 10;
 
-/** Makes a sandbox, uses it and destroys it. Gives what it was not held to. */
+/** Creates, uses and destroys a sandbox. Returns the limits that were not enforced. */
 export type Trial = (runtime: Runtime, image: string) => Promise<readonly string[]>;
 
 interface Machine {
@@ -33,7 +33,7 @@ function listNames(images: readonly Image[]): string {
   return `${names.join(', ')}${rest > 0 ? ` and ${rest} more` : ''}`;
 }
 
-/** Up to the login, whose finding has more to say. */
+/** The checks that passed before the login. The login gets a more detailed finding of its own. */
 function passesOf(hop: Hop, key: string): Finding[] {
   const address = describeAddress(hop);
   const trust = `${key} is ${hop.fingerprint ? 'the pinned one' : 'a known one'}.`;
@@ -99,21 +99,17 @@ class Examination {
   }
 
   private async chooseRuntime(machine: Machine): Promise<Runtime | undefined> {
-    let hasOpened = false;
-    const opener = (name: RuntimeName) => async (): Promise<Runtime> => {
-      const runtime = await this.open(machine, name);
-      hasOpened = true;
-      return runtime;
-    };
-
     try {
-      const openers = { native: opener('native'), docker: opener('docker') };
-      const runtime = await chooseRuntime(this.options, openers);
+      const runtime = await chooseRuntime(this.options, {
+        native: () => this.open(machine, 'native'),
+        docker: () => this.open(machine, 'docker'),
+      });
       // The server would start, so what stopped the other runtime is no problem.
-      this.findings.push(...this.findings.splice(0).map(excuse));
+      this.findings.push(...this.findings.splice(0).map(downgrade));
       return runtime;
     } catch (error) {
-      if (hasOpened) {
+      // `open` has already recorded any other failure.
+      if (error instanceof LimitsNotEnforced) {
         this.findings.push(problem('limits', messageOf(error)));
       }
       return undefined;

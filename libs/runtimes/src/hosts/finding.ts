@@ -19,7 +19,7 @@ export function warning(check: string, detail: string, fix: string | null = null
   return { check, status: 'warning', detail, fix };
 }
 
-/** For what looked wrong, on a host that has turned out to work. */
-export function excuse(finding: Finding): Finding {
+/** Downgrades a problem, for a host that turned out to work in spite of it. */
+export function downgrade(finding: Finding): Finding {
   return finding.status === 'problem' ? { ...finding, status: 'warning' } : finding;
 }

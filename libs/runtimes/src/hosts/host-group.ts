@@ -32,7 +32,9 @@ export class HostGroup implements Runtime {
     return this.hosts.find(({ status }) => status.runtime)?.status.runtime ?? 'native';
   }
 
-  /** Where hosts differ, or may, a name that stands for each one's own. */
+  /**
+   * If hosts may have different defaults, this is a placeholder that each replaces with its own.
+   */
   get defaultImage(): string {
     const [first, ...others] = this.hosts.map((host) => host.defaultImage);
     return first !== undefined && others.every((other) => other === first)
@@ -112,7 +114,10 @@ export class HostGroup implements Runtime {
     return this.hosts.map((host) => `${label(host)}${sentenceOf(host)}`).join(' ');
   }
 
-  /** Why a host is down is for the operator's log: it names addresses, logins and files. */
+  /**
+   * The error does not say why a host is down: that names addresses, logins and files, so it goes
+   * only to the operator's log.
+   */
   private refusal(failures: ReadonlyMap<Host, CallboxError>): CallboxError {
     const message = this.describe((host) => {
       const { state, capacity } = host.status;

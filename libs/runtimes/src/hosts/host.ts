@@ -25,7 +25,10 @@ const LONGEST_RETRY_MS = 4000;
 /** Hosts ban addresses whose logins keep failing. */
 const RETRY_AFTER_REFUSAL_MS = 30_000;
 
-/** Asks for whichever image is the default of the host that gets the container. No image has it. */
+/**
+ * A placeholder for the default image of whichever host gets the container. It is not a valid image
+ * name.
+ */
 export const HOSTS_OWN_IMAGE = '(default)';
 
 interface Session {
@@ -85,7 +88,7 @@ export class Host {
     this.listeners.push(listener);
   }
 
-  /** Tries now, unless it is up or has refused us. Resolves, never rejects, when that has ended. */
+  /** Connects now, unless the host is up or has refused the login. Never rejects. */
   async wake(): Promise<void> {
     if (!this.session && !this.wasRefused) {
       await this.connect();
@@ -113,7 +116,7 @@ export class Host {
       return Object.assign(container, { placement });
     } catch (error) {
       if (error instanceof CallboxError && error.code === 'UNAVAILABLE') {
-        this.doubt(session);
+        this.checkHealth(session);
       }
       throw error;
     } finally {
@@ -153,13 +156,16 @@ export class Host {
     stream.once('close', () => {
       this.live--;
       if (stream.errored) {
-        this.doubt(session);
+        this.checkHealth(session);
       }
     });
   }
 
-  /** The fault may be one image's or one guest's, so only a plain trial can take a host down. */
-  private doubt(session: Session): void {
+  /**
+   * A failure may be caused by one image or one guest, so the host is marked down only if a trial
+   * container with the default image fails too.
+   */
+  private checkHealth(session: Session): void {
     const isIdle = (): boolean => this.session === session && this.live === 0;
     if (!isIdle()) {
       return;
@@ -189,7 +195,7 @@ export class Host {
   }
 
   private async openSession(): Promise<Session> {
-    // It keeps to the runtime that it first had, whose images its clients have come to name.
+    // Keep the runtime that the host first had, since clients now rely on its images.
     const options = { ...this.runtimeOptions, name: this.runtimeName };
     if (!this.options.ssh) {
       return { runtime: await openRuntime(options) };

@@ -4,7 +4,7 @@ import type { HostOptions, HostStatus, SharedOptions } from './host-options.js';
 import { Host } from './host.js';
 
 /** How long the start waits for the other hosts, once one is up. */
-const STRAGGLERS_MS = 3000;
+const OTHER_HOSTS_WAIT_MS = 3000;
 
 /** The settings see to it that two hosts' lists of tenants are either the same or disjoint. */
 function groupReserved(hosts: readonly Host[]): HostGroup[] {
@@ -43,7 +43,7 @@ export class Hosts extends HostGroup {
     }
 
     const attempts = Promise.all(all.map((host) => host.settled()));
-    await within(STRAGGLERS_MS, 'Connecting', attempts).catch(() => undefined);
+    await within(OTHER_HOSTS_WAIT_MS, 'Connecting', attempts).catch(() => undefined);
     return hosts;
   }
 

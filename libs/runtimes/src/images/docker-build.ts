@@ -52,7 +52,8 @@ export async function buildWithDocker(
   progress: Progress,
   base?: string,
 ): Promise<string> {
-  // One that names its base outright gets the daemon's image, so there is no use in building it.
+  // A Dockerfile that names its base literally uses the daemon's image, so its base need not be
+  // built.
   const takesBase = baseOf(contexts.at(-1)?.text ?? '', { BASE: 'given' }) === 'given';
 
   let id = takesBase ? (base ?? '') : '';

@@ -9,7 +9,10 @@ export class ImageChanges {
 
   constructor(private readonly docker: Docker) {}
 
-  /** Returns what says that nothing has changed since. It stops saying so if the daemon is lost. */
+  /**
+   * Returns a function that says whether the images are unchanged since now. It says false once the
+   * connection to the daemon is lost.
+   */
   async mark(): Promise<() => boolean> {
     const { count } = this;
     await (this.events ??= this.listen());

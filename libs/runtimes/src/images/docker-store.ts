@@ -33,7 +33,7 @@ function environmentLine(variable: string, daemon: DaemonInfo): string {
   return `ENV ${name}="${isPodman(daemon) ? value : value.replace(/["$\\]/g, '\\$&')}"`;
 }
 
-/** Podman spells out the registry that Docker leaves unsaid. */
+/** Podman includes the default registry in names, and Docker leaves it out. */
 function familiarName(tag: string): string {
   return tag.replace(/^docker\.io\/(library\/)?/, '');
 }
@@ -41,7 +41,7 @@ function familiarName(tag: string): string {
 export class DockerStore implements ImageStore {
   constructor(readonly docker: Docker) {}
 
-  /** Ours comes before one that the daemon has under the very name. */
+  /** Prefers callbox/NAME to an image that the daemon has under NAME itself. */
   async find(name: string): Promise<Docker.ImageInspectInfo | undefined> {
     const ours = dockerName(name);
     return (await this.inspect(ours)) ?? (ours === name ? undefined : this.inspect(name));
@@ -75,8 +75,8 @@ export class DockerStore implements ImageStore {
   }
 
   /**
-   * Resolves with the id of a new image that has no name. The daemon gets the very bytes that are
-   * being checked, and their end only once they have passed.
+   * Imports a root, and resolves with the id of the new, untagged image. The archive is validated
+   * as it streams to the daemon, and its end is sent only if validation passes.
    */
   async upload({ archive, environment }: Root, progress: Progress): Promise<string> {
     const daemon = (await ask('describe itself', this.docker.info())) as DaemonInfo;

@@ -160,8 +160,8 @@ export function parseDockerfile(
   given: Variables,
   inherited: Variables,
 ): Recipe {
-  const refuse = (place: string, reason: string): CallboxError =>
-    badInput(`${place}: ${reason}. Change it, or build --with docker.`);
+  const refuse = (location: string, reason: string): CallboxError =>
+    badInput(`${location}: ${reason}. Change it, or build --with docker.`);
 
   const reader = new Reader(given, inherited);
   for (const instruction of instructionsOf(text)) {

@@ -2,7 +2,7 @@
 import { badInput, CallboxError, limitExceeded, messageOf } from '#errors';
 import { type Piece, readEntries as readTarEntries, type TarEntry } from '#tar';
 import type { Progress } from './image.js';
-import { Layout, type Node, type Place, refuseEntry } from './layout.js';
+import { Layout, type Node, type Destination, refuseEntry } from './layout.js';
 
 const MAX_ENTRIES = 2_000_000;
 
@@ -13,7 +13,7 @@ const MAX_PATH_BYTES = 4095;
 /** The runtimes mount over these, and would follow a link. */
 export const MOUNT_POINTS = ['dev', 'proc', 'sys', 'tmp', 'work'];
 
-interface Facts extends Place {
+interface Facts extends Destination {
   readonly mode: number;
   readonly uid: number;
   readonly gid: number;
@@ -28,7 +28,7 @@ export type Entry = Facts &
   );
 
 /** Undefined for a device or a FIFO. */
-function place(layout: Layout, entry: TarEntry): Entry | undefined {
+function placeEntry(layout: Layout, entry: TarEntry): Entry | undefined {
   const { name, target, mode, uid, gid, size, runs, content } = entry;
   if (Math.max(name.length, target.length) > MAX_PATH_BYTES) {
     throw refuseEntry(name.slice(0, 100), 'has a name or target that Linux does not allow');
@@ -92,7 +92,7 @@ export async function readEntries(
   let bytes = 0;
   try {
     for await (const stated of readTarEntries(archive, { allowsJoined: true })) {
-      const entry = place(layout, stated);
+      const entry = placeEntry(layout, stated);
       bytes += stated.size;
       if (layout.size > MAX_ENTRIES || bytes > MAX_GIB * 2 ** 30) {
         throw limitExceeded(`An image holds at most ${MAX_ENTRIES} entries and ${MAX_GIB} GiB.`);

@@ -1,6 +1,6 @@
 /**
- * How one process tells the others that it is using a root: it listens on a socket named after it.
- * The kernel ends such a hold with its process, however that dies, and unlike a pid it means the
+ * A hold tells other processes that this one is using an image's root. It is a listening socket
+ * named after the root. The kernel closes it when the process dies, and unlike a pid it means the
  * same in every namespace that shares the folder.
  */
 import { randomBytes } from 'node:crypto';

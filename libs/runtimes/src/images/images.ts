@@ -27,17 +27,17 @@ export interface BuildOptions {
   readonly args: Variables;
 }
 
-type Place = Pick<RuntimeOptions, 'name' | 'dataDir' | 'dockerHost'>;
+type ImageLocation = Pick<RuntimeOptions, 'name' | 'dataDir' | 'dockerHost'>;
 
-async function openDockerStore({ dockerHost }: Place): Promise<DockerStore> {
+async function openDockerStore({ dockerHost }: ImageLocation): Promise<DockerStore> {
   return new DockerStore(await connectAndPing(dockerHost));
 }
 
-/** Only a trial tells which runtime a server with these settings would use. */
-async function serversChoice(place: Place): Promise<RuntimeName> {
+/** Only opening a runtime shows which one a server with these settings would choose. */
+async function serversChoice(location: ImageLocation): Promise<RuntimeName> {
   const ignore = (): void => undefined;
   const runtime = await openRuntime({
-    ...place,
+    ...location,
     log: { debug: ignore, info: ignore, warn: ignore },
   });
   await runtime.close();
@@ -67,19 +67,19 @@ export class Images {
   private constructor(
     readonly runtime: RuntimeName,
     private readonly store: ImageStore,
-    private readonly place: Place,
+    private readonly location: ImageLocation,
     private readonly progress: Progress,
   ) {}
 
-  static async open(place: Place, progress: Progress): Promise<Images> {
-    const runtime = place.name ?? (await serversChoice(place));
+  static async open(location: ImageLocation, progress: Progress): Promise<Images> {
+    const runtime = location.name ?? (await serversChoice(location));
     if (runtime === 'native' && process.platform !== 'linux') {
       throw unavailable('The native runtime needs Linux. Use --runtime docker.');
     }
 
     const store =
-      runtime === 'native' ? new NativeStore(place.dataDir) : await openDockerStore(place);
-    return new Images(runtime, store, place, progress);
+      runtime === 'native' ? new NativeStore(location.dataDir) : await openDockerStore(location);
+    return new Images(runtime, store, location, progress);
   }
 
   list(): Promise<Image[]> {
@@ -101,7 +101,7 @@ export class Images {
     if (this.runtime === 'docker') {
       throw badInput(`The docker runtime needs no import: a client can name "${source}" as it is.`);
     }
-    await this.copyFrom(await openDockerStore(this.place), source, name, variables);
+    await this.copyFrom(await openDockerStore(this.location), source, name, variables);
   }
 
   async build(name: string, options: BuildOptions): Promise<void> {
@@ -117,7 +117,7 @@ export class Images {
         }
         return this.put(name, mmdebstrapRoot(contexts, this.progress));
       case 'docker': {
-        const daemon = await openDockerStore(this.place);
+        const daemon = await openDockerStore(this.location);
         const base = await findOurs(daemon, options.args.BASE);
         const id = await buildWithDocker(daemon.docker, contexts, this.progress, base);
         return this.runtime === 'docker'
@@ -135,7 +135,7 @@ export class Images {
       return 'mmdebstrap';
     }
 
-    await openDockerStore(this.place).catch((error: unknown) => {
+    await openDockerStore(this.location).catch((error: unknown) => {
       throw unavailable(
         `A build needs mmdebstrap, which is not installed, or Docker. ${messageOf(error)}`,
       );

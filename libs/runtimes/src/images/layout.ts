@@ -12,7 +12,7 @@ const MAX_LINKS_FOLLOWED = 40;
 export type Node =
   { readonly kind: 'folder' | 'file' } | { readonly kind: 'symlink'; readonly target: string };
 
-export interface Place {
+export interface Destination {
   readonly path: string;
   /** Those above it that the archive has not listed, from the top down. */
   readonly newFolders: readonly string[];
@@ -41,7 +41,7 @@ export class Layout {
   }
 
   /** As in any tar, a later entry replaces an earlier one. */
-  add(name: string, node: Node): Place {
+  add(name: string, node: Node): Destination {
     const { path, newFolders } = this.locate(name);
     const earlier = this.nodes.get(path);
     if (earlier?.kind === 'folder' && node.kind !== 'folder') {
@@ -55,7 +55,7 @@ export class Layout {
     return { path, newFolders, isTaken: earlier !== undefined };
   }
 
-  locate(name: string): Omit<Place, 'isTaken'> {
+  locate(name: string): Omit<Destination, 'isTaken'> {
     const pending = partsOf(name);
     if (pending.includes('..')) {
       throw refuseEntry(name, 'leaves the root by way of ".."');

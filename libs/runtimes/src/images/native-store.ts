@@ -198,7 +198,7 @@ export class NativeStore implements ImageStore {
     return join(this.folder, file);
   }
 
-  /** Nothing tells whether a folder of the operator's is in use, or has another copy. */
+  /** Refuses a folder that the operator put there, since it may be in use or be the only copy. */
   private requireOurs(path: string): void {
     if (lstatSync(path, { throwIfNoEntry: false }) && idAt(path) === undefined) {
       throw badInput(`${path} was not made by callbox. Move it away yourself, when it is unused.`);
@@ -225,7 +225,7 @@ export class NativeStore implements ImageStore {
         .catch(() => undefined);
 
     try {
-      // The hold counts only if it came while the name still led here.
+      // The hold is valid only if the name still points to this root after it was taken.
       if (idAt(path) === id) {
         const { environment } = await readMetadata(join(this.roots, id));
         const isCurrent = (): boolean => idAt(path) === id;
@@ -241,8 +241,8 @@ export class NativeStore implements ImageStore {
 
   private async sweep(): Promise<void> {
     for (const id of (await namesIn(this.roots)).filter((name) => ID.test(name))) {
-      // An import names its root and then lets go; a sandbox takes hold and then reads the name.
-      // To miss neither, holds are looked at both before and after names.
+      // An import names its root and then releases its hold; a sandbox takes a hold and then reads
+      // the name. To miss neither, check the holds both before and after the names.
       const isNeeded =
         (await this.holds.isHeld(id)) || (await this.isNamed(id)) || (await this.holds.isHeld(id));
       if (!isNeeded) {

@@ -11,7 +11,7 @@ import { ask, createContainer, removeContainer, ROLE_LABEL } from '../docker/eng
 import type { Root } from './image.js';
 import { outputOf } from './tool.js';
 
-/** Enough to see a plain tar's own mark, lest a file's name pass for that of a compressor. */
+/** Enough to see a plain tar's magic, so that a file name is not mistaken for a compressor's. */
 const HEAD_BYTES = 262;
 
 const TAR_MARK_OFFSET = 257;
@@ -20,7 +20,7 @@ const GZIP_MARK = '1f8b';
 
 const DECOMPRESSORS = { xz: 'fd377a585a00', zstd: '28b52ffd', bzip2: '425a68' };
 
-/** By its first bytes, since a pipe has no name and a name may be wrong. */
+/** Detects compression by the first bytes, since a pipe has no name and a name may be wrong. */
 async function* decompressed(source: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
   const chunks = source[Symbol.asyncIterator]();
   let head = Buffer.alloc(0);

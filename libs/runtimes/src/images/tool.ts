@@ -16,8 +16,9 @@ interface ToolOptions {
 }
 
 /**
- * A program's output, which throws at its end if the program failed. While it runs, an interrupt
- * ends the program and not us: it could not clear up its files with nobody reading what it says.
+ * Streams a program's output, and throws at its end if the program failed. While it runs, an
+ * interrupt ends the program but not this process, because the program cannot clean up its files
+ * once nobody reads its output.
  */
 export async function* outputOf(
   program: string,

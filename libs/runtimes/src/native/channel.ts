@@ -20,7 +20,7 @@ import {
 const START_TIMEOUT_MS = 20_000;
 const DESTROY_TIMEOUT_MS = 20_000;
 
-/** What a helper left unread is sent when it dies, with no credit. */
+/** When a helper dies, the launcher sends its remaining output without waiting for credit. */
 const MAX_REMAINDER_BYTES = 1024 * 1024;
 
 /** How a helper's bytes travel. Pipes are for a launcher on this machine. */
@@ -69,13 +69,13 @@ export class Channel implements Container {
   }
 
   async start(imageFolder: string, route: Route): Promise<void> {
-    const order = encodeStart(this.spec.limits, imageFolder);
+    const request = encodeStart(this.spec.limits, imageFolder);
     const steps = [this.started.promise];
     if (typeof route === 'string') {
       this.awaitsPipes = route === 'pipes';
-      this.send(this.awaitsPipes ? FrameType.StartDirect : FrameType.Start, order);
+      this.send(this.awaitsPipes ? FrameType.StartDirect : FrameType.Start, request);
     } else {
-      this.send(FrameType.StartLinked, Buffer.concat([encodeLinkPath(route.path), order]));
+      this.send(FrameType.StartLinked, Buffer.concat([encodeLinkPath(route.path), request]));
       const linked = route.socket.then((socket) => this.takeLink(socket));
       steps.push(Promise.race([linked, this.ended.promise]));
     }
@@ -173,7 +173,8 @@ export class Channel implements Container {
   }
 
   private takePipes(offer: Buffer): void {
-    // An offer names descriptors on the server's machine, so another machine must not make one.
+    // A Pipes frame names descriptors on the server's machine, so a remote launcher must not send
+    // one.
     if (!this.awaitsPipes) {
       throw new Error('it offered pipes that were not asked for');
     }

@@ -1,5 +1,5 @@
-// A helper's input and output where the launcher does not relay them. A request and its answer then
-// wake one process fewer each.
+// A helper's input and output, read and written directly instead of relayed by the launcher. That
+// saves waking the launcher for each request and each answer.
 import { closeSync, constants, openSync } from 'node:fs';
 import { Socket } from 'node:net';
 import type { Readable, Writable } from 'node:stream';

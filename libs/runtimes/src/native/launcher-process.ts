@@ -12,10 +12,12 @@ const EXIT_TIMEOUT_MS = 15_000;
 export interface LauncherProcess {
   readonly input: Writable;
   readonly output: Readable;
-  /** Resolves, never rejects, once it has gone: with why, unless it cleaned up and left. */
+  /** Resolves when it has exited, with the reason unless it exited cleanly. Never rejects. */
   readonly exited: Promise<string | undefined>;
-  /** Where it might never learn that we have gone: how much silence it is to take for that. */
-  readonly patienceMs?: number;
+  /**
+   * For a remote launcher: how long it waits for a heartbeat before it assumes the server is gone.
+   */
+  readonly heartbeatTimeoutMs?: number;
   kill(): void;
 }
 
@@ -47,12 +49,12 @@ export function spawnLocalLauncher(path: string, args: readonly string[]): Launc
 }
 
 /** Sends heartbeats, where they are needed, for as long as the process runs. */
-export function keepAlive({ input, exited, patienceMs }: LauncherProcess): void {
-  if (patienceMs === undefined) {
+export function keepAlive({ input, exited, heartbeatTimeoutMs }: LauncherProcess): void {
+  if (heartbeatTimeoutMs === undefined) {
     return;
   }
 
-  const heartbeat = encodeFrame(FrameType.Heartbeat, 0, encodeCount(patienceMs));
+  const heartbeat = encodeFrame(FrameType.Heartbeat, 0, encodeCount(heartbeatTimeoutMs));
   const timer = setInterval(() => input.writable && input.write(heartbeat), HEARTBEAT_MS);
   void exited.then(() => clearInterval(timer));
   input.write(heartbeat);

@@ -21,7 +21,7 @@ import { SCOPE_TIMEOUT_MS } from './systemd-scope.js';
 
 const HELLO_TIMEOUT_MS = SCOPE_TIMEOUT_MS + 15_000;
 
-/** The life of one launcher process, and the containers that it carries. */
+/** One launcher process, and the containers that it runs. */
 export class Launcher {
   /** False from the moment that it can start no more containers. */
   isUsable = true;

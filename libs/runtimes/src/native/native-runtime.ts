@@ -13,8 +13,8 @@ import { Launcher } from './launcher.js';
 import { checkKernel, checkUserNamespaces, type Facts, readLocalFacts } from './machine-checks.js';
 
 export interface NativeImages extends Pick<NativeStore, 'hold' | 'list'> {
-  /** The launcher did not find an image's folder. Returns whether it is worth holding it again. */
-  doubt?(name: string): boolean;
+  /** Called when the launcher did not find an image's folder. Returns whether a retry may help. */
+  invalidate?(name: string): boolean;
 }
 
 /** A machine that runs launchers. The paths are that machine's. */
@@ -51,7 +51,7 @@ class NativeRuntime implements Runtime {
   unenforced: readonly string[] = [];
 
   private current: Launcher | undefined;
-  /** The current launcher, and earlier ones that are still being swept up. */
+  /** The current launcher, and earlier ones that are still being cleaned up. */
   private readonly launchers = new Set<Launcher>();
   private isClosed = false;
 
@@ -67,7 +67,7 @@ class NativeRuntime implements Runtime {
       return await this.launch(spec);
     } catch (error) {
       const isMissing = error instanceof CallboxError && error.code === 'NOT_FOUND';
-      if (isMissing && this.host.images.doubt?.(spec.image)) {
+      if (isMissing && this.host.images.invalidate?.(spec.image)) {
         return this.launch(spec);
       }
       throw error;

@@ -102,7 +102,7 @@ const WIDEN_THE_KERNEL_SURFACE = names(`
   io_uring_setup io_uring_enter io_uring_register`);
 
 /** Kernel AIO draws on one pool for the whole machine. The C library's aio_* calls do not use it. */
-const DRAIN_THE_MACHINE = names(`
+const HOST_WIDE_RESOURCE_CALLS = names(`
   io_setup io_destroy io_submit io_cancel io_getevents io_pgetevents`);
 
 /** These give EPERM. */
@@ -110,7 +110,7 @@ export const REFUSED_CALLS: readonly string[] = [
   CHANGE_THE_CONTAINER,
   ACT_ON_THE_MACHINE,
   WIDEN_THE_KERNEL_SURFACE,
-  DRAIN_THE_MACHINE,
+  HOST_WIDE_RESOURCE_CALLS,
 ].flat();
 
 /**

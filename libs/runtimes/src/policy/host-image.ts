@@ -50,8 +50,8 @@ export const ALLOWED_SUBFOLDERS: readonly string[] = words(`${TOOLCHAINS}
   apt dpkg gnupg* openssh lsb mime X11 heaptrack perf-core traceevent girepository-* qt[0-9] chromium firefox*`);
 
 /**
- * Settings that programs cannot do without. Their folders also hold passwords, so name files and
- * not folders wherever you can. Only what anyone may read is copied, and no private key.
+ * Settings that programs need. Their folders may also hold passwords, so list files and not folders
+ * wherever you can. Only world-readable files are copied, and never a private key.
  */
 export const COPIED_PATHS: readonly string[] = [
   ...under('/etc', 'ld.so.cache ld.so.conf ld.so.conf.d os-release debian_version lsb-release'),

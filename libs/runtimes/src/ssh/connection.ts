@@ -15,8 +15,8 @@ import { findRoute } from './route.js';
 import { describeAddress, type Hop, SshError, type SshTarget } from './target.js';
 import { openTransport } from './transport.js';
 
-/** So that the host never gives up on a server that has not given up on it. */
-const REMOTE_PATIENCE_FACTOR = 3;
+/** The host's timeout is longer than the server's, so the server always gives up first. */
+const REMOTE_TIMEOUT_FACTOR = 3;
 
 export interface HopObserver {
   onDial(hop: Hop): void;
@@ -31,7 +31,7 @@ function atJumpHost(hop: Hop, { problem, fix, isTransient }: SshError): SshError
 export class SshConnection implements Pacer {
   readonly fingerprint: string;
   /** How long our programs on the host go without a heartbeat before they clean up. */
-  readonly remotePatienceMs: number;
+  readonly remoteTimeoutMs: number;
   /** Why it has ended, once it has. */
   failure: string | undefined;
 
@@ -48,7 +48,7 @@ export class SshConnection implements Pacer {
   ) {
     const { client, socket } = dialled;
     this.fingerprint = dialled.fingerprint;
-    this.remotePatienceMs = target.timeoutSeconds * 1000 * REMOTE_PATIENCE_FACTOR;
+    this.remoteTimeoutMs = target.timeoutSeconds * 1000 * REMOTE_TIMEOUT_FACTOR;
     this.silenceWatch = this.watchForSilence();
 
     client.removeAllListeners('error').on('error', (error) => {
@@ -108,7 +108,10 @@ export class SshConnection implements Pacer {
     );
   }
 
-  /** Has sshd make a Unix socket, and takes one connection. Gives what stops it, unless sshd refuses. */
+  /**
+   * Has sshd listen on a Unix socket for one connection. Returns a function that stops listening,
+   * unless sshd refuses.
+   */
   async listenOnce(
     socketPath: string,
     listener: (socket: Duplex) => void,
@@ -169,7 +172,8 @@ export class SshConnection implements Pacer {
         if (error) {
           fail(error);
         } else {
-          // Only a write after its end makes one, and the reader learns of that end.
+          // An error comes only from a write after the channel's end, which the reader learns of
+          // anyway.
           channel.on('error', () => undefined);
           (adopt?.(channel) ?? Promise.resolve()).then(() => resolve(channel), fail);
         }
@@ -181,7 +185,7 @@ export class SshConnection implements Pacer {
     return stream.on('error', () => undefined).on('close', () => this.streams.delete(stream));
   }
 
-  /** Counts ticks and not time, so that a pause of our own is not held against the host. */
+  /** Counts timer ticks, not time, so that a pause of this process is not blamed on the host. */
   private watchForSilence(): NodeJS.Timeout {
     const { timeoutSeconds } = this.target;
     let hasHeard = true;

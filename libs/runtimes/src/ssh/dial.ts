@@ -6,7 +6,10 @@ import { HostTrust } from './host-trust.js';
 import { fingerprintOf } from './known-hosts.js';
 import { describeAddress, SshError, type Hop } from './target.js';
 
-/** Only until the host has shown its key is a silence taken for death. An agent may be asking its user, or a directory service be slow. */
+/**
+ * The silence timeout applies only until the host has shown its key. After that an agent may be
+ * asking its user, or a directory service may be slow.
+ */
 const LOGIN_TIMEOUT_MS = 30_000;
 
 export const PING_MS = 1000;
@@ -16,21 +19,6 @@ export interface Dialled {
   readonly client: Client;
   readonly socket: Duplex;
   readonly fingerprint: string;
-}
-
-/**
- * ssh2 writes each packet in three pieces, which would be three segments, each waking sshd. This
- * comes after `connect`, which puts back the socket's own `write`.
- */
-function gatherWrites(socket: Duplex): void {
-  const write = socket.write.bind(socket);
-  socket.write = (chunk: Buffer): boolean => {
-    if (socket.writableCorked === 0) {
-      socket.cork();
-      process.nextTick(() => socket.uncork());
-    }
-    return write(chunk);
-  };
 }
 
 function unreachable(hop: Hop, reason: string): SshError {
@@ -110,7 +98,6 @@ function attempt(
     const giveUp = (): void => fail(unreachable(hop, `no answer in ${seconds} seconds`));
     silence = setTimeout(giveUp, seconds * 1000);
     client.on('connect', () => silence?.refresh());
-    gatherWrites(socket);
 
     client.connect({
       sock: socket,
@@ -119,7 +106,7 @@ function attempt(
       algorithms: { serverHostKey: trust.algorithms },
       authHandler: credentials.flatMap((each) => (each instanceof SshError ? [] : [each.method])),
       readyTimeout: LOGIN_TIMEOUT_MS,
-      // SshConnection judges the silence. ssh2 would hang up on a ping that is queued behind data.
+      // SshConnection detects silence itself. ssh2 would hang up when a ping is queued behind data.
       keepaliveInterval: PING_MS,
       keepaliveCountMax: Infinity,
       // Servers other than OpenSSH forward Unix sockets too.

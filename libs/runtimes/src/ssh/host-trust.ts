@@ -48,7 +48,7 @@ export class HostTrust {
   private constructor(
     private readonly hop: Hop,
     private readonly known: readonly KnownKey[],
-    /** Why the files could not be read. It is told with the key, which the operator will want. */
+    /** Why the files could not be read. It is reported along with the host's key. */
     private readonly unread?: string,
   ) {
     const isKnown = (type: string): number =>
@@ -99,7 +99,7 @@ export class HostTrust {
     }
     const revoked = this.marked('@revoked').find((entry) => entry.key.equals(key));
     if (revoked) {
-      return refuse(`is revoked in ${revoked.place}`, 'Give that host a new key.');
+      return refuse(`is revoked in ${revoked.location}`, 'Give that host a new key.');
     }
     if (fingerprint !== undefined) {
       return fingerprint === fingerprintOf(key)
@@ -114,7 +114,7 @@ export class HostTrust {
     const earlier = listed.find((entry) => entry.type === typeOf(key)) ?? listed[0];
     if (earlier) {
       return refuse(
-        `has changed: ${earlier.place} has ${fingerprintOf(earlier.key)}`,
+        `has changed: ${earlier.location} has ${fingerprintOf(earlier.key)}`,
         `Someone may be posing as the host. ${verify} If it is right, replace that line.`,
       );
     }

@@ -8,7 +8,7 @@ export interface KnownKey {
   readonly type: string;
   readonly key: Buffer;
   /** The file and line, for messages. */
-  readonly place: string;
+  readonly location: string;
 }
 
 export function fingerprintOf(key: Buffer): string {
@@ -49,7 +49,7 @@ export function findKnownKeys(text: string, path: string, name: string): KnownKe
     if (hosts.startsWith('#') || base64 === '' || !matches(hosts, name)) {
       return [];
     }
-    const place = `${path}, line ${index + 1}`;
-    return [{ marker, type, key: Buffer.from(base64, 'base64'), place }];
+    const location = `${path}, line ${index + 1}`;
+    return [{ marker, type, key: Buffer.from(base64, 'base64'), location }];
   });
 }

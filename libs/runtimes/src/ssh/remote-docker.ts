@@ -40,8 +40,8 @@ class ForwardingAgent extends Agent {
   }
 }
 
-/** Keeps a guard running for as long as the connection lasts. Returns the way to dismiss it. */
-function postGuard(
+/** Keeps a guard running for as long as the connection lasts. Returns a function that stops it. */
+function startGuard(
   spawn: () => LauncherProcess,
   connection: SshConnection,
   { log }: RuntimeOptions,
@@ -97,13 +97,13 @@ export async function openRemoteDocker(
 
   const spawn = (): LauncherProcess =>
     machine.spawnLauncher(launcherPath, ['guard', socketPath, `${LINK_LABEL}=${link}`]);
-  const dismissGuard = postGuard(spawn, connection, options);
+  const stopGuard = startGuard(spawn, connection, options);
 
   return {
     name: runtime.name,
     defaultImage: runtime.defaultImage,
     start: (spec) => runtime.start(spec),
     listImages: () => runtime.listImages(),
-    close: () => runtime.close().finally(dismissGuard),
+    close: () => runtime.close().finally(stopGuard),
   };
 }

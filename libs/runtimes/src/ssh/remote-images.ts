@@ -67,7 +67,7 @@ function pack(folder: string): Readable {
 
 export class RemoteImages implements NativeImages {
   private readonly copies = new Map<string, Copy>();
-  /** sshd allows few sessions, so there is one look and one upload at a time. */
+  /** sshd allows few sessions, so only one check and one upload run at a time. */
   private lastLook = Promise.resolve(false);
   private lastUpload: Promise<unknown> = Promise.resolve();
 
@@ -96,7 +96,7 @@ export class RemoteImages implements NativeImages {
     }
   }
 
-  doubt(name: string): boolean {
+  invalidate(name: string): boolean {
     return this.copies.delete(name);
   }
 
@@ -134,7 +134,8 @@ export class RemoteImages implements NativeImages {
   private async upload(name: string, local: string, path: string): Promise<void> {
     const { connection } = this.machine;
 
-    // gzip's checksum is what shows that all of it came. If another server was faster, ours goes.
+    // gzip's checksum shows that the upload is complete. If another server uploaded the same image
+    // first, this copy is discarded.
     const script = `
       path=${quote(path)}
       part=$path.$$.part

@@ -9,7 +9,9 @@ import { runScript } from './remote-script.js';
 
 /** sshd polls every channel for every packet, so each one slows all the others a little. */
 const MAX_LINKS = 32;
-/** sshd leaves a socket's file behind. Removing files takes a login shell, so they are saved up. */
+/**
+ * sshd leaves a socket's file behind. Removing files needs a login shell, so it is done in batches.
+ */
 const FILES_PER_REMOVAL = 64;
 
 export class RemoteLinks {

@@ -127,7 +127,7 @@ export class RemoteMachine {
       input: stream,
       output: stream,
       exited,
-      patienceMs: this.connection.remotePatienceMs,
+      heartbeatTimeoutMs: this.connection.remoteTimeoutMs,
       // sshd passes no signal to root's commands. This ends its input and breaks its output.
       kill: () => stream.destroy(),
     };

@@ -1,10 +1,9 @@
 /**
- * Runs a POSIX shell script on a host, whatever the login shell is and whatever it prints.
- *
- * The login shell is asked only to become /bin/sh, in words that every shell reads alike. The script
- * goes to that shell's input, as one compound command, which first prints a random mark. What comes
- * before the mark is the login's chatter. By then the shell has read the whole script, so whatever
- * we send next reaches the script's commands.
+ * Runs a POSIX shell script on a host, whatever the login shell is and whatever it prints. The
+ * login shell is only asked to exec /bin/sh, in syntax that every shell accepts. The script is sent
+ * to that shell's input as one compound command, which first prints a random marker. Output before
+ * the marker comes from the login and is discarded. By then the shell has read the whole script, so
+ * whatever is sent next reaches the script's commands.
  */
 import { randomBytes } from 'node:crypto';
 import type { Duplex, Readable } from 'node:stream';
@@ -21,11 +20,18 @@ const MAX_OUTPUT_CHARACTERS = 1 << 20;
 export interface RemoteScript {
   /** Its input, and its output from the mark on. */
   readonly stream: Duplex;
-  /** Resolves, never rejects, once it has gone or the stream has: with why, unless it succeeded. */
+  /**
+   * Resolves when the script or its stream has ended, with the reason unless it succeeded. Never
+   * rejects.
+   */
   readonly exited: Promise<string | undefined>;
 }
 
-function skipChatter(channel: ClientChannel, mark: string, errors: () => string): Promise<void> {
+function skipLoginOutput(
+  channel: ClientChannel,
+  mark: string,
+  errors: () => string,
+): Promise<void> {
   let chatter = '';
   return new Promise((resolve, reject) => {
     const look = (chunk: Buffer): void => {
@@ -56,7 +62,7 @@ export function startScript(connection: SshConnection, script: string): RemoteSc
     });
     channel.write(`{ printf ${mark}; printf ${mark} >&2\n${script}\nexit; }\n`);
 
-    return skipChatter(channel, mark, () => errors).then(() => {
+    return skipLoginOutput(channel, mark, () => errors).then(() => {
       channel.on('close', (status?: number | null, signal?: string) => {
         const failure = errors.trim() || `It ended with ${signal ?? status}.`;
         ending.resolve(status === 0 ? undefined : (connection.failure ?? failure));

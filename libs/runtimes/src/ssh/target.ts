@@ -20,7 +20,7 @@ export interface SshTarget extends SshAddress {
   readonly knownHostsPath?: string | undefined;
   /** As "SHA256:...". The host must have this key, whatever known_hosts lists. */
   readonly fingerprint?: string | undefined;
-  /** The host is taken for dead after this much silence. */
+  /** The host is considered dead after this much silence. */
   readonly timeoutSeconds: number;
   /** A folder of the remote machine's, for what we upload. */
   readonly dataDir?: string | undefined;

@@ -20,7 +20,7 @@ export interface Capture {
 
 type When = Capture['when'];
 
-/** One more than a line shows of each, so that it can tell that there is more. */
+/** One more than a trace line shows of each, so that the line can show that it was cut. */
 export const DATA_BYTES = SHOWN_DATA_BYTES + 1;
 export const LIST_ITEMS = SHOWN_ITEMS + 1;
 export const STRING_BYTES = SHOWN_PATH_BYTES + 1;
@@ -51,7 +51,7 @@ export function countedBytes(
 
 export const C_STRING: Capture = { ...fixedBytes('entry', STRING_BYTES), length: 'string' };
 
-/** A parameter's captures, as those of a call in which it has `arguments` and `captures` before it. */
+/** Renumbers a parameter's captures for a call that has `arguments` and `captures` before it. */
 export function shifted(capture: Capture, by: { arguments: number; captures: number }): Capture {
   const { from, length } = capture;
   const moved: Capture = {

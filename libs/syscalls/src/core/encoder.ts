@@ -40,7 +40,7 @@ export class Encoder {
   readonly patches: Patch[] = [];
   readonly outputs: Output[] = [];
   readonly forwards: Forward[] = [];
-  /** Something was worked out from a result that is not in yet, so encode again once it is. */
+  /** Set if the encoding used a result that has not arrived yet. It must then be encoded again. */
   isProvisional = false;
   inputSize = 0;
 

@@ -5,7 +5,7 @@ import type { Fields } from './types.js';
 import type { View } from './view.js';
 import type { Word } from './words.js';
 
-/** What a fault may single out, or shrink, in a parameter. */
+/** What a fault can match, or shorten, in a parameter. */
 export type Role =
   | { readonly kind: 'descriptor' }
   /** `at` names the parameter that a relative path starts from. */

@@ -79,7 +79,9 @@ export class PreparedCall {
     this.weight = 2 * this.encoder.inputSize;
   }
 
-  /** The kernel's answer is not yet the call's, so the helper cannot act on it. */
+  /**
+   * Whether the kernel's result must be adjusted first, in which case the helper cannot act on it.
+   */
   get isAdjusted(): boolean {
     return 'adjust' in this.definition && (this.definition.adjusts?.(this.args) ?? true);
   }

@@ -66,7 +66,7 @@ export function commandParam<Command extends string>(spec: CommandParamSpec<Comm
       return form?.encode(args, encoder) ?? [0n];
     },
 
-    // A tracer copies before it knows the command, so it takes enough for any.
+    // A tracer copies memory before it knows the command, so it copies enough for any command.
     captures(abi) {
       const wanted = everyForm.flatMap((form) => form.captures?.(abi) ?? []);
       return [...new Set(wanted.map(({ when }) => when))].map((when) =>

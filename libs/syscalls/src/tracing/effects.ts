@@ -1,4 +1,4 @@
-// What a traced call brought into being, so that a finding can name the call that caused it.
+// What a traced call created, so that a finding can name the call that caused it.
 import type { Abi } from '../abi/abi.js';
 import { CALLS } from '../catalog.js';
 import type { View } from '../core/view.js';
@@ -12,7 +12,9 @@ import { nameOfCall, outcomeOf, type RawCall, viewOf } from './lines.js';
 
 export interface Effect {
   readonly descriptors?: readonly number[];
-  /** The descriptor only marks a folder's place, with O_PATH: nothing is open through it. */
+  /**
+   * The descriptor was opened with O_PATH, so it only refers to a folder and holds nothing open.
+   */
   readonly isPlaceholder?: boolean;
   /** A POSIX IPC object that it may have made: its file, as a latin1 string. */
   readonly ipcFile?: string | undefined;

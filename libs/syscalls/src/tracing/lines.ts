@@ -46,10 +46,10 @@ export function outcomeOf(abi: Abi, call: RawCall): { ret: bigint | null; errno:
 }
 
 export function viewOf(abi: Abi, call: RawCall): View {
-  const { places } = kernelCall(abi, call.number);
+  const { registerRanges } = kernelCall(abi, call.number);
   const { ret, errno } = outcomeOf(abi, call);
   const registers = (param: string): bigint[] => {
-    const { first = 0, end = 0 } = places.get(param) ?? {};
+    const { first = 0, end = 0 } = registerRanges.get(param) ?? {};
     return call.registers.slice(first, end).map(signed);
   };
 

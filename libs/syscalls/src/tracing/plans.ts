@@ -5,7 +5,7 @@ import { type Capture, shifted } from '../core/capture.js';
 import { fcntlCommand } from '../families/files/fcntl-constants.js';
 import { ioctlRequest } from '../families/terminals/ioctl.js';
 import { CALLS_WITH_EFFECTS } from './effects.js';
-import { when } from './kin.js';
+import { when } from './call-aliases.js';
 import { type KernelCall, kernelCalls, perAbi } from './signatures.js';
 import { type Variant, variantsFrom } from './variants.js';
 
@@ -59,10 +59,10 @@ export const findingVariants = perAbi((abi): readonly Variant[] =>
   ]),
 );
 
-function capturesOf({ params, places }: KernelCall, abi: Abi): Capture[] {
+function capturesOf({ params, registerRanges }: KernelCall, abi: Abi): Capture[] {
   const captures: Capture[] = [];
   for (const param of params) {
-    const by = { arguments: places.get(param.name)?.first ?? 0, captures: captures.length };
+    const by = { arguments: registerRanges.get(param.name)?.first ?? 0, captures: captures.length };
     captures.push(...(param.captures?.(abi) ?? []).map((capture) => shifted(capture, by)));
   }
   return captures;

@@ -10,7 +10,7 @@ import { plainBits } from '../kinds/kernel-params.js';
 
 export interface KernelCall extends Signature {
   /** Where each parameter's registers are, by its name. */
-  readonly places: ReadonlyMap<string, { readonly first: number; readonly end: number }>;
+  readonly registerRanges: ReadonlyMap<string, { readonly first: number; readonly end: number }>;
 }
 
 const REGISTERS = 6;
@@ -40,7 +40,7 @@ function passesParamsOn({ syscall, params }: CallDefinition): boolean {
   return syscall?.slice(1).every((each, index) => each === params[index]?.name) ?? false;
 }
 
-/** Of two that have one name, the later is right. */
+/** If two entries describe the same kernel call, the later one is used. */
 function describedCalls(): Map<string, Signature> {
   const calls = [...CALLS.values()];
   const as = (
@@ -64,14 +64,14 @@ function undescribedCall(name: string): Signature {
   return { name, params, ...(RETURN_ADDRESSES.includes(name) && { showReturn: hex }) };
 }
 
-function placed(signature: Signature): KernelCall {
-  const places = new Map<string, { first: number; end: number }>();
+function withRegisterRanges(signature: Signature): KernelCall {
+  const registerRanges = new Map<string, { first: number; end: number }>();
   let first = 0;
   for (const { name, width = 1 } of signature.params) {
-    places.set(name, { first, end: first + width });
+    registerRanges.set(name, { first, end: first + width });
     first += width;
   }
-  return { ...signature, places };
+  return { ...signature, registerRanges };
 }
 
 /** Every call of an architecture, by number. */
@@ -80,11 +80,14 @@ export const kernelCalls = perAbi((abi): ReadonlyMap<number, KernelCall> => {
   return new Map(
     Object.entries(abi.data.syscalls).map(([name, number]) => [
       number,
-      placed(described.get(name) ?? undescribedCall(name)),
+      withRegisterRanges(described.get(name) ?? undescribedCall(name)),
     ]),
   );
 });
 
 export function kernelCall(abi: Abi, number: number): KernelCall {
-  return kernelCalls(abi).get(number) ?? placed(undescribedCall(`syscall_${hex(BigInt(number))}`));
+  return (
+    kernelCalls(abi).get(number) ??
+    withRegisterRanges(undescribedCall(`syscall_${hex(BigInt(number))}`))
+  );
 }

@@ -4,7 +4,7 @@ import { nearest } from '#text';
 import type { Abi } from '../abi/abi.js';
 import { ABIS } from '../abi/index.js';
 import { CALLS } from '../catalog.js';
-import { type Kin, KIN_BY_NAME, type Narrowed } from './kin.js';
+import { type CallAlias, ALIASES_BY_NAME, type ConditionalCall } from './call-aliases.js';
 import type { RawCall } from './lines.js';
 import { kernelCall, perAbi } from './signatures.js';
 
@@ -22,18 +22,18 @@ export interface Variant {
 
 const INT_MASK = 0xffff_ffffn;
 
-/** Other calls have buffers too, but a smaller one would make them fail, and not come short. */
-const MAY_COME_SHORT =
+/** Other calls have buffers too, but a smaller buffer makes them fail instead of returning less. */
+const CAN_BE_SHORTENED =
   /^(p?(read|write)(v2?|64)?|send(to|msg|file)|recv(from|msg)|copy_file_range)$/;
 
 const NAMES: ReadonlySet<string> = new Set([
   ...CALLS.keys(),
-  ...KIN_BY_NAME.keys(),
+  ...ALIASES_BY_NAME.keys(),
   ...Object.values(ABIS).flatMap(({ data }) => Object.keys(data.syscalls)),
 ]);
 
 function conditionOf(
-  { argument, test, constants }: Narrowed,
+  { argument, test, constants }: ConditionalCall,
   abi: Abi,
 ): NonNullable<Variant['condition']> {
   const bits = constants.reduce((all, each) => all | abi.value(each), 0n) & INT_MASK;
@@ -47,13 +47,13 @@ export function variantOf(number: number, abi: Abi): Variant {
   let transfer: Variant['transfer'];
 
   for (const { name, role } of call.params) {
-    const argument = call.places.get(name)?.first ?? 0;
+    const argument = call.registerRanges.get(name)?.first ?? 0;
     if (role?.kind === 'descriptor') {
       descriptors.push(argument);
     } else if (role?.kind === 'path') {
-      const start = role.at === undefined ? undefined : call.places.get(role.at);
+      const start = role.at === undefined ? undefined : call.registerRanges.get(role.at);
       paths.push({ argument, ...(start && { dirFd: start.first }) });
-    } else if (role && MAY_COME_SHORT.test(call.name)) {
+    } else if (role && CAN_BE_SHORTENED.test(call.name)) {
       transfer = { kind: role.kind, argument: argument + role.argument };
     }
   }
@@ -61,7 +61,7 @@ export function variantOf(number: number, abi: Abi): Variant {
 }
 
 /** Calls that the architecture lacks are left out. */
-export function variantsFrom(abi: Abi, calls: readonly Kin[]): Variant[] {
+export function variantsFrom(abi: Abi, calls: readonly CallAlias[]): Variant[] {
   return [...new Set(calls)].flatMap((each) => {
     const call = typeof each === 'string' ? each : each.call;
     if (!abi.hasSyscall(call)) {
@@ -73,8 +73,8 @@ export function variantsFrom(abi: Abi, calls: readonly Kin[]): Variant[] {
 }
 
 function findVariants(name: string, abi: Abi): Variant[] {
-  const kin = KIN_BY_NAME.get(name) ?? [CALLS.get(name)?.syscall?.[0] ?? name];
-  return variantsFrom(abi, [name, ...kin]);
+  const aliases = ALIASES_BY_NAME.get(name) ?? [CALLS.get(name)?.syscall?.[0] ?? name];
+  return variantsFrom(abi, [name, ...aliases]);
 }
 
 const variantsByName = perAbi(

@@ -54,7 +54,7 @@ function idCalls(id: 'uid' | 'gid', noun: string): IdCalls {
     name: `sete${id}`,
     summary: `Sets the effective ${noun}. All but root must choose the real or the saved one.`,
     params: [newId],
-    // The system call would take -1 as a wish to change nothing, so the C library refuses it.
+    // The system call reads -1 as "leave unchanged", so the C library refuses it.
     lower: ({ encoder, word }) =>
       BigInt.asIntN(32, encoder.valueOf(word(id))) === BigInt(UNCHANGED)
         ? () => Promise.resolve(failed('EINVAL'))

@@ -1,5 +1,5 @@
-// What the bytes of a read mean, when they come from a descriptor that gives records. Nothing here
-// knows what the descriptor was: the client does, and selects the reading that applies.
+// Decodes the bytes read from a descriptor that yields records. This code does not know what kind
+// of descriptor it was: the client does, and selects the decoding that applies.
 import { type Abi, writeInteger } from '../../abi/abi.js';
 import { layout } from '../../abi/requirements.js';
 import { MAX_LIST_LENGTH } from '../../core/limits.js';

@@ -27,7 +27,8 @@ export const incoming: Param<{ count: LongValue; flags: readonly string[] | unde
     if (!args.flags?.includes('MSG_TRUNC')) {
       return plainBuffer.encode(args, encoder);
     }
-    // TCP then counts bytes that it does not store, which must not show what an earlier call left.
+    // TCP then counts bytes that it does not store. The buffer must not expose an earlier call's
+    // data.
     const count = parseLong(args.count);
     const size = roomFor(count);
     return [encoder.bringBack(encoder.allocate(size), size), count];

@@ -1,10 +1,12 @@
-// Asking a server what it holds, once its garbage has gone.
+// Measures a server's live memory, after a full garbage collection.
 import { once } from 'node:events';
 import type { Readable } from 'node:stream';
 import type { TestServer } from './server.js';
 
-/** The settings of a server that can be asked. */
-export const ON_SCALES = { NODE_OPTIONS: `--import=${new URL('weigh.js', import.meta.url).href}` };
+/** The settings that let `liveKib` measure a server. */
+export const MEASURE_MEMORY = {
+  NODE_OPTIONS: `--import=${new URL('report-live-memory.js', import.meta.url).href}`,
+};
 
 /** It also gives its heap's spare pages back. */
 export async function liveKib(server: TestServer): Promise<number> {

@@ -1,15 +1,16 @@
-// From the options to a sandbox, files and a command. What can be refused with no sandbox is refused here.
+// Turns the options into a sandbox, files and a command. Whatever can be checked without a sandbox
+// is checked here.
 import { closeSync, openSync } from 'node:fs';
 import { badInput, CallboxError, messageOf } from '#errors';
 import { checkFault, type CommandInput, RANGES } from '#sandbox';
 import type { RunFlags } from '../run-commands.js';
-import type { Wanted } from './place.js';
+import type { SandboxRequest } from './run-sandbox.js';
 import { kernelNames, listsCalls } from './report.js';
-import { type Parcel, parcelOf, programParcel } from './send-files.js';
+import { type Upload, uploadOf, programUpload } from './send-files.js';
 
-export interface Order {
-  readonly sandbox: Wanted;
-  readonly parcels: readonly Parcel[];
+export interface RunPlan {
+  readonly sandbox: SandboxRequest;
+  readonly uploads: readonly Upload[];
   readonly command: CommandInput;
 }
 
@@ -42,10 +43,11 @@ function checkFlags(argv: readonly string[], flags: RunFlags): void {
   }
 }
 
-export function orderOf(argv: readonly string[], flags: RunFlags): Order {
+export function planRun(argv: readonly string[], flags: RunFlags): RunPlan {
   checkFlags(argv, flags);
   const { image, from, user, processes, cpus, shell, env, cwd, deny, spareShell } = flags;
-  // Among files that were there before, or in another folder, ./PATH may well mean a file that is there.
+  // In an existing sandbox, a checkpoint or another folder, ./PATH may name a file that is already
+  // there.
   const isOursToFill = (flags.sandbox ?? from ?? cwd) === undefined;
 
   return {
@@ -55,7 +57,7 @@ export function orderOf(argv: readonly string[], flags: RunFlags): Order {
       ...user,
       limits: { memoryMb: flags.memory, diskMb: flags.disk, processes, cpus },
     },
-    parcels: [...(isOursToFill ? programParcel(argv[0]) : []), ...(flags.file ?? []).map(parcelOf)],
+    uploads: [...(isOursToFill ? programUpload(argv[0]) : []), ...(flags.file ?? []).map(uploadOf)],
     command: {
       ...(shell === undefined ? { argv } : { shell }),
       ...{ ...user, env, cwd, deny, spareShell },

@@ -2,7 +2,7 @@
 import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '#errors';
-import { SEARCH_PATH } from '../../support/daemon.js';
+import { SEARCH_PATH } from '../support/daemon.js';
 
 const PATIENCE_MS = 300_000;
 const POLL_MS = 500;

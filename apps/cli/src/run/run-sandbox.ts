@@ -1,4 +1,4 @@
-// What `callbox run` needs of a sandbox, whether this process keeps it or a server does.
+// What `callbox run` needs of a sandbox, whether it runs in this process or on a server.
 import type { CommandInput, Finding, SandboxOptions, TracedCall, Verdict } from '#sandbox';
 
 export interface TerminalSize {
@@ -51,7 +51,7 @@ export interface RemoteFile {
 }
 
 /** Its methods fail with a CallboxError, ours or the SDK's, or with the reason of the signal that it was opened with. */
-export interface Place {
+export interface RunSandbox {
   readonly unenforced: readonly string[];
   putTar(folder: string, tar: AsyncIterable<Buffer>): Promise<unknown>;
   getTar(folder: string): Promise<AsyncIterable<Buffer>>;
@@ -61,6 +61,6 @@ export interface Place {
   close(): Promise<void>;
 }
 
-export type Wanted = Pick<SandboxOptions, 'image' | 'uid' | 'gid' | 'limits'> & {
+export type SandboxRequest = Pick<SandboxOptions, 'image' | 'uid' | 'gid' | 'limits'> & {
   readonly from?: string;
 };

@@ -12,10 +12,19 @@ import {
 import type { CommandInput } from '#sandbox';
 import { endpointOf, keyForServer } from '../remote-server.js';
 import { attempt } from './interruptions.js';
-import type { Chunk, Outcome, Place, RemoteFile, Running, Wanted } from './place.js';
+import type {
+  Chunk,
+  Outcome,
+  RunSandbox,
+  RemoteFile,
+  Running,
+  SandboxRequest,
+} from './run-sandbox.js';
 
-/** For a server that has yet to answer. One that has gets the SDK's longer patience. */
-const FIRST_PATIENCE_MS = 2000;
+/**
+ * The retry time for a server that has not answered yet. After that the SDK's longer one applies.
+ */
+const FIRST_CONTACT_RETRY_MS = 2000;
 const CLEAN_UP_MS = 10_000;
 const RENEWALS_IN_A_LIFE = 3;
 const MOST_LINKS = 40;
@@ -26,7 +35,7 @@ async function* outputOf(command: Command, signal: AbortSignal): AsyncGenerator<
   }
 }
 
-class RemotePlace implements Place {
+class RemoteSandbox implements RunSandbox {
   private readonly renewal: NodeJS.Timeout | undefined;
   private unfinished: Command | undefined;
 
@@ -35,10 +44,11 @@ class RemotePlace implements Place {
     private readonly isOurs: boolean,
     private readonly signal: AbortSignal,
   ) {
-    // A short life that is renewed, so that it does not long outlast this process, however that ends.
-    const lifeMs = Date.parse(sandbox.info.expiresAt) - Date.parse(sandbox.info.createdAt);
-    const renew = (): void => void attempt(() => sandbox.extend(Math.floor(lifeMs / 1000)));
-    this.renewal = isOurs ? setInterval(renew, lifeMs / RENEWALS_IN_A_LIFE) : undefined;
+    // Keep renewing a short TTL, so that the sandbox ends soon after this process, however that
+    // ends.
+    const ttlMs = Date.parse(sandbox.info.expiresAt) - Date.parse(sandbox.info.createdAt);
+    const renew = (): void => void attempt(() => sandbox.extend(Math.floor(ttlMs / 1000)));
+    this.renewal = isOurs ? setInterval(renew, ttlMs / RENEWALS_IN_A_LIFE) : undefined;
   }
 
   get unenforced(): readonly string[] {
@@ -62,7 +72,7 @@ class RemotePlace implements Place {
 
   async start({ argv, shell, ...options }: CommandInput): Promise<Running> {
     const { signal } = this;
-    // With no signal, since a command that started unbeknown to us could not be killed.
+    // No abort signal here: a command that started without our learning its id could not be killed.
     const command = await this.sandbox.start(argv ?? shell ?? '', options as StartOptions);
     this.unfinished = command;
 
@@ -99,14 +109,14 @@ class RemotePlace implements Place {
 }
 
 /** `wanted` is a new sandbox, or the id of one that exists. */
-export async function openRemotePlace(
+export async function openRemoteSandbox(
   address: string,
-  wanted: Wanted | string,
+  wanted: SandboxRequest | string,
   signal: AbortSignal,
-): Promise<Place> {
+): Promise<RunSandbox> {
   const server = { url: endpointOf(address).href, key: keyForServer() };
   try {
-    await connect({ ...server, retryMs: FIRST_PATIENCE_MS }).request(
+    await connect({ ...server, retryMs: FIRST_CONTACT_RETRY_MS }).request(
       '{ __typename }',
       {},
       { signal },
@@ -120,8 +130,8 @@ export async function openRemotePlace(
 
   const callbox = connect(server);
   return typeof wanted === 'string'
-    ? new RemotePlace(await callbox.attach(wanted, { signal }), false, signal)
-    : new RemotePlace(
+    ? new RemoteSandbox(await callbox.attach(wanted, { signal }), false, signal)
+    : new RemoteSandbox(
         await callbox.createSandbox({ ...(wanted as SandboxOptions), signal }),
         true,
         signal,

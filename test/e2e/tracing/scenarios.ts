@@ -4,7 +4,7 @@ import { readFileSync, realpathSync } from 'node:fs';
 import { basename } from 'node:path';
 import { program } from '../support/index.js';
 
-export const SCENES = '/work/scenes';
+export const SCENARIOS = '/work/scenarios';
 
 const HEADERS = `dirent errno fcntl linux/filter linux/seccomp mqueue poll pthread sched semaphore signal spawn stdio stdlib string
   sys/epoll sys/eventfd sys/mman sys/msg sys/prctl sys/ptrace sys/random sys/resource sys/sem sys/sendfile sys/shm sys/socket sys/stat sys/syscall
@@ -27,8 +27,8 @@ static void outlive(pid_t child) {
     waitid(P_PID, child, &(siginfo_t){0}, WEXITED | WNOWAIT);
 }
 
-static void become(char *scene) {
-    execl("${SCENES}", "scenes", scene, NULL);
+static void become(char *scenario) {
+    execl("${SCENARIOS}", "scenarios", scenario, NULL);
 }
 
 static void in_thread(void *(*work)(void *)) {
@@ -38,9 +38,9 @@ static void in_thread(void *(*work)(void *)) {
 }
 `;
 
-function sourceOf(scenes, shared = '') {
+function sourceOf(scenarios, shared = '') {
   const includes = HEADERS.split(/\s+/).map((name) => `#include <${name}.h>`);
-  const cases = Object.entries({ nothing: '', ...scenes }).map(
+  const cases = Object.entries({ nothing: '', ...scenarios }).map(
     ([name, body]) => `if (!strcmp(argv[1], ${JSON.stringify(name)})) { ${body}; return 0; }`,
   );
   const main = `int main(int argc, char **argv) {\n${cases.join('\n')}\nreturn 99; }`;
@@ -53,9 +53,9 @@ function sourceOf(scenes, shared = '') {
   ].join('\n');
 }
 
-/** `scenes` has the body of a `main` for each name, and `shared` comes before it. The program is static. */
-export function staticScenes(scenes, shared) {
-  return [program(SCENES, sourceOf(scenes, shared))];
+/** `scenarios` has the body of a `main` for each name, and `shared` comes before it. The program is static. */
+export function staticScenarios(scenarios, shared) {
+  return [program(SCENARIOS, sourceOf(scenarios, shared))];
 }
 
 export const OWN_LOADER = '-Wl,--dynamic-linker=/work/loader,-rpath=/work';
@@ -75,12 +75,12 @@ export function librariesWith(...others) {
   }));
 }
 
-/** The same scenes as a dynamic program. */
-export function dynamicScenes(scenes) {
-  return [program(SCENES, sourceOf(scenes), '0755', [OWN_LOADER]), ...librariesWith()];
+/** The same scenarios as a dynamic program. */
+export function dynamicScenarios(scenarios) {
+  return [program(SCENARIOS, sourceOf(scenarios), '0755', [OWN_LOADER]), ...librariesWith()];
 }
 
-/** Each way to watch a command, none of which should touch the scenes. */
+/** Each way to watch a command, none of which should touch the scenarios. */
 export const WATCHERS = {
   'a trace': { trace: true },
   findings: { findings: true },
@@ -94,6 +94,6 @@ export const WATCHERS = {
   },
 };
 
-export function scene(name, more = {}) {
-  return { argv: [SCENES, name], ...more };
+export function scenario(name, more = {}) {
+  return { argv: [SCENARIOS, name], ...more };
 }

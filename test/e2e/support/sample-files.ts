@@ -12,7 +12,7 @@ const FILES = [
 const LINKS = { link: 'file', dirlink: 'dir', dangling: 'missing', loop: 'loop', here: '.' };
 
 /** Descriptors 3 to 8 are bound to "r", "w", "rw", "dir", "closed" and "path". */
-export async function furnished({ files = [], ...input } = {}) {
+export async function withSampleFiles({ files = [], ...input } = {}) {
   const box = await sandbox({ ...input, files: [...FILES, ...files] });
   await run(box, [
     { mkdir: { path: 'dir' } },
@@ -63,9 +63,9 @@ export async function failAlike(box, steps) {
   return results[0];
 }
 
-/** The body of a `fails` test whose calls need nothing but a furnished sandbox. */
+/** The body of a `fails` test whose calls need nothing but a sandbox with the sample files. */
 export function refused(...steps) {
-  return async () => failAlike(await furnished(), steps.flat());
+  return async () => failAlike(await withSampleFiles(), steps.flat());
 }
 
 /** One step of `call` for each set of arguments. */
@@ -80,7 +80,7 @@ export async function exhaustInodes(box) {
   expect(results.at(-1).errno).toBe('ENOSPC');
 }
 
-/** Paths that no call can follow in a furnished sandbox, by the errno that each gives. */
+/** Paths that no call can follow in a sandbox with the sample files, by the errno that each gives. */
 export const BAD_PATHS = {
   EACCES: ['closed/inner'],
   EFAULT: [{ address: 0 }, BAD_POINTER],

@@ -1,9 +1,9 @@
-// Loaded into a server that is measured (scales.ts). Garbage would hide what it holds, so on SIGUSR2
-// it collects all of that, and prints what is left.
+// Loaded into a server whose memory is measured (live-memory.ts). On SIGUSR2 it collects all
+// garbage, and prints how much memory is left in use.
 import { Session } from 'node:inspector/promises';
 import { setImmediate } from 'node:timers/promises';
 
-async function weigh(): Promise<void> {
+async function reportLiveMemory(): Promise<void> {
   const session = new Session();
   session.connect();
   // Buffers and finalizers let go only in a later round.
@@ -17,4 +17,4 @@ async function weigh(): Promise<void> {
   process.stdout.write(`live bytes: ${heapUsed + external}\n`);
 }
 
-process.on('SIGUSR2', () => void weigh());
+process.on('SIGUSR2', () => void reportLiveMemory());

@@ -1,14 +1,14 @@
-// What a C programmer means by a call's name: every kernel call that a C library may make for it,
-// on either architecture. A name always covers the kernel call of that name, which is not repeated
-// here, and one that is not listed covers what its catalog entry's `syscall` names.
+// Call aliases: for each C function name, every kernel call that a C library may make for it, on
+// either architecture. A name always covers the kernel call of the same name, which is not repeated
+// here. A name that is not listed covers the call that its catalog entry's `syscall` names.
 import { type Constant, constantsOf } from '../abi/requirements.js';
 import { fcntlCommand } from '../families/files/fcntl-constants.js';
 import { cloneOptions } from '../families/processes/clone-flags.js';
 import { ioctlRequest, termiosRequest } from '../families/terminals/ioctl.js';
 import { atFlags, openFlags } from '../kinds/file-flags.js';
 
-/** A kernel call, but only when the int in `argument` has, lacks or is a value. */
-export interface Narrowed {
+/** A kernel call, but only when the int in `argument` has bits, lacks bits or equals a value. */
+export interface ConditionalCall {
   readonly call: string;
   readonly argument: number;
   readonly test: 'has' | 'lacks' | 'is';
@@ -16,18 +16,18 @@ export interface Narrowed {
   readonly constants: readonly Constant[];
 }
 
-export type Kin = string | Narrowed;
+export type CallAlias = string | ConditionalCall;
 
 export function when(
   call: string,
   argument: number,
-  test: Narrowed['test'],
+  test: ConditionalCall['test'],
   ...constants: Constant[]
-): Narrowed {
+): ConditionalCall {
   return { call, argument, test, constants };
 }
 
-function withCommand(call: string, ...commands: Constant[]): Narrowed[] {
+function withCommand(call: string, ...commands: Constant[]): ConditionalCall[] {
   return commands.map((command) => when(call, 1, 'is', command));
 }
 
@@ -38,20 +38,20 @@ const { CLONE_THREAD, CLONE_VFORK } = cloneOptions.constants;
 const { SIOCATMARK } = constantsOf('sys/socket.h', ['SIOCATMARK']);
 const requests = { ...ioctlRequest.constants, ...termiosRequest.constants, SIOCATMARK };
 
-function ioctl(...names: (keyof typeof requests)[]): Narrowed[] {
+function ioctl(...names: (keyof typeof requests)[]): ConditionalCall[] {
   return withCommand('ioctl', ...names.map((name) => requests[name]));
 }
 
-function statWith(test: Narrowed['test'], flag: Constant): Narrowed[] {
+function statWith(test: ConditionalCall['test'], flag: Constant): ConditionalCall[] {
   return [when('newfstatat', 3, test, flag), when('statx', 2, test, flag)];
 }
 
-function openWith(...flags: Constant[]): Narrowed[] {
+function openWith(...flags: Constant[]): ConditionalCall[] {
   return [when('open', 1, 'has', ...flags), when('openat', 2, 'has', ...flags)];
 }
 
 /** Each key is one or more names, with spaces between. */
-const KIN: Readonly<Record<string, readonly Kin[]>> = {
+const ALIASES: Readonly<Record<string, readonly CallAlias[]>> = {
   open: ['openat', 'openat2', 'creat'],
   openat: ['openat2'],
   creat: openWith(O_WRONLY, O_CREAT, O_TRUNC),
@@ -138,9 +138,9 @@ const KIN: Readonly<Record<string, readonly Kin[]>> = {
   time: ['clock_gettime'],
 };
 
-export const KIN_BY_NAME = new Map<string, readonly Kin[]>();
-for (const [names, kin] of Object.entries(KIN)) {
+export const ALIASES_BY_NAME = new Map<string, readonly CallAlias[]>();
+for (const [names, aliases] of Object.entries(ALIASES)) {
   for (const name of names.split(' ')) {
-    KIN_BY_NAME.set(name, [...(KIN_BY_NAME.get(name) ?? []), ...kin]);
+    ALIASES_BY_NAME.set(name, [...(ALIASES_BY_NAME.get(name) ?? []), ...aliases]);
   }
 }

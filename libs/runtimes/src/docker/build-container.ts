@@ -1,5 +1,5 @@
-// A container that makes one file. Everything goes in and out through the daemon's API, so it does
-// not matter whether the daemon can see this machine's folders, as Docker's virtual machines may not.
+// A container that builds one file. Files go in and out through the daemon's API, so it works even
+// if the daemon cannot see this machine's folders, as when it runs in a virtual machine.
 import { randomUUID } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
@@ -12,7 +12,7 @@ import type { Variables } from '../images/dockerfile.js';
 import { MAKING_TIMEOUT_MS, SILENT } from '../images/image.js';
 import { ask, connectAndPing, createContainer, removeContainer, ROLE_LABEL } from './engine.js';
 
-const FOLDER = '/workshop';
+const FOLDER = '/build';
 
 async function onlyFileIn(archive: Buffer): Promise<Buffer> {
   for await (const { offset, size } of readEntries(Readable.from([archive]))) {
@@ -21,7 +21,7 @@ async function onlyFileIn(archive: Buffer): Promise<Buffer> {
   throw new Error('Docker sent an empty archive.');
 }
 
-export class Workshop {
+export class BuildContainer {
   private constructor(
     private readonly docker: Docker,
     private readonly image: string,
@@ -33,10 +33,10 @@ export class Workshop {
     folder: string,
     args: Variables,
     say: (line: string) => void,
-  ): Promise<Workshop> {
+  ): Promise<BuildContainer> {
     const docker = await connectAndPing(dockerHost);
-    const contexts = findContexts('workshop', folder, args);
-    return new Workshop(
+    const contexts = findContexts('build', folder, args);
+    return new BuildContainer(
       docker,
       await buildWithDocker(docker, contexts, { ...SILENT, say, warn: say }),
     );
@@ -48,13 +48,13 @@ export class Workshop {
     argv: readonly string[],
     files: readonly ArchiveEntry[],
   ): Promise<Buffer> {
-    const container = await createContainer(this.docker, `callbox-workshop-${randomUUID()}`, {
+    const container = await createContainer(this.docker, `callbox-build-${randomUUID()}`, {
       Image: this.image,
       Entrypoint: [...argv],
       WorkingDir: FOLDER,
       // With a terminal, the log is plain text.
       Tty: true,
-      Labels: { [ROLE_LABEL]: 'workshop' },
+      Labels: { [ROLE_LABEL]: 'build' },
       HostConfig: { NetworkMode: 'none', LogConfig: { Type: 'json-file', Config: {} } },
     });
 

@@ -1,5 +1,5 @@
-// One sandbox's life, through the public API. Every answer is checked, or a server that refused
-// everything would be flat too.
+// One sandbox's lifecycle, through the public API. Every answer is checked, since a server that
+// refused everything would show no leak either.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { type Agent, type IncomingMessage, request } from 'node:http';
@@ -8,8 +8,8 @@ import type { TestServer } from '../support/server.js';
 
 const CONTENT = 'soak\n'.repeat(4000);
 
-/** One life in this many is traced, and ends in the middle of things. */
-const ROUGH_EVERY = 10;
+/** One sandbox in this many is traced, and is destroyed with work still in progress. */
+const INTERRUPTED_EVERY = 10;
 
 const WORK = `mutation ($id: ID!, $trace: Boolean!) {
   open(sandbox: $id, path: "a") { ret }
@@ -23,19 +23,19 @@ const UNFINISHED_WORK = `mutation ($id: ID!) {
   startCommand(sandbox: $id, command: { argv: ["cat"], tty: true }) { running }
 }`;
 
-export class Lives {
+export class Lifecycles {
   constructor(
     private readonly server: TestServer,
     private readonly agent: Agent,
   ) {}
 
-  async live(number: number): Promise<void> {
-    const isRough = number % ROUGH_EVERY === 0;
+  async run(number: number): Promise<void> {
+    const isInterrupted = number % INTERRUPTED_EVERY === 0;
     const created = await this.ask('mutation { createSandbox { id } }', {});
     const { id } = (created as { createSandbox: { id: string } }).createSandbox;
 
     await this.send('PUT', `/sandboxes/${id}/file?path=a`, CONTENT);
-    assert.deepEqual(await this.ask(WORK, { id, trace: isRough }), {
+    assert.deepEqual(await this.ask(WORK, { id, trace: isInterrupted }), {
       open: { ret: 3 },
       read: { data: { text: 'soak' } },
       mkdir: { changes: [{ path: '/work/d' }] },
@@ -43,7 +43,7 @@ export class Lives {
     });
     assert((await this.send('GET', `/sandboxes/${id}/archive?path=d`)).includes(CONTENT));
 
-    const upload = isRough ? await this.leaveUnfinished(id) : undefined;
+    const upload = isInterrupted ? await this.leaveUnfinished(id) : undefined;
     const destroyed = await this.ask('mutation ($id: ID!) { destroySandbox(id: $id) }', { id });
     assert.deepEqual(destroyed, { destroySandbox: true });
     upload?.destroy();

@@ -1,4 +1,4 @@
-// Gets a Docker daemon the image that a client names: it has it, or we make it, or it pulls it.
+// Provides the image that a client names on a Docker daemon, by finding, creating or pulling it.
 import { addAbortSignal, type Readable } from 'node:stream';
 import type Docker from 'dockerode';
 import { CallboxError, limitExceeded, messageOf } from '#errors';
@@ -25,7 +25,7 @@ const REFUSAL =
   'The server may not pull it. Its operator can add it with "callbox image", or allow it in ' +
   'CALLBOX_PULL_IMAGES.';
 
-export class DockerSupply {
+export class DockerImageProvider {
   private readonly store: DockerStore;
   private readonly pulls = new Map<string, Promise<void>>();
   private readonly closing = new AbortController();
@@ -65,7 +65,8 @@ export class DockerSupply {
   private makeBase(): Promise<void> {
     return (this.makingBase ??= busyboxRoot()
       .then((root) => this.store.upload(root, SILENT))
-      // Another server may have just made its own, and be about to use it: so none is removed.
+      // Do not remove the image that had this tag: another server may have just made it, and be
+      // about to use it.
       .then((id) => this.store.tag(id, BASE_IMAGE))
       .finally(() => (this.makingBase = undefined)));
   }

@@ -7,7 +7,7 @@ import {
   uploadTar,
 } from '#sandbox';
 import { openLocalSandboxes } from '../local-sandboxes.js';
-import type { Chunk, Place, Running, Wanted } from './place.js';
+import type { Chunk, RunSandbox, Running, SandboxRequest } from './run-sandbox.js';
 
 async function* outputOf(command: Command): AsyncGenerator<Chunk> {
   for await (const { stream, data } of command.watch(0)) {
@@ -26,10 +26,13 @@ function runningOf(command: Command): Running {
   };
 }
 
-export async function openLocalPlace(wanted: Wanted, signal: AbortSignal): Promise<Place> {
+export async function openLocalSandbox(
+  wanted: SandboxRequest,
+  signal: AbortSignal,
+): Promise<RunSandbox> {
   const sandboxes = await openLocalSandboxes(1);
   try {
-    // It ends with this process, so it needs no short life to be cleared away.
+    // The sandbox ends with this process, so it needs no short TTL for cleanup.
     const sandbox = await sandboxes.create(
       { ...wanted, ttlSeconds: RANGES.ttlSeconds.most },
       signal,
