@@ -7,6 +7,8 @@ import {
   type FromGrader,
   HEARTBEAT_MS,
   serializeError,
+  type InputName,
+  type InputPart,
   type Task,
   type ToGrader,
 } from './messages.js';
@@ -19,16 +21,26 @@ function send(message: FromGrader, onSent?: () => void): void {
 
 const leaseClient = new LeaseClient(send);
 let grader: Grader | undefined;
+let inputs: Partial<Record<InputName, Buffer>> = {};
+
+function receive({ input, size, offset, bytes }: InputPart): void {
+  if (offset === 0) {
+    inputs[input] = Buffer.allocUnsafe(size);
+  }
+  bytes.copy(inputs[input] as Buffer, offset);
+}
 
 async function perform(task: Task): Promise<Checked | Outcome> {
+  const { bundle, files } = inputs;
+  inputs = {};
   if (task.kind === 'check') {
-    const outline = outlineOf(parseAssignment(unpack(task.bundle)));
+    const outline = outlineOf(parseAssignment(unpack(bundle as Buffer)));
     return { name: outline.name, outline: encode(outline) };
   }
 
-  grader = task.bundle ? new Grader(parseAssignment(unpack(task.bundle)), leaseClient) : grader;
+  grader = bundle ? new Grader(parseAssignment(unpack(bundle)), leaseClient) : grader;
   const result = await (grader as Grader).grade(
-    { files: unpack(task.files).files, notes: [] },
+    { files: unpack(files as Buffer).files, notes: [] },
     { id: task.name, onTest: ({ status }) => send({ kind: 'tested', status }) },
   );
   return outcomeOf(result);
@@ -43,6 +55,10 @@ process.on('disconnect', () => process.exit(0));
 process.on('message', (message: ToGrader) => {
   if ('sandbox' in message) {
     leaseClient.receive(message);
+    return;
+  }
+  if (message.kind === 'part') {
+    receive(message);
     return;
   }
   perform(message).then(

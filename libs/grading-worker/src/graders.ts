@@ -7,12 +7,13 @@ import { type ChildProcess, fork } from 'node:child_process';
 import type { Logger } from 'pino';
 import { CallboxError, limitExceeded } from '#errors';
 import type { TestStatus } from '#grading';
-import type { Outcome } from '#store';
+import type { Content, Outcome } from '#store';
 import { LeaseHost, type LeaseHostOptions } from './lease-host.js';
 import {
   type Checked,
   deserializeError,
   type FromGrader,
+  type InputName,
   type Task,
   type ToGrader,
 } from './messages.js';
@@ -27,11 +28,13 @@ const LOST = new CallboxError('UNAVAILABLE', 'The grader process was lost. Try a
 
 export interface GradeTask extends LeaseHostOptions {
   readonly assignment: string;
-  readonly bundle: () => Promise<Buffer>;
+  readonly bundle: () => Promise<Content>;
   readonly name: string;
-  readonly files: Buffer;
+  readonly files: Content;
   readonly onTest: (status: TestStatus) => void;
 }
+
+type Inputs = Partial<Record<InputName, Content>>;
 
 class GraderProcess {
   /** The id of the assignment that it has parsed and still holds. */
@@ -83,6 +86,7 @@ class GraderProcess {
 
   async run(
     task: Task,
+    inputs: Inputs,
     signal: AbortSignal,
     listener?: (message: FromGrader) => void,
   ): Promise<Checked | Outcome> {
@@ -114,12 +118,33 @@ class GraderProcess {
             listener?.(message);
           }
         };
-        void this.started.then(() => this.send(task, () => this.onMessage({ kind: 'alive' })));
+        this.started
+          .then(() => this.sendInputs(inputs))
+          .then(() => this.send(task, () => this.onMessage({ kind: 'alive' })))
+          .catch((error: Error) => this.kill(error));
       });
     } finally {
       this.onMessage = () => undefined;
       clearTimeout(watchdog);
       signal.removeEventListener('abort', onAbort);
+    }
+  }
+
+  /** Each part is read only when the one before has been sent, so the server never holds a whole input. */
+  private async sendInputs(inputs: Inputs): Promise<void> {
+    for (const input of ['bundle', 'files'] as const) {
+      const { size = 0, parts = [] } = inputs[input] ?? {};
+      let offset = 0;
+      for (const read of parts) {
+        if (!this.isAlive) {
+          return;
+        }
+        const bytes = await read();
+        await new Promise<void>((sent) =>
+          this.send({ kind: 'part', input, size, offset, bytes }, sent),
+        );
+        offset += bytes.length;
+      }
     }
   }
 }
@@ -130,9 +155,9 @@ export class Graders {
 
   constructor(private readonly log: Logger) {}
 
-  check(bundle: Buffer, signal: AbortSignal): Promise<Checked> {
+  check(bundle: Content, signal: AbortSignal): Promise<Checked> {
     return this.use(undefined, (grader) =>
-      grader.run({ kind: 'check', bundle }, signal),
+      grader.run({ kind: 'check' }, { bundle }, signal),
     ) as Promise<Checked>;
   }
 
@@ -152,7 +177,7 @@ export class Graders {
 
       grader.assignment = undefined;
       const outcome = await grader
-        .run({ kind: 'grade', bundle, name, files }, signal, listener)
+        .run({ kind: 'grade', name }, { bundle, files }, signal, listener)
         .finally(() => leaseHost.close());
       grader.assignment = assignment;
       return outcome as Outcome;

@@ -9,6 +9,7 @@ import { packUpload, type Upload } from './inputs.js';
 import type { GradingOptions, Tenant } from './options.js';
 import type { GradingQueue } from './queue.js';
 import { Scheduler } from './scheduler.js';
+import { Uploads } from './uploads.js';
 
 /** Changes made by another server are announced only through Redis, which may lose them, so watchers also poll. */
 const WATCH_POLL_MS = 500;
@@ -23,6 +24,8 @@ const STOPPING = new CallboxError(
 );
 
 export class Grading {
+  readonly uploads: Uploads;
+
   private readonly store: Store;
   private readonly sandboxes: Sandboxes;
   private readonly maxUngraded: number;
@@ -47,6 +50,7 @@ export class Grading {
     keyring,
     log,
   }: GradingOptions & { readonly queue: GradingQueue }) {
+    this.uploads = new Uploads(settings.dataDir);
     this.store = store;
     this.sandboxes = sandboxes;
     this.maxUngraded = settings.maxUngraded;
@@ -101,7 +105,7 @@ export class Grading {
     signal: AbortSignal,
   ): Promise<AssignmentRecord> {
     const { assignments } = this.store;
-    const packed = packUpload(upload);
+    const packed = await packUpload(upload);
     const earlier = await assignments.repeated(tenant.name, packed);
     if (earlier) {
       return earlier;
@@ -116,7 +120,7 @@ export class Grading {
   ): Promise<SubmissionRecord> {
     const { assignment, name } = upload;
     this.checkGradable(tenant);
-    const given = { ...packUpload(upload), assignment, name };
+    const given = { ...(await packUpload(upload)), assignment, name };
     await this.queue.checkReachable();
     const record = await this.store.submissions.create(tenant, given, this.maxUngraded);
     // It is accepted now, and the queue will learn of it even if Redis has just gone.

@@ -5,4 +5,3 @@ export { openQueue } from './open-queue.js';
 export type { GradingOptions, GradingSettings, Tenant } from './options.js';
 export { decode, LETTERS } from './outcomes.js';
 export type { GradingQueue } from './queue.js';
-export { Uploads } from './uploads.js';

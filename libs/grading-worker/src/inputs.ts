@@ -1,9 +1,9 @@
 // The arguments of storeAssignment and submit, checked and packed. Nothing here looks inside a file.
 import { createHash } from 'node:crypto';
 import { badInput, limitExceeded } from '#errors';
-import type { Identity } from '#store';
+import type { Content, Identity } from '#store';
 import { bytesOf, type BytesValue, parseMode } from '#syscalls';
-import { pack } from './packing.js';
+import { type FileBytes, pack } from './packing.js';
 
 const MAX_FILES = 10_000;
 const MAX_PATH_LENGTH = 4096;
@@ -11,19 +11,20 @@ const MAX_LABEL_LENGTH = 1024;
 
 export interface GradingFileInput {
   readonly path: string;
-  readonly data: BytesValue | Buffer;
+  readonly data: BytesValue | FileBytes;
   readonly mode?: string | null;
 }
 
 export interface Upload {
-  readonly source?: BytesValue | Buffer | null;
+  readonly source?: BytesValue | FileBytes | null;
   readonly name?: string | undefined;
   readonly files: readonly GradingFileInput[] | null;
   readonly idempotencyKey?: string | null;
 }
 
-function contentOf(data: BytesValue | Buffer): Buffer {
-  return Buffer.isBuffer(data) ? data : bytesOf(data);
+function contentOf(data: BytesValue | FileBytes): FileBytes {
+  const isRaw = Buffer.isBuffer(data) || (typeof data === 'object' && 'readInto' in data);
+  return isRaw ? data : bytesOf(data);
 }
 
 function checkLabel(argument: string, text: string | null | undefined): void {
@@ -47,7 +48,7 @@ function checkPaths(files: readonly GradingFileInput[]): void {
   }
 }
 
-export function packUpload(upload: Upload): Identity & { readonly files: Buffer } {
+export async function packUpload(upload: Upload): Promise<Identity & { readonly files: Content }> {
   const { source = null, name, idempotencyKey = null } = upload;
   checkLabel('name', name);
   checkLabel('idempotencyKey', idempotencyKey);
@@ -63,6 +64,9 @@ export function packUpload(upload: Upload): Identity & { readonly files: Buffer 
         mode: mode ? parseMode(mode) : undefined,
       })),
   });
-  const digest = createHash('sha256').update(`${name}\0`).update(files).digest('hex');
-  return { files, digest, idempotencyKey };
+  const hash = createHash('sha256').update(`${name}\0`);
+  for (const read of files.parts) {
+    hash.update(await read());
+  }
+  return { files, digest: hash.digest('hex'), idempotencyKey };
 }

@@ -4,7 +4,7 @@ import type { Logger } from 'pino';
 import { CallboxError, messageOf } from '#errors';
 import type { Outline, SubmissionResult } from '#grading';
 import type { Sandboxes } from '#sandbox';
-import { type BlobKind, type Claim, type Outcome, type Store, withoutQuota } from '#store';
+import { type Claim, type Content, type Outcome, type Store, withoutQuota } from '#store';
 import type { Graders } from './graders.js';
 import { NO_ROOM } from './lease-host.js';
 import type { Tenant } from './options.js';
@@ -87,8 +87,8 @@ export class Job {
       outcome = await graders.grade(
         {
           ...{ assignment, name, sandboxes },
-          files: await this.read(id, 'files'),
-          bundle: () => this.read(assignment, 'files'),
+          files: await this.openFiles(id),
+          bundle: () => this.openFiles(assignment),
           tenant: () => this.retryWhileUnavailable(() => tenantNamed(tenant)),
           onLocalFailure: () => (this.hadLocalFailure = true),
           onWait: (reason) => this.noteWait(reason),
@@ -146,18 +146,26 @@ export class Job {
   private async failure(reason: string): Promise<Outcome> {
     const { name, assignment } = this.claim;
     const { ungraded } = await import('#grading');
-    const outline = decode<Outline>(await this.read(assignment, 'outline'));
+    const outline = decode<Outline>(
+      await this.require(() => this.services.store.readBlob(assignment, 'outline')),
+    );
     const message = `It could not be graded, through no fault of the student's. ${reason}`;
     return outcomeOf(ungraded(outline, { id: name }, { status: 'error', message }));
   }
 
-  private async read(owner: string, kind: BlobKind): Promise<Buffer> {
-    const data = await this.retryWhileUnavailable(() => this.services.store.readBlob(owner, kind));
-    if (!data) {
+  private async openFiles(owner: string): Promise<Content> {
+    const { size, parts } = await this.require(() => this.services.store.openFiles(owner));
+    return { size, parts: parts.map((read) => () => this.retryWhileUnavailable(read)) };
+  }
+
+  /** Stops the job if what it reads has been deleted. */
+  private async require<Value>(read: () => Promise<Value | undefined>): Promise<Value> {
+    const value = await this.retryWhileUnavailable(read);
+    if (!value) {
       this.stop();
     }
     this.stopping.signal.throwIfAborted();
-    return data as Buffer;
+    return value as Value;
   }
 
   private noteWait(reason: string | null): void {

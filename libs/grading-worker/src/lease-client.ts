@@ -3,15 +3,9 @@
 import { Duplex } from 'node:stream';
 import type { SandboxSource } from '#grading';
 import { Sandbox, type SandboxOptions } from '#sandbox';
-import {
-  deserializeError,
-  type LeaseRequest,
-  type Send,
-  type Task,
-  type ToGrader,
-} from './messages.js';
+import { deserializeError, type LeaseRequest, type Send, type ToGrader } from './messages.js';
 
-type Notice = Exclude<ToGrader, Task>;
+type Notice = Extract<ToGrader, { sandbox: number }>;
 
 export class LeaseClient implements SandboxSource {
   private readonly listeners = new Map<number, (notice: Notice) => void>();

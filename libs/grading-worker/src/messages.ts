@@ -17,18 +17,23 @@ export interface Checked {
   readonly outline: Buffer;
 }
 
-/** Without `bundle`, the assignment is that of the grader's last task. */
-export type Task =
-  | { readonly kind: 'check'; readonly bundle: Buffer }
-  | {
-      readonly kind: 'grade';
-      readonly bundle: Buffer | undefined;
-      readonly name: string;
-      readonly files: Buffer;
-    };
+/** What a task works on. It is sent ahead of the task, a part at a time. */
+export type InputName = 'bundle' | 'files';
+
+export interface InputPart {
+  readonly kind: 'part';
+  readonly input: InputName;
+  readonly size: number;
+  readonly offset: number;
+  readonly bytes: Buffer;
+}
+
+/** A `grade` that was sent no bundle uses the assignment of the grader's last task. */
+export type Task = { readonly kind: 'check' } | { readonly kind: 'grade'; readonly name: string };
 
 export type ToGrader =
   | Task
+  | InputPart
   | ({ readonly sandbox: number } & (
       | {
           readonly kind: 'granted';

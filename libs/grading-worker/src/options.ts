@@ -6,6 +6,8 @@ import type { Payer, Store } from '#store';
 export type Tenant = SandboxTenant & Payer;
 
 export interface GradingSettings {
+  /** Large uploads are kept here until they are stored. */
+  readonly dataDir: string;
   /** How many submissions this server grades at once. With 0 it only accepts them. */
   readonly gradingJobs: number;
   readonly gradingLeaseSeconds: number;

@@ -3,12 +3,14 @@
 import { z } from 'zod';
 import { badInput, CallboxError, limitExceeded, messageOf } from '#errors';
 import type { Upload } from './inputs.js';
+import type { FileBytes } from './packing.js';
+import { openSpool, type Spool } from './spool.js';
 
 const MAX_LISTING_BYTES = 16 << 20;
 /** What an assignment's files may have, and its YAML. */
 const MAX_BYTES = 129 << 20;
 
-/** Each is held in memory until it is stored. */
+/** Each takes room in the data folder until it is stored. */
 const IN_FLIGHT = { tenant: 256 << 20, server: 512 << 20 };
 const RETRY_AFTER_MS = 1000;
 
@@ -60,8 +62,8 @@ async function readRest(
   chunks: AsyncIterator<Buffer>,
   first: Buffer,
   total: number,
-): Promise<Buffer> {
-  const content = Buffer.allocUnsafe(total);
+  spool: Spool,
+): Promise<void> {
   let length = 0;
   for (
     let next: IteratorResult<Buffer> = { value: first };
@@ -71,16 +73,18 @@ async function readRest(
     if (length + next.value.length > total) {
       throw badInput(`The body has more than the ${total} bytes that its first line lists.`);
     }
-    length += next.value.copy(content, length);
+    await spool.append(next.value);
+    length += next.value.length;
   }
   if (length < total) {
     throw badInput(`The body has ${length} of the ${total} bytes that its first line lists.`);
   }
-  return content;
 }
 
 export class Uploads {
   private readonly held = new Map<string, number>();
+
+  constructor(private readonly folder: string) {}
 
   /** Its bytes count against the limits until `store` has ended. */
   async receive<Result>(
@@ -89,6 +93,7 @@ export class Uploads {
     store: (upload: Upload) => Promise<Result>,
   ): Promise<Result> {
     let own = 0;
+    let spool: Spool | undefined;
     const hold = (bytes: number): void => {
       this.checkRoom(tenant, bytes);
       own += bytes;
@@ -107,9 +112,13 @@ export class Uploads {
       }
       hold(total);
 
-      const content = await readRest(chunks, first, total);
+      const content = (spool = await openSpool(total, this.folder));
+      await readRest(chunks, first, total, content);
       let offset = 0;
-      const take = (count: number): Buffer => content.subarray(offset, (offset += count));
+      const take = (count: number): FileBytes => {
+        offset += count;
+        return content.slice(offset - count, count);
+      };
       return await store({
         name: name ?? undefined,
         idempotencyKey,
@@ -122,6 +131,7 @@ export class Uploads {
       });
     } finally {
       this.change(tenant, -own);
+      await spool?.close();
     }
   }
 

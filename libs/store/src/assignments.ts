@@ -1,5 +1,6 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { addBlob, changeStorage, removeBlobs } from './blobs.js';
+import type { Content } from './content.js';
 import { indexable } from './dialects.js';
 import { checkRepeat, type Identity, newId, noSuch, type Page } from './records.js';
 import type { Database } from './tables.js';
@@ -19,7 +20,7 @@ export interface AssignmentRecord {
 
 export interface NewAssignment extends Identity {
   readonly name: string;
-  readonly files: Buffer;
+  readonly files: Buffer | Content;
   readonly outline: Buffer;
 }
 

@@ -1,16 +1,24 @@
 // The large parts of assignments and submissions, kept apart so that a change to a row does not
 // rewrite them. Whatever adds or removes one counts it against the tenant, in the same transaction.
-import { sql } from 'kysely';
+//
+// Files of over 8 MiB are stored as a row for each part, with the kinds "files.0000", "files.0001" and so
+// on, so that no query holds them whole. They have no row of the kind "files", so a server of the first
+// release, which knows nothing of parts, leaves them to a newer one and never grades half a submission.
+import { type Expression, sql, type SqlBool } from 'kysely';
 import { KeyedMutex } from '#async';
+import { CallboxError } from '#errors';
+import { type Content, readWhole } from './content.js';
 import { isPostgres } from './dialects.js';
-import type { BlobKind, Database } from './tables.js';
+import type { BlobKind, Database, StoredKind } from './tables.js';
 import { chargeStorage, type Payer } from './tenants.js';
 import { DatabaseUnavailable } from './unavailable.js';
 
 /** For the rows and indexes that go with it, so that empty things fill a quota too. */
 export const OVERHEAD_BYTES = 1024;
 
-/** PostgreSQL sends bytes as hex, and the largest blob would be longer than a string can be. */
+const MAX_SINGLE_ROW_BYTES = 8 << 20;
+
+/** PostgreSQL sends bytes as hex, and the largest row of the first release would be longer than a string can be. */
 const SLICE_BYTES = 16 << 20;
 
 export function withoutQuota(name: string): Payer {
@@ -63,17 +71,35 @@ export function changeStorage<Result>(
   });
 }
 
+function isOfKind(kind: BlobKind): Expression<SqlBool> {
+  return sql`(kind = ${kind} or kind like ${`${kind}.%`})`;
+}
+
 export async function addBlob(
   transaction: Database,
   payer: Payer,
-  blob: { readonly owner: string; readonly kind: BlobKind; readonly data: Buffer },
+  {
+    owner,
+    kind,
+    data,
+  }: { readonly owner: string; readonly kind: BlobKind; readonly data: Buffer | Content },
 ): Promise<void> {
-  const size = blob.data.length + OVERHEAD_BYTES;
-  await chargeStorage(transaction, payer, size);
-  await transaction
-    .insertInto('blobs')
-    .values({ ...blob, size })
-    .execute();
+  const insert = (row: StoredKind, bytes: Buffer, overhead: number): Promise<unknown> =>
+    transaction
+      .insertInto('blobs')
+      .values({ owner, kind: row, data: bytes, size: bytes.length + overhead })
+      .execute();
+
+  const isBuffer = Buffer.isBuffer(data);
+  await chargeStorage(transaction, payer, (isBuffer ? data.length : data.size) + OVERHEAD_BYTES);
+  if (isBuffer || data.size <= MAX_SINGLE_ROW_BYTES) {
+    await insert(kind, isBuffer ? data : await readWhole(data), OVERHEAD_BYTES);
+    return;
+  }
+  for (const [index, read] of data.parts.entries()) {
+    const row = `${kind}.${String(index).padStart(4, '0')}` as const;
+    await insert(row, await read(), index === 0 ? OVERHEAD_BYTES : 0);
+  }
 }
 
 /** Without `kind`, all of the owner's. */
@@ -84,7 +110,7 @@ export async function removeBlobs(
   kind?: BlobKind,
 ): Promise<void> {
   const all = transaction.deleteFrom('blobs').where('owner', '=', owner).returning('size');
-  const removed = await (kind ? all.where('kind', '=', kind) : all).execute();
+  const removed = await (kind ? all.where(isOfKind(kind)) : all).execute();
   const bytes = removed.reduce((sum, { size }) => sum + size, 0);
   await chargeStorage(transaction, withoutQuota(tenant), -bytes);
 }
@@ -92,7 +118,7 @@ export async function removeBlobs(
 export async function readBlob(
   database: Database,
   owner: string,
-  kind: BlobKind,
+  kind: StoredKind,
 ): Promise<Buffer | undefined> {
   const blob = database.selectFrom('blobs').where('owner', '=', owner).where('kind', '=', kind);
   if (!isPostgres(database)) {
@@ -108,4 +134,32 @@ export async function readBlob(
   `.execute(database);
   slices.sort((one, other) => one.start - other.start);
   return slices.length > 1 ? Buffer.concat(slices.map(({ slice }) => slice)) : slices[0]?.slice;
+}
+
+/** Reads only the sizes. A part rejects with NOT_FOUND if the owner has been deleted since. */
+export async function openFiles(database: Database, owner: string): Promise<Content | undefined> {
+  const rows = await database
+    .selectFrom('blobs')
+    .select(['kind', 'size'])
+    .where('owner', '=', owner)
+    .where(isOfKind('files'))
+    .orderBy('kind')
+    .execute();
+  const readPart = async (kind: StoredKind): Promise<Buffer> => {
+    const part = await readBlob(database, owner, kind);
+    if (!part) {
+      throw new CallboxError('NOT_FOUND', 'The files have just been deleted.');
+    }
+    return part;
+  };
+  return rows.length === 0
+    ? undefined
+    : {
+        size: rows.reduce((sum, { size }) => sum + size, -OVERHEAD_BYTES),
+        parts: rows.map(
+          ({ kind }) =>
+            () =>
+              readPart(kind),
+        ),
+      };
 }

@@ -10,6 +10,7 @@ export {
   type NewPage,
 } from './checkpoints.js';
 export type { Claim, Claims, Outcome } from './claims.js';
+export { type Content, PART_BYTES, readWhole } from './content.js';
 export { copyDatabase, type CopyReport } from './copy.js';
 export { hashKey, idOfKey, type KeyRecord, type LiveKey } from './keys.js';
 export { Membership, type NodeRecord, type NodeReport, REPORT_MS } from './membership.js';

@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, jest, test } from '@jest/globals';
 import { startPostgres } from '../../../test/support/postgres.js';
 import { has } from '../../../test/support/prerequisites.js';
-import { Store, withoutQuota } from './index.js';
+import { readWhole, Store, withoutQuota } from './index.js';
 import { openFile, openUrl, sqlitePath } from './open.js';
 import { chargeStorage } from './tenants.js';
 
@@ -151,8 +151,23 @@ describe.each(KINDS)('on %s', (kind) => {
 
     for (const files of [Buffer.alloc(0), randomBytes((16 << 20) + 1)]) {
       const { id } = await submit({ files });
-      expect((await store.readBlob(id, 'files')).equals(files)).toBe(true);
+      expect((await readWhole(await store.openFiles(id))).equals(files)).toBe(true);
     }
+  });
+
+  test('large files are read back a part at a time, and all their storage comes back', async () => {
+    const { name, submit, stored } = await newTenant('parts');
+    const before = await stored();
+    const parts = Array.from({ length: 12 }, () => randomBytes(1 << 20));
+    const files = { size: 12 << 20, parts: parts.map((part) => async () => part) };
+    const { id } = await submit({ files });
+
+    const opened = await store.openFiles(id);
+    expect([opened.size, opened.parts.length]).toEqual([files.size, 12]);
+    expect((await readWhole(opened)).equals(Buffer.concat(parts))).toBe(true);
+    await store.submissions.delete(name, id);
+    await expect(opened.parts[0]()).rejects.toMatchObject({ code: 'NOT_FOUND' });
+    expect(await stored()).toBe(before);
   });
 
   test('bytes beyond the quota are refused with their transaction, and deleting always works', async () => {
@@ -214,12 +229,12 @@ describe.each(KINDS)('on %s', (kind) => {
     expect(await claims.renew(slow, 1000)).toBe(false);
     expect(await claims.release(slow, false)).toBe(false);
     expect(await claims.finish(slow, payer, outcome('1'))).toBe(false);
-    expect(await store.readBlob(id, 'files')).toEqual(SENT.files);
+    expect(await readWhole(await store.openFiles(id))).toEqual(SENT.files);
 
     expect(await claims.finish(heir, payer, outcome('2'))).toBe(true);
     expect(await claims.finish(heir, payer, outcome('3'))).toBe(false);
     expect(await store.readBlob(id, 'result')).toEqual(Buffer.from('2'));
-    expect(await store.readBlob(id, 'files')).toBeUndefined();
+    expect(await store.openFiles(id)).toBeUndefined();
   });
 
   test('processes that write, delete and sweep checkpoints with the same chunks lose and leak none', async () => {

@@ -1,9 +1,10 @@
 import { agreeOnKey } from './administrator.js';
 import { Assignments } from './assignments.js';
 import { Backlog } from './backlog.js';
-import { readBlob } from './blobs.js';
+import { openFiles, readBlob } from './blobs.js';
 import { Checkpoints } from './checkpoints.js';
 import { Claims } from './claims.js';
+import type { Content } from './content.js';
 import { identityOf } from './identity.js';
 import { Keys } from './keys.js';
 import { Nodes } from './nodes.js';
@@ -44,8 +45,13 @@ export class Store {
   }
 
   /** `owner` is the id of a record that the caller has already been given. */
-  readBlob(owner: string, kind: BlobKind): Promise<Buffer | undefined> {
+  readBlob(owner: string, kind: Exclude<BlobKind, 'files'>): Promise<Buffer | undefined> {
     return readBlob(this.database, owner, kind);
+  }
+
+  /** The packed files of an assignment or a submission, with the same rule for `owner`. */
+  openFiles(owner: string): Promise<Content | undefined> {
+    return openFiles(this.database, owner);
   }
 
   /** Grows with every change to keys or quotas. */

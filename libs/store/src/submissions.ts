@@ -2,6 +2,7 @@
 import { badInput, CallboxError } from '#errors';
 import { Assignments } from './assignments.js';
 import { addBlob, changeStorage, removeBlobs } from './blobs.js';
+import type { Content } from './content.js';
 import { indexable } from './dialects.js';
 import { checkRepeat, type Identity, newId, noSuch, type Page } from './records.js';
 import type { Database, SubmissionState } from './tables.js';
@@ -41,7 +42,7 @@ export interface SubmissionRecord extends Progress {
 export interface NewSubmission extends Identity {
   readonly assignment: string;
   readonly name: string;
-  readonly files: Buffer;
+  readonly files: Buffer | Content;
 }
 
 async function checkRoom(transaction: Database, tenant: string, most: number): Promise<void> {

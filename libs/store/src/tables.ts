@@ -3,6 +3,9 @@ import type { Generated, Kysely } from 'kysely';
 
 export type BlobKind = 'files' | 'outline' | 'result';
 
+/** A blob's kind, or that of one of its parts: see blobs.ts. */
+export type StoredKind = BlobKind | `${BlobKind}.${string}`;
+
 /** Both `done` and `failed` have a result. That of `failed` is an error of callbox's. */
 export type SubmissionState = 'queued' | 'grading' | 'done' | 'failed';
 
@@ -58,7 +61,7 @@ export interface Tables {
   blobs: {
     /** The id of an assignment or a submission. */
     owner: string;
-    kind: BlobKind;
+    kind: StoredKind;
     /** What its tenant was charged. */
     size: number;
     data: Buffer;

@@ -4,7 +4,7 @@ import { CallboxError } from '#errors';
 import type { Excerpt, Outline, Release, Run, SubmissionResult, TestResult } from '#grading';
 import { decode, LETTERS } from '#grading-worker';
 import { checkRange } from '#sandbox';
-import type { AssignmentRecord, BlobKind, Page, Store, SubmissionRecord } from '#store';
+import type { AssignmentRecord, Page, Store, SubmissionRecord } from '#store';
 import { Data } from '#syscalls';
 import type { RequestScope } from '../graphql/request-scope.js';
 
@@ -173,7 +173,7 @@ export class Views {
 
   private read<Value extends Outline | SubmissionResult>(
     owner: string,
-    kind: BlobKind,
+    kind: 'outline' | 'result',
   ): Promise<Value | undefined> {
     return this.inTurn(async () => {
       const stored = await this.store.readBlob(owner, kind);

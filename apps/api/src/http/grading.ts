@@ -2,12 +2,12 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { Passage } from '#checkpoints';
 import { badInput } from '#errors';
-import { type Grading, type Upload, Uploads } from '#grading-worker';
+import type { Grading, Upload } from '#grading-worker';
 import { requestScopeOf } from './scope.js';
 import { bodyOf, parametersOf } from './streams.js';
 
 export function addGradingRoutes(routes: FastifyInstance, grading: Grading): void {
-  const uploads = new Uploads();
+  const { uploads } = grading;
 
   async function receive(
     request: FastifyRequest,
