@@ -55,7 +55,12 @@ const CLEAN = { failed: false, output: '' };
 
 const read = (path) => readFileSync(path, 'utf8');
 
-const blocks = ['README.md', 'docs/reference/sdk.md']
+const blocks = [
+  'README.md',
+  'docs/guide/programs.md',
+  'docs/guide/web-apps.md',
+  'docs/reference/sdk.md',
+]
   .flatMap((page) => [...read(page).matchAll(/^```ts\n(.*?)^```/gms)])
   .map(([, code]) => (code.startsWith('import') ? code : PRELUDE + code));
 
