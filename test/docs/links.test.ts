@@ -9,7 +9,9 @@ function filesIn(folder: string): string[] {
     .filter(({ name }) => !NOT_SOURCE.test(name))
     .flatMap((entry) => {
       const path = join(folder, entry.name);
-      if (entry.isDirectory()) return filesIn(path);
+      if (entry.isDirectory()) {
+        return filesIn(path);
+      }
       return entry.isFile() ? [path] : [];
     });
 }
