@@ -4,36 +4,66 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 const TESTS = ['**/*.test.ts', 'test/{e2e,runtimes,server,hosts,helper,grading,cli}/**/*.ts'];
-const ENGINES = ['dockerode', 'ssh2'];
-const DATABASE = ['kysely', 'libsql', 'pg'];
-const FRAMEWORK = ['@nestjs/*', '@apollo/*', 'fastify', 'graphql'];
 const SDK_ALONE = 'The SDK runs in browsers too, so it imports only its own files, and ws in Node.';
 
-/** Imports point one way: apps, grading, sandbox, then syscalls, runtimes and store, then errors. */
-function forbid(folder, packages, libraries) {
+/**
+ * The #names that each folder may import, subpaths such as #store/quotas included. A row may name
+ * only rows above it, so no circle can pass through a #name. oxlint finds the circles among relative
+ * imports, type-only ones too: see .oxlintrc.json.
+ */
+const LAYERS = {
+  'libs/errors': '',
+  'libs/async': '',
+  'libs/client': '',
+  'libs/text': 'errors',
+  'libs/tar': 'errors',
+  'libs/syscalls': 'errors text',
+  'libs/store': 'errors async',
+  'libs/runtimes': 'errors async tar',
+  'libs/sandbox': 'errors async tar syscalls runtimes',
+  'libs/cluster': 'errors async store sandbox',
+  'libs/checkpoints': 'errors async tar syscalls store runtimes sandbox',
+  'libs/grading': 'errors async text tar syscalls sandbox',
+  'libs/grading-worker': 'errors async text syscalls store runtimes sandbox grading',
+  'apps/console': 'async client',
+  'apps/api':
+    'errors async text tar syscalls store runtimes sandbox cluster checkpoints grading grading-worker',
+  'apps/cli':
+    'errors async client text tar syscalls store runtimes sandbox grading grading-worker api settings program',
+};
+
+/** Packages that only one folder may import. */
+const OWNED_PACKAGES = {
+  'libs/runtimes': ['dockerode', 'ssh2'],
+  'libs/store': ['kysely', 'libsql', 'pg'],
+  'apps/api': ['@nestjs/*', '@apollo/*', 'fastify', 'graphql'],
+};
+
+const FURTHER_PATTERNS = {
+  'libs/syscalls': [{ regex: '^node:', message: 'The catalog does no I/O.' }],
+  'libs/client': [
+    { regex: '^(?!\\.|node:)', message: SDK_ALONE },
+    { regex: '^node:', allowTypeImports: true, message: SDK_ALONE },
+  ],
+};
+
+function layerRules([folder, names]) {
   const patterns = [
     {
-      group: [...packages, ...(folder === 'libs/store' ? [] : DATABASE)],
-      message: `${folder} must not depend on this: see docs/internals/architecture.md.`,
+      regex: `^#(?!(${names.replaceAll(' ', '|')})(/|$))`,
+      message: `${folder} may not import this: see LAYERS in eslint.config.js.`,
     },
-    { regex: '(^|/)(apps|libs)/|\\.\\./[a-z]+/src/', message: 'Import a library by its #name.' },
-    ...[
-      ...libraries,
-      ...(folder.startsWith('libs')
-        ? [
-            'api',
-            'settings',
-            'grading-worker',
-            ...(folder === 'libs/grading-worker' ? [] : ['grading']),
-          ]
-        : []),
-    ].map((name) => ({
-      regex: `^#${name}$`,
-      message: 'Imports point one way.',
-    })),
+    {
+      regex: '(^|/)(apps|libs|src|tools|test)/',
+      message: 'Import another folder by its #name.',
+    },
+    ...Object.entries(OWNED_PACKAGES)
+      .filter(([owner]) => owner !== folder)
+      .map(([owner, group]) => ({ group, message: `Only ${owner} may import this.` })),
+    ...(FURTHER_PATTERNS[folder] ?? []),
   ];
   return {
-    files: [`${folder}/**/*.ts`],
+    files: [`${folder}/**/*.{ts,tsx}`],
     ignores: ['**/*.test.ts'],
     rules: { 'no-restricted-imports': ['error', { patterns }] },
   };
@@ -55,47 +85,11 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
-  forbid('apps', ENGINES, []),
-  {
-    files: ['apps/console/**/*.{ts,tsx}'],
-    ignores: ['**/*.test.ts'],
-    rules: {
-      'no-restricted-imports': [
-        'error',
-        {
-          patterns: [
-            {
-              regex: '^#(?!client$)|(^|/)(apps|libs|src|tools)/',
-              message: 'The console reaches the server only through #client.',
-            },
-          ],
-        },
-      ],
-    },
-  },
-  forbid('libs/checkpoints', [...ENGINES, ...FRAMEWORK], []),
-  forbid('libs/grading-worker', [...ENGINES, ...FRAMEWORK], []),
-  forbid('libs/grading', [...ENGINES, ...FRAMEWORK], ['runtimes', 'store']),
-  forbid('libs/sandbox', [...ENGINES, ...FRAMEWORK], []),
-  forbid('libs/runtimes', FRAMEWORK, ['sandbox', 'syscalls', 'store']),
-  forbid('libs/store', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls']),
-  forbid('libs/syscalls', [...ENGINES, ...FRAMEWORK, 'node:*'], ['sandbox', 'runtimes', 'store']),
-  forbid('libs/tar', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls', 'store']),
-  forbid('libs/async', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls', 'store']),
-  forbid('libs/text', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls', 'store']),
+  Object.entries(LAYERS).map(layerRules),
   {
     files: ['libs/client/**/*.ts'],
     ignores: ['**/*.test.ts'],
     rules: {
-      'no-restricted-imports': [
-        'error',
-        {
-          patterns: [
-            { regex: '^(?!\\.|node:)|(^|/)(apps|libs|src|tools|test)/', message: SDK_ALONE },
-            { regex: '^node:', allowTypeImports: true, message: SDK_ALONE },
-          ],
-        },
-      ],
       'no-restricted-syntax': [
         'error',
         { selector: 'ImportExpression[source.value!="ws"]', message: SDK_ALONE },
@@ -103,5 +97,4 @@ export default defineConfig(
       'no-restricted-globals': ['error', 'Buffer', 'process', 'window', 'document'],
     },
   },
-  forbid('libs/errors', [...ENGINES, ...FRAMEWORK], ['sandbox', 'runtimes', 'syscalls', 'store']),
 );

@@ -2,7 +2,6 @@
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import type { Dockerd } from './dockerd.js';
 
 export const OPEN_REGISTRY = '127.0.0.1:5000';
 
@@ -21,7 +20,7 @@ export interface Registry {
 
 /** Those that have the same `folder` have the same images. */
 export async function startRegistry(
-  daemon: Dockerd,
+  daemon: { readonly pid: number },
   folder: string,
   addr: typeof OPEN_REGISTRY | typeof PRIVATE_REGISTRY,
 ): Promise<Registry> {

@@ -1,9 +1,14 @@
 // One command, from its start until its result is forgotten.
 import { badInput, CallboxError, limitExceeded } from '#errors';
-import { signal as signals } from '#syscalls';
-import { type Job, type JobEnding, UNLIMITED, type TerminalSize } from '../helper/jobs.js';
-import { COMMANDS } from '../limits.js';
-import type { Sandbox } from '../sandbox.js';
+import { signal as signals, type Target } from '#syscalls';
+import {
+  type Job,
+  type JobEnding,
+  UNLIMITED,
+  type TerminalSize,
+  type Jobs,
+} from '../helper/jobs.js';
+import { COMMANDS, type SandboxLimits } from '../limits.js';
 import type { FindingsTracker } from '../tracing/findings-tracker.js';
 import { KeeperReport } from './keeper-report.js';
 import type { ChangeTracker } from './change-tracker.js';
@@ -25,6 +30,13 @@ const FORGOTTEN = new CallboxError(
 const SPARES_SURVIVORS: readonly Verdict[] = ['OK', 'NONZERO_EXIT', 'SIGNALED'];
 
 export type SignalScope = 'PROCESS' | 'GROUP' | 'TREE';
+
+/** What a command needs from its sandbox. */
+export interface CommandSandbox {
+  readonly target: Target;
+  readonly jobs: Jobs;
+  readonly limits: SandboxLimits;
+}
 
 /** What a command needs from the sandbox's list of commands. */
 export interface CommandRegistry {
@@ -49,7 +61,7 @@ export class Command {
   constructor(
     readonly id: string,
     private readonly spec: CommandSpec,
-    private readonly sandbox: Sandbox,
+    private readonly sandbox: CommandSandbox,
     private readonly registry: CommandRegistry,
     private tracker: ChangeTracker | undefined,
     private finder: FindingsTracker | undefined,

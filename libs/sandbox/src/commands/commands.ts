@@ -3,12 +3,14 @@
 import { CallboxError, limitExceeded } from '#errors';
 import type { ChangeDetail } from '../calls/observer.js';
 import { COMMANDS } from '../limits.js';
-import type { Sandbox } from '../sandbox.js';
+import type { FileTree } from '../files/file-tree.js';
+import type { HelperConnection } from '../helper/connection.js';
+import type { Peeker } from '../helper/peeker.js';
 import { FindingsTracker } from '../tracing/findings-tracker.js';
 import { ChangeTracker, DEFAULT_DETAIL } from './change-tracker.js';
-import { Command, type CommandRegistry } from './command.js';
+import { Command, type CommandRegistry, type CommandSandbox } from './command.js';
 import type { CommandResult } from './result.js';
-import { type CommandInput, type CommandMode, specOf } from './spec.js';
+import { type CommandContext, type CommandInput, type CommandMode, specOf } from './spec.js';
 
 /** A command's id begins with its sandbox's. */
 export function sandboxIdOf(commandId: string): string {
@@ -24,6 +26,14 @@ export interface RunOptions {
   readonly signal?: AbortSignal | undefined;
 }
 
+type SandboxParts = CommandSandbox &
+  CommandContext & {
+    readonly id: string;
+    readonly connection: HelperConnection;
+    readonly tree: FileTree;
+    readonly peeker: Peeker;
+  };
+
 export class Commands implements CommandRegistry {
   /** Oldest first. */
   private readonly kept = new Map<string, Command>();
@@ -32,7 +42,7 @@ export class Commands implements CommandRegistry {
   private starting = 0;
   private lastNumber = 0;
 
-  constructor(private readonly sandbox: Sandbox) {}
+  constructor(private readonly sandbox: SandboxParts) {}
 
   list(): Command[] {
     return [...this.kept.values()];

@@ -8,9 +8,9 @@ import {
   type WaitStatus,
 } from '#syscalls';
 import type { Call } from '../calls/call.js';
-import { asText } from '../helper/peeker.js';
+import { asText, type Peeker } from '../helper/peeker.js';
+import type { Sandbox } from '../sandbox.js';
 import type { Descriptor } from './descriptor-table.js';
-import type { Inspection } from './inspection.js';
 import { type Mapping, readMemoryMap } from './memory-map.js';
 import { bigintIn, credentialsIn, type Ids, parseFields, type ProcessStat } from './proc.js';
 
@@ -37,15 +37,23 @@ const WAITS_ON_DESCRIPTOR =
 
 const LIMIT_LINE = /^Max [a-z ]+? +(\d+|unlimited) +(\d+|unlimited)/gm;
 
+/** What the views of one inspection have in common. */
+interface SharedReads {
+  readonly sandbox: Sandbox;
+  readonly peeker: Peeker;
+  stats(): Promise<ProcessStat[]>;
+  descriptors(): Promise<Descriptor[]>;
+}
+
 export class ProcessView {
   readonly controlled: boolean;
 
-  readonly #inspection: Inspection;
+  readonly #inspection: SharedReads;
   readonly #stat: ProcessStat;
   readonly #inFlight: Call | undefined;
   #status: Promise<Map<string, string>> | undefined;
 
-  constructor(inspection: Inspection, stat: ProcessStat, isControlled: boolean) {
+  constructor(inspection: SharedReads, stat: ProcessStat, isControlled: boolean) {
     this.#inspection = inspection;
     this.#stat = stat;
     this.#inFlight = inspection.sandbox.dispatcher.history.inFlightIn(stat.pid);

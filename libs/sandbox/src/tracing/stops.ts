@@ -2,7 +2,6 @@
 // seccomp filter of them.
 import { reachesTracer } from '#runtimes/calls';
 import { type Abi, findingVariants, nameOfCall, type Variant, variantsOf } from '#syscalls';
-import type { Tracing } from './rules.js';
 
 export type Stop = Pick<Variant, 'number' | 'condition'>;
 
@@ -25,9 +24,17 @@ function needsEveryCall(variants: readonly Variant[], abi: Abi): boolean {
   );
 }
 
+/** The parts of a command's tracing that decide where it stops. */
+interface Watched {
+  readonly isRecorded: boolean;
+  readonly hasFindings: boolean;
+  readonly rules: readonly { readonly variants: readonly Variant[]; readonly fd: number }[];
+  readonly denied: readonly string[];
+}
+
 /** Undefined if it has to stop at every call. */
 export function stopsOf(
-  { isRecorded, hasFindings, rules, denied }: Tracing,
+  { isRecorded, hasFindings, rules, denied }: Watched,
   abi: Abi,
 ): Stop[] | undefined {
   if (isRecorded || rules.some(({ variants }) => needsEveryCall(variants, abi))) {
