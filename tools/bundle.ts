@@ -25,7 +25,7 @@ const BUNDLES: readonly Bundle[] = [
   {
     name: 'the console',
     folder: 'dist/apps/console/bundle',
-    inputs: ['apps/console', 'libs/client', 'libs/syscalls', 'examples', 'tools'],
+    inputs: ['apps/console', 'libs/async', 'libs/client', 'libs/syscalls', 'examples', 'tools'],
     async options() {
       const { consoleData } = await import('./console-data.js');
       return {

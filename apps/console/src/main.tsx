@@ -12,7 +12,7 @@ import { SignIn } from './screens/sign-in.js';
 import { TopBar } from './screens/top-bar.js';
 import { Workbench } from './screens/workbench.js';
 import { Account } from './state/account.js';
-import { remembered, useStore } from './state/store.js';
+import { remembered } from './state/remembered.js';
 import { useAction } from './ui/hooks.js';
 import { followTheme } from './ui/theme.js';
 
@@ -27,7 +27,8 @@ function takeKeyFromAddress(): string | undefined {
 }
 
 function App(): JSX.Element {
-  const { isSignedIn, session } = useStore(account);
+  const isSignedIn = account.isSignedIn.value;
+  const session = account.session.value;
   const signingIn = useAction();
 
   useLayoutEffect(() => {

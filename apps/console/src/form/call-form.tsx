@@ -6,7 +6,6 @@ import type { Facts } from '../kernel/facts.js';
 import { labelOfProcess } from '../kernel/labels.js';
 import { Outcome } from '../panels/outcome.js';
 import type { Session } from '../state/session.js';
-import { useStore } from '../state/store.js';
 import { useAction } from '../ui/hooks.js';
 import { Problem } from '../ui/parts.js';
 import { visible } from '../ui/words.js';
@@ -14,16 +13,16 @@ import { DraftError, type Drafts, readValues } from './draft.js';
 import { Fields, HANDLES } from './fields.js';
 import { CallSearch } from './search.js';
 
-/** Long enough for a call that only dozes, and short enough that one that blocks is seen to. */
+/** Long enough for a brief sleep to finish, and short enough that a blocked call is soon shown. */
 const WAIT_MS = 200;
 
-/** Of names, and of descriptors, for a handle. */
-const MAX_OFFERS = 200;
+/** The most names and descriptors to suggest for a handle. */
+const MAX_SUGGESTIONS = 200;
 
 export interface Composition {
   readonly call: CallSpec;
   readonly drafts: Drafts;
-  /** It rises when a call is put in the form, whose first field then takes the focus. */
+  /** Incremented when a call is put in the form, whose first field then takes the focus. */
   readonly turn: number;
   /** The id of the call that the form made last. */
   readonly made?: string;
@@ -39,10 +38,10 @@ function Handles({ facts, pid }: { facts: Facts; pid: number | undefined }): JSX
   const descriptors = facts.processes.find((process) => process.pid === pid)?.descriptors ?? [];
   return (
     <datalist id={HANDLES}>
-      {facts.names.slice(-MAX_OFFERS).map(({ name, value }) => (
+      {facts.names.slice(-MAX_SUGGESTIONS).map(({ name, value }) => (
         <option key={name} value={name} label={`${name} = ${value}`} />
       ))}
-      {descriptors.slice(0, MAX_OFFERS).map(({ fd, target }) => (
+      {descriptors.slice(0, MAX_SUGGESTIONS).map(({ fd, target }) => (
         <option key={fd} value={fd} label={`fd ${fd}: ${visible(target)}`} />
       ))}
     </datalist>
@@ -51,11 +50,11 @@ function Handles({ facts, pid }: { facts: Facts; pid: number | undefined }): JSX
 
 export function CallForm({ session, composition, onChange }: Props): JSX.Element {
   const { call, drafts, turn, made } = composition;
-  const { facts, labels } = useStore(session);
+  const facts = session.facts.value;
+  const labels = session.labels.value;
   const action = useAction();
   const form = useRef<HTMLFormElement>(null);
   const triedAt = useRef(turn);
-  useStore(session.history);
 
   const processes = facts.processes
     .filter(({ controlled }) => controlled)

@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { visible } from '../ui/words.js';
 import { type Box, HEAD, type Layout, LINE, middleOf, SLOT, slotY } from './layout.js';
-import type { Actor, Description } from './model.js';
+import type { ProcessNode, Description } from './model.js';
 import type { Thing } from './things.js';
 
 const HEADINGS = ['Processes and descriptors', 'Open file descriptions', 'Files, pipes, sockets'];
@@ -15,7 +15,7 @@ const PADDING = 10;
 interface Line {
   readonly path: string;
   readonly kind: string;
-  /** The keys of the boxes that it is a part of the story of. */
+  /** The keys of the boxes that highlight this line when they are pointed at. */
   readonly joins: readonly string[];
 }
 
@@ -46,13 +46,13 @@ function Frame({ box: { x, y, width, height } }: { box: Box<unknown> }): JSX.Ele
   return <rect class="frame" x={x} y={y} width={width} height={height} rx={7} />;
 }
 
-function Notes({ box }: { box: Box<Actor | Thing> }): JSX.Element[] {
+function Notes({ box }: { box: Box<ProcessNode | Thing> }): JSX.Element[] {
   return box.item.notes.map((note, index) => (
     <Label key={index} box={box} y={box.y + HEAD + 8 + index * LINE} text={note} kind="note" />
   ));
 }
 
-function ActorBox({ box }: { box: Box<Actor> }): JSX.Element {
+function ProcessBox({ box }: { box: Box<ProcessNode> }): JSX.Element {
   const { title, detail, state, slots, rest } = box.item;
   const right = box.x + box.width;
   return (
@@ -223,7 +223,7 @@ export function Drawing({ layout }: { layout: Layout }): JSX.Element {
         />
       ))}
       {layout.actors.map((box) =>
-        node(`process ${box.item.pid}`, `actor ${box.item.state}`, <ActorBox box={box} />),
+        node(`process ${box.item.pid}`, `actor ${box.item.state}`, <ProcessBox box={box} />),
       )}
       {layout.descriptions.map((box) =>
         node(

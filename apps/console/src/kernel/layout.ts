@@ -1,7 +1,7 @@
 // Where each box of the drawing goes. Processes are stacked in order of pid. Each box of the next
 // column then sits level with the mean of what points to it, and is pushed down if that place is taken.
 // Descriptions of one thing are kept together, so the lines of the right half never cross.
-import type { Actor, Description, Model } from './model.js';
+import type { ProcessNode, Description, Model } from './model.js';
 import type { Thing } from './things.js';
 
 export const LINE = 15;
@@ -28,7 +28,7 @@ export interface Layout {
   readonly width: number;
   readonly height: number;
   readonly columns: readonly [Column, Column, Column];
-  readonly actors: readonly Box<Actor>[];
+  readonly actors: readonly Box<ProcessNode>[];
   readonly descriptions: readonly Box<Description>[];
   readonly things: readonly Box<Thing>[];
 }
@@ -37,12 +37,12 @@ export function middleOf({ y, height }: Box<unknown>): number {
   return y + height / 2;
 }
 
-function slotsTop({ notes }: Actor): number {
+function slotsTop({ notes }: ProcessNode): number {
   return HEAD + notes.length * LINE;
 }
 
 /** The middle of a descriptor's row. */
-export function slotY({ item, y }: Box<Actor>, index: number): number {
+export function slotY({ item, y }: Box<ProcessNode>, index: number): number {
   return y + slotsTop(item) + (index + 0.5) * SLOT;
 }
 

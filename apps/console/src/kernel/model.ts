@@ -22,7 +22,7 @@ export interface Slot {
   readonly isWaitedOn: boolean;
 }
 
-export interface Actor {
+export interface ProcessNode {
   readonly pid: number;
   readonly title: string;
   readonly detail: string;
@@ -43,14 +43,14 @@ export interface Description {
 }
 
 export interface Model {
-  readonly actors: readonly Actor[];
+  readonly actors: readonly ProcessNode[];
   readonly descriptions: readonly Description[];
   readonly things: readonly things.Thing[];
   /** What there was no room for. */
   readonly leftOut: string;
 }
 
-/** A command's keeper is the service's plumbing. */
+/** A command's keeper belongs to the service, so it is not drawn. */
 function isKeeper({ name, ppid }: Process): boolean {
   return name === 'callbox-keeper' && ppid === 1;
 }
@@ -118,12 +118,12 @@ export function buildModel(facts: Facts, labels: Labels, showsStreams: boolean):
   const deadlocked = findDeadlocked(waits);
   const loose = looseThings(facts);
 
-  // With nothing else to draw, the standard streams are the picture.
+  // If there is nothing else to draw, show the standard streams.
   const folds =
     !showsStreams && (loose.length > 0 || all.some((each) => !isPlainStream(each, all)));
   const drawn: Descriptor[] = [];
 
-  const actors = processes.slice(0, MAX_PROCESSES).map((process): Actor => {
+  const actors = processes.slice(0, MAX_PROCESSES).map((process): ProcessNode => {
     const { pid, ppid, uid, descriptors } = process;
     const wait = waits.get(pid);
     const folded = descriptors.filter((each) => folds && isPlainStream(each, all));
@@ -135,7 +135,9 @@ export function buildModel(facts: Facts, labels: Labels, showsStreams: boolean):
       pid,
       title: titleOf(process, labels),
       detail: `parent ${ppid} · uid ${uid.effective}`,
-      state: deadlocked.has(pid) ? 'deadlocked' : (process.state.toLowerCase() as Actor['state']),
+      state: deadlocked.has(pid)
+        ? 'deadlocked'
+        : (process.state.toLowerCase() as ProcessNode['state']),
       notes: notesOf(process, wait),
       wait,
       slots: shown.map((each) => ({

@@ -1,7 +1,7 @@
 // All that the drawing shows, as sentences.
 import type { JSX } from 'preact';
 import { visible } from '../ui/words.js';
-import type { Actor, Model, Slot } from './model.js';
+import type { ProcessNode, Model, Slot } from './model.js';
 import type { Thing } from './things.js';
 
 function tellThing({ sort, title, notes }: Thing): string {
@@ -9,7 +9,7 @@ function tellThing({ sort, title, notes }: Thing): string {
   return `${name}${notes.length > 0 ? ` (${notes.join('; ')})` : ''}`;
 }
 
-function tellSlot(model: Model, owner: Actor, slot: Slot): string {
+function tellSlot(model: Model, owner: ProcessNode, slot: Slot): string {
   const description = model.descriptions.find(({ id }) => id === slot.description);
   const thing = model.things.find(({ id }) => id === description?.thing);
   const sharers = model.actors.flatMap(({ pid, slots }) =>

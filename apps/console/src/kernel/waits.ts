@@ -73,7 +73,10 @@ export function waitOf(process: Process, facts: Facts): Wait | undefined {
   return { ...wait, thing: kind && ipcIdOf({ kind, id: firstArgument, name: null }) };
 }
 
-/** Those who wait only for one another. Whoever waits for a process that can move is struck out. */
+/**
+ * The processes that wait only for one another. Any that waits for a process that can still run is
+ * removed, until none is left to remove.
+ */
 export function findDeadlocked(waits: ReadonlyMap<number, Wait | undefined>): Set<number> {
   const stuck = new Set([...waits].filter(([, wait]) => wait?.wakers.length).map(([pid]) => pid));
   for (let size = -1; size !== stuck.size;) {

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import type { Account } from '../state/account.js';
 import type { Session } from '../state/session.js';
 import { useAction, useLoaded } from '../ui/hooks.js';
-import { ActionButton, Adder, CarefulButton, Problem } from '../ui/parts.js';
+import { ActionButton, Adder, ConfirmButton, Problem } from '../ui/parts.js';
 import { count, showSize, visible } from '../ui/words.js';
 
 interface Checkpoint {
@@ -59,12 +59,12 @@ export function Checkpoints({
               <ActionButton action={action} work={() => account.create({ from: id })}>
                 New sandbox
               </ActionButton>
-              <CarefulButton action={action} work={() => restore(id)}>
+              <ConfirmButton action={action} work={() => restore(id)}>
                 Restore
-              </CarefulButton>
-              <CarefulButton action={action} work={() => remove(id)}>
+              </ConfirmButton>
+              <ConfirmButton action={action} work={() => remove(id)}>
                 Delete
-              </CarefulButton>
+              </ConfirmButton>
             </div>
           </li>
         ))}

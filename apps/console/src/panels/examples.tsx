@@ -4,8 +4,7 @@ import { EXAMPLES, findCall } from '../catalog/catalog.js';
 import { printCall } from '../catalog/documents.js';
 import type { Step } from '../catalog/types.js';
 import type { Account } from '../state/account.js';
-import { useStore } from '../state/store.js';
-import type { Walk } from '../state/walk.js';
+import type { Walkthrough } from '../state/walkthrough.js';
 import { reveal, useAction } from '../ui/hooks.js';
 import { ActionButton, Problem } from '../ui/parts.js';
 import { Data, Outcome } from './outcome.js';
@@ -34,14 +33,13 @@ function printStep({ name, values }: Step): string {
   return call ? printCall(call, values) : name;
 }
 
-function Steps({ walk }: { walk: Walk }): JSX.Element {
-  const { outcomes } = useStore(walk);
-  const { history } = walk.session;
-  useStore(history);
+function Steps({ walkthrough }: { walkthrough: Walkthrough }): JSX.Element {
+  const outcomes = walkthrough.outcomes.value;
+  const { history } = walkthrough.session;
 
   return (
     <ol class="steps">
-      {walk.example.steps.slice(0, outcomes.length + 1).map((step, index) => {
+      {walkthrough.example.steps.slice(0, outcomes.length + 1).map((step, index) => {
         const outcome = outcomes[index];
         const entry = outcome && 'id' in outcome && history.find(outcome.id);
         return (
@@ -62,9 +60,15 @@ function Steps({ walk }: { walk: Walk }): JSX.Element {
   );
 }
 
-function Walkthrough({ walk, onLeave }: { walk: Walk; onLeave: () => void }): JSX.Element {
-  const { outcomes } = useStore(walk);
-  const { name, introduction, steps } = walk.example;
+function ExampleRunner({
+  walkthrough,
+  onLeave,
+}: {
+  walkthrough: Walkthrough;
+  onLeave: () => void;
+}): JSX.Element {
+  const outcomes = walkthrough.outcomes.value;
+  const { name, introduction, steps } = walkthrough.example;
   const action = useAction();
   const story = useRef<HTMLDivElement>(null);
   const footer = useRef<HTMLElement>(null);
@@ -82,7 +86,7 @@ function Walkthrough({ walk, onLeave }: { walk: Walk; onLeave: () => void }): JS
         {introduction.map((paragraph) => (
           <p key={paragraph}>{paragraph}</p>
         ))}
-        <Steps walk={walk} />
+        <Steps walkthrough={walkthrough} />
       </div>
       <footer ref={footer}>
         <Problem text={action.error} />
@@ -90,13 +94,13 @@ function Walkthrough({ walk, onLeave }: { walk: Walk; onLeave: () => void }): JS
           <button
             type="button"
             class="primary"
-            aria-disabled={action.isBusy || !walk.next}
-            onClick={() => action.run(() => walk.step())}
+            aria-disabled={action.isBusy || !walkthrough.next}
+            onClick={() => action.run(() => walkthrough.step())}
           >
-            {walk.next ? 'Step' : 'Finished'}
+            {walkthrough.next ? 'Step' : 'Finished'}
           </button>
-          {walk.next && (
-            <ActionButton action={action} work={() => walk.finish()}>
+          {walkthrough.next && (
+            <ActionButton action={action} work={() => walkthrough.finish()}>
               Run the rest
             </ActionButton>
           )}
@@ -114,21 +118,22 @@ function Walkthrough({ walk, onLeave }: { walk: Walk; onLeave: () => void }): JS
 }
 
 export function Examples({ account }: { account: Account }): JSX.Element {
-  const { walk, isToken } = useStore(account);
-  const [left, setLeft] = useState<Walk>();
+  const walkthrough = account.walkthrough.value;
+  const isToken = account.isToken.value;
+  const [left, setLeft] = useState<Walkthrough>();
 
-  if (walk && walk !== left) {
-    return <Walkthrough walk={walk} onLeave={() => setLeft(walk)} />;
+  if (walkthrough && walkthrough !== left) {
+    return <ExampleRunner walkthrough={walkthrough} onLeave={() => setLeft(walkthrough)} />;
   }
   return (
     <div class="scroll padded">
       <p class="hint">
         {isToken
           ? 'An example runs in this sandbox, so what is already here may change its results.'
-          : `An example starts a new sandbox${walk ? ', and ends this one' : ''}.`}{' '}
-        {walk && (
+          : `An example starts a new sandbox${walkthrough ? ', and ends this one' : ''}.`}{' '}
+        {walkthrough && (
           <button type="button" class="link" onClick={() => setLeft(undefined)}>
-            Back to {walk.example.name}
+            Back to {walkthrough.example.name}
           </button>
         )}
       </p>

@@ -1,7 +1,6 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { type Files, MAX_FILES } from '../state/files.js';
-import { useStore } from '../state/store.js';
 import { reveal } from '../ui/hooks.js';
 import { Panel } from '../ui/parts.js';
 import { count, showSize, visible } from '../ui/words.js';
@@ -18,7 +17,9 @@ function remarkOn({ entry, isFolder }: Row): string {
 }
 
 export function FilesPanel({ files }: { files: Files }): JSX.Element {
-  const { listings, changes, lastCall } = useStore(files);
+  const listings = files.listings.value;
+  const changes = files.changes.value;
+  const lastCall = files.lastCall.value;
   const [closed, setClosed] = useState<readonly string[]>([]);
   const [selected, setSelected] = useState<string>();
   const tree = useRef<HTMLDivElement>(null);

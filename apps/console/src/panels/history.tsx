@@ -2,7 +2,6 @@ import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Entry } from '../state/history.js';
 import type { Session } from '../state/session.js';
-import { useStore } from '../state/store.js';
 import { reveal } from '../ui/hooks.js';
 import { Panel } from '../ui/parts.js';
 import { visible } from '../ui/words.js';
@@ -74,7 +73,8 @@ interface Props {
 }
 
 export function HistoryPanel({ session, onEdit }: Props): JSX.Element {
-  const { entries, latest } = useStore(session.history);
+  const entries = session.history.entries.value;
+  const latest = session.history.latest.value;
   const [opened, setOpened] = useState<string>();
   const list = useRef<HTMLOListElement>(null);
 

@@ -5,14 +5,15 @@ import { layOut } from '../kernel/layout.js';
 import { buildModel } from '../kernel/model.js';
 import { Outline } from '../kernel/outline.js';
 import type { Session } from '../state/session.js';
-import { useStore } from '../state/store.js';
 import { useWidth } from '../ui/hooks.js';
 import { Panel, Problem, Switch } from '../ui/parts.js';
 
 const VIEWS = ['Drawing', 'Text'] as const;
 
 export function KernelPanel({ session }: { session: Session }): JSX.Element {
-  const { facts, labels, problem } = useStore(session);
+  const facts = session.facts.value;
+  const labels = session.labels.value;
+  const problem = session.problem.value;
   const [view, setView] = useState<(typeof VIEWS)[number]>('Drawing');
   const [showsStreams, setShowsStreams] = useState(false);
   const box = useRef<HTMLDivElement>(null);

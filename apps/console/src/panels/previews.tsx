@@ -13,7 +13,7 @@ export function Previews({ session }: { session: Session }): JSX.Element {
   const { api, id: sandbox } = session;
   const action = useAction();
   const { value } = useLoaded(
-    () => session.look<{ previews: Preview[] }>('previews { id port url }'),
+    () => session.query<{ previews: Preview[] }>('previews { id port url }'),
     [action.isBusy],
   );
 

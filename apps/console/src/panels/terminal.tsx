@@ -1,7 +1,6 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Session } from '../state/session.js';
-import { useStore } from '../state/store.js';
 import { openScreen } from '../terminal/screen.js';
 import { hasShell, runShell } from '../terminal/shell.js';
 import { useLoaded } from '../ui/hooks.js';
@@ -15,9 +14,9 @@ const POLL_MS = 2000;
 const MAX_OUTPUT = 64 << 10;
 
 function Output({ session }: { session: Session }): JSX.Element {
-  const { entries } = useStore(session.history);
+  const entries = session.history.entries.value;
   const { value } = useLoaded(
-    () => session.look<Record<string, { text: string }>>('stdout { text } stderr { text }'),
+    () => session.query<Record<string, { text: string }>>('stdout { text } stderr { text }'),
     [entries],
     POLL_MS,
   );
@@ -39,7 +38,7 @@ function Output({ session }: { session: Session }): JSX.Element {
 }
 
 export function TerminalPanel({ session }: { session: Session }): JSX.Element {
-  const { ending: sandboxEnding } = useStore(session);
+  const sandboxEnding = session.ending.value;
   const [view, setView] = useState<(typeof VIEWS)[number]>('Shell');
   const [starts, setStarts] = useState(hasShell(session) ? 1 : 0);
   const [ending, setEnding] = useState<string>();

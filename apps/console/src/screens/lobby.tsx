@@ -81,7 +81,7 @@ function Running({ account }: { account: Account }): JSX.Element {
           These are the newest {MAX_LISTED} of {sandboxes.length}.
         </p>
       )}
-      <Problem text={action.error ?? (account.state.isAway ? undefined : error)} />
+      <Problem text={action.error ?? (account.isUnavailable.value ? undefined : error)} />
     </section>
   );
 }

@@ -22,7 +22,7 @@ export function SignIn({ account, action }: { account: Account; action: Action }
         <label for="key">Key or sandbox token</label>
         {/* With no name, it is in no address even if the form were ever sent. */}
         <input id="key" ref={field} type="password" autocomplete="off" required />
-        <Problem text={account.state.refusal ?? action.error} />
+        <Problem text={account.refusal.value ?? action.error} />
         <button class="primary" aria-disabled={action.isBusy}>
           {action.isBusy ? 'Signing in…' : 'Sign in'}
         </button>

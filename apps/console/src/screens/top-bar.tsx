@@ -1,10 +1,9 @@
 import type { JSX } from 'preact';
 import type { Account } from '../state/account.js';
 import type { Session } from '../state/session.js';
-import { useStore } from '../state/store.js';
 import { type Action, useAction } from '../ui/hooks.js';
-import { ActionButton, CarefulButton, Logo, Problem } from '../ui/parts.js';
-import { switchTheme, theme } from '../ui/theme.js';
+import { ActionButton, ConfirmButton, Logo, Problem } from '../ui/parts.js';
+import { isDark, switchTheme } from '../ui/theme.js';
 import { showTimeLeft } from '../ui/words.js';
 
 interface Props {
@@ -14,8 +13,9 @@ interface Props {
 }
 
 function SandboxControls({ account, session, action }: Props): JSX.Element {
-  const { summary, ending } = useStore(session);
-  const { isToken } = account.state;
+  const summary = session.summary.value;
+  const ending = session.ending.value;
+  const isToken = account.isToken.value;
   const destroy = async (): Promise<void> => {
     await account.destroy(session);
     account.leave();
@@ -41,9 +41,9 @@ function SandboxControls({ account, session, action }: Props): JSX.Element {
               Extend
             </ActionButton>
           )}
-          <CarefulButton action={action} work={destroy}>
+          <ConfirmButton action={action} work={destroy}>
             Destroy
-          </CarefulButton>
+          </ConfirmButton>
         </>
       )}
     </>
@@ -51,13 +51,13 @@ function SandboxControls({ account, session, action }: Props): JSX.Element {
 }
 
 function Ended({ account, session, action }: Props): JSX.Element | null {
-  const { ending } = useStore(session);
+  const ending = session.ending.value;
   return ending ? (
     <div class="notice" role="alert">
       <p>
         <b>This sandbox has ended.</b> {ending} What you see is how it last looked.
       </p>
-      {!account.state.isToken && (
+      {!account.isToken.value && (
         <ActionButton action={action} kind="primary" work={() => account.create()}>
           Start a new one
         </ActionButton>
@@ -67,8 +67,8 @@ function Ended({ account, session, action }: Props): JSX.Element | null {
 }
 
 export function TopBar({ account }: { account: Account }): JSX.Element {
-  const { session, isAway } = useStore(account);
-  const { isDark } = useStore(theme);
+  const session = account.session.value;
+  const isUnavailable = account.isUnavailable.value;
   const action = useAction();
   const props = session && { account, session, action };
 
@@ -79,13 +79,13 @@ export function TopBar({ account }: { account: Account }): JSX.Element {
         {props && <SandboxControls {...props} />}
         <span class="spacer" />
         <button type="button" class="plain" onClick={switchTheme}>
-          {isDark ? 'Light' : 'Dark'} theme
+          {isDark.value ? 'Light' : 'Dark'} theme
         </button>
         <button type="button" class="plain" onClick={() => account.signOut()}>
           Sign out
         </button>
       </header>
-      {isAway && (
+      {isUnavailable && (
         <div class="notice" role="alert">
           <p>
             <b>The server is not answering.</b> The console carries on by itself when it is back.

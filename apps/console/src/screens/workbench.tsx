@@ -15,7 +15,6 @@ import { Previews } from '../panels/previews.js';
 import { TerminalPanel } from '../panels/terminal.js';
 import type { Account } from '../state/account.js';
 import type { Session } from '../state/session.js';
-import { useStore } from '../state/store.js';
 import { Switch } from '../ui/parts.js';
 
 const TABS = ['Call', 'Examples', 'Checkpoints', 'Previews'] as const;
@@ -34,9 +33,10 @@ export function Workbench({
   account: Account;
   session: Session;
 }): JSX.Element {
-  const { walk, isToken } = useStore(account);
+  const walkthrough = account.walkthrough.value;
+  const isToken = account.isToken.value;
   const tabs = TABS.filter((name) => !isToken || name !== 'Checkpoints');
-  const [tab, setTab] = useState<(typeof TABS)[number]>(walk ? 'Examples' : 'Call');
+  const [tab, setTab] = useState<(typeof TABS)[number]>(walkthrough ? 'Examples' : 'Call');
   const [composition, setComposition] = useState(FIRST);
   const [searches, setSearches] = useState(0);
 

@@ -1,30 +1,12 @@
 // Who is signed in, and which sandbox is open.
+import { batch, signal } from '@preact/signals';
 import type { Example, Values } from '../catalog/types.js';
-import { Api, codeOf, isAway } from './api.js';
+import { Api, codeOf, isUnavailable } from './api.js';
 import { type SandboxSummary, Session, SUMMARY } from './session.js';
-import { remembered, Store } from './store.js';
-import { Walk } from './walk.js';
+import { remembered } from './remembered.js';
+import { Walkthrough } from './walkthrough.js';
 
 const HOUR_SECONDS = 3600;
-
-interface State {
-  readonly isSignedIn: boolean;
-  /** A token reaches one sandbox, and can make no other. */
-  readonly isToken: boolean;
-  readonly isAway: boolean;
-  /** Why the server stopped taking the key. */
-  readonly refusal?: string | undefined;
-  readonly session?: Session | undefined;
-  readonly walk?: Walk | undefined;
-}
-
-const SIGNED_OUT: State = {
-  isSignedIn: false,
-  isToken: false,
-  isAway: false,
-  session: undefined,
-  walk: undefined,
-};
 
 function refusalOf(key: string): string {
   return key.startsWith('cbxt_')
@@ -32,15 +14,20 @@ function refusalOf(key: string): string {
     : 'The server does not accept this key. It is mistyped, or was revoked.';
 }
 
-export class Account extends Store<State> {
+export class Account {
+  readonly isSignedIn = signal(false);
+  /** A token reaches one sandbox, and can make no other. */
+  readonly isToken = signal(false);
+  readonly isUnavailable = signal(false);
+  /** Why the server stopped accepting the key. */
+  readonly refusal = signal<string>();
+  readonly session = signal<Session>();
+  readonly walkthrough = signal<Walkthrough>();
+
   private current: Api | undefined;
 
   /** What a sandbox is given to live, at its start and when it is extended. */
   private ttlSeconds = HOUR_SECONDS;
-
-  constructor() {
-    super(SIGNED_OUT);
-  }
 
   get api(): Api {
     if (!this.current) {
@@ -55,12 +42,14 @@ export class Account extends Store<State> {
       throw new Error('A key has only ASCII letters, digits and punctuation. Paste it again.');
     }
     const wanted = remembered.get('sandbox');
-    this.leave();
-    this.set({ ...SIGNED_OUT, refusal: undefined });
+    this.reset();
 
     const api: Api = new Api(key, {
-      onReach: (isLost) =>
-        api === this.current && isLost !== this.state.isAway && this.set({ isAway: isLost }),
+      onReach: (isUnavailable) => {
+        if (api === this.current) {
+          this.isUnavailable.value = isUnavailable;
+        }
+      },
       onRefusal: () => api === this.current && this.signOut(refusalOf(key)),
     });
     this.current = api;
@@ -68,7 +57,7 @@ export class Account extends Store<State> {
     try {
       await this.enter(wanted);
     } catch (error) {
-      if (isAway(error)) {
+      if (isUnavailable(error)) {
         throw new Error('The server is not answering. Check that it is running, and try again.', {
           cause: error,
         });
@@ -76,28 +65,23 @@ export class Account extends Store<State> {
       throw codeOf(error) === 'UNAUTHENTICATED' ? new Error(refusalOf(key)) : error;
     }
     remembered.set('key', key);
-    this.set({ isSignedIn: true });
+    this.isSignedIn.value = true;
   }
 
   signOut(refusal?: string): void {
-    this.leave();
     this.current = undefined;
     remembered.set('key', undefined);
-    this.set({ ...SIGNED_OUT, refusal });
+    this.reset(refusal);
   }
 
   async open(summary: SandboxSummary, example?: Example): Promise<void> {
     const session = new Session(this.api, summary);
     await session.start();
-    this.state.session?.close();
-    remembered.set('sandbox', summary.id);
-    this.set({ session, walk: example && new Walk(example, session) });
+    this.show(session, example && new Walkthrough(example, session));
   }
 
   leave(): void {
-    this.state.session?.close();
-    remembered.set('sandbox', undefined);
-    this.set({ session: undefined, walk: undefined });
+    this.show(undefined, undefined);
   }
 
   async create(input: Values = {}, example?: Example): Promise<void> {
@@ -127,18 +111,38 @@ export class Account extends Store<State> {
 
   /** In a new sandbox, which replaces that of the example before. */
   async startExample(example: Example): Promise<void> {
-    const { session, walk, isToken } = this.state;
-    if (isToken && session) {
-      const next = new Walk(example, session);
-      await next.moveIn();
-      this.set({ walk: next });
+    const session = this.session.value;
+    const walkthrough = this.walkthrough.value;
+    if (this.isToken.value && session) {
+      const next = new Walkthrough(example, session);
+      await next.prepareSandbox();
+      this.walkthrough.value = next;
       return;
     }
 
     await this.create(example.sandbox, example);
-    if (walk) {
-      await this.destroy(walk.session);
+    if (walkthrough) {
+      await this.destroy(walkthrough.session);
     }
+  }
+
+  private show(session: Session | undefined, walkthrough: Walkthrough | undefined): void {
+    this.session.value?.close();
+    remembered.set('sandbox', session?.id);
+    batch(() => {
+      this.session.value = session;
+      this.walkthrough.value = walkthrough;
+    });
+  }
+
+  private reset(refusal?: string): void {
+    batch(() => {
+      this.leave();
+      this.isSignedIn.value = false;
+      this.isToken.value = false;
+      this.isUnavailable.value = false;
+      this.refusal.value = refusal;
+    });
   }
 
   private async enter(wanted: string | undefined): Promise<void> {
@@ -158,7 +162,7 @@ export class Account extends Store<State> {
       const { inspect } = await this.api.request<{ inspect: SandboxSummary }>(
         `mutation { inspect { ${SUMMARY} } }`,
       );
-      this.set({ isToken: true });
+      this.isToken.value = true;
       await this.open(inspect);
     }
   }

@@ -1,13 +1,13 @@
 // The SDK's connection, watched for the two failures that concern the whole page.
 import { type Callbox, CallboxError, connect, type ErrorCode } from '#client';
 
-/** Long enough to ride out a blip. After it the page says that the server is away. */
+/** Long enough to hide a brief outage. After it the page says that the server is not answering. */
 const RETRY_MS = 1000;
 
-const REST_WHILE_AWAY_MS = 2000;
+const RETRY_PAUSE_MS = 2000;
 
 interface Listeners {
-  readonly onReach: (isAway: boolean) => unknown;
+  readonly onReach: (isUnavailable: boolean) => unknown;
   readonly onRefusal: () => unknown;
 }
 
@@ -15,21 +15,24 @@ export function codeOf(error: unknown): ErrorCode | undefined {
   return error instanceof CallboxError ? error.code : undefined;
 }
 
-export function isAway(error: unknown): boolean {
+export function isUnavailable(error: unknown): boolean {
   return codeOf(error) === 'UNAVAILABLE' || codeOf(error) === 'CONNECTION_LOST';
 }
 
-/** Runs `work` again for as long as it fails only because the server is away. */
-export async function persist(signal: AbortSignal, work: () => Promise<void>): Promise<void> {
+/** Retries `work` for as long as it fails only because the server is unavailable. */
+export async function retryWhileUnavailable(
+  signal: AbortSignal,
+  work: () => Promise<void>,
+): Promise<void> {
   while (!signal.aborted) {
     try {
       return await work();
     } catch (error) {
-      if (!isAway(error) && !signal.aborted) {
+      if (!isUnavailable(error) && !signal.aborted) {
         throw error;
       }
     }
-    await new Promise((resolve) => setTimeout(resolve, REST_WHILE_AWAY_MS));
+    await new Promise((resolve) => setTimeout(resolve, RETRY_PAUSE_MS));
   }
 }
 
@@ -52,9 +55,10 @@ export class Api {
       if (codeOf(error) === 'UNAUTHENTICATED') {
         this.listeners.onRefusal();
       }
-      // A mutation is also UNAVAILABLE when a host has no sandbox to give. The next look will tell.
+      // A mutation also fails with UNAVAILABLE when no host can start a sandbox, so only queries
+      // count.
       if (!query.startsWith('mutation')) {
-        this.listeners.onReach(isAway(error));
+        this.listeners.onReach(isUnavailable(error));
       }
       throw error;
     }

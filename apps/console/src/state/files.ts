@@ -1,14 +1,15 @@
+import { batch, signal } from '@preact/signals';
+import { coalesce } from '#async';
+import type { Values } from '../catalog/types.js';
 import type { Long } from '../kernel/facts.js';
-import type { Session } from './session.js';
-import { coalesce, Store } from './store.js';
 
 /** The folders that can be written to. */
 export const ROOTS = ['/work', '/tmp', '/dev/shm'];
 
 export const MAX_FILES = 2000;
 
-/** A busy program costs one listing in this time. */
-const REST_MS = 250;
+/** The least time between two listings, however busy a program is. */
+const PAUSE_MS = 250;
 
 export interface FileEntry {
   readonly path: string;
@@ -39,11 +40,10 @@ export interface Content {
   readonly target: string | null;
 }
 
-interface State {
-  /** In the order of ROOTS. */
-  readonly listings: readonly Listing[];
-  readonly lastCall?: string;
-  readonly changes: readonly Change[];
+/** What the file list needs from the open sandbox. */
+export interface SandboxReader {
+  query<Fields>(selection: string): Promise<Fields | undefined>;
+  watch<Data>(query: string, variables: Values, onData: (data: Data) => void): void;
 }
 
 const LISTINGS = ROOTS.map(
@@ -52,22 +52,26 @@ const LISTINGS = ROOTS.map(
   }`,
 ).join(' ');
 
-export class Files extends Store<State> {
+export class Files {
+  /** In the order of ROOTS. */
+  readonly listings = signal<readonly Listing[]>([]);
+  readonly lastCall = signal<string>();
+  /** What `lastCall` changed. */
+  readonly changes = signal<readonly Change[]>([]);
+
   readonly refresh = coalesce(async () => {
-    const listings = await this.session.look<Record<string, Listing>>(LISTINGS);
+    const listings = await this.session.query<Record<string, Listing>>(LISTINGS);
     if (listings) {
-      this.set({ listings: Object.values(listings) });
+      this.listings.value = Object.values(listings);
     }
   });
 
-  constructor(private readonly session: Session) {
-    super({ listings: [], changes: [] });
-  }
+  constructor(private readonly session: SandboxReader) {}
 
   start(): void {
     const onChange = coalesce(async () => {
       await this.refresh();
-      await new Promise((resolve) => setTimeout(resolve, REST_MS));
+      await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
     });
     for (const path of ROOTS) {
       this.session.watch(
@@ -80,11 +84,14 @@ export class Files extends Store<State> {
   }
 
   mark(lastCall: string, changes: readonly Change[]): void {
-    this.set({ lastCall, changes });
+    batch(() => {
+      this.lastCall.value = lastCall;
+      this.changes.value = changes;
+    });
   }
 
   async read({ pathBase64 }: FileEntry): Promise<Content | undefined> {
-    const found = await this.session.look<{ snapshot: { entries: Content[] } }>(
+    const found = await this.session.query<{ snapshot: { entries: Content[] } }>(
       `snapshot(path: { base64: ${JSON.stringify(pathBase64)} }, maxEntries: 1) { entries { target content { base64 } } }`,
     );
     return found?.snapshot.entries[0];

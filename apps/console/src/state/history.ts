@@ -1,12 +1,13 @@
 // The calls of one sandbox: those made from this page, in full, and those of other clients as the
 // server's history tells of them.
+import { type ReadonlySignal, signal } from '@preact/signals';
 import { hasCallResult } from '../catalog/catalog.js';
 import { documentToCopy, printCall, selectionToShow } from '../catalog/documents.js';
 import type { CallSpec, Values } from '../catalog/types.js';
-import type { Ending } from '../kernel/facts.js';
-import type { Change } from './files.js';
-import type { Session } from './session.js';
-import { Store } from './store.js';
+import type { Ending, Facts } from '../kernel/facts.js';
+import type { Binding } from '../kernel/labels.js';
+import type { Api } from './api.js';
+import type { Change, Files, SandboxReader } from './files.js';
 
 export const MAX_ENTRIES = 500;
 
@@ -31,24 +32,30 @@ export interface Entry {
   readonly wasBlocked?: boolean;
 }
 
-interface State {
-  readonly entries: readonly Entry[];
-  /** The id of the entry that this page made last. */
-  readonly latest?: string;
+/** What the history needs from the open sandbox. */
+interface OpenSandbox extends SandboxReader {
+  readonly id: string;
+  readonly api: Api;
+  readonly files: Files;
+  readonly facts: ReadonlySignal<Facts>;
+  refresh(): Promise<void>;
+  label(binding: Binding, before: Facts): void;
 }
 
-export class History extends Store<State> {
+export class History {
+  readonly entries = signal<readonly Entry[]>([]);
+  /** The id of the entry that this page made last. */
+  readonly latest = signal<string>();
+
   private others = 0;
 
-  constructor(private readonly session: Session) {
-    super({ entries: [] });
-  }
+  constructor(private readonly session: OpenSandbox) {}
 
   /** Resolves once the rest of the page shows what the call did. */
   async make(call: CallSpec, given: Values): Promise<Result> {
     const { session } = this;
     const values = { sandbox: session.id, ...given };
-    const before = session.state.facts;
+    const before = session.facts.value;
 
     const { answer } = await session.api.request<{ answer: Result }>(
       `mutation { answer: ${printCall(call, values)} ${selectionToShow(call)} }`,
@@ -73,7 +80,7 @@ export class History extends Store<State> {
       this.put({ result, request: { call, values: given, text: documentToCopy(call, values) } });
       session.files.mark(call.name, result.changes ?? []);
     }
-    this.set({ latest: result.id });
+    this.latest.value = result.id;
     await settle(result);
 
     if (result.state === 'BLOCKED' && call.name !== 'awaitCall') {
@@ -82,7 +89,10 @@ export class History extends Store<State> {
     return result;
   }
 
-  /** Adds the records that are news. A call's state changes only once, from BLOCKED. */
+  /**
+   * Adds new records, and updates those that changed. A call's state changes only once, from
+   * BLOCKED.
+   */
   merge(records: readonly Result[]): void {
     for (const result of records) {
       const known = this.find(result.id);
@@ -93,7 +103,7 @@ export class History extends Store<State> {
   }
 
   find(id: string | undefined): Entry | undefined {
-    return this.state.entries.findLast(({ result }) => result.id === id);
+    return this.entries.value.findLast(({ result }) => result.id === id);
   }
 
   private follow(call: CallSpec, id: string, settle: (result: Result) => Promise<void>): void {
@@ -111,14 +121,12 @@ export class History extends Store<State> {
   }
 
   private put(entry: Entry): void {
-    const { entries } = this.state;
+    const entries = this.entries.value;
     const known = this.find(entry.result.id);
     const wasBlocked = known?.wasBlocked === true || entry.result.state === 'BLOCKED';
     const merged = { ...known, ...entry, wasBlocked };
-    this.set({
-      entries: known
-        ? entries.map((each) => (each === known ? merged : each))
-        : [...entries, merged].slice(-MAX_ENTRIES),
-    });
+    this.entries.value = known
+      ? entries.map((each) => (each === known ? merged : each))
+      : [...entries, merged].slice(-MAX_ENTRIES);
   }
 }

@@ -1,14 +1,15 @@
 // One open sandbox. The kernel announces no change to its tables, so they are read after each call,
 // when the terminal prints, and every few seconds while the page is in view.
+import { batch, type Signal, signal } from '@preact/signals';
+import { coalesce } from '#async';
 import type { CallboxError } from '#client';
 import type { Values } from '../catalog/types.js';
 import { FACTS, type Facts, NO_FACTS } from '../kernel/facts.js';
 import { addLabels, type Binding, type Labels } from '../kernel/labels.js';
 import { messageOf } from '../ui/words.js';
-import { type Api, codeOf, isAway, persist } from './api.js';
+import { type Api, codeOf, isUnavailable, retryWhileUnavailable } from './api.js';
 import { Files } from './files.js';
 import { History, type Result } from './history.js';
-import { coalesce, Store } from './store.js';
 
 const POLL_MS = 2000;
 
@@ -34,30 +35,31 @@ export interface SandboxSummary {
 
 export const SUMMARY = 'id image expiresAt';
 
-interface State {
-  readonly summary: SandboxSummary;
-  readonly facts: Facts;
-  readonly labels: Labels;
-  /** Why the sandbox is no more. */
-  readonly ending?: string;
-  /** Why what is shown may be out of date. */
-  readonly problem?: string | undefined;
-}
+type Overview = Facts & SandboxSummary & { readonly history: readonly Result[] };
 
-type Look = Facts & SandboxSummary & { readonly history: readonly Result[] };
-
-export class Session extends Store<State> {
+export class Session {
   readonly id: string;
-  readonly history = new History(this);
-  readonly files = new Files(this);
+  readonly summary: Signal<SandboxSummary>;
+  readonly facts = signal(NO_FACTS);
+  readonly labels = signal<Labels>({});
+  /** Why the sandbox ended. */
+  readonly ending = signal<string>();
+  /** Why what is shown may be out of date. */
+  readonly problem = signal<string>();
+  readonly history: History = new History(this);
+  readonly files: Files = new Files(this);
 
   readonly refresh = coalesce(async () => {
-    const found = await this.look<Look>(
+    const found = await this.query<Overview>(
       `${SUMMARY} ${FACTS} history(last: 100) { id pid state errno trace }`,
     );
     if (found) {
-      this.set({ summary: found, facts: found, problem: undefined });
-      this.history.merge(found.history);
+      batch(() => {
+        this.summary.value = found;
+        this.facts.value = found;
+        this.problem.value = undefined;
+        this.history.merge(found.history);
+      });
     }
   });
 
@@ -67,7 +69,7 @@ export class Session extends Store<State> {
     readonly api: Api,
     summary: SandboxSummary,
   ) {
-    super({ summary, facts: NO_FACTS, labels: {} });
+    this.summary = signal(summary);
     this.id = summary.id;
   }
 
@@ -96,17 +98,17 @@ export class Session extends Store<State> {
   private end({ reason = 'FORGOTTEN', message }: Ending): void {
     if (!this.signal.aborted) {
       this.close();
-      this.set({ ending: REASONS[reason] ?? message, problem: undefined });
+      this.ending.value = REASONS[reason] ?? message;
+      this.problem.value = undefined;
     }
   }
 
   label(binding: Binding, before: Facts): void {
-    const { labels, facts } = this.state;
-    this.set({ labels: addLabels(labels, binding, before, facts) });
+    this.labels.value = addLabels(this.labels.value, binding, before, this.facts.value);
   }
 
   /** Fields of the sandbox. It never rejects: a failure becomes the session's state. */
-  async look<Fields>(selection: string): Promise<Fields | undefined> {
+  async query<Fields>(selection: string): Promise<Fields | undefined> {
     if (this.signal.aborted) {
       return undefined;
     }
@@ -129,8 +131,8 @@ export class Session extends Store<State> {
         onData(data);
       }
     };
-    // Whatever ended it, a look at the sandbox finds out more.
-    persist(this.signal, read).catch(() => void this.refresh());
+    // Whatever ended the subscription, a refresh will find the reason.
+    retryWhileUnavailable(this.signal, read).catch(() => void this.refresh());
   }
 
   private note(error: unknown): void {
@@ -138,8 +140,8 @@ export class Session extends Store<State> {
     if (code === 'SANDBOX_LOST' || code === 'NOT_FOUND') {
       const reason = code === 'NOT_FOUND' ? (error as CallboxError).details.reason : 'LOST';
       this.end({ reason: reason as string | undefined, message: messageOf(error) });
-    } else if (!isAway(error)) {
-      this.set({ problem: messageOf(error) });
+    } else if (!isUnavailable(error)) {
+      this.problem.value = messageOf(error);
     }
   }
 }

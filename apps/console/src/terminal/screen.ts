@@ -1,7 +1,8 @@
 // An xterm.js terminal that fits its box, follows the theme, and lets the keyboard out again.
+import { effect } from '@preact/signals';
 import { FitAddon } from '@xterm/addon-fit';
 import { type ITheme, Terminal } from '@xterm/xterm';
-import { theme } from '../ui/theme.js';
+import { isDark } from '../ui/theme.js';
 
 const SCROLLBACK_LINES = 5000;
 
@@ -56,9 +57,10 @@ export function openScreen(box: HTMLElement, signal: AbortSignal): Terminal {
     linkHandler: { activate: () => undefined },
   });
   const fitter = new FitAddon();
-  const paint = (): void => void (terminal.options.theme = theme.state.isDark ? DARK : LIGHT);
+  const stopPainting = effect(() => {
+    terminal.options.theme = isDark.value ? DARK : LIGHT;
+  });
 
-  paint();
   terminal.loadAddon(fitter);
   terminal.open(box);
   terminal.attachCustomKeyEventHandler(({ key, shiftKey }) => !(key === 'Tab' && shiftKey));
@@ -66,7 +68,6 @@ export function openScreen(box: HTMLElement, signal: AbortSignal): Terminal {
   // A box that is hidden has no size, which the program should not hear of.
   const fit = (): void => void (box.clientHeight > 0 && fitter.fit());
   const observer = new ResizeObserver(fit);
-  const stopPainting = theme.listen(paint);
   observer.observe(box);
   fit();
 

@@ -1,13 +1,14 @@
 // Joins a screen to a shell in the sandbox. The shell outlives the page, and is found again after a
 // reload.
+import { coalesce } from '#async';
 import type { Terminal } from '@xterm/xterm';
 import type { Command } from '#client';
-import { persist } from '../state/api.js';
+import { retryWhileUnavailable } from '../state/api.js';
 import type { Session } from '../state/session.js';
-import { coalesce, remembered } from '../state/store.js';
+import { remembered } from '../state/remembered.js';
 
 /** While the shell prints, the kernel's state is read once in this time. */
-const REST_MS = 400;
+const PAUSE_MS = 400;
 
 function keyFor({ id }: Session): string {
   return `shell.${id}`;
@@ -34,7 +35,7 @@ async function findOrStart(session: Session, { rows, cols: columns }: Terminal):
 export async function runShell(session: Session, terminal: Terminal): Promise<string | undefined> {
   const { signal } = session;
   const onOutput = coalesce(async () => {
-    await new Promise((resolve) => setTimeout(resolve, REST_MS));
+    await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
     await session.refresh();
   });
 
@@ -55,7 +56,7 @@ export async function runShell(session: Session, terminal: Terminal): Promise<st
   try {
     const command = await starting;
     let offset = 0;
-    await persist(signal, async () => {
+    await retryWhileUnavailable(signal, async () => {
       for await (const chunk of command.output({ offset, signal })) {
         offset = Number(chunk.offset) + chunk.data.length;
         await new Promise<void>((resolve) => terminal.write(chunk.data, resolve));

@@ -53,7 +53,7 @@ export function ActionButton({
 }
 
 /** For what cannot be undone: it takes a second press. */
-export function CarefulButton({ action, work, children }: ActionButtonProps): JSX.Element {
+export function ConfirmButton({ action, work, children }: ActionButtonProps): JSX.Element {
   const [isArmed, setArmed] = useState(false);
   const press = (): void => {
     setArmed(!isArmed);

@@ -1,9 +1,10 @@
 // Light or dark: the system's choice, until the user makes another.
-import { remembered, Store } from '../state/store.js';
+import { signal } from '@preact/signals';
+import { remembered } from '../state/remembered.js';
 
 const system = matchMedia('(prefers-color-scheme: dark)');
 
-export const theme = new Store({ isDark: false });
+export const isDark = signal(false);
 
 function apply(): void {
   const name = remembered.get('theme') ?? (system.matches ? 'dark' : 'light');
@@ -12,7 +13,7 @@ function apply(): void {
 
 function show(name: string): void {
   document.documentElement.dataset.theme = name;
-  theme.set({ isDark: name === 'dark' });
+  isDark.value = name === 'dark';
 }
 
 export function followTheme(): void {
@@ -21,7 +22,7 @@ export function followTheme(): void {
 }
 
 export function switchTheme(): void {
-  const name = theme.state.isDark ? 'light' : 'dark';
+  const name = isDark.value ? 'light' : 'dark';
   remembered.set('theme', name);
   show(name);
 }

@@ -1,29 +1,31 @@
 // An example, one step at a time.
+import { signal } from '@preact/signals';
 import { findCall, isSystemCall } from '../catalog/catalog.js';
 import type { Example, Step } from '../catalog/types.js';
 import type { Session } from './session.js';
-import { Store } from './store.js';
 
 /** The id of a call in the history, or what an `inspect` saw. */
 export type Outcome = { readonly id: string } | { readonly seen: unknown };
 
-export class Walk extends Store<{ readonly outcomes: readonly Outcome[] }> {
-  /** Plays the sandbox's first process, where the sandbox was not made for the example. */
-  private standIn: number | undefined;
+export class Walkthrough {
+  readonly outcomes = signal<readonly Outcome[]>([]);
+
+  /** The process that acts as the first one, if the sandbox was not created for the example. */
+  private firstPid: number | undefined;
 
   constructor(
     readonly example: Example,
     readonly session: Session,
-  ) {
-    super({ outcomes: [] });
-  }
+  ) {}
 
   get next(): Step | undefined {
-    return this.example.steps[this.state.outcomes.length];
+    return this.example.steps[this.outcomes.value.length];
   }
 
-  /** A token cannot make a sandbox, so it gives its own the user and files that the example wants. */
-  async moveIn(): Promise<void> {
+  /**
+   * A token cannot create a sandbox, so this gives the existing one the example's user and files.
+   */
+  async prepareSandbox(): Promise<void> {
     const { uid, gid, files = [] } = this.example.sandbox;
     const { api, id: sandbox } = this.session;
     const { createProcess } = await api.request<{ createProcess: { pid: number } }>(
@@ -31,10 +33,10 @@ export class Walk extends Store<{ readonly outcomes: readonly Outcome[] }> {
         writeFiles(sandbox: $sandbox, files: $files)
         createProcess(uid: $uid, gid: $gid) { pid }
       }`,
-      // With a mode, a file takes over nothing from one that an earlier example left.
+      // A mode replaces any file that an earlier example left, instead of keeping its permissions.
       { sandbox, files: files.map((file) => ({ mode: '0644', ...file })), uid, gid },
     );
-    this.standIn = createProcess.pid;
+    this.firstPid = createProcess.pid;
 
     for (const { path } of uid === undefined ? [] : files) {
       await this.make('chown', { path, uid, gid });
@@ -49,7 +51,7 @@ export class Walk extends Store<{ readonly outcomes: readonly Outcome[] }> {
         next.name === 'inspect'
           ? await this.inspect(next)
           : await this.make(next.name, next.values);
-      this.set({ outcomes: [...this.state.outcomes, outcome] });
+      this.outcomes.value = [...this.outcomes.value, outcome];
     }
   }
 
@@ -65,7 +67,7 @@ export class Walk extends Store<{ readonly outcomes: readonly Outcome[] }> {
       throw new Error(`The console cannot step through ${name}.`);
     }
     const given =
-      isSystemCall(call) && this.standIn ? { process: this.standIn, ...values } : values;
+      isSystemCall(call) && this.firstPid ? { process: this.firstPid, ...values } : values;
     return { id: (await this.session.history.make(call, given)).id };
   }
 
