@@ -7,6 +7,7 @@ import { promisify } from 'node:util';
 import type { Row } from './row.js';
 import type { Client } from './client.js';
 import { sideBySide } from './measure.js';
+import { withServer } from './servers.js';
 
 const FILES = 1000;
 const FOLDERS = 20;
@@ -39,7 +40,7 @@ async function importTar({ server }: Client, tar: string): Promise<string> {
   return id;
 }
 
-export async function startFromCheckpoint(client: Client): Promise<Row> {
+async function measure(client: Client): Promise<Row> {
   const folder = mkdtempSync('/dev/shm/callbox-bench-');
   const sandboxes: string[] = [];
   const start = async (from?: string): Promise<void> => {
@@ -63,14 +64,18 @@ export async function startFromCheckpoint(client: Client): Promise<Row> {
       [() => run('tar', ['-xf', tar], { cwd: folder }), 1],
     );
     return {
-      work: `a start from 1,000 files and 10 MiB, less an empty one's ${emptyMs.toFixed(1)} ms`,
-      ms: ms - emptyMs,
-      baseline: 'tar -x on tmpfs',
-      baselineMs: tarMs,
+      work: 'what a checkpoint of 1,000 files and 10 MiB adds to a start',
+      figure: ms - emptyMs,
+      baseline: '`tar -x` on tmpfs',
+      baselineFigure: tarMs,
       target: 3,
     };
   } finally {
     await tidy();
     rmSync(folder, { recursive: true });
   }
+}
+
+export function startFromCheckpoint(): Promise<Row> {
+  return withServer(measure, { CALLBOX_SPARE_SANDBOXES: '0' });
 }

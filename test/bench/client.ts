@@ -3,32 +3,23 @@ import type { TestServer } from '../support/server.js';
 
 type Data = Record<string, Record<string, unknown> | undefined>;
 
-/**
- * A client's own cost is part of both sides of a ratio, so each is measured with two: the one that
- * programs commonly use, and the lightest that Node has.
- */
-export const TRANSPORTS = ['fetch', 'node:http'] as const;
-
-export type Transport = (typeof TRANSPORTS)[number];
-
 export const EMPTY = '{ __typename }';
+export const ONE_CALL = 'access(sandbox: $id, path: ".", mode: [F_OK])';
 
+/** Sends one request at a time with node:http, on a connection that it keeps open. */
 export class Client {
   private readonly agent = new Agent({ keepAlive: true, maxSockets: 1 });
   private readonly url: URL;
   private readonly headers: Record<string, string>;
 
-  constructor(
-    readonly server: TestServer,
-    readonly transport: Transport,
-  ) {
+  constructor(readonly server: TestServer) {
     this.url = new URL(server.url);
     this.headers = { 'content-type': 'application/json', authorization: `Bearer ${server.key}` };
   }
 
   async send(query: string, variables: object = {}): Promise<Data> {
     const body = JSON.stringify({ query, variables });
-    const text = await (this.transport === 'fetch' ? this.fetch(body) : this.post(body));
+    const text = await this.post(body);
     const { data, errors } = JSON.parse(text) as { data: Data; errors?: unknown };
     if (errors) {
       throw new Error(text);
@@ -62,23 +53,26 @@ export class Client {
     }
   }
 
-  runTrue(id: string): Promise<void> {
-    return this.run(id, { argv: ['true'] });
+  /** Each has answered one call. */
+  async createMany(count: number): Promise<string[]> {
+    const ids: string[] = [];
+    while (ids.length < count) {
+      const id = await this.create();
+      await this.call(id, ONE_CALL);
+      ids.push(id);
+    }
+    return ids;
   }
 
-  /** A sandbox's whole life. The last request is answered when nothing is left of it. */
-  async live(): Promise<void> {
+  /** Resolves when nothing is left of the sandbox. */
+  async createCallDestroy(): Promise<void> {
     const id = await this.create();
-    await this.call(id, 'getpid(sandbox: $id)');
+    await this.call(id, ONE_CALL);
     await this.destroy(id);
   }
 
   async destroy(id: string): Promise<void> {
     await this.send('mutation ($id: ID!) { destroySandbox(id: $id) }', { id });
-  }
-
-  private async fetch(body: string): Promise<string> {
-    return (await fetch(this.server.url, { method: 'POST', headers: this.headers, body })).text();
   }
 
   private post(body: string): Promise<string> {

@@ -1,16 +1,15 @@
 // A class graded by the command line, against the same builds and runs with no sandbox.
-import { execFile, spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { execFile } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { CLI, serverEnvironment } from '../support/server.js';
-import { quantile } from './measure.js';
-import { type Row, rowOf } from './row.js';
+import { median, repeats } from './measure.js';
+import type { Row } from './row.js';
 
-const STUDENTS = 200;
-const ROUNDS = 3;
+const STUDENTS = repeats(200);
+const ROUNDS = repeats(3);
 const BUILD = 'cc -Wall -o copy copy.c';
 const RUN = './copy a b';
 const INPUTS = Array.from({ length: 10 }, (_, index) => `line ${index}\n`.repeat(1 + index));
@@ -34,11 +33,8 @@ function writeClass(folder: string, students: number, assignment: object): void 
   }
 }
 
-/** Its time, and the most memory that the command held. */
-async function grade(
-  folder: string,
-  fullMarks: number,
-): Promise<{ ms: number; megabytes: number }> {
+/** Returns the milliseconds that `callbox grade` took. */
+async function grade(folder: string): Promise<number> {
   const args = [
     'grade',
     join(folder, 'assignment.yaml'),
@@ -50,28 +46,14 @@ async function grade(
   ];
   const env = serverEnvironment(join(folder, 'data'), { CALLBOX_RUNTIME: 'native' });
   const start = performance.now();
-  const child = spawn(process.execPath, [CLI, ...args], {
-    env,
-    stdio: ['ignore', 'pipe', 'ignore'],
-  });
-
-  let summary = '';
-  let megabytes = 0;
-  child.stdout.on('data', (chunk: Buffer) => (summary += chunk.toString()));
-  const watch = setInterval(() => {
-    const peak = /VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'));
-    megabytes = Math.max(megabytes, Number(peak?.[1] ?? 0) / 1024);
-  }, 50);
-  child.on('exit', () => clearInterval(watch));
-  await once(child, 'close');
-
-  if ((JSON.parse(summary) as { fullMarks: number }).fullMarks !== fullMarks) {
-    throw new Error(`The class was not graded as it should be: ${summary}`);
+  const { stdout } = await promisify(execFile)(process.execPath, [CLI, ...args], { env });
+  if ((JSON.parse(stdout) as { fullMarks: number }).fullMarks !== STUDENTS) {
+    throw new Error(`The class was not graded as it should be: ${stdout}`);
   }
-  return { ms: performance.now() - start, megabytes };
+  return performance.now() - start;
 }
 
-/** Its time. It works on a copy, so that the class stays as it was handed in. */
+/** The same with no sandbox. It works on a copy, so that the class stays as it was handed in. */
 function gradeBare(folder: string): Promise<number> {
   return inFolder(async (cwd) => {
     cpSync(join(folder, 'class'), cwd, { recursive: true });
@@ -87,28 +69,6 @@ async function inFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
   return work(folder).finally(() => rmSync(folder, { recursive: true }));
 }
 
-/** The tests are long enough to outweigh the command's start. */
-export async function gradingFindings(): Promise<Row> {
-  const timeWith = (expect: object): Promise<number> =>
-    inFolder(async (folder) => {
-      const run = 'dd if=/dev/zero of=/dev/null bs=1 count=1000000';
-      writeClass(folder, 1, {
-        tests: INPUTS.map((_, index) => ({ name: `test ${index}`, run, expect })),
-        build: 'true',
-      });
-      return (await grade(folder, 1)).ms;
-    });
-
-  const times: number[] = [];
-  const plainTimes: number[] = [];
-  for (let round = 0; round < ROUNDS; round++) {
-    times.push(await timeWith({ exitCode: 0, noFindings: ['FD_LEAK', 'ZOMBIE', 'IPC_LEFT'] }));
-    plainTimes.push(await timeWith({ exitCode: 0 }));
-  }
-  const work = '10 graded tests of 2 million reads and writes, with `noFindings`';
-  return rowOf(work, times, 'the same, not watched', plainTimes, 1.5);
-}
-
 export function gradingSpeed(): Promise<Row> {
   const tests = INPUTS.map((data, index) => ({
     name: `test ${index}`,
@@ -122,33 +82,15 @@ export function gradingSpeed(): Promise<Row> {
     const times: number[] = [];
     const bareTimes: number[] = [];
     for (let round = 0; round < ROUNDS; round++) {
-      times.push((await grade(folder, STUDENTS)).ms);
+      times.push(await grade(folder));
       bareTimes.push(await gradeBare(folder));
     }
     return {
       work: `grading ${STUDENTS} submissions with ${tests.length} tests`,
-      ms: quantile(times, 0.5),
+      figure: median(times),
       baseline: 'the same with no sandbox',
-      baselineMs: quantile(bareTimes, 0.5),
+      baselineFigure: median(bareTimes),
       target: 2,
     };
   });
-}
-
-/** Every submission fails, since evidence is what would fill the memory. */
-export async function gradingMemory(): Promise<Row> {
-  const tests = [{ name: 'fails', run: 'cat copy.c copy.c copy.c', expect: { stdout: 'x' } }];
-  const peakWith = (students: number): Promise<number> =>
-    inFolder(async (folder) => {
-      writeClass(folder, students, { tests });
-      return (await grade(folder, 0)).megabytes;
-    });
-
-  const baselineMs = await peakWith(STUDENTS);
-  return {
-    work: `peak MiB, grading ${10 * STUDENTS} submissions`,
-    ms: await peakWith(10 * STUDENTS),
-    baseline: `the same with ${STUDENTS}`,
-    baselineMs,
-  };
 }

@@ -1,37 +1,25 @@
-// How time and memory grow with the work, and what sandboxes cost while nothing happens in them.
+// Whether time and memory grow in proportion to the work. Each row shows the kind that grows most.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { liveKib } from '../support/live-memory.js';
-import { batchOf, cpuWhileQuiet, ONE_CALL, QUIET_MS } from './cases.js';
+import { liveKib, MEASURE_MEMORY } from '../support/live-memory.js';
+import { batchOf } from './calls.js';
 import type { Client } from './client.js';
-import { mean, quantile, ROUNDS, timeEach, type Work } from './measure.js';
+import { mean, median, repeats, timeEach, type Work } from './measure.js';
 import type { Row } from './row.js';
+import { withServer } from './servers.js';
 import { sandboxWith, snapshotOf } from './snapshots.js';
 
-const IDLE_SANDBOXES = 1000;
-/** Short work goes on for more rounds, or one slow second of the machine's would decide its figure. */
-const LEAST_MS = 30_000;
+const ROUNDS = repeats(3);
 
-type Preparation = (client: Client, size: number) => Promise<Work>;
-type WithServer = <T>(work: (client: Client) => Promise<T>) => Promise<T>;
+type Prepare = (client: Client, size: number) => Promise<Work>;
 
-function running(commandOf: (size: number) => object, selection: string): Preparation {
+function running(commandOf: (size: number) => object, selection: string): Prepare {
   return async (client, size) => {
     const id = await client.create();
     return () => client.run(id, commandOf(size), selection);
   };
 }
 
-async function fill(client: Client, count: number): Promise<string[]> {
-  const ids: string[] = [];
-  while (ids.length < count) {
-    ids.push(await client.create());
-    await client.call(ids.at(-1) ?? '', ONE_CALL);
-  }
-  return ids;
-}
-
-const KINDS: Readonly<Record<string, readonly [usual: number, prepare: Preparation]>> = {
+const KINDS: Readonly<Record<string, readonly [usualSize: number, prepare: Prepare]>> = {
   'calls in a batch': [1000, async (client, size) => batchOf(client, await client.create(), size)],
   'files in a snapshot': [
     10_000,
@@ -52,92 +40,78 @@ const KINDS: Readonly<Record<string, readonly [usual: number, prepare: Preparati
       'calls { trace }',
     ),
   ],
-  'live sandboxes, made and destroyed': [
-    100,
+  'sandboxes alive at once': [
+    repeats(100),
     (client, size) =>
       Promise.resolve(async () => {
-        for (const id of await fill(client, size)) {
+        for (const id of await client.createMany(size)) {
           await client.destroy(id);
         }
       }),
   ],
 };
 
-function megabytesIn(path: string, label: string): number {
-  return Number(new RegExp(`${label}:\\s+(\\d+)`).exec(readFileSync(path, 'utf8'))?.[1]) / 1024;
+function mibIn(statusPath: string, field: string): number {
+  const [, kib] = new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(statusPath, 'utf8')) ?? [];
+  return Number(kib) / 1024;
 }
 
-/** The work, and how far the server's resident memory rose during its first run. */
-async function tryOut(client: Client, prepare: Preparation, size: number): Promise<[Work, number]> {
-  const work = await prepare(client, size);
-  const proc = `/proc/${client.server.process.pid}`;
-  // Or the usual size would fit in what the start left spare, and seem to cost nothing.
-  await liveKib(client.server);
+/** How far the server's resident memory rises during the work. */
+async function peakMib({ server }: Client, work: Work): Promise<number> {
+  const proc = `/proc/${server.process.pid}`;
+  // Release the heap's spare pages first, or small work would fit in them and seem to cost nothing.
+  await liveKib(server);
   writeFileSync(`${proc}/clear_refs`, '5');
-  const before = megabytesIn(`${proc}/status`, 'VmRSS');
+  const before = mibIn(`${proc}/status`, 'VmRSS');
   await work();
-  return [work, megabytesIn(`${proc}/status`, 'VmHWM') - before];
+  return mibIn(`${proc}/status`, 'VmHWM') - before;
 }
 
-/** Ten runs of the usual size take turns with one of ten times that, so both meet the same machine. */
-async function compare(
-  small: Client,
-  large: Client,
-  prepare: Preparation,
-  size: number,
-): Promise<number[]> {
-  const [usual, mb] = await tryOut(small, prepare, size);
-  const [tenfold, tenMb] = await tryOut(large, prepare, 10 * size);
-  const means: number[] = [];
-  const tenTimes: number[] = [];
-  const end = performance.now() + LEAST_MS;
-  while (means.length < ROUNDS || performance.now() < end) {
-    means.push(mean(await timeEach(usual, 10)));
-    tenTimes.push(...(await timeEach(tenfold, 1)));
+/** Each size has a new server, so that neither inherits the other's heap. */
+function measure(name: string, size: number, prepare: Prepare): Promise<[time: Row, memory: Row]> {
+  const onBoth = async (small: Client, large: Client): Promise<[Row, Row]> => {
+    const [usual, tenfold] = [await prepare(small, size), await prepare(large, 10 * size)];
+    const [usualMib, tenfoldMib] = [await peakMib(small, usual), await peakMib(large, tenfold)];
+    const usualTimes: number[] = [];
+    const tenfoldTimes: number[] = [];
+    for (let round = 0; round < ROUNDS; round++) {
+      usualTimes.push(mean(await timeEach(usual, 5)));
+      tenfoldTimes.push(...(await timeEach(tenfold, 1)));
+    }
+
+    const work = `at ten times the work, at worst: ${(10 * size).toLocaleString('en')} ${name}`;
+    const common = { baseline: `the same with ${size.toLocaleString('en')}`, target: 10 };
+    return [
+      {
+        ...common,
+        work: `time ${work}`,
+        figure: median(tenfoldTimes),
+        baselineFigure: median(usualTimes),
+      },
+      {
+        ...common,
+        work: `memory ${work}`,
+        figure: tenfoldMib,
+        baselineFigure: usualMib,
+        unit: 'MiB',
+      },
+    ];
+  };
+  return withServer(
+    (small) => withServer((large) => onBoth(small, large), MEASURE_MEMORY),
+    MEASURE_MEMORY,
+  );
+}
+
+function worstOf(rows: readonly Row[]): Row {
+  const ratioOf = (row: Row): number => row.figure / row.baselineFigure;
+  return rows.reduce((worst, row) => (ratioOf(row) > ratioOf(worst) ? row : worst));
+}
+
+export async function growth(): Promise<Row[]> {
+  const pairs: [Row, Row][] = [];
+  for (const [name, [size, prepare]] of Object.entries(KINDS)) {
+    pairs.push(await measure(name, size, prepare));
   }
-  const [ms, tenMs] = [quantile(means, 0.5), quantile(tenTimes, 0.5)];
-  return [ms, tenMs, tenMs / ms, mb, tenMb];
-}
-
-/** A table of its own. Each size of each work has a new server. */
-export async function growth(withServer: WithServer): Promise<string> {
-  const lines = [
-    "| work | usual size | ms | ten times that | growth | server's MiB | ten times that |",
-    '| --- | --- | --- | --- | --- | --- | --- |',
-  ];
-  for (const [name, [usual, prepare]] of Object.entries(KINDS)) {
-    const figures = await withServer((small) =>
-      withServer((large) => compare(small, large, prepare, usual)),
-    );
-    const cells = [name, usual.toLocaleString('en'), ...figures.map((each) => each.toFixed(1))];
-    lines.push(`| ${cells.join(' | ')} |`);
-  }
-  return lines.join('\n');
-}
-
-/** Memory is what the whole machine has less of, so it needs a machine with nothing else to do. */
-export async function idleSandboxes(client: Client): Promise<Row[]> {
-  // Free pages wait on lists of each CPU's, which MemAvailable leaves out.
-  const available = (): number =>
-    megabytesIn('/proc/meminfo', 'MemAvailable') +
-    [...readFileSync('/proc/zoneinfo', 'utf8').matchAll(/count:\s+(\d+)/g)].reduce(
-      (sum, [, pages]) => sum + Number(pages) / 256,
-      0,
-    );
-
-  await sleep(QUIET_MS);
-  const baselineMs = await cpuWhileQuiet(client);
-  const before = available();
-  await fill(client, IDLE_SANDBOXES);
-  const ms = await cpuWhileQuiet(client);
-  return [
-    {
-      work: 'MiB for each of 1,000 idle sandboxes',
-      ms: (before - available()) / IDLE_SANDBOXES,
-      baseline: 'one MiB',
-      baselineMs: 1,
-      target: 3,
-    },
-    { work: `CPU in ${QUIET_MS} ms with those`, ms, baseline: 'the same with none', baselineMs },
-  ];
+  return [worstOf(pairs.map(([time]) => time)), worstOf(pairs.map(([, memory]) => memory))];
 }

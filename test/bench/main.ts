@@ -1,172 +1,61 @@
-// `npm run bench`: each figure beside its baseline from the same run, through the public API.
-import { writeFileSync } from 'node:fs';
+// `npm run bench`: prints the table of docs/internals/performance.md. Each row is a figure beside
+// its baseline from the same run, taken through the public API.
+//
+// To add a row, write a function that returns it (`compare` in measure.ts does the timing), and list
+// the function in PARTS.
 import { cpus, release } from 'node:os';
 import { parseArgs } from 'node:util';
-import { RUNTIME_NAMES, type RuntimeName } from '#runtimes';
 import { isInstalled } from '../support/daemon.js';
-import { ensureDockerd, stopEngines } from '../support/engines.js';
+import { stopEngines } from '../support/engines.js';
 import { has } from '../support/prerequisites.js';
-import { MEASURE_MEMORY } from '../support/live-memory.js';
-import { startServer } from '../support/server.js';
-import {
-  bareFork,
-  batchOfCalls,
-  blockedProcesses,
-  forkExitWait,
-  forkExitWaitInBatch,
-  oneCall,
-} from './cases.js';
-import { chartOf } from './chart.js';
+import { batch, call, callOverSsh, emptyRequest, forkAndWait, forwardedCall } from './calls.js';
 import { startFromCheckpoint } from './checkpoints.js';
-import { Client, TRANSPORTS } from './client.js';
-import { callsInCluster } from './cluster.js';
-import { commandsAndCopies } from './commands.js';
-import { gradingFindings, gradingMemory, gradingSpeed } from './grading.js';
-import { growth, idleSandboxes } from './growth.js';
-import { emptyRequest, forkThroughBareApp, throughput } from './requests.js';
+import { copies, runTrue } from './commands.js';
+import { gradingSpeed } from './grading.js';
+import { growth } from './growth.js';
+import { idleSandboxes } from './idle.js';
 import { lineOf, type Row, TABLE_HEAD } from './row.js';
-import { previewVisits } from './previews.js';
-import { profile } from './profile.js';
-import { sdkCosts } from './sdk.js';
+import { sdkSize } from './sdk.js';
+import { withServer } from './servers.js';
 import { snapshotsAndChanges } from './snapshots.js';
-import { callOverSsh } from './ssh.js';
-import {
-  callsWhileRefilling,
-  coldStart,
-  startsThroughBareApp,
-  sustainedLives,
-  warmStarts,
-} from './starts.js';
-import { callWithKeyAndToken } from './tenants.js';
-import { ruledRuns, tracedRuns } from './tracing.js';
+import { coldStart, lifecycle, warmStart } from './starts.js';
+import { ruledRun, tracedRun } from './tracing.js';
 
-const SPARES = 4;
-
-type Measure<T> = (client: Client) => Promise<T>;
+type Need = Parameters<typeof has>[0] | 'bwrap';
 
 interface Part {
-  readonly needs?: 'docker' | 'ssh' | 'strace' | 'bwrap' | 'postgres';
-  /** Rows, or a table of its own. */
-  readonly measure: () => Promise<Row | Row[] | string>;
+  /** Without one of these, the part is skipped. */
+  readonly needs?: readonly Need[];
+  readonly measure: () => Promise<Row | Row[]> | Row;
 }
 
-async function withServer<T>(
-  runtime: RuntimeName,
-  work: Measure<T>,
-  spares: number = SPARES,
-  more: NodeJS.ProcessEnv = {},
-): Promise<T> {
-  const settings = { CALLBOX_RUNTIME: runtime, CALLBOX_SPARE_SANDBOXES: String(spares), ...more };
-  const server = await startServer(settings);
-  try {
-    return await work(new Client(server, 'fetch'));
-  } finally {
-    await server.stop();
-  }
-}
-
-function on(runtime: RuntimeName, work: Measure<Row | Row[] | string>, spares?: number): Part {
-  const measure: Part['measure'] = () => withServer(runtime, work, spares);
-  return runtime === 'docker' ? { needs: runtime, measure } : { measure };
-}
-
-function withEachClient(work: Measure<Row | Row[]>): Measure<Row[]> {
-  return async ({ server }) => {
-    const rows: Row[] = [];
-    for (const transport of TRANSPORTS) {
-      rows.push(...[await work(new Client(server, transport))].flat());
-    }
-    return rows;
-  };
-}
-
-/** For a baseline that runs in Docker, on the image that the docker runtime makes for itself. */
-function besideDocker(
-  runtime: RuntimeName,
-  work: (client: Client, dockerHost: string, image: string) => Promise<Row[]>,
-): Part {
-  const measure = async (): Promise<Row[]> => {
-    const query = 'mutation { createSandbox { image } }';
-    const { createSandbox } = await withServer('docker', (client) => client.send(query));
-    const dockerHost = process.env.CALLBOX_TEST_DOCKER_HOST ?? '';
-    return withServer(runtime, (client) =>
-      work(client, dockerHost, createSandbox?.image as string),
-    );
-  };
-  return { needs: 'docker', measure };
-}
-
-async function forks(client: Client): Promise<Row[]> {
-  const [together, apart] = [await forkExitWait(client, 1), await forkExitWait(client, 3)];
-  const batch = await forkExitWaitInBatch(client);
-  const rows = [batch, together, apart, await forkThroughBareApp(client)];
-  return client.transport === 'fetch' ? [...rows, await bareFork(apart)] : rows;
-}
-
-const PARTS: Readonly<Record<string, Part[]>> = {
-  empty: [on('native', withEachClient(emptyRequest))],
-  call: [
-    on(
-      'native',
-      withEachClient((client) => oneCall(client, 'native', 1.5)),
-    ),
-    on(
-      'docker',
-      withEachClient((client) => oneCall(client, 'docker', 2.2)),
-    ),
-  ],
-  batch: [on('native', withEachClient(batchOfCalls))],
-  fork: [on('native', withEachClient(forks))],
-  tenants: [on('native', callWithKeyAndToken)],
-  ssh: RUNTIME_NAMES.map((runtime) => ({ needs: 'ssh', measure: () => callOverSsh(runtime) })),
-  cluster: [{ needs: 'postgres', measure: callsInCluster }],
-  warm: [
-    ...RUNTIME_NAMES.map((runtime) => on(runtime, (client) => warmStarts(client, runtime, SPARES))),
-    on('native', startsThroughBareApp),
-  ],
-  cold: RUNTIME_NAMES.map((runtime) => on(runtime, (client) => coldStart(client, runtime), 0)),
-  refill: RUNTIME_NAMES.map((runtime) =>
-    on(runtime, (client) => callsWhileRefilling(client, runtime, SPARES)),
-  ),
-  life: [
-    {
-      ...besideDocker('native', (client, ...docker) =>
-        withEachClient((each) => sustainedLives(each, ...docker))(client),
-      ),
-      needs: 'bwrap',
-    },
-  ],
-  commands: RUNTIME_NAMES.map((runtime) =>
-    besideDocker(runtime, (client, ...docker) => commandsAndCopies(client, runtime, ...docker)),
-  ),
-  tracing: [{ ...on('native', tracedRuns), needs: 'strace' }],
-  rules: [
-    on('native', (client) => ruledRuns(client, 'native')),
-    on('docker', (client) => ruledRuns(client, 'docker')),
-    { measure: gradingFindings },
-  ],
-  snapshots: [on('native', snapshotsAndChanges)],
-  checkpoints: [on('native', startFromCheckpoint, 0)],
-  previews: [on('native', previewVisits)],
-  sdk: [on('native', sdkCosts)],
-  grading: [{ measure: gradingSpeed }],
-  'grading-memory': [{ measure: gradingMemory }],
-  blocked: [on('native', blockedProcesses)],
-  idle: [on('native', idleSandboxes)],
-  throughput: [on('native', throughput)],
-  profile: [{ ...on('native', profile), needs: 'bwrap' }],
-  growth: [{ measure: () => growth((work) => withServer('native', work, SPARES, MEASURE_MEMORY)) }],
+/** In the order of the table. */
+const PARTS: Readonly<Record<string, Part>> = {
+  empty: { measure: () => withServer(emptyRequest) },
+  call: { measure: () => call('native') },
+  'call-docker': { needs: ['docker'], measure: () => call('docker') },
+  batch: { measure: () => withServer(batch) },
+  fork: { measure: () => withServer(forkAndWait) },
+  ssh: { needs: ['ssh'], measure: callOverSsh },
+  cluster: { needs: ['postgres'], measure: forwardedCall },
+  warm: { measure: () => withServer(warmStart) },
+  cold: { needs: ['docker'], measure: coldStart },
+  life: { needs: ['docker', 'bwrap'], measure: () => withServer(lifecycle) },
+  true: { needs: ['docker'], measure: () => withServer(runTrue) },
+  copies: { needs: ['docker'], measure: () => withServer(copies) },
+  tracing: { needs: ['strace'], measure: () => withServer(tracedRun) },
+  rules: { measure: () => withServer(ruledRun) },
+  snapshots: { measure: () => withServer(snapshotsAndChanges) },
+  checkpoints: { measure: startFromCheckpoint },
+  grading: { measure: gradingSpeed },
+  sdk: { measure: sdkSize },
+  idle: { measure: () => withServer(idleSandboxes) },
+  growth: { measure: growth },
 };
 
-function canRun({ needs }: Part): boolean {
-  if (needs === 'bwrap' || needs === 'ssh') {
-    return has('docker') && (needs === 'ssh' ? has(needs) : isInstalled(needs));
-  }
-  return needs === undefined || has(needs);
-}
-
-const { positionals: wanted, values } = parseArgs({
-  options: { chart: { type: 'string' } },
+// measure.ts reads --smoke.
+const { positionals: wanted } = parseArgs({
+  options: { smoke: { type: 'boolean' } },
   allowPositionals: true,
 });
 const unknown = wanted.find((name) => !(name in PARTS));
@@ -174,28 +63,22 @@ if (unknown !== undefined) {
   throw new Error(`There is no part "${unknown}", only ${Object.keys(PARTS).join(', ')}.`);
 }
 
-console.log(`${cpus().length} x ${cpus()[0]?.model}, Linux ${release()}, Node ${process.version}`);
-console.log(`\n${TABLE_HEAD}`);
-const rows: Row[] = [];
+console.error(
+  `${cpus().length} x ${cpus()[0]?.model}, Linux ${release()}, Node ${process.version}`,
+);
+console.log(TABLE_HEAD);
 try {
-  for (const name of wanted.length > 0 ? wanted : Object.keys(PARTS)) {
-    for (const part of PARTS[name] ?? []) {
-      if (!canRun(part)) {
-        console.error(`SKIPPED some of "${name}": it needs root, dockerd and ${part.needs}.`);
-        continue;
-      }
-      if (part.needs && part.needs !== 'strace' && part.needs !== 'postgres') {
-        await ensureDockerd();
-      }
-      const measured = await part.measure();
-      const added = typeof measured === 'string' ? [] : [measured].flat();
-      console.log(typeof measured === 'string' ? `\n${measured}` : added.map(lineOf).join('\n'));
-      rows.push(...added);
+  for (const [name, { needs = [], measure }] of Object.entries(PARTS)) {
+    if (wanted.length > 0 && !wanted.includes(name)) {
+      continue;
+    }
+    const missing = needs.filter((need) => !(need === 'bwrap' ? isInstalled(need) : has(need)));
+    if (missing.length > 0) {
+      console.error(`SKIPPED "${name}": it needs ${missing.join(' and ')}.`);
+    } else {
+      console.log([await measure()].flat().map(lineOf).join('\n'));
     }
   }
 } finally {
   await stopEngines();
-}
-if (values.chart !== undefined) {
-  writeFileSync(values.chart, chartOf(rows));
 }

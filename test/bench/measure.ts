@@ -1,15 +1,26 @@
-import { readdirSync, readFileSync } from 'node:fs';
+// Timing work beside its baseline.
+import type { Row } from './row.js';
 
 export type Work = () => Promise<unknown>;
 
-export const ROUNDS = 10;
+/** A piece of work, and how many times it runs in each round. */
+export type Timed = readonly [work: Work, perRound: number];
 
-/** V8 goes on compiling a path, on the cores that are measured, for about this many requests. */
-export const WARMING_REQUESTS = 3000;
+const IS_SMOKE_TEST = process.argv.includes('--smoke');
+
+/** `count`, or at most 2 under --smoke, which only checks that each row runs. */
+export function repeats(count: number): number {
+  return IS_SMOKE_TEST ? Math.min(count, 2) : count;
+}
+
+export const ROUNDS = repeats(10);
+
+/** V8 keeps optimising a request's path for about this many requests. */
+export const WARM_UP_REQUESTS = 3000;
 
 export async function timeEach(work: Work, count: number): Promise<number[]> {
   const times: number[] = [];
-  while (times.length < count) {
+  while (times.length < repeats(count)) {
     const start = performance.now();
     await work();
     times.push(performance.now() - start);
@@ -17,47 +28,35 @@ export async function timeEach(work: Work, count: number): Promise<number[]> {
   return times;
 }
 
-export function quantile(values: readonly number[], share: number): number {
-  const sorted = values.toSorted((first, second) => first - second);
-  return sorted[Math.min(Math.floor(share * values.length), values.length - 1)] ?? NaN;
+export function median(values: readonly number[]): number {
+  return values.toSorted((first, second) => first - second)[values.length >> 1] ?? NaN;
 }
 
 export function mean(values: readonly number[]): number {
   return values.reduce((sum, each) => sum + each) / values.length;
 }
 
-export type Kind = readonly [work: Work, perRound: number];
-
-/** The kinds of work take turns, so that all meet the same machine, after two rounds that warm them up. */
-export async function timesSideBySide(...kinds: Kind[]): Promise<number[][]> {
-  const times = kinds.map((): number[] => []);
+/**
+ * The median milliseconds of each. They take turns, so that all meet the same state of the machine,
+ * and the first two rounds only warm them up.
+ */
+export async function sideBySide(...all: Timed[]): Promise<number[]> {
+  const times = all.map((): number[] => []);
   for (let round = -2; round < ROUNDS; round++) {
-    for (const [index, [work, perRound]] of kinds.entries()) {
+    for (const [index, [work, perRound]] of all.entries()) {
       const measured = await timeEach(work, perRound);
       times[index]?.push(...(round < 0 ? [] : measured));
     }
   }
-  return times;
+  return times.map(median);
 }
 
-/** The median milliseconds of each. */
-export async function sideBySide(...kinds: Kind[]): Promise<number[]> {
-  return (await timesSideBySide(...kinds)).map((times) => quantile(times, 0.5));
-}
-
-export function cpuMsOfThread(pid: number | string, thread: string): number {
-  return parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8')) / 1e6;
-}
-
-/** The milliseconds that a process and all its descendants have spent on a CPU. */
-export function cpuMsOfTree(pid: number | string): number {
-  let total = 0;
-  for (const thread of readdirSync(`/proc/${pid}/task`)) {
-    total += cpuMsOfThread(pid, thread);
-    total += readFileSync(`/proc/${pid}/task/${thread}/children`, 'utf8')
-      .split(' ')
-      .filter(Boolean)
-      .reduce((sum, child) => sum + cpuMsOfTree(child), 0);
-  }
-  return total;
+/** Times some work beside its baseline, and makes a row of the two. */
+export async function compare(
+  labels: Pick<Row, 'work' | 'baseline' | 'target'>,
+  work: Timed,
+  baseline: Timed,
+): Promise<Row> {
+  const [figure = NaN, baselineFigure = NaN] = await sideBySide(work, baseline);
+  return { ...labels, figure, baselineFigure };
 }

@@ -3,8 +3,8 @@ import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { promisify } from 'node:util';
 import type { Client } from './client.js';
-import { timesSideBySide, type Work } from './measure.js';
-import { type Row, rowOf } from './row.js';
+import { sideBySide, type Work } from './measure.js';
+import type { Row } from './row.js';
 
 const FILES = 10_000;
 const FINDS_PER_ROUND = 10;
@@ -42,28 +42,25 @@ export async function snapshotsAndChanges(client: Client): Promise<Row[]> {
   await client.call(id, 'open(sandbox: $id, path: "1/file-1", flags: [O_WRONLY], as: "f")');
 
   const write = 'write(sandbox: $id, fd: "f", data: "x")';
-  const writing =
-    (before: string): Work =>
-    async () => {
-      const query = `mutation ($id: ID) { ${before} ${write} { changes { kind path } } }`;
-      if (((await client.send(query, { id })).write?.changes as unknown[]).length !== 1) {
-        throw new Error('A write did not change one file.');
-      }
-    };
+  // The first write selects no changes, so the second cannot reuse a scan and must take two.
+  const writeTwice: Work = async () => {
+    const query = `mutation ($id: ID) { first: ${write} { ret } ${write} { changes { kind path } } }`;
+    if (((await client.send(query, { id })).write?.changes as unknown[]).length !== 1) {
+      throw new Error('A write did not change one file.');
+    }
+  };
 
   try {
     await shell(fillWith(FILES));
-    const [snapshots = [], changes = [], later = [], rounds = []] = await timesSideBySide(
+    const [snapshotMs = NaN, changesMs = NaN, findsMs = NaN] = await sideBySide(
       [snapshotOf(client, id, FILES), 10],
-      [writing(''), 10],
-      [writing(`unseen: ${write} { ret }`), 10],
+      [writeTwice, 10],
       [() => shell(FIND), 1],
     );
-    const finds = rounds.map((ms) => ms / FINDS_PER_ROUND);
+    const find = { baseline: '`find -printf`', baselineFigure: findsMs / FINDS_PER_ROUND };
     return [
-      rowOf('a snapshot of 10,000 files', snapshots, '`find -printf`', finds, 5),
-      rowOf('`changes` of a write among them', changes, '`find -printf`', finds, 2),
-      rowOf('the same after a write that was not watched', later, '`find -printf`', finds, 2),
+      { work: 'a snapshot of 10,000 files', figure: snapshotMs, ...find, target: 5 },
+      { work: '`changes` of a write among them', figure: changesMs, ...find, target: 2 },
     ];
   } finally {
     rmSync(folder, { recursive: true });

@@ -20,15 +20,8 @@ export interface Pair extends TestCluster {
 }
 
 /** One node for each set of settings, all at once on an empty database. */
-export async function startCluster(
-  each: readonly NodeJS.ProcessEnv[],
-  ofPostgres: readonly string[] = [],
-): Promise<TestCluster> {
+export async function startCluster(each: readonly NodeJS.ProcessEnv[]): Promise<TestCluster> {
   const postgres = await startPostgres();
-  if (ofPostgres.length > 0) {
-    await postgres.halt();
-    await postgres.resume(...ofPostgres);
-  }
   const databaseUrl = await postgres.newDatabase();
   const key = randomBytes(16).toString('hex');
   const starts: Promise<TestServer>[] = [];
@@ -72,12 +65,9 @@ async function fill({ url, key }: TestServer): Promise<string> {
   return data.createSandbox.id;
 }
 
-export async function startPair(
-  settings: NodeJS.ProcessEnv = {},
-  ofPostgres: readonly string[] = [],
-): Promise<Pair> {
+export async function startPair(settings: NodeJS.ProcessEnv = {}): Promise<Pair> {
   const each = [{ ...settings, CALLBOX_MAX_SANDBOXES: '1' }, settings];
-  const cluster = await startCluster(each, ofPostgres);
+  const cluster = await startCluster(each);
   const [front, owner] = cluster.nodes as [TestServer, TestServer];
   try {
     return { ...cluster, front, owner, filler: await fill(front) };
