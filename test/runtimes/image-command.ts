@@ -2,11 +2,11 @@ import { execFile } from 'node:child_process';
 import type { RuntimeOptions } from '#runtimes';
 import { cliArguments, serverEnvironment } from '../support/server.js';
 
-type Place = Pick<RuntimeOptions, 'name' | 'dataDir' | 'dockerHost'>;
+type ImageLocation = Pick<RuntimeOptions, 'name' | 'dataDir' | 'dockerHost'>;
 
 /** Runs `callbox image`, as an operator with these settings would. */
 export function imageCommand(
-  { name, dataDir, dockerHost }: Place,
+  { name, dataDir, dockerHost }: ImageLocation,
   args: string[],
   input: Buffer | string = '',
 ): Promise<{ status: number | null; stdout: string; stderr: string }> {

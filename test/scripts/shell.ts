@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '#errors';
 import { SEARCH_PATH } from '../support/daemon.js';
 
-const PATIENCE_MS = 300_000;
+const TIMEOUT_MS = 300_000;
 const POLL_MS = 500;
 
 const undoings: (() => unknown)[] = [];
@@ -41,7 +41,7 @@ export function run(words: readonly string[], options: RunOptions = {}): Promise
 
 /** Tries until it does not throw. */
 export async function eventually<T>(attempt: () => Promise<T>): Promise<T> {
-  const deadline = Date.now() + PATIENCE_MS;
+  const deadline = Date.now() + TIMEOUT_MS;
   for (;;) {
     try {
       return await attempt();

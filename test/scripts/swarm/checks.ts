@@ -46,11 +46,11 @@ async function sandboxesStayAndAnswerAnywhere(swarm: Swarm): Promise<void> {
     const container = await containerOf(owner, sandbox.id);
     assert.match(await owner.docker('inspect', container), /callbox-link-/);
 
-    const afar = await clientOf(swarm, other).attach(sandbox.id);
-    await afar.files.write('a', 'from afar');
-    assert.equal((await afar.run('cat a')).stdout.text, 'from afar');
-    assert.equal((await afar.calls.mkdir({ path: 'a' })).errno, 'EEXIST');
-    await afar.destroy();
+    const forwarded = await clientOf(swarm, other).attach(sandbox.id);
+    await forwarded.files.write('a', 'from afar');
+    assert.equal((await forwarded.run('cat a')).stdout.text, 'from afar');
+    assert.equal((await forwarded.calls.mkdir({ path: 'a' })).errno, 'EEXIST');
+    await forwarded.destroy();
     assert.equal(await containerOf(owner, sandbox.id), '');
   }
 }

@@ -23,7 +23,7 @@ async function occupyGraders(swarm: Swarm): Promise<string[]> {
   return submissions.map(({ id }) => id);
 }
 
-/** The second node is struck while it has a sandbox in use and a submission. `mend` lets it return. */
+/** The second node fails while it has a sandbox in use and a submission. `mend` brings it back. */
 async function loseNode(
   swarm: Swarm,
   strike: (task: string) => Promise<unknown>,
@@ -65,7 +65,9 @@ async function loseNode(
   await Promise.all([kept, restored, fresh].map((sandbox) => sandbox.destroy()));
 }
 
-/** Another callbox in a container on that daemon, whose sandbox a returning task must let be. */
+/**
+ * Another callbox in a container on that daemon, whose sandbox a restarted task must not remove.
+ */
 async function startNeighbour({ docker }: SwarmNode): Promise<string> {
   const flags = ['--detach', '--network=none', `--volume=${SOCKET}:/var/run/docker.sock`];
   const command = ['run', 'sh', '-c', 'echo ready; sleep 600'];

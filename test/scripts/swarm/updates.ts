@@ -39,7 +39,7 @@ async function underLoad(swarm: Swarm, change: () => Promise<unknown>): Promise<
   console.log(`    ${count} requests, of which ${accepted.length} were submissions`);
 }
 
-/** Starts a command on a node, and gives what sees it to its end once that node is told to stop. */
+/** Starts a command on a node. Returns a function that waits for its end while that node drains. */
 async function occupy(swarm: Swarm, node: SwarmNode): Promise<() => Promise<void>> {
   const task = await healthyTask(node);
   const { id } = await clientOf(swarm, node).createSandbox();

@@ -115,8 +115,8 @@ function moveAmongFlags(event: KeyboardEvent): void {
 function Flags({ input, draft, onChange }: FieldProps): JSX.Element {
   const chosen = ((draft ?? fallbackOf(input))?.items ?? []).map(({ text }) => text ?? '');
   const toggle = (flag: string): void => {
-    const rivals = ACCESS_MODES.includes(flag) ? ACCESS_MODES : [flag];
-    const others = chosen.filter((each) => !rivals.includes(each));
+    const exclusive = ACCESS_MODES.includes(flag) ? ACCESS_MODES : [flag];
+    const others = chosen.filter((each) => !exclusive.includes(each));
     onChange(draftOf(chosen.includes(flag) ? others : [...others, flag]));
   };
   return (

@@ -43,7 +43,7 @@ export class Socket {
   users = 0;
 
   private readonly sinks = new Map<string, Sink>();
-  private readonly heart = inBackground(setInterval(() => this.heartbeat(), HEARTBEAT_MS));
+  private readonly heartbeatTimer = inBackground(setInterval(() => this.heartbeat(), HEARTBEAT_MS));
   private raw: RawSocket | undefined;
   private handle: Handle | undefined;
   private proof: Promise<void>;
@@ -102,7 +102,7 @@ export class Socket {
       return;
     }
     this.isClosed = true;
-    clearInterval(this.heart);
+    clearInterval(this.heartbeatTimer);
     if (this.raw?.terminate) {
       this.raw.terminate();
     } else {

@@ -32,20 +32,20 @@ function skipLoginOutput(
   mark: string,
   errors: () => string,
 ): Promise<void> {
-  let chatter = '';
+  let loginOutput = '';
   return new Promise((resolve, reject) => {
     const look = (chunk: Buffer): void => {
-      chatter = chatter.slice(-MAX_KEPT_CHARACTERS) + chunk.toString('latin1');
-      const at = chatter.indexOf(mark);
+      loginOutput = loginOutput.slice(-MAX_KEPT_CHARACTERS) + chunk.toString('latin1');
+      const at = loginOutput.indexOf(mark);
       if (at !== -1) {
         channel.pause().off('data', look);
-        channel.unshift(Buffer.from(chatter.slice(at + mark.length), 'latin1'));
+        channel.unshift(Buffer.from(loginOutput.slice(at + mark.length), 'latin1'));
         resolve();
       }
     };
 
     channel.on('data', look).on('close', () => {
-      const said = JSON.stringify(`${chatter.slice(-MAX_KEPT_CHARACTERS)}${errors()}`.trim());
+      const said = JSON.stringify(`${loginOutput.slice(-MAX_KEPT_CHARACTERS)}${errors()}`.trim());
       reject(new Error(`The login cannot run /bin/sh: it said ${said}. Give it a working shell.`));
     });
   });

@@ -38,18 +38,22 @@ type ScanFiles = (options: ScanOptions) => Promise<Scan>;
  * Fingerprints again the files that were modified in the same clock tick as the last scan, since
  * their timestamps cannot show a later write.
  */
-async function fingerprintAgain(look: ScanFiles, before: Entry[], after: Entry[]): Promise<void> {
+async function fingerprintAgain(
+  scanFiles: ScanFiles,
+  before: Entry[],
+  after: Entry[],
+): Promise<void> {
   const recentlyModified = new Map(
     before.filter(({ fingerprint }) => fingerprint !== null).map((each) => [each.rawPath, each]),
   );
-  const isDoubtful = ({ rawPath, ctime, fingerprint }: Entry): boolean => {
+  const mayHaveChanged = ({ rawPath, ctime, fingerprint }: Entry): boolean => {
     const old = recentlyModified.get(rawPath)?.ctime;
     return fingerprint === null && old?.sec === ctime.sec && old.nsec === ctime.nsec;
   };
   await Promise.all(
-    after.filter(isDoubtful).map(async (entry) => {
+    after.filter(mayHaveChanged).map(async (entry) => {
       const root = entry.rawPath;
-      const { listing } = await look({ ...LEAN, root, maxEntries: 0, fingerprintSince: 0n });
+      const { listing } = await scanFiles({ ...LEAN, root, maxEntries: 0, fingerprintSince: 0n });
       const fingerprint = listing.entries()[0]?.fingerprint ?? null;
       // Keep the fingerprint only if it differs, so that the next scan need not check the file
       // again.
@@ -61,7 +65,7 @@ async function fingerprintAgain(look: ScanFiles, before: Entry[], after: Entry[]
 }
 
 /** Reads only the files that changed, within the limits of one snapshot. */
-function withDetail(look: ScanFiles, changes: Change[], detail: Detail): Promise<Change[]> {
+function withDetail(scanFiles: ScanFiles, changes: Change[], detail: Detail): Promise<Change[]> {
   let { hashedBytes: hashLeft, contentBytes: contentLeft }: Record<keyof typeof SCAN, number> =
     SCAN;
 
@@ -83,7 +87,7 @@ function withDetail(look: ScanFiles, changes: Change[], detail: Detail): Promise
 
     const root = after.rawPath;
     const [fresh] = (
-      await look({ ...detail, root, maxEntries: 0, hashedBytes, contentBytes })
+      await scanFiles({ ...detail, root, maxEntries: 0, hashedBytes, contentBytes })
     ).listing.entries();
     return fresh?.inode === after.inode ? new Change(kind, fresh, before, fresh) : change;
   };
@@ -157,7 +161,7 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
       }
       this.isStirred = false;
       const watchedFolders = all.claimInstance() ? WATCHES.folders : undefined;
-      const found = await all.look({
+      const found = await all.scanFiles({
         ...LEAN,
         root,
         maxEntries,
@@ -177,7 +181,7 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
 
   /** Returns undefined if nothing changed. */
   private async compare(): Promise<FileChanges | undefined> {
-    const { look } = this.all;
+    const { scanFiles } = this.all;
     const found = await this.scanWhole();
     if (!found || this.isOver) {
       return undefined;
@@ -195,13 +199,13 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
       return { changes: [], truncated: false };
     }
 
-    await fingerprintAgain(look, before, after);
+    await fingerprintAgain(scanFiles, before, after);
     const changes = compareTrees(before, after);
     if (changes.length === 0) {
       return undefined;
     }
     return {
-      changes: await withDetail(look, changes.slice(0, WATCHES.changes), this.detail),
+      changes: await withDetail(scanFiles, changes.slice(0, WATCHES.changes), this.detail),
       truncated: changes.length > WATCHES.changes,
     };
   }
@@ -209,7 +213,7 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
 
 /** Those of one sandbox. */
 export class FileWatches {
-  readonly look: ScanFiles;
+  readonly scanFiles: ScanFiles;
 
   private readonly live = new Set<FileWatch>();
   private hasInstance = false;
@@ -220,7 +224,7 @@ export class FileWatches {
     abi: Abi,
     private readonly host: string,
   ) {
-    this.look = (options) => scan(connection, abi, options);
+    this.scanFiles = (options) => scan(connection, abi, options);
 
     const wakeAll = (): void => this.live.forEach((watch) => watch.notify());
     connection.onEvent(Message.FILES_CHANGED, wakeAll);
