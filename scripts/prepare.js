@@ -3,12 +3,11 @@
 //
 //   --all-architectures  fail unless the C can be built for both, as a tarball must have it
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { compile } from './compile.js';
-
-const TYPES = 'dist/client/types';
 
 /** @typedef {Record<string, { version?: string, optional?: boolean }>} Packages */
 
@@ -64,20 +63,54 @@ function install() {
   ]);
 }
 
+/**
+ * Runs the step unless its inputs are as they were when it last wrote the stamp.
+ *
+ * @param {string} stampFile
+ * @param {string[]} folders
+ * @param {() => void} step
+ * @returns {void}
+ */
+function ifChanged(stampFile, folders, step) {
+  const sources = folders.flatMap((folder) =>
+    readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => join(folder, name)),
+  );
+  const hash = createHash('sha256').update(readFileSync('package-lock.json'));
+  for (const path of sources.filter((each) => /(?<!\.test)\.ts$/.test(each))) {
+    const { size, mtimeMs } = statSync(path);
+    hash.update(`${path} ${size} ${mtimeMs}\n`);
+  }
+
+  const stamp = hash.digest('hex');
+  if (!existsSync(stampFile) || readFileSync(stampFile, 'utf8') !== stamp) {
+    rmSync(stampFile, { force: true });
+    step();
+    writeFileSync(stampFile, stamp);
+  }
+}
+
+/** @returns {void} */
+function compile() {
+  /** @type {string[]} */
+  const folders = JSON.parse(readFileSync('nest-cli.json', 'utf8')).compilerOptions.builder.options
+    .filenames;
+  // The server's image is built without the tests.
+  ifChanged('dist/.stamp', folders.filter(existsSync), () => {
+    console.error('callbox: compiling TypeScript');
+    // Not Nest's deleteOutDir, which would also remove the C programs and the bundles.
+    folders.forEach((folder) => rmSync(join('dist', folder), { recursive: true, force: true }));
+    run(process.execPath, ['node_modules/@nestjs/cli/bin/nest.js', 'build', '--silent']);
+  });
+}
+
 /** @returns {void} */
 function writeTypes() {
-  const writtenAt = statSync(`${TYPES}/index.d.ts`, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  const inputs = readdirSync('libs/client', { recursive: true, encoding: 'utf8' });
-  if (inputs.some((name) => statSync(`libs/client/${name}`).ctimeMs >= writtenAt)) {
+  ifChanged('dist/client/types/.stamp', ['libs/client'], () => {
     console.error("callbox: writing the SDK's types");
-    rmSync(TYPES, { recursive: true, force: true });
-    run(process.execPath, [
-      'node_modules/typescript-native/bin/tsc',
-      '-p',
-      'libs/client',
-      '--noCheck',
-    ]);
-  }
+    rmSync('dist/client/types', { recursive: true, force: true });
+    const tsc = 'node_modules/typescript-native/bin/tsc';
+    run(process.execPath, [tsc, '-p', 'libs/client', '--noCheck']);
+  });
 }
 
 const { values: flags } = parseArgs({
@@ -97,7 +130,7 @@ if (!isInstalled()) {
   install();
 }
 await import('./ssh-ciphers.js');
-await compile();
+compile();
 run(process.execPath, [
   'dist/tools/build-native.js',
   ...(flags['all-architectures'] ? ['--all-architectures'] : []),

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
 import { ABIS, ARCHITECTURES, errnoMessage } from '#syscalls';
-import { printedSchema } from '../../apps/api/src/schema/index.js';
+import { printedSchema } from '../../apps/api/src/schema.js';
 import { readAbi, readErrnoMessages } from '../../tools/generate/abi.js';
 import { clientFiles } from '../../tools/generate/client.js';
 import { referenceFiles } from '../../tools/generate/reference.js';

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from '@jest/globals';
 import { parse } from 'yaml';
-import { loadSettings } from '../../apps/api/src/settings/settings.js';
+import { loadSettings } from '../../apps/api/src/config/settings.js';
 
 const STACK = 'deploy/stack.yaml';
 const { server } = parse(readFileSync(STACK, 'utf8')).services;

@@ -59,7 +59,7 @@ const DOCKER_AND_SSH = {
 /** These ask only the kernel or the server, which answer alike however a container is made. */
 const NATIVE_ONLY = {
   '.': ['docs'],
-  api: ['bad-input', 'lone-mutations'],
+  api: ['bad-input', 'transports'],
   calls: [
     'files-descriptors',
     'files-fcntl',

@@ -4,7 +4,7 @@ import { expect, test } from '@jest/globals';
 /** The messages that a process logs, when `ending` is what it does straight after the second. */
 function messagesBefore(ending) {
   const program = `
-    import { createLog } from './dist/apps/api/src/log.js';
+    import { createLog } from './dist/apps/api/src/logging/log.js';
     const log = createLog('info');
     log.info('first');
     await new Promise(setImmediate);

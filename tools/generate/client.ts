@@ -14,8 +14,8 @@ import {
   isScalarType,
 } from 'graphql';
 import { CALLS } from '#syscalls';
-import { typeDefinitions } from '../../apps/api/src/schema/index.js';
-import { resultTypeOf, stepTypeOf } from '../../apps/api/src/schema/catalog-types.js';
+import { typeDefinitions } from '../../apps/api/src/schema.js';
+import { resultTypeOf, stepTypeOf } from '../../apps/api/src/calls/catalog.schema.js';
 import {
   comment,
   declaration,

@@ -9,8 +9,8 @@ import {
   outputsOf,
   type TypeDefinition,
 } from '#syscalls';
-import { resultTypeOf } from '../../apps/api/src/schema/catalog-types.js';
-import { printType, reachableDefinitions } from '../../apps/api/src/schema/print.js';
+import { resultTypeOf } from '../../apps/api/src/calls/catalog.schema.js';
+import { printType, reachableDefinitions } from '../../apps/api/src/calls/print-types.js';
 
 const FOLDER = 'docs/reference/calls';
 const NOTICE = '<!-- Written by `npm run generate` from the catalog. Do not edit. -->';

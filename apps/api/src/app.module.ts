@@ -1,69 +1,50 @@
-import { ApolloDriver } from '@nestjs/apollo';
 import { type DynamicModule, Module } from '@nestjs/common';
-import { GraphQLModule } from '@nestjs/graphql';
-import { Grading } from '#grading-worker';
-import { Checkpoints } from '#checkpoints';
-import { Store } from '#store';
-import { Cluster } from './cluster/cluster.js';
-import type { LoneMutations } from './graphql/lone-mutation.js';
-import { graphqlOptions } from './graphql/options.js';
-import { ConsoleController } from './http/console.js';
-import { GraphiqlAssetController } from './http/graphiql.js';
-import { HealthController } from './http/health.controller.js';
-import { MetricsController } from './http/metrics.controller.js';
-import { Metrics } from './metrics.js';
-import { Previews } from './previews/previews.js';
-import { CallResolver } from './resolvers/call.resolver.js';
-import { CheckpointResolver } from './resolvers/checkpoint.resolver.js';
-import { CommandResolver, CommandResultResolver } from './resolvers/command.resolver.js';
-import { EventResolver } from './resolvers/event.resolver.js';
-import { GradingResolver } from './resolvers/grading.resolver.js';
-import { ImageResolver } from './resolvers/image.resolver.js';
-import { IpcResolver } from './resolvers/ipc.resolver.js';
-import { NodeResolver } from './resolvers/node.resolver.js';
-import { PreviewResolver, PreviewUrlResolver } from './resolvers/preview.resolver.js';
-import { ProcessResolver } from './resolvers/process.resolver.js';
-import { SandboxResolver } from './resolvers/sandbox.resolver.js';
-import { SocketResolver } from './resolvers/socket.resolver.js';
-import { TenantResolver } from './resolvers/tenant.resolver.js';
-import type { Services } from './services.js';
+import type { Logger } from 'pino';
+import { CallsModule } from './calls/calls.module.js';
+import { CheckpointsModule } from './checkpoints/checkpoints.module.js';
+import { CommandsModule } from './commands/commands.module.js';
+import { ConfigModule } from './config/config.module.js';
+import type { Settings } from './config/settings.js';
+import { ConsoleModule } from './console/console.module.js';
+import { FilesModule } from './files/files.module.js';
+import { GradingModule } from './grading/grading.module.js';
+import { GraphqlModule } from './graphql/graphql.module.js';
+import { HealthModule } from './health/health.module.js';
+import { HttpModule } from './http/http.module.js';
+import { ImagesModule } from './images/images.module.js';
+import { InspectionModule } from './inspection/inspection.module.js';
+import { LifecycleModule } from './lifecycle/lifecycle.module.js';
+import { LoggingModule } from './logging/logging.module.js';
+import { MetricsModule } from './metrics/metrics.module.js';
+import { PreviewsModule } from './previews/previews.module.js';
+import { SandboxesModule } from './sandboxes/sandboxes.module.js';
+import { TenantsModule } from './tenants/tenants.module.js';
 
 @Module({
-  controllers: [HealthController, MetricsController, GraphiqlAssetController, ConsoleController],
-  providers: [
-    SandboxResolver,
-    CallResolver,
-    CheckpointResolver,
-    ImageResolver,
-    CommandResolver,
-    CommandResultResolver,
-    EventResolver,
-    PreviewResolver,
-    PreviewUrlResolver,
-    ProcessResolver,
-    IpcResolver,
-    SocketResolver,
-    TenantResolver,
-    NodeResolver,
-    GradingResolver,
+  imports: [
+    HttpModule,
+    GraphqlModule,
+    LifecycleModule,
+    MetricsModule,
+    HealthModule,
+    ConsoleModule,
+    SandboxesModule,
+    CallsModule,
+    CommandsModule,
+    FilesModule,
+    InspectionModule,
+    ImagesModule,
+    CheckpointsModule,
+    PreviewsModule,
+    GradingModule,
+    TenantsModule,
   ],
 })
 export class AppModule {
-  static with(services: Services, loneMutations: LoneMutations): DynamicModule {
+  static forRoot(settings: Settings, log: Logger): DynamicModule {
     return {
       module: AppModule,
-      imports: [
-        GraphQLModule.forRoot({ driver: ApolloDriver, ...graphqlOptions(services, loneMutations) }),
-      ],
-      // Never `Sandboxes`: resolvers and routes reach those through the request's scope.
-      providers: [
-        { provide: Store, useValue: services.store },
-        { provide: Checkpoints, useValue: services.checkpoints },
-        { provide: Previews, useValue: services.previews },
-        { provide: Metrics, useValue: services.metrics },
-        { provide: Grading, useValue: services.grading },
-        { provide: Cluster, useValue: services.cluster ?? null },
-      ],
+      imports: [ConfigModule.forRoot(settings), LoggingModule.forRoot(log)],
     };
   }
 }

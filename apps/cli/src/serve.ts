@@ -1,7 +1,7 @@
-import { setFlagsFromString } from 'node:v8';
-import { loadSettings, type Server, SettingsError, startServer, withSwarmUrl } from '#api';
+import { type Server, startServer } from '#api';
 import { CallboxError } from '#errors';
 import type { HostStatus } from '#runtimes';
+import { loadSettings, SettingsError } from '#settings';
 
 const SHUTDOWN_MS = 30_000;
 
@@ -80,20 +80,10 @@ function stopOnSignals(server: Server): void {
   server.onExpelled(() => void stop(undefined, 1));
 }
 
-/**
- * V8 frees spent buffers cheaply once there are 32 MiB of them. But a server that has been steady for
- * a while is left less room than that, so a transfer would set off one full collection after another,
- * and take twice as long. This flag can be set late, since it is only read after each collection.
- */
-function leaveRoomForBuffers(): void {
-  setFlagsFromString('--heap-growing-percent=100');
-}
-
 export async function serve(): Promise<void> {
   try {
     const settings = loadSettings(process.env);
-    const server = await startServer(await withSwarmUrl(settings));
-    leaveRoomForBuffers();
+    const server = await startServer(settings);
     stopOnSignals(server);
     console.log(banner(server, settings.apiKey === undefined));
   } catch (error) {

@@ -18,7 +18,7 @@ export interface GradingFileInput {
 export interface Upload {
   readonly source?: BytesValue | FileBytes | null;
   readonly name?: string | undefined;
-  readonly files: readonly GradingFileInput[] | null;
+  readonly files?: readonly GradingFileInput[] | null;
   readonly idempotencyKey?: string | null;
 }
 

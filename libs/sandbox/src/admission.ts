@@ -18,7 +18,9 @@ const RETRY_AFTER_MS = 1000;
 
 export interface Tenant {
   readonly name: string;
-  /** None for the administrator, who is also the only one to see other tenants' sandboxes. */
+  /** The administrator's right: to see, use and destroy every tenant's sandboxes. */
+  readonly reachesAllTenants?: boolean;
+  /** Undefined for a tenant that has no limits. */
   readonly quotas: Readonly<Record<'sandboxes' | 'memoryMb' | 'ttlSeconds', number>> | undefined;
   /** Some server has reserved hosts for it, so it may use no others, even if this server has none of them. */
   readonly isReserved?: boolean | undefined;

@@ -52,8 +52,8 @@ export class Endings {
     this.announcer.emit(id, ending);
   }
 
-  find(id: string, { name, quotas }: Tenant): SandboxEnding | undefined {
-    const visible = quotas ? [this.byTenant.get(name)] : [...this.byTenant.values()];
+  find(id: string, { name, reachesAllTenants }: Tenant): SandboxEnding | undefined {
+    const visible = reachesAllTenants ? [...this.byTenant.values()] : [this.byTenant.get(name)];
     return visible.find((kept) => kept?.has(id))?.get(id);
   }
 

@@ -27,7 +27,7 @@ export { readSockets, type Socket } from './inspect/sockets.js';
 export { LazyList } from './lazy-list.js';
 export * from './limits.js';
 export type { Lease } from './leases.js';
-export { type NewProcess, Sandbox } from './sandbox.js';
+export { type Filler, type NewProcess, Sandbox } from './sandbox.js';
 export { noSuchSandbox, Sandboxes, STOPPING } from './sandboxes.js';
 export type { Finding, FindingKind } from './tracing/findings.js';
 export { FINDING_KINDS } from './tracing/findings.js';

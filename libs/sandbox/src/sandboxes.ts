@@ -35,8 +35,8 @@ interface Registration {
   expiry?: NodeJS.Timeout;
 }
 
-function isVisible(entry: Registration, { name, quotas }: Tenant): boolean {
-  return entry.tenant === name || !quotas;
+function isVisible(entry: Registration, { name, reachesAllTenants = false }: Tenant): boolean {
+  return entry.tenant === name || reachesAllTenants;
 }
 
 function noHostFor({ name, isReserved }: Tenant): CallboxError {

@@ -79,7 +79,7 @@ const ROUTES = [
   [/^(GET|POST) \/graphql$/, [401, 400, 400]],
   [/^(HEAD|OPTIONS) \/graphql$/, [401, 405, 405]],
   [/^\w+ \/sandboxes\/:id\//, [401, 404, 404]],
-  [/^GET \/checkpoints\/:id\/archive$/, [401, 404, 403]],
+  [/^(GET|HEAD) \/checkpoints\/:id\/archive$/, [401, 404, 403]],
   // With a body that is no tar.
   [/^POST \/checkpoints$/, [401, 400, 403]],
   // With a body that has no tests, or no name. grading/api.test.ts sends a good one as a stranger.

@@ -1,7 +1,7 @@
 // What a key or a token gives its bearer. All of it is in memory, so a request reads no database.
 import { CallboxError } from '#errors';
 import { ADMINISTRATOR, type Quotas } from '#store';
-import { Allowance } from './allowance.js';
+import { RateLimiter } from './rate-limiter.js';
 
 export const MAX_OPEN_FOR_TENANT = 4096;
 export const MAX_OPEN_FOR_TOKEN = 128;
@@ -24,7 +24,7 @@ export interface Holder {
 
 export class Tenant {
   isReserved = false;
-  readonly allowance = new Allowance(
+  readonly rateLimiter = new RateLimiter(
     'This tenant',
     () => this.quotas?.requestsPerSecond ?? Infinity,
     MAX_OPEN_FOR_TENANT,
@@ -33,10 +33,11 @@ export class Tenant {
   constructor(
     readonly name: string,
     public quotas: Quotas | undefined,
+    readonly reachesAllTenants: boolean = false,
   ) {}
 }
 
-export const ADMINISTRATOR_TENANT = new Tenant(ADMINISTRATOR, undefined);
+export const ADMINISTRATOR_TENANT = new Tenant(ADMINISTRATOR, undefined, true);
 
 export class Key {
   readonly holders = new Set<Holder>();
@@ -61,7 +62,7 @@ export interface TokenClaims {
 
 export class Access {
   readonly tenant: Tenant;
-  private readonly allowances: Allowance[];
+  private readonly rateLimiters: RateLimiter[];
 
   /** With a token, `key` is the one that made it. */
   constructor(
@@ -71,11 +72,11 @@ export class Access {
     readonly token?: TokenClaims,
   ) {
     const tenant = (this.tenant = key.tenant);
-    this.allowances = tenant.quotas ? [tenant.allowance] : [];
+    this.rateLimiters = tenant.quotas ? [tenant.rateLimiter] : [];
     if (token) {
       // Half, so that one visitor cannot use up what the tenant's backend and other visitors need.
       const perSecond = (): number => Math.ceil((tenant.quotas?.requestsPerSecond ?? 2e6) / 2);
-      this.allowances.push(new Allowance('A token', perSecond, MAX_OPEN_FOR_TOKEN));
+      this.rateLimiters.push(new RateLimiter('A token', perSecond, MAX_OPEN_FOR_TOKEN));
     }
   }
 
@@ -85,11 +86,11 @@ export class Access {
 
   /**
    * Counts the holder against the limits, or throws. Call the result once, when it is over.
-   * One that another node has passed on was counted there.
+   * A request that another node has forwarded was counted there.
    */
-  hold(holder: Holder, isPassed = false): () => void {
+  hold(holder: Holder, isForwarded = false): () => void {
     const { key, token } = this;
-    const allowances = isPassed ? [] : this.allowances;
+    const rateLimiters = isForwarded ? [] : this.rateLimiters;
     const leftMs = token && token.expiresAt - Date.now();
     if (key.isRevoked) {
       throw REVOKED;
@@ -97,13 +98,13 @@ export class Access {
     if (leftMs !== undefined && leftMs <= 0) {
       throw EXPIRED;
     }
-    allowances.forEach((allowance) => allowance.check());
+    rateLimiters.forEach((rateLimiter) => rateLimiter.check());
 
-    allowances.forEach((allowance) => allowance.enter());
+    rateLimiters.forEach((rateLimiter) => rateLimiter.enter());
     key.holders.add(holder);
     const expiry = token && setTimeout(() => holder.cutOff(EXPIRED), leftMs).unref();
     return () => {
-      allowances.forEach((allowance) => allowance.leave());
+      rateLimiters.forEach((rateLimiter) => rateLimiter.leave());
       key.holders.delete(holder);
       clearTimeout(expiry);
     };

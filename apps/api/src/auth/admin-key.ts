@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { messageOf } from '#errors';
 import type { Store, StoreSettings } from '#store';
-import { SettingsError } from '../settings/settings-error.js';
+import { SettingsError } from '../config/settings-error.js';
 
 const FILE_NAME = 'admin-key.json';
 const FORMAT_VERSION = 1;

@@ -1,8 +1,11 @@
 import { timingSafeEqual } from 'node:crypto';
+import { Inject, Injectable } from '@nestjs/common';
+import { Cluster } from '#cluster';
 import { CallboxError } from '#errors';
 import { hashKey, idOfKey } from '#store';
 import { Access, ADMINISTRATOR_TENANT, Key } from './access.js';
-import type { Keyring } from './keyring.js';
+import { Keyring } from './keyring.js';
+import { ADMIN_KEY } from './keys.module.js';
 import { Tokens } from './tokens.js';
 
 const MAX_KNOWN_HEADERS = 10_000;
@@ -22,23 +25,23 @@ export function isSameKey(given: string, expected: string): boolean {
 }
 
 /** Says who sent an Authorization header. Whether that still holds is for `Access.hold` to say. */
+@Injectable()
 export class Authenticator {
-  /** By header, and by the key or token in it, so that every spelling shares one allowance. */
+  /** By header, and by the key or token in it, so that every spelling shares one rate limiter. */
   private readonly known = new Map<unknown, Access>();
   private readonly knownBearers = new Map<string, Access>();
   private readonly administrator = new Key('admin', ADMINISTRATOR_TENANT);
   private readonly tokens: Tokens;
 
   constructor(
-    private readonly administratorKey: string,
+    @Inject(ADMIN_KEY) private readonly administratorKey: string,
     private readonly keyring: Keyring,
-    clusterSecret?: Buffer,
+    @Inject(Cluster) cluster: Cluster | null,
   ) {
-    this.tokens = new Tokens(clusterSecret);
+    this.tokens = new Tokens(cluster?.directory.secret);
   }
 
-  /** At once for a header that has been seen before. */
-  identify(header: unknown): Access | Promise<Access> {
+  async identify(header: unknown): Promise<Access> {
     return this.known.get(header) ?? this.learn(header);
   }
 

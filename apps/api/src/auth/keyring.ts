@@ -1,17 +1,24 @@
 // The store's keys and quotas, mirrored in memory. The CLI changes them from another process, so the
 // mirror is refreshed when a key is first seen, and from then on by polling one number.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Inject, Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
 import type { Logger } from 'pino';
 import { coalesce } from '#async';
 import { CallboxError, messageOf } from '#errors';
-import { ACCESS_POLL_MS, hashKey, type Quotas, type Store } from '#store';
+import { ACCESS_POLL_MS, hashKey, Store } from '#store';
+import { SETTINGS } from '../config/config.module.js';
+import { hostsOf } from '../config/hosts.js';
+import type { Settings } from '../config/settings.js';
+import { LOGGER } from '../logging/logging.module.js';
 import { Key, Tenant } from './access.js';
+import { recordReservations } from './reservations.js';
 
 /** A read that takes longer than this is not waited for by what the mirror can answer. */
 const SLOW_READ_MS = 500;
 const STANDBY_POLL_MS = 2000;
 
-export class Keyring {
+@Injectable()
+export class Keyring implements OnModuleInit, OnApplicationShutdown {
   readonly tenants = new Map<string, Tenant>();
   private byHash = new Map<string, Key>();
   private byId = new Map<string, Key>();
@@ -24,14 +31,18 @@ export class Keyring {
 
   constructor(
     private readonly store: Store,
-    private readonly defaults: Quotas,
-    private readonly log: Logger,
+    @Inject(SETTINGS) private readonly settings: Settings,
+    @Inject(LOGGER) private readonly log: Logger,
   ) {}
 
-  /** For a database that can go away: keys that have not been used here yet will then work too. */
-  async preload(): Promise<void> {
-    this.standby = setInterval(() => void this.refresh(), STANDBY_POLL_MS).unref();
+  async onModuleInit(): Promise<void> {
+    await recordReservations(this.store, hostsOf(this.settings));
+    // Grading must know of reservations before any key has been used.
     await this.refresh();
+    if (this.settings.databaseUrl !== undefined) {
+      // So that keys which have not been used here yet also work during an outage of the database.
+      this.standby = setInterval(() => void this.refresh(), STANDBY_POLL_MS).unref();
+    }
   }
 
   find(text: string): Promise<Key | undefined> {
@@ -54,7 +65,7 @@ export class Keyring {
     return (this.poll && this.byId.get(id)) ?? this.lookUp(() => this.byId.get(id));
   }
 
-  async close(): Promise<void> {
+  async onApplicationShutdown(): Promise<void> {
     clearInterval(this.poll);
     clearInterval(this.standby);
     await this.refresh.settled();
@@ -103,8 +114,8 @@ export class Keyring {
     // Keys first: a tenant is never removed, so each of these has its tenant in the later list.
     const live = await this.store.keys.live();
     for (const { name, quotas, isReserved } of await this.store.tenants.list()) {
-      const tenant = this.tenants.get(name) ?? new Tenant(name, this.defaults);
-      tenant.quotas = { ...this.defaults, ...quotas };
+      const tenant = this.tenants.get(name) ?? new Tenant(name, this.settings.quotas);
+      tenant.quotas = { ...this.settings.quotas, ...quotas };
       tenant.isReserved = isReserved;
       this.tenants.set(name, tenant);
     }

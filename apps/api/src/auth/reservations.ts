@@ -3,7 +3,7 @@
 import type { HostOptions } from '#runtimes';
 import type { Store } from '#store';
 import { nearest } from '#text';
-import { SettingsError } from '../settings/settings-error.js';
+import { SettingsError } from '../config/settings-error.js';
 
 /** Refuses a name that is no tenant's, or the tenant that was meant would run on the other hosts. */
 export async function recordReservations(

@@ -3,10 +3,11 @@ import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { CallboxError } from '#errors';
 import type { Excerpt, Outline, Release, Run, SubmissionResult, TestResult } from '#grading';
 import { decode, LETTERS } from '#grading-worker';
-import { checkRange } from '#sandbox';
-import type { AssignmentRecord, Page, Store, SubmissionRecord } from '#store';
+import type { AssignmentRecord, Store, SubmissionRecord } from '#store';
 import { Data } from '#syscalls';
-import type { RequestScope } from '../graphql/request-scope.js';
+import type { AssignmentSubmissionsArgs } from '../graphql/args.generated.js';
+import { pageOf } from '../graphql/paging.js';
+import type { RequestScope } from '../requests/request-scope.js';
 
 const RELEASES = {
   INSTRUCTOR: undefined,
@@ -15,19 +16,11 @@ const RELEASES = {
   STUDENT_AFTER_PUBLISHED: 'after_published',
 } as const satisfies Record<string, Release | undefined>;
 
-const PAGE_SIZES = { least: 1, most: 1000 };
-const DEFAULT_PAGE_SIZE = 100;
-
 const STATES = { queued: 'QUEUED', grading: 'GRADING', done: 'DONE', failed: 'DONE' };
 const STATUSES = new Map(Object.entries(LETTERS).map(([word, letter]) => [letter, word]));
 
-export interface Viewed {
+interface Viewed {
   readonly view: keyof typeof RELEASES;
-}
-
-export interface PageArgs {
-  readonly first: number | null;
-  readonly after?: string | null;
 }
 
 interface TestProgress {
@@ -42,10 +35,6 @@ export interface SubmissionView extends Pick<SubmissionRecord, 'id' | 'name' | '
   readonly finishedAt: string | null;
   readonly tests: () => Promise<TestProgress[]>;
   readonly result: () => Promise<object | null>;
-}
-
-export function pageOf({ first, after }: PageArgs): Page {
-  return { first: checkRange('first', first ?? DEFAULT_PAGE_SIZE, PAGE_SIZES), after: after ?? '' };
 }
 
 function excerptView(excerpt: Excerpt | undefined, difference?: number): object | undefined {
@@ -109,7 +98,7 @@ export class Views {
           ...test,
           visibility: test.visibility.toUpperCase(),
         })),
-      submissions: async (args: PageArgs & Viewed) => {
+      submissions: async (args: AssignmentSubmissionsArgs) => {
         const list = (): Promise<SubmissionRecord[]> =>
           store.submissions.list(scope.access.tenant.name, record.id, pageOf(args));
         return (await this.inTurn(list)).map((each) => this.submission(each, args));

@@ -9,10 +9,10 @@ import {
   isObjectType,
 } from 'graphql';
 import { notForTokens, TOKEN_FIELDS } from '../auth/rights.js';
-import { noteIfPlain } from './completion.js';
-import { shortenIfList } from './long-lists.js';
-import type { RequestContext } from './request-scope.js';
-import { measure } from './response-size.js';
+import { noteIfPlain } from './large-payloads/completion.js';
+import { shortenIfList } from './large-payloads/long-lists.js';
+import type { RequestContext } from './context.js';
+import { measure } from '../requests/response-size.js';
 
 type Field = GraphQLField<unknown, RequestContext>;
 type Resolver = GraphQLFieldResolver<unknown, RequestContext>;
@@ -20,10 +20,7 @@ type Resolver = GraphQLFieldResolver<unknown, RequestContext>;
 function guarded(type: string, name: string, resolve: Resolver = defaultFieldResolver): Resolver {
   const isForTokens = TOKEN_FIELDS.has(`${type}.${name}`);
   return (root, args, context, info) => {
-    const { scope, resolved } = context;
-    if (resolved) {
-      return resolved;
-    }
+    const { scope } = context;
     scope.checkOpen();
     if (scope.access.token && !isForTokens) {
       throw notForTokens(name);

@@ -17,7 +17,7 @@ import {
 } from 'graphql';
 import { CallboxError, limitExceeded } from '#errors';
 import { checkCount, MAX_BATCH_CALLS } from '#sandbox';
-import { callListsIn } from './call-variables.js';
+import { callListsIn } from './large-payloads/call-variables.js';
 
 export const MAX_QUERY_TOKENS = 500_000;
 
@@ -53,13 +53,13 @@ function check(limit: Limit, count: number): void {
   }
 }
 
-interface Place {
+interface Position {
   readonly depth: number;
   readonly nesting: number;
   readonly isIntrospection: boolean;
 }
 
-const ROOT: Place = { depth: 1, nesting: 0, isIntrospection: false };
+const ROOT: Position = { depth: 1, nesting: 0, isIntrospection: false };
 
 function argumentLength({ arguments: given = [] }: FieldNode): number {
   return (given.at(-1)?.loc?.end ?? 0) - (given[0]?.loc?.start ?? 0);
@@ -91,10 +91,10 @@ class Walk {
   }
 
   /** The sets are those of fields that merge into one. */
-  private visit(sets: readonly SelectionSetNode[], place: Place): void {
-    check('depth', place.depth);
+  private visit(sets: readonly SelectionSetNode[], position: Position): void {
+    check('depth', position.depth);
     const groups = new Map<string, FieldNode[]>();
-    let deepest = place.nesting;
+    let deepest = position.nesting;
 
     const collect = (set: SelectionSetNode, nesting: number, spread: Set<object>): void => {
       check('nesting', nesting);
@@ -107,7 +107,7 @@ class Walk {
             .set(key, groups.get(key) ?? [])
             .get(key)
             ?.push(node);
-          this.count(node, place);
+          this.count(node, position);
           continue;
         }
         const fragment =
@@ -118,7 +118,7 @@ class Walk {
         }
       }
     };
-    sets.forEach((set) => collect(set, place.nesting, new Set()));
+    sets.forEach((set) => collect(set, position.nesting, new Set()));
 
     for (const nodes of groups.values()) {
       const length = nodes.reduce((sum, node) => sum + 1 + argumentLength(node), 0);
@@ -127,18 +127,18 @@ class Walk {
       const below = nodes.flatMap(({ selectionSet }) => selectionSet ?? []);
       if (below.length > 0) {
         const isIntrospection =
-          place.isIntrospection || nodes.some(({ name }) => name.value.startsWith('__'));
-        this.visit(below, { depth: place.depth + 1, nesting: deepest, isIntrospection });
+          position.isIntrospection || nodes.some(({ name }) => name.value.startsWith('__'));
+        this.visit(below, { depth: position.depth + 1, nesting: deepest, isIntrospection });
       }
     }
   }
 
-  private count(node: FieldNode, { isIntrospection }: Place): void {
+  private count(node: FieldNode, { isIntrospection }: Position): void {
     if (node.alias) {
       this.add('aliases');
       check('aliasLength', node.alias.value.length);
     }
-    // Introspection's answers are long, and do not draw on the response's allowance.
+    // Introspection's answers are long, and do not count towards the response's limit.
     if (isIntrospection) {
       this.add('introspection');
     }

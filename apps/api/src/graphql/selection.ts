@@ -1,30 +1,9 @@
 // Reads what a client has selected below a field, before the field is resolved, so that a call
 // observes only what is asked for. Type conditions are ignored: at worst, a little more is observed.
-import {
-  type DocumentNode,
-  type FieldNode,
-  type FragmentDefinitionNode,
-  getDirectiveValues,
-  GraphQLIncludeDirective,
-  type GraphQLResolveInfo,
-  GraphQLSkipDirective,
-  Kind,
-  type SelectionNode,
-} from 'graphql';
+import type { FieldNode, GraphQLResolveInfo } from 'graphql';
 import { type Detail, type Observation, scopeOf, type SnapshotArgs } from '#sandbox';
+import { collectFields, type OperationInfo } from './collect-fields.js';
 import { literalValue } from './scalars.js';
-
-type Operation = Pick<GraphQLResolveInfo, 'fragments' | 'variableValues'>;
-
-export function fragmentsOf({ definitions }: DocumentNode): Record<string, FragmentDefinitionNode> {
-  const fragments = Object.create(null) as Record<string, FragmentDefinitionNode>;
-  for (const node of definitions) {
-    if (node.kind === Kind.FRAGMENT_DEFINITION) {
-      fragments[node.name.value] = node;
-    }
-  }
-  return fragments;
-}
 
 export class Selection {
   private children: FieldNode[] | undefined;
@@ -32,7 +11,7 @@ export class Selection {
   /** Several nodes select one field when it is written more than once, or under aliases. */
   constructor(
     private readonly nodes: readonly FieldNode[],
-    private readonly operation: Operation,
+    private readonly operation: OperationInfo,
   ) {}
 
   static of(info: GraphQLResolveInfo): Selection {
@@ -40,7 +19,7 @@ export class Selection {
   }
 
   child(name: string): Selection {
-    this.children ??= this.collect();
+    this.children ??= [...collectFields(this.nodes, this.operation).values()].flat();
     return new Selection(
       this.children.filter((node) => node.name.value === name),
       this.operation,
@@ -88,34 +67,5 @@ export class Selection {
       ...scope,
       ...new Selection(nodes, this.operation).child('entries').detail(),
     }));
-  }
-
-  private collect(): FieldNode[] {
-    const fields: FieldNode[] = [];
-    const spread = new Set<string>();
-
-    const visit = (selections: readonly SelectionNode[] = []): void => {
-      for (const node of selections.filter((each) => this.isIncluded(each))) {
-        if (node.kind === Kind.FIELD) {
-          fields.push(node);
-        } else if (node.kind === Kind.INLINE_FRAGMENT) {
-          visit(node.selectionSet.selections);
-        } else if (!spread.has(node.name.value)) {
-          spread.add(node.name.value);
-          visit(this.operation.fragments[node.name.value]?.selectionSet.selections);
-        }
-      }
-    };
-    this.nodes.forEach((node) => visit(node.selectionSet?.selections));
-    return fields;
-  }
-
-  private isIncluded(node: SelectionNode): boolean {
-    const { variableValues } = this.operation;
-    return (
-      !node.directives?.length ||
-      (getDirectiveValues(GraphQLSkipDirective, node, variableValues)?.if !== true &&
-        getDirectiveValues(GraphQLIncludeDirective, node, variableValues)?.if !== false)
-    );
   }
 }

@@ -5,7 +5,7 @@ import type { FastifyInstance } from 'fastify';
 
 const PREFLIGHT_CACHE_SECONDS = 600;
 
-/** Before the gate, since a preflight has no key, and a page must be able to read a refusal. */
+/** Before authentication, since a preflight has no key, and a page must be able to read a refusal. */
 export async function installCors(server: FastifyInstance, origins: string[]): Promise<void> {
   if (origins.length > 0) {
     await server.register(cors, {

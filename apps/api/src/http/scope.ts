@@ -1,9 +1,10 @@
+import { createParamDecorator } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { CallboxError } from '#errors';
 import type { Access } from '../auth/access.js';
 import { toGraphQL } from '../graphql/errors.js';
-import { RequestScope } from '../graphql/request-scope.js';
-import type { Services } from '../services.js';
+import type { RequestScope } from '../requests/request-scope.js';
+import type { RequestScopes } from '../requests/request-scopes.js';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -31,20 +32,16 @@ function cutOff(reply: FastifyReply, reason: CallboxError): void {
 }
 
 /** The scope ends with the reply, which closes when it has been sent or when the client leaves. */
-export function openScope(services: Services, access: Access, reply: FastifyReply): void {
+export function openScope(scopes: RequestScopes, access: Access, reply: FastifyReply): void {
   const { raw, request } = reply;
-  const { socket, callboxMark: mark } = request.raw;
-  const scope = new RequestScope(
-    services,
-    access,
-    request.id,
-    (reason) => cutOff(reply, reason),
-    mark,
-  );
+  const { socket, peerToken } = request.raw;
+  const onCutOff = (reason: CallboxError): void => cutOff(reply, reason);
+  const scope = scopes.open({ access, requestId: request.id, peerToken, onCutOff });
   request.callboxScope = scope;
 
   const end = (): void => (raw.writableFinished ? scope.close() : scope.abandon());
-  raw.on('close', end);
+  // A download, with its pipe and Nest's and Fastify's own listeners, has more than Node's ten.
+  raw.setMaxListeners(0).on('close', end);
   if (socket.destroyed) {
     end();
   } else if (!raw.socket) {
@@ -54,10 +51,14 @@ export function openScope(services: Services, access: Access, reply: FastifyRepl
   }
 }
 
-/** A route's only way to sandboxes. An open route has no scope. */
 export function requestScopeOf({ callboxScope, routeOptions }: FastifyRequest): RequestScope {
   if (!callboxScope) {
     throw new Error(`The route ${routeOptions.url} takes no key, so it has no scope.`);
   }
   return callboxScope;
 }
+
+/** Gives a controller the request's scope, its only way to sandboxes. */
+export const Scope = createParamDecorator((_data, context) =>
+  requestScopeOf(context.switchToHttp().getRequest()),
+);

@@ -1,5 +1,6 @@
 // What the routes that carry streams have in common.
 import { Readable } from 'node:stream';
+import { type CanActivate, type ExecutionContext, NotFoundException } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { badInput } from '#errors';
 
@@ -35,18 +36,27 @@ export function bodyOf({ raw, headers }: FastifyRequest): AsyncIterable<Buffer> 
   return raw.iterator({ destroyOnReturn: false });
 }
 
-/** What a guest wrote is never to be shown as a page of this origin. */
-export function sendDownload(
+/** Fastify gives each GET route a HEAD, which would make the whole download only to drop it. */
+export class RefuseHead implements CanActivate {
+  canActivate(context: ExecutionContext): boolean {
+    if (context.switchToHttp().getRequest<FastifyRequest>().method === 'HEAD') {
+      throw new NotFoundException();
+    }
+    return true;
+  }
+}
+
+/** The body for a controller to return. What a guest wrote is never shown as a page of this origin. */
+export function download(
   reply: FastifyReply,
   type: string,
   content: AsyncIterable<Buffer>,
-): FastifyReply {
-  return reply
-    .headers({
-      'content-type': type,
-      'content-disposition': 'attachment',
-      'x-content-type-options': 'nosniff',
-      'cache-control': 'no-store',
-    })
-    .send(content instanceof Readable ? content : Readable.from(content, { objectMode: false }));
+): Readable {
+  void reply.headers({
+    'content-type': type,
+    'content-disposition': 'attachment',
+    'x-content-type-options': 'nosniff',
+    'cache-control': 'no-store',
+  });
+  return content instanceof Readable ? content : Readable.from(content, { objectMode: false });
 }

@@ -23,7 +23,7 @@ const DEFAULTS: readonly Header[] = [
   ['Origin-Agent-Cluster', '?1'],
 ];
 
-function passing({ rawHeaders }: IncomingMessage, withheld: RegExp): Header[] {
+function headersWithout({ rawHeaders }: IncomingMessage, withheld: RegExp): Header[] {
   return rawHeaders
     .flatMap((name, index): Header[] => (index % 2 ? [] : [[name, rawHeaders[index + 1] ?? '']]))
     .filter(([name]) => !OF_ONE_HOP.test(name) && !withheld.test(name));
@@ -44,11 +44,11 @@ export function hasBody({ headers }: IncomingMessage): boolean {
 
 /** For the node that has the preview. Its Host travels in the mark. */
 export function headersForOwner(request: IncomingMessage): Header[] {
-  return [...passing(request, NOT_FOR_OWNERS), ...framingOf(request)];
+  return [...headersWithout(request, NOT_FOR_OWNERS), ...framingOf(request)];
 }
 
 export function headersFromOwner(answer: IncomingMessage): Header[] {
-  return passing(answer, NOT_FROM_OWNERS);
+  return headersWithout(answer, NOT_FROM_OWNERS);
 }
 
 export function upgradeHeaders({ headers }: IncomingMessage): Header[] {
@@ -67,7 +67,7 @@ export function headersForGuest(
   const { host = '' } = request.headers;
   return [
     ['Host', host],
-    ...passing(request, NOT_FOR_GUESTS).filter(
+    ...headersWithout(request, NOT_FOR_GUESTS).filter(
       ([name, value]) => !(/^authorization$/i.test(name) && isOurKey(value)),
     ),
     ...framingOf(request),
@@ -80,7 +80,7 @@ export function headersForGuest(
 export function headersForVisitor(answer: IncomingMessage): Header[] {
   // Node decodes a Content-Disposition that follows the length, which spoils a file's name.
   const isLength = ([name]: Header): number => Number(/^content-length$/i.test(name));
-  const headers = passing(answer, NOT_FROM_GUESTS).sort(
+  const headers = headersWithout(answer, NOT_FROM_GUESTS).sort(
     (one, other) => isLength(one) - isLength(other),
   );
 

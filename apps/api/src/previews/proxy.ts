@@ -11,10 +11,12 @@ import {
 } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
+import { Inject, Injectable } from '@nestjs/common';
+import { NODE_HEADER } from '#cluster';
 import { PREVIEWS, type Tunnel } from '#sandbox';
 import { bearerOf, isSameKey } from '../auth/authenticator.js';
-import { NODE_HEADER } from '../cluster/marks.js';
-import type { Services } from '../services.js';
+import { SETTINGS } from '../config/config.module.js';
+import type { Settings } from '../config/settings.js';
 import {
   hasBody,
   type Header,
@@ -22,13 +24,14 @@ import {
   headersForVisitor,
   upgradeHeaders,
 } from './headers.js';
+import { Previews } from './previews.service.js';
 import { Refusal } from './refusal.js';
 
 export const SWITCHING_PROTOCOLS = 101;
 const FIRST_FINAL_STATUS = 200;
-const OVER = new Error('The visit is over.');
+const OVER = new Error('The request is over.');
 
-export interface Visit {
+export interface PreviewRequest {
   readonly secret: string;
   /** The path and query, as they were sent. */
   readonly target: string;
@@ -54,8 +57,12 @@ function sendHead(message: OutgoingMessage): void {
   message.write(Buffer.alloc(0));
 }
 
-function ask(visit: Visit, tunnel: Tunnel, headers: Header[]): Promise<IncomingMessage> {
-  const { request, target, wantsUpgrade } = visit;
+function ask(
+  incoming: PreviewRequest,
+  tunnel: Tunnel,
+  headers: Header[],
+): Promise<IncomingMessage> {
+  const { request, target, wantsUpgrade } = incoming;
   const connection = wantsUpgrade ? upgradeHeaders(request) : [['Connection', 'close']];
 
   const outgoing = send({
@@ -107,8 +114,8 @@ export function relayBytes(
   tunnel.on('end', () => socket.destroySoon());
 }
 
-/** Also one that is revoked or has expired, and so by its looks where it has any. */
-function isOurKey(settings: Services['settings'], authorization: string): boolean {
+/** Keys and tokens are known by their prefix, so that revoked and expired ones count too. */
+function isOurKey(settings: Settings, authorization: string): boolean {
   const bearer = bearerOf(authorization) ?? '';
   return (
     /cbxt?_/.test(authorization) ||
@@ -117,12 +124,12 @@ function isOurKey(settings: Services['settings'], authorization: string): boolea
 }
 
 /** Aborts when the visitor has its answer or has left. */
-export function lifeOf({ request, response }: Visit): AbortController {
-  const life = new AbortController();
+export function controllerFor({ request, response }: PreviewRequest): AbortController {
+  const controller = new AbortController();
   const { socket } = request;
   const end = (): void => {
     socket.off('close', end);
-    life.abort(OVER);
+    controller.abort(OVER);
   };
   // A pipelined response that still waits for its turn is not told that the connection has closed.
   socket.setMaxListeners(0).on('close', end);
@@ -131,47 +138,56 @@ export function lifeOf({ request, response }: Visit): AbortController {
   if (socket.destroyed) {
     end();
   }
-  return life;
+  return controller;
 }
 
-export async function carry({ previews, settings }: Services, visit: Visit): Promise<void> {
-  const { request, response, wantsUpgrade } = visit;
-  const life = lifeOf(visit);
-  let port = 0;
+@Injectable()
+export class PreviewProxy {
+  constructor(
+    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly previews: Previews,
+  ) {}
 
-  try {
-    life.signal.throwIfAborted();
-    const preview = previews.admit(visit.secret, life);
-    port = preview.port;
-    const { 'content-length': length, 'transfer-encoding': coding } = request.headers;
-    if (wantsUpgrade && (coding || Number(length))) {
-      throw Refusal.unsupported('a request that has both a body and an Upgrade header');
+  async serve(incoming: PreviewRequest): Promise<void> {
+    const { previews, settings } = this;
+    const { request, response, wantsUpgrade } = incoming;
+    const controller = controllerFor(incoming);
+    let port = 0;
+
+    try {
+      controller.signal.throwIfAborted();
+      const preview = previews.admit(incoming.secret, controller);
+      port = preview.port;
+      const { 'content-length': length, 'transfer-encoding': coding } = request.headers;
+      if (wantsUpgrade && (coding || Number(length))) {
+        throw Refusal.unsupported('a request that has both a body and an Upgrade header');
+      }
+
+      const tunnel = await preview.sandbox.tunnels.connect(port, controller.signal);
+      const headers = headersForGuest(request, previews.origins.scheme, (value) =>
+        isOurKey(settings, value),
+      );
+      tunnel.limitSilence(PREVIEWS.answerMs);
+      const answer = await ask(incoming, tunnel, headers);
+      tunnel.limitSilence(PREVIEWS.silenceMs);
+
+      const { statusCode = 0 } = answer;
+      controller.signal.throwIfAborted();
+      if (statusCode === SWITCHING_PROTOCOLS && wantsUpgrade && answer.headers.upgrade) {
+        const own: Header[] = request.peerToken ? [[NODE_HEADER, request.peerToken.to]] : [];
+        relayBytes(answer, [...headersForVisitor(answer), ...own], tunnel, request.socket);
+      } else if (statusCode >= FIRST_FINAL_STATUS) {
+        relayAnswer(answer, headersForVisitor(answer), response);
+      } else {
+        throw OVER;
+      }
+
+      // A visitor that has stopped reading would never hear of it otherwise.
+      const cutOff = (): void => void (response.writableFinished || request.socket.destroy());
+      controller.signal.addEventListener('abort', cutOff);
+      tunnel.on('error', () => answer.complete || cutOff());
+    } catch (error) {
+      Refusal.from(controller.signal.reason ?? error, port).send(response);
     }
-
-    const tunnel = await preview.sandbox.tunnels.connect(port, life.signal);
-    const headers = headersForGuest(request, previews.origins.scheme, (value) =>
-      isOurKey(settings, value),
-    );
-    tunnel.limitSilence(PREVIEWS.answerMs);
-    const answer = await ask(visit, tunnel, headers);
-    tunnel.limitSilence(PREVIEWS.silenceMs);
-
-    const { statusCode = 0 } = answer;
-    life.signal.throwIfAborted();
-    if (statusCode === SWITCHING_PROTOCOLS && wantsUpgrade && answer.headers.upgrade) {
-      const own: Header[] = request.callboxMark ? [[NODE_HEADER, request.callboxMark.to]] : [];
-      relayBytes(answer, [...headersForVisitor(answer), ...own], tunnel, request.socket);
-    } else if (statusCode >= FIRST_FINAL_STATUS) {
-      relayAnswer(answer, headersForVisitor(answer), response);
-    } else {
-      throw OVER;
-    }
-
-    // A visitor that has stopped reading would never hear of it otherwise.
-    const cutOff = (): void => void (response.writableFinished || request.socket.destroy());
-    life.signal.addEventListener('abort', cutOff);
-    tunnel.on('error', () => answer.complete || cutOff());
-  } catch (error) {
-    Refusal.from(life.signal.reason ?? error, port).send(response);
   }
 }

@@ -3,7 +3,7 @@
 import { type ServerResponse, STATUS_CODES } from 'node:http';
 import { CallboxError } from '#errors';
 import { PREVIEWS, TunnelError } from '#sandbox';
-import { NODE_HEADER } from '../cluster/marks.js';
+import { NODE_HEADER } from '#cluster';
 
 const RETRY_SECONDS = '2';
 
@@ -83,7 +83,7 @@ export class Refusal extends Error {
   }
 
   send(response: ServerResponse): void {
-    const isPassing = this.kind === 'not-listening' || this.kind === 'busy';
+    const isTemporary = this.kind === 'not-listening' || this.kind === 'busy';
     const body = `${this.message}\n`;
     response
       .getHeaderNames()
@@ -96,7 +96,7 @@ export class Refusal extends Error {
       'x-content-type-options': 'nosniff',
       'callbox-preview': this.kind,
       // So a page that is opened before its server has started comes up by itself.
-      ...(isPassing && { refresh: RETRY_SECONDS, 'retry-after': RETRY_SECONDS }),
+      ...(isTemporary && { refresh: RETRY_SECONDS, 'retry-after': RETRY_SECONDS }),
     });
     response.end(body);
   }

@@ -1,44 +1,18 @@
-// Parts previews from the API by the Host header, before anything else looks at a request.
-import { type IncomingMessage, type Server, ServerResponse } from 'node:http';
+// Tells preview requests from the API's by the Host header, before anything else looks at them.
+import { type IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import type { FastifyInstance } from 'fastify';
-import { NODE_HEADER } from '../cluster/marks.js';
-import { record } from '../http/gate.js';
-import { interceptUpgrades } from '../http/upgrades.js';
-import type { Services } from '../services.js';
-import { passVisit } from './passing.js';
-import { carry, type Visit } from './proxy.js';
-
-async function serve(services: Services, visit: Visit): Promise<void> {
-  if (!services.router || !(await passVisit(services.router, visit))) {
-    await carry(services, visit);
-  }
-}
-
-/** For Fastify's `rewriteUrl`. Its router must neither match a preview's path nor refuse it. */
-export function urlToRoute({ previews }: Services, { headers, url }: IncomingMessage): string {
-  return previews.origins.secretIn(headers.host) === undefined ? (url ?? '/') : '/-';
-}
-
-/** Before any other hook. */
-export function installPreviews(server: FastifyInstance, services: Services): void {
-  server.addHook('onRequest', ({ raw: request, originalUrl: target }, reply, done) => {
-    const secret = services.previews.origins.secretIn(request.headers.host);
-    if (secret === undefined) {
-      done();
-      return;
-    }
-    record(services, reply.hijack(), 'preview');
-    void serve(services, { secret, target, request, response: reply.raw, wantsUpgrade: false });
-  });
-}
+import { Inject, Injectable } from '@nestjs/common';
+import { NODE_HEADER, Router } from '#cluster';
+import { forwardPreviewRequest } from './forwarding.js';
+import { Previews } from './previews.service.js';
+import { PreviewProxy } from './proxy.js';
 
 /** Node has let go of the socket, and this gives it a way to answer with anything but an upgrade. */
 function responseOn(socket: Socket, request: IncomingMessage): ServerResponse {
   const response = new ServerResponse(request);
   response.shouldKeepAlive = false;
-  if (request.callboxMark) {
-    response.setHeader(NODE_HEADER, request.callboxMark.to);
+  if (request.peerToken) {
+    response.setHeader(NODE_HEADER, request.peerToken.to);
   }
   response.assignSocket(socket);
   response.on('finish', () => socket.destroySoon());
@@ -47,17 +21,39 @@ function responseOn(socket: Socket, request: IncomingMessage): ServerResponse {
   return response;
 }
 
-/** After GraphQL has added its own listener, which would take /graphql on any host. */
-export function installPreviewUpgrades(server: Server, services: Services): void {
-  interceptUpgrades(server, (request, socket, head) => {
-    const secret = services.previews.origins.secretIn(request.headers.host);
-    if (secret === undefined) {
+@Injectable()
+export class PreviewRouting {
+  constructor(
+    private readonly previews: Previews,
+    private readonly proxy: PreviewProxy,
+    @Inject(Router) private readonly router: Router | null,
+  ) {}
+
+  isPreview({ headers }: IncomingMessage): boolean {
+    return this.previews.origins.secretIn(headers.host) !== undefined;
+  }
+
+  /** `target` is the path and query, as they were sent. */
+  async serve(
+    request: IncomingMessage,
+    target: string,
+    response: ServerResponse,
+    wantsUpgrade = false,
+  ): Promise<void> {
+    const secret = this.previews.origins.secretIn(request.headers.host) ?? '';
+    const incoming = { secret, target, request, response, wantsUpgrade };
+    if (!this.router || !(await forwardPreviewRequest(this.router, incoming))) {
+      await this.proxy.serve(incoming);
+    }
+  }
+
+  /** Returns false for an upgrade that is not a preview's. */
+  takeUpgrade(request: IncomingMessage, socket: Socket, head: Buffer): boolean {
+    if (!this.isPreview(request)) {
       return false;
     }
     socket.unshift(head);
-    const response = responseOn(socket, request);
-    const target = request.url ?? '/';
-    void serve(services, { secret, target, request, response, wantsUpgrade: true });
+    void this.serve(request, request.url ?? '/', responseOn(socket, request), true);
     return true;
-  });
+  }
 }

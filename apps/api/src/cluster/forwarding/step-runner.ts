@@ -1,0 +1,106 @@
+// Runs the root fields of one operation singly. Each is executed as an operation of its own, made of
+// the very nodes of the client's document, so paths, locations and nulls come out as in the whole.
+import {
+  type ASTNode,
+  execute,
+  type FragmentDefinitionNode,
+  getVariableValues,
+  type GraphQLError,
+  type GraphQLFormattedError,
+  isNonNullType,
+  Kind,
+  locatedError,
+  visit,
+} from 'graphql';
+import { fragmentsOf } from '../../graphql/collect-fields.js';
+import type { ErrorFormatter } from '../../graphql/error-formatter.js';
+import { CallVariables } from '../../graphql/large-payloads/call-variables.js';
+import { LongLists } from '../../graphql/large-payloads/long-lists.js';
+import type { Operation } from '../../graphql/operation.js';
+import { EXECUTION_OPTIONS } from '../../graphql/query-limits.js';
+import type { RequestScope } from '../../requests/request-scope.js';
+import type { Step } from './plan.js';
+
+export interface Outcome {
+  /** Null if the field failed and cannot be null, which ends the operation. */
+  readonly data: Readonly<Record<string, unknown>> | null;
+  readonly errors: readonly GraphQLFormattedError[];
+  /** For a list of sandboxes, when each was made. */
+  readonly createdAt?: readonly string[] | undefined;
+}
+
+export class StepRunner {
+  private readonly callVariables = new CallVariables();
+  private readonly variables: Readonly<Record<string, unknown>>;
+  private readonly fragments: Record<string, FragmentDefinitionNode>;
+
+  constructor(
+    private readonly formatter: ErrorFormatter,
+    private readonly scope: RequestScope,
+    private readonly operation: Operation,
+  ) {
+    const { schema, definition, document, payload } = operation;
+    this.variables = this.callVariables.take(schema, definition, payload.variables ?? {});
+    this.fragments = fragmentsOf(document);
+  }
+
+  get hasBadVariables(): boolean {
+    const { schema, definition } = this.operation;
+    const { variableDefinitions = [] } = definition;
+    return (
+      'errors' in getVariableValues(schema, variableDefinitions, this.variables, { maxErrors: 1 })
+    );
+  }
+
+  async run({ nodes, rule }: Step): Promise<Outcome> {
+    const { scope, callVariables } = this;
+    const { schema, definition } = this.operation;
+    const used = this.variablesIn(nodes);
+    const alone = {
+      ...definition,
+      // The others would be coerced once for every field.
+      variableDefinitions: (definition.variableDefinitions ?? []).filter(({ variable }) =>
+        used.has(variable.name.value),
+      ),
+      selectionSet: { kind: Kind.SELECTION_SET, selections: nodes } as const,
+    };
+
+    const longLists = new LongLists(scope.size);
+    const createdAt = rule.kind === 'all' ? scope.list().map((each) => each.createdAt) : undefined;
+    const { data = null, errors = [] } = await execute({
+      schema,
+      document: { kind: Kind.DOCUMENT, definitions: [alone, ...Object.values(this.fragments)] },
+      variableValues: this.variables,
+      contextValue: { scope, longLists, callVariables },
+      options: EXECUTION_OPTIONS,
+    });
+    return { data: longLists.parsedInto(data), errors: this.format(errors), createdAt };
+  }
+
+  /** What the field would give if its resolver threw this. */
+  fail({ key, name, nodes }: Step, error: unknown): Outcome {
+    const { schema, definition } = this.operation;
+    const type = schema.getRootType(definition.operation)?.getFields()[name]?.type;
+    return {
+      data: isNonNullType(type) ? null : { [key]: null },
+      errors: this.format([locatedError(error, nodes, [key])]),
+    };
+  }
+
+  private format(errors: readonly GraphQLError[]): GraphQLFormattedError[] {
+    this.formatter.noteRequest(errors, this.scope);
+    return errors.map((error) => this.formatter.format(error.toJSON(), error));
+  }
+
+  private variablesIn(nodes: readonly ASTNode[]): Set<string> {
+    const names = new Set<string>();
+    const reached = new Set(nodes);
+    for (const node of reached) {
+      visit(node, {
+        Variable: ({ name }) => void names.add(name.value),
+        FragmentSpread: ({ name }) => void reached.add(this.fragments[name.value] ?? node),
+      });
+    }
+    return names;
+  }
+}

@@ -1,0 +1,126 @@
+import {
+  Args,
+  Context,
+  Info,
+  Mutation,
+  Parent,
+  ResolveField,
+  Resolver,
+  Subscription,
+} from '@nestjs/graphql';
+import type { GraphQLResolveInfo } from 'graphql';
+import { badInput } from '#errors';
+import {
+  checkRange,
+  checkWait,
+  type Command,
+  type CommandResult,
+  type OutputChunk,
+  type Sandbox,
+  sandboxIdOf,
+} from '#sandbox';
+import { bytesOf, parseLong } from '#syscalls';
+import type {
+  AwaitCommandArgs,
+  CommandOutputArgs,
+  ResizeTerminalArgs,
+  RunCommandArgs,
+  SendInputArgs,
+  SignalCommandArgs,
+  StartCommandArgs,
+} from '../graphql/args.generated.js';
+import type { RequestContext } from '../graphql/context.js';
+import type { RequestScope } from '../requests/request-scope.js';
+import { Selection } from '../graphql/selection.js';
+
+const OFFSETS = { least: 0, most: Number.MAX_SAFE_INTEGER };
+
+function commandOf(scope: RequestScope, id: string): Command {
+  return scope.get(sandboxIdOf(id)).commands.get(id);
+}
+
+@Resolver('Sandbox')
+export class CommandsResolver {
+  @Mutation()
+  async runCommand(
+    @Args() { sandbox, command }: RunCommandArgs,
+    @Context() { scope }: RequestContext,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<CommandResult> {
+    const selection = Selection.of(info);
+    const { changes } = selection.observation();
+    const findings = selection.has('findings') || selection.has('findingsTruncated');
+    return (await scope.use(sandbox)).commands.run(command, {
+      changes,
+      findings,
+      signal: scope.signal,
+    });
+  }
+
+  @Mutation()
+  async startCommand(
+    @Args() { sandbox, command, trackChanges }: StartCommandArgs,
+    @Context() { scope }: RequestContext,
+  ): Promise<Command> {
+    return (await scope.use(sandbox)).commands.start(command, trackChanges ?? true);
+  }
+
+  @Mutation()
+  sendInput(
+    @Args()
+    { command, data, close }: SendInputArgs,
+    @Context() { scope }: RequestContext,
+  ): boolean {
+    return commandOf(scope, command).sendInput(bytesOf(data ?? ''), close ?? false);
+  }
+
+  @Mutation()
+  signalCommand(@Args() args: SignalCommandArgs, @Context() { scope }: RequestContext): boolean {
+    return commandOf(scope, args.command).signal(args.signal, args.scope ?? 'GROUP');
+  }
+
+  @Mutation()
+  resizeTerminal(
+    @Args() { command, ...size }: ResizeTerminalArgs,
+    @Context() { scope }: RequestContext,
+  ): boolean {
+    return commandOf(scope, command).resize(size);
+  }
+
+  @Mutation()
+  awaitCommand(
+    @Args() { command, waitMs }: AwaitCommandArgs,
+    @Context() { scope }: RequestContext,
+  ): Promise<CommandResult | undefined> {
+    return commandOf(scope, command).ended(checkWait(waitMs), scope.signal);
+  }
+
+  @Subscription('commandOutput', { resolve: (chunk: OutputChunk) => chunk })
+  commandOutput(
+    @Args() { command, offset }: CommandOutputArgs,
+    @Context() { scope }: RequestContext,
+  ): AsyncIterableIterator<OutputChunk> {
+    return commandOf(scope, command).watch(
+      checkRange('offset', Number(parseLong(offset ?? 0)), OFFSETS),
+    );
+  }
+
+  @ResolveField()
+  commands(@Parent() sandbox: Sandbox): Command[] {
+    return sandbox.commands.list();
+  }
+}
+
+@Resolver('CommandResult')
+export class CommandResultResolver {
+  @ResolveField()
+  changes(
+    @Parent() { tracker }: CommandResult,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<readonly object[]> {
+    if (!tracker) {
+      throw badInput('The command did not track its changes. Start it with trackChanges: true.');
+    }
+    return tracker.read(Selection.of(info).child('after').detail());
+  }
+}

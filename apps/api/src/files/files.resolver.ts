@@ -1,0 +1,50 @@
+import {
+  Args,
+  Context,
+  Info,
+  Mutation,
+  Parent,
+  ResolveField,
+  Resolver,
+  Subscription,
+} from '@nestjs/graphql';
+import type { GraphQLResolveInfo } from 'graphql';
+import { type FileChanges, type Sandbox, scopeOf, type Snapshot } from '#sandbox';
+import type {
+  FileChangesArgs,
+  SandboxSnapshotArgs,
+  WriteFilesArgs,
+} from '../graphql/args.generated.js';
+import type { RequestContext } from '../graphql/context.js';
+import { Selection } from '../graphql/selection.js';
+
+@Resolver('Sandbox')
+export class FilesResolver {
+  @Mutation()
+  async writeFiles(
+    @Args() { sandbox, files }: WriteFilesArgs,
+    @Context() { scope }: RequestContext,
+  ): Promise<boolean> {
+    await (await scope.use(sandbox)).writeFiles(files);
+    return true;
+  }
+
+  @Subscription('fileChanges', { resolve: (event: FileChanges) => event })
+  fileChanges(
+    @Args() { sandbox, path }: FileChangesArgs,
+    @Context() { scope }: RequestContext,
+    @Info() info: GraphQLResolveInfo,
+  ): AsyncIterableIterator<FileChanges> {
+    const detail = Selection.of(info).child('changes').child('after').detail();
+    return scope.get(sandbox).watches.open(path ?? '/work', detail);
+  }
+
+  @ResolveField()
+  snapshot(
+    @Parent() sandbox: Sandbox,
+    @Args() args: SandboxSnapshotArgs,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<Snapshot> {
+    return sandbox.tree.snapshot(scopeOf(args), Selection.of(info).child('entries').detail());
+  }
+}

@@ -1,0 +1,27 @@
+import { ApolloDriver, type ApolloDriverConfig } from '@nestjs/apollo';
+import { Module } from '@nestjs/common';
+import { GraphQLModule } from '@nestjs/graphql';
+import { AuthModule } from '../auth/auth.module.js';
+import { ForwardingModule } from '../cluster/forwarding/forwarding.module.js';
+import { RequestsModule } from '../requests/requests.module.js';
+import { ApolloOptions } from './apollo-options.js';
+import { ErrorsModule } from './errors.module.js';
+import { SocketTransport } from './socket-transport.js';
+
+@Module({
+  imports: [AuthModule, ErrorsModule, ForwardingModule, RequestsModule],
+  providers: [ApolloOptions, SocketTransport],
+  exports: [ApolloOptions],
+})
+class ApolloOptionsModule {}
+
+@Module({
+  imports: [
+    GraphQLModule.forRootAsync<ApolloDriverConfig>({
+      driver: ApolloDriver,
+      imports: [ApolloOptionsModule],
+      useExisting: ApolloOptions,
+    }),
+  ],
+})
+export class GraphqlModule {}

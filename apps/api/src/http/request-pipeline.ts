@@ -1,0 +1,76 @@
+// What happens to an HTTP request before its controller or Apollo sees it, in order.
+import type { IncomingMessage, Server } from 'node:http';
+import { Inject, Injectable } from '@nestjs/common';
+import type { FastifyInstance } from 'fastify';
+import type { Logger } from 'pino';
+import { Cluster } from '#cluster';
+import { PeerUpgrades } from '../cluster/forwarding/peer-upgrades.js';
+import { checkMembership } from '../cluster/membership-check.js';
+import { checkPeerToken } from '../cluster/peer-authentication.js';
+import { SETTINGS } from '../config/config.module.js';
+import type { Settings } from '../config/settings.js';
+import { serveGraphiql } from '../console/graphiql.controller.js';
+import { LOGGER } from '../logging/logging.module.js';
+import { Metrics } from '../metrics/metrics.js';
+import { PreviewRouting } from '../previews/routing.js';
+import { recordRequest } from './access-log.js';
+import { AuthenticationHook } from './authentication.hook.js';
+import { installBodyParser } from './bodies.js';
+import { installCors } from './cors.js';
+import { interceptUpgrades } from './upgrades.js';
+
+@Injectable()
+export class RequestPipeline {
+  constructor(
+    @Inject(SETTINGS) private readonly settings: Settings,
+    @Inject(LOGGER) private readonly log: Logger,
+    @Inject(Cluster) private readonly cluster: Cluster | null,
+    private readonly metrics: Metrics,
+    private readonly previews: PreviewRouting,
+    private readonly authentication: AuthenticationHook,
+    private readonly peerUpgrades: PeerUpgrades,
+  ) {}
+
+  /** Runs before Fastify picks a route, which must neither match a preview's path nor refuse it. */
+  rewriteUrl(request: IncomingMessage): string {
+    const { cluster } = this;
+    cluster?.peers.tokens.authenticate(request, cluster.directory.self.id);
+    return this.previews.isPreview(request) ? '/-' : (request.url ?? '/');
+  }
+
+  /** Call before Nest adds the routes. */
+  async installHooks(server: FastifyInstance): Promise<void> {
+    const { log, metrics, cluster, previews, authentication } = this;
+    server.addHook('onRoute', ({ method, url }) =>
+      log.debug({ method, route: url }, 'route added'),
+    );
+    if (cluster) {
+      server.addHook('onRequest', checkPeerToken).addHook('onRequest', checkMembership(cluster));
+    }
+    server.addHook('onRequest', (request, reply, done) => {
+      if (previews.isPreview(request.raw)) {
+        recordRequest(log, metrics, reply.hijack(), 'preview');
+        void previews.serve(request.raw, request.originalUrl, reply.raw);
+      } else {
+        done();
+      }
+    });
+    await installCors(server, this.settings.corsOrigins);
+    server.addHook('onRequest', (request, reply, done) => {
+      recordRequest(log, metrics, reply, request.routeOptions.url ?? 'none');
+      done();
+    });
+    server.addHook('onRequest', serveGraphiql);
+    server.addHook('onRequest', (request, reply) => authentication.onRequest(request, reply));
+    installBodyParser(server);
+  }
+
+  /** Upgrades bypass Fastify. Call after GraphQL has added its listener, which takes any host's. */
+  installUpgrades(server: Server): void {
+    const { peerUpgrades, previews } = this;
+    interceptUpgrades(
+      server,
+      (...upgrade) => peerUpgrades.take(...upgrade) || previews.takeUpgrade(...upgrade),
+    );
+  }
+}

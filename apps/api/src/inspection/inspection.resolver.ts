@@ -1,0 +1,52 @@
+import { Args, Context, Mutation, Parent, ResolveField, Resolver } from '@nestjs/graphql';
+import {
+  type HeldLock,
+  Inspection,
+  type IpcObject,
+  type ProcessView,
+  readIpcObjects,
+  readSockets,
+  type Sandbox,
+  type Socket,
+} from '#sandbox';
+import type { CreateProcessArgs, InspectArgs } from '../graphql/args.generated.js';
+import type { RequestContext } from '../graphql/context.js';
+
+@Resolver('Sandbox')
+export class InspectionResolver {
+  @Mutation()
+  async createProcess(
+    @Args() args: CreateProcessArgs,
+    @Context() { scope }: RequestContext,
+  ): Promise<ProcessView> {
+    const sandbox = await scope.use(args.sandbox);
+    return new Inspection(sandbox).newProcess(await sandbox.createProcess(args));
+  }
+
+  @Mutation()
+  async inspect(@Args() args: InspectArgs, @Context() { scope }: RequestContext): Promise<Sandbox> {
+    return scope.use(args.sandbox);
+  }
+
+  @ResolveField()
+  processes(@Parent() sandbox: Sandbox): Promise<ProcessView[]> {
+    return new Inspection(sandbox).processes();
+  }
+
+  @ResolveField()
+  locks(@Parent() sandbox: Sandbox): Promise<HeldLock[]> {
+    return new Inspection(sandbox).locks();
+  }
+
+  @ResolveField()
+  async ipcObjects(@Parent() sandbox: Sandbox): Promise<IpcObject[]> {
+    await sandbox.dispatcher.catchUp();
+    return readIpcObjects(sandbox.peeker);
+  }
+
+  @ResolveField()
+  async sockets(@Parent() sandbox: Sandbox): Promise<Socket[]> {
+    await sandbox.dispatcher.catchUp();
+    return readSockets(sandbox.peeker);
+  }
+}

@@ -1,0 +1,56 @@
+// The order in which the server stops. After this, Nest stops listening, and then each module's
+// onApplicationShutdown closes what it opened, with the database last.
+import {
+  type BeforeApplicationShutdown,
+  Inject,
+  Injectable,
+  type OnApplicationShutdown,
+} from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import type { FastifyAdapter } from '@nestjs/platform-fastify';
+import { Checkpoints } from '#checkpoints';
+import { Cluster } from '#cluster';
+import { Grading } from '#grading-worker';
+import { Sandboxes } from '#sandbox';
+import { PeerUpgrades } from '../cluster/forwarding/peer-upgrades.js';
+
+const CLOSE_IDLE_MS = 50;
+const FORWARDED_GRACE_MS = 2000;
+
+@Injectable()
+export class ShutdownService implements BeforeApplicationShutdown, OnApplicationShutdown {
+  private timers: NodeJS.Timeout[] = [];
+
+  constructor(
+    @Inject(Cluster) private readonly cluster: Cluster | null,
+    private readonly grading: Grading,
+    private readonly sandboxes: Sandboxes,
+    private readonly checkpoints: Checkpoints,
+    private readonly peerUpgrades: PeerUpgrades,
+    private readonly http: HttpAdapterHost<FastifyAdapter>,
+  ) {}
+
+  async beforeApplicationShutdown(): Promise<void> {
+    // Before its sandboxes go, or what it is grading would fail.
+    await this.grading.close();
+    // Sandboxes next: that ends the blocked calls that requests are waiting for.
+    await this.sandboxes.close();
+    await this.cluster?.announce('stopped');
+    await this.checkpoints.close();
+
+    this.timers = [
+      // A connection whose request is answered from now on would be kept alive, and delay the stop.
+      setInterval(() => {
+        this.http.httpAdapter.getHttpServer().closeIdleConnections();
+        this.peerUpgrades.closeIdle();
+      }, CLOSE_IDLE_MS),
+      // A forwarded request, in either direction, may be waiting for a sandbox that lives on.
+      setTimeout(() => this.peerUpgrades.closeAll(), FORWARDED_GRACE_MS),
+    ];
+  }
+
+  onApplicationShutdown(): void {
+    this.timers.forEach(clearTimeout);
+    this.peerUpgrades.closeAll();
+  }
+}

@@ -1,0 +1,260 @@
+// A resolver's or a route's only way to sandboxes. Whatever is added to the API therefore sees just
+// those of the request's tenant, or the one of its token.
+import { Readable } from 'node:stream';
+import type { PeerToken, RemoteSandboxes } from '#cluster';
+import { CallboxError } from '#errors';
+import type { Image } from '#runtimes';
+import {
+  type Activity,
+  type Filler,
+  noSuchSandbox,
+  type Sandbox,
+  type SandboxEnding,
+  type Sandboxes,
+  type SandboxOptions,
+  type Usage,
+} from '#sandbox';
+import type { Access, Holder } from '../auth/access.js';
+import { notForTokens } from '../auth/rights.js';
+import { ResponseSize } from './response-size.js';
+
+const LEFT = new CallboxError('UNAVAILABLE', 'The client left before the response.');
+const ANSWERED = new CallboxError('UNAVAILABLE', 'The request has already been answered.');
+
+export interface ScopeOptions {
+  readonly access: Access;
+  readonly requestId: string;
+  /** Only if another node has forwarded the request. */
+  readonly peerToken: PeerToken | undefined;
+  /** Tells the client that its access has ended. */
+  readonly onCutOff: (reason: CallboxError) => void;
+}
+
+/** One request's rights, its current sandbox, and the sandboxes that may end with it. */
+export class RequestScope implements Holder {
+  readonly access: Access;
+  readonly requestId: string;
+  readonly peerToken: PeerToken | undefined;
+  readonly size = new ResponseSize();
+  /** A subscription does not keep a sandbox from being idle just by being open. */
+  isSubscription = false;
+  /** Of the sandbox that a field uses if it names none. */
+  currentId: string | undefined;
+  private readonly used = new Set<Activity>();
+  private endListeners: ((isAnswered: boolean) => void)[] | undefined;
+  private ending: CallboxError | undefined;
+  private readonly controller = new AbortController();
+  private readonly onCutOff: ScopeOptions['onCutOff'];
+  private made: { readonly id: string; readonly isThrowaway: boolean }[] = [];
+  private readonly release: () => void;
+
+  /** Throws if the access has ended or is beyond a limit. Otherwise it must be closed or abandoned. */
+  constructor(
+    private readonly sandboxes: Sandboxes,
+    /** Only in a cluster. */
+    private readonly remote: RemoteSandboxes | undefined,
+    options: ScopeOptions,
+  ) {
+    ({ access: this.access, requestId: this.requestId } = options);
+    ({ peerToken: this.peerToken, onCutOff: this.onCutOff } = options);
+    this.currentId = this.access.token?.sandbox;
+    this.release = this.access.hold(this, this.peerToken !== undefined);
+  }
+
+  /** Aborts, with a CallboxError, when the client leaves before the response or loses its access. */
+  get signal(): AbortSignal {
+    return this.controller.signal;
+  }
+
+  get tenant(): Access['tenant'] {
+    return this.access.tenant;
+  }
+
+  async create(options: SandboxOptions, isThrowaway: boolean, fill?: Filler): Promise<Sandbox> {
+    this.checkKey('createSandbox');
+    const { tenant, signal, requestId: request } = this;
+    const sandbox = await this.sandboxes.create(options, { tenant, signal, request }, fill);
+
+    this.currentId = sandbox.id;
+    this.made.push({ id: sandbox.id, isThrowaway });
+    if (this.ending) {
+      this.discardMade();
+    }
+    return this.noteUse(sandbox);
+  }
+
+  /** The sandbox named, or else the current one, or else a new throwaway. */
+  use(id: string | null | undefined): Sandbox | Promise<Sandbox> {
+    this.currentId = id ?? this.currentId;
+    return this.currentId === undefined ? this.create({}, true) : this.get(this.currentId);
+  }
+
+  /** Never creates one, and leaves the current sandbox as it is. */
+  get(id: string): Sandbox {
+    this.checkReach(id);
+    this.remote?.check(id, this.tenant.name);
+    return this.noteUse(this.sandboxes.get(id, this.tenant));
+  }
+
+  /** Undefined where `get` would throw for the sandbox's sake. */
+  find(id: string): Sandbox | undefined {
+    this.checkOpen();
+    try {
+      return this.get(id);
+    } catch (error) {
+      if ((error as CallboxError).code === 'UNAVAILABLE') {
+        throw error;
+      }
+      return undefined;
+    }
+  }
+
+  watchEnding(id: string): AsyncIterableIterator<SandboxEnding> {
+    this.checkReach(id);
+    const { remote, sandboxes } = this;
+    const ending = remote?.endingOf(id);
+    return ending
+      ? Readable.from([ending])[Symbol.asyncIterator]()
+      : sandboxes.watchEnding(id, this.access.tenant, this.signal);
+  }
+
+  /** A subscription is about to deliver an event. */
+  noteEvent(): void {
+    this.size.reset();
+    this.used.forEach((activity) => activity.note());
+  }
+
+  list(): Sandbox[] {
+    this.checkKey('sandboxes');
+    return this.sandboxes.list(this.tenant);
+  }
+
+  images(): Promise<Image[]> {
+    this.checkKey('images');
+    return this.sandboxes.listImages(this.tenant);
+  }
+
+  /** On this server alone. */
+  usage(): Usage {
+    this.checkKey('tenant');
+    return this.sandboxes.usageOf(this.tenant.name);
+  }
+
+  /** A token's bearer is not told. */
+  tenantOf(sandbox: Sandbox): string | undefined {
+    return this.access.token ? undefined : this.sandboxes.tenantOf(sandbox);
+  }
+
+  extend(id: string, ttlSeconds: number): Sandbox {
+    this.checkKey('extendSandbox');
+    this.currentId = id;
+    this.remote?.check(id, this.tenant.name);
+    return this.noteUse(this.sandboxes.extend(id, ttlSeconds, this.tenant));
+  }
+
+  async destroy(id: string): Promise<boolean> {
+    this.checkKey('destroySandbox');
+    const { access, requestId: request } = this;
+    const { remote, sandboxes } = this;
+    return (
+      remote?.destroy(id, access.tenant.name) === true ||
+      sandboxes.destroy(id, { tenant: access.tenant, request })
+    );
+  }
+
+  /** Throws once the request is over, so that its remaining fields do nothing. */
+  checkOpen(): void {
+    if (this.ending) {
+      throw this.ending;
+    }
+  }
+
+  /** Calls the listener once, at once if the request is over already. */
+  whenOver(listener: (isAnswered: boolean) => void): void {
+    if (this.ending) {
+      listener(this.ending === ANSWERED);
+    } else {
+      (this.endListeners ??= []).push(listener);
+    }
+  }
+
+  /** No more fields will run. */
+  discardThrowaways(): void {
+    const { made } = this;
+    this.made = made.filter(({ isThrowaway }) => !isThrowaway);
+    for (const { id } of made.filter(({ isThrowaway }) => isThrowaway)) {
+      this.sandboxes.discard(id, 'destroyed', this.requestId);
+    }
+  }
+
+  /** The response is complete. */
+  close(): void {
+    this.end(ANSWERED);
+  }
+
+  /** The client has left, and will never read the response. */
+  abandon(): void {
+    this.end(LEFT);
+  }
+
+  cutOff(reason: CallboxError): void {
+    if (!this.ending) {
+      this.onCutOff(reason);
+      this.end(reason);
+    }
+  }
+
+  private checkReach(id: string): void {
+    const { token } = this.access;
+    this.checkOpen();
+    if (token && token.sandbox !== id) {
+      throw noSuchSandbox(id);
+    }
+  }
+
+  private noteUse(sandbox: Sandbox): Sandbox {
+    const { activity } = sandbox;
+    if (!this.ending && !this.used.has(activity)) {
+      this.used.add(activity);
+      if (!this.isSubscription) {
+        activity.begin();
+      }
+    }
+    return sandbox;
+  }
+
+  private checkKey(what: string): void {
+    this.checkOpen();
+    if (this.access.token) {
+      throw notForTokens(what);
+    }
+  }
+
+  private end(ending: CallboxError): void {
+    if (this.ending) {
+      return;
+    }
+    this.ending = ending;
+    this.release();
+    if (!this.isSubscription) {
+      this.used.forEach((activity) => activity.end());
+    }
+    this.endListeners?.forEach((listener) => listener(ending === ANSWERED));
+    if (ending !== ANSWERED) {
+      this.controller.abort(ending);
+    }
+    this.discardMade();
+  }
+
+  /** Without the response nobody knows a new sandbox's id, so lasting ones go too. */
+  private discardMade(): void {
+    const { sandboxes } = this;
+    for (const { id, isThrowaway } of this.made.splice(0)) {
+      if (this.ending !== ANSWERED) {
+        sandboxes.discard(id, 'abandoned', this.requestId);
+      } else if (isThrowaway) {
+        sandboxes.discard(id, 'destroyed', this.requestId);
+      }
+    }
+  }
+}

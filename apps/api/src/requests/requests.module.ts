@@ -1,0 +1,12 @@
+import { Module } from '@nestjs/common';
+import { RoutingModule } from '../cluster/routing.module.js';
+import { HostsModule } from '../hosts/hosts.module.js';
+import { InFlight } from './in-flight.js';
+import { RequestScopes } from './request-scopes.js';
+
+@Module({
+  imports: [HostsModule, RoutingModule],
+  providers: [InFlight, RequestScopes],
+  exports: [InFlight, RequestScopes],
+})
+export class RequestsModule {}

@@ -1,0 +1,129 @@
+// The database's list of nodes, mirrored in memory so that a call reads no database.
+import { EventEmitter } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { coalesce } from '#async';
+import { RANGES } from '#sandbox';
+import { DatabaseUnavailable, type Membership, type NodeRecord, type NodeState } from '#store';
+
+/** A lost node is remembered for as long as one of its sandboxes could have lived. */
+export const ENDED_KEPT_MS = RANGES.ttlSeconds.most * 1000;
+export const MAX_ENDED_KEPT = 10_000;
+
+/** Reads overlap by more than a write can take to commit. */
+const OVERLAP_MS = 30_000;
+const RESOLVE_MS = 3000;
+
+export interface Node {
+  readonly id: string;
+  readonly url: string;
+  readonly state: NodeState;
+}
+
+export function isAlive(state: NodeState | undefined): boolean {
+  return state === 'up' || state === 'draining';
+}
+
+export class Directory extends EventEmitter<{ found: [node: NodeRecord]; lost: [node: Node] }> {
+  /** Its URL is known once it listens. */
+  readonly self: { readonly id: string; url: string; state: NodeState };
+  /** Whether the latest report failed. */
+  isDatabaseUnavailable = false;
+  readonly refresh = coalesce(() => this.read());
+
+  private readonly living = new Map<string, NodeRecord>();
+  /** Oldest first. */
+  private readonly ended = new Map<string, NodeRecord & { readonly keptUntil: number }>();
+  private readAt = -Infinity;
+
+  constructor(
+    private readonly membership: Membership,
+    readonly secret: Buffer,
+  ) {
+    super();
+    this.self = { id: membership.id, url: '', state: 'up' };
+  }
+
+  /** Another node, from memory. */
+  find(id: string): NodeRecord | undefined {
+    return this.living.get(id) ?? this.ended.get(id);
+  }
+
+  /** Asks the database about an id that is not known, and throws if that is away. */
+  async resolve(id: string): Promise<NodeRecord | undefined> {
+    if (!this.find(id)) {
+      await this.refreshPromptly();
+    }
+    return this.find(id);
+  }
+
+  /** Learns of nodes that have only just started. Without the database, what is remembered stands. */
+  async catchUp(): Promise<void> {
+    await this.refreshPromptly().catch(() => undefined);
+  }
+
+  /** Those that live. */
+  others(): NodeRecord[] {
+    return [...this.living.values()];
+  }
+
+  everyOther(): NodeRecord[] {
+    return [...this.living.values(), ...this.ended.values()];
+  }
+
+  /** For a node that refuses connections, when the database cannot say why. No other node is told. */
+  presumeLost(id: string): void {
+    const node = this.living.get(id);
+    if (node && this.isDatabaseUnavailable) {
+      this.note({ ...node, state: 'lost' });
+    }
+  }
+
+  private note(node: NodeRecord): void {
+    // One that was only presumed lost is overruled by its lock.
+    const isMember = isAlive(node.state) && node.hasLock;
+    if (node.id === this.self.id || (this.ended.has(node.id) && !isMember)) {
+      return;
+    }
+    if (isAlive(node.state)) {
+      this.ended.delete(node.id);
+      const isNew = !this.living.has(node.id);
+      this.living.set(node.id, node);
+      if (isNew) {
+        this.emit('found', node);
+      }
+      return;
+    }
+
+    const keptUntil = performance.now() + ENDED_KEPT_MS - node.ageMs;
+    this.ended.set(node.id, { ...node, free: 0, sandboxes: 0, admitted: [], keptUntil });
+    if (this.living.delete(node.id) && node.state === 'lost') {
+      this.emit('lost', node);
+    }
+  }
+
+  private async refreshPromptly(): Promise<void> {
+    const read = (): Promise<boolean> => this.refresh().then(() => true);
+    if (
+      this.isDatabaseUnavailable ||
+      !(await Promise.race([read(), sleep(RESOLVE_MS, false, { ref: false })]))
+    ) {
+      throw new DatabaseUnavailable('the list of nodes cannot be read');
+    }
+  }
+
+  private async read(): Promise<void> {
+    const now = performance.now();
+    const records = await this.membership.list(
+      Math.min(ENDED_KEPT_MS, now - this.readAt + OVERLAP_MS),
+    );
+    this.readAt = now;
+    records.forEach((record) => this.note(record));
+
+    for (const [id, { keptUntil }] of this.ended) {
+      if (keptUntil > now && this.ended.size <= MAX_ENDED_KEPT) {
+        break;
+      }
+      this.ended.delete(id);
+    }
+  }
+}

@@ -1,0 +1,118 @@
+// A peer connection carries whole GraphQL requests to one other node, one at a time. It is a WebSocket
+// that is kept open, because a second HTTP hop costs more than a call does. Closing it cancels its
+// request. No request is ever sent twice, and the receiving node never closes one for being idle.
+import { addAbortListener } from 'node:events';
+import type { WebSocket } from 'ws';
+import { CallboxError } from '#errors';
+import type { EntryPoint } from './peer-tokens.js';
+import { PeerError, type Peers } from './peers.js';
+import type { Node } from './directory.js';
+
+/** The number is the protocol's version. */
+export const CONNECTION_PATH = '/cluster/line/1';
+
+const MAX_IDLE = 256;
+
+/** A proxy or a firewall might be about to drop one that has been idle for longer. */
+const IDLE_MS = 20_000;
+
+export interface ConnectionRequest {
+  readonly authorization: string;
+  readonly request: string;
+  readonly method: string;
+  readonly search: string;
+}
+
+/** Why the other node would not go on, which is the client's to know. */
+export type Failure = Pick<CallboxError, 'code' | 'message' | 'details'>;
+
+export type ConnectionResponse = { readonly status: number } | { readonly failure: Failure };
+
+/** A message is a line of JSON, and then a body just as it was sent. */
+export function pack(head: ConnectionRequest | ConnectionResponse, body = ''): string {
+  return `${JSON.stringify(head)}\n${body}`;
+}
+
+export function unpack(message: Buffer): [head: unknown, body: string] {
+  const end = message.indexOf('\n');
+  return [JSON.parse(message.toString('utf8', 0, end)), message.toString('utf8', end + 1)];
+}
+
+class Connection {
+  usedAt = 0;
+  waiter: ((message: Buffer | undefined) => void) | undefined;
+
+  constructor(readonly socket: WebSocket) {
+    socket.on('message', (message: Buffer) => this.waiter?.(message));
+    socket.on('close', () => this.waiter?.(undefined));
+  }
+}
+
+export class PeerConnections {
+  /** By node, the latest used last. */
+  private readonly idle = new Map<string, Connection[]>();
+
+  constructor(
+    private readonly peers: Peers,
+    private readonly entry: () => EntryPoint,
+  ) {}
+
+  /** Rejects with a PeerError if no response comes. */
+  async ask(
+    node: Node,
+    head: ConnectionRequest,
+    body: string,
+    signal: AbortSignal,
+  ): Promise<{ status: number; text: string }> {
+    const connection = this.take(node) ?? (await this.open(node));
+    const cancel = addAbortListener(signal, () => connection.socket.terminate());
+    const message = await new Promise<Buffer | undefined>((resolve) => {
+      connection.waiter = resolve;
+      connection.socket.send(pack(head, body), (error) => error && resolve(undefined));
+    });
+    connection.waiter = undefined;
+    cancel[Symbol.dispose]();
+    if (!message) {
+      throw new PeerError('the connection closed');
+    }
+    this.keep(node, connection);
+
+    const [response, text] = unpack(message) as [ConnectionResponse, string];
+    if ('failure' in response) {
+      const { code, message: reason, details } = response.failure;
+      throw new CallboxError(code, reason, details);
+    }
+    return { status: response.status, text };
+  }
+
+  forget({ id }: Node): void {
+    this.idle.delete(id);
+  }
+
+  private open(node: Node): Promise<Connection> {
+    const { signal } = new AbortController();
+    const handshake = { path: CONNECTION_PATH, entry: this.entry(), signal };
+    return this.peers.connect(node, handshake, (socket) => new Connection(socket));
+  }
+
+  private take({ id }: Node): Connection | undefined {
+    const connections = this.idle.get(id) ?? [];
+    for (let connection; (connection = connections.pop());) {
+      const { socket, usedAt } = connection;
+      if (socket.readyState === socket.OPEN && performance.now() - usedAt < IDLE_MS) {
+        return connection;
+      }
+      socket.terminate();
+    }
+    return undefined;
+  }
+
+  private keep({ id }: Node, connection: Connection): void {
+    const connections = this.idle.get(id) ?? [];
+    this.idle.set(id, connections);
+    connection.usedAt = performance.now();
+    if (connections.push(connection) > MAX_IDLE) {
+      connections.shift()?.socket.terminate();
+    }
+  }
+}
