@@ -77,7 +77,9 @@ export default {
     endToEnd('native'),
     // Only when it is named: the suite through a node of a cluster that owns none of its sandboxes.
     // That node is full, so it cannot grade, and its images are not the other's.
-    ...(process.argv.includes('passed') ? [endToEnd('passed', ['e2e/grading', 'images'])] : []),
+    ...(process.argv.includes('forwarded')
+      ? [endToEnd('forwarded', ['e2e/grading', 'images'])]
+      : []),
     ...(has('docker') ? [endToEnd('docker', filesLeftOut('docker'))] : []),
     ...(has('ssh') ? [hosts, endToEnd('ssh-native', filesLeftOut('ssh-native'))] : []),
     ...(has('ssh') && has('docker') ? [endToEnd('ssh-docker', filesLeftOut('ssh-docker'))] : []),

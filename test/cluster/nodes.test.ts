@@ -128,7 +128,7 @@ function whenRunning(bearer, id, count) {
     expect(codeOf(await on(second).post('{ __typename }'))).toBeUndefined();
   });
 
-  test('drain on SIGTERM: creations go elsewhere, and it waits for its sandboxes and for what it has passed on', async () => {
+  test('drain on SIGTERM: creations go elsewhere, and it waits for its sandboxes and for what it has forwarded', async () => {
     const kept = await on(first).create(SMALL);
     first.process.kill('SIGTERM');
     await until(async () => (await on(first).fetch('/readyz')).status === 503);
