@@ -1,6 +1,7 @@
 import { cpSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from '@jest/globals';
+import { has } from '../support/prerequisites.js';
 import { classroom, marksOf, textOf } from './support.js';
 
 async function gradeExample(name) {
@@ -87,3 +88,52 @@ test('a client and a server are each tested against calls of our own', async () 
   );
   expect(results['no-client'].message).toMatch(/client\.c/);
 });
+
+(has('threadSanitizer') ? test : test.skip)(
+  'a channel gets partial credit for its cases, and none for a race',
+  async () => {
+    const { results, grades } = await gradeExample('channel');
+
+    expect(grades).toEqual([
+      'reads-unlocked graded 6/10 pfpf',
+      'solution graded 11/10 pppp',
+      'wakes-nobody graded 8/10 fpfs',
+    ]);
+    const [, race, , leak] = results['reads-unlocked'].tests;
+    expect(textOf(race.evidence.runs[0].stderr)).toMatch(/data race[^]*channel_length/);
+    expect(textOf(leak.evidence.runs[0].stderr)).toContain('detected memory leaks');
+
+    const [unit, , bonus] = results['wakes-nobody'].tests;
+    expect(unit).toMatchObject({
+      score: 4,
+      message: '4 of 6 cases passed.\nIt did not end within 4000 ms.',
+    });
+    expect(unit.cases[4]).toMatchObject({
+      name: 'wakes a receiver when it is closed',
+      status: 'missing',
+    });
+    expect(textOf(bonus.evidence.runs[0].stderr)).toMatch(
+      /undefined reference to .channel_try_send/,
+    );
+  },
+);
+
+(has('python') ? test : test.skip)(
+  "an allocator's score is computed by a checker that it cannot fool",
+  async () => {
+    const { results, grades } = await gradeExample('allocator');
+
+    expect(grades).toEqual([
+      'claims-full-marks graded 0/10 fff',
+      'never-joins graded 7.76/10 ppf',
+      'never-reuses graded 5.28/10 pff',
+      'solution graded 10/10 ppp',
+      'unaligned graded 3.28/10 fff',
+    ]);
+    expect(results['never-joins'].tests.map(({ message }) => message)).toEqual([
+      'Every block is valid.',
+      'Utilization is 98%. Full marks need 90%.',
+      'Utilization is 40%. Full marks need 90%.',
+    ]);
+  },
+);

@@ -104,6 +104,22 @@ const PREREQUISITES = {
     isMet: () => ['libasan.so', 'libubsan.so'].every(compilerHas),
     missing: "the tests under sanitizers: they need GCC's libasan and libubsan",
   },
+  threadSanitizer: {
+    isMet: () => ['libtsan.so', 'libasan.so'].every(compilerHas),
+    missing: "the example assignment with threads: it needs GCC's libtsan and libasan",
+  },
+  python: {
+    isMet: () => existsSync('/usr/bin/python3'),
+    missing: 'the example assignment with a checker: it needs python3',
+  },
+  testFrameworks: {
+    isMet: () =>
+      ['libcheck_pic.a', 'libgtest.a', 'libsubunit.so'].every(compilerHas) &&
+      isInstalled('c++', 'prove') &&
+      existsSync('/usr/lib/python3/dist-packages/pytest'),
+    missing:
+      "the tests of real frameworks' reports: they need check, libgtest-dev, g++, python3-pytest and perl",
+  },
   valgrind: {
     isMet: () => isInstalled('valgrind'),
     missing: 'the test of a program that is watched under valgrind: it needs valgrind',

@@ -1,10 +1,10 @@
 // `callbox grade --check`: a reference solution, graded several times over and side by side.
+import { CallboxError } from '#errors';
 import {
   type Bundle,
   type Submitted,
   inParallel,
   type GraderBackend,
-  type Submission,
   type SubmissionResult,
   terminalVariant,
   type TestResult,
@@ -67,6 +67,11 @@ async function findNeedingTty(
     .map(({ name }) => name);
 }
 
+/** The assignment's solution fails a test that consults it, or its answer varies. */
+function isUnusableSolution(error: unknown): error is CallboxError {
+  return error instanceof CallboxError && error.code === 'BAD_USER_INPUT';
+}
+
 function indented(text: string): string {
   return text.trimEnd().replace(/^/gm, '    ');
 }
@@ -74,7 +79,7 @@ function indented(text: string): string {
 function describe(
   tests: readonly TestCheck[],
   ungraded: SubmissionResult | undefined,
-  { maxScore, notes }: SubmissionResult,
+  { score, maxScore, notes }: SubmissionResult,
   runs: number,
 ): string {
   if (ungraded && ungraded.status !== 'error') {
@@ -95,7 +100,7 @@ function describe(
         `${isFlaky ? 'FLAKY ' : 'FAILED'} ${name} (passed ${passed} of ${runs})\n${indented(needsTty ? `${message}\n${TTY_ADVICE}` : message)}`,
     ),
     wrong.length === 0
-      ? `The solution got ${maxScore} of ${maxScore} in each of ${runs} runs.`
+      ? `The solution got ${score} of ${maxScore} in each of ${runs} runs.`
       : `The solution did not always pass ${wrong.length} of the ${tests.length} tests.`,
   ].join('\n');
 }
@@ -103,24 +108,43 @@ function describe(
 /** Returns whether it got full marks every time. */
 export async function checkSolution(
   backend: GraderBackend,
-  solution: Submission,
+  submitted: Submitted,
   options: CheckOptions,
 ): Promise<boolean> {
   const { runs, jobs, json, signal } = options;
-  const submitted = await solution.read();
   const results: SubmissionResult[] = [];
   const progress = startProgress(runs);
-  await inParallel(Array.from({ length: runs }), jobs, async () => {
-    results.push(await backend.grade(submitted, { id: solution.id, signal }));
-    progress.increment();
-  }).finally(() => progress.stop());
+  try {
+    await inParallel(Array.from({ length: runs }), jobs, async () => {
+      results.push(await backend.grade(submitted, { id: 'solution', signal }));
+      progress.increment();
+    }).finally(() => progress.stop());
+  } catch (error) {
+    if (!isUnusableSolution(error)) {
+      throw error;
+    }
+    const { message } = error;
+    console.log(
+      json
+        ? JSON.stringify({ version: 1, ok: false, runs, message, tests: [] }, null, 2)
+        : printable(message),
+    );
+    return false;
+  }
 
   const first = results[0] as SubmissionResult;
   const alwaysFailed = first.tests.filter(
     ({ evidence }, index) =>
       !evidence?.isBlocked && results.every(({ tests: all }) => all[index]?.status === 'failed'),
   );
-  const needingTty = await findNeedingTty(alwaysFailed, submitted, options);
+  const needingTty = await findNeedingTty(alwaysFailed, submitted, options).catch(
+    (error: unknown): string[] => {
+      if (!isUnusableSolution(error)) {
+        throw error;
+      }
+      return [];
+    },
+  );
   const tests = first.tests.map(({ name }, index): TestCheck => {
     const missed = results.flatMap(({ tests: all }) =>
       all[index]?.status === 'passed' ? [] : (all[index] ?? []),

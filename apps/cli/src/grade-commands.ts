@@ -4,10 +4,12 @@ import type { GradeFlags } from './grade-flags.js';
 const EXAMPLES = `
 Examples:
   callbox grade --init                                 write assignment.yaml and a solution
-  callbox grade assignment.yaml --check solution       prove that it gets full marks
+  callbox grade assignment.yaml --check                prove that it gets full marks
   callbox grade assignment.yaml export.zip --out out   grade a class
   callbox grade assignment.yaml late.zip --out out --roster gradebook.csv
                                                        add to it, and fill in the gradebook
+  callbox grade assignment.yaml --out out --adjust adjust.csv
+                                                       score the saved results again, running no test
 
 It exits with 0 if every submission got a grade, whatever the grades are; with 1 if callbox could not
 grade one, or if --check failed; and with 2 for a mistake in the command or the assignment.`;
@@ -28,7 +30,7 @@ export function addGradeCommand(program: Command): void {
     .argument('[assignment]', "a YAML file, or a folder of tests in OSTEP's layout")
     .argument(
       '[submissions]',
-      'a folder with a folder, file or archive for each student; an archive of one; or an LMS export',
+      'a folder with a folder, file or archive for each student; an archive of one; or an LMS export. Left out: only the reports are written again',
     )
     .option('-o, --out <folder>', 'where to write grades and feedback', 'grades')
     .option('--single', 'the submissions are one submission')
@@ -48,6 +50,10 @@ export function addGradeCommand(program: Command): void {
     .option('--roster <file>', "the LMS's gradebook, or a table with ids, to fill in as upload.csv")
     .option('--column <name>', "the roster's column (default: the one named like the assignment)")
     .option('--groups <file>', "a table of groups and members, who each get the group's grade")
+    .option(
+      '--adjust <file>',
+      'a table with id, and any of points, score, due, submitted and reason',
+    )
     .addOption(
       new Option('--only <id>', 'grade this submission again, and keep the rest; may be repeated')
         .argParser((id: string, earlier: readonly string[] = []) => [...earlier, id])
@@ -61,7 +67,10 @@ export function addGradeCommand(program: Command): void {
     .option('--json', 'print the summary as JSON')
     .option('--init', 'write a starter assignment, its schema and a solution')
     .option('--schema', 'print the JSON Schema of an assignment')
-    .option('--check <solution>', 'prove that a solution gets full marks, and name flaky tests')
+    .option(
+      '--check [solution]',
+      "prove that a solution gets full marks, and name flaky tests (default: the assignment's)",
+    )
     .option('--runs <count>', 'how many times --check grades it', count(1000), 5)
     .addHelpText('after', EXAMPLES)
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))

@@ -11,10 +11,12 @@ export interface GradeFlags {
   readonly roster?: string;
   readonly column?: string;
   readonly groups?: string;
+  readonly adjust?: string;
   readonly exportSources?: string;
   readonly json?: boolean;
   readonly init?: boolean;
   readonly schema?: boolean;
-  readonly check?: string;
+  /** True for the assignment's own solution. */
+  readonly check?: string | true;
   readonly runs: number;
 }

@@ -20,10 +20,13 @@ import {
   readAssignment,
   REPORT_FORMATS,
   type ReportFormat,
+  setupOf,
   starterFiles,
   rowOf,
   summarize,
   type Submission,
+  type SubmissionResult,
+  type Submitted,
   wantedBy,
 } from '#grading';
 import { SettingsError } from '#settings';
@@ -37,6 +40,8 @@ import { openRemoteBackend } from './grade-remote.js';
 const Status = { GRADED: 0, NOT_ALL: 1, MISTAKE: 2, INTERRUPTED: 130 } as const;
 
 const DEFAULT_ASSIGNMENT = 'assignment.yaml';
+const USAGE =
+  'Name an assignment, and either its submissions or --check. See "callbox grade --help".';
 const ERRORS_LISTED = 10;
 
 interface Task {
@@ -70,7 +75,7 @@ function writeStarter(given: string): void {
     writeFileSync(each, text);
   }
   console.log(
-    `Wrote ${files.map(([each]) => each).join(', ')}. Try it:\n  callbox grade ${path} --check ${join(dirname(path), 'solution')}`,
+    `Wrote ${files.map(([each]) => each).join(', ')}. Try it:\n  callbox grade ${path} --check`,
   );
 }
 
@@ -126,9 +131,10 @@ async function gradeAll(
 ): Promise<number> {
   const { out, release, single, json } = flags;
   const errors: string[] = [];
+  const singles: SubmissionResult[] = [];
   let resumed = 0;
 
-  folder.claim();
+  folder.claim(backend.fingerprint);
   const progress = startProgress(submissions.length);
   const setup = await gradeClass(backend, submissions, {
     bundle,
@@ -136,10 +142,15 @@ async function gradeAll(
     jobs,
     signal,
     resumes: !flags.fresh && !flags.only,
-    onResult({ id, status, message, tests }, isResumed) {
+    replacesGrades: flags.fresh,
+    onResult(result, isResumed, isGradeKept) {
+      const { id, status, message, tests } = result;
+      singles.push(...(single ? [result] : []));
       resumed += Number(isResumed);
       if (status === 'error' && errors.length < ERRORS_LISTED) {
-        errors.push(`${id}: ${tests.find((test) => test.status === 'error')?.message ?? message}`);
+        const test = tests.find((each) => each.status === 'error' && each.message !== message);
+        const kept = isGradeKept ? ' (the reports keep the earlier grade)' : '';
+        errors.push(`${id}${kept}: ${test ? `${test.name}: ${test.message}` : message}`);
       }
       progress.increment();
     },
@@ -151,7 +162,7 @@ async function gradeAll(
     await exportSources(flags.exportSources, submissions, wantedBy(assignment), signal);
   }
 
-  const own = single ? submissions.map(({ id }) => folder.resultOf(id)) : [];
+  const own = singles.map((result) => folder.scored(result));
   const summary = single ? { ...whole, ...summarize(outline, own.map(rowOf)) } : whole;
   const [printed] = single ? formats : [];
   (printed ? say : console.log)(
@@ -190,58 +201,98 @@ function checkDestinations(source: string, { out, exportSources: sources }: Grad
   }
 }
 
-async function run(
+function openBackend(task: Task): Promise<GraderBackend> {
+  const { server } = task.flags;
+  return server === undefined ? openLocalBackend(task) : openRemoteBackend(server, task);
+}
+
+async function withBackend(
+  task: Task,
+  work: (backend: GraderBackend) => Promise<number>,
+): Promise<number> {
+  const backend = await openBackend(task);
+  backend.warnings.forEach(warn);
+  return work(backend).finally(() => backend.close());
+}
+
+async function readSolution({ assignment, flags: { check } }: Task): Promise<Submitted> {
+  if (typeof check === 'string') {
+    const found = await findSubmissions(check, { single: true, wanted: wantedBy(assignment) });
+    return (found.submissions[0] as Submission).read().finally(() => found.close());
+  }
+  if (!assignment.solution) {
+    throw badInput('The assignment has no "solution". Add one, or name a folder after --check.');
+  }
+  return { files: assignment.solution, notes: [] };
+}
+
+async function runCheck(task: Task): Promise<number> {
+  const solution = await readSolution(task);
+  const open = (bundle: Bundle): Promise<GraderBackend> =>
+    openBackend({ ...task, bundle, assignment: parseAssignment(bundle) });
+  return withBackend(task, async (backend) =>
+    (await checkSolution(backend, solution, { ...task.flags, ...task, open }))
+      ? Status.GRADED
+      : Status.NOT_ALL,
+  );
+}
+
+/** Scores the saved results by the assignment and the tables as they are now. It needs no sandbox. */
+async function runReports({ assignment, bundle, flags }: Task): Promise<number> {
+  const { out, release, json, fresh, only, single, exportSources: sources } = flags;
+  const folder = await ClassFolder.open(out, assignment, flags, warn);
+  if ((fresh ?? only ?? single ?? sources) !== undefined || !existsSync(folder.journal.folder)) {
+    throw badInput(USAGE);
+  }
+  const setup = setupOf(bundle, folder.fingerprint);
+  const summary = await folder.writeReports(
+    { graded: [], setup },
+    { formats: formatsOf(flags), release },
+  );
+  folder.claim();
+  console.log(
+    json
+      ? JSON.stringify({ version: 1, ...summary, resumed: 0 }, null, 2)
+      : describe({ ...summary, kept: 0 }, 0, out),
+  );
+  return Status.GRADED;
+}
+
+async function runClass(task: Task, source: string): Promise<number> {
+  const { assignment, flags } = task;
+  checkDestinations(source, flags);
+  const folder = await ClassFolder.open(flags.out, assignment, flags, warn);
+  const found = await findSubmissions(source, {
+    single: flags.single ?? false,
+    wanted: wantedBy(assignment),
+  });
+  try {
+    found.warnings.forEach(warn);
+    const submissions = folder.select(found.submissions);
+    return await withBackend(task, (backend) => gradeAll(backend, folder, submissions, task));
+  } finally {
+    await found.close();
+  }
+}
+
+function run(
   path: string | undefined,
-  given: string | undefined,
+  source: string | undefined,
   flags: GradeFlags,
   signal: AbortSignal,
 ): Promise<number> {
-  const { check, out, runs, json } = flags;
-  const source = check ?? given;
-  if (source === undefined || (check !== undefined && given !== undefined)) {
-    throw badInput(
-      'Name an assignment, and either its submissions or --check SOLUTION. See "callbox grade --help".',
-    );
-  }
-  if (check === undefined) {
-    checkDestinations(source, flags);
+  const isCheck = flags.check !== undefined;
+  if (isCheck ? source !== undefined : path === undefined) {
+    throw badInput(USAGE);
   }
   formatsOf(flags);
 
-  const task = {
-    ...readAssignment(path ?? DEFAULT_ASSIGNMENT),
-    flags,
-    signal,
-    jobs: flags.jobs ?? availableParallelism(),
-  };
-  const folder = check === undefined && (await ClassFolder.open(out, task.assignment, flags, warn));
-  const found = await findSubmissions(source, {
-    single: flags.single ?? check !== undefined,
-    wanted: wantedBy(task.assignment),
-  });
-  const open = (own: Task): Promise<GraderBackend> =>
-    flags.server === undefined ? openLocalBackend(own) : openRemoteBackend(flags.server, own);
-  let backend: GraderBackend | undefined;
-  try {
-    found.warnings.forEach(warn);
-    const submissions = folder ? folder.select(found.submissions) : found.submissions;
-    backend = await open(task);
-    backend.warnings.forEach(warn);
-    if (folder) {
-      return await gradeAll(backend, folder, submissions, task);
-    }
-    const isRight = await checkSolution(backend, submissions[0] as Submission, {
-      runs,
-      json,
-      signal,
-      jobs: task.jobs,
-      bundle: task.bundle,
-      open: (bundle) => open({ ...task, bundle, assignment: parseAssignment(bundle) }),
-    });
-    return isRight ? Status.GRADED : Status.NOT_ALL;
-  } finally {
-    await Promise.all([backend?.close(), found.close()]);
+  const jobs = flags.jobs ?? availableParallelism();
+  const task = { ...readAssignment(path ?? DEFAULT_ASSIGNMENT), flags, signal, jobs };
+  if (isCheck) {
+    return runCheck(task);
   }
+  return source === undefined ? runReports(task) : runClass(task, source);
 }
 
 export async function grade(

@@ -37,7 +37,12 @@ export interface Submission {
 }
 
 export type Submitted =
-  | { readonly files: readonly PlainFile[]; readonly notes: readonly string[] }
+  | {
+      readonly files: readonly PlainFile[];
+      readonly notes: readonly string[];
+      /** The time of the attempt that the files are from, which need not be the latest. */
+      readonly submittedAt?: string;
+    }
   | { readonly status: 'unreadable'; readonly message: string };
 
 /** What an assignment says about the files of a submission. */

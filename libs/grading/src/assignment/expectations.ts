@@ -67,15 +67,21 @@ type TextRules = z.output<z.ZodObject<typeof TEXT_RULES>>;
 
 export type TextExpectation = Omit<TextRules, 'file' | 'base64'>;
 
-function textExpectationOf({ equals, file, base64: bytes, ...rest }: TextRules): TextExpectation {
-  const whole = atMostOne({ equals, file, base64: bytes });
-  if (!whole && !rest.contains && !rest.lacks && !rest.matches) {
-    throw new Error('It needs one of equals, file, base64, contains, lacks and matches.');
-  }
-  return { ...rest, equals: whole };
+const NOTHING_EXPECTED = 'It needs one of equals, file, base64, contains, lacks and matches.';
+
+function expectsText({ equals, contains, lacks, matches }: TextExpectation): boolean {
+  return (equals ?? contains ?? lacks ?? matches) !== undefined;
 }
 
-export const textExpectation = mapping(TEXT_RULES, 'equals').transform(checked(textExpectationOf));
+/** It may consist of rules alone, for text that `likeSolution` supplies. */
+const textRules = mapping(TEXT_RULES, 'equals').transform(
+  checked(({ equals, file, base64: bytes, ...rest }: TextRules): TextExpectation => ({
+    ...rest,
+    equals: atMostOne({ equals, file, base64: bytes }),
+  })),
+);
+
+export const textExpectation = textRules.refine(expectsText, NOTHING_EXPECTED);
 
 const fileExpectation = mapping(
   {
@@ -142,7 +148,7 @@ function exitCodeOf(given: string): number {
   return Number(given);
 }
 
-export const expectation = mapping({
+const EXPECTATION = {
   exitCode: text
     .transform(checked(exitCodeOf))
     .optional()
@@ -173,12 +179,55 @@ export const expectation = mapping({
     .optional()
     .describe('Findings that do not count: those that have every key of one of these.'),
   functions: functionRule.optional(),
-}).refine((given) => !given.ignoreFindings || given.noFindings, {
-  path: ['ignoreFindings'],
-  error: 'It makes exceptions to "noFindings", which is missing.',
-});
+};
 
-export type Expectation = z.output<typeof expectation>;
+const TEST_EXPECTATION = {
+  ...EXPECTATION,
+  stdout: textRules.optional(),
+  stderr: textRules.optional(),
+  likeSolution: listOf(oneOf(['stdout', 'stderr', 'exitCode', 'files']), 4)
+    .refine(
+      (parts) => parts.length > 0,
+      'It needs at least one of stdout, stderr, exitCode and files.',
+    )
+    .optional()
+    .describe("What must be the same as in the solution's run."),
+};
+
+export type Expectation = z.output<z.ZodObject<typeof TEST_EXPECTATION>> & {
+  /** No file may be created in /work beyond `files`. It comes from `likeSolution`, and is not a key. */
+  readonly noOtherFiles?: boolean;
+};
+
+function checkCombination(given: Expectation, context: z.RefinementCtx): void {
+  const report = (key: string, message: string): void =>
+    context.addIssue({ code: 'custom', path: [key], message });
+  const { likeSolution = [] } = given;
+  if (given.ignoreFindings && !given.noFindings) {
+    report('ignoreFindings', 'It makes exceptions to "noFindings", which is missing.');
+  }
+  const stated = {
+    stdout: given.stdout?.equals,
+    stderr: given.stderr?.equals,
+    exitCode: given.exitCode,
+  };
+  for (const key of likeSolution.filter((each) => each !== 'files' && stated[each] !== undefined)) {
+    report(key, '"likeSolution" already says what it must be. Keep one of the two.');
+  }
+  for (const key of ['stdout', 'stderr'] as const) {
+    if (given[key] && !expectsText(given[key]) && !likeSolution.includes(key)) {
+      report(key, NOTHING_EXPECTED);
+    }
+  }
+}
+
+/** For a step, and for OSTEP's tests. */
+export const expectation: z.ZodType<Expectation> =
+  mapping(EXPECTATION).superRefine(checkCombination);
+
+/** For a test's own `run`. */
+export const testExpectation: z.ZodType<Expectation> =
+  mapping(TEST_EXPECTATION).superRefine(checkCombination);
 
 /** Whether it says anything that only a program's run can show. */
 export function needsProgram(expected: Expectation): boolean {

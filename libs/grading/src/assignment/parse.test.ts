@@ -157,3 +157,44 @@ test('the JSON Schema takes the examples and the starter, as an editor reads the
   expect(mistakesIn(starterFiles('a.yaml')['a.yaml'])).toEqual([]);
   expect(mistakesIn(withTest('rn: a'))).toMatchObject([{ params: { additionalProperty: 'rn' } }]);
 });
+
+test.each([
+  [
+    'tests: [{ name: a, run: a, cases: tap }]',
+    /cases: To know which cases count, it needs "names", or/,
+  ],
+  [
+    'tests: [{ name: a, run: a, expect: { likeSolution: stdout } }]',
+    /likeSolution: It needs the assignment's "solution"/,
+  ],
+  [
+    'solution: s\ntests: [{ name: a, run: a, expect: { likeSolution: stdout, stdout: x } }]',
+    /stdout: "likeSolution" already says/,
+  ],
+  [
+    'tests: [{ name: a, run: a, expect: { stdout: { anyOrder: true } } }]',
+    /stdout: It needs one of equals/,
+  ],
+  [
+    'solution: s\ntests: [{ name: a, run: a, cases: tap, checker: { run: b } }]',
+    /both cases and checker/,
+  ],
+  [
+    'tests: [{ name: a, run: a, checker: { run: b, files: [{ path: stdout, data: x }] } }]',
+    /are taken/,
+  ],
+  [
+    'solution: s\nprovide: [.]\ntests: [{ name: a, run: a }]',
+    /solution: It is also under "provide"/,
+  ],
+  [
+    'tests: [{ name: a, run: a, files: [judge.py], checker: { run: python3 judge.py, files: [judge.py] } }]',
+    /checker: "judge.py" is also under/,
+  ],
+])('the scoring in %j is refused', (keys, message) => {
+  const files = ['s/a.c', 'judge.py'].map((path) => ({ path, data: Buffer.from(path) }));
+
+  expect(() => parseAssignment({ source: Buffer.from(`name: A\n${keys}`), files })).toThrow(
+    message,
+  );
+});

@@ -227,6 +227,7 @@ export function wantedBy(assignment: Assignment): FileRequirements {
     required,
     optional: [...new Set([...optional, ...sources])],
     provided,
-    isBuilt: build !== undefined || made.length > 0,
+    isBuilt:
+      [assignment, ...assignment.tests].some((each) => each.build !== undefined) || made.length > 0,
   };
 }

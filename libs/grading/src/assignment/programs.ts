@@ -43,12 +43,13 @@ function mayMake({ name = '', mentions, writes }: SimpleCommand, path: string): 
   );
 }
 
-/** `around` has the commands of the same test that are not in `line`. */
+/** `around` has the commands of the same test that are not in `line`, and `building` those of its own build. */
 function programsIn(
   line: string,
   around: readonly SimpleCommand[],
   scripts: Scripts,
   named: ReadonlySet<string>,
+  building: readonly SimpleCommand[] = [],
 ): Invocation[] {
   const written = commandsIn(line, scripts);
   // What a driver calls "./copy" is known only while it runs in /work.
@@ -62,7 +63,9 @@ function programsIn(
   return commands.map((command, index) => {
     const { name = '', path } = command;
     const earlier = commands.slice(0, index);
-    const isMadeByTest = !!path && [...around, ...earlier].some((each) => mayMake(each, path));
+    const isMadeBy = (makers: readonly SimpleCommand[]): boolean =>
+      !!path && makers.some((each) => mayMake(each, path));
+    const isMadeByRun = isMadeBy([...around, ...earlier]);
     const isProbed = earlier.some(
       (each) => PROBE.test(each.name ?? '') && each.mentions.includes(path ?? `${WORK}/${name}`),
     );
@@ -70,11 +73,13 @@ function programsIn(
     return {
       ...command,
       need: isUnsure ? 'if reached' : command.need,
-      isMadeByTest,
-      isFirst: [...around, ...earlier].every(
-        (each) => each.name && !each.name.includes('/') && !each.isScript,
-      ),
-      isTemporary: isMadeByTest && mayRemove,
+      isMadeByTest: isMadeByRun || isMadeBy(building),
+      isFirst:
+        building.length === 0 &&
+        [...around, ...earlier].every(
+          (each) => each.name && !each.name.includes('/') && !each.isScript,
+        ),
+      isTemporary: isMadeByRun && mayRemove,
       isInstructors: scripts.has(path ?? ''),
       isDriver: !!started[index]?.length,
       isInDriver: index >= written.length,
@@ -151,12 +156,16 @@ export class Programs {
     return [...new Set(paths)];
   }
 
-  private addTest({ name, steps }: Test, scripts: Scripts): void {
+  private addTest({ name, steps, build = '' }: Test, scripts: Scripts): void {
+    const building = commandsIn(build, scripts);
     const lines = new Map<string, Invocation[]>();
     for (const step of steps) {
       if (step.kind === 'start') {
         const { line } = step.program;
-        lines.set(line, programsIn(line, [...lines.values()].flat(), scripts, this.named));
+        lines.set(
+          line,
+          programsIn(line, [...lines.values()].flat(), scripts, this.named, building),
+        );
       }
     }
     this.byTest.set(name, lines);

@@ -1,26 +1,24 @@
 // The assignment file. docs/reference/assignments.md describes it for instructors.
-import { posix } from 'node:path';
 import { z } from 'zod';
 import { messageOf } from '#errors';
-import { checkFault, RANGES } from '#sandbox';
+import { checkFault } from '#sandbox';
 import { secrecyOf, VISIBILITIES } from '../results.js';
 import { checkDeadline, DEADLINE } from './deadline.js';
-import { expectation, needsProgram } from './expectations.js';
+import { expectation, needsProgram, testExpectation } from './expectations.js';
+import { inputFiles, MAX_FILES, providedFiles } from './given-files.js';
+import { limits } from './limits.js';
+import { cases, checker, checkScoring, solution } from './partial-credit.js';
 import { readOstep } from './ostep-folder.js';
 import { environment, FAULT_TARGET, LAUNCH, MAIN, StepLinker, writtenStep } from './steps.js';
 import {
-  atMostOne,
   checked,
-  content,
   findFiles,
   flag,
   line,
   listOf,
   mapping,
-  mode,
   number,
   oneOf,
-  pathInWork,
   suggestion,
   text,
   workPath,
@@ -30,8 +28,7 @@ export const ASSIGNMENT_FORMAT = 1;
 
 const MAX_TESTS = 1000;
 const MAX_STEPS = 200;
-const MAX_FILES = 1000;
-const LONGEST_MS = 3_600_000;
+const MAX_REPEATS = 1000;
 const POINTS = { least: 0, most: 1_000_000 };
 
 const USUAL_ERRNOS: readonly (readonly [RegExp, string])[] = [
@@ -41,82 +38,6 @@ const USUAL_ERRNOS: readonly (readonly [RegExp, string])[] = [
   [/^(pipe|socket|dup|accept)/, 'EMFILE'],
   [/^(mmap|shmat|exec|(msg|sem|shm)get)/, 'ENOMEM'],
 ];
-
-const limits = mapping({
-  cpuMs: number({ least: 1, most: LONGEST_MS }).optional(),
-  wallMs: number({ least: 1, most: LONGEST_MS }).optional(),
-  memoryMb: number(RANGES.memoryMb).optional(),
-  diskMb: number(RANGES.diskMb).optional(),
-  processes: number({ ...RANGES.processes, least: 8 }).optional(),
-  outputBytes: number(RANGES.outputBytes).optional(),
-});
-
-export type Limits = z.output<typeof limits>;
-
-export interface GivenFile {
-  readonly path: string;
-  readonly data: Buffer;
-  readonly mode: number;
-  /** The student's code cannot change, replace or remove it. */
-  readonly isProtected: boolean;
-}
-
-const FILE_KEYS = {
-  path: workPath.optional().describe('Where it goes, from /work. Left out: the name of "from".'),
-  from: text
-    .transform(checked((from) => ({ from, found: findFiles(from) })))
-    .optional()
-    .describe('A file or folder beside the assignment.'),
-  data: content.optional().describe('Its content: text, or { base64: }.'),
-  mode: mode
-    .optional()
-    .describe('Octal. Left out: 0755 for a script or a program, and otherwise 0644.'),
-};
-
-/** A checkout on Windows has lost its execute bits. */
-export function modeFor({
-  data,
-  mode: found = 0,
-}: {
-  data: Buffer;
-  mode?: number | undefined;
-}): number {
-  const start = data.toString('latin1', 0, 4);
-  return found & 0o100 || start.startsWith('#!') || start === '\x7fELF' ? 0o755 : 0o644;
-}
-
-function filesOf(
-  given: z.output<z.ZodObject<typeof FILE_KEYS>>,
-  isProtected: boolean,
-): GivenFile[] {
-  const found = atMostOne({
-    from: given.from?.found,
-    data: given.data && [{ path: '', data: given.data }],
-  });
-  if (!found || (given.path === undefined && !given.from)) {
-    throw new Error('It needs "from", or both "path" and "data".');
-  }
-  const top = given.path ?? posix.basename(given.from?.from.replaceAll('\\', '/') ?? '');
-  return found.map((file) => ({
-    path: pathInWork(posix.join(top, file.path)),
-    data: file.data,
-    mode: given.mode ?? modeFor(file),
-    isProtected,
-  }));
-}
-
-const inputFiles = listOf(
-  mapping(FILE_KEYS, 'from').transform(checked((given) => filesOf(given, false))),
-  MAX_FILES,
-);
-
-const providedFiles = listOf(
-  mapping(
-    { ...FILE_KEYS, writable: flag.optional().describe("The student's code may change it.") },
-    'from',
-  ).transform(checked((given) => filesOf(given, !given.writable))),
-  MAX_FILES,
-);
 
 const sweptCall = mapping(FAULT_TARGET, 'call').transform(
   checked((given) => {
@@ -157,6 +78,12 @@ const writtenTest = mapping({
     .describe('Earlier tests that must pass, or this one is skipped.'),
   files: inputFiles.default([]).describe('Put in /work for this test alone.'),
   limits: limits.default({}),
+  build: line
+    .optional()
+    .describe('A shell line that builds for this test alone. If it fails, only this test does.'),
+  repeat: number({ least: 1, most: MAX_REPEATS })
+    .default(1)
+    .describe('How many times it is run. Every run must pass.'),
   run: line
     .optional()
     .describe(
@@ -165,7 +92,11 @@ const writtenTest = mapping({
   ...LAUNCH,
   steps: listOf(writtenStep, MAX_STEPS).default([]),
   sweep: sweep.optional(),
-  expect: expectation.default({}),
+  expect: testExpectation.default({}),
+  cases: cases
+    .optional()
+    .describe('Shares the points among the cases that a test framework reports.'),
+  checker: checker.optional().describe('A program of your own that gives the score.'),
 });
 
 const test = writtenTest.transform(
@@ -190,13 +121,16 @@ const test = writtenTest.transform(
     steps.forEach((step, index) => attempt(['steps', index], (inner) => linker.add(step, inner)));
 
     attempt([], () => {
-      if (rest.sweep && steps.length > 0) {
+      const exclusive = (['sweep', 'cases', 'checker'] as const).filter((key) => rest[key]);
+      if (exclusive.length > 1) {
+        throw new Error(`It has both ${exclusive[0]} and ${exclusive[1]}. Make them two tests.`);
+      } else if (rest.sweep && steps.length > 0) {
         throw new Error('A sweep is of one run, so it does not go with "steps".');
       } else if (run !== undefined) {
         linker.finish(MAIN, expect);
-      } else if (needsProgram(expect) || (stdin ?? tty ?? faults ?? rest.sweep) !== undefined) {
+      } else if (needsProgram(expect) || (stdin ?? tty ?? faults ?? exclusive[0]) !== undefined) {
         throw new Error(
-          'It has no "run" for its stdin, tty, faults, sweep or expectations to apply to.',
+          'It has no "run" for its stdin, tty, faults, sweep, cases, checker or expectations to apply to.',
         );
       } else if (steps.length === 0 && !expect.files && !expect.functions) {
         throw new Error('A test needs "run", or "steps".');
@@ -245,6 +179,7 @@ export const assignment = mapping({
   forbidFunctions: listOf(line, 256)
     .default([])
     .describe('Library functions whose use fails every test.'),
+  solution: solution.optional().describe('Your own solution, as a folder. Students never see it.'),
   ...DEADLINE,
   tests: listOf(test, MAX_TESTS).default([]),
   ostep: ostep.optional().describe("Further tests, from a folder in OSTEP's layout."),
@@ -252,6 +187,7 @@ export const assignment = mapping({
   (written, context) => {
     const { tests, ostep: suite } = written;
     checkDeadline(written, context);
+    checkScoring(written, context);
     const names: string[] = [];
     for (const [index, { name, dependsOn, visibility }] of tests.entries()) {
       const report = (key: string, message: string): void =>

@@ -30,7 +30,7 @@ function course() {
   const out = join(mkdtempSync(join(root, 'out-')), 'grades');
   const read = (path) => readFileSync(join(out, path), 'utf8');
 
-  return async (files, { source = HW, roster, groups, ...flags } = {}) => {
+  return async (files, { source = HW, roster, groups, adjust, ...flags } = {}) => {
     const bundle = { source: Buffer.from(source), files: [] };
     const assignment = parseAssignment(bundle);
     const [warnings, graded] = [[], []];
@@ -44,7 +44,12 @@ function course() {
     };
 
     const fileOf = (data) => data && join(folderOf({ 'table.csv': data }), 'table.csv');
-    const options = { ...flags, roster: fileOf(roster), groups: fileOf(groups) };
+    const options = {
+      ...flags,
+      roster: fileOf(roster),
+      groups: fileOf(groups),
+      adjust: fileOf(adjust),
+    };
     const folder = await ClassFolder.open(out, assignment, options, (text) => warnings.push(text));
     const wanted = wantedBy(assignment);
     const found = await findSubmissions(folderOf(files), { single: false, wanted });
@@ -52,7 +57,11 @@ function course() {
     folder.claim();
     const setup = await gradeClass({ fingerprint: '', grade }, submissions, {
       ...{ bundle, journal: folder.journal, jobs: 1, resumes: !flags.fresh && !flags.only },
-      ...{ signal: new AbortController().signal, onResult: () => undefined },
+      ...{
+        signal: new AbortController().signal,
+        onResult: () => undefined,
+        replacesGrades: flags.fresh,
+      },
     });
     await folder.writeReports({ graded: submissions, setup }, { formats: [], release: 'none' });
 
@@ -95,6 +104,20 @@ describe('an output folder', () => {
     expect(read('index.html')).toMatch(/ann<\/a>.*outdated/);
     expect(read('students/ann.html')).not.toContain('runs');
     expect(warnings).toContain('"ann" are from before a change');
+  });
+
+  test('keeps a grade when the regrade ends in an error, and tries again the next time', async () => {
+    const grade = course();
+    await grade({ 'ann/a.c': 7 });
+
+    for (let run = 0; run < 2; run++) {
+      const { rows, graded } = await grade({ 'ann/a.c': 'error' });
+      expect([rows, graded]).toMatchObject([
+        [{ status: 'graded', score: 7, outdated: true }],
+        ['ann'],
+      ]);
+    }
+    expect((await grade({ 'ann/a.c': 'error' }, { fresh: true })).scores).toEqual({ ann: null });
   });
 
   test('is refused to another assignment, by its name or by its tests and files', async () => {
@@ -461,5 +484,111 @@ describe('groups', () => {
       'ann,9',
       'bo,4',
     ]);
+  });
+});
+
+const DUE = `${HW}\ndue: 2027-02-01T23:59:00-05:00\nlate: { percentPerDay: 10 }`;
+
+describe('the time of a submission', () => {
+  const metadata = (time) => `s1:\n  :submitters:\n  - :email: ann@x.edu\n  :created_at: ${time}\n`;
+
+  test.each(
+    [
+      ['Blackboard', { 'HW_ann_attempt_2027-02-02-00-30-00_a.c': 10 }],
+      ['Brightspace', { '12-34 - Ann Lee - Feb 2, 2027 1230 AM/a.c': 10 }],
+      [
+        'Gradescope',
+        {
+          's1/a.c': 10,
+          'submission_metadata.yml': metadata('2027-02-01 21:30:00.123456000 -08:00'),
+        },
+      ],
+      [
+        'Gradescope, in UTC',
+        { 's1/a.c': 10, 'submission_metadata.yml': metadata('2027-02-02 05:30:00.000000000 Z') },
+      ],
+      [
+        "Moodle's worksheet",
+        { 'Ann Lee_7_assignsubmission_file/a.c': 10 },
+        'Identifier,Full name,Grade,Maximum grade,Last modified (submission)\nParticipant 7,Ann Lee,,10.00,"Tuesday, 2 February 2027, 12:30 AM"',
+      ],
+      [
+        'the attempt that is graded, and not a later one with no code',
+        {
+          'HW_ann_attempt_2027-02-02-00-30-00_a.c': 10,
+          'HW_ann_attempt_2027-02-05-00-00-00_notes.pdf': '',
+        },
+      ],
+    ].map(([source, files, roster]) => ({ source, files, roster })),
+  )('comes from $source', async ({ files, roster }) => {
+    const { rows } = await course()(files, { source: DUE, roster });
+
+    expect(rows).toMatchObject([
+      { score: 9, lateness: { submittedAt: '2027-02-02T00:30:00-05:00', days: 1 } },
+    ]);
+  });
+
+  test('is not in a Canvas download, which is said and costs nothing until the instructor gives it', async () => {
+    const grade = course();
+    const files = { 'leeann_LATE_101_900_a.c': 10 };
+    const { scores, warnings, read } = await grade(files, { source: DUE });
+
+    expect([scores, warnings]).toEqual([
+      { leeann: 10 },
+      expect.stringMatching(/not known for "leeann".* marks "leeann" as late/),
+    ]);
+    expect(read('students/leeann.html')).toContain('time of submission is not known');
+    expect(
+      await grade(files, { source: DUE, adjust: 'id,submitted\n101,2027-02-03 08:00' }),
+    ).toMatchObject({ scores: { leeann: 8 }, warnings: '', graded: [] });
+  });
+});
+
+describe('adjustments', () => {
+  const files = {
+    'HW_ann_attempt_2027-02-03-12-00-00_a.c': 10,
+    'HW_bo_attempt_2027-02-01-12-00-00_a.c': 4,
+  };
+  const roster = 'id,name\nann,Ann Lee\nbo,Bo Ek\ncy,Cy Oh';
+
+  test('reach the gradebook, for a student with no submission too, and stay until a table replaces them', async () => {
+    const grade = course();
+    const adjust =
+      "\ufeffID;Due;Points;Score;Reason\r\nANN;3.2.2027;;;Ill\r\nbo;;'−1,5;;\r\nBo Ek;;+0,25;;\r\ncy;;;6;On paper\r\nzed;;1;;";
+    const { upload, warnings } = await grade(files, { source: DUE, roster, adjust });
+
+    expect(upload().slice(1)).toEqual(['ann,Ann Lee,10', 'bo,Bo Ek,2.75', 'cy,Cy Oh,6']);
+    expect(warnings).toMatch(/table.csv, line 6: "zed" matches nobody/);
+    expect((await grade(files, { source: DUE })).scores).toEqual({ ann: 10, bo: 2.75, cy: 6 });
+    expect((await grade(files, { source: DUE, adjust: 'id,points' })).scores).toEqual({
+      ann: 8,
+      bo: 4,
+      cy: null,
+    });
+  });
+
+  test("for a group reach every member, and a member's own come on top", async () => {
+    const options = {
+      groups: 'group,members\nOwls,ann bo cy',
+      adjust: 'id,score,points\nbo,2,\nOwls,7,\nann,,1',
+    };
+
+    expect((await course()({ 'ann/a.c': 5 }, options)).scores).toEqual({ ann: 8, bo: 2, cy: 7 });
+  });
+
+  test.each([
+    ['id,points\nann,1\nbo,two', /line 3: points: "two" is not a number/],
+    ['id,points\nann,10%', /line 2: points: "10%" is not a number/],
+    ['id,points\nann,"1,000"', /line 2: points: "1,000" could have a decimal mark/],
+    ['id,points\nann,1,5', /line 2: It has 3 cells/],
+    ['id,score\nann,-1', /line 2: score: "-1" is not a number from 0/],
+    ['id,due\nann,2/3/2027', /line 2: due: "2\/3\/2027" could be/],
+    ['id,due\nann,Friday', /line 2: due: "Friday" is not a date/],
+    ['id,score\nann,1\nAnn,2', /line 3: "Ann" already has a "score" from .*line 2/],
+    ['id,points\n,1', /line 2: It has no id/],
+    ['id,pionts,reason\nann,1,x', /Did you mean "points"/],
+    ['id,bonus\nann,1', /needs a column "id", and any of/],
+  ])('in the table %j are refused with the mistake', async (adjust, message) => {
+    await expect(course()(files, { source: DUE, adjust })).rejects.toThrow(message);
   });
 });

@@ -7,13 +7,14 @@ import { withHints } from '../assignment/hints.js';
 import { outlineOf } from '../assignment/parse.js';
 import type { Assignment } from '../assignment/schema.js';
 import { listOf, quote } from '../intake/wording.js';
-import type { ReportEntry } from '../reports/entries.js';
+import type { Absent, ReportEntry } from '../reports/entries.js';
 import { total } from '../reports/numbers.js';
 import type { Summary } from '../reports/summary.js';
 import { type ReportOptions, writeReports } from '../reports/write-reports.js';
 import type { Outline, SubmissionResult } from '../results.js';
-import { scoreResult } from '../score.js';
+import { adjustedScore, type ScoreOptions, scoreResult } from '../score.js';
 import type { Submission } from '../submission.js';
+import { type AdjustmentRow, assignAdjustments, parseAdjustments } from './adjustments.js';
 import { type ClassList, type ClassRow, listClass } from './class-list.js';
 import { type Group, groupsOfRoster, parseGroups } from './groups.js';
 import { Journal } from './journal.js';
@@ -33,10 +34,11 @@ export interface FolderOptions {
   /** With either of these, a submission is graded even if a later attempt's result is saved. */
   readonly single?: boolean | undefined;
   readonly only?: readonly string[] | undefined;
-  /** The roster with its column, and the groups, stay in force until a later run gives others. */
+  /** The roster with its column, the groups and the adjustments stay in force until a later run gives others. */
   readonly roster?: string | undefined;
   readonly column?: string | undefined;
   readonly groups?: string | undefined;
+  readonly adjust?: string | undefined;
   readonly exportSources?: string | undefined;
 }
 
@@ -67,6 +69,7 @@ export class ClassFolder {
   private readonly manifest: Manifest;
   private readonly roster: Roster | undefined;
   private readonly groups: readonly Group[];
+  private readonly adjustments: readonly AdjustmentRow[];
   private readonly upload: Upload | undefined;
 
   /** Reads and checks the folder and the tables. Nothing is written before `claim`. */
@@ -94,11 +97,13 @@ export class ClassFolder {
       roster: stored(options.roster) ?? kept?.roster,
       column: options.column ?? (options.roster === undefined ? kept?.column : undefined),
       groups: stored(options.groups) ?? kept?.groups,
+      adjust: stored(options.adjust) ?? kept?.adjust,
+      fingerprint: kept?.fingerprint,
       exported: earlier?.exported,
     };
     this.checkOwner();
 
-    const { roster, column, groups } = this.manifest;
+    const { roster, column, groups, adjust } = this.manifest;
     if (!roster && column !== undefined) {
       throw badInput('--column names a column of the roster, so it needs --roster.');
     }
@@ -110,6 +115,7 @@ export class ClassFolder {
       : this.roster
         ? groupsOfRoster(this.roster)
         : [];
+    this.adjustments = adjust ? parseAdjustments(fileOf(adjust), this.outline.deadline) : [];
   }
 
   /** Those of a download that this run is to grade, with the ids that they have in this folder. */
@@ -118,7 +124,7 @@ export class ClassFolder {
     const { saved } = fresh ? { saved: [] } : this.journal.list();
     const savedById = new Map(saved.map((each) => [each.id, each]));
     const all = withSavedIds(found, saved);
-    // This also brings out a mistake in the groups before anything is graded.
+    // This also brings out a mistake in the groups or the adjustments before anything is graded.
     const { rows } = this.list(all);
 
     const chosen = new Set(only.flatMap((id) => named(id, all, rows)));
@@ -137,22 +143,20 @@ export class ClassFolder {
     return selected;
   }
 
-  claim(): void {
-    writeManifest(this.out, this.manifest);
+  /** Of the latest run that graded into this folder. */
+  get fingerprint(): string | undefined {
+    return this.manifest.fingerprint;
   }
 
-  /** With the assignment's present hints, and hiding what it now hides. */
-  resultOf(id: string): SubmissionResult {
-    const entry = this.journal.read(id);
-    if (!entry) {
-      throw badInput(
-        `The result of ${quote(id)} has gone from ${this.out}. Run the command again.`,
-      );
-    }
-    const result = scoreResult(entry.result, this.outline, {
-      submittedAt: entry.origin?.submittedAt,
-    });
-    return withHints(result, this.assignment);
+  claim(fingerprint: string | undefined = this.fingerprint): void {
+    writeManifest(this.out, { ...this.manifest, fingerprint });
+  }
+
+  /** A result of this run, with the score that the reports would give it. */
+  scored(result: SubmissionResult): SubmissionResult {
+    const { rows } = this.list(this.journal.list().saved);
+    const own = rows.filter(({ submission }) => submission === result.id);
+    return this.scoredFor(own.find(({ id }) => id === result.id) ?? own[0] ?? {}, result);
   }
 
   /** `graded` are this run's submissions, and `setup` is what they were graded under. */
@@ -180,13 +184,17 @@ export class ClassFolder {
             name: rows.some(({ name }) => name !== undefined),
             group: rows.some(({ group }) => group !== undefined),
             outdated: outdated.length > 0,
+            lateness: this.outline.deadline !== undefined,
+            adjustments: rows.some(({ adjustments }) => adjustments !== undefined),
           },
           problems,
           upload: upload && (() => upload.text(grades)),
           warn,
         },
       );
-      [...this.warningsOf(damaged, outdated), ...problems].forEach((warning) => warn(warning));
+      [...this.warningsOf(damaged, outdated), ...this.timeWarnings(rows), ...problems].forEach(
+        (warning) => warn(warning),
+      );
 
       const notSubmitted = rows.filter(({ submission }) => submission === undefined).length;
       const kept = saved.length - graded.length;
@@ -195,7 +203,12 @@ export class ClassFolder {
   }
 
   private list(submissions: readonly Described[]): ClassList {
-    return listClass(submissions, this.roster, this.groups);
+    const { rows, problems } = listClass(submissions, this.roster, this.groups);
+    const assigned = assignAdjustments(this.adjustments, rows);
+    return {
+      rows: rows.map((row) => ({ ...row, adjustments: assigned.adjustments.get(row) })),
+      problems: [...problems, ...assigned.problems],
+    };
   }
 
   /** Reads one result at a time, and leaves each person's grade in `grades`. */
@@ -205,30 +218,74 @@ export class ClassFolder {
     grades: Map<Person, Grade>,
   ): Generator<ReportEntry> {
     for (const { submission, person, message = '', ...row } of rows) {
-      if (submission === undefined) {
-        yield { ...row, status: 'not_submitted', message };
-        continue;
+      const entry =
+        submission === undefined
+          ? this.absentEntry(row, message)
+          : {
+              ...this.scoredFor(row, this.savedResult(submission)),
+              ...row,
+              isOutdated: outdated.has(submission),
+            };
+      if (person && entry.score !== null) {
+        grades.set(person, { score: entry.score, maxScore: entry.maxScore });
       }
-      const result = this.resultOf(submission);
-      if (person && result.score !== null) {
-        grades.set(person, { score: result.score, maxScore: result.maxScore });
-      }
-      yield { ...result, ...row, isOutdated: outdated.has(submission) };
+      yield entry;
     }
   }
 
+  private absentEntry(row: ClassRow, message: string): Absent {
+    const { adjustments = [] } = row;
+    const hasPoints = adjustments.some(({ points }) => points !== undefined);
+    const score = adjustedScore(hasPoints ? 0 : null, adjustments);
+    const maxScore = total(this.outline.tests.map((test) => test.maxScore));
+    return { ...row, status: 'not_submitted', message, score, maxScore };
+  }
+
+  private savedResult(id: string): SubmissionResult {
+    const entry = this.journal.read(id);
+    if (!entry) {
+      throw badInput(
+        `The result of ${quote(id)} has gone from ${this.out}. Run the command again.`,
+      );
+    }
+    return entry.result;
+  }
+
+  /** By the assignment's present points, deadline, hints and visibility. */
+  private scoredFor(row: ScoreOptions, result: SubmissionResult): SubmissionResult {
+    return withHints(scoreResult(result, this.outline, row), this.assignment);
+  }
+
   private warningsOf(damaged: readonly string[], outdated: readonly string[]): string[] {
-    const { roster } = this.manifest;
+    const { roster, adjust } = this.manifest;
     return [
       damaged.length > 0 &&
         `The saved results ${listOf(damaged)} are damaged, so their students have no row. Grade them again.`,
       outdated.length > 0 &&
-        `The results of ${listOf(outdated)} are from before a change to the assignment, the image or callbox, and are marked as outdated. Give their submissions again to regrade them.`,
+        `The results of ${listOf(outdated)} are from before a change to the assignment, the image, callbox or the submission, and are marked as outdated. Give their submissions again to regrade them.`,
       roster &&
         this.options.roster === undefined &&
         `upload.csv is made from ${roster.path} as an earlier run read it. If the gradebook has changed since, export it again and give it with --roster.`,
+      adjust &&
+        this.options.adjust === undefined &&
+        `The adjustments are those of ${adjust.path} as an earlier run read it. If it has changed since, give it with --adjust.`,
       ...(this.upload?.warnings ?? []),
     ].filter((warning) => typeof warning === 'string');
+  }
+
+  private timeWarnings(rows: readonly ClassRow[]): string[] {
+    const unknown = rows.filter(
+      ({ submission, submittedAt, adjustments = [] }) =>
+        submission !== undefined && !submittedAt && !adjustments.some((each) => each.submittedAt),
+    );
+    const marked = unknown.filter(({ student }) => student?.isLate);
+    const idsOf = (some: readonly ClassRow[]): string => listOf(some.map(({ id }) => id));
+    const sentences = [
+      `The time of submission is not known for ${idsOf(unknown)}, so nothing is taken off for lateness.`,
+      ...(marked.length > 0 ? [`The LMS marks ${idsOf(marked)} as late.`] : []),
+      'A time can be given in the column "submitted" of --adjust.',
+    ];
+    return this.outline.deadline && unknown.length > 0 ? [sentences.join(' ')] : [];
   }
 
   private checkOwner(): void {

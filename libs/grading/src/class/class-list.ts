@@ -4,11 +4,11 @@ import { byCodeUnits } from '../intake/names.js';
 import { unusedId } from '../intake/owners.js';
 import { listOf, quote } from '../intake/wording.js';
 import type { Listing } from '../reports/entries.js';
-import type { Student } from '../results.js';
+import type { Adjustment, Student } from '../results.js';
 import { type Group, teamColumnOf } from './groups.js';
 import { describe, type Described, type Match, Matcher, nameOf } from './matching.js';
 import type { Person } from './people.js';
-import type { Roster } from './roster.js';
+import { type Roster, worksheetTime } from './roster.js';
 
 export interface ClassRow extends Listing {
   readonly id: string;
@@ -16,6 +16,9 @@ export interface ClassRow extends Listing {
   readonly person?: Person | undefined;
   /** The submission whose result it shows. */
   readonly submission?: string;
+  /** When that was submitted, if it is known. */
+  readonly submittedAt?: string | undefined;
+  readonly adjustments?: readonly Adjustment[] | undefined;
   /** Why it has none. */
   readonly message?: string;
 }
@@ -115,6 +118,9 @@ export function listClass(
         : { id, student, person, name: person?.name ?? origin?.name }),
       group,
       submission: id,
+      submittedAt:
+        origin?.submittedAt ??
+        (roster && student?.system === 'moodle' ? worksheetTime(roster, person) : undefined),
       feedbackName: feedbackOf(match, person, index === 0, roster),
     }));
   });

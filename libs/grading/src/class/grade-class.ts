@@ -24,8 +24,11 @@ export interface ClassOptions {
   readonly jobs: number;
   /** Whether a saved result is reused when nothing that decides it has changed. */
   readonly resumes: boolean;
+  /** Whether an `error` replaces a saved grade, as it does when a folder starts over. */
+  readonly replacesGrades?: boolean | undefined;
   readonly signal: AbortSignal;
-  readonly onResult: (result: SubmissionResult, isResumed: boolean) => void;
+  /** `isGradeKept`: the result is an `error`, and the reports keep the grade from an earlier run. */
+  readonly onResult: (result: SubmissionResult, isResumed: boolean, isGradeKept: boolean) => void;
 }
 
 /** Stops taking items at the first failure, and rejects with it once the others have ended. */
@@ -53,31 +56,52 @@ function hashOf(facts: readonly unknown[]): string {
   return createHash('sha256').update(JSON.stringify(facts)).digest('hex');
 }
 
+/** A hash of all that the whole class is graded under. */
+export function setupOf(bundle: Bundle, fingerprint: string | undefined): string {
+  return hashOf([digestOfAssignment(bundle), fingerprint]);
+}
+
 /** Saves each result in the journal. Resolves with the `setup` that they all have there. */
 export async function gradeClass(
   backend: GraderBackend,
   submissions: readonly Submission[],
-  { bundle, journal, jobs, resumes, signal, onResult }: ClassOptions,
+  { bundle, journal, jobs, resumes, replacesGrades, signal, onResult }: ClassOptions,
 ): Promise<string> {
-  const setup = hashOf([digestOfAssignment(bundle), backend.fingerprint]);
+  const setup = setupOf(bundle, backend.fingerprint);
 
   await inParallel(submissions, jobs, async (submission) => {
     signal.throwIfAborted();
-    const { id, student, origin } = submission;
+    const { id, student } = submission;
     const submitted = await submission.read();
     const facts =
       'files' in submitted ? [digestOf(submitted.files), submitted.notes] : [submitted.message];
     const digest = hashOf([setup, student, facts]);
 
-    const earlier = resumes ? journal.read(id) : undefined;
-    const isResumed = earlier?.digest === digest && earlier.result.status !== 'error';
+    const saved = journal.read(id);
+    const graded = saved?.result.status === 'error' ? undefined : saved;
+    const isUnchanged = graded?.digest === digest;
+    const isResumed = resumes && isUnchanged;
     const result = isResumed
-      ? earlier.result
+      ? graded.result
       : await backend.grade(submitted, { id, student, signal });
     signal.throwIfAborted();
-    // The same files may have come again as a later attempt.
-    journal.write({ digest, setup, origin, result });
-    onResult(result, isResumed);
+
+    const isGradeKept = result.status === 'error' && graded !== undefined && !replacesGrades;
+    if (isGradeKept) {
+      // Without a setup, the reports mark it as outdated.
+      journal.write({ ...graded, setup: isUnchanged ? setup : undefined });
+    } else {
+      // It is written even if it was resumed, since the same files may have come again as a later attempt.
+      const submittedAt =
+        ('files' in submitted && submitted.submittedAt) || submission.origin?.submittedAt;
+      journal.write({
+        digest,
+        setup,
+        origin: submission.origin && { ...submission.origin, submittedAt },
+        result,
+      });
+    }
+    onResult(result, isResumed, isGradeKept);
   });
   return setup;
 }

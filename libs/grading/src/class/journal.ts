@@ -24,7 +24,7 @@ export interface Entry {
   /** A hash of everything that decided the result, including the submission. */
   readonly digest: string;
   /** A hash of the assignment, the image and callbox. The first release did not record it. */
-  readonly setup?: string;
+  readonly setup?: string | undefined;
   readonly origin?: Origin | undefined;
   readonly result: SubmissionResult;
 }

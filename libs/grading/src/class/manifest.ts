@@ -20,6 +20,9 @@ const schema = z.object({
   roster: table,
   column: z.string().optional(),
   groups: table,
+  adjust: table,
+  /** Of callbox and the image in the latest run that graded, for a run that only writes the reports. */
+  fingerprint: z.string().optional(),
   /** The submissions that --export-sources has written to each folder, which are ours to replace. */
   exported: z.record(z.string(), z.array(z.string())).optional(),
 });

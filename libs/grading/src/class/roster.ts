@@ -1,6 +1,7 @@
 // A gradebook export, or any table with ids: who is in the class.
 import { badInput } from '#errors';
 import type { Student } from '../results.js';
+import { parseTime } from '../times.js';
 import { cleanId, isPersonColumn, type Person, personReader } from './people.js';
 import {
   checkWidths,
@@ -74,6 +75,19 @@ function enrolledOf(table: Table, system: Roster['system']): Enrolled[] {
         return person;
     }
   });
+}
+
+/** Moodle's download has no times, but its grading worksheet does. Undefined if it is "-", or not in English. */
+export function worksheetTime(
+  { table, people }: Roster,
+  person: Person | undefined,
+): string | undefined {
+  const column = table.header.map(simplified).indexOf('lastmodifiedsubmission');
+  try {
+    return parseTime(people.find((each) => each === person)?.row.cells[column] ?? '', 'start');
+  } catch {
+    return undefined;
+  }
 }
 
 export function parseRoster(file: TableFile): Roster {

@@ -39,8 +39,12 @@ export function withSavedIds(
       used.add(other);
       return { ...submission, id: other };
     }
-    // Work that came by other ways than the LMS is still that student's.
-    return student ? submission : { ...submission, student: holder.student, origin: holder.origin };
+    // Work that came by other ways than the LMS is still that student's, though the LMS's time is not its time.
+    const origin = holder.origin && {
+      ...holder.origin,
+      submittedAt: submission.origin?.submittedAt,
+    };
+    return student ? submission : { ...submission, student: holder.student, origin };
   });
 }
 

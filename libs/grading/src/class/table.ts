@@ -67,6 +67,7 @@ export function parseTable(
   file: TableFile,
   isKnown: (column: string) => boolean,
   expected: string,
+  mayBeEmpty: boolean = false,
 ): Table {
   if (WORKBOOK_SIGNATURES.includes(file.data.toString('latin1', 0, 4))) {
     throw badInput(`${file.path} is a spreadsheet's own file. Save it as CSV UTF-8.`);
@@ -89,7 +90,7 @@ export function parseTable(
   if (garbled) {
     throw badInput(`${file.path}, line ${garbled.line}: It is not UTF-8. Save it as CSV UTF-8.`);
   }
-  if (rows.length === 1) {
+  if (rows.length === 1 && !mayBeEmpty) {
     throw badInput(`${file.path} has column names, and no rows.`);
   }
   return { ...file, delimiter: best.delimiter, header: best.header, rows: rows.slice(1) };

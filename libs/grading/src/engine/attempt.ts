@@ -6,19 +6,20 @@ import type { Expectation } from '../assignment/expectations.js';
 import { programsOf } from '../assignment/programs.js';
 import type { Test } from '../assignment/schema.js';
 import type { Program, Step } from '../assignment/steps.js';
+import { MAX_REPORT_BYTES } from '../cases/match.js';
 import type { Evidence, Problem, Run } from '../results.js';
 import { checkCall, withPidsIn } from './call-check.js';
 import { asProblems, changesIn, evidenceOf } from './evidence.js';
-import { checkFiles } from './file-check.js';
+import { checkFiles, checkNoOtherFiles, readRegularFile, readWork } from './file-check.js';
 import { forbiddenFindings } from './findings-check.js';
 import { ProgramCheck } from './missing-programs.js';
-import { checkResult, commandOf, wasCutShort } from './program.js';
+import { checkResult, commandOf, isScorable, wasCutShort } from './program.js';
 import { type Ended, Running } from './running.js';
 import { checkFunctions } from './symbols.js';
 import { checkNotStopped, createTestProcess } from './test-process.js';
 import type { Pids } from './text-check.js';
 import { traceExcerpt } from './trace-excerpt.js';
-import type { Tree } from './tree.js';
+import { Tree } from './tree.js';
 import { describeMiss, holds, poll } from './waits.js';
 import type { Limits, GradingContext } from './context.js';
 
@@ -37,12 +38,25 @@ export interface AttemptOptions {
   /** For the main program. */
   readonly faults: readonly FaultInput[];
   readonly isTraced: boolean;
+  /** Bring all of /work out of the sandbox afterwards. */
+  readonly keepsWork: boolean;
+}
+
+/** What a run that met its expectations left, for `cases`, a checker or the solution's answers. */
+export interface Output {
+  readonly main: Ended;
+  readonly runs: readonly Run[];
+  /** For a test with `cases`. Undefined if the file is missing. */
+  readonly report: Buffer | undefined;
+  /** Empty without `keepsWork`. */
+  readonly work: Tree;
 }
 
 export interface Outcome {
   /** Only if it failed. */
   readonly evidence: Evidence | undefined;
   readonly main: Ended | undefined;
+  readonly output?: Output | undefined;
   readonly abi: Abi;
   /** If its time ran out: for how long its programs had waited for a CPU. */
   readonly queuedMs: number;
@@ -100,8 +114,31 @@ export class Attempt {
       problems.push(...(await this.checkState(test.expect).catch(asProblems)));
     }
 
+    let output: Output | undefined;
+    if (problems.length === 0 && main) {
+      try {
+        output = await this.collect(main, all);
+      } catch (error) {
+        problems = asProblems(error);
+      }
+    }
+
     const evidence = problems.length > 0 ? await this.explain(problems, all) : undefined;
-    return { evidence, main, abi, queuedMs };
+    return { evidence, main, output, abi, queuedMs };
+  }
+
+  private async collect(main: Ended, all: readonly Running[]): Promise<Output> {
+    const { test, keepsWork } = this.options;
+    const from = test.cases?.from;
+    return {
+      main,
+      runs: runsOf(all),
+      report:
+        from === undefined
+          ? main.result.stdout.bytes
+          : await readRegularFile(this.sandbox, from, MAX_REPORT_BYTES),
+      work: keepsWork ? await readWork(this.sandbox) : new Tree(),
+    };
   }
 
   private get leftMs(): number {
@@ -159,9 +196,15 @@ export class Attempt {
       shell: '/bin/sh',
     });
     await programs.begin();
+    const findings = !!program.expect.noFindings || (!!program.isMain && !!test.checker);
     const command = await commands.begin(
-      commandOf(program, base, { faults: program.isMain ? faults : [], isTraced, keepsInput }),
-      { keepsInput, findings: !!program.expect.noFindings },
+      commandOf(program, base, {
+        faults: program.isMain ? faults : [],
+        isTraced,
+        keepsInput,
+        findings,
+      }),
+      { keepsInput, findings },
     );
     this.started.set(program, new Running(program, command, limits, programs));
 
@@ -177,7 +220,11 @@ export class Attempt {
     if (missing.length > 0) {
       return missing;
     }
-    const problems = running.about(checkResult(result, ending, expect, this.pids));
+    const { cases, checker } = this.options.test;
+    const isScoredLater = isMain && (cases ?? checker) !== undefined && isScorable(ending, expect);
+    const problems = running.about(
+      checkResult(result, isScoredLater ? { ...ending, verdict: 'OK' } : ending, expect, this.pids),
+    );
 
     // The main program's files are checked last of all, once nothing can change them any more.
     const isStateDue = !isMain && (problems.length === 0 || !wasCutShort(ending));
@@ -221,9 +268,14 @@ export class Attempt {
     return stopped.length > 0 ? stopped : checkCall(report, expected, this.pids);
   }
 
-  private async checkState({ files = [], functions }: Expectation): Promise<Problem[]> {
+  private async checkState({
+    files = [],
+    functions,
+    noOtherFiles,
+  }: Expectation): Promise<Problem[]> {
     return [
       ...(await checkFiles(this.sandbox, files, this.pids, this.options.tree)),
+      ...(noOtherFiles ? await checkNoOtherFiles(this.sandbox, files, this.options.tree) : []),
       ...(functions ? checkFunctions(this.options.programs, functions) : []),
     ];
   }

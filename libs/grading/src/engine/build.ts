@@ -1,17 +1,18 @@
 // Building a submission, once, and taking what that made out of its sandbox.
 import { CallboxError } from '#errors';
 import type { CommandResult, Sandbox } from '#sandbox';
+import { wantedBy } from '../assignment/parse.js';
 import { programsOf } from '../assignment/programs.js';
+import type { Assignment } from '../assignment/schema.js';
 import type { Run } from '../results.js';
 import { type Builder, buildByDefault } from './default-build.js';
 import { excerptOf } from './evidence.js';
 import { withTimeExtensions, retrying } from './retries.js';
 import { endingOf } from './program.js';
 import { inNewSandbox } from './test-sandbox.js';
-import { type NewFile, rawPath, Tree, WORK } from './tree.js';
+import { MAX_WORK_BYTES, type NewFile, rawPath, Tree, WORK } from './tree.js';
 import type { Limits, GradingContext } from './context.js';
 
-const MAX_BUILT_BYTES = 192 << 20;
 const SHOWN_BYTES = 8192;
 
 export interface Build {
@@ -54,7 +55,7 @@ class BuildSession implements Builder {
   }
 
   read(): Promise<Tree> {
-    return Tree.read(this.sandbox, WORK, MAX_BUILT_BYTES);
+    return Tree.read(this.sandbox, WORK, MAX_WORK_BYTES);
   }
 
   /** Joins the commands into one run for the report. If the build succeeded, failed attempts are left out. */
@@ -108,19 +109,41 @@ async function runDefault(
   return { run, notes, failure: programs.areAllNeeding(missing) ? failure : undefined };
 }
 
+/** What the student sent or the build made. `testFiles` are those of a test that has its own build. */
+export function withoutProvided(
+  tree: Tree,
+  assignment: Assignment,
+  testFiles: readonly NewFile[] = [],
+): Tree {
+  const given = new Set(
+    [...wantedBy(assignment).provided, ...testFiles.map(({ path }) => path)].map(rawPath),
+  );
+  return tree.without((path) => given.has(path));
+}
+
 export async function build(
   context: GradingContext,
   files: readonly NewFile[],
   signal: AbortSignal | undefined,
 ): Promise<Build> {
-  const { assignment, buildLimits: limits } = context;
+  const { assignment } = context;
   const { build: line, provide } = assignment;
   const start = new Tree().withFiles(files).withFiles(provide);
   const isComplete = programsOf(assignment).toBuild.every((path) => start.nodes.has(rawPath(path)));
   if (line === undefined && isComplete) {
     return { run: undefined, tree: start, notes: [], queuedMs: 0 };
   }
+  return buildFrom(context, start, line, signal);
+}
 
+/** Without a shell line, this is the default build. */
+export function buildFrom(
+  context: GradingContext,
+  start: Tree,
+  line: string | undefined,
+  signal: AbortSignal | undefined,
+): Promise<Build> {
+  const limits = context.buildLimits;
   const inSandbox = async (sandbox: Sandbox, extraMs: number): Promise<Build> => {
     const session = new BuildSession(context, sandbox, extraMs);
     try {

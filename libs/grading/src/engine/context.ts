@@ -1,6 +1,8 @@
 // What all the builds and tests of one assignment have in common.
 import { type CommandInput, RANGES, type Sandbox, type SandboxOptions } from '#sandbox';
-import type { Assignment, GivenFile, Limits as WrittenLimits } from '../assignment/schema.js';
+import type { GivenFile } from '../assignment/given-files.js';
+import type { Limits as WrittenLimits } from '../assignment/limits.js';
+import type { Assignment } from '../assignment/schema.js';
 import { STUDENT } from './tree.js';
 
 export type Limits = { readonly [Name in keyof WrittenLimits]-?: number };
@@ -10,6 +12,7 @@ const TEST_LIMITS = {
   wallMs: 15_000,
   memoryMb: 256,
   processes: 128,
+  cpus: 1,
   outputBytes: 8 << 20,
 };
 const BUILD_LIMITS = {
@@ -17,6 +20,7 @@ const BUILD_LIMITS = {
   wallMs: 120_000,
   memoryMb: 1024,
   processes: 256,
+  cpus: 1,
   outputBytes: 1 << 20,
 };
 
@@ -53,6 +57,11 @@ export class GradingContext {
 
   testLimits(own: WrittenLimits = {}): Limits {
     return resolve(TEST_LIMITS, this.assignment.limits, own);
+  }
+
+  /** The assignment's `limits` are for students' programs, and may be too tight for a checker. */
+  checkerLimits(own: WrittenLimits): Limits {
+    return resolve(TEST_LIMITS, own);
   }
 
   /** The user, variables and limits with which any student code is run. */

@@ -1,13 +1,14 @@
 // The files that a test expects. They are read out of the sandbox, and compared here.
 import { posix } from 'node:path';
-import { CallboxError } from '#errors';
-import { downloadFile, type Sandbox } from '#sandbox';
+import { CallboxError, limitExceeded } from '#errors';
+import { downloadFile, RANGES, type Sandbox } from '#sandbox';
 import { formatMode } from '#syscalls';
 import type { FileExpectation } from '../assignment/expectations.js';
+import { quote } from '../intake/wording.js';
 import type { Problem } from '../results.js';
 import { excerptOf } from './evidence.js';
 import { checkText, type Pids } from './text-check.js';
-import { bytesOfNode, rawPath, type Tree, WORK } from './tree.js';
+import { bytesOfNode, MAX_WORK_BYTES, rawPath, textOfPath, Tree, WORK } from './tree.js';
 
 const MAX_COMPARED_BYTES = 64 << 20;
 
@@ -26,13 +27,17 @@ export function rootOf(path: string): string {
 }
 
 /** Undefined for what cannot be read, as where the program has put a link to /proc above it. */
-export async function readLarge(sandbox: Sandbox, path: string): Promise<Buffer | undefined> {
+export async function readLarge(
+  sandbox: Sandbox,
+  path: string,
+  mostBytes: number = MAX_COMPARED_BYTES,
+): Promise<Buffer | undefined> {
   const parts: Buffer[] = [];
   let size = 0;
   try {
     for await (const bytes of (await downloadFile(sandbox, path, {})).content) {
       parts.push(bytes);
-      if ((size += bytes.length) > MAX_COMPARED_BYTES) {
+      if ((size += bytes.length) > mostBytes) {
         break;
       }
     }
@@ -44,6 +49,47 @@ export async function readLarge(sandbox: Sandbox, path: string): Promise<Buffer 
     throw error;
   }
   return Buffer.concat(parts);
+}
+
+/** Undefined if there is none. Of a file with more than `mostBytes`, it gives only somewhat more than that. */
+export async function readRegularFile(
+  sandbox: Sandbox,
+  path: string,
+  mostBytes: number,
+): Promise<Buffer | undefined> {
+  const status = await sandbox.peeker.status(rootOf(path), false);
+  return status?.type === 'FILE' ? readLarge(sandbox, path, mostBytes) : undefined;
+}
+
+/** What a program can do to make this fail, such as to leave too much, is LIMIT_EXCEEDED. */
+export function readWork(sandbox: Sandbox): Promise<Tree> {
+  return Tree.read(sandbox, WORK, MAX_WORK_BYTES).catch((error: unknown) => {
+    sandbox.checkAlive();
+    throw error instanceof CallboxError && UNREADABLE.includes(error.code)
+      ? limitExceeded(error.message)
+      : error;
+  });
+}
+
+/** Python writes these by itself, with the source's time in them. */
+export function isCache(path: string): boolean {
+  return path.split('/').includes('__pycache__');
+}
+
+/** Fails for a file in /work that was not there at the start, and is not among `files`. */
+export async function checkNoOtherFiles(
+  sandbox: Sandbox,
+  files: readonly FileExpectation[],
+  start: Tree,
+): Promise<Problem[]> {
+  const expected = new Set(files.map(({ path }) => rootOf(path)));
+  const detail = { target: false, content: false, sha256: false };
+  const { entries } = await sandbox.tree.snapshot({ root: WORK, maxEntries: RANGES.maxEntries.most }, detail);
+  return [...entries]
+    .filter((entry) => !expected.has(entry.rawPath))
+    .map((entry) => entry.rawPath.slice(WORK.length + 1))
+    .filter((path) => !start.nodes.has(path) && !isCache(path))
+    .map((path) => ({ message: `The file ${quote(textOfPath(path))} must not exist, but does.` }));
 }
 
 export async function checkFile(

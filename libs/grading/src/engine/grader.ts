@@ -1,29 +1,25 @@
 // From one submission to its result. Nothing that is expected, and no score, is ever inside a sandbox.
 import { messageOf } from '#errors';
 import { withHints } from '../assignment/hints.js';
-import { outlineOf, wantedBy } from '../assignment/parse.js';
+import { outlineOf } from '../assignment/parse.js';
 import type { Assignment, Test } from '../assignment/schema.js';
-import type {
-  Evidence,
-  Outline,
-  Student,
-  SubmissionResult,
-  TestOutline,
-  TestResult,
-} from '../results.js';
+import type { Outline, Student, SubmissionResult, TestOutline, TestResult } from '../results.js';
 import type { Submitted } from '../submission.js';
 import { scoreTest, withTotals } from '../score.js';
 import { ungraded } from '../ungraded.js';
-import { build } from './build.js';
+import { type Answer, withAnswer } from './answers.js';
+import { build, withoutProvided } from './build.js';
 import { evidenceOf, MAX_RETRACED } from './evidence.js';
 import { fingerprintOf } from './fingerprint.js';
+import { type Judgement, passOrFail } from './judgement.js';
 import { runOstep } from './ostep-run.js';
 import { stage, type Staged } from './ostep-stage.js';
 import { prepare } from './prepare.js';
-import { checkFunctions } from './symbols.js';
+import { runSolution } from './solution.js';
+import { checkBuiltPrograms } from './symbols.js';
 import { type Built, TestRun } from './test-run.js';
 import { inNewSandbox, TestSandbox } from './test-sandbox.js';
-import { rawPath, Tree } from './tree.js';
+import { Tree } from './tree.js';
 import { type SandboxSource, GradingContext } from './context.js';
 
 const PROBLEMS_IN_MESSAGE = 5;
@@ -45,15 +41,25 @@ function notRun(heading: TestOutline, status: 'skipped' | 'error', message: stri
   return scoreTest({ ...heading, status, message });
 }
 
-function judged(heading: TestOutline, evidence: Evidence | undefined): TestResult {
+function judged(
+  heading: TestOutline,
+  { fraction, evidence, cases, message: remark = '' }: Judgement,
+): TestResult {
+  const known = { ...heading, ...(cases && { cases }) };
   if (!evidence) {
-    return scoreTest({ ...heading, status: 'passed', message: '' });
+    return scoreTest({ ...known, status: 'passed', message: remark });
   }
   const message = evidence.problems
     .slice(0, PROBLEMS_IN_MESSAGE)
     .map((problem) => problem.message)
     .join('\n');
-  return scoreTest({ ...heading, status: 'failed', message, evidence });
+  return scoreTest({
+    ...known,
+    status: 'failed',
+    ...(fraction > 0 && { fraction }),
+    message,
+    evidence,
+  });
 }
 
 function graderErrorMessage(error: unknown): string {
@@ -64,11 +70,16 @@ export class Grader {
   private readonly context: GradingContext;
   private readonly outline: Outline;
   private staged: Promise<Staged> | undefined;
+  private answers: Promise<readonly Answer[]> | undefined;
+  private tests: readonly Test[] | undefined;
 
+  /** `answers` are what `runSolution` gave for this assignment earlier. */
   constructor(
     private readonly assignment: Assignment,
     source: SandboxSource,
+    answers?: readonly Answer[],
   ) {
+    this.answers = answers && Promise.resolve(answers);
     this.context = new GradingContext(assignment, source);
     this.outline = outlineOf(assignment);
   }
@@ -94,9 +105,19 @@ export class Grader {
     return { warnings: [...unenforced, ...(isExposed ? [exposed] : [])], fingerprint };
   }
 
-  /** Rejects only with the signal's reason. */
+  /** The solution's answers, for which it is run only the first time. Rejects if they cannot be used. */
+  runSolution(signal?: AbortSignal): Promise<readonly Answer[]> {
+    return (this.answers ??= runSolution(this.context, signal));
+  }
+
+  /** Rejects only with the signal's reason, or as `runSolution` does. */
   async grade(submitted: Submitted, options: GradeOptions): Promise<SubmissionResult> {
     const { signal } = options;
+    const answers = await this.runSolution(signal);
+    this.tests ??= this.assignment.tests.map((test) => {
+      const answer = answers.find((each) => each.test === test.name);
+      return answer ? withAnswer(test, answer) : test;
+    });
     const verdict = await this.judge(submitted, options).catch((error: unknown): Verdict => {
       signal?.throwIfAborted();
       return { status: 'error', message: graderErrorMessage(error), notes: [] };
@@ -133,8 +154,7 @@ export class Grader {
       return { ...known, status: 'build_failed', message: tree };
     }
 
-    const given = new Set(wantedBy(assignment).provided.map(rawPath));
-    const programs = tree.without((path) => given.has(path));
+    const programs = withoutProvided(tree, assignment);
     const { signal } = options;
     const testSandbox = new TestSandbox(context, signal);
     const tests = await this.runTests(
@@ -156,7 +176,6 @@ export class Grader {
     staged: Staged | undefined,
     { onTest }: GradeOptions,
   ): Promise<TestResult[]> {
-    const { tests, forbidFunctions } = this.assignment;
     const results: TestResult[] = [];
     const add = (make: (heading: TestOutline) => TestResult): void => {
       const result = make(this.outline.tests[results.length] as TestOutline);
@@ -164,21 +183,21 @@ export class Grader {
       onTest?.(result, results.length - 1);
     };
 
-    const problems = checkFunctions(built.programs, { forbid: forbidFunctions });
+    const problems = checkBuiltPrograms(built.programs, this.assignment);
     if (problems.length > 0) {
       this.outline.tests.forEach(() =>
-        add((heading) => judged(heading, { ...evidenceOf(problems), isBlocked: true })),
+        add((heading) => judged(heading, passOrFail({ ...evidenceOf(problems), isBlocked: true }))),
       );
       return results;
     }
 
-    for (const test of tests) {
+    for (const test of this.tests ?? []) {
       const result = await this.runTest(built, test, results);
       add(() => result);
     }
     built.testSandbox.close();
     for (const evidence of staged ? await runOstep(built, staged) : []) {
-      add((heading) => judged(heading, evidence));
+      add((heading) => judged(heading, passOrFail(evidence)));
     }
     return results;
   }
@@ -202,15 +221,13 @@ export class Grader {
     }
 
     try {
-      const run = new TestRun(built, test);
-      const evidence = await run.run();
+      const run = await TestRun.prepare(built, test);
       const failed = earlier.filter(
         ({ status, visibility }) => status === 'failed' && visibility === test.visibility,
       );
-      const isRetraced = failed.length < MAX_RETRACED;
       return judged(
         heading,
-        evidence && isRetraced ? await run.withTrace(evidence).catch(() => evidence) : evidence,
+        run instanceof TestRun ? await run.run(failed.length < MAX_RETRACED) : passOrFail(run),
       );
     } catch (error) {
       built.signal?.throwIfAborted();

@@ -6,7 +6,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { badInput } from '#errors';
 import type { CommandInput, Sandbox } from '#sandbox';
 import { ANSWER_FILE, OSTEP_FOLDER, type OstepSuite } from '../assignment/ostep-folder.js';
-import { modeFor } from '../assignment/schema.js';
+import { modeFor } from '../assignment/given-files.js';
 import { retrying } from './retries.js';
 import { inNewSandbox } from './test-sandbox.js';
 import { bytesOfNode, rawPath, Tree, WORK } from './tree.js';

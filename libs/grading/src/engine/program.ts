@@ -11,7 +11,7 @@ import type { Limits } from './context.js';
 const TRACED_CALLS = 20_000;
 
 /** A shell reports a child that a signal ended as this plus the signal's number. */
-const SIGNAL_STATUS = 128;
+export const SIGNAL_STATUS = 128;
 const LAST_USUAL_SIGNAL = 31;
 
 /** A fault that never happens still counts its matches, however long the run is. */
@@ -45,12 +45,14 @@ export interface Launch {
   readonly isTraced: boolean;
   /** Steps are taken while it runs. */
   readonly keepsInput: boolean;
+  /** Look for findings even if the program's expectations name none. */
+  readonly findings?: boolean;
 }
 
 export function commandOf(
   program: Program,
   base: CommandInput,
-  { faults: moreFaults, isTraced, keepsInput }: Launch,
+  { faults: moreFaults, isTraced, keepsInput, findings = false }: Launch,
 ): CommandInput {
   const { line, stdin, tty, faults = [], expect } = program;
   const counters = (expect.calls?.require ?? []).map((call) => counting({ call }));
@@ -62,7 +64,7 @@ export function commandOf(
     stdin: stdin && asBytesValue(stdin),
     tty,
     trace: isTraced,
-    findings: !!expect.noFindings,
+    findings: findings || !!expect.noFindings,
     faults: all,
     deny: expect.calls?.forbid,
     spareShell: true,
@@ -169,6 +171,12 @@ export function checkResult(
   return result.hint && !wrongEnding && problems.length > 0
     ? [{ message: result.hint }, ...problems]
     : problems;
+}
+
+/** Whether a crash or a limit is left for `cases` or a checker to score, since no expectation forbids it. */
+export function isScorable({ verdict }: Ending, expected: Expectation): boolean {
+  const isStated = (expected.exitCode ?? expected.signal ?? expected.verdict) !== undefined;
+  return !isStated && verdict !== 'DENIED_CALL' && verdict !== 'NOT_STARTED';
 }
 
 export function wasCutShort({ verdict }: Ending): boolean {

@@ -1,5 +1,6 @@
 // Which library functions a built program uses, from the symbols in its ELF file.
 import type { FunctionRule } from '../assignment/expectations.js';
+import type { Assignment } from '../assignment/schema.js';
 import type { Problem } from '../results.js';
 import { bytesOfNode, rawPath, textOfPath, type Tree, type TreeNode } from './tree.js';
 
@@ -111,4 +112,15 @@ export function checkFunctions(built: Tree, { forbid, in: paths }: FunctionRule)
       ? wanted.flatMap((path) => checkProgram(built, path, forbid))
       : ['The build made no program to look for forbidden functions in.'];
   return messages.map((message) => ({ message }));
+}
+
+/** The assignment's `forbidFunctions`. Where tests have builds of their own, a build need not make a program. */
+export function checkBuiltPrograms(
+  built: Tree,
+  { forbidFunctions: forbid, tests }: Assignment,
+): Problem[] {
+  const mayBeEmpty = forbid.length > 0 && tests.some(({ build }) => build !== undefined);
+  return mayBeEmpty && ![...built.nodes.values()].some(isProgram)
+    ? []
+    : checkFunctions(built, { forbid });
 }

@@ -1,4 +1,4 @@
-// Everything that one test takes: its run, the runs of its fault sweep, and one more for a trace.
+// Everything that one test takes: its own build, its runs, its checker or fault sweep, and one more run for a trace.
 import type { FaultInput } from '#sandbox';
 import { programsOf } from '../assignment/programs.js';
 import type { Sweep, Test } from '../assignment/schema.js';
@@ -6,11 +6,15 @@ import type { Program, Step } from '../assignment/steps.js';
 import type { Evidence, Problem } from '../results.js';
 import { Attempt, type Outcome, type AttemptOptions } from './attempt.js';
 import type { TestSandbox } from './test-sandbox.js';
-import { runOf } from './evidence.js';
+import { buildFrom, withoutProvided } from './build.js';
+import { runChecker } from './checker.js';
+import { evidenceOf, runOf } from './evidence.js';
+import { judgeByCases, judgeByChecker, type Judgement, passOrFail } from './judgement.js';
 import { withTimeExtensions, retrying } from './retries.js';
 import { counting, wasCutShort } from './program.js';
+import { checkBuiltPrograms } from './symbols.js';
 import { traceExcerpt } from './trace-excerpt.js';
-import type { Tree } from './tree.js';
+import { rawPath, type Tree } from './tree.js';
 import type { GradingContext } from './context.js';
 
 /** A sweep stops after this many failures, of which a hang counts as several. */
@@ -50,42 +54,112 @@ function isAboutCalls(step: Step): boolean {
 export class TestRun {
   private readonly options: AttemptOptions;
 
-  constructor(
+  /** Runs the test's own build, if it has one. Gives the evidence if that fails. */
+  static async prepare(built: Built, test: Test): Promise<TestRun | Evidence> {
+    const { context, testSandbox, signal } = built;
+    if (test.build === undefined) {
+      return new TestRun(built, test, built.tree.withFiles(test.files));
+    }
+
+    testSandbox.clear();
+    const { run, tree } = await buildFrom(
+      context,
+      built.tree.aged().withFiles(test.files),
+      test.build,
+      signal,
+    );
+    if (typeof tree === 'string') {
+      return evidenceOf([{ message: tree }], run ? [run] : []);
+    }
+    const programs = withoutProvided(tree, context.assignment, test.files);
+    const problems = checkBuiltPrograms(programs, context.assignment);
+    return problems.length > 0
+      ? evidenceOf(problems)
+      : new TestRun({ ...built, programs }, test, tree);
+  }
+
+  private constructor(
     private readonly built: Built,
     private readonly test: Test,
+    /** What /work holds when each run starts. */
+    readonly tree: Tree,
   ) {
-    const { context, programs, tree } = built;
+    const { context, programs } = built;
+    // A report that came with the submission must not stand in for one that the run never wrote.
+    const report = test.cases?.from === undefined ? undefined : rawPath(test.cases.from);
     this.options = {
       context,
       programs,
       test,
-      tree: tree.withFiles(test.files),
+      tree:
+        report === undefined ? tree : tree.without((path) => `${path}/`.startsWith(`${report}/`)),
       limits: context.testLimits(test.limits),
       extraMs: 0,
       faults: [],
       isTraced: false,
+      keepsWork: test.checker !== undefined,
     };
   }
 
-  /** Undefined if it passed. */
-  async run(): Promise<Evidence | undefined> {
-    const { sweep } = this.test;
-    const counters = sweep?.calls.map(counting) ?? [];
-    const { evidence, main } = await this.attempt({ faults: counters });
-    if (evidence || !sweep || !main) {
-      return evidence;
+  /** A repeated test earns what its worst run does. With `isRetraced`, a failure may be run again for a trace. */
+  async run(isRetraced: boolean): Promise<Judgement> {
+    const { repeat, cases, checker } = this.test;
+    let worst: Judgement = { fraction: Infinity };
+    let worstRun = 0;
+    for (let count = 1; count <= repeat && worst.fraction > 0; count++) {
+      const judgement = await this.runOnce(worst, count === repeat);
+      if (judgement.fraction < worst.fraction) {
+        [worst, worstRun] = [judgement, count];
+      }
     }
-    return this.sweep(
-      sweep,
-      main.result.faults.slice(-counters.length).map(({ matched }) => matched),
-    );
+
+    const { evidence: plain } = worst;
+    const evidence =
+      plain && isRetraced && !cases && !checker
+        ? await this.withTrace(plain).catch(() => plain)
+        : plain;
+    if (!evidence || worstRun === 1) {
+      return { ...worst, evidence };
+    }
+    const varying = {
+      message: `This was run ${worstRun} of ${repeat}. The runs before it did better.`,
+    };
+    return { ...worst, evidence: { ...evidence, problems: [...evidence.problems, varying] } };
+  }
+
+  /** One run, with no sweep, cases or checker. `test` is this test, or the same with other expectations. */
+  observe(test: Test, keepsWork: boolean): Promise<Outcome> {
+    return this.attempt({ test, keepsWork });
+  }
+
+  private async runOnce(earlier: Judgement, isLast: boolean): Promise<Judgement> {
+    const { context, testSandbox, signal } = this.built;
+    const { cases, checker } = this.test;
+    const sweep = isLast ? this.test.sweep : undefined;
+    const counters = sweep?.calls.map(counting) ?? [];
+    const { evidence, output } = await this.attempt({ faults: counters });
+
+    if (output && cases) {
+      return judgeByCases(cases, output, earlier);
+    }
+    if (output && checker) {
+      testSandbox.clear();
+      return judgeByChecker(await runChecker(context, checker, output, signal), output);
+    }
+    if (output && sweep) {
+      const counts = output.main.result.faults
+        .slice(-counters.length)
+        .map(({ matched }) => matched);
+      return passOrFail(await this.sweep(sweep, counts));
+    }
+    return passOrFail(evidence);
   }
 
   /**
    * Tracing slows a program down, so a test is traced only to explain its failure. A test that timed
    * out would time out again, so it is traced only if it has expectations about system calls.
    */
-  async withTrace(evidence: Evidence): Promise<Evidence> {
+  private async withTrace(evidence: Evidence): Promise<Evidence> {
     const words = ({ problems }: Evidence): string => problems.map(({ message }) => message).join();
     const isTooSlow = wasSlow(evidence) && !this.test.steps.some(isAboutCalls);
     if (
@@ -120,8 +194,11 @@ export class TestRun {
           (sandbox) => new Attempt(sandbox, { ...this.options, ...changes, extraMs }).run(),
         ),
       );
-    return withTimeExtensions(limits.wallMs, once, ({ evidence, queuedMs }) =>
-      evidence ? queuedMs : 0,
+    // A run that timed out has no evidence if its cases or a checker are yet to score it.
+    return withTimeExtensions(limits.wallMs, once, ({ evidence, main, queuedMs }) =>
+      evidence || (main?.ending.verdict === 'WALL_LIMIT' && !this.test.expect.verdict)
+        ? queuedMs
+        : 0,
     );
   }
 

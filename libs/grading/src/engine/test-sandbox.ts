@@ -60,7 +60,8 @@ export class TestSandbox {
     this.clear();
   }
 
-  private readonly clear = (): void => {
+  /** Gives the sandbox up, so that a submission never holds two. The next `use` makes a new one. */
+  readonly clear = (): void => {
     if (this.used) {
       this.context.source.discard(this.used.sandbox);
     }
@@ -79,6 +80,7 @@ export class TestSandbox {
         memoryMb: Math.min(RANGES.memoryMb.most, limits.memoryMb + megabytes),
         diskMb: Math.min(RANGES.diskMb.most, limits.diskMb + megabytes),
         processes: limits.processes,
+        cpus: limits.cpus,
       },
     };
   }

@@ -1,9 +1,8 @@
 // Comparing bytes with what was expected of them. Texts here are latin1 strings: a character for a byte.
-import { createContext, Script } from 'node:vm';
-import { limitExceeded } from '#errors';
 import { quote } from '#syscalls';
 import type { TextExpectation } from '../assignment/expectations.js';
 import type { Problem } from '../results.js';
+import { withCpuLimit } from './cpu-limit.js';
 import { excerptOf } from './evidence.js';
 
 const PATTERN_MS = 500;
@@ -40,29 +39,9 @@ function trimEnd(text: string): string {
   return text.slice(0, end);
 }
 
-const matching = { script: new Script('pattern.exec(text)'), context: createContext({}) };
-
-/**
- * Matches in a vm context, the only way to stop a pattern that backtracks for ever. The vm's timeout is wall
- * time, so on a busy machine the match is retried with longer timeouts until it has used PATTERN_MS of CPU.
- */
 export function search(pattern: RegExp, text: string): RegExpExecArray | null {
-  for (let timeout = 2 * PATTERN_MS; ; timeout *= 4) {
-    const before = process.cpuUsage();
-    try {
-      const context = Object.assign(matching.context, { pattern, text });
-      return matching.script.runInContext(context, { timeout }) as RegExpExecArray | null;
-    } catch (error) {
-      const isTimeout = (error as { code?: string }).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
-      if (!isTimeout || process.cpuUsage(before).user >= 1000 * PATTERN_MS) {
-        throw limitExceeded(
-          `The pattern ${String(pattern).slice(0, 200)} takes too long on this output.`,
-        );
-      }
-    } finally {
-      matching.context.text = '';
-    }
-  }
+  const message = `The pattern ${String(pattern).slice(0, 200)} takes too long on this output.`;
+  return withCpuLimit(PATTERN_MS, message, () => pattern.exec(text));
 }
 
 function plain(bytes: Buffer, { whitespace = 'exact', ignoreCase }: TextExpectation): string {

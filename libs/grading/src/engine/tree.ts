@@ -11,6 +11,9 @@ export const INSTRUCTOR = 0;
 /** Anyone may add a name to such a folder, and only its owner may take it away. */
 const SHARED_FOLDER_MODE = 0o1777;
 
+/** For what a build or a test leaves in /work. */
+export const MAX_WORK_BYTES = 192 << 20;
+
 const MAX_ITEMS = 20_000;
 const PAGE_BYTES = 4096;
 
@@ -104,6 +107,21 @@ export class Tree {
         content: [{ bytes: data }],
       })),
     );
+  }
+
+  withFolder(path: string): Tree {
+    return this.withNodes([
+      { item: this.itemOf('DIRECTORY', rawPath(path), 0o755, STUDENT, 0), content: [] },
+    ]);
+  }
+
+  /** The same files, all older than any that is added later, so that make rebuilds what depends on those. */
+  aged(): Tree {
+    const older = ({ item, content }: TreeNode): TreeNode => ({
+      item: { ...item, mtime: { ...item.mtime, sec: item.mtime.sec - 2 * AGE_SECONDS } },
+      content,
+    });
+    return new Tree(new Map([...this.nodes].map(([path, node]) => [path, older(node)])), this.sec);
   }
 
   /** Each node replaces whatever conflicts with it: a folder at its path, or a file or link at a parent's. */

@@ -12,7 +12,7 @@ import type { Node } from './tree.js';
 import { isWantedFile, unwrap } from './unwrap.js';
 import { Notes, quote, Unreadable } from './wording.js';
 
-type Part = Pick<Exported, 'node' | 'attempt' | 'file' | 'isReceipt'>;
+type Part = Pick<Exported, 'node' | 'attempt' | 'submittedAt' | 'file' | 'isReceipt'>;
 
 interface Owner {
   /** The id, and the one to use if another student has that too. */
@@ -69,12 +69,12 @@ function ownersOf(exported: readonly Exported[]): Owner[] {
 
   return [...entries.values()].map((parts) => {
     const latest = parts.reduce((one, other) => (other.attempt > one.attempt ? other : one));
-    const { id, student, name, attempt, feedbackName, submitters } = latest;
+    const { id, student, name, attempt, submittedAt, feedbackName, submitters } = latest;
     return {
       ids: [id, `${id}_${student.lmsId}`],
       parts,
       student: { ...student, isLate: parts.some((part) => part.student.isLate) },
-      origin: { name, attempt, feedbackName, submitters },
+      origin: { name, attempt, submittedAt, feedbackName, submitters },
     };
   });
 }
@@ -124,7 +124,9 @@ async function read({ parts, student }: Owner, wanted: FileRequirements): Promis
     const attempts = parts.map(({ attempt }) => attempt);
     const nodes = latestWork({ uploads, attempts }, student?.system, wanted, notes);
     const files = await collect(nodes, { wanted, notes, budget: new Budget() });
-    return { files, notes: notes.list() };
+    const graded = uploads.find(({ node }) => node === nodes[0]);
+    const submittedAt = parts.find(({ attempt }) => attempt === graded?.attempt)?.submittedAt;
+    return { files, notes: notes.list(), ...(submittedAt && { submittedAt }) };
   } catch (error) {
     if (error instanceof Unreadable) {
       return { status: 'unreadable', message: error.message };

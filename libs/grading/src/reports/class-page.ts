@@ -1,22 +1,25 @@
 // index.html: the whole class, for the instructor.
-import type { Outline, TestStatus } from '../results.js';
+import type { Outline } from '../results.js';
 import type { Absent, Listing } from './entries.js';
 import { fileNameOf } from './file-names.js';
 import { markup, type Content, type Markup } from './markup.js';
 import { counted, rounded } from './numbers.js';
 import { page, statusLabel, tag, visibilityTag } from './page.js';
-import { scoresOf, type Row, type Summary } from './summary.js';
-import { scoreWords, STATUS_WORDS } from './words.js';
+import { type Mark, scoresOf, type Row, type Summary } from './summary.js';
+import { adjustmentWords, pointsNotes, scoreWords, STATUS_WORDS } from './words.js';
 
-const MARKS: Readonly<Record<TestStatus, string>> = {
+const MARKS: Readonly<Record<Mark, string>> = {
   passed: '✓',
+  partial: '◐',
   failed: '✗',
   skipped: '–',
   error: '?',
 };
 
+const MARK_WORDS = { ...STATUS_WORDS, partial: 'Partly passed' };
+
 const MARK_KEY = Object.entries(MARKS)
-  .map(([status, mark]) => `${mark} ${STATUS_WORDS[status as TestStatus].toLowerCase()}`)
+  .map(([mark, sign]) => `${sign} ${MARK_WORDS[mark as Mark].toLowerCase()}`)
   .join(', ');
 
 const MOST_BARS_OF_POINTS = 21;
@@ -25,9 +28,10 @@ const TALLEST_BAR_REM = 8;
 /** A bar for each score where those are few and whole, and else for each tenth of full marks. */
 function barsOf(scores: readonly number[], maxScore: number): { label: string; count: number }[] {
   const isByPoint = maxScore < MOST_BARS_OF_POINTS && [maxScore, ...scores].every(Number.isInteger);
-  const bins = scores.map((score) =>
-    isByPoint ? score : Math.floor(rounded((score / maxScore) * 10, 6)),
-  );
+  // With extra credit a score can be above the maximum.
+  const bins = scores
+    .map((score) => Math.min(score, maxScore))
+    .map((score) => (isByPoint ? score : Math.floor(rounded((score / maxScore) * 10, 6))));
   return Array.from({ length: isByPoint ? maxScore + 1 : 11 }, (_, bin) => ({
     label: isByPoint ? String(bin) : `${bin * 10}%`,
     count: bins.filter((each) => each === bin).length,
@@ -64,7 +68,7 @@ function testRow(test: Outline['tests'][number], index: number, rows: readonly R
   const scored = rows.filter(({ score }) => score !== null);
   const passed = scored.filter(({ tests }) => tests[index] === 'passed').length;
   const percent = Math.floor((passed * 100) / (scored.length || 1));
-  return markup`<tr><td class="number faint">${index + 1}</td><th scope="row">${test.name}${visibilityTag(test.visibility)}</th>
+  return markup`<tr><td class="number faint">${index + 1}</td><th scope="row">${test.name}${pointsNotes(test).map(tag)}${visibilityTag(test.visibility)}</th>
 <td class="number">${test.maxScore}</td><td class="number">${passed} of ${scored.length}</td>
 <td class="number">${scored.length > 0 ? `${percent}%` : '–'}</td>
 <td class="rate"><div><div style="width: ${percent}%"></div></div></td></tr>\n`;
@@ -93,10 +97,25 @@ function absentees(absent: readonly Absent[]): Content {
   );
 }
 
+function changedScores(rows: readonly Row[], absent: readonly Absent[]): Content {
+  const changed = [
+    ...rows,
+    ...absent.map((each) => ({ ...each, changes: each.adjustments?.map(adjustmentWords) ?? [] })),
+  ].filter(({ changes }) => changes.length > 0);
+  const lines = changed.map(
+    ({ id, score, changes }) =>
+      markup`<tr><th scope="row">${id}</th><td class="number">${score ?? '–'}</td><td class="text">${changes.join('\n')}</td></tr>\n`,
+  );
+  return (
+    lines.length > 0 &&
+    markup`<h2>Late work and adjustments</h2>\n<table><thead><tr><th>Student</th><th class="number">Score</th><th>Why</th></tr></thead><tbody>\n${lines}</tbody></table>`
+  );
+}
+
 function outdatedNotice(rows: readonly Row[]): Content {
   return (
     rows.some(({ isOutdated }) => isOutdated) &&
-    markup`<p class="notice">Rows that are marked outdated were graded before a change to the assignment, the image or callbox.
+    markup`<p class="notice">Rows that are marked outdated were graded before a change to the assignment, the image, callbox or the submission.
 Give their submissions again to regrade them.</p>`
   );
 }
@@ -146,6 +165,7 @@ ${distribution(rows, summary.maxScore)}
 <div class="scroll"><table class="students">
 <thead><tr><th>Student</th><th>Status</th><th class="number">Score</th><th>Handout</th>${outline.tests.map(testHeading)}</tr></thead>
 <tbody>\n${rows.map((row) => studentRow(row, summary.maxScore))}</tbody></table></div>
+${changedScores(rows, absent)}
 ${absentees(absent)}
 </main>`,
   );

@@ -1,5 +1,6 @@
 // When most of a class gets 0 for one reason, the fault is more likely the assignment's or the image's.
 import type { SubmissionResult } from '../results.js';
+import { scoreOfTests } from '../score.js';
 
 const MAX_CAUSES = 4;
 const LONGEST_CAUSE = 300;
@@ -43,7 +44,10 @@ function reasonsOf(result: SubmissionResult): string[] {
 
 /** Why it got 0, in words that other submissions may share. Empty if it got more. */
 export function causesOf(result: SubmissionResult): string[] {
-  const reasons = result.score === 0 && result.maxScore > 0 ? reasonsOf(result) : [];
+  const reasons =
+    result.score === 0 && scoreOfTests(result) === 0 && result.maxScore > 0
+      ? reasonsOf(result)
+      : [];
   // The copy lets go of the build's whole output, which a slice would keep in memory.
   return [...new Set(reasons)]
     .slice(0, MAX_CAUSES)

@@ -11,8 +11,11 @@ export interface Listing {
   readonly feedbackName?: string | null | undefined;
 }
 
-/** Someone on the roster, or in a group, who has no submission. */
-export interface Absent extends Listing, Pick<SubmissionResult, 'id' | 'student' | 'message'> {
+/** Someone on the roster, or in a group, who has no submission. Only an adjustment gives them a score. */
+export interface Absent
+  extends
+    Listing,
+    Pick<SubmissionResult, 'id' | 'student' | 'message' | 'score' | 'maxScore' | 'adjustments'> {
   readonly status: 'not_submitted';
 }
 

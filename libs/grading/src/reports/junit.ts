@@ -2,6 +2,7 @@
 import type { SubmissionResult, TestResult } from '../results.js';
 import { markup, type Content, type Markup } from './markup.js';
 import { submissionText, testText } from './plain-text.js';
+import { scoreSteps } from './words.js';
 
 const ELEMENTS = { failed: 'failure', error: 'error', skipped: 'skipped' };
 
@@ -26,7 +27,11 @@ function casesOf(result: SubmissionResult): Case[] {
 function caseElement(id: string, { name, status, message, text }: Case): Markup {
   const start = markup`    <testcase classname="${id}" name="${name}"`;
   if (status === 'passed') {
-    return markup`${start}/>\n`;
+    return text === ''
+      ? markup`${start}/>\n`
+      : markup`${start}>
+      <system-out>${text}</system-out>
+    </testcase>\n`;
   }
   const element = ELEMENTS[status];
   return markup`${start}>
@@ -66,6 +71,10 @@ export class JunitDocument {
       property('status', result.status),
       result.score !== null && property('score', result.score),
       property('maxScore', result.maxScore),
+      scoreSteps(result).map((step) => property('scoring', step)),
+      result.tests
+        .filter(({ fraction, extraCredit, penalty }) => fraction ?? extraCredit ?? penalty)
+        .map(({ name, score }) => property(`score of ${name}`, score ?? '')),
     ];
     return markup`  <testsuite name="${result.id}" tests="${cases.length}" failures="${failures}" errors="${errors}" skipped="${skipped}">
     <properties>\n${properties}    </properties>

@@ -1,7 +1,7 @@
 // What every page has: its frame and its style. A page stands alone, and loads and runs nothing.
-import type { SubmissionStatus, TestStatus, Visibility } from '../results.js';
+import type { SubmissionStatus, TestResult, TestStatus, Visibility } from '../results.js';
 import { markup, Markup, type Content } from './markup.js';
-import { STATUS_WORDS, VISIBILITY_WORDS } from './words.js';
+import { STATUS_WORDS, verdictWords, VISIBILITY_WORDS } from './words.js';
 
 const STYLE = new Markup(`
 :root { color-scheme: light dark; --back: #fff; --panel: #f4f5f7; --line: #d5d9df; --ink: #1b1f24;
@@ -40,7 +40,7 @@ tbody th { min-width: 8rem; font-weight: 400; }
 .status { font-size: .85rem; font-weight: 600; white-space: nowrap; }
 .passed, .graded { color: var(--good); }
 .failed, .build_failed, .missing_files, .unreadable { color: var(--bad); }
-.error { color: var(--warn); }
+.error, .partial { color: var(--warn); }
 .skipped { color: var(--faint); }
 .tag { padding: 0 .45rem; border: 1px solid var(--line); border-radius: 1rem; color: var(--faint);
   font-size: .75rem; font-weight: 400; white-space: nowrap; }
@@ -49,6 +49,8 @@ tbody th { min-width: 8rem; font-weight: 400; }
 .text { white-space: pre-wrap; }
 .notice { margin: 1rem 0; padding: .5rem .8rem; border-left: 4px solid var(--warn); background: var(--panel); }
 .test { margin: 1rem 0; padding: .8rem 1rem; border: 1px solid var(--line); border-radius: 6px; }
+.cases { margin: .6rem 0; font-size: .9rem; }
+.cases td:first-child { width: 6.5rem; }
 .sides { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(20rem, 100%), 1fr)); gap: 0 .8rem; }
 .figures { display: flex; flex-wrap: wrap; gap: .5rem 2.5rem; margin: 1.2rem 0; }
 .figures dt { color: var(--faint); font-size: .85rem; }
@@ -100,8 +102,15 @@ ${body}
 `.source;
 }
 
-export function statusLabel(status: SubmissionStatus | TestStatus): Markup {
-  return markup`<span class="status ${status}">${STATUS_WORDS[status]}</span>`;
+export function statusLabel(
+  status: SubmissionStatus | TestStatus,
+  words: string = STATUS_WORDS[status],
+): Markup {
+  return markup`<span class="status ${status}">${words}</span>`;
+}
+
+export function testLabel(test: TestResult): Markup {
+  return markup`<span class="status ${test.fraction ? 'partial' : test.status}">${verdictWords(test)}</span>`;
 }
 
 export function tag(text: string): Markup {

@@ -1,9 +1,18 @@
 // Feedback as plain text, for the systems that show it in their own pages.
-import type { Problem, Run, SubmissionResult, TestResult } from '../results.js';
+import type { CaseResult, Problem, Run, SubmissionResult, TestResult } from '../results.js';
 import { glyphsOf, type Glyph } from './glyphs.js';
 import { printable } from './markup.js';
 import { counted } from './numbers.js';
-import { blockingCauses, changeWord, sidesOf, streamsOf, type LabelledExcerpt } from './words.js';
+import {
+  blockingCauses,
+  CASE_WORDS,
+  changeWord,
+  pointsNotes,
+  scoreSteps,
+  sidesOf,
+  streamsOf,
+  type LabelledExcerpt,
+} from './words.js';
 
 const SIGNS: Partial<Record<Glyph['kind'], string>> = { newline: '\\n', tab: '\\t', blank: '·' };
 
@@ -61,11 +70,18 @@ function paragraphs(groups: readonly (readonly string[])[]): string {
   return printable(texts.join('\n\n'));
 }
 
-/** Why a test did not pass. Empty for one that did. */
-export function testText({ message, hint, evidence }: TestResult): string {
+function caseLines({ name, status, message }: CaseResult): string[] {
+  return [`${CASE_WORDS[status]}: ${name}`, ...indented(message ? [message] : [])];
+}
+
+/** Why a test did not pass, its cases, and a checker's message. */
+export function testText(test: TestResult): string {
+  const { message, hint, evidence, cases = [] } = test;
   const { problems = [], runs = [], changes = [], trace = [] } = evidence ?? {};
   return paragraphs([
     ...(problems.length > 0 ? problems.map(problemLines) : [[message]]),
+    pointsNotes(test).map((note) => `(${note})`),
+    section('Cases', cases.flatMap(caseLines)),
     hint === undefined ? [] : [`Hint: ${hint}`],
     ...runs.map(runLines),
     section(
@@ -85,6 +101,7 @@ export function submissionText(result: SubmissionResult): string {
   return paragraphs([
     [message],
     causes,
+    section('Score', scoreSteps(result)),
     section('Adjusted before grading', notes),
     isBuildOfInterest ? runLines(build) : [],
   ]);

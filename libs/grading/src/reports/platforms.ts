@@ -5,9 +5,10 @@ import { printable } from './markup.js';
 import { total } from './numbers.js';
 import { submissionText, testText } from './plain-text.js';
 import { studentView, withoutSecrets, type Release } from './student-view.js';
-import { scoreWords, STATUS_WORDS } from './words.js';
+import { scoreWords, verdictWords } from './words.js';
 
 const AUTOLAB_WITHHELD = 'Hidden tests';
+const AUTOLAB_ADJUSTMENTS = 'Adjustments';
 
 function json(value: object): string {
   return `${JSON.stringify(value, null, 2)}\n`;
@@ -43,7 +44,8 @@ export function gradescope(result: SubmissionResult): string {
  * The keys must be the problems that the instructor made in Autolab, so they do not depend on the
  * release. The student can read the line, so the tests that are ever withheld share one key.
  */
-function autolabScores({ tests }: SubmissionResult): Record<string, number> {
+function autolabScores(result: SubmissionResult): Record<string, number> {
+  const { tests } = result;
   const withheld = tests.filter(({ visibility }) => visibility !== 'visible');
   const problems = tests
     .filter(({ visibility }) => visibility === 'visible')
@@ -53,6 +55,12 @@ function autolabScores({ tests }: SubmissionResult): Record<string, number> {
       name: AUTOLAB_WITHHELD,
       score: total(withheld.map(({ score }) => score ?? 0)),
     });
+  }
+
+  // Autolab adds the problems up, so what else changes the total needs a problem of its own.
+  const rest = total([result.score ?? 0, ...tests.map(({ score }) => -(score ?? 0))]);
+  if (rest !== 0) {
+    problems.push({ name: AUTOLAB_ADJUSTMENTS, score: rest });
   }
 
   const scores = new Map<string, number>();
@@ -73,7 +81,7 @@ export function autolab(result: SubmissionResult, release: Release): string {
   const view = studentView(result, release);
   const tests = view.tests.map((test) => {
     const score = scoreWords(test.score, test.maxScore);
-    const heading = printable(`== ${STATUS_WORDS[test.status]}: ${test.name} (${score})`);
+    const heading = printable(`== ${verdictWords(test)}: ${test.name} (${score})`);
     return `${heading}\n${testText(test)}`.trimEnd();
   });
   const last = result.score === null ? { error: view.message } : { scores: autolabScores(result) };
@@ -86,7 +94,10 @@ export function autolab(result: SubmissionResult, release: Release): string {
 export function prairielearn(result: SubmissionResult, release: Release): string {
   const view = studentView(result, release);
   const output = submissionText(view);
-  const score = result.score === null ? undefined : result.score / (result.maxScore || 1);
+  // PrairieLearn takes a score from 0 to 1, so extra credit cannot raise it above full marks.
+  const score =
+    result.score === null ? undefined : Math.min(1, result.score / (result.maxScore || 1));
+  const isGradable = result.status === 'graded' || (result.score !== null && result.score > 0);
   const tests = view.tests.map((test) => ({
     name: test.name,
     points: test.score,
@@ -96,9 +107,9 @@ export function prairielearn(result: SubmissionResult, release: Release): string
   }));
 
   return json({
-    gradable: result.status === 'graded',
+    gradable: isGradable,
     score,
-    ...(result.status !== 'graded' && { format_errors: [printable(view.message)] }),
+    ...(!isGradable && { format_errors: [printable(view.message)] }),
     output,
     tests: result.score === null ? [] : tests,
   });

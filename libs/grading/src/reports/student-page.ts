@@ -1,14 +1,23 @@
 // The page of one submission: a copy to hand out, and one for the instructor with every test.
-import type { Outline, SubmissionResult, TestResult } from '../results.js';
+import type { CaseResult, Outline, SubmissionResult, TestResult } from '../results.js';
 import { detailsHtml, KEY, problemsHtml, runHtml } from './evidence-html.js';
 import { markup, type Content, type Markup } from './markup.js';
-import { page, statusLabel, tag, visibilityTag } from './page.js';
+import { page, statusLabel, tag, testLabel, visibilityTag } from './page.js';
 import { studentView, type Release } from './student-view.js';
-import { blockingCauses, scoreWords } from './words.js';
+import {
+  blockingCauses,
+  CASE_WORDS,
+  isLate,
+  pointsNotes,
+  scoreSteps,
+  scoreWords,
+} from './words.js';
 
 /** When the build failed, every test has the same message, which the page shows only once. */
 function hasDetails({ status }: SubmissionResult, test: TestResult): boolean {
-  return test.status !== 'passed' && (status === 'graded' || test.status !== 'skipped');
+  return test.status === 'passed'
+    ? test.cases !== undefined || test.message !== ''
+    : status === 'graded' || test.status !== 'skipped';
 }
 
 function testRow(
@@ -20,15 +29,21 @@ function testRow(
   const name = hasDetails(result, test)
     ? markup`<a href="#test-${index + 1}">${test.name}</a>`
     : test.name;
-  return markup`<tr><th scope="row">${name}${isWhole && visibilityTag(test.visibility)}</th>
-<td>${statusLabel(test.status)}</td><td class="number">${scoreWords(test.score, test.maxScore)}</td></tr>\n`;
+  return markup`<tr><th scope="row">${name}${pointsNotes(test).map(tag)}${isWhole && visibilityTag(test.visibility)}</th>
+<td>${testLabel(test)}</td><td class="number">${scoreWords(test.score, test.maxScore)}</td></tr>\n`;
+}
+
+function caseRow({ name, status, message }: CaseResult): Markup {
+  const label = statusLabel(status === 'passed' ? status : 'failed', CASE_WORDS[status]);
+  return markup`<tr><td>${label}</td><td>${name}${message !== '' && markup`<div class="faint text">${message}</div>`}</td></tr>\n`;
 }
 
 function testDetails(test: TestResult, index: number): Markup {
-  const { evidence, hint } = test;
+  const { evidence, hint, cases } = test;
   return markup`<section class="test" id="test-${index + 1}">
-<div class="top"><h3>${test.name}</h3>${statusLabel(test.status)}</div>
+<div class="top"><h3>${test.name}</h3>${testLabel(test)}</div>
 ${evidence?.problems.length ? problemsHtml(evidence) : markup`<p class="text">${test.message}</p>`}
+${cases && markup`<table class="cases" aria-label="Cases"><tbody>\n${cases.map(caseRow)}</tbody></table>`}
 ${hint !== undefined && markup`<p class="notice text"><strong>Hint:</strong> ${hint}</p>`}
 ${evidence && detailsHtml(evidence)}</section>\n`;
 }
@@ -53,6 +68,10 @@ function body(
   const hasComparison = tests.some(({ evidence }) =>
     evidence?.problems.some(({ actual }) => actual),
   );
+  const hasPassedDetails = tests.some(
+    (test) => test.status === 'passed' && hasDetails(result, test),
+  );
+  const steps = scoreSteps(result);
   const score = tests.length > 0 && scoreWords(result.score, result.maxScore);
 
   const table = markup`<table>
@@ -60,7 +79,7 @@ function body(
 <tbody>\n${tests.map((test, index) => testRow(result, test, index, isWhole))}</tbody></table>`;
 
   return markup`<header class="top">
-<div><h1>${id}</h1><p>${outline.name}${result.student?.isLate && tag('late')}</p></div>
+<div><h1>${id}</h1><p>${outline.name}${isLate(result) && tag('late')}</p></div>
 <div class="score">${score}</div>
 </header>
 <main>
@@ -70,7 +89,15 @@ ${causes.map((cause) => markup`<p class="notice text">${cause}</p>\n`)}
 ${[
   build && section('Build', isBuildFirst, runHtml(build)),
   section('Tests', tests.length > 0, table),
-  section('What went wrong', details.length > 0, [hasComparison && KEY, details]),
+  section(
+    'Score',
+    steps.length > 0,
+    markup`<ul>${steps.map((step) => markup`<li class="text">${step}</li>`)}</ul>`,
+  ),
+  section(hasPassedDetails ? 'Details' : 'What went wrong', details.length > 0, [
+    hasComparison && KEY,
+    details,
+  ]),
   build && section('Build', isBuildOfInterest && !isBuildFirst, runHtml(build)),
   section(
     'Adjusted before grading',
@@ -82,9 +109,10 @@ ${[
 
 export function studentPage(outline: Outline, result: SubmissionResult, release: Release): string {
   const view = studentView(result, release);
+  const isCounted = result.adjustments?.some(({ score }) => score !== undefined);
   const remark =
     view.tests.length < result.tests.length &&
-    markup`<p class="faint">The assignment has tests that are not shown here. This page does not count them.</p>`;
+    markup`<p class="faint">The assignment has tests that are not shown here. ${isCounted ? '' : 'This page does not count them.'}</p>`;
   return page(`${result.id}: ${outline.name}`, body(outline, view, remark, false));
 }
 

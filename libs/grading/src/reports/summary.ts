@@ -2,11 +2,16 @@ import type { Outline, SubmissionResult, SubmissionStatus, TestStatus } from '..
 import { causesOf, commonCause } from './common-cause.js';
 import type { Listing } from './entries.js';
 import { rounded, total } from './numbers.js';
+import { isLate, scoreSteps } from './words.js';
+
+export type Mark = TestStatus | 'partial';
 
 /** The little that is kept of each submission until the whole class has been read. */
 export interface Row extends Listing, Pick<SubmissionResult, 'id' | 'status' | 'score'> {
   readonly isLate: boolean;
-  readonly tests: readonly TestStatus[];
+  /** Its late penalty and adjustments, as sentences. */
+  readonly changes: readonly string[];
+  readonly tests: readonly Mark[];
   readonly causes: readonly string[];
 }
 
@@ -23,14 +28,14 @@ export interface Summary {
 }
 
 export function rowOf(result: SubmissionResult): Row {
-  const { id, status, score, student, tests } = result;
-  const isLate = student?.isLate ?? false;
+  const { id, status, score, tests, lateness, adjustments } = result;
   return {
     id,
     status,
     score,
-    isLate,
-    tests: tests.map((test) => test.status),
+    isLate: isLate(result),
+    changes: lateness?.days || adjustments ? scoreSteps(result) : [],
+    tests: tests.map((test) => (test.fraction ? 'partial' : test.status)),
     causes: causesOf(result),
   };
 }

@@ -88,7 +88,7 @@ export async function writeReports(
     const feedback = new Map<string, string>();
     for await (const entry of entries) {
       const page = entry.status === 'not_submitted' ? null : handoutOf(entry);
-      appendFileSync(json, resultsEntry(outline, entry, page, rows.length + absent.length === 0));
+      appendFileSync(json, resultsEntry(entry, page, rows.length + absent.length === 0));
       appendFileSync(csv, gradesLine(outline, entry, page, listed));
       if (entry.status === 'not_submitted') {
         absent.push(entry);

@@ -5,7 +5,7 @@ import { badInput } from '#errors';
 import { nameOf } from '../names.js';
 import type { Node } from '../tree.js';
 import { listOf, Unreadable } from '../wording.js';
-import { type Exported, type Lms, partsOf } from './exported.js';
+import { type Exported, type Lms, localTime, partsOf } from './exported.js';
 
 const FORM =
   /^(?<head>.+?_.+?)_\p{L}+_(?<day>\d{4}-\d\d-\d\d)-(?<time>\d\d-\d\d-\d\d)(?:_(?<file>.+)|\.txt)$/su;
@@ -88,6 +88,7 @@ export const blackboard: Lms = {
         file: receipt?.files.get(node.name) || file,
         isReceipt: file === undefined,
         attempt,
+        submittedAt: localTime(attempt),
       };
     });
   },

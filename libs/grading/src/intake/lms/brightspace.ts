@@ -3,7 +3,7 @@
 import { badInput } from '#errors';
 import type { Node } from '../tree.js';
 import { quote } from '../wording.js';
-import { type Exported, type Lms, partsOf } from './exported.js';
+import { type Exported, type Lms, localTime, partsOf } from './exported.js';
 
 const FORM =
   /^(?<prefix>(?<user>\d+)-\d+ - (?<name>.+?) ?- (?<time>(?:(?! - ).)*\b20\d\d\b.*?\d\d.*?))(?: - (?<file>.+))?$/s;
@@ -41,6 +41,7 @@ function readOwn(entries: readonly Parsed[]): Exported[] {
       student: { system: 'brightspace', lmsId: user, isLate: false },
       file,
       attempt: attempt ?? 0,
+      submittedAt: localTime(attempt),
       feedbackName: `${prefix} - feedback.html`,
     };
   });

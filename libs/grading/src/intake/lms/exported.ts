@@ -21,6 +21,11 @@ export interface Lms {
   read(nodes: readonly Node[]): Exported[] | Promise<Exported[]>;
 }
 
+/** For a time that an LMS writes with no zone, and that was read as if it were UTC. */
+export function localTime(ms: number | undefined): string | undefined {
+  return ms ? new Date(ms).toISOString().replace(/\.\d+Z$/, '') : undefined;
+}
+
 /** The named parts of the first form that fits. */
 export function partsOf(
   name: string,

@@ -79,13 +79,15 @@ export async function readGradescope(
     }
 
     const alone = submitters.length === 1 ? submitters[0] : undefined;
+    const attempt = Date.parse(fields[':created_at'] ?? '') || 0;
     return {
       node,
       id: id.join('+'),
       name: alone?.name,
       student: { system: 'gradescope', lmsId: alone?.ids.at(-1) ?? '', isLate: false },
       file: node.content.kind === 'file' ? folder : undefined,
-      attempt: Date.parse(fields[':created_at'] ?? '') || 0,
+      attempt,
+      submittedAt: attempt ? new Date(attempt).toISOString() : undefined,
       submitters,
     };
   });
