@@ -5,9 +5,9 @@ test('the starter works as it stands, and is not written over anything', async (
   const room = classroom();
 
   expect((await room.run('--init', 'week1')).stdout).toContain(
-    'callbox grade week1/assignment.yaml --check week1/solution',
+    'callbox grade week1/assignment.yaml --check\n',
   );
-  expect(await room.run('week1', '--check', 'week1/solution', '--runs', '2')).toMatchObject({
+  expect(await room.run('week1', '--check', '--runs', '2')).toMatchObject({
     status: 0,
     stdout: 'The solution got 5 of 5 in each of 2 runs.\n',
   });

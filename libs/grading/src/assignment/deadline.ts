@@ -45,6 +45,6 @@ export function deadlineOf({ due, timeZone: given, late }: Written): Deadline | 
   if (due === undefined) {
     return undefined;
   }
-  const timeZone = given ?? (zoneOf(due) as string);
+  const timeZone = given ?? zoneOf(due);
   return { due: inZone(due, timeZone), timeZone, late };
 }
