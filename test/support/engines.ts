@@ -60,7 +60,7 @@ export async function servePairForTests(): Promise<void> {
   const settings = { CALLBOX_RUNTIME: 'native' };
   const pair = await startPair({ ...settings, CALLBOX_SPARE_SANDBOXES: '2' });
   const { url, key } = pair.front;
-  process.env.CALLBOX_TEST_SERVER_passed = JSON.stringify({ url, key, settings });
+  process.env.CALLBOX_TEST_SERVER_forwarded = JSON.stringify({ url, key, settings });
   stops.push(() => pair.stop());
 }
 
