@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from '@jest/globals';
-import { coalesce, KeyedMutex } from './index.js';
+import { coalesce, KeyedMutex, pace, TURN_COST } from './index.js';
 
 test('all who ask during a run share the next run, even after a failure', async () => {
   let runs = 0;
@@ -46,4 +46,19 @@ test('a key is free again after its holder throws or releases it early', async (
     return mutex.withLock(['a'], () => Promise.resolve('taken again'));
   });
   expect(inner).toBe('taken again');
+});
+
+test('large pieces of work run in separate turns, owner by owner, and small ones never wait', async () => {
+  const events: string[] = [];
+  const work = async (owner: string): Promise<void> => {
+    await pace(TURN_COST, owner);
+    events.push(owner);
+    setImmediate(() => events.push('|'));
+  };
+
+  const all = Promise.all([work('a'), work('a'), work('a'), work('a'), work('b')]);
+  expect(pace(100, 'c')).toBeUndefined();
+  await all;
+  expect(events.filter((event) => event !== '|')).toEqual(['a', 'a', 'b', 'a', 'a']);
+  expect(events.join('')).toMatch(/b.*\|.*a$/);
 });

@@ -1,2 +1,3 @@
 export { coalesce, type Coalesced } from './coalesce.js';
 export { KeyedMutex } from './keyed-mutex.js';
+export { pace, TURN_COST } from './pace.js';

@@ -1,0 +1,89 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { CallboxError } from '#errors';
+import type { MemoryAccount, Shortage } from './account.js';
+
+const WAIT_MS = 2000;
+const POLL_MS = 25;
+const RETRY_AFTER_MS = 1000;
+
+function inMb(bytes: number): string {
+  return `${Math.ceil(bytes / 2 ** 20)} MiB`;
+}
+
+/** The bytes that one holder, such as a request or a command, has charged. Grow it before allocating. */
+export class Reservation {
+  bytes = 0;
+  private isReleased = false;
+
+  constructor(readonly account: MemoryAccount) {}
+
+  /** Returns false, and charges nothing, if there is no room. */
+  tryGrow(bytes: number): boolean {
+    const { account } = this;
+    if (account.shortageFor(bytes) && !this.lastingShortage(bytes)) {
+      account.reclaimFor(bytes);
+    }
+    return this.take(bytes);
+  }
+
+  /** Throws LIMIT_EXCEEDED if there is no room. */
+  grow(bytes: number): void {
+    if (!this.tryGrow(bytes)) {
+      throw this.refusal(bytes);
+    }
+  }
+
+  /** As `grow`, but first waits up to two seconds for room. */
+  async growWhenFree(bytes: number, signal?: AbortSignal): Promise<void> {
+    const deadline = performance.now() + WAIT_MS;
+    for (let hasGrown = this.tryGrow(bytes); !hasGrown; hasGrown = this.take(bytes)) {
+      if (performance.now() > deadline || this.lastingShortage(bytes)) {
+        throw this.refusal(bytes);
+      }
+      await sleep(POLL_MS);
+      signal?.throwIfAborted();
+    }
+  }
+
+  shrink(bytes: number): void {
+    const freed = Math.min(bytes, this.bytes);
+    this.bytes -= freed;
+    this.account.add(-freed);
+  }
+
+  /** Gives everything back, for good: work that is still under way for the holder can charge no more. */
+  release(): void {
+    this.isReleased = true;
+    this.shrink(this.bytes);
+  }
+
+  /** What `grow` would throw. It has `retryAfterMs` unless the bytes would never fit. */
+  refusal(bytes: number): CallboxError {
+    const lasting = this.lastingShortage(bytes);
+    const { who, used } = (lasting ?? this.account.shortageFor(bytes) ?? this).account;
+    const problem = lasting
+      ? `This needs ${inMb(this.bytes + bytes)} of the server's memory, which is more than the share of ${who}. Send or select less at a time`
+      : `The memory that the server keeps for ${who} is in use (${inMb(used)}). Try again shortly, read or end the requests that are open, destroy sandboxes`;
+    return new CallboxError(
+      'LIMIT_EXCEEDED',
+      `${problem}, or ask the operator to raise memoryBudgetMb.`,
+      {
+        limit: 'memory',
+        ...(!lasting && { retryAfterMs: RETRY_AFTER_MS }),
+      },
+    );
+  }
+
+  private lastingShortage(bytes: number): Shortage | undefined {
+    return this.account.shortageFor(bytes, { held: this.bytes });
+  }
+
+  private take(bytes: number): boolean {
+    if (this.isReleased || this.account.shortageFor(bytes)) {
+      return false;
+    }
+    this.bytes += bytes;
+    this.account.add(bytes);
+    return true;
+  }
+}
