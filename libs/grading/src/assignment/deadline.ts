@@ -42,9 +42,6 @@ export function checkDeadline({ due, timeZone, late }: Written, context: z.Refin
 }
 
 export function deadlineOf({ due, timeZone: given, late }: Written): Deadline | undefined {
-  if (due === undefined) {
-    return undefined;
-  }
-  const timeZone = given ?? zoneOf(due);
-  return { due: inZone(due, timeZone), timeZone, late };
+  const timeZone = due && (given ?? zoneOf(due));
+  return due && timeZone ? { due: inZone(due, timeZone), timeZone, late } : undefined;
 }
