@@ -34,7 +34,7 @@ export class MemoryAccount {
   readonly who: string;
   readonly limit: number;
   /** This account, and then each above it. */
-  private readonly path: readonly MemoryAccount[];
+  private path: readonly MemoryAccount[];
   private readonly isForKeys: boolean;
   /** Those of this account and of all below it. */
   private readonly reclaimers = new Map<Reclaimer, MemoryAccount>();
@@ -96,6 +96,16 @@ export class MemoryAccount {
         reclaimer.reclaim(shortage.bytes);
       }
     }
+  }
+
+  /** Gives back at once all that is charged to it. What is charged to it later counts for nobody. */
+  close(): void {
+    for (const above of this.path.slice(1)) {
+      above.used -= this.used;
+      this.reclaimers.forEach((_, reclaimer) => above.reclaimers.delete(reclaimer));
+    }
+    this.reclaimers.clear();
+    this.path = [this];
   }
 
   /** Checks nothing. For `Reservation` alone. */

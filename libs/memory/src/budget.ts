@@ -15,7 +15,7 @@ export class TenantMemory {
     this.keys = new MemoryAccount({ who: 'this tenant', limit, parent: this.all, isForKeys: true });
   }
 
-  /** For one token's requests, or for what one sandbox keeps. It needs no closing. */
+  /** For one token's requests, or for what one sandbox keeps. It needs no closing once it is empty. */
   newPart(who: 'this token' | 'this sandbox' | 'this student'): MemoryAccount {
     return new MemoryAccount({ who, limit: this.all.limit * PART_OF_TENANT, parent: this.all });
   }

@@ -1,5 +1,6 @@
 import { KeyedMutex } from '#async';
 import { CallboxError } from '#errors';
+import type { MemoryAccount } from '#memory';
 import type { Container } from '#runtimes';
 import type { Target } from '#syscalls';
 import { Activity } from './activity.js';
@@ -128,6 +129,15 @@ export class Sandbox {
 
     // Deferred, so that the calls that the ending cuts short are reported first.
     connection.onEnd((reason) => setImmediate(() => this.dispatcher.events.emit('closed', reason)));
+  }
+
+  get memory(): MemoryAccount {
+    return this.connection.memory;
+  }
+
+  /** Call it once, before the sandbox is used. The account is closed when the sandbox ends. */
+  chargeTo(account: MemoryAccount): void {
+    this.checkAlive().connection.memory = account;
   }
 
   get architecture(): string {

@@ -1,6 +1,7 @@
 // Every sandbox of one server, from creation to expiry. Each lookup names the tenant that asks.
 import { EventEmitter } from 'node:events';
 import { CallboxError, messageOf } from '#errors';
+import { MemoryBudget } from '#memory';
 import type { Image } from '#runtimes';
 import type { Tenant, Ticket, Usage } from './admission.js';
 import { type Ending, Endings, SandboxEnding } from './endings.js';
@@ -16,7 +17,10 @@ export const STOPPING = new CallboxError(
   'The server is stopping. Try again once it is back.',
 );
 
-export type SandboxesOptions = PartitionOptions;
+export interface SandboxesOptions extends PartitionOptions {
+  /** Left out: unlimited. */
+  readonly memory?: MemoryBudget;
+}
 
 interface Events {
   created: [sandbox: Sandbox, seconds: number];
@@ -68,9 +72,11 @@ export class Sandboxes {
   /** By tenant. */
   private readonly reserved: ReadonlyMap<string, Partition>;
   private readonly leases: Leases;
+  private readonly memory: MemoryBudget;
   private isClosed = false;
 
   constructor(private readonly options: SandboxesOptions) {
+    this.memory = options.memory ?? new MemoryBudget();
     this.partitions = (options.runtime.groups ?? [options.runtime]).map((runtime) => {
       const { defaultImage } = runtime.tenants ? runtime : options;
       return new Partition({ ...options, runtime, defaultImage });
@@ -141,7 +147,7 @@ export class Sandboxes {
     }
 
     const ticket = await partition.admission.enter(tenant, spec.limits.memoryMb, signal);
-    const sandbox = await this.start(partition, spec, files, signal, fill).catch(
+    const sandbox = await this.start(partition, spec, files, { tenant, signal }, fill).catch(
       (error: unknown) => {
         ticket.release();
         throw error;
@@ -263,11 +269,12 @@ export class Sandboxes {
     partition: Partition,
     spec: SandboxSpec,
     files: readonly NewFile[],
-    signal: AbortSignal | undefined,
+    { tenant, signal }: Requester,
     fill: Filler | undefined,
   ): Promise<Sandbox> {
     const sandbox = await partition.take(spec);
     try {
+      sandbox.chargeTo(this.memory.of(tenant.name).newPart('this sandbox'));
       sandbox.createdAt = new Date().toISOString();
       await fill?.(sandbox);
       await writeFiles(sandbox.connection, files, spec.owner, spec.limits);

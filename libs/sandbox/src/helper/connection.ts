@@ -5,6 +5,7 @@
 // connection, and with it that one sandbox.
 import type { Duplex } from 'node:stream';
 import { CallboxError, messageOf } from '#errors';
+import { type MemoryAccount, MemoryBudget } from '#memory';
 import { ABIS, ARCHITECTURES, type Target } from '#syscalls';
 import { FrameSplitter } from './frames.js';
 import { Message, PROTOCOL_MAGIC, PROTOCOL_VERSION } from './protocol.js';
@@ -47,6 +48,8 @@ function readHello(hello: FrameReader): Target {
 export class HelperConnection {
   /** Resolves with the helper's greeting. Requests may be sent before it arrives. */
   readonly target: Promise<Target>;
+  /** What the server keeps for this sandbox is charged here. It is unlimited until a tenant has it. */
+  memory: MemoryAccount = new MemoryBudget().all;
   /** Why it ended, once it has. */
   failure: CallboxError | undefined;
   /** How many frames have been sent. */
@@ -146,6 +149,7 @@ export class HelperConnection {
     this.parts = [];
     this.expected.splice(0).forEach(({ reject }) => reject(failure));
     this.endListeners.forEach((listener) => listener(failure));
+    this.memory.close();
   }
 
   /** `reason` completes "The sandbox was lost: ...". */
