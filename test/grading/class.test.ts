@@ -54,6 +54,15 @@ test("the first release's folder is taken over whole, and adds up to a gradebook
   expect(scoresIn(room)).toEqual(['ekbo 0', 'leeann 2 outdated', 'ohcy 2', 'wudi']);
 });
 
+test("the first release's folder takes new points and adjustments, with no test run", async () => {
+  const room = classroom({ 'adjust.csv': 'id,points\n102,0.5' });
+  execFileSync('tar', ['xzf', FIRST_RELEASE, '-C', room.folder, '--no-same-owner']);
+  room.write({ 'assignment.yaml': room.read('assignment.yaml').replace('points: 2', 'points: 6') });
+
+  expect((await room.run('assignment.yaml', '--adjust', 'adjust.csv')).status).toBe(0);
+  expect(scoresIn(room)).toEqual(['ekbo 0.5 outdated', 'leeann 6 outdated']);
+});
+
 test.each([
   [['--export-sources', 'class/x'], /among the submissions/],
   [['--export-sources', 'mine'], /mine\/a is already there/],

@@ -28,7 +28,7 @@ function isKnown(column: string): boolean {
   return isPersonColumn(column) || COLUMNS.includes(column as Column);
 }
 
-/** A spreadsheet may write a decimal comma, a typographic minus, or a quote before the sign. */
+/** A spreadsheet may write a decimal comma, an exponent, a typographic minus, or a quote before the sign. */
 function numberIn(cell: string, least: number, delimiter: string): number {
   const text = cell
     .normalize('NFKC')
@@ -42,7 +42,9 @@ function numberIn(cell: string, least: number, delimiter: string): number {
       `${quote(cell)} could have a decimal mark or a separator of thousands. Write it with fewer digits after the mark, or with no mark.`,
     );
   }
-  const value = /^[+-]?(\d+[.,]?\d*|[.,]\d+)$/.test(text) ? Number(text.replace(',', '.')) : NaN;
+  const value = /^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i.test(text)
+    ? Number(text.replace(',', '.'))
+    : NaN;
   if (!(value >= least && value <= MAX_POINTS)) {
     throw new Error(`${quote(cell)} is not a number from ${least} to ${MAX_POINTS}.`);
   }
