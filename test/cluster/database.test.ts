@@ -14,7 +14,7 @@ import { has } from '../support/prerequisites.js';
 import { runCli, serverEnvironment, startServer } from '../support/server.js';
 
 const LIST = '{ checkpoints { id } }';
-const AWAY = { code: 'UNAVAILABLE', message: expect.stringContaining('PostgreSQL') };
+const UNAVAILABLE = { code: 'UNAVAILABLE', message: expect.stringContaining('PostgreSQL') };
 
 (has('postgres') && has('root') ? describe : describe.skip)('with a database URL', () => {
   const dataDir = mkdtempSync(join(tmpdir(), 'callbox-database-'));
@@ -161,7 +161,7 @@ const AWAY = { code: 'UNAVAILABLE', message: expect.stringContaining('PostgreSQL
     await until(async () => (await queryPostgres(url, cut)).length > 0);
     await blocker.end();
 
-    expect(await refused).toMatchObject(AWAY);
+    expect(await refused).toMatchObject(UNAVAILABLE);
     await untilItAnswers();
     await resultOf(course, await submit(course, old.assignment));
   });
@@ -178,7 +178,7 @@ const AWAY = { code: 'UNAVAILABLE', message: expect.stringContaining('PostgreSQL
 
       expect(await new Saver(server, old.unused).shell(sandbox, 'echo alive')).toBe('alive\n');
       expect((await new Bearer(server, server.key).fetch('/metrics')).status).toBe(200);
-      expect(await refusals).toMatchObject([AWAY, AWAY, AWAY]);
+      expect(await refusals).toMatchObject([UNAVAILABLE, UNAVAILABLE, UNAVAILABLE]);
       expect(codeOf(await unknown)).toBe('UNAVAILABLE');
     }
 

@@ -302,7 +302,7 @@ async function startWeb(id) {
     await front.destroy(id);
   });
 
-  test("goes on forwarding while the database is away, and counts a request against its tenant's rate only where it arrives", async () => {
+  test("goes on forwarding while the database is unavailable, and counts a request against its tenant's rate only where it arrives", async () => {
     const tenant = await newTenant('eve', { requestsPerSecond: 1 });
     const other = new Bearer(pair.owner, tenant.key);
     const query = getpid(far);

@@ -212,7 +212,7 @@ async function tenantNamed(name) {
     expect(new Set(keys.map((key) => /^callbox:\w+:/.exec(key)[0])).size).toBe(1);
   });
 
-  test('a grading that ends while PostgreSQL is away is recorded when it is back', async () => {
+  test('a grading that ends while PostgreSQL is unavailable is recorded when it is back', async () => {
     const { id, release } = await submitHeld(course[0]);
     await postgres.halt();
     release();

@@ -158,7 +158,7 @@ function whenRunning(bearer, id, count) {
     expect(first.process.exitCode).toBe(0);
   });
 
-  test('notice one that is killed while the database is away, and do not take a draining one for dead', async () => {
+  test('notice one that is killed while the database is unavailable, and do not take a draining one for dead', async () => {
     const [third, leaving] = await spares;
     const admin = adminOf(second);
     const [id, kept] = [await adminOf(third).create(), await admin.create()];

@@ -5,11 +5,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { listCgroups } from '../support/dockerd.js';
 import type { Probe } from './probe.js';
 
-const PATIENCE_MS = 20_000;
+const HEARTBEAT_TIMEOUT_MS = 20_000;
 
 export async function eventually(
   isTrue: () => boolean | Promise<boolean>,
-  heartbeatTimeoutMs = PATIENCE_MS,
+  heartbeatTimeoutMs = HEARTBEAT_TIMEOUT_MS,
 ): Promise<void> {
   const deadline = Date.now() + heartbeatTimeoutMs;
   while (!(await isTrue())) {

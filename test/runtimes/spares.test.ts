@@ -121,7 +121,7 @@ test('a request takes the spare that is starting, and the next begins beside it'
   expect(hosts.statuses()[0].load).toBe(0);
 });
 
-test('spares give up their places when the host fills', async () => {
+test('spares give up their slots when the host fills', async () => {
   await open('native', 2, 6);
   await warm({}, 2);
 

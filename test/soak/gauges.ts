@@ -7,7 +7,7 @@ import { liveKib } from '../support/live-memory.js';
 import type { TestServer } from '../support/server.js';
 
 /** Compiled code goes on growing for some thousands of sandboxes, and the allocators keep spare pages. */
-export const ALLOWED_GROWTH = {
+const ALLOWED_GROWTH = {
   'server live KiB': 3072,
   'server resident KiB': 49_152,
   'server descriptors': 0,

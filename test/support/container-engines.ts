@@ -18,7 +18,7 @@ export const IS_ROOTLESS = ENGINE.endsWith('rootless');
 export const ROOT_MODE = IS_PODMAN ? '555' : '755';
 
 /** It exists only in the daemon's mount namespace. */
-export const ROOTLESS_UID = 61_010;
+const ROOTLESS_UID = 61_010;
 
 export interface Launch {
   /** Shell commands to run as root, in the daemon's namespaces. */

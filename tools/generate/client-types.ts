@@ -67,7 +67,7 @@ export function isCostly(owner: OutputType, { name, type }: Field): boolean {
   return COSTLY[isCallResult(owner) ? 'CallResult' : owner.name]?.includes(name) ?? false;
 }
 
-export function nameOf({ name }: GraphQLNamedType): string {
+function nameOf({ name }: GraphQLNamedType): string {
   return NAMES[name] ?? name;
 }
 

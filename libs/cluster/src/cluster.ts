@@ -19,16 +19,16 @@ import { type RatedTenant, RequestRates } from './request-rates.js';
 const SWEEP_MS = 3_600_000;
 const PREDECESSOR_POLL_MS = 200;
 const PROBE_MS = 3000;
-/** A process that stands still for less than this cannot have been lost. */
+/** A pause shorter than this is too short for the others to declare this node lost. */
 const STALL_MS = 2500;
 /** How long a node that is leaving, or has just stalled, waits for the database. */
 const DATABASE_WAIT_MS = 2000;
 
 interface ClusterOptions {
   readonly nodes: Nodes;
-  /** By name. The caller keeps it up to date. */
+  /** The tenants by name. The caller keeps the map up to date. */
   readonly tenants: ReadonlyMap<string, RatedTenant>;
-  /** The administrator's. */
+  /** The administrator's key. */
   readonly key: string;
   readonly log: Logger;
 }
@@ -41,7 +41,7 @@ export class Cluster extends EventEmitter<{ expelled: [] }> {
   readonly directory: Directory;
   readonly peers: Peers;
   readonly ledger: ClusterLedger;
-  /** Until it settles, the others could not find a sandbox that was made here. */
+  /** Pending while this node joins. Until then, other nodes could not find its sandboxes. */
   joining: Promise<void> | undefined;
 
   private readonly rates: RequestRates;
@@ -108,7 +108,7 @@ export class Cluster extends EventEmitter<{ expelled: [] }> {
     log.info({ node: directory.self.id, url }, 'joined the cluster');
   }
 
-  /** After this process has stood still: resolves when it has asked whether it is still a node. */
+  /** If this process has been paused, checks with the database that it is still a member. */
   checkAfterStall(): Promise<void> | undefined {
     if (performance.now() - this.tickedAt > STALL_MS) {
       this.tickedAt = performance.now();

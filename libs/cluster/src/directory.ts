@@ -9,7 +9,7 @@ import { DatabaseUnavailable, type Membership, type NodeRecord, type NodeState }
 export const ENDED_KEPT_MS = RANGES.ttlSeconds.most * 1000;
 export const MAX_ENDED_KEPT = 10_000;
 
-/** Reads overlap by more than a write can take to commit. */
+/** Each read looks back this far before the last, so that a slow commit is not missed. */
 const OVERLAP_MS = 30_000;
 const RESOLVE_MS = 3000;
 
@@ -43,12 +43,12 @@ export class Directory extends EventEmitter<{ found: [node: NodeRecord]; lost: [
     this.self = { id: membership.id, url: '', state: 'up' };
   }
 
-  /** Another node, from memory. */
+  /** Finds another node without asking the database. */
   find(id: string): NodeRecord | undefined {
     return this.living.get(id) ?? this.ended.get(id);
   }
 
-  /** Asks the database about an id that is not known, and throws if that is away. */
+  /** Asks the database about an unknown id, and throws if the database is unavailable. */
   async resolve(id: string): Promise<NodeRecord | undefined> {
     if (!this.find(id)) {
       await this.refreshPromptly();
@@ -56,12 +56,12 @@ export class Directory extends EventEmitter<{ found: [node: NodeRecord]; lost: [
     return this.find(id);
   }
 
-  /** Learns of nodes that have only just started. Without the database, what is remembered stands. */
+  /** Learns of nodes that have just started. If the database is unavailable, nothing changes. */
   async catchUp(): Promise<void> {
     await this.refreshPromptly().catch(() => undefined);
   }
 
-  /** Those that live. */
+  /** The other nodes that are alive. */
   others(): NodeRecord[] {
     return [...this.living.values()];
   }
@@ -70,7 +70,7 @@ export class Directory extends EventEmitter<{ found: [node: NodeRecord]; lost: [
     return [...this.living.values(), ...this.ended.values()];
   }
 
-  /** For a node that refuses connections, when the database cannot say why. No other node is told. */
+  /** Marks a node that refuses connections as lost, on this node only, during a database outage. */
   presumeLost(id: string): void {
     const node = this.living.get(id);
     if (node && this.isDatabaseUnavailable) {
@@ -79,7 +79,7 @@ export class Directory extends EventEmitter<{ found: [node: NodeRecord]; lost: [
   }
 
   private note(node: NodeRecord): void {
-    // One that was only presumed lost is overruled by its lock.
+    // A node that was only presumed lost is alive again if it still holds its lock.
     const isMember = isAlive(node.state) && node.hasLock;
     if (node.id === this.self.id || (this.ended.has(node.id) && !isMember)) {
       return;

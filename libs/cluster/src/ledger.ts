@@ -7,7 +7,7 @@ import { type Ledger, quotaRefusal, type Tenant, type Usage } from '#sandbox';
 import type { Nodes } from '#store';
 import type { Directory } from './directory.js';
 
-/** A throwaway's refund is written just after its response, which the next request can overtake. */
+/** A refusal is retried after this, since a request can overtake the last throwaway's refund. */
 const RETRY_MS = 100;
 
 interface Claim {
@@ -81,7 +81,7 @@ export class ClusterLedger implements Ledger {
   }
 
   async usageOf(tenant: string): Promise<Usage> {
-    // After this node's refunds that are still on their way.
+    // Write this node's pending refunds first, so that the figure includes them.
     await this.byTenant.get(tenant)?.write();
     return this.nodes.usageOf(tenant);
   }

@@ -23,7 +23,7 @@ export interface ConnectionRequest {
   readonly search: string;
 }
 
-/** Why the other node would not go on, which is the client's to know. */
+/** The other node's error, to be passed on to the client. */
 export type Failure = Pick<CallboxError, 'code' | 'message' | 'details'>;
 
 export type ConnectionResponse = { readonly status: number } | { readonly failure: Failure };
@@ -49,7 +49,7 @@ class Connection {
 }
 
 export class PeerConnections {
-  /** By node, the latest used last. */
+  /** Idle connections by node id, with the most recently used last. */
   private readonly idle = new Map<string, Connection[]>();
 
   constructor(

@@ -29,7 +29,7 @@ const WINDOW = 16_384;
 
 /** What the node that a client reached knows of its request. */
 export interface EntryPoint {
-  /** Its id, so that one id finds it in the logs of both nodes. */
+  /** The request's id, so that the logs of both nodes use the same one. */
   readonly request?: string | undefined;
   /** The port of that node. */
   readonly port?: number;
@@ -61,7 +61,7 @@ export class PeerTokens {
     return `${text}.${this.sign(text)}`;
   }
 
-  /** "misdirected" is also for what this cluster did not write. */
+  /** Verifies a token. One that is for another node, or is badly signed, is "misdirected". */
   read(header: string, self: string): PeerToken | 'misdirected' | 'repeated' {
     const [text = '', signature = ''] = header.split('.', 2);
     const [given, expected] = [Buffer.from(signature), Buffer.from(this.sign(text))];

@@ -15,10 +15,10 @@ import {
   NODE_HEADER,
 } from './peer-tokens.js';
 
-/** To one node. More are refused, since to queue them behind blocked calls could be to wait for ever. */
+/** Open requests to one node. More are refused: behind blocked calls they might wait for ever. */
 const MAX_OPEN = 16_384;
 
-/** Far less than any server or proxy allows, so that it is we who close a connection. */
+/** Shorter than any server's or proxy's keep-alive, so that this side closes a connection first. */
 const IDLE_MS = 4000;
 const CONNECT_MS = 5000;
 const HANDSHAKE_MS = 15_000;
@@ -27,7 +27,7 @@ const RETRY_AFTER_MS = 1000;
 export interface Message {
   readonly method: string;
   readonly path: string;
-  /** Names and values by turns. */
+  /** Alternating names and values. */
   readonly headers?: readonly string[];
   readonly body?: Buffer | Readable | undefined;
   readonly entry?: EntryPoint;
@@ -106,7 +106,7 @@ class Link {
     return request;
   }
 
-  /** Until it closes, it ends with the signal or with the node. */
+  /** Tracks a stream, and destroys it if the signal aborts or the node ends. */
   hold(stream: Open, signal: AbortSignal): void {
     const abort = (): void => stream.destroy();
     this.open.add(stream);
@@ -173,9 +173,9 @@ export class Peers {
         headers: { ...(Object.fromEntries(pairs) as object), [PEER_TOKEN_HEADER]: token },
         handshakeTimeout: HANDSHAKE_MS,
         perMessageDeflate: false,
-        // Masks guard caches against web pages, and cost a pass over every byte.
+        // A zero mask saves a pass over every byte. Masks only protect caches from web pages.
         generateMask: (mask) => mask.fill(0),
-        // A response has its own limit.
+        // The node that makes a response limits its size.
         maxPayload: 0,
       });
       link.hold({ destroy: () => socket.terminate(), on: socket.on.bind(socket) }, signal);

@@ -15,8 +15,8 @@ export class Placement {
   }
 
   /**
-   * Never on the node that has the most room, so that no work is left by all of them. Nor for a tenant
-   * with reserved hosts, since the room that nodes report is on the others.
+   * Whether to leave the tenant's work to another node. It is false on the node with the most room, so
+   * that some node takes the work, and for a reserved tenant, whose hosts the reports do not count.
    */
   isBetterElsewhere(tenant: Tenant): boolean {
     const { free } = this.sandboxes;
@@ -27,7 +27,7 @@ export class Placement {
     );
   }
 
-  /** This node, too, when every other has declined: the creation then waits here. */
+  /** Picks the node for a new sandbox. If all others have declined, it queues on this one. */
   choose(tenant: Tenant, declined?: ReadonlySet<string>): Node {
     const { directory } = this;
     if (this.hasRoom(tenant)) {

@@ -2,7 +2,7 @@
 // and charges its own rate limiters with what the others have admitted since their last reports.
 import type { NodeRecord, NodeReport } from '#store';
 
-/** Across a longer gap the requests are too old to hold against anybody. */
+/** If two reports are further apart than this, the requests between them are not charged. */
 const MAX_GAP_MS = 4000;
 
 export interface RatedTenant {

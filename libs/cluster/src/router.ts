@@ -43,12 +43,12 @@ export class Router {
     this.peers.close();
   }
 
-  /** Of the other node that the id belongs to. Undefined if it is this node's, or nobody's. */
+  /** The state of the other node that owns the id. Undefined if it is this node's, or nobody's. */
   stateOf(id: string): Node['state'] | undefined {
     return this.nodeOf(id)?.state;
   }
 
-  /** As it is now. A node that the directory has dropped is long gone. */
+  /** The node's current state. One that the directory has forgotten counts as lost. */
   stateOfNode({ id }: Node): Node['state'] {
     return this.directory.find(id)?.state ?? 'lost';
   }
@@ -59,7 +59,7 @@ export class Router {
     return isAlive(node?.state) ? node : undefined;
   }
 
-  /** Whether it could be that of a node which has only just started. */
+  /** Whether the id names a node that is not in the directory, perhaps one that has just started. */
   isUnknown(id: string): boolean {
     const nodeId = this.otherNodeIn(id);
     return nodeId !== undefined && !this.directory.find(nodeId);
@@ -88,7 +88,7 @@ export class Router {
     return node.id === this.directory.self.id ? undefined : node;
   }
 
-  /** What a request that is forwarded takes with it. */
+  /** The client's credentials and request id, to send with a forwarded request. */
   credentialsOf({
     access,
     requestId,

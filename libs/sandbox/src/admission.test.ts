@@ -16,7 +16,7 @@ test('a creation that finds no slot in time is refused, and holds nothing', asyn
 
   await expect(admission.enter(tenant('b'), 1)).rejects.toMatchObject({
     code: 'LIMIT_EXCEEDED',
-    message: expect.stringContaining('no place came free'),
+    message: expect.stringContaining('no slot came free'),
   });
   expect([admission.queued, admission.usageOf('b')]).toEqual([0, { sandboxes: 0, memoryMb: 0 }]);
 });

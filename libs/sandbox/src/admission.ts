@@ -250,7 +250,7 @@ export class Admission {
     const waiting = this.wait(account.slotQueue, signal);
     const waiter = account.slotQueue.at(-1);
     const timer = setTimeout(
-      () => waiter?.refuse(this.full(`no place came free in ${queueWaitSeconds} seconds`)),
+      () => waiter?.refuse(this.full(`no slot came free in ${queueWaitSeconds} seconds`)),
       queueWaitSeconds * 1000,
     );
     await waiting.finally(() => clearTimeout(timer));

@@ -87,7 +87,7 @@ export const PREVIEWS = {
   inSandbox: 32,
   /** Requests that wait for one of a sandbox's tunnels, and for how long. */
   waiting: 1024,
-  placeMs: 30_000,
+  slotWaitMs: 30_000,
   visitsOfTenant: 4096,
   connectMs: 10_000,
   /** How long a tunnel may be silent: before the response begins, and after that. */

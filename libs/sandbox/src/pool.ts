@@ -167,7 +167,7 @@ export class Pool {
     this.nextTry = undefined;
     const short = [...this.shapes.values()].filter(({ ready, wanted }) => ready.length < wanted);
     const shape = short.findLast(({ ready }) => ready.length === 0) ?? short.at(-1);
-    // Half of the free places, so that a server that is filling up seldom has to empty the pool.
+    // Half of the free slots, so that a server that is filling up seldom has to empty the pool.
     const hasRoom = 2 * (this.slotsUsed + 1) <= this.options.freeSlots();
     if (!shape || !hasRoom || this.starting) {
       return;

@@ -2,7 +2,7 @@
 
 export const LOOPBACK = '127.0.0.1';
 
-export function domainOf({ host }) {
+function domainOf({ host }) {
   return host === undefined ? 'AF_UNIX' : host.includes(':') ? 'AF_INET6' : 'AF_INET';
 }
 

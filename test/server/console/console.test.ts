@@ -245,7 +245,7 @@ async function startSandbox() {
     await sees(page.getByRole('alert'), 'It expired');
   });
 
-  test('a server that is away is reported, and when it is back the same shell carries on', async () => {
+  test('a server that is unavailable is reported, and when it is back the same shell carries on', async () => {
     const proxy = await startProxy(server.url);
     origin = proxy.url;
     try {

@@ -145,7 +145,7 @@ test('a large difference is cut and says so, and a tree too large for watches is
   await owner.destroy(id);
 });
 
-test('subscriptions to files are limited, free their places, and refuse what cannot change', async () => {
+test('subscriptions to files are limited, free their slots, and refuse what cannot change', async () => {
   const id = await owner.create();
   const first = (path) =>
     socket.first(`subscription { fileChanges(sandbox: "${id}", path: "${path}") { truncated } }`);

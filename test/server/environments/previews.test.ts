@@ -155,7 +155,7 @@ test("a guest's bad answer is called that, and one that is cut short does not lo
   await expect(body).rejects.toMatchObject({ code: 'ECONNRESET' });
 });
 
-test('connections take no process, wait for a place, and end with their preview or sandbox', async () => {
+test('connections take no process, wait for a slot, and end with their preview or sandbox', async () => {
   const small = await listening(512);
   const pending = async () =>
     (await owner.ask(`{ sandbox(id: "${small}") { sockets { pendingConnections } } }`)).sockets[0]

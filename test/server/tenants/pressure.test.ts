@@ -27,7 +27,7 @@ beforeAll(async () => {
 afterEach(async () => Promise.all((await admin.ids()).map((id) => admin.destroy(id))));
 afterAll(() => server.stop());
 
-test('a busy tenant leaves another a place, a spot in the queue, and the next place that comes free', async () => {
+test('a busy tenant leaves another a slot, room in the queue, and the next slot that comes free', async () => {
   const held = [await busy.create(), await busy.create()];
   const first = busy.create();
   await untilQueued(1);

@@ -3,8 +3,8 @@ import { CallboxError } from '#errors';
 import { ADMINISTRATOR, type Quotas } from '#store';
 import { RateLimiter } from './rate-limiter.js';
 
-export const MAX_OPEN_FOR_TENANT = 4096;
-export const MAX_OPEN_FOR_TOKEN = 128;
+const MAX_OPEN_FOR_TENANT = 4096;
+const MAX_OPEN_FOR_TOKEN = 128;
 
 const REVOKED = new CallboxError(
   'UNAUTHENTICATED',
@@ -18,7 +18,7 @@ const EXPIRED = new CallboxError(
 
 /** A request, a subscription or a WebSocket. */
 export interface Holder {
-  /** Its key was revoked, or its token expired. */
+  /** Called when its key is revoked, or its token expires. */
   cutOff(reason: CallboxError): void;
 }
 
@@ -67,7 +67,7 @@ export class Access {
   /** With a token, `key` is the one that made it. */
   constructor(
     readonly key: Key,
-    /** What its bearer showed, for another node to check in its turn. */
+    /** The key or token as the client sent it, so that another node can check it too. */
     readonly bearer: string,
     readonly token?: TokenClaims,
   ) {

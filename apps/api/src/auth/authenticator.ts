@@ -24,7 +24,7 @@ export function isSameKey(given: string, expected: string): boolean {
   return timingSafeEqual(Buffer.from(hashKey(given)), Buffer.from(hashKey(expected)));
 }
 
-/** Says who sent an Authorization header. Whether that still holds is for `Access.hold` to say. */
+/** Identifies the sender of an Authorization header. `Access.hold` checks revocation and expiry. */
 @Injectable()
 export class Authenticator {
   /** By header, and by the key or token in it, so that every spelling shares one rate limiter. */

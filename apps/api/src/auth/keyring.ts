@@ -13,7 +13,7 @@ import { LOGGER } from '../logging/logging.module.js';
 import { Key, Tenant } from './access.js';
 import { recordReservations } from './reservations.js';
 
-/** A read that takes longer than this is not waited for by what the mirror can answer. */
+/** After a database read has taken this long, requests are answered from the cached keys. */
 const SLOW_READ_MS = 500;
 const STANDBY_POLL_MS = 2000;
 
@@ -24,7 +24,7 @@ export class Keyring implements OnModuleInit, OnApplicationShutdown {
   private byId = new Map<string, Key>();
   private revision: number | undefined;
   private isReadable = true;
-  /** When the read in hand counts as slow. In the past while reads fail. */
+  /** When the current read becomes slow. While reads fail, this stays in the past. */
   private slowAt: number | undefined;
   private poll: NodeJS.Timeout | undefined;
   private standby: NodeJS.Timeout | undefined;
@@ -50,7 +50,7 @@ export class Keyring implements OnModuleInit, OnApplicationShutdown {
     return this.lookUp(() => this.byHash.get(hash));
   }
 
-  /** With its quotas as they are now, for work that no request is behind. */
+  /** Finds a tenant with its current quotas, for background work that has no request. */
   async tenantNamed(name: string): Promise<Tenant> {
     await (this.tenants.has(name) ? this.refreshUnlessSlow() : this.refresh());
     const tenant = this.tenants.get(name);

@@ -5,7 +5,7 @@ const MAX_DEBT_SECONDS = 10;
 
 /** How fast requests may come, and how many may be open. A second's worth may come at once. */
 export class RateLimiter {
-  /** How many have entered, ever. */
+  /** How many requests have been admitted in all. */
   admitted = 0;
   private credit = Infinity;
   private creditedAt = 0;
@@ -53,7 +53,7 @@ export class RateLimiter {
     this.credit = Math.max(this.credit - count, -MAX_DEBT_SECONDS * perSecond);
   }
 
-  /** Returns the rate. */
+  /** Adds the credit earned since the last refill, and returns the rate. */
   private refill(): number {
     const now = performance.now();
     const perSecond = this.perSecond();

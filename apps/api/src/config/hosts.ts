@@ -100,7 +100,7 @@ function findMistakes(hosts: readonly HostEntry[], context: z.RefinementCtx): vo
     if (sharer && String(sharer.tenants) !== String(tenants)) {
       report('tenants', `must list the same tenants as the host "${sharer.name}", or none of them`);
     }
-    // Or guests that were meant for another machine would run on this one.
+    // Without this check, guests that were meant for another machine would run on this one.
     const stray = Object.keys(host).find((key) => key.startsWith('ssh'));
     if (host.ssh === undefined && stray !== undefined) {
       report('ssh', `must be user@host, since the host has ${stray}`);
@@ -178,7 +178,7 @@ export function hostsOf(settings: HostSettings): HostOptions[] {
   return entries.map((entry) => describeHost(entry, settings));
 }
 
-/** Or guests that were meant for another OCI runtime would silently run without it. */
+/** Finds native hosts that name an OCI runtime, whose guests would silently run without it. */
 export function findIgnoredOciRuntimes(settings: HostSettings): string[] {
   return hostsOf(settings)
     .filter(({ runtime, ociRuntime }) => runtime === 'native' && ociRuntime !== undefined)

@@ -10,7 +10,7 @@ interface Exposure {
   readonly allowUnenforced: readonly LimitName[];
 }
 
-/** What every host of a server must hold its sandboxes to, which is nothing while only this machine can connect. */
+/** The limits that every host must enforce: none while the server listens only on loopback. */
 export function requiredLimitsOf({ host, allowUnenforced }: Exposure): LimitName[] {
   const isLoopback = host === 'localhost' || LOOPBACK.check(host, isIPv6(host) ? 'ipv6' : 'ipv4');
   return isLoopback ? [] : LIMIT_NAMES.filter((name) => !allowUnenforced.includes(name));

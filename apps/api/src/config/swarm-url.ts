@@ -4,13 +4,13 @@ import { networkInterfaces } from 'node:os';
 import { swarmAddressOf } from '#runtimes';
 import type { Settings } from './settings.js';
 
-/** A daemon may be another machine's, and a container may have a network of its own. */
+/** The daemon's address may not be ours: it may be remote, or we may have a private network. */
 function isOurs(address: string): boolean {
   const ours = Object.values(networkInterfaces()).flat();
   return ours.some((each) => each?.address === address);
 }
 
-/** Gives a node that listens on every address, and names none, the one that it has in its Swarm. */
+/** Defaults `nodeUrl` to the Swarm address, for a node that listens on every address. */
 export async function withSwarmUrl(settings: Settings): Promise<Settings> {
   const { databaseUrl, nodeUrl, host, port, runtime } = settings;
   const isWanted = databaseUrl && !nodeUrl && ['0.0.0.0', '::'].includes(host) && port !== 0;

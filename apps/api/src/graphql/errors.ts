@@ -21,7 +21,7 @@ export function toGraphQL({ message, code, details }: CallboxError): GraphQLForm
   return { message: shorten(message), extensions: { ...details, code } };
 }
 
-/** One that has been through the formatter already, perhaps another node's. */
+/** An error that is already formatted, perhaps by another node. */
 export class ForwardedError extends GraphQLError {
   constructor(readonly formatted: GraphQLFormattedError) {
     super(formatted.message);

@@ -119,7 +119,7 @@ export class SocketConnection implements Holder {
     );
   }
 
-  /** Whichever operation hears first, none may seem to have completed. */
+  /** Fails all the socket's operations together, so that none appears to complete normally. */
   cutOff(reason: CallboxError): void {
     const { socket } = this.context.extra;
     for (const id of Object.keys(this.context.subscriptions)) {

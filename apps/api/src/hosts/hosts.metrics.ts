@@ -43,7 +43,7 @@ export class HostsMetrics implements OnApplicationBootstrap {
       ended.inc({ ending });
     });
 
-    metrics.sampled('sandboxes_queued', 'Creations that wait for a place.', () => sandboxes.queued);
+    metrics.sampled('sandboxes_queued', 'Creations that wait for a slot.', () => sandboxes.queued);
     metrics.sampled(
       'spare_sandboxes',
       'Started, for requests yet to come.',
@@ -67,7 +67,7 @@ export class HostsMetrics implements OnApplicationBootstrap {
     const stored = metrics.gauge('tenant_stored_bytes', 'What is kept on disk.', 'tenant');
 
     metrics.onScrape(async () => {
-      // The other figures are wanted most when the database fails.
+      // A failing database must not fail the scrape, since that is when metrics are needed most.
       const tenants = await Promise.race([
         store.tenants.list().catch(() => []),
         sleep(DATABASE_WAIT_MS, [], { ref: false }),

@@ -10,7 +10,7 @@ import { GRAPHQL_PATH } from '../graphql/path.js';
 import { RequestScopes } from '../requests/request-scopes.js';
 import { openScope } from './scope.js';
 
-/** For GraphQL, and for whoever has shown no key. Only an upload may take longer. */
+/** The time allowed to receive a request. Only an authenticated upload may take longer. */
 const RECEIVE_MS = 120_000;
 
 function checkAudience(audience: Audience, access: Access): void {

@@ -31,7 +31,7 @@ export class ShutdownService implements BeforeApplicationShutdown, OnApplication
   ) {}
 
   async beforeApplicationShutdown(): Promise<void> {
-    // Before its sandboxes go, or what it is grading would fail.
+    // Grading stops first, or its submissions would fail when their sandboxes are destroyed.
     await this.grading.close();
     // Sandboxes next: that ends the blocked calls that requests are waiting for.
     await this.sandboxes.close();

@@ -9,7 +9,7 @@ const STANDARD_ERROR = 2;
 /** Every key and token that the server makes starts in one of these ways. */
 const KEY = /cbxt?_[\w-]{16,}/g;
 
-/** To replace a shorter one would garble the log, and give it away. */
+/** Redacting a shorter key would garble the log, and the gaps would reveal the key. */
 const SHORTEST_HIDDEN = 8;
 
 const REQUEST_PREFIX = randomBytes(4).toString('hex');

@@ -7,17 +7,17 @@ export type Header = readonly [name: string, value: string];
 const OF_ONE_HOP =
   /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|http2-settings)$/i;
 
-/** Node has answered Expect, and the rest is written anew. */
+/** Request headers to drop. Node has answered Expect, and the proxy sets the others itself. */
 const NOT_FOR_GUESTS = /^(expect|host|content-length|x-forwarded-(host|proto)|callbox-peer)$/i;
 
 const NOT_FOR_OWNERS = /^(expect|host|content-length)$/i;
 const NOT_FROM_OWNERS = /^callbox-node$/i;
 
-/** A reverse proxy in front would take these as orders, and the last two would pass for ours. */
+/** Response headers to drop: a reverse proxy would obey them, or they would imitate callbox's. */
 const NOT_FROM_GUESTS =
   /^(x-accel-(?!buffering$).*|x-sendfile|x-lighttpd-send-file|callbox-(preview|node))$/i;
 
-/** The origin is the secret, so other sites are not told it; and `document.domain` joins no two. */
+/** These keep the secret origin out of Referer, and stop `document.domain` joining previews. */
 const DEFAULTS: readonly Header[] = [
   ['Referrer-Policy', 'same-origin'],
   ['Origin-Agent-Cluster', '?1'],
@@ -42,7 +42,7 @@ export function hasBody({ headers }: IncomingMessage): boolean {
   return Boolean(headers['transfer-encoding'] ?? headers['content-length']);
 }
 
-/** For the node that has the preview. Its Host travels in the mark. */
+/** The headers to forward to the preview's node. The Host travels in the peer token. */
 export function headersForOwner(request: IncomingMessage): Header[] {
   return [...headersWithout(request, NOT_FOR_OWNERS), ...framingOf(request)];
 }
@@ -58,7 +58,7 @@ export function upgradeHeaders({ headers }: IncomingMessage): Header[] {
   ];
 }
 
-/** All but those of the connection. An app's own Authorization passes, and one of ours does not. */
+/** The headers to send to the guest, without hop-by-hop ones or a callbox key or token. */
 export function headersForGuest(
   request: IncomingMessage,
   scheme: string,

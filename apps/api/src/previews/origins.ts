@@ -2,7 +2,7 @@
 
 const PATTERN = /^(https?):\/\/\*\.((?:[a-z\d-]{1,63}\.)*[a-z][a-z\d-]{0,62})(:\d{1,5})?\/?$/i;
 
-/** Other names under localhost are left to the API. One that is a little damaged is not. */
+/** Under localhost, only a label like this is a preview's. It is loose, to catch a truncated one. */
 const LIKE_A_SECRET = /^[\da-f]{16,}$/;
 
 export function isPreviewPattern(text: string): boolean {
@@ -10,7 +10,7 @@ export function isPreviewPattern(text: string): boolean {
 }
 
 export class PreviewOrigins {
-  /** The server's own, once it listens. */
+  /** The server's port, once it listens. */
   port = 0;
   readonly scheme: string;
   private readonly suffix: string;

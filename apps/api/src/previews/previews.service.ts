@@ -13,7 +13,7 @@ const SECRET_BYTES = 16;
 const PORTS = { least: 1, most: 65_535 };
 
 export interface Preview {
-  /** It begins with its sandbox's, and has nothing of the secret. */
+  /** Begins with the sandbox's id, and contains no part of the secret. */
   readonly id: string;
   readonly port: number;
   readonly secret: string;

@@ -182,7 +182,8 @@ export class PreviewProxy {
         throw OVER;
       }
 
-      // A visitor that has stopped reading would never hear of it otherwise.
+      // Destroy the socket, since a visitor that has stopped reading would not see the response
+      // end.
       const cutOff = (): void => void (response.writableFinished || request.socket.destroy());
       controller.signal.addEventListener('abort', cutOff);
       tunnel.on('error', () => answer.complete || cutOff());

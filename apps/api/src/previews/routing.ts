@@ -7,7 +7,7 @@ import { forwardPreviewRequest } from './forwarding.js';
 import { Previews } from './previews.service.js';
 import { PreviewProxy } from './proxy.js';
 
-/** Node has let go of the socket, and this gives it a way to answer with anything but an upgrade. */
+/** Node gives an upgrade request no response object, so this makes one for an ordinary answer. */
 function responseOn(socket: Socket, request: IncomingMessage): ServerResponse {
   const response = new ServerResponse(request);
   response.shouldKeepAlive = false;

@@ -38,7 +38,7 @@ export class RequestScope implements Holder {
   readonly size = new ResponseSize();
   /** A subscription does not keep a sandbox from being idle just by being open. */
   isSubscription = false;
-  /** Of the sandbox that a field uses if it names none. */
+  /** The id of the sandbox that a field uses if it names none. */
   currentId: string | undefined;
   private readonly used = new Set<Activity>();
   private endListeners: ((isAnswered: boolean) => void)[] | undefined;
@@ -96,7 +96,7 @@ export class RequestScope implements Holder {
     return this.noteUse(this.sandboxes.get(id, this.tenant));
   }
 
-  /** Undefined where `get` would throw for the sandbox's sake. */
+  /** Like `get`, but returns undefined if the sandbox cannot be used. */
   find(id: string): Sandbox | undefined {
     this.checkOpen();
     try {
@@ -134,13 +134,13 @@ export class RequestScope implements Holder {
     return this.sandboxes.listImages(this.tenant);
   }
 
-  /** On this server alone. */
+  /** The tenant's usage on this server alone. */
   usage(): Usage {
     this.checkKey('tenant');
     return this.sandboxes.usageOf(this.tenant.name);
   }
 
-  /** A token's bearer is not told. */
+  /** The name of the sandbox's tenant, which is hidden from a token. */
   tenantOf(sandbox: Sandbox): string | undefined {
     return this.access.token ? undefined : this.sandboxes.tenantOf(sandbox);
   }

@@ -9,7 +9,7 @@ import type { Binding } from '../kernel/labels.js';
 import type { Api } from './api.js';
 import type { Change, Files, SandboxReader } from './files.js';
 
-export const MAX_ENTRIES = 500;
+const MAX_ENTRIES = 500;
 
 export interface Result {
   readonly id: string;

@@ -8,7 +8,7 @@ export type Fields = Readonly<Record<string, string>>;
 const LARGEST_MODE = 0o7777;
 
 /** `[OpenFlag!]!` gives `OpenFlag`. */
-export function namedType(type: string): string {
+function namedType(type: string): string {
   return type.replace(/\W/g, '');
 }
 

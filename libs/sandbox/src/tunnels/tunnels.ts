@@ -11,7 +11,7 @@ export class Tunnels {
   private readonly live = new Map<number, Tunnel>();
   /** Oldest first. Each is called when it has been given a slot. */
   private readonly waiting = new Set<() => void>();
-  private placesTaken = 0;
+  private slotsTaken = 0;
   private lastId = 0;
 
   constructor(private readonly site: TunnelContext) {
@@ -38,10 +38,10 @@ export class Tunnels {
   }
 
   private async attempt(port: number, isIpv6: boolean, signal: AbortSignal): Promise<Tunnel> {
-    await this.takePlace(signal);
+    await this.takeSlot(signal);
     const refusal = this.site.connection.failure ?? (signal.reason as Error | undefined);
     if (refusal) {
-      this.leavePlace();
+      this.releaseSlot();
       throw refusal;
     }
 
@@ -53,7 +53,7 @@ export class Tunnels {
     tunnel.on('close', () => {
       signal.removeEventListener('abort', abort);
       this.live.delete(id);
-      this.leavePlace();
+      this.releaseSlot();
     });
 
     tunnel.limitSilence(PREVIEWS.connectMs);
@@ -62,9 +62,9 @@ export class Tunnels {
     return tunnel;
   }
 
-  private async takePlace(signal: AbortSignal): Promise<void> {
-    if (this.placesTaken < MAX_TUNNELS) {
-      this.placesTaken++;
+  private async takeSlot(signal: AbortSignal): Promise<void> {
+    if (this.slotsTaken < MAX_TUNNELS) {
+      this.slotsTaken++;
       return;
     }
     if (this.waiting.size >= PREVIEWS.waiting) {
@@ -85,18 +85,18 @@ export class Tunnels {
         leaveQueue();
         reject((signal.reason as Error | undefined) ?? new TunnelError('EBUSY'));
       };
-      const timer = setTimeout(giveUp, PREVIEWS.placeMs);
+      const timer = setTimeout(giveUp, PREVIEWS.slotWaitMs);
       signal.addEventListener('abort', giveUp);
       this.waiting.add(admit);
     });
   }
 
-  private leavePlace(): void {
+  private releaseSlot(): void {
     const [next] = this.waiting;
     if (next) {
       next();
     } else {
-      this.placesTaken--;
+      this.slotsTaken--;
     }
   }
 }

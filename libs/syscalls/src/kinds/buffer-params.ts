@@ -41,7 +41,7 @@ export function roomFor(count: bigint): number {
   return count < 0n ? MAX_TRANSFER_BYTES : Number(count);
 }
 
-export function showBytes(bytes: Buffer | undefined, address: bigint): string {
+function showBytes(bytes: Buffer | undefined, address: bigint): string {
   return bytes ? quote(bytes) : showAddress(address);
 }
 

@@ -20,7 +20,7 @@ function named(argument: string, becomesCurrent = false): Rule {
   return { kind: 'named', argument, becomesCurrent };
 }
 
-/** Those that cannot be told by an argument called `sandbox` or `command`. */
+/** Rules for the root fields that have no `sandbox` or `command` argument to route by. */
 const RULES = new Map<string, Rule>([
   ['sandbox', named('id')],
   ['sandboxes', { kind: 'all' }],
@@ -30,7 +30,7 @@ const RULES = new Map<string, Rule>([
   ['deletePreview', named('id')],
 ]);
 
-export function ruleOf({ name, args }: RootField): Rule {
+function ruleOf({ name, args }: RootField): Rule {
   const ids = args.filter(({ type }) => getNamedType(type).name === 'ID').map((each) => each.name);
   if (ids.includes('sandbox')) {
     return named('sandbox', true);

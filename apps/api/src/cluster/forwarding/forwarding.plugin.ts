@@ -55,7 +55,7 @@ export class ForwardingPlugin implements ApolloServerPlugin<RequestContext> {
     );
   }
 
-  /** What does the same for the operations of one client's WebSocket. Undefined outside a cluster. */
+  /** Makes the forwarder for one client's WebSocket. Undefined outside a cluster. */
   forwarderForSocket(): SocketForwarder | undefined {
     return this.router ? new SocketForwarder(this.formatter, this.router) : undefined;
   }

@@ -25,10 +25,10 @@ function refuse(socket: Socket, status: number): void {
 
 @Injectable()
 export class PeerUpgrades {
-  /** With the id of each one's node. */
+  /** The upgraded sockets, each with the id of the node at its other end. */
   private readonly upgraded = new Map<Socket, string>();
   private readonly connections = new Set<ConnectionServer>();
-  /** A client's request is limited where it arrives. */
+  /** Messages have no size limit here, since the node that the client reached applies it. */
   private readonly server = addNodeHeader(new WebSocketServer({ noServer: true, maxPayload: 0 }));
 
   constructor(
@@ -73,7 +73,7 @@ export class PeerUpgrades {
     return true;
   }
 
-  /** For a server that is stopping, which they would delay. */
+  /** Closes idle peer connections, which would otherwise delay the server's stop. */
   closeIdle(): void {
     this.connections.forEach(({ isBusy, socket }) => isBusy || socket.close());
   }

@@ -14,7 +14,7 @@ export interface Step {
   readonly name: string;
   readonly nodes: readonly FieldNode[];
   readonly rule: Rule;
-  /** What its rule's argument holds. */
+  /** The value of the argument that the field is routed by. */
   readonly id: string | undefined;
 }
 
@@ -23,7 +23,7 @@ export type Plan = 'here' | Node | 'split';
 
 const rulesBySchema = new WeakMap<GraphQLSchema, ReadonlyMap<string, Rule>>();
 
-/** For a message that holds a client's variables. JSON can be read deeper than it can be written. */
+/** Serializes a client's variables, which may nest deeper than JSON.stringify can go. */
 export function asJson(message: object): string {
   try {
     return JSON.stringify(message);
@@ -32,7 +32,7 @@ export function asJson(message: object): string {
   }
 }
 
-/** Not coerced, which can be slow. Whichever node executes them refuses bad ones before it begins. */
+/** The raw variables. Coercion can be slow, and the node that executes them does it anyway. */
 function variablesOf({ definition, payload }: Operation): Record<string, unknown> {
   const values = Object.create(null) as Record<string, unknown>;
   const given = payload.variables ?? {};
@@ -51,7 +51,7 @@ function idIn(node: FieldNode, argument: string, variables: Payload['variables']
   return typeof value === 'string' || value === undefined ? value : '';
 }
 
-/** In the order in which they run. None if a directive has a bad value, when none would run. */
+/** The root fields in running order. Empty if a directive has a bad value, as none would run. */
 export function stepsOf(operation: Operation): Step[] {
   const { schema, document, definition } = operation;
   const rules = rulesBySchema.get(schema) ?? rulesOf(schema);
@@ -107,7 +107,7 @@ function decide(router: Router, scope: RequestScope, steps: readonly Step[]): Pl
   return [...targets][0] ?? 'here';
 }
 
-/** At once, unless it names a node that this one has not heard of. */
+/** Returns synchronously, unless the operation names a node that must be looked up. */
 export function planFor(
   router: Router,
   scope: RequestScope,

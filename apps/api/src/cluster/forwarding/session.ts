@@ -26,7 +26,7 @@ export interface Reply {
   readonly current?: string | undefined;
   /** Counted towards the response's limit. */
   readonly spentBytes?: number;
-  /** The session is over, for a reason that is the client's to know. */
+  /** The session has ended, with an error to pass on to the client. */
   readonly failure?: Failure;
 }
 
@@ -83,7 +83,7 @@ export class Session {
     return reply;
   }
 
-  /** Before the client is answered, so that its next request finds its throwaways gone. */
+  /** Call before answering the client, so that its throwaways are gone by its next request. */
   async finish(): Promise<void> {
     if (this.mayHaveMade) {
       await this.exchange(JSON.stringify({ finish: true } satisfies Instruction)).catch(

@@ -82,7 +82,7 @@ export class SocketForwarder {
     }
 
     const results = this.forward(plan, scope, operation, runHere);
-    // A generator that waits would not hear of its own end until its next result.
+    // A generator's own `return` would not take effect until its next result arrived.
     results.return = () => {
       scope.abandon();
       return Promise.resolve({ done: true, value: undefined });

@@ -33,7 +33,7 @@ function merge(key: string, outcomes: readonly Outcome[]): Outcome {
   });
   errors.sort((one, other) => Number(one.path?.[1] ?? -1) - Number(other.path?.[1] ?? -1));
   if (outcomes.some(({ data }) => !data)) {
-    // The executor stops at the first error that makes null of the whole.
+    // Like the executor, report only the first error that nulls the whole result.
     return { data: null, errors: errors.slice(0, 1) };
   }
   const items = positions.map(({ outcome, index }) => (outcome.data?.[key] as unknown[])[index]);
@@ -92,7 +92,7 @@ export class SplitOperation {
       return this.create(step);
     }
     const owner = router.ownerOf(id);
-    // Here, the field answers for a sandbox whose node does not.
+    // If the owner does not answer, the field runs here and reports why.
     return (owner && (await this.runOn(owner, step))) ?? this.runner.run(step);
   }
 
@@ -124,7 +124,7 @@ export class SplitOperation {
     const others = isList ? await router.everyOther() : router.directory.others();
     const partOf = async (node: Node): Promise<Outcome[]> => {
       const outcome = await this.runOn(node, step);
-      // A list lacks a lost node's sandboxes, but must not quietly lack those of a living one.
+      // A list may omit a lost node's sandboxes, but fails if a live node does not answer.
       const error = outcome || !isList ? undefined : noAnswerError(router.stateOfNode(node));
       if (error?.code === 'UNAVAILABLE') {
         throw error;

@@ -58,7 +58,7 @@ export class StepRunner {
     const used = this.variablesIn(nodes);
     const alone = {
       ...definition,
-      // The others would be coerced once for every field.
+      // Keep only the variables that this field uses, or all would be coerced for every field.
       variableDefinitions: (definition.variableDefinitions ?? []).filter(({ variable }) =>
         used.has(variable.name.value),
       ),

@@ -15,7 +15,7 @@ import { requestScopeOf } from '../../http/scope.js';
 
 const OF_REQUEST = ['content-type', 'content-length', 'content-encoding'];
 
-/** The rest are of the connection, or this node adds them itself. */
+/** The response headers to relay. The rest are hop-by-hop, or this node adds them itself. */
 const OF_ANSWER =
   /^(content-.*|callbox-mode|x-content-type-options|cache-control|retry-after|www-authenticate)$/;
 
@@ -51,7 +51,7 @@ async function forward(
     try {
       yield* answer;
     } catch (error) {
-      // Once the client has the head, all that it can be told is that the rest is missing.
+      // Once the headers are sent, the client can no longer be told why the transfer failed.
       if (!reply.raw.headersSent) {
         await router.settle(node, error, signal);
       }

@@ -29,7 +29,7 @@ export class Upstream {
   /** Why it is over, if it is. */
   ending: Error | undefined;
   private socket: WebSocket | undefined;
-  /** What waits for the node to accept the key. */
+  /** Messages held until the node has accepted the key. */
   private unsent: string[] | undefined = [];
   private readonly inboxes = new Map<string, Inbox>();
   private readonly pings: ((isAnswered: boolean) => void)[] = [];
@@ -48,12 +48,12 @@ export class Upstream {
       .catch((error: Error) => this.end(error));
   }
 
-  /** Whether the node may not have begun all that was sent. */
+  /** Whether some operation that was sent is not yet known to have begun. */
   get isBehind(): boolean {
     return this.confirmed < this.operations;
   }
 
-  /** Sends it at once. The results end with the scope, and throw if the connection does. */
+  /** Sends the operation at once. Its results end with the scope, and throw if the socket fails. */
   begin(payload: Payload, scope: RequestScope): AsyncGenerator<FormattedExecutionResult> {
     const { query, operationName, variables } = payload;
     const { signal, requestId: request } = scope;
@@ -74,7 +74,7 @@ export class Upstream {
     return this.read(inbox, signal);
   }
 
-  /** Resolves once the node has seen all that was sent before, with whether it still answers. */
+  /** Waits until the node has read all that was sent. Resolves to false if it no longer answers. */
   catchUp(): Promise<boolean> {
     if (this.ending) {
       return Promise.resolve(false);

@@ -56,7 +56,7 @@ function lookUp(view: View): PathIntent {
   return { follow: followsLinks(view) };
 }
 
-export const stat = defineCall({
+const stat = defineCall({
   name: 'stat',
   summary: "Gets a file's metadata, following symbolic links.",
   params: [path('path', 'The file.', { follow: true }), status],

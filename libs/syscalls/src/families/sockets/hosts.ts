@@ -4,7 +4,7 @@ import { STRING } from '../../core/types.js';
 import type { Readable, Writable } from '../../kinds/structs.js';
 
 export const IPV4_BYTES = 4;
-export const IPV6_BYTES = 16;
+const IPV6_BYTES = 16;
 
 const GROUPS = IPV6_BYTES / 2;
 const LONGEST_TEXT = 45;
