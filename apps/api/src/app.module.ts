@@ -15,6 +15,7 @@ import { ImagesModule } from './images/images.module.js';
 import { InspectionModule } from './inspection/inspection.module.js';
 import { LifecycleModule } from './lifecycle/lifecycle.module.js';
 import { LoggingModule } from './logging/logging.module.js';
+import { MemoryModule } from './memory/memory.module.js';
 import { MetricsModule } from './metrics/metrics.module.js';
 import { PreviewsModule } from './previews/previews.module.js';
 import { SandboxesModule } from './sandboxes/sandboxes.module.js';
@@ -25,6 +26,7 @@ import { TenantsModule } from './tenants/tenants.module.js';
     HttpModule,
     GraphqlModule,
     LifecycleModule,
+    MemoryModule,
     MetricsModule,
     HealthModule,
     ConsoleModule,

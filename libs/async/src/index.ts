@@ -1,3 +1,4 @@
 export { coalesce, type Coalesced } from './coalesce.js';
 export { KeyedMutex } from './keyed-mutex.js';
 export { pace, TURN_COST } from './pace.js';
+export { Pacer } from './pacer.js';

@@ -8,6 +8,7 @@ const MAX_GAP_MS = 4000;
 export interface RatedTenant {
   readonly name: string;
   readonly rateLimiter: { readonly admitted: number; charge(count: number): void };
+  readonly tokensRateLimiter: { charge(count: number): void };
 }
 
 export class RequestRates {
@@ -27,7 +28,11 @@ export class RequestRates {
       if (before && Date.parse(renewedAt) - Date.parse(before.renewedAt) <= MAX_GAP_MS) {
         const counts = new Map(before.admitted);
         for (const [name, count] of admitted) {
-          this.tenants.get(name)?.rateLimiter.charge(count - (counts.get(name) ?? 0));
+          const tenant = this.tenants.get(name);
+          const added = count - (counts.get(name) ?? 0);
+          tenant?.rateLimiter.charge(added);
+          // Any of them may have been a token's, and keys must keep their share.
+          tenant?.tokensRateLimiter.charge(added);
         }
       }
     }

@@ -8,11 +8,15 @@ export class TenantMemory {
   readonly all: MemoryAccount;
   /** For the requests of all its keys. */
   readonly keys: MemoryAccount;
+  /** For the small fixed part of each of those, so that a small request never waits for a large one. */
+  readonly keysBase: MemoryAccount;
 
   constructor(server: MemoryAccount) {
     const limit = server.limit * TENANT_SHARE;
     this.all = new MemoryAccount({ who: 'this tenant', limit, parent: server });
-    this.keys = new MemoryAccount({ who: 'this tenant', limit, parent: this.all, isForKeys: true });
+    const ofKeys = { who: 'this tenant', limit, parent: this.all, isForKeys: true };
+    this.keys = new MemoryAccount(ofKeys);
+    this.keysBase = new MemoryAccount(ofKeys);
   }
 
   /** For one token's requests, or for what one sandbox keeps. It needs no closing once it is empty. */

@@ -15,12 +15,19 @@ export class Reservation {
   bytes = 0;
   private isReleased = false;
 
-  constructor(readonly account: MemoryAccount) {}
+  /** The first `prepaid` bytes are not charged, because the holder has paid for them elsewhere. */
+  constructor(
+    readonly account: MemoryAccount,
+    private readonly prepaid: number = 0,
+  ) {}
 
   /** Returns false, and charges nothing, if there is no room. */
   tryGrow(bytes: number): boolean {
     const { account } = this;
-    if (account.shortageFor(bytes) && !this.lastingShortage(bytes)) {
+    if (this.take(bytes)) {
+      return true;
+    }
+    if (!this.isReleased && !this.lastingShortage(bytes)) {
       account.reclaimFor(bytes);
     }
     return this.take(bytes);
@@ -46,9 +53,9 @@ export class Reservation {
   }
 
   shrink(bytes: number): void {
-    const freed = Math.min(bytes, this.bytes);
-    this.bytes -= freed;
-    this.account.add(-freed);
+    const change = -Math.min(bytes, this.bytes);
+    this.account.add(this.chargeFor(change));
+    this.bytes += change;
   }
 
   /** Gives everything back, for good: work that is still under way for the holder can charge no more. */
@@ -78,12 +85,18 @@ export class Reservation {
     return this.account.shortageFor(bytes, { held: this.bytes });
   }
 
+  private chargeFor(change: number): number {
+    const { bytes, prepaid } = this;
+    return Math.max(bytes + change, prepaid) - Math.max(bytes, prepaid);
+  }
+
   private take(bytes: number): boolean {
-    if (this.isReleased || this.account.shortageFor(bytes)) {
+    const charge = this.chargeFor(bytes);
+    if (this.isReleased || (charge > 0 && this.account.shortageFor(charge))) {
       return false;
     }
     this.bytes += bytes;
-    this.account.add(bytes);
+    this.account.add(charge);
     return true;
   }
 }

@@ -6,6 +6,9 @@ import { RateLimiter } from './rate-limiter.js';
 const MAX_OPEN_FOR_TENANT = 4096;
 const MAX_OPEN_FOR_TOKEN = 128;
 
+/** Of a tenant's rate and open requests, for all its tokens together. The rest is always its keys'. */
+const SHARE_OF_TOKENS = 3 / 4;
+
 const REVOKED = new CallboxError(
   'UNAUTHENTICATED',
   'The key has been revoked, and with it the tokens that it made. Ask the operator for a new one.',
@@ -28,6 +31,11 @@ export class Tenant {
     'This tenant',
     () => this.quotas?.requestsPerSecond ?? Infinity,
     MAX_OPEN_FOR_TENANT,
+  );
+  readonly tokensRateLimiter = new RateLimiter(
+    "This tenant's tokens together",
+    () => Math.max(1, Math.floor((this.quotas?.requestsPerSecond ?? 2e6) * SHARE_OF_TOKENS)),
+    MAX_OPEN_FOR_TENANT * SHARE_OF_TOKENS,
   );
 
   constructor(
@@ -76,7 +84,10 @@ export class Access {
     if (token) {
       // Half, so that one visitor cannot use up what the tenant's backend and other visitors need.
       const perSecond = (): number => Math.ceil((tenant.quotas?.requestsPerSecond ?? 2e6) / 2);
-      this.rateLimiters.push(new RateLimiter('A token', perSecond, MAX_OPEN_FOR_TOKEN));
+      this.rateLimiters.push(
+        new RateLimiter('A token', perSecond, MAX_OPEN_FOR_TOKEN),
+        tenant.tokensRateLimiter,
+      );
     }
   }
 

@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import type { Logger } from 'pino';
 import { Cluster } from '#cluster';
+import { MemoryBudget } from '#memory';
 import { Hosts } from '#runtimes';
 import { Sandboxes } from '#sandbox';
 import { ClusterModule } from '../cluster/cluster.module.js';
@@ -27,10 +28,11 @@ function createSandboxes(
   log: Logger,
   runtime: Hosts,
   cluster: Cluster | null,
+  memory: MemoryBudget,
 ): Sandboxes {
   const { defaultImage } = runtime;
   const inCluster = { idPrefix: cluster?.directory.self.id, ledger: cluster?.ledger };
-  return new Sandboxes({ ...settings, ...inCluster, runtime, defaultImage, log });
+  return new Sandboxes({ ...settings, ...inCluster, runtime, defaultImage, memory, log });
 }
 
 /**
@@ -42,7 +44,11 @@ function createSandboxes(
   providers: [
     // After the cluster and so the database: a start that fails there then connects to no host.
     { provide: Hosts, inject: [SETTINGS, LOGGER, Cluster], useFactory: openHosts },
-    { provide: Sandboxes, inject: [SETTINGS, LOGGER, Hosts, Cluster], useFactory: createSandboxes },
+    {
+      provide: Sandboxes,
+      inject: [SETTINGS, LOGGER, Hosts, Cluster, MemoryBudget],
+      useFactory: createSandboxes,
+    },
     StartupCheck,
     HostsMetrics,
   ],

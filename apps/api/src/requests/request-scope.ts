@@ -1,8 +1,11 @@
 // A resolver's or a route's only way to sandboxes. Whatever is added to the API therefore sees just
 // those of the request's tenant, or the one of its token.
+import { setMaxListeners } from 'node:events';
 import { Readable } from 'node:stream';
+import type { Pacer } from '#async';
 import type { PeerToken, RemoteSandboxes } from '#cluster';
 import { CallboxError } from '#errors';
+import { Reservation } from '#memory';
 import type { Image } from '#runtimes';
 import {
   type Activity,
@@ -16,7 +19,13 @@ import {
 } from '#sandbox';
 import type { Access, Holder } from '../auth/access.js';
 import { notForTokens } from '../auth/rights.js';
+import type { ClientResources } from './client-resources.js';
 import { ResponseSize } from './response-size.js';
+
+/** Every request is charged this much, which is all that a small one needs. */
+const BASE_BYTES = 48 << 10;
+/** The part of that which is not taken by the request's own objects. */
+const PREPAID_BYTES = 32 << 10;
 
 const LEFT = new CallboxError('UNAVAILABLE', 'The client left before the response.');
 const ANSWERED = new CallboxError('UNAVAILABLE', 'The request has already been answered.');
@@ -35,7 +44,10 @@ export class RequestScope implements Holder {
   readonly access: Access;
   readonly requestId: string;
   readonly peerToken: PeerToken | undefined;
-  readonly size = new ResponseSize();
+  /** What the server holds for this request. It is released when the request ends. */
+  readonly memory: Reservation;
+  readonly pacer: Pacer;
+  readonly size: ResponseSize;
   /** A subscription does not keep a sandbox from being idle just by being open. */
   isSubscription = false;
   /** The id of the sandbox that a field uses if it names none. */
@@ -53,12 +65,29 @@ export class RequestScope implements Holder {
     private readonly sandboxes: Sandboxes,
     /** Only in a cluster. */
     private readonly remote: RemoteSandboxes | undefined,
+    resources: ClientResources,
     options: ScopeOptions,
   ) {
     ({ access: this.access, requestId: this.requestId } = options);
     ({ peerToken: this.peerToken, onCutOff: this.onCutOff } = options);
     this.currentId = this.access.token?.sandbox;
-    this.release = this.access.hold(this, this.peerToken !== undefined);
+    this.memory = new Reservation(resources.account, PREPAID_BYTES);
+    this.pacer = resources.pacer;
+    this.size = new ResponseSize();
+    // Every field of a query may wait for something.
+    setMaxListeners(0, this.signal);
+
+    const leave = this.access.hold(this, this.peerToken !== undefined);
+    const base = new Reservation(resources.baseAccount);
+    if (!base.tryGrow(BASE_BYTES)) {
+      leave();
+      throw base.refusal(BASE_BYTES);
+    }
+    this.release = () => {
+      leave();
+      base.release();
+      this.memory.release();
+    };
   }
 
   /** Aborts, with a CallboxError, when the client leaves before the response or loses its access. */
