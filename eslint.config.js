@@ -27,6 +27,7 @@ const LAYERS = {
   'libs/grading': 'errors async text tar syscalls sandbox',
   'libs/grading-worker': 'errors async memory text syscalls store runtimes sandbox grading',
   'apps/console': 'async client',
+  'apps/student-page': 'grading-worker',
   'apps/api':
     'errors async memory text tar syscalls store runtimes sandbox cluster checkpoints grading grading-worker',
   'apps/cli':
@@ -80,7 +81,7 @@ export default defineConfig(
     ignores: TESTS,
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: {
-      parserOptions: { project: ['tsconfig.json', 'apps/console/tsconfig.json'] },
+      parserOptions: { project: ['tsconfig.json', 'apps/{console,student-page}/tsconfig.json'] },
     },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],

@@ -36,6 +36,20 @@ const BUNDLES: readonly Bundle[] = [
     },
   },
   {
+    name: "the students' page",
+    folder: 'dist/apps/student-page/bundle',
+    inputs: ['apps/student-page', 'libs/grading/src/reports'],
+    async options() {
+      const { REPORT_STYLE } = await import('#grading');
+      return {
+        entryPoints: ['apps/student-page/src/main.tsx'],
+        banner: { css: REPORT_STYLE.source },
+        // Students come with whatever phone they have.
+        target: 'es2020',
+      };
+    },
+  },
+  {
     name: 'the server and the command line',
     folder: 'dist/bundle',
     // Compiled already, since esbuild does not write the decorators' metadata that Nest reads.

@@ -21,11 +21,17 @@ const BARE_STUDENT = [
   ...INPUTS.map((input) => `printf '${input.replaceAll('\n', '\\n')}' >a; sh -c '${RUN}'`),
 ].join(' && ');
 
-function writeClass(folder: string, students: number, assignment: object): void {
+export function writeClass(folder: string, students: number): void {
+  const tests = INPUTS.map((data, index) => ({
+    name: `test ${index}`,
+    files: [{ path: 'a', data }],
+    run: RUN,
+    expect: { exitCode: 0, files: [{ path: 'b', data }] },
+  }));
   const source = readFileSync('examples/assignments/copier/solution/copy.c', 'utf8');
   writeFileSync(
     join(folder, 'assignment.yaml'),
-    JSON.stringify({ name: 'Copy', required: ['copy.c'], ...assignment }),
+    JSON.stringify({ name: 'Copy', required: ['copy.c'], build: BUILD, tests }),
   );
   for (let number = 0; number < students; number++) {
     mkdirSync(join(folder, 'class', `s${number}`), { recursive: true });
@@ -54,7 +60,7 @@ async function grade(folder: string): Promise<number> {
 }
 
 /** The same with no sandbox. It works on a copy, so that the class stays as it was handed in. */
-function gradeBare(folder: string): Promise<number> {
+export function gradeBare(folder: string): Promise<number> {
   return inFolder(async (cwd) => {
     cpSync(join(folder, 'class'), cwd, { recursive: true });
     const start = performance.now();
@@ -64,21 +70,14 @@ function gradeBare(folder: string): Promise<number> {
   });
 }
 
-async function inFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
+export async function inFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
   const folder = mkdtempSync(join(tmpdir(), 'callbox-bench-'));
   return work(folder).finally(() => rmSync(folder, { recursive: true }));
 }
 
 export function gradingSpeed(): Promise<Row> {
-  const tests = INPUTS.map((data, index) => ({
-    name: `test ${index}`,
-    files: [{ path: 'a', data }],
-    run: RUN,
-    expect: { exitCode: 0, files: [{ path: 'b', data }] },
-  }));
-
   return inFolder(async (folder) => {
-    writeClass(folder, STUDENTS, { build: BUILD, tests });
+    writeClass(folder, STUDENTS);
     const times: number[] = [];
     const bareTimes: number[] = [];
     for (let round = 0; round < ROUNDS; round++) {
@@ -86,7 +85,7 @@ export function gradingSpeed(): Promise<Row> {
       bareTimes.push(await gradeBare(folder));
     }
     return {
-      work: `grading ${STUDENTS} submissions with ${tests.length} tests`,
+      work: `grading ${STUDENTS} submissions with ${INPUTS.length} tests`,
       figure: median(times),
       baseline: 'the same with no sandbox',
       baselineFigure: median(bareTimes),

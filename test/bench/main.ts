@@ -19,6 +19,7 @@ import { sdkSize } from './sdk.js';
 import { withServer } from './servers.js';
 import { snapshotsAndChanges } from './snapshots.js';
 import { coldStart, lifecycle, warmStart } from './starts.js';
+import { studentsSubmitting } from './students.js';
 import { ruledRun, tracedRun } from './tracing.js';
 
 type Need = Parameters<typeof has>[0] | 'bwrap';
@@ -48,6 +49,7 @@ const PARTS: Readonly<Record<string, Part>> = {
   snapshots: { measure: () => withServer(snapshotsAndChanges) },
   checkpoints: { measure: startFromCheckpoint },
   grading: { measure: gradingSpeed },
+  students: { measure: studentsSubmitting },
   sdk: { measure: sdkSize },
   idle: { measure: () => withServer(idleSandboxes) },
   growth: { measure: growth },

@@ -7,7 +7,8 @@ import Libsql from 'libsql';
 import pg from 'pg';
 import { copyDatabase, examineDatabase, Store } from '#store';
 import { Saver } from '../server/checkpoints/support.js';
-import { resultOf, store, submit } from '../server/grading/support.js';
+import { resultOf, RIGHT, store, submit } from '../server/grading/support.js';
+import { publish } from '../server/students/support.js';
 import { Bearer, codeOf, logOf, until, withStore } from '../server/tenants/support.js';
 import { queryPostgres, startPostgres } from '../support/postgres.js';
 import { has } from '../support/prerequisites.js';
@@ -41,6 +42,8 @@ const UNAVAILABLE = { code: 'UNAVAILABLE', message: expect.stringContaining('Pos
       old.assignment = await store(tenant);
       old.submission = await submit(tenant, old.assignment, undefined, '語'.repeat(1024));
       old.result = await resultOf(tenant, old.submission, 'score json');
+      old.student = (await publish(tenant, 'lab')).ann;
+      old.attempt = await old.student.attempt(RIGHT);
       old.storedBytes = await tenant.storedBytes();
       old.unused = await withStore(alone, async ({ keys }) => (await keys.create('cs101')).key);
       Object.assign(old, { key: tenant.key, administratorKey: alone.key });
@@ -65,11 +68,11 @@ const UNAVAILABLE = { code: 'UNAVAILABLE', message: expect.stringContaining('Pos
     rmSync(dataDir, { recursive: true });
   });
 
-  test("after a copy, one machine's keys, quotas, results and checkpoints work on another", async () => {
+  test("after a copy, one machine's keys, quotas, results, links and checkpoints work on another", async () => {
     expect(copied).toMatchObject({ status: 0, stderr: '' });
     expect(copied.stdout).not.toContain(password);
     expect(JSON.parse(copied.stdout)).toMatchObject({
-      copied: { tenants: 1, keys: 2, assignments: 1, submissions: 1, results: 1, checkpoints: 1 },
+      copied: { tenants: 1, keys: 2, assignments: 2, submissions: 2, results: 2, checkpoints: 1 },
       storedBytes: old.storedBytes,
     });
     expect(readFileSync(file).equals(source)).toBe(true);
@@ -80,6 +83,8 @@ const UNAVAILABLE = { code: 'UNAVAILABLE', message: expect.stringContaining('Pos
     });
     expect(await resultOf(course, old.submission, 'score json')).toEqual(old.result);
     expect(await submit(course, old.assignment, undefined, '語'.repeat(1024))).toBe(old.submission);
+    old.student.server = server;
+    expect(await old.student.feedback(old.attempt.id)).toContain('2 / 2');
     const sandbox = await course.create({ from: old.checkpoint });
     expect(await course.shell(sandbox, 'cksum big')).toBe(old.sum);
 

@@ -5,7 +5,9 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from '@jest/globals';
+import { connect } from '#client';
 import { startServer } from '../support/server.js';
+import { Student } from './students/support.js';
 
 const dataDir = mkdtempSync(join(tmpdir(), 'callbox-upgrade-'));
 execFileSync('tar', ['-xzf', 'test/server/first-release-data.tgz', '-C', dataDir]);
@@ -34,4 +36,15 @@ test('its checkpoint starts a sandbox', async () => {
     runCommand(command: { shell: "stat -c %a notes.txt; cat notes.txt" }) { stdout { text } }
   }`);
   expect(data.runCommand.stdout.text).toBe('600\nfirst draft');
+});
+
+test('its assignment can be published, and takes an attempt', async () => {
+  const { grading, publications } = connect({ url: server.url, key: stored.key });
+  const [assignment] = await grading.assignments();
+  const { id } = await publications.publish(assignment.id, { students: [{ id: 'ann' }] });
+  const [{ token }] = await publications.issueLinks(id, ['ann']);
+  const ann = new Student(server, token);
+
+  expect(await ann.overview()).toMatchObject({ assignment: assignment.name, required: [] });
+  expect((await ann.attempt('echo hello $1')).result).toMatchObject({ status: 'graded' });
 });

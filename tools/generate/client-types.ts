@@ -42,6 +42,8 @@ const COSTLY: Readonly<Record<string, readonly string[]>> = {
   CommandResult: ['changes'],
   Entry: ['content', 'sha256', 'target', 'targetBase64'],
   Process: ['memoryMap'],
+  Publication: ['students'],
+  Submission: ['files'],
 };
 
 /** A call's bytes may be a pointer, since they go to a process that has memory to point into. */

@@ -19,6 +19,7 @@ import { MemoryModule } from './memory/memory.module.js';
 import { MetricsModule } from './metrics/metrics.module.js';
 import { PreviewsModule } from './previews/previews.module.js';
 import { SandboxesModule } from './sandboxes/sandboxes.module.js';
+import { StudentsModule } from './students/students.module.js';
 import { TenantsModule } from './tenants/tenants.module.js';
 
 @Module({
@@ -39,6 +40,7 @@ import { TenantsModule } from './tenants/tenants.module.js';
     CheckpointsModule,
     PreviewsModule,
     GradingModule,
+    StudentsModule,
     TenantsModule,
   ],
 })

@@ -7,6 +7,7 @@ import { DESCRIPTOR_TYPES } from './inspection/descriptors.schema.js';
 import { EVENT_TYPES } from './sandboxes/events.schema.js';
 import { FILE_TYPES } from './files/files.schema.js';
 import { GRADING_TYPES } from './grading/grading.schema.js';
+import { PUBLICATION_TYPES } from './grading/publications.schema.js';
 import { IMAGE_TYPES } from './images/images.schema.js';
 import { IPC_TYPES } from './inspection/ipc.schema.js';
 import { NODE_TYPES } from './cluster/nodes.schema.js';
@@ -36,6 +37,7 @@ export function typeDefinitions(): string {
     TENANT_TYPES,
     NODE_TYPES,
     GRADING_TYPES,
+    PUBLICATION_TYPES,
     CHECKPOINT_TYPES,
     catalogTypes([]),
   ].join('\n');

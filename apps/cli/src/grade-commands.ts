@@ -23,18 +23,9 @@ function count(most: number): (text: string) => number {
   };
 }
 
-export function addGradeCommand(program: Command): void {
-  program
-    .command('grade')
-    .description('Grade submissions against an assignment. It needs no running server.')
-    .argument('[assignment]', "a YAML file, or a folder of tests in OSTEP's layout")
-    .argument(
-      '[submissions]',
-      'a folder with a folder, file or archive for each student; an archive of one; or an LMS export. Left out: only the reports are written again',
-    )
+export function addReportOptions(command: Command): Command {
+  return command
     .option('-o, --out <folder>', 'where to write grades and feedback', 'grades')
-    .option('--single', 'the submissions are one submission')
-    .option('--server <url>', 'grade on this server, with the key in CALLBOX_API_KEY')
     .option('-j, --jobs <count>', 'submissions at a time (default: the number of CPUs)', count(256))
     .option(
       '--format <names>',
@@ -64,7 +55,21 @@ export function addGradeCommand(program: Command): void {
       'write each submission as it was graded, for MOSS or JPlag',
     )
     .option('--fresh', 'start over, and drop what the output folder has from earlier runs')
-    .option('--json', 'print the summary as JSON')
+    .option('--json', 'print the summary as JSON');
+}
+
+export function addGradeCommand(program: Command): void {
+  const command = program
+    .command('grade')
+    .description('Grade submissions against an assignment. It needs no running server.')
+    .argument('[assignment]', "a YAML file, or a folder of tests in OSTEP's layout")
+    .argument(
+      '[submissions]',
+      'a folder with a folder, file or archive for each student; an archive of one; or an LMS export. Left out: only the reports are written again',
+    );
+  addReportOptions(command)
+    .option('--single', 'the submissions are one submission')
+    .option('--server <url>', 'grade on this server, with the key in CALLBOX_API_KEY')
     .option('--init', 'write a starter assignment, its schema and a solution')
     .option('--schema', 'print the JSON Schema of an assignment')
     .option(

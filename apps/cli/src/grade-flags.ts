@@ -1,8 +1,6 @@
-/** The options of `callbox grade`, as Commander parses them. */
-export interface GradeFlags {
+/** The options that `callbox grade` and `callbox pull` share, as Commander parses them. */
+export interface ReportFlags {
   readonly out: string;
-  readonly single?: boolean;
-  readonly server?: string;
   readonly jobs?: number;
   readonly format: readonly string[];
   readonly release: 'none' | 'after_due_date' | 'after_published';
@@ -14,6 +12,11 @@ export interface GradeFlags {
   readonly adjust?: string;
   readonly exportSources?: string;
   readonly json?: boolean;
+}
+
+export interface GradeFlags extends ReportFlags {
+  readonly single?: boolean;
+  readonly server?: string;
   readonly init?: boolean;
   readonly schema?: boolean;
   /** True for the assignment's own solution. */

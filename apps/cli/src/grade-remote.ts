@@ -124,15 +124,27 @@ class RemoteBackend implements GraderBackend {
   }
 }
 
+/** Gives its id. The server stores each version only once. */
+export function storeAssignment(
+  server: RemoteServer,
+  bundle: Bundle,
+  signal: AbortSignal,
+): Promise<string> {
+  const { source, files } = bundle;
+  const digest = digestOf([{ path: '', data: source ?? Buffer.alloc(0) }, ...files]);
+  return server.upload(
+    'assignments',
+    bodyOf(bundle, { idempotencyKey: `callbox grade ${digest}` }),
+    signal,
+  );
+}
+
 export async function openRemoteBackend(
   address: string,
   { assignment, bundle, signal }: { assignment: Assignment; bundle: Bundle; signal: AbortSignal },
 ): Promise<GraderBackend> {
   const server = new RemoteServer(address);
-  const { source, files } = bundle;
-  const digest = digestOf([{ path: '', data: source ?? Buffer.alloc(0) }, ...files]);
-  const body = bodyOf(bundle, { idempotencyKey: `callbox grade ${digest}` });
-  const id = await server.upload('assignments', body, signal);
+  const id = await storeAssignment(server, bundle, signal);
   const backend = new RemoteBackend(server, assignment, id, signal);
   await backend.askFingerprint();
   return backend;

@@ -31,7 +31,7 @@ import {
 } from '#grading';
 import { SettingsError } from '#settings';
 import { checkSolution } from './grade-check.js';
-import type { GradeFlags } from './grade-flags.js';
+import type { GradeFlags, ReportFlags } from './grade-flags.js';
 import { openLocalBackend } from './grade-local.js';
 import { startProgress } from './grade-progress.js';
 import { printable } from './printable.js';
@@ -44,19 +44,19 @@ const USAGE =
   'Name an assignment, and either its submissions or --check. See "callbox grade --help".';
 const ERRORS_LISTED = 10;
 
-interface Task {
+export interface Task<Flags extends ReportFlags = GradeFlags> {
   readonly assignment: Assignment;
   readonly bundle: Bundle;
-  readonly flags: GradeFlags;
+  readonly flags: Flags;
   readonly jobs: number;
   readonly signal: AbortSignal;
 }
 
-function say(text: string): void {
+export function say(text: string): void {
   console.error(printable(text));
 }
 
-function warn(warning: string): void {
+export function warn(warning: string): void {
   say(`Warning: ${warning}`);
 }
 
@@ -79,7 +79,7 @@ function writeStarter(given: string): void {
   );
 }
 
-function formatsOf({ format }: GradeFlags): ReportFormat[] {
+export function formatsOf({ format }: ReportFlags): ReportFormat[] {
   return [...new Set(format)].map((name) => {
     const known = REPORT_FORMATS.find((each) => each === name);
     if (!known) {
@@ -123,11 +123,11 @@ function describe(
   ].join('\n');
 }
 
-async function gradeAll(
+export async function gradeAll(
   backend: GraderBackend,
   folder: ClassFolder,
   submissions: readonly Submission[],
-  { assignment, bundle, flags, jobs, signal }: Task,
+  { assignment, bundle, flags, jobs, signal }: Task<ReportFlags & Pick<GradeFlags, 'single'>>,
 ): Promise<number> {
   const { out, release, single, json } = flags;
   const errors: string[] = [];
@@ -295,10 +295,9 @@ function run(
   return source === undefined ? runReports(task) : runClass(task, source);
 }
 
-export async function grade(
-  assignment: string | undefined,
-  submissions: string | undefined,
-  flags: GradeFlags,
+/** Runs `work` until a signal interrupts it, and turns its result or its error into the exit status. */
+export async function runGradingCommand(
+  work: (signal: AbortSignal) => Promise<number | void>,
 ): Promise<void> {
   const interruption = new AbortController();
   // Every job listens.
@@ -308,13 +307,7 @@ export async function grade(
   }
 
   try {
-    if (flags.schema) {
-      process.stdout.write(printedJsonSchema());
-    } else if (flags.init) {
-      writeStarter(assignment ?? DEFAULT_ASSIGNMENT);
-    } else {
-      process.exitCode = await run(assignment, submissions, flags, interruption.signal);
-    }
+    process.exitCode = (await work(interruption.signal)) ?? Status.GRADED;
   } catch (error) {
     const isOfTheSystem = error instanceof Error && 'syscall' in error;
     if (interruption.signal.aborted) {
@@ -330,4 +323,20 @@ export async function grade(
       throw error;
     }
   }
+}
+
+export function grade(
+  assignment: string | undefined,
+  submissions: string | undefined,
+  flags: GradeFlags,
+): Promise<void> {
+  return runGradingCommand(async (signal) => {
+    if (flags.schema) {
+      process.stdout.write(printedJsonSchema());
+    } else if (flags.init) {
+      writeStarter(assignment ?? DEFAULT_ASSIGNMENT);
+    } else {
+      return run(assignment, submissions, flags, signal);
+    }
+  });
 }

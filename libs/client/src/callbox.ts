@@ -1,6 +1,7 @@
 import { Checkpoints } from './checkpoints.js';
 import { badInput, refuseUnknown } from './errors.js';
 import { Grading } from './grading.js';
+import { Publications } from './publications.js';
 import { Link } from './link/link.js';
 import type { Payload } from './link/protocol.js';
 import type { ConnectOptions } from './link/settings.js';
@@ -42,6 +43,7 @@ export class Callbox {
   readonly url: string;
   readonly checkpoints: Checkpoints;
   readonly grading: Grading;
+  readonly publications: Publications;
 
   private readonly api: Api;
 
@@ -50,6 +52,7 @@ export class Callbox {
     this.url = this.api.link.url;
     this.checkpoints = new Checkpoints(this.api);
     this.grading = new Grading(this.api);
+    this.publications = new Publications(this.api);
   }
 
   /** A new sandbox, which is destroyed when it is disposed of. */

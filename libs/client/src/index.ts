@@ -16,6 +16,7 @@ export type * from './files.js';
 export type * from './grading.js';
 export type { ConnectOptions } from './link/settings.js';
 export { type Batch, type BatchOptions, ControlledProcess, Process, succeeded } from './process.js';
+export type * from './publications.js';
 export * from './sandbox.js';
 export type * from './types.generated.js';
 export type * from './values.js';

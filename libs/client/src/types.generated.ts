@@ -742,6 +742,8 @@ export interface Submission {
   readonly tests: TestProgress[];
   /** Null until it is DONE. */
   readonly result: SubmissionResult | null;
+  /** As a student sent them by their link. Null for what was submitted with a key. Only if it is asked for. */
+  readonly files?: SubmittedFile[] | null;
 }
 
 export type TestStatus =
@@ -838,6 +840,61 @@ export interface GradedChange {
   readonly path: string;
   /** Such as "file, 12 bytes, mode 0644". Null for DELETED. */
   readonly now: string | null;
+}
+
+/** A row of the roster. Each text is one line of up to 200 characters. */
+export interface StudentInput {
+  /** A link and its attempts belong to this id. */
+  readonly id: string;
+  readonly name?: string;
+  readonly email?: string;
+}
+
+/** An assignment that students submit to by their links. Their attempts meet only its visible tests. */
+export interface Publication {
+  readonly id: string;
+  /** No other publication of this tenant has the same. */
+  readonly name: string;
+  /** The one that new attempts are tested with. */
+  readonly assignment: string;
+  /** For each student. With 0 it is closed, and 1,000 is shown to students as no limit. */
+  readonly maxAttempts: number;
+  /** In ISO 8601. */
+  readonly createdAt: string;
+  /** In the order of their ids. Only if it is asked for. */
+  readonly students?: PublishedStudent[];
+}
+
+export type LinkState =
+  /** None has been issued yet. */
+  | 'NONE'
+  | 'ACTIVE'
+  | 'WITHDRAWN';
+
+export interface PublishedStudent {
+  /** As on the roster. */
+  readonly id: string;
+  readonly name: string | null;
+  readonly email: string | null;
+  readonly link: LinkState;
+  /** The SHA-256 of the active link's token, in hex. It tells whether a token that you kept still works. */
+  readonly tokenHash: string | null;
+  /** All attempts but those whose status is ERROR. */
+  readonly attemptsUsed: number;
+  /** Oldest first. One that the student replaced while it was QUEUED is DONE with no result. */
+  readonly attempts: Submission[];
+}
+
+/** The student's link is the server's address, then "/submit#", then the token. */
+export interface StudentLink {
+  readonly student: string;
+  /** It is stored hashed, so it cannot be shown again. */
+  readonly token: string;
+}
+
+export interface SubmittedFile {
+  readonly path: string;
+  readonly data: Data;
 }
 
 /** The files of a sandbox's /work, /tmp and /dev/shm, kept by the server until it is deleted. */

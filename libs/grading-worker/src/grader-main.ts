@@ -1,18 +1,19 @@
 // A grader process: it parses assignments and grades submissions, one task at a time.
-import { Grader, outlineOf, parseAssignment } from '#grading';
+import { Grader, type Outline, outlineOf, parseAssignment, visiblePart } from '#grading';
 import type { Outcome } from '#store';
+import { attemptOutcomeOf } from './feedback.js';
 import { LeaseClient } from './lease-client.js';
 import {
   type Checked,
   type FromGrader,
   HEARTBEAT_MS,
-  serializeError,
   type InputName,
   type InputPart,
+  serializeError,
   type Task,
   type ToGrader,
 } from './messages.js';
-import { encode, outcomeOf } from './outcomes.js';
+import { encode, outcomeOf, type StoredOutline } from './outcomes.js';
 import { unpack } from './packing.js';
 
 function send(message: FromGrader, onSent?: () => void): void {
@@ -20,7 +21,8 @@ function send(message: FromGrader, onSent?: () => void): void {
 }
 
 const leaseClient = new LeaseClient(send);
-let grader: Grader | undefined;
+/** For the assignment of the last `grade`. */
+let loaded: { readonly grader: Grader; readonly outline: Outline } | undefined;
 let inputs: Partial<Record<InputName, Buffer>> = {};
 
 function receive({ input, size, offset, bytes }: InputPart): void {
@@ -34,16 +36,22 @@ async function perform(task: Task): Promise<Checked | Outcome> {
   const { bundle, files } = inputs;
   inputs = {};
   if (task.kind === 'check') {
-    const outline = outlineOf(parseAssignment(unpack(bundle as Buffer)));
-    return { name: outline.name, outline: encode(outline) };
+    const assignment = parseAssignment(unpack(bundle as Buffer));
+    const { name, required } = assignment;
+    return { name, outline: encode<StoredOutline>({ ...outlineOf(assignment), required }) };
   }
 
-  grader = bundle ? new Grader(parseAssignment(unpack(bundle)), leaseClient) : grader;
-  const result = await (grader as Grader).grade(
+  if (bundle) {
+    const whole = parseAssignment(unpack(bundle));
+    const assignment = task.isAttempt ? visiblePart(whole) : whole;
+    loaded = { grader: new Grader(assignment, leaseClient), outline: outlineOf(assignment) };
+  }
+  const { grader, outline } = loaded as NonNullable<typeof loaded>;
+  const result = await grader.grade(
     { files: unpack(files as Buffer).files, notes: [] },
     { id: task.name, onTest: ({ status }) => send({ kind: 'tested', status }) },
   );
-  return outcomeOf(result);
+  return task.isAttempt ? attemptOutcomeOf(outline, result) : outcomeOf(result);
 }
 
 // A terminal's Ctrl-C reaches this process too, but it is for the server to end it.

@@ -30,6 +30,8 @@ export interface GradeTask extends LeaseHostOptions {
   readonly assignment: string;
   readonly bundle: () => Promise<Content>;
   readonly name: string;
+  /** A student's attempt, for which only the visible tests are run. */
+  readonly isAttempt: boolean;
   readonly files: Content;
   readonly onTest: (status: TestStatus) => void;
 }
@@ -37,7 +39,7 @@ export interface GradeTask extends LeaseHostOptions {
 type Inputs = Partial<Record<InputName, Content>>;
 
 class GraderProcess {
-  /** The id of the assignment that it has parsed and still holds. */
+  /** Names the assignment that it has parsed and still holds. */
   assignment: string | undefined;
   idle: NodeJS.Timeout | undefined;
   isAlive = true;
@@ -162,7 +164,8 @@ export class Graders {
   }
 
   grade(task: GradeTask, signal: AbortSignal): Promise<Outcome> {
-    const { assignment, name, files } = task;
+    const { name, isAttempt, files } = task;
+    const assignment = isAttempt ? `visible part of ${task.assignment}` : task.assignment;
 
     return this.use(assignment, async (grader) => {
       const bundle = grader.assignment === assignment ? undefined : await task.bundle();
@@ -177,7 +180,7 @@ export class Graders {
 
       grader.assignment = undefined;
       const outcome = await grader
-        .run({ kind: 'grade', name }, { bundle, files }, signal, listener)
+        .run({ kind: 'grade', name, isAttempt }, { bundle, files }, signal, listener)
         .finally(() => leaseHost.close());
       grader.assignment = assignment;
       return outcome as Outcome;

@@ -3,10 +3,19 @@ import { EventEmitter } from 'node:events';
 import { KeyedMutex } from '#async';
 import { CallboxError } from '#errors';
 import { type Lease, Sandbox, type Sandboxes } from '#sandbox';
-import { ADMINISTRATOR, type AssignmentRecord, type Store, type SubmissionRecord } from '#store';
+import {
+  ADMINISTRATOR,
+  type AssignmentRecord,
+  type Enrollment,
+  type NewPublication,
+  type PublicationRecord,
+  type Store,
+  type SubmissionRecord,
+} from '#store';
 import { Graders } from './graders.js';
 import { packUpload, type Upload } from './inputs.js';
 import type { GradingOptions, Tenant } from './options.js';
+import { checkPublication } from './publishing.js';
 import type { GradingQueue } from './queue.js';
 import { Scheduler } from './scheduler.js';
 import { Uploads } from './uploads.js';
@@ -119,13 +128,26 @@ export class Grading {
     upload: Upload & { readonly assignment: string; readonly name: string },
   ): Promise<SubmissionRecord> {
     const { assignment, name } = upload;
-    this.checkGradable(tenant);
     const given = { ...(await packUpload(upload)), assignment, name };
-    await this.queue.checkReachable();
-    const record = await this.store.submissions.create(tenant, given, this.maxUngraded);
-    // It is accepted now, and the queue will learn of it even if Redis has just gone.
-    this.scheduler.wake();
-    return record;
+    return this.enqueue(tenant, () =>
+      this.store.submissions.create(tenant, given, this.maxUngraded),
+    );
+  }
+
+  async submitAttempt(
+    tenant: Tenant,
+    student: Enrollment,
+    upload: Upload,
+  ): Promise<SubmissionRecord> {
+    const given = await packUpload(upload);
+    return this.enqueue(tenant, () =>
+      this.store.attempts.create(tenant, student, given, this.maxUngraded),
+    );
+  }
+
+  publish(tenant: Tenant, given: NewPublication): Promise<PublicationRecord> {
+    checkPublication(given);
+    return this.store.publications.publish(tenant, given);
   }
 
   /** Null if this server lacks the image, or has no room for a sandbox. */
@@ -157,7 +179,7 @@ export class Grading {
   }
 
   async delete(
-    what: 'assignments' | 'submissions',
+    what: 'assignments' | 'publications' | 'submissions',
     { name }: Tenant,
     id: string,
   ): Promise<boolean> {
@@ -170,13 +192,14 @@ export class Grading {
 
   /** Gives the record now, and whenever it may have changed, until it has a result or `signal` aborts. */
   async *watch(
-    { name }: Tenant,
+    { name }: Pick<Tenant, 'name'>,
     id: string,
     signal: AbortSignal,
+    pollMs = WATCH_POLL_MS,
   ): AsyncGenerator<SubmissionRecord, void> {
     let wake = (): void => undefined;
     const onChange = (): void => wake();
-    const poll = setInterval(onChange, WATCH_POLL_MS);
+    const poll = setInterval(onChange, pollMs);
     signal.addEventListener('abort', onChange);
     this.changes.on(id, onChange);
 
@@ -196,6 +219,18 @@ export class Grading {
       signal.removeEventListener('abort', onChange);
       this.changes.off(id, onChange);
     }
+  }
+
+  private async enqueue(
+    tenant: Tenant,
+    create: () => Promise<SubmissionRecord>,
+  ): Promise<SubmissionRecord> {
+    this.checkGradable(tenant);
+    await this.queue.checkReachable();
+    const record = await create();
+    // It is accepted now, and the queue will learn of it even if Redis has just gone.
+    this.scheduler.wake();
+    return record;
   }
 
   private checkOpen(): void {

@@ -5,7 +5,7 @@ import type { Content, Identity } from '#store';
 import { bytesOf, type BytesValue, parseMode } from '#syscalls';
 import { type FileBytes, pack } from './packing.js';
 
-const MAX_FILES = 10_000;
+export const MAX_FILES = 10_000;
 const MAX_PATH_LENGTH = 4096;
 const MAX_LABEL_LENGTH = 1024;
 

@@ -5,6 +5,7 @@ import { CallboxError, messageOf } from '#errors';
 import type { Outline, SubmissionResult } from '#grading';
 import type { Sandboxes } from '#sandbox';
 import { type Claim, type Content, type Outcome, type Store, withoutQuota } from '#store';
+import { attemptOutcomeOf } from './feedback.js';
 import type { Graders } from './graders.js';
 import { NO_ROOM } from './lease-host.js';
 import type { Tenant } from './options.js';
@@ -77,7 +78,7 @@ export class Job {
 
   private async grade(): Promise<Outcome> {
     const { graders, queue, sandboxes, tenantNamed } = this.services;
-    const { id, tenant, assignment, name, failures } = this.claim;
+    const { id, tenant, assignment, name, failures, student } = this.claim;
     if (failures >= MAX_FAILURES) {
       return this.failure(`The server or its grader crashed ${failures} times while grading it.`);
     }
@@ -86,7 +87,7 @@ export class Job {
     try {
       outcome = await graders.grade(
         {
-          ...{ assignment, name, sandboxes },
+          ...{ assignment, name, sandboxes, isAttempt: student !== null },
           files: await this.openFiles(id),
           bundle: () => this.openFiles(assignment),
           tenant: () => this.retryWhileUnavailable(() => tenantNamed(tenant)),
@@ -138,19 +139,35 @@ export class Job {
         throw error;
       }
       const result = decode<SubmissionResult>(outcome.result);
-      const brief = outcomeOf(withoutEvidence(result, 'the quota storedMb was used up'));
+      const brief = await this.outcomeOf(withoutEvidence(result, 'the quota storedMb was used up'));
       return store.claims.finish(claim, withoutQuota(claim.tenant), brief);
     }
   }
 
   private async failure(reason: string): Promise<Outcome> {
-    const { name, assignment } = this.claim;
     const { ungraded } = await import('#grading');
+    const message = `It could not be graded, through no fault of the student's. ${reason}`;
+    return this.outcomeOf(
+      ungraded(await this.outline(), { id: this.claim.name }, { status: 'error', message }),
+    );
+  }
+
+  /** For a result that is made here, and not in a grader process. */
+  private async outcomeOf(result: SubmissionResult): Promise<Outcome> {
+    return this.claim.student === null
+      ? outcomeOf(result)
+      : attemptOutcomeOf(await this.outline(), result);
+  }
+
+  private async outline(): Promise<Outline> {
+    const { assignment, student } = this.claim;
     const outline = decode<Outline>(
       await this.require(() => this.services.store.readBlob(assignment, 'outline')),
     );
-    const message = `It could not be graded, through no fault of the student's. ${reason}`;
-    return outcomeOf(ungraded(outline, { id: name }, { status: 'error', message }));
+    const tests = outline.tests.filter(
+      ({ visibility }) => student === null || visibility === 'visible',
+    );
+    return { ...outline, tests };
   }
 
   private async openFiles(owner: string): Promise<Content> {

@@ -29,7 +29,9 @@ export interface InputPart {
 }
 
 /** A `grade` that was sent no bundle uses the assignment of the grader's last task. */
-export type Task = { readonly kind: 'check' } | { readonly kind: 'grade'; readonly name: string };
+export type Task =
+  | { readonly kind: 'check' }
+  | { readonly kind: 'grade'; readonly name: string; readonly isAttempt: boolean };
 
 export type ToGrader =
   | Task

@@ -14,11 +14,23 @@ export const LETTERS: Readonly<Record<TestStatus, string>> = {
   error: 'e',
 };
 
-export function encode(value: Outline | SubmissionResult): Buffer {
+/** The first release stored no `required`. */
+export type StoredOutline = Outline & { readonly required?: readonly string[] };
+
+const STATUSES = new Map(
+  Object.entries(LETTERS).map(([word, letter]) => [letter, word as TestStatus]),
+);
+
+/** Undefined for a test that has not ended. */
+export function statusOfLetter(progress: string, index: number): TestStatus | undefined {
+  return STATUSES.get(progress.charAt(index));
+}
+
+export function encode<Value extends object>(value: Value): Buffer {
   return Buffer.from(JSON.stringify({ format: FORMAT, value }));
 }
 
-export function decode<Value extends Outline | SubmissionResult>(stored: Buffer): Value {
+export function decode<Value extends object>(stored: Buffer | string): Value {
   const { format, value } = JSON.parse(stored.toString()) as { format: number; value: Value };
   if (format !== FORMAT) {
     throw new CallboxError(
@@ -34,10 +46,10 @@ function brief({ name, status, score, maxScore, visibility, message }: TestResul
   return { name, status, score, maxScore, visibility, message: start };
 }
 
-/** Only the scores and the start of each message, for a result that is too large to store. */
-export function withoutEvidence(result: SubmissionResult, reason: string): SubmissionResult {
-  const notes = [...result.notes, `The details of its tests were not kept, because ${reason}.`];
-  return { ...result, notes, tests: result.tests.map(brief) };
+/** Only the scores and the start of each message. With `reason`, a note says why. */
+export function withoutEvidence(result: SubmissionResult, reason?: string): SubmissionResult {
+  const note = reason ? [`The details of its tests were not kept, because ${reason}.`] : [];
+  return { ...result, notes: [...result.notes, ...note], tests: result.tests.map(brief) };
 }
 
 export function outcomeOf(result: SubmissionResult): Outcome {

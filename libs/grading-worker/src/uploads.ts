@@ -2,13 +2,20 @@
 // bytes. So it is refused before it is read if it is too large, and a path may be any that the YAML names.
 import { z } from 'zod';
 import { badInput, CallboxError, limitExceeded, messageOf } from '#errors';
-import type { Upload } from './inputs.js';
+import { MAX_FILES, type Upload } from './inputs.js';
 import type { FileBytes } from './packing.js';
 import { openSpool, type Spool } from './spool.js';
 
-const MAX_LISTING_BYTES = 16 << 20;
-/** What an assignment's files may have, and its YAML. */
-const MAX_BYTES = 129 << 20;
+export interface UploadLimits {
+  readonly bytes: number;
+  readonly files: number;
+  readonly listingBytes: number;
+  /** Someone within the tenant, who may have only one upload on its way. */
+  readonly sender?: string;
+}
+
+/** The bytes are what an assignment's files may have, and its YAML. */
+const USUAL_LIMITS: UploadLimits = { bytes: 129 << 20, files: MAX_FILES, listingBytes: 16 << 20 };
 
 /** Each takes room in the data folder until it is stored. */
 const IN_FLIGHT = { tenant: 256 << 20, server: 512 << 20 };
@@ -41,10 +48,11 @@ function parseListing(line: Buffer): Listing {
 /** Gives the first line, and what came after it in the same chunk. */
 async function readLine(
   chunks: AsyncIterator<Buffer>,
+  maxBytes: number,
   onBytes: (count: number) => void,
 ): Promise<[Buffer, Buffer]> {
   const parts: Buffer[] = [];
-  for (let length = 0; length <= MAX_LISTING_BYTES;) {
+  for (let length = 0; length <= maxBytes;) {
     const next = await chunks.next();
     const chunk = next.done ? Buffer.from('\n') : next.value;
     const end = chunk.indexOf('\n');
@@ -55,7 +63,7 @@ async function readLine(
     parts.push(chunk);
     length += chunk.length;
   }
-  throw limitExceeded(`The line that lists the files may have ${MAX_LISTING_BYTES} bytes.`);
+  throw limitExceeded(`The line that lists the files may have ${maxBytes} bytes.`);
 }
 
 async function readRest(
@@ -83,6 +91,7 @@ async function readRest(
 
 export class Uploads {
   private readonly held = new Map<string, number>();
+  private readonly senders = new Set<string | symbol>();
 
   constructor(private readonly folder: string) {}
 
@@ -91,7 +100,16 @@ export class Uploads {
     tenant: string,
     body: AsyncIterable<Buffer>,
     store: (upload: Upload) => Promise<Result>,
+    limits = USUAL_LIMITS,
   ): Promise<Result> {
+    const { sender = Symbol() } = limits;
+    if (this.senders.has(sender)) {
+      throw new CallboxError('LIMIT_EXCEEDED', 'Another upload of yours is still on its way.', {
+        limit: 'uploads',
+        retryAfterMs: RETRY_AFTER_MS,
+      });
+    }
+    this.senders.add(sender);
     let own = 0;
     let spool: Spool | undefined;
     const hold = (bytes: number): void => {
@@ -102,13 +120,16 @@ export class Uploads {
 
     try {
       const chunks = body[Symbol.asyncIterator]();
-      const [line, first] = await readLine(chunks, hold);
+      const [line, first] = await readLine(chunks, limits.listingBytes, hold);
       const { name, idempotencyKey = null, sourceSize = null, files } = parseListing(line);
       const total = files.reduce((sum, file) => sum + file.size, sourceSize ?? 0);
-      if (total > MAX_BYTES) {
+      if (total > limits.bytes) {
         throw limitExceeded(
-          `The files may have ${MAX_BYTES >> 20} MiB in all, but have ${total} bytes.`,
+          `The files may have ${limits.bytes >> 20} MiB in all, but have ${total} bytes.`,
         );
+      }
+      if (files.length > limits.files) {
+        throw limitExceeded(`There may be ${limits.files} files, but there are ${files.length}.`);
       }
       hold(total);
 
@@ -130,6 +151,7 @@ export class Uploads {
         })),
       });
     } finally {
+      this.senders.delete(sender);
       this.change(tenant, -own);
       await spool?.close();
     }

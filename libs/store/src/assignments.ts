@@ -1,5 +1,6 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
-import { addBlob, changeStorage, removeBlobs } from './blobs.js';
+import { badInput } from '#errors';
+import { addBlob, changeStorage, deleteSomeSubmissions, removeBlobs } from './blobs.js';
 import type { Content } from './content.js';
 import { indexable } from './dialects.js';
 import { checkRepeat, type Identity, newId, noSuch, type Page } from './records.js';
@@ -7,9 +8,6 @@ import type { Database } from './tables.js';
 import type { Payer } from './tenants.js';
 
 const COLUMNS = ['id', 'name', 'digest', 'created_at as createdAt'] as const;
-
-/** Few enough that other requests do not notice the transaction. */
-const DELETED_AT_ONCE = 16;
 
 export interface AssignmentRecord {
   readonly id: string;
@@ -22,6 +20,25 @@ export interface NewAssignment extends Identity {
   readonly name: string;
   readonly files: Buffer | Content;
   readonly outline: Buffer;
+}
+
+/** Deleting an assignment must not take students' work with it, even if they sent it to an earlier version. */
+async function checkUnpublished(transaction: Database, assignment: string): Promise<void> {
+  const attempted = transaction
+    .selectFrom('submissions')
+    .innerJoin('students', 'students.id', 'submissions.student')
+    .select('publication')
+    .where('assignment', '=', assignment);
+  const publication = await transaction
+    .selectFrom('publications')
+    .select('name')
+    .where((row) => row.or([row('assignment', '=', assignment), row('id', 'in', attempted)]))
+    .executeTakeFirst();
+  if (publication) {
+    throw badInput(
+      `The publication ${JSON.stringify(publication.name)} or its students' attempts use this assignment. Delete the publication first.`,
+    );
+  }
 }
 
 export class Assignments {
@@ -101,20 +118,12 @@ export class Assignments {
   /** Gives whether nothing is left. */
   private deleteSome(tenant: string, id: string): Promise<boolean> {
     return changeStorage(this.database, tenant, async (transaction) => {
-      const some = transaction
+      await checkUnpublished(transaction, id);
+      const submissions = transaction
         .selectFrom('submissions')
         .select('id')
-        .where('assignment', '=', id)
-        .limit(DELETED_AT_ONCE);
-      const deleted = await transaction
-        .deleteFrom('submissions')
-        .where('id', 'in', some)
-        .returning('id')
-        .execute();
-      for (const submission of deleted) {
-        await removeBlobs(transaction, tenant, submission.id);
-      }
-      if (deleted.length === DELETED_AT_ONCE) {
+        .where('assignment', '=', id);
+      if (!(await deleteSomeSubmissions(transaction, tenant, submissions))) {
         return false;
       }
 

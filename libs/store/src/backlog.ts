@@ -46,6 +46,18 @@ export class Backlog {
     return rows.map((row) => ({ ...row, grading: Number(row.grading) }));
   }
 
+  /** How many of the tenant's submissions are queued before this one. */
+  async ahead(tenant: string, id: string): Promise<number> {
+    const { count } = await this.database
+      .selectFrom('submissions')
+      .select(({ fn }) => fn.countAll().as('count'))
+      .where('state', '=', 'queued')
+      .where('tenant', '=', tenant)
+      .where('id', '<', id)
+      .executeTakeFirstOrThrow();
+    return Number(count);
+  }
+
   /** How many submissions are queued, over all tenants. */
   async length(): Promise<number> {
     const { count } = await this.database

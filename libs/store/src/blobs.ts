@@ -4,17 +4,20 @@
 // Files of over 8 MiB are stored as a row for each part, with the kinds "files.0000", "files.0001" and so
 // on, so that no query holds them whole. They have no row of the kind "files", so a server of the first
 // release, which knows nothing of parts, leaves them to a newer one and never grades half a submission.
-import { type Expression, sql, type SqlBool } from 'kysely';
+import { type Expression, type SelectQueryBuilder, sql, type SqlBool } from 'kysely';
 import { KeyedMutex } from '#async';
 import { CallboxError } from '#errors';
 import { type Content, readWhole } from './content.js';
 import { isPostgres } from './dialects.js';
-import type { BlobKind, Database, StoredKind } from './tables.js';
+import type { BlobKind, Database, StoredKind, Tables } from './tables.js';
 import { chargeStorage, type Payer } from './tenants.js';
 import { DatabaseUnavailable } from './unavailable.js';
 
 /** For the rows and indexes that go with it, so that empty things fill a quota too. */
 export const OVERHEAD_BYTES = 1024;
+
+/** Few enough that other requests do not notice the transaction. */
+const DELETED_AT_ONCE = 16;
 
 const MAX_SINGLE_ROW_BYTES = 8 << 20;
 
@@ -113,6 +116,23 @@ export async function removeBlobs(
   const removed = await (kind ? all.where(isOfKind(kind)) : all).execute();
   const bytes = removed.reduce((sum, { size }) => sum + size, 0);
   await chargeStorage(transaction, withoutQuota(tenant), -bytes);
+}
+
+/** Deletes a few of the selected submissions, with their blobs. Gives whether none is left. */
+export async function deleteSomeSubmissions(
+  transaction: Database,
+  tenant: string,
+  selected: SelectQueryBuilder<Tables, 'submissions', { id: string }>,
+): Promise<boolean> {
+  const deleted = await transaction
+    .deleteFrom('submissions')
+    .where('id', 'in', selected.limit(DELETED_AT_ONCE))
+    .returning('id')
+    .execute();
+  for (const { id } of deleted) {
+    await removeBlobs(transaction, tenant, id);
+  }
+  return deleted.length < DELETED_AT_ONCE;
 }
 
 export async function readBlob(

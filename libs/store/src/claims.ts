@@ -21,6 +21,8 @@ export interface Claim {
   readonly attempt: number;
   /** How many earlier attempts ended in a crash. */
   readonly failures: number;
+  /** For a student's attempt, whose files are kept after it is graded. */
+  readonly student: string | null;
 }
 
 export interface Outcome {
@@ -28,6 +30,8 @@ export interface Outcome {
   readonly progress: string;
   /** Grading failed through a fault of callbox's. The files are then kept, for a retry. */
   readonly hasFailed: boolean;
+  /** Only for a student's attempt. */
+  readonly feedback?: { readonly page: Buffer; readonly summary: string };
 }
 
 /** Gives whether the claim still held. */
@@ -85,7 +89,7 @@ export class Claims {
       }))
       .where('id', '=', id ?? oldest)
       .where('state', '=', 'queued')
-      .returning(['id', 'tenant', 'assignment', 'name', 'attempt', 'failures'])
+      .returning(['id', 'tenant', 'assignment', 'name', 'attempt', 'failures', 'student'])
       .executeTakeFirst();
   }
 
@@ -121,12 +125,17 @@ export class Claims {
   }
 
   /** Gives whether the claim still held. If not, nothing is stored. */
-  finish(claim: Claim, payer: Payer, { result, progress, hasFailed }: Outcome): Promise<boolean> {
+  finish(
+    claim: Claim,
+    payer: Payer,
+    { result, progress, hasFailed, feedback }: Outcome,
+  ): Promise<boolean> {
     const state = hasFailed ? 'failed' : 'done';
     const changes = {
       ...RELEASED,
       state,
       progress,
+      summary: feedback?.summary ?? null,
       finished_at: new Date().toISOString(),
     } as const;
 
@@ -134,10 +143,17 @@ export class Claims {
       if (!(await update(transaction, claim, changes))) {
         return false;
       }
-      if (!hasFailed) {
+      if (!hasFailed && claim.student === null) {
         await removeBlobs(transaction, claim.tenant, claim.id, 'files');
       }
       await addBlob(transaction, payer, { owner: claim.id, kind: 'result', data: result });
+      if (feedback) {
+        await addBlob(transaction, payer, {
+          owner: claim.id,
+          kind: 'feedback',
+          data: feedback.page,
+        });
+      }
       return true;
     });
   }

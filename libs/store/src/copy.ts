@@ -20,6 +20,8 @@ const COPIED = [
   'quotas',
   'keys',
   'assignments',
+  'publications',
+  'students',
   'submissions',
   'blobs',
   'checkpoints',

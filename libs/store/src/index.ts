@@ -1,4 +1,5 @@
 export type { AssignmentRecord } from './assignments.js';
+export { attemptsUsed } from './attempts.js';
 export { DatabaseUnavailable } from './unavailable.js';
 export type { QueueHead } from './backlog.js';
 export { withoutQuota } from './blobs.js';
@@ -16,10 +17,22 @@ export { hashKey, idOfKey, type KeyRecord, type LiveKey } from './keys.js';
 export { Membership, type NodeRecord, type NodeReport, REPORT_MS } from './membership.js';
 export type { Nodes } from './nodes.js';
 export { examineDatabase, type StoreSettings } from './open.js';
+export {
+  MAX_ATTEMPTS,
+  MAX_STUDENTS,
+  type NewPublication,
+  type PublicationRecord,
+} from './publications.js';
 export { QUOTA_NAMES, type QuotaName, QUOTAS, type Quotas } from './quotas.js';
 export type { Identity, Page } from './records.js';
 export { ACCESS_POLL_MS } from './revision.js';
 export { Store } from './store.js';
+export {
+  type Enrollment,
+  isStudentToken,
+  type IssuedLink,
+  type StudentRecord,
+} from './students.js';
 export type { SubmissionRecord } from './submissions.js';
 export type { BlobKind, NodeState } from './tables.js';
 export { ADMINISTRATOR, type Payer, type QuotaChanges, type TenantRecord } from './tenants.js';

@@ -23,7 +23,10 @@ export function newId(): string {
   return latest.toString(16).padStart(14, '0') + randomBytes(8).toString('hex');
 }
 
-export function noSuch(what: 'assignment' | 'submission' | 'checkpoint', id: string): CallboxError {
+export function noSuch(
+  what: 'assignment' | 'publication' | 'submission' | 'checkpoint',
+  id: string,
+): CallboxError {
   return new CallboxError(
     'NOT_FOUND',
     `There is no ${what} ${JSON.stringify(id.slice(0, 100))}. It may have been deleted.`,

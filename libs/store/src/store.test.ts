@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, jest, test } from '@jest/globals';
 import { startPostgres } from '../../../test/support/postgres.js';
 import { has } from '../../../test/support/prerequisites.js';
-import { readWhole, Store, withoutQuota } from './index.js';
+import { hashKey, readWhole, Store, withoutQuota } from './index.js';
 import { openFile, openUrl, sqlitePath } from './open.js';
 import { chargeStorage } from './tenants.js';
 
@@ -153,6 +153,29 @@ describe.each(KINDS)('on %s', (kind) => {
       const { id } = await submit({ files });
       expect((await readWhole(await store.openFiles(id))).equals(files)).toBe(true);
     }
+  });
+
+  test("a student's concurrent attempts never pass the limit, or take two places in the queue", async () => {
+    const { name, payer, assignment } = await newTenant('attempts');
+    const { id } = await store.publications.publish(payer, {
+      assignment,
+      students: [{ id: 'ann' }],
+      maxAttempts: 3,
+    });
+    const [{ token }] = await store.students.issueLinks(name, id, ['ann']);
+    const student = await store.students.withTokenHash(hashKey(token));
+    const given = { ...SENT, files: { size: 1, parts: [async () => Buffer.of(1)] } };
+    const send = () => store.attempts.create(payer, student, given, 1000);
+
+    const sent = await Promise.allSettled(Array.from({ length: 8 }, send));
+    expect(sent.filter(({ status }) => status === 'fulfilled')).toHaveLength(3);
+    const states = (await store.attempts.list(student.id)).map(({ state }) => state);
+    expect(states).toEqual(['done', 'done', 'queued']);
+
+    // As when a link is withdrawn while an upload is on its way.
+    await store.students.withdrawLinks(name, id, ['ann']);
+    await expect(send()).rejects.toMatchObject({ code: 'UNAUTHENTICATED' });
+    await store.publications.delete(name, id);
   });
 
   test('large files are read back a part at a time, and all their storage comes back', async () => {

@@ -1,5 +1,6 @@
 import { agreeOnKey } from './administrator.js';
 import { Assignments } from './assignments.js';
+import { Attempts } from './attempts.js';
 import { Backlog } from './backlog.js';
 import { openFiles, readBlob } from './blobs.js';
 import { Checkpoints } from './checkpoints.js';
@@ -10,7 +11,9 @@ import { Keys } from './keys.js';
 import { Nodes } from './nodes.js';
 import { openFile, openUrl, sqlitePath, type StoreSettings } from './open.js';
 import type { StoreLog } from './postgres.js';
+import { Publications } from './publications.js';
 import { accessRevision } from './revision.js';
+import { Students } from './students.js';
 import { Submissions } from './submissions.js';
 import type { BlobKind, Database } from './tables.js';
 import { Tenants } from './tenants.js';
@@ -21,6 +24,9 @@ export class Store {
   readonly tenants: Tenants;
   readonly assignments: Assignments;
   readonly submissions: Submissions;
+  readonly publications: Publications;
+  readonly students: Students;
+  readonly attempts: Attempts;
   readonly claims: Claims;
   readonly backlog: Backlog;
   readonly checkpoints: Checkpoints;
@@ -38,6 +44,9 @@ export class Store {
     this.tenants = new Tenants(database);
     this.assignments = new Assignments(database);
     this.submissions = new Submissions(database);
+    this.publications = new Publications(database);
+    this.students = new Students(database);
+    this.attempts = new Attempts(database);
     this.claims = new Claims(database);
     this.backlog = new Backlog(database);
     this.checkpoints = new Checkpoints(database);

@@ -8,7 +8,7 @@ import { checkRepeat, type Identity, newId, noSuch, type Page } from './records.
 import type { Database, SubmissionState } from './tables.js';
 import type { Payer } from './tenants.js';
 
-const COLUMNS = [
+export const SUBMISSION_COLUMNS = [
   'id',
   'assignment',
   'name',
@@ -18,6 +18,8 @@ const COLUMNS = [
   'waiting_for as waitingFor',
   'created_at as createdAt',
   'finished_at as finishedAt',
+  'student',
+  'summary',
 ] as const;
 
 const RETRY_AFTER_MS = 5000;
@@ -37,6 +39,9 @@ export interface SubmissionRecord extends Progress {
   readonly state: SubmissionState;
   readonly createdAt: string;
   readonly finishedAt: string | null;
+  /** These two are null unless it is a student's attempt. */
+  readonly student: string | null;
+  readonly summary: string | null;
 }
 
 export interface NewSubmission extends Identity {
@@ -61,20 +66,41 @@ async function checkRoom(transaction: Database, tenant: string, most: number): P
   }
 }
 
+/** Call it within `changeStorage`. */
+export async function enqueue(
+  transaction: Database,
+  payer: Payer,
+  given: NewSubmission & Pick<SubmissionRecord, 'createdAt' | 'student'>,
+  maxUngraded: number,
+): Promise<SubmissionRecord> {
+  const { assignment, name, digest, files, student, idempotencyKey, createdAt } = given;
+  const [id, tenant] = [newId(), payer.name];
+  await checkRoom(transaction, tenant, maxUngraded);
+  await addBlob(transaction, payer, { owner: id, kind: 'files', data: files });
+  return transaction
+    .insertInto('submissions')
+    .values({
+      ...{ id, tenant, assignment, name, digest, student },
+      ...{ state: 'queued', idempotency_key: idempotencyKey, created_at: createdAt },
+    })
+    .returning(SUBMISSION_COLUMNS)
+    .executeTakeFirstOrThrow();
+}
+
 export class Submissions {
   constructor(private readonly database: Database) {}
 
   /** Once this resolves, it is on disk and in the queue. */
   create(payer: Payer, given: NewSubmission, maxUngraded: number): Promise<SubmissionRecord> {
-    const { assignment, name, digest, files } = given;
+    const { assignment } = given;
     const idempotencyKey = indexable(this.database, given.idempotencyKey);
-    const [id, tenant, now] = [newId(), payer.name, new Date().toISOString()];
+    const [tenant, createdAt] = [payer.name, new Date().toISOString()];
 
     return changeStorage(this.database, tenant, async (transaction) => {
       await new Assignments(transaction).get(tenant, assignment);
       const earlier = await transaction
         .selectFrom('submissions')
-        .select(COLUMNS)
+        .select(SUBMISSION_COLUMNS)
         .where('assignment', '=', assignment)
         .where('idempotency_key', '=', idempotencyKey)
         .executeTakeFirst();
@@ -82,23 +108,19 @@ export class Submissions {
         return checkRepeat(earlier, given) as SubmissionRecord;
       }
 
-      await checkRoom(transaction, tenant, maxUngraded);
-      await addBlob(transaction, payer, { owner: id, kind: 'files', data: files });
-      return transaction
-        .insertInto('submissions')
-        .values({
-          ...{ id, tenant, assignment, name, digest },
-          ...{ state: 'queued', idempotency_key: idempotencyKey, created_at: now },
-        })
-        .returning(COLUMNS)
-        .executeTakeFirstOrThrow();
+      return enqueue(
+        transaction,
+        payer,
+        { ...given, idempotencyKey, createdAt, student: null },
+        maxUngraded,
+      );
     });
   }
 
   async get(tenant: string, id: string): Promise<SubmissionRecord> {
     const record = await this.database
       .selectFrom('submissions')
-      .select(COLUMNS)
+      .select(SUBMISSION_COLUMNS)
       .where('tenant', '=', tenant)
       .where('id', '=', id)
       .executeTakeFirst();
@@ -112,7 +134,7 @@ export class Submissions {
   list(tenant: string, assignment: string, { first, after }: Page): Promise<SubmissionRecord[]> {
     return this.database
       .selectFrom('submissions')
-      .select(COLUMNS)
+      .select(SUBMISSION_COLUMNS)
       .where('tenant', '=', tenant)
       .where('assignment', '=', assignment)
       .where('id', '>', after)
@@ -134,11 +156,12 @@ export class Submissions {
 
       await checkRoom(transaction, tenant, maxUngraded);
       await removeBlobs(transaction, tenant, id, 'result');
+      await removeBlobs(transaction, tenant, id, 'feedback');
       return transaction
         .updateTable('submissions')
-        .set({ state: 'queued', failures: 0, progress: '', finished_at: null })
+        .set({ state: 'queued', failures: 0, progress: '', finished_at: null, summary: null })
         .where('id', '=', id)
-        .returning(COLUMNS)
+        .returning(SUBMISSION_COLUMNS)
         .executeTakeFirstOrThrow();
     });
   }

@@ -1,13 +1,18 @@
 // The tables as the latest migration leaves them. Times are text, in ISO 8601 and UTC.
 import type { Generated, Kysely } from 'kysely';
 
-export type BlobKind = 'files' | 'outline' | 'result';
+export type BlobKind = 'files' | 'outline' | 'result' | 'feedback';
 
 /** A blob's kind, or that of one of its parts: see blobs.ts. */
 export type StoredKind = BlobKind | `${BlobKind}.${string}`;
 
-/** Both `done` and `failed` have a result. That of `failed` is an error of callbox's. */
+/** Both `done` and `failed` have a result. That of `failed` is an error of callbox's.
+ * The exception is a student's attempt that was superseded in the queue, which is `done` without one.
+ */
 export type SubmissionState = 'queued' | 'grading' | 'done' | 'failed';
+
+/** `none`: no link has been issued yet. */
+export type LinkState = 'none' | 'active' | 'withdrawn';
 
 export type NodeState = 'up' | 'draining' | 'lost' | 'stopped';
 
@@ -57,6 +62,28 @@ export interface Tables {
     progress: Generated<string>;
     waiting_for: string | null;
     finished_at: string | null;
+    /** For a student's attempt. Null for what was submitted with a key. */
+    student: string | null;
+    /** An attempt's score, so that a list of attempts need not read their results. */
+    summary: string | null;
+  };
+  publications: {
+    id: string;
+    tenant: string;
+    name: string;
+    assignment: string;
+    max_attempts: number;
+    created_at: string;
+  };
+  students: {
+    id: string;
+    publication: string;
+    roster_id: string;
+    name: string | null;
+    email: string | null;
+    link: LinkState;
+    /** Only while the link is active. */
+    token_sha256: string | null;
   };
   blobs: {
     /** The id of an assignment or a submission. */

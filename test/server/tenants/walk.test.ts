@@ -1,5 +1,5 @@
 // Walks every root field of the served schema and every route of the running server, as each kind of
-// stranger to a sandbox. Whatever it has no rule for fails, so nothing new can be forgotten.
+// stranger to a sandbox, a student among them. Whatever it has no rule for fails, so nothing new can be forgotten.
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import {
   buildClientSchema,
@@ -15,7 +15,8 @@ import {
   isRequiredInputField,
 } from 'graphql';
 import { startServer } from '../../support/server.js';
-import { look, store, submit } from '../grading/support.js';
+import { look, RIGHT, store, submit } from '../grading/support.js';
+import { publish } from '../students/support.js';
 import { Bearer, codeOf, logOf, newTenant } from './support.js';
 
 const ABSENT = '0'.repeat(24);
@@ -25,10 +26,11 @@ const SANDBOX_IDS = ['sandbox(id)', 'extendSandbox(id)', 'destroySandbox(id)'];
 const PREVIEW_IDS = ['deletePreview(id)'];
 const IDS_WITHIN_A_SANDBOX = ['awaitCall(id)', 'callFinished(id)'];
 
-/** The fields that take the id of one of a tenant's assignments, submissions or checkpoints. */
+/** The fields that take the id of one of a tenant's assignments, publications, submissions or checkpoints. */
 const STORED_IDS = {
   checkpoint: ['checkpoint', 'compareCheckpoints', 'restoreCheckpoint', 'deleteCheckpoint'],
-  assignment: ['assignment', 'deleteAssignment', 'submit'],
+  assignment: ['assignment', 'deleteAssignment', 'submit', 'publishAssignment'],
+  publication: ['publication', 'issueStudentLinks', 'withdrawStudentLinks', 'deletePublication'],
   submission: [
     'submission',
     'awaitSubmission',
@@ -50,6 +52,8 @@ const ANSWERS = {
   gradingFingerprint: () => expect.stringMatching(/^[\da-f]{64}$/),
   deleteAssignment: () => false,
   deleteSubmission: () => false,
+  publications: () => [],
+  deletePublication: () => false,
   checkpoints: () => [],
   deleteCheckpoint: () => false,
   deletePreview: () => false,
@@ -69,21 +73,27 @@ const NOT_FOR_TOKENS = [
   ...Object.values(STORED_IDS).flat(),
 ];
 
-/** Statuses for no key, another tenant's key and another sandbox's token. */
+/** Statuses for no key, another tenant's key, another sandbox's token and another student's token. */
 const ROUTES = [
-  [/^(GET|HEAD) \/(healthz|readyz)$/, [200, 200, 200]],
-  [/^(GET|HEAD) \/(console\/:name)?$/, [200, 200, 200]],
-  [/^(GET|HEAD) \/graphiql\/:name$/, [200, 200, 200]],
-  [/^(GET|HEAD) \/metrics$/, [401, 403, 403]],
+  [/^(GET|HEAD) \/(healthz|readyz)$/, [200, 200, 200, 200]],
+  [/^(GET|HEAD) \/(console\/:name)?$/, [200, 200, 200, 200]],
+  [/^(GET|HEAD) \/graphiql\/:name$/, [200, 200, 200, 200]],
+  [/^(GET|HEAD) \/metrics$/, [401, 403, 403, 401]],
+  [/^(GET|HEAD) \/submit(\/:name)?$/, [200, 200, 200, 200]],
+  // The student's own overview.
+  [/^(GET|HEAD) \/student$/, [401, 401, 401, 200]],
+  // With a body that has no files.
+  [/^POST \/student\/attempts$/, [401, 401, 401, 400]],
+  [/^(GET|HEAD) \/student\/attempts\/:id(\/feedback)?$/, [401, 401, 401, 404]],
   // With no query. The fields are walked on their own.
-  [/^(GET|POST) \/graphql$/, [401, 400, 400]],
-  [/^(HEAD|OPTIONS) \/graphql$/, [401, 405, 405]],
-  [/^\w+ \/sandboxes\/:id\//, [401, 404, 404]],
-  [/^(GET|HEAD) \/checkpoints\/:id\/archive$/, [401, 404, 403]],
+  [/^(GET|POST) \/graphql$/, [401, 400, 400, 401]],
+  [/^(HEAD|OPTIONS) \/graphql$/, [401, 405, 405, 401]],
+  [/^\w+ \/sandboxes\/:id\//, [401, 404, 404, 401]],
+  [/^(GET|HEAD) \/checkpoints\/:id\/archive$/, [401, 404, 403, 401]],
   // With a body that is no tar.
-  [/^POST \/checkpoints$/, [401, 400, 403]],
+  [/^POST \/checkpoints$/, [401, 400, 403, 401]],
   // With a body that has no tests, or no name. grading/api.test.ts sends a good one as a stranger.
-  [/^POST \/assignments/, [401, 400, 403]],
+  [/^POST \/assignments/, [401, 400, 403, 401]],
 ];
 
 const SAMPLES = {
@@ -99,10 +109,12 @@ const SAMPLES = {
   SandboxInput: { throwaway: true },
   CommandInput: { argv: ['true'] },
   GradingFileInput: { path: 'tests/1.run', data: 'true' },
+  StudentInput: { id: 'ann' },
   Call: { mkdir: { path: 'a' } },
 };
 
 let server, schema, fields, owner, victim, owned, neighbours, nobody, neighbour, token;
+let classmate, student;
 
 function sample(wrapped) {
   const type = getNullableType(wrapped);
@@ -190,6 +202,10 @@ beforeAll(async () => {
   const assignment = await store(owner);
   const { id } = await owner.ask(`mutation { createCheckpoint(sandbox: "${victim}") { id } }`);
   owned = { assignment, submission: await submit(owner, assignment), checkpoint: id };
+  const published = await publish(owner, 'lab');
+  ({ ann: classmate, bob: student } = published);
+  owned.publication = published.id;
+  owned.attempt = (await classmate.attempt(RIGHT)).id;
   owned.preview = (
     await owner.ask(`mutation { createPreview(sandbox: "${victim}", port: 80) { id } }`)
   ).id;
@@ -234,16 +250,19 @@ test('every root field, and every id that a client can give, has a rule in this 
   );
 });
 
-test('with no key, every field is refused and no WebSocket is let in', async () => {
+test.each([
+  ['no key', () => nobody],
+  ["a student's token", () => student],
+])('with %s, every field is refused and no WebSocket is let in', async (_, stranger) => {
   for (const field of fields) {
-    const answer = await nobody.post(...requestFor(field, victim));
+    const answer = await stranger().post(...requestFor(field, victim));
     expect([field.name, answer.status, codeOf(answer)]).toEqual([
       field.name,
       401,
       'UNAUTHENTICATED',
     ]);
   }
-  expect(await nobody.connect().closed).toBe(4403);
+  expect(await stranger().connect().closed).toBe(4403);
 });
 
 test("to another tenant's key, every field answers as if the sandbox had never existed", async () => {
@@ -289,6 +308,8 @@ test('every route has a rule in this test, and holds each stranger to it', async
 
   for (const [method, route] of routes) {
     const path = route
+      .replace('attempts/:id', `attempts/${owned.attempt}`)
+      .replace('submit/:name', 'submit/main.js')
       .replace(':id', route.startsWith('/checkpoints') ? owned.checkpoint : victim)
       .replace('console/:name', 'console/icon.svg')
       .replace(':name', 'start.js')
@@ -299,7 +320,7 @@ test('every route has a rule in this test, and holds each stranger to it', async
       body: ['GET', 'HEAD'].includes(method) ? undefined : '{}',
     };
     const statuses = [];
-    for (const stranger of [nobody, neighbour, token]) {
+    for (const stranger of [nobody, neighbour, token, student]) {
       statuses.push((await stranger.fetch(path, options)).status);
     }
 
@@ -308,12 +329,13 @@ test('every route has a rule in this test, and holds each stranger to it', async
   }
 });
 
-test('none of that has touched the sandbox, the submission or the checkpoint', async () => {
+test('none of that has touched the sandbox, the submission, the checkpoint or the attempt', async () => {
   const query = `{ sandbox(id: "${victim}") {
     previews { id } history { call } processes { pid } snapshot { entries { path content { text } } }
   } }`;
 
   expect(await look(owner, owned.submission, 'name')).toEqual({ name: 's01' });
+  expect((await classmate.overview()).attempts).toMatchObject([{ id: owned.attempt }]);
   expect(await owner.ask('{ checkpoints { id } }')).toEqual([{ id: owned.checkpoint }]);
   expect(await owner.ask(query)).toEqual({
     previews: [{ id: owned.preview }],

@@ -26,7 +26,7 @@ export const TOKEN_FIELDS: ReadonlySet<string> = new Set([
   'Subscription.commandOutput',
 ]);
 
-export type Audience = 'anyone' | 'keys and tokens' | 'keys' | 'the operator';
+export type Audience = 'anyone' | 'keys and tokens' | 'keys' | 'the operator' | 'students';
 
 const ROUTES = new Map<unknown, Audience>([
   ['/', 'anyone'],
@@ -38,6 +38,12 @@ const ROUTES = new Map<unknown, Audience>([
   ['/sandboxes/:id/file', 'keys and tokens'],
   ['/sandboxes/:id/archive', 'keys and tokens'],
   ['/metrics', 'the operator'],
+  ['/submit', 'anyone'],
+  ['/submit/:name', 'anyone'],
+  ['/student', 'students'],
+  ['/student/attempts', 'students'],
+  ['/student/attempts/:id', 'students'],
+  ['/student/attempts/:id/feedback', 'students'],
 ]);
 
 export function audienceOf(route: string | undefined): Audience {

@@ -1,33 +1,8 @@
 // The console's page and its files, which tools/bundle.ts bundles from apps/console.
-import { createHash, randomBytes } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
-import { Controller, Get, Headers, NotFoundException, Param, Res } from '@nestjs/common';
+import { randomBytes } from 'node:crypto';
+import { Controller, Get, Param, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
-import { PROJECT_ROOT } from '#runtimes';
-
-const BUNDLE = join(PROJECT_ROOT, 'dist/apps/console/bundle');
-
-const TYPES: ReadonlyMap<string, string> = new Map([
-  ['main.js', 'text/javascript; charset=utf-8'],
-  ['main.css', 'text/css; charset=utf-8'],
-  ['icon.svg', 'image/svg+xml'],
-]);
-
-/** The terminal writes style elements of its own, and the nonce lets in only those. */
-function policyWith(nonce: string): string {
-  return [
-    "default-src 'none'",
-    "script-src 'self'",
-    `style-src 'self' 'nonce-${nonce}'`,
-    "img-src 'self'",
-    "connect-src 'self'",
-    "base-uri 'none'",
-    "form-action 'none'",
-    "frame-ancestors 'none'",
-    "require-trusted-types-for 'script'",
-  ].join('; ');
-}
+import { BundledFiles, setPageHeaders } from '../http/pages.js';
 
 /** Its addresses are relative, so that a proxy may serve it below a path. */
 function pageWith(nonce: string): string {
@@ -44,49 +19,27 @@ function pageWith(nonce: string): string {
 `;
 }
 
-interface Asset {
-  readonly bytes: Buffer;
-  readonly etag: string;
-}
-
 @Controller()
 export class ConsoleController {
-  private readonly assets = new Map<string, Asset>();
+  private readonly files = new BundledFiles('dist/apps/console/bundle', [
+    'main.js',
+    'main.css',
+    'icon.svg',
+  ]);
 
   @Get()
   page(@Res({ passthrough: true }) reply: FastifyReply): string {
+    // The terminal writes style elements of its own, and the nonce lets in only those.
     const nonce = randomBytes(16).toString('base64');
-    void reply.type('text/html; charset=utf-8').headers({
-      'content-security-policy': policyWith(nonce),
-      'cross-origin-opener-policy': 'same-origin',
-      'referrer-policy': 'no-referrer',
-      'cache-control': 'no-store',
-    });
+    setPageHeaders(reply, [
+      `style-src 'self' 'nonce-${nonce}'`,
+      "require-trusted-types-for 'script'",
+    ]);
     return pageWith(nonce);
   }
 
   @Get('console/:name')
-  async asset(
-    @Param('name') name: string,
-    @Headers('if-none-match') known: string | undefined,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    const type = TYPES.get(name);
-    if (!type) {
-      throw new NotFoundException();
-    }
-    const { bytes, etag } = this.assets.get(name) ?? (await this.load(name));
-
-    void reply
-      .type(type)
-      .headers({ etag, 'cache-control': 'no-cache', 'x-content-type-options': 'nosniff' });
-    await (known === etag ? reply.code(304).send() : reply.send(bytes));
-  }
-
-  private async load(name: string): Promise<Asset> {
-    const bytes = await readFile(join(BUNDLE, name));
-    const asset = { bytes, etag: `"${createHash('sha256').update(bytes).digest('base64url')}"` };
-    this.assets.set(name, asset);
-    return asset;
+  file(@Param('name') name: string, @Res() reply: FastifyReply): Promise<void> {
+    return this.files.send(name, reply);
   }
 }

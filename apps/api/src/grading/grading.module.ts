@@ -15,6 +15,7 @@ import { Metrics } from '../metrics/metrics.js';
 import { StoreModule } from '../store/store.module.js';
 import { GradingController } from './grading.controller.js';
 import { GradingResolver } from './grading.resolver.js';
+import { PublicationsResolver } from './publications.resolver.js';
 
 const QUEUE = Symbol('grading queue');
 
@@ -36,6 +37,7 @@ function createGrading(
   controllers: [GradingController],
   providers: [
     GradingResolver,
+    PublicationsResolver,
     { provide: QUEUE, inject: [SETTINGS, Store, LOGGER], useFactory: openQueue },
     {
       provide: Grading,

@@ -22,8 +22,6 @@ import type { RequestScope } from '../requests/request-scope.js';
 
 @Resolver()
 export class GradingResolver {
-  private readonly views = new WeakMap<RequestScope, Views>();
-
   constructor(
     private readonly store: Store,
     private readonly grading: Grading,
@@ -34,7 +32,7 @@ export class GradingResolver {
     @Args() args: AssignmentsArgs,
     @Context() { scope }: RequestContext,
   ): Promise<object[]> {
-    const views = this.viewsOf(scope);
+    const views = Views.of(this.store, scope);
     const { name } = scope.access.tenant;
     const records = await views.inTurn(() => this.store.assignments.list(name, pageOf(args)));
     return records.map((record) => views.assignment(record));
@@ -46,7 +44,7 @@ export class GradingResolver {
     @Context() { scope }: RequestContext,
   ): Promise<object> {
     const record = await this.store.assignments.get(scope.access.tenant.name, id);
-    return this.viewsOf(scope).assignment(record);
+    return Views.of(this.store, scope).assignment(record);
   }
 
   @Query()
@@ -55,7 +53,7 @@ export class GradingResolver {
     @Context() { scope }: RequestContext,
   ): Promise<SubmissionView> {
     const record = await this.store.submissions.get(scope.access.tenant.name, args.id);
-    return this.viewsOf(scope).submission(record, args);
+    return Views.of(this.store, scope).submission(record, args);
   }
 
   @Mutation()
@@ -64,7 +62,7 @@ export class GradingResolver {
     @Context() { scope }: RequestContext,
   ): Promise<object> {
     const record = await this.grading.storeAssignment(scope.access.tenant, args, scope.signal);
-    return this.viewsOf(scope).assignment(record);
+    return Views.of(this.store, scope).assignment(record);
   }
 
   @Mutation()
@@ -89,7 +87,7 @@ export class GradingResolver {
     @Context() { scope }: RequestContext,
   ): Promise<SubmissionView> {
     const record = await this.grading.submit(scope.access.tenant, args);
-    return this.viewsOf(scope).submission(record, args);
+    return Views.of(this.store, scope).submission(record, args);
   }
 
   @Mutation()
@@ -111,7 +109,7 @@ export class GradingResolver {
       clearTimeout(timer);
       scope.signal.removeEventListener('abort', stop);
     }
-    return this.viewsOf(scope).submission(latest as SubmissionRecord, args);
+    return Views.of(this.store, scope).submission(latest as SubmissionRecord, args);
   }
 
   @Mutation()
@@ -120,7 +118,7 @@ export class GradingResolver {
     @Context() { scope }: RequestContext,
   ): Promise<SubmissionView> {
     const record = await this.grading.retry(scope.access.tenant, args.id);
-    return this.viewsOf(scope).submission(record, args);
+    return Views.of(this.store, scope).submission(record, args);
   }
 
   @Mutation()
@@ -147,7 +145,7 @@ export class GradingResolver {
   ): AsyncGenerator<SubmissionView> {
     let shown: string | undefined;
     for await (const record of this.grading.watch(scope.access.tenant, args.id, scope.signal)) {
-      const submission = this.viewsOf(scope).submission(record, args);
+      const submission = Views.of(this.store, scope).submission(record, args);
       const statuses = (await submission.tests()).map(({ status }) => status);
       const now = JSON.stringify([submission.state, submission.waitingFor, statuses]);
       if (now !== shown) {
@@ -155,11 +153,5 @@ export class GradingResolver {
         yield submission;
       }
     }
-  }
-
-  private viewsOf(scope: RequestScope): Views {
-    const views = this.views.get(scope) ?? new Views(this.store, scope);
-    this.views.set(scope, views);
-    return views;
   }
 }

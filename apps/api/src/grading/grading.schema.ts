@@ -1,5 +1,6 @@
 const VIEW = 'view: SubmissionView! = INSTRUCTOR';
-const PAGE = '"Up to 1,000." first: Int = 100, "The last id of the page before." after: String';
+export const PAGE =
+  '"Up to 1,000." first: Int = 100, "The last id of the page before." after: String';
 const KEY =
   '"A request that repeats one with this key stores nothing, and gives what that one stored." idempotencyKey: String';
 

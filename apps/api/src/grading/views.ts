@@ -1,11 +1,22 @@
-// Assignments and submissions as GraphQL objects. What is large is read only if it is selected.
+// Assignments, publications and submissions as GraphQL objects. What is large is read only if it is selected.
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { CallboxError } from '#errors';
 import type { Excerpt, Outline, Release, Run, SubmissionResult, TestResult } from '#grading';
-import { decode, LETTERS } from '#grading-worker';
-import type { AssignmentRecord, Store, SubmissionRecord } from '#store';
+import { decode, statusOfLetter, unpack } from '#grading-worker';
+import {
+  type AssignmentRecord,
+  attemptsUsed,
+  type PublicationRecord,
+  readWhole,
+  type Store,
+  type StudentRecord,
+  type SubmissionRecord,
+} from '#store';
 import { Data } from '#syscalls';
-import type { AssignmentSubmissionsArgs } from '../graphql/args.generated.js';
+import type {
+  AssignmentSubmissionsArgs,
+  PublicationStudentsArgs,
+} from '../graphql/args.generated.js';
 import { pageOf } from '../graphql/paging.js';
 import type { RequestScope } from '../requests/request-scope.js';
 
@@ -17,7 +28,6 @@ const RELEASES = {
 } as const satisfies Record<string, Release | undefined>;
 
 const STATES = { queued: 'QUEUED', grading: 'GRADING', done: 'DONE', failed: 'DONE' };
-const STATUSES = new Map(Object.entries(LETTERS).map(([word, letter]) => [letter, word]));
 
 interface Viewed {
   readonly view: keyof typeof RELEASES;
@@ -35,6 +45,7 @@ export interface SubmissionView extends Pick<SubmissionRecord, 'id' | 'name' | '
   readonly finishedAt: string | null;
   readonly tests: () => Promise<TestProgress[]>;
   readonly result: () => Promise<object | null>;
+  readonly files: () => Promise<object[]> | null;
 }
 
 function excerptView(excerpt: Excerpt | undefined, difference?: number): object | undefined {
@@ -81,10 +92,18 @@ function resultView(result: SubmissionResult): object {
 
 /** One request's. The records that it is given must be of the request's tenant. */
 export class Views {
+  private static readonly ofScope = new WeakMap<RequestScope, Views>();
+
   private readonly outlines = new Map<string, Promise<Outline>>();
   private latest: Promise<unknown> = Promise.resolve();
 
-  constructor(
+  static of(store: Store, scope: RequestScope): Views {
+    const views = Views.ofScope.get(scope) ?? new Views(store, scope);
+    Views.ofScope.set(scope, views);
+    return views;
+  }
+
+  private constructor(
     private readonly store: Store,
     private readonly scope: RequestScope,
   ) {}
@@ -106,6 +125,16 @@ export class Views {
     };
   }
 
+  publication(record: PublicationRecord): object {
+    return {
+      ...record,
+      students: async (args: PublicationStudentsArgs) => {
+        const students = await this.inTurn(() => this.store.students.list(record.id, pageOf(args)));
+        return students.map((student) => this.student(student));
+      },
+    };
+  }
+
   submission(record: SubmissionRecord, { view }: Viewed): SubmissionView {
     const { id, name, assignment, waitingFor, finishedAt } = record;
     const release = RELEASES[view];
@@ -115,6 +144,7 @@ export class Views {
       submittedAt: record.createdAt,
       tests: () => this.progress(record, release),
       result: () => (finishedAt === null ? Promise.resolve(null) : this.result(id, release)),
+      files: () => (record.student === null ? null : this.files(id)),
     };
   }
 
@@ -130,14 +160,44 @@ export class Views {
     return result;
   }
 
+  private student({ id, rosterId, link, ...rest }: StudentRecord): object {
+    let listed: Promise<SubmissionRecord[]> | undefined;
+    const attempts = (): Promise<SubmissionRecord[]> =>
+      (listed ??= this.inTurn(() => this.store.attempts.list(id)));
+    return {
+      ...rest,
+      id: rosterId,
+      link: link.toUpperCase(),
+      attemptsUsed: async () => attemptsUsed(await attempts()),
+      attempts: async () =>
+        (await attempts()).map((each) => this.submission(each, { view: 'INSTRUCTOR' })),
+    };
+  }
+
+  private files(id: string): Promise<object[]> {
+    return this.inTurn(async () => {
+      const packed = await this.store.openFiles(id);
+      if (!packed) {
+        throw new CallboxError('NOT_FOUND', 'The attempt has just been deleted.');
+      }
+      this.scope.size.spend(packed.size);
+      const { files } = unpack(await readWhole(packed));
+      return files.map(({ path, data }) => ({ path, data: new Data(data, false) }));
+    });
+  }
+
   private async progress(record: SubmissionRecord, release?: Release): Promise<TestProgress[]> {
     // The library is loaded on demand, so that a server that never grades starts sooner.
     const { isReleased } = await import('#grading');
     const { tests } = await this.outline(record.assignment);
-    return tests.flatMap(({ name, visibility }, index) =>
+    // A student's attempt runs only the visible tests.
+    const run = tests.filter(
+      ({ visibility }) => record.student === null || visibility === 'visible',
+    );
+    return run.flatMap(({ name, visibility }, index) =>
       release && !isReleased(visibility, release)
         ? []
-        : { name, status: STATUSES.get(record.progress.charAt(index))?.toUpperCase() },
+        : { name, status: statusOfLetter(record.progress, index)?.toUpperCase() },
     );
   }
 

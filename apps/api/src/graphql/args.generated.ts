@@ -8,6 +8,8 @@ export interface SandboxArgs { readonly id: string }
 export interface AssignmentsArgs { readonly first: number | null; readonly after?: string | null }
 export interface AssignmentArgs { readonly id: string }
 export interface SubmissionArgs { readonly id: string; readonly view: SubmissionView }
+export interface PublicationsArgs { readonly first: number | null; readonly after?: string | null; readonly name?: string | null }
+export interface PublicationArgs { readonly id: string }
 export interface CheckpointArgs { readonly id: string }
 export interface CheckpointsArgs { readonly first: number | null; readonly after?: string | null }
 export interface CompareCheckpointsArgs { readonly before: string; readonly after: string; readonly path: BytesValue | null; readonly maxEntries: number | null }
@@ -35,6 +37,10 @@ export interface SubmitArgs { readonly assignment: string; readonly name: string
 export interface AwaitSubmissionArgs { readonly id: string; readonly waitMs: number | null; readonly view: SubmissionView }
 export interface RetrySubmissionArgs { readonly id: string; readonly view: SubmissionView }
 export interface DeleteSubmissionArgs { readonly id: string }
+export interface PublishAssignmentArgs { readonly assignment: string; readonly name?: string | null; readonly students: ReadonlyArray<StudentInput>; readonly maxAttempts?: number | null }
+export interface IssueStudentLinksArgs { readonly publication: string; readonly students: ReadonlyArray<string> }
+export interface WithdrawStudentLinksArgs { readonly publication: string; readonly students: ReadonlyArray<string> }
+export interface DeletePublicationArgs { readonly id: string }
 export interface CreateCheckpointArgs { readonly sandbox?: string | null; readonly name?: string | null }
 export interface RestoreCheckpointArgs { readonly sandbox?: string | null; readonly id: string }
 export interface DeleteCheckpointArgs { readonly id: string }
@@ -45,6 +51,7 @@ export interface SandboxEndedArgs { readonly sandbox: string }
 export interface FileChangesArgs { readonly sandbox: string; readonly path: BytesValue | null }
 export interface SubmissionProgressArgs { readonly id: string; readonly view: SubmissionView }
 export interface AssignmentSubmissionsArgs { readonly first: number | null; readonly after?: string | null; readonly view: SubmissionView }
+export interface PublicationStudentsArgs { readonly first: number | null; readonly after?: string | null }
 export type SubmissionView = 'INSTRUCTOR' | 'STUDENT' | 'STUDENT_AFTER_DUE_DATE' | 'STUDENT_AFTER_PUBLISHED';
 export interface SandboxInput { readonly image?: string | null; readonly uid: number | null; readonly gid: number | null; readonly files?: ReadonlyArray<FileInput> | null; readonly limits?: SandboxLimitsInput | null; readonly ttlSeconds: number | null; readonly idleSeconds?: number | null; readonly throwaway: boolean | null; readonly from?: string | null }
 export interface FileInput { readonly path: BytesValue; readonly data: BytesValue; readonly mode?: string | null }
@@ -52,6 +59,7 @@ export interface CommandInput { readonly argv?: ReadonlyArray<string> | null; re
 export type Signal = 'SIGHUP' | 'SIGINT' | 'SIGQUIT' | 'SIGILL' | 'SIGTRAP' | 'SIGABRT' | 'SIGBUS' | 'SIGFPE' | 'SIGKILL' | 'SIGUSR1' | 'SIGSEGV' | 'SIGUSR2' | 'SIGPIPE' | 'SIGALRM' | 'SIGTERM' | 'SIGSTKFLT' | 'SIGCHLD' | 'SIGCONT' | 'SIGSTOP' | 'SIGTSTP' | 'SIGTTIN' | 'SIGTTOU' | 'SIGURG' | 'SIGXCPU' | 'SIGXFSZ' | 'SIGVTALRM' | 'SIGPROF' | 'SIGWINCH' | 'SIGIO' | 'SIGPWR' | 'SIGSYS' | 'SIGCANCEL' | 'SIGSETXID' | 'SIGRTMIN' | 'SIGRTMIN_1' | 'SIGRTMIN_2' | 'SIGRTMIN_3' | 'SIGRTMIN_4' | 'SIGRTMIN_5' | 'SIGRTMIN_6' | 'SIGRTMIN_7' | 'SIGRTMIN_8' | 'SIGRTMIN_9' | 'SIGRTMIN_10' | 'SIGRTMIN_11' | 'SIGRTMIN_12' | 'SIGRTMIN_13' | 'SIGRTMIN_14' | 'SIGRTMIN_15' | 'SIGRTMIN_16' | 'SIGRTMIN_17' | 'SIGRTMIN_18' | 'SIGRTMIN_19' | 'SIGRTMIN_20' | 'SIGRTMIN_21' | 'SIGRTMIN_22' | 'SIGRTMIN_23' | 'SIGRTMIN_24' | 'SIGRTMIN_25' | 'SIGRTMIN_26' | 'SIGRTMIN_27' | 'SIGRTMIN_28' | 'SIGRTMIN_29' | 'SIGRTMAX';
 export type SignalScope = 'PROCESS' | 'GROUP' | 'TREE';
 export interface GradingFileInput { readonly path: string; readonly data: BytesValue; readonly mode?: string | null }
+export interface StudentInput { readonly id: string; readonly name?: string | null; readonly email?: string | null }
 export interface SandboxLimitsInput { readonly memoryMb?: number | null; readonly diskMb?: number | null; readonly processes?: number | null; readonly cpus?: number | null }
 export interface TerminalSizeInput { readonly rows: number | null; readonly columns: number | null }
 export interface CommandLimitsInput { readonly cpuMs?: number | null; readonly wallMs?: number | null; readonly outputBytes?: number | null; readonly tracedCalls?: number | null }

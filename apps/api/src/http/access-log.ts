@@ -23,8 +23,8 @@ export function recordRequest(
 
     const level = status < 400 ? 'debug' : 'info';
     if (log.isLevelEnabled(level)) {
-      const { id, method, callboxScope } = request;
-      const { tenant, key } = callboxScope?.access ?? {};
+      const { id, method, callboxScope, callboxStudent } = request;
+      const { tenant = callboxStudent?.tenant, key } = callboxScope?.access ?? {};
       const who = { request: id, tenant: tenant?.name, keyId: key?.id };
       log[level]({ ...who, method, route, status, ms: Number(ms.toFixed(2)) }, 'request answered');
     }

@@ -4,11 +4,12 @@ import { CallboxError } from '#errors';
 import type { Access } from '../auth/access.js';
 import { Authenticator, bearerOf, isSameKey } from '../auth/authenticator.js';
 import { type Audience, audienceOf, notForTokens } from '../auth/rights.js';
+import { StudentAuthenticator } from '../auth/student-authenticator.js';
 import { SETTINGS } from '../config/config.module.js';
 import type { Settings } from '../config/settings.js';
 import { GRAPHQL_PATH } from '../graphql/path.js';
 import { RequestScopes } from '../requests/request-scopes.js';
-import { openScope } from './scope.js';
+import { onReplyEnd, openScope } from './scope.js';
 
 /** The time allowed to receive a request. Only an authenticated upload may take longer. */
 const RECEIVE_MS = 120_000;
@@ -36,6 +37,7 @@ export class AuthenticationHook {
   constructor(
     @Inject(SETTINGS) private readonly settings: Settings,
     private readonly authenticator: Authenticator,
+    private readonly students: StudentAuthenticator,
     private readonly scopes: RequestScopes,
   ) {}
 
@@ -46,6 +48,15 @@ export class AuthenticationHook {
       limitReceiving(reply);
     }
     if (audience === 'anyone' || (audience === 'the operator' && this.hasMetricsKey(request))) {
+      return;
+    }
+    if (audience === 'students') {
+      const ended = new AbortController();
+      onReplyEnd(reply, () => ended.abort());
+      request.callboxStudent = await this.students.admit(
+        request.headers.authorization,
+        ended.signal,
+      );
       return;
     }
 

@@ -2,6 +2,7 @@ import { createParamDecorator } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { CallboxError } from '#errors';
 import type { Access } from '../auth/access.js';
+import type { StudentAccess } from '../auth/student-authenticator.js';
 import { toGraphQL } from '../graphql/errors.js';
 import type { RequestScope } from '../requests/request-scope.js';
 import type { RequestScopes } from '../requests/request-scopes.js';
@@ -9,6 +10,8 @@ import type { RequestScopes } from '../requests/request-scopes.js';
 declare module 'fastify' {
   interface FastifyRequest {
     callboxScope?: RequestScope;
+    /** In place of a scope, on the students' routes. */
+    callboxStudent?: StudentAccess;
   }
 }
 
@@ -31,15 +34,19 @@ function cutOff(reply: FastifyReply, reason: CallboxError): void {
   raw.end(JSON.stringify({ errors: [toGraphQL(reason)] }), () => request.raw.destroy(reason));
 }
 
-/** The scope ends with the reply, which closes when it has been sent or when the client leaves. */
+/** The scope ends with the reply. */
 export function openScope(scopes: RequestScopes, access: Access, reply: FastifyReply): void {
   const { raw, request } = reply;
-  const { socket, peerToken } = request.raw;
+  const { peerToken } = request.raw;
   const onCutOff = (reason: CallboxError): void => cutOff(reply, reason);
   const scope = scopes.open({ access, requestId: request.id, peerToken, onCutOff });
   request.callboxScope = scope;
+  onReplyEnd(reply, () => (raw.writableFinished ? scope.close() : scope.abandon()));
+}
 
-  const end = (): void => (raw.writableFinished ? scope.close() : scope.abandon());
+/** Calls `end`, perhaps more than once, when the reply has been sent or the client has left. */
+export function onReplyEnd({ raw, request }: FastifyReply, end: () => void): void {
+  const { socket } = request.raw;
   // A download, with its pipe and Nest's and Fastify's own listeners, has more than Node's ten.
   raw.setMaxListeners(0).on('close', end);
   if (socket.destroyed) {

@@ -7,7 +7,7 @@ import { SettingsError } from '../config/settings-error.js';
 const STANDARD_ERROR = 2;
 
 /** Every key and token that the server makes starts in one of these ways. */
-const KEY = /cbxt?_[\w-]{16,}/g;
+const KEY = /cbx[st]?_[\w-]{16,}/g;
 
 /** Redacting a shorter key would garble the log, and the gaps would reveal the key. */
 const SHORTEST_HIDDEN = 8;

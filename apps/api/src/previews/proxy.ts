@@ -118,7 +118,7 @@ export function relayBytes(
 function isOurKey(settings: Settings, authorization: string): boolean {
   const bearer = bearerOf(authorization) ?? '';
   return (
-    /cbxt?_/.test(authorization) ||
+    /cbx[st]?_/.test(authorization) ||
     [settings.apiKey, settings.metricsKey].some((key) => key && isSameKey(bearer, key))
   );
 }

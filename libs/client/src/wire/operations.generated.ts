@@ -35,6 +35,14 @@ export interface Queries {
     args: { readonly id: string; readonly view?: Types.SubmissionView; };
     result: Types.Submission;
   };
+  publications: {
+    args: { readonly first?: number; readonly after?: string; readonly name?: string; };
+    result: Types.Publication[];
+  };
+  publication: {
+    args: { readonly id: string; };
+    result: Types.Publication;
+  };
   checkpoint: {
     args: { readonly id: string; };
     result: Types.Checkpoint;
@@ -143,6 +151,22 @@ export interface Mutations {
     result: Types.Submission;
   };
   deleteSubmission: {
+    args: { readonly id: string; };
+    result: boolean;
+  };
+  publishAssignment: {
+    args: { readonly assignment: string; readonly name?: string; readonly students: readonly Types.StudentInput[]; readonly maxAttempts?: number; };
+    result: Types.Publication;
+  };
+  issueStudentLinks: {
+    args: { readonly publication: string; readonly students: readonly string[]; };
+    result: Types.StudentLink[];
+  };
+  withdrawStudentLinks: {
+    args: { readonly publication: string; readonly students: readonly string[]; };
+    result: boolean;
+  };
+  deletePublication: {
     args: { readonly id: string; };
     result: boolean;
   };

@@ -143,6 +143,10 @@ export class ClassFolder {
     return selected;
   }
 
+  get lacksRoster(): boolean {
+    return this.roster === undefined;
+  }
+
   /** Of the latest run that graded into this folder. */
   get fingerprint(): string | undefined {
     return this.manifest.fingerprint;
@@ -157,6 +161,20 @@ export class ClassFolder {
     const { rows } = this.list(this.journal.list().saved);
     const own = rows.filter(({ submission }) => submission === result.id);
     return this.scoredFor(own.find(({ id }) => id === result.id) ?? own[0] ?? {}, result);
+  }
+
+  /** Gives a function that scores any attempt of these submissions' students as the reports would. */
+  scorer(
+    submissions: readonly Described[],
+  ): (attempt: Described, result: SubmissionResult) => SubmissionResult {
+    const adjustments = new Map(
+      this.list(submissions).rows.map((row) => [row.id, row.adjustments]),
+    );
+    return ({ id, origin }, result) =>
+      scoreResult(result, this.outline, {
+        submittedAt: origin?.submittedAt,
+        adjustments: adjustments.get(id),
+      });
   }
 
   /** `graded` are this run's submissions, and `setup` is what they were graded under. */

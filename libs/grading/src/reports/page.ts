@@ -3,7 +3,7 @@ import type { SubmissionStatus, TestResult, TestStatus, Visibility } from '../re
 import { markup, Markup, type Content } from './markup.js';
 import { STATUS_WORDS, verdictWords, VISIBILITY_WORDS } from './words.js';
 
-const STYLE = new Markup(`
+export const STYLE = new Markup(`
 :root { color-scheme: light dark; --back: #fff; --panel: #f4f5f7; --line: #d5d9df; --ink: #1b1f24;
   --faint: #59626d; --link: #0b5cc4; --good: #17702f; --bad: #b8202b; --warn: #855a00; --mark: #ffdd70; }
 @media (prefers-color-scheme: dark) {

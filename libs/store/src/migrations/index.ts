@@ -13,6 +13,7 @@ import * as checkpoints from './0003-checkpoints.js';
 import * as nodes from './0004-nodes.js';
 import * as administrator from './0005-administrator.js';
 import * as reservations from './0006-reservations.js';
+import * as publications from './0007-publications.js';
 
 const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0001-tenants': tenants,
@@ -21,6 +22,7 @@ const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0004-nodes': nodes,
   '0005-administrator': administrator,
   '0006-reservations.additive': reservations,
+  '0007-publications': publications,
 };
 
 export const TABLE = 'migrations';

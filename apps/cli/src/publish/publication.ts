@@ -1,0 +1,113 @@
+// A publication on a server, as the publishing commands read and change it.
+import { badInput } from '#errors';
+import type { ListedStudent, PlainFile } from '#grading';
+import type { RemoteServer } from '../remote-server.js';
+
+/** Small enough for an answer even if every student has made the most attempts. */
+const PAGE_SIZE = 100;
+
+const FIND = `query ($name: String!) { publications(name: $name) { id } }`;
+const STUDENTS = `query ($id: ID!, $after: String) {
+  publication(id: $id) {
+    students(first: ${PAGE_SIZE}, after: $after) { id name email link tokenHash attemptsUsed attempts { id submittedAt } }
+  }
+}`;
+const PUBLISH = `mutation ($assignment: ID!, $name: String, $students: [StudentInput!]!, $maxAttempts: Int) {
+  publishAssignment(assignment: $assignment, name: $name, students: $students, maxAttempts: $maxAttempts) { id maxAttempts }
+}`;
+const ISSUE = `mutation ($id: ID!, $students: [String!]!) { issueStudentLinks(publication: $id, students: $students) { token } }`;
+const WITHDRAW = `mutation ($id: ID!, $students: [String!]!) { withdrawStudentLinks(publication: $id, students: $students) }`;
+const DELETE = `mutation ($id: ID!) { deletePublication(id: $id) }`;
+const FILES = `query ($id: ID!) { submission(id: $id) { files { path data { base64 } } } }`;
+
+export interface PublishedStudent extends ListedStudent {
+  readonly link: 'NONE' | 'ACTIVE' | 'WITHDRAWN';
+  readonly tokenHash: string | null;
+  readonly attemptsUsed: number;
+  /** Oldest first. */
+  readonly attempts: readonly { readonly id: string; readonly submittedAt: string }[];
+}
+
+export class Publication {
+  private constructor(
+    private readonly server: RemoteServer,
+    private readonly id: string,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  static async find(
+    server: RemoteServer,
+    name: string,
+    signal: AbortSignal,
+  ): Promise<Publication | undefined> {
+    const [found] = await server.ask<{ id: string }[]>(FIND, { name }, signal);
+    return found && new Publication(server, found.id, signal);
+  }
+
+  static async get(server: RemoteServer, name: string, signal: AbortSignal): Promise<Publication> {
+    const found = await Publication.find(server, name, signal);
+    if (!found) {
+      const all = await server.ask<{ name: string }[]>('{ publications { name } }', {}, signal);
+      const names = all.map((each) => JSON.stringify(each.name)).join(', ');
+      const advice = names ? `Choose with --name among ${names}.` : 'Use "callbox publish" first.';
+      throw badInput(`Nothing is published as ${JSON.stringify(name)} with this key. ${advice}`);
+    }
+    return found;
+  }
+
+  static async publish(
+    server: RemoteServer,
+    given: {
+      assignment: string;
+      name: string;
+      students: readonly ListedStudent[];
+      maxAttempts: number | undefined;
+    },
+    signal: AbortSignal,
+  ): Promise<{ publication: Publication; maxAttempts: number }> {
+    const { id, maxAttempts } = await server.ask<{ id: string; maxAttempts: number }>(
+      PUBLISH,
+      given,
+      signal,
+    );
+    return { publication: new Publication(server, id, signal), maxAttempts };
+  }
+
+  async students(): Promise<PublishedStudent[]> {
+    const all: PublishedStudent[] = [];
+    for (;;) {
+      const { students } = await this.ask<{ students: PublishedStudent[] }>(STUDENTS, {
+        after: all.at(-1)?.id,
+      });
+      all.push(...students);
+      if (students.length < PAGE_SIZE) {
+        return all;
+      }
+    }
+  }
+
+  /** Gives the new tokens. */
+  async issue(students: readonly string[]): Promise<string[]> {
+    return (await this.ask<{ token: string }[]>(ISSUE, { students })).map(({ token }) => token);
+  }
+
+  async withdraw(students: readonly string[]): Promise<void> {
+    await this.ask(WITHDRAW, { students });
+  }
+
+  async delete(): Promise<void> {
+    await this.ask(DELETE, {});
+  }
+
+  async filesOf(attempt: string): Promise<PlainFile[]> {
+    const { files } = await this.ask<{ files: { path: string; data: { base64: string } }[] }>(
+      FILES,
+      { id: attempt },
+    );
+    return files.map(({ path, data }) => ({ path, data: Buffer.from(data.base64, 'base64') }));
+  }
+
+  private ask<Value>(query: string, variables: object): Promise<Value> {
+    return this.server.ask(query, { id: this.id, ...variables }, this.signal);
+  }
+}

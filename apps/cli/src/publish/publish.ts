@@ -1,0 +1,210 @@
+// `callbox publish`, `callbox links` and `callbox unpublish`.
+import { badInput } from '#errors';
+import {
+  type Assignment,
+  counted,
+  listOf,
+  outlineOf,
+  readAssignment,
+  readStudents,
+} from '#grading';
+import { runGradingCommand, warn } from '../grade.js';
+import { storeAssignment } from '../grade-remote.js';
+import { printable } from '../printable.js';
+import { RemoteServer } from '../remote-server.js';
+import { printTable } from '../table.js';
+import {
+  type LinksFlags,
+  type PublicationFlags,
+  type PublishFlags,
+  UNLIMITED,
+  type UnpublishFlags,
+} from './flags.js';
+import { defaultLinksPath, LinksFile } from './links-file.js';
+import { Publication, type PublishedStudent } from './publication.js';
+
+function idsOf(students: readonly PublishedStudent[]): string[] {
+  return students.map(({ id }) => id);
+}
+
+/** Prints `facts` with --json, and otherwise the sentences. */
+function report(
+  { json }: PublicationFlags,
+  facts: object,
+  sentences: readonly (string | false)[],
+): void {
+  const text = sentences
+    .filter((each) => each !== false)
+    .map(printable)
+    .join('\n');
+  console.log(json ? JSON.stringify({ version: 1, ...facts }, null, 2) : text);
+}
+
+function writeLinks(file: LinksFile, students: readonly PublishedStudent[]): void {
+  const absent = file.write(students);
+  if (absent.length > 0) {
+    warn(
+      `The links of ${listOf(idsOf(absent))} still work, but ${file.path} lacks them, and the server cannot show a link twice. Name the earlier file with --links, or replace them with "callbox links --reissue ID" or "--reissue-all".`,
+    );
+  }
+}
+
+function warnAboutTests(assignment: Assignment): void {
+  const { tests } = outlineOf(assignment);
+  const visible = tests.filter(({ visibility }) => visibility === 'visible');
+  if (visible.length === 0) {
+    warn('No test is visible, so students will see only whether their work builds.');
+  }
+  if (visible.length < tests.length && assignment.provide.length > 0) {
+    warn(
+      `A student's program can print the provided files: ${listOf(assignment.provide.map(({ path }) => path))}. If only a hidden test needs one, move it to that test's "files".`,
+    );
+  }
+}
+
+function allowanceWords(maxAttempts: number): string {
+  if (maxAttempts === 0) {
+    return 'It is closed to new attempts.';
+  }
+  return maxAttempts === UNLIMITED
+    ? 'Attempts are unlimited.'
+    : `Each has ${counted(maxAttempts, 'attempt')}.`;
+}
+
+export function publish(path: string, flags: PublishFlags): Promise<void> {
+  return runGradingCommand(async (signal) => {
+    const { assignment, bundle } = readAssignment(path);
+    const { name = assignment.name, roster, attempts } = flags;
+    const server = new RemoteServer(flags.server);
+    const earlier = await Publication.find(server, name, signal);
+    if (!earlier && roster === undefined) {
+      throw badInput(
+        `${JSON.stringify(name)} is not yet published, so name its students with --roster.`,
+      );
+    }
+    const known = (await earlier?.students()) ?? [];
+    const listed = roster === undefined ? [] : readStudents(roster, known);
+    const file = new LinksFile(flags.links ?? defaultLinksPath(name), flags.server, known);
+
+    const { publication, maxAttempts } = await Publication.publish(
+      server,
+      {
+        assignment: await storeAssignment(server, bundle, signal),
+        name,
+        students: listed,
+        maxAttempts: attempts,
+      },
+      signal,
+    );
+    const added = (await publication.students()).filter(({ link }) => link === 'NONE');
+    file.add(await publication.issue(idsOf(added)));
+    const students = await publication.students();
+    writeLinks(file, students);
+
+    const active = students.filter(({ link }) => link === 'ACTIVE');
+    const dropped = active.filter(
+      ({ id }) => roster !== undefined && !listed.some((each) => each.id === id),
+    );
+    if (dropped.length > 0) {
+      warn(
+        `The roster no longer has ${listOf(idsOf(dropped))}. Their links work until you use "callbox links --withdraw ID".`,
+      );
+    }
+    warnAboutTests(assignment);
+    const news = added.length > 0 ? `new links for ${listOf(idsOf(added))}` : 'no new link';
+    report(
+      flags,
+      { name, maxAttempts, links: file.path, students: active.length, added: idsOf(added) },
+      [
+        `${JSON.stringify(name)} is published to ${counted(active.length, 'student')}. ${allowanceWords(maxAttempts)}`,
+        earlier
+          ? `Earlier links and attempts are kept, and ${file.path} has ${news}.`
+          : `The links are in ${file.path}. Send each student their own, and keep the file: it is the only copy.`,
+      ],
+    );
+  });
+}
+
+async function open(
+  path: string,
+  flags: PublicationFlags,
+  signal: AbortSignal,
+): Promise<{ name: string; publication: Publication }> {
+  const name = flags.name ?? readAssignment(path).assignment.name;
+  return { name, publication: await Publication.get(new RemoteServer(flags.server), name, signal) };
+}
+
+/** An instructor may give a student's email address in place of the id. */
+function resolve(given: string, students: readonly PublishedStudent[]): string {
+  const exact = students.filter(({ id }) => id === given);
+  const alike = students.filter(({ id, email }) =>
+    [id, email].some((each) => each?.toLowerCase() === given.toLowerCase()),
+  );
+  const [student, other] = exact.length > 0 ? exact : alike;
+  if (!student || other) {
+    throw badInput(
+      `${JSON.stringify(given)} is not the id of one student, so no link was changed. The ids are ${listOf(idsOf(students))}.`,
+    );
+  }
+  return student.id;
+}
+
+function printStudents(students: readonly PublishedStudent[]): void {
+  printTable([
+    ['ID', 'NAME', 'LINK', 'ATTEMPTS', 'LATEST'],
+    ...students.map(({ id, name, link, attemptsUsed, attempts }) =>
+      [
+        id,
+        name ?? '',
+        link.toLowerCase(),
+        String(attemptsUsed),
+        attempts.at(-1)?.submittedAt ?? '',
+      ].map(printable),
+    ),
+  ]);
+}
+
+export function links(path: string, flags: LinksFlags): Promise<void> {
+  return runGradingCommand(async (signal) => {
+    const { name, publication } = await open(path, flags, signal);
+    const students = await publication.students();
+    const withdrawn = new Set(flags.withdraw?.map((id) => resolve(id, students)));
+    const reissued = new Set([
+      ...(flags.reissue ?? []).map((id) => resolve(id, students)),
+      ...idsOf(
+        students.filter(
+          ({ id, link }) => flags.reissueAll && link !== 'WITHDRAWN' && !withdrawn.has(id),
+        ),
+      ),
+    ]);
+    if (withdrawn.size + reissued.size === 0) {
+      return flags.json ? report(flags, { students }, []) : printStudents(students);
+    }
+
+    const file = new LinksFile(flags.links ?? defaultLinksPath(name), flags.server, students);
+    await publication.withdraw([...withdrawn]);
+    file.add(await publication.issue([...reissued]));
+    writeLinks(file, await publication.students());
+    report(flags, { links: file.path, withdrawn: [...withdrawn], reissued: [...reissued] }, [
+      withdrawn.size > 0 && `Withdrawn: ${listOf(withdrawn)}. Their attempts are kept.`,
+      reissued.size > 0 &&
+        `Reissued: ${listOf(reissued)}. Send them their new links, from ${file.path}.`,
+    ]);
+  });
+}
+
+export function unpublish(path: string, flags: UnpublishFlags): Promise<void> {
+  return runGradingCommand(async (signal) => {
+    const { name, publication } = await open(path, flags, signal);
+    const count = (await publication.students()).flatMap(({ attempts }) => attempts).length;
+    if (count > 0 && !flags.yes) {
+      throw badInput(
+        `This would delete ${counted(count, 'attempt')} for good. Keep what you need with "callbox pull --export-sources", and then add --yes. To only close it, use "callbox publish --attempts 0".`,
+      );
+    }
+    await publication.delete();
+    report(flags, { name, attempts: count }, [
+      `Deleted ${JSON.stringify(name)}, its links and ${counted(count, 'attempt')}.`,
+    ]);
+  });
+}
