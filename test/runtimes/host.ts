@@ -5,13 +5,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { listCgroups } from '../support/dockerd.js';
 import type { Probe } from './probe.js';
 
-const HEARTBEAT_TIMEOUT_MS = 20_000;
+const TIMEOUT_MS = 20_000;
 
 export async function eventually(
   isTrue: () => boolean | Promise<boolean>,
-  heartbeatTimeoutMs = HEARTBEAT_TIMEOUT_MS,
+  timeoutMs = TIMEOUT_MS,
 ): Promise<void> {
-  const deadline = Date.now() + heartbeatTimeoutMs;
+  const deadline = Date.now() + timeoutMs;
   while (!(await isTrue())) {
     if (Date.now() > deadline) {
       throw new Error(`This never came true: ${isTrue.toString()}`);
