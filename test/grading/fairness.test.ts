@@ -1,19 +1,13 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from '@jest/globals';
+import { until } from '../server/tenants/support.js';
 import { has } from '../support/prerequisites.js';
 import { classroom, marksOf, textOf } from './support.js';
 
 const withManyUsers = has('root') ? test : test.skip;
 
 const script = (body) => `#!/bin/sh\n${body}\n`;
-
-async function until(isMet) {
-  while (!isMet()) {
-    await sleep(10);
-  }
-}
 
 function childrenOf(pid) {
   try {

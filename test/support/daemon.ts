@@ -7,6 +7,7 @@ import { once } from 'node:events';
 import { closeSync, existsSync, openSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { childrenOf } from './processes.js';
 
 export const SEARCH_PATH = [process.env.PATH, '/usr/sbin', '/usr/bin', '/sbin', '/bin'].join(
   delimiter,
@@ -51,12 +52,6 @@ export function isInstalled(...programs: string[]): boolean {
   return programs.every((program) => folders.some((path) => existsSync(join(path, program))));
 }
 
-/** The first child of a process, or undefined. */
-function childOf(pid: number | undefined): number | undefined {
-  const path = `/proc/${pid}/task/${pid}/children`;
-  return existsSync(path) ? parseInt(readFileSync(path, 'utf8'), 10) || undefined : undefined;
-}
-
 export async function startDaemon(options: DaemonOptions): Promise<Daemon> {
   const { command, preparation, hasOwnNetwork, logPath } = options;
   const log = openSync(logPath, 'w');
@@ -77,7 +72,7 @@ export async function startDaemon(options: DaemonOptions): Promise<Daemon> {
   const deadline = Date.now() + START_TIMEOUT_MS;
   while (namespaces.exitCode === null && Date.now() < deadline) {
     const isReady = await options.isReady();
-    const pid = childOf(childOf(namespaces.pid));
+    const [pid] = childrenOf(namespaces.pid ?? 0).flatMap(childrenOf);
     if (isReady && pid !== undefined) {
       return { pid, stop };
     }
