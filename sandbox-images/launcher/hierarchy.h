@@ -21,7 +21,8 @@ struct hierarchy {
     char own_name[48];
 };
 
-// Under version 2, where our processes go from the base while it has controllers enabled.
+// Under version 2 a cgroup cannot both hold processes and have limited children, so our processes
+// move from the base into this child while the base has controllers enabled.
 #define SERVER_CGROUP "callbox.server"
 
 // Fills in all but own_fd and own_name, for at most CONTROLLER_COUNT, and returns how many.

@@ -3,6 +3,8 @@
 //
 // A job has no cgroup of its own, since a container cannot make one, so its processes are counted
 // in /proc: often enough that it cannot get far past its CPU limit, and seldom while it is idle.
+// Near the memory limit they are also counted seldom, since counting takes memory and could cause a
+// second OOM kill.
 #pragma once
 
 #include "job.h"

@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 #define MAX_WORK_DEPTH 64
-// A whole image takes too long to search. This reaches /opt/NAME/bin/PROGRAM.
+// A whole image takes too long to search, at 2 ms for 1,000 files. This reaches /opt/NAME/bin/FILE.
 #define IMAGE_DEPTH 4
 // For each folder at the top of an image, so that a data set does not hold up every command.
 #define MAX_IMAGE_ENTRIES 10000
