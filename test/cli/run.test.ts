@@ -13,14 +13,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { has } from '../support/prerequisites.js';
 import { startServer } from '../support/server.js';
-import { desk } from './support.js';
+import { userFolder } from './support.js';
 
 let server;
 
 beforeAll(async () => (server = await startServer({ CALLBOX_RUNTIME: 'native' })));
 afterAll(() => server.stop());
 
-const remoteDesk = (files) => desk(files, { CALLBOX_API_KEY: server.key });
+const remoteFolder = (files) => userFolder(files, { CALLBOX_API_KEY: server.key });
 
 async function ask(query) {
   const headers = { authorization: `Bearer ${server.key}`, 'content-type': 'application/json' };
@@ -42,7 +42,7 @@ describe.each([
       echo "$(id -u):$(id -g) $GREETING $1 $(cat /tmp/renamed)" >&2
       cp -a in out && ln out/deep/a out/again && echo new >result && chmod 4755 result
       exit 7`;
-    const here = remoteDesk({ job, 'in/deep/a': 'a', 'in/é': '', note: 'noted', result: 'old' });
+    const here = remoteFolder({ job, 'in/deep/a': 'a', 'in/é': '', note: 'noted', result: 'old' });
     const oddName = (folder) =>
       Buffer.concat([Buffer.from(here.path(folder)), Buffer.of(0x2f, 0xff)]);
     writeFileSync(oddName('in'), 'odd');
@@ -72,7 +72,7 @@ describe.each([
   test('--json has the output, the trace, the faults and the findings', async () => {
     const options = '--json --trace-calls write --fault write:out=ENOSPC --fault mkdir=EIO';
     const line = "printf '\\377'; sleep 60 & echo lost >out";
-    const { status, stdout, stderr } = await remoteDesk().run([
+    const { status, stdout, stderr } = await remoteFolder().run([
       ...where(),
       ...options.split(' '),
       '-c',
@@ -96,7 +96,7 @@ describe.each([
   });
 
   test('Ctrl-C goes to the command, a second one kills it, and its files still come', async () => {
-    const here = remoteDesk();
+    const here = remoteFolder();
     const line = "trap 'echo caught | tee log' INT; echo ready; while :; do sleep 1; done";
     const { child, sees, ended } = here.start('run', ...where(), '-g', 'log', '-c', line);
     await sees(/ready/);
@@ -111,7 +111,7 @@ describe.each([
   });
 
   test('a reader that leaves ends the command, in silence', async () => {
-    const { child, sees, ended } = remoteDesk().start(
+    const { child, sees, ended } = remoteFolder().start(
       'run',
       ...where(),
       '-c',
@@ -125,7 +125,7 @@ describe.each([
   });
 
   test('shell gives a terminal of the right size, with its keys, and puts the real one back', async () => {
-    const { sees, type } = remoteDesk().onTerminal(`
+    const { sees, type } = remoteFolder().onTerminal(`
       stty rows 31 cols 91; echo "on $(tty) as $(stty -g)."
       callbox shell ${where().join(' ')} -e PS1=ready:
       echo "status $? as $(stty -g)."`);
@@ -159,7 +159,7 @@ test.each([
   [['--fault', 'wirte=EIO', 'true'], 125, 'Did you mean "write"?'],
   [['--unknown', 'true'], 125, "unknown option '--unknown'"],
 ])('callbox run %j exits with %i, and says why', async (args, status, reason) => {
-  expect(await desk().run(args)).toMatchObject({
+  expect(await userFolder().run(args)).toMatchObject({
     status,
     stdout: '',
     stderr: expect.stringContaining(reason),
@@ -167,7 +167,7 @@ test.each([
 });
 
 test('a command that dies of Ctrl-C takes callbox with it, so that a script stops', async () => {
-  const { child, sees, ended } = desk().start('run', '-c', 'echo ready; exec sleep 60');
+  const { child, sees, ended } = userFolder().start('run', '-c', 'echo ready; exec sleep 60');
   await sees(/ready/);
   child.kill('SIGINT');
 
@@ -176,7 +176,7 @@ test('a command that dies of Ctrl-C takes callbox with it, so that a script stop
 
 test('--trace prints calls and findings after the output, and names a fault that did nothing', async () => {
   const options = '--trace --fault read:0=2 --fault mkdir=EIO dd bs=9 count=1 status=none';
-  const { status, stdout, stderr } = await desk().run(options.split(' '), 'abcdef');
+  const { status, stdout, stderr } = await userFolder().run(options.split(' '), 'abcdef');
 
   expect({ status, stdout }).toEqual({ status: 0, stdout: 'ab' });
   expect(stderr).toMatch(/^read\(0, "ab", 9\) = 2 \(INJECTED\)$/m);
@@ -185,7 +185,7 @@ test('--trace prints calls and findings after the output, and names a fault that
 });
 
 test('--get makes no link that leads out, and writes through none that is here', async () => {
-  const here = desk({ 'elsewhere/kept': 'kept' });
+  const here = userFolder({ 'elsewhere/kept': 'kept' });
   mkdirSync(here.path('b'));
   symlinkSync('../elsewhere', here.path('b/door'));
   symlinkSync('../elsewhere/kept', here.path('b/alias'));
@@ -202,7 +202,7 @@ test('shell joins a sandbox, and the escape keys end its command but leave the s
   const { id } = await ask(
     'mutation { createSandbox(input: { files: [{ path: "a", data: "was here" }] }) { id } }',
   );
-  const { sees, type } = remoteDesk().onTerminal(`
+  const { sees, type } = remoteFolder().onTerminal(`
     echo "as $(stty -g)."
     callbox shell --server ${server.url} --sandbox ${id} sh -c 'cat a; exec sleep 60'
     echo "status $? as $(stty -g)."`);
@@ -219,7 +219,11 @@ test('shell joins a sandbox, and the escape keys end its command but leave the s
 });
 
 test('a wrong key is named as the cause', async () => {
-  const result = await desk({}, { CALLBOX_API_KEY: 'wrong' }).run(['--server', server.url, 'true']);
+  const result = await userFolder({}, { CALLBOX_API_KEY: 'wrong' }).run([
+    '--server',
+    server.url,
+    'true',
+  ]);
 
   expect(result).toMatchObject({ status: 125, stderr: expect.stringContaining('CALLBOX_API_KEY') });
 });

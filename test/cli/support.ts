@@ -61,8 +61,8 @@ function watch(child) {
 }
 
 /** `files` has the content of each path. Those that start with "#!" can be run. */
-export function desk(files = {}, settings = {}) {
-  const folder = mkdtempSync(join(root, 'desk-'));
+export function userFolder(files = {}, settings = {}) {
+  const folder = mkdtempSync(join(root, 'user-'));
   const path = (name) => join(folder, name);
   const env = serverEnvironment(join(root, 'data'), { CALLBOX_RUNTIME: 'native', ...settings });
   for (const [name, content] of Object.entries(files)) {

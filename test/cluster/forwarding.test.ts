@@ -266,7 +266,7 @@ async function startWeb(id) {
     await front.destroy(id);
   });
 
-  test("holds a tenant's key and token to their rights until they are revoked, and takes no mark from a client", async () => {
+  test("holds a tenant's key and token to their rights until they are revoked, and takes no peer token from a client", async () => {
     const tenant = await newTenant('ada');
     const id = await tenant.create();
     const token = new Bearer(

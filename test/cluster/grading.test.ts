@@ -63,7 +63,7 @@ async function submitHeld(client, to = assignment) {
 }
 
 /** One on each server, in the order of `servers`. */
-async function fillBothPlaces(to = assignment) {
+async function fillBothSlots(to = assignment) {
   const first = await submitHeld(course[0], to);
   const isOnFirst = (await course[0].admin.metric('callbox_grading_sandboxes')) > 0;
   const second = await submitHeld(course[0], to);
@@ -133,8 +133,8 @@ async function tenantNamed(name) {
     await Promise.all([postgres?.stop(), redis?.stop()]);
   });
 
-  test("both servers grade, one tenant's line holds up no other, and an emptied Redis loses nothing", async () => {
-    const held = await fillBothPlaces();
+  test("both servers grade, one tenant's queue holds up no other, and an emptied Redis loses nothing", async () => {
+    const held = await fillBothSlots();
     const inHand = course.map(({ admin }) => admin.metric('callbox_grading_jobs'));
     expect(await Promise.all(inHand)).toEqual([1, 1]);
     const [deleted, ...waiting] = await submitSeveral(4);
@@ -170,7 +170,7 @@ async function tenantNamed(name) {
   });
 
   test('while Redis is frozen or gone only new submissions are refused, and it recovers alone', async () => {
-    const held = await fillBothPlaces();
+    const held = await fillBothSlots();
     const waiting = await submitSeveral(2);
     const stored = () => records.submissions.list('course', assignment, { first: 100, after: '' });
     const before = (await stored()).length;
@@ -236,7 +236,7 @@ async function tenantNamed(name) {
       ['rare', 'missing'].map((image) => store(course[0], `${SOURCE}image: ${image}`, [])),
     );
 
-    const [withoutImage, withImage] = await fillBothPlaces();
+    const [withoutImage, withImage] = await fillBothSlots();
     const id = await submit(course[0], rare);
     const hasFailed = () => logged('grading failed').some(({ submission }) => submission === id);
     withoutImage.release();
@@ -252,7 +252,7 @@ async function tenantNamed(name) {
 
   test('a server with no room for the tenant hands its grading to the other, and takes no more', async () => {
     const built = await store(course[0], `${SOURCE}build: sh greet.sh`, []);
-    const [moved, stayed] = await fillBothPlaces(built);
+    const [moved, stayed] = await fillBothSlots(built);
     const { admin } = course[0];
     await until(async () => (await admin.ask('{ nodes { free } }'))[0].free === 3);
     // The place that its build frees is the last, which a tenant that has another must leave.
@@ -267,15 +267,15 @@ async function tenantNamed(name) {
   });
 
   test('after kill -9 in the middle of grading, the other server records each submission once', async () => {
-    const [doomed, spared] = await fillBothPlaces();
+    const [victim, spared] = await fillBothSlots();
     const waiting = await submitSeveral(2);
-    const earlier = doomed.pids();
+    const earlier = victim.pids();
     await servers[0].stop('SIGKILL');
 
     spared.release();
-    await doomed.whenRunning(earlier);
-    doomed.release();
-    const [attempt] = await expectGradedOnce([doomed.id, spared.id, ...waiting]);
+    await victim.whenRunning(earlier);
+    victim.release();
+    const [attempt] = await expectGradedOnce([victim.id, spared.id, ...waiting]);
     expect(attempt).toBeGreaterThan(1);
     await until(async () => (await jobKeys()).length === 0);
   });

@@ -45,7 +45,7 @@ function whenRunning(bearer, id, count) {
 
   afterAll(() => cluster?.stop());
 
-  test('are shown to the administrator alone, and a full one passes creation on', async () => {
+  test('are shown to the administrator alone, and a full one forwards a creation', async () => {
     const admin = adminOf(second);
     const nodes = await admin.ask('{ nodes { id state } }');
     expect(nodes.map(({ state }) => state)).toEqual(['UP', 'UP']);

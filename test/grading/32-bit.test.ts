@@ -1,6 +1,6 @@
 // A 32-bit program is refused, and whoever ran it is told why.
 import { expect, test } from '@jest/globals';
-import { desk } from '../cli/support.js';
+import { userFolder } from '../cli/support.js';
 import { classroom } from './support.js';
 
 const CAUSE = /runs only 64-bit programs.* without -m32\./;
@@ -15,13 +15,16 @@ onX86.each([
   ['./p 2>/dev/null || exit $?', 159],
   ['./p; echo next', 0],
 ])('callbox run explains "%s"', async (line, status) => {
-  const ended = await desk().run(['--', 'sh', '-c', `cat >p.c && ${BUILD} && ${line}`], SOURCE);
+  const ended = await userFolder().run(
+    ['--', 'sh', '-c', `cat >p.c && ${BUILD} && ${line}`],
+    SOURCE,
+  );
   expect(ended).toMatchObject({ status, stderr: expect.stringMatching(CAUSE) });
 });
 
 onX86('its call is not taken for the 64-bit one of that number', async () => {
   const line = `cat >p.c && ${BUILD} && exec ./p`;
-  const { stderr } = await desk().run(
+  const { stderr } = await userFolder().run(
     ['--trace-calls', 'execve,write', '--', 'sh', '-c', line],
     SOURCE,
   );

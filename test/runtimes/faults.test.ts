@@ -87,11 +87,11 @@ async function expectLoss(box) {
 /** Kills one of two servers that share everything, and starts it again. Gives the other. */
 async function killOneOfTwo(settings, beforeRestart = () => undefined) {
   const shared = { ...settings, CALLBOX_DATA_DIR: mkdtempSync(fixture.path('data-')) };
-  const [doomed, spared] = await Promise.all([serve(shared), serve(shared)]);
-  const [lost, kept] = await Promise.all([busySandbox(doomed), busySandbox(spared)]);
+  const [victim, spared] = await Promise.all([serve(shared), serve(shared)]);
+  const [lost, kept] = await Promise.all([busySandbox(victim), busySandbox(spared)]);
   await beforeRestart(lost, kept);
 
-  await doomed.server.stop('SIGKILL');
+  await victim.server.stop('SIGKILL');
   expect(new Set(Object.values(await lost.finish()))).toEqual(new Set(['broken off']));
   const again = await serve(shared);
   await eventually(() => lost.remains().length === 0);

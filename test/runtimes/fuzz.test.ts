@@ -50,14 +50,14 @@ describe('the launcher, under the sanitizers', () => {
 
   test('does its work cleanly', async () => {
     const sanitized = await fixture.open('native', { launcherPath });
-    const [mirror, doomed] = await Promise.all([startProbe(sanitized), startProbe(sanitized)]);
+    const [mirror, victim] = await Promise.all([startProbe(sanitized), startProbe(sanitized)]);
     fixture.logged.length = 0;
 
     await mirror.ask('mirror');
     mirror.container.stream.resume().end(randomBytes(4 * 1024 * 1024));
     expect(await mirror.closed).toBeUndefined();
-    await doomed.ask('hang');
-    doomed.container.stream.write(Buffer.alloc(1024 * 1024));
+    await victim.ask('hang');
+    victim.container.stream.write(Buffer.alloc(1024 * 1024));
 
     await sanitized.close();
     expect(fixture.logged).toEqual([]);

@@ -50,6 +50,7 @@ export class PeerTokens {
   private readonly seen = new Map<string, Float64Array>();
 
   constructor(secret: Buffer) {
+    // This label is part of the protocol between nodes, and must not change.
     this.key = createHmac('sha256', secret).update('marks, version 1').digest();
   }
 

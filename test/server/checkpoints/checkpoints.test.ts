@@ -243,10 +243,10 @@ test('a checkpoint that goes while it is read leaves no half of a sandbox', asyn
   const user = await Saver.of(server, 'racer');
   const box = await user.create({ limits: { diskMb: 4 } });
   await user.shell(box, 'head -c 3M /dev/urandom >a');
-  const [doomed, sum] = [await user.save(box), await user.shell(box, 'cksum *')];
+  const [victim, sum] = [await user.save(box), await user.shell(box, 'cksum *')];
 
-  const starts = [1, 2, 3].map(() => user.create({ from: doomed }).catch(({ code }) => code));
-  await user.delete(doomed);
+  const starts = [1, 2, 3].map(() => user.create({ from: victim }).catch(({ code }) => code));
+  await user.delete(victim);
   const made = (await Promise.all(starts)).filter((each) => each !== 'NOT_FOUND');
   expect((await user.ids()).sort()).toEqual([box, ...made].sort());
   for (const each of made) {

@@ -5,7 +5,7 @@ import { connect, createServer } from 'node:net';
 export async function startProxy(serverUrl) {
   const { hostname, port } = new URL(serverUrl);
   const links = new Set();
-  let doomed, budget;
+  let fatalText, budget;
 
   const listener = createServer({ noDelay: true }, (client) => {
     const server = connect({ host: hostname, port: Number(port), noDelay: true });
@@ -25,8 +25,8 @@ export async function startProxy(serverUrl) {
       if (link.isSilent) {
         return;
       }
-      if (doomed && bytes.includes(doomed)) {
-        doomed = undefined;
+      if (fatalText && bytes.includes(fatalText)) {
+        fatalText = undefined;
         proxy.lost++;
         cut();
       } else if (link.passed + bytes.length > budget) {
@@ -47,7 +47,7 @@ export async function startProxy(serverUrl) {
     lost: 0,
 
     /** The next answer with this text is cut off: the server has acted, and the client never hears. */
-    loseAnswerWith: (text) => void (doomed = text),
+    loseAnswerWith: (text) => void (fatalText = text),
     /** Each connection ends, in the middle of whatever it carries, once it has brought this much. */
     cutAfter: (bytes) => void (budget = bytes),
     cutAll: () => links.forEach(({ cut }) => cut()),

@@ -28,9 +28,9 @@ afterAll(async () => {
 });
 
 test('what was accepted before kill -9 is graded once, by two servers on one folder', async () => {
-  const doomed = await start();
+  const victim = await start();
   const { key } = await newTenant(shared, 'course', { sandboxes: 0 });
-  const before = new Bearer(doomed, key);
+  const before = new Bearer(victim, key);
   const assignment = await store(before);
   const ids = [];
   while (ids.length < 8) {
@@ -38,7 +38,7 @@ test('what was accepted before kill -9 is graded once, by two servers on one fol
   }
   // With no sandbox to be had, the first is certain to be in the middle of its grading.
   await until(async () => (await look(before, ids[0], 'waitingFor')).waitingFor);
-  await doomed.stop('SIGKILL');
+  await victim.stop('SIGKILL');
 
   const heirs = await Promise.all([start(), start()]);
   const clients = heirs.map((server) => new Bearer(server, key));
