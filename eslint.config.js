@@ -24,12 +24,13 @@ const LAYERS = {
   'libs/sandbox': 'errors async memory tar syscalls runtimes',
   'libs/cluster': 'errors async memory store sandbox',
   'libs/checkpoints': 'errors async memory tar syscalls store runtimes sandbox',
+  'libs/persistence': 'errors async memory store runtimes sandbox checkpoints',
   'libs/grading': 'errors async text tar syscalls sandbox',
   'libs/grading-worker': 'errors async memory text syscalls store runtimes sandbox grading',
   'apps/console': 'async client',
   'apps/student-page': 'grading-worker',
   'apps/api':
-    'errors async memory text tar syscalls store runtimes sandbox cluster checkpoints grading grading-worker',
+    'errors async memory text tar syscalls store runtimes sandbox cluster checkpoints persistence grading grading-worker',
   'apps/cli':
     'errors async client text tar syscalls store runtimes sandbox grading grading-worker api settings program',
 };

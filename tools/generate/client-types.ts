@@ -42,6 +42,7 @@ const COSTLY: Readonly<Record<string, readonly string[]>> = {
   CommandResult: ['changes'],
   Entry: ['content', 'sha256', 'target', 'targetBase64'],
   Process: ['memoryMap'],
+  Tenant: ['totals'],
   Publication: ['students'],
   Submission: ['files'],
 };
@@ -64,7 +65,7 @@ export function fieldsOf(type: OutputType): Field[] {
 
 export function isCostly(owner: OutputType, { name, type }: Field): boolean {
   if (owner.name === 'Sandbox') {
-    return name !== 'limits' && !isLeafType(getNamedType(type));
+    return !['limits', 'labels'].includes(name) && !isLeafType(getNamedType(type));
   }
   return COSTLY[isCallResult(owner) ? 'CallResult' : owner.name]?.includes(name) ?? false;
 }

@@ -81,6 +81,17 @@ export function addTenantCommands(program: Command): void {
   addKeyCommands(program);
   addQuotaCommands(program);
   withExamples(
+    action(program, 'totals [tenant]', 'Show what one tenant, or each, has used, to bill from.'),
+    'callbox totals',
+    'callbox totals shop --from 2027-01-01 --to 2027-01-31 --json',
+  )
+    .option('--from <day>', 'the first day to count, in UTC')
+    .option('--to <day>', 'the last day to count')
+    .addHelpText('after', ANY_TIME)
+    .action(async (tenant: string | undefined, options: Actions.TotalsOptions) =>
+      (await load()).showTotals(tenant, options),
+    );
+  withExamples(
     action(program, 'unreserve <tenant>', 'Let a tenant that had reserved hosts use the others.'),
     'callbox unreserve guests',
   ).action(async (tenant: string, options: Actions.Output) =>

@@ -4,6 +4,7 @@ import { hostsOf, loadSettings, type Settings } from '#settings';
 import {
   ACCESS_POLL_MS,
   type KeyRecord,
+  type Period,
   QUOTA_NAMES,
   type QuotaChanges,
   Store,
@@ -18,6 +19,8 @@ export interface Output {
 export interface CreateOptions extends Output {
   readonly label?: string;
 }
+
+export type TotalsOptions = Output & Period;
 
 async function withStore(work: (store: Store, settings: Settings) => Promise<void>): Promise<void> {
   try {
@@ -117,6 +120,25 @@ export function showQuotas(tenant: string | undefined, output: Output): Promise<
   return withStore(async ({ tenants }, settings) => {
     const shown = tenant === undefined ? await tenants.list() : await tenants.get(tenant);
     printQuotas(shown, settings, output);
+  });
+}
+
+export function showTotals(tenant: string | undefined, options: TotalsOptions): Promise<void> {
+  return withStore(async ({ tenants, totals }) => {
+    const rows = [];
+    for (const { name } of tenant === undefined
+      ? await tenants.list()
+      : [await tenants.get(tenant)]) {
+      rows.push({ tenant: name, ...(await totals.read(name, options)) });
+    }
+    if (options.json) {
+      printJson(tenant === undefined ? rows : rows[0]);
+      return;
+    }
+    printTable([
+      ['TENANT', 'starts', 'runningSeconds', 'memoryMbSeconds', 'cpuLimitSeconds', 'cpuSeconds'],
+      ...rows.map((row) => Object.values(row).map(String)),
+    ]);
   });
 }
 

@@ -7,12 +7,38 @@ import type { Payload } from './link/protocol.js';
 import type { ConnectOptions } from './link/settings.js';
 import { subscribe } from './link/subscription.js';
 import { Sandbox } from './sandbox.js';
-import type { Image, SandboxInfo, SandboxInput, Tenant } from './types.generated.js';
+import type {
+  Image,
+  LabelInput,
+  SandboxEnding,
+  SandboxInfo,
+  SandboxInput,
+  Tenant,
+  TenantTotals,
+} from './types.generated.js';
 import type { Abortable } from './values.js';
 import { Api } from './wire/api.js';
 import { encodeAny } from './wire/codec.js';
 
 export interface SandboxOptions extends Omit<SandboxInput, 'throwaway'>, Abortable {}
+
+export interface LabelOptions extends Abortable {
+  /** Only the sandboxes that have all of these. */
+  readonly labels?: readonly LabelInput[];
+}
+
+export interface SandboxListOptions extends LabelOptions {
+  /** At most 1,000. Left out: all. */
+  readonly first?: number;
+  /** The id of the last one of the page before. */
+  readonly after?: string;
+}
+
+/** Days in UTC, such as "2027-01-31", both included. Left out: no bound. */
+export interface PeriodOptions extends Abortable {
+  readonly from?: string;
+  readonly to?: string;
+}
 
 export interface AttachOptions extends Omit<ConnectOptions, 'key'>, Abortable {
   /** From `sandbox.createToken`. */
@@ -65,9 +91,28 @@ export class Callbox {
     return new Sandbox(this.api, await this.api.ask('sandbox', { id }, { signal }), false);
   }
 
-  /** The live sandboxes, oldest first. */
-  sandboxes({ signal }: Abortable = {}): Promise<SandboxInfo[]> {
-    return this.api.ask('sandboxes', {}, { signal });
+  /** Oldest first. */
+  sandboxes({ signal, ...filter }: SandboxListOptions = {}): Promise<SandboxInfo[]> {
+    return this.api.ask('sandboxes', filter, { signal });
+  }
+
+  /**
+   * The ending of each of the tenant's sandboxes, from when the first is asked for. A break in the
+   * connection throws CONNECTION_LOST, since endings may have been missed.
+   */
+  endings({ signal, ...filter }: LabelOptions = {}): AsyncGenerator<
+    SandboxEnding,
+    void,
+    undefined
+  > {
+    return this.api.watch('anySandboxEnded', filter, { signal });
+  }
+
+  /** What the key's tenant has used. Null for the administrator. */
+  async totals({ signal, ...period }: PeriodOptions = {}): Promise<TenantTotals | null> {
+    const include = { 'Tenant.totals': period };
+    const tenant = await this.api.ask('tenant', {}, { signal, only: ['totals'], include });
+    return tenant?.totals ?? null;
   }
 
   images({ signal }: Abortable = {}): Promise<Image[]> {

@@ -66,6 +66,10 @@ export interface SandboxInput {
   /** Left out: 1000. */
   readonly gid?: number;
   readonly files?: readonly FileInput[];
+  /** NAME=value, for every command and process. */
+  readonly env?: readonly string[];
+  /** Your own notes, to find it by. A token can read them. */
+  readonly labels?: readonly LabelInput[];
   readonly limits?: SandboxLimitsInput;
   /** Left out: 600. */
   readonly ttlSeconds?: number;
@@ -77,10 +81,32 @@ export interface SandboxInput {
   readonly from?: string;
 }
 
+export interface LabelInput {
+  readonly key: string;
+  readonly value: string;
+}
+
+export interface Label {
+  readonly key: string;
+  readonly value: string;
+}
+
+/** What a sandbox uses at this moment. */
+export interface SandboxUsage {
+  /** Of its processes and its files, which limits.memoryMb bounds together. */
+  readonly memoryBytes: Long;
+  /** Of all its processes since it started, ended ones too. */
+  readonly cpuMs: Long;
+  /** Of all that is written in it. */
+  readonly diskBytes: Long;
+  /** The part of that which is in /work, and which limits.diskMb bounds. */
+  readonly workBytes: Long;
+}
+
 export interface SandboxLimitsInput {
   /** For all processes and files together. */
   readonly memoryMb?: number;
-  /** The size of each of /work, /tmp and /dev/shm. */
+  /** The size of each of /work, /tmp and /dev/shm. Left out: a quarter of memoryMb. */
   readonly diskMb?: number;
   /** Processes and threads. */
   readonly processes?: number;
@@ -110,7 +136,10 @@ export interface SandboxInfo {
   readonly createdAt: string;
   readonly expiresAt: string;
   readonly idleSeconds: number | null;
+  readonly labels: Label[];
   readonly limits: SandboxLimits;
+  /** Only if it is asked for. */
+  readonly usage?: SandboxUsage;
   /** Each limit or guarantee that the host could not apply. Normally none. */
   readonly unenforced: string[];
   /** What controlled processes, and the programs that they exec, wrote to descriptor 1. Only if it is asked for. */
@@ -313,6 +342,8 @@ export type SignalScope =
   | 'TREE';
 
 export interface SandboxEnding {
+  readonly sandbox: string;
+  readonly labels: Label[];
   readonly reason: SandboxEndReason;
   /** For people. The wording may change. */
   readonly message: string;
@@ -632,6 +663,22 @@ export interface Tenant {
   readonly name: string;
   readonly quotas: Quotas;
   readonly usage: QuotaUsage;
+  /** From one day to another, both included, written as 2027-01-31 and in UTC. Left out: no bound. Only if it is asked for. */
+  readonly totals?: TenantTotals;
+}
+
+/** What a tenant's sandboxes have used, those of grading included. */
+export interface TenantTotals {
+  /** How often a sandbox has started. */
+  readonly starts: Long;
+  /** The time that they ran, added up. */
+  readonly runningSeconds: number;
+  /** Each one's time, multiplied by its limits.memoryMb. */
+  readonly memoryMbSeconds: number;
+  /** Each one's time, multiplied by its limits.cpus. */
+  readonly cpuLimitSeconds: number;
+  /** The CPU time that their processes used, without that of grading. */
+  readonly cpuSeconds: number;
 }
 
 export interface Quotas {
@@ -5444,7 +5491,7 @@ export interface ExecveCall {
   readonly path: Bytes | Pointer;
   /** The arguments. By custom the first is the program's name. */
   readonly argv: readonly (Bytes | Pointer)[];
-  /** The whole environment, as NAME=value. Left out: PATH=/usr/local/bin:/usr/bin:/bin HOME=/work LANG=C.UTF-8. */
+  /** The whole environment, as NAME=value. Left out: PATH=/usr/local/bin:/usr/bin:/bin HOME=/work LANG=C.UTF-8, and the sandbox's env. */
   readonly env?: readonly (Bytes | Pointer)[];
   /** The process that makes the call. Left out: the sandbox's first. */
   readonly process?: Handle;
@@ -5468,7 +5515,7 @@ export interface ExecvCall {
 }
 
 export interface ExecvpCall {
-  /** The program. A name with no slash is looked for in /usr/local/bin:/usr/bin:/bin. */
+  /** The program. A name with no slash is looked for in the PATH of the sandbox's env, or else in /usr/local/bin:/usr/bin:/bin. */
   readonly file: Bytes | Pointer;
   /** The arguments. By custom the first is the program's name. */
   readonly argv: readonly (Bytes | Pointer)[];
@@ -5485,7 +5532,7 @@ export interface FexecveCall {
   readonly fd: Handle;
   /** The arguments. By custom the first is the program's name. */
   readonly argv: readonly (Bytes | Pointer)[];
-  /** The whole environment, as NAME=value. Left out: PATH=/usr/local/bin:/usr/bin:/bin HOME=/work LANG=C.UTF-8. */
+  /** The whole environment, as NAME=value. Left out: PATH=/usr/local/bin:/usr/bin:/bin HOME=/work LANG=C.UTF-8, and the sandbox's env. */
   readonly env?: readonly (Bytes | Pointer)[];
   /** The process that makes the call. Left out: the sandbox's first. */
   readonly process?: Handle;
@@ -5504,7 +5551,7 @@ export interface PosixSpawnCall {
   readonly attributes?: SpawnAttributesInput;
   /** The arguments. By custom the first is the program's name. */
   readonly argv: readonly (Bytes | Pointer)[];
-  /** The whole environment, as NAME=value. Left out: PATH=/usr/local/bin:/usr/bin:/bin HOME=/work LANG=C.UTF-8. */
+  /** The whole environment, as NAME=value. Left out: PATH=/usr/local/bin:/usr/bin:/bin HOME=/work LANG=C.UTF-8, and the sandbox's env. */
   readonly env?: readonly (Bytes | Pointer)[];
   /** The process that makes the call. Left out: the sandbox's first. */
   readonly process?: Handle;

@@ -40,6 +40,8 @@ export class Directory extends EventEmitter<{ found: [node: NodeRecord]; lost: [
     readonly secret: Buffer,
   ) {
     super();
+    // Each subscription to a tenant's endings listens for new nodes.
+    this.setMaxListeners(0);
     this.self = { id: membership.id, url: '', state: 'up' };
   }
 

@@ -12,3 +12,4 @@ export { PeerError } from './peers.js';
 export { Placement } from './placement.js';
 export { noAnswerError, type RemoteSandboxes } from './remote-sandboxes.js';
 export { Router } from './router.js';
+export { ENDINGS_PATH, followEndings, serveEndings } from './remote-endings.js';

@@ -2,7 +2,7 @@
 // is lost, has stopped or cannot be reached. Only that node knew which ids were real and whose they
 // were, so every id of its form gets the same answer, which gives nothing away.
 import { CallboxError } from '#errors';
-import { SandboxEnding } from '#sandbox';
+import { type EndedSandbox, SandboxEnding } from '#sandbox';
 import type { NodeState } from '#store';
 
 const MAX_DESTROYED_KEPT = 10_000;
@@ -14,6 +14,11 @@ const UNREACHABLE = new CallboxError(
   'UNAVAILABLE',
   'The server that runs the sandbox could not be reached, so what was sent may or may not have been done. Check, and try again.',
 );
+
+/** The ending of a sandbox that was running when its node went. */
+export function endingOnNode(sandbox: EndedSandbox, state: 'lost' | 'stopped'): SandboxEnding {
+  return new SandboxEnding(sandbox, state, state === 'lost' ? LOST : undefined);
+}
 
 export class RemoteSandboxes {
   /** Lost sandboxes that a tenant has since destroyed, oldest first. */
@@ -28,13 +33,13 @@ export class RemoteSandboxes {
 
   /** Undefined for an id that is this node's to answer for. Throws while its node may be alive. */
   endingOf(id: string): SandboxEnding | undefined {
-    switch (this.stateOf(id)) {
+    const state = this.stateOf(id);
+    switch (state) {
       case undefined:
         return undefined;
       case 'lost':
-        return new SandboxEnding('lost', LOST);
       case 'stopped':
-        return new SandboxEnding('stopped');
+        return endingOnNode({ id, labels: [] }, state);
       default:
         throw UNREACHABLE;
     }

@@ -27,7 +27,7 @@ export class Router {
   port = 0;
   readonly remote = new RemoteSandboxes((id) => this.stateOf(id));
   readonly connections: PeerConnections;
-  private isClosed = false;
+  isClosed = false;
 
   constructor(
     readonly directory: Directory,

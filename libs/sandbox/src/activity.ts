@@ -10,6 +10,12 @@ export class Activity {
     this.lastMs = performance.now();
   }
 
+  /** The result says whether there has been no use from now until it is called. */
+  watchForUse(): () => boolean {
+    const { lastMs } = this;
+    return () => this.underWay === 0 && this.lastMs === lastMs;
+  }
+
   /** For a use that lasts until `end`. */
   begin(): void {
     this.underWay++;

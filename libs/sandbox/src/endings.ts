@@ -2,6 +2,7 @@
 import { EventEmitter, once } from 'node:events';
 import { CallboxError } from '#errors';
 import type { Tenant } from './admission.js';
+import type { Label } from './labels.js';
 import { MAX_ENDINGS_KEPT } from './limits.js';
 
 const MESSAGES = {
@@ -16,20 +17,37 @@ const MESSAGES = {
 
 export type Ending = keyof typeof MESSAGES;
 
+/** What an ending says of its sandbox. */
+export interface EndedSandbox {
+  readonly id: string;
+  readonly labels: readonly Label[];
+  /** Unknown for one whose node is gone. */
+  readonly createdAt?: string | undefined;
+}
+
 export class SandboxEnding {
-  private readonly time = Date.now();
+  readonly sandbox: string;
+  readonly labels: readonly Label[];
+  readonly createdAt: string | undefined;
 
   constructor(
+    { id, labels, createdAt }: EndedSandbox,
     readonly ending: Ending,
     readonly message: string = MESSAGES[ending],
-  ) {}
+    readonly endedAt = new Date().toISOString(),
+  ) {
+    this.sandbox = id;
+    this.labels = labels;
+    this.createdAt = createdAt;
+  }
+
+  /** From what JSON.stringify made of one. */
+  static revive({ sandbox: id, ...rest }: SandboxEnding): SandboxEnding {
+    return new SandboxEnding({ ...rest, id }, rest.ending, rest.message, rest.endedAt);
+  }
 
   get reason(): string {
     return this.ending.toUpperCase();
-  }
-
-  get endedAt(): string {
-    return new Date(this.time).toISOString();
   }
 
   /** For whoever still tries to use the sandbox. */
@@ -38,30 +56,63 @@ export class SandboxEnding {
   }
 }
 
-export class Endings {
+/** Endings are numbered in the order in which they happened. */
+export interface NumberedEnding {
+  readonly number: number;
+  readonly ending: SandboxEnding;
+}
+
+export function isVisibleTo({ name, reachesAllTenants = false }: Tenant, owner: string): boolean {
+  return owner === name || reachesAllTenants;
+}
+
+export class Endings extends EventEmitter<{ added: [tenant: string, ending: NumberedEnding] }> {
+  /** That of the latest ending. */
+  number = 0;
   /** Oldest first. Each tenant has its own, so that a busy one does not push out another's. */
-  private readonly byTenant = new Map<string, Map<string, SandboxEnding>>();
+  private readonly byTenant = new Map<string, Map<string, NumberedEnding>>();
   private readonly announcer = new EventEmitter().setMaxListeners(0);
 
-  add(id: string, tenant: string, ending: SandboxEnding): void {
-    const kept = this.byTenant.get(tenant) ?? new Map<string, SandboxEnding>();
-    this.byTenant.set(tenant, kept.set(id, ending));
+  constructor() {
+    super();
+    this.setMaxListeners(0);
+  }
+
+  add(tenant: string, ending: SandboxEnding): void {
+    const kept = this.byTenant.get(tenant) ?? new Map<string, NumberedEnding>();
+    const numbered = { number: ++this.number, ending };
+    kept.delete(ending.sandbox);
+    this.byTenant.set(tenant, kept.set(ending.sandbox, numbered));
     if (kept.size > MAX_ENDINGS_KEPT) {
       kept.delete(kept.keys().next().value as string);
     }
-    this.announcer.emit(id, ending);
+    this.announcer.emit(ending.sandbox, ending);
+    this.emit('added', tenant, numbered);
   }
 
-  find(id: string, { name, reachesAllTenants }: Tenant): SandboxEnding | undefined {
-    const visible = reachesAllTenants ? [...this.byTenant.values()] : [this.byTenant.get(name)];
-    return visible.find((kept) => kept?.has(id))?.get(id);
+  find(id: string, tenant: Tenant): SandboxEnding | undefined {
+    return this.visibleTo(tenant)
+      .find((kept) => kept.has(id))
+      ?.get(id)?.ending;
   }
 
-  /** For a sandbox that the tenant may see. It yields once, or not at all if the signal is first. */
-  async *watch(id: string, tenant: Tenant, signal: AbortSignal): AsyncGenerator<SandboxEnding> {
-    const known = this.find(id, tenant);
-    yield* known
-      ? [known]
-      : ((await once(this.announcer, id, { signal }).catch(() => [])) as SandboxEnding[]);
+  /** Those that are still kept, oldest first. */
+  after(number: number, tenant: Tenant): NumberedEnding[] {
+    return this.visibleTo(tenant)
+      .flatMap((kept) => [...kept.values()].filter((each) => each.number > number))
+      .sort((one, other) => one.number - other.number);
+  }
+
+  /** Yields the next ending of a sandbox, or nothing if the signal is first. */
+  next(id: string, signal: AbortSignal): AsyncGenerator<SandboxEnding> {
+    const coming = once(this.announcer, id, { signal }).catch(() => []);
+    return (async function* () {
+      yield* (await coming) as SandboxEnding[];
+    })();
+  }
+
+  private visibleTo({ name, reachesAllTenants }: Tenant): Map<string, NumberedEnding>[] {
+    const own = this.byTenant.get(name);
+    return reachesAllTenants ? [...this.byTenant.values()] : own ? [own] : [];
   }
 }

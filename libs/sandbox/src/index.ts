@@ -11,7 +11,8 @@ export type { CommandResult, Verdict } from './commands/result.js';
 export type { CommandInput } from './commands/spec.js';
 export { Change } from './files/changes.js';
 export { Entry } from './files/entry.js';
-export { SandboxEnding } from './endings.js';
+export { EndingFeed } from './ending-feed.js';
+export { type EndedSandbox, isVisibleTo, type NumberedEnding, SandboxEnding } from './endings.js';
 export type { FileChanges } from './files/file-watch.js';
 export { scopeOf, type Snapshot, type SnapshotArgs } from './files/file-tree.js';
 export { absolutePath, mountOf, WORK, WRITABLE_ROOTS } from './files/paths.js';
@@ -24,6 +25,16 @@ export type { ProcessView } from './inspect/process-view.js';
 export { type IpcObject, MAX_IPC_OBJECTS, readIpcObjects } from './inspect/ipc.js';
 export { readStats } from './inspect/proc.js';
 export { readSockets, type Socket } from './inspect/sockets.js';
+export { readUsage, type ResourceUsage } from './inspect/usage.js';
+export {
+  checkLabels,
+  comparePositions,
+  type Label,
+  type ListFilter,
+  type Position,
+  selectPage,
+} from './labels.js';
+export type { Consumption, Meter } from './meter.js';
 export { LazyList } from './lazy-list.js';
 export * from './limits.js';
 export type { Lease } from './leases.js';

@@ -3,6 +3,7 @@
 import type { Container } from '#runtimes';
 import { DEFAULT_TTL_SECONDS } from './lifetime.js';
 import { containerLimits } from './limits.js';
+import type { Meter } from './meter.js';
 import type { Partition } from './partition.js';
 import type { SandboxSpec } from './sandbox.js';
 import { type Requester, type SandboxOptions, specOf } from './options.js';
@@ -15,6 +16,7 @@ export interface Lease {
 }
 
 interface LeasesOptions {
+  readonly meter: Meter;
   /** Called with the number of active leases. */
   readonly onChange: (count: number) => void;
   readonly onLeftovers: (id: string, error: unknown) => void;
@@ -31,7 +33,7 @@ export class Leases {
     wanted: SandboxOptions,
     { tenant, signal }: Requester,
   ): Promise<Lease> {
-    const { onChange, onLeftovers } = this.options;
+    const { meter, onChange, onLeftovers } = this.options;
     const spec = specOf(wanted, options);
     const ticket = await admission.enter(tenant, spec.limits.memoryMb, signal);
     const container = await pool
@@ -43,8 +45,10 @@ export class Leases {
       });
     ticket.endTurn();
     onChange(this.active.add(spec.id).size);
+    const endMetering = meter.begin(tenant.name, spec.limits);
 
     const release = (): void => {
+      endMetering();
       this.active.delete(spec.id);
       onChange(this.active.size);
       clearTimeout(expiry);

@@ -39,6 +39,13 @@ export const MAX_OUTPUT_BYTES = 1 << 20;
 export const MAX_HISTORY = 1000;
 /** For each tenant. */
 export const MAX_ENDINGS_KEPT = 1000;
+/** For each subscription to all of a tenant's endings. */
+export const MAX_ENDINGS_UNREAD = 4096;
+/** In a list of sandboxes that is not read in pages. */
+export const MAX_LISTED = 10_000;
+/** Of a sandbox's `env`. */
+export const MAX_ENVIRONMENT_BYTES = 64 << 10;
+export const LABELS = { count: 16, keyLength: 64, valueLength: 256 } as const;
 export const MAX_KEPT_RESULT_BYTES = 32 << 20;
 
 export const COMMANDS = {
@@ -140,7 +147,7 @@ export function resolveLimits(wanted: WantedLimits): SandboxLimits {
   const memoryMb = given('memoryMb') ?? Math.max(DEFAULTS.memoryMb, 2 * (given('diskMb') ?? 0));
   return {
     memoryMb,
-    diskMb: given('diskMb') ?? Math.min(DEFAULTS.diskMb, Math.floor(memoryMb / 4)),
+    diskMb: given('diskMb') ?? Math.floor(memoryMb / 4),
     processes: given('processes') ?? DEFAULTS.processes,
     cpus: given('cpus') ?? DEFAULTS.cpus,
   };

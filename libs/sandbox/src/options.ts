@@ -4,6 +4,7 @@ import type { Runtime } from '#runtimes';
 import type { Tenant } from './admission.js';
 import type { FileInput } from './files/write-files.js';
 import { checkIdentity } from './helper/setup.js';
+import type { Label } from './labels.js';
 import { resolveLimits, type WantedLimits } from './limits.js';
 import type { SandboxSpec } from './sandbox.js';
 
@@ -13,6 +14,8 @@ export interface SandboxOptions {
   readonly image?: string | null;
   readonly uid?: number | null;
   readonly gid?: number | null;
+  readonly env?: readonly string[] | null;
+  readonly labels?: readonly Label[] | null;
   readonly files?: readonly FileInput[] | null;
   readonly limits?: WantedLimits | null;
   readonly ttlSeconds?: number | null;

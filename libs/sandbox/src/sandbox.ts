@@ -2,7 +2,7 @@ import { KeyedMutex } from '#async';
 import { CallboxError } from '#errors';
 import type { MemoryAccount } from '#memory';
 import type { Container } from '#runtimes';
-import type { Target } from '#syscalls';
+import { DEFAULT_ENVIRONMENT, type Target } from '#syscalls';
 import { Activity } from './activity.js';
 import { CallWatch } from './calls/call-watch.js';
 import { Caller } from './calls/caller.js';
@@ -11,6 +11,7 @@ import { NameTable, namesBoundBy } from './calls/name-table.js';
 import type { Observation } from './calls/observer.js';
 import type { CallReport } from './calls/report.js';
 import { Commands } from './commands/commands.js';
+import { mergeVariables } from './commands/spec.js';
 import { SandboxEnding } from './endings.js';
 import { FileTree } from './files/file-tree.js';
 import { FileWatches } from './files/file-watch.js';
@@ -22,6 +23,7 @@ import { Peeker } from './helper/peeker.js';
 import { assignCpus, checkIdentity, type Owner, ownWork, spawn } from './helper/setup.js';
 import { StepChannel } from './helper/steps.js';
 import { noteOwnSockets } from './inspect/sockets.js';
+import type { Label } from './labels.js';
 import type { SandboxLimits } from './limits.js';
 import { Tunnels } from './tunnels/tunnels.js';
 
@@ -72,8 +74,10 @@ export class Sandbox {
   createdAt = new Date().toISOString();
   expiresAt = this.createdAt;
   idleSeconds: number | undefined;
+  labels: readonly Label[] = [];
   /** How many uploads and downloads are in progress. */
   transfers = 0;
+  private env: readonly string[] = [];
   private readonly saves = new KeyedMutex<string>();
 
   /** Leaves the container to the caller if it fails. */
@@ -144,9 +148,25 @@ export class Sandbox {
     return this.target.abi.architecture;
   }
 
-  /** The image's own variables, as NAME=value. */
+  /** The image's variables and then the client's, as NAME=value. */
   get environment(): readonly string[] {
-    return this.container.environment;
+    return [...this.container.environment, ...this.env];
+  }
+
+  /** Before any program runs. */
+  setEnv(env: readonly string[]): void {
+    this.env = env;
+    this.target.environment = [...mergeVariables([...DEFAULT_ENVIRONMENT, ...env]).values()];
+  }
+
+  /**
+   * The result is true for as long as nothing can have run in the sandbox since this call. After any
+   * system call a controlled process may be running a program, so from then on it is always false.
+   */
+  watchForChange(): () => boolean {
+    const isUnused = this.activity.watchForUse();
+    const hadProcesses = this.commands.hasProcesses;
+    return () => isUnused() && !hadProcesses && this.dispatcher.history.isEmpty;
   }
 
   get imageId(): string | undefined {
@@ -197,7 +217,7 @@ export class Sandbox {
   }
 
   /** Resolves once nothing of the container is left. */
-  destroy(ending = new SandboxEnding('destroyed')): Promise<void> {
+  destroy(ending = new SandboxEnding(this, 'destroyed')): Promise<void> {
     this.activity.stopWatching();
     this.connection.end(ending.toError());
     return this.container.destroy();

@@ -1,13 +1,17 @@
 // Every sandbox of one server, from creation to expiry. Each lookup names the tenant that asks.
 import { EventEmitter } from 'node:events';
+import { Readable } from 'node:stream';
 import { CallboxError, messageOf } from '#errors';
 import { MemoryBudget } from '#memory';
 import type { Image } from '#runtimes';
 import type { Tenant, Ticket, Usage } from './admission.js';
-import { type Ending, Endings, SandboxEnding } from './endings.js';
+import { checkSandboxEnv } from './commands/spec.js';
+import { type Ending, Endings, isVisibleTo, SandboxEnding } from './endings.js';
 import { type NewFile, prepareFiles, writeFiles } from './files/write-files.js';
+import { checkOwnLabels, nextCreationTime } from './labels.js';
 import { checkIdle, checkTtl, DEFAULT_TTL_SECONDS, firstTtl } from './lifetime.js';
 import { type Lease, Leases } from './leases.js';
+import { Meter } from './meter.js';
 import { Partition, type PartitionOptions } from './partition.js';
 import { type Filler, Sandbox, type SandboxSpec } from './sandbox.js';
 import { type Requester, type SandboxOptions, specOf } from './options.js';
@@ -33,14 +37,11 @@ interface Registration {
   readonly tenant: string;
   readonly partition: Partition;
   readonly ticket: Ticket;
+  readonly endMetering: () => void;
   /** A lost sandbox is replaced by its error, since it no longer counts against any quota. */
   sandbox: Sandbox | CallboxError;
   removal?: Promise<void>;
   expiry?: NodeJS.Timeout;
-}
-
-function isVisible(entry: Registration, { name, reachesAllTenants = false }: Tenant): boolean {
-  return entry.tenant === name || reachesAllTenants;
 }
 
 function noHostFor({ name, isReserved }: Tenant): CallboxError {
@@ -60,12 +61,13 @@ export function noSuchSandbox(id: string): CallboxError {
 }
 
 export class Sandboxes {
-  readonly events = new EventEmitter<Events>();
+  readonly events = new EventEmitter<Events>().setMaxListeners(0);
+  readonly endings = new Endings();
+  readonly meter = new Meter();
   /** Creations are refused. Leases are not, since gradings in progress need them. */
   isDraining = false;
   /** A lost sandbox stays here until it expires, so that it answers SANDBOX_LOST. */
   private readonly entries = new Map<string, Registration>();
-  private readonly endings = new Endings();
   private readonly partitions: readonly Partition[];
   /** None if every host is reserved. */
   private readonly unreserved: Partition | undefined;
@@ -86,6 +88,7 @@ export class Sandboxes {
       this.partitions.flatMap((each) => (each.runtime.tenants ?? []).map((name) => [name, each])),
     );
     this.leases = new Leases({
+      meter: this.meter,
       onChange: (count) => this.events.emit('leased', count),
       onLeftovers: (id, error) => this.warnOfLeftovers(id, error),
     });
@@ -142,6 +145,8 @@ export class Sandboxes {
     const ttlSeconds = firstTtl(wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS, tenant);
     const idleSeconds = checkIdle(wanted.idleSeconds ?? undefined);
     const files = prepareFiles(wanted.files ?? []);
+    const labels = checkOwnLabels(wanted.labels ?? []);
+    const env = checkSandboxEnv(wanted.env ?? []);
     if (!this.isAccepting) {
       throw STOPPING;
     }
@@ -154,6 +159,8 @@ export class Sandboxes {
       },
     );
     ticket.endTurn();
+    sandbox.labels = labels;
+    sandbox.setEnv(env);
 
     if (!this.isClosed) {
       partition.pool.noteDemand(spec);
@@ -161,7 +168,12 @@ export class Sandboxes {
 
     const { id, image } = sandbox;
     this.options.log.info({ request, tenant: tenant.name, sandbox: id, image }, 'sandbox created');
-    this.keep(sandbox, { tenant: tenant.name, partition, ticket, sandbox }, ttlSeconds);
+    const endMetering = this.meter.begin(tenant.name, spec.limits, sandbox);
+    this.keep(
+      sandbox,
+      { tenant: tenant.name, partition, ticket, endMetering, sandbox },
+      ttlSeconds,
+    );
     if (idleSeconds) {
       sandbox.idleSeconds = idleSeconds;
       sandbox.activity.watch(idleSeconds * 1000, () => this.discard(id, 'idle'));
@@ -176,7 +188,7 @@ export class Sandboxes {
 
   get(id: string, tenant: Tenant): Sandbox {
     const entry = this.entries.get(id);
-    if (!entry || !isVisible(entry, tenant)) {
+    if (!entry || !isVisibleTo(tenant, entry.tenant)) {
       throw this.endings.find(id, tenant)?.toError() ?? noSuchSandbox(id);
     }
     if (entry.sandbox instanceof CallboxError) {
@@ -187,11 +199,21 @@ export class Sandboxes {
   }
 
   /** Yields once. The sandbox may also be one that has ended lately. */
-  watchEnding(id: string, tenant: Tenant, signal: AbortSignal): AsyncGenerator<SandboxEnding> {
-    if (!this.endings.find(id, tenant)) {
-      this.get(id, tenant);
-    }
-    return this.endings.watch(id, tenant, signal);
+  watchEnding(
+    id: string,
+    tenant: Tenant,
+    signal: AbortSignal,
+  ): AsyncIterableIterator<SandboxEnding> {
+    const known = this.endings.find(id, tenant);
+    return known
+      ? Readable.from([known])[Symbol.asyncIterator]()
+      : this.endings.next(this.get(id, tenant).id, signal);
+  }
+
+  /** Of one that runs here or has ended here lately. */
+  creationTimeOf(id: string, tenant: Tenant): string | undefined {
+    const running = this.list(tenant).find((each) => each.id === id);
+    return (running ?? this.endings.find(id, tenant))?.createdAt;
   }
 
   /** Those of the hosts that the tenant may use. */
@@ -201,7 +223,7 @@ export class Sandboxes {
 
   list(tenant: Tenant): Sandbox[] {
     return [...this.entries.values()].flatMap((entry) =>
-      isVisible(entry, tenant) && entry.sandbox instanceof Sandbox ? entry.sandbox : [],
+      isVisibleTo(tenant, entry.tenant) && entry.sandbox instanceof Sandbox ? entry.sandbox : [],
     );
   }
 
@@ -225,7 +247,7 @@ export class Sandboxes {
   /** The sandbox is unreachable at once. Resolves, with whether it existed, once it is removed. */
   async destroy(id: string, { tenant, request }: Requester): Promise<boolean> {
     const entry = this.entries.get(id);
-    if (!entry || !isVisible(entry, tenant)) {
+    if (!entry || !isVisibleTo(tenant, entry.tenant)) {
       return false;
     }
     await this.forget(id, 'destroyed', request).finally(entry.ticket.refunded);
@@ -275,7 +297,7 @@ export class Sandboxes {
     const sandbox = await partition.take(spec);
     try {
       sandbox.chargeTo(this.memory.of(tenant.name).newPart('this sandbox'));
-      sandbox.createdAt = new Date().toISOString();
+      sandbox.createdAt = nextCreationTime();
       await fill?.(sandbox);
       await writeFiles(sandbox.connection, files, spec.owner, spec.limits);
       signal?.throwIfAborted();
@@ -297,7 +319,7 @@ export class Sandboxes {
           { tenant: entry.tenant, sandbox: id, reason: message },
           'sandbox lost',
         );
-        this.remove(entry, new SandboxEnding('lost', message)).catch((error: unknown) =>
+        this.remove(entry, 'lost', message).catch((error: unknown) =>
           this.warnOfLeftovers(id, error),
         );
         // Copy the error without its stack frames, which would keep the sandbox in memory.
@@ -322,16 +344,18 @@ export class Sandboxes {
         { request, tenant: entry.tenant, sandbox: id, ending },
         'sandbox ended',
       );
-      await this.remove(entry, new SandboxEnding(ending));
+      await this.remove(entry, ending);
     }
   }
 
-  private remove(entry: Registration, ending: SandboxEnding): Promise<void> {
+  private remove(entry: Registration, why: Ending, message?: string): Promise<void> {
     const { sandbox, ticket } = entry;
     if (!entry.removal && sandbox instanceof Sandbox) {
+      const ending = new SandboxEnding(sandbox, why, message);
+      entry.endMetering();
       ticket.refund();
       entry.removal = sandbox.destroy(ending).finally(ticket.release);
-      this.endings.add(sandbox.id, entry.tenant, ending);
+      this.endings.add(entry.tenant, ending);
       this.events.emit('ended', sandbox, ending.ending);
     }
     return entry.removal as Promise<void>;

@@ -28,6 +28,7 @@ const COPIED = [
   'checkpoint_pages',
   'chunks',
   'chunk_uses',
+  'totals',
 ] as const satisfies readonly (keyof Tables)[];
 
 const MAX_NAMES_SHOWN = 5;

@@ -36,3 +36,4 @@ export {
 export type { SubmissionRecord } from './submissions.js';
 export type { BlobKind, NodeState } from './tables.js';
 export { ADMINISTRATOR, type Payer, type QuotaChanges, type TenantRecord } from './tenants.js';
+export { dayOf, type Period, type TenantTotals, type Totals } from './totals.js';

@@ -17,6 +17,7 @@ import { Students } from './students.js';
 import { Submissions } from './submissions.js';
 import type { BlobKind, Database } from './tables.js';
 import { Tenants } from './tenants.js';
+import { TenantTotals } from './totals.js';
 
 /** Everything that outlives a server. Any number of processes may have it open. */
 export class Store {
@@ -31,6 +32,7 @@ export class Store {
   readonly backlog: Backlog;
   readonly checkpoints: Checkpoints;
   readonly nodes: Nodes;
+  readonly totals: TenantTotals;
 
   /** Makes the database, or brings it up to this version. */
   static async open({ dataDir, databaseUrl }: StoreSettings, log?: StoreLog): Promise<Store> {
@@ -51,6 +53,7 @@ export class Store {
     this.backlog = new Backlog(database);
     this.checkpoints = new Checkpoints(database);
     this.nodes = new Nodes(database);
+    this.totals = new TenantTotals(database);
   }
 
   /** `owner` is the id of a record that the caller has already been given. */

@@ -129,6 +129,17 @@ export interface Tables {
     /** The pages that name it. */
     uses: number;
   };
+  /** What one server process has counted for a tenant on one day, in UTC. */
+  totals: {
+    tenant: string;
+    day: string;
+    writer: string;
+    starts: number;
+    running_ms: number;
+    memory_mb_ms: number;
+    cpu_limit_ms: number;
+    cpu_ms: number;
+  };
   nodes: {
     id: string;
     url: string;

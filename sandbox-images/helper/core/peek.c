@@ -14,6 +14,7 @@
 #include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -48,6 +49,17 @@ static int peek_statx(const char *path, int flags, struct buffer *reply) {
         return errno;
     }
     put_raw(reply, &status, sizeof status);
+    return 0;
+}
+
+static int peek_used_bytes(const char *path, struct buffer *reply) {
+    struct statvfs status;
+    if (statvfs(path, &status) < 0) {
+        return errno;
+    }
+    // A read-only one is the image's, and may be a whole disk of the host's.
+    bool is_own = !(status.f_flag & ST_RDONLY);
+    put_u64(reply, is_own ? (status.f_blocks - status.f_bfree) * status.f_frsize : 0);
     return 0;
 }
 
@@ -111,6 +123,8 @@ static int peek(struct reader *request, struct buffer *reply) {
         return compare_files(request, reply);
     case PEEK_SOCKET:
         return peek_socket(request, reply);
+    case PEEK_USED_BYTES:
+        return peek_used_bytes(take_string(request), reply);
     }
     die("an unknown kind of peek");
 }

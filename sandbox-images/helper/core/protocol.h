@@ -116,6 +116,7 @@ enum peek_kind {
     PEEK_STATX_FOLLOW,
     PEEK_COMPARE_FILES,
     PEEK_SOCKET,
+    PEEK_USED_BYTES,
 };
 
 enum job_kind {

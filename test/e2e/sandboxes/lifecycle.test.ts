@@ -144,3 +144,25 @@ test('the smallest sandbox that may be asked for works', async () => {
   ]);
   await expect(box.spawn()).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
 });
+
+test('usage follows the memory, CPU time and files of a sandbox', async () => {
+  const { id } = await mutate('createSandbox', {}, 'id');
+  const fields = 'usage { memoryBytes cpuMs diskBytes workBytes }';
+  const read = async () => (await gql(`{ sandbox(id: "${id}") { ${fields} } }`)).sandbox.usage;
+  const run = (command) => mutate('runCommand', { sandbox: id, command }, 'verdict');
+  const before = await read();
+
+  await run({ shell: 'head -c 3145728 /dev/zero > a; head -c 1048576 /dev/zero > /tmp/b' });
+  await run({ shell: 'while :; do :; done', limits: { cpuMs: 200 } });
+  const hold = 'x=$(head -c 8388608 /dev/zero | tr "\\0" a); touch held; sleep 60; echo $x';
+  await mutate('startCommand', { sandbox: id, command: { shell: hold } }, 'id');
+  await run({ shell: 'until [ -e held ]; do sleep 0.02; done' });
+  const after = await read();
+
+  expect(after.workBytes - before.workBytes).toBe(3 << 20);
+  expect(after.diskBytes - before.diskBytes).toBe(4 << 20);
+  expect(after.cpuMs - before.cpuMs).toBeGreaterThan(150);
+  expect(after.memoryBytes - before.memoryBytes).toBeGreaterThan(11 << 20);
+  expect(after.memoryBytes).toBeLessThan(100 << 20);
+  await mutate('destroySandbox', { id });
+});

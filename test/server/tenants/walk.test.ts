@@ -64,8 +64,12 @@ const ANSWERED_TO_TOKENS = ['deletePreview'];
 
 const ADMINISTRATORS = ['nodes'];
 
+/** Subscriptions that are silent until something of the tenant's own happens. environments/labels.test.ts has a stranger for each. */
+const SILENT = ['anySandboxEnded'];
+
 const NOT_FOR_TOKENS = [
   ...ADMINISTRATORS,
+  ...SILENT,
   ...Object.keys(ANSWERS),
   'extendSandbox',
   'createSandboxToken',
@@ -245,9 +249,10 @@ test('every root field, and every id that a client can give, has a rule in this 
 
   expect(fields.length).toBeGreaterThan(250);
   expect(ids.sort()).toEqual([...IDS_WITHIN_A_SANDBOX, 'SandboxInput.from'].sort());
-  expect(pointless.map(({ name }) => name).filter((name) => !(name in ANSWERS))).toEqual(
-    ADMINISTRATORS,
-  );
+  expect(pointless.map(({ name }) => name).filter((name) => !(name in ANSWERS))).toEqual([
+    ...ADMINISTRATORS,
+    ...SILENT,
+  ]);
 });
 
 test.each([
@@ -271,7 +276,7 @@ test("to another tenant's key, every field answers as if the sandbox had never e
       expect((await send(victim)).data).toEqual({ [name]: ANSWERS[name]() });
     } else if (ADMINISTRATORS.includes(name)) {
       expect([name, codeOf(await send(victim))]).toEqual([name, 'FORBIDDEN']);
-    } else {
+    } else if (!SILENT.includes(name)) {
       await expectNotFound(name, send);
     }
   });

@@ -5,6 +5,7 @@ import type { BytesValue, LongValue } from '#syscalls';
 export interface SandboxSnapshotArgs { readonly path: BytesValue | null; readonly maxEntries: number | null }
 export interface SandboxHistoryArgs { readonly last: number | null }
 export interface SandboxArgs { readonly id: string }
+export interface SandboxesArgs { readonly labels?: ReadonlyArray<LabelInput> | null; readonly first?: number | null; readonly after?: string | null }
 export interface AssignmentsArgs { readonly first: number | null; readonly after?: string | null }
 export interface AssignmentArgs { readonly id: string }
 export interface SubmissionArgs { readonly id: string; readonly view: SubmissionView }
@@ -48,12 +49,15 @@ export interface BatchResultSnapshotArgs { readonly path: BytesValue | null; rea
 export interface CallFinishedArgs { readonly sandbox: string; readonly id?: string | null }
 export interface CommandOutputArgs { readonly command: string; readonly offset: LongValue | null }
 export interface SandboxEndedArgs { readonly sandbox: string }
+export interface AnySandboxEndedArgs { readonly labels?: ReadonlyArray<LabelInput> | null }
 export interface FileChangesArgs { readonly sandbox: string; readonly path: BytesValue | null }
 export interface SubmissionProgressArgs { readonly id: string; readonly view: SubmissionView }
+export interface TenantTotalsArgs { readonly from?: string | null; readonly to?: string | null }
 export interface AssignmentSubmissionsArgs { readonly first: number | null; readonly after?: string | null; readonly view: SubmissionView }
 export interface PublicationStudentsArgs { readonly first: number | null; readonly after?: string | null }
+export interface LabelInput { readonly key: string; readonly value: string }
 export type SubmissionView = 'INSTRUCTOR' | 'STUDENT' | 'STUDENT_AFTER_DUE_DATE' | 'STUDENT_AFTER_PUBLISHED';
-export interface SandboxInput { readonly image?: string | null; readonly uid: number | null; readonly gid: number | null; readonly files?: ReadonlyArray<FileInput> | null; readonly limits?: SandboxLimitsInput | null; readonly ttlSeconds: number | null; readonly idleSeconds?: number | null; readonly throwaway: boolean | null; readonly from?: string | null }
+export interface SandboxInput { readonly image?: string | null; readonly uid: number | null; readonly gid: number | null; readonly files?: ReadonlyArray<FileInput> | null; readonly env?: ReadonlyArray<string> | null; readonly labels?: ReadonlyArray<LabelInput> | null; readonly limits?: SandboxLimitsInput | null; readonly ttlSeconds: number | null; readonly idleSeconds?: number | null; readonly throwaway: boolean | null; readonly from?: string | null }
 export interface FileInput { readonly path: BytesValue; readonly data: BytesValue; readonly mode?: string | null }
 export interface CommandInput { readonly argv?: ReadonlyArray<string> | null; readonly shell?: string | null; readonly env?: ReadonlyArray<string> | null; readonly cwd?: BytesValue | null; readonly uid?: number | null; readonly gid?: number | null; readonly groups?: ReadonlyArray<number> | null; readonly stdin?: BytesValue | null; readonly tty: boolean | null; readonly terminal?: TerminalSizeInput | null; readonly limits?: CommandLimitsInput | null; readonly trace: boolean | null; readonly findings: boolean | null; readonly faults?: ReadonlyArray<FaultInput> | null; readonly deny?: ReadonlyArray<string> | null; readonly spareShell: boolean | null }
 export type Signal = 'SIGHUP' | 'SIGINT' | 'SIGQUIT' | 'SIGILL' | 'SIGTRAP' | 'SIGABRT' | 'SIGBUS' | 'SIGFPE' | 'SIGKILL' | 'SIGUSR1' | 'SIGSEGV' | 'SIGUSR2' | 'SIGPIPE' | 'SIGALRM' | 'SIGTERM' | 'SIGSTKFLT' | 'SIGCHLD' | 'SIGCONT' | 'SIGSTOP' | 'SIGTSTP' | 'SIGTTIN' | 'SIGTTOU' | 'SIGURG' | 'SIGXCPU' | 'SIGXFSZ' | 'SIGVTALRM' | 'SIGPROF' | 'SIGWINCH' | 'SIGIO' | 'SIGPWR' | 'SIGSYS' | 'SIGCANCEL' | 'SIGSETXID' | 'SIGRTMIN' | 'SIGRTMIN_1' | 'SIGRTMIN_2' | 'SIGRTMIN_3' | 'SIGRTMIN_4' | 'SIGRTMIN_5' | 'SIGRTMIN_6' | 'SIGRTMIN_7' | 'SIGRTMIN_8' | 'SIGRTMIN_9' | 'SIGRTMIN_10' | 'SIGRTMIN_11' | 'SIGRTMIN_12' | 'SIGRTMIN_13' | 'SIGRTMIN_14' | 'SIGRTMIN_15' | 'SIGRTMIN_16' | 'SIGRTMIN_17' | 'SIGRTMIN_18' | 'SIGRTMIN_19' | 'SIGRTMIN_20' | 'SIGRTMIN_21' | 'SIGRTMIN_22' | 'SIGRTMIN_23' | 'SIGRTMIN_24' | 'SIGRTMIN_25' | 'SIGRTMIN_26' | 'SIGRTMIN_27' | 'SIGRTMIN_28' | 'SIGRTMIN_29' | 'SIGRTMAX';

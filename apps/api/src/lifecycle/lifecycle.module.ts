@@ -4,6 +4,7 @@ import { ClusterModule } from '../cluster/cluster.module.js';
 import { ForwardingModule } from '../cluster/forwarding/forwarding.module.js';
 import { GradingModule } from '../grading/grading.module.js';
 import { HostsModule } from '../hosts/hosts.module.js';
+import { PersistenceModule } from '../persistence/persistence.module.js';
 import { RequestsModule } from '../requests/requests.module.js';
 import { DrainService } from './drain.service.js';
 import { ShutdownService } from './shutdown.service.js';
@@ -15,6 +16,7 @@ import { ShutdownService } from './shutdown.service.js';
     ForwardingModule,
     GradingModule,
     HostsModule,
+    PersistenceModule,
     RequestsModule,
   ],
   providers: [DrainService, ShutdownService],

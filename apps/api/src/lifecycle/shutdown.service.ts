@@ -11,6 +11,7 @@ import type { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Checkpoints } from '#checkpoints';
 import { Cluster } from '#cluster';
 import { Grading } from '#grading-worker';
+import { TotalsRecorder } from '#persistence';
 import { Sandboxes } from '#sandbox';
 import { PeerUpgrades } from '../cluster/forwarding/peer-upgrades.js';
 
@@ -25,6 +26,7 @@ export class ShutdownService implements BeforeApplicationShutdown, OnApplication
     @Inject(Cluster) private readonly cluster: Cluster | null,
     private readonly grading: Grading,
     private readonly sandboxes: Sandboxes,
+    private readonly totals: TotalsRecorder,
     private readonly checkpoints: Checkpoints,
     private readonly peerUpgrades: PeerUpgrades,
     private readonly http: HttpAdapterHost<FastifyAdapter>,
@@ -36,6 +38,7 @@ export class ShutdownService implements BeforeApplicationShutdown, OnApplication
     // Sandboxes next: that ends the blocked calls that requests are waiting for.
     await this.sandboxes.close();
     await this.cluster?.announce('stopped');
+    await this.totals.close();
     await this.checkpoints.close();
 
     this.timers = [

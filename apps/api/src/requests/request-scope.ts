@@ -9,7 +9,10 @@ import { Reservation } from '#memory';
 import type { Image } from '#runtimes';
 import {
   type Activity,
+  checkLabels,
+  EndingFeed,
   type Filler,
+  type Label,
   noSuchSandbox,
   type Sandbox,
   type SandboxEnding,
@@ -20,6 +23,7 @@ import {
 import type { Access, Holder } from '../auth/access.js';
 import { notForTokens } from '../auth/rights.js';
 import type { ClientResources } from './client-resources.js';
+import { Listing } from './listing.js';
 import { ResponseSize } from './response-size.js';
 
 /** Every request is charged this much, which is all that a small one needs. */
@@ -54,6 +58,7 @@ export class RequestScope implements Holder {
   currentId: string | undefined;
   private readonly used = new Set<Activity>();
   private endListeners: ((isAnswered: boolean) => void)[] | undefined;
+  private ownListing: Listing | undefined;
   private ending: CallboxError | undefined;
   private readonly controller = new AbortController();
   private readonly onCutOff: ScopeOptions['onCutOff'];
@@ -153,9 +158,17 @@ export class RequestScope implements Holder {
     this.used.forEach((activity) => activity.note());
   }
 
-  list(): Sandbox[] {
+  /** The endings of all of the tenant's sandboxes on this server. */
+  watchEndings(labels: readonly Label[]): EndingFeed {
+    this.checkKey('anySandboxEnded');
+    const feed = new EndingFeed(this.sandboxes.endings, this.tenant, checkLabels(labels));
+    this.whenOver(() => void feed.return());
+    return feed;
+  }
+
+  get listing(): Listing {
     this.checkKey('sandboxes');
-    return this.sandboxes.list(this.tenant);
+    return (this.ownListing ??= new Listing(this.sandboxes, this.tenant));
   }
 
   images(): Promise<Image[]> {

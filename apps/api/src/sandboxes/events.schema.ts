@@ -1,5 +1,7 @@
 export const EVENT_TYPES = /* GraphQL */ `
   type SandboxEnding {
+    sandbox: ID!
+    labels: [Label!]!
     reason: SandboxEndReason!
     "For people. The wording may change."
     message: String!
@@ -33,6 +35,8 @@ export const EVENT_TYPES = /* GraphQL */ `
   extend type Subscription {
     "One event, when the sandbox ends, or at once if it has ended lately."
     sandboxEnded(sandbox: ID!): SandboxEnding!
+    "An event for each of the tenant's sandboxes that ends from now on, and has all these labels."
+    anySandboxEnded(labels: [LabelInput!]): SandboxEnding!
     """
     Changes at and below a path, whatever makes them. The first event has none, and says that the
     watch has begun. It completes when the sandbox ends.

@@ -1,3 +1,4 @@
+import { Inject } from '@nestjs/common';
 import {
   Args,
   Context,
@@ -9,7 +10,14 @@ import {
   Subscription,
 } from '@nestjs/graphql';
 import { Checkpoints } from '#checkpoints';
-import { resolveLimits, type Sandbox, type SandboxEnding } from '#sandbox';
+import { followEndings, Router } from '#cluster';
+import {
+  readUsage,
+  resolveLimits,
+  type ResourceUsage,
+  type Sandbox,
+  type SandboxEnding,
+} from '#sandbox';
 import type { Data } from '#syscalls';
 import type {
   CreateSandboxArgs,
@@ -17,12 +25,17 @@ import type {
   ExtendSandboxArgs,
   SandboxArgs,
   SandboxEndedArgs,
+  SandboxesArgs,
+  AnySandboxEndedArgs,
 } from '../graphql/args.generated.js';
 import type { RequestContext } from '../graphql/context.js';
 
 @Resolver('Sandbox')
 export class SandboxesResolver {
-  constructor(private readonly checkpoints: Checkpoints) {}
+  constructor(
+    private readonly checkpoints: Checkpoints,
+    @Inject(Router) private readonly router: Router | null,
+  ) {}
 
   @Query()
   sandbox(@Args() { id }: SandboxArgs, @Context() { scope }: RequestContext): Sandbox {
@@ -30,8 +43,8 @@ export class SandboxesResolver {
   }
 
   @Query()
-  sandboxes(@Context() { scope }: RequestContext): Sandbox[] {
-    return scope.list();
+  sandboxes(@Args() args: SandboxesArgs, @Context() { scope }: RequestContext): Promise<Sandbox[]> {
+    return scope.listing.list(args);
   }
 
   @Mutation()
@@ -68,6 +81,23 @@ export class SandboxesResolver {
     @Context() { scope }: RequestContext,
   ): AsyncIterableIterator<SandboxEnding> {
     return scope.watchEnding(sandbox);
+  }
+
+  @Subscription('anySandboxEnded', { resolve: (ending: SandboxEnding) => ending })
+  async anySandboxEnded(
+    @Args() { labels }: AnySandboxEndedArgs,
+    @Context() { scope }: RequestContext,
+  ): Promise<AsyncIterableIterator<SandboxEnding>> {
+    const feed = scope.watchEndings(labels ?? []);
+    if (this.router) {
+      await followEndings(this.router, feed);
+    }
+    return feed;
+  }
+
+  @ResolveField()
+  usage(@Parent() sandbox: Sandbox): Promise<ResourceUsage> {
+    return readUsage(sandbox.peeker);
   }
 
   @ResolveField()

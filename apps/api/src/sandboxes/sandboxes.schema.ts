@@ -8,6 +8,10 @@ export const SANDBOX_TYPES = /* GraphQL */ `
     uid: Int = 1000
     gid: Int = 1000
     files: [FileInput!]
+    "NAME=value, for every command and process."
+    env: [String!]
+    "Your own notes, to find it by. A token can read them."
+    labels: [LabelInput!]
     limits: SandboxLimitsInput
     ttlSeconds: Int = 600
     """
@@ -19,10 +23,32 @@ export const SANDBOX_TYPES = /* GraphQL */ `
     throwaway: Boolean = false
   }
 
+  input LabelInput {
+    key: String!
+    value: String!
+  }
+
+  type Label {
+    key: String!
+    value: String!
+  }
+
+  "What a sandbox uses at this moment."
+  type SandboxUsage {
+    "Of its processes and its files, which limits.memoryMb bounds together."
+    memoryBytes: Long!
+    "Of all its processes since it started, ended ones too."
+    cpuMs: Long!
+    "Of all that is written in it."
+    diskBytes: Long!
+    "The part of that which is in /work, and which limits.diskMb bounds."
+    workBytes: Long!
+  }
+
   input SandboxLimitsInput {
     "For all processes and files together."
     memoryMb: Int
-    "The size of each of /work, /tmp and /dev/shm."
+    "The size of each of /work, /tmp and /dev/shm. Left out: a quarter of memoryMb."
     diskMb: Int
     "Processes and threads."
     processes: Int
@@ -52,7 +78,9 @@ export const SANDBOX_TYPES = /* GraphQL */ `
     createdAt: String!
     expiresAt: String!
     idleSeconds: Int
+    labels: [Label!]!
     limits: SandboxLimits!
+    usage: SandboxUsage!
     "Each limit or guarantee that the host could not apply. Normally none."
     unenforced: [String!]!
     "What controlled processes, and the programs that they exec, wrote to descriptor 1."
@@ -71,8 +99,15 @@ export const SANDBOX_TYPES = /* GraphQL */ `
 
   type Query {
     sandbox(id: ID!): Sandbox!
-    "The live sandboxes, oldest first."
-    sandboxes: [Sandbox!]!
+    "Oldest first."
+    sandboxes(
+      "All of them must match."
+      labels: [LabelInput!]
+      "At most 1,000. Left out: all."
+      first: Int
+      "The id of the last one of the page before."
+      after: String
+    ): [Sandbox!]!
   }
 
   type Mutation {

@@ -1,10 +1,11 @@
 import { Inject } from '@nestjs/common';
 import { Args, Context, Mutation, Parent, Query, ResolveField, Resolver } from '@nestjs/graphql';
 import { Cluster } from '#cluster';
+import { TotalsRecorder } from '#persistence';
 import { checkRange, type Sandbox, type Usage } from '#sandbox';
-import { ADMINISTRATOR, type Quotas, Store } from '#store';
+import { ADMINISTRATOR, type Quotas, Store, type Totals } from '#store';
 import { Authenticator } from '../auth/authenticator.js';
-import type { CreateSandboxTokenArgs } from '../graphql/args.generated.js';
+import type { CreateSandboxTokenArgs, TenantTotalsArgs } from '../graphql/args.generated.js';
 import type { RequestContext } from '../graphql/context.js';
 
 const DEFAULT_TOKEN_TTL_SECONDS = 600;
@@ -61,5 +62,15 @@ export class TenantsResolver {
   tenant(@Parent() sandbox: Sandbox, @Context() { scope }: RequestContext): string | undefined {
     const name = scope.tenantOf(sandbox);
     return name === ADMINISTRATOR ? undefined : name;
+  }
+}
+
+@Resolver('Tenant')
+export class TotalsResolver {
+  constructor(private readonly recorder: TotalsRecorder) {}
+
+  @ResolveField()
+  totals(@Parent() { name }: TenantView, @Args() period: TenantTotalsArgs): Promise<Totals> {
+    return this.recorder.read(name, period);
   }
 }

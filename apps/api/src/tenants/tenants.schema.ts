@@ -11,6 +11,22 @@ export const TENANT_TYPES = /* GraphQL */ `
     name: String!
     quotas: Quotas!
     usage: QuotaUsage!
+    "From one day to another, both included, written as 2027-01-31 and in UTC. Left out: no bound."
+    totals(from: String, to: String): TenantTotals!
+  }
+
+  "What a tenant's sandboxes have used, those of grading included."
+  type TenantTotals {
+    "How often a sandbox has started."
+    starts: Long!
+    "The time that they ran, added up."
+    runningSeconds: Float!
+    "Each one's time, multiplied by its limits.memoryMb."
+    memoryMbSeconds: Float!
+    "Each one's time, multiplied by its limits.cpus."
+    cpuLimitSeconds: Float!
+    "The CPU time that their processes used, without that of grading."
+    cpuSeconds: Float!
   }
 
   type Quotas {

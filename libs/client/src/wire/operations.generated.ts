@@ -8,7 +8,7 @@ export interface Queries {
     result: Types.SandboxInfo;
   };
   sandboxes: {
-    args: object;
+    args: { readonly labels?: readonly Types.LabelInput[]; readonly first?: number; readonly after?: string; };
     result: Types.SandboxInfo[];
   };
   images: {
@@ -195,6 +195,10 @@ export interface Subscriptions {
   };
   sandboxEnded: {
     args: { readonly sandbox: string; };
+    result: Types.SandboxEnding;
+  };
+  anySandboxEnded: {
+    args: { readonly labels?: readonly Types.LabelInput[]; };
     result: Types.SandboxEnding;
   };
   fileChanges: {

@@ -22,6 +22,10 @@ export class History {
   private compacted = 0;
   private keptBytes = 0;
 
+  get isEmpty(): boolean {
+    return this.total === 0;
+  }
+
   get hasInFlight(): boolean {
     return this.inFlight.size > 0;
   }

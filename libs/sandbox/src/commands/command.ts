@@ -40,6 +40,7 @@ export interface CommandSandbox {
 
 /** What a command needs from the sandbox's list of commands. */
 export interface CommandRegistry {
+  cpuMs: number;
   /** Whether this many more bytes may be kept. */
   makeRoom(bytes: number): boolean;
   /** The command has no process left. */
@@ -283,6 +284,7 @@ export class Command {
       this.finder,
     );
 
+    this.registry.cpuMs += result.usage.cpuMs;
     const isStopped =
       !SPARES_SURVIVORS.includes(result.verdict) ||
       ending.reason !== 'NONE' ||

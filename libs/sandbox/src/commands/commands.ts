@@ -35,6 +35,8 @@ type SandboxParts = CommandSandbox &
   };
 
 export class Commands implements CommandRegistry {
+  /** What those that have ended have used. */
+  cpuMs = 0;
   /** Oldest first. */
   private readonly kept = new Map<string, Command>();
   /** Those with a process left, survivors included. */

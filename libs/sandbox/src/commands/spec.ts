@@ -13,7 +13,7 @@ import type { TerminalSize } from '../helper/jobs.js';
 import { JobKind } from '../helper/protocol.js';
 import { checkIdentity, type Identity, type Owner, putIdentity } from '../helper/setup.js';
 import type { FrameWriter } from '../helper/wire.js';
-import { checkRange, COMMANDS, RANGES } from '../limits.js';
+import { checkRange, COMMANDS, MAX_ENVIRONMENT_BYTES, RANGES } from '../limits.js';
 import { putTracing, type Tracing, type TracingInput, tracingOf } from '../tracing/rules.js';
 
 const SHELL = '/bin/sh';
@@ -102,8 +102,8 @@ function argvOf({ argv, shell }: CommandInput): readonly string[] {
   return argv.map((argument, index) => checkString(`argv[${index}]`, argument));
 }
 
-function environmentOf(input: CommandInput, inherited: readonly string[]): Map<string, string> {
-  const own = (input.env ?? []).map((entry, index) => {
+function checkVariables(entries: readonly string[]): string[] {
+  return entries.map((entry, index) => {
     if (entry.indexOf('=') < 1) {
       throw badInput(
         `env[${index}] is ${JSON.stringify(entry.slice(0, 80))}. Write it as NAME=value.`,
@@ -111,13 +111,30 @@ function environmentOf(input: CommandInput, inherited: readonly string[]): Map<s
     }
     return checkString(`env[${index}]`, entry);
   });
-  const entries = [
+}
+
+/** For the variables that a sandbox gives to all of its programs. */
+export function checkSandboxEnv(entries: readonly string[]): string[] {
+  if (entries.reduce((sum, text) => sum + Buffer.byteLength(text) + 1, 0) > MAX_ENVIRONMENT_BYTES) {
+    throw limitExceeded(
+      `A sandbox's env may have ${MAX_ENVIRONMENT_BYTES} bytes. Send more as a file.`,
+    );
+  }
+  return checkVariables(entries);
+}
+
+/** By name. Of two that have the same name, the later one counts. */
+export function mergeVariables(entries: readonly string[]): Map<string, string> {
+  return new Map(entries.map((entry) => [entry.split('=', 1)[0] ?? '', entry]));
+}
+
+function environmentOf(input: CommandInput, inherited: readonly string[]): Map<string, string> {
+  return mergeVariables([
     ...DEFAULT_ENVIRONMENT,
     ...(input.tty ? [TERMINAL_TYPE] : []),
     ...inherited,
-    ...own,
-  ];
-  return new Map(entries.map((entry) => [entry.split('=', 1)[0] ?? '', entry]));
+    ...checkVariables(input.env ?? []),
+  ]);
 }
 
 export function checkTerminalSize({ rows, columns }: Wanted<TerminalSize>): TerminalSize {

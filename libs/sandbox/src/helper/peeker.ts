@@ -67,6 +67,12 @@ export class Peeker {
     return isWhole ? extendedStatus.read(bytes, this.abi) : undefined;
   }
 
+  /** Of the writable file system that has the path. */
+  async usedBytes(path: string): Promise<number | undefined> {
+    const bytes = await this.atPath(Peek.USED_BYTES, path);
+    return bytes?.length === 8 ? Number(bytes.readBigUInt64LE()) : undefined;
+  }
+
   /** 0 if both share an open file description. Otherwise -1 or 1, in an order that is stable. */
   async compare(first: OpenFile, second: OpenFile): Promise<number | undefined> {
     const bytes = await this.ask((frame) =>

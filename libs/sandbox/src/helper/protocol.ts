@@ -63,6 +63,7 @@ export const Peek = {
   STATX_FOLLOW: 4,
   COMPARE_FILES: 5,
   SOCKET: 6,
+  USED_BYTES: 7,
 } as const;
 
 /** In the order of their numbers. */

@@ -14,6 +14,7 @@ import * as nodes from './0004-nodes.js';
 import * as administrator from './0005-administrator.js';
 import * as reservations from './0006-reservations.js';
 import * as publications from './0007-publications.js';
+import * as totals from './0008-totals.js';
 
 const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0001-tenants': tenants,
@@ -23,6 +24,7 @@ const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0005-administrator': administrator,
   '0006-reservations.additive': reservations,
   '0007-publications': publications,
+  '0008-totals.additive': totals,
 };
 
 export const TABLE = 'migrations';

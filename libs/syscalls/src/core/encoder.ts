@@ -14,6 +14,8 @@ export interface Target {
   /** Addresses in every controlled process: the RECORD handler, and the code that it returns to. */
   readonly signalHandler: bigint;
   readonly signalRestorer: bigint;
+  /** What a program gets from an exec call that is given none. Left out: DEFAULT_ENVIRONMENT. */
+  environment?: readonly string[];
 }
 
 /** A place in the input that the helper fills in, since only it knows the value. */

@@ -7,8 +7,8 @@ export type Rule =
   | { readonly kind: 'named'; readonly argument: string; readonly becomesCurrent: boolean }
   /** It makes a sandbox. */
   | { readonly kind: 'new' }
-  /** Each node has a part of the list. */
-  | { readonly kind: 'all' }
+  /** Each node has a part of the list. The argument is the id that the list goes on from. */
+  | { readonly kind: 'all'; readonly argument: string }
   /** Any node can run it. */
   | { readonly kind: 'any' };
 
@@ -23,7 +23,7 @@ function named(argument: string, becomesCurrent = false): Rule {
 /** Rules for the root fields that have no `sandbox` or `command` argument to route by. */
 const RULES = new Map<string, Rule>([
   ['sandbox', named('id')],
-  ['sandboxes', { kind: 'all' }],
+  ['sandboxes', { kind: 'all', argument: 'after' }],
   ['createSandbox', { kind: 'new' }],
   ['extendSandbox', named('id', true)],
   ['destroySandbox', named('id')],

@@ -7,7 +7,8 @@ import { Inject, Injectable } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import { GraphQLModule, GraphQLSchemaHost } from '@nestjs/graphql';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { CONNECTION_PATH, type PeerToken, Router } from '#cluster';
+import { CONNECTION_PATH, ENDINGS_PATH, type PeerToken, Router, serveEndings } from '#cluster';
+import { Sandboxes } from '#sandbox';
 import { Authenticator } from '../../auth/authenticator.js';
 import type { RequestContext } from '../../graphql/context.js';
 import { ErrorFormatter } from '../../graphql/error-formatter.js';
@@ -59,13 +60,15 @@ export class PeerUpgrades {
 
     this.upgraded.set(socket, peerToken.from);
     socket.on('close', () => this.upgraded.delete(socket));
-    if (peerToken.host || (url !== SESSION_PATH && url !== CONNECTION_PATH)) {
+    if (peerToken.host || ![SESSION_PATH, CONNECTION_PATH, ENDINGS_PATH].includes(url ?? '')) {
       return false;
     }
     this.server.handleUpgrade(request, socket, head, (opened) => {
       if (url === SESSION_PATH) {
         const { schema } = this.modules.get(GraphQLSchemaHost, { strict: false });
         void new SessionServer(this, router, opened).serve(schema, request);
+      } else if (url === ENDINGS_PATH) {
+        serveEndings(opened, this.modules.get(Sandboxes, { strict: false }));
       } else {
         this.serveConnection(opened, peerToken);
       }

@@ -64,7 +64,7 @@ export function stepsOf(operation: Operation): Step[] {
       const node = nodes[0] as FieldNode;
       const name = node.name.value;
       const rule = rules.get(name) ?? ANY;
-      const id = rule.kind === 'named' ? idIn(node, rule.argument, variables) : undefined;
+      const id = 'argument' in rule ? idIn(node, rule.argument, variables) : undefined;
       return { key, name, nodes, rule, id };
     });
   } catch {

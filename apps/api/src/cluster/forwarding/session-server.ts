@@ -85,12 +85,16 @@ export class SessionServer {
       scope.discardThrowaways();
       return {};
     }
+    if ('locate' in instruction) {
+      return { createdAt: await scope.listing.creationTimeOf(instruction.locate) };
+    }
     if (instruction.isCreation && !this.router.placement.hasRoom(scope.tenant)) {
       return {};
     }
 
     const before = scope.size.bytes;
     scope.currentId = instruction.current;
+    scope.listing.after = instruction.after;
     const outcome = await runner.run(steps.get(instruction.run) as Step);
     return { outcome, current: scope.currentId, spentBytes: scope.size.bytes - before };
   }

@@ -4,6 +4,7 @@
 import type { WebSocket } from 'ws';
 import { type Failure, type Node, PeerError, type Router } from '#cluster';
 import { CallboxError } from '#errors';
+import type { Position } from '#sandbox';
 import type { Payload } from '../../graphql/operation.js';
 import type { RequestScope } from '../../requests/request-scope.js';
 import { asJson } from './plan.js';
@@ -15,7 +16,15 @@ export const SESSION_PATH = '/cluster/session/1';
 
 export type Instruction =
   /** A creation is declined by a node that has no room for it now. */
-  | { readonly run: string; readonly current?: string | undefined; readonly isCreation: boolean }
+  | {
+      readonly run: string;
+      readonly current?: string | undefined;
+      readonly isCreation: boolean;
+      /** For a list: where it goes on from. */
+      readonly after?: Position | undefined;
+    }
+  /** Asks when a sandbox was made. */
+  | { readonly locate: string }
   /** No more will run. From here on, the end of the socket means that the client has its answer. */
   | { readonly finish: true }
   /** The client has left without its answer. This one has no reply. */
@@ -23,6 +32,7 @@ export type Instruction =
 
 export interface Reply {
   readonly outcome?: Outcome;
+  readonly createdAt?: string | undefined;
   readonly current?: string | undefined;
   /** Counted towards the response's limit. */
   readonly spentBytes?: number;
@@ -81,6 +91,10 @@ export class Session {
     const reply = await this.exchange(JSON.stringify(instruction));
     this.mayHaveMade ||= instruction.isCreation && reply.outcome !== undefined;
     return reply;
+  }
+
+  async locate(id: string): Promise<string | undefined> {
+    return (await this.exchange(JSON.stringify({ locate: id } satisfies Instruction))).createdAt;
   }
 
   /** Call before answering the client, so that its throwaways are gone by its next request. */

@@ -2,6 +2,7 @@
 // The fields run in order, each on its node, and this node carries the current sandbox between them.
 import type { FormattedExecutionResult, GraphQLFormattedError } from 'graphql';
 import { noAnswerError, type Node, type Router } from '#cluster';
+import { comparePositions } from '#sandbox';
 import type { ErrorFormatter } from '../../graphql/error-formatter.js';
 import type { Operation } from '../../graphql/operation.js';
 import type { RequestScope } from '../../requests/request-scope.js';
@@ -13,22 +14,29 @@ import { type Outcome, StepRunner } from './step-runner.js';
 const MAX_OFFERS = 3;
 
 /** One list of sandboxes, oldest first, from each node's. */
-function merge(key: string, outcomes: readonly Outcome[]): Outcome {
+function merge(key: string, outcomes: readonly Outcome[], first: number): Outcome {
   const positions = outcomes
     .flatMap((outcome) =>
-      (outcome.createdAt ?? []).map((time, index) => ({ outcome, time, index })),
+      (outcome.createdAt ?? []).map((createdAt, index) => {
+        return { outcome, index, createdAt, id: outcome.ids?.[index] ?? '' };
+      }),
     )
-    .sort((one, other) => Date.parse(one.time) - Date.parse(other.time));
+    .sort(comparePositions)
+    .slice(0, first);
 
   const errors = outcomes.flatMap((outcome) => {
     const moved = positions.flatMap((each, position) =>
       each.outcome === outcome ? [[each.index, position] as const] : [],
     );
     const positionOf = new Map<unknown, number>(moved);
-    return outcome.errors.map((error): GraphQLFormattedError => {
+    return outcome.errors.flatMap((error): GraphQLFormattedError[] => {
       const [, index, ...below] = error.path ?? [];
       const position = positionOf.get(index);
-      return position === undefined ? error : { ...error, path: [key, position, ...below] };
+      if (position !== undefined) {
+        return [{ ...error, path: [key, position, ...below] }];
+      }
+      // An error in a sandbox that is beyond the page goes with that sandbox.
+      return outcome.data && index !== undefined ? [] : [error];
     });
   });
   errors.sort((one, other) => Number(one.path?.[1] ?? -1) - Number(other.path?.[1] ?? -1));
@@ -122,6 +130,9 @@ export class SplitOperation {
     const { router, runner } = this;
     const isList = step.rule.kind === 'all';
     const others = isList ? await router.everyOther() : router.directory.others();
+    if (isList && step.id) {
+      await this.locate(step.id, others);
+    }
     const partOf = async (node: Node): Promise<Outcome[]> => {
       const outcome = await this.runOn(node, step);
       // A list may omit a lost node's sandboxes, but fails if a live node does not answer.
@@ -133,7 +144,18 @@ export class SplitOperation {
     };
 
     const [own, ...parts] = await Promise.all([runner.run(step), ...others.map(partOf)]);
-    return isList ? merge(step.key, [own, ...parts.flat()]) : own;
+    return isList ? merge(step.key, [own, ...parts.flat()], this.scope.listing.first) : own;
+  }
+
+  /** Only the node that has a sandbox, or had it, knows where it stands in a list. */
+  private async locate(id: string, others: readonly Node[]): Promise<void> {
+    const { listing } = this.scope;
+    const ask = async (node: Node): Promise<string | undefined> =>
+      (await this.sessionOn(node)).locate(id);
+    const createdAt =
+      (await listing.creationTimeOf(id)) ??
+      (await Promise.all(others.map((node) => ask(node).catch(() => undefined)))).find(Boolean);
+    listing.after = createdAt === undefined ? undefined : { id, createdAt };
   }
 
   /** Undefined if the node did not answer, once it is known what became of it. */
@@ -152,7 +174,8 @@ export class SplitOperation {
     isCreation: boolean,
   ): Promise<Outcome | undefined> {
     const { scope } = this;
-    const reply = await session.run({ run: step.key, current: scope.currentId, isCreation });
+    const { after } = scope.listing;
+    const reply = await session.run({ run: step.key, current: scope.currentId, isCreation, after });
     scope.currentId = reply.current ?? scope.currentId;
     scope.size.spend(reply.spentBytes ?? 0);
     return reply.outcome;

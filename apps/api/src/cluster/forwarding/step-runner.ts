@@ -27,6 +27,7 @@ export interface Outcome {
   readonly errors: readonly GraphQLFormattedError[];
   /** For a list of sandboxes, when each was made. */
   readonly createdAt?: readonly string[] | undefined;
+  readonly ids?: readonly string[] | undefined;
 }
 
 export class StepRunner {
@@ -66,7 +67,6 @@ export class StepRunner {
     };
 
     const longLists = new LongLists(scope.size);
-    const createdAt = rule.kind === 'all' ? scope.list().map((each) => each.createdAt) : undefined;
     const { data = null, errors = [] } = await execute({
       schema,
       document: { kind: Kind.DOCUMENT, definitions: [alone, ...Object.values(this.fragments)] },
@@ -74,7 +74,13 @@ export class StepRunner {
       contextValue: { scope, longLists, callVariables },
       options: EXECUTION_OPTIONS,
     });
-    return { data: longLists.parsedInto(data), errors: this.format(errors), createdAt };
+    const listed = rule.kind === 'all' ? scope.listing.listed : undefined;
+    return {
+      data: longLists.parsedInto(data),
+      errors: this.format(errors),
+      createdAt: listed?.map((each) => each.createdAt),
+      ids: listed?.map((each) => each.id),
+    };
   }
 
   /** What the field would give if its resolver threw this. */

@@ -27,6 +27,10 @@ export const DEFAULT_ENVIRONMENT: readonly string[] = [
   'LANG=C.UTF-8',
 ];
 
+function environmentOf({ target }: Encoder): readonly string[] {
+  return target.environment ?? DEFAULT_ENVIRONMENT;
+}
+
 /** An array of pointers to strings, ended by NULL. */
 function encodeStrings(strings: readonly BytesValue[], encoder: Encoder): Pointer {
   const size = encoder.abi.sizeOf(POINTER);
@@ -72,10 +76,10 @@ export const environment: Param<Arg<'env', readonly BytesValue[] | undefined>> =
   inputs: {
     env: maybe(
       listOf(BYTES),
-      `The whole environment, as NAME=value. Left out: ${DEFAULT_ENVIRONMENT.join(' ')}.`,
+      `The whole environment, as NAME=value. Left out: ${DEFAULT_ENVIRONMENT.join(' ')}, and the sandbox's env.`,
     ),
   },
-  encode: ({ env }, encoder) => [encodeStrings(env ?? DEFAULT_ENVIRONMENT, encoder)],
+  encode: ({ env }, encoder) => [encodeStrings(env ?? environmentOf(encoder), encoder)],
   captures: (abi) => [fixedBytes('entry', abi.sizeOf(POINTER) * COUNTED_VARIABLES)],
   show([address = 0n], view) {
     const { length } = pointersAt(address, view);
@@ -108,9 +112,16 @@ const execv = defineCall({
   name: 'execv',
   summary: 'Like execve, with the default environment.',
   params: [programPath, argumentList],
-  lower: ({ encoder }) => ['execve', 'path', 'argv', encodeStrings(DEFAULT_ENVIRONMENT, encoder)],
+  lower: ({ encoder }) => [
+    'execve',
+    'path',
+    'argv',
+    encodeStrings(environmentOf(encoder), encoder),
+  ],
   ...EXECS,
 });
+
+const MAX_SEARCHED_FOLDERS = 256;
 
 /** After these, the search goes on to the next folder. */
 const NOT_HERE = ['EACCES', 'ENOENT', 'ENOTDIR', 'ESTALE', 'ENODEV', 'ETIMEDOUT'];
@@ -120,20 +131,23 @@ function isSearchedFor(file: Buffer): boolean {
 }
 
 /** The paths that a search of PATH tries for a name, in order. */
-function candidatesFor(file: Buffer): Buffer[] {
+function candidatesFor(file: Buffer, folders: string): Buffer[] {
   if (!isSearchedFor(file)) {
     return [file];
   }
-  return DEFAULT_PATH.split(':').map((folder) => Buffer.concat([Buffer.from(`${folder}/`), file]));
+  return folders
+    .split(':', MAX_SEARCHED_FOLDERS)
+    .map((folder) => Buffer.concat([Buffer.from(`${folder || '.'}/`), file]));
 }
 
 /** Tries each candidate, as glibc does. A file that may not be run is reported if none may. */
 async function searchPath(
   file: Buffer,
+  folders: string,
   attempt: (path: BytesValue) => Promise<Answer>,
 ): Promise<Answer> {
   let failure = failed('ENOENT');
-  for (const candidate of candidatesFor(file)) {
+  for (const candidate of candidatesFor(file, folders)) {
     const answer = await attempt(asBytesValue(candidate));
     if (!NOT_HERE.includes(answer.errno ?? '')) {
       return answer;
@@ -145,7 +159,7 @@ async function searchPath(
 
 const programFile = path(
   'file',
-  `The program. A name with no slash is looked for in ${DEFAULT_PATH}.`,
+  `The program. A name with no slash is looked for in the PATH of the sandbox's env, or else in ${DEFAULT_PATH}.`,
   RUNS,
 );
 
@@ -161,10 +175,12 @@ const execvp = defineCall({
   name: 'execvp',
   summary: `Like execv, but searches PATH, and gives a script with no #! line to ${SHELL}.`,
   params: [programName, argumentList],
-  lower({ args: { file, argv } }) {
+  lower({ args: { file, argv }, encoder }) {
+    const variable = environmentOf(encoder).find((each) => each.startsWith('PATH='));
+    const folders = variable?.slice('PATH='.length) ?? DEFAULT_PATH;
     const name = stringBytesOf(file);
     return (kernel) =>
-      searchPath(name, async (candidate) => {
+      searchPath(name, folders, async (candidate) => {
         const answer = await kernel.call(execve, { path: candidate, argv });
         return answer.errno === 'ENOEXEC'
           ? kernel.call(execve, { path: SHELL, argv: [SHELL, candidate, ...argv.slice(1)] })

@@ -1,0 +1,1 @@
+export { TotalsRecorder } from './totals-recorder.js';
