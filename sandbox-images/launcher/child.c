@@ -84,47 +84,6 @@ static void become_root(void) {
     }
 }
 
-static uint64_t helper_capabilities(void) {
-    static const int capabilities[] = {POLICY_CAPABILITIES};
-    uint64_t mask = 0;
-    for (size_t index = 0; index < COUNT_OF(capabilities); index++) {
-        mask |= 1ULL << capabilities[index];
-    }
-    return mask;
-}
-
-// At exec, root gets what the bounding set has. Another user gets only what is ambient.
-static void limit_capabilities(void) {
-    uint64_t kept = helper_capabilities();
-    bool needs_ambient = ids_source() == IDS_SINGLE;
-
-    // The kernel may know more capabilities than our headers: EINVAL marks the end.
-    for (int capability = 0; capability < 64; capability++) {
-        if (!(kept >> capability & 1) && prctl(PR_CAPBSET_DROP, capability) < 0) {
-            if (errno != EINVAL) {
-                die("drop capabilities");
-            }
-            break;
-        }
-    }
-
-    struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
-    struct __user_cap_data_struct halves[] = {
-        {kept, kept, needs_ambient ? kept : 0},
-        {kept >> 32, kept >> 32, needs_ambient ? kept >> 32 : 0},
-    };
-    if (syscall(SYS_capset, &header, halves) < 0) {
-        die("set capabilities");
-    }
-
-    for (int capability = 0; needs_ambient && capability < 64; capability++) {
-        if (kept >> capability & 1 &&
-            prctl(PR_CAP_AMBIENT, PR_CAP_AMBIENT_RAISE, capability, 0, 0) < 0) {
-            die("keep capabilities");
-        }
-    }
-}
-
 void child_run(const struct child_plan *plan) {
     report_death_to(plan->gate_fd);
     die_with_launcher();
@@ -143,7 +102,7 @@ void child_run(const struct child_plan *plan) {
     make_other_namespaces();
     loopback_raise();
     loopback_add_addresses();
-    mounts_build(&plan->image, &plan->limits);
+    int views_fd = mounts_build(&plan->image, &plan->limits);
 
     if (!cgroups_control(CONTROLLER_PIDS)) {
         set_resource_limit(RLIMIT_NPROC, plan->limits.tasks);
@@ -153,6 +112,6 @@ void child_run(const struct child_plan *plan) {
         set_resource_limit(RLIMIT_RSS, plan->limits.memory_bytes);
     }
     filter_install();
-    limit_capabilities();
-    exec_helper(plan->helper_fd, plan->cgroups.memory);
+    limit_capabilities(ids_source() == IDS_SINGLE);
+    exec_helper(plan->helper_fd, plan->cgroups.memory, views_fd);
 }

@@ -7,6 +7,7 @@
 
 #include "cgroups.h"
 #include "events.h"
+#include "layer_cache.h"
 #include "pipes.h"
 #include "relay.h"
 #include "spawn.h"
@@ -137,16 +138,16 @@ static bool is_image_missing(const char *folder) {
 }
 
 static void start(const struct frame_header *header, const char *payload) {
-    struct limits limits;
+    struct start request;
     char folder[PATH_MAX] = "";
     size_t link_bytes = header->type == FRAME_START_LINKED ? LINK_PATH_BYTES : 0;
-    size_t folder_at = link_bytes + sizeof limits;
+    size_t folder_at = link_bytes + sizeof request;
     if (containers[header->channel] != NULL || header->length < folder_at ||
         header->length - folder_at >= sizeof folder) {
         wire_reject("a bad request to start");
         return;
     }
-    memcpy(&limits, payload + link_bytes, sizeof limits);
+    memcpy(&request, payload + link_bytes, sizeof request);
     memcpy(folder, payload + folder_at, header->length - folder_at);
 
     if (is_image_missing(folder)) {
@@ -157,7 +158,7 @@ static void start(const struct frame_header *header, const char *payload) {
     struct container *container = add_container(header->channel);
     container->is_direct = header->type == FRAME_START_DIRECT;
     memcpy(container->link_path, payload, link_bytes);
-    if (spawn(container, &limits, folder, helper_fd)) {
+    if (spawn(container, &request, folder, helper_fd)) {
         events_watch(container, WATCH_GATE, EPOLLIN);
     } else {
         note_failure(container, last_failure());
@@ -256,6 +257,13 @@ void containers_handle_frame(const struct frame_header *header, const char *payl
     }
     if (header->type == FRAME_PIPES) {
         pipes_withdraw(header->channel);
+        return;
+    }
+
+    uint32_t layer;
+    if (header->type == FRAME_REMOVE_LAYER && header->length == sizeof layer) {
+        memcpy(&layer, payload, sizeof layer);
+        layer_cache_remove(layer);
         return;
     }
 

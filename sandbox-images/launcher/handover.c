@@ -7,6 +7,7 @@
 #include <limits.h>
 #include <signal.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -14,6 +15,7 @@
 enum {
     STACK_BYTES = 8 * 1024 * 1024,
     FIRST_MEMORY_FD = 3,
+    VIEWS_FD = FIRST_MEMORY_FD + MEMORY_FILE_COUNT,
 };
 
 static bool copy_sealed(int file, int copy) {
@@ -69,6 +71,46 @@ void reset_signal_actions(void) {
     }
 }
 
+static uint64_t helper_capabilities(void) {
+    static const int capabilities[] = {POLICY_CAPABILITIES};
+    uint64_t mask = 0;
+    for (size_t index = 0; index < COUNT_OF(capabilities); index++) {
+        mask |= 1ULL << capabilities[index];
+    }
+    return mask;
+}
+
+// At exec, root gets what the bounding set has. Another user gets only what is ambient.
+void limit_capabilities(bool needs_ambient) {
+    uint64_t kept = helper_capabilities();
+
+    // The kernel may know more capabilities than our headers: EINVAL marks the end.
+    for (int capability = 0; capability < 64; capability++) {
+        if (!(kept >> capability & 1) && prctl(PR_CAPBSET_DROP, capability) < 0) {
+            if (errno != EINVAL) {
+                die("drop capabilities");
+            }
+            break;
+        }
+    }
+
+    struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
+    struct __user_cap_data_struct halves[] = {
+        {kept, kept, needs_ambient ? kept : 0},
+        {kept >> 32, kept >> 32, needs_ambient ? kept >> 32 : 0},
+    };
+    if (syscall(SYS_capset, &header, halves) < 0) {
+        die("set capabilities");
+    }
+
+    for (int capability = 0; needs_ambient && capability < 64; capability++) {
+        if (kept >> capability & 1 &&
+            prctl(PR_CAP_AMBIENT, PR_CAP_AMBIENT_RAISE, capability, 0, 0) < 0) {
+            die("keep capabilities");
+        }
+    }
+}
+
 static void unblock_signals(void) {
     sigset_t none;
     sigemptyset(&none);
@@ -76,7 +118,7 @@ static void unblock_signals(void) {
 }
 
 static int out_of_the_way(int fd) {
-    int first_free = FIRST_MEMORY_FD + MEMORY_FILE_COUNT;
+    int first_free = VIEWS_FD + 1;
     return fd < first_free ? fcntl(fd, F_DUPFD_CLOEXEC, first_free) : fd;
 }
 
@@ -93,9 +135,13 @@ static void pass_on(struct memory_files memory) {
     }
 }
 
-void exec_helper(int helper_fd, struct memory_files memory) {
+void exec_helper(int helper_fd, struct memory_files memory, int views_fd) {
     helper_fd = out_of_the_way(helper_fd);
+    views_fd = out_of_the_way(views_fd);
     pass_on(memory);
+    if (views_fd >= 0 && dup2(views_fd, VIEWS_FD) < 0) {
+        die("pass on the views of the image");
+    }
 
     set_resource_limit(RLIMIT_NOFILE, POLICY_MAX_OPEN_FILES);
     set_resource_limit(RLIMIT_MEMLOCK, POLICY_MAX_LOCKED_BYTES);

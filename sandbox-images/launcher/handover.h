@@ -19,5 +19,9 @@ void raise_helper_priority(pid_t pid);
 // Once, at the start. The launcher then only blocks signals, so its children need not do this.
 void reset_signal_actions(void);
 
-// The helper gets the files as descriptors 3 to 5, unless one is missing.
-_Noreturn void exec_helper(int helper_fd, struct memory_files memory);
+// Gives up all but the helper's capabilities. Only a helper that is not root needs them ambient.
+void limit_capabilities(bool needs_ambient);
+
+// The helper gets the files as descriptors 3 to 5, unless one is missing, and the views of a
+// layered root (layers.h) as 6, unless that is -1.
+_Noreturn void exec_helper(int helper_fd, struct memory_files memory, int views_fd);

@@ -12,11 +12,14 @@
 #include <fcntl.h>
 #include <linux/securebits.h>
 #include <sched.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/fsuid.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -25,6 +28,9 @@ enum {
     // Above what useradd and systemd hand out, and below the ids that look negative.
     ROOT_FIRST_ID = 0x70000000,
     ROOT_RANGE_COUNT = 4094,
+    // The owners of the files in layers. No account or container has these ids, so a set-ID bit in
+    // a tenant's image is worth nothing on the host.
+    LAYER_FIRST_ID = ROOT_FIRST_ID + ROOT_RANGE_COUNT * RANGE_IDS,
     MAP_TOOL_TIMEOUT_SECONDS = 5,
 };
 
@@ -208,9 +214,14 @@ static bool lock_range(int fd, unsigned index) {
     return false;
 }
 
-bool ids_claim(struct id_range *range) {
+bool ids_claim(struct id_range *range, enum id_needs needs) {
     *range = (struct id_range){.first = pool.first, .claim_fd = -1};
     if (pool.source == IDS_SINGLE) {
+        return true;
+    }
+    if (pool.source == IDS_SUBORDINATE && needs != NEEDS_ANY_IDS) {
+        range->is_root_ours = needs == NEEDS_IDS_OF_IMAGES;
+        range->is_shared_for_files = true;
         return true;
     }
 
@@ -257,6 +268,11 @@ void ids_act_as_launcher(void) {
     errno = cause;
 }
 
+static bool map_range(int process, uid_t first_inside, const struct id_range *range) {
+    return write_text(process, "uid_map", "%u %u %d", first_inside, range->first, RANGE_IDS) &&
+           write_text(process, "gid_map", "%u %u %d", first_inside, range->first, RANGE_IDS);
+}
+
 bool ids_write_maps(const struct id_range *range, pid_t child) {
     char path[32];
     format_text(path, sizeof path, "/proc/%d", child);
@@ -267,11 +283,44 @@ bool ids_write_maps(const struct id_range *range, pid_t child) {
         is_written = write_text(process, "setgroups", "deny") &&
                      write_text(process, "uid_map", "%d %u 1", SINGLE_ID, geteuid()) &&
                      write_text(process, "gid_map", "%d %u 1", SINGLE_ID, getegid());
+    } else if (range->is_root_ours) {
+        char map[64];
+        format_text(map, sizeof map, "0 0 1\n1 %u %d", range->first + 1, RANGE_IDS - 1);
+        is_written =
+            write_text(process, "uid_map", "%s", map) && write_text(process, "gid_map", "%s", map);
     } else {
-        is_written = write_text(process, "uid_map", "0 %u %d", range->first, RANGE_IDS) &&
-                     write_text(process, "gid_map", "0 %u %d", range->first, RANGE_IDS);
+        is_written = map_range(process, 0, range);
     }
     return is_written || fail("map the container's user ids");
+}
+
+void ids_make_files_as_root_of(const struct id_range *range) {
+    if (pool.source != IDS_SINGLE && !range->is_root_ours) {
+        prctl(PR_SET_SECUREBITS, SECBIT_NO_SETUID_FIXUP);
+        setfsgid(range->first);
+        setfsuid(range->first);
+    }
+}
+
+uid_t ids_owner_of_layers(void) {
+    return pool.source == IDS_OF_ROOT ? LAYER_FIRST_ID : (uid_t)-1;
+}
+
+// A namespace can be mapped and opened through a process that has ended, until that is reaped.
+int ids_open_layer_mapping(const struct id_range *range) {
+    pid_t holder = syscall(SYS_clone, CLONE_NEWUSER | SIGCHLD, NULL, NULL, NULL, NULL);
+    if (holder == 0) {
+        _exit(0);
+    }
+
+    char path[32];
+    format_text(path, sizeof path, "/proc/%d", holder);
+    CLOSED_AT_SCOPE_END int process = open_folder(AT_FDCWD, path);
+    int namespace = openat(process, "ns/user", O_RDONLY | O_CLOEXEC);
+    if (namespace < 0 || !map_range(process, LAYER_FIRST_ID, range) || !has_succeeded(holder)) {
+        die("map the owners of the layer's files");
+    }
+    return namespace;
 }
 
 void ids_list_unenforced(const struct id_range *range, char *lines, size_t size) {
@@ -280,6 +329,14 @@ void ids_list_unenforced(const struct id_range *range, char *lines, size_t size)
                     "Only uid and gid 1000 exist, and on the host they are its user's own: "
                     "install newuidmap and give that user 65536 ids in /etc/subuid and "
                     "/etc/subgid, or use root.");
+    } else if (range->is_root_ours) {
+        append_line(lines, size,
+                    "Its user ids on the host are shared with other sandboxes, and its root is the "
+                    "host's user, who owns the image's files: use root.");
+    } else if (range->is_shared_for_files) {
+        append_line(lines, size,
+                    "Its user ids on the host are shared with other sandboxes, since they own the "
+                    "image's files: use root.");
     } else if (range->claim_fd < 0) {
         append_line(lines, size,
                     "Its user ids on the host are shared with other sandboxes: give the host's "

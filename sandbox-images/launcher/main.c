@@ -13,8 +13,9 @@
 // every container and exits. If it is killed outright, the kernel kills the containers, and the
 // next launcher in the same cgroup removes their cgroups.
 //
-//   launcher serve HELPER [PATH...]
-//                           all of the above, with the PATHs added to the image `host`
+//   launcher serve HELPER LAYERS [PATH...]
+//                           all of the above, with the PATHs added to the image `host`, and the
+//                           layers of tenants' images kept in the folder LAYERS
 //   launcher owns-cgroup    exit with 0 if `serve` could use the cgroup that it is in (ownership.c)
 //   launcher sweep          only remove what dead launchers left
 //   launcher guard SOCKET LABEL
@@ -23,14 +24,18 @@
 //                           one, and become the helper
 //   launcher enter-measured HELPER
 //                           the same, in a container that has no memory cgroup of its own
+//   launcher layered ACCESS BYTES INODES PROFILE enter...
+//                           the same, on a root that it first puts together (docker_root.h)
 #include "cgroup_mounts.h"
 #include "cgroups.h"
 #include "containers.h"
+#include "docker_root.h"
 #include "events.h"
 #include "filter.h"
 #include "guard.h"
 #include "handover.h"
 #include "host_image.h"
+#include "layer_cache.h"
 #include "loopback.h"
 #include "mounts.h"
 #include "ownership.h"
@@ -42,7 +47,6 @@
 #include <grp.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -101,7 +105,7 @@ static void greet(void) {
     wire_send(FRAME_HELLO, 0, &version, sizeof version);
 }
 
-static int serve(const char *helper_path, char *const *added_paths) {
+static int serve(const char *helper_path, const char *layers_path, char *const *added_paths) {
     check_ptrace_scope();
     umask(022);
     raise_limit(RLIMIT_NOFILE, MAX_CHANNELS * (WATCH_COUNT + 1));
@@ -113,6 +117,7 @@ static int serve(const char *helper_path, char *const *added_paths) {
     cgroups_open();
     cgroup_mounts_prepare();
     host_image_prepare(added_paths);
+    layer_cache_prepare(layers_path);
     greet();
 
     while (wire_is_open()) {
@@ -121,21 +126,8 @@ static int serve(const char *helper_path, char *const *added_paths) {
 
     containers_close();
     cgroups_close();
+    layer_cache_close();
     return wire_was_rejected() ? 1 : 0;
-}
-
-// Docker grants CAP_NET_ADMIN for `enter` alone. At exec, root gets what is in either the bounding
-// or the inheritable set.
-static void drop_net_admin(void) {
-    struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
-    struct __user_cap_data_struct halves[_LINUX_CAPABILITY_U32S_3];
-    if (prctl(PR_CAPBSET_DROP, CAP_NET_ADMIN) < 0 || syscall(SYS_capget, &header, halves) < 0) {
-        die("drop a capability");
-    }
-    halves[0].inheritable = halves[1].inheritable = 0;
-    if (syscall(SYS_capset, &header, halves) < 0) {
-        die("set capabilities");
-    }
 }
 
 // Makes the server's socket the helper's stream if it can, and says on the old stream whether it
@@ -150,7 +142,8 @@ static void try_link(const char *path) {
     }
 }
 
-static _Noreturn void enter(const char *helper_path, const char *link_path, bool is_measured) {
+static _Noreturn void enter(const char *helper_path, const char *link_path, bool is_measured,
+                            char *const *layering) {
     if (link_path != NULL) {
         try_link(link_path);
     }
@@ -161,31 +154,40 @@ static _Noreturn void enter(const char *helper_path, const char *link_path, bool
     mounts_finish_scratch();
     raise_helper_priority(0);
     loopback_add_addresses();
-    drop_net_admin();
 
     int helper_fd = open(helper_path, O_RDONLY | O_CLOEXEC);
     if (helper_fd < 0) {
         die("open %s", helper_path);
     }
 
+    int views_fd = layering == NULL ? -1 : docker_root_build(layering);
+    // Docker grants a few more for the steps above alone.
+    limit_capabilities(false);
+
     // The cgroup that such a container sees is the daemon's, whose limit and OOM kills are not
     // ours.
     struct memory_files none = {.fds = {-1, -1, -1}};
-    exec_helper(helper_fd, is_measured ? none : cgroups_open_own_memory());
+    exec_helper(helper_fd, is_measured ? none : cgroups_open_own_memory(), views_fd);
 }
 
 int main(int count, char **arguments) {
     reset_signal_actions();
     prefer_short_slices();
 
-    if (count >= 3 && strcmp(arguments[1], "serve") == 0) {
-        return serve(arguments[2], arguments + 3);
+    if (count >= 4 && strcmp(arguments[1], "serve") == 0) {
+        return serve(arguments[2], arguments[3], arguments + 4);
+    }
+    char *const *layering = NULL;
+    if (count > 2 + DOCKER_ROOT_ARGUMENTS && strcmp(arguments[1], "layered") == 0) {
+        layering = arguments + 2;
+        arguments += 1 + DOCKER_ROOT_ARGUMENTS;
+        count -= 1 + DOCKER_ROOT_ARGUMENTS;
     }
     if ((count == 3 || count == 4) && strcmp(arguments[1], "enter") == 0) {
-        enter(arguments[2], arguments[3], false);
+        enter(arguments[2], arguments[3], false, layering);
     }
     if ((count == 3 || count == 4) && strcmp(arguments[1], "enter-measured") == 0) {
-        enter(arguments[2], arguments[3], true);
+        enter(arguments[2], arguments[3], true, layering);
     }
     if (count == 4 && strcmp(arguments[1], "guard") == 0) {
         return guard(arguments[2], arguments[3]);
@@ -199,7 +201,7 @@ int main(int count, char **arguments) {
         return owns_every_cgroup() ? 0 : 1;
     }
 
-    fputs("usage: launcher serve HELPER [PATH...] | enter[-measured] HELPER [LINK] | "
+    fputs("usage: launcher serve HELPER LAYERS [PATH...] | enter[-measured] HELPER [LINK] | "
           "guard SOCKET LABEL | sweep | owns-cgroup\n",
           stderr);
     return 2;

@@ -4,17 +4,16 @@
 #include "mounts.h"
 
 #include "cgroup_mounts.h"
-#include "host_image.h"
+#include "layers.h"
 #include "policy.h"
 #include "support.h"
 #include "tree.h"
 
 #include <fcntl.h>
 #include <inttypes.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-#define STAGE "/tmp"
 
 // Terminals come out of one supply for the whole machine.
 #define TERMINAL_OPTIONS "newinstance,ptmxmode=0666,mode=0620,max=64"
@@ -27,8 +26,6 @@ static const struct scratch_mount {
     bool is_optional;
 } scratch_mounts[] = {POLICY_SCRATCH_MOUNTS};
 
-static const char *const mount_points[] = {"dev", "proc", "sys", "tmp", "work"};
-
 static const char *in_stage(const char *absolute_path) {
     return absolute_path + 1;
 }
@@ -39,88 +36,19 @@ static void enter_stage(void) {
     }
 }
 
-bool image_prepare(struct image *image) {
-    if (image->folder[0] == '\0') {
-        return host_image_refresh();
-    }
-
-    CLOSED_AT_SCOPE_END int root = open_folder(AT_FDCWD, image->folder);
-    if (root < 0) {
-        return fail("open the image");
-    }
-
-    // A link here would lead a mount out of the image.
-    for (size_t index = 0; index < COUNT_OF(mount_points); index++) {
-        mkdirat(root, mount_points[index], 0755);
-        CLOSED_AT_SCOPE_END int folder =
-            openat(root, mount_points[index], O_PATH | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
-        if (folder < 0) {
-            return fail("use /%s of the image as a mount point", mount_points[index]);
-        }
-    }
-
-    // An image can do without these.
-    mkdirat(root, "run", 0755);
-    mkdirat(root, "var", 0755);
-    CLOSED_AT_SCOPE_END int var =
-        openat(root, "var", O_PATH | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
-    mkdirat(var, "tmp", 0755);
-
-    // Only root can do this. Another user's container binds the folder by its name.
-    image->tree_fd =
-        syscall(SYS_open_tree, root, "", AT_EMPTY_PATH | OPEN_TREE_CLONE | OPEN_TREE_CLOEXEC);
-    return true;
-}
-
-// Shows the image's files with the owners that they have on disk. Where the file system cannot,
-// they belong to nobody. This is never done for the host's own files: the container's root could
-// then read the ones that only the host's root may.
-void image_map_owners(const struct image *image, pid_t child) {
-    if (image->tree_fd < 0) {
+void mounts_attach_image(const struct image *image) {
+    if (image->is_layered) {
         return;
     }
 
-    char path[64];
-    format_text(path, sizeof path, "/proc/%d/ns/user", child);
-    CLOSED_AT_SCOPE_END int namespace = open(path, O_RDONLY | O_CLOEXEC);
-    struct mount_attr mapping = {.attr_set = MOUNT_ATTR_IDMAP, .userns_fd = namespace};
-    set_mount_attributes(image->tree_fd, "", AT_EMPTY_PATH, mapping);
-}
-
-static void stop_propagation(const char *path) {
-    if (mount(NULL, path, NULL, MS_PRIVATE | MS_REC, NULL) < 0) {
-        die("make the mounts private");
-    }
-}
-
-void mounts_attach_image(const struct image *image) {
-    stop_propagation("/");
-
+    stop_propagation();
     if (image->tree_fd >= 0) {
-        if (syscall(SYS_move_mount, image->tree_fd, "", AT_FDCWD, STAGE, MOVE_MOUNT_F_EMPTY_PATH)) {
+        if (attach_mount(image->tree_fd, STAGE) < 0) {
             die("attach the image");
         }
-        // It is a copy of one of the host's mounts, and shared with it if that one is shared.
-        stop_propagation(STAGE);
     } else if (image->folder[0] != '\0') {
         bind_tree(image->folder, STAGE);
     }
-}
-
-static void make_host_root(void) {
-    static const char *const etc_files[][2] = {POLICY_ETC_FILES};
-
-    mount_new("tmpfs", STAGE, 0, "mode=0755,size=1m");
-    enter_stage();
-    for (size_t index = 0; index < COUNT_OF(mount_points); index++) {
-        make_folder(mount_points[index]);
-    }
-    make_folder("run");
-    make_folder("etc");
-    for (size_t index = 0; index < COUNT_OF(etc_files); index++) {
-        make_file(etc_files[index][0], etc_files[index][1]);
-    }
-    host_image_attach();
 }
 
 static void mount_terminals(void) {
@@ -211,16 +139,19 @@ static void make_run_folders(void) {
 }
 
 // With "." for both, the old root ends up on top of the new one, and needs no folder of its own.
-static void leave_host(void) {
+void mounts_change_root(void) {
     if (syscall(SYS_pivot_root, ".", ".") < 0 || umount2(".", MNT_DETACH) < 0 || chdir("/") < 0) {
         die("change the root");
     }
 }
 
-void mounts_build(const struct image *image, const struct limits *limits) {
-    if (image->folder[0] == '\0') {
-        make_host_root();
-        restrict_tree(".", MOUNT_ATTR_RDONLY | MOUNT_ATTR_NODEV | MOUNT_ATTR_NOSUID);
+int mounts_build(const struct image *image, const struct limits *limits) {
+    int views_fd = -1;
+    if (image->is_layered) {
+        enter_stage();
+        views_fd = layers_enter_root();
+    } else if (image->folder[0] == '\0') {
+        image_make_host_root(STAGE);
     } else {
         enter_stage();
         restrict_tree(".", MOUNT_ATTR_RDONLY | MOUNT_ATTR_NODEV);
@@ -229,13 +160,19 @@ void mounts_build(const struct image *image, const struct limits *limits) {
     mount_devices();
     mount_proc();
     cgroup_mounts_build(limits);
-    leave_host();
+    mounts_change_root();
 
     // Only now, when a link in the image cannot lead out of it.
     for (size_t index = 0; index < COUNT_OF(scratch_mounts); index++) {
-        mount_scratch(&scratch_mounts[index], limits);
+        const struct scratch_mount *scratch = &scratch_mounts[index];
+        bool is_overlay =
+            image->is_layered && strcmp(scratch->path, "/work") == 0 && is_mount(scratch->path);
+        if (!is_overlay) {
+            mount_scratch(scratch, limits);
+        }
     }
     make_run_folders();
+    return views_fd;
 }
 
 void mounts_finish_scratch(void) {

@@ -11,7 +11,7 @@
 #include <stdint.h>
 
 enum {
-    PROTOCOL_VERSION = 1,
+    PROTOCOL_VERSION = 2,
     MAX_CHANNELS = 4096,
     LINK_PATH_BYTES = 108,
     MAX_PAYLOAD_BYTES = 64 * 1024,
@@ -22,7 +22,7 @@ enum {
 
 enum frame_type {
     FRAME_HELLO = 1,    // launcher: uint32 version
-    FRAME_START,        // server: struct limits, then the image's folder, or nothing for `host`
+    FRAME_START,        // server: struct start, then the image's folder, or nothing for `host`
     FRAME_STARTED,      // launcher: a line of text for each thing that it could not enforce
     FRAME_DATA,         // both: bytes to or from the helper
     FRAME_CREDIT,       // both: uint32 count of further bytes that the other side may send
@@ -35,6 +35,7 @@ enum frame_type {
     FRAME_PIPES,        // launcher: struct pipe_offer. server: it has opened them, or never will
     FRAME_HEARTBEAT,    // server: uint32 milliseconds of silence after which it counts as gone
     FRAME_START_LINKED, // server: a Unix socket's path in LINK_PATH_BYTES, then as FRAME_START
+    FRAME_REMOVE_LAYER, // server: uint32 number of a layer that no container uses
 };
 
 // The launcher's own descriptors for the far ends of a helper's input and output.
@@ -57,4 +58,18 @@ struct limits {
     uint64_t tasks;
     uint64_t cpu_quota_us;
     uint64_t cpu_period_us;
+};
+
+enum root_access {
+    ROOT_READ_ONLY,
+    ROOT_WRITABLE,
+    // What is written, /work included, becomes a new layer.
+    ROOT_FILLS_LAYER,
+};
+
+struct start {
+    struct limits limits;
+    uint32_t access;
+    // The number that the server has given to the layer of a tenant's image, or 0 for none.
+    uint32_t layer;
 };

@@ -72,10 +72,10 @@ static bool start_child(struct container *container, const struct child_plan *pl
     if (child < 0) {
         return fail("make a user namespace");
     }
-    if (!ids_write_maps(&container->ids, child)) {
+    if (!ids_write_maps(&container->ids, child) ||
+        !image_hand_over(&plan->image, &plan->limits, &container->ids, child)) {
         return false;
     }
-    image_map_owners(&plan->image, child);
     if (cgroups_control(CONTROLLER_CPU)) {
         raise_helper_priority(child);
     }
@@ -85,11 +85,15 @@ static bool start_child(struct container *container, const struct child_plan *pl
     return true;
 }
 
-bool spawn(struct container *container, const struct limits *limits, const char *image_folder,
+bool spawn(struct container *container, const struct start *request, const char *image_folder,
            int helper_fd) {
     struct child_plan plan = {
-        .limits = *limits,
-        .image = {.folder = image_folder, .tree_fd = -1},
+        .limits = request->limits,
+        .image = {.folder = image_folder,
+                  .access = request->access,
+                  .layer = request->layer,
+                  .tree_fd = -1,
+                  .layer_fd = -1},
         .helper_fd = helper_fd,
         .input_fd = -1,
         .output_fd = -1,
@@ -101,7 +105,8 @@ bool spawn(struct container *container, const struct limits *limits, const char 
     plan.limits.tasks += !cgroups_control(CONTROLLER_MEMORY);
 
     bool is_spawned = cgroups_create(container->channel, &plan.limits, &plan.cgroups) &&
-                      image_prepare(&plan.image) && ids_claim(&container->ids) &&
+                      image_prepare(&plan.image) &&
+                      ids_claim(&container->ids, image_id_needs(&plan.image)) &&
                       connect_ends(&container->fds[WATCH_GATE], &plan.gate_fd) &&
                       connect_stream(container, &plan) &&
                       connect_ends(&container->fds[WATCH_DIAGNOSTICS], &plan.diagnostics_fd) &&
@@ -109,6 +114,7 @@ bool spawn(struct container *container, const struct limits *limits, const char 
 
     cgroups_close_entry(&plan.cgroups);
     close_if_open(&plan.image.tree_fd);
+    close_if_open(&plan.image.layer_fd);
     close_if_open(&plan.gate_fd);
     close_if_open(&plan.input_fd);
     close_if_open(&plan.output_fd);

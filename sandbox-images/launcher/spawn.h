@@ -5,5 +5,5 @@
 
 // Opens the container's descriptors. On failure, what was made is still the caller's to remove:
 // a process too, if there is a pidfd.
-bool spawn(struct container *container, const struct limits *limits, const char *image_folder,
+bool spawn(struct container *container, const struct start *request, const char *image_folder,
            int helper_fd);

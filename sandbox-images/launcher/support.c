@@ -44,6 +44,12 @@ bool fail(const char *what, ...) {
     return false;
 }
 
+bool fail_as_reported(int fd) {
+    ssize_t count = read(fd, failure, sizeof failure - 1);
+    failure[count > 0 ? count : 0] = '\0';
+    return false;
+}
+
 const char *last_failure(void) {
     return failure;
 }

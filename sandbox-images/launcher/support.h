@@ -18,6 +18,8 @@ void report_death_to(int fd);
 // Keeps the same message for last_failure(), and returns false. For failures that affect only one
 // container.
 bool fail(const char *what, ...) PRINTF_LIKE(1);
+// The same, with the message that another process died with.
+bool fail_as_reported(int fd);
 const char *last_failure(void);
 
 // Returns false, with ENAMETOOLONG, when the text was cut short.

@@ -20,6 +20,12 @@ void restrict_tree(const char *path, uint64_t restrictions) {
     }
 }
 
+void stop_propagation(void) {
+    if (mount(NULL, "/", NULL, MS_PRIVATE | MS_REC, NULL) < 0) {
+        die("make the mounts private");
+    }
+}
+
 void mount_new(const char *type, const char *path, unsigned flags, const char *options) {
     if (mount(type, path, type, flags, options) < 0) {
         die("mount %s on %s", type, path);
@@ -30,6 +36,23 @@ void bind_tree(const char *source, const char *path) {
     if (mount(source, path, NULL, MS_BIND | MS_REC, NULL) < 0) {
         die("bind %s", source);
     }
+}
+
+int clone_mount(int parent, const char *path) {
+    return syscall(SYS_open_tree, parent, path, OPEN_TREE_CLONE | OPEN_TREE_CLOEXEC);
+}
+
+int attach_mount(int copy, const char *path) {
+    // It is shared with the mount that it is a copy of, if that one is shared.
+    return syscall(SYS_move_mount, copy, "", AT_FDCWD, path, MOVE_MOUNT_F_EMPTY_PATH) < 0
+               ? -1
+               : mount(NULL, path, NULL, MS_PRIVATE | MS_REC, NULL);
+}
+
+bool is_mount(const char *path) {
+    struct statx status;
+    return statx(AT_FDCWD, path, 0, 0, &status) == 0 &&
+           (status.stx_attributes & STATX_ATTR_MOUNT_ROOT);
 }
 
 void make_folder(const char *path) {

@@ -53,7 +53,7 @@ const DOCKER_AND_SSH = {
   '.': ['grading'],
   commands: ['running'],
   files: ['checkpoints'],
-  sandboxes: ['little-memory'],
+  sandboxes: ['writable-root', 'little-memory'],
 };
 
 /** These ask only the kernel or the server, which answer alike however a container is made. */

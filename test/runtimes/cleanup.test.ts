@@ -127,7 +127,11 @@ describe('the launcher', () => {
   );
 
   test('sweeps up after one that was killed along with its server', async () => {
-    const orphan = spawn(fixture.path('launcher'), ['serve', fixture.path('probe')]);
+    const orphan = spawn(fixture.path('launcher'), [
+      'serve',
+      fixture.path('probe'),
+      fixture.path('layers'),
+    ]);
     await once(orphan.stdout, 'data');
     expect(cgroupsOfLauncher(orphan.pid ?? NaN)).not.toEqual([]);
     orphan.kill('SIGKILL');

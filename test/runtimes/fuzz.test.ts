@@ -76,9 +76,13 @@ describe('the launcher, under the sanitizers', () => {
     const input = fc.tuple(fc.constantFrom(...starts), limits, framesOf([...others, ...likely]));
 
     const property = fc.property(input, ([type, payload, frames]) => {
-      const { status, stderr, pid } = spawnSync(launcherPath, ['serve', fixture.path('probe')], {
-        input: Buffer.concat([encodeFrame(type, 0, payload), ...frames]),
-      });
+      const { status, stderr, pid } = spawnSync(
+        launcherPath,
+        ['serve', fixture.path('probe'), fixture.path('layers')],
+        {
+          input: Buffer.concat([encodeFrame(type, 0, payload), ...frames]),
+        },
+      );
       expect(`${status} ${stderr}`).toMatch(/^(0 |1 The server (sent|was silent) .*\n)$/);
       expect(cgroupsOfLauncher(pid)).toEqual([]);
     });

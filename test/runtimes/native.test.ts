@@ -117,7 +117,7 @@ describe('the launcher', () => {
     ['a frame that is too long', Buffer.alloc(8, 0xff)],
     ['a request to start that is cut short', encodeFrame(FrameType.Start, 0, Buffer.alloc(3))],
   ])('cleans up and stops on %s', (_, input) => {
-    const args = ['serve', fixture.path('probe')];
+    const args = ['serve', fixture.path('probe'), fixture.path('layers')];
     const { status, stderr, pid } = spawnSync(fixture.path('launcher'), args, { input });
 
     expect([status, String(stderr)]).toEqual([1, expect.stringContaining('The server sent')]);

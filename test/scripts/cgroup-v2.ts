@@ -134,6 +134,7 @@ async function proveAs(user: string, machine: GuestMachine): Promise<void> {
       spawn,
       launcherPath: '',
       helperPath: '/usr/bin/helper',
+      layersFolder: '/tmp/layers',
       images,
       readFacts: () => Promise.resolve({}),
     },

@@ -70,6 +70,8 @@ export interface SandboxInput {
   readonly env?: readonly string[];
   /** Your own notes, to find it by. A token can read them. */
   readonly labels?: readonly LabelInput[];
+  /** The image's files can be changed, in this sandbox alone. What is written counts against diskMb. Left out: false. */
+  readonly writableRoot?: boolean;
   readonly limits?: SandboxLimitsInput;
   /** Left out: 600. */
   readonly ttlSeconds?: number;
@@ -106,7 +108,7 @@ export interface SandboxUsage {
 export interface SandboxLimitsInput {
   /** For all processes and files together. */
   readonly memoryMb?: number;
-  /** The size of each of /work, /tmp and /dev/shm. Left out: a quarter of memoryMb. */
+  /** The size of each of /work, /tmp and /dev/shm, and of a writable root's changes. Left out: a quarter of memoryMb. */
   readonly diskMb?: number;
   /** Processes and threads. */
   readonly processes?: number;
@@ -124,6 +126,7 @@ export interface SandboxLimits {
 export interface SandboxInfo {
   readonly id: string;
   readonly image: string;
+  readonly writableRoot: boolean;
   /** The operator's name for the machine that it runs on. */
   readonly host: string;
   /** native or docker. */

@@ -1,6 +1,8 @@
 export type { Image, Progress } from './images/image.js';
 export { type Builder, Images } from './images/images.js';
 export { PULL_PATTERN } from './images/pull-policy.js';
+export { checkNewName as checkImageName, shortName as shortImageName } from './images/names.js';
+export { DEFAULT_IMAGE_CACHE_MB } from './layers.js';
 export { LIMIT_NAMES, type LimitName } from './enforcement.js';
 export { openRuntime } from './open-runtime.js';
 export { type Architecture, LOCAL_ARCHITECTURE, programPath, PROJECT_ROOT } from './programs.js';

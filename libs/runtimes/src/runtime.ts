@@ -19,11 +19,24 @@ export interface ContainerLimits {
   readonly cpus: number;
 }
 
+/** What a tenant's image changes in the operator's image that it was made from. */
+export interface Layer {
+  /** The same for as long as its files are. */
+  readonly id: string;
+  /** About what it takes on a disk. */
+  readonly bytes: number;
+  /** Has the helper of a new container of the operator's image make those changes. */
+  fill(container: Container): Promise<void>;
+}
+
 export interface ContainerSpec {
   /** Unique, of lower-case letters and digits. It may appear in names on the host. */
   readonly id: string;
   readonly image: string;
   readonly limits: ContainerLimits;
+  readonly layer?: Layer | undefined;
+  /** What is written to the root is bounded as each of the other mounts is. */
+  readonly writableRoot?: boolean | undefined;
   /** A spare is used later, so the runtime must watch for changes to its image. */
   readonly isSpare?: boolean;
 }
@@ -103,6 +116,8 @@ export interface RuntimeOptions {
   readonly ociRuntime?: string | undefined;
   /** Absolute paths that the image `host` shows, beyond those of policy/host-image.ts. */
   readonly hostImagePaths?: readonly string[] | undefined;
+  /** How much of a host's disk the layers of tenants' images may take. */
+  readonly imageCacheMb?: number | undefined;
   /** Left out: nothing is pulled. */
   readonly pull?: PullPolicy | undefined;
   readonly log: Log;

@@ -60,3 +60,4 @@ export {
 } from './transfer/writable.js';
 export { type Tunnel, TunnelError } from './tunnels/tunnel.js';
 export type { Requester, SandboxOptions } from './options.js';
+export type { LayerSource, TenantLayer } from './tenant-images.js';

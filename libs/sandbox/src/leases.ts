@@ -2,11 +2,11 @@
 // tenant's quota, but no API request can reach it.
 import type { Container } from '#runtimes';
 import { DEFAULT_TTL_SECONDS } from './lifetime.js';
-import { containerLimits } from './limits.js';
 import type { Meter } from './meter.js';
 import type { Partition } from './partition.js';
 import type { SandboxSpec } from './sandbox.js';
 import { type Requester, type SandboxOptions, specOf } from './options.js';
+import { startContainer, withLayer } from './tenant-images.js';
 
 /** A container whose helper is driven by the holder of the lease. */
 export interface Lease {
@@ -34,11 +34,11 @@ export class Leases {
     { tenant, signal }: Requester,
   ): Promise<Lease> {
     const { meter, onChange, onLeftovers } = this.options;
-    const spec = specOf(wanted, options);
+    const spec = await withLayer(specOf(wanted, options), wanted, tenant.name, options.layers);
     const ticket = await admission.enter(tenant, spec.limits.memoryMb, signal);
     const container = await pool
       .makeRoom()
-      .then(() => runtime.start({ ...spec, limits: containerLimits(spec.limits) }))
+      .then(() => startContainer(runtime, spec))
       .catch((error: unknown) => {
         ticket.release();
         throw error;
@@ -63,6 +63,7 @@ export class Leases {
       release,
       Math.min(seconds, tenant.quotas?.ttlSeconds ?? seconds) * 1000,
     );
-    return { spec, container, release };
+    // The spec goes to another process, and a layer cannot.
+    return { spec: { ...spec, layer: undefined }, container, release };
   }
 }

@@ -12,6 +12,9 @@ const DEFAULT_ID = 1000;
 
 export interface SandboxOptions {
   readonly image?: string | null;
+  /** A sandbox's `layerId`, to get the very image that it had and not what has that name now. */
+  readonly layerId?: string | null;
+  readonly writableRoot?: boolean | null;
   readonly uid?: number | null;
   readonly gid?: number | null;
   readonly env?: readonly string[] | null;
@@ -49,6 +52,7 @@ export function specOf(
   const spec = {
     id: newId(idPrefix),
     image: wanted.image ?? defaultImage,
+    writableRoot: wanted.writableRoot ?? false,
     runtime: runtime.name,
     owner: { uid: wanted.uid ?? DEFAULT_ID, gid: wanted.gid ?? DEFAULT_ID },
     limits: resolveLimits(wanted.limits ?? {}),

@@ -2,13 +2,15 @@
 // none of those, so a sandbox cannot cross from one to another, and a full one delays no other.
 import type { Log, Runtime } from '#runtimes';
 import { Admission, type Ledger } from './admission.js';
-import { containerLimits } from './limits.js';
 import { Pool } from './pool.js';
 import { Sandbox, type SandboxSpec } from './sandbox.js';
 import { newId, type SpecDefaults } from './options.js';
+import { type LayerSource, startContainer } from './tenant-images.js';
 
 export interface PartitionOptions extends SpecDefaults {
   readonly ledger?: Ledger | undefined;
+  /** Left out: tenants have no images of their own. */
+  readonly layers?: LayerSource | undefined;
   readonly maxSandboxes: number;
   readonly maxQueued: number;
   readonly queueWaitSeconds: number;
@@ -54,8 +56,7 @@ export class Partition {
   }
 
   private async open(spec: SandboxSpec, isSpare: boolean): Promise<Sandbox> {
-    const limits = containerLimits(spec.limits);
-    const container = await this.runtime.start({ ...spec, limits, isSpare });
+    const container = await startContainer(this.runtime, spec, isSpare);
     try {
       return await Sandbox.open(spec, container);
     } catch (error) {

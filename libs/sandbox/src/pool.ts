@@ -46,8 +46,8 @@ interface Start {
   readonly beganAt: number;
 }
 
-function keyOf({ image, owner, limits }: SandboxSpec): string {
-  return JSON.stringify([image, owner, limits]);
+function keyOf({ image, layer, writableRoot, owner, limits }: SandboxSpec): string {
+  return JSON.stringify([image, layer?.id, writableRoot, owner, limits]);
 }
 
 export class Pool {

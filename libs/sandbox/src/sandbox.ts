@@ -25,11 +25,15 @@ import { StepChannel } from './helper/steps.js';
 import { noteOwnSockets } from './inspect/sockets.js';
 import type { Label } from './labels.js';
 import type { SandboxLimits } from './limits.js';
+import type { TenantLayer } from './tenant-images.js';
 import { Tunnels } from './tunnels/tunnels.js';
 
 export interface SandboxSpec {
   readonly id: string;
   readonly image: string;
+  /** If the image is the tenant's own. */
+  readonly layer?: TenantLayer | undefined;
+  readonly writableRoot?: boolean;
   readonly runtime: string;
   readonly owner: Owner;
   readonly limits: SandboxLimits;
@@ -53,6 +57,11 @@ export type Filler = (sandbox: Sandbox) => Promise<void>;
 export class Sandbox {
   readonly id: string;
   readonly image: string;
+  /** The operator's image, which a tenant's own lies on. */
+  readonly baseImage: string;
+  /** Which version of the tenant's image it has. Null for an image of the operator's. */
+  readonly layerId: string | null;
+  readonly writableRoot: boolean;
   readonly runtime: string;
   readonly host: string;
   readonly uid: number;
@@ -113,6 +122,9 @@ export class Sandbox {
   ) {
     const placement = container.placement ?? { ...spec, host: 'local' };
     ({ host: this.host, image: this.image, runtime: this.runtime } = placement);
+    this.baseImage = spec.layer?.base ?? this.image;
+    this.layerId = spec.layer?.id ?? null;
+    this.writableRoot = spec.writableRoot ?? false;
     ({ id: this.id, limits: this.limits } = spec);
     ({ uid: this.uid, gid: this.gid } = spec.owner);
     this.jobs = new Jobs(connection);

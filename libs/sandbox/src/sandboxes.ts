@@ -15,6 +15,7 @@ import { Meter } from './meter.js';
 import { Partition, type PartitionOptions } from './partition.js';
 import { type Filler, Sandbox, type SandboxSpec } from './sandbox.js';
 import { type Requester, type SandboxOptions, specOf } from './options.js';
+import { withLayer } from './tenant-images.js';
 
 export const STOPPING = new CallboxError(
   'UNAVAILABLE',
@@ -141,7 +142,12 @@ export class Sandboxes {
   ): Promise<Sandbox> {
     const began = performance.now();
     const partition = this.partitionOf(tenant);
-    const spec = specOf(wanted, partition.options);
+    const spec = await withLayer(
+      specOf(wanted, partition.options),
+      wanted,
+      tenant.name,
+      this.options.layers,
+    );
     const ttlSeconds = firstTtl(wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS, tenant);
     const idleSeconds = checkIdle(wanted.idleSeconds ?? undefined);
     const files = prepareFiles(wanted.files ?? []);

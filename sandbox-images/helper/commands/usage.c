@@ -60,7 +60,10 @@ void usage_prepare(void) {
         die("cannot list the mounts");
     }
     for (const struct mntent *mount; (mount = getmntent(table));) {
-        if (strcmp(mount->mnt_type, "tmpfs") == 0 && hasmntopt(mount, MNTOPT_RW)) {
+        // An overlay reports the use of the tmpfs that holds what is written to it.
+        bool is_memory =
+            strcmp(mount->mnt_type, "tmpfs") == 0 || strcmp(mount->mnt_type, "overlay") == 0;
+        if (is_memory && hasmntopt(mount, MNTOPT_RW)) {
             add_mount(mount->mnt_dir);
         }
     }

@@ -3,7 +3,7 @@
 //
 // The helper is privileged, and guests control these paths. So links are followed here, by their
 // text, and not by the kernel, for which /proc/1/fd/N leads to whatever the helper has open. And
-// nothing is opened for writing until it is known to be a regular file on a tmpfs.
+// nothing is opened for writing until it is known to be a regular file on a tmpfs or an overlay.
 #include "save.h"
 
 #include "../core/support.h"
@@ -95,7 +95,8 @@ static int save_over(int parent, const char *name, int handle, const struct stat
                      struct content content) {
     mode_t mode = old->st_mode & ALLPERMS;
     struct statfs mount;
-    if (fstatfs(handle, &mount) < 0 || mount.f_type != TMPFS_MAGIC) {
+    if (fstatfs(handle, &mount) < 0 ||
+        (mount.f_type != TMPFS_MAGIC && mount.f_type != OVERLAYFS_SUPER_MAGIC)) {
         errno = EROFS;
         return -1;
     }

@@ -2,7 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { z } from 'zod';
 import { messageOf } from '#errors';
-import { LIMIT_NAMES, PULL_PATTERN } from '#runtimes';
+import { DEFAULT_IMAGE_CACHE_MB, LIMIT_NAMES, PULL_PATTERN } from '#runtimes';
 // Not through #store, whose database would slow the start of every command.
 import { QUOTA_NAMES, QUOTAS, type Quotas } from '#store/quotas';
 import { findSecret } from '#text';
@@ -80,6 +80,7 @@ const settingsSchema = z.object({
   ...HOST_SETTINGS,
   pullImages: imagePatterns().default([]),
   pullWaitSeconds: wholeNumber(1, 1800).default(60),
+  imageCacheMb: wholeNumber(1, 1 << 30).default(DEFAULT_IMAGE_CACHE_MB),
   logLevel: oneOf(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   maxSandboxes: wholeNumber(1, 16_000).default(1024),
   spareSandboxes: wholeNumber(0, 256).default(4),
@@ -113,6 +114,7 @@ const VARIABLES: Readonly<Record<keyof Settings, string>> = {
   pullWaitSeconds: 'CALLBOX_PULL_WAIT_SECONDS',
   dockerHost: 'DOCKER_HOST',
   ...HOST_VARIABLES,
+  imageCacheMb: 'CALLBOX_IMAGE_CACHE_MB',
   logLevel: 'CALLBOX_LOG_LEVEL',
   maxSandboxes: 'CALLBOX_MAX_SANDBOXES',
   spareSandboxes: 'CALLBOX_SPARE_SANDBOXES',

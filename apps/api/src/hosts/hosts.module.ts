@@ -18,6 +18,7 @@ function openHosts(settings: Settings, log: Logger): Promise<Hosts> {
   return Hosts.open(hostsOf(settings), {
     dataDir: settings.dataDir,
     pull: { patterns: settings.pullImages, waitSeconds: settings.pullWaitSeconds },
+    imageCacheMb: settings.imageCacheMb,
     requiredLimits: requiredLimitsOf(settings),
     log,
   });

@@ -12,6 +12,8 @@ export const SANDBOX_TYPES = /* GraphQL */ `
     env: [String!]
     "Your own notes, to find it by. A token can read them."
     labels: [LabelInput!]
+    "The image's files can be changed, in this sandbox alone. What is written counts against diskMb."
+    writableRoot: Boolean = false
     limits: SandboxLimitsInput
     ttlSeconds: Int = 600
     """
@@ -48,7 +50,7 @@ export const SANDBOX_TYPES = /* GraphQL */ `
   input SandboxLimitsInput {
     "For all processes and files together."
     memoryMb: Int
-    "The size of each of /work, /tmp and /dev/shm. Left out: a quarter of memoryMb."
+    "The size of each of /work, /tmp and /dev/shm, and of a writable root's changes. Left out: a quarter of memoryMb."
     diskMb: Int
     "Processes and threads."
     processes: Int
@@ -66,6 +68,7 @@ export const SANDBOX_TYPES = /* GraphQL */ `
   type Sandbox {
     id: ID!
     image: String!
+    writableRoot: Boolean!
     "The operator's name for the machine that it runs on."
     host: String!
     "native or docker."

@@ -42,6 +42,11 @@ function hasSecurityOption({ SecurityOptions }: DaemonInfo, name: string): boole
   return SecurityOptions?.some((option) => option.includes(`name=${name}`)) ?? false;
 }
 
+/** The profile that the daemon gives its containers, where that has a name that we know. */
+export function appArmorProfileOf(daemon: DaemonInfo): string | undefined {
+  return hasSecurityOption(daemon, 'apparmor') && !isPodman(daemon) ? 'docker-default' : undefined;
+}
+
 export async function readDaemonInfo(docker: Docker): Promise<DaemonInfo> {
   const daemon = (await within(HELLO_TIMEOUT_MS, 'Its answer', docker.info())) as DaemonInfo;
   const isRootless = hasSecurityOption(daemon, 'rootless');

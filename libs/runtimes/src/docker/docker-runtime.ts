@@ -6,6 +6,7 @@ import { ImageChanges } from '../images/docker-changes.js';
 import { DockerImageProvider } from '../images/docker-provider.js';
 import type { Image } from '../images/image.js';
 import { BASE_IMAGE } from '../images/names.js';
+import { LayerCache, RootAccess, type RootPlan } from '../layers.js';
 import type { Link, OpenLink } from '../link.js';
 import { findProgram } from '../programs.js';
 import type { Container, ContainerSpec, Runtime, RuntimeOptions } from '../runtime.js';
@@ -31,12 +32,14 @@ import {
   removeContainer,
   ROLE_LABEL,
 } from './engine.js';
+import { LayerVolumes, removeAbandonedLayers } from './layer-volumes.js';
 import { LocalLink } from './local-link.js';
 import { hasExited, MAKER_LABEL, currentProcessId } from './creator.js';
 import { daemonsPathOf } from './own-container.js';
 import { createPodmanContainer } from './podman.js';
 import { HOSTS_FILE, PROGRAMS_FOLDER, ProgramsVolume, SECCOMP_FILE } from './programs-volume.js';
-import { containerSettings } from './settings.js';
+import { containerSettings, type Layering } from './settings.js';
+import { WorkProbe } from './work-probe.js';
 
 /** No live server leaves a container unstarted for this long. */
 const ABANDONED_AFTER_SECONDS = 300;
@@ -54,6 +57,9 @@ class DockerRuntime implements Runtime {
 
   private readonly docker: Docker;
   private readonly changes: ImageChanges;
+  private readonly workProbe: WorkProbe;
+  private readonly layerVolumes: LayerVolumes;
+  private readonly layers: LayerCache;
   private readonly containers = new Set<DockerContainer>();
   private readonly starts = new Set<Promise<Container>>();
   private allowsLockedMemory = true;
@@ -66,12 +72,18 @@ class DockerRuntime implements Runtime {
     private readonly volume: ProgramsVolume,
     private readonly images: DockerImageProvider,
     private readonly labels: RemoteDaemon['labels'],
-    private readonly ociRuntime: string | undefined,
+    private readonly options: RuntimeOptions,
     /** Undefined if none is to be tried. */
     private openLink: OpenLink | undefined,
   ) {
     this.docker = context.docker;
     this.changes = new ImageChanges(this.docker);
+    this.workProbe = new WorkProbe(this.docker);
+    this.layerVolumes = new LayerVolumes(this.docker, labels);
+    this.layers = new LayerCache(
+      (number) => this.layerVolumes.remove(number),
+      options.imageCacheMb,
+    );
   }
 
   get unenforced(): readonly string[] {
@@ -105,6 +117,7 @@ class DockerRuntime implements Runtime {
     await Promise.allSettled(this.starts);
     this.changes.close();
     await Promise.all([...this.containers].map((container) => container.destroy()));
+    await this.layers.close();
   }
 
   private requireOpen(): void {
@@ -116,12 +129,33 @@ class DockerRuntime implements Runtime {
   private async startOnImage(spec: ContainerSpec): Promise<Container> {
     const isImageCurrent = spec.isSpare ? await this.changes.mark() : undefined;
     const image = await this.images.get(spec.image);
+    const container = await this.layers.start(spec, async (each, root) =>
+      this.launchWithRetries(each, image, await this.layeringOf(image, root)),
+    );
+    return Object.assign(container, { imageId: image.Id, isImageCurrent });
+  }
+
+  private async layeringOf(
+    image: Docker.ImageInspectInfo,
+    { access, layer }: RootPlan,
+  ): Promise<Layering | undefined> {
+    if (layer !== 0) {
+      return { access, volume: await this.layerVolumes.ensure(layer) };
+    }
+    const isLayered = access !== RootAccess.ReadOnly || (await this.workProbe.hasFiles(image.Id));
+    return isLayered ? { access, volume: undefined } : undefined;
+  }
+
+  private async launchWithRetries(
+    spec: ContainerSpec,
+    image: Docker.ImageInspectInfo,
+    layering: Layering | undefined,
+  ): Promise<Container> {
     for (let attempt = 1; ; attempt++) {
       const link = await this.openLink?.();
       try {
         // The name differs each time, as the last attempt may still be being removed.
-        const container = await this.launch(spec, image, `callbox-${spec.id}-${attempt}`, link);
-        return Object.assign(container, { imageId: image.Id, isImageCurrent });
+        return await this.launch(spec, image, `callbox-${spec.id}-${attempt}`, link, layering);
       } catch (error) {
         if (attempt === MAX_ATTEMPTS || !this.learnFrom(messageOf(error), link)) {
           throw error;
@@ -166,17 +200,19 @@ class DockerRuntime implements Runtime {
     image: Docker.ImageInspectInfo,
     name: string,
     link: Link | undefined,
+    layering: Layering | undefined,
   ): Promise<Container> {
     const volumePath = await this.volume.ensureFilled(image.Id);
     this.requireOpen();
 
     const host = {
       volume: this.volume.name,
-      ociRuntime: this.ociRuntime,
+      ociRuntime: this.options.ociRuntime,
       allowsLockedMemory: this.allowsLockedMemory,
       daemon: this.daemon,
       hostsPath: this.mountsHosts ? `${volumePath}/${HOSTS_FILE}` : undefined,
       linkPath: link?.path,
+      layering,
     };
     const settings = containerSettings(spec, image, host);
     settings.Labels = { ...settings.Labels, ...this.labels };
@@ -266,6 +302,7 @@ async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Run
   if (remote) {
     await removeOwned(docker, remote.owner);
   }
+  await removeAbandonedLayers(docker, remote?.owner);
 
   const labels = {
     [MAKER_LABEL]: currentProcessId(),
@@ -282,7 +319,7 @@ async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Run
   const runtime = await withRealControllers(daemon, (known) => {
     const images = new DockerImageProvider(docker, options.pull, options.log);
     const context = { docker, unenforced: listUnenforced(known), log: options.log };
-    return new DockerRuntime(context, known, volume, images, labels, options.ociRuntime, openLink);
+    return new DockerRuntime(context, known, volume, images, labels, options, openLink);
   });
   if (runtime.unenforced.length > 0) {
     options.log.warn({ unenforced: runtime.unenforced }, 'this host cannot enforce everything');

@@ -72,6 +72,7 @@ export async function createPodmanContainer(
   seccompPath: string,
 ): Promise<Docker.Container> {
   const host = settings.HostConfig ?? {};
+  const isUnconfined = (host.SecurityOpt as string[]).includes('seccomp=unconfined');
   const spec = {
     name,
     image: settings.Image,
@@ -94,7 +95,7 @@ export async function createPodmanContainer(
     mask: [...(host.MaskedPaths ?? []), SECRETS_FOLDER],
     cap_drop: host.CapDrop as string[],
     cap_add: host.CapAdd as string[],
-    seccomp_profile_path: seccompPath,
+    seccomp_profile_path: isUnconfined ? 'unconfined' : seccompPath,
     no_new_privileges: false,
 
     // All are named, since containers.conf may have the host's as defaults.

@@ -28,6 +28,9 @@ export const PROGRAMS_FOLDER = '/.callbox';
 /** Where a container's socket is mounted, if it has one. */
 export const LINK_FILE = 'link';
 
+/** Where the volume with its layer is mounted, if it has one. */
+export const LAYER_FOLDER = 'layer';
+
 /** These two are for the daemon to read. */
 export const HOSTS_FILE = 'hosts';
 export const SECCOMP_FILE = 'seccomp.json';
@@ -66,6 +69,7 @@ export class ProgramsVolume {
       { name: HOSTS_FILE, mode: 0o644, content: Buffer.from(ETC_FILES.hosts ?? '') },
       { name: SECCOMP_FILE, mode: 0o444, content: SECCOMP_PROFILE },
       { name: LINK_FILE, mode: 0o444 },
+      { name: LAYER_FOLDER, kind: 'DIRECTORY', mode: 0o555 },
       { name: COMPLETE_MARK, mode: 0o444 },
     ]);
     return new ProgramsVolume(docker, archive);

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import type Docker from 'dockerode';
+import { RootAccess } from '../layers.js';
 import {
   HELPER_CAPABILITIES,
   HOSTNAME,
@@ -10,9 +11,9 @@ import {
 } from '../policy/inside.js';
 import type { ContainerLimits, ContainerSpec } from '../runtime.js';
 import { BYTES_PER_MB, CPU_PERIOD_US, cpuQuotaUs } from '../spec.js';
-import type { DaemonInfo } from './daemon.js';
+import { appArmorProfileOf, type DaemonInfo } from './daemon.js';
 import { ROLE_LABEL } from './engine.js';
-import { LINK_FILE, PROGRAMS_FOLDER } from './programs-volume.js';
+import { LAYER_FOLDER, LINK_FILE, PROGRAMS_FOLDER } from './programs-volume.js';
 import { SECCOMP_PROFILE } from './seccomp-profile.js';
 
 const LINK_PATH = `${PROGRAMS_FOLDER}/${LINK_FILE}`;
@@ -45,6 +46,15 @@ function coverVolumes(image: Docker.ImageInspectInfo): Record<string, string> {
   );
 }
 
+/** What overlayfs needs of whoever mounts it. */
+const MOUNTING_CAPABILITIES = ['SYS_ADMIN', 'DAC_READ_SEARCH', 'SETFCAP', 'MKNOD'];
+
+/** For a root that the launcher puts together: see sandbox-images/launcher/docker_root.h. */
+export interface Layering {
+  readonly access: RootAccess;
+  readonly volume: string | undefined;
+}
+
 /** What a container's settings take from the daemon that it will run on. */
 export interface HostFacts {
   readonly volume: string;
@@ -60,6 +70,34 @@ export interface HostFacts {
   readonly hostsPath: string | undefined;
   /** See ../link.ts. */
   readonly linkPath?: string | undefined;
+  readonly layering?: Layering | undefined;
+}
+
+function mountedVolume(
+  Source: string | undefined,
+  Target: string,
+  ReadOnly: boolean,
+): Docker.MountSettings[] {
+  const VolumeOptions = { NoCopy: true } as Docker.MountSettings['VolumeOptions'];
+  return Source ? [{ Type: 'volume', Source, Target, ReadOnly, VolumeOptions }] : [];
+}
+
+/** The launcher of a layered container applies the filter and the profile itself, once it has mounted. */
+function confinement({ layering, daemon }: HostFacts): string[] {
+  if (!layering) {
+    return [`seccomp=${SECCOMP_PROFILE}`];
+  }
+  return ['seccomp=unconfined', ...(appArmorProfileOf(daemon) ? ['apparmor=unconfined'] : [])];
+}
+
+function layeringArguments(
+  { diskMb, inodes }: ContainerLimits,
+  { layering, daemon }: HostFacts,
+): string[] {
+  const profile = appArmorProfileOf(daemon) ?? '-';
+  return layering
+    ? ['layered', layering.access, diskMb * BYTES_PER_MB, inodes, profile].map(String)
+    : [];
 }
 
 function boundFile(source: string | undefined, target: string): Docker.MountSettings[] {
@@ -84,8 +122,10 @@ function cgroupLimits(limits: ContainerLimits, daemon: DaemonInfo): Docker.HostC
 function hostSettings(
   limits: ContainerLimits,
   image: Docker.ImageInspectInfo,
-  { volume, ociRuntime, allowsLockedMemory, daemon, hostsPath, linkPath }: HostFacts,
+  host: HostFacts,
 ): Docker.HostConfig & { CgroupnsMode: string } {
+  const { volume, ociRuntime, allowsLockedMemory, daemon, hostsPath, linkPath, layering } = host;
+  const fillsLayer = layering?.access === RootAccess.FillsLayer;
   return {
     Runtime: ociRuntime,
     AutoRemove: true,
@@ -94,13 +134,8 @@ function hostSettings(
 
     ReadonlyRootfs: true,
     Mounts: [
-      {
-        Type: 'volume',
-        Source: volume,
-        Target: PROGRAMS_FOLDER,
-        ReadOnly: true,
-        VolumeOptions: { NoCopy: true } as Docker.MountSettings['VolumeOptions'],
-      },
+      ...mountedVolume(volume, PROGRAMS_FOLDER, true),
+      ...mountedVolume(layering?.volume, `${PROGRAMS_FOLDER}/${LAYER_FOLDER}`, !fillsLayer),
       ...boundFile(hostsPath, '/etc/hosts'),
       ...boundFile(linkPath, LINK_PATH),
     ],
@@ -109,9 +144,9 @@ function hostSettings(
     ReadonlyPaths: [...READ_ONLY_PATHS],
 
     CapDrop: ['ALL'],
-    // The launcher gives up the last before it becomes the helper.
-    CapAdd: [...HELPER_CAPABILITIES, 'NET_ADMIN'],
-    SecurityOpt: [`seccomp=${SECCOMP_PROFILE}`, 'no-new-privileges=false'],
+    // The launcher keeps only the helper's when it becomes the helper.
+    CapAdd: [...HELPER_CAPABILITIES, 'NET_ADMIN', ...(layering ? MOUNTING_CAPABILITIES : [])],
+    SecurityOpt: [...confinement(host), 'no-new-privileges=false'],
 
     IpcMode: 'private',
     CgroupnsMode: 'private',
@@ -151,6 +186,7 @@ export function containerSettings(
     // The launcher clears the environment and the groups, and then becomes the helper.
     Entrypoint: [
       `${PROGRAMS_FOLDER}/launcher`,
+      ...layeringArguments(spec.limits, host),
       host.daemon.MemoryLimit ? 'enter' : 'enter-measured',
       `${PROGRAMS_FOLDER}/helper`,
     ],

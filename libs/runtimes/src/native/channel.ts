@@ -3,6 +3,7 @@ import { messageOf } from '#errors';
 import { Deferred } from '../deferred.js';
 import { missingImage, unavailable, within } from '../errors.js';
 import { HelperStream } from '../helper-stream.js';
+import type { RootPlan } from '../layers.js';
 import type { Link } from '../link.js';
 import type { Container, ContainerSpec, Log } from '../runtime.js';
 import { DirectStream, openPipes } from './direct-stream.js';
@@ -68,8 +69,8 @@ export class Channel implements Container {
     );
   }
 
-  async start(imageFolder: string, route: Route): Promise<void> {
-    const request = encodeStart(this.spec.limits, imageFolder);
+  async start(imageFolder: string, root: RootPlan, route: Route): Promise<void> {
+    const request = encodeStart(this.spec.limits, imageFolder, root);
     const steps = [this.started.promise];
     if (typeof route === 'string') {
       this.awaitsPipes = route === 'pipes';

@@ -1,8 +1,9 @@
 /** The server's side of sandbox-images/launcher/protocol.h, which describes the frames. */
+import { PLAIN_ROOT } from '../layers.js';
 import type { ContainerLimits } from '../runtime.js';
 import { BYTES_PER_MB, CPU_PERIOD_US, cpuQuotaUs } from '../spec.js';
 
-export const PROTOCOL_VERSION = 1;
+export const PROTOCOL_VERSION = 2;
 export const MAX_CHANNELS = 4096;
 export const MAX_PAYLOAD_BYTES = 64 * 1024;
 export const WINDOW_BYTES = 256 * 1024;
@@ -26,6 +27,7 @@ export enum FrameType {
   Pipes,
   Heartbeat,
   StartLinked,
+  RemoveLayer,
 }
 
 export interface Frame {
@@ -55,7 +57,11 @@ export function encodeLinkPath(path: string): Buffer {
 }
 
 /** An empty `imageFolder` asks for the image `host`. */
-export function encodeStart(limits: ContainerLimits, imageFolder: string): Buffer {
+export function encodeStart(
+  limits: ContainerLimits,
+  imageFolder: string,
+  root = PLAIN_ROOT,
+): Buffer {
   const fields = [
     limits.memoryMb * BYTES_PER_MB,
     limits.diskMb * BYTES_PER_MB,
@@ -66,7 +72,12 @@ export function encodeStart(limits: ContainerLimits, imageFolder: string): Buffe
   ];
   const numbers = Buffer.alloc(fields.length * 8);
   fields.forEach((value, index) => numbers.writeBigUInt64LE(BigInt(value), index * 8));
-  return Buffer.concat([numbers, Buffer.from(imageFolder)]);
+  return Buffer.concat([
+    numbers,
+    encodeCount(root.access),
+    encodeCount(root.layer),
+    Buffer.from(imageFolder),
+  ]);
 }
 
 export class FrameReader {

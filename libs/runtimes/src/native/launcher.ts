@@ -1,9 +1,11 @@
 import { messageOf } from '#errors';
 import { Deferred } from '../deferred.js';
 import { unavailable, within } from '../errors.js';
+import { LayerCache, type RootPlan } from '../layers.js';
 import type { Container, ContainerSpec, Log } from '../runtime.js';
 import { Channel, type Route } from './channel.js';
 import {
+  encodeCount,
   encodeFrame,
   type Frame,
   FrameReader,
@@ -27,6 +29,7 @@ export class Launcher {
   isUsable = true;
   /** Resolves once the process has gone and its leftovers are removed. */
   readonly gone: Promise<void>;
+  readonly layers: LayerCache;
 
   private readonly process: LauncherProcess;
   private readonly greeted = new Deferred();
@@ -37,10 +40,12 @@ export class Launcher {
 
   constructor(
     private readonly spawn: SpawnLauncher,
-    /** The helper's path, and then those to add to the image `host`. */
+    /** The helper's path, the folder for layers, and then the paths to add to the image `host`. */
     serveArgs: readonly string[],
     private readonly log: Log,
+    imageCacheMb?: number,
   ) {
+    this.layers = new LayerCache((number) => this.removeLayer(number), imageCacheMb);
     this.process = spawn(['serve', ...serveArgs]);
     keepAlive(this.process);
     this.process.output.on('data', (chunk: Buffer) => this.receive(chunk));
@@ -51,7 +56,12 @@ export class Launcher {
     });
   }
 
-  async start(spec: ContainerSpec, imageFolder: string, route: Route): Promise<Container> {
+  async start(
+    spec: ContainerSpec,
+    imageFolder: string,
+    root: RootPlan,
+    route: Route,
+  ): Promise<Container> {
     await this.greeted.promise;
     if (!this.isUsable) {
       throw unavailable('The launcher has stopped.');
@@ -64,7 +74,7 @@ export class Launcher {
       this.log,
     );
     this.channels[number] = channel;
-    await channel.start(imageFolder, route);
+    await channel.start(imageFolder, root, route);
     return channel;
   }
 
@@ -78,6 +88,13 @@ export class Launcher {
 
     await waitOrKill(this.process);
     await this.gone;
+  }
+
+  /** A launcher that stops removes them all. */
+  private removeLayer(number: number): void {
+    if (this.isUsable) {
+      this.process.input.write(encodeFrame(FrameType.RemoveLayer, 0, encodeCount(number)));
+    }
   }
 
   private findFreeChannel(): number {

@@ -1,12 +1,14 @@
+import { resolve } from 'node:path';
 import { CallboxError, messageOf } from '#errors';
 import { unavailable } from '../errors.js';
 import type { Finding } from '../hosts/finding.js';
 import type { Image } from '../images/image.js';
 import { HOST_IMAGE } from '../images/names.js';
 import { NativeStore } from '../images/native-store.js';
+import type { RootPlan } from '../layers.js';
 import type { OpenLink } from '../link.js';
 import { findProgram, LOCAL_ARCHITECTURE } from '../programs.js';
-import type { Container, ContainerSpec, Log, Runtime, RuntimeOptions } from '../runtime.js';
+import type { Container, ContainerSpec, Runtime, RuntimeOptions } from '../runtime.js';
 import { checkSpec, trialSpec } from '../spec.js';
 import { spawnLocalLauncher, type SpawnLauncher } from './launcher-process.js';
 import { Launcher } from './launcher.js';
@@ -22,6 +24,7 @@ interface NativeHost {
   readonly spawn: SpawnLauncher;
   readonly launcherPath: string;
   readonly helperPath: string;
+  readonly layersFolder: string;
   readonly readFacts: () => Promise<Facts>;
   readonly images: NativeImages;
   /** For another machine, whose pipes cannot be opened. */
@@ -57,8 +60,7 @@ class NativeRuntime implements Runtime {
 
   constructor(
     private readonly host: NativeHost,
-    private readonly hostImagePaths: readonly string[],
-    private readonly log: Log,
+    private readonly options: RuntimeOptions,
   ) {}
 
   async start(spec: ContainerSpec): Promise<Container> {
@@ -86,7 +88,10 @@ class NativeRuntime implements Runtime {
   private async launch(spec: ContainerSpec): Promise<Container> {
     const { folder, id, environment, isCurrent, release } = await this.host.images.hold(spec.image);
     try {
-      const container = await this.startOn(spec, folder);
+      const launcher = this.launcher();
+      const container = await launcher.layers.start(spec, (each, root) =>
+        this.startOn(launcher, each, folder, root),
+      );
       if (container.stream.closed) {
         void release();
       } else {
@@ -99,14 +104,19 @@ class NativeRuntime implements Runtime {
     }
   }
 
-  private async startOn(spec: ContainerSpec, folder: string): Promise<Container> {
+  private async startOn(
+    launcher: Launcher,
+    spec: ContainerSpec,
+    folder: string,
+    root: RootPlan,
+  ): Promise<Container> {
     const { openLink } = this.host;
     if (!this.isDirect || !openLink) {
-      return this.launcher().start(spec, folder, this.isDirect ? 'pipes' : 'relay');
+      return launcher.start(spec, folder, root, this.isDirect ? 'pipes' : 'relay');
     }
     const link = await openLink();
     try {
-      return await this.launcher().start(spec, folder, link ?? 'relay');
+      return await launcher.start(spec, folder, root, link ?? 'relay');
     } finally {
       await link?.close();
     }
@@ -118,8 +128,9 @@ class NativeRuntime implements Runtime {
     }
 
     if (!this.current?.isUsable) {
-      const serveArgs = [this.host.helperPath, ...this.hostImagePaths];
-      const launcher = new Launcher(this.host.spawn, serveArgs, this.log);
+      const { hostImagePaths = [], imageCacheMb, log } = this.options;
+      const serveArgs = [this.host.helperPath, this.host.layersFolder, ...hostImagePaths];
+      const launcher = new Launcher(this.host.spawn, serveArgs, log, imageCacheMb);
       this.launchers.add(launcher);
       void launcher.gone.then(() => this.launchers.delete(launcher));
       this.current = launcher;
@@ -139,6 +150,7 @@ export async function openNativeRuntime(options: RuntimeOptions): Promise<Runtim
     launcherPath,
     readFacts: readLocalFacts,
     helperPath: findProgram('helper', LOCAL_ARCHITECTURE, options.helperPath),
+    layersFolder: resolve(options.dataDir, 'layers'),
     images: new NativeStore(options.dataDir),
   };
   return openNativeOn(host, options);
@@ -146,7 +158,7 @@ export async function openNativeRuntime(options: RuntimeOptions): Promise<Runtim
 
 /** Proves with one container that the runtime works there, since no check of settings can. */
 export async function openNativeOn(host: NativeHost, options: RuntimeOptions): Promise<Runtime> {
-  const runtime = new NativeRuntime(host, options.hostImagePaths ?? [], options.log);
+  const runtime = new NativeRuntime(host, options);
   runtime.isDirect = !options.relaysStreams;
 
   try {

@@ -16,6 +16,7 @@ export async function openRemoteNative(
       spawn: (args) => machine.spawnLauncher(launcherPath, args),
       launcherPath,
       helperPath,
+      layersFolder: `${machine.folder}/layers`,
       readFacts: () => machine.readFacts(),
       images: new RemoteImages(machine, new NativeStore(options.dataDir), options.log),
       openLink: () => machine.links.open(),

@@ -13,7 +13,7 @@ const ADVICE: Readonly<Record<string, string>> = {
   ENAMETOOLONG: `A path may have ${TRANSFERS.pathBytes} bytes, and a name in it 255.`,
   ENOTDIR: 'It, or a part of its path, is a file or a link where a folder is needed.',
   ENXIO: 'It is a link to a FIFO, a socket or a device. Give a mode to replace the link.',
-  EROFS: 'Only /work, /tmp and /dev/shm can be written.',
+  EROFS: 'Without writableRoot, only /work, /tmp and /dev/shm can be written.',
   ESTALE: 'It shrank while it was read. Try again.',
   EDQUOT:
     'Running programs, and deleted files that are still open, hold the room. End those processes.',
