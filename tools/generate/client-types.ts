@@ -4,6 +4,7 @@ import {
   type GraphQLArgument,
   type GraphQLField,
   type GraphQLInputField,
+  type GraphQLInputObjectType,
   type GraphQLInterfaceType,
   type GraphQLNamedType,
   type GraphQLObjectType,
@@ -47,8 +48,8 @@ const COSTLY: Readonly<Record<string, readonly string[]>> = {
   Submission: ['files'],
 };
 
-/** A call's bytes may be a pointer, since they go to a process that has memory to point into. */
-const TAKES_POINTERS = /Call$/;
+/** The arguments that every call takes. They are declared once, in `CommonCallArguments`. */
+const COMMON_ARGUMENTS = ['process', 'as', 'waitMs'];
 
 function isCallResult(type: OutputType): boolean {
   return type.getInterfaces().some(({ name }) => name === 'CallResult');
@@ -121,6 +122,20 @@ function describeInput({ description, type, defaultValue }: InputField): string 
   return `${description ?? ''} Left out: ${isMode ? text.replace(/"0?(\d+)"/, '0o$1') : text}.`;
 }
 
+function inputMembers(fields: readonly InputField[], bytes: string): string {
+  const properties = fields.map(
+    (field) => `${comment(describeInput(field), '  ')}  ${inputProperty(field, bytes)}\n`,
+  );
+  return `{\n${properties.join('')}}`;
+}
+
+/** Declares the common arguments, as any one call's input type has them. */
+export function commonCallArguments(call: GraphQLInputObjectType): string {
+  const fields = Object.values(call.getFields());
+  const common = fields.filter(({ name }) => COMMON_ARGUMENTS.includes(name));
+  return `export interface CommonCallArguments ${inputMembers(common, 'Bytes')}\n`;
+}
+
 function outputProperty(owner: OutputType, field: Field): string {
   const mark = isCostly(owner, field) ? '?' : '';
   const type = outputType(field.type);
@@ -146,11 +161,14 @@ function body(type: GraphQLNamedType): string {
       const choices = fields.map((field) => `  | { ${inputProperty(field).replace('?', '')} }`);
       return `type ${name} =\n${choices.join('\n')};`;
     }
-    const bytes = TAKES_POINTERS.test(type.name) ? 'Bytes | Pointer' : 'Bytes';
-    const properties = fields.map(
-      (field) => `${comment(describeInput(field), '  ')}  ${inputProperty(field, bytes)}\n`,
-    );
-    return `interface ${name} {\n${properties.join('')}}`;
+    if (!type.name.endsWith('Call')) {
+      return `interface ${name} ${inputMembers(fields, 'Bytes')}`;
+    }
+    // A call's bytes may be a pointer, since they go to a process that has memory to point into.
+    const own = fields.filter((field) => !COMMON_ARGUMENTS.includes(field.name));
+    return own.length === 0
+      ? `type ${name} = CommonCallArguments;`
+      : `interface ${name} extends CommonCallArguments ${inputMembers(own, 'Bytes | Pointer')}`;
   }
 
   if (!isObjectType(type) && !isInterfaceType(type)) {

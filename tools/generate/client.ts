@@ -18,6 +18,7 @@ import { typeDefinitions } from '../../apps/api/src/schema.js';
 import { resultTypeOf, stepTypeOf } from '../../apps/api/src/calls/catalog.schema.js';
 import {
   comment,
+  commonCallArguments,
   declaration,
   fieldsOf,
   inputProperty,
@@ -54,7 +55,8 @@ function isCall(owner: GraphQLNamedType, { name }: GraphQLField<unknown, unknown
 
 function typesFile(schema: GraphQLSchema): string {
   const types = ownTypes(schema).filter(({ name }) => !(name in ROOTS));
-  return withValues(`\n${types.map(declaration).join('\n')}`, '.');
+  const common = commonCallArguments(assertInputObjectType(schema.getType('OpenCall')));
+  return withValues(`\n${[common, ...types.map(declaration)].join('\n')}`, '.');
 }
 
 function callsFile(schema: GraphQLSchema): string {

@@ -1,6 +1,15 @@
 // Written by `npm run generate`. Do not edit.
 import type { Bytes, Data, Handle, Long, Mode, Pointer } from './values.js';
 
+export interface CommonCallArguments {
+  /** The process that makes the call. Left out: the sandbox's first. */
+  readonly process?: Handle;
+  /** A name for the result, to use as a Handle. */
+  readonly as?: string;
+  /** How long to wait for a call that blocks, before answering BLOCKED. */
+  readonly waitMs?: number;
+}
+
 /** A file to write. A new one, and any missing folders above it, belong to the sandbox's user. */
 export interface FileInput {
   /** A relative path starts at /work. */
@@ -4284,7 +4293,7 @@ export interface TermiosResult extends CallResult {
   readonly attributes: Termios | null;
 }
 
-export interface OpenCall {
+export interface OpenCall extends CommonCallArguments {
   /** The file to open. */
   readonly path: Bytes | Pointer;
   /** One access mode, and any options. Left out: ["O_RDONLY"]. */
@@ -4293,15 +4302,9 @@ export interface OpenCall {
   readonly extraBits?: number;
   /** The permissions of a new file, before the umask. Left out: 0o666. */
   readonly mode?: Mode;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface OpenatCall {
+export interface OpenatCall extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly dirFd?: Handle;
   /** The file to open. */
@@ -4312,175 +4315,97 @@ export interface OpenatCall {
   readonly extraBits?: number;
   /** The permissions of a new file, before the umask. Left out: 0o666. */
   readonly mode?: Mode;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface CreatCall {
+export interface CreatCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
   /** The permissions of a new file, before the umask. Left out: 0o666. */
   readonly mode?: Mode;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface CloseCall {
+export interface CloseCall extends CommonCallArguments {
   /** The descriptor to close. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface CloseRangeCall {
+export interface CloseRangeCall extends CommonCallArguments {
   /** The lowest descriptor. */
   readonly first: Handle;
   /** The highest. -1 is the highest there can be. Left out: -1. */
   readonly last?: Handle;
   /** Options. */
   readonly flags?: readonly CloseRangeFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface DupCall {
+export interface DupCall extends CommonCallArguments {
   /** The descriptor to copy. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface Dup2Call {
+export interface Dup2Call extends CommonCallArguments {
   /** The descriptor to copy. */
   readonly oldFd: Handle;
   /** The number of the copy. Whatever was open there is closed. */
   readonly newFd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface Dup3Call {
+export interface Dup3Call extends CommonCallArguments {
   /** The descriptor to copy. */
   readonly oldFd: Handle;
   /** The number of the copy. Whatever was open there is closed. */
   readonly newFd: Handle;
   /** O_CLOEXEC, or none. */
   readonly flags?: readonly OpenFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ReadCall {
+export interface ReadCall extends CommonCallArguments {
   /** A descriptor open for reading. */
   readonly fd: Handle;
   /** The most bytes to read. */
   readonly count: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface WriteCall {
+export interface WriteCall extends CommonCallArguments {
   /** A descriptor open for writing. */
   readonly fd: Handle;
   /** The bytes to write. */
   readonly data: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface PreadCall {
+export interface PreadCall extends CommonCallArguments {
   /** A descriptor open for reading. */
   readonly fd: Handle;
   /** The most bytes to read. */
   readonly count: Long;
   /** Where in the file. The descriptor's own offset stays put. */
   readonly offset: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface PwriteCall {
+export interface PwriteCall extends CommonCallArguments {
   /** A descriptor open for writing. */
   readonly fd: Handle;
   /** The bytes to write. */
   readonly data: Bytes | Pointer;
   /** Where in the file. The descriptor's own offset stays put. */
   readonly offset: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ReadvCall {
+export interface ReadvCall extends CommonCallArguments {
   /** A descriptor open for reading. */
   readonly fd: Handle;
   /** The size of each buffer. They are filled in order. */
   readonly counts: readonly Long[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface WritevCall {
+export interface WritevCall extends CommonCallArguments {
   /** A descriptor open for writing. */
   readonly fd: Handle;
   /** The pieces, written in order as one. */
   readonly buffers: readonly (Bytes | Pointer)[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface PreadvCall {
+export interface PreadvCall extends CommonCallArguments {
   /** A descriptor open for reading. */
   readonly fd: Handle;
   /** The size of each buffer. They are filled in order. */
@@ -4489,15 +4414,9 @@ export interface PreadvCall {
   readonly offset: Long;
   /** If given, the call is made as preadv2 or pwritev2. */
   readonly flags?: readonly TransferFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface PwritevCall {
+export interface PwritevCall extends CommonCallArguments {
   /** A descriptor open for writing. */
   readonly fd: Handle;
   /** The pieces, written in order as one. */
@@ -4506,30 +4425,18 @@ export interface PwritevCall {
   readonly offset: Long;
   /** If given, the call is made as preadv2 or pwritev2. */
   readonly flags?: readonly TransferFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface LseekCall {
+export interface LseekCall extends CommonCallArguments {
   /** The descriptor. */
   readonly fd: Handle;
   /** How far. */
   readonly offset: Long;
   /** From where. Left out: "SEEK_SET". */
   readonly whence?: Whence;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SendfileCall {
+export interface SendfileCall extends CommonCallArguments {
   /** The descriptor to write to. */
   readonly outFd: Handle;
   /** The descriptor to read from. */
@@ -4538,15 +4445,9 @@ export interface SendfileCall {
   readonly offset?: Long;
   /** The most bytes to copy. */
   readonly count: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface CopyFileRangeCall {
+export interface CopyFileRangeCall extends CommonCallArguments {
   /** The descriptor to read from. */
   readonly inFd: Handle;
   /** Where to start. Left out: the descriptor's own offset, which then moves. */
@@ -4559,15 +4460,9 @@ export interface CopyFileRangeCall {
   readonly length: Long;
   /** The flags argument. Linux defines none, and refuses all but 0. Left out: 0. */
   readonly extraBits?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FcntlCall {
+export interface FcntlCall extends CommonCallArguments {
   /** The descriptor. */
   readonly fd: Handle;
   /** What to do. Each command says which further argument it takes. */
@@ -4592,111 +4487,56 @@ export interface FcntlCall {
   readonly seals?: readonly Seal[];
   /** For F_SET_RW_HINT. */
   readonly hint?: WriteHint;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FlockCall {
+export interface FlockCall extends CommonCallArguments {
   /** The file. */
   readonly fd: Handle;
   /** One operation, perhaps with LOCK_NB. */
   readonly operation: readonly FlockOperation[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface LockfCall {
+export interface LockfCall extends CommonCallArguments {
   /** The file. To be locked, it must be open for writing. */
   readonly fd: Handle;
   /** What to do. */
   readonly cmd: LockfCommand;
   /** How many bytes. 0 is all that follow; below 0, those before. Left out: 0. */
   readonly length?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FsyncCall {
+export interface FsyncCall extends CommonCallArguments {
   /** The file. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FdatasyncCall {
+export interface FdatasyncCall extends CommonCallArguments {
   /** The file. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SyncCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type SyncCall = CommonCallArguments;
 
-export interface SyncfsCall {
+export interface SyncfsCall extends CommonCallArguments {
   /** Any file on it. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TruncateCall {
+export interface TruncateCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
   /** The new size. Growing leaves a hole. */
   readonly length: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FtruncateCall {
+export interface FtruncateCall extends CommonCallArguments {
   /** The file, open for writing. */
   readonly fd: Handle;
   /** The new size. Growing leaves a hole. */
   readonly length: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FallocateCall {
+export interface FallocateCall extends CommonCallArguments {
   /** The file, open for writing. */
   readonly fd: Handle;
   /** C's `mode`. Left out: reserve and grow. */
@@ -4705,30 +4545,18 @@ export interface FallocateCall {
   readonly offset?: Long;
   /** How long it is. */
   readonly length: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface PosixFallocateCall {
+export interface PosixFallocateCall extends CommonCallArguments {
   /** The file, open for writing. */
   readonly fd: Handle;
   /** Where the range starts. Left out: 0. */
   readonly offset?: Long;
   /** How long it is. */
   readonly length: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface PosixFadviseCall {
+export interface PosixFadviseCall extends CommonCallArguments {
   /** The file. */
   readonly fd: Handle;
   /** Where the range starts. Left out: 0. */
@@ -4737,63 +4565,33 @@ export interface PosixFadviseCall {
   readonly length?: Long;
   /** The advice. */
   readonly advice: FileAdvice;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface StatCall {
+export interface StatCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface LstatCall {
+export interface LstatCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FstatCall {
+export interface FstatCall extends CommonCallArguments {
   /** The file. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FstatatCall {
+export interface FstatatCall extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly dirFd?: Handle;
   /** The file. */
   readonly path: Bytes | Pointer;
   /** AT_SYMLINK_NOFOLLOW, AT_EMPTY_PATH or AT_NO_AUTOMOUNT. */
   readonly flags?: readonly AtFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface StatxCall {
+export interface StatxCall extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly dirFd?: Handle;
   /** The file. */
@@ -4804,30 +4602,18 @@ export interface StatxCall {
   readonly mask?: readonly StatxField[];
   /** Raw bits to OR into `mask`, for values that have no name here. */
   readonly extraBits?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface AccessCall {
+export interface AccessCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
   /** All of these must be allowed. */
   readonly mode: readonly AccessMode[];
   /** Raw bits to OR into `mode`, for values that have no name here. */
   readonly extraBits?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FaccessatCall {
+export interface FaccessatCall extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly dirFd?: Handle;
   /** The file. */
@@ -4838,15 +4624,9 @@ export interface FaccessatCall {
   readonly extraBits?: number;
   /** AT_EACCESS, AT_SYMLINK_NOFOLLOW or AT_EMPTY_PATH. */
   readonly flags?: readonly AtFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface Faccessat2Call {
+export interface Faccessat2Call extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly dirFd?: Handle;
   /** The file. */
@@ -4857,41 +4637,23 @@ export interface Faccessat2Call {
   readonly extraBits?: number;
   /** AT_EACCESS, AT_SYMLINK_NOFOLLOW or AT_EMPTY_PATH. */
   readonly flags?: readonly AtFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ChmodCall {
+export interface ChmodCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
   /** The new permissions. The umask does not apply. */
   readonly mode: Mode;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FchmodCall {
+export interface FchmodCall extends CommonCallArguments {
   /** The file. */
   readonly fd: Handle;
   /** The new permissions. The umask does not apply. */
   readonly mode: Mode;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FchmodatCall {
+export interface FchmodatCall extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly dirFd?: Handle;
   /** The file. */
@@ -4900,60 +4662,36 @@ export interface FchmodatCall {
   readonly mode: Mode;
   /** AT_SYMLINK_NOFOLLOW: fail with EOPNOTSUPP for a link, which has no mode. */
   readonly flags?: readonly AtFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ChownCall {
+export interface ChownCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
   /** The new owner. -1 keeps it. Left out: -1. */
   readonly uid?: Long;
   /** The new group. -1 keeps it. Left out: -1. */
   readonly gid?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FchownCall {
+export interface FchownCall extends CommonCallArguments {
   /** The file. */
   readonly fd: Handle;
   /** The new owner. -1 keeps it. Left out: -1. */
   readonly uid?: Long;
   /** The new group. -1 keeps it. Left out: -1. */
   readonly gid?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface LchownCall {
+export interface LchownCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
   /** The new owner. -1 keeps it. Left out: -1. */
   readonly uid?: Long;
   /** The new group. -1 keeps it. Left out: -1. */
   readonly gid?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FchownatCall {
+export interface FchownatCall extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly dirFd?: Handle;
   /** The file. */
@@ -4964,54 +4702,30 @@ export interface FchownatCall {
   readonly gid?: Long;
   /** AT_SYMLINK_NOFOLLOW or AT_EMPTY_PATH. */
   readonly flags?: readonly AtFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface UmaskCall {
+export interface UmaskCall extends CommonCallArguments {
   /** The bits to withhold. */
   readonly mask: Mode;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface UtimeCall {
+export interface UtimeCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
   /** Left out: both become now. */
   readonly times?: UtimbufInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface UtimesCall {
+export interface UtimesCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
   /** The new access time. With neither time given, both become now. */
   readonly atime?: TimevalInput;
   /** The new modification time. */
   readonly mtime?: TimevalInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface UtimensatCall {
+export interface UtimensatCall extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly dirFd?: Handle;
   /** The file. */
@@ -5022,93 +4736,51 @@ export interface UtimensatCall {
   readonly mtime?: FileTimeInput;
   /** AT_SYMLINK_NOFOLLOW or AT_EMPTY_PATH. */
   readonly flags?: readonly AtFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FutimensCall {
+export interface FutimensCall extends CommonCallArguments {
   /** The file. */
   readonly fd: Handle;
   /** The new access time. With neither time given, both become now. */
   readonly atime?: FileTimeInput;
   /** The new modification time. */
   readonly mtime?: FileTimeInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface StatvfsCall {
+export interface StatvfsCall extends CommonCallArguments {
   /** Any file on the file system. */
   readonly path: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FstatvfsCall {
+export interface FstatvfsCall extends CommonCallArguments {
   /** Any open file on the file system. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface PathconfCall {
+export interface PathconfCall extends CommonCallArguments {
   /** Any file on the file system. */
   readonly path: Bytes | Pointer;
   /** What to look up. */
   readonly name: PathVariable;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FpathconfCall {
+export interface FpathconfCall extends CommonCallArguments {
   /** Any open file on the file system. */
   readonly fd: Handle;
   /** What to look up. */
   readonly name: PathVariable;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface GetxattrCall {
+export interface GetxattrCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
   /** With its namespace, as in "user.colour". */
   readonly name: Bytes | Pointer;
   /** The most bytes to get. 0 only asks how many there are. Left out: 65536. */
   readonly size?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SetxattrCall {
+export interface SetxattrCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
   /** With its namespace, as in "user.colour". */
@@ -5117,150 +4789,78 @@ export interface SetxattrCall {
   readonly value: Bytes | Pointer;
   /** A condition. */
   readonly flags?: readonly XattrFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ListxattrCall {
+export interface ListxattrCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
   /** The most bytes to get. 0 only asks how many there are. Left out: 65536. */
   readonly size?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface RemovexattrCall {
+export interface RemovexattrCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
   /** With its namespace, as in "user.colour". */
   readonly name: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MkdirCall {
+export interface MkdirCall extends CommonCallArguments {
   /** Its name. */
   readonly path: Bytes | Pointer;
   /** Its permissions, before the umask. Left out: 0o777. */
   readonly mode?: Mode;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MkdiratCall {
+export interface MkdiratCall extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly dirFd?: Handle;
   /** Its name. */
   readonly path: Bytes | Pointer;
   /** Its permissions, before the umask. Left out: 0o777. */
   readonly mode?: Mode;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface RmdirCall {
+export interface RmdirCall extends CommonCallArguments {
   /** The directory. */
   readonly path: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface GetdentsCall {
+export interface GetdentsCall extends CommonCallArguments {
   /** The directory. */
   readonly fd: Handle;
   /** The size of the buffer, in bytes. Left out: 32768. */
   readonly count?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ChdirCall {
+export interface ChdirCall extends CommonCallArguments {
   /** The directory. */
   readonly path: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FchdirCall {
+export interface FchdirCall extends CommonCallArguments {
   /** The directory. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface GetcwdCall {
+export interface GetcwdCall extends CommonCallArguments {
   /** The size of the buffer. ERANGE if the path and its NUL need more. Left out: 4096. */
   readonly size?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ChrootCall {
+export interface ChrootCall extends CommonCallArguments {
   /** The directory. */
   readonly path: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface RenameCall {
+export interface RenameCall extends CommonCallArguments {
   /** The name to change. */
   readonly oldPath: Bytes | Pointer;
   /** The new name. A file that has it is replaced. */
   readonly newPath: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface RenameatCall {
+export interface RenameatCall extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly oldDirFd?: Handle;
   /** The name to change. */
@@ -5269,15 +4869,9 @@ export interface RenameatCall {
   readonly newDirFd?: Handle;
   /** The new name. A file that has it is replaced. */
   readonly newPath: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface Renameat2Call {
+export interface Renameat2Call extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly oldDirFd?: Handle;
   /** The name to change. */
@@ -5290,28 +4884,16 @@ export interface Renameat2Call {
   readonly flags?: readonly RenameFlag[];
   /** Raw bits to OR into `flags`, for values that have no name here. */
   readonly extraBits?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface LinkCall {
+export interface LinkCall extends CommonCallArguments {
   /** The file. */
   readonly oldPath: Bytes | Pointer;
   /** The new name. */
   readonly newPath: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface LinkatCall {
+export interface LinkatCall extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly oldDirFd?: Handle;
   /** The file. */
@@ -5322,125 +4904,71 @@ export interface LinkatCall {
   readonly newPath: Bytes | Pointer;
   /** AT_SYMLINK_FOLLOW or AT_EMPTY_PATH. */
   readonly flags?: readonly AtFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SymlinkCall {
+export interface SymlinkCall extends CommonCallArguments {
   /** What the link says. It need not exist. */
   readonly target: Bytes | Pointer;
   /** The name of the link. */
   readonly path: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SymlinkatCall {
+export interface SymlinkatCall extends CommonCallArguments {
   /** What the link says. It need not exist. */
   readonly target: Bytes | Pointer;
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly dirFd?: Handle;
   /** The name of the link. */
   readonly path: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ReadlinkCall {
+export interface ReadlinkCall extends CommonCallArguments {
   /** The link. */
   readonly path: Bytes | Pointer;
   /** The most bytes to get. A longer target is cut. Left out: 4096. */
   readonly count?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ReadlinkatCall {
+export interface ReadlinkatCall extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly dirFd?: Handle;
   /** The link. */
   readonly path: Bytes | Pointer;
   /** The most bytes to get. A longer target is cut. Left out: 4096. */
   readonly count?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface UnlinkCall {
+export interface UnlinkCall extends CommonCallArguments {
   /** The name. */
   readonly path: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface UnlinkatCall {
+export interface UnlinkatCall extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly dirFd?: Handle;
   /** The name. */
   readonly path: Bytes | Pointer;
   /** AT_REMOVEDIR, or none. */
   readonly flags?: readonly AtFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MkfifoCall {
+export interface MkfifoCall extends CommonCallArguments {
   /** Its name. */
   readonly path: Bytes | Pointer;
   /** Its permissions, before the umask. Left out: 0o666. */
   readonly mode?: Mode;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MkfifoatCall {
+export interface MkfifoatCall extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly dirFd?: Handle;
   /** Its name. */
   readonly path: Bytes | Pointer;
   /** Its permissions, before the umask. Left out: 0o666. */
   readonly mode?: Mode;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MknodCall {
+export interface MknodCall extends CommonCallArguments {
   /** Its name. */
   readonly path: Bytes | Pointer;
   /** What to make. A device needs a privilege that no guest has. Left out: "FILE". */
@@ -5451,15 +4979,9 @@ export interface MknodCall {
   readonly major?: number;
   /** Its minor number. Left out: 0. */
   readonly minor?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MknodatCall {
+export interface MknodatCall extends CommonCallArguments {
   /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
   readonly dirFd?: Handle;
   /** Its name. */
@@ -5472,80 +4994,43 @@ export interface MknodatCall {
   readonly major?: number;
   /** Its minor number. Left out: 0. */
   readonly minor?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ForkCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type ForkCall = CommonCallArguments;
 
-export interface ExecveCall {
+export interface ExecveCall extends CommonCallArguments {
   /** The program, or a #! script. */
   readonly path: Bytes | Pointer;
   /** The arguments. By custom the first is the program's name. */
   readonly argv: readonly (Bytes | Pointer)[];
   /** The whole environment, as NAME=value. Left out: PATH=/usr/local/bin:/usr/bin:/bin HOME=/work LANG=C.UTF-8, and the sandbox's env. */
   readonly env?: readonly (Bytes | Pointer)[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ExecvCall {
+export interface ExecvCall extends CommonCallArguments {
   /** The program, or a #! script. */
   readonly path: Bytes | Pointer;
   /** The arguments. By custom the first is the program's name. */
   readonly argv: readonly (Bytes | Pointer)[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ExecvpCall {
+export interface ExecvpCall extends CommonCallArguments {
   /** The program. A name with no slash is looked for in the PATH of the sandbox's env, or else in /usr/local/bin:/usr/bin:/bin. */
   readonly file: Bytes | Pointer;
   /** The arguments. By custom the first is the program's name. */
   readonly argv: readonly (Bytes | Pointer)[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FexecveCall {
+export interface FexecveCall extends CommonCallArguments {
   /** The program. */
   readonly fd: Handle;
   /** The arguments. By custom the first is the program's name. */
   readonly argv: readonly (Bytes | Pointer)[];
   /** The whole environment, as NAME=value. Left out: PATH=/usr/local/bin:/usr/bin:/bin HOME=/work LANG=C.UTF-8, and the sandbox's env. */
   readonly env?: readonly (Bytes | Pointer)[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface PosixSpawnCall {
+export interface PosixSpawnCall extends CommonCallArguments {
   /** The program, or a #! script. */
   readonly path: Bytes | Pointer;
   /** What the child does to its descriptors, in order, before it runs the program. */
@@ -5556,259 +5041,113 @@ export interface PosixSpawnCall {
   readonly argv: readonly (Bytes | Pointer)[];
   /** The whole environment, as NAME=value. Left out: PATH=/usr/local/bin:/usr/bin:/bin HOME=/work LANG=C.UTF-8, and the sandbox's env. */
   readonly env?: readonly (Bytes | Pointer)[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ExitCall {
+export interface ExitCall extends CommonCallArguments {
   /** The parent sees the low 8 bits. */
   readonly status: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface WaitCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type WaitCall = CommonCallArguments;
 
-export interface WaitpidCall {
+export interface WaitpidCall extends CommonCallArguments {
   /** A child; -1 for any; 0 for any in the caller's group; -N for group N. Left out: -1. */
   readonly pid?: Handle;
   /** Options. */
   readonly flags?: readonly WaitFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface WaitidCall {
+export interface WaitidCall extends CommonCallArguments {
   /** Which children. Left out: "P_ALL". */
   readonly idType?: WaitIdType;
   /** The child or the group. Left out: 0. */
   readonly id?: Handle;
   /** The changes, and options. Left out: ["WEXITED"]. */
   readonly flags?: readonly WaitFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface Wait4Call {
+export interface Wait4Call extends CommonCallArguments {
   /** A child; -1 for any; 0 for any in the caller's group; -N for group N. Left out: -1. */
   readonly pid?: Handle;
   /** Options. */
   readonly flags?: readonly WaitFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface GetpidCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type GetpidCall = CommonCallArguments;
 
-export interface GetppidCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type GetppidCall = CommonCallArguments;
 
-export interface GetpgidCall {
+export interface GetpgidCall extends CommonCallArguments {
   /** The process. 0 is the caller. Left out: 0. */
   readonly pid?: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface GetpgrpCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type GetpgrpCall = CommonCallArguments;
 
-export interface SetpgidCall {
+export interface SetpgidCall extends CommonCallArguments {
   /** The process. 0 is the caller. Left out: 0. */
   readonly pid?: Handle;
   /** The group. 0 is the one that `pid` leads. Left out: 0. */
   readonly pgid?: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface GetsidCall {
+export interface GetsidCall extends CommonCallArguments {
   /** The process. 0 is the caller. Left out: 0. */
   readonly pid?: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SetsidCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type SetsidCall = CommonCallArguments;
 
-export interface UnameCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type UnameCall = CommonCallArguments;
 
-export interface GetrlimitCall {
+export interface GetrlimitCall extends CommonCallArguments {
   /** What is limited. */
   readonly resource: Resource;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SetrlimitCall {
+export interface SetrlimitCall extends CommonCallArguments {
   /** What is limited. */
   readonly resource: Resource;
   /** The new limits. */
   readonly limit: RlimitInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface GetrusageCall {
+export interface GetrusageCall extends CommonCallArguments {
   /** Whose use. Left out: "RUSAGE_SELF". */
   readonly who?: RusageTarget;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TimesCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type TimesCall = CommonCallArguments;
 
-export interface NiceCall {
+export interface NiceCall extends CommonCallArguments {
   /** More is less favoured. The sum is held to 19. */
   readonly increment: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface GetpriorityCall {
+export interface GetpriorityCall extends CommonCallArguments {
   /** What `who` is. Left out: "PRIO_PROCESS". */
   readonly which?: PriorityTarget;
   /** The process, group or user. 0 is the caller's. Left out: 0. */
   readonly who?: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SetpriorityCall {
+export interface SetpriorityCall extends CommonCallArguments {
   /** What `who` is. Left out: "PRIO_PROCESS". */
   readonly which?: PriorityTarget;
   /** The process, group or user. 0 is the caller's. Left out: 0. */
   readonly who?: Handle;
   /** From -20, the most favoured, to 19. */
   readonly priority: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SchedYieldCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type SchedYieldCall = CommonCallArguments;
 
-export interface SchedGetschedulerCall {
+export interface SchedGetschedulerCall extends CommonCallArguments {
   /** The process. 0 is the caller. Left out: 0. */
   readonly pid?: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SchedSetschedulerCall {
+export interface SchedSetschedulerCall extends CommonCallArguments {
   /** The process. 0 is the caller. Left out: 0. */
   readonly pid?: Handle;
   /** The policy. */
@@ -5817,300 +5156,138 @@ export interface SchedSetschedulerCall {
   readonly resetOnFork?: boolean;
   /** The real-time priority: 1 to 99, and 0 under any other policy. Left out: 0. */
   readonly priority?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SchedGetparamCall {
+export interface SchedGetparamCall extends CommonCallArguments {
   /** The process. 0 is the caller. Left out: 0. */
   readonly pid?: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SchedSetparamCall {
+export interface SchedSetparamCall extends CommonCallArguments {
   /** The process. 0 is the caller. Left out: 0. */
   readonly pid?: Handle;
   /** The real-time priority: 1 to 99, and 0 under any other policy. Left out: 0. */
   readonly priority?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SchedGetPriorityMinCall {
+export interface SchedGetPriorityMinCall extends CommonCallArguments {
   /** The policy. */
   readonly policy: SchedulingPolicy;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SchedGetPriorityMaxCall {
+export interface SchedGetPriorityMaxCall extends CommonCallArguments {
   /** The policy. */
   readonly policy: SchedulingPolicy;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SchedRrGetIntervalCall {
+export interface SchedRrGetIntervalCall extends CommonCallArguments {
   /** The process. 0 is the caller. Left out: 0. */
   readonly pid?: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface GetuidCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type GetuidCall = CommonCallArguments;
 
-export interface GeteuidCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type GeteuidCall = CommonCallArguments;
 
-export interface GetresuidCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type GetresuidCall = CommonCallArguments;
 
-export interface SetuidCall {
+export interface SetuidCall extends CommonCallArguments {
   /** The user. */
   readonly uid: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SeteuidCall {
+export interface SeteuidCall extends CommonCallArguments {
   /** The user. */
   readonly uid: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SetreuidCall {
+export interface SetreuidCall extends CommonCallArguments {
   /** The new real user. -1 keeps it. Left out: -1. */
   readonly real?: Long;
   /** The new effective user. -1 keeps it. Left out: -1. */
   readonly effective?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SetresuidCall {
+export interface SetresuidCall extends CommonCallArguments {
   /** The new real user. -1 keeps it. Left out: -1. */
   readonly real?: Long;
   /** The new effective user. -1 keeps it. Left out: -1. */
   readonly effective?: Long;
   /** The new saved user. -1 keeps it. Left out: -1. */
   readonly saved?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface GetgidCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type GetgidCall = CommonCallArguments;
 
-export interface GetegidCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type GetegidCall = CommonCallArguments;
 
-export interface GetresgidCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type GetresgidCall = CommonCallArguments;
 
-export interface SetgidCall {
+export interface SetgidCall extends CommonCallArguments {
   /** The group. */
   readonly gid: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SetegidCall {
+export interface SetegidCall extends CommonCallArguments {
   /** The group. */
   readonly gid: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SetregidCall {
+export interface SetregidCall extends CommonCallArguments {
   /** The new real group. -1 keeps it. Left out: -1. */
   readonly real?: Long;
   /** The new effective group. -1 keeps it. Left out: -1. */
   readonly effective?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SetresgidCall {
+export interface SetresgidCall extends CommonCallArguments {
   /** The new real group. -1 keeps it. Left out: -1. */
   readonly real?: Long;
   /** The new effective group. -1 keeps it. Left out: -1. */
   readonly effective?: Long;
   /** The new saved group. -1 keeps it. Left out: -1. */
   readonly saved?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface GetgroupsCall {
+export interface GetgroupsCall extends CommonCallArguments {
   /** How many there is room for. With 0, they are only counted. Left out: 4096. */
   readonly count?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SetgroupsCall {
+export interface SetgroupsCall extends CommonCallArguments {
   /** The whole new list. */
   readonly groups: readonly Long[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface KillCall {
+export interface KillCall extends CommonCallArguments {
   /** A process; 0 for the caller's group; -N for group N; -1 for all others. */
   readonly pid: Handle;
   /** Left out: signal 0, which only checks that one could be sent. */
   readonly signal?: Signal;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface KillpgCall {
+export interface KillpgCall extends CommonCallArguments {
   /** The group. 0 is the caller's. */
   readonly pgid: Handle;
   /** Left out: signal 0, which only checks that one could be sent. */
   readonly signal?: Signal;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface RaiseCall {
+export interface RaiseCall extends CommonCallArguments {
   /** Left out: signal 0, which only checks that one could be sent. */
   readonly signal?: Signal;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SigqueueCall {
+export interface SigqueueCall extends CommonCallArguments {
   /** The process. */
   readonly pid: Handle;
   /** Left out: signal 0, which only checks that one could be sent. */
   readonly signal?: Signal;
   /** A number that the receiver finds in its SignalInfo. Left out: 0. */
   readonly value?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SigactionCall {
+export interface SigactionCall extends CommonCallArguments {
   /** The signal. */
   readonly signal: Signal;
   /** What the signal is to do. Left out: the action is only read. */
@@ -6119,321 +5296,154 @@ export interface SigactionCall {
   readonly flags?: readonly SigactionFlag[];
   /** Further signals that are blocked while the handler runs. */
   readonly mask?: readonly Signal[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SigprocmaskCall {
+export interface SigprocmaskCall extends CommonCallArguments {
   /** What to do with `signals`. Left out: "SIG_BLOCK". */
   readonly how?: SigprocmaskHow;
   /** Left out: the mask is only read. */
   readonly signals?: readonly Signal[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SigpendingCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type SigpendingCall = CommonCallArguments;
 
-export interface SigsuspendCall {
+export interface SigsuspendCall extends CommonCallArguments {
   /** The signals to block while it sleeps. */
   readonly mask: readonly Signal[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface PauseCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type PauseCall = CommonCallArguments;
 
-export interface SigwaitinfoCall {
+export interface SigwaitinfoCall extends CommonCallArguments {
   /** The signals to take. Block them first. */
   readonly signals: readonly Signal[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SigtimedwaitCall {
+export interface SigtimedwaitCall extends CommonCallArguments {
   /** The signals to take. Block them first. */
   readonly signals: readonly Signal[];
   /** Left out: no limit. */
   readonly timeout?: TimespecInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SignalfdCall {
+export interface SignalfdCall extends CommonCallArguments {
   /** A signalfd whose signals are to change. -1 makes a new one. Left out: -1. */
   readonly fd?: Handle;
   /** The signals to take. Block them first. */
   readonly signals: readonly Signal[];
   /** Options. */
   readonly flags?: readonly SignalfdFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface AlarmCall {
+export interface AlarmCall extends CommonCallArguments {
   /** How long from now. 0 only cancels the last alarm. */
   readonly seconds: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface GetitimerCall {
+export interface GetitimerCall extends CommonCallArguments {
   /** The timer. Left out: "ITIMER_REAL". */
   readonly which?: IntervalTimer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SetitimerCall {
+export interface SetitimerCall extends CommonCallArguments {
   /** The timer. Left out: "ITIMER_REAL". */
   readonly which?: IntervalTimer;
   /** When it is to expire. */
   readonly setting: ItimervalInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TimeCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type TimeCall = CommonCallArguments;
 
-export interface GettimeofdayCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type GettimeofdayCall = CommonCallArguments;
 
-export interface ClockGettimeCall {
+export interface ClockGettimeCall extends CommonCallArguments {
   /** The clock. Left out: "CLOCK_REALTIME". */
   readonly clock?: Clock;
   /** Raw bits to OR into `clock`, for values that have no name here. */
   readonly extraBits?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ClockGetresCall {
+export interface ClockGetresCall extends CommonCallArguments {
   /** The clock. Left out: "CLOCK_REALTIME". */
   readonly clock?: Clock;
   /** Raw bits to OR into `clock`, for values that have no name here. */
   readonly extraBits?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface NanosleepCall {
+export interface NanosleepCall extends CommonCallArguments {
   /** How long. */
   readonly time: TimespecInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ClockNanosleepCall {
+export interface ClockNanosleepCall extends CommonCallArguments {
   /** The clock. Left out: "CLOCK_REALTIME". */
   readonly clock?: Clock;
   /** Options. */
   readonly flags?: readonly TimerFlag[];
   /** How long, or with TIMER_ABSTIME until when. */
   readonly time: TimespecInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TimerCreateCall {
+export interface TimerCreateCall extends CommonCallArguments {
   /** The clock. Left out: "CLOCK_REALTIME". */
   readonly clock?: Clock;
   /** Left out: SIGALRM, with the timer's id as its value. */
   readonly event?: SignalEventInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TimerSettimeCall {
+export interface TimerSettimeCall extends CommonCallArguments {
   /** The timer. */
   readonly id: Handle;
   /** Options. */
   readonly flags?: readonly TimerFlag[];
   /** When it is to expire. */
   readonly setting: ItimerspecInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TimerGettimeCall {
+export interface TimerGettimeCall extends CommonCallArguments {
   /** The timer. */
   readonly id: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TimerGetoverrunCall {
+export interface TimerGetoverrunCall extends CommonCallArguments {
   /** The timer. */
   readonly id: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TimerDeleteCall {
+export interface TimerDeleteCall extends CommonCallArguments {
   /** The timer. */
   readonly id: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TimerfdCreateCall {
+export interface TimerfdCreateCall extends CommonCallArguments {
   /** The clock. Left out: "CLOCK_REALTIME". */
   readonly clock?: Clock;
   /** Options. */
   readonly flags?: readonly TimerfdFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TimerfdSettimeCall {
+export interface TimerfdSettimeCall extends CommonCallArguments {
   /** A descriptor from timerfd_create. */
   readonly fd: Handle;
   /** Options. */
   readonly flags?: readonly TimerfdSetFlag[];
   /** When it is to expire. */
   readonly setting: ItimerspecInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TimerfdGettimeCall {
+export interface TimerfdGettimeCall extends CommonCallArguments {
   /** A descriptor from timerfd_create. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface PipeCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type PipeCall = CommonCallArguments;
 
-export interface Pipe2Call {
+export interface Pipe2Call extends CommonCallArguments {
   /** Any of O_CLOEXEC, O_NONBLOCK and O_DIRECT. */
   readonly flags?: readonly OpenFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SelectCall {
+export interface SelectCall extends CommonCallArguments {
   /** Descriptors below FD_SETSIZE, to wait until they can be read without waiting. */
   readonly readFds?: readonly Handle[];
   /** Descriptors below FD_SETSIZE, to wait until they can be written without waiting. */
@@ -6442,15 +5452,9 @@ export interface SelectCall {
   readonly exceptFds?: readonly Handle[];
   /** How long to wait. Left out: for ever. Zero only looks. */
   readonly timeout?: TimevalInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface PselectCall {
+export interface PselectCall extends CommonCallArguments {
   /** Descriptors below FD_SETSIZE, to wait until they can be read without waiting. */
   readonly readFds?: readonly Handle[];
   /** Descriptors below FD_SETSIZE, to wait until they can be written without waiting. */
@@ -6461,54 +5465,30 @@ export interface PselectCall {
   readonly timeout?: TimespecInput;
   /** The signals to block during the wait, in place of the process's mask. Left out: no change. */
   readonly mask?: readonly Signal[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface PollCall {
+export interface PollCall extends CommonCallArguments {
   /** The descriptors to watch. */
   readonly fds: readonly PollFdInput[];
   /** How long to wait. -1 is for ever, and 0 only looks. Left out: -1. */
   readonly timeoutMs?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface PpollCall {
+export interface PpollCall extends CommonCallArguments {
   /** The descriptors to watch. */
   readonly fds: readonly PollFdInput[];
   /** How long to wait. Left out: for ever. Zero only looks. */
   readonly timeout?: TimespecInput;
   /** The signals to block during the wait, in place of the process's mask. Left out: no change. */
   readonly mask?: readonly Signal[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface EpollCreate1Call {
+export interface EpollCreate1Call extends CommonCallArguments {
   /** Options. */
   readonly flags?: readonly EpollCreateFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface EpollCtlCall {
+export interface EpollCtlCall extends CommonCallArguments {
   /** A descriptor from epoll_create1. */
   readonly epollFd: Handle;
   /** What to do. */
@@ -6519,82 +5499,46 @@ export interface EpollCtlCall {
   readonly events?: readonly EpollFlag[];
   /** Any number, for epoll_wait to give back. Left out: `fd`. */
   readonly data?: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface EpollWaitCall {
+export interface EpollWaitCall extends CommonCallArguments {
   /** A descriptor from epoll_create1. */
   readonly epollFd: Handle;
   /** The most events to take. Left out: 64. */
   readonly maxEvents?: number;
   /** How long to wait. -1 is for ever, and 0 only looks. Left out: -1. */
   readonly timeoutMs?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface EventfdCall {
+export interface EventfdCall extends CommonCallArguments {
   /** What the counter starts at. Left out: 0. */
   readonly value?: Long;
   /** Options. */
   readonly flags?: readonly EventfdFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface InotifyInit1Call {
+export interface InotifyInit1Call extends CommonCallArguments {
   /** Options. */
   readonly flags?: readonly InotifyInitFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface InotifyAddWatchCall {
+export interface InotifyAddWatchCall extends CommonCallArguments {
   /** A descriptor from inotify_init1. */
   readonly fd: Handle;
   /** What to watch. */
   readonly path: Bytes | Pointer;
   /** The events to report, and any options. Left out: ["IN_ALL_EVENTS"]. */
   readonly mask?: readonly InotifyFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface InotifyRmWatchCall {
+export interface InotifyRmWatchCall extends CommonCallArguments {
   /** A descriptor from inotify_init1. */
   readonly fd: Handle;
   /** What inotify_add_watch returned. */
   readonly watch: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SocketCall {
+export interface SocketCall extends CommonCallArguments {
   /** What kind of address it has. */
   readonly domain: SocketDomain;
   /** How it carries data. */
@@ -6603,15 +5547,9 @@ export interface SocketCall {
   readonly flags?: readonly SocketFlag[];
   /** Left out: the usual one for the domain and type. */
   readonly protocol?: SocketProtocol;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SocketpairCall {
+export interface SocketpairCall extends CommonCallArguments {
   /** What kind of address it has. Left out: "AF_UNIX". */
   readonly domain?: SocketDomain;
   /** How it carries data. */
@@ -6620,128 +5558,68 @@ export interface SocketpairCall {
   readonly flags?: readonly SocketFlag[];
   /** Left out: the usual one for the domain and type. */
   readonly protocol?: SocketProtocol;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface BindCall {
+export interface BindCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
   /** The address to take. */
   readonly address: SocketAddressInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ListenCall {
+export interface ListenCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
   /** How many may queue. Linux allows one more. Left out: 128. */
   readonly backlog?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface AcceptCall {
+export interface AcceptCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface Accept4Call {
+export interface Accept4Call extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
   /** Options for the new descriptor. */
   readonly flags?: readonly SocketFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ConnectCall {
+export interface ConnectCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
   /** The peer's address. */
   readonly address: SocketAddressInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ShutdownCall {
+export interface ShutdownCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
   /** Which. */
   readonly how: ShutdownHow;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface GetsocknameCall {
+export interface GetsocknameCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface GetpeernameCall {
+export interface GetpeernameCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SendCall {
+export interface SendCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
   /** The bytes to send. */
   readonly data: Bytes | Pointer;
   /** Options. */
   readonly flags?: readonly MessageFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SendtoCall {
+export interface SendtoCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
   /** The bytes to send. */
@@ -6750,56 +5628,32 @@ export interface SendtoCall {
   readonly flags?: readonly MessageFlag[];
   /** Where to. Left out: the socket's peer. */
   readonly address?: SocketAddressInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface RecvCall {
+export interface RecvCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
   /** The most bytes to receive. The rest of a datagram is lost. */
   readonly count: Long;
   /** Options. */
   readonly flags?: readonly MessageFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface RecvfromCall {
+export interface RecvfromCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
   /** The most bytes to receive. The rest of a datagram is lost. */
   readonly count: Long;
   /** Options. */
   readonly flags?: readonly MessageFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SockatmarkCall {
+export interface SockatmarkCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SendmsgCall {
+export interface SendmsgCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
   /** The bytes to send. */
@@ -6812,15 +5666,9 @@ export interface SendmsgCall {
   readonly address?: SocketAddressInput;
   /** Options. */
   readonly flags?: readonly MessageFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface RecvmsgCall {
+export interface RecvmsgCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
   /** The most bytes to receive. The rest of a datagram is lost. */
@@ -6829,28 +5677,16 @@ export interface RecvmsgCall {
   readonly controlLength?: number;
   /** Options. */
   readonly flags?: readonly MessageFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface GetsockoptCall {
+export interface GetsockoptCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
   /** Which option. */
   readonly option: SocketOption;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SetsockoptCall {
+export interface SetsockoptCall extends CommonCallArguments {
   /** The socket. */
   readonly fd: Handle;
   /** Which option. */
@@ -6869,43 +5705,25 @@ export interface SetsockoptCall {
   readonly membership?: MembershipInput;
   /** For IPV6_JOIN_GROUP and IPV6_LEAVE_GROUP. */
   readonly membership6?: Membership6Input;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface FtokCall {
+export interface FtokCall extends CommonCallArguments {
   /** A file that exists. */
   readonly path: Bytes | Pointer;
   /** Tells apart keys from one file. Only its low 8 bits count. Left out: 1. */
   readonly projectId?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MsggetCall {
+export interface MsggetCall extends CommonCallArguments {
   /** A number, a result of ftok, or "IPC_PRIVATE" for a new object that no key leads to. */
   readonly key: Handle;
   /** IPC_CREAT, perhaps with IPC_EXCL. Left out: find one that exists. */
   readonly flags?: readonly IpcFlag[];
   /** The permissions of a new object, with no umask. Of one that exists, the access to ask for. Left out: 0o600. */
   readonly mode?: Mode;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MsgsndCall {
+export interface MsgsndCall extends CommonCallArguments {
   /** The queue, from msgget. */
   readonly id: Handle;
   /** A number above 0, by which a receiver may choose. */
@@ -6914,15 +5732,9 @@ export interface MsgsndCall {
   readonly data: Bytes | Pointer;
   /** IPC_NOWAIT: fail with EAGAIN if it is full. */
   readonly flags?: readonly IpcFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MsgrcvCall {
+export interface MsgrcvCall extends CommonCallArguments {
   /** The queue, from msgget. */
   readonly id: Handle;
   /** The most bytes of text to take. */
@@ -6931,30 +5743,18 @@ export interface MsgrcvCall {
   readonly type?: Long;
   /** IPC_NOWAIT, MSG_NOERROR, MSG_EXCEPT or MSG_COPY. */
   readonly flags?: readonly IpcFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MsgctlCall {
+export interface MsgctlCall extends CommonCallArguments {
   /** The queue, from msgget. */
   readonly id: Handle;
   /** What to do. */
   readonly cmd: MsgctlCommand;
   /** For IPC_SET. */
   readonly status?: MessageQueueStatusInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SemgetCall {
+export interface SemgetCall extends CommonCallArguments {
   /** A number, a result of ftok, or "IPC_PRIVATE" for a new object that no key leads to. */
   readonly key: Handle;
   /** How many semaphores. 0 will do for a set that exists. */
@@ -6963,43 +5763,25 @@ export interface SemgetCall {
   readonly flags?: readonly IpcFlag[];
   /** The permissions of a new object, with no umask. Of one that exists, the access to ask for. Left out: 0o600. */
   readonly mode?: Mode;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SemopCall {
+export interface SemopCall extends CommonCallArguments {
   /** The set, from semget. */
   readonly id: Handle;
   /** Either all are done, in order, or none is. */
   readonly ops: readonly SemOpInput[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SemtimedopCall {
+export interface SemtimedopCall extends CommonCallArguments {
   /** The set, from semget. */
   readonly id: Handle;
   /** Either all are done, in order, or none is. */
   readonly ops: readonly SemOpInput[];
   /** How long to wait. Left out: for ever. */
   readonly timeout?: TimespecInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface SemctlCall {
+export interface SemctlCall extends CommonCallArguments {
   /** The set, from semget. */
   readonly id: Handle;
   /** Which semaphore, for the commands that act on one. Left out: 0. */
@@ -7012,15 +5794,9 @@ export interface SemctlCall {
   readonly values?: readonly number[];
   /** For IPC_SET. */
   readonly status?: SemaphoreSetStatusInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ShmgetCall {
+export interface ShmgetCall extends CommonCallArguments {
   /** A number, a result of ftok, or "IPC_PRIVATE" for a new object that no key leads to. */
   readonly key: Handle;
   /** In bytes. 0 will do for a segment that exists. */
@@ -7029,15 +5805,9 @@ export interface ShmgetCall {
   readonly flags?: readonly IpcFlag[];
   /** The permissions of a new object, with no umask. Of one that exists, the access to ask for. Left out: 0o600. */
   readonly mode?: Mode;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ShmatCall {
+export interface ShmatCall extends CommonCallArguments {
   /** The segment, from shmget. */
   readonly id: Handle;
   /** Where to put it. 0 is anywhere. Left out: 0. */
@@ -7046,43 +5816,25 @@ export interface ShmatCall {
   readonly offset?: Long;
   /** SHM_RDONLY, SHM_RND, SHM_REMAP or SHM_EXEC. */
   readonly flags?: readonly IpcFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ShmdtCall {
+export interface ShmdtCall extends CommonCallArguments {
   /** What shmat returned. */
   readonly address: Handle;
   /** Bytes to add to `address`, to reach inside a mapping that has a name. Left out: 0. */
   readonly offset?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ShmctlCall {
+export interface ShmctlCall extends CommonCallArguments {
   /** The segment, from shmget. */
   readonly id: Handle;
   /** What to do. */
   readonly cmd: ShmctlCommand;
   /** For IPC_SET. */
   readonly status?: SharedMemoryStatusInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MqOpenCall {
+export interface MqOpenCall extends CommonCallArguments {
   /** A slash and then a name with none, such as "/jobs". */
   readonly name: Bytes | Pointer;
   /** One access mode, and any options. Left out: ["O_RDONLY"]. */
@@ -7091,65 +5843,35 @@ export interface MqOpenCall {
   readonly mode?: Mode;
   /** A new queue's sizes. Left out: the kernel's. */
   readonly attributes?: MqAttributesInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MqCloseCall {
+export interface MqCloseCall extends CommonCallArguments {
   /** The queue, from mq_open. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MqUnlinkCall {
+export interface MqUnlinkCall extends CommonCallArguments {
   /** A slash and then a name with none, such as "/jobs". */
   readonly name: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MqSendCall {
+export interface MqSendCall extends CommonCallArguments {
   /** The queue, from mq_open. */
   readonly fd: Handle;
   /** The message. */
   readonly data: Bytes | Pointer;
   /** From 0 to 32767. Higher ones are received first. Left out: 0. */
   readonly priority?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MqReceiveCall {
+export interface MqReceiveCall extends CommonCallArguments {
   /** The queue, from mq_open. */
   readonly fd: Handle;
   /** The room for it: at least the queue's messageSize. Left out: 8192. */
   readonly count?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MqTimedsendCall {
+export interface MqTimedsendCall extends CommonCallArguments {
   /** The queue, from mq_open. */
   readonly fd: Handle;
   /** The message. */
@@ -7158,93 +5880,51 @@ export interface MqTimedsendCall {
   readonly priority?: number;
   /** When to give up: a time on CLOCK_REALTIME, not a duration. Left out: never. */
   readonly deadline?: TimespecInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MqTimedreceiveCall {
+export interface MqTimedreceiveCall extends CommonCallArguments {
   /** The queue, from mq_open. */
   readonly fd: Handle;
   /** The room for it: at least the queue's messageSize. Left out: 8192. */
   readonly count?: Long;
   /** When to give up: a time on CLOCK_REALTIME, not a duration. Left out: never. */
   readonly deadline?: TimespecInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MqGetattrCall {
+export interface MqGetattrCall extends CommonCallArguments {
   /** The queue, from mq_open. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MqSetattrCall {
+export interface MqSetattrCall extends CommonCallArguments {
   /** The queue, from mq_open. */
   readonly fd: Handle;
   /** Only `flags` counts. */
   readonly attributes: MqAttributesInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MqNotifyCall {
+export interface MqNotifyCall extends CommonCallArguments {
   /** The queue, from mq_open. */
   readonly fd: Handle;
   /** How. Left out: withdraw the request. */
   readonly event?: SignalEventInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ShmOpenCall {
+export interface ShmOpenCall extends CommonCallArguments {
   /** A slash and then a name with none, such as "/jobs". */
   readonly name: Bytes | Pointer;
   /** One access mode, and any options. Left out: ["O_RDONLY"]. */
   readonly flags?: readonly OpenFlag[];
   /** The permissions of a new file, before the umask. Left out: 0o666. */
   readonly mode?: Mode;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ShmUnlinkCall {
+export interface ShmUnlinkCall extends CommonCallArguments {
   /** A slash and then a name with none, such as "/jobs". */
   readonly name: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MmapCall {
+export interface MmapCall extends CommonCallArguments {
   /** Where to put it: a hint, but for MAP_FIXED. 0 is anywhere. Left out: 0. */
   readonly address?: Handle;
   /** Bytes to add to `address`, to reach inside a mapping that has a name. Left out: 0. */
@@ -7261,30 +5941,18 @@ export interface MmapCall {
   readonly fd?: Handle;
   /** Where in the file it starts: a multiple of the page size. Left out: 0. */
   readonly offset?: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MunmapCall {
+export interface MunmapCall extends CommonCallArguments {
   /** The start of a page. */
   readonly address: Handle;
   /** Bytes to add to `address`, to reach inside a mapping that has a name. Left out: 0. */
   readonly offset?: Long;
   /** How many bytes. The kernel rounds it up to whole pages. */
   readonly length: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MprotectCall {
+export interface MprotectCall extends CommonCallArguments {
   /** The start of a page. */
   readonly address: Handle;
   /** Bytes to add to `address`, to reach inside a mapping that has a name. Left out: 0. */
@@ -7293,15 +5961,9 @@ export interface MprotectCall {
   readonly length: Long;
   /** What may be done from now on. */
   readonly protection: readonly MemoryProtection[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MsyncCall {
+export interface MsyncCall extends CommonCallArguments {
   /** The start of a page. */
   readonly address: Handle;
   /** Bytes to add to `address`, to reach inside a mapping that has a name. Left out: 0. */
@@ -7310,15 +5972,9 @@ export interface MsyncCall {
   readonly length: Long;
   /** Whether to wait. Left out: ["MS_SYNC"]. */
   readonly flags?: readonly MsyncFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MadviseCall {
+export interface MadviseCall extends CommonCallArguments {
   /** The start of a page. */
   readonly address: Handle;
   /** Bytes to add to `address`, to reach inside a mapping that has a name. Left out: 0. */
@@ -7327,110 +5983,61 @@ export interface MadviseCall {
   readonly length: Long;
   /** What to say. */
   readonly advice: MemoryAdvice;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MlockCall {
+export interface MlockCall extends CommonCallArguments {
   /** Anywhere in the first page. */
   readonly address: Handle;
   /** Bytes to add to `address`, to reach inside a mapping that has a name. Left out: 0. */
   readonly offset?: Long;
   /** How many bytes. The kernel rounds it up to whole pages. */
   readonly length: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MunlockCall {
+export interface MunlockCall extends CommonCallArguments {
   /** Anywhere in the first page. */
   readonly address: Handle;
   /** Bytes to add to `address`, to reach inside a mapping that has a name. Left out: 0. */
   readonly offset?: Long;
   /** How many bytes. The kernel rounds it up to whole pages. */
   readonly length: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MlockallCall {
+export interface MlockallCall extends CommonCallArguments {
   /** MCL_CURRENT, MCL_FUTURE or both. */
   readonly flags: readonly MlockallFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface MunlockallCall {
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
-}
+export type MunlockallCall = CommonCallArguments;
 
-export interface MemfdCreateCall {
+export interface MemfdCreateCall extends CommonCallArguments {
   /** A label, shown under /proc. It need not be unique. */
   readonly name: Bytes | Pointer;
   /** Options. */
   readonly flags?: readonly MemfdFlag[];
   /** Raw bits to OR into `flags`, for values that have no name here. */
   readonly extraBits?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface ReadMemoryCall {
+export interface ReadMemoryCall extends CommonCallArguments {
   /** The first byte, such as what mmap or shmat returned. */
   readonly address: Handle;
   /** Bytes to add to `address`, to reach inside a mapping that has a name. Left out: 0. */
   readonly offset?: Long;
   /** How many bytes. */
   readonly count: Long;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface WriteMemoryCall {
+export interface WriteMemoryCall extends CommonCallArguments {
   /** The first byte, such as what mmap or shmat returned. */
   readonly address: Handle;
   /** Bytes to add to `address`, to reach inside a mapping that has a name. Left out: 0. */
   readonly offset?: Long;
   /** The bytes. A raw pointer copies them from other memory. */
   readonly data: Bytes | Pointer;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface IoctlCall {
+export interface IoctlCall extends CommonCallArguments {
   /** The descriptor. */
   readonly fd: Handle;
   /** What to do. Each says which further argument it takes. */
@@ -7447,167 +6054,83 @@ export interface IoctlCall {
   readonly flags?: readonly OpenFlag[];
   /** For TIOCSIG. */
   readonly signal?: Signal;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface PosixOpenptCall {
+export interface PosixOpenptCall extends CommonCallArguments {
   /** As for open. Left out: ["O_RDWR","O_NOCTTY"]. */
   readonly flags?: readonly OpenFlag[];
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface UnlockptCall {
+export interface UnlockptCall extends CommonCallArguments {
   /** The master, from posix_openpt. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface PtsnameCall {
+export interface PtsnameCall extends CommonCallArguments {
   /** The master, from posix_openpt. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface IsattyCall {
+export interface IsattyCall extends CommonCallArguments {
   /** The descriptor. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TcgetattrCall {
+export interface TcgetattrCall extends CommonCallArguments {
   /** The terminal. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TcsetattrCall {
+export interface TcsetattrCall extends CommonCallArguments {
   /** The terminal. */
   readonly fd: Handle;
   /** When. Left out: "TCSANOW". */
   readonly action?: TcsetattrAction;
   /** What is left out keeps its value. A list of flags replaces the whole of that list. */
   readonly attributes: TermiosInput;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TcdrainCall {
+export interface TcdrainCall extends CommonCallArguments {
   /** The terminal. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TcflushCall {
+export interface TcflushCall extends CommonCallArguments {
   /** The terminal. */
   readonly fd: Handle;
   /** Which way. */
   readonly queue: TerminalQueue;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TcflowCall {
+export interface TcflowCall extends CommonCallArguments {
   /** The terminal. */
   readonly fd: Handle;
   /** What to do. */
   readonly action: TcflowAction;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TcsendbreakCall {
+export interface TcsendbreakCall extends CommonCallArguments {
   /** The terminal. */
   readonly fd: Handle;
   /** How long. 0 is a quarter of a second. Left out: 0. */
   readonly durationMs?: number;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TcgetpgrpCall {
+export interface TcgetpgrpCall extends CommonCallArguments {
   /** The process's controlling terminal, or a master. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TcsetpgrpCall {
+export interface TcsetpgrpCall extends CommonCallArguments {
   /** The process's controlling terminal, or a master. */
   readonly fd: Handle;
   /** A group in the caller's session. */
   readonly pgid: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
-export interface TcgetsidCall {
+export interface TcgetsidCall extends CommonCallArguments {
   /** The process's controlling terminal, or a master. */
   readonly fd: Handle;
-  /** The process that makes the call. Left out: the sandbox's first. */
-  readonly process?: Handle;
-  /** A name for the result, to use as a Handle. */
-  readonly as?: string;
-  /** How long to wait for a call that blocks, before answering BLOCKED. */
-  readonly waitMs?: number;
 }
 
 /** One step of a batch: exactly one call, with its arguments. */
