@@ -50,12 +50,13 @@ class RemoteBackend implements GraderBackend {
   readonly warnings: string[] = [];
   /** Random until the server has given its own, so that it matches no saved result. */
   fingerprint: string = randomUUID();
+  private stored: Promise<string> | undefined;
   private readonly waitsTold = new Set<string>();
 
   constructor(
     private readonly server: RemoteServer,
     private readonly assignment: Assignment,
-    private readonly assignmentId: string,
+    private readonly bundle: Bundle,
     private readonly signal: AbortSignal,
   ) {}
 
@@ -77,13 +78,17 @@ class RemoteBackend implements GraderBackend {
   }
 
   async grade(submitted: Submitted, { id, student }: GradeOptions): Promise<SubmissionResult> {
-    const outline = outlineOf(this.assignment);
+    const { server, assignment, bundle, signal, fingerprint } = this;
+    // Storing it runs its solution, so that waits until a submission needs it. The answers depend on the image.
+    this.stored ??= storeAssignment(server, bundle, signal, assignment.solution && fingerprint);
+    const assignmentId = await this.stored;
+    const outline = outlineOf(assignment);
     if ('status' in submitted) {
       return ungraded(outline, { id, student }, submitted);
     }
 
     try {
-      const result = await this.gradeThere(id, submitted.files);
+      const result = await this.gradeThere(assignmentId, id, submitted.files);
       const notes = [...submitted.notes, ...result.notes];
       return { ...result, id, ...(student && { student }), notes };
     } catch (error) {
@@ -100,11 +105,15 @@ class RemoteBackend implements GraderBackend {
     return Promise.resolve();
   }
 
-  private async gradeThere(name: string, files: readonly PlainFile[]): Promise<SubmissionResult> {
+  private async gradeThere(
+    assignmentId: string,
+    name: string,
+    files: readonly PlainFile[],
+  ): Promise<SubmissionResult> {
     const { server, signal } = this;
     const fields = { name: printable(name.slice(0, NAME_LENGTH)), idempotencyKey: randomUUID() };
     const body = bodyOf({ source: undefined, files }, fields);
-    const id = await server.upload(`assignments/${this.assignmentId}/submissions`, body, signal);
+    const id = await server.upload(`assignments/${assignmentId}/submissions`, body, signal);
 
     try {
       for (;;) {
@@ -124,17 +133,18 @@ class RemoteBackend implements GraderBackend {
   }
 }
 
-/** Gives its id. The server stores each version only once. */
+/** Gives its id. The server stores each version only once, or once for each `fingerprint`. */
 export function storeAssignment(
   server: RemoteServer,
   bundle: Bundle,
   signal: AbortSignal,
+  fingerprint?: string,
 ): Promise<string> {
   const { source, files } = bundle;
   const digest = digestOf([{ path: '', data: source ?? Buffer.alloc(0) }, ...files]);
   return server.upload(
     'assignments',
-    bodyOf(bundle, { idempotencyKey: `callbox grade ${digest}` }),
+    bodyOf(bundle, { idempotencyKey: `callbox grade ${digest} ${fingerprint ?? ''}`.trim() }),
     signal,
   );
 }
@@ -144,8 +154,7 @@ export async function openRemoteBackend(
   { assignment, bundle, signal }: { assignment: Assignment; bundle: Bundle; signal: AbortSignal },
 ): Promise<GraderBackend> {
   const server = new RemoteServer(address);
-  const id = await storeAssignment(server, bundle, signal);
-  const backend = new RemoteBackend(server, assignment, id, signal);
+  const backend = new RemoteBackend(server, assignment, bundle, signal);
   await backend.askFingerprint();
   return backend;
 }

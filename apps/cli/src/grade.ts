@@ -241,8 +241,11 @@ async function runCheck(task: Task): Promise<number> {
 async function runReports({ assignment, bundle, flags }: Task): Promise<number> {
   const { out, release, json, fresh, only, single, exportSources: sources } = flags;
   const folder = await ClassFolder.open(out, assignment, flags, warn);
-  if ((fresh ?? only ?? single ?? sources) !== undefined || !existsSync(folder.journal.folder)) {
+  if ((fresh ?? only ?? single ?? sources) !== undefined) {
     throw badInput(USAGE);
+  }
+  if (!existsSync(folder.journal.folder)) {
+    throw badInput(`${out} has no saved results to score again. ${USAGE}`);
   }
   const setup = setupOf(bundle, folder.fingerprint);
   const summary = await folder.writeReports(

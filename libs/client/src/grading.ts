@@ -1,8 +1,10 @@
 import { isLarge, sendUpload } from './grading-upload.js';
 import type {
+  AdjustmentInput,
   Assignment,
   GradingFileInput,
   Submission,
+  SubmissionResult,
   SubmissionView,
 } from './types.generated.js';
 import type { Abortable, Bytes } from './values.js';
@@ -37,6 +39,12 @@ export interface SubmitOptions extends StoreOptions, ViewOptions {
   readonly name: string;
   /** As the student sent them. A zip, tar or tar.gz among them is unpacked. */
   readonly files: readonly GradingFileInput[];
+}
+
+export interface ScoreOptions extends ViewOptions {
+  /** A version of its assignment with the same tests, whose points and deadline apply. Left out: its own. */
+  readonly assignment?: string;
+  readonly adjustments?: readonly AdjustmentInput[];
 }
 
 /** The autograder. Assignments and submissions are named by their ids. Needs a key. */
@@ -102,6 +110,11 @@ export class Grading {
     const { signal, ...rest } = options;
     const args = { ...rest, id };
     return this.api.watch('submissionProgress', args, { signal, resume: () => args });
+  }
+
+  /** Its result with other points, another deadline or adjustments. It runs no test, and stores nothing. */
+  score(id: string, { signal, ...rest }: ScoreOptions = {}): Promise<SubmissionResult | null> {
+    return this.api.ask('scoreSubmission', { ...rest, id }, { signal });
   }
 
   /** Queues again one whose status is ERROR. */

@@ -769,6 +769,8 @@ export interface Assignment {
   readonly name: string;
   /** In ISO 8601. */
   readonly createdAt: string;
+  /** The deadline in ISO 8601, if it has one. */
+  readonly due: string | null;
   /** Hidden ones too. */
   readonly tests: AssignmentTest[];
   /** Oldest first. Only if it is asked for. */
@@ -778,6 +780,10 @@ export interface Assignment {
 export interface AssignmentTest {
   readonly name: string;
   readonly maxScore: number;
+  /** The points of an extra credit test, whose maxScore is 0. */
+  readonly extraCredit: number | null;
+  /** The points that are taken off if it fails. */
+  readonly penalty: number | null;
   readonly visibility: TestVisibility;
 }
 
@@ -828,9 +834,13 @@ export type SubmissionStatus =
 
 export interface SubmissionResult {
   readonly status: SubmissionStatus;
-  /** Null for ERROR. */
+  /** After lateness and adjustments. Null for ERROR, unless an adjustment gives a score. */
   readonly score: number | null;
   readonly maxScore: number;
+  /** Null if there is no deadline. */
+  readonly lateness: Lateness | null;
+  /** Those that were given to scoreSubmission. */
+  readonly adjustments: Adjustment[];
   /** Why its status is not GRADED. Otherwise empty. */
   readonly message: string;
   /** What was adjusted in its files, and how it was built if the assignment gives no build. */
@@ -839,15 +849,74 @@ export interface SubmissionResult {
   readonly tests: TestResult[];
 }
 
+/** How a submission stands to its deadline. The times are ISO 8601, in the assignment's time zone. */
+export interface Lateness {
+  /** After any extension. */
+  readonly due: string;
+  readonly submittedAt: string;
+  /** Each 24 hours that have begun since it was due. 0 if it was on time. */
+  readonly days: number;
+  /** The share of the tests' score that is taken off. */
+  readonly percent: number;
+  readonly points: number;
+}
+
+/** An instructor's decision about one submission. A time with no offset is in the assignment's time zone. */
+export interface AdjustmentInput {
+  /** Added to the score. */
+  readonly points?: number;
+  /** Replaces the score of the tests and any late penalty. */
+  readonly score?: number;
+  /** The student's own deadline. */
+  readonly due?: string;
+  /** Replaces the time at which the server accepted it. */
+  readonly submittedAt?: string;
+  /** Shown to the student. Up to 2,000 characters are kept. */
+  readonly reason?: string;
+}
+
+export interface Adjustment {
+  /** Added to the score. */
+  readonly points: number | null;
+  /** Replaces the score of the tests and any late penalty. */
+  readonly score: number | null;
+  /** The student's own deadline. */
+  readonly due: string | null;
+  /** Replaces the time at which the server accepted it. */
+  readonly submittedAt: string | null;
+  readonly reason: string;
+}
+
+export type CaseStatus =
+  | 'PASSED'
+  | 'FAILED'
+  | 'SKIPPED'
+  /** It was expected, and never reported. */
+  | 'MISSING';
+
+/** One case in a test framework's report. */
+export interface CaseResult {
+  readonly name: string;
+  readonly status: CaseStatus;
+  readonly message: string;
+}
+
 export interface TestResult {
   readonly name: string;
+  /** FAILED for a test that earned only part of its points. */
   readonly status: TestStatus;
-  /** Null for ERROR. */
+  /** Negative after a penalty. Null for ERROR. */
   readonly score: number | null;
   readonly maxScore: number;
+  /** The points of an extra credit test, whose maxScore is 0. */
+  readonly extraCredit: number | null;
+  /** The points that are taken off if it fails. */
+  readonly penalty: number | null;
   readonly visibility: TestVisibility;
-  /** Empty if it passed. */
+  /** For a test that passed it is empty, or a checker's message. */
   readonly message: string;
+  /** Empty unless the test has cases. */
+  readonly cases: CaseResult[];
   /** This and what follows are only for a test that failed. */
   readonly hint: string | null;
   readonly problems: TestProblem[];

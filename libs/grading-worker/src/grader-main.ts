@@ -1,5 +1,12 @@
 // A grader process: it parses assignments and grades submissions, one task at a time.
-import { Grader, type Outline, outlineOf, parseAssignment, visiblePart } from '#grading';
+import {
+  type Answer,
+  Grader,
+  type Outline,
+  outlineOf,
+  parseAssignment,
+  visiblePart,
+} from '#grading';
 import type { Outcome } from '#store';
 import { attemptOutcomeOf } from './feedback.js';
 import { LeaseClient } from './lease-client.js';
@@ -13,7 +20,7 @@ import {
   type Task,
   type ToGrader,
 } from './messages.js';
-import { encode, outcomeOf, type StoredOutline } from './outcomes.js';
+import { decode, encode, outcomeOf, type StoredOutline } from './outcomes.js';
 import { unpack } from './packing.js';
 
 function send(message: FromGrader, onSent?: () => void): void {
@@ -38,13 +45,23 @@ async function perform(task: Task): Promise<Checked | Outcome> {
   if (task.kind === 'check') {
     const assignment = parseAssignment(unpack(bundle as Buffer));
     const { name, required } = assignment;
-    return { name, outline: encode<StoredOutline>({ ...outlineOf(assignment), required }) };
+    const answers = await new Grader(assignment, leaseClient).runSolution();
+    return {
+      name,
+      outline: encode<StoredOutline>({ ...outlineOf(assignment), required }),
+      answers: answers.length > 0 ? encode(answers) : Buffer.alloc(0),
+    };
   }
 
   if (bundle) {
-    const whole = parseAssignment(unpack(bundle));
+    const stored = unpack(bundle);
+    const whole = parseAssignment(stored);
+    const answers = stored.answers.length > 0 ? decode<Answer[]>(stored.answers) : undefined;
     const assignment = task.isAttempt ? visiblePart(whole) : whole;
-    loaded = { grader: new Grader(assignment, leaseClient), outline: outlineOf(assignment) };
+    loaded = {
+      grader: new Grader(assignment, leaseClient, answers),
+      outline: outlineOf(assignment),
+    };
   }
   const { grader, outline } = loaded as NonNullable<typeof loaded>;
   const result = await grader.grade(

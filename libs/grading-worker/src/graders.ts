@@ -157,10 +157,19 @@ export class Graders {
 
   constructor(private readonly log: Logger) {}
 
-  check(bundle: Content, signal: AbortSignal): Promise<Checked> {
-    return this.use(undefined, (grader) =>
-      grader.run({ kind: 'check' }, { bundle }, signal),
-    ) as Promise<Checked>;
+  /** It needs sandboxes only if the assignment's solution has to be run. */
+  check(bundle: Content, leases: LeaseHostOptions, signal: AbortSignal): Promise<Checked> {
+    return this.use(undefined, (grader) => {
+      const leaseHost = new LeaseHost(leases, grader.send);
+      const listener = (message: FromGrader): void => {
+        if ('sandbox' in message) {
+          leaseHost.receive(message);
+        }
+      };
+      return grader
+        .run({ kind: 'check' }, { bundle }, signal, listener)
+        .finally(() => leaseHost.close());
+    }) as Promise<Checked>;
   }
 
   grade(task: GradeTask, signal: AbortSignal): Promise<Outcome> {

@@ -15,6 +15,7 @@ import {
 import { Graders } from './graders.js';
 import { packUpload, type Upload } from './inputs.js';
 import type { GradingOptions, Tenant } from './options.js';
+import { withAnswers } from './packing.js';
 import { checkPublication } from './publishing.js';
 import type { GradingQueue } from './queue.js';
 import { Scheduler } from './scheduler.js';
@@ -48,7 +49,8 @@ export class Grading {
   private readonly checkMutex = new KeyedMutex<string>();
   /** Throws for a tenant whose submissions would wait for ever. */
   private readonly checkGradable: (tenant: Tenant) => void;
-  private isClosed = false;
+  private readonly tenantNamed: (name: string) => Promise<Tenant>;
+  private readonly closing = new AbortController();
 
   constructor({
     settings,
@@ -67,12 +69,13 @@ export class Grading {
     queue.subscribe((id) => this.changes.emit(id));
     // In a cluster, another node may have the tenant's hosts.
     this.checkGradable = (tenant) => (placement ? undefined : sandboxes.checkHasHosts(tenant));
+    this.tenantNamed = async (name) =>
+      name === ADMINISTRATOR ? { name, quotas: undefined } : keyring.tenantNamed(name);
     this.graders = new Graders(log);
     this.scheduler = new Scheduler(
       {
         ...{ store, sandboxes, log, queue, graders: this.graders },
-        tenantNamed: async (name) =>
-          name === ADMINISTRATOR ? { name, quotas: undefined } : keyring.tenantNamed(name),
+        tenantNamed: this.tenantNamed,
         isBetterElsewhere(name) {
           const tenant = keyring.tenants.get(name) ?? { name, quotas: undefined };
           return sandboxes.isShutOut(tenant) || (placement?.isBetterElsewhere(tenant) ?? false);
@@ -101,7 +104,7 @@ export class Grading {
   }
 
   async close(): Promise<void> {
-    this.isClosed = true;
+    this.closing.abort(STOPPING);
     await this.scheduler.close();
     await this.queue.close();
     await Promise.allSettled(this.checks.keys());
@@ -119,8 +122,21 @@ export class Grading {
     if (earlier) {
       return earlier;
     }
-    const checked = await this.queueCheck(tenant, () => this.graders.check(packed.files, signal));
-    return assignments.create(tenant, { ...packed, ...checked });
+    const leases = { sandboxes: this.sandboxes, tenant: () => this.tenantNamed(tenant.name) };
+    return this.queueCheck(tenant, async () => {
+      // A request with the same key may have been ahead of this one, and have run the solution already.
+      const repeated = await assignments.repeated(tenant.name, packed);
+      if (repeated) {
+        return repeated;
+      }
+      const stop = AbortSignal.any([signal, this.closing.signal]);
+      const { answers, ...checked } = await this.graders.check(packed.files, leases, stop);
+      return assignments.create(tenant, {
+        ...packed,
+        ...checked,
+        files: withAnswers(packed.files, answers),
+      });
+    });
   }
 
   async submit(
@@ -234,9 +250,7 @@ export class Grading {
   }
 
   private checkOpen(): void {
-    if (this.isClosed) {
-      throw STOPPING;
-    }
+    this.closing.signal.throwIfAborted();
   }
 
   /** Checking an assignment takes a process, so each tenant's checks run one at a time. */

@@ -1,4 +1,4 @@
-// Leases sandboxes to a grader process (lease-client.ts) for one submission. Each is admitted as the tenant's,
+// Leases sandboxes to a grader process (lease-client.ts) for one task. Each is admitted as the tenant's,
 // so it waits for room on the server and in the tenant's quotas.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CallboxError, type ErrorCode } from '#errors';
@@ -17,9 +17,9 @@ export interface LeaseHostOptions {
   /** Gives the tenant with its current quotas. */
   readonly tenant: () => Promise<Tenant>;
   /** Called with the quota or limit that a sandbox is waiting for, and with null when the wait ends. */
-  readonly onWait: (reason: string | null) => void;
+  readonly onWait?: (reason: string | null) => void;
   /** This server could not make a sandbox that another might: it lacks the image, say. */
-  readonly onLocalFailure: () => void;
+  readonly onLocalFailure?: () => void;
 }
 
 function waitReasonOf(error: unknown): string | undefined {
@@ -95,16 +95,16 @@ export class LeaseHost {
           const reason = waitReasonOf(error);
           if (reason === undefined) {
             if (error instanceof CallboxError && LOCAL_FAILURES.includes(error.code)) {
-              onLocalFailure();
+              onLocalFailure?.();
             }
             throw error;
           }
-          onWait(reason);
+          onWait?.(reason);
         }
         await sleep(RETRY_MS, undefined, { signal });
       }
     } finally {
-      onWait(null);
+      onWait?.(null);
     }
   }
 }

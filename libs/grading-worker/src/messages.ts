@@ -15,6 +15,8 @@ export interface SerializedError {
 export interface Checked {
   readonly name: string;
   readonly outline: Buffer;
+  /** Empty unless tests consult the assignment's solution. */
+  readonly answers: Buffer;
 }
 
 /** What a task works on. It is sent ahead of the task, a part at a time. */

@@ -41,9 +41,21 @@ export function decode<Value extends object>(stored: Buffer | string): Value {
   return value;
 }
 
-function brief({ name, status, score, maxScore, visibility, message }: TestResult): TestResult {
-  const start = message.slice(0, BRIEF_MESSAGE_LENGTH);
-  return { name, status, score, maxScore, visibility, message: start };
+/** It keeps all that the score is computed from. */
+function brief(test: TestResult): TestResult {
+  const { name, status, fraction, score, maxScore, extraCredit, penalty, visibility } = test;
+  const message = test.message.slice(0, BRIEF_MESSAGE_LENGTH);
+  return {
+    name,
+    status,
+    ...(fraction && { fraction }),
+    score,
+    maxScore,
+    extraCredit,
+    penalty,
+    visibility,
+    message,
+  };
 }
 
 /** Only the scores and the start of each message. With `reason`, a note says why. */

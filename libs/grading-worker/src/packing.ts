@@ -1,4 +1,5 @@
-// Files as the database holds them: a line of JSON that lists them, and then their bytes.
+// Files as the database holds them: a line of JSON that lists them, and then their bytes. An assignment's may
+// be followed by its solution's answers.
 import type { Bundle } from '#grading';
 import { type Content, PART_BYTES } from '#store';
 
@@ -65,7 +66,16 @@ export function pack({ source, files }: Unpacked): Content {
   return { size, parts };
 }
 
-export function unpack(packed: Buffer): Bundle {
+export function withAnswers(packed: Content, answers: Buffer): Content {
+  const parts = Array.from({ length: Math.ceil(answers.length / PART_BYTES) }, (_, index) => {
+    const part = answers.subarray(index * PART_BYTES, (index + 1) * PART_BYTES);
+    return () => Promise.resolve(part);
+  });
+  return { size: packed.size + answers.length, parts: [...packed.parts, ...parts] };
+}
+
+/** `answers` is empty if there are none. */
+export function unpack(packed: Buffer): Bundle & { readonly answers: Buffer } {
   let offset = packed.indexOf('\n') + 1;
   const { sourceSize, files } = JSON.parse(packed.toString('utf8', 0, offset)) as Header;
   const next = (size: number): Buffer => packed.subarray(offset, (offset += size));
@@ -73,5 +83,6 @@ export function unpack(packed: Buffer): Bundle {
   return {
     source: sourceSize === undefined ? undefined : next(sourceSize),
     files: files.map(({ path, mode, size }) => ({ path, mode, data: next(size) })),
+    answers: packed.subarray(offset),
   };
 }

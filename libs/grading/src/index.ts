@@ -14,6 +14,7 @@ export { type Assignment, printedJsonSchema } from './assignment/schema.js';
 export { terminalVariant } from './assignment/terminal-variant.js';
 export { visiblePart } from './assignment/visible-part.js';
 export { starterFiles } from './assignment/starter.js';
+export { checkAdjustments } from './class/adjustments.js';
 export { ClassFolder, type ClassSummary } from './class/class-folder.js';
 export { bestOf, latestOf } from './class/choose-attempts.js';
 export { Journal } from './class/journal.js';

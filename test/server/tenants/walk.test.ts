@@ -35,6 +35,7 @@ const STORED_IDS = {
     'submission',
     'awaitSubmission',
     'retrySubmission',
+    'scoreSubmission',
     'deleteSubmission',
     'submissionProgress',
   ],
@@ -142,7 +143,7 @@ function pointer(field, { name, type }, sandbox) {
   }
   const kind = Object.keys(STORED_IDS).find((each) => STORED_IDS[each].includes(field.name));
   if (kind && name !== 'sandbox') {
-    return sandbox === victim ? owned[kind] : sandbox;
+    return sandbox === victim ? owned[name === 'assignment' ? name : kind] : sandbox;
   }
   if (name === 'sandbox' || SANDBOX_IDS.includes(`${field.name}(${name})`)) {
     return sandbox;

@@ -12,6 +12,7 @@ import type {
   DeleteSubmissionArgs,
   GradingFingerprintArgs,
   RetrySubmissionArgs,
+  ScoreSubmissionArgs,
   StoreAssignmentArgs,
   SubmissionArgs,
   SubmissionProgressArgs,
@@ -54,6 +55,17 @@ export class GradingResolver {
   ): Promise<SubmissionView> {
     const record = await this.store.submissions.get(scope.access.tenant.name, args.id);
     return Views.of(this.store, scope).submission(record, args);
+  }
+
+  @Query()
+  async scoreSubmission(
+    @Args() args: ScoreSubmissionArgs,
+    @Context() { scope }: RequestContext,
+  ): Promise<object | null> {
+    const { name } = scope.access.tenant;
+    const record = await this.store.submissions.get(name, args.id);
+    const assignment = await this.store.assignments.get(name, args.assignment ?? record.assignment);
+    return Views.of(this.store, scope).result(record, { ...args, assignment: assignment.id });
   }
 
   @Mutation()

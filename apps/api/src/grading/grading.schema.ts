@@ -3,6 +3,15 @@ export const PAGE =
   '"Up to 1,000." first: Int = 100, "The last id of the page before." after: String';
 const KEY =
   '"A request that repeats one with this key stores nothing, and gives what that one stored." idempotencyKey: String';
+const ADJUSTMENT = `
+  "Added to the score."
+  points: Float
+  "Replaces the score of the tests and any late penalty."
+  score: Float
+  "The student's own deadline."
+  due: String
+  "Replaces the time at which the server accepted it."
+  submittedAt: String`;
 
 export const GRADING_TYPES = /* GraphQL */ `
   "A file of an assignment or of a submission."
@@ -35,6 +44,8 @@ export const GRADING_TYPES = /* GraphQL */ `
     name: String!
     "In ISO 8601."
     createdAt: String!
+    "The deadline in ISO 8601, if it has one."
+    due: String
     "Hidden ones too."
     tests: [AssignmentTest!]!
     "Oldest first."
@@ -44,6 +55,10 @@ export const GRADING_TYPES = /* GraphQL */ `
   type AssignmentTest {
     name: String!
     maxScore: Float!
+    "The points of an extra credit test, whose maxScore is 0."
+    extraCredit: Float
+    "The points that are taken off if it fails."
+    penalty: Float
     visibility: TestVisibility!
   }
 
@@ -95,9 +110,13 @@ export const GRADING_TYPES = /* GraphQL */ `
 
   type SubmissionResult {
     status: SubmissionStatus!
-    "Null for ERROR."
+    "After lateness and adjustments. Null for ERROR, unless an adjustment gives a score."
     score: Float
     maxScore: Float!
+    "Null if there is no deadline."
+    lateness: Lateness
+    "Those that were given to scoreSubmission."
+    adjustments: [Adjustment!]!
     "Why its status is not GRADED. Otherwise empty."
     message: String!
     "What was adjusted in its files, and how it was built if the assignment gives no build."
@@ -108,15 +127,61 @@ export const GRADING_TYPES = /* GraphQL */ `
     json: String!
   }
 
+  "How a submission stands to its deadline. The times are ISO 8601, in the assignment's time zone."
+  type Lateness {
+    "After any extension."
+    due: String!
+    submittedAt: String!
+    "Each 24 hours that have begun since it was due. 0 if it was on time."
+    days: Int!
+    "The share of the tests' score that is taken off."
+    percent: Float!
+    points: Float!
+  }
+
+  "An instructor's decision about one submission. A time with no offset is in the assignment's time zone."
+  input AdjustmentInput {
+    ${ADJUSTMENT}
+    "Shown to the student. Up to 2,000 characters are kept."
+    reason: String
+  }
+
+  type Adjustment {
+    ${ADJUSTMENT}
+    reason: String!
+  }
+
+  enum CaseStatus {
+    PASSED
+    FAILED
+    SKIPPED
+    "It was expected, and never reported."
+    MISSING
+  }
+
+  "One case in a test framework's report."
+  type CaseResult {
+    name: String!
+    status: CaseStatus!
+    message: String!
+  }
+
   type TestResult {
     name: String!
+    "FAILED for a test that earned only part of its points."
     status: TestStatus!
-    "Null for ERROR."
+    "Negative after a penalty. Null for ERROR."
     score: Float
     maxScore: Float!
+    "The points of an extra credit test, whose maxScore is 0."
+    extraCredit: Float
+    "The points that are taken off if it fails."
+    penalty: Float
     visibility: TestVisibility!
-    "Empty if it passed."
+    "For a test that passed it is empty, or a checker's message."
     message: String!
+    "Empty unless the test has cases."
+    cases: [CaseResult!]!
     "This and what follows are only for a test that failed."
     hint: String
     problems: [TestProblem!]!
@@ -176,10 +241,19 @@ export const GRADING_TYPES = /* GraphQL */ `
     assignments(${PAGE}): [Assignment!]!
     assignment(id: ID!): Assignment!
     submission(id: ID!, ${VIEW}): Submission!
+    "A submission's result with other points, another deadline or adjustments. It runs no test, and stores nothing. Null until it is DONE."
+    scoreSubmission(
+      id: ID!
+      "A version of its assignment with the same tests, whose points and deadline apply. Left out: its own."
+      assignment: ID
+      "Up to 100. Of several scores or times, the last one counts."
+      adjustments: [AdjustmentInput!]
+      ${VIEW}
+    ): SubmissionResult
   }
 
   extend type Mutation {
-    "Checks an assignment, and keeps it. A mistake in it is BAD_USER_INPUT, with its line."
+    "Checks an assignment, and keeps it. A mistake in it is BAD_USER_INPUT, with its line. If tests consult its solution, that is run now, and must give the same answers twice."
     storeAssignment(
       "The YAML. Left out: the files are a folder of OSTEP's tests, under \\"tests/\\"."
       source: Bytes

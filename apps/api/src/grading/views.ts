@@ -1,6 +1,7 @@
 // Assignments, publications and submissions as GraphQL objects. What is large is read only if it is selected.
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
-import { CallboxError } from '#errors';
+import { isDeepStrictEqual } from 'node:util';
+import { badInput, CallboxError } from '#errors';
 import type { Excerpt, Outline, Release, Run, SubmissionResult, TestResult } from '#grading';
 import { decode, statusOfLetter, unpack } from '#grading-worker';
 import {
@@ -16,6 +17,7 @@ import { Data } from '#syscalls';
 import type {
   AssignmentSubmissionsArgs,
   PublicationStudentsArgs,
+  ScoreSubmissionArgs,
 } from '../graphql/args.generated.js';
 import { pageOf } from '../graphql/paging.js';
 import type { RequestScope } from '../requests/request-scope.js';
@@ -48,6 +50,10 @@ export interface SubmissionView extends Pick<SubmissionRecord, 'id' | 'name' | '
   readonly files: () => Promise<object[]> | null;
 }
 
+function namesOf({ tests }: Outline): string[] {
+  return tests.map(({ name }) => name);
+}
+
 function excerptView(excerpt: Excerpt | undefined, difference?: number): object | undefined {
   if (!excerpt) {
     return undefined;
@@ -62,12 +68,13 @@ function runView({ command, ending, stdin, stdout, stderr }: Run): object {
   return { command, ending, stdin: excerptView(stdin), ...streams };
 }
 
-function testView({ evidence, ...test }: TestResult): object {
+function testView({ evidence, cases = [], ...test }: TestResult): object {
   const { problems = [], runs = [], changes = [], trace = [] } = evidence ?? {};
   return {
     ...{ ...test, changes, trace },
     status: test.status.toUpperCase(),
     visibility: test.visibility.toUpperCase(),
+    cases: () => cases.map((each) => ({ ...each, status: each.status.toUpperCase() })),
     runs: () => runs.map(runView),
     problems: () =>
       problems.map(({ message, expected, actual, before, relation = 'equals', difference }) => ({
@@ -84,6 +91,7 @@ function resultView(result: SubmissionResult): object {
   return {
     ...result,
     status: result.status.toUpperCase(),
+    adjustments: result.adjustments ?? [],
     build: result.build && runView(result.build),
     tests: () => result.tests.map(testView),
     json: () => JSON.stringify(result),
@@ -112,6 +120,7 @@ export class Views {
     const { store, scope } = this;
     return {
       ...record,
+      due: async () => (await this.outline(record.id)).deadline?.due,
       tests: async () =>
         (await this.outline(record.id)).tests.map((test) => ({
           ...test,
@@ -143,9 +152,37 @@ export class Views {
       state: STATES[record.state],
       submittedAt: record.createdAt,
       tests: () => this.progress(record, release),
-      result: () => (finishedAt === null ? Promise.resolve(null) : this.result(id, release)),
+      result: () => this.result(record, { view }),
       files: () => (record.student === null ? null : this.files(id)),
     };
+  }
+
+  /** Scores the stored outcomes. `assignment` must be the tenant's too. */
+  async result(
+    record: SubmissionRecord,
+    { view, assignment, adjustments }: Omit<ScoreSubmissionArgs, 'id'>,
+  ): Promise<object | null> {
+    const stored =
+      record.finishedAt !== null && (await this.read<SubmissionResult>(record.id, 'result'));
+    if (!stored) {
+      return null;
+    }
+    const { checkAdjustments, scoreResult, studentView } = await import('#grading');
+    const outline = await this.outline(assignment ?? record.assignment);
+    if (
+      assignment &&
+      !isDeepStrictEqual(namesOf(outline), namesOf(await this.outline(record.assignment)))
+    ) {
+      throw badInput(
+        "That assignment has other tests than the submission's own. Submit the files to it instead.",
+      );
+    }
+    const result = scoreResult(stored, outline, {
+      submittedAt: record.createdAt,
+      adjustments: checkAdjustments(adjustments ?? [], outline.deadline),
+    });
+    const release = RELEASES[view];
+    return resultView(release ? studentView(result, release) : result);
   }
 
   /** A request may ask for any amount, so its reads go one by one, and stop when it is too large. */
@@ -199,12 +236,6 @@ export class Views {
         ? []
         : { name, status: statusOfLetter(record.progress, index)?.toUpperCase() },
     );
-  }
-
-  private async result(id: string, release?: Release): Promise<object | null> {
-    const { studentView } = await import('#grading');
-    const result = await this.read<SubmissionResult>(id, 'result');
-    return result ? resultView(release ? studentView(result, release) : result) : null;
   }
 
   private outline(id: string): Promise<Outline> {

@@ -9,6 +9,7 @@ export interface SandboxesArgs { readonly labels?: ReadonlyArray<LabelInput> | n
 export interface AssignmentsArgs { readonly first: number | null; readonly after?: string | null }
 export interface AssignmentArgs { readonly id: string }
 export interface SubmissionArgs { readonly id: string; readonly view: SubmissionView }
+export interface ScoreSubmissionArgs { readonly id: string; readonly assignment?: string | null; readonly adjustments?: ReadonlyArray<AdjustmentInput> | null; readonly view: SubmissionView }
 export interface PublicationsArgs { readonly first: number | null; readonly after?: string | null; readonly name?: string | null }
 export interface PublicationArgs { readonly id: string }
 export interface CheckpointArgs { readonly id: string }
@@ -57,6 +58,7 @@ export interface AssignmentSubmissionsArgs { readonly first: number | null; read
 export interface PublicationStudentsArgs { readonly first: number | null; readonly after?: string | null }
 export interface LabelInput { readonly key: string; readonly value: string }
 export type SubmissionView = 'INSTRUCTOR' | 'STUDENT' | 'STUDENT_AFTER_DUE_DATE' | 'STUDENT_AFTER_PUBLISHED';
+export interface AdjustmentInput { readonly points?: number | null; readonly score?: number | null; readonly due?: string | null; readonly submittedAt?: string | null; readonly reason?: string | null }
 export interface SandboxInput { readonly image?: string | null; readonly uid: number | null; readonly gid: number | null; readonly files?: ReadonlyArray<FileInput> | null; readonly env?: ReadonlyArray<string> | null; readonly labels?: ReadonlyArray<LabelInput> | null; readonly writableRoot: boolean | null; readonly limits?: SandboxLimitsInput | null; readonly ttlSeconds: number | null; readonly idleSeconds?: number | null; readonly throwaway: boolean | null; readonly from?: string | null }
 export interface FileInput { readonly path: BytesValue; readonly data: BytesValue; readonly mode?: string | null }
 export interface CommandInput { readonly argv?: ReadonlyArray<string> | null; readonly shell?: string | null; readonly env?: ReadonlyArray<string> | null; readonly cwd?: BytesValue | null; readonly uid?: number | null; readonly gid?: number | null; readonly groups?: ReadonlyArray<number> | null; readonly stdin?: BytesValue | null; readonly tty: boolean | null; readonly terminal?: TerminalSizeInput | null; readonly limits?: CommandLimitsInput | null; readonly trace: boolean | null; readonly findings: boolean | null; readonly faults?: ReadonlyArray<FaultInput> | null; readonly deny?: ReadonlyArray<string> | null; readonly spareShell: boolean | null }

@@ -35,6 +35,10 @@ export interface Queries {
     args: { readonly id: string; readonly view?: Types.SubmissionView; };
     result: Types.Submission;
   };
+  scoreSubmission: {
+    args: { readonly id: string; readonly assignment?: string; readonly adjustments?: readonly Types.AdjustmentInput[]; readonly view?: Types.SubmissionView; };
+    result: Types.SubmissionResult | null;
+  };
   publications: {
     args: { readonly first?: number; readonly after?: string; readonly name?: string; };
     result: Types.Publication[];

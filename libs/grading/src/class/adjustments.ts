@@ -10,6 +10,7 @@ import { checkWidths, parseTable, simplified, type Table, type TableFile } from 
 
 const MAX_POINTS = 1_000_000;
 const LONGEST_REASON = 2000;
+const MAX_FOR_SUBMISSION = 100;
 
 const COLUMNS = ['points', 'score', 'due', 'submitted', 'reason'] as const;
 /** A student can have only one of each. */
@@ -51,6 +52,38 @@ function numberIn(cell: string, least: number, delimiter: string): number {
   return value;
 }
 
+/** It gets the offset of the deadline's zone. */
+function timeIn(text: string, fill: 'start' | 'end', deadline: Deadline | undefined): string {
+  if (!deadline) {
+    throw new Error('The assignment has no "due", so a time would change nothing.');
+  }
+  return inZone(parseTime(text, fill), deadline.timeZone);
+}
+
+/** The same checks as for a table, on adjustments that come through the API. */
+export function checkAdjustments(
+  given: readonly { [Key in keyof Adjustment]?: Adjustment[Key] | null }[],
+  deadline: Deadline | undefined,
+): Adjustment[] {
+  if (given.length > MAX_FOR_SUBMISSION) {
+    throw badInput(`There may be ${MAX_FOR_SUBMISSION} adjustments.`);
+  }
+  return given.map(({ points, score, due, submittedAt, reason }, index) => {
+    try {
+      return {
+        points: typeof points === 'number' ? numberIn(String(points), -MAX_POINTS, ',') : undefined,
+        score: typeof score === 'number' ? numberIn(String(score), 0, ',') : undefined,
+        due: typeof due === 'string' ? timeIn(due, 'end', deadline) : undefined,
+        submittedAt:
+          typeof submittedAt === 'string' ? timeIn(submittedAt, 'start', deadline) : undefined,
+        reason: (reason ?? '').slice(0, LONGEST_REASON),
+      };
+    } catch (error) {
+      throw badInput(`adjustments[${index}]: ${messageOf(error)}`);
+    }
+  });
+}
+
 /** A column that is misspelt or doubled would otherwise be passed over in silence. */
 function checkColumns({ path, header }: Table): void {
   const columns = header.map(simplified);
@@ -77,19 +110,12 @@ function checkColumns({ path, header }: Table): void {
   }
 }
 
-/** Its times are given the offset of the deadline's zone. */
 export function parseAdjustments(file: TableFile, deadline: Deadline | undefined): AdjustmentRow[] {
   const table = parseTable(file, isKnown, '"id", and "points", "score" or "due"', true);
   checkColumns(table);
   checkWidths(table);
   const columns = table.header.map(simplified);
   const readPerson = personReader(table.header);
-  const timeIn = (cell: string, fill: 'start' | 'end'): string => {
-    if (!deadline) {
-      throw new Error('The assignment has no "due", so a time would change nothing.');
-    }
-    return inZone(parseTime(cell, fill), deadline.timeZone);
-  };
 
   return table.rows.flatMap(({ line, cells }) => {
     const location = `${table.path}, line ${line}`;
@@ -104,8 +130,8 @@ export function parseAdjustments(file: TableFile, deadline: Deadline | undefined
     const adjustment = {
       points: read('points', (cell) => numberIn(cell, -MAX_POINTS, table.delimiter)),
       score: read('score', (cell) => numberIn(cell, 0, table.delimiter)),
-      due: read('due', (cell) => timeIn(cell, 'end')),
-      submittedAt: read('submitted', (cell) => timeIn(cell, 'start')),
+      due: read('due', (cell) => timeIn(cell, 'end', deadline)),
+      submittedAt: read('submitted', (cell) => timeIn(cell, 'start', deadline)),
       reason: read('reason', (cell) => cell.slice(0, LONGEST_REASON)) ?? '',
     };
     const person = readPerson(cells);

@@ -21,7 +21,7 @@ import { type Built, TestRun } from './test-run.js';
 import { TestSandbox } from './test-sandbox.js';
 import { bytesOfNode, rawPath, textOfPath, type Tree, type TreeNode } from './tree.js';
 
-const MAX_ANSWER_BYTES = 64 << 20;
+const MAX_ANSWER_BYTES = 32 << 20;
 const MISTAKES_LISTED = 10;
 
 /** A reason, for the instructor, why the solution gives no usable answer in a test. */
