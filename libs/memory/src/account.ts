@@ -32,7 +32,7 @@ export interface Shortage {
 export class MemoryAccount {
   used = 0;
   readonly who: string;
-  readonly limit: number;
+  limit: number;
   /** This account, and then each above it. */
   private path: readonly MemoryAccount[];
   private readonly isForKeys: boolean;
@@ -95,6 +95,16 @@ export class MemoryAccount {
       if (shortage?.account.reclaimers.has(reclaimer)) {
         reclaimer.reclaim(shortage.bytes);
       }
+    }
+  }
+
+  /** For an account that was opened before its owner was known, and has none below it. */
+  moveUnder(parent: MemoryAccount, limit: number): void {
+    this.limit = limit;
+    this.path = [this, ...parent.path];
+    parent.add(this.used);
+    for (const above of parent.path) {
+      this.reclaimers.forEach((owner, reclaimer) => above.reclaimers.set(reclaimer, owner));
     }
   }
 

@@ -23,6 +23,11 @@ export class TenantMemory {
   newPart(who: 'this token' | 'this sandbox' | 'this student'): MemoryAccount {
     return new MemoryAccount({ who, limit: this.all.limit * PART_OF_TENANT, parent: this.all });
   }
+
+  /** Makes a part of an account that is already in use, as a spare sandbox's is. */
+  adopt(account: MemoryAccount): void {
+    account.moveUnder(this.all, this.all.limit * PART_OF_TENANT);
+  }
 }
 
 /** All the memory that one server may hold for its clients. */

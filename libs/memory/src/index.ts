@@ -1,3 +1,4 @@
 export { MemoryAccount, type Reclaimer } from './account.js';
 export { MemoryBudget, type TenantMemory } from './budget.js';
+export { type Holder, Subtotal, temporarily, unlimited } from './holder.js';
 export { Reservation } from './reservation.js';

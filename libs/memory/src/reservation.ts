@@ -64,6 +64,17 @@ export class Reservation {
     this.shrink(this.bytes);
   }
 
+  /**
+   * Sets the charge without asking for room. For memory that is already allocated and cannot be
+   * refused, so the caller must bound it. Others are then refused until it is given back.
+   */
+  resize(bytes: number): void {
+    if (!this.isReleased) {
+      this.account.add(this.chargeFor(bytes - this.bytes));
+      this.bytes = bytes;
+    }
+  }
+
   /** What `grow` would throw. It has `retryAfterMs` unless the bytes would never fit. */
   refusal(bytes: number): CallboxError {
     const lasting = this.lastingShortage(bytes);
