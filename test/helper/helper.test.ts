@@ -312,10 +312,10 @@ describe.each(builds)('the helper %s', (_, build) => {
   } else {
     test("has a trace cut at what the sandbox's commands may keep together", async () => {
       const { commands } = await sandboxes.create({ limits: { memoryMb: 128 } }, REQUESTER);
-      const size = (64 << 20) - (128 << 10);
+      const size = (64 << 20) - (256 << 10);
       const shell = `head -c ${size} /dev/zero; head -c ${size} /dev/zero >&2; read _`;
       const hoarder = await commands.start({ shell, limits: { outputBytes: size } }, false);
-      while (hoarder.output.size < 2 * size) {
+      while (hoarder.output.end < 2 * size) {
         await new Promise((resolve) => hoarder.onProgress(resolve));
       }
 

@@ -101,7 +101,7 @@ export function addRunCommands(program: Command): void {
   const run = addCommand(program, 'run', 'Run a command in a sandbox.')
     .argument('[command...]', 'a program and its arguments. One named as ./PATH is sent in')
     .option('-c, --shell <line>', 'run a line with /bin/sh')
-    .option('--max-output <size>', 'of each stream (default and most: 64M)', syntax.bytes)
+    .option('--max-output <size>', 'end it at this much of a stream (most: 64M)', syntax.bytes)
     .option('--json', 'print the result as JSON, with the output inside it')
     .optionsGroup('Tracing:')
     .option('--trace', 'print its system calls and findings to standard error, at the end')

@@ -37,6 +37,13 @@ export interface TerminalOptions extends Omit<StartOptions, 'tty' | 'terminal'> 
   readonly columns?: number;
 }
 
+export interface OutputOptions extends Abortable {
+  /** Counts the bytes of both streams. Left out: from the start. */
+  readonly offset?: number;
+  /** Begin no more than this many bytes before the end of what it has written so far. */
+  readonly tail?: number;
+}
+
 export interface WaitOptions<Changes extends boolean, Output> extends ChangeOptions<Changes> {
   /** False leaves out `stdout` and `stderr`, for one who has read them as they came. */
   readonly output?: Output;
@@ -87,20 +94,22 @@ export class Command implements AsyncIterable<OutputChunk>, AsyncDisposable {
 
   /**
    * Both streams, from the start or from `offset`, until the command ends. Each byte comes once,
-   * whatever happens to the connection. A chunk's `data.text` has only whole characters.
+   * whatever happens to the connection, unless the command has dropped it: a chunk's `missed` counts
+   * those. A chunk's `data.text` has only whole characters.
    */
-  async *output(
-    options: Abortable & { offset?: number } = {},
-  ): AsyncGenerator<OutputChunk, void, undefined> {
-    const { signal, offset: start = 0, ...rest } = options;
+  async *output(options: OutputOptions = {}): AsyncGenerator<OutputChunk, void, undefined> {
+    const { signal, offset: start = 0, tail, ...rest } = options;
     refuseUnknown(rest);
     const decoders = { STDOUT: newDecoder(), STDERR: newDecoder() };
-    let offset = start;
-    const resume = (): { command: string; offset: number } => ({ command: this.id, offset });
+    let position: Omit<OutputOptions, 'signal'> = { offset: start, tail };
+    const resume = (): typeof position & { command: string } => ({ command: this.id, ...position });
 
     for await (const chunk of this.api.watch('commandOutput', resume(), { signal, resume })) {
       const { stream, data } = chunk;
-      offset = Number(chunk.offset) + data.length;
+      position = { offset: Number(chunk.offset) + data.length };
+      if (chunk.missed) {
+        Object.assign(decoders, { STDOUT: newDecoder(), STDERR: newDecoder() });
+      }
       if (data.length > 0) {
         const text = decoders[stream].decode(data, { stream: true });
         yield { ...chunk, data: asData(data.subarray(), false, text) };
@@ -112,7 +121,7 @@ export class Command implements AsyncIterable<OutputChunk>, AsyncDisposable {
       const text = decoder.decode();
       if (text) {
         const data = asData(new Uint8Array(), false, text);
-        yield { stream: stream as OutputStream, offset, data };
+        yield { stream: stream as OutputStream, offset: position.offset ?? start, missed: 0, data };
       }
     }
   }

@@ -9,6 +9,7 @@ export {
   type StartOptions,
   type TerminalOptions,
   type WaitedResult,
+  type OutputOptions,
   type WaitOptions,
 } from './command.js';
 export { CallboxError, type ErrorCode } from './errors.js';

@@ -23,9 +23,6 @@ import type { Api } from './wire/api.js';
 
 const SHELL = 'if command -v bash >/dev/null; then exec bash -i; else exec sh -i; fi';
 
-/** The most that a server allows. A session should not end because much has scrolled by. */
-const TERMINAL_OUTPUT_BYTES = 64 << 20;
-
 /** The parts of a sandbox that `inspect` gives on request. */
 export type SandboxPart = {
   [Name in keyof SandboxInfo]-?: undefined extends SandboxInfo[Name] ? Name : never;
@@ -84,8 +81,7 @@ export class Sandbox extends Process implements AsyncDisposable {
   /** Starts a shell, or another command, on a terminal. */
   terminal(options: TerminalOptions = {}): Promise<Command> {
     const { command = SHELL, rows, columns, ...rest } = options;
-    const limits = { outputBytes: TERMINAL_OUTPUT_BYTES, ...rest.limits };
-    return this.start(command, { ...rest, limits, tty: true, terminal: { rows, columns } });
+    return this.start(command, { ...rest, tty: true, terminal: { rows, columns } });
   }
 
   /** A command that was started earlier, as by a page before it was reloaded. */

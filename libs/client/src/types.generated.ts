@@ -239,6 +239,8 @@ export interface CommandInput {
   /** That terminal's size at the start. */
   readonly terminal?: TerminalSizeInput;
   readonly limits?: CommandLimitsInput;
+  /** At outputBytes, drop its oldest output and let it go on, in place of ending it with OUTPUT_LIMIT. Left out: true for a startCommand that does not set outputBytes. */
+  readonly keepLatestOutput?: boolean;
   /** Record the calls of the program and its descendants, and fill findings. Left out: false. */
   readonly trace?: boolean;
   /** Fill findings without the trace. The program stops only at the calls that make descriptors, processes and IPC objects. Left out: false. */
@@ -297,6 +299,7 @@ export interface CommandResult {
   readonly signal: Signal | null;
   /** Why it was NOT_STARTED. */
   readonly errno: Errno | null;
+  /** If it is truncated, this is the first part, or with keepLatestOutput the last. */
   readonly stdout: Data;
   readonly stderr: Data;
   readonly usage: Usage;
@@ -341,6 +344,8 @@ export interface OutputChunk {
   readonly stream: OutputStream;
   /** The bytes of both streams that came before it. To resume, subscribe with offset + data.size. */
   readonly offset: Long;
+  /** How many bytes just before it this subscriber did not get, because keepLatestOutput had dropped them. */
+  readonly missed: Long;
   /** A character that is split between chunks is whole in the text of the one that completes it. */
   readonly data: Data;
 }

@@ -1,5 +1,6 @@
 // Containers that are leased to another process, such as a grading worker. Each counts against its
 // tenant's quota, but no API request can reach it.
+import { type MemoryBudget, Reservation } from '#memory';
 import type { Container } from '#runtimes';
 import { DEFAULT_TTL_SECONDS } from './lifetime.js';
 import type { Meter } from './meter.js';
@@ -15,8 +16,12 @@ export interface Lease {
   readonly release: () => void;
 }
 
+/** The buffers of the streams that join its helper to its holder. The server keeps nothing else. */
+const LEASE_BYTES = 512 << 10;
+
 interface LeasesOptions {
   readonly meter: Meter;
+  readonly memory: MemoryBudget;
   /** Called with the number of active leases. */
   readonly onChange: (count: number) => void;
   readonly onLeftovers: (id: string, error: unknown) => void;
@@ -44,6 +49,9 @@ export class Leases {
         throw error;
       });
     ticket.endTurn();
+    // Never refused, so that no grade depends on the server's memory. The workers' slots bound it.
+    const memory = new Reservation(this.options.memory.of(tenant.name).newPart('this sandbox'));
+    memory.resize(LEASE_BYTES);
     onChange(this.active.add(spec.id).size);
     const endMetering = meter.begin(tenant.name, spec.limits);
 
@@ -52,6 +60,7 @@ export class Leases {
       this.active.delete(spec.id);
       onChange(this.active.size);
       clearTimeout(expiry);
+      memory.release();
       ticket.refund();
       container
         .destroy()

@@ -80,8 +80,6 @@ export const WATCHES = {
   atOnce: 16,
   /** In one event. */
   changes: 5000,
-  /** Of the lists of files that a sandbox's subscriptions keep. */
-  bytes: 128 << 20,
   leastRestMs: 50,
   mostRestMs: 5000,
   /** Beyond either of these, files are polled. */

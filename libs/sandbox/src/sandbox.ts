@@ -1,6 +1,12 @@
 import { KeyedMutex } from '#async';
 import { CallboxError } from '#errors';
-import type { MemoryAccount } from '#memory';
+import {
+  type Holder,
+  type MemoryAccount,
+  Reservation,
+  type TenantMemory,
+  unlimited,
+} from '#memory';
 import type { Container } from '#runtimes';
 import { DEFAULT_ENVIRONMENT, type Target } from '#syscalls';
 import { Activity } from './activity.js';
@@ -15,7 +21,7 @@ import { mergeVariables } from './commands/spec.js';
 import { SandboxEnding } from './endings.js';
 import { FileTree } from './files/file-tree.js';
 import { FileWatches } from './files/file-watch.js';
-import { type FileInput, prepareFiles, writeFiles } from './files/write-files.js';
+import { checkFiles, type FileInput, writeFiles } from './files/write-files.js';
 import { HelperConnection } from './helper/connection.js';
 import { OutputLog, SignalLog } from './helper/events.js';
 import { Jobs } from './helper/jobs.js';
@@ -53,6 +59,16 @@ export interface NewProcess {
  */
 export type Filler = (sandbox: Sandbox) => Promise<void>;
 
+/** The objects and streams of a sandbox that keeps nothing yet. */
+const SANDBOX_BYTES = 64 << 10;
+/** After a sandbox's end, its subscribers have this long to read what they are behind by. */
+const GRACE_MS = 2000;
+
+/** The timer holds the sandbox weakly, so that one which nobody else holds is freed at once. */
+function clearLater(sandbox: WeakRef<Sandbox>): void {
+  setTimeout(() => sandbox.deref()?.clear(), GRACE_MS).unref();
+}
+
 /** One live container, and everything that the server knows of it. */
 export class Sandbox {
   readonly id: string;
@@ -67,7 +83,7 @@ export class Sandbox {
   readonly uid: number;
   readonly gid: number;
   readonly limits: SandboxLimits;
-  readonly names = new NameTable();
+  readonly names: NameTable;
   readonly dispatcher: Dispatcher;
   readonly calls: Caller;
   readonly tree: FileTree;
@@ -128,7 +144,8 @@ export class Sandbox {
     ({ id: this.id, limits: this.limits } = spec);
     ({ uid: this.uid, gid: this.gid } = spec.owner);
     this.jobs = new Jobs(connection);
-    this.output = new OutputLog(this.jobs);
+    this.names = new NameTable(this.memory);
+    this.output = new OutputLog(this.jobs, this.memory);
     this.signals = new SignalLog(connection);
     this.tree = new FileTree(
       connection,
@@ -136,15 +153,20 @@ export class Sandbox {
       () => this.transfers > 0 || this.dispatcher.history.hasInFlight,
     );
     this.peeker = new Peeker(connection, target.abi);
-    this.dispatcher = new Dispatcher(new StepChannel(connection), target, this.names);
+    this.dispatcher = new Dispatcher(new StepChannel(connection), target, this.names, this.memory);
     this.dispatcher.adopt(firstPid);
     this.calls = new Caller(this.dispatcher, this.tree, this.peeker, firstPid);
     this.commands = new Commands(this);
     this.watches = new FileWatches(connection, target.abi, this.host);
     this.tunnels = new Tunnels({ connection, abi: target.abi, activity: this.activity });
+    // In the order in which they give way.
+    [this.tree, this.commands, this.dispatcher.history].forEach((each) =>
+      this.memory.addReclaimer(each),
+    );
 
     // Deferred, so that the calls that the ending cuts short are reported first.
     connection.onEnd((reason) => setImmediate(() => this.dispatcher.events.emit('closed', reason)));
+    connection.onEnd(() => clearLater(new WeakRef(this)));
   }
 
   get memory(): MemoryAccount {
@@ -152,8 +174,9 @@ export class Sandbox {
   }
 
   /** Call it once, before the sandbox is used. The account is closed when the sandbox ends. */
-  chargeTo(account: MemoryAccount): void {
-    this.checkAlive().connection.memory = account;
+  async chargeTo(tenant: TenantMemory): Promise<void> {
+    tenant.adopt(this.checkAlive().memory);
+    await new Reservation(this.memory).growWhenFree(SANDBOX_BYTES);
   }
 
   get architecture(): string {
@@ -202,12 +225,14 @@ export class Sandbox {
   }
 
   watchCalls(id: string | undefined, observation: Observation): AsyncIterableIterator<CallReport> {
-    return new CallWatch(this.dispatcher, id, (each) => this.calls.awaitCall(each, 0, observation));
+    return new CallWatch(this.dispatcher, id, (each, memory) =>
+      this.calls.awaitCall(each, 0, observation, { memory }),
+    );
   }
 
-  async writeFiles(inputs: readonly FileInput[]): Promise<void> {
-    const files = prepareFiles(inputs);
-    await this.inTurnToSave(() => writeFiles(this.connection, files, this, this.limits));
+  async writeFiles(files: readonly FileInput[], memory: Holder = unlimited()): Promise<void> {
+    await checkFiles(files, this.memory.tenant);
+    await this.inTurnToSave(() => writeFiles(this.connection, files, this, this.limits, memory));
   }
 
   /** A save writes in place, so two at once could leave a mixture of both in one file. */
@@ -226,6 +251,15 @@ export class Sandbox {
     this.dispatcher.adopt(pid);
     names.forEach((name) => this.names.bind(name, BigInt(pid)));
     return pid;
+  }
+
+  /** Drops what an ended sandbox has kept, which a stalled client could otherwise keep in memory. */
+  clear(): void {
+    this.commands.clear(this.connection.failure as CallboxError);
+    const { dispatcher, names, signals, output } = this;
+    [dispatcher.history, names, signals, output.stdout, output.stderr].forEach((each) =>
+      each.clear(),
+    );
   }
 
   /** Resolves once nothing of the container is left. */

@@ -2,12 +2,12 @@
 import { EventEmitter } from 'node:events';
 import { Readable } from 'node:stream';
 import { CallboxError, messageOf } from '#errors';
-import { MemoryBudget } from '#memory';
+import { MemoryBudget, Reservation } from '#memory';
 import type { Image } from '#runtimes';
 import type { Tenant, Ticket, Usage } from './admission.js';
 import { checkSandboxEnv } from './commands/spec.js';
 import { type Ending, Endings, isVisibleTo, SandboxEnding } from './endings.js';
-import { type NewFile, prepareFiles, writeFiles } from './files/write-files.js';
+import { checkFiles, type FileInput, writeFiles } from './files/write-files.js';
 import { checkOwnLabels, nextCreationTime } from './labels.js';
 import { checkIdle, checkTtl, DEFAULT_TTL_SECONDS, firstTtl } from './lifetime.js';
 import { type Lease, Leases } from './leases.js';
@@ -90,6 +90,7 @@ export class Sandboxes {
     );
     this.leases = new Leases({
       meter: this.meter,
+      memory: this.memory,
       onChange: (count) => this.events.emit('leased', count),
       onLeftovers: (id, error) => this.warnOfLeftovers(id, error),
     });
@@ -150,9 +151,10 @@ export class Sandboxes {
     );
     const ttlSeconds = firstTtl(wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS, tenant);
     const idleSeconds = checkIdle(wanted.idleSeconds ?? undefined);
-    const files = prepareFiles(wanted.files ?? []);
+    const files = wanted.files ?? [];
     const labels = checkOwnLabels(wanted.labels ?? []);
     const env = checkSandboxEnv(wanted.env ?? []);
+    await checkFiles(files, this.memory.of(tenant.name).all);
     if (!this.isAccepting) {
       throw STOPPING;
     }
@@ -296,16 +298,22 @@ export class Sandboxes {
   private async start(
     partition: Partition,
     spec: SandboxSpec,
-    files: readonly NewFile[],
+    files: readonly FileInput[],
     { tenant, signal }: Requester,
     fill: Filler | undefined,
   ): Promise<Sandbox> {
     const sandbox = await partition.take(spec);
     try {
-      sandbox.chargeTo(this.memory.of(tenant.name).newPart('this sandbox'));
+      await sandbox.chargeTo(this.memory.of(tenant.name));
       sandbox.createdAt = nextCreationTime();
       await fill?.(sandbox);
-      await writeFiles(sandbox.connection, files, spec.owner, spec.limits);
+      await writeFiles(
+        sandbox.connection,
+        files,
+        spec.owner,
+        spec.limits,
+        new Reservation(sandbox.memory),
+      );
       signal?.throwIfAborted();
       return sandbox.checkAlive();
     } catch (error) {

@@ -24,6 +24,39 @@ describe('commands', () => {
     );
   });
 
+  test('a started command outlives its 16 MiB of output, and a late reader is told what it missed', async () => {
+    const sandbox = await newSandbox();
+    const size = 20 << 20;
+    const server = await sandbox.start(
+      `head -c ${size} /dev/zero; printf ready; read a; printf end`,
+    );
+    await readUntil(server.output({ offset: size }), 'ready');
+    const tail = server.output({ tail: 5 });
+    expect((await tail.next()).value).toMatchObject({ offset: size, missed: 0 });
+    await server.write('\n');
+    expect(await textOf(tail)).toBe('end');
+
+    const dropped = size + 'readyend'.length - (16 << 20);
+    const chunks = await all(server.output({ offset: 10 }));
+    expect(chunks[0]).toMatchObject({ offset: dropped, missed: dropped - 10 });
+    expect(chunks.reduce((sum, { data }) => sum + data.length, 0)).toBe(16 << 20);
+  });
+
+  test('a started command that sets outputBytes ends there, unless it asks to keep the latest', async () => {
+    const sandbox = await newSandbox();
+    const ending = async (options) => {
+      const command = await sandbox.start('printf 123456', {
+        limits: { outputBytes: 4 },
+        ...options,
+      });
+      const { verdict, stdout } = await command.wait();
+      return [verdict, stdout.text, stdout.truncated];
+    };
+    expect(await ending({})).toEqual(['OUTPUT_LIMIT', '1234', true]);
+    expect(await ending({ tty: true })).toEqual(['OUTPUT_LIMIT', '1234', true]);
+    expect(await ending({ keepLatestOutput: true })).toEqual(['OK', '3456', true]);
+  });
+
   test('a traced command gives its calls, with the fault that was injected', async () => {
     const sandbox = await newSandbox();
     const faults = [{ call: 'mkdir', errno: 'ENOSPC' }];

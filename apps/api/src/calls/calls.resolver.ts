@@ -47,6 +47,7 @@ export class CallsResolver {
       stopOnError: stopOnError ?? false,
       observation: selection.child('results').observation(),
       signal: scope.signal,
+      memory: scope.memory,
     };
     const whole = selection.observation();
     const steps = (callVariables?.givenTo(info) as BatchArgs['calls'] | undefined) ?? calls;
@@ -60,7 +61,7 @@ export class CallsResolver {
     @Info() info: GraphQLResolveInfo,
   ): Promise<CallReport> {
     const observation = Selection.of(info).observation();
-    return (await scope.use(sandbox)).calls.awaitCall(id, waitMs, observation, scope.signal);
+    return (await scope.use(sandbox)).calls.awaitCall(id, waitMs, observation, scope);
   }
 
   @ResolveField()

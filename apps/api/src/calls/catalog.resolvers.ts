@@ -16,7 +16,7 @@ function resolverFor(definition: CallDefinition): CallResolver {
   return async (_root, args, { scope }, info) => {
     const observation = Selection.of(info).observation();
     const sandbox = await scope.use(args.sandbox);
-    return sandbox.calls.call({ definition, args }, observation, scope.signal);
+    return sandbox.calls.call({ definition, args }, observation, scope);
   };
 }
 

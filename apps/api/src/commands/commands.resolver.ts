@@ -15,9 +15,11 @@ import {
   checkWait,
   type Command,
   type CommandResult,
+  type Finding,
   type OutputChunk,
   type Sandbox,
   sandboxIdOf,
+  type TracedCall,
 } from '#sandbox';
 import { bytesOf, parseLong } from '#syscalls';
 import type {
@@ -54,6 +56,7 @@ export class CommandsResolver {
       changes,
       findings,
       signal: scope.signal,
+      memory: scope.memory,
     });
   }
 
@@ -97,11 +100,12 @@ export class CommandsResolver {
 
   @Subscription('commandOutput', { resolve: (chunk: OutputChunk) => chunk })
   commandOutput(
-    @Args() { command, offset }: CommandOutputArgs,
+    @Args() { command, offset, tail }: CommandOutputArgs,
     @Context() { scope }: RequestContext,
   ): AsyncIterableIterator<OutputChunk> {
     return commandOf(scope, command).watch(
       checkRange('offset', Number(parseLong(offset ?? 0)), OFFSETS),
+      checkRange('tail', Number(parseLong(tail ?? OFFSETS.most)), OFFSETS),
     );
   }
 
@@ -116,11 +120,44 @@ export class CommandResultResolver {
   @ResolveField()
   changes(
     @Parent() { tracker }: CommandResult,
+    @Context() { scope }: RequestContext,
     @Info() info: GraphQLResolveInfo,
   ): Promise<readonly object[]> {
     if (!tracker) {
       throw badInput('The command did not track its changes. Start it with trackChanges: true.');
     }
-    return tracker.read(Selection.of(info).child('after').detail());
+    return tracker.read(Selection.of(info).child('after').detail(), scope.memory);
+  }
+
+  @ResolveField()
+  calls(
+    @Parent() result: CommandResult,
+    @Context() { scope }: RequestContext,
+  ): Promise<readonly TracedCall[]> {
+    return result.readCalls(scope.memory);
+  }
+
+  @ResolveField()
+  callsTruncated(
+    @Parent() { trace }: CommandResult,
+    @Context() { scope }: RequestContext,
+  ): Promise<boolean> {
+    return trace.readIsCut(scope.memory);
+  }
+
+  @ResolveField()
+  async findings(
+    @Parent() result: CommandResult,
+    @Context() { scope }: RequestContext,
+  ): Promise<readonly Finding[]> {
+    return (await result.readFindings(scope.memory)).list;
+  }
+
+  @ResolveField()
+  async findingsTruncated(
+    @Parent() result: CommandResult,
+    @Context() { scope }: RequestContext,
+  ): Promise<boolean> {
+    return (await result.readFindings(scope.memory)).isTruncated;
   }
 }

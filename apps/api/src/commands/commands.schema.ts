@@ -20,6 +20,11 @@ export const COMMAND_TYPES = /* GraphQL */ `
     "That terminal's size at the start."
     terminal: TerminalSizeInput
     limits: CommandLimitsInput
+    """
+    At outputBytes, drop its oldest output and let it go on, in place of ending it with OUTPUT_LIMIT.
+    Left out: true for a startCommand that does not set outputBytes.
+    """
+    keepLatestOutput: Boolean
   }
 
   input TerminalSizeInput {
@@ -66,6 +71,7 @@ export const COMMAND_TYPES = /* GraphQL */ `
     signal: Signal
     "Why it was NOT_STARTED."
     errno: Errno
+    "If it is truncated, this is the first part, or with keepLatestOutput the last."
     stdout: Data!
     stderr: Data!
     usage: Usage!
@@ -99,6 +105,8 @@ export const COMMAND_TYPES = /* GraphQL */ `
     stream: OutputStream!
     "The bytes of both streams that came before it. To resume, subscribe with offset + data.size."
     offset: Long!
+    "How many bytes just before it this subscriber did not get, because keepLatestOutput had dropped them."
+    missed: Long!
     "A character that is split between chunks is whole in the text of the one that completes it."
     data: Data!
   }
@@ -137,6 +145,11 @@ export const COMMAND_TYPES = /* GraphQL */ `
 
   extend type Subscription {
     "Both streams from an offset on, in the order in which they were read. Completes when the command has."
-    commandOutput(command: ID!, offset: Long = 0): OutputChunk!
+    commandOutput(
+      command: ID!
+      offset: Long = 0
+      "Begin no more than this many bytes before the end of what it has written so far."
+      tail: Long
+    ): OutputChunk!
   }
 `;

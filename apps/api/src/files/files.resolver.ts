@@ -25,7 +25,7 @@ export class FilesResolver {
     @Args() { sandbox, files }: WriteFilesArgs,
     @Context() { scope }: RequestContext,
   ): Promise<boolean> {
-    await (await scope.use(sandbox)).writeFiles(files);
+    await (await scope.use(sandbox)).writeFiles(files, scope.memory);
     return true;
   }
 
@@ -43,8 +43,13 @@ export class FilesResolver {
   snapshot(
     @Parent() sandbox: Sandbox,
     @Args() args: SandboxSnapshotArgs,
+    @Context() { scope }: RequestContext,
     @Info() info: GraphQLResolveInfo,
   ): Promise<Snapshot> {
-    return sandbox.tree.snapshot(scopeOf(args), Selection.of(info).child('entries').detail());
+    return sandbox.tree.snapshot(
+      scopeOf(args),
+      Selection.of(info).child('entries').detail(),
+      scope.memory,
+    );
   }
 }

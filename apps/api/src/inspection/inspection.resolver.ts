@@ -20,7 +20,7 @@ export class InspectionResolver {
     @Context() { scope }: RequestContext,
   ): Promise<ProcessView> {
     const sandbox = await scope.use(args.sandbox);
-    return new Inspection(sandbox).newProcess(await sandbox.createProcess(args));
+    return new Inspection(sandbox, scope.memory).newProcess(await sandbox.createProcess(args));
   }
 
   @Mutation()
@@ -29,24 +29,33 @@ export class InspectionResolver {
   }
 
   @ResolveField()
-  processes(@Parent() sandbox: Sandbox): Promise<ProcessView[]> {
-    return new Inspection(sandbox).processes();
+  processes(
+    @Parent() sandbox: Sandbox,
+    @Context() { scope }: RequestContext,
+  ): Promise<ProcessView[]> {
+    return new Inspection(sandbox, scope.memory).processes();
   }
 
   @ResolveField()
-  locks(@Parent() sandbox: Sandbox): Promise<HeldLock[]> {
-    return new Inspection(sandbox).locks();
+  locks(@Parent() sandbox: Sandbox, @Context() { scope }: RequestContext): Promise<HeldLock[]> {
+    return new Inspection(sandbox, scope.memory).locks();
   }
 
   @ResolveField()
-  async ipcObjects(@Parent() sandbox: Sandbox): Promise<IpcObject[]> {
+  async ipcObjects(
+    @Parent() sandbox: Sandbox,
+    @Context() { scope }: RequestContext,
+  ): Promise<IpcObject[]> {
     await sandbox.dispatcher.catchUp();
-    return readIpcObjects(sandbox.peeker);
+    return readIpcObjects(sandbox.peeker.chargedTo(scope.memory));
   }
 
   @ResolveField()
-  async sockets(@Parent() sandbox: Sandbox): Promise<Socket[]> {
+  async sockets(
+    @Parent() sandbox: Sandbox,
+    @Context() { scope }: RequestContext,
+  ): Promise<Socket[]> {
     await sandbox.dispatcher.catchUp();
-    return readSockets(sandbox.peeker);
+    return readSockets(sandbox.peeker.chargedTo(scope.memory));
   }
 }

@@ -61,6 +61,12 @@ export class Refusal extends Error {
     switch (error instanceof TunnelError && error.errno) {
       case 'EBUSY':
         return Refusal.busy();
+      case 'ENOMEM':
+        return new Refusal(
+          503,
+          'busy',
+          'The server has no memory for another connection to this preview. Try again shortly.',
+        );
       case 'ECONNREFUSED':
         return new Refusal(
           502,

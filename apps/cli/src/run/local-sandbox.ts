@@ -10,8 +10,8 @@ import { openLocalSandboxes } from '../local-sandboxes.js';
 import type { Chunk, RunSandbox, Running, SandboxRequest } from './run-sandbox.js';
 
 async function* outputOf(command: Command): AsyncGenerator<Chunk> {
-  for await (const { stream, data } of command.watch(0)) {
-    yield { isStderr: stream === 'STDERR', bytes: data.bytes };
+  for await (const { stream, missed, data } of command.watch(0)) {
+    yield { isStderr: stream === 'STDERR', missed, bytes: data.bytes };
   }
 }
 

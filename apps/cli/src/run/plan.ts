@@ -64,6 +64,8 @@ export function planRun(argv: readonly string[], flags: RunFlags): RunPlan {
       trace: listsCalls(flags),
       findings: flags.findings,
       faults: flags.fault?.map(({ input }) => input),
+      // --json holds all of the output in memory.
+      keepLatestOutput: flags.maxOutput === undefined && !flags.json,
       limits: {
         wallMs: flags.timeout,
         cpuMs: flags.cpuTime,

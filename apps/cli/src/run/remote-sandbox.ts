@@ -30,8 +30,8 @@ const RENEWALS_IN_A_LIFE = 3;
 const MOST_LINKS = 40;
 
 async function* outputOf(command: Command, signal: AbortSignal): AsyncGenerator<Chunk> {
-  for await (const { stream, data } of command.output({ signal })) {
-    yield { isStderr: stream === 'STDERR', bytes: data };
+  for await (const { stream, missed, data } of command.output({ signal })) {
+    yield { isStderr: stream === 'STDERR', missed: Number(missed), bytes: data };
   }
 }
 

@@ -8,6 +8,8 @@ export interface TerminalSize {
 
 export interface Chunk {
   readonly isStderr: boolean;
+  /** The bytes before it that were dropped before they could be passed on. */
+  readonly missed: number;
   readonly bytes: Uint8Array;
 }
 

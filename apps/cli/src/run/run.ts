@@ -16,7 +16,15 @@ import {
 } from './report.js';
 import { send } from './send-files.js';
 import { Status } from './status.js';
-import { feed, type Gathered, gatherOutput, isClosedPipe, passOutput, write } from './streams.js';
+import {
+  feed,
+  FellBehind,
+  type Gathered,
+  gatherOutput,
+  isClosedPipe,
+  passOutput,
+  write,
+} from './streams.js';
 import { Terminal, terminalSize } from './terminal.js';
 
 const BEST_SHELL = ['/bin/sh', '-c', 'command -v bash >/dev/null && exec bash; exec sh'];
@@ -63,7 +71,7 @@ class Run {
       return statusOfSignal('SIGPIPE');
     }
     say(inOurWords(messageOf(error)));
-    return Status.OURS;
+    return error instanceof FellBehind ? Status.LIMIT : Status.OURS;
   }
 
   private async inSandbox(argv: readonly string[]): Promise<number> {

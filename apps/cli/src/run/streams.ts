@@ -44,12 +44,23 @@ export function write(stream: NodeJS.WriteStream, bytes: Uint8Array | string): P
   });
 }
 
+/** More output was waiting to be passed on than a command keeps. */
+export class FellBehind extends Error {}
+
 export function isClosedPipe(error: unknown): boolean {
   return (error as NodeJS.ErrnoException | undefined)?.code === 'EPIPE';
 }
 
+/** A screen can do without what would have scrolled by. A file or a pipe must not get output with a gap. */
 export async function passOutput({ output }: Running): Promise<void> {
-  for await (const { isStderr, bytes } of output) {
+  for await (const { isStderr, missed, bytes } of output) {
+    if (missed > 0 && process.stdout.isTTY && process.stderr.isTTY) {
+      await write(process.stderr, `\r\ncallbox: ${missed} bytes of output were skipped.\r\n`);
+    } else if (missed > 0) {
+      throw new FellBehind(
+        'The command was stopped, because it wrote far faster than its output was read. Write to a file and --get it.',
+      );
+    }
     await write(isStderr ? process.stderr : process.stdout, bytes);
   }
 }

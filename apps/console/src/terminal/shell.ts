@@ -9,6 +9,8 @@ import { remembered } from '../state/remembered.js';
 
 /** While the shell prints, the kernel's state is read once in this time. */
 const PAUSE_MS = 400;
+/** After a reload, so much is played again. It is more than the screen's scrollback usually holds. */
+const REPLAYED_BYTES = 1 << 20;
 
 function keyFor({ id }: Session): string {
   return `shell.${id}`;
@@ -45,7 +47,8 @@ export async function runShell(session: Session, terminal: Terminal): Promise<st
     void starting.then(work).catch(() => session.refresh());
 
   // Old output that is played again may ask the terminal questions, whose answers are not wanted now.
-  let isReplaying = hasShell(session);
+  const wasRunning = hasShell(session);
+  let isReplaying = wasRunning;
   terminal.textarea?.addEventListener('focus', () => (isReplaying = false));
   terminal.onData((data) => isReplaying || send((command) => command.write(data)));
   terminal.onBinary((data) =>
@@ -56,8 +59,15 @@ export async function runShell(session: Session, terminal: Terminal): Promise<st
   try {
     const command = await starting;
     let offset = 0;
+    let tail = wasRunning ? REPLAYED_BYTES : undefined;
     await retryWhileUnavailable(signal, async () => {
-      for await (const chunk of command.output({ offset, signal })) {
+      for await (const chunk of command.output({ offset, tail, signal })) {
+        tail = undefined;
+        if (chunk.missed) {
+          terminal.write(
+            `\r\n\x1b[0m[${Number(chunk.missed).toLocaleString('en')} bytes of output were skipped]\r\n`,
+          );
+        }
         offset = Number(chunk.offset) + chunk.data.length;
         await new Promise<void>((resolve) => terminal.write(chunk.data, resolve));
         void onOutput();

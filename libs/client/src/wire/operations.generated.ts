@@ -194,7 +194,7 @@ export interface Subscriptions {
     result: Types.CallResult;
   };
   commandOutput: {
-    args: { readonly command: string; readonly offset?: Long; };
+    args: { readonly command: string; readonly offset?: Long; readonly tail?: Long; };
     result: Types.OutputChunk;
   };
   sandboxEnded: {

@@ -1,4 +1,5 @@
 import { type CallboxError, limitExceeded } from '#errors';
+import { type Holder, Reservation } from '#memory';
 import type { Call } from './call.js';
 import type { Dispatcher } from './dispatcher.js';
 
@@ -10,13 +11,16 @@ export class CallWatch<Report> implements AsyncIterableIterator<Report> {
   private readonly unread: string[] = [];
   private readonly only: string | undefined;
   private ending: { readonly error?: Error } | undefined;
+  /** For the files that the latest event shows. */
+  private readonly memory: Reservation;
   private wake: (() => void) | undefined;
 
   constructor(
     private readonly dispatcher: Dispatcher,
     id: string | undefined,
-    private readonly report: (id: string) => Promise<Report>,
+    private readonly report: (id: string, memory: Holder) => Promise<Report>,
   ) {
+    this.memory = new Reservation(dispatcher.memory);
     const known = id === undefined ? undefined : dispatcher.history.find(id);
     this.only = known?.id;
     dispatcher.events.on('finished', this.onFinished).on('closed', this.onClosed);
@@ -30,12 +34,17 @@ export class CallWatch<Report> implements AsyncIterableIterator<Report> {
   }
 
   async next(): Promise<IteratorResult<Report>> {
+    this.memory.resize(0);
     while (this.unread.length === 0 && !this.ending) {
       await new Promise<void>((resolve) => (this.wake = resolve));
     }
     const id = this.unread.shift();
     if (id !== undefined) {
-      return { done: false, value: await this.report(id) };
+      const value = await this.report(id, this.memory).catch((error: unknown) => {
+        this.memory.resize(0);
+        throw error;
+      });
+      return { done: false, value };
     }
     if (this.ending?.error) {
       throw this.ending.error;
@@ -45,6 +54,7 @@ export class CallWatch<Report> implements AsyncIterableIterator<Report> {
 
   return(): Promise<IteratorResult<Report>> {
     this.unread.length = 0;
+    this.memory.release();
     this.stop({});
     return Promise.resolve({ done: true, value: undefined });
   }

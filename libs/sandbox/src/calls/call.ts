@@ -1,5 +1,9 @@
 import type { Answer, PreparedCall } from '#syscalls';
-import type { Baseline } from '../files/file-tree.js';
+import { type Baseline, weightOfBaseline } from '../files/file-tree.js';
+import { weightInFlight, weightOfEncoding, weightOfValue } from './weight.js';
+
+/** What is left of a call once it has been compacted, beside its line. */
+const RECORD_BYTES = 384;
 
 const BLOCKED: Answer = { state: 'BLOCKED', ret: null, errno: null, fields: {} };
 
@@ -14,7 +18,10 @@ export class Call {
   /** The files as they were before it, kept while it is blocked if `changes` was selected. */
   baseline: Baseline | undefined;
   explanation: string | undefined;
+  /** What the history has charged for it. */
+  charged = 0;
 
+  private fieldsWeight = 0;
   private traceLine: string | undefined;
   private listeners: Set<() => void> | undefined;
 
@@ -36,16 +43,26 @@ export class Call {
     return this.traceLine ?? this.prepared?.trace(this.answer) ?? '';
   }
 
-  /** Roughly how many bytes of memory it holds. */
+  /** About how much memory its result takes. */
+  get resultWeight(): number {
+    return (this.prepared?.outputBytes ?? 0) + this.fieldsWeight;
+  }
+
+  /** About how much memory it takes in all. */
   get weight(): number {
-    return (
-      (this.prepared?.weight ?? 0) +
-      (this.baseline ?? []).reduce((sum, { bytes }) => sum + bytes, 0)
-    );
+    const { prepared } = this;
+    if (!prepared) {
+      return RECORD_BYTES + (this.traceLine?.length ?? 0);
+    }
+    const own = this.isOver
+      ? weightOfEncoding(prepared) + weightOfValue(prepared.args) + this.resultWeight
+      : weightInFlight(prepared);
+    return own + weightOfBaseline(this.baseline);
   }
 
   finish(answer: Answer): void {
     this.answer = answer;
+    this.fieldsWeight = weightOfValue(answer.fields);
     this.notify();
   }
 
@@ -60,7 +77,8 @@ export class Call {
   }
 
   compact(): void {
-    this.traceLine = this.trace;
+    // Copied, since the pieces that it was joined from may be parts of large strings.
+    this.traceLine = Buffer.from(this.trace).toString();
     this.answer = { ...this.answer, fields: {} };
     this.prepared = undefined;
     this.baseline = undefined;

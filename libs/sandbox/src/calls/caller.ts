@@ -1,6 +1,7 @@
 // A sandbox's calls, as the API offers them.
-import { KeyedMutex } from '#async';
+import { KeyedMutex, paced } from '#async';
 import { CallboxError } from '#errors';
+import { type Holder, unlimited } from '#memory';
 import type { PreparedCall } from '#syscalls';
 import { explain } from '../explain/explain.js';
 import type { FileTree } from '../files/file-tree.js';
@@ -15,6 +16,9 @@ import { BatchReport, CallReport } from './report.js';
 
 const TRACES_IN_ERROR = 100;
 
+/** Those of the request that makes a call. */
+export type CallOptions = Pick<BatchOptions, 'signal' | 'memory'>;
+
 export class Caller {
   private readonly mutex = new KeyedMutex<number>();
 
@@ -25,9 +29,18 @@ export class Caller {
     private readonly firstPid: number,
   ) {}
 
-  call(request: CallRequest, observation: Observation, signal?: AbortSignal): Promise<CallReport> {
+  call(
+    request: CallRequest,
+    observation: Observation,
+    { signal, memory = unlimited() }: CallOptions = {},
+  ): Promise<CallReport> {
     return this.inTurn([request], async () => {
-      const batch = this.plan([request], { stopOnError: false, observation, signal }, false);
+      const batch = await this.plan(
+        [request],
+        { stopOnError: false, observation, signal },
+        memory,
+        false,
+      );
       await batch.run();
       return batch.reports[0] as CallReport;
     });
@@ -40,9 +53,10 @@ export class Caller {
     whole: Observation,
   ): Promise<BatchReport> {
     checkCount('calls', requests, MAX_BATCH_CALLS);
+    const { memory = unlimited() } = options;
     return this.inTurn(requests, async (onSleep) => {
-      const batch = this.plan(requests, options, true);
-      const baseline = await baselineFor(this.tree, whole);
+      const batch = await this.plan(requests, options, memory, true);
+      const baseline = await baselineFor(this.tree, whole, memory);
       try {
         await batch.run(onSleep);
       } catch (error) {
@@ -50,7 +64,7 @@ export class Caller {
       }
 
       const report = new BatchReport(batch.reports, batch.roundTrips);
-      await report.observe(this.tree, whole, baseline);
+      await report.observe(this.tree, whole, baseline, memory);
       return report;
     });
   }
@@ -59,13 +73,13 @@ export class Caller {
     id: string,
     waitMs: number | null | undefined,
     observation: Observation,
-    signal?: AbortSignal,
+    { signal, memory = unlimited() }: CallOptions = {},
   ): Promise<CallReport> {
     const call = this.dispatcher.history.find(id);
     const prepared = call.prepared as PreparedCall;
     const wait = checkWait(waitMs);
     const baseline =
-      observation.changes && (call.baseline ?? (await baselineFor(this.tree, observation)));
+      observation.changes && (call.baseline ?? (await baselineFor(this.tree, observation, memory)));
 
     await call.wait(wait, signal);
     if (!call.isOver) {
@@ -76,20 +90,29 @@ export class Caller {
     if (observation.explanation && report.errno !== null) {
       report.explanation = await this.explain(call, prepared);
     }
-    await report.observe(this.tree, observation, baseline);
+    await report.observe(this.tree, observation, baseline, memory);
     return report;
   }
 
-  private plan(requests: readonly CallRequest[], options: BatchOptions, isBatch: boolean): Batch {
+  private async plan(
+    requests: readonly CallRequest[],
+    options: BatchOptions,
+    memory: Holder,
+    isBatch: boolean,
+  ): Promise<Batch> {
     const { dispatcher, tree, firstPid } = this;
     const { target, names } = dispatcher;
-    const calls = planCalls(requests, { target, names, firstPid, isBatch });
+    const calls = await paced(
+      planCalls(requests, { target, names, firstPid, memory, isBatch }),
+      memory.account.tenant,
+    );
     // Before any baseline is taken, since one batch may both map a file and write to it.
     tree.mayBeMapped ||= requests.some(({ definition }) => definition.mapsFiles);
     return new Batch(
       { dispatcher, tree, explain: (call, prepared) => this.explain(call, prepared) },
       calls,
       options,
+      memory,
     );
   }
 

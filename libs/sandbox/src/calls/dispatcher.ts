@@ -2,6 +2,7 @@
 import { EventEmitter } from 'node:events';
 import { setImmediate } from 'node:timers/promises';
 import { CallboxError, limitExceeded } from '#errors';
+import type { MemoryAccount } from '#memory';
 import {
   type Answer,
   type CallDefinition,
@@ -19,6 +20,8 @@ import type { NameTable } from './name-table.js';
 /** How long a call may run without sleeping before it is reported as blocked all the same. */
 const LONGEST_RUN_MS = 10_000;
 
+const MAX_PIDS_SEEN = 4096;
+
 const ENDED: Answer = { state: 'ENDED', ret: null, errno: null, fields: {} };
 
 /** What `as` asks of a call. */
@@ -29,24 +32,29 @@ export interface Binding {
 }
 
 export class Dispatcher {
-  readonly history = new History();
+  readonly history: History;
   /** 'finished' has each call that ends after it has gone to sleep. 'closed' is the last event. */
   readonly events = new EventEmitter<{
     finished: [Call];
     closed: [CallboxError];
   }>().setMaxListeners(0);
 
-  /** Every pid that has been a controlled process. */
+  /** The latest pids that have been controlled processes. Only the wording of an error depends on it. */
   private readonly seen = new Set<number>();
 
   constructor(
     readonly channel: StepChannel,
     readonly target: Target,
     readonly names: NameTable,
-  ) {}
+    readonly memory: MemoryAccount,
+  ) {
+    this.history = new History(memory);
+  }
 
   adopt(pid: number): void {
-    this.seen.add(pid);
+    if (this.seen.add(pid).size > MAX_PIDS_SEEN) {
+      this.seen.delete(this.seen.values().next().value as number);
+    }
   }
 
   /**

@@ -1,4 +1,5 @@
 import { badInput, limitExceeded } from '#errors';
+import { type MemoryAccount, Reservation } from '#memory';
 import {
   type CallDefinition,
   checkName,
@@ -9,6 +10,8 @@ import {
 import { MAX_NAMES } from '../limits.js';
 
 const NAMES_LISTED = 10;
+/** The longest name with its value, and its place in a Map that has just grown. */
+const NAME_BYTES = 192;
 
 /** The names that `as` binds for a call: one, or one for each end of a pair. */
 export function namesBoundBy(
@@ -25,6 +28,11 @@ export function namesBoundBy(
 /** A sandbox's names. */
 export class NameTable implements Names {
   private readonly values = new Map<string, bigint>();
+  private readonly memory: Reservation;
+
+  constructor(account: MemoryAccount) {
+    this.memory = new Reservation(account);
+  }
 
   lookUp(name: string): bigint {
     const value = this.values.get(name);
@@ -44,6 +52,7 @@ export class NameTable implements Names {
 
   clear(): void {
     this.values.clear();
+    this.memory.resize(0);
   }
 
   /** The number that a handle stands for now, if any. */
@@ -58,10 +67,15 @@ export class NameTable implements Names {
     if (added.length > 0 && this.values.size + added.length > MAX_NAMES) {
       throw limitExceeded(`A sandbox may have ${MAX_NAMES} names. Bind an old name again instead.`);
     }
+    if (added.length > 0) {
+      // Each is charged when it is bound.
+      this.memory.grow(NAME_BYTES * added.length);
+      this.memory.shrink(NAME_BYTES * added.length);
+    }
   }
 
   bind(name: string, value: bigint): void {
-    this.values.set(name, value);
+    this.memory.resize(NAME_BYTES * this.values.set(name, value).size);
   }
 
   /**

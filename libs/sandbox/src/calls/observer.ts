@@ -1,6 +1,7 @@
 // Looking at the files around a call. The client's selection is known before the call is made, so
 // only what it asks for is read, and it is read before the process takes another call.
 import { CallboxError } from '#errors';
+import type { Holder } from '#memory';
 import type { Change } from '../files/changes.js';
 import {
   type Baseline,
@@ -48,11 +49,12 @@ export class Findings {
     tree: FileTree,
     observation: Observation,
     baseline: Baseline | undefined,
+    memory: Holder,
   ): Promise<number> {
     let kept = 0;
     if (observation.changes && baseline) {
       try {
-        this.#changes = await tree.changesSince(baseline, observation.changes.after);
+        this.#changes = await tree.changesSince(baseline, observation.changes.after, memory);
         kept += this.#changes.length;
       } catch (error) {
         if (!(error instanceof CallboxError) || error.code !== 'LIMIT_EXCEEDED') {
@@ -63,7 +65,7 @@ export class Findings {
     }
 
     for (const wanted of observation.snapshots) {
-      const snapshot = await tree.snapshot(wanted, wanted);
+      const snapshot = await tree.snapshot(wanted, wanted, memory);
       (this.#snapshots ??= new Map()).set(keyOf(wanted), snapshot);
       kept += snapshot.entries.length + (snapshot.contentBytes >> 8);
     }
@@ -89,6 +91,7 @@ export class Findings {
 export async function baselineFor(
   tree: FileTree,
   { changes }: Observation,
+  memory: Holder,
 ): Promise<Baseline | undefined> {
-  return changes && tree.baseline(changes.before);
+  return changes && tree.baseline(changes.before, memory);
 }

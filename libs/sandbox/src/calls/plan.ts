@@ -1,5 +1,7 @@
 // Checking and encoding every call of a request before any of them is made.
+import type { Steps } from '#async';
 import { CallboxError } from '#errors';
+import type { Holder } from '#memory';
 import {
   type CallDefinition,
   checkFits,
@@ -12,6 +14,7 @@ import {
 } from '#syscalls';
 import { checkRange, DEFAULT_WAIT_MS, RANGES } from '../limits.js';
 import { namesBoundBy, type NameTable } from './name-table.js';
+import { weightOfEncoding } from './weight.js';
 
 const LIST_ITEM = /^(.+)\.(0|[1-9]\d{0,3})$/s;
 
@@ -40,6 +43,7 @@ export interface Planning {
   readonly target: Target;
   readonly names: NameTable;
   readonly firstPid: number;
+  readonly memory: Holder;
   /** In a batch, each error says which call it is about. */
   readonly isBatch: boolean;
 }
@@ -58,7 +62,10 @@ function processOf(handle: HandleValue, names: Names): bigint | Forward {
   }
 }
 
-export function planCalls(requests: readonly CallRequest[], planning: Planning): PlannedCall[] {
+export function* planCalls(
+  requests: readonly CallRequest[],
+  planning: Planning,
+): Steps<PlannedCall[]> {
   const promised = new Map<string, Forward>();
   const lists = new Map<string, { step: number; binds: Forward[] }>();
 
@@ -77,7 +84,7 @@ export function planCalls(requests: readonly CallRequest[], planning: Planning):
     },
   };
 
-  const planned = requests.map((request, step): PlannedCall => {
+  const plan = (request: CallRequest, step: number): PlannedCall => {
     const { definition, args } = request;
     try {
       const call = {
@@ -89,6 +96,8 @@ export function planCalls(requests: readonly CallRequest[], planning: Planning):
           (name, index) => new Forward(name, step, index),
         ),
       };
+      // Its size is known only now, but one call's is bounded.
+      planning.memory.grow(weightOfEncoding(call.prepared));
       call.binds.forEach((forward) => promised.set(forward.name, forward));
       if (args.as && definition.bindsEach !== undefined) {
         lists.set(args.as, { step, binds: call.binds });
@@ -98,8 +107,13 @@ export function planCalls(requests: readonly CallRequest[], planning: Planning):
       const isPlaced = planning.isBatch && error instanceof CallboxError;
       throw isPlaced ? error.at(`calls[${step}]`, { completed: 0 }) : error;
     }
-  });
+  };
 
+  const planned: PlannedCall[] = [];
+  for (const request of requests) {
+    planned.push(plan(request, planned.length));
+    yield;
+  }
   planning.names.checkRoom(promised.keys());
   return planned;
 }

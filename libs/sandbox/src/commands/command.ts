@@ -1,5 +1,7 @@
 // One command, from its start until its result is forgotten.
+import { paced } from '#async';
 import { badInput, CallboxError, limitExceeded } from '#errors';
+import { type MemoryAccount, Reservation } from '#memory';
 import { signal as signals, type Target } from '#syscalls';
 import {
   type Job,
@@ -21,6 +23,11 @@ import { checkTerminalSize, type CommandSpec, putRequest } from './spec.js';
 const FORK_BOMB_SHARE = 3 / 4;
 const LEAST_SURVIVOR_LIMIT = 4;
 
+/** The objects of a command that has no arguments and no output. */
+export const COMMAND_BYTES = 8 << 10;
+/** However short memory is, a command that keeps its latest output keeps this much. */
+const LEAST_LATEST_BYTES = 256 << 10;
+
 const FORGOTTEN = new CallboxError(
   'NOT_FOUND',
   'The command was forgotten to make room for later ones.',
@@ -36,20 +43,24 @@ export interface CommandSandbox {
   readonly target: Target;
   readonly jobs: Jobs;
   readonly limits: SandboxLimits;
+  readonly memory: MemoryAccount;
 }
 
 /** What a command needs from the sandbox's list of commands. */
 export interface CommandRegistry {
   cpuMs: number;
-  /** Whether this many more bytes may be kept. */
+  /** Whether this many more bytes fit in what a sandbox's commands may keep together. */
   makeRoom(bytes: number): boolean;
   /** The command has no process left. */
   noteGone(command: Command): void;
+  /** The command has its result, or has failed. */
+  noteOver(command: Command): void;
 }
 
 export class Command {
   result: CommandResult | undefined;
   failure: CallboxError | undefined;
+  wasWatched = false;
 
   private kept: CommandOutput | undefined;
   private report: KeeperReport;
@@ -57,11 +68,14 @@ export class Command {
   private readonly startedAt = performance.now();
   private readonly listeners = new Set<() => void>();
   private readonly sentSignals = new Set<string>();
+  private readonly memory: Reservation;
+  /** Set once the server has had no memory for its output or trace. It then has no result. */
+  private refusal: CallboxError | undefined;
   private isGone = false;
 
   constructor(
     readonly id: string,
-    private readonly spec: CommandSpec,
+    private spec: CommandSpec,
     private readonly sandbox: CommandSandbox,
     private readonly registry: CommandRegistry,
     private tracker: ChangeTracker | undefined,
@@ -75,14 +89,15 @@ export class Command {
       Math.floor(FORK_BOMB_SHARE * sandbox.limits.processes),
     );
 
-    this.kept = new CommandOutput(limits.outputBytes);
-    this.report = new KeeperReport(abi, (bytes) => registry.makeRoom(bytes));
+    this.memory = new Reservation(sandbox.memory);
+    this.kept = new CommandOutput(limits.outputBytes, spec.keepsLatestOutput);
+    this.report = new KeeperReport(abi, (bytes) => registry.makeRoom(bytes) && this.charge(bytes));
     this.job = sandbox.jobs.start(
       // Ask for one extra byte, to detect that the output was truncated.
       {
         cpuMs,
         wallMs,
-        outputBytes: limits.outputBytes + 1,
+        outputBytes: spec.keepsLatestOutput ? UNLIMITED : limits.outputBytes + 1,
         credit: UNLIMITED,
         survivorLimit,
         terminal,
@@ -101,6 +116,8 @@ export class Command {
         failed: (error) => this.fail(error),
       },
     );
+    this.job.onDrain = () => this.recount();
+    this.recount();
   }
 
   /** 0 if no process could be made for it. */
@@ -122,19 +139,14 @@ export class Command {
 
   /** About how many bytes it holds. */
   get weight(): number {
-    const { kept, report, job, tracker } = this;
-    return (
-      this.spec.stringBytes +
-      (kept?.weight ?? 0) +
-      report.trace.weight +
-      job.queuedBytes +
-      (tracker?.weight ?? 0)
-    );
+    const { spec, kept, report, job, tracker, finder } = this;
+    const parts = [spec, kept, report.trace, job, tracker, finder];
+    return parts.reduce((sum, part) => sum + (part?.weight ?? 0), COMMAND_BYTES);
   }
 
   get output(): CommandOutput {
     if (!this.kept) {
-      throw FORGOTTEN;
+      throw this.failure ?? FORGOTTEN;
     }
     return this.kept;
   }
@@ -155,8 +167,18 @@ export class Command {
       );
     }
 
-    job.feed(bytes, isLast);
+    this.memory.grow(bytes.length);
+    this.feed(bytes, isLast);
     return true;
+  }
+
+  /** For input that room has been made for. */
+  feed(bytes: Buffer, isLast: boolean): void {
+    const { job } = this;
+    // A small buffer would keep the whole of Node's pool alive while it waits.
+    const isPooled = job.queuedBytes > 0 && bytes.length < bytes.buffer.byteLength;
+    job.feed(isPooled ? Buffer.from(new Uint8Array(bytes).buffer) : bytes, isLast);
+    this.recount();
   }
 
   /** False if there was nothing left to signal. */
@@ -195,8 +217,10 @@ export class Command {
     return !this.job.hasEnded;
   }
 
-  watch(offset: number): OutputWatch {
-    return new OutputWatch(this, offset);
+  /** With `tail`, it begins no more than that many bytes before the present end. */
+  watch(offset: number, tail: number = Infinity): OutputWatch {
+    this.wasWatched = true;
+    return new OutputWatch(this, Math.max(offset, this.output.end - tail));
   }
 
   onProgress(listener: () => void): () => void {
@@ -218,14 +242,41 @@ export class Command {
   /**
    * Frees its output and trace, which a stalled subscriber or a surviving process would keep alive.
    */
-  forget(): void {
+  forget(reason: CallboxError = FORGOTTEN): void {
+    this.memory.release();
+    this.tracker?.release();
+    this.spec = { ...this.spec, argv: [], environment: new Map(), folder: '', tracing: undefined };
     this.kept = undefined;
     this.report = Object.assign(new KeeperReport(this.sandbox.target.abi), {
       pid: this.report.pid,
     });
     this.tracker = this.finder = undefined;
     this.result = undefined;
-    this.failure = FORGOTTEN;
+    this.failure = reason;
+  }
+
+  /** If it is running and keeps its latest output, drops about this much of the oldest. */
+  dropOldOutput(bytes: number): void {
+    if (this.kept?.keepsLatest && !this.job.hasEnded) {
+      this.kept.shrinkTo(this.kept.weight - bytes, LEAST_LATEST_BYTES);
+      this.recount();
+    }
+  }
+
+  /** The tracker has a reservation of its own. */
+  private recount(): void {
+    this.memory.resize(this.weight - (this.tracker?.weight ?? 0));
+  }
+
+  /** A result with a part missing could mislead, so a command that cannot be charged for fails. */
+  private charge(bytes: number): boolean {
+    if (!this.refusal && !this.memory.tryGrow(bytes)) {
+      this.refusal = this.memory
+        .refusal(bytes)
+        .at('The command was killed, because its output or trace could not be kept');
+      this.signal('SIGKILL', 'TREE');
+    }
+    return !this.refusal;
   }
 
   private async until(isMet: () => boolean, waitMs?: number, signal?: AbortSignal): Promise<void> {
@@ -257,27 +308,35 @@ export class Command {
 
   private takeOutput(isStderr: boolean, bytes: Buffer): void {
     const { output } = this;
-    if (!output.dataOf(isStderr).truncated && this.registry.makeRoom(bytes.length)) {
+    const growth = output.growthFor(isStderr, bytes.length);
+    if (output.keepsLatest) {
+      const hasRoom =
+        growth === 0 || (this.registry.makeRoom(growth) && this.memory.tryGrow(growth));
+      output.append(isStderr, bytes);
+      this.dropOldOutput(hasRoom ? 0 : growth);
+    } else if (growth === 0 || (this.registry.makeRoom(growth) && this.charge(growth))) {
       output.append(isStderr, bytes);
     } else {
-      output.drop(isStderr);
+      output.cutOff(isStderr);
     }
-    if (output.isTruncated && !this.sentSignals.has('SIGKILL')) {
+    if (output.isCut && !this.sentSignals.has('SIGKILL')) {
       this.signal('SIGKILL', 'TREE');
     }
     this.announce();
   }
 
   private async conclude(ending: JobEnding): Promise<void> {
-    const { report, spec, sandbox, job } = this;
+    const { report, spec, sandbox, job, output, refusal } = this;
+    const elapsedMs = performance.now() - this.startedAt;
+    await paced(output.join(), sandbox.memory.tenant);
     const result = new CommandResult(
       this.id,
       {
         spec,
         report,
         ending,
-        output: this.output,
-        elapsedMs: performance.now() - this.startedAt,
+        output,
+        elapsedMs,
         memoryMb: sandbox.limits.memoryMb,
       },
       this.tracker,
@@ -286,6 +345,7 @@ export class Command {
 
     this.registry.cpuMs += result.usage.cpuMs;
     const isStopped =
+      refusal !== undefined ||
       !SPARES_SURVIVORS.includes(result.verdict) ||
       ending.reason !== 'NONE' ||
       this.sentSignals.has(result.signal ?? '');
@@ -297,11 +357,16 @@ export class Command {
       await this.until(() => this.isGone);
     }
 
-    // Await even if there is no tracker and no finder. Otherwise later events in the same chunk
-    // from the helper could evict this command before its waiters have woken.
+    if (refusal) {
+      throw refusal;
+    }
     await Promise.all([this.tracker?.end(), this.finder?.end(isStopped)]);
-    this.result = result;
-    this.announce();
+    if (!this.failure) {
+      this.result = result;
+      this.recount();
+      this.registry.noteOver(this);
+      this.announce();
+    }
   }
 
   private noteGone(): void {
@@ -318,6 +383,7 @@ export class Command {
   private fail(error: CallboxError): void {
     if (!this.isOver) {
       this.failure = error;
+      this.registry.noteOver(this);
     }
     this.noteGone();
   }

@@ -1,6 +1,10 @@
-// A sandbox's commands. They share one budget of the server's memory, and the results of finished
-// commands are evicted to make room for running ones.
+// A sandbox's commands. What they keep is charged to the sandbox's account. The results of finished
+// commands, and then the old output of those that keep their latest, are dropped to make room.
+//
+// They also have an allowance that depends on the sandbox alone. It bounds a program with no budget,
+// such as a grader, and does so in the same way on every run.
 import { CallboxError, limitExceeded } from '#errors';
+import { type Holder, type Reclaimer, Reservation } from '#memory';
 import type { ChangeDetail } from '../calls/observer.js';
 import { COMMANDS } from '../limits.js';
 import type { FileTree } from '../files/file-tree.js';
@@ -8,7 +12,7 @@ import type { HelperConnection } from '../helper/connection.js';
 import type { Peeker } from '../helper/peeker.js';
 import { FindingsTracker } from '../tracing/findings-tracker.js';
 import { ChangeTracker, DEFAULT_DETAIL } from './change-tracker.js';
-import { Command, type CommandRegistry, type CommandSandbox } from './command.js';
+import { Command, COMMAND_BYTES, type CommandRegistry, type CommandSandbox } from './command.js';
 import type { CommandResult } from './result.js';
 import { type CommandContext, type CommandInput, type CommandMode, specOf } from './spec.js';
 
@@ -24,6 +28,8 @@ export interface RunOptions {
   readonly findings?: boolean | undefined;
   /** Kills the command. */
   readonly signal?: AbortSignal | undefined;
+  /** Takes over the charge for the result. */
+  readonly memory?: Holder | undefined;
 }
 
 type SandboxParts = CommandSandbox &
@@ -34,13 +40,17 @@ type SandboxParts = CommandSandbox &
     readonly peeker: Peeker;
   };
 
-export class Commands implements CommandRegistry {
+export class Commands implements CommandRegistry, Reclaimer {
   /** What those that have ended have used. */
   cpuMs = 0;
   /** Oldest first. */
   private readonly kept = new Map<string, Command>();
   /** Those with a process left, survivors included. */
   private readonly alive = new Set<Command>();
+  /** Those whose results are kept for a client that may never ask. The first ended first. */
+  private readonly finished = new Set<Command>();
+  /** Those that nobody holds but this list and their subscribers. */
+  private readonly detached = new WeakSet<Command>();
   private starting = 0;
   private lastNumber = 0;
 
@@ -55,32 +65,38 @@ export class Commands implements CommandRegistry {
     if (!command) {
       throw new CallboxError(
         'NOT_FOUND',
-        `There is no command ${JSON.stringify(id.slice(0, 100))}. Use an id from startCommand; a sandbox keeps its latest ${COMMANDS.kept}.`,
+        `There is no command ${JSON.stringify(id.slice(0, 100))}. Use an id from startCommand; a sandbox keeps its latest ${COMMANDS.kept}, as far as their output fits in its memoryMb and the server has room.`,
       );
     }
     return command;
   }
 
   async run(input: CommandInput, options: RunOptions = {}): Promise<CommandResult> {
-    const { signal } = options;
+    const { signal, memory } = options;
     const command = await this.launch(input, 'run', options);
-    const result = await command.ended(undefined, signal);
-    if (!result) {
-      command.signal('SIGKILL', 'TREE');
-      throw signal?.reason;
+    try {
+      const result = await command.ended(undefined, signal);
+      if (!result) {
+        command.signal('SIGKILL', 'TREE');
+        throw signal?.reason;
+      }
+      const { weight } = command;
+      // After the result is returned, the id is needed only for surviving processes and subscribers.
+      if (!this.alive.has(command) && !command.wasWatched) {
+        this.forget(command);
+      }
+      await memory?.growWhenFree(weight, signal);
+      return result;
+    } finally {
+      this.detach(command);
     }
-
-    // After the result is returned, the id is needed only to signal surviving processes.
-    if (!this.alive.has(command)) {
-      this.kept.delete(command.id);
-    }
-    return result;
   }
 
   async start(input: CommandInput, tracksChanges: boolean): Promise<Command> {
     const command = await this.launch(input, 'start', {
       changes: tracksChanges ? DEFAULT_DETAIL : undefined,
     });
+    this.detach(command);
     await command.started();
     return command;
   }
@@ -88,7 +104,7 @@ export class Commands implements CommandRegistry {
   /** Starts a command as `run` does, for a caller that has other work to do before it waits. */
   begin(
     input: CommandInput,
-    { keepsInput, ...wanted }: Omit<RunOptions, 'signal'> & { keepsInput: boolean },
+    { keepsInput, ...wanted }: Omit<RunOptions, 'signal' | 'memory'> & { keepsInput: boolean },
   ): Promise<Command> {
     return this.launch(input, keepsInput ? 'start' : 'run', wanted);
   }
@@ -118,16 +134,65 @@ export class Commands implements CommandRegistry {
       }
       if (command.isOver) {
         excess -= command.weight;
-        command.forget();
-        this.kept.delete(command.id);
+        this.forget(command);
       }
     }
+    for (const command of excess > 0 ? this.kept.values() : []) {
+      const { weight } = command;
+      command.dropOldOutput(excess);
+      excess -= weight - command.weight;
+    }
     return excess <= 0;
+  }
+
+  reclaim(bytes: number): void {
+    const { memory } = this.sandbox;
+    const goal = memory.used - bytes;
+    for (const command of this.finished) {
+      if (memory.used > goal) {
+        this.forget(command);
+      }
+    }
+    this.kept.forEach((command) => command.dropOldOutput(memory.used - goal));
+  }
+
+  /** For a sandbox that has ended. Stalled subscribers then hold no output, and are told `reason`. */
+  clear(reason: CallboxError): void {
+    this.finished.forEach((command) => this.forget(command, reason));
+  }
+
+  /** A sandbox keeps no more of finished commands than its own memory, but always the latest. */
+  noteOver(command: Command): void {
+    if (!this.detached.has(command)) {
+      return;
+    }
+    this.finished.add(command);
+    let excess = -this.sandbox.limits.memoryMb * 2 ** 20;
+    this.finished.forEach(({ weight }) => (excess += weight));
+    for (const oldest of this.finished) {
+      if (excess > 0 && oldest !== command) {
+        excess -= oldest.weight;
+        this.forget(oldest);
+      }
+    }
   }
 
   noteGone(command: Command): void {
     this.alive.delete(command);
     this.sandbox.tree.livePrograms--;
+  }
+
+  private detach(command: Command): void {
+    this.detached.add(command);
+    if (command.isOver && this.kept.has(command.id)) {
+      this.noteOver(command);
+    }
+  }
+
+  private forget(command: Command, reason?: CallboxError): void {
+    command.forget(reason);
+    this.kept.delete(command.id);
+    this.finished.delete(command);
   }
 
   private checkRoom(bytes: number): void {
@@ -150,14 +215,17 @@ export class Commands implements CommandRegistry {
   ): Promise<Command> {
     const { sandbox } = this;
     const spec = specOf(input, mode, sandbox);
-    const tracker = changes && new ChangeTracker(sandbox.tree, changes);
+    const tracker =
+      changes && new ChangeTracker(sandbox.tree, changes, new Reservation(sandbox.memory));
     const finder =
       findings && spec.tracing?.hasFindings ? new FindingsTracker(sandbox.peeker) : undefined;
     this.checkRoom(spec.stdin.length);
 
     this.starting++;
     sandbox.tree.livePrograms++;
+    const room = new Reservation(sandbox.memory);
     try {
+      await room.growWhenFree(COMMAND_BYTES + spec.weight + spec.stdin.length);
       if (tracker ?? finder) {
         await Promise.all([tracker?.begin(), finder?.begin()]);
       }
@@ -166,16 +234,18 @@ export class Commands implements CommandRegistry {
         // Without its input, which it would otherwise hold for as long as it is kept.
         const lean = { ...spec, stdin: Buffer.of() };
         const command = new Command(id, lean, sandbox, this, tracker, finder);
-        command.sendInput(spec.stdin, mode === 'run');
+        command.feed(spec.stdin, mode === 'run');
 
         this.kept.set(id, command);
         this.alive.add(command);
         return command;
       });
     } catch (error) {
+      tracker?.release();
       sandbox.tree.livePrograms--;
       throw error;
     } finally {
+      room.release();
       this.starting--;
     }
   }

@@ -9,6 +9,8 @@ const LONGEST_CHARACTER = 4;
 export interface OutputChunk {
   readonly stream: 'STDOUT' | 'STDERR';
   readonly offset: number;
+  /** The bytes just before it that had been dropped by the time that they were asked for. */
+  readonly missed: number;
   readonly data: Data;
 }
 
@@ -55,8 +57,8 @@ class ChunkData extends Data {
 export class OutputWatch implements AsyncIterableIterator<OutputChunk> {
   private isCancelled = false;
   private wake: (() => void) | undefined;
-  /** The streams whose latest chunk left a character unfinished. */
-  private readonly unfinished = new Set<boolean>();
+  /** By stream: the start of a character that its latest chunk left unfinished. */
+  private readonly unfinished = new Map<boolean, Buffer>();
 
   constructor(
     private readonly command: WatchedCommand,
@@ -69,7 +71,7 @@ export class OutputWatch implements AsyncIterableIterator<OutputChunk> {
 
   async next(): Promise<IteratorResult<OutputChunk>> {
     const { command } = this;
-    while (!this.isCancelled && !command.isOver && this.offset >= command.output.size) {
+    while (!this.isCancelled && !command.isOver && this.offset >= command.output.end) {
       let cancel = (): void => undefined;
       await new Promise<void>((resolve) => {
         this.wake = resolve;
@@ -90,31 +92,40 @@ export class OutputWatch implements AsyncIterableIterator<OutputChunk> {
 
   private take(): OutputChunk | undefined {
     const { output, isOver, failure } = this.command;
-    if (this.offset < output.size) {
-      const { isStderr, bytes, earlier } = output.stretchAt(this.offset, CHUNK_BYTES);
-      const isLast = isOver && earlier.length + bytes.length === output.dataOf(isStderr).size;
-      const end = Buffer.concat([unfinishedEnd(earlier), bytes.subarray(-LONGEST_CHARACTER)]);
-      this.unfinished[!isLast && unfinishedEnd(end).length > 0 ? 'add' : 'delete'](isStderr);
-      return this.chunk(isStderr, new ChunkData(bytes, earlier, isLast));
+    const missed = Math.max(0, output.start - this.offset);
+    if (missed > 0) {
+      this.offset += missed;
+      this.unfinished.clear();
+    }
+
+    if (this.offset < output.end) {
+      const { isStderr, bytes, isLatest, ...stretch } = output.stretchAt(this.offset, CHUNK_BYTES);
+      // The start of a character may have been dropped since this subscriber was sent it.
+      const earlier = this.unfinished.get(isStderr) ?? stretch.earlier;
+      const isLast = isOver && isLatest;
+      const open = unfinishedEnd(Buffer.concat([earlier, bytes.subarray(-LONGEST_CHARACTER)]));
+      if (isLast || open.length === 0) {
+        this.unfinished.delete(isStderr);
+      } else {
+        this.unfinished.set(isStderr, open);
+      }
+      return this.chunk(isStderr, new ChunkData(bytes, earlier, isLast), missed);
     }
     if (failure) {
       throw failure;
     }
 
     // A character that was never finished is invalid after all, which a chunk with no bytes says.
-    for (const isStderr of this.unfinished) {
+    for (const [isStderr, open] of this.unfinished) {
       this.unfinished.delete(isStderr);
-      return this.chunk(
-        isStderr,
-        new ChunkData(Buffer.alloc(0), output.dataOf(isStderr).bytes, true),
-      );
+      return this.chunk(isStderr, new ChunkData(Buffer.alloc(0), open, true), 0);
     }
     return undefined;
   }
 
-  private chunk(isStderr: boolean, data: Data): OutputChunk {
+  private chunk(isStderr: boolean, data: Data, missed: number): OutputChunk {
     const { offset } = this;
     this.offset += data.size;
-    return { stream: isStderr ? 'STDERR' : 'STDOUT', offset, data };
+    return { stream: isStderr ? 'STDERR' : 'STDOUT', offset, missed, data };
   }
 }

@@ -1,8 +1,9 @@
 // Decides a command's verdict from what the helper reported about its end.
+import type { Holder } from '#memory';
 import { type Data, errnoMessage, quotePath } from '#syscalls';
 import type { JobEnding } from '../helper/jobs.js';
 import type { FindingsTracker } from '../tracing/findings-tracker.js';
-import type { Finding } from '../tracing/findings.js';
+import type { Finding, Findings } from '../tracing/findings.js';
 import type { FaultReport, Trace } from '../tracing/trace.js';
 import type { TracedCall } from '../tracing/traced-call.js';
 import type { KeeperReport, StartFailure } from './keeper-report.js';
@@ -98,8 +99,8 @@ function judge(facts: Facts, usage: Usage): readonly [Verdict, string] {
       `It was stopped at ${denied.call.trace.replace(/ = \?$/, '')}, because ${name} is denied.`,
     ];
   }
-  if (output.isTruncated) {
-    const isOwnLimit = [false, true].some((each) => output.dataOf(each).size === outputBytes);
+  if (output.isCut) {
+    const isOwnLimit = [false, true].some((each) => output.sizeOf(each) === outputBytes);
     const limit = isOwnLimit
       ? `${outputBytes} bytes to one stream`
       : "what the sandbox's commands may keep together";
@@ -189,6 +190,16 @@ export class CommandResult {
 
   get findingsTruncated(): boolean {
     return this.finder?.read(this.trace).isTruncated ?? false;
+  }
+
+  /** As `calls`, for a server: it takes turns with other work, and charges the list to `holder`. */
+  async readCalls(holder: Holder): Promise<readonly TracedCall[]> {
+    return this.verdict === 'NOT_STARTED' ? [] : this.trace.readCalls(holder);
+  }
+
+  /** As `findings` and `findingsTruncated`, for a server. */
+  async readFindings(holder: Holder): Promise<Findings> {
+    return this.finder?.readPaced(this.trace, holder) ?? { list: [], isTruncated: false };
   }
 
   get deniedCall(): TracedCall | null {

@@ -20,6 +20,9 @@ const SHELL = '/bin/sh';
 const TERMINAL_TYPE = 'TERM=xterm-256color';
 const DEFAULT_TERMINAL: TerminalSize = { rows: 24, columns: 80 };
 const MAX_SEARCHED_FOLDERS = 256;
+/** In the server's memory, beside the characters. */
+const STRING_BYTES = 64;
+const RULE_BYTES = 512;
 
 /** A command that a client waits for is expected to be short, and one that it starts is not. */
 const DEFAULT_LIMITS = {
@@ -49,6 +52,7 @@ export interface CommandInput
         cwd: BytesValue;
         stdin: BytesValue;
         tty: boolean;
+        keepLatestOutput: boolean;
         terminal: Wanted<TerminalSize>;
         limits: Wanted<CommandLimits>;
       }
@@ -57,14 +61,16 @@ export interface CommandInput
 export interface CommandSpec {
   readonly argv: readonly string[];
   readonly environment: ReadonlyMap<string, string>;
-  /** The size of argv and the environment together. */
-  readonly stringBytes: number;
+  /** About how much memory it takes, without `stdin`. */
+  readonly weight: number;
   /** A latin1 string. */
   readonly folder: string;
   readonly identity: Identity;
   readonly stdin: Buffer;
   readonly terminal: TerminalSize | undefined;
   readonly limits: CommandLimits;
+  /** At `outputBytes` the oldest output is dropped, and the command goes on. */
+  readonly keepsLatestOutput: boolean;
   readonly tracing: Tracing | undefined;
 }
 
@@ -115,7 +121,8 @@ function checkVariables(entries: readonly string[]): string[] {
 
 /** For the variables that a sandbox gives to all of its programs. */
 export function checkSandboxEnv(entries: readonly string[]): string[] {
-  if (entries.reduce((sum, text) => sum + Buffer.byteLength(text) + 1, 0) > MAX_ENVIRONMENT_BYTES) {
+  let bytes = 0;
+  if (entries.some((text) => (bytes += Buffer.byteLength(text) + 1) > MAX_ENVIRONMENT_BYTES)) {
     throw limitExceeded(
       `A sandbox's env may have ${MAX_ENVIRONMENT_BYTES} bytes. Send more as a file.`,
     );
@@ -155,22 +162,28 @@ function limitsOf(wanted: Wanted<CommandLimits>, mode: CommandMode): CommandLimi
   };
 }
 
+/** It stops at the limit, since a list may repeat one large string any number of times. */
+function checkSize(strings: readonly string[]): number {
+  let size = 0;
+  // The kernel adds a pointer to each.
+  if (strings.some((text) => (size += Buffer.byteLength(text) + 8) > COMMANDS.stringBytes)) {
+    throw limitExceeded(
+      `A command's arguments and environment may have ${COMMANDS.stringBytes} bytes. Send more as stdin or a file.`,
+    );
+  }
+  return size;
+}
+
 export function specOf(
   input: CommandInput,
   mode: CommandMode,
   sandbox: CommandContext,
 ): CommandSpec {
+  [input.argv, input.env].forEach((list) => checkSize(list ?? []));
   const argv = argvOf(input);
   const environment = environmentOf(input, sandbox.environment);
-  const size = [...argv, ...environment.values()].reduce(
-    (sum, text) => sum + Buffer.byteLength(text) + 8,
-    0,
-  );
-  if (size > COMMANDS.stringBytes) {
-    throw limitExceeded(
-      `A command's arguments and environment may have ${COMMANDS.stringBytes} bytes. Send more as stdin or a file.`,
-    );
-  }
+  const strings = [...argv, ...environment.values()];
+  const size = checkSize(strings);
   if (input.terminal && !input.tty) {
     throw badInput('terminal is the size of a terminal, so it needs tty: true.');
   }
@@ -186,16 +199,25 @@ export function specOf(
     throw limitExceeded(`cwd may have ${COMMANDS.stringBytes} bytes.`);
   }
 
+  const tracing = tracingOf(input, folder, sandbox.target.abi);
+  const rulesWeight = (tracing?.rules ?? []).reduce(
+    (sum, { path }) => sum + RULE_BYTES + path.length,
+    0,
+  );
+
   return {
     argv,
     environment,
-    stringBytes: size,
+    // Its strings may take two bytes for each character, and are also in the frame that starts it.
+    weight: 3 * size + STRING_BYTES * strings.length + folder.length + rulesWeight,
     folder,
     identity,
     stdin: at('stdin', () => bytesOf(input.stdin ?? '')),
     terminal: input.tty ? checkTerminalSize(input.terminal ?? {}) : undefined,
     limits: limitsOf(input.limits ?? {}, mode),
-    tracing: tracingOf(input, folder, sandbox.target.abi),
+    // Whoever sets the limit may rely on OUTPUT_LIMIT.
+    keepsLatestOutput: input.keepLatestOutput ?? (mode === 'start' && !input.limits?.outputBytes),
+    tracing,
   };
 }
 

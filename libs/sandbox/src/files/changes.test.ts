@@ -1,4 +1,5 @@
 import { expect, test } from '@jest/globals';
+import { atOnce } from '#async';
 import { compareTrees } from './changes.js';
 import { Entry } from './entry.js';
 
@@ -10,7 +11,9 @@ function entry(fields = {}) {
 }
 
 function kinds(before, after) {
-  return compareTrees([entry(before)], [entry({ ...before, ...after })]).map(({ kind }) => kind);
+  return atOnce(compareTrees([entry(before)], [entry({ ...before, ...after })])).map(
+    ({ kind }) => kind,
+  );
 }
 
 test('a rewrite of the same size within one clock tick is told by its fingerprint', () => {
@@ -45,7 +48,9 @@ test('a folder is modified by a time set on purpose, but not by what it holds', 
 });
 
 test('paths are matched and sorted by their bytes, even where they read alike', () => {
-  const changes = compareTrees([entry({ rawPath: '/\xfe' })], [entry({ rawPath: '/\xff' })]);
+  const changes = atOnce(
+    compareTrees([entry({ rawPath: '/\xfe' })], [entry({ rawPath: '/\xff' })]),
+  );
   expect(changes.map(({ kind, pathBase64 }) => [kind, atob(pathBase64)])).toEqual([
     ['DELETED', '/\xfe'],
     ['CREATED', '/\xff'],

@@ -1,5 +1,7 @@
 // What differs between two scans of the same tree.
+import { sortInSteps, type Steps } from '#async';
 import { byPath, type Entry, type Time } from './entry.js';
+import { RECORDS_IN_STEP } from './path-order.js';
 
 export class Change {
   constructor(
@@ -56,22 +58,27 @@ function isModified(before: Entry, after: Entry): boolean {
   return timeWasSet || (after.type !== 'DIRECTORY' && before.nlink !== after.nlink);
 }
 
-/** Sorted by path. */
-export function compareTrees(before: readonly Entry[], after: readonly Entry[]): Change[] {
-  const unmatched = new Map(before.map((entry) => [entry.rawPath, entry]));
+/** Sorted by path. The two lists are sorted and merged, since a Map of many paths pauses to grow. */
+export function* compareTrees(before: readonly Entry[], after: readonly Entry[]): Steps<Change[]> {
+  const olds = yield* sortInSteps(before, byPath);
+  const news = yield* sortInSteps(after, byPath);
   const changes: Change[] = [];
 
-  for (const entry of after) {
-    const old = unmatched.get(entry.rawPath);
-    unmatched.delete(entry.rawPath);
-    if (!old) {
+  for (let inOld = 0, inNew = 0, turns = 1; inOld < olds.length || inNew < news.length; turns++) {
+    const [old, entry] = [olds[inOld], news[inNew]];
+    const order = old && entry ? byPath(old, entry) : old ? -1 : 1;
+    if (old && order < 0) {
+      changes.push(new Change('DELETED', old, old, null));
+    } else if (entry && order > 0) {
       changes.push(new Change('CREATED', entry, null, entry));
-    } else if (isModified(old, entry)) {
+    } else if (old && entry && isModified(old, entry)) {
       changes.push(new Change('MODIFIED', entry, old, entry));
     }
+    inOld += Number(order <= 0);
+    inNew += Number(order >= 0);
+    if (turns % RECORDS_IN_STEP === 0) {
+      yield;
+    }
   }
-  for (const old of unmatched.values()) {
-    changes.push(new Change('DELETED', old, old, null));
-  }
-  return changes.sort(byPath);
+  return changes;
 }

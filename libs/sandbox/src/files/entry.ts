@@ -3,6 +3,11 @@ import { asText } from '../helper/peeker.js';
 
 type Long = number | bigint;
 
+/** The object with its times, and a change that refers to it. */
+const ENTRY_BYTES = 384;
+const CONTENT_BYTES = 192;
+const SHA256_BYTES = 96;
+
 export interface Time {
   readonly sec: Long;
   readonly nsec: number;
@@ -29,6 +34,13 @@ export class Entry {
     readonly mtime: Time,
     readonly ctime: Time,
   ) {}
+
+  /** About how much memory it takes. */
+  get weight(): number {
+    const { rawPath, rawTarget, sha256, content } = this;
+    const detail = (rawTarget?.length ?? 0) + (sha256 ? SHA256_BYTES : 0);
+    return ENTRY_BYTES + rawPath.length + detail + (content ? CONTENT_BYTES + content.size : 0);
+  }
 
   get path(): string {
     return asText(this.rawPath);

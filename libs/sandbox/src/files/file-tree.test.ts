@@ -2,6 +2,7 @@
 // plays one with a coarse clock.
 import { constants } from 'node:fs';
 import { expect, test } from '@jest/globals';
+import { unlimited } from '#memory';
 import { ABIS } from '#syscalls';
 import { NONE, ScanFlag } from '../helper/protocol.js';
 import { FrameReader, FrameWriter } from '../helper/wire.js';
@@ -17,7 +18,9 @@ function coarseHelper(state) {
   return {
     onEvent: (_type, notify) => (state.notify = notify),
     onEnd() {},
-    async request(frame, read) {
+    memory: unlimited().account,
+    checked: (read) => read(),
+    async fetch(frame) {
       const request = new FrameReader(frame.finish().subarray(HEADER_BYTES));
       request.bytes(99);
       const [flags, asked] = [request.u8(), request.i64()];
@@ -32,7 +35,7 @@ function coarseHelper(state) {
         reply.u8(0);
       }
       reply.u32(NONE).u32(0).u8(0).u64(since).u8(1);
-      return read(new FrameReader(reply.finish().subarray(HEADER_BYTES)));
+      return new FrameReader(reply.finish().subarray(HEADER_BYTES));
     },
   };
 }
@@ -40,11 +43,11 @@ function coarseHelper(state) {
 test('a rewrite within the tick of the baseline is seen, even once the clock has moved on', async () => {
   const state = { now: 100n, written: 100n, content: 1n };
   const tree = new FileTree(coarseHelper(state), ABIS.x86_64);
-  const baseline = await tree.baseline(NO_DETAIL);
-  expect(await tree.changesSince(baseline, NO_DETAIL)).toEqual([]);
+  const baseline = await tree.baseline(NO_DETAIL, unlimited());
+  expect(await tree.changesSince(baseline, NO_DETAIL, unlimited())).toEqual([]);
 
   Object.assign(state, { content: 2n, now: 101n });
-  expect((await tree.changesSince(baseline, NO_DETAIL)).at(-1)).toMatchObject({
+  expect((await tree.changesSince(baseline, NO_DETAIL, unlimited())).at(-1)).toMatchObject({
     kind: 'MODIFIED',
     path: '/work',
   });

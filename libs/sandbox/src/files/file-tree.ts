@@ -1,11 +1,13 @@
 // A sandbox's files as the service sees them: snapshots, and the changes between two moments.
+import { paced, sortInSteps, type Steps } from '#async';
 import { limitExceeded } from '#errors';
+import { type Holder, type Reclaimer, Reservation, temporarily, unlimited } from '#memory';
 import type { Abi, BytesValue } from '#syscalls';
 import type { HelperConnection } from '../helper/connection.js';
 import type { LazyList } from '../lazy-list.js';
 import { checkRange, DEFAULT_MAX_ENTRIES, RANGES, SCAN } from '../limits.js';
 import { type Change, compareTrees } from './changes.js';
-import type { Entry } from './entry.js';
+import { byPath, type Entry } from './entry.js';
 import { absolutePath, WORK, WRITABLE_ROOTS } from './paths.js';
 import { type Detail, includes, NOW, type Scan, scan } from './scan.js';
 
@@ -52,7 +54,22 @@ export function scopeOf({ path, maxEntries }: SnapshotArgs): SnapshotScope {
   };
 }
 
-export class FileTree {
+export function weightOfBaseline(baseline: Baseline | undefined): number {
+  return (baseline ?? []).reduce((sum, { bytes }) => sum + bytes, 0);
+}
+
+function* compareScans(earlier: Baseline, later: Baseline, memory: Holder): Steps<Change[]> {
+  let [before, after]: [Entry[], Entry[]] = [[], []];
+  for (const [index, { listing }] of earlier.entries()) {
+    const differences = yield* listing.differences(later[index]?.listing ?? listing, memory);
+    before = before.concat(differences.before);
+    after = after.concat(differences.after);
+  }
+  return yield* compareTrees(before, after);
+}
+
+/** Each method charges what it returns to the `memory` that it is given. */
+export class FileTree implements Reclaimer {
   /** Once a file may be mapped, its times no longer prove that it is unchanged. */
   mayBeMapped = false;
   /** The commands that have a process left, any of which may map a file. */
@@ -60,24 +77,37 @@ export class FileTree {
 
   private reusable: Reusable | undefined;
   private reuseTimer: NodeJS.Timeout | undefined;
+  private readonly reuseMemory: Reservation;
 
   /** `isBusy` says whether a call or a transfer is under way. */
   constructor(
     private readonly connection: HelperConnection,
     private readonly abi: Abi,
     private readonly isBusy: () => boolean = () => true,
-  ) {}
+  ) {
+    this.reuseMemory = new Reservation(connection.memory);
+  }
 
-  async snapshot(scope: SnapshotScope, detail: Detail): Promise<Snapshot> {
-    const { listing, truncated, errno } = await scan(this.connection, this.abi, {
-      ...scope,
-      ...detail,
-    });
-    return { entries: listing.contents(), contentBytes: listing.contentBytes, truncated, errno };
+  async snapshot(
+    scope: SnapshotScope,
+    detail: Detail,
+    memory: Holder = unlimited(),
+  ): Promise<Snapshot> {
+    const { listing, truncated, errno } = await scan(
+      this.connection,
+      this.abi,
+      {
+        ...scope,
+        ...detail,
+      },
+      memory,
+    );
+    const entries = await paced(listing.contents(), memory.account.tenant);
+    return { entries, contentBytes: listing.contentBytes, truncated, errno };
   }
 
   /** Throws when the tree is too large to compare, which is before any call has been made. */
-  async baseline(detail: Detail): Promise<Baseline> {
+  async baseline(detail: Detail, memory: Holder): Promise<Baseline> {
     const { reusable } = this;
     if (
       reusable?.sentCount !== undefined &&
@@ -85,55 +115,83 @@ export class FileTree {
       includes(reusable.detail, detail) &&
       this.isStill
     ) {
+      memory.grow(weightOfBaseline(reusable.scans));
       return reusable.scans;
     }
 
     const since = this.mayBeMapped || this.livePrograms > 0 ? 0n : NOW;
-    const scans = await this.scanWritable(detail, () => since);
-    this.reusable = { scans, detail };
-    this.reuseTimer ??= setTimeout(() => (this.reusable = undefined), REUSE_MS).unref();
+    const scans = await this.scanWritable(detail, () => since, memory);
+    this.keepForReuse({ scans, detail });
+    this.reuseTimer ??= setTimeout(() => this.keepForReuse(undefined), REUSE_MS).unref();
     this.reuseTimer.refresh();
     return scans;
   }
 
-  async changesSince(baseline: Baseline, detail: Detail): Promise<Change[]> {
-    const wasStill = this.isStill && this.connection.isIdle;
-    const scanning = this.scanWritable(detail, (index) => baseline[index]?.fingerprintSince ?? 0n);
-    const { sentCount } = this.connection;
-    const scans = await scanning;
-    if (wasStill && this.reusable?.scans === baseline) {
-      this.reusable = { scans, detail, sentCount };
-    }
-
-    const differences = baseline.map(({ listing }, index) =>
-      listing.differences(scans[index]?.listing ?? listing),
-    );
-    return compareTrees(
-      differences.flatMap(({ before }) => before),
-      differences.flatMap(({ after }) => after),
-    );
+  changesSince(baseline: Baseline, detail: Detail, memory: Holder): Promise<Change[]> {
+    return temporarily(memory, async (scratch) => {
+      const wasStill = this.isStill && this.connection.isIdle;
+      const since = (index: number): bigint => baseline[index]?.fingerprintSince ?? 0n;
+      const scanning = this.scanWritable(detail, since, scratch);
+      const { sentCount } = this.connection;
+      const scans = await scanning;
+      if (wasStill && this.reusable?.scans === baseline) {
+        this.keepForReuse({ scans, detail, sentCount });
+      }
+      return paced(compareScans(baseline, scans, memory), memory.account.tenant);
+    });
   }
 
-  async writableEntries(detail: Detail): Promise<Entry[]> {
-    return (await this.scanWritable(detail, () => NOW)).flatMap(({ listing }) => listing.entries());
+  /** Sorted by path. */
+  writableEntries(detail: Detail, memory: Holder): Promise<Entry[]> {
+    const { tenant } = memory.account;
+    return temporarily(memory, async (scratch) => {
+      let entries: Entry[] = [];
+      for (const { listing } of await this.scanWritable(detail, () => NOW, scratch)) {
+        entries = entries.concat(await paced(listing.entries(memory), tenant));
+      }
+      return paced(sortInSteps(entries, byPath), tenant);
+    });
+  }
+
+  reclaim(): void {
+    this.keepForReuse(undefined);
+  }
+
+  /** Keeps nothing if there is no room. */
+  private keepForReuse(reusable: Reusable | undefined): void {
+    this.reusable = undefined;
+    this.reuseMemory.resize(0);
+    if (reusable && this.reuseMemory.tryGrow(weightOfBaseline(reusable.scans))) {
+      this.reusable = reusable;
+    }
   }
 
   private get isStill(): boolean {
     return !this.mayBeMapped && this.livePrograms === 0 && !this.isBusy();
   }
 
-  private async scanWritable(detail: Detail, since: (index: number) => bigint): Promise<Scan[]> {
+  private async scanWritable(
+    detail: Detail,
+    since: (index: number) => bigint,
+    memory: Holder,
+  ): Promise<Scan[]> {
     const maxEntries = RANGES.maxEntries.most;
-    const scans = await Promise.all(
-      WRITABLE_ROOTS.map((root, index) =>
-        scan(this.connection, this.abi, {
+    const scanning = WRITABLE_ROOTS.map((root, index) =>
+      scan(
+        this.connection,
+        this.abi,
+        {
           ...detail,
           root,
           maxEntries,
           fingerprintSince: since(index),
-        }),
+        },
+        memory,
       ),
     );
+    // If one fails, the others must not charge `memory` after the caller has given it back.
+    await Promise.allSettled(scanning);
+    const scans = await Promise.all(scanning);
     if (scans.some(({ truncated }) => truncated)) {
       throw limitExceeded(
         `"changes" covers ${maxEntries} files and ${SCAN.pathBytes} bytes of paths on each mount, and the sandbox has more. Select "snapshot" of a smaller folder instead.`,

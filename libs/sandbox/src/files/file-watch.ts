@@ -4,7 +4,9 @@
 // for its next event. So a stalled subscriber costs no work, and later gets all that it missed as
 // one event.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { mapInGroups, paced, type Steps } from '#async';
 import { badInput, limitExceeded } from '#errors';
+import { type Holder, Reservation, Subtotal, temporarily } from '#memory';
 import type { Abi, BytesValue } from '#syscalls';
 import type { HelperConnection } from '../helper/connection.js';
 import { Message, Notice } from '../helper/protocol.js';
@@ -12,6 +14,7 @@ import { FrameWriter } from '../helper/wire.js';
 import { RANGES, SCAN, WATCHES } from '../limits.js';
 import { Change, compareTrees } from './changes.js';
 import type { Entry } from './entry.js';
+import { RECORDS_IN_STEP } from './path-order.js';
 import { absolutePath, mountOf } from './paths.js';
 import { type Detail, LEAN, NOW, type Scan, scan, type ScanOptions } from './scan.js';
 
@@ -20,6 +23,9 @@ const STAGING = /\/\.callbox-[\da-f-]+(\/|$)/;
 
 /** A scan is also cut short by a folder that is replaced under it. */
 const SCAN_ATTEMPTS = 4;
+
+/** Scans of single files that are under way at a time. */
+const SCANS_AT_ONCE = 128;
 
 /** After a scan, the helper is left to other work for this many times as long. */
 const PAUSE_FACTOR = 4;
@@ -32,16 +38,31 @@ export interface FileChanges {
   readonly truncated: boolean;
 }
 
-type ScanFiles = (options: ScanOptions) => Promise<Scan>;
+type ScanFiles = (options: ScanOptions, memory: Holder) => Promise<Scan>;
+/** Gives the entry of one path. */
+type ScanOne = (options: Omit<ScanOptions, 'maxEntries'>) => Promise<Entry | undefined>;
+
+function* filterInSteps(
+  entries: readonly Entry[],
+  isWanted: (entry: Entry) => boolean,
+): Steps<Entry[]> {
+  const wanted: Entry[] = [];
+  for (let start = 0; start < entries.length; start += RECORDS_IN_STEP) {
+    wanted.push(...entries.slice(start, start + RECORDS_IN_STEP).filter(isWanted));
+    yield;
+  }
+  return wanted;
+}
 
 /**
  * Fingerprints again the files that were modified in the same clock tick as the last scan, since
  * their timestamps cannot show a later write.
  */
 async function fingerprintAgain(
-  scanFiles: ScanFiles,
+  scanOne: ScanOne,
   before: Entry[],
   after: Entry[],
+  tenant: unknown,
 ): Promise<void> {
   const recentlyModified = new Map(
     before.filter(({ fingerprint }) => fingerprint !== null).map((each) => [each.rawPath, each]),
@@ -50,22 +71,21 @@ async function fingerprintAgain(
     const old = recentlyModified.get(rawPath)?.ctime;
     return fingerprint === null && old?.sec === ctime.sec && old.nsec === ctime.nsec;
   };
-  await Promise.all(
-    after.filter(mayHaveChanged).map(async (entry) => {
-      const root = entry.rawPath;
-      const { listing } = await scanFiles({ ...LEAN, root, maxEntries: 0, fingerprintSince: 0n });
-      const fingerprint = listing.entries()[0]?.fingerprint ?? null;
-      // Keep the fingerprint only if it differs, so that the next scan need not check the file
-      // again.
-      if (fingerprint !== recentlyModified.get(root)?.fingerprint) {
-        entry.fingerprint = fingerprint;
-      }
-    }),
-  );
+  const suspects = await paced(filterInSteps(after, mayHaveChanged), tenant);
+  await mapInGroups(suspects, SCANS_AT_ONCE, async (entry) => {
+    const root = entry.rawPath;
+    const fingerprint =
+      (await scanOne({ ...LEAN, root, fingerprintSince: 0n }))?.fingerprint ?? null;
+    // Keep the fingerprint only if it differs, so that the next scan need not check the file
+    // again.
+    if (fingerprint !== recentlyModified.get(root)?.fingerprint) {
+      entry.fingerprint = fingerprint;
+    }
+  });
 }
 
 /** Reads only the files that changed, within the limits of one snapshot. */
-function withDetail(scanFiles: ScanFiles, changes: Change[], detail: Detail): Promise<Change[]> {
+function withDetail(scanOne: ScanOne, changes: Change[], detail: Detail): Promise<Change[]> {
   let { hashedBytes: hashLeft, contentBytes: contentLeft }: Record<keyof typeof SCAN, number> =
     SCAN;
 
@@ -86,19 +106,16 @@ function withDetail(scanFiles: ScanFiles, changes: Change[], detail: Detail): Pr
     contentLeft -= contentBytes;
 
     const root = after.rawPath;
-    const [fresh] = (
-      await scanFiles({ ...detail, root, maxEntries: 0, hashedBytes, contentBytes })
-    ).listing.entries();
+    const fresh = await scanOne({ ...detail, root, hashedBytes, contentBytes });
     return fresh?.inode === after.inode ? new Change(kind, fresh, before, fresh) : change;
   };
-  return Promise.all(changes.map(read));
+  return mapInGroups(changes, SCANS_AT_ONCE, read);
 }
 
 class FileWatch implements AsyncIterableIterator<FileChanges> {
-  /** About how much memory it holds. */
-  bytes = 0;
-
+  private readonly memory: Reservation;
   private seen: Entry[] | undefined;
+  private seenBytes = 0;
   private isStirred = true;
   private isOver = false;
   private poll: NodeJS.Timeout | undefined;
@@ -109,7 +126,9 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
     private readonly connection: HelperConnection,
     private readonly root: string,
     private readonly detail: Detail,
-  ) {}
+  ) {
+    this.memory = new Reservation(connection.memory);
+  }
 
   [Symbol.asyncIterator](): this {
     return this;
@@ -118,16 +137,22 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
   async next(): Promise<IteratorResult<FileChanges>> {
     try {
       while (!this.isOver) {
+        // The last event, and the list that it was compared with, are no longer held.
+        this.memory.resize(this.seenBytes);
         const value = this.isStirred
-          ? await this.all.inTurn(() => this.compare())
+          ? await this.all.inTurn(() =>
+              temporarily(this.memory, (scratch) => this.compare(scratch)),
+            )
           : await new Promise<void>((resolve) => (this.wake = resolve));
         if (value) {
           return { done: false, value };
         }
       }
     } catch (error) {
+      // A comparison that is under way fails when the subscriber leaves, and nobody is to be told.
+      const hasLeft = this.isOver;
       this.stop();
-      if (!this.connection.failure?.details.destroyed) {
+      if (!hasLeft && !this.connection.failure?.details.destroyed) {
         throw error;
       }
     }
@@ -144,14 +169,20 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
     this.wake?.();
   }
 
+  dropList(): void {
+    this.seen = undefined;
+  }
+
   private stop(): void {
     this.isOver = true;
     clearTimeout(this.poll);
+    this.seen = undefined;
+    this.memory.release();
     this.all.remove(this);
     this.wake?.();
   }
 
-  private async scanWhole(): Promise<Scan | undefined> {
+  private async scanWhole(scratch: Subtotal): Promise<Scan | undefined> {
     const { all, root } = this;
     const maxEntries = RANGES.maxEntries.most;
 
@@ -161,18 +192,20 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
       }
       this.isStirred = false;
       const watchedFolders = all.claimInstance() ? WATCHES.folders : undefined;
-      const found = await all.scanFiles({
-        ...LEAN,
-        root,
-        maxEntries,
-        fingerprintSince: NOW,
-        watchedFolders,
-      });
+      const found = await all.scanFiles(
+        {
+          ...LEAN,
+          root,
+          maxEntries,
+          fingerprintSince: NOW,
+          watchedFolders,
+        },
+        scratch,
+      );
       if (!found.truncated) {
-        this.bytes = found.bytes;
-        all.checkMemory();
         return found;
       }
+      scratch.release();
     }
     throw limitExceeded(
       `fileChanges covers ${maxEntries} files and ${SCAN.pathBytes} bytes of paths, and the folder has more. Give a smaller one as path.`,
@@ -180,9 +213,12 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
   }
 
   /** Returns undefined if nothing changed. */
-  private async compare(): Promise<FileChanges | undefined> {
-    const { scanFiles } = this.all;
-    const found = await this.scanWhole();
+  private async compare(scratch: Subtotal): Promise<FileChanges | undefined> {
+    const { memory } = this;
+    const { tenant } = memory.account;
+    const scanOne: ScanOne = async (options) =>
+      (await this.all.scanFiles({ ...options, maxEntries: 0 }, memory)).listing.first();
+    const found = await this.scanWhole(scratch);
     if (!found || this.isOver) {
       return undefined;
     }
@@ -192,20 +228,25 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
     }
 
     const before = this.seen;
-    const after = (this.seen = found.listing
-      .entries()
-      .filter(({ rawPath }) => !STAGING.test(rawPath)));
+    const listed = new Subtotal(memory);
+    const all = await paced(found.listing.entries(listed), tenant);
+    const after = await paced(
+      filterInSteps(all, ({ rawPath }) => !STAGING.test(rawPath)),
+      tenant,
+    );
+    this.seen = this.isOver ? undefined : after;
+    this.seenBytes = listed.bytes;
     if (!before) {
       return { changes: [], truncated: false };
     }
 
-    await fingerprintAgain(scanFiles, before, after);
-    const changes = compareTrees(before, after);
+    await fingerprintAgain(scanOne, before, after, tenant);
+    const changes = await paced(compareTrees(before, after), tenant);
     if (changes.length === 0) {
       return undefined;
     }
     return {
-      changes: await withDetail(scanFiles, changes.slice(0, WATCHES.changes), this.detail),
+      changes: await withDetail(scanOne, changes.slice(0, WATCHES.changes), this.detail),
       truncated: changes.length > WATCHES.changes,
     };
   }
@@ -224,13 +265,14 @@ export class FileWatches {
     abi: Abi,
     private readonly host: string,
   ) {
-    this.scanFiles = (options) => scan(connection, abi, options);
+    this.scanFiles = (options, memory) => scan(connection, abi, options, memory);
 
     const wakeAll = (): void => this.live.forEach((watch) => watch.notify());
     connection.onEvent(Message.FILES_CHANGED, wakeAll);
     connection.onEnd(() => {
       this.releaseInstance();
       // Their next scan fails, with the reason.
+      this.live.forEach((watch) => watch.dropList());
       wakeAll();
     });
   }
@@ -270,14 +312,6 @@ export class FileWatches {
     };
     this.rested = result.then(rest, rest);
     return result;
-  }
-
-  checkMemory(): void {
-    if ([...this.live].reduce((sum, { bytes }) => sum + bytes, 0) > WATCHES.bytes) {
-      throw limitExceeded(
-        `A sandbox's subscriptions to fileChanges may keep ${WATCHES.bytes} bytes of lists of files. End one, or watch a smaller folder.`,
-      );
-    }
   }
 
   /** Whether the helper may use inotify. */

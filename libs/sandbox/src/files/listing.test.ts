@@ -1,6 +1,8 @@
 import { constants } from 'node:fs';
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import { atOnce } from '#async';
+import { unlimited } from '#memory';
 import { ABIS } from '#syscalls';
 import { NONE, ScanFlag } from '../helper/protocol.js';
 import { FrameReader, FrameWriter } from '../helper/wire.js';
@@ -35,8 +37,13 @@ function putRecords(frame, { children, size = 0, fingerprint }, name = '', depth
 
 function listingOf(top) {
   const { payload } = putRecords(new FrameWriter(0), top).u32(NONE);
-  return new Listing(new FrameReader(payload), '/work', 1000, ABIS.x86_64);
+  return atOnce(Listing.read(new FrameReader(payload), '/work', 1000, ABIS.x86_64));
 }
+
+const entriesOf = (top) => atOnce(listingOf(top).entries(unlimited()));
+const contentsOf = (top) => atOnce(listingOf(top).contents());
+const differencesOf = (first, second) =>
+  atOnce(listingOf(first).differences(listingOf(second), unlimited()));
 
 function pathsIn({ children = {} }, path) {
   const names = Object.keys(children).sort();
@@ -44,11 +51,11 @@ function pathsIn({ children = {} }, path) {
 }
 
 function expectSameDifferences(first, second) {
-  const { before, after } = listingOf(first).differences(listingOf(second));
-  const whole = [first, second].map((each) => listingOf(each).entries());
+  const { before, after } = differencesOf(first, second);
+  const whole = [first, second].map((each) => entriesOf(each));
   expect(whole[0].map(({ rawPath }) => rawPath)).toEqual(pathsIn(first, '/work'));
-  expect(compareTrees(before, after)).toEqual(compareTrees(...whole));
-  expect(listingOf(first).differences(listingOf(first))).toEqual({ before: [], after: [] });
+  expect(atOnce(compareTrees(before, after))).toEqual(atOnce(compareTrees(...whole)));
+  expect(differencesOf(first, first)).toEqual({ before: [], after: [] });
 }
 
 test('comparing two scans as bytes finds just what comparing all their entries does', () => {
@@ -65,13 +72,13 @@ test('the contents of a scan come in the order of their paths, without the folde
     }),
   }));
   const property = fc.property(folder, (top) => {
-    const contents = listingOf(top).contents();
-    const sorted = listingOf(top).entries().slice(1).sort(byPath);
+    const contents = contentsOf(top);
+    const sorted = entriesOf(top).slice(1).sort(byPath);
     expect([...contents]).toEqual(sorted);
     expect([contents.length, contents.slice(1, 5)]).toEqual([sorted.length, sorted.slice(1, 5)]);
   });
   fc.assert(property, { seed: 1, numRuns: 300 });
-  expect([...listingOf({}).contents()].map(({ path }) => path)).toEqual(['/work']);
+  expect([...contentsOf({})].map(({ path }) => path)).toEqual(['/work']);
 });
 
 test('a change is found wherever it is among hundreds of files that have not changed', () => {

@@ -1,13 +1,15 @@
 // The records of a scan, as the helper sent them: each folder before what it holds, and that by name.
 // They are all checked at once, but an Entry is made only of those that are wanted. So two scans of a
 // large tree are compared as bytes, and cost objects only where they differ.
+import type { Steps } from '#async';
+import type { Holder } from '#memory';
 import { type Abi, Data, type FileType, typeOfMode } from '#syscalls';
 import { NONE, ScanFlag } from '../helper/protocol.js';
 import { FrameReader, ProtocolError } from '../helper/wire.js';
 import { LazyList } from '../lazy-list.js';
 import { SCAN } from '../limits.js';
 import { Entry } from './entry.js';
-import { inPathOrder } from './path-order.js';
+import { inPathOrder, RECORDS_IN_STEP } from './path-order.js';
 
 const NAME_MAX = 255;
 const PATH_MAX = 4096;
@@ -19,6 +21,8 @@ const NAME_AT = 8;
 const STATUS_BYTES = 56;
 /** This many records are first compared at once, since most of a large tree does not change. */
 const BLOCK_RECORDS = 64;
+/** The numbers that find one record and its place in the order, and a share of the folders' paths. */
+const INDEX_BYTES = 48;
 
 /** Returns the size of the content. */
 function skipParts(reply: FrameReader): number {
@@ -47,7 +51,8 @@ function readParts(reply: FrameReader, entry: Entry): void {
   }
   if (parts & ScanFlag.CONTENT) {
     const bytes = reply.bytes(SCAN.contentBytesEach);
-    entry.content = new Data(bytes, bytes.length < entry.size);
+    // A copy, so that an entry that is kept does not keep its whole scan.
+    entry.content = new Data(Buffer.from(bytes), bytes.length < entry.size);
   }
   if (parts & ScanFlag.FINGERPRINT) {
     entry.fingerprint = reply.i64();
@@ -55,25 +60,30 @@ function readParts(reply: FrameReader, entry: Entry): void {
 }
 
 export class Listing {
-  readonly pathBytes: number = 0;
-  readonly contentBytes: number = 0;
+  pathBytes = 0;
+  contentBytes = 0;
 
   /** Where each record begins, and then where the last one ends. */
   private readonly starts: number[] = [];
   private readonly parents: number[] = [];
   private readonly folderPaths = new Map<number, string>();
   private readonly types = new Map<number, FileType>();
-  private readonly bytes: Buffer;
+
+  private constructor(
+    private readonly bytes: Buffer,
+    private readonly root: string,
+    private readonly abi: Abi,
+  ) {}
 
   /** Reads up to the mark that ends the records. */
-  constructor(
-    reply: FrameReader,
-    private readonly root: string,
-    maxEntries: number,
-    private readonly abi: Abi,
-  ) {
-    const { starts, parents } = this;
-    this.bytes = reply.buffer;
+  static *read(reply: FrameReader, root: string, maxEntries: number, abi: Abi): Steps<Listing> {
+    const listing = new Listing(reply.buffer, root, abi);
+    yield* listing.index(reply, maxEntries);
+    return listing;
+  }
+
+  private *index(reply: FrameReader, maxEntries: number): Steps<void> {
+    const { starts, parents, root } = this;
     // For each depth on the way down, the latest record and the length of its path.
     const latest: number[] = [];
     const lengths: number[] = [];
@@ -94,7 +104,9 @@ export class Listing {
       this.typeOf(reply.u32());
       reply.skip(STATUS_BYTES - 4);
       this.contentBytes += skipParts(reply);
-      starts.push(reply.offset);
+      if (starts.push(reply.offset) % RECORDS_IN_STEP === 0) {
+        yield;
+      }
     }
   }
 
@@ -102,23 +114,46 @@ export class Listing {
     return this.parents.length;
   }
 
+  /** About how much memory it takes beside the reply. */
+  get indexBytes(): number {
+    return INDEX_BYTES * this.length + this.pathBytes;
+  }
+
   /** The root, and then each folder before what it holds. */
-  entries(): Entry[] {
-    return this.parents.map((_, index) => this.entryAt(index));
+  *entries(memory: Holder): Steps<Entry[]> {
+    const entries: Entry[] = [];
+    while (entries.length < this.length) {
+      if (entries.push(this.chargedEntryAt(entries.length, memory)) % BLOCK_RECORDS === 0) {
+        yield;
+      }
+    }
+    return entries;
+  }
+
+  /** The root's. */
+  first(): Entry | undefined {
+    return this.length > 0 ? this.entryAt(0) : undefined;
   }
 
   /** In the order of their paths. The root is left out if it is a folder. */
-  contents(): LazyList<Entry> {
-    const order = inPathOrder(this.parents, (index) => this.nameAt(index));
+  *contents(): Steps<LazyList<Entry>> {
+    const order = yield* inPathOrder(this.parents, (index) => this.nameAt(index));
     const first = Number(this.length > 0 && this.entryAt(0).type === 'DIRECTORY');
     return new LazyList(this.length - first, (index) => this.entryAt(order[first + index] ?? 0));
   }
 
   /** The entries of each listing that have no identical entry in the other. */
-  differences(later: Listing): { before: Entry[]; after: Entry[] } {
+  *differences(later: Listing, memory: Holder): Steps<{ before: Entry[]; after: Entry[] }> {
     const before: Entry[] = [];
     const after: Entry[] = [];
-    for (let mine = 0, theirs = 0; mine < this.length || theirs < later.length;) {
+    for (
+      let mine = 0, theirs = 0, turns = 1;
+      mine < this.length || theirs < later.length;
+      turns++
+    ) {
+      if (turns % BLOCK_RECORDS === 0) {
+        yield;
+      }
       if (mine % BLOCK_RECORDS === 0 && this.isSameBlock(mine, later, theirs)) {
         mine += BLOCK_RECORDS;
         theirs += BLOCK_RECORDS;
@@ -127,10 +162,10 @@ export class Listing {
       const isSame = this.isSame(mine, later, theirs);
       const order = isSame ? 0 : this.compare(mine, later, theirs);
       if (!isSame && order <= 0) {
-        before.push(this.entryAt(mine));
+        before.push(this.chargedEntryAt(mine, memory));
       }
       if (!isSame && order >= 0) {
-        after.push(later.entryAt(theirs));
+        after.push(later.chargedEntryAt(theirs, memory));
       }
       mine += Number(order <= 0);
       theirs += Number(order >= 0);
@@ -219,6 +254,12 @@ export class Listing {
       this.folderPaths.set(index, path);
     }
     return path ?? '';
+  }
+
+  private chargedEntryAt(index: number, memory: Holder): Entry {
+    const entry = this.entryAt(index);
+    memory.grow(entry.weight);
+    return entry;
   }
 
   private entryAt(index: number): Entry {

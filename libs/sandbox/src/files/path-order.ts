@@ -1,8 +1,10 @@
 // A scan has each folder's contents right after it. By whole paths they come later, after those of its
 // neighbours whose names go on with a byte below "/": a, a.txt, a/b. That is the only difference, so
 // one pass puts a scan in that order, with no path made and nothing sorted.
+import type { Steps } from '#async';
 
 const SLASH = 0x2f;
+export const RECORDS_IN_STEP = 512;
 
 /** The records of one folder that are yet to be placed. */
 interface Level {
@@ -30,10 +32,10 @@ function comesBeforeContents(name: Buffer, folder: Buffer): boolean {
 }
 
 /** The records' indexes. `parents` has -1 for the root. Not by recursion, since a tree may be deep. */
-export function inPathOrder(
+export function* inPathOrder(
   parents: readonly number[],
   nameAt: (index: number) => Buffer,
-): Uint32Array {
+): Steps<Uint32Array> {
   const ends = endsOf(parents);
   const order = new Uint32Array(parents.length);
   const levels: Level[] = [{ next: 0, end: parents.length, waiting: [] }];
@@ -49,6 +51,9 @@ export function inPathOrder(
       levels.push({ next: folder + 1, end: ends[folder] ?? 0, waiting: [] });
     } else if (next < end) {
       order[placed++] = next;
+      if (placed % RECORDS_IN_STEP === 0) {
+        yield;
+      }
       level.next = ends[next] ?? end;
       if (level.next > next + 1) {
         waiting.push(next);

@@ -1,4 +1,6 @@
 // SCAN: the files at and below one path.
+import { paced, type Steps } from '#async';
+import type { Holder } from '#memory';
 import type { Abi } from '#syscalls';
 import type { HelperConnection } from '../helper/connection.js';
 import { Request, ScanFlag } from '../helper/protocol.js';
@@ -6,7 +8,8 @@ import { type FrameReader, FrameWriter } from '../helper/wire.js';
 import { SCAN } from '../limits.js';
 import { Listing } from './listing.js';
 
-const ENTRY_BYTES = 256;
+/** The objects of a scan that found nothing. */
+const SCAN_BYTES = 1024;
 
 /** Which of an entry's costly fields to read. */
 export interface Detail {
@@ -40,7 +43,7 @@ export interface ScanOptions extends Detail {
 export interface Scan {
   readonly listing: Listing;
   readonly truncated: boolean;
-  /** About how much memory the entries take. */
+  /** About how much memory it takes. */
   readonly bytes: number;
   /** Why the root could not be read. */
   readonly errno: string | null;
@@ -50,15 +53,21 @@ export interface Scan {
   readonly isWatched: boolean;
 }
 
-function readScan(reply: FrameReader, { root, maxEntries }: ScanOptions, abi: Abi): Scan {
-  const listing = new Listing(reply, root, maxEntries, abi);
+function* readScan(reply: FrameReader, { root, maxEntries }: ScanOptions, abi: Abi): Steps<Scan> {
+  const listing = yield* Listing.read(reply, root, maxEntries, abi);
   const errno = abi.errnoName(reply.u32()) ?? null;
-  const bytes = reply.size + listing.pathBytes + ENTRY_BYTES * listing.length;
+  const bytes = SCAN_BYTES + reply.size + listing.indexBytes;
   const [truncated, fingerprintSince] = [reply.u8() !== 0, reply.i64()];
   return { listing, bytes, errno, truncated, fingerprintSince, isWatched: reply.u8() !== 0 };
 }
 
-export function scan(connection: HelperConnection, abi: Abi, options: ScanOptions): Promise<Scan> {
+/** Charges the scan's `bytes` to `memory`. */
+export async function scan(
+  connection: HelperConnection,
+  abi: Abi,
+  options: ScanOptions,
+  memory: Holder,
+): Promise<Scan> {
   const flags =
     (options.target ? ScanFlag.TARGET : 0) |
     (options.sha256 ? ScanFlag.SHA256 : 0) |
@@ -76,5 +85,10 @@ export function scan(connection: HelperConnection, abi: Abi, options: ScanOption
     .u32(options.contentBytes ?? SCAN.contentBytes)
     .u32(SCAN.contentBytesEach)
     .u32(options.watchedFolders ?? 0);
-  return connection.request(frame, (reply) => readScan(reply, options, abi));
+  const reply = await connection.fetch(frame, memory);
+  const found = await connection.checked(() =>
+    paced(readScan(reply, options, abi), memory.account.tenant),
+  );
+  memory.grow(found.bytes - reply.size);
+  return found;
 }

@@ -2,6 +2,7 @@
 import { Duplex } from 'node:stream';
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import { unlimited } from '#memory';
 import { ABIS } from '#syscalls';
 import { scan } from '../files/scan.js';
 import { HelperConnection } from './connection.js';
@@ -121,7 +122,7 @@ test('random messages end in an answer or SANDBOX_LOST, never in another error',
     ];
     const options = { root: '/work', maxEntries: 5, target: true, sha256: true, content: true };
     const requests = Promise.allSettled([
-      scan(connection, ABIS.arm64, options),
+      scan(connection, ABIS.arm64, options, unlimited()),
       listeners[2].settle(),
     ]);
 

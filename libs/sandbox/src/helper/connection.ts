@@ -4,8 +4,10 @@
 // sends events. All of it is untrusted: anything malformed, too large or too late ends the
 // connection, and with it that one sandbox.
 import type { Duplex } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pace, paced, type Steps } from '#async';
 import { CallboxError, messageOf } from '#errors';
-import { type MemoryAccount, MemoryBudget } from '#memory';
+import { type Holder, MemoryAccount, Reservation } from '#memory';
 import { ABIS, ARCHITECTURES, type Target } from '#syscalls';
 import { FrameSplitter } from './frames.js';
 import { Message, PROTOCOL_MAGIC, PROTOCOL_VERSION } from './protocol.js';
@@ -21,11 +23,30 @@ const OUTPUT_HEAD_BYTES = 5;
 /** After a chunk with this many frames the stream rests, so that a flood takes turns with others. */
 const FLOOD_FRAMES = 256;
 const FLOOD_REST_MS = 5;
+/** For `pace`. Costs are added up until they are large enough for it to count them. */
+const FRAME_COST = 64;
+const BYTE_COST = 1 / 32;
+const LEAST_PACED_COST = 16 << 10;
+
+/** The largest that an honest helper sends, apart from what `fetch` asks for: a RUN's reply. */
+export const MAX_RUN_REPLY_BYTES = 13 << 20;
 
 interface Expectation {
   readonly type: number;
-  readonly accept: (reply: FrameReader) => void;
+  readonly accept: (parts: Buffer[]) => void;
   readonly reject: (error: Error) => void;
+  /** Takes each part but the last, in place of the connection. */
+  readonly takePart?: (part: Buffer) => void;
+}
+
+/** Empties `parts` as it goes, so that the reply is not held twice. */
+function* join(parts: Buffer[]): Steps<Buffer> {
+  const whole = Buffer.allocUnsafeSlow(parts.reduce((sum, { length }) => sum + length, 0));
+  for (let at = 0, part = parts.shift(); part; part = parts.shift()) {
+    at += part.copy(whole, at);
+    yield;
+  }
+  return whole;
 }
 
 function readHello(hello: FrameReader): Target {
@@ -49,7 +70,7 @@ export class HelperConnection {
   /** Resolves with the helper's greeting. Requests may be sent before it arrives. */
   readonly target: Promise<Target>;
   /** What the server keeps for this sandbox is charged here. It is unlimited until a tenant has it. */
-  memory: MemoryAccount = new MemoryBudget().all;
+  readonly memory = new MemoryAccount({ who: 'this sandbox', limit: Infinity });
   /** Why it ended, once it has. */
   failure: CallboxError | undefined;
   /** How many frames have been sent. */
@@ -63,6 +84,9 @@ export class HelperConnection {
   private readonly watchdog: NodeJS.Timeout;
   private parts: Buffer[] = [];
   private partBytes = 0;
+  private unpacedCost = 0;
+  /** The frame and the reply that have begun to arrive. */
+  private readonly incoming = new Reservation(this.memory);
 
   constructor(
     private readonly stream: Duplex,
@@ -82,14 +106,15 @@ export class HelperConnection {
     });
     stream.on('data', (chunk: Buffer) => {
       try {
-        if (!this.failure && splitter.push(chunk) > FLOOD_FRAMES) {
-          stream.pause();
-          setTimeout(() => stream.resume(), FLOOD_REST_MS);
+        if (!this.failure) {
+          this.takeTurns(splitter.push(chunk), chunk.length);
+          this.chargeIncoming(splitter.heldBytes + (this.parts.length > 0 ? this.partBytes : 0));
         }
       } catch (error) {
         this.lose(`its helper sent ${messageOf(error)}`);
       }
     });
+    this.onEnd(() => splitter.clear());
     stream.on('error', (error) => this.lose(error.message));
     stream.on('close', () => this.lose('its container ended'));
   }
@@ -107,6 +132,52 @@ export class HelperConnection {
     const reply = this.expect(Message.REPLY, read);
     this.notify(frame);
     return reply;
+  }
+
+  /**
+   * For a request that changes nothing, and whose reply may be large. The reply is charged to `holder`
+   * as it arrives. If there is no room it is dropped, and only this request fails.
+   */
+  async fetch(frame: FrameWriter, holder: Holder): Promise<FrameReader> {
+    if (this.failure) {
+      throw this.failure;
+    }
+    const parts: Buffer[] = [];
+    let refusal: Error | undefined;
+    const takePart = (part: Buffer): void => {
+      try {
+        if (!refusal) {
+          holder.grow(part.length);
+          parts.push(part);
+        }
+      } catch (error) {
+        refusal = error as Error;
+        parts.length = 0;
+      }
+    };
+
+    const last = await new Promise<Buffer[]>((accept, reject) => {
+      this.enqueue({ type: Message.REPLY, accept, reject, takePart });
+      this.notify(frame);
+    });
+    last.forEach(takePart);
+    if (refusal) {
+      throw refusal;
+    }
+    return new FrameReader(await paced(join(parts), holder.account.tenant));
+  }
+
+  /** Awaits the reading of what `fetch` gave. A reply that is malformed loses the sandbox. */
+  async checked<T>(read: () => T | Promise<T>): Promise<T> {
+    try {
+      return await read();
+    } catch (error) {
+      if (error instanceof CallboxError) {
+        throw error;
+      }
+      this.lose(`its helper sent ${messageOf(error)}`);
+      throw this.failure as CallboxError;
+    }
   }
 
   /** For a frame that gets no reply. It ends with `rest`, which is sent without being copied. */
@@ -164,12 +235,45 @@ export class HelperConnection {
   }
 
   private expect<T>(type: number, read: (reply: FrameReader) => T): Promise<T> {
-    if (this.expected.length === 0) {
+    return new Promise((resolve, reject) => {
+      const accept = (parts: Buffer[]): void =>
+        resolve(
+          read(new FrameReader(parts.length > 1 ? Buffer.concat(parts) : (parts[0] as Buffer))),
+        );
+      this.enqueue({ type, accept, reject });
+    });
+  }
+
+  private enqueue(expectation: Expectation): void {
+    if (this.expected.push(expectation) === 1) {
       this.watchdog.refresh();
     }
-    return new Promise((resolve, reject) => {
-      this.expected.push({ type, accept: (reply) => resolve(read(reply)), reject });
-    });
+  }
+
+  private takeTurns(frames: number, bytes: number): void {
+    let turn: Promise<void> | undefined;
+    this.unpacedCost += frames * FRAME_COST + bytes * BYTE_COST;
+    if (this.unpacedCost >= LEAST_PACED_COST) {
+      turn = pace(this.unpacedCost, this.memory.tenant);
+      this.unpacedCost = 0;
+    }
+    const rest = frames > FLOOD_FRAMES ? sleep(FLOOD_REST_MS) : undefined;
+    if (turn ?? rest) {
+      this.stream.pause();
+      void Promise.all([turn, rest]).then(() => this.stream.resume());
+    }
+  }
+
+  /** What an honest helper sends is never refused, since the request for it has made room. */
+  private chargeIncoming(bytes: number): void {
+    const { incoming } = this;
+    if (
+      bytes > Math.max(MAX_RUN_REPLY_BYTES, incoming.bytes) &&
+      !incoming.tryGrow(bytes - incoming.bytes)
+    ) {
+      throw new ProtocolError('more than the server has memory for');
+    }
+    incoming.resize(bytes);
   }
 
   private receive(type: number, payload: Buffer): void {
@@ -183,7 +287,11 @@ export class HelperConnection {
     if (!next || next.type !== (type === Message.PART ? Message.REPLY : type)) {
       throw new ProtocolError(`an unexpected message of type ${type}`);
     }
-    this.parts.push(payload);
+    if (type === Message.PART && next.takePart) {
+      next.takePart(payload);
+    } else {
+      this.parts.push(payload);
+    }
     this.partBytes += payload.length;
     if (
       this.partBytes > MAX_REPLY_BYTES ||
@@ -195,11 +303,11 @@ export class HelperConnection {
       return;
     }
 
-    const whole = this.parts.length === 1 ? payload : Buffer.concat(this.parts);
+    const { parts } = this;
     this.parts = [];
     this.partBytes = 0;
     // Still queued while it is read, so that a malformed reply rejects it.
-    next.accept(new FrameReader(whole));
+    next.accept(parts);
     this.expected.shift();
     this.watchdog.refresh();
   }

@@ -1,4 +1,6 @@
 // What the helper reports unasked: the sandbox's output, and the signals that handlers recorded.
+import { type MemoryAccount, Reservation } from '#memory';
+import { Data } from '#syscalls';
 import { MAX_OUTPUT_BYTES } from '../limits.js';
 import { Capture } from './capture.js';
 import type { HelperConnection } from './connection.js';
@@ -10,11 +12,44 @@ const SIGINFO_BYTES = 128;
 
 export const MAX_DELIVERIES = 4096;
 
-export class OutputLog {
-  readonly stdout = new Capture(MAX_OUTPUT_BYTES);
-  readonly stderr = new Capture(MAX_OUTPUT_BYTES);
+/** So many are kept even if the server has no memory for more. */
+const LEAST_DELIVERIES = 64;
+const DELIVERY_BYTES = 256;
 
-  constructor(jobs: Jobs) {
+/** The first part of one of the sandbox's own two outputs. */
+class StreamLog {
+  private capture = new Capture();
+  private isTruncated = false;
+
+  constructor(private readonly memory: Reservation) {}
+
+  get data(): Data {
+    return new Data(this.capture.bytes, this.isTruncated);
+  }
+
+  append(bytes: Buffer): void {
+    const kept = bytes.subarray(0, MAX_OUTPUT_BYTES - this.capture.size);
+    this.isTruncated ||= !this.memory.tryGrow(this.capture.growthFor(kept.length));
+    if (!this.isTruncated) {
+      this.capture.append(kept);
+      this.isTruncated = kept.length < bytes.length;
+    }
+  }
+
+  clear(): void {
+    this.isTruncated ||= this.capture.size > 0;
+    this.capture = new Capture();
+  }
+}
+
+export class OutputLog {
+  readonly stdout: StreamLog;
+  readonly stderr: StreamLog;
+
+  constructor(jobs: Jobs, account: MemoryAccount) {
+    const memory = new Reservation(account);
+    this.stdout = new StreamLog(memory);
+    this.stderr = new StreamLog(memory);
     jobs.onSandboxOutput = (isStderr, bytes) =>
       (isStderr ? this.stderr : this.stdout).append(bytes);
   }
@@ -23,7 +58,8 @@ export class OutputLog {
 interface Delivery {
   readonly pid: number;
   readonly sequence: bigint;
-  readonly siginfo: Buffer;
+  /** As latin1, since a small Buffer takes several times the memory. */
+  readonly siginfo: string;
 }
 
 /** The latest deliveries to RECORD handlers, across the sandbox. */
@@ -31,18 +67,23 @@ export class SignalLog {
   private readonly deliveries: Delivery[] = [];
 
   constructor(connection: HelperConnection) {
+    const memory = new Reservation(connection.memory);
     connection.onEvent(Message.SIGNAL, (event) => {
       const delivery = {
         pid: event.i32(),
         sequence: event.i64(),
-        siginfo: Buffer.from(event.bytes(SIGINFO_BYTES)),
+        siginfo: event.latin1(SIGINFO_BYTES),
       };
       if (delivery.siginfo.length !== SIGINFO_BYTES) {
         throw new ProtocolError('a siginfo of the wrong size');
       }
 
       this.deliveries.splice(this.placeFor(delivery.sequence), 0, delivery);
-      if (this.deliveries.length > MAX_DELIVERIES) {
+      const { length } = this.deliveries;
+      if (
+        length > MAX_DELIVERIES ||
+        (length > LEAST_DELIVERIES && !memory.tryGrow(DELIVERY_BYTES))
+      ) {
         this.deliveries.shift();
       }
     });
@@ -50,7 +91,13 @@ export class SignalLog {
 
   /** Each delivery's siginfo_t, oldest first. */
   of(pid: number): Buffer[] {
-    return this.deliveries.filter((each) => each.pid === pid).map(({ siginfo }) => siginfo);
+    return this.deliveries
+      .filter((each) => each.pid === pid)
+      .map(({ siginfo }) => Buffer.from(siginfo, 'latin1'));
+  }
+
+  clear(): void {
+    this.deliveries.length = 0;
   }
 
   /** By halving, since a guest can forge deliveries, as fast as it likes and in any order. */

@@ -1,6 +1,7 @@
 // Jobs: work that the helper runs beside its requests, each with an input, two outputs, and records
 // that say how it went. They are started and steered by notices, and answer with events.
 import type { CallboxError } from '#errors';
+import { Reservation } from '#memory';
 import { type HelperConnection, REPLY_TIMEOUT_MS } from './connection.js';
 import { FrameSplitter } from './frames.js';
 import { INPUT_WINDOW_BYTES, JobStream, Message, Notice, STOP_REASONS } from './protocol.js';
@@ -17,6 +18,8 @@ const MOST_PIECES = 64;
 /** Of all of a sandbox's jobs together. Only a record of thousands of descriptors is large. */
 const MAX_UNFINISHED_RECORD_BYTES = 64 << 20;
 const SMALL_RECORD_BYTES = 256 << 10;
+/** The objects behind one piece of input that waits. */
+const PIECE_BYTES = 256;
 
 export interface TerminalSize {
   readonly rows: number;
@@ -92,6 +95,12 @@ export class Job {
     this.records = new FrameSplitter((type, fields) =>
       listener.record(type, new FrameReader(fields)),
     );
+  }
+
+  /** About how much memory its input takes, with what the helper has yet to read. */
+  get weight(): number {
+    const sentBytes = this.hasEnded ? 0 : this.sentBytes - this.takenBytes;
+    return this.queuedBytes + sentBytes + PIECE_BYTES * this.queue.length;
   }
 
   /** Whatever is fed after the job's end is dropped. */
@@ -180,9 +189,11 @@ export class Jobs {
 
   private readonly live = new Map<number, Job>();
   private readonly watchdogs = new Map<number, NodeJS.Timeout>();
+  private readonly largeRecords: Reservation;
   private lastId = SANDBOX_OUTPUT;
 
   constructor(private readonly connection: HelperConnection) {
+    this.largeRecords = new Reservation(connection.memory);
     // The helper may still speak of a job that has been released.
     const forJob = (type: number, handle: (job: Job, event: FrameReader) => void): void =>
       connection.onEvent(type, (event) => {
@@ -264,11 +275,12 @@ export class Jobs {
 
   private takeRecords({ records }: Job, bytes: Buffer): void {
     records.push(bytes);
-    if (records.heldBytes > SMALL_RECORD_BYTES) {
+    if (records.heldBytes > SMALL_RECORD_BYTES || this.largeRecords.bytes > 0) {
       const held = [...this.live.values()].reduce((sum, job) => sum + job.records.heldBytes, 0);
       if (held > MAX_UNFINISHED_RECORD_BYTES) {
         throw new ProtocolError('records that are too large');
       }
+      this.largeRecords.resize(held > SMALL_RECORD_BYTES ? held : 0);
     }
   }
 

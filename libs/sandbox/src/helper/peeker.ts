@@ -2,6 +2,8 @@
 // together, as with Promise.all, travel in one round trip.
 //
 // Paths and contents are latin1 strings: one character for each byte.
+import { pace } from '#async';
+import { type Holder, Reservation, temporarily } from '#memory';
 import { type Abi, extendedStatus, type StructOut } from '#syscalls';
 import type { HelperConnection } from './connection.js';
 import { Peek, Request } from './protocol.js';
@@ -13,6 +15,9 @@ const MAX_NAMES = 20_000;
 const SOCKADDR_BYTES = 128;
 /** A file's answer may have a MiB, and all of them must fit in one reply. */
 const PEEKS_PER_REQUEST = 100;
+/** The objects that are made of an answer: some for each, and more for each byte of its text. */
+const ANSWER_BYTES = 256;
+const PARSED_FACTOR = 4;
 
 export type FileStatus = StructOut<typeof extendedStatus.members>;
 
@@ -38,14 +43,20 @@ interface Round {
 
 /** Each read gives undefined when it fails, which mostly means that the thing has just gone. */
 export class Peeker {
-  /** The inodes of the sockets that are ours, and not the guests'. */
-  readonly ownSockets = new Set<bigint>();
   private round: Round | undefined;
 
   constructor(
     private readonly connection: HelperConnection,
     readonly abi: Abi,
+    /** The inodes of the sockets that are ours, and not the guests'. */
+    readonly ownSockets = new Set<bigint>(),
+    private readonly holder?: Holder,
   ) {}
+
+  /** One for reads whose results a request keeps. Otherwise they are charged only until they arrive. */
+  chargedTo(holder: Holder): Peeker {
+    return new Peeker(this.connection, this.abi, this.ownSockets, holder);
+  }
 
   /** The first MiB of a file under /proc. */
   async file(path: string): Promise<string | undefined> {
@@ -117,15 +128,28 @@ export class Peeker {
       if (this.round === round) {
         this.round = undefined;
       }
-      return this.connection.request(frame, (reply) =>
-        Array.from({ length: round.count }, () => {
+      return this.send(round);
+    });
+    const round: Round = { frame, answers, count: 0 };
+    return round;
+  }
+
+  private send({ frame, count }: Round): Round['answers'] {
+    const { connection, holder } = this;
+    return temporarily(holder ?? new Reservation(connection.memory), async (scratch) => {
+      const reply = await connection.fetch(frame, scratch);
+      const answers = await connection.checked(() =>
+        Array.from({ length: count }, () => {
           const bytes = reply.bytes(MAX_ANSWER_BYTES);
           return reply.u32() === 0 ? bytes : undefined;
         }),
       );
+      // An answer of one byte is the result of a comparison, and nothing is kept of it.
+      const kept = answers.filter((bytes) => bytes && bytes.length > 1).length;
+      holder?.grow(kept && ANSWER_BYTES * kept + PARSED_FACTOR * reply.size);
+      await pace(PARSED_FACTOR * reply.size, scratch.account.tenant);
+      return answers;
     });
-    const round: Round = { frame, answers, count: 0 };
-    return round;
   }
 }
 

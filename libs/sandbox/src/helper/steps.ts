@@ -1,4 +1,5 @@
 // RUN and SETTLE: sending calls to the helper, and learning how each one ends.
+import { paced, type Steps } from '#async';
 import { Forward, OWN_PID, Pointer, type PreparedCall, type Step, type Word } from '#syscalls';
 import type { HelperConnection } from './connection.js';
 import { Message, NONE, Operand, OUTCOMES, Request, StepFlag } from './protocol.js';
@@ -75,6 +76,15 @@ function putStep(frame: FrameWriter, order: Order, first: number): void {
   frame.u32(boundMemory ? encoder.offsetOf(boundMemory) : NONE);
 }
 
+function* putRun(orders: readonly Order[], first: number): Steps<FrameWriter> {
+  const frame = new FrameWriter(Request.RUN).u32(orders.length);
+  for (const order of orders) {
+    putStep(frame, order, first);
+    yield;
+  }
+  return frame;
+}
+
 function readHeader(reader: FrameReader): Outcome {
   const kind = OUTCOMES[reader.u8()];
   if (!kind) {
@@ -101,10 +111,8 @@ export class StepChannel {
   }
 
   /** One round trip. The helper may stop early, so there may be fewer outcomes, but never none. */
-  run(orders: readonly Order[], first: number): Promise<[Outcome, ...Outcome[]]> {
-    const frame = new FrameWriter(Request.RUN).u32(orders.length);
-    orders.forEach((order) => putStep(frame, order, first));
-
+  async run(orders: readonly Order[], first: number): Promise<[Outcome, ...Outcome[]]> {
+    const frame = await paced(putRun(orders, first), this.connection.memory.tenant);
     return this.connection.request(frame, (reply) => {
       const outcomes: Outcome[] = [];
       for (const order of orders) {

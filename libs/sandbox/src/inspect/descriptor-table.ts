@@ -1,10 +1,13 @@
 // Every descriptor in a sandbox, and which of them share an open file description.
+import { mapInGroups } from '#async';
 import { limitExceeded } from '#errors';
 import type { FileType } from '#syscalls';
 import type { OpenFile, Peeker } from '../helper/peeker.js';
 import { listPids, type OpenDescriptor, readDescriptor } from './proc.js';
 
-export const MAX_DESCRIPTORS = 50_000;
+export /** More at a time would hold up the server's other work. */
+const READS_AT_ONCE = 1000;
+const MAX_DESCRIPTORS = 50_000;
 
 export interface Descriptor extends OpenDescriptor, OpenFile {
   readonly type: FileType;
@@ -50,13 +53,13 @@ async function groupByDescription(
     return pivot ? [[pivot]] : [];
   }
 
-  const orders = await Promise.all(
-    all.map((each) => (each === pivot ? Promise.resolve(0) : peeker.compare(each, pivot))),
+  const orders = await mapInGroups(all, READS_AT_ONCE, (each) =>
+    each === pivot ? Promise.resolve(0) : peeker.compare(each, pivot),
   );
   const those = (order: number | undefined): Descriptor[] =>
     all.filter((_, index) => orders[index] === order);
-  const others = await Promise.all(
-    [-1, 1].map((order) => groupByDescription(peeker, those(order))),
+  const others = await mapInGroups([-1, 1], all.length > READS_AT_ONCE ? 1 : 2, (order) =>
+    groupByDescription(peeker, those(order)),
   );
   // One that could not be compared has just been closed, or else the pivot has.
   return [those(0), ...others.flat(), ...those(undefined).map((each) => [each])];
@@ -80,7 +83,7 @@ async function listDescriptors(peeker: Peeker): Promise<OpenFile[]> {
 /** In order of pid, and then of number. */
 export async function readDescriptorTable(peeker: Peeker): Promise<Descriptor[]> {
   const listed = await listDescriptors(peeker);
-  const described = await Promise.all(listed.map((each) => describe(peeker, each)));
+  const described = await mapInGroups(listed, READS_AT_ONCE, (each) => describe(peeker, each));
   const table = described.filter((each) => each !== undefined);
 
   for (const group of await groupByDescription(peeker, table)) {

@@ -1,4 +1,5 @@
 import { CallboxError } from '#errors';
+import { type Holder, unlimited } from '#memory';
 import type { Peeker } from '../helper/peeker.js';
 import type { Sandbox } from '../sandbox.js';
 import { type Descriptor, readDescriptorTable } from './descriptor-table.js';
@@ -12,9 +13,13 @@ export class Inspection {
 
   private knownStats: Promise<ProcessStat[]> | undefined;
   private knownDescriptors: Promise<Descriptor[]> | undefined;
+  private byProcess: Promise<Map<number, Descriptor[]>> | undefined;
 
-  constructor(readonly sandbox: Sandbox) {
-    this.peeker = sandbox.peeker;
+  constructor(
+    readonly sandbox: Sandbox,
+    memory: Holder = unlimited(),
+  ) {
+    this.peeker = sandbox.peeker.chargedTo(memory);
   }
 
   async processes(): Promise<ProcessView[]> {
@@ -50,5 +55,14 @@ export class Inspection {
 
   descriptors(): Promise<Descriptor[]> {
     return (this.knownDescriptors ??= readDescriptorTable(this.peeker));
+  }
+
+  async descriptorsOf(pid: number): Promise<Descriptor[]> {
+    this.byProcess ??= this.descriptors().then((all) => {
+      const byProcess = new Map<number, Descriptor[]>(all.map((each) => [each.pid, []]));
+      all.forEach((each) => byProcess.get(each.pid)?.push(each));
+      return byProcess;
+    });
+    return (await this.byProcess).get(pid) ?? [];
   }
 }

@@ -42,7 +42,7 @@ interface SharedReads {
   readonly sandbox: Sandbox;
   readonly peeker: Peeker;
   stats(): Promise<ProcessStat[]>;
-  descriptors(): Promise<Descriptor[]>;
+  descriptorsOf(pid: number): Promise<Descriptor[]>;
 }
 
 export class ProcessView {
@@ -174,8 +174,8 @@ export class ProcessView {
     return readMemoryMap(this.#inspection.peeker, this.#stat.pid);
   }
 
-  async descriptors(): Promise<Descriptor[]> {
-    return (await this.#inspection.descriptors()).filter(({ pid }) => pid === this.#stat.pid);
+  descriptors(): Promise<Descriptor[]> {
+    return this.#inspection.descriptorsOf(this.#stat.pid);
   }
 
   private async kernelCall(): Promise<{ call: string | undefined; firstArgument: bigint }> {

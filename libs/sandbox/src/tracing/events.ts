@@ -1,9 +1,15 @@
 // Reading a tracer's events. sandbox-images/helper/trace/trace.c writes them.
+import type { Steps } from '#async';
+import type { Holder } from '#memory';
 import { type Abi, type WaitStatus, waitStatus } from '#syscalls';
 import { FrameReader, ProtocolError } from '../helper/wire.js';
 import { type CallOrigin, originOf, TracedCall } from './traced-call.js';
 
 const MAX_TARGET_BYTES = 4096;
+/** A call has two events. Beside them it has an object, a result and the memory that it wrote. */
+const EVENT_BYTES = 192;
+const DESCRIPTOR_BYTES = 96;
+const REGION_BYTES = 256;
 
 const Event = {
   ENTER: 1,
@@ -134,21 +140,38 @@ class EventReader {
   }
 }
 
+function weightOf(event: TraceEvent): number {
+  if (event.kind === 'returned') {
+    return EVENT_BYTES + REGION_BYTES * event.call.after.regions.length;
+  }
+  let weight = EVENT_BYTES;
+  if ('descriptors' in event) {
+    weight += EVENT_BYTES;
+    event.descriptors.forEach(({ length }) => (weight += DESCRIPTOR_BYTES + length));
+  }
+  return weight;
+}
+
 /** With `wanted`, it has only the calls with those numbers. Throws for a chunk that is malformed. */
-export function readEvents(
+export function* readEvents(
   chunks: readonly Buffer[],
   abi: Abi,
+  memory: Holder,
   wanted?: ReadonlySet<number>,
-): TraceEvent[] {
+): Steps<TraceEvent[]> {
   const reader = new EventReader(abi, wanted);
   const events: TraceEvent[] = [];
   for (const chunk of chunks) {
+    let weight = 0;
     for (const fields = new FrameReader(chunk); !fields.isDone;) {
       const event = reader.next(fields);
       if (event) {
         events.push(event);
+        weight += weightOf(event);
       }
     }
+    memory.grow(weight);
+    yield;
   }
   return events;
 }

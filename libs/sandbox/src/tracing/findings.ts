@@ -1,5 +1,7 @@
 // What a traced command left behind, each with the call that caused it. docs/reference/tracing.md
 // has the rules.
+import type { Steps } from '#async';
+import type { Holder } from '#memory';
 import { type Abi, QUEUE_FOLDER, SHARED_MEMORY_FOLDER } from '#syscalls';
 import { asText } from '../helper/peeker.js';
 import { type IpcObject, SEMAPHORE_PREFIX } from '../inspect/ipc.js';
@@ -128,20 +130,32 @@ function ipcFindings(objects: readonly IpcObject[], histories: ProcessHistories)
   });
 }
 
-export function findingsOf(
+export function* findingsOf(
   events: readonly TraceEvent[],
   endState: CommandEndState,
   abi: Abi,
-): Findings {
-  const histories = new ProcessHistories(events, abi);
-  const all = [
-    ...histories.all.flatMap((history) => processFinding(history, endState.wasStopped) ?? []),
-    ...histories.strayDescriptors.map(descriptorFinding),
-    ...ipcFindings(endState.newObjects, histories),
-  ];
+  memory: Holder,
+): Steps<Findings> {
+  const histories = new ProcessHistories(abi, memory);
+  yield* histories.replay(events);
 
-  const list = FINDING_KINDS.flatMap((kind) =>
-    all.filter((finding) => finding.kind === kind).slice(0, COMMANDS.findingsOfKind),
-  );
-  return { list, isTruncated: !histories.isComplete || list.length < all.length };
+  const byKind = new Map<FindingKind, Finding[]>(FINDING_KINDS.map((kind) => [kind, []]));
+  let isTruncated = !histories.isComplete;
+  const add = (finding: Finding | undefined): void => {
+    const list = finding && byKind.get(finding.kind);
+    if (list && list.length < COMMANDS.findingsOfKind) {
+      list.push(finding);
+    } else if (list) {
+      isTruncated = true;
+    }
+  };
+
+  for (const history of histories.all) {
+    yield add(processFinding(history, endState.wasStopped));
+  }
+  for (const stray of histories.strayDescriptors) {
+    yield add(descriptorFinding(stray));
+  }
+  ipcFindings(endState.newObjects, histories).forEach(add);
+  return { list: [...byKind.values()].flat(), isTruncated };
 }

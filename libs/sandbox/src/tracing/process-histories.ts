@@ -1,6 +1,8 @@
 // The history of each process of a command, replayed from its trace. The kernel reports which
 // descriptors a process held at an exec or at its exit; the calls only say where each came from.
 import { posix } from 'node:path';
+import type { Steps } from '#async';
+import type { Holder } from '#memory';
 import { type Abi, type Effect, effectOf, programOf, type WaitStatus } from '#syscalls';
 import { asText } from '../helper/peeker.js';
 import type { HeldDescriptors, TraceEvent } from './events.js';
@@ -8,6 +10,9 @@ import type { TracedCall } from './traced-call.js';
 
 /** Descriptors copied at forks, in all. A guest can make that grow far faster than its trace. */
 const MAX_COPIED = 2_000_000;
+/** The memory of a process's history, and of each descriptor in it. */
+const HISTORY_BYTES = 512;
+const ORIGIN_BYTES = 48;
 
 /** "exe" is /proc/self/exe, the name under which busybox runs its own shell. */
 const SHELLS = ['sh', 'ash', 'dash', 'bash', 'exe'];
@@ -81,13 +86,14 @@ export class ProcessHistories {
   private copied = 0;
 
   constructor(
-    events: readonly TraceEvent[],
     private readonly abi: Abi,
-  ) {
-    for (const event of events) {
-      if (this.isComplete) {
-        this.take(event);
-      }
+    private readonly memory: Holder,
+  ) {}
+
+  *replay(events: readonly TraceEvent[]): Steps<void> {
+    for (let index = 0; index < events.length && this.isComplete; index++) {
+      this.take(events[index] as TraceEvent);
+      yield;
     }
   }
 
@@ -132,6 +138,7 @@ export class ProcessHistories {
     forkCall: TracedCall | undefined,
   ): ProcessHistory {
     const { program, reaping, origins } = parent ?? {};
+    this.memory.grow(HISTORY_BYTES + ORIGIN_BYTES * (origins?.size ?? 0));
     const history = {
       pid,
       parent,

@@ -1,4 +1,6 @@
 import { expect, test } from '@jest/globals';
+import { atOnce } from '#async';
+import { unlimited } from '#memory';
 import { ABIS } from '#syscalls';
 import { JobRecord } from '../helper/protocol.js';
 import { FrameReader, FrameWriter } from '../helper/wire.js';
@@ -13,7 +15,7 @@ test('a trace that its sandbox has no room for is cut there for good, and says s
     trace.take(JobRecord.TRACE, new FrameReader(new FrameWriter(0).u8(SURVIVOR).u32(pid).payload));
   }
 
-  expect(trace.events()).toEqual([
+  expect(atOnce(trace.events(unlimited()))).toEqual([
     { kind: 'survivor', pid: 2 },
     { kind: 'cut', isFinal: true },
   ]);

@@ -46,6 +46,14 @@ function skipMemory(reader: FrameReader): void {
   }
 }
 
+type Given = Pick<RawCall, 'registers' | 'before'>;
+
+/**
+ * The arguments that were decoded last. A line reads them many times, but if every call kept its own,
+ * a trace would take several times the memory once its lines had been read.
+ */
+let latest: (Given & { readonly call: TracedCall }) | undefined;
+
 /** One call of a traced program. Its arguments are decoded, and its line made, only if someone reads them. */
 export class TracedCall implements RawCall {
   readonly pid: number;
@@ -59,7 +67,6 @@ export class TracedCall implements RawCall {
 
   private readonly chunk: Buffer;
   private readonly registersAt: number;
-  private given: Pick<RawCall, 'registers' | 'before'> | undefined;
 
   constructor(
     private readonly abi: Abi,
@@ -128,12 +135,12 @@ export class TracedCall implements RawCall {
     return showCall(this.abi, this) + (this.injected ? ' (INJECTED)' : '');
   }
 
-  private readGiven(): Pick<RawCall, 'registers' | 'before'> {
-    if (!this.given) {
+  private readGiven(): Given {
+    if (latest?.call !== this) {
       const entry = new FrameReader(this.chunk, this.registersAt);
       const registers = Array.from({ length: ARGUMENT_COUNT }, () => entry.i64());
-      this.given = { registers, before: readMemory(entry) };
+      latest = { call: this, registers, before: readMemory(entry) };
     }
-    return this.given;
+    return latest;
   }
 }

@@ -1,5 +1,6 @@
 // What a download and an upload share: a job, waiting for it, and its end.
 import { CallboxError, limitExceeded } from '#errors';
+import { Reservation } from '#memory';
 import { errnoMessage, quotePath } from '#syscalls';
 import { KeeperReport } from '../commands/keeper-report.js';
 import { type Job, UNLIMITED } from '../helper/jobs.js';
@@ -19,6 +20,9 @@ const ADVICE: Readonly<Record<string, string>> = {
     'Running programs, and deleted files that are still open, hold the room. End those processes.',
   ENOSPC: 'Raise limits.diskMb: what is replaced keeps its room until all has arrived.',
 };
+
+/** A download's window or an upload's, and the buffers of the streams around it. */
+const TRANSFER_BYTES = 3 << 20;
 
 const NO_SUCH_OWNER = 'This host cannot give a file that owner. See the sandbox\'s "unenforced".';
 
@@ -67,6 +71,7 @@ export class Transfer {
   /** Why it will not succeed. The first reason stands. */
   private failure: Error | undefined;
   private isDone = false;
+  private readonly memory: Reservation;
   private readonly wakers: (() => void)[] = [];
   private readonly idle: NodeJS.Timeout;
   private readonly deadline: NodeJS.Timeout;
@@ -87,6 +92,9 @@ export class Transfer {
         { retryAfterMs: 1000 },
       );
     }
+
+    this.memory = new Reservation(sandbox.memory);
+    this.memory.grow(TRANSFER_BYTES);
 
     const account = new KeeperReport(sandbox.target.abi);
     const { wallMs, idleMs } = TRANSFERS;
@@ -185,6 +193,7 @@ export class Transfer {
   private end(failure: Error | undefined): void {
     this.failure ??= failure;
     this.job.release();
+    this.memory.release();
     this.sandbox.transfers--;
     clearTimeout(this.idle);
     clearTimeout(this.deadline);

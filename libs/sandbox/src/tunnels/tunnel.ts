@@ -11,7 +11,7 @@ import { type FrameReader, FrameWriter, ProtocolError } from '../helper/wire.js'
 const GRANT_STEP_BYTES = TUNNEL_WINDOW_BYTES / 4;
 
 export class TunnelError extends Error {
-  /** ETIMEDOUT also means that the tunnel was silent too long, and EBUSY that no slot was free. */
+  /** ETIMEDOUT also means that the tunnel was silent too long, EBUSY that no slot was free, and ENOMEM that the server had no memory for it. */
   constructor(readonly errno: string) {
     super(`The connection into the sandbox failed with ${errno}.`);
   }

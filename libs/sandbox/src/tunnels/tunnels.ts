@@ -1,10 +1,13 @@
 // A sandbox's tunnels. The helper has a fixed number of slots, and further connections wait for
 // one.
 import { once } from 'node:events';
-import { MAX_TUNNELS, Message } from '../helper/protocol.js';
+import { Reservation } from '#memory';
+import { MAX_TUNNELS, Message, TUNNEL_WINDOW_BYTES } from '../helper/protocol.js';
 import { PREVIEWS } from '../limits.js';
 import { Tunnel, TunnelError, type TunnelContext } from './tunnel.js';
 
+/** A full window each way, and the streams at its ends. */
+const TUNNEL_BYTES = 2 * TUNNEL_WINDOW_BYTES + (32 << 10);
 const LARGEST_ID = 0xffff_ffff;
 
 export class Tunnels {
@@ -31,7 +34,8 @@ export class Tunnels {
       }
       return this.attempt(port, true, signal).catch((second: unknown) => {
         // A host may have no IPv6 at all, and then the first refusal is the one that counts.
-        const isAbsent = second instanceof TunnelError && !/EBUSY|ETIMEDOUT/.test(second.errno);
+        const isAbsent =
+          second instanceof TunnelError && !/EBUSY|ENOMEM|ETIMEDOUT/.test(second.errno);
         throw isAbsent ? error : second;
       });
     }
@@ -39,8 +43,14 @@ export class Tunnels {
 
   private async attempt(port: number, isIpv6: boolean, signal: AbortSignal): Promise<Tunnel> {
     await this.takeSlot(signal);
-    const refusal = this.site.connection.failure ?? (signal.reason as Error | undefined);
+    const { connection } = this.site;
+    const memory = new Reservation(connection.memory);
+    const shortage = await memory
+      .growWhenFree(TUNNEL_BYTES, signal)
+      .catch(() => new TunnelError('ENOMEM'));
+    const refusal = connection.failure ?? (signal.reason as Error | undefined) ?? shortage;
     if (refusal) {
+      memory.release();
       this.releaseSlot();
       throw refusal;
     }
@@ -53,6 +63,7 @@ export class Tunnels {
     tunnel.on('close', () => {
       signal.removeEventListener('abort', abort);
       this.live.delete(id);
+      memory.release();
       this.releaseSlot();
     });
 

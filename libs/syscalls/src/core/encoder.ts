@@ -61,6 +61,11 @@ export class Encoder {
     return bytes.length === inputSize ? bytes : bytes.subarray(0, inputSize);
   }
 
+  /** The memory that `input` takes. */
+  get capacity(): number {
+    return this.bytes.length;
+  }
+
   get blockSize(): number {
     return this.inputSize + this.scratchSize;
   }

@@ -47,8 +47,8 @@ export class PreparedCall {
   readonly encoder: Encoder;
   readonly plan: Step | Procedure;
 
-  /** About how many bytes it holds on to. */
-  weight: number;
+  /** How many bytes came back for it. */
+  outputBytes = 0;
 
   /** For each parameter, in order. */
   private readonly words: (readonly Word[])[] = [];
@@ -75,8 +75,6 @@ export class PreparedCall {
       const place = param ? `${definition.name}(${param.name})` : definition.name;
       throw error instanceof CallboxError ? error.at(place) : error;
     }
-    // Twice: once as the client's strings, and once encoded.
-    this.weight = 2 * this.encoder.inputSize;
   }
 
   /**
@@ -103,7 +101,7 @@ export class PreparedCall {
       return errno ? failed(errno) : succeeded(result);
     }
 
-    this.weight += outputs.reduce((sum, { length }) => sum + length, 0);
+    this.outputBytes = outputs.reduce((sum, { length }) => sum + length, 0);
     this.after = new Memory(
       encoder.outputs.map(({ at }, index) => ({
         address: this.resolve(at),

@@ -9,7 +9,7 @@ export interface Region {
 
 /** The parts of a process's memory that we hold a copy of. Regions may overlap. */
 export class Memory {
-  constructor(private readonly regions: readonly Region[]) {}
+  constructor(readonly regions: readonly Region[]) {}
 
   /** All that is known from `address` on. */
   from(address: bigint): Buffer | undefined {
