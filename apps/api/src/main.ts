@@ -71,7 +71,6 @@ async function listen(
   { host, port, nodeUrl }: Settings,
 ): Promise<string> {
   await app.init();
-  app.get(RequestPipeline).installUpgrades(app.getHttpServer());
   await app.listen(port, host).catch((error: unknown) => {
     throw new SettingsError(
       `Cannot listen on ${host} port ${port}: ${messageOf(error)}. Change CALLBOX_HOST or CALLBOX_PORT.`,

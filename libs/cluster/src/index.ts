@@ -4,7 +4,7 @@ export {
   CONNECTION_PATH,
   type ConnectionRequest,
   type Failure,
-  pack,
+  headLine,
   unpack,
 } from './peer-connections.js';
 export { NODE_HEADER, PEER_TOKEN_HEADER, type PeerToken } from './peer-tokens.js';

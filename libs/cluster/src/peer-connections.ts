@@ -2,8 +2,10 @@
 // that is kept open, because a second HTTP hop costs more than a call does. Closing it cancels its
 // request. No request is ever sent twice, and the receiving node never closes one for being idle.
 import { addAbortListener } from 'node:events';
+import type { Duplex } from 'node:stream';
 import type { WebSocket } from 'ws';
 import { CallboxError } from '#errors';
+import { afterRunning, type Reservation, SocketMeter } from '#memory';
 import type { EntryPoint } from './peer-tokens.js';
 import { PeerError, type Peers } from './peers.js';
 import type { Node } from './directory.js';
@@ -28,23 +30,31 @@ export type Failure = Pick<CallboxError, 'code' | 'message' | 'details'>;
 
 export type ConnectionResponse = { readonly status: number } | { readonly failure: Failure };
 
-/** A message is a line of JSON, and then a body just as it was sent. */
-export function pack(head: ConnectionRequest | ConnectionResponse, body = ''): string {
-  return `${JSON.stringify(head)}\n${body}`;
+/** A message is this line of JSON, and then a body just as it was sent. */
+export function headLine(head: ConnectionRequest | ConnectionResponse): string {
+  return `${JSON.stringify(head)}\n`;
 }
 
-export function unpack(message: Buffer): [head: unknown, body: string] {
+export function unpack(message: Buffer): [head: unknown, body: Buffer] {
   const end = message.indexOf('\n');
-  return [JSON.parse(message.toString('utf8', 0, end)), message.toString('utf8', end + 1)];
+  return [JSON.parse(message.toString('utf8', 0, end)), message.subarray(end + 1)];
 }
 
 class Connection {
   usedAt = 0;
-  waiter: ((message: Buffer | undefined) => void) | undefined;
+  waiter: ((message: Buffer | Error) => void) | undefined;
+  readonly meter: SocketMeter;
 
-  constructor(readonly socket: WebSocket) {
+  constructor(
+    readonly socket: WebSocket,
+    stream: Duplex,
+  ) {
     socket.on('message', (message: Buffer) => this.waiter?.(message));
-    socket.on('close', () => this.waiter?.(undefined));
+    socket.on('close', () => this.waiter?.(new PeerError('the connection closed')));
+    this.meter = new SocketMeter(stream, (error) => {
+      this.waiter?.(afterRunning(error));
+      socket.terminate();
+    });
   }
 }
 
@@ -61,28 +71,33 @@ export class PeerConnections {
   async ask(
     node: Node,
     head: ConnectionRequest,
-    body: string,
-    signal: AbortSignal,
-  ): Promise<{ status: number; text: string }> {
+    body: Buffer,
+    { signal, memory }: { readonly signal: AbortSignal; readonly memory: Reservation },
+  ): Promise<{ status: number; body: Buffer }> {
     const connection = this.take(node) ?? (await this.open(node));
-    const cancel = addAbortListener(signal, () => connection.socket.terminate());
-    const message = await new Promise<Buffer | undefined>((resolve) => {
+    const { socket, meter } = connection;
+    const cancel = addAbortListener(signal, () => socket.terminate());
+    meter.memory = memory;
+    const message = await new Promise<Buffer | Error>((resolve) => {
       connection.waiter = resolve;
-      connection.socket.send(pack(head, body), (error) => error && resolve(undefined));
+      const whole = Buffer.concat([Buffer.from(headLine(head)), body]);
+      socket.send(whole, (error) => error && resolve(new PeerError(error.message)));
     });
-    connection.waiter = undefined;
+    connection.waiter = meter.memory = undefined;
     cancel[Symbol.dispose]();
-    if (!message) {
-      throw new PeerError('the connection closed');
+    // The caller charges the response anew.
+    memory.shrink(meter.take());
+    if (!Buffer.isBuffer(message)) {
+      throw message;
     }
     this.keep(node, connection);
 
-    const [response, text] = unpack(message) as [ConnectionResponse, string];
+    const [response, json] = unpack(message) as [ConnectionResponse, Buffer];
     if ('failure' in response) {
       const { code, message: reason, details } = response.failure;
       throw new CallboxError(code, reason, details);
     }
-    return { status: response.status, text };
+    return { status: response.status, body: json };
   }
 
   forget({ id }: Node): void {
@@ -92,7 +107,7 @@ export class PeerConnections {
   private open(node: Node): Promise<Connection> {
     const { signal } = new AbortController();
     const handshake = { path: CONNECTION_PATH, entry: this.entry(), signal };
-    return this.peers.connect(node, handshake, (socket) => new Connection(socket));
+    return this.peers.connect(node, handshake, (...opened) => new Connection(...opened));
   }
 
   private take({ id }: Node): Connection | undefined {

@@ -2,7 +2,7 @@
 // Every request carries a peer token, and an answer counts only if it names the node that was meant.
 import http, { type ClientRequest, type IncomingMessage } from 'node:http';
 import https from 'node:https';
-import type { Readable } from 'node:stream';
+import type { Duplex, Readable } from 'node:stream';
 import { urlToHttpOptions } from 'node:url';
 import { WebSocket } from 'ws';
 import { CallboxError, messageOf } from '#errors';
@@ -162,7 +162,11 @@ export class Peers {
   }
 
   /** A WebSocket to the node. `use` is called as it opens, before any message can be missed. */
-  connect<Used>(node: Node, handshake: Handshake, use: (socket: WebSocket) => Used): Promise<Used> {
+  connect<Used>(
+    node: Node,
+    handshake: Handshake,
+    use: (socket: WebSocket, stream: Duplex) => Used,
+  ): Promise<Used> {
     return new Promise((resolve, reject) => {
       const { path, protocol, headers = [], entry, signal } = handshake;
       signal.throwIfAborted();
@@ -181,10 +185,14 @@ export class Peers {
       link.hold({ destroy: () => socket.terminate(), on: socket.on.bind(socket) }, signal);
 
       socket.on('error', (error) => reject(peerErrorOf(error)));
-      socket.on('upgrade', (answer) => wrongNodeError(answer, node) && socket.terminate());
-      socket.on('open', () => {
-        link.hasAnswered = true;
-        resolve(use(socket));
+      socket.on('upgrade', (answer) => {
+        if (wrongNodeError(answer, node)) {
+          socket.terminate();
+        }
+        socket.on('open', () => {
+          link.hasAnswered = true;
+          resolve(use(socket, answer.socket));
+        });
       });
     });
   }

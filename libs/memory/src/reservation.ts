@@ -44,7 +44,7 @@ export class Reservation {
   async growWhenFree(bytes: number, signal?: AbortSignal): Promise<void> {
     const deadline = performance.now() + WAIT_MS;
     for (let hasGrown = this.tryGrow(bytes); !hasGrown; hasGrown = this.take(bytes)) {
-      if (performance.now() > deadline || this.lastingShortage(bytes)) {
+      if (performance.now() > deadline || this.isReleased || this.lastingShortage(bytes)) {
         throw this.refusal(bytes);
       }
       await sleep(POLL_MS);
@@ -110,4 +110,11 @@ export class Reservation {
     this.account.add(charge);
     return true;
   }
+}
+
+/** A refusal for want of memory, without `retryAfterMs`, which would tell a client that nothing has run. */
+export function afterRunning({ code, message }: CallboxError): CallboxError {
+  return new CallboxError(code, `The operation has run, but its response was dropped. ${message}`, {
+    limit: 'memory',
+  });
 }

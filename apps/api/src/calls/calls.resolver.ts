@@ -50,7 +50,7 @@ export class CallsResolver {
       memory: scope.memory,
     };
     const whole = selection.observation();
-    const steps = (callVariables?.givenTo(info) as BatchArgs['calls'] | undefined) ?? calls;
+    const steps = (callVariables.givenTo(info) as BatchArgs['calls'] | undefined) ?? calls;
     return (await scope.use(sandbox)).calls.batch(steps.map(requestOf), options, whole);
   }
 

@@ -190,7 +190,7 @@ export class Views {
     const result = this.latest.then(async () => {
       await yieldToOthers();
       this.scope.checkOpen();
-      this.scope.size.spend(0);
+      await this.scope.size.spend(0);
       return read();
     });
     this.latest = result.catch(() => undefined);
@@ -257,7 +257,7 @@ export class Views {
   ): Promise<Value | undefined> {
     return this.inTurn(async () => {
       const stored = await this.store.readBlob(owner, kind);
-      this.scope.size.spend(stored?.length ?? 0);
+      await this.scope.size.spend(stored?.length ?? 0);
       return stored && decode<Value>(stored);
     });
   }

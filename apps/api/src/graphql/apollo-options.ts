@@ -8,43 +8,32 @@ import type { ApolloDriverConfig } from '@nestjs/apollo';
 import { Inject, Injectable } from '@nestjs/common';
 import type { GqlOptionsFactory } from '@nestjs/graphql';
 import type { FastifyRequest } from 'fastify';
-import { GraphQLError } from 'graphql';
 import type { Logger } from 'pino';
-import type { CallboxError } from '#errors';
 import { callResolvers } from '../calls/catalog.resolvers.js';
 import { ForwardingPlugin } from '../cluster/forwarding/forwarding.plugin.js';
 import { requestScopeOf } from '../http/scope.js';
 import { LOGGER } from '../logging/logging.module.js';
 import { typeDefinitions } from '../schema.js';
+import { createDocumentCache } from './admission.js';
+import { admissionPlugin, admitQuery } from './admission.plugin.js';
 import { contextOf, type RequestContext } from './context.js';
 import { ErrorFormatter } from './error-formatter.js';
 import { installGuards } from './guards.js';
 import { largePayloadsPlugin } from './large-payloads/large-payloads.plugin.js';
 import { GRAPHQL_PATH } from './path.js';
 import {
-  checkVariables,
   EXECUTION_OPTIONS,
   MAX_QUERY_TOKENS,
   queryLimitsRule,
+  VALIDATION_OPTIONS,
 } from './query-limits.js';
 import { stringifyResult } from './response.js';
 import { SCALARS } from './scalars.js';
-import { SocketTransport } from './socket-transport.js';
 
-function limitsAndErrorsPlugin(formatter: ErrorFormatter): ApolloServerPlugin<RequestContext> {
+function errorsPlugin(formatter: ErrorFormatter): ApolloServerPlugin<RequestContext> {
   return {
     requestDidStart: () =>
       Promise.resolve({
-        didResolveOperation({ operation, request }) {
-          try {
-            checkVariables(operation, request.variables);
-            return Promise.resolve();
-          } catch (error) {
-            const originalError = error as CallboxError;
-            const extensions = { http: { status: 400 } };
-            throw new GraphQLError(originalError.message, { originalError, extensions });
-          }
-        },
         didEncounterErrors: ({ errors, contextValue }) =>
           Promise.resolve(formatter.noteRequest(errors, contextValue.scope)),
       }),
@@ -56,7 +45,6 @@ export class ApolloOptions implements GqlOptionsFactory<ApolloDriverConfig> {
   constructor(
     @Inject(LOGGER) private readonly log: Logger,
     private readonly formatter: ErrorFormatter,
-    private readonly sockets: SocketTransport,
     private readonly forwarding: ForwardingPlugin,
   ) {}
 
@@ -66,13 +54,15 @@ export class ApolloOptions implements GqlOptionsFactory<ApolloDriverConfig> {
       typeDefs: typeDefinitions(),
       resolvers: { ...SCALARS, ...callResolvers() },
       transformSchema: installGuards,
-      context: (request: FastifyRequest) => contextOf(requestScopeOf(request), request),
-      subscriptions: { 'graphql-ws': this.sockets.options() },
+      context: (request: FastifyRequest) =>
+        admitQuery(contextOf(requestScopeOf(request), request), request.body ?? request.query),
+      documentStore: createDocumentCache(),
       formatError: (formatted, error) => this.formatter.format(formatted, error),
       stringifyResult,
       logger: this.log,
       parseOptions: { maxTokens: MAX_QUERY_TOKENS },
       validationRules: [queryLimitsRule],
+      validationOptions: VALIDATION_OPTIONS,
       executionOptions: EXECUTION_OPTIONS,
       introspection: true,
       includeStacktraceInErrorResponses: false,
@@ -84,7 +74,8 @@ export class ApolloOptions implements GqlOptionsFactory<ApolloDriverConfig> {
       // Requests in flight are still answered while ShutdownService ends their sandboxes.
       stopOnApplicationShutdown: true,
       plugins: [
-        limitsAndErrorsPlugin(this.formatter),
+        admissionPlugin,
+        errorsPlugin(this.formatter),
         this.forwarding,
         largePayloadsPlugin,
         // It would wrap every field of every result.

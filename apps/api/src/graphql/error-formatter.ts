@@ -49,7 +49,7 @@ function answerFor(formatted: GraphQLFormattedError, error: unknown): CallboxErr
     return limitExceeded('The query has too many fragments side by side to check. Use fewer.');
   }
   return /contains more th\w+ \d+ tokens/.test(message)
-    ? limitExceeded(message)
+    ? limitExceeded(`${message} Send long lists as variables, or split the request.`)
     : badInput(message);
 }
 

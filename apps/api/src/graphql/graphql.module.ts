@@ -6,22 +6,21 @@ import { ForwardingModule } from '../cluster/forwarding/forwarding.module.js';
 import { RequestsModule } from '../requests/requests.module.js';
 import { ApolloOptions } from './apollo-options.js';
 import { ErrorsModule } from './errors.module.js';
-import { SocketTransport } from './socket-transport.js';
-
-@Module({
-  imports: [AuthModule, ErrorsModule, ForwardingModule, RequestsModule],
-  providers: [ApolloOptions, SocketTransport],
-  exports: [ApolloOptions],
-})
-class ApolloOptionsModule {}
+import { SocketTransport } from './sockets/socket-transport.js';
 
 @Module({
   imports: [
     GraphQLModule.forRootAsync<ApolloDriverConfig>({
       driver: ApolloDriver,
-      imports: [ApolloOptionsModule],
-      useExisting: ApolloOptions,
+      imports: [ErrorsModule, ForwardingModule],
+      useClass: ApolloOptions,
     }),
+    AuthModule,
+    ErrorsModule,
+    ForwardingModule,
+    RequestsModule,
   ],
+  providers: [SocketTransport],
+  exports: [SocketTransport],
 })
 export class GraphqlModule {}

@@ -2,20 +2,34 @@
 // operation arrived.
 import {
   defaultFieldResolver,
+  getNullableType,
   type GraphQLField,
   type GraphQLFieldResolver,
   type GraphQLSchema,
   isIntrospectionType,
+  isListType,
   isObjectType,
 } from 'graphql';
 import { notForTokens, TOKEN_FIELDS } from '../auth/rights.js';
 import { noteIfPlain } from './large-payloads/completion.js';
-import { shortenIfList } from './large-payloads/long-lists.js';
+import { measure } from './large-payloads/measure.js';
 import type { RequestContext } from './context.js';
-import { measure } from '../requests/response-size.js';
 
 type Field = GraphQLField<unknown, RequestContext>;
 type Resolver = GraphQLFieldResolver<unknown, RequestContext>;
+
+/** For `pace`. Any field with arguments may be given the request's largest variable. */
+const FIELD_COST = 512;
+const COST_PER_INPUT_BYTE = 1 / 16;
+
+function paced(resolve: Resolver = defaultFieldResolver): Resolver {
+  return (parent, args, context, info) => {
+    const { pacer, inputBytes } = context.scope;
+    const pause = pacer.before(FIELD_COST + inputBytes * COST_PER_INPUT_BYTE);
+    const run = (): unknown => resolve(parent, args, context, info);
+    return pause ? pause.then(run) : run();
+  };
+}
 
 function guarded(type: string, name: string, resolve: Resolver = defaultFieldResolver): Resolver {
   const isForTokens = TOKEN_FIELDS.has(`${type}.${name}`);
@@ -39,16 +53,24 @@ function guardSubscription(field: Field): void {
 }
 
 export function installGuards(schema: GraphQLSchema): GraphQLSchema {
-  const types = Object.values(schema.getTypeMap()).filter(isObjectType);
-  for (const type of types.filter((each): boolean => !isIntrospectionType(each))) {
+  for (const type of Object.values(schema.getTypeMap()).filter(isObjectType)) {
+    const isIntrospection: boolean = isIntrospectionType(type);
     for (const field of Object.values<Field>(type.getFields())) {
+      // Of introspection only the lists are large.
+      if (isIntrospection && !isListType(getNullableType(field.type))) {
+        continue;
+      }
       noteIfPlain(field);
       measure(field);
-      shortenIfList(field);
       if (type === schema.getSubscriptionType()) {
         guardSubscription(field);
-      } else if (type === schema.getQueryType() || type === schema.getMutationType()) {
+        continue;
+      }
+      if (type === schema.getQueryType() || type === schema.getMutationType()) {
         field.resolve = guarded(type.name, field.name, field.resolve);
+      }
+      if (field.args.length > 0 && !isIntrospection) {
+        field.resolve = paced(field.resolve);
       }
     }
   }

@@ -10,7 +10,9 @@ import {
   validate,
 } from 'graphql';
 import { badInput } from '#errors';
-import { checkVariables, MAX_QUERY_TOKENS, queryLimitsRule } from './query-limits.js';
+import { beforeExecuting, beforeParsing, beforeValidating } from './admission.js';
+import type { RequestContext } from './context.js';
+import { MAX_QUERY_TOKENS, queryLimitsRule, VALIDATION_OPTIONS } from './query-limits.js';
 
 const RULES = [...specifiedRules, queryLimitsRule];
 
@@ -30,19 +32,29 @@ export interface Operation {
 }
 
 /** Gives what validation found, and throws for anything else that is wrong. */
-export function prepare(
+export async function prepare(
   schema: GraphQLSchema,
   payload: Payload,
-): Operation | readonly GraphQLError[] {
-  const document = parse(payload.query, { maxTokens: MAX_QUERY_TOKENS });
-  const errors = validate(schema, document, RULES);
+  context: RequestContext,
+): Promise<Operation | readonly GraphQLError[]> {
+  const { query, operationName } = payload;
+  await beforeParsing(context.scope, query);
+  const document = parse(query, { maxTokens: MAX_QUERY_TOKENS });
+  await beforeValidating(context.scope, document);
+  const errors = validate(schema, document, RULES, VALIDATION_OPTIONS);
   if (errors.length > 0) {
     return errors;
   }
-  const definition = getOperationAST(document, payload.operationName);
+  const definition = getOperationAST(document, operationName);
   if (!definition) {
     throw badInput('Give the name of one of the operations as operationName.');
   }
-  checkVariables(definition, payload.variables);
+  await beforeExecuting(context, {
+    schema,
+    document,
+    definition,
+    query,
+    variables: payload.variables ?? {},
+  });
   return { schema, document, definition, payload };
 }

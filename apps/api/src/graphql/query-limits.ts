@@ -16,14 +16,18 @@ import {
   visit,
 } from 'graphql';
 import { CallboxError, limitExceeded } from '#errors';
-import { checkCount, MAX_BATCH_CALLS } from '#sandbox';
-import { callListsIn } from './large-payloads/call-variables.js';
+import { checkLongLiterals } from './long-names.js';
 
-export const MAX_QUERY_TOKENS = 500_000;
+/** Parsing and validation cannot pause, and take about 70 ms for this many. */
+export const MAX_QUERY_TOKENS = 40_000;
+
+/** Each error may search the whole schema for a name to suggest. */
+export const VALIDATION_OPTIONS = { maxErrors: 10 };
 
 /** The error for a bad variable is made from the whole value, however large that is. */
 export const EXECUTION_OPTIONS = { maxCoercionErrors: 3 };
 
+const MAX_LITERAL_CALLS = 1000;
 const LONGEST_WITH_LOCATIONS = 16 << 10;
 
 const LIMITS = {
@@ -39,7 +43,6 @@ const LIMITS = {
   ],
   introspection: [1000, 'fields of introspection'],
   introspectionAliases: [20, 'aliases of or inside __schema, and inside __type'],
-  calls: [100_000, 'calls in its variables'],
 } as const;
 
 type Limit = keyof typeof LIMITS;
@@ -69,6 +72,7 @@ class Walk {
   private readonly counts = new Map<Limit, number>();
   private readonly fragments = new Map<string, FragmentDefinitionNode>();
   private readonly seen = new Set<object>();
+  private literalCalls = 0;
 
   check({ definitions }: DocumentNode): void {
     check('definitions', definitions.length);
@@ -138,7 +142,6 @@ class Walk {
       this.add('aliases');
       check('aliasLength', node.alias.value.length);
     }
-    // Introspection's answers are long, and do not count towards the response's limit.
     if (isIntrospection) {
       this.add('introspection');
     }
@@ -154,7 +157,12 @@ class Walk {
 
     const calls = node.arguments?.find(({ name }) => name.value === 'calls')?.value;
     if (node.name.value === 'batch' && calls?.kind === Kind.LIST) {
-      checkCount('calls', calls.values, MAX_BATCH_CALLS);
+      this.literalCalls += calls.values.length;
+    }
+    if (this.literalCalls > MAX_LITERAL_CALLS) {
+      throw limitExceeded(
+        `The text of a query may hold ${MAX_LITERAL_CALLS} calls. Send a longer batch as a variable: batch(calls: $calls).`,
+      );
     }
   }
 }
@@ -171,6 +179,7 @@ export function queryLimitsRule(context: ValidationContext): ASTVisitor {
     Document(document) {
       try {
         new Walk().check(document);
+        checkLongLiterals(context.getSchema(), document);
         dropLocationsIfLong(document);
         return undefined;
       } catch (error) {
@@ -183,16 +192,4 @@ export function queryLimitsRule(context: ValidationContext): ASTVisitor {
       }
     },
   };
-}
-
-/** Before the variables are coerced, which is slow for calls, and before any field has run. */
-export function checkVariables(
-  operation: OperationDefinitionNode | undefined,
-  variables: Readonly<Record<string, unknown>> | null | undefined,
-): void {
-  let calls = 0;
-  for (const [, steps] of callListsIn(operation, variables)) {
-    checkCount('calls', steps, MAX_BATCH_CALLS);
-    check('calls', (calls += steps.length));
-  }
 }

@@ -1,14 +1,10 @@
 // Responses that Apollo is handed, and does not make itself.
 import { type GraphQLResponse, HeaderMap } from '@apollo/server';
 import type { FormattedExecutionResult } from 'graphql';
-
-/** A result that is JSON already. It rides through Apollo as text, and is never parsed. */
-export function writtenResult(text: string): FormattedExecutionResult {
-  return { extensions: { written: text } };
-}
+import { jsonText } from '../json/write-json.js';
 
 export function stringifyResult(result: FormattedExecutionResult): string {
-  return (result.extensions?.written as string | undefined) ?? `${JSON.stringify(result)}\n`;
+  return `${jsonText(result)}\n`;
 }
 
 export function responseOf(singleResult: FormattedExecutionResult, status = 200): GraphQLResponse {

@@ -1,4 +1,4 @@
-import { type GraphQLScalarType, Kind, type ValueNode, valueFromASTUntyped } from 'graphql';
+import { type GraphQLScalarType, Kind, print, type ValueNode, valueFromASTUntyped } from 'graphql';
 import { checkBytes, formatLong, parseHandle, parseLong, parseMode } from '#syscalls';
 
 type Variables = Readonly<Record<string, unknown>> | null | undefined;
@@ -25,6 +25,7 @@ function scalar(
   check: (value: unknown) => void,
   serialize: (value: unknown) => unknown = (value) => value,
 ): Pick<GraphQLScalarType, 'serialize' | 'parseValue' | 'parseLiteral'> {
+  const parsed = new WeakMap<object, Map<string, unknown>>();
   const parseValue = (value: unknown): unknown => {
     check(value);
     return value;
@@ -33,8 +34,22 @@ function scalar(
     serialize,
     parseValue,
     // Validation sees a literal without its variables. Execution sees it again, with them.
-    parseLiteral: (node, variables) =>
-      !variables && holdsVariable(node) ? {} : parseValue(literalValue(node, variables)),
+    parseLiteral(node, variables) {
+      if (!holdsVariable(node)) {
+        return parseValue(literalValue(node, variables));
+      }
+      if (!variables) {
+        return {};
+      }
+      // A large variable that many literals hold is checked once.
+      const known = parsed.get(variables) ?? new Map<string, unknown>();
+      const text = print(node);
+      parsed.set(
+        variables,
+        known.set(text, known.get(text) ?? parseValue(literalValue(node, variables))),
+      );
+      return known.get(text);
+    },
   };
 }
 

@@ -1,5 +1,6 @@
 // What happens to an HTTP request before its controller or Apollo sees it, in order.
-import type { IncomingMessage, Server } from 'node:http';
+import type { IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
 import { Inject, Injectable } from '@nestjs/common';
 import type { FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
@@ -10,6 +11,7 @@ import { checkPeerToken } from '../cluster/peer-authentication.js';
 import { SETTINGS } from '../config/config.module.js';
 import type { Settings } from '../config/settings.js';
 import { serveGraphiql } from '../console/graphiql.controller.js';
+import { SocketTransport } from '../graphql/sockets/socket-transport.js';
 import { LOGGER } from '../logging/logging.module.js';
 import { Metrics } from '../metrics/metrics.js';
 import { PreviewRouting } from '../previews/routing.js';
@@ -17,7 +19,7 @@ import { recordRequest } from './access-log.js';
 import { AuthenticationHook } from './authentication.hook.js';
 import { installBodyParser } from './bodies.js';
 import { installCors } from './cors.js';
-import { interceptUpgrades } from './upgrades.js';
+import { sendResult } from './responses.js';
 
 @Injectable()
 export class RequestPipeline {
@@ -29,6 +31,7 @@ export class RequestPipeline {
     private readonly previews: PreviewRouting,
     private readonly authentication: AuthenticationHook,
     private readonly peerUpgrades: PeerUpgrades,
+    private readonly sockets: SocketTransport,
   ) {}
 
   /** Runs before Fastify picks a route, which must neither match a preview's path nor refuse it. */
@@ -63,14 +66,13 @@ export class RequestPipeline {
     server.addHook('onRequest', serveGraphiql);
     server.addHook('onRequest', (request, reply) => authentication.onRequest(request, reply));
     installBodyParser(server);
-  }
+    server.addHook('onSend', sendResult);
 
-  /** Upgrades bypass Fastify. Call after GraphQL has added its listener, which takes any host's. */
-  installUpgrades(server: Server): void {
-    const { peerUpgrades, previews } = this;
-    interceptUpgrades(
-      server,
-      (...upgrade) => peerUpgrades.take(...upgrade) || previews.takeUpgrade(...upgrade),
-    );
+    // Upgrades bypass Fastify.
+    server.server.on('upgrade', (...upgrade: [IncomingMessage, Socket, Buffer]) => {
+      if (!this.peerUpgrades.take(...upgrade) && !previews.takeUpgrade(...upgrade)) {
+        this.sockets.takeUpgrade(...upgrade);
+      }
+    });
   }
 }

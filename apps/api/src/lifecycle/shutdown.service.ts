@@ -14,6 +14,7 @@ import { Grading } from '#grading-worker';
 import { TotalsRecorder } from '#persistence';
 import { Sandboxes } from '#sandbox';
 import { PeerUpgrades } from '../cluster/forwarding/peer-upgrades.js';
+import { SocketTransport } from '../graphql/sockets/socket-transport.js';
 
 const CLOSE_IDLE_MS = 50;
 const FORWARDED_GRACE_MS = 2000;
@@ -29,6 +30,7 @@ export class ShutdownService implements BeforeApplicationShutdown, OnApplication
     private readonly totals: TotalsRecorder,
     private readonly checkpoints: Checkpoints,
     private readonly peerUpgrades: PeerUpgrades,
+    private readonly sockets: SocketTransport,
     private readonly http: HttpAdapterHost<FastifyAdapter>,
   ) {}
 
@@ -40,6 +42,7 @@ export class ShutdownService implements BeforeApplicationShutdown, OnApplication
     await this.cluster?.announce('stopped');
     await this.totals.close();
     await this.checkpoints.close();
+    this.sockets.close();
 
     this.timers = [
       // A connection whose request is answered from now on would be kept alive, and delay the stop.

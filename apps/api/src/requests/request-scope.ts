@@ -5,7 +5,7 @@ import { Readable } from 'node:stream';
 import type { Pacer } from '#async';
 import type { PeerToken, RemoteSandboxes } from '#cluster';
 import { CallboxError } from '#errors';
-import { Reservation } from '#memory';
+import type { Reservation } from '#memory';
 import type { Image } from '#runtimes';
 import {
   type Activity,
@@ -22,14 +22,9 @@ import {
 } from '#sandbox';
 import type { Access, Holder } from '../auth/access.js';
 import { notForTokens } from '../auth/rights.js';
-import type { ClientResources } from './client-resources.js';
+import { type ClientResources, openReservation } from './client-resources.js';
 import { Listing } from './listing.js';
 import { ResponseSize } from './response-size.js';
-
-/** Every request is charged this much, which is all that a small one needs. */
-const BASE_BYTES = 48 << 10;
-/** The part of that which is not taken by the request's own objects. */
-const PREPAID_BYTES = 32 << 10;
 
 const LEFT = new CallboxError('UNAVAILABLE', 'The client left before the response.');
 const ANSWERED = new CallboxError('UNAVAILABLE', 'The request has already been answered.');
@@ -52,10 +47,15 @@ export class RequestScope implements Holder {
   readonly memory: Reservation;
   readonly pacer: Pacer;
   readonly size: ResponseSize;
+  /** The size of the request's JSON. */
+  inputBytes = 0;
+  /** A large or forwarded result, which is sent in place of the text that Apollo gives. */
+  largeResult: unknown;
   /** A subscription does not keep a sandbox from being idle just by being open. */
   isSubscription = false;
   /** The id of the sandbox that a field uses if it names none. */
   currentId: string | undefined;
+  private sending: Promise<unknown> = Promise.resolve();
   private readonly used = new Set<Activity>();
   private endListeners: ((isAnswered: boolean) => void)[] | undefined;
   private ownListing: Listing | undefined;
@@ -76,23 +76,20 @@ export class RequestScope implements Holder {
     ({ access: this.access, requestId: this.requestId } = options);
     ({ peerToken: this.peerToken, onCutOff: this.onCutOff } = options);
     this.currentId = this.access.token?.sandbox;
-    this.memory = new Reservation(resources.account, PREPAID_BYTES);
+    const { memory, release } = openReservation(resources);
+    this.memory = memory;
     this.pacer = resources.pacer;
-    this.size = new ResponseSize();
+    this.size = new ResponseSize(memory, this.pacer);
+    // A message that a WebSocket has begun or queued is sent even if its operation is cancelled.
+    this.whenOver(() => void this.sending.then(release));
     // Every field of a query may wait for something.
     setMaxListeners(0, this.signal);
-
-    const leave = this.access.hold(this, this.peerToken !== undefined);
-    const base = new Reservation(resources.baseAccount);
-    if (!base.tryGrow(BASE_BYTES)) {
-      leave();
-      throw base.refusal(BASE_BYTES);
+    try {
+      this.release = this.access.hold(this, this.peerToken !== undefined);
+    } catch (error) {
+      release();
+      throw error;
     }
-    this.release = () => {
-      leave();
-      base.release();
-      this.memory.release();
-    };
   }
 
   /** Aborts, with a CallboxError, when the client leaves before the response or loses its access. */
@@ -154,7 +151,6 @@ export class RequestScope implements Holder {
 
   /** A subscription is about to deliver an event. */
   noteEvent(): void {
-    this.size.reset();
     this.used.forEach((activity) => activity.note());
   }
 
@@ -202,6 +198,11 @@ export class RequestScope implements Holder {
       remote?.destroy(id, access.tenant.name) === true ||
       sandboxes.destroy(id, { tenant: access.tenant, request })
     );
+  }
+
+  /** Keeps the request's memory charged until a message has been sent. */
+  holdUntil(sent: Promise<unknown>): Promise<unknown> {
+    return (this.sending = sent);
   }
 
   /** Throws once the request is over, so that its remaining fields do nothing. */

@@ -1,10 +1,14 @@
 // The other end of a peer connection: gives each request to Apollo as if it had come over HTTP.
 import { type ApolloServer, HeaderMap } from '@apollo/server';
 import type { WebSocket } from 'ws';
-import { type ConnectionRequest, pack, type PeerToken, unpack } from '#cluster';
+import { type ConnectionRequest, headLine, type PeerToken, unpack } from '#cluster';
 import type { Authenticator } from '../../auth/authenticator.js';
+import { admitQuery } from '../../graphql/admission.plugin.js';
 import { contextOf, type RequestContext } from '../../graphql/context.js';
 import type { ErrorFormatter } from '../../graphql/error-formatter.js';
+import { Outbox } from '../../graphql/sockets/outbox.js';
+import { admitJson } from '../../json/read-json.js';
+import { jsonPieces, RawJson } from '../../json/write-json.js';
 import type { RequestScope } from '../../requests/request-scope.js';
 import type { RequestScopes } from '../../requests/request-scopes.js';
 
@@ -16,7 +20,16 @@ export interface PeerServices {
   readonly formatter: ErrorFormatter;
 }
 
+/** The node that the client reached has checked its size, and that it is JSON. Undefined if it is empty. */
+export async function parseForwarded(json: Buffer, scope: RequestScope): Promise<unknown> {
+  scope.inputBytes = json.length;
+  scope.memory.grow(json.length);
+  const text = await admitJson(json, scope.memory, scope.pacer);
+  return text === '' ? undefined : JSON.parse(text.replace(/^\uFEFF/, ''));
+}
+
 export class ConnectionServer {
+  private readonly outbox: Outbox;
   isBusy = false;
   private scope: RequestScope | undefined;
 
@@ -26,6 +39,7 @@ export class ConnectionServer {
     readonly socket: WebSocket,
     private readonly peerToken: PeerToken,
   ) {
+    this.outbox = new Outbox(socket);
     socket.on('error', () => socket.terminate());
     socket.on('close', () => this.scope?.abandon());
     socket.on('message', (message: Buffer) => {
@@ -34,21 +48,19 @@ export class ConnectionServer {
   }
 
   private async serve(message: Buffer): Promise<void> {
-    const { services, socket, peerToken } = this;
-    const [{ authorization, request, method, search }, text] = unpack(message) as [
+    const { services, socket, peerToken, outbox } = this;
+    const [{ authorization, request, method, search }, json] = unpack(message) as [
       ConnectionRequest,
-      string,
+      Buffer,
     ];
     let isAnswered = false;
-    const answer = (response: string): void => {
+    const fail = (error: unknown): void => {
       if (!isAnswered) {
         isAnswered = true;
         this.isBusy = false;
-        socket.send(response);
+        void outbox.send(headLine({ failure: services.formatter.failureOf(request, error) }));
       }
     };
-    const fail = (error: unknown): void =>
-      answer(pack({ failure: services.formatter.failureOf(request, error) }));
 
     this.isBusy = true;
     let scope: RequestScope | undefined;
@@ -63,16 +75,30 @@ export class ConnectionServer {
         peerToken,
         onCutOff: fail,
       });
+      const body = await parseForwarded(json, scope);
       const context = contextOf(scope);
-      const body: unknown = text === '' ? undefined : JSON.parse(text.replace(/^\uFEFF/, ''));
       const { status = 200, body: result } = await this.apollo.executeHTTPGraphQLRequest({
         httpGraphQLRequest: { method, headers: HEADERS, search, body },
-        context: () => Promise.resolve(context),
+        context: () =>
+          admitQuery(context, body ?? { query: new URLSearchParams(search).get('query') }),
       });
-      answer(pack({ status }, result.kind === 'complete' ? result.string : ''));
+
+      if (!isAnswered) {
+        isAnswered = true;
+        const text = result.kind === 'complete' ? result.string : '';
+        const pieces = function* ({ largeResult }: RequestScope): Generator<string | Buffer> {
+          yield headLine({ status });
+          yield* largeResult ? jsonPieces(largeResult) : [text];
+        };
+        await outbox.sendResult(scope, new RawJson(pieces(scope)));
+        this.isBusy = this.scope !== scope && this.isBusy;
+      }
     } catch (error) {
       fail(error);
     }
     scope?.close();
+    if (this.scope === scope) {
+      this.scope = undefined;
+    }
   }
 }

@@ -13,8 +13,9 @@ import { CallboxError } from '#errors';
 import type { RequestContext } from '../../graphql/context.js';
 import { ErrorFormatter } from '../../graphql/error-formatter.js';
 import { toGraphQL } from '../../graphql/errors.js';
-import { responseOf, writtenResult } from '../../graphql/response.js';
+import { responseOf } from '../../graphql/response.js';
 import { statusOf } from '../../http/error.filter.js';
+import { RawJson } from '../../json/write-json.js';
 import type { RequestScope } from '../../requests/request-scope.js';
 import { planFor } from './plan.js';
 import { cutOffIfRevoked } from './revocation.js';
@@ -26,14 +27,16 @@ async function forwardWhole(
   router: Router,
   node: Node,
   scope: RequestScope,
-  { method, url, callboxBody: body = '' }: FastifyRequest,
+  { method, url, callboxBody: body = Buffer.alloc(0) }: FastifyRequest,
 ): Promise<GraphQLResponse | null> {
   const authorization = `Bearer ${scope.access.bearer}`;
   const search = url.includes('?') ? url.slice(url.indexOf('?')) : '';
   try {
     const head = { authorization, request: scope.requestId, method, search };
-    const { status, text } = await router.connections.ask(node, head, body, scope.signal);
-    return responseOf(writtenResult(text), status);
+    const answer = await router.connections.ask(node, head, body, scope);
+    await scope.size.spendOnBuffer(answer.body);
+    scope.largeResult = new RawJson([answer.body]);
+    return responseOf({}, answer.status);
   } catch (error) {
     cutOffIfRevoked(scope, error);
     await router.settle(node, error, scope.signal);
@@ -81,7 +84,12 @@ export class ForwardingPlugin implements ApolloServerPlugin<RequestContext> {
       };
       const plan = await planFor(router, scope, operation);
       if (plan === 'split') {
-        const result = await new SplitOperation(this.formatter, router, scope, operation).run();
+        const result = await new SplitOperation(
+          this.formatter,
+          router,
+          contextValue,
+          operation,
+        ).run();
         return result ? responseOf(result) : null;
       }
       return plan === 'here' ? null : await forwardWhole(router, plan, scope, request);

@@ -5,9 +5,12 @@ import type { GraphQLSchema } from 'graphql';
 import type { WebSocket } from 'ws';
 import type { Failure, Router } from '#cluster';
 import { CallboxError } from '#errors';
+import { contextOf } from '../../graphql/context.js';
 import { type Payload, prepare } from '../../graphql/operation.js';
+import { Outbox } from '../../graphql/sockets/outbox.js';
+import { jsonPieces, RawJson } from '../../json/write-json.js';
 import type { RequestScope } from '../../requests/request-scope.js';
-import type { PeerServices } from './connection-server.js';
+import { parseForwarded, type PeerServices } from './connection-server.js';
 import { type Step, stepsOf } from './plan.js';
 import type { Instruction, Reply } from './session.js';
 import { StepRunner } from './step-runner.js';
@@ -20,12 +23,14 @@ const OTHER_VERSION = new CallboxError(
 export class SessionServer {
   private scope: RequestScope | undefined;
   private isFinished = false;
+  private readonly outbox: Outbox;
 
   constructor(
     private readonly services: PeerServices,
     private readonly router: Router,
     private readonly socket: WebSocket,
   ) {
+    this.outbox = new Outbox(socket);
     socket.on('error', () => socket.terminate());
     socket.on('close', () => (this.isFinished ? this.scope?.close() : this.scope?.abandon()));
   }
@@ -34,15 +39,13 @@ export class SessionServer {
     const { services, socket } = this;
     const request = peerToken?.request ?? '';
     const messages = on(socket, 'message', { close: ['close'] }) as AsyncIterableIterator<[Buffer]>;
-    const next = async (): Promise<unknown> => {
-      const message = await messages.next();
-      return message.done ? undefined : JSON.parse(message.value[0].toString());
-    };
+    const next = async (): Promise<Buffer | undefined> =>
+      ((await messages.next()).value as [Buffer] | undefined)?.[0];
 
     try {
       const access = await services.authenticator.identify(headers.authorization);
-      const payload = (await next()) as Payload | undefined;
-      if (!payload || socket.readyState !== socket.OPEN) {
+      const json = await next();
+      if (!json || socket.readyState !== socket.OPEN) {
         return;
       }
       const scope = services.scopes.open({
@@ -52,16 +55,23 @@ export class SessionServer {
         onCutOff: (why) => this.fail(why),
       });
       this.scope = scope;
-      const operation = prepare(schema, payload);
+      const context = contextOf(scope);
+      const operation = await prepare(
+        schema,
+        (await parseForwarded(json, scope)) as Payload,
+        context,
+      );
       if (!('document' in operation)) {
         throw OTHER_VERSION;
       }
 
-      const runner = new StepRunner(services.formatter, scope, operation);
+      const runner = new StepRunner(services.formatter, context, operation);
       const steps = new Map(stepsOf(operation).map((step) => [step.key, step]));
-      this.reply({});
-      for (let instruction; (instruction = (await next()) as Instruction | undefined);) {
-        this.reply(await this.carryOut(instruction, scope, runner, steps));
+      await this.outbox.send('{}');
+      for (let message; (message = await next());) {
+        const instruction = JSON.parse(message.toString()) as Instruction;
+        await this.outbox.sendResult(scope, await this.carryOut(instruction, scope, runner, steps));
+        scope.size.reset();
       }
     } catch (error) {
       if (socket.readyState === socket.OPEN) {
@@ -92,19 +102,22 @@ export class SessionServer {
       return {};
     }
 
-    const before = scope.size.bytes;
     scope.currentId = instruction.current;
     scope.listing.after = instruction.after;
-    const outcome = await runner.run(steps.get(instruction.run) as Step);
-    return { outcome, current: scope.currentId, spentBytes: scope.size.bytes - before };
-  }
-
-  private reply(reply: Reply): void {
-    this.socket.send(JSON.stringify(reply));
+    const step = steps.get(instruction.run) as Step;
+    const { data, ...rest } = await runner.run(step);
+    // See parseReply.
+    const pieces = function* (value: unknown): Generator<string | Buffer> {
+      yield '\n';
+      yield* jsonPieces(value);
+    };
+    const isMarked = data && scope.size.isLarge && step.rule.kind !== 'all';
+    const marked = isMarked ? { [step.key]: new RawJson(pieces(data[step.key])) } : data;
+    return { current: scope.currentId, outcome: { ...rest, data: marked } };
   }
 
   private fail({ code, message, details }: Failure): void {
-    this.reply({ failure: { code, message, details } });
-    this.socket.close();
+    const reply: Reply = { failure: { code, message, details } };
+    void this.outbox.send(JSON.stringify(reply)).then(() => this.socket.close());
   }
 }

@@ -1,11 +1,14 @@
 // A session is one node's part in an operation that several share: a WebSocket on which the node that
 // the client reached sends the operation, and then instructions, each of which has one reply. It has one
 // scope on that node, so sandboxes that it makes live and die as those of any request do.
+import type { Duplex } from 'node:stream';
 import type { WebSocket } from 'ws';
 import { type Failure, type Node, PeerError, type Router } from '#cluster';
 import { CallboxError } from '#errors';
+import { afterRunning, SocketMeter } from '#memory';
 import type { Position } from '#sandbox';
 import type { Payload } from '../../graphql/operation.js';
+import { RawJson } from '../../json/write-json.js';
 import type { RequestScope } from '../../requests/request-scope.js';
 import { asJson } from './plan.js';
 import { cutOffIfRevoked } from './revocation.js';
@@ -34,23 +37,45 @@ export interface Reply {
   readonly outcome?: Outcome;
   readonly createdAt?: string | undefined;
   readonly current?: string | undefined;
-  /** Counted towards the response's limit. */
-  readonly spentBytes?: number;
   /** The session has ended, with an error to pass on to the client. */
   readonly failure?: Failure;
+}
+
+/** What follows the field's value in a reply, whose outcome and data come last. */
+const AFTER_VALUE = '}}}';
+
+/** A line break, which JSON allows between values, marks a large value that is passed on unparsed. */
+function parseReply(message: Buffer): Reply {
+  const at = message.indexOf('\n');
+  if (at < 0) {
+    return JSON.parse(message.toString()) as Reply;
+  }
+  const reply = JSON.parse(`${message.toString('utf8', 0, at)}null${AFTER_VALUE}`) as Reply;
+  const data = reply.outcome?.data as Record<string, unknown>;
+  data[Object.keys(data)[0] ?? ''] = new RawJson([message.subarray(at + 1, -AFTER_VALUE.length)]);
+  return reply;
 }
 
 export class Session {
   private waiter: ((reply: Reply | Error) => void) | undefined;
   private ending: Error | undefined;
   private mayHaveMade = false;
+  private replyBytes = 0;
 
   private constructor(
     private readonly socket: WebSocket,
-    scope: RequestScope,
+    stream: Duplex,
+    private readonly scope: RequestScope,
   ) {
+    const meter = new SocketMeter(stream, (error) => {
+      this.ending ??= afterRunning(error);
+      socket.terminate();
+    });
+    meter.memory = scope.memory;
     socket.on('message', (data: Buffer) => {
-      const reply = JSON.parse(data.toString()) as Reply;
+      scope.memory.shrink(meter.take());
+      this.replyBytes = data.length;
+      const reply = parseReply(data);
       if (reply.failure) {
         const { code, message, details } = reply.failure;
         this.ending ??= new CallboxError(code, message, details);
@@ -81,7 +106,7 @@ export class Session {
     const session = await router.peers.connect(
       node,
       { path: SESSION_PATH, ...router.credentialsOf(scope) },
-      (socket) => new Session(socket, scope),
+      (socket, stream) => new Session(socket, stream, scope),
     );
     await session.exchange(text);
     return session;
@@ -90,6 +115,7 @@ export class Session {
   async run(instruction: Extract<Instruction, { run: string }>): Promise<Reply> {
     const reply = await this.exchange(JSON.stringify(instruction));
     this.mayHaveMade ||= instruction.isCreation && reply.outcome !== undefined;
+    await this.scope.size.spend(this.replyBytes);
     return reply;
   }
 

@@ -7,6 +7,7 @@ import {
   OperationTypeNode,
 } from 'graphql';
 import type { Node, Router } from '#cluster';
+import type { RequestContext } from '../../graphql/context.js';
 import type { ErrorFormatter } from '../../graphql/error-formatter.js';
 import { ForwardedError } from '../../graphql/errors.js';
 import type { Operation } from '../../graphql/operation.js';
@@ -41,8 +42,8 @@ export class SocketForwarder {
   ) {}
 
   /** It gives errors and never throws, since that would close the socket on every other operation. */
-  run(scope: RequestScope, operation: Operation, runHere: RunHere): Promise<Results> {
-    return this.route(scope, operation, runHere).catch((error: unknown) => ({
+  run(context: RequestContext, operation: Operation, runHere: RunHere): Promise<Results> {
+    return this.route(context, operation, runHere).catch((error: unknown) => ({
       errors: [locatedError(error, undefined)],
     }));
   }
@@ -52,10 +53,11 @@ export class SocketForwarder {
   }
 
   private async route(
-    scope: RequestScope,
+    context: RequestContext,
     operation: Operation,
     runHere: RunHere,
   ): Promise<Results> {
+    const { scope } = context;
     while (this.pending) {
       await this.pending;
     }
@@ -77,17 +79,16 @@ export class SocketForwarder {
       return runHere();
     }
     if (plan === 'split') {
-      const result = await new SplitOperation(this.formatter, this.router, scope, operation).run();
+      const result = await new SplitOperation(
+        this.formatter,
+        this.router,
+        context,
+        operation,
+      ).run();
       return result ? asResult(result) : runHere();
     }
 
-    const results = this.forward(plan, scope, operation, runHere);
-    // A generator's own `return` would not take effect until its next result arrived.
-    results.return = () => {
-      scope.abandon();
-      return Promise.resolve({ done: true, value: undefined });
-    };
-    return results;
+    return this.forward(plan, scope, operation, runHere);
   }
 
   private holdOthersFor<Value>(work: Promise<Value>): Promise<Value> {

@@ -3,6 +3,7 @@
 import type { FormattedExecutionResult, GraphQLFormattedError } from 'graphql';
 import { noAnswerError, type Node, type Router } from '#cluster';
 import { comparePositions } from '#sandbox';
+import type { RequestContext } from '../../graphql/context.js';
 import type { ErrorFormatter } from '../../graphql/error-formatter.js';
 import type { Operation } from '../../graphql/operation.js';
 import type { RequestScope } from '../../requests/request-scope.js';
@@ -49,16 +50,18 @@ function merge(key: string, outcomes: readonly Outcome[], first: number): Outcom
 }
 
 export class SplitOperation {
+  private readonly scope: RequestScope;
   private readonly runner: StepRunner;
   private readonly sessions = new Map<string, Promise<Session>>();
 
   constructor(
     formatter: ErrorFormatter,
     private readonly router: Router,
-    private readonly scope: RequestScope,
+    context: RequestContext,
     private readonly operation: Operation,
   ) {
-    this.runner = new StepRunner(formatter, scope, operation);
+    this.scope = context.scope;
+    this.runner = new StepRunner(formatter, context, operation);
   }
 
   /** Undefined if its variables are bad. Nothing has run then, and the executor will say why. */
@@ -177,7 +180,6 @@ export class SplitOperation {
     const { after } = scope.listing;
     const reply = await session.run({ run: step.key, current: scope.currentId, isCreation, after });
     scope.currentId = reply.current ?? scope.currentId;
-    scope.size.spend(reply.spentBytes ?? 0);
     return reply.outcome;
   }
 

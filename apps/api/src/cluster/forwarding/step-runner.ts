@@ -13,12 +13,10 @@ import {
   visit,
 } from 'graphql';
 import { fragmentsOf } from '../../graphql/collect-fields.js';
+import type { RequestContext } from '../../graphql/context.js';
 import type { ErrorFormatter } from '../../graphql/error-formatter.js';
-import { CallVariables } from '../../graphql/large-payloads/call-variables.js';
-import { LongLists } from '../../graphql/large-payloads/long-lists.js';
 import type { Operation } from '../../graphql/operation.js';
 import { EXECUTION_OPTIONS } from '../../graphql/query-limits.js';
-import type { RequestScope } from '../../requests/request-scope.js';
 import type { Step } from './plan.js';
 
 export interface Outcome {
@@ -31,17 +29,16 @@ export interface Outcome {
 }
 
 export class StepRunner {
-  private readonly callVariables = new CallVariables();
   private readonly variables: Readonly<Record<string, unknown>>;
   private readonly fragments: Record<string, FragmentDefinitionNode>;
 
   constructor(
     private readonly formatter: ErrorFormatter,
-    private readonly scope: RequestScope,
+    private readonly context: RequestContext,
     private readonly operation: Operation,
   ) {
-    const { schema, definition, document, payload } = operation;
-    this.variables = this.callVariables.take(schema, definition, payload.variables ?? {});
+    const { document, payload } = operation;
+    this.variables = context.callVariables.without(payload.variables);
     this.fragments = fragmentsOf(document);
   }
 
@@ -54,7 +51,7 @@ export class StepRunner {
   }
 
   async run({ nodes, rule }: Step): Promise<Outcome> {
-    const { scope, callVariables } = this;
+    const { scope, callVariables } = this.context;
     const { schema, definition } = this.operation;
     const used = this.variablesIn(nodes);
     const alone = {
@@ -66,17 +63,19 @@ export class StepRunner {
       selectionSet: { kind: Kind.SELECTION_SET, selections: nodes } as const,
     };
 
-    const longLists = new LongLists(scope.size);
+    // The lists of several nodes are merged, item by item.
+    const largeValues = rule.kind === 'all' ? undefined : this.context.largeValues;
     const { data = null, errors = [] } = await execute({
       schema,
       document: { kind: Kind.DOCUMENT, definitions: [alone, ...Object.values(this.fragments)] },
       variableValues: this.variables,
-      contextValue: { scope, longLists, callVariables },
+      contextValue: { scope, largeValues, callVariables },
       options: EXECUTION_OPTIONS,
     });
+    largeValues?.putInto(data);
     const listed = rule.kind === 'all' ? scope.listing.listed : undefined;
     return {
-      data: longLists.parsedInto(data),
+      data,
       errors: this.format(errors),
       createdAt: listed?.map((each) => each.createdAt),
       ids: listed?.map((each) => each.id),
@@ -94,7 +93,7 @@ export class StepRunner {
   }
 
   private format(errors: readonly GraphQLError[]): GraphQLFormattedError[] {
-    this.formatter.noteRequest(errors, this.scope);
+    this.formatter.noteRequest(errors, this.context.scope);
     return errors.map((error) => this.formatter.format(error.toJSON(), error));
   }
 

@@ -1,13 +1,16 @@
 // One client's WebSocket, continued to one other node. It speaks graphql-ws to that node's ordinary
 // endpoint, so operations begin there in the order in which the client sent them. The library's own
 // client will not do, since it reads without limit however slowly its results are taken.
+import type { Duplex } from 'node:stream';
 import type { FormattedExecutionResult, GraphQLFormattedError } from 'graphql';
 import { CloseCode, GRAPHQL_TRANSPORT_WS_PROTOCOL } from 'graphql-ws';
 import type { WebSocket } from 'ws';
 import { type Node, PeerError, type Router } from '#cluster';
 import { CallboxError } from '#errors';
+import { afterRunning, Reservation, SocketMeter } from '#memory';
 import { ForwardedError } from '../../graphql/errors.js';
 import type { Payload } from '../../graphql/operation.js';
+import { RawJson } from '../../json/write-json.js';
 import type { RequestScope } from '../../requests/request-scope.js';
 import { asJson } from './plan.js';
 
@@ -20,8 +23,30 @@ type Message =
   | { readonly type: 'error'; readonly id: string; readonly payload: [GraphQLFormattedError] }
   | { readonly type: 'complete'; readonly id: string };
 
+/** How a node begins a result. A large one is passed on unparsed. */
+const RESULT_START = /^\{"id":"(\d+)","type":"next","payload":/;
+const LARGEST_PARSED = 64 << 10;
+
+function parseMessage(data: Buffer): Message {
+  const [start, id] =
+    (data.length > LARGEST_PARSED && RESULT_START.exec(data.toString('latin1', 0, 64))) || [];
+  return start && id
+    ? {
+        type: 'next',
+        id,
+        payload: new RawJson([data.subarray(start.length, -1)]) as FormattedExecutionResult,
+      }
+    : (JSON.parse(data.toString()) as Message);
+}
+
+interface Held {
+  readonly message: Message;
+  readonly bytes: number;
+  readonly charged: number;
+}
+
 interface Inbox {
-  readonly held: { readonly message: Message; readonly bytes: number }[];
+  readonly held: Held[];
   wake?: () => void;
 }
 
@@ -34,17 +59,20 @@ export class Upstream {
   private readonly inboxes = new Map<string, Inbox>();
   private readonly pings: ((isAnswered: boolean) => void)[] = [];
   private readonly controller = new AbortController();
+  /** For messages that are arriving or held. */
+  private readonly memory: Reservation;
   private heldBytes = 0;
   private operations = 0;
   /** The latest operation that the node is known to have begun. */
   private confirmed = 0;
 
   constructor(router: Router, node: Node, scope: RequestScope) {
+    this.memory = new Reservation(scope.memory.account);
     const protocol = GRAPHQL_TRANSPORT_WS_PROTOCOL;
     const { signal } = this.controller;
     const address = { ...router.credentialsOf(scope), path: '/graphql', protocol, signal };
     router.peers
-      .connect(node, address, (socket) => this.attach(socket))
+      .connect(node, address, (socket, stream) => this.attach(socket, stream))
       .catch((error: Error) => this.end(error));
   }
 
@@ -56,7 +84,7 @@ export class Upstream {
   /** Sends the operation at once. Its results end with the scope, and throw if the socket fails. */
   begin(payload: Payload, scope: RequestScope): AsyncGenerator<FormattedExecutionResult> {
     const { query, operationName, variables } = payload;
-    const { signal, requestId: request } = scope;
+    const { requestId: request } = scope;
     const id = String(++this.operations);
     const inbox: Inbox = { held: [] };
     const sent = { query, operationName, variables, extensions: { request } };
@@ -65,13 +93,13 @@ export class Upstream {
 
     scope.whenOver((isAnswered) => {
       this.inboxes.delete(id);
-      inbox.held.splice(0).forEach(({ bytes }) => this.count(-bytes));
+      inbox.held.splice(0).forEach((held) => this.drop(held));
       inbox.wake?.();
       if (!isAnswered) {
         this.send({ id, type: 'complete' });
       }
     });
-    return this.read(inbox, signal);
+    return this.read(inbox, scope);
   }
 
   /** Waits until the node has read all that was sent. Resolves to false if it no longer answers. */
@@ -87,11 +115,15 @@ export class Upstream {
     this.controller.abort();
   }
 
-  private async *read(inbox: Inbox, signal: AbortSignal): AsyncGenerator<FormattedExecutionResult> {
+  private async *read(
+    inbox: Inbox,
+    { signal, size }: RequestScope,
+  ): AsyncGenerator<FormattedExecutionResult> {
     while (!signal.aborted) {
-      const { message, bytes = 0 } = inbox.held.shift() ?? {};
-      this.count(-bytes);
+      const held = inbox.held.shift();
+      const message = held && this.drop(held);
       if (message?.type === 'next') {
+        await size.spend(held?.bytes ?? 0);
         yield message.payload;
       } else if (message?.type === 'error') {
         throw new ForwardedError(message.payload[0]);
@@ -105,10 +137,15 @@ export class Upstream {
     }
   }
 
-  private attach(socket: WebSocket): void {
+  private attach(socket: WebSocket, stream: Duplex): void {
+    const meter = new SocketMeter(stream, (error) => {
+      this.end(afterRunning(error));
+      socket.terminate();
+    });
+    meter.memory = this.memory;
     this.socket = socket;
     socket.send(JSON.stringify({ type: 'connection_init' }));
-    socket.on('message', (data: Buffer) => this.receive(data));
+    socket.on('message', (data: Buffer) => this.receive(data, meter.take()));
     socket.on('close', (code: CloseCode, reason) =>
       this.end(
         code === CloseCode.Forbidden
@@ -118,8 +155,8 @@ export class Upstream {
     );
   }
 
-  private receive(data: Buffer): void {
-    const message = JSON.parse(data.toString()) as Message;
+  private receive(data: Buffer, charged: number): void {
+    const message = parseMessage(data);
     if (message.type === 'connection_ack') {
       this.unsent?.forEach((text) => this.socket?.send(text));
       this.unsent = undefined;
@@ -130,10 +167,18 @@ export class Upstream {
     const inbox = 'id' in message && this.inboxes.get(message.id);
     if (inbox) {
       this.confirmed = Math.max(this.confirmed, Number(message.id));
-      inbox.held.push({ message, bytes: data.length });
+      inbox.held.push({ message, bytes: data.length, charged });
       this.count(data.length);
       inbox.wake?.();
+    } else {
+      this.memory.shrink(charged);
     }
+  }
+
+  private drop({ message, bytes, charged }: Held): Message {
+    this.memory.shrink(charged);
+    this.count(-bytes);
+    return message;
   }
 
   private count(bytes: number): void {
@@ -156,6 +201,7 @@ export class Upstream {
 
   private end(reason: Error): void {
     this.ending ??= reason;
+    this.memory.release();
     this.pings.splice(0).forEach((resolve) => resolve(false));
     this.inboxes.forEach(({ wake }) => wake?.());
   }

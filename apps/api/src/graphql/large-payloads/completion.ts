@@ -16,10 +16,14 @@ import {
   isNonNullType,
   isObjectType,
 } from 'graphql';
-import { listSize, type ResponseSize, textSize } from '../../requests/response-size.js';
 import { collectFields } from '../collect-fields.js';
+import { isLongData, longText } from './long-text.js';
+import { listSize, textSize } from './weights.js';
 
 const UNUSUAL = new Error('This value needs the executor.');
+
+/** An item that is larger is left to the executor, which can pause between its fields. */
+const MOST_BYTES = 1 << 20;
 
 type Tree = Record<string, unknown>;
 type Complete = (value: unknown) => unknown;
@@ -39,11 +43,13 @@ export function noteIfPlain<Context>(field: GraphQLField<unknown, Context>): voi
 }
 
 export class Completer {
+  /** The text and lists in what has been completed since the caller last cleared this. */
+  bytes = 0;
+  /** Likewise, the buffers of its long texts. */
+  buffers: Buffer[] = [];
+
   /** `info` is that of the field whose value is being completed as a whole. */
-  constructor(
-    private readonly info: GraphQLResolveInfo,
-    private readonly size: ResponseSize,
-  ) {}
+  constructor(private readonly info: GraphQLResolveInfo) {}
 
   /** Throws for a selection that is not plain. */
   of(type: GraphQLOutputType, nodes: readonly FieldNode[]): Complete {
@@ -114,11 +120,13 @@ export class Completer {
       return (object) => complete((object as Tree)[name]);
     }
     return (object) => {
+      if (isLongData(object)) {
+        this.buffers.push(object.bytes);
+        return longText(object, name);
+      }
       const value = (object as Tree)[name];
-      this.size.spend(
-        Array.isArray(value) ? listSize(value, nodes, this.info) : textSize(value, name),
-      );
-      return complete(value);
+      this.bytes += Array.isArray(value) ? listSize(value, nodes, this.info) : textSize(value);
+      return this.bytes > MOST_BYTES ? giveUp() : complete(value);
     };
   }
 }
