@@ -129,11 +129,11 @@ test.each([
   ['a query that does not parse', '{"query":"{"}', {}, 400, 'BAD_USER_INPUT', 'Syntax Error'],
   [
     'an endless query',
-    JSON.stringify({ query: `{${' a'.repeat(500_001)}}` }),
+    JSON.stringify({ query: `{${' a'.repeat(150_001)}}` }),
     {},
     400,
     'LIMIT_EXCEEDED',
-    '500000 tokens',
+    '150000 tokens',
   ],
   ['no key', '{}', { authorization: '' }, 401, 'UNAUTHENTICATED', 'Authorization: Bearer'],
   ['a wrong key', '{}', { authorization: 'Bearer wrong' }, 401, 'UNAUTHENTICATED', 'not the key'],

@@ -195,3 +195,32 @@ test('the call after an exec finds its close-on-exec descriptors closed', async 
     Array(30).fill(0),
   );
 });
+
+test('a batch of 10,000 written in the query runs as a short one does, and its mistakes are found first', async () => {
+  const { id } = await sandbox();
+  const opening = '{ open: { path: "a", flags: [O_WRONLY, O_CREAT], mode: "0644", as: "f" } }';
+  const writes = '{ write: { fd: "f", data: $data } } { write: { fd: "f", data: "c" } }'.repeat(
+    4999,
+  );
+  const ending = (last, declared = '$data: Bytes!') =>
+    post(
+      `mutation (${declared}) { batch(sandbox: "${id}", calls: [${opening} ${writes} ${last}]) { results { ret } } }`,
+      { data: 'ab', call: { getuid: {} } },
+    );
+
+  for (const [text, ...request] of [
+    ['"odd" is not defined', '{ getuid: { odd: 1 } }'],
+    ['exactly one key', '{ getuid: {}, getgid: {} }'],
+    ['"$other" is not defined', '{ close: { fd: $other } }'],
+    ['used in position expecting', '{ getuid: {} }', '$data: String!'],
+    ['has 2002 characters', `{ access: { path: "a", mode: "${'x'.repeat(2000)}" } }`],
+  ]) {
+    const { data, errors } = await ending(...request);
+    expect([data, errors[0].extensions.code]).toEqual([undefined, 'BAD_USER_INPUT']);
+    expect(errors[0].message).toContain(text);
+  }
+
+  const { data } = await ending('$call', '$data: Bytes!, $call: Call!');
+  const rets = data.batch.results.map(({ ret }) => ret);
+  expect([rets.length, ...rets.slice(0, 3), ...rets.slice(-2)]).toEqual([10_000, 3, 2, 1, 1, 1000]);
+});

@@ -50,7 +50,8 @@ export class CallsResolver {
       memory: scope.memory,
     };
     const whole = selection.observation();
-    const steps = (callVariables.givenTo(info) as BatchArgs['calls'] | undefined) ?? calls;
+    const steps =
+      ((await callVariables.givenTo(info, scope.pacer)) as BatchArgs['calls'] | undefined) ?? calls;
     return (await scope.use(sandbox)).calls.batch(steps.map(requestOf), options, whole);
   }
 

@@ -5,11 +5,12 @@ import type { DocumentNode, GraphQLSchema, OperationDefinitionNode } from 'graph
 import { limitExceeded } from '#errors';
 import type { RequestScope } from '../requests/request-scope.js';
 import type { RequestContext } from './context.js';
+import { setCallsAside, validateCallsSetAside } from './large-payloads/literal-calls.js';
 import { checkLongVariables } from './long-names.js';
-import { MAX_QUERY_TOKENS } from './query-limits.js';
+import { LONGEST_SHORT_QUERY, MAX_QUERY_TOKENS } from './query-limits.js';
 
 /** Each makes an object in the parser, though it is no token. */
-const MAX_BREAKS_AND_ESCAPES = 100_000;
+const MAX_BREAKS_AND_ESCAPES = 200_000;
 
 /** The memory that a token takes, with its nodes. */
 const TOKEN_BYTES = 250;
@@ -64,6 +65,10 @@ export async function beforeParsing(scope: RequestScope, query: string): Promise
 }
 
 export async function beforeValidating(scope: RequestScope, document: DocumentNode): Promise<void> {
+  if ((document.loc?.end ?? 0) > LONGEST_SHORT_QUERY) {
+    await scope.pacer.before(document.loc?.end ?? 0);
+    setCallsAside(document);
+  }
   await scope.pacer.before(tokensIn(document) * TOKEN_COST);
 }
 
@@ -85,6 +90,7 @@ export async function beforeExecuting(
 
   await scope.pacer.before(scope.inputBytes / 4);
   checkLongVariables(schema, definition, variables, scope.inputBytes);
+  await validateCallsSetAside(schema, document, scope.pacer);
   await callVariables.coerce(schema, definition, variables, scope.pacer);
   await scope.pacer.before(tokens * TOKEN_COST + scope.inputBytes / 4);
 }

@@ -33,9 +33,6 @@ function checkLength(length: number): void {
 }
 
 export function checkLongLiterals(schema: GraphQLSchema, document: DocumentNode): void {
-  if ((document.loc?.end ?? 0) <= LARGEST_UNCHECKED) {
-    return;
-  }
   const types = new TypeInfo(schema);
   const visitor = visitWithTypeInfo(types, {
     enter(node) {

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { buildSchema, getIntrospectionQuery, parse, specifiedRules, validate } from 'graphql';
-import { checkVariables, queryLimitsRule } from './query-limits.js';
+import { queryLimitsRule } from './query-limits.js';
 
 const schema = buildSchema('type Query { a(text: String): Int, self: Query }');
 
@@ -61,6 +61,8 @@ test.each([
     '100000 comparisons',
   ],
   ['unknown fields without end', `{ ${times(20_001, (n) => `f${n}`)} }`, '20000 fields'],
+  ['a list without end', `{ a(text: [${'1 '.repeat(50_000)}]) }`, '50000 names'],
+  ['a huge name', `{ ${'x'.repeat(20_000)} }`, '20000 characters'],
   ['many operations', times(201, (n) => `query Q${n} { a }`), '200 operations'],
   ['a long alias', `{ ${'x'.repeat(129)}: a }`, '128 characters'],
   [
@@ -79,15 +81,4 @@ test('an error has its line, unless the query is so long that finding it would b
 
   expect(locationsIn('{\n b }')).toEqual([{ line: 2, column: 2 }]);
   expect(locationsIn(`{ a(${'text: ""\n'.repeat(5000)}) }`)).toBeUndefined();
-});
-
-test('the calls in all the variables of a request are bounded together', () => {
-  const names = times(11, (n) => `v${n}`).split(' ');
-  const [operation] = parse(
-    `mutation (${names.map((name) => `$${name}: [Call!]!`)}) { a }`,
-  ).definitions;
-  const variables = Object.fromEntries(names.map((name) => [name, Array(10_000).fill({})]));
-
-  expect(() => checkVariables(operation, variables)).toThrow('100000 calls');
-  expect(() => checkVariables(operation, { ...variables, v0: [] })).not.toThrow();
 });

@@ -8,6 +8,7 @@ import {
   type FieldNode,
   type FragmentDefinitionNode,
   GraphQLError,
+  type GraphQLSchema,
   isExecutableDefinitionNode,
   Kind,
   type OperationDefinitionNode,
@@ -18,8 +19,8 @@ import {
 import { CallboxError, limitExceeded } from '#errors';
 import { checkLongLiterals } from './long-names.js';
 
-/** Parsing and validation cannot pause, and take about 70 ms for this many. */
-export const MAX_QUERY_TOKENS = 40_000;
+/** Parsing cannot pause, and takes about 50 ms for this many. */
+export const MAX_QUERY_TOKENS = 150_000;
 
 /** Each error may search the whole schema for a name to suggest. */
 export const VALIDATION_OPTIONS = { maxErrors: 10 };
@@ -27,8 +28,11 @@ export const VALIDATION_OPTIONS = { maxErrors: 10 };
 /** The error for a bad variable is made from the whole value, however large that is. */
 export const EXECUTION_OPTIONS = { maxCoercionErrors: 3 };
 
-const MAX_LITERAL_CALLS = 1000;
-const LONGEST_WITH_LOCATIONS = 16 << 10;
+/** A longer query is not cached, its errors have no locations, and its batches are validated in parts. */
+export const LONGEST_SHORT_QUERY = 16 << 10;
+
+/** A call that graphql itself validates takes as long as this many other nodes. */
+const CALL_WEIGHT = 20;
 
 const LIMITS = {
   depth: [20, 'levels of fields'],
@@ -41,6 +45,7 @@ const LIMITS = {
     100_000,
     'comparisons between repeats of a field, each character of an argument being one',
   ],
+  nodes: [50_000, 'names, values and other parts in its text, apart from the calls of a batch'],
   introspection: [1000, 'fields of introspection'],
   introspectionAliases: [20, 'aliases of or inside __schema, and inside __type'],
 } as const;
@@ -51,7 +56,7 @@ function check(limit: Limit, count: number): void {
   const [most, what] = LIMITS[limit];
   if (count > most) {
     throw limitExceeded(
-      `A request may have ${most} ${what}. Select less, split it, or put many calls in one batch.`,
+      `A request may have ${most} ${what}. Select less, split it, put many calls in one batch, or send long lists as variables.`,
     );
   }
 }
@@ -72,7 +77,6 @@ class Walk {
   private readonly counts = new Map<Limit, number>();
   private readonly fragments = new Map<string, FragmentDefinitionNode>();
   private readonly seen = new Set<object>();
-  private literalCalls = 0;
 
   check({ definitions }: DocumentNode): void {
     check('definitions', definitions.length);
@@ -154,24 +158,21 @@ class Walk {
       this.add('repeats', argumentLength(node));
     }
     this.seen.add(node);
-
-    const calls = node.arguments?.find(({ name }) => name.value === 'calls')?.value;
-    if (node.name.value === 'batch' && calls?.kind === Kind.LIST) {
-      this.literalCalls += calls.values.length;
-    }
-    if (this.literalCalls > MAX_LITERAL_CALLS) {
-      throw limitExceeded(
-        `The text of a query may hold ${MAX_LITERAL_CALLS} calls. Send a longer batch as a variable: batch(calls: $calls).`,
-      );
-    }
   }
 }
 
-/** An error counts the lines up to each node that it names, which is quadratic in a long query. */
-function dropLocationsIfLong(document: DocumentNode): void {
-  if ((document.loc?.end ?? 0) > LONGEST_WITH_LOCATIONS) {
-    visit(document, { enter: (node) => void Object.assign(node, { loc: undefined }) });
-  }
+function checkLongQuery(schema: GraphQLSchema, document: DocumentNode): void {
+  let nodes = 0;
+  visit(document, {
+    enter(node) {
+      const isOfCalls = node.kind === Kind.ARGUMENT && node.name.value === 'calls';
+      const calls = isOfCalls && node.value.kind === Kind.LIST ? node.value.values.length : 0;
+      check('nodes', (nodes += 1 + calls * CALL_WEIGHT));
+    },
+  });
+  checkLongLiterals(schema, document);
+  // An error counts the lines up to each node that it names, which is quadratic in a long query.
+  visit(document, { enter: (node) => void Object.assign(node, { loc: undefined }) });
 }
 
 export function queryLimitsRule(context: ValidationContext): ASTVisitor {
@@ -179,8 +180,9 @@ export function queryLimitsRule(context: ValidationContext): ASTVisitor {
     Document(document) {
       try {
         new Walk().check(document);
-        checkLongLiterals(context.getSchema(), document);
-        dropLocationsIfLong(document);
+        if ((document.loc?.end ?? 0) > LONGEST_SHORT_QUERY) {
+          checkLongQuery(context.getSchema(), document);
+        }
         return undefined;
       } catch (error) {
         if (!(error instanceof CallboxError)) {

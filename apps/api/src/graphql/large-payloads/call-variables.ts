@@ -16,6 +16,7 @@ import type { Pacer } from '#async';
 import { badInput, type CallboxError } from '#errors';
 import { checkCount, MAX_BATCH_CALLS } from '#sandbox';
 import { coercerOf, type Variables } from './coercion.js';
+import { coerceCallsSetAside } from './literal-calls.js';
 
 const PART_CALLS = 500;
 const CALL_COST = 64;
@@ -84,9 +85,11 @@ export class CallVariables {
     };
   }
 
-  /** What a field's argument `calls` really is, if it was coerced here. */
-  givenTo({ fieldNodes }: GraphQLResolveInfo): unknown[] | undefined {
-    const value = fieldNodes[0]?.arguments?.find(({ name }) => name.value === 'calls')?.value;
-    return value?.kind === Kind.VARIABLE ? this.lists.get(value.name.value) : undefined;
+  /** What a field's argument `calls` really is, if the executor was not given all of it. */
+  async givenTo(info: GraphQLResolveInfo, pacer: Pacer): Promise<unknown[] | undefined> {
+    const value = info.fieldNodes[0]?.arguments?.find(({ name }) => name.value === 'calls')?.value;
+    return value?.kind === Kind.VARIABLE
+      ? this.lists.get(value.name.value)
+      : value && coerceCallsSetAside(value, info, pacer);
   }
 }
