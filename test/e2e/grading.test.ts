@@ -36,3 +36,19 @@ test('the fingerprint is steady for an image, and null for one that is missing',
   expect(first).toMatch(/^[\da-f]{64}$/);
   expect([await ask(null), await ask('nowhere')]).toEqual([first, null]);
 });
+
+test("the solution, a test's own build and a checker each get a sandbox of their own", async () => {
+  const source = `
+name: Scores
+solution: solution
+tests:
+  - { name: like, build: cp a.sh b.sh, run: sh b.sh, expect: { likeSolution: [stdout, files] } }
+  - { name: judged, run: sh a.sh, limits: { cpus: 2 }, checker: { run: cat files/out } }
+`;
+  const data = `ls; echo '{"score": 0.5}' >out`;
+  const assignment = await store(client, source, [{ path: 'solution/a.sh', data }]);
+  const id = await submit(client, assignment, [{ path: 'a.sh', data }]);
+
+  expect(await resultOf(client, id)).toEqual({ status: 'GRADED', score: 1.5 });
+  await gql(`mutation { deleteAssignment(id: "${assignment}") }`);
+});

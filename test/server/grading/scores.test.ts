@@ -5,6 +5,7 @@ import { connect } from '#client';
 import { classroom } from '../../grading/support.js';
 import { has } from '../../support/prerequisites.js';
 import { startServer } from '../../support/server.js';
+import { publish } from '../students/support.js';
 import { newTenant, until, withStore } from '../tenants/support.js';
 
 const source = (points = 4, due = '2020-01-01T00:00:00Z') => `
@@ -92,6 +93,18 @@ test('a stored result is scored by its time, by adjustments and by other points'
   await expect(grading.score(id, { assignment: strangers.id })).rejects.toMatchObject({
     code: 'NOT_FOUND',
   });
+});
+
+test("a student's own attempt shows cases and a checker's message, and nothing that is secret", async () => {
+  const { ann } = await publish(course, 'Scores', {
+    source: source(),
+    files: solutionOf(program('ok')),
+  });
+  const { id } = await ann.attempt({ 'a.sh': program('not ok').replace('SECRET', 'my') });
+  const page = await ann.feedback(id);
+
+  expect(page).toMatch(/5\.5 \/ 6[^]*1 of 2 cases passed[^]*>hi</);
+  expect(page).not.toContain('SECRET');
 });
 
 test('a solution whose answer varies is refused when the assignment is stored', async () => {
