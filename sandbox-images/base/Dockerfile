@@ -5,7 +5,7 @@ FROM ${BASE}
 # A slim base may lack these, and the JDK and PostgreSQL put links in them.
 RUN mkdir -p /usr/share/man/man1 /usr/share/man/man7
 
-ARG PACKAGES="procps file"
+ARG PACKAGES="apt ca-certificates procps file"
 RUN if [ -n "$PACKAGES" ]; then \
       apt-get update \
       && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $PACKAGES \

@@ -18,7 +18,7 @@ const fixture = new Fixture();
 test('a build that cannot work says why, before it makes anything', async () => {
   const images = await Images.open(fixture.settings('native'), SILENT);
   const refusals = [
-    ['rust', {}, /Dockerfiles for base, c, python/],
+    ['rust', {}, /Dockerfiles for base, c, node, python/],
     ['mine', { folder: fixture.folder }, /must be a folder with a Dockerfile/],
     ['c', { builder: 'busybox' }, /only the image "base"/],
     ['c', { builder: 'mmdebstrap', args: { BASE: 'gcc' } }, /no other base/],

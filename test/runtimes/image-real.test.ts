@@ -1,4 +1,4 @@
-// The real c and python images and one with a JDK, which take minutes to build. To run this, set
+// The real c, node and python images and one with a JDK, which take minutes to build. To run this, set
 // CALLBOX_TEST_REAL_IMAGES to a data folder. What is built stays there for the next run.
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -27,6 +27,7 @@ const JDK_DOCKERFILE = 'ARG BASE=callbox/base\nFROM ${BASE}\nARG PACKAGES=defaul
   test.each([
     ['c', DEBUG_C, '$1 = 42'],
     ['python', RUN_PYTHON, '127.0.0.1'],
+    ['node', 'node -p 6*7 && npm --version', '42'],
     ['jdk', RUN_JAVA, 'heap: 123'],
   ])(
     'the image %s builds with no registry, and its tools work on every runtime',
@@ -47,7 +48,11 @@ const JDK_DOCKERFILE = 'ARG BASE=callbox/base\nFROM ${BASE}\nARG PACKAGES=defaul
         const probe = new Probe(await runtime.start(specFor(image, limits)));
         expect(await probe.ask(`sh cd /work && ${script.replace('\n', '')}`)).toContain(expected);
         expect(await probe.ask('sh id -un 1000')).toBe('user');
-        expect(await probe.ask('list /etc/apt')).not.toContain('sources.list');
+        expect(
+          await probe.ask(
+            'sh ls /etc/apt/sources.list.d; cut -d/ -f3 /etc/apt/sources.list | uniq',
+          ),
+        ).toMatch(/^(deb\.debian\.org|\w+\.ubuntu\.com)$/);
       }
     },
     TIMEOUT_MS,

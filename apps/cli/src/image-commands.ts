@@ -40,7 +40,7 @@ export function addImageCommands(program: Command): void {
 
   image
     .command('build')
-    .description('Build base, c or python, or a Dockerfile of your own.')
+    .description('Build base, c, node or python, or a Dockerfile of your own.')
     .argument('<name>', 'what clients will call it')
     .argument('[folder]', 'a folder with a Dockerfile (default: ours of that name)')
     .addOption(

@@ -1,8 +1,10 @@
 /**
- * Reads a Dockerfile for a build without Docker. That takes one stage of ARG, ENV and RUN, which
- * is all that ours use. Anything else that would change the root is refused, never passed over.
+ * Reads a Dockerfile for a build without Docker. That takes one stage of ARG, ENV, WORKDIR, COPY
+ * and RUN. Anything else that would change the root is refused, never passed over.
  */
+import { posix } from 'node:path';
 import { badInput, type CallboxError } from '#errors';
+import { quote } from '../shell.js';
 
 /** A sandbox takes nothing from these. */
 const WITHOUT_EFFECT = 'LABEL MAINTAINER CMD ENTRYPOINT EXPOSE HEALTHCHECK STOPSIGNAL'.split(' ');
@@ -15,11 +17,25 @@ const VARIABLE_NAME = /^[A-Za-z_]\w*$/;
 
 export type Variables = Readonly<Record<string, string>>;
 
-export interface Step {
+export interface Run {
   readonly command: string;
   /** The arguments and the environment, as they are at that line. */
   readonly variables: Variables;
+  readonly folder: string;
 }
+
+export interface Copy {
+  readonly line: number;
+  /** Relative to the Dockerfile's folder, and maybe with wildcards. */
+  readonly sources: readonly string[];
+  /** Absolute. It ends in a slash if it was written as a folder. */
+  readonly destination: string;
+  /** As chown and chmod take them. */
+  readonly owner: string | undefined;
+  readonly mode: string | undefined;
+}
+
+export type Step = Run | Copy;
 
 export interface Recipe {
   readonly base: string;
@@ -98,6 +114,7 @@ class Reader {
   readonly steps: Step[] = [];
   readonly environment: Record<string, string>;
 
+  private folder = '/';
   /** Those from before FROM, which a stage sees only by declaring them again. */
   private outerArgs: Variables = {};
 
@@ -108,7 +125,7 @@ class Reader {
     this.environment = { ...inherited };
   }
 
-  take({ keyword, rest }: Instruction): void {
+  take({ line, keyword, rest }: Instruction): void {
     const variables = { ...this.args, ...this.environment };
     if (keyword === 'ARG') {
       for (const [name, value] of assignmentsOf(rest, variables)) {
@@ -128,6 +145,11 @@ class Reader {
       }
     } else if (keyword === 'RUN') {
       this.run(rest, variables);
+    } else if (keyword === 'COPY') {
+      this.copy(line, rest, variables);
+    } else if (keyword === 'WORKDIR') {
+      this.folder = posix.resolve(this.folder, wordsOf(rest, variables).join(' '));
+      this.steps.push({ command: `mkdir -p ${quote(this.folder)}`, variables, folder: '/' });
     } else if (!WITHOUT_EFFECT.includes(keyword)) {
       throw new Error(`${keyword} is not understood`);
     }
@@ -147,9 +169,42 @@ class Reader {
       throw new Error('RUN must have a plain shell command');
     }
     if (/\bapt(-get)?\s/.test(command) && !command.includes('-n "$PACKAGES"')) {
-      throw new Error('the root has no apt, so list what to install in ARG PACKAGES');
+      throw new Error('apt cannot run in this build, so list what to install in ARG PACKAGES');
     }
-    this.steps.push({ command, variables });
+    this.steps.push({ command, variables, folder: this.folder });
+  }
+
+  private copy(line: number, text: string, variables: Variables): void {
+    const [, flags = '', rest = ''] = /^((?:--\S+\s+)*)(.*)$/s.exec(text) ?? [];
+    const given = new Map<string, string>();
+    for (const flag of wordsOf(flags, variables)) {
+      const [, name, value] =
+        /^--(chown(?==\w[\w.-]*(?::\w[\w.-]*)?$)|chmod(?==[0-7]{3,4}$))=(.*)/.exec(flag) ?? [];
+      if (name === undefined || value === undefined) {
+        throw new Error(`COPY takes --chown=USER:GROUP and --chmod=OCTAL, but not ${flag}`);
+      }
+      given.set(name, value);
+    }
+
+    const sources =
+      rest.startsWith('["') || rest.startsWith('[ ')
+        ? (JSON.parse(rest) as unknown[]).map((word) => expand(String(word), variables, true))
+        : wordsOf(rest, variables);
+    const last = sources.pop();
+    if (last === undefined || sources.length === 0 || rest.startsWith('<<')) {
+      throw new Error('COPY must have one or more files, and then a destination');
+    }
+    const destination = posix.join(
+      posix.resolve(this.folder, last),
+      /(^|\/)\.?$/.test(last) ? '/' : '',
+    );
+    this.steps.push({
+      line,
+      sources,
+      destination,
+      owner: given.get('chown'),
+      mode: given.get('chmod'),
+    });
   }
 }
 

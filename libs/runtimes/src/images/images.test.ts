@@ -10,7 +10,8 @@ const parse = (text: string, args = {}) =>
   parseDockerfile('Dockerfile', text, args, { PATH: '/bin' });
 
 test("mmdebstrap gets the packages, steps and variables of our Dockerfiles and of their base's", () => {
-  const plan = (name: string, args = {}) => planBuild(findContexts(name, undefined, args));
+  const plan = (name: string, args = {}) =>
+    planBuild(findContexts(name, undefined, args), '/scratch');
   const packagesOf = ({ options }) =>
     options.flatMap((option) => /^--include=(.*)/.exec(option)?.[1] ?? []);
 
@@ -47,7 +48,10 @@ test('a Dockerfile is read as Docker reads it', () => {
 });
 
 test.each([
-  ['COPY a b', 'COPY is not understood'],
+  ['ADD a b', 'ADD is not understood'],
+  ['COPY a', 'and then a destination'],
+  ['COPY --from=other a b', 'not --from=other'],
+  ['COPY --chown=a;b a b', 'not --chown=a;b'],
   ['FROM other', 'one FROM'],
   ['RUN apt-get install -y ed', 'ARG PACKAGES'],
   ['RUN ["true"]', 'plain shell'],

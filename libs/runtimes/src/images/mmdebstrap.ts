@@ -1,16 +1,20 @@
 /**
  * Builds with neither Docker nor a container registry. mmdebstrap makes a root of the machine's own
  * distribution from the machine's apt sources, in place of the first FROM, and installs every
- * PACKAGES in it. The RUN steps then follow in a chroot, with PACKAGES empty.
+ * PACKAGES in it. The RUN and COPY steps then follow in a chroot, with PACKAGES empty.
  */
 import { execFileSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { badInput } from '#errors';
+import { badInput, messageOf } from '#errors';
 import { unavailable } from '../errors.js';
 import { quote } from '../shell.js';
 import type { Context } from './contexts.js';
-import { parseDockerfile, type Recipe, type Step, type Variables } from './dockerfile.js';
+import { BuildFolder, type Sources, tarOf } from './copy-sources.js';
+import { type Copy, parseDockerfile, type Recipe, type Run, type Variables } from './dockerfile.js';
 import type { Progress, Root } from './image.js';
 import { outputOf } from './tool.js';
 
@@ -28,14 +32,74 @@ const LEFT_OUT = ['/usr/share/man/*/*', '/usr/share/info/*', '/usr/share/locale/
 const FORGET_MACHINE =
   'cd "$1"/etc && rm -rf apt/sources.list* apt/apt.conf.d/99mmdebstrap resolv.conf hostname';
 
+/** The distribution's own servers take the place of the machine's sources, so that apt works in a sandbox. */
+const ADD_PUBLIC_SOURCES = `. ../usr/lib/os-release; suite=$VERSION_CODENAME; mkdir -p apt
+  case $ID-$(uname -m) in
+    debian-*) main=http://deb.debian.org/debian security=$main-security parts=main ;;
+    ubuntu-x86_64) main=http://archive.ubuntu.com/ubuntu security=$main parts='main universe' ;;
+    ubuntu-*) main=http://ports.ubuntu.com/ubuntu-ports security=$main parts='main universe' ;;
+    *) exit 0 ;;
+  esac
+  mkdir apt/sources.list.d
+  printf "deb %s %s $parts\\n" $main $suite $main $suite-updates $security $suite-security >apt/sources.list`;
+
+/** Where a COPY's files wait in the root, until they have their owners and move into place. */
+const STAGING = '/.callbox-copy';
+
 function assignments(variables: Variables): string[] {
   return Object.entries(variables).map(([name, value]) => `${name}=${value}`);
 }
 
-function hookFor({ command, variables }: Step): string {
-  const words = [...assignments({ ...variables, PACKAGES: '' }), '/bin/sh', '-c', command];
-  const announce = `printf 'RUN %.70s\\n' ${quote(command.replace(/\s+/g, ' '))}`;
+/** mmdebstrap prints each hook, and the progress leaves out only the first line of that. */
+function inOneLine(script: string): string {
+  return script.replace(/(then|else| in|;;)\n\s*/g, '$1 ').replace(/\n\s*/g, '; ');
+}
+
+function hookInRoot(title: string, variables: Variables, script: string): string {
+  const words = [...assignments(variables), '/bin/sh', '-c', script];
+  const announce = `printf '%.74s\\n' ${quote(title.replace(/\s+/g, ' '))}`;
   return `exec >&2; ${announce}; chroot "$1" env -i HOME=/root ${words.map(quote).join(' ')}`;
+}
+
+function runHook({ command, variables, folder }: Run): string {
+  const script = `cd ${quote(folder)} || exit; ${command}`;
+  return hookInRoot(`RUN ${command}`, { ...variables, PACKAGES: '' }, script);
+}
+
+/** A hook may run as another user, who cannot read the files, so mmdebstrap itself brings them in. */
+function copyHooks(step: Copy, { single }: Sources, archive: string): string[] {
+  const { sources, destination, owner = '0', mode } = step;
+  const script = `set -e; cd ${STAGING}
+    ${mode ? `find . -mindepth 1 ! -type l -exec chmod 0${mode} {} +` : ''}
+    owner=${owner}
+    case $owner in *:*) ;; *[!0-9]*) owner=$owner: ;; *) owner=$owner:$owner ;; esac
+    [ $owner = 0:0 ] || chown -hR $owner .
+    make_folder() { [ -d "$1" ] || { make_folder "$(dirname "$1")"; mkdir "$1"; chown $owner "$1"; }; }
+    to=${quote(destination)} single=${quote(destination.endsWith('/') ? '' : (single ?? ''))}
+    if [ -n "$single" ] && [ ! -d "$to" ]; then
+      make_folder "$(dirname "$to")"; mv -fT "./$single" "$to"
+    else
+      make_folder "$to"
+      find . -mindepth 1 -maxdepth 1 -print0 | tar -c --null -T - | tar -x -p --keep-directory-symlink -C "$to"
+    fi
+    cd /; rm -rf ${STAGING}`;
+  return [
+    `mkdir "$1"${STAGING}`,
+    `tar-in ${quote(archive)} ${STAGING}`,
+    hookInRoot(
+      `COPY ${sources.join(' ')} ${destination}`,
+      { PATH: DEFAULT_PATH },
+      inOneLine(script),
+    ),
+  ];
+}
+
+function findSources({ folder, path }: Context, { line, sources }: Copy): Sources {
+  try {
+    return new BuildFolder(folder).find(sources);
+  } catch (error) {
+    throw badInput(`${path}, line ${line}: ${messageOf(error)}.`);
+  }
 }
 
 function machineSources(): string[] {
@@ -76,15 +140,32 @@ function readRecipes(contexts: readonly Context[]): Recipe[] {
   return recipes;
 }
 
-/** Its arguments, all but those that come from the machine. */
-export function planBuild(contexts: readonly Context[]): {
-  options: string[];
-  environment: string[];
-} {
+interface Plan {
+  /** mmdebstrap's arguments, all but those that come from the machine. */
+  readonly options: string[];
+  readonly environment: string[];
+  /** The tars that the options name, which are yet to be written. */
+  readonly archives: Map<string, Sources>;
+}
+
+export function planBuild(contexts: readonly Context[], scratch: string): Plan {
   const recipes = readRecipes(contexts);
   const packages = recipes.flatMap((recipe) => recipe.packages);
-  const hooks = [...recipes.flatMap(({ steps }) => steps.map(hookFor)), FORGET_MACHINE];
+  const archives = new Map<string, Sources>();
+  const hooks = recipes.flatMap(({ steps }, index) =>
+    steps.flatMap((step) => {
+      if ('command' in step) {
+        return runHook(step);
+      }
+      const sources = findSources(contexts[index] as Context, step);
+      const archive = join(scratch, `${archives.size}.tar`);
+      archives.set(archive, sources);
+      return copyHooks(step, sources, archive);
+    }),
+  );
+  hooks.push(`${FORGET_MACHINE} && ${inOneLine(ADD_PUBLIC_SOURCES)}`);
   return {
+    archives,
     options: [
       // For root too: its mounts then end with it, however it ends.
       '--mode=unshare',
@@ -99,7 +180,8 @@ export function planBuild(contexts: readonly Context[]): {
 }
 
 export function mmdebstrapRoot(contexts: readonly Context[], progress: Progress): Root {
-  const { options, environment } = planBuild(contexts);
+  const scratch = join(tmpdir(), `callbox-build-${randomBytes(8).toString('hex')}`);
+  const { options, environment, archives } = planBuild(contexts, scratch);
   const sources = machineSources();
   const release = sources.length > 0 ? readFileSync('/etc/os-release', 'utf8') : '';
   const suite = /^VERSION_CODENAME="?(\w+)/m.exec(release)?.[1];
@@ -112,9 +194,20 @@ export function mmdebstrapRoot(contexts: readonly Context[], progress: Progress)
   const args = [...options, ...proxies, suite, '-', ...sources];
   const say = (line: string): void => {
     // Each step announces itself, and more briefly.
-    if (!line.startsWith('I: running --customize-hook')) {
+    if (!/^I: running (--customize-hook|special hook)/.test(line)) {
       progress.say(line.replace(/^I: /, ''));
     }
   };
-  return { archive: outputOf('mmdebstrap', args, { say }), environment };
+  async function* archive(): AsyncIterable<Buffer> {
+    await mkdir(scratch, 0o700);
+    try {
+      for (const [path, files] of archives) {
+        await writeFile(path, tarOf(files));
+      }
+      yield* outputOf('mmdebstrap', args, { say });
+    } finally {
+      await rm(scratch, { recursive: true, force: true });
+    }
+  }
+  return { archive: archive(), environment };
 }
