@@ -1,8 +1,11 @@
 // A class that submits by its links, against the same builds and runs with no sandbox. All submit at the same
 // moment, which is the hardest way to submit within a minute, and each then makes the requests of the page.
 import { execFile } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { Agent, type IncomingMessage, request } from 'node:http';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import type { AttemptProgress, AttemptView } from '#grading-worker';
@@ -12,30 +15,34 @@ import { repeats } from './measure.js';
 import type { Row } from './row.js';
 
 const STUDENTS = repeats(400);
+const AGENT = new Agent({ keepAlive: true, maxFreeSockets: STUDENTS });
 
 /** As the page waits between two requests for progress. */
 const PAUSE_MS = 300;
 
+/** With node:http, since `fetch` would take several times as much of the CPUs that the server is measured on. */
+async function send(link: URL, path: string, body?: Buffer): Promise<string> {
+  const headers = { authorization: `Bearer ${link.hash.slice(1)}` };
+  const sent = request(new URL(path, link), {
+    method: body ? 'POST' : 'GET',
+    headers,
+    agent: AGENT,
+  });
+  const [response] = (await once(sent.end(body), 'response')) as [IncomingMessage];
+  const answer = await text(response);
+  if (response.statusCode !== 200) {
+    throw new Error(`A student was refused: ${answer}`);
+  }
+  return answer;
+}
+
 /** Resolves with the time at which the student had the feedback. Unlike the page, it repeats no request. */
 async function submit(link: URL, source: Buffer): Promise<number> {
-  const ask = async (path: string, body?: Blob): Promise<string> => {
-    const headers = { authorization: `Bearer ${link.hash.slice(1)}` };
-    const response = await fetch(new URL(path, link), {
-      method: body ? 'POST' : 'GET',
-      headers,
-      body,
-    });
-    const text = await response.text();
-    if (!response.ok) {
-      throw new Error(`A student was refused: ${text}`);
-    }
-    return text;
-  };
-
+  const ask = (path: string, body?: Buffer): Promise<string> => send(link, path, body);
   await ask('student');
   const line = JSON.stringify({ files: [{ path: 'copy.c', size: source.length }] });
   const { id } = JSON.parse(
-    await ask('student/attempts', new Blob([`${line}\n`, source])),
+    await ask('student/attempts', Buffer.concat([Buffer.from(`${line}\n`), source])),
   ) as AttemptView;
   for (let known = ''; ; await sleep(PAUSE_MS)) {
     const { version, result } = JSON.parse(

@@ -6,7 +6,7 @@ import { readOverview, readProgress, Refusal, type RequestOptions } from './api.
 import { Attempt } from './attempt.js';
 import './style.css';
 import { Upload } from './upload.js';
-import { counted, outcomeWords, timeWords } from './words.js';
+import { counted, isAfterDue, outcomeWords, timeWords } from './words.js';
 
 /** Quick tests then arrive together, and the page stays well within a student's rate of requests. */
 const PROGRESS_PAUSE_MS = 300;
@@ -31,9 +31,6 @@ function History({
   onShow: (id: string) => void;
 }): JSX.Element {
   const { attempts, due } = overview;
-  // The deadline includes the whole of its last second.
-  const isAfterDue = (time: string): boolean =>
-    due !== null && Date.parse(time) >= Date.parse(due) + 1000;
   const rows = attempts.map((attempt, index) => (
     <tr key={attempt.id} aria-current={attempt.id === shown}>
       <th scope="row">
@@ -43,7 +40,7 @@ function History({
       </th>
       <td>
         {timeWords(attempt.submittedAt)}{' '}
-        {isAfterDue(attempt.submittedAt) && <span class="tag">after the due date</span>}
+        {isAfterDue(Date.parse(attempt.submittedAt), due) && <span class="tag">past due</span>}
       </td>
       <td class="number">{outcomeWords(attempt)}</td>
     </tr>
@@ -161,6 +158,12 @@ function Page(): JSX.Element {
         ) : (
           <>
             <p>{allowanceWords(overview)}</p>
+            {isAfterDue(Date.now(), due) && (
+              <p class="notice">
+                The due date has passed. Unless you have an extension, what you submit now is late,
+                and may replace your earlier work.
+              </p>
+            )}
             <Upload
               overview={{ ...overview, attempts }}
               onSent={() => refresh().then(() => show())}

@@ -24,6 +24,14 @@ function excessOf(selection: Selection, { bytes, files }: Overview['limits']): s
     : undefined;
 }
 
+/** Only a hint: the server looks inside archives, and also finds a file whose name is nearly right. */
+function seemMissing(selection: Selection, required: readonly string[]): string[] {
+  const nameOf = (path: string): string => path.replace(/.*\//, '').toLowerCase();
+  const names = [...selection.keys()].map(nameOf);
+  const hasArchive = names.some((name) => /\.(zip|tar|t?gz)$/.test(name));
+  return hasArchive ? [] : required.filter((path) => !names.includes(nameOf(path)));
+}
+
 function Picker({
   isFolder,
   onPick,
@@ -107,6 +115,7 @@ export function Upload({ overview, onSent }: Props): JSX.Element {
   }
 
   const excess = excessOf(selection, limits);
+  const missing = seemMissing(selection, required);
   const last = attempts.at(-1)?.state;
   return (
     <fieldset disabled={sending !== 'no'} aria-label="Send your work">
@@ -118,7 +127,7 @@ export function Upload({ overview, onSent }: Props): JSX.Element {
         </p>
         {required.length > 0 && (
           <p class="faint">
-            It must have <code>{required.join(', ')}</code>
+            Required: <code>{required.join(', ')}</code>
           </p>
         )}
       </div>
@@ -145,6 +154,12 @@ export function Upload({ overview, onSent }: Props): JSX.Element {
               <li class="faint">and {selection.size - FILES_LISTED} more</li>
             )}
           </ul>
+          {missing.length > 0 && (
+            <p class="notice">
+              You have not chosen <code>{missing.join(', ')}</code>. Each attempt needs all your
+              files, even those that you sent before.
+            </p>
+          )}
           <p class="buttons">
             <button
               class="button primary"

@@ -42,6 +42,11 @@ export function timeWords(time: string): string {
   });
 }
 
+/** A deadline includes the whole of its last second. */
+export function isAfterDue(time: number, due: string | null): boolean {
+  return due !== null && time >= Date.parse(due) + 1000;
+}
+
 /** Its score, or else what it has in place of one. */
 export function outcomeWords({ state, result }: AttemptView): string {
   if (!result) {

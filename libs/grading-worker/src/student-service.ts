@@ -22,8 +22,11 @@ const MAX_KEY_LENGTH = 64;
 /** A request for progress is answered after this long, even if nothing has changed. */
 const LONG_POLL_MS = 10_000;
 
-/** A whole class may be watching, so each of them reads the database less often than other watchers do. */
-const WATCH_POLL_MS = 2000;
+/**
+ * How often a watcher reads the database, for changes that another node has made. A whole class may be watching,
+ * so those who are far back in the queue do not read it at all until their request is answered.
+ */
+const WATCH_POLL = { ms: 1000, withinPlaces: 20 };
 
 function viewOf(record: SubmissionRecord): AttemptView {
   const { id, state, createdAt, finishedAt, summary } = record;
@@ -110,30 +113,14 @@ export class StudentService {
   ): Promise<AttemptProgress> {
     let record = await this.store.attempts.get(student.id, id);
     if (record.finishedAt === null && versionOf(record) === known) {
-      const timeout = new AbortController();
-      const timer = setTimeout(() => timeout.abort(), LONG_POLL_MS);
-      const signal = AbortSignal.any([request, timeout.signal]);
-      try {
-        for await (record of this.grading.watch(
-          { name: student.tenant },
-          id,
-          signal,
-          WATCH_POLL_MS,
-        )) {
-          if (versionOf(record) !== known) {
-            break;
-          }
-        }
-      } finally {
-        clearTimeout(timer);
-      }
+      record = await this.nextVersion(student.tenant, record, request);
     }
 
     const { tests } = await this.outline(record.assignment);
     return {
       ...viewOf(record),
       version: versionOf(record),
-      ahead: record.state === 'queued' ? await this.store.backlog.ahead(student.tenant, id) : 0,
+      ahead: await this.ahead(student.tenant, record),
       tests: tests
         .filter(({ visibility }) => visibility === 'visible')
         .map(({ name }, index) => ({
@@ -151,6 +138,38 @@ export class StudentService {
       throw new CallboxError('NOT_FOUND', 'This attempt has no feedback.');
     }
     return page;
+  }
+
+  /** Gives the record as it is when it has changed, or when the time is up. */
+  private async nextVersion(
+    name: string,
+    known: SubmissionRecord,
+    request: AbortSignal,
+  ): Promise<SubmissionRecord> {
+    const isNear = (await this.ahead(name, known)) < WATCH_POLL.withinPlaces;
+    const timeout = new AbortController();
+    const timer = setTimeout(() => timeout.abort(), LONG_POLL_MS);
+    const signal = AbortSignal.any([request, timeout.signal]);
+    let record = known;
+    try {
+      for await (record of this.grading.watch(
+        { name },
+        known.id,
+        signal,
+        isNear ? WATCH_POLL.ms : LONG_POLL_MS,
+      )) {
+        if (versionOf(record) !== versionOf(known)) {
+          break;
+        }
+      }
+      return record;
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  private async ahead(tenant: string, { id, state }: SubmissionRecord): Promise<number> {
+    return state === 'queued' ? this.store.backlog.ahead(tenant, id) : 0;
   }
 
   private async outline(assignment: string): Promise<StoredOutline> {

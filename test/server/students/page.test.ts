@@ -119,7 +119,7 @@ function choose(page, name, data) {
       await sees(panel(page, `Attempt ${number}`), 'What went wrong');
     }
     await choose(page, `${'long'.repeat(40)}.c`, '');
-    await sees(page, 'longlong');
+    await sees(page, 'You have not chosen greet.sh');
 
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(PHONE.viewport.width);
   });
