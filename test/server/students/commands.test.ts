@@ -1,5 +1,13 @@
 // `callbox publish`, `links`, `pull` and `unpublish` through one term. Each test goes on from the one before.
-import { existsSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -87,6 +95,21 @@ test("a file that is not this assignment's table of links is never overwritten",
     });
   }
   expect([read(LINKS), read('roster.csv')]).toEqual(before);
+});
+
+test('a version whose solution the server cannot grade is not published', async () => {
+  const source = read('assignment.yaml');
+  mkdirSync(join(cwd, 'solution'));
+  write('solution/greet.sh', RIGHT);
+  write('assignment.yaml', `${source}solution: solution\nimage: no-such-image\n`);
+  const refused = await callbox('publish', '--attempts', '1');
+  write('assignment.yaml', source);
+
+  expect(refused).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/Nothing was published.*no-such-image/),
+  });
+  expect(await studentOf('ann').overview()).toMatchObject({ maxAttempts: 5 });
 });
 
 test('links are withdrawn and reissued, and publishing again does not bring a withdrawn one back', async () => {

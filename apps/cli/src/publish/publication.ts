@@ -6,7 +6,7 @@ import type { RemoteServer } from '../remote-server.js';
 /** Small enough for an answer even if every student has made the most attempts. */
 const PAGE_SIZE = 100;
 
-const FIND = `query ($name: String!) { publications(name: $name) { id } }`;
+const FIND = `query ($name: String!) { publications(name: $name) { id assignment } }`;
 const STUDENTS = `query ($id: ID!, $after: String) {
   publication(id: $id) {
     students(first: ${PAGE_SIZE}, after: $after) { id name email link tokenHash attemptsUsed attempts { id submittedAt } }
@@ -32,6 +32,8 @@ export class Publication {
   private constructor(
     private readonly server: RemoteServer,
     private readonly id: string,
+    /** The id of the version that students meet. */
+    readonly assignment: string,
     private readonly signal: AbortSignal,
   ) {}
 
@@ -40,8 +42,8 @@ export class Publication {
     name: string,
     signal: AbortSignal,
   ): Promise<Publication | undefined> {
-    const [found] = await server.ask<{ id: string }[]>(FIND, { name }, signal);
-    return found && new Publication(server, found.id, signal);
+    const [found] = await server.ask<{ id: string; assignment: string }[]>(FIND, { name }, signal);
+    return found && new Publication(server, found.id, found.assignment, signal);
   }
 
   static async get(server: RemoteServer, name: string, signal: AbortSignal): Promise<Publication> {
@@ -70,7 +72,7 @@ export class Publication {
       given,
       signal,
     );
-    return { publication: new Publication(server, id, signal), maxAttempts };
+    return { publication: new Publication(server, id, given.assignment, signal), maxAttempts };
   }
 
   async students(): Promise<PublishedStudent[]> {

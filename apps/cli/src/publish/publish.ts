@@ -2,14 +2,15 @@
 import { badInput } from '#errors';
 import {
   type Assignment,
+  type Bundle,
   counted,
   listOf,
   outlineOf,
   readAssignment,
   readStudents,
 } from '#grading';
-import { runGradingCommand, warn } from '../grade.js';
-import { storeAssignment } from '../grade-remote.js';
+import { runGradingCommand, say, warn } from '../grade.js';
+import { openRemoteBackend, storeAssignment } from '../grade-remote.js';
 import { printable } from '../printable.js';
 import { RemoteServer } from '../remote-server.js';
 import { printTable } from '../table.js';
@@ -62,6 +63,41 @@ function warnAboutTests(assignment: Assignment): void {
   }
 }
 
+/** Students are not told why grading fails, so the instructor must find out before they do. */
+async function tryOut(
+  server: string,
+  task: { assignment: Assignment; bundle: Bundle; signal: AbortSignal },
+): Promise<void> {
+  const { solution } = task.assignment;
+  const backend = await openRemoteBackend(server, task);
+  if (!solution) {
+    if (backend.warnings.length > 0) {
+      warn(
+        'The server cannot make a sandbox of the image just now. Until it can, every attempt is an error.',
+      );
+    }
+    return;
+  }
+
+  say('Trying the solution on the server.');
+  const { status, message, tests } = await backend.grade(
+    { files: solution, notes: [] },
+    { id: 'solution' },
+  );
+  const broken = tests.find((test) => test.status === 'error');
+  if (status === 'error') {
+    throw badInput(
+      `Nothing was published, because the server cannot grade the solution. ${broken?.message ?? message}`,
+    );
+  }
+  const failed = tests.filter((test) => test.status !== 'passed').map(({ name }) => name);
+  if (failed.length > 0) {
+    warn(
+      `On the server, the solution does not pass ${listOf(failed)}. "callbox grade --check --server" says why.`,
+    );
+  }
+}
+
 function allowanceWords(maxAttempts: number): string {
   if (maxAttempts === 0) {
     return 'It is closed to new attempts.';
@@ -86,10 +122,15 @@ export function publish(path: string, flags: PublishFlags): Promise<void> {
     const listed = roster === undefined ? [] : readStudents(roster, known);
     const file = new LinksFile(flags.links ?? defaultLinksPath(name), flags.server, known);
 
+    const stored = await storeAssignment(server, bundle, signal);
+    if (stored !== earlier?.assignment) {
+      await tryOut(flags.server, { assignment, bundle, signal });
+    }
+
     const { publication, maxAttempts } = await Publication.publish(
       server,
       {
-        assignment: await storeAssignment(server, bundle, signal),
+        assignment: stored,
         name,
         students: listed,
         maxAttempts: attempts,
