@@ -16,12 +16,13 @@ const LAYERS = {
   'libs/async': '',
   'libs/client': '',
   'libs/memory': 'errors',
+  'libs/network': 'errors async memory',
   'libs/text': 'errors',
   'libs/tar': 'errors',
   'libs/syscalls': 'errors text',
   'libs/store': 'errors async',
   'libs/runtimes': 'errors async tar',
-  'libs/sandbox': 'errors async memory tar syscalls runtimes',
+  'libs/sandbox': 'errors async memory network tar syscalls runtimes',
   'libs/cluster': 'errors async memory store sandbox',
   'libs/checkpoints': 'errors async memory tar syscalls store runtimes sandbox',
   'libs/persistence': 'errors async memory store runtimes sandbox checkpoints',
@@ -30,9 +31,9 @@ const LAYERS = {
   'apps/console': 'async client',
   'apps/student-page': 'grading-worker',
   'apps/api':
-    'errors async memory text tar syscalls store runtimes sandbox cluster checkpoints persistence grading grading-worker',
+    'errors async memory network text tar syscalls store runtimes sandbox cluster checkpoints persistence grading grading-worker',
   'apps/cli':
-    'errors async client text tar syscalls store runtimes sandbox grading grading-worker api settings program',
+    'errors async client network text tar syscalls store runtimes sandbox grading grading-worker api settings program',
 };
 
 /** Packages that only one folder may import. */

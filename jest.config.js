@@ -15,7 +15,7 @@ const common = {
     ],
   },
   moduleNameMapper: {
-    '^#(async|checkpoints|client|cluster|errors|grading|grading-worker|memory|persistence|runtimes|sandbox|store|syscalls|tar|text)$':
+    '^#(async|checkpoints|client|cluster|errors|grading|grading-worker|memory|network|persistence|runtimes|sandbox|store|syscalls|tar|text)$':
       '<rootDir>/libs/$1/src/index.ts',
     '^(\\.{1,2}/.*)\\.js$': '$1',
   },

@@ -14,7 +14,7 @@
 //   core/      frames, buffers, /proc, identities and the pump; depends on nothing else
 //   calls/     controlled processes and their system calls; needs only core/
 //   files/     scans, watches, transfers and checkpoints; needs only core/
-//   net/       tunnels; needs only core/
+//   net/       tunnels and listeners; needs only core/
 //   trace/     what a tracer does at each stop; needs core/ and files/
 //   commands/  jobs, their keepers and their limits; uses all of the above
 //
@@ -30,6 +30,7 @@
 #include "core/stream.h"
 #include "core/support.h"
 #include "files/watch.h"
+#include "net/listener.h"
 #include "net/tunnel.h"
 
 #include <errno.h>
@@ -57,13 +58,15 @@ static void handle(uint8_t type, struct reader *request) {
         [NOTICE_RESIZE] = handle_resize,   [NOTICE_UNWATCH] = handle_unwatch,
         [NOTICE_CONNECT] = handle_connect, [NOTICE_SEND] = handle_send,
         [NOTICE_ALLOW] = handle_allow,     [NOTICE_DISCONNECT] = handle_disconnect,
-        [NOTICE_CPUS] = handle_cpus,
+        [NOTICE_CPUS] = handle_cpus,       [NOTICE_ACCEPT] = handle_accept,
+        [NOTICE_ANSWER] = handle_answer,
     };
     static void (*const handlers[])(struct reader *, struct buffer *) = {
-        [REQUEST_OWN] = handle_own,   [REQUEST_SPAWN] = handle_spawn,
-        [REQUEST_RUN] = handle_run,   [REQUEST_SETTLE] = handle_settle,
-        [REQUEST_SCAN] = handle_scan, [REQUEST_PEEK] = handle_peek,
-        [REQUEST_PUT] = handle_put,   [REQUEST_RESET] = handle_reset,
+        [REQUEST_OWN] = handle_own,       [REQUEST_SPAWN] = handle_spawn,
+        [REQUEST_RUN] = handle_run,       [REQUEST_SETTLE] = handle_settle,
+        [REQUEST_SCAN] = handle_scan,     [REQUEST_PEEK] = handle_peek,
+        [REQUEST_PUT] = handle_put,       [REQUEST_RESET] = handle_reset,
+        [REQUEST_LISTEN] = handle_listen, [REQUEST_UNLISTEN] = handle_unlisten,
     };
 
     if (type < COUNT_OF(listeners) && listeners[type]) {
@@ -133,6 +136,9 @@ static void await_event(void) {
         break;
     case SOURCE_TUNNEL:
         tunnel_serve(event.index);
+        break;
+    case SOURCE_LISTENER:
+        listener_serve(event.index);
         break;
     case SOURCE_DOORBELL:
         break;

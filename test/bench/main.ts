@@ -14,6 +14,7 @@ import { copies, runTrue } from './commands.js';
 import { gradingSpeed } from './grading.js';
 import { growth } from './growth.js';
 import { idleSandboxes } from './idle.js';
+import { download } from './network.js';
 import { lineOf, type Row, TABLE_HEAD } from './row.js';
 import { sdkSize } from './sdk.js';
 import { withServer } from './servers.js';
@@ -44,6 +45,7 @@ const PARTS: Readonly<Record<string, Part>> = {
   life: { needs: ['docker', 'bwrap'], measure: () => withServer(lifecycle) },
   true: { needs: ['docker'], measure: () => withServer(runTrue) },
   copies: { needs: ['docker'], measure: () => withServer(copies) },
+  network: { measure: download },
   tracing: { needs: ['strace'], measure: () => withServer(tracedRun) },
   rules: { measure: () => withServer(ruledRun) },
   snapshots: { measure: () => withServer(snapshotsAndChanges) },

@@ -53,6 +53,7 @@ const DOCKER_AND_SSH = {
   '.': ['grading'],
   commands: ['running'],
   files: ['checkpoints'],
+  network: ['outbound'],
   sandboxes: ['writable-root', 'little-memory'],
 };
 

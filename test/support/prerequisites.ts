@@ -84,6 +84,18 @@ const PREREQUISITES = {
     missing:
       'the tests of real programs on the image host: they need Node in /usr, default-jdk-headless, python3-matplotlib, fontconfig, golang-go, rustc, clang, postgresql and iproute2',
   },
+  busybox: {
+    isMet: () => existsSync('/usr/bin/busybox'),
+    missing: "the tests of a sandbox's way out: they need busybox-static",
+  },
+  packageManagers: {
+    isMet: () =>
+      ['busybox', 'curl', 'git', 'pip', 'npm', 'apt-get', 'zip', 'openssl'].every((name) =>
+        ['/usr/bin', '/usr/local/bin'].some((folder) => existsSync(join(folder, name))),
+      ),
+    missing:
+      'the tests of installing from a mirror: they need npm in /usr, apt, curl, git, python3-pip, zip, openssl and busybox-static',
+  },
   freePtrace: {
     isMet: () => !existsSync(PTRACE_SCOPE) || Number(readFileSync(PTRACE_SCOPE, 'utf8')) === 0,
     missing: 'the test of a forged pid: it needs kernel.yama.ptrace_scope=0',

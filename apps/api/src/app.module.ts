@@ -17,6 +17,7 @@ import { LifecycleModule } from './lifecycle/lifecycle.module.js';
 import { LoggingModule } from './logging/logging.module.js';
 import { MemoryModule } from './memory/memory.module.js';
 import { MetricsModule } from './metrics/metrics.module.js';
+import { NetworkModule } from './network/network.module.js';
 import { PreviewsModule } from './previews/previews.module.js';
 import { SandboxesModule } from './sandboxes/sandboxes.module.js';
 import { StudentsModule } from './students/students.module.js';
@@ -39,6 +40,7 @@ import { TenantsModule } from './tenants/tenants.module.js';
     ImagesModule,
     CheckpointsModule,
     PreviewsModule,
+    NetworkModule,
     GradingModule,
     StudentsModule,
     TenantsModule,

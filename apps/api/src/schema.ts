@@ -10,6 +10,7 @@ import { GRADING_TYPES } from './grading/grading.schema.js';
 import { PUBLICATION_TYPES } from './grading/publications.schema.js';
 import { IMAGE_TYPES } from './images/images.schema.js';
 import { IPC_TYPES } from './inspection/ipc.schema.js';
+import { NETWORK_TYPES } from './network/network.schema.js';
 import { NODE_TYPES } from './cluster/nodes.schema.js';
 import { PREVIEW_TYPES } from './previews/previews.schema.js';
 import { PROCESS_TYPES } from './inspection/processes.schema.js';
@@ -28,6 +29,7 @@ export function typeDefinitions(): string {
     COMMAND_TYPES,
     EVENT_TYPES,
     PREVIEW_TYPES,
+    NETWORK_TYPES,
     TRACE_TYPES,
     PROCESS_TYPES,
     DESCRIPTOR_TYPES,

@@ -1,6 +1,7 @@
 // Sandboxes for a command that needs no server, on the hosts that a server would use for its administrator.
 import type { SandboxSource } from '#grading';
 import { badInput } from '#errors';
+import type { Pattern } from '#network';
 import { Hosts, type Log } from '#runtimes';
 import { Sandboxes } from '#sandbox';
 import { hostsOf, loadSettings } from '#settings';
@@ -15,7 +16,10 @@ export interface LocalSandboxes extends SandboxSource {
 }
 
 /** Those that are being removed count towards `most`, so removal cannot fall behind. */
-export async function openLocalSandboxes(most: number): Promise<LocalSandboxes> {
+export async function openLocalSandboxes(
+  most: number,
+  allow: readonly Pattern[] = [],
+): Promise<LocalSandboxes> {
   const settings = loadSettings(process.env);
   const pull = { patterns: settings.pullImages, waitSeconds: settings.pullWaitSeconds };
   const hosts = hostsOf(settings).filter(({ tenants }) => !tenants);
@@ -35,6 +39,8 @@ export async function openLocalSandboxes(most: number): Promise<LocalSandboxes> 
     maxSandboxes: most,
     maxQueued: most,
     queueWaitSeconds: QUEUE_WAIT_SECONDS,
+    // Whoever types --allow is the operator here, so it needs no setting. One that is set still binds.
+    network: settings.networkAllow.length > 0 ? settings : { ...settings, networkAllow: allow },
     log: QUIET,
   });
 

@@ -20,6 +20,7 @@ export interface RunFlags {
   readonly disk?: number;
   readonly processes?: number;
   readonly cpus?: number;
+  readonly allow?: readonly string[];
   readonly timeout?: number;
   readonly cpuTime?: number;
   readonly maxOutput?: number;
@@ -71,7 +72,7 @@ function addCommand(program: Command, name: string, description: string): Comman
     )
     .optionsGroup('Sandbox:')
     .option('--server <url>', 'use this server, with the key in CALLBOX_API_KEY')
-    .addOption(join.conflicts(['from', 'image', 'memory', 'disk', 'processes', 'cpus']))
+    .addOption(join.conflicts(['from', 'image', 'memory', 'disk', 'processes', 'cpus', 'allow']))
     .option('--from <checkpoint>', "start with the files of one of that server's checkpoints")
     .option('--image <name>', 'one that "callbox image list" shows')
     .option('--memory <size>', 'for processes and files (default: 512M)', syntax.mebibytes)
@@ -82,6 +83,11 @@ function addCommand(program: Command, name: string, description: string): Comman
     )
     .option('--processes <count>', 'with threads (default: 256)', syntax.count)
     .option('--cpus <number>', 'its share of the processors (default: 1)', syntax.fraction)
+    .option(
+      '--allow <name[:port]>',
+      'let it reach this host, such as pypi.org; may be repeated',
+      each(String),
+    )
     .optionsGroup('Command:')
     .option(
       '-e, --env <NAME[=value]>',

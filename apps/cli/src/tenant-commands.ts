@@ -77,9 +77,34 @@ function addQuotaCommands(program: Command): void {
   );
 }
 
+function addNetworkCommands(program: Command): void {
+  const network = program
+    .command('network')
+    .description("Show and narrow the names that tenants' sandboxes may reach.");
+  withExamples(network, 'callbox network show', 'callbox network set cs101 pypi.org');
+  network.addHelpText('after', ANY_TIME);
+
+  withExamples(
+    action(network, 'show [tenant]', 'Show the list of one tenant, or of all.'),
+    'callbox network show',
+    'callbox network show cs101 --json',
+  ).action(async (tenant: string | undefined, options: Actions.Output) =>
+    (await load()).showNetwork(tenant, options),
+  );
+
+  withExamples(
+    action(network, 'set <tenant> <name...>', 'Allow only these names, or "none", or "default".'),
+    "callbox network set cs101 pypi.org '*.pythonhosted.org'",
+    'callbox network set cs101 default',
+  ).action(async (tenant: string, names: string[], options: Actions.Output) =>
+    (await load()).setNetwork(tenant, names, options),
+  );
+}
+
 export function addTenantCommands(program: Command): void {
   addKeyCommands(program);
   addQuotaCommands(program);
+  addNetworkCommands(program);
   withExamples(
     action(program, 'totals [tenant]', 'Show what one tenant, or each, has used, to bill from.'),
     'callbox totals',

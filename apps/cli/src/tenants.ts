@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { badInput, messageOf } from '#errors';
+import { covers, parsePatterns } from '#network/patterns';
 import { hostsOf, loadSettings, type Settings } from '#settings';
 import {
   ACCESS_POLL_MS,
@@ -159,6 +160,60 @@ export function setQuotas(tenant: string, pairs: readonly string[], output: Outp
     const changed = await tenants.setQuotas(tenant, changes);
     await untilServersKnow();
     printQuotas(changed, settings, output);
+  });
+}
+
+function printNetwork(shown: TenantRecord | TenantRecord[], { json }: Output): void {
+  const view = ({ name, networkAllow }: TenantRecord): object => ({
+    tenant: name,
+    allow: networkAllow,
+  });
+  if (json) {
+    printJson(Array.isArray(shown) ? shown.map(view) : view(shown));
+    return;
+  }
+  printTable([
+    ['TENANT', 'MAY ASK FOR'],
+    ...[shown]
+      .flat()
+      .map(({ name, networkAllow }) => [
+        name,
+        networkAllow
+          ? networkAllow.join(', ') || 'nothing'
+          : 'all of CALLBOX_NETWORK_ALLOW (default)',
+      ]),
+  ]);
+}
+
+export function showNetwork(tenant: string | undefined, output: Output): Promise<void> {
+  return withStore(async ({ tenants }) =>
+    printNetwork(tenant === undefined ? await tenants.list() : await tenants.get(tenant), output),
+  );
+}
+
+export function setNetwork(
+  tenant: string,
+  words: readonly string[],
+  output: Output,
+): Promise<void> {
+  return withStore(async ({ tenants }, settings) => {
+    const names = words.flatMap((word) => word.split(/[\s,]+/)).filter(Boolean);
+    const keyword = names.find((name) => name === 'default' || name === 'none');
+    if (keyword && names.length > 1) {
+      throw badInput(`"${keyword}" stands alone. Give either that or names.`);
+    }
+    const patterns = keyword ? [] : parsePatterns(names);
+    const allow = keyword === 'default' ? null : patterns.map(({ text }) => text);
+    const changed = await tenants.setNetworkAllow(tenant, allow);
+    await untilServersKnow();
+    printNetwork(changed, output);
+
+    // Not an error, since the server may have other settings than this shell.
+    for (const { text } of patterns.filter((each) => !covers(settings.networkAllow, each))) {
+      console.error(
+        `callbox: "${text}" works only as far as the server's CALLBOX_NETWORK_ALLOW has it too.`,
+      );
+    }
   });
 }
 

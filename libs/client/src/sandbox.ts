@@ -13,6 +13,7 @@ import type {
   CallResult,
   Checkpoint,
   CommandResult,
+  NetworkInput,
   Preview,
   SandboxEnding,
   SandboxInfo,
@@ -158,6 +159,15 @@ export class Sandbox extends Process implements AsyncDisposable {
   /** Ends a preview's address and its connections. False if it was already gone. */
   deletePreview(id: string, { signal }: Abortable = {}): Promise<boolean> {
     return this.api.ask('deletePreview', { id }, { signal });
+  }
+
+  /** Replaces the names that it may reach, and cuts other connections. Null: none. Needs a key. */
+  setNetwork(network: NetworkInput | null, { signal }: Abortable = {}): Promise<SandboxInfo> {
+    return this.api.ask(
+      'setNetwork',
+      { sandbox: this.id, network: network ?? undefined },
+      { signal },
+    );
   }
 
   /** Waits for its end, and gives the reason. */

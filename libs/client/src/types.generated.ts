@@ -88,6 +88,8 @@ export interface SandboxInput {
   readonly idleSeconds?: number;
   /** Destroy it once this response is complete. Left out: false. */
   readonly throwaway?: boolean;
+  /** Left out: no way out. A name that the operator does not allow is FORBIDDEN. */
+  readonly network?: NetworkInput;
   /** A checkpoint whose files the sandbox starts with. "files" are written over them. */
   readonly from?: string;
 }
@@ -168,6 +170,10 @@ export interface SandboxInfo {
   readonly commands?: CommandInfo[];
   /** Oldest first. Only if it is asked for. */
   readonly previews?: Preview[];
+  /** Null: no way out. Only if it is asked for. */
+  readonly network?: Network | null;
+  /** The latest attempts, refused ones too, oldest first. Only if it is asked for. */
+  readonly outbound?: OutboundConnection[];
   /** Every process but the sandbox's own PID 1, in order of pid. Only if it is asked for. */
   readonly processes?: ProcessInfo[];
   /** Only if it is asked for. */
@@ -396,6 +402,28 @@ export interface Preview {
   readonly port: number;
   /** An origin of its own, and a slash. Whoever knows it can use it, with no key. */
   readonly url: string;
+}
+
+export interface NetworkInput {
+  /** Names such as `packages.example`, `*.mirror.example` or `git.example:22`. With no port: 80 and 443. */
+  readonly allow: readonly string[];
+}
+
+/** What a sandbox has asked to reach. */
+export interface Network {
+  readonly allow: string[];
+}
+
+/** An attempt to reach outside. */
+export interface OutboundConnection {
+  readonly host: string;
+  /** Null for a name that was refused when it was looked up. */
+  readonly port: number | null;
+  readonly allowed: boolean;
+  readonly bytesSent: Long;
+  readonly bytesReceived: Long;
+  /** Why it was refused, failed or was cut off. */
+  readonly problem: string | null;
 }
 
 /** Give exactly one of errno and maxBytes. Calls are counted once the dynamic loader has finished. */

@@ -10,14 +10,14 @@
 // holds the fewest. And the more slots a tenant holds, the more it must leave free, so that a
 // newcomer finds one even when no sandbox is about to end.
 import { CallboxError, quotaExceeded } from '#errors';
+import type { NetworkTenant } from '#network';
 
 /** A tenant leaves one slot free for each this many that it holds. */
 const HELD_FOR_EACH_FREE = 8;
 const MAX_STARTING = 16;
 const RETRY_AFTER_MS = 1000;
 
-export interface Tenant {
-  readonly name: string;
+export interface Tenant extends NetworkTenant {
   /** The administrator's right: to see, use and destroy every tenant's sandboxes. */
   readonly reachesAllTenants?: boolean;
   /** Undefined for a tenant that has no limits. */

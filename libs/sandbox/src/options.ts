@@ -1,5 +1,6 @@
 // The options for a new sandbox, and the spec that results once the defaults are filled in.
 import { randomBytes } from 'node:crypto';
+import type { NetworkInput } from '#network';
 import type { Runtime } from '#runtimes';
 import type { Tenant } from './admission.js';
 import type { FileInput } from './files/write-files.js';
@@ -21,6 +22,7 @@ export interface SandboxOptions {
   readonly labels?: readonly Label[] | null;
   readonly files?: readonly FileInput[] | null;
   readonly limits?: WantedLimits | null;
+  readonly network?: NetworkInput | null;
   readonly ttlSeconds?: number | null;
   readonly idleSeconds?: number | null;
 }

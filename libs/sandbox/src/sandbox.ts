@@ -32,6 +32,7 @@ import { noteOwnSockets } from './inspect/sockets.js';
 import type { Label } from './labels.js';
 import type { SandboxLimits } from './limits.js';
 import type { TenantLayer } from './tenant-images.js';
+import { SandboxNetwork } from './tunnels/network.js';
 import { Tunnels } from './tunnels/tunnels.js';
 
 export interface SandboxSpec {
@@ -95,6 +96,7 @@ export class Sandbox {
   readonly activity = new Activity();
   readonly watches: FileWatches;
   readonly tunnels: Tunnels;
+  readonly network: SandboxNetwork;
   /** When it was given to a client, which for a spare is later than its start. */
   createdAt = new Date().toISOString();
   expiresAt = this.createdAt;
@@ -159,6 +161,7 @@ export class Sandbox {
     this.commands = new Commands(this);
     this.watches = new FileWatches(connection, target.abi, this.host);
     this.tunnels = new Tunnels({ connection, abi: target.abi, activity: this.activity });
+    this.network = new SandboxNetwork(connection, this.tunnels, this.peeker);
     // In the order in which they give way.
     [this.tree, this.commands, this.dispatcher.history].forEach((each) =>
       this.memory.addReclaimer(each),
@@ -185,7 +188,7 @@ export class Sandbox {
 
   /** The image's variables and then the client's, as NAME=value. */
   get environment(): readonly string[] {
-    return [...this.container.environment, ...this.env];
+    return [...this.network.environment, ...this.container.environment, ...this.env];
   }
 
   /** Before any program runs. */

@@ -3,6 +3,7 @@ import { EventEmitter } from 'node:events';
 import { Readable } from 'node:stream';
 import { CallboxError, messageOf } from '#errors';
 import { MemoryBudget, Reservation } from '#memory';
+import { type NetworkSettings, NO_NETWORK, Policy } from '#network';
 import type { Image } from '#runtimes';
 import type { Tenant, Ticket, Usage } from './admission.js';
 import { checkSandboxEnv } from './commands/spec.js';
@@ -25,6 +26,8 @@ export const STOPPING = new CallboxError(
 export interface SandboxesOptions extends PartitionOptions {
   /** Left out: unlimited. */
   readonly memory?: MemoryBudget;
+  /** Left out: no sandbox may have a way out. */
+  readonly network?: NetworkSettings;
 }
 
 interface Events {
@@ -155,12 +158,18 @@ export class Sandboxes {
     const labels = checkOwnLabels(wanted.labels ?? []);
     const env = checkSandboxEnv(wanted.env ?? []);
     await checkFiles(files, this.memory.of(tenant.name).all);
+    const policy = new Policy(this.options.network ?? NO_NETWORK, tenant);
+    policy.check(wanted.network);
+    const prepare: Filler = async (sandbox) => {
+      await sandbox.network.begin(policy, wanted.network);
+      await fill?.(sandbox);
+    };
     if (!this.isAccepting) {
       throw STOPPING;
     }
 
     const ticket = await partition.admission.enter(tenant, spec.limits.memoryMb, signal);
-    const sandbox = await this.start(partition, spec, files, { tenant, signal }, fill).catch(
+    const sandbox = await this.start(partition, spec, files, { tenant, signal }, prepare).catch(
       (error: unknown) => {
         ticket.release();
         throw error;

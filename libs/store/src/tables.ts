@@ -32,6 +32,8 @@ export interface Tables {
     stored_bytes: Generated<number>;
     /** Since when it may run only on hosts that are reserved for it. */
     reserved_at: string | null;
+    /** The JSON of a StoredNetwork. Null: all that the operator allows. */
+    network: string | null;
   };
   /** Only those that differ from the server's defaults. */
   quotas: {

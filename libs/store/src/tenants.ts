@@ -14,8 +14,15 @@ export interface TenantRecord {
   readonly storedBytes: number;
   /** It may run only on hosts that are reserved for it. */
   readonly isReserved: boolean;
+  /** The names that its sandboxes may ask for. Null: all that the operator allows. */
+  readonly networkAllow: readonly string[] | null;
   /** Those that were set for it. The server's defaults stand for the rest. */
   readonly quotas: Partial<Quotas>;
+}
+
+interface StoredNetwork {
+  readonly version: 1;
+  readonly allow: readonly string[];
 }
 
 /** Null goes back to the default. */
@@ -128,11 +135,20 @@ export class Tenants {
     );
   }
 
+  async setNetworkAllow(name: string, allow: readonly string[] | null): Promise<TenantRecord> {
+    const { name: tenant } = await this.get(name);
+    const network = allow && JSON.stringify({ version: 1, allow } satisfies StoredNetwork);
+    await changeAccess(this.database, (transaction) =>
+      transaction.updateTable('tenants').set({ network }).where('name', '=', tenant).execute(),
+    );
+    return this.get(tenant);
+  }
+
   private async read(comparison: '=' | '!=', name: string): Promise<TenantRecord[]> {
     const rows = await this.database
       .selectFrom('tenants')
       .leftJoin('quotas', 'quotas.tenant', 'tenants.name')
-      .select(['tenants.name', 'created_at', 'stored_bytes', 'reserved_at'])
+      .select(['tenants.name', 'created_at', 'stored_bytes', 'reserved_at', 'network'])
       .select(['quotas.name as quota', 'value'])
       .where('tenants.name', comparison, name)
       .orderBy('tenants.name')
@@ -145,6 +161,8 @@ export class Tenants {
         createdAt: row.created_at,
         storedBytes: row.stored_bytes,
         isReserved: row.reserved_at !== null,
+        networkAllow:
+          row.network === null ? null : (JSON.parse(row.network) as StoredNetwork).allow,
         quotas: { ...tenants.get(row.name)?.quotas, ...(row.quota && { [row.quota]: row.value }) },
       });
     }

@@ -10,7 +10,8 @@ enum source {
     SOURCE_CHILD,
     SOURCE_PROCESS,
     SOURCE_WATCH,
-    SOURCE_TUNNEL
+    SOURCE_TUNNEL,
+    SOURCE_LISTENER
 };
 
 struct event {

@@ -19,7 +19,12 @@
 
 // How much may be on its way through a tunnel, in each direction.
 #define TUNNEL_WINDOW_BYTES (256u << 10)
-#define MAX_TUNNELS 128
+// Those that the server opens, and those that it accepts from a listener.
+#define MAX_TUNNELS (128 + 128)
+
+#define MAX_LISTENERS 512
+// The index of the one listener that is a UDP socket.
+#define DNS_LISTENER 0
 
 // In place of an argument's index, or a capture's.
 #define NO_INDEX 0xff
@@ -36,6 +41,8 @@ enum request_type {
     REQUEST_PEEK,
     REQUEST_PUT,
     REQUEST_RESET,
+    REQUEST_LISTEN,
+    REQUEST_UNLISTEN,
 };
 
 // Requests that get no reply.
@@ -51,6 +58,8 @@ enum notice_type {
     NOTICE_ALLOW,
     NOTICE_DISCONNECT,
     NOTICE_CPUS,
+    NOTICE_ACCEPT,
+    NOTICE_ANSWER,
 };
 
 enum message_type {
@@ -65,6 +74,7 @@ enum message_type {
     MESSAGE_GONE,
     MESSAGE_FILES_CHANGED,
     MESSAGE_TUNNEL,
+    MESSAGE_WAITING,
 };
 
 enum tunnel_event {

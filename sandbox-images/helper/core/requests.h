@@ -11,6 +11,8 @@ void handle_scan(struct reader *request, struct buffer *reply);
 void handle_peek(struct reader *request, struct buffer *reply);
 void handle_put(struct reader *request, struct buffer *reply);
 void handle_reset(struct reader *request, struct buffer *reply);
+void handle_listen(struct reader *request, struct buffer *reply);
+void handle_unlisten(struct reader *request, struct buffer *reply);
 
 // And one for each notice.
 void handle_start(struct reader *notice);
@@ -24,3 +26,5 @@ void handle_send(struct reader *notice);
 void handle_allow(struct reader *notice);
 void handle_disconnect(struct reader *notice);
 void handle_cpus(struct reader *notice);
+void handle_accept(struct reader *notice);
+void handle_answer(struct reader *notice);

@@ -4,6 +4,7 @@
 #include "../core/requests.h"
 #include "../core/stream.h"
 #include "../core/support.h"
+#include "listener.h"
 
 #include <errno.h>
 #include <netinet/in.h>
@@ -22,9 +23,11 @@ struct tunnel {
     uint32_t id;
     int fd;
     uint16_t port;
+    bool is_accepted;
     bool is_connected;
     bool has_output_ended;
     bool is_input_ending;
+    bool has_input_ended;
     // What the helper's poll set waits for.
     uint32_t awaited;
     // How many more bytes the server is ready for.
@@ -71,6 +74,11 @@ static void report(uint32_t id, enum tunnel_event event, uint32_t number) {
 }
 
 static void release(struct tunnel *tunnel) {
+    // A reset, so that a guest does not take a download that was cut off for a whole one.
+    if (tunnel->is_accepted && !tunnel->has_input_ended) {
+        setsockopt(tunnel->fd, SOL_SOCKET, SO_LINGER, &(struct linger){1, 0},
+                   sizeof(struct linger));
+    }
     // Closing is not enough, since a new fork of the helper may still have the descriptor.
     events_forget(tunnel->fd);
     close_scoped(&tunnel->fd);
@@ -99,12 +107,19 @@ static void await_next(struct tunnel *tunnel) {
     }
 }
 
-// Input that nobody can read any more counts as taken: the answer may still be there to read.
+// Input that nobody can read any more counts as taken: the answer may still be there to read. For a
+// guest's own connection that holds only until its output has ended, or a download would never
+// stop.
 static void pass_input(struct tunnel *tunnel) {
     struct buffer *input = &tunnel->input;
     if (input->size > 0) {
         ssize_t sent = send(tunnel->fd, input->bytes, input->size, MSG_NOSIGNAL);
         if (sent < 0 && errno == EAGAIN) {
+            await_next(tunnel);
+            return;
+        }
+        if (sent < 0 && tunnel->is_accepted && tunnel->has_output_ended) {
+            fail(tunnel, errno);
             return;
         }
         size_t taken = sent < 0 ? input->size : (size_t)sent;
@@ -114,8 +129,10 @@ static void pass_input(struct tunnel *tunnel) {
     }
     if (input->size == 0 && tunnel->is_input_ending) {
         tunnel->is_input_ending = false;
+        tunnel->has_input_ended = true;
         shutdown(tunnel->fd, SHUT_WR);
     }
+    await_next(tunnel);
 }
 
 // These two return 0 or an errno.
@@ -163,7 +180,22 @@ void tunnel_serve(uint32_t index) {
         return;
     }
     pass_input(tunnel);
-    await_next(tunnel);
+}
+
+static void set_options(int fd) {
+    setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+    setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){SOCKET_BUFFER_BYTES}, sizeof(int));
+    setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &(int){SOCKET_BUFFER_BYTES}, sizeof(int));
+}
+
+static struct tunnel *add_tunnel(struct reader *notice) {
+    uint32_t id = take_u32(notice);
+    struct tunnel *tunnel = find(0);
+    if (!tunnel || find(id)) {
+        die("a tunnel too many");
+    }
+    *tunnel = (struct tunnel){.id = id, .credit = TUNNEL_WINDOW_BYTES};
+    return tunnel;
 }
 
 static int start_connecting(struct tunnel *tunnel, bool is_six) {
@@ -176,28 +208,33 @@ static int start_connecting(struct tunnel *tunnel, bool is_six) {
     if (fd < 0) {
         return errno;
     }
-    setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
-    setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){SOCKET_BUFFER_BYTES}, sizeof(int));
-    setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &(int){SOCKET_BUFFER_BYTES}, sizeof(int));
+    set_options(fd);
     return connect(fd, &to.any, sizeof to) == 0 || errno == EINPROGRESS ? 0 : errno;
 }
 
 void handle_connect(struct reader *notice) {
-    uint32_t id = take_u32(notice);
-    uint16_t port = htons((uint16_t)take_count(notice, UINT16_MAX));
-    bool is_six = take_u8(notice);
-    struct tunnel *tunnel = find(0);
-    if (!tunnel || find(id)) {
-        die("a tunnel too many");
-    }
-
-    *tunnel = (struct tunnel){.id = id, .port = port, .credit = TUNNEL_WINDOW_BYTES};
-    int error = start_connecting(tunnel, is_six);
+    struct tunnel *tunnel = add_tunnel(notice);
+    tunnel->port = htons((uint16_t)take_count(notice, UINT16_MAX));
+    int error = start_connecting(tunnel, take_u8(notice));
     if (error) {
         fail(tunnel, error);
     } else {
         await_next(tunnel);
     }
+}
+
+void handle_accept(struct reader *notice) {
+    struct tunnel *tunnel = add_tunnel(notice);
+    tunnel->fd = listener_accept(take_count(notice, MAX_LISTENERS - 1));
+    if (tunnel->fd < 0) {
+        fail(tunnel, errno);
+        return;
+    }
+
+    set_options(tunnel->fd);
+    tunnel->is_accepted = tunnel->is_connected = true;
+    report(tunnel->id, TUNNEL_OPENED, 0);
+    await_next(tunnel);
 }
 
 void handle_send(struct reader *notice) {
@@ -214,7 +251,6 @@ void handle_send(struct reader *notice) {
     put_raw(&tunnel->input, bytes.next, bytes.left);
     tunnel->is_input_ending |= is_last;
     pass_input(tunnel);
-    await_next(tunnel);
 }
 
 void handle_allow(struct reader *notice) {

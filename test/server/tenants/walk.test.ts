@@ -71,6 +71,7 @@ const SILENT = ['anySandboxEnded'];
 const NOT_FOR_TOKENS = [
   ...ADMINISTRATORS,
   ...SILENT,
+  'setNetwork',
   ...Object.keys(ANSWERS),
   'extendSandbox',
   'createSandboxToken',

@@ -1,5 +1,6 @@
 // What a key or a token gives its bearer. All of it is in memory, so a request reads no database.
 import { CallboxError } from '#errors';
+import type { Pattern } from '#network';
 import { ADMINISTRATOR, type Quotas } from '#store';
 import { RateLimiter } from './rate-limiter.js';
 
@@ -27,6 +28,7 @@ export interface Holder {
 
 export class Tenant {
   isReserved = false;
+  networkAllow: readonly Pattern[] | undefined;
   readonly rateLimiter = new RateLimiter(
     'This tenant',
     () => this.quotas?.requestsPerSecond ?? Infinity,

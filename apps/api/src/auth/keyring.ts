@@ -5,6 +5,7 @@ import { Inject, Injectable, type OnApplicationShutdown, type OnModuleInit } fro
 import type { Logger } from 'pino';
 import { coalesce } from '#async';
 import { CallboxError, messageOf } from '#errors';
+import { parsePatterns } from '#network';
 import { ACCESS_POLL_MS, hashKey, Store } from '#store';
 import { SETTINGS } from '../config/config.module.js';
 import { hostsOf } from '../config/hosts.js';
@@ -113,10 +114,11 @@ export class Keyring implements OnModuleInit, OnApplicationShutdown {
 
     // Keys first: a tenant is never removed, so each of these has its tenant in the later list.
     const live = await this.store.keys.live();
-    for (const { name, quotas, isReserved } of await this.store.tenants.list()) {
+    for (const { name, quotas, isReserved, networkAllow } of await this.store.tenants.list()) {
       const tenant = this.tenants.get(name) ?? new Tenant(name, this.settings.quotas);
       tenant.quotas = { ...this.settings.quotas, ...quotas };
       tenant.isReserved = isReserved;
+      tenant.networkAllow = networkAllow ? parsePatterns(networkAllow) : undefined;
       this.tenants.set(name, tenant);
     }
 

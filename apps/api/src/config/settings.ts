@@ -11,6 +11,7 @@ import { CLUSTER_SETTINGS, CLUSTER_VARIABLES } from './cluster.js';
 import { type ConfigValue, readConfigFile } from './config-file.js';
 import { findIgnoredOciRuntimes, HOST_SETTINGS, HOST_VARIABLES } from './hosts.js';
 import { asList, localPath, oneOf, wholeNumber, word } from './kinds.js';
+import { NETWORK_SETTINGS, NETWORK_VARIABLES } from './network.js';
 import { SettingsError } from './settings-error.js';
 
 export { readAdminKey } from '../auth/admin-key.js';
@@ -95,6 +96,7 @@ const settingsSchema = z.object({
   corsOrigins: origins().default([]),
   previewUrl: previewUrl().optional(),
   metricsKey: word('the key').optional(),
+  ...NETWORK_SETTINGS,
   ...CLUSTER_SETTINGS,
 });
 
@@ -129,6 +131,7 @@ const VARIABLES: Readonly<Record<keyof Settings, string>> = {
   corsOrigins: 'CALLBOX_CORS_ORIGINS',
   previewUrl: 'CALLBOX_PREVIEW_URL',
   metricsKey: 'CALLBOX_METRICS_KEY',
+  ...NETWORK_VARIABLES,
   ...CLUSTER_VARIABLES,
 };
 

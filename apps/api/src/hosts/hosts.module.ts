@@ -33,7 +33,15 @@ function createSandboxes(
 ): Sandboxes {
   const { defaultImage } = runtime;
   const inCluster = { idPrefix: cluster?.directory.self.id, ledger: cluster?.ledger };
-  return new Sandboxes({ ...settings, ...inCluster, runtime, defaultImage, memory, log });
+  return new Sandboxes({
+    ...settings,
+    ...inCluster,
+    runtime,
+    defaultImage,
+    memory,
+    network: settings,
+    log,
+  });
 }
 
 /**

@@ -1,3 +1,4 @@
+import { parsePatterns } from '#network';
 import {
   type Command,
   type CommandResult,
@@ -30,7 +31,7 @@ export async function openLocalSandbox(
   wanted: SandboxRequest,
   signal: AbortSignal,
 ): Promise<RunSandbox> {
-  const sandboxes = await openLocalSandboxes(1);
+  const sandboxes = await openLocalSandboxes(1, parsePatterns(wanted.network?.allow ?? []));
   try {
     // The sandbox ends with this process, so it needs no short TTL for cleanup.
     const sandbox = await sandboxes.create(

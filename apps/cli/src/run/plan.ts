@@ -2,6 +2,7 @@
 // is checked here.
 import { closeSync, openSync } from 'node:fs';
 import { badInput, CallboxError, messageOf } from '#errors';
+import { parsePatterns } from '#network';
 import { checkFault, type CommandInput, RANGES } from '#sandbox';
 import type { RunFlags } from '../run-commands.js';
 import type { SandboxRequest } from './run-sandbox.js';
@@ -36,6 +37,7 @@ function checkFlags(argv: readonly string[], flags: RunFlags): void {
   }
 
   flags.fault?.forEach(({ typed, input }) => check(`--fault ${typed}`, () => checkFault(input)));
+  check('--allow', () => parsePatterns(flags.allow ?? []));
   check('--deny', () => kernelNames(flags.deny ?? []));
   check('--trace-calls', () => kernelNames(flags.traceCalls ?? []));
   if (traceFile !== undefined) {
@@ -55,6 +57,7 @@ export function planRun(argv: readonly string[], flags: RunFlags): RunPlan {
       image,
       from,
       ...user,
+      network: flags.allow && { allow: [...flags.allow] },
       limits: { memoryMb: flags.memory, diskMb: flags.disk, processes, cpus },
     },
     uploads: [...(isOursToFill ? programUpload(argv[0]) : []), ...(flags.file ?? []).map(uploadOf)],

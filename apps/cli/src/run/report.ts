@@ -20,11 +20,16 @@ const OPTIONS: Readonly<Record<string, string>> = {
   'limits.cpuMs': '--cpu-time (in ms)',
   'limits.outputBytes': '--max-output (in bytes)',
   'limits.tracedCalls': '--max-calls',
+  'network.allow': '--allow',
+  "the sandbox's network.allow": '--allow',
   'the option url': '--server',
 };
 
 export function inOurWords(message: string): string {
-  return message.replace(/limits\.\w+|the option url/g, (field) => OPTIONS[field] ?? field);
+  return message.replace(
+    /limits\.\w+|(the sandbox's )?network\.allow|the option url/g,
+    (field) => OPTIONS[field] ?? field,
+  );
 }
 
 export function say(sentence: string): void {
@@ -95,7 +100,7 @@ function remarksOn(outcome: Outcome, flags: RunFlags): string[] {
       ? []
       : idle.map(({ typed }) => `The fault ${typed} never took effect.`)),
     // A shell's status does not say why its child got that signal.
-    ...(isPlain && !message.includes('SIGSYS') ? [] : [message]),
+    ...(isPlain && !/SIGSYS|While it ran/.test(message) ? [] : [inOurWords(message)]),
   ];
 }
 

@@ -64,5 +64,6 @@ export interface RunSandbox {
 }
 
 export type SandboxRequest = Pick<SandboxOptions, 'image' | 'uid' | 'gid' | 'limits'> & {
+  readonly network?: { allow: string[] };
   readonly from?: string;
 };

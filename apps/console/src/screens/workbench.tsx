@@ -11,13 +11,14 @@ import { Examples } from '../panels/examples.js';
 import { FilesPanel } from '../panels/files.js';
 import { HistoryPanel, type Request } from '../panels/history.js';
 import { KernelPanel } from '../panels/kernel.js';
+import { Network } from '../panels/network.js';
 import { Previews } from '../panels/previews.js';
 import { TerminalPanel } from '../panels/terminal.js';
 import type { Account } from '../state/account.js';
 import type { Session } from '../state/session.js';
 import { Switch } from '../ui/parts.js';
 
-const TABS = ['Call', 'Examples', 'Checkpoints', 'Previews'] as const;
+const TABS = ['Call', 'Examples', 'Checkpoints', 'Previews', 'Network'] as const;
 
 /** So that the first press of the button does something that can be seen. */
 const FIRST: Composition = {
@@ -78,6 +79,7 @@ export function Workbench({
         </div>
         {tab === 'Checkpoints' && <Checkpoints account={account} session={session} />}
         {tab === 'Previews' && <Previews session={session} />}
+        {tab === 'Network' && <Network session={session} mayChange={!isToken} />}
       </section>
       <KernelPanel session={session} />
       <FilesPanel files={session.files} />

@@ -118,6 +118,10 @@ export interface Mutations {
     args: { readonly id: string; };
     result: boolean;
   };
+  setNetwork: {
+    args: { readonly sandbox?: string; readonly network?: Types.NetworkInput; };
+    result: Types.SandboxInfo;
+  };
   createProcess: {
     args: { readonly sandbox?: string; readonly as?: string; readonly uid?: number; readonly gid?: number; readonly groups?: readonly number[]; };
     result: Types.ProcessInfo;

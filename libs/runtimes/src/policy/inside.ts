@@ -83,7 +83,9 @@ export const ETC_FILES: Readonly<Record<string, string>> = {
   'nsswitch.conf': lines(
     'passwd: files',
     'group: files',
-    'hosts: files',
+    // DNS answers only where there is a way out. Elsewhere the last word keeps an unknown name from
+    // being reported as a temporary failure.
+    'hosts: files dns files',
     'services: files',
     'protocols: files',
   ),

@@ -13,6 +13,7 @@ import {
 import { COMMANDS, type SandboxLimits } from '../limits.js';
 import type { FindingsTracker } from '../tracing/findings-tracker.js';
 import { KeeperReport } from './keeper-report.js';
+import type { SandboxNetwork } from '../tunnels/network.js';
 import type { ChangeTracker } from './change-tracker.js';
 import { CommandOutput } from './output.js';
 import { OutputWatch } from './output-watch.js';
@@ -42,6 +43,7 @@ export type SignalScope = 'PROCESS' | 'GROUP' | 'TREE';
 export interface CommandSandbox {
   readonly target: Target;
   readonly jobs: Jobs;
+  readonly network: SandboxNetwork;
   readonly limits: SandboxLimits;
   readonly memory: MemoryAccount;
 }
@@ -338,6 +340,7 @@ export class Command {
         output,
         elapsedMs,
         memoryMb: sandbox.limits.memoryMb,
+        networkProblems: sandbox.network.problemsSince(this.startedAt),
       },
       this.tracker,
       this.finder,

@@ -179,6 +179,9 @@ export class Commands implements CommandRegistry, Reclaimer {
 
   noteGone(command: Command): void {
     this.alive.delete(command);
+    if (this.alive.size === 0) {
+      this.sandbox.network.releasePorts();
+    }
     this.sandbox.tree.livePrograms--;
   }
 

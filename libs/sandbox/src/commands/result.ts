@@ -44,6 +44,8 @@ export interface Facts {
   /** As the server saw it, for when the keeper could not say. */
   readonly elapsedMs: number;
   readonly memoryMb: number;
+  /** A sentence for each attempt to reach outside that went wrong while it ran. */
+  readonly networkProblems: readonly string[];
 }
 
 function whyNotStarted(
@@ -82,6 +84,14 @@ function metSigsys({ report: { exit }, output, spec }: Facts): boolean {
     exit?.status.exitCode === SIGSYS_STATUS ||
     errors.includes(SIGSYS_REPORT)
   );
+}
+
+function hintFor(verdict: Verdict, facts: Facts): string | undefined {
+  if (metSigsys(facts)) {
+    return SIGSYS_CAUSE;
+  }
+  const problems = verdict === 'OK' || verdict === 'NOT_STARTED' ? [] : facts.networkProblems;
+  return problems.length > 0 ? `While it ran, ${problems.join(' ')}` : undefined;
 }
 
 function judge(facts: Facts, usage: Usage): readonly [Verdict, string] {
@@ -164,7 +174,7 @@ export class CommandResult {
     };
     const [verdict, sentence] = judge(facts, this.usage);
     this.verdict = verdict;
-    this.hint = metSigsys(facts) ? SIGSYS_CAUSE : undefined;
+    this.hint = hintFor(verdict, facts);
     this.message = this.hint ? `${sentence} ${this.hint}` : sentence;
     this.queuedMs = ending.queuedMs;
     this.errno = failure?.errno ?? null;

@@ -206,6 +206,10 @@ export class HelperConnection {
     this.handlers.set(type, handler);
   }
 
+  handles(type: number): boolean {
+    return this.handlers.has(type);
+  }
+
   onEnd(listener: (failure: CallboxError) => void): void {
     this.endListeners.push(listener);
   }

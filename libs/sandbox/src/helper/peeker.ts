@@ -6,7 +6,7 @@ import { pace } from '#async';
 import { type Holder, Reservation, temporarily } from '#memory';
 import { type Abi, extendedStatus, type StructOut } from '#syscalls';
 import type { HelperConnection } from './connection.js';
-import { Peek, Request } from './protocol.js';
+import { Message, Peek, Request } from './protocol.js';
 import { FrameReader, FrameWriter } from './wire.js';
 
 const MAX_ANSWER_BYTES = 8 << 20;
@@ -56,6 +56,11 @@ export class Peeker {
   /** One for reads whose results a request keeps. Otherwise they are charged only until they arrive. */
   chargedTo(holder: Holder): Peeker {
     return new Peeker(this.connection, this.abi, this.ownSockets, holder);
+  }
+
+  /** Whether the sandbox has ever had a way out. */
+  get hasListeners(): boolean {
+    return this.connection.handles(Message.WAITING);
   }
 
   /** The first MiB of a file under /proc. */

@@ -5,7 +5,11 @@ export const PROTOCOL_VERSION = 1;
 export const MAX_FRAME_BYTES = 32 << 20;
 export const INPUT_WINDOW_BYTES = 512 << 10;
 export const TUNNEL_WINDOW_BYTES = 256 << 10;
+/** Those that the server opens. The helper has as many again for those that it accepts. */
 export const MAX_TUNNELS = 128;
+export const MAX_LISTENERS = 512;
+export const DNS_LISTENER = 0;
+export const MAX_QUERY_BYTES = 512;
 
 export const Request = {
   OWN: 1,
@@ -16,6 +20,8 @@ export const Request = {
   PEEK: 6,
   PUT: 7,
   RESET: 8,
+  LISTEN: 9,
+  UNLISTEN: 10,
 } as const;
 
 /** Requests that get no reply. */
@@ -31,6 +37,8 @@ export const Notice = {
   ALLOW: 72,
   DISCONNECT: 73,
   CPUS: 74,
+  ACCEPT: 75,
+  ANSWER: 76,
 } as const;
 
 export const Message = {
@@ -45,6 +53,7 @@ export const Message = {
   GONE: 9,
   FILES_CHANGED: 10,
   TUNNEL: 11,
+  WAITING: 12,
 } as const;
 
 export const TunnelEvent = { OPENED: 0, DATA: 1, TAKEN: 2, FAILED: 3 } as const;

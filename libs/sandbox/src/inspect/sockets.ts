@@ -3,6 +3,7 @@
 // The tables leave things out: a Unix socket's peer and queues, and every TCP socket that neither
 // listens nor is connected or UDP socket that has no port.
 // For those the helper asks the socket itself.
+import { ADDRESS_PREFIX, DNS_ADDRESS } from '#network';
 import {
   type Abi,
   decodeAddress,
@@ -143,6 +144,13 @@ async function completed(
   ];
 }
 
+/** The helper's ends of the way out have these, and so do its closed connections. */
+function isListenersAddress({ host, port }: SocketAddress, type: string | null): boolean {
+  return type === 'SOCK_DGRAM'
+    ? host === DNS_ADDRESS.host && port === DNS_ADDRESS.port
+    : (host?.startsWith(ADDRESS_PREFIX) ?? false);
+}
+
 /** In order of their first descriptors, and then those with none. */
 export async function readSockets(peeker: Peeker): Promise<Socket[]> {
   const [rows, table] = await Promise.all([readRows(peeker), readDescriptorTable(peeker)]);
@@ -161,7 +169,12 @@ export async function readSockets(peeker: Peeker): Promise<Socket[]> {
   );
   return [
     ...held.flat(),
-    ...rows.filter(({ inode }) => !holders.has(inode)).map((row) => ({ ...row, descriptors: [] })),
+    ...rows
+      .filter(
+        ({ inode, local, type }) =>
+          !holders.has(inode) && !(local && peeker.hasListeners && isListenersAddress(local, type)),
+      )
+      .map((row) => ({ ...row, descriptors: [] })),
   ];
 }
 

@@ -1,4 +1,4 @@
-// One TCP connection to a port inside a sandbox, as a stream. Each way has a window, so a reader that
+// One TCP connection on a sandbox's loopback, as a stream. Each way has a window, so a reader that
 // stalls holds a bounded amount, and never the helper's stream.
 import { Duplex } from 'node:stream';
 import type { Abi } from '#syscalls';
@@ -23,6 +23,10 @@ export interface TunnelContext {
   readonly activity: Activity;
 }
 
+/** A guest's port to connect to, or one of the helper's listeners at which a guest waits. */
+export type TunnelPeer =
+  { readonly port: number; readonly isIpv6: boolean } | { readonly listener: number };
+
 /** Emits 'connect', and is not to be written before that. */
 export class Tunnel extends Duplex {
   private isConnected = false;
@@ -31,6 +35,8 @@ export class Tunnel extends Duplex {
   private credit = TUNNEL_WINDOW_BYTES;
   private room = TUNNEL_WINDOW_BYTES;
   private unsent: { bytes: Buffer; done: () => void } | undefined;
+  /** The stream must not finish sooner, since closing drops what the helper has not passed on. */
+  private onAllTaken: (() => void) | undefined;
   private silence: NodeJS.Timeout | undefined;
 
   /** What has come and is not yet wanted, copied together so that tiny pieces cost no more. */
@@ -42,14 +48,17 @@ export class Tunnel extends Duplex {
   constructor(
     private readonly id: number,
     private readonly site: TunnelContext,
-    port: number,
-    isIpv6: boolean,
+    private readonly peer: TunnelPeer,
   ) {
     // With no buffer of the stream's own, all that waits is in the backlog.
     super({ readableHighWaterMark: 0 });
     // An error may come while no owner is listening. Every owner also sees the 'close' event.
     this.on('error', () => undefined);
-    site.connection.notify(this.notice(Notice.CONNECT).u32(port).u8(Number(isIpv6)));
+    site.connection.notify(
+      'listener' in peer
+        ? this.notice(Notice.ACCEPT).u32(peer.listener)
+        : this.notice(Notice.CONNECT).u32(peer.port).u8(Number(peer.isIpv6)),
+    );
   }
 
   /** It fails once no byte has moved either way for this long. */
@@ -92,7 +101,8 @@ export class Tunnel extends Duplex {
 
   override _final(done: () => void): void {
     this.site.connection.notify(this.notice(Notice.SEND).u8(1).u32(0));
-    done();
+    this.onAllTaken = done;
+    this.send();
   }
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
@@ -107,7 +117,10 @@ export class Tunnel extends Duplex {
 
   private noteTraffic(): void {
     this.silence?.refresh();
-    this.site.activity.note();
+    // A program's own downloads do not show that anybody still uses the sandbox.
+    if ('port' in this.peer) {
+      this.site.activity.note();
+    }
   }
 
   /**
@@ -169,7 +182,11 @@ export class Tunnel extends Duplex {
   }
 
   private send(): void {
-    const { unsent } = this;
+    const { unsent, onAllTaken } = this;
+    if (onAllTaken && this.room === TUNNEL_WINDOW_BYTES) {
+      this.onAllTaken = undefined;
+      onAllTaken();
+    }
     if (!unsent || this.room === 0) {
       return;
     }
@@ -177,7 +194,7 @@ export class Tunnel extends Duplex {
     const piece = unsent.bytes.subarray(0, this.room);
     this.room -= piece.length;
     unsent.bytes = unsent.bytes.subarray(piece.length);
-    this.site.connection.notify(this.notice(Notice.SEND).u8(0).bytes(piece));
+    this.site.connection.notify(this.notice(Notice.SEND).u8(0).u32(piece.length), [piece]);
     if (unsent.bytes.length === 0) {
       this.unsent = undefined;
       unsent.done();

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { Reservation } from '#memory';
 import { MAX_TUNNELS, Message, TUNNEL_WINDOW_BYTES } from '../helper/protocol.js';
 import { PREVIEWS } from '../limits.js';
-import { Tunnel, TunnelError, type TunnelContext } from './tunnel.js';
+import { Tunnel, TunnelError, type TunnelContext, type TunnelPeer } from './tunnel.js';
 
 /** A full window each way, and the streams at its ends. */
 const TUNNEL_BYTES = 2 * TUNNEL_WINDOW_BYTES + (32 << 10);
@@ -41,6 +41,18 @@ export class Tunnels {
     }
   }
 
+  /** Takes the connection that waits at a listener. The caller limits how many are open. */
+  accept(listener: number): Tunnel {
+    return this.add({ listener });
+  }
+
+  private add(peer: TunnelPeer): Tunnel {
+    const id = (this.lastId = (this.lastId % LARGEST_ID) + 1);
+    const tunnel = new Tunnel(id, this.site, peer);
+    this.live.set(id, tunnel);
+    return tunnel.on('close', () => this.live.delete(id));
+  }
+
   private async attempt(port: number, isIpv6: boolean, signal: AbortSignal): Promise<Tunnel> {
     await this.takeSlot(signal);
     const { connection } = this.site;
@@ -55,14 +67,11 @@ export class Tunnels {
       throw refusal;
     }
 
-    const id = (this.lastId = (this.lastId % LARGEST_ID) + 1);
-    const tunnel = new Tunnel(id, this.site, port, isIpv6);
+    const tunnel = this.add({ port, isIpv6 });
     const abort = (): void => void tunnel.destroy(signal.reason as Error);
-    this.live.set(id, tunnel);
     signal.addEventListener('abort', abort);
     tunnel.on('close', () => {
       signal.removeEventListener('abort', abort);
-      this.live.delete(id);
       memory.release();
       this.releaseSlot();
     });

@@ -15,6 +15,7 @@ import * as administrator from './0005-administrator.js';
 import * as reservations from './0006-reservations.js';
 import * as publications from './0007-publications.js';
 import * as totals from './0008-totals.js';
+import * as networks from './0009-networks.js';
 
 const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0001-tenants': tenants,
@@ -25,6 +26,7 @@ const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0006-reservations.additive': reservations,
   '0007-publications': publications,
   '0008-totals.additive': totals,
+  '0009-networks.additive': networks,
 };
 
 export const TABLE = 'migrations';
