@@ -2,11 +2,13 @@
 // coercion of its arguments. Each step is charged to the budget, and waits for its turn.
 import { InMemoryLRUCache } from '@apollo/utils.keyvaluecache';
 import type { DocumentNode, GraphQLSchema, OperationDefinitionNode } from 'graphql';
+import { paced } from '#async';
 import { limitExceeded } from '#errors';
 import type { RequestScope } from '../requests/request-scope.js';
 import type { RequestContext } from './context.js';
 import { setCallsAside, validateCallsSetAside } from './large-payloads/literal-calls.js';
 import { checkLongVariables } from './long-names.js';
+import { copyLiterals } from './own-strings.js';
 import { LONGEST_SHORT_QUERY, MAX_QUERY_TOKENS } from './query-limits.js';
 
 /** Each makes an object in the parser, though it is no token. */
@@ -65,6 +67,7 @@ export async function beforeParsing(scope: RequestScope, query: string): Promise
 }
 
 export async function beforeValidating(scope: RequestScope, document: DocumentNode): Promise<void> {
+  await paced(copyLiterals(document, scope.memory), scope.memory.account.tenant);
   if ((document.loc?.end ?? 0) > LONGEST_SHORT_QUERY) {
     await scope.pacer.before(document.loc?.end ?? 0);
     setCallsAside(document);
