@@ -11,7 +11,7 @@ import { MAX_NAMES } from '../limits.js';
 
 const NAMES_LISTED = 10;
 /** The longest name with its value, and its place in a Map that has just grown. */
-const NAME_BYTES = 192;
+const NAME_BYTES = 224;
 
 /** The names that `as` binds for a call: one, or one for each end of a pair. */
 export function namesBoundBy(

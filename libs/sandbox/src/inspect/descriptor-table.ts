@@ -6,7 +6,7 @@ import type { OpenFile, Peeker } from '../helper/peeker.js';
 import { listPids, type OpenDescriptor, readDescriptor } from './proc.js';
 
 export /** More at a time would hold up the server's other work. */
-const READS_AT_ONCE = 1000;
+const READS_AT_ONCE = 300;
 const MAX_DESCRIPTORS = 50_000;
 
 export interface Descriptor extends OpenDescriptor, OpenFile {
