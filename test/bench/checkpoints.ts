@@ -1,4 +1,4 @@
-// A start from a checkpoint, against tar unpacking the same files in memory.
+// A start from a checkpoint against tar, and a save and a restore after one edit against find.
 import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -78,4 +78,40 @@ async function measure(client: Client): Promise<Row> {
 
 export function startFromCheckpoint(): Promise<Row> {
   return withServer(measure, { CALLBOX_SPARE_SANDBOXES: '0' });
+}
+
+/** 200 folders, each with 100 files of 10,000 random bytes. */
+const LARGE_TREE =
+  'for name in $(seq 200); do mkdir $name; head -c 1000000 /dev/urandom | split -b 10000 - $name/; done';
+
+export async function afterOneEdit(client: Client): Promise<Row[]> {
+  const id = await client.create({ limits: { diskMb: 512, memoryMb: 1024 } });
+  await client.run(id, { shell: LARGE_TREE, limits: { wallMs: 120_000, cpuMs: 120_000 } });
+
+  let checkpoint: unknown;
+  let edits = 0;
+  const edit = (): Promise<void> => client.run(id, { shell: `echo >>${++edits}/aa` });
+  const save = async (): Promise<void> => {
+    const query = 'mutation ($id: ID) { createCheckpoint(sandbox: $id) { id } }';
+    checkpoint = (await client.send(query, { id })).createCheckpoint?.id;
+  };
+  const restore = (): Promise<unknown> =>
+    client.send(
+      'mutation ($id: ID, $checkpoint: ID!) { restoreCheckpoint(sandbox: $id, id: $checkpoint) }',
+      { id, checkpoint },
+    );
+
+  await save();
+  const [, saveMs = NaN, , restoreMs = NaN, findMs = NaN] = await sideBySide(
+    [edit, 1],
+    [save, 1],
+    [edit, 1],
+    [restore, 1],
+    [() => client.run(id, { argv: ['find', '.'] }), 1],
+  );
+  const baseline = { baseline: '`find` in that sandbox', baselineFigure: findMs, target: 5 };
+  return [
+    { work: 'saving 200 MB in 20,000 files again after one edit', figure: saveMs, ...baseline },
+    { work: 'restoring them after one edit', figure: restoreMs, ...baseline },
+  ];
 }

@@ -9,7 +9,7 @@ import { isInstalled } from '../support/daemon.js';
 import { stopEngines } from '../support/engines.js';
 import { has } from '../support/prerequisites.js';
 import { batch, call, callOverSsh, emptyRequest, forkAndWait, forwardedCall } from './calls.js';
-import { startFromCheckpoint } from './checkpoints.js';
+import { afterOneEdit, startFromCheckpoint } from './checkpoints.js';
 import { copies, runTrue } from './commands.js';
 import { gradingSpeed } from './grading.js';
 import { growth } from './growth.js';
@@ -50,6 +50,7 @@ const PARTS: Readonly<Record<string, Part>> = {
   rules: { measure: () => withServer(ruledRun) },
   snapshots: { measure: () => withServer(snapshotsAndChanges) },
   checkpoints: { measure: startFromCheckpoint },
+  resaving: { measure: () => withServer(afterOneEdit) },
   grading: { measure: gradingSpeed },
   students: { measure: studentsSubmitting },
   sdk: { measure: sdkSize },

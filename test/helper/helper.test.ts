@@ -5,17 +5,15 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Readable } from 'node:stream';
 import { afterAll, beforeAll, describe, expect, jest, test } from '@jest/globals';
 import fc from 'fast-check';
+import { Checkpoints } from '#checkpoints';
 import { CallboxError } from '#errors';
 import { openRuntime, programPath } from '#runtimes';
 import {
   COMMANDS,
   containerLimits,
   downloadTar,
-  readWritable,
-  replaceWritable,
   uploadTar,
   NO_OBSERVATION,
   resetWork,
@@ -23,6 +21,7 @@ import {
   Sandboxes,
   scopeOf,
 } from '#sandbox';
+import { ADMINISTRATOR, Store, withoutQuota } from '#store';
 import { CALLS } from '#syscalls';
 import { LEAN } from '../../libs/sandbox/src/files/scan.js';
 import { Notice, Request } from '../../libs/sandbox/src/helper/protocol.js';
@@ -38,7 +37,14 @@ const folder = mkdtempSync(join(tmpdir(), 'callbox-helper-'));
 const log = { debug() {}, info() {}, warn() {} };
 const ALL = { target: true, sha256: true, content: true };
 
-afterAll(() => rmSync(folder, { recursive: true }));
+const store = await Store.open({ dataDir: folder });
+const checkpoints = new Checkpoints(store.checkpoints, log);
+const ASKER = { tenant: withoutQuota(ADMINISTRATOR), signal: new AbortController().signal };
+
+afterAll(async () => {
+  await store.close();
+  rmSync(folder, { recursive: true });
+});
 
 function sanitized() {
   const output = join(folder, 'helper');
@@ -146,7 +152,7 @@ describe.each(builds)('the helper %s', (_, build) => {
     );
   });
 
-  test('packs, unpacks and restores a tree, and undoes one that does not fit', async () => {
+  test('packs and unpacks a tree, and undoes one that does not fit', async () => {
     const from = await sandboxes.create({}, REQUESTER);
     const to = await sandboxes.create({ files: [{ path: 'b/d', data: '' }] }, REQUESTER);
     await from.commands.run({
@@ -160,14 +166,22 @@ describe.each(builds)('the helper %s', (_, build) => {
     expect((await to.commands.run({ shell: 'ls -A . b; wc -l <new/a/c' })).stdout.text).toBe(
       '.:\nb\nnew\n\nb:\nd\n99999\n',
     );
+  });
 
-    // A footprint that leaves no room for the old files.
-    const footprint = { '/work': { bytes: to.limits.diskMb << 20, inodes: 0 } };
-    const batches = Readable.from(readWritable(from, {})).map((piece) => [piece]);
-    await replaceWritable(to, batches, { manner: 'INSTEAD', footprint });
-    expect((await to.commands.run({ shell: 'ls -A; wc -l <c' })).stdout.text).toBe(
-      'b\nc\nd\nf\n99999\n',
+  test('saves a tree that is being renamed, and restores it on a disk that is being filled', async () => {
+    const box = await sandboxes.create({ limits: { diskMb: 4 } }, REQUESTER);
+    const outputOf = async (shell) => (await box.commands.run({ shell })).stdout.text;
+    await outputOf(
+      'mkdir -p d/e; seq 400000 >d/e/a; ln d/e/a b; ln -s b c; mkfifo f; touch $(seq 200)',
     );
+    await outputOf('until [ -e stop ]; do mv d z; mv z d; done &');
+    const { id, files } = await checkpoints.save(ASKER, box, null);
+    expect(files).toBe(206);
+
+    await outputOf('touch stop 7; seq 400001 >b; while :; do cat /dev/zero >>hog; done 2>&- &');
+    await checkpoints.restore(ASKER, box, id);
+    expect(await outputOf('wc -l <c; stat -c %h b')).toBe('400000\n2\n');
+    await sandboxes.destroy(box.id, REQUESTER);
   });
 
   (has('root') ? test : test.skip)(
@@ -261,7 +275,7 @@ describe.each(builds)('the helper %s', (_, build) => {
 
   test('scans for a subscriber only when it asks and a file has changed', async () => {
     const box = await sandboxes.create({}, REQUESTER);
-    const scans = jest.spyOn(box.watches, 'look');
+    const scans = jest.spyOn(box.watches, 'scanFiles');
     const [stalled, eager] = [box.watches.open('a', LEAN), box.watches.open('a', LEAN)];
     const pathsOf = ({ value }) => value.changes.map(({ path }) => path);
     await Promise.all([stalled.next(), eager.next()]);

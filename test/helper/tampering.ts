@@ -4,6 +4,8 @@ import { Duplex } from 'node:stream';
 import fc from 'fast-check';
 import {
   downloadTar,
+  readWritable,
+  restoreWritable,
   Inspection,
   NO_OBSERVATION,
   readIpcObjects,
@@ -94,6 +96,24 @@ const WORK = {
         break;
       }
     }
+  },
+  save: (box) =>
+    readWritable(box, { known: [], pause: 'NONE' }, async ({ groups }, readNext) => {
+      for (let left = groups.length; left > 0; left--) {
+        await readNext(() => undefined);
+      }
+    }),
+  restore(box) {
+    const [[folder], file] = [fileAt('work', 0, { kind: 'DIRECTORY' }), fileAt('work/b', 5)];
+    const chunks = [{ offset: 0, length: 5, sha256: '0'.repeat(64) }];
+    const group = { step: 'COMPARE', number: 0, equalTo: 0 };
+    const checkpoint = {
+      known: [],
+      survey: () => [[group, { ...folder, chunks: [] }, { ...file[0], chunks }]],
+      noteMatch() {},
+      read: () => [file],
+    };
+    return restoreWritable(box, checkpoint, { manner: 'BESIDE' });
   },
   async tunnel(box) {
     try {

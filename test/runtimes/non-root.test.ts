@@ -8,7 +8,7 @@ import {
   downloadTar,
   Inspection,
   NO_OBSERVATION,
-  replaceWritable,
+  fillWritable,
   uploadTar,
 } from '#sandbox';
 import { CALLS } from '#syscalls';
@@ -49,7 +49,7 @@ async function expectRootsTmpToBeRestored(box): Promise<void> {
     target: '',
   };
   const pieces = [{ item: { ...item, mtime: { sec: 1, nsec: 0 } } }];
-  await replaceWritable(box, Readable.from([pieces]), { manner: 'FRESH', footprint: {} });
+  await fillWritable(box, Readable.from([pieces]), {});
   expect((await box.commands.run({ shell: 'stat -c %a /tmp' })).stdout.text).toBe('1733\n');
 }
 

@@ -122,7 +122,8 @@ const PREREQUISITES = {
   },
   python: {
     isMet: () => existsSync('/usr/bin/python3'),
-    missing: 'the example assignment with a checker: it needs python3',
+    missing:
+      'the example assignment with a checker, and some tests of checkpoints: they need python3',
   },
   testFrameworks: {
     isMet: () =>

@@ -1,35 +1,22 @@
 // Checkpoints as the API offers them. A sandbox's files and a client's tar both become pieces, which
-// writer.ts stores and reader.ts gives back. Nothing of them is kept outside the store.
+// writer.ts stores and reader.ts gives back. save.ts and restore.ts move only what has changed.
 import { Readable } from 'node:stream';
 import type { Logger } from 'pino';
 import { KeyedMutex } from '#async';
 import { CallboxError, limitExceeded, messageOf } from '#errors';
-import { hasExited, currentProcessId } from '#runtimes';
-import {
-  checkFootprint,
-  type ReplaceOptions,
-  readWritable,
-  replaceWritable,
-  type Sandbox,
-  type SandboxLimits,
-  STOPPING,
-} from '#sandbox';
-import {
-  type CheckpointRecord,
-  type Checkpoints as Stored,
-  DRAFT_RENEWAL_MS,
-  type NewCheckpoint,
-  type Page,
-  type Payer,
-} from '#store';
+import { hasExited } from '#runtimes';
+import { checkFootprint, fillWritable, type Sandbox, type SandboxLimits, STOPPING } from '#sandbox';
+import type { CheckpointRecord, Checkpoints as Stored, Page, Payer } from '#store';
 import { writeTar } from '#tar';
 import { Archives } from './archives.js';
 import { compare, type CompareOptions, type Comparison } from './compare.js';
+import { Draft, type Label } from './draft.js';
 import { type ImportOptions, piecesOfTar } from './import.js';
 import { CHECKPOINTS } from './limits.js';
-import { FORMAT, summaryOf } from './manifest.js';
+import { summaryOf } from './manifest.js';
 import { oneByOne, readPieces } from './reader.js';
-import { writePages, type WrittenPiece } from './writer.js';
+import { restore } from './restore.js';
+import { withSavedDraft } from './save.js';
 
 const SWEEP_MS = 30_000;
 const RESCUE_NAME = 'before a restore that failed';
@@ -59,7 +46,6 @@ export class Checkpoints {
   private readonly archives = new Archives();
   /** A sandbox is saved or restored by one request at a time, and a tenant compares one pair. */
   private readonly mutex = new KeyedMutex<Sandbox | string>();
-  private readonly mark = currentProcessId();
   private sweeper: NodeJS.Timeout | undefined;
   private sweeping: Promise<void> | undefined;
 
@@ -93,9 +79,8 @@ export class Checkpoints {
   }
 
   save(asker: Asker, sandbox: Sandbox, name: string | null): Promise<CheckpointView> {
-    const given = { name, image: sandbox.image };
     return this.mutex.withLock([sandbox], () =>
-      this.write(asker, given, readWritable(sandbox, asker)),
+      this.withSaved(asker, sandbox, name, (draft) => this.finish(draft, asker.signal)),
     );
   }
 
@@ -106,7 +91,7 @@ export class Checkpoints {
     limits: SandboxLimits,
   ): Promise<(sandbox: Sandbox) => Promise<void>> {
     const checkpoint = await this.getFitting(tenant, id, limits);
-    return (sandbox) => this.replace(sandbox, checkpoint, { manner: 'FRESH', signal });
+    return (sandbox) => fillWritable(sandbox, readPieces(this.store, checkpoint), { signal });
   }
 
   async restore(asker: Asker, sandbox: Sandbox, id: string): Promise<void> {
@@ -115,7 +100,7 @@ export class Checkpoints {
 
     await this.mutex.withLock([sandbox], async () => {
       try {
-        await this.replace(sandbox, checkpoint, { manner: 'BESIDE', signal });
+        await restore(this.store, checkpoint, sandbox, { manner: 'BESIDE', signal });
       } catch (error) {
         if (errnoOf(error) !== 'ENOSPC') {
           throw error;
@@ -146,10 +131,15 @@ export class Checkpoints {
     options: ImportOptions,
   ): Promise<CheckpointView> {
     const passage = this.archives.begin('imports', tenant.name, signal);
+    let draft: Draft | undefined;
     try {
-      const pieces = piecesOfTar(passage.carry(tar), options);
-      return await this.write({ tenant, signal: passage.signal }, { name, image: null }, pieces);
+      draft = await this.beginDraft(tenant, { name, image: null });
+      for await (const piece of piecesOfTar(passage.carry(tar), options)) {
+        await draft.writer.add(piece);
+      }
+      return await this.finish(await draft.complete(), passage.signal);
     } finally {
+      await draft?.discard();
       passage.end();
     }
   }
@@ -174,17 +164,8 @@ export class Checkpoints {
     return checkpoint;
   }
 
-  private replace(
-    sandbox: Sandbox,
-    checkpoint: CheckpointRecord,
-    options: Omit<ReplaceOptions, 'footprint'>,
-  ): Promise<void> {
-    const { footprint } = summaryOf(checkpoint);
-    return replaceWritable(sandbox, readPieces(this.store, checkpoint), { ...options, footprint });
-  }
-
   /**
-   * For a sandbox with no room for both its files and the checkpoint's. Its own wait in a draft, to be
+   * For a sandbox with no room for both its files and those that replace them. Its own wait in a draft, to be
    * put back on failure. Once they may have been removed, it goes on even if the client leaves.
    */
   private async restoreInstead(
@@ -192,14 +173,12 @@ export class Checkpoints {
     sandbox: Sandbox,
     checkpoint: CheckpointRecord,
   ): Promise<void> {
-    const { tenant } = asker;
-    const given = { name: RESCUE_NAME, image: sandbox.image };
     let isSaved = false;
 
     const swap = async (own: CheckpointRecord): Promise<void> => {
       isSaved = true;
       try {
-        await this.replace(sandbox, checkpoint, { manner: 'INSTEAD' });
+        await restore(this.store, checkpoint, sandbox, { manner: 'INSTEAD' });
       } catch (error) {
         if (errnoOf(error) !== 'EDQUOT') {
           await this.putBack(sandbox, own, error);
@@ -207,20 +186,18 @@ export class Checkpoints {
         throw error;
       }
     };
-    await this.withDraft(tenant, given, readWritable(sandbox, asker), swap).catch(
-      (error: unknown) => {
-        throw error instanceof CallboxError && !isSaved
-          ? error.at(
-              "The sandbox is too full to hold the checkpoint's files beside its own, and those could not be set aside on the server",
-            )
-          : error;
-      },
-    );
+    await this.withSaved(asker, sandbox, RESCUE_NAME, swap).catch((error: unknown) => {
+      throw error instanceof CallboxError && !isSaved
+        ? error.at(
+            "The sandbox is too full to hold the checkpoint's files beside its own, and those could not be set aside on the server",
+          )
+        : error;
+    });
   }
 
   private async putBack(sandbox: Sandbox, own: CheckpointRecord, cause: unknown): Promise<void> {
     try {
-      await this.replace(sandbox, own, { manner: 'INSTEAD', keepsOwnerOfWork: true });
+      await restore(this.store, own, sandbox, { manner: 'INSTEAD', keepsOwnerOfWork: true });
     } catch {
       sandbox.checkAlive();
       const { id } = await this.store.finish(own, own.summary).catch((error: unknown) => {
@@ -236,42 +213,31 @@ export class Checkpoints {
     }
   }
 
-  private write(
-    { tenant, signal }: Asker,
-    given: Omit<NewCheckpoint, 'format'>,
-    pieces: AsyncIterable<WrittenPiece>,
-  ): Promise<CheckpointView> {
-    if ((given.name?.length ?? 0) > CHECKPOINTS.nameLength) {
+  private beginDraft(tenant: Payer, label: Label): Promise<Draft> {
+    if ((label.name?.length ?? 0) > CHECKPOINTS.nameLength) {
       throw limitExceeded(`name may have ${CHECKPOINTS.nameLength} characters.`);
     }
-    return this.withDraft(tenant, given, pieces, async (draft) => {
-      signal.throwIfAborted();
-      return viewOf(await this.store.finish(draft, draft.summary));
-    });
+    return Draft.begin(this.store, tenant, label, this.warn);
   }
 
-  /** Unless `use` finishes the draft, nothing is left of it. */
-  private async withDraft<Result>(
-    tenant: Payer,
-    given: Omit<NewCheckpoint, 'format'>,
-    pieces: AsyncIterable<WrittenPiece>,
+  private withSaved<Result>(
+    { tenant, signal }: Asker,
+    sandbox: Sandbox,
+    name: string | null,
     use: (draft: CheckpointRecord) => Promise<Result>,
   ): Promise<Result> {
-    const { store } = this;
-    const draft = await store.begin(tenant, { ...given, format: FORMAT }, this.mark);
-    const renewal = setInterval(() => void store.renew(draft).catch(this.warn), DRAFT_RENEWAL_MS);
+    const beginDraft = (): Promise<Draft> =>
+      this.beginDraft(tenant, { name, image: sandbox.image });
+    return withSavedDraft(
+      { store: this.store, tenant: tenant.name, signal, beginDraft },
+      sandbox,
+      use,
+    );
+  }
 
-    try {
-      let pages = 0;
-      const summary = await writePages(pieces, (page) => {
-        pages++;
-        return store.addPage(tenant, draft, page);
-      });
-      return await use({ ...draft, pages, summary: JSON.stringify(summary) });
-    } finally {
-      clearInterval(renewal);
-      await store.delete(draft, 'draft').catch(this.warn);
-    }
+  private async finish(draft: CheckpointRecord, signal: AbortSignal): Promise<CheckpointView> {
+    signal.throwIfAborted();
+    return viewOf(await this.store.finish(draft, draft.summary));
   }
 
   private sweep(): void {

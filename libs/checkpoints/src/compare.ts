@@ -1,15 +1,22 @@
 // What differs between two checkpoints, in the types that a call's `changes` has. It is found from
 // the manifests alone. Content is read only where `sha256` or `content` is selected.
+// Each manifest is read several times, so that only a few numbers are held for an unchanged entry.
 import { createHash } from 'node:crypto';
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
-import { Change, type Detail, Entry, SCAN } from '#sandbox';
+import { Change, type Detail, Entry, SCAN, WRITABLE_ROOTS } from '#sandbox';
 import type { CheckpointRecord, Checkpoints } from '#store';
 import { Data } from '#syscalls';
 import { bytesIn, type Item } from '#tar';
-import { type Chunk, type ManifestEntry, readManifest } from './manifest.js';
+import { CHECKPOINTS } from './limits.js';
+import { type ManifestEntry, readManifest } from './manifest.js';
+import { PathIndex } from './path-index.js';
 import { oneByOne, readPieces } from './reader.js';
 
-const PATHS_AT_ONCE = 5000;
+/** With the mounts' own. */
+const MAX_ITEMS = CHECKPOINTS.entries + WRITABLE_ROOTS.length;
+const PATHS_AT_ONCE = 4000;
+const CHUNKS_AT_ONCE = 4000;
+const MERGED_AT_ONCE = 20_000;
 const HASHED_AT_ONCE_BYTES = 4 << 20;
 
 export interface CompareOptions {
@@ -25,63 +32,100 @@ export interface Comparison {
   readonly truncated: boolean;
 }
 
-/** A file, which several paths may name. */
-interface Inode {
-  readonly item: Item;
-  /** Its place in the manifest, from 1. */
-  readonly number: number;
-  readonly digest: string;
-  names: number;
-}
-
 /** What may still be read of one checkpoint's files, as for a snapshot. */
 interface Budget {
   hashedBytes: number;
   contentBytes: number;
 }
 
-function digestOf(chunks: readonly Chunk[]): string {
-  const hash = createHash('sha256');
-  chunks.forEach(({ offset, sha256 }) => hash.update(`${offset} ${sha256}`));
-  return hash.digest('binary');
+/** Of all that makes an entry MODIFIED, but its number of names. It has 52 bits. */
+async function digestOf({ item, chunks }: ManifestEntry): Promise<number> {
+  const { kind, mode, uid, gid, size, target, attributes, mtime } = item;
+  // A folder's time moves with what it holds, and a FIFO's with its traffic.
+  const time = kind === 'FILE' || kind === 'SYMLINK' ? mtime : null;
+  const hash = createHash('sha256').update(
+    JSON.stringify([kind, mode, uid, gid, size, target, attributes, time]),
+  );
+  for (const [index, { offset, sha256 }] of chunks.entries()) {
+    hash.update(`${offset} ${sha256}`);
+    if ((index + 1) % CHUNKS_AT_ONCE === 0) {
+      await yieldToOthers();
+    }
+  }
+  return parseInt(hash.digest('hex').slice(0, 13), 16);
 }
 
+/** One checkpoint. Its files are numbered by their places in the manifest, from 1. */
 class Side {
-  readonly inodes = new Map<string, Inode>();
-  /** Those that have been given out, by their inode's number. */
+  /** By a path's number in the index: the file that it names, or 0. */
+  private readonly files = new Uint32Array(2 * MAX_ITEMS);
+  /** These two are by a file's number. */
+  private readonly digests = new Float64Array(MAX_ITEMS + 1);
+  private readonly names = new Uint32Array(MAX_ITEMS + 1);
+  /** The entries that have been given out, by their file's number. */
   private readonly shown = new Map<number, Entry[]>();
 
-  static async read(store: Checkpoints, checkpoint: CheckpointRecord): Promise<Side> {
-    const side = new Side(store, checkpoint);
-    let number = 0;
-    for await (const entries of readManifest(store, checkpoint)) {
-      entries.forEach((entry) => side.add(entry, ++number));
-    }
-    return side;
-  }
-
-  private constructor(
+  constructor(
     private readonly store: Checkpoints,
     private readonly checkpoint: CheckpointRecord,
+    private readonly paths: PathIndex,
   ) {}
 
-  show(path: string): Entry | null {
-    const inode = this.inodes.get(path);
-    if (!inode) {
-      return null;
+  async read(): Promise<void> {
+    await this.forEach(async (entry, number) => {
+      const { kind, path, target } = entry.item;
+      const index = this.paths.add(path);
+      const file = kind === 'LINK' ? this.fileAt(this.paths.find(target)) : number;
+      this.digests[number] = await digestOf(entry);
+      (this.names[this.fileAt(index)] as number)--;
+      (this.names[file] as number)++;
+      this.files[index] = file;
+    });
+  }
+
+  /** Calls `take` once for each of its paths that differs in `other`, or with `isNew` that `other` lacks. */
+  async findChanges(
+    other: Side,
+    isNew: boolean,
+    take: (path: string) => Promise<void> | void,
+  ): Promise<void> {
+    const isTaken = new Uint8Array(this.paths.size);
+    await this.forEach(({ item: { path } }) => {
+      const index = this.paths.find(path);
+      const [own, others] = [this.fileAt(index), other.fileAt(index)];
+      const isModified =
+        this.digests[own] !== other.digests[others] || this.names[own] !== other.names[others];
+      if (!isTaken[index] && (others === 0 || (!isNew && isModified))) {
+        isTaken[index] = 1;
+        return take(path);
+      }
+    });
+  }
+
+  /** The entries for those of the paths that it has, at the same indexes. */
+  async show(paths: readonly string[]): Promise<(Entry | undefined)[]> {
+    const wanted = new Map<number, number[]>();
+    for (const [position, path] of paths.entries()) {
+      const file = this.fileAt(this.paths.find(path));
+      wanted
+        .set(file, wanted.get(file) ?? [])
+        .get(file)
+        ?.push(position);
+      if (position % PATHS_AT_ONCE === 0) {
+        await yieldToOthers();
+      }
     }
-    const { item, names, number } = inode;
-    const { kind, mode, uid, gid, mtime, target } = item;
-    const [type, size] = [kind as Entry['type'], kind === 'SYMLINK' ? target.length : item.size];
-    const entry = new Entry(`/${path}`, type, mode, uid, gid, names, size, number, mtime, mtime);
-    entry.rawTarget = kind === 'SYMLINK' ? target : null;
-    if (kind === 'FILE') {
-      this.shown
-        .set(number, this.shown.get(number) ?? [])
-        .get(number)
-        ?.push(entry);
-    }
-    return entry;
+
+    const entries = new Array<Entry | undefined>(paths.length);
+    await this.forEach(({ item }, number) => {
+      const shown = wanted.get(number)?.map((position) => {
+        return (entries[position] = this.entryOf(paths[position] as string, item, number));
+      });
+      if (shown && item.kind === 'FILE') {
+        this.shown.set(number, shown);
+      }
+    });
+    return entries;
   }
 
   async addDetail(detail: Detail): Promise<void> {
@@ -89,30 +133,37 @@ class Side {
       return;
     }
     const budget = { hashedBytes: SCAN.hashedBytes, contentBytes: SCAN.contentBytes };
+    await this.forEach(async (entry, number) => {
+      const shown = this.shown.get(number);
+      if (shown) {
+        const parts = await this.readFile(entry, detail, budget);
+        shown.forEach((each) => Object.assign(each, parts));
+      }
+    });
+  }
+
+  private fileAt(index: number): number {
+    return this.files[index] ?? 0;
+  }
+
+  private async forEach(
+    visit: (entry: ManifestEntry, number: number) => Promise<void> | void,
+  ): Promise<void> {
     let number = 0;
     for await (const entries of readManifest(this.store, this.checkpoint)) {
       for (const entry of entries) {
-        const shown = this.shown.get(++number);
-        if (shown) {
-          const parts = await this.readFile(entry, detail, budget);
-          shown.forEach((each) => Object.assign(each, parts));
-        }
+        await visit(entry, ++number);
       }
     }
   }
 
-  private add({ item, chunks }: ManifestEntry, number: number): void {
-    const digest = chunks.length > 0 ? digestOf(chunks) : '';
-    const inode =
-      item.kind === 'LINK' ? this.inodes.get(item.target) : { item, number, digest, names: 0 };
-    const replaced = this.inodes.get(item.path);
-    if (replaced) {
-      replaced.names--;
-    }
-    if (inode) {
-      inode.names++;
-      this.inodes.set(item.path, inode);
-    }
+  private entryOf(path: string, item: Item, number: number): Entry {
+    const { kind, mode, uid, gid, mtime, target } = item;
+    const [type, size] = [kind as Entry['type'], kind === 'SYMLINK' ? target.length : item.size];
+    const names = this.names[number] as number;
+    const entry = new Entry(`/${path}`, type, mode, uid, gid, names, size, number, mtime, mtime);
+    entry.rawTarget = kind === 'SYMLINK' ? target : null;
+    return entry;
   }
 
   private async readFile(
@@ -148,38 +199,36 @@ class Side {
   }
 }
 
-/** A folder's time moves with what it holds, and a FIFO's with its traffic. */
-function isSame(before: Inode, after: Inode): boolean {
-  const [old, item] = [before.item, after.item];
-  const hasOwnTime = item.kind === 'FILE' || item.kind === 'SYMLINK';
-  return (
-    (['kind', 'mode', 'uid', 'gid', 'size', 'target'] as const).every(
-      (key) => old[key] === item[key],
-    ) &&
-    before.digest === after.digest &&
-    before.names === after.names &&
-    (!hasOwnTime || (old.mtime.sec === item.mtime.sec && old.mtime.nsec === item.mtime.nsec))
-  );
-}
+/** Keeps the first so many of the paths that it is given, in order. It sorts a few at a time. */
+class FirstPaths {
+  count = 0;
 
-async function changedPaths(before: Side, after: Side, root: string): Promise<string[]> {
-  const prefix = root.replace(/\/?$/, '/');
-  const paths: string[] = [];
-  let count = 0;
+  private sorted: string[] = [];
+  private readonly unsorted: string[] = [];
 
-  for (const side of [before, after]) {
-    for (const [path, inode] of side.inodes) {
-      const other = (side === before ? after : before).inodes.get(path);
-      const differs = !other || (side === before && !isSame(inode, other));
-      if (differs && `/${path}/`.startsWith(prefix)) {
-        paths.push(path);
-      }
-      if (++count % PATHS_AT_ONCE === 0) {
+  constructor(private readonly most: number) {}
+
+  async add(path: string): Promise<void> {
+    this.count++;
+    if (this.unsorted.push(path) >= PATHS_AT_ONCE) {
+      await this.merge();
+    }
+  }
+
+  async merge(): Promise<string[]> {
+    const [old, added] = [this.sorted, this.unsorted.splice(0).sort()];
+    const merged: string[] = [];
+    const length = Math.min(old.length + added.length, this.most);
+    for (let [first, second] = [0, 0]; merged.length < length;) {
+      const isOld =
+        second === added.length ||
+        (first < old.length && (old[first] as string) < (added[second] as string));
+      if (merged.push((isOld ? old[first++] : added[second++]) as string) % MERGED_AT_ONCE === 0) {
         await yieldToOthers();
       }
     }
+    return (this.sorted = merged);
   }
-  return paths.sort();
 }
 
 export async function compare(
@@ -188,12 +237,23 @@ export async function compare(
   newer: CheckpointRecord,
   options: CompareOptions,
 ): Promise<Comparison> {
-  const [before, after] = [await Side.read(store, older), await Side.read(store, newer)];
-  const paths = await changedPaths(before, after, options.root);
+  const index = new PathIndex(2 * MAX_ITEMS);
+  const [before, after] = [new Side(store, older, index), new Side(store, newer, index)];
+  await before.read();
+  await after.read();
 
+  const prefix = options.root.replace(/\/?$/, '/');
+  const changed = new FirstPaths(options.maxEntries);
+  const take = (path: string): Promise<void> | undefined =>
+    `/${path}/`.startsWith(prefix) ? changed.add(path) : undefined;
+  await before.findChanges(after, false, take);
+  await after.findChanges(before, true, take);
+  const paths = await changed.merge();
+
+  const [oldEntries, newEntries] = [await before.show(paths), await after.show(paths)];
   const changes: Change[] = [];
-  for (const path of paths.slice(0, options.maxEntries)) {
-    const [old, entry] = [before.show(path), after.show(path)];
+  for (const position of paths.keys()) {
+    const [old, entry] = [oldEntries[position] ?? null, newEntries[position] ?? null];
     const kind = old && entry ? 'MODIFIED' : entry ? 'CREATED' : 'DELETED';
     if (changes.push(new Change(kind, (entry ?? old) as Entry, old, entry)) % PATHS_AT_ONCE === 0) {
       await yieldToOthers();
@@ -202,5 +262,5 @@ export async function compare(
 
   await before.addDetail(options.before);
   await after.addDetail(options.after);
-  return { changes, truncated: paths.length > changes.length };
+  return { changes, truncated: changed.count > changes.length };
 }

@@ -3,6 +3,9 @@
 import { badInput, type CallboxError } from '#errors';
 import { mountOf, RANGES, readTar, showPath, theEntry, WORK, WRITABLE_ROOTS } from '#sandbox';
 import type { Item } from '#tar';
+import { keptAttributes, problemWithAttributes } from './attributes.js';
+import { CHECKPOINTS } from './limits.js';
+import { PathIndex } from './path-index.js';
 import type { WrittenPiece } from './writer.js';
 
 const NAME_BYTES = 255;
@@ -22,7 +25,9 @@ function parentOf(path: string): string {
 
 /** The paths so far. */
 class Tree {
-  private readonly isFolder = new Map<string, boolean>();
+  /** The writer refuses more entries than this, before the next is noted. */
+  private readonly paths = new PathIndex(CHECKPOINTS.entries + WRITABLE_ROOTS.length + 1);
+  private readonly folders = new Uint8Array(CHECKPOINTS.entries + WRITABLE_ROOTS.length + 1);
   private readonly now = { sec: Math.floor(Date.now() / 1000), nsec: 0 };
 
   constructor(private readonly options: ImportOptions) {}
@@ -43,17 +48,21 @@ class Tree {
         'is outside work, tmp and dev/shm, which are the folders of a checkpoint. To put the tar below one, add ?path=/work',
       );
     }
-    const problem = this.problemWith(item, root);
+    const problem = this.problemWith(item, root) ?? problemWithAttributes(item);
     if (problem) {
       throw refusal(problem);
     }
 
     const missing: string[] = [];
     let above = parentOf(path);
-    for (; above.length >= root.length - 1 && !this.isFolder.has(above); above = parentOf(above)) {
+    for (
+      ;
+      above.length >= root.length - 1 && this.isFolder(above) === undefined;
+      above = parentOf(above)
+    ) {
       missing.push(above);
     }
-    if (this.isFolder.get(above) === false) {
+    if (this.isFolder(above) === false) {
       throw refusal(`passes through ${showPath(above)}, which is a link or a file`);
     }
     for (const folder of missing.reverse()) {
@@ -67,7 +76,9 @@ class Tree {
 
   *missingMounts(): Generator<WrittenPiece> {
     const { uid = DEFAULT_ID, gid = DEFAULT_ID } = this.options;
-    for (const root of WRITABLE_ROOTS.filter((each) => !this.isFolder.has(each.slice(1)))) {
+    for (const root of WRITABLE_ROOTS.filter(
+      (each) => this.isFolder(each.slice(1)) === undefined,
+    )) {
       yield this.note(this.folderAt(root.slice(1), { uid, gid }));
     }
   }
@@ -76,11 +87,18 @@ class Tree {
     const { folder, uid = item.uid, gid = item.gid } = this.options;
     const fromTop = (path: string): string => [folder.slice(1), path].filter(Boolean).join('/');
     const target = item.kind === 'LINK' ? fromTop(item.target) : item.target;
-    return { ...item, path: fromTop(item.path), target, uid, gid };
+    return {
+      ...item,
+      path: fromTop(item.path),
+      target,
+      uid,
+      gid,
+      attributes: keptAttributes(item),
+    };
   }
 
   private problemWith({ kind, path, target, uid, gid }: Item, root: string): string | undefined {
-    const wasFolder = `/${path}` === root || this.isFolder.get(path);
+    const wasFolder = `/${path}` === root || this.isFolder(path);
     if (wasFolder !== undefined && wasFolder !== (kind === 'DIRECTORY')) {
       return 'is both a folder and something else';
     }
@@ -90,7 +108,7 @@ class Tree {
     if (Math.max(uid, gid) > RANGES.id.most) {
       return `belongs to ${uid}:${gid}, and a sandbox's ids go up to ${RANGES.id.most}. Add ?uid=${DEFAULT_ID}&gid=${DEFAULT_ID}`;
     }
-    if (kind === 'LINK' && (this.isFolder.get(target) !== false || mountOf(target) !== root)) {
+    if (kind === 'LINK' && (this.isFolder(target) !== false || mountOf(target) !== root)) {
       return `is a hard link to ${showPath(target)}, which is no earlier file below ${root}`;
     }
     return kind === 'SYMLINK' && target === '' ? 'is a symbolic link to nothing' : undefined;
@@ -104,9 +122,16 @@ class Tree {
   }
 
   private note(item: Item): WrittenPiece {
-    const isRepeat = this.isFolder.has(item.path);
-    this.isFolder.set(item.path, item.kind === 'DIRECTORY');
-    return { item, isRepeat };
+    const { size } = this.paths;
+    const number = this.paths.add(item.path);
+    this.folders[number] = Number(item.kind === 'DIRECTORY');
+    return { item, isRepeat: number < size };
+  }
+
+  /** Undefined for a path that has had no entry. */
+  private isFolder(path: string): boolean | undefined {
+    const number = this.paths.find(path);
+    return number < 0 ? undefined : this.folders[number] === 1;
   }
 }
 

@@ -1,7 +1,7 @@
 /** docs/reference/checkpoints.md states these for users. */
 export const CHECKPOINTS = {
   entries: 200_000,
-  /** Of all paths and links' targets together. */
+  /** Of all paths, links' targets and extended attributes together. */
   pathBytes: 32 << 20,
   /** Without holes, in whole pages. With its headers, the tar of that much can still be imported. */
   bytes: 15 * 2 ** 30,

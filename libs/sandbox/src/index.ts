@@ -45,19 +45,24 @@ export { FINDING_KINDS } from './tracing/findings.js';
 export { checkFault, type FaultInput } from './tracing/rules.js';
 export type { TracedCall } from './tracing/traced-call.js';
 export { download } from './transfer/download.js';
+export { checkFootprint, type Footprint, INODE_BYTES } from './transfer/footprint.js';
+export { attributeBytesOf } from './transfer/items.js';
+export { type ReadGroup, type ReadPiece, readWritable } from './transfer/read-writable.js';
+export {
+  fillWritable,
+  type RestoreOptions,
+  type RestoreSource,
+  restoreWritable,
+  type SurveyEntry,
+  type SurveyGroup,
+} from './transfer/restore-writable.js';
+export type { PauseScope, TreeGroup, TreeListing } from './transfer/tree-job.js';
 export { resetWork } from './transfer/reset.js';
 export { downloadFile, uploadFile } from './transfer/single-file.js';
 export { downloadTar, uploadTar } from './transfer/tar.js';
 export { readTar, theEntry } from './transfer/read-tar.js';
 export { showPath } from './transfer/transfer.js';
 export { type Upload, uploadPieces } from './transfer/upload.js';
-export {
-  checkFootprint,
-  type Footprint,
-  readWritable,
-  type ReplaceOptions,
-  replaceWritable,
-} from './transfer/writable.js';
 export { type Tunnel, TunnelError } from './tunnels/tunnel.js';
 export type { Requester, SandboxOptions } from './options.js';
 export type { LayerSource, TenantLayer } from './tenant-images.js';

@@ -74,6 +74,8 @@ export const TRANSFERS = {
   /** The stretches of bytes between the holes of one file, in a tar or a checkpoint. */
   runs: MAX_RUNS,
   pathBytes: 4095,
+  /** Of one entry's extended attributes: their names and values, and 9 bytes more for each. */
+  attributeBytes: 256 << 10,
 } as const;
 
 export const WATCHES = {

@@ -239,7 +239,7 @@ export class Sandbox {
   }
 
   /** A save writes in place, so two at once could leave a mixture of both in one file. */
-  inTurnToSave(save: () => Promise<void>): Promise<void> {
+  inTurnToSave<Result>(save: () => Promise<Result>): Promise<Result> {
     return this.saves.withLock(['any file'], save);
   }
 

@@ -9,6 +9,7 @@ import { KeyedMutex } from '#async';
 import { CallboxError } from '#errors';
 import { type Content, readWhole } from './content.js';
 import { isPostgres } from './dialects.js';
+import { transact } from './disk.js';
 import type { BlobKind, Database, StoredKind, Tables } from './tables.js';
 import { chargeStorage, type Payer } from './tenants.js';
 import { DatabaseUnavailable } from './unavailable.js';
@@ -61,7 +62,7 @@ export function changeStorage<Result>(
       throw outage;
     }
     try {
-      return await database.transaction().execute(async (transaction) => {
+      return await transact(database, async (transaction) => {
         await chargeStorage(transaction, withoutQuota(tenant), 0);
         return change(transaction);
       });
@@ -94,7 +95,9 @@ export async function addBlob(
       .execute();
 
   const isBuffer = Buffer.isBuffer(data);
-  await chargeStorage(transaction, payer, (isBuffer ? data.length : data.size) + OVERHEAD_BYTES);
+  const size = (isBuffer ? data.length : data.size) + OVERHEAD_BYTES;
+  // A submission that has been accepted must not lose its result to a full disk.
+  await chargeStorage(transaction, payer, size, { mayUseReserve: kind === 'result' });
   if (isBuffer || data.size <= MAX_SINGLE_ROW_BYTES) {
     await insert(kind, isBuffer ? data : await readWhole(data), OVERHEAD_BYTES);
     return;

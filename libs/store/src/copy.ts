@@ -29,6 +29,8 @@ const COPIED = [
   'chunks',
   'chunk_uses',
   'totals',
+  'shared_pages',
+  'shared_page_uses',
 ] as const satisfies readonly (keyof Tables)[];
 
 const MAX_NAMES_SHOWN = 5;

@@ -9,7 +9,10 @@ export {
   DRAFT_RENEWAL_MS,
   type NewCheckpoint,
   type NewPage,
+  type NewRow,
+  PAGE_GONE,
 } from './checkpoints.js';
+export type { StoredPage } from './chunks.js';
 export type { Claim, Claims, Outcome } from './claims.js';
 export { type Content, PART_BYTES, readWhole } from './content.js';
 export { copyDatabase, type CopyReport } from './copy.js';

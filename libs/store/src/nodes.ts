@@ -1,6 +1,7 @@
 // A cluster's secret, and what each tenant holds on each node. Only PostgreSQL has rows here.
 import { randomBytes } from 'node:crypto';
 import { sql } from 'kysely';
+import { transact } from './disk.js';
 import { timeFromNow } from './dialects.js';
 import type { Database, NodeState } from './tables.js';
 
@@ -63,7 +64,7 @@ export class Nodes {
 
   /** Sets what the tenant holds on a node. `decide` is told the rest, which cannot grow meanwhile. */
   hold(node: string, tenant: string, decide: (elsewhere: Holding) => Holding): Promise<void> {
-    return this.database.transaction().execute(async (transaction) => {
+    return transact(this.database, async (transaction) => {
       // Not the tenant's row, which is locked for as long as an upload takes to store.
       const lock = sql`select pg_advisory_xact_lock(hashtext('holdings'), hashtext(${tenant}))`;
       await lock.execute(transaction);

@@ -8,6 +8,8 @@ import type { Socket } from 'node:net';
 import {
   type DataTypeNode,
   type Dialect,
+  type DialectAdapter,
+  PostgresAdapter,
   PostgresDialect,
   type PostgresPool,
   type PostgresPoolClient,
@@ -16,6 +18,8 @@ import {
 } from 'kysely';
 import pg from 'pg';
 import { messageOf } from '#errors';
+import { DiskFull } from './disk.js';
+import { PostgresDisk } from './postgres-disk.js';
 import { DatabaseUnavailable } from './unavailable.js';
 import { resolveSystemRoots } from './postgres-tls.js';
 import { checkText } from './records.js';
@@ -40,6 +44,8 @@ export const FOR_MAINTENANCE: Timeouts = { idleMs: 60_000, lockMs: 300_000, sile
 
 /** SQLSTATEs: connections, read-only standbys, conflicts, resources, locks, shutdowns, the disk. */
 const TRANSIENT = /^(08|25006|25P03|40|53|55P03|57|58)/;
+
+const DISK_FULL = '53100';
 
 export interface StoreLog {
   info(facts: object, message: string): void;
@@ -68,6 +74,8 @@ function parametersOf(connectionString: string): pg.ClientConfig {
 function ignore(): void {}
 
 class Pool implements PostgresPool {
+  readonly disk = new PostgresDisk((statement) => this.runAlone(statement));
+
   private readonly pool: pg.Pool;
   private outage:
     { readonly error: DatabaseUnavailable; readonly failsFastUntil: number } | undefined;
@@ -119,6 +127,16 @@ class Pool implements PostgresPool {
         this.noteAnswer();
         return result;
       } catch (error) {
+        if (
+          error instanceof pg.DatabaseError &&
+          error.code === DISK_FULL &&
+          this.timeouts === FOR_REQUESTS
+        ) {
+          if (!text.startsWith('truncate')) {
+            await this.disk.release();
+          }
+          throw new DiskFull(true);
+        }
         if (error instanceof pg.DatabaseError && !TRANSIENT.test(error.code ?? '')) {
           throw error;
         }
@@ -131,6 +149,11 @@ class Pool implements PostgresPool {
 
   end(): Promise<void> {
     return this.pool.end();
+  }
+
+  private async runAlone(statement: string): Promise<void> {
+    const client = await this.connect();
+    await client.query(statement, []).finally(() => client.release());
   }
 
   private async prepare(client: pg.Client): Promise<void> {
@@ -190,6 +213,14 @@ class BytewiseCompiler extends PostgresQueryCompiler {
 }
 
 class BytewiseDialect extends PostgresDialect {
+  constructor(private readonly pool: Pool) {
+    super({ pool });
+  }
+
+  override createAdapter(): DialectAdapter {
+    return Object.assign(new PostgresAdapter(), { disk: this.pool.disk });
+  }
+
   override createQueryCompiler(): QueryCompiler {
     return new BytewiseCompiler();
   }
@@ -202,5 +233,5 @@ export function openPostgres(
   log?: StoreLog,
   sessionSql?: string,
 ): Dialect {
-  return new BytewiseDialect({ pool: new Pool(url, timeouts, log, sessionSql) });
+  return new BytewiseDialect(new Pool(url, timeouts, log, sessionSql));
 }

@@ -1,3 +1,4 @@
+import { transact } from './disk.js';
 import type { Database } from './tables.js';
 
 /** How often a server looks for changed keys and quotas. */
@@ -17,7 +18,7 @@ export function changeAccess<Result>(
   database: Database,
   change: (transaction: Database) => Promise<Result>,
 ): Promise<Result> {
-  return database.transaction().execute(async (transaction) => {
+  return transact(database, async (transaction) => {
     // First, so that its row lock serializes such changes.
     await transaction
       .updateTable('revisions')

@@ -14,7 +14,10 @@ import {
   type SqliteStatement,
 } from 'kysely';
 import Libsql from 'libsql';
+import { messageOf } from '#errors';
+import { DiskFull } from './disk.js';
 import { checkText } from './records.js';
+import { SqliteDisk } from './sqlite-disk.js';
 
 /** How long to wait for another process that is writing. */
 const BUSY_MS = 10_000;
@@ -24,6 +27,8 @@ const MAX_KEPT_STATEMENTS = 256;
 const PAGE_BYTES = 32 << 10;
 /** The log is copied into the database at this size, which holds up the event loop. */
 const LOG_BYTES = 4 << 20;
+
+const NO_CHANGES = { changes: 0, lastInsertRowid: 0 };
 
 function toSqlite(value: unknown): unknown {
   if (typeof value === 'boolean' || Number.isSafeInteger(value)) {
@@ -73,7 +78,7 @@ class Connection implements SqliteDatabase {
     this.database.close();
   }
 
-  private compile(sql: string): SqliteStatement {
+  protected compile(sql: string): SqliteStatement {
     // A transaction that reads first and then meets another writer would fail without waiting.
     const statement = this.database.prepare(sql === 'begin' ? 'begin immediate' : sql);
     const all = (values: readonly unknown[]): unknown[] =>
@@ -87,15 +92,60 @@ class Connection implements SqliteDatabase {
   }
 }
 
-/** libsql lets go of the file only when its statements have been collected, so the log is copied now. */
 class WritingConnection extends Connection {
+  constructor(
+    database: Libsql.Database,
+    private readonly disk: SqliteDisk,
+  ) {
+    super(database);
+  }
+
+  /** libsql lets go of the file only when its statements have been collected, so the log is copied now. */
   override close(): void {
+    this.copyLog();
+    super.close();
+  }
+
+  protected override compile(sql: string): SqliteStatement {
+    const statement = super.compile(sql);
+    if (sql === 'rollback') {
+      // After some errors, such as a full disk, SQLite has rolled back already.
+      return {
+        ...statement,
+        run: (values) => (this.inTransaction ? statement.run(values) : NO_CHANGES),
+      };
+    }
+    return sql.startsWith('select')
+      ? statement
+      : {
+          ...statement,
+          all: (values) => this.write(() => statement.all(values)),
+          run: (values) => this.write(() => statement.run(values)),
+        };
+  }
+
+  private write<Result>(run: () => Result): Result {
+    // Once the log has been copied, it is written from its start again and need not grow.
+    if (!this.inTransaction && this.disk.keepMargin()) {
+      this.copyLog();
+    }
+    try {
+      return run();
+    } catch (error) {
+      if (!/disk is full/.test(messageOf(error))) {
+        throw error;
+      }
+      this.disk.releaseMore();
+      throw new DiskFull(true);
+    }
+  }
+
+  private copyLog(): void {
     try {
       this.database.exec('pragma wal_checkpoint(passive)');
     } catch {
-      // Nothing is lost: the log stays, and whoever opens the database next reads it.
+      // Nothing is lost: the log stays, and is copied later or by whoever opens the database next.
     }
-    super.close();
   }
 }
 
@@ -107,8 +157,15 @@ class TransactionalAdapter extends SqliteAdapter {
 }
 
 class LibsqlDialect extends SqliteDialect {
+  constructor(
+    database: Connection,
+    private readonly disk?: SqliteDisk,
+  ) {
+    super({ database });
+  }
+
   override createAdapter(): DialectAdapter {
-    return new TransactionalAdapter();
+    return Object.assign(new TransactionalAdapter(), { disk: this.disk });
   }
 }
 
@@ -144,17 +201,22 @@ async function useWriteAheadLog(database: Libsql.Database): Promise<void> {
 export async function openSqlite(path: string): Promise<Dialect> {
   createPrivately(path);
   const database = new Libsql(path);
+  const disk = new SqliteDisk(path, database);
   try {
+    disk.keepMargin();
     database.exec(`pragma busy_timeout = ${BUSY_MS}`);
     database.exec(`pragma page_size = ${PAGE_BYTES}`);
     await useWriteAheadLog(database);
     database.exec('pragma synchronous = full; pragma foreign_keys = on');
     database.exec(`pragma wal_autocheckpoint = ${LOG_BYTES / PAGE_BYTES}`);
+    // A large upload would otherwise leave the log as large for good.
+    database.exec(`pragma journal_size_limit = ${2 * LOG_BYTES}`);
+    disk.refill();
   } catch (error) {
     database.close();
     throw error;
   }
-  return new LibsqlDialect({ database: new WritingConnection(database) });
+  return new LibsqlDialect(new WritingConnection(database, disk), disk);
 }
 
 /** For reading only, and all of it as it is now, whatever others go on to write. */
@@ -168,5 +230,5 @@ export function openSnapshot(path: string): Dialect {
     database.close();
     throw error;
   }
-  return new LibsqlDialect({ database: new Connection(database) });
+  return new LibsqlDialect(new Connection(database));
 }

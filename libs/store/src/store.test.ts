@@ -17,7 +17,7 @@ const KINDS = ['SQLite', ...(has('postgres') ? ['PostgreSQL'] : [])];
 const DANISH = "template template0 locale_provider icu icu_locale 'da'";
 const ALL = { first: 1000, after: '' };
 const SENT = { name: 'a', digest: '', idempotencyKey: null, files: Buffer.from([0, 49]) };
-const DRAFT = { name: null, image: null, format: 1 };
+const DRAFT = { name: null, image: null, format: 2 };
 
 const root = mkdtempSync(join(tmpdir(), 'callbox-store-'));
 let postgres;
@@ -45,10 +45,13 @@ async function inEveryProcess(task, settings, given = {}) {
   return (await Promise.all(answers)).flatMap(([results]) => results);
 }
 
-function pageOf(hashes) {
+/** A row with a page for each chunk, which is named by the same hash. */
+function rowOf(hashes) {
+  const pageOf = (hash) => ({ data: Buffer.of(1), chunks: new Map([[hash, Buffer.from(hash)]]) });
   return {
     data: Buffer.of(1),
-    chunks: new Map(hashes.map((hash) => [hash, Buffer.from(hash)])),
+    hashes,
+    newPages: new Map(hashes.map((each) => [each, pageOf(each)])),
   };
 }
 
@@ -126,7 +129,7 @@ describe.each(KINDS)('on %s', (kind) => {
     const names = ['order-B', 'order-a', 'order-aa', 'order-z', 'order-é'];
     await Promise.all(names.toReversed().map((name) => store.keys.create(name)));
     await store.tenants.setQuotas('order-a', { storedMb: 1e9 });
-    await chargeStorage(database, withoutQuota('order-a'), 2 ** 40);
+    await chargeStorage(database, withoutQuota('order-a'), 2 ** 40, { mayUseReserve: true });
     await expect(
       store.tenants.setQuotas('order-a', { sandboxes: 1, ttlSeconds: 0 }),
     ).rejects.toThrow('ttlSeconds must be a whole number from 1 to 86400');
@@ -276,7 +279,7 @@ describe.each(KINDS)('on %s', (kind) => {
     const [shared, own] = ['a'.repeat(64), 'b'.repeat(64)];
     const draftWith = async (hashes, row) => {
       const draft = await checkpoints.begin(payer, DRAFT, 'far');
-      await checkpoints.addPage(payer, draft, pageOf(hashes));
+      await checkpoints.addRow(payer, draft, rowOf(hashes));
       await database.updateTable('checkpoints').set(row).where('id', '=', draft.id).execute();
       return draft;
     };
@@ -290,7 +293,7 @@ describe.each(KINDS)('on %s', (kind) => {
 
     expect(await stored()).toBe(before);
     expect(await chunksOf(name)).toEqual([{ sha256: shared }]);
-    await expect(checkpoints.addPage(payer, lapsed, pageOf([own]))).rejects.toThrow('cleared away');
+    await expect(checkpoints.addRow(payer, lapsed, rowOf([own]))).rejects.toThrow('cleared away');
     await expect(checkpoints.finish(lapsed, '')).rejects.toThrow('cleared away');
     expect(await checkpoints.finish(renewed, '')).toMatchObject({ pages: 1 });
   });

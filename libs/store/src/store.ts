@@ -6,6 +6,8 @@ import { openFiles, readBlob } from './blobs.js';
 import { Checkpoints } from './checkpoints.js';
 import { Claims } from './claims.js';
 import type { Content } from './content.js';
+import { isPostgres } from './dialects.js';
+import { diskOf } from './disk.js';
 import { identityOf } from './identity.js';
 import { Keys } from './keys.js';
 import { Nodes } from './nodes.js';
@@ -64,6 +66,16 @@ export class Store {
   /** The packed files of an assignment or a submission, with the same rule for `owner`. */
   openFiles(owner: string): Promise<Content | undefined> {
     return openFiles(this.database, owner);
+  }
+
+  /** Whether its disk has no room for what tenants send. It does not wait for the database. */
+  isDiskFull(): boolean {
+    return diskOf(this.database).isFull();
+  }
+
+  /** Whether other servers may have it too, and would all fail together. */
+  get isShared(): boolean {
+    return isPostgres(this.database);
   }
 
   /** Grows with every change to keys or quotas. */

@@ -111,9 +111,10 @@ export interface Tables {
   checkpoint_pages: {
     checkpoint: string;
     number: number;
-    /** What its tenant was charged, without its chunks. */
+    /** What its tenant was charged, without what it names. */
     size: number;
-    /** 32 bytes for each chunk that it uses. */
+    holds: Generated<'chunks' | 'pages'>;
+    /** 32 bytes for each of those that it uses. */
     hashes: Buffer;
     data: Buffer;
   };
@@ -142,6 +143,15 @@ export interface Tables {
     cpu_limit_ms: number;
     cpu_ms: number;
   };
+  shared_pages: {
+    tenant: string;
+    sha256: string;
+    /** 32 bytes for each chunk that it uses. */
+    hashes: Buffer;
+    data: Buffer;
+  };
+  /** Its uses are the rows of `checkpoint_pages` that name it. */
+  shared_page_uses: Tables['chunk_uses'];
   nodes: {
     id: string;
     url: string;

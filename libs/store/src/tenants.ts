@@ -1,4 +1,5 @@
 import { badInput, CallboxError, quotaExceeded } from '#errors';
+import { DiskFull, diskOf } from './disk.js';
 import { QUOTA_NAMES, type QuotaName, QUOTAS, type Quotas } from './quotas.js';
 import { changeAccess } from './revision.js';
 import type { Database } from './tables.js';
@@ -54,12 +55,14 @@ function checkQuota(name: QuotaName, value: number): void {
 
 /**
  * Counts bytes that are being stored, or with a negative number those being deleted. Call it in the
- * transaction that writes them, so that a refusal or a crash undoes both.
+ * transaction that writes them, so that a refusal or a crash undoes both. It refuses what the
+ * tenant's quota or the disk has no room for.
  */
 export async function chargeStorage(
   transaction: Database,
   { name, quotas }: Payer,
   bytes: number,
+  { mayUseReserve = false } = {},
 ): Promise<void> {
   const { stored_bytes: total } = await transaction
     .updateTable('tenants')
@@ -73,6 +76,9 @@ export async function chargeStorage(
       'storedMb',
       `This tenant may store ${quotas.storedMb} MiB, has ${total - bytes} bytes, and this needs ${bytes} more. Delete something`,
     );
+  }
+  if (bytes > 0 && !mayUseReserve && !(await diskOf(transaction).hasRoom(bytes, transaction))) {
+    throw new DiskFull(false);
   }
 }
 

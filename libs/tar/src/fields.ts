@@ -1,11 +1,12 @@
 // What a tar's headers say, in the v7, ustar, GNU and pax formats. Text is latin1, so any bytes.
 // An Error that is thrown here completes "It is damaged: ...".
-import type { Item } from './items.js';
+import type { Attribute, Item } from './items.js';
 
 export const BLOCK_BYTES = 512;
 
 const NANOSECONDS = 1_000_000_000n;
 const BINARY_MARK = 0x80;
+const ATTRIBUTE_PREFIX = 'SCHILY.xattr.';
 const POSIX_MAGIC = 'ustar\0';
 
 export interface TarHeader {
@@ -97,6 +98,24 @@ export function parsePax(bytes: Buffer): PaxRecord[] {
     start.lastIndex = end;
   }
   return records;
+}
+
+/** A key ends at its first "=", so GNU tar escapes that character in a name. */
+export function recordOfAttribute([name, value]: Attribute): PaxRecord {
+  return [ATTRIBUTE_PREFIX + name.replaceAll('%', '%25').replaceAll('=', '%3D'), value];
+}
+
+/** Of two with one name, the later stands. */
+export function attributesIn(records: readonly PaxRecord[]): Attribute[] | undefined {
+  const attributes = records
+    .filter(([key]) => key.startsWith(ATTRIBUTE_PREFIX))
+    .map(([key, value]): Attribute => {
+      const name = key.slice(ATTRIBUTE_PREFIX.length);
+      return [name.replace(/%(25|3D)/g, decodeURIComponent), value];
+    });
+  return attributes.length > 0
+    ? [...new Map(attributes)].sort(([one], [other]) => (one < other ? -1 : 1))
+    : undefined;
 }
 
 /** Decimal seconds, as pax has them. */

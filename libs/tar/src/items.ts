@@ -14,7 +14,12 @@ export interface Item {
   /** Only of a file that is read. One that is written is as long as it turns out. */
   readonly size: number;
   readonly target: string;
+  /** Extended attributes, sorted by name. Only checkpoints keep them. */
+  readonly attributes?: readonly Attribute[] | undefined;
 }
+
+/** Both are latin1. */
+export type Attribute = readonly [name: string, value: string];
 
 /** Where a file has bytes, between its holes. */
 export interface Run {

@@ -2,6 +2,7 @@
 // No library is used, because they take pax names as UTF-8, round times, and know no sparse files.
 import { limitExceeded } from '#errors';
 import {
+  attributesIn,
   BLOCK_BYTES,
   countOf,
   paddingOf,
@@ -153,7 +154,8 @@ export async function* readEntries(
           ? header.size
           : layout.runs.reduce((sum, { length }) => sum + length, 0);
       const content = contentOf(input, layout);
-      yield { kind, name, target, mode, uid, gid, mtime, ...layout, offset, content };
+      const attributes = attributesIn(records);
+      yield { kind, name, target, mode, uid, gid, mtime, attributes, ...layout, offset, content };
       await input.skip(offset + stored + paddingOf(stored) - input.position);
     }
   } finally {

@@ -1,5 +1,6 @@
 // Where a file's bytes belong. A sparse one has a map of that, in one of GNU tar's four forms: in its
 // header (type S), in pax records (0.0 and 0.1), or ahead of its bytes (1.0).
+import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { limitExceeded } from '#errors';
 import type { Run } from './items.js';
 import { BLOCK_BYTES, countOf, numberIn, type PaxRecord, type TarHeader } from './fields.js';
@@ -8,7 +9,11 @@ import type { TarInput } from './input.js';
 /** The most stretches of bytes that one file may have between its holes. */
 export const MAX_RUNS = 250_000;
 
+/** So many are parsed or written in one turn of the event loop. */
+export const RUNS_AT_ONCE = 10_000;
+
 const NUMBER_BYTES = 12;
+const MAP_BYTES_AT_ONCE = 64 << 10;
 const MAX_DIGITS = 20;
 
 export interface Layout {
@@ -40,29 +45,36 @@ async function mapInHeaders(input: TarInput, header: Buffer): Promise<number[]> 
 }
 
 /** A count and that many pairs, a number on each line, in whole blocks. */
-async function mapAhead(input: TarInput): Promise<{ lines: string[]; bytes: number }> {
-  const lines: string[] = [];
+async function mapAhead(input: TarInput): Promise<{ numbers: number[]; bytes: number }> {
+  const numbers: number[] = [];
   let [wanted, bytes, unfinished] = [1, 0, ''];
 
-  while (lines.length < wanted) {
-    const more = (unfinished + (await input.take(BLOCK_BYTES)).toString('latin1')).split('\n');
-    unfinished = more.pop() ?? '';
-    lines.push(...more);
+  while (numbers.length < wanted) {
+    const lines = (unfinished + (await input.take(BLOCK_BYTES)).toString('latin1')).split('\n');
+    unfinished = lines.pop() ?? '';
+    for (const line of lines) {
+      if (numbers.length < wanted) {
+        numbers.push(countOf(line));
+        wanted = 1 + 2 * (numbers[0] as number);
+      }
+    }
     bytes += BLOCK_BYTES;
-    wanted = 1 + 2 * countOf(lines[0]);
     checkRuns((wanted - 1) / 2);
-    if (lines.length < wanted && unfinished.length > MAX_DIGITS) {
+    if (numbers.length < wanted && unfinished.length > MAX_DIGITS) {
       throw new Error("a sparse file's map is malformed.");
     }
+    if (bytes % MAP_BYTES_AT_ONCE === 0) {
+      await yieldToOthers();
+    }
   }
-  return { lines: lines.slice(1, wanted), bytes };
+  return { numbers: numbers.slice(1), bytes };
 }
 
-function layoutFrom(
+async function layoutFrom(
   map: readonly (string | number)[],
   givenSize: string | number | undefined,
   storedBytes: number,
-): Layout {
+): Promise<Layout> {
   const size = countOf(givenSize);
   const runs: Run[] = [];
   let [end, total, isInOrder] = [0, 0, true];
@@ -72,7 +84,9 @@ function layoutFrom(
     const [offset, length] = [countOf(map[index]), countOf(map[index + 1])];
     isInOrder &&= offset >= end;
     [end, total] = [offset + length, total + length];
-    runs.push({ offset, length });
+    if (runs.push({ offset, length }) % RUNS_AT_ONCE === 0) {
+      await yieldToOthers();
+    }
   }
   if (!isInOrder || end > size || total !== storedBytes) {
     throw new Error("a sparse file's map does not agree with its size.");
@@ -97,8 +111,8 @@ export async function readLayout(
 
   const values = new Map(sparse);
   if (values.get('GNU.sparse.major') === '1') {
-    const { lines, bytes } = await mapAhead(input);
-    return layoutFrom(lines, values.get('GNU.sparse.realsize'), size - bytes);
+    const { numbers, bytes } = await mapAhead(input);
+    return layoutFrom(numbers, values.get('GNU.sparse.realsize'), size - bytes);
   }
   const map =
     values.get('GNU.sparse.map')?.split(',') ??

@@ -1,8 +1,17 @@
 // Items as a tar. It is written here because the libraries take names as UTF-8, and a sandbox's names
 // are any bytes.
 import { buffer } from 'node:stream/consumers';
-import { BLOCK_BYTES, checksumOf, formatTime, paddingOf, type PaxRecord } from './fields.js';
+import { setImmediate as yieldToOthers } from 'node:timers/promises';
+import {
+  BLOCK_BYTES,
+  checksumOf,
+  formatTime,
+  paddingOf,
+  type PaxRecord,
+  recordOfAttribute,
+} from './fields.js';
 import { bytesIn, type Item, type Piece, type Run } from './items.js';
+import { RUNS_AT_ONCE } from './sparse.js';
 
 const NAME_BYTES = 100;
 const SEND_BYTES = 64 << 10;
@@ -14,7 +23,7 @@ const EXTENDED = 'x';
 
 const MAGICS = { gnu: 'ustar  ', pax: 'ustar\x0000' };
 
-/** Only pax has times finer than a second, and the holes of files that come with their runs. */
+/** Only pax has attributes, times finer than a second, and the holes of files that come with their runs. */
 export type TarFormat = keyof typeof MAGICS;
 
 type Fields = Pick<Item, 'path' | 'target' | 'size'> & Partial<Item>;
@@ -76,8 +85,8 @@ function paxLine([key, value]: PaxRecord): string {
 }
 
 function paxHeaders(item: Item, given: readonly PaxRecord[] = []): Buffer[] {
-  const { path, target, mtime } = item;
-  const records = [...given];
+  const { path, target, mtime, attributes = [] } = item;
+  const records = [...given, ...attributes.map(recordOfAttribute)];
   if (path.length > NAME_BYTES) {
     records.push(['path', path]);
   }
@@ -94,9 +103,18 @@ function paxHeaders(item: Item, given: readonly PaxRecord[] = []): Buffer[] {
 }
 
 /** GNU's form 1.0. A reader that does not know it gets the map and the bytes, under another name. */
-function sparseHeaders(item: Item, runs: readonly Run[], storedBytes: number): Buffer[] {
-  const lines = runs.map(({ offset, length }) => `${offset}\n${length}\n`);
-  const map = `${runs.length + 1}\n${lines.join('')}${item.size}\n0\n`;
+async function sparseHeaders(
+  item: Item,
+  runs: readonly Run[],
+  storedBytes: number,
+): Promise<Buffer[]> {
+  const parts = [Buffer.from(`${runs.length + 1}\n`)];
+  for (let start = 0; start < runs.length; start += RUNS_AT_ONCE) {
+    const some = runs.slice(start, start + RUNS_AT_ONCE);
+    parts.push(Buffer.from(some.map(({ offset, length }) => `${offset}\n${length}\n`).join('')));
+    await yieldToOthers();
+  }
+  const map = Buffer.concat([...parts, Buffer.from(`${item.size}\n0\n`)]);
   const size = map.length + paddingOf(map.length) + storedBytes;
   const path = `GNUSparseFile.0/${item.path}`.slice(0, NAME_BYTES).replace(/\/$/, '');
   const headers = paxHeaders({ ...item, path, size }, [
@@ -105,7 +123,7 @@ function sparseHeaders(item: Item, runs: readonly Run[], storedBytes: number): B
     ['GNU.sparse.name', item.path],
     ['GNU.sparse.realsize', String(item.size)],
   ]);
-  return [...headers, Buffer.from(map), padding(map.length)];
+  return [...headers, map, padding(map.length)];
 }
 
 async function* partsOf(
@@ -128,7 +146,7 @@ async function* partsOf(
       storedBytes = runs.reduce((sum, { length }) => sum + length, 0);
       isSparse = storedBytes < size;
       const plainHeaders = format === 'pax' ? paxHeaders : gnuHeaders;
-      const headers = isSparse ? sparseHeaders(item, runs, storedBytes) : plainHeaders(item);
+      const headers = isSparse ? await sparseHeaders(item, runs, storedBytes) : plainHeaders(item);
       yield Buffer.concat([ending, ...headers]);
     }
   }

@@ -4,13 +4,17 @@
 #include "../core/records.h"
 #include "../core/stream.h"
 #include "../core/support.h"
+#include "../files/pause.h"
 #include "../files/transfer.h"
+#include "../files/tree.h"
+#include "../files/writers.h"
 #include "program.h"
 #include "tracer.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <poll.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/ptrace.h>
@@ -19,11 +23,29 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static void keep_only(const int fds[KEEPER_FD_COUNT]) {
-    for (int index = 0; index < KEEPER_FD_COUNT; index++) {
-        must(dup3(fds[index], index, index == RECORDS_FD ? O_CLOEXEC : 0), "dup3");
+// Beside the job's own descriptors, a keeper may get these two for a checkpoint's sake.
+#define PAUSE_FD (WRITERS_FD + 1)
+#define ALL_FD_COUNT (PAUSE_FD + 1)
+
+// The reading end of a pipe whose other end only the latest keeper with PAUSE_ALL has. So it hangs
+// up when that keeper exits, and jobs that could change files wait for that.
+static int pause_pipe = -1;
+
+// The helper has had descriptors 0 to 5 open from its start, so none of `fds` is overwritten.
+static void keep_only(const int fds[ALL_FD_COUNT]) {
+    for (int index = 0; index < ALL_FD_COUNT; index++) {
+        if (fds[index] < 0) {
+            close(index);
+        } else {
+            must(dup3(fds[index], index, index >= RECORDS_FD ? O_CLOEXEC : 0), "dup3");
+        }
     }
-    must(syscall(SYS_close_range, KEEPER_FD_COUNT, ~0u, 0), "close_range");
+    must(syscall(SYS_close_range, ALL_FD_COUNT, ~0u, 0), "close_range");
+}
+
+static void await_end_of_pause(void) {
+    poll(&(struct pollfd){.fd = PAUSE_FD}, 1, -1);
+    close(PAUSE_FD);
 }
 
 static int64_t nanoseconds_in(struct timeval time) {
@@ -107,11 +129,13 @@ static _Noreturn void keep_program(struct reader order, int64_t start_ns) {
     _exit(KEEPER_STAYED);
 }
 
-static _Noreturn void keep_transfer(int (*transfer)(struct reader, char *), struct reader order) {
+static _Noreturn void keep_transfer(int (*transfer)(struct reader, char *), struct reader order,
+                                    bool lists_tree) {
     char place[PATH_MAX] = "";
     offer_to_oom_killer(getpid());
-    must(identity_step_down(), "capset");
+    must(identity_step_down(lists_tree), "capset");
     int error = transfer(order, place);
+    pause_end();
 
     struct buffer *record = record_begin(RECORD_TRANSFERRED);
     put_u32(record, (uint32_t)error);
@@ -121,7 +145,7 @@ static _Noreturn void keep_transfer(int (*transfer)(struct reader, char *), stru
     _exit(KEEPER_LEFT_NOTHING);
 }
 
-static void prepare_keeper(const int fds[KEEPER_FD_COUNT]) {
+static void prepare_keeper(const int fds[ALL_FD_COUNT]) {
     sigset_t all;
     sigfillset(&all);
     sigprocmask(SIG_SETMASK, &all, NULL);
@@ -133,21 +157,40 @@ static void prepare_keeper(const int fds[KEEPER_FD_COUNT]) {
 static _Noreturn void keep(struct reader order, int64_t start_ns) {
     switch ((enum job_kind)take_u8(&order)) {
     case JOB_PROGRAM:
+        await_end_of_pause();
         keep_program(order, start_ns);
     case JOB_PACK:
-        keep_transfer(pack, order);
+        keep_transfer(pack, order, false);
     case JOB_UNPACK:
-        keep_transfer(unpack, order);
+        await_end_of_pause();
+        keep_transfer(unpack, order, false);
     case JOB_RESTORE:
-        keep_transfer(restore, order);
+        keep_transfer(restore, order, true);
+    case JOB_CHECKPOINT:
+        keep_transfer(checkpoint, order, true);
     }
     die("an unknown kind of job");
 }
 
 pid_t keeper_start(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t start_ns) {
+    int all[ALL_FD_COUNT] = {fds[0], fds[1], fds[2], fds[3], -1, pause_pipe};
+    int ends[2] = {-1, -1};
+    struct reader preview = order;
+    enum job_kind kind = take_u8(&preview);
+    if (kind == JOB_CHECKPOINT || kind == JOB_RESTORE) {
+        struct tree_order listing = tree_take_order(&preview);
+        all[WRITERS_FD] = writers_instance(listing.others);
+        if (listing.pause == PAUSE_ALL && pipe(ends) == 0) {
+            close_scoped(&pause_pipe);
+            pause_pipe = ends[0];
+        }
+        all[PAUSE_FD] = ends[1];
+    }
+
+    SCOPED_FD writing_end = ends[1];
     pid_t pid = stream_fork_with_request();
     if (pid == 0) {
-        prepare_keeper(fds);
+        prepare_keeper(all);
         keep(order, start_ns);
     }
     return pid;

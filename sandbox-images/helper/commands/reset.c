@@ -50,7 +50,7 @@ static int fill_work(struct reader *request, char *place) {
     }
 
     const struct unpacking unpacking = {
-        .destinations = &(struct destination){"", work},
+        .destinations = &(struct destination){.prefix = "", .folder = work},
         .destination_count = 1,
         .items = request,
     };

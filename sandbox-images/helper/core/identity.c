@@ -12,7 +12,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#define HELPER_CAPABILITIES (1u << CAP_SYS_PTRACE | 1u << CAP_SYS_NICE | 1u << CAP_SETPCAP)
+#define PTRACE_CAPABILITY (1u << CAP_SYS_PTRACE)
+#define HELPER_CAPABILITIES (PTRACE_CAPABILITY | 1u << CAP_SYS_NICE | 1u << CAP_SETPCAP)
 
 static const struct {
     int resource;
@@ -51,7 +52,7 @@ static int lower_limits(void) {
 }
 
 // Keeps the capabilities of the sandbox's root, or none.
-static int lower_capabilities(bool is_root) {
+static int lower_capabilities(bool is_root, uint32_t also_permitted) {
     struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
     struct __user_cap_data_struct sets[_LINUX_CAPABILITY_U32S_3] = {0};
     if (is_root && syscall(SYS_capget, &header, sets) < 0) {
@@ -59,7 +60,8 @@ static int lower_capabilities(bool is_root) {
     }
 
     uint32_t kept = sets[0].permitted & ~HELPER_CAPABILITIES;
-    sets[0] = (struct __user_cap_data_struct){.effective = kept, .permitted = kept};
+    sets[0] = (struct __user_cap_data_struct){
+        .effective = kept, .permitted = kept | (sets[0].permitted & also_permitted)};
     sets[1] = (struct __user_cap_data_struct){0};
     return (int)syscall(SYS_capset, &header, sets);
 }
@@ -71,7 +73,7 @@ static int assume_protected(const struct identity *identity) {
     uid_t uid = identity->uid;
     gid_t gid = identity->gid;
     if (syscall(SYS_setresgid, gid, gid, gid + 1) == 0) {
-        return syscall(SYS_setresuid, uid, uid, uid) < 0 ? -1 : lower_capabilities(false);
+        return syscall(SYS_setresuid, uid, uid, uid) < 0 ? -1 : lower_capabilities(false, 0);
     }
     if (getuid() != uid || getgid() != gid) {
         return -1;
@@ -104,12 +106,22 @@ int identity_assume(const struct identity *identity) {
         syscall(SYS_setresuid, identity->uid, identity->uid, identity->uid) < 0) {
         return -1;
     }
-    return lower_capabilities(identity->uid == 0);
+    return lower_capabilities(identity->uid == 0, 0);
 }
 
-int identity_step_down(void) {
+int identity_step_down(bool keeps_ptrace) {
     setpriority(PRIO_PROCESS, 0, 0);
-    return lower_capabilities(true);
+    return lower_capabilities(true, keeps_ptrace ? PTRACE_CAPABILITY : 0);
+}
+
+int identity_use_ptrace(bool is_on) {
+    struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
+    struct __user_cap_data_struct sets[_LINUX_CAPABILITY_U32S_3];
+    if (syscall(SYS_capget, &header, sets) < 0) {
+        return -1;
+    }
+    sets[0].effective = sets[0].permitted & ~(is_on ? 0 : PTRACE_CAPABILITY);
+    return (int)syscall(SYS_capset, &header, sets);
 }
 
 int offer_to_oom_killer(pid_t pid) {

@@ -25,6 +25,8 @@ void identity_take(struct reader *request, struct identity *identity);
 int identity_assume(const struct identity *identity);
 
 // Keeps its ids, and of its capabilities only those that the sandbox's root has.
-int identity_step_down(void);
+// With `keeps_ptrace`, CAP_SYS_PTRACE stays permitted, but has no effect until it is turned on.
+int identity_step_down(bool keeps_ptrace);
+int identity_use_ptrace(bool is_on);
 
 int offer_to_oom_killer(pid_t pid);

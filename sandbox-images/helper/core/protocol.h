@@ -134,13 +134,14 @@ enum job_kind {
     JOB_PACK,
     JOB_UNPACK,
     JOB_RESTORE,
+    JOB_CHECKPOINT,
 };
 
 enum restore_manner {
     // With no staging, in a sandbox where nothing has run yet.
     RESTORE_FRESH,
     RESTORE_BESIDE,
-    // Old files are removed first, on the mounts that have no room for both.
+    // Guests are paused, and old files are removed first where there is no room for both.
     RESTORE_INSTEAD,
 };
 
@@ -151,6 +152,44 @@ enum item_kind {
     ITEM_SYMLINK,
     ITEM_LINK,
     ITEM_FIFO,
+    // Only in a survey (files/survey.h).
+    ITEM_GROUP,
+};
+
+// Which guests a checkpoint's job holds still (files/pause.h).
+enum pause_scope {
+    PAUSE_NONE,
+    // The threads that are on a CPU or waiting for one.
+    PAUSE_RUNNING,
+    // New commands and uploads wait too.
+    PAUSE_ALL,
+};
+
+// Whether the server has a group of entries (files/tree.h).
+enum group_state {
+    GROUP_NEW,
+    // It knows the stamp.
+    GROUP_UNCHANGED,
+    // It has read the same files in an earlier attempt at this save.
+    GROUP_ALREADY_READ,
+};
+
+// What to do with a group of a checkpoint's items.
+enum survey_step {
+    SURVEY_COMPARE,
+    // Compare all but the content of its files, which is known to be the same.
+    SURVEY_TRUST,
+    // The tree has all of it, and no items follow.
+    SURVEY_KEEP,
+};
+
+enum survey_answer {
+    ANSWER_END,
+    ANSWER_PROGRESS,
+    // With the number of an item.
+    ANSWER_DIFFERS,
+    // With the number of a checkpoint's group, and that of the tree's group that is equal to it.
+    ANSWER_MATCHES,
 };
 
 enum job_stream {

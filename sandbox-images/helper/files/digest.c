@@ -71,7 +71,7 @@ static size_t pad(uint8_t *chunk, size_t count, off_t total) {
     return padded;
 }
 
-bool sha256_of(int fd, off_t size, uint8_t digest[SHA256_BYTES]) {
+bool sha256_of(int fd, off_t start, off_t size, uint8_t digest[SHA256_BYTES]) {
     uint32_t state[8];
     memcpy(state, initial_state, sizeof state);
 
@@ -79,13 +79,13 @@ bool sha256_of(int fd, off_t size, uint8_t digest[SHA256_BYTES]) {
     for (off_t offset = 0; offset <= size; offset += CHUNK_BYTES) {
         bool is_last = size - offset < CHUNK_BYTES;
         size_t count = is_last ? (size_t)(size - offset) : CHUNK_BYTES;
-        if (pread(fd, chunk, count, offset) != (ssize_t)count) {
+        if (pread(fd, chunk, count, start + offset) != (ssize_t)count) {
             return false;
         }
 
         count = is_last ? pad(chunk, count, size) : count;
-        for (size_t start = 0; start < count; start += SHA256_BLOCK_BYTES) {
-            compress(state, chunk + start);
+        for (size_t block = 0; block < count; block += SHA256_BLOCK_BYTES) {
+            compress(state, chunk + block);
         }
     }
 

@@ -44,6 +44,10 @@ bool is_folder(int parent, const char *name) {
     return fstatat(parent, name, &status, AT_SYMLINK_NOFOLLOW) == 0 && S_ISDIR(status.st_mode);
 }
 
+void keep_time(int folder, const struct stat *before) {
+    futimens(folder, (struct timespec[]){before->st_atim, before->st_mtim});
+}
+
 static bool remove_file(int parent, const char *name) {
     return unlinkat(parent, name, 0) == 0 || errno == ENOENT;
 }

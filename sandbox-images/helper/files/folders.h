@@ -3,6 +3,7 @@
 
 #include <fcntl.h>
 #include <stdbool.h>
+#include <sys/stat.h>
 
 #define FOLDER_FLAGS (O_RDONLY | O_DIRECTORY | O_NOFOLLOW)
 
@@ -16,6 +17,9 @@ bool is_folder(int parent, const char *name);
 
 // Removes a file. A folder is moved into `heap`, on the same mount, under a new name.
 int set_aside(int parent, const char *name, int heap);
+
+// Gives a folder back the times that it had, after its names have changed.
+void keep_time(int folder, const struct stat *before);
 
 // These work at any depth.
 int empty_folder(int parent, const char *name);

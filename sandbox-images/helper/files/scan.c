@@ -104,7 +104,7 @@ static uint8_t parts_wanted(const struct scan *scan, const struct stat *status) 
 // Returns the parts that it wrote.
 static uint8_t put_contents(struct scan *scan, int fd, off_t size, uint8_t parts) {
     uint8_t digest[SHA256_BYTES];
-    if ((parts & SCAN_SHA256) && sha256_of(fd, size, digest)) {
+    if ((parts & SCAN_SHA256) && sha256_of(fd, 0, size, digest)) {
         put_raw(scan->reply, digest, sizeof digest);
         scan->hashed_bytes -= (uint64_t)size;
     } else {

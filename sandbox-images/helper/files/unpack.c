@@ -75,7 +75,7 @@ static int open_existing(const char **path) {
 static int stage_and_move(struct unpacking unpacking, int base, int top, const char *missing,
                           visitor *commit, char *place) {
     SCOPED_FD root = open_parent(&unpacking, top, &missing);
-    unpacking.destinations = &(struct destination){"", root};
+    unpacking.destinations = &(struct destination){.prefix = "", .folder = root};
     unpacking.destination_count = 1;
     if (root < 0 || make_items(&unpacking, place) < 0 ||
         for_each_name(top, ".", check_fits, base, place) < 0) {
@@ -93,7 +93,7 @@ int unpack(struct reader order, char *place) {
     const char *missing = take_string(&order);
 
     char staging[48];
-    snprintf(staging, sizeof staging, ".callbox-%llx", (long long)monotonic_ns());
+    snprintf(staging, sizeof staging, STAGING_PREFIX "%llx", (long long)monotonic_ns());
     SCOPED_FD base = open_existing(&missing);
     SCOPED_FD top = base < 0 ? -1 : make_private_folder(base, staging);
     if (top < 0) {

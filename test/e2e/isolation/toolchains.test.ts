@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
 import { has } from '../../support/prerequisites.js';
-import { outputOf, runtime, sandbox, start, transfer } from '../support/index.js';
+import { mutate, outputOf, runtime, sandbox, start, transfer } from '../support/index.js';
 
 const MB = 1 << 20;
 
@@ -84,6 +84,24 @@ async function sandboxWithPackage(name, files) {
     await vite.written('Local:');
     const page = await outputIn(box, 'curl -sS localhost:5173');
     expect(page).toMatch(/@vite\/client[^]*<h1>hello/);
+  });
+
+  test('vite lives through a restore on a disk that is over half full', async () => {
+    const box = await sandboxWithPackage('vite', [{ path: 'index.html', data: '<h1>hello</h1>' }]);
+    const vite = await start(box, 'node node_modules/vite/bin/vite.js');
+    await vite.written('Local:');
+    await outputIn(
+      box,
+      'head -c $(($(df --output=avail -B1 . | tail -1) * 3 / 4)) /dev/zero >large',
+    );
+    const { id } = await mutate('createCheckpoint', { sandbox: box.id }, 'id');
+
+    // The second edit cannot be undone until the old file has given up its room.
+    for (const edit of ['true', 'echo >>large']) {
+      await outputIn(box, `echo '<h1>later</h1>' >index.html; ${edit}`);
+      await mutate('restoreCheckpoint', { sandbox: box.id, id }, '');
+      expect(await outputIn(box, 'curl -sS localhost:5173')).toMatch(/@vite\/client[^]*<h1>hello/);
+    }
   });
 
   test('Python plots with matplotlib, and finds services, interfaces and authorities', async () => {

@@ -89,7 +89,8 @@ test('checkpoints are listed, compared, started from and deleted, and their cont
 
   // Another tenant pays in full for the same content, and so learns nothing of it.
   await other.import(await user.export(first.id));
-  expect(await other.storedBytes()).toBe(once);
+  // An import has fewer pages than a save, which begins one at each mount and large file.
+  expect(once - (await other.storedBytes())).toBeLessThan(4000);
 
   expect([await user.delete(first.id), await user.delete(first.id)]).toEqual([true, false]);
   const copy = await user.create({ from: second, files: [{ path: 'd/c', data: '3\n' }] });
@@ -222,7 +223,10 @@ test('a full sandbox is restored, and one that cannot be stays as it was', async
   );
 
   // No room is left on /work, nor an inode on /tmp, whose folders are deeper than any path.
-  await user.shell(box, `cat /dev/zero >hog; mkdir -p /tmp/${'deeper/'.repeat(1100)}`);
+  await user.shell(
+    box,
+    `echo >>a; cat /dev/zero >hog; rm /tmp/t; mkdir -p /tmp/${'deeper/'.repeat(1100)}`,
+  );
   await open('hog');
   await expect(user.restore(box, id)).rejects.toThrow(/could not be set aside.*ENAMETOOLONG/);
   await user.shell(
@@ -255,7 +259,7 @@ test('a checkpoint that goes while it is read leaves no half of a sandbox', asyn
 
   // As it is midway through a deletion, so that the race has one outcome.
   const id = await user.save(box);
-  inDatabase(`delete from checkpoint_pages where checkpoint = '${id}' and number = 3 returning 1`);
+  inDatabase(`delete from chunks where rowid = (select max(rowid) from chunks) returning 1`);
   await expect(user.create({ from: id })).rejects.toMatchObject({ code: 'NOT_FOUND' });
   expect(await user.ids()).toHaveLength(1 + made.length);
   // With room for the old files beside the new, and without.
@@ -266,16 +270,21 @@ test('a checkpoint that goes while it is read leaves no half of a sandbox', asyn
     expect(await user.shell(box, `${FILES}; cksum *`)).toBe(before);
   }
 
-  inDatabase(`update checkpoints set format = 2 where id = '${id}' returning 1`);
+  inDatabase(`update checkpoints set format = 3 where id = '${id}' returning 1`);
   await expect(user.create({ from: id })).rejects.toThrow('a newer callbox wrote');
 });
 
 test('after kill -9 in mid-write, a server on any runtime has the whole checkpoints and nothing else', async () => {
   let user = await Saver.of(server, 'survivor');
   const id = await user.save(await user.create({ files: [{ path: 'a', data: 'kept' }] }));
-  const columns = ['checkpoints', 'checkpoint_pages', 'chunks', 'chunk_uses'].map(
-    (table) => `(select count(*) from ${table}) as ${table}`,
-  );
+  const columns = [
+    'checkpoints',
+    'checkpoint_pages',
+    'shared_pages',
+    'shared_page_uses',
+    'chunks',
+    'chunk_uses',
+  ].map((table) => `(select count(*) from ${table}) as ${table}`);
   const counts = () => Object.values(inDatabase(`select ${columns.join(', ')}`)[0]);
   const [stored, before] = [await user.storedBytes(), counts()];
 

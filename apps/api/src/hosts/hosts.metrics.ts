@@ -65,6 +65,11 @@ export class HostsMetrics implements OnApplicationBootstrap {
       'tenant',
     );
     const stored = metrics.gauge('tenant_stored_bytes', 'What is kept on disk.', 'tenant');
+    const diskFull = metrics.gauge(
+      'disk_full',
+      "1 while the database's disk has no room for more.",
+    );
+    metrics.onScrape(() => diskFull.set(Number(store.isDiskFull())));
 
     metrics.onScrape(async () => {
       // A failing database must not fail the scrape, since that is when metrics are needed most.

@@ -90,9 +90,17 @@ export const OUTCOMES = [
 /** In place of a file's mode in PUT: it is saved, and not replaced. */
 export const NO_MODE = 0xffffffff;
 
-export const JobKind = { PROGRAM: 0, PACK: 1, UNPACK: 2, RESTORE: 3 } as const;
+export const JobKind = { PROGRAM: 0, PACK: 1, UNPACK: 2, RESTORE: 3, CHECKPOINT: 4 } as const;
 
 export const RESTORE_MANNERS = ['FRESH', 'BESIDE', 'INSTEAD'] as const;
+
+export const PAUSE_SCOPES = ['NONE', 'RUNNING', 'ALL'] as const;
+
+export const GROUP_STATES = ['NEW', 'UNCHANGED', 'ALREADY_READ'] as const;
+
+export const SURVEY_STEPS = ['COMPARE', 'TRUST', 'KEEP'] as const;
+
+export const SurveyAnswer = { END: 0, PROGRESS: 1, DIFFERS: 2, MATCHES: 3 } as const;
 
 export const JobStream = { STDOUT: 0, STDERR: 1, RECORDS: 2 } as const;
 

@@ -25,8 +25,7 @@ export class ItemEncoder {
   /** What `take` would give. */
   gatheredBytes = 0;
 
-  /** A folder's time moves as it is filled, so each is described again at the end. */
-  private readonly folders: Buffer[] = [];
+  /** The helper holds each folder's item until the end, when it sets the folder's time. */
   private folderBytes = 0;
   private gathered: Buffer[] = [];
   /** In the file that is being written, if one is. */
@@ -47,7 +46,7 @@ export class ItemEncoder {
 
   end(): void {
     this.endFile();
-    [...this.folders, END].forEach((bytes) => this.gather(bytes));
+    this.gather(END);
   }
 
   /** What has been encoded since the last time. */
@@ -70,7 +69,6 @@ export class ItemEncoder {
 
     const encoded = encodeItem(item);
     if (item.kind === 'DIRECTORY') {
-      this.folders.push(Buffer.from(encoded));
       this.folderBytes += this.room ? encoded.length : 0;
     }
     if (++this.files > TRANSFERS.items || this.folderBytes > MAX_FOLDER_PATH_BYTES) {

@@ -73,7 +73,7 @@ function itemOf({ kind, name, target, uid, gid, mtime, size, ...entry }: TarEntr
   const path = kind === 'DIRECTORY' && name === '/' ? '' : inside(name, name);
   const mode = kind === 'SYMLINK' ? SYMLINK_MODE : entry.mode;
   const linked = kind === 'LINK' ? inside(target, name) : kind === 'SYMLINK' ? target : '';
-  return { kind, path, mode, uid, gid, mtime, size, target: linked };
+  return { kind, path, mode, uid, gid, mtime, size, target: linked, attributes: entry.attributes };
 }
 
 /** An entry for the folder itself has an empty path. */

@@ -52,7 +52,8 @@ export function uploadTar(
       if (!('item' in piece)) {
         await upload.put([piece]);
       } else if (!changesNothing(piece.item)) {
-        await upload.add(keepsOwners ? withCheckedOwner(piece.item) : { ...piece.item, uid, gid });
+        const item = { ...piece.item, attributes: undefined };
+        await upload.add(keepsOwners ? withCheckedOwner(item) : { ...item, uid, gid });
       }
     }
   });

@@ -10,6 +10,7 @@ import { TRANSFERS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
 
 const ADVICE: Readonly<Record<string, string>> = {
+  E2BIG: `A file's extended attributes may have ${TRANSFERS.attributeBytes} bytes.`,
   EINVAL: 'Only regular files and folders outside /proc can be moved.',
   ENAMETOOLONG: `A path may have ${TRANSFERS.pathBytes} bytes, and a name in it 255.`,
   ENOTDIR: 'It, or a part of its path, is a file or a link where a folder is needed.',
@@ -150,6 +151,14 @@ export class Transfer {
     if (!this.job.hasEnded) {
       this.idle.refresh();
     }
+  }
+
+  /** Waits until the job has taken what was sent, so the server holds one window of it. */
+  send(pieces: readonly Buffer[]): Promise<void> {
+    if (!this.job.isInputClosed) {
+      this.job.feed(pieces, false);
+    }
+    return this.until(() => this.job.queuedBytes === 0);
   }
 
   /** The job stops when its input ends early, and undoes what it did. */

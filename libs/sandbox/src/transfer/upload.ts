@@ -3,7 +3,6 @@
 import { badInput } from '#errors';
 import type { Item, Piece } from '#tar';
 import { JobKind } from '../helper/protocol.js';
-import type { FrameWriter } from '../helper/wire.js';
 import type { Sandbox } from '../sandbox.js';
 import { ItemEncoder } from './item-encoder.js';
 import { Transfer, type TransferOptions } from './transfer.js';
@@ -16,8 +15,6 @@ export interface UploadOptions extends TransferOptions {
   readonly root: string;
   /** It is one file, which is saved over the one that is there and does not replace it. */
   readonly isSave?: boolean;
-  /** Makes it a job that restores (writable.ts), whose sizes have been checked already. */
-  readonly putRestoreOrder?: (frame: FrameWriter) => void;
 }
 
 export class Upload {
@@ -38,8 +35,7 @@ export class Upload {
       await Promise.race([fill(upload), ending]);
       const commit = (): Promise<void> => {
         upload.encoder.end();
-        upload.send();
-        return ending;
+        return transfer.send(upload.encoder.take()).then(() => ending);
       };
       await (options.isSave ? sandbox.inTurnToSave(commit) : commit());
     } catch (error) {
@@ -49,24 +45,24 @@ export class Upload {
     return upload;
   }
 
-  private constructor(
-    sandbox: Sandbox,
-    { root, signal, isSave = false, putRestoreOrder }: UploadOptions,
-  ) {
+  private constructor(sandbox: Sandbox, { root, signal, isSave = false }: UploadOptions) {
     if (root.split('/').includes('..')) {
       throw badInput('The path has "..". Name the place without it.');
     }
     const folder = Buffer.from(root.replace(/\/?$/, '/'), 'latin1');
-    const putUnpackOrder = (frame: FrameWriter): void => {
-      frame.u8(JobKind.UNPACK).u32(sandbox.uid).u32(sandbox.gid).u8(Number(isSave)).string(folder);
-    };
-    this.encoder = new ItemEncoder(putRestoreOrder ? undefined : sandbox);
+    this.encoder = new ItemEncoder(sandbox);
     this.transfer = new Transfer(sandbox, {
       root,
       signal,
       verb: 'written',
       credit: SEND_BYTES,
-      putOrder: putRestoreOrder ?? putUnpackOrder,
+      putOrder: (frame) =>
+        frame
+          .u8(JobKind.UNPACK)
+          .u32(sandbox.uid)
+          .u32(sandbox.gid)
+          .u8(Number(isSave))
+          .string(folder),
       output: () => undefined,
     });
   }
@@ -91,18 +87,7 @@ export class Upload {
   /** Any number of those steps, and holes, with one wait. */
   async put(pieces: readonly Piece[]): Promise<void> {
     pieces.forEach((piece) => this.encoder.put(piece));
-    if (this.encoder.gatheredBytes >= SEND_BYTES) {
-      this.send();
-    }
-    await this.transfer.until(() => this.transfer.job.queuedBytes === 0);
-  }
-
-  private send(): void {
-    const { job } = this.transfer;
-    const gathered = this.encoder.take();
-    if (!job.isInputClosed) {
-      job.feed(gathered, false);
-    }
+    await this.transfer.send(this.encoder.gatheredBytes >= SEND_BYTES ? this.encoder.take() : []);
   }
 }
 

@@ -16,6 +16,8 @@ import * as reservations from './0006-reservations.js';
 import * as publications from './0007-publications.js';
 import * as totals from './0008-totals.js';
 import * as networks from './0009-networks.js';
+import * as sharedPages from './0010-shared-pages.js';
+import * as diskReserve from './0011-disk-reserve.js';
 
 const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0001-tenants': tenants,
@@ -27,6 +29,8 @@ const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0007-publications': publications,
   '0008-totals.additive': totals,
   '0009-networks.additive': networks,
+  '0010-shared-pages': sharedPages,
+  '0011-disk-reserve.additive': diskReserve,
 };
 
 export const TABLE = 'migrations';
