@@ -13,6 +13,7 @@ import { afterOneEdit, startFromCheckpoint } from './checkpoints.js';
 import { copies, runTrue } from './commands.js';
 import { gradingSpeed } from './grading.js';
 import { growth } from './growth.js';
+import { hostileTenants } from './hostile.js';
 import { idleSandboxes } from './idle.js';
 import { download } from './network.js';
 import { lineOf, type Row, TABLE_HEAD } from './row.js';
@@ -55,6 +56,7 @@ const PARTS: Readonly<Record<string, Part>> = {
   students: { measure: studentsSubmitting },
   sdk: { measure: sdkSize },
   idle: { measure: () => withServer(idleSandboxes) },
+  hostile: { measure: hostileTenants },
   growth: { measure: growth },
 };
 

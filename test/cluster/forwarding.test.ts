@@ -161,6 +161,22 @@ async function startWeb(id) {
     ).toEqual({ errno: 'ENOENT' });
   });
 
+  test('passes on a large result whole, by each way of forwarding', async () => {
+    const printing = `runCommand(sandbox: "${far}", command: { shell: "seq 200000" }) { stdout { text } }`;
+    const text = `${Array.from({ length: 200_000 }, (_, index) => index + 1).join('\n')}\n`;
+    const socket = front.connect();
+
+    for (const query of [
+      `mutation { ${printing} }`,
+      `mutation { getpid(sandbox: "${near}") { ret } ${printing} }`,
+    ]) {
+      for (const { data } of [await front.post(query), await socket.first(query)]) {
+        expect(data.runCommand.stdout.text === text).toBe(true);
+      }
+    }
+    await socket.dispose();
+  });
+
   test('ends the work of a client that leaves, and the sandboxes that it made', async () => {
     for (const before of ['', 'createSandbox { id }']) {
       const id = await front.create();

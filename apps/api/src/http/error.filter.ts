@@ -19,6 +19,9 @@ import { Metrics } from '../metrics/metrics.js';
 
 const DRAIN_MS = 5000;
 
+/** What reading a body or sending a stream fails with when the client leaves. */
+const CLIENT_LEFT: readonly unknown[] = ['ECONNRESET', 'ERR_STREAM_PREMATURE_CLOSE'];
+
 /** For the errors that a route throws. */
 const STATUSES: Readonly<Record<ErrorCode, HttpStatus>> = {
   BAD_USER_INPUT: HttpStatus.BAD_REQUEST,
@@ -64,6 +67,12 @@ export class ErrorFilter implements ExceptionFilter {
 
   private async refuse(reply: FastifyReply, exception: unknown): Promise<void> {
     const { id, raw: request } = reply.request;
+    if (
+      request.socket.destroyed &&
+      CLIENT_LEFT.includes((exception as NodeJS.ErrnoException).code)
+    ) {
+      return;
+    }
     const error = this.errorFor(id, exception);
     const { code, details } = error;
     this.metrics.errors.inc({ code });

@@ -5,15 +5,15 @@ import type { Pacer } from '#async';
 import { limitExceeded } from '#errors';
 import type { Reservation } from '#memory';
 
-export const MAX_JSON_VALUES = 200_000;
+export const MAX_JSON_VALUES = 250_000;
 
 /** For a value, and for the copy of it that GraphQL's coercion makes. */
-const VALUE_BYTES = 200;
+const VALUE_BYTES = 150;
 const SLICE_BYTES = 1 << 20;
 
-const [QUOTE, BACKSLASH, COMMA, BRACE, BRACKET] = Buffer.from('"\\,{[');
+const [QUOTE, BACKSLASH, COMMA, COLON, BRACE, BRACKET] = Buffer.from('"\\,:{[');
 
-/** Every value but the outermost follows a comma or an opening bracket. */
+/** Keys count too. Each key or value but the outermost follows a comma, a colon or an opening bracket. */
 async function countValues(json: Buffer, pacer: Pacer): Promise<number> {
   let count = 0;
   let isInString = false;
@@ -26,7 +26,7 @@ async function countValues(json: Buffer, pacer: Pacer): Promise<number> {
         isInString = !isInString;
       } else if (isInString) {
         at += Number(byte === BACKSLASH);
-      } else if (byte === COMMA || byte === BRACE || byte === BRACKET) {
+      } else if (byte === COMMA || byte === COLON || byte === BRACE || byte === BRACKET) {
         count++;
       }
     }
@@ -39,7 +39,7 @@ export async function admitJson(json: Buffer, memory: Reservation, pacer: Pacer)
   const values = await countValues(json, pacer);
   if (values > MAX_JSON_VALUES) {
     throw limitExceeded(
-      `A request may hold ${MAX_JSON_VALUES} JSON values, but this has ${values}. Send it in parts.`,
+      `A request may hold ${MAX_JSON_VALUES} JSON values and keys, but this has ${values}. Send it in parts.`,
     );
   }
 

@@ -25,8 +25,9 @@ export type Results = ExecutionResult | AsyncIterableIterator<ExecutionResult>;
 /** Runs the operation on this node. */
 type RunHere = () => Results | Promise<Results>;
 
-function asResult({ errors, ...rest }: FormattedExecutionResult): ExecutionResult {
-  return errors ? { errors: errors.map((error) => new ForwardedError(error)), ...rest } : rest;
+function asResult(result: FormattedExecutionResult): ExecutionResult {
+  const errors = result.errors?.map((error) => new ForwardedError(error));
+  return errors ? { ...result, errors } : (result as ExecutionResult);
 }
 
 export class SocketForwarder {
