@@ -94,12 +94,14 @@ static bool can_swap_freely(const struct hierarchy *memory) {
 void cgroups_list_unenforced(char *lines, size_t size) {
     // The helper counts processes only where it measures memory.
     const char *const consequences[CONTROLLER_COUNT] = {
-        [CONTROLLER_MEMORY] = "Memory is held by measuring, so a program can briefly have more",
+        [CONTROLLER_MEMORY] =
+            "memory,measured Memory is held by measuring, so a program can briefly have more",
         [CONTROLLER_PIDS] =
             cgroups_control(CONTROLLER_MEMORY)
-                ? "Processes are limited for each uid, but their total is not limited"
-                : "Processes are limited for each uid, and their total is held by measuring",
-        [CONTROLLER_CPU] = "CPU use is not limited",
+                ? "processes Processes are limited for each uid, but their total is not limited"
+                : "processes,measured Processes are limited for each uid, and their total is held "
+                  "by measuring",
+        [CONTROLLER_CPU] = "cpu CPU use is not limited",
     };
 
     for (int controller = 0; controller < CONTROLLER_COUNT; controller++) {
@@ -114,7 +116,7 @@ void cgroups_list_unenforced(char *lines, size_t size) {
 
     const struct hierarchy *memory = hierarchy_with(CONTROLLER_MEMORY);
     if (memory != NULL && can_swap_freely(memory)) {
-        append_line(lines, size, "Swap is not limited: boot the host with swapaccount=1.");
+        append_line(lines, size, "swap Swap is not limited: boot the host with swapaccount=1.");
     }
 }
 

@@ -61,6 +61,7 @@ static void keep_own_descriptors(const struct child_plan *plan) {
 
 static void make_other_namespaces(void) {
     if (unshare(CLONE_NEWNET | CLONE_NEWIPC | CLONE_NEWUTS | CLONE_NEWCGROUP) < 0) {
+        set_failure_step("namespace");
         die("make the namespaces");
     }
 

@@ -177,8 +177,9 @@ static void announce_start(struct container *container) {
     ids_list_unenforced(&container->ids, unenforced, sizeof unenforced);
     cgroups_list_unenforced(unenforced, sizeof unenforced);
     if (prctl(PR_GET_NO_NEW_PRIVS, 0, 0, 0, 0) == 1) {
-        append_line(unenforced, sizeof unenforced,
-                    "Set-user-ID bits have no effect: start the server without no_new_privs.");
+        append_line(
+            unenforced, sizeof unenforced,
+            "setuid Set-user-ID bits have no effect: start the server without no_new_privs.");
     }
 
     wire_send_text(FRAME_STARTED, container->channel, unenforced);

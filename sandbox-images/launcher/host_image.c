@@ -304,6 +304,7 @@ static void fingerprint_machine(void) {
 bool host_image_refresh(void) {
     if (namespace_error != 0) {
         errno = namespace_error;
+        set_failure_step(ids_source() == IDS_SINGLE ? "user-namespace" : "namespace");
         return fail("make a %s namespace", ids_source() == IDS_SINGLE ? "user" : "mount");
     }
     uint64_t built_for = fingerprint;

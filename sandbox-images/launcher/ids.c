@@ -153,6 +153,7 @@ static void prepare_as_root(void) {
     // There is no falling back to a single id: the guests would be the host's root.
     if (!is_root_pool_mapped("/proc/self/uid_map") || !is_root_pool_mapped("/proc/self/gid_map")) {
         errno = ERANGE;
+        set_failure_step("spare-ids");
         die("find spare user ids in this user namespace (run as a user who is not root)");
     }
     if (prctl(PR_SET_SECUREBITS, SECBIT_NO_SETUID_FIXUP) < 0) {
@@ -326,20 +327,22 @@ int ids_open_layer_mapping(const struct id_range *range) {
 void ids_list_unenforced(const struct id_range *range, char *lines, size_t size) {
     if (pool.source == IDS_SINGLE) {
         append_line(lines, size,
-                    "Only uid and gid 1000 exist, and on the host they are its user's own: "
+                    "ids Only uid and gid 1000 exist, and on the host they are its user's own: "
                     "install newuidmap and give that user 65536 ids in /etc/subuid and "
                     "/etc/subgid, or use root.");
     } else if (range->is_root_ours) {
-        append_line(lines, size,
-                    "Its user ids on the host are shared with other sandboxes, and its root is the "
-                    "host's user, who owns the image's files: use root.");
+        append_line(
+            lines, size,
+            "ids Its user ids on the host are shared with other sandboxes, and its root is the "
+            "host's user, who owns the image's files: use root.");
     } else if (range->is_shared_for_files) {
-        append_line(lines, size,
-                    "Its user ids on the host are shared with other sandboxes, since they own the "
-                    "image's files: use root.");
+        append_line(
+            lines, size,
+            "ids Its user ids on the host are shared with other sandboxes, since they own the "
+            "image's files: use root.");
     } else if (range->claim_fd < 0) {
         append_line(lines, size,
-                    "Its user ids on the host are shared with other sandboxes: give the host's "
+                    "ids Its user ids on the host are shared with other sandboxes: give the host's "
                     "user 65536 more ids for each sandbox in /etc/subuid and /etc/subgid.");
     }
 }

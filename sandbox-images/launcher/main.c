@@ -175,6 +175,7 @@ int main(int count, char **arguments) {
     prefer_short_slices();
 
     if (count >= 4 && strcmp(arguments[1], "serve") == 0) {
+        use_failure_codes();
         return serve(arguments[2], arguments[3], arguments + 4);
     }
     char *const *layering = NULL;

@@ -23,7 +23,7 @@ enum {
 enum frame_type {
     FRAME_HELLO = 1,    // launcher: uint32 version
     FRAME_START,        // server: struct start, then the image's folder, or nothing for `host`
-    FRAME_STARTED,      // launcher: a line of text for each thing that it could not enforce
+    FRAME_STARTED,      // launcher: a line "SUBJECT[,measured] SENTENCE" for each gap
     FRAME_DATA,         // both: bytes to or from the helper
     FRAME_CREDIT,       // both: uint32 count of further bytes that the other side may send
     FRAME_END_INPUT,    // server: the helper's input ends here

@@ -70,6 +70,7 @@ static bool start_child(struct container *container, const struct child_plan *pl
     ids_act_as_launcher();
 
     if (child < 0) {
+        set_failure_step("user-namespace");
         return fail("make a user namespace");
     }
     if (!ids_write_maps(&container->ids, child) ||

@@ -13,12 +13,19 @@
 
 static int death_fd = STDERR_FILENO;
 static char failure[512];
+static bool has_codes;
+static const char *failure_step = "";
 
 static void describe_failure(const char *what, va_list arguments) {
     int cause = errno;
     char action[384];
     vsnprintf(action, sizeof action, what, arguments);
-    format_text(failure, sizeof failure, "Cannot %s: %s.", action, strerror(cause));
+    char code[48] = "";
+    if (has_codes) {
+        format_text(code, sizeof code, "<%d:%s>", cause, failure_step);
+    }
+    failure_step = "";
+    format_text(failure, sizeof failure, "%sCannot %s: %s.", code, action, strerror(cause));
     errno = cause;
 }
 
@@ -30,6 +37,14 @@ void die(const char *what, ...) {
 
     dprintf(death_fd, "%s", failure);
     _exit(1);
+}
+
+void use_failure_codes(void) {
+    has_codes = true;
+}
+
+void set_failure_step(const char *step) {
+    failure_step = step;
 }
 
 void report_death_to(int fd) {

@@ -12,6 +12,12 @@
 // Ends this process with "Cannot <what>: <errno>."
 _Noreturn void die(const char *what, ...) PRINTF_LIKE(1);
 
+// From here on a failure's message begins with "<ERRNO:STEP>", which the server reads and removes.
+void use_failure_codes(void);
+// Names the step of the failure that is about to be reported, where the server can give advice on
+// it.
+void set_failure_step(const char *step);
+
 // Sends the message of die() somewhere other than standard error.
 void report_death_to(int fd);
 

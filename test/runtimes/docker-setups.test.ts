@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { connect } from '#client';
 import {
   checkOciRuntime,
-  listUnenforced,
+  listGaps,
   withoutMissingController,
 } from '../../libs/runtimes/src/docker/daemon.js';
 import { ENGINE, IS_PODMAN, IS_ROOTLESS } from '../support/container-engines.js';
@@ -34,7 +34,9 @@ test.each([
     PidsLimit: true,
     CpuCfsQuota: true,
   };
-  expect(listUnenforced(daemon)).toEqual([expect.stringMatching(cure)]);
+  expect(listGaps(daemon)).toEqual([
+    { subject: 'memory', isMeasured: true, sentence: expect.stringMatching(cure) },
+  ]);
 });
 
 test('a controller that the daemon claims is given up when runc finds it missing, and only then', () => {

@@ -1,6 +1,6 @@
 import { messageOf } from '#errors';
 import { hostsOf, loadSettings, requiredLimitsOf, type Settings, SettingsError } from '#settings';
-import { examineHost, type Finding, type Runtime } from '#runtimes';
+import { examineHost, type Finding, type Runtime, type Gap } from '#runtimes';
 import { NO_OBSERVATION, Sandboxes } from '#sandbox';
 import { CALLS } from '#syscalls';
 import { QUIET } from './local-sandboxes.js';
@@ -23,7 +23,7 @@ interface Report {
   readonly hosts: readonly { readonly name: string; readonly findings: readonly Finding[] }[];
 }
 
-async function trial(runtime: Runtime, defaultImage: string): Promise<readonly string[]> {
+async function trial(runtime: Runtime, defaultImage: string): Promise<readonly Gap[]> {
   const sandboxes = new Sandboxes({ runtime, defaultImage, ...ROOM, log: QUIET });
   const sandbox = await sandboxes.create({}, REQUESTER);
   try {
@@ -33,7 +33,7 @@ async function trial(runtime: Runtime, defaultImage: string): Promise<readonly s
     if (report?.errno !== null) {
       throw new Error(`A call gave ${report?.trace}.`);
     }
-    return sandbox.unenforced;
+    return sandbox.gaps;
   } finally {
     await sandboxes.destroy(sandbox.id, REQUESTER);
   }

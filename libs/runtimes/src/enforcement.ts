@@ -1,4 +1,4 @@
-// Reads the sentences of a container's `unenforced`, each of which is "WHAT: FIX."
+// What a host cannot enforce.
 import { fine, type Finding, warning } from './hosts/finding.js';
 import type { Facts } from './native/machine-checks.js';
 
@@ -6,24 +6,31 @@ export const LIMIT_NAMES = ['memory', 'swap', 'processes', 'cpu'] as const;
 
 export type LimitName = (typeof LIMIT_NAMES)[number];
 
-/** The limit that a sentence is about, which then has no cgroup to enforce it. */
-export function limitOf(sentence: string): LimitName | undefined {
-  return LIMIT_NAMES.find((name) => sentence.toLowerCase().startsWith(`${name} `));
+export interface Gap {
+  /** A limit that has no cgroup, ids that are not the sandbox's own, or set-user-ID bits. */
+  readonly subject: LimitName | 'ids' | 'setuid';
+  /** The helper holds that limit all the same, by measuring. */
+  readonly isMeasured: boolean;
+  /** For users, as "WHAT: FIX." */
+  readonly sentence: string;
 }
 
-/** The sentences about those of `limits` that are enforced neither by a cgroup nor by measuring. */
-export function findUnheld(unenforced: readonly string[], limits: readonly LimitName[]): string[] {
-  return unenforced.filter(
-    (sentence) =>
-      limits.some((name) => name === limitOf(sentence)) && !sentence.includes('held by measuring'),
+export function sentencesOf(gaps: readonly Gap[]): string[] {
+  return gaps.map(({ sentence }) => sentence);
+}
+
+/** Those of `limits` that nothing holds, not even measuring. */
+export function findUnheld(gaps: readonly Gap[], limits: readonly LimitName[]): Gap[] {
+  return gaps.filter(
+    ({ subject, isMeasured }) => !isMeasured && limits.some((name) => name === subject),
   );
 }
 
 /** For `callbox doctor`. `facts` is empty on docker. */
-export function checkEnforcement(unenforced: readonly string[], facts: Facts): Finding[] {
-  const findings = unenforced.map((sentence) => {
+export function checkEnforcement(gaps: readonly Gap[], facts: Facts): Finding[] {
+  const findings = gaps.map(({ subject, sentence }) => {
     const [detail = '', fix = ''] = sentence.split(/: (.*)/);
-    const check = limitOf(sentence) ? 'cgroups' : /\bids\b/.test(sentence) ? 'id ranges' : 'limits';
+    const check = subject === 'ids' ? 'id ranges' : subject === 'setuid' ? 'limits' : 'cgroups';
     return fix ? warning(check, `${detail}.`, `To mend it, ${fix}`) : warning(check, detail);
   });
 

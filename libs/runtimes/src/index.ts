@@ -3,7 +3,7 @@ export { type Builder, Images } from './images/images.js';
 export { PULL_PATTERN } from './images/pull-policy.js';
 export { checkNewName as checkImageName, shortName as shortImageName } from './images/names.js';
 export { DEFAULT_IMAGE_CACHE_MB } from './layers.js';
-export { LIMIT_NAMES, type LimitName } from './enforcement.js';
+export { type Gap, LIMIT_NAMES, type LimitName } from './enforcement.js';
 export { openRuntime } from './open-runtime.js';
 export { type Architecture, LOCAL_ARCHITECTURE, programPath, PROJECT_ROOT } from './programs.js';
 export * from './runtime.js';

@@ -1,5 +1,5 @@
 import { CallboxError, messageOf } from '#errors';
-import { findUnheld, limitOf } from './enforcement.js';
+import { findUnheld, type Gap, sentencesOf } from './enforcement.js';
 import { unavailable } from './errors.js';
 import { openNativeRuntime } from './native/native-runtime.js';
 import type { Runtime, RuntimeName, RuntimeOptions } from './runtime.js';
@@ -9,13 +9,13 @@ type Openers = Readonly<Record<RuntimeName, () => Promise<Runtime>>>;
 
 /** A runtime works, but cannot enforce a limit that the settings require. */
 export class LimitsNotEnforced extends CallboxError {
-  constructor(unheld: readonly string[]) {
+  constructor(unheld: readonly Gap[]) {
     super(
       'UNAVAILABLE',
       [
         'A server that listens beyond loopback must hold every limit, and this host cannot.',
-        ...unheld,
-        `Mend that, or listen on 127.0.0.1, or accept it with CALLBOX_ALLOW_UNENFORCED=${unheld.map(limitOf).join()}.`,
+        ...sentencesOf(unheld),
+        `Mend that, or listen on 127.0.0.1, or accept it with CALLBOX_ALLOW_UNENFORCED=${unheld.map(({ subject }) => subject).join()}.`,
       ].join('\n'),
     );
   }
@@ -24,9 +24,9 @@ export class LimitsNotEnforced extends CallboxError {
 /**
  * Why another runtime would be better: memory has no cgroup, or a required limit is not enforced.
  */
-function shortfallsOf({ unenforced = [] }: Runtime, options: RuntimeOptions): string[] {
-  const unheld = findUnheld(unenforced, options.requiredLimits ?? []);
-  return unenforced.filter((each) => limitOf(each) === 'memory' || unheld.includes(each));
+function shortfallsOf({ gaps = [] }: Runtime, options: RuntimeOptions): string[] {
+  const unheld = findUnheld(gaps, options.requiredLimits ?? []);
+  return sentencesOf(gaps.filter((gap) => gap.subject === 'memory' || unheld.includes(gap)));
 }
 
 /** Docker, if it has no shortfall and can start the default image. */
@@ -70,7 +70,7 @@ async function openBest(options: RuntimeOptions, open: Openers): Promise<Runtime
 /** Opens the runtime that is named, or else the best that runs. It must hold the required limits. */
 export async function chooseRuntime(options: RuntimeOptions, open: Openers): Promise<Runtime> {
   const runtime = await (options.name ? open[options.name]() : openBest(options, open));
-  const unheld = findUnheld(runtime.unenforced ?? [], options.requiredLimits ?? []);
+  const unheld = findUnheld(runtime.gaps ?? [], options.requiredLimits ?? []);
   if (unheld.length === 0) {
     return runtime;
   }

@@ -1,5 +1,6 @@
 import type { Duplex } from 'node:stream';
 import type { LimitName } from './enforcement.js';
+import type { Gap } from './enforcement.js';
 import type { Image } from './images/image.js';
 import type { PullPolicy } from './images/pull-policy.js';
 
@@ -58,6 +59,8 @@ export interface Container {
   readonly stream: Duplex;
   /** One sentence for each limit or guarantee that this host could not apply. */
   readonly unenforced: readonly string[];
+  /** The same, with what each is about. A container that was lent to this process has only the sentences. */
+  readonly gaps?: readonly Gap[];
   /** The variables that its image sets, each as NAME=value. The helper has none of them. */
   readonly environment: readonly string[];
   /** The same for as long as its image's files are. Unknown for `host` and for a plain folder. */
@@ -78,8 +81,8 @@ export interface Runtime {
   readonly name: RuntimeName;
   /** The image to use when neither the operator nor the client names one. */
   readonly defaultImage: string;
-  /** On one host: what its first container had in `unenforced`. */
-  readonly unenforced?: readonly string[];
+  /** On one host: those of its first container. */
+  readonly gaps?: readonly Gap[];
   /** How many containers it can hold now, where that is limited. */
   readonly capacity?: number;
   /** Where it has several hosts: one runtime for each set of them that serves the same tenants. */

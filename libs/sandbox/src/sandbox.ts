@@ -7,7 +7,7 @@ import {
   type TenantMemory,
   unlimited,
 } from '#memory';
-import type { Container } from '#runtimes';
+import type { Container, Gap } from '#runtimes';
 import { DEFAULT_ENVIRONMENT, type Target } from '#syscalls';
 import { Activity } from './activity.js';
 import { CallWatch } from './calls/call-watch.js';
@@ -213,6 +213,10 @@ export class Sandbox {
 
   get isImageCurrent(): boolean {
     return this.container.isImageCurrent?.() ?? true;
+  }
+
+  get gaps(): readonly Gap[] {
+    return this.container.gaps ?? [];
   }
 
   get unenforced(): readonly string[] {

@@ -1,6 +1,7 @@
 // Reads a daemon's /info, to learn whether sandboxes can run on it and which limits it will
 // enforce.
 import type Docker from 'dockerode';
+import type { Gap } from '../enforcement.js';
 import { unavailable, within } from '../errors.js';
 import { type Architecture, architectureNamed } from '../programs.js';
 import { HELLO_TIMEOUT_MS } from './engine.js';
@@ -141,17 +142,21 @@ function explainMissing(controller: string, daemon: DaemonInfo): string {
 }
 
 /** A daemon drops a limit that it cannot enforce, with no more than a warning. */
-export function listUnenforced(daemon: DaemonInfo): string[] {
+export function listGaps(daemon: DaemonInfo): Gap[] {
   const limits = [
-    [daemon.MemoryLimit, 'Memory is held by measuring', 'memory'],
-    [daemon.PidsLimit, 'Processes are not limited', 'pids'],
-    [daemon.CpuCfsQuota, 'CPU use is not limited', 'cpu'],
+    ['memory', daemon.MemoryLimit, 'Memory is held by measuring', 'memory'],
+    ['processes', daemon.PidsLimit, 'Processes are not limited', 'pids'],
+    ['cpu', daemon.CpuCfsQuota, 'CPU use is not limited', 'cpu'],
   ] as const;
 
-  const sentences = limits
-    .filter(([isEnforced]) => !isEnforced)
-    .map(([, result, name]) => `${result}, since ${explainMissing(name, daemon)}.`);
+  const gaps = limits
+    .filter(([, isEnforced]) => !isEnforced)
+    .map(([subject, , result, controller]): Gap => {
+      const sentence = `${result}, since ${explainMissing(controller, daemon)}.`;
+      return { subject, isMeasured: subject === 'memory', sentence };
+    });
+  const sentence = 'Swap is not limited: boot the host with swapaccount=1.';
   return daemon.MemoryLimit && !daemon.SwapLimit
-    ? [...sentences, 'Swap is not limited: boot the host with swapaccount=1.']
-    : sentences;
+    ? [...gaps, { subject: 'swap', isMeasured: false, sentence }]
+    : gaps;
 }

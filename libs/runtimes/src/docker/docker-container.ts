@@ -3,6 +3,7 @@ import { json } from 'node:stream/consumers';
 import type Docker from 'dockerode';
 import { messageOf } from '#errors';
 import { Deferred } from '../deferred.js';
+import { type Gap, sentencesOf } from '../enforcement.js';
 import { within } from '../errors.js';
 import { HelperStream, writeAll } from '../helper-stream.js';
 import type { Link } from '../link.js';
@@ -21,7 +22,7 @@ const GRACE_MS = 2000;
 
 export interface ContainerContext {
   readonly docker: Docker;
-  readonly unenforced: readonly string[];
+  readonly gaps: readonly Gap[];
   readonly log: Log;
 }
 
@@ -48,6 +49,7 @@ async function allow(timeoutMs: number, work: Promise<unknown>): Promise<void> {
  */
 export class DockerContainer implements Container {
   readonly stream: HelperStream;
+  readonly gaps: readonly Gap[];
   readonly unenforced: readonly string[];
   /** Resolves once it has ended and been removed, whoever ended it. */
   readonly gone: Promise<void>;
@@ -68,7 +70,8 @@ export class DockerContainer implements Container {
     link: Link | undefined,
   ) {
     this.carrier = socket;
-    this.unenforced = context.unenforced;
+    this.gaps = context.gaps;
+    this.unenforced = sentencesOf(context.gaps);
     this.stream = new HelperStream(
       {
         send: (chunks, done) => writeAll(this.carrier, chunks, done),

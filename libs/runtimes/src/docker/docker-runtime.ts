@@ -1,6 +1,7 @@
 import { release, tmpdir } from 'node:os';
 import type Docker from 'dockerode';
 import { CallboxError, messageOf } from '#errors';
+import { type Gap, sentencesOf } from '../enforcement.js';
 import { unavailable } from '../errors.js';
 import { ImageChanges } from '../images/docker-changes.js';
 import { DockerImageProvider } from '../images/docker-provider.js';
@@ -16,7 +17,7 @@ import {
   checkOciRuntime,
   type DaemonInfo,
   isPodman,
-  listUnenforced,
+  listGaps,
   mayOverstateControllers,
   readDaemonInfo,
   withoutMissingController,
@@ -86,8 +87,8 @@ class DockerRuntime implements Runtime {
     );
   }
 
-  get unenforced(): readonly string[] {
-    return this.context.unenforced;
+  get gaps(): readonly Gap[] {
+    return this.context.gaps;
   }
 
   async start(spec: ContainerSpec): Promise<Container> {
@@ -266,7 +267,7 @@ async function localLinks(docker: Docker): Promise<OpenLink | undefined> {
 
 /**
  * Tries a container where the daemon may claim a controller that it lacks. That is done now, so that
- * `unenforced` is true before anybody relies on it. Any other failure will show at the next start.
+ * `gaps` is true before anybody relies on it. Any other failure will show at the next start.
  */
 async function withRealControllers(
   daemon: DaemonInfo,
@@ -318,11 +319,14 @@ async function open(options: RuntimeOptions, remote?: RemoteDaemon): Promise<Run
 
   const runtime = await withRealControllers(daemon, (known) => {
     const images = new DockerImageProvider(docker, options.pull, options.log);
-    const context = { docker, unenforced: listUnenforced(known), log: options.log };
+    const context = { docker, gaps: listGaps(known), log: options.log };
     return new DockerRuntime(context, known, volume, images, labels, options, openLink);
   });
-  if (runtime.unenforced.length > 0) {
-    options.log.warn({ unenforced: runtime.unenforced }, 'this host cannot enforce everything');
+  if (runtime.gaps.length > 0) {
+    options.log.warn(
+      { unenforced: sentencesOf(runtime.gaps) },
+      'this host cannot enforce everything',
+    );
   }
   return runtime;
 }

@@ -1,7 +1,7 @@
 // The checks of `callbox doctor`. They take the server's own path to a sandbox, a step at a time.
 import { randomUUID } from 'node:crypto';
 import { CallboxError, messageOf } from '#errors';
-import { checkEnforcement } from '../enforcement.js';
+import { checkEnforcement, type Gap } from '../enforcement.js';
 import type { Image } from '../images/image.js';
 import {
   checkKernel,
@@ -20,7 +20,7 @@ import { type HostOptions, runtimeOptionsOf, type SharedOptions } from './host-o
 const MAX_LISTED_IMAGES = 10;
 
 /** Creates, uses and destroys a sandbox. Returns the limits that were not enforced. */
-export type Trial = (runtime: Runtime, image: string) => Promise<readonly string[]>;
+export type Trial = (runtime: Runtime, image: string) => Promise<readonly Gap[]>;
 
 interface Machine {
   readonly facts: Facts;
@@ -139,9 +139,9 @@ class Examination {
   private async tryOut(runtime: Runtime, facts: Facts, trial: Trial): Promise<void> {
     const image = this.host.image ?? runtime.defaultImage;
     try {
-      const unenforced = await trial(runtime, image);
+      const gaps = await trial(runtime, image);
       this.findings.push(
-        ...checkEnforcement(unenforced, facts),
+        ...checkEnforcement(gaps, facts),
         fine('images', `The default is "${image}", of ${listNames(await runtime.listImages())}.`),
         fine('trial sandbox', 'It started, answered a call and was removed.'),
       );

@@ -1,11 +1,13 @@
 import type { Duplex } from 'node:stream';
 import { messageOf } from '#errors';
 import { Deferred } from '../deferred.js';
+import { type Gap, sentencesOf } from '../enforcement.js';
 import { missingImage, unavailable, within } from '../errors.js';
 import { HelperStream } from '../helper-stream.js';
 import type { RootPlan } from '../layers.js';
 import type { Link } from '../link.js';
 import type { Container, ContainerSpec, Log } from '../runtime.js';
+import { LaunchFailure, parseGaps, withoutCodes } from './codes.js';
 import { DirectStream, openPipes } from './direct-stream.js';
 import {
   CREDIT_STEP_BYTES,
@@ -32,6 +34,7 @@ type SendFrame = (type: FrameType, payload?: Buffer) => void;
 /** One container on a launcher's stream, with its flow control in both directions. */
 export class Channel implements Container {
   readonly stream: HelperStream;
+  gaps: readonly Gap[] = [];
   unenforced: readonly string[] = [];
   readonly environment: readonly string[] = [];
 
@@ -120,7 +123,8 @@ export class Channel implements Container {
         this.takePipes(payload);
         break;
       case FrameType.Started:
-        this.unenforced = payload.toString().split('\n').filter(Boolean);
+        this.gaps = parseGaps(payload.toString());
+        this.unenforced = sentencesOf(this.gaps);
         this.hasStarted = true;
         this.started.resolve();
         break;
@@ -137,13 +141,14 @@ export class Channel implements Container {
   }
 
   /** Nothing of the container is left. */
-  end(failure?: string): void {
+  end(text?: string): void {
+    const failure = text === undefined ? undefined : withoutCodes(text);
     if (!this.hasStarted) {
       const reason =
         this.state === 'live'
-          ? `The container did not start. ${failure ?? ''}`.trim()
+          ? `The container did not start. ${text ?? ''}`.trim()
           : 'The container was destroyed while it started.';
-      this.started.reject(unavailable(reason));
+      this.started.reject(new LaunchFailure(reason));
     }
     this.state = 'ended';
     if (this.direct) {

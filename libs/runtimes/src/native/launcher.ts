@@ -4,6 +4,7 @@ import { unavailable, within } from '../errors.js';
 import { LayerCache, type RootPlan } from '../layers.js';
 import type { Container, ContainerSpec, Log } from '../runtime.js';
 import { Channel, type Route } from './channel.js';
+import { LaunchFailure, withoutCodes } from './codes.js';
 import {
   encodeCount,
   encodeFrame,
@@ -143,11 +144,14 @@ export class Launcher {
   private async cleanUp(failure: string | undefined): Promise<void> {
     this.isUsable = false;
     const reason = `The launcher stopped. ${failure ?? ''}`.trim();
-    this.greeted.reject(unavailable(reason));
+    this.greeted.reject(new LaunchFailure(reason));
 
     // Its containers died with it, but their cgroups are still there.
     if (failure !== undefined && this.hasGreeted) {
-      this.log.warn({ reason: failure }, 'the launcher died, and its containers with it');
+      this.log.warn(
+        { reason: withoutCodes(failure) },
+        'the launcher died, and its containers with it',
+      );
       const sweeper = this.spawn(['sweep']);
       sweeper.output.resume();
       await waitOrKill(sweeper);

@@ -1,14 +1,18 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from '@jest/globals';
 import { appArmorCommand } from './apparmor.js';
+import { LaunchFailure } from './codes.js';
 import { checkKernel, checkUserNamespaces } from './machine-checks.js';
 
 const USER = { userns: 'yes', uid: '1000' };
 const UBUNTU = { ...USER, apparmor: 'Y', 'kernel.apparmor_restrict_unprivileged_userns': '1' };
-const DENIED = 'Cannot make a mount namespace: Operation not permitted.';
+const DENIED = '<1:namespace>Cannot make a mount namespace: Operation not permitted.';
 
 const check = (facts, message) =>
-  checkUserNamespaces(facts, { message, launcherPath: '/launcher' });
+  checkUserNamespaces(facts, {
+    code: new LaunchFailure(message).failureCode,
+    launcherPath: '/launcher',
+  });
 
 test('an old kernel is a problem', () => {
   const statusOf = (release) => checkKernel({ system: 'Linux', release }).status;
@@ -20,7 +24,7 @@ test.each([
   [{ ...UBUNTU, container: 'yes' }, DENIED, '--server'],
   [
     { ...USER, seccomp: 'yes' },
-    'Cannot make a user namespace: Function not implemented.',
+    '<38:user-namespace>Cannot make a user namespace: Function not implemented.',
     '--server',
   ],
   [{ ...USER, 'kernel.unprivileged_userns_clone': '0' }, DENIED, 'userns_clone=1'],
@@ -33,7 +37,7 @@ test.each([
 
 test("Ubuntu's restriction is not blamed for root, for another failure, or once a sandbox has started", () => {
   expect(check({ ...UBUNTU, uid: '0' }, DENIED).status).toBe('ok');
-  expect(check(UBUNTU, 'Cannot run the helper: Exec format error.').status).toBe('ok');
+  expect(check(UBUNTU, '<8:>Cannot run the helper: Exec format error.').status).toBe('ok');
   expect(checkUserNamespaces(UBUNTU).status).toBe('ok');
 });
 

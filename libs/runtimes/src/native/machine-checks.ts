@@ -4,9 +4,12 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { fine, type Finding, problem } from '../hosts/finding.js';
 import { appArmorCommand } from './apparmor.js';
+import type { FailureCode } from './codes.js';
 
 const OLDEST_KERNEL = [5, 12] as const;
 const FACTS_TIMEOUT_MS = 30_000;
+/** Linux's, since this server may run on another system than the host. */
+const [EPERM, EACCES, ENOSYS] = [1, 13, 38];
 
 /** Each setting, and the value at which it turns user namespaces off. Root is held to the first. */
 const SWITCHES = [
@@ -37,7 +40,8 @@ export type Facts = Readonly<Record<string, string | undefined>>;
 
 /** Why a trial container did not start. */
 export interface Failure {
-  readonly message: string;
+  /** Undefined if the launcher gave none. */
+  readonly code: FailureCode | undefined;
   readonly launcherPath: string;
 }
 
@@ -78,8 +82,8 @@ export function checkUserNamespaces(facts: Facts, failure?: Failure): Finding {
     );
   }
 
-  const { message, launcherPath } = failure;
-  const isRefused = /not permitted|not implemented|Permission denied|spare user ids/.test(message);
+  const { code: { errno = 0, step = '' } = {}, launcherPath } = failure;
+  const isRefused = [EPERM, EACCES, ENOSYS].includes(errno) || step === 'spare-ids';
   if (isRefused && facts.container) {
     return problem(
       check,
@@ -99,18 +103,12 @@ export function checkUserNamespaces(facts: Facts, failure?: Failure): Finding {
 
   // Ubuntu lets the namespace be made, and then denies every capability in it.
   const isRestricted = facts[UBUNTU_RESTRICTION] === '1' && !isRoot && isRefused;
-  if (
-    isRestricted ||
-    (facts.apparmor === 'Y' && /user namespace: Permission denied/.test(message))
-  ) {
+  if (isRestricted || (facts.apparmor === 'Y' && step === 'user-namespace' && errno === EACCES)) {
     const fix = `To allow them to callbox's launcher alone, run this on the host:\n${appArmorCommand(launcherPath)}`;
     return problem(check, 'AppArmor restricts user namespaces.', fix);
   }
 
-  if (
-    facts.seccomp &&
-    /namespaces?: (Function not implemented|Operation not permitted)/.test(message)
-  ) {
+  if (facts.seccomp && step.endsWith('namespace') && (errno === ENOSYS || errno === EPERM)) {
     return problem(
       check,
       'A seccomp filter forbids user namespaces, as inside a container or a unit with RestrictNamespaces.',

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { CallboxError, messageOf } from '#errors';
+import type { Gap } from '../enforcement.js';
 import { unavailable } from '../errors.js';
 import type { Finding } from '../hosts/finding.js';
 import type { Image } from '../images/image.js';
@@ -10,6 +11,7 @@ import type { OpenLink } from '../link.js';
 import { findProgram, LOCAL_ARCHITECTURE } from '../programs.js';
 import type { Container, ContainerSpec, Runtime, RuntimeOptions } from '../runtime.js';
 import { checkSpec, trialSpec } from '../spec.js';
+import { LaunchFailure } from './codes.js';
 import { spawnLocalLauncher, type SpawnLauncher } from './launcher-process.js';
 import { Launcher } from './launcher.js';
 import { checkKernel, checkUserNamespaces, type Facts, readLocalFacts } from './machine-checks.js';
@@ -51,7 +53,7 @@ class NativeRuntime implements Runtime {
 
   /** Whether helpers' streams come straight to us, or through the launcher's own. */
   isDirect = true;
-  unenforced: readonly string[] = [];
+  gaps: readonly Gap[] = [];
 
   private current: Launcher | undefined;
   /** The current launcher, and earlier ones that are still being cleaned up. */
@@ -168,18 +170,19 @@ export async function openNativeOn(host: NativeHost, options: RuntimeOptions): P
       return runtime.start(trialSpec(HOST_IMAGE));
     });
     await trial.destroy();
-    runtime.unenforced = trial.unenforced;
+    runtime.gaps = trial.gaps ?? [];
     if (trial.unenforced.length > 0) {
       options.log.warn({ unenforced: trial.unenforced }, 'this host cannot enforce everything');
     }
     return runtime;
   } catch (error) {
     await runtime.close();
-    const failure = { message: messageOf(error), launcherPath: host.launcherPath };
+    const code = error instanceof LaunchFailure ? error.failureCode : undefined;
+    const failure = { code, launcherPath: host.launcherPath };
     const findings = await host.readFacts().then(
       (facts) => [checkKernel(facts), checkUserNamespaces(facts, failure)],
       () => [],
     );
-    throw new NativeUnavailable(failure.message, findings);
+    throw new NativeUnavailable(messageOf(error), findings);
   }
 }
