@@ -29,6 +29,7 @@
 #include "core/requests.h"
 #include "core/stream.h"
 #include "core/support.h"
+#include "files/baseline.h"
 #include "files/watch.h"
 #include "net/listener.h"
 #include "net/tunnel.h"
@@ -155,6 +156,7 @@ int main(void) {
     }
 
     oom_files_open();
+    baseline_find_views();
     protect_self();
     prepare_inheritance();
     events_create();

@@ -36,7 +36,7 @@ async function idleCpuMs({ server }: Client): Promise<number> {
 }
 
 /** Of the whole machine, with the free pages on per-CPU lists, which MemAvailable leaves out. */
-function availableMib(): number {
+export function availableMib(): number {
   const [, kib] = /MemAvailable:\s+(\d+)/.exec(readFileSync('/proc/meminfo', 'utf8')) ?? [];
   const lists = [...readFileSync('/proc/zoneinfo', 'utf8').matchAll(/count:\s+(\d+)/g)];
   return lists.reduce((sum, [, pages]) => sum + Number(pages) / 256, Number(kib) / 1024);

@@ -15,6 +15,7 @@ import { gradingSpeed } from './grading.js';
 import { growth } from './growth.js';
 import { hostileTenants } from './hostile.js';
 import { idleSandboxes } from './idle.js';
+import { sandboxesFromImage } from './images.js';
 import { download } from './network.js';
 import { lineOf, type Row, TABLE_HEAD } from './row.js';
 import { sdkSize } from './sdk.js';
@@ -52,6 +53,7 @@ const PARTS: Readonly<Record<string, Part>> = {
   snapshots: { measure: () => withServer(snapshotsAndChanges) },
   checkpoints: { measure: startFromCheckpoint },
   resaving: { measure: () => withServer(afterOneEdit) },
+  images: { measure: () => withServer(sandboxesFromImage) },
   grading: { measure: gradingSpeed },
   students: { measure: studentsSubmitting },
   sdk: { measure: sdkSize },

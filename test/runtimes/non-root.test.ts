@@ -49,7 +49,7 @@ async function expectRootsTmpToBeRestored(box): Promise<void> {
     target: '',
   };
   const pieces = [{ item: { ...item, mtime: { sec: 1, nsec: 0 } } }];
-  await fillWritable(box, Readable.from([pieces]), {});
+  await fillWritable(box, Readable.from([pieces]), { manner: 'FRESH' });
   expect((await box.commands.run({ shell: 'stat -c %a /tmp' })).stdout.text).toBe('1733\n');
 }
 

@@ -36,7 +36,10 @@ export function addImageCommands(program: Command): void {
     .option('-q, --quiet', 'show no progress')
     .option('--json', 'print the images, or the one that was made or removed, as JSON')
     .addHelpText('after', examples('build c', 'import alpine alpine-root.tar.gz', 'list'))
-    .addHelpText('after', "\nThese read the server's settings, and need no server to be running.");
+    .addHelpText(
+      'after',
+      '\nWithout --server, these read the server\'s settings and need no server to be running.\nA tenant makes an image with "callbox run --save-image".',
+    );
 
   image
     .command('build')
@@ -90,6 +93,7 @@ export function addImageCommands(program: Command): void {
   image
     .command('list')
     .description('Show the images that a client can name.')
+    .option('--server <url>', 'those of the tenant whose key is in CALLBOX_API_KEY')
     .addHelpText('after', examples('list', 'list --json --runtime docker'))
     .action(async (_: unknown, command: Command) =>
       (await load()).listImages(command.optsWithGlobals()),
@@ -99,6 +103,7 @@ export function addImageCommands(program: Command): void {
     .command('remove')
     .description('Remove an image. No running sandbox is disturbed.')
     .argument('<name>', 'as the list shows it')
+    .option('--server <url>', 'one that the tenant whose key is in CALLBOX_API_KEY has saved')
     .addHelpText('after', examples('remove python'))
     .action(async (name: string, _: unknown, command: Command) =>
       (await load()).removeImage(name, command.optsWithGlobals()),

@@ -1,7 +1,8 @@
-import { messageOf } from '#errors';
+import { CallboxError, messageOf } from '#errors';
 import { type Builder, type Image, Images, type RuntimeName } from '#runtimes';
 import { loadSettings } from '#settings';
 import { formatSize, TerminalProgress } from './image-progress.js';
+import { RemoteServer } from './remote-server.js';
 import { printTable } from './table.js';
 
 type Variables = Record<string, string>;
@@ -10,6 +11,7 @@ interface Common {
   readonly runtime?: RuntimeName;
   readonly quiet?: boolean;
   readonly json?: boolean;
+  readonly server?: string;
 }
 
 /** Prints why `work` failed, or else the sentence that it may resolve with. */
@@ -35,6 +37,23 @@ async function run(
   }
 }
 
+/** For a tenant's images, which are in that server's database and belong to no runtime. */
+async function askServer<Value>(
+  address: string,
+  query: string,
+  variables: object,
+  show: (value: Value) => void,
+): Promise<void> {
+  try {
+    show(
+      await new RemoteServer(address).ask<Value>(query, variables, new AbortController().signal),
+    );
+  } catch (error) {
+    console.error(`callbox: ${messageOf(error)}`);
+    process.exitCode = 1;
+  }
+}
+
 function done(
   name: string,
   state: 'ready' | 'removed',
@@ -46,13 +65,19 @@ function done(
     : `The image "${name}" is ${state} ${state === 'ready' ? 'for' : 'from'} the ${runtime} runtime.`;
 }
 
-function printImages(images: readonly Image[]): void {
-  const rows = images.map(({ name, sizeBytes, createdAt }) => [
+function printImages(images: readonly Image[], { json, server }: Common): void {
+  if (json) {
+    console.log(JSON.stringify(images, null, 2));
+    return;
+  }
+  const rows = images.map(({ name, sizeBytes, createdAt, base }) => [
     name,
     sizeBytes === null ? '-' : formatSize(sizeBytes),
     createdAt ?? '-',
+    base ?? '-',
   ]);
-  printTable([['NAME', 'SIZE', 'CREATED'], ...rows]);
+  const columns = server === undefined ? 3 : 4;
+  printTable([['NAME', 'SIZE', 'CREATED', 'BASE'], ...rows].map((row) => row.slice(0, columns)));
 }
 
 export function buildImage(
@@ -81,13 +106,29 @@ export function importImage(
 }
 
 export function listImages(options: Common): Promise<void> {
-  return run(options, async (images) => {
-    const found = await images.list();
-    return options.json ? JSON.stringify(found, null, 2) : printImages(found);
-  });
+  const show = (images: readonly Image[]): void => printImages(images, options);
+  return options.server === undefined
+    ? run(options, async (images) => show(await images.list()))
+    : askServer(options.server, '{ images { name sizeBytes createdAt base } }', {}, show);
 }
 
 export function removeImage(name: string, options: Common): Promise<void> {
+  if (options.server !== undefined) {
+    const query = 'mutation ($name: String!) { deleteImage(name: $name) }';
+    return askServer<boolean>(options.server, query, { name }, (wasThere) => {
+      if (!wasThere) {
+        throw new CallboxError(
+          'NOT_FOUND',
+          `This tenant has no image ${JSON.stringify(name)} of its own.`,
+        );
+      }
+      console.log(
+        options.json
+          ? JSON.stringify({ name, state: 'removed' }, null, 2)
+          : `The image "${name}" is removed.`,
+      );
+    });
+  }
   return run(options, async (images) => {
     await images.remove(name);
     return done(name, 'removed', images, options);

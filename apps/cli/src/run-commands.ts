@@ -16,6 +16,8 @@ export interface RunFlags {
   readonly sandbox?: string;
   readonly from?: string;
   readonly image?: string;
+  readonly writableRoot?: boolean;
+  readonly saveImage?: string;
   readonly memory?: number;
   readonly disk?: number;
   readonly processes?: number;
@@ -72,13 +74,29 @@ function addCommand(program: Command, name: string, description: string): Comman
     )
     .optionsGroup('Sandbox:')
     .option('--server <url>', 'use this server, with the key in CALLBOX_API_KEY')
-    .addOption(join.conflicts(['from', 'image', 'memory', 'disk', 'processes', 'cpus', 'allow']))
+    .addOption(
+      join.conflicts([
+        'from',
+        'image',
+        'writableRoot',
+        'memory',
+        'disk',
+        'processes',
+        'cpus',
+        'allow',
+      ]),
+    )
     .option('--from <checkpoint>', "start with the files of one of that server's checkpoints")
     .option('--image <name>', 'one that "callbox image list" shows')
+    .option('--writable-root', "let it change the image's files, as an install does")
+    .option(
+      '--save-image <name>',
+      'if the command succeeds, save the root and /work on that server',
+    )
     .option('--memory <size>', 'for processes and files (default: 512M)', syntax.mebibytes)
     .option(
       '--disk <size>',
-      'of each of /work, /tmp and /dev/shm (default: 128M)',
+      'of each of /work, /tmp, /dev/shm and a writable root (default: 128M)',
       syntax.mebibytes,
     )
     .option('--processes <count>', 'with threads (default: 256)', syntax.count)

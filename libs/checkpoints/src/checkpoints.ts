@@ -5,10 +5,20 @@ import type { Logger } from 'pino';
 import { KeyedMutex } from '#async';
 import { CallboxError, limitExceeded, messageOf } from '#errors';
 import { hasExited } from '#runtimes';
-import { checkFootprint, fillWritable, type Sandbox, type SandboxLimits, STOPPING } from '#sandbox';
+import {
+  checkFootprint,
+  type Filler,
+  fillWritable,
+  hasImageWork,
+  type Sandbox,
+  STOPPING,
+  type TreeScope,
+  WORK,
+} from '#sandbox';
 import type { CheckpointRecord, Checkpoints as Stored, Page, Payer } from '#store';
 import { writeTar } from '#tar';
 import { Archives } from './archives.js';
+import { putChangesBack } from './changes.js';
 import { compare, type CompareOptions, type Comparison } from './compare.js';
 import { Draft, type Label } from './draft.js';
 import { type ImportOptions, piecesOfTar } from './import.js';
@@ -84,19 +94,40 @@ export class Checkpoints {
     );
   }
 
-  /** Gives what fills a new sandbox, so that one is made only for a checkpoint that is there and fits. */
-  async starterFor(
-    { tenant, signal }: Asker,
-    id: string,
-    limits: SandboxLimits,
-  ): Promise<(sandbox: Sandbox) => Promise<void>> {
-    const checkpoint = await this.getFitting(tenant, id, limits);
-    return (sandbox) => fillWritable(sandbox, readPieces(this.store, checkpoint), { signal });
+  /**
+   * Stores what the sandbox has changed, the root included, as a draft. Unless `use` gives that another
+   * state, nothing is left of it.
+   */
+  withChanges<Result>(
+    asker: Asker,
+    sandbox: Sandbox,
+    scope: Exclude<TreeScope, 'WHOLE'>,
+    use: (draft: CheckpointRecord) => Promise<Result>,
+  ): Promise<Result> {
+    return this.mutex.withLock([sandbox], () => this.withSaved(asker, sandbox, null, use, scope));
+  }
+
+  /** Gives what puts changes of the scope SINCE_IMAGE into a new sandbox of the same image. */
+  starterForChanges(changes: CheckpointRecord, signal?: AbortSignal): Filler {
+    return (sandbox) => putChangesBack(this.store, changes, sandbox, signal);
+  }
+
+  /** Gives what fills a new sandbox, so that one is made only for a checkpoint that is there. */
+  async starterFor({ tenant, signal }: Asker, id: string): Promise<Filler> {
+    const checkpoint = await this.store.get(tenant.name, id);
+    return async (sandbox) => {
+      const { isShared } = await this.checkRoom(checkpoint, sandbox);
+      // What is the same in the image stays shared, and what the checkpoint lacks goes.
+      await (isShared
+        ? restore(this.store, checkpoint, sandbox, { manner: 'INSTEAD', signal })
+        : fillWritable(sandbox, readPieces(this.store, checkpoint), { manner: 'FRESH', signal }));
+    };
   }
 
   async restore(asker: Asker, sandbox: Sandbox, id: string): Promise<void> {
     const { tenant, signal } = asker;
-    const checkpoint = await this.getFitting(tenant, id, sandbox.limits);
+    const checkpoint = await this.store.get(tenant.name, id);
+    await this.checkRoom(checkpoint, sandbox);
 
     await this.mutex.withLock([sandbox], async () => {
       try {
@@ -154,14 +185,16 @@ export class Checkpoints {
     return stream.on('error', () => undefined).on('close', () => passage.end());
   }
 
-  private async getFitting(
-    { name }: Payer,
-    id: string,
-    limits: SandboxLimits,
-  ): Promise<CheckpointRecord> {
-    const checkpoint = await this.store.get(name, id);
-    checkFootprint(summaryOf(checkpoint).footprint, limits);
-    return checkpoint;
+  /** Gives whether the sandbox shares files in /work with its image. */
+  private async checkRoom(
+    checkpoint: CheckpointRecord,
+    sandbox: Sandbox,
+  ): Promise<{ isShared: boolean }> {
+    const { footprint } = summaryOf(checkpoint);
+    const isShared = await hasImageWork(sandbox);
+    const none = { bytes: 0, inodes: 0 };
+    checkFootprint(isShared ? { ...footprint, [WORK]: none } : footprint, sandbox.limits);
+    return { isShared };
   }
 
   /**
@@ -225,11 +258,12 @@ export class Checkpoints {
     sandbox: Sandbox,
     name: string | null,
     use: (draft: CheckpointRecord) => Promise<Result>,
+    scope: TreeScope = 'WHOLE',
   ): Promise<Result> {
     const beginDraft = (): Promise<Draft> =>
       this.beginDraft(tenant, { name, image: sandbox.image });
     return withSavedDraft(
-      { store: this.store, tenant: tenant.name, signal, beginDraft },
+      { store: this.store, tenant: tenant.name, signal, scope, beginDraft },
       sandbox,
       use,
     );

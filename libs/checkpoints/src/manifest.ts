@@ -5,6 +5,8 @@
 //
 // In format 1 the checkpoint's rows are its pages. In format 2 pages are shared between checkpoints,
 // and each row is an `IndexRow` that names some. Format 2 also has attributes, and `SizeRecord`.
+//
+// The manifest of an image or of a stopped sandbox holds changes: see changes.ts.
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { CallboxError } from '#errors';
 import type { Footprint } from '#sandbox';

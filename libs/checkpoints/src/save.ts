@@ -4,7 +4,7 @@
 // again. Each attempt has a draft of its own and reuses what the earlier ones read, and the later ones
 // pause guests, which is brief because so little is left to read by then.
 import { CallboxError } from '#errors';
-import { type PauseScope, readWritable, type Sandbox } from '#sandbox';
+import { type PauseScope, readWritable, type Sandbox, type TreeScope } from '#sandbox';
 import { type CheckpointRecord, type Checkpoints, PAGE_GONE } from '#store';
 import type { Draft } from './draft.js';
 import { GroupMemory, type KnownGroups } from './known-groups.js';
@@ -15,6 +15,7 @@ export interface SaveContext {
   readonly store: Checkpoints;
   readonly tenant: string;
   readonly signal: AbortSignal;
+  readonly scope: TreeScope;
   readonly beginDraft: () => Promise<Draft>;
 }
 
@@ -46,7 +47,7 @@ async function attempt(
 
   return readWritable(
     sandbox,
-    { known, pause, signal: context.signal },
+    { known, pause, scope: context.scope, signal: context.signal },
     async (listing, readNext) => {
       let isWhole = listing.isConsistent;
       memory.confirm(listing.groups);

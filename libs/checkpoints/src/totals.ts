@@ -1,5 +1,5 @@
 // What entries add to a checkpoint's summary, and count against its limits.
-import { attributeBytesOf, INODE_BYTES, WRITABLE_ROOTS } from '#sandbox';
+import { attributeBytesOf, INODE_BYTES, CHANGED_ROOTS } from '#sandbox';
 import type { Item } from '#tar';
 
 const MEMORY_PAGE_BYTES = 4096;
@@ -24,7 +24,7 @@ export class Totals {
 
   /** A repeat is a further item for a path that has had one, and takes its place. */
   addItem({ kind, path, target, attributes }: Item, isRepeat = false): void {
-    const isMount = WRITABLE_ROOTS.includes(`/${path}`);
+    const isMount = CHANGED_ROOTS.includes(`/${path}`);
     const attributeBytes = attributeBytesOf(attributes);
     const overhead = (attributes?.length ?? 0) * ATTRIBUTE_OVERHEAD_BYTES;
     this.files += Number(!isRepeat && !isMount);

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { type CallboxError, limitExceeded } from '#errors';
-import { mountOf, type ReadPiece, theEntry, TRANSFERS, WORK, WRITABLE_ROOTS } from '#sandbox';
+import { mountOf, type ReadPiece, theEntry, TRANSFERS, WORK, CHANGED_ROOTS } from '#sandbox';
 import type { NewPage, NewRow } from '#store';
 import type { Item } from '#tar';
 import { Chunker } from './chunker.js';
@@ -54,7 +54,7 @@ class OpenRow {
 
 export class Writer {
   private readonly all = new Totals();
-  private readonly byMount = new Map(WRITABLE_ROOTS.map((root) => [root, new Totals()]));
+  private readonly byMount = new Map(CHANGED_ROOTS.map((root) => [root, new Totals()]));
   private readonly chunker = new Chunker((offset, bytes) => this.addChunk(offset, bytes));
   private row = new OpenRow();
   private page = new OpenPage();
@@ -184,7 +184,7 @@ export class Writer {
     const { path, target, size } = item;
     const textBefore = this.all.textBytes;
     this.path = path;
-    this.mount = this.byMount.get(mountOf(path) as string) as Totals;
+    this.mount = this.byMount.get(mountOf(path, CHANGED_ROOTS) as string) as Totals;
     [this.all, this.mount, this.group.totals].forEach((each) => each.addItem(item, isRepeat));
 
     this.checkTotals();

@@ -115,8 +115,14 @@ export class Callbox {
     return tenant?.totals ?? null;
   }
 
+  /** The server's, and those that `sandbox.createImage` has made for this tenant. */
   images({ signal }: Abortable = {}): Promise<Image[]> {
     return this.api.ask('images', {}, { signal });
+  }
+
+  /** False if this tenant has none of that name. Sandboxes that were made from it keep their files. */
+  deleteImage(name: string, { signal }: Abortable = {}): Promise<boolean> {
+    return this.api.ask('deleteImage', { name }, { signal });
   }
 
   /** The key's tenant, with its quotas and their use. Null for the administrator. */

@@ -12,6 +12,7 @@ import { ControlledProcess, observing, Process } from './process.js';
 import type {
   CallResult,
   Checkpoint,
+  Image,
   CommandResult,
   NetworkInput,
   Preview,
@@ -144,6 +145,11 @@ export class Sandbox extends Process implements AsyncDisposable {
   /** Saves its writable files, for `restore` or for `createSandbox({ from })`. Needs a key. */
   checkpoint({ signal, ...rest }: Abortable & { name?: string } = {}): Promise<Checkpoint> {
     return this.api.ask('createCheckpoint', { ...rest, sandbox: this.id }, { signal });
+  }
+
+  /** Saves its root and /work as an image of this tenant's, in place of any with the name. Needs a key. */
+  createImage(name: string, { signal }: Abortable = {}): Promise<Image> {
+    return this.api.ask('createImage', { sandbox: this.id, name }, { signal });
   }
 
   /** Makes its writable files exactly a checkpoint's, or leaves them as they were. Needs a key. */

@@ -643,7 +643,9 @@ export interface HeldLock {
 export interface Image {
   /** The value for `image` in createSandbox. */
   readonly name: string;
-  /** Of all its files. Null where that was not recorded. */
+  /** For an image of this tenant's, the server's image that it was made from. Null for one of those. */
+  readonly base: string | null;
+  /** Of all its files, without those of its base. Null where that was not recorded. */
   readonly sizeBytes: Long | null;
   /** In ISO 8601. Null where that was not recorded. */
   readonly createdAt: string | null;

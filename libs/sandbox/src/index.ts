@@ -15,7 +15,14 @@ export { EndingFeed } from './ending-feed.js';
 export { type EndedSandbox, isVisibleTo, type NumberedEnding, SandboxEnding } from './endings.js';
 export type { FileChanges } from './files/file-watch.js';
 export { scopeOf, type Snapshot, type SnapshotArgs } from './files/file-tree.js';
-export { absolutePath, mountOf, WORK, WRITABLE_ROOTS } from './files/paths.js';
+export {
+  absolutePath,
+  CHANGED_ROOTS,
+  mountOf,
+  ROOTFS,
+  WORK,
+  WRITABLE_ROOTS,
+} from './files/paths.js';
 export type { Detail } from './files/scan.js';
 export type { FileInput } from './files/write-files.js';
 export type { Descriptor } from './inspect/descriptor-table.js';
@@ -45,18 +52,19 @@ export { FINDING_KINDS } from './tracing/findings.js';
 export { checkFault, type FaultInput } from './tracing/rules.js';
 export type { TracedCall } from './tracing/traced-call.js';
 export { download } from './transfer/download.js';
-export { checkFootprint, type Footprint, INODE_BYTES } from './transfer/footprint.js';
+export { checkFootprint, hasImageWork, type Footprint, INODE_BYTES } from './transfer/footprint.js';
 export { attributeBytesOf } from './transfer/items.js';
 export { type ReadGroup, type ReadPiece, readWritable } from './transfer/read-writable.js';
 export {
   fillWritable,
+  newStagingName,
   type RestoreOptions,
   type RestoreSource,
   restoreWritable,
   type SurveyEntry,
   type SurveyGroup,
 } from './transfer/restore-writable.js';
-export type { PauseScope, TreeGroup, TreeListing } from './transfer/tree-job.js';
+export type { PauseScope, TreeGroup, TreeScope, TreeListing } from './transfer/tree-job.js';
 export { resetWork } from './transfer/reset.js';
 export { downloadFile, uploadFile } from './transfer/single-file.js';
 export { downloadTar, uploadTar } from './transfer/tar.js';
@@ -65,4 +73,4 @@ export { showPath } from './transfer/transfer.js';
 export { type Upload, uploadPieces } from './transfer/upload.js';
 export { type Tunnel, TunnelError } from './tunnels/tunnel.js';
 export type { Requester, SandboxOptions } from './options.js';
-export type { LayerSource, TenantLayer } from './tenant-images.js';
+export { fillLayer, type LayerSource, type TenantLayer } from './tenant-images.js';

@@ -9,7 +9,7 @@ import type { Label } from './labels.js';
 import { resolveLimits, type WantedLimits } from './limits.js';
 import type { SandboxSpec } from './sandbox.js';
 
-const DEFAULT_ID = 1000;
+export const DEFAULT_ID = 1000;
 
 export interface SandboxOptions {
   readonly image?: string | null;

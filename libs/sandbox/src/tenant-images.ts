@@ -1,8 +1,10 @@
 // A tenant's image is a layer on one of the operator's. libs/checkpoints keeps the layers.
 import type { Container, Layer, Runtime } from '#runtimes';
-import { containerLimits } from './limits.js';
-import type { SandboxOptions } from './options.js';
-import type { SandboxSpec } from './sandbox.js';
+import type { Piece } from '#tar';
+import { containerLimits, resolveLimits } from './limits.js';
+import { DEFAULT_ID, type SandboxOptions } from './options.js';
+import { Sandbox, type SandboxSpec } from './sandbox.js';
+import { fillWritable } from './transfer/restore-writable.js';
 
 export interface TenantLayer extends Layer {
   /** The operator's image that it lies on. */
@@ -48,4 +50,14 @@ export async function startContainer(
         imageId: imageId && `${imageId}+${layer.id}`,
       })
     : container;
+}
+
+/** What a layer's `fill` does, with the changes that were saved with the scope SINCE_BASE. */
+export async function fillLayer(
+  container: Container,
+  changes: AsyncIterable<readonly Piece[]>,
+): Promise<void> {
+  const owner = { uid: DEFAULT_ID, gid: DEFAULT_ID };
+  const spec = { id: '', image: '', runtime: '', owner, limits: resolveLimits({}) };
+  await fillWritable(await Sandbox.open(spec, container), changes, { manner: 'CHANGES' });
 }

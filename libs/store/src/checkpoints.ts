@@ -36,7 +36,7 @@ const MAX_UNREADY_LISTED = 1000;
 /** How often a draft's writer calls `renew`. */
 export const DRAFT_RENEWAL_MS = LEASE_MS / 4;
 
-const COLUMNS = [
+export const COLUMNS = [
   'id',
   'tenant',
   'name',
@@ -47,7 +47,7 @@ const COLUMNS = [
   'summary',
 ] as const;
 
-const DRAFT_LOST = new CallboxError(
+export const DRAFT_LOST = new CallboxError(
   'UNAVAILABLE',
   'The server or its database stalled for so long that the unfinished checkpoint was cleared away. Try again.',
 );
@@ -251,7 +251,7 @@ export class Checkpoints {
   }
 
   /** Gives whether it was in that state. Once this resolves, its room has been given back. */
-  async delete(key: Key, state: 'draft' | 'ready'): Promise<boolean> {
+  async delete(key: Key, state: 'draft' | 'ready' | 'retired'): Promise<boolean> {
     const { numUpdatedRows } = await transact(this.database, (transaction) =>
       transaction
         .updateTable('checkpoints')

@@ -9,6 +9,7 @@ import type { Content } from './content.js';
 import { isPostgres } from './dialects.js';
 import { diskOf } from './disk.js';
 import { identityOf } from './identity.js';
+import { Images } from './images.js';
 import { Keys } from './keys.js';
 import { Nodes } from './nodes.js';
 import { openFile, openUrl, sqlitePath, type StoreSettings } from './open.js';
@@ -33,6 +34,7 @@ export class Store {
   readonly claims: Claims;
   readonly backlog: Backlog;
   readonly checkpoints: Checkpoints;
+  readonly images: Images;
   readonly nodes: Nodes;
   readonly totals: TenantTotals;
 
@@ -54,6 +56,7 @@ export class Store {
     this.claims = new Claims(database);
     this.backlog = new Backlog(database);
     this.checkpoints = new Checkpoints(database);
+    this.images = new Images(database, this.checkpoints);
     this.nodes = new Nodes(database);
     this.totals = new TenantTotals(database);
   }

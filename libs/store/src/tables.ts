@@ -101,7 +101,7 @@ export interface Tables {
     name: string | null;
     image: string | null;
     created_at: string;
-    state: 'draft' | 'ready' | 'dropped';
+    state: 'draft' | 'ready' | 'dropped' | 'image' | 'retired';
     writer: string | null;
     lease_until: string | null;
     format: number;

@@ -4,8 +4,11 @@ const ZEROS = Buffer.alloc(64 << 10);
 
 /** Paths are latin1 strings, relative to the folder that is moved. Its own is empty. */
 export interface Item {
-  /** A LINK is a further name for an earlier item. */
-  readonly kind: 'FILE' | 'DIRECTORY' | 'SYMLINK' | 'LINK' | 'FIFO';
+  /**
+   * A LINK is a further name for an earlier item. The last two are only among a sandbox's changes to
+   * its image, and in no tar: a name that has gone, and the folder `target` under a new name.
+   */
+  readonly kind: 'FILE' | 'DIRECTORY' | 'SYMLINK' | 'LINK' | 'FIFO' | 'REMOVED' | 'MOVE';
   readonly path: string;
   readonly mode: number;
   readonly uid: number;

@@ -73,7 +73,7 @@ function gnuHeaders(item: Item): Buffer[] {
   return [
     ...long(LONG_TARGET, item.target),
     ...long(LONG_NAME, item.path),
-    headerOf('gnu', TYPES[item.kind], item),
+    headerOf('gnu', TYPES[item.kind as keyof typeof TYPES], item),
   ];
 }
 
@@ -98,7 +98,7 @@ function paxHeaders(item: Item, given: readonly PaxRecord[] = []): Buffer[] {
   }
   return [
     ...extension('pax', EXTENDED, records.map(paxLine).join('')),
-    headerOf('pax', TYPES[item.kind], item),
+    headerOf('pax', TYPES[item.kind as keyof typeof TYPES], item),
   ];
 }
 

@@ -4,6 +4,7 @@
 #include "../core/records.h"
 #include "../core/stream.h"
 #include "../core/support.h"
+#include "../files/baseline.h"
 #include "../files/pause.h"
 #include "../files/transfer.h"
 #include "../files/tree.h"
@@ -32,7 +33,7 @@
 static int pause_pipe = -1;
 
 // The helper has had descriptors 0 to 5 open from its start, so none of `fds` is overwritten.
-static void keep_only(const int fds[ALL_FD_COUNT]) {
+static void keep_only(const int fds[ALL_FD_COUNT], bool keeps_views) {
     for (int index = 0; index < ALL_FD_COUNT; index++) {
         if (fds[index] < 0) {
             close(index);
@@ -40,7 +41,8 @@ static void keep_only(const int fds[ALL_FD_COUNT]) {
             must(dup3(fds[index], index, index >= RECORDS_FD ? O_CLOEXEC : 0), "dup3");
         }
     }
-    must(syscall(SYS_close_range, ALL_FD_COUNT, ~0u, 0), "close_range");
+    _Static_assert(VIEWS_FD == ALL_FD_COUNT, "the views follow the other descriptors");
+    must(syscall(SYS_close_range, ALL_FD_COUNT + keeps_views, ~0u, 0), "close_range");
 }
 
 static void await_end_of_pause(void) {
@@ -145,11 +147,11 @@ static _Noreturn void keep_transfer(int (*transfer)(struct reader, char *), stru
     _exit(KEEPER_LEFT_NOTHING);
 }
 
-static void prepare_keeper(const int fds[ALL_FD_COUNT]) {
+static void prepare_keeper(const int fds[ALL_FD_COUNT], bool keeps_views) {
     sigset_t all;
     sigfillset(&all);
     sigprocmask(SIG_SETMASK, &all, NULL);
-    keep_only(fds);
+    keep_only(fds, keeps_views);
     prctl(PR_SET_NAME, "callbox-keeper");
     must(prctl(PR_SET_CHILD_SUBREAPER, 1), "prctl");
 }
@@ -177,9 +179,10 @@ pid_t keeper_start(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t 
     int ends[2] = {-1, -1};
     struct reader preview = order;
     enum job_kind kind = take_u8(&preview);
-    if (kind == JOB_CHECKPOINT || kind == JOB_RESTORE) {
+    bool lists_tree = kind == JOB_CHECKPOINT || kind == JOB_RESTORE;
+    if (lists_tree) {
         struct tree_order listing = tree_take_order(&preview);
-        all[WRITERS_FD] = writers_instance(listing.others);
+        all[WRITERS_FD] = writers_instance(listing.others, listing.scope == SCOPE_WHOLE);
         if (listing.pause == PAUSE_ALL && pipe(ends) == 0) {
             close_scoped(&pause_pipe);
             pause_pipe = ends[0];
@@ -190,7 +193,7 @@ pid_t keeper_start(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t 
     SCOPED_FD writing_end = ends[1];
     pid_t pid = stream_fork_with_request();
     if (pid == 0) {
-        prepare_keeper(all);
+        prepare_keeper(all, lists_tree && baseline_has_views());
         keep(order, start_ns);
     }
     return pid;

@@ -4,6 +4,7 @@
 // would cost more than most tests do.
 #include "../core/requests.h"
 #include "../core/support.h"
+#include "../files/baseline.h"
 #include "../files/folders.h"
 #include "../files/items.h"
 #include "leftovers.h"
@@ -23,7 +24,8 @@ static int empty_sandbox(void) {
     // An image may lack these.
     static const char *const optional[] = {"/var/tmp", "/run/lock", "/run/postgresql"};
     watchdog_await_cleanup();
-    if (has_leftovers()) {
+    // Nothing brings back the image's own files in /work, or a root that has been written.
+    if (baseline_has_work() || baseline_is_root_writable() || has_leftovers()) {
         errno = EBUSY;
         return -1;
     }
@@ -53,6 +55,7 @@ static int fill_work(struct reader *request, char *place) {
         .destinations = &(struct destination){.prefix = "", .folder = work},
         .destination_count = 1,
         .items = request,
+        .replaces_any = true,
     };
     return request->left > 0 ? make_items(&unpacking, place) : 0;
 }

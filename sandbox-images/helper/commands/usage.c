@@ -1,6 +1,7 @@
 #include "usage.h"
 
 #include "../core/support.h"
+#include "../files/baseline.h"
 
 #include <fcntl.h>
 #include <linux/kcmp.h>
@@ -60,14 +61,18 @@ void usage_prepare(void) {
         die("cannot list the mounts");
     }
     for (const struct mntent *mount; (mount = getmntent(table));) {
-        // An overlay reports the use of the tmpfs that holds what is written to it.
-        bool is_memory =
-            strcmp(mount->mnt_type, "tmpfs") == 0 || strcmp(mount->mnt_type, "overlay") == 0;
-        if (is_memory && hasmntopt(mount, MNTOPT_RW)) {
+        if (strcmp(mount->mnt_type, "tmpfs") == 0 && hasmntopt(mount, MNTOPT_RW)) {
             add_mount(mount->mnt_dir);
         }
     }
     endmntent(table);
+    // An overlay reports the use of the tmpfs that holds what is written to it.
+    if (baseline_has_work()) {
+        add_mount("/work");
+    }
+    if (baseline_is_root_writable()) {
+        add_mount("/");
+    }
 
     struct stat status;
     SCOPED_FD memfd = (int)must(memfd_create("", 0), "memfd_create");

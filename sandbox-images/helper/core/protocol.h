@@ -143,6 +143,18 @@ enum restore_manner {
     RESTORE_BESIDE,
     // Guests are paused, and old files are removed first where there is no room for both.
     RESTORE_INSTEAD,
+    // As RESTORE_FRESH, but the items are changes to the image's files, those of the root too.
+    RESTORE_CHANGES,
+};
+
+// What a listing holds (files/tree.h).
+enum tree_scope {
+    // Everything in /work, /tmp and /dev/shm.
+    SCOPE_WHOLE,
+    // How those and the root differ from the sandbox's image.
+    SCOPE_SINCE_IMAGE,
+    // How /work and the root differ from the operator's image. A moved folder is listed as new.
+    SCOPE_SINCE_BASE,
 };
 
 enum item_kind {
@@ -154,6 +166,9 @@ enum item_kind {
     ITEM_FIFO,
     // Only in a survey (files/survey.h).
     ITEM_GROUP,
+    // These two are only among changes. The second renames the folder `target` to its path.
+    ITEM_REMOVED,
+    ITEM_MOVE,
 };
 
 // Which guests a checkpoint's job holds still (files/pause.h).

@@ -16,6 +16,14 @@
 
 // Returns 0 or an errno.
 static int send_entry(uint32_t index, const char *path) {
+    if (tree.entries[index].is_removed) {
+        send_change(ITEM_REMOVED, path, "");
+        return 0;
+    }
+    if (tree_origin(index)) {
+        send_change(ITEM_MOVE, path, tree_origin(index));
+    }
+
     static char first_path[PATH_MAX];
     struct sending sending = {.path = path, .may_shrink = true};
     struct stat status;

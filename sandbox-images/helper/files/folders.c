@@ -59,7 +59,10 @@ int set_aside(int parent, const char *name, int heap) {
     char new_name[64];
     snprintf(new_name, sizeof new_name, ".callbox-%llx-%lx", (long long)monotonic_ns(),
              ++folders_set_aside);
-    return renameat(parent, name, heap, new_name);
+    // In a user namespace, overlayfs moves no folder of the image.
+    return renameat(parent, name, heap, new_name) == 0 ? 0
+           : errno == EXDEV                            ? remove_folder(parent, name)
+                                                       : -1;
 }
 
 static int move_up(int folder, const char *name, int top, char *place) {
@@ -96,6 +99,10 @@ int remove_folder(int parent, const char *name) {
         }
     }
     return -1;
+}
+
+int remove_any(int parent, const char *name) {
+    return remove_file(parent, name) ? 0 : remove_folder(parent, name);
 }
 
 // Whoever may write to the parent can put a folder of their own under that name, and could then

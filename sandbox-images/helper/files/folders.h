@@ -25,5 +25,8 @@ void keep_time(int folder, const struct stat *before);
 int empty_folder(int parent, const char *name);
 int remove_folder(int parent, const char *name);
 
+// Whatever has the name, if anything has.
+int remove_any(int parent, const char *name);
+
 // Makes a folder that only the sandbox's root can enter, and opens it.
 int make_private_folder(int parent, const char *name);

@@ -236,6 +236,14 @@ static int create(const struct unpacking *unpacking, const struct item *item, in
         SCOPED_FD fd = enter_or_make(unpacking, parent, name);
         return fd < 0 ? -1 : 0;
     }
+    if (kind == ITEM_REMOVED) {
+        return remove_any(parent, name);
+    }
+    if (kind == ITEM_MOVE) {
+        SCOPED_FD source = open_parent(NULL, destination_of(unpacking, &target)->folder, &target);
+        return source < 0 || remove_any(parent, name) < 0 ? -1
+                                                          : renameat(source, target, parent, name);
+    }
     if (kind == ITEM_LINK) {
         const struct destination *destination = destination_of(unpacking, &target);
         int made = link_from(destination->folder, target, parent, name);
@@ -250,6 +258,15 @@ static int create(const struct unpacking *unpacking, const struct item *item, in
     return handle < 0 ? -1 : describe(item, handle);
 }
 
+// After `create` has failed. Of two items with one path the later stands, unless just one of them
+// is a folder.
+static int make_way(const struct unpacking *unpacking, int parent, const char *name) {
+    if (unpacking->replaces_any && (errno == EEXIST || errno == ENOTDIR)) {
+        return remove_any(parent, name);
+    }
+    return errno == EEXIST ? unlinkat(parent, name, 0) : -1;
+}
+
 static int make_each(const struct unpacking *unpacking, struct item *item, struct buffer *folders) {
     while (take_item(item) == 0) {
         if (item->header.kind == ITEM_END) {
@@ -259,8 +276,7 @@ static int make_each(const struct unpacking *unpacking, struct item *item, struc
         int parent = parent_of(unpacking, &name);
         int made = parent < 0 ? -1 : create(unpacking, item, parent, name);
 
-        // Of two items with one path the later stands, unless just one of them is a folder.
-        if (made < 0 && (errno != EEXIST || unlinkat(parent, name, 0) < 0 ||
+        if (made < 0 && (parent < 0 || make_way(unpacking, parent, name) < 0 ||
                          create(unpacking, item, parent, name) < 0)) {
             return -1;
         }

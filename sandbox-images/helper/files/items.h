@@ -33,6 +33,9 @@ struct unpacking {
     size_t destination_count;
     // All of them, or NULL if they come on standard input.
     const struct reader *items;
+    // A file takes the place of a folder, and the reverse, since those that are there are the
+    // image's.
+    bool replaces_any;
 };
 
 // What tmpfs charges for an inode. Extended attributes come out of the same allowance.

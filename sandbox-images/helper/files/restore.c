@@ -31,7 +31,7 @@ static struct {
     struct stat status;
 } mounts[MOUNT_COUNT];
 
-static struct destination destinations[MOUNT_COUNT];
+static struct destination destinations[MOUNT_COUNT + 1];
 static const char *staging_name;
 // That of the mount whose items are being put in place.
 static int current_staging;
@@ -104,7 +104,10 @@ static int stage_and_commit(const struct survey *survey, char *place) {
             return -1;
         }
     }
-    const struct unpacking unpacking = {geteuid(), getegid(), destinations, MOUNT_COUNT, NULL};
+    const struct unpacking unpacking = {.uid = geteuid(),
+                                        .gid = getegid(),
+                                        .destinations = destinations,
+                                        .destination_count = MOUNT_COUNT};
     return make_items(&unpacking, place) < 0 ? -1 : commit(survey, place);
 }
 
@@ -165,8 +168,18 @@ int restore(struct reader order, char *place) {
         }
     }
 
-    const struct unpacking in_place = {geteuid(), getegid(), destinations, MOUNT_COUNT, NULL};
-    int result = manner == RESTORE_FRESH ? make_items(&in_place, place)
-                                         : replace(listing, manner, memory_bytes, place);
+    bool has_changes = manner == RESTORE_CHANGES;
+    SCOPED_FD root = open(writable_mounts[ROOT_MOUNT], FOLDER_FLAGS);
+    destinations[ROOT_MOUNT] = (struct destination){prefix_of_mount(ROOT_MOUNT), root, root};
+    const struct unpacking in_place = {
+        .uid = geteuid(),
+        .gid = getegid(),
+        .destinations = destinations,
+        .destination_count = MOUNT_COUNT + has_changes,
+        .replaces_any = has_changes,
+    };
+    int result = manner == RESTORE_FRESH || has_changes
+                     ? make_items(&in_place, place)
+                     : replace(listing, manner, memory_bytes, place);
     return result < 0 ? errno : 0;
 }

@@ -1,11 +1,13 @@
 #include "room.h"
 
 #include "../core/support.h"
+#include "baseline.h"
 #include "items.h"
 #include "tree.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/statfs.h>
@@ -80,10 +82,20 @@ static bool will_go(const struct entry *entry) {
     return entry->parent != NO_ENTRY && (!entry->is_wanted || entry->is_replaced);
 }
 
+// Removing one of the image's files frees nothing, and opening it to write would copy it.
+static bool is_shared(uint32_t index) {
+    char path[PATH_MAX];
+    tree_path(index, path);
+    return baseline_is_shared(path);
+}
+
 // Lists the files whose bytes can be freed, and adds to `left` all that could be.
 static void find_candidates(struct buffer *candidates, struct room *left) {
     for (uint32_t index = 0; index < tree.entry_count; index++) {
         const struct entry *entry = &tree.entries[index];
+        if (is_shared(index)) {
+            continue;
+        }
         struct stat status;
         SCOPED_FD fd = S_ISREG(entry->mode) && entry->first == index && !entry->is_kept
                            ? open_to_truncate(index, &status)

@@ -46,6 +46,10 @@ static void send_header(const struct sending *sending, enum item_kind kind,
     }
 }
 
+void send_change(enum item_kind kind, const char *path, const char *target) {
+    send_header(&(struct sending){.path = path}, kind, &(struct stat){0}, target);
+}
+
 static int send_extents(int fd, off_t size, bool may_shrink) {
     static struct buffer data;
     uint8_t *bytes = buffer_reserve(&data, EXTENT_BYTES);

@@ -1,6 +1,7 @@
 #include "survey.h"
 
 #include "../core/support.h"
+#include "baseline.h"
 #include "digest.h"
 #include "items.h"
 #include "tree.h"
@@ -190,6 +191,10 @@ static int compare_item(struct survey *survey, struct item *item) {
     }
 
     bool is_exact = stays && (kind == ITEM_LINK || is_described(item, handle, &status));
+    // To give one of the image's files another time or mode is to copy it, which needs room.
+    if (stays && !is_exact && kind == ITEM_FILE && baseline_is_shared(item->path)) {
+        stays = false;
+    }
     note_match(index, is_exact && (kind == ITEM_LINK) == (entry->first != index));
     if (entry) {
         entry->is_wanted = true;

@@ -10,9 +10,16 @@
 
 #include <stdbool.h>
 
-// The mounts that a checkpoint holds.
+// The mounts that a checkpoint holds, and after them the root, which only changes have.
 #define MOUNT_COUNT 3
-static const char *const writable_mounts[MOUNT_COUNT] = {"/work", "/tmp", "/dev/shm"};
+#define WORK_MOUNT 0
+#define ROOT_MOUNT MOUNT_COUNT
+static const char *const writable_mounts[MOUNT_COUNT + 1] = {"/work", "/tmp", "/dev/shm", "/"};
+
+// How the paths of a mount's items begin.
+static inline const char *prefix_of_mount(size_t mount) {
+    return mount == ROOT_MOUNT ? "rootfs" : writable_mounts[mount] + 1;
+}
 
 // Hexadecimal digits complete the name of a folder in which a job prepares its files.
 #define STAGING_PREFIX ".callbox-"

@@ -2,6 +2,7 @@
 
 #include "../core/hash_map.h"
 #include "../core/support.h"
+#include "baseline.h"
 #include "folders.h"
 #include "pause.h"
 #include "transfer.h"
@@ -62,6 +63,11 @@ const char *tree_name(uint32_t index) {
     return (const char *)names.bytes + tree.entries[index].name;
 }
 
+const char *tree_origin(uint32_t index) {
+    uint32_t offset = tree.entries[index].origin;
+    return offset == 0 ? NULL : (const char *)names.bytes + offset;
+}
+
 static uint64_t hash_path(uint64_t hash, const char *path, size_t length) {
     for (const char *slash; (slash = memchr(path, '/', length)); path = slash + 1) {
         hash = hash_bytes(hash, path, (size_t)(slash - path));
@@ -91,8 +97,9 @@ static uint32_t add_entry(struct entry entry, const struct stat *status, int wat
                             (uint64_t)(is_file ? watch : 0));
     entry.mode = (uint16_t)status->st_mode;
     entry.weight = (uint32_t)MIN(MAX(is_file ? status->st_size : 0, LEAST_WEIGHT), GROUP_WEIGHT);
-    entry.is_left_out |= is_staging(name, status) || !(is_file || S_ISDIR(entry.mode) ||
-                                                       S_ISLNK(entry.mode) || S_ISFIFO(entry.mode));
+    entry.is_left_out |=
+        is_staging(name, status) || !(is_file || entry.is_removed || S_ISDIR(entry.mode) ||
+                                      S_ISLNK(entry.mode) || S_ISFIFO(entry.mode));
     bool has_other_names = !S_ISDIR(entry.mode) && status->st_nlink > 1 && !entry.is_left_out;
     entry.first = has_other_names ? hash_map_add(&linked, entry.inode_key, index) : index;
     put_raw(&entries, &entry, sizeof entry);
@@ -130,17 +137,65 @@ static bool is_lost_race(int error) {
     return error == ENOENT || error == ENOTDIR || error == ELOOP;
 }
 
+// Adds the names that the image has in a folder and the sandbox has not.
+static int list_removed(int folder, int lower, uint32_t parent) {
+    size_t start = listings.size;
+    long count = push_listing(lower);
+    for (long position = 0; position < count; position++) {
+        struct entry entry = {
+            .parent = parent, .mount = tree.entries[parent].mount, .is_removed = true};
+        entry.name = ((const uint32_t *)(listings.bytes + start))[position];
+        const char *name = (const char *)names.bytes + entry.name;
+        struct stat status;
+        if (fstatat(folder, name, &status, AT_SYMLINK_NOFOLLOW) < 0 && errno == ENOENT) {
+            add_entry(entry, &(struct stat){0}, -1);
+        }
+    }
+    listings.size = start;
+    errno = count < 0 ? (int)-count : 0;
+    return count < 0 ? -1 : 0;
+}
+
+static bool is_mount(int folder, const char *name) {
+    struct statx status;
+    return statx(folder, name, AT_SYMLINK_NOFOLLOW, 0, &status) == 0 &&
+           (status.stx_attributes & STATX_ATTR_MOUNT_ROOT);
+}
+
+static int list_folder(int above, uint32_t parent, size_t path_length,
+                       const struct baseline *baseline);
+
+static int descend(int above, uint32_t index, size_t path_length, const struct baseline *outer,
+                   const struct stat *status) {
+    const char *origin;
+    SCOPED_BASELINE baseline = baseline_enter(outer, tree_name(index), status, &origin);
+    if (origin) {
+        const char *prefix = prefix_of_mount(tree.entries[index].mount);
+        tree.entries[index].origin = (uint32_t)names.size;
+        put_raw(&names, prefix, strlen(prefix));
+        put_u8(&names, '/');
+        put_raw(&names, origin, strlen(origin) + 1);
+    }
+    return list_folder(above, index, path_length, &baseline);
+}
+
 // Adds what a folder holds. If every folder's ctime is older than the listing once its names have
 // been used, none was moved, linked or removed meanwhile, and so no file can have been missed.
-static int list_folder(int above, const char *name, uint32_t parent, size_t path_length) {
+static int list_folder(int above, uint32_t parent, size_t path_length,
+                       const struct baseline *baseline) {
+    uint8_t mount = tree.entries[parent].mount;
+    const char *name = above == AT_FDCWD ? writable_mounts[mount] : tree_name(parent);
     SCOPED_FD folder = open_quietly(above, name, FOLDER_FLAGS);
+    if (folder >= 0 && baseline->lower >= 0 && list_removed(folder, baseline->lower, parent) < 0) {
+        return -1;
+    }
     size_t start = listings.size;
     long count = folder < 0 ? -errno : push_listing(folder);
     int watch = NOT_YET_WATCHED;
     struct stat status;
 
     for (long position = 0; position < count; position++) {
-        struct entry entry = {.parent = parent, .mount = tree.entries[parent].mount};
+        struct entry entry = {.parent = parent, .mount = mount};
         entry.name = ((const uint32_t *)(listings.bytes + start))[position];
         const char *child = (const char *)names.bytes + entry.name;
         size_t length = path_length + 1 + strlen(child);
@@ -149,6 +204,10 @@ static int list_folder(int above, const char *name, uint32_t parent, size_t path
                 continue;
             }
             return -1;
+        }
+        if (baseline_is_unchanged(baseline, child, &status) ||
+            (mount == ROOT_MOUNT && is_mount(folder, child))) {
+            continue;
         }
         if (S_ISREG(status.st_mode) && watch == NOT_YET_WATCHED) {
             watch = watch_count < most_watches ? writers_watch(folder) : -1;
@@ -159,7 +218,7 @@ static int list_folder(int above, const char *name, uint32_t parent, size_t path
         uint32_t index = add_entry(entry, &status, watch);
         tree.too_long = entry.is_left_out ? index : tree.too_long;
         if (S_ISDIR(status.st_mode) && !tree.entries[index].is_left_out &&
-            list_folder(folder, child, index, length) < 0) {
+            descend(folder, index, length, baseline, &status) < 0) {
             return -1;
         }
     }
@@ -170,7 +229,15 @@ static int list_folder(int above, const char *name, uint32_t parent, size_t path
     return count < 0 && !is_lost_race(errno) ? -1 : 0;
 }
 
-static int list_mounts(char *place) {
+static bool is_listed(enum tree_scope scope, size_t mount) {
+    if (mount != ROOT_MOUNT) {
+        return scope != SCOPE_SINCE_BASE || mount == WORK_MOUNT;
+    }
+    return scope == SCOPE_SINCE_BASE ? baseline_has_views()
+                                     : scope == SCOPE_SINCE_IMAGE && baseline_is_root_writable();
+}
+
+static int list_mounts(enum tree_scope scope, char *place) {
     int64_t called_ns = clock_ns(CLOCK_REALTIME);
     writers_collect();
     start_ns = await_tick(called_ns);
@@ -180,13 +247,16 @@ static int list_mounts(char *place) {
     buffer_free(&linked.memory);
     linked = (struct hash_map){0};
 
-    for (uint8_t mount = 0; mount < MOUNT_COUNT; mount++) {
-        const char *path = writable_mounts[mount];
+    for (uint8_t mount = 0; mount <= ROOT_MOUNT; mount++) {
+        if (!is_listed(scope, mount)) {
+            continue;
+        }
+        SCOPED_BASELINE baseline = baseline_of_mount(scope, mount);
         struct entry entry = {.parent = NO_ENTRY, .name = (uint32_t)names.size, .mount = mount};
         struct stat status;
-        put_raw(&names, strcpy(place, path + 1), strlen(path));
-        if (stat(path, &status) < 0 ||
-            list_folder(AT_FDCWD, path, add_entry(entry, &status, -1), strlen(place)) < 0) {
+        put_raw(&names, strcpy(place, prefix_of_mount(mount)), strlen(prefix_of_mount(mount)) + 1);
+        if (stat(writable_mounts[mount], &status) < 0 ||
+            list_folder(AT_FDCWD, add_entry(entry, &status, -1), strlen(place), &baseline) < 0) {
             return -1;
         }
     }
@@ -215,7 +285,7 @@ static uint32_t add_group(uint32_t start) {
             break;
         }
         group.identity = hash_word(hash_word(group.identity, entry->path_hash), entry->inode_key);
-        group.identity = hash_word(group.identity, first->path_hash);
+        group.identity = hash_word(group.identity, first->path_hash + (entry->origin != 0));
         group.stamp = hash_word(group.stamp, entry->stamp);
         group.has_links |= first != entry;
         is_unstable |= first->is_unstable;
@@ -239,7 +309,8 @@ static uint32_t add_group(uint32_t start) {
 }
 
 struct tree_order tree_take_order(struct reader *order) {
-    struct tree_order taken = {.pause = take_u8(order)};
+    struct tree_order taken = {.scope = take_u8(order)};
+    taken.pause = take_u8(order);
     taken.others.instances = take_u32(order);
     taken.others.watches = take_u32(order);
     taken.known = take_bytes(order);
@@ -255,7 +326,7 @@ int tree_list(struct tree_order order, char *place) {
     int attempts = order.pause == PAUSE_NONE ? 1 : PAUSED_ATTEMPTS;
     do {
         pause_guests(order.pause);
-        if (list_mounts(place) < 0) {
+        if (list_mounts(order.scope, place) < 0) {
             return -1;
         }
     } while (!tree.is_consistent && --attempts > 0);

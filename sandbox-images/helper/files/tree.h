@@ -8,6 +8,9 @@
 //
 // A stamp must never stay the same while content changes. So a group has none if a ctime in it is
 // as recent as the listing, or if a file in it is open for writing or is not watched (writers.h).
+//
+// A listing of changes leaves out what is as the image has it (baseline.h), and has an entry for
+// each name that has been removed.
 #pragma once
 
 #include "../core/buffer.h"
@@ -28,12 +31,15 @@ struct entry {
     uint32_t name;
     // The first entry that names the same file, which for most is this one.
     uint32_t first;
+    // For a folder of the image that has been moved, as `name` is: its old path. Otherwise 0.
+    uint32_t origin;
     // Its share, out of GROUP_WEIGHT, of the work that a group should be on average.
     uint32_t weight;
     uint16_t mode;
     uint8_t mount;
     // No checkpoint has it: a socket, an upload's staging folder, or a path that is too long.
     bool is_left_out : 1;
+    bool is_removed : 1;
     // These two are set on a file's first entry.
     bool is_unstable : 1;
     bool was_written : 1;
@@ -73,6 +79,7 @@ extern struct tree tree;
 
 // How the order of a save or a restore begins.
 struct tree_order {
+    enum tree_scope scope;
     enum pause_scope pause;
     struct inotify_use others;
     // The stamps and identities that the server has groups for, each a u64.
@@ -88,6 +95,9 @@ int tree_list(struct tree_order order, char *place);
 void tree_send_groups(void);
 
 const char *tree_name(uint32_t index);
+
+// The path that a moved folder had, as tree_path gives it, or NULL.
+const char *tree_origin(uint32_t index);
 
 // Writes the entry's path, without the first slash, into PATH_MAX bytes.
 void tree_path(uint32_t index, char *path);

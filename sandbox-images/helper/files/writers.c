@@ -3,6 +3,7 @@
 #include "../core/hash_map.h"
 #include "../core/identity.h"
 #include "../core/support.h"
+#include "baseline.h"
 #include "folders.h"
 #include "transfer.h"
 
@@ -36,11 +37,12 @@ uint32_t writers_most_watches(struct inotify_use others) {
     return left_of("/proc/sys/fs/inotify/max_user_watches", others.watches);
 }
 
-int writers_instance(struct inotify_use others) {
+int writers_instance(struct inotify_use others, bool lists_image) {
     static int instance = -1;
     bool may_create = instance < 0 && writers_most_watches(others) > 0 &&
                       left_of("/proc/sys/fs/inotify/max_user_instances", others.instances) > 0;
-    uint64_t blocks = 0;
+    // The image's files take none of the mounts' blocks.
+    uint64_t blocks = may_create && lists_image && baseline_has_work() ? LEAST_WATCHED_BLOCKS : 0;
     for (size_t index = 0; may_create && index < MOUNT_COUNT; index++) {
         struct statfs usage;
         if (statfs(writable_mounts[index], &usage) == 0) {
@@ -81,6 +83,8 @@ static bool note_mappings(int process) {
         unsigned long inode;
         if (sscanf(line, "%*s %*3[-rwx]s %*s %x:%x %lu", &major, &minor, &inode) == 3) {
             hash_map_add(&open_files, inode_key(makedev(major, minor), inode), 0);
+            // Before Linux 6.8 this is the file beneath an overlay, which matches no entry.
+            has_overflowed |= baseline_is_upper(makedev(major, minor));
         }
     }
     free(line);

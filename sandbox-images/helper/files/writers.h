@@ -22,7 +22,7 @@ struct inotify_use {
 
 // In the helper, before a keeper is forked. Returns the instance, or -1 if there is none. It is
 // made only once the sandbox has enough files for it to save time.
-int writers_instance(struct inotify_use others);
+int writers_instance(struct inotify_use others, bool lists_image);
 
 // The rest run in a keeper.
 

@@ -57,6 +57,7 @@ const ANSWERS = {
   deletePublication: () => false,
   checkpoints: () => [],
   deleteCheckpoint: () => false,
+  deleteImage: () => false,
   deletePreview: () => false,
 };
 
@@ -76,6 +77,7 @@ const NOT_FOR_TOKENS = [
   'extendSandbox',
   'createSandboxToken',
   'createCheckpoint',
+  'createImage',
   ...Object.values(STORED_IDS).flat(),
 ];
 

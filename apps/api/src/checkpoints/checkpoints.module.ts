@@ -1,6 +1,6 @@
 import { Module, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Logger } from 'pino';
-import { Checkpoints } from '#checkpoints';
+import { Checkpoints, TenantImages } from '#checkpoints';
 import { Store } from '#store';
 import { LOGGER } from '../logging/logging.module.js';
 import { StoreModule } from '../store/store.module.js';
@@ -17,8 +17,13 @@ import { CheckpointsResolver } from './checkpoints.resolver.js';
       inject: [Store, LOGGER],
       useFactory: (store: Store, log: Logger) => new Checkpoints(store.checkpoints, log),
     },
+    {
+      provide: TenantImages,
+      inject: [Store, Checkpoints],
+      useFactory: (store: Store, checkpoints: Checkpoints) => new TenantImages(store, checkpoints),
+    },
   ],
-  exports: [Checkpoints],
+  exports: [Checkpoints, TenantImages],
 })
 export class CheckpointsModule implements OnApplicationBootstrap {
   constructor(private readonly checkpoints: Checkpoints) {}

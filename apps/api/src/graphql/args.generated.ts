@@ -32,6 +32,8 @@ export interface DeletePreviewArgs { readonly id: string }
 export interface SetNetworkArgs { readonly sandbox?: string | null; readonly network?: NetworkInput | null }
 export interface CreateProcessArgs { readonly sandbox?: string | null; readonly as?: string | null; readonly uid?: number | null; readonly gid?: number | null; readonly groups?: ReadonlyArray<number> | null }
 export interface InspectArgs { readonly sandbox?: string | null }
+export interface CreateImageArgs { readonly sandbox?: string | null; readonly name: string }
+export interface DeleteImageArgs { readonly name: string }
 export interface CreateSandboxTokenArgs { readonly sandbox?: string | null; readonly ttlSeconds: number | null }
 export interface StoreAssignmentArgs { readonly source?: BytesValue | null; readonly files?: ReadonlyArray<GradingFileInput> | null; readonly idempotencyKey?: string | null }
 export interface GradingFingerprintArgs { readonly image?: string | null }

@@ -1,9 +1,11 @@
 import { Module } from '@nestjs/common';
 import type { Logger } from 'pino';
+import { TenantImages } from '#checkpoints';
 import { Cluster } from '#cluster';
 import { MemoryBudget } from '#memory';
 import { Hosts } from '#runtimes';
 import { Sandboxes } from '#sandbox';
+import { CheckpointsModule } from '../checkpoints/checkpoints.module.js';
 import { ClusterModule } from '../cluster/cluster.module.js';
 import { SETTINGS } from '../config/config.module.js';
 import { hostsOf } from '../config/hosts.js';
@@ -30,6 +32,7 @@ function createSandboxes(
   runtime: Hosts,
   cluster: Cluster | null,
   memory: MemoryBudget,
+  layers: TenantImages,
 ): Sandboxes {
   const { defaultImage } = runtime;
   const inCluster = { idPrefix: cluster?.directory.self.id, ledger: cluster?.ledger };
@@ -39,6 +42,7 @@ function createSandboxes(
     runtime,
     defaultImage,
     memory,
+    layers,
     network: settings,
     log,
   });
@@ -49,13 +53,13 @@ function createSandboxes(
  * They use the request's `RequestScope`, which sees only what the request may.
  */
 @Module({
-  imports: [ClusterModule, StoreModule],
+  imports: [CheckpointsModule, ClusterModule, StoreModule],
   providers: [
     // After the cluster and so the database: a start that fails there then connects to no host.
     { provide: Hosts, inject: [SETTINGS, LOGGER, Cluster], useFactory: openHosts },
     {
       provide: Sandboxes,
-      inject: [SETTINGS, LOGGER, Hosts, Cluster, MemoryBudget],
+      inject: [SETTINGS, LOGGER, Hosts, Cluster, MemoryBudget, TenantImages],
       useFactory: createSandboxes,
     },
     StartupCheck,

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
+import { CheckpointsModule } from '../checkpoints/checkpoints.module.js';
 import { ImagesResolver } from './images.resolver.js';
 
-@Module({ providers: [ImagesResolver] })
+@Module({ imports: [CheckpointsModule], providers: [ImagesResolver] })
 export class ImagesModule {}

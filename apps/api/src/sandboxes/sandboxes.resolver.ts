@@ -11,13 +11,7 @@ import {
 } from '@nestjs/graphql';
 import { Checkpoints } from '#checkpoints';
 import { followEndings, Router } from '#cluster';
-import {
-  readUsage,
-  resolveLimits,
-  type ResourceUsage,
-  type Sandbox,
-  type SandboxEnding,
-} from '#sandbox';
+import { readUsage, type ResourceUsage, type Sandbox, type SandboxEnding } from '#sandbox';
 import type { Data } from '#syscalls';
 import type {
   CreateSandboxArgs,
@@ -54,7 +48,7 @@ export class SandboxesResolver {
   ): Promise<Sandbox> {
     const fill =
       typeof input?.from === 'string'
-        ? await this.checkpoints.starterFor(scope, input.from, resolveLimits(input.limits ?? {}))
+        ? await this.checkpoints.starterFor(scope, input.from)
         : undefined;
     return scope.create(input ?? {}, input?.throwaway ?? false, fill);
   }

@@ -3,6 +3,7 @@
 import { closeSync, openSync } from 'node:fs';
 import { badInput, CallboxError, messageOf } from '#errors';
 import { parsePatterns } from '#network';
+import { checkImageName } from '#runtimes';
 import { checkFault, type CommandInput, RANGES } from '#sandbox';
 import type { RunFlags } from '../run-commands.js';
 import type { SandboxRequest } from './run-sandbox.js';
@@ -26,7 +27,7 @@ function check(option: string, work: () => unknown): void {
 }
 
 function checkFlags(argv: readonly string[], flags: RunFlags): void {
-  const { shell, sandbox, from, server, traceFile } = flags;
+  const { shell, sandbox, from, server, traceFile, saveImage } = flags;
   if ((argv.length === 0) === (shell === undefined)) {
     throw badInput(
       `Name a program, as in "callbox run ls -l", or else quote a whole line, as in "callbox run -c 'ls | wc'".`,
@@ -34,6 +35,15 @@ function checkFlags(argv: readonly string[], flags: RunFlags): void {
   }
   if ((sandbox ?? from) !== undefined && server === undefined) {
     throw badInput('--sandbox and --from name what a server keeps, so they need --server.');
+  }
+
+  if (saveImage !== undefined) {
+    if (server === undefined) {
+      throw badInput(
+        '--save-image needs --server, which keeps the image. Without one, use "callbox image build".',
+      );
+    }
+    check('--save-image', () => checkImageName(saveImage));
   }
 
   flags.fault?.forEach(({ typed, input }) => check(`--fault ${typed}`, () => checkFault(input)));
@@ -55,6 +65,7 @@ export function planRun(argv: readonly string[], flags: RunFlags): RunPlan {
   return {
     sandbox: {
       image,
+      writableRoot: flags.writableRoot,
       from,
       ...user,
       network: flags.allow && { allow: [...flags.allow] },

@@ -90,6 +90,10 @@ class RemoteSandbox implements RunSandbox {
     };
   }
 
+  createImage(name: string): Promise<unknown> {
+    return this.sandbox.createImage(name, { signal: this.signal });
+  }
+
   async close(): Promise<void> {
     const signal = AbortSignal.timeout(CLEAN_UP_MS);
     clearInterval(this.renewal);

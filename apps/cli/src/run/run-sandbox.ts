@@ -59,11 +59,16 @@ export interface RunSandbox {
   getTar(folder: string): Promise<AsyncIterable<Buffer>>;
   getFile(path: string): Promise<RemoteFile>;
   start(command: CommandInput): Promise<Running>;
+  /** Only on a server. */
+  createImage?(name: string): Promise<unknown>;
   /** Leaves nothing that was made for this run. */
   close(): Promise<void>;
 }
 
-export type SandboxRequest = Pick<SandboxOptions, 'image' | 'uid' | 'gid' | 'limits'> & {
+export type SandboxRequest = Pick<
+  SandboxOptions,
+  'image' | 'writableRoot' | 'uid' | 'gid' | 'limits'
+> & {
   readonly network?: { allow: string[] };
   readonly from?: string;
 };

@@ -120,6 +120,11 @@ class Run {
     await interruptions.during(
       output ? printJson(outcome, output, status, flags) : printReport(outcome, flags),
     );
+    if (flags.saveImage !== undefined && status === 0) {
+      await sandbox.createImage?.(flags.saveImage);
+    } else if (flags.saveImage !== undefined) {
+      this.warn('No image was saved, since the command failed.');
+    }
     this.wasInterrupted =
       outcome.verdict === 'SIGNALED' && outcome.signal === interruptions.received;
     return status;

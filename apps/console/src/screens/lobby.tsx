@@ -15,11 +15,12 @@ function NewSandbox({ account }: { account: Account }): JSX.Element {
   const action = useAction();
   const [image, setImage] = useState('');
   const [isRoot, setRoot] = useState(false);
+  const [writableRoot, setWritableRoot] = useState(false);
   const { value } = useLoaded(
     () => account.api.request<{ images: { name: string }[] }>('{ images { name } }'),
     [],
   );
-  const input = { ...(image && { image }), ...(isRoot && { uid: 0, gid: 0 }) };
+  const input = { writableRoot, ...(image && { image }), ...(isRoot && { uid: 0, gid: 0 }) };
 
   return (
     <section class="card">
@@ -42,6 +43,14 @@ function NewSandbox({ account }: { account: Account }): JSX.Element {
         <label class="check">
           <input type="checkbox" checked={isRoot} onChange={() => setRoot(!isRoot)} />
           As root
+        </label>
+        <label class="check">
+          <input
+            type="checkbox"
+            checked={writableRoot}
+            onChange={() => setWritableRoot(!writableRoot)}
+          />
+          Writable root
         </label>
       </div>
       <Problem text={action.error} />

@@ -7,6 +7,7 @@ import { CallForm, type Composition } from '../form/call-form.js';
 import { draftsOf } from '../form/draft.js';
 import { SEARCH_ID } from '../form/search.js';
 import { Checkpoints } from '../panels/checkpoints.js';
+import { Images } from '../panels/images.js';
 import { Examples } from '../panels/examples.js';
 import { FilesPanel } from '../panels/files.js';
 import { HistoryPanel, type Request } from '../panels/history.js';
@@ -18,7 +19,7 @@ import type { Account } from '../state/account.js';
 import type { Session } from '../state/session.js';
 import { Switch } from '../ui/parts.js';
 
-const TABS = ['Call', 'Examples', 'Checkpoints', 'Previews', 'Network'] as const;
+const TABS = ['Call', 'Examples', 'Checkpoints', 'Images', 'Previews', 'Network'] as const;
 
 /** So that the first press of the button does something that can be seen. */
 const FIRST: Composition = {
@@ -36,7 +37,7 @@ export function Workbench({
 }): JSX.Element {
   const walkthrough = account.walkthrough.value;
   const isToken = account.isToken.value;
-  const tabs = TABS.filter((name) => !isToken || name !== 'Checkpoints');
+  const tabs = TABS.filter((name) => !isToken || (name !== 'Checkpoints' && name !== 'Images'));
   const [tab, setTab] = useState<(typeof TABS)[number]>(walkthrough ? 'Examples' : 'Call');
   const [composition, setComposition] = useState(FIRST);
   const [searches, setSearches] = useState(0);
@@ -77,6 +78,7 @@ export function Workbench({
         <div class="tab" hidden={tab !== 'Examples'}>
           <Examples account={account} />
         </div>
+        {tab === 'Images' && <Images account={account} session={session} />}
         {tab === 'Checkpoints' && <Checkpoints account={account} session={session} />}
         {tab === 'Previews' && <Previews session={session} />}
         {tab === 'Network' && <Network session={session} mayChange={!isToken} />}

@@ -130,6 +130,14 @@ export interface Mutations {
     args: { readonly sandbox?: string; };
     result: Types.SandboxInfo;
   };
+  createImage: {
+    args: { readonly sandbox?: string; readonly name: string; };
+    result: Types.Image;
+  };
+  deleteImage: {
+    args: { readonly name: string; };
+    result: boolean;
+  };
   createSandboxToken: {
     args: { readonly sandbox?: string; readonly ttlSeconds?: number; };
     result: Types.SandboxToken;

@@ -4,6 +4,8 @@ export const MAKING_TIMEOUT_MS = 3_600_000;
 export interface Image {
   /** What a client names it by. */
   readonly name: string;
+  /** Only for a tenant's own: the operator's image that it lies on. */
+  readonly base?: string;
   /** Null where nobody has recorded it, as for `host`. */
   readonly sizeBytes: number | null;
   /** In ISO 8601. */

@@ -5,9 +5,14 @@ export const WORK = '/work';
 /** The mounts that a sandbox can change. */
 export const WRITABLE_ROOTS: readonly string[] = ['/dev/shm', '/tmp', WORK];
 
-/** The writable mount that a path is on, if any. The path has no leading "/". */
-export function mountOf(path: string): string | undefined {
-  return WRITABLE_ROOTS.find((root) => `/${path}/`.startsWith(`${root}/`));
+/** Among a sandbox's changes to its image, the root is a further mount, whose paths begin with this. */
+export const ROOTFS = '/rootfs';
+
+export const CHANGED_ROOTS: readonly string[] = [...WRITABLE_ROOTS, ROOTFS];
+
+/** The mount that a path is on, if any. The path has no leading "/". */
+export function mountOf(path: string, roots = WRITABLE_ROOTS): string | undefined {
+  return roots.find((root) => `/${path}/`.startsWith(`${root}/`));
 }
 
 /**

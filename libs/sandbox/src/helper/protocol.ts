@@ -92,7 +92,8 @@ export const NO_MODE = 0xffffffff;
 
 export const JobKind = { PROGRAM: 0, PACK: 1, UNPACK: 2, RESTORE: 3, CHECKPOINT: 4 } as const;
 
-export const RESTORE_MANNERS = ['FRESH', 'BESIDE', 'INSTEAD'] as const;
+export const RESTORE_MANNERS = ['FRESH', 'BESIDE', 'INSTEAD', 'CHANGES'] as const;
+export const TREE_SCOPES = ['WHOLE', 'SINCE_IMAGE', 'SINCE_BASE'] as const;
 
 export const PAUSE_SCOPES = ['NONE', 'RUNNING', 'ALL'] as const;
 

@@ -5,7 +5,7 @@ import { JobKind } from '../helper/protocol.js';
 import { ProtocolError } from '../helper/wire.js';
 import { TRANSFERS } from '../limits.js';
 import type { Sandbox } from '../sandbox.js';
-import { staysInside } from './items.js';
+import { isChange, staysInside } from './items.js';
 import { Source } from './source.js';
 import type { TransferOptions } from './transfer.js';
 
@@ -31,7 +31,11 @@ export async function* download(
   try {
     for (let count = 0, bytes = 0; count === 0 || (await source.hasMore()); count++) {
       const item = await source.takeItem();
-      if (item.kind === 'END' || (count === 0 ? item.path !== '' : !staysInside(item.path))) {
+      if (
+        item.kind === 'END' ||
+        isChange(item) ||
+        (count === 0 ? item.path !== '' : !staysInside(item.path))
+      ) {
         throw new ProtocolError('an item outside its folder');
       }
       bytes += item.size;

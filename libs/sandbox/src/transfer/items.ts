@@ -7,7 +7,17 @@ export const HEADER_BYTES = 45;
 export const EXTENT_BYTES = 12;
 
 /** In the order of their numbers. */
-const KINDS = ['END', 'FILE', 'DIRECTORY', 'SYMLINK', 'LINK', 'FIFO', 'GROUP'] as const;
+const KINDS = [
+  'END',
+  'FILE',
+  'DIRECTORY',
+  'SYMLINK',
+  'LINK',
+  'FIFO',
+  'GROUP',
+  'REMOVED',
+  'MOVE',
+] as const;
 
 /** Ends a stream of items. */
 export const END = Buffer.alloc(HEADER_BYTES);
@@ -70,6 +80,10 @@ export function decodeHeader(reader: FrameReader): Header {
     throw new ProtocolError('a malformed item');
   }
   return { kind, mode, uid, gid, mtime, size, lengths };
+}
+
+export function isChange({ kind }: Item): boolean {
+  return kind === 'REMOVED' || kind === 'MOVE';
 }
 
 /** Whether a path is one of names alone, and so stays below the folder that it starts from. */

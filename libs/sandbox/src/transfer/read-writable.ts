@@ -1,19 +1,26 @@
 // Reading a sandbox's writable files for a checkpoint. Paths are relative to "/", and each mount has
 // an item of its own. sandbox-images/helper/files/checkpoint.c is the other side.
 import type { Piece } from '#tar';
-import { mountOf } from '../files/paths.js';
+import { CHANGED_ROOTS, mountOf, WRITABLE_ROOTS } from '../files/paths.js';
 import { JobKind } from '../helper/protocol.js';
 import { ProtocolError } from '../helper/wire.js';
 import type { Sandbox } from '../sandbox.js';
-import { staysInside } from './items.js';
+import { isChange, staysInside } from './items.js';
 import { Source } from './source.js';
 import type { TransferOptions } from './transfer.js';
-import { type PauseScope, putTreeOrder, takeListing, type TreeListing } from './tree-job.js';
+import {
+  type PauseScope,
+  putTreeOrder,
+  takeListing,
+  type TreeListing,
+  type TreeScope,
+} from './tree-job.js';
 
 export interface ReadOptions extends TransferOptions {
   /** Stamps and identities of groups that need not be read. */
   readonly known: readonly bigint[];
   readonly pause: PauseScope;
+  readonly scope: TreeScope;
 }
 
 /** A file that shrank while it was read ends with its new size. */
@@ -22,13 +29,22 @@ export type ReadPiece = Piece | { readonly shrankTo: number };
 /** Gives the next NEW group's pieces to `take`. Resolves with whether none of its files had gone. */
 export type ReadGroup = (take: (piece: ReadPiece) => Promise<void> | void) => Promise<boolean>;
 
-async function readGroup(source: Source, take: Parameters<ReadGroup>[0]): Promise<boolean> {
+async function readGroup(
+  source: Source,
+  scope: TreeScope,
+  take: Parameters<ReadGroup>[0],
+): Promise<boolean> {
   for (;;) {
     const item = await source.takeItem();
     if (item.kind === 'END') {
       return item.mode === 0;
     }
-    if (!staysInside(item.path) || !mountOf(item.path)) {
+    const roots = scope === 'WHOLE' ? WRITABLE_ROOTS : CHANGED_ROOTS;
+    if (
+      !staysInside(item.path) ||
+      !mountOf(item.path, roots) ||
+      (scope === 'WHOLE' && isChange(item))
+    ) {
       throw new ProtocolError('an item outside the writable mounts');
     }
     await take({ item });
@@ -49,7 +65,7 @@ async function readGroup(source: Source, take: Parameters<ReadGroup>[0]): Promis
 /** `use` reads each NEW group of the listing, in order. */
 export function readWritable<Result>(
   sandbox: Sandbox,
-  { known, pause, signal }: ReadOptions,
+  { known, pause, scope, signal }: ReadOptions,
   use: (listing: TreeListing, readNext: ReadGroup) => Promise<Result>,
 ): Promise<Result> {
   const read = async (): Promise<Result> => {
@@ -57,11 +73,11 @@ export function readWritable<Result>(
       root: '/',
       signal,
       verb: 'read',
-      putOrder: (frame) => putTreeOrder(frame.u8(JobKind.CHECKPOINT), sandbox, pause, known),
+      putOrder: (frame) => putTreeOrder(frame.u8(JobKind.CHECKPOINT), sandbox, pause, known, scope),
     });
     try {
       const result = await use(await takeListing(sandbox, source), (take) =>
-        readGroup(source, take),
+        readGroup(source, scope, take),
       );
       if (await source.hasMore()) {
         throw new ProtocolError('items beyond the last group');

@@ -50,7 +50,7 @@ export interface RestoreOptions extends TransferOptions {
    * fit together. INSTEAD pauses the guests and removes old files there first: only after EDQUOT are
    * they sure to be as they were.
    */
-  readonly manner: Exclude<Manner, 'FRESH'>;
+  readonly manner: Exclude<Manner, 'FRESH' | 'CHANGES'>;
   /** Otherwise /work belongs to this sandbox's user, whoever saved it. */
   readonly keepsOwnerOfWork?: boolean;
 }
@@ -184,17 +184,20 @@ class RestoreJob {
   }
 }
 
-function newStagingName(): string {
+export function newStagingName(): string {
   return `.callbox-${randomBytes(8).toString('hex')}`;
 }
 
-/** For a sandbox that nobody has used, and that is destroyed on failure. The files must fit. */
+/**
+ * For a sandbox that nobody has used, and that is destroyed on failure. The files must fit. With
+ * FRESH its mounts are empty, and with CHANGES the pieces say what becomes of its image's files.
+ */
 export async function fillWritable(
   sandbox: Sandbox,
   batches: AsyncIterable<readonly Piece[]>,
-  { signal }: TransferOptions,
+  options: Omit<RestoreOptions, 'manner'> & { readonly manner: 'FRESH' | 'CHANGES' },
 ): Promise<void> {
-  const job = new RestoreJob(sandbox, { manner: 'FRESH', signal }, newStagingName());
+  const job = new RestoreJob(sandbox, options, newStagingName());
   await job.run(() => job.sendItems(batches));
 }
 

@@ -92,7 +92,7 @@ export class Source {
       rest.toString('latin1', 0, pathEnd),
       rest.toString('latin1', pathEnd, targetEnd),
     ];
-    if (kind === 'LINK' && !staysInside(target)) {
+    if ((kind === 'LINK' || kind === 'MOVE') && !staysInside(target)) {
       throw new ProtocolError('a link outside its folder');
     }
     const attributes = lengths[2] > 0 ? decodeAttributes(rest.subarray(targetEnd)) : undefined;

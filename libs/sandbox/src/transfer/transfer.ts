@@ -18,7 +18,7 @@ const ADVICE: Readonly<Record<string, string>> = {
   EROFS: 'Without writableRoot, only /work, /tmp and /dev/shm can be written.',
   ESTALE: 'It shrank while it was read. Try again.',
   EDQUOT:
-    'Running programs, and deleted files that are still open, hold the room. End those processes.',
+    'Running programs, and deleted files that are still open, hold the room: end those processes. Or limits.diskMb is too small for the files that are no longer shared with the image.',
   ENOSPC: 'Raise limits.diskMb: what is replaced keeps its room until all has arrived.',
 };
 

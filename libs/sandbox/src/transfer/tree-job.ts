@@ -1,7 +1,7 @@
 // How a checkpoint's save and restore both begin: the helper lists the writable mounts, in groups of
 // entries, and says which of those the server knows. sandbox-images/helper/files/tree.h explains it.
 import { limitExceeded } from '#errors';
-import { GROUP_STATES, PAUSE_SCOPES } from '../helper/protocol.js';
+import { GROUP_STATES, PAUSE_SCOPES, TREE_SCOPES } from '../helper/protocol.js';
 import { FrameReader, type FrameWriter, ProtocolError } from '../helper/wire.js';
 import type { Sandbox } from '../sandbox.js';
 import type { Source } from './source.js';
@@ -12,6 +12,12 @@ const GROUP_BYTES = 18;
 const MAX_GROUPS = 1 << 17;
 
 export type PauseScope = (typeof PAUSE_SCOPES)[number];
+
+/**
+ * WHOLE is everything in /work, /tmp and /dev/shm. SINCE_IMAGE is how those and the root differ from the
+ * sandbox's image, and SINCE_BASE how /work and the root differ from the operator's image.
+ */
+export type TreeScope = (typeof TREE_SCOPES)[number];
 
 export interface TreeGroup {
   /** The same for as long as nothing in the group changes. 0 where a change could go unnoticed. */
@@ -45,9 +51,11 @@ export function putTreeOrder(
   sandbox: Sandbox,
   pause: PauseScope,
   known?: readonly bigint[],
+  scope: TreeScope = 'WHOLE',
 ): FrameWriter {
   const others = [...watchesOn(sandbox.host)].filter(([each]) => each !== sandbox);
   return frame
+    .u8(TREE_SCOPES.indexOf(scope))
     .u8(PAUSE_SCOPES.indexOf(pause))
     .u32(known ? others.length : 2 ** 32 - 1)
     .u32(

@@ -1,0 +1,107 @@
+// A tenant's image is a checkpoint (checkpoints.ts) in the state "image", whose `name` is unique among
+// those of its tenant and whose `image` is the operator's image that it lies on. One that has been
+// deleted or replaced is "retired", until no persistent sandbox needs it to start again.
+import { CallboxError, limitExceeded } from '#errors';
+import { changeStorage } from './blobs.js';
+import { type CheckpointRecord, type Checkpoints, COLUMNS, DRAFT_LOST } from './checkpoints.js';
+import type { Database } from './tables.js';
+
+export const MAX_IMAGES = 1000;
+
+const GONE = new CallboxError('NOT_FOUND', 'The image was deleted or replaced a moment ago.');
+
+async function checkRoom(database: Database, tenant: string, name: string): Promise<void> {
+  const { count } = await database
+    .selectFrom('checkpoints')
+    .select(({ fn }) => fn.countAll().as('count'))
+    .where('state', '=', 'image')
+    .where('tenant', '=', tenant)
+    .where('name', '!=', name)
+    .executeTakeFirstOrThrow();
+  if (Number(count) >= MAX_IMAGES) {
+    throw limitExceeded(`A tenant may have ${MAX_IMAGES} images. Delete one with deleteImage.`);
+  }
+}
+
+async function retire(transaction: Database, tenant: string, name: string): Promise<boolean> {
+  const { numUpdatedRows } = await transaction
+    .updateTable('checkpoints')
+    .set({ state: 'retired' })
+    .where('state', '=', 'image')
+    .where('tenant', '=', tenant)
+    .where('name', '=', name)
+    .executeTakeFirstOrThrow();
+  return numUpdatedRows > 0;
+}
+
+export class Images {
+  constructor(
+    private readonly database: Database,
+    private readonly checkpoints: Checkpoints,
+  ) {}
+
+  list(tenant: string): Promise<CheckpointRecord[]> {
+    return this.of(tenant, ['image']).execute();
+  }
+
+  find(tenant: string, name: string): Promise<CheckpointRecord | undefined> {
+    return this.of(tenant, ['image']).where('name', '=', name).executeTakeFirst();
+  }
+
+  /** A retired one too. */
+  get(tenant: string, id: string): Promise<CheckpointRecord> {
+    return this.of(tenant, ['image', 'retired'])
+      .where('id', '=', id)
+      .executeTakeFirstOrThrow(() => GONE);
+  }
+
+  /** Throws what `publish` would throw for a tenant with too many. */
+  checkRoom(tenant: string, name: string): Promise<void> {
+    return checkRoom(this.database, tenant, name);
+  }
+
+  /** Gives the name to the draft in one step, and retires the image that had it. */
+  publish(
+    { id, tenant, summary }: CheckpointRecord,
+    name: string,
+    base: string,
+  ): Promise<CheckpointRecord> {
+    return changeStorage(this.database, tenant, async (transaction) => {
+      await checkRoom(transaction, tenant, name);
+      await retire(transaction, tenant, name);
+      return transaction
+        .updateTable('checkpoints')
+        .set({ state: 'image', name, image: base, summary, writer: null, lease_until: null })
+        .where('id', '=', id)
+        .where('state', '=', 'draft')
+        .returning(COLUMNS)
+        .executeTakeFirstOrThrow(() => DRAFT_LOST);
+    });
+  }
+
+  /** Gives whether there was one of that name. */
+  retire(tenant: string, name: string): Promise<boolean> {
+    return changeStorage(this.database, tenant, (transaction) => retire(transaction, tenant, name));
+  }
+
+  /** Of one tenant, or of all. Once this resolves, their room has been given back. */
+  async removeUnused(tenant?: string): Promise<void> {
+    const retired = await this.database
+      .selectFrom('checkpoints')
+      .select(['id', 'tenant'])
+      .where('state', '=', 'retired')
+      .$if(tenant !== undefined, (query) => query.where('tenant', '=', tenant ?? ''))
+      .execute();
+    for (const key of retired) {
+      await this.checkpoints.delete(key, 'retired');
+    }
+  }
+
+  private of(tenant: string, states: readonly ('image' | 'retired')[]) {
+    return this.database
+      .selectFrom('checkpoints')
+      .select(COLUMNS)
+      .where('state', 'in', states)
+      .where('tenant', '=', tenant);
+  }
+}
