@@ -189,10 +189,10 @@ async function usage(): Promise<Record<'charged' | 'held' | 'rss', number>> {
 
 /** By this thread's CPU time, which other programs on the machine do not lengthen. */
 function watchTurns(): () => number {
-  const cpuMs = () =>
+  const cpuMs = (): number =>
     Number(readFileSync('/proc/thread-self/schedstat', 'utf8').split(' ')[0]) / 1e6;
   let [last, longest] = [cpuMs(), 0];
-  const note = () => {
+  const note = (): void => {
     const now = cpuMs();
     [last, longest] = [now, Math.max(longest, now - last)];
   };

@@ -81,7 +81,7 @@ export class Reservation {
     const { who, used } = (lasting ?? this.account.shortageFor(bytes) ?? this).account;
     const problem = lasting
       ? `This needs ${inMb(this.bytes + bytes)} of the server's memory, which is more than the share of ${who}. Send or select less at a time`
-      : `The memory that the server keeps for ${who} is in use (${inMb(used)}). Try again shortly, read or end the requests that are open, destroy sandboxes`;
+      : `The memory that the server keeps for ${who} is in use (${inMb(used)}). Try again shortly, send or select less at a time, read or end the requests that are open, destroy sandboxes`;
     return new CallboxError(
       'LIMIT_EXCEEDED',
       `${problem}, or ask the operator to raise memoryBudgetMb.`,
