@@ -1,8 +1,10 @@
 // Keeps each turn of the event loop short. Long work is cut into pieces, and asks before each piece
 // whether the current turn has room for it. Pieces that must wait go on in later turns, owner by owner.
 
-/** The work of one turn, counted in bytes of JSON to read or write. It takes about 10 ms. */
+/** The work of one turn, counted in bytes of JSON to read or write. */
 export const TURN_COST = 256 << 10;
+/** About how long that takes. */
+const TURN_MS = 10;
 
 /** Work this small never waits, so that it does not queue behind others' large work. */
 const TRIVIAL_COST = 8 << 10;
@@ -15,12 +17,14 @@ interface Waiter {
 /** In the order in which the owners are served. */
 const queues = new Map<unknown, Waiter[]>();
 let spent = 0;
+let spendingSince = 0;
 let isScheduled = false;
 
 function spend(cost: number): void {
   spent += cost;
   if (!isScheduled) {
     isScheduled = true;
+    spendingSince = performance.now();
     setImmediate(beginTurn);
   }
 }
@@ -48,7 +52,9 @@ export function pace(cost: number, owner: unknown): Promise<void> | undefined {
   if (cost <= TRIVIAL_COST) {
     return undefined;
   }
-  if (queues.size === 0 && spent + cost <= TURN_COST) {
+  // Costs are estimates, so the clock is asked too.
+  const isOverdue = isScheduled && performance.now() - spendingSince > TURN_MS;
+  if (queues.size === 0 && spent + cost <= TURN_COST && !isOverdue) {
     spend(cost);
     return undefined;
   }

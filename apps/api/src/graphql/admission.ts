@@ -20,7 +20,7 @@ const CACHE_BYTES = 16 << 20;
 
 /** For `pace`. */
 const REQUEST_COST = 4 << 10;
-const TOKEN_COST = 40;
+const TOKEN_COST = 100;
 
 const sizes = new WeakMap<DocumentNode, number>();
 
@@ -62,8 +62,8 @@ export async function beforeParsing(scope: RequestScope, query: string): Promise
       );
     }
   }
-  await scope.memory.growWhenFree(estimateFor(query), scope.signal);
-  await scope.pacer.before(query.length);
+  await scope.memory.growWhenFree(estimateFor(query));
+  await scope.pacer.before(2 * query.length);
 }
 
 export async function beforeValidating(scope: RequestScope, document: DocumentNode): Promise<void> {
@@ -89,7 +89,7 @@ export async function beforeExecuting(
   const { schema, document, definition, query, variables } = operation;
   const tokens = tokensIn(document);
   scope.memory.shrink(estimateFor(query));
-  await scope.memory.growWhenFree(tokens * TOKEN_BYTES, scope.signal);
+  await scope.memory.growWhenFree(tokens * TOKEN_BYTES);
 
   await scope.pacer.before(scope.inputBytes / 4);
   checkLongVariables(schema, definition, variables, scope.inputBytes);

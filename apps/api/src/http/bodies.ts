@@ -14,7 +14,7 @@ declare module 'fastify' {
 
 /** Into one buffer, since a client can make each chunk a single byte, and a chunk is an object. */
 async function readBody(request: FastifyRequest): Promise<Buffer> {
-  const { memory, signal } = requestScopeOf(request);
+  const { memory, pacer } = requestScopeOf(request);
   const { bodyLimit } = request.routeOptions;
   let body = Buffer.alloc(0);
   let length = 0;
@@ -23,7 +23,7 @@ async function readBody(request: FastifyRequest): Promise<Buffer> {
       throw new PayloadTooLargeException();
     }
     const size = Math.min(Math.max(needed, 2 * body.length), bodyLimit);
-    await memory.growWhenFree(size - body.length, signal);
+    await memory.growWhenFree(size - body.length);
     const larger = Buffer.allocUnsafe(size);
     body.copy(larger);
     body = larger;
@@ -38,6 +38,7 @@ async function readBody(request: FastifyRequest): Promise<Buffer> {
       await makeRoomFor(length + chunk.length);
     }
     length += chunk.copy(body, length);
+    await pacer.before(chunk.length / 16);
   }
   return body.subarray(0, length);
 }

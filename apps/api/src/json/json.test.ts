@@ -38,6 +38,6 @@ test('values are counted, and punctuation inside strings is not', async () => {
   expect(await admit(text)).toBe(text);
   await admit(JSON.stringify(Array(MAX_JSON_VALUES).fill('\\')));
   await expect(admit(JSON.stringify(Array(MAX_JSON_VALUES + 1).fill('\\')))).rejects.toThrow(
-    '250001',
+    '250000 JSON values',
   );
 });

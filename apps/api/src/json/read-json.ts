@@ -13,13 +13,13 @@ const SLICE_BYTES = 1 << 20;
 
 const [QUOTE, BACKSLASH, COMMA, COLON, BRACE, BRACKET] = Buffer.from('"\\,:{[');
 
-/** Keys count too. Each key or value but the outermost follows a comma, a colon or an opening bracket. */
+/** Stops beyond the limit. Each key or value but the outermost follows a comma, a colon or a bracket. */
 async function countValues(json: Buffer, pacer: Pacer): Promise<number> {
   let count = 0;
   let isInString = false;
-  for (let at = 0; at < json.length;) {
+  for (let at = 0; at < json.length && count <= MAX_JSON_VALUES;) {
     const end = Math.min(at + SLICE_BYTES, json.length);
-    await pacer.before((end - at) / 16);
+    await pacer.before((end - at) / 8);
     for (; at < end; at++) {
       const byte = json[at];
       if (byte === QUOTE) {
@@ -39,7 +39,7 @@ export async function admitJson(json: Buffer, memory: Reservation, pacer: Pacer)
   const values = await countValues(json, pacer);
   if (values > MAX_JSON_VALUES) {
     throw limitExceeded(
-      `A request may hold ${MAX_JSON_VALUES} JSON values and keys, but this has ${values}. Send it in parts.`,
+      `A request may hold ${MAX_JSON_VALUES} JSON values and keys. Send it in parts.`,
     );
   }
 

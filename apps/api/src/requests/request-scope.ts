@@ -82,8 +82,6 @@ export class RequestScope implements Holder {
     this.size = new ResponseSize(memory, this.pacer);
     // A message that a WebSocket has begun or queued is sent even if its operation is cancelled.
     this.whenOver(() => void this.sending.then(release));
-    // Every field of a query may wait for something.
-    setMaxListeners(0, this.signal);
     try {
       this.release = this.access.hold(this, this.peerToken !== undefined);
     } catch (error) {
@@ -94,7 +92,10 @@ export class RequestScope implements Holder {
 
   /** Aborts, with a CallboxError, when the client leaves before the response or loses its access. */
   get signal(): AbortSignal {
-    return this.controller.signal;
+    const { signal } = this.controller;
+    // Every field of a query may wait for something.
+    setMaxListeners(0, signal);
+    return signal;
   }
 
   get tenant(): Access['tenant'] {
