@@ -23,6 +23,12 @@ export class LeaseClient implements SandboxSource {
       read: () => undefined,
       write: (bytes: Buffer, _encoding, onSent) =>
         this.send({ kind: 'bytes', sandbox, bytes }, onSent),
+      // Requests that are written together must reach the helper together, and not in a message each.
+      writev: (writes: { chunk: Buffer }[], onSent) =>
+        this.send(
+          { kind: 'bytes', sandbox, bytes: Buffer.concat(writes.map(({ chunk }) => chunk)) },
+          onSent,
+        ),
     });
     const destroy = (): Promise<void> => {
       if (this.listeners.delete(sandbox)) {
