@@ -39,10 +39,14 @@ async function attempt(
   { writer }: Draft,
   pause: PauseScope,
   alreadyRead: KnownGroups,
+  isFirst: boolean,
 ): Promise<boolean> {
   const memory = new GroupMemory(sandbox);
-  await forgetDeleted(context, memory.earlier);
-  await forgetDeleted(context, alreadyRead);
+  // The first attempt does not look. If it names a page that has gone, it fails with PAGE_GONE.
+  if (!isFirst) {
+    await forgetDeleted(context, memory.earlier);
+    await forgetDeleted(context, alreadyRead);
+  }
   const known = [...memory.earlier.keys(), ...alreadyRead.keys()];
 
   return readWritable(
@@ -87,7 +91,7 @@ export async function withSavedDraft<Result>(
   const tryWith = async (pause: PauseScope): Promise<CheckpointRecord | undefined> => {
     const draft = await context.beginDraft();
     drafts.push(draft);
-    const isWhole = await attempt(context, sandbox, draft, pause, alreadyRead);
+    const isWhole = await attempt(context, sandbox, draft, pause, alreadyRead, drafts.length === 1);
     const record = await draft.complete();
     return isWhole ? record : undefined;
   };

@@ -87,7 +87,10 @@ test('a save does not fail for files that are rewritten, removed and made meanwh
 
 test('a restore leaves alone what has not changed, and mends a mode or a time in place', async () => {
   const box = await sandbox({ limits: { diskMb: 8 } });
-  await outputOf(box, 'head -c 6M /dev/urandom >big; mkdir d; echo 1 | tee d/same d/mode d/edited');
+  await outputOf(
+    box,
+    'head -c 6000000 /dev/urandom >big && mkdir d; echo 1 | tee d/same d/mode d/edited',
+  );
   const id = await save(box);
   const untouched = 'stat -c "%n %i %z" big d/same; stat -c "%i %a %y" d/mode d .; cat d/edited';
   const before = await outputOf(box, untouched);
@@ -102,15 +105,15 @@ test('a restore leaves alone what has not changed, and mends a mode or a time in
 
 test('a restore is whole beside a writer that takes all room as soon as it is freed', async () => {
   const box = await sandbox({ limits: { diskMb: 8 } });
-  await outputOf(box, 'for name in a b c; do head -c 2M /dev/urandom >$name; done');
-  const [id, sums] = [await save(box), await outputOf(box, 'cksum a b c')];
+  await outputOf(box, 'for name in a b c; do head -c 2000000 /dev/urandom >$name; done');
+  const [id, sums] = [await save(box), await outputOf(box, 'md5sum a b c')];
   await start(box, 'exec 3>>hog; while :; do cat /dev/zero >&3; done 2>&-');
 
   const damage = 'rm a; truncate -s 1 b; until [ $(stat -fc %a .) = 0 ]; do :; done';
 
   await outputOf(box, damage);
   await restore(box, id);
-  expect(await outputOf(box, 'cksum a b c')).toBe(sums);
+  expect(await outputOf(box, 'md5sum a b c')).toBe(sums);
 
   // Now the room is in a file that has no name, which nothing can free.
   await outputOf(box, damage);
