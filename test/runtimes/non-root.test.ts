@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { describe, expect, test } from '@jest/globals';
+import { Checkpoints } from '#checkpoints';
 import {
   downloadFile,
   downloadTar,
@@ -11,6 +12,7 @@ import {
   fillWritable,
   uploadTar,
 } from '#sandbox';
+import { ADMINISTRATOR, Store, withoutQuota } from '#store';
 import { CALLS } from '#syscalls';
 import { DOCKER_HOST, Fixture, LIMITS, startProbe } from './fixture.js';
 import { openAsNobody, REQUESTER, sandboxesAsNobody } from './nobody.js';
@@ -35,6 +37,20 @@ async function expectJobsToWork(box): Promise<void> {
   await uploadTar(box, 'copy', await downloadTar(box, 'd', {}), { keepsOwners: false });
   const { item, content } = await downloadFile(box, 'copy/a', {});
   expect([item.mode, item.uid, await text(content)]).toEqual([0, 1000, 'hello\n']);
+}
+
+/** Beside a program that has to be paused. */
+async function expectSaveAndRestoreToWork(box): Promise<void> {
+  const store = await Store.open({ dataDir: fixture.path('store') });
+  const checkpoints = new Checkpoints(store.checkpoints, console);
+  const asker = { tenant: withoutQuota(ADMINISTRATOR), signal: new AbortController().signal };
+
+  await box.commands.run({ shell: 'echo kept >a; (until [ -e stop ]; do mv a z; mv z a; done; mkdir ended) &' });
+  const { id } = await checkpoints.save(asker, box, null);
+  await box.commands.run({ shell: 'touch stop; until [ -e ended ]; do sleep 0.01; done; rm a; chmod 777 locked' });
+  await checkpoints.restore(asker, box, id).finally(() => store.close());
+  const { stdout } = await box.commands.run({ shell: 'cat [az]; stat -c %a locked' });
+  expect(stdout.text).toBe('kept\n0\n');
 }
 
 /** As in every imported checkpoint, and in one that was saved on a host with all ids. */
@@ -77,6 +93,7 @@ test.each([0, 1, 3])(
 
     await expectJobsToWork(box);
     await expectRootsTmpToBeRestored(box);
+    await expectSaveAndRestoreToWork(box);
 
     const asRoot = await sandboxes.create({ uid: 0 }, REQUESTER).catch((error) => error);
     expect(asRoot).toMatchObject(ranges === 0 ? { code: 'BAD_USER_INPUT' } : { uid: 0 });

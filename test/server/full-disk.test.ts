@@ -94,7 +94,7 @@ const KINDS = ['SQLite', ...(has('postgres') ? ['PostgreSQL'] : [])];
   });
 
   test('on a disk that something else has filled, deleting and revoking work, after a restart too', async () => {
-    let [greedy, quiet] = [clientOf('greedy'), clientOf('quiet')];
+    let greedy = clientOf('greedy');
     const assignment = await store(greedy);
     const box = await greedy.create();
     await greedy.shell(box, 'head -c 2M /dev/urandom | split -b 4K');
@@ -127,7 +127,8 @@ const KINDS = ['SQLite', ...(has('postgres') ? ['PostgreSQL'] : [])];
       fillDisk();
     }
     server = await startServer(settings);
-    [greedy, quiet] = [clientOf('greedy'), clientOf('quiet')];
+    greedy = clientOf('greedy');
+    const quiet = clientOf('quiet');
 
     expect(await greedy.delete(saved[0])).toBe(true);
     expect(await greedy.ask(`mutation { deleteAssignment(id: "${assignment}") }`)).toBe(true);
