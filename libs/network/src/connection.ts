@@ -13,6 +13,7 @@ import {
   readHead,
   TUNNEL_OPENED,
 } from './proxy.js';
+import { readRing } from './read-ring.js';
 
 const NOT_PUBLIC =
   'was refused: it has no public address. The operator can route it with CALLBOX_NETWORK_ROUTES';
@@ -92,7 +93,14 @@ export class Connection {
       return;
     }
 
-    const remote = (this.remote = context.dialer.dial({ host: attempt.host, port }));
+    const remote = (this.remote = context.dialer.dial(
+      { host: attempt.host, port },
+      readRing((bytes) => {
+        this.guest.write(bytes, this.resumeRemote);
+        this.count(attempt, 'bytesReceived', bytes);
+        return this.guest.writableLength === 0;
+      }),
+    ));
     remote.once('connect', () => this.relay(remote, attempt));
     remote.on('error', (error) => {
       if (error instanceof NotPublicError) {
@@ -106,27 +114,34 @@ export class Connection {
 
   private relay(remote: Socket, attempt: Attempt): void {
     const { guest, request } = this;
-    const count = (field: 'bytesSent' | 'bytesReceived', { length }: Buffer): void => {
-      attempt[field] += length;
-      this.timer.refresh();
-      this.context.countBytes(length);
-    };
     this.isOpen = true;
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.timeOut(), NETWORK.silenceMs).unref();
 
     if (request?.head) {
       remote.write(request.head);
-      count('bytesSent', request.head);
+      this.count(attempt, 'bytesSent', request.head);
     } else if (request) {
       guest.write(TUNNEL_OPENED);
     }
-    remote.on('data', (chunk: Buffer) => count('bytesReceived', chunk)).pipe(guest);
+    remote.on('end', () => guest.end());
     if (request?.sendsMore === false) {
       guest.on('data', ({ length }: Buffer) => this.context.countBytes(length)).resume();
     } else {
-      guest.on('data', (chunk: Buffer) => count('bytesSent', chunk)).pipe(remote);
+      guest.on('data', (chunk: Buffer) => this.count(attempt, 'bytesSent', chunk)).pipe(remote);
     }
+  }
+
+  private readonly resumeRemote = (): void => {
+    if (this.guest.writableLength === 0) {
+      this.remote?.resume();
+    }
+  };
+
+  private count(attempt: Attempt, field: 'bytesSent' | 'bytesReceived', { length }: Buffer): void {
+    attempt[field] += length;
+    this.timer.refresh();
+    this.context.countBytes(length);
   }
 
   private timeOut(): void {

@@ -2,7 +2,12 @@
 // checked, and the socket is given those very addresses, so a second answer can change nothing.
 import type { LookupAddress } from 'node:dns';
 import { lookup } from 'node:dns/promises';
-import { Socket, type TcpNetConnectOpts } from 'node:net';
+import {
+  type OnReadOpts,
+  Socket,
+  type SocketConstructorOpts,
+  type TcpNetConnectOpts,
+} from 'node:net';
 import { KeyedMutex } from '#async';
 import { isPublicAddress, ownAddresses } from './addresses.js';
 import { NETWORK } from './limits.js';
@@ -42,11 +47,14 @@ export class Dialer {
   ) {}
 
   /** The caller has checked that the destination is allowed. The socket emits 'connect' or 'error'. */
-  dial({ host, port }: Destination): Socket {
+  dial({ host, port }: Destination, onread: OnReadOpts): Socket {
     const route = this.policy.settings.networkRoutes.find(
       ({ from }) => from.host === host && from.port === port,
     );
-    const socket = new Socket({ allowHalfOpen: true }).setNoDelay();
+    const socket = new Socket({
+      allowHalfOpen: true,
+      onread,
+    } as SocketConstructorOpts).setNoDelay();
     const options: TcpNetConnectOpts = {
       ...(route?.to ?? { host, port }),
       autoSelectFamily: true,

@@ -8,6 +8,9 @@ export const ADDRESS_PREFIX = '127.77.';
 /** Where a resolver asks when /etc/resolv.conf is missing or empty. */
 export const DNS_ADDRESS = { host: '127.0.0.1', port: 53 } as const;
 
+/** A connection's stream may still refer to this many of the latest bytes whose writes have finished. */
+export const UNSENT_BYTES = 512 << 10;
+
 export interface Listener {
   readonly port: number;
   /** A program in the sandbox listens on the same port, at every address. */

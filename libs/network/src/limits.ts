@@ -2,8 +2,8 @@
 export const NETWORK = {
   /** Open at once. Further ones wait in the sandbox until one closes. */
   connections: 128,
-  /** What one connection is charged in the server's memory budget. */
-  connectionBytes: 512 << 10,
+  /** What one connection is charged in the memory budget: its buffers, both ways. */
+  connectionBytes: 1 << 20,
   /** Connections and DNS queries together. Further ones are delayed. */
   perSecond: 500,
   /** For the lookup and the connection together, and for a request to the proxy to arrive. */

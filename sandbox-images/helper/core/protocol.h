@@ -19,6 +19,8 @@
 
 // How much may be on its way through a tunnel, in each direction.
 #define TUNNEL_WINDOW_BYTES (256u << 10)
+// But towards a guest that has connected to a listener, since that is how downloads come.
+#define DOWNLOAD_WINDOW_BYTES (512u << 10)
 // Those that the server opens, and those that it accepts from a listener.
 #define MAX_TUNNELS (128 + 128)
 

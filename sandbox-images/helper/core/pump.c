@@ -17,7 +17,6 @@
 #define TAKEN_STEP_BYTES (INPUT_WINDOW_BYTES / 4)
 // Enough to empty two of the largest pipes, while a survivor that floods them cannot delay the end.
 #define LAST_BYTES (2u << 20)
-#define USUAL_PIPE_BYTES (64u << 10)
 // A job that has all of its input is being waited for. If it ends within this time, one write
 // reports it all.
 #define QUIET_START_MS 5

@@ -6,6 +6,9 @@
 
 #include <sys/types.h>
 
+// The size of a new pipe, such as the one that the stream's input may be.
+#define USUAL_PIPE_BYTES (64u << 10)
+
 typedef void request_handler(uint8_t type, struct reader *request);
 
 // Reads what has arrived and handles each whole frame. Exits when the stream has closed.

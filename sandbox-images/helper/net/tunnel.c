@@ -7,6 +7,7 @@
 #include "listener.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <string.h>
@@ -24,6 +25,7 @@ struct tunnel {
     int fd;
     uint16_t port;
     bool is_accepted;
+    bool is_bulk;
     bool is_connected;
     bool has_output_ended;
     bool is_input_ending;
@@ -45,6 +47,7 @@ union address {
 
 static struct tunnel table[MAX_TUNNELS];
 static struct buffer message;
+static unsigned bulk_count;
 
 static struct tunnel *find(uint32_t id) {
     for (struct tunnel *tunnel = table; tunnel < table + MAX_TUNNELS; tunnel++) {
@@ -73,7 +76,19 @@ static void report(uint32_t id, enum tunnel_event event, uint32_t number) {
     stream_send(MESSAGE_TUNNEL, &message);
 }
 
+// A download takes much less CPU when its frames fit in the stream's pipe, if that is one. The pipe
+// is large only while there are some, since the host rations such room.
+static void set_bulk(struct tunnel *tunnel, bool is_bulk) {
+    if (tunnel->is_bulk != is_bulk) {
+        tunnel->is_bulk = is_bulk;
+        bulk_count = is_bulk ? bulk_count + 1 : bulk_count - 1;
+        fcntl(STDIN_FILENO, F_SETPIPE_SZ,
+              bulk_count > 0 ? DOWNLOAD_WINDOW_BYTES : USUAL_PIPE_BYTES);
+    }
+}
+
 static void release(struct tunnel *tunnel) {
+    set_bulk(tunnel, false);
     // A reset, so that a guest does not take a download that was cut off for a whole one.
     if (tunnel->is_accepted && !tunnel->has_input_ended) {
         setsockopt(tunnel->fd, SOL_SOCKET, SO_LINGER, &(struct linger){1, 0},
@@ -107,26 +122,35 @@ static void await_next(struct tunnel *tunnel) {
     }
 }
 
+// Sends what waits or, if nothing does, `fresh`, which saves copying most bytes. Keeps the rest.
+//
 // Input that nobody can read any more counts as taken: the answer may still be there to read. For a
 // guest's own connection that holds only until its output has ended, or a download would never
 // stop.
-static void pass_input(struct tunnel *tunnel) {
+static void pass_input(struct tunnel *tunnel, struct reader fresh) {
     struct buffer *input = &tunnel->input;
-    if (input->size > 0) {
-        ssize_t sent = send(tunnel->fd, input->bytes, input->size, MSG_NOSIGNAL);
-        if (sent < 0 && errno == EAGAIN) {
-            await_next(tunnel);
-            return;
-        }
-        if (sent < 0 && tunnel->is_accepted && tunnel->has_output_ended) {
-            fail(tunnel, errno);
-            return;
-        }
-        size_t taken = sent < 0 ? input->size : (size_t)sent;
+    bool is_direct = input->size == 0;
+    if (!is_direct && fresh.left > 0) {
+        put_raw(input, fresh.next, fresh.left);
+    }
+
+    struct reader all = is_direct ? fresh : (struct reader){input->bytes, input->size};
+    ssize_t sent = all.left > 0 ? send(tunnel->fd, all.next, all.left, MSG_NOSIGNAL) : 0;
+    if (sent < 0 && errno != EAGAIN && tunnel->is_accepted && tunnel->has_output_ended) {
+        fail(tunnel, errno);
+        return;
+    }
+    size_t taken = sent >= 0 ? (size_t)sent : errno == EAGAIN ? 0 : all.left;
+    if (!is_direct) {
         input->size -= taken;
         memmove(input->bytes, input->bytes + taken, input->size);
+    } else if (taken < all.left) {
+        put_raw(input, all.next + taken, all.left - taken);
+    }
+    if (taken > 0) {
         report(tunnel->id, TUNNEL_TAKEN, (uint32_t)taken);
     }
+
     if (input->size == 0 && tunnel->is_input_ending) {
         tunnel->is_input_ending = false;
         tunnel->has_input_ended = true;
@@ -179,7 +203,7 @@ void tunnel_serve(uint32_t index) {
         fail(tunnel, error);
         return;
     }
-    pass_input(tunnel);
+    pass_input(tunnel, (struct reader){0});
 }
 
 static void set_options(int fd) {
@@ -244,13 +268,14 @@ void handle_send(struct reader *notice) {
     if (!tunnel) {
         return;
     }
-    if (!tunnel->is_connected || tunnel->input.size + bytes.left > TUNNEL_WINDOW_BYTES) {
+    size_t window = tunnel->is_accepted ? DOWNLOAD_WINDOW_BYTES : TUNNEL_WINDOW_BYTES;
+    if (!tunnel->is_connected || tunnel->input.size + bytes.left > window) {
         die("an input beyond a tunnel's window");
     }
 
-    put_raw(&tunnel->input, bytes.next, bytes.left);
+    set_bulk(tunnel, tunnel->is_bulk || (tunnel->is_accepted && bytes.left >= USUAL_PIPE_BYTES));
     tunnel->is_input_ending |= is_last;
-    pass_input(tunnel);
+    pass_input(tunnel, bytes);
 }
 
 void handle_allow(struct reader *notice) {

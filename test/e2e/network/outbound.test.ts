@@ -126,7 +126,7 @@ const NC = 'busybox nc';
     const printed = await outputOf(
       box,
       `${GET} http://web.test/large | tee large | sha256sum
-      ${DIRECT} http://a.b.wild.test/large | sha256sum
+      ${DIRECT} http://a.b.wild.test/large | (sleep 0.3; sha256sum)
       ${NC} echo.test 7 < large | sha256sum`,
     );
     expect(printed).toBe(sum.repeat(3));

@@ -64,6 +64,8 @@ class Writer {
         fs.writeFileSync(hosts, ETC_FILES.hosts ?? '', { flag: 'wx' });
         fs.chmodSync(hosts, 0o644);
       }
+      // It names the builder's name server. With none, a resolver asks the sandbox's own loopback.
+      fs.rmSync(this.onDisk('etc/resolv.conf'), { force: true, recursive: true });
     }
 
     const deepestFirst = [...this.folders.values()].sort((a, b) => b.path.length - a.path.length);

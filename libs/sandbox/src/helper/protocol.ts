@@ -5,6 +5,8 @@ export const PROTOCOL_VERSION = 1;
 export const MAX_FRAME_BYTES = 32 << 20;
 export const INPUT_WINDOW_BYTES = 512 << 10;
 export const TUNNEL_WINDOW_BYTES = 256 << 10;
+/** In its place, towards a guest that has connected to a listener. At most #network's UNSENT_BYTES. */
+export const DOWNLOAD_WINDOW_BYTES = 512 << 10;
 /** Those that the server opens. The helper has as many again for those that it accepts. */
 export const MAX_TUNNELS = 128;
 export const MAX_LISTENERS = 512;

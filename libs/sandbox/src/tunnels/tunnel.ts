@@ -4,7 +4,12 @@ import { Duplex } from 'node:stream';
 import type { Abi } from '#syscalls';
 import type { Activity } from '../activity.js';
 import type { HelperConnection } from '../helper/connection.js';
-import { Notice, TUNNEL_WINDOW_BYTES, TunnelEvent } from '../helper/protocol.js';
+import {
+  DOWNLOAD_WINDOW_BYTES,
+  Notice,
+  TUNNEL_WINDOW_BYTES,
+  TunnelEvent,
+} from '../helper/protocol.js';
 import { type FrameReader, FrameWriter, ProtocolError } from '../helper/wire.js';
 
 /** Credit is granted in steps this large, so that a small exchange needs no grant at all. */
@@ -33,7 +38,8 @@ export class Tunnel extends Duplex {
   private hasOutputEnded = false;
   /** What the helper may still send, and what it may still be sent. */
   private credit = TUNNEL_WINDOW_BYTES;
-  private room = TUNNEL_WINDOW_BYTES;
+  private room: number;
+  private readonly fullRoom: number;
   private unsent: { bytes: Buffer; done: () => void } | undefined;
   /** The stream must not finish sooner, since closing drops what the helper has not passed on. */
   private onAllTaken: (() => void) | undefined;
@@ -52,6 +58,7 @@ export class Tunnel extends Duplex {
   ) {
     // With no buffer of the stream's own, all that waits is in the backlog.
     super({ readableHighWaterMark: 0 });
+    this.room = this.fullRoom = 'listener' in peer ? DOWNLOAD_WINDOW_BYTES : TUNNEL_WINDOW_BYTES;
     // An error may come while no owner is listening. Every owner also sees the 'close' event.
     this.on('error', () => undefined);
     site.connection.notify(
@@ -174,7 +181,7 @@ export class Tunnel extends Duplex {
 
   private takeCount(count: number): void {
     this.room += count;
-    if (this.room > TUNNEL_WINDOW_BYTES) {
+    if (this.room > this.fullRoom) {
       throw new ProtocolError('a count of input that was never sent');
     }
     this.noteTraffic();
@@ -183,7 +190,7 @@ export class Tunnel extends Duplex {
 
   private send(): void {
     const { unsent, onAllTaken } = this;
-    if (onAllTaken && this.room === TUNNEL_WINDOW_BYTES) {
+    if (onAllTaken && this.room === this.fullRoom) {
       this.onAllTaken = undefined;
       onAllTaken();
     }
