@@ -79,6 +79,25 @@ function buildPackages(folder: string): Map<string, Buffer | string> {
   ]);
 }
 
+/** Makes a small image's root, with this machine's own apt and dpkg. The caller removes the folder. */
+export function makeAptRoot(): string {
+  const root = mkdtempSync(join(tmpdir(), 'callbox-apt-'));
+  const script = `
+    programs="$(for name in apt-get dpkg dpkg-deb dpkg-split sh rm tar diff getent; do command -v $name; done)
+      /usr/sbin/ldconfig /usr/sbin/start-stop-daemon /usr/lib/apt/methods/http /usr/lib/apt/methods/store"
+    mkdir -p usr/bin usr/lib etc/apt/apt.conf.d etc/apt/preferences.d var/log/apt var/cache/apt
+    mkdir -p var/lib/apt/lists/partial var/lib/dpkg/updates var/lib/dpkg/info
+    ln -s usr/bin bin
+    cp -L --parents $programs /usr/share/dpkg/*table $(ldd $programs | grep -o '[[:space:]]/[^ :]* ' | sort -u) .
+    : > var/lib/dpkg/status
+    echo root:x:0:0::/:/bin/sh > etc/passwd
+    echo root:x:0: > etc/group
+    echo nameserver 127.0.0.9 > etc/resolv.conf
+    echo 'deb [trusted=yes] http://${MIRROR}/apt ./' > etc/apt/sources.list`;
+  execFileSync('sh', ['-ec', script], { cwd: root, env: { PATH: '/usr/bin' } });
+  return root;
+}
+
 export async function startMirror(): Promise<Mirror> {
   const folder = mkdtempSync(join(tmpdir(), 'callbox-mirror-'));
   const files = buildPackages(folder);

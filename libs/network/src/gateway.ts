@@ -153,8 +153,13 @@ export class Gateway implements ConnectionContext, NameSource {
   private accept(listener: Listener, to?: Destination): Promise<void> {
     return this.mutex.withLock(['accepting'], async () => {
       const memory = new Reservation(this.inside.memory);
+      // Half of the sandbox's share stays free for its commands and calls.
+      const most = Math.min(
+        NETWORK.connections,
+        memory.account.limit / 2 / NETWORK.connectionBytes,
+      );
       const takeRoom = (): boolean =>
-        this.connections.size < NETWORK.connections && memory.tryGrow(NETWORK.connectionBytes);
+        this.connections.size < most && memory.tryGrow(NETWORK.connectionBytes);
       await this.throttle();
       while (!this.isClosed && !takeRoom()) {
         await sleep(ROOM_POLL_MS);

@@ -52,7 +52,6 @@ export class LocalNames {
         const onWaiting = (listener: Listener): void => this.onWaiting(listener, { host, port });
         name.listeners.set(port, await this.inside.listen(name.address, port, onWaiting));
         this.listenerCount++;
-        this.endSharingSoon(name);
       }
       this.endSharingSoon(name);
       return name.address;

@@ -2,19 +2,20 @@
 // except "localhost", which the machine resolves from its hosts file. So nothing leaves the machine.
 import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import { rmSync } from 'node:fs';
 import { createServer as createHttpServer } from 'node:http';
 import { createServer } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
 import { connect } from '#client';
-import { listen, MIRROR, startMirror } from '../../support/mirror.js';
+import { listen, makeAptRoot, MIRROR, startMirror } from '../../support/mirror.js';
 import { has } from '../../support/prerequisites.js';
 import { runCli, serverEnvironment, startServer } from '../../support/server.js';
 import { runtime, server as shared } from '../support/index.js';
 
 const MB = 1 << 20;
 const LARGE = randomBytes(3 * MB);
-const hasTools = globalThis.PROJECT === 'native' && has('packageManagers');
+const hasTools = ['native', 'docker'].includes(globalThis.PROJECT) && has('packageManagers');
 
 const web = createHttpServer((request, response) => {
   if (request.url === '/endless') {
@@ -330,3 +331,19 @@ print(b"".join(each.recv(1) for each in all[128:]).decode())`;
     });
   },
 );
+
+(hasTools ? test : test.skip)('apt installs a package into a writable root', async () => {
+  const root = makeAptRoot();
+  const env = serverEnvironment(server.dataDir, settings);
+  const imported = await runCli(['image', 'import', 'with-apt', root], { env });
+  rmSync(root, { recursive: true });
+  expect(imported).toMatchObject({ status: 0 });
+
+  const box = await boxWith([MIRROR], { image: 'with-apt', writableRoot: true, uid: 0, gid: 0 });
+  const line = '(apt-get update && apt-get install -y greeter) >&2 && greeter';
+  expect(await outputOf(box, line)).toBe('hello from apt\n');
+  // The image came with a name server of its own.
+  expect(await outputOf(box, `getent hosts ${MIRROR}`)).toMatch(/^127\.77\./);
+  await boxes.pop().destroy();
+  await runCli(['image', 'remove', 'with-apt'], { env });
+});

@@ -35,7 +35,7 @@ async function startSandbox() {
 (has('chromium') && has('root') ? describe : describe.skip)('the console', () => {
   beforeAll(async () => {
     [server, browser] = await Promise.all([
-      startServer({ CALLBOX_API_KEY: '' }),
+      startServer({ CALLBOX_API_KEY: '', CALLBOX_NETWORK_ALLOW: 'packages.test' }),
       chromium.launch({ executablePath: '/usr/bin/chromium' }),
     ]);
     origin = new URL(server.url).origin;
@@ -208,7 +208,7 @@ async function startSandbox() {
     expect((await ask('{ sandboxes { id } }')).sandboxes).toHaveLength(3);
   }, 180_000);
 
-  test('a checkpoint starts another sandbox, a port gets a link, and a narrow dark page needs no sideways scrolling', async () => {
+  test('a checkpoint starts another sandbox, a port gets a link, a name is allowed, and a narrow dark page needs no sideways scrolling', async () => {
     await startSandbox();
     await send(page, 'open');
     await press(page, 'Checkpoints');
@@ -220,6 +220,22 @@ async function startSandbox() {
     await page.getByLabel('Port').fill('8000');
     await page.keyboard.press('Enter');
     await page.getByRole('link', { name: /\.localhost/ }).waitFor();
+
+    await press(page, 'Network');
+    await page.getByLabel('Host name').fill('other.test');
+    await page.keyboard.press('Enter');
+    await sees(page, /this server allows only packages.test/);
+    await page.getByLabel('Host name').fill('packages.test');
+    await page.keyboard.press('Enter');
+    await page.getByRole('list', { name: 'Allowed names' }).getByText('packages.test').waitFor();
+    const id = await page.locator('.sandbox-name code').innerText();
+    await ask(
+      `mutation { runCommand(sandbox: "${id}", command: { shell: "getent hosts other.test" }) { id } }`,
+    );
+    await sees(page, /other.test was refused/);
+    await page.screenshot({ path: '/tmp/net_shot.png' });
+    await press(page, 'Remove');
+    await sees(page, /can reach nothing outside/);
 
     await page.emulateMedia({ colorScheme: 'dark' });
     await page.setViewportSize({ width: 380, height: 700 });

@@ -42,6 +42,23 @@ test('no image may be pulled until patterns are listed, in a variable or in the 
   expect(() => withFile('pullImages: [a(b]')).toThrow('line 1: pullImages must be a list');
 });
 
+test('no name is allowed until it is listed, and a bad name or route is named', () => {
+  expect(loadSettings({})).toMatchObject({ networkAllow: [], networkRoutes: [] });
+  const fromFile = withFile(
+    'networkAllow: [A.test, "*.b.test:22"]\nnetworkRoutes:\n- a.test:80=[::1]:8',
+  );
+  const fromVariables = loadSettings({
+    CALLBOX_NETWORK_ALLOW: 'a.test, *.b.test:22',
+    CALLBOX_NETWORK_ROUTES: 'a.test:80=[::1]:8',
+  });
+  expect(fromFile).toEqual(fromVariables);
+  expect(fromFile.networkAllow.map(({ ports }) => ports)).toEqual([[80, 443], [22]]);
+
+  expect(() => withFile('networkAllow: a.test, https://b.test')).toThrow('has "https://b.test"');
+  expect(() => withFile('networkRoutes: a.test=10.0.0.1')).toThrow('NAME:PORT=ADDRESS:PORT');
+  expect(() => withFile('networkRoutes: a:1=b:1, a:1=c:1')).toThrow('one route for each');
+});
+
 const TEXT = 'port: 5000\r\ndataDir: /srv/café\r\n';
 
 test.each([

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { Duplex } from 'node:stream';
 import { expect, test } from '@jest/globals';
+import { Listeners } from '../tunnels/listeners.js';
 import { HelperConnection } from './connection.js';
 import { MAX_DELIVERIES, SignalLog } from './events.js';
 import { FrameSplitter } from './frames.js';
@@ -92,4 +93,29 @@ test('a helper that reads nothing loses its sandbox before its input piles up', 
     connection.notify(frame);
   }
   expect(await ending).toMatch('does not read');
+});
+
+test.each([
+  [
+    'twice before it is answered',
+    [
+      [0, 12],
+      [0, 12],
+    ],
+    'has not been answered',
+  ],
+  ['for a listener that was never opened', [[7, 0]], 'that is closed'],
+  ['with a query that is too long', [[0, 513]], 'too long'],
+])('a helper that reports something waiting %s is lost', async (_, reports, reason) => {
+  const { stream, connection, ending } = await connect();
+  const serving = new Listeners(connection, undefined, undefined).serveDns(
+    () => new Promise(() => {}),
+  );
+  stream.push(new FrameWriter(Message.REPLY).u32(0).u32(53).finish());
+  await serving;
+
+  for (const [listener, size] of reports) {
+    stream.push(new FrameWriter(Message.WAITING).u32(listener).raw(Buffer.alloc(size)).finish());
+  }
+  expect(await ending).toContain(reason);
 });

@@ -144,6 +144,9 @@ export class Listeners implements Inside {
       !slot.isWaiting &&
       this.connection.request(new FrameWriter(Request.UNLISTEN).u32(index), (reply) => {
         slot.isOpen = reply.u8() === 0;
+        if (!slot.isOpen && slot.isWaiting) {
+          throw new ProtocolError('the close of a listener at which a connection waits');
+        }
         if (!slot.isOpen) {
           this.slots.delete(index);
         }
