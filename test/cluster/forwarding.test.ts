@@ -74,6 +74,22 @@ async function startWeb(id) {
 
   afterAll(() => pair?.stop());
 
+  test('starts a sandbox from an image that was made on another node', async () => {
+    const own = await front.create({ files: [{ path: 'note', data: 'far' }] });
+    const save = (id) =>
+      front.ask(`mutation { createImage(sandbox: "${id}", name: "app") { name } }`);
+    await save(own);
+    await front.ask(
+      `mutation { writeFiles(sandbox: "${near}", files: [{ path: "note", data: "near" }]) }`,
+    );
+    await save(near);
+
+    const made = await front.create({ image: 'app' });
+    const query = `{ sandbox(id: "${made}") { snapshot { entries { content { text } } } } }`;
+    expect((await owner.ask(query)).snapshot.entries).toEqual([{ content: { text: 'near' } }]);
+    await Promise.all([own, made].map((id) => front.destroy(id)));
+  });
+
   test('gives the same answer as the owner, however the id is written and whatever is wrong', async () => {
     expect(await owner.metric('callbox_sandboxes')).toBe(1);
     const { id: command } = await front.ask(

@@ -5,6 +5,7 @@ import { PassThrough } from 'node:stream';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { Demultiplexer } from '../../libs/runtimes/src/docker/demultiplexer.js';
+import { PLAIN_ROOT } from '../../libs/runtimes/src/layers.js';
 import {
   encodeCount,
   encodeFrame,
@@ -105,7 +106,9 @@ describe('a launcher that the test plays', () => {
       output.end();
     });
     output.write(encodeFrame(FrameType.Hello, 0, encodeCount(PROTOCOL_VERSION)));
-    const started = await launcher.start(specFor('host'), '', 'relay').catch((error) => error);
+    const started = await launcher
+      .start(specFor('host'), '', PLAIN_ROOT, 'relay')
+      .catch((error) => error);
     await launcher.gone;
     await started.destroy?.();
     return { started, warnings };

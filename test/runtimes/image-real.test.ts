@@ -3,6 +3,9 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
+import { connect } from '#client';
+import { MIRROR, startMirror } from '../support/mirror.js';
+import { startServer } from '../support/server.js';
 import { Fixture, RUNTIMES, specFor } from './fixture.js';
 import { imageCommand } from './image-command.js';
 import { Probe } from './probe.js';
@@ -53,6 +56,48 @@ const JDK_DOCKERFILE = 'ARG BASE=callbox/base\nFROM ${BASE}\nARG PACKAGES=defaul
             'sh ls /etc/apt/sources.list.d; cut -d/ -f3 /etc/apt/sources.list | uniq',
           ),
         ).toMatch(/^(deb\.debian\.org|\w+\.ubuntu\.com)$/);
+      }
+    },
+    TIMEOUT_MS,
+  );
+
+  test.each(RUNTIMES)(
+    'on %s, what apt and pip install in a writable root is in the image that is made of it',
+    async (runtime) => {
+      const mirror = await startMirror();
+      const server = await startServer({
+        CALLBOX_RUNTIME: runtime,
+        CALLBOX_DATA_DIR: dataDir,
+        CALLBOX_NETWORK_ALLOW: MIRROR,
+        CALLBOX_NETWORK_ROUTES: mirror.routes,
+      });
+      try {
+        const callbox = connect({ url: server.url, key: server.key });
+        const network = { allow: [MIRROR] };
+        const box = await callbox.createSandbox({
+          image: 'python',
+          uid: 0,
+          gid: 0,
+          writableRoot: true,
+          network,
+          // Docker's copy was imported from the folder, without the image's variables.
+          env: runtime === 'docker' ? ['PIP_BREAK_SYSTEM_PACKAGES=1'] : [],
+        });
+        const install = await box.run(`set -e
+          echo 'deb [trusted=yes] http://${MIRROR}/apt ./' >/etc/apt/sources.list
+          apt-get update; apt-get install -y greeter; apt-get purge -y procps
+          pip install --trusted-host ${MIRROR} -i http://${MIRROR}/pypi greeter`);
+        expect(`${install.verdict} ${install.stderr.text}`).toMatch(/^OK/);
+        await box.createImage('greeting');
+
+        const made = await callbox.createSandbox({ image: 'greeting' });
+        const { stdout } = await made.run(
+          'greeter; python -m greeter; command -v ps; dpkg --audit',
+        );
+        expect(stdout.text).toBe('hello from apt\nhello from pip\n');
+      } finally {
+        await server.stop();
+        mirror.stop();
       }
     },
     TIMEOUT_MS,

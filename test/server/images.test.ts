@@ -89,6 +89,7 @@ test('an image counts against storage until it is deleted, and one that is refus
     code: 'LIMIT_EXCEEDED',
     quota: 'storedMb',
   });
+  await expect(make(bob, 'data', 'yes | head -c 3000000 >data')).rejects.toThrow('take 3 MiB');
   const running = await bob.create({ image: 'data' });
   expect(await remove(bob, 'data')).toBe(true);
   expect(await bob.storedBytes()).toBe(before);
@@ -101,7 +102,10 @@ test("a host's copies are bounded, and those that are unused make room", async (
     await make(ann, name, `yes ${name} | head -c 3000000 >data`);
   }
   const first = await ann.create({ image: 'one' });
-  await expect(ann.create({ image: 'two' })).rejects.toThrow('CALLBOX_IMAGE_CACHE_MB');
+  await expect(ann.create({ image: 'two' })).rejects.toThrow(/half.*CALLBOX_IMAGE_CACHE_MB/);
+  const eve = await Saver.of(server, 'eve', {});
+  await make(eve, 'three', 'yes | head -c 3000000 >data');
+  await expect(eve.create({ image: 'three' })).rejects.toThrow('no room to unpack');
   await ann.destroy(first);
   expect(await look(ann, 'two', 'head -n1 data')).toBe('two\n');
   await until(

@@ -1,6 +1,6 @@
 // The images that tenants make. Each is stored as a sandbox's changes to the operator's image that it
 // came from, so it is charged and kept as checkpoints are, and needs no other image of the tenant's.
-import { badInput, CallboxError, messageOf } from '#errors';
+import { badInput, CallboxError, messageOf, quotaExceeded } from '#errors';
 import { checkImageName, type Image, shortImageName } from '#runtimes';
 import { fillLayer, type LayerSource, type Sandbox, type TenantLayer } from '#sandbox';
 import type { CheckpointRecord, Store } from '#store';
@@ -14,6 +14,17 @@ const BLOCK_BYTES = 4096;
 function viewOf(record: CheckpointRecord): Image {
   const { name, image, createdAt } = record;
   return { name: name ?? '', base: image ?? '', sizeBytes: summaryOf(record).bytes, createdAt };
+}
+
+/** Equal files are stored once, but each takes its room on every host. */
+function checkSize({ tenant }: Asker, draft: CheckpointRecord): void {
+  const sizeMb = Math.ceil(summaryOf(draft).bytes / 2 ** 20);
+  if (tenant.quotas && sizeMb > tenant.quotas.storedMb) {
+    throw quotaExceeded(
+      'storedMb',
+      `The image's files take ${sizeMb} MiB, and this tenant may store ${tenant.quotas.storedMb}. Remove some`,
+    );
+  }
 }
 
 /** The host's own trouble is no fault of the request, and no limit of the sandbox's would cure it. */
@@ -61,6 +72,7 @@ export class TenantImages implements LayerSource {
     await this.store.images.checkRoom(asker.tenant.name, name);
     const record = await this.checkpoints.withChanges(asker, sandbox, 'SINCE_BASE', (draft) => {
       asker.signal.throwIfAborted();
+      checkSize(asker, draft);
       return this.store.images.publish(draft, name, sandbox.baseImage);
     });
     await this.store.images.removeUnused(asker.tenant.name);
@@ -87,6 +99,7 @@ export class TenantImages implements LayerSource {
     const { bytes, files } = summaryOf(record);
     return {
       id: record.id,
+      tenant: record.tenant,
       base: record.image ?? '',
       bytes: bytes + files * BLOCK_BYTES,
       fill: (container) =>

@@ -3,7 +3,7 @@
 // The copies belong to one launcher, or one connection to a daemon, so no other server uses them.
 import { randomBytes } from 'node:crypto';
 import { limitExceeded, messageOf } from '#errors';
-import type { Container, ContainerSpec } from './runtime.js';
+import type { Container, ContainerSpec, Layer } from './runtime.js';
 import { BYTES_PER_MB } from './spec.js';
 
 export const DEFAULT_IMAGE_CACHE_MB = 20_480;
@@ -39,6 +39,7 @@ type Launch = (spec: ContainerSpec, root: RootPlan) => Promise<Container>;
 
 interface Copy {
   readonly number: number;
+  readonly tenant: string;
   readonly bytes: number;
   filled?: Promise<void>;
   users: number;
@@ -64,7 +65,7 @@ export class LayerCache {
       return launch(spec, { access, layer: 0 });
     }
 
-    const copy = this.hold(layer.id, layer.bytes);
+    const copy = this.hold(layer);
     let isFilled = false;
     try {
       const fillerSpec = {
@@ -104,8 +105,9 @@ export class LayerCache {
     await Promise.all(this.removals);
   }
 
-  private hold(id: string, bytes: number): Copy {
-    const copy = this.copies.get(id) ?? this.makeRoomFor(bytes);
+  private hold(layer: Layer): Copy {
+    const { id } = layer;
+    const copy = this.copies.get(id) ?? this.makeRoomFor(layer);
     this.copies.delete(id);
     this.copies.set(id, copy);
     clearTimeout(copy.expiry);
@@ -113,13 +115,20 @@ export class LayerCache {
     return copy;
   }
 
-  private makeRoomFor(bytes: number): Copy {
+  private makeRoomFor({ tenant, bytes }: Layer): Copy {
     const all = [...this.copies];
     const idle = all.filter(([, { users }]) => users === 0);
     const sizeOf = (copies: typeof all): number =>
       copies.reduce((sum, [, copy]) => sum + copy.bytes, 0);
 
-    let excess = sizeOf(all) + bytes - this.limitMb * BYTES_PER_MB;
+    const limit = this.limitMb * BYTES_PER_MB;
+    // Content is stored once, so a tenant's images can be far larger unpacked than its quota.
+    if (sizeOf(all.filter(([, copy]) => copy.tenant === tenant && copy.users > 0)) > limit / 2) {
+      throw limitExceeded(
+        `This tenant's images that are in use already take half of the host's ${this.limitMb} MiB for images. Destroy the sandboxes of one. The operator can raise CALLBOX_IMAGE_CACHE_MB.`,
+      );
+    }
+    let excess = sizeOf(all) + bytes - limit;
     if (excess > sizeOf(idle)) {
       throw limitExceeded(
         `The host has no room to unpack the image: those in use may take ${this.limitMb} MiB there. Try again later. The operator can raise CALLBOX_IMAGE_CACHE_MB.`,
@@ -131,7 +140,7 @@ export class LayerCache {
         this.evict(id, copy);
       }
     }
-    return { number: ++this.lastNumber, bytes, users: 0 };
+    return { number: ++this.lastNumber, tenant, bytes, users: 0 };
   }
 
   private release(id: string, copy: Copy): void {

@@ -24,6 +24,7 @@ export interface ContainerLimits {
 export interface Layer {
   /** The same for as long as its files are. */
   readonly id: string;
+  readonly tenant: string;
   /** About what it takes on a disk. */
   readonly bytes: number;
   /** Has the helper of a new container of the operator's image make those changes. */

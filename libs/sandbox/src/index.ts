@@ -52,7 +52,7 @@ export { FINDING_KINDS } from './tracing/findings.js';
 export { checkFault, type FaultInput } from './tracing/rules.js';
 export type { TracedCall } from './tracing/traced-call.js';
 export { download } from './transfer/download.js';
-export { checkFootprint, hasImageWork, type Footprint, INODE_BYTES } from './transfer/footprint.js';
+export { checkFootprint, type Footprint, INODE_BYTES } from './transfer/footprint.js';
 export { attributeBytesOf } from './transfer/items.js';
 export { type ReadGroup, type ReadPiece, readWritable } from './transfer/read-writable.js';
 export {
@@ -74,3 +74,4 @@ export { type Upload, uploadPieces } from './transfer/upload.js';
 export { type Tunnel, TunnelError } from './tunnels/tunnel.js';
 export type { Requester, SandboxOptions } from './options.js';
 export { fillLayer, type LayerSource, type TenantLayer } from './tenant-images.js';
+export { hasImageWork, listImageWork } from './files/image-work.js';

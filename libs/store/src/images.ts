@@ -41,18 +41,20 @@ export class Images {
   ) {}
 
   list(tenant: string): Promise<CheckpointRecord[]> {
-    return this.of(tenant, ['image']).execute();
+    return this.select(tenant, ['image']);
   }
 
-  find(tenant: string, name: string): Promise<CheckpointRecord | undefined> {
-    return this.of(tenant, ['image']).where('name', '=', name).executeTakeFirst();
+  async find(tenant: string, name: string): Promise<CheckpointRecord | undefined> {
+    return (await this.select(tenant, ['image'], { name }))[0];
   }
 
   /** A retired one too. */
-  get(tenant: string, id: string): Promise<CheckpointRecord> {
-    return this.of(tenant, ['image', 'retired'])
-      .where('id', '=', id)
-      .executeTakeFirstOrThrow(() => GONE);
+  async get(tenant: string, id: string): Promise<CheckpointRecord> {
+    const [record] = await this.select(tenant, ['image', 'retired'], { id });
+    if (!record) {
+      throw GONE;
+    }
+    return record;
   }
 
   /** Throws what `publish` would throw for a tenant with too many. */
@@ -97,11 +99,16 @@ export class Images {
     }
   }
 
-  private of(tenant: string, states: readonly ('image' | 'retired')[]) {
+  private select(
+    tenant: string,
+    states: readonly ('image' | 'retired')[],
+    matching: { id?: string; name?: string } = {},
+  ): Promise<CheckpointRecord[]> {
     return this.database
       .selectFrom('checkpoints')
       .select(COLUMNS)
       .where('state', 'in', states)
-      .where('tenant', '=', tenant);
+      .where((row) => row.and({ ...matching, tenant }))
+      .execute();
   }
 }

@@ -193,7 +193,7 @@ pid_t keeper_start(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t 
     SCOPED_FD writing_end = ends[1];
     pid_t pid = stream_fork_with_request();
     if (pid == 0) {
-        prepare_keeper(all, lists_tree && baseline_has_views());
+        prepare_keeper(all, (lists_tree || kind == JOB_PACK) && baseline_has_views());
         keep(order, start_ns);
     }
     return pid;

@@ -13,7 +13,7 @@
 // An overlay puts the number of the layer into the highest bits of an inode number.
 #define INODE_MASK ((UINT64_C(1) << 56) - 1)
 
-static const struct baseline none = {-1, -1, -1, false};
+const struct baseline baseline_none = {-1, -1, -1, false};
 
 static bool has_views;
 
@@ -83,7 +83,7 @@ struct baseline baseline_of_mount(enum tree_scope scope, size_t mount) {
     origins.view = NULL;
 
     if (scope == SCOPE_WHOLE || !(is_work || mount == ROOT_MOUNT)) {
-        return none;
+        return baseline_none;
     }
     struct baseline baseline = {-1, open_view(is_work ? "work-upper" : "root-upper"), -1, true};
     if (scope == SCOPE_SINCE_BASE) {
@@ -143,13 +143,16 @@ struct baseline baseline_enter(const struct baseline *parent, const char *name,
                                const struct stat *status, const char **origin) {
     struct stat old;
     bool is_in_place = parent->is_same && find_same(parent->lower, name, status, &old);
-    *origin = is_in_place ? NULL : find_origin(status);
+    const char *found = is_in_place || !origin ? NULL : find_origin(status);
+    if (origin) {
+        *origin = found;
+    }
 
-    SCOPED_FD view = *origin ? open_view(origins.view) : -1;
+    SCOPED_FD view = found ? open_view(origins.view) : -1;
     return (struct baseline){
-        .lower = *origin ? open_in(view, *origin) : open_in(parent->lower, name),
+        .lower = found ? open_in(view, found) : open_in(parent->lower, name),
         .upper = open_in(parent->upper, name),
         .layer = open_in(parent->layer, name),
-        .is_same = is_in_place || *origin,
+        .is_same = is_in_place || found,
     };
 }

@@ -26,6 +26,8 @@ struct baseline {
     bool is_same;
 };
 
+extern const struct baseline baseline_none;
+
 void baseline_close(struct baseline *baseline);
 #define SCOPED_BASELINE __attribute__((cleanup(baseline_close))) struct baseline
 
@@ -50,6 +52,7 @@ bool baseline_is_unchanged(const struct baseline *parent, const char *name,
                            const struct stat *status);
 
 // For a folder in `parent`. If it is one of the image's that was moved, `origin` is set to the path
-// that it had below the mount, until the next call. Otherwise it is set to NULL.
+// that it had below the mount, until the next call. Otherwise it is set to NULL. Without `origin`,
+// a moved folder counts as new.
 struct baseline baseline_enter(const struct baseline *parent, const char *name,
                                const struct stat *status, const char **origin);

@@ -1,6 +1,7 @@
 // A file, or a folder and what is below it on the same mount, as items on standard output. Paths
 // are relative to it, so its own is empty.
 #include "../core/support.h"
+#include "baseline.h"
 #include "send.h"
 
 #include <dirent.h>
@@ -24,6 +25,8 @@ struct packing {
     char *path;
     dev_t device;
     void *links;
+    // Of the folder that is being sent. What is as the image has it is left out.
+    const struct baseline *baseline;
 };
 
 static int compare_links(const void *first, const void *second) {
@@ -60,10 +63,24 @@ static int send_child(struct packing *packing, int folder, const char *name) {
     if (length + 1 + strlen(name) >= PATH_MAX) {
         return ENAMETOOLONG;
     }
+    const struct baseline *outer = packing->baseline;
+    struct stat status;
+    bool is_compared =
+        outer->lower >= 0 && fstatat(folder, name, &status, AT_SYMLINK_NOFOLLOW) == 0;
+    if (is_compared && baseline_is_unchanged(outer, name, &status)) {
+        return 0;
+    }
     sprintf(packing->path + length, "%s%s", length > 0 ? "/" : "", name);
 
     SCOPED_FD child = openat(folder, name, O_PATH | O_NOFOLLOW);
-    int error = child >= 0 ? send_tree(packing, child) : errno == ENOENT ? 0 : errno;
+    if (child < 0 && errno != ENOENT) {
+        return errno;
+    }
+    SCOPED_BASELINE inner =
+        is_compared ? baseline_enter(outer, name, &status, NULL) : baseline_none;
+    packing->baseline = &inner;
+    int error = child >= 0 ? send_tree(packing, child) : 0;
+    packing->baseline = outer;
     if (!error) {
         packing->path[length] = '\0';
     }
@@ -105,6 +122,7 @@ static int send_tree(struct packing *packing, int handle) {
 
 int pack(struct reader order, char *place) {
     bool is_tree = take_u8(&order);
+    bool skips_image = take_u8(&order);
     SCOPED_FD root = open(take_string(&order), O_PATH | (is_tree ? O_DIRECTORY : 0));
     struct stat status;
     struct stat proc;
@@ -117,7 +135,9 @@ int pack(struct reader order, char *place) {
     }
 
     send_begin();
-    struct packing packing = {.path = place, .device = status.st_dev};
+    SCOPED_BASELINE baseline =
+        baseline_of_mount(skips_image ? SCOPE_SINCE_IMAGE : SCOPE_WHOLE, WORK_MOUNT);
+    struct packing packing = {.path = place, .device = status.st_dev, .baseline = &baseline};
     int error = send_tree(&packing, root);
     fflush(stdout);
     return error;

@@ -104,10 +104,10 @@ static int save_over(int parent, const char *name, int handle, const struct stat
     SCOPED_FD fd = reopen(handle, O_WRONLY | O_NONBLOCK);
     if (fd < 0) {
         // A program that is running, or a file that has a lease, is replaced by a new file with the
-        // same owner and mode.
+        // same owner and mode. So is a file of the image that there is no room to copy first.
         struct owner owner = {old->st_uid, old->st_gid};
-        bool is_busy = errno == ETXTBSY || errno == EWOULDBLOCK;
-        return is_busy ? replace_file(parent, name, content, mode, owner) : -1;
+        bool is_replaced = errno == ETXTBSY || errno == EWOULDBLOCK || errno == ENOSPC;
+        return is_replaced ? replace_file(parent, name, content, mode, owner) : -1;
     }
 
     int result = overwrite(fd, old, content);

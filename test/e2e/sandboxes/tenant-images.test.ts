@@ -1,7 +1,17 @@
 // What depends on the runtime. test/server/images.test.ts has the rest.
 import { randomBytes } from 'node:crypto';
 import { beforeAll, expect, test } from '@jest/globals';
-import { mutate, outputOf, run, sandbox, server, subscribe, withSocket } from '../support/index.js';
+import { resultOf, store, submit } from '../../server/grading/support.js';
+import {
+  gql,
+  mutate,
+  outputOf,
+  run,
+  sandbox,
+  server,
+  subscribe,
+  withSocket,
+} from '../support/index.js';
 
 const ROOT = { uid: 0, gid: 0, writableRoot: true };
 
@@ -41,6 +51,8 @@ test("a sandbox from a tenant's image has its root and /work, which take none of
 
   await outputOf(box, 'echo mine >>src/a; mv src moved; rm -r fifo');
   expect((await run(box, 'echo >>big')).stderr.text).toContain('No space');
+  await box.writeFiles([{ path: 'big', data: 'small' }]);
+  expect(await box.text('big')).toBe('small');
   expect(await filesOf(await sandbox({ image }))).toEqual(prepared);
 });
 
@@ -113,4 +125,31 @@ test('an image made from an image has both sets of changes, and outlives the fir
   );
   const second = await sandbox({ image: await createImage(box) });
   expect(await filesOf(second)).toEqual(await filesOf(box));
+});
+
+test("a grader finds the image's /work afresh in each test, under what the build made", async () => {
+  const client = { ask: async (query, variables) => Object.values(await gql(query, variables))[0] };
+  const check = 'cat src/a built fifo; test -s big -a ! -e left; rm -r src big; touch left';
+  const source = `
+name: On an image
+solution: solution
+image: ${image}
+build: cp src/deep/er/b built; echo built >>src/a
+tests:
+  - { name: first, run: "${check}", expect: { stdout: "one\\nbuilt\\ntwo\\nmine\\n" } }
+  - { name: second, run: "${check}", expect: { stdout: "one\\nbuilt\\ntwo\\nmine\\n" } }
+  - { name: tidy, run: "true", expect: { likeSolution: [files] } }
+  - { name: untidy, run: "test ! -e extra || touch src/more", expect: { likeSolution: [files] } }
+`;
+  const assignment = await store(client, source, [{ path: 'solution/fifo', data: 'mine\n' }]);
+  const id = await submit(client, assignment, [
+    { path: 'fifo', data: 'mine\n' },
+    { path: 'extra', data: '' },
+  ]);
+
+  expect(await resultOf(client, id, 'status tests { status }')).toEqual({
+    status: 'GRADED',
+    tests: ['PASSED', 'PASSED', 'PASSED', 'FAILED'].map((status) => ({ status })),
+  });
+  await gql(`mutation { deleteAssignment(id: "${assignment}") }`);
 });

@@ -1,7 +1,7 @@
 // The files that a test expects. They are read out of the sandbox, and compared here.
 import { posix } from 'node:path';
 import { CallboxError, limitExceeded } from '#errors';
-import { downloadFile, RANGES, type Sandbox } from '#sandbox';
+import { downloadFile, listImageWork, RANGES, type Sandbox } from '#sandbox';
 import { formatMode } from '#syscalls';
 import type { FileExpectation } from '../assignment/expectations.js';
 import { quote } from '../intake/wording.js';
@@ -84,11 +84,15 @@ export async function checkNoOtherFiles(
 ): Promise<Problem[]> {
   const expected = new Set(files.map(({ path }) => rootOf(path)));
   const detail = { target: false, content: false, sha256: false };
-  const { entries } = await sandbox.tree.snapshot({ root: WORK, maxEntries: RANGES.maxEntries.most }, detail);
+  const { entries } = await sandbox.tree.snapshot(
+    { root: WORK, maxEntries: RANGES.maxEntries.most },
+    detail,
+  );
+  const fromImage = await listImageWork(sandbox);
   return [...entries]
     .filter((entry) => !expected.has(entry.rawPath))
     .map((entry) => entry.rawPath.slice(WORK.length + 1))
-    .filter((path) => !start.nodes.has(path) && !isCache(path))
+    .filter((path) => !start.nodes.has(path) && !fromImage.has(path) && !isCache(path))
     .map((path) => ({ message: `The file ${quote(textOfPath(path))} must not exist, but does.` }));
 }
 

@@ -54,13 +54,17 @@ export class Tree {
     private readonly sec: number = Math.floor(Date.now() / 1000) - AGE_SECONDS,
   ) {}
 
-  /** Everything in it is the student's, and a hard link becomes a copy. */
+  /** Everything in it is the student's, and a hard link becomes a copy. What the image has in /work, every sandbox has. */
   static async read(sandbox: Sandbox, root: string, mostBytes: number): Promise<Tree> {
     const nodes = new Map<string, TreeNode>();
     let content: TreeNode['content'][number][] = [];
     let bytes = 0;
 
-    for await (const piece of download(sandbox, { root, isTree: true })) {
+    for await (const piece of download(sandbox, {
+      root,
+      isTree: true,
+      skipsImage: root === WORK,
+    })) {
       if (!('item' in piece)) {
         content.push('bytes' in piece ? { bytes: Buffer.from(piece.bytes) } : piece);
         continue;

@@ -14,19 +14,25 @@ export interface DownloadOptions extends TransferOptions {
   readonly root: string;
   /** A folder with all that is below it, or else one regular file. */
   readonly isTree: boolean;
+  /** Only for the root /work: leave out the image's files that have not been changed. */
+  readonly skipsImage?: boolean;
 }
 
 /** The first item is the root itself. Leaving the loop early ends the transfer. */
 export async function* download(
   sandbox: Sandbox,
-  { root, isTree, signal }: DownloadOptions,
+  { root, isTree, skipsImage = false, signal }: DownloadOptions,
 ): AsyncGenerator<Piece> {
   const source = new Source(sandbox, {
     root,
     signal,
     verb: 'read',
     putOrder: (frame) =>
-      frame.u8(JobKind.PACK).u8(Number(isTree)).string(Buffer.from(root, 'latin1')),
+      frame
+        .u8(JobKind.PACK)
+        .u8(Number(isTree))
+        .u8(Number(skipsImage))
+        .string(Buffer.from(root, 'latin1')),
   });
   try {
     for (let count = 0, bytes = 0; count === 0 || (await source.hasMore()); count++) {

@@ -1,9 +1,6 @@
 // What a checkpoint's files will take in a sandbox.
 import { limitExceeded } from '#errors';
-import { WORK } from '../files/paths.js';
-import { readMounts } from '../inspect/proc.js';
 import { INODES_PER_MB, type SandboxLimits, SPARE_MEMORY_MB } from '../limits.js';
-import type { Sandbox } from '../sandbox.js';
 
 const MIB = 2 ** 20;
 /** What tmpfs charges for a file beside its content. Extended attributes use the same allowance. */
@@ -19,12 +16,6 @@ export interface MountUsage {
 
 /** By each of WRITABLE_ROOTS. */
 export type Footprint = Readonly<Record<string, MountUsage>>;
-
-/** Whether its image has files in /work. They take none of its room, so only the helper can tell what fits. */
-export async function hasImageWork({ peeker }: Sandbox): Promise<boolean> {
-  const mounts = [...(await readMounts(peeker)).values()];
-  return mounts.some(({ path, type }) => path === WORK && type === 'overlay');
-}
 
 /** Throws unless the files would fit in a sandbox that had no others. */
 export function checkFootprint(footprint: Footprint, { diskMb, memoryMb }: SandboxLimits): void {
