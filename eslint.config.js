@@ -25,7 +25,7 @@ const LAYERS = {
   'libs/sandbox': 'errors async memory network tar syscalls runtimes',
   'libs/cluster': 'errors async memory store sandbox',
   'libs/checkpoints': 'errors async memory tar syscalls store runtimes sandbox',
-  'libs/persistence': 'errors async memory store runtimes sandbox checkpoints',
+  'libs/persistence': 'errors async network store runtimes sandbox checkpoints',
   'libs/grading': 'errors async text tar syscalls sandbox',
   'libs/grading-worker': 'errors async memory text syscalls store runtimes sandbox grading',
   'apps/console': 'async client',

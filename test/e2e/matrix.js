@@ -10,7 +10,14 @@ const EVERYWHERE = {
   files: ['transfers'],
   isolation: ['canaries', 'cpus', 'helper', 'toolchains'],
   processes: ['control', 'output'],
-  sandboxes: ['endings', 'images', 'tenant-images', 'lifecycle', 'previews-and-events'],
+  sandboxes: [
+    'endings',
+    'images',
+    'tenant-images',
+    'lifecycle',
+    'persistence',
+    'previews-and-events',
+  ],
 };
 
 /** These meet the container's mounts, ids, capabilities, limits, seccomp filter or network. */

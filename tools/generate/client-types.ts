@@ -66,7 +66,7 @@ export function fieldsOf(type: OutputType): Field[] {
 
 export function isCostly(owner: OutputType, { name, type }: Field): boolean {
   if (owner.name === 'Sandbox') {
-    return !['limits', 'labels'].includes(name) && !isLeafType(getNamedType(type));
+    return !['limits', 'labels', 'persistence'].includes(name) && !isLeafType(getNamedType(type));
   }
   return COSTLY[isCallResult(owner) ? 'CallResult' : owner.name]?.includes(name) ?? false;
 }

@@ -12,6 +12,7 @@ import { IMAGE_TYPES } from './images/images.schema.js';
 import { IPC_TYPES } from './inspection/ipc.schema.js';
 import { NETWORK_TYPES } from './network/network.schema.js';
 import { NODE_TYPES } from './cluster/nodes.schema.js';
+import { PERSISTENCE_TYPES } from './persistence/persistence.schema.js';
 import { PREVIEW_TYPES } from './previews/previews.schema.js';
 import { PROCESS_TYPES } from './inspection/processes.schema.js';
 import { SANDBOX_TYPES } from './sandboxes/sandboxes.schema.js';
@@ -28,6 +29,7 @@ export function typeDefinitions(): string {
     CALL_TYPES,
     COMMAND_TYPES,
     EVENT_TYPES,
+    PERSISTENCE_TYPES,
     PREVIEW_TYPES,
     NETWORK_TYPES,
     TRACE_TYPES,

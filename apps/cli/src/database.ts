@@ -1,5 +1,5 @@
 import { badInput, messageOf } from '#errors';
-import { loadSettings, readAdminKey } from '#settings';
+import { loadSettings, readAdminKey, readSealingKey } from '#settings';
 import { copyDatabase, type CopyReport } from '#store';
 import { printTable } from './table.js';
 
@@ -30,7 +30,8 @@ export async function copy({ json }: { json?: boolean }): Promise<void> {
     }
     // If the settings give a key, the stored key that it replaced must not become valid again.
     const administratorKey = apiKey === undefined ? readAdminKey(dataDir) : undefined;
-    const report = await copyDatabase({ dataDir, databaseUrl, administratorKey });
+    const sealingKey = readSealingKey(dataDir);
+    const report = await copyDatabase({ dataDir, databaseUrl, administratorKey, sealingKey });
     if (json) {
       console.log(JSON.stringify({ version: REPORT_VERSION, ...report }, null, 2));
     } else {

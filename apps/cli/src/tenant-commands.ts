@@ -9,11 +9,12 @@ const ANY_TIME =
 
 const QUOTAS = `
 Quotas:
-  sandboxes          sandboxes that are alive or waiting to start
-  memoryMb           the sum of their memory limits
-  ttlSeconds         the longest time to live that may be asked for
-  requestsPerSecond  HTTP requests and WebSocket operations
-  storedMb           what the server keeps on disk for the tenant`;
+  sandboxes            sandboxes that are alive or waiting to start
+  memoryMb             the sum of their memory limits
+  ttlSeconds           the longest time to live that may be asked for
+  requestsPerSecond    HTTP requests and WebSocket operations
+  storedMb             what the server keeps on disk for the tenant
+  persistentSandboxes  sandboxes created with persist, running or stopped`;
 
 function load(): Promise<typeof Actions> {
   return import('./tenants.js');

@@ -81,7 +81,7 @@ export class Callbox {
     this.publications = new Publications(this.api);
   }
 
-  /** A new sandbox, which is destroyed when it is disposed of. */
+  /** A new sandbox, which is destroyed, or with `persist` stopped, when it is disposed of. */
   async createSandbox({ signal, ...input }: SandboxOptions = {}): Promise<Sandbox> {
     return new Sandbox(this.api, await this.api.ask('createSandbox', { input }, { signal }), true);
   }

@@ -176,7 +176,7 @@ export class Sandbox extends Process implements AsyncDisposable {
     );
   }
 
-  /** Waits for its end, and gives the reason. */
+  /** Waits until it ends or stops, and gives the reason. */
   async ended({ signal }: Abortable = {}): Promise<SandboxEnding> {
     const args = { sandbox: this.id };
     const endings = this.api.watch('sandboxEnded', args, { signal, resume: () => args });
@@ -199,13 +199,34 @@ export class Sandbox extends Process implements AsyncDisposable {
     return this.api.ask('createSandboxToken', { ...rest, sandbox: this.id }, { signal });
   }
 
+  /** For one that was created with `persist`: ends its processes and keeps its files. Needs a key. */
+  stop({ signal }: Abortable = {}): Promise<SandboxInfo> {
+    return this.api.ask('stopSandbox', { id: this.id }, { signal, isRepeatable: true });
+  }
+
+  /** Starts it if it is stopped, as any other use does too. */
+  resume({ signal }: Abortable = {}): Promise<SandboxInfo> {
+    return this.api.ask('startSandbox', { id: this.id }, { signal, isRepeatable: true });
+  }
+
   /** False if it was already gone. Needs a key. */
   destroy({ signal }: Abortable = {}): Promise<boolean> {
     return this.api.ask('destroySandbox', { id: this.id }, { signal });
   }
 
-  /** Destroys one that was created here. One that was attached to is left as it is. */
+  /**
+   * Destroys one that was created here or, if it is persistent, stops it. One that was attached to is
+   * left as it is.
+   */
   async [Symbol.asyncDispose](): Promise<void> {
-    await (this.isOwned && this.destroy());
+    if (this.isOwned && this.info.persistence) {
+      await this.stop().catch((error: CallboxError) => {
+        if (error.code !== 'NOT_FOUND') {
+          throw error;
+        }
+      });
+    } else if (this.isOwned) {
+      await this.destroy();
+    }
   }
 }

@@ -88,6 +88,8 @@ export interface SandboxInput {
   readonly idleSeconds?: number;
   /** Destroy it once this response is complete. Left out: false. */
   readonly throwaway?: boolean;
+  /** Stop it, and keep its files, where it would otherwise be destroyed: expiry, idleness, or the server's end. */
+  readonly persist?: PersistInput;
   /** Left out: no way out. A name that the operator does not allow is FORBIDDEN. */
   readonly network?: NetworkInput;
   /** A checkpoint whose files the sandbox starts with. "files" are written over them. */
@@ -148,6 +150,7 @@ export interface SandboxInfo {
   readonly gid: number;
   /** In ISO 8601. */
   readonly createdAt: string;
+  /** For a stopped one, when it will be removed. */
   readonly expiresAt: string;
   readonly idleSeconds: number | null;
   readonly labels: Label[];
@@ -168,6 +171,9 @@ export interface SandboxInfo {
   readonly history?: CallRecord[];
   /** Those that are running, and those from startCommand whose results are still kept. Oldest first. Only if it is asked for. */
   readonly commands?: CommandInfo[];
+  readonly state: SandboxState;
+  /** Null unless it was created with persist. */
+  readonly persistence: Persistence | null;
   /** Oldest first. Only if it is asked for. */
   readonly previews?: Preview[];
   /** Null: no way out. Only if it is asked for. */
@@ -368,6 +374,8 @@ export interface SandboxEnding {
   readonly sandbox: string;
   readonly labels: Label[];
   readonly reason: SandboxEndReason;
+  /** It is persistent and has only stopped, so any use starts it again. */
+  readonly kept: boolean;
   /** For people. The wording may change. */
   readonly message: string;
   /** In ISO 8601. */
@@ -377,7 +385,7 @@ export interface SandboxEnding {
 export type SandboxEndReason =
   /** By destroySandbox, or as a throwaway. */
   | 'DESTROYED'
-  /** Its time to live ran out. */
+  /** Its time to live ran out or, if it was stopped, its keepSeconds. */
   | 'EXPIRED'
   /** Nobody used it for its idleSeconds. */
   | 'IDLE'
@@ -385,7 +393,7 @@ export type SandboxEndReason =
   | 'ABANDONED'
   /** Its container died, or its host could not be reached. */
   | 'LOST'
-  /** The server is stopping. */
+  /** By stopSandbox, or because the server is stopping. */
   | 'STOPPED';
 
 /** What differs from the subscription's previous event. */
@@ -394,6 +402,26 @@ export interface FileChanges {
   readonly changes: Change[];
   /** There were more, which will not be sent. Take a snapshot to catch up. */
   readonly truncated: boolean;
+}
+
+export interface PersistInput {
+  /** How long it is kept while stopped. Left out: 604800. */
+  readonly keepSeconds?: number;
+  /** Started whenever the sandbox starts, as a dev server would be. */
+  readonly start?: readonly CommandInput[];
+}
+
+export type SandboxState =
+  | 'RUNNING'
+  | 'STOPPED';
+
+/** How a sandbox is kept. */
+export interface Persistence {
+  readonly keepSeconds: number;
+  /** When its files were last saved, in ISO 8601. One that nothing has changed is not saved again. */
+  readonly savedAt: string | null;
+  /** Why the latest save failed or, for a stopped sandbox, why its last changes are lost. Normally null. */
+  readonly saveError: string | null;
 }
 
 /** An address for HTTP and WebSockets to a port inside a sandbox. */
@@ -739,6 +767,8 @@ export interface Quotas {
   readonly requestsPerSecond: number;
   /** What the server keeps on disk for the tenant. */
   readonly storedMb: number;
+  /** Sandboxes that were created with persist, running or stopped. */
+  readonly persistentSandboxes: number;
 }
 
 /** What counts against the quotas now. */
@@ -746,6 +776,7 @@ export interface QuotaUsage {
   readonly sandboxes: number;
   readonly memoryMb: number;
   readonly storedBytes: Long;
+  readonly persistentSandboxes: number;
 }
 
 /** A stand-in for a key, which works inside one sandbox and can do nothing else. */

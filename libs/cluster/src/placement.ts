@@ -39,4 +39,13 @@ export class Placement {
       .sort((a, b) => b.free - a.free);
     return roomiest ?? directory.self;
   }
+
+  /** For a stopped sandbox, given the node that it was last sent to and whether that was a moment ago. */
+  chooseAgain(tenant: Tenant, lastId: string, isRecent: boolean): Node {
+    const { directory } = this;
+    const last = lastId === directory.self.id ? directory.self : directory.find(lastId);
+    // Nodes do not report whose reserved hosts they have, but that one had some.
+    const stays = isRecent || (tenant.isReserved && !this.hasRoom(tenant));
+    return stays && last?.state === 'up' ? last : this.choose(tenant);
+  }
 }

@@ -2,7 +2,7 @@
 // is lost, has stopped or cannot be reached. Only that node knew which ids were real and whose they
 // were, so every id of its form gets the same answer, which gives nothing away.
 import { CallboxError } from '#errors';
-import { type EndedSandbox, SandboxEnding } from '#sandbox';
+import { type EndedSandbox, handleIn, SandboxEnding } from '#sandbox';
 import type { NodeState } from '#store';
 
 const MAX_DESTROYED_KEPT = 10_000;
@@ -17,15 +17,30 @@ const UNREACHABLE = new CallboxError(
 
 /** The ending of a sandbox that was running when its node went. */
 export function endingOnNode(sandbox: EndedSandbox, state: 'lost' | 'stopped'): SandboxEnding {
-  return new SandboxEnding(sandbox, state, state === 'lost' ? LOST : undefined);
+  const kept = handleIn(sandbox.id) !== undefined;
+  const message = state === 'lost' && !kept ? LOST : undefined;
+  return new SandboxEnding(sandbox, state, { message, kept });
 }
 
 export class RemoteSandboxes {
   /** Lost sandboxes that a tenant has since destroyed, oldest first. */
   private readonly destroyed = new Set<string>();
+  private readonly unanswered = new WeakSet<AbortSignal>();
 
   /** `stateOf` gives the state of the other node that an id belongs to, if there is one. */
   constructor(private readonly stateOf: (id: string) => NodeState | undefined) {}
+
+  /** The request was sent to a node that did not answer. */
+  noteUnanswered(request: AbortSignal): void {
+    this.unanswered.add(request);
+  }
+
+  /** A persistent sandbox outlives its node, so a request that may have run there could run again here. */
+  checkNotSent(request: AbortSignal): void {
+    if (this.unanswered.has(request)) {
+      throw UNREACHABLE;
+    }
+  }
 
   isLost(id: string): boolean {
     return this.stateOf(id) === 'lost';

@@ -1,10 +1,11 @@
 // Says which node an id belongs to, and what became of a node that did not answer.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CallboxError } from '#errors';
-import type { Tenant } from '#sandbox';
+import { handleIn, type Tenant } from '#sandbox';
 import { type Directory, isAlive, type Node } from './directory.js';
+import { Homes, type HomeSource } from './homes.js';
 import { PeerConnections } from './peer-connections.js';
-import type { Message, Peers } from './peers.js';
+import { type Message, PeerError, type Peers } from './peers.js';
 import type { Placement } from './placement.js';
 import { RemoteSandboxes } from './remote-sandboxes.js';
 
@@ -28,12 +29,15 @@ export class Router {
   readonly remote = new RemoteSandboxes((id) => this.stateOf(id));
   readonly connections: PeerConnections;
   isClosed = false;
+  private readonly homes: Homes;
 
   constructor(
     readonly directory: Directory,
     readonly peers: Peers,
     readonly placement: Placement,
+    source: HomeSource,
   ) {
+    this.homes = new Homes(directory, source);
     this.connections = new PeerConnections(peers, () => ({ port: this.port }));
     directory.on('lost', (node) => this.connections.forget(node));
   }
@@ -45,7 +49,8 @@ export class Router {
 
   /** The state of the other node that owns the id. Undefined if it is this node's, or nobody's. */
   stateOf(id: string): Node['state'] | undefined {
-    return this.nodeOf(id)?.state;
+    // A persistent sandbox does not end with its node.
+    return handleIn(id) ? undefined : this.nodeOf(id)?.state;
   }
 
   /** The node's current state. One that the directory has forgotten counts as lost. */
@@ -61,12 +66,17 @@ export class Router {
 
   /** Whether the id names a node that is not in the directory, perhaps one that has just started. */
   isUnknown(id: string): boolean {
+    const handle = handleIn(id);
+    if (handle) {
+      return !this.homes.isFresh(handle);
+    }
     const nodeId = this.otherNodeIn(id);
     return nodeId !== undefined && !this.directory.find(nodeId);
   }
 
   async learnOf(id: string): Promise<void> {
-    await this.directory.resolve(this.otherNodeIn(id) ?? '');
+    const handle = handleIn(id);
+    await (handle ? this.homes.learn(handle) : this.directory.resolve(this.otherNodeIn(id) ?? ''));
   }
 
   async findOwner(id: string): Promise<Node | undefined> {
@@ -110,6 +120,9 @@ export class Router {
     if (error instanceof CallboxError) {
       throw error;
     }
+    if (!(error instanceof PeerError && error.isGone)) {
+      this.remote.noteUnanswered(signal);
+    }
     const deadline = performance.now() + SETTLE_MS;
     while (!this.isClosed && isAlive(this.stateOfNode(node)) && performance.now() < deadline) {
       const answer = await this.peers.probe(node, PROBE_MS);
@@ -125,7 +138,9 @@ export class Router {
   }
 
   private otherNodeIn(id: string): string | undefined {
-    return id.startsWith(this.directory.self.id) ? undefined : ID.exec(id)?.[1];
+    const handle = handleIn(id);
+    const nodeId = handle ? this.homes.nodeOf(handle) : ID.exec(id)?.[1];
+    return nodeId === this.directory.self.id ? undefined : nodeId;
   }
 
   private nodeOf(id: string): Node | undefined {

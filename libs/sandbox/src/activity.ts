@@ -6,6 +6,10 @@ export class Activity {
   private underWay = 0;
   private timer: NodeJS.Timeout | undefined;
 
+  get isInUse(): boolean {
+    return this.underWay > 0;
+  }
+
   note(): void {
     this.lastMs = performance.now();
   }
@@ -37,6 +41,19 @@ export class Activity {
       }
     };
     this.note();
+    look();
+  }
+
+  /** As `watch`, but only once it has been used again. */
+  watchAfterNextUse(idleMs: number, onIdle: () => void): void {
+    const isUnused = this.watchForUse();
+    const look = (): void => {
+      if (isUnused()) {
+        this.timer = setTimeout(look, idleMs).unref();
+      } else {
+        this.watch(idleMs, onIdle);
+      }
+    };
     look();
   }
 

@@ -17,6 +17,22 @@ const MESSAGES = {
 
 export type Ending = keyof typeof MESSAGES;
 
+const KEPT = 'Its files are kept, and any use starts it again.';
+
+/** For a persistent sandbox that can start again. */
+const KEPT_MESSAGES: Partial<Record<Ending, string>> = {
+  expired: `The sandbox was stopped at the end of its time to live. ${KEPT}`,
+  idle: `The sandbox was stopped because nobody used it for its idleSeconds. ${KEPT}`,
+  lost: 'The sandbox was lost. Any use starts it again, from its last save.',
+  stopped: `The sandbox was stopped, on request or with its server. ${KEPT}`,
+};
+
+export interface EndingDetails {
+  readonly message?: string | undefined;
+  readonly endedAt?: string;
+  readonly kept?: boolean;
+}
+
 /** What an ending says of its sandbox. */
 export interface EndedSandbox {
   readonly id: string;
@@ -29,13 +45,18 @@ export class SandboxEnding {
   readonly sandbox: string;
   readonly labels: readonly Label[];
   readonly createdAt: string | undefined;
+  readonly message: string;
+  readonly endedAt: string;
+  readonly kept: boolean;
 
   constructor(
     { id, labels, createdAt }: EndedSandbox,
     readonly ending: Ending,
-    readonly message: string = MESSAGES[ending],
-    readonly endedAt = new Date().toISOString(),
+    { message, endedAt = new Date().toISOString(), kept = false }: EndingDetails = {},
   ) {
+    this.message = message ?? (kept ? KEPT_MESSAGES[ending] : undefined) ?? MESSAGES[ending];
+    this.endedAt = endedAt;
+    this.kept = kept;
     this.sandbox = id;
     this.labels = labels;
     this.createdAt = createdAt;
@@ -43,7 +64,7 @@ export class SandboxEnding {
 
   /** From what JSON.stringify made of one. */
   static revive({ sandbox: id, ...rest }: SandboxEnding): SandboxEnding {
-    return new SandboxEnding({ ...rest, id }, rest.ending, rest.message, rest.endedAt);
+    return new SandboxEnding({ ...rest, id }, rest.ending, rest);
   }
 
   get reason(): string {
@@ -52,7 +73,10 @@ export class SandboxEnding {
 
   /** For whoever still tries to use the sandbox. */
   toError(): CallboxError {
-    return new CallboxError('NOT_FOUND', this.message, { destroyed: true, reason: this.reason });
+    const { message, reason } = this;
+    return this.kept
+      ? new CallboxError('UNAVAILABLE', message, { stopped: true, reason })
+      : new CallboxError('NOT_FOUND', message, { destroyed: true, reason });
   }
 }
 
@@ -60,6 +84,11 @@ export class SandboxEnding {
 export interface NumberedEnding {
   readonly number: number;
   readonly ending: SandboxEnding;
+}
+
+/** Whether a sandbox's failure is an orderly ending, and not a loss. */
+export function isEnding(error: CallboxError | undefined): boolean {
+  return Boolean(error?.details.destroyed ?? error?.details.stopped);
 }
 
 export function isVisibleTo({ name, reachesAllTenants = false }: Tenant, owner: string): boolean {

@@ -11,8 +11,15 @@ export type { CommandResult, Verdict } from './commands/result.js';
 export type { CommandInput } from './commands/spec.js';
 export { Change } from './files/changes.js';
 export { Entry } from './files/entry.js';
+export { endProcesses, isBusy } from './end-processes.js';
 export { EndingFeed } from './ending-feed.js';
-export { type EndedSandbox, isVisibleTo, type NumberedEnding, SandboxEnding } from './endings.js';
+export {
+  type EndedSandbox,
+  type Ending,
+  isVisibleTo,
+  type NumberedEnding,
+  SandboxEnding,
+} from './endings.js';
 export type { FileChanges } from './files/file-watch.js';
 export { scopeOf, type Snapshot, type SnapshotArgs } from './files/file-tree.js';
 export {
@@ -75,3 +82,4 @@ export { type Tunnel, TunnelError } from './tunnels/tunnel.js';
 export type { Requester, SandboxOptions } from './options.js';
 export { fillLayer, type LayerSource, type TenantLayer } from './tenant-images.js';
 export { hasImageWork, listImageWork } from './files/image-work.js';
+export { handleIn, newPersistentId, type Persistence } from './persistence.js';

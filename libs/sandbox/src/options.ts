@@ -7,6 +7,7 @@ import type { FileInput } from './files/write-files.js';
 import { checkIdentity } from './helper/setup.js';
 import type { Label } from './labels.js';
 import { resolveLimits, type WantedLimits } from './limits.js';
+import type { Persistence } from './persistence.js';
 import type { SandboxSpec } from './sandbox.js';
 
 export const DEFAULT_ID = 1000;
@@ -33,6 +34,8 @@ export interface Requester {
   readonly signal?: AbortSignal;
   /** The id of the request, for the log. */
   readonly request?: string;
+  /** For a sandbox that is stopped, and not destroyed, when its time is up. */
+  readonly persistence?: Persistence;
 }
 
 export interface SpecDefaults {

@@ -31,6 +31,7 @@ import { StepChannel } from './helper/steps.js';
 import { noteOwnSockets } from './inspect/sockets.js';
 import type { Label } from './labels.js';
 import type { SandboxLimits } from './limits.js';
+import type { Persistence } from './persistence.js';
 import type { TenantLayer } from './tenant-images.js';
 import { SandboxNetwork } from './tunnels/network.js';
 import { Tunnels } from './tunnels/tunnels.js';
@@ -72,7 +73,8 @@ function clearLater(sandbox: WeakRef<Sandbox>): void {
 
 /** One live container, and everything that the server knows of it. */
 export class Sandbox {
-  readonly id: string;
+  /** A persistent sandbox gets its own in place of its container's. */
+  id: string;
   readonly image: string;
   /** The operator's image, which a tenant's own lies on. */
   readonly baseImage: string;
@@ -102,6 +104,8 @@ export class Sandbox {
   expiresAt = this.createdAt;
   idleSeconds: number | undefined;
   labels: readonly Label[] = [];
+  /** Only for a persistent sandbox. */
+  run: Persistence | undefined;
   /** How many uploads and downloads are in progress. */
   transfers = 0;
   private env: readonly string[] = [];
@@ -180,6 +184,11 @@ export class Sandbox {
   async chargeTo(tenant: TenantMemory): Promise<void> {
     tenant.adopt(this.checkAlive().memory);
     await new Reservation(this.memory).growWhenFree(SANDBOX_BYTES);
+  }
+
+  /** Of its commands' ids. An id from before a stop must not name a command that was started after it. */
+  get idPrefix(): string {
+    return this.run ? `${this.id}.${this.run.number}.` : `${this.id}.`;
   }
 
   get architecture(): string {

@@ -7,7 +7,7 @@ import { type NetworkSettings, NO_NETWORK, Policy } from '#network';
 import type { Image } from '#runtimes';
 import type { Tenant, Ticket, Usage } from './admission.js';
 import { checkSandboxEnv } from './commands/spec.js';
-import { type Ending, Endings, isVisibleTo, SandboxEnding } from './endings.js';
+import { type Ending, type EndingDetails, Endings, isVisibleTo, SandboxEnding } from './endings.js';
 import { checkFiles, type FileInput, writeFiles } from './files/write-files.js';
 import { checkOwnLabels, nextCreationTime } from './labels.js';
 import { checkIdle, checkTtl, DEFAULT_TTL_SECONDS, firstTtl } from './lifetime.js';
@@ -32,7 +32,7 @@ export interface SandboxesOptions extends PartitionOptions {
 
 interface Events {
   created: [sandbox: Sandbox, seconds: number];
-  ended: [sandbox: Sandbox, ending: Ending];
+  ended: [sandbox: Sandbox, ending: SandboxEnding];
   /** The number of active leases has changed. */
   leased: [count: number];
 }
@@ -134,6 +134,10 @@ export class Sandboxes {
     return !partition || (partition !== this.unreserved && partition.capacity === 0);
   }
 
+  networkPolicyOf(tenant: Tenant): Policy {
+    return new Policy(this.options.network ?? NO_NETWORK, tenant);
+  }
+
   /** Throws if no host of this server may ever take the tenant's sandboxes. */
   checkHasHosts(tenant: Tenant): void {
     this.partitionOf(tenant);
@@ -141,7 +145,7 @@ export class Sandboxes {
 
   async create(
     wanted: SandboxOptions,
-    { tenant, signal, request }: Requester,
+    { tenant, signal, request, persistence }: Requester,
     fill?: Filler,
   ): Promise<Sandbox> {
     const began = performance.now();
@@ -152,14 +156,20 @@ export class Sandboxes {
       tenant.name,
       this.options.layers,
     );
-    const ttlSeconds = firstTtl(wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS, tenant);
+    // A quota that has been lowered since must not keep a stopped sandbox from starting.
+    const longest = (persistence?.createdAt && tenant.quotas?.ttlSeconds) || Infinity;
+    const ttlSeconds = firstTtl(
+      Math.min(wanted.ttlSeconds ?? DEFAULT_TTL_SECONDS, longest),
+      tenant,
+    );
     const idleSeconds = checkIdle(wanted.idleSeconds ?? undefined);
     const files = wanted.files ?? [];
     const labels = checkOwnLabels(wanted.labels ?? []);
     const env = checkSandboxEnv(wanted.env ?? []);
     await checkFiles(files, this.memory.of(tenant.name).all);
-    const policy = new Policy(this.options.network ?? NO_NETWORK, tenant);
-    policy.check(wanted.network);
+    const policy = this.networkPolicyOf(tenant);
+    // What is no longer allowed cannot be reached, but does not keep a stopped sandbox from starting.
+    policy.check(persistence?.createdAt ? undefined : wanted.network);
     const prepare: Filler = async (sandbox) => {
       await sandbox.network.begin(policy, wanted.network);
       await fill?.(sandbox);
@@ -176,6 +186,10 @@ export class Sandboxes {
       },
     );
     ticket.endTurn();
+    const container = persistence && sandbox.id;
+    sandbox.id = persistence?.id ?? sandbox.id;
+    sandbox.createdAt = persistence?.createdAt ?? sandbox.createdAt;
+    sandbox.run = persistence;
     sandbox.labels = labels;
     sandbox.setEnv(env);
 
@@ -184,7 +198,10 @@ export class Sandboxes {
     }
 
     const { id, image } = sandbox;
-    this.options.log.info({ request, tenant: tenant.name, sandbox: id, image }, 'sandbox created');
+    this.options.log.info(
+      { request, tenant: tenant.name, sandbox: id, container, image },
+      'sandbox created',
+    );
     const endMetering = this.meter.begin(tenant.name, spec.limits, sandbox);
     this.keep(
       sandbox,
@@ -193,7 +210,7 @@ export class Sandboxes {
     );
     if (idleSeconds) {
       sandbox.idleSeconds = idleSeconds;
-      sandbox.activity.watch(idleSeconds * 1000, () => this.discard(id, 'idle'));
+      sandbox.activity.watch(idleSeconds * 1000, () => this.noteIdle(sandbox));
     }
     this.events.emit('created', sandbox, (performance.now() - began) / 1000);
     return sandbox;
@@ -271,9 +288,24 @@ export class Sandboxes {
     return true;
   }
 
-  /** Destroys a sandbox in the background, without checking its tenant. */
-  discard(id: string, ending: Ending, request?: string): void {
-    this.forget(id, ending, request).catch((error: unknown) => this.warnOfLeftovers(id, error));
+  /**
+   * Destroys a sandbox in the background, without checking its tenant. A persistent one is left to its
+   * own rules, which may ask `isStill` whether the reason holds.
+   */
+  discard(id: string, ending: Ending, request?: string, isStill = (): boolean => true): void {
+    const sandbox = this.entries.get(id)?.sandbox;
+    if (sandbox instanceof Sandbox && sandbox.run) {
+      sandbox.run.discard(ending, isStill);
+    } else {
+      this.forget(id, ending, request).catch((error: unknown) => this.warnOfLeftovers(id, error));
+    }
+  }
+
+  /** For a persistent sandbox. Resolves once it no longer counts against its tenant, and never rejects. */
+  async end(id: string, ending: Ending, details?: EndingDetails): Promise<void> {
+    const ticket = this.entries.get(id)?.ticket;
+    this.forget(id, ending, undefined, details).catch((error) => this.warnOfLeftovers(id, error));
+    await ticket?.refunded();
   }
 
   async close(): Promise<void> {
@@ -342,7 +374,15 @@ export class Sandboxes {
           { tenant: entry.tenant, sandbox: id, reason: message },
           'sandbox lost',
         );
-        this.remove(entry, 'lost', message).catch((error: unknown) =>
+        if (sandbox.run) {
+          const advice = 'Any use starts it again, from its last save.';
+          void this.end(id, 'lost', {
+            kept: true,
+            message: message.replace('Create a new one.', advice),
+          });
+          return;
+        }
+        this.remove(entry, 'lost', { message }).catch((error: unknown) =>
           this.warnOfLeftovers(id, error),
         );
         // Copy the error without its stack frames, which would keep the sandbox in memory.
@@ -351,14 +391,30 @@ export class Sandboxes {
     });
   }
 
+  /** A persistent sandbox whose save fails goes on, and may be used and fall idle again. */
+  private noteIdle(sandbox: Sandbox): void {
+    const { id, activity, run, idleSeconds = 0 } = sandbox;
+    this.discard(id, 'idle', undefined, activity.watchForUse());
+    if (run) {
+      activity.watchAfterNextUse(idleSeconds * 1000, () => this.noteIdle(sandbox));
+    }
+  }
+
   private schedule(sandbox: Sandbox, entry: Registration, ttlSeconds: number): void {
     const { id } = sandbox;
     clearTimeout(entry.expiry);
-    sandbox.expiresAt = new Date(Date.now() + ttlSeconds * 1000).toISOString();
-    entry.expiry = setTimeout(() => this.discard(id, 'expired'), ttlSeconds * 1000).unref();
+    const expiresAt = (sandbox.expiresAt = new Date(Date.now() + ttlSeconds * 1000).toISOString());
+    const expire = (): void =>
+      this.discard(id, 'expired', undefined, () => sandbox.expiresAt === expiresAt);
+    entry.expiry = setTimeout(expire, ttlSeconds * 1000).unref();
   }
 
-  private async forget(id: string, ending: Ending, request?: string): Promise<void> {
+  private async forget(
+    id: string,
+    ending: Ending,
+    request?: string,
+    details?: EndingDetails,
+  ): Promise<void> {
     const entry = this.entries.get(id);
     if (entry) {
       this.entries.delete(id);
@@ -367,19 +423,19 @@ export class Sandboxes {
         { request, tenant: entry.tenant, sandbox: id, ending },
         'sandbox ended',
       );
-      await this.remove(entry, ending);
+      await this.remove(entry, ending, details);
     }
   }
 
-  private remove(entry: Registration, why: Ending, message?: string): Promise<void> {
+  private remove(entry: Registration, why: Ending, details?: EndingDetails): Promise<void> {
     const { sandbox, ticket } = entry;
     if (!entry.removal && sandbox instanceof Sandbox) {
-      const ending = new SandboxEnding(sandbox, why, message);
+      const ending = new SandboxEnding(sandbox, why, details);
       entry.endMetering();
       ticket.refund();
       entry.removal = sandbox.destroy(ending).finally(ticket.release);
       this.endings.add(entry.tenant, ending);
-      this.events.emit('ended', sandbox, ending.ending);
+      this.events.emit('ended', sandbox, ending);
     }
     return entry.removal as Promise<void>;
   }

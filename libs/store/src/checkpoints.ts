@@ -122,6 +122,25 @@ async function usePages(
   });
 }
 
+/** Makes a draft the files of a persistent sandbox, in the transaction that says so in the sandbox's record. */
+export async function keepDraft(transaction: Database, draft: CheckpointRecord): Promise<void> {
+  await transaction
+    .updateTable('checkpoints')
+    .set({ state: 'kept', summary: draft.summary, writer: null, lease_until: null })
+    .where('id', '=', draft.id)
+    .where('state', '=', 'draft')
+    .returning('id')
+    .executeTakeFirstOrThrow(() => DRAFT_LOST);
+}
+
+export async function dropKept(transaction: Database, id: string | null): Promise<void> {
+  await transaction
+    .updateTable('checkpoints')
+    .set({ state: 'dropped' })
+    .where('id', '=', id ?? '')
+    .execute();
+}
+
 export class Checkpoints {
   constructor(private readonly database: Database) {}
 
@@ -183,13 +202,13 @@ export class Checkpoints {
       .executeTakeFirstOrThrow(() => DRAFT_LOST);
   }
 
-  get(tenant: string, id: string): Promise<CheckpointRecord> {
+  get(tenant: string, id: string, state: 'ready' | 'kept' = 'ready'): Promise<CheckpointRecord> {
     return this.database
       .selectFrom('checkpoints')
       .select(COLUMNS)
       .where('id', '=', id)
       .where('tenant', '=', tenant)
-      .where('state', '=', 'ready')
+      .where('state', '=', state)
       .executeTakeFirstOrThrow(() => noSuch('checkpoint', id));
   }
 
@@ -287,7 +306,8 @@ export class Checkpoints {
     }
   }
 
-  private async takeApart(key: Key): Promise<void> {
+  /** For one that has been dropped. Gives its room back. */
+  async takeApart(key: Key): Promise<void> {
     while (await changeStorage(this.database, key.tenant, (each) => this.removePart(each, key))) {
       await yieldToOthers();
     }

@@ -11,6 +11,7 @@ import { batchesOf, columnsOf, openSource, type Row } from './copy-source.js';
 import { indexable } from './dialects.js';
 import { connectForMaintenance, openUrl, postgresAt, sqlitePath } from './open.js';
 import { changeAccess } from './revision.js';
+import { addSealingKey } from './sealing-keys.js';
 import type { Database, Tables } from './tables.js';
 import { ADMINISTRATOR } from './tenants.js';
 
@@ -31,6 +32,7 @@ const COPIED = [
   'totals',
   'shared_pages',
   'shared_page_uses',
+  'sandboxes',
 ] as const satisfies readonly (keyof Tables)[];
 
 const MAX_NAMES_SHOWN = 5;
@@ -49,6 +51,8 @@ export interface CopyOptions {
   readonly dataDir: string;
   readonly databaseUrl: string;
   readonly administratorKey?: string | undefined;
+  /** The data folder's, without which its persistent sandboxes could not start. */
+  readonly sealingKey?: string | undefined;
 }
 
 function sha256(data: Buffer | string): string {
@@ -182,6 +186,9 @@ export async function copyDatabase(options: CopyOptions): Promise<CopyReport> {
     return await changeAccess(target, async (transaction) => {
       for (const table of COPIED) {
         await copyTable(source, transaction, table);
+      }
+      if (options.sealingKey !== undefined && (await countOf(source, 'sandboxes')) > 0) {
+        await addSealingKey(transaction, options.sealingKey);
       }
       const administratorKey = await copyKey(transaction, options.administratorKey);
       const report = { from, to, ...(await describe(source)), administratorKey };

@@ -1,6 +1,7 @@
 // A tenant's image is a checkpoint (checkpoints.ts) in the state "image", whose `name` is unique among
 // those of its tenant and whose `image` is the operator's image that it lies on. One that has been
 // deleted or replaced is "retired", until no persistent sandbox needs it to start again.
+import { sql, type SqlBool } from 'kysely';
 import { CallboxError, limitExceeded } from '#errors';
 import { changeStorage } from './blobs.js';
 import { type CheckpointRecord, type Checkpoints, COLUMNS, DRAFT_LOST } from './checkpoints.js';
@@ -9,6 +10,18 @@ import type { Database } from './tables.js';
 export const MAX_IMAGES = 1000;
 
 const GONE = new CallboxError('NOT_FOUND', 'The image was deleted or replaced a moment ago.');
+
+const IS_UNUSED = sql<SqlBool>`not exists (select 1 from sandboxes where layer = checkpoints.id)`;
+
+/** Throws if it is gone, and otherwise it stays until the transaction, which has the tenant's lock, ends. */
+export async function checkImageExists(transaction: Database, id: string): Promise<void> {
+  await transaction
+    .selectFrom('checkpoints')
+    .select('id')
+    .where('id', '=', id)
+    .where('state', 'in', ['image', 'retired'])
+    .executeTakeFirstOrThrow(() => GONE);
+}
 
 async function checkRoom(database: Database, tenant: string, name: string): Promise<void> {
   const { count } = await database
@@ -92,10 +105,21 @@ export class Images {
       .selectFrom('checkpoints')
       .select(['id', 'tenant'])
       .where('state', '=', 'retired')
+      .where(IS_UNUSED)
       .$if(tenant !== undefined, (query) => query.where('tenant', '=', tenant ?? ''))
       .execute();
     for (const key of retired) {
-      await this.checkpoints.delete(key, 'retired');
+      // Under the tenant's lock, as is the record of a new persistent sandbox.
+      const dropped = await changeStorage(this.database, key.tenant, (transaction) =>
+        transaction
+          .updateTable('checkpoints')
+          .set({ state: 'dropped' })
+          .where('id', '=', key.id)
+          .where(IS_UNUSED)
+          .returning('id')
+          .executeTakeFirst(),
+      );
+      await (dropped && this.checkpoints.takeApart(key));
     }
   }
 

@@ -40,3 +40,12 @@ export type { SubmissionRecord } from './submissions.js';
 export type { BlobKind, NodeState } from './tables.js';
 export { ADMINISTRATOR, type Payer, type QuotaChanges, type TenantRecord } from './tenants.js';
 export { dayOf, type Period, type TenantTotals, type Totals } from './totals.js';
+export {
+  type Holder,
+  SANDBOX_LEASE_MS,
+  type SandboxContent,
+  type SandboxKey,
+  type SandboxOwner,
+  type SandboxRecord,
+  type SandboxRecords,
+} from './sandboxes.js';

@@ -30,6 +30,12 @@ export const QUOTAS = {
     most: 1_000_000_000,
     meaning: 'What the server keeps on disk for the tenant.',
   },
+  persistentSandboxes: {
+    default: 10_000,
+    least: 0,
+    most: 1_000_000,
+    meaning: 'Sandboxes that were created with persist, running or stopped.',
+  },
 } as const;
 
 export type QuotaName = keyof typeof QUOTAS;

@@ -17,6 +17,8 @@ import type { StoreLog } from './postgres.js';
 import { Publications } from './publications.js';
 import { accessRevision } from './revision.js';
 import { Students } from './students.js';
+import { SandboxRecords } from './sandboxes.js';
+import { readSealingKeys } from './sealing-keys.js';
 import { Submissions } from './submissions.js';
 import type { BlobKind, Database } from './tables.js';
 import { Tenants } from './tenants.js';
@@ -36,6 +38,7 @@ export class Store {
   readonly checkpoints: Checkpoints;
   readonly images: Images;
   readonly nodes: Nodes;
+  readonly sandboxes: SandboxRecords;
   readonly totals: TenantTotals;
 
   /** Makes the database, or brings it up to this version. */
@@ -58,6 +61,7 @@ export class Store {
     this.checkpoints = new Checkpoints(database);
     this.images = new Images(database, this.checkpoints);
     this.nodes = new Nodes(database);
+    this.sandboxes = new SandboxRecords(database);
     this.totals = new TenantTotals(database);
   }
 
@@ -89,6 +93,11 @@ export class Store {
   /** The one that the database has, which is `proposed` if it had none. */
   administratorKey(proposed: string): Promise<string> {
     return agreeOnKey(this.database, proposed);
+  }
+
+  /** For a database that several nodes share. One machine keeps its key outside the database. */
+  sealingKeys(): Promise<string[]> {
+    return readSealingKeys(this.database);
   }
 
   /** The same for all who have this database open, by whatever address, and for no other. */

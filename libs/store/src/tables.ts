@@ -101,7 +101,8 @@ export interface Tables {
     name: string | null;
     image: string | null;
     created_at: string;
-    state: 'draft' | 'ready' | 'dropped' | 'image' | 'retired';
+    /** One that is kept holds a persistent sandbox's files, and is not among its tenant's checkpoints. */
+    state: 'draft' | 'ready' | 'kept' | 'dropped' | 'image' | 'retired';
     writer: string | null;
     lease_until: string | null;
     format: number;
@@ -131,6 +132,32 @@ export interface Tables {
     size: number;
     /** The pages that name it. */
     uses: number;
+  };
+  /** Persistent ones. sandboxes.ts says how servers share them. */
+  sandboxes: {
+    id: string;
+    /** The start of its id, and of its previews' secrets. */
+    handle: string;
+    tenant: string;
+    created_at: string;
+    label_hashes: string;
+    keep_seconds: number;
+    /** The tenant's image that it was made from, which must stay for as long as this does. */
+    layer: string | null;
+    version: number;
+    settings: string;
+    sealed: string;
+    /** What its tenant was charged, without its files. */
+    size: number;
+    checkpoint: string | null;
+    saved_at: string | null;
+    run: number;
+    holder: string;
+    process: string;
+    lease_until: string;
+    /** These two are null while it runs. */
+    ending: string | null;
+    keep_until: string | null;
   };
   /** What one server process has counted for a tenant on one day, in UTC. */
   totals: {
@@ -171,7 +198,7 @@ export interface Tables {
     memory_mb: number;
   };
   secrets: {
-    name: 'cluster';
+    name: 'cluster' | `sealing${string}`;
     value: string;
   };
   /** Counts the changes to what servers keep in memory, so that one cheap read shows any. */

@@ -115,11 +115,16 @@ static pid_t group_to_signal(pid_t leader, int signal) {
     return foreground > 1 ? foreground : leader;
 }
 
-// The target is a pid, a negated process group, or 0 for every process of the job.
+// The target is a pid, a negated process group, or 0 for every process of the job. With no job, -1
+// is every process of the sandbox.
 void handle_signal(struct reader *notice) {
     struct job *job = take_job(notice);
     pid_t target = (pid_t)take_u32(notice);
     int signal = take_u8(notice);
+    // Anywhere but in a PID namespace of its own, this would reach other programs.
+    if (!job && target == -1 && getpid() == 1) {
+        kill(-1, signal);
+    }
     if (!job || !job->keeper) {
         return;
     }

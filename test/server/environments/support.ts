@@ -1,3 +1,6 @@
+import { get } from 'node:http';
+import { text } from 'node:stream/consumers';
+
 export function labelled(labels) {
   return { labels: Object.entries(labels).map(([key, value]) => ({ key, value })) };
 }
@@ -21,7 +24,7 @@ export async function pageOf(bearer, filter) {
 export async function endingsOf(bearer, variables = {}) {
   const socket = bearer.connect();
   const query = `subscription ($labels: [LabelInput!]) {
-    anySandboxEnded(labels: $labels) { sandbox reason labels { key value } }
+    anySandboxEnded(labels: $labels) { sandbox reason kept labels { key value } }
   }`;
   const events = socket.client.iterate({ query, variables });
   await socket.first('{ sandboxes { id } }');
@@ -30,3 +33,34 @@ export async function endingsOf(bearer, variables = {}) {
     close: socket.dispose,
   };
 }
+
+const FACTS = 'id state createdAt node labels { key value } persistence { savedAt saveError }';
+
+export function look(bearer, id) {
+  return bearer.ask(`{ sandbox(id: "${id}") { ${FACTS} } }`);
+}
+
+export function stop(bearer, id) {
+  return bearer.ask(`mutation { stopSandbox(id: "${id}") { ${FACTS} } }`);
+}
+
+export function previewOf(bearer, id, port = 8080) {
+  return bearer.ask(`mutation { createPreview(sandbox: "${id}", port: ${port}) { id url } }`);
+}
+
+/** A preview request to this server, whichever port the address has. */
+export function visit(server, url, path = '/') {
+  return new Promise((resolve, reject) => {
+    const options = { headers: { host: new URL(url).host }, agent: false };
+    get(new URL(path, server.url), options, (answer) =>
+      text(answer).then((body) => resolve([answer.statusCode, body]), reject),
+    ).on('error', reject);
+  });
+}
+
+/** Notes each of its starts in the file "starts", and after a while answers every request with that file. */
+export const SLOW_SERVER = {
+  shell: `echo start >> starts; sleep 0.3; exec perl -MIO::Socket::INET -e '
+    $s = IO::Socket::INET->new(LocalPort => 8080, Listen => 16, ReuseAddr => 1);
+    while ($c = $s->accept) { 1 until <$c> =~ /^\\r?$/; print $c "HTTP/1.0 200 OK\\r\\n\\r\\n", \`cat starts\`; close $c }'`,
+};

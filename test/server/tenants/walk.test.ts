@@ -14,6 +14,7 @@ import {
   isRequiredArgument,
   isRequiredInputField,
 } from 'graphql';
+import { CALLS } from '#syscalls';
 import { startServer } from '../../support/server.js';
 import { look, RIGHT, store, submit } from '../grading/support.js';
 import { publish } from '../students/support.js';
@@ -22,7 +23,13 @@ import { Bearer, codeOf, logOf, newTenant } from './support.js';
 const ABSENT = '0'.repeat(24);
 
 /** Every place where a client gives an id, beside the arguments named `sandbox` and `command`. */
-const SANDBOX_IDS = ['sandbox(id)', 'extendSandbox(id)', 'destroySandbox(id)'];
+const SANDBOX_IDS = [
+  'sandbox(id)',
+  'extendSandbox(id)',
+  'destroySandbox(id)',
+  'stopSandbox(id)',
+  'startSandbox(id)',
+];
 const PREVIEW_IDS = ['deletePreview(id)'];
 const IDS_WITHIN_A_SANDBOX = ['awaitCall(id)', 'callFinished(id)'];
 
@@ -75,6 +82,7 @@ const NOT_FOR_TOKENS = [
   'setNetwork',
   ...Object.keys(ANSWERS),
   'extendSandbox',
+  'stopSandbox',
   'createSandboxToken',
   'createCheckpoint',
   'createImage',
@@ -307,6 +315,32 @@ test("to another sandbox's token, every field is forbidden or finds nothing", as
       await expectNotFound(name, send);
     }
   });
+});
+
+test('a stopped sandbox is as hidden from strangers as a running one, and none of them starts it', async () => {
+  const stopped = await owner.create({ persist: {} });
+  await owner.ask(`mutation { stopSandbox(id: "${stopped}") { id } }`);
+  const absent = `p${'0'.repeat(23)}`;
+  const text = ({ data, errors }) => JSON.stringify({ data, errors });
+  // The calls of the catalog all find their sandbox in one way.
+  const walked = fields.filter(
+    (field) =>
+      field.args.some((each) => pointer(field, each, stopped)) &&
+      (!CALLS.has(field.name) || field.name === 'mkdir'),
+  );
+
+  for (const stranger of [neighbour, token]) {
+    const socket = stranger.connect();
+    for (const field of walked) {
+      const send = async (id) => text(await socket.first(...requestFor(field, id)));
+      const real = (await send(stopped)).replaceAll(stopped, absent);
+      expect([field.name, real]).toEqual([field.name, await send(absent)]);
+    }
+    await socket.dispose();
+    expect((await stranger.fetch(`/sandboxes/${stopped}/archive`)).status).toBe(404);
+  }
+  expect(await neighbour.ids()).toEqual([neighbours]);
+  expect(await owner.ask(`{ sandbox(id: "${stopped}") { state } }`)).toEqual({ state: 'STOPPED' });
 });
 
 test('every route has a rule in this test, and holds each stranger to it', async () => {

@@ -2,6 +2,7 @@ import { timingSafeEqual } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
 import { Cluster } from '#cluster';
 import { CallboxError } from '#errors';
+import { Sealer } from '#persistence';
 import { hashKey, idOfKey } from '#store';
 import { Access, ADMINISTRATOR_TENANT, Key } from './access.js';
 import { Keyring } from './keyring.js';
@@ -37,8 +38,11 @@ export class Authenticator {
     @Inject(ADMIN_KEY) private readonly administratorKey: string,
     private readonly keyring: Keyring,
     @Inject(Cluster) cluster: Cluster | null,
+    sealer: Sealer,
   ) {
-    this.tokens = new Tokens(cluster?.directory.secret);
+    const shared = cluster?.directory.secret;
+    // With the administrator's key in it, so that a change of that key ends the tokens that it made.
+    this.tokens = new Tokens(shared, shared ?? sealer.secretFor(hashKey(administratorKey)));
   }
 
   async identify(header: unknown): Promise<Access> {

@@ -11,6 +11,7 @@ export const TOKEN_FIELDS: ReadonlySet<string> = new Set([
   'Mutation.awaitCall',
   'Mutation.createProcess',
   'Mutation.inspect',
+  'Mutation.startSandbox',
   'Mutation.writeFiles',
   'Mutation.runCommand',
   'Mutation.startCommand',

@@ -75,11 +75,11 @@ export class CallsResolver {
   }
 
   @Subscription('callFinished', { resolve: (report: CallReport) => report })
-  callFinished(
+  async callFinished(
     @Args() { sandbox, id }: CallFinishedArgs,
     @Context() { scope }: RequestContext,
     @Info() info: GraphQLResolveInfo,
-  ): AsyncIterableIterator<CallReport> {
-    return scope.get(sandbox).watchCalls(id ?? undefined, Selection.of(info).observation());
+  ): Promise<AsyncIterableIterator<CallReport>> {
+    return (await scope.get(sandbox)).watchCalls(id ?? undefined, Selection.of(info).observation());
   }
 }

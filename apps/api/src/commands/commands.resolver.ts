@@ -37,8 +37,8 @@ import { Selection } from '../graphql/selection.js';
 
 const OFFSETS = { least: 0, most: Number.MAX_SAFE_INTEGER };
 
-function commandOf(scope: RequestScope, id: string): Command {
-  return scope.get(sandboxIdOf(id)).commands.get(id);
+async function commandOf(scope: RequestScope, id: string): Promise<Command> {
+  return (await scope.get(sandboxIdOf(id))).commands.get(id);
 }
 
 @Resolver('Sandbox')
@@ -69,41 +69,44 @@ export class CommandsResolver {
   }
 
   @Mutation()
-  sendInput(
+  async sendInput(
     @Args()
     { command, data, close }: SendInputArgs,
     @Context() { scope }: RequestContext,
-  ): boolean {
-    return commandOf(scope, command).sendInput(bytesOf(data ?? ''), close ?? false);
+  ): Promise<boolean> {
+    return (await commandOf(scope, command)).sendInput(bytesOf(data ?? ''), close ?? false);
   }
 
   @Mutation()
-  signalCommand(@Args() args: SignalCommandArgs, @Context() { scope }: RequestContext): boolean {
-    return commandOf(scope, args.command).signal(args.signal, args.scope ?? 'GROUP');
+  async signalCommand(
+    @Args() args: SignalCommandArgs,
+    @Context() { scope }: RequestContext,
+  ): Promise<boolean> {
+    return (await commandOf(scope, args.command)).signal(args.signal, args.scope ?? 'GROUP');
   }
 
   @Mutation()
-  resizeTerminal(
+  async resizeTerminal(
     @Args() { command, ...size }: ResizeTerminalArgs,
     @Context() { scope }: RequestContext,
-  ): boolean {
-    return commandOf(scope, command).resize(size);
+  ): Promise<boolean> {
+    return (await commandOf(scope, command)).resize(size);
   }
 
   @Mutation()
-  awaitCommand(
+  async awaitCommand(
     @Args() { command, waitMs }: AwaitCommandArgs,
     @Context() { scope }: RequestContext,
   ): Promise<CommandResult | undefined> {
-    return commandOf(scope, command).ended(checkWait(waitMs), scope.signal);
+    return (await commandOf(scope, command)).ended(checkWait(waitMs), scope.signal);
   }
 
   @Subscription('commandOutput', { resolve: (chunk: OutputChunk) => chunk })
-  commandOutput(
+  async commandOutput(
     @Args() { command, offset, tail }: CommandOutputArgs,
     @Context() { scope }: RequestContext,
-  ): AsyncIterableIterator<OutputChunk> {
-    return commandOf(scope, command).watch(
+  ): Promise<AsyncIterableIterator<OutputChunk>> {
+    return (await commandOf(scope, command)).watch(
       checkRange('offset', Number(parseLong(offset ?? 0)), OFFSETS),
       checkRange('tail', Number(parseLong(tail ?? OFFSETS.most)), OFFSETS),
     );

@@ -15,6 +15,7 @@ import { NETWORK_SETTINGS, NETWORK_VARIABLES } from './network.js';
 import { SettingsError } from './settings-error.js';
 
 export { readAdminKey } from '../auth/admin-key.js';
+export { readSealingKey } from '../auth/sealing-keys.js';
 export { hostsOf } from './hosts.js';
 export { requiredLimitsOf } from './required-limits.js';
 export { SettingsError };
@@ -70,6 +71,8 @@ function quotas(): z.ZodType<Quotas> {
   );
 }
 
+const SEALING_KEYS = { error: 'must be a list of keys of 32 characters or more' };
+
 const settingsSchema = z.object({
   host: word('a host name or an address').default('127.0.0.1'),
   port: wholeNumber(0, 65_535).default(4000),
@@ -97,6 +100,9 @@ const settingsSchema = z.object({
   previewUrl: previewUrl().optional(),
   metricsKey: word('the key').optional(),
   ...NETWORK_SETTINGS,
+  sealingKeys: z
+    .preprocess(asList, z.array(z.string().min(32, SEALING_KEYS), SEALING_KEYS))
+    .default([]),
   ...CLUSTER_SETTINGS,
 });
 
@@ -132,12 +138,14 @@ const VARIABLES: Readonly<Record<keyof Settings, string>> = {
   previewUrl: 'CALLBOX_PREVIEW_URL',
   metricsKey: 'CALLBOX_METRICS_KEY',
   ...NETWORK_VARIABLES,
+  sealingKeys: 'CALLBOX_SEALING_KEYS',
   ...CLUSTER_VARIABLES,
 };
 
 const SECRETS: readonly PropertyKey[] = [
   'apiKey',
   'metricsKey',
+  'sealingKeys',
   'sshPassphrase',
   'databaseUrl',
   'redisUrl',

@@ -26,9 +26,9 @@ interface Transfer {
   readonly option: (name: string) => string | undefined;
 }
 
-function transferOf(request: Request, options: readonly string[] = []): Transfer {
+async function transferOf(request: Request, options: readonly string[] = []): Promise<Transfer> {
   const scope = requestScopeOf(request);
-  const sandbox = scope.get(request.params.id);
+  const sandbox = await scope.get(request.params.id);
   const parameters = parametersOf(request.url, ['path', ...options]);
   const path = parameters.get('path');
   if (!path?.length && request.routeOptions.url?.endsWith('/file')) {
@@ -51,7 +51,7 @@ export class FilesController {
     @Req() request: Request,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Readable> {
-    const { sandbox, path, signal } = transferOf(request);
+    const { sandbox, path, signal } = await transferOf(request);
     const { item, content } = await downloadFile(sandbox, path, { signal });
     void reply.headers({ 'content-length': item.size, 'callbox-mode': formatMode(item.mode) });
     return download(reply, 'application/octet-stream', content);
@@ -59,7 +59,7 @@ export class FilesController {
 
   @Put('file')
   async putFile(@Req() request: Request): Promise<Summary> {
-    const { sandbox, path, signal, option } = transferOf(request, ['mode']);
+    const { sandbox, path, signal, option } = await transferOf(request, ['mode']);
     const given = option('mode');
     const mode = given === undefined ? undefined : parseMode(given);
     const size = Number(request.headers['content-length'] ?? 0);
@@ -76,13 +76,13 @@ export class FilesController {
     @Req() request: Request,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Readable> {
-    const { sandbox, path, signal } = transferOf(request);
+    const { sandbox, path, signal } = await transferOf(request);
     return download(reply, 'application/x-tar', await downloadTar(sandbox, path, { signal }));
   }
 
   @Put('archive')
   async putArchive(@Req() request: Request): Promise<Summary> {
-    const { sandbox, path, signal, option } = transferOf(request, ['keepOwners']);
+    const { sandbox, path, signal, option } = await transferOf(request, ['keepOwners']);
     const keepOwners = option('keepOwners') ?? 'false';
     if (keepOwners !== 'true' && keepOwners !== 'false') {
       throw badInput('keepOwners is true or false.');

@@ -30,13 +30,13 @@ export class FilesResolver {
   }
 
   @Subscription('fileChanges', { resolve: (event: FileChanges) => event })
-  fileChanges(
+  async fileChanges(
     @Args() { sandbox, path }: FileChangesArgs,
     @Context() { scope }: RequestContext,
     @Info() info: GraphQLResolveInfo,
-  ): AsyncIterableIterator<FileChanges> {
+  ): Promise<AsyncIterableIterator<FileChanges>> {
     const detail = Selection.of(info).child('changes').child('after').detail();
-    return scope.get(sandbox).watches.open(path ?? '/work', detail);
+    return (await scope.get(sandbox)).watches.open(path ?? '/work', detail);
   }
 
   @ResolveField()

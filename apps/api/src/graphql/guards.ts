@@ -14,6 +14,7 @@ import { notForTokens, TOKEN_FIELDS } from '../auth/rights.js';
 import { noteIfPlain } from './large-payloads/completion.js';
 import { measure } from './large-payloads/measure.js';
 import type { RequestContext } from './context.js';
+import { answerIfStopped } from '../persistence/stopped-fields.js';
 
 type Field = GraphQLField<unknown, RequestContext>;
 type Resolver = GraphQLFieldResolver<unknown, RequestContext>;
@@ -59,6 +60,9 @@ export function installGuards(schema: GraphQLSchema): GraphQLSchema {
       // Of introspection only the lists are large.
       if (isIntrospection && !isListType(getNullableType(field.type))) {
         continue;
+      }
+      if (type.name === 'Sandbox') {
+        answerIfStopped(field);
       }
       noteIfPlain(field);
       measure(field);

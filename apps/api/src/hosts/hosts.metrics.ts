@@ -38,7 +38,7 @@ export class HostsMetrics implements OnApplicationBootstrap {
       starts.observe(seconds);
     });
     sandboxes.events.on('leased', (count) => leased.set(count));
-    sandboxes.events.on('ended', (_sandbox, ending) => {
+    sandboxes.events.on('ended', (_sandbox, { ending }) => {
       live.dec();
       ended.inc({ ending });
     });

@@ -5,6 +5,7 @@ import type { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { Logger } from 'pino';
 import { Cluster } from '#cluster';
 import { Grading } from '#grading-worker';
+import { PersistentSandboxes } from '#persistence';
 import { Sandboxes } from '#sandbox';
 import { SETTINGS } from '../config/config.module.js';
 import type { Settings } from '../config/settings.js';
@@ -21,6 +22,7 @@ export class DrainService implements OnModuleInit {
     @Inject(LOGGER) private readonly log: Logger,
     @Inject(Cluster) private readonly cluster: Cluster | null,
     private readonly sandboxes: Sandboxes,
+    private readonly persistent: PersistentSandboxes,
     private readonly grading: Grading,
     private readonly inFlight: InFlight,
     private readonly http: HttpAdapterHost<FastifyAdapter>,
@@ -51,7 +53,9 @@ export class DrainService implements OnModuleInit {
     await cluster?.announce('draining');
 
     await Promise.race([graded, sleep(deadline - performance.now(), undefined, { ref: false })]);
-    await waitFor(() => sandboxes.taken + sandboxes.queued);
+    await waitFor(() => sandboxes.taken + sandboxes.queued - this.persistent.unused);
+    // They go on at another node, which must wait until they are saved.
+    await this.persistent.close();
 
     // Requests for other nodes' sandboxes would go on coming for as long as this one listens.
     if (performance.now() < deadline) {

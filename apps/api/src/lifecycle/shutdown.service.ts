@@ -11,7 +11,7 @@ import type { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Checkpoints } from '#checkpoints';
 import { Cluster } from '#cluster';
 import { Grading } from '#grading-worker';
-import { TotalsRecorder } from '#persistence';
+import { TotalsRecorder, Upkeep } from '#persistence';
 import { Sandboxes } from '#sandbox';
 import { PeerUpgrades } from '../cluster/forwarding/peer-upgrades.js';
 import { SocketTransport } from '../graphql/sockets/socket-transport.js';
@@ -27,6 +27,7 @@ export class ShutdownService implements BeforeApplicationShutdown, OnApplication
     @Inject(Cluster) private readonly cluster: Cluster | null,
     private readonly grading: Grading,
     private readonly sandboxes: Sandboxes,
+    private readonly upkeep: Upkeep,
     private readonly totals: TotalsRecorder,
     private readonly checkpoints: Checkpoints,
     private readonly peerUpgrades: PeerUpgrades,
@@ -37,6 +38,8 @@ export class ShutdownService implements BeforeApplicationShutdown, OnApplication
   async beforeApplicationShutdown(): Promise<void> {
     // Grading stops first, or its submissions would fail when their sandboxes are destroyed.
     await this.grading.close();
+    // Persistent sandboxes are saved while they still run.
+    await this.upkeep.close();
     // Sandboxes next: that ends the blocked calls that requests are waiting for.
     await this.sandboxes.close();
     await this.cluster?.announce('stopped');

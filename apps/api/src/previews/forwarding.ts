@@ -1,6 +1,7 @@
 // Forwards a preview request to the node that has the preview. That node does all the filtering and refusing.
 import type { IncomingMessage } from 'node:http';
-import type { Node, Router } from '#cluster';
+import { type Node, PeerError, type Router } from '#cluster';
+import { handleIn } from '#sandbox';
 import { hasBody, headersForOwner, headersFromOwner, upgradeHeaders } from './headers.js';
 import {
   controllerFor,
@@ -64,7 +65,14 @@ export async function forwardPreviewRequest(
     }
   } catch (error) {
     await router.settle(node, error, signal).catch(() => undefined);
-    refusalFor(router.stateOfNode(node)).send(response);
+    if (!handleIn(secret)) {
+      refusalFor(router.stateOfNode(node)).send(response);
+    } else if (error instanceof PeerError && error.isGone && !hasBody(request)) {
+      // Nothing of it was sent, and its sandbox can start on this node.
+      return false;
+    } else {
+      Refusal.unreachable().send(response);
+    }
   }
   return true;
 }

@@ -3,7 +3,7 @@
 const PATTERN = /^(https?):\/\/\*\.((?:[a-z\d-]{1,63}\.)*[a-z][a-z\d-]{0,62})(:\d{1,5})?\/?$/i;
 
 /** Under localhost, only a label like this is a preview's. It is loose, to catch a truncated one. */
-const LIKE_A_SECRET = /^[\da-f]{16,}$/;
+const LIKE_A_SECRET = /^p?[\da-f]{16,}$/;
 
 export function isPreviewPattern(text: string): boolean {
   return PATTERN.test(text) && URL.canParse(text.replace('*', 'a'));

@@ -1,8 +1,10 @@
 import { Args, Context, Mutation, Parent, ResolveField, Resolver } from '@nestjs/graphql';
-import { type Sandbox, sandboxIdOf } from '#sandbox';
+import type { StoredPreview } from '#persistence';
+import { sandboxIdOf } from '#sandbox';
 import type { CreatePreviewArgs, DeletePreviewArgs } from '../graphql/args.generated.js';
 import type { RequestContext } from '../graphql/context.js';
-import { checkPort, type Preview, Previews } from './previews.service.js';
+import type { Found } from '../requests/listing.js';
+import { checkPort, Previews } from './previews.service.js';
 
 @Resolver('Sandbox')
 export class PreviewsResolver {
@@ -12,19 +14,22 @@ export class PreviewsResolver {
   async createPreview(
     @Args() { sandbox, port }: CreatePreviewArgs,
     @Context() { scope }: RequestContext,
-  ): Promise<Preview> {
+  ): Promise<StoredPreview> {
     checkPort(port);
-    return this.all.create(await scope.use(sandbox), port);
+    return this.all.create(await scope.use(sandbox), port, scope.tenant);
   }
 
   @Mutation()
-  deletePreview(@Args() { id }: DeletePreviewArgs, @Context() { scope }: RequestContext): boolean {
-    const sandbox = scope.find(sandboxIdOf(id));
-    return sandbox !== undefined && this.all.delete(sandbox, id);
+  async deletePreview(
+    @Args() { id }: DeletePreviewArgs,
+    @Context() { scope }: RequestContext,
+  ): Promise<boolean> {
+    const sandbox = await scope.find(sandboxIdOf(id));
+    return sandbox !== undefined && this.all.delete(sandbox, id, scope.tenant);
   }
 
   @ResolveField()
-  previews(@Parent() sandbox: Sandbox): Preview[] {
+  previews(@Parent() sandbox: Found): Promise<readonly StoredPreview[]> {
     return this.all.of(sandbox);
   }
 }
@@ -34,7 +39,7 @@ export class PreviewUrlResolver {
   constructor(private readonly all: Previews) {}
 
   @ResolveField()
-  url(@Parent() { secret }: Preview, @Context() { scope }: RequestContext): string {
+  url(@Parent() { secret }: StoredPreview, @Context() { scope }: RequestContext): string {
     return this.all.origins.urlOf(secret, scope.peerToken?.port);
   }
 }

@@ -13,7 +13,7 @@ import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { Inject, Injectable } from '@nestjs/common';
 import { NODE_HEADER } from '#cluster';
-import { PREVIEWS, type Tunnel } from '#sandbox';
+import { handleIn, PREVIEWS, type Tunnel } from '#sandbox';
 import { bearerOf, isSameKey } from '../auth/authenticator.js';
 import { SETTINGS } from '../config/config.module.js';
 import type { Settings } from '../config/settings.js';
@@ -155,6 +155,9 @@ export class PreviewProxy {
     let port = 0;
 
     try {
+      if (handleIn(incoming.secret)) {
+        await previews.wake(incoming.secret);
+      }
       controller.signal.throwIfAborted();
       const preview = previews.admit(incoming.secret, controller);
       port = preview.port;
@@ -163,7 +166,7 @@ export class PreviewProxy {
         throw Refusal.unsupported('a request that has both a body and an Upgrade header');
       }
 
-      const tunnel = await preview.sandbox.tunnels.connect(port, controller.signal);
+      const tunnel = await previews.connect(preview, controller.signal);
       const headers = headersForGuest(request, previews.origins.scheme, (value) =>
         isOurKey(settings, value),
       );

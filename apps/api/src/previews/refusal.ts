@@ -45,6 +45,11 @@ export class Refusal extends Error {
     );
   }
 
+  /** A persistent sandbox stopped under the request, or could not be started for it. */
+  static stopped(): Refusal {
+    return new Refusal(503, 'busy', 'This preview is not running just now. Try again shortly.');
+  }
+
   static unsupported(what: string): Refusal {
     return new Refusal(400, 'unsupported', `A preview cannot carry ${what}.`);
   }

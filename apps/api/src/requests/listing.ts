@@ -1,8 +1,10 @@
 // One request's list of its tenant's sandboxes. In a cluster each node makes a page of its own, and the
 // node that the client reached merges them.
 import { CallboxError, limitExceeded } from '#errors';
+import type { PersistentSandboxes, StoppedSandbox } from '#persistence';
 import {
   checkLabels,
+  handleIn,
   MAX_LISTED,
   type Position,
   type Sandbox,
@@ -13,6 +15,8 @@ import {
 import type { SandboxesArgs } from '../graphql/args.generated.js';
 import { pageOf } from '../graphql/paging.js';
 
+export type Found = Sandbox | StoppedSandbox;
+
 export class Listing {
   /** Where the sandbox that `after` names stands, when another node has said so. */
   after: Position | undefined;
@@ -22,16 +26,22 @@ export class Listing {
 
   constructor(
     private readonly sandboxes: Sandboxes,
+    private readonly persistent: PersistentSandboxes,
     private readonly tenant: Tenant,
+    /** Then that node lists the stopped sandboxes that no node has. */
+    private readonly isForAnotherNode: boolean,
   ) {}
 
-  async list({ labels, first = null, after }: SandboxesArgs): Promise<Sandbox[]> {
+  async list({ labels, first = null, after }: SandboxesArgs): Promise<Found[]> {
     const filter = {
       labels: checkLabels(labels ?? []),
       first: first === null ? MAX_LISTED + 1 : pageOf({ first }).first,
       after: after ? await this.positionOf(after) : undefined,
     };
-    const page = selectPage(this.sandboxes.list(this.tenant), filter);
+    const stored = await this.persistent.list(this.tenant, filter, !this.isForAnotherNode);
+    // One that is running is in both lists, and the later one counts.
+    const all = [...stored, ...this.sandboxes.list(this.tenant)];
+    const page = selectPage([...new Map(all.map((each) => [each.id, each])).values()], filter);
     if (page.length > MAX_LISTED) {
       throw limitExceeded(
         `There are more than ${MAX_LISTED} sandboxes. Read them in pages, with first and after.`,
@@ -42,8 +52,10 @@ export class Listing {
     return page;
   }
 
-  creationTimeOf(id: string): Promise<string | undefined> {
-    return Promise.resolve(this.sandboxes.creationTimeOf(id, this.tenant));
+  async creationTimeOf(id: string): Promise<string | undefined> {
+    const { sandboxes, persistent, tenant } = this;
+    const known = sandboxes.creationTimeOf(id, tenant);
+    return known ?? (handleIn(id) ? persistent.creationTimeOf(id, tenant) : undefined);
   }
 
   private async positionOf(id: string): Promise<Position> {

@@ -4,14 +4,22 @@ import { setMaxListeners } from 'node:events';
 import { Readable } from 'node:stream';
 import type { Pacer } from '#async';
 import type { PeerToken, RemoteSandboxes } from '#cluster';
-import { CallboxError } from '#errors';
+import { badInput, CallboxError } from '#errors';
 import type { Reservation } from '#memory';
+import type { NetworkInput } from '#network';
+import {
+  notPersistent,
+  type PersistentSandboxes,
+  type PersistInput,
+  StoppedSandbox,
+} from '#persistence';
 import type { Image } from '#runtimes';
 import {
   type Activity,
   checkLabels,
   EndingFeed,
   type Filler,
+  handleIn,
   type Label,
   noSuchSandbox,
   type Sandbox,
@@ -23,7 +31,7 @@ import {
 import type { Access, Holder } from '../auth/access.js';
 import { notForTokens } from '../auth/rights.js';
 import { type ClientResources, openReservation } from './client-resources.js';
-import { Listing } from './listing.js';
+import { type Found, Listing } from './listing.js';
 import { ResponseSize } from './response-size.js';
 
 const LEFT = new CallboxError('UNAVAILABLE', 'The client left before the response.');
@@ -68,6 +76,7 @@ export class RequestScope implements Holder {
   /** Throws if the access has ended or is beyond a limit. Otherwise it must be closed or abandoned. */
   constructor(
     private readonly sandboxes: Sandboxes,
+    private readonly persistent: PersistentSandboxes,
     /** Only in a cluster. */
     private readonly remote: RemoteSandboxes | undefined,
     resources: ClientResources,
@@ -102,10 +111,21 @@ export class RequestScope implements Holder {
     return this.access.tenant;
   }
 
-  async create(options: SandboxOptions, isThrowaway: boolean, fill?: Filler): Promise<Sandbox> {
+  async create(
+    { persist, ...options }: SandboxOptions & { readonly persist?: PersistInput | null },
+    isThrowaway: boolean,
+    fill?: Filler,
+  ): Promise<Sandbox> {
     this.checkKey('createSandbox');
     const { tenant, signal, requestId: request } = this;
-    const sandbox = await this.sandboxes.create(options, { tenant, signal, request }, fill);
+    if (persist && isThrowaway) {
+      throw badInput(
+        'A throwaway is destroyed with its response, so it cannot persist. Give only one.',
+      );
+    }
+    const sandbox = await (persist
+      ? this.persistent.create(options, persist, { tenant, signal, request }, fill)
+      : this.sandboxes.create(options, { tenant, signal, request }, fill));
 
     this.currentId = sandbox.id;
     this.made.push({ id: sandbox.id, isThrowaway });
@@ -121,18 +141,29 @@ export class RequestScope implements Holder {
     return this.currentId === undefined ? this.create({}, true) : this.get(this.currentId);
   }
 
-  /** Never creates one, and leaves the current sandbox as it is. */
-  get(id: string): Sandbox {
-    this.checkReach(id);
-    this.remote?.check(id, this.tenant.name);
-    return this.noteUse(this.sandboxes.get(id, this.tenant));
+  /** Never creates one, and leaves the current sandbox as it is. A stopped one is started. */
+  get(id: string): Sandbox | Promise<Sandbox> {
+    if (!this.checkReach(id)) {
+      this.remote?.check(id, this.tenant.name);
+      return this.noteUse(this.sandboxes.get(id, this.tenant));
+    }
+    this.remote?.checkNotSent(this.signal);
+    const found = this.persistent.use(id, this.tenant);
+    return found instanceof Promise
+      ? found.then((each) => this.noteUse(each))
+      : this.noteUse(found);
   }
 
-  /** Like `get`, but returns undefined if the sandbox cannot be used. */
-  find(id: string): Sandbox | undefined {
+  /** Neither starts a persistent sandbox nor keeps it from being idle. */
+  async look(id: string): Promise<Found> {
+    return this.checkReach(id) ? this.persistent.look(id, this.tenant) : this.get(id);
+  }
+
+  /** Like `look`, but gives undefined if there is no such sandbox. */
+  async find(id: string): Promise<Found | undefined> {
     this.checkOpen();
     try {
-      return this.get(id);
+      return await this.look(id);
     } catch (error) {
       if ((error as CallboxError).code === 'UNAVAILABLE') {
         throw error;
@@ -141,13 +172,36 @@ export class RequestScope implements Holder {
     }
   }
 
-  watchEnding(id: string): AsyncIterableIterator<SandboxEnding> {
-    this.checkReach(id);
-    const { remote, sandboxes } = this;
+  async stop(id: string): Promise<StoppedSandbox> {
+    this.checkKey('stopSandbox');
+    if (handleIn(id)) {
+      return this.persistent.stop(id, this.tenant);
+    }
+    await this.get(id);
+    throw notPersistent();
+  }
+
+  async setNetwork(named: string | null | undefined, network: NetworkInput | null): Promise<Found> {
+    this.checkKey('setNetwork');
+    const id = (this.currentId = named ?? this.currentId);
+    if (id !== undefined && handleIn(id)) {
+      await this.persistent.setNetwork(id, this.tenant, network);
+      return this.look(id);
+    }
+    const sandbox = await this.use(id);
+    await sandbox.network.change(network);
+    return sandbox;
+  }
+
+  async watchEnding(id: string): Promise<AsyncIterableIterator<SandboxEnding>> {
+    const { remote, sandboxes, persistent, tenant, signal } = this;
+    if (this.checkReach(id)) {
+      return persistent.watchEnding(id, tenant, signal);
+    }
     const ending = remote?.endingOf(id);
     return ending
       ? Readable.from([ending])[Symbol.asyncIterator]()
-      : sandboxes.watchEnding(id, this.access.tenant, this.signal);
+      : sandboxes.watchEnding(id, tenant, signal);
   }
 
   /** A subscription is about to deliver an event. */
@@ -165,7 +219,13 @@ export class RequestScope implements Holder {
 
   get listing(): Listing {
     this.checkKey('sandboxes');
-    return (this.ownListing ??= new Listing(this.sandboxes, this.tenant));
+    const { sandboxes, persistent, tenant, peerToken } = this;
+    return (this.ownListing ??= new Listing(
+      sandboxes,
+      persistent,
+      tenant,
+      peerToken !== undefined,
+    ));
   }
 
   images(): Promise<Image[]> {
@@ -180,19 +240,22 @@ export class RequestScope implements Holder {
   }
 
   /** The name of the sandbox's tenant, which is hidden from a token. */
-  tenantOf(sandbox: Sandbox): string | undefined {
-    return this.access.token ? undefined : this.sandboxes.tenantOf(sandbox);
+  tenantOf(found: Found): string | undefined {
+    const name = found instanceof StoppedSandbox ? found.tenant : this.sandboxes.tenantOf(found);
+    return this.access.token ? undefined : name;
   }
 
-  extend(id: string, ttlSeconds: number): Sandbox {
+  async extend(id: string, ttlSeconds: number): Promise<Sandbox> {
     this.checkKey('extendSandbox');
-    this.currentId = id;
-    this.remote?.check(id, this.tenant.name);
-    return this.noteUse(this.sandboxes.extend(id, ttlSeconds, this.tenant));
+    await this.use(id);
+    return this.sandboxes.extend(id, ttlSeconds, this.tenant);
   }
 
   async destroy(id: string): Promise<boolean> {
     this.checkKey('destroySandbox');
+    if (handleIn(id)) {
+      return this.persistent.destroy(id, this.tenant);
+    }
     const { access, requestId: request } = this;
     const { remote, sandboxes } = this;
     return (
@@ -248,12 +311,14 @@ export class RequestScope implements Holder {
     }
   }
 
-  private checkReach(id: string): void {
+  /** Gives whether the id is of a persistent sandbox. */
+  private checkReach(id: string): boolean {
     const { token } = this.access;
     this.checkOpen();
     if (token && token.sandbox !== id) {
       throw noSuchSandbox(id);
     }
+    return handleIn(id) !== undefined;
   }
 
   private noteUse(sandbox: Sandbox): Sandbox {
@@ -290,7 +355,7 @@ export class RequestScope implements Holder {
     this.discardMade();
   }
 
-  /** Without the response nobody knows a new sandbox's id, so lasting ones go too. */
+  /** Without the response nobody knows a new sandbox's id, so the others go too. */
   private discardMade(): void {
     const { sandboxes } = this;
     for (const { id, isThrowaway } of this.made.splice(0)) {

@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Router } from '#cluster';
 import { MemoryBudget } from '#memory';
+import { PersistentSandboxes } from '#persistence';
 import { Sandboxes } from '#sandbox';
 import type { Access } from '../auth/access.js';
 import { type ClientResources, resourcesFor } from './client-resources.js';
@@ -14,12 +15,14 @@ export class RequestScopes {
   constructor(
     private readonly budget: MemoryBudget,
     private readonly sandboxes: Sandboxes,
+    private readonly persistent: PersistentSandboxes,
     @Inject(Router) private readonly router: Router | null,
   ) {}
 
   open(options: ScopeOptions): RequestScope {
     return new RequestScope(
       this.sandboxes,
+      this.persistent,
       this.router?.remote,
       this.resourcesOf(options.access),
       options,

@@ -1,11 +1,12 @@
 import { Module } from '@nestjs/common';
 import { RoutingModule } from '../cluster/routing.module.js';
 import { HostsModule } from '../hosts/hosts.module.js';
+import { PersistenceModule } from '../persistence/persistence.module.js';
 import { InFlight } from './in-flight.js';
 import { RequestScopes } from './request-scopes.js';
 
 @Module({
-  imports: [HostsModule, RoutingModule],
+  imports: [HostsModule, PersistenceModule, RoutingModule],
   providers: [InFlight, RequestScopes],
   exports: [InFlight, RequestScopes],
 })

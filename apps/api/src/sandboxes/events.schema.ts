@@ -3,6 +3,8 @@ export const EVENT_TYPES = /* GraphQL */ `
     sandbox: ID!
     labels: [Label!]!
     reason: SandboxEndReason!
+    "It is persistent and has only stopped, so any use starts it again."
+    kept: Boolean!
     "For people. The wording may change."
     message: String!
     "In ISO 8601."
@@ -12,7 +14,7 @@ export const EVENT_TYPES = /* GraphQL */ `
   enum SandboxEndReason {
     "By destroySandbox, or as a throwaway."
     DESTROYED
-    "Its time to live ran out."
+    "Its time to live ran out or, if it was stopped, its keepSeconds."
     EXPIRED
     "Nobody used it for its idleSeconds."
     IDLE
@@ -20,7 +22,7 @@ export const EVENT_TYPES = /* GraphQL */ `
     ABANDONED
     "Its container died, or its host could not be reached."
     LOST
-    "The server is stopping."
+    "By stopSandbox, or because the server is stopping."
     STOPPED
   }
 
@@ -33,7 +35,7 @@ export const EVENT_TYPES = /* GraphQL */ `
   }
 
   extend type Subscription {
-    "One event, when the sandbox ends, or at once if it has ended lately."
+    "One event, when the sandbox ends or stops, or at once if it has. This does not start it."
     sandboxEnded(sandbox: ID!): SandboxEnding!
     "An event for each of the tenant's sandboxes that ends from now on, and has all these labels."
     anySandboxEnded(labels: [LabelInput!]): SandboxEnding!

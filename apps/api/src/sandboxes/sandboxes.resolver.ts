@@ -2,6 +2,7 @@ import { Inject } from '@nestjs/common';
 import {
   Args,
   Context,
+  Info,
   Mutation,
   Parent,
   Query,
@@ -9,9 +10,16 @@ import {
   Resolver,
   Subscription,
 } from '@nestjs/graphql';
+import type { GraphQLResolveInfo } from 'graphql';
 import { Checkpoints } from '#checkpoints';
 import { followEndings, Router } from '#cluster';
-import { readUsage, type ResourceUsage, type Sandbox, type SandboxEnding } from '#sandbox';
+import {
+  handleIn,
+  readUsage,
+  type ResourceUsage,
+  type Sandbox,
+  type SandboxEnding,
+} from '#sandbox';
 import type { Data } from '#syscalls';
 import type {
   CreateSandboxArgs,
@@ -23,6 +31,9 @@ import type {
   AnySandboxEndedArgs,
 } from '../graphql/args.generated.js';
 import type { RequestContext } from '../graphql/context.js';
+import { Selection } from '../graphql/selection.js';
+import { needsRunning } from '../persistence/stopped-fields.js';
+import type { Found } from '../requests/listing.js';
 
 @Resolver('Sandbox')
 export class SandboxesResolver {
@@ -32,12 +43,16 @@ export class SandboxesResolver {
   ) {}
 
   @Query()
-  sandbox(@Args() { id }: SandboxArgs, @Context() { scope }: RequestContext): Sandbox {
-    return scope.get(id);
+  sandbox(
+    @Args() { id }: SandboxArgs,
+    @Context() { scope }: RequestContext,
+    @Info() info: GraphQLResolveInfo,
+  ): Found | Promise<Found> {
+    return handleIn(id) && !needsRunning(Selection.of(info)) ? scope.look(id) : scope.get(id);
   }
 
   @Query()
-  sandboxes(@Args() args: SandboxesArgs, @Context() { scope }: RequestContext): Promise<Sandbox[]> {
+  sandboxes(@Args() args: SandboxesArgs, @Context() { scope }: RequestContext): Promise<Found[]> {
     return scope.listing.list(args);
   }
 
@@ -57,7 +72,7 @@ export class SandboxesResolver {
   extendSandbox(
     @Args() { id, ttlSeconds }: ExtendSandboxArgs,
     @Context() { scope }: RequestContext,
-  ): Sandbox {
+  ): Promise<Sandbox> {
     return scope.extend(id, ttlSeconds);
   }
 
@@ -73,7 +88,7 @@ export class SandboxesResolver {
   sandboxEnded(
     @Args() { sandbox }: SandboxEndedArgs,
     @Context() { scope }: RequestContext,
-  ): AsyncIterableIterator<SandboxEnding> {
+  ): Promise<AsyncIterableIterator<SandboxEnding>> {
     return scope.watchEnding(sandbox);
   }
 

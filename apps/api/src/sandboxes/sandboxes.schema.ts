@@ -79,6 +79,7 @@ export const SANDBOX_TYPES = /* GraphQL */ `
     gid: Int!
     "In ISO 8601."
     createdAt: String!
+    "For a stopped one, when it will be removed."
     expiresAt: String!
     idleSeconds: Int
     labels: [Label!]!
@@ -101,8 +102,9 @@ export const SANDBOX_TYPES = /* GraphQL */ `
   }
 
   type Query {
+    "A stopped one is started only if its files, processes, commands or output are selected."
     sandbox(id: ID!): Sandbox!
-    "Oldest first."
+    "Oldest first, with the stopped ones. It starts none."
     sandboxes(
       "All of them must match."
       labels: [LabelInput!]

@@ -20,7 +20,7 @@ interface SandboxToken {
 interface TenantView {
   readonly name: string;
   readonly quotas: Quotas;
-  readonly usage: Usage & { readonly storedBytes: number };
+  readonly usage: Usage & { readonly storedBytes: number; readonly persistentSandboxes: number };
 }
 
 @Resolver('Sandbox')
@@ -39,7 +39,8 @@ export class TenantsResolver {
     }
     const { storedBytes } = await this.store.tenants.get(name);
     const usage = (await this.cluster?.ledger.usageOf(name)) ?? scope.usage();
-    return { name, quotas, usage: { ...usage, storedBytes } };
+    const persistentSandboxes = await this.store.sandboxes.count(name);
+    return { name, quotas, usage: { ...usage, storedBytes, persistentSandboxes } };
   }
 
   @Mutation()

@@ -38,6 +38,7 @@ export const TENANT_TYPES = /* GraphQL */ `
     sandboxes: Int!
     memoryMb: Int!
     storedBytes: Long!
+    persistentSandboxes: Int!
   }
 
   "A stand-in for a key, which works inside one sandbox and can do nothing else."

@@ -110,6 +110,14 @@ export interface Mutations {
     args: { readonly command: string; readonly waitMs?: number; };
     result: Types.CommandResult | null;
   };
+  stopSandbox: {
+    args: { readonly id: string; };
+    result: Types.SandboxInfo;
+  };
+  startSandbox: {
+    args: { readonly id: string; };
+    result: Types.SandboxInfo;
+  };
   createPreview: {
     args: { readonly sandbox?: string; readonly port: number; };
     result: Types.Preview;

@@ -1,5 +1,6 @@
 import { type CallboxError, limitExceeded } from '#errors';
 import { type Holder, Reservation } from '#memory';
+import { isEnding } from '../endings.js';
 import type { Call } from './call.js';
 import type { Dispatcher } from './dispatcher.js';
 
@@ -76,7 +77,7 @@ export class CallWatch<Report> implements AsyncIterableIterator<Report> {
   };
 
   private readonly onClosed = (reason: CallboxError): void => {
-    this.stop(reason.details.destroyed ? {} : { error: reason });
+    this.stop(isEnding(reason) ? {} : { error: reason });
   };
 
   private stop(ending: { readonly error?: Error }): void {

@@ -12,6 +12,7 @@ import {
   type Target,
   waitStatus,
 } from '#syscalls';
+import { isEnding } from '../endings.js';
 import type { Outcome, StepChannel } from '../helper/steps.js';
 import type { Call } from './call.js';
 import { History } from './history.js';
@@ -165,7 +166,7 @@ export class Dispatcher {
       (settled) => this.finish(call, settled, binding),
       (error: Error) => {
         // Destroying a sandbox kills its processes, which is an ending like any other.
-        if (error instanceof CallboxError && error.details.destroyed) {
+        if (error instanceof CallboxError && isEnding(error)) {
           this.finish(call, ENDED, binding);
         } else {
           call.fail(error);

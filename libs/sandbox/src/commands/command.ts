@@ -131,6 +131,10 @@ export class Command {
     return this.spec.argv;
   }
 
+  get hasTerminal(): boolean {
+    return this.spec.terminal !== undefined;
+  }
+
   get isOver(): boolean {
     return this.result !== undefined || this.failure !== undefined;
   }

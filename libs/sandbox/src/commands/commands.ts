@@ -34,7 +34,7 @@ export interface RunOptions {
 
 type SandboxParts = CommandSandbox &
   CommandContext & {
-    readonly id: string;
+    readonly idPrefix: string;
     readonly connection: HelperConnection;
     readonly tree: FileTree;
     readonly peeker: Peeker;
@@ -111,6 +111,15 @@ export class Commands implements CommandRegistry, Reclaimer {
 
   get hasProcesses(): boolean {
     return this.alive.size > 0;
+  }
+
+  signalAll(name: string): void {
+    this.alive.forEach((command) => command.signal(name, 'TREE'));
+  }
+
+  /** A shell on a terminal ignores SIGTERM. */
+  askToEnd(): void {
+    this.alive.forEach((each) => each.signal(each.hasTerminal ? 'SIGHUP' : 'SIGTERM', 'TREE'));
   }
 
   /** Resolves once no command has a process left, and each has its result. */
@@ -233,7 +242,7 @@ export class Commands implements CommandRegistry, Reclaimer {
         await Promise.all([tracker?.begin(), finder?.begin()]);
       }
       return sandbox.connection.together(() => {
-        const id = `${sandbox.id}.${++this.lastNumber}`;
+        const id = `${sandbox.idPrefix}${++this.lastNumber}`;
         // Without its input, which it would otherwise hold for as long as it is kept.
         const lean = { ...spec, stdin: Buffer.of() };
         const command = new Command(id, lean, sandbox, this, tracker, finder);

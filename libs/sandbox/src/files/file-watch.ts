@@ -8,6 +8,7 @@ import { mapInGroups, paced, type Steps } from '#async';
 import { badInput, limitExceeded } from '#errors';
 import { type Holder, Reservation, Subtotal, temporarily } from '#memory';
 import type { Abi, BytesValue } from '#syscalls';
+import { isEnding } from '../endings.js';
 import type { HelperConnection } from '../helper/connection.js';
 import { Message, Notice } from '../helper/protocol.js';
 import { FrameWriter } from '../helper/wire.js';
@@ -152,7 +153,7 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
       // A comparison that is under way fails when the subscriber leaves, and nobody is to be told.
       const hasLeft = this.isOver;
       this.stop();
-      if (!hasLeft && !this.connection.failure?.details.destroyed) {
+      if (!hasLeft && !isEnding(this.connection.failure)) {
         throw error;
       }
     }

@@ -216,6 +216,11 @@ export class Jobs {
     });
   }
 
+  /** Controlled processes and transfers too. Only the helper is left. */
+  killEveryProcess(): void {
+    this.connection.notify(new FrameWriter(Notice.SIGNAL).u32(0).u32(-1).u8(SIGKILL));
+  }
+
   /** `putOrder` writes the job's kind, and what a keeper of that kind needs. */
   start(settings: JobSettings, putOrder: (frame: FrameWriter) => void, listener: JobListener): Job {
     const { connection } = this;

@@ -3,7 +3,7 @@ import type { Peeker } from '../helper/peeker.js';
 import { listPids, numbersIn, parseFields } from './proc.js';
 
 const CGROUPS = '/sys/fs/cgroup';
-const MOUNTS = ['/work', '/tmp', '/var/tmp', '/run', '/dev/shm'];
+const MOUNTS = ['/work', '/tmp', '/var/tmp', '/run', '/dev/shm', '/'];
 /** USER_HZ is 100 on both architectures. */
 const MS_PER_TICK = 10;
 

@@ -18,6 +18,7 @@ import * as totals from './0008-totals.js';
 import * as networks from './0009-networks.js';
 import * as sharedPages from './0010-shared-pages.js';
 import * as diskReserve from './0011-disk-reserve.js';
+import * as sandboxes from './0012-sandboxes.js';
 
 const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0001-tenants': tenants,
@@ -31,6 +32,7 @@ const MIGRATIONS: Readonly<Record<string, Migration>> = {
   '0009-networks.additive': networks,
   '0010-shared-pages': sharedPages,
   '0011-disk-reserve.additive': diskReserve,
+  '0012-sandboxes.additive': sandboxes,
 };
 
 export const TABLE = 'migrations';

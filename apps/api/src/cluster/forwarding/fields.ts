@@ -26,6 +26,8 @@ const RULES = new Map<string, Rule>([
   ['sandboxes', { kind: 'all', argument: 'after' }],
   ['createSandbox', { kind: 'new' }],
   ['extendSandbox', named('id', true)],
+  ['startSandbox', named('id', true)],
+  ['stopSandbox', named('id')],
   ['destroySandbox', named('id')],
   ['deletePreview', named('id')],
 ]);

@@ -107,7 +107,14 @@ function decide(router: Router, scope: RequestScope, steps: readonly Step[]): Pl
   return [...targets][0] ?? 'here';
 }
 
-/** Returns synchronously, unless the operation names a node that must be looked up. */
+/** One at a time, so that a query with many ids does not take every connection to the database. */
+async function learnOfEach(router: Router, ids: readonly string[]): Promise<void> {
+  for (const id of new Set(ids)) {
+    await router.findOwner(id);
+  }
+}
+
+/** Returns synchronously, unless the operation names a node or a persistent sandbox that must be looked up. */
 export function planFor(
   router: Router,
   scope: RequestScope,
@@ -121,6 +128,7 @@ export function planFor(
   const own = scope.access.token?.sandbox;
   const steps = own ? [] : stepsOf(operation);
   const plan = (): Plan => (own ? (router.ownerOf(own) ?? 'here') : decide(router, scope, steps));
-  const unknown = own ?? steps.find(({ id }) => id && router.isUnknown(id))?.id;
-  return unknown && router.isUnknown(unknown) ? router.learnOf(unknown).then(plan) : plan();
+  const ids = own ? [own] : steps.flatMap(({ rule, id }) => (rule.kind === 'named' && id) || []);
+  const unknown = ids.filter((id) => router.isUnknown(id));
+  return unknown.length > 0 ? learnOfEach(router, unknown).then(plan) : plan();
 }

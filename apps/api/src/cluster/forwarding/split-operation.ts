@@ -23,6 +23,8 @@ function merge(key: string, outcomes: readonly Outcome[], first: number): Outcom
       }),
     )
     .sort(comparePositions)
+    // A persistent sandbox that starts meanwhile is listed twice, and the later node is the one that has it.
+    .filter(({ id }, index, all) => id === '' || id !== all[index + 1]?.id)
     .slice(0, first);
 
   const errors = outcomes.flatMap((outcome) => {
@@ -102,7 +104,7 @@ export class SplitOperation {
     if (id === undefined) {
       return this.create(step);
     }
-    const owner = router.ownerOf(id);
+    const owner = await router.findOwner(id);
     // If the owner does not answer, the field runs here and reports why.
     return (owner && (await this.runOn(owner, step))) ?? this.runner.run(step);
   }

@@ -44,6 +44,10 @@ async function forward(
     answer = await router.peers.send(node, { method, path, headers: all, body, entry, signal });
   } catch (error) {
     await router.settle(node, error, signal);
+    if (body) {
+      // Some of it has been read, so it cannot be served here either.
+      router.remote.noteUnanswered(signal);
+    }
     return undefined;
   }
 
