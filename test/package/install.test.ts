@@ -167,7 +167,7 @@ if (has('crossCompilers')) {
     test('starts an assignment, and finds its Dockerfiles', async () => {
       expect(await callbox(['grade', '--init', 'week1'])).toContain('week1/assignment.yaml');
       await expect(callbox(['image', 'build', 'other', '--runtime', 'native'])).rejects.toThrow(
-        'Dockerfiles for base, c, python',
+        'Dockerfiles for base, c, node, python',
       );
     });
 

@@ -112,7 +112,8 @@ describe.each([
     const probe = await startProbe(await open(privileges, [...added, '/usr/lib/app/config.json']));
     expect(await probe.ask('cat /usr/lib/app/config.json')).toBe(SECRET);
     expect(await probe.ask('touch /usr/lib/systemd/new')).toBe('EROFS');
-    const paths = '/usr/src/app/.env /etc/pip.conf /usr/local/current/.env /usr/share/nginx/*/*';
+    const paths =
+      '/usr/src/app/.env /etc/pip.conf /usr/local/current/.env /usr/share/nginx/html/config.php';
     expect(await probe.ask(`sh cat ${paths}`)).toBe(SECRET.repeat(4));
     expect(await probe.ask('touch /usr/src/app/new')).toBe('EROFS');
     expect(await probe.ask('cat /etc/npmrc')).toBe('ENOENT');

@@ -13,7 +13,7 @@ const rules = rulesOf(schema);
 
 /** What the database keeps, and so any node can answer for. */
 const ON_ANY_NODE =
-  /^(images|nodes|anySandboxEnded|tenant|submit|gradingFingerprint)$|assignment|publication|StudentLinks|submission|^(compare|delete)?checkpoints?$/i;
+  /^(images|deleteImage|nodes|anySandboxEnded|tenant|submit|gradingFingerprint)$|assignment|publication|StudentLinks|submission|^(compare|delete)?checkpoints?$/i;
 
 const isId = ({ type }) => getNamedType(type).name === 'ID';
 
