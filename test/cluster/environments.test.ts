@@ -128,4 +128,10 @@ import { has } from '../support/prerequisites.js';
     expect(await shell(one, id, 'cat a')).toBe('latest\n');
     expect((await look(one, id)).node).not.toBe(node);
   });
+
+  test('while the database is away, a list that would lack a stopped sandbox is refused', async () => {
+    await stop(one, await one.create({ persist: {} }));
+    await cluster.postgres.halt();
+    await expect(one.ids()).rejects.toMatchObject({ code: 'UNAVAILABLE' });
+  });
 });

@@ -31,6 +31,7 @@ import {
   writeContent,
 } from './content.js';
 import { ELSEWHERE, type FullRecord, Holders } from './holders.js';
+import { KnownOwners } from './known-owners.js';
 import { type Owner, Run, type RunServices, TAKEN_OVER } from './run.js';
 import { StoppedSandbox, writeEnding } from './stopped-sandbox.js';
 
@@ -51,6 +52,7 @@ export interface PersistenceOptions extends RunServices {
 
 export class PersistentSandboxes {
   readonly holders: Holders;
+  readonly owners = new KnownOwners();
   readonly runs = new Map<string, Run>();
   private readonly mutex = new KeyedMutex<string>();
   /** The starts that are under way. Uses share one, and so also its failure. */
@@ -98,6 +100,7 @@ export class PersistentSandboxes {
       const content = { settings: settingsOf(sandbox, wanted), secrets };
       const run = new Run(this.options, { ...key, tenant: tenant.name }, tenant, sandbox, content);
       try {
+        this.owners.add(tenant.name);
         await records.insert(tenant, {
           ...key,
           ...this.holders.self,
@@ -162,19 +165,35 @@ export class PersistentSandboxes {
       : this.options.sandboxes.watchEnding(id, tenant, signal);
   }
 
-  /** Those that are this server's to list, each as if it were stopped. */
+  /**
+   * Those that are this server's to list, each as if it were stopped. During an outage of the database, a
+   * tenant that is known to have none still gets its list. Any other would get one with gaps, and is refused.
+   */
   async list(
     tenant: Tenant,
     filter: ListFilter,
     includesUnheld: boolean,
   ): Promise<StoppedSandbox[]> {
-    const records = await this.options.records.list({
-      ...filter,
-      tenant: tenant.reachesAllTenants ? undefined : tenant.name,
-      holder: this.holders.self.holder,
-      includesUnheld,
-    });
-    return records.map((record) => new StoppedSandbox(record));
+    const name = tenant.reachesAllTenants ? undefined : tenant.name;
+    const { holder } = this.holders.self;
+    try {
+      const found = await this.options.records.list({
+        ...filter,
+        tenant: name,
+        holder,
+        includesUnheld,
+      });
+      return found.map((record) => new StoppedSandbox(record));
+    } catch (error) {
+      if (
+        error instanceof CallboxError &&
+        error.code === 'UNAVAILABLE' &&
+        this.owners.excludes(name)
+      ) {
+        return [];
+      }
+      throw error;
+    }
   }
 
   async creationTimeOf(id: string, tenant: Tenant): Promise<string | undefined> {

@@ -18,6 +18,7 @@ export class Upkeep {
   constructor(private readonly all: PersistentSandboxes) {}
 
   start(): void {
+    this.tick();
     this.timer = setInterval(() => this.tick(), PERSISTENCE.tickMs).unref();
   }
 
@@ -83,6 +84,7 @@ export class Upkeep {
   private async sweep(): Promise<void> {
     const { all } = this;
     const { records } = all.options;
+    all.owners.update(await records.listTenants());
     for (const record of await records.listDoubtful()) {
       await all.inTurn(record.id, () => all.holders.recover(record, !all.runs.has(record.id)));
     }

@@ -181,6 +181,11 @@ export class SandboxRecords {
       .execute();
   }
 
+  async listTenants(): Promise<string[]> {
+    const rows = await this.database.selectFrom('sandboxes').select('tenant').distinct().execute();
+    return rows.map(({ tenant }) => tenant);
+  }
+
   /** Those that count as running, though their leases have lapsed. */
   listDoubtful(): Promise<SandboxRecord[]> {
     return this.select()
