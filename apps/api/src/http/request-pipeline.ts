@@ -19,6 +19,7 @@ import { recordRequest } from './access-log.js';
 import { AuthenticationHook } from './authentication.hook.js';
 import { installBodyParser } from './bodies.js';
 import { installCors } from './cors.js';
+import { IdleConnections } from './idle-connections.js';
 import { sendResult } from './responses.js';
 
 @Injectable()
@@ -44,6 +45,8 @@ export class RequestPipeline {
   /** Call before Nest adds the routes. */
   async installHooks(server: FastifyInstance): Promise<void> {
     const { log, metrics, cluster, previews, authentication } = this;
+    const idle = new IdleConnections();
+    server.server.on('connection', (socket: Socket) => idle.accept(socket));
     server.addHook('onRoute', ({ method, url }) =>
       log.debug({ method, route: url }, 'route added'),
     );
@@ -53,6 +56,7 @@ export class RequestPipeline {
     server.addHook('onRequest', (request, reply, done) => {
       if (previews.isPreview(request.raw)) {
         recordRequest(log, metrics, reply.hijack(), 'preview');
+        idle.holdUntilAnswered(reply.raw);
         void previews.serve(request.raw, request.originalUrl, reply.raw);
       } else {
         done();
@@ -64,12 +68,18 @@ export class RequestPipeline {
       done();
     });
     server.addHook('onRequest', serveGraphiql);
-    server.addHook('onRequest', (request, reply) => authentication.onRequest(request, reply));
+    server.addHook('onRequest', async (request, reply) => {
+      await authentication.onRequest(request, reply);
+      if (request.callboxScope ?? request.callboxStudent) {
+        idle.holdUntilAnswered(reply.raw);
+      }
+    });
     installBodyParser(server);
     server.addHook('onSend', sendResult);
 
     // Upgrades bypass Fastify.
     server.server.on('upgrade', (...upgrade: [IncomingMessage, Socket, Buffer]) => {
+      idle.holdForGood(upgrade[1]);
       if (!this.peerUpgrades.take(...upgrade) && !previews.takeUpgrade(...upgrade)) {
         this.sockets.takeUpgrade(...upgrade);
       }
