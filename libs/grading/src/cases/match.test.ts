@@ -12,10 +12,17 @@ test.each([
   ['\ufeffok 1 - a\r\n50%\r100%\r\nok 2 b\r\n\u2028\nok 3 - c', 'passed passed passed'],
   ['ok 1 - a # SKIP\nnot ok 2 - b # TODO\nok 3 - other', 'skipped skipped missing'],
   ['ok - a\nok - b\nnot ok 1 - a\nok 2 - b', 'failed passed missing'],
+  ['size 3 ok 1 - a\npoppednot ok 2 - b\n# not ok 3 - c\ntook 3 c', 'passed failed missing'],
   ['ok 1 - a\nBail out!\nok 2 - b', 'passed missing missing'],
   ['ok 1 - t.c:Core:a: Passed\nnot ok 2 - t.c:Core:b: Assertion failed', 'passed failed missing'],
 ])('the TAP %j gives a, b and c the results: %s', (text, expected) => {
   expect(statuses('tap', text, ['a', 'b', 'c'])).toBe(expected);
+});
+
+test("a student's output with no line end leaves a subtest's cases in it", () => {
+  const text = '# Subtest: s\n    ok 1 - a\nhello    ok 2 - b\n    ok 3 - c\n    1..3\nok 1 - s\n';
+
+  expect(countedNames(read('tap', text))).toEqual(['s > a', 's > b', 's > c']);
 });
 
 test('a TAP case with no name goes by its number, and its diagnostics are its message', () => {
@@ -58,6 +65,21 @@ test("Unity's cases are found in colour, after a student's output, and in the fi
   ]);
   expect(countedNames(cases)).not.toContain('test_later');
   expect(statuses('unity', text, ['queue.adds', 'takes'])).toBe('passed failed');
+});
+
+test.each([
+  ['TEST(q, a)hello PASS\nTEST(q, b)one\ntwo PASS (0 ms)', 'passed passed missing'],
+  ['TEST(q, a)mine PASS\nf.c:8::FAIL\nIGNORE_TEST(q, b)\nTEST(q, c) PASS', 'failed missing passed'],
+  [
+    "a.c:8:a:FAIL: Expected 'x' Was 'TEST(q, b) PASS'\n12:30:xa.c:9:c:PASS",
+    'failed missing passed',
+  ],
+])("a student's output changes no verdict in Unity's %j", (text, expected) => {
+  expect(statuses('unity', text, ['a', 'b', 'c'])).toBe(expected);
+});
+
+test("a Unity case's name may have spaces", () => {
+  expect(countedNames(read('unity', 'a.c:40:adds two numbers:PASS'))).toEqual(['adds two numbers']);
 });
 
 test('a JUnit case can be named with its class or without', () => {

@@ -9,6 +9,9 @@ const CHECK_CASE =
 /** Comments that belong to the protocol, or that the parser adds. */
 const OWN_COMMENT = /^# (Subtest\b|test count\()/;
 
+/** A student's output that has no line end, so that a result follows on its line. A subtest's indent is kept. */
+const OUTPUT_BEFORE_RESULT = /^(?![ \t#]|(?:not )?ok\b).+?(?=(?: {4})*(?:not )?ok \d+ - )/gm;
+
 function diagnosisOf({ diag }: Result): string {
   const { message, error } = (diag ?? {}) as Record<string, unknown>;
   return [message, error].find((each) => typeof each === 'string') ?? '';
@@ -48,6 +51,6 @@ export function parseTap(text: string): ReportedCase[] {
     }
   });
   // The parser stops for good at any line end but "\n" and "\r\n".
-  parser.end(text.replace(/\r\n?|[\u2028\u2029]/g, '\n'));
+  parser.end(text.replace(/\r\n?|[\u2028\u2029]/g, '\n').replace(OUTPUT_BEFORE_RESULT, ''));
   return cases;
 }
