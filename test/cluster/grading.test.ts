@@ -6,6 +6,7 @@ import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { Store } from '#store';
 import { examineRedis } from '../../libs/grading-worker/src/bull/examine.js';
 import { look, resultOf, RIGHT, store, submit } from '../server/grading/support.js';
+import { publish, Student } from '../server/students/support.js';
 import { Bearer, callbox, logOf, until } from '../server/tenants/support.js';
 import { startPostgres } from '../support/postgres.js';
 import { has } from '../support/prerequisites.js';
@@ -149,6 +150,30 @@ async function tenantNamed(name) {
     held.forEach(({ release }) => release());
     await expectGradedOnce([...held.map(({ id }) => id), ...waiting]);
     await until(async () => (await jobKeys()).length === 0);
+  });
+
+  test("the solution's answers, cases and a checker score a submission and an attempt on either server", async () => {
+    const source = `
+name: Scores
+solution: solution
+tests:
+  - { name: like, run: sh greet.sh 2, expect: { likeSolution: [stdout] } }
+  - { name: cases, points: 4, run: sh greet.sh 1, cases: tap }
+  - name: judged
+    visibility: hidden
+    run: sh greet.sh 1
+    checker: { run: "echo '{\\"score\\": 0.5}'" }
+`;
+    const files = [{ path: 'solution/greet.sh', data: 'echo ok 1; echo ok 2' }];
+    const work = 'echo ok 1; [ $1 = 2 ] && echo ok 2';
+    const published = await publish(course[0], 'Scores', { source, files });
+    const ids = await Promise.all(course.map((each) => submit(each, published.assignment, work)));
+    const attempt = await new Student(servers[1], published.ann.key).attempt(work);
+
+    expect(attempt.result).toEqual({ status: 'graded', score: 3, maxScore: 5 });
+    for (const id of ids) {
+      expect(await resultOf(course[1], id)).toEqual({ status: 'GRADED', score: 3.5 });
+    }
   });
 
   test('a submission is followed on either server, whichever grades it', async () => {
