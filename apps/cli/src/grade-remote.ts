@@ -77,12 +77,15 @@ class RemoteBackend implements GraderBackend {
     }
   }
 
+  /** Gives the assignment's id. The server stores each version once, or once for each image if it has a solution. */
+  store(): Promise<string> {
+    return (this.stored ??= this.upload());
+  }
+
   async grade(submitted: Submitted, { id, student }: GradeOptions): Promise<SubmissionResult> {
-    const { server, assignment, bundle, signal, fingerprint } = this;
-    // Storing it runs its solution, so that waits until a submission needs it. The answers depend on the image.
-    this.stored ??= storeAssignment(server, bundle, signal, assignment.solution && fingerprint);
-    const assignmentId = await this.stored;
-    const outline = outlineOf(assignment);
+    // Storing it runs its solution, so that waits until a submission needs it.
+    const assignmentId = await this.store();
+    const outline = outlineOf(this.assignment);
     if ('status' in submitted) {
       return ungraded(outline, { id, student }, submitted);
     }
@@ -103,6 +106,14 @@ class RemoteBackend implements GraderBackend {
   /** The assignment stays, since other runs may be using it. */
   close(): Promise<void> {
     return Promise.resolve();
+  }
+
+  private upload(): Promise<string> {
+    const { server, assignment, bundle, signal, fingerprint } = this;
+    const { source, files } = bundle;
+    const digest = digestOf([{ path: '', data: source ?? Buffer.alloc(0) }, ...files]);
+    const idempotencyKey = `callbox grade ${digest}${assignment.solution ? ` ${fingerprint}` : ''}`;
+    return server.upload('assignments', bodyOf(bundle, { idempotencyKey }), signal);
   }
 
   private async gradeThere(
@@ -133,26 +144,10 @@ class RemoteBackend implements GraderBackend {
   }
 }
 
-/** Gives its id. The server stores each version only once, or once for each `fingerprint`. */
-export function storeAssignment(
-  server: RemoteServer,
-  bundle: Bundle,
-  signal: AbortSignal,
-  fingerprint?: string,
-): Promise<string> {
-  const { source, files } = bundle;
-  const digest = digestOf([{ path: '', data: source ?? Buffer.alloc(0) }, ...files]);
-  return server.upload(
-    'assignments',
-    bodyOf(bundle, { idempotencyKey: `callbox grade ${digest} ${fingerprint ?? ''}`.trim() }),
-    signal,
-  );
-}
-
 export async function openRemoteBackend(
   address: string,
   { assignment, bundle, signal }: { assignment: Assignment; bundle: Bundle; signal: AbortSignal },
-): Promise<GraderBackend> {
+): Promise<RemoteBackend> {
   const server = new RemoteServer(address);
   const backend = new RemoteBackend(server, assignment, bundle, signal);
   await backend.askFingerprint();

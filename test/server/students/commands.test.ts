@@ -97,19 +97,43 @@ test("a file that is not this assignment's table of links is never overwritten",
   expect([read(LINKS), read('roster.csv')]).toEqual(before);
 });
 
-test('a version whose solution the server cannot grade is not published', async () => {
+test('a version whose solution the server cannot grade is not published, but does not prevent closing', async () => {
   const source = read('assignment.yaml');
   mkdirSync(join(cwd, 'solution'));
   write('solution/greet.sh', RIGHT);
   write('assignment.yaml', `${source}solution: solution\nimage: no-such-image\n`);
   const refused = await callbox('publish', '--attempts', '1');
-  write('assignment.yaml', source);
+  const { maxAttempts } = await studentOf('ann').overview();
+  await callbox('publish', '--attempts', '0');
+  const closed = await studentOf('ann').overview();
 
   expect(refused).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/Nothing was published.*no-such-image/),
   });
-  expect(await studentOf('ann').overview()).toMatchObject({ maxAttempts: 5 });
+  expect([maxAttempts, closed.maxAttempts]).toEqual([5, 0]);
+
+  const count = async () => (await course.ask('{ assignments { id } }')).length;
+  const before = await count();
+  write('assignment.yaml', `${source}solution: solution\n`);
+  expect(await callbox('publish', '--attempts', '5')).toMatchObject({ status: 0 });
+  expect(await count()).toBe(before + 1);
+  write('assignment.yaml', source);
+});
+
+test('another assignment of the same name neither replaces, pulls nor deletes this one', async () => {
+  const source = read('assignment.yaml');
+  write('assignment.yaml', 'name: Greet\ntests: [{ name: week 2, run: sh two.sh }]\n');
+  const results = await Promise.all([
+    callbox('publish', '--roster', 'roster.csv', '--links', 'two.csv'),
+    callbox('pull'),
+    callbox('unpublish', '--yes'),
+  ]);
+  const named = await callbox('links', '--name', 'Greet');
+  write('assignment.yaml', source);
+
+  const refused = { status: 2, stderr: expect.stringContaining('seems to be another assignment') };
+  expect([...results, named]).toMatchObject([refused, refused, refused, { status: 0 }]);
 });
 
 test('links are withdrawn and reissued, and publishing again does not bring a withdrawn one back', async () => {
@@ -159,7 +183,26 @@ test("the server's times decide what is late, and an extension changes which att
   // An attempt that is too late to earn anything does not replace one that was in time.
   write('assignment.yaml', `${source}due: ${due}\nlate: { maxDays: 0 }\n`);
   expect(await pulledScores('--fresh')).toEqual({ ann: '5', bob: '5', di: '0' });
+  write('assignment.yaml', source);
 }, 120_000);
+
+test('a score that is given by hand does not change which attempt is the best', async () => {
+  write('score.csv', 'id,score\nbob,1\n');
+  await callbox(
+    'pull',
+    ...['--best', '--only', 'bob', '--adjust', 'score.csv'],
+    ...['--out', 'by-hand', '--export-sources', 'best'],
+  );
+
+  expect(read('best/bob/greet.sh')).toBe(RIGHT);
+});
+
+test("a group's members all get its latest attempt, whoever sent it and whatever was pulled before", async () => {
+  write('groups.csv', 'group,members\nOwls,ann bob cy\n');
+  await callbox('pull', '--roster', 'all.csv', '--groups', 'groups.csv');
+
+  expect(column('grades/upload.csv', 'Greet')).toEqual({ ann: '10', bob: '10', cy: '10' });
+});
 
 test('unpublishing asks before it deletes attempts', async () => {
   expect(await callbox('unpublish')).toMatchObject({

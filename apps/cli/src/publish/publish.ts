@@ -4,13 +4,15 @@ import {
   type Assignment,
   type Bundle,
   counted,
+  type GraderBackend,
   listOf,
   outlineOf,
+  type PlainFile,
   readAssignment,
   readStudents,
 } from '#grading';
 import { runGradingCommand, say, warn } from '../grade.js';
-import { openRemoteBackend, storeAssignment } from '../grade-remote.js';
+import { openRemoteBackend } from '../grade-remote.js';
 import { printable } from '../printable.js';
 import { RemoteServer } from '../remote-server.js';
 import { printTable } from '../table.js';
@@ -63,22 +65,27 @@ function warnAboutTests(assignment: Assignment): void {
   }
 }
 
-/** Students are not told why grading fails, so the instructor must find out before they do. */
-async function tryOut(
+/** Gives the id of this version on the server. One that is not yet `published` is tried out. */
+async function storeAndTry(
   server: string,
   task: { assignment: Assignment; bundle: Bundle; signal: AbortSignal },
-): Promise<void> {
-  const { solution } = task.assignment;
+  published: string | undefined,
+): Promise<string> {
   const backend = await openRemoteBackend(server, task);
-  if (!solution) {
-    if (backend.warnings.length > 0) {
-      warn(
-        'The server cannot make a sandbox of the image just now. Until it can, every attempt is an error.',
-      );
-    }
-    return;
+  const stored = await backend.store();
+  const { solution } = task.assignment;
+  if (solution && stored !== published) {
+    await trySolution(backend, solution);
+  } else if (backend.warnings.length > 0) {
+    warn(
+      'The server cannot make a sandbox of the image just now. Until it can, every attempt is an error.',
+    );
   }
+  return stored;
+}
 
+/** Students are not told why grading fails, so the instructor must find out before they do. */
+async function trySolution(backend: GraderBackend, solution: readonly PlainFile[]): Promise<void> {
   say('Trying the solution on the server.');
   const { status, message, tests } = await backend.grade(
     { files: solution, notes: [] },
@@ -111,8 +118,7 @@ export function publish(path: string, flags: PublishFlags): Promise<void> {
   return runGradingCommand(async (signal) => {
     const { assignment, bundle } = readAssignment(path);
     const { name = assignment.name, roster, attempts } = flags;
-    const server = new RemoteServer(flags.server);
-    const earlier = await Publication.find(server, name, signal);
+    const earlier = await Publication.find(flags, assignment, signal);
     if (!earlier && roster === undefined) {
       throw badInput(
         `${JSON.stringify(name)} is not yet published, so name its students with --roster.`,
@@ -122,13 +128,13 @@ export function publish(path: string, flags: PublishFlags): Promise<void> {
     const listed = roster === undefined ? [] : readStudents(roster, known);
     const file = new LinksFile(flags.links ?? defaultLinksPath(name), flags.server, known);
 
-    const stored = await storeAssignment(server, bundle, signal);
-    if (stored !== earlier?.assignment) {
-      await tryOut(flags.server, { assignment, bundle, signal });
-    }
-
+    // Closing must work at the deadline, even if the server can no longer grade the solution.
+    const stored =
+      earlier && attempts === 0
+        ? earlier.assignment
+        : await storeAndTry(flags.server, { assignment, bundle, signal }, earlier?.assignment);
     const { publication, maxAttempts } = await Publication.publish(
-      server,
+      new RemoteServer(flags.server),
       {
         assignment: stored,
         name,
@@ -166,15 +172,6 @@ export function publish(path: string, flags: PublishFlags): Promise<void> {
   });
 }
 
-async function open(
-  path: string,
-  flags: PublicationFlags,
-  signal: AbortSignal,
-): Promise<{ name: string; publication: Publication }> {
-  const name = flags.name ?? readAssignment(path).assignment.name;
-  return { name, publication: await Publication.get(new RemoteServer(flags.server), name, signal) };
-}
-
 /** An instructor may give a student's email address in place of the id. */
 function resolve(given: string, students: readonly PublishedStudent[]): string {
   const exact = students.filter(({ id }) => id === given);
@@ -207,7 +204,8 @@ function printStudents(students: readonly PublishedStudent[]): void {
 
 export function links(path: string, flags: LinksFlags): Promise<void> {
   return runGradingCommand(async (signal) => {
-    const { name, publication } = await open(path, flags, signal);
+    const publication = await Publication.get(flags, readAssignment(path).assignment, signal);
+    const { name } = publication;
     const students = await publication.students();
     const withdrawn = new Set(flags.withdraw?.map((id) => resolve(id, students)));
     const reissued = new Set([
@@ -236,7 +234,8 @@ export function links(path: string, flags: LinksFlags): Promise<void> {
 
 export function unpublish(path: string, flags: UnpublishFlags): Promise<void> {
   return runGradingCommand(async (signal) => {
-    const { name, publication } = await open(path, flags, signal);
+    const publication = await Publication.get(flags, readAssignment(path).assignment, signal);
+    const { name } = publication;
     const count = (await publication.students()).flatMap(({ attempts }) => attempts).length;
     if (count > 0 && !flags.yes) {
       throw badInput(

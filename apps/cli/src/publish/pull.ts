@@ -20,23 +20,50 @@ import {
 import { formatsOf, gradeAll, runGradingCommand, say, type Task, warn } from '../grade.js';
 import { startProgress } from '../grade-progress.js';
 import { openRemoteBackend } from '../grade-remote.js';
-import { RemoteServer } from '../remote-server.js';
 import type { PullFlags } from './flags.js';
 import { Publication, type PublishedStudent } from './publication.js';
+
+/** Without a number of its own, the chosen attempt replaces a saved result even if that is of a later one. */
+const NO_NUMBER = 0;
 
 /** An attempt, as its student's submission. */
 interface Attempt extends Submission {
   readonly attemptId: string;
+  /** The student who sent it. */
+  readonly sender: string;
 }
 
 function attemptsOf(publication: Publication, { id, name, attempts }: PublishedStudent): Attempt[] {
   return attempts.map(({ id: attemptId, submittedAt }) => ({
     id,
     attemptId,
-    // Without a number of its own, the chosen attempt replaces a saved result even if that is of a later one.
-    origin: { name: name ?? undefined, attempt: 0, submittedAt },
+    sender: id,
+    origin: { name: name ?? undefined, attempt: NO_NUMBER, submittedAt },
     read: async () => ({ files: await publication.filesOf(attemptId), notes: [] }),
   }));
+}
+
+/** The attempts of each student, oldest first. Those of a group's members are put together, as the group's. */
+function pooledByGroup(folder: ClassFolder, attempts: readonly Attempt[][]): Attempt[][] {
+  const groups = folder.groupsOf(attempts.flatMap((own) => own.slice(0, 1)));
+  const timeOf = ({ origin }: Attempt): number => Date.parse(origin?.submittedAt ?? '');
+  const pools = new Map<string, Attempt[]>();
+  for (const attempt of attempts.flat().sort((one, other) => timeOf(one) - timeOf(other))) {
+    const group = groups.get(attempt.id);
+    const key = JSON.stringify(group === undefined ? attempt.id : { group });
+    pools.set(key, [...(pools.get(key) ?? []), { ...attempt, id: group ?? attempt.id }]);
+  }
+  return [...pools.values()];
+}
+
+/** What a pull without groups saved for a member would go on counting for them, in place of their group's work. */
+function forgetOwnResults({ journal }: ClassFolder, attempts: readonly Attempt[]): void {
+  const members = attempts.flatMap(({ id, sender }) => (id === sender ? [] : sender));
+  for (const member of new Set(members)) {
+    if (journal.read(member)?.origin?.attempt === NO_NUMBER) {
+      journal.forget(member);
+    }
+  }
 }
 
 /** Saves the results apart from the class's, so that another pull grades only what is new. Gives their reader. */
@@ -123,30 +150,32 @@ export function pull(path: string, flags: PullFlags): Promise<void> {
       jobs: flags.jobs ?? availableParallelism(),
     };
     const folder = await ClassFolder.open(flags.out, task.assignment, flags, warn);
-    const publication = await Publication.get(
-      new RemoteServer(flags.server),
-      flags.name ?? task.assignment.name,
-      signal,
-    );
-    const all = (await publication.students()).map((student) => attemptsOf(publication, student));
-    const firsts = all.flatMap((attempts) => attempts.slice(0, 1));
-    if (firsts.length === 0) {
+    const publication = await Publication.get(flags, task.assignment, signal);
+    const students = await publication.students();
+    const senders = students.filter(({ attempts }) => attempts.length > 0);
+    if (senders.length === 0) {
       throw badInput('Nobody has submitted yet, so there is nothing to grade.');
     }
-    if (folder.lacksRoster && firsts.length < all.length) {
+    if (folder.lacksRoster && senders.length < students.length) {
       warn(
-        `${all.length - firsts.length} of ${all.length} students have not submitted. To give them rows too, add --roster.`,
+        `${students.length - senders.length} of ${students.length} students have not submitted. To give them rows too, add --roster.`,
       );
     }
 
+    const pools = pooledByGroup(
+      folder,
+      senders.map((student) => attemptsOf(publication, student)),
+    );
     // The folder may give a student another id, if an earlier download used theirs for someone else.
-    const byFirst = new Map(all.map((attempts) => [attempts[0]?.attemptId, attempts]));
+    const byFirst = new Map(pools.map((attempts) => [attempts[0]?.attemptId, attempts]));
+    const firsts = pools.map(([first]) => first as Attempt);
     const candidates = (folder.select(firsts) as Attempt[]).map(({ id, student, attemptId }) =>
       (byFirst.get(attemptId) ?? []).map((attempt) => ({ ...attempt, id, student })),
     );
     const backend = await openRemoteBackend(flags.server, task);
     try {
       backend.warnings.forEach(warn);
+      forgetOwnResults(folder, candidates.flat());
       return await (flags.best ? gradeBest : gradeLatest)(backend, folder, candidates, task);
     } finally {
       await backend.close();

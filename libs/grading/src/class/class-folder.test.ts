@@ -271,6 +271,17 @@ describe('upload.csv', () => {
     expect(warnings).toMatch(/scaled to 100[^]*"Team 9" matches nobody/);
   });
 
+  test("work from outside Moodle is not shared with the others in Moodle's default group", async () => {
+    const roster = [...WORKSHEET, 'Participant 19,Ed Xi,Default group,,100.00,-'].join('\n');
+    const { upload } = await course()({ 'Di Wu/a.c': 10 }, { roster });
+
+    expect(
+      upload()
+        .slice(-2)
+        .map((row) => row.split(',')[3]),
+    ).toEqual(['100', '']);
+  });
+
   const TEAMS = { roster: WORKSHEET.join('\n') };
   const GROUPS = { groups: 'group,name\nTeam 2,Ann Marie Lee\nTeam 2,Bo Ek' };
   const SINGLES = {

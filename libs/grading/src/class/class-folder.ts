@@ -6,6 +6,7 @@ import { badInput } from '#errors';
 import { withHints } from '../assignment/hints.js';
 import { outlineOf } from '../assignment/parse.js';
 import type { Assignment } from '../assignment/schema.js';
+import { DEFAULT_GROUP } from '../intake/lms/moodle.js';
 import { listOf, quote } from '../intake/wording.js';
 import type { Absent, ReportEntry } from '../reports/entries.js';
 import { total } from '../reports/numbers.js';
@@ -159,21 +160,34 @@ export class ClassFolder {
   /** A result of this run, with the score that the reports would give it. */
   scored(result: SubmissionResult): SubmissionResult {
     const { rows } = this.list(this.journal.list().saved);
-    const own = rows.filter(({ submission }) => submission === result.id);
-    return this.scoredFor(own.find(({ id }) => id === result.id) ?? own[0] ?? {}, result);
+    return this.scoredFor(rowShowing(rows, result.id) ?? {}, result);
   }
 
-  /** Gives a function that scores any attempt of these submissions' students as the reports would. */
+  /** The group that each of these submissions counts for, if any, by the submission's id. */
+  groupsOf(submissions: readonly Described[]): Map<string, string> {
+    return new Map(
+      this.list(submissions).rows.flatMap(({ submission, group }) =>
+        submission && group && group !== DEFAULT_GROUP ? [[submission, group]] : [],
+      ),
+    );
+  }
+
+  /**
+   * Gives a function that scores any attempt of these submissions' students, to compare attempts by. Extensions
+   * apply. Manual points and scores do not, since they could make all attempts equal.
+   */
   scorer(
     submissions: readonly Described[],
   ): (attempt: Described, result: SubmissionResult) => SubmissionResult {
-    const adjustments = new Map(
-      this.list(submissions).rows.map((row) => [row.id, row.adjustments]),
-    );
+    const { rows } = this.list(submissions);
     return ({ id, origin }, result) =>
       scoreResult(result, this.outline, {
         submittedAt: origin?.submittedAt,
-        adjustments: adjustments.get(id),
+        adjustments: rowShowing(rows, id)?.adjustments?.map((each) => ({
+          ...each,
+          points: undefined,
+          score: undefined,
+        })),
       });
   }
 
@@ -325,6 +339,12 @@ export class ClassFolder {
       );
     }
   }
+}
+
+/** The row of a submission's sender, or else of the first member of its group. */
+function rowShowing(rows: readonly ClassRow[], id: string): ClassRow | undefined {
+  const showing = rows.filter(({ submission }) => submission === id);
+  return showing.find((row) => row.id === id) ?? showing[0];
 }
 
 /** The submissions that one --only means: by their own ids, the LMS's, or a member's. */

@@ -73,6 +73,10 @@ export class Journal {
     });
   }
 
+  forget(id: string): void {
+    rmSync(join(this.folder, this.nameOf(id)), { force: true });
+  }
+
   /** Forgets every submission but these. */
   keepOnly(ids: readonly string[]): void {
     const kept = new Set(ids.map((id) => this.nameOf(id)));

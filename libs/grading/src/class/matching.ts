@@ -114,11 +114,11 @@ export class Matcher {
         `${quote(id)} counts only for ${quote(describe(sender))}. If it is a group's, name the other members with --groups.`,
       );
     }
-    // Moodle before 4.1 has a copy of the group's work for each member.
-    const isCopy =
-      student?.system === 'moodle' &&
-      (team?.name === DEFAULT_GROUP || id.startsWith(`${team?.name}-`));
-    return { sender, group: team?.name, people: team && !isCopy ? [...team.people] : [sender] };
+    // Moodle's default group is everyone who has none. Before 4.1 it has a copy of a group's work for each member.
+    const isOwn =
+      team?.name === DEFAULT_GROUP ||
+      (student?.system === 'moodle' && id.startsWith(`${team?.name}-`));
+    return { sender, group: team?.name, people: team && !isOwn ? [...team.people] : [sender] };
   }
 
   private teamsCalled(name: string): Team[] | undefined {

@@ -19,6 +19,7 @@ const CANVAS =
 
 test.each([
   ['Canvas', CANVAS, ['alee', '12']],
+  ['Canvas, with numbers as pandas saves them', CANVAS.replace(',11,', ',11.0,'), ['alee', '12']],
   [
     'Moodle',
     'Identifier,Full name,Email address,Grade\nParticipant 7,Ann Lee,a@x.edu,\nParticipant 8,Ann Lee,,\n',

@@ -21,7 +21,7 @@ function peopleCalled(directory: Directory, id: string): Person[] {
 
 /** The best comes first. Canvas's first id is a number that nobody knows, so a login goes before it. */
 function possibleIds({ ids, name }: Enrolled, { system }: Roster): string[] {
-  const readable = system === 'canvas' ? ids.filter((id) => /\D/.test(id)) : [];
+  const readable = system === 'canvas' ? ids.filter((id) => /\p{L}/u.test(id)) : [];
   return ids.length > 0 ? [...readable, ...ids] : [name ?? ''];
 }
 
