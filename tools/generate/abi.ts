@@ -13,6 +13,12 @@ export const COMPILERS: Readonly<Record<Architecture, string>> = {
   arm64: 'aarch64-linux-gnu-gcc',
 };
 
+/**
+ * Calls that the C libraries of current images make, and that are newer than Debian 12's headers.
+ * Since Linux 5.1 a new call has the same number on both architectures.
+ */
+const NEWER_CALLS = { fchmodat2: 452 };
+
 function isSigned(value: string): string {
   return `_Generic((${value}), signed char: 1, short: 1, int: 1, long: 1, long long: 1, default: 0)`;
 }
@@ -98,11 +104,10 @@ export function readAbi(architecture: Architecture): AbiData {
     expressions: [expression],
   }));
   return {
-    syscalls: macros(
-      architecture,
-      'asm/unistd.h',
-      /^#define (__NR_(?!syscalls|arch_specific)(\w+)) /gm,
-    ),
+    syscalls: {
+      ...macros(architecture, 'asm/unistd.h', /^#define (__NR_(?!syscalls|arch_specific)(\w+)) /gm),
+      ...NEWER_CALLS,
+    },
     // Those defined as a number: EWOULDBLOCK and the like are other names for one of them.
     errnos: macros(architecture, 'errno.h', /^#define ((E[A-Z0-9]+)) \d+$/gm),
     constants: Object.fromEntries(

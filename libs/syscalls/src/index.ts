@@ -36,6 +36,7 @@ export { declaredStructs, type StructOut } from './kinds/structs.js';
 export * from './kinds/time.js';
 export * from './kinds/wait-status.js';
 export { type Capture, MAX_CAPTURE_BYTES } from './core/capture.js';
+export { DECODED_ONLY } from './tracing/decoded-only/index.js';
 export { type Effect, effectOf, programOf } from './tracing/effects.js';
 export { nameOfCall, outcomeOf, type RawCall, showCall } from './tracing/lines.js';
 export * from './tracing/plans.js';

@@ -138,7 +138,7 @@ static bool run_step(struct run *run) {
         output_await();
     }
     if (pending.execs) {
-        affinity_apply(process->pid);
+        affinity_apply_unless_set(process->pid);
     }
     if (flags & STEP_FORKS) {
         pending.child = process_reserve();

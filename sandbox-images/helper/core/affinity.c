@@ -59,6 +59,14 @@ void affinity_apply(pid_t pid) {
     }
 }
 
+void affinity_apply_unless_set(pid_t pid) {
+    cpu_set_t own;
+    if (CPU_COUNT(&chosen) > 0 && sched_getaffinity(pid, sizeof own, &own) == 0 &&
+        CPU_EQUAL(&own, &allowed)) {
+        affinity_apply(pid);
+    }
+}
+
 // Starts the next sample, and gives the seconds that each CPU was idle in the last.
 static void read_idle_times(double idle_seconds[CPU_SETSIZE]) {
     // Not through stdio: malloc would give this thread an arena, which every fork would inherit.

@@ -1,9 +1,10 @@
 // The last argument of a call such as fcntl, ioctl or semctl, whose type depends on a command.
 import { badInput } from '#errors';
-import { fixedBytes } from '../core/capture.js';
+import { type Capture, fixedBytes, shifted } from '../core/capture.js';
 import type { Param } from '../core/param.js';
+import { withDefaults } from '../core/prepared-call.js';
 import { hex } from '../core/text.js';
-import type { Field } from '../core/types.js';
+import type { Field, Fields } from '../core/types.js';
 import type { View } from '../core/view.js';
 import type { Enumeration } from './enums.js';
 
@@ -21,6 +22,37 @@ function optionalInputs(forms: readonly Param[]): Record<string, Field> {
   return Object.fromEntries(
     entries.map(([name, { type, description }]) => [name, { type, description }]),
   );
+}
+
+function mergedFields(all: readonly (Fields | undefined)[]): Fields {
+  return Object.fromEntries(all.flatMap((fields) => Object.entries(fields ?? {})));
+}
+
+/** A form of several arguments in a row. Each takes one register, and none has outputs. */
+export function inARow(...params: Param[]): Param {
+  return {
+    name: 'arguments',
+    width: params.length,
+    inputs: mergedFields(params.map(({ inputs }) => inputs)),
+    encode: (args, encoder) => params.flatMap((param) => param.encode(args, encoder)),
+    captures: (abi) =>
+      params.flatMap((param, index) =>
+        (param.captures?.(abi) ?? []).map((each) => shifted(each, { arguments: index, captures: 0 })),
+      ),
+    show: (registers, view) =>
+      params.flatMap((param, index) => param.show(registers.slice(index), view) ?? []).join(', '),
+  };
+}
+
+/** For each pointer and moment, as many bytes as the largest of `wanted` takes. */
+function enoughFor(wanted: readonly Capture[]): Capture[] {
+  const largest = new Map<string, Capture>();
+  for (const { when, from, most } of wanted) {
+    const argument = 'argument' in from ? from.argument : 0;
+    const key = `${when} ${argument}`;
+    largest.set(key, fixedBytes(when, Math.max(most, largest.get(key)?.most ?? 0), argument));
+  }
+  return [...largest.values()];
 }
 
 /**
@@ -43,7 +75,8 @@ export function commandParam<Command extends string>(spec: CommandParamSpec<Comm
   return {
     name: spec.name,
     inputs,
-    outputs: Object.fromEntries(everyForm.flatMap(({ outputs }) => Object.entries(outputs ?? {}))),
+    outputs: mergedFields(everyForm.map(({ outputs }) => outputs)),
+    width: Math.max(...everyForm.map(({ width = 1 }) => width)),
 
     encode(args: Readonly<Record<string, unknown>>, encoder) {
       const command = args[spec.selector] as Command;
@@ -63,18 +96,13 @@ export function commandParam<Command extends string>(spec: CommandParamSpec<Comm
           `${command} takes ${wanted.join(' or ') || 'no argument'}, but got ${given.join(' and ') || 'none'}.`,
         );
       }
-      return form?.encode(args, encoder) ?? [0n];
+      return form?.encode({ ...args, ...withDefaults([form], args) }, encoder) ?? [0n];
     },
 
     // A tracer copies memory before it knows the command, so it copies enough for any command.
-    captures(abi) {
-      const wanted = everyForm.flatMap((form) => form.captures?.(abi) ?? []);
-      return [...new Set(wanted.map(({ when }) => when))].map((when) =>
-        fixedBytes(when, Math.max(...wanted.map((each) => (each.when === when ? each.most : 0)))),
-      );
-    },
+    captures: (abi) => enoughFor(everyForm.flatMap((form) => form.captures?.(abi) ?? [])),
     show: (registers, view) =>
-      commandIn(view) === null ? hex(registers[0] ?? 0n) : firstForm(view)?.show(registers, view),
+      commandIn(view) === null ? registers.map(hex).join(', ') : firstForm(view)?.show(registers, view),
     read: (registers, view) => firstForm(view)?.read?.(registers, view),
     subject: (registers, view) => firstForm(view)?.subject?.(registers, view),
   };

@@ -4,7 +4,7 @@ import { INT, maybe } from '../core/types.js';
 import type { HandleValue } from '../core/values.js';
 import type { View } from '../core/view.js';
 import type { FlagSet } from './enums.js';
-import { handle, type Scalar } from './scalars.js';
+import { handle, int, type Scalar } from './scalars.js';
 
 export type Arg<Name extends string, Value> = { readonly [Key in Name]: Value };
 
@@ -61,6 +61,14 @@ export function withExtraBits<Args>(param: Param<Args>): Param<Args & { extraBit
     },
   };
 }
+
+/** A flags argument for which Linux has no flags. */
+export const noFlags = value(
+  'extraBits',
+  int,
+  'The flags argument. Linux defines none, and refuses all but 0.',
+  0,
+);
 
 export function descriptor<const Name extends string>(
   name: Name,

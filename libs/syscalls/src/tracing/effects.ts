@@ -3,6 +3,7 @@ import type { Abi } from '../abi/abi.js';
 import { CALLS } from '../catalog.js';
 import type { View } from '../core/view.js';
 import { fcntlCommand } from '../families/files/fcntl-constants.js';
+import { flagsInHow } from '../families/files/openat2.js';
 import { QUEUE_FOLDER, SHARED_MEMORY_FOLDER } from '../families/posix-ipc/names.js';
 import { childReapingSetBy, type ChildReaping } from '../families/signals/action.js';
 import { ioctlRequest } from '../families/terminals/ioctl.js';
@@ -53,13 +54,17 @@ function sharedFile(view: View, param: string): string | undefined {
   return mayBeThere ? `${SHARED_MEMORY_FOLDER}/${path.split('/').at(-1)}` : undefined;
 }
 
-function mayCreate({ abi, register }: View, call: string): boolean {
-  return call === 'creat' || openFlags.has(register('flags'), 'O_CREAT', abi);
+function flagsOf(view: View, call: string): bigint {
+  return call === 'openat2' ? flagsInHow(view) : view.register('flags');
+}
+
+function mayCreate(view: View, call: string): boolean {
+  return call === 'creat' || openFlags.has(flagsOf(view, call), 'O_CREAT', view.abi);
 }
 
 function opened(view: View, call: string): Effect {
-  const { abi, register } = view;
-  const flags = register('flags');
+  const { abi } = view;
+  const flags = flagsOf(view, call);
   return {
     ...returned(view),
     isPlaceholder: openFlags.has(flags, 'O_PATH', abi) && openFlags.has(flags, 'O_DIRECTORY', abi),

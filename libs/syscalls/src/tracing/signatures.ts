@@ -1,12 +1,13 @@
 // The kernel's calls, as the catalog describes them. A catalog entry is a C function, so it stands
 // for a kernel call when it has that call's name, when its `syscall` passes its parameters on
-// unchanged, or when its `kernelForms` say so.
+// unchanged, or when its `kernelForms` say so. decoded-only/ has the calls that no entry stands for.
 import type { Abi } from '../abi/abi.js';
 import { CALLS } from '../catalog.js';
 import type { CallDefinition, Signature } from '../core/definition.js';
 import type { Shown } from '../core/param.js';
 import { hex } from '../core/text.js';
 import { plainBits } from '../kinds/kernel-params.js';
+import { DECODED_ONLY } from './decoded-only/index.js';
 
 export interface KernelCall extends Signature {
   /** Where each parameter's registers are, by its name. */
@@ -14,18 +15,6 @@ export interface KernelCall extends Signature {
 }
 
 const REGISTERS = 6;
-
-/** Common calls outside the catalog, by how many arguments they take. Others show all six. */
-const ARGUMENT_COUNTS = [
-  'gettid rt_sigreturn restart_syscall inotify_init',
-  'brk set_tid_address sysinfo epoll_create personality unshare setfsuid setfsgid',
-  'arch_prctl set_robust_list sigaltstack clone3 capget capset pidfd_open',
-  'getrandom sched_getaffinity sched_setaffinity getcpu mincore membarrier readahead',
-  'rseq tee vmsplice sendmmsg sync_file_range pidfd_send_signal ptrace',
-  'prctl mremap recvmmsg mount',
-].map((names) => names.split(' '));
-
-const RETURN_ADDRESSES = ['brk', 'mremap'];
 
 export function perAbi<T>(make: (abi: Abi) => T): (abi: Abi) => T {
   const made = new Map<Abi, T>();
@@ -49,6 +38,7 @@ function describedCalls(): Map<string, Signature> {
     params: readonly Shown[],
   ): [string, Signature] => [name, { ...call, name, params }];
   return new Map([
+    ...DECODED_ONLY,
     ...calls.filter(passesParamsOn).map((call) => as(call, call.syscall?.[0] ?? '', call.params)),
     ...calls.map((call) => as(call, call.name, call.params)),
     ...calls.flatMap((call) =>
@@ -58,10 +48,8 @@ function describedCalls(): Map<string, Signature> {
 }
 
 function undescribedCall(name: string): Signature {
-  const count = ARGUMENT_COUNTS.findIndex((names) => names.includes(name));
-  const length = count < 0 ? REGISTERS : count;
-  const params = Array.from({ length }, (_, index) => plainBits(String(index)));
-  return { name, params, ...(RETURN_ADDRESSES.includes(name) && { showReturn: hex }) };
+  const params = Array.from({ length: REGISTERS }, (_, index) => plainBits(String(index)));
+  return { name, params };
 }
 
 function withRegisterRanges(signature: Signature): KernelCall {

@@ -24,7 +24,7 @@ const INT_MASK = 0xffff_ffffn;
 
 /** Other calls have buffers too, but a smaller buffer makes them fail instead of returning less. */
 const CAN_BE_SHORTENED =
-  /^(p?(read|write)(v2?|64)?|send(to|msg|file)|recv(from|msg)|copy_file_range)$/;
+  /^(p?(read|write)(v2?|64)?|send(to|msg|file)|recv(from|msg)|copy_file_range|splice)$/;
 
 const NAMES: ReadonlySet<string> = new Set([
   ...CALLS.keys(),

@@ -1,10 +1,10 @@
+import type { Abi } from '../../abi/abi.js';
 import { defineCall } from '../../core/definition.js';
 import type { Param, PathIntent } from '../../core/param.js';
 import type { ModeValue } from '../../core/values.js';
 import type { View } from '../../core/view.js';
 import { flagSet } from '../../kinds/enums.js';
 import { openFlags, optionFlags } from '../../kinds/file-flags.js';
-import { plainNumber, plainPointer } from '../../kinds/kernel-params.js';
 import { AT_FDCWD, path, pathAt } from '../../kinds/path-params.js';
 import { handle, mode } from '../../kinds/scalars.js';
 import { type Arg, descriptor, flags, value, withExtraBits } from '../../kinds/value-params.js';
@@ -12,12 +12,13 @@ import { F_GETFD } from './fcntl.js';
 
 type OpenFlag = keyof typeof openFlags.constants;
 
-function hasFlag(view: View, name: OpenFlag): boolean {
-  return openFlags.has(view.register('flags'), name, view.abi);
+/** Whether the kernel looks at the mode. */
+export function takesMode(bits: bigint, abi: Abi): boolean {
+  return openFlags.has(bits, 'O_CREAT', abi) || openFlags.has(bits, 'O_TMPFILE', abi);
 }
 
-export function openIntent(view: View): PathIntent {
-  const has = (name: OpenFlag): boolean => hasFlag(view, name);
+export function intentOfFlags(bits: bigint, abi: Abi): PathIntent {
+  const has = (name: OpenFlag): boolean => openFlags.has(bits, name, abi);
   if (has('O_PATH')) {
     return { follow: !has('O_NOFOLLOW'), directory: has('O_DIRECTORY') };
   }
@@ -35,6 +36,10 @@ export function openIntent(view: View): PathIntent {
     directory: has('O_DIRECTORY'),
     owner: has('O_NOATIME'),
   };
+}
+
+export function openIntent(view: View): PathIntent {
+  return intentOfFlags(view.register('flags'), view.abi);
 }
 
 /** The `flags` of open, and of the calls that work like it. */
@@ -56,7 +61,7 @@ const newFileMode = value('mode', mode, 'The permissions of a new file, before t
 export const creationMode: Param<Arg<'mode', ModeValue>> = {
   ...newFileMode,
   show: (registers, view) =>
-    hasFlag(view, 'O_CREAT') || hasFlag(view, 'O_TMPFILE')
+    takesMode(view.register('flags'), view.abi)
       ? newFileMode.show(registers, view)
       : undefined,
 };
@@ -77,9 +82,6 @@ export const openat = defineCall({
   summary: 'Opens a file, with a relative path starting from a directory descriptor.',
   params: [...pathAt('The file to open.', openIntent), withExtraBits(howToOpen), creationMode],
   unreachable,
-  kernelForms: (params) => ({
-    openat2: [...params.slice(0, 2), plainPointer('how'), plainNumber('size')],
-  }),
 });
 
 export const open = defineCall({

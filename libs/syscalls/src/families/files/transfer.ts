@@ -7,10 +7,10 @@ import { inBuffer, inVector, outBuffer, outVector, received } from '../../kinds/
 import { flagSet } from '../../kinds/enums.js';
 import { whence } from '../../kinds/file-flags.js';
 import { unused } from '../../kinds/kernel-params.js';
-import { int, long } from '../../kinds/scalars.js';
+import { long } from '../../kinds/scalars.js';
 import { inOutStruct } from '../../kinds/struct-params.js';
 import { cell } from '../../kinds/structs.js';
-import { type Arg, descriptor, flags, value } from '../../kinds/value-params.js';
+import { type Arg, descriptor, flags, noFlags, value } from '../../kinds/value-params.js';
 import { Decoded, decodedType } from '../multiplexing/decoded.js';
 
 const source = descriptor('fd', 'read', 'A descriptor open for reading.');
@@ -154,21 +154,51 @@ const sendfile = defineCall({
   result: 'SendfileResult',
 });
 
+const betweenOffsets = [
+  inFd,
+  inOutStruct('inOffset', fileOffset, OFFSET_GIVEN, OFFSET_AFTER),
+  outFd,
+  inOutStruct('outOffset', fileOffset, OFFSET_GIVEN, OFFSET_AFTER),
+  transferSize('length', 'The most bytes to copy.'),
+] as const;
+
 const copyFileRange = defineCall({
   name: 'copy_file_range',
   summary: 'Copies bytes between two regular files, inside the kernel.',
-  params: [
-    inFd,
-    inOutStruct('inOffset', fileOffset, OFFSET_GIVEN, OFFSET_AFTER),
-    outFd,
-    inOutStruct('outOffset', fileOffset, OFFSET_GIVEN, OFFSET_AFTER),
-    transferSize('length', 'The most bytes to copy.'),
-    value('extraBits', int, 'The flags argument. Linux defines none, and refuses all but 0.', 0),
-  ],
+  params: [...betweenOffsets, noFlags],
   result: 'CopyFileRangeResult',
+});
+
+export const spliceOptions = flags(
+  flagSet({
+    name: 'SpliceFlag',
+    description: 'Options of splice and tee.',
+    header: 'fcntl.h',
+    values: {
+      SPLICE_F_MOVE: 'Ignored.',
+      SPLICE_F_NONBLOCK: 'Fail with EAGAIN instead of waiting for a pipe.',
+      SPLICE_F_MORE: 'More is coming, as MSG_MORE tells a socket.',
+      SPLICE_F_GIFT: 'Ignored.',
+    },
+  }),
+  'Options.',
+);
+
+const splice = defineCall({
+  name: 'splice',
+  locksPipe: true,
+  summary: 'Moves bytes into or out of a pipe, inside the kernel. A pipe takes no offset.',
+  params: [...betweenOffsets, spliceOptions],
+  result: 'CopyFileRangeResult',
+});
+
+const tee = defineCall({
+  name: 'tee',
+  summary: 'Copies bytes from one pipe to another, and leaves them in the first.',
+  params: [inFd, outFd, transferSize('length', 'The most bytes to copy.'), spliceOptions],
 });
 
 export const transferCalls = [
   ...[read, write, pread, pwrite, readv, writev, preadv, pwritev],
-  ...[lseek, sendfile, copyFileRange],
+  ...[lseek, sendfile, copyFileRange, splice, tee],
 ];

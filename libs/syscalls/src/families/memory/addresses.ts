@@ -5,30 +5,41 @@ import { HANDLE, LONG } from '../../core/types.js';
 import { type HandleValue, type LongValue, parseLong } from '../../core/values.js';
 import type { Arg } from '../../kinds/value-params.js';
 
-export type Location<Offset extends string> = Arg<'address', HandleValue> & Arg<Offset, LongValue>;
+export type Location<Name extends string, Offset extends string> = Arg<Name, HandleValue> &
+  Arg<Offset, LongValue>;
 
-/** `address`, and the argument named `offset` that is added to it. */
-export function location<const Offset extends string>(
+/** An address, and the argument named `offset` that is added to it. */
+export function namedLocation<const Name extends string, const Offset extends string>(
+  name: Name,
   offset: Offset,
   description: string,
   fallback?: HandleValue,
-): Param<Location<Offset>> {
+): Param<Location<Name, Offset>> {
   return {
-    name: 'address',
+    name,
     inputs: {
-      address: { type: HANDLE, description, required: fallback === undefined, default: fallback },
+      [name]: { type: HANDLE, description, required: fallback === undefined, default: fallback },
       [offset]: {
         type: LONG,
-        description: 'Bytes to add to `address`, to reach inside a mapping that has a name.',
+        description: `Bytes to add to \`${name}\`, to reach inside a mapping that has a name.`,
         default: 0,
       },
     },
     encode(args, encoder) {
-      const base = encoder.handle(args.address);
+      const base = encoder.handle(args[name]);
       const distance = parseLong(args[offset]);
       // Arithmetic on an earlier step's result pauses a batch, so it is done only when needed.
       return [distance === 0n ? base : BigInt.asIntN(64, encoder.valueOf(base) + distance)];
     },
     show: ([address = 0n]) => showAddress(address),
   };
+}
+
+/** The usual one, which is named `address`. */
+export function location<const Offset extends string>(
+  offset: Offset,
+  description: string,
+  fallback?: HandleValue,
+): Param<Location<'address', Offset>> {
+  return namedLocation('address', offset, description, fallback);
 }

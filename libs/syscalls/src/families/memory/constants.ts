@@ -43,6 +43,17 @@ export const mapFlags = flagSet({
   },
 }).withoutZero();
 
+export const remapFlags = flagSet({
+  name: 'MremapFlag',
+  description: 'Whether and where mremap may move a mapping.',
+  header: 'linux/mman.h',
+  values: {
+    MREMAP_MAYMOVE: 'Move it if it cannot grow where it is.',
+    MREMAP_FIXED: 'With MREMAP_MAYMOVE: move it to `newAddress`, replacing what is there.',
+    MREMAP_DONTUNMAP: 'With MREMAP_MAYMOVE: leave the old range mapped, without its pages.',
+  },
+});
+
 export const syncFlags = flagSet({
   name: 'MsyncFlag',
   description: 'How msync writes a mapping back.',

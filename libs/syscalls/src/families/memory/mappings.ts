@@ -3,13 +3,14 @@ import { hex } from '../../core/text.js';
 import { string } from '../../kinds/path-params.js';
 import { handle, long } from '../../kinds/scalars.js';
 import { descriptor, flags, value, withExtraBits } from '../../kinds/value-params.js';
-import { location } from './addresses.js';
+import { location, namedLocation } from './addresses.js';
 import {
   lockAllFlags,
   mapFlags,
   memfdFlags,
   memoryAdvice,
   protection,
+  remapFlags,
   syncFlags,
 } from './constants.js';
 
@@ -38,6 +39,36 @@ const munmap = defineCall({
   name: 'munmap',
   summary: 'Removes whatever is mapped in a range.',
   params: pages,
+});
+
+const destination = namedLocation('newAddress', 'newOffset', 'For MREMAP_FIXED.', 0);
+
+const mremap = defineCall({
+  name: 'mremap',
+  summary: 'Grows, shrinks or moves a mapping, as realloc does for a large block. Returns its address.',
+  params: [
+    ...pages,
+    value('newLength', long, 'How many bytes it is to have.'),
+    flags(remapFlags, 'Left out: it stays where it is.'),
+    {
+      ...destination,
+      show: (registers, view) =>
+        remapFlags.has(view.register('flags'), 'MREMAP_FIXED', view.abi)
+          ? destination.show(registers, view)
+          : undefined,
+    },
+  ],
+  mapsFiles: true,
+  showReturn: hex,
+});
+
+const brk = defineCall({
+  name: 'brk',
+  summary:
+    "Moves the end of the heap. This is the kernel's call: it returns the end, which is the old one if it refused.",
+  params: [location('offset', 'The new end. 0 only asks where it is.', 0)],
+  infallible: true,
+  showReturn: hex,
 });
 
 const mprotect = defineCall({
@@ -94,6 +125,6 @@ const memfdCreate = defineCall({
 });
 
 export const mappingCalls = [
-  ...[mmap, munmap, mprotect, msync, madvise],
+  ...[mmap, munmap, mremap, brk, mprotect, msync, madvise],
   ...[mlock, munlock, mlockall, munlockall, memfdCreate],
 ];

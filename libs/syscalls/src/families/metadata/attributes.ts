@@ -1,5 +1,5 @@
-import { defineCall } from '../../core/definition.js';
-import type { Shown } from '../../core/param.js';
+import { type CallDefinition, defineCall } from '../../core/definition.js';
+import type { PathIntent } from '../../core/param.js';
 import { listOf, maybe, STRING } from '../../core/types.js';
 import { inBuffer, outBuffer, received } from '../../kinds/buffer-params.js';
 import { flagSet } from '../../kinds/enums.js';
@@ -14,22 +14,32 @@ const size = outBuffer(
   'The most bytes to get. 0 only asks how many there are.',
   LARGEST_VALUE,
 );
-const changedFile = path('path', 'The file.', { follow: true, access: 'w' });
 
-/** Each has a form that does not follow a link, and one that takes a descriptor. */
-function otherWays(call: string): (params: readonly Shown[]) => Record<string, readonly Shown[]> {
-  return (params) => ({
-    [`l${call}`]: params,
-    [`f${call}`]: [descriptor('fd', 'open', 'The file.'), ...params.slice(1)],
-  });
+/** `call` has the parameters after the file, which it takes in three ways. */
+function threeForms(call: CallDefinition, intent: Omit<PathIntent, 'follow'>): CallDefinition[] {
+  const { name: base, params } = call;
+  return [
+    { ...call, params: [path('path', 'The file.', { ...intent, follow: true }), ...params] },
+    {
+      ...call,
+      name: `l${base}`,
+      summary: `Like ${base}, but for a symbolic link itself, which can have no "user." attributes.`,
+      params: [path('path', 'The file or link.', { ...intent, follow: false }), ...params],
+    },
+    {
+      ...call,
+      name: `f${base}`,
+      summary: `Like ${base}, for an open file.`,
+      params: [descriptor('fd', 'open', 'The file.'), ...params],
+    },
+  ];
 }
 
 const getxattr = defineCall({
   name: 'getxattr',
   summary: 'Gets the value of an extended attribute.',
-  params: [path('path', 'The file.', { follow: true, access: 'r' }), name, size],
+  params: [name, size],
   result: 'DataResult',
-  kernelForms: otherWays('getxattr'),
 });
 
 const xattrFlags = flagSet({
@@ -42,28 +52,25 @@ const xattrFlags = flagSet({
 const setxattr = defineCall({
   name: 'setxattr',
   summary: 'Sets an extended attribute. tmpfs takes "user." ones from Linux 6.6 on.',
-  params: [changedFile, name, inBuffer('value', 'Its value.'), flags(xattrFlags, 'A condition.')],
-  kernelForms: otherWays('setxattr'),
+  params: [name, inBuffer('value', 'Its value.'), flags(xattrFlags, 'A condition.')],
 });
 
 const listxattr = defineCall({
   name: 'listxattr',
   summary: "Lists the names of a file's extended attributes.",
-  params: [path('path', 'The file.', { follow: true }), size],
+  params: [size],
   result: 'ListxattrResult',
   outputs: { names: maybe(listOf(STRING), 'The names. `data` has their exact bytes.') },
   read({ view }) {
     const [address = 0n, capacity = 0n] = view.registers('size');
     return { names: received(address, capacity, view)?.toString().split('\0').slice(0, -1) };
   },
-  kernelForms: otherWays('listxattr'),
 });
 
 const removexattr = defineCall({
   name: 'removexattr',
   summary: 'Removes an extended attribute.',
-  params: [changedFile, name],
-  kernelForms: otherWays('removexattr'),
+  params: [name],
 });
 
-export const attributeCalls = [getxattr, setxattr, listxattr, removexattr];
+export const attributeCalls = [...threeForms(getxattr, { access: 'r' }), ...threeForms(setxattr, { access: 'w' }), ...threeForms(listxattr, {}), ...threeForms(removexattr, { access: 'w' })];

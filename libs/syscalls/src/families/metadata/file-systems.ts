@@ -1,8 +1,10 @@
 import { type Constant, constant, constantsOf } from '../../abi/requirements.js';
 import { type Answer, defineCall, type Returned, succeeded } from '../../core/definition.js';
+import { hex } from '../../core/text.js';
 import { enumeration, flagSet } from '../../kinds/enums.js';
+import { oneOf } from '../../kinds/kernel-params.js';
 import { AT_FDCWD, path } from '../../kinds/path-params.js';
-import { hexLong, long } from '../../kinds/scalars.js';
+import { long } from '../../kinds/scalars.js';
 import { outStruct, readStruct, reserve } from '../../kinds/struct-params.js';
 import { member, struct, type StructOut } from '../../kinds/structs.js';
 import { descriptor, value } from '../../kinds/value-params.js';
@@ -25,13 +27,22 @@ const mountFlags = flagSet({
   },
 });
 
+const magicNumbers = oneOf(
+  'linux/magic.h',
+  `TMPFS_MAGIC OVERLAYFS_SUPER_MAGIC PROC_SUPER_MAGIC SYSFS_MAGIC DEVPTS_SUPER_MAGIC PIPEFS_MAGIC
+   SOCKFS_MAGIC ANON_INODE_FS_MAGIC CGROUP_SUPER_MAGIC CGROUP2_SUPER_MAGIC EXT2_SUPER_MAGIC
+   XFS_SUPER_MAGIC BTRFS_SUPER_MAGIC SQUASHFS_MAGIC FUSE_SUPER_MAGIC NFS_SUPER_MAGIC`,
+);
+
+const magic: typeof long = { ...long, format: (raw, abi) => magicNumbers.decode(raw, abi) ?? hex(raw) };
+
 const fileSystem = struct({
   name: 'Statvfs',
   description: "A file system's size and settings.",
   cType: 'struct statfs',
   header: 'sys/statfs.h',
   members: {
-    magic: member('f_type', hexLong, 'The number that tells its type.'),
+    magic: member('f_type', magic, 'The number that tells its type.'),
     blockSize: member('f_bsize', long, 'The best size for a read or write.'),
     fragmentSize: member('f_frsize', long, 'The unit of the block counts, in bytes.'),
     blocks: member('f_blocks', long, 'Its size.'),
@@ -62,6 +73,22 @@ const fstatvfs = defineCall({
   params: [anyFd, usage],
   result: 'StatvfsResult',
   syscall: ['fstatfs', 'fd', 'statvfs'],
+});
+
+const kernelUsage = outStruct('statfs', fileSystem, 'Null unless the call succeeded.');
+
+const statfs = defineCall({
+  name: 'statfs',
+  summary: "Linux's own name for statvfs.",
+  params: [anyPath, kernelUsage],
+  result: 'StatfsResult',
+});
+
+const fstatfs = defineCall({
+  name: 'fstatfs',
+  summary: 'Like statfs, for an open file.',
+  params: [anyFd, kernelUsage],
+  result: 'StatfsResult',
 });
 
 const pathVariable = enumeration({
@@ -167,4 +194,4 @@ const fpathconf = defineCall({
   adjust: answerVariable,
 });
 
-export const fileSystemCalls = [statvfs, fstatvfs, pathconf, fpathconf];
+export const fileSystemCalls = [statvfs, fstatvfs, statfs, fstatfs, pathconf, fpathconf];

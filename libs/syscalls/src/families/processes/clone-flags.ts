@@ -15,6 +15,9 @@ export const cloneOptions = flagSet({
     ...(['CLONE_VM', 'CLONE_FS', 'CLONE_FILES', 'CLONE_SIGHAND', 'CLONE_PIDFD'] as const),
     ...(['CLONE_VFORK', 'CLONE_PARENT', 'CLONE_THREAD', 'CLONE_SYSVSEM', 'CLONE_SETTLS'] as const),
     ...(['CLONE_PARENT_SETTID', 'CLONE_CHILD_CLEARTID', 'CLONE_CHILD_SETTID'] as const),
+    ...(['CLONE_PTRACE', 'CLONE_UNTRACED', 'CLONE_DETACHED', 'CLONE_IO', 'CLONE_NEWNS'] as const),
+    ...(['CLONE_NEWCGROUP', 'CLONE_NEWUTS', 'CLONE_NEWIPC', 'CLONE_NEWUSER'] as const),
+    ...(['CLONE_NEWPID', 'CLONE_NEWNET', 'CLONE_NEWTIME'] as const),
   ),
 });
 

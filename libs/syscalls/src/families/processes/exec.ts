@@ -9,7 +9,7 @@ import { always, BYTES, listOf, maybe } from '../../core/types.js';
 import { asBytesValue, type BytesValue, stringBytesOf } from '../../core/values.js';
 import type { View } from '../../core/view.js';
 import type { Pointer } from '../../core/words.js';
-import { atFlags } from '../../kinds/file-flags.js';
+import { atFlags, followsLinks } from '../../kinds/file-flags.js';
 import { encodeString, path, pathAt, showString } from '../../kinds/path-params.js';
 import { type Arg, descriptor, flags } from '../../kinds/value-params.js';
 
@@ -98,14 +98,18 @@ export const execve = defineCall({
   summary: 'Runs a program in this process, which answers REPLACED and takes no more calls.',
   params: [programPath, argumentList, environment],
   ...EXECS,
-  kernelForms: () => ({
-    execveat: [
-      ...pathAt('The program.', RUNS),
-      argumentList,
-      environment,
-      flags(atFlags, 'Options.'),
-    ],
-  }),
+});
+
+const execveat = defineCall({
+  name: 'execveat',
+  summary: 'Like execve, with a relative path starting from a directory descriptor.',
+  params: [
+    ...pathAt('The program, or a #! script.', (view) => ({ ...RUNS, follow: followsLinks(view) })),
+    argumentList,
+    environment,
+    flags(atFlags, 'AT_EMPTY_PATH and AT_SYMLINK_NOFOLLOW.'),
+  ],
+  ...EXECS,
 });
 
 const execv = defineCall({
@@ -201,4 +205,4 @@ const fexecve = defineCall({
   ...EXECS,
 });
 
-export const execCalls = [execve, execv, execvp, fexecve];
+export const execCalls = [execve, execv, execvp, execveat, fexecve];

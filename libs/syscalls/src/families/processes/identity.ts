@@ -14,6 +14,13 @@ export const getpid = defineCall({
   infallible: true,
 });
 
+const gettid = defineCall({
+  name: 'gettid',
+  summary: "Returns the thread's id. That of a process's first thread is the pid.",
+  params: [],
+  infallible: true,
+});
+
 const getppid = defineCall({
   name: 'getppid',
   summary: "Returns the parent's id, which is 1 once the parent has ended.",
@@ -76,4 +83,4 @@ const uname = defineCall({
   infallible: true,
 });
 
-export const identityCalls = [getpid, getppid, getpgid, getpgrp, setpgid, getsid, setsid, uname];
+export const identityCalls = [getpid, gettid, getppid, getpgid, getpgrp, setpgid, getsid, setsid, uname];

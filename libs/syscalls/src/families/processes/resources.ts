@@ -4,7 +4,7 @@ import { defineCall } from '../../core/definition.js';
 import type { LongValue } from '../../core/values.js';
 import { enumeration } from '../../kinds/enums.js';
 import { long, type Scalar } from '../../kinds/scalars.js';
-import { inStruct, outStruct } from '../../kinds/struct-params.js';
+import { inStruct, optionalStruct, outStruct } from '../../kinds/struct-params.js';
 import { member, struct } from '../../kinds/structs.js';
 import { timeval } from '../../kinds/time.js';
 import { value } from '../../kinds/value-params.js';
@@ -72,9 +72,19 @@ const setrlimit = defineCall({
   summary: 'Sets the limits on a resource. In a sandbox not even root may raise a hard limit.',
   params: [whichResource, inStruct('limit', resourceLimit, 'The new limits.')],
   syscall: ['prlimit64', 0, 'resource', 'limit', 0],
-  kernelForms: (params) => ({
-    prlimit64: [whichProcess, ...params, outStruct('previous', resourceLimit, 'The old limits.')],
-  }),
+});
+
+const prlimit = defineCall({
+  name: 'prlimit',
+  summary: "Reads and sets the limits of any process that has the caller's user and group.",
+  params: [
+    whichProcess,
+    whichResource,
+    optionalStruct('limit', resourceLimit, 'The new limits. Left out: they are only read.'),
+    outStruct('previous', resourceLimit, 'The limits before the call.'),
+  ],
+  result: 'PrlimitResult',
+  syscall: ['prlimit64', 'pid', 'resource', 'limit', 'previous'],
 });
 
 const QUIET = { quiet: true };
@@ -140,4 +150,4 @@ const times = defineCall({
   infallible: true,
 });
 
-export const resourceCalls = [getrlimit, setrlimit, getrusage, times];
+export const resourceCalls = [getrlimit, setrlimit, prlimit, getrusage, times];

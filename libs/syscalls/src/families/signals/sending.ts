@@ -2,7 +2,6 @@ import { constant } from '../../abi/requirements.js';
 import { defineCall, failed } from '../../core/definition.js';
 import type { Shown } from '../../core/param.js';
 import { OWN_PID } from '../../core/words.js';
-import { plainNumber } from '../../kinds/kernel-params.js';
 import { handle, int, unsignedInt } from '../../kinds/scalars.js';
 import { signalInfo } from '../../kinds/signal-info.js';
 import { signal } from '../../kinds/signal.js';
@@ -12,11 +11,17 @@ import { userIds } from '../credentials/ids.js';
 
 const SI_QUEUE = constant('SI_QUEUE', 'signal.h');
 
-const signalToSend = optional(
+export const signalToSend = optional(
   'signal',
   signal,
   'Left out: signal 0, which only checks that one could be sent.',
 );
+
+export const queuedInfo: Shown = {
+  name: 'info',
+  captures: wholeStruct(signalInfo, 'entry'),
+  show: ([address = 0n], view) => showStruct(signalInfo, address, view.before, view),
+};
 
 const kill = defineCall({
   name: 'kill',
@@ -43,10 +48,17 @@ const raise = defineCall({
   summary: 'Sends a signal to the caller. Unless it is blocked, it acts before the call returns.',
   params: [signalToSend],
   syscall: ['tgkill', OWN_PID, OWN_PID, 'signal'],
-  kernelForms: () => ({
-    tkill: [plainNumber('thread'), signalToSend],
-    tgkill: [plainNumber('pid'), plainNumber('thread'), signalToSend],
-  }),
+});
+
+const tgkill = defineCall({
+  name: 'tgkill',
+  summary: 'Sends a signal to one thread of a process, as pthread_kill does.',
+  params: [
+    value('pid', handle, 'The process.'),
+    value('tid', handle, 'Its thread. The first has the same id as the process.'),
+    signalToSend,
+  ],
+  kernelForms: (params) => ({ tkill: params.slice(1), rt_tgsigqueueinfo: [...params, queuedInfo] }),
 });
 
 const queueParams = [
@@ -71,12 +83,6 @@ const queueInfo = defineCall({
   },
 });
 
-const queuedInfo: Shown = {
-  name: 'info',
-  captures: wholeStruct(signalInfo, 'entry'),
-  show: ([address = 0n], view) => showStruct(signalInfo, address, view.before, view),
-};
-
 const sigqueue = defineCall({
   name: 'sigqueue',
   summary: 'Sends a signal with a value. Real-time signals queue up, where others merge.',
@@ -90,4 +96,4 @@ const sigqueue = defineCall({
   kernelForms: (params) => ({ rt_sigqueueinfo: [...params.slice(0, 2), queuedInfo] }),
 });
 
-export const sendingCalls = [kill, killpg, raise, sigqueue];
+export const sendingCalls = [kill, killpg, raise, tgkill, sigqueue];

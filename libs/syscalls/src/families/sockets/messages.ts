@@ -5,8 +5,8 @@ import { layout } from '../../abi/requirements.js';
 import { type Capture, fixedBytes } from '../../core/capture.js';
 import { defineCall } from '../../core/definition.js';
 import type { Encoder } from '../../core/encoder.js';
-import type { Param } from '../../core/param.js';
-import { showAddress } from '../../core/text.js';
+import type { Param, Shown } from '../../core/param.js';
+import { showAddress, showList } from '../../core/text.js';
 import { HANDLE, listOf, maybe } from '../../core/types.js';
 import { type BytesValue, type LongValue, parseLong } from '../../core/values.js';
 import type { Memory, View } from '../../core/view.js';
@@ -20,8 +20,10 @@ import {
   spansAt,
   vectorData,
 } from '../../kinds/buffer-params.js';
+import { plainInt } from '../../kinds/kernel-params.js';
 import { int } from '../../kinds/scalars.js';
-import { reserve } from '../../kinds/struct-params.js';
+import { optionalStruct, reserve } from '../../kinds/struct-params.js';
+import { timespec } from '../../kinds/time.js';
 import { value } from '../../kinds/value-params.js';
 import { decodeAddress, type SocketAddress, type SocketAddressInput } from './addresses.js';
 import { messageFlags, SOCKET_H, socketCredentials } from './constants.js';
@@ -223,10 +225,25 @@ const incomingMessage: Param<Incoming> = {
   },
 };
 
+/** sendmmsg and recvmmsg take an array whose elements start with a msghdr. The first is shown. */
+function severalMessages(message: Shown): Shown[] {
+  const first: Shown = {
+    name: message.name,
+    captures: (abi) => message.captures?.(abi) ?? [],
+    show(registers, view) {
+      const header = message.show(registers, view) ?? '';
+      const count = int.decode(view.register('count'), view.abi);
+      return header.startsWith('{') ? showList([header], (each) => `{msg_hdr=${each}}`, count) : header;
+    },
+  };
+  return [socketFd, first, plainInt('count'), options];
+}
+
 const sendmsg = defineCall({
   name: 'sendmsg',
   summary: 'Like sendto, and can pass descriptors and credentials along with the data.',
   params: [socketFd, outgoingMessage, options],
+  kernelForms: () => ({ sendmmsg: severalMessages(outgoingMessage) }),
 });
 
 const recvmsg = defineCall({
@@ -236,6 +253,7 @@ const recvmsg = defineCall({
   params: [socketFd, incomingMessage, options],
   result: 'RecvmsgResult',
   bindsEach: 'fds',
+  kernelForms: () => ({ recvmmsg: [...severalMessages(incomingMessage), optionalStruct('timeout', timespec, 'How long to wait.')] }),
 });
 
 export const messageCalls = [sendmsg, recvmsg];

@@ -1,10 +1,12 @@
 import { defineCall } from '../../core/definition.js';
 import type { Shown } from '../../core/param.js';
-import { hex } from '../../core/text.js';
+import { hex, showAddress } from '../../core/text.js';
+import type { View } from '../../core/view.js';
 import { commandParam } from '../../kinds/command-param.js';
 import { intCell } from '../../kinds/descriptor-pair.js';
-import { enumeration, undescribed } from '../../kinds/enums.js';
+import { type Enumeration, enumeration, undescribed } from '../../kinds/enums.js';
 import { openFlags } from '../../kinds/file-flags.js';
+import { oneOf } from '../../kinds/kernel-params.js';
 import { boolean, handle, int } from '../../kinds/scalars.js';
 import { signal } from '../../kinds/signal.js';
 import { inStruct, outStruct } from '../../kinds/struct-params.js';
@@ -133,11 +135,27 @@ const termiosArgument = commandParam({
   },
 });
 
+const cloneRequest = oneOf('linux/fs.h', 'FICLONE');
+
+/** What programs ask of files, devices and network interfaces. Each takes a pointer. */
+const otherRequests = [
+  oneOf('linux/fs.h', 'FICLONERANGE FIGETBSZ FS_IOC_GETFLAGS FS_IOC_SETFLAGS FS_IOC_FSGETXATTR'),
+  oneOf(
+    'sys/ioctl.h',
+    `TIOCSTI TIOCMGET SIOCGIFNAME SIOCGIFCONF SIOCGIFFLAGS SIOCGIFADDR SIOCGIFNETMASK
+     SIOCGIFMTU SIOCGIFHWADDR SIOCGIFINDEX`,
+  ),
+  oneOf('linux/termios.h', 'TCGETS2 TCSETS2 TCSETSW2 TCSETSF2'),
+];
+
+function nameAmong(sets: readonly Pick<Enumeration<string>, 'decode'>[], { abi, register }: View): string | undefined {
+  return sets.flatMap((set) => set.decode(register('request'), abi) ?? [])[0];
+}
+
 const anyRequest: Shown = {
   name: 'request',
-  show: ([raw = 0n], { abi }) =>
-    ioctlRequest.decode(raw, abi) ??
-    termiosRequest.decode(raw, abi) ??
+  show: ([raw = 0n], view) =>
+    nameAmong([ioctlRequest, termiosRequest, cloneRequest, ...otherRequests], view) ??
     hex(BigInt.asUintN(32, raw)),
 };
 
@@ -145,8 +163,14 @@ const anyRequest: Shown = {
 const anyArgument: Shown = {
   ...termiosArgument,
   show(registers, view) {
-    const isOwn = ioctlRequest.decode(view.register('request'), view.abi) !== null;
-    return (isOwn ? argument : termiosArgument).show(registers, view);
+    const [raw = 0n] = registers;
+    if (nameAmong([cloneRequest], view)) {
+      return int.format(raw, view.abi);
+    }
+    if (nameAmong(otherRequests, view)) {
+      return showAddress(raw);
+    }
+    return (nameAmong([ioctlRequest], view) ? argument : termiosArgument).show(registers, view);
   },
 };
 
