@@ -3,6 +3,7 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { CallboxError } from '#errors';
+import { ALLOWED_CALLS, NAMESPACE_CALLS } from '#runtimes/calls';
 import {
   ABIS,
   BLOCK_ADDRESS,
@@ -144,6 +145,7 @@ const RENAMED = {
   ...{ pread: 'pread64', pwrite: 'pwrite64', fstatat: 'newfstatat', posix_fadvise: 'fadvise64' },
   ...{ statvfs: 'statfs', fstatvfs: 'fstatfs', getdents: 'getdents64', _exit: 'exit_group' },
   ...{ eventfd: 'eventfd2', mq_setattr: 'mq_getsetattr', faccessat: 'faccessat2' },
+  prlimit: 'prlimit64',
 };
 
 /** The kernel's takes other arguments, or the API's has an array whose end no tracer can see. */
@@ -172,6 +174,17 @@ describe.each(Object.values(ABIS))('on $architecture', (abi) => {
       }
     }
     expect(compared.size).toBeGreaterThan(140);
+  });
+
+  test('no call that a sandbox allows is shown as six registers', () => {
+    // The second is an operation that futex has, since an unknown one is rightly shown in full.
+    const registers = [0x901n, 0x109n, 0x903n, 0x904n, 0x905n, 0x906n];
+    const lines = [...ALLOWED_CALLS, ...NAMESPACE_CALLS]
+      .filter((name) => abi.hasSyscall(name))
+      .map((name) =>
+        showCall(abi, { number: abi.syscall(name), registers, before: NOTHING, after: NOTHING }),
+      );
+    expect(lines.filter((line) => /\((0x\d0\d,? ?){6}\)/.test(line))).toEqual([]);
   });
 
   test('every plan is one that the tracer can follow', () => {
@@ -286,7 +299,7 @@ test('calls that were interrupted, never returned or are unknown say so', () => 
   expect(showCall(x86_64, interrupted)).toMatch(/^read\(0, 0x10, 1\) = \? ERESTARTSYS /);
   expect(outcomeOf(x86_64, interrupted)).toEqual({ ret: null, errno: null });
   expect(showCall(x86_64, call(x86_64.syscall('exit_group'), undefined))).toBe('exit_group(0) = ?');
-  expect(showCall(x86_64, call(x86_64.syscall('brk'), 4096n))).toBe('brk(0) = 0x1000');
+  expect(showCall(x86_64, call(x86_64.syscall('brk'), 4096n))).toBe('brk(NULL) = 0x1000');
   expect(nameOfCall(x86_64, 9999)).toBe('syscall_0x270f');
   expect(outcomeOf(x86_64, call(9999, -38n))).toEqual({ ret: -1n, errno: 'ENOSYS' });
 });

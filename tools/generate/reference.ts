@@ -104,7 +104,10 @@ export function referenceFiles(): Record<string, string> {
       'Each call is a mutation and a step of `batch`. Beside the arguments and fields listed for it, each has those that [the API guide](../api.md) describes. [Types](types.md) has the enums and structs.',
       table(['family', 'about', 'calls'], FAMILIES.map(indexRow)),
       "[Traces of programs](../tracing.md) also decode the kernel's other forms of those calls, and the calls below. These are not mutations: a controlled process could not survive them, the sandbox refuses them, or they serve only a program's runtime.",
-      [...DECODED_ONLY.keys()].sort().map((name) => `\`${name}\``).join(' '),
+      [...DECODED_ONLY.keys()]
+        .sort()
+        .map((name) => `\`${name}\``)
+        .join(' '),
     ),
     [`${FOLDER}/types.md`]: page('Types', ...types.map(typeSection)),
   };

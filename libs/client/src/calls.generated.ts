@@ -52,6 +52,12 @@ export interface Calls {
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.PlainResult, Changes>>;
 
+  /** Like openat, but can confine the path, and refuses flags or a mode that it has no use for. */
+  openat2<Changes extends boolean = false>(
+    args: Types.Openat2Call,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
   /** Reads from the current offset. Returns how many bytes, and 0 at the end. */
   read<Changes extends boolean = false>(
     args: Types.ReadCall,
@@ -117,6 +123,18 @@ export interface Calls {
     args: Types.CopyFileRangeCall,
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.CopyFileRangeResult, Changes>>;
+
+  /** Moves bytes into or out of a pipe, inside the kernel. A pipe takes no offset. */
+  splice<Changes extends boolean = false>(
+    args: Types.SpliceCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.CopyFileRangeResult, Changes>>;
+
+  /** Copies bytes from one pipe to another, and leaves them in the first. */
+  tee<Changes extends boolean = false>(
+    args: Types.TeeCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
 
   /** Reads or changes a descriptor's flags, locks, owner and more, as `cmd` says. */
   fcntl<Changes extends boolean = false>(
@@ -189,6 +207,12 @@ export interface Calls {
     args: Types.PosixFadviseCall,
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.PlainResult, Changes>>;
+
+  /** Reads random bytes, as from /dev/urandom but with no descriptor. */
+  getrandom<Changes extends boolean = false>(
+    args: Types.GetrandomCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.DataResult, Changes>>;
 
   /** Gets a file's metadata, following symbolic links. */
   stat<Changes extends boolean = false>(
@@ -322,6 +346,18 @@ export interface Calls {
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.StatvfsResult, Changes>>;
 
+  /** Linux's own name for statvfs. */
+  statfs<Changes extends boolean = false>(
+    args: Types.StatfsCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.StatfsResult, Changes>>;
+
+  /** Like statfs, for an open file. */
+  fstatfs<Changes extends boolean = false>(
+    args: Types.FstatfsCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.StatfsResult, Changes>>;
+
   /** Gets a limit that applies to a file. -1 with no errno means that none is fixed. */
   pathconf<Changes extends boolean = false>(
     args: Types.PathconfCall,
@@ -340,9 +376,33 @@ export interface Calls {
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.DataResult, Changes>>;
 
+  /** Like getxattr, but for a symbolic link itself, which can have no "user." attributes. */
+  lgetxattr<Changes extends boolean = false>(
+    args: Types.LgetxattrCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.DataResult, Changes>>;
+
+  /** Like getxattr, for an open file. */
+  fgetxattr<Changes extends boolean = false>(
+    args: Types.FgetxattrCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.DataResult, Changes>>;
+
   /** Sets an extended attribute. tmpfs takes "user." ones from Linux 6.6 on. */
   setxattr<Changes extends boolean = false>(
     args: Types.SetxattrCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
+  /** Like setxattr, but for a symbolic link itself, which can have no "user." attributes. */
+  lsetxattr<Changes extends boolean = false>(
+    args: Types.LsetxattrCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
+  /** Like setxattr, for an open file. */
+  fsetxattr<Changes extends boolean = false>(
+    args: Types.FsetxattrCall,
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.PlainResult, Changes>>;
 
@@ -352,9 +412,33 @@ export interface Calls {
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.ListxattrResult, Changes>>;
 
+  /** Like listxattr, but for a symbolic link itself, which can have no "user." attributes. */
+  llistxattr<Changes extends boolean = false>(
+    args: Types.LlistxattrCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.ListxattrResult, Changes>>;
+
+  /** Like listxattr, for an open file. */
+  flistxattr<Changes extends boolean = false>(
+    args: Types.FlistxattrCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.ListxattrResult, Changes>>;
+
   /** Removes an extended attribute. */
   removexattr<Changes extends boolean = false>(
     args: Types.RemovexattrCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
+  /** Like removexattr, but for a symbolic link itself, which can have no "user." attributes. */
+  lremovexattr<Changes extends boolean = false>(
+    args: Types.LremovexattrCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
+  /** Like removexattr, for an open file. */
+  fremovexattr<Changes extends boolean = false>(
+    args: Types.FremovexattrCall,
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.PlainResult, Changes>>;
 
@@ -520,6 +604,12 @@ export interface Calls {
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.PlainResult, Changes>>;
 
+  /** Like execve, with a relative path starting from a directory descriptor. */
+  execveat<Changes extends boolean = false>(
+    args: Types.ExecveatCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
   /** Like execve, for a program that is already open. */
   fexecve<Changes extends boolean = false>(
     args: Types.FexecveCall,
@@ -562,9 +652,33 @@ export interface Calls {
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.Wait4Result, Changes>>;
 
+  /** Returns a descriptor for a process. It is readable once the process has ended, and waitid takes it. */
+  pidfd_open<Changes extends boolean = false>(
+    args: Types.PidfdOpenCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
+  /** Like kill, but cannot hit another process that has since been given the same pid. */
+  pidfd_send_signal<Changes extends boolean = false>(
+    args: Types.PidfdSendSignalCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
+  /** Copies a descriptor from a process that the caller may trace. Returns the copy, which closes at exec. */
+  pidfd_getfd<Changes extends boolean = false>(
+    args: Types.PidfdGetfdCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
   /** Returns the process's id. */
   getpid<Changes extends boolean = false>(
     args?: Types.GetpidCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
+  /** Returns the thread's id. That of a process's first thread is the pid. */
+  gettid<Changes extends boolean = false>(
+    args?: Types.GettidCall,
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.PlainResult, Changes>>;
 
@@ -610,6 +724,12 @@ export interface Calls {
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.UnameResult, Changes>>;
 
+  /** Gets or sets a property of the process. */
+  prctl<Changes extends boolean = false>(
+    args: Types.PrctlCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PrctlResult, Changes>>;
+
   /** Reads the process's limits on a resource. */
   getrlimit<Changes extends boolean = false>(
     args: Types.GetrlimitCall,
@@ -621,6 +741,12 @@ export interface Calls {
     args: Types.SetrlimitCall,
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.PlainResult, Changes>>;
+
+  /** Reads and sets the limits of any process that has the caller's user and group. */
+  prlimit<Changes extends boolean = false>(
+    args: Types.PrlimitCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PrlimitResult, Changes>>;
 
   /** Reports the processor time, memory and more that have been used. */
   getrusage<Changes extends boolean = false>(
@@ -699,6 +825,18 @@ export interface Calls {
     args?: Types.SchedRrGetIntervalCall,
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.SchedIntervalResult, Changes>>;
+
+  /** Lists the processors that a process may run on. Returns the bytes in the kernel's set. */
+  sched_getaffinity<Changes extends boolean = false>(
+    args?: Types.SchedGetaffinityCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.AffinityResult, Changes>>;
+
+  /** Chooses the processors that a process may run on. The sandbox's limit still applies. */
+  sched_setaffinity<Changes extends boolean = false>(
+    args: Types.SchedSetaffinityCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
 
   /** Returns the real user: the one that the process runs on behalf of. */
   getuid<Changes extends boolean = false>(
@@ -814,6 +952,12 @@ export interface Calls {
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.PlainResult, Changes>>;
 
+  /** Sends a signal to one thread of a process, as pthread_kill does. */
+  tgkill<Changes extends boolean = false>(
+    args: Types.TgkillCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
   /** Sends a signal with a value. Real-time signals queue up, where others merge. */
   sigqueue<Changes extends boolean = false>(
     args: Types.SigqueueCall,
@@ -825,6 +969,12 @@ export interface Calls {
     args: Types.SigactionCall,
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.SigactionResult, Changes>>;
+
+  /** Gives handlers with SA_ONSTACK a stack of their own, so that they can run after an overflow. */
+  sigaltstack<Changes extends boolean = false>(
+    args?: Types.SigaltstackCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.SigaltstackResult, Changes>>;
 
   /** Changes which signals are blocked. A blocked signal stays pending until it is unblocked. */
   sigprocmask<Changes extends boolean = false>(
@@ -1324,6 +1474,18 @@ export interface Calls {
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.PlainResult, Changes>>;
 
+  /** Grows, shrinks or moves a mapping, as realloc does for a large block. Returns its address. */
+  mremap<Changes extends boolean = false>(
+    args: Types.MremapCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
+  /** Moves the end of the heap. This is the kernel's call: it returns the end, which is the old one if it refused. */
+  brk<Changes extends boolean = false>(
+    args?: Types.BrkCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
   /** Changes what may be done with a range of memory. */
   mprotect<Changes extends boolean = false>(
     args: Types.MprotectCall,
@@ -1381,6 +1543,12 @@ export interface Calls {
   /** Writes to the process's memory. Returns how many bytes, which stops short at a page that cannot be written. */
   writeMemory<Changes extends boolean = false>(
     args: Types.WriteMemoryCall,
+    options?: CallOptions<Changes>,
+  ): Promise<Observed<Types.PlainResult, Changes>>;
+
+  /** Sleeps on a word of memory, or wakes those who do. Between processes it needs MAP_SHARED. */
+  futex<Changes extends boolean = false>(
+    args: Types.FutexCall,
     options?: CallOptions<Changes>,
   ): Promise<Observed<Types.PlainResult, Changes>>;
 
@@ -1480,6 +1648,7 @@ export interface CallArguments {
   dup: Types.DupCall;
   dup2: Types.Dup2Call;
   dup3: Types.Dup3Call;
+  openat2: Types.Openat2Call;
   read: Types.ReadCall;
   write: Types.WriteCall;
   pread: Types.PreadCall;
@@ -1491,6 +1660,8 @@ export interface CallArguments {
   lseek: Types.LseekCall;
   sendfile: Types.SendfileCall;
   copy_file_range: Types.CopyFileRangeCall;
+  splice: Types.SpliceCall;
+  tee: Types.TeeCall;
   fcntl: Types.FcntlCall;
   flock: Types.FlockCall;
   lockf: Types.LockfCall;
@@ -1503,6 +1674,7 @@ export interface CallArguments {
   fallocate: Types.FallocateCall;
   posix_fallocate: Types.PosixFallocateCall;
   posix_fadvise: Types.PosixFadviseCall;
+  getrandom: Types.GetrandomCall;
   stat: Types.StatCall;
   lstat: Types.LstatCall;
   fstat: Types.FstatCall;
@@ -1525,12 +1697,22 @@ export interface CallArguments {
   futimens: Types.FutimensCall;
   statvfs: Types.StatvfsCall;
   fstatvfs: Types.FstatvfsCall;
+  statfs: Types.StatfsCall;
+  fstatfs: Types.FstatfsCall;
   pathconf: Types.PathconfCall;
   fpathconf: Types.FpathconfCall;
   getxattr: Types.GetxattrCall;
+  lgetxattr: Types.LgetxattrCall;
+  fgetxattr: Types.FgetxattrCall;
   setxattr: Types.SetxattrCall;
+  lsetxattr: Types.LsetxattrCall;
+  fsetxattr: Types.FsetxattrCall;
   listxattr: Types.ListxattrCall;
+  llistxattr: Types.LlistxattrCall;
+  flistxattr: Types.FlistxattrCall;
   removexattr: Types.RemovexattrCall;
+  lremovexattr: Types.LremovexattrCall;
+  fremovexattr: Types.FremovexattrCall;
   mkdir: Types.MkdirCall;
   mkdirat: Types.MkdiratCall;
   rmdir: Types.RmdirCall;
@@ -1558,6 +1740,7 @@ export interface CallArguments {
   execve: Types.ExecveCall;
   execv: Types.ExecvCall;
   execvp: Types.ExecvpCall;
+  execveat: Types.ExecveatCall;
   fexecve: Types.FexecveCall;
   posix_spawn: Types.PosixSpawnCall;
   _exit: Types.ExitCall;
@@ -1565,7 +1748,11 @@ export interface CallArguments {
   waitpid: Types.WaitpidCall;
   waitid: Types.WaitidCall;
   wait4: Types.Wait4Call;
+  pidfd_open: Types.PidfdOpenCall;
+  pidfd_send_signal: Types.PidfdSendSignalCall;
+  pidfd_getfd: Types.PidfdGetfdCall;
   getpid: Types.GetpidCall;
+  gettid: Types.GettidCall;
   getppid: Types.GetppidCall;
   getpgid: Types.GetpgidCall;
   getpgrp: Types.GetpgrpCall;
@@ -1573,8 +1760,10 @@ export interface CallArguments {
   getsid: Types.GetsidCall;
   setsid: Types.SetsidCall;
   uname: Types.UnameCall;
+  prctl: Types.PrctlCall;
   getrlimit: Types.GetrlimitCall;
   setrlimit: Types.SetrlimitCall;
+  prlimit: Types.PrlimitCall;
   getrusage: Types.GetrusageCall;
   times: Types.TimesCall;
   nice: Types.NiceCall;
@@ -1588,6 +1777,8 @@ export interface CallArguments {
   sched_get_priority_min: Types.SchedGetPriorityMinCall;
   sched_get_priority_max: Types.SchedGetPriorityMaxCall;
   sched_rr_get_interval: Types.SchedRrGetIntervalCall;
+  sched_getaffinity: Types.SchedGetaffinityCall;
+  sched_setaffinity: Types.SchedSetaffinityCall;
   getuid: Types.GetuidCall;
   geteuid: Types.GeteuidCall;
   getresuid: Types.GetresuidCall;
@@ -1607,8 +1798,10 @@ export interface CallArguments {
   kill: Types.KillCall;
   killpg: Types.KillpgCall;
   raise: Types.RaiseCall;
+  tgkill: Types.TgkillCall;
   sigqueue: Types.SigqueueCall;
   sigaction: Types.SigactionCall;
+  sigaltstack: Types.SigaltstackCall;
   sigprocmask: Types.SigprocmaskCall;
   sigpending: Types.SigpendingCall;
   sigsuspend: Types.SigsuspendCall;
@@ -1692,6 +1885,8 @@ export interface CallArguments {
   shm_unlink: Types.ShmUnlinkCall;
   mmap: Types.MmapCall;
   munmap: Types.MunmapCall;
+  mremap: Types.MremapCall;
+  brk: Types.BrkCall;
   mprotect: Types.MprotectCall;
   msync: Types.MsyncCall;
   madvise: Types.MadviseCall;
@@ -1702,6 +1897,7 @@ export interface CallArguments {
   memfd_create: Types.MemfdCreateCall;
   readMemory: Types.ReadMemoryCall;
   writeMemory: Types.WriteMemoryCall;
+  futex: Types.FutexCall;
   ioctl: Types.IoctlCall;
   posix_openpt: Types.PosixOpenptCall;
   unlockpt: Types.UnlockptCall;
@@ -1727,6 +1923,7 @@ export interface CallResults {
   dup: Types.PlainResult;
   dup2: Types.PlainResult;
   dup3: Types.PlainResult;
+  openat2: Types.PlainResult;
   read: Types.DataResult;
   write: Types.PlainResult;
   pread: Types.DataResult;
@@ -1738,6 +1935,8 @@ export interface CallResults {
   lseek: Types.PlainResult;
   sendfile: Types.SendfileResult;
   copy_file_range: Types.CopyFileRangeResult;
+  splice: Types.CopyFileRangeResult;
+  tee: Types.PlainResult;
   fcntl: Types.FcntlResult;
   flock: Types.PlainResult;
   lockf: Types.PlainResult;
@@ -1750,6 +1949,7 @@ export interface CallResults {
   fallocate: Types.PlainResult;
   posix_fallocate: Types.PlainResult;
   posix_fadvise: Types.PlainResult;
+  getrandom: Types.DataResult;
   stat: Types.StatResult;
   lstat: Types.StatResult;
   fstat: Types.StatResult;
@@ -1772,12 +1972,22 @@ export interface CallResults {
   futimens: Types.PlainResult;
   statvfs: Types.StatvfsResult;
   fstatvfs: Types.StatvfsResult;
+  statfs: Types.StatfsResult;
+  fstatfs: Types.StatfsResult;
   pathconf: Types.PlainResult;
   fpathconf: Types.PlainResult;
   getxattr: Types.DataResult;
+  lgetxattr: Types.DataResult;
+  fgetxattr: Types.DataResult;
   setxattr: Types.PlainResult;
+  lsetxattr: Types.PlainResult;
+  fsetxattr: Types.PlainResult;
   listxattr: Types.ListxattrResult;
+  llistxattr: Types.ListxattrResult;
+  flistxattr: Types.ListxattrResult;
   removexattr: Types.PlainResult;
+  lremovexattr: Types.PlainResult;
+  fremovexattr: Types.PlainResult;
   mkdir: Types.PlainResult;
   mkdirat: Types.PlainResult;
   rmdir: Types.PlainResult;
@@ -1805,6 +2015,7 @@ export interface CallResults {
   execve: Types.PlainResult;
   execv: Types.PlainResult;
   execvp: Types.PlainResult;
+  execveat: Types.PlainResult;
   fexecve: Types.PlainResult;
   posix_spawn: Types.SpawnResult;
   _exit: Types.PlainResult;
@@ -1812,7 +2023,11 @@ export interface CallResults {
   waitpid: Types.WaitResult;
   waitid: Types.SignalInfoResult;
   wait4: Types.Wait4Result;
+  pidfd_open: Types.PlainResult;
+  pidfd_send_signal: Types.PlainResult;
+  pidfd_getfd: Types.PlainResult;
   getpid: Types.PlainResult;
+  gettid: Types.PlainResult;
   getppid: Types.PlainResult;
   getpgid: Types.PlainResult;
   getpgrp: Types.PlainResult;
@@ -1820,8 +2035,10 @@ export interface CallResults {
   getsid: Types.PlainResult;
   setsid: Types.PlainResult;
   uname: Types.UnameResult;
+  prctl: Types.PrctlResult;
   getrlimit: Types.RlimitResult;
   setrlimit: Types.PlainResult;
+  prlimit: Types.PrlimitResult;
   getrusage: Types.RusageResult;
   times: Types.TimesResult;
   nice: Types.PlainResult;
@@ -1835,6 +2052,8 @@ export interface CallResults {
   sched_get_priority_min: Types.PlainResult;
   sched_get_priority_max: Types.PlainResult;
   sched_rr_get_interval: Types.SchedIntervalResult;
+  sched_getaffinity: Types.AffinityResult;
+  sched_setaffinity: Types.PlainResult;
   getuid: Types.PlainResult;
   geteuid: Types.PlainResult;
   getresuid: Types.IdsResult;
@@ -1854,8 +2073,10 @@ export interface CallResults {
   kill: Types.PlainResult;
   killpg: Types.PlainResult;
   raise: Types.PlainResult;
+  tgkill: Types.PlainResult;
   sigqueue: Types.PlainResult;
   sigaction: Types.SigactionResult;
+  sigaltstack: Types.SigaltstackResult;
   sigprocmask: Types.SigprocmaskResult;
   sigpending: Types.SigpendingResult;
   sigsuspend: Types.PlainResult;
@@ -1939,6 +2160,8 @@ export interface CallResults {
   shm_unlink: Types.PlainResult;
   mmap: Types.PlainResult;
   munmap: Types.PlainResult;
+  mremap: Types.PlainResult;
+  brk: Types.PlainResult;
   mprotect: Types.PlainResult;
   msync: Types.PlainResult;
   madvise: Types.PlainResult;
@@ -1949,6 +2172,7 @@ export interface CallResults {
   memfd_create: Types.PlainResult;
   readMemory: Types.DataResult;
   writeMemory: Types.PlainResult;
+  futex: Types.PlainResult;
   ioctl: Types.IoctlResult;
   posix_openpt: Types.PlainResult;
   unlockpt: Types.PlainResult;

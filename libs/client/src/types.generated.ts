@@ -1434,6 +1434,21 @@ export type CloseRangeFlag =
   /** Mark them close-on-exec instead of closing them. */
   | 'CLOSE_RANGE_CLOEXEC';
 
+/** Where a path may lead. */
+export type ResolveFlag =
+  /** Fail with EXDEV if it crosses a mount point. */
+  | 'RESOLVE_NO_XDEV'
+  /** Fail with ELOOP at a link such as /proc/self/fd/3. */
+  | 'RESOLVE_NO_MAGICLINKS'
+  /** Fail with ELOOP at any symbolic link. */
+  | 'RESOLVE_NO_SYMLINKS'
+  /** Fail with EXDEV if it leaves dirFd, or is absolute. */
+  | 'RESOLVE_BENEATH'
+  /** Treat dirFd as the root, as if after chroot. */
+  | 'RESOLVE_IN_ROOT'
+  /** Fail with EAGAIN unless all of it is in the kernel's cache. */
+  | 'RESOLVE_CACHED';
+
 /** The bytes of a read, taken as records. Select the field for the kind of descriptor that was read: each is null if the bytes cannot be that. A list stops at 4096 records. */
 export interface Decoded {
   /** An eventfd's counter, or how often a timerfd has expired. */
@@ -1702,6 +1717,17 @@ export type Whence =
   /** The first hole at or after the offset. */
   | 'SEEK_HOLE';
 
+/** Options of splice and tee. */
+export type SpliceFlag =
+  /** Ignored. */
+  | 'SPLICE_F_MOVE'
+  /** Fail with EAGAIN instead of waiting for a pipe. */
+  | 'SPLICE_F_NONBLOCK'
+  /** More is coming, as MSG_MORE tells a socket. */
+  | 'SPLICE_F_MORE'
+  /** Ignored. */
+  | 'SPLICE_F_GIFT';
+
 /** What fcntl does. */
 export type FcntlCommand =
   /** Copy the descriptor to the lowest free number from `arg` up. */
@@ -1935,6 +1961,15 @@ export type FileAdvice =
   | 'POSIX_FADV_DONTNEED'
   /** Once. */
   | 'POSIX_FADV_NOREUSE';
+
+/** Options of getrandom. They matter only just after the machine has started. */
+export type RandomFlag =
+  /** Fail with EAGAIN instead of waiting for the generator to be seeded. */
+  | 'GRND_NONBLOCK'
+  /** Act as /dev/random does. */
+  | 'GRND_RANDOM'
+  /** Give bytes even if the generator has not been seeded. */
+  | 'GRND_INSECURE';
 
 /** A file's metadata. */
 export interface Stat {
@@ -2428,6 +2463,13 @@ export interface Timeval {
   readonly usec: number;
 }
 
+/** Options of pidfd_open. */
+export type PidfdFlag =
+  /** waitid gives EAGAIN instead of waiting. */
+  | 'PIDFD_NONBLOCK'
+  /** Refer to one thread. From Linux 6.9 on. */
+  | 'PIDFD_THREAD';
+
 /** What the kernel and the machine are called. */
 export interface SystemName {
   /** The kind of kernel. */
@@ -2443,6 +2485,25 @@ export interface SystemName {
   /** The NIS domain. */
   readonly domainname: string;
 }
+
+/** What prctl does. */
+export type PrctlOption =
+  /** Set the `name` that ps shows. */
+  | 'PR_SET_NAME'
+  /** Get it as `name`. */
+  | 'PR_GET_NAME'
+  /** Be sent `signal` when the parent ends. */
+  | 'PR_SET_PDEATHSIG'
+  /** Get it as `signal`. */
+  | 'PR_GET_PDEATHSIG'
+  /** Adopt orphaned descendants in place of process 1, as `enabled` says. */
+  | 'PR_SET_CHILD_SUBREAPER'
+  /** Get as `enabled` whether it does. */
+  | 'PR_GET_CHILD_SUBREAPER'
+  /** With `enabled`, make exec ignore set-ID bits. It cannot be undone. */
+  | 'PR_SET_NO_NEW_PRIVS'
+  /** Return 1 if it does. */
+  | 'PR_GET_NO_NEW_PRIVS';
 
 /** Something of which a process may use only so much. */
 export type Resource =
@@ -2559,6 +2620,35 @@ export interface SignalAction {
   readonly flags: SigactionFlag[];
   /** Further signals that are blocked while the handler runs. */
   readonly mask: Signal[];
+}
+
+/** Memory for signal handlers to run on. */
+export interface SignalStackInput {
+  /** Its lowest byte, such as what mmap returned. Left out: 0. */
+  readonly address?: Handle;
+  /** Its state. */
+  readonly flags?: readonly SignalStackFlag[];
+  /** In bytes. Left out: 0. */
+  readonly size?: Long;
+}
+
+/** The state of an alternate signal stack. */
+export type SignalStackFlag =
+  /** A handler is running on it. */
+  | 'SS_ONSTACK'
+  /** There is none. */
+  | 'SS_DISABLE'
+  /** There is none while a handler runs on it. */
+  | 'SS_AUTODISARM';
+
+/** Memory for signal handlers to run on. */
+export interface SignalStack {
+  /** Its lowest byte, such as what mmap returned. */
+  readonly address: Long;
+  /** Its state. */
+  readonly flags: SignalStackFlag[];
+  /** In bytes. */
+  readonly size: Long;
 }
 
 /** How sigprocmask changes the set of blocked signals. */
@@ -3549,6 +3639,15 @@ export type MapFlag =
   /** Ignored. */
   | 'MAP_FILE';
 
+/** Whether and where mremap may move a mapping. */
+export type MremapFlag =
+  /** Move it if it cannot grow where it is. */
+  | 'MREMAP_MAYMOVE'
+  /** With MREMAP_MAYMOVE: move it to `newAddress`, replacing what is there. */
+  | 'MREMAP_FIXED'
+  /** With MREMAP_MAYMOVE: leave the old range mapped, without its pages. */
+  | 'MREMAP_DONTUNMAP';
+
 /** How msync writes a mapping back. */
 export type MsyncFlag =
   /** Do not wait for it. */
@@ -3632,6 +3731,42 @@ export type MemfdFlag =
   | 'MFD_HUGE_2MB'
   /** With MFD_HUGETLB, of this size. */
   | 'MFD_HUGE_1GB';
+
+/** What futex does. */
+export type FutexOp =
+  /** Sleep if the word still holds `value`, and else give EAGAIN. */
+  | 'FUTEX_WAIT'
+  /** Wake up to `count` sleepers, and return how many. */
+  | 'FUTEX_WAKE'
+  /** FUTEX_WAIT, for wakes that share a bit with `bitset`. */
+  | 'FUTEX_WAIT_BITSET'
+  /** FUTEX_WAKE, for sleepers that share a bit with `bitset`. */
+  | 'FUTEX_WAKE_BITSET'
+  /** Wake up to `count` sleepers, and move up to `otherCount` to the other word. */
+  | 'FUTEX_REQUEUE'
+  /** FUTEX_REQUEUE, if the word still holds `value`. */
+  | 'FUTEX_CMP_REQUEUE'
+  /** Change the other word as `operation` says, and wake sleepers on both. */
+  | 'FUTEX_WAKE_OP'
+  /** Take a lock with priority inheritance, whose word holds its owner's tid. */
+  | 'FUTEX_LOCK_PI'
+  /** FUTEX_LOCK_PI, by the monotonic clock. */
+  | 'FUTEX_LOCK_PI2'
+  /** FUTEX_LOCK_PI, without waiting. */
+  | 'FUTEX_TRYLOCK_PI'
+  /** Hand such a lock to its next waiter. */
+  | 'FUTEX_UNLOCK_PI'
+  /** FUTEX_WAIT, to be moved to such a lock at the other word. */
+  | 'FUTEX_WAIT_REQUEUE_PI'
+  /** FUTEX_CMP_REQUEUE, for those sleepers. */
+  | 'FUTEX_CMP_REQUEUE_PI';
+
+/** Options of futex. */
+export type FutexFlag =
+  /** Only the threads of this process use the word. */
+  | 'FUTEX_PRIVATE_FLAG'
+  /** The timeout is by the time of day, not the monotonic clock. */
+  | 'FUTEX_CLOCK_REALTIME';
 
 /** What ioctl does. The FIO requests suit most descriptors; the rest need a terminal. */
 export type IoctlRequest =
@@ -4121,6 +4256,11 @@ export interface StatvfsResult extends CallResult {
   readonly statvfs: Statvfs | null;
 }
 
+export interface StatfsResult extends CallResult {
+  /** Null unless the call succeeded. */
+  readonly statfs: Statvfs | null;
+}
+
 export interface ListxattrResult extends CallResult {
   /** The bytes that the call gave. Null unless it succeeded. */
   readonly data: Data | null;
@@ -4162,9 +4302,23 @@ export interface UnameResult extends CallResult {
   readonly system: SystemName | null;
 }
 
+export interface PrctlResult extends CallResult {
+  /** From PR_GET_NAME. */
+  readonly name: string | null;
+  /** From PR_GET_PDEATHSIG. */
+  readonly signal: Signal | null;
+  /** From PR_GET_CHILD_SUBREAPER. */
+  readonly enabled: boolean | null;
+}
+
 export interface RlimitResult extends CallResult {
   /** The limits. */
   readonly limit: Rlimit | null;
+}
+
+export interface PrlimitResult extends CallResult {
+  /** The limits before the call. */
+  readonly previous: Rlimit | null;
 }
 
 export interface RusageResult extends CallResult {
@@ -4194,6 +4348,11 @@ export interface SchedIntervalResult extends CallResult {
   readonly interval: Timespec | null;
 }
 
+export interface AffinityResult extends CallResult {
+  /** The numbers of the processors. */
+  readonly cpus: number[] | null;
+}
+
 export interface IdsResult extends CallResult {
   /** The real id. */
   readonly real: Long | null;
@@ -4211,6 +4370,11 @@ export interface GroupsResult extends CallResult {
 export interface SigactionResult extends CallResult {
   /** The action before the call. */
   readonly previous: SignalAction | null;
+}
+
+export interface SigaltstackResult extends CallResult {
+  /** The stack before the call. */
+  readonly previous: SignalStack | null;
 }
 
 export interface SigprocmaskResult extends CallResult {
@@ -4494,6 +4658,21 @@ export interface Dup3Call extends CommonCallArguments {
   readonly flags?: readonly OpenFlag[];
 }
 
+export interface Openat2Call extends CommonCallArguments {
+  /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
+  readonly dirFd?: Handle;
+  /** The file to open. */
+  readonly path: Bytes | Pointer;
+  /** One access mode, and any options. Left out: ["O_RDONLY"]. */
+  readonly flags?: readonly OpenFlag[];
+  /** Raw bits to OR into `flags`, for values that have no name here. */
+  readonly extraBits?: number;
+  /** The permissions of a new file, before the umask. Left out: 0666 if the flags may make one, and else 0. */
+  readonly mode?: Mode;
+  /** Where the path may lead. */
+  readonly resolve?: readonly ResolveFlag[];
+}
+
 export interface ReadCall extends CommonCallArguments {
   /** A descriptor open for reading. */
   readonly fd: Handle;
@@ -4595,6 +4774,32 @@ export interface CopyFileRangeCall extends CommonCallArguments {
   readonly length: Long;
   /** The flags argument. Linux defines none, and refuses all but 0. Left out: 0. */
   readonly extraBits?: number;
+}
+
+export interface SpliceCall extends CommonCallArguments {
+  /** The descriptor to read from. */
+  readonly inFd: Handle;
+  /** Where to start. Left out: the descriptor's own offset, which then moves. */
+  readonly inOffset?: Long;
+  /** The descriptor to write to. */
+  readonly outFd: Handle;
+  /** Where to start. Left out: the descriptor's own offset, which then moves. */
+  readonly outOffset?: Long;
+  /** The most bytes to copy. */
+  readonly length: Long;
+  /** Options. */
+  readonly flags?: readonly SpliceFlag[];
+}
+
+export interface TeeCall extends CommonCallArguments {
+  /** The descriptor to read from. */
+  readonly inFd: Handle;
+  /** The descriptor to write to. */
+  readonly outFd: Handle;
+  /** The most bytes to copy. */
+  readonly length: Long;
+  /** Options. */
+  readonly flags?: readonly SpliceFlag[];
 }
 
 export interface FcntlCall extends CommonCallArguments {
@@ -4700,6 +4905,13 @@ export interface PosixFadviseCall extends CommonCallArguments {
   readonly length?: Long;
   /** The advice. */
   readonly advice: FileAdvice;
+}
+
+export interface GetrandomCall extends CommonCallArguments {
+  /** How many bytes. */
+  readonly count: Long;
+  /** Options. */
+  readonly flags?: readonly RandomFlag[];
 }
 
 export interface StatCall extends CommonCallArguments {
@@ -4892,6 +5104,16 @@ export interface FstatvfsCall extends CommonCallArguments {
   readonly fd: Handle;
 }
 
+export interface StatfsCall extends CommonCallArguments {
+  /** Any file on the file system. */
+  readonly path: Bytes | Pointer;
+}
+
+export interface FstatfsCall extends CommonCallArguments {
+  /** Any open file on the file system. */
+  readonly fd: Handle;
+}
+
 export interface PathconfCall extends CommonCallArguments {
   /** Any file on the file system. */
   readonly path: Bytes | Pointer;
@@ -4915,9 +5137,49 @@ export interface GetxattrCall extends CommonCallArguments {
   readonly size?: Long;
 }
 
+export interface LgetxattrCall extends CommonCallArguments {
+  /** The file or link. */
+  readonly path: Bytes | Pointer;
+  /** With its namespace, as in "user.colour". */
+  readonly name: Bytes | Pointer;
+  /** The most bytes to get. 0 only asks how many there are. Left out: 65536. */
+  readonly size?: Long;
+}
+
+export interface FgetxattrCall extends CommonCallArguments {
+  /** The file. */
+  readonly fd: Handle;
+  /** With its namespace, as in "user.colour". */
+  readonly name: Bytes | Pointer;
+  /** The most bytes to get. 0 only asks how many there are. Left out: 65536. */
+  readonly size?: Long;
+}
+
 export interface SetxattrCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
+  /** With its namespace, as in "user.colour". */
+  readonly name: Bytes | Pointer;
+  /** Its value. */
+  readonly value: Bytes | Pointer;
+  /** A condition. */
+  readonly flags?: readonly XattrFlag[];
+}
+
+export interface LsetxattrCall extends CommonCallArguments {
+  /** The file or link. */
+  readonly path: Bytes | Pointer;
+  /** With its namespace, as in "user.colour". */
+  readonly name: Bytes | Pointer;
+  /** Its value. */
+  readonly value: Bytes | Pointer;
+  /** A condition. */
+  readonly flags?: readonly XattrFlag[];
+}
+
+export interface FsetxattrCall extends CommonCallArguments {
+  /** The file. */
+  readonly fd: Handle;
   /** With its namespace, as in "user.colour". */
   readonly name: Bytes | Pointer;
   /** Its value. */
@@ -4933,9 +5195,37 @@ export interface ListxattrCall extends CommonCallArguments {
   readonly size?: Long;
 }
 
+export interface LlistxattrCall extends CommonCallArguments {
+  /** The file or link. */
+  readonly path: Bytes | Pointer;
+  /** The most bytes to get. 0 only asks how many there are. Left out: 65536. */
+  readonly size?: Long;
+}
+
+export interface FlistxattrCall extends CommonCallArguments {
+  /** The file. */
+  readonly fd: Handle;
+  /** The most bytes to get. 0 only asks how many there are. Left out: 65536. */
+  readonly size?: Long;
+}
+
 export interface RemovexattrCall extends CommonCallArguments {
   /** The file. */
   readonly path: Bytes | Pointer;
+  /** With its namespace, as in "user.colour". */
+  readonly name: Bytes | Pointer;
+}
+
+export interface LremovexattrCall extends CommonCallArguments {
+  /** The file or link. */
+  readonly path: Bytes | Pointer;
+  /** With its namespace, as in "user.colour". */
+  readonly name: Bytes | Pointer;
+}
+
+export interface FremovexattrCall extends CommonCallArguments {
+  /** The file. */
+  readonly fd: Handle;
   /** With its namespace, as in "user.colour". */
   readonly name: Bytes | Pointer;
 }
@@ -5156,6 +5446,19 @@ export interface ExecvpCall extends CommonCallArguments {
   readonly argv: readonly (Bytes | Pointer)[];
 }
 
+export interface ExecveatCall extends CommonCallArguments {
+  /** The folder that a relative path starts from. Left out: "AT_FDCWD". */
+  readonly dirFd?: Handle;
+  /** The program, or a #! script. */
+  readonly path: Bytes | Pointer;
+  /** The arguments. By custom the first is the program's name. */
+  readonly argv: readonly (Bytes | Pointer)[];
+  /** The whole environment, as NAME=value. Left out: PATH=/usr/local/bin:/usr/bin:/bin HOME=/work LANG=C.UTF-8, and the sandbox's env. */
+  readonly env?: readonly (Bytes | Pointer)[];
+  /** AT_EMPTY_PATH and AT_SYMLINK_NOFOLLOW. */
+  readonly flags?: readonly AtFlag[];
+}
+
 export interface FexecveCall extends CommonCallArguments {
   /** The program. */
   readonly fd: Handle;
@@ -5208,7 +5511,34 @@ export interface Wait4Call extends CommonCallArguments {
   readonly flags?: readonly WaitFlag[];
 }
 
+export interface PidfdOpenCall extends CommonCallArguments {
+  /** The process. */
+  readonly pid: Handle;
+  /** Options. */
+  readonly flags?: readonly PidfdFlag[];
+}
+
+export interface PidfdSendSignalCall extends CommonCallArguments {
+  /** The process, from pidfd_open. */
+  readonly pidfd: Handle;
+  /** Left out: signal 0, which only checks that one could be sent. */
+  readonly signal?: Signal;
+  /** The flags argument, which Linux before 6.9 wants to be 0. Left out: 0. */
+  readonly extraBits?: number;
+}
+
+export interface PidfdGetfdCall extends CommonCallArguments {
+  /** The process, from pidfd_open. */
+  readonly pidfd: Handle;
+  /** The descriptor's number in that process. */
+  readonly targetFd: Handle;
+  /** The flags argument. Linux defines none, and refuses all but 0. Left out: 0. */
+  readonly extraBits?: number;
+}
+
 export type GetpidCall = CommonCallArguments;
+
+export type GettidCall = CommonCallArguments;
 
 export type GetppidCall = CommonCallArguments;
 
@@ -5235,6 +5565,17 @@ export type SetsidCall = CommonCallArguments;
 
 export type UnameCall = CommonCallArguments;
 
+export interface PrctlCall extends CommonCallArguments {
+  /** What to do. Each says which further argument it takes. */
+  readonly option: PrctlOption;
+  /** For PR_SET_NAME. The first 15 bytes are kept. */
+  readonly name?: Bytes | Pointer;
+  /** For PR_SET_PDEATHSIG. Left out: none. */
+  readonly signal?: Signal;
+  /** For the options that turn something on or off. */
+  readonly enabled?: boolean;
+}
+
 export interface GetrlimitCall extends CommonCallArguments {
   /** What is limited. */
   readonly resource: Resource;
@@ -5245,6 +5586,15 @@ export interface SetrlimitCall extends CommonCallArguments {
   readonly resource: Resource;
   /** The new limits. */
   readonly limit: RlimitInput;
+}
+
+export interface PrlimitCall extends CommonCallArguments {
+  /** The process. 0 is the caller. Left out: 0. */
+  readonly pid?: Handle;
+  /** What is limited. */
+  readonly resource: Resource;
+  /** The new limits. Left out: they are only read. */
+  readonly limit?: RlimitInput;
 }
 
 export interface GetrusageCall extends CommonCallArguments {
@@ -5318,6 +5668,18 @@ export interface SchedGetPriorityMaxCall extends CommonCallArguments {
 export interface SchedRrGetIntervalCall extends CommonCallArguments {
   /** The process. 0 is the caller. Left out: 0. */
   readonly pid?: Handle;
+}
+
+export interface SchedGetaffinityCall extends CommonCallArguments {
+  /** The process. 0 is the caller. Left out: 0. */
+  readonly pid?: Handle;
+}
+
+export interface SchedSetaffinityCall extends CommonCallArguments {
+  /** The process. 0 is the caller. Left out: 0. */
+  readonly pid?: Handle;
+  /** The numbers of the processors, from 0. */
+  readonly cpus: readonly number[];
 }
 
 export type GetuidCall = CommonCallArguments;
@@ -5413,6 +5775,15 @@ export interface RaiseCall extends CommonCallArguments {
   readonly signal?: Signal;
 }
 
+export interface TgkillCall extends CommonCallArguments {
+  /** The process. */
+  readonly pid: Handle;
+  /** Its thread. The first has the same id as the process. */
+  readonly tid: Handle;
+  /** Left out: signal 0, which only checks that one could be sent. */
+  readonly signal?: Signal;
+}
+
 export interface SigqueueCall extends CommonCallArguments {
   /** The process. */
   readonly pid: Handle;
@@ -5431,6 +5802,11 @@ export interface SigactionCall extends CommonCallArguments {
   readonly flags?: readonly SigactionFlag[];
   /** Further signals that are blocked while the handler runs. */
   readonly mask?: readonly Signal[];
+}
+
+export interface SigaltstackCall extends CommonCallArguments {
+  /** Left out: it is only read. */
+  readonly stack?: SignalStackInput;
 }
 
 export interface SigprocmaskCall extends CommonCallArguments {
@@ -6087,6 +6463,30 @@ export interface MunmapCall extends CommonCallArguments {
   readonly length: Long;
 }
 
+export interface MremapCall extends CommonCallArguments {
+  /** The start of a page. */
+  readonly address: Handle;
+  /** Bytes to add to `address`, to reach inside a mapping that has a name. Left out: 0. */
+  readonly offset?: Long;
+  /** How many bytes. The kernel rounds it up to whole pages. */
+  readonly length: Long;
+  /** How many bytes it is to have. */
+  readonly newLength: Long;
+  /** Left out: it stays where it is. */
+  readonly flags?: readonly MremapFlag[];
+  /** For MREMAP_FIXED. Left out: 0. */
+  readonly newAddress?: Handle;
+  /** Bytes to add to `newAddress`, to reach inside a mapping that has a name. Left out: 0. */
+  readonly newOffset?: Long;
+}
+
+export interface BrkCall extends CommonCallArguments {
+  /** The new end. 0 only asks where it is. Left out: 0. */
+  readonly address?: Handle;
+  /** Bytes to add to `address`, to reach inside a mapping that has a name. Left out: 0. */
+  readonly offset?: Long;
+}
+
 export interface MprotectCall extends CommonCallArguments {
   /** The start of a page. */
   readonly address: Handle;
@@ -6170,6 +6570,33 @@ export interface WriteMemoryCall extends CommonCallArguments {
   readonly offset?: Long;
   /** The bytes. A raw pointer copies them from other memory. */
   readonly data: Bytes | Pointer;
+}
+
+export interface FutexCall extends CommonCallArguments {
+  /** The word: 4 bytes, at a multiple of 4. */
+  readonly address: Handle;
+  /** Bytes to add to `address`, to reach inside a mapping that has a name. Left out: 0. */
+  readonly offset?: Long;
+  /** What to do. Each says which further arguments it takes. */
+  readonly op: FutexOp;
+  /** Options. */
+  readonly flags?: readonly FutexFlag[];
+  /** What the word must still hold. */
+  readonly value?: Long;
+  /** For FUTEX_WAIT how long to wait, and for the others until when. Left out: for ever. */
+  readonly timeout?: TimespecInput;
+  /** The most sleepers to wake. Left out: 1. */
+  readonly count?: number;
+  /** For the BITSET operations. Left out: all bits. */
+  readonly bitset?: Long;
+  /** The most sleepers to move to the other word, or wake there. */
+  readonly otherCount?: number;
+  /** The other word. */
+  readonly otherAddress?: Handle;
+  /** Bytes to add to `otherAddress`, to reach inside a mapping that has a name. */
+  readonly otherOffset?: Long;
+  /** What C's FUTEX_OP macro gives. */
+  readonly operation?: Long;
 }
 
 export interface IoctlCall extends CommonCallArguments {
@@ -6278,6 +6705,7 @@ export type BatchStep =
   | { readonly dup: DupCall; }
   | { readonly dup2: Dup2Call; }
   | { readonly dup3: Dup3Call; }
+  | { readonly openat2: Openat2Call; }
   | { readonly read: ReadCall; }
   | { readonly write: WriteCall; }
   | { readonly pread: PreadCall; }
@@ -6289,6 +6717,8 @@ export type BatchStep =
   | { readonly lseek: LseekCall; }
   | { readonly sendfile: SendfileCall; }
   | { readonly copy_file_range: CopyFileRangeCall; }
+  | { readonly splice: SpliceCall; }
+  | { readonly tee: TeeCall; }
   | { readonly fcntl: FcntlCall; }
   | { readonly flock: FlockCall; }
   | { readonly lockf: LockfCall; }
@@ -6301,6 +6731,7 @@ export type BatchStep =
   | { readonly fallocate: FallocateCall; }
   | { readonly posix_fallocate: PosixFallocateCall; }
   | { readonly posix_fadvise: PosixFadviseCall; }
+  | { readonly getrandom: GetrandomCall; }
   | { readonly stat: StatCall; }
   | { readonly lstat: LstatCall; }
   | { readonly fstat: FstatCall; }
@@ -6323,12 +6754,22 @@ export type BatchStep =
   | { readonly futimens: FutimensCall; }
   | { readonly statvfs: StatvfsCall; }
   | { readonly fstatvfs: FstatvfsCall; }
+  | { readonly statfs: StatfsCall; }
+  | { readonly fstatfs: FstatfsCall; }
   | { readonly pathconf: PathconfCall; }
   | { readonly fpathconf: FpathconfCall; }
   | { readonly getxattr: GetxattrCall; }
+  | { readonly lgetxattr: LgetxattrCall; }
+  | { readonly fgetxattr: FgetxattrCall; }
   | { readonly setxattr: SetxattrCall; }
+  | { readonly lsetxattr: LsetxattrCall; }
+  | { readonly fsetxattr: FsetxattrCall; }
   | { readonly listxattr: ListxattrCall; }
+  | { readonly llistxattr: LlistxattrCall; }
+  | { readonly flistxattr: FlistxattrCall; }
   | { readonly removexattr: RemovexattrCall; }
+  | { readonly lremovexattr: LremovexattrCall; }
+  | { readonly fremovexattr: FremovexattrCall; }
   | { readonly mkdir: MkdirCall; }
   | { readonly mkdirat: MkdiratCall; }
   | { readonly rmdir: RmdirCall; }
@@ -6356,6 +6797,7 @@ export type BatchStep =
   | { readonly execve: ExecveCall; }
   | { readonly execv: ExecvCall; }
   | { readonly execvp: ExecvpCall; }
+  | { readonly execveat: ExecveatCall; }
   | { readonly fexecve: FexecveCall; }
   | { readonly posix_spawn: PosixSpawnCall; }
   | { readonly _exit: ExitCall; }
@@ -6363,7 +6805,11 @@ export type BatchStep =
   | { readonly waitpid: WaitpidCall; }
   | { readonly waitid: WaitidCall; }
   | { readonly wait4: Wait4Call; }
+  | { readonly pidfd_open: PidfdOpenCall; }
+  | { readonly pidfd_send_signal: PidfdSendSignalCall; }
+  | { readonly pidfd_getfd: PidfdGetfdCall; }
   | { readonly getpid: GetpidCall; }
+  | { readonly gettid: GettidCall; }
   | { readonly getppid: GetppidCall; }
   | { readonly getpgid: GetpgidCall; }
   | { readonly getpgrp: GetpgrpCall; }
@@ -6371,8 +6817,10 @@ export type BatchStep =
   | { readonly getsid: GetsidCall; }
   | { readonly setsid: SetsidCall; }
   | { readonly uname: UnameCall; }
+  | { readonly prctl: PrctlCall; }
   | { readonly getrlimit: GetrlimitCall; }
   | { readonly setrlimit: SetrlimitCall; }
+  | { readonly prlimit: PrlimitCall; }
   | { readonly getrusage: GetrusageCall; }
   | { readonly times: TimesCall; }
   | { readonly nice: NiceCall; }
@@ -6386,6 +6834,8 @@ export type BatchStep =
   | { readonly sched_get_priority_min: SchedGetPriorityMinCall; }
   | { readonly sched_get_priority_max: SchedGetPriorityMaxCall; }
   | { readonly sched_rr_get_interval: SchedRrGetIntervalCall; }
+  | { readonly sched_getaffinity: SchedGetaffinityCall; }
+  | { readonly sched_setaffinity: SchedSetaffinityCall; }
   | { readonly getuid: GetuidCall; }
   | { readonly geteuid: GeteuidCall; }
   | { readonly getresuid: GetresuidCall; }
@@ -6405,8 +6855,10 @@ export type BatchStep =
   | { readonly kill: KillCall; }
   | { readonly killpg: KillpgCall; }
   | { readonly raise: RaiseCall; }
+  | { readonly tgkill: TgkillCall; }
   | { readonly sigqueue: SigqueueCall; }
   | { readonly sigaction: SigactionCall; }
+  | { readonly sigaltstack: SigaltstackCall; }
   | { readonly sigprocmask: SigprocmaskCall; }
   | { readonly sigpending: SigpendingCall; }
   | { readonly sigsuspend: SigsuspendCall; }
@@ -6490,6 +6942,8 @@ export type BatchStep =
   | { readonly shm_unlink: ShmUnlinkCall; }
   | { readonly mmap: MmapCall; }
   | { readonly munmap: MunmapCall; }
+  | { readonly mremap: MremapCall; }
+  | { readonly brk: BrkCall; }
   | { readonly mprotect: MprotectCall; }
   | { readonly msync: MsyncCall; }
   | { readonly madvise: MadviseCall; }
@@ -6500,6 +6954,7 @@ export type BatchStep =
   | { readonly memfd_create: MemfdCreateCall; }
   | { readonly readMemory: ReadMemoryCall; }
   | { readonly writeMemory: WriteMemoryCall; }
+  | { readonly futex: FutexCall; }
   | { readonly ioctl: IoctlCall; }
   | { readonly posix_openpt: PosixOpenptCall; }
   | { readonly unlockpt: UnlockptCall; }

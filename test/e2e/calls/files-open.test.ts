@@ -276,3 +276,55 @@ fails(
     return result;
   },
 );
+
+works(
+  'openat2',
+  'makes a file, and with RESOLVE_IN_ROOT keeps a path inside its folder',
+  async () => {
+    const box = await withSampleFiles();
+    const [made, plain] = await run(
+      box,
+      each(
+        'openat2',
+        { dirFd: 'dir', path: '/../new', flags: CREATE, resolve: ['RESOLVE_IN_ROOT'] },
+        { path: 'link' },
+      ),
+    );
+    expect([made.trace, plain.trace]).toEqual([
+      'openat2(6, "/../new", {flags=O_WRONLY|O_CREAT, mode=0666, resolve=RESOLVE_IN_ROOT}, 24) = 9',
+      'openat2(AT_FDCWD, "link", {flags=O_RDONLY, resolve=0}, 24) = 10',
+    ]);
+    expect((await statOf(box, 'dir/new')).mode).toBe('0644');
+  },
+);
+fails(
+  'openat2',
+  'EXDEV',
+  'for a path that leaves its folder or its mount',
+  refused(
+    each(
+      'openat2',
+      { dirFd: 'dir', path: '../file', resolve: ['RESOLVE_BENEATH'] },
+      { path: '/work/file', resolve: ['RESOLVE_BENEATH'] },
+      { path: '../tmp', resolve: ['RESOLVE_NO_XDEV'] },
+    ),
+  ),
+);
+fails(
+  'openat2',
+  'ELOOP',
+  'at a link that it is not to follow',
+  refused(
+    each(
+      'openat2',
+      { path: 'here/file', resolve: ['RESOLVE_NO_SYMLINKS'] },
+      { path: '/proc/self/fd/3', resolve: ['RESOLVE_NO_MAGICLINKS'] },
+    ),
+  ),
+);
+fails(
+  'openat2',
+  'EINVAL',
+  'for a mode or a flag that openat would ignore',
+  refused(each('openat2', { path: 'file', mode: '0644' }, { path: 'file', extraBits: 1 << 30 })),
+);

@@ -266,3 +266,70 @@ fails(
     ),
   ),
 );
+
+works('splice', 'moves bytes from a file through a pipe to another file', async () => {
+  const box = await withSampleFiles();
+  const [, , filled, drained] = await run(box, [
+    NEW_FILE,
+    { pipe: { as: 'p' } },
+    { splice: { inFd: 'r', inOffset: 1, outFd: 'p.1', length: 3, flags: ['SPLICE_F_MORE'] } },
+    { splice: { inFd: 'p.0', outFd: 'new', length: 99 } },
+  ]);
+  expect(filled).toMatchObject({
+    inOffset: 4,
+    trace: 'splice(3, [1] => [4], 11, NULL, 3, SPLICE_F_MORE) = 3',
+  });
+  expect([drained.ret, await box.text('/work/new'), await offsetOf(box, 'r')]).toEqual([
+    3,
+    'ell',
+    0,
+  ]);
+});
+works('splice', "waits for an empty pipe, and may write to the sandbox's output", async () => {
+  const box = await sandbox();
+  await run(box, [{ pipe: { as: 'p' } }, { fork: { as: 'child' } }]);
+  const blocked = await box.splice({ inFd: 'p.0', outFd: 1, length: 9, waitMs: 0 });
+  expect(blocked.state).toBe('BLOCKED');
+  await box.in('child').write({ fd: 'p.1', data: 'hi' });
+  expect((await box.await(blocked)).ret).toBe(2);
+  expect((await box.query('stdout { text }')).stdout.text).toBe('hi');
+});
+fails(
+  'splice',
+  'EINVAL',
+  'when neither end is a pipe',
+  refused({ splice: { inFd: 'r', outFd: 'w', length: 1 } }),
+);
+fails(
+  'splice',
+  'ESPIPE',
+  'for an offset in a pipe',
+  refused({ splice: { inFd: 'r', outFd: 1, outOffset: 0, length: 1 } }),
+);
+
+works('tee', 'leaves the bytes in both pipes', async () => {
+  const results = await run(await sandbox(), [
+    ...each('pipe', { as: 'a' }, { as: 'b' }),
+    { write: { fd: 'a.1', data: 'hello' } },
+    { tee: { inFd: 'a.0', outFd: 'b.1', length: 4 } },
+    ...each('read', { fd: 'a.0', count: 9 }, { fd: 'b.0', count: 9 }),
+  ]);
+  expect(results.slice(-2).map(({ data }) => data.text)).toEqual(['hello', 'hell']);
+});
+fails('tee', 'EAGAIN', 'for an empty pipe, if it is not to wait', async () => {
+  const box = await sandbox();
+  await box.pipe({ as: 'p' });
+  return box.tee({ inFd: 'p.0', outFd: 1, length: 1, flags: ['SPLICE_F_NONBLOCK'] });
+});
+
+works('getrandom', 'gives other bytes each time', async () => {
+  const [first, second] = await run(
+    await sandbox(),
+    each('getrandom', { count: 32 }, { count: 32, flags: ['GRND_NONBLOCK'] }),
+  );
+  expect([first.data.size, second.data.size]).toEqual([32, 32]);
+  expect(first.data.base64).not.toBe(second.data.base64);
+});
+fails('getrandom', 'EINVAL', 'for flags that exclude each other', async () =>
+  (await sandbox()).getrandom({ count: 1, flags: ['GRND_RANDOM', 'GRND_INSECURE'] }),
+);

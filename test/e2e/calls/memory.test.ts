@@ -258,3 +258,36 @@ works('memfd_create', 'makes a file with no path, which can be sealed', async ()
 fails('memfd_create', 'EINVAL', 'for a name that is too long', async () =>
   (await sandbox()).memfd_create({ name: 'x'.repeat(250) }),
 );
+
+works('mremap', 'grows a mapping in place, and moves it with its bytes', async () => {
+  const { box, start } = await withMemory();
+  await box.writeMemory({ address: 'm', data: 'kept' });
+  expect((await box.mremap({ address: 'm', length: 2 * PAGES, newLength: 3 * PAGES })).ret).toBe(
+    start,
+  );
+
+  const moved = await box.mremap({
+    ...{ address: 'm', length: PAGES, newLength: PAGES },
+    ...{ flags: ['MREMAP_MAYMOVE', 'MREMAP_FIXED'], newAddress: 'm', newOffset: 2 * PAGES },
+  });
+  const end = hex(start + 2 * PAGES);
+  expect(moved.trace).toBe(
+    `mremap(${hex(start)}, ${PAGES}, ${PAGES}, MREMAP_MAYMOVE|MREMAP_FIXED, ${end}) = ${end}`,
+  );
+  expect(await textAt(box, moved.ret, 4)).toBe('kept');
+  expect((await box.readMemory({ address: 'm', count: 1 })).errno).toBe('EFAULT');
+});
+
+fails('mremap', 'ENOMEM', 'when it cannot grow and may not move', async () =>
+  (await withMemory()).box.mremap({ address: 'm', length: PAGES, newLength: 2 * PAGES }),
+);
+
+works('brk', 'grows the heap, and answers with the old end when it refuses', async () => {
+  const box = await sandbox();
+  const { ret } = await box.brk({ as: 'end' });
+  const last = { address: 'end', offset: 2 * PAGES - 1, data: 'x' };
+  expect((await box.writeMemory(last)).errno).toBe('EFAULT');
+  expect((await box.brk({ address: 'end', offset: 2 * PAGES })).ret).toBe(ret + 2 * PAGES);
+  expect((await box.writeMemory(last)).ret).toBe(1);
+  expect((await box.brk({ address: 1 })).ret).toBe(ret + 2 * PAGES);
+});

@@ -56,3 +56,80 @@ works('removexattr', 'removes it', async () => {
   expect((await box.getxattr(COLOUR)).errno).toBe('ENODATA');
 });
 fails('removexattr', 'ENODATA', 'for one that does not exist', refused({ removexattr: COLOUR }));
+
+const { name } = COLOUR;
+
+works('lgetxattr', 'reads that of a file', async () => {
+  expect((await (await coloured()).lgetxattr(COLOUR)).data.text).toBe('red');
+});
+fails('lgetxattr', 'ENODATA', 'for a link to a file that has it', async () =>
+  (await coloured()).lgetxattr({ path: 'link', name }),
+);
+
+works('lsetxattr', 'sets that of a file', async () => {
+  const box = await coloured();
+  await box.lsetxattr({ ...COLOUR, value: 'blue' });
+  expect((await box.getxattr(COLOUR)).data.text).toBe('blue');
+});
+fails(
+  'lsetxattr',
+  'EPERM',
+  'for a link',
+  refused({ lsetxattr: { path: 'link', name, value: '' } }),
+);
+
+works('llistxattr', 'does not follow a link', async () => {
+  const [file, link] = await run(
+    await coloured(),
+    each('llistxattr', { path: 'file' }, { path: 'link' }),
+  );
+  expect([file.names.includes(name), link.names.includes(name)]).toEqual([true, false]);
+});
+fails('llistxattr', 'ENOENT', 'for what is missing', refused({ llistxattr: { path: 'missing' } }));
+
+works('lremovexattr', 'removes that of a file', async () => {
+  const box = await coloured();
+  await box.lremovexattr(COLOUR);
+  expect((await box.getxattr(COLOUR)).errno).toBe('ENODATA');
+});
+fails('lremovexattr', 'EPERM', 'for a link', refused({ lremovexattr: { path: 'link', name } }));
+
+works('fgetxattr', 'reads that of a file with no name left', async () => {
+  const box = await coloured();
+  await box.unlink({ path: 'file' });
+  expect((await box.fgetxattr({ fd: 'r', name })).data.text).toBe('red');
+});
+fails(
+  'fgetxattr',
+  'EBADF',
+  'for a descriptor that is not open',
+  refused({ fgetxattr: { fd: 99, name } }),
+);
+
+works('fsetxattr', 'needs no descriptor that is open for writing', async () => {
+  const box = await coloured();
+  await box.fsetxattr({ fd: 'r', name, value: 'blue' });
+  expect((await box.getxattr(COLOUR)).data.text).toBe('blue');
+});
+fails('fsetxattr', 'EEXIST', 'with XATTR_CREATE, for one that exists', async () =>
+  (await coloured()).fsetxattr({ fd: 'r', name, value: '', flags: ['XATTR_CREATE'] }),
+);
+
+works('flistxattr', 'gives the names', async () => {
+  expect((await (await coloured()).flistxattr({ fd: 'r' })).names).toContain(name);
+});
+fails('flistxattr', 'ERANGE', 'for a size that is too small', async () =>
+  (await coloured()).flistxattr({ fd: 'r', size: 1 }),
+);
+
+works('fremovexattr', 'removes it', async () => {
+  const box = await coloured();
+  await box.fremovexattr({ fd: 'r', name });
+  expect((await box.getxattr(COLOUR)).errno).toBe('ENODATA');
+});
+fails(
+  'fremovexattr',
+  'ENODATA',
+  'for one that does not exist',
+  refused({ fremovexattr: { fd: 'r', name } }),
+);

@@ -176,3 +176,18 @@ fails(
   'for a descriptor that is not open',
   refused({ fpathconf: { fd: 99, name: '_PC_PIPE_BUF' } }),
 );
+
+works('statfs', 'answers as statvfs does, and its line names the type', async () => {
+  const [own, posix] = await run(await sandbox(), [
+    { statfs: { path: '.' } },
+    { statvfs: { path: '.' } },
+  ]);
+  expect(own.statfs).toEqual(posix.statvfs);
+  expect(own.trace).toMatch(/^statfs\(".", \{f_type=TMPFS_MAGIC, /);
+});
+fails('statfs', 'ENOTDIR', 'for a path through a file', refused(badPaths('ENOTDIR', ['statfs'])));
+
+works('fstatfs', 'describes the file system of pipes', async () => {
+  expect((await (await sandbox()).fstatfs({ fd: 1 })).trace).toContain('f_type=PIPEFS_MAGIC');
+});
+fails('fstatfs', 'EBADF', 'for a descriptor that is not open', refused({ fstatfs: { fd: 99 } }));

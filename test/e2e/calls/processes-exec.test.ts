@@ -155,3 +155,26 @@ fails('fexecve', 'ENOENT', 'for a script whose descriptor closes at exec', async
 fails('fexecve', 'EBADF', 'for a closed descriptor', () =>
   failToRun([], 'fexecve', { fd: 9 }, 'not open'),
 );
+
+works('execveat', 'runs a program by its name in an open folder', async () => {
+  const box = await sandbox({ files: [{ ...report, path: 'bin/report' }] });
+  await box.open({ path: 'bin', flags: ['O_PATH', 'O_CLOEXEC'], as: 'bin' });
+  const { result, stdout } = await runInChild(box, (child) =>
+    child.execveat({ dirFd: 'bin', path: 'report', argv: ['zero'], env: [] }),
+  );
+  expect([result.state, result.trace, stdout]).toEqual([
+    'REPLACED',
+    'execveat(3, "report", ["zero"], ... /* 0 vars */, 0) = 0',
+    '[zero]',
+  ]);
+});
+
+fails('execveat', 'EACCES', 'with no execute permission', () =>
+  failToRun([{ path: 'a', data: '' }], 'execveat', { path: 'a' }, 'lacks execute permission'),
+);
+
+fails('execveat', 'ELOOP', 'for a link that it is not to follow', async () => {
+  const box = await sandbox({ files: [report] });
+  await box.symlink({ target: 'report', path: 'link' });
+  return box.execveat({ path: 'link', argv: ['link'], flags: ['AT_SYMLINK_NOFOLLOW'] });
+});

@@ -1,5 +1,5 @@
 import { expect } from '@jest/globals';
-import { fails, forkChild, NO_SUCH_PID, sandbox, works } from '../support/index.js';
+import { deliveriesTo, fails, forkChild, NO_SUCH_PID, sandbox, works } from '../support/index.js';
 
 works('getpid', 'returns the pid that /proc knows it by', async () => {
   const box = await sandbox();
@@ -86,4 +86,49 @@ works('uname', 'names the kernel and the sandbox', async () => {
   const { system, trace } = await (await sandbox()).uname();
   expect(system.machine).toMatch(/^(x86_64|aarch64)$/);
   expect(trace).toBe('uname({sysname="Linux", nodename="sandbox", ...}) = 0');
+});
+
+works('gettid', 'is the pid, in a process with one thread', async () => {
+  const child = await forkChild(await sandbox());
+  expect((await child.gettid()).ret).toBe(child.pid);
+});
+
+works('prctl', 'names the process', async () => {
+  const box = await sandbox();
+  await box.prctl({ option: 'PR_SET_NAME', name: 'a name of many letters' });
+  expect(await box.prctl({ option: 'PR_GET_NAME' })).toMatchObject({
+    name: 'a name of many ',
+    trace: 'prctl(PR_GET_NAME, "a name of many ") = 0',
+  });
+  expect((await box.query('processes { name }')).processes).toContainEqual({
+    name: 'a name of many ',
+  });
+});
+
+works(
+  'prctl',
+  'lets a process adopt an orphan, which is told that its parent has ended',
+  async () => {
+    const box = await sandbox();
+    await box.prctl({ option: 'PR_SET_CHILD_SUBREAPER', enabled: true });
+    expect((await box.prctl({ option: 'PR_GET_CHILD_SUBREAPER' })).enabled).toBe(true);
+    const parent = await forkChild(box);
+    const orphan = await forkChild(parent);
+    await orphan.sigaction({ signal: 'SIGUSR1', handler: 'RECORD' });
+    expect((await orphan.prctl({ option: 'PR_GET_PDEATHSIG' })).signal).toBeNull();
+    await orphan.prctl({ option: 'PR_SET_PDEATHSIG', signal: 'SIGUSR1' });
+    expect((await orphan.prctl({ option: 'PR_GET_PDEATHSIG' })).signal).toBe('SIGUSR1');
+
+    await parent._exit({ status: 0 });
+    const { pid } = await box.wait();
+    expect((await orphan.getppid()).ret).toBe(pid);
+    expect(await deliveriesTo(box, orphan.pid)).toEqual([{ signal: 'SIGUSR1' }]);
+  },
+);
+
+fails('prctl', 'EINVAL', 'for undoing PR_SET_NO_NEW_PRIVS', async () => {
+  const box = await sandbox();
+  await box.prctl({ option: 'PR_SET_NO_NEW_PRIVS', enabled: true });
+  expect((await box.prctl({ option: 'PR_GET_NO_NEW_PRIVS' })).ret).toBe(1);
+  return box.prctl({ option: 'PR_SET_NO_NEW_PRIVS', enabled: false });
 });

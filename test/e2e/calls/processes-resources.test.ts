@@ -176,3 +176,58 @@ works('sched_rr_get_interval', 'gives a turn of less than a second', async () =>
 fails('sched_rr_get_interval', 'ESRCH', 'for no such process', async () =>
   (await sandbox()).sched_rr_get_interval({ pid: NO_SUCH_PID }),
 );
+
+works('prlimit', "lowers another process's limit, and gives the old one", async () => {
+  const box = await sandbox();
+  const child = await forkChild(box);
+  const resource = 'RLIMIT_NOFILE';
+  const { limit } = await child.getrlimit({ resource });
+  const changed = await box.prlimit({ pid: child.pid, resource, limit: { soft: 3, hard: 9 } });
+
+  expect(changed.previous).toEqual(limit);
+  expect((await child.dup({ fd: 0 })).errno).toBe('EMFILE');
+  expect((await box.prlimit({ resource })).previous).toEqual(limit);
+});
+
+fails('prlimit', 'EPERM', "for another user's process", async () => {
+  const box = await sandbox();
+  const { pid } = await box.spawn({ uid: 2000, gid: 2000 });
+  return box.prlimit({ pid, resource: 'RLIMIT_CPU' });
+});
+
+works('sched_getaffinity', 'lists the processors that /proc lists', async () => {
+  const box = await sandbox();
+  const { cpus } = await box.sched_getaffinity();
+  await box.open({ path: '/proc/self/status', as: 'status' });
+  const { data } = await box.read({ fd: 'status', count: 9999 });
+  const mask = /^Cpus_allowed:\s+(.*)/m.exec(data.text)[1].replaceAll(',', '');
+  expect(cpus.reduce((bits, cpu) => bits | (1n << BigInt(cpu)), 0n)).toBe(BigInt(`0x${mask}`));
+});
+
+fails('sched_getaffinity', 'ESRCH', 'for a missing process', async () =>
+  (await sandbox()).sched_getaffinity({ pid: NO_SUCH_PID }),
+);
+
+works('sched_setaffinity', 'pins a process, also after an exec', async () => {
+  const box = await sandbox({ limits: { cpus: 1 } });
+  // The sandbox would have chosen one of the two itself.
+  const cpus = (await box.sched_getaffinity()).cpus.slice(0, 2);
+  for (const cpu of cpus) {
+    await runInChild(box, async (child) => {
+      const { trace } = await child.sched_setaffinity({ cpus: [cpu] });
+      expect(trace).toBe(`sched_setaffinity(0, 128, [${cpu}]) = 0`);
+      return child.execvp({
+        file: 'grep',
+        argv: ['grep', 'Cpus_allowed_list', '/proc/self/status'],
+      });
+    });
+  }
+  const { stdout } = await box.query('stdout { text }');
+  expect(stdout.text.match(/\d+/g).map(Number)).toEqual(cpus);
+});
+
+fails('sched_setaffinity', 'EINVAL', 'for no processor', async () => {
+  const box = await sandbox();
+  await expect(box.sched_setaffinity({ cpus: [1024] })).rejects.toThrow('from 0 to 1023');
+  return box.sched_setaffinity({ cpus: [] });
+});

@@ -297,3 +297,45 @@ works('setitimer', 'sends SIGALRM again and again', async () => {
 fails('setitimer', 'EINVAL', 'for a million microseconds', async () =>
   (await sandbox()).setitimer({ setting: { value: { usec: 1_000_000 } } }),
 );
+
+works('tgkill', 'delivers a signal to a thread', async () => {
+  const box = await sandbox();
+  await box.sigaction({ signal: 'SIGUSR1', handler: 'RECORD' });
+  const child = await forkChild(box);
+  await box.tgkill({ pid: child.pid, tid: child.pid, signal: 'SIGUSR1' });
+  await child.getpid();
+  expect(await deliveriesTo(box, child.pid, 'signal code')).toEqual([
+    { signal: 'SIGUSR1', code: 'SI_TKILL' },
+  ]);
+});
+
+fails('tgkill', 'ESRCH', 'for a thread of another process', async () => {
+  const box = await sandbox();
+  const { pid, ret: tid } = await box.fork();
+  return box.tgkill({ pid, tid });
+});
+
+works('sigaltstack', 'gives a handler with SA_ONSTACK the memory to run on', async () => {
+  const box = await sandbox();
+  const size = 65536;
+  const { ret } = await box.mmap({
+    length: size,
+    flags: ['MAP_PRIVATE', 'MAP_ANONYMOUS'],
+    as: 'm',
+  });
+  const isUsed = async () =>
+    /[^A=]/.test((await box.readMemory({ address: 'm', count: size })).data.base64);
+  const { previous } = await box.sigaltstack({ stack: { address: 'm', size } });
+  expect(previous.flags).toEqual(['SS_DISABLE']);
+  expect((await box.sigaltstack()).previous).toEqual({ address: ret, size, flags: [] });
+
+  for (const flags of [[], ['SA_ONSTACK']]) {
+    await box.sigaction({ signal: 'SIGUSR1', handler: 'RECORD', flags });
+    await box.raise({ signal: 'SIGUSR1' });
+    expect(await isUsed()).toBe(flags.length > 0);
+  }
+});
+
+fails('sigaltstack', 'ENOMEM', 'for a stack that is too small', async () =>
+  (await sandbox()).sigaltstack({ stack: { size: 100 } }),
+);

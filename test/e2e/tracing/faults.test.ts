@@ -26,6 +26,9 @@ const scenarios = {
   forks: `void *work(void *_) { say(1); return 0; } in_thread(work); ${THRICE} { pid_t child = fork(); if (!child) _exit(0); say(child < 0 ? -1 : wait(0) == child); }`,
   family: `void *work(void *_) { say(write(1, "t", 1)); return 0; } in_thread(work);
     if (!fork()) become("writes"); wait(0)`,
+  newer: `say(syscall(SYS_openat2, AT_FDCWD, "data", &(struct open_how){0}, 24));
+    pipe(ends); say(splice(3, 0, ends[1], 0, 9, 0));
+    say(execveat(AT_FDCWD, "${SCENARIOS}", (char *[]){"s", "nothing", 0}, 0, 0))`,
   removes: 'say(unlinkat(AT_FDCWD, "sub", AT_REMOVEDIR)); say(unlink("data")); say(1)',
   'removes in a thread':
     'void *work(void *_) { syscall(SYS_unlinkat, AT_FDCWD, "data", 0); return 0; } if (!fork()) in_thread(work); pause()',
@@ -166,6 +169,22 @@ test('faults reach inside stdio, and leave the dynamic loader alone', async () =
     faults: [{ matched: 3, injected: 2 }, { matched: 0 }],
   });
   expect(result.calls).toContainEqual(expect.objectContaining({ call: 'read', origin: 'LOADER' }));
+});
+
+test('open and execve cover openat2 and execveat, and a splice can be short', async () => {
+  const box = await sandbox({ files });
+  const denied = async (name) =>
+    (await run(box, scenario('newer', { deny: [name] }), REPORT)).deniedCall.trace;
+  expect(await denied('open')).toMatch(
+    'openat2(AT_FDCWD, "data", {flags=O_RDONLY, resolve=0}, 24)',
+  );
+  expect(await denied('execve')).toMatch(`execveat(AT_FDCWD, "${SCENARIOS}", ["s", "nothing"]`);
+
+  const faults = [
+    { call: 'splice', path: 'data', maxBytes: 2 },
+    { call: 'execve', path: SCENARIOS, errno: 'EIO' },
+  ];
+  expect((await run(box, scenario('newer', { faults }))).stderr.text).toBe('3 2 EIO ');
 });
 
 test('deny stops the whole command before the call, and names it', async () => {

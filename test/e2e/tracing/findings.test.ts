@@ -21,6 +21,21 @@ const PAIRS = {
     'FD_LEAK fcntl /work/data',
   ],
   reused: ['close(open("data", 0)); int fd = eventfd(0, 0)', 'close(fd)', 'FD_LEAK eventfd2 null'],
+  confined: [
+    'int fd = syscall(SYS_openat2, AT_FDCWD, "data", &(struct open_how){0}, 24)',
+    'close(fd)',
+    'FD_LEAK openat2 /work/data',
+  ],
+  process: [
+    'int fd = syscall(SYS_pidfd_open, getpid(), 0)',
+    'close(fd)',
+    'FD_LEAK pidfd_open null',
+  ],
+  taken: [
+    'int fd = open("data", 0), own = syscall(SYS_pidfd_open, getpid(), 0); syscall(SYS_pidfd_getfd, own, fd, 0); close(fd); close(own)',
+    'close(5)',
+    'FD_LEAK pidfd_getfd /work/data',
+  ],
   thread: [
     'void *work(void *_) { open("data", 0); return 0; } in_thread(work)',
     'close(3)',
@@ -74,6 +89,11 @@ const PAIRS = {
     'close(shm_open("/m", O_CREAT | O_RDWR, 0600))',
     'shm_unlink("/m")',
     'IPC_LEFT openat /dev/shm/m',
+  ],
+  'confined memory': [
+    'close(syscall(SYS_openat2, AT_FDCWD, "/dev/shm/c", &(struct open_how){O_CREAT, 0600}, 24))',
+    'shm_unlink("/c")',
+    'IPC_LEFT openat2 /dev/shm/c',
   ],
   semaphore: [
     'sem_close(sem_open("/é", O_CREAT, 0600, 1))',

@@ -6,7 +6,7 @@ import { program } from '../support/index.js';
 
 export const SCENARIOS = '/work/scenarios';
 
-const HEADERS = `dirent errno fcntl linux/filter linux/seccomp mqueue poll pthread sched semaphore signal spawn stdio stdlib string
+const HEADERS = `dirent errno fcntl linux/filter linux/futex linux/openat2 linux/seccomp mqueue poll pthread sched semaphore signal spawn stdio stdlib string
   sys/epoll sys/eventfd sys/mman sys/msg sys/prctl sys/ptrace sys/random sys/resource sys/sem sys/sendfile sys/shm sys/socket sys/stat sys/syscall
   sys/uio sys/wait time unistd`;
 

@@ -37,7 +37,9 @@ export function inARow(...params: Param[]): Param {
     encode: (args, encoder) => params.flatMap((param) => param.encode(args, encoder)),
     captures: (abi) =>
       params.flatMap((param, index) =>
-        (param.captures?.(abi) ?? []).map((each) => shifted(each, { arguments: index, captures: 0 })),
+        (param.captures?.(abi) ?? []).map((each) =>
+          shifted(each, { arguments: index, captures: 0 }),
+        ),
       ),
     show: (registers, view) =>
       params.flatMap((param, index) => param.show(registers.slice(index), view) ?? []).join(', '),
@@ -102,7 +104,9 @@ export function commandParam<Command extends string>(spec: CommandParamSpec<Comm
     // A tracer copies memory before it knows the command, so it copies enough for any command.
     captures: (abi) => enoughFor(everyForm.flatMap((form) => form.captures?.(abi) ?? [])),
     show: (registers, view) =>
-      commandIn(view) === null ? registers.map(hex).join(', ') : firstForm(view)?.show(registers, view),
+      commandIn(view) === null
+        ? registers.map(hex).join(', ')
+        : firstForm(view)?.show(registers, view),
     read: (registers, view) => firstForm(view)?.read?.(registers, view),
     subject: (registers, view) => firstForm(view)?.subject?.(registers, view),
   };

@@ -1,7 +1,14 @@
 // Arguments that only the kernel's form of a call has. They are read from traces, and no client gives them.
 import type { Param, Shown } from '../core/param.js';
 import { hex, showAddress } from '../core/text.js';
-import { enumeration, type Enumeration, type EnumSpec, flagSet, type FlagSet, undescribed } from './enums.js';
+import {
+  enumeration,
+  type Enumeration,
+  type EnumSpec,
+  flagSet,
+  type FlagSet,
+  undescribed,
+} from './enums.js';
 import { int, type Scalar } from './scalars.js';
 
 export function plain(name: string, kind: Pick<Scalar<never>, 'format'>): Shown {

@@ -61,9 +61,7 @@ const newFileMode = value('mode', mode, 'The permissions of a new file, before t
 export const creationMode: Param<Arg<'mode', ModeValue>> = {
   ...newFileMode,
   show: (registers, view) =>
-    takesMode(view.register('flags'), view.abi)
-      ? newFileMode.show(registers, view)
-      : undefined,
+    takesMode(view.register('flags'), view.abi) ? newFileMode.show(registers, view) : undefined,
 };
 
 const unreachable = {

@@ -71,20 +71,26 @@ const how: Param<How> = {
   captures: wholeStruct({ layout: OPEN_HOW }, 'entry'),
   show([address = 0n, size = 0n], view) {
     const { abi } = view;
-    const [flags, permissions = 0n, resolve = 0n] = OPEN_HOW.fields.map((field) => fieldOfHow(field, view));
+    const [flags, permissions = 0n, resolve = 0n] = OPEN_HOW.fields.map((field) =>
+      fieldOfHow(field, view),
+    );
     if (flags === undefined) {
       return `${showAddress(address)}, ${size}`;
     }
     const parts = [
       `flags=${openFlags.format(flags, abi)}`,
-      ...(permissions !== 0n || takesMode(flags, abi) ? [`mode=${mode.format(permissions, abi)}`] : []),
+      ...(permissions !== 0n || takesMode(flags, abi)
+        ? [`mode=${mode.format(permissions, abi)}`]
+        : []),
       `resolve=${resolveFlags.format(resolve, abi)}`,
     ];
     return `{${parts.join(', ')}}, ${size}`;
   },
 };
 
-const [start, file] = pathAt('The file to open.', (view) => intentOfFlags(flagsInHow(view), view.abi));
+const [start, file] = pathAt('The file to open.', (view) =>
+  intentOfFlags(flagsInHow(view), view.abi),
+);
 
 /** An explanation would resolve the path from the process's own root, and so look at other files. */
 const fileUnlessRooted: typeof file = {
@@ -97,6 +103,7 @@ const fileUnlessRooted: typeof file = {
 
 export const openat2 = defineCall({
   name: 'openat2',
-  summary: 'Like openat, but can confine the path, and refuses flags or a mode that it has no use for.',
+  summary:
+    'Like openat, but can confine the path, and refuses flags or a mode that it has no use for.',
   params: [start, fileUnlessRooted, how],
 });

@@ -89,7 +89,11 @@ const timeout = optionalStruct(
 );
 const bitset = value('bitset', bitsOrAny, 'For the BITSET operations. Left out: all bits.', -1);
 const otherWord = namedLocation('otherAddress', 'otherOffset', 'The other word.');
-const otherCount = value('otherCount', int, 'The most sleepers to move to the other word, or wake there.');
+const otherCount = value(
+  'otherCount',
+  int,
+  'The most sleepers to move to the other word, or wake there.',
+);
 const compareAndMove = [inARow(count, otherCount, otherWord, expected)];
 const lock = [inARow(unused, timeout)];
 
@@ -105,7 +109,12 @@ const rest = commandParam({
     FUTEX_REQUEUE: [inARow(count, otherCount, otherWord)],
     FUTEX_CMP_REQUEUE: compareAndMove,
     FUTEX_WAKE_OP: [
-      inARow(count, otherCount, otherWord, value('operation', bits, "What C's FUTEX_OP macro gives.")),
+      inARow(
+        count,
+        otherCount,
+        otherWord,
+        value('operation', bits, "What C's FUTEX_OP macro gives."),
+      ),
     ],
     FUTEX_LOCK_PI: lock,
     FUTEX_LOCK_PI2: lock,
@@ -116,6 +125,7 @@ const rest = commandParam({
 
 export const futex = defineCall({
   name: 'futex',
-  summary: 'Sleeps on a word of memory, or wakes those who do. Between processes it needs MAP_SHARED.',
+  summary:
+    'Sleeps on a word of memory, or wakes those who do. Between processes it needs MAP_SHARED.',
   params: [location('offset', 'The word: 4 bytes, at a multiple of 4.'), operation, rest],
 });

@@ -45,7 +45,8 @@ const destination = namedLocation('newAddress', 'newOffset', 'For MREMAP_FIXED.'
 
 const mremap = defineCall({
   name: 'mremap',
-  summary: 'Grows, shrinks or moves a mapping, as realloc does for a large block. Returns its address.',
+  summary:
+    'Grows, shrinks or moves a mapping, as realloc does for a large block. Returns its address.',
   params: [
     ...pages,
     value('newLength', long, 'How many bytes it is to have.'),

@@ -73,4 +73,9 @@ const removexattr = defineCall({
   params: [name],
 });
 
-export const attributeCalls = [...threeForms(getxattr, { access: 'r' }), ...threeForms(setxattr, { access: 'w' }), ...threeForms(listxattr, {}), ...threeForms(removexattr, { access: 'w' })];
+export const attributeCalls = [
+  ...threeForms(getxattr, { access: 'r' }),
+  ...threeForms(setxattr, { access: 'w' }),
+  ...threeForms(listxattr, {}),
+  ...threeForms(removexattr, { access: 'w' }),
+];

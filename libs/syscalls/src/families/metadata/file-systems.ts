@@ -34,7 +34,10 @@ const magicNumbers = oneOf(
    XFS_SUPER_MAGIC BTRFS_SUPER_MAGIC SQUASHFS_MAGIC FUSE_SUPER_MAGIC NFS_SUPER_MAGIC`,
 );
 
-const magic: typeof long = { ...long, format: (raw, abi) => magicNumbers.decode(raw, abi) ?? hex(raw) };
+const magic: typeof long = {
+  ...long,
+  format: (raw, abi) => magicNumbers.decode(raw, abi) ?? hex(raw),
+};
 
 const fileSystem = struct({
   name: 'Statvfs',

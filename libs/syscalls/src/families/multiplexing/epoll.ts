@@ -86,7 +86,11 @@ const interest: Param<Interest> = {
     op === 'EPOLL_CTL_DEL' ? 0n : place(epollEvent, [{ events, data }], encoder),
   ],
   captures: wholeStruct(epollEvent, 'entry'),
-  show: ([at = 0n], view) => showStruct(epollEvent, at, view.before, view),
+  // The kernel ignores it for a removal, so programs leave it uninitialised.
+  show: ([at = 0n], view) =>
+    operation.decode(view.register('op'), view.abi) === 'EPOLL_CTL_DEL'
+      ? showAddress(at)
+      : showStruct(epollEvent, at, view.before, view),
 };
 
 const happened: Param<Arg<'maxEvents', number>> = {

@@ -33,7 +33,9 @@ const currentCpus: Param = {
     const size = encoder.abi.sizeOf(CPU_SET);
     return [BigInt(size), encoder.receive(size)];
   },
-  captures: (abi) => [countedBytes('success', 'result', { most: abi.sizeOf(CPU_SET), argument: 1 })],
+  captures: (abi) => [
+    countedBytes('success', 'result', { most: abi.sizeOf(CPU_SET), argument: 1 }),
+  ],
   show: ([size = 0n, address = 0n], view) => showSet(size, address, received(address, size, view)),
   read([size = 0n, address = 0n], view) {
     const mask = received(address, size, view);
@@ -56,7 +58,8 @@ const newCpus: Param<Arg<'cpus', readonly number[]>> = {
     return [BigInt(mask.length), encoder.copy(mask)];
   },
   captures: (abi) => [countedBytes('entry', 0, { most: abi.sizeOf(CPU_SET), argument: 1 })],
-  show: ([size = 0n, address = 0n], view) => showSet(size, address, view.before.upTo(address, size)),
+  show: ([size = 0n, address = 0n], view) =>
+    showSet(size, address, view.before.upTo(address, size)),
 };
 
 const getAffinity = defineCall({

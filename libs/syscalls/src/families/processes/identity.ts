@@ -83,4 +83,14 @@ const uname = defineCall({
   infallible: true,
 });
 
-export const identityCalls = [getpid, gettid, getppid, getpgid, getpgrp, setpgid, getsid, setsid, uname];
+export const identityCalls = [
+  getpid,
+  gettid,
+  getppid,
+  getpgid,
+  getpgrp,
+  setpgid,
+  getsid,
+  setsid,
+  uname,
+];

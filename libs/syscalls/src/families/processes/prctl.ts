@@ -36,9 +36,7 @@ const option = enumeration({
 /** The kernel's TASK_COMM_LEN is in none of its public headers. */
 const taskName = { ...characters, layout: layout('typeof(char[16])', 'stddef.h') };
 
-const setSwitch = [
-  value('enabled', boolean, 'For the options that turn something on or off.'),
-];
+const setSwitch = [value('enabled', boolean, 'For the options that turn something on or off.')];
 
 const argument = commandParam({
   name: 'arg',
@@ -48,7 +46,9 @@ const argument = commandParam({
     PR_SET_NAME: [string('name', 'For PR_SET_NAME. The first 15 bytes are kept.')],
     PR_GET_NAME: [outStruct('name', taskName, 'From PR_GET_NAME.')],
     PR_SET_PDEATHSIG: [optional('signal', signal, 'For PR_SET_PDEATHSIG. Left out: none.')],
-    PR_GET_PDEATHSIG: [outStruct('signal', cell('int', 'stddef.h', signal), 'From PR_GET_PDEATHSIG.')],
+    PR_GET_PDEATHSIG: [
+      outStruct('signal', cell('int', 'stddef.h', signal), 'From PR_GET_PDEATHSIG.'),
+    ],
     PR_SET_CHILD_SUBREAPER: setSwitch,
     PR_GET_CHILD_SUBREAPER: [
       outStruct('enabled', cell('int', 'stddef.h', boolean), 'From PR_GET_CHILD_SUBREAPER.'),
@@ -70,11 +70,19 @@ const TRACED_OPTIONS = (
     ['PR_GET_TID_ADDRESS', [plainPointer('address')]],
     [
       'PR_SET_SECCOMP',
-      [plain('mode', oneOf('linux/seccomp.h', 'SECCOMP_MODE_STRICT SECCOMP_MODE_FILTER')), plainPointer('filter')],
+      [
+        plain('mode', oneOf('linux/seccomp.h', 'SECCOMP_MODE_STRICT SECCOMP_MODE_FILTER')),
+        plainPointer('filter'),
+      ],
     ],
     [
       'PR_SET_VMA',
-      [plain('kind', oneOf(HEADER, 'PR_SET_VMA_ANON_NAME')), plainPointer('address'), plainInt('length'), plainPointer('name')],
+      [
+        plain('kind', oneOf(HEADER, 'PR_SET_VMA_ANON_NAME')),
+        plainPointer('address'),
+        plainInt('length'),
+        plainPointer('name'),
+      ],
     ],
   ] satisfies [string, Shown[]][]
 ).map(([names, params]) => ({ names: oneOf(HEADER, names), params }));
@@ -85,14 +93,17 @@ function tracedOption({ abi, register }: View): (typeof TRACED_OPTIONS)[number] 
 
 const anyOption: Shown = {
   name: 'option',
-  show: ([raw = 0n], view) => (tracedOption(view)?.names ?? option).decode(raw, view.abi) ?? hex(raw),
+  show: ([raw = 0n], view) =>
+    (tracedOption(view)?.names ?? option).decode(raw, view.abi) ?? hex(raw),
 };
 
 const anyArguments: Shown = {
   ...argument,
   width: 4,
   show(registers, view) {
-    const shown = tracedOption(view)?.params.map((param, index) => param.show(registers.slice(index), view));
+    const shown = tracedOption(view)?.params.map((param, index) =>
+      param.show(registers.slice(index), view),
+    );
     return shown ? shown.join(', ') || undefined : argument.show(registers, view);
   },
 };
@@ -100,7 +111,10 @@ const anyArguments: Shown = {
 export const prctl = defineCall({
   name: 'prctl',
   summary: 'Gets or sets a property of the process.',
-  params: [value('option', option, 'What to do. Each says which further argument it takes.'), argument],
+  params: [
+    value('option', option, 'What to do. Each says which further argument it takes.'),
+    argument,
+  ],
   result: 'PrctlResult',
   syscall: ['prctl', 'option', 'arg', 0, 0, 0],
   kernelForms: () => ({ prctl: [anyOption, anyArguments] }),

@@ -21,7 +21,9 @@ const signalStack = struct({
   cType: 'stack_t',
   header: 'signal.h',
   members: {
-    address: member('ss_sp', address, 'Its lowest byte, such as what mmap returned.', { default: 0 }),
+    address: member('ss_sp', address, 'Its lowest byte, such as what mmap returned.', {
+      default: 0,
+    }),
     flags: member('ss_flags', stackFlags, 'Its state.', { optional: true }),
     size: member('ss_size', long, 'In bytes.', { default: 0 }),
   },
@@ -29,7 +31,8 @@ const signalStack = struct({
 
 export const sigaltstack = defineCall({
   name: 'sigaltstack',
-  summary: 'Gives handlers with SA_ONSTACK a stack of their own, so that they can run after an overflow.',
+  summary:
+    'Gives handlers with SA_ONSTACK a stack of their own, so that they can run after an overflow.',
   params: [
     optionalStruct('stack', signalStack, 'Left out: it is only read.'),
     outStruct('previous', signalStack, 'The stack before the call.'),

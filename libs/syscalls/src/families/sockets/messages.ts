@@ -233,7 +233,9 @@ function severalMessages(message: Shown): Shown[] {
     show(registers, view) {
       const header = message.show(registers, view) ?? '';
       const count = int.decode(view.register('count'), view.abi);
-      return header.startsWith('{') ? showList([header], (each) => `{msg_hdr=${each}}`, count) : header;
+      return header.startsWith('{')
+        ? showList([header], (each) => `{msg_hdr=${each}}`, count)
+        : header;
     },
   };
   return [socketFd, first, plainInt('count'), options];
@@ -253,7 +255,12 @@ const recvmsg = defineCall({
   params: [socketFd, incomingMessage, options],
   result: 'RecvmsgResult',
   bindsEach: 'fds',
-  kernelForms: () => ({ recvmmsg: [...severalMessages(incomingMessage), optionalStruct('timeout', timespec, 'How long to wait.')] }),
+  kernelForms: () => ({
+    recvmmsg: [
+      ...severalMessages(incomingMessage),
+      optionalStruct('timeout', timespec, 'How long to wait.'),
+    ],
+  }),
 });
 
 export const messageCalls = [sendmsg, recvmsg];

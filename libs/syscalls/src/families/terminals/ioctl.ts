@@ -148,7 +148,10 @@ const otherRequests = [
   oneOf('linux/termios.h', 'TCGETS2 TCSETS2 TCSETSW2 TCSETSF2'),
 ];
 
-function nameAmong(sets: readonly Pick<Enumeration<string>, 'decode'>[], { abi, register }: View): string | undefined {
+function nameAmong(
+  sets: readonly Pick<Enumeration<string>, 'decode'>[],
+  { abi, register }: View,
+): string | undefined {
   return sets.flatMap((set) => set.decode(register('request'), abi) ?? [])[0];
 }
 

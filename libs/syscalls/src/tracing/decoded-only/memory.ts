@@ -1,5 +1,12 @@
 import { protection } from '../../families/memory/constants.js';
-import { anyOf, plain, plainBits, plainInt, plainNumber, plainPointer } from '../../kinds/kernel-params.js';
+import {
+  anyOf,
+  plain,
+  plainBits,
+  plainInt,
+  plainNumber,
+  plainPointer,
+} from '../../kinds/kernel-params.js';
 import type { Calls } from './params.js';
 
 const HEADER = 'linux/mman.h';

@@ -1,7 +1,15 @@
 // Looking into other processes, and changing what a process may do.
 import type { Shown } from '../../core/param.js';
 import { capability } from '../../families/credentials/capabilities.js';
-import { anyOf, oneOf, plain, plainBits, plainInt, plainNumber, plainPointer } from '../../kinds/kernel-params.js';
+import {
+  anyOf,
+  oneOf,
+  plain,
+  plainBits,
+  plainInt,
+  plainNumber,
+  plainPointer,
+} from '../../kinds/kernel-params.js';
 import { int, type Scalar, unsignedInt } from '../../kinds/scalars.js';
 import { type Calls, fieldsOf } from './params.js';
 
@@ -19,7 +27,9 @@ const capabilityHeader = fieldsOf('entry', 'struct __user_cap_header_struct', CA
 /** The first 32 capabilities, which are all that a guest can have. */
 const capabilitySet: Pick<Scalar<never>, 'format'> = {
   format(raw, abi) {
-    const held = Object.values(capability.constants).filter((each) => (raw >> abi.value(each)) & 1n);
+    const held = Object.values(capability.constants).filter(
+      (each) => (raw >> abi.value(each)) & 1n,
+    );
     return held.map(({ name }) => `1<<${name}`).join('|') || '0';
   },
 };

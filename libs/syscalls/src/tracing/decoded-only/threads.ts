@@ -4,7 +4,15 @@ import type { Shown } from '../../core/param.js';
 import { cloneOptions } from '../../families/processes/clone-flags.js';
 import { schedulingPolicy } from '../../families/processes/scheduling.js';
 import { intCell } from '../../kinds/descriptor-pair.js';
-import { anyOf, oneOf, plain, plainBits, plainInt, plainNumber, plainPointer } from '../../kinds/kernel-params.js';
+import {
+  anyOf,
+  oneOf,
+  plain,
+  plainBits,
+  plainInt,
+  plainNumber,
+  plainPointer,
+} from '../../kinds/kernel-params.js';
 import { address, hexLong, int, long, type Scalar } from '../../kinds/scalars.js';
 import { signal } from '../../kinds/signal.js';
 import { optionalStruct, outStruct } from '../../kinds/struct-params.js';
