@@ -1,6 +1,5 @@
 // What a host cannot enforce.
 import { fine, type Finding, warning } from './hosts/finding.js';
-import type { Facts } from './native/machine-checks.js';
 
 export const LIMIT_NAMES = ['memory', 'swap', 'processes', 'cpu'] as const;
 
@@ -27,7 +26,10 @@ export function findUnheld(gaps: readonly Gap[], limits: readonly LimitName[]): 
 }
 
 /** For `callbox doctor`. `facts` is empty on docker. */
-export function checkEnforcement(gaps: readonly Gap[], facts: Facts): Finding[] {
+export function checkEnforcement(
+  gaps: readonly Gap[],
+  facts: { readonly cgroups?: string; readonly uid?: string },
+): Finding[] {
   const findings = gaps.map(({ subject, sentence }) => {
     const [detail = '', fix = ''] = sentence.split(/: (.*)/);
     const check = subject === 'ids' ? 'id ranges' : subject === 'setuid' ? 'limits' : 'cgroups';

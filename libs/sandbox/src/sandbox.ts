@@ -7,7 +7,7 @@ import {
   type TenantMemory,
   unlimited,
 } from '#memory';
-import type { Container, Gap } from '#runtimes';
+import type { Container, Gap, Layer } from '#runtimes';
 import { DEFAULT_ENVIRONMENT, type Target } from '#syscalls';
 import { Activity } from './activity.js';
 import { CallWatch } from './calls/call-watch.js';
@@ -32,9 +32,13 @@ import { noteOwnSockets } from './inspect/sockets.js';
 import type { Label } from './labels.js';
 import type { SandboxLimits } from './limits.js';
 import type { Persistence } from './persistence.js';
-import type { TenantLayer } from './tenant-images.js';
 import { SandboxNetwork } from './tunnels/network.js';
 import { Tunnels } from './tunnels/tunnels.js';
+
+export interface TenantLayer extends Layer {
+  /** The operator's image that it lies on. */
+  readonly base: string;
+}
 
 export interface SandboxSpec {
   readonly id: string;

@@ -1,15 +1,10 @@
 // A tenant's image is a layer on one of the operator's. libs/checkpoints keeps the layers.
-import type { Container, Layer, Runtime } from '#runtimes';
+import type { Container, Runtime } from '#runtimes';
 import type { Piece } from '#tar';
 import { containerLimits, resolveLimits } from './limits.js';
 import { DEFAULT_ID, type SandboxOptions } from './options.js';
-import { Sandbox, type SandboxSpec } from './sandbox.js';
+import { Sandbox, type SandboxSpec, type TenantLayer } from './sandbox.js';
 import { fillWritable } from './transfer/restore-writable.js';
-
-export interface TenantLayer extends Layer {
-  /** The operator's image that it lies on. */
-  readonly base: string;
-}
 
 export interface LayerSource {
   /** Undefined if the tenant has no image of that name. */
