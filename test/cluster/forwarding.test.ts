@@ -1,4 +1,5 @@
 // Two nodes. The one place of `front` is taken by `near`, so every other sandbox is `owner`'s.
+import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -6,6 +7,8 @@ import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { Store } from '#store';
 import { answerTo, open, upgrade, visit, webFiles } from '../e2e/support/web.js';
 import { Bearer, codeOf, until } from '../server/tenants/support.js';
+import { allOf, openStream } from '../support/event-streams.js';
+import { startNginx } from '../support/nginx.js';
 import { has } from '../support/prerequisites.js';
 import { startPair } from '../support/cluster.js';
 
@@ -241,6 +244,64 @@ async function startWeb(id) {
     await dispose();
   });
 
+  test('passes on server-sent events, once the owner has begun them', async () => {
+    const id = await front.create();
+    const calls = await openStream(
+      front,
+      `subscription { callFinished(sandbox: "${id}") { ret } }`,
+    );
+    const ending = await openStream(
+      front,
+      `subscription { sandboxEnded(sandbox: "${id}") { reason } }`,
+    );
+    await owner.post(`mutation {
+      pipe(sandbox: "${id}", as: "p") { ret } fork(as: "child") { ret }
+      read(fd: "p.0", count: 9, waitMs: 0) { state } write(process: "child", fd: "p.1", data: "hi") { ret }
+    }`);
+    expect((await calls.next()).value).toEqual({ data: { callFinished: { ret: 2 } } });
+
+    const long = `mutation { runCommand(sandbox: "${id}", command: {shell: "yes | head -c 400000"}) { stdout { text } } }`;
+    expect(await allOf(openStream(front, long))).toEqual([{ data: (await owner.post(long)).data }]);
+    await front.destroy(id);
+    expect(await allOf(ending)).toEqual([{ data: { sandboxEnded: { reason: 'DESTROYED' } } }]);
+    expect(await allOf(calls)).toEqual([]);
+  });
+
+  (has('nginx') ? test : test.skip)(
+    'streams events through nginx, and lets go when curl does',
+    async () => {
+      const nginx = await startNginx(pair.front.url);
+      const { id } = await front.ask(
+        `mutation { startCommand(sandbox: "${far}", command: {shell: "echo early; cat"}) { id } }`,
+      );
+      const query = `subscription { commandOutput(command: "${id}") { data { text } } }`;
+      const headers = [
+        'Accept: text/event-stream',
+        'Content-Type: application/json',
+        `Authorization: Bearer ${front.key}`,
+      ];
+      const curl = spawn('curl', [
+        '-sN',
+        ...nginx.curl,
+        ...headers.flatMap((each) => ['-H', each]),
+        '-d',
+        JSON.stringify({ query }),
+      ]);
+      try {
+        let text = '';
+        curl.stdout.on('data', (chunk) => (text += chunk));
+        await until(() => text.includes('early') || curl.exitCode !== null);
+        expect([text.includes('"text":"early\\n"'), curl.exitCode]).toEqual([true, null]);
+        curl.kill();
+        await until(async () => (await front.metric('callbox_event_streams')) === 0);
+      } finally {
+        curl.kill();
+        await nginx.stop();
+        await front.ask(`mutation { sendInput(command: "${id}", data: "", close: true) }`);
+      }
+    },
+  );
+
   test("streams files both ways, and gives the owner's refusals", async () => {
     const body = randomBytes(3 << 20);
     const path = `/sandboxes/${far}/file?path=a%FF`;
@@ -323,6 +384,10 @@ async function startWeb(id) {
     const socket = token.connect();
     const watching = socket.first(`subscription { sandboxEnded(sandbox: "${id}") { reason } }`);
     await socket.first('{ __typename }');
+    const stream = await openStream(
+      token,
+      `subscription { sandboxEnded(sandbox: "${id}") { reason } }`,
+    );
     const running = tenant.post(`mutation { ${sleepIn(id)} }`);
     await until(() => isBusy(id));
     await withStore((store) => store.keys.revoke(tenant.made.id));
@@ -331,6 +396,7 @@ async function startWeb(id) {
       4403,
       401,
     ]);
+    expect((await allOf(stream)).map(codeOf)).toEqual(['UNAUTHENTICATED']);
     await front.destroy(id);
   });
 

@@ -24,8 +24,12 @@ export class LoadClient {
   }
 
   /** Resolves with the head of the response, whose body is left unread. */
-  async begin(body: Buffer): Promise<IncomingMessage> {
-    const headers = { 'content-type': 'application/json', authorization: `Bearer ${this.bearer}` };
+  async begin(body: Buffer, accept = '*/*'): Promise<IncomingMessage> {
+    const headers = {
+      accept,
+      'content-type': 'application/json',
+      authorization: `Bearer ${this.bearer}`,
+    };
     const sent = request(this.url, { method: 'POST', headers, agent: false, signal: this.signal });
     sent.on('error', () => undefined).end(body);
     const [response] = (await once(sent, 'response')) as [IncomingMessage];

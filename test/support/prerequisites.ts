@@ -108,6 +108,14 @@ const PREREQUISITES = {
     isMet: () => isInstalled('openssl'),
     missing: 'the tests over TLS: they need openssl',
   },
+  curl: {
+    isMet: () => isInstalled('curl'),
+    missing: "the manual's example of server-sent events: it needs curl",
+  },
+  nginx: {
+    isMet: () => isRoot() && isInstalled('nginx', 'curl', 'openssl'),
+    missing: "the test of nginx's settings: it needs root, nginx-light, curl and openssl",
+  },
   chromium: {
     isMet: () => isInstalled('chromium'),
     missing: 'the tests of pages in a browser: they need chromium',

@@ -33,13 +33,16 @@ test.concurrent(
     const client = rawClientOf(await newTenant(server, 'stalling'));
     const query = `mutation { ${printing(16_000_000, times(8, (n) => `a${n}: text`).join(' '))} }`;
     const response = await client.begin(bodyOf(query));
+    const stream = await client.begin(bodyOf(query), 'text/event-stream');
     await client.stall([query]);
 
-    await until(async () => (await heldFor('stalling')) > 48 * MB);
-    expect(await heldFor('stalling')).toBeLessThan(2 * 48 * MB);
+    await until(async () => (await heldFor('stalling')) > 72 * MB);
+    expect(await heldFor('stalling')).toBeLessThan(2 * 72 * MB);
     await until(async () => (await heldFor('stalling')) === 0);
-    await once(response.resume(), 'close').catch(() => undefined);
-    expect(response.complete).toBe(false);
+    for (const each of [response, stream]) {
+      await once(each.resume(), 'close').catch(() => undefined);
+      expect(each.complete).toBe(false);
+    }
   },
   120_000,
 );

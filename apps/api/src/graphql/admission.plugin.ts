@@ -1,6 +1,6 @@
 import type { ApolloServerPlugin } from '@apollo/server';
-import { GraphQLError } from 'graphql';
-import { CallboxError } from '#errors';
+import { GraphQLError, OperationTypeNode } from 'graphql';
+import { badInput, CallboxError } from '#errors';
 import { beforeExecuting, beforeParsing, beforeValidating } from './admission.js';
 import type { RequestContext } from './context.js';
 
@@ -26,6 +26,13 @@ export const admissionPlugin: ApolloServerPlugin<RequestContext> = {
       validationDidStart: ({ contextValue, document }) =>
         beforeValidating(contextValue.scope, document),
       async didResolveOperation({ contextValue, schema, document, operation, source, request }) {
+        if (operation?.operation === OperationTypeNode.SUBSCRIPTION) {
+          refuse(
+            badInput(
+              'A subscription needs a stream. Send it with "Accept: text/event-stream", or over a WebSocket.',
+            ),
+          );
+        }
         if (operation) {
           const { variables = {} } = request;
           const given = { schema, document, definition: operation, query: source, variables };

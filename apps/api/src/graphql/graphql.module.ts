@@ -6,6 +6,7 @@ import { ForwardingModule } from '../cluster/forwarding/forwarding.module.js';
 import { RequestsModule } from '../requests/requests.module.js';
 import { ApolloOptions } from './apollo-options.js';
 import { ErrorsModule } from './errors.module.js';
+import { StreamTransport } from './event-streams/stream-transport.js';
 import { SocketTransport } from './sockets/socket-transport.js';
 
 @Module({
@@ -20,7 +21,7 @@ import { SocketTransport } from './sockets/socket-transport.js';
     ForwardingModule,
     RequestsModule,
   ],
-  providers: [SocketTransport],
-  exports: [SocketTransport],
+  providers: [SocketTransport, StreamTransport],
+  exports: [SocketTransport, StreamTransport],
 })
 export class GraphqlModule {}

@@ -1,4 +1,4 @@
-// What Apollo does to a request before it executes it, for operations that arrive by a WebSocket.
+// What Apollo does to a request before it executes it, for operations that it does not see.
 import {
   type DocumentNode,
   getOperationAST,

@@ -11,6 +11,8 @@ import { checkPeerToken } from '../cluster/peer-authentication.js';
 import { SETTINGS } from '../config/config.module.js';
 import type { Settings } from '../config/settings.js';
 import { serveGraphiql } from '../console/graphiql.controller.js';
+import { asksForStream } from '../graphql/event-streams/stream-request.js';
+import { StreamTransport } from '../graphql/event-streams/stream-transport.js';
 import { SocketTransport } from '../graphql/sockets/socket-transport.js';
 import { LOGGER } from '../logging/logging.module.js';
 import { Metrics } from '../metrics/metrics.js';
@@ -33,6 +35,7 @@ export class RequestPipeline {
     private readonly authentication: AuthenticationHook,
     private readonly peerUpgrades: PeerUpgrades,
     private readonly sockets: SocketTransport,
+    private readonly streams: StreamTransport,
   ) {}
 
   /** Runs before Fastify picks a route, which must neither match a preview's path nor refuse it. */
@@ -64,7 +67,9 @@ export class RequestPipeline {
     });
     await installCors(server, this.settings.corsOrigins);
     server.addHook('onRequest', (request, reply, done) => {
-      recordRequest(log, metrics, reply, request.routeOptions.url ?? 'none');
+      // A stream may be open for hours, which says nothing of how fast /graphql answers.
+      const route = asksForStream(request) ? 'event-stream' : request.routeOptions.url;
+      recordRequest(log, metrics, reply, route ?? 'none');
       done();
     });
     server.addHook('onRequest', serveGraphiql);
@@ -75,6 +80,13 @@ export class RequestPipeline {
       }
     });
     installBodyParser(server);
+    server.addHook('preHandler', (request, reply, done) => {
+      if (asksForStream(request)) {
+        this.streams.serve(reply).catch(done);
+      } else {
+        done();
+      }
+    });
     server.addHook('onSend', sendResult);
 
     // Upgrades bypass Fastify.

@@ -12,6 +12,8 @@ declare module 'fastify' {
     callboxScope?: RequestScope;
     /** In place of a scope, on the students' routes. */
     callboxStudent?: StudentAccess;
+    /** Set by a response that can still tell of an error after its head has been sent. */
+    callboxCutOff?: (reason: CallboxError) => void;
   }
 }
 
@@ -38,7 +40,8 @@ function cutOff(reply: FastifyReply, reason: CallboxError): void {
 export function openScope(scopes: RequestScopes, access: Access, reply: FastifyReply): void {
   const { raw, request } = reply;
   const { peerToken } = request.raw;
-  const onCutOff = (reason: CallboxError): void => cutOff(reply, reason);
+  const onCutOff = (reason: CallboxError): void =>
+    request.callboxCutOff ? request.callboxCutOff(reason) : cutOff(reply, reason);
   const scope = scopes.open({ access, requestId: request.id, peerToken, onCutOff });
   request.callboxScope = scope;
   onReplyEnd(reply, () => (raw.writableFinished ? scope.close() : scope.abandon()));

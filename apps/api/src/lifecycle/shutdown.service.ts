@@ -14,6 +14,7 @@ import { Grading } from '#grading-worker';
 import { TotalsRecorder, Upkeep } from '#persistence';
 import { Sandboxes } from '#sandbox';
 import { PeerUpgrades } from '../cluster/forwarding/peer-upgrades.js';
+import { StreamTransport } from '../graphql/event-streams/stream-transport.js';
 import { SocketTransport } from '../graphql/sockets/socket-transport.js';
 
 const CLOSE_IDLE_MS = 50;
@@ -32,6 +33,7 @@ export class ShutdownService implements BeforeApplicationShutdown, OnApplication
     private readonly checkpoints: Checkpoints,
     private readonly peerUpgrades: PeerUpgrades,
     private readonly sockets: SocketTransport,
+    private readonly streams: StreamTransport,
     private readonly http: HttpAdapterHost<FastifyAdapter>,
   ) {}
 
@@ -46,6 +48,7 @@ export class ShutdownService implements BeforeApplicationShutdown, OnApplication
     await this.totals.close();
     await this.checkpoints.close();
     this.sockets.close();
+    this.streams.close();
 
     this.timers = [
       // A connection whose request is answered from now on would be kept alive, and delay the stop.

@@ -1,6 +1,6 @@
 // The requests that a client is still waiting for, so that a draining server can answer them first.
 // Subscriptions are not among them: they need never end, and a client takes them up again elsewhere.
-import type { Server } from 'node:http';
+import type { Server, ServerResponse } from 'node:http';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 
@@ -31,6 +31,14 @@ export class InFlight {
         response.on('close', this.end);
       }
     });
+  }
+
+  /** For a response that has turned out to carry a subscription. */
+  leaveOut(response: ServerResponse): void {
+    if (response.listenerCount('close', this.end) > 0) {
+      response.off('close', this.end);
+      this.end();
+    }
   }
 
   /**

@@ -6,7 +6,7 @@ import type { Authenticator } from '../../auth/authenticator.js';
 import { admitQuery } from '../../graphql/admission.plugin.js';
 import { contextOf, type RequestContext } from '../../graphql/context.js';
 import type { ErrorFormatter } from '../../graphql/error-formatter.js';
-import { Outbox } from '../../graphql/sockets/outbox.js';
+import { Outbox } from '../../graphql/outbox.js';
 import { admitJson } from '../../json/read-json.js';
 import { jsonPieces, RawJson } from '../../json/write-json.js';
 import type { RequestScope } from '../../requests/request-scope.js';
@@ -39,7 +39,7 @@ export class ConnectionServer {
     readonly socket: WebSocket,
     private readonly peerToken: PeerToken,
   ) {
-    this.outbox = new Outbox(socket);
+    this.outbox = Outbox.of(socket);
     socket.on('error', () => socket.terminate());
     socket.on('close', () => this.scope?.abandon());
     socket.on('message', (message: Buffer) => {

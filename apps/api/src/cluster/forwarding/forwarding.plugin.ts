@@ -58,7 +58,7 @@ export class ForwardingPlugin implements ApolloServerPlugin<RequestContext> {
     );
   }
 
-  /** Makes the forwarder for one client's WebSocket. Undefined outside a cluster. */
+  /** Makes the forwarder for one client's WebSocket or event stream. Undefined outside a cluster. */
   forwarderForSocket(): SocketForwarder | undefined {
     return this.router ? new SocketForwarder(this.formatter, this.router) : undefined;
   }

@@ -7,7 +7,7 @@ import type { Failure, Router } from '#cluster';
 import { CallboxError } from '#errors';
 import { contextOf } from '../../graphql/context.js';
 import { type Payload, prepare } from '../../graphql/operation.js';
-import { Outbox } from '../../graphql/sockets/outbox.js';
+import { Outbox } from '../../graphql/outbox.js';
 import { jsonPieces, RawJson } from '../../json/write-json.js';
 import type { RequestScope } from '../../requests/request-scope.js';
 import { parseForwarded, type PeerServices } from './connection-server.js';
@@ -30,7 +30,7 @@ export class SessionServer {
     private readonly router: Router,
     private readonly socket: WebSocket,
   ) {
-    this.outbox = new Outbox(socket);
+    this.outbox = Outbox.of(socket);
     socket.on('error', () => socket.terminate());
     socket.on('close', () => (this.isFinished ? this.scope?.close() : this.scope?.abandon()));
   }

@@ -1,4 +1,4 @@
-// Forwards the operations of one client's WebSocket. Each may belong to a different node.
+// Forwards the operations of one client's WebSocket, or the one of an event stream. Each may belong to a different node.
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   type ExecutionResult,
@@ -30,6 +30,10 @@ function asResult(result: FormattedExecutionResult): ExecutionResult {
   return errors ? { ...result, errors } : (result as ExecutionResult);
 }
 
+function catchUpBriefly(upstream: Upstream): Promise<boolean> {
+  return Promise.race([upstream.catchUp(), sleep(ORDER_MS, false, { ref: false })]);
+}
+
 export class SocketForwarder {
   private readonly upstreams = new Map<string, Upstream>();
   /** While this is set, later operations wait, so that they begin in the order they were sent. */
@@ -47,6 +51,13 @@ export class SocketForwarder {
     return this.route(context, operation, runHere).catch((error: unknown) => ({
       errors: [locatedError(error, undefined)],
     }));
+  }
+
+  /** Waits until the latest operation has begun, if it went to another node. */
+  async catchUp(): Promise<void> {
+    if (this.latest?.isBehind) {
+      await catchUpBriefly(this.latest);
+    }
   }
 
   close(): void {
@@ -70,9 +81,7 @@ export class SocketForwarder {
     if (latest && latest !== (typeof plan === 'object' && this.upstreams.get(plan.id))) {
       this.latest = undefined;
       if (latest.isBehind) {
-        await this.holdOthersFor(
-          Promise.race([latest.catchUp(), sleep(ORDER_MS, false, { ref: false })]),
-        );
+        await this.holdOthersFor(catchUpBriefly(latest));
       }
     }
 

@@ -1,35 +1,31 @@
 // Each operation on a WebSocket is a request like any other: it has its own scope and id, and counts
 // against the same limits. graphql-ws keeps the protocol's state. Results are sent from here, since it
 // would make one string of each.
-import { addAbortListener } from 'node:events';
-import {
-  execute,
-  type ExecutionArgs,
-  type ExecutionResult,
-  GraphQLError,
-  type GraphQLFormattedError,
-  type GraphQLSchema,
-  OperationTypeNode,
-  subscribe,
-} from 'graphql';
+import type { ExecutionResult, GraphQLError, GraphQLFormattedError, GraphQLSchema } from 'graphql';
 import { CloseCode, type SubscribePayload } from 'graphql-ws';
 import type { Logger } from 'pino';
 import type { WebSocket } from 'ws';
 import type { PeerToken } from '#cluster';
-import { CallboxError, limitExceeded, messageOf } from '#errors';
+import { CallboxError, limitExceeded } from '#errors';
 import type { Access, Holder } from '../../auth/access.js';
 import type { ForwardingPlugin } from '../../cluster/forwarding/forwarding.plugin.js';
-import type { Results, SocketForwarder } from '../../cluster/forwarding/socket-forwarder.js';
+import type { SocketForwarder } from '../../cluster/forwarding/socket-forwarder.js';
 import { newRequestId } from '../../logging/log.js';
 import type { InFlight } from '../../requests/in-flight.js';
 import type { RequestScope } from '../../requests/request-scope.js';
 import type { RequestScopes } from '../../requests/request-scopes.js';
-import { contextOf, type RequestContext } from '../context.js';
 import type { ErrorFormatter } from '../error-formatter.js';
 import { toGraphQL } from '../errors.js';
-import { type Operation, prepare } from '../operation.js';
-import { EXECUTION_OPTIONS } from '../query-limits.js';
-import type { Outbox } from './outbox.js';
+import {
+  asRefusal,
+  type Execution,
+  formatFailure,
+  isSubscription,
+  prepareExecution,
+  sendResults,
+  startExecution,
+} from '../execution.js';
+import type { Outbox } from '../outbox.js';
 
 const MAX_SUBSCRIPTIONS = 256;
 
@@ -49,16 +45,8 @@ interface Channel {
   readonly activeIds: () => string[];
 }
 
-export interface OperationArgs extends ExecutionArgs {
-  readonly contextValue: RequestContext;
+export interface OperationArgs extends Execution {
   readonly id: string;
-  readonly operation: Operation;
-}
-
-function asGraphQLError(error: unknown): GraphQLError {
-  return error instanceof CallboxError
-    ? new GraphQLError(error.message, { originalError: error })
-    : new GraphQLError(messageOf(error));
 }
 
 /** One socket that has shown a valid key. Operations are known by their payloads, since ids are reused. */
@@ -87,64 +75,44 @@ export class SocketConnection implements Holder {
       const scope = this.openScope(payload);
       scope.inputBytes = input.bytes;
       scope.memory.grow(input.memoryBytes);
-      const contextValue = contextOf(scope);
-      const operation = await prepare(schema, payload, contextValue);
-      if (!('document' in operation)) {
-        return operation;
+      const execution = await prepareExecution(schema, payload, scope);
+      if (!('operation' in execution)) {
+        return execution;
       }
 
-      if (operation.definition.operation === OperationTypeNode.SUBSCRIPTION) {
+      if (isSubscription(execution)) {
         this.checkRoomForSubscription();
         scope.isSubscription = true;
       } else {
         this.services.inFlight.begin();
         scope.whenOver(this.services.inFlight.end);
       }
-      return {
-        ...{ id, operation, schema, contextValue, options: EXECUTION_OPTIONS },
-        document: operation.document,
-        operationName: payload.operationName,
-        variableValues: contextValue.callVariables.without(payload.variables),
-      };
+      return { ...execution, id };
     } catch (error) {
-      return [asGraphQLError(error)];
+      return [asRefusal(error)];
     }
   }
 
   /** Gives graphql-ws a stream with no results, which ends when all of them have been sent. */
   async run(args: OperationArgs): Promise<AsyncIterableIterator<ExecutionResult>> {
-    const { contextValue: context, operation } = args;
+    const { id, contextValue: context } = args;
     const { scope } = context;
-    const runHere = (): Results | Promise<Results> =>
-      (scope.isSubscription ? subscribe : execute)(args);
-    const results = await (this.forwarder?.run(context, operation, runHere) ?? runHere());
-    if (Symbol.asyncIterator in results) {
-      addAbortListener(scope.signal, () => void results.return?.().catch(() => undefined));
-    }
+    const results = await startExecution(args, this.forwarder);
+    const send = (payload: object): Promise<void> =>
+      this.channel.outbox.sendResult(scope, { id, type: 'next', payload });
 
     const done = { done: true, value: undefined } as const;
     const stream: AsyncIterableIterator<ExecutionResult> = {
       [Symbol.asyncIterator]: () => stream,
-      next: () => this.sendAll(args, results).then(() => done),
+      next: () => sendResults(this.services.formatter, context, results, send).then(() => done),
       return: () => Promise.resolve(scope.abandon()).then(() => done),
     };
     return stream;
   }
 
-  /** `code` is for an error that has no cause: one of parsing or validation, or a fault of ours. */
-  format(
-    payload: SubscribePayload,
-    errors: readonly GraphQLError[],
-    code?: string,
-  ): GraphQLFormattedError[] {
-    const { formatter } = this.services;
-    formatter.noteRequest(errors, this.scopes.get(payload));
-    return errors.map((error) =>
-      formatter.format(
-        { ...error.toJSON(), extensions: { code: error.originalError ? undefined : code } },
-        error,
-      ),
-    );
+  /** For errors that end an operation. */
+  format(payload: SubscribePayload, errors: readonly GraphQLError[]): GraphQLFormattedError[] {
+    return formatFailure(this.services.formatter, this.scopes.get(payload), errors);
   }
 
   finish(payload: SubscribePayload, isAnswered: boolean): void {
@@ -199,33 +167,11 @@ export class SocketConnection implements Holder {
 
   private checkRoomForSubscription(): void {
     if (
-      [...this.scopes.values()].filter(({ isSubscription }) => isSubscription).length >=
-      MAX_SUBSCRIPTIONS
+      [...this.scopes.values()].filter((scope) => scope.isSubscription).length >= MAX_SUBSCRIPTIONS
     ) {
       throw limitExceeded(
         `A WebSocket may have ${MAX_SUBSCRIPTIONS} subscriptions. End one, or open another socket.`,
       );
-    }
-  }
-
-  private async sendAll(
-    { id, operation, contextValue }: OperationArgs,
-    results: Results,
-  ): Promise<void> {
-    const { scope, largeValues } = contextValue;
-    for await (const result of Symbol.asyncIterator in results ? results : [results]) {
-      // To go on after an event that was refused would leave a gap.
-      if (scope.isSubscription && scope.size.refusal) {
-        throw scope.size.refusal;
-      }
-      if (scope.signal.aborted) {
-        return;
-      }
-      largeValues?.putInto(result.data);
-      const errors = result.errors && this.format(operation.payload, result.errors);
-      const payload = errors ? { ...result, errors } : result;
-      await this.channel.outbox.sendResult(scope, { id, type: 'next', payload });
-      scope.size.reset();
     }
   }
 }

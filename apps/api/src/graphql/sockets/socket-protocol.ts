@@ -23,7 +23,7 @@ import type { Metrics } from '../../metrics/metrics.js';
 import { openReservation, PREPAID_BYTES } from '../../requests/client-resources.js';
 import { toGraphQL } from '../errors.js';
 import { CLOSE_OVER_LIMIT, CLOSE_TOO_LARGE, closeWith, Inbox } from './inbox.js';
-import { Outbox } from './outbox.js';
+import { Outbox } from '../outbox.js';
 import {
   type ConnectionServices,
   type OperationArgs,
@@ -68,7 +68,7 @@ export class SocketProtocol {
     private readonly request: IncomingMessage,
   ) {
     this.inbox = new Inbox(socket, request.socket, (message) => this.receive(message));
-    this.outbox = new Outbox(socket);
+    this.outbox = Outbox.of(socket);
   }
 
   start(): void {
@@ -81,11 +81,7 @@ export class SocketProtocol {
       execute: run,
       subscribe: run,
       onError: (_context, _id, payload, errors) => {
-        const formatted = this.client?.connection.format(
-          payload,
-          errors,
-          'GRAPHQL_VALIDATION_FAILED',
-        );
+        const formatted = this.client?.connection.format(payload, errors);
         this.client?.connection.finish(payload, false);
         return formatted;
       },

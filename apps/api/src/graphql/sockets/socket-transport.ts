@@ -19,10 +19,10 @@ import { Metrics } from '../../metrics/metrics.js';
 import { InFlight } from '../../requests/in-flight.js';
 import { RequestScopes } from '../../requests/request-scopes.js';
 import { ErrorFormatter } from '../error-formatter.js';
+import { KEEP_ALIVE_MS } from '../outbox.js';
 import { GRAPHQL_PATH } from '../path.js';
 import { SocketProtocol } from './socket-protocol.js';
 
-const KEEP_ALIVE_MS = 12_000;
 const CLOSE_GOING_AWAY = 1001;
 
 /** Ends a socket whose client no longer answers pings, and answers the client's own. */

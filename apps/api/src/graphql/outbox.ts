@@ -1,19 +1,38 @@
 import type { WebSocket } from 'ws';
-import { jsonChunks, jsonText } from '../../json/write-json.js';
-import type { RequestScope } from '../../requests/request-scope.js';
-import { STALL_MS } from '../../requests/stall.js';
+import { jsonChunks, jsonText } from '../json/write-json.js';
+import type { RequestScope } from '../requests/request-scope.js';
+import { STALL_MS } from '../requests/stall.js';
 
 /** Of messages that no request is charged for, such as errors. */
 const MAX_UNCHARGED_BYTES = 16 << 10;
 
-/** Sends a WebSocket's messages in order, at its reader's pace, and cuts off one that stalls. Never rejects. */
+/** How often a connection that may be silent is sent something. */
+export const KEEP_ALIVE_MS = 12_000;
+
+/** A WebSocket, or a response of server-sent events. */
+export interface MessageSink {
+  isOpen(): boolean;
+  /** Calls `onSent` even if the connection has closed. */
+  write(chunk: string | Buffer, isLast: boolean, onSent: () => void): void;
+  terminate(): void;
+}
+
+/** Sends a connection's messages in order, at its reader's pace, and cuts off one that stalls. Never rejects. */
 export class Outbox {
   /** No other message may be sent until the present one is complete. */
   isInMessage = false;
   private latest: Promise<void> = Promise.resolve();
   private unchargedBytes = 0;
 
-  constructor(private readonly socket: WebSocket) {}
+  constructor(private readonly sink: MessageSink) {}
+
+  static of(socket: WebSocket): Outbox {
+    return new Outbox({
+      isOpen: () => socket.readyState === socket.OPEN,
+      write: (chunk, fin, onSent) => socket.send(chunk, { binary: false, fin }, onSent),
+      terminate: () => socket.terminate(),
+    });
+  }
 
   send(text: string): Promise<void> {
     this.unchargedBytes += text.length;
@@ -31,7 +50,7 @@ export class Outbox {
       }
       this.isInMessage = true;
       for await (const chunk of jsonChunks(value, scope.pacer)) {
-        if (this.socket.readyState !== this.socket.OPEN) {
+        if (!this.sink.isOpen()) {
           break;
         }
         await this.write(chunk, false);
@@ -48,14 +67,14 @@ export class Outbox {
   }
 
   private enqueue(send: () => Promise<void>): Promise<void> {
-    return (this.latest = this.latest.then(send).catch(() => this.socket.terminate()));
+    return (this.latest = this.latest.then(send).catch(() => this.sink.terminate()));
   }
 
-  private write(chunk: string | Buffer, fin: boolean): Promise<void> {
-    const { socket } = this;
-    const timer = setTimeout(() => socket.terminate(), STALL_MS);
+  private write(chunk: string | Buffer, isLast: boolean): Promise<void> {
+    const { sink } = this;
+    const timer = setTimeout(() => sink.terminate(), STALL_MS);
     return new Promise((resolve) =>
-      socket.send(chunk, { binary: false, fin }, () => {
+      sink.write(chunk, isLast, () => {
         clearTimeout(timer);
         resolve();
       }),
