@@ -59,8 +59,8 @@ static void handle(uint8_t type, struct reader *request) {
         [NOTICE_RESIZE] = handle_resize,   [NOTICE_UNWATCH] = handle_unwatch,
         [NOTICE_CONNECT] = handle_connect, [NOTICE_SEND] = handle_send,
         [NOTICE_ALLOW] = handle_allow,     [NOTICE_DISCONNECT] = handle_disconnect,
-        [NOTICE_CPUS] = handle_cpus,       [NOTICE_ACCEPT] = handle_accept,
-        [NOTICE_ANSWER] = handle_answer,
+        [NOTICE_CPUS] = handle_cpus,       [NOTICE_STEP] = handle_step,
+        [NOTICE_ACCEPT] = handle_accept,   [NOTICE_ANSWER] = handle_answer,
     };
     static void (*const handlers[])(struct reader *, struct buffer *) = {
         [REQUEST_OWN] = handle_own,       [REQUEST_SPAWN] = handle_spawn,

@@ -44,7 +44,7 @@ const DOCKER = {
   files: ['path-explanations', 'saving', 'snapshots', 'write-files'],
   inspection: ['ipc-objects', 'processes', 'socket-explanations', 'sockets'],
   processes: ['memory-limit'],
-  tracing: ['faults', 'filter', 'findings', 'signals', 'tools', 'traces'],
+  tracing: ['faults', 'filter', 'findings', 'signals', 'stepping', 'tools', 'traces'],
 };
 
 /** These send large or many messages, or depend on the order and timing of the helper's events. */
@@ -96,7 +96,7 @@ const NATIVE_ONLY = {
     'time',
   ],
   encoder: ['encoder'],
-  examples: ['fifo-server', 'lock-deadlock', 'pass-descriptor', 'producer-consumer'],
+  examples: ['fifo-server', 'lock-deadlock', 'pass-descriptor', 'producer-consumer', 'stepping'],
   files: ['descriptor-explanations', 'traces'],
   inspection: ['explanations'],
 };

@@ -18,6 +18,7 @@ import { PROCESS_TYPES } from './inspection/processes.schema.js';
 import { SANDBOX_TYPES } from './sandboxes/sandboxes.schema.js';
 import { SOCKET_TYPES } from './inspection/sockets.schema.js';
 import { TENANT_TYPES } from './tenants/tenants.schema.js';
+import { STEPPING_TYPES } from './commands/stepping.schema.js';
 import { TRACE_TYPES } from './commands/traces.schema.js';
 import { VALUE_TYPES } from './graphql/values.schema.js';
 
@@ -33,6 +34,7 @@ export function typeDefinitions(): string {
     PREVIEW_TYPES,
     NETWORK_TYPES,
     TRACE_TYPES,
+    STEPPING_TYPES,
     PROCESS_TYPES,
     DESCRIPTOR_TYPES,
     IMAGE_TYPES,

@@ -6,10 +6,12 @@ import type {
   CommandInfo,
   CommandInput,
   CommandResult,
+  Errno,
   OutputChunk,
   OutputStream,
   Signal,
   SignalScope,
+  Step,
 } from './types.generated.js';
 import type { Abortable, Bytes, ChangeOptions, Observed } from './values.js';
 import type { Api } from './wire/api.js';
@@ -47,6 +49,20 @@ export interface OutputOptions extends Abortable {
 export interface WaitOptions<Changes extends boolean, Output> extends ChangeOptions<Changes> {
   /** False leaves out `stdout` and `stderr`, for one who has read them as they came. */
   readonly output?: Output;
+}
+
+export interface AwaitStepOptions extends Abortable {
+  /** How long to wait for a thread to stop, or the command to end. Left out: 5 seconds. */
+  readonly waitMs?: number;
+}
+
+export interface StepOptions extends AwaitStepOptions {
+  /** Left out: the thread that has waited longest. */
+  readonly tid?: number;
+  /** The call is not made, and fails with this. */
+  readonly fail?: Errno;
+  /** All threads then run on until one is about to make one of these. None: to the end. */
+  readonly until?: readonly string[];
 }
 
 export type WaitedResult<Changes, Output> = [Output] extends [true]
@@ -166,6 +182,18 @@ export class Command implements AsyncIterable<OutputChunk>, AsyncDisposable {
       include: { ...include, stdout: output, stderr: output },
     });
     return result as WaitedResult<Changes, Output>;
+  }
+
+  /** Lets one thread make its call, in a command that was started with `stepping`. */
+  step({ signal, ...rest }: StepOptions = {}): Promise<Step> {
+    const options = { signal, takesMs: rest.waitMs };
+    return this.api.ask('stepCommand', { ...rest, command: this.id }, options);
+  }
+
+  /** Where its threads are stopped. It answers as `step` does, but lets none go. */
+  awaitStep({ signal, ...rest }: AwaitStepOptions = {}): Promise<Step> {
+    const options = { signal, takesMs: rest.waitMs };
+    return this.api.ask('awaitStep', { ...rest, command: this.id }, options);
   }
 
   /** One that `sandbox.command` found is left running. */

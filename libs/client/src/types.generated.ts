@@ -262,6 +262,8 @@ export interface CommandInput {
   readonly deny?: readonly string[];
   /** The first program is only a shell: faults, deny and findings apply to what it runs, and not to it. Left out: false. */
   readonly spareShell?: boolean;
+  /** For startCommand: every thread stops before each call of the program's own, and waits for stepCommand. Left out: false. */
+  readonly stepping?: boolean;
 }
 
 export interface TerminalSizeInput {
@@ -529,6 +531,19 @@ export interface Finding {
   readonly path: string | null;
   /** The call that made the process, the descriptor or the object. It may lie beyond a cut in calls. */
   readonly cause: TracedCall | null;
+}
+
+export interface Step {
+  /** The calls that were made, and are over, since the last Step. One that blocks is listed when it returns. */
+  readonly made: TracedCall[];
+  /** There were more than made can list. */
+  readonly madeTruncated: boolean;
+  /** For each stopped thread, the call that it is about to make. The one that has waited longest is first. */
+  readonly stopped: TracedCall[];
+  /** The calls that have begun and have not returned. */
+  readonly blocked: TracedCall[];
+  /** Once the command has ended. */
+  readonly result: CommandResult | null;
 }
 
 export type ProcessState =

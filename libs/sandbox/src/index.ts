@@ -56,6 +56,7 @@ export { type Filler, type NewProcess, Sandbox, type TenantLayer } from './sandb
 export { noSuchSandbox, Sandboxes, STOPPING } from './sandboxes.js';
 export type { Finding, FindingKind } from './tracing/findings.js';
 export { FINDING_KINDS } from './tracing/findings.js';
+export type { Step } from './commands/command.js';
 export { checkFault, type FaultInput } from './tracing/rules.js';
 export type { TracedCall } from './tracing/traced-call.js';
 export { download } from './transfer/download.js';

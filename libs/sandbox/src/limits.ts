@@ -60,6 +60,11 @@ export const COMMANDS = {
   /** Beyond `traceBytes`, for what findings need. */
   findingBytes: 8 << 20,
   findingsOfKind: 256,
+  /** The names in a step's `until`. */
+  stepGoals: 64,
+  /** What a step lists of the calls that ran without stopping. */
+  stepCalls: 10_000,
+  stepBytes: 16 << 20,
   leastAllowanceBytes: 128 << 20,
 } as const;
 

@@ -108,6 +108,14 @@ void handle_resize(struct reader *notice) {
     }
 }
 
+void handle_step(struct reader *notice) {
+    struct job *job = take_job(notice);
+    if (job && job->mailbox) {
+        step_mailbox_post(job->mailbox, *notice);
+        kill(job->keeper, STEP_WAKE_SIGNAL);
+    }
+}
+
 // The signals that keys send go where keys send them: under a shell, to its current job.
 static pid_t group_to_signal(pid_t leader, int signal) {
     bool is_key = signal == SIGINT || signal == SIGQUIT || signal == SIGTSTP;
@@ -137,6 +145,9 @@ void handle_signal(struct reader *notice) {
     } else if (target != -1 && !job->pump.flow.has_ended) {
         kill(target < 0 ? -group_to_signal(-target, signal) : target, signal);
     }
+    if (job->mailbox) {
+        kill(job->keeper, STEP_WAKE_SIGNAL);
+    }
 }
 
 // Returns the job that the process was the keeper of, or NULL.
@@ -146,6 +157,8 @@ static struct job *forget_child(pid_t pid) {
     struct job *job = job_of_keeper(pid);
     if (job) {
         job->keeper = 0;
+        step_mailbox_free(job->mailbox);
+        job->mailbox = NULL;
         process_list_free(&job->last_processes);
     }
     return job;

@@ -13,12 +13,15 @@
 
 #include "../core/process_list.h"
 #include "../core/pump.h"
+#include "../core/step_mailbox.h"
 
 struct job {
     // 0 once it has been waited for.
     pid_t keeper;
     // The program's own process, once a process list has shown it.
     pid_t leader;
+    // For a stepped command, while it has a keeper.
+    struct step_mailbox *mailbox;
     int64_t wall_limit_ns;
     int64_t cpu_limit_ns;
     // Processes that outlive the program (survivors) are killed once they have this many tasks.

@@ -9,6 +9,7 @@
 #include "../files/transfer.h"
 #include "../files/tree.h"
 #include "../files/writers.h"
+#include "../trace/stepping.h"
 #include "program.h"
 #include "tracer.h"
 
@@ -77,8 +78,7 @@ static int await_untraced(pid_t leader) {
 }
 
 // Returns whether there are survivors.
-static bool report_exit(int status, int64_t start_ns, bool is_traced) {
-    int64_t wall_ns = monotonic_ns() - start_ns;
+static bool report_exit(int status, int64_t wall_ns, bool is_traced) {
     bool has_survivors = is_traced ? tracer_has_tracees() : has_children();
 
     struct rusage reaped;
@@ -102,12 +102,14 @@ static bool report_exit(int status, int64_t start_ns, bool is_traced) {
     return has_survivors;
 }
 
-static _Noreturn void keep_program(struct reader order, int64_t start_ns) {
+static _Noreturn void keep_program(struct reader order, int64_t start_ns,
+                                   struct step_mailbox *mailbox) {
     struct program program;
     program_take(&order, &program);
     bool is_traced = order.left > 0;
     if (is_traced) {
         tracer_take(&order);
+        stepping_begin(mailbox);
     }
 
     pid_t leader = is_traced ? tracer_start(&program) : program_start(&program);
@@ -118,11 +120,12 @@ static _Noreturn void keep_program(struct reader order, int64_t start_ns) {
     syscall(SYS_close_range, STDIN_FILENO, STDERR_FILENO, 0);
 
     int status = is_traced ? tracer_follow(leader) : await_untraced(leader);
-    if (!report_exit(status, start_ns, is_traced)) {
+    if (!report_exit(status, wall_time_ns(mailbox, start_ns), is_traced)) {
         _exit(KEEPER_LEFT_NOTHING);
     }
 
     if (is_traced) {
+        stepping_end();
         tracer_follow(0);
     }
     while (waitpid(-1, NULL, __WALL) > 0) {
@@ -156,11 +159,11 @@ static void prepare_keeper(const int fds[ALL_FD_COUNT], bool keeps_views) {
     must(prctl(PR_SET_CHILD_SUBREAPER, 1), "prctl");
 }
 
-static _Noreturn void keep(struct reader order, int64_t start_ns) {
+static _Noreturn void keep(struct reader order, int64_t start_ns, struct step_mailbox *mailbox) {
     switch ((enum job_kind)take_u8(&order)) {
     case JOB_PROGRAM:
         await_end_of_pause();
-        keep_program(order, start_ns);
+        keep_program(order, start_ns, mailbox);
     case JOB_PACK:
         keep_transfer(pack, order, false);
     case JOB_UNPACK:
@@ -174,7 +177,8 @@ static _Noreturn void keep(struct reader order, int64_t start_ns) {
     die("an unknown kind of job");
 }
 
-pid_t keeper_start(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t start_ns) {
+pid_t keeper_start(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t start_ns,
+                   struct step_mailbox *mailbox) {
     int all[ALL_FD_COUNT] = {fds[0], fds[1], fds[2], fds[3], -1, pause_pipe};
     int ends[2] = {-1, -1};
     struct reader preview = order;
@@ -194,7 +198,7 @@ pid_t keeper_start(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t 
     pid_t pid = stream_fork_with_request();
     if (pid == 0) {
         prepare_keeper(all, (lists_tree || kind == JOB_PACK) && baseline_has_views());
-        keep(order, start_ns);
+        keep(order, start_ns, mailbox);
     }
     return pid;
 }

@@ -1,7 +1,7 @@
 // A job's own process. It has the helper's privileges, so guests cannot look into it.
 #pragma once
 
-#include "../core/buffer.h"
+#include "../core/step_mailbox.h"
 
 #include <sys/types.h>
 
@@ -12,5 +12,7 @@
 #define KEEPER_LEFT_NOTHING 0
 #define KEEPER_STAYED 2
 
-// Forks a keeper. `order` is the rest of the START notice. Returns its pid, or -1 with errno.
-pid_t keeper_start(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t start_ns);
+// Forks a keeper. `order` is the rest of the START notice, and only a stepped command has a
+// mailbox. Returns its pid, or -1 with errno.
+pid_t keeper_start(const int fds[KEEPER_FD_COUNT], struct reader order, int64_t start_ns,
+                   struct step_mailbox *mailbox);

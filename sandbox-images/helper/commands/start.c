@@ -119,11 +119,17 @@ static uint32_t take_settings(struct job *job, uint32_t id, struct reader *notic
 }
 
 static void start_keeper(struct job *job, const int fds[KEEPER_FD_COUNT], struct reader order) {
-    pid_t keeper = keeper_start(fds, order, job->pump.flow.start_ns);
+    int64_t start_ns = job->pump.flow.start_ns;
+    bool is_stepped = take_u8(&order);
+    struct step_mailbox *mailbox = is_stepped ? step_mailbox_create(start_ns) : NULL;
+    pid_t keeper = is_stepped && !mailbox ? -1 : keeper_start(fds, order, start_ns, mailbox);
     if (keeper < 0) {
         report_not_started(fds[RECORDS_FD], STAGE_PREPARE, errno);
+        step_mailbox_free(mailbox);
         return;
     }
+    step_mailbox_hide(mailbox);
+    job->mailbox = mailbox;
     watchdog_add(job, keeper);
 }
 

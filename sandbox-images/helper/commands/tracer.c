@@ -5,6 +5,7 @@
 #include "../core/support.h"
 #include "../trace/faults.h"
 #include "../trace/filter.h"
+#include "../trace/stepping.h"
 #include "../trace/stops.h"
 #include "../trace/suspension.h"
 #include "../trace/trace.h"
@@ -97,6 +98,7 @@ static void on_end(pid_t tid) {
     int status = 0;
     waitpid(tid, &status, __WALL | WNOHANG);
     if (tracee) {
+        stepping_forget(tracee);
         suspension_forget(tracee);
         tracees_forget(tracee);
         stops_release_held();
@@ -108,9 +110,9 @@ static void on_end(pid_t tid) {
 }
 
 // Handles one event. Returns 1 if there was one, 0 if not yet, and -1 if there never will be.
-static int step(idtype_t which, pid_t tid, int flags) {
+static int handle_event(idtype_t which, pid_t tid, int flags) {
     // The event is not consumed: an exit must still show in /proc, and a stop is over once it is
-    // resumed.
+    // resumed. Stepping may leave it unresumed, and it would be reported for ever.
     siginfo_t info = {0};
     if (waitid(which, (id_t)tid, &info, WEXITED | WNOWAIT | __WALL | flags) < 0) {
         return errno == EINTR ? 0 : -1;
@@ -123,7 +125,7 @@ static int step(idtype_t which, pid_t tid, int flags) {
     latest_tid = info.si_pid;
     if (info.si_code != CLD_TRAPPED) {
         on_end(info.si_pid);
-    } else if (info.si_status == CALL_STOP) {
+    } else if (info.si_status == CALL_STOP && !stepping_is_on()) {
         stops_handle(info.si_pid, CALL_STOP);
     } else if (waitid(P_PID, (id_t)info.si_pid, &info, WSTOPPED | WNOHANG | __WALL) == 0 &&
                info.si_pid) {
@@ -138,11 +140,11 @@ static int step(idtype_t which, pid_t tid, int flags) {
 // The next stop usually comes sooner than a sleeping CPU wakes, so it is watched for. That cannot
 // work where the tracee needs this very CPU, so misses in a row make it rare. Nor does it pay while
 // several tracees run, since it spends the quota of CPU time that they are short of.
-static int await_step(void) {
+static int await_event(void) {
     static unsigned misses, skipped;
     if (streak >= LEAST_STREAK && (misses < FREE_MISSES || ++skipped % STOPS_BETWEEN_TRIES == 0)) {
         for (int64_t deadline = monotonic_ns() + SPIN_NS; monotonic_ns() < deadline;) {
-            int outcome = step(P_ALL, 0, WNOHANG);
+            int outcome = handle_event(P_ALL, 0, WNOHANG);
             if (outcome != 0) {
                 misses = 0;
                 return outcome;
@@ -150,16 +152,32 @@ static int await_step(void) {
         }
         misses++;
     }
-    return step(P_ALL, 0, 0);
+    return handle_event(P_ALL, 0, 0);
+}
+
+static void take_turns(void) {
+    static uint32_t stops;
+    if (tracees_count() > 1 && ++stops % (STOPS_BETWEEN_ROUNDS + tracees_count()) == 0) {
+        for (size_t index = 0; index < tracees_count(); index++) {
+            handle_event(P_PID, tracees_at(index)->tid, WNOHANG);
+        }
+    }
+}
+
+static bool handle_ready_event(void) {
+    bool is_handled = handle_event(P_ALL, 0, WNOHANG) > 0;
+    if (is_handled) {
+        take_turns();
+    }
+    return is_handled;
 }
 
 int tracer_follow(pid_t awaited) {
-    for (uint32_t stops = 1; !(awaited && has_leader_ended) && await_step() >= 0; stops++) {
-        if (tracees_count() > 1 && stops % (STOPS_BETWEEN_ROUNDS + tracees_count()) == 0) {
-            for (size_t index = 0; index < tracees_count(); index++) {
-                step(P_PID, tracees_at(index)->tid, WNOHANG);
-            }
-        }
+    if (stepping_is_on()) {
+        stepping_follow(handle_ready_event, &has_leader_ended);
+    }
+    while (!(awaited && has_leader_ended) && await_event() >= 0) {
+        take_turns();
     }
     announce();
     return leader_status;

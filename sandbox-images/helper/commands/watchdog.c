@@ -54,13 +54,19 @@ static void wake_by(int64_t time_ns) {
     }
 }
 
+static int64_t wall_time_left_ns(const struct job *job) {
+    return job->wall_limit_ns - wall_time_ns(job->mailbox, job->pump.flow.start_ns);
+}
+
 static void schedule(struct job *job, int64_t pause_ns) {
     int64_t now = monotonic_ns();
     int64_t latest = now + pause_ns + (job->was_seen ? LONGEST_DELAY_NS : 0);
     if (!job->pump.flow.has_ended) {
         int64_t cpu_left_ns = job->cpu_limit_ns - job->pump.flow.cpu_ns;
         latest = least(latest, now + most(cpu_left_ns / cpu_count(), SHORTEST_PAUSE_NS));
-        latest = least(latest, job->pump.flow.start_ns + job->wall_limit_ns);
+        // A stepped command's clock may stand for hours just short of its limit.
+        latest =
+            least(latest, now + most(wall_time_left_ns(job), job->mailbox ? BUSY_PAUSE_NS : 0));
     }
     job->latest_check_ns = latest;
     job->next_check_ns = least(now + pause_ns, latest);
@@ -222,8 +228,7 @@ static int64_t pause_for(const struct job *job) {
 
 // Returns whether the job is being killed, or has survivors that may be multiplying.
 static bool check_job(struct job *job, struct round *round) {
-    bool is_late =
-        !job->pump.flow.has_ended && monotonic_ns() >= job->pump.flow.start_ns + job->wall_limit_ns;
+    bool is_late = !job->pump.flow.has_ended && wall_time_left_ns(job) <= 0;
     if (is_late && !job->is_killed) {
         job->pump.flow.queued_ns = measure_queueing(job);
     }

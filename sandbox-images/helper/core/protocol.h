@@ -62,6 +62,7 @@ enum notice_type {
     NOTICE_CPUS,
     NOTICE_ACCEPT,
     NOTICE_ANSWER,
+    NOTICE_STEP,
 };
 
 enum message_type {
@@ -231,6 +232,7 @@ enum record_type {
     RECORD_DENIED,
     RECORD_FAULTS,
     RECORD_TRANSFERRED,
+    RECORD_STEPPING,
 };
 
 enum start_stage {
@@ -249,6 +251,17 @@ enum trace_event {
     TRACE_UNREAPED,
     TRACE_SURVIVOR,
     TRACE_CUT,
+};
+
+enum stepping_event {
+    STEPPING_STOPPED = 1,
+    STEPPING_PASSED,
+    STEPPING_RELEASED,
+    STEPPING_RETURNED,
+    STEPPING_ABANDONED,
+    STEPPING_CUT,
+    STEPPING_TAKEN,
+    STEPPING_SETTLED,
 };
 
 enum trace_flag {

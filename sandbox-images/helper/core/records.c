@@ -7,7 +7,8 @@
 #define FLUSH_BYTES (48u << 10)
 
 static struct buffer records;
-static uint64_t flushed;
+// Of the TRACE records that are closed.
+static uint64_t trace_size;
 // Of the open record, or 0.
 static enum record_type open_type;
 static size_t open_start;
@@ -28,6 +29,7 @@ void report_not_started(int fd, enum start_stage stage, int error) {
 
 static void close_record(void) {
     if (open_type) {
+        trace_size = records_trace_size();
         close_bytes(&records, open_start);
         open_type = 0;
     }
@@ -36,7 +38,6 @@ static void close_record(void) {
 void records_flush(void) {
     close_record();
     write_whole(RECORDS_FD, records.bytes, records.size);
-    flushed += records.size;
     buffer_clear(&records);
 }
 
@@ -55,6 +56,6 @@ struct buffer *record_continue(enum record_type type) {
     return open_type == type && records.size < FLUSH_BYTES ? &records : record_begin(type);
 }
 
-uint64_t records_size(void) {
-    return flushed + records.size;
+uint64_t records_trace_size(void) {
+    return trace_size + (open_type == RECORD_TRACE ? records.size - open_start : 0);
 }

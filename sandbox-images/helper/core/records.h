@@ -28,5 +28,5 @@ struct buffer *record_continue(enum record_type type);
 
 void records_flush(void);
 
-// How many bytes of records there have been.
-uint64_t records_size(void);
+// How many bytes of TRACE records there have been.
+uint64_t records_trace_size(void);

@@ -19,6 +19,7 @@ void handle_start(struct reader *notice);
 void handle_feed(struct reader *notice);
 void handle_credit(struct reader *notice);
 void handle_signal(struct reader *notice);
+void handle_step(struct reader *notice);
 void handle_resize(struct reader *notice);
 void handle_unwatch(struct reader *notice);
 void handle_connect(struct reader *notice);

@@ -19,6 +19,7 @@
 
 #define BIT(signal) (1ull << ((signal) - 1))
 #define IGNORED_BY_DEFAULT (BIT(SIGCHLD) | BIT(SIGCONT) | BIT(SIGURG) | BIT(SIGWINCH))
+#define STOPPING (BIT(SIGSTOP) | BIT(SIGTSTP) | BIT(SIGTTIN) | BIT(SIGTTOU))
 // A second ignored signal within this time is hidden.
 #define BURST_NS (10 * NANOSECONDS_PER_MILLISECOND)
 // A longer timeout is as good as none, and would overflow.
@@ -97,6 +98,11 @@ enum disposition ignored_disposition(const struct tracee *tracee, int signal) {
         return DISPOSITION_IGNORED;
     }
     return sets.caught & BIT(signal) ? DISPOSITION_CAUGHT : DISPOSITION_DEFAULT;
+}
+
+bool ignored_has_fatal_signal(const struct tracee *tracee) {
+    struct signal_sets sets = signal_sets_of(tracee);
+    return sets.due & ~(sets.ignored | sets.caught | STOPPING);
 }
 
 static void change_mask(const struct tracee *tracee, uint64_t added, uint64_t removed) {

@@ -39,6 +39,9 @@ enum disposition {
 
 enum disposition ignored_disposition(const struct tracee *tracee, int signal);
 
+// Whether a signal is pending that will end the thread's process once the thread runs.
+bool ignored_has_fatal_signal(const struct tracee *tracee);
+
 // At the stop for an ignored signal, which is then not delivered.
 void ignored_discard(struct tracee *tracee, int signal);
 

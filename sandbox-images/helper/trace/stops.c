@@ -5,6 +5,7 @@
 #include "faults.h"
 #include "filter.h"
 #include "ignored.h"
+#include "stepping.h"
 #include "suspension.h"
 #include "tools.h"
 #include "trace.h"
@@ -103,7 +104,7 @@ static void apply_rules(struct tracee *tracee, uint8_t origin) {
 }
 
 // A stop by the filter has the number and the arguments where a stop at the entry has them.
-static void begin_call(struct tracee *tracee, const struct __ptrace_syscall_info *info) {
+static void read_call(struct tracee *tracee, const struct __ptrace_syscall_info *info) {
     struct call *call = &tracee->call;
     *call = (struct call){
         .number = (uint32_t)info->entry.nr,
@@ -113,8 +114,12 @@ static void begin_call(struct tracee *tracee, const struct __ptrace_syscall_info
     memcpy(call->arguments, info->entry.args, sizeof call->arguments);
     tracee->is_restarting = tracee->may_restart && call->site == tracee->interrupted_code &&
                             call->stack == tracee->interrupted_stack;
+    call->origin = attribute_call(tracee);
+}
 
-    uint8_t origin = attribute_call(tracee);
+static void begin_call(struct tracee *tracee, int error) {
+    struct call *call = &tracee->call;
+    uint8_t origin = call->origin;
     bool is_shown = origin != TRACE_BY_CALLBOX || call->number == SYS_execve;
     call->is_recorded = is_shown && trace_enter(tracee, origin);
 
@@ -123,6 +128,10 @@ static void begin_call(struct tracee *tracee, const struct __ptrace_syscall_info
     }
     if (!call->is_exempt) {
         apply_rules(tracee, origin);
+    }
+    if (error) {
+        tracee_answer(tracee, -error);
+        call->is_injected = true;
     }
     if (!tracee->tampering.is_answered) {
         suspension_serve(tracee);
@@ -153,6 +162,7 @@ static void finish_call(struct tracee *tracee, int64_t result, uint64_t next_cod
     if (call->is_recorded) {
         trace_leave(tracee, result);
     }
+    stepping_leave(tracee, result);
     note_interruption(tracee, result, next_code);
     filter_note_exit(tracee, result);
     // Otherwise a signal that arrives as the thread returns would make this look like the result of
@@ -174,7 +184,11 @@ static void on_call_stop(struct tracee *tracee) {
         (info.op == PTRACE_SYSCALL_INFO_SECCOMP && !tracee->is_in_call)) {
         tracee->is_in_call = true;
         if (!tracee->call.is_rewound) {
-            begin_call(tracee, &info);
+            read_call(tracee, &info);
+            if (stepping_arrive(tracee)) {
+                return;
+            }
+            begin_call(tracee, 0);
         }
         ignored_enter_call(tracee);
     } else if (info.op == PTRACE_SYSCALL_INFO_EXIT && tracee->is_in_call) {
@@ -203,6 +217,7 @@ static void on_birth(const struct tracee *parent) {
     child->entry = parent->entry;
     child->displaced = parent->displaced;
     child->hidden_signals = parent->hidden_signals;
+    child->step.start_up = is_thread ? START_UP_THREAD : START_UP_CHILD;
     tools_inherit(parent, child);
     if (parent->is_in_call && suspension_starts_checker(&parent->call)) {
         child->suspension.subject = parent->pid;
@@ -223,6 +238,7 @@ static struct tracee *on_exec(struct tracee *tracee) {
     tracee->suspension.is_parked = false;
     suspension_note_exec(tracee);
     if (former && former != tracee) {
+        stepping_forget(tracee);
         *tracee = *former;
         tracee->tid = tid;
         tracees_forget(former);
@@ -236,6 +252,7 @@ static struct tracee *on_exec(struct tracee *tracee) {
     } else {
         tracee->role = tracee_break_at_entry(tracee) ? TRACE_BY_LOADER : 0;
     }
+    tracee->step.start_up = tracee->role ? START_UP_OVER : START_UP_STATIC;
     tools_note_exec(tracee);
     trace_execed(tracee, former_tid, former_role);
     return tracee;
@@ -244,6 +261,7 @@ static struct tracee *on_exec(struct tracee *tracee) {
 // A process's descriptors are listed as the last of its threads leaves.
 static void on_exiting(struct tracee *tracee) {
     tracee->is_exiting = true;
+    stepping_forget(tracee);
     for (size_t index = 0; index < tracees_count(); index++) {
         if (tracees_at(index)->pid == tracee->pid && !tracees_at(index)->is_exiting) {
             return;
@@ -274,8 +292,11 @@ static int on_signal(struct tracee *tracee, int signal) {
         finish_call(tracee, tracee->call.interim_result, tracee->call.site);
     }
     ignored_unhide(tracee);
-    // Until the handler returns, which it may never do.
-    tracee->may_restart &= disposition != DISPOSITION_CAUGHT;
+    if (disposition == DISPOSITION_CAUGHT) {
+        // Until the handler returns, which it may never do.
+        tracee->may_restart = false;
+        stepping_note_handler(tracee);
+    }
     return signal;
 }
 
@@ -313,7 +334,20 @@ void stops_handle(pid_t tid, int code) {
     } else {
         on_birth(tracee);
     }
-    resume(tracee, delivered);
+    if (tracee->step.phase != PHASE_STOPPED) {
+        resume(tracee, delivered);
+    }
+}
+
+void stops_make_call(struct tracee *tracee, int error) {
+    begin_call(tracee, error);
+    ignored_enter_call(tracee);
+    resume(tracee, 0);
+}
+
+void stops_skip_call(struct tracee *tracee) {
+    tracee_answer(tracee, -EINTR);
+    resume(tracee, 0);
 }
 
 void stops_release_held(void) {

@@ -99,7 +99,7 @@ static void cut(void) {
 }
 
 static bool is_recording(void) {
-    while (stage < KEEPING_NOTHING && records_size() > byte_limits[stage]) {
+    while (stage < KEEPING_NOTHING && records_trace_size() > byte_limits[stage]) {
         cut();
     }
     return stage < KEEPING_NOTHING;
@@ -164,12 +164,18 @@ static void put_regions(struct buffer *record, const struct tracee *tracee, bool
     put_u64(record, 0);
 }
 
-static void put_call(struct buffer *record, const struct tracee *tracee, uint8_t flags) {
+void trace_put_entry(struct buffer *record, const struct tracee *tracee, uint8_t flags) {
     put_u32(record, (uint32_t)tracee->pid);
     put_u32(record, tracee->call.number);
     put_u8(record, flags);
     put_raw(record, tracee->call.arguments, sizeof tracee->call.arguments);
     put_regions(record, tracee, false, 0);
+}
+
+void trace_put_return(struct buffer *record, const struct tracee *tracee, int64_t result) {
+    put_u64(record, (uint64_t)result);
+    put_u8(record, tracee->call.is_injected);
+    put_regions(record, tracee, true, result);
 }
 
 bool trace_enter(const struct tracee *tracee, uint8_t role) {
@@ -181,16 +187,13 @@ bool trace_enter(const struct tracee *tracee, uint8_t role) {
         return false;
     }
     uint8_t flags = role | (stage == KEEPING_ALL ? 0 : TRACE_UNLISTED);
-    put_call(begin_event(TRACE_ENTER, tracee->tid), tracee, flags);
+    trace_put_entry(begin_event(TRACE_ENTER, tracee->tid), tracee, flags);
     return true;
 }
 
 void trace_leave(const struct tracee *tracee, int64_t result) {
     if (is_recording()) {
-        struct buffer *record = begin_event(TRACE_LEAVE, tracee->tid);
-        put_u64(record, (uint64_t)result);
-        put_u8(record, tracee->call.is_injected);
-        put_regions(record, tracee, true, result);
+        trace_put_return(begin_event(TRACE_LEAVE, tracee->tid), tracee, result);
     }
 }
 
@@ -198,7 +201,7 @@ void trace_denied(const struct tracee *tracee, uint32_t rule) {
     struct buffer *record = record_begin(RECORD_DENIED);
     put_u32(record, rule);
     put_u32(record, (uint32_t)tracee->tid);
-    put_call(record, tracee, 0);
+    trace_put_entry(record, tracee, 0);
 }
 
 void trace_forked(const struct tracee *parent, const struct tracee *child) {

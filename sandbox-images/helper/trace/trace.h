@@ -18,6 +18,10 @@ bool trace_has_flag(uint32_t number, enum plan_flag flag);
 bool trace_enter(const struct tracee *tracee, uint8_t role);
 void trace_leave(const struct tracee *tracee, int64_t result);
 
+// The fields of those two events, for other records.
+void trace_put_entry(struct buffer *record, const struct tracee *tracee, uint8_t flags);
+void trace_put_return(struct buffer *record, const struct tracee *tracee, int64_t result);
+
 // A record of its own, since there may be no trace.
 void trace_denied(const struct tracee *tracee, uint32_t rule);
 

@@ -37,6 +37,8 @@ struct call {
     // The address after its instruction, and the stack pointer.
     uint64_t site;
     uint64_t stack;
+    // The TRACE_BY flag of the code that makes it.
+    uint8_t origin;
     bool is_recorded;
     // No rule applies to it.
     bool is_exempt;
@@ -86,6 +88,30 @@ struct suspension {
     int signal;
 };
 
+// See stepping.h.
+struct step {
+    enum step_phase {
+        // It is in no call that the server knows of.
+        PHASE_NONE,
+        PHASE_STOPPED,
+        PHASE_IN_CALL,
+        // Its call has ended with `interruption`, and may be made again.
+        PHASE_INTERRUPTED,
+    } phase;
+    int64_t interruption;
+    // As it was when the call began: an exec may change it.
+    pid_t tid;
+    // What the C library may still be setting up.
+    enum start_up {
+        START_UP_OVER,
+        START_UP_STATIC,
+        START_UP_THREAD,
+        START_UP_CHILD
+    } start_up;
+    // Its process's CPU time when it was first seen running since its last call, or 0.
+    int64_t computing_since_ns;
+};
+
 struct tracee {
     pid_t tid;
     // 0 while it is held at its first stop, until its parent reports the fork.
@@ -119,6 +145,7 @@ struct tracee {
     int deferred_denial;
     struct tooling tooling;
     struct suspension suspension;
+    struct step step;
 };
 
 // Whether a result is one of the kernel's own errnos, from ERESTARTSYS to ERESTARTNOHAND, for a

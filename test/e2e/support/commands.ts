@@ -24,6 +24,9 @@ export const COMMAND_OUTPUT = `subscription ($command: ID!, $offset: Long) {
   commandOutput(command: $command, offset: $offset) { stream offset data { text base64 size } }
 }`;
 
+const CALL = 'pid tid call ret errno trace injected';
+const STEP = `made { ${CALL} } madeTruncated stopped { ${CALL} } blocked { ${CALL} } result { ${RESULT} }`;
+
 export async function start(box, command, args = {}) {
   const { id, pid } = await mutate(
     'startCommand',
@@ -59,6 +62,10 @@ export async function start(box, command, args = {}) {
     written: (text) => chunks(0, (all) => all.includes(text)),
     send: (data, close = false) => mutate('sendInput', { command: id, data, close }, ''),
     signal: (signal, scope) => mutate('signalCommand', { command: id, signal, scope }, ''),
+    step: (args = {}, more = '') =>
+      mutate('stepCommand', { command: id, ...args }, `${STEP} ${more}`),
+    look: (args = {}, more = '') =>
+      mutate('awaitStep', { command: id, ...args }, `${STEP} ${more}`),
     result: (more = '', waitMs = 50_000) =>
       mutate('awaitCommand', { command: id, waitMs }, `${RESULT} ${more}`),
   };

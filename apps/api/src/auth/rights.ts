@@ -17,6 +17,8 @@ export const TOKEN_FIELDS: ReadonlySet<string> = new Set([
   'Mutation.startCommand',
   'Mutation.sendInput',
   'Mutation.signalCommand',
+  'Mutation.stepCommand',
+  'Mutation.awaitStep',
   'Mutation.resizeTerminal',
   'Mutation.awaitCommand',
   'Mutation.createPreview',

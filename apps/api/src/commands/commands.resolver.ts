@@ -19,22 +19,26 @@ import {
   type OutputChunk,
   type Sandbox,
   sandboxIdOf,
+  type Step,
   type TracedCall,
 } from '#sandbox';
 import { bytesOf, parseLong } from '#syscalls';
 import type {
   AwaitCommandArgs,
+  AwaitStepArgs,
   CommandOutputArgs,
   ResizeTerminalArgs,
   RunCommandArgs,
   SendInputArgs,
   SignalCommandArgs,
   StartCommandArgs,
+  StepCommandArgs,
 } from '../graphql/args.generated.js';
 import type { RequestContext } from '../graphql/context.js';
 import type { RequestScope } from '../requests/request-scope.js';
 import { Selection } from '../graphql/selection.js';
 
+const STEP_WAIT_MS = 5000;
 const OFFSETS = { least: 0, most: Number.MAX_SAFE_INTEGER };
 
 async function commandOf(scope: RequestScope, id: string): Promise<Command> {
@@ -99,6 +103,24 @@ export class CommandsResolver {
     @Context() { scope }: RequestContext,
   ): Promise<CommandResult | undefined> {
     return (await commandOf(scope, command)).ended(checkWait(waitMs), scope.signal);
+  }
+
+  @Mutation()
+  async stepCommand(
+    @Args() { command, waitMs, ...input }: StepCommandArgs,
+    @Context() { scope }: RequestContext,
+  ): Promise<Step> {
+    const wait = checkWait(waitMs ?? STEP_WAIT_MS);
+    return (await commandOf(scope, command)).step(input, wait, scope.memory, scope.signal);
+  }
+
+  @Mutation()
+  async awaitStep(
+    @Args() { command, waitMs }: AwaitStepArgs,
+    @Context() { scope }: RequestContext,
+  ): Promise<Step> {
+    const wait = checkWait(waitMs ?? STEP_WAIT_MS);
+    return (await commandOf(scope, command)).awaitStep(wait, scope.memory, scope.signal);
   }
 
   @Subscription('commandOutput', { resolve: (chunk: OutputChunk) => chunk })

@@ -130,6 +130,14 @@ export interface Mutations {
     args: { readonly sandbox?: string; readonly network?: Types.NetworkInput; };
     result: Types.SandboxInfo;
   };
+  stepCommand: {
+    args: { readonly command: string; readonly tid?: number; readonly fail?: Types.Errno; readonly until?: readonly string[]; readonly waitMs?: number; };
+    result: Types.Step;
+  };
+  awaitStep: {
+    args: { readonly command: string; readonly waitMs?: number; };
+    result: Types.Step;
+  };
   createProcess: {
     args: { readonly sandbox?: string; readonly as?: string; readonly uid?: number; readonly gid?: number; readonly groups?: readonly number[]; };
     result: Types.ProcessInfo;

@@ -1,7 +1,7 @@
 // One command, from its start until its result is forgotten.
 import { paced } from '#async';
 import { badInput, CallboxError, limitExceeded } from '#errors';
-import { type MemoryAccount, Reservation } from '#memory';
+import { type Holder, type MemoryAccount, Reservation } from '#memory';
 import { signal as signals, type Target } from '#syscalls';
 import {
   type Job,
@@ -10,8 +10,10 @@ import {
   type TerminalSize,
   type Jobs,
 } from '../helper/jobs.js';
+import { JobRecord } from '../helper/protocol.js';
 import { COMMANDS, type SandboxLimits } from '../limits.js';
 import type { FindingsTracker } from '../tracing/findings-tracker.js';
+import { orderOf, type Progress, type StepInput, Stepper } from '../tracing/stepper.js';
 import { KeeperReport } from './keeper-report.js';
 import type { SandboxNetwork } from '../tunnels/network.js';
 import type { ChangeTracker } from './change-tracker.js';
@@ -29,6 +31,9 @@ export const COMMAND_BYTES = 8 << 10;
 /** However short memory is, a command that keeps its latest output keeps this much. */
 const LEAST_LATEST_BYTES = 256 << 10;
 
+/** How long a stepped command may take to reach its first stop, or to finish an earlier step. */
+const STEP_READY_MS = 5000;
+
 const FORGOTTEN = new CallboxError(
   'NOT_FOUND',
   'The command was forgotten to make room for later ones.',
@@ -38,6 +43,10 @@ const FORGOTTEN = new CallboxError(
 const SPARES_SURVIVORS: readonly Verdict[] = ['OK', 'NONZERO_EXIT', 'SIGNALED'];
 
 export type SignalScope = 'PROCESS' | 'GROUP' | 'TREE';
+
+export interface Step extends Progress {
+  readonly result: CommandResult | undefined;
+}
 
 /** What a command needs from its sandbox. */
 export interface CommandSandbox {
@@ -66,6 +75,7 @@ export class Command {
 
   private kept: CommandOutput | undefined;
   private report: KeeperReport;
+  private stepper: Stepper | undefined;
   private readonly job: Job;
   private readonly startedAt = performance.now();
   private readonly listeners = new Set<() => void>();
@@ -94,6 +104,8 @@ export class Command {
     this.memory = new Reservation(sandbox.memory);
     this.kept = new CommandOutput(limits.outputBytes, spec.keepsLatestOutput);
     this.report = new KeeperReport(abi, (bytes) => registry.makeRoom(bytes) && this.charge(bytes));
+    const isStepped = spec.tracing?.isStepped ?? false;
+    this.stepper = isStepped ? new Stepper(abi, (bytes) => this.charge(bytes)) : undefined;
     this.job = sandbox.jobs.start(
       // Ask for one extra byte, to detect that the output was truncated.
       {
@@ -103,12 +115,18 @@ export class Command {
         credit: UNLIMITED,
         survivorLimit,
         terminal,
+        isStepped,
       },
       (frame) => putRequest(frame, spec, abi),
       {
         output: (isStderr, bytes) => this.takeOutput(isStderr, bytes),
         record: (type, fields) => {
-          this.report.take(type, fields);
+          if (type === JobRecord.STEPPING && this.stepper) {
+            this.stepper.take(fields);
+            this.recount();
+          } else {
+            this.report.take(type, fields);
+          }
           this.announce();
         },
         ended: (ending) => {
@@ -145,8 +163,8 @@ export class Command {
 
   /** About how many bytes it holds. */
   get weight(): number {
-    const { spec, kept, report, job, tracker, finder } = this;
-    const parts = [spec, kept, report.trace, job, tracker, finder];
+    const { spec, kept, report, job, tracker, finder, stepper } = this;
+    const parts = [spec, kept, report.trace, job, tracker, finder, stepper];
     return parts.reduce((sum, part) => sum + (part?.weight ?? 0), COMMAND_BYTES);
   }
 
@@ -237,6 +255,39 @@ export class Command {
   /** Resolves once it has a pid, or will never have one. */
   async started(): Promise<void> {
     await this.until(() => this.report.pid !== undefined || this.isOver);
+    await this.until(() => (this.stepper?.awaitsOrder ?? true) || this.isOver, STEP_READY_MS);
+  }
+
+  /** Lets a thread go, and then does as `awaitStep`. */
+  async step(
+    input: StepInput,
+    waitMs: number,
+    holder: Holder,
+    signal?: AbortSignal,
+  ): Promise<Step> {
+    const order = orderOf(input, this.sandbox.target.abi);
+    const stepper = this.requireStepper();
+    await this.until(() => stepper.isReady || this.job.hasEnded, STEP_READY_MS, signal);
+    signal?.throwIfAborted();
+    if (!this.job.hasEnded) {
+      if (!stepper.takesOrders) {
+        throw limitExceeded('The command has yet to begin an earlier step. Try again.');
+      }
+      this.job.step((frame) => stepper.putOrder(frame, order));
+    }
+    return this.awaitStep(waitMs, holder, signal);
+  }
+
+  /** Waits until a thread is stopped and the others have come to rest, or for the end. */
+  async awaitStep(waitMs: number, holder: Holder, signal?: AbortSignal): Promise<Step> {
+    const stepper = this.requireStepper();
+    await this.until(() => stepper.awaitsOrder || this.isOver, waitMs, signal);
+    // The calls that were made are kept for a client that is still there.
+    signal?.throwIfAborted();
+    holder.grow(stepper.weight);
+    const progress = stepper.collect();
+    this.recount();
+    return { ...progress, result: this.result };
   }
 
   /** Undefined if the time, or the signal, ran out first. */
@@ -256,7 +307,7 @@ export class Command {
     this.report = Object.assign(new KeeperReport(this.sandbox.target.abi), {
       pid: this.report.pid,
     });
-    this.tracker = this.finder = undefined;
+    this.tracker = this.finder = this.stepper = undefined;
     this.result = undefined;
     this.failure = reason;
   }
@@ -267,6 +318,13 @@ export class Command {
       this.kept.shrinkTo(this.kept.weight - bytes, LEAST_LATEST_BYTES);
       this.recount();
     }
+  }
+
+  private requireStepper(): Stepper {
+    if (!this.stepper) {
+      throw this.failure ?? badInput('The command is not stepped. Start it with stepping: true.');
+    }
+    return this.stepper;
   }
 
   /** The tracker has a reservation of its own. */
@@ -333,7 +391,8 @@ export class Command {
 
   private async conclude(ending: JobEnding): Promise<void> {
     const { report, spec, sandbox, job, output, refusal } = this;
-    const elapsedMs = performance.now() - this.startedAt;
+    this.stepper?.noteOver();
+    const elapsedMs = this.stepper?.wallMs ?? performance.now() - this.startedAt;
     await paced(output.join(), sandbox.memory.tenant);
     const result = new CommandResult(
       this.id,

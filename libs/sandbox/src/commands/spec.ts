@@ -188,6 +188,10 @@ export function specOf(
     throw badInput('terminal is the size of a terminal, so it needs tty: true.');
   }
 
+  if (input.stepping && mode === 'run') {
+    throw badInput('stepping waits for stepCommand, so the command must come from startCommand.');
+  }
+
   const identity = {
     uid: input.uid ?? sandbox.uid,
     gid: input.gid ?? sandbox.gid,

@@ -36,6 +36,8 @@ export interface JobSettings {
   /** Survivors with this many processes and threads are killed. */
   readonly survivorLimit: number;
   readonly terminal?: TerminalSize | undefined;
+  /** Its wall time stands still while it is stopped, so it is not expected to end. */
+  readonly isStepped?: boolean;
 }
 
 export interface JobEnding {
@@ -130,6 +132,10 @@ export class Job {
 
   resize(size: TerminalSize): void {
     this.connection.notify(this.notice(Notice.RESIZE).u32(packed(size)));
+  }
+
+  step(putOrder: (frame: FrameWriter) => FrameWriter): void {
+    this.connection.notify(putOrder(this.notice(Notice.STEP)));
   }
 
   noteTaken(total: number): void {
@@ -235,7 +241,8 @@ export class Jobs {
       .u32(settings.wallMs)
       .u32(settings.cpuMs)
       .u32(settings.survivorLimit)
-      .u32(packed(settings.terminal));
+      .u32(packed(settings.terminal))
+      .u8(Number(settings.isStepped ?? false));
     putOrder(frame);
     connection.notify(frame);
 
@@ -244,7 +251,9 @@ export class Jobs {
       this.stopWatchdog(id);
     });
     this.live.set(id, job);
-    this.expectEnd(job, settings.wallMs);
+    if (!settings.isStepped) {
+      this.expectEnd(job, settings.wallMs);
+    }
     return job;
   }
 

@@ -41,6 +41,7 @@ export const Notice = {
   CPUS: 74,
   ACCEPT: 75,
   ANSWER: 76,
+  STEP: 77,
 } as const;
 
 export const Message = {
@@ -117,6 +118,7 @@ export const JobRecord = {
   DENIED: 5,
   FAULTS: 6,
   TRANSFERRED: 7,
+  STEPPING: 8,
 } as const;
 
 export const START_STAGES = ['PREPARE', 'IDENTITY', 'FOLDER', 'EXEC'] as const;

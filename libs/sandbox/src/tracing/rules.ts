@@ -15,7 +15,7 @@ import { FrameWriter } from '../helper/wire.js';
 import { checkCount, checkRange, COMMANDS } from '../limits.js';
 import { stopsOf } from './stops.js';
 
-const NO_INDEX = 0xff;
+export const NO_INDEX = 0xff;
 const ANY_FD = -1;
 const MAX_PATH_BYTES = 4095;
 const LARGEST_INT = 2 ** 31 - 1;
@@ -40,6 +40,7 @@ export interface TracingInput {
   readonly findings?: boolean | null | undefined;
   readonly faults?: readonly FaultInput[] | null | undefined;
   readonly deny?: readonly string[] | null | undefined;
+  readonly stepping?: boolean | null | undefined;
   readonly spareShell?: boolean | null | undefined;
 }
 
@@ -56,6 +57,7 @@ interface Rule {
 export interface Tracing {
   readonly isRecorded: boolean;
   readonly hasFindings: boolean;
+  readonly isStepped: boolean;
   readonly sparesShell: boolean;
   /** One for each of `denied`, and then one for each fault. */
   readonly rules: readonly Rule[];
@@ -160,8 +162,9 @@ export function tracingOf(input: TracingInput, folder: string, abi: Abi): Tracin
   ];
   const isRecorded = input.trace ?? false;
   const hasFindings = isRecorded || (input.findings ?? false);
-  return hasFindings || rules.length > 0
-    ? { isRecorded, hasFindings, sparesShell: input.spareShell ?? false, rules, denied }
+  const isStepped = input.stepping ?? false;
+  return hasFindings || isStepped || rules.length > 0
+    ? { isRecorded, hasFindings, isStepped, sparesShell: input.spareShell ?? false, rules, denied }
     : undefined;
 }
 

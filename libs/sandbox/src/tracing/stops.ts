@@ -27,6 +27,7 @@ function needsEveryCall(variants: readonly Variant[], abi: Abi): boolean {
 /** The parts of a command's tracing that decide where it stops. */
 interface Watched {
   readonly isRecorded: boolean;
+  readonly isStepped: boolean;
   readonly hasFindings: boolean;
   readonly rules: readonly { readonly variants: readonly Variant[]; readonly fd: number }[];
   readonly denied: readonly string[];
@@ -34,10 +35,10 @@ interface Watched {
 
 /** Undefined if it has to stop at every call. */
 export function stopsOf(
-  { isRecorded, hasFindings, rules, denied }: Watched,
+  { isRecorded, isStepped, hasFindings, rules, denied }: Watched,
   abi: Abi,
 ): Stop[] | undefined {
-  if (isRecorded || rules.some(({ variants }) => needsEveryCall(variants, abi))) {
+  if (isRecorded || isStepped || rules.some(({ variants }) => needsEveryCall(variants, abi))) {
     return undefined;
   }
   const hasFaults = rules.length > denied.length;
