@@ -44,7 +44,7 @@ const DOCKER = {
   files: ['path-explanations', 'saving', 'snapshots', 'write-files'],
   inspection: ['ipc-objects', 'processes', 'socket-explanations', 'sockets'],
   processes: ['memory-limit'],
-  tracing: ['faults', 'filter', 'findings', 'signals', 'stepping', 'tools', 'traces'],
+  tracing: ['faults', 'filter', 'findings', 'signals', 'sources', 'stepping', 'tools', 'traces'],
 };
 
 /** These send large or many messages, or depend on the order and timing of the helper's events. */

@@ -44,6 +44,7 @@ const COSTLY: Readonly<Record<string, readonly string[]>> = {
   Entry: ['content', 'sha256', 'target', 'targetBase64'],
   Process: ['memoryMap'],
   Tenant: ['totals'],
+  TracedCall: ['source'],
   Publication: ['students'],
   Submission: ['files'],
 };

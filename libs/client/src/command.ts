@@ -46,7 +46,12 @@ export interface OutputOptions extends Abortable {
   readonly tail?: number;
 }
 
-export interface WaitOptions<Changes extends boolean, Output> extends ChangeOptions<Changes> {
+export interface ResultOptions<Changes extends boolean> extends ChangeOptions<Changes> {
+  /** Also give each traced call's `source`: the line of the program that led to it. */
+  readonly source?: boolean;
+}
+
+export interface WaitOptions<Changes extends boolean, Output> extends ResultOptions<Changes> {
   /** False leaves out `stdout` and `stderr`, for one who has read them as they came. */
   readonly output?: Output;
 }
@@ -54,6 +59,8 @@ export interface WaitOptions<Changes extends boolean, Output> extends ChangeOpti
 export interface AwaitStepOptions extends Abortable {
   /** How long to wait for a thread to stop, or the command to end. Left out: 5 seconds. */
   readonly waitMs?: number;
+  /** False leaves out each call's `source`. */
+  readonly source?: boolean;
 }
 
 export interface StepOptions extends AwaitStepOptions {
@@ -175,24 +182,24 @@ export class Command implements AsyncIterable<OutputChunk>, AsyncDisposable {
   async wait<Changes extends boolean = false, Output extends boolean = true>(
     options: WaitOptions<Changes, Output> = {},
   ): Promise<WaitedResult<Changes, Output>> {
-    const { output = true, ...others } = options;
+    const { output = true, source, ...others } = options;
     const [{ signal, include }, rest] = observing(others);
     const result = await this.api.poll('awaitCommand', { ...rest, command: this.id }, Boolean, {
       signal,
-      include: { ...include, stdout: output, stderr: output },
+      include: { ...include, source, stdout: output, stderr: output },
     });
     return result as WaitedResult<Changes, Output>;
   }
 
   /** Lets one thread make its call, in a command that was started with `stepping`. */
-  step({ signal, ...rest }: StepOptions = {}): Promise<Step> {
-    const options = { signal, takesMs: rest.waitMs };
+  step({ signal, source = true, ...rest }: StepOptions = {}): Promise<Step> {
+    const options = { signal, takesMs: rest.waitMs, include: { source } };
     return this.api.ask('stepCommand', { ...rest, command: this.id }, options);
   }
 
   /** Where its threads are stopped. It answers as `step` does, but lets none go. */
-  awaitStep({ signal, ...rest }: AwaitStepOptions = {}): Promise<Step> {
-    const options = { signal, takesMs: rest.waitMs };
+  awaitStep({ signal, source = true, ...rest }: AwaitStepOptions = {}): Promise<Step> {
+    const options = { signal, takesMs: rest.waitMs, include: { source } };
     return this.api.ask('awaitStep', { ...rest, command: this.id }, options);
   }
 

@@ -7,6 +7,7 @@ export {
   type CommandLine,
   type CommandOptions,
   type AwaitStepOptions,
+  type ResultOptions,
   type StartOptions,
   type StepOptions,
   type TerminalOptions,

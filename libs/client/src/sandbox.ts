@@ -3,6 +3,7 @@ import {
   commandInput,
   type CommandLine,
   type CommandOptions,
+  type ResultOptions,
   type StartOptions,
   type TerminalOptions,
 } from './command.js';
@@ -64,9 +65,10 @@ export class Sandbox extends Process implements AsyncDisposable {
   /** Runs a command to its end, and gives its result whatever its exit status. An abort kills it. */
   async run<Changes extends boolean = false>(
     line: CommandLine,
-    options: CommandOptions & ChangeOptions<Changes> = {},
+    options: CommandOptions & ResultOptions<Changes> = {},
   ): Promise<Observed<CommandResult, Changes>> {
-    const [selection, rest] = observing(options);
+    const [{ signal, include }, { source, ...rest }] = observing(options);
+    const selection = { signal, include: { ...include, source } };
     const args = { sandbox: this.id, command: commandInput(line, rest) };
     const takesMs = options.limits?.wallMs;
     const result = await this.api.ask('runCommand', args, { ...selection, takesMs });

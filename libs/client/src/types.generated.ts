@@ -484,6 +484,13 @@ export type CallOrigin =
   | 'TOOL'
   | 'PROGRAM';
 
+export interface SourceLocation {
+  /** As the debug information has it: as a rule, an absolute path. */
+  readonly file: string;
+  readonly line: number;
+  readonly function: string | null;
+}
+
 export interface TracedCall {
   readonly pid: number;
   /** The thread. A process's first has its pid. */
@@ -498,6 +505,8 @@ export interface TracedCall {
   /** A fault made it fail, or cut its count. */
   readonly injected: boolean;
   readonly origin: CallOrigin;
+  /** The line of the program, not of a library, that led to the call. Null without debug information. Only if it is asked for. */
+  readonly source?: SourceLocation | null;
 }
 
 export interface FaultReport {

@@ -68,6 +68,19 @@ export const COMMANDS = {
   leastAllowanceBytes: 128 << 20,
 } as const;
 
+export const SOURCES = {
+  /** For each command: the programs with debug information, and the addresses that are looked up. */
+  programs: 64,
+  addresses: 4096,
+  /** For each call. */
+  callers: 8,
+  /** Of a file or a function. */
+  nameLength: 512,
+  /** For one list of calls. */
+  wallMs: 5000,
+  outputBytes: 4 << 20,
+} as const;
+
 export const TRANSFERS = {
   atOnce: 16,
   /** How long a client may go without sending or reading a byte. */

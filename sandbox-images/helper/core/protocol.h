@@ -233,6 +233,7 @@ enum record_type {
     RECORD_FAULTS,
     RECORD_TRANSFERRED,
     RECORD_STEPPING,
+    RECORD_PROGRAM,
 };
 
 enum start_stage {

@@ -2,6 +2,7 @@
 
 #include "../core/proc_stat.h"
 #include "../core/protocol.h"
+#include "callers.h"
 #include "faults.h"
 #include "filter.h"
 #include "ignored.h"
@@ -216,6 +217,7 @@ static void on_birth(const struct tracee *parent) {
     child->role = parent->role;
     child->entry = parent->entry;
     child->displaced = parent->displaced;
+    child->executable = parent->executable;
     child->hidden_signals = parent->hidden_signals;
     child->step.start_up = is_thread ? START_UP_THREAD : START_UP_CHILD;
     tools_inherit(parent, child);
@@ -254,6 +256,7 @@ static struct tracee *on_exec(struct tracee *tracee) {
     }
     tracee->step.start_up = tracee->role ? START_UP_OVER : START_UP_STATIC;
     tools_note_exec(tracee);
+    callers_note_exec(tracee);
     trace_execed(tracee, former_tid, former_role);
     return tracee;
 }

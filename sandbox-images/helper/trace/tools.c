@@ -1,11 +1,11 @@
 #include "tools.h"
 
+#include "mappings.h"
 #include "suspension.h"
 #include "trace.h"
 
 #include <fcntl.h>
 #include <fnmatch.h>
-#include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -18,19 +18,6 @@
 #define SANITIZER_SYMBOL "__sanitizer_set_report_path"
 // The names of a file's dynamic symbols lie within this much of its start.
 #define SEARCHED_BYTES (256u << 10)
-#define MAX_MAPPING_PREFIX 96
-
-struct mapping {
-    uint64_t start;
-    uint64_t end;
-    uint64_t offset;
-    char device[16];
-    uint64_t inode;
-};
-
-static bool is_same_file(const struct mapping *one, const struct mapping *other) {
-    return one->inode == other->inode && strcmp(one->device, other->device) == 0;
-}
 
 // `head` maps the start of a file.
 static bool is_sanitizer(const struct tracee *tracee, const struct mapping *head) {
@@ -48,25 +35,14 @@ static bool is_sanitizer(const struct tracee *tracee, const struct mapping *head
     return is_found;
 }
 
-static struct code_range range_around(const struct tracee *tracee, uint64_t address) {
-    struct mapping head = {0};
-    const char *line = tracee_proc_text(tracee, "maps");
-    for (const char *end; (end = strchr(line, '\n')); line = end + 1) {
-        // sscanf would measure all of the text for each line.
-        char prefix[MAX_MAPPING_PREFIX];
-        snprintf(prefix, sizeof prefix, "%.*s", (int)(end - line), line);
-        struct mapping mapping = {0};
-        sscanf(prefix, "%" SCNx64 "-%" SCNx64 " %*s %" SCNx64 " %15s %" SCNu64, &mapping.start,
-               &mapping.end, &mapping.offset, mapping.device, &mapping.inode);
-
-        head = mapping.inode && mapping.offset == 0 ? mapping : head;
-        if (mapping.start < address && address <= mapping.end) {
-            bool has_head = mapping.inode && is_same_file(&mapping, &head);
-            return (struct code_range){mapping.start, mapping.end,
-                                       has_head && is_sanitizer(tracee, &head)};
-        }
+// `site` is the address after an instruction.
+static struct code_range range_around(const struct tracee *tracee, uint64_t site) {
+    struct mapping mapping, head;
+    if (!find_mapping(tracee, site - 1, &mapping, &head)) {
+        return (struct code_range){site - 1, site, false};
     }
-    return (struct code_range){address - 1, address, false};
+    return (struct code_range){mapping.start, mapping.end,
+                               head.inode && is_sanitizer(tracee, &head)};
 }
 
 static bool is_by_sanitizer(struct tracee *tracee) {

@@ -2,6 +2,7 @@
 
 #include "../core/records.h"
 #include "../core/support.h"
+#include "callers.h"
 
 #include <fcntl.h>
 #include <limits.h>
@@ -169,6 +170,7 @@ void trace_put_entry(struct buffer *record, const struct tracee *tracee, uint8_t
     put_u32(record, tracee->call.number);
     put_u8(record, flags);
     put_raw(record, tracee->call.arguments, sizeof tracee->call.arguments);
+    callers_put(record, tracee);
     put_regions(record, tracee, false, 0);
 }
 

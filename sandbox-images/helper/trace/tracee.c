@@ -192,21 +192,34 @@ bool tracee_recall(struct tracee *tracee, int64_t *result) {
     return false;
 }
 
-bool tracee_break_at_entry(struct tracee *tracee) {
+struct frame tracee_frame(const struct tracee *tracee) {
+    struct user_regs_struct registers = registers_of(tracee);
+#if defined(__x86_64__)
+    return (struct frame){registers.rip, registers.rsp, registers.rbp, registers.rdi};
+#else
+    return (struct frame){registers.pc, registers.sp, registers.regs[29], registers.regs[30]};
+#endif
+}
+
+uint64_t tracee_auxiliary_value(const struct tracee *tracee, uint64_t type) {
     char path[32];
     snprintf(path, sizeof path, "/proc/%d/auxv", tracee->tid);
     SCOPED_FD fd = open(path, O_RDONLY);
     Elf64_auxv_t vector[64];
     ssize_t size = fd < 0 ? 0 : read(fd, vector, sizeof vector);
 
-    uint64_t loader = 0;
-    uint64_t entry = 0;
     for (ssize_t index = 0; index < size / (ssize_t)sizeof *vector; index++) {
-        loader = vector[index].a_type == AT_BASE ? vector[index].a_un.a_val : loader;
-        entry = vector[index].a_type == AT_ENTRY ? vector[index].a_un.a_val : entry;
+        if (vector[index].a_type == type) {
+            return vector[index].a_un.a_val;
+        }
     }
+    return 0;
+}
 
-    bool is_set = loader && swap_word(tracee, entry, BREAKPOINT, &tracee->displaced);
+bool tracee_break_at_entry(struct tracee *tracee) {
+    uint64_t entry = tracee_auxiliary_value(tracee, AT_ENTRY);
+    bool has_loader = tracee_auxiliary_value(tracee, AT_BASE);
+    bool is_set = has_loader && swap_word(tracee, entry, BREAKPOINT, &tracee->displaced);
     tracee->entry = is_set ? entry : 0;
     return is_set;
 }

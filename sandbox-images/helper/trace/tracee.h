@@ -74,6 +74,26 @@ struct tooling {
     int first_reserved_fd;
 };
 
+// See callers.h.
+struct executable {
+    // 0 if it has no debug information.
+    uint8_t number;
+    // Processes that share this have the same code at the same addresses.
+    uint32_t exec_number;
+    uint64_t entry;
+    // What is added to an address in its file when it is loaded.
+    uint64_t bias;
+};
+
+// The registers that unwinding a stack needs.
+struct frame {
+    uint64_t code;
+    uint64_t stack_pointer;
+    uint64_t frame_pointer;
+    // Where the innermost function may keep its return address: x30, or rdi in x86's vfork.
+    uint64_t link;
+};
+
 // See suspension.h.
 struct suspension {
     // Of a leak checker: the process that it may attach to, and the thread that it is waiting for.
@@ -143,6 +163,7 @@ struct tracee {
 
     // Of a leak checker: the rule that its start would have broken, plus one.
     int deferred_denial;
+    struct executable executable;
     struct tooling tooling;
     struct suspension suspension;
     struct step step;
@@ -166,6 +187,11 @@ bool tracee_write(const struct tracee *tracee, uint64_t address, const void *byt
 // Reads a file of its folder in /proc. The text is empty if that fails, and valid until the next
 // call.
 const char *tracee_proc_text(const struct tracee *tracee, const char *name);
+
+struct frame tracee_frame(const struct tracee *tracee);
+
+// One of the AT_ values that the kernel gave its program, or 0.
+uint64_t tracee_auxiliary_value(const struct tracee *tracee, uint64_t type);
 
 // These change a call at its entry. A patch works on read-only memory too, and returns whether it
 // did.

@@ -63,12 +63,12 @@ test('the locks deadlock if each process takes its first', async () => {
 
   expect(step).toMatchObject({ made: [], stopped: [], result: null });
   expect(step.blocked.map(({ trace }) => trace)).toEqual(Array(2).fill('flock(4, LOCK_EX) = ?'));
-  const { locks } = await box.query('locks { path pids }');
+  const { locks } = await box.query('locks { path pid }');
   expect(locks).toHaveLength(2);
   expect(locks).toEqual(
     expect.arrayContaining([
-      { path: '/work/a.lock', pids: [parent] },
-      { path: '/work/b.lock', pids: [child] },
+      { path: '/work/a.lock', pid: parent },
+      { path: '/work/b.lock', pid: child },
     ]),
   );
 });

@@ -5,13 +5,14 @@ import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 
 const FOLDER = '.cache/programs';
 
-/** The path of the compiled program. */
+/** The path of the compiled program. It is stripped, unless `linking` has a -g. */
 export function compiled(source, linking = ['-static']) {
   const built = `${FOLDER}/${createHash('sha256').update(source).update(linking.join()).digest('hex')}`;
   if (!existsSync(built)) {
     mkdirSync(FOLDER, { recursive: true });
     const temporary = `${built}.${process.pid}`;
-    const options = ['-D_GNU_SOURCE', ...linking, '-s', '-O1', '-x', 'c', '-', '-o', temporary];
+    const strip = linking.some((flag) => flag.startsWith('-g')) ? [] : ['-s'];
+    const options = ['-D_GNU_SOURCE', '-O1', ...linking, ...strip, '-x', 'c', '-', '-o', temporary];
     execFileSync('cc', options, { input: source });
     renameSync(temporary, built);
   }

@@ -64,7 +64,7 @@ test.each([[[]], [['-static']]])(
       made: [],
       stopped: [{ tid: command.pid, trace: 'openat(AT_FDCWD, "out", O_WRONLY|O_CREAT, 0644) = ?' }],
     });
-    expect([await state(), await box.tree()]).toMatchObject([['STOPPED', 3], { length: 2 }]);
+    expect([await state(), await box.tree()]).toMatchObject([['STOPPED', 3], { length: 1 }]);
     expect(await command.step()).toMatchObject({
       made: [{ call: 'openat', ret: 3 }],
       stopped: [{ call: 'write', ret: null }],
@@ -169,7 +169,7 @@ test.each(['SIGTERM', 'SIGKILL'])('%s ends a stopped program before its call', a
   await command.signal(signal);
   expect(await command.result()).toMatchObject({ verdict: 'SIGNALED', signal });
   expect(await command.step()).toMatchObject({ made: [], stopped: [], result: { signal } });
-  expect([await programsIn(box), (await box.tree()).length]).toEqual([[], 2]);
+  expect([await programsIn(box), (await box.tree()).length]).toEqual([[], 1]);
 });
 
 test('the wall limit counts the time that it runs, and not the time that it is stopped', async () => {

@@ -39,10 +39,22 @@ import type { RequestScope } from '../requests/request-scope.js';
 import { Selection } from '../graphql/selection.js';
 
 const STEP_WAIT_MS = 5000;
+const STEP_LISTS = ['stopped', 'blocked', 'made'] as const;
 const OFFSETS = { least: 0, most: Number.MAX_SAFE_INTEGER };
 
 async function commandOf(scope: RequestScope, id: string): Promise<Command> {
   return (await scope.get(sandboxIdOf(id))).commands.get(id);
+}
+
+/** Looks up the lines of the lists whose `source` is selected. */
+async function located(step: Step, scope: RequestScope, info: GraphQLResolveInfo): Promise<Step> {
+  const selection = Selection.of(info);
+  const lists = STEP_LISTS.filter((name) => selection.child(name).has('source'));
+  await step.locate(
+    lists.flatMap((name) => step[name]),
+    scope.memory,
+  );
+  return step;
 }
 
 @Resolver('Sandbox')
@@ -109,18 +121,22 @@ export class CommandsResolver {
   async stepCommand(
     @Args() { command, waitMs, ...input }: StepCommandArgs,
     @Context() { scope }: RequestContext,
+    @Info() info: GraphQLResolveInfo,
   ): Promise<Step> {
     const wait = checkWait(waitMs ?? STEP_WAIT_MS);
-    return (await commandOf(scope, command)).step(input, wait, scope.memory, scope.signal);
+    const found = await commandOf(scope, command);
+    return located(await found.step(input, wait, scope.memory, scope.signal), scope, info);
   }
 
   @Mutation()
   async awaitStep(
     @Args() { command, waitMs }: AwaitStepArgs,
     @Context() { scope }: RequestContext,
+    @Info() info: GraphQLResolveInfo,
   ): Promise<Step> {
     const wait = checkWait(waitMs ?? STEP_WAIT_MS);
-    return (await commandOf(scope, command)).awaitStep(wait, scope.memory, scope.signal);
+    const found = await commandOf(scope, command);
+    return located(await found.awaitStep(wait, scope.memory, scope.signal), scope, info);
   }
 
   @Subscription('commandOutput', { resolve: (chunk: OutputChunk) => chunk })
@@ -155,11 +171,28 @@ export class CommandResultResolver {
   }
 
   @ResolveField()
-  calls(
+  async calls(
     @Parent() result: CommandResult,
     @Context() { scope }: RequestContext,
+    @Info() info: GraphQLResolveInfo,
   ): Promise<readonly TracedCall[]> {
-    return result.readCalls(scope.memory);
+    const calls = await result.readCalls(scope.memory);
+    if (Selection.of(info).has('source')) {
+      await result.locate(calls, scope.memory);
+    }
+    return calls;
+  }
+
+  @ResolveField()
+  async deniedCall(
+    @Parent() { deniedCall, locate }: CommandResult,
+    @Context() { scope }: RequestContext,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<TracedCall | null> {
+    if (deniedCall && Selection.of(info).has('source')) {
+      await locate([deniedCall], scope.memory);
+    }
+    return deniedCall;
   }
 
   @ResolveField()
@@ -174,8 +207,16 @@ export class CommandResultResolver {
   async findings(
     @Parent() result: CommandResult,
     @Context() { scope }: RequestContext,
+    @Info() info: GraphQLResolveInfo,
   ): Promise<readonly Finding[]> {
-    return (await result.readFindings(scope.memory)).list;
+    const { list } = await result.readFindings(scope.memory);
+    if (Selection.of(info).child('cause').has('source')) {
+      await result.locate(
+        list.flatMap(({ cause }) => cause ?? []),
+        scope.memory,
+      );
+    }
+    return list;
   }
 
   @ResolveField()

@@ -45,6 +45,13 @@ export const TRACE_TYPES = /* GraphQL */ `
     PROGRAM
   }
 
+  type SourceLocation {
+    "As the debug information has it: as a rule, an absolute path."
+    file: String!
+    line: Int!
+    function: String
+  }
+
   type TracedCall {
     pid: Int!
     "The thread. A process's first has its pid."
@@ -59,6 +66,8 @@ export const TRACE_TYPES = /* GraphQL */ `
     "A fault made it fail, or cut its count."
     injected: Boolean!
     origin: CallOrigin!
+    "The line of the program, not of a library, that led to the call. Null without debug information."
+    source: SourceLocation
   }
 
   type FaultReport {

@@ -11,15 +11,18 @@ import {
   type Jobs,
 } from '../helper/jobs.js';
 import { JobRecord } from '../helper/protocol.js';
+import type { Identity } from '../helper/setup.js';
 import { COMMANDS, type SandboxLimits } from '../limits.js';
 import type { FindingsTracker } from '../tracing/findings-tracker.js';
+import type { SourceTable } from '../tracing/sources.js';
 import { orderOf, type Progress, type StepInput, Stepper } from '../tracing/stepper.js';
+import type { TracedCall } from '../tracing/traced-call.js';
 import { KeeperReport } from './keeper-report.js';
 import type { SandboxNetwork } from '../tunnels/network.js';
 import type { ChangeTracker } from './change-tracker.js';
 import { CommandOutput } from './output.js';
 import { OutputWatch } from './output-watch.js';
-import { CommandResult, type Verdict } from './result.js';
+import { CommandResult, type Locate, type Verdict } from './result.js';
 import { checkTerminalSize, type CommandSpec, putRequest } from './spec.js';
 
 /** Surviving processes that fill this share of the sandbox's process limit count as a fork bomb. */
@@ -46,6 +49,7 @@ export type SignalScope = 'PROCESS' | 'GROUP' | 'TREE';
 
 export interface Step extends Progress {
   readonly result: CommandResult | undefined;
+  readonly locate: Locate;
 }
 
 /** What a command needs from its sandbox. */
@@ -66,6 +70,8 @@ export interface CommandRegistry {
   noteGone(command: Command): void;
   /** The command has its result, or has failed. */
   noteOver(command: Command): void;
+  /** Looks up the source lines of calls, as this user. */
+  locate(table: SourceTable, calls: readonly TracedCall[], identity: Identity): Promise<void>;
 }
 
 export class Command {
@@ -105,7 +111,9 @@ export class Command {
     this.kept = new CommandOutput(limits.outputBytes, spec.keepsLatestOutput);
     this.report = new KeeperReport(abi, (bytes) => registry.makeRoom(bytes) && this.charge(bytes));
     const isStepped = spec.tracing?.isStepped ?? false;
-    this.stepper = isStepped ? new Stepper(abi, (bytes) => this.charge(bytes)) : undefined;
+    this.stepper = isStepped
+      ? new Stepper(this.report.trace, (bytes) => this.charge(bytes))
+      : undefined;
     this.job = sandbox.jobs.start(
       // Ask for one extra byte, to detect that the output was truncated.
       {
@@ -164,7 +172,7 @@ export class Command {
   /** About how many bytes it holds. */
   get weight(): number {
     const { spec, kept, report, job, tracker, finder, stepper } = this;
-    const parts = [spec, kept, report.trace, job, tracker, finder, stepper];
+    const parts = [spec, kept, report.trace, report.trace.sources, job, tracker, finder, stepper];
     return parts.reduce((sum, part) => sum + (part?.weight ?? 0), COMMAND_BYTES);
   }
 
@@ -267,8 +275,17 @@ export class Command {
   ): Promise<Step> {
     const order = orderOf(input, this.sandbox.target.abi);
     const stepper = this.requireStepper();
-    await this.until(() => stepper.isReady || this.job.hasEnded, STEP_READY_MS, signal);
-    signal?.throwIfAborted();
+    const isReady = (): boolean => stepper.isReady || this.job.hasEnded;
+    const deadline = performance.now() + STEP_READY_MS;
+    // Of several steps that wait, all wake and the first takes the turn.
+    for (
+      let leftMs = STEP_READY_MS;
+      !isReady() && leftMs > 0;
+      leftMs = deadline - performance.now()
+    ) {
+      await this.until(isReady, leftMs, signal);
+      signal?.throwIfAborted();
+    }
     if (!this.job.hasEnded) {
       if (!stepper.takesOrders) {
         throw limitExceeded('The command has yet to begin an earlier step. Try again.');
@@ -287,7 +304,7 @@ export class Command {
     holder.grow(stepper.weight);
     const progress = stepper.collect();
     this.recount();
-    return { ...progress, result: this.result };
+    return { ...progress, result: this.result, locate: this.locator() };
   }
 
   /** Undefined if the time, or the signal, ran out first. */
@@ -318,6 +335,21 @@ export class Command {
       this.kept.shrinkTo(this.kept.weight - bytes, LEAST_LATEST_BYTES);
       this.recount();
     }
+  }
+
+  /** It still works once the command is forgotten, and then `holder` alone pays for the lines. */
+  private locator(): Locate {
+    const { sources } = this.report.trace;
+    const { identity } = this.spec;
+    return async (calls, holder) => {
+      const { weight } = sources;
+      await this.registry.locate(sources, calls, identity);
+      if (this.failure) {
+        holder?.grow(sources.weight - weight);
+      } else {
+        this.recount();
+      }
+    };
   }
 
   private requireStepper(): Stepper {
@@ -407,6 +439,7 @@ export class Command {
       },
       this.tracker,
       this.finder,
+      this.locator(),
     );
 
     this.registry.cpuMs += result.usage.cpuMs;

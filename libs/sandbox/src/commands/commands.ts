@@ -11,6 +11,7 @@ import type { FileTree } from '../files/file-tree.js';
 import type { HelperConnection } from '../helper/connection.js';
 import type { Peeker } from '../helper/peeker.js';
 import { FindingsTracker } from '../tracing/findings-tracker.js';
+import { Addr2line } from './addr2line.js';
 import { ChangeTracker, DEFAULT_DETAIL } from './change-tracker.js';
 import { Command, COMMAND_BYTES, type CommandRegistry, type CommandSandbox } from './command.js';
 import type { CommandResult } from './result.js';
@@ -54,7 +55,11 @@ export class Commands implements CommandRegistry, Reclaimer {
   private starting = 0;
   private lastNumber = 0;
 
-  constructor(private readonly sandbox: SandboxParts) {}
+  private readonly addr2line: Addr2line;
+
+  constructor(private readonly sandbox: SandboxParts) {
+    this.addr2line = new Addr2line(sandbox);
+  }
 
   list(): Command[] {
     return [...this.kept.values()];
@@ -192,6 +197,12 @@ export class Commands implements CommandRegistry, Reclaimer {
       this.sandbox.network.releasePorts();
     }
     this.sandbox.tree.livePrograms--;
+  }
+
+  async locate(...request: Parameters<Addr2line['locate']>): Promise<void> {
+    await this.addr2line.locate(...request);
+    this.cpuMs += this.addr2line.cpuMs;
+    this.addr2line.cpuMs = 0;
   }
 
   private detach(command: Command): void {

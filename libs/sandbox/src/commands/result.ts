@@ -36,6 +36,9 @@ export interface Usage {
   readonly maxRssKb: number;
 }
 
+/** Looks up the `source` of a command's calls, which is null until then. */
+export type Locate = (calls: readonly TracedCall[], holder?: Holder) => Promise<void>;
+
 export interface Facts {
   readonly spec: CommandSpec;
   readonly report: KeeperReport;
@@ -163,6 +166,7 @@ export class CommandResult {
     facts: Facts,
     readonly tracker: ChangeTracker | undefined,
     private readonly finder: FindingsTracker | undefined,
+    readonly locate: Locate,
   ) {
     const { report, ending, output, spec } = facts;
     const { exit, failure, trace } = report;

@@ -119,6 +119,7 @@ export const JobRecord = {
   FAULTS: 6,
   TRANSFERRED: 7,
   STEPPING: 8,
+  PROGRAM: 9,
 } as const;
 
 export const START_STAGES = ['PREPARE', 'IDENTITY', 'FOLDER', 'EXEC'] as const;

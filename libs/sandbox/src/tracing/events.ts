@@ -1,9 +1,9 @@
 // Reading a tracer's events. sandbox-images/helper/trace/trace.c writes them.
 import type { Steps } from '#async';
 import type { Holder } from '#memory';
-import { type Abi, type WaitStatus, waitStatus } from '#syscalls';
+import { type WaitStatus, waitStatus } from '#syscalls';
 import { FrameReader, ProtocolError } from '../helper/wire.js';
-import { type CallOrigin, originOf, TracedCall } from './traced-call.js';
+import { type CallContext, type CallOrigin, originOf, TracedCall } from './traced-call.js';
 
 const MAX_TARGET_BYTES = 4096;
 /** A call has two events. Beside them it has an object, a result and the memory that it wrote. */
@@ -73,7 +73,7 @@ class EventReader {
   private readonly inFlight = new Map<number, TracedCall | undefined>();
 
   constructor(
-    private readonly abi: Abi,
+    private readonly context: CallContext,
     private readonly wanted: ReadonlySet<number> | undefined,
   ) {}
 
@@ -83,7 +83,7 @@ class EventReader {
 
     switch (type) {
       case Event.ENTER: {
-        const call = TracedCall.readEntry(this.abi, id, reader, this.wanted);
+        const call = TracedCall.readEntry(this.context, id, reader, this.wanted);
         this.inFlight.set(id, call);
         return call && { kind: 'entered', call };
       }
@@ -110,7 +110,7 @@ class EventReader {
           descriptors: readDescriptors(reader),
         };
       case Event.EXITING: {
-        const status = waitStatus.decode(BigInt(reader.u32()), this.abi);
+        const status = waitStatus.decode(BigInt(reader.u32()), this.context.abi);
         return {
           kind: 'exiting',
           pid: id,
@@ -155,11 +155,11 @@ function weightOf(event: TraceEvent): number {
 /** With `wanted`, it has only the calls with those numbers. Throws for a chunk that is malformed. */
 export function* readEvents(
   chunks: readonly Buffer[],
-  abi: Abi,
+  context: CallContext,
   memory: Holder,
   wanted?: ReadonlySet<number>,
 ): Steps<TraceEvent[]> {
-  const reader = new EventReader(abi, wanted);
+  const reader = new EventReader(context, wanted);
   const events: TraceEvent[] = [];
   for (const chunk of chunks) {
     let weight = 0;

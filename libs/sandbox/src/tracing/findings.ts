@@ -12,6 +12,7 @@ import {
   type ProcessHistory,
   ProcessHistories,
 } from './process-histories.js';
+import { placeOf, type SourceLocation } from './sources.js';
 import type { TracedCall } from './traced-call.js';
 
 export const FINDING_KINDS = ['ZOMBIE', 'SURVIVOR', 'FD_LEAK', 'FD_INHERITED', 'IPC_LEFT'] as const;
@@ -26,6 +27,24 @@ const IPC_NOUNS: Readonly<Record<IpcObject['kind'], string>> = {
   POSIX_SEMAPHORE: 'POSIX semaphore',
   POSIX_SHARED_MEMORY: 'POSIX shared memory object',
 };
+
+const DEEDS: Readonly<Record<FindingKind, string>> = {
+  ZOMBIE: 'started this process, and nothing waited for it',
+  SURVIVOR: 'started this process, and nothing ended it',
+  FD_LEAK: 'opened this, and nothing closed it',
+  FD_INHERITED: 'opened this, and nothing closed it before the exec',
+  IPC_LEFT: 'made this, and nothing removed it',
+};
+
+/** For people: its kind, its message and, if that is known, the line that caused it. */
+export function describeFinding(finding: {
+  readonly kind: FindingKind;
+  readonly message: string;
+  readonly cause?: { readonly source?: SourceLocation | null } | null;
+}): string {
+  const { kind, message, cause } = finding;
+  return `${kind}: ${message}${cause?.source ? ` ${placeOf(cause.source)} ${DEEDS[kind]}.` : ''}`;
+}
 
 export class Finding {
   readonly pid: number;

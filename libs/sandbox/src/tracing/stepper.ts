@@ -5,7 +5,7 @@ import { type Abi, type Variant, variantsOf } from '#syscalls';
 import { FrameReader, type FrameWriter, ProtocolError } from '../helper/wire.js';
 import { checkCount, COMMANDS } from '../limits.js';
 import { NO_INDEX } from './rules.js';
-import { TracedCall } from './traced-call.js';
+import { type CallContext, TracedCall } from './traced-call.js';
 
 /** The tracer follows no more, and none has more than one call. */
 const MOST_THREADS = 4096;
@@ -87,7 +87,7 @@ export class Stepper {
 
   /** `charge` says whether this many more bytes may be kept, and ends the command if not. */
   constructor(
-    private readonly abi: Abi,
+    private readonly context: CallContext,
     private readonly charge: (bytes: number) => boolean,
   ) {}
 
@@ -199,7 +199,7 @@ export class Stepper {
     }
     const entry = own(event);
     if (this.charge(CALL_BYTES + entry.length)) {
-      const call = new TracedCall(this.abi, tid, new FrameReader(entry));
+      const call = new TracedCall(this.context, tid, new FrameReader(entry));
       this.open.set(tid, { entry, call, turn: this.orders, isStopped });
       this.openBytes += CALL_BYTES + entry.length;
     }
@@ -222,7 +222,7 @@ export class Stepper {
       return;
     }
     // A new object, since an earlier answer that lists the call as unfinished may still be on its way.
-    const call = new TracedCall(this.abi, tid, new FrameReader(open.entry));
+    const call = new TracedCall(this.context, tid, new FrameReader(open.entry));
     if (returned) {
       TracedCall.readReturn(call, new FrameReader(own(returned)));
     }

@@ -8,7 +8,8 @@ import { FrameReader, ProtocolError } from '../helper/wire.js';
 import { COMMANDS } from '../limits.js';
 import { readEvents, type TraceEvent } from './events.js';
 import type { Tracing } from './rules.js';
-import { TracedCall } from './traced-call.js';
+import { SourceTable } from './sources.js';
+import { type CallContext, TracedCall } from './traced-call.js';
 
 /** The tracer checks its limit between events, and one may list thousands of descriptors. */
 const MOST_BYTES = COMMANDS.traceBytes + COMMANDS.findingBytes + (20 << 20);
@@ -20,8 +21,9 @@ export interface FaultReport {
   readonly injected: number;
 }
 
-export class Trace {
+export class Trace implements CallContext {
   weight = 0;
+  readonly sources = new SourceTable();
   /** `rule` is an index in the command's `deny`. */
   denied: { readonly rule: number; readonly call: TracedCall } | undefined;
 
@@ -35,16 +37,18 @@ export class Trace {
   private hasCut: boolean | undefined;
 
   constructor(
-    private readonly abi: Abi,
+    readonly abi: Abi,
     private readonly makeRoom: (bytes: number) => boolean,
   ) {}
 
   take(type: number, fields: FrameReader): void {
     if (type === JobRecord.TRACE && this.weight + fields.size <= MOST_BYTES) {
       this.keep(fields.rest());
+    } else if (type === JobRecord.PROGRAM) {
+      this.sources.takeProgram(fields);
     } else if (type === JobRecord.DENIED) {
       const own = new FrameReader(Buffer.from(fields.rest()));
-      this.denied = { rule: own.u32(), call: new TracedCall(this.abi, own.i32(), own) };
+      this.denied = { rule: own.u32(), call: new TracedCall(this, own.i32(), own) };
     } else if (
       type === JobRecord.FAULTS &&
       fields.size <= 8 * (COMMANDS.denied + COMMANDS.faults)
@@ -60,7 +64,7 @@ export class Trace {
   /** Only once the command has ended. With `wanted`, it has only the calls with those numbers. */
   *events(memory: Holder, wanted?: ReadonlySet<number>): Steps<readonly TraceEvent[]> {
     try {
-      const events = yield* readEvents(this.chunks, this.abi, memory, wanted);
+      const events = yield* readEvents(this.chunks, this, memory, wanted);
       if (this.hasDroppedChunk) {
         events.push({ kind: 'cut', isFinal: true });
       }

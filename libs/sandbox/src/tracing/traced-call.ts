@@ -7,15 +7,18 @@ import {
   type Region,
   showCall,
 } from '#syscalls';
-import { FrameReader } from '../helper/wire.js';
+import { FrameReader, ProtocolError } from '../helper/wire.js';
+import { SOURCES } from '../limits.js';
+import type { Callers, SourceLocation, SourceTable } from './sources.js';
 
 const ARGUMENT_COUNT = 6;
 const MAX_REGION_BYTES = 4200;
 const PID_BYTES = 4;
-/** Before the memory: a pid, a number, flags and the arguments; or a result and a flag. */
+/** Before the callers and the memory: a pid, a number, flags and the arguments; or a result and a flag. */
 const ENTRY_BYTES = PID_BYTES + 4 + 1 + 8 * ARGUMENT_COUNT;
 const RETURN_BYTES = 8 + 1;
 const NOTHING = new Memory([]);
+const NO_CALLERS: Callers = { program: 0, addresses: [] };
 
 const Flag = { BY_CALLBOX: 1, BY_SHELL: 2, BY_LOADER: 4, UNLISTED: 8, BY_TOOL: 16 } as const;
 
@@ -46,6 +49,26 @@ function skipMemory(reader: FrameReader): void {
   }
 }
 
+function readCallers(reader: FrameReader): Callers {
+  const program = reader.u8();
+  if (program === 0) {
+    return NO_CALLERS;
+  }
+  const addresses: number[] = [];
+  for (let address = reader.u32(); address !== 0; address = reader.u32()) {
+    if (addresses.push(address) > SOURCES.callers) {
+      throw new ProtocolError('too many callers');
+    }
+  }
+  return { program, addresses };
+}
+
+/** What the calls of one command share. */
+export interface CallContext {
+  readonly abi: Abi;
+  readonly sources: SourceTable;
+}
+
 type Given = Pick<RawCall, 'registers' | 'before'>;
 
 /**
@@ -69,7 +92,7 @@ export class TracedCall implements RawCall {
   private readonly registersAt: number;
 
   constructor(
-    private readonly abi: Abi,
+    private readonly context: CallContext,
     readonly tid: number,
     entry: FrameReader,
   ) {
@@ -81,20 +104,22 @@ export class TracedCall implements RawCall {
     this.chunk = entry.buffer;
     this.registersAt = entry.offset;
     entry.skip(8 * ARGUMENT_COUNT);
+    readCallers(entry);
     skipMemory(entry);
   }
 
   /** Reads the event of a call's entry, or passes over one whose number is not `wanted`. */
   static readEntry(
-    abi: Abi,
+    context: CallContext,
     tid: number,
     event: FrameReader,
     wanted?: ReadonlySet<number>,
   ): TracedCall | undefined {
     if (wanted?.has(event.u32Ahead(PID_BYTES)) ?? true) {
-      return new TracedCall(abi, tid, event);
+      return new TracedCall(context, tid, event);
     }
     event.skip(ENTRY_BYTES);
+    readCallers(event);
     skipMemory(event);
     return undefined;
   }
@@ -120,25 +145,35 @@ export class TracedCall implements RawCall {
   }
 
   get call(): string {
-    return nameOfCall(this.abi, this.number);
+    return nameOfCall(this.context.abi, this.number);
   }
 
   get ret(): bigint | null {
-    return outcomeOf(this.abi, this).ret;
+    return outcomeOf(this.context.abi, this).ret;
   }
 
   get errno(): string | null {
-    return outcomeOf(this.abi, this).errno;
+    return outcomeOf(this.context.abi, this).errno;
   }
 
   get trace(): string {
-    return showCall(this.abi, this) + (this.injected ? ' (INJECTED)' : '');
+    return showCall(this.context.abi, this) + (this.injected ? ' (INJECTED)' : '');
+  }
+
+  get callers(): Callers {
+    return readCallers(new FrameReader(this.chunk, this.registersAt + 8 * ARGUMENT_COUNT));
+  }
+
+  /** Null until its command has been asked to `locate` it. */
+  get source(): SourceLocation | null {
+    return this.context.sources.sourceOf(this.callers);
   }
 
   private readGiven(): Given {
     if (latest?.call !== this) {
       const entry = new FrameReader(this.chunk, this.registersAt);
       const registers = Array.from({ length: ARGUMENT_COUNT }, () => entry.i64());
+      readCallers(entry);
       latest = { call: this, registers, before: readMemory(entry) };
     }
     return latest;

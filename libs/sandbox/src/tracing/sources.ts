@@ -1,0 +1,125 @@
+// The lines of a program that led to its calls. The tracer gives addresses (helper/trace/callers.c),
+// and a line is known only once addr2line has been asked about them.
+import { posix } from 'node:path';
+import { WORK } from '../files/paths.js';
+import { type FrameReader, ProtocolError } from '../helper/wire.js';
+import { SOURCES } from '../limits.js';
+
+const MAX_PATH_BYTES = 4096;
+/** Beside its strings. */
+const LOCATION_BYTES = 128;
+/** Code of a library that is compiled into the program: inline functions, templates, runtimes. */
+const LIBRARY_FILE =
+  /\/usr\/(local\/)?(include|lib|go)\/|^\/rustc\/|\/(libsanitizer|compiler-rt)\//;
+/** What `addr2line -a -f -i` prints: an address, and then two lines for each inlined function. */
+const ADDRESS_LINE = /^0x[\da-f]{16}\n/m;
+const FRAME_LINES = /(.*)\n(.*)\n/gy;
+const PLACE = /^(.+):([1-9]\d{0,8})(?: \(discriminator \d+\))?$/;
+
+export interface SourceLocation {
+  readonly file: string;
+  readonly line: number;
+  readonly function: string | null;
+}
+
+/** A file with debug information, as it was when it was run. */
+export interface DebugProgram {
+  /** A latin1 string. */
+  readonly path: string;
+  readonly size: bigint;
+  readonly mtime: { readonly sec: bigint; readonly nsec: number };
+  /** By address. Null where there is no line of the program's own. */
+  readonly lines: Map<number, SourceLocation | null>;
+}
+
+export interface Callers {
+  /** Counted from 1, in the order in which the command ran them. */
+  readonly program: number;
+  /** Innermost first. */
+  readonly addresses: readonly number[];
+}
+
+/** As in "copy.c:14", with the path from /work. */
+export function placeOf({ file, line }: SourceLocation): string {
+  return `${file.startsWith(`${WORK}/`) ? file.slice(WORK.length + 1) : file}:${line}`;
+}
+
+/** A line of a trace, with the place of its call if that is known. */
+export function withPlace(trace: string, source: SourceLocation | null | undefined): string {
+  return source ? `${trace}  # ${placeOf(source)}` : trace;
+}
+
+/** A slice of a string keeps the whole of it alive. */
+function copyOf(text: string): string {
+  return Buffer.from(text.slice(0, SOURCES.nameLength)).toString();
+}
+
+function ownLineIn(frames: string): SourceLocation | null {
+  for (const [, name = '', place = ''] of frames.matchAll(FRAME_LINES)) {
+    const [, path, line] = (place.length <= SOURCES.nameLength && PLACE.exec(place)) || [];
+    if (path && path !== '??' && !LIBRARY_FILE.test(path)) {
+      const file = copyOf(posix.normalize(path));
+      return { file, line: Number(line), function: name === '??' ? null : copyOf(name) };
+    }
+  }
+  return null;
+}
+
+/** One command's. */
+export class SourceTable {
+  weight = 0;
+
+  private readonly programs: DebugProgram[] = [];
+  private addressCount = 0;
+
+  takeProgram(record: FrameReader): void {
+    if (this.programs.length === SOURCES.programs) {
+      throw new ProtocolError('too many programs');
+    }
+    const size = record.i64();
+    const mtime = { sec: record.i64(), nsec: record.u32() };
+    const path = record.latin1(MAX_PATH_BYTES);
+    this.programs.push({ path, size, mtime, lines: new Map() });
+    this.weight += LOCATION_BYTES + path.length;
+  }
+
+  /** Null too if its addresses have not been looked up. */
+  sourceOf({ program, addresses }: Callers): SourceLocation | null {
+    for (const address of addresses) {
+      const source = this.programs[program - 1]?.lines.get(address);
+      if (source !== null) {
+        return source ?? null;
+      }
+    }
+    return null;
+  }
+
+  /** The addresses that have yet to be looked up, as far as there is room for their lines. */
+  unknownIn(calls: Iterable<{ readonly callers: Callers }>): Map<DebugProgram, Set<number>> {
+    const unknown = new Map<DebugProgram, Set<number>>();
+    let room = SOURCES.addresses - this.addressCount;
+    for (const { callers } of this.programs.length > 0 ? calls : []) {
+      const program = this.programs[callers.program - 1];
+      for (const address of program && !this.sourceOf(callers) ? callers.addresses : []) {
+        if (program && room > 0 && !program.lines.has(address)) {
+          const addresses = unknown.get(program) ?? new Set();
+          room -= Number(!addresses.has(address));
+          unknown.set(program, addresses.add(address));
+        }
+      }
+    }
+    return unknown;
+  }
+
+  /** `output` is addr2line's for those addresses, or empty if it failed. */
+  learn({ lines }: DebugProgram, addresses: readonly number[], output: string): void {
+    const answers = output.split(ADDRESS_LINE, addresses.length + 1).slice(1);
+    for (const [index, address] of addresses.entries()) {
+      const source = ownLineIn(answers[index] ?? '');
+      const characters = (source?.file.length ?? 0) + (source?.function?.length ?? 0);
+      lines.set(address, source);
+      this.addressCount++;
+      this.weight += LOCATION_BYTES + 2 * characters;
+    }
+  }
+}
