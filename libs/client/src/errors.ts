@@ -29,6 +29,21 @@ export class CallboxError extends Error {
   }
 }
 
+/** The key or token is missing, wrong, revoked or expired. */
+export class AuthenticationError extends CallboxError {
+  declare readonly code: 'UNAUTHENTICATED';
+}
+
+/** The server cannot be reached, or cannot do that now. */
+export class UnavailableError extends CallboxError {
+  declare readonly code: 'UNAVAILABLE';
+}
+
+/** The sandbox was destroyed, expired or was lost, or there never was one. */
+export class SandboxEndedError extends CallboxError {
+  declare readonly code: 'NOT_FOUND' | 'SANDBOX_LOST';
+}
+
 export function badInput(message: string): CallboxError {
   return new CallboxError('BAD_USER_INPUT', message);
 }

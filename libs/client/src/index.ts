@@ -15,7 +15,13 @@ export {
   type OutputOptions,
   type WaitOptions,
 } from './command.js';
-export { CallboxError, type ErrorCode } from './errors.js';
+export {
+  AuthenticationError,
+  CallboxError,
+  type ErrorCode,
+  SandboxEndedError,
+  UnavailableError,
+} from './errors.js';
 export type * from './files.js';
 export type * from './grading.js';
 export type { ConnectOptions } from './link/settings.js';

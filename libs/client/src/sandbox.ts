@@ -7,7 +7,7 @@ import {
   type StartOptions,
   type TerminalOptions,
 } from './command.js';
-import { CallboxError } from './errors.js';
+import { CallboxError, SandboxEndedError } from './errors.js';
 import { Files } from './files.js';
 import { ControlledProcess, observing, Process } from './process.js';
 import type {
@@ -185,7 +185,7 @@ export class Sandbox extends Process implements AsyncDisposable {
     for await (const ending of endings) {
       return ending;
     }
-    throw new CallboxError('SANDBOX_LOST', 'The server did not say how the sandbox ended.');
+    throw new SandboxEndedError('SANDBOX_LOST', 'The server did not say how the sandbox ended.');
   }
 
   /** Sets its time to live, counted from now. Needs a key. */

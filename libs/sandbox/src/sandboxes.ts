@@ -61,6 +61,7 @@ export function noSuchSandbox(id: string): CallboxError {
   return new CallboxError(
     'NOT_FOUND',
     `There is no sandbox ${JSON.stringify(id.slice(0, 100))}. It may have expired or been destroyed; createSandbox makes a new one.`,
+    { unknownSandbox: true },
   );
 }
 

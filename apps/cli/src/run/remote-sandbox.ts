@@ -1,7 +1,6 @@
 import { posix } from 'node:path';
 import { Readable } from 'node:stream';
 import {
-  CallboxError,
   type Command,
   connect,
   type Sandbox,
@@ -119,18 +118,11 @@ export async function openRemoteSandbox(
   signal: AbortSignal,
 ): Promise<RunSandbox> {
   const server = { url: endpointOf(address).href, key: keyForServer() };
-  try {
-    await connect({ ...server, retryMs: FIRST_CONTACT_RETRY_MS }).request(
-      '{ __typename }',
-      {},
-      { signal },
-    );
-  } catch (error) {
-    if (error instanceof CallboxError && error.code === 'UNAUTHENTICATED') {
-      error.message = `Check CALLBOX_API_KEY. ${error.message}`;
-    }
-    throw error;
-  }
+  await connect({ ...server, retryMs: FIRST_CONTACT_RETRY_MS }).request(
+    '{ __typename }',
+    {},
+    { signal },
+  );
 
   const callbox = connect(server);
   return typeof wanted === 'string'

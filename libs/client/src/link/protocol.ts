@@ -1,5 +1,11 @@
 // What both transports send and get, and what a failure says about sending again.
-import { CallboxError, type ErrorCode } from '../errors.js';
+import {
+  AuthenticationError,
+  CallboxError,
+  type ErrorCode,
+  SandboxEndedError,
+  UnavailableError,
+} from '../errors.js';
 
 export interface Payload {
   readonly query: string;
@@ -45,9 +51,9 @@ export function canTryAgain(error: unknown, isRepeatable: boolean): error is Cal
 
 export function unreachable(url: string, reason: string): CallboxError {
   return beforeRunning(
-    new CallboxError(
+    new UnavailableError(
       'UNAVAILABLE',
-      `${url} cannot be reached (${reason}). Check the option url, and that the server is running.`,
+      `${url} cannot be reached (${reason}). Check the option url or CALLBOX_URL, and that "callbox serve" is running.`,
     ),
   );
 }
@@ -59,10 +65,24 @@ export function connectionLost(url: string, reason: string): CallboxError {
   );
 }
 
+function classify(
+  code: ErrorCode,
+  message: string,
+  details: Record<string, unknown>,
+): CallboxError {
+  if (code === 'UNAUTHENTICATED') {
+    const cure = 'Check the option key or token, or CALLBOX_API_KEY.';
+    return new AuthenticationError(code, `${message} ${cure}`, details);
+  }
+  if (code === 'SANDBOX_LOST' || details.destroyed || details.unknownSandbox) {
+    return new SandboxEndedError(code, message, details);
+  }
+  return new (code === 'UNAVAILABLE' ? UnavailableError : CallboxError)(code, message, details);
+}
+
 export function errorOf({ message, path, extensions }: Problem): CallboxError {
   const { code = 'INTERNAL_SERVER_ERROR', ...details } = extensions ?? {};
-  const hint = code === 'UNAUTHENTICATED' ? ' Check the option key or token.' : '';
-  const error = new CallboxError(code, message + hint, details);
+  const error = classify(code, message, details);
 
   // With a path it is the error of one field, and the fields before that one have run.
   return !path && 'retryAfterMs' in details ? beforeRunning(error) : error;

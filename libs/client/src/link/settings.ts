@@ -1,4 +1,4 @@
-import { badInput, refuseUnknown } from '../errors.js';
+import { AuthenticationError, badInput, refuseUnknown } from '../errors.js';
 import { environment, IS_NODE, PAGE_ORIGIN } from './platform.js';
 
 const DEFAULT_URL = 'http://127.0.0.1:4000';
@@ -43,7 +43,8 @@ export function settingsOf(options: ConnectOptions): Required<ConnectOptions> {
 
   refuseUnknown(rest);
   if (typeof key !== 'string' || !/^[!-~]+$/.test(key.trim())) {
-    throw badInput(
+    throw new AuthenticationError(
+      'UNAUTHENTICATED',
       'Give the option key, or set CALLBOX_API_KEY, to a key from "callbox keys create".',
     );
   }
