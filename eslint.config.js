@@ -74,7 +74,7 @@ function layerRules([folder, names]) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', '.cache'] },
+  { ignores: ['dist', 'sdks/javascript/dist', '.cache'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { curly: 'error', eqeqeq: 'error' } },
   { files: TESTS, extends: [typescript.configs.recommended] },

@@ -2,9 +2,18 @@
 // only when its inputs changed. It runs before any compiler is installed, so its types are JSDoc.
 //
 //   --all-architectures  fail unless the C can be built for both, as a tarball must have it
+//   --sdk-package        leave out the C, and copy the built SDK into its own package
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
@@ -113,8 +122,16 @@ function writeTypes() {
   });
 }
 
+/** @returns {void} */
+function fillSdkPackage() {
+  const folder = 'sdks/javascript/dist';
+  rmSync(folder, { recursive: true, force: true });
+  cpSync('dist/client', folder, { recursive: true });
+  cpSync('dist/libs/client/src', join(folder, 'node'), { recursive: true });
+}
+
 const { values: flags } = parseArgs({
-  options: { 'all-architectures': { type: 'boolean' } },
+  options: { 'all-architectures': { type: 'boolean' }, 'sdk-package': { type: 'boolean' } },
 });
 
 // npm hands --global down to the install that prepares a git clone, and the two overwrite each other.
@@ -129,11 +146,16 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 if (!isInstalled()) {
   install();
 }
-await import('./ssh-ciphers.js');
 compile();
-run(process.execPath, [
-  'dist/tools/build-native.js',
-  ...(flags['all-architectures'] ? ['--all-architectures'] : []),
-]);
+if (!flags['sdk-package']) {
+  await import('./ssh-ciphers.js');
+  run(process.execPath, [
+    'dist/tools/build-native.js',
+    ...(flags['all-architectures'] ? ['--all-architectures'] : []),
+  ]);
+}
 run(process.execPath, ['dist/tools/bundle.js']);
 writeTypes();
+if (flags['sdk-package']) {
+  fillSdkPackage();
+}

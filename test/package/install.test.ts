@@ -1,6 +1,6 @@
 // The package as its users get it: packed or cloned, installed by npm with its scripts on, and used
 // from a project of their own.
-import { execFile, execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import {
   existsSync,
   mkdirSync,
@@ -13,9 +13,9 @@ import {
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, jest, test } from '@jest/globals';
 import { CROSS_COMPILERS, LOCAL_ARCHITECTURE } from '../../libs/runtimes/src/programs.js';
+import { runProgram, usersEnvironment } from '../support/npm.js';
 import { has } from '../support/prerequisites.js';
 import { serverEnvironment, startServer } from '../support/server.js';
 import { startSshd } from '../support/sshd.js';
@@ -45,13 +45,6 @@ const project = join(root, 'project');
 const installed = (...parts) => join(project, 'node_modules/callbox', ...parts);
 const CALLBOX = join(project, 'node_modules/.bin/callbox');
 
-/** What `npm test` hands down would point a nested npm at the checkout. */
-const usersEnvironment = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) => !/^(npm_(?!config_(cache|registry)$)|INIT_CWD$|CC$|CALLBOX_)/.test(name),
-  ),
-);
-
 /** The environment of a machine that has these programs, and Node, and no others. */
 function machineWith(...programs) {
   const folder = mkdtempSync(join(root, 'bin-'));
@@ -64,11 +57,8 @@ function machineWith(...programs) {
   return { ...usersEnvironment, PATH: folder };
 }
 
-async function run(program, args, options = {}) {
-  const running = promisify(execFile)(program, args, { cwd: project, ...options });
-  running.child.stdin.end();
-  return (await running.catch((error) => Promise.reject(new Error(error.message + error.stdout))))
-    .stdout;
+function run(program, args, options = {}) {
+  return runProgram(program, args, { cwd: project, ...options });
 }
 
 function callbox(args, settings = {}) {

@@ -5,3 +5,5 @@ import './sandboxes.js';
 import './network.js';
 import './programs.js';
 import './projects.js';
+import './package.js';
+import './errors.js';

@@ -3,11 +3,8 @@
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
-import { environment, node, shared } from './support.js';
-
-const PRELUDE = `import { attach, CallboxError, connect, createSandbox, succeeded } from 'callbox/client';
-await using sandbox = await createSandbox();
-`;
+import { CLEAN, COMPILER_OPTIONS, expectManualToHold, manualFiles } from './manual.js';
+import { node, shared } from './support.js';
 
 const OPERATIONS = `
   mutation Start($calls: [Call!]!) {
@@ -41,28 +38,7 @@ const RUN = `
   import { main } from './app.js';
   console.log(JSON.stringify(await main(...process.argv.slice(2), WebSocket)));`;
 
-const COMPILER_OPTIONS = {
-  strict: true,
-  target: 'ES2022',
-  lib: ['ES2022', 'DOM'],
-  module: 'NodeNext',
-  types: [],
-  rootDir: '.',
-  skipDefaultLibCheck: true,
-};
-
-const CLEAN = { failed: false, output: '' };
-
 const read = (path) => readFileSync(path, 'utf8');
-
-const blocks = [
-  'README.md',
-  'docs/guide/programs.md',
-  'docs/guide/web-apps.md',
-  'docs/reference/sdk.md',
-]
-  .flatMap((page) => [...read(page).matchAll(/^```ts\n(.*?)^```/gms)])
-  .map(([, code]) => (code.startsWith('import') ? code : PRELUDE + code));
 
 describe('a project', () => {
   let root, compiled;
@@ -82,8 +58,7 @@ describe('a project', () => {
       'manual',
       { compilerOptions: COMPILER_OPTIONS },
       {
-        ...Object.fromEntries(blocks.map((code, index) => [`${index}.ts`, code])),
-        'main.js': blocks.map((_, index) => `await import('./${index}.js');`).join('\n'),
+        ...manualFiles('callbox/client'),
         'misuse.ts': read('test/server/client/misuse.ts'),
       },
     );
@@ -111,11 +86,7 @@ describe('a project', () => {
   });
 
   test("made of the manual's code prints what the manual says, and leaves no sandbox", async () => {
-    const before = await shared.callbox.sandboxes();
-    const { output } = await node([`${root}/manual/main.js`], environment());
-    const promised = [...blocks.join('').matchAll(/console\.log\(.*; \/\/ (.*)/g)];
-    expect(output.split('\n').filter(Boolean)).toEqual(promised.map(([, line]) => line));
-    expect(await shared.callbox.sandboxes()).toEqual(before);
+    await expectManualToHold('callbox/client', `${root}/manual`);
   });
 
   test('with Apollo Client and GraphQL Code Generator works, subscriptions included', async () => {
