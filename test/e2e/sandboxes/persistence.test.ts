@@ -60,7 +60,7 @@ test('it keeps its changes to the root and to an image that has been replaced an
   for (const start of [1, 2]) {
     expect([
       start,
-      await run(id, 'grep -r . | sort; cat /opt/a; test -e /etc/group || echo removed'),
+      await run(id, 'grep -r . * | sort; cat /opt/a; test -e /etc/group || echo removed'),
     ]).toEqual([
       start,
       'changed:first\nchanged:own\nmoved/a:first\nnew:own\nsame:first\nroot\nremoved\n',
