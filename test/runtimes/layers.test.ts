@@ -4,8 +4,9 @@ import { execFileSync } from 'node:child_process';
 import { afterAll, expect, test } from '@jest/globals';
 import pino from 'pino';
 import { Checkpoints, TenantImages } from '#checkpoints';
+import { Reservation } from '#memory';
 import { programPath } from '#runtimes';
-import { type Sandbox, Sandboxes } from '#sandbox';
+import { renameFile, type Sandbox, Sandboxes } from '#sandbox';
 import { Store, withoutQuota } from '#store';
 import { DOCKER_HOST, Fixture } from './fixture.js';
 import { openAsNobody } from './nobody.js';
@@ -97,5 +98,13 @@ test.each([
       });
       expect(await shell(box, LIST)).toBe(expected);
     }
+
+    // In a user namespace, overlayfs refuses to rename a folder of the image.
+    const edited = await sandboxes.create(small, asker);
+    await shell(edited, 'echo new >a/new; ln a/new a/b/hard; ln -s ../file a/d/soft; chmod 700 a/b');
+    const before = await shell(edited, LIST);
+    await renameFile(edited, { from: 'a', to: 'b' }, false, new Reservation(edited.memory));
+    expect(await shell(edited, LIST)).toBe(before.replaceAll('/work/a', '/work/b'));
+    expect(await shell(edited, 'stat -c %h b/b/hard')).toBe('2\n');
   },
 );

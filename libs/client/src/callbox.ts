@@ -2,6 +2,7 @@ import { Checkpoints } from './checkpoints.js';
 import { badInput, refuseUnknown } from './errors.js';
 import { Grading } from './grading.js';
 import { Publications } from './publications.js';
+import { isToken, type Renew } from './link/credential.js';
 import { Link } from './link/link.js';
 import type { Payload } from './link/protocol.js';
 import type { ConnectOptions } from './link/settings.js';
@@ -43,6 +44,8 @@ export interface PeriodOptions extends Abortable {
 export interface AttachOptions extends Omit<ConnectOptions, 'key'>, Abortable {
   /** From `sandbox.createToken`. */
   readonly token: string;
+  /** Fetches a new token, whenever one is needed. Terminals and watches then outlive each token. */
+  readonly renew?: Renew;
 }
 
 export interface RequestOptions extends Abortable {
@@ -178,12 +181,15 @@ export async function createSandbox(
 /** The sandbox that a token is for. Disposing of it does not destroy it. */
 export async function attach(options: AttachOptions): Promise<Sandbox> {
   // Other properties are ignored, so that the result of `createToken` can be passed as it is.
-  const { url, token, retryMs, transport, signal } = options;
-  if (typeof token !== 'string' || !token.startsWith('cbxt_')) {
+  const { url, token, renew, retryMs, transport, signal } = options;
+  if (!isToken(token)) {
     throw badInput(
       'Give the option token, from sandbox.createToken(). With a key, use connect().attach(id).',
     );
   }
-  const api = new Api(new Link({ url, key: token, retryMs, transport }));
+  if (renew !== undefined && typeof renew !== 'function') {
+    throw badInput('The option renew is a function that fetches a new token.');
+  }
+  const api = new Api(new Link({ url, key: token, retryMs, transport }, renew));
   return new Sandbox(api, await api.ask('inspect', {}, { signal, isRepeatable: true }), false);
 }

@@ -2,9 +2,9 @@ import { CallboxError, refuseUnknown } from './errors.js';
 import { chunksOf } from './link/exchange.js';
 import { collect } from './link/http.js';
 import { download, queryString, upload } from './link/transfers.js';
-import type { FileInput, Snapshot } from './types.generated.js';
+import type { Entry, FileInput, Snapshot } from './types.generated.js';
 import type { Abortable, Bytes, Content, Data, EntryOptions, Mode } from './values.js';
-import { FileWatch } from './watch.js';
+import { FileWatch, type WatchOptions } from './watch.js';
 import type { Api } from './wire/api.js';
 import { asData } from './wire/bytes.js';
 import { encodeMode } from './wire/codec.js';
@@ -16,7 +16,9 @@ export interface Upload {
   readonly bytes: number;
 }
 
-export interface ListOptions extends Abortable, EntryOptions {
+export interface ListOptions extends WatchOptions {
+  /** How many levels to list: 1 is one folder. Left out: all. */
+  readonly depth?: number;
   /** Left out: 50,000. */
   readonly maxEntries?: number;
 }
@@ -79,8 +81,34 @@ export class Files {
     return snapshot as Snapshot;
   }
 
+  /** A file, a folder or a link itself, with the link's `target`. Null if nothing has that name. */
+  async stat(path: Bytes, options: Abortable & EntryOptions = {}): Promise<Entry | null> {
+    const { entries, errno } = await this.list(path, { target: true, ...options, depth: 0 });
+    if (errno && errno !== 'ENOENT' && errno !== 'ENOTDIR') {
+      throw new CallboxError('BAD_USER_INPUT', `The path cannot be read (${errno}).`, { errno });
+    }
+    return entries[0] ?? null;
+  }
+
+  /** A file, a link or an empty folder, or with `recursive` any folder. False if there was none. */
+  remove(
+    path: Bytes,
+    { signal, ...rest }: Abortable & { recursive?: boolean } = {},
+  ): Promise<boolean> {
+    return this.api.ask('removeFile', { ...rest, sandbox: this.sandbox, path }, { signal });
+  }
+
+  /** Renames or moves a file or a folder. It replaces what has the new name only with `overwrite`. */
+  async rename(
+    from: Bytes,
+    to: Bytes,
+    { signal, ...rest }: Abortable & { overwrite?: boolean } = {},
+  ): Promise<void> {
+    await this.api.ask('renameFile', { ...rest, sandbox: this.sandbox, from, to }, { signal });
+  }
+
   /** Changes at and below a path, whatever makes them. It is watching by the time this resolves. */
-  watch(path: Bytes = '/work', options: Abortable & EntryOptions = {}): Promise<FileWatch> {
+  watch(path: Bytes = '/work', options: WatchOptions = {}): Promise<FileWatch> {
     return new FileWatch(this.api, this.sandbox, path, options).begin();
   }
 

@@ -24,6 +24,7 @@ export {
 } from './errors.js';
 export type * from './files.js';
 export type * from './grading.js';
+export type { Renew } from './link/credential.js';
 export type { ConnectOptions } from './link/settings.js';
 export { type Batch, type BatchOptions, ControlledProcess, Process, succeeded } from './process.js';
 export type * from './publications.js';

@@ -25,6 +25,7 @@ import type { Abortable, CallOptions, ChangeOptions, Handle, Observed, With } fr
 import type { Api } from './wire/api.js';
 
 const SHELL = 'if command -v bash >/dev/null; then exec bash -i; else exec sh -i; fi';
+const PORT_WAIT_MS = 60_000;
 
 /** The parts of a sandbox that `inspect` gives on request. */
 export type SandboxPart = {
@@ -157,6 +158,18 @@ export class Sandbox extends Process implements AsyncDisposable {
   /** Makes its writable files exactly a checkpoint's, or leaves them as they were. Needs a key. */
   async restore(checkpoint: string, { signal }: Abortable = {}): Promise<void> {
     await this.api.ask('restoreCheckpoint', { sandbox: this.id, id: checkpoint }, { signal });
+  }
+
+  /** Waits until a program listens on a TCP port. Throws LIMIT_EXCEEDED after `waitMs`: 60 seconds if that is left out. */
+  async waitForPort(port: number, options: Abortable & { waitMs?: number } = {}): Promise<void> {
+    const { signal, waitMs = PORT_WAIT_MS, ...rest } = options;
+    const args = { ...rest, sandbox: this.id, port, waitMs };
+    if (!(await this.api.poll('awaitPort', args, Boolean, { signal }))) {
+      throw new CallboxError(
+        'LIMIT_EXCEEDED',
+        `Nothing listened on port ${port} within ${waitMs} ms. Read the output of the command that should, or raise the option waitMs.`,
+      );
+    }
   }
 
   /** An address for HTTP and WebSockets to one of its ports. Whoever knows it needs no key. */

@@ -3,6 +3,11 @@ import type { FileChanges } from './types.generated.js';
 import type { Abortable, Bytes, EntryOptions } from './values.js';
 import type { Api } from './wire/api.js';
 
+export interface WatchOptions extends Abortable, EntryOptions {
+  /** Names to leave out at any level, with all that is below them, such as "node_modules". */
+  readonly ignore?: readonly Bytes[];
+}
+
 /** Changes to files, until the sandbox ends, a loop over it is left, or it is disposed of. */
 export class FileWatch implements AsyncIterable<FileChanges>, AsyncDisposable {
   private readonly closing = new AbortController();
@@ -11,7 +16,7 @@ export class FileWatch implements AsyncIterable<FileChanges>, AsyncDisposable {
   private hasResumed = false;
 
   /** @internal */
-  constructor(api: Api, sandbox: string, path: Bytes, options: Abortable & EntryOptions) {
+  constructor(api: Api, sandbox: string, path: Bytes, options: WatchOptions) {
     const [{ signal, include }, rest] = observing(options);
     const args = { ...rest, sandbox, path };
     const resume = (): typeof args => {

@@ -74,12 +74,14 @@ export {
   type SurveyGroup,
 } from './transfer/restore-writable.js';
 export type { PauseScope, TreeGroup, TreeScope, TreeListing } from './transfer/tree-job.js';
+export { removeFile, renameFile } from './transfer/names.js';
 export { resetWork } from './transfer/reset.js';
 export { downloadFile, uploadFile } from './transfer/single-file.js';
 export { downloadTar, uploadTar } from './transfer/tar.js';
 export { readTar, theEntry } from './transfer/read-tar.js';
 export { showPath } from './transfer/transfer.js';
 export { type Upload, uploadPieces } from './transfer/upload.js';
+export { awaitPort } from './tunnels/ports.js';
 export { type Tunnel, TunnelError } from './tunnels/tunnel.js';
 export type { Requester, SandboxOptions } from './options.js';
 export { fillLayer, type LayerSource } from './tenant-images.js';

@@ -18,6 +18,7 @@ export const RANGES = {
   idleSeconds: { least: 1, most: 86_400 },
   waitMs: { least: 0, most: 300_000 },
   maxEntries: { least: 1, most: 200_000 },
+  depth: { least: 0, most: 8192 },
   id: { least: 0, most: 65_535 },
   cpuMs: { least: 1, most: 86_400_000 },
   wallMs: { least: 1, most: 86_400_000 },
@@ -33,6 +34,7 @@ export const MAX_BATCH_CALLS = 10_000;
 export const MAX_BATCH_RESULT_BYTES = 64 << 20;
 export const MAX_BATCH_ENTRIES = 500_000;
 export const MAX_FILES = 20_000;
+export const MAX_IGNORED_NAMES = 64;
 export const MAX_GROUPS = 256;
 export const MAX_NAMES = 10_000;
 export const MAX_OUTPUT_BYTES = 1 << 20;

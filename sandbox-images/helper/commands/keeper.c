@@ -173,6 +173,12 @@ static _Noreturn void keep(struct reader order, int64_t start_ns, struct step_ma
         keep_transfer(restore, order, true);
     case JOB_CHECKPOINT:
         keep_transfer(checkpoint, order, true);
+    case JOB_REMOVE:
+        await_end_of_pause();
+        keep_transfer(remove_path, order, false);
+    case JOB_RENAME:
+        await_end_of_pause();
+        keep_transfer(rename_path, order, false);
     }
     die("an unknown kind of job");
 }

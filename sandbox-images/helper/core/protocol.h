@@ -138,6 +138,8 @@ enum job_kind {
     JOB_UNPACK,
     JOB_RESTORE,
     JOB_CHECKPOINT,
+    JOB_REMOVE,
+    JOB_RENAME,
 };
 
 enum restore_manner {

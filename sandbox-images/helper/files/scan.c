@@ -29,6 +29,10 @@ struct scan {
     // Files changed at or after this time get a fingerprint: a further write might not move it.
     int64_t fingerprint_since;
     dev_t proc_device;
+    // Folders at this depth are listed and not entered.
+    uint32_t last_depth;
+    // Strings: the names that are left out below the root.
+    struct reader ignored;
     bool truncated;
     // Every folder so far has been given a watch.
     bool is_watched;
@@ -173,7 +177,8 @@ static int compare_names(const void *first, const void *second) {
 // Pushes a folder's names and their sorted offsets, which end the listing. Returns how many.
 static size_t push_listing(struct scan *scan, int directory) {
     size_t offset = listings.size;
-    long count = put_names(&listings, directory, scan->entries);
+    // Ignored names use none of the limit, and there are fewer of them than their list has bytes.
+    long count = put_names(&listings, directory, scan->entries + scan->ignored.left);
     if (count <= 0) {
         // A folder that has just been removed says ENOENT, and has nothing to leave out.
         scan->truncated |= count < 0 && count != -ENOENT;
@@ -191,6 +196,15 @@ static size_t push_listing(struct scan *scan, int directory) {
     return (size_t)count;
 }
 
+static bool is_ignored(const struct scan *scan, const char *name) {
+    for (struct reader names = scan->ignored; names.left > 0;) {
+        if (strcmp(take_string(&names), name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static int visit(struct scan *scan, int *directory, const char *name, uint32_t depth,
                  size_t path_length);
 
@@ -200,12 +214,15 @@ static void visit_children(struct scan *scan, int *directory, uint32_t depth, si
     size_t offsets_at = listings.size - count * sizeof(uint32_t);
 
     for (size_t index = 0; index < count; index++) {
+        uint32_t offset = ((const uint32_t *)(listings.bytes + offsets_at))[index];
+        const char *name = (const char *)listings.bytes + offset;
+        if (is_ignored(scan, name)) {
+            continue;
+        }
         if (*directory < 0 || scan->entries == 0) {
             scan->truncated = true;
             break;
         }
-        uint32_t offset = ((const uint32_t *)(listings.bytes + offsets_at))[index];
-        const char *name = (const char *)listings.bytes + offset;
         int error = visit(scan, directory, name, depth + 1, path_length + 1 + strlen(name));
         scan->truncated |= error && error != ENOENT;
     }
@@ -254,7 +271,9 @@ static int visit(struct scan *scan, int *directory, const char *name, uint32_t d
 
     // /proc is left alone: the helper could read things there that guests must not.
     bool has_children = S_ISDIR(status.st_mode) && status.st_dev != scan->proc_device;
-    return has_children ? descend(scan, directory, name, depth, path_length) : 0;
+    return has_children && depth < scan->last_depth
+               ? descend(scan, directory, name, depth, path_length)
+               : 0;
 }
 
 void handle_scan(struct reader *request, struct buffer *reply) {
@@ -268,8 +287,10 @@ void handle_scan(struct reader *request, struct buffer *reply) {
     scan.hashed_bytes = take_u32(request);
     scan.content_bytes = take_u32(request);
     scan.content_bytes_each = take_count(request, MAX_FRAME_BYTES / 2);
+    scan.watches = take_u32(request);
+    scan.last_depth = take_u32(request);
+    scan.ignored = *request;
     if (flags & SCAN_WATCH) {
-        scan.watches = take_u32(request);
         scan.is_watched = watch_begin(root);
     }
 

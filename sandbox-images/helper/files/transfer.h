@@ -48,3 +48,5 @@ int pack(struct reader order, char *place);
 int unpack(struct reader order, char *place);
 int checkpoint(struct reader order, char *place);
 int restore(struct reader order, char *place);
+int remove_path(struct reader order, char *place);
+int rename_path(struct reader order, char *place);

@@ -2,6 +2,7 @@
 import './calls.js';
 import './commands.js';
 import './sandboxes.js';
+import './editing.js';
 import './network.js';
 import './programs.js';
 import './projects.js';

@@ -20,6 +20,9 @@ const EXPIRED = new CallboxError(
   'The token has expired. Get a new one from whoever called createSandboxToken.',
 );
 
+/** Tells a client that the request was not begun, so it can be sent again with a new token. */
+const EXPIRED_BEFORE = new CallboxError(EXPIRED.code, EXPIRED.message, { notStarted: true });
+
 /** A request, a subscription or a WebSocket. */
 export interface Holder {
   /** Called when its key is revoked, or its token expires. */
@@ -109,7 +112,7 @@ export class Access {
       throw REVOKED;
     }
     if (leftMs !== undefined && leftMs <= 0) {
-      throw EXPIRED;
+      throw EXPIRED_BEFORE;
     }
     rateLimiters.forEach((rateLimiter) => rateLimiter.check());
 

@@ -61,4 +61,11 @@ export const FILE_TYPES = /* GraphQL */ `
     MODIFIED
     DELETED
   }
+
+  extend type Mutation {
+    "Removes a file, a link or an empty folder, or with recursive any folder. False if there was none."
+    removeFile(sandbox: ID, path: Bytes!, recursive: Boolean = false): Boolean!
+    "Renames or moves a file or a folder. It replaces what has the new name only with overwrite."
+    renameFile(sandbox: ID, from: Bytes!, to: Bytes!, overwrite: Boolean = false): Boolean!
+  }
 `;

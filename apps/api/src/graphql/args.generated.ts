@@ -2,7 +2,7 @@
 import type { CallArgs } from '#sandbox';
 import type { BytesValue, LongValue } from '#syscalls';
 
-export interface SandboxSnapshotArgs { readonly path: BytesValue | null; readonly maxEntries: number | null }
+export interface SandboxSnapshotArgs { readonly path: BytesValue | null; readonly maxEntries: number | null; readonly depth?: number | null; readonly ignore?: ReadonlyArray<BytesValue> | null }
 export interface SandboxHistoryArgs { readonly last: number | null }
 export interface SandboxArgs { readonly id: string }
 export interface SandboxesArgs { readonly labels?: ReadonlyArray<LabelInput> | null; readonly first?: number | null; readonly after?: string | null }
@@ -19,6 +19,8 @@ export interface CreateSandboxArgs { readonly input?: SandboxInput | null }
 export interface ExtendSandboxArgs { readonly id: string; readonly ttlSeconds: number }
 export interface DestroySandboxArgs { readonly id: string }
 export interface WriteFilesArgs { readonly sandbox?: string | null; readonly files: ReadonlyArray<FileInput> }
+export interface RemoveFileArgs { readonly sandbox?: string | null; readonly path: BytesValue; readonly recursive: boolean | null }
+export interface RenameFileArgs { readonly sandbox?: string | null; readonly from: BytesValue; readonly to: BytesValue; readonly overwrite: boolean | null }
 export interface BatchArgs { readonly sandbox?: string | null; readonly calls: ReadonlyArray<Readonly<Record<string, CallArgs>>>; readonly stopOnError: boolean | null }
 export interface AwaitCallArgs { readonly sandbox?: string | null; readonly id: string; readonly waitMs: number | null }
 export interface RunCommandArgs { readonly sandbox?: string | null; readonly command: CommandInput }
@@ -31,6 +33,7 @@ export interface StopSandboxArgs { readonly id: string }
 export interface StartSandboxArgs { readonly id: string }
 export interface CreatePreviewArgs { readonly sandbox?: string | null; readonly port: number }
 export interface DeletePreviewArgs { readonly id: string }
+export interface AwaitPortArgs { readonly sandbox?: string | null; readonly port: number; readonly waitMs: number | null }
 export interface SetNetworkArgs { readonly sandbox?: string | null; readonly network?: NetworkInput | null }
 export interface StepCommandArgs { readonly command: string; readonly tid?: number | null; readonly fail?: Errno | null; readonly until?: ReadonlyArray<string> | null; readonly waitMs?: number | null }
 export interface AwaitStepArgs { readonly command: string; readonly waitMs?: number | null }
@@ -58,7 +61,7 @@ export interface CallFinishedArgs { readonly sandbox: string; readonly id?: stri
 export interface CommandOutputArgs { readonly command: string; readonly offset: LongValue | null; readonly tail?: LongValue | null }
 export interface SandboxEndedArgs { readonly sandbox: string }
 export interface AnySandboxEndedArgs { readonly labels?: ReadonlyArray<LabelInput> | null }
-export interface FileChangesArgs { readonly sandbox: string; readonly path: BytesValue | null }
+export interface FileChangesArgs { readonly sandbox: string; readonly path: BytesValue | null; readonly ignore?: ReadonlyArray<BytesValue> | null }
 export interface SubmissionProgressArgs { readonly id: string; readonly view: SubmissionView }
 export interface TenantTotalsArgs { readonly from?: string | null; readonly to?: string | null }
 export interface AssignmentSubmissionsArgs { readonly first: number | null; readonly after?: string | null; readonly view: SubmissionView }

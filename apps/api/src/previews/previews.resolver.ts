@@ -1,7 +1,11 @@
 import { Args, Context, Mutation, Parent, ResolveField, Resolver } from '@nestjs/graphql';
 import type { StoredPreview } from '#persistence';
-import { sandboxIdOf } from '#sandbox';
-import type { CreatePreviewArgs, DeletePreviewArgs } from '../graphql/args.generated.js';
+import { awaitPort, checkWait, sandboxIdOf } from '#sandbox';
+import type {
+  AwaitPortArgs,
+  CreatePreviewArgs,
+  DeletePreviewArgs,
+} from '../graphql/args.generated.js';
 import type { RequestContext } from '../graphql/context.js';
 import type { Found } from '../requests/listing.js';
 import { checkPort, Previews } from './previews.service.js';
@@ -26,6 +30,15 @@ export class PreviewsResolver {
   ): Promise<boolean> {
     const sandbox = await scope.find(sandboxIdOf(id));
     return sandbox !== undefined && this.all.delete(sandbox, id, scope.tenant);
+  }
+
+  @Mutation()
+  async awaitPort(
+    @Args() { sandbox, port, waitMs }: AwaitPortArgs,
+    @Context() { scope }: RequestContext,
+  ): Promise<boolean> {
+    checkPort(port);
+    return awaitPort((await scope.use(sandbox)).peeker, port, checkWait(waitMs), scope.signal);
   }
 
   @ResolveField()

@@ -17,5 +17,7 @@ export const PREVIEW_TYPES = /* GraphQL */ `
     createPreview(sandbox: ID, port: Int!): Preview!
     "Ends its address and its connections. False if it was already gone."
     deletePreview(id: ID!): Boolean!
+    "Waits until a program listens on a TCP port, where a preview can reach it. False if none does in time."
+    awaitPort(sandbox: ID, port: Int!, waitMs: Int = 5000): Boolean!
   }
 `;

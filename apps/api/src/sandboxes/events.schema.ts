@@ -43,6 +43,11 @@ export const EVENT_TYPES = /* GraphQL */ `
     Changes at and below a path, whatever makes them. The first event has none, and says that the
     watch has begun. It completes when the sandbox ends.
     """
-    fileChanges(sandbox: ID!, path: Bytes = "/work"): FileChanges!
+    fileChanges(
+      sandbox: ID!
+      path: Bytes = "/work"
+      "Names to leave out at any level, with all that is below them, such as node_modules."
+      ignore: [Bytes!]
+    ): FileChanges!
   }
 `;

@@ -1,4 +1,4 @@
-import { SNAPSHOT_ARGUMENTS } from '../calls/catalog.schema.js';
+import { DEFAULT_MAX_ENTRIES } from '#sandbox';
 
 export const SANDBOX_TYPES = /* GraphQL */ `
   input SandboxInput {
@@ -93,7 +93,14 @@ export const SANDBOX_TYPES = /* GraphQL */ `
     stderr: Data!
     "The names bound with \\"as\\"."
     names: [BoundName!]!
-    snapshot${SNAPSHOT_ARGUMENTS}: Snapshot!
+    snapshot(
+      path: Bytes = "/work"
+      maxEntries: Int = ${DEFAULT_MAX_ENTRIES}
+      "How many levels to list. 1 is what a folder holds, and 0 is the path itself. Left out: all."
+      depth: Int
+      "Names to leave out at any level, with all that is below them, such as node_modules."
+      ignore: [Bytes!]
+    ): Snapshot!
   }
 
   type BoundName {

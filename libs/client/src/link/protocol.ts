@@ -45,6 +45,15 @@ function isBreak({ code, details }: CallboxError): boolean {
   return code === 'CONNECTION_LOST' || (code === 'UNAVAILABLE' && 'retryAfterMs' in details);
 }
 
+/** Whether a new token would help, and the request may be sent again with it. */
+export function needsNewToken(error: unknown, isRepeatable: boolean): boolean {
+  return (
+    error instanceof CallboxError &&
+    error.code === 'UNAUTHENTICATED' &&
+    (isRepeatable || error.details.notStarted === true)
+  );
+}
+
 export function canTryAgain(error: unknown, isRepeatable: boolean): error is CallboxError {
   return error instanceof CallboxError && (unsent.has(error) || (isRepeatable && isBreak(error)));
 }

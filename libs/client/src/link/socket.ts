@@ -42,6 +42,7 @@ export class Socket {
   /** How many operations are using it, or are about to. */
   users = 0;
 
+  readonly #key: string;
   private readonly sinks = new Map<string, Sink>();
   private readonly heartbeatTimer = inBackground(setInterval(() => this.heartbeat(), HEARTBEAT_MS));
   private raw: RawSocket | undefined;
@@ -60,8 +61,13 @@ export class Socket {
     private readonly url: string,
     key: string,
   ) {
+    this.#key = key;
     this.proof = this.awaitProof();
     this.open(key).catch((error: unknown) => this.drop(String(error)));
+  }
+
+  get key(): string {
+    return this.#key;
   }
 
   /** Resolves once the server has taken the key, and has been heard from lately. */
@@ -110,7 +116,9 @@ export class Socket {
     }
 
     const refusal = this.refusalFor(reason, code);
-    this.proving?.reject(refusal ?? unreachable(this.url, reason));
+    // Whoever waits for the proof has sent nothing yet.
+    const wasCutOff = code === CLOSE_FORBIDDEN && this.heardAt;
+    this.proving?.reject(refusal && !wasCutOff ? refusal : unreachable(this.url, reason));
     this.sinks.forEach((sink) => sink.end(refusal ?? connectionLost(this.url, reason)));
     this.sinks.clear();
   }
@@ -124,7 +132,10 @@ export class Socket {
   private refusalFor(reason: string, code: number | undefined): CallboxError | undefined {
     if (code === CLOSE_FORBIDDEN) {
       const message = reason.replace(/\.?$/, '.');
-      return errorOf({ message, extensions: { code: 'UNAUTHENTICATED' } });
+      return errorOf({
+        message,
+        extensions: { code: 'UNAUTHENTICATED', ...(!this.heardAt && { notStarted: true }) },
+      });
     }
     if (code === CLOSE_TOO_LARGE) {
       return new CallboxError(

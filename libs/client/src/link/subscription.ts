@@ -2,8 +2,8 @@
 // an inbox of bounded size. When that is full the subscription is cancelled, and once the reader has
 // caught up it is taken up again, just as after a broken connection.
 import { CallboxError } from '../errors.js';
-import type { Link } from './link.js';
-import { type Answer, canTryAgain, dataOf, type Payload } from './protocol.js';
+import { type Link, MOST_REFUSED_TOKENS } from './link.js';
+import { type Answer, canTryAgain, dataOf, needsNewToken, type Payload } from './protocol.js';
 import type { Sink } from './socket.js';
 import { Backoff, unlessAborted } from './waiting.js';
 
@@ -53,10 +53,11 @@ class Inbox implements Sink {
 /** The events of one try. Returns whether it stopped early because its inbox was full. */
 async function* listen(
   link: Link,
+  key: string,
   payload: Payload,
   signal: AbortSignal | undefined,
 ): AsyncGenerator<unknown, boolean, undefined> {
-  const socket = await link.takeSocket(signal);
+  const socket = await link.takeSocket(key, signal);
   const inbox = new Inbox();
 
   // An abort may come while the consumer is not reading, and it may never read again.
@@ -94,13 +95,18 @@ export async function* subscribe<Event>(
   resume: Resume<Event> | undefined,
 ): AsyncGenerator<Event, void, undefined> {
   const backoff = new Backoff();
+  const { credential } = link;
   let last: Event | undefined;
+  let refusals = 0;
 
   for (let payload = first; ; payload = resume?.(last) ?? first) {
     signal?.throwIfAborted();
-    const events = listen(link, payload, signal);
     const began = performance.now();
+    let key = '';
+    let events: ReturnType<typeof listen> | undefined;
     try {
+      key = await credential.current(signal);
+      events = listen(link, key, payload, signal);
       let step = await events.next();
       for (; !step.done; step = await events.next()) {
         backoff.reset();
@@ -117,6 +123,15 @@ export async function* subscribe<Event>(
         );
       }
     } catch (error) {
+      credential.noteFailure(key, error);
+      if (credential.isRenewable && needsNewToken(error, resume !== undefined)) {
+        // One that was accepted, and later cut off, has done well.
+        refusals = needsNewToken(error, false) ? refusals + 1 : 0;
+        if (refusals <= MOST_REFUSED_TOKENS) {
+          backoff.reset();
+          continue;
+        }
+      }
       if (!canTryAgain(error, resume !== undefined)) {
         throw error;
       }
@@ -125,7 +140,7 @@ export async function* subscribe<Event>(
       }
       await backoff.after(error, link.retryLimitMs, signal);
     } finally {
-      await events.return(false);
+      await events?.return(false);
     }
   }
 }

@@ -40,7 +40,7 @@ export class Api {
   }
 
   /** Repeats one of the mutations that only wait, until `isOver` or until `waitMs` have passed. */
-  async poll<Name extends 'awaitCall' | 'awaitCommand' | 'awaitSubmission'>(
+  async poll<Name extends 'awaitCall' | 'awaitCommand' | 'awaitPort' | 'awaitSubmission'>(
     name: Name,
     args: Operations[Name]['args'],
     isOver: (result: Operations[Name]['result']) => boolean,

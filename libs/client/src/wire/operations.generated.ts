@@ -78,6 +78,14 @@ export interface Mutations {
     args: { readonly sandbox?: string; readonly files: readonly Types.FileInput[]; };
     result: boolean;
   };
+  removeFile: {
+    args: { readonly sandbox?: string; readonly path: Bytes; readonly recursive?: boolean; };
+    result: boolean;
+  };
+  renameFile: {
+    args: { readonly sandbox?: string; readonly from: Bytes; readonly to: Bytes; readonly overwrite?: boolean; };
+    result: boolean;
+  };
   batch: {
     args: { readonly sandbox?: string; readonly calls: readonly Types.BatchStep[]; readonly stopOnError?: boolean; };
     result: Types.BatchResult;
@@ -124,6 +132,10 @@ export interface Mutations {
   };
   deletePreview: {
     args: { readonly id: string; };
+    result: boolean;
+  };
+  awaitPort: {
+    args: { readonly sandbox?: string; readonly port: number; readonly waitMs?: number; };
     result: boolean;
   };
   setNetwork: {
@@ -234,7 +246,7 @@ export interface Subscriptions {
     result: Types.SandboxEnding;
   };
   fileChanges: {
-    args: { readonly sandbox: string; readonly path?: Bytes; };
+    args: { readonly sandbox: string; readonly path?: Bytes; readonly ignore?: readonly Bytes[]; };
     result: Types.FileChanges;
   };
   submissionProgress: {

@@ -8,8 +8,8 @@ import type { LazyList } from '../lazy-list.js';
 import { checkRange, DEFAULT_MAX_ENTRIES, RANGES, SCAN } from '../limits.js';
 import { type Change, compareTrees } from './changes.js';
 import { byPath, type Entry } from './entry.js';
-import { absolutePath, WORK, WRITABLE_ROOTS } from './paths.js';
-import { type Detail, includes, NOW, type Scan, scan } from './scan.js';
+import { absolutePath, ignoredNames, WORK, WRITABLE_ROOTS } from './paths.js';
+import { type Detail, includes, NOW, type Scan, type ScanOptions, scan } from './scan.js';
 
 /**
  * How long a chain of reused scans may last. Each scan fingerprints every file that changed since
@@ -30,12 +30,11 @@ interface Reusable {
 export interface SnapshotArgs {
   readonly path?: BytesValue | null | undefined;
   readonly maxEntries?: number | null | undefined;
+  readonly depth?: number | null | undefined;
+  readonly ignore?: readonly BytesValue[] | null | undefined;
 }
 
-export interface SnapshotScope {
-  readonly root: string;
-  readonly maxEntries: number;
-}
+export type SnapshotScope = Pick<ScanOptions, 'root' | 'maxEntries' | 'depth' | 'ignored'>;
 
 export interface Snapshot {
   readonly entries: LazyList<Entry>;
@@ -47,10 +46,12 @@ export interface Snapshot {
 /** The writable files at one moment, to compare a later one with. */
 export type Baseline = readonly Scan[];
 
-export function scopeOf({ path, maxEntries }: SnapshotArgs): SnapshotScope {
+export function scopeOf({ path, maxEntries, depth, ignore }: SnapshotArgs): SnapshotScope {
   return {
     root: absolutePath(path ?? WORK),
     maxEntries: checkRange('maxEntries', maxEntries ?? DEFAULT_MAX_ENTRIES, RANGES.maxEntries),
+    depth: typeof depth === 'number' ? checkRange('depth', depth, RANGES.depth) : undefined,
+    ignored: ignoredNames(ignore),
   };
 }
 
@@ -102,7 +103,7 @@ export class FileTree implements Reclaimer {
       },
       memory,
     );
-    const entries = await paced(listing.contents(), memory.account.tenant);
+    const entries = await paced(listing.contents(scope.depth === 0), memory.account.tenant);
     return { entries, contentBytes: listing.contentBytes, truncated, errno };
   }
 

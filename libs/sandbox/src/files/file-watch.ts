@@ -16,7 +16,7 @@ import { RANGES, SCAN, WATCHES } from '../limits.js';
 import { Change, compareTrees } from './changes.js';
 import type { Entry } from './entry.js';
 import { RECORDS_IN_STEP } from './path-order.js';
-import { absolutePath, mountOf } from './paths.js';
+import { absolutePath, ignoredNames, mountOf } from './paths.js';
 import { type Detail, LEAN, NOW, type Scan, scan, type ScanOptions } from './scan.js';
 
 /** Where an upload or a checkpoint is kept until it is whole. */
@@ -125,7 +125,7 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
   constructor(
     private readonly all: FileWatches,
     private readonly connection: HelperConnection,
-    private readonly root: string,
+    private readonly scope: Pick<ScanOptions, 'root' | 'ignored'>,
     private readonly detail: Detail,
   ) {
     this.memory = new Reservation(connection.memory);
@@ -184,7 +184,7 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
   }
 
   private async scanWhole(scratch: Subtotal): Promise<Scan | undefined> {
-    const { all, root } = this;
+    const { all, scope } = this;
     const maxEntries = RANGES.maxEntries.most;
 
     for (let attempt = 0; attempt < SCAN_ATTEMPTS; attempt++) {
@@ -196,7 +196,7 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
       const found = await all.scanFiles(
         {
           ...LEAN,
-          root,
+          ...scope,
           maxEntries,
           fingerprintSince: NOW,
           watchedFolders,
@@ -209,7 +209,7 @@ class FileWatch implements AsyncIterableIterator<FileChanges> {
       scratch.release();
     }
     throw limitExceeded(
-      `fileChanges covers ${maxEntries} files and ${SCAN.pathBytes} bytes of paths, and the folder has more. Give a smaller one as path.`,
+      `fileChanges covers ${maxEntries} files and ${SCAN.pathBytes} bytes of paths, and the folder has more. Give a smaller one as path, or large ones in ignore.`,
     );
   }
 
@@ -279,7 +279,11 @@ export class FileWatches {
   }
 
   /** Its first event has no changes, and says that the watch has begun. */
-  open(path: BytesValue, detail: Detail): AsyncIterableIterator<FileChanges> {
+  open(
+    path: BytesValue,
+    detail: Detail,
+    ignore?: readonly BytesValue[] | null,
+  ): AsyncIterableIterator<FileChanges> {
     const root = absolutePath(path);
     if (!mountOf(root.slice(1)) || root.split('/').includes('..')) {
       throw badInput(
@@ -292,7 +296,12 @@ export class FileWatches {
       );
     }
 
-    const watch = new FileWatch(this, this.connection, root, detail);
+    const watch = new FileWatch(
+      this,
+      this.connection,
+      { root, ignored: ignoredNames(ignore) },
+      detail,
+    );
     this.live.add(watch);
     return watch;
   }

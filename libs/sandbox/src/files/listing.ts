@@ -135,10 +135,10 @@ export class Listing {
     return this.length > 0 ? this.entryAt(0) : undefined;
   }
 
-  /** In the order of their paths. The root is left out if it is a folder. */
-  *contents(): Steps<LazyList<Entry>> {
+  /** In the order of their paths. The root is left out if it is a folder, unless it is kept. */
+  *contents(keepsRoot = false): Steps<LazyList<Entry>> {
     const order = yield* inPathOrder(this.parents, (index) => this.nameAt(index));
-    const first = Number(this.length > 0 && this.entryAt(0).type === 'DIRECTORY');
+    const first = Number(!keepsRoot && this.length > 0 && this.entryAt(0).type === 'DIRECTORY');
     return new LazyList(this.length - first, (index) => this.entryAt(order[first + index] ?? 0));
   }
 

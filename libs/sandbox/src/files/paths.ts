@@ -1,4 +1,6 @@
+import { badInput, limitExceeded } from '#errors';
 import { type BytesValue, checkBytes, stringBytesOf } from '#syscalls';
+import { MAX_IGNORED_NAMES } from '../limits.js';
 
 export const WORK = '/work';
 
@@ -24,4 +26,21 @@ export function absolutePath(path: BytesValue): string {
   const given = stringBytesOf(path).toString('latin1');
   const names = (given.startsWith('/') ? given : `${WORK}/${given}`).split('/');
   return `/${names.filter((name) => name !== '' && name !== '.').join('/')}`;
+}
+
+/** The argument `ignore` of a snapshot or a watch, as latin1 strings. */
+export function ignoredNames(ignore: readonly BytesValue[] | null | undefined): string[] {
+  if (ignore && ignore.length > MAX_IGNORED_NAMES) {
+    throw limitExceeded(`ignore may have ${MAX_IGNORED_NAMES} names, but has ${ignore.length}.`);
+  }
+  return (ignore ?? []).map((each, index) => {
+    checkBytes(each);
+    const name = stringBytesOf(each).toString('latin1');
+    if (!/^[^/*]{1,255}$/.test(name)) {
+      throw badInput(
+        `ignore[${index}] must be one name of 1 to 255 bytes, such as "node_modules". It cannot be a path or a pattern.`,
+      );
+    }
+    return name;
+  });
 }

@@ -11,6 +11,8 @@ import { Listing } from './listing.js';
 /** The objects of a scan that found nothing. */
 const SCAN_BYTES = 1024;
 
+const ANY_DEPTH = 2 ** 32 - 1;
+
 /** Which of an entry's costly fields to read. */
 export interface Detail {
   readonly target: boolean;
@@ -31,6 +33,10 @@ export interface ScanOptions extends Detail {
   /** Absolute, and latin1. */
   readonly root: string;
   readonly maxEntries: number;
+  /** How many levels below the root to list. Left out: all. */
+  readonly depth?: number | undefined;
+  /** Names, in latin1, that are left out at any level below the root. */
+  readonly ignored?: readonly string[];
   /** Fingerprints the files that changed at or after this time, or else in the current clock tick. */
   readonly fingerprintSince?: bigint;
   /** Leaves a watch on up to this many folders, for the helper to send FILES_CHANGED. */
@@ -84,7 +90,9 @@ export async function scan(
     .u32(options.hashedBytes ?? SCAN.hashedBytes)
     .u32(options.contentBytes ?? SCAN.contentBytes)
     .u32(SCAN.contentBytesEach)
-    .u32(options.watchedFolders ?? 0);
+    .u32(options.watchedFolders ?? 0)
+    .u32(options.depth ?? ANY_DEPTH);
+  options.ignored?.forEach((name) => frame.string(Buffer.from(name, 'latin1')));
   const reply = await connection.fetch(frame, memory);
   const found = await connection.checked(() =>
     paced(readScan(reply, options, abi), memory.account.tenant),

@@ -93,7 +93,15 @@ export const OUTCOMES = [
 /** In place of a file's mode in PUT: it is saved, and not replaced. */
 export const NO_MODE = 0xffffffff;
 
-export const JobKind = { PROGRAM: 0, PACK: 1, UNPACK: 2, RESTORE: 3, CHECKPOINT: 4 } as const;
+export const JobKind = {
+  PROGRAM: 0,
+  PACK: 1,
+  UNPACK: 2,
+  RESTORE: 3,
+  CHECKPOINT: 4,
+  REMOVE: 5,
+  RENAME: 6,
+} as const;
 
 export const RESTORE_MANNERS = ['FRESH', 'BESIDE', 'INSTEAD', 'CHANGES'] as const;
 export const TREE_SCOPES = ['WHOLE', 'SINCE_IMAGE', 'SINCE_BASE'] as const;

@@ -107,6 +107,17 @@ async function readRows(peeker: Peeker): Promise<Row[]> {
   return rows.flat().filter(({ inode }) => !peeker.ownSockets.has(inode));
 }
 
+/** The addresses at which TCP sockets listen. */
+export async function readTcpListeners(peeker: Peeker): Promise<SocketAddress[]> {
+  const tables = INTERNET_TABLES.filter(({ type }) => type === 'SOCK_STREAM');
+  const rows = await Promise.all(
+    tables.map(async (each) =>
+      internetRows((await peeker.file(`/proc/net/${each.file}`)) ?? '', each, peeker.abi),
+    ),
+  );
+  return rows.flat().flatMap(({ state, local }) => (state === 'LISTEN' && local ? [local] : []));
+}
+
 /** Records the sockets that belong to the runtime. Call it before any guest has run. */
 export async function noteOwnSockets(peeker: Peeker): Promise<void> {
   (await readRows(peeker)).forEach(({ inode }) => peeker.ownSockets.add(inode));

@@ -22,6 +22,18 @@ const ADVICE: Readonly<Record<string, string>> = {
   ENOSPC: 'Raise limits.diskMb: what is replaced keeps its room until all has arrived.',
 };
 
+/** For removing and renaming, where some errnos mean something else. */
+const NAME_ADVICE: Readonly<Record<string, string>> = {
+  ...ADVICE,
+  EBUSY: 'It is a mount point.',
+  EEXIST: 'Give overwrite to replace what has that name.',
+  EINVAL: 'A folder cannot be moved into itself.',
+  ENOENT: 'It, or the folder that it is to go into, does not exist.',
+  ENOSPC: 'Raise limits.diskMb: a change to a file of the image takes room.',
+  ENOTEMPTY: 'Remove a folder that holds files with recursive.',
+  EXDEV: 'They are on different mounts. Copy it and remove it instead.',
+};
+
 /** A download's window or an upload's, and the buffers of the streams around it. */
 const TRANSFER_BYTES = 3 << 20;
 
@@ -35,7 +47,7 @@ export interface TransferOptions {
 export interface TransferPlan extends TransferOptions {
   /** Absolute, and latin1. */
   readonly root: string;
-  readonly verb: 'read' | 'written';
+  readonly verb: 'read' | 'written' | 'removed' | `renamed to ${string}`;
   readonly credit: number;
   readonly putOrder: (frame: FrameWriter) => void;
   readonly output: (bytes: Buffer) => void;
@@ -54,13 +66,14 @@ export function failureOf(
 ): CallboxError {
   const errno = sandbox.target.abi.errnoName(value) ?? String(value);
   const path = showPath(place ? `${root.replace(/\/$/, '')}/${place}` : root);
-  const advice = errno === 'EINVAL' && verb === 'written' ? NO_SUCH_OWNER : (ADVICE[errno] ?? '');
+  const known = verb === 'read' || verb === 'written' ? ADVICE : NAME_ADVICE;
+  const advice = errno === 'EINVAL' && verb === 'written' ? NO_SUCH_OWNER : (known[errno] ?? '');
   const message =
     `${path} could not be ${verb}: ${errnoMessage(errno)} (${errno}). ${advice}`.trim();
   const isFull = ['ENOSPC', 'EDQUOT', 'ENOMEM'].includes(errno);
   const code = isFull
     ? 'LIMIT_EXCEEDED'
-    : errno === 'ENOENT' && verb === 'read'
+    : errno === 'ENOENT' && verb !== 'written'
       ? 'NOT_FOUND'
       : 'BAD_USER_INPUT';
   return new CallboxError(code, message, { errno });
