@@ -20,7 +20,12 @@ function calls(client: Client, sandbox: string): Timed {
   return [() => client.call(sandbox, ONE_CALL), REQUESTS_PER_ROUND];
 }
 
-function againstEmpty(client: Client, work: string, target: number, timed: Timed): Promise<Row> {
+export function againstEmpty(
+  client: Client,
+  work: string,
+  target: number,
+  timed: Timed,
+): Promise<Row> {
   return compare({ work, baseline: 'an empty request', target }, timed, emptyRequests(client));
 }
 

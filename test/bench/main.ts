@@ -22,6 +22,7 @@ import { sdkSize } from './sdk.js';
 import { withServer } from './servers.js';
 import { snapshotsAndChanges } from './snapshots.js';
 import { coldStart, lifecycle, warmStart } from './starts.js';
+import { step } from './stepping.js';
 import { studentsSubmitting } from './students.js';
 import { ruledRun, tracedRun } from './tracing.js';
 
@@ -50,6 +51,7 @@ const PARTS: Readonly<Record<string, Part>> = {
   network: { measure: download },
   tracing: { needs: ['strace'], measure: () => withServer(tracedRun) },
   rules: { measure: () => withServer(ruledRun) },
+  stepping: { measure: () => withServer(step) },
   snapshots: { measure: () => withServer(snapshotsAndChanges) },
   checkpoints: { measure: startFromCheckpoint },
   resaving: { measure: () => withServer(afterOneEdit) },

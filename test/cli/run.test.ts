@@ -95,6 +95,29 @@ describe.each([
     });
   });
 
+  test('calls, findings and a denied call come with their source lines', async () => {
+    const here = remoteFolder({
+      'copy.c': '#include <fcntl.h>\nint main(void) {\n  open("copy.c", O_RDONLY);\n}\n',
+    });
+    execFileSync(
+      'cc',
+      ['-g', `-fdebug-prefix-map=${here.path('')}=/work`, '-o', 'copy', 'copy.c'],
+      { cwd: here.path('') },
+    );
+    const run = async (options) =>
+      (await here.run([...where(), ...options.split(' '), '-f', 'copy', '-f', 'copy.c', './copy']))
+        .stderr;
+
+    expect((await run('--trace-calls open')).split('\n')).toEqual([
+      'openat(AT_FDCWD, "copy.c", O_RDONLY) = 3  # copy.c:3',
+      expect.stringMatching(
+        /^callbox: FD_LEAK: .* copy\.c:3 opened this, and nothing closed it\.$/,
+      ),
+      '',
+    ]);
+    expect(await run('--deny open')).toMatch(/\. copy\.c:3 made the call\.\n$/);
+  });
+
   test('Ctrl-C goes to the command, a second one kills it, and its files still come', async () => {
     const here = remoteFolder();
     const line = "trap 'echo caught | tee log' INT; echo ready; while :; do sleep 1; done";

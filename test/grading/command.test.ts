@@ -93,6 +93,20 @@ test.each([
   );
 });
 
+test('a forbidden call is one cause, though each student is told their own line', async () => {
+  const source = '#include <unistd.h>\nint main(void) { fork(); }';
+  const room = classroom({
+    'assignment.yaml':
+      'name: A\ntests: [{ name: a, run: ./a, expect: { calls: { forbid: [fork] } } }]',
+    'class/one/a.c': source,
+    'class/two/a.c': `\n${source}`,
+  });
+  const { stdout } = await room.run('.', 'class');
+
+  expect(stdout).toMatch(/^2 of 2 submissions got 0 for one reason.*this test forbids\.\n/);
+  expect(room.read('grades/students/two.html')).toContain('forbids. a.c:3 made the call.');
+});
+
 test.each([
   [['gone.yaml', 'class'], /gone\.yaml cannot be read/],
   [

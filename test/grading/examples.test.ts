@@ -40,17 +40,19 @@ test('the file copier tells each wrong submission what is wrong with it', async 
     hint: expect.stringMatching(/third/),
   });
   expect(mode.evidence.trace).toContain(
-    'openat(AT_FDCWD, "b", O_WRONLY|O_CREAT|O_TRUNC, 0666) = 4',
+    'openat(AT_FDCWD, "b", O_WRONLY|O_CREAT|O_TRUNC, 0666) = 4  # copy.c:6',
   );
   expect(mode.evidence.changes).toEqual([
     { kind: 'CREATED', path: 'b', now: 'file, 6 bytes, mode 0644' },
   ]);
   expect(bytes.evidence.problems[0].difference).toEqual({ expected: 1, actual: 1 });
-  expect(tidy.message).toMatch(/^FD_LEAK: Process \.\/copy exited .*"a"/);
+  expect(tidy.message).toMatch(
+    /^FD_LEAK: Process \.\/copy exited .*"a".* copy\.c:5 opened this, and nothing closed it\.$/m,
+  );
 
   const { test: careless } = results['trusts-write'];
   expect(careless['survives short writes'].evidence.trace).toContain(
-    'write(4, "0123456789", 10) = 3 (INJECTED)',
+    'write(4, "0123456789", 10) = 3 (INJECTED)  # copy.c:19',
   );
   expect(careless['notices every failure'].message.split('\n')).toEqual(
     ['2nd open failed with EACCES', '1st read failed with EIO', '1st write failed with ENOSPC'].map(

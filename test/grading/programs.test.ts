@@ -274,7 +274,9 @@ describe("the student's shell", () => {
     // The parent's calls fall among the child's wherever the scheduler puts them.
     const child = /^\[pid \d+\]/.exec(trace.find((line) => line.includes('"out"')))[0];
     const ofChild = trace.filter((line) => line.startsWith(child));
-    expect(ofChild.join('\n')).toMatch(/"out", O_WRONLY\|O_CREAT, 0644\) = 4\n.*dup2\(4, 1\)/);
+    expect(ofChild.join('\n')).toMatch(
+      /"out", O_WRONLY\|O_CREAT, 0644\) = 4 {2}# shell\.c:24\n.*dup2\(4, 1\)/,
+    );
     expect(trace.join('\n')).not.toMatch(/locale|\.so|statx/);
     expect(room.read('grades/students/a.html')).toContain('Before the test');
   });

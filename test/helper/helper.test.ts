@@ -28,6 +28,7 @@ import { Notice, Request } from '../../libs/sandbox/src/helper/protocol.js';
 import { FrameWriter } from '../../libs/sandbox/src/helper/wire.js';
 import { compileC, sourcesOf } from '../../tools/compile-c.js';
 import { has } from '../support/prerequisites.js';
+import { damagedPrograms } from './damaged-programs.js';
 import { fileAt, tamper, tunnelInto } from './tampering.js';
 
 const COMPILE_TIMEOUT_MS = 240_000;
@@ -150,6 +151,33 @@ describe.each(builds)('the helper %s', (_, build) => {
     expect(traced.calls.map(({ trace }) => trace)).toContain(
       'write(1, "hello\\n", 6) = 1 (INJECTED)',
     );
+  });
+
+  test('steps through a pipeline, with a failed call and a run to the end', async () => {
+    const { commands } = await sandboxes.create({}, REQUESTER);
+    const input = { shell: '/bin/echo hello | cat', stepping: true, spareShell: true };
+    const command = await commands.start(input, false);
+    const step = (order) => command.step(order, 50_000, { grow() {} });
+
+    const { stopped } = await step({ until: ['write'] });
+    const { tid } = stopped.find(({ call }) => call === 'write');
+    const { made, result } = await step({ tid, fail: 'EIO', until: [] });
+    expect(made.filter(({ injected }) => injected)).toMatchObject([{ tid, errno: 'EIO' }]);
+    expect(result.stderr.text).toMatch(/echo: write error: Input\/output error/);
+  });
+
+  test('traces programs with damaged headers, unwind tables and debug information', async () => {
+    const files = damagedPrograms(40, Number(process.env.CALLBOX_TEST_FUZZ_SEED ?? 1));
+    const { commands } = await sandboxes.create({ files }, REQUESTER);
+    const result = await commands.run({ shell: 'for p in p*; do ./$p || exit; done', trace: true });
+    const calls = result.calls.filter(
+      ({ call, pid }) => call === 'getppid' && pid !== result.calls[0].pid,
+    );
+    await result.locate(calls);
+
+    expect([result.verdict, calls.length]).toEqual(['OK', files.length]);
+    expect(calls[0].source).toMatchObject({ line: 3, function: 'inner' });
+    expect(calls.map(({ source }) => source)).toContain(null);
   });
 
   test('packs and unpacks a tree, and undoes one that does not fit', async () => {

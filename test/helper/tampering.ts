@@ -89,6 +89,13 @@ const WORK = {
     });
     return [result.calls.map(({ trace }) => trace), result.findings];
   },
+  async stepping(box) {
+    const command = await box.commands.start({ argv: ['cat', 'd/a'], stepping: true }, false);
+    for (const order of [{}, { fail: 'EIO' }, { until: ['write'] }]) {
+      const { made, stopped } = await command.step(order, SILENCE_MS, { grow() {} });
+      [...made, ...stopped].map(({ trace, source }) => [trace, source]);
+    }
+  },
   async download(box) {
     let size = 0;
     for await (const bytes of await downloadTar(box, '.', {})) {

@@ -3,7 +3,7 @@ name: A memory allocator
 required: [mm.c]
 provide: [mm.h, driver.c]
 solution: solution
-build: cc -Wall -O -o driver driver.c mm.c
+build: cc -g -Wall -O -o driver driver.c mm.c
 forbidFunctions: [malloc, calloc, realloc, mmap, sbrk]
 
 # The driver only prints where each block was put. The checker, which the student's code cannot reach, decides

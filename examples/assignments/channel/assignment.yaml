@@ -3,7 +3,7 @@ name: A channel between threads
 required: [channel.c]
 provide: [channel.h]
 solution: solution
-build: cc -Wall -c channel.c
+build: cc -g -Wall -c channel.c
 limits: { wallMs: 4000 }
 
 tests:

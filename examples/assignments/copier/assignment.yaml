@@ -4,7 +4,7 @@
 # anything fails, it says what on standard error and exits with status 1.
 name: Copy a file
 required: [copy.c]
-build: cc -Wall -o copy copy.c
+build: cc -g -Wall -o copy copy.c
 limits: { cpuMs: 2000, wallMs: 10000, memoryMb: 64 }
 forbidFunctions: [system, popen]
 

@@ -7,7 +7,7 @@
 name: A client and a server on a message queue
 required: [server.c, client.c]
 provide: [protocol.h]
-build: cc -Wall -o server server.c && cc -Wall -o client client.c
+build: cc -g -Wall -o server server.c && cc -g -Wall -o client client.c
 limits: { cpuMs: 2000, wallMs: 5000 }
 
 tests:

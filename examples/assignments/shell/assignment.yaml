@@ -6,7 +6,7 @@
 name: A small shell
 required: [minish.c]
 provide: [words.h]
-build: cc -Wall -o minish minish.c
+build: cc -g -Wall -o minish minish.c
 limits: { cpuMs: 2000, wallMs: 5000 }
 forbidFunctions: [system, popen]
 

@@ -56,7 +56,7 @@ export { type Filler, type NewProcess, Sandbox, type TenantLayer } from './sandb
 export { noSuchSandbox, Sandboxes, STOPPING } from './sandboxes.js';
 export type { Finding, FindingKind } from './tracing/findings.js';
 export { describeFinding, FINDING_KINDS } from './tracing/findings.js';
-export { placeOf, type SourceLocation, withPlace } from './tracing/sources.js';
+export { blame, type SourceLocation, withoutBlame, withPlace } from './tracing/sources.js';
 export type { Step } from './commands/command.js';
 export { checkFault, type FaultInput } from './tracing/rules.js';
 export type { TracedCall } from './tracing/traced-call.js';

@@ -19,7 +19,7 @@
 #define MAX_FRAMES 48
 // The innermost may be a template's or a sanitizer's, which are linked into the program.
 #define MAX_CALLERS 8
-#define KNOWN_CODE_COUNT 256
+#define KNOWN_CODE_COUNT 1024
 #define MAX_SECTION_NAMES_BYTES 4096
 #define LINE_SECTION ".debug_line"
 

@@ -57,7 +57,7 @@ async function tracedIn(box, shell = './p') {
   return calls;
 }
 
-const hasAddr2line = (await run(await sandbox(), 'command -v addr2line')).verdict === 'OK';
+const hasAddr2line = (await run(await sandbox(), 'command -v addr2line cc')).verdict === 'OK';
 
 if (hasAddr2line) {
   describe('in an image with addr2line', () => {
@@ -96,6 +96,20 @@ if (hasAddr2line) {
         stopped: [{ source: at('read', 'main') }],
       });
       expect((await box.query('commands { id }')).commands).toEqual([{ id: command.id }]);
+    });
+
+    test('a line of an included file is never given as a line of the file that includes it', async () => {
+      const box = await sandbox({
+        files: [
+          { path: 'a.h', data: '#include <unistd.h>\nstatic int a(void) { return getuid(); }' },
+          { path: 'm.c', data: '#include "a.h"\n\n\nint main(void) { a(); }' },
+        ],
+      });
+      expect((await run(box, 'cc -g -o m m.c')).verdict).toBe('OK');
+      const { source } = (await tracedIn(box, 'exec ./m')).findLast(
+        ({ call }) => call === 'getuid',
+      );
+      expect(['/work/a.h:2', '/work/m.c:4']).toContain(`${source.file}:${source.line}`);
     });
 
     test.each([

@@ -16,6 +16,13 @@ async function* outputOf(command: Command): AsyncGenerator<Chunk> {
   }
 }
 
+async function resultOf(command: Command): Promise<CommandResult> {
+  const result = (await command.ended()) as CommandResult;
+  await result.locateFaults(result.findings);
+  await result.locate(result.calls);
+  return result;
+}
+
 function runningOf(command: Command): Running {
   return {
     output: outputOf(command),
@@ -23,7 +30,7 @@ function runningOf(command: Command): Running {
     closeInput: () => command.sendInput(Buffer.alloc(0), true),
     signal: (name) => command.signal(name, 'GROUP'),
     resize: (size) => command.resize(size),
-    ended: () => command.ended() as Promise<CommandResult>,
+    ended: () => resultOf(command),
   };
 }
 

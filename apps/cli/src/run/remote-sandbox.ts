@@ -82,7 +82,7 @@ class RemoteSandbox implements RunSandbox {
       signal: (name) => command.kill(name as Signal),
       resize: (size) => command.resize(size),
       ended: async (): Promise<Outcome> => {
-        const result = await command.wait({ output: false, signal });
+        const result = await command.wait({ output: false, source: true, signal });
         this.unfinished = undefined;
         return { ...result, usage: { ...result.usage, maxRssKb: Number(result.usage.maxRssKb) } };
       },

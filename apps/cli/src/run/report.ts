@@ -1,6 +1,7 @@
 // How a command ended: as a status, as sentences, and as JSON.
 import { isUtf8 } from 'node:buffer';
 import { writeFileSync } from 'node:fs';
+import { blame, describeFinding, withPlace } from '#sandbox';
 import { ABIS, nameOfCall, signal as signals, variantsOf } from '#syscalls';
 import { printable } from '../printable.js';
 import type { RunFlags } from '../run-commands.js';
@@ -81,12 +82,15 @@ function traceOf(outcome: Outcome, flags: RunFlags): string {
   const hasMany = outcome.calls.some(({ tid }) => tid !== outcome.calls[0]?.tid);
   return callsWanted(outcome, flags)
     .filter(({ origin }) => origin !== 'LOADER')
-    .map(({ tid, trace }) => `${hasMany ? `[pid ${tid}] ` : ''}${printable(trace)}\n`)
+    .map(
+      ({ tid, trace, source }) =>
+        `${hasMany ? `[pid ${tid}] ` : ''}${printable(withPlace(trace, source))}\n`,
+    )
     .join('');
 }
 
 function remarksOn(outcome: Outcome, flags: RunFlags): string[] {
-  const { verdict, signal, message, faults } = outcome;
+  const { verdict, signal, message, faults, deniedCall } = outcome;
   const isPlain =
     verdict === 'OK' || verdict === 'NONZERO_EXIT' || signal === 'SIGINT' || signal === 'SIGPIPE';
   const idle = (flags.fault ?? []).filter((_, index) => faults[index]?.injected === 0);
@@ -100,7 +104,9 @@ function remarksOn(outcome: Outcome, flags: RunFlags): string[] {
       ? []
       : idle.map(({ typed }) => `The fault ${typed} never took effect.`)),
     // A shell's status does not say why its child got that signal.
-    ...(isPlain && !/SIGSYS|While it ran/.test(message) ? [] : [inOurWords(message)]),
+    ...(isPlain && !/SIGSYS|While it ran/.test(message)
+      ? []
+      : [inOurWords(message) + blame(deniedCall?.source)]),
   ];
 }
 
@@ -114,7 +120,7 @@ export async function printReport(outcome: Outcome, flags: RunFlags): Promise<vo
   if (flags.traceFile === undefined) {
     await write(process.stderr, traceOf(outcome, flags));
   }
-  outcome.findings.forEach(({ kind, message }) => say(`${kind}: ${message}`));
+  outcome.findings.map(describeFinding).forEach(say);
   (flags.quiet ? [] : remarksOn(outcome, flags)).forEach(say);
 }
 
@@ -149,16 +155,17 @@ export async function printJson(
       matched,
       injected,
     })),
-    findings: outcome.findings.map(({ kind, message, pid, fd, path }) => ({
+    findings: outcome.findings.map(({ kind, message, pid, fd, path, cause }) => ({
       kind,
       message,
       pid,
       fd: fd ?? null,
       path: path ?? null,
+      source: cause?.source ?? null,
     })),
     findingsTruncated,
     calls: callsWanted(outcome, flags).map(
-      ({ pid, tid, call, ret, errno, trace, injected, origin }) => ({
+      ({ pid, tid, call, ret, errno, trace, injected, origin, source }) => ({
         pid,
         tid,
         call,
@@ -167,6 +174,7 @@ export async function printJson(
         trace,
         injected,
         origin,
+        source: source ?? null,
       }),
     ),
     callsTruncated,

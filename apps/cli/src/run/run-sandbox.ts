@@ -1,5 +1,12 @@
 // What `callbox run` needs of a sandbox, whether it runs in this process or on a server.
-import type { CommandInput, Finding, SandboxOptions, TracedCall, Verdict } from '#sandbox';
+import type {
+  CommandInput,
+  Finding,
+  SandboxOptions,
+  SourceLocation,
+  TracedCall,
+  Verdict,
+} from '#sandbox';
 
 export interface TerminalSize {
   readonly rows: number;
@@ -18,6 +25,7 @@ export type Call = Pick<
   'pid' | 'tid' | 'call' | 'errno' | 'trace' | 'injected' | 'origin'
 > & {
   readonly ret: bigint | number | string | null;
+  readonly source?: SourceLocation | null;
 };
 
 export interface Outcome {
@@ -32,8 +40,10 @@ export interface Outcome {
   readonly findings: readonly (Pick<Finding, 'kind' | 'message' | 'pid'> & {
     readonly fd?: number | null;
     readonly path?: string | null;
+    readonly cause?: Call | null;
   })[];
   readonly findingsTruncated: boolean;
+  readonly deniedCall: Call | null;
   readonly faults: readonly { readonly matched: number; readonly injected: number }[];
 }
 

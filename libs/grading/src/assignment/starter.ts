@@ -7,7 +7,7 @@ const ASSIGNMENT = `# yaml-language-server: $schema=${SCHEMA_FILE}
 name: Count the bytes in a file
 required: [count.c]
 solution: solution
-build: cc -Wall -o count count.c
+build: cc -g -Wall -o count count.c
 limits: { cpuMs: 2000, wallMs: 10000, memoryMb: 256 }
 forbidFunctions: [system, popen]
 

@@ -98,6 +98,7 @@ export class Attempt {
     const isLate = performance.now() >= this.deadline;
     await Promise.all(all.map((each) => each.leave(isLate)));
     await this.sandbox.commands.killAll();
+    await Promise.all(all.map((each) => each.locate(this.options.isTraced)));
 
     const main = all.find(({ program }) => program.isMain)?.ended;
     const queuedMs = Math.max(0, ...all.map(({ ended }) => ended?.result.queuedMs ?? 0));

@@ -12,8 +12,8 @@ const MAIN = /\bmain\s{0,99}\(/;
 const INCLUDE = /^[ \t]{0,99}#[ \t]*include[ \t]*"([^"\n]{1,255})"/gm;
 const SIDE_FOLDER = /(^|\/)(tests?|old|backup|examples?)\//i;
 
-/** -fcommon lets a header define a variable, as it could before GCC 10. */
-const FLAGS = '-O -Wall -pthread -fcommon';
+/** -g gives feedback its source lines. -fcommon lets a header define a variable, as before GCC 10. */
+const FLAGS = '-O -g -Wall -pthread -fcommon';
 
 export interface Builder {
   /** Whether it exited with 0, and what it printed. */

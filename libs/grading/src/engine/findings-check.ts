@@ -1,6 +1,6 @@
 // What a program left behind, against `noFindings` and `ignoreFindings`.
 import { posix } from 'node:path';
-import { type CommandResult, type Finding, WORK } from '#sandbox';
+import { type CommandResult, describeFinding, type Finding, WORK } from '#sandbox';
 import type { Expectation, FindingFilter } from '../assignment/expectations.js';
 import { withoutVaryingNumbers } from './evidence.js';
 
@@ -30,7 +30,5 @@ export function checkFindings(result: CommandResult, expected: Expectation): str
   const found = forbiddenFindings(result, expected);
   return found.length === 0 && expected.noFindings && result.findingsTruncated
     ? ['It made too many calls for what it left behind to be checked.']
-    : found
-        .slice(0, MAX_LISTED)
-        .map(({ kind, message }) => `${kind}: ${withoutVaryingNumbers(message)}`);
+    : found.slice(0, MAX_LISTED).map((finding) => withoutVaryingNumbers(describeFinding(finding)));
 }

@@ -131,6 +131,9 @@ export async function runCase(options: CaseOptions, each: OstepCase): Promise<Ou
   await programs.begin();
   const result = await runScripts(options, each);
   await sandbox.commands.killAll();
+  const findings = forbiddenFindings(result, expect);
+  await result.locateFaults(findings);
+  await result.locate(options.isTraced ? result.calls : []);
 
   const [stdout, stderr] = await Promise.all([
     outputOf(sandbox, `${number}.out`, !!expect.stdout),
@@ -173,7 +176,7 @@ export async function runCase(options: CaseOptions, each: OstepCase): Promise<Ou
   const trace = options.isTraced
     ? traceExcerpt(result, sandbox.target.abi, {
         files: problems.flatMap(({ file }) => file ?? []),
-        findings: forbiddenFindings(result, expect),
+        findings,
         given: programsOf(context.assignment).givenTo(name),
       })
     : [];

@@ -1,5 +1,11 @@
 // One program of a test: the command that runs it, and what its result says against its expectations.
-import type { CommandInput, CommandResult, FaultInput, Verdict } from '#sandbox';
+import {
+  blame,
+  type CommandInput,
+  type CommandResult,
+  type FaultInput,
+  type Verdict,
+} from '#sandbox';
 import { ABIS, asBytesValue, signal as signals } from '#syscalls';
 import { ANY_FAILURE, type Expectation } from '../assignment/expectations.js';
 import type { Program } from '../assignment/steps.js';
@@ -106,7 +112,7 @@ export function endingOf(
   const sentences: Partial<Record<Verdict, string>> = {
     WALL_LIMIT: `It did not end within ${wallMs} ms.`,
     MEMORY_LIMIT: `It ran out of its ${memoryMb} MiB of memory.`,
-    DENIED_CALL: `It called ${result.deniedCall?.call}, which this test forbids.`,
+    DENIED_CALL: `It called ${result.deniedCall?.call}, which this test forbids.${blame(result.deniedCall?.source)}`,
   };
   return { verdict, exitCode, signal, sentence: sentences[verdict] ?? result.message };
 }

@@ -3,6 +3,7 @@ import type { Command, CommandResult } from '#sandbox';
 import type { Program } from '../assignment/steps.js';
 import type { Problem, Run } from '../results.js';
 import { runOf } from './evidence.js';
+import { forbiddenFindings } from './findings-check.js';
 import type { ProgramCheck } from './missing-programs.js';
 import { type Ending, endingOf, isOneProgram, wasCutShort } from './program.js';
 import { OutputCursor } from './waits.js';
@@ -92,10 +93,18 @@ export class Running {
     if (!this.held) {
       await this.command.ended();
     }
+    await this.locate(false);
     const ended = this.ended as Ended;
     this.isFinished = true;
     this.held = undefined;
     return ended;
+  }
+
+  /** Looks up the source lines of what it did wrong, and perhaps of its whole trace. */
+  async locate(withTrace: boolean): Promise<void> {
+    const result = this.ended?.result;
+    await result?.locateFaults(forbiddenFindings(result, this.program.expect));
+    await result?.locate(withTrace ? result.calls : []);
   }
 
   /** Called when the test ends. After a timeout, waits for the command's result, which has its time in the CPU queue. */

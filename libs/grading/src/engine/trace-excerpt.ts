@@ -4,7 +4,7 @@
 // The trace is replayed to learn which program each process runs and what each descriptor refers to. A
 // child counts as its parent's program until it execs, which is where a shell's redirections are made.
 import { posix } from 'node:path';
-import { type CommandResult, type Finding, type TracedCall, WORK } from '#sandbox';
+import { type CommandResult, type Finding, type TracedCall, withPlace, WORK } from '#sandbox';
 import { type Abi, effectOf, programOf, variantOf } from '#syscalls';
 import type { Scripts } from '../assignment/shell-line.js';
 
@@ -152,13 +152,9 @@ export function traceExcerpt(
   const lines: string[] = [];
   for (const step of steps) {
     if (chosen.has(step)) {
-      const { pid, trace } = step.call;
-      lines.push(
-        `${hasSeveral ? `[pid ${pid}] ` : ''}${trace.replace(ADDRESS, '...')}`.slice(
-          0,
-          LONGEST_LINE,
-        ),
-      );
+      const { pid, trace, source } = step.call;
+      const line = `${hasSeveral ? `[pid ${pid}] ` : ''}${trace.replace(ADDRESS, '...')}`;
+      lines.push(withPlace(line.slice(0, LONGEST_LINE), source));
     } else if (isOwn.has(step) && lines.at(-1) !== '...') {
       lines.push('...');
     }

@@ -1,4 +1,5 @@
 // When most of a class gets 0 for one reason, the fault is more likely the assignment's or the image's.
+import { withoutBlame } from '#sandbox';
 import type { SubmissionResult } from '../results.js';
 import { scoreOfTests } from '../score.js';
 
@@ -37,7 +38,7 @@ function reasonsOf(result: SubmissionResult): string[] {
   }
   const failed = tests.filter((test) => test.status === 'failed');
   const blocked = failed.find(({ evidence }) => evidence?.isBlocked);
-  const lines = failed.map((test) => test.message.split('\n', 1)[0] ?? '');
+  const lines = failed.map((test) => withoutBlame(test.message.split('\n', 1)[0] ?? ''));
   const isAlike = lines.every((line) => line === lines[0]);
   return blocked ? [blocked.message, ...errors] : isAlike ? lines.slice(0, 1) : [];
 }

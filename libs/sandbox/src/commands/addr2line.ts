@@ -5,12 +5,21 @@ import { CallboxError } from '#errors';
 import { asText, type Peeker } from '../helper/peeker.js';
 import type { Identity } from '../helper/setup.js';
 import { SOURCES } from '../limits.js';
+import { linesIn } from '../tracing/line-listings.js';
 import type { DebugProgram, SourceTable } from '../tracing/sources.js';
 import type { TracedCall } from '../tracing/traced-call.js';
 import { Command, type CommandRegistry, type CommandSandbox } from './command.js';
-import { type CommandContext, specOf } from './spec.js';
+import { type CommandContext, type CommandInput, specOf } from './spec.js';
 
 type SandboxParts = CommandSandbox & CommandContext & { readonly peeker: Peeker };
+
+/** A sandbox that is full or gone gives no lines, and that is no error. */
+function ignoreRefusal(error: unknown): undefined {
+  if (error instanceof CallboxError) {
+    return undefined;
+  }
+  throw error;
+}
 
 export class Addr2line implements CommandRegistry {
   cpuMs = 0;
@@ -31,12 +40,15 @@ export class Addr2line implements CommandRegistry {
     const deadline = performance.now() + SOURCES.wallMs;
     await this.mutex.withLock([this], async () => {
       for (const [program, unknown] of table.unknownIn(calls)) {
-        const wallMs = Math.floor(deadline - performance.now());
         const addresses = [...unknown];
-        const output =
-          wallMs > 0 ? await this.ask(program, addresses, identity, wallMs) : undefined;
-        if (output !== undefined) {
-          table.learn(program, addresses, output);
+        const run = (argv: string[], stdin = ''): Promise<string | undefined> =>
+          this.outputOf({ ...identity, argv: [...argv, asText(program.path)], stdin }, deadline);
+        const asked = addresses.map((address) => `${address.toString(16)}\n`).join('');
+        const answers = await run(['addr2line', '-a', '-f', '-i', '-C', '-e'], asked);
+        const rows = answers && (await run(['readelf', '-W', '--debug-dump=decodedline']));
+        if (answers !== undefined && rows !== undefined) {
+          const isValid = answers !== '' && (await this.isUnchanged(program));
+          table.learn(program, linesIn(addresses, isValid ? answers : '', rows));
         }
       }
     });
@@ -51,23 +63,18 @@ export class Addr2line implements CommandRegistry {
   noteOver(): void {}
 
   /** Empty if there is no answer, and undefined if the sandbox or the server could not try. */
-  private async ask(
-    program: DebugProgram,
-    addresses: readonly number[],
-    identity: Identity,
-    wallMs: number,
-  ): Promise<string | undefined> {
+  private async outputOf(input: CommandInput, deadline: number): Promise<string | undefined> {
     const { sandbox } = this;
-    const input = {
-      ...identity,
-      argv: ['addr2line', '-a', '-f', '-i', '-C', '-e', asText(program.path)],
-      stdin: addresses.map((address) => `${address.toString(16)}\n`).join(''),
-      cwd: '/',
-      limits: { wallMs, outputBytes: SOURCES.outputBytes },
+    const limits = {
+      wallMs: Math.floor(deadline - performance.now()),
+      outputBytes: SOURCES.outputBytes,
     };
+    if (limits.wallMs <= 0) {
+      return undefined;
+    }
     let command: Command | undefined;
     try {
-      const spec = specOf(input, 'run', sandbox);
+      const spec = specOf({ ...input, cwd: '/', limits }, 'run', sandbox);
       command = new Command('', spec, sandbox, this, undefined, undefined);
       command.feed(spec.stdin, true);
       const result = await command.ended();
@@ -75,13 +82,9 @@ export class Addr2line implements CommandRegistry {
       if (result?.verdict === 'NOT_STARTED' && result.errno !== 'ENOENT') {
         return undefined;
       }
-      const isValid = result?.verdict === 'OK' && (await this.isUnchanged(program));
-      return isValid ? result.stdout.bytes.toString() : '';
+      return result?.verdict === 'OK' ? result.stdout.bytes.toString() : '';
     } catch (error) {
-      if (error instanceof CallboxError) {
-        return undefined;
-      }
-      throw error;
+      return ignoreRefusal(error);
     } finally {
       command?.forget();
     }
@@ -89,7 +92,7 @@ export class Addr2line implements CommandRegistry {
 
   /** A program that has been built again has other lines at those addresses. */
   private async isUnchanged({ path, size, mtime }: DebugProgram): Promise<boolean> {
-    const now = await this.sandbox.peeker.status(path, true);
+    const now = await this.sandbox.peeker.status(path, true).catch(ignoreRefusal);
     return (
       now !== undefined &&
       BigInt(now.size) === size &&

@@ -219,4 +219,10 @@ export class CommandResult {
   get deniedCall(): TracedCall | null {
     return this.trace.denied?.call ?? null;
   }
+
+  /** Looks up the lines of these findings, and of the denied call. */
+  locateFaults(findings: readonly Finding[]): Promise<void> {
+    const calls = [this.deniedCall, ...findings.map(({ cause }) => cause)];
+    return this.locate(calls.flatMap((call) => call ?? []));
+  }
 }

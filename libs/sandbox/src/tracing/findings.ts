@@ -12,7 +12,7 @@ import {
   type ProcessHistory,
   ProcessHistories,
 } from './process-histories.js';
-import { placeOf, type SourceLocation } from './sources.js';
+import { blame, type SourceLocation } from './sources.js';
 import type { TracedCall } from './traced-call.js';
 
 export const FINDING_KINDS = ['ZOMBIE', 'SURVIVOR', 'FD_LEAK', 'FD_INHERITED', 'IPC_LEFT'] as const;
@@ -43,7 +43,7 @@ export function describeFinding(finding: {
   readonly cause?: { readonly source?: SourceLocation | null } | null;
 }): string {
   const { kind, message, cause } = finding;
-  return `${kind}: ${message}${cause?.source ? ` ${placeOf(cause.source)} ${DEEDS[kind]}.` : ''}`;
+  return `${kind}: ${message}${blame(cause?.source, DEEDS[kind])}`;
 }
 
 export class Finding {

@@ -1,6 +1,5 @@
 // The lines of a program that led to its calls. The tracer gives addresses (helper/trace/callers.c),
 // and a line is known only once addr2line has been asked about them.
-import { posix } from 'node:path';
 import { WORK } from '../files/paths.js';
 import { type FrameReader, ProtocolError } from '../helper/wire.js';
 import { SOURCES } from '../limits.js';
@@ -8,13 +7,6 @@ import { SOURCES } from '../limits.js';
 const MAX_PATH_BYTES = 4096;
 /** Beside its strings. */
 const LOCATION_BYTES = 128;
-/** Code of a library that is compiled into the program: inline functions, templates, runtimes. */
-const LIBRARY_FILE =
-  /\/usr\/(local\/)?(include|lib|go)\/|^\/rustc\/|\/(libsanitizer|compiler-rt)\//;
-/** What `addr2line -a -f -i` prints: an address, and then two lines for each inlined function. */
-const ADDRESS_LINE = /^0x[\da-f]{16}\n/m;
-const FRAME_LINES = /(.*)\n(.*)\n/gy;
-const PLACE = /^(.+):([1-9]\d{0,8})(?: \(discriminator \d+\))?$/;
 
 export interface SourceLocation {
   readonly file: string;
@@ -40,7 +32,7 @@ export interface Callers {
 }
 
 /** As in "copy.c:14", with the path from /work. */
-export function placeOf({ file, line }: SourceLocation): string {
+function placeOf({ file, line }: SourceLocation): string {
   return `${file.startsWith(`${WORK}/`) ? file.slice(WORK.length + 1) : file}:${line}`;
 }
 
@@ -49,20 +41,14 @@ export function withPlace(trace: string, source: SourceLocation | null | undefin
   return source ? `${trace}  # ${placeOf(source)}` : trace;
 }
 
-/** A slice of a string keeps the whole of it alive. */
-function copyOf(text: string): string {
-  return Buffer.from(text.slice(0, SOURCES.nameLength)).toString();
+/** To follow a sentence: ` copy.c:14 made the call.`, or nothing if the line is unknown. */
+export function blame(source: SourceLocation | null | undefined, deed = 'made the call'): string {
+  return source ? ` ${placeOf(source)} ${deed}.` : '';
 }
 
-function ownLineIn(frames: string): SourceLocation | null {
-  for (const [, name = '', place = ''] of frames.matchAll(FRAME_LINES)) {
-    const [, path, line] = (place.length <= SOURCES.nameLength && PLACE.exec(place)) || [];
-    if (path && path !== '??' && !LIBRARY_FILE.test(path)) {
-      const file = copyOf(posix.normalize(path));
-      return { file, line: Number(line), function: name === '??' ? null : copyOf(name) };
-    }
-  }
-  return null;
+/** What is left is the same for every program with that fault. */
+export function withoutBlame(text: string): string {
+  return text.replace(/(?<=\.) \S+:\d+ [a-z, ]+\./g, '');
 }
 
 /** One command's. */
@@ -111,11 +97,8 @@ export class SourceTable {
     return unknown;
   }
 
-  /** `output` is addr2line's for those addresses, or empty if it failed. */
-  learn({ lines }: DebugProgram, addresses: readonly number[], output: string): void {
-    const answers = output.split(ADDRESS_LINE, addresses.length + 1).slice(1);
-    for (const [index, address] of addresses.entries()) {
-      const source = ownLineIn(answers[index] ?? '');
+  learn({ lines }: DebugProgram, found: ReadonlyMap<number, SourceLocation | null>): void {
+    for (const [address, source] of found) {
       const characters = (source?.file.length ?? 0) + (source?.function?.length ?? 0);
       lines.set(address, source);
       this.addressCount++;
