@@ -1,7 +1,7 @@
 // The key or token that requests carry. A token that can be renewed is replaced when a request finds
 // half of its life gone, so that no request starts with one that is about to expire. There is no
 // timer. What is still open at the expiry is cut off by the server, and goes on as after any break.
-import { badInput, CallboxError } from '../errors.js';
+import { badInput, type CallboxError, UnavailableError } from '../errors.js';
 import { beforeRunning } from './protocol.js';
 import { unlessAborted } from './waiting.js';
 
@@ -65,7 +65,7 @@ export class Credential {
         return this.scheduleRenewal();
       }
       const message = `The token has expired, and the option renew failed: ${String(error)}`;
-      throw beforeRunning(new CallboxError('UNAVAILABLE', message, { cause: error }));
+      throw beforeRunning(new UnavailableError('UNAVAILABLE', message, { cause: error }));
     }
 
     const token = typeof given === 'string' ? given : given?.token;
