@@ -18,7 +18,7 @@ import { idleSandboxes } from './idle.js';
 import { sandboxesFromImage } from './images.js';
 import { download } from './network.js';
 import { lineOf, type Row, TABLE_HEAD } from './row.js';
-import { sdkSize } from './sdk.js';
+import { pythonCall, sdkSize } from './sdk.js';
 import { withServer } from './servers.js';
 import { snapshotsAndChanges } from './snapshots.js';
 import { coldStart, lifecycle, warmStart } from './starts.js';
@@ -59,6 +59,7 @@ const PARTS: Readonly<Record<string, Part>> = {
   grading: { measure: gradingSpeed },
   students: { measure: studentsSubmitting },
   sdk: { measure: sdkSize },
+  python: { needs: ['pythonSdk'], measure: () => withServer(pythonCall) },
   idle: { measure: () => withServer(idleSandboxes) },
   hostile: { measure: hostileTenants },
   growth: { measure: growth },

@@ -5,6 +5,7 @@ import { ABIS, ARCHITECTURES, errnoMessage } from '#syscalls';
 import { printedSchema } from '../../apps/api/src/schema.js';
 import { readAbi, readErrnoMessages } from '../../tools/generate/abi.js';
 import { clientFiles } from '../../tools/generate/client.js';
+import { pythonFiles } from '../../tools/generate/python/files.js';
 import { referenceFiles } from '../../tools/generate/reference.js';
 import { has } from '../support/prerequisites.js';
 
@@ -18,8 +19,8 @@ test('the call reference is what the catalog says, and has no page beyond that',
   expect(committed).toEqual(referenceFiles());
 });
 
-test("the SDK's types, methods and table are what the catalog and the schema say", () => {
-  for (const [path, content] of Object.entries(clientFiles())) {
+test("the SDKs' types, methods and tables are what the catalog and the schema say", () => {
+  for (const [path, content] of Object.entries({ ...clientFiles(), ...pythonFiles() })) {
     expect(readFileSync(path, 'utf8')).toBe(content);
   }
 });

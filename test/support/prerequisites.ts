@@ -4,6 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { isInstalled } from './daemon.js';
+import { PYTHON } from './python.js';
 
 function isRoot(): boolean {
   return process.getuid?.() === 0;
@@ -25,6 +26,10 @@ export function postgresPrograms(): string | undefined {
 }
 
 const PTRACE_SCOPE = '/proc/sys/kernel/yama/ptrace_scope';
+
+const HAS_PYTHON_PACKAGES = `import sys
+from importlib.util import find_spec
+assert sys.version_info >= (3, 10) and all(map(find_spec, ['httpx', 'pytest', 'pip', 'hatchling']))`;
 
 const PREREQUISITES = {
   postgres: {
@@ -132,6 +137,11 @@ const PREREQUISITES = {
     isMet: () => existsSync('/usr/bin/python3'),
     missing:
       'the example assignment with a checker, and some tests of checkpoints: they need python3',
+  },
+  pythonSdk: {
+    isMet: () => spawnSync(PYTHON, ['-c', HAS_PYTHON_PACKAGES]).status === 0,
+    missing:
+      'the tests of the Python SDK: they need Python 3.10 or later, as python3 or in CALLBOX_TEST_PYTHON, with httpx, pytest, pip and hatchling',
   },
   testFrameworks: {
     isMet: () =>

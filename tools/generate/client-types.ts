@@ -18,9 +18,9 @@ import {
   isObjectType,
 } from 'graphql';
 
-type OutputType = GraphQLObjectType | GraphQLInterfaceType;
+export type OutputType = GraphQLObjectType | GraphQLInterfaceType;
 type Field = GraphQLField<unknown, unknown>;
-type InputField = GraphQLArgument | GraphQLInputField;
+export type InputField = GraphQLArgument | GraphQLInputField;
 
 const NAMES: Readonly<Record<string, string>> = {
   Boolean: 'boolean',
@@ -50,7 +50,7 @@ const COSTLY: Readonly<Record<string, readonly string[]>> = {
 };
 
 /** The arguments that every call takes. They are declared once, in `CommonCallArguments`. */
-const COMMON_ARGUMENTS = ['process', 'as', 'waitMs'];
+export const COMMON_ARGUMENTS = ['process', 'as', 'waitMs'];
 
 function isCallResult(type: OutputType): boolean {
   return type.getInterfaces().some(({ name }) => name === 'CallResult');
@@ -72,7 +72,7 @@ export function isCostly(owner: OutputType, { name, type }: Field): boolean {
   return COSTLY[isCallResult(owner) ? 'CallResult' : owner.name]?.includes(name) ?? false;
 }
 
-function nameOf({ name }: GraphQLNamedType): string {
+export function nameOf({ name }: GraphQLNamedType): string {
   return NAMES[name] ?? name;
 }
 

@@ -43,13 +43,13 @@ function withValues(text: string, from: string): string {
   return `${HEADER}import type { ${used.join(', ')} } from '${from}/values.js';\n${text}`;
 }
 
-function ownTypes(schema: GraphQLSchema): GraphQLNamedType[] {
+export function ownTypes(schema: GraphQLSchema): GraphQLNamedType[] {
   return Object.values(schema.getTypeMap()).filter(
     (type) => !type.name.startsWith('__') && !isScalarType(type) && type.name !== 'Data',
   );
 }
 
-function isCall(owner: GraphQLNamedType, { name }: GraphQLField<unknown, unknown>): boolean {
+export function isCall(owner: GraphQLNamedType, { name }: GraphQLField<unknown, unknown>): boolean {
   return owner.name === 'Mutation' && CALLS.has(name);
 }
 
@@ -114,7 +114,10 @@ function printTable(name: string, about: string, row: string, table: Table<unkno
   return `\n${comment(about)}export const ${name}: Readonly<Record<string, ${row}>> = {\n${rows.join('')}};\n`;
 }
 
-function tableFile(schema: GraphQLSchema): string {
+/** What an SDK needs at run time to write its requests and to convert their values. */
+export function tablesOf(
+  schema: GraphQLSchema,
+): Record<'fields' | 'args' | 'costly', Table<unknown>> {
   const fields: Table<Table<string>> = {};
   const args: Table<Table<string>> = {};
   const costly: Table<string[]> = {};
@@ -138,7 +141,11 @@ function tableFile(schema: GraphQLSchema): string {
       }
     }
   }
+  return { fields, args, costly };
+}
 
+function tableFile(schema: GraphQLSchema): string {
+  const { fields, args, costly } = tablesOf(schema);
   const row = 'Readonly<Record<string, string>>';
   return [
     HEADER,

@@ -1,0 +1,1 @@
+"""The asyncio classes. `npm run generate` writes those of `_sync` from them."""

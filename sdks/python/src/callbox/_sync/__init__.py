@@ -1,0 +1,1 @@
+"""The synchronous classes. All but `primitives` are generated from those of `_async`."""
