@@ -40,12 +40,14 @@ export interface CheckpointView extends Pick<CheckpointRecord, 'id' | 'name' | '
   readonly createdAt: string;
   readonly files: number;
   readonly bytes: number;
+  readonly uid?: number;
+  readonly gid?: number;
 }
 
 function viewOf(checkpoint: CheckpointRecord): CheckpointView {
   const { id, name, createdAt, image } = checkpoint;
-  const { files, bytes } = summaryOf(checkpoint);
-  return { id, name, createdAt, image, files, bytes };
+  const { files, bytes, user } = summaryOf(checkpoint);
+  return { id, name, createdAt, image, files, bytes, ...user };
 }
 
 function errnoOf(error: unknown): unknown {
@@ -260,8 +262,9 @@ export class Checkpoints {
     use: (draft: CheckpointRecord) => Promise<Result>,
     scope: TreeScope = 'WHOLE',
   ): Promise<Result> {
+    const { image, uid, gid } = sandbox;
     const beginDraft = (): Promise<Draft> =>
-      this.beginDraft(tenant, { name, image: sandbox.image });
+      this.beginDraft(tenant, { name, image, user: { uid, gid } });
     return withSavedDraft(
       { store: this.store, tenant: tenant.name, signal, scope, beginDraft },
       sandbox,

@@ -7,10 +7,10 @@ import {
   type NewCheckpoint,
   type Payer,
 } from '#store';
-import { FORMAT } from './manifest.js';
+import { FORMAT, type Summary } from './manifest.js';
 import { Writer } from './writer.js';
 
-export type Label = Omit<NewCheckpoint, 'format'>;
+export type Label = Omit<NewCheckpoint, 'format'> & Pick<Summary, 'user'>;
 
 export class Draft {
   readonly writer: Writer;
@@ -22,17 +22,18 @@ export class Draft {
   static async begin(
     store: Checkpoints,
     tenant: Payer,
-    label: Label,
+    { user, ...label }: Label,
     warn: (error: unknown) => void,
   ): Promise<Draft> {
     const record = await store.begin(tenant, { ...label, format: FORMAT }, currentProcessId());
-    return new Draft(store, tenant, record, warn);
+    return new Draft(store, tenant, record, user, warn);
   }
 
   private constructor(
     private readonly store: Checkpoints,
     tenant: Payer,
     private readonly record: CheckpointRecord,
+    private readonly user: Summary['user'],
     private readonly warn: (error: unknown) => void,
   ) {
     this.renewal = setInterval(() => void store.renew(record).catch(warn), DRAFT_RENEWAL_MS);
@@ -44,7 +45,7 @@ export class Draft {
 
   /** Stores the rest. What it gives can be read, and can be made ready with the store's `finish`. */
   async complete(): Promise<CheckpointRecord> {
-    const summary = JSON.stringify(await this.writer.finish());
+    const summary = JSON.stringify({ ...(await this.writer.finish()), user: this.user });
     return { ...this.record, pages: this.rows, summary };
   }
 

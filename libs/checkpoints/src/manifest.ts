@@ -53,6 +53,8 @@ export interface Summary {
   readonly files: number;
   readonly bytes: number;
   readonly footprint: Footprint;
+  /** The user of the sandbox that was saved. Older checkpoints and imports have none. */
+  readonly user?: { readonly uid: number; readonly gid: number } | undefined;
 }
 
 export interface Chunk extends Run {

@@ -150,6 +150,8 @@ export interface SandboxInfo {
   readonly gid: number;
   /** In ISO 8601. */
   readonly createdAt: string;
+  /** A persistent one's latest start, from which its pids and call ids count anew. Null while it is stopped. */
+  readonly startedAt: string | null;
   /** For a stopped one, when it will be removed. */
   readonly expiresAt: string;
   readonly idleSeconds: number | null;
@@ -165,7 +167,7 @@ export interface SandboxInfo {
   readonly stderr?: Data;
   /** The names bound with "as". Only if it is asked for. */
   readonly names?: BoundName[];
-  /** Only if it is asked for. */
+  /** Without recursive, it lists a folder's subfolders but not what they hold. Only if it is asked for. */
   readonly snapshot?: Snapshot;
   /** The latest calls, oldest first. Only if it is asked for. */
   readonly history?: CallRecord[];
@@ -657,6 +659,8 @@ export interface Descriptor {
   readonly type: FileType;
   readonly inode: Long;
   readonly offset: Long;
+  /** For a pipe or FIFO: the bytes that wait in it. Null while a splice holds a pipe's lock. */
+  readonly unreadBytes: number | null;
   /** The description's access mode and status flags, and O_CLOEXEC if this descriptor has it. */
   readonly flags: OpenFlag[];
   /** Equal, within one list of processes, for descriptors that share an open file description. */
@@ -729,8 +733,10 @@ export interface IpcObject {
   readonly size: Long | null;
   /** How many are in a System V queue. For a POSIX queue, call mq_getattr. */
   readonly messages: Long | null;
-  /** How many are in a set. For their values, call semctl. */
+  /** How many are in a set. */
   readonly semaphores: Long | null;
+  /** The value of a POSIX semaphore, or those of the first 32 of a set. */
+  readonly values: number[] | null;
   /** How many times a System V segment is attached. */
   readonly attachments: Long | null;
   /** The segment has had IPC_RMID, and goes at its last shmdt. */
@@ -1124,6 +1130,9 @@ export interface Checkpoint {
   readonly createdAt: string;
   /** That of the sandbox that was saved. Null for an import. */
   readonly image: string | null;
+  /** That sandbox's user. Null for an import, and for one that an older server saved. */
+  readonly uid: number | null;
+  readonly gid: number | null;
   /** How many files, folders, links and FIFOs it has. */
   readonly files: number;
   /** The size of its files without their holes, whether or not other checkpoints share them. */

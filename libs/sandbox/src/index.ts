@@ -87,3 +87,4 @@ export type { Requester, SandboxOptions } from './options.js';
 export { fillLayer, type LayerSource } from './tenant-images.js';
 export { hasImageWork, listImageWork } from './files/image-work.js';
 export { handleIn, newPersistentId, type Persistence } from './persistence.js';
+export { MAX_SEMAPHORE_VALUES, withSemaphoreValues } from './inspect/semaphores.js';

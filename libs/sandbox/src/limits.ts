@@ -56,6 +56,9 @@ export const COMMANDS = {
   /** argv and env together. The kernel gives E2BIG well before this. */
   stringBytes: 4 << 20,
   unreadInputBytes: 32 << 20,
+  /** How many ids of sendInput a command remembers. */
+  inputIds: 16,
+  inputIdLength: 64,
   faults: 64,
   denied: 512,
   traceBytes: 24 << 20,

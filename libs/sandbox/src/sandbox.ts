@@ -105,6 +105,7 @@ export class Sandbox {
   readonly network: SandboxNetwork;
   /** When it was given to a client, which for a spare is later than its start. */
   createdAt = new Date().toISOString();
+  startedAt = this.createdAt;
   expiresAt = this.createdAt;
   idleSeconds: number | undefined;
   labels: readonly Label[] = [];

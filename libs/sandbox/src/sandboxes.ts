@@ -189,6 +189,7 @@ export class Sandboxes {
     ticket.endTurn();
     const container = persistence && sandbox.id;
     sandbox.id = persistence?.id ?? sandbox.id;
+    sandbox.startedAt = sandbox.createdAt;
     sandbox.createdAt = persistence?.createdAt ?? sandbox.createdAt;
     sandbox.run = persistence;
     sandbox.labels = labels;

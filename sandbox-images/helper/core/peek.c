@@ -1,5 +1,6 @@
 // PEEK: small reads with the helper's privileges, from which the server works out the sandbox's
 // state. The server asks for the contents of /proc alone, so none of these blocks.
+#include "pipe_size.h"
 #include "protocol.h"
 #include "requests.h"
 #include "stream.h"
@@ -12,6 +13,7 @@
 #include <linux/sockios.h>
 #include <stdbool.h>
 #include <sys/ioctl.h>
+#include <sys/sem.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
@@ -92,8 +94,8 @@ static void put_queued(struct buffer *reply, int fd, unsigned long request) {
 
 // What /proc/net leaves out, asked of a copy of the guest's own descriptor.
 static int peek_socket(struct reader *request, struct buffer *reply) {
-    SCOPED_FD process = (int)syscall(SYS_pidfd_open, take_u32(request), 0);
-    SCOPED_FD fd = (int)syscall(SYS_pidfd_getfd, process, take_u32(request), 0);
+    pid_t pid = (pid_t)take_u32(request);
+    SCOPED_FD fd = copy_descriptor(pid, (int)take_u32(request));
     int type;
     if (fd < 0 || getsockopt(fd, SOL_SOCKET, SO_TYPE, &type, &(socklen_t){sizeof type}) < 0) {
         return errno;
@@ -104,6 +106,26 @@ static int peek_socket(struct reader *request, struct buffer *reply) {
     put_address(reply, fd, SYS_getpeername);
     put_queued(reply, fd, SIOCINQ);
     put_queued(reply, fd, SIOCOUTQ);
+    return 0;
+}
+
+static int peek_pipe(struct reader *request, struct buffer *reply) {
+    pid_t pid = (pid_t)take_u32(request);
+    uint32_t count;
+    int error = count_unread(pid, (int)take_u32(request), &count);
+    if (!error) {
+        put_u32(reply, count);
+    }
+    return error;
+}
+
+static int peek_semaphore(struct reader *request, struct buffer *reply) {
+    int set = (int)take_u32(request);
+    int value = semctl(set, (int)take_u32(request), GETVAL);
+    if (value < 0) {
+        return errno;
+    }
+    put_u32(reply, (uint32_t)value);
     return 0;
 }
 
@@ -125,6 +147,10 @@ static int peek(struct reader *request, struct buffer *reply) {
         return peek_socket(request, reply);
     case PEEK_USED_BYTES:
         return peek_used_bytes(take_string(request), reply);
+    case PEEK_PIPE:
+        return peek_pipe(request, reply);
+    case PEEK_SEMAPHORE:
+        return peek_semaphore(request, reply);
     }
     die("an unknown kind of peek");
 }

@@ -119,6 +119,8 @@ enum scan_flag {
     SCAN_CONTENT = 4,
     SCAN_FINGERPRINT = 8,
     SCAN_WATCH = 16,
+    // Lists a folder, and enters none of its subfolders.
+    SCAN_SHALLOW = 32,
 };
 
 enum peek_kind {
@@ -130,6 +132,8 @@ enum peek_kind {
     PEEK_COMPARE_FILES,
     PEEK_SOCKET,
     PEEK_USED_BYTES,
+    PEEK_PIPE,
+    PEEK_SEMAPHORE,
 };
 
 enum job_kind {

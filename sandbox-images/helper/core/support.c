@@ -6,6 +6,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -103,6 +104,11 @@ int reopen(int handle, int flags) {
 
 int reopen_to_read(int handle) {
     return open_quietly(AT_FDCWD, path_of(handle).text, O_RDONLY | O_NONBLOCK);
+}
+
+int copy_descriptor(pid_t pid, int number) {
+    SCOPED_FD process = (int)syscall(SYS_pidfd_open, pid, 0);
+    return (int)syscall(SYS_pidfd_getfd, process, number, 0);
 }
 
 bool is_dots(const char *name) {

@@ -63,5 +63,8 @@ struct handle_path path_of(int handle);
 // A new open file description of what a descriptor refers to.
 int reopen(int handle, int flags);
 
+// A copy of a guest's descriptor, which shares its open file description.
+int copy_descriptor(pid_t pid, int number);
+
 // Whether a name in a folder is "." or "..".
 bool is_dots(const char *name);

@@ -262,3 +262,13 @@ test('a program that sleeps with the lock of its output holds up nothing else', 
   expect((await box.getcwd()).errno).toBeNull();
   expect(await box.destroy()).toBe(true);
 });
+
+test('input that is sent again with the same id is taken once', async () => {
+  const command = await start(await sandbox(), 'cat');
+  const send = (data, id) => mutate('sendInput', { command: command.id, data, id }, '');
+  for (const id of ['a', 'b', 'a', 'b', 'c']) {
+    expect(await send(id, id)).toBe(true);
+  }
+  await command.send('', true);
+  expect((await command.result()).stdout.text).toBe('abc');
+});

@@ -84,7 +84,7 @@ test('ipcObjects passes over links, FIFOs and folders, and sees what nobody may 
 test("ipcObjects knows a program's named semaphore", async () => {
   const source = `#include <fcntl.h>
 #include <semaphore.h>
-int main(void) { return sem_open("/turn", O_CREAT, 0600, 1) == SEM_FAILED; }`;
+int main(void) { return sem_open("/turn", O_CREAT, 0600, 7) == SEM_FAILED; }`;
   const box = await sandbox({ files: [program('make', source)] });
   await box.batch([
     { fork: { as: 'child' } },
@@ -92,6 +92,20 @@ int main(void) { return sem_open("/turn", O_CREAT, 0600, 1) == SEM_FAILED; }`;
     { waitpid: {} },
   ]);
   expect(await objectsIn(box)).toMatchObject([{ kind: 'POSIX_SEMAPHORE', name: '/turn' }]);
+  expect((await box.query('ipcObjects { values }')).ipcObjects).toEqual([{ values: [7] }]);
+});
+
+test("ipcObjects gives the first 32 values of a set, whatever the set's mode", async () => {
+  const box = await sandbox();
+  await box.batch([
+    { msgget: { key: 'IPC_PRIVATE' } },
+    { semget: { key: 'IPC_PRIVATE', count: 40, mode: '0200', as: 'set' } },
+    { semop: { id: 'set', ops: [{ num: 1, op: 5 }] } },
+  ]);
+  expect((await box.query('ipcObjects { values }')).ipcObjects).toEqual([
+    { values: null },
+    { values: Array(32).fill(0).with(1, 5) },
+  ]);
 });
 
 test('ipcObjects stops at 4096 of a kind', async () => {

@@ -252,3 +252,36 @@ test('large results are dropped from the history before their trace lines are', 
     /^read\(3, "(\\0){32}"\.\.\., 4194304\) = 4194304$/,
   );
 });
+
+test("both ends of a pipe say how many bytes wait, and a pipe's lock does not hold up the answer", async () => {
+  const source = `#include <fcntl.h>
+#include <sys/socket.h>
+int main(void) {
+    int pair[2];
+    socketpair(AF_UNIX, SOCK_STREAM, 0, pair);
+    while (send(pair[0], "full", 4, MSG_DONTWAIT) > 0) {}
+    splice(3, 0, pair[0], 0, 5, 0);
+}`;
+  const box = await sandbox({ files: [program('hold', source)] });
+  const unread = async () => {
+    const [{ descriptors }] = await processes(box, 'descriptors { unreadBytes }');
+    return descriptors.slice(3).map(({ unreadBytes }) => unreadBytes);
+  };
+  await box.batch([
+    { pipe: { as: 'p' } },
+    { open: { path: 'hold', flags: ['O_RDONLY'] } },
+    { write: { fd: 'p.1', data: 'hello' } },
+  ]);
+  expect(await unread()).toEqual([5, 5, null]);
+
+  await box.batch([
+    { fork: { as: 'child' } },
+    { execve: { process: 'child', path: 'hold', argv: ['hold'] } },
+  ]);
+  while ((await processes(box, 'blockedIn { call }'))[1].blockedIn?.call !== 'splice');
+  expect(await unread()).toEqual([null, null, null]);
+
+  await box.batch([{ kill: { pid: 'child', signal: 'SIGKILL' } }, { waitpid: {} }]);
+  while ((await unread())[0] === null);
+  expect(await unread()).toEqual([5, 5, null]);
+});

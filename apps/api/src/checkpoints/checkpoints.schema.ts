@@ -8,6 +8,9 @@ export const CHECKPOINT_TYPES = /* GraphQL */ `
     createdAt: String!
     "That of the sandbox that was saved. Null for an import."
     image: String
+    "That sandbox's user. Null for an import, and for one that an older server saved."
+    uid: Int
+    gid: Int
     "How many files, folders, links and FIFOs it has."
     files: Int!
     "The size of its files without their holes, whether or not other checkpoints share them."

@@ -87,10 +87,14 @@ export class CommandsResolver {
   @Mutation()
   async sendInput(
     @Args()
-    { command, data, close }: SendInputArgs,
+    { command, data, close, id }: SendInputArgs,
     @Context() { scope }: RequestContext,
   ): Promise<boolean> {
-    return (await commandOf(scope, command)).sendInput(bytesOf(data ?? ''), close ?? false);
+    return (await commandOf(scope, command)).sendInput(
+      bytesOf(data ?? ''),
+      close ?? false,
+      id ?? undefined,
+    );
   }
 
   @Mutation()

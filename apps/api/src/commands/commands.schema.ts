@@ -131,7 +131,13 @@ export const COMMAND_TYPES = /* GraphQL */ `
     "Without trackChanges it does not read the files before and after, and its result has no changes."
     startCommand(sandbox: ID, command: CommandInput!, trackChanges: Boolean = true): Command!
     "False if the command has ended, or its input was closed."
-    sendInput(command: ID!, data: Bytes, close: Boolean = false): Boolean!
+    sendInput(
+      command: ID!
+      data: Bytes
+      close: Boolean = false
+      "Makes it safe to send again: input with the id of a recent one is not taken twice."
+      id: String
+    ): Boolean!
     """
     SIGKILL reaches every descendant, and so does any signal once the command has ended. If the signal
     ends the command, what is left of it is killed. False if it has no process left.

@@ -6,6 +6,8 @@ export const DESCRIPTOR_TYPES = /* GraphQL */ `
     type: FileType!
     inode: Long!
     offset: Long!
+    "For a pipe or FIFO: the bytes that wait in it. Null while a splice holds a pipe's lock."
+    unreadBytes: Int
     "The description's access mode and status flags, and O_CLOEXEC if this descriptor has it."
     flags: [OpenFlag!]!
     "Equal, within one list of processes, for descriptors that share an open file description."

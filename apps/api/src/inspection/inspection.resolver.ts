@@ -1,4 +1,5 @@
-import { Args, Context, Mutation, Parent, ResolveField, Resolver } from '@nestjs/graphql';
+import { Args, Context, Info, Mutation, Parent, ResolveField, Resolver } from '@nestjs/graphql';
+import type { GraphQLResolveInfo } from 'graphql';
 import {
   type HeldLock,
   Inspection,
@@ -8,9 +9,11 @@ import {
   readSockets,
   type Sandbox,
   type Socket,
+  withSemaphoreValues,
 } from '#sandbox';
 import type { CreateProcessArgs, InspectArgs } from '../graphql/args.generated.js';
 import type { RequestContext } from '../graphql/context.js';
+import { Selection } from '../graphql/selection.js';
 
 @Resolver('Sandbox')
 export class InspectionResolver {
@@ -45,9 +48,13 @@ export class InspectionResolver {
   async ipcObjects(
     @Parent() sandbox: Sandbox,
     @Context() { scope }: RequestContext,
+    @Info() info: GraphQLResolveInfo,
   ): Promise<IpcObject[]> {
     await sandbox.dispatcher.catchUp();
-    return readIpcObjects(sandbox.peeker.chargedTo(scope.memory));
+    const objects = await readIpcObjects(sandbox.peeker.chargedTo(scope.memory));
+    return Selection.of(info).has('values')
+      ? withSemaphoreValues(sandbox, objects, scope.memory)
+      : objects;
   }
 
   @ResolveField()

@@ -1,4 +1,4 @@
-import { MAX_IPC_OBJECTS } from '#sandbox';
+import { MAX_IPC_OBJECTS, MAX_SEMAPHORE_VALUES } from '#sandbox';
 
 export const IPC_TYPES = /* GraphQL */ `
   enum IpcKind {
@@ -28,8 +28,10 @@ export const IPC_TYPES = /* GraphQL */ `
     size: Long
     "How many are in a System V queue. For a POSIX queue, call mq_getattr."
     messages: Long
-    "How many are in a set. For their values, call semctl."
+    "How many are in a set."
     semaphores: Long
+    "The value of a POSIX semaphore, or those of the first ${MAX_SEMAPHORE_VALUES} of a set."
+    values: [Int!]
     "How many times a System V segment is attached."
     attachments: Long
     "The segment has had IPC_RMID, and goes at its last shmdt."

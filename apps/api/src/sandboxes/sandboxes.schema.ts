@@ -79,6 +79,8 @@ export const SANDBOX_TYPES = /* GraphQL */ `
     gid: Int!
     "In ISO 8601."
     createdAt: String!
+    "A persistent one's latest start, from which its pids and call ids count anew. Null while it is stopped."
+    startedAt: String
     "For a stopped one, when it will be removed."
     expiresAt: String!
     idleSeconds: Int

@@ -63,6 +63,7 @@ export function unreachable(url: string, reason: string): CallboxError {
     new UnavailableError(
       'UNAVAILABLE',
       `${url} cannot be reached (${reason}). Check the option url or CALLBOX_URL, and that "callbox serve" is running.`,
+      { unreachable: true },
     ),
   );
 }

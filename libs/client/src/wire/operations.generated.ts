@@ -103,7 +103,7 @@ export interface Mutations {
     result: Types.CommandInfo;
   };
   sendInput: {
-    args: { readonly command: string; readonly data?: Bytes; readonly close?: boolean; };
+    args: { readonly command: string; readonly data?: Bytes; readonly close?: boolean; readonly id?: string; };
     result: boolean;
   };
   signalCommand: {

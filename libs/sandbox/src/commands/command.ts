@@ -90,6 +90,7 @@ export class Command {
   /** Set once the server has had no memory for its output or trace. It then has no result. */
   private refusal: CallboxError | undefined;
   private isGone = false;
+  private inputIds: string[] = [];
 
   constructor(
     readonly id: string,
@@ -184,8 +185,14 @@ export class Command {
   }
 
   /** Returns false if the command no longer accepts input. */
-  sendInput(bytes: Buffer, isLast: boolean): boolean {
+  sendInput(bytes: Buffer, isLast: boolean, id?: string): boolean {
     const { job } = this;
+    if (id !== undefined && id.length > COMMANDS.inputIdLength) {
+      throw limitExceeded(`id may have ${COMMANDS.inputIdLength} characters.`);
+    }
+    if (id !== undefined && this.inputIds.includes(id)) {
+      return true;
+    }
     if (job.hasEnded || job.isInputClosed) {
       return false;
     }
@@ -201,6 +208,9 @@ export class Command {
 
     this.memory.grow(bytes.length);
     this.feed(bytes, isLast);
+    if (id !== undefined) {
+      this.inputIds = [...this.inputIds, id].slice(-COMMANDS.inputIds);
+    }
     return true;
   }
 

@@ -113,6 +113,21 @@ export class Peeker {
     }
   }
 
+  /** The bytes that wait in a pipe. Undefined also while a guest holds the pipe's lock. */
+  unreadBytes({ pid, fd }: OpenFile): Promise<number | undefined> {
+    return this.count(Peek.PIPE, pid, fd);
+  }
+
+  /** The value of one semaphore of a System V set. */
+  semaphore(set: number, index: number): Promise<number | undefined> {
+    return this.count(Peek.SEMAPHORE, set, index);
+  }
+
+  private async count(kind: number, first: number, second: number): Promise<number | undefined> {
+    const bytes = await this.ask((frame) => frame.u8(kind).u32(first).u32(second));
+    return bytes?.length === 4 ? bytes.readInt32LE() : undefined;
+  }
+
   private atPath(kind: number, path: string): Promise<Buffer | undefined> {
     return this.ask((frame) => frame.u8(kind).string(Buffer.from(path, 'latin1')));
   }

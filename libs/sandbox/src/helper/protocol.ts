@@ -65,7 +65,14 @@ export const Operand = { VALUE: 0, BLOCK: 1, RESULT: 2, OWN_PID: 3 } as const;
 
 export const StepFlag = { FORKS: 1, EXECS: 2, STOP_ON_ERROR: 4, EXITS: 8, LOCKS_PIPE: 16 } as const;
 
-export const ScanFlag = { TARGET: 1, SHA256: 2, CONTENT: 4, FINGERPRINT: 8, WATCH: 16 } as const;
+export const ScanFlag = {
+  TARGET: 1,
+  SHA256: 2,
+  CONTENT: 4,
+  FINGERPRINT: 8,
+  WATCH: 16,
+  SHALLOW: 32,
+} as const;
 
 export const Peek = {
   FILE: 0,
@@ -76,6 +83,8 @@ export const Peek = {
   COMPARE_FILES: 5,
   SOCKET: 6,
   USED_BYTES: 7,
+  PIPE: 8,
+  SEMAPHORE: 9,
 } as const;
 
 /** In the order of their numbers. */

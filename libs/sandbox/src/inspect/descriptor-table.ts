@@ -19,6 +19,7 @@ export interface Descriptor extends OpenDescriptor, OpenFile {
   /** Every descriptor of the same description, this one included. */
   sharers: readonly Descriptor[];
   sharedWith(): readonly OpenFile[];
+  unreadBytes(): Promise<number | undefined> | undefined;
 }
 
 async function describe(peeker: Peeker, { pid, fd }: OpenFile): Promise<Descriptor | undefined> {
@@ -39,6 +40,7 @@ async function describe(peeker: Peeker, { pid, fd }: OpenFile): Promise<Descript
     description: 0,
     sharers: [],
     sharedWith: () => descriptor.sharers.filter((other) => other !== descriptor),
+    unreadBytes: () => (descriptor.type === 'FIFO' ? peeker.unreadBytes(descriptor) : undefined),
   };
   return descriptor;
 }
