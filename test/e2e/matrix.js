@@ -22,6 +22,7 @@ const EVERYWHERE = {
 
 /** These meet the container's mounts, ids, capabilities, limits, seccomp filter or network. */
 const DOCKER = {
+  '.': ['console'],
   calls: [
     'credentials',
     'files-storage',

@@ -125,6 +125,10 @@ const PREREQUISITES = {
     isMet: () => isInstalled('chromium'),
     missing: 'the tests of pages in a browser: they need chromium',
   },
+  firefox: {
+    isMet: () => isInstalled('firefox-esr'),
+    missing: "the console's tests in Firefox: they need firefox-esr",
+  },
   sanitizers: {
     isMet: () => ['libasan.so', 'libubsan.so'].every(compilerHas),
     missing: "the tests under sanitizers: they need GCC's libasan and libubsan",

@@ -12,19 +12,12 @@ import { SignIn } from './screens/sign-in.js';
 import { TopBar } from './screens/top-bar.js';
 import { Workbench } from './screens/workbench.js';
 import { Account } from './state/account.js';
+import { takeKeyFromAddress } from './state/address.js';
 import { remembered } from './state/remembered.js';
 import { useAction } from './ui/hooks.js';
 import { followTheme } from './ui/theme.js';
 
 const account = new Account();
-
-/** A link may carry a key after "#key=", which a browser never sends. It is taken off at once. */
-function takeKeyFromAddress(): string | undefined {
-  const [, given] = /^#key=(.+)/.exec(location.hash) ?? [];
-  history.replaceState(null, '', location.pathname);
-  // In a key, a plus is a plus.
-  return given && (new URLSearchParams(`key=${given.replaceAll('+', '%2B')}`).get('key') ?? given);
-}
 
 function App(): JSX.Element {
   const isSignedIn = account.isSignedIn.value;
@@ -37,7 +30,10 @@ function App(): JSX.Element {
         signingIn.run(() => account.signIn(key));
       }
     };
-    addEventListener('hashchange', () => signIn(takeKeyFromAddress()));
+    addEventListener('hashchange', () => {
+      const key = takeKeyFromAddress();
+      return key ? signIn(key) : void account.followAddress();
+    });
     signIn(takeKeyFromAddress() ?? remembered.get('key'));
   }, []);
 
@@ -48,7 +44,7 @@ function App(): JSX.Element {
     <>
       <TopBar account={account} />
       {session ? (
-        <Workbench key={session.id} account={account} session={session} />
+        <Workbench key={session} account={account} session={session} />
       ) : (
         <Lobby account={account} />
       )}

@@ -167,7 +167,7 @@ export interface SandboxInfo {
   readonly stderr?: Data;
   /** The names bound with "as". Only if it is asked for. */
   readonly names?: BoundName[];
-  /** Without recursive, it lists a folder's subfolders but not what they hold. Only if it is asked for. */
+  /** Only if it is asked for. */
   readonly snapshot?: Snapshot;
   /** The latest calls, oldest first. Only if it is asked for. */
   readonly history?: CallRecord[];

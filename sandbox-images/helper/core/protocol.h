@@ -119,8 +119,6 @@ enum scan_flag {
     SCAN_CONTENT = 4,
     SCAN_FINGERPRINT = 8,
     SCAN_WATCH = 16,
-    // Lists a folder, and enters none of its subfolders.
-    SCAN_SHALLOW = 32,
 };
 
 enum peek_kind {

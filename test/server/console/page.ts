@@ -24,6 +24,25 @@ export async function pick(page: Page, call: string) {
   await page.getByRole('form', { name: call, exact: true }).waitFor();
 }
 
+/** By its name, or by its place in the list. */
+export async function choose(page: Page, process) {
+  const list = page.getByRole('combobox', { name: 'process', exact: true });
+  const named = () => list.locator('option', { hasText: `, ${process}` }).getAttribute('value');
+  await list.selectOption(typeof process === 'string' ? await named() : process);
+}
+
+/** Presses a button that asks first, and agrees. */
+export async function confirm(page: Page, name: string) {
+  await press(page, name);
+  await press(page.getByRole('dialog'), name);
+}
+
+/** Into the terminal. */
+export async function type(page: Page, text: string) {
+  await page.locator('.xterm textarea').focus();
+  await page.keyboard.type(text);
+}
+
 /** Fills in the form and sends it. Gives what the form then says. */
 export async function call(page: Page, name: string, texts = {}, process?) {
   await pick(page, name);
@@ -31,7 +50,7 @@ export async function call(page: Page, name: string, texts = {}, process?) {
     await field(page, path).fill(text);
   }
   if (process) {
-    await page.getByRole('combobox', { name: 'process', exact: true }).selectOption(process);
+    await choose(page, process);
   }
   return send(page, name);
 }

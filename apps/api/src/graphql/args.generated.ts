@@ -25,7 +25,7 @@ export interface BatchArgs { readonly sandbox?: string | null; readonly calls: R
 export interface AwaitCallArgs { readonly sandbox?: string | null; readonly id: string; readonly waitMs: number | null }
 export interface RunCommandArgs { readonly sandbox?: string | null; readonly command: CommandInput }
 export interface StartCommandArgs { readonly sandbox?: string | null; readonly command: CommandInput; readonly trackChanges: boolean | null }
-export interface SendInputArgs { readonly command: string; readonly data?: BytesValue | null; readonly close: boolean | null }
+export interface SendInputArgs { readonly command: string; readonly data?: BytesValue | null; readonly close: boolean | null; readonly id?: string | null }
 export interface SignalCommandArgs { readonly command: string; readonly signal: Signal; readonly scope: SignalScope | null }
 export interface ResizeTerminalArgs { readonly command: string; readonly rows: number; readonly columns: number }
 export interface AwaitCommandArgs { readonly command: string; readonly waitMs: number | null }

@@ -2,7 +2,7 @@ import type { CallSpec, Input, Shape } from './types.js';
 
 export const { calls: CALLS, examples: EXAMPLES, shapes: SHAPES } = CONSOLE_DATA;
 
-export const PROCESS: Input = {
+const PROCESS: Input = {
   name: 'process',
   type: 'Handle',
   description: 'The process that makes the call.',
@@ -39,7 +39,7 @@ const AWAIT_CALL: CallSpec = {
   outputs: [],
 };
 
-const OFFERED = [...CALLS, CREATE_PROCESS];
+export const OFFERED = [...CALLS, CREATE_PROCESS];
 
 const BY_NAME = new Map([...OFFERED, AWAIT_CALL].map((call) => [call.name, call]));
 
@@ -62,22 +62,4 @@ export function allInputsOf(call: CallSpec): Input[] {
 
 export function shapeOf({ type }: Input): Shape {
   return SHAPES[type] ?? {};
-}
-
-/** The best matches first. Last come the calls that only take a constant of that name. */
-export function searchCalls(text: string): CallSpec[] {
-  const wanted = text.trim().toLowerCase();
-  const has = (where: string): boolean =>
-    wanted.split(/\s+/).every((word) => where.toLowerCase().includes(word));
-
-  const tests: ((call: CallSpec) => boolean)[] = [
-    ({ name }) => name.toLowerCase() === wanted,
-    ({ name }) => name.toLowerCase().startsWith(wanted),
-    // So "lock" finds flock and fcntl before it finds the clocks.
-    ({ summary }) => ` ${summary.toLowerCase()}`.includes(` ${wanted}`),
-    ({ name }) => has(name),
-    ({ name, family, summary }) => has(`${name} ${family} ${summary}`),
-    ({ inputs }) => has(inputs.flatMap((input) => Object.keys(shapeOf(input).values ?? {})).join()),
-  ];
-  return [...new Set(tests.flatMap((test) => OFFERED.filter(test)))];
 }

@@ -1,4 +1,5 @@
 // The ways of typing a value of the scalar Bytes.
+import { readInteger } from './numbers.js';
 
 /** Each with an example. */
 export const ENCODINGS = {
@@ -37,9 +38,23 @@ function readPointer(text: string): unknown {
   if (!address || more.length > 0) {
     throw new Error('Give an address or a bound name, and then a length if there is one.');
   }
-  const decimal = (word?: string): string | undefined =>
-    word && /^0x[\da-f]+$/i.test(word) ? BigInt(word).toString() : word;
+  const decimal = (word?: string): string | undefined => word && `${readInteger(word) ?? word}`;
   return { address: decimal(address), length: decimal(length) };
+}
+
+/** Text that a field would change or hide, such as a carriage return, is written with escapes. */
+export function writeText(text: string): { text: string; encoding?: Encoding } {
+  if (!/[^\P{Cc}\n]/u.test(text)) {
+    return { text };
+  }
+  const escape = (character: string): string => {
+    const letter = Object.keys(LETTERS).find((each) => LETTERS[each] === character.charCodeAt(0));
+    const bytes = [...new TextEncoder().encode(character)];
+    return letter
+      ? `\\${letter}`
+      : bytes.map((byte) => `\\x${byte.toString(16).padStart(2, '0')}`).join('');
+  };
+  return { text: text.replace(/[\p{Cc}\\]/gu, escape), encoding: 'escaped' };
 }
 
 export function encodeBytes(text: string, encoding: Encoding = 'text'): unknown {

@@ -1,7 +1,8 @@
+import type { Signal } from '@preact/signals';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { AS, isSystemCall, PROCESS } from '../catalog/catalog.js';
-import type { CallSpec } from '../catalog/types.js';
+import { AS, findCall, isSystemCall } from '../catalog/catalog.js';
+import type { CallSpec, Values } from '../catalog/types.js';
 import type { Facts } from '../kernel/facts.js';
 import { labelOfProcess } from '../kernel/labels.js';
 import { Outcome } from '../panels/outcome.js';
@@ -9,7 +10,7 @@ import type { Session } from '../state/session.js';
 import { useAction } from '../ui/hooks.js';
 import { Problem } from '../ui/parts.js';
 import { visible } from '../ui/words.js';
-import { DraftError, type Drafts, readValues } from './draft.js';
+import { DraftError, type Drafts, draftsOf, readValues } from './draft.js';
 import { Fields, HANDLES } from './fields.js';
 import { CallSearch } from './search.js';
 
@@ -20,18 +21,25 @@ const WAIT_MS = 200;
 const MAX_SUGGESTIONS = 200;
 
 export interface Composition {
-  readonly call: CallSpec;
+  readonly call: string;
   readonly drafts: Drafts;
+  /** The process that is to make it. Only the user changes this, even when that process ends. */
+  readonly pid?: number | undefined;
   /** Incremented when a call is put in the form, whose first field then takes the focus. */
   readonly turn: number;
   /** The id of the call that the form made last. */
-  readonly made?: string;
+  readonly made?: string | undefined;
 }
 
-interface Props {
-  readonly session: Session;
-  readonly composition: Composition;
-  readonly onChange: (change: (old: Composition) => Composition) => void;
+/** So that the first press of the button does something that can be seen. */
+const FIRST: Composition = {
+  call: 'open',
+  drafts: draftsOf({ path: 'notes.txt', flags: ['O_RDWR', 'O_CREAT'], as: 'notes' }),
+  turn: 0,
+};
+
+export function compositionOf(session: Session): Signal<Composition> {
+  return session.state.signal('form', FIRST);
 }
 
 function Handles({ facts, pid }: { facts: Facts; pid: number | undefined }): JSX.Element {
@@ -48,44 +56,62 @@ function Handles({ facts, pid }: { facts: Facts; pid: number | undefined }): JSX
   );
 }
 
-export function CallForm({ session, composition, onChange }: Props): JSX.Element {
-  const { call, drafts, turn, made } = composition;
+export function CallForm({ session }: { session: Session }): JSX.Element {
+  const composition = compositionOf(session);
+  const { drafts, turn, made } = composition.value;
+  const call = (findCall(composition.value.call) ?? findCall(FIRST.call)) as CallSpec;
   const facts = session.facts.value;
   const labels = session.labels.value;
   const action = useAction();
   const form = useRef<HTMLFormElement>(null);
+  const firstTurn = useRef(turn);
   const triedAt = useRef(turn);
 
-  const processes = facts.processes
-    .filter(({ controlled }) => controlled)
-    .map((process) => ({
-      ...process,
-      handle: labelOfProcess(labels, process) ?? `${process.pid}`,
-    }));
-  const wanted = drafts.process?.text;
-  const caller =
-    processes.find(({ pid, handle }) => wanted === handle || wanted === `${pid}`) ?? processes[0];
+  const change = (changes: Partial<Composition>): void => {
+    composition.value = { ...composition.value, ...changes };
+  };
+  const edit = (changed: Drafts): void => change({ drafts: changed });
+  const focus = (selector: string): void =>
+    form.current?.querySelector<HTMLElement>(selector)?.focus();
 
+  const processes = facts.processes.filter(({ controlled }) => controlled);
+  const chosen = composition.value.pid ?? processes[0]?.pid;
+  const caller = processes.find(({ pid }) => pid === chosen);
+
+  useLayoutEffect(() => change({ pid: chosen }), [chosen]);
   useLayoutEffect(() => {
-    if (turn > 0) {
-      form.current?.querySelector<HTMLElement>('input, textarea, select, button')?.focus();
+    if (turn > firstTurn.current) {
+      focus('input, textarea, select, button');
     }
   }, [turn]);
 
-  const edit = (changed: Drafts): void => onChange((old) => ({ ...old, drafts: changed }));
+  const readForm = (): Values => {
+    const values = readValues([...call.inputs, AS], drafts);
+    if (!isSystemCall(call)) {
+      return values;
+    }
+    if (!caller) {
+      const advice = processes.length > 0 ? 'Choose another' : 'createProcess starts another';
+      throw new DraftError('process', `It takes no more calls, so none was made. ${advice}.`);
+    }
+    // Another client may have bound the name again since.
+    const name = labelOfProcess(labels, caller);
+    const isBound = facts.names.some((each) => each.name === name && each.value === caller.pid);
+    return { process: isBound ? name : caller.pid, ...values, waitMs: WAIT_MS };
+  };
 
   const submit = async (): Promise<void> => {
     triedAt.current = turn;
     try {
-      const all = { ...drafts, process: { text: caller?.handle ?? '' } };
-      const values = isSystemCall(call)
-        ? { ...readValues([PROCESS, ...call.inputs, AS], all), waitMs: WAIT_MS }
-        : readValues([...call.inputs, AS], all);
-      const { id } = await session.history.make(call, values);
-      onChange((old) => (old.turn === turn ? { ...old, made: id } : old));
+      const values = readForm();
+      // From the button, Enter calls again and "/" goes to the search. A field would take it as text.
+      focus('button.primary');
+      const { id } = await session.history.make(call, values, drafts);
+      change(composition.value.turn === turn ? { made: id } : {});
     } catch (error) {
-      if (error instanceof DraftError) {
-        form.current?.querySelector<HTMLElement>(`[name="${error.path}"]`)?.focus();
+      // Not the list of processes, where a further key would choose one unseen.
+      if (error instanceof DraftError && error.path !== 'process') {
+        focus(`[name="${error.path}"]`);
       }
       throw error;
     }
@@ -96,9 +122,7 @@ export function CallForm({ session, composition, onChange }: Props): JSX.Element
   return (
     <>
       <CallSearch
-        onPick={(picked) =>
-          onChange(() => ({ call: picked, drafts: { process: drafts.process }, turn: turn + 1 }))
-        }
+        onPick={({ name }) => change({ call: name, drafts: {}, turn: turn + 1, made: undefined })}
       />
       <form
         class="call-form"
@@ -122,19 +146,20 @@ export function CallForm({ session, composition, onChange }: Props): JSX.Element
             {isSystemCall(call) && (
               <select
                 aria-label="process"
-                value={caller?.handle}
-                onChange={(event) =>
-                  edit({ ...drafts, process: { text: event.currentTarget.value } })
-                }
+                value={caller?.pid ?? ''}
+                onChange={(event) => change({ pid: Number(event.currentTarget.value) })}
               >
-                {processes.map(({ pid, handle, state }) => (
-                  <option key={pid} value={handle}>
-                    pid {pid}
-                    {handle !== `${pid}` && `, ${handle}`}
+                {!caller && (
+                  <option value="" disabled>
+                    {chosen ? `pid ${chosen} takes no more calls` : 'no process'}
+                  </option>
+                )}
+                {processes.map(({ pid, state }) => (
+                  <option key={pid} value={pid}>
+                    {[`pid ${pid}`, labelOfProcess(labels, { pid })].filter(Boolean).join(', ')}
                     {state !== 'IDLE' && ` (${state.toLowerCase()})`}
                   </option>
                 ))}
-                {!caller && <option>no process: use createProcess</option>}
               </select>
             )}
             <input

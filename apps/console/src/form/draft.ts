@@ -2,7 +2,8 @@
 // undefined has not been touched, and its argument is left to the server's default.
 import { shapeOf } from '../catalog/catalog.js';
 import type { Input, Values } from '../catalog/types.js';
-import { type Encoding, encodeBytes } from './bytes.js';
+import { type Encoding, encodeBytes, writeText } from './bytes.js';
+import { readInteger, readMode, readNumber } from './numbers.js';
 
 export interface Draft {
   /** Of a scalar, or the value of an enum. */
@@ -15,8 +16,6 @@ export interface Draft {
 }
 
 export type Drafts = Readonly<Record<string, Draft | undefined>>;
-
-const INTEGER = /^(-?)(\d+|0x[\da-f]+|0o[0-7]+|0b[01]+)$/i;
 
 /** A value that cannot be sent. `path` names its field, as in `ops[0].num`. */
 export class DraftError extends Error {
@@ -32,35 +31,31 @@ export function itemOf(list: Input): Input {
   return { ...list, isList: false, isRequired: true, fallback: undefined };
 }
 
-function readInteger(text: string): number | string | undefined {
-  const [, sign, digits] = INTEGER.exec(text) ?? [];
-  if (digits === undefined) {
+function readScalar(input: Input, { text: typed = '', encoding }: Draft): unknown {
+  if (input.type === 'Bytes') {
+    return typed === '' && !input.isRequired ? undefined : encodeBytes(typed, encoding);
+  }
+
+  const text = typed.trim();
+  if (text === '') {
+    if (input.isRequired) {
+      throw new Error('This needs a value.');
+    }
     return undefined;
   }
-  const value = sign ? -BigInt(digits) : BigInt(digits);
-  return Number.isSafeInteger(Number(value)) ? Number(value) : value.toString();
-}
-
-function readScalar(type: string, text: string, path: string): unknown {
-  if (type === 'Boolean') {
-    return text === 'true';
+  switch (input.type) {
+    case 'Boolean':
+      return text === 'true';
+    case 'Handle':
+      return readInteger(text) ?? text;
+    case 'Int':
+    case 'Long':
+      return readNumber(text, input.type);
+    case 'Mode':
+      return readMode(text);
+    default:
+      return text;
   }
-  if (type === 'Handle') {
-    return readInteger(text) ?? text;
-  }
-  if (type !== 'Int' && type !== 'Long') {
-    return text;
-  }
-
-  const value = readInteger(text);
-  if (value === undefined) {
-    throw new DraftError(path, `"${text}" is not a whole number. Write it as 42, -1 or 0x2a.`);
-  }
-  // C would take it for octal, and JavaScript for decimal.
-  if (/^-?0\d/.test(text)) {
-    throw new DraftError(path, `"${text}" is ambiguous. Drop the 0, or write octal as 0o17.`);
-  }
-  return value;
 }
 
 function readValue(input: Input, draft: Draft | undefined, path: string): unknown {
@@ -75,21 +70,11 @@ function readValue(input: Input, draft: Draft | undefined, path: string): unknow
   if (fields) {
     return readValues(fields, draft?.fields ?? {}, `${path}.`);
   }
-
-  if (input.type === 'Bytes') {
-    try {
-      const text = draft?.text ?? '';
-      return text === '' && !input.isRequired ? undefined : encodeBytes(text, draft?.encoding);
-    } catch (error) {
-      throw new DraftError(path, (error as Error).message);
-    }
+  try {
+    return readScalar(input, draft ?? {});
+  } catch (error) {
+    throw new DraftError(path, (error as Error).message);
   }
-
-  const text = draft?.text?.trim() ?? '';
-  if (text === '' && input.isRequired) {
-    throw new DraftError(path, 'This needs a value.');
-  }
-  return text === '' ? undefined : readScalar(input.type, text, path);
 }
 
 export function readValues(inputs: readonly Input[], drafts: Drafts, prefix = ''): Values {
@@ -100,20 +85,21 @@ export function readValues(inputs: readonly Input[], drafts: Drafts, prefix = ''
   ) as Values;
 }
 
-/** The way back, for a default and for a call that is edited again. */
+/** The way back, for a default and for an example's call that is edited. */
 export function draftOf(value: unknown): Draft {
   if (Array.isArray(value)) {
     return { items: value.map(draftOf) };
   }
   if (typeof value !== 'object' || value === null) {
-    return { text: String(value) };
+    return writeText(String(value));
   }
 
-  const { base64, address, length } = value as Record<string, string | number | undefined>;
+  const { base64, address, length, ...others } = value as Record<string, string | number | undefined>;
   if (base64 !== undefined) {
     return { text: String(base64), encoding: 'base64' };
   }
-  if (address !== undefined) {
+  const hasAddress = typeof address === 'string' || typeof address === 'number';
+  if (hasAddress && Object.keys(others).length === 0) {
     return { text: `${address} ${length ?? ''}`.trim(), encoding: 'pointer' };
   }
   return { fields: draftsOf(value as Values) };

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { CALLS, searchCalls } from '../catalog/catalog.js';
+import { CALLS } from '../catalog/catalog.js';
+import { searchCalls } from '../catalog/search.js';
 import type { CallSpec } from '../catalog/types.js';
 import { reveal } from '../ui/hooks.js';
 
@@ -52,7 +53,7 @@ export function CallSearch({ onPick }: { onPick: (call: CallSpec) => void }): JS
         aria-keyshortcuts="/"
         autocomplete="off"
         spellcheck={false}
-        placeholder={`Search ${CALLS.length} calls: fork, lock, O_APPEND…`}
+        placeholder={`Search ${CALLS.length} calls: fork, delete, O_APPEND…`}
         value={text}
         onInput={(event) => search(event.currentTarget.value, true)}
         onClick={() => setOpen(true)}

@@ -10,6 +10,7 @@ export interface Descriptor {
   readonly offset: Long;
   readonly target: string;
   readonly type: string;
+  readonly unreadBytes: number | null;
 }
 
 export interface Ending {
@@ -21,6 +22,7 @@ export interface Process {
   readonly pid: number;
   readonly ppid: number;
   readonly name: string;
+  readonly cwd: string | null;
   readonly argv: readonly string[];
   readonly controlled: boolean;
   readonly threads: number;
@@ -33,6 +35,8 @@ export interface Process {
     readonly fd: number | null;
   } | null;
   readonly descriptors: readonly Descriptor[];
+  readonly deliveries: readonly { readonly signal: string | null; readonly pid: number | null }[];
+  readonly signalState: { readonly pending: readonly string[] };
 }
 
 export interface Lock {
@@ -69,6 +73,7 @@ export interface IpcObject {
   readonly size: Long | null;
   readonly messages: Long | null;
   readonly semaphores: Long | null;
+  readonly values: readonly number[] | null;
   readonly attachments: Long | null;
 }
 
@@ -84,16 +89,17 @@ export const NO_FACTS: Facts = { processes: [], locks: [], sockets: [], ipcObjec
 
 export const FACTS = `
   processes {
-    pid ppid name argv controlled threads state uid { effective } exitStatus { exitCode signal }
+    pid ppid name argv cwd controlled threads state uid { effective } exitStatus { exitCode signal }
     blockedIn { call trace fd }
-    descriptors { fd description flags inode offset target type }
+    descriptors { fd description flags inode offset target type unreadBytes }
+    deliveries { signal pid } signalState { pending }
   }
   locks { pid kind type start end path }
   sockets {
     inode domain type state pendingConnections receiveQueueBytes
     local { host port path abstract } peer { host port path abstract }
   }
-  ipcObjects { kind id name size messages semaphores attachments }
+  ipcObjects { kind id name size messages semaphores values attachments }
   names { name value }`;
 
 export function describeEnding(ending: Ending | null | undefined): string {

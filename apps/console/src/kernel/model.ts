@@ -9,6 +9,8 @@ import { findDeadlocked, type Wait, waitOf } from './waits.js';
 const MAX_PROCESSES = 32;
 const MAX_DESCRIPTORS = 32;
 const MAX_LOOSE_THINGS = 32;
+/** The latest kinds of signal that a process has caught. */
+const MAX_DELIVERIES = 4;
 
 const STREAMS = ['stdin', 'stdout', 'stderr'];
 
@@ -87,6 +89,18 @@ function notesOf(process: Process, wait: Wait | undefined): string[] {
   ];
 }
 
+function signalNotesOf({ deliveries, signalState: { pending }, state }: Process): string[] {
+  const caught = deliveries.map(({ signal, pid }) => `${signal}${pid ? ` from pid ${pid}` : ''}`);
+  const kinds = [...new Set(caught.toReversed())].slice(0, MAX_DELIVERIES).reverse();
+  return [
+    ...kinds.map((kind) => {
+      const times = caught.filter((each) => each === kind).length;
+      return `caught ${times > 1 ? `${times}× ` : ''}${kind}`;
+    }),
+    ...(pending.length > 0 && state !== 'ZOMBIE' ? [`pending ${pending.join(', ')}`] : []),
+  ];
+}
+
 function describeDescription(first: Descriptor): Description {
   const [reads, writes] = [things.canRead(first), things.canWrite(first)];
   const flags = first.flags.filter((flag) => /^O_(APPEND|NONBLOCK|SYNC|ASYNC)$/.test(flag));
@@ -103,11 +117,12 @@ function firstOfEach<Item>(items: readonly Item[], keyOf: (item: Item) => unknow
   return [...new Map(items.toReversed().map((item) => [keyOf(item), item])).values()].reverse();
 }
 
-function looseThings(facts: Facts): things.Thing[] {
+function looseThings(facts: Facts, labels: Labels): things.Thing[] {
   const unowned = facts.sockets.filter(({ inode }) => inode === 0);
   return [
+    ...facts.processes.flatMap((process) => things.describeOpening(process, facts)),
     ...facts.ipcObjects.map(things.describeIpc),
-    ...unowned.map((socket) => things.describeSocket(socket, facts)),
+    ...unowned.map((socket) => things.describeSocket(socket, facts, labels)),
   ];
 }
 
@@ -116,7 +131,7 @@ export function buildModel(facts: Facts, labels: Labels, showsStreams: boolean):
   const all = processes.flatMap(({ descriptors }) => descriptors);
   const waits = new Map(processes.map((process) => [process.pid, waitOf(process, facts)]));
   const deadlocked = findDeadlocked(waits);
-  const loose = looseThings(facts);
+  const loose = looseThings(facts, labels);
 
   // If there is nothing else to draw, show the standard streams.
   const folds =
@@ -138,11 +153,11 @@ export function buildModel(facts: Facts, labels: Labels, showsStreams: boolean):
       state: deadlocked.has(pid)
         ? 'deadlocked'
         : (process.state.toLowerCase() as ProcessNode['state']),
-      notes: notesOf(process, wait),
+      notes: [...notesOf(process, wait), ...signalNotesOf(process)],
       wait,
       slots: shown.map((each) => ({
         fd: each.fd,
-        label: labelOfDescriptor(labels, each) ?? STREAMS[each.fd] ?? '',
+        label: labelOfDescriptor(labels, pid, each) ?? STREAMS[each.fd] ?? '',
         description: each.description,
         isWaitedOn: wait?.fds.includes(each.fd) ?? false,
       })),
@@ -158,7 +173,7 @@ export function buildModel(facts: Facts, labels: Labels, showsStreams: boolean):
   const behind = firstOfEach(drawn, things.thingIdOf).map((first) => {
     const id = things.thingIdOf(first);
     const leading = all.filter((each) => things.thingIdOf(each) === id);
-    const thing = things.describeThing(first, leading, facts);
+    const thing = things.describeThing(first, leading, facts, labels);
     const isOutput = thing.kind === 'pipe' && leading.every((each) => isPlainStream(each, all));
     return isOutput ? { ...thing, notes: ['no reader inside'] } : thing;
   });

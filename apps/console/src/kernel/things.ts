@@ -1,6 +1,7 @@
 // What lies behind open file descriptions, in words: files, pipes, sockets and IPC objects.
 import { count } from '../ui/words.js';
-import type { Address, Descriptor, Facts, IpcObject, Lock, Socket } from './facts.js';
+import type { Address, Descriptor, Facts, IpcObject, Lock, Process, Socket } from './facts.js';
+import { type Labels, otherEndOf } from './labels.js';
 
 export interface Thing {
   readonly id: string;
@@ -50,13 +51,15 @@ function socketId(socket: Socket, { sockets }: Facts): string {
   return socket.inode === 0 ? `unowned ${sockets.indexOf(socket)}` : `SOCKET ${socket.inode} `;
 }
 
-export function describeSocket(socket: Socket, facts: Facts): Thing {
+export function describeSocket(socket: Socket, facts: Facts, labels: Labels): Thing {
   const [local, remote] = [showAddress(socket.local), showAddress(socket.peer)];
   const isUnix = socket.domain === 'AF_UNIX';
   const protocol = isUnix ? 'Unix' : socket.type === 'SOCK_STREAM' ? 'TCP' : 'UDP';
-  const peer = facts.sockets.find(
-    (other) =>
-      !isUnix && remote && showAddress(other.local) === remote && showAddress(other.peer) === local,
+  const otherEnd = otherEndOf(labels, socket.inode);
+  const peer = facts.sockets.find((other) =>
+    isUnix
+      ? `${other.inode}` === otherEnd
+      : remote && showAddress(other.local) === remote && showAddress(other.peer) === local,
   );
   const state = socket.state === 'CLOSE' ? 'not connected' : socket.state?.toLowerCase();
 
@@ -64,9 +67,10 @@ export function describeSocket(socket: Socket, facts: Facts): Thing {
     id: socketId(socket, facts),
     kind: 'socket',
     sort: `${protocol} socket, ${state}`,
-    title: local ?? 'no address',
+    title: local ?? (isUnix ? `socket:[${socket.inode}]` : 'no address'),
     notes: [
       remote ? `to ${remote}` : null,
+      otherEnd ? (peer ? `to socket:[${otherEnd}]` : 'other end closed') : null,
       socket.pendingConnections ? `${socket.pendingConnections} waiting for accept` : null,
       socket.receiveQueueBytes ? `${count(socket.receiveQueueBytes, 'byte')} to read` : null,
     ].filter((note) => note !== null),
@@ -74,16 +78,38 @@ export function describeSocket(socket: Socket, facts: Facts): Thing {
   };
 }
 
+/** A FIFO that the process is blocked in opening. No descriptor leads to it yet. */
+export function describeOpening({ pid, cwd, blockedIn }: Process, { locks }: Facts): Thing[] {
+  const [, folder, name, flags = ''] =
+    /^(?:open|creat|openat)\((\d+, |AT_FDCWD, )?"((?:[^"\\]|\\.)*)"(.*)/.exec(
+      blockedIn?.trace ?? '',
+    ) ?? [];
+  if (name === undefined) {
+    return [];
+  }
+  const path = name.startsWith('/') || /^\d/.test(folder ?? '') ? name : `${cwd}/${name}`;
+  // The only other thing that open waits for is a lease.
+  if (locks.some((lock) => lock.kind === 'LEASE')) {
+    return [];
+  }
+  const notes = [
+    `pid ${pid} is opening it`,
+    `no ${flags.includes('O_RDONLY') ? 'writer' : 'reader'} yet`,
+  ];
+  return [{ id: `opening ${pid}`, kind: 'pipe', sort: 'FIFO', title: path, notes }];
+}
+
 export function ipcIdOf({ kind, id, name }: Pick<IpcObject, 'kind' | 'id' | 'name'>): string {
   return `${kind} ${id ?? name}`;
 }
 
 export function describeIpc(object: IpcObject): Thing {
-  const { kind, id, name, size, messages, semaphores, attachments } = object;
+  const { kind, id, name, size, messages, semaphores, values, attachments } = object;
+  const more = values && Number(semaphores) > values.length ? ', …' : '';
   const amounts = [
-    semaphores === null ? null : count(semaphores, 'semaphore'),
+    values && `${values.length > 1 ? 'values' : 'value'} ${values.join(', ')}${more}`,
     messages === null ? null : count(messages, 'message'),
-    size === null ? null : count(size, 'byte'),
+    size === null || values ? null : count(size, 'byte'),
     attachments === null ? null : `${attachments} attached`,
   ];
   return {
@@ -105,17 +131,24 @@ function describeLock({ pid, kind, type, start, end }: Lock): string {
 }
 
 /** `all` are the descriptors that lead to it. */
-export function describeThing(first: Descriptor, all: readonly Descriptor[], facts: Facts): Thing {
+export function describeThing(
+  first: Descriptor,
+  all: readonly Descriptor[],
+  facts: Facts,
+  labels: Labels,
+): Thing {
   const { type, target, inode } = first;
   const id = thingIdOf(first);
 
   const socket = type === 'SOCKET' && facts.sockets.find((each) => each.inode === inode);
   if (socket) {
-    return describeSocket(socket, facts);
+    return describeSocket(socket, facts, labels);
   }
   if (type === 'FIFO') {
     const [readers, writers] = [all.filter(canRead).length, all.filter(canWrite).length];
     const notes = [`${count(writers, 'writer')}, ${count(readers, 'reader')}`];
+    const unread = all.find(({ unreadBytes }) => unreadBytes !== null)?.unreadBytes;
+    notes.push(...(unread ? [`${count(unread, 'byte')} to read`] : []));
     const sort = target.startsWith('/') ? 'FIFO' : 'pipe';
     return { id, kind: 'pipe', sort, title: target, notes };
   }

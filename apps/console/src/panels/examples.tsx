@@ -34,7 +34,7 @@ function printStep({ name, values }: Step): string {
 }
 
 function Steps({ walkthrough }: { walkthrough: Walkthrough }): JSX.Element {
-  const outcomes = walkthrough.outcomes.value;
+  const outcomes = walkthrough.outcomes;
   const { history } = walkthrough.session;
 
   return (
@@ -67,7 +67,7 @@ function ExampleRunner({
   walkthrough: Walkthrough;
   onLeave: () => void;
 }): JSX.Element {
-  const outcomes = walkthrough.outcomes.value;
+  const outcomes = walkthrough.outcomes;
   const { name, introduction, steps } = walkthrough.example;
   const action = useAction();
   const story = useRef<HTMLDivElement>(null);

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { type Files, MAX_FILES } from '../state/files.js';
+import { type Files, MAX_ENTRIES } from '../state/files.js';
 import { reveal } from '../ui/hooks.js';
 import { Panel } from '../ui/parts.js';
 import { count, showSize, visible } from '../ui/words.js';
@@ -9,7 +9,10 @@ import { FileView } from './file-view.js';
 
 const MARKS = { CREATED: 'new', MODIFIED: 'changed', DELETED: 'deleted' };
 
-function remarkOn({ entry, isFolder }: Row): string {
+function remarkOn({ entry, isFolder, listing }: Row): string {
+  if (listing?.truncated) {
+    return `first ${MAX_ENTRIES} only`;
+  }
   if (!entry || isFolder) {
     return '';
   }
@@ -20,11 +23,10 @@ export function FilesPanel({ files }: { files: Files }): JSX.Element {
   const listings = files.listings.value;
   const changes = files.changes.value;
   const lastCall = files.lastCall.value;
-  const [closed, setClosed] = useState<readonly string[]>([]);
   const [selected, setSelected] = useState<string>();
   const tree = useRef<HTMLDivElement>(null);
 
-  const rows = useMemo(() => rowsOf(listings, changes, closed), [listings, changes, closed]);
+  const rows = useMemo(() => rowsOf(listings, changes), [listings, changes]);
   const index = rows.findIndex(({ key }) => key === selected);
   const current = rows[index];
 
@@ -32,8 +34,9 @@ export function FilesPanel({ files }: { files: Files }): JSX.Element {
   useLayoutEffect(() => reveal(tree.current, '.badge'), [changes]);
 
   const setOpen = ({ key, isFolder }: Row, isOpen: boolean): void => {
-    const others = closed.filter((each) => each !== key);
-    setClosed(isOpen || !isFolder ? others : [...others, key]);
+    if (isFolder) {
+      files.setOpen(key, isOpen);
+    }
   };
   const onKeyDown = (event: KeyboardEvent): void => {
     const place = { ArrowDown: index + 1, ArrowUp: index - 1, Home: 0, End: rows.length - 1 }[
@@ -74,10 +77,10 @@ export function FilesPanel({ files }: { files: Files }): JSX.Element {
             style={{ '--level': Math.min(row.level, 10) }}
             aria-level={row.level}
             aria-selected={row === current}
-            aria-expanded={row.isFolder ? !closed.includes(row.key) : undefined}
+            aria-expanded={row.isFolder ? row.listing !== undefined : undefined}
             onClick={() => {
               setSelected(row.key);
-              setOpen(row, closed.includes(row.key));
+              setOpen(row, !row.listing);
             }}
           >
             <span class="name" title={visible(row.name)}>
@@ -88,9 +91,6 @@ export function FilesPanel({ files }: { files: Files }): JSX.Element {
           </div>
         ))}
       </div>
-      {listings.some(({ truncated }) => truncated) && (
-        <p class="hint padded">Only the first {MAX_FILES} files of a folder tree are listed.</p>
-      )}
       {current?.entry && <FileView key={current.key} files={files} entry={current.entry} />}
     </Panel>
   );

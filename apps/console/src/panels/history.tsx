@@ -1,23 +1,26 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { Entry } from '../state/history.js';
+import { findCall } from '../catalog/catalog.js';
+import { documentToCopy } from '../catalog/documents.js';
+import type { Entry, Request } from '../state/history.js';
 import type { Session } from '../state/session.js';
 import { reveal } from '../ui/hooks.js';
 import { Panel } from '../ui/parts.js';
 import { visible } from '../ui/words.js';
 import { Badge, Data, Explanation, toneOf } from './outcome.js';
 
-export type Request = NonNullable<Entry['request']>;
-
 interface DetailsProps {
+  readonly sandbox: string;
   readonly entry: Entry;
   readonly request: Request;
-  readonly onEdit: (request: Request) => void;
+  readonly onEdit: (request: Request, pid: number | undefined) => void;
 }
 
-function Details({ entry: { result }, request, onEdit }: DetailsProps): JSX.Element {
+function Details({ sandbox, entry: { result }, request, onEdit }: DetailsProps): JSX.Element {
   const [copying, setCopying] = useState<'copied' | 'refused'>();
-  const outputs = request.call.outputs
+  const call = findCall(request.call);
+  const text = call ? documentToCopy(call, { sandbox, ...request.values }) : '';
+  const outputs = (call?.outputs ?? [])
     .map((selection) => selection.split(' ')[0] ?? '')
     .filter((name) => (result[name] ?? null) !== null)
     .map((name) => [name, result[name]] as const);
@@ -25,7 +28,7 @@ function Details({ entry: { result }, request, onEdit }: DetailsProps): JSX.Elem
   // A page that is not on HTTPS or localhost has no clipboard.
   const copy = async (): Promise<void> => {
     try {
-      await navigator.clipboard.writeText(request.text);
+      await navigator.clipboard.writeText(text);
       setCopying('copied');
     } catch {
       setCopying('refused');
@@ -35,7 +38,7 @@ function Details({ entry: { result }, request, onEdit }: DetailsProps): JSX.Elem
   return (
     <>
       {outputs.length > 0 && <Data value={Object.fromEntries(outputs)} />}
-      {result.changes?.slice(0, 20).map(({ kind, path, pathBase64 }) => (
+      {result.changes?.map(({ kind, path, pathBase64 }) => (
         <p key={pathBase64} class="hint">
           {kind.toLowerCase()} <code>{visible(path)}</code>
         </p>
@@ -44,14 +47,14 @@ function Details({ entry: { result }, request, onEdit }: DetailsProps): JSX.Elem
         <button type="button" onClick={() => void copy()}>
           Copy as GraphQL
         </button>
-        <button type="button" onClick={() => onEdit(request)}>
+        <button type="button" onClick={() => onEdit(request, result.pid)}>
           Edit and call again
         </button>
         <span role="status" class="hint">
           {copying && (copying === 'copied' ? 'Copied.' : 'Select it below, and copy.')}
         </span>
       </div>
-      {copying && <pre class="copyable">{request.text}</pre>}
+      {copying && <pre class="copyable">{text}</pre>}
     </>
   );
 }
@@ -69,7 +72,7 @@ function Abridged({ trace }: { trace: string }): JSX.Element {
 
 interface Props {
   readonly session: Session;
-  readonly onEdit: (request: Request) => void;
+  readonly onEdit: DetailsProps['onEdit'];
 }
 
 export function HistoryPanel({ session, onEdit }: Props): JSX.Element {
@@ -121,11 +124,14 @@ export function HistoryPanel({ session, onEdit }: Props): JSX.Element {
                 <div class="details">
                   <Explanation entry={entry} />
                   {entry.request ? (
-                    <Details entry={entry} request={entry.request} onEdit={onEdit} />
+                    <Details
+                      sandbox={session.id}
+                      entry={entry}
+                      request={entry.request}
+                      onEdit={onEdit}
+                    />
                   ) : (
-                    <p class="hint">
-                      Made before this page opened the sandbox, or by another client.
-                    </p>
+                    <p class="hint">Made in another tab, or by another client.</p>
                   )}
                 </div>
               )}

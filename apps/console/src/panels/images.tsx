@@ -44,10 +44,14 @@ export function Images({ account, session }: { account: Account; session: Sessio
                 {new Date(createdAt).toLocaleString()} · {showSize(sizeBytes)} on {base}
               </small>
               <div class="row">
-                <ActionButton action={action} work={() => account.create({ image: name })}>
+                <ActionButton action={action} work={() => account.create({ image: name }, name)}>
                   New sandbox
                 </ActionButton>
-                <ConfirmButton action={action} work={() => remove(name)}>
+                <ConfirmButton
+                  action={action}
+                  question={`Delete the image "${name}"? This cannot be undone.`}
+                  work={() => remove(name)}
+                >
                   Delete
                 </ConfirmButton>
               </div>

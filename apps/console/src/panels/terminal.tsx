@@ -1,11 +1,12 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { isServerSilent } from '../state/api.js';
+import { messageOf } from '../state/errors.js';
 import type { Session } from '../state/session.js';
 import { openScreen } from '../terminal/screen.js';
-import { hasShell, runShell } from '../terminal/shell.js';
+import { findShell, runShell } from '../terminal/shell.js';
 import { useLoaded } from '../ui/hooks.js';
 import { Panel, Switch } from '../ui/parts.js';
-import { messageOf } from '../ui/words.js';
 
 const VIEWS = ['Shell', 'Output'] as const;
 const STREAMS = ['stdout', 'stderr'] as const;
@@ -40,9 +41,13 @@ function Output({ session }: { session: Session }): JSX.Element {
 export function TerminalPanel({ session }: { session: Session }): JSX.Element {
   const sandboxEnding = session.ending.value;
   const [view, setView] = useState<(typeof VIEWS)[number]>('Shell');
-  const [starts, setStarts] = useState(hasShell(session) ? 1 : 0);
+  const [starts, setStarts] = useState(0);
+  const wasAsked = useRef(false);
   const [ending, setEnding] = useState<string>();
   const box = useRef<HTMLDivElement>(null);
+
+  const { value: running } = useLoaded(() => findShell(session), []);
+  useLayoutEffect(() => setStarts((count) => count || Number(running !== undefined)), [running]);
 
   useLayoutEffect(() => {
     if (starts === 0 || !box.current) {
@@ -50,7 +55,7 @@ export function TerminalPanel({ session }: { session: Session }): JSX.Element {
     }
     const lifetime = new AbortController();
     const terminal = openScreen(box.current, lifetime.signal);
-    if (!hasShell(session)) {
+    if (wasAsked.current) {
       terminal.focus();
     }
     runShell(session, terminal).then(setEnding, (error) => setEnding(messageOf(error)));
@@ -58,13 +63,15 @@ export function TerminalPanel({ session }: { session: Session }): JSX.Element {
   }, [starts]);
 
   const start = (): void => {
+    wasAsked.current = true;
     setEnding(undefined);
     setStarts(starts + 1);
   };
   const isRunning = starts > 0 && !ending;
+  const hint = isServerSilent.value ? 'Your keys wait for the server' : 'Shift+Tab leaves it';
   const tools = (
     <>
-      {isRunning && view === 'Shell' && <span class="hint">Shift+Tab leaves it</span>}
+      {isRunning && view === 'Shell' && <span class="hint">{hint}</span>}
       <Switch label="Terminal view" choices={VIEWS} chosen={view} onChoose={setView} />
     </>
   );

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { Account } from '../state/account.js';
+import { isServerSilent } from '../state/api.js';
 import type { Action } from '../ui/hooks.js';
 import { Logo, Problem } from '../ui/parts.js';
 
@@ -23,6 +24,9 @@ export function SignIn({ account, action }: { account: Account; action: Action }
         {/* With no name, it is in no address even if the form were ever sent. */}
         <input id="key" ref={field} type="password" autocomplete="off" required />
         <Problem text={account.refusal.value ?? action.error} />
+        <Problem
+          text={action.isBusy && isServerSilent.value ? 'The server is not answering.' : undefined}
+        />
         <button class="primary" aria-disabled={action.isBusy}>
           {action.isBusy ? 'Signing in…' : 'Sign in'}
         </button>

@@ -1,10 +1,12 @@
 import type { JSX } from 'preact';
 import type { Account } from '../state/account.js';
+import { isServerSilent } from '../state/api.js';
 import type { Session } from '../state/session.js';
+import { nameOf } from '../state/summary.js';
 import { type Action, useAction } from '../ui/hooks.js';
 import { ActionButton, ConfirmButton, Logo, Problem } from '../ui/parts.js';
 import { isDark, switchTheme } from '../ui/theme.js';
-import { showTimeLeft } from '../ui/words.js';
+import { showTimeLeft, visible } from '../ui/words.js';
 
 interface Props {
   readonly account: Account;
@@ -14,6 +16,7 @@ interface Props {
 
 function SandboxControls({ account, session, action }: Props): JSX.Element {
   const summary = session.summary.value;
+  const name = visible(nameOf(summary));
   const ending = session.ending.value;
   const isToken = account.isToken.value;
   const destroy = async (): Promise<void> => {
@@ -28,7 +31,8 @@ function SandboxControls({ account, session, action }: Props): JSX.Element {
           Sandboxes
         </button>
       )}
-      <span class={`sandbox-name ${ending ? 'ended' : ''}`}>
+      <span class={`sandbox-name ${ending ? (ending.kept ? 'stopped' : 'ended') : ''}`}>
+        <b>{name}</b>
         <code>{summary.id}</code>
         <small>
           {summary.image} · {ending ? 'ended' : showTimeLeft(summary.expiresAt)}
@@ -41,7 +45,20 @@ function SandboxControls({ account, session, action }: Props): JSX.Element {
               Extend
             </ActionButton>
           )}
-          <ConfirmButton action={action} work={destroy}>
+          {summary.persistence && (
+            <ConfirmButton
+              action={action}
+              question={`Stop "${name}"? Its processes will end, and its files are kept.`}
+              work={() => account.stop(session)}
+            >
+              Stop
+            </ConfirmButton>
+          )}
+          <ConfirmButton
+            action={action}
+            question={`Destroy "${name}"? Its files and processes will be lost.`}
+            work={destroy}
+          >
             Destroy
           </ConfirmButton>
         </>
@@ -50,15 +67,54 @@ function SandboxControls({ account, session, action }: Props): JSX.Element {
   );
 }
 
+function Expiring({ account, session, action }: Props): JSX.Element | null {
+  const summary = session.summary.value;
+  return account.isAboutToExpire(summary) && !session.ending.value ? (
+    <div class="notice">
+      <p>
+        <b role="alert">
+          {summary.persistence
+            ? 'This sandbox is about to stop. Its files are kept.'
+            : 'This sandbox is about to expire, and its files will go with it.'}
+        </b>{' '}
+        It has {showTimeLeft(summary.expiresAt)}.
+      </p>
+      {!account.isToken.value && (
+        <ActionButton action={action} kind="primary" work={() => account.extend(session)}>
+          Keep it longer
+        </ActionButton>
+      )}
+    </div>
+  ) : null;
+}
+
 function Ended({ account, session, action }: Props): JSX.Element | null {
   const ending = session.ending.value;
+  const summary = session.summary.value;
+  const { image, uid, gid, writableRoot } = summary;
+  if (ending?.kept) {
+    return (
+      <div class="notice" role="alert">
+        <p>
+          <b>This sandbox has stopped.</b> {ending.message} Its files are kept.
+        </p>
+        <ActionButton action={action} kind="primary" work={() => account.open(summary)}>
+          Start it again
+        </ActionButton>
+      </div>
+    );
+  }
   return ending ? (
     <div class="notice" role="alert">
       <p>
-        <b>This sandbox has ended.</b> {ending} What you see is how it last looked.
+        <b>This sandbox has ended.</b> {ending.message} What you see is how it last looked.
       </p>
       {!account.isToken.value && (
-        <ActionButton action={action} kind="primary" work={() => account.create()}>
+        <ActionButton
+          action={action}
+          kind="primary"
+          work={() => account.create({ image, uid, gid, writableRoot })}
+        >
           Start a new one
         </ActionButton>
       )}
@@ -68,8 +124,8 @@ function Ended({ account, session, action }: Props): JSX.Element | null {
 
 export function TopBar({ account }: { account: Account }): JSX.Element {
   const session = account.session.value;
-  const isUnavailable = account.isUnavailable.value;
   const action = useAction();
+  const saveError = session?.summary.value.persistence?.saveError ?? undefined;
   const props = session && { account, session, action };
 
   return (
@@ -85,15 +141,17 @@ export function TopBar({ account }: { account: Account }): JSX.Element {
           Sign out
         </button>
       </header>
-      {isUnavailable && (
+      {isServerSilent.value && (
         <div class="notice" role="alert">
           <p>
             <b>The server is not answering.</b> The console carries on by itself when it is back.
           </p>
         </div>
       )}
+      {props && <Expiring {...props} />}
       {props && <Ended {...props} />}
-      <Problem text={action.error} />
+      <Problem text={saveError && `The files could not be saved. ${saveError}`} />
+      <Problem text={action.error ?? account.detour.value} />
     </>
   );
 }

@@ -1,32 +1,35 @@
 // Every panel of one sandbox.
 import type { JSX } from 'preact';
 import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
-import { findCall } from '../catalog/catalog.js';
-import type { CallSpec } from '../catalog/types.js';
-import { CallForm, type Composition } from '../form/call-form.js';
+import { CallForm, compositionOf } from '../form/call-form.js';
 import { draftsOf } from '../form/draft.js';
 import { SEARCH_ID } from '../form/search.js';
 import { Checkpoints } from '../panels/checkpoints.js';
+import { Details } from '../panels/details.js';
 import { Images } from '../panels/images.js';
 import { Examples } from '../panels/examples.js';
 import { FilesPanel } from '../panels/files.js';
-import { HistoryPanel, type Request } from '../panels/history.js';
+import { HistoryPanel } from '../panels/history.js';
 import { KernelPanel } from '../panels/kernel.js';
 import { Network } from '../panels/network.js';
 import { Previews } from '../panels/previews.js';
 import { TerminalPanel } from '../panels/terminal.js';
 import type { Account } from '../state/account.js';
+import type { Request } from '../state/history.js';
 import type { Session } from '../state/session.js';
 import { Switch } from '../ui/parts.js';
 
-const TABS = ['Call', 'Examples', 'Checkpoints', 'Images', 'Previews', 'Network'] as const;
+const TABS = [
+  'Call',
+  'Examples',
+  'Checkpoints',
+  'Images',
+  'Previews',
+  'Network',
+  'Details',
+] as const;
 
-/** So that the first press of the button does something that can be seen. */
-const FIRST: Composition = {
-  call: findCall('open') as CallSpec,
-  drafts: draftsOf({ path: 'notes.txt', flags: ['O_RDWR', 'O_CREAT'], as: 'notes' }),
-  turn: 0,
-};
+type Tab = (typeof TABS)[number];
 
 export function Workbench({
   account,
@@ -38,8 +41,9 @@ export function Workbench({
   const walkthrough = account.walkthrough.value;
   const isToken = account.isToken.value;
   const tabs = TABS.filter((name) => !isToken || (name !== 'Checkpoints' && name !== 'Images'));
-  const [tab, setTab] = useState<(typeof TABS)[number]>(walkthrough ? 'Examples' : 'Call');
-  const [composition, setComposition] = useState(FIRST);
+  const chosenTab = session.state.signal<Tab>('tab', walkthrough ? 'Examples' : 'Call');
+  const tab = chosenTab.value;
+  const setTab = (next: Tab): void => void (chosenTab.value = next);
   const [searches, setSearches] = useState(0);
 
   useEffect(() => {
@@ -61,9 +65,18 @@ export function Workbench({
     }
   }, [searches]);
 
-  const edit = ({ call, values }: Request): void => {
+  const edit = (
+    { call, values, drafts = draftsOf(values) }: Request,
+    pid: number | undefined,
+  ): void => {
+    const composition = compositionOf(session);
     setTab('Call');
-    setComposition(({ turn }) => ({ call, drafts: draftsOf(values), turn: turn + 1 }));
+    composition.value = {
+      call,
+      drafts,
+      pid: pid ?? composition.value.pid,
+      turn: composition.value.turn + 1,
+    };
   };
 
   return (
@@ -73,7 +86,7 @@ export function Workbench({
           <Switch label="Tool" choices={tabs} chosen={tab} onChoose={setTab} />
         </header>
         <div class="tab" hidden={tab !== 'Call'}>
-          <CallForm session={session} composition={composition} onChange={setComposition} />
+          <CallForm session={session} />
         </div>
         <div class="tab" hidden={tab !== 'Examples'}>
           <Examples account={account} />
@@ -82,6 +95,7 @@ export function Workbench({
         {tab === 'Checkpoints' && <Checkpoints account={account} session={session} />}
         {tab === 'Previews' && <Previews session={session} />}
         {tab === 'Network' && <Network session={session} mayChange={!isToken} />}
+        {tab === 'Details' && <Details session={session} />}
       </section>
       <KernelPanel session={session} />
       <FilesPanel files={session.files} />

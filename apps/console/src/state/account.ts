@@ -1,12 +1,16 @@
 // Who is signed in, and which sandbox is open.
 import { batch, signal } from '@preact/signals';
 import type { Example, Values } from '../catalog/types.js';
-import { Api, codeOf, isUnavailable } from './api.js';
-import { type SandboxSummary, Session, SUMMARY } from './session.js';
+import { putInAddress, sandboxInAddress } from './address.js';
+import { Api } from './api.js';
+import { codeOf, isUnavailable, messageOf } from './errors.js';
 import { remembered } from './remembered.js';
+import { Session } from './session.js';
+import { type SandboxSummary, SUMMARY } from './summary.js';
 import { Walkthrough } from './walkthrough.js';
 
 const HOUR_SECONDS = 3600;
+const WARNING_SECONDS = 300;
 
 function refusalOf(key: string): string {
   return key.startsWith('cbxt_')
@@ -18,9 +22,10 @@ export class Account {
   readonly isSignedIn = signal(false);
   /** A token reaches one sandbox, and can make no other. */
   readonly isToken = signal(false);
-  readonly isUnavailable = signal(false);
   /** Why the server stopped accepting the key. */
   readonly refusal = signal<string>();
+  /** Why the sandbox in the address could not be opened. */
+  readonly detour = signal<string>();
   readonly session = signal<Session>();
   readonly walkthrough = signal<Walkthrough>();
 
@@ -41,21 +46,13 @@ export class Account {
     if (!/^[!-~]+$/.test(key)) {
       throw new Error('A key has only ASCII letters, digits and punctuation. Paste it again.');
     }
-    const wanted = remembered.get('sandbox');
     this.reset();
 
-    const api: Api = new Api(key, {
-      onReach: (isUnavailable) => {
-        if (api === this.current) {
-          this.isUnavailable.value = isUnavailable;
-        }
-      },
-      onRefusal: () => api === this.current && this.signOut(refusalOf(key)),
-    });
+    const api: Api = new Api(key, () => api === this.current && this.dropKey(refusalOf(key)));
     this.current = api;
 
     try {
-      await this.enter(wanted);
+      await this.enter();
     } catch (error) {
       if (isUnavailable(error)) {
         throw new Error('The server is not answering. Check that it is running, and try again.', {
@@ -68,28 +65,64 @@ export class Account {
     this.isSignedIn.value = true;
   }
 
-  signOut(refusal?: string): void {
-    this.current = undefined;
-    remembered.set('key', undefined);
-    this.reset(refusal);
+  /** Leaves nothing in the tab for whoever uses it next. */
+  signOut(): void {
+    this.dropKey();
+    remembered.names().forEach((name) => remembered.set(name, undefined));
+    putInAddress(undefined, 'replace');
   }
 
   async open(summary: SandboxSummary, example?: Example): Promise<void> {
-    const session = new Session(this.api, summary);
-    await session.start();
-    this.show(session, example && new Walkthrough(example, session));
+    const session = await this.load(summary);
+    putInAddress(session.id, this.isToken.value ? 'replace' : 'push');
+    this.show(session, example && Walkthrough.begin(example, session));
   }
 
   leave(): void {
-    this.show(undefined, undefined);
+    putInAddress(undefined, 'push');
+    this.show(undefined);
   }
 
-  async create(input: Values = {}, example?: Example): Promise<void> {
+  /** Shows the sandbox that the address names, or else the lobby. */
+  async followAddress(): Promise<void> {
+    const id = sandboxInAddress();
+    if (!this.current || this.isToken.value || id === this.session.value?.id) {
+      return;
+    }
+    this.show(undefined);
+    if (id === undefined) {
+      return;
+    }
+    try {
+      const { sandbox } = await this.api.request<{ sandbox: SandboxSummary }>(
+        `query ($id: ID!) { sandbox(id: $id) { ${SUMMARY} } }`,
+        { id },
+      );
+      const session = await this.load(sandbox);
+      // The user may have gone on meanwhile.
+      if (sandboxInAddress() === id) {
+        this.show(session);
+      } else {
+        session.close();
+      }
+    } catch (error) {
+      this.detour.value =
+        codeOf(error) === 'NOT_FOUND' ? 'That sandbox has ended.' : messageOf(error);
+    }
+  }
+
+  async create(input: Values = {}, name?: string, example?: Example): Promise<void> {
+    const labels = name ? [{ key: 'name', value: name }] : [];
     const { createSandbox } = await this.api.request<{ createSandbox: SandboxSummary }>(
       `mutation ($input: SandboxInput) { createSandbox(input: $input) { ${SUMMARY} } }`,
-      { input: { ttlSeconds: this.ttlSeconds, ...input } },
+      { input: { ttlSeconds: this.ttlSeconds, labels, ...input } },
     );
     await this.open(createSandbox, example);
+  }
+
+  isAboutToExpire({ expiresAt }: SandboxSummary): boolean {
+    const seconds = Math.min(WARNING_SECONDS, this.ttlSeconds / 4);
+    return Date.parse(expiresAt) <= Date.now() + seconds * 1000;
   }
 
   /** Whether extending would lengthen its life. */
@@ -105,7 +138,21 @@ export class Account {
     await session.refresh();
   }
 
-  async destroy({ id }: Session): Promise<void> {
+  /** The session closes first, since its next look would start the sandbox again. */
+  async stop(session: Session): Promise<void> {
+    session.close();
+    try {
+      await this.api.request('mutation ($id: ID!) { stopSandbox(id: $id) { id } }', {
+        id: session.id,
+      });
+    } catch (error) {
+      this.show(await this.load(session.summary.value));
+      throw error;
+    }
+    this.leave();
+  }
+
+  async destroy({ id }: { id: string }): Promise<void> {
     await this.api.request('mutation ($id: ID!) { destroySandbox(id: $id) }', { id });
   }
 
@@ -114,47 +161,65 @@ export class Account {
     const session = this.session.value;
     const walkthrough = this.walkthrough.value;
     if (this.isToken.value && session) {
-      const next = new Walkthrough(example, session);
+      const next = Walkthrough.begin(example, session);
+      this.walkthrough.value = undefined;
       await next.prepareSandbox();
       this.walkthrough.value = next;
       return;
     }
 
-    await this.create(example.sandbox, example);
+    await this.create(example.sandbox, example.name, example);
     if (walkthrough) {
       await this.destroy(walkthrough.session);
     }
   }
 
-  private show(session: Session | undefined, walkthrough: Walkthrough | undefined): void {
+  private async load(summary: SandboxSummary): Promise<Session> {
+    const running = summary.persistence ? await this.startIfStopped(summary) : summary;
+    const session = new Session(this.api, running);
+    await session.start();
+    return session;
+  }
+
+  private async startIfStopped({ id }: SandboxSummary): Promise<SandboxSummary> {
+    const { startSandbox } = await this.api.request<{ startSandbox: SandboxSummary }>(
+      `mutation ($id: ID!) { startSandbox(id: $id) { ${SUMMARY} } }`,
+      { id },
+    );
+    return startSandbox;
+  }
+
+  private show(session: Session | undefined, walkthrough?: Walkthrough): void {
     this.session.value?.close();
-    remembered.set('sandbox', session?.id);
     batch(() => {
+      this.detour.value = undefined;
       this.session.value = session;
-      this.walkthrough.value = walkthrough;
+      this.walkthrough.value = walkthrough ?? (session && Walkthrough.resume(session));
     });
+  }
+
+  private dropKey(refusal?: string): void {
+    this.current = undefined;
+    remembered.set('key', undefined);
+    this.reset(refusal);
   }
 
   private reset(refusal?: string): void {
     batch(() => {
-      this.leave();
+      this.show(undefined);
       this.isSignedIn.value = false;
       this.isToken.value = false;
-      this.isUnavailable.value = false;
       this.refusal.value = refusal;
     });
   }
 
-  private async enter(wanted: string | undefined): Promise<void> {
+  private async enter(): Promise<void> {
     try {
-      const { tenant, sandboxes } = await this.api.request<{
+      const { tenant } = await this.api.request<{
         tenant: { quotas: { ttlSeconds: number } } | null;
-        sandboxes: SandboxSummary[];
-      }>(`{ tenant { quotas { ttlSeconds } } sandboxes { ${SUMMARY} } }`);
+      }>('{ tenant { quotas { ttlSeconds } } }');
       this.ttlSeconds = Math.min(HOUR_SECONDS, tenant?.quotas.ttlSeconds ?? HOUR_SECONDS);
-
-      const last = sandboxes.find(({ id }) => id === wanted);
-      await (last && this.open(last));
+      await this.followAddress();
     } catch (error) {
       if (codeOf(error) !== 'FORBIDDEN') {
         throw error;

@@ -1,29 +1,24 @@
 // The SDK's connection, watched for the two failures that concern the whole page.
-import { type Callbox, CallboxError, connect, type ErrorCode } from '#client';
+import { signal } from '@preact/signals';
+import { type Callbox, connect } from '#client';
+import { codeOf, isUnavailable, isUnreachable } from './errors.js';
 
 /** Long enough to hide a brief outage. After it the page says that the server is not answering. */
 const RETRY_MS = 1000;
 
-const RETRY_PAUSE_MS = 2000;
+const RETRY_PAUSE_MS = 1000;
 
-interface Listeners {
-  readonly onReach: (isUnavailable: boolean) => unknown;
-  readonly onRefusal: () => unknown;
-}
+/** A server that takes this long over a query is taken to hang. A mutation may rightly take longer. */
+const SILENCE_MS = 4000;
 
-export function codeOf(error: unknown): ErrorCode | undefined {
-  return error instanceof CallboxError ? error.code : undefined;
-}
-
-export function isUnavailable(error: unknown): boolean {
-  return codeOf(error) === 'UNAVAILABLE' || codeOf(error) === 'CONNECTION_LOST';
-}
+/** True from a request that got no answer until the next one that does. */
+export const isServerSilent = signal(false);
 
 /** Retries `work` for as long as it fails only because the server is unavailable. */
-export async function retryWhileUnavailable(
+export async function retryWhileUnavailable<Result>(
   signal: AbortSignal,
-  work: () => Promise<void>,
-): Promise<void> {
+  work: () => Promise<Result>,
+): Promise<Result | undefined> {
   while (!signal.aborted) {
     try {
       return await work();
@@ -34,6 +29,7 @@ export async function retryWhileUnavailable(
     }
     await new Promise((resolve) => setTimeout(resolve, RETRY_PAUSE_MS));
   }
+  return undefined;
 }
 
 export class Api {
@@ -41,26 +37,27 @@ export class Api {
 
   constructor(
     key: string,
-    private readonly listeners: Listeners,
+    private readonly onRefusal: () => unknown,
   ) {
     this.client = connect({ url: new URL('.', location.href).href, key, retryMs: RETRY_MS });
   }
 
   async request<Data>(query: string, variables: object = {}): Promise<Data> {
+    const isQuery = !query.startsWith('mutation');
+    const timer = isQuery ? setTimeout(() => (isServerSilent.value = true), SILENCE_MS) : undefined;
     try {
       const data = await this.client.request<Data>(query, variables);
-      this.listeners.onReach(false);
+      isServerSilent.value = false;
       return data;
     } catch (error) {
       if (codeOf(error) === 'UNAUTHENTICATED') {
-        this.listeners.onRefusal();
+        this.onRefusal();
       }
-      // A mutation also fails with UNAVAILABLE when no host can start a sandbox, so only queries
-      // count.
-      if (!query.startsWith('mutation')) {
-        this.listeners.onReach(isUnavailable(error));
-      }
+      // A mutation also fails with UNAVAILABLE when no host can start a sandbox.
+      isServerSilent.value = isQuery ? isUnavailable(error) : isUnreachable(error);
       throw error;
+    } finally {
+      clearTimeout(timer);
     }
   }
 }

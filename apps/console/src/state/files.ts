@@ -1,12 +1,19 @@
-import { batch, signal } from '@preact/signals';
+// The file tree. Each folder is listed alone, so a large one takes nothing from those beside it.
+// A path is held as its bytes, one to a character, since two names may look alike as text.
+import { batch, type Signal, signal } from '@preact/signals';
 import { coalesce } from '#async';
 import type { Values } from '../catalog/types.js';
 import type { Long } from '../kernel/facts.js';
+import type { SandboxState } from './remembered.js';
 
 /** The folders that can be written to. */
 export const ROOTS = ['/work', '/tmp', '/dev/shm'];
 
-export const MAX_FILES = 2000;
+/** Of a root, or of a folder that the user has opened. */
+export const MAX_ENTRIES = 1000;
+
+/** The other folders open by themselves, within these limits. */
+const UNASKED = { entries: 50, folders: 64, depth: 6 };
 
 /** The least time between two listings, however busy a program is. */
 const PAUSE_MS = 250;
@@ -42,31 +49,61 @@ export interface Content {
 
 /** What the file list needs from the open sandbox. */
 export interface SandboxReader {
+  readonly state: SandboxState;
   query<Fields>(selection: string): Promise<Fields | undefined>;
   watch<Data>(query: string, variables: Values, onData: (data: Data) => void): void;
 }
 
-const LISTINGS = ROOTS.map(
-  (path, index) => `root${index}: snapshot(path: "${path}", maxEntries: ${MAX_FILES}) {
+function listingOf(folder: string, maxEntries: number): string {
+  return `snapshot(path: { base64: "${btoa(folder)}" }, depth: 1, maxEntries: ${maxEntries}) {
     truncated entries { path pathBase64 type size mode uid gid inode nlink mtime { sec nsec } }
-  }`,
-).join(' ');
+  }`;
+}
 
 export class Files {
-  /** In the order of ROOTS. */
-  readonly listings = signal<readonly Listing[]>([]);
+  /** Of the folders that are open. */
+  readonly listings = signal<ReadonlyMap<string, Listing>>(new Map());
   readonly lastCall = signal<string>();
   /** What `lastCall` changed. */
   readonly changes = signal<readonly Change[]>([]);
 
+  /** One request for each level of the tree. */
   readonly refresh = coalesce(async () => {
-    const listings = await this.session.query<Record<string, Listing>>(LISTINGS);
-    if (listings) {
-      this.listings.value = Object.values(listings);
+    const choices = this.choices.value;
+    const isAsked = (folder: string): boolean => choices[folder] ?? ROOTS.includes(folder);
+    const listings = new Map<string, Listing>();
+    let room = UNASKED.folders;
+
+    for (let level = ROOTS.filter(isAsked), depth = 1; level.length > 0; depth++) {
+      const fields = level.map(
+        (folder, index) =>
+          `at${index}: ${listingOf(folder, isAsked(folder) ? MAX_ENTRIES : UNASKED.entries)}`,
+      );
+      const found = await this.session.query<Record<string, Listing>>(fields.join(' '));
+      if (!found) {
+        return;
+      }
+      level = level
+        .flatMap((folder, index) => {
+          const listing = found[`at${index}`];
+          if (!listing || (listing.truncated && !isAsked(folder))) {
+            return [];
+          }
+          listings.set(folder, listing);
+          return listing.entries.filter(({ type }) => type === 'DIRECTORY');
+        })
+        .map(({ pathBase64 }) => atob(pathBase64))
+        .filter((folder) => choices[folder] ?? (depth <= UNASKED.depth && room-- > 0));
     }
+    this.listings.value = listings;
   });
 
-  constructor(private readonly session: SandboxReader) {}
+  /** The folders that the user has opened (true) or closed. */
+  private readonly choices: Signal<Readonly<Record<string, boolean>>>;
+
+  constructor(private readonly session: SandboxReader) {
+    this.choices = session.state.signal('folders', {});
+  }
 
   start(): void {
     const onChange = coalesce(async () => {
@@ -83,7 +120,12 @@ export class Files {
     void this.refresh();
   }
 
-  mark(lastCall: string, changes: readonly Change[]): void {
+  setOpen(folder: string, isOpen: boolean): void {
+    this.choices.value = { ...this.choices.value, [folder]: isOpen };
+    void this.refresh();
+  }
+
+  mark(lastCall: string | undefined, changes: readonly Change[]): void {
     batch(() => {
       this.lastCall.value = lastCall;
       this.changes.value = changes;

@@ -5,11 +5,19 @@ import { coalesce } from '#async';
 import type { CallboxError } from '#client';
 import type { Values } from '../catalog/types.js';
 import { FACTS, type Facts, NO_FACTS } from '../kernel/facts.js';
-import { addLabels, type Binding, type Labels } from '../kernel/labels.js';
-import { messageOf } from '../ui/words.js';
-import { type Api, codeOf, isUnavailable, retryWhileUnavailable } from './api.js';
+import {
+  addLabels,
+  type Binding,
+  followLabels,
+  type Labels,
+  type MadeCall,
+} from '../kernel/labels.js';
+import { type Api, retryWhileUnavailable } from './api.js';
+import { codeOf, isUnavailable, messageOf } from './errors.js';
 import { Files } from './files.js';
 import { History, type Result } from './history.js';
+import { SandboxState } from './remembered.js';
+import { type SandboxSummary, SUMMARY } from './summary.js';
 
 const POLL_MS = 2000;
 
@@ -18,22 +26,16 @@ const REASONS: Readonly<Record<string, string>> = {
   EXPIRED: 'It expired: its time to live ran out.',
   DESTROYED: 'It was destroyed.',
   IDLE: 'It was idle for too long.',
-  STOPPED: 'The server was stopped.',
+  STOPPED: 'It was stopped, or its server was.',
   FORGOTTEN: 'The server no longer knows of it, as happens after a restart.',
 };
 
 interface Ending {
   readonly reason?: string | undefined;
   readonly message: string;
+  /** It has only stopped, and its files are kept. */
+  readonly kept?: boolean;
 }
-
-export interface SandboxSummary {
-  readonly id: string;
-  readonly image: string;
-  readonly expiresAt: string;
-}
-
-export const SUMMARY = 'id image expiresAt';
 
 type Overview = Facts & SandboxSummary & { readonly history: readonly Result[] };
 
@@ -41,20 +43,25 @@ export class Session {
   readonly id: string;
   readonly summary: Signal<SandboxSummary>;
   readonly facts = signal(NO_FACTS);
-  readonly labels = signal<Labels>({});
+  readonly state: SandboxState;
+  readonly labels: Signal<Labels>;
   /** Why the sandbox ended. */
-  readonly ending = signal<string>();
+  readonly ending = signal<Ending>();
   /** Why what is shown may be out of date. */
   readonly problem = signal<string>();
-  readonly history: History = new History(this);
-  readonly files: Files = new Files(this);
+  readonly history: History;
+  readonly files: Files;
 
   readonly refresh = coalesce(async () => {
+    const programCalls = this.programCalls.splice(0);
     const found = await this.query<Overview>(
       `${SUMMARY} ${FACTS} history(last: 100) { id pid state errno trace }`,
     );
     if (found) {
+      const calls = found.history.filter(({ id }) => Number(id) > this.lastCallSeen.value);
       batch(() => {
+        this.labels.value = followLabels(this.labels.value, found, [...calls, ...programCalls]);
+        this.lastCallSeen.value = Number(found.history.at(-1)?.id ?? 0);
         this.summary.value = found;
         this.facts.value = found;
         this.problem.value = undefined;
@@ -63,6 +70,10 @@ export class Session {
     }
   });
 
+  /** Those that a stepped program has made since the last look. */
+  readonly programCalls: MadeCall[] = [];
+
+  private readonly lastCallSeen: Signal<number>;
   private readonly lifetime = new AbortController();
 
   constructor(
@@ -71,6 +82,11 @@ export class Session {
   ) {
     this.summary = signal(summary);
     this.id = summary.id;
+    this.state = new SandboxState(this.id, summary.startedAt ?? '');
+    this.labels = this.state.signal('labels', {});
+    this.lastCallSeen = this.state.signal('lastCallSeen', 0);
+    this.files = new Files(this);
+    this.history = new History(this);
   }
 
   /** Aborts when the sandbox ends or the page leaves it. */
@@ -81,24 +97,27 @@ export class Session {
   async start(): Promise<void> {
     const timer = setInterval(() => document.hidden || void this.refresh(), POLL_MS);
     this.signal.addEventListener('abort', () => clearInterval(timer));
+    addEventListener('pagehide', () => this.state.save(), { signal: this.signal });
 
     this.watch<{ sandboxEnded: Ending }>(
-      'subscription ($sandbox: ID!) { sandboxEnded(sandbox: $sandbox) { reason message } }',
+      'subscription ($sandbox: ID!) { sandboxEnded(sandbox: $sandbox) { reason message kept } }',
       {},
       ({ sandboxEnded }) => this.end(sandboxEnded),
     );
     this.files.start();
+    this.history.resume();
     await this.refresh();
   }
 
   close(): void {
+    this.state.save();
     this.lifetime.abort();
   }
 
-  private end({ reason = 'FORGOTTEN', message }: Ending): void {
+  private end({ reason = '', message, kept = false }: Ending): void {
     if (!this.signal.aborted) {
       this.close();
-      this.ending.value = REASONS[reason] ?? message;
+      this.ending.value = { message: REASONS[reason] ?? message, kept };
       this.problem.value = undefined;
     }
   }
@@ -109,9 +128,28 @@ export class Session {
 
   /** Fields of the sandbox. It never rejects: a failure becomes the session's state. */
   async query<Fields>(selection: string): Promise<Fields | undefined> {
-    if (this.signal.aborted) {
-      return undefined;
+    return (await this.isRunning()) ? this.select(selection) : undefined;
+  }
+
+  /**
+   * Ask this before any request that the user did not make. Such a request would start a persistent
+   * sandbox that someone is stopping, whereas this one waits for the stop.
+   */
+  async isRunning(): Promise<boolean> {
+    const { persistence, startedAt } = this.summary.value;
+    if (persistence && !this.signal.aborted) {
+      const now = await this.select<Pick<SandboxSummary, 'startedAt'>>('startedAt');
+      if (!now) {
+        return false;
+      }
+      if (now.startedAt !== startedAt) {
+        this.end({ message: '', kept: true });
+      }
     }
+    return !this.signal.aborted;
+  }
+
+  private async select<Fields>(selection: string): Promise<Fields | undefined> {
     try {
       const query = `query ($id: ID!) { sandbox(id: $id) { ${selection} } }`;
       return (await this.api.request<{ sandbox: Fields }>(query, { id: this.id })).sandbox;
@@ -139,7 +177,10 @@ export class Session {
     const code = codeOf(error);
     if (code === 'SANDBOX_LOST' || code === 'NOT_FOUND') {
       const reason = code === 'NOT_FOUND' ? (error as CallboxError).details.reason : 'LOST';
-      this.end({ reason: reason as string | undefined, message: messageOf(error) });
+      this.end({
+        reason: (reason as string | undefined) ?? 'FORGOTTEN',
+        message: messageOf(error),
+      });
     } else if (!isUnavailable(error)) {
       this.problem.value = messageOf(error);
     }

@@ -1,25 +1,50 @@
 // An example, one step at a time.
-import { signal } from '@preact/signals';
-import { findCall, isSystemCall } from '../catalog/catalog.js';
+import type { Signal } from '@preact/signals';
+import { EXAMPLES, findCall, isSystemCall } from '../catalog/catalog.js';
 import type { Example, Step } from '../catalog/types.js';
 import type { Session } from './session.js';
 
 /** The id of a call in the history, or what an `inspect` saw. */
 export type Outcome = { readonly id: string } | { readonly seen: unknown };
 
-export class Walkthrough {
-  readonly outcomes = signal<readonly Outcome[]>([]);
-
+interface Progress {
+  readonly example: string;
+  readonly outcomes: readonly Outcome[];
   /** The process that acts as the first one, if the sandbox was not created for the example. */
-  private firstPid: number | undefined;
+  readonly firstPid?: number;
+}
 
-  constructor(
+function progressIn(session: Session): Signal<Progress | undefined> {
+  return session.state.signal('example', undefined);
+}
+
+export class Walkthrough {
+  private readonly progress: Signal<Progress | undefined>;
+
+  private constructor(
     readonly example: Example,
     readonly session: Session,
-  ) {}
+  ) {
+    this.progress = progressIn(session);
+  }
+
+  static begin(example: Example, session: Session): Walkthrough {
+    progressIn(session).value = { example: example.name, outcomes: [] };
+    return new Walkthrough(example, session);
+  }
+
+  /** The one that this tab had under way in the sandbox, if any. */
+  static resume(session: Session): Walkthrough | undefined {
+    const example = EXAMPLES.find(({ name }) => name === progressIn(session).value?.example);
+    return example && new Walkthrough(example, session);
+  }
+
+  get outcomes(): readonly Outcome[] {
+    return this.progress.value?.outcomes ?? [];
+  }
 
   get next(): Step | undefined {
-    return this.example.steps[this.outcomes.value.length];
+    return this.example.steps[this.outcomes.length];
   }
 
   /**
@@ -36,7 +61,7 @@ export class Walkthrough {
       // A mode replaces any file that an earlier example left, instead of keeping its permissions.
       { sandbox, files: files.map((file) => ({ mode: '0644', ...file })), uid, gid },
     );
-    this.firstPid = createProcess.pid;
+    this.record({ firstPid: createProcess.pid });
 
     for (const { path } of uid === undefined ? [] : files) {
       await this.make('chown', { path, uid, gid });
@@ -51,7 +76,7 @@ export class Walkthrough {
         next.name === 'inspect'
           ? await this.inspect(next)
           : await this.make(next.name, next.values);
-      this.outcomes.value = [...this.outcomes.value, outcome];
+      this.record({ outcomes: [...this.outcomes, outcome] });
     }
   }
 
@@ -61,13 +86,17 @@ export class Walkthrough {
     }
   }
 
+  private record(changes: Partial<Progress>): void {
+    this.progress.value = this.progress.value && { ...this.progress.value, ...changes };
+  }
+
   private async make(name: string, values: Step['values']): Promise<Outcome> {
     const call = findCall(name);
     if (!call) {
       throw new Error(`The console cannot step through ${name}.`);
     }
-    const given =
-      isSystemCall(call) && this.firstPid ? { process: this.firstPid, ...values } : values;
+    const process = this.progress.value?.firstPid;
+    const given = isSystemCall(call) && process ? { process, ...values } : values;
     return { id: (await this.session.history.make(call, given)).id };
   }
 

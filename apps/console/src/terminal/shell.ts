@@ -1,83 +1,87 @@
-// Joins a screen to a shell in the sandbox. The shell outlives the page, and is found again after a
-// reload.
+// Joins a screen to a shell in the sandbox. The shell outlives the page, and any tab can find it again.
 import { coalesce } from '#async';
 import type { Terminal } from '@xterm/xterm';
 import type { Command } from '#client';
 import { retryWhileUnavailable } from '../state/api.js';
+import { messageOf } from '../state/errors.js';
 import type { Session } from '../state/session.js';
-import { remembered } from '../state/remembered.js';
+import { Input } from './input.js';
+import { followOutput } from './output.js';
 
 /** While the shell prints, the kernel's state is read once in this time. */
 const PAUSE_MS = 400;
-/** After a reload, so much is played again. It is more than the screen's scrollback usually holds. */
-const REPLAYED_BYTES = 1 << 20;
 
-function keyFor({ id }: Session): string {
-  return `shell.${id}`;
-}
+/** The last word of the shell's command line, which tells it from other clients' commands. */
+const MARK = 'callbox-console';
 
-export function hasShell(session: Session): boolean {
-  return remembered.get(keyFor(session)) !== undefined;
-}
+const SHELL = 'if command -v bash >/dev/null; then exec bash -i; else exec sh -i; fi';
 
-async function findOrStart(session: Session, { rows, cols: columns }: Terminal): Promise<Command> {
-  const sandbox = await session.api.client.attach(session.id);
-  const known = remembered.get(keyFor(session));
-  if (known) {
-    const command = await sandbox.command(known);
-    await command.resize({ rows, columns });
-    return command;
-  }
-  const command = await sandbox.terminal({ rows, columns });
-  remembered.set(keyFor(session), command.id);
-  return command;
+/** The id of the shell that the console started, if it is still running. */
+export async function findShell(session: Session): Promise<string | undefined> {
+  const found = await session.query<{
+    commands: { id: string; argv: string[]; running: boolean }[];
+  }>('commands { id argv running }');
+  return found?.commands.findLast(({ argv, running }) => running && argv.at(-1) === MARK)?.id;
 }
 
 /** Resolves with how the shell ended, or with nothing if the session closed first. */
 export async function runShell(session: Session, terminal: Terminal): Promise<string | undefined> {
   const { signal } = session;
+  const size = (): { rows: number; columns: number } => ({
+    rows: terminal.rows,
+    columns: terminal.cols,
+  });
+  const remark = (text: string): void => terminal.write(`\r\n\x1b[0m[${text}]\r\n`);
   const onOutput = coalesce(async () => {
     await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
     await session.refresh();
   });
 
-  // What is typed before the shell is there waits for it.
-  const starting = findOrStart(session, terminal);
-  const send = (work: (command: Command) => Promise<unknown>): void =>
-    void starting.then(work).catch(() => session.refresh());
+  const findOrStart = async (): Promise<Command> => {
+    const sandbox = await session.api.client.attach(session.id);
+    const known = await findShell(session);
+    return known
+      ? sandbox.command(known)
+      : sandbox.terminal({ command: ['/bin/sh', '-c', SHELL, MARK], ...size() });
+  };
+  const starting = findOrStart();
 
-  // Old output that is played again may ask the terminal questions, whose answers are not wanted now.
-  const wasRunning = hasShell(session);
-  let isReplaying = wasRunning;
-  terminal.textarea?.addEventListener('focus', () => (isReplaying = false));
-  terminal.onData((data) => isReplaying || send((command) => command.write(data)));
-  terminal.onBinary((data) =>
-    send((command) => command.write(Uint8Array.from(data, (each) => each.charCodeAt(0)))),
+  // What is typed before the shell is there waits for it.
+  const input = new Input(session, starting, (error) =>
+    remark(`What you typed was not taken. ${messageOf(error)}`),
   );
-  terminal.onResize(({ rows, cols }) => send((command) => command.resize({ rows, columns: cols })));
+  // Old output that is played again may ask the terminal questions, whose answers are not wanted now.
+  // So nothing is sent until the user has come to the terminal.
+  let hasKeyboard = document.activeElement === terminal.textarea;
+  terminal.onData((text) => hasKeyboard && input.writeText(text));
+  terminal.onBinary((bytes) => input.writeBytes(bytes));
+
+  // A resize that fails leaves nothing to do: the shell has ended, which its output shows.
+  const resize = (): void =>
+    void starting
+      .then((command) => retryWhileUnavailable(signal, () => command.resize(size())))
+      .catch(() => undefined);
+  terminal.onResize(resize);
+  terminal.textarea?.addEventListener('focus', () => {
+    hasKeyboard = true;
+    // Another tab may have given it another size.
+    resize();
+  });
+  resize();
 
   try {
     const command = await starting;
-    let offset = 0;
-    let tail = wasRunning ? REPLAYED_BYTES : undefined;
-    await retryWhileUnavailable(signal, async () => {
-      for await (const chunk of command.output({ offset, tail, signal })) {
-        tail = undefined;
-        if (chunk.missed) {
-          terminal.write(
-            `\r\n\x1b[0m[${Number(chunk.missed).toLocaleString('en')} bytes of output were skipped]\r\n`,
-          );
-        }
-        offset = Number(chunk.offset) + chunk.data.length;
-        await new Promise<void>((resolve) => terminal.write(chunk.data, resolve));
-        void onOutput();
+    await followOutput(command, signal, async (data, skipped) => {
+      if (skipped > 0) {
+        remark(`${skipped.toLocaleString('en')} bytes of output were skipped`);
       }
+      await new Promise<void>((resolve) => terminal.write(data, resolve));
+      void onOutput();
     });
-    return signal.aborted ? undefined : (await command.wait({ output: false })).message;
+    return (await session.isRunning())
+      ? (await command.wait({ output: false })).message
+      : undefined;
   } finally {
-    if (!signal.aborted) {
-      remembered.set(keyFor(session), undefined);
-      void session.refresh();
-    }
+    void session.refresh();
   }
 }

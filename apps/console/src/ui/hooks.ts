@@ -1,6 +1,8 @@
 import type { RefObject } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { messageOf } from './words.js';
+import { coalesce } from '#async';
+import { isServerSilent } from '../state/api.js';
+import { isUnavailable, isUnreachable, messageOf } from '../state/errors.js';
 
 export interface Action {
   readonly isBusy: boolean;
@@ -10,8 +12,16 @@ export interface Action {
 }
 
 export function useAction(): Action {
-  const [state, setState] = useState<{ isBusy: boolean; error?: string }>({ isBusy: false });
+  const [state, setState] = useState<{ isBusy: boolean; error?: unknown }>({ isBusy: false });
   const isRunning = useRef(false);
+
+  // That the server cannot be reached stops being true when it answers again.
+  const isOutdated = isUnreachable(state.error) && !isServerSilent.value;
+  useLayoutEffect(() => {
+    if (isOutdated) {
+      setState({ isBusy: false });
+    }
+  }, [isOutdated]);
 
   const perform = async (work: () => Promise<unknown>): Promise<void> => {
     isRunning.current = true;
@@ -20,18 +30,21 @@ export function useAction(): Action {
       await work();
       setState({ isBusy: false });
     } catch (error) {
-      setState({ isBusy: false, error: messageOf(error) });
+      setState({ isBusy: false, error });
     }
     isRunning.current = false;
   };
   return {
     isBusy: state.isBusy,
-    error: state.error,
+    error: state.error === undefined ? undefined : messageOf(state.error),
     run: (work) => void (isRunning.current || perform(work)),
   };
 }
 
-/** Loads now, whenever `inputs` change, and every `everyMs` while the page is in view. */
+/**
+ * Loads now, whenever `inputs` change or the server comes back, and every `everyMs` while the page is
+ * in view. That the server is unavailable is no error here, since the top of the page says so.
+ */
 export function useLoaded<Value>(
   load: () => Promise<Value>,
   inputs: readonly unknown[],
@@ -41,16 +54,21 @@ export function useLoaded<Value>(
 
   useEffect(() => {
     let isWanted = true;
-    const update = (): void => {
-      load().then(
-        (value) => isWanted && setState({ value }),
-        (error) => isWanted && setState((old) => ({ ...old, error: messageOf(error) })),
-      );
-    };
-    update();
-    const timer = everyMs && setInterval(() => document.hidden || update(), everyMs);
+    const update = coalesce(async () => {
+      try {
+        const value = isWanted ? await load() : undefined;
+        setState((old) => (isWanted ? { value } : old));
+      } catch (error) {
+        const isTold = isWanted && !isUnavailable(error);
+        setState((old) => (isTold ? { ...old, error: messageOf(error) } : old));
+      }
+    });
+    // A signal calls its subscriber at once, which makes the first load.
+    const unsubscribe = isServerSilent.subscribe((isSilent) => void (isSilent || update()));
+    const timer = everyMs && setInterval(() => void (document.hidden || update()), everyMs);
     return () => {
       isWanted = false;
+      unsubscribe();
       clearInterval(timer);
     };
   }, inputs);

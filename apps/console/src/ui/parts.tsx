@@ -1,6 +1,6 @@
 // Small pieces that every panel uses.
 import type { ComponentChildren, JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Action } from './hooks.js';
 
 export function Problem({ text }: { text: string | undefined }): JSX.Element | null {
@@ -23,11 +23,18 @@ export function Logo(): JSX.Element {
   );
 }
 
+/** The second click of a double click may land on what the first one put under the pointer. */
+function onSingleClick(handle: () => void): (event: MouseEvent) => void {
+  return ({ detail }) => void (detail > 1 || handle());
+}
+
 interface ActionButtonProps {
   readonly action: Action;
   readonly work: () => Promise<unknown>;
   readonly kind?: string;
   readonly label?: string;
+  /** For a button that is meant to be pressed again and again. */
+  readonly repeats?: boolean;
   readonly children: ComponentChildren;
 }
 
@@ -37,40 +44,80 @@ export function ActionButton({
   work,
   kind,
   label,
+  repeats,
   children,
 }: ActionButtonProps): JSX.Element {
+  const press = (): void => action.run(work);
   return (
     <button
       type="button"
       class={kind}
       aria-label={label}
       aria-disabled={action.isBusy}
-      onClick={() => action.run(work)}
+      onClick={repeats ? press : onSingleClick(press)}
     >
       {children}
     </button>
   );
 }
 
-/** For what cannot be undone: it takes a second press. */
-export function ConfirmButton({ action, work, children }: ActionButtonProps): JSX.Element {
-  const [isArmed, setArmed] = useState(false);
-  const press = (): void => {
-    setArmed(!isArmed);
-    if (isArmed) {
-      action.run(work);
-    }
+interface QuestionProps {
+  readonly question: string;
+  /** The label of the button that agrees. */
+  readonly children: ComponentChildren;
+  readonly onYes: () => void;
+  readonly onClose: () => void;
+}
+
+/** Cancel comes first and so has the focus: pressing a key twice agrees to nothing. */
+export function Question({ question, children, onYes, onClose }: QuestionProps): JSX.Element {
+  const dialog = useRef<HTMLDialogElement>(null);
+  const id = useId();
+  useLayoutEffect(() => dialog.current?.showModal(), []);
+
+  const close = (): void => dialog.current?.close();
+  const agree = (): void => {
+    close();
+    onYes();
   };
   return (
-    <button
-      type="button"
-      class={isArmed ? 'danger' : ''}
-      onClick={press}
-      onBlur={() => setArmed(false)}
-    >
-      {children}
-      {isArmed && ': press again'}
-    </button>
+    <dialog ref={dialog} aria-labelledby={id} onClose={onClose}>
+      <p id={id}>{question}</p>
+      <div class="row">
+        <button type="button" onClick={onSingleClick(close)}>
+          Cancel
+        </button>
+        <button type="button" class="danger" onClick={onSingleClick(agree)}>
+          {children}
+        </button>
+      </div>
+    </dialog>
+  );
+}
+
+/** For what cannot be undone. */
+export function ConfirmButton(props: ActionButtonProps & { question: string }): JSX.Element {
+  const { action, work, question, children } = props;
+  const [isAsking, setAsking] = useState(false);
+  return (
+    <>
+      <button
+        type="button"
+        aria-disabled={action.isBusy}
+        onClick={onSingleClick(() => setAsking(!action.isBusy))}
+      >
+        {children}
+      </button>
+      {isAsking && (
+        <Question
+          question={question}
+          onYes={() => action.run(work)}
+          onClose={() => setAsking(false)}
+        >
+          {children}
+        </Question>
+      )}
+    </>
   );
 }
 

@@ -14,9 +14,11 @@ export function showTimeLeft(expiresAt: string): string {
   if (seconds < 90) {
     return `${seconds} s left`;
   }
-  return seconds < 5400
-    ? `${Math.round(seconds / 60)} min left`
-    : `${Math.round(seconds / 3600)} h left`;
+  if (seconds < 5400) {
+    return `${Math.round(seconds / 60)} min left`;
+  }
+  const hours = Math.round(seconds / 3600);
+  return hours < 48 ? `${hours} h left` : `${Math.round(hours / 24)} days left`;
 }
 
 /** A name with its control and direction characters spelled out, so that it cannot pass for another. */
@@ -25,8 +27,4 @@ export function visible(name: string): string {
     const code = character.charCodeAt(0).toString(16);
     return code.length > 2 ? `\\u${code.padStart(4, '0')}` : `\\x${code.padStart(2, '0')}`;
   });
-}
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
 }

@@ -65,14 +65,7 @@ export const Operand = { VALUE: 0, BLOCK: 1, RESULT: 2, OWN_PID: 3 } as const;
 
 export const StepFlag = { FORKS: 1, EXECS: 2, STOP_ON_ERROR: 4, EXITS: 8, LOCKS_PIPE: 16 } as const;
 
-export const ScanFlag = {
-  TARGET: 1,
-  SHA256: 2,
-  CONTENT: 4,
-  FINGERPRINT: 8,
-  WATCH: 16,
-  SHALLOW: 32,
-} as const;
+export const ScanFlag = { TARGET: 1, SHA256: 2, CONTENT: 4, FINGERPRINT: 8, WATCH: 16 } as const;
 
 export const Peek = {
   FILE: 0,
