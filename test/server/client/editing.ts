@@ -1,7 +1,8 @@
 // What an editor in a page needs, all of it with a token.
 import { describe, expect, test } from '@jest/globals';
-import { attach } from '#client';
-import { newSandbox, readUntil, refusal, shared, TRANSPORTS } from './support.js';
+import { attach, connect } from '#client';
+import { runCli, serverEnvironment } from '../../support/server.js';
+import { afterTest, newSandbox, readUntil, refusal, shared, TRANSPORTS } from './support.js';
 
 const ODD_NAMES = ['-rf', ' a b ', 'x\ny', '$(id)*?', '%2e%2e', 'é😀', '[id]', 'n'.repeat(255)];
 const NOT_UTF8 = Uint8Array.of(0xff, 0xfe);
@@ -151,3 +152,17 @@ test.each(TRANSPORTS)(
     );
   },
 );
+
+test('a token whose key was revoked is replaced, even for a request that cannot be repeated', async () => {
+  const { url, dataDir } = shared.server;
+  const keys = async (...words) =>
+    (await runCli(['keys', ...words], { env: serverEnvironment(dataDir, {}) })).stdout.trim();
+  const [oldKey, newKey] = [await keys('create', 'rotating'), await keys('create', 'rotating')];
+  const owned = await connect({ url, key: newKey }).createSandbox();
+  afterTest(() => owned.destroy());
+  const { token } = await (await connect({ url, key: oldKey }).attach(owned.id)).createToken();
+  const sandbox = await attach({ url, token, renew: () => owned.createToken() });
+
+  await keys('revoke', oldKey);
+  expect((await sandbox.run('echo once >>a; cat a')).stdout.text).toBe('once\n');
+});

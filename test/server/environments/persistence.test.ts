@@ -102,6 +102,17 @@ test('each kind of use starts a stopped sandbox, and looking at it does not', as
   await socket.dispose();
 });
 
+test('a command from before a stop is said to have ended with it', async () => {
+  const sandbox = await connect({ url: server.url, key: server.key }).createSandbox({
+    persist: {},
+  });
+  const earlier = await sandbox.start('cat');
+  await sandbox.stop();
+  await sandbox.start('cat');
+  await expect(earlier.write('a')).rejects.toThrow('The sandbox has stopped since');
+  await sandbox.destroy();
+});
+
 test('uses that arrive together start it once, and a preview request waits for its server', async () => {
   const id = await owner.create({ persist: { start: [SLOW_SERVER] } });
   const { url, id: preview } = await previewOf(owner, id);

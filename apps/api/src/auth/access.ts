@@ -20,8 +20,10 @@ const EXPIRED = new CallboxError(
   'The token has expired. Get a new one from whoever called createSandboxToken.',
 );
 
-/** Tells a client that the request was not begun, so it can be sent again with a new token. */
-const EXPIRED_BEFORE = new CallboxError(EXPIRED.code, EXPIRED.message, { notStarted: true });
+/** Tells a client that its request was not begun, so it can be sent again with a new token. */
+export function unauthenticated(message: string): CallboxError {
+  return new CallboxError('UNAUTHENTICATED', message, { notStarted: true });
+}
 
 /** A request, a subscription or a WebSocket. */
 export interface Holder {
@@ -109,10 +111,10 @@ export class Access {
     const rateLimiters = isForwarded ? [] : this.rateLimiters;
     const leftMs = token && token.expiresAt - Date.now();
     if (key.isRevoked) {
-      throw REVOKED;
+      throw unauthenticated(REVOKED.message);
     }
     if (leftMs !== undefined && leftMs <= 0) {
-      throw EXPIRED_BEFORE;
+      throw unauthenticated(EXPIRED.message);
     }
     rateLimiters.forEach((rateLimiter) => rateLimiter.check());
 

@@ -4,7 +4,7 @@ import { Cluster } from '#cluster';
 import { CallboxError } from '#errors';
 import { Sealer } from '#persistence';
 import { hashKey, idOfKey } from '#store';
-import { Access, ADMINISTRATOR_TENANT, Key } from './access.js';
+import { Access, ADMINISTRATOR_TENANT, Key, unauthenticated } from './access.js';
 import { Keyring } from './keyring.js';
 import { ADMIN_KEY } from './keys.module.js';
 import { Tokens } from './tokens.js';
@@ -93,8 +93,7 @@ export class Authenticator {
       claims &&
       (claims.keyId === administrator.id ? administrator : await this.keyring.withId(claims.keyId));
     if (!key) {
-      throw new CallboxError(
-        'UNAUTHENTICATED',
+      throw unauthenticated(
         'That token is damaged, its key was revoked, or the server has restarted since. Get a new one.',
       );
     }

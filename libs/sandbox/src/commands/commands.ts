@@ -10,6 +10,7 @@ import { COMMANDS } from '../limits.js';
 import type { FileTree } from '../files/file-tree.js';
 import type { HelperConnection } from '../helper/connection.js';
 import type { Peeker } from '../helper/peeker.js';
+import { handleIn } from '../persistence.js';
 import { FindingsTracker } from '../tracing/findings-tracker.js';
 import { Addr2line } from './addr2line.js';
 import { ChangeTracker, DEFAULT_DETAIL } from './change-tracker.js';
@@ -68,9 +69,13 @@ export class Commands implements CommandRegistry, Reclaimer {
   get(id: string): Command {
     const command = this.kept.get(id);
     if (!command) {
+      const isEarlier = handleIn(id) !== undefined && !id.startsWith(this.sandbox.idPrefix);
+      const advice = isEarlier
+        ? 'The sandbox has stopped since, which ends its commands. Start another.'
+        : `Use an id from startCommand; a sandbox keeps its latest ${COMMANDS.kept}, as far as their output fits in its memoryMb and the server has room.`;
       throw new CallboxError(
         'NOT_FOUND',
-        `There is no command ${JSON.stringify(id.slice(0, 100))}. Use an id from startCommand; a sandbox keeps its latest ${COMMANDS.kept}, as far as their output fits in its memoryMb and the server has room.`,
+        `There is no command ${JSON.stringify(id.slice(0, 100))}. ${advice}`,
       );
     }
     return command;
