@@ -77,6 +77,7 @@ export default defineConfig(
   { ignores: ['dist', 'sdks/javascript/dist', '.cache'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { curly: 'error', eqeqeq: 'error' } },
+  { files: ['examples/web-app/page/*.js'], languageOptions: { globals: globals.browser } },
   { files: TESTS, extends: [typescript.configs.recommended] },
   {
     files: ['**/*.{ts,tsx}'],

@@ -121,6 +121,10 @@ const PREREQUISITES = {
     isMet: () => isRoot() && isInstalled('nginx', 'curl', 'openssl'),
     missing: "the test of nginx's settings: it needs root, nginx-light, curl and openssl",
   },
+  systemNode: {
+    isMet: () => process.execPath.startsWith('/usr/') && isInstalled('npm'),
+    missing: 'the test of the example web app: it needs Node and npm in /usr, for the image host',
+  },
   chromium: {
     isMet: () => isInstalled('chromium'),
     missing: 'the tests of pages in a browser: they need chromium',
