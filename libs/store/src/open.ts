@@ -6,7 +6,7 @@ import { explain } from './unavailable.js';
 import { isCurrent, migrate } from './migrations/index.js';
 import type { StoreLog } from './postgres.js';
 import { addressOf, type PostgresAddress } from './postgres-url.js';
-import { openSqlite } from './sqlite.js';
+import { openSqlite, openTemporarySqlite } from './sqlite.js';
 import type { Database, Tables } from './tables.js';
 
 /** The first with idle_session_timeout. */
@@ -16,6 +16,8 @@ export interface StoreSettings {
   readonly dataDir: string;
   /** With this, the data folder's database is not used. */
   readonly databaseUrl?: string | undefined;
+  /** A new database that no other process can open, and that ends with this one. */
+  readonly isTemporary?: boolean;
 }
 
 export function sqlitePath(dataDir: string): string {
@@ -33,6 +35,19 @@ export async function openFile(path: string): Promise<Database> {
     throw new CallboxError(
       'UNAVAILABLE',
       `The database ${path} cannot be used: ${messageOf(error)}. Use the callbox that wrote it, restore a backup, or change CALLBOX_DATA_DIR.`,
+    );
+  }
+}
+
+export async function openTemporary(dataDir: string): Promise<Database> {
+  try {
+    const database = new Kysely<Tables>({ dialect: openTemporarySqlite(dataDir) });
+    await migrate(database);
+    return database;
+  } catch (error) {
+    throw new CallboxError(
+      'UNAVAILABLE',
+      `No database can be made in ${dataDir}: ${messageOf(error)}. Change CALLBOX_DATA_DIR.`,
     );
   }
 }

@@ -16,6 +16,15 @@ function sizeOf(path: string): number {
   return statSync(path, { throwIfNoEntry: false })?.size ?? 0;
 }
 
+/** For a temporary database, which need not stay usable on a full disk. It only leaves some room free. */
+export function diskWithoutReserve(folder: string): Disk {
+  const hasRoom = (bytes: number): boolean => {
+    const { blocks, bavail, bsize } = statfsSync(folder);
+    return blocks === 0 || bavail * bsize >= bytes + RESERVE_BYTES;
+  };
+  return { hasRoom, isFull: () => !hasRoom(LEAST_USEFUL_BYTES) };
+}
+
 export class SqliteDisk implements Disk {
   private readonly reservePath: string;
   private readonly reserveBytes: number;

@@ -1,8 +1,9 @@
 // SQLite for Kysely, through libsql. Its interface is better-sqlite3's, but its values differ: it
 // aborts the process on a boolean, binds every number as a float, cuts text at a NUL, and returns
 // blobs as ArrayBuffers. So values are converted here, to behave as they do on PostgreSQL.
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { randomUUID } from 'node:crypto';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import {
@@ -15,9 +16,9 @@ import {
 } from 'kysely';
 import Libsql from 'libsql';
 import { messageOf } from '#errors';
-import { DiskFull } from './disk.js';
+import { type Disk, DiskFull } from './disk.js';
 import { checkText } from './records.js';
-import { SqliteDisk } from './sqlite-disk.js';
+import { diskWithoutReserve, SqliteDisk } from './sqlite-disk.js';
 
 /** How long to wait for another process that is writing. */
 const BUSY_MS = 10_000;
@@ -159,7 +160,7 @@ class TransactionalAdapter extends SqliteAdapter {
 class LibsqlDialect extends SqliteDialect {
   constructor(
     database: Connection,
-    private readonly disk?: SqliteDisk,
+    private readonly disk?: Disk,
   ) {
     super({ database });
   }
@@ -217,6 +218,21 @@ export async function openSqlite(path: string): Promise<Dialect> {
     throw error;
   }
   return new LibsqlDialect(new WritingConnection(database, disk), disk);
+}
+
+/** Its file has no name, so it goes with this process however that ends. libsql would keep "" in memory. */
+export function openTemporarySqlite(folder: string): Dialect {
+  const path = join(folder, `temporary-${randomUUID()}.db`);
+  createPrivately(path);
+  try {
+    const database = new Libsql(path);
+    database.exec(`pragma page_size = ${PAGE_BYTES}; pragma locking_mode = exclusive`);
+    database.exec('pragma journal_mode = memory; pragma synchronous = off');
+    database.exec('pragma foreign_keys = on');
+    return new LibsqlDialect(new Connection(database), diskWithoutReserve(folder));
+  } finally {
+    rmSync(path);
+  }
 }
 
 /** For reading only, and all of it as it is now, whatever others go on to write. */

@@ -12,7 +12,7 @@ import { identityOf } from './identity.js';
 import { Images } from './images.js';
 import { Keys } from './keys.js';
 import { Nodes } from './nodes.js';
-import { openFile, openUrl, sqlitePath, type StoreSettings } from './open.js';
+import { openFile, openTemporary, openUrl, sqlitePath, type StoreSettings } from './open.js';
 import type { StoreLog } from './postgres.js';
 import { Publications } from './publications.js';
 import { accessRevision } from './revision.js';
@@ -42,7 +42,11 @@ export class Store {
   readonly totals: TenantTotals;
 
   /** Makes the database, or brings it up to this version. */
-  static async open({ dataDir, databaseUrl }: StoreSettings, log?: StoreLog): Promise<Store> {
+  static async open(settings: StoreSettings, log?: StoreLog): Promise<Store> {
+    const { dataDir, databaseUrl, isTemporary } = settings;
+    if (isTemporary) {
+      return new Store(await openTemporary(dataDir));
+    }
     return new Store(
       await (databaseUrl === undefined ? openFile(sqlitePath(dataDir)) : openUrl(databaseUrl, log)),
     );

@@ -16,9 +16,15 @@ export function readSealingKey(dataDir: string): string | undefined {
 
 /** The operator's come first. The made ones stay, to open what was sealed before those were set. */
 export async function loadSealingKeys(
-  { dataDir, databaseUrl, sealingKeys }: StoreSettings & { readonly sealingKeys: string[] },
+  {
+    dataDir,
+    databaseUrl,
+    isTemporary,
+    sealingKeys,
+  }: StoreSettings & { readonly sealingKeys: string[] },
   store: Store,
 ): Promise<string[]> {
-  const made = databaseUrl === undefined ? [loadKeyFile(dataDir, FILE)] : await store.sealingKeys();
+  const hasFile = databaseUrl === undefined && !isTemporary;
+  const made = hasFile ? [loadKeyFile(dataDir, FILE)] : await store.sealingKeys();
   return [...sealingKeys, ...made];
 }

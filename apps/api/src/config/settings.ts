@@ -106,11 +106,16 @@ const settingsSchema = z.object({
   ...CLUSTER_SETTINGS,
 });
 
-export type Settings = Readonly<z.infer<typeof settingsSchema>>;
+type GivenSettings = z.infer<typeof settingsSchema>;
+
+export interface Settings extends Readonly<GivenSettings> {
+  /** No operator sets it. It is for the server inside `callbox mcp`, which stores nothing for good. */
+  readonly isTemporary?: boolean;
+}
 
 type Environment = Readonly<Record<string, string | undefined>>;
 
-const VARIABLES: Readonly<Record<keyof Settings, string>> = {
+const VARIABLES: Readonly<Record<keyof GivenSettings, string>> = {
   host: 'CALLBOX_HOST',
   port: 'CALLBOX_PORT',
   allowUnenforced: 'CALLBOX_ALLOW_UNENFORCED',
