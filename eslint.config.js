@@ -40,6 +40,7 @@ const LAYERS = {
 const OWNED_PACKAGES = {
   'libs/runtimes': ['dockerode', 'ssh2'],
   'libs/store': ['kysely', 'libsql', 'pg'],
+  'apps/cli': ['@modelcontextprotocol/*'],
   'apps/api': ['@nestjs/*', '@apollo/*', 'fastify', 'graphql'],
 };
 

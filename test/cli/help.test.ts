@@ -47,12 +47,12 @@ test.each(commands)('%s has help, with examples that it accepts', (name, command
   }
 });
 
-test('every command but the server and the terminal can print JSON', () => {
+test('every command but the servers and the terminal can print JSON', () => {
   const without = commands.filter(
     ([, command]) => command.commands.length === 0 && !helpOf(command).includes('--json'),
   );
 
-  expect(without.map(([name]) => name)).toEqual(['callbox serve', 'callbox shell']);
+  expect(without.map(([name]) => name)).toEqual(['callbox serve', 'callbox shell', 'callbox mcp']);
 });
 
 test('the manual has every command, and every option of run and shell', () => {

@@ -144,7 +144,7 @@ const PREREQUISITES = {
   python: {
     isMet: () => existsSync('/usr/bin/python3'),
     missing:
-      'the example assignment with a checker, and some tests of checkpoints: they need python3',
+      'the example assignment with a checker, and some tests of checkpoints and of MCP: they need python3',
   },
   pythonSdk: {
     isMet: () => spawnSync(PYTHON, ['-c', HAS_PYTHON_PACKAGES]).status === 0,

@@ -8,10 +8,11 @@ import {
   type Fields,
   inputsOf,
   outputsOf,
+  printType,
+  reachableDefinitions,
   type TypeDefinition,
 } from '#syscalls';
 import { resultTypeOf } from '../../apps/api/src/calls/catalog.schema.js';
-import { printType, reachableDefinitions } from '../../apps/api/src/calls/print-types.js';
 
 const FOLDER = 'docs/reference/calls';
 const NOTICE = '<!-- Written by `npm run generate` from the catalog. Do not edit. -->';

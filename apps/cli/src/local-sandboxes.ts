@@ -4,7 +4,7 @@ import { badInput } from '#errors';
 import type { Pattern } from '#network';
 import { Hosts, type Log } from '#runtimes';
 import { Sandboxes } from '#sandbox';
-import { hostsOf, loadSettings } from '#settings';
+import { hostsOf, loadSettings, type Settings } from '#settings';
 
 export const QUIET: Log = { debug: () => undefined, info: () => undefined, warn: () => undefined };
 
@@ -15,20 +15,27 @@ export interface LocalSandboxes extends SandboxSource {
   close(): Promise<void>;
 }
 
+export function loadLocalSettings(allow: readonly Pattern[]): Settings {
+  const settings = loadSettings(process.env);
+  const hosts = settings.hosts?.filter(({ tenants }) => !tenants);
+  if (hosts?.length === 0) {
+    throw badInput(
+      "Every host in CALLBOX_CONFIG is reserved for tenants. Add one that is not, or use --server with a tenant's key.",
+    );
+  }
+  // Whoever types --allow is the operator here, so it needs no setting. One that is set still binds.
+  const networkAllow = settings.networkAllow.length > 0 ? settings.networkAllow : [...allow];
+  return { ...settings, hosts, networkAllow };
+}
+
 /** Those that are being removed count towards `most`, so removal cannot fall behind. */
 export async function openLocalSandboxes(
   most: number,
   allow: readonly Pattern[] = [],
 ): Promise<LocalSandboxes> {
-  const settings = loadSettings(process.env);
+  const settings = loadLocalSettings(allow);
   const pull = { patterns: settings.pullImages, waitSeconds: settings.pullWaitSeconds };
-  const hosts = hostsOf(settings).filter(({ tenants }) => !tenants);
-  if (hosts.length === 0) {
-    throw badInput(
-      "Every host in CALLBOX_CONFIG is reserved for tenants. Add one that is not, or use --server with a tenant's key.",
-    );
-  }
-  const runtime = await Hosts.open(hosts, {
+  const runtime = await Hosts.open(hostsOf(settings), {
     dataDir: settings.dataDir,
     pull,
     log: QUIET,
@@ -39,8 +46,7 @@ export async function openLocalSandboxes(
     maxSandboxes: most,
     maxQueued: most,
     queueWaitSeconds: QUEUE_WAIT_SECONDS,
-    // Whoever types --allow is the operator here, so it needs no setting. One that is set still binds.
-    network: settings.networkAllow.length > 0 ? settings : { ...settings, networkAllow: allow },
+    network: settings,
     log: QUIET,
   });
 

@@ -4,6 +4,7 @@ import { addDatabaseCommands } from './database-commands.js';
 import { addGradeCommand } from './grade-commands.js';
 import { withExamples } from './help.js';
 import { addImageCommands } from './image-commands.js';
+import { addMcpCommand } from './mcp/command.js';
 import { addPublishCommands } from './publish/commands.js';
 import { addRunCommands } from './run-commands.js';
 import { addTenantCommands } from './tenant-commands.js';
@@ -35,6 +36,7 @@ export function createProgram(version: string): Command {
 
   addServerCommands(program);
   addRunCommands(program);
+  addMcpCommand(program);
   addGradeCommand(program);
   addPublishCommands(program);
   addTenantCommands(program);

@@ -4,25 +4,16 @@ import { type Command, Option } from 'commander';
 import { withExamples } from './help.js';
 import { Status } from './run/status.js';
 import * as syntax from './run/syntax.js';
+import { type SandboxFlags, withSandboxOptions } from './sandbox-options.js';
 
-export interface RunFlags {
+export interface RunFlags extends SandboxFlags {
   readonly shell?: string;
   readonly file?: readonly string[];
   readonly get?: readonly string[];
   readonly env?: readonly string[];
   readonly cwd?: string;
-  readonly user?: syntax.User;
-  readonly server?: string;
   readonly sandbox?: string;
-  readonly from?: string;
-  readonly image?: string;
-  readonly writableRoot?: boolean;
   readonly saveImage?: string;
-  readonly memory?: number;
-  readonly disk?: number;
-  readonly processes?: number;
-  readonly cpus?: number;
-  readonly allow?: readonly string[];
   readonly timeout?: number;
   readonly cpuTime?: number;
   readonly maxOutput?: number;
@@ -56,7 +47,7 @@ function addCommand(program: Command, name: string, description: string): Comman
     "use one of that server's sandboxes, and leave it there",
   );
 
-  return program
+  const command = program
     .command(name)
     .description(`${description} It needs no running server.`)
     .passThroughOptions()
@@ -72,8 +63,9 @@ function addCommand(program: Command, name: string, description: string): Comman
       'copy one out at the end; may be repeated',
       each(syntax.path),
     )
-    .optionsGroup('Sandbox:')
-    .option('--server <url>', 'use this server, with the key in CALLBOX_API_KEY')
+    .optionsGroup('Sandbox:');
+
+  return withSandboxOptions(command)
     .addOption(
       join.conflicts([
         'from',
@@ -86,25 +78,9 @@ function addCommand(program: Command, name: string, description: string): Comman
         'allow',
       ]),
     )
-    .option('--from <checkpoint>', "start with the files of one of that server's checkpoints")
-    .option('--image <name>', 'one that "callbox image list" shows')
-    .option('--writable-root', "let it change the image's files, as an install does")
     .option(
       '--save-image <name>',
       'if the command succeeds, save the root and /work on that server',
-    )
-    .option('--memory <size>', 'for processes and files (default: 512M)', syntax.mebibytes)
-    .option(
-      '--disk <size>',
-      'of each of /work, /tmp, /dev/shm and a writable root (default: 128M)',
-      syntax.mebibytes,
-    )
-    .option('--processes <count>', 'with threads (default: 256)', syntax.count)
-    .option('--cpus <number>', 'its share of the processors (default: 1)', syntax.fraction)
-    .option(
-      '--allow <name[:port]>',
-      'let it reach this host, such as pypi.org; may be repeated',
-      each(String),
     )
     .optionsGroup('Command:')
     .option(
@@ -113,7 +89,6 @@ function addCommand(program: Command, name: string, description: string): Comman
       each(syntax.variable),
     )
     .option('--cwd <folder>', 'where it starts (default: /work)', syntax.path)
-    .option('-u, --user <uid[:gid]>', 'or root (default: 1000)', syntax.user)
     .option('-t, --timeout <time>', 'such as 500ms, 10s or 2m (default: 24h)', syntax.milliseconds)
     .option('--cpu-time <time>', 'of all of its processes (default: 1h)', syntax.milliseconds)
     .option('-q, --quiet', 'give no warnings, and do not say how it ended');

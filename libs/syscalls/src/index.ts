@@ -3,6 +3,7 @@ export * from './abi/index.js';
 export * from './abi/requirements.js';
 export * from './catalog.js';
 export * from './core/definition.js';
+export * from './core/describe-types.js';
 export * from './core/encoder.js';
 export * from './core/limits.js';
 export * from './core/param.js';

@@ -14,8 +14,9 @@ import {
   outputsOf,
   STRING,
   type Type,
+  reachableDefinitions,
 } from '#syscalls';
-import { describe, printDefinition, printFields, reachableDefinitions } from './print-types.js';
+import { describe, printDefinition, printFields } from './print-types.js';
 
 export const SNAPSHOT_ARGUMENTS = `(path: Bytes = "/work", maxEntries: Int = ${DEFAULT_MAX_ENTRIES})`;
 

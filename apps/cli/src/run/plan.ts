@@ -6,6 +6,7 @@ import { parsePatterns } from '#network';
 import { checkImageName } from '#runtimes';
 import { checkFault, type CommandInput, RANGES } from '#sandbox';
 import type { RunFlags } from '../run-commands.js';
+import { sandboxRequestOf } from '../sandbox-options.js';
 import type { SandboxRequest } from './run-sandbox.js';
 import { kernelNames, listsCalls } from './report.js';
 import { type Upload, uploadOf, programUpload } from './send-files.js';
@@ -57,20 +58,13 @@ function checkFlags(argv: readonly string[], flags: RunFlags): void {
 
 export function planRun(argv: readonly string[], flags: RunFlags): RunPlan {
   checkFlags(argv, flags);
-  const { image, from, user, processes, cpus, shell, env, cwd, deny, spareShell } = flags;
+  const { from, user, shell, env, cwd, deny, spareShell } = flags;
   // In an existing sandbox, a checkpoint or another folder, ./PATH may name a file that is already
   // there.
   const isOursToFill = (flags.sandbox ?? from ?? cwd) === undefined;
 
   return {
-    sandbox: {
-      image,
-      writableRoot: flags.writableRoot,
-      from,
-      ...user,
-      network: flags.allow && { allow: [...flags.allow] },
-      limits: { memoryMb: flags.memory, diskMb: flags.disk, processes, cpus },
-    },
+    sandbox: sandboxRequestOf(flags),
     uploads: [...(isOursToFill ? programUpload(argv[0]) : []), ...(flags.file ?? []).map(uploadOf)],
     command: {
       ...(shell === undefined ? { argv } : { shell }),

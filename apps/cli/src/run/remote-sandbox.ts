@@ -9,6 +9,7 @@ import {
   type StartOptions,
 } from '#client';
 import type { CommandInput } from '#sandbox';
+import { keepAlive } from '../keep-alive.js';
 import { endpointOf, keyForServer } from '../remote-server.js';
 import { attempt } from './interruptions.js';
 import type {
@@ -25,7 +26,6 @@ import type {
  */
 const FIRST_CONTACT_RETRY_MS = 2000;
 const CLEAN_UP_MS = 10_000;
-const RENEWALS_IN_A_LIFE = 3;
 const MOST_LINKS = 40;
 
 async function* outputOf(command: Command, signal: AbortSignal): AsyncGenerator<Chunk> {
@@ -43,11 +43,7 @@ class RemoteSandbox implements RunSandbox {
     private readonly isOurs: boolean,
     private readonly signal: AbortSignal,
   ) {
-    // Keep renewing a short TTL, so that the sandbox ends soon after this process, however that
-    // ends.
-    const ttlMs = Date.parse(sandbox.info.expiresAt) - Date.parse(sandbox.info.createdAt);
-    const renew = (): void => void attempt(() => sandbox.extend(Math.floor(ttlMs / 1000)));
-    this.renewal = isOurs ? setInterval(renew, ttlMs / RENEWALS_IN_A_LIFE) : undefined;
+    this.renewal = isOurs ? keepAlive(sandbox) : undefined;
   }
 
   get unenforced(): readonly string[] {

@@ -24,11 +24,13 @@ const OPTIONS: Readonly<Record<string, string>> = {
   'network.allow': '--allow',
   "the sandbox's network.allow": '--allow',
   'the option url': '--server',
+  'the option url or CALLBOX_URL': '--server',
+  writableRoot: '--writable-root',
 };
 
 export function inOurWords(message: string): string {
   return message.replace(
-    /limits\.\w+|(the sandbox's )?network\.allow|the option url/g,
+    /limits\.\w+|(the sandbox's )?network\.allow|the option url( or CALLBOX_URL)?|writableRoot/g,
     (field) => OPTIONS[field] ?? field,
   );
 }
