@@ -42,7 +42,7 @@ const DOCKER = {
   ],
   commands: ['memory', 'verdicts'],
   examples: ['daemon', 'set-user-id'],
-  files: ['path-explanations', 'saving', 'snapshots', 'write-files'],
+  files: ['open-explanations', 'path-explanations', 'saving', 'snapshots', 'write-files'],
   inspection: ['ipc-objects', 'processes', 'socket-explanations', 'sockets'],
   processes: ['memory-limit'],
   tracing: ['faults', 'filter', 'findings', 'signals', 'sources', 'stepping', 'tools', 'traces'],
@@ -98,8 +98,8 @@ const NATIVE_ONLY = {
   ],
   encoder: ['encoder'],
   examples: ['fifo-server', 'lock-deadlock', 'pass-descriptor', 'producer-consumer', 'stepping'],
-  files: ['descriptor-explanations', 'traces'],
-  inspection: ['explanations'],
+  files: ['descriptor-explanations', 'fcntl-explanations', 'traces'],
+  inspection: ['explanations', 'related-explanations', 'waits'],
 };
 
 const MATRIX = [

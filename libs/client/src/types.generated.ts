@@ -584,6 +584,8 @@ export interface ProcessInfo {
   /** Of the program that it runs. Empty while it is controlled. */
   readonly argv: string[];
   readonly blockedIn: BlockedIn | null;
+  /** One for each of its threads that is asleep in a call: on what, and for whom. */
+  readonly waits: Wait[];
   /** What wait will give for a zombie. */
   readonly exitStatus: WaitStatus | null;
   readonly uid: ProcessIds;
@@ -615,6 +617,40 @@ export interface BlockedIn {
   readonly id: string | null;
   readonly trace: string | null;
 }
+
+export interface Wait {
+  /** The thread. A process's first thread has its pid. */
+  readonly tid: number;
+  /** The kernel's name for the call, such as wait4 for waitpid. */
+  readonly call: string;
+  /** The descriptors that it waits on. For poll, those among the first 1,024 entries; for select, those below 1,024. */
+  readonly fds: number[];
+  /** The FIFO, or the file under a lease, that it waits to open. */
+  readonly path: string | null;
+  /** The id of the System V queue or semaphore set that it waits on. */
+  readonly ipcId: number | null;
+  /** All of these must be met. Empty if it waits for no process, or if it is not known for which. */
+  readonly needs: WaitNeed[];
+  /** It needs only processes that can never go on either. A signal could still end the wait. */
+  readonly deadlocked: boolean;
+}
+
+export interface WaitNeed {
+  readonly action: WaitAction;
+  /** Any one of these can do it. The waiting process is among them only if it has other threads, so the list is empty where it waits for itself. */
+  readonly pids: number[];
+}
+
+export type WaitAction =
+  /** Write to the pipe. The wait also ends once all have closed it. */
+  | 'WRITE'
+  /** Read from the pipe. The wait also ends once all have closed it. */
+  | 'READ'
+  /** Release a lock or a lease. */
+  | 'UNLOCK'
+  | 'EXIT'
+  /** Wake a futex, as unlocking a mutex or ending a thread does. */
+  | 'WAKE';
 
 export interface ProcessIds {
   readonly real: number;

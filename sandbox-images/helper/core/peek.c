@@ -10,6 +10,7 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <linux/kcmp.h>
+#include <linux/limits.h>
 #include <linux/sockios.h>
 #include <stdbool.h>
 #include <sys/ioctl.h>
@@ -18,10 +19,13 @@
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <sys/syscall.h>
+#include <sys/uio.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #define FILE_BYTES (1u << 20)
 #define MAX_NAMES 16384
+#define MEMORY_BYTES 8192
 
 // Each of these appends its answer and returns 0 or an errno.
 
@@ -51,6 +55,42 @@ static int peek_statx(const char *path, int flags, struct buffer *reply) {
         return errno;
     }
     put_raw(reply, &status, sizeof status);
+    return 0;
+}
+
+static int peek_acl(const char *path, struct buffer *reply) {
+    void *room = buffer_reserve(reply, XATTR_SIZE_MAX);
+    ssize_t size = getxattr(path, "system.posix_acl_access", room, XATTR_SIZE_MAX);
+    if (size < 0) {
+        return errno;
+    }
+    reply->size += (size_t)size;
+    return 0;
+}
+
+static int peek_memory(struct reader *request, struct buffer *reply) {
+    pid_t pid = (pid_t)take_u32(request);
+    struct iovec remote = {.iov_base = (void *)(uintptr_t)take_u64(request)};
+    uint32_t wanted = take_u32(request);
+    remote.iov_len = wanted < MEMORY_BYTES ? wanted : MEMORY_BYTES;
+
+    struct iovec local = {buffer_reserve(reply, remote.iov_len), remote.iov_len};
+    ssize_t size = process_vm_readv(pid, &local, 1, &remote, 1, 0);
+    if (size < 0) {
+        return errno;
+    }
+    reply->size += (size_t)size;
+    return 0;
+}
+
+static int peek_seals(struct reader *request, struct buffer *reply) {
+    pid_t pid = (pid_t)take_u32(request);
+    SCOPED_FD fd = copy_descriptor(pid, (int)take_u32(request));
+    int seals = fd < 0 ? -1 : fcntl(fd, F_GET_SEALS);
+    if (seals < 0) {
+        return errno;
+    }
+    put_u32(reply, (uint32_t)seals);
     return 0;
 }
 
@@ -151,6 +191,12 @@ static int peek(struct reader *request, struct buffer *reply) {
         return peek_pipe(request, reply);
     case PEEK_SEMAPHORE:
         return peek_semaphore(request, reply);
+    case PEEK_ACL:
+        return peek_acl(take_string(request), reply);
+    case PEEK_MEMORY:
+        return peek_memory(request, reply);
+    case PEEK_SEALS:
+        return peek_seals(request, reply);
     }
     die("an unknown kind of peek");
 }

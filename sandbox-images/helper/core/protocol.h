@@ -132,6 +132,9 @@ enum peek_kind {
     PEEK_USED_BYTES,
     PEEK_PIPE,
     PEEK_SEMAPHORE,
+    PEEK_ACL,
+    PEEK_MEMORY,
+    PEEK_SEALS,
 };
 
 enum job_kind {

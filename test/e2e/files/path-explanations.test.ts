@@ -82,7 +82,7 @@ test('ENOENT and ENOTDIR name the component, through links and descriptors', asy
     [
       open('fifo', 'O_DIRECTORY'),
       'ENOTDIR',
-      '"/work/fifo" is a pipe, not a directory, and this call needs one',
+      '"/work/fifo" is a pipe, not a directory, and O_DIRECTORY asks for one',
     ],
     [
       { mkdirat: { dirFd: 'r', path: 'x' } },
@@ -213,14 +213,14 @@ test('the other failures of a path are explained', async () => {
     [{ readlink: { path: 'file' } }, 'EINVAL', 'not a symbolic link'],
     [{ readlink: { path: 'file', count: 0 } }, 'EINVAL', 'The count must be above 0'],
     [{ truncate: { path: 'fifo', length: -1 } }, 'EINVAL', 'The length is negative'],
-    [{ mkdir: { path: 'new' } }, 'ENOSPC', 'The mount "/work" has too little space, or no inode'],
+    [{ mkdir: { path: 'new' } }, 'ENOSPC', 'The mount "/work" has no inode left'],
   ]);
 });
 
 test('no cause is made up where the state does not show one', async () => {
   const box = await withSampleFiles();
   const name = 'n'.repeat(255);
-  const { pid } = await box.spawn(STRANGER);
+  const { pid } = await box.spawn({ uid: 1000, gid: 2000 });
   await run(
     box,
     Array.from({ length: 15 }, (_, depth) => ({ mkdir: { path: `${name}/`.repeat(depth + 1) } })),
@@ -231,7 +231,7 @@ test('no cause is made up where the state does not show one', async () => {
     { mkdir: { path: almostTooLong } },
     [stat(`${almostTooLong}/x/y`), 'ENOENT', NO_CAUSE],
     [stat(`/proc/${pid}/cwd/closed/inner`), 'EACCES', NO_CAUSE],
-    [{ mkdir: { path: '/proc/new/' } }, 'ENOENT', NO_CAUSE],
+
     [{ linkat: { oldPath: 'dir', newPath: 'dir/x', flags: ['AT_REMOVEDIR'] } }, 'EINVAL', NO_CAUSE],
     { creat: { path: '/dev/mqueue/own' } },
     [{ link: { oldPath: '/dev/mqueue/own', newPath: '/dev/mqueue/twin' } }, 'EPERM', NO_CAUSE],

@@ -27,6 +27,8 @@ export const PROCESS_TYPES = /* GraphQL */ `
     "Of the program that it runs. Empty while it is controlled."
     argv: [String!]!
     blockedIn: BlockedIn
+    "One for each of its threads that is asleep in a call: on what, and for whom."
+    waits: [Wait!]!
     "What wait will give for a zombie."
     exitStatus: WaitStatus
     uid: ProcessIds!
@@ -56,6 +58,44 @@ export const PROCESS_TYPES = /* GraphQL */ `
     "For awaitCall. Null, like trace, for a call that a program made."
     id: ID
     trace: String
+  }
+
+  type Wait {
+    "The thread. A process's first thread has its pid."
+    tid: Int!
+    "The kernel's name for the call, such as wait4 for waitpid."
+    call: String!
+    "The descriptors that it waits on. For poll, those among the first 1,024 entries; for select, those below 1,024."
+    fds: [Int!]!
+    "The FIFO, or the file under a lease, that it waits to open."
+    path: String
+    "The id of the System V queue or semaphore set that it waits on."
+    ipcId: Int
+    "All of these must be met. Empty if it waits for no process, or if it is not known for which."
+    needs: [WaitNeed!]!
+    "It needs only processes that can never go on either. A signal could still end the wait."
+    deadlocked: Boolean!
+  }
+
+  type WaitNeed {
+    action: WaitAction!
+    """
+    Any one of these can do it. The waiting process is among them only if it has other threads, so
+    the list is empty where it waits for itself.
+    """
+    pids: [Int!]!
+  }
+
+  enum WaitAction {
+    "Write to the pipe. The wait also ends once all have closed it."
+    WRITE
+    "Read from the pipe. The wait also ends once all have closed it."
+    READ
+    "Release a lock or a lease."
+    UNLOCK
+    EXIT
+    "Wake a futex, as unlocking a mutex or ending a thread does."
+    WAKE
   }
 
   type ProcessIds {

@@ -1,11 +1,14 @@
 import type { Answer, PreparedCall, Subject, View } from '#syscalls';
 import type { Peeker } from '../helper/peeker.js';
+import { type Descriptor, readDescriptorTable } from '../inspect/descriptor-table.js';
 import {
   type Credentials,
   credentialsIn,
   type Mount,
   parseFields,
+  type ProcessStat,
   readMounts,
+  readStats,
 } from '../inspect/proc.js';
 
 /** Says why the call failed, or gives undefined if the cause is not of its kind. */
@@ -27,6 +30,8 @@ export class ExplanationContext {
 
   private knownCredentials: Promise<Credentials> | undefined;
   private knownMounts: Promise<Map<bigint, Mount>> | undefined;
+  private knownNamespace: Promise<boolean> | undefined;
+  private knownDescriptors: Promise<Descriptor[]> | undefined;
 
   constructor(
     prepared: PreparedCall,
@@ -48,8 +53,28 @@ export class ExplanationContext {
       .then((text) => credentialsIn(parseFields(text ?? ''))));
   }
 
+  /** Those of every process. */
+  descriptors(): Promise<Descriptor[]> {
+    return (this.knownDescriptors ??= readDescriptorTable(this.peeker));
+  }
+
+  async descriptor(fd: number): Promise<Descriptor | undefined> {
+    return (await this.descriptors()).find((each) => each.pid === this.pid && each.fd === fd);
+  }
+
+  stats(): Promise<ProcessStat[]> {
+    return readStats(this.peeker);
+  }
+
   async mount(id: bigint): Promise<Mount | undefined> {
     return (await (this.knownMounts ??= readMounts(this.peeker))).get(id);
+  }
+
+  /** Without one, the sandbox's users are the host's, all 2^32 - 1 of them. */
+  hasUserNamespace(): Promise<boolean> {
+    return (this.knownNamespace ??= this.peeker
+      .file('/proc/1/uid_map')
+      .then((text) => text !== undefined && !text.includes('4294967295')));
   }
 
   /** A value under /proc/sys, such as `kernel/msgmax`. */

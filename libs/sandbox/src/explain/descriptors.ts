@@ -1,16 +1,16 @@
 import type { DescriptorSubject } from '#syscalls';
-import type { FileStatus } from '../helper/peeker.js';
 import { type OpenDescriptor, readDescriptor } from '../inspect/proc.js';
+import { explainAttributes } from './attributes.js';
 import { acrossMounts } from './paths.js';
-import { actorOf, denial, kindOf, type ResolvedFile } from './permissions.js';
+import { actorOf, denial, kindOf, readFile, type ResolvedFile } from './permissions.js';
 import { noRoomOn, ownerRule } from './resources.js';
+import { sealAmong, sealsAgainst } from './seals.js';
 import type { ExplanationContext } from './context.js';
 
 const TERMINAL = /^\/dev\/(pts\/|ptmx$|tty$)/;
 
 /** A descriptor that a failed call was given, and that is open. */
-export interface Opened extends DescriptorSubject, OpenDescriptor {
-  readonly status: FileStatus;
+export interface Opened extends DescriptorSubject, OpenDescriptor, ResolvedFile {
   /** As in `Descriptor 3 ("/work/a")`. */
   readonly label: string;
 }
@@ -20,12 +20,13 @@ export async function opened(
   subject: DescriptorSubject,
 ): Promise<Opened | undefined> {
   const { peeker, pid } = context;
-  const [descriptor, status] = await Promise.all([
+  const [descriptor, file] = await Promise.all([
     readDescriptor(peeker, pid, subject.fd),
-    peeker.status(`/proc/${pid}/fd/${subject.fd}`, true),
+    readFile(context, `/proc/${pid}/fd/${subject.fd}`, true),
   ]);
   const label = `Descriptor ${subject.fd} (${JSON.stringify(descriptor?.target)})`;
-  return descriptor && status && { ...subject, ...descriptor, status, label };
+  const path = Buffer.from(descriptor?.target ?? '').toString('latin1');
+  return descriptor && file && { ...subject, ...descriptor, ...file, path, label };
 }
 
 function notOpen({ pid }: ExplanationContext, fd: number): string {
@@ -39,7 +40,7 @@ function wrongWay({ use, flags, label }: Opened): string | false {
   if (flags.includes('O_PATH')) {
     return (
       use !== 'any' &&
-      `${label} was opened with O_PATH, so it only refers to the file and allows no I/O.`
+      `${label} was opened with O_PATH, so it only refers to the file and allows no I/O, locks or settings.`
     );
   }
   if (flags.includes('O_WRONLY') && flags.includes('O_RDWR')) {
@@ -58,19 +59,21 @@ function wrongWay({ use, flags, label }: Opened): string | false {
   );
 }
 
-function resolvedFileOf({ pid }: ExplanationContext, { fd, target, status }: Opened): ResolvedFile {
-  return { path: Buffer.from(target).toString('latin1'), via: `/proc/${pid}/fd/${fd}`, status };
-}
-
 async function forbidden(context: ExplanationContext, file: Opened): Promise<string | false> {
   const wanted = { fchdir: 'x', futimens: 'w' }[context.call];
   if (wanted === undefined) {
     return wrongWay(file);
   }
-  return (
-    denial(actorOf(await context.credentials(), false), resolvedFileOf(context, file), wanted) ??
-    false
-  );
+  return denial(actorOf(await context.credentials(), false), file, wanted) ?? false;
+}
+
+async function sealed(context: ExplanationContext, file: Opened): Promise<string | false> {
+  const { label, fd, use, status } = file;
+  const changes = use === 'write' || context.call === 'mmap';
+  const seal =
+    changes &&
+    (await sealAmong(context, { pid: context.pid, fd }, sealsAgainst(context, status.size)));
+  return seal ? `${label} ${seal}.` : false;
 }
 
 async function causeIn(context: ExplanationContext, file: Opened): Promise<string | false> {
@@ -117,7 +120,7 @@ async function causeIn(context: ExplanationContext, file: Opened): Promise<strin
         !TERMINAL.test(file.target) && `${is}, not a terminal, and does not take this request.`
       );
     case 'EPERM':
-      return use === 'owner' && ownerRule(context, resolvedFileOf(context, file));
+      return use === 'owner' ? ownerRule(context, file) : sealed(context, file);
     default:
       return false;
   }
@@ -128,7 +131,8 @@ export async function explainDescriptors(context: ExplanationContext): Promise<s
   for (const subject of context.subjects.filter((each) => each.kind === 'descriptor')) {
     const file = await opened(context, subject);
     const text = file
-      ? await causeIn(context, file)
+      ? explainAttributes(context, actorOf(await context.credentials(), false), file) ||
+        (await causeIn(context, file))
       : context.errno === 'EBADF' && notOpen(context, subject.fd);
     if (text) {
       return text;

@@ -6,9 +6,11 @@ import type { Peeker } from '../helper/peeker.js';
 import { explainArguments } from './arguments.js';
 import { explainChildren } from './children.js';
 import { explainDescriptors } from './descriptors.js';
+import { explainFcntl } from './fcntl.js';
 import { explainLocks } from './locks.js';
 import { explainMemory } from './memory.js';
 import { explainPaths } from './paths.js';
+import { explainPidfds } from './pidfds.js';
 import { explainPipes } from './pipes.js';
 import { explainPosixIpc } from './posix-ipc.js';
 import { explainProcesses } from './processes.js';
@@ -22,6 +24,7 @@ import { explainSockets } from './sockets.js';
 const EXPLAINERS: readonly Explainer[] = [
   explainPrograms,
   explainArguments,
+  explainFcntl,
   explainLocks,
   explainPipes,
   explainSockets,
@@ -31,6 +34,7 @@ const EXPLAINERS: readonly Explainer[] = [
   explainMemory,
   explainTerminals,
   explainProcesses,
+  explainPidfds,
   explainPaths,
   explainDescriptors,
   explainResources,

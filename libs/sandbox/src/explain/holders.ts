@@ -14,3 +14,7 @@ export function listHolders(holders: readonly OpenFile[]): string {
     'no process that can be seen'
   );
 }
+
+export function listProcesses(pids: readonly number[]): string {
+  return listSome(pids, (pid) => `process ${pid}`);
+}

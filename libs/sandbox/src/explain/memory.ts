@@ -1,5 +1,5 @@
 // Failures that come from what is, or is not, mapped at an address.
-import { hex } from '#syscalls';
+import { futexCommandIn, hex } from '#syscalls';
 import { type Mapping, readMemoryMap } from '../inspect/memory-map.js';
 import { opened } from './descriptors.js';
 import { kindOf } from './permissions.js';
@@ -7,6 +7,8 @@ import type { Cause, ExplanationContext } from './context.js';
 
 /** The smallest that either architecture has, so what is not a multiple of it is never aligned. */
 const SMALLEST_PAGE = 4096n;
+
+const WORD_BYTES = 4n;
 
 const ON_RANGES = /^(munmap|mprotect|msync|madvise|mlock|munlock)$/;
 
@@ -134,6 +136,40 @@ async function rangeCause(context: ExplanationContext): Promise<Cause> {
   );
 }
 
+async function futexCause(context: ExplanationContext): Promise<Cause> {
+  const { errno, args, peeker, pid, view } = context;
+  const address = addressOf(context);
+  if (errno === 'EINVAL') {
+    return (
+      address % WORD_BYTES !== 0n &&
+      `The address ${hex(address)} is not a multiple of ${WORD_BYTES}.`
+    );
+  }
+  if (errno === 'EFAULT') {
+    return !(await mappingAt(context, address)) && unmapped(context, address);
+  }
+  if (errno === 'ETIMEDOUT') {
+    return `Nothing woke the word at ${hex(address)} before the timeout.`;
+  }
+  const compares = /WAIT|CMP/.test(futexCommandIn(view.register('op'), view.abi) ?? '');
+  const word =
+    errno === 'EAGAIN' && compares && (await peeker.memory(pid, address, Number(WORD_BYTES)));
+  return (
+    word &&
+    BigInt(word.length) === WORD_BYTES &&
+    `The word at ${hex(address)} holds ${word.readUInt32LE()}, and the call was to go on only if it held ${String(args.value)}.`
+  );
+}
+
+async function remapCause(context: ExplanationContext): Promise<Cause> {
+  const { errno } = context;
+  const address = addressOf(context);
+  if (errno === 'EFAULT') {
+    return !(await mappingAt(context, address)) && unmapped(context, address);
+  }
+  return errno === 'EINVAL' && misaligned('address', address);
+}
+
 async function causeOf(context: ExplanationContext): Promise<Cause> {
   const { call, errno } = context;
   if (call === 'readMemory' || call === 'writeMemory') {
@@ -141,6 +177,12 @@ async function causeOf(context: ExplanationContext): Promise<Cause> {
   }
   if (call === 'mmap') {
     return mapCause(context);
+  }
+  if (call === 'mremap') {
+    return remapCause(context);
+  }
+  if (call === 'futex') {
+    return futexCause(context);
   }
   if (call === 'shmdt') {
     return `Process ${context.pid} has no segment attached at exactly ${hex(addressOf(context))}.`;

@@ -1,11 +1,19 @@
 // What can be wrong at the end of a path that could be followed. One rule for each errno.
 import type { PathIntent } from '#syscalls';
-import { type Actor, denial, kindOf, modeBits, show } from './permissions.js';
+import { listProcesses } from './holders.js';
+import { type Actor, denial, isSticky, kindOf, type ResolvedFile, show } from './permissions.js';
 import { noRoomOn, ownerRule } from './resources.js';
-import type { ExplanationContext } from './context.js';
-import type { WalkEnd } from './walk.js';
+import type { Cause, ExplanationContext } from './context.js';
+import { processesRunning } from './users.js';
+import { nameTooLong, type WalkEnd } from './walk.js';
 
-const STICKY = 0o1000;
+/** The file systems whose entries the kernel makes, and what each holds. */
+const SPECIAL_MOUNTS: Readonly<Record<string, string>> = {
+  proc: "the kernel's own files",
+  sysfs: "the kernel's own files",
+  devpts: 'terminals',
+  mqueue: 'message queues',
+};
 
 export interface PathEnd extends WalkEnd {
   readonly context: ExplanationContext;
@@ -13,13 +21,13 @@ export interface PathEnd extends WalkEnd {
   readonly intent: PathIntent;
 }
 
-type Rule = (end: PathEnd) => string | false | undefined | Promise<string | false | undefined>;
+export type PathRule = (end: PathEnd) => Cause | Promise<Cause>;
 
 function changesFolder({ intent, target }: PathEnd): boolean {
   return intent.entry !== undefined && !(intent.entry === 'ensure' && target);
 }
 
-function isDots({ name }: PathEnd): boolean {
+export function isDots({ name }: PathEnd): boolean {
   return name === '.' || name === '..';
 }
 
@@ -39,7 +47,20 @@ export function shownOnMount(end: PathEnd): string {
     : show(path);
 }
 
-function missing(end: PathEnd): string | false {
+/** `deed` is what the call would have done in the directory, as in "make a directory". */
+export async function notOnThisMount(
+  { context }: PathEnd,
+  folder: ResolvedFile,
+  deed: string,
+): Promise<Cause> {
+  const type = (await context.mount(folder.status.mountId))?.type ?? '';
+  return (
+    Object.hasOwn(SPECIAL_MOUNTS, type) &&
+    `${show(folder.path)} is on the ${type} file system, which holds only ${SPECIAL_MOUNTS[type]}. Nobody can ${deed} there.`
+  );
+}
+
+async function missing(end: PathEnd): Promise<Cause> {
   const { context, target, parent, name, path, intent, endsInSlash } = end;
   if (target) {
     return (
@@ -54,11 +75,9 @@ function missing(end: PathEnd): string | false {
   if (intent.entry === undefined || intent.entry === 'remove') {
     return `${show(path)} does not exist: ${show(parent.path)} has no entry ${show(name)}.`;
   }
-  return (
-    endsInSlash &&
-    !context.call.startsWith('mkdir') &&
-    `${show(path)} does not exist, and the trailing slash asks for a directory, which this call does not make.`
-  );
+  return endsInSlash && !context.call.startsWith('mkdir')
+    ? `${show(path)} does not exist, and the trailing slash asks for a directory, which this call does not make.`
+    : notOnThisMount(end, parent, 'add a name');
 }
 
 async function cannotRun({
@@ -66,7 +85,7 @@ async function cannotRun({
   target,
   intent,
 }: PathEnd): Promise<string | false | undefined> {
-  if (target?.status.type !== 'FILE' || intent.access !== 'x') {
+  if (target?.status.type !== 'FILE' || !intent.access?.includes('x')) {
     return false;
   }
   const mount = await context.mount(target.status.mountId);
@@ -76,37 +95,59 @@ async function cannotRun({
   );
 }
 
-async function forbidden(end: PathEnd): Promise<string | false | undefined> {
-  const { actor, parent, target, intent } = end;
-  const inFolder = changesFolder(end) && denial(actor, parent, 'w');
-  if (inFolder) {
-    return `${inFolder} Adding or removing the name ${show(end.name)} changes that directory.`;
-  }
-  return (await cannotRun(end)) || (target && denial(actor, target, intent.access ?? ''));
+export function mayNotChangeFolder(end: PathEnd): Cause {
+  const denied = changesFolder(end) && denial(end.actor, end.parent, 'wx');
+  return (
+    denied && `${denied} Adding or removing the name ${show(end.name)} changes that directory.`
+  );
 }
 
-async function notPermitted(end: PathEnd): Promise<string | false> {
-  const { context, actor, parent, target, intent, path } = end;
-  if (!target || actor.uid === 0) {
-    return false;
-  }
-
-  const owner = Number(target.status.uid);
-  const isProtected = modeBits(parent.status) & STICKY && actor.uid !== Number(parent.status.uid);
-  const takesName = intent.entry === 'remove' || intent.entry === 'replace';
-  if (takesName && isProtected && actor.uid !== owner) {
-    return `${show(parent.path)} has the sticky bit (mode ${parent.status.mode}), so only its owner (${parent.status.uid}) or the owner of ${show(path)} (${owner}) may remove or replace that name. The process is uid ${actor.uid}.`;
-  }
-  return intent.owner === true && (await ownerRule(context, target));
+async function forbidden(end: PathEnd): Promise<Cause> {
+  const { actor, target, intent } = end;
+  return (
+    mayNotChangeFolder(end) ||
+    (await cannotRun(end)) ||
+    (target && denial(actor, target, intent.access ?? ''))
+  );
 }
 
-function isDirectory({ target, intent, path, endsInSlash }: PathEnd): string | false {
+/** A process's folder in /proc is immutable, though statx does not say so. */
+export function immutable(end: PathEnd): Cause {
+  const file = changesFolder(end) ? end.parent : end.intent.access?.includes('w') && end.target;
+  return (
+    file &&
+    (file.status.attributes.includes('STATX_ATTR_IMMUTABLE') ||
+      /^\/proc\/\d+(\/task\/\d+)?$/.test(file.path)) &&
+    `${show(file.path)} is immutable, so not even root may write to it.`
+  );
+}
+
+export function keptBySticky({ actor, parent, target, intent, path }: PathEnd): Cause {
+  return (
+    (intent.entry === 'remove' || intent.entry === 'replace') &&
+    target &&
+    isSticky(parent.status) &&
+    ![0n, parent.status.uid, target.status.uid].includes(BigInt(actor.uid)) &&
+    `${show(parent.path)} has the sticky bit (mode ${parent.status.mode}), so only its owner (${parent.status.uid}) or the owner of ${show(path)} (${target.status.uid}) may remove or replace that name. The process is uid ${actor.uid}.`
+  );
+}
+
+async function notPermitted(end: PathEnd): Promise<Cause> {
+  const { context, parent, target, intent } = end;
+  return (
+    immutable(end) ||
+    keptBySticky(end) ||
+    (intent.owner && target && (await ownerRule(context, target))) ||
+    (context.call.startsWith('mkdir') && notOnThisMount(end, parent, 'make a directory'))
+  );
+}
+
+function isDirectory({ target, intent, path, endsInSlash }: PathEnd): Cause {
+  if (endsInSlash && intent.entry !== undefined && intent.access !== undefined) {
+    return `The trailing slash after ${show(path)} asks for a directory, and this call can only make a file.`;
+  }
   if (target?.status.type !== 'DIRECTORY') {
-    return (
-      endsInSlash &&
-      intent.access !== undefined &&
-      `The trailing slash after ${show(path)} asks for a directory, and this call can only make a file.`
-    );
+    return false;
   }
   if (intent.entry === 'remove') {
     return `${show(path)} is a directory, which takes rmdir or AT_REMOVEDIR.`;
@@ -114,16 +155,18 @@ function isDirectory({ target, intent, path, endsInSlash }: PathEnd): string | f
   return `${show(path)} is a directory, and cannot be written or made as a file.`;
 }
 
-function notDirectory({ target, intent, path, endsInSlash }: PathEnd): string | false | undefined {
+export function notDirectory({ target, intent, path, endsInSlash }: PathEnd): Cause {
   const why = intent.directory
     ? 'this call needs one'
     : endsInSlash && 'the trailing slash asks for one';
-  return (
-    why &&
-    target &&
-    target.status.type !== 'DIRECTORY' &&
-    `${show(path)} is ${kindOf(target.status)}, not a directory, and ${why}.`
-  );
+  if (!why || !target || target.status.type === 'DIRECTORY') {
+    return false;
+  }
+  const link =
+    target.status.type === 'SYMLINK'
+      ? ' The call acts on the link itself, wherever it points.'
+      : '';
+  return `${show(path)} is ${kindOf(target.status)}, not a directory, and ${why}.${link}`;
 }
 
 function noDevice({ target, path }: PathEnd): string | undefined {
@@ -132,6 +175,9 @@ function noDevice({ target, path }: PathEnd): string | undefined {
   }
   if (target?.status.type === 'SOCKET') {
     return `${show(path)} is a socket, which is reached with connect, not opened.`;
+  }
+  if (target?.path.startsWith('anon_inode:')) {
+    return `${show(path)} is a kernel object that cannot be opened again. Use dup.`;
   }
   return (
     target && `${show(path)} is ${kindOf(target.status)} with no device behind it for this process.`
@@ -146,7 +192,7 @@ async function readOnly(end: PathEnd): Promise<string | false | undefined> {
   );
 }
 
-function busy(end: PathEnd): string | false | undefined {
+export function busy(end: PathEnd): string | false | undefined {
   if (end.name === '') {
     return "The path is the process's root directory, which cannot be renamed or removed.";
   }
@@ -172,7 +218,29 @@ function invalid(end: PathEnd): string | false | undefined {
   );
 }
 
-export const PATH_RULES: Readonly<Record<string, Rule>> = {
+function exists(end: PathEnd): Cause {
+  const { target, intent, path } = end;
+  const link =
+    target?.status.type === 'SYMLINK'
+      ? ' A link takes up its name, even if it points to nothing.'
+      : '';
+  return (
+    intent.entry === 'create' &&
+    target &&
+    `${show(path)} already exists. It is ${kindOf(target.status)}.${link}`
+  );
+}
+
+async function textBusy({ context, path, intent, target }: PathEnd): Promise<Cause> {
+  if (intent.access === 'x') {
+    return `${show(path)}, or an interpreter that it names, is open for writing and so cannot be run. Close that descriptor first.`;
+  }
+  const pids = target ? await processesRunning(context, target.status) : [];
+  const where = pids.length > 0 ? ` in ${listProcesses(pids)}` : '';
+  return `${show(path)} is a program that is running${where}, so it cannot be written.`;
+}
+
+export const PATH_RULES: Readonly<Record<string, PathRule>> = {
   ENOENT: missing,
   EACCES: forbidden,
   EPERM: notPermitted,
@@ -183,22 +251,13 @@ export const PATH_RULES: Readonly<Record<string, Rule>> = {
   EBUSY: busy,
   EINVAL: invalid,
   ENOSPC: (end) => noRoomOn(end.context, mountIdOf(end)),
-  EEXIST: ({ target, intent, path }) =>
-    intent.entry === 'create' &&
-    target &&
-    `${show(path)} already exists. It is ${kindOf(target.status)}.`,
-  ENODATA: ({ context, target, path }) =>
-    context.call.endsWith('xattr') &&
-    target &&
-    `${show(path)} has no extended attribute of that name that the process can see.`,
+  EEXIST: exists,
+  ENAMETOOLONG: ({ parent, name }) => nameTooLong(parent, name),
   ELOOP: ({ target, path }) =>
     target?.status.type === 'SYMLINK' &&
     `${show(path)} is a symbolic link, and the call was told not to follow one.`,
   ENOTEMPTY: ({ target, path }) => target && `The directory ${show(path)} is not empty.`,
-  ETXTBSY: ({ path, intent }) =>
-    intent.access === 'x'
-      ? `${show(path)}, or an interpreter that it names, is open for writing and so cannot be run. Close that descriptor first.`
-      : `${show(path)} is a program that is running, so it cannot be written.`,
+  ETXTBSY: textBusy,
   ENOEXEC: ({ path }) =>
     `${show(path)} is not a program for this machine, and does not start with a #! line that leads to one.`,
 };

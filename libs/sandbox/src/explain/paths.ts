@@ -1,7 +1,10 @@
+import { explainAttributes } from './attributes.js';
+import type { Cause, ExplanationContext } from './context.js';
+import { explainOpen } from './open.js';
 import { type PathEnd, mountIdOf, PATH_RULES, shownOnMount } from './path-causes.js';
-import { actorOf, denial, kindOf, show } from './permissions.js';
-import type { ExplanationContext } from './context.js';
-import { hasFlag, walk } from './walk.js';
+import { actorOf, show } from './permissions.js';
+import { explainRename } from './rename.js';
+import { walk } from './walk.js';
 
 /** `names` are the two files, already in quotes. */
 export async function acrossMounts(
@@ -18,55 +21,6 @@ export async function acrossMounts(
     }),
   );
   return `${context.call} cannot cross mounts: ${names[0]} is on ${first} and ${names[1]} is on ${second}. Copy the bytes instead.`;
-}
-
-type Cause = string | false | undefined;
-
-function wrongKinds(old: PathEnd, next: PathEnd): Cause {
-  return (
-    old.target &&
-    next.target &&
-    `${show(old.path)} is ${kindOf(old.target.status)} and ${show(next.path)} is ${kindOf(next.target.status)}. A directory can only replace, or be replaced by, another directory.`
-  );
-}
-
-function movedIntoItself(from: PathEnd, to: PathEnd): Cause {
-  return (
-    to.path.startsWith(`${from.path}/`) &&
-    `${show(to.path)} is inside ${show(from.path)}, and a directory cannot be moved into itself.`
-  );
-}
-
-function keepsItsParent(from: PathEnd, to: PathEnd): Cause {
-  const { actor, target } = from;
-  const foldersAllow = !denial(actor, from.parent, 'w') && !denial(actor, to.parent, 'w');
-  const denied = target?.status.type === 'DIRECTORY' && foldersAllow && denial(actor, target, 'w');
-  return denied && `${denied} Moving a directory to another parent rewrites its "..".`;
-}
-
-function explainRename(old: PathEnd, next: PathEnd): Cause {
-  const isSwap = hasFlag(old.context, 'RENAME_EXCHANGE');
-
-  switch (old.context.errno) {
-    case 'EISDIR':
-      return wrongKinds(old, next);
-    case 'ENOTDIR':
-      if (isSwap) {
-        return undefined;
-      }
-      return old.target?.status.type === 'DIRECTORY'
-        ? wrongKinds(old, next)
-        : next.endsInSlash &&
-            `The trailing slash after ${show(next.path)} asks for a directory, and ${show(old.path)} is not one.`;
-    case 'EINVAL':
-      return movedIntoItself(old, next) || (isSwap && movedIntoItself(next, old));
-    case 'ENOTEMPTY':
-      return `The directory ${show(next.path)} is not empty, so it cannot be replaced.`;
-    case 'EACCES':
-      return keepsItsParent(old, next) || (isSwap && keepsItsParent(next, old));
-    default:
-      return undefined;
-  }
 }
 
 function explainLink({ context, actor, target, path }: PathEnd): Cause {
@@ -86,7 +40,7 @@ function explainLink({ context, actor, target, path }: PathEnd): Cause {
 /** The causes that lie in how two paths relate. */
 async function explainPair(old: PathEnd, next: PathEnd): Promise<Cause> {
   const { context } = old;
-  if (context.errno === 'EXDEV') {
+  if (context.errno === 'EXDEV' && mountIdOf(old) !== mountIdOf(next)) {
     const names = [shownOnMount(old), shownOnMount(next)] as const;
     return acrossMounts(context, names, [mountIdOf(old), mountIdOf(next)]);
   }
@@ -115,7 +69,10 @@ export async function explainPaths(context: ExplanationContext): Promise<string 
     return paired;
   }
   for (const end of endings) {
-    const text = await PATH_RULES[context.errno]?.(end);
+    const text =
+      (end.target && explainAttributes(context, end.actor, end.target)) ||
+      (await explainOpen(end)) ||
+      (await PATH_RULES[context.errno]?.(end));
     if (text) {
       return text + end.note;
     }

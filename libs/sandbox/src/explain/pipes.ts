@@ -1,5 +1,5 @@
 // What is, or is not, at the other end of a pipe or FIFO.
-import { readDescriptorTable } from '../inspect/descriptor-table.js';
+import { fileKeyOf, openTo } from '../inspect/descriptor-table.js';
 import { opened } from './descriptors.js';
 import { listHolders } from './holders.js';
 import type { ExplanationContext } from './context.js';
@@ -18,11 +18,9 @@ export async function explainPipes(context: ExplanationContext): Promise<string 
       return `${file.label} is a pipe with no reader: every descriptor of its reading end has been closed. SIGPIPE did not end the process because it is ignored, blocked or handled.`;
     }
 
-    const table = await readDescriptorTable(context.peeker);
-    const own = table.find(({ pid, fd }) => pid === context.pid && fd === file.fd);
-    const sameSide = file.use === 'read' ? 'O_RDONLY' : 'O_WRONLY';
+    const table = await context.descriptors();
     const others = listHolders(
-      table.filter(({ fileKey, flags }) => fileKey === own?.fileKey && !flags.includes(sameSide)),
+      openTo(file.use === 'read' ? 'write' : 'read', fileKeyOf(file.status), table),
     );
     return file.use === 'read'
       ? `${file.label} is a pipe that is empty, and the call was not to wait. It is still open for writing in ${others}.`

@@ -6,6 +6,7 @@ import { readQueueState } from '../inspect/ipc.js';
 import { opened } from './descriptors.js';
 import { show } from './permissions.js';
 import type { Cause, ExplanationContext } from './context.js';
+import { tooManyQueues } from './resources.js';
 
 const BAD_NAME = 'A name is one slash and then a name with none, such as "/jobs".';
 
@@ -44,7 +45,7 @@ async function nameCause(context: ExplanationContext): Promise<Cause> {
         `maxMessages must be from 1 to ${await context.setting('fs/mqueue/msg_max')}, and messageSize from 1 to ${await context.setting('fs/mqueue/msgsize_max')}.`
       );
     case 'ENOSPC':
-      return `The sandbox already has the ${await context.setting('fs/mqueue/queues_max')} queues that it may have.`;
+      return tooManyQueues(context);
     case 'EMFILE':
       return `Either the queue would take the user's queues beyond the RLIMIT_MSGQUEUE of ${await context.limit('Max msgqueue size')} bytes, which counts each as if it were full, or no descriptor is free below the RLIMIT_NOFILE of ${await context.limit('Max open files')}.`;
     default:

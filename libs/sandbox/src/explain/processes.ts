@@ -1,7 +1,7 @@
 // Failures caused by a process's credentials, the process that it targets, or a signal.
 import { signalsIn } from '#syscalls';
 import { credentialsIn, type Ids, numbersIn, parseFields } from '../inspect/proc.js';
-import type { ExplanationContext } from './context.js';
+import type { Cause, ExplanationContext } from './context.js';
 
 type Rule = (context: ExplanationContext) => Promise<string | undefined>;
 
@@ -49,13 +49,32 @@ async function noSuchProcess(context: ExplanationContext): Promise<string | unde
   if (!(await identityOf(context, pid))) {
     return `There is no process ${pid}: it has ended and been waited for, or never existed.`;
   }
+  if (context.call === 'tgkill') {
+    return `Process ${pid} has no thread ${intOf(context, 'tid')}.`;
+  }
   return context.call === 'setpgid'
     ? `Process ${pid} is neither the caller nor one of its children.`
     : undefined;
 }
 
-async function maySignal(context: ExplanationContext): Promise<string | undefined> {
-  const pid = targetOf(context);
+/** What is wrong with process `pid`, in words that follow its name. */
+export async function whyNotTraceable(
+  context: ExplanationContext,
+  pid: number,
+  tracerUid: number,
+): Promise<Cause> {
+  const target = await identityOf(context, pid);
+  if (!target || pid === HELPER_PID) {
+    return target && "is the sandbox's own";
+  }
+  const other = Object.values(credentialsIn(target.status).uid).find((uid) => uid !== tracerUid);
+  return other !== undefined && `has uid ${other}, while this one is uid ${tracerUid}`;
+}
+
+export async function maySignal(
+  context: ExplanationContext,
+  pid = targetOf(context),
+): Promise<string | undefined> {
   if (pid === HELPER_PID) {
     return 'Process 1 runs the sandbox, and takes no signals from inside it.';
   }
@@ -145,6 +164,17 @@ async function interrupted(context: ExplanationContext): Promise<string> {
   return `A signal arrived while ${context.call} was waiting.${handlers} ${advice}`;
 }
 
+async function maySetLimit(context: ExplanationContext): Promise<string> {
+  const pid = (context.call === 'prlimit' && targetOf(context)) || context.pid;
+  const target = pid === context.pid ? undefined : await identityOf(context, pid);
+  const [own, theirs] = [await context.credentials(), target && credentialsIn(target.status)];
+  const differs = (kind: 'uid' | 'gid'): boolean =>
+    Object.values(theirs?.[kind] ?? {}).some((id) => id !== own[kind].real);
+  return theirs && (differs('uid') || differs('gid'))
+    ? `Process ${pid} has the user ids ${showIds(theirs.uid)}, and the group ids ${showIds(theirs.gid)}. All must be the caller's real ones, ${own.uid.real} and ${own.gid.real}. In a sandbox not even root is exempt.`
+    : 'The new hard limit is above the present one, which getrlimit shows. Raising it takes a privilege that no process in a sandbox has, not even root.';
+}
+
 function stating(text: string): Rule {
   return () => Promise.resolve(text);
 }
@@ -154,8 +184,12 @@ const mayLowerNice = stating(
 );
 
 const RULES: readonly (readonly [errno: string, calls: RegExp, rule: Rule])[] = [
-  ['ESRCH', /^(kill|killpg|sigqueue|[gs]etpgid|getsid|sched_\w+)$/, noSuchProcess],
-  ['EPERM', /^(kill|killpg|sigqueue)$/, maySignal],
+  [
+    'ESRCH',
+    /^((tg)?kill|killpg|sigqueue|[gs]etpgid|getsid|sched_\w+|pidfd_open|prlimit)$/,
+    noSuchProcess,
+  ],
+  ['EPERM', /^((tg)?kill|killpg|sigqueue)$/, maySignal],
   ['EPERM', /^set((e|re|res)?[ug]id|groups)$/, mayChangeIds],
   ['EPERM', /^setpgid$/, mayJoinGroup],
   ['EPERM', /^setsid$/, mayStartSession],
@@ -168,16 +202,10 @@ const RULES: readonly (readonly [errno: string, calls: RegExp, rule: Rule])[] = 
     /^setpgid$/,
     stating('The child has already run a program, so its parent may no longer move it.'),
   ],
-  [
-    'EPERM',
-    /^setrlimit$/,
-    stating(
-      'The new hard limit is above the present one, which getrlimit shows. Raising it takes a privilege that no process in a sandbox has, not even root.',
-    ),
-  ],
+  ['EPERM', /^(set|p)rlimit$/, maySetLimit],
   [
     'EINVAL',
-    /^setrlimit$/,
+    /^(set|p)rlimit$/,
     stating('The soft limit is above the hard limit. -1 is the highest of all.'),
   ],
   ['EINVAL', /^sigaction$/, stating('SIGKILL and SIGSTOP cannot be caught, ignored or changed.')],

@@ -2,9 +2,9 @@
 import { DEFAULT_PATH, type PathSubject } from '#syscalls';
 import { actorOf, denial, kindOf, type ResolvedFile, show } from './permissions.js';
 import type { ExplanationContext } from './context.js';
-import { anchor, walk } from './walk.js';
+import { anchor, hasFlag, walk } from './walk.js';
 
-const EXEC_CALLS = ['execve', 'execv', 'execvp', 'fexecve', 'posix_spawn'];
+const EXEC_CALLS = ['execve', 'execveat', 'execv', 'execvp', 'fexecve', 'posix_spawn'];
 
 /** How much of a file the kernel looks at for a #! line. */
 const FIRST_LINE_BYTES = 256;
@@ -17,13 +17,24 @@ async function fileAt(
   return 'parent' in result ? result.target : undefined;
 }
 
+/** The descriptor that is the program, or that its path starts from. */
+function descriptorUsed({ subjects: [subject] }: ExplanationContext): number | undefined {
+  if (subject?.kind === 'descriptor') {
+    return subject.fd;
+  }
+  return subject?.path?.toString().startsWith('/') ? undefined : subject?.dirFd;
+}
+
 async function programOf(context: ExplanationContext): Promise<ResolvedFile | undefined> {
   const [subject] = context.subjects;
-  if (subject?.kind !== 'descriptor') {
+  if (
+    subject?.kind !== 'descriptor' &&
+    (subject?.path?.length !== 0 || !hasFlag(context, 'AT_EMPTY_PATH'))
+  ) {
     return subject && fileAt(context, subject);
   }
   // The helper reads no file through a link, so it has to be reached by its name.
-  const resolved = await anchor(context, `fd/${subject.fd}`);
+  const resolved = await anchor(context, `fd/${descriptorUsed(context)}`);
   return resolved && { ...resolved, via: resolved.path };
 }
 
@@ -66,7 +77,8 @@ async function interpreterFault(
     return context.errno === 'ENOENT' ? `${opening}, which does not exist.${hint}` : undefined;
   }
   if (context.errno === 'ENOENT') {
-    return context.call === 'fexecve'
+    const fd = descriptorUsed(context);
+    return fd !== undefined && (await context.descriptor(fd))?.flags.includes('O_CLOEXEC')
       ? `${opening}, which could not open the script through a descriptor that closes at exec. Open it without O_CLOEXEC.`
       : `${opening}, which exists but needs an interpreter or loader that does not.`;
   }

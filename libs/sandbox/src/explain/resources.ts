@@ -1,20 +1,30 @@
 // Failures that come from a limit or a missing privilege, not from any one file.
+import { resolveInHow } from '#syscalls';
 import { WRITABLE_ROOTS } from '../files/paths.js';
 import { actorOf, notOwner, type ResolvedFile } from './permissions.js';
 import type { ExplanationContext } from './context.js';
 
-const OPEN_FILES = 'Max open files';
+export const OPEN_FILES = 'Max open files';
 const UNCHANGED_ID = -1n;
+
+export async function tooManyQueues(context: ExplanationContext): Promise<string> {
+  return `The sandbox already has the ${await context.setting('fs/mqueue/queues_max')} queues that it may have.`;
+}
 
 /** For ENOSPC. Other mounts have other limits. */
 export async function noRoomOn(
   context: ExplanationContext,
   mountId: bigint,
 ): Promise<string | false> {
-  const path = (await context.mount(mountId))?.path ?? '';
+  const { path = '', type } = (await context.mount(mountId)) ?? {};
+  if (type === 'mqueue') {
+    return tooManyQueues(context);
+  }
+  // On tmpfs, a directory or an empty file takes an inode and nothing else.
+  const needsInode = type === 'tmpfs' && /^(open|creat|mkdir|rename)/.test(context.call);
   return (
     WRITABLE_ROOTS.includes(path) &&
-    `The mount ${JSON.stringify(path)} has too little space, or no inode, left. The sandbox's limits.diskMb sets how much it has of both.`
+    `The mount ${JSON.stringify(path)} has ${needsInode ? 'no inode' : 'too little space, or no inode,'} left. The sandbox's limits.diskMb sets how much space and how many inodes it has.`
   );
 }
 
@@ -55,7 +65,7 @@ async function missingPrivilege(context: ExplanationContext): Promise<string | u
   return undefined;
 }
 
-async function noDescriptor(context: ExplanationContext): Promise<string | undefined> {
+export async function noDescriptor(context: ExplanationContext): Promise<string | undefined> {
   const [limit, open = []] = await Promise.all([
     context.limit(OPEN_FILES),
     context.peeker.names(`/proc/${context.pid}/fd`),
@@ -65,16 +75,33 @@ async function noDescriptor(context: ExplanationContext): Promise<string | undef
     return `No descriptor is free from ${context.view.register('arg')} up and ${below}.`;
   }
 
-  // If more descriptors are free than any call needs, another limit was reached, such as that on
+  // If as many are free as the call needs, another limit was reached, such as that on
   // inotify instances.
   const free = Number(limit) - open.filter((fd) => Number(fd) < Number(limit)).length;
-  return [`No descriptor is free ${below}.`, `Only one descriptor is free ${below}.`][free];
+  if (free === 1 && /^(pipe2?|socketpair)$/.test(context.call)) {
+    return `Only one descriptor is free ${below}.`;
+  }
+  return free === 0 ? `No descriptor is free ${below}.` : undefined;
+}
+
+function badAddress({ call, subjects }: ExplanationContext): string {
+  const paths = subjects.filter((each) => each.kind === 'path');
+  const takesOnlyPaths = /^((open|mkdir|rename|f?access)(at2?)?|creat)$/.test(call);
+  const [raw, ...others] = paths.filter(({ path }) => path === undefined);
+  const which = paths.length === 1 ? '' : raw === paths[0] ? 'old ' : 'new ';
+  return takesOnlyPaths && raw && others.length === 0
+    ? `The address of the ${which}path is not memory that the process can use for reading.`
+    : 'An address that was given is not memory that the process can use in that way.';
 }
 
 export async function explainResources(context: ExplanationContext): Promise<string | undefined> {
   switch (context.errno) {
     case 'EPERM':
       return missingPrivilege(context);
+    case 'EAGAIN':
+      return context.call === 'openat2' && resolveInHow(context.view).includes('RESOLVE_CACHED')
+        ? "Not all of the path could be looked up in the kernel's cache, and RESOLVE_CACHED allows nothing else. Try again without it."
+        : undefined;
     case 'EMFILE':
       return noDescriptor(context);
     case 'EBADF':
@@ -86,7 +113,7 @@ export async function explainResources(context: ExplanationContext): Promise<str
         ? `The file would grow beyond the largest size allowed. The process's RLIMIT_FSIZE is ${await context.limit('Max file size')}.`
         : undefined;
     case 'EFAULT':
-      return 'An address that was given is not memory that the process can use in that way.';
+      return badAddress(context);
     default:
       return undefined;
   }

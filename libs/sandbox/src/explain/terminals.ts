@@ -72,20 +72,7 @@ async function causeIn(context: ExplanationContext, file: Opened): Promise<Cause
   return `${label} is a terminal, but job control works only on the controlling terminal of process ${context.pid}, which ${has}. A session's leader gets one with TIOCSCTTY.`;
 }
 
-function openingCause({ errno, subjects }: ExplanationContext): Cause {
-  const path = subjects.find((each) => each.kind === 'path')?.path?.toString() ?? '';
-  if (errno === 'ENXIO') {
-    return path === '/dev/tty' && 'The process has no controlling terminal for "/dev/tty" to be.';
-  }
-  const why =
-    errno === 'EIO' ? 'is still locked. Call unlockpt on its master first' : 'has had TIOCEXCL';
-  return ['EIO', 'EBUSY'].includes(errno) && SLAVE.test(path) && `${JSON.stringify(path)} ${why}.`;
-}
-
 export async function explainTerminals(context: ExplanationContext): Promise<string | undefined> {
-  if (context.call.startsWith('open')) {
-    return openingCause(context) || undefined;
-  }
   const subject = context.subjects.find((each) => each.kind === 'descriptor');
   const isOurs = ['EIO', 'ENOTTY', 'EPERM', 'EINVAL'].includes(context.errno);
   const file = isOurs && subject && (await opened(context, subject));

@@ -83,6 +83,22 @@ export class Peeker {
     return isWhole ? extendedStatus.read(bytes, this.abi) : undefined;
   }
 
+  /** A file's access control list, as its extended attribute holds it. Links are followed. */
+  acl(path: string): Promise<Buffer | undefined> {
+    return this.atPath(Peek.ACL, path);
+  }
+
+  /** As many of `size` bytes of a process's memory as are mapped, and at most 8 KiB. */
+  memory(pid: number, address: bigint, size: number): Promise<Buffer | undefined> {
+    return this.ask((frame) => frame.u8(Peek.MEMORY).u32(pid).u64(address).u32(size));
+  }
+
+  /** Undefined for a file that cannot be sealed. */
+  async seals({ pid, fd }: OpenFile): Promise<bigint | undefined> {
+    const bytes = await this.ask((frame) => frame.u8(Peek.SEALS).u32(pid).u32(fd));
+    return bytes?.length === 4 ? BigInt(bytes.readUInt32LE()) : undefined;
+  }
+
   /** Of the writable file system that has the path. */
   async usedBytes(path: string): Promise<number | undefined> {
     const bytes = await this.atPath(Peek.USED_BYTES, path);

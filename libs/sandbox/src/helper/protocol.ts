@@ -78,6 +78,9 @@ export const Peek = {
   USED_BYTES: 7,
   PIPE: 8,
   SEMAPHORE: 9,
+  ACL: 10,
+  MEMORY: 11,
+  SEALS: 12,
 } as const;
 
 /** In the order of their numbers. */

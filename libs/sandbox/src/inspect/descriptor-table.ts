@@ -2,11 +2,11 @@
 import { mapInGroups } from '#async';
 import { limitExceeded } from '#errors';
 import type { FileType } from '#syscalls';
-import type { OpenFile, Peeker } from '../helper/peeker.js';
+import type { FileStatus, OpenFile, Peeker } from '../helper/peeker.js';
 import { listPids, type OpenDescriptor, readDescriptor } from './proc.js';
 
-export /** More at a time would hold up the server's other work. */
-const READS_AT_ONCE = 300;
+/** More at a time would hold up the server's other work. */
+export const READS_AT_ONCE = 300;
 const MAX_DESCRIPTORS = 50_000;
 
 export interface Descriptor extends OpenDescriptor, OpenFile {
@@ -20,6 +20,28 @@ export interface Descriptor extends OpenDescriptor, OpenFile {
   sharers: readonly Descriptor[];
   sharedWith(): readonly OpenFile[];
   unreadBytes(): Promise<number | undefined> | undefined;
+}
+
+export function fileKeyOf(file: Pick<FileStatus, 'devMajor' | 'devMinor' | 'inode'>): string {
+  return `${file.devMajor}:${file.devMinor}:${file.inode}`;
+}
+
+/** O_PATH allows neither use, and so does O_WRONLY together with O_RDWR. */
+export function isOpenTo(use: 'read' | 'write', { flags }: OpenDescriptor): boolean {
+  const modes = flags.filter((flag) => /^O_(RDONLY|WRONLY|RDWR|PATH)$/.test(flag));
+  return (
+    modes.length === 1 &&
+    ['O_RDWR', use === 'read' ? 'O_RDONLY' : 'O_WRONLY'].includes(modes.join())
+  );
+}
+
+/** The descriptors through which a file, such as one end of a pipe, can be used in that way. */
+export function openTo(
+  use: 'read' | 'write',
+  fileKey: string,
+  table: readonly Descriptor[],
+): Descriptor[] {
+  return table.filter((each) => each.fileKey === fileKey && isOpenTo(use, each));
 }
 
 async function describe(peeker: Peeker, { pid, fd }: OpenFile): Promise<Descriptor | undefined> {
@@ -36,7 +58,7 @@ async function describe(peeker: Peeker, { pid, fd }: OpenFile): Promise<Descript
     pid,
     type: status.type,
     inode: status.inode,
-    fileKey: `${status.devMajor}:${status.devMinor}:${status.inode}`,
+    fileKey: fileKeyOf(status),
     description: 0,
     sharers: [],
     sharedWith: () => descriptor.sharers.filter((other) => other !== descriptor),

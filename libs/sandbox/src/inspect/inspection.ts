@@ -6,6 +6,7 @@ import { type Descriptor, readDescriptorTable } from './descriptor-table.js';
 import { type HeldLock, heldLocks } from './locks.js';
 import { type ProcessStat, readStat, readStats } from './proc.js';
 import { ProcessView } from './process-view.js';
+import { readWaits, type Wait } from './waits.js';
 
 /** One look at a sandbox's processes. What several of them share is read once. */
 export class Inspection {
@@ -14,6 +15,9 @@ export class Inspection {
   private knownStats: Promise<ProcessStat[]> | undefined;
   private knownDescriptors: Promise<Descriptor[]> | undefined;
   private byProcess: Promise<Map<number, Descriptor[]>> | undefined;
+  private knownWaits: Promise<Map<number, Wait[]>> | undefined;
+  /** The processes listed so far that could be asleep in a call. An idle one sleeps in ours. */
+  private readonly mayWait = new Set<number>();
 
   constructor(
     readonly sandbox: Sandbox,
@@ -24,9 +28,13 @@ export class Inspection {
 
   async processes(): Promise<ProcessView[]> {
     const controlled = await this.sandbox.dispatcher.catchUp();
-    return (await this.stats()).map(
-      (stat) => new ProcessView(this, stat, controlled.has(stat.pid)),
-    );
+    return (await this.stats()).map((stat) => {
+      const view = new ProcessView(this, stat, controlled.has(stat.pid));
+      if (view.mayWait) {
+        this.mayWait.add(stat.pid);
+      }
+      return view;
+    });
   }
 
   /**
@@ -51,6 +59,10 @@ export class Inspection {
 
   stats(): Promise<ProcessStat[]> {
     return (this.knownStats ??= readStats(this.peeker));
+  }
+
+  waits(): Promise<Map<number, Wait[]>> {
+    return (this.knownWaits ??= readWaits(this, ({ pid }) => this.mayWait.has(pid)));
   }
 
   descriptors(): Promise<Descriptor[]> {

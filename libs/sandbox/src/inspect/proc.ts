@@ -78,6 +78,11 @@ export async function readDescriptor(
   };
 }
 
+/** Undefined if it is no pidfd, and -1 once its process has been waited for. */
+export function pidOfPidfd({ info }: OpenDescriptor): number | undefined {
+  return numbersIn(parseFields(info).get('Pid'))[0];
+}
+
 export interface Mount {
   readonly path: string;
   readonly type: string;

@@ -11,8 +11,10 @@ import type { Call } from '../calls/call.js';
 import { asText, type Peeker } from '../helper/peeker.js';
 import type { Sandbox } from '../sandbox.js';
 import type { Descriptor } from './descriptor-table.js';
+import { descriptorWaitedOn, type KernelCall, readKernelCall } from './kernel-call.js';
 import { type Mapping, readMemoryMap } from './memory-map.js';
 import { bigintIn, credentialsIn, type Ids, parseFields, type ProcessStat } from './proc.js';
+import type { Wait } from './waits.js';
 
 type ProcessState = 'IDLE' | 'BLOCKED' | 'RUNNING' | 'STOPPED' | 'ZOMBIE';
 
@@ -31,10 +33,6 @@ interface ResourceLimit {
 
 type SignalState = Record<'pending' | 'blocked' | 'ignored' | 'caught', string[]>;
 
-/** The kernel's calls that sleep on the descriptor that is their first argument. */
-const WAITS_ON_DESCRIPTOR =
-  /^(p?(read|write)(v2?|64)?|(recv|send)(from|to|m?msg)|accept4?|connect|fcntl|flock|ioctl|epoll_p?wait2?|mq_timed(send|receive))$/;
-
 const LIMIT_LINE = /^Max [a-z ]+? +(\d+|unlimited) +(\d+|unlimited)/gm;
 
 /** What the views of one inspection have in common. */
@@ -43,6 +41,7 @@ interface SharedReads {
   readonly peeker: Peeker;
   stats(): Promise<ProcessStat[]>;
   descriptorsOf(pid: number): Promise<Descriptor[]>;
+  waits(): Promise<Map<number, Wait[]>>;
 }
 
 export class ProcessView {
@@ -81,15 +80,23 @@ export class ProcessView {
     return this.state === 'ZOMBIE' ? waitStatus.decode(BigInt(this.#stat.waitStatus), abi) : null;
   }
 
+  /** Whether one of its threads could be asleep in a call of its own. */
+  get mayWait(): boolean {
+    return this.state === 'BLOCKED' || this.#stat.threads > 1;
+  }
+
   async children(): Promise<number[]> {
     const all = await this.#inspection.stats();
     return all.filter(({ ppid }) => ppid === this.#stat.pid).map(({ pid }) => pid);
   }
 
   async blockedIn(): Promise<BlockedIn | null> {
+    const { pid } = this.#stat;
+    const kernelCall = (): Promise<KernelCall | undefined> =>
+      readKernelCall(this.#inspection.peeker, pid, pid);
     const fd = async (): Promise<number | null> => {
-      const { call = '', firstArgument } = await this.kernelCall();
-      return WAITS_ON_DESCRIPTOR.test(call) ? Number(BigInt.asIntN(32, firstArgument)) : null;
+      const call = await kernelCall();
+      return (call && descriptorWaitedOn(call)) ?? null;
     };
     if (this.#inFlight) {
       return { call: this.#inFlight.name, fd, id: this.#inFlight.id, trace: this.#inFlight.trace };
@@ -97,8 +104,12 @@ export class ProcessView {
     if (this.state !== 'BLOCKED') {
       return null;
     }
-    const { call } = await this.kernelCall();
+    const call = (await kernelCall())?.name;
     return call === undefined ? null : { call, fd, id: null, trace: null };
+  }
+
+  async waits(): Promise<readonly Wait[]> {
+    return this.mayWait ? ((await this.#inspection.waits()).get(this.#stat.pid) ?? []) : [];
   }
 
   async argv(): Promise<string[]> {
@@ -176,13 +187,6 @@ export class ProcessView {
 
   descriptors(): Promise<Descriptor[]> {
     return this.#inspection.descriptorsOf(this.#stat.pid);
-  }
-
-  private async kernelCall(): Promise<{ call: string | undefined; firstArgument: bigint }> {
-    const [number = '', first] = (await this.read('syscall')).split(' ');
-    const { syscalls } = this.#inspection.peeker.abi.data;
-    const call = Object.keys(syscalls).find((name) => syscalls[name] === parseInt(number, 10));
-    return { call, firstArgument: bigintIn(first) };
   }
 
   private status(): Promise<Map<string, string>> {

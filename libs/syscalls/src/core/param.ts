@@ -58,7 +58,12 @@ export interface PathIntent {
   readonly owner?: boolean;
   /** Permissions are checked with the real ids, as access does. */
   readonly realIds?: boolean;
+  /** Where the path may lead, for openat2. */
+  readonly resolve?: readonly ResolveFlag[];
 }
+
+export type ResolveFlag =
+  `RESOLVE_${'NO_XDEV' | 'NO_MAGICLINKS' | 'NO_SYMLINKS' | 'BENEATH' | 'IN_ROOT' | 'CACHED'}`;
 
 export interface PathSubject {
   readonly kind: 'path';

@@ -5,7 +5,7 @@
 from enum import auto
 from .values import Constant
 
-__all__ = ["ChangeKind","CallState","Verdict","OutputStream","SignalScope","SandboxEndReason","SandboxState","CallOrigin","FindingKind","ProcessState","LockKind","IpcKind","ClusterNodeState","SubmissionView","TestVisibility","SubmissionState","TestStatus","SubmissionStatus","CaseStatus","ExpectedRelation","LinkState","Errno","OpenFlag","CloseRangeFlag","ResolveFlag","InotifyFlag","Signal","SignalCode","TransferFlag","Whence","SpliceFlag","FcntlCommand","LockType","OwnerType","DirectoryEvent","Seal","WriteHint","FlockOperation","LockfCommand","FallocateFlag","FileAdvice","RandomFlag","FileType","AtFlag","StatxField","StatxAttribute","AccessMode","SpecialTime","MountFlag","PathVariable","XattrFlag","RenameFlag","SchedulingPolicy","WaitFlag","WaitIdType","PidfdFlag","PrctlOption","Resource","RusageTarget","PriorityTarget","SignalHandler","SigactionFlag","SignalStackFlag","SigprocmaskHow","SignalfdFlag","IntervalTimer","Clock","TimerFlag","SignalNotification","TimerfdFlag","TimerfdSetFlag","PollEvent","EpollCreateFlag","EpollOperation","EpollFlag","EventfdFlag","InotifyInitFlag","SocketDomain","SocketType","SocketFlag","SocketProtocol","ShutdownHow","MessageFlag","SocketOption","SocketState","IpcFlag","MsgctlCommand","SemctlCommand","ShmctlCommand","MemoryProtection","MapFlag","MremapFlag","MsyncFlag","MemoryAdvice","MlockallFlag","MemfdFlag","FutexOp","FutexFlag","IoctlRequest","TerminalInputFlag","TerminalOutputFlag","BaudRate","CharacterSize","TerminalControlFlag","TerminalLocalFlag","TcsetattrAction","TerminalQueue","TcflowAction"]
+__all__ = ["ChangeKind","CallState","Verdict","OutputStream","SignalScope","SandboxEndReason","SandboxState","CallOrigin","FindingKind","ProcessState","WaitAction","LockKind","IpcKind","ClusterNodeState","SubmissionView","TestVisibility","SubmissionState","TestStatus","SubmissionStatus","CaseStatus","ExpectedRelation","LinkState","Errno","OpenFlag","CloseRangeFlag","ResolveFlag","InotifyFlag","Signal","SignalCode","TransferFlag","Whence","SpliceFlag","FcntlCommand","LockType","OwnerType","DirectoryEvent","Seal","WriteHint","FlockOperation","LockfCommand","FallocateFlag","FileAdvice","RandomFlag","FileType","AtFlag","StatxField","StatxAttribute","AccessMode","SpecialTime","MountFlag","PathVariable","XattrFlag","RenameFlag","SchedulingPolicy","WaitFlag","WaitIdType","PidfdFlag","PrctlOption","Resource","RusageTarget","PriorityTarget","SignalHandler","SigactionFlag","SignalStackFlag","SigprocmaskHow","SignalfdFlag","IntervalTimer","Clock","TimerFlag","SignalNotification","TimerfdFlag","TimerfdSetFlag","PollEvent","EpollCreateFlag","EpollOperation","EpollFlag","EventfdFlag","InotifyInitFlag","SocketDomain","SocketType","SocketFlag","SocketProtocol","ShutdownHow","MessageFlag","SocketOption","SocketState","IpcFlag","MsgctlCommand","SemctlCommand","ShmctlCommand","MemoryProtection","MapFlag","MremapFlag","MsyncFlag","MemoryAdvice","MlockallFlag","MemfdFlag","FutexOp","FutexFlag","IoctlRequest","TerminalInputFlag","TerminalOutputFlag","BaudRate","CharacterSize","TerminalControlFlag","TerminalLocalFlag","TcsetattrAction","TerminalQueue","TcflowAction"]
 
 class ChangeKind(Constant):
     CREATED = auto()
@@ -102,6 +102,17 @@ class ProcessState(Constant):
     STOPPED = auto()
     ZOMBIE = auto()
     """It has ended, and its parent has not yet waited for it."""
+
+class WaitAction(Constant):
+    WRITE = auto()
+    """Write to the pipe. The wait also ends once all have closed it."""
+    READ = auto()
+    """Read from the pipe. The wait also ends once all have closed it."""
+    UNLOCK = auto()
+    """Release a lock or a lease."""
+    EXIT = auto()
+    WAKE = auto()
+    """Wake a futex, as unlocking a mutex or ending a thread does."""
 
 class LockKind(Constant):
     RECORD = auto()

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 SandboxPart = Literal["usage","stdout","stderr","names","snapshot","history","commands","previews","network","outbound","processes","locks","ipc_objects","sockets"]
 
-__all__ = ["CallResult","Snapshot","Entry","Change","SandboxUsage","SandboxLimits","SandboxInfo","BoundName","BatchResult","CallRecord","CommandResult","Usage","CommandInfo","OutputChunk","SandboxEnding","FileChanges","Persistence","Preview","Network","OutboundConnection","SourceLocation","TracedCall","FaultReport","Finding","Step","ProcessInfo","BlockedIn","ProcessIds","ResourceLimit","SignalState","Mapping","Descriptor","DescriptorRef","HeldLock","Image","IpcObject","Socket","Tenant","TenantTotals","Quotas","QuotaUsage","SandboxToken","ClusterNode","Assignment","AssignmentTest","Submission","TestProgress","SubmissionResult","Lateness","Adjustment","CaseResult","TestResult","TestProblem","Excerpt","GradedRun","GradedChange","Publication","PublishedStudent","StudentLink","SubmittedFile","Checkpoint","CheckpointComparison","Decoded","InotifyEvent","SignalInfo","Lock","FileOwner","OwnerUids","Stat","Timespec","Statx","Statvfs","DirectoryEntry","WaitStatus","Rusage","Timeval","SystemName","Rlimit","ProcessTimes","SignalAction","SignalStack","Itimerval","Itimerspec","PollFd","EpollEvent","SocketAddress","SocketCredentials","PacketInfo","PacketInfo6","Linger","TcpInfo","MessageQueueStatus","IpcPermissions","MessageQueueLimits","MessageQueueUsage","SemaphoreSetStatus","SemaphoreLimits","SemaphoreUsage","SharedMemoryStatus","SharedMemoryLimits","SharedMemoryUsage","MqAttributes","WindowSize","Termios","ControlCharacters","PlainResult","DataResult","VectorResult","SendfileResult","CopyFileRangeResult","FcntlResult","StatResult","StatxResult","UmaskResult","StatvfsResult","StatfsResult","ListxattrResult","GetdentsResult","SpawnResult","WaitResult","SignalInfoResult","Wait4Result","UnameResult","PrctlResult","RlimitResult","PrlimitResult","RusageResult","TimesResult","SchedulerResult","SchedParamResult","SchedIntervalResult","AffinityResult","IdsResult","GroupsResult","SigactionResult","SigaltstackResult","SigprocmaskResult","SigpendingResult","ItimerResult","ItimerSetResult","TimeOfDayResult","ClockResult","ClockResolutionResult","SleepResult","TimerCreateResult","TimerSetResult","TimerResult","PairResult","SelectResult","PollResult","EpollWaitResult","SocketAddressResult","RecvfromResult","RecvmsgResult","GetsockoptResult","MsgrcvResult","MsgctlResult","SemctlResult","ShmctlResult","MqReceiveResult","MqGetattrResult","MqSetattrResult","IoctlResult","PtsnameResult","TermiosResult","FileInput","SandboxOptions","SandboxInput","SandboxLimitsInput","CommandOptions","CommandInput","TerminalSizeInput","CommandLimitsInput","PersistInput","NetworkInput","FaultInput","GradingFileInput","AdjustmentInput","StudentInput","LockInput","FileOwnerInput","UtimbufInput","TimevalInput","FileTimeInput","SpawnFileActionInput","SpawnOpenInput","SpawnCloseInput","SpawnDup2Input","SpawnChdirInput","SpawnFchdirInput","SpawnClosefromInput","SpawnAttributesInput","RlimitInput","SignalStackInput","TimespecInput","ItimervalInput","SignalEventInput","ItimerspecInput","PollFdInput","SocketAddressInput","SocketCredentialsInput","LingerInput","MembershipInput","Membership6Input","MessageQueueStatusInput","IpcPermissionsInput","SemOpInput","SemaphoreSetStatusInput","SharedMemoryStatusInput","MqAttributesInput","WindowSizeInput","TermiosInput","ControlCharactersInput"]
+__all__ = ["CallResult","Snapshot","Entry","Change","SandboxUsage","SandboxLimits","SandboxInfo","BoundName","BatchResult","CallRecord","CommandResult","Usage","CommandInfo","OutputChunk","SandboxEnding","FileChanges","Persistence","Preview","Network","OutboundConnection","SourceLocation","TracedCall","FaultReport","Finding","Step","ProcessInfo","BlockedIn","Wait","WaitNeed","ProcessIds","ResourceLimit","SignalState","Mapping","Descriptor","DescriptorRef","HeldLock","Image","IpcObject","Socket","Tenant","TenantTotals","Quotas","QuotaUsage","SandboxToken","ClusterNode","Assignment","AssignmentTest","Submission","TestProgress","SubmissionResult","Lateness","Adjustment","CaseResult","TestResult","TestProblem","Excerpt","GradedRun","GradedChange","Publication","PublishedStudent","StudentLink","SubmittedFile","Checkpoint","CheckpointComparison","Decoded","InotifyEvent","SignalInfo","Lock","FileOwner","OwnerUids","Stat","Timespec","Statx","Statvfs","DirectoryEntry","WaitStatus","Rusage","Timeval","SystemName","Rlimit","ProcessTimes","SignalAction","SignalStack","Itimerval","Itimerspec","PollFd","EpollEvent","SocketAddress","SocketCredentials","PacketInfo","PacketInfo6","Linger","TcpInfo","MessageQueueStatus","IpcPermissions","MessageQueueLimits","MessageQueueUsage","SemaphoreSetStatus","SemaphoreLimits","SemaphoreUsage","SharedMemoryStatus","SharedMemoryLimits","SharedMemoryUsage","MqAttributes","WindowSize","Termios","ControlCharacters","PlainResult","DataResult","VectorResult","SendfileResult","CopyFileRangeResult","FcntlResult","StatResult","StatxResult","UmaskResult","StatvfsResult","StatfsResult","ListxattrResult","GetdentsResult","SpawnResult","WaitResult","SignalInfoResult","Wait4Result","UnameResult","PrctlResult","RlimitResult","PrlimitResult","RusageResult","TimesResult","SchedulerResult","SchedParamResult","SchedIntervalResult","AffinityResult","IdsResult","GroupsResult","SigactionResult","SigaltstackResult","SigprocmaskResult","SigpendingResult","ItimerResult","ItimerSetResult","TimeOfDayResult","ClockResult","ClockResolutionResult","SleepResult","TimerCreateResult","TimerSetResult","TimerResult","PairResult","SelectResult","PollResult","EpollWaitResult","SocketAddressResult","RecvfromResult","RecvmsgResult","GetsockoptResult","MsgrcvResult","MsgctlResult","SemctlResult","ShmctlResult","MqReceiveResult","MqGetattrResult","MqSetattrResult","IoctlResult","PtsnameResult","TermiosResult","FileInput","SandboxOptions","SandboxInput","SandboxLimitsInput","CommandOptions","CommandInput","TerminalSizeInput","CommandLimitsInput","PersistInput","NetworkInput","FaultInput","GradingFileInput","AdjustmentInput","StudentInput","LockInput","FileOwnerInput","UtimbufInput","TimevalInput","FileTimeInput","SpawnFileActionInput","SpawnOpenInput","SpawnCloseInput","SpawnDup2Input","SpawnChdirInput","SpawnFchdirInput","SpawnClosefromInput","SpawnAttributesInput","RlimitInput","SignalStackInput","TimespecInput","ItimervalInput","SignalEventInput","ItimerspecInput","PollFdInput","SocketAddressInput","SocketCredentialsInput","LingerInput","MembershipInput","Membership6Input","MessageQueueStatusInput","IpcPermissionsInput","SemOpInput","SemaphoreSetStatusInput","SharedMemoryStatusInput","MqAttributesInput","WindowSizeInput","TermiosInput","ControlCharactersInput"]
 
 class CallResult(CallOutcome):
     """The answer to a call. An errno is data, not a GraphQL error."""
@@ -108,6 +108,8 @@ class SandboxInfo(Record):
     gid: int
     created_at: str
     """In ISO 8601."""
+    started_at: str | None
+    """A persistent one's latest start, from which its pids and call ids count anew. None while it is stopped."""
     expires_at: str
     """For a stopped one, when it will be removed."""
     idle_seconds: int | None
@@ -348,6 +350,8 @@ class ProcessInfo(Record):
     argv: list[str]
     """Of the program that it runs. Empty while it is controlled."""
     blocked_in: BlockedIn | None
+    waits: list[Wait]
+    """One for each of its threads that is asleep in a call: on what, and for whom."""
     exit_status: WaitStatus | None
     """What wait will give for a zombie."""
     uid: ProcessIds
@@ -377,6 +381,27 @@ class BlockedIn(Record):
     id: str | None
     """For awaitCall. None, like trace, for a call that a program made."""
     trace: str | None
+
+class Wait(Record):
+    tid: int
+    """The thread. A process's first thread has its pid."""
+    call: str
+    """The kernel's name for the call, such as wait4 for waitpid."""
+    fds: list[int]
+    """The descriptors that it waits on. For poll, those among the first 1,024 entries; for select, those below 1,024."""
+    path: str | None
+    """The FIFO, or the file under a lease, that it waits to open."""
+    ipc_id: int | None
+    """The id of the System V queue or semaphore set that it waits on."""
+    needs: list[WaitNeed]
+    """All of these must be met. Empty if it waits for no process, or if it is not known for which."""
+    deadlocked: bool
+    """It needs only processes that can never go on either. A signal could still end the wait."""
+
+class WaitNeed(Record):
+    action: e.WaitAction
+    pids: list[int]
+    """Any one of these can do it. The waiting process is among them only if it has other threads, so the list is empty where it waits for itself."""
 
 class ProcessIds(Record):
     real: int
@@ -417,6 +442,8 @@ class Descriptor(Record):
     type: e.FileType
     inode: int
     offset: int
+    unread_bytes: int | None
+    """For a pipe or FIFO: the bytes that wait in it. None while a splice holds a pipe's lock."""
     flags: list[e.OpenFlag]
     """The description's access mode and status flags, and O_CLOEXEC if this descriptor has it."""
     description: int
@@ -468,7 +495,9 @@ class IpcObject(Record):
     messages: int | None
     """How many are in a System V queue. For a POSIX queue, call mq_getattr."""
     semaphores: int | None
-    """How many are in a set. For their values, call semctl."""
+    """How many are in a set."""
+    values: list[int] | None
+    """The value of a POSIX semaphore, or those of the first 32 of a set."""
     attachments: int | None
     """How many times a System V segment is attached."""
     removed: bool | None
@@ -746,6 +775,9 @@ class Checkpoint(Record):
     """In ISO 8601."""
     image: str | None
     """That of the sandbox that was saved. None for an import."""
+    uid: int | None
+    """That sandbox's user. None for an import, and for one that an older server saved."""
+    gid: int | None
     files: int
     """How many files, folders, links and FIFOs it has."""
     bytes: int

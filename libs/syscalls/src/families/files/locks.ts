@@ -32,7 +32,7 @@ export const recordLock = struct({
   },
 });
 
-const flockOperation = flagSet({
+export const flockOperation = flagSet({
   name: 'FlockOperation',
   description: 'What flock does.',
   header: 'fcntl.h',

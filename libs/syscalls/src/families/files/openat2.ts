@@ -1,7 +1,7 @@
 // openat2, whose flags and mode are in a struct beside its rules for resolving the path.
 import { layout } from '../../abi/requirements.js';
 import { defineCall } from '../../core/definition.js';
-import type { Param } from '../../core/param.js';
+import type { Param, ResolveFlag } from '../../core/param.js';
 import { showAddress } from '../../core/text.js';
 import { maybe } from '../../core/types.js';
 import type { ModeValue } from '../../core/values.js';
@@ -39,6 +39,14 @@ function fieldOfHow(field: string, { abi, before, register }: View): bigint | un
 
 export function flagsInHow(view: View): bigint {
   return fieldOfHow('flags', view) ?? 0n;
+}
+
+export function modeInHow(view: View): bigint {
+  return fieldOfHow('mode', view) ?? 0n;
+}
+
+export function resolveInHow(view: View): readonly ResolveFlag[] {
+  return resolveFlags.decode(fieldOfHow('resolve', view) ?? 0n, view.abi);
 }
 
 const givenFlags = withExtraBits(howToOpen);
@@ -88,22 +96,15 @@ const how: Param<How> = {
   },
 };
 
-const [start, file] = pathAt('The file to open.', (view) =>
-  intentOfFlags(flagsInHow(view), view.abi),
-);
-
-/** An explanation would resolve the path from the process's own root, and so look at other files. */
-const fileUnlessRooted: typeof file = {
-  ...file,
-  subject: (registers, view) =>
-    resolveFlags.has(fieldOfHow('resolve', view) ?? 0n, 'RESOLVE_IN_ROOT', view.abi)
-      ? undefined
-      : file.subject?.(registers, view),
-};
-
 export const openat2 = defineCall({
   name: 'openat2',
   summary:
     'Like openat, but can confine the path, and refuses flags or a mode that it has no use for.',
-  params: [start, fileUnlessRooted, how],
+  params: [
+    ...pathAt('The file to open.', (view) => ({
+      ...intentOfFlags(flagsInHow(view), view.abi),
+      resolve: resolveInHow(view),
+    })),
+    how,
+  ],
 });

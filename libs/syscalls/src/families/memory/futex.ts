@@ -38,7 +38,7 @@ const commands = enumeration({
   },
 });
 
-const options = flagSet({
+export const futexFlags = flagSet({
   name: 'FutexFlag',
   description: 'Options of futex.',
   header: HEADER,
@@ -51,26 +51,27 @@ const options = flagSet({
 type Command = keyof typeof commands.constants;
 
 /** The command and the options share a register. */
-function commandIn(raw: bigint, abi: Abi): Command | null {
+export function futexCommandIn(raw: bigint, abi: Abi): Command | null {
   return commands.decode(raw & abi.value(COMMAND_MASK), abi);
 }
 
-const operation: Param<{ op: Command; flags: (keyof typeof options.constants)[] | undefined }> = {
-  name: 'op',
-  inputs: {
-    ...value('op', commands, 'What to do. Each says which further arguments it takes.').inputs,
-    ...flags(options, 'Options.').inputs,
-  },
-  encode: (args, { abi }) => [
-    abi.value(commands.constants[args.op]) | options.encode(args.flags ?? [], { abi }),
-  ],
-  show([raw = 0n], { abi }) {
-    const command = commandIn(raw, abi);
-    const privately = options.has(raw, 'FUTEX_PRIVATE_FLAG', abi) ? '_PRIVATE' : '';
-    const clock = options.has(raw, 'FUTEX_CLOCK_REALTIME', abi) ? '|FUTEX_CLOCK_REALTIME' : '';
-    return command === null ? hex(raw) : command + privately + clock;
-  },
-};
+const operation: Param<{ op: Command; flags: (keyof typeof futexFlags.constants)[] | undefined }> =
+  {
+    name: 'op',
+    inputs: {
+      ...value('op', commands, 'What to do. Each says which further arguments it takes.').inputs,
+      ...flags(futexFlags, 'Options.').inputs,
+    },
+    encode: (args, { abi }) => [
+      abi.value(commands.constants[args.op]) | futexFlags.encode(args.flags ?? [], { abi }),
+    ],
+    show([raw = 0n], { abi }) {
+      const command = futexCommandIn(raw, abi);
+      const privately = futexFlags.has(raw, 'FUTEX_PRIVATE_FLAG', abi) ? '_PRIVATE' : '';
+      const clock = futexFlags.has(raw, 'FUTEX_CLOCK_REALTIME', abi) ? '|FUTEX_CLOCK_REALTIME' : '';
+      return command === null ? hex(raw) : command + privately + clock;
+    },
+  };
 
 const bits: typeof unsignedInt = { ...unsignedInt, format: (raw) => hex(BigInt.asUintN(32, raw)) };
 
@@ -100,7 +101,7 @@ const lock = [inARow(unused, timeout)];
 const rest = commandParam({
   name: 'rest',
   selector: 'op',
-  commands: { ...commands, decode: commandIn },
+  commands: { ...commands, decode: futexCommandIn },
   forms: {
     FUTEX_WAIT: [inARow(expected, timeout)],
     FUTEX_WAKE: [count],

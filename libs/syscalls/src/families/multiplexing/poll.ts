@@ -41,7 +41,7 @@ const pollEvents = flagSet({
   },
 });
 
-const pollFd = struct({
+export const pollFd = struct({
   name: 'PollFd',
   description: 'One descriptor for poll to watch.',
   cType: 'struct pollfd',

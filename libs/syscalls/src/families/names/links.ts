@@ -50,7 +50,7 @@ const renameat = defineCall({
   unreachable: withoutFlags,
 });
 
-const renameFlags = flagSet({
+export const renameFlags = flagSet({
   name: 'RenameFlag',
   description: 'Options of renameat2.',
   header: 'stdio.h',

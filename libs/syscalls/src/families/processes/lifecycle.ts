@@ -98,7 +98,7 @@ const wait4 = defineCall({
   result: 'Wait4Result',
 });
 
-const idType = enumeration({
+export const idType = enumeration({
   name: 'WaitIdType',
   description: 'What the `id` of waitid is.',
   header: HEADER,
