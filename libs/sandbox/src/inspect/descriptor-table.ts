@@ -89,7 +89,16 @@ async function groupByDescription(
   return [those(0), ...others.flat(), ...those(undefined).map((each) => [each])];
 }
 
-async function listDescriptors(peeker: Peeker): Promise<OpenFile[]> {
+/** Only descriptors of one file can share, which in a small table saves most of the round trips. */
+function candidatesIn(table: Descriptor[]): Descriptor[][] {
+  if (table.length > READS_AT_ONCE) {
+    return [table];
+  }
+  const keys = new Set(table.map(({ fileKey }) => fileKey));
+  return [...keys].map((key) => table.filter(({ fileKey }) => fileKey === key));
+}
+
+async function listDescriptors(peeker: Peeker, pids: readonly number[]): Promise<OpenFile[]> {
   const all: OpenFile[] = [];
   const count = async (pid: number): Promise<void> => {
     const names = (await peeker.names(`/proc/${pid}/fd`)) ?? [];
@@ -100,17 +109,21 @@ async function listDescriptors(peeker: Peeker): Promise<OpenFile[]> {
     }
     all.push(...names.map((name) => ({ pid, fd: Number(name) })));
   };
-  await Promise.all((await listPids(peeker)).map(count));
+  await Promise.all(pids.map(count));
   return all.sort((first, second) => first.pid - second.pid || first.fd - second.fd);
 }
 
 /** In order of pid, and then of number. */
-export async function readDescriptorTable(peeker: Peeker): Promise<Descriptor[]> {
-  const listed = await listDescriptors(peeker);
+export async function readDescriptorTable(
+  peeker: Peeker,
+  pids?: readonly number[],
+): Promise<Descriptor[]> {
+  const listed = await listDescriptors(peeker, pids ?? (await listPids(peeker)));
   const described = await mapInGroups(listed, READS_AT_ONCE, (each) => describe(peeker, each));
   const table = described.filter((each) => each !== undefined);
 
-  for (const group of await groupByDescription(peeker, table)) {
+  const groups = candidatesIn(table).map((each) => groupByDescription(peeker, each));
+  for (const group of (await Promise.all(groups)).flat()) {
     group.forEach((descriptor) => (descriptor.sharers = group));
   }
   let descriptions = 0;

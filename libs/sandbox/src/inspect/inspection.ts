@@ -66,7 +66,11 @@ export class Inspection {
   }
 
   descriptors(): Promise<Descriptor[]> {
-    return (this.knownDescriptors ??= readDescriptorTable(this.peeker));
+    const read = async (): Promise<Descriptor[]> => {
+      const pids = (await this.knownStats)?.map(({ pid }) => pid);
+      return readDescriptorTable(this.peeker, pids);
+    };
+    return (this.knownDescriptors ??= read());
   }
 
   async descriptorsOf(pid: number): Promise<Descriptor[]> {
