@@ -45,7 +45,7 @@ const DOCKER = {
   files: ['open-explanations', 'path-explanations', 'saving', 'snapshots', 'write-files'],
   inspection: ['ipc-objects', 'processes', 'socket-explanations', 'sockets'],
   processes: ['memory-limit'],
-  tracing: ['faults', 'filter', 'findings', 'signals', 'sources', 'stepping', 'tools', 'traces'],
+  tracing: ['faults', 'filter', 'findings', 'signals', 'sources', 'tools', 'traces'],
 };
 
 /** These send large or many messages, or depend on the order and timing of the helper's events. */
@@ -64,6 +64,7 @@ const DOCKER_AND_SSH = {
   files: ['checkpoints'],
   network: ['outbound'],
   sandboxes: ['writable-root', 'little-memory'],
+  tracing: ['stepping'],
 };
 
 /** These ask only the kernel or the server, which answer alike however a container is made. */

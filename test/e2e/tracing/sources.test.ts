@@ -1,5 +1,8 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
 import { mutate, program, run, sandbox, start } from '../support/index.js';
+import { librariesWith } from './scenarios.js';
 
 // A comment names the call that its line leads to.
 const SOURCE = `#include <fcntl.h>
@@ -47,9 +50,9 @@ const PLACE = 'source { file line function }';
 const lineOf = (name) => LINES.find(({ call }) => call === name).line;
 const at = (call, name) => ({ file: '/work/p.c', line: lineOf(call), function: name });
 
-function withProgram(flags = ['-g', '-O0']) {
+function withProgram(flags = ['-g', '-O0'], more = {}) {
   const naming = '-fdebug-prefix-map=<stdin>=/work/p.c';
-  return sandbox({ files: [program('p', SOURCE, '0755', [...flags, naming])] });
+  return sandbox({ files: [program('p', SOURCE, '0755', [...flags, naming])], ...more });
 }
 
 async function tracedIn(box, shell = './p') {
@@ -120,10 +123,32 @@ if (hasAddr2line) {
       expect(calls.filter(({ call }) => call === 'umask')).toMatchObject([{ source: null }]);
     });
   });
+} else {
+  test("an image without addr2line gives no lines, until it is sent this machine's", async () => {
+    const box = await withProgram(['-g', '-O0', '-static-pie'], {
+      env: ['PATH=/work:/usr/bin:/bin'],
+    });
+    const source = async () => (await tracedIn(box)).find(({ call }) => call === 'umask').source;
+    expect(await source()).toBeNull();
+
+    const tool = '/usr/bin/addr2line';
+    const libraries = execFileSync('ldd', [tool], { encoding: 'utf8' }).match(/(?<==> )\S+/g);
+    const files = [
+      ...librariesWith(...libraries.filter((path) => !path.includes('/libc.so'))),
+      { path: 'tool', data: { base64: readFileSync(tool, 'base64') } },
+      {
+        path: 'addr2line',
+        mode: '0755',
+        data: '#!/bin/sh\nexec /work/loader --library-path /work /work/tool "$@"',
+      },
+    ];
+    await mutate('writeFiles', { sandbox: box.id, files }, '');
+    expect(await source()).toEqual(at('umask', 'work'));
+  });
 }
 
 test('a program without debug information has no lines', async () => {
-  const calls = await tracedIn(await withProgram([]));
+  const calls = await tracedIn(await withProgram(['-static-pie']));
   expect(calls.filter(({ call }) => call === 'umask')).toMatchObject([{ source: null }]);
 });
 
@@ -132,7 +157,7 @@ test("the sandbox's addr2line runs only when a line is asked for, and may fail",
   const box = await sandbox({
     env: ['PATH=/work:/usr/bin:/bin'],
     files: [
-      program('p', SOURCE, '0755', ['-g', '-O0']),
+      program('p', SOURCE, '0755', ['-g', '-static-pie']),
       { path: 'addr2line', mode: '0755', data: script },
     ],
   });

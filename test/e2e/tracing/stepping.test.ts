@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from '@jest/globals';
 import { program, programsIn, run, sandbox, start } from '../support/index.js';
+import { librariesWith, OWN_LOADER } from './scenarios.js';
 
 const SOURCE = `
 #include <errno.h>
@@ -46,15 +47,19 @@ int main(int argc, char **argv) {
 
 const names = (calls) => calls.map(({ call }) => call);
 
-async function stepped(name, more = {}, linking = []) {
-  const box = await sandbox({ files: [program('p', SOURCE, '0755', linking)] });
+async function stepped(name, more = {}, files = [program('p', SOURCE)]) {
+  const box = await sandbox({ files });
   return { box, command: await start(box, { argv: ['./p', name], stepping: true, ...more }) };
 }
 
-test.each([[[]], [['-static']]])(
-  'each step makes one call of the program, and none of its start-up is shown (%j)',
+test.each(['dynamic', 'static'])(
+  'each step makes one call of the program, and none of its start-up is shown (%s)',
   async (linking) => {
-    const { box, command } = await stepped('plain', { trace: true }, linking);
+    const files =
+      linking === 'static'
+        ? [program('p', SOURCE)]
+        : [program('p', SOURCE, '0755', [OWN_LOADER]), ...librariesWith()];
+    const { box, command } = await stepped('plain', { trace: true }, files);
     const state = async () =>
       (await box.query('processes { pid state descriptors { fd } }')).processes
         .filter(({ pid }) => pid === command.pid)
@@ -64,7 +69,10 @@ test.each([[[]], [['-static']]])(
       made: [],
       stopped: [{ tid: command.pid, trace: 'openat(AT_FDCWD, "out", O_WRONLY|O_CREAT, 0644) = ?' }],
     });
-    expect([await state(), await box.tree()]).toMatchObject([['STOPPED', 3], { length: 1 }]);
+    expect([await state(), await box.tree()]).toMatchObject([
+      ['STOPPED', 3],
+      { length: files.length },
+    ]);
     expect(await command.step()).toMatchObject({
       made: [{ call: 'openat', ret: 3 }],
       stopped: [{ call: 'write', ret: null }],
