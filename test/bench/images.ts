@@ -1,7 +1,7 @@
 // Sandboxes from a tenant's image that has a large project in /work.
 import type { Client } from './client.js';
 import { availableMib } from './idle.js';
-import { mean, repeats, ROUNDS, timeEach } from './measure.js';
+import { mean, repeats, ROUNDS, sideBySide, timeEach } from './measure.js';
 import type { Row } from './row.js';
 
 const FOLDERS = repeats(1000);
@@ -30,6 +30,35 @@ async function startAndCall(client: Client, image?: string): Promise<string> {
   return id;
 }
 
+/** Changes two files, adds one and removes another. */
+const EDIT = 'date +%N | tee -a 1/aa 2/aa >new; rm -f 1/ab';
+
+async function stopAndStart(client: Client): Promise<Row> {
+  const id = await client.create({ image: IMAGE, persist: {} });
+  const find = () => client.run(id, { argv: ['find', '.'] });
+  const restart = async () => {
+    await client.send('mutation ($id: ID!) { stopSandbox(id: $id) { id } }', { id });
+    await client.send('mutation ($id: ID!) { startSandbox(id: $id) { id } }', { id });
+    await client.call(id, 'access(sandbox: $id, path: "new", mode: [R_OK])');
+  };
+
+  // The first find after a start fills the kernel's caches, and would be too easy a baseline.
+  const [, figure = NaN, , baselineFigure = NaN] = await sideBySide(
+    [() => client.run(id, { shell: EDIT }), 1],
+    [restart, 1],
+    [find, 1],
+    [find, 1],
+  );
+  await client.destroy(id);
+  return {
+    work: 'stopping and starting a persistent one with a few edits',
+    figure,
+    baseline: '`find` in that sandbox',
+    baselineFigure,
+    target: 10,
+  };
+}
+
 export async function sandboxesFromImage(client: Client): Promise<Row[]> {
   await makeImage(client);
   const life = (image?: string) => async () => client.destroy(await startAndCall(client, image));
@@ -46,6 +75,7 @@ export async function sandboxesFromImage(client: Client): Promise<Row[]> {
     );
   }
 
+  const restarting = await stopAndStart(client);
   const before = availableMib();
   for (let count = 0; count < IDLE_SANDBOXES; count++) {
     await startAndCall(client, IMAGE);
@@ -66,5 +96,6 @@ export async function sandboxesFromImage(client: Client): Promise<Row[]> {
       unit: 'MiB',
       target: 1,
     },
+    restarting,
   ];
 }
