@@ -1,5 +1,5 @@
 // The tests themselves are in sdks/python/tests. PYTEST_ADDOPTS='-k files' runs a part.
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
@@ -16,6 +16,8 @@ import { runCli, serverEnvironment, startServer } from '../support/server.js';
       // pip builds the wheel, and installs that.
       const offline = ['--no-index', '--no-deps', '--no-build-isolation', '--no-cache-dir'];
       await runPython(['-m', 'pip', 'install', ...offline, '--target', site, './sdks/python']);
+      const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+      expect(readdirSync(site).sort()).toEqual(['callbox', `callbox-${version}.dist-info`]);
       expect(existsSync(join(site, 'callbox/py.typed'))).toBe(true);
 
       const env = serverEnvironment(server.dataDir, {});

@@ -25,9 +25,7 @@ _BY_CODE = {
 }
 _CURES: dict[type[CallboxError], str] = {
     errors.AuthenticationError: " Check key=, or CALLBOX_API_KEY.",
-    errors.SandboxEndedError: (
-        " Make another with Sandbox.create(), where ttl_seconds and persist say how long it lasts."
-    ),
+    errors.SandboxEndedError: " Use Sandbox.create().",
 }
 
 
