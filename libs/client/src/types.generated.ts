@@ -637,7 +637,7 @@ export interface Wait {
 
 export interface WaitNeed {
   readonly action: WaitAction;
-  /** Any one of these can do it. The waiting process is among them only if it has other threads, so the list is empty where it waits for itself. */
+  /** Any one of these can do it. The waiting process is among them only if it has other threads, so the list is empty where it waits for itself. It is also empty for the OPEN actions, which any process can do. */
   readonly pids: number[];
 }
 
@@ -650,7 +650,11 @@ export type WaitAction =
   | 'UNLOCK'
   | 'EXIT'
   /** Wake a futex, as unlocking a mutex or ending a thread does. */
-  | 'WAKE';
+  | 'WAKE'
+  /** Open the FIFO for writing. */
+  | 'OPEN_TO_WRITE'
+  /** Open the FIFO for reading. */
+  | 'OPEN_TO_READ';
 
 export interface ProcessIds {
   readonly real: number;

@@ -106,16 +106,18 @@ test('a blocked reader is not its own writer', async () => {
 });
 
 test('a wait that a newcomer or a timeout can end is no deadlock', async () => {
-  const [box, reader, opener, poller, selector, taker] = await withFile(5);
+  const [box, reader, opener, creator, poller, selector, taker] = await withFile(6);
   await run(box, [
     { mkfifo: { path: 'both' } },
     { mkfifo: { path: 'alone' } },
+    { mkfifo: { path: 'unread' } },
     ...by(reader, [{ open: { path: 'both', flags: ['O_RDWR'] } }]),
     ...[poller, selector].flatMap((each) => by(each, [{ pipe: {} }])),
   ]);
   const { ret: ipcId } = await box.semget({ key: 1, count: 1, flags: ['IPC_CREAT'] });
   await reader.read({ fd: 4, count: 1, waitMs: 0 });
   await opener.open({ path: 'alone', waitMs: 0 });
+  await creator.openat2({ path: '/work/unread', flags: ['O_WRONLY'], waitMs: 0 });
   await poller.poll({ fds: [{ fd: 4, events: ['POLLIN'] }, { fd: -1 }], timeoutMs: -1, waitMs: 0 });
   await selector.select({ readFds: [4], exceptFds: [5], waitMs: 0 });
   await taker.semop({ id: ipcId, ops: [{ num: 0, op: -1 }], waitMs: 0 });
@@ -123,7 +125,8 @@ test('a wait that a newcomer or a timeout can end is no deadlock', async () => {
   const free = { needs: [], deadlocked: false };
   expect(await waitsIn(box)).toMatchObject({
     [reader.pid]: { ...free, fds: [4] },
-    [opener.pid]: { ...free, path: '/work/alone' },
+    [opener.pid]: { ...free, path: '/work/alone', needs: [need('OPEN_TO_WRITE')] },
+    [creator.pid]: { ...free, path: '/work/unread', needs: [need('OPEN_TO_READ')] },
     [poller.pid]: { ...free, fds: [4] },
     [selector.pid]: { ...free, fds: [4, 5] },
     [taker.pid]: { ...free, ipcId },

@@ -86,7 +86,7 @@ function firstSteps() {
       await call(page, 'fork', { as: 'child' });
       expect(await call(page, 'read', { fd: 'p.0', count: '9' }, 'child')).toContain('blocked');
       const kernel = panel(page, 'Kernel');
-      await sees(kernel.getByRole('img'), /needs pid \d+ or \d+ to write/);
+      await sees(kernel.getByRole('img'), /needs pid \d+ to write/);
       expect(await kernel.locator('.line.waiting').count()).toBe(2);
 
       await call(page, 'write', { fd: 'p.1', data: 'hi' }, { index: 0 });

@@ -25,6 +25,7 @@ export function drawing() {
       '5 bytes to read',
       /to socket:\[\d+\]/,
       '/work/queue',
+      'needs a writer to open it',
     ]) {
       await sees(picture, text);
     }
@@ -33,6 +34,31 @@ export function drawing() {
     );
     expect(overflow).toBe(0);
   });
+
+  testOnce(
+    'a blocked lock needs every holder that conflicts, and a lone reader only itself',
+    async () => {
+      const id = await startSandbox();
+      const lock = (process, start, len) =>
+        `{ fcntl: { process: "${process}", fd: "f", cmd: F_SETLKW, waitMs: ${process === 'waiter' ? 0 : 5000}, lock: { type: F_WRLCK, start: ${start}, len: ${len} } } }`;
+      const { batch } = await ask(`mutation { batch(sandbox: "${id}", calls: [
+      { creat: { path: "locked", as: "f" } }
+      ${['a', 'b', 'elsewhere', 'waiter'].map((as) => `{ fork: { as: "${as}" } }`).join(' ')}
+      ${lock('a', 0, 1)} ${lock('b', 1, 1)} ${lock('elsewhere', 5, 1)}
+      ${lock('waiter', 0, 2)}
+      { pipe: { as: "p" } }
+      { read: { fd: "p.0", count: 1, waitMs: 0 } }
+    ]) { results { ret } } }`);
+
+      const [, a, b] = batch.results.map(({ ret }) => ret);
+      const kernel = panel(page, 'Kernel');
+      await sees(kernel.getByRole('img'), 'needs itself to write');
+      expect(await kernel.locator('.line.needs').count()).toBe(2);
+      await press(kernel, 'Text');
+      await sees(kernel, `needs pid ${a} to unlock; and pid ${b} to unlock.`);
+      await sees(kernel, /is deadlocked: read\(4/);
+    },
+  );
 
   testOnce(
     'a name stays with its open file description when the file is opened again',

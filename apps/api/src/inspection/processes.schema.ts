@@ -81,7 +81,8 @@ export const PROCESS_TYPES = /* GraphQL */ `
     action: WaitAction!
     """
     Any one of these can do it. The waiting process is among them only if it has other threads, so
-    the list is empty where it waits for itself.
+    the list is empty where it waits for itself. It is also empty for the OPEN actions, which any
+    process can do.
     """
     pids: [Int!]!
   }
@@ -96,6 +97,10 @@ export const PROCESS_TYPES = /* GraphQL */ `
     EXIT
     "Wake a futex, as unlocking a mutex or ending a thread does."
     WAKE
+    "Open the FIFO for writing."
+    OPEN_TO_WRITE
+    "Open the FIFO for reading."
+    OPEN_TO_READ
   }
 
   type ProcessIds {

@@ -123,7 +123,7 @@ function linesOf({ actors, descriptions, things }: Layout): Line[] {
     things.find(({ item }) => item.id === id);
 
   const fromActors = actors.flatMap((box): Line[] => {
-    const { pid, slots, wait } = box.item;
+    const { pid, slots, awaited } = box.item;
     const self = `process ${pid}`;
 
     const opened = slots.flatMap((slot, index) => {
@@ -142,20 +142,21 @@ function linesOf({ actors, descriptions, things }: Layout): Line[] {
     });
 
     const needs = actors
-      .filter(({ item }) => item.pid !== pid && wait?.wakers.includes(item.pid))
+      .filter(({ item }) => item.pid !== pid && awaited.pids.includes(item.pid))
       .map((waker) => ({
         path: around(box.x, box.y + HEAD + LINE + 2, waker.y + 14, -32),
         kind: 'waiting needs',
         joins: [self, `process ${waker.item.pid}`],
       }));
 
-    const object = thingWith(wait?.thing);
-    const direct = object && {
-      path: across(box, box.y + HEAD + 2, object),
-      kind: 'waiting needs',
-      joins: [self, object.item.id],
-    };
-    return [...opened, ...needs, ...(direct ? [direct] : [])];
+    const direct = things
+      .filter(({ item }) => awaited.things.includes(item.id))
+      .map((object) => ({
+        path: across(box, box.y + HEAD + 2, object),
+        kind: 'waiting needs',
+        joins: [self, object.item.id],
+      }));
+    return [...opened, ...needs, ...direct];
   });
 
   const connections = things.flatMap((box) => {

@@ -18,6 +18,21 @@ export interface Ending {
   readonly signal: string | null;
 }
 
+export interface Need {
+  readonly action: 'WRITE' | 'READ' | 'UNLOCK' | 'EXIT' | 'WAKE' | 'OPEN_TO_WRITE' | 'OPEN_TO_READ';
+  readonly pids: readonly number[];
+}
+
+export interface Wait {
+  readonly tid: number;
+  readonly call: string;
+  readonly fds: readonly number[];
+  readonly path: string | null;
+  readonly ipcId: number | null;
+  readonly needs: readonly Need[];
+  readonly deadlocked: boolean;
+}
+
 export interface Process {
   readonly pid: number;
   readonly ppid: number;
@@ -29,11 +44,8 @@ export interface Process {
   readonly state: 'IDLE' | 'BLOCKED' | 'RUNNING' | 'STOPPED' | 'ZOMBIE';
   readonly uid: { readonly effective: number };
   readonly exitStatus: Ending | null;
-  readonly blockedIn: {
-    readonly call: string;
-    readonly trace: string | null;
-    readonly fd: number | null;
-  } | null;
+  readonly blockedIn: { readonly trace: string | null } | null;
+  readonly waits: readonly Wait[];
   readonly descriptors: readonly Descriptor[];
   readonly deliveries: readonly { readonly signal: string | null; readonly pid: number | null }[];
   readonly signalState: { readonly pending: readonly string[] };
@@ -90,7 +102,7 @@ export const NO_FACTS: Facts = { processes: [], locks: [], sockets: [], ipcObjec
 export const FACTS = `
   processes {
     pid ppid name argv cwd controlled threads state uid { effective } exitStatus { exitCode signal }
-    blockedIn { call trace fd }
+    blockedIn { trace } waits { tid call fds path ipcId deadlocked needs { action pids } }
     descriptors { fd description flags inode offset target type unreadBytes }
     deliveries { signal pid } signalState { pending }
   }

@@ -100,7 +100,7 @@ export function layOut(model: Model, available: number): Layout {
     model.descriptions.filter(({ thing }) => thing === id).sort((a, b) => levelOf(a) - levelOf(b));
 
   const waitersOn = ({ id }: Thing): number[] =>
-    actors.filter(({ item }) => item.wait?.thing === id).map(({ y }) => y + HEAD);
+    actors.filter(({ item }) => item.awaited.things.includes(id)).map(({ y }) => y + HEAD);
 
   const ordered = model.things
     .map((thing) => ({

@@ -4,7 +4,7 @@ import { count } from '../ui/words.js';
 import { type Descriptor, describeEnding, type Facts, type Process } from './facts.js';
 import { labelOfDescriptor, labelOfProcess, type Labels } from './labels.js';
 import * as things from './things.js';
-import { findDeadlocked, type Wait, waitOf } from './waits.js';
+import { type Awaited, awaitedBy, isDeadlocked, tellWaits, thingsBeingOpened } from './waits.js';
 
 const MAX_PROCESSES = 32;
 const MAX_DESCRIPTORS = 32;
@@ -31,7 +31,7 @@ export interface ProcessNode {
   readonly state: Lowercase<Process['state']> | 'deadlocked';
   /** What it is blocked in and waits for, or how it ended. */
   readonly notes: readonly string[];
-  readonly wait: Wait | undefined;
+  readonly awaited: Awaited;
   readonly slots: readonly Slot[];
   /** The descriptors that have no slot. */
   readonly rest: string;
@@ -74,19 +74,13 @@ function titleOf(process: Process, labels: Labels): string {
   return `pid ${pid} ${argv.join(' ') || labelOfProcess(labels, process) || kernelName}`.trim();
 }
 
-function notesOf(process: Process, wait: Wait | undefined): string[] {
-  if (process.state === 'ZOMBIE') {
-    return [`${describeEnding(process.exitStatus)}, not yet waited for`];
+function notesOf(process: Process): string[] {
+  if (process.state !== 'ZOMBIE') {
+    return tellWaits(process);
   }
-  if (!wait) {
-    return [];
-  }
-  const line = process.blockedIn?.trace?.replace(/\s*(<unfinished|= \?).*$/, '');
-
-  return [
-    line ?? `${wait.call}(${[...wait.fds, '…'].join(', ')})`,
-    ...(wait.wakers.length > 0 ? [`needs pid ${wait.wakers.join(' or ')} ${wait.need}`] : []),
-  ];
+  return process.threads > 1
+    ? ['only its first thread has ended', ...tellWaits(process)]
+    : [`${describeEnding(process.exitStatus)}, not yet waited for`];
 }
 
 function signalNotesOf({ deliveries, signalState: { pending }, state }: Process): string[] {
@@ -120,7 +114,7 @@ function firstOfEach<Item>(items: readonly Item[], keyOf: (item: Item) => unknow
 function looseThings(facts: Facts, labels: Labels): things.Thing[] {
   const unowned = facts.sockets.filter(({ inode }) => inode === 0);
   return [
-    ...facts.processes.flatMap((process) => things.describeOpening(process, facts)),
+    ...facts.processes.flatMap(thingsBeingOpened),
     ...facts.ipcObjects.map(things.describeIpc),
     ...unowned.map((socket) => things.describeSocket(socket, facts, labels)),
   ];
@@ -129,8 +123,6 @@ function looseThings(facts: Facts, labels: Labels): things.Thing[] {
 export function buildModel(facts: Facts, labels: Labels, showsStreams: boolean): Model {
   const processes = facts.processes.filter((process) => !isKeeper(process));
   const all = processes.flatMap(({ descriptors }) => descriptors);
-  const waits = new Map(processes.map((process) => [process.pid, waitOf(process, facts)]));
-  const deadlocked = findDeadlocked(waits);
   const loose = looseThings(facts, labels);
 
   // If there is nothing else to draw, show the standard streams.
@@ -139,8 +131,7 @@ export function buildModel(facts: Facts, labels: Labels, showsStreams: boolean):
   const drawn: Descriptor[] = [];
 
   const actors = processes.slice(0, MAX_PROCESSES).map((process): ProcessNode => {
-    const { pid, ppid, uid, descriptors } = process;
-    const wait = waits.get(pid);
+    const { pid, ppid, uid, descriptors, waits } = process;
     const folded = descriptors.filter((each) => folds && isPlainStream(each, all));
     const listed = descriptors.filter((each) => !folded.includes(each));
     const shown = listed.slice(0, MAX_DESCRIPTORS);
@@ -150,16 +141,16 @@ export function buildModel(facts: Facts, labels: Labels, showsStreams: boolean):
       pid,
       title: titleOf(process, labels),
       detail: `parent ${ppid} · uid ${uid.effective}`,
-      state: deadlocked.has(pid)
+      state: isDeadlocked(process)
         ? 'deadlocked'
         : (process.state.toLowerCase() as ProcessNode['state']),
-      notes: [...notesOf(process, wait), ...signalNotesOf(process)],
-      wait,
+      notes: [...notesOf(process), ...signalNotesOf(process)],
+      awaited: awaitedBy(process),
       slots: shown.map((each) => ({
         fd: each.fd,
         label: labelOfDescriptor(labels, pid, each) ?? STREAMS[each.fd] ?? '',
         description: each.description,
-        isWaitedOn: wait?.fds.includes(each.fd) ?? false,
+        isWaitedOn: waits.some(({ fds }) => fds.includes(each.fd)),
       })),
       rest: [
         folded.length > 0 && folded.map(({ fd }) => STREAMS[fd] ?? fd).join(', '),

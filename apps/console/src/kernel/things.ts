@@ -1,6 +1,6 @@
 // What lies behind open file descriptions, in words: files, pipes, sockets and IPC objects.
 import { count } from '../ui/words.js';
-import type { Address, Descriptor, Facts, IpcObject, Lock, Process, Socket } from './facts.js';
+import type { Address, Descriptor, Facts, IpcObject, Lock, Socket } from './facts.js';
 import { type Labels, otherEndOf } from './labels.js';
 
 export interface Thing {
@@ -76,27 +76,6 @@ export function describeSocket(socket: Socket, facts: Facts, labels: Labels): Th
     ].filter((note) => note !== null),
     peer: peer && socketId(peer, facts),
   };
-}
-
-/** A FIFO that the process is blocked in opening. No descriptor leads to it yet. */
-export function describeOpening({ pid, cwd, blockedIn }: Process, { locks }: Facts): Thing[] {
-  const [, folder, name, flags = ''] =
-    /^(?:open|creat|openat)\((\d+, |AT_FDCWD, )?"((?:[^"\\]|\\.)*)"(.*)/.exec(
-      blockedIn?.trace ?? '',
-    ) ?? [];
-  if (name === undefined) {
-    return [];
-  }
-  const path = name.startsWith('/') || /^\d/.test(folder ?? '') ? name : `${cwd}/${name}`;
-  // The only other thing that open waits for is a lease.
-  if (locks.some((lock) => lock.kind === 'LEASE')) {
-    return [];
-  }
-  const notes = [
-    `pid ${pid} is opening it`,
-    `no ${flags.includes('O_RDONLY') ? 'writer' : 'reader'} yet`,
-  ];
-  return [{ id: `opening ${pid}`, kind: 'pipe', sort: 'FIFO', title: path, notes }];
 }
 
 export function ipcIdOf({ kind, id, name }: Pick<IpcObject, 'kind' | 'id' | 'name'>): string {

@@ -1,91 +1,94 @@
-// Who is blocked on what, and who could wake them.
-import type { Descriptor, Facts, Process } from './facts.js';
-import { canRead, canWrite, ipcIdOf, thingIdOf } from './things.js';
+// A process's waits, as words and lines. The server works out who waits for whom.
+import type { Need, Process, Wait } from './facts.js';
+import { ipcIdOf, type Thing } from './things.js';
 
-export interface Wait {
-  readonly call: string;
-  readonly fds: readonly number[];
-  /** The id of a thing that it waits on through no descriptor. */
-  readonly thing?: string | undefined;
-  /** The processes that could end the wait, where those are known. */
-  readonly wakers: readonly number[];
-  /** What one of them would have to do, as in "to exit". */
-  readonly need: string;
+const MAX_THREADS = 4;
+const MAX_NEEDS = 4;
+
+const DEEDS: Readonly<Record<Need['action'], string>> = {
+  WRITE: 'to write',
+  READ: 'to read',
+  UNLOCK: 'to unlock',
+  EXIT: 'to exit',
+  WAKE: 'to wake it',
+  OPEN_TO_WRITE: 'a writer to open it',
+  OPEN_TO_READ: 'a reader to open it',
+};
+
+/** Where a process's lines of waiting lead. */
+export interface Awaited {
+  readonly pids: readonly number[];
+  /** The ids of the things that it waits on through no descriptor. */
+  readonly things: readonly string[];
 }
 
-const CHILD_WAITS = /^wait(pid|id|4)?$/;
-const LOCK_WAITS = /^(fcntl|flock|lockf)$/;
-const READS = /^(read|readv|pread.*)$/;
-const WRITES = /^(write|writev|pwrite.*)$/;
-
-const IPC_KINDS: Readonly<Record<string, string>> = { sem: 'SYSV_SEMAPHORES', msg: 'SYSV_QUEUE' };
-
-/** poll and select keep their descriptors in memory, so only the trace line has them. */
-function descriptorsWaitedOn(call: string, fd: number | null, trace: string): number[] {
-  if (call.endsWith('poll')) {
-    return [...trace.matchAll(/\bfd=(\d+)/g)].map(([, digits]) => Number(digits));
-  }
-  if (call.includes('select')) {
-    const sets = trace.match(/\[[\d, ]+\]/g) ?? [];
-    return sets.flatMap((set) => set.match(/\d+/g) ?? []).map(Number);
-  }
-  return fd === null ? [] : [fd];
+function isOpening({ action }: Need): boolean {
+  return action.startsWith('OPEN');
 }
 
-function holdersOf(facts: Facts, waited: Descriptor, can: (end: Descriptor) => boolean): number[] {
-  const isEnd = (each: Descriptor): boolean => thingIdOf(each) === thingIdOf(waited) && can(each);
-  return facts.processes.filter(({ descriptors }) => descriptors.some(isEnd)).map(({ pid }) => pid);
+function tellNeed(need: Need, self: number): string {
+  const { action, pids } = need;
+  if (pids.length === 0) {
+    return isOpening(need) ? DEEDS[action] : `itself ${DEEDS[action]}`;
+  }
+  const others = pids.filter((pid) => pid !== self);
+  const who = [
+    ...(others.length > 0 ? [`pid ${others.join(' or ')}`] : []),
+    ...(pids.includes(self) ? ['another thread'] : []),
+  ];
+  return `${who.join(' or ')} ${DEEDS[action]}`;
 }
 
-export function waitOf(process: Process, facts: Facts): Wait | undefined {
-  if (!process.blockedIn) {
-    return undefined;
-  }
-  const { call, fd } = process.blockedIn;
-  const trace = process.blockedIn.trace ?? '';
-  const wait = { call, fds: descriptorsWaitedOn(call, fd, trace), wakers: [], need: '' };
-  const firstArgument = Number(/^\w+\((-?\d+)/.exec(trace)?.[1] ?? NaN);
-  const waited = process.descriptors.find((each) => each.fd === fd);
-
-  // Only its first thread is seen, and another of its own may be the one to wake it.
-  if (process.threads > 1) {
-    return wait;
-  }
-  if (CHILD_WAITS.test(call)) {
-    const children = facts.processes.filter(({ ppid }) => ppid === process.pid);
-    const pids = children.map(({ pid }) => pid);
-    return { ...wait, wakers: firstArgument > 0 ? [firstArgument] : pids, need: 'to exit' };
-  }
-  if (waited && LOCK_WAITS.test(call)) {
-    const locks = facts.locks.filter(
-      ({ path, pid }) => path === waited.target && pid !== process.pid,
-    );
-    return { ...wait, wakers: [...new Set(locks.map(({ pid }) => pid))], need: 'to unlock' };
-  }
-  if (waited?.type === 'FIFO' && READS.test(call)) {
-    return { ...wait, wakers: holdersOf(facts, waited, canWrite), need: 'to write' };
-  }
-  if (waited?.type === 'FIFO' && WRITES.test(call)) {
-    return { ...wait, wakers: holdersOf(facts, waited, canRead), need: 'to read' };
-  }
-
-  const kind = IPC_KINDS[call.slice(0, 3)];
-  return { ...wait, thing: kind && ipcIdOf({ kind, id: firstArgument, name: null }) };
+/** The first few, and a line for the rest. */
+function firstOf<Item>(
+  items: readonly Item[],
+  most: number,
+  tell: (item: Item, index: number) => string | string[],
+): string[] {
+  const more = items.length - most;
+  return [...items.slice(0, most).flatMap(tell), ...(more > 0 ? [`and ${more} more`] : [])];
 }
 
-/**
- * The processes that wait only for one another. Any that waits for a process that can still run is
- * removed, until none is left to remove.
- */
-export function findDeadlocked(waits: ReadonlyMap<number, Wait | undefined>): Set<number> {
-  const stuck = new Set([...waits].filter(([, wait]) => wait?.wakers.length).map(([pid]) => pid));
-  for (let size = -1; size !== stuck.size;) {
-    size = stuck.size;
-    for (const pid of stuck) {
-      if (waits.get(pid)?.wakers.some((waker) => !stuck.has(waker))) {
-        stuck.delete(pid);
-      }
-    }
+export function tellWaits({ pid, threads, blockedIn, waits }: Process): string[] {
+  const trace = blockedIn?.trace?.replace(/\s*(<unfinished|= \?).*$/, '');
+  return firstOf(waits, MAX_THREADS, ({ tid, call, fds, needs }) => [
+    trace ?? `${threads > 1 ? `thread ${tid}: ` : ''}${call}(${[...fds, '…'].join(', ')})`,
+    ...firstOf(
+      needs,
+      MAX_NEEDS,
+      (need, index) => `${index === 0 ? 'needs' : 'and'} ${tellNeed(need, pid)}`,
+    ),
+  ]);
+}
+
+/** Whether all of its threads are. A first thread that has ended is still counted in `threads`. */
+export function isDeadlocked({ state, threads, waits }: Process): boolean {
+  const stuck = waits.filter(({ deadlocked }) => deadlocked).length;
+  return stuck > 0 && stuck >= threads - Number(state === 'ZOMBIE');
+}
+
+function thingAwaited({ tid, call, path, ipcId }: Wait): string[] {
+  if (ipcId === null) {
+    return path === null ? [] : [`opening ${tid}`];
   }
-  return stuck;
+  const kind = call.startsWith('sem') ? 'SYSV_SEMAPHORES' : 'SYSV_QUEUE';
+  return [ipcIdOf({ kind, id: ipcId, name: null })];
+}
+
+export function awaitedBy({ waits }: Process): Awaited {
+  return {
+    pids: waits.flatMap(({ needs }) => needs.flatMap(({ pids }) => pids)),
+    things: [...new Set(waits.flatMap(thingAwaited))],
+  };
+}
+
+/** The FIFOs and leased files that it is blocked in opening. No descriptor leads to them yet. */
+export function thingsBeingOpened({ pid, waits }: Process): Thing[] {
+  return waits.flatMap(({ tid, path, needs }): Thing[] => {
+    const what = needs.some(isOpening)
+      ? ({ kind: 'pipe', sort: 'FIFO' } as const)
+      : ({ kind: 'file', sort: 'file under a lease' } as const);
+    const notes = [`pid ${pid} is opening it`];
+    return path === null ? [] : [{ id: `opening ${tid}`, ...what, title: path, notes }];
+  });
 }

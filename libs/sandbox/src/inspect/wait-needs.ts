@@ -8,6 +8,7 @@ import {
   futexCommandIn,
   futexFlags,
   idType,
+  openFlags,
   recordLock,
 } from '#syscalls';
 import { asText, type Peeker } from '../helper/peeker.js';
@@ -28,8 +29,8 @@ import { pidOfPidfd, type ProcessStat } from './proc.js';
 const PATH_MAX = 4096;
 
 export interface Need {
-  readonly action: 'WRITE' | 'READ' | 'UNLOCK' | 'EXIT' | 'WAKE';
-  /** Any one of these can do it. */
+  readonly action: 'WRITE' | 'READ' | 'UNLOCK' | 'EXIT' | 'WAKE' | 'OPEN_TO_WRITE' | 'OPEN_TO_READ';
+  /** Any one of these can do it. Opening a FIFO is left to anybody, and has none. */
   readonly pids: readonly number[];
 }
 
@@ -152,8 +153,16 @@ const ownThreads: Rule = async ({ pid, tid, word }, { memoryMap, peeker: { abi }
     : UNKNOWN;
 };
 
+async function opensToWrite({ name, tid, word }: KernelCall, peeker: Peeker): Promise<boolean> {
+  // The flags are the first field of openat2's struct.
+  const how = name === 'openat2' ? await peeker.memory(tid, word(2), 8) : undefined;
+  const flags = how?.length === 8 ? how.readBigUInt64LE() : word(name === 'open' ? 1 : 2);
+  return name === 'creat' || openFlags.has(flags, 'O_WRONLY', peeker.abi);
+}
+
 /** An open sleeps until a FIFO has its other end, or until a lease is given up or times out. */
-const opening: Rule = async ({ name, pid, tid, word, int }, { peeker, locks }) => {
+const opening: Rule = async (call, { peeker, locks }) => {
+  const { name, pid, tid, word, int } = call;
   const isAt = name.startsWith('openat');
   const bytes = await peeker.memory(tid, word(isAt ? 1 : 0), PATH_MAX);
   const [given = ''] = bytes?.toString('latin1').split('\0', 1) ?? [];
@@ -164,8 +173,11 @@ const opening: Rule = async ({ name, pid, tid, word, int }, { peeker, locks }) =
     peeker.link(start),
     peeker.status(`${start}/${given}`, true),
   ]);
-  const needs = status ? unlocking(leasesOn(fileKeyOf(status), locks)) : [];
-  return folder !== undefined && (status?.type === 'FIFO' || needs.length > 0)
+  const needs =
+    status?.type === 'FIFO'
+      ? [need((await opensToWrite(call, peeker)) ? 'OPEN_TO_READ' : 'OPEN_TO_WRITE', [])]
+      : unlocking(status ? leasesOn(fileKeyOf(status), locks) : []);
+  return folder !== undefined && needs.length > 0
     ? { needs, hasOtherEnd: true, path: asText(posix.join(folder, given)) }
     : UNKNOWN;
 };

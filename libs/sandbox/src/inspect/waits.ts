@@ -113,7 +113,7 @@ async function readSleeper(thread: Thread, state: WaitState): Promise<Sleeper[]>
       action,
       pids: pids.filter((each) => each !== pid || liveThreads(process) > 1),
     }))
-    .filter(({ pids }) => pids.length > 0 || !hasOtherEnd);
+    .filter(({ action, pids }) => pids.length > 0 || !hasOtherEnd || action.startsWith('OPEN'));
   return [
     { ...thread, sleeps, wait: { ...found, pid, tid, call: call.name, fds, needs, hasOtherEnd } },
   ];

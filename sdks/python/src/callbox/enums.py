@@ -113,6 +113,10 @@ class WaitAction(Constant):
     EXIT = auto()
     WAKE = auto()
     """Wake a futex, as unlocking a mutex or ending a thread does."""
+    OPEN_TO_WRITE = auto()
+    """Open the FIFO for writing."""
+    OPEN_TO_READ = auto()
+    """Open the FIFO for reading."""
 
 class LockKind(Constant):
     RECORD = auto()

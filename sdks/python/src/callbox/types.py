@@ -401,7 +401,7 @@ class Wait(Record):
 class WaitNeed(Record):
     action: e.WaitAction
     pids: list[int]
-    """Any one of these can do it. The waiting process is among them only if it has other threads, so the list is empty where it waits for itself."""
+    """Any one of these can do it. The waiting process is among them only if it has other threads, so the list is empty where it waits for itself. It is also empty for the OPEN actions, which any process can do."""
 
 class ProcessIds(Record):
     real: int
