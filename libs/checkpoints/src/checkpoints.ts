@@ -40,14 +40,14 @@ export interface CheckpointView extends Pick<CheckpointRecord, 'id' | 'name' | '
   readonly createdAt: string;
   readonly files: number;
   readonly bytes: number;
-  readonly uid?: number;
-  readonly gid?: number;
+  readonly uid: number | null;
+  readonly gid: number | null;
 }
 
 function viewOf(checkpoint: CheckpointRecord): CheckpointView {
   const { id, name, createdAt, image } = checkpoint;
   const { files, bytes, user } = summaryOf(checkpoint);
-  return { id, name, createdAt, image, files, bytes, ...user };
+  return { id, name, createdAt, image, files, bytes, uid: null, gid: null, ...user };
 }
 
 function errnoOf(error: unknown): unknown {

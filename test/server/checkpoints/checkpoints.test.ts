@@ -118,7 +118,7 @@ testAsRoot(
     const pax = onHost(`${TREE}; tar -cS --format=pax .`);
 
     const imported = await user.import(gzipSync(pax), 'name=a+b');
-    expect(imported).toMatchObject({ name: 'a b', image: null, files: 9 });
+    expect(imported).toMatchObject({ name: 'a b', image: null, uid: null, gid: null, files: 9 });
     const saved = await user.save(await user.create({ from: imported.id, uid: 0, gid: 0 }));
     const exported = await user.export(saved);
     expect(listing(exported)).toBe(listing(pax));
