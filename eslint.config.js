@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const TESTS = ['**/*.test.ts', 'test/{e2e,runtimes,server,hosts,helper,grading,cli}/**/*.ts'];
+const TESTS = ['**/*.test.ts', 'test/{e2e,runtimes,server,hosts,helper,grading,cli,mcp}/**/*.ts'];
 const SDK_ALONE = 'The SDK runs in browsers too, so it imports only its own files, and ws in Node.';
 
 /**

@@ -168,6 +168,10 @@ test('files are written, edited, listed and read by the page', async () => {
     /\[Cut after 300 entries/,
   );
 
+  expect(await agent.failure('list_files', { path: '/proc' })).toEqual(
+    errorLike('BAD_USER_INPUT', 'run_command'),
+  );
+
   const [, last, next] = /(\d+)\n\[Cut here.* startLine: (\d+)\.\]$/.exec(
     await agent.use('read_file', { path: 't/long' }),
   );

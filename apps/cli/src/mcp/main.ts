@@ -6,13 +6,13 @@ import { inOurWords, say } from '../run/report.js';
 import { backendOf } from './backend.js';
 import type { McpFlags } from './command.js';
 import { Session } from './session.js';
-import { describeCall } from './tools/call-reference.js';
-import { makeCalls } from './tools/calls.js';
-import { checkpoint } from './tools/checkpoints.js';
-import { continueCommand, runCommand } from './tools/commands.js';
-import { editFile, listFiles, readFile, writeFile } from './tools/files.js';
-import { inspectSandbox } from './tools/inspect.js';
-import { previewPort } from './tools/previews.js';
+import { describeCall } from './handlers/call-reference.js';
+import { makeCalls } from './handlers/calls.js';
+import { checkpoint } from './handlers/checkpoints.js';
+import { continueCommand, runCommand } from './handlers/commands.js';
+import { editFile, listFiles, readFile, writeFile } from './handlers/files.js';
+import { inspectSandbox } from './handlers/inspect.js';
+import { previewPort } from './handlers/previews.js';
 
 const CLEAN_UP_MS = 10_000;
 

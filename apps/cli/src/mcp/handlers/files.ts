@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { z } from 'zod';
 import type { Entry } from '#client';
 import { badInput, CallboxError, limitExceeded } from '#errors';
@@ -150,13 +151,17 @@ function lineOf({ path: name, type, mode, size, target }: Entry): string {
 }
 
 export const listFiles = defineTool('list_files', {
-  description: 'Lists a folder in the sandbox, with modes and sizes. It does not enter /proc.',
+  description: 'Lists a folder in the sandbox, with modes and sizes. It follows no link.',
   input: {
     path: path.default('/work'),
     depth: z.int().min(1).max(64).default(2).describe('How many levels to list.'),
   },
   annotations: READ_ONLY,
   async run({ path: name, depth }, session, signal) {
+    // A listing does not enter it, and would say that it is empty.
+    if (/^\/proc(\/|$)/.test(posix.resolve('/work', name))) {
+      throw badInput('Look at /proc with run_command, or use inspect_sandbox.');
+    }
     const { entries, truncated, errno } = await session.use(({ sandbox }) =>
       sandbox.files.list(name, { depth, maxEntries: MOST_ENTRIES, target: true, signal }),
     );

@@ -56,7 +56,7 @@ function remember({ commands }: Workspace, running: RunningCommand): void {
 }
 
 export const runCommand = defineTool('run_command', {
-  description: `Runs a line of /bin/sh in the Linux sandbox, and gives its exit status, stdout and stderr. Files last from one command to the next; the working folder and variables do not. Long output is cut in the middle.
+  description: `Runs a line of /bin/sh in the Linux sandbox, and gives its exit status, stdout and stderr. Files last from one command to the next; the working folder and variables do not. Long output is cut in the middle. There is no network, except to hosts that the user allowed.
 A command that outlasts waitSeconds keeps running, and you get its pid for continue_command. Start a server that way, with a short wait and no "&". If a program hangs, inspect_sandbox shows the call that it is blocked in.
 To debug, set trace, which lists system calls as strace does, less those that load libraries and locales, and reports leaked descriptors, zombies and IPC objects, or test error handling with faults. Both apply to every program that the line runs, but not to the shell, so compile in an earlier command. With -g, each call shows its source line.`,
   input: {
