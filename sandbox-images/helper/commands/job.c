@@ -79,6 +79,13 @@ static void send_gone(uint32_t id) {
     stream_send(MESSAGE_GONE, &message);
 }
 
+// Its keeper has an order to read, or a stopped thread may have been sent a signal, as by Ctrl-C.
+static void wake_if_stepped(const struct job *job) {
+    if (job->mailbox) {
+        kill(job->keeper, STEP_WAKE_SIGNAL);
+    }
+}
+
 void handle_feed(struct reader *notice) {
     struct job *job = take_job(notice);
     bool is_last = take_u8(notice);
@@ -87,6 +94,7 @@ void handle_feed(struct reader *notice) {
         pump_feed(&job->pump, bytes);
         job->pump.flow.is_input_ending |= is_last;
         pump_wake(&job->pump);
+        wake_if_stepped(job);
     }
 }
 
@@ -112,7 +120,7 @@ void handle_step(struct reader *notice) {
     struct job *job = take_job(notice);
     if (job && job->mailbox) {
         step_mailbox_post(job->mailbox, *notice);
-        kill(job->keeper, STEP_WAKE_SIGNAL);
+        wake_if_stepped(job);
     }
 }
 
@@ -145,9 +153,7 @@ void handle_signal(struct reader *notice) {
     } else if (target != -1 && !job->pump.flow.has_ended) {
         kill(target < 0 ? -group_to_signal(-target, signal) : target, signal);
     }
-    if (job->mailbox) {
-        kill(job->keeper, STEP_WAKE_SIGNAL);
-    }
+    wake_if_stepped(job);
 }
 
 // Returns the job that the process was the keeper of, or NULL.

@@ -20,6 +20,8 @@
 // A step does not wait for a thread that has computed for this long: it may be spinning on
 // something that only a stopped thread can do.
 #define COMPUTATION_NS (100 * NANOSECONDS_PER_MILLISECOND)
+// A terminal turns a key into a signal a little after the keeper is woken for that input.
+#define KEY_DELAY_NS (250 * NANOSECONDS_PER_MILLISECOND)
 
 // A call that ends a run: one with this number, whose argument, masked, has this value.
 struct __attribute__((packed)) goal {
@@ -266,12 +268,20 @@ static bool try_to_settle(bool (*handle_event)(void)) {
     return true;
 }
 
-// Nothing announces that a thread has fallen asleep, so until the command has settled this looks
-// again after longer and longer pauses.
-void stepping_follow(bool (*handle_event)(void), const bool *is_over) {
+// Returns whether there may be something to do. Once the command has settled, it waits until there
+// is.
+static bool await_wake(bool is_settled, int64_t pause_ns) {
     sigset_t wakers;
     sigemptyset(&wakers);
     sigaddset(&wakers, SIGCHLD);
+    struct timespec pause = timespec_of(is_settled ? KEY_DELAY_NS : pause_ns);
+    return sigtimedwait(&wakers, NULL, &pause) > 0 ||
+           (is_settled && (deliver_fatal_signals() || sigwaitinfo(&wakers, NULL) > 0));
+}
+
+// Nothing announces that a thread has fallen asleep, so until the command has settled this looks
+// again after longer and longer pauses.
+void stepping_follow(bool (*handle_event)(void), const bool *is_over) {
     int64_t pause_ns = SHORTEST_PAUSE_NS;
     int64_t flushed_ns = monotonic_ns();
 
@@ -288,8 +298,7 @@ void stepping_follow(bool (*handle_event)(void), const bool *is_over) {
             flushed_ns = monotonic_ns();
         }
 
-        struct timespec pause = timespec_of(pause_ns);
-        if (had_event || *is_over || sigtimedwait(&wakers, NULL, is_settled ? NULL : &pause) > 0) {
+        if (had_event || *is_over || await_wake(is_settled, pause_ns)) {
             pause_ns = SHORTEST_PAUSE_NS;
         } else {
             pause_ns = 2 * pause_ns < LONGEST_PAUSE_NS ? 2 * pause_ns : LONGEST_PAUSE_NS;

@@ -180,6 +180,12 @@ test.each(['SIGTERM', 'SIGKILL'])('%s ends a stopped program before its call', a
   expect([await programsIn(box), (await box.tree()).length]).toEqual([[], 1]);
 });
 
+test('Ctrl-C on its terminal ends a stopped program', async () => {
+  const { command } = await stepped('plain', { tty: true });
+  await command.send('\x03');
+  expect(await command.result()).toMatchObject({ verdict: 'SIGNALED', signal: 'SIGINT' });
+});
+
 test('the wall limit counts the time that it runs, and not the time that it is stopped', async () => {
   const { command } = await stepped('sleep', { limits: { wallMs: 1000 } });
   await sleep(1200);
