@@ -236,7 +236,10 @@ export class Attempt {
     const { sandbox, deadline } = this;
     const miss = [{ message: describeMiss(condition) }];
     if (!program) {
-      return (await poll(sandbox, deadline, () => holds(sandbox, condition))) ? [] : miss;
+      // A process that is awake may yet fall asleep, even if it is the test's own.
+      const mayChange = (): boolean =>
+        condition.idle !== undefined || sandbox.commands.hasProcesses;
+      return (await poll(deadline, mayChange, () => holds(sandbox, condition))) ? [] : miss;
     }
     const running = this.running(program);
     return (await running.cursor.pass(condition)) ? [] : running.about(miss);
@@ -259,7 +262,7 @@ export class Attempt {
       problems = await this.judgeCall(report, result);
       return problems.length === 0 || report.state !== 'RETURNED';
     };
-    await (retries ? poll(sandbox, this.deadline, isRight) : isRight());
+    await (retries ? poll(this.deadline, () => sandbox.commands.hasProcesses, isRight) : isRight());
     return problems;
   }
 

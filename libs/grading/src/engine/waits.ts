@@ -14,12 +14,12 @@ const WINDOW_BYTES = 64 << 10;
 
 /** Returns whether `isMet` held in the end. */
 export async function poll(
-  sandbox: Sandbox,
   deadline: number,
+  mayChange: () => boolean,
   isMet: () => Promise<boolean>,
 ): Promise<boolean> {
   for (let pause = FIRST_PAUSE_MS; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
-    const isLastTry = performance.now() >= deadline || !sandbox.commands.hasProcesses;
+    const isLastTry = performance.now() >= deadline || !mayChange();
     if (await isMet()) {
       return true;
     }
