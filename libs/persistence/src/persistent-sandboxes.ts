@@ -345,11 +345,21 @@ export class PersistentSandboxes {
       // Read again, since its settings could be changed until it was claimed.
       const record = (await records.find('id', id)) ?? seen;
       const { settings, secrets } = await readContent(sealer, record);
-      const sandbox = await sandboxes.create(
-        { ...settings.options, env: secrets.env },
-        { tenant, persistence: this.persistenceOf(id, key.run, record.createdAt) },
-        await this.starterFor(record),
-      );
+      const { limits } = settings.options;
+      const fill = await this.starterFor(record);
+      const create = (diskMb: number): Promise<Sandbox> =>
+        sandboxes.create(
+          { ...settings.options, env: secrets.env, limits: { ...limits, diskMb } },
+          { tenant, persistence: this.persistenceOf(id, key.run, record.createdAt) },
+          fill,
+        );
+      // An overlay needs a few spare inodes to be written to, which a full one's files do not leave.
+      const sandbox = await create(limits.diskMb).catch((error: unknown) => {
+        if (error instanceof CallboxError && error.details.errno === 'ENOSPC') {
+          return create(limits.diskMb + 1);
+        }
+        throw error;
+      });
       const content = { settings: settingsOf(sandbox, settings.options), secrets };
       const run = new Run(this.options, key, tenant, sandbox, content);
       await Promise.all([run.rewrite(content), run.noteRestored(record.savedAt)]);

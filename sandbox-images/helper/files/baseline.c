@@ -13,7 +13,7 @@
 // An overlay puts the number of the layer into the highest bits of an inode number.
 #define INODE_MASK ((UINT64_C(1) << 56) - 1)
 
-const struct baseline baseline_none = {-1, -1, -1, false};
+const struct baseline baseline_none = {.lower = -1, .upper = -1, .layer = -1};
 
 static bool has_views;
 
@@ -85,7 +85,10 @@ struct baseline baseline_of_mount(enum tree_scope scope, size_t mount) {
     if (scope == SCOPE_WHOLE || !(is_work || mount == ROOT_MOUNT)) {
         return baseline_none;
     }
-    struct baseline baseline = {-1, open_view(is_work ? "work-upper" : "root-upper"), -1, true};
+    struct baseline baseline = {.lower = -1,
+                                .upper = open_view(is_work ? "work-upper" : "root-upper"),
+                                .layer = -1,
+                                .is_same = true};
     if (scope == SCOPE_SINCE_BASE) {
         baseline.lower = open_view(is_work ? "base/work" : "base");
         baseline.layer = open_view(is_work ? "layer/work" : "layer");
@@ -148,11 +151,15 @@ struct baseline baseline_enter(const struct baseline *parent, const char *name,
         *origin = found;
     }
 
+    // If its old names were removed one by one, each would take an inode, which it does not now.
+    bool is_remade =
+        origins.view && !is_in_place && status->st_nlink != 1 && is_folder(parent->lower, name);
     SCOPED_FD view = found ? open_view(origins.view) : -1;
     return (struct baseline){
-        .lower = found ? open_in(view, found) : open_in(parent->lower, name),
+        .lower = found ? open_in(view, found) : open_in(is_remade ? -1 : parent->lower, name),
         .upper = open_in(parent->upper, name),
         .layer = open_in(parent->layer, name),
         .is_same = is_in_place || found,
+        .is_remade = is_remade,
     };
 }

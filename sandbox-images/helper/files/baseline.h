@@ -24,6 +24,8 @@ struct baseline {
     int layer;
     // The sandbox's folder is `lower` itself, and not a new one with the same name.
     bool is_same;
+    // The image's folder of this name was removed, and this one was made. It then has no `lower`.
+    bool is_remade;
 };
 
 extern const struct baseline baseline_none;

@@ -16,8 +16,10 @@
 
 // Returns 0 or an errno.
 static int send_entry(uint32_t index, const char *path) {
-    if (tree.entries[index].is_removed) {
+    if (tree.entries[index].is_removed || tree.entries[index].is_remade) {
         send_change(ITEM_REMOVED, path, "");
+    }
+    if (tree.entries[index].is_removed) {
         return 0;
     }
     if (tree_origin(index)) {

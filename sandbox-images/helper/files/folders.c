@@ -102,7 +102,7 @@ int remove_folder(int parent, const char *name) {
 }
 
 int remove_any(int parent, const char *name) {
-    return remove_file(parent, name) ? 0 : remove_folder(parent, name);
+    return remove_file(parent, name) ? 0 : errno == EISDIR ? remove_folder(parent, name) : -1;
 }
 
 // Whoever may write to the parent can put a folder of their own under that name, and could then

@@ -169,6 +169,7 @@ static int descend(int above, uint32_t index, size_t path_length, const struct b
                    const struct stat *status) {
     const char *origin;
     SCOPED_BASELINE baseline = baseline_enter(outer, tree_name(index), status, &origin);
+    tree.entries[index].is_remade = baseline.is_remade;
     if (origin) {
         const char *prefix = prefix_of_mount(tree.entries[index].mount);
         tree.entries[index].origin = (uint32_t)names.size;
@@ -285,7 +286,8 @@ static uint32_t add_group(uint32_t start) {
             break;
         }
         group.identity = hash_word(hash_word(group.identity, entry->path_hash), entry->inode_key);
-        group.identity = hash_word(group.identity, first->path_hash + (entry->origin != 0));
+        group.identity =
+            hash_word(group.identity, first->path_hash + (entry->origin || entry->is_remade));
         group.stamp = hash_word(group.stamp, entry->stamp);
         group.has_links |= first != entry;
         is_unstable |= first->is_unstable;

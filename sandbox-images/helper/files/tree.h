@@ -40,6 +40,8 @@ struct entry {
     // No checkpoint has it: a socket, an upload's staging folder, or a path that is too long.
     bool is_left_out : 1;
     bool is_removed : 1;
+    // A folder that takes the place of the image's, and has nothing of that.
+    bool is_remade : 1;
     // These two are set on a file's first entry.
     bool is_unstable : 1;
     bool was_written : 1;

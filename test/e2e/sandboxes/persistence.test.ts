@@ -69,3 +69,28 @@ test('it keeps its changes to the root and to an image that has been replaced an
   }
   await Promise.all([id, builder].map((each) => mutate('destroySandbox', { id: each })));
 });
+
+test("one that has made an image's folder anew, or is quite full, starts again", async () => {
+  const name = `full-${Date.now()}`;
+  const create = (input) => mutate('createSandbox', { input: { uid: 0, gid: 0, ...input } }, 'id');
+  const builder = await create({ image: 'base' });
+  await run(builder.id, 'mkdir modules src; echo a > z; cd modules; seq 300 | xargs touch');
+  await mutate('createImage', { sandbox: builder.id, name }, 'name');
+  // It has 512 inodes.
+  const { id } = await create({ image: name, persist: {}, limits: { diskMb: 1 } });
+
+  for (const [change, diskMb] of [
+    ['rm -r modules; mkdir modules; seq -w 400 | xargs touch modules/new', 1],
+    ['mv src lib; echo b > z; seq 1000 1200 | xargs touch', 2],
+  ]) {
+    await run(id, change);
+    const before = await run(id, 'find . | sort; cat z');
+    await mutate('stopSandbox', { id }, 'state');
+    expect(await mutate('startSandbox', { id }, 'limits { diskMb }')).toEqual({
+      limits: { diskMb },
+    });
+    expect(await run(id, 'find . | sort; cat z')).toBe(before);
+  }
+  await Promise.all([id, builder.id].map((each) => mutate('destroySandbox', { id: each })));
+  await mutate('deleteImage', { name });
+});
