@@ -7,6 +7,8 @@ export const PERSISTENCE = {
   startBytes: 64 << 10,
   /** Half of what may be lost, so that a save has as long again to finish. */
   saveMs: 15_000,
+  /** What a save may take beyond the quota, beside the size of the save before it. */
+  marginBytes: 1 << 20,
   /** How often leases are renewed, and records swept. */
   tickMs: 2500,
   /** How long a use waits for a server that may have died to be known as dead. */

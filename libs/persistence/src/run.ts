@@ -13,6 +13,7 @@ import {
   type Tenant,
 } from '#sandbox';
 import {
+  type Payer,
   type SandboxKey,
   type SandboxOwner,
   type SandboxRecords,
@@ -20,6 +21,7 @@ import {
   withoutQuota,
 } from '#store';
 import { type Content, writeContent } from './content.js';
+import { PERSISTENCE } from './limits.js';
 import type { Sealer } from './sealer.js';
 import { type PersistenceView, writeEnding } from './stopped-sandbox.js';
 
@@ -111,9 +113,12 @@ export class Run implements PersistenceView {
     try {
       const { diskBytes } = await readUsage(this.sandbox.peeker);
       // The new save is stored before the old one goes. So a tenant that is at its quota could not even
-      // save a deletion, unless what has not grown may pass.
-      const mayPass = ignoresQuota || (this.savedAt !== null && diskBytes <= this.savedDiskBytes);
-      await this.write(mayPass);
+      // save a deletion, unless what has not grown may pass. Files that were stored once for many may all
+      // have come to differ, so even that has a bound.
+      const mayPass = this.savedAt !== null && diskBytes <= this.savedDiskBytes;
+      const marginBytes = mayPass ? this.savedDiskBytes + PERSISTENCE.marginBytes : 0;
+      const { name, quotas } = this.owner;
+      await this.write(ignoresQuota ? withoutQuota(name) : { name, quotas, marginBytes });
       this.savedDiskBytes = diskBytes;
       this.isUnchanged = isUnchanged;
       this.saveError = null;
@@ -186,11 +191,10 @@ export class Run implements PersistenceView {
     await this.save(ignoresQuota);
   }
 
-  private async write(ignoresQuota: boolean): Promise<void> {
+  private async write(payer: Payer): Promise<void> {
     const { records, checkpoints } = this.services;
-    const { key, owner, sandbox } = this;
+    const { key, sandbox } = this;
     const savedAt = new Date().toISOString();
-    const payer = ignoresQuota ? withoutQuota(owner.name) : owner;
 
     const asker = { tenant: payer, signal: new AbortController().signal };
     const before = await checkpoints.withChanges(asker, sandbox, 'SINCE_IMAGE', (draft) =>

@@ -33,6 +33,8 @@ export type QuotaChanges = Partial<Readonly<Record<QuotaName, number | null>>>;
 export interface Payer {
   readonly name: string;
   readonly quotas: Pick<Quotas, 'storedMb'> | undefined;
+  /** By how much it may pass the quota. */
+  readonly marginBytes?: number;
 }
 
 /** Composed, so that an accent is the same name however a keyboard sends it. */
@@ -60,7 +62,7 @@ function checkQuota(name: QuotaName, value: number): void {
  */
 export async function chargeStorage(
   transaction: Database,
-  { name, quotas }: Payer,
+  { name, quotas, marginBytes = 0 }: Payer,
   bytes: number,
   { mayUseReserve = false } = {},
 ): Promise<void> {
@@ -71,7 +73,7 @@ export async function chargeStorage(
     .returning('stored_bytes')
     .executeTakeFirstOrThrow();
 
-  if (quotas && bytes > 0 && total > quotas.storedMb * BYTES_PER_MB) {
+  if (quotas && bytes > 0 && total > quotas.storedMb * BYTES_PER_MB + marginBytes) {
     throw quotaExceeded(
       'storedMb',
       `This tenant may store ${quotas.storedMb} MiB, has ${total - bytes} bytes, and this needs ${bytes} more. Delete something`,

@@ -200,6 +200,24 @@ test('one that cannot be saved goes on running and says why, until there is room
   expect((await usageOf(tenant)).storedBytes).toBeLessThan(1 << 20);
 });
 
+test('files that were stored once cannot take a tenant far beyond its quota by coming to differ', async () => {
+  const tenant = await newTenant(server, 'shared', { storedMb: 1 });
+  const ids = [await tenant.create({ persist: {} }), await tenant.create({ persist: {} })];
+  for (const id of ids) {
+    await shell(tenant, id, 'head -c 4000000 /dev/zero > a');
+    await stop(tenant, id);
+  }
+  const rewrite = (id) =>
+    shell(tenant, id, 'head -c 4000000 /dev/urandom > a').then(() => stop(tenant, id));
+
+  await rewrite(ids[0]);
+  await expect(rewrite(ids[1])).rejects.toMatchObject({ quota: 'storedMb' });
+  await shell(tenant, ids[0], 'rm a');
+  await stop(tenant, ids[0]);
+  expect((await usageOf(tenant)).storedBytes).toBeLessThan(1 << 20);
+  await tenant.ask(`mutation { destroySandbox(id: "${ids[1]}") }`);
+});
+
 test.each([
   [{ persist: { keepSeconds: 0 } }, /persist.keepSeconds/],
   [{ persist: { start: [{ argv: [] }] } }, /persist.start\[0\]: argv is empty/],
