@@ -280,8 +280,7 @@ export class PersistentSandboxes {
   async tend(run: Run): Promise<void> {
     await this.inTurn(run.key.id, async () => {
       if (run.isAlive) {
-        const work = run.due?.isStill() ? run.stop(run.due.ending) : run.save();
-        await work.catch((error: unknown) => this.dropIfTakenOver(run, error));
+        await run.tend().catch((error: unknown) => this.dropIfTakenOver(run, error));
       }
     });
   }
@@ -299,7 +298,7 @@ export class PersistentSandboxes {
     this.isClosed = true;
     const stopAll = (): void =>
       this.runs.forEach((run, id) =>
-        this.inBackground(id, async () => void (await (run.isAlive && run.stopAnyway()))),
+        this.inBackground(id, async () => void (await (run.isAlive && run.stopAnyway('stopped')))),
       );
     stopAll();
     await Promise.allSettled(this.working);
@@ -389,7 +388,9 @@ export class PersistentSandboxes {
         if (ending !== 'expired' && ending !== 'idle') {
           await this.destroyNow(id, ending);
         } else if (run?.key.run === number && isStill()) {
-          run.due = { ending, isStill };
+          if (ending === 'idle') {
+            run.isStillIdle = isStill;
+          }
           await run.stop(ending).catch((error: unknown) => this.dropIfTakenOver(run, error));
         }
       });

@@ -56,8 +56,8 @@ export class Run implements PersistenceView {
   /** While either is set, uses wait or are refused. */
   isStopping = false;
   isPaused = false;
-  /** Why it should have stopped, for as long as `isStill` holds. */
-  due: { readonly ending: Ending; readonly isStill: () => boolean } | undefined;
+  /** It should have stopped for being idle, and has not been used since. */
+  isStillIdle = (): boolean => false;
   private isUnchanged = (): boolean => false;
   private savedDiskBytes = 0;
 
@@ -131,6 +131,19 @@ export class Run implements PersistenceView {
     }
   }
 
+  /** Saves it, or stops it if an earlier try at that has failed. */
+  async tend(): Promise<void> {
+    const overdueMs = Date.now() - Date.parse(this.sandbox.expiresAt);
+    // Had it been saved in time, it would have been removed by now.
+    if (overdueMs >= this.keepSeconds * 1000) {
+      await this.stopAnyway('expired');
+    } else if (overdueMs >= 0 || this.isStillIdle()) {
+      await this.stop(overdueMs >= 0 ? 'expired' : 'idle');
+    } else {
+      await this.save();
+    }
+  }
+
   /** If its files cannot be saved, this throws and it goes on running. */
   async stop(ending: Ending): Promise<void> {
     const wasBusy = isBusy(this.sandbox);
@@ -154,16 +167,18 @@ export class Run implements PersistenceView {
     }
   }
 
-  /** For a server that is ending, where it cannot go on running. Only a quota is passed to avoid a loss. */
-  async stopAnyway(): Promise<void> {
+  /** For one that cannot go on running. If that is because its server is ending, the quota is passed. */
+  async stopAnyway(ending: 'stopped' | 'expired'): Promise<void> {
+    const isServerEnding = ending === 'stopped';
     this.isStopping = true;
-    await this.saveForGood(isBusy(this.sandbox), true).catch((error: unknown) => {
+    await this.saveForGood(isBusy(this.sandbox), isServerEnding).catch((error: unknown) => {
       const { id: sandbox, tenant } = this.key;
       const facts = { tenant, sandbox, savedAt: this.savedAt, reason: messageOf(error) };
-      this.saveError = `Its server stopped, and changes after savedAt could not be saved: ${facts.reason}`;
+      const why = isServerEnding ? 'Its server stopped' : 'Its time ran out';
+      this.saveError = `${why}, and changes after savedAt could not be saved: ${facts.reason}`;
       this.services.log.error(facts, 'sandbox stopped without its latest changes');
     });
-    await this.end('stopped');
+    await this.end(ending);
   }
 
   /** Its record says that it has stopped before any subscriber is told so. */

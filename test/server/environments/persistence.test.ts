@@ -26,7 +26,7 @@ const SETTINGS = {
 };
 /** Bearers keep this object, so they follow a restart. */
 const server = {};
-let owner, crashing;
+let owner, crashing, overdue;
 
 async function restart(signal, between = () => undefined) {
   await server.stop(signal);
@@ -51,6 +51,18 @@ beforeAll(async () => {
   const id = await owner.create({ persist: {} });
   await shell(owner, id, '(sleep 1; echo late > unasked) > /dev/null 2>&1 &');
   crashing = { id, changedAt: Date.now() + 1000 };
+
+  const { labels } = labelled({ app: 'overdue' });
+  const files = [{ path: 'a', data: 'kept' }];
+  const unsaved = await owner.create({ persist: { keepSeconds: 5 }, labels, files });
+  const endings = await endingsOf(owner, { labels });
+  await shell(owner, unsaved, 'truncate -s 2P huge');
+  await owner.ask(`mutation { extendSandbox(id: "${unsaved}", ttlSeconds: 1) { id } }`);
+  overdue = endings.next().then(async ({ reason }) => {
+    const { persistence } = await look(owner, unsaved);
+    await endings.close();
+    return { reason, ...persistence, files: await shell(owner, unsaved, 'ls') };
+  });
 });
 
 afterAll(async () => {
@@ -278,6 +290,14 @@ test('the SDK stops a persistent sandbox that it disposes of', async () => {
   expect([info.state, again.info.state]).toEqual(['STOPPED', 'STOPPED']);
   expect((await again.resume()).state).toBe('RUNNING');
   expect((await again.run('cat a')).stdout.text).toBe('kept');
+});
+
+test('one that can never be saved does not run for ever, and says what is lost', async () => {
+  expect(await overdue).toMatchObject({
+    reason: 'EXPIRED',
+    saveError: expect.stringMatching(/^Its time ran out.*work\/huge/),
+    files: 'a\n',
+  });
 });
 
 test('after kill -9 it has what a program wrote unasked, saved within 30 seconds', async () => {
