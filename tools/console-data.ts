@@ -11,7 +11,7 @@ import {
   TokenKind,
   valueFromASTUntyped,
 } from 'graphql';
-import { FAMILIES, type Fields, inputsOf, outputsOf } from '#syscalls';
+import { ERRNO_NAMES, FAMILIES, type Fields, inputsOf, outputsOf } from '#syscalls';
 import type {
   ConsoleData,
   Example,
@@ -21,6 +21,7 @@ import type {
 } from '../apps/console/src/catalog/types.js';
 
 const EXAMPLES = 'examples';
+const PROGRAMS = 'examples/stepping';
 
 function plain(markdown: string): string {
   return markdown.replaceAll('`', '');
@@ -118,5 +119,10 @@ export function consoleData(): ConsoleData {
     })),
   );
   const files = readdirSync(EXAMPLES).filter((name) => name.endsWith('.graphql'));
-  return { calls, shapes, examples: files.sort().map(readExample) };
+  const programs = readdirSync(PROGRAMS)
+    .filter((name) => name.endsWith('.c'))
+    .sort()
+    .map((name) => ({ name, text: readFileSync(join(PROGRAMS, name), 'utf8') }));
+  const errnos = [...ERRNO_NAMES].sort();
+  return { calls, shapes, examples: files.sort().map(readExample), programs, errnos };
 }

@@ -5,6 +5,7 @@ import './styles/form.css';
 import './styles/examples.css';
 import './styles/panels.css';
 import './styles/drawing.css';
+import './styles/program.css';
 import { type JSX, render } from 'preact';
 import { useLayoutEffect } from 'preact/hooks';
 import { Lobby } from './screens/lobby.js';

@@ -19,6 +19,7 @@ import {
 } from './fixture.js';
 import { keepingWork } from './keeping-work.js';
 import { call, choose, field, panel, pick, press, sees, send, type } from './page.js';
+import { stepping } from './stepping.js';
 
 function firstSteps() {
   test('a wrong key is refused, and the link that the server prints signs in and leaves no key in the address', async () => {
@@ -225,6 +226,7 @@ function firstSteps() {
       firstSteps();
       keepingWork();
       drawing();
+      stepping();
       environments();
       connections();
     });

@@ -1,5 +1,13 @@
 import { expect } from '@jest/globals';
-import { ask, enterLobby, idOfOpenSandbox, page, startSandbox, testOnce } from './fixture.js';
+import {
+  ask,
+  destroyAll,
+  enterLobby,
+  idOfOpenSandbox,
+  page,
+  startSandbox,
+  testOnce,
+} from './fixture.js';
 import { call, confirm, panel, press, sees, send, type } from './page.js';
 
 export function environments() {
@@ -53,4 +61,38 @@ export function environments() {
     await press(page, 'Remove');
     await sees(page, /can reach nothing outside/);
   });
+
+  testOnce(
+    'a sandbox has the environment that was typed, and its image has what was installed',
+    async () => {
+      await enterLobby();
+      await page.getByLabel('Environment').fill('nonsense');
+      await page.keyboard.press('Enter');
+      await sees(page.getByRole('alert'), 'NAME=value');
+      await page.getByLabel('Environment').fill('A=1 WHO="two words"');
+      await page.getByLabel('As root').check();
+      await page.getByLabel('Writable root').check();
+      await page.getByLabel('Image').selectOption('base');
+      await press(page, 'Start a sandbox');
+      await press(page, 'Start a shell');
+      await type(page, 'echo $A $WHO >/etc/mine; >done\n');
+      await page.getByRole('treeitem', { name: 'done' }).waitFor();
+
+      await press(page, 'Images');
+      await page.getByLabel("Image's name").fill('mine');
+      await press(page, 'Save');
+      await press(page, 'New sandbox');
+      await press(page, 'Start a shell');
+      await type(page, 'cat /etc/mine\n');
+      await sees(page, '1 two words');
+      await press(page, 'Program');
+      await press(page, 'Build and start');
+      await sees(page.getByRole('alert'), 'has no C compiler');
+
+      await destroyAll();
+      await press(page, 'Images');
+      await confirm(page, 'Delete');
+      await page.getByRole('button', { name: 'New sandbox' }).waitFor({ state: 'detached' });
+    },
+  );
 }

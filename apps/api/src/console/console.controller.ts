@@ -29,7 +29,7 @@ export class ConsoleController {
 
   @Get()
   page(@Res({ passthrough: true }) reply: FastifyReply): string {
-    // The terminal writes style elements of its own, and the nonce lets in only those.
+    // The terminal and the editor write style elements of their own, and the nonce lets in only those.
     const nonce = randomBytes(16).toString('base64');
     setPageHeaders(reply, [
       `style-src 'self' 'nonce-${nonce}'`,

@@ -1,6 +1,12 @@
 import type { CallSpec, Input, Shape } from './types.js';
 
-export const { calls: CALLS, examples: EXAMPLES, shapes: SHAPES } = CONSOLE_DATA;
+export const {
+  calls: CALLS,
+  errnos: ERRNOS,
+  examples: EXAMPLES,
+  programs: PROGRAMS,
+  shapes: SHAPES,
+} = CONSOLE_DATA;
 
 const PROCESS: Input = {
   name: 'process',

@@ -53,8 +53,16 @@ export interface Example {
   readonly steps: readonly Step[];
 }
 
+/** A C file. */
+export interface Source {
+  readonly name: string;
+  readonly text: string;
+}
+
 export interface ConsoleData {
   readonly calls: readonly CallSpec[];
   readonly shapes: Readonly<Record<string, Shape>>;
   readonly examples: readonly Example[];
+  readonly programs: readonly Source[];
+  readonly errnos: readonly string[];
 }

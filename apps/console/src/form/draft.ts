@@ -94,7 +94,10 @@ export function draftOf(value: unknown): Draft {
     return writeText(String(value));
   }
 
-  const { base64, address, length, ...others } = value as Record<string, string | number | undefined>;
+  const { base64, address, length, ...others } = value as Record<
+    string,
+    string | number | undefined
+  >;
   if (base64 !== undefined) {
     return { text: String(base64), encoding: 'base64' };
   }

@@ -39,7 +39,7 @@ export function CheckpointList({ account, action, restore }: ListProps): JSX.Ele
   );
 
   /** With the image and the user that it was saved from, so that its files can be used as before. */
-  const startFrom = ({ id, name, image, uid, gid }: Checkpoint): Promise<void> =>
+  const startFrom = ({ id, name, image, uid, gid }: Checkpoint): Promise<unknown> =>
     account.create({ from: id, image, ...(uid !== null && { uid, gid }) }, name ?? undefined);
   const remove = (id: string): Promise<unknown> =>
     api.request('mutation ($id: ID!) { deleteCheckpoint(id: $id) }', { id });

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo, useRef, useState } from 'preact/hooks';
 import { Drawing } from '../kernel/drawing.js';
+import type { Facts, Process } from '../kernel/facts.js';
 import { layOut } from '../kernel/layout.js';
 import { buildModel } from '../kernel/model.js';
 import { Outline } from '../kernel/outline.js';
@@ -10,7 +11,20 @@ import { Panel, Problem, Switch } from '../ui/parts.js';
 
 const VIEWS = ['Drawing', 'Text'] as const;
 
-export function KernelPanel({ session }: { session: Session }): JSX.Element {
+/** Leaves out each process that only waits for a call from the form, and holds nothing. */
+function withoutIdle(facts: Facts): Facts {
+  const matters = ({ state, descriptors }: Process): boolean =>
+    state !== 'IDLE' || descriptors.some(({ fd }) => fd > 2);
+  return { ...facts, processes: facts.processes.filter(matters) };
+}
+
+export function KernelPanel({
+  session,
+  hidesIdle,
+}: {
+  session: Session;
+  hidesIdle: boolean;
+}): JSX.Element {
   const facts = session.facts.value;
   const labels = session.labels.value;
   const problem = session.problem.value;
@@ -19,8 +33,8 @@ export function KernelPanel({ session }: { session: Session }): JSX.Element {
   const box = useRef<HTMLDivElement>(null);
   const width = useWidth(box);
   const model = useMemo(
-    () => buildModel(facts, labels, showsStreams),
-    [facts, labels, showsStreams],
+    () => buildModel(hidesIdle ? withoutIdle(facts) : facts, labels, showsStreams),
+    [facts, labels, showsStreams, hidesIdle],
   );
 
   const tools = (

@@ -38,7 +38,13 @@ function Output({ session }: { session: Session }): JSX.Element {
   );
 }
 
-export function TerminalPanel({ session }: { session: Session }): JSX.Element {
+export function TerminalPanel({
+  session,
+  isHidden,
+}: {
+  session: Session;
+  isHidden: boolean;
+}): JSX.Element {
   const sandboxEnding = session.ending.value;
   const [view, setView] = useState<(typeof VIEWS)[number]>('Shell');
   const [starts, setStarts] = useState(0);
@@ -77,7 +83,7 @@ export function TerminalPanel({ session }: { session: Session }): JSX.Element {
   );
 
   return (
-    <Panel title="Terminal" area="console" tools={tools}>
+    <Panel title="Terminal" area="console" isHidden={isHidden} tools={tools}>
       <div class="shell" hidden={view !== 'Shell'}>
         <div class="screen" ref={box} hidden={starts === 0} />
         {!isRunning && !sandboxEnding && (

@@ -3,11 +3,12 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { CheckpointList } from '../panels/checkpoints.js';
 import { ExampleList } from '../panels/examples.js';
+import { ProgramList } from '../program/program-list.js';
 import type { Account } from '../state/account.js';
 import { nameOf, type SandboxSummary, SUMMARY } from '../state/summary.js';
 import { useAction, useLoaded } from '../ui/hooks.js';
 import { ActionButton, ConfirmButton, Problem } from '../ui/parts.js';
-import { showTimeLeft, visible } from '../ui/words.js';
+import { showTimeLeft, visible, wordsOf } from '../ui/words.js';
 
 const POLL_MS = 3000;
 const MAX_LISTED = 100;
@@ -16,6 +17,7 @@ const MAX_NAME_LENGTH = 60;
 function NewSandbox({ account }: { account: Account }): JSX.Element {
   const action = useAction();
   const [name, setName] = useState('');
+  const [env, setEnv] = useState('');
   const [image, setImage] = useState('');
   const [isRoot, setRoot] = useState(false);
   const [writableRoot, setWritableRoot] = useState(false);
@@ -26,11 +28,12 @@ function NewSandbox({ account }: { account: Account }): JSX.Element {
   );
   const input = {
     writableRoot,
+    env: wordsOf(env),
     ...(persists && { persist: {} }),
     ...(image && { image }),
     ...(isRoot && { uid: 0, gid: 0 }),
   };
-  const start = (): Promise<void> => account.create(input, name.trim());
+  const start = (): Promise<unknown> => account.create(input, name.trim());
 
   return (
     <section class="card">
@@ -42,6 +45,13 @@ function NewSandbox({ account }: { account: Account }): JSX.Element {
         maxLength={MAX_NAME_LENGTH}
         value={name}
         onInput={(event) => setName(event.currentTarget.value)}
+        onKeyDown={({ key }) => key === 'Enter' && action.run(start)}
+      />
+      <input
+        aria-label="Environment"
+        placeholder="Environment variables, as NAME=value"
+        value={env}
+        onInput={(event) => setEnv(event.currentTarget.value)}
         onKeyDown={({ key }) => key === 'Enter' && action.run(start)}
       />
       <div class="row">
@@ -145,7 +155,11 @@ export function Lobby({ account }: { account: Account }): JSX.Element {
       <Existing account={account} />
       <Saved account={account} />
       <section class="wide">
-        <h2>Or step through an example</h2>
+        <h2>Step through a C program</h2>
+        <ProgramList account={account} />
+      </section>
+      <section class="wide">
+        <h2>Step through an example's calls</h2>
         <ExampleList account={account} />
       </section>
     </main>

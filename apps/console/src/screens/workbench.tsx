@@ -14,6 +14,9 @@ import { KernelPanel } from '../panels/kernel.js';
 import { Network } from '../panels/network.js';
 import { Previews } from '../panels/previews.js';
 import { TerminalPanel } from '../panels/terminal.js';
+import { OutputPanel, StepsPanel } from '../program/panels.js';
+import { Program } from '../program/program.js';
+import { ProgramTab } from '../program/program-tab.js';
 import type { Account } from '../state/account.js';
 import type { Request } from '../state/history.js';
 import type { Session } from '../state/session.js';
@@ -21,6 +24,7 @@ import { Switch } from '../ui/parts.js';
 
 const TABS = [
   'Call',
+  'Program',
   'Examples',
   'Checkpoints',
   'Images',
@@ -44,11 +48,15 @@ export function Workbench({
   const chosenTab = session.state.signal<Tab>('tab', walkthrough ? 'Examples' : 'Call');
   const tab = chosenTab.value;
   const setTab = (next: Tab): void => void (chosenTab.value = next);
+  const [program] = useState(() => new Program(session));
+  const isProgram = tab === 'Program';
   const [searches, setSearches] = useState(0);
 
   useEffect(() => {
     const onKeyDown = (event: KeyboardEvent): void => {
-      const isTyping = (event.target as Element).matches('textarea, input:not([type=checkbox])');
+      const isTyping = (event.target as Element).closest(
+        'textarea, input:not([type=checkbox]), [contenteditable]',
+      );
       if (event.key === '/' && !isTyping && !event.ctrlKey && !event.metaKey) {
         event.preventDefault();
         setTab('Call');
@@ -80,7 +88,7 @@ export function Workbench({
   };
 
   return (
-    <main class="workbench">
+    <main class={`workbench ${isProgram ? 'stepping' : ''}`}>
       <section class="panel side" aria-label="Calls and examples">
         <header>
           <Switch label="Tool" choices={tabs} chosen={tab} onChoose={setTab} />
@@ -91,16 +99,22 @@ export function Workbench({
         <div class="tab" hidden={tab !== 'Examples'}>
           <Examples account={account} />
         </div>
+        {isProgram && <ProgramTab session={session} program={program} />}
         {tab === 'Images' && <Images account={account} session={session} />}
         {tab === 'Checkpoints' && <Checkpoints account={account} session={session} />}
         {tab === 'Previews' && <Previews session={session} />}
         {tab === 'Network' && <Network session={session} mayChange={!isToken} />}
         {tab === 'Details' && <Details session={session} />}
       </section>
-      <KernelPanel session={session} />
+      <KernelPanel session={session} hidesIdle={isProgram && program.runner.isRunning} />
       <FilesPanel files={session.files} />
-      <HistoryPanel session={session} onEdit={edit} />
-      <TerminalPanel session={session} />
+      {isProgram ? (
+        <StepsPanel runner={program.runner} />
+      ) : (
+        <HistoryPanel session={session} onEdit={edit} />
+      )}
+      {isProgram && <OutputPanel session={session} runner={program.runner} />}
+      <TerminalPanel session={session} isHidden={isProgram} />
     </main>
   );
 }

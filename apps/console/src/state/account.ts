@@ -72,10 +72,11 @@ export class Account {
     putInAddress(undefined, 'replace');
   }
 
-  async open(summary: SandboxSummary, example?: Example): Promise<void> {
+  async open(summary: SandboxSummary, example?: Example): Promise<Session> {
     const session = await this.load(summary);
     putInAddress(session.id, this.isToken.value ? 'replace' : 'push');
     this.show(session, example && Walkthrough.begin(example, session));
+    return session;
   }
 
   leave(): void {
@@ -111,13 +112,13 @@ export class Account {
     }
   }
 
-  async create(input: Values = {}, name?: string, example?: Example): Promise<void> {
+  async create(input: Values = {}, name?: string, example?: Example): Promise<Session> {
     const labels = name ? [{ key: 'name', value: name }] : [];
     const { createSandbox } = await this.api.request<{ createSandbox: SandboxSummary }>(
       `mutation ($input: SandboxInput) { createSandbox(input: $input) { ${SUMMARY} } }`,
       { input: { ttlSeconds: this.ttlSeconds, labels, ...input } },
     );
-    await this.open(createSandbox, example);
+    return this.open(createSandbox, example);
   }
 
   isAboutToExpire({ expiresAt }: SandboxSummary): boolean {

@@ -2,7 +2,7 @@
 import { effect } from '@preact/signals';
 import { FitAddon } from '@xterm/addon-fit';
 import { type ITheme, Terminal } from '@xterm/xterm';
-import { isDark } from '../ui/theme.js';
+import { isDark, STYLE_NONCE } from '../ui/theme.js';
 
 const SCROLLBACK_LINES = 5000;
 
@@ -26,13 +26,12 @@ const DARK: ITheme = {
  * their style in the way that the policy allows. Preact makes its own with createElementNS.
  */
 function admitTerminalStyles(): void {
-  const nonce = document.querySelector<HTMLLinkElement>('link[rel=stylesheet]')?.nonce ?? '';
   const create = document.createElement.bind(document);
 
   document.createElement = (tag: string): HTMLElement => {
     const element = create(tag);
     if (tag === 'style') {
-      element.nonce = nonce;
+      element.nonce = STYLE_NONCE;
     } else if (tag === 'span') {
       element.setAttribute = (name, value) =>
         name === 'style'

@@ -1,15 +1,9 @@
-// Joins a screen to a shell in the sandbox. The shell outlives the page, and any tab can find it again.
-import { coalesce } from '#async';
+// The console's shell. It outlives the page, and any tab can find it again.
 import type { Terminal } from '@xterm/xterm';
 import type { Command } from '#client';
 import { retryWhileUnavailable } from '../state/api.js';
-import { messageOf } from '../state/errors.js';
 import type { Session } from '../state/session.js';
-import { Input } from './input.js';
-import { followOutput } from './output.js';
-
-/** While the shell prints, the kernel's state is read once in this time. */
-const PAUSE_MS = 400;
+import { joinCommand } from './join.js';
 
 /** The last word of the shell's command line, which tells it from other clients' commands. */
 const MARK = 'callbox-console';
@@ -26,17 +20,10 @@ export async function findShell(session: Session): Promise<string | undefined> {
 
 /** Resolves with how the shell ended, or with nothing if the session closed first. */
 export async function runShell(session: Session, terminal: Terminal): Promise<string | undefined> {
-  const { signal } = session;
   const size = (): { rows: number; columns: number } => ({
     rows: terminal.rows,
     columns: terminal.cols,
   });
-  const remark = (text: string): void => terminal.write(`\r\n\x1b[0m[${text}]\r\n`);
-  const onOutput = coalesce(async () => {
-    await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
-    await session.refresh();
-  });
-
   const findOrStart = async (): Promise<Command> => {
     const sandbox = await session.api.client.attach(session.id);
     const known = await findShell(session);
@@ -46,38 +33,19 @@ export async function runShell(session: Session, terminal: Terminal): Promise<st
   };
   const starting = findOrStart();
 
-  // What is typed before the shell is there waits for it.
-  const input = new Input(session, starting, (error) =>
-    remark(`What you typed was not taken. ${messageOf(error)}`),
-  );
-  // Old output that is played again may ask the terminal questions, whose answers are not wanted now.
-  // So nothing is sent until the user has come to the terminal.
-  let hasKeyboard = document.activeElement === terminal.textarea;
-  terminal.onData((text) => hasKeyboard && input.writeText(text));
-  terminal.onBinary((bytes) => input.writeBytes(bytes));
-
   // A resize that fails leaves nothing to do: the shell has ended, which its output shows.
   const resize = (): void =>
     void starting
-      .then((command) => retryWhileUnavailable(signal, () => command.resize(size())))
+      .then((command) => retryWhileUnavailable(session.signal, () => command.resize(size())))
       .catch(() => undefined);
   terminal.onResize(resize);
-  terminal.textarea?.addEventListener('focus', () => {
-    hasKeyboard = true;
-    // Another tab may have given it another size.
-    resize();
-  });
+  // Another tab may have given it another size.
+  terminal.textarea?.addEventListener('focus', resize);
   resize();
 
   try {
+    await joinCommand(session, terminal, starting, session.signal);
     const command = await starting;
-    await followOutput(command, signal, async (data, skipped) => {
-      if (skipped > 0) {
-        remark(`${skipped.toLocaleString('en')} bytes of output were skipped`);
-      }
-      await new Promise<void>((resolve) => terminal.write(data, resolve));
-      void onOutput();
-    });
     return (await session.isRunning())
       ? (await command.wait({ output: false })).message
       : undefined;

@@ -95,3 +95,21 @@ export function reveal(box: HTMLElement | null, selector: string): void {
     box.scrollTop += Math.min(part.top - top, Math.max(0, part.bottom - bottom));
   }
 }
+
+/** Anywhere on the page, since a file that misses would make the browser leave it. */
+export function useDroppedFiles(take: (files: File[]) => void): void {
+  useLayoutEffect(() => {
+    const handle = (event: DragEvent): void => {
+      if (event.dataTransfer?.types.includes('Files')) {
+        event.preventDefault();
+        if (event.type === 'drop') {
+          take([...event.dataTransfer.files]);
+        }
+      }
+    };
+    const lifetime = new AbortController();
+    addEventListener('dragover', handle, { signal: lifetime.signal });
+    addEventListener('drop', handle, { signal: lifetime.signal });
+    return () => lifetime.abort();
+  }, [take]);
+}

@@ -151,14 +151,19 @@ interface PanelProps {
   readonly area: string;
   /** What its header has beside the title. */
   readonly tools?: ComponentChildren;
+  readonly isHidden?: boolean;
   readonly children: ComponentChildren;
 }
 
-export function Panel({ title, area, tools, children }: PanelProps): JSX.Element {
+export function Panel({ title, area, tools, isHidden, children }: PanelProps): JSX.Element {
   const [isLarge, setLarge] = useState(false);
   const verb = isLarge ? 'Shrink' : 'Enlarge';
   return (
-    <section class={`panel ${area} ${isLarge ? 'large' : ''}`} aria-label={title}>
+    <section
+      class={`panel ${area} ${isLarge && !isHidden ? 'large' : ''}`}
+      aria-label={title}
+      hidden={isHidden}
+    >
       <header>
         <h2>{title}</h2>
         {tools}

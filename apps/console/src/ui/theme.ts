@@ -4,6 +4,10 @@ import { remembered } from '../state/remembered.js';
 
 const system = matchMedia('(prefers-color-scheme: dark)');
 
+/** The page's policy lets in only the style elements that have it. */
+export const STYLE_NONCE =
+  document.querySelector<HTMLLinkElement>('link[rel=stylesheet]')?.nonce ?? '';
+
 export const isDark = signal(false);
 
 function apply(): void {
