@@ -156,6 +156,7 @@ test("the kernel's own file systems say what they cannot hold", async () => {
       'EACCES',
       `may trace process ${stranger.pid}, which has uid 2000`,
     ],
+    [open('/proc/self/ns/net', 'O_WRONLY'), 'EPERM', 'is immutable'],
     [open('/proc/1/root/etc'), 'EACCES', "which is the sandbox's own"],
     [open(`/proc/${stranger.pid}/nothing`), 'ENOENT', 'has no entry "nothing"'],
     [open(`/proc/${stranger.pid}/status`, 'O_WRONLY'), 'EACCES', 'lacks write permission'],
@@ -192,11 +193,12 @@ test('root is told why its privileges do not help', async () => {
     ],
     [rename('/proc/meminfo', '/proc/stat'), 'EACCES', 'lacks write permission on "/proc"'],
     [open('/dev/null', 'O_NOATIME'), 'EPERM', 'belongs to the host'],
+    [open('/proc/self/exe', 'O_WRONLY'), 'EACCES', 'belongs to the host'],
     [access('/usr/bin/env', 'W_OK'), 'EACCES', 'belongs to the host'],
   ];
   await expectExplained(
     box,
-    isHosts ? ofTheHost : [[access('/usr/bin/env', 'W_OK'), 'EROFS', 'read-only']],
+    isHosts ? ofTheHost : [[open('/proc/kmsg'), 'EPERM', 'not even root']],
   );
 });
 

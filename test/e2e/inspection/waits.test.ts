@@ -220,7 +220,7 @@ test('a thread that outlives the first one still shows its wait', async () => {
 /** One of examples/stepping, just after its first fork. */
 async function forked(name) {
   const source = readFileSync(`examples/stepping/${name}.c`, 'utf8');
-  const box = await sandbox({ files: [program(name, source, '0755', [])] });
+  const box = await sandbox({ files: [program(name, source)] });
   const command = await start(box, { argv: [`./${name}`], stepping: true });
   if ((await command.look()).stopped[0].call !== 'clone') {
     await command.step({ until: ['fork'] });

@@ -157,7 +157,10 @@ async function queuesTooLarge({ context, parent, target }: PathEnd): Promise<Cau
 
 const RULES: Readonly<Record<string, PathRule>> = {
   EACCES: forbidden,
-  EPERM: notPermitted,
+  EPERM: async (end) =>
+    (await notPermitted(end)) ||
+    (end.path === '/proc/kmsg' &&
+      "The kernel's log takes a privilege that no process in a sandbox has, not even root."),
   EINVAL: invalid,
   EAGAIN: leased,
   ENOENT: ({ context, target, path }) =>

@@ -15,6 +15,9 @@ const SPECIAL_MOUNTS: Readonly<Record<string, string>> = {
   mqueue: 'message queues',
 };
 
+/** A process's folder in /proc, and a namespace such as "net:[1]", though statx does not say so. */
+const ALWAYS_IMMUTABLE = /^(\/proc\/\d+(\/task\/\d+)?|\w+:\[\d+\])$/;
+
 export interface PathEnd extends WalkEnd {
   readonly context: ExplanationContext;
   readonly actor: Actor;
@@ -111,13 +114,12 @@ async function forbidden(end: PathEnd): Promise<Cause> {
   );
 }
 
-/** A process's folder in /proc is immutable, though statx does not say so. */
 export function immutable(end: PathEnd): Cause {
   const file = changesFolder(end) ? end.parent : end.intent.access?.includes('w') && end.target;
   return (
     file &&
-    (file.status.attributes.includes('STATX_ATTR_IMMUTABLE') ||
-      /^\/proc\/\d+(\/task\/\d+)?$/.test(file.path)) &&
+    !['FIFO', 'SOCKET'].includes(file.status.type) &&
+    (file.status.attributes.includes('STATX_ATTR_IMMUTABLE') || ALWAYS_IMMUTABLE.test(file.path)) &&
     `${show(file.path)} is immutable, so not even root may write to it.`
   );
 }

@@ -49,10 +49,12 @@ async function belongsToHost(context: ExplanationContext, status: FileStatus): P
     return false;
   }
   const mount = await context.mount(status.mountId);
-  if (!mount || status.type.endsWith('_DEVICE')) {
-    return mount ? mount.type !== 'devpts' : status.type === 'UNKNOWN';
+  if (!mount) {
+    return status.type !== 'FIFO' && status.type !== 'SOCKET';
   }
-  return mount.type === 'proc' || mount.options.includes('ro');
+  return status.type.endsWith('_DEVICE')
+    ? mount.type !== 'devpts'
+    : mount.type === 'proc' || mount.options.includes('ro');
 }
 
 export async function readFile(

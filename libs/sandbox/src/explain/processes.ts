@@ -36,6 +36,10 @@ function showIds({ real, effective, saved }: Ids): string {
   return `real ${real}, effective ${effective} and saved ${saved}`;
 }
 
+function idOtherThan(id: number, { real, effective, saved }: Ids): number | undefined {
+  return [real, effective, saved].find((each) => each !== id);
+}
+
 async function noSuchProcess(context: ExplanationContext): Promise<string | undefined> {
   const pid = targetOf(context);
   if (pid === -1 && context.call === 'kill') {
@@ -67,7 +71,7 @@ export async function whyNotTraceable(
   if (!target || pid === HELPER_PID) {
     return target && "is the sandbox's own";
   }
-  const other = Object.values(credentialsIn(target.status).uid).find((uid) => uid !== tracerUid);
+  const other = idOtherThan(tracerUid, credentialsIn(target.status).uid);
   return other !== undefined && `has uid ${other}, while this one is uid ${tracerUid}`;
 }
 
@@ -168,9 +172,8 @@ async function maySetLimit(context: ExplanationContext): Promise<string> {
   const pid = (context.call === 'prlimit' && targetOf(context)) || context.pid;
   const target = pid === context.pid ? undefined : await identityOf(context, pid);
   const [own, theirs] = [await context.credentials(), target && credentialsIn(target.status)];
-  const differs = (kind: 'uid' | 'gid'): boolean =>
-    Object.values(theirs?.[kind] ?? {}).some((id) => id !== own[kind].real);
-  return theirs && (differs('uid') || differs('gid'))
+  return theirs &&
+    (idOtherThan(own.uid.real, theirs.uid) ?? idOtherThan(own.gid.real, theirs.gid)) !== undefined
     ? `Process ${pid} has the user ids ${showIds(theirs.uid)}, and the group ids ${showIds(theirs.gid)}. All must be the caller's real ones, ${own.uid.real} and ${own.gid.real}. In a sandbox not even root is exempt.`
     : 'The new hard limit is above the present one, which getrlimit shows. Raising it takes a privilege that no process in a sandbox has, not even root.';
 }
