@@ -21,7 +21,7 @@ import type {
   SandboxInfo,
   SandboxToken,
 } from './types.generated.js';
-import type { Abortable, CallOptions, ChangeOptions, Handle, Observed, With } from './values.js';
+import type { Abortable, CallOptions, Handle, Observed, With } from './values.js';
 import type { Api } from './wire/api.js';
 
 const SHELL = 'if command -v bash >/dev/null; then exec bash -i; else exec sh -i; fi';
