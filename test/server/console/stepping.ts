@@ -53,29 +53,32 @@ int main(int argc, char **argv) {\r
 `;
 
 export function stepping() {
-  test('each process of the pipeline has its line marked, also after a reload, until it hangs', async () => {
-    await startExample('pipeline.c');
-    await expectMarks('pipe(ends)');
-    await step(0, 0, 0, 1, 1);
-    await sees(panel(page, 'Kernel'), '6 bytes to read');
+  testOnce(
+    'each process of the pipeline has its line marked, also after a reload, until it hangs',
+    async () => {
+      await startExample('pipeline.c');
+      await expectMarks('pipe(ends)');
+      await step(0, 0, 0, 1, 1);
+      await sees(panel(page, 'Kernel'), '6 bytes to read');
 
-    await page.reload();
-    await sees(panel(page, 'Steps'), 'write(4, "hello\\n", 6) = 6');
-    await expectMarks('_exit(write(', 'close(ends[1])');
-    await sees(threads(), 'pipeline.c:31');
+      await page.reload();
+      await sees(panel(page, 'Steps'), 'write(4, "hello\\n", 6) = 6');
+      await expectMarks('_exit(write(', 'close(ends[1])');
+      await sees(threads(), 'pipeline.c:31');
 
-    await runTo('');
-    await sees(panel(page, 'Output'), 'hello');
-    await sees(threads(), 'Every thread is blocked');
-    await expectMarks('read(ends[0]');
-    await sees(panel(page, 'Kernel'), 'deadlocked');
+      await runTo('');
+      await sees(panel(page, 'Output'), 'hello');
+      await sees(threads(), 'Every thread is blocked');
+      await expectMarks('read(ends[0]');
+      await sees(panel(page, 'Kernel'), 'deadlocked');
 
-    const id = await idOfOpenSandbox();
-    await press(page, 'End and edit');
-    await sees(page, 'Build and start');
-    const { sandbox } = await ask(`{ sandbox(id: "${id}") { processes { name } } }`);
-    expect(sandbox.processes).not.toContainEqual({ name: 'pipeline' });
-  });
+      const id = await idOfOpenSandbox();
+      await press(page, 'End and edit');
+      await sees(page, 'Build and start');
+      const { sandbox } = await ask(`{ sandbox(id: "${id}") { processes { name } } }`);
+      expect(sandbox.processes).not.toContainEqual({ name: 'pipeline' });
+    },
+  );
 
   testOnce(
     'the order of steps loses an update in the race, and locks up the deadlock',
@@ -131,5 +134,11 @@ export function stepping() {
     await page.keyboard.type('Ann\n');
     await sees(panel(page, 'Output'), '<b>hello</b> Ann');
     await sees(page.locator('.program .outcome'), /my_greeter\.c:6/);
+
+    await ask(`mutation { destroySandbox(id: "${id}") }`);
+    await press(page, 'Start a new one');
+    await sees(panel(page, 'History'), 'Each call appears here');
+    await press(page, 'Program');
+    await sees(source(), 'scanf');
   });
 }

@@ -115,7 +115,11 @@ export function ProgramTab({
   const build = program.build.value;
   const progress = runner.progress.value;
   const live = runner.isRunning ? progress : undefined;
-  const errors = (build?.errorLines ?? []).map((line) => ({ line, label: '!', kind: 'failed' }));
+  const errors = [...new Set(build?.errorLines)].map((line) => ({
+    line,
+    label: '!',
+    kind: 'failed',
+  }));
   const marks = live ? marksOf(live, pathOf(draft)) : errors;
 
   const perform = async (isRisky: boolean, asked: Doubt): Promise<void> =>

@@ -30,6 +30,11 @@ export function putInEditor(session: Session, { name, text }: Source): void {
   draft.value = { name, text, original: text, turn: draft.value.turn + 1 };
 }
 
+/** For a sandbox that takes the place of one that ended, and so has no copy of the text. */
+export function carryOverDraft(ended: Session, next: Session): void {
+  draftIn(next).value = { ...draftIn(ended).value, original: FIRST_SOURCE.text };
+}
+
 export class Program {
   readonly draft: Signal<Draft>;
   readonly arguments: Signal<string>;

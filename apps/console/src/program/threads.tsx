@@ -91,6 +91,7 @@ export function Threads({ runner, progress, facts }: Props): JSX.Element {
             </li>
           );
         })}
+        {states.size === 0 && <li class="hint">It is running, and has made no call yet.</li>}
         {states.has('blocked') && !states.has('stopped') && !isAtWork && (
           <li class="hint" role="status">
             Every thread is blocked.{' '}

@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { carryOverDraft } from '../program/program.js';
 import type { Account } from '../state/account.js';
 import { isServerSilent } from '../state/api.js';
 import type { Session } from '../state/session.js';
@@ -113,7 +114,9 @@ function Ended({ account, session, action }: Props): JSX.Element | null {
         <ActionButton
           action={action}
           kind="primary"
-          work={() => account.create({ image, uid, gid, writableRoot })}
+          work={async () =>
+            carryOverDraft(session, await account.create({ image, uid, gid, writableRoot }))
+          }
         >
           Start a new one
         </ActionButton>

@@ -31,6 +31,7 @@ export function messageOf(error: unknown): string {
 
   const [first = '', ...advice] = error.message
     .replace(/^(Expected value of type|Variable) .*?; /s, '')
+    .replace(/^until\[\d+\]: /, '')
     .split(/(?<=\.) (?=[A-Z])/);
   if (error.code === 'PROCESS_BUSY') {
     return `${first} Choose another process, and wake it from there.`;
