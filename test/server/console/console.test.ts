@@ -160,6 +160,9 @@ function firstSteps() {
       const files = readdirSync('examples').filter((name) => name.endsWith('.graphql'));
       expect(Object.keys(endings).map((name) => `${name}.graphql`)).toEqual(files);
 
+      const countSandboxes = async () => (await ask('{ sandboxes { id } }')).sandboxes.length;
+      const before = await countSandboxes();
+
       await press(page, 'Examples');
       await press(page, /^pipeline/);
       await sees(page.locator('[aria-current=step]'), 'The pipe comes first');
@@ -173,7 +176,7 @@ function firstSteps() {
         await page.getByRole('button', { name: 'Finished', exact: true }).waitFor();
         expect(await page.getByRole('log', { name }).innerText()).toMatch(ending);
       }
-      expect((await ask('{ sandboxes { id } }')).sandboxes).toHaveLength(3);
+      expect(await countSandboxes()).toBe(before + 1);
     },
     180_000,
   );
