@@ -1,11 +1,12 @@
 // Measures a server's live memory, after a full garbage collection.
 import { once } from 'node:events';
+import { resolve } from 'node:path';
 import type { Readable } from 'node:stream';
 import type { TestServer } from './server.js';
 
 /** The settings that let `liveKib` measure a server. */
 export const MEASURE_MEMORY = {
-  NODE_OPTIONS: `--import=${new URL('report-live-memory.js', import.meta.url).href}`,
+  NODE_OPTIONS: `--import=${resolve('dist/test/support/report-live-memory.js')}`,
 };
 
 /** It also gives its heap's spare pages back. */

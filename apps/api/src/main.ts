@@ -15,6 +15,7 @@ import { SettingsError } from './config/settings-error.js';
 import type { Settings } from './config/settings.js';
 import { withSwarmUrl } from './config/swarm-url.js';
 import { StartupCheck } from './hosts/startup-check.js';
+import { limitedResponses } from './http/pipelining.js';
 import { RequestPipeline } from './http/request-pipeline.js';
 import { DrainService } from './lifecycle/drain.service.js';
 import { createLog, nestLogger, newRequestId } from './logging/log.js';
@@ -48,6 +49,7 @@ async function createApp(settings: Settings, log: Logger): Promise<NestFastifyAp
     bodyLimit: settings.maxBodyMb << 20,
     // The longest that any body may take. AuthenticationHook holds GraphQL's to less.
     requestTimeout: TRANSFERS.wallMs,
+    http: { ServerResponse: limitedResponses() },
     genReqId: newRequestId,
     rewriteUrl: (request: IncomingMessage): string => pipeline.rewriteUrl(request),
   });

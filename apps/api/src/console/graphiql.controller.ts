@@ -1,10 +1,10 @@
 // GraphiQL, with every asset served from here, so that it works with no internet.
-import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { Controller, Get, NotFoundException, Param, Res } from '@nestjs/common';
 import type { onRequestHookHandler, FastifyReply } from 'fastify';
 import { GRAPHQL_PATH } from '../graphql/path.js';
+import { StaticFile } from '../http/pages.js';
 
 const EXAMPLE = `mutation {
   mkdir(path: "notes") { ret }
@@ -31,11 +31,16 @@ ReactDOM.createRoot(document.getElementById('graphiql')).render(
 );
 `;
 
-const PACKAGED: ReadonlyMap<string, readonly [name: string, path: string]> = new Map([
-  ['react.js', ['react', 'umd/react.production.min.js']],
-  ['react-dom.js', ['react-dom', 'umd/react-dom.production.min.js']],
-  ['graphiql.js', ['graphiql', 'graphiql.min.js']],
-  ['graphiql.css', ['graphiql', 'graphiql.min.css']],
+function packaged(name: string, path: string): StaticFile {
+  const manifest = createRequire(import.meta.url).resolve(`${name}/package.json`);
+  return new StaticFile(join(dirname(manifest), path));
+}
+
+const PACKAGED: ReadonlyMap<string, StaticFile> = new Map([
+  ['react.js', packaged('react', 'umd/react.production.min.js')],
+  ['react-dom.js', packaged('react-dom', 'umd/react-dom.production.min.js')],
+  ['graphiql.js', packaged('graphiql', 'graphiql.min.js')],
+  ['graphiql.css', packaged('graphiql', 'graphiql.min.css')],
 ]);
 
 const PAGE = `<!doctype html>
@@ -73,21 +78,11 @@ export const serveGraphiql: onRequestHookHandler = (request, reply, done) => {
 @Controller('graphiql')
 export class GraphiqlController {
   @Get(':name')
-  async asset(
-    @Param('name') name: string,
-    @Res({ passthrough: true }) reply: FastifyReply,
-  ): Promise<string> {
-    const packaged = PACKAGED.get(name);
-    if (!packaged && name !== 'start.js') {
+  async asset(@Param('name') name: string, @Res() reply: FastifyReply): Promise<void> {
+    const file = PACKAGED.get(name);
+    if (!file && name !== 'start.js') {
       throw new NotFoundException();
     }
-    void reply.type(
-      name.endsWith('.css') ? 'text/css; charset=utf-8' : 'text/javascript; charset=utf-8',
-    );
-    if (!packaged) {
-      return START;
-    }
-    const manifest = createRequire(import.meta.url).resolve(`${packaged[0]}/package.json`);
-    return readFile(join(dirname(manifest), packaged[1]), 'utf8');
+    await (file ? file.send(reply) : reply.type('text/javascript; charset=utf-8').send(START));
   }
 }

@@ -1,6 +1,6 @@
 // What the console and the students' page have in common: their headers, and how their bundles are served.
 import { createHash } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
+import { readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { NotFoundException } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
@@ -32,41 +32,40 @@ export function setPageHeaders(reply: FastifyReply, directives: readonly string[
   });
 }
 
-interface BundledFile {
-  readonly bytes: Buffer;
-  readonly etag: string;
-}
+/** Read once, so that all of its readers share one copy, however many they are and however slow. */
+export class StaticFile {
+  private bytes: Buffer | undefined;
+  private etag: string | undefined;
 
-export class BundledFiles {
-  private readonly loaded = new Map<string, BundledFile>();
+  constructor(private readonly path: string) {}
 
-  /** `folder` is relative to the project's root. Only `names` are served from it. */
-  constructor(
-    private readonly folder: string,
-    private readonly names: readonly string[],
-  ) {}
-
-  async send(name: string, reply: FastifyReply): Promise<void> {
-    if (!this.names.includes(name)) {
-      throw new NotFoundException();
-    }
-    const { bytes, etag } = this.loaded.get(name) ?? (await this.load(name));
+  async send(reply: FastifyReply): Promise<void> {
+    this.bytes ??= readFileSync(this.path);
+    this.etag ??= `"${createHash('sha256').update(this.bytes).digest('base64url')}"`;
 
     void reply.headers({
-      'content-type': TYPES[extname(name)],
-      etag,
+      'content-type': TYPES[extname(this.path)],
+      etag: this.etag,
       'cache-control': 'no-cache',
       'x-content-type-options': 'nosniff',
     });
-    await (reply.request.headers['if-none-match'] === etag
+    await (reply.request.headers['if-none-match'] === this.etag
       ? reply.code(304).send()
-      : reply.send(bytes));
+      : reply.send(this.bytes));
+  }
+}
+
+export class BundledFiles {
+  private readonly files: ReadonlyMap<string, StaticFile>;
+
+  /** `folder` is relative to the project's root. Only `names` are served from it. */
+  constructor(folder: string, names: readonly string[]) {
+    this.files = new Map(
+      names.map((name) => [name, new StaticFile(join(PROJECT_ROOT, folder, name))]),
+    );
   }
 
-  private async load(name: string): Promise<BundledFile> {
-    const bytes = await readFile(join(PROJECT_ROOT, this.folder, name));
-    const file = { bytes, etag: `"${createHash('sha256').update(bytes).digest('base64url')}"` };
-    this.loaded.set(name, file);
-    return file;
+  send(name: string, reply: FastifyReply): Promise<void> {
+    return this.files.get(name)?.send(reply) ?? Promise.reject(new NotFoundException());
   }
 }

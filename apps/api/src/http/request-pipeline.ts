@@ -53,6 +53,10 @@ export class RequestPipeline {
     server.addHook('onRoute', ({ method, url }) =>
       log.debug({ method, route: url }, 'route added'),
     );
+    // Node goes on with all the requests that it had read from a connection when that was closed.
+    server.addHook('onRequest', (request, reply, done) =>
+      request.raw.socket.destroyed ? void reply.hijack() : done(),
+    );
     if (cluster) {
       server.addHook('onRequest', checkPeerToken).addHook('onRequest', checkMembership(cluster));
     }
