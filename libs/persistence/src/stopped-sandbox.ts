@@ -44,6 +44,8 @@ export class StoppedSandbox {
   readonly unenforced: readonly string[];
   readonly options: Settings['options'];
   readonly persistence: PersistenceView;
+  /** Of their JSON, which is most of the memory that it takes. */
+  readonly settingsLength: number;
   private readonly stored: StoredEnding;
 
   constructor(record: SandboxRecord) {
@@ -55,6 +57,7 @@ export class StoppedSandbox {
     ({ host: this.host, runtime: this.runtime } = place);
     ({ architecture: this.architecture, unenforced: this.unenforced } = place);
     this.options = options;
+    this.settingsLength = record.settings.length;
     this.writableRoot = options.writableRoot ?? false;
     this.idleSeconds = options.idleSeconds ?? undefined;
     // A record with no ending is of one that is just starting, or that a dead server has left.

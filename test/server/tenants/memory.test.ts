@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { bodyOf, LoadClient } from '../../load/client.js';
 import { runLoad } from '../../load/load.js';
 import { startServer } from '../../support/server.js';
-import { Bearer, codeOf, newTenant, until } from './support.js';
+import { Bearer, codeOf, newTenant, until, withStore } from './support.js';
 
 const MB = 1 << 20;
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
@@ -122,4 +122,32 @@ test("a key has room when its tenant's tokens have opened all that they may", as
   ]);
   expect(await backend.destroy(id)).toBe(true);
   await Promise.all(sockets.map(({ dispose }) => dispose()));
+});
+
+test('stopped sandboxes are listed in parts, and charged whatever is selected', async () => {
+  const tenant = await newTenant(server, 'listing');
+  const labels = times(16, (n) => ({ key: `${n}`, value: '\0'.repeat(256) }));
+  const ids = [await tenant.create({ persist: {}, labels })];
+  await tenant.ask(`mutation { stopSandbox(id: "${ids[0]}") { id } }`);
+  await withStore(server, async ({ sandboxes }) => {
+    const { version, settings, sealed, holder, process, createdAt, ending } = await sandboxes.find(
+      'id',
+      ids[0],
+    );
+    while (ids.length < 120) {
+      const id = `${ids[0].slice(0, -8)}${10_000_000 + ids.length}`;
+      const key = { id, run: 1, keepSeconds: 600 };
+      const record = { ...key, version, settings, sealed, holder, process, createdAt, labels };
+      await sandboxes.insert({ name: 'listing' }, { ...record, handle: id, layer: null });
+      await sandboxes.release(key, ending);
+      ids.push(id);
+    }
+  });
+
+  expect(await tenant.ids()).toEqual(ids.sort());
+  const page = await tenant.ask(`{ sandboxes(first: 101, after: "${ids[2]}") { id } }`);
+  expect(page.map(({ id }) => id)).toEqual(ids.slice(3, 104));
+  await expect(
+    tenant.ask(`{ ${times(40, (n) => `a${n}: sandboxes { id }`).join(' ')} }`),
+  ).rejects.toMatchObject({ limit: 'memory' });
 });

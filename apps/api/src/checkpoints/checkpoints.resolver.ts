@@ -31,7 +31,7 @@ export class CheckpointsResolver {
     @Args() args: CheckpointsArgs,
     @Context() { scope }: RequestContext,
   ): Promise<CheckpointView[]> {
-    return this.service.list(scope.tenant, pageOf(args));
+    return scope.reads.list(() => this.service.list(scope.tenant, pageOf(args)));
   }
 
   @Query()

@@ -35,7 +35,7 @@ export class GradingResolver {
   ): Promise<object[]> {
     const views = Views.of(this.store, scope);
     const { name } = scope.access.tenant;
-    const records = await views.inTurn(() => this.store.assignments.list(name, pageOf(args)));
+    const records = await scope.reads.list(() => this.store.assignments.list(name, pageOf(args)));
     return records.map((record) => views.assignment(record));
   }
 

@@ -27,7 +27,7 @@ export class PublicationsResolver {
   ): Promise<object[]> {
     const views = Views.of(this.store, scope);
     const { name } = scope.access.tenant;
-    const records = await views.inTurn(() =>
+    const records = await scope.reads.list(() =>
       this.store.publications.list(name, pageOf(args), args.name ?? undefined),
     );
     return records.map((record) => views.publication(record));

@@ -1,5 +1,4 @@
 // Assignments, publications and submissions as GraphQL objects. What is large is read only if it is selected.
-import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { badInput, CallboxError } from '#errors';
 import type { Excerpt, Outline, Release, Run, SubmissionResult, TestResult } from '#grading';
@@ -103,7 +102,6 @@ export class Views {
   private static readonly ofScope = new WeakMap<RequestScope, Views>();
 
   private readonly outlines = new Map<string, Promise<Outline>>();
-  private latest: Promise<unknown> = Promise.resolve();
 
   static of(store: Store, scope: RequestScope): Views {
     const views = Views.ofScope.get(scope) ?? new Views(store, scope);
@@ -129,7 +127,7 @@ export class Views {
       submissions: async (args: AssignmentSubmissionsArgs) => {
         const list = (): Promise<SubmissionRecord[]> =>
           store.submissions.list(scope.access.tenant.name, record.id, pageOf(args));
-        return (await this.inTurn(list)).map((each) => this.submission(each, args));
+        return (await scope.reads.list(list)).map((each) => this.submission(each, args));
       },
     };
   }
@@ -138,7 +136,9 @@ export class Views {
     return {
       ...record,
       students: async (args: PublicationStudentsArgs) => {
-        const students = await this.inTurn(() => this.store.students.list(record.id, pageOf(args)));
+        const students = await this.scope.reads.list(() =>
+          this.store.students.list(record.id, pageOf(args)),
+        );
         return students.map((student) => this.student(student));
       },
     };
@@ -185,22 +185,10 @@ export class Views {
     return resultView(release ? studentView(result, release) : result);
   }
 
-  /** A request may ask for any amount, so its reads go one by one, and stop when it is too large. */
-  inTurn<Result>(read: () => Promise<Result>): Promise<Result> {
-    const result = this.latest.then(async () => {
-      await yieldToOthers();
-      this.scope.checkOpen();
-      await this.scope.size.spend(0);
-      return read();
-    });
-    this.latest = result.catch(() => undefined);
-    return result;
-  }
-
   private student({ id, rosterId, link, ...rest }: StudentRecord): object {
     let listed: Promise<SubmissionRecord[]> | undefined;
     const attempts = (): Promise<SubmissionRecord[]> =>
-      (listed ??= this.inTurn(() => this.store.attempts.list(id)));
+      (listed ??= this.scope.reads.list(() => this.store.attempts.list(id)));
     return {
       ...rest,
       id: rosterId,
@@ -212,7 +200,7 @@ export class Views {
   }
 
   private files(id: string): Promise<object[]> {
-    return this.inTurn(async () => {
+    return this.scope.reads.inTurn(async () => {
       const packed = await this.store.openFiles(id);
       if (!packed) {
         throw new CallboxError('NOT_FOUND', 'The attempt has just been deleted.');
@@ -255,7 +243,7 @@ export class Views {
     owner: string,
     kind: 'outline' | 'result',
   ): Promise<Value | undefined> {
-    return this.inTurn(async () => {
+    return this.scope.reads.inTurn(async () => {
       const stored = await this.store.readBlob(owner, kind);
       await this.scope.size.spend(stored?.length ?? 0);
       return stored && decode<Value>(stored);

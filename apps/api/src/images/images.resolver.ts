@@ -9,8 +9,8 @@ export class ImagesResolver {
   constructor(private readonly own: TenantImages) {}
 
   @Query()
-  async images(@Context() { scope }: RequestContext): Promise<Image[]> {
-    return this.own.list(scope.tenant.name, await scope.images());
+  images(@Context() { scope }: RequestContext): Promise<Image[]> {
+    return scope.reads.list(async () => this.own.list(scope.tenant.name, await scope.images()));
   }
 
   @Mutation()

@@ -5,6 +5,7 @@ import type { PersistentSandboxes, StoppedSandbox } from '#persistence';
 import {
   checkLabels,
   handleIn,
+  type ListFilter,
   MAX_LISTED,
   type Position,
   type Sandbox,
@@ -14,6 +15,10 @@ import {
 } from '#sandbox';
 import type { SandboxesArgs } from '../graphql/args.generated.js';
 import { pageOf } from '../graphql/paging.js';
+import type { StoreReads } from './store-reads.js';
+
+/** A record can have 100 KiB of labels and names. */
+const READ_AT_ONCE = 50;
 
 export type Found = Sandbox | StoppedSandbox;
 
@@ -27,6 +32,7 @@ export class Listing {
   constructor(
     private readonly sandboxes: Sandboxes,
     private readonly persistent: PersistentSandboxes,
+    private readonly reads: StoreReads,
     private readonly tenant: Tenant,
     /** Then that node lists the stopped sandboxes that no node has. */
     private readonly isForAnotherNode: boolean,
@@ -38,7 +44,7 @@ export class Listing {
       first: first === null ? MAX_LISTED + 1 : pageOf({ first }).first,
       after: after ? await this.positionOf(after) : undefined,
     };
-    const stored = await this.persistent.list(this.tenant, filter, !this.isForAnotherNode);
+    const stored = await this.readStored(filter);
     // One that is running is in both lists, and the later one counts.
     const all = [...stored, ...this.sandboxes.list(this.tenant)];
     const page = selectPage([...new Map(all.map((each) => [each.id, each])).values()], filter);
@@ -56,6 +62,21 @@ export class Listing {
     const { sandboxes, persistent, tenant } = this;
     const known = sandboxes.creationTimeOf(id, tenant);
     return known ?? (handleIn(id) ? persistent.creationTimeOf(id, tenant) : undefined);
+  }
+
+  private async readStored(filter: ListFilter): Promise<StoppedSandbox[]> {
+    const stored: StoppedSandbox[] = [];
+    for (let hasMore = true; hasMore && stored.length < filter.first;) {
+      const first = Math.min(READ_AT_ONCE, filter.first - stored.length);
+      const next = { ...filter, first, after: stored.at(-1) ?? filter.after };
+      const part = await this.reads.list(
+        () => this.persistent.list(this.tenant, next, !this.isForAnotherNode),
+        ({ settingsLength }) => settingsLength,
+      );
+      stored.push(...part);
+      hasMore = part.length === first;
+    }
+    return stored;
   }
 
   private async positionOf(id: string): Promise<Position> {

@@ -33,6 +33,7 @@ import { notForTokens } from '../auth/rights.js';
 import { type ClientResources, openReservation } from './client-resources.js';
 import { type Found, Listing } from './listing.js';
 import { ResponseSize } from './response-size.js';
+import { StoreReads } from './store-reads.js';
 
 const LEFT = new CallboxError('UNAVAILABLE', 'The client left before the response.');
 const ANSWERED = new CallboxError('UNAVAILABLE', 'The request has already been answered.');
@@ -55,6 +56,7 @@ export class RequestScope implements Holder {
   readonly memory: Reservation;
   readonly pacer: Pacer;
   readonly size: ResponseSize;
+  readonly reads: StoreReads = new StoreReads(this);
   /** The size of the request's JSON. */
   inputBytes = 0;
   /** A large or forwarded result, which is sent in place of the text that Apollo gives. */
@@ -223,6 +225,7 @@ export class RequestScope implements Holder {
     return (this.ownListing ??= new Listing(
       sandboxes,
       persistent,
+      this.reads,
       tenant,
       peerToken !== undefined,
     ));

@@ -28,6 +28,7 @@ export async function up({ schema }: Kysely<unknown>): Promise<void> {
     .on('sandboxes')
     .columns(['tenant', 'created_at'])
     .execute();
+  await schema.createIndex('all_sandboxes_by_age').on('sandboxes').column('created_at').execute();
   await schema.createIndex('sandboxes_by_layer').on('sandboxes').column('layer').execute();
   await schema.createIndex('sandboxes_by_expiry').on('sandboxes').column('keep_until').execute();
 }
