@@ -21,7 +21,9 @@ export interface Attempt {
 
 /** A guest chooses the text, and it ends up in messages and on terminals. */
 function printable(host: string): string {
-  return hostNameOf(host) ?? host.slice(0, MAX_HOST_LENGTH).replace(/[^\w.:-]/g, '?');
+  const text = hostNameOf(host) ?? host.slice(0, MAX_HOST_LENGTH).replace(/[^\w.:-]/g, '?');
+  // A copy, since a slice would keep the whole request that it came in alive.
+  return Buffer.from(text).toString();
 }
 
 export class Attempts {

@@ -31,6 +31,7 @@ export class Gateway implements ConnectionContext, NameSource {
   private readonly names: LocalNames;
   private readonly connections = new Set<Connection>();
   private readonly mutex = new KeyedMutex<'setting' | 'accepting'>();
+  private readonly memory: Reservation;
   private bytesLeft: number;
   /** When the rate limit would be used up, if nothing more came. */
   private busyUntil = 0;
@@ -42,6 +43,7 @@ export class Gateway implements ConnectionContext, NameSource {
     readonly policy: Policy,
     outside: Outside = MACHINE,
   ) {
+    this.memory = new Reservation(inside.memory);
     this.dialer = new Dialer(policy, outside);
     this.names = new LocalNames(inside, (listener, to) => void this.accept(listener, to));
     this.bytesLeft = policy.settings.networkMb * 2 ** 20;
@@ -66,6 +68,7 @@ export class Gateway implements ConnectionContext, NameSource {
     await this.mutex.withLock(['setting'], async () => {
       // Both stay open from then on, since running programs know the proxy's port.
       if (allowed && !this.proxy) {
+        this.memory.grow(NETWORK.gatewayBytes - this.memory.bytes);
         await this.inside.serveDns((query) => this.answer(query));
         this.proxy = await this.inside.listen(PROXY_ADDRESS, 0, (each) => void this.accept(each));
       }

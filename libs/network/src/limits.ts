@@ -4,6 +4,8 @@ export const NETWORK = {
   connections: 128,
   /** What one connection is charged in the memory budget: its buffers, both ways. */
   connectionBytes: 1 << 20,
+  /** What the way out itself is charged: its list, its names and its attempts. */
+  gatewayBytes: 512 << 10,
   /** Connections and DNS queries together. Further ones are delayed. */
   perSecond: 500,
   /** For the lookup and the connection together, and for a request to the proxy to arrive. */

@@ -2,6 +2,9 @@
 import { badInput, limitExceeded } from '#errors';
 import { LABELS } from './limits.js';
 
+/** Beside its characters. */
+const LABEL_BYTES = 96;
+
 export interface Label {
   readonly key: string;
   readonly value: string;
@@ -45,6 +48,14 @@ export function checkOwnLabels(labels: readonly Label[]): Label[] {
     throw badInput(`labels has the key ${JSON.stringify(twice.key)} twice. Give each key once.`);
   }
   return checked;
+}
+
+/** About how much memory they take. */
+export function weightOfLabels(labels: readonly Label[]): number {
+  return labels.reduce(
+    (sum, { key, value }) => sum + LABEL_BYTES + 2 * (key.length + value.length),
+    0,
+  );
 }
 
 export function hasLabels(own: readonly Label[], wanted: readonly Label[]): boolean {

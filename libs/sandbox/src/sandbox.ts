@@ -29,7 +29,7 @@ import { Peeker } from './helper/peeker.js';
 import { assignCpus, checkIdentity, type Owner, ownWork, spawn } from './helper/setup.js';
 import { StepChannel } from './helper/steps.js';
 import { noteOwnSockets } from './inspect/sockets.js';
-import type { Label } from './labels.js';
+import { type Label, weightOfLabels } from './labels.js';
 import type { SandboxLimits } from './limits.js';
 import type { Persistence } from './persistence.js';
 import { SandboxNetwork } from './tunnels/network.js';
@@ -67,6 +67,8 @@ export type Filler = (sandbox: Sandbox) => Promise<void>;
 
 /** The objects and streams of a sandbox that keeps nothing yet. */
 const SANDBOX_BYTES = 64 << 10;
+/** Beside its characters. */
+const VARIABLE_BYTES = 48;
 /** After a sandbox's end, its subscribers have this long to read what they are behind by. */
 const GRACE_MS = 2000;
 
@@ -185,10 +187,19 @@ export class Sandbox {
     return this.connection.memory;
   }
 
-  /** Call it once, before the sandbox is used. The account is closed when the sandbox ends. */
-  async chargeTo(tenant: TenantMemory): Promise<void> {
+  /**
+   * Call it once, before the sandbox is used, with the labels and variables that it is to have. The account
+   * is closed when the sandbox ends.
+   */
+  async chargeTo(
+    tenant: TenantMemory,
+    { labels, env }: { readonly labels: readonly Label[]; readonly env: readonly string[] },
+  ): Promise<void> {
+    const envBytes = env.reduce((sum, { length }) => sum + VARIABLE_BYTES + 2 * length, 0);
     tenant.adopt(this.checkAlive().memory);
-    await new Reservation(this.memory).growWhenFree(SANDBOX_BYTES);
+    await new Reservation(this.memory).growWhenFree(
+      SANDBOX_BYTES + weightOfLabels(labels) + envBytes,
+    );
   }
 
   /** Of its commands' ids. An id from before a stop must not name a command that was started after it. */

@@ -172,6 +172,8 @@ export class Sandboxes {
     // What is no longer allowed cannot be reached, but does not keep a stopped sandbox from starting.
     policy.check(persistence?.createdAt ? undefined : wanted.network);
     const prepare: Filler = async (sandbox) => {
+      await sandbox.chargeTo(this.memory.of(tenant.name), { labels, env });
+      sandbox.createdAt = nextCreationTime();
       await sandbox.network.begin(policy, wanted.network);
       await fill?.(sandbox);
     };
@@ -180,7 +182,7 @@ export class Sandboxes {
     }
 
     const ticket = await partition.admission.enter(tenant, spec.limits.memoryMb, signal);
-    const sandbox = await this.start(partition, spec, files, { tenant, signal }, prepare).catch(
+    const sandbox = await this.start(partition, spec, files, signal, prepare).catch(
       (error: unknown) => {
         ticket.release();
         throw error;
@@ -342,14 +344,12 @@ export class Sandboxes {
     partition: Partition,
     spec: SandboxSpec,
     files: readonly FileInput[],
-    { tenant, signal }: Requester,
-    fill: Filler | undefined,
+    signal: AbortSignal | undefined,
+    prepare: Filler,
   ): Promise<Sandbox> {
     const sandbox = await partition.take(spec);
     try {
-      await sandbox.chargeTo(this.memory.of(tenant.name));
-      sandbox.createdAt = nextCreationTime();
-      await fill?.(sandbox);
+      await prepare(sandbox);
       await writeFiles(
         sandbox.connection,
         files,

@@ -2,7 +2,9 @@ import { once } from 'node:events';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { bodyOf, LoadClient } from '../../load/client.js';
 import { runLoad } from '../../load/load.js';
+import { liveKib, MEASURE_MEMORY } from '../../support/live-memory.js';
 import { startServer } from '../../support/server.js';
+import { shell } from '../environments/support.js';
 import { Bearer, codeOf, newTenant, until, withStore } from './support.js';
 
 const MB = 1 << 20;
@@ -17,7 +19,11 @@ const heldFor = (tenant) =>
   admin.metric(`callbox_tenant_memory_budget_used_bytes{tenant="${tenant}"}`);
 
 beforeAll(async () => {
-  server = await startServer({ CALLBOX_MEMORY_BUDGET_MB: '512' });
+  server = await startServer({
+    CALLBOX_MEMORY_BUDGET_MB: '512',
+    CALLBOX_NETWORK_ALLOW: 'allowed.test',
+    ...MEASURE_MEMORY,
+  });
   admin = new Bearer(server, server.key);
 });
 
@@ -150,4 +156,28 @@ test('stopped sandboxes are listed in parts, and charged whatever is selected', 
   await expect(
     tenant.ask(`{ ${times(40, (n) => `a${n}: sandboxes { id }`).join(' ')} }`),
   ).rejects.toMatchObject({ limit: 'memory' });
+});
+
+test("a sandbox's variables and its way out are charged, and a refused attempt keeps only its name", async () => {
+  const tenant = await newTenant(server, 'configured');
+  await tenant.create({ env: times(8000, (n) => `a${n}=b`) });
+  const withVariables = await heldFor('configured');
+  expect(withVariables).toBeGreaterThan(400_000);
+  const id = await tenant.create({ network: { allow: ['allowed.test'] } });
+  expect((await heldFor('configured')) - withVariables).toBeGreaterThan(400_000);
+
+  const attempt = (count) =>
+    shell(
+      tenant,
+      id,
+      `perl -MIO::Socket::INET -e 'for (1..${count}) {
+      $s = IO::Socket::INET->new($ENV{http_proxy} =~ s,http://,,r);
+      print $s "CONNECT refused-name-$_.test:443 HTTP/1.1\\r\\nX: ", "x" x 32000, "\\r\\n\\r\\n"; <$s> }'`,
+    );
+  await attempt(20);
+  const before = await liveKib(server);
+  await attempt(256);
+  expect((await liveKib(server)) - before).toBeLessThan(4 << 10);
+  const { outbound } = await tenant.ask(`{ sandbox(id: "${id}") { outbound { host } } }`);
+  expect(outbound.at(-1).host).toBe('refused-name-256.test');
 });
