@@ -3,6 +3,7 @@
 // Each manifest is read several times, so that only a few numbers are held for an unchanged entry.
 import { createHash } from 'node:crypto';
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
+import { type Holder, temporarily } from '#memory';
 import { Change, type Detail, Entry, SCAN, WRITABLE_ROOTS } from '#sandbox';
 import type { CheckpointRecord, Checkpoints } from '#store';
 import { Data } from '#syscalls';
@@ -14,6 +15,10 @@ import { oneByOne, readPieces } from './reader.js';
 
 /** With the mounts' own. */
 const MAX_ITEMS = CHECKPOINTS.entries + WRITABLE_ROOTS.length;
+/** The index of paths, and the numbers that each side keeps for them. */
+const TABLE_BYTES = 16 << 20;
+/** Beside its characters. */
+const PATH_BYTES = 64;
 const PATHS_AT_ONCE = 4000;
 const CHUNKS_AT_ONCE = 4000;
 const MERGED_AT_ONCE = 20_000;
@@ -25,6 +30,8 @@ export interface CompareOptions {
   readonly maxEntries: number;
   readonly before: Detail;
   readonly after: Detail;
+  /** It is left charged for the answer. */
+  readonly memory: Holder;
 }
 
 export interface Comparison {
@@ -69,6 +76,7 @@ class Side {
     private readonly store: Checkpoints,
     private readonly checkpoint: CheckpointRecord,
     private readonly paths: PathIndex,
+    private readonly memory: Holder,
   ) {}
 
   async read(): Promise<void> {
@@ -163,6 +171,7 @@ class Side {
     const names = this.names[number] as number;
     const entry = new Entry(`/${path}`, type, mode, uid, gid, names, size, number, mtime, mtime);
     entry.rawTarget = kind === 'SYMLINK' ? target : null;
+    this.memory.grow(entry.weight);
     return entry;
   }
 
@@ -173,6 +182,7 @@ class Side {
   ): Promise<Pick<Entry, 'sha256' | 'content'>> {
     const hash = detail.sha256 && item.size <= budget.hashedBytes ? createHash('sha256') : null;
     const most = detail.content ? Math.min(SCAN.contentBytesEach, budget.contentBytes) : 0;
+    this.memory.grow(Math.min(item.size, most));
     const start = Buffer.alloc(Math.min(item.size, most));
     const size = hash ? item.size : start.length;
     budget.hashedBytes -= hash ? size : 0;
@@ -206,10 +216,14 @@ class FirstPaths {
   private sorted: string[] = [];
   private readonly unsorted: string[] = [];
 
-  constructor(private readonly most: number) {}
+  constructor(
+    private readonly most: number,
+    private readonly memory: Holder,
+  ) {}
 
   async add(path: string): Promise<void> {
     this.count++;
+    this.memory.grow(PATH_BYTES + path.length);
     if (this.unsorted.push(path) >= PATHS_AT_ONCE) {
       await this.merge();
     }
@@ -231,19 +245,33 @@ class FirstPaths {
   }
 }
 
-export async function compare(
+export function compare(
   store: Checkpoints,
   older: CheckpointRecord,
   newer: CheckpointRecord,
   options: CompareOptions,
 ): Promise<Comparison> {
+  return temporarily(options.memory, (scratch) =>
+    compareWith(store, older, newer, options, scratch),
+  );
+}
+
+async function compareWith(
+  store: Checkpoints,
+  older: CheckpointRecord,
+  newer: CheckpointRecord,
+  options: CompareOptions,
+  scratch: Holder,
+): Promise<Comparison> {
+  await scratch.growWhenFree(TABLE_BYTES);
   const index = new PathIndex(2 * MAX_ITEMS);
-  const [before, after] = [new Side(store, older, index), new Side(store, newer, index)];
+  const before = new Side(store, older, index, options.memory);
+  const after = new Side(store, newer, index, options.memory);
   await before.read();
   await after.read();
 
   const prefix = options.root.replace(/\/?$/, '/');
-  const changed = new FirstPaths(options.maxEntries);
+  const changed = new FirstPaths(options.maxEntries, scratch);
   const take = (path: string): Promise<void> | undefined =>
     `/${path}/`.startsWith(prefix) ? changed.add(path) : undefined;
   await before.findChanges(after, false, take);

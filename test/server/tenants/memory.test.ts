@@ -1,9 +1,11 @@
 import { once } from 'node:events';
+import { PassThrough } from 'node:stream';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { bodyOf, LoadClient } from '../../load/client.js';
 import { runLoad } from '../../load/load.js';
 import { liveKib, MEASURE_MEMORY } from '../../support/live-memory.js';
 import { startServer } from '../../support/server.js';
+import { Saver } from '../checkpoints/support.js';
 import { shell } from '../environments/support.js';
 import { Bearer, codeOf, newTenant, until, withStore } from './support.js';
 
@@ -180,4 +182,28 @@ test("a sandbox's variables and its way out are charged, and a refused attempt k
   expect((await liveKib(server)) - before).toBeLessThan(4 << 10);
   const { outbound } = await tenant.ask(`{ sandbox(id: "${id}") { outbound { host } } }`);
   expect(outbound.at(-1).host).toBe('refused-name-256.test');
+});
+
+test('comparisons and imports of checkpoints are charged', async () => {
+  const saver = await Saver.of(server, 'comparing');
+  const id = await saver.create();
+  const before = await saver.save(id);
+  await saver.shell(id, 'seq 16 | xargs truncate -s 8M');
+  const after = await saver.save(id);
+  await saver.destroy(id);
+
+  // Each reads 16 MiB of content, of which the response has nothing.
+  const compare = (count) =>
+    saver.ask(`{ ${times(count, (n) => `a${n}: compareCheckpoints(before: "${before}", after: "${after}") { ...changes }`).join(' ')} }
+      fragment changes on CheckpointComparison { changes { after { content { truncated } } } }`);
+  expect((await compare(2)).changes).toHaveLength(16);
+  await expect(compare(16)).rejects.toMatchObject({ limit: 'memory' });
+
+  const body = new PassThrough();
+  const imported = saver.import(body);
+  body.write(Buffer.alloc(1));
+  await until(async () => (await heldFor('comparing')) > 4 * MB);
+  body.end(Buffer.alloc(1023));
+  await imported;
+  await until(async () => (await heldFor('comparing')) === 0);
 });

@@ -20,6 +20,10 @@ import { Scope } from '../http/scope.js';
 import { bodyOf, download, parametersOf, RefuseHead } from '../http/streams.js';
 import type { RequestScope } from '../requests/request-scope.js';
 
+/** The pages, chunks and paths that each holds until its request ends. */
+const IMPORT_BYTES = 8 << 20;
+const EXPORT_BYTES = 3 << 20;
+
 function importOptionsOf(parameters: ReadonlyMap<string, Buffer>): ImportOptions {
   const idOf = (name: string): number | undefined => {
     const text = parameters.get(name)?.toString();
@@ -39,10 +43,14 @@ export class CheckpointsController {
 
   @Post()
   @HttpCode(HttpStatus.OK)
-  import(@Req() request: FastifyRequest, @Scope() scope: RequestScope): Promise<CheckpointView> {
+  async import(
+    @Req() request: FastifyRequest,
+    @Scope() scope: RequestScope,
+  ): Promise<CheckpointView> {
     const parameters = parametersOf(request.url, ['name', 'path', 'uid', 'gid']);
     const name = parameters.get('name')?.toString() || null;
     const options = importOptionsOf(parameters);
+    await scope.memory.growWhenFree(IMPORT_BYTES);
     return this.checkpoints.import(scope, name, bodyOf(request), options);
   }
 
@@ -54,6 +62,7 @@ export class CheckpointsController {
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Readable> {
     parametersOf(reply.request.url, []);
+    await scope.memory.growWhenFree(EXPORT_BYTES);
     return download(reply, 'application/x-tar', await this.checkpoints.export(scope, id));
   }
 }

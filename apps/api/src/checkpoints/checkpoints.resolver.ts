@@ -45,6 +45,7 @@ export class CheckpointsResolver {
       ...scopeOf({ path: path ?? '/', maxEntries }),
       before: changes.child('before').detail(),
       after: changes.child('after').detail(),
+      memory: scope.memory,
     });
   }
 
