@@ -11,6 +11,7 @@ import { queryPostgres, startPostgres } from '../support/postgres.js';
 import { has } from '../support/prerequisites.js';
 import { runCli, serverEnvironment, startServer } from '../support/server.js';
 import { refusalOf, Saver } from './checkpoints/support.js';
+import { stop } from './environments/support.js';
 import { resultOf, RIGHT, SOURCE, store, submit } from './grading/support.js';
 import { logOf, until } from './tenants/support.js';
 
@@ -91,6 +92,18 @@ const KINDS = ['SQLite', ...(has('postgres') ? ['PostgreSQL'] : [])];
     await awaitRoom();
     await quiet.save(await quiet.create({ files: [{ path: 'a', data: 'kept' }] }));
     expect(await resultOf(greedy, await submit(greedy, assignment))).toMatchObject({ score: 7 });
+  });
+
+  test('a persistent sandbox that does not fit keeps its programs, and can be destroyed', async () => {
+    const greedy = clientOf('greedy');
+    const box = await greedy.create({ persist: { start: [{ shell: 'sleep 600' }] } });
+    await greedy.shell(box, 'head -c 60M /dev/urandom >big');
+
+    await expect(stop(greedy, box)).rejects.toMatchObject(DISK_FULL);
+    const { commands } = await greedy.ask(`{ sandbox(id: "${box}") { commands { running } } }`);
+    expect(commands).toEqual([{ running: true }]);
+    expect(await greedy.destroy(box)).toBe(true);
+    await awaitRoom();
   });
 
   test('on a disk that something else has filled, deleting and revoking work, after a restart too', async () => {

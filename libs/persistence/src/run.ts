@@ -41,8 +41,13 @@ export interface RunServices {
   readonly log: Logger;
 }
 
-function isOverQuota(error: unknown): boolean {
-  return error instanceof CallboxError && error.details.quota === 'storedMb';
+function isRefusedByStore(error: unknown): boolean {
+  return (
+    error instanceof CallboxError &&
+    (error.code === 'UNAVAILABLE' ||
+      error.details.quota === 'storedMb' ||
+      error.details.limit === 'disk')
+  );
 }
 
 export class Run implements PersistenceView {
@@ -152,7 +157,7 @@ export class Run implements PersistenceView {
       if (wasBusy) {
         // Its programs are not ended for a save that the store will refuse. Ending them may cure the rest.
         await this.save().catch((error: unknown) => {
-          if (isOverQuota(error) || (error as CallboxError).code === 'UNAVAILABLE') {
+          if (isRefusedByStore(error)) {
             throw error;
           }
         });
