@@ -50,6 +50,27 @@ import { has } from '../support/prerequisites.js';
     expect(await starts(one)).toBe(5);
   });
 
+  test('a large list is merged item by item, with its text whole', async () => {
+    const text = (index) => `${index},\n"é]`.repeat(20_000);
+    const ids = [];
+    for (const [index, node] of [other, one, other].entries()) {
+      ids.push(await node.create({ files: [{ path: 'a', data: text(index) }] }));
+    }
+    const selection = '{ id snapshot { entries { content { text } } } }';
+    const items = ids.map((id, index) => ({
+      id,
+      snapshot: { entries: [{ content: { text: text(index) } }] },
+    }));
+
+    expect(
+      (
+        await one.post(`{ all: sandboxes ${selection} some: sandboxes(first: 2) ${selection}
+        none: sandboxes(after: "${ids[2]}") ${selection} }`)
+      ).data,
+    ).toEqual({ all: items, some: items.slice(0, 2), none: [] });
+    await Promise.all(ids.map((id) => one.destroy(id)));
+  });
+
   test('uses that reach two nodes at once start a stopped sandbox once, and each node lists it once', async () => {
     const id = await one.create({
       persist: { start: [SLOW_SERVER] },

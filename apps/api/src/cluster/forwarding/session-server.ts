@@ -8,11 +8,11 @@ import { CallboxError } from '#errors';
 import { contextOf } from '../../graphql/context.js';
 import { type Payload, prepare } from '../../graphql/operation.js';
 import { Outbox } from '../../graphql/outbox.js';
-import { jsonPieces, RawJson } from '../../json/write-json.js';
+import { RawJson } from '../../json/write-json.js';
 import type { RequestScope } from '../../requests/request-scope.js';
 import { parseForwarded, type PeerServices } from './connection-server.js';
 import { type Step, stepsOf } from './plan.js';
-import type { Instruction, Reply } from './session.js';
+import { type Instruction, marked, type Reply } from './session.js';
 import { StepRunner } from './step-runner.js';
 
 const OTHER_VERSION = new CallboxError(
@@ -106,14 +106,11 @@ export class SessionServer {
     scope.listing.after = instruction.after;
     const step = steps.get(instruction.run) as Step;
     const { data, ...rest } = await runner.run(step);
-    // See parseReply.
-    const pieces = function* (value: unknown): Generator<string | Buffer> {
-      yield '\n';
-      yield* jsonPieces(value);
-    };
-    const isMarked = data && scope.size.isLarge && step.rule.kind !== 'all';
-    const marked = isMarked ? { [step.key]: new RawJson(pieces(data[step.key])) } : data;
-    return { current: scope.currentId, outcome: { ...rest, data: marked } };
+    const sent =
+      data && scope.size.isLarge
+        ? { [step.key]: new RawJson(marked(data[step.key], step.rule.kind === 'all')) }
+        : data;
+    return { current: scope.currentId, outcome: { ...rest, data: sent } };
   }
 
   private fail({ code, message, details }: Failure): void {

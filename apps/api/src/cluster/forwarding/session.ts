@@ -8,7 +8,7 @@ import { CallboxError } from '#errors';
 import { afterRunning, SocketMeter } from '#memory';
 import type { Position } from '#sandbox';
 import type { Payload } from '../../graphql/operation.js';
-import { RawJson } from '../../json/write-json.js';
+import { jsonPieces, RawJson } from '../../json/write-json.js';
 import type { RequestScope } from '../../requests/request-scope.js';
 import { asJson } from './plan.js';
 import { cutOffIfRevoked } from './revocation.js';
@@ -43,8 +43,36 @@ export interface Reply {
 
 /** What follows the field's value in a reply, whose outcome and data come last. */
 const AFTER_VALUE = '}}}';
+const [COMMA] = Buffer.from(',');
 
-/** A line break, which JSON allows between values, marks a large value that is passed on unparsed. */
+/** Line breaks, which JSON allows between values, mark a large value and each item of a list to be merged. */
+export function* marked(value: unknown, isMerged: boolean): Generator<string | Buffer> {
+  yield '\n';
+  if (!isMerged || !Array.isArray(value)) {
+    yield* jsonPieces(value);
+    return;
+  }
+  yield '[';
+  for (const [index, item] of value.entries()) {
+    yield index === 0 ? '\n' : ',\n';
+    yield* jsonPieces(item);
+  }
+  yield '\n]';
+}
+
+/** What `marked` wrote, to be passed on unparsed. */
+function unmarked(json: Buffer): RawJson | RawJson[] {
+  const items = [];
+  let start = json.indexOf('\n') + 1;
+  if (start === 0) {
+    return new RawJson([json]);
+  }
+  for (let end; (end = json.indexOf('\n', start)) >= 0; start = end + 1) {
+    items.push(new RawJson([json.subarray(start, json[end - 1] === COMMA ? end - 1 : end)]));
+  }
+  return items;
+}
+
 function parseReply(message: Buffer): Reply {
   const at = message.indexOf('\n');
   if (at < 0) {
@@ -52,7 +80,7 @@ function parseReply(message: Buffer): Reply {
   }
   const reply = JSON.parse(`${message.toString('utf8', 0, at)}null${AFTER_VALUE}`) as Reply;
   const data = reply.outcome?.data as Record<string, unknown>;
-  data[Object.keys(data)[0] ?? ''] = new RawJson([message.subarray(at + 1, -AFTER_VALUE.length)]);
+  data[Object.keys(data)[0] ?? ''] = unmarked(message.subarray(at + 1, -AFTER_VALUE.length));
   return reply;
 }
 
