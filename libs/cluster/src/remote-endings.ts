@@ -82,21 +82,35 @@ async function follow(
 ): Promise<void> {
   const { signal } = feed;
   const { name, reachesAllTenants = false } = feed.tenant;
-  let running = new Map<string, EndedSandbox>();
+  const running = new Map<string, EndedSandbox>();
   let after = from;
 
+  const forget = (id: string): void => {
+    const sandbox = running.get(id);
+    if (sandbox) {
+      running.delete(id);
+      feed.release(sandbox);
+    }
+  };
+  const keep = (sandbox: EndedSandbox): void => {
+    forget(sandbox.id);
+    if (feed.hold(sandbox)) {
+      running.set(sandbox.id, sandbox);
+    }
+  };
   const receive = (data: Buffer): void => {
     const message = JSON.parse(data.toString()) as Message;
     if ('started' in message) {
-      running.set(message.started.id, message.started);
+      keep(message.started);
       return;
     }
     after = message.number;
     if ('running' in message) {
-      running = new Map(message.running.map((each) => [each.id, each]));
+      running.forEach(({ id }) => forget(id));
+      message.running.forEach(keep);
       onAnswer?.();
     } else {
-      running.delete(message.ending.sandbox);
+      forget(message.ending.sandbox);
       feed.add(SandboxEnding.revive(message.ending));
     }
   };
@@ -114,6 +128,7 @@ async function follow(
   if (state === 'lost' || state === 'stopped') {
     running.forEach((sandbox) => feed.add(endingOnNode(sandbox, state)));
   }
+  running.forEach(({ id }) => forget(id));
 }
 
 /** Adds them to the feed until it closes. Resolves when the nodes that live now are being followed. */

@@ -1,9 +1,21 @@
 import { Readable } from 'node:stream';
 import { limitExceeded } from '#errors';
+import { afterRunning, type Reservation } from '#memory';
 import type { Tenant } from './admission.js';
-import { type Endings, isVisibleTo, type NumberedEnding, type SandboxEnding } from './endings.js';
-import { hasLabels, type Label } from './labels.js';
+import {
+  type EndedSandbox,
+  type Endings,
+  isVisibleTo,
+  type NumberedEnding,
+  type SandboxEnding,
+} from './endings.js';
+import { hasLabels, type Label, weightOfLabels } from './labels.js';
 import { MAX_ENDINGS_UNREAD } from './limits.js';
+
+/** An ending's objects and message. */
+const ENDING_BYTES = 512;
+
+type Labelled = Pick<EndedSandbox, 'labels'>;
 
 /** One subscriber's endings: those of its tenant on this server, and any that are added. */
 export class EndingFeed implements AsyncIterableIterator<SandboxEnding> {
@@ -17,6 +29,7 @@ export class EndingFeed implements AsyncIterableIterator<SandboxEnding> {
     endings: Endings,
     readonly tenant: Tenant,
     private readonly labels: readonly Label[],
+    private readonly memory: Reservation,
   ) {
     const listener = (owner: string, { ending }: NumberedEnding): void => {
       if (isVisibleTo(tenant, owner)) {
@@ -30,14 +43,13 @@ export class EndingFeed implements AsyncIterableIterator<SandboxEnding> {
   }
 
   add(ending: SandboxEnding): void {
-    if (this.signal.aborted || !hasLabels(ending.labels, this.labels)) {
+    if (!this.hold(ending)) {
       return;
     }
     if (this.queue.readableLength < MAX_ENDINGS_UNREAD) {
       this.queue.push(ending);
     } else {
-      this.closing.abort();
-      this.queue.destroy(
+      this.fail(
         limitExceeded(
           `The subscriber left ${MAX_ENDINGS_UNREAD} endings unread, and has missed some. Subscribe again, and list the sandboxes to catch up.`,
         ),
@@ -45,8 +57,29 @@ export class EndingFeed implements AsyncIterableIterator<SandboxEnding> {
     }
   }
 
-  next(): Promise<IteratorResult<SandboxEnding>> {
-    return this.events.next();
+  /** Charges for keeping a sandbox or its ending. False if it is not wanted, or the feed has failed for want of room. */
+  hold({ labels }: Labelled): boolean {
+    if (this.signal.aborted || !hasLabels(labels, this.labels)) {
+      return false;
+    }
+    const bytes = ENDING_BYTES + weightOfLabels(labels);
+    if (!this.memory.tryGrow(bytes)) {
+      this.fail(afterRunning(this.memory.refusal(bytes)));
+      return false;
+    }
+    return true;
+  }
+
+  release({ labels }: Labelled): void {
+    this.memory.shrink(ENDING_BYTES + weightOfLabels(labels));
+  }
+
+  async next(): Promise<IteratorResult<SandboxEnding>> {
+    const result = (await this.events.next()) as IteratorResult<SandboxEnding>;
+    if (!result.done) {
+      this.release(result.value);
+    }
+    return result;
   }
 
   return(): Promise<IteratorResult<SandboxEnding>> {
@@ -59,5 +92,10 @@ export class EndingFeed implements AsyncIterableIterator<SandboxEnding> {
 
   [Symbol.asyncIterator](): this {
     return this;
+  }
+
+  private fail(error: Error): void {
+    this.closing.abort();
+    this.queue.destroy(error);
   }
 }

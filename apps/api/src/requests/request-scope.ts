@@ -214,7 +214,12 @@ export class RequestScope implements Holder {
   /** The endings of all of the tenant's sandboxes on this server. */
   watchEndings(labels: readonly Label[]): EndingFeed {
     this.checkKey('anySandboxEnded');
-    const feed = new EndingFeed(this.sandboxes.endings, this.tenant, checkLabels(labels));
+    const feed = new EndingFeed(
+      this.sandboxes.endings,
+      this.tenant,
+      checkLabels(labels),
+      this.memory,
+    );
     this.whenOver(() => void feed.return());
     return feed;
   }
