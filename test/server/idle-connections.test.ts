@@ -96,3 +96,14 @@ test('requests that wait behind another are bounded, for a connection and for th
   await until(() => sockets[0].destroyed && sockets[1].destroyed);
   expect(countOpen()).toBe(32);
 });
+
+test('a connection that is closed for pipelining leaves nothing behind', async () => {
+  const flood = async () => {
+    const socket = (await sending(get('/healthz').repeat(1500))).resume();
+    await until(() => socket.destroyed);
+  };
+  await flood();
+  const before = await liveKib(server);
+  await Promise.all([flood(), flood(), flood()]);
+  expect((await liveKib(server)) - before).toBeLessThan(4 << 10);
+});

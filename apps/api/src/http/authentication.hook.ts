@@ -26,9 +26,10 @@ function checkAudience(audience: Audience, access: Access): void {
   }
 }
 
-function limitReceiving({ raw, request }: FastifyReply): void {
+function limitReceiving(reply: FastifyReply): void {
+  const { request } = reply;
   const timer = setTimeout(() => request.raw.complete || request.raw.destroy(), RECEIVE_MS);
-  raw.on('close', () => clearTimeout(timer));
+  onReplyEnd(reply, () => clearTimeout(timer));
 }
 
 /** Checks the key and the rate. It is a Fastify hook, since a Nest guard runs after the body is read. */
