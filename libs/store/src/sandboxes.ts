@@ -247,7 +247,7 @@ export class SandboxRecords {
     );
   }
 
-  /** False if another run has begun. Its few bytes are never refused, so that access can always be taken away. */
+  /** False if another run has begun. No quota refuses it, nor does a full disk unless it grows. */
   rewrite(key: SandboxKey, { version, settings, sealed }: SandboxContent): Promise<boolean> {
     const size = sizeOf({ version, settings, sealed });
     return changeStorage(this.database, key.tenant, async (transaction) => {

@@ -22,6 +22,7 @@ const dataDir = mkdtempSync(join(tmpdir(), 'callbox-test-'));
 const SETTINGS = {
   CALLBOX_NETWORK_ALLOW: 'a.example,b.example',
   CALLBOX_DATA_DIR: dataDir,
+  CALLBOX_MEMORY_BUDGET_MB: '128',
   CALLBOX_API_KEY: 'the-same-after-a-restart',
 };
 /** Bearers keep this object, so they follow a restart. */
@@ -311,6 +312,23 @@ test('after kill -9 it has what a program wrote unasked, saved within 30 seconds
     persistence: { saveError: expect.stringMatching(/without saving/) },
   });
   expect(await shell(owner, id, 'cat unasked')).toBe('late\n');
+});
+
+test('a server that stops saves more sandboxes than its memory budget has room for at once', async () => {
+  const tenant = await newTenant(server, 'many');
+  const ids = [];
+  while (ids.length < 24) {
+    ids.push(await tenant.create({ persist: {} }));
+  }
+  for (const id of ids) {
+    await shell(tenant, id, `echo ${id} > last; head -c 300K /dev/urandom > data`);
+  }
+
+  await restart('SIGTERM');
+  for (const id of ids) {
+    expect(await shell(tenant, id, 'cat last')).toBe(`${id}\n`);
+    await tenant.destroy(id);
+  }
 });
 
 test('a restart keeps its files, settings, token and preview, even beyond the quota, and its secrets are sealed', async () => {

@@ -1,5 +1,7 @@
 // Reading a sandbox's writable files for a checkpoint. Paths are relative to "/", and each mount has
 // an item of its own. sandbox-images/helper/files/checkpoint.c is the other side.
+import { KeyedMutex } from '#async';
+import { type MemoryAccount, Reservation } from '#memory';
 import type { Piece } from '#tar';
 import { CHANGED_ROOTS, mountOf, WRITABLE_ROOTS } from '../files/paths.js';
 import { JobKind } from '../helper/protocol.js';
@@ -7,7 +9,7 @@ import { ProtocolError } from '../helper/wire.js';
 import type { Sandbox } from '../sandbox.js';
 import { isChange, staysInside } from './items.js';
 import { Source } from './source.js';
-import type { TransferOptions } from './transfer.js';
+import { TRANSFER_BYTES, type TransferOptions } from './transfer.js';
 import {
   type PauseScope,
   putTreeOrder,
@@ -62,6 +64,28 @@ async function readGroup(
   }
 }
 
+const beyondBudget = new KeyedMutex<MemoryAccount>();
+
+/**
+ * A save may be the last chance to keep a sandbox's files, as when the server stops and saves all of them at
+ * once. So it is never refused for want of memory. Those of a tenant that find no room go one at a time.
+ */
+function withSaveMemory<Result>(
+  account: MemoryAccount,
+  save: () => Promise<Result>,
+): Promise<Result> {
+  const { tenant } = account;
+  return beyondBudget.withLock([tenant], (letNextBegin) => {
+    const memory = new Reservation(account);
+    if (memory.tryGrow(TRANSFER_BYTES)) {
+      letNextBegin(tenant);
+    } else {
+      memory.resize(TRANSFER_BYTES);
+    }
+    return save().finally(() => memory.release());
+  });
+}
+
 /** `use` reads each NEW group of the listing, in order. */
 export function readWritable<Result>(
   sandbox: Sandbox,
@@ -73,6 +97,7 @@ export function readWritable<Result>(
       root: '/',
       signal,
       verb: 'read',
+      isCharged: true,
       putOrder: (frame) => putTreeOrder(frame.u8(JobKind.CHECKPOINT), sandbox, pause, known, scope),
     });
     try {
@@ -89,6 +114,7 @@ export function readWritable<Result>(
       source.close();
     }
   };
+  const save = (): Promise<Result> => withSaveMemory(sandbox.memory, read);
   // The helper pauses guests, but would go on writing files for clients.
-  return pause === 'ALL' ? sandbox.inTurnToSave(read) : read();
+  return pause === 'ALL' ? sandbox.inTurnToSave(save) : save();
 }

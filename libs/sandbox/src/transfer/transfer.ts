@@ -35,7 +35,7 @@ const NAME_ADVICE: Readonly<Record<string, string>> = {
 };
 
 /** A download's window or an upload's, and the buffers of the streams around it. */
-const TRANSFER_BYTES = 3 << 20;
+export const TRANSFER_BYTES = 3 << 20;
 
 const NO_SUCH_OWNER = 'This host cannot give a file that owner. See the sandbox\'s "unenforced".';
 
@@ -49,6 +49,8 @@ export interface TransferPlan extends TransferOptions {
   readonly root: string;
   readonly verb: 'read' | 'written' | 'removed' | `renamed to ${string}`;
   readonly credit: number;
+  /** The caller has charged TRANSFER_BYTES for it. */
+  readonly isCharged?: boolean;
   readonly putOrder: (frame: FrameWriter) => void;
   readonly output: (bytes: Buffer) => void;
 }
@@ -108,7 +110,7 @@ export class Transfer {
     }
 
     this.memory = new Reservation(sandbox.memory);
-    this.memory.grow(TRANSFER_BYTES);
+    this.memory.grow(plan.isCharged ? 0 : TRANSFER_BYTES);
 
     const account = new KeeperReport(sandbox.target.abi);
     const { wallMs, idleMs } = TRANSFERS;
