@@ -27,8 +27,12 @@ export class Inspection {
   }
 
   async processes(): Promise<ProcessView[]> {
-    const controlled = await this.sandbox.dispatcher.catchUp();
-    return (await this.stats()).map((stat) => {
+    // The helper answers in order, so it lists the processes once they have settled.
+    const [controlled, stats] = await Promise.all([
+      this.sandbox.dispatcher.catchUp(),
+      this.stats(),
+    ]);
+    return stats.map((stat) => {
       const view = new ProcessView(this, stat, controlled.has(stat.pid));
       if (view.mayWait) {
         this.mayWait.add(stat.pid);
