@@ -17,7 +17,10 @@ import { userFolder } from './support.js';
 
 let server;
 
-beforeAll(async () => (server = await startServer({ CALLBOX_RUNTIME: 'native' })));
+beforeAll(
+  async () =>
+    (server = await startServer({ CALLBOX_RUNTIME: 'native', CALLBOX_NETWORK_ALLOW: 'a.example' })),
+);
 afterAll(() => server.stop());
 
 const remoteFolder = (files) => userFolder(files, { CALLBOX_API_KEY: server.key });
@@ -240,6 +243,41 @@ test('shell joins a sandbox, and the escape keys end its command but leave the s
   ).toEqual({ signal: 'SIGKILL' });
   expect(await ask(`mutation { destroySandbox(id: "${id}") }`)).toBe(true);
 });
+
+test('sandbox keeps a persistent one from its creation to its end', async () => {
+  const here = remoteFolder();
+  const sandbox = (...words) => here.start('sandbox', ...words, '--server', server.url).ended;
+  const said = async (...words) => {
+    const { status, stdout, stderr } = await sandbox(...words);
+    expect([status, stderr]).toEqual([0, '']);
+    return stdout.trim();
+  };
+  const label = ['--label', 'user=a=\x1b[2J'];
+  const id = await said('create', ...label, '--keep', '2d', '-e', 'A=b', '--start', 'echo $A >>a');
+  const inside = (line) => here.run(['--server', server.url, '--sandbox', id, '-c', line]);
+  const url = await said('preview', id, '8000');
+
+  await inside('until [ -s a ]; do sleep 0.01; done');
+  expect(await said('stop', id)).toBe(`${id} is stopped.`);
+  expect(await said('allow', id, 'a.example')).toBe(`${id} may reach a.example.`);
+  expect(await said('show', id)).toMatch(new RegExp(`^state +STOPPED\n[^]*port 8000 +${url}$`));
+  expect(await said('list', ...label)).toMatch(
+    new RegExp(`^ID .*\n${id} +STOPPED .* user=a=\ufffd\\[2J$`),
+  );
+  expect(JSON.parse(await said('start', id, '--json'))).toMatchObject({
+    state: 'RUNNING',
+    persistence: { keepSeconds: 172_800 },
+  });
+
+  const line = 'getent hosts b.example; until [ $(wc -l <a) = 2 ]; do sleep 0.01; done; cat a';
+  expect((await inside(line)).stdout).toBe('b\nb\n');
+  expect(await said('show', id)).toMatch(/^tried +b\.example \(.*not in/m);
+  expect(await said('destroy', id)).toBe(`${id} is destroyed.`);
+  expect(await sandbox('destroy', id)).toMatchObject({
+    status: 1,
+    stderr: `callbox: There is no sandbox "${id}".\n`,
+  });
+}, 120_000);
 
 test('a wrong key is named as the cause', async () => {
   const result = await userFolder({}, { CALLBOX_API_KEY: 'wrong' }).run([

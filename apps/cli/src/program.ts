@@ -7,6 +7,7 @@ import { addImageCommands } from './image-commands.js';
 import { addMcpCommand } from './mcp/command.js';
 import { addPublishCommands } from './publish/commands.js';
 import { addRunCommands } from './run-commands.js';
+import { addSandboxCommands } from './sandbox-commands.js';
 import { addTenantCommands } from './tenant-commands.js';
 
 function addServerCommands(program: Command): void {
@@ -36,6 +37,7 @@ export function createProgram(version: string): Command {
 
   addServerCommands(program);
   addRunCommands(program);
+  addSandboxCommands(program);
   addMcpCommand(program);
   addGradeCommand(program);
   addPublishCommands(program);

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { Readable } from 'node:stream';
 import {
+  type Callbox,
   type Command,
   connect,
   type Sandbox,
@@ -107,20 +108,24 @@ class RemoteSandbox implements RunSandbox {
   }
 }
 
-/** `wanted` is a new sandbox, or the id of one that exists. */
-export async function openRemoteSandbox(
-  address: string,
-  wanted: SandboxRequest | string,
-  signal: AbortSignal,
-): Promise<RunSandbox> {
+/** Fails soon if no server is there. */
+export async function connectTo(address: string, signal?: AbortSignal): Promise<Callbox> {
   const server = { url: endpointOf(address).href, key: keyForServer() };
   await connect({ ...server, retryMs: FIRST_CONTACT_RETRY_MS }).request(
     '{ __typename }',
     {},
     { signal },
   );
+  return connect(server);
+}
 
-  const callbox = connect(server);
+/** `wanted` is a new sandbox, or the id of one that exists. */
+export async function openRemoteSandbox(
+  address: string,
+  wanted: SandboxRequest | string,
+  signal: AbortSignal,
+): Promise<RunSandbox> {
+  const callbox = await connectTo(address, signal);
   return typeof wanted === 'string'
     ? new RemoteSandbox(await callbox.attach(wanted, { signal }), false, signal)
     : new RemoteSandbox(

@@ -7,6 +7,7 @@ type Units = Readonly<Record<string, number>>;
 const MIB = 2 ** 20;
 const BYTES: Units = { '': MIB, b: 1, k: 2 ** 10, m: MIB, g: 2 ** 30 };
 const MILLISECONDS: Units = { '': 1000, ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
+const SECONDS: Units = { '': 1, s: 1, m: 60, h: 3600, d: 86_400 };
 
 /** GraphQL's Int. Each option has a smaller limit of its own, which the sandbox states. */
 const LARGEST = 2 ** 31 - 1;
@@ -55,6 +56,10 @@ export function milliseconds(text: string): number {
   );
 }
 
+export function seconds(text: string): number {
+  return whole(measure(text, SECONDS, 'a time, such as 90s, 10m, 8h or 30d'));
+}
+
 export function fraction(text: string): number {
   return measure(text, { '': 1 }, 'a number above 0, such as 0.5');
 }
@@ -82,6 +87,14 @@ export function variable(text: string): string {
     throw new InvalidArgumentError('It must be NAME=value, or the name of a variable that is set.');
   }
   return `${text}=${process.env[text]}`;
+}
+
+export function label(text: string): { key: string; value: string } {
+  const [, key, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (key === undefined || value === undefined) {
+    throw new InvalidArgumentError('It must be key=value.');
+  }
+  return { key, value };
 }
 
 export function names(text: string): string[] {
