@@ -17,11 +17,11 @@ import { SocketTransport } from '../graphql/sockets/socket-transport.js';
 import { LOGGER } from '../logging/logging.module.js';
 import { Metrics } from '../metrics/metrics.js';
 import { PreviewRouting } from '../previews/routing.js';
+import { IdleConnections } from '../requests/idle-connections.js';
 import { recordRequest } from './access-log.js';
 import { AuthenticationHook } from './authentication.hook.js';
 import { installBodyParser } from './bodies.js';
 import { installCors } from './cors.js';
-import { IdleConnections } from './idle-connections.js';
 import { sendResult } from './responses.js';
 
 @Injectable()
@@ -31,6 +31,7 @@ export class RequestPipeline {
     @Inject(LOGGER) private readonly log: Logger,
     @Inject(Cluster) private readonly cluster: Cluster | null,
     private readonly metrics: Metrics,
+    private readonly idle: IdleConnections,
     private readonly previews: PreviewRouting,
     private readonly authentication: AuthenticationHook,
     private readonly peerUpgrades: PeerUpgrades,
@@ -47,8 +48,7 @@ export class RequestPipeline {
 
   /** Call before Nest adds the routes. */
   async installHooks(server: FastifyInstance): Promise<void> {
-    const { log, metrics, cluster, previews, authentication } = this;
-    const idle = new IdleConnections();
+    const { log, metrics, cluster, previews, authentication, idle } = this;
     server.server.on('connection', (socket: Socket) => idle.accept(socket));
     server.addHook('onRoute', ({ method, url }) =>
       log.debug({ method, route: url }, 'route added'),

@@ -16,8 +16,11 @@ import { Sandboxes } from '#sandbox';
 import { PeerUpgrades } from '../cluster/forwarding/peer-upgrades.js';
 import { StreamTransport } from '../graphql/event-streams/stream-transport.js';
 import { SocketTransport } from '../graphql/sockets/socket-transport.js';
+import { IdleConnections } from '../requests/idle-connections.js';
 
 const CLOSE_IDLE_MS = 50;
+/** For a connection that has just been made to begin its request. */
+const FIRST_REQUEST_MS = 250;
 const FORWARDED_GRACE_MS = 2000;
 
 @Injectable()
@@ -34,6 +37,7 @@ export class ShutdownService implements BeforeApplicationShutdown, OnApplication
     private readonly peerUpgrades: PeerUpgrades,
     private readonly sockets: SocketTransport,
     private readonly streams: StreamTransport,
+    private readonly idle: IdleConnections,
     private readonly http: HttpAdapterHost<FastifyAdapter>,
   ) {}
 
@@ -56,6 +60,7 @@ export class ShutdownService implements BeforeApplicationShutdown, OnApplication
         this.http.httpAdapter.getHttpServer().closeIdleConnections();
         this.peerUpgrades.closeIdle();
       }, CLOSE_IDLE_MS),
+      setInterval(() => this.idle.closeUnused(), FIRST_REQUEST_MS),
       // A forwarded request, in either direction, may be waiting for a sandbox that lives on.
       setTimeout(() => this.peerUpgrades.closeAll(), FORWARDED_GRACE_MS),
     ];

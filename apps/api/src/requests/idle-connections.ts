@@ -2,9 +2,11 @@
 // when no tenant's limits count it. So there is one limit on all of those, and the oldest makes room.
 import type { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import { Injectable } from '@nestjs/common';
 
 const MAX_IDLE_CONNECTIONS = 4096;
 
+@Injectable()
 export class IdleConnections {
   /** Oldest first. */
   private readonly idle = new Set<Socket>();
@@ -25,6 +27,11 @@ export class IdleConnections {
   /** For an upgrade, which has limits of its own. */
   holdForGood(socket: Socket): void {
     this.count(socket, 1);
+  }
+
+  /** Browsers connect ahead of need, and Node's closeIdleConnections leaves such connections open. */
+  closeUnused(): void {
+    [...this.idle].filter(({ bytesRead }) => bytesRead === 0).forEach((socket) => socket.destroy());
   }
 
   private count(socket: Socket, change: number): void {
