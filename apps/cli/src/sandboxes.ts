@@ -84,7 +84,8 @@ export function list(flags: ListFlags): Promise<void> {
 export function show(id: string, flags: Flags): Promise<void> {
   return report(
     flags,
-    async (callbox) => (await callbox.attach(id)).inspect(['usage', 'previews', 'outbound']),
+    async (callbox) =>
+      (await callbox.attach(id)).inspect(['usage', 'network', 'previews', 'outbound']),
     ({ usage, persistence, ...info }) => [
       ['state', info.state],
       ['image', info.image],

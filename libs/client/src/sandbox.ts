@@ -187,7 +187,7 @@ export class Sandbox extends Process implements AsyncDisposable {
     return this.api.ask(
       'setNetwork',
       { sandbox: this.id, network: network ?? undefined },
-      { signal },
+      { signal, include: { 'Sandbox.network': true } },
     );
   }
 
