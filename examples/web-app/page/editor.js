@@ -8,6 +8,7 @@ const ignore = ['node_modules', '.git', '.bash_history'];
 const MOST_FILES = 2000;
 const MOST_BYTES = 1 << 20;
 const PAUSE_MS = 300;
+const RETRY_MS = 5000;
 
 /** By errno. */
 const PROBLEMS = {
@@ -141,8 +142,13 @@ export async function runEditor(sandboxFiles, signal) {
   files = sandboxFiles;
   const watch = await files.watch('/work', { ignore, signal });
   await refresh();
+  signal.throwIfAborted();
   manager.disabled = false;
-  signal.addEventListener('abort', () => (manager.disabled = true));
+  const retries = setInterval(save, RETRY_MS);
+  signal.addEventListener('abort', () => {
+    manager.disabled = true;
+    clearInterval(retries);
+  });
 
   const events = watch[Symbol.asyncIterator]();
   while (!(await events.next()).done) {

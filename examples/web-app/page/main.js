@@ -7,6 +7,7 @@ import { runTerminal } from '/terminal.js';
 const [status, wake, frame] = document.querySelectorAll('#status, #wake, #preview');
 
 const RETRY_MS = 3000;
+const HIDDEN_MS = 60_000;
 const RECONNECTING = 'The connection was lost. Reconnecting…';
 
 /** By the status of the backend's answer. */
@@ -41,6 +42,20 @@ async function showPreview(sandbox, { url, port }, signal) {
   }
   frame.src = url;
   status.textContent = 'Ready.';
+
+  // Vite's script pings its server, so the sandbox is never idle while the preview is open.
+  let timer;
+  const closeWhileHidden = () => {
+    clearTimeout(timer);
+    if (document.hidden) {
+      timer = setTimeout(() => (frame.src = 'about:blank'), HIDDEN_MS);
+    } else if (frame.src !== url) {
+      frame.src = url;
+    }
+  };
+  closeWhileHidden();
+  document.addEventListener('visibilitychange', closeWhileHidden, { signal });
+  signal.addEventListener('abort', () => clearTimeout(timer));
 }
 
 /** Resolves with the sandbox's ending. */
