@@ -35,8 +35,8 @@ const EDIT = 'date +%N | tee -a 1/aa 2/aa >new; rm -f 1/ab';
 
 async function stopAndStart(client: Client): Promise<Row> {
   const id = await client.create({ image: IMAGE, persist: {} });
-  const find = () => client.run(id, { argv: ['find', '.'] });
-  const restart = async () => {
+  const find = (): Promise<void> => client.run(id, { argv: ['find', '.'] });
+  const restart = async (): Promise<void> => {
     await client.send('mutation ($id: ID!) { stopSandbox(id: $id) { id } }', { id });
     await client.send('mutation ($id: ID!) { startSandbox(id: $id) { id } }', { id });
     await client.call(id, 'access(sandbox: $id, path: "new", mode: [R_OK])');
