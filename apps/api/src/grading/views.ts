@@ -205,7 +205,7 @@ export class Views {
       if (!packed) {
         throw new CallboxError('NOT_FOUND', 'The attempt has just been deleted.');
       }
-      this.scope.size.spend(packed.size);
+      await this.scope.size.spend(packed.size);
       const { files } = unpack(await readWhole(packed));
       return files.map(({ path, data }) => ({ path, data: new Data(data, false) }));
     });
