@@ -41,7 +41,7 @@ export function launchBrowser(name: (typeof BROWSERS)[number]): Promise<Browser>
 /** Adds to `faults` each error in the page, breach of its policy, and request to another host. */
 export function watchForFaults(page: Page, faults: string[]): void {
   // Tests break connections on purpose.
-  const note = (text: string) => /\bwss?:\/\//.test(text) || faults.push(text);
+  const note = (text: string): void => void (/\bwss?:\/\//.test(text) || faults.push(text));
   page.on('pageerror', (error) => note(error.message));
   page.on('console', (message) => message.type() === 'error' && note(message.text()));
   page.on('request', (request) => {

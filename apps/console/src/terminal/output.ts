@@ -24,5 +24,7 @@ export async function followOutput(
     }
     return false;
   };
-  while (await retryWhileUnavailable(signal, readSome));
+  for (let hasMore: boolean | undefined = true; hasMore;) {
+    hasMore = await retryWhileUnavailable(signal, readSome);
+  }
 }
