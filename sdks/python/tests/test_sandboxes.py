@@ -23,7 +23,8 @@ def test_a_sandbox_is_made_as_asked_and_found_again(client):
         assert [each.id for each in client.sandboxes(labels={"user": "ada"})] == [sandbox.id]
         assert sandbox.extend(60).expires_at < sandbox.info.expires_at
         assert sandbox.inspect("processes", memory_map=True).processes[0].memory_map
-        assert sandbox.set_network(None).id == sandbox.id
+        assert sandbox.set_network({"allow": []}).network.allow == []
+        assert sandbox.set_network(None).network is None
         assert client.tenant().usage.sandboxes == 1
     assert client.sandboxes(labels={"user": "ada"}) == []
     assert client.totals(to="2000-01-01").starts == 0

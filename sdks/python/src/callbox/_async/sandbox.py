@@ -285,7 +285,9 @@ class AsyncSandbox(AsyncProcess):
 
     async def set_network(self, network: types.NetworkInput | None) -> types.SandboxInfo:
         """Replaces the names that it may reach, and cuts other connections. None: no way out."""
-        return await self._api.ask(operations.set_network, {"sandbox": self.id, "network": network})
+        arguments = {"sandbox": self.id, "network": network}
+        selection = Selection(("Sandbox.network",))
+        return await self._api.ask(operations.set_network, arguments, selection)
 
     async def create_token(self, *, ttl_seconds: int | None = None) -> types.SandboxToken:
         """Makes a token that lets a browser, or another program, into this sandbox alone."""
