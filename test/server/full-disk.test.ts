@@ -61,6 +61,7 @@ const KINDS = ['SQLite', ...(has('postgres') ? ['PostgreSQL'] : [])];
       const url = await postgres.newDatabase('tablespace small');
       settings = { CALLBOX_DATA_DIR: join(folder, 'data'), CALLBOX_DATABASE_URL: url };
     }
+    settings.CALLBOX_NETWORK_ALLOW = '*.test';
     const opened = await Store.open({ dataDir: disk, databaseUrl: settings.CALLBOX_DATABASE_URL });
     keys = { greedy: await opened.keys.create('greedy'), quiet: await opened.keys.create('quiet') };
     await opened.close();
@@ -114,22 +115,33 @@ const KINDS = ['SQLite', ...(has('postgres') ? ['PostgreSQL'] : [])];
     const saved = [await greedy.save(box)];
     await greedy.shell(box, 'head -c 1M /dev/urandom >more');
     saved.push(await greedy.save(box));
+    const kept = await greedy.create({ persist: {}, network: { allow: ['a.test'] } });
 
     // Room that the database has freed inside its own files goes first.
     fillDisk();
     expect(statfsSync(disk).bavail).toBe(0);
-    const padding = () => [
+    const padding = (bytes = 400_000) => [
       { path: 'greet.sh', data: RIGHT },
-      { path: 'pad', data: randomBytes(400_000).toString('hex') },
+      { path: 'pad', data: randomBytes(bytes).toString('hex') },
     ];
-    let refusal;
-    while (!refusal) {
-      await store(greedy, SOURCE, [{ path: 'you.txt', data: '' }, ...padding()]).catch(
-        (error) => (refusal = error),
-      );
+    for (const bytes of [400_000, 10_000]) {
+      let refusal;
+      while (!refusal) {
+        await store(greedy, SOURCE, [{ path: 'you.txt', data: '' }, ...padding(bytes)]).catch(
+          (error) => (refusal = error),
+        );
+      }
+      expect(refusal).toMatchObject(DISK_FULL);
     }
-    expect(refusal).toMatchObject(DISK_FULL);
     await expect(submit(greedy, assignment, padding())).rejects.toMatchObject(DISK_FULL);
+    const word = () => randomBytes(30).toString('hex');
+    const allow = Array.from({ length: 250 }, () => `${word()}.${word()}.${word()}.test`);
+    const widen = `setNetwork(sandbox: "${kept}", network: { allow: ${JSON.stringify(allow)} })`;
+    await expect(greedy.ask(`mutation { ${widen} { id } }`)).rejects.toMatchObject(DISK_FULL);
+    expect(await greedy.ask(`{ sandbox(id: "${kept}") { network { allow } } }`)).toEqual({
+      network: { allow: ['a.test'] },
+    });
+    expect(await greedy.destroy(kept)).toBe(true);
     expect(await readiness()).toBe(postgres ? '200 disk full' : '503 disk full');
     expect(await new Saver(server, server.key).metric('callbox_disk_full')).toBe(1);
 

@@ -214,26 +214,27 @@ export class PersistentSandboxes {
     return record && { ...record, content: await readContent(this.options.sealer, record) };
   }
 
-  /** Stores a change to its settings or secrets, whether it runs or not, and never starts it. */
+  /**
+   * Stores a change to its settings or secrets, whether it runs or not, and never starts it.
+   * `apply` is for one that runs, and follows only if the change could be stored.
+   */
   async change(
     id: string,
     tenant: Tenant,
-    change: (
-      content: Content,
-      running: Sandbox | undefined,
-      owner: Owner,
-    ) => Content | Promise<Content>,
+    change: (content: Content, owner: Owner) => Content,
+    apply?: (running: Sandbox) => Promise<void>,
   ): Promise<void> {
     const { records, sealer, tenantNamed } = this.options;
     await this.checkVisible(id, tenant);
     await this.inTurn(id, async () => {
       const run = this.runs.get(id);
       if (run) {
-        return run.rewrite(await change(run.content, run.sandbox, run.owner));
+        await run.rewrite(change(run.content, run.owner));
+        return apply?.(run.sandbox);
       }
       const record = await this.stopped(id, tenant);
       const owner = await tenantNamed(record.tenant);
-      const content = await change(await readContent(sealer, record), undefined, owner);
+      const content = change(await readContent(sealer, record), owner);
       if (!(await records.rewrite(record, writeContent(sealer, id, content)))) {
         throw ELSEWHERE;
       }
@@ -242,11 +243,11 @@ export class PersistentSandboxes {
 
   /** A stopped one is not started, or its start commands would still have the old list for a moment. */
   setNetwork(id: string, tenant: Tenant, network: NetworkInput | null): Promise<void> {
-    return this.change(id, tenant, async ({ settings, secrets }, running, owner) => {
+    const withNetwork = ({ settings, secrets }: Content, owner: Owner): Content => {
       this.options.sandboxes.networkPolicyOf(owner).check(network);
-      await running?.network.change(network);
       return { secrets, settings: { ...settings, options: { ...settings.options, network } } };
-    });
+    };
+    return this.change(id, tenant, withNetwork, (running) => running.network.change(network));
   }
 
   async stop(id: string, tenant: Tenant): Promise<StoppedSandbox> {

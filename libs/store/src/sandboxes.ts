@@ -8,6 +8,7 @@ import { createHash } from 'node:crypto';
 import {
   type Expression,
   type ExpressionBuilder,
+  type SelectQueryBuilder,
   sql,
   type SqlBool,
   type Updateable,
@@ -339,7 +340,7 @@ export class SandboxRecords {
     return numUpdatedRows > 0;
   }
 
-  private select() {
+  private select(): SelectQueryBuilder<Tables, 'sandboxes', SandboxRecord> {
     return this.database
       .selectFrom('sandboxes')
       .select(COLUMNS)
