@@ -120,6 +120,7 @@ import { has } from '../support/prerequisites.js';
       expect(await endings.next()).toMatchObject({ sandbox, reason: 'DESTROYED' });
     }
     await other.server.stop('SIGKILL');
+    expect(await one.ids()).toContain(kept);
     expect(await shell(one, kept, 'cat a')).toBe('saved');
     const lost = { sandbox: doomed, reason: 'LOST', ...labelled({ user: 'ada' }) };
     expect(await endings.next()).toMatchObject(lost);

@@ -166,23 +166,13 @@ export class PersistentSandboxes {
   }
 
   /**
-   * Those that are this server's to list, each as if it were stopped. During an outage of the database, a
-   * tenant that is known to have none still gets its list. Any other would get one with gaps, and is refused.
+   * All of the tenant's, wherever they run, each as if it were stopped. During an outage of the database,
+   * a tenant that is known to have none still gets its list. Any other would get one with gaps, and is refused.
    */
-  async list(
-    tenant: Tenant,
-    filter: ListFilter,
-    includesUnheld: boolean,
-  ): Promise<StoppedSandbox[]> {
+  async list(tenant: Tenant, filter: ListFilter): Promise<StoppedSandbox[]> {
     const name = tenant.reachesAllTenants ? undefined : tenant.name;
-    const { holder } = this.holders.self;
     try {
-      const found = await this.options.records.list({
-        ...filter,
-        tenant: name,
-        holder,
-        includesUnheld,
-      });
+      const found = await this.options.records.list({ ...filter, tenant: name });
       return found.map((record) => new StoppedSandbox(record));
     } catch (error) {
       if (

@@ -96,10 +96,6 @@ export interface SandboxFilter {
   readonly labels: readonly Label[];
   readonly first: number;
   readonly after: Pick<SandboxRecord, 'createdAt' | 'id'> | undefined;
-  /** Those of this holder. */
-  readonly holder: string;
-  /** And also all that no other node is running. */
-  readonly includesUnheld: boolean;
 }
 
 type Row = ExpressionBuilder<Tables, 'sandboxes'>;
@@ -162,16 +158,11 @@ export class SandboxRecords {
   }
 
   /** Oldest first. */
-  list(filter: SandboxFilter): Promise<SandboxRecord[]> {
-    const { tenant, labels, first, after, holder, includesUnheld } = filter;
+  list({ tenant, labels, first, after }: SandboxFilter): Promise<SandboxRecord[]> {
     const conditions = (row: Row): Expression<SqlBool>[] => [
       ...(tenant === undefined ? [] : [row('tenant', '=', tenant)]),
       ...labels.map((label) => row('label_hashes', 'like', `%${hashOf(label)}%`)),
       ...(after ? [sql<SqlBool>`(created_at, id) > (${after.createdAt}, ${after.id})`] : []),
-      row.or([
-        row('holder', '=', holder),
-        ...(includesUnheld ? [row('ending', 'is not', null), row.not(isHolderInCluster(row))] : []),
-      ]),
     ];
     return this.select()
       .where((row) => row.and(conditions(row)))

@@ -34,7 +34,7 @@ export class Listing {
     private readonly persistent: PersistentSandboxes,
     private readonly reads: StoreReads,
     private readonly tenant: Tenant,
-    /** Then that node lists the stopped sandboxes that no node has. */
+    /** Then that node lists every persistent sandbox, so that none goes missing with the node that ran it. */
     private readonly isForAnotherNode: boolean,
   ) {}
 
@@ -44,7 +44,7 @@ export class Listing {
       first: first === null ? MAX_LISTED + 1 : pageOf({ first }).first,
       after: after ? await this.positionOf(after) : undefined,
     };
-    const stored = await this.readStored(filter);
+    const stored = this.isForAnotherNode ? [] : await this.readStored(filter);
     // One that is running is in both lists, and the later one counts.
     const all = [...stored, ...this.sandboxes.list(this.tenant)];
     const page = selectPage([...new Map(all.map((each) => [each.id, each])).values()], filter);
@@ -70,7 +70,7 @@ export class Listing {
       const first = Math.min(READ_AT_ONCE, filter.first - stored.length);
       const next = { ...filter, first, after: stored.at(-1) ?? filter.after };
       const part = await this.reads.list(
-        () => this.persistent.list(this.tenant, next, !this.isForAnotherNode),
+        () => this.persistent.list(this.tenant, next),
         ({ settingsLength }) => settingsLength,
       );
       stored.push(...part);

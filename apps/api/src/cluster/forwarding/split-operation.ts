@@ -23,7 +23,7 @@ function merge(key: string, outcomes: readonly Outcome[], first: number): Outcom
       }),
     )
     .sort(comparePositions)
-    // A persistent sandbox that starts meanwhile is listed twice, and the later node is the one that has it.
+    // A persistent sandbox that runs on another node is listed twice, and the later is the one that runs.
     .filter(({ id }, index, all) => id === '' || id !== all[index + 1]?.id)
     .slice(0, first);
 
@@ -140,7 +140,7 @@ export class SplitOperation {
     }
     const partOf = async (node: Node): Promise<Outcome[]> => {
       const outcome = await this.runOn(node, step);
-      // A list may omit a lost node's sandboxes, but fails if a live node does not answer.
+      // A list may omit a lost node's ordinary sandboxes, but fails if a live node does not answer.
       const error = outcome || !isList ? undefined : noAnswerError(router.stateOfNode(node));
       if (error?.code === 'UNAVAILABLE') {
         throw error;
