@@ -9,6 +9,7 @@ import {
   isBusy,
   readUsage,
   type Sandbox,
+  SandboxEnding,
   type Sandboxes,
   type Tenant,
 } from '#sandbox';
@@ -162,7 +163,8 @@ export class Run implements PersistenceView {
           }
         });
       }
-      await this.saveForGood(wasBusy, false).catch(async (error: unknown) => {
+      await this.saveForGood(ending, false).catch(async (error: unknown) => {
+        this.sandbox.stopError = undefined;
         await (wasBusy && this.restartCommands());
         throw error;
       });
@@ -176,7 +178,7 @@ export class Run implements PersistenceView {
   async stopAnyway(ending: 'stopped' | 'expired'): Promise<void> {
     const isServerEnding = ending === 'stopped';
     this.isStopping = true;
-    await this.saveForGood(isBusy(this.sandbox), isServerEnding).catch((error: unknown) => {
+    await this.saveForGood(ending, isServerEnding).catch((error: unknown) => {
       const { id: sandbox, tenant } = this.key;
       const facts = { tenant, sandbox, savedAt: this.savedAt, reason: messageOf(error) };
       const why = isServerEnding ? 'Its server stopped' : 'Its time ran out';
@@ -204,9 +206,11 @@ export class Run implements PersistenceView {
     }
   }
 
-  private async saveForGood(isBusyNow: boolean, ignoresQuota: boolean): Promise<void> {
-    if (isBusyNow) {
-      await endProcesses(this.sandbox);
+  private async saveForGood(ending: Ending, ignoresQuota: boolean): Promise<void> {
+    const { sandbox } = this;
+    sandbox.stopError = new SandboxEnding(sandbox, ending, { kept: true }).toError();
+    if (isBusy(sandbox)) {
+      await endProcesses(sandbox);
     }
     await this.save(ignoresQuota);
   }

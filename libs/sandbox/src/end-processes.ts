@@ -8,10 +8,10 @@ const GRACE_MS = 2000;
 const KILL_MS = 5000;
 const POLL_MS = 5;
 
-/** Whether something in it may be writing files. */
+/** Whether something in it may be writing files, or a request may be about to. */
 export function isBusy(sandbox: Sandbox): boolean {
-  const { commands, transfers, dispatcher } = sandbox;
-  return commands.hasProcesses || transfers > 0 || !dispatcher.history.isEmpty;
+  const { activity, commands, transfers, dispatcher } = sandbox;
+  return activity.isInUse || commands.hasProcesses || transfers > 0 || !dispatcher.history.isEmpty;
 }
 
 /** Asks its commands to end, and then kills every process, so that its files stay as they are. */

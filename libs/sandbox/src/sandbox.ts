@@ -115,6 +115,8 @@ export class Sandbox {
   run: Persistence | undefined;
   /** How many uploads and downloads are in progress. */
   transfers = 0;
+  /** Set while its files are being saved for the last time. */
+  stopError: CallboxError | undefined;
   private env: readonly string[] = [];
   private readonly saves = new KeyedMutex<string>();
 
@@ -256,6 +258,13 @@ export class Sandbox {
     return this;
   }
 
+  /** For whatever is about to change files. What came after the last save would be lost in silence. */
+  checkWritable(): void {
+    if (this.stopError) {
+      throw this.stopError;
+    }
+  }
+
   watchCalls(id: string | undefined, observation: Observation): AsyncIterableIterator<CallReport> {
     return new CallWatch(this.dispatcher, id, (each, memory) =>
       this.calls.awaitCall(each, 0, observation, { memory }),
@@ -264,7 +273,10 @@ export class Sandbox {
 
   async writeFiles(files: readonly FileInput[], memory: Holder = unlimited()): Promise<void> {
     await checkFiles(files, this.memory.tenant);
-    await this.inTurnToSave(() => writeFiles(this.connection, files, this, this.limits, memory));
+    await this.inTurnToSave(() => {
+      this.checkWritable();
+      return writeFiles(this.connection, files, this, this.limits, memory);
+    });
   }
 
   /** A save writes in place, so two at once could leave a mixture of both in one file. */

@@ -2,6 +2,7 @@
 import { mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { connect } from '#client';
 import { startServer } from '../../support/server.js';
@@ -161,6 +162,24 @@ test("a stop lets programs finish writing, and an old command's id names no new 
   const answer = await owner.post(`mutation { sendInput(command: "${old.id}", data: "x") }`);
   expect(codeOf(answer)).toBe('NOT_FOUND');
   expect(await shell(owner, id, 'cat last')).toBe('bye\n');
+});
+
+test('a write that races with a stop is kept if it is answered with success', async () => {
+  const id = await owner.create({ persist: {} });
+  const files = Array.from({ length: 8000 }, (_, index) => ({ path: `m/${index}`, data: '' }));
+  const write = `mutation ($files: [FileInput!]!) { writeFiles(sandbox: "${id}", files: $files) }`;
+
+  for (const delayMs of [15, 45]) {
+    // The save of this takes longer than the write does.
+    await shell(owner, id, 'rm -rf m; head -c 15000000 /dev/urandom > /tmp/big');
+    const [answer] = await Promise.all([
+      owner.ask(write, { files }).catch(({ stopped }) => ({ stopped })),
+      sleep(delayMs).then(() => stop(owner, id)),
+    ]);
+    const count = Number(await shell(owner, id, 'ls m | wc -l'));
+    expect([answer, count]).toEqual(count === 0 ? [{ stopped: true }, 0] : [true, files.length]);
+  }
+  await owner.destroy(id);
 });
 
 test('expiry and idleness stop it, and keepSeconds then frees all that it stored', async () => {

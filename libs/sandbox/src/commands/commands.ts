@@ -40,6 +40,7 @@ type SandboxParts = CommandSandbox &
     readonly connection: HelperConnection;
     readonly tree: FileTree;
     readonly peeker: Peeker;
+    checkWritable(): void;
   };
 
 export class Commands implements CommandRegistry, Reclaimer {
@@ -257,6 +258,7 @@ export class Commands implements CommandRegistry, Reclaimer {
       if (tracker ?? finder) {
         await Promise.all([tracker?.begin(), finder?.begin()]);
       }
+      sandbox.checkWritable();
       return sandbox.connection.together(() => {
         const id = `${sandbox.idPrefix}${++this.lastNumber}`;
         // Without its input, which it would otherwise hold for as long as it is kept.

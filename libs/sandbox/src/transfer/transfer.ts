@@ -98,6 +98,9 @@ export class Transfer {
     private readonly plan: TransferPlan,
   ) {
     plan.signal?.throwIfAborted();
+    if (plan.verb !== 'read') {
+      sandbox.checkWritable();
+    }
     if (plan.root.length >= TRANSFERS.pathBytes) {
       throw limitExceeded(`The path must have fewer than ${TRANSFERS.pathBytes} bytes.`);
     }
