@@ -182,6 +182,23 @@ test('a write that races with a stop is kept if it is answered with success', as
   await owner.destroy(id);
 });
 
+test('downloads that nobody reads do not keep it from being saved', async () => {
+  const id = await owner.create({ persist: {} });
+  await shell(owner, id, 'truncate -s 1G big; echo kept > a');
+  const download = () => owner.fetch(`/sandboxes/${id}/file?path=big`);
+  const downloads = await Promise.all(Array.from({ length: 16 }, download));
+
+  const { id: checkpoint } = await owner.ask(
+    `mutation { createCheckpoint(sandbox: "${id}") { id } }`,
+  );
+  await owner.ask(`mutation { deleteCheckpoint(id: "${checkpoint}") }`);
+  const stopping = stop(owner, id);
+  await Promise.all(downloads.map(({ body }) => body.cancel()));
+  expect((await stopping).persistence.saveError).toBeNull();
+  expect(await shell(owner, id, 'cat a')).toBe('kept\n');
+  await owner.destroy(id);
+});
+
 test('expiry and idleness stop it, and keepSeconds then frees all that it stored', async () => {
   const tenant = await newTenant(server, 'brief');
   const endings = await endingsOf(tenant);

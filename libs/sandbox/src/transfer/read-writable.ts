@@ -97,7 +97,7 @@ export function readWritable<Result>(
       root: '/',
       signal,
       verb: 'read',
-      isCharged: true,
+      isTreeSave: true,
       putOrder: (frame) => putTreeOrder(frame.u8(JobKind.CHECKPOINT), sandbox, pause, known, scope),
     });
     try {

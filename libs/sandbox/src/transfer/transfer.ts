@@ -48,9 +48,9 @@ export interface TransferPlan extends TransferOptions {
   /** Absolute, and latin1. */
   readonly root: string;
   readonly verb: 'read' | 'written' | 'removed' | `renamed to ${string}`;
+  /** A save of all the files. No other transfers crowd it out, and the caller has charged TRANSFER_BYTES. */
+  readonly isTreeSave?: boolean;
   readonly credit: number;
-  /** The caller has charged TRANSFER_BYTES for it. */
-  readonly isCharged?: boolean;
   readonly putOrder: (frame: FrameWriter) => void;
   readonly output: (bytes: Buffer) => void;
 }
@@ -104,7 +104,7 @@ export class Transfer {
     if (plan.root.length >= TRANSFERS.pathBytes) {
       throw limitExceeded(`The path must have fewer than ${TRANSFERS.pathBytes} bytes.`);
     }
-    if (sandbox.transfers >= TRANSFERS.atOnce) {
+    if (sandbox.transfers >= TRANSFERS.atOnce && !plan.isTreeSave) {
       throw new CallboxError(
         'LIMIT_EXCEEDED',
         `A sandbox may have ${TRANSFERS.atOnce} transfers at once. Wait for one to end.`,
@@ -113,7 +113,7 @@ export class Transfer {
     }
 
     this.memory = new Reservation(sandbox.memory);
-    this.memory.grow(plan.isCharged ? 0 : TRANSFER_BYTES);
+    this.memory.grow(plan.isTreeSave ? 0 : TRANSFER_BYTES);
 
     const account = new KeeperReport(sandbox.target.abi);
     const { wallMs, idleMs } = TRANSFERS;
