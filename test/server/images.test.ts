@@ -155,3 +155,30 @@ test('an image survives kill -9, and what a killed launcher had unpacked is remo
   expect(await look(ann, 'lasting')).toBe('still\n');
   await until(() => !existsSync(join(layers, left)));
 });
+
+test('a stopped sandbox starts on a replaced image that lacks a folder which it had moved', async () => {
+  const root = join(dataDir, 'root');
+  const importWith = async (script: string) => {
+    execFileSync('sh', [
+      '-ec',
+      `rm -rf ${root}; mkdir -p ${root}/work; cd ${root}/work; ${script}`,
+    ]);
+    const env = serverEnvironment(dataDir, SETTINGS);
+    expect((await runCli(['image', 'import', 'course', root], { env })).status).toBe(0);
+  };
+  await importWith('mkdir -p week1/src notes; touch week1/src/a notes/a');
+  const files = [{ path: 'week1/src/mine', data: 'work' }];
+  const id = await ann.create({ image: 'course', uid: 0, gid: 0, persist: {}, files });
+  const move = (from: string, to: string) =>
+    ann.ask(`mutation { renameFile(sandbox: "${id}", from: "${from}", to: "${to}") }`);
+  await move('week1/src', 'done');
+  await move('notes', 'read');
+  await ann.ask(`mutation { stopSandbox(id: "${id}") { id } }`);
+
+  await importWith('mkdir week2; touch notes');
+  const { snapshot } = await ann.ask(`{ sandbox(id: "${id}") { snapshot { entries { path } } } }`);
+  expect(snapshot.entries.map(({ path }) => path)).toEqual(
+    expect.arrayContaining(['/work/done/mine', '/work/read', '/work/week2']),
+  );
+  await ann.destroy(id);
+});

@@ -241,8 +241,12 @@ static int create(const struct unpacking *unpacking, const struct item *item, in
     }
     if (kind == ITEM_MOVE) {
         SCOPED_FD source = open_parent(NULL, destination_of(unpacking, &target)->folder, &target);
-        return source < 0 || remove_any(parent, name) < 0 ? -1
-                                                          : renameat(source, target, parent, name);
+        // An image that has been replaced may lack the folder. The next item then makes it.
+        struct stat status;
+        if (source < 0 || fstatat(source, target, &status, AT_SYMLINK_NOFOLLOW) < 0) {
+            return errno == ENOENT || errno == ENOTDIR ? remove_any(parent, name) : -1;
+        }
+        return remove_any(parent, name) < 0 ? -1 : renameat(source, target, parent, name);
     }
     if (kind == ITEM_LINK) {
         const struct destination *destination = destination_of(unpacking, &target);
