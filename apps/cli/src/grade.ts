@@ -242,7 +242,9 @@ async function runReports({ assignment, bundle, flags }: Task): Promise<number> 
   const { out, release, json, fresh, only, single, exportSources: sources } = flags;
   const folder = await ClassFolder.open(out, assignment, flags, warn);
   if ((fresh ?? only ?? single ?? sources) !== undefined) {
-    throw badInput(USAGE);
+    throw badInput(
+      '--only, --fresh, --single and --export-sources need the submissions. Name them after the assignment, or use "callbox pull" if they are on a server.',
+    );
   }
   if (!existsSync(folder.journal.folder)) {
     throw badInput(`${out} has no saved results to score again. ${USAGE}`);

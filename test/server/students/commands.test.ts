@@ -160,6 +160,15 @@ test('pulling runs the hidden tests, on the latest attempt or on the one that is
   expect(existsSync(join(cwd, 'grades/feedback.zip'))).toBe(true);
 });
 
+test('a folder that was pulled with --best keeps those grades in a later pull, and exports those attempts', async () => {
+  expect(await pulledScores('--export-sources', 'sources')).toEqual({
+    ann: '10',
+    bob: '5',
+    di: '',
+  });
+  expect(read('sources/ann/greet.sh')).toBe(RIGHT);
+});
+
 test("the server's times decide what is late, and an extension changes which attempt is best", async () => {
   const due = new Date().toISOString();
   await sleep(1100);
@@ -168,7 +177,7 @@ test("the server's times decide what is late, and an extension changes which att
   const source = read('assignment.yaml');
 
   write('assignment.yaml', `${source}due: ${due}\nlate: { percentPerDay: 60 }\n`);
-  expect(await pulledScores()).toEqual({ ann: '5', bob: '4', di: '4' });
+  expect(await pulledScores('--latest')).toEqual({ ann: '5', bob: '4', di: '4' });
   expect(await pulledScores('--best')).toEqual({ ann: '10', bob: '5', di: '4' });
 
   const before = timesGraded();

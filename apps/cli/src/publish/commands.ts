@@ -91,6 +91,12 @@ export function addPublishCommands(program: Command): void {
     ),
   )
     .option('--best', 'grade every attempt, and count the highest grade after late penalties')
+    .addOption(
+      new Option(
+        '--latest',
+        'go back to the latest attempt, in a folder that was pulled with --best',
+      ).conflicts('best'),
+    )
     .action(async (path: string, flags: PullFlags) =>
       (await import('./pull.js')).pull(path, flags),
     );

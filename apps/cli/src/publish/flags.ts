@@ -25,6 +25,7 @@ export interface LinksFlags extends PublicationFlags {
 
 export interface PullFlags extends PublicationFlags, ReportFlags {
   readonly best?: boolean;
+  readonly latest?: boolean;
 }
 
 export interface UnpublishFlags extends PublicationFlags {

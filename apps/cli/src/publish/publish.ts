@@ -239,7 +239,7 @@ export function unpublish(path: string, flags: UnpublishFlags): Promise<void> {
     const count = (await publication.students()).flatMap(({ attempts }) => attempts).length;
     if (count > 0 && !flags.yes) {
       throw badInput(
-        `This would delete ${counted(count, 'attempt')} for good. Keep what you need with "callbox pull --export-sources", and then add --yes. To only close it, use "callbox publish --attempts 0".`,
+        `This would delete ${counted(count, 'attempt')} for good. Keep the ones that count with "callbox pull --export-sources FOLDER", and then add --yes. To only close it, use "callbox publish --attempts 0".`,
       );
     }
     await publication.delete();

@@ -149,7 +149,8 @@ export function pull(path: string, flags: PullFlags): Promise<void> {
       signal,
       jobs: flags.jobs ?? availableParallelism(),
     };
-    const folder = await ClassFolder.open(flags.out, task.assignment, flags, warn);
+    const best = flags.latest ? false : flags.best;
+    const folder = await ClassFolder.open(flags.out, task.assignment, { ...flags, best }, warn);
     const publication = await Publication.get(flags, task.assignment, signal);
     const students = await publication.students();
     const senders = students.filter(({ attempts }) => attempts.length > 0);
@@ -176,7 +177,8 @@ export function pull(path: string, flags: PullFlags): Promise<void> {
     try {
       backend.warnings.forEach(warn);
       forgetOwnResults(folder, candidates.flat());
-      return await (flags.best ? gradeBest : gradeLatest)(backend, folder, candidates, task);
+      const gradeChosen = folder.countsBestAttempt ? gradeBest : gradeLatest;
+      return await gradeChosen(backend, folder, candidates, task);
     } finally {
       await backend.close();
     }

@@ -35,11 +35,12 @@ export interface FolderOptions {
   /** With either of these, a submission is graded even if a later attempt's result is saved. */
   readonly single?: boolean | undefined;
   readonly only?: readonly string[] | undefined;
-  /** The roster with its column, the groups and the adjustments stay in force until a later run gives others. */
+  /** Each of these, from the roster to `best`, stays in force until a later run gives another. */
   readonly roster?: string | undefined;
   readonly column?: string | undefined;
   readonly groups?: string | undefined;
   readonly adjust?: string | undefined;
+  readonly best?: boolean | undefined;
   readonly exportSources?: string | undefined;
 }
 
@@ -99,6 +100,7 @@ export class ClassFolder {
       column: options.column ?? (options.roster === undefined ? kept?.column : undefined),
       groups: stored(options.groups) ?? kept?.groups,
       adjust: stored(options.adjust) ?? kept?.adjust,
+      best: options.best ?? kept?.best,
       fingerprint: kept?.fingerprint,
       exported: earlier?.exported,
     };
@@ -146,6 +148,10 @@ export class ClassFolder {
 
   get lacksRoster(): boolean {
     return this.roster === undefined;
+  }
+
+  get countsBestAttempt(): boolean {
+    return this.manifest.best ?? false;
   }
 
   /** Of the latest run that graded into this folder. */

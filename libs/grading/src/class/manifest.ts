@@ -21,6 +21,8 @@ const schema = z.object({
   column: z.string().optional(),
   groups: table,
   adjust: table,
+  /** Whether `callbox pull` counts each student's best attempt, and not the latest. */
+  best: z.boolean().optional(),
   /** Of callbox and the image in the latest run that graded, for a run that only writes the reports. */
   fingerprint: z.string().optional(),
   /** The submissions that --export-sources has written to each folder, which are ours to replace. */
