@@ -89,6 +89,12 @@ test('long output and a long trace keep both ends, and say what is cut', async (
   expect(text.length).toBeLessThan(25_000);
 });
 
+test('a fault that only the shell would have met says why it matched nothing', async () => {
+  expect(await agent.run('echo hi', { faults: [{ call: 'write', errno: 'ENOSPC' }] })).toMatch(
+    /^OK.*matched 0, injected 0\nThe shell's own calls/s,
+  );
+});
+
 test('a cut never leaves half a character', () => {
   const excerpt = new Excerpt(10);
   ['😀😀😀', '😀😀😀', '😀'].forEach((text) => excerpt.add(text));

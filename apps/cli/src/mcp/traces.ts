@@ -36,6 +36,9 @@ function withoutLocales(calls: readonly TracedCall[]): TracedCall[] {
   });
 }
 
+const SHELL_IS_SPARED =
+  "The shell's own calls, as for echo or >, are left out. Busybox's shell also runs cp, mkdir and the like itself, unless you give a path such as /bin/cp.";
+
 /** The shell's exec says which program a pid runs. */
 function isProgramsOwn({ origin, call, errno }: TracedCall): boolean {
   return origin === 'PROGRAM' || (origin === 'SHELL' && call === 'execve' && !errno);
@@ -51,7 +54,7 @@ function traceOf({ calls, callsTruncated }: Result, { shownCalls }: Tracing): st
 
   const text = excerptOf(shown.map(lineOf).join('\n'), PART_CHARACTERS, SEE_TRACE);
   const cut = callsTruncated ? `\n[Only the first ${calls.length} calls were recorded.]` : '';
-  return (text || "No calls to show. The shell's own, as for echo or >, are left out.") + cut;
+  return (text || `No calls to show. ${SHELL_IS_SPARED}`) + cut;
 }
 
 export function observationsOf(result: Result, tracing: Tracing): string[] {
@@ -62,8 +65,9 @@ export function observationsOf(result: Result, tracing: Tracing): string[] {
     ({ matched, injected }, index) =>
       `${JSON.stringify(tracing.faults[index])}: matched ${matched}, injected ${injected}`,
   );
+  const hint = result.faults.some(({ matched }) => matched === 0) ? [SHELL_IS_SPARED] : [];
   return [
-    ...section('faults', excerptOf(faults.join('\n'), FINDINGS_CHARACTERS)),
+    ...section('faults', excerptOf([...faults, ...hint].join('\n'), FINDINGS_CHARACTERS)),
     ...section('trace', tracing.isTraced ? traceOf(result, tracing) : ''),
     ...section('left behind', excerptOf(findings.join('\n'), FINDINGS_CHARACTERS)),
   ];
