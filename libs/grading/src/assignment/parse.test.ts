@@ -77,6 +77,7 @@ test.each([
   [['run: a', 'visibility: hiden'], /line 5: .*Did you mean "hidden"/],
   [['run: [a]'], /line 4: tests\[0\].run: It must be text/],
   [['run: a', 'run: b'], /line 5: This is not valid YAML.*unique/],
+  [['run:\u00a0a', 'points: 1'], /line 4: It has a no-break space/],
   [['run: "a'], /line 4: This is not valid YAML/],
   [['points: 1'], /line 3: tests\[0\]: A test needs "run"/],
   [['run: a', 'limits: { cpuMs: 0 }'], /line 5: .*from 1 to/],

@@ -120,7 +120,13 @@ function readYaml(
     `${fileName}, line ${lineCounter.linePos(offset).line}: `;
   const [error] = document.errors;
   if (error) {
-    throw badInput(`${lineAt(error.pos[0])}This is not valid YAML. ${error.message}`);
+    // Text that is copied from a web page has these, and they look like spaces.
+    const noBreak = text.search(/^[ -]*\u00a0|:\u00a0/m);
+    const hint =
+      noBreak < 0
+        ? ''
+        : `\n${lineAt(noBreak)}It has a no-break space, which YAML does not take for a space.`;
+    throw badInput(`${lineAt(error.pos[0])}This is not valid YAML. ${error.message}${hint}`);
   }
 
   // Taken as absent, "stdout:" would be a check that is silently not made.
