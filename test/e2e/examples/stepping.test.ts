@@ -1,10 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
-import { program, sandbox, start } from '../support/index.js';
+import { program, runtime, sandbox, start } from '../support/index.js';
 
 async function stepped(name) {
   const source = readFileSync(`examples/stepping/${name}.c`, 'utf8');
-  const box = await sandbox({ files: [program(name, source, '0755', [])] });
+  // The tests' Docker image has no C library.
+  const linking = runtime === 'native' ? [] : ['-static'];
+  const box = await sandbox({ files: [program(name, source, '0755', linking)] });
   const command = await start(box, { argv: [`./${name}`], stepping: true });
   return { box, command, parent: command.pid };
 }

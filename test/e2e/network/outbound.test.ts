@@ -187,9 +187,10 @@ const NC = 'busybox nc';
     const box = await boxWith(['echo.test:7', 'sink.test:9']);
     const arrivals = [once(echo, 'connection'), once(sink, 'connection')];
     const kept = await box.start(`${NC} echo.test 7`);
-    const cut = await box.start(`${NC} sink.test 9 -e cat`);
+    const cut = await box.start(`${NC} sink.test 9 -e sh -c 'echo begun; cat'`);
     const [, [socket]] = await Promise.all(arrivals);
-    const reset = once(socket.resume(), 'error');
+    await once(socket, 'data');
+    const reset = once(socket, 'error');
 
     await box.setNetwork({ allow: ['echo.test:7'] });
     expect((await cut.wait()).message).toContain('sink.test:9 was cut off');
