@@ -22,6 +22,15 @@ import { call, choose, field, panel, pick, press, sees, send, type } from './pag
 import { stepping } from './stepping.js';
 
 function firstSteps() {
+  testOnce('the script is compressed for those who accept that', async () => {
+    const get = (encodings) =>
+      fetch(`${origin}/console/main.js`, { headers: { 'accept-encoding': encodings } });
+    const [small, plain] = [await get('br, gzip;q=0.5'), await get('gzip;q=0, identity')];
+    const size = ({ headers }) => Number(headers.get('content-length'));
+    expect(size(small)).toBeLessThan(size(plain) / 2);
+    expect((await small.text()) === (await plain.text())).toBe(true);
+  });
+
   test('a wrong key is refused, and the link that the server prints signs in and leaves no key in the address', async () => {
     const response = await page.goto(origin);
     expect(response.headers()['content-security-policy']).toMatch(

@@ -2,6 +2,8 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { gzip } from 'node:zlib';
 import { NotFoundException } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { PROJECT_ROOT } from '#runtimes';
@@ -11,6 +13,9 @@ const TYPES: Readonly<Record<string, string>> = {
   '.css': 'text/css; charset=utf-8',
   '.svg': 'image/svg+xml',
 };
+
+/** A weight of 0 refuses it. */
+const ACCEPTS_GZIP = /\bgzip\b(?! *; *q=0[.0]* *(,|$))/;
 
 const POLICY = [
   "default-src 'none'",
@@ -35,23 +40,31 @@ export function setPageHeaders(reply: FastifyReply, directives: readonly string[
 /** Read once, so that all of its readers share one copy, however many they are and however slow. */
 export class StaticFile {
   private bytes: Buffer | undefined;
+  private compressed: Promise<Buffer> | undefined;
   private etag: string | undefined;
 
   constructor(private readonly path: string) {}
 
   async send(reply: FastifyReply): Promise<void> {
     this.bytes ??= readFileSync(this.path);
-    this.etag ??= `"${createHash('sha256').update(this.bytes).digest('base64url')}"`;
+    // Weak, since it stands for both encodings.
+    this.etag ??= `W/"${createHash('sha256').update(this.bytes).digest('base64url')}"`;
 
     void reply.headers({
       'content-type': TYPES[extname(this.path)],
       etag: this.etag,
       'cache-control': 'no-cache',
+      vary: 'accept-encoding',
       'x-content-type-options': 'nosniff',
     });
-    await (reply.request.headers['if-none-match'] === this.etag
-      ? reply.code(304).send()
-      : reply.send(this.bytes));
+    if (reply.request.headers['if-none-match'] === this.etag) {
+      await reply.code(304).send();
+    } else if (ACCEPTS_GZIP.test(reply.request.headers['accept-encoding'] ?? '')) {
+      this.compressed ??= promisify(gzip)(this.bytes);
+      await reply.header('content-encoding', 'gzip').send(await this.compressed);
+    } else {
+      await reply.send(this.bytes);
+    }
   }
 }
 
