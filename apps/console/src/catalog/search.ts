@@ -10,6 +10,7 @@ export const TOPICS: Readonly<Record<string, string>> = {
   'file delete remove erase rm': 'unlink',
   'folder directory delete remove erase rm': 'rmdir',
   'folder directory create new make': 'mkdir',
+  'folder directory list read entries ls opendir readdir': 'getdents',
   'folder directory change cd': 'chdir',
   'file folder directory move mv': 'rename',
   'file record byte range region advisory lock unlock': 'fcntl flock',
@@ -21,10 +22,13 @@ export const TOPICS: Readonly<Record<string, string>> = {
   'program run execute exec launch start': 'execvp execve',
   'process child zombie reap wait': 'waitpid',
   'process exit quit end': '_exit',
+  'thread pthread mutex condition variable sem_wait sem_post': 'futex',
+  'sleep usleep delay': 'nanosleep',
   'print output printf': 'write',
   'named pipe create make': 'pipe mkfifo',
   'symbolic soft link create make': 'symlink',
-  'memory allocate malloc shared': 'mmap shmget shm_open',
+  'memory allocate malloc heap': 'mmap brk',
+  'memory shared': 'mmap shmget shm_open',
   'nonblocking non-blocking': 'fcntl',
 };
 

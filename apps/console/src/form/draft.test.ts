@@ -85,6 +85,9 @@ test.each([
   ['delete', 'unlink'],
   ['remove directories', 'rmdir'],
   ['record lock', 'fcntl'],
+  ['list directory', 'getdents'],
+  ['mutex', 'futex'],
+  ['sleep', 'nanosleep'],
   ['open()', 'open'],
   ['O_APPEND', 'open'],
 ])('a search for "%s" finds %s first', (text, name) => {
