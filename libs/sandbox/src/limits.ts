@@ -77,6 +77,8 @@ export const SOURCES = {
   /** For each command: the programs with debug information, and the addresses that are looked up. */
   programs: 64,
   addresses: 4096,
+  /** For a stepped command: the ranges of addresses whose lines are read ahead. */
+  ranges: 4096,
   /** For each call. */
   callers: 8,
   /** Of a file or a function. */

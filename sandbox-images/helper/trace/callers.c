@@ -122,9 +122,10 @@ static void put_addresses(struct buffer *record, const struct tracee *tracee) {
             return;
         }
 
-        // glibc's clone has no table where it enters the kernel, since the child starts there too.
-        bool is_bare = depth == 0 && tracee->call.number == SYS_clone &&
-                       code->rule.return_address.place == SAVED_UNKNOWN;
+        // glibc's clones have no table where they enter the kernel, since the child starts there
+        // too.
+        bool is_clone = tracee->call.number == SYS_clone || tracee->call.number == SYS_clone3;
+        bool is_bare = depth == 0 && is_clone && code->rule.return_address.place == SAVED_UNKNOWN;
         struct unwind_rule rule = is_bare ? unwind_leaf_rule() : code->rule;
         if (!unwind_follow(tracee, &rule, &frame)) {
             return;

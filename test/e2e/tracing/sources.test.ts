@@ -101,6 +101,32 @@ if (hasAddr2line) {
       expect((await box.query('commands { id }')).commands).toEqual([{ id: command.id }]);
     });
 
+    test.each([['-g -O0'], ['-g -O2 -D_FORTIFY_SOURCE=2']])(
+      'steps have the lines that a trace has, and only the first uses up pids, built with %s',
+      async (flags) => {
+        const box = await withProgram(flags.split(' '));
+        const command = await start(box, { argv: ['./p'], stepping: true });
+        await command.step({}, `stopped { ${PLACE} }`);
+        const known = [];
+        for (let result = null; !result;) {
+          const step = await command.step({}, `made { ${PLACE} }`);
+          known.push(...step.made);
+          result = step.result;
+        }
+        for (const { call, line } of LINES.filter((each) => !/^(openat|vfork)$/.test(each.call))) {
+          expect(known.find((each) => each.call === call).source.line).toBe(line);
+        }
+        expect(known.findLast(({ call }) => call === 'write').source).toBeNull();
+        expect(known.find(({ call }) => call === 'clone3')?.source.line ?? lineOf('clone')).toBe(
+          lineOf('clone'),
+        );
+        const [thread, child] = ['umask', 'dup'].map(
+          (name) => known.find(({ call }) => call === name).tid,
+        );
+        expect(child).toBe(thread + 1);
+      },
+    );
+
     test('a line of an included file is never given as a line of the file that includes it', async () => {
       const box = await sandbox({
         files: [

@@ -5,11 +5,13 @@ import { CallboxError } from '#errors';
 import { asText, type Peeker } from '../helper/peeker.js';
 import type { Identity } from '../helper/setup.js';
 import { SOURCES } from '../limits.js';
-import { linesIn } from '../tracing/line-listings.js';
+import { linesIn, lineStartsIn } from '../tracing/line-listings.js';
 import type { DebugProgram, SourceTable } from '../tracing/sources.js';
 import type { TracedCall } from '../tracing/traced-call.js';
 import { Command, type CommandRegistry, type CommandSandbox } from './command.js';
 import { type CommandContext, type CommandInput, specOf } from './spec.js';
+
+const ADDR2LINE = ['addr2line', '-a', '-f', '-i', '-C', '-e'];
 
 type SandboxParts = CommandSandbox & CommandContext & { readonly peeker: Peeker };
 
@@ -28,11 +30,16 @@ export class Addr2line implements CommandRegistry {
 
   constructor(private readonly sandbox: SandboxParts) {}
 
-  /** Fills in `table` for these calls. What cannot be looked up stays without a line. */
+  /**
+   * Fills in `table` for these calls. What cannot be looked up stays without a line. Each lookup
+   * uses up pids, which would leave gaps among those of a program that is being stepped, so
+   * `readsAhead` gets all of a program's lines with its first.
+   */
   async locate(
     table: SourceTable,
     calls: readonly TracedCall[],
     identity: Identity,
+    readsAhead: boolean,
   ): Promise<void> {
     if (table.unknownIn(calls).size === 0) {
       return;
@@ -41,14 +48,28 @@ export class Addr2line implements CommandRegistry {
     await this.mutex.withLock([this], async () => {
       for (const [program, unknown] of table.unknownIn(calls)) {
         const addresses = [...unknown];
+        if (program.ranges) {
+          table.learnFromRanges(program, addresses);
+          continue;
+        }
+
         const run = (argv: string[], stdin = ''): Promise<string | undefined> =>
           this.outputOf({ ...identity, argv: [...argv, asText(program.path)], stdin }, deadline);
-        const asked = addresses.map((address) => `${address.toString(16)}\n`).join('');
-        const answers = await run(['addr2line', '-a', '-f', '-i', '-C', '-e'], asked);
+        const ask = (asked: readonly number[]): Promise<string | undefined> =>
+          run(ADDR2LINE, asked.map((address) => `${address.toString(16)}\n`).join(''));
+        const answers = await ask(addresses);
         const rows = answers && (await run(['readelf', '-W', '--debug-dump=decodedline']));
-        if (answers !== undefined && rows !== undefined) {
-          const isValid = answers !== '' && (await this.isUnchanged(program));
-          table.learn(program, linesIn(addresses, isValid ? answers : '', rows));
+        if (answers === undefined || rows === undefined) {
+          continue;
+        }
+
+        const starts = readsAhead ? lineStartsIn(rows) : [];
+        const all =
+          starts.length > 0 && starts.length <= table.roomForRanges && (await ask(starts));
+        const isValid = answers !== '' && (await this.isUnchanged(program));
+        table.learn(program, linesIn(addresses, isValid ? answers : '', rows));
+        if (all && isValid) {
+          table.learnRanges(program, linesIn(starts, all, rows));
         }
       }
     });

@@ -71,7 +71,12 @@ export interface CommandRegistry {
   /** The command has its result, or has failed. */
   noteOver(command: Command): void;
   /** Looks up the source lines of calls, as this user. */
-  locate(table: SourceTable, calls: readonly TracedCall[], identity: Identity): Promise<void>;
+  locate(
+    table: SourceTable,
+    calls: readonly TracedCall[],
+    identity: Identity,
+    readsAhead: boolean,
+  ): Promise<void>;
 }
 
 export class Command {
@@ -353,7 +358,7 @@ export class Command {
     const { identity } = this.spec;
     return async (calls, holder) => {
       const { weight } = sources;
-      await this.registry.locate(sources, calls, identity);
+      await this.registry.locate(sources, calls, identity, this.stepper !== undefined);
       if (this.failure) {
         holder?.grow(sources.weight - weight);
       } else {

@@ -19,19 +19,27 @@ function copyOf(text: string): string {
   return Buffer.from(text.slice(0, SOURCES.nameLength)).toString();
 }
 
-/** The name of each address's file, where the listing has it. */
-function fileNamesIn(
-  listing: string,
-  addresses: readonly number[],
-): Map<number, string | undefined> {
+function rowsIn(listing: string): { start: number; name: string | undefined }[] {
   const lines = listing.split('\n', MOST_ROWS);
-  const rows = (lines.length < MOST_ROWS ? lines : [])
+  return (lines.length < MOST_ROWS ? lines : [])
     .flatMap((text) => {
       const [, name, line, start] = ROW.exec(text) ?? [];
       return start ? { start: Number(start), name: line === '-' ? undefined : name } : [];
     })
     .sort((one, other) => one.start - other.start || Number(!other.name) - Number(!one.name));
+}
 
+/** The addresses at which the line changes, in order. */
+export function lineStartsIn(fromReadelf: string): number[] {
+  return [...new Set(rowsIn(fromReadelf).map(({ start }) => start))];
+}
+
+/** The name of each address's file, where the listing has it. */
+function fileNamesIn(
+  listing: string,
+  addresses: readonly number[],
+): Map<number, string | undefined> {
+  const rows = rowsIn(listing);
   const names = new Map<number, string | undefined>();
   let next = 0;
   for (const address of addresses.toSorted((one, other) => one - other)) {

@@ -22,6 +22,8 @@ export interface DebugProgram {
   readonly mtime: { readonly sec: bigint; readonly nsec: number };
   /** By address. Null where there is no line of the program's own. */
   readonly lines: Map<number, SourceLocation | null>;
+  /** All of its lines, in order of address, if they have been read ahead. */
+  ranges?: readonly (readonly [start: number, source: SourceLocation | null])[];
 }
 
 export interface Callers {
@@ -51,9 +53,14 @@ export function withoutBlame(text: string): string {
   return text.replace(/(?<=\.) \S+:\d+ [a-z, ]+\./g, '');
 }
 
+function weightOf(source: SourceLocation | null): number {
+  return LOCATION_BYTES + 2 * ((source?.file.length ?? 0) + (source?.function?.length ?? 0));
+}
+
 /** One command's. */
 export class SourceTable {
   weight = 0;
+  roomForRanges: number = SOURCES.ranges;
 
   private readonly programs: DebugProgram[] = [];
   private addressCount = 0;
@@ -99,10 +106,21 @@ export class SourceTable {
 
   learn({ lines }: DebugProgram, found: ReadonlyMap<number, SourceLocation | null>): void {
     for (const [address, source] of found) {
-      const characters = (source?.file.length ?? 0) + (source?.function?.length ?? 0);
       lines.set(address, source);
       this.addressCount++;
-      this.weight += LOCATION_BYTES + 2 * characters;
+      this.weight += weightOf(source);
     }
+  }
+
+  learnRanges(program: DebugProgram, found: ReadonlyMap<number, SourceLocation | null>): void {
+    program.ranges = [...found];
+    this.roomForRanges -= found.size;
+    found.forEach((source) => (this.weight += weightOf(source)));
+  }
+
+  learnFromRanges(program: DebugProgram, addresses: readonly number[]): void {
+    const sourceAt = (address: number): SourceLocation | null =>
+      program.ranges?.findLast(([start]) => start <= address)?.[1] ?? null;
+    this.learn(program, new Map(addresses.map((address) => [address, sourceAt(address)])));
   }
 }
