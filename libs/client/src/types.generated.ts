@@ -639,6 +639,8 @@ export interface WaitNeed {
   readonly action: WaitAction;
   /** Any one of these can do it. The waiting process is among them only if it has other threads, so the list is empty where it waits for itself. It is also empty for the OPEN actions, which any process can do. */
   readonly pids: number[];
+  /** The one thread that can do it: a mutex's owner, or the thread that is being joined. */
+  readonly tid: number | null;
 }
 
 export type WaitAction =
@@ -646,10 +648,10 @@ export type WaitAction =
   | 'WRITE'
   /** Read from the pipe. The wait also ends once all have closed it. */
   | 'READ'
-  /** Release a lock or a lease. */
+  /** Release a lock, a lease or a mutex. */
   | 'UNLOCK'
   | 'EXIT'
-  /** Wake a futex, as unlocking a mutex or ending a thread does. */
+  /** Wake a futex, as signalling a condition variable or posting a semaphore does. */
   | 'WAKE'
   /** Open the FIFO for writing. */
   | 'OPEN_TO_WRITE'

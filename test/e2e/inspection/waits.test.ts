@@ -3,7 +3,7 @@ import { expect, test } from '@jest/globals';
 import { forkChild, program, sandbox, start } from '../support/index.js';
 import { by, run } from '../support/sample-files.js';
 
-const FIELDS = 'tid call fds path ipcId deadlocked needs { action pids }';
+const FIELDS = 'tid call fds path ipcId deadlocked needs { action pids tid }';
 
 /** Every wait in the sandbox, by tid. */
 async function waitsIn(box) {
@@ -24,7 +24,7 @@ async function waitsOnce(box, isReady) {
   }
 }
 
-const need = (action, ...who) => ({ action, pids: who.map(({ pid }) => pid) });
+const need = (action, ...who) => ({ action, pids: who.map(({ pid }) => pid), tid: null });
 const lock = (cmd, type, start, len, more) => ({
   fd: 3,
   cmd,
@@ -196,7 +196,7 @@ test('threads are deadlocked only once none of them can go on', async () => {
   const calls = (waits) => waits.map(({ call }) => call).join();
   expect(await waitsOnce(box, (waits) => calls(waits) === 'read,futex,read')).toMatchObject([
     { needs: [], deadlocked: false },
-    { needs: [need('WAKE', command)], deadlocked: false },
+    { needs: [{ ...need('UNLOCK', command), tid: command.pid }], deadlocked: false },
     { needs: [need('WRITE', command)], deadlocked: false },
   ]);
 
@@ -213,8 +213,48 @@ test('a thread that outlives the first one still shows its wait', async () => {
   const box = await sandbox({ files: [program('threads', THREADS)] });
   await start(box, { argv: ['./threads', 'exit'] });
   expect(await waitsOnce(box, (waits) => waits.some(({ deadlocked }) => deadlocked))).toMatchObject(
-    [{ call: 'futex', needs: [need('WAKE')] }],
+    [{ call: 'futex', needs: [{ action: 'UNLOCK', pids: [] }] }],
   );
+});
+
+const MUTEXES = `
+#include <pthread.h>
+#include <semaphore.h>
+#include <unistd.h>
+static pthread_mutex_t mutexes[2];
+static pthread_barrier_t barrier;
+static pthread_t threads[4];
+static sem_t empty;
+static void *work(void *argument) {
+    long index = (long)argument;
+    if (index == 2) pthread_join(threads[0], NULL);
+    if (index == 3) sem_wait(&empty);
+    pthread_mutex_lock(&mutexes[index]);
+    pthread_barrier_wait(&barrier);
+    pthread_mutex_lock(&mutexes[1 - index]);
+    return NULL;
+}
+int main(void) {
+    pthread_barrier_init(&barrier, NULL, 2);
+    sem_init(&empty, 0, 0);
+    for (long index = 0; index < 4; index++) pthread_create(&threads[index], NULL, work, (void *)index);
+    return pause();
+}`;
+
+test("threads that wait for each other's mutexes are deadlocked while others can go on", async () => {
+  const box = await sandbox({ files: [program('mutexes', MUTEXES)] });
+  await start(box, { argv: ['./mutexes'] });
+  const [main, first, second, joiner, idle] = await waitsOnce(
+    box,
+    (waits) => waits.length === 5 && waits.filter(({ deadlocked }) => deadlocked).length >= 3,
+  );
+  expect([main, first, second, joiner, idle]).toMatchObject([
+    { needs: [], deadlocked: false },
+    { needs: [{ action: 'UNLOCK', tid: second.tid }], deadlocked: true },
+    { needs: [{ action: 'UNLOCK', tid: first.tid }], deadlocked: true },
+    { needs: [{ action: 'EXIT', tid: first.tid }], deadlocked: true },
+    { needs: [{ action: 'WAKE', tid: null }], deadlocked: false },
+  ]);
 });
 
 /** One of examples/stepping, just after its first fork. */

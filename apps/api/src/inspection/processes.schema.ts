@@ -85,6 +85,8 @@ export const PROCESS_TYPES = /* GraphQL */ `
     process can do.
     """
     pids: [Int!]!
+    "The one thread that can do it: a mutex's owner, or the thread that is being joined."
+    tid: Int
   }
 
   enum WaitAction {
@@ -92,10 +94,10 @@ export const PROCESS_TYPES = /* GraphQL */ `
     WRITE
     "Read from the pipe. The wait also ends once all have closed it."
     READ
-    "Release a lock or a lease."
+    "Release a lock, a lease or a mutex."
     UNLOCK
     EXIT
-    "Wake a futex, as unlocking a mutex or ending a thread does."
+    "Wake a futex, as signalling a condition variable or posting a semaphore does."
     WAKE
     "Open the FIFO for writing."
     OPEN_TO_WRITE

@@ -21,6 +21,7 @@ export interface Ending {
 export interface Need {
   readonly action: 'WRITE' | 'READ' | 'UNLOCK' | 'EXIT' | 'WAKE' | 'OPEN_TO_WRITE' | 'OPEN_TO_READ';
   readonly pids: readonly number[];
+  readonly tid: number | null;
 }
 
 export interface Wait {
@@ -102,7 +103,7 @@ export const NO_FACTS: Facts = { processes: [], locks: [], sockets: [], ipcObjec
 export const FACTS = `
   processes {
     pid ppid name argv cwd controlled threads state uid { effective } exitStatus { exitCode signal }
-    blockedIn { trace } waits { tid call fds path ipcId deadlocked needs { action pids } }
+    blockedIn { trace } waits { tid call fds path ipcId deadlocked needs { action pids tid } }
     descriptors { fd description flags inode offset target type unreadBytes }
     deliveries { signal pid } signalState { pending }
   }

@@ -27,9 +27,12 @@ function isOpening({ action }: Need): boolean {
 }
 
 function tellNeed(need: Need, self: number): string {
-  const { action, pids } = need;
+  const { action, pids, tid } = need;
   if (pids.length === 0) {
     return isOpening(need) ? DEEDS[action] : `itself ${DEEDS[action]}`;
+  }
+  if (tid !== null) {
+    return `thread ${tid} ${DEEDS[action]}`;
   }
   const others = pids.filter((pid) => pid !== self);
   const who = [
@@ -51,8 +54,9 @@ function firstOf<Item>(
 
 export function tellWaits({ pid, threads, blockedIn, waits }: Process): string[] {
   const trace = blockedIn?.trace?.replace(/\s*(<unfinished|= \?).*$/, '');
-  return firstOf(waits, MAX_THREADS, ({ tid, call, fds, needs }) => [
-    trace ?? `${threads > 1 ? `thread ${tid}: ` : ''}${call}(${[...fds, '…'].join(', ')})`,
+  return firstOf(waits, MAX_THREADS, ({ tid, call, fds, needs, deadlocked }) => [
+    trace ??
+      `${threads > 1 ? `thread ${tid}${deadlocked ? ' deadlocked' : ''}: ` : ''}${call}(${[...fds, '…'].join(', ')})`,
     ...firstOf(
       needs,
       MAX_NEEDS,

@@ -30,6 +30,11 @@ function describeAbsence({ pid, tid, call }: Thread, { processes }: Facts): stri
   return isThere && call.call !== 'exit' ? 'running' : 'ended';
 }
 
+function describeWait({ tid }: Thread, { processes }: Facts): string {
+  const waits = processes.flatMap((process) => process.waits);
+  return waits.some((wait) => wait.tid === tid && wait.deadlocked) ? 'deadlocked' : 'blocked';
+}
+
 interface Props {
   readonly runner: Runner;
   readonly progress: Progress;
@@ -83,9 +88,11 @@ export function Threads({ runner, progress, facts }: Props): JSX.Element {
                 onClick={() => state === 'stopped' && action.run(() => step(tid))}
               >
                 {
-                  { stopped: 'Step', blocked: 'blocked', away: describeAbsence(thread, facts) }[
-                    state
-                  ]
+                  {
+                    stopped: 'Step',
+                    blocked: describeWait(thread, facts),
+                    away: describeAbsence(thread, facts),
+                  }[state]
                 }
               </button>
             </li>

@@ -43,7 +43,7 @@ export const FIELDS: Readonly<Record<string, Readonly<Record<string, string>>>> 
   "Process": {"pid":"","ppid":"","children":"","pgid":"","sid":"","foregroundPgid":"","state":"ProcessState","controlled":"","name":"","argv":"","blockedIn":"BlockedIn","waits":"Wait","exitStatus":"WaitStatus","uid":"ProcessIds","gid":"ProcessIds","groups":"","umask":"Mode","cwd":"","root":"","nice":"","threads":"","limits":"ResourceLimit","signals":"Signal","deliveries":"SignalInfo","signalState":"SignalState","memoryMap":"Mapping","descriptors":"Descriptor"},
   "BlockedIn": {"call":"","fd":"","id":"","trace":""},
   "Wait": {"tid":"","call":"","fds":"","path":"","ipcId":"","needs":"WaitNeed","deadlocked":""},
-  "WaitNeed": {"action":"WaitAction","pids":""},
+  "WaitNeed": {"action":"WaitAction","pids":"","tid":""},
   "ProcessIds": {"real":"","effective":"","saved":""},
   "ResourceLimit": {"resource":"Resource","soft":"Long","hard":"Long"},
   "SignalState": {"pending":"Signal","blocked":"Signal","ignored":"Signal","caught":"Signal"},

@@ -32,6 +32,8 @@ export interface Need {
   readonly action: 'WRITE' | 'READ' | 'UNLOCK' | 'EXIT' | 'WAKE' | 'OPEN_TO_WRITE' | 'OPEN_TO_READ';
   /** Any one of these can do it. Opening a FIFO is left to anybody, and has none. */
   readonly pids: readonly number[];
+  /** Where only one thread can do it. */
+  readonly tid?: number;
 }
 
 export interface Needs {
@@ -139,8 +141,27 @@ const children: Rule = (call, state) => {
   return found.length > 0 ? { needs: [need('EXIT', found)] } : UNKNOWN;
 };
 
+/** The one thread that a futex waits for, going by how glibc uses them. */
+async function awaitedThread(
+  { pid, tid, word, int }: KernelCall,
+  peeker: Peeker,
+): Promise<Need | undefined> {
+  const { abi } = peeker;
+  // A mutex is an int that is 2 while it has waiters, another int, and its owner's tid.
+  const isMutex = futexCommandIn(word(1), abi) === 'FUTEX_WAIT' && int(2) === 2;
+  const mutex = isMutex ? await peeker.memory(tid, word(0), 12) : undefined;
+  // pthread_join waits for the kernel to clear a word that holds the other's tid.
+  const joined = futexFlags.has(word(1), 'FUTEX_PRIVATE_FLAG', abi) ? 0 : int(2);
+  const other = mutex?.length === 12 ? mutex.readInt32LE(8) : joined;
+  return other > 0 && (await peeker.status(`/proc/${pid}/task/${other}`, false))
+    ? { action: isMutex ? 'UNLOCK' : 'EXIT', pids: [pid], tid: other }
+    : undefined;
+}
+
 /** Only the process's own threads can wake a futex that lies in its private memory. */
-const ownThreads: Rule = async ({ pid, tid, word }, { memoryMap, peeker: { abi } }) => {
+const ownThreads: Rule = async (call, { memoryMap, peeker }) => {
+  const { pid, tid, word } = call;
+  const { abi } = peeker;
   const isPrivate = async (): Promise<boolean> =>
     futexFlags.has(word(1), 'FUTEX_PRIVATE_FLAG', abi) ||
     (await memoryMap(pid, tid)).some(
@@ -149,7 +170,7 @@ const ownThreads: Rule = async ({ pid, tid, word }, { memoryMap, peeker: { abi }
   const isWait = /^FUTEX_(WAIT|LOCK_PI)/.test(futexCommandIn(word(1), abi) ?? '');
   const hasTimeout = word(3) !== 0n;
   return isWait && !hasTimeout && (await isPrivate())
-    ? { needs: [need('WAKE', [{ pid }])] }
+    ? { needs: [(await awaitedThread(call, peeker)) ?? need('WAKE', [{ pid }])] }
     : UNKNOWN;
 };
 

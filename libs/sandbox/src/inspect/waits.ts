@@ -7,7 +7,7 @@ import { descriptorsWaitedOn, readKernelCall } from './kernel-call.js';
 import { heldLocks } from './locks.js';
 import { type Mapping, readMemoryMap } from './memory-map.js';
 import { type ProcessStat, readStats } from './proc.js';
-import { type Needs, needsOf, type WaitState } from './wait-needs.js';
+import { type Need, type Needs, needsOf, type WaitState } from './wait-needs.js';
 
 /** Each may take several reads. */
 const THREADS_AT_ONCE = READS_AT_ONCE / 3;
@@ -109,9 +109,9 @@ async function readSleeper(thread: Thread, state: WaitState): Promise<Sleeper[]>
     (fds.length > 0 && state.stats.some((each) => each.kernelState === 'Z' && each.threads > 1));
   // A thread cannot wake itself.
   const needs = found.needs
-    .map(({ action, pids }) => ({
-      action,
-      pids: pids.filter((each) => each !== pid || liveThreads(process) > 1),
+    .map((need) => ({
+      ...need,
+      pids: need.pids.filter((each) => each !== pid || liveThreads(process) > 1),
     }))
     .filter(({ action, pids }) => pids.length > 0 || !hasOtherEnd || action.startsWith('OPEN'));
   return [
@@ -124,22 +124,26 @@ async function readSleeper(thread: Thread, state: WaitState): Promise<Sleeper[]>
  * are taken away, until none is left to take.
  */
 function findStuck(sleepers: readonly Sleeper[]): Sleeper[] {
-  const stuck = new Set(sleepers.filter(({ wait }) => !wait.hasOtherEnd));
+  const stuck = new Map(
+    sleepers.filter(({ wait }) => !wait.hasOtherEnd).map((each) => [each.tid, each]),
+  );
   const frozen = new Set(
-    [...groupBy([...stuck], ({ process }) => process)]
+    [...groupBy([...stuck.values()], ({ process }) => process)]
       .filter(([process, own]) => own.length >= liveThreads(process))
       .map(([{ pid }]) => pid),
   );
+  const canBeMet = ({ pids, tid }: Need): boolean =>
+    pids.some((pid) => !frozen.has(pid)) && (tid === undefined || !stuck.has(tid));
   for (let size = -1; size !== stuck.size;) {
     size = stuck.size;
-    for (const sleeper of stuck) {
-      if (sleeper.wait.needs.every(({ pids }) => pids.some((pid) => !frozen.has(pid)))) {
-        stuck.delete(sleeper);
-        frozen.delete(sleeper.wait.pid);
+    for (const { wait } of stuck.values()) {
+      if (wait.needs.every(canBeMet)) {
+        stuck.delete(wait.tid);
+        frozen.delete(wait.pid);
       }
     }
   }
-  return [...stuck];
+  return [...stuck.values()];
 }
 
 async function readSleepers(threads: readonly Thread[], state: WaitState): Promise<Sleeper[]> {

@@ -109,10 +109,10 @@ class WaitAction(Constant):
     READ = auto()
     """Read from the pipe. The wait also ends once all have closed it."""
     UNLOCK = auto()
-    """Release a lock or a lease."""
+    """Release a lock, a lease or a mutex."""
     EXIT = auto()
     WAKE = auto()
-    """Wake a futex, as unlocking a mutex or ending a thread does."""
+    """Wake a futex, as signalling a condition variable or posting a semaphore does."""
     OPEN_TO_WRITE = auto()
     """Open the FIFO for writing."""
     OPEN_TO_READ = auto()

@@ -402,6 +402,8 @@ class WaitNeed(Record):
     action: e.WaitAction
     pids: list[int]
     """Any one of these can do it. The waiting process is among them only if it has other threads, so the list is empty where it waits for itself. It is also empty for the OPEN actions, which any process can do."""
+    tid: int | None
+    """The one thread that can do it: a mutex's owner, or the thread that is being joined."""
 
 class ProcessIds(Record):
     real: int
