@@ -52,7 +52,39 @@ int main(int argc, char **argv) {\r
 }\r
 `;
 
+const STUCK_THREAD = `#include <pthread.h>
+#include <signal.h>
+#include <unistd.h>
+static pthread_mutex_t mutex;
+static void handle(int signal) {}
+static void *lock_twice(void *unused) {
+    pthread_mutex_lock(&mutex);
+    pthread_mutex_lock(&mutex);
+    return NULL;
+}
+int main(void) {
+    pthread_t thread;
+    signal(SIGUSR1, handle);
+    raise(SIGUSR1);
+    pthread_create(&thread, NULL, lock_twice, NULL);
+    pause();
+}
+`;
+
 export function stepping() {
+  testOnce("one thread's deadlock is named, and so is a handler's return", async () => {
+    await startSandbox();
+    await press(page, 'Program');
+    await drop('stuck.c', STUCK_THREAD);
+    await sees(source(), 'lock_twice');
+    await press(page, 'Build and start');
+    await runTo('');
+    await sees(threads().getByRole('listitem').nth(1), 'deadlocked');
+    await sees(threads().getByRole('listitem').nth(0), 'blocked');
+    await sees(panel(page, 'Kernel'), /needs thread \d+ to unlock/);
+    await sees(panel(page, 'Steps'), 'The signal handler has returned');
+  });
+
   testOnce(
     'each process of the pipeline has its line marked, also after a reload, until it hangs',
     async () => {

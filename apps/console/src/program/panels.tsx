@@ -10,6 +10,18 @@ import { Panel, Problem } from '../ui/parts.js';
 import type { Runner } from './run.js';
 import { colourOf, nameOfThread, placeOf } from './threads.js';
 
+/** For lines that look like failures, though the program never sees one. */
+const NOTES: readonly (readonly [trace: RegExp, note: string])[] = [
+  [/^clone3\(.* = -1 ENOSYS \([^)]*\)$/, 'A sandbox has no clone3, so the C library uses clone.'],
+  [/ = \? ERESTART\w+ \([^)]*\)$/, 'A signal woke this call.'],
+  [/^rt_sigreturn\(/, 'The signal handler has returned. Any result is that of the call before it.'],
+];
+
+function Note({ trace }: { trace: string }): JSX.Element | null {
+  const [, note] = NOTES.find(([pattern]) => pattern.test(trace)) ?? [];
+  return note ? <small>{note}</small> : null;
+}
+
 export function StepsPanel({ runner }: { runner: Runner }): JSX.Element {
   const progress = runner.progress.value;
   const list = useRef<HTMLOListElement>(null);
@@ -25,7 +37,10 @@ export function StepsPanel({ runner }: { runner: Runner }): JSX.Element {
               <b class="mark" aria-label={nameOfThread(call)}>
                 {call.tid}
               </b>
-              <code class={call.errno ? 'failed' : ''}>{call.trace}</code>
+              <code class={call.errno ? 'failed' : ''}>
+                {call.trace}
+                <Note trace={call.trace} />
+              </code>
             </li>
           ))}
         </ol>
