@@ -30,6 +30,15 @@ export function keepingWork() {
       const button = page.getByRole('button', { name, exact: true });
       await button.dblclick();
       await sees(page.getByRole('dialog'), `${name} "`);
+      // A press that comes before the dialog's close event must still ask.
+      await page.getByRole('dialog').evaluate(async (dialog) => {
+        const opener = dialog.previousElementSibling as HTMLElement;
+        const closed = new Promise((resolve) => dialog.addEventListener('close', resolve));
+        dialog.querySelector('button').click();
+        await Promise.resolve();
+        opener.click();
+        await closed;
+      });
       await press(page, 'Cancel');
       await page.getByRole('dialog').waitFor({ state: 'detached' });
 

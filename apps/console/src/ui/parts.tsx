@@ -75,13 +75,17 @@ export function Question({ question, children, onYes, onClose }: QuestionProps):
   const id = useId();
   useLayoutEffect(() => dialog.current?.showModal(), []);
 
-  const close = (): void => dialog.current?.close();
+  // The close event comes a frame later, when the question may have been asked anew.
+  const close = (): void => {
+    dialog.current?.close();
+    onClose();
+  };
   const agree = (): void => {
     close();
     onYes();
   };
   return (
-    <dialog ref={dialog} aria-labelledby={id} onClose={onClose}>
+    <dialog ref={dialog} aria-labelledby={id} onClose={() => dialog.current && onClose()}>
       <p id={id}>{question}</p>
       <div class="row">
         <button type="button" onClick={onSingleClick(close)}>
