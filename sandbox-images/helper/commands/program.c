@@ -41,13 +41,22 @@ static _Noreturn void give_up(enum start_stage stage, int error) {
     _exit(NOT_STARTED_STATUS);
 }
 
+static bool is_session_started;
+
+void program_start_session(void) {
+    is_session_started =
+        isatty(STDIN_FILENO) && setsid() >= 0 && ioctl(STDIN_FILENO, TIOCSCTTY, 0) == 0;
+}
+
 void program_prepare(const struct program *program) {
     const struct identity *identity = &program->identity;
-    if (setsid() < 0) {
+    if ((is_session_started ? setpgid(0, 0) : setsid()) < 0) {
         give_up(STAGE_PREPARE, errno);
     }
-    // Only a terminal takes this.
-    if (ioctl(STDIN_FILENO, TIOCSCTTY, 0) == 0 && fchown(STDIN_FILENO, identity->uid, -1) < 0) {
+    // Only a terminal takes these.
+    bool has_terminal = is_session_started ? tcsetpgrp(STDIN_FILENO, getpid()) == 0
+                                           : ioctl(STDIN_FILENO, TIOCSCTTY, 0) == 0;
+    if (has_terminal && fchown(STDIN_FILENO, identity->uid, -1) < 0) {
         give_up(STAGE_IDENTITY, errno);
     }
 

@@ -21,3 +21,7 @@ pid_t program_start(const struct program *program);
 void program_prepare(const struct program *program);
 _Noreturn void program_exec(const struct program *program);
 void program_announce(pid_t pid);
+
+// In the keeper, before it forks. On a terminal it then leads the session, as a shell would, so the
+// program's exit sends no SIGHUP to its children.
+void program_start_session(void);

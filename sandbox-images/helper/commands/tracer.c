@@ -34,6 +34,8 @@ static bool is_announced;
 static pid_t leader;
 static bool has_leader_ended;
 static int leader_status;
+// A stepped command lasts until its orphans have ended too, unless a signal ends its leader.
+static bool is_stepping_over;
 // The thread of the latest event, and how many events in a row it has had.
 static pid_t latest_tid;
 static uint32_t streak;
@@ -54,6 +56,9 @@ static void announce(void) {
 
 pid_t tracer_start(const struct program *program) {
     bool is_filtered = filter_prepare(&program->identity);
+    if (stepping_is_on()) {
+        program_start_session();
+    }
     int gate[2];
     if (pipe2(gate, O_CLOEXEC) < 0 || (leader = fork()) < 0) {
         return -1;
@@ -107,6 +112,7 @@ static void on_end(pid_t tid) {
         has_leader_ended = true;
         leader_status = status;
     }
+    is_stepping_over = has_leader_ended && (WIFSIGNALED(leader_status) || tracees_count() == 0);
 }
 
 // Handles one event. Returns 1 if there was one, 0 if not yet, and -1 if there never will be.
@@ -174,7 +180,7 @@ static bool handle_ready_event(void) {
 
 int tracer_follow(pid_t awaited) {
     if (stepping_is_on()) {
-        stepping_follow(handle_ready_event, &has_leader_ended);
+        stepping_follow(handle_ready_event, &is_stepping_over);
     }
     while (!(awaited && has_leader_ended) && await_event() >= 0) {
         take_turns();

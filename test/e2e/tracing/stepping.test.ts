@@ -41,7 +41,7 @@ int main(int argc, char **argv) {
     return read(0, &byte, 1) < 0 ? errno : 0;
   }
   CASE("sleep") { usleep(100000); getppid(); sleep(100); }
-  CASE("orphan") { if (fork() == 0) { creat("late", 0644); } }
+  CASE("orphan") { if (fork()) return 3; creat("late", 0644); write(1, "late", 4); }
   CASE("many") { for (int i = 0; i < 10100; i++) getppid(); }
 }`;
 
@@ -195,10 +195,26 @@ test('the wall limit counts the time that it runs, and not the time that it is s
   expect(result.usage.wallMs).toBeLessThan(2000);
 });
 
-test('a child that is stopped when the command ends runs on', async () => {
+test.each([false, true])(
+  'an orphan is still stepped, and its output kept (tty: %s)',
+  async (tty) => {
+    const { command } = await stepped('orphan', { tty });
+    await command.step();
+    expect(await command.step({ tid: command.pid })).toMatchObject({
+      made: [{ trace: 'exit_group(3) = ?' }],
+      stopped: [{ call: expect.stringMatching(/creat|openat/) }],
+      result: null,
+    });
+    const { result } = await command.step({ until: [] }, 'result { exitCode stdout { text } }');
+    expect(result).toMatchObject({ exitCode: 3, stdout: { text: 'late' } });
+  },
+);
+
+test('a child that is stopped when a signal ends the command runs on', async () => {
   const { box, command } = await stepped('orphan');
   await command.step();
-  expect((await command.step({ tid: command.pid })).result.verdict).toBe('OK');
+  await run(box, `kill -KILL ${command.pid}`);
+  expect((await command.result()).verdict).toBe('SIGNALED');
   expect((await run(box, 'until [ -e late ]; do sleep 0.01; done')).verdict).toBe('OK');
 });
 
