@@ -101,7 +101,10 @@ test.each([
 
     // In a user namespace, overlayfs refuses to rename a folder of the image.
     const edited = await sandboxes.create(small, asker);
-    await shell(edited, 'echo new >a/new; ln a/new a/b/hard; ln -s ../file a/d/soft; chmod 700 a/b');
+    await shell(
+      edited,
+      'echo new >a/new; ln a/new a/b/hard; ln -s ../file a/d/soft; chmod 700 a/b',
+    );
     const before = await shell(edited, LIST);
     await renameFile(edited, { from: 'a', to: 'b' }, false, new Reservation(edited.memory));
     expect(await shell(edited, LIST)).toBe(before.replaceAll('/work/a', '/work/b'));

@@ -45,9 +45,13 @@ async function expectSaveAndRestoreToWork(box): Promise<void> {
   const checkpoints = new Checkpoints(store.checkpoints, console);
   const asker = { tenant: withoutQuota(ADMINISTRATOR), signal: new AbortController().signal };
 
-  await box.commands.run({ shell: 'echo kept >a; (until [ -e stop ]; do mv a z; mv z a; done; mkdir ended) &' });
+  await box.commands.run({
+    shell: 'echo kept >a; (until [ -e stop ]; do mv a z; mv z a; done; mkdir ended) &',
+  });
   const { id } = await checkpoints.save(asker, box, null);
-  await box.commands.run({ shell: 'touch stop; until [ -e ended ]; do sleep 0.01; done; rm a; chmod 777 locked' });
+  await box.commands.run({
+    shell: 'touch stop; until [ -e ended ]; do sleep 0.01; done; rm a; chmod 777 locked',
+  });
   await checkpoints.restore(asker, box, id).finally(() => store.close());
   const { stdout } = await box.commands.run({ shell: 'cat [az]; stat -c %a locked' });
   expect(stdout.text).toBe('kept\n0\n');

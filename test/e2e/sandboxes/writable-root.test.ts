@@ -8,7 +8,9 @@ const CONFINEMENT = 'grep -E "^(Cap|Seccomp:|NoNewPrivs)" /proc/1/status /proc/s
 test("a writable root changes the image's files, in that sandbox alone", async () => {
   const box = await sandbox(ROOT);
   await outputOf(box, 'echo new >>/etc/passwd && rm /etc/group && mkdir /opt');
-  expect(await outputOf(box, 'tail -n1 /etc/passwd; test ! -e /etc/group -a -d /opt')).toBe('new\n');
+  expect(await outputOf(box, 'tail -n1 /etc/passwd; test ! -e /etc/group -a -d /opt')).toBe(
+    'new\n',
+  );
   expect(await box.query('writableRoot')).toEqual({ writableRoot: true });
 
   const other = await sandbox(ROOT);
@@ -26,7 +28,9 @@ test("a writable root changes the image's files, in that sandbox alone", async (
 
 test('what is written to the root is bounded by diskMb, and permissions still hold', async () => {
   const box = await sandbox({ ...ROOT, limits: { diskMb: 2 } });
-  expect((await run(box, 'dd if=/dev/zero of=/big bs=1M count=3')).stderr.text).toContain('No space');
+  expect((await run(box, 'dd if=/dev/zero of=/big bs=1M count=3')).stderr.text).toContain(
+    'No space',
+  );
   expect(Number(await outputOf(box, 'stat -c %s /big'))).toBeLessThanOrEqual(2 << 20);
   const many = 'rm /big; i=0; while [ $i -lt 2000 ] && echo -n >/$i; do i=$((i+1)); done; echo $i';
   expect((await run(box, many)).stderr.text).toContain('No space');

@@ -11,7 +11,6 @@ import {
   type GraphQLSchema,
   isExecutableDefinitionNode,
   Kind,
-  type OperationDefinitionNode,
   type SelectionSetNode,
   type ValidationContext,
   visit,
