@@ -8,7 +8,9 @@ const MB = 1 << 20;
 function fill(account) {
   const reservation = new Reservation(account);
   for (let bytes = 1024 * MB; bytes >= 1; bytes /= 2) {
-    while (reservation.tryGrow(bytes)) {}
+    while (reservation.tryGrow(bytes)) {
+      continue;
+    }
   }
   return reservation;
 }

@@ -278,10 +278,14 @@ int main(void) {
     { fork: { as: 'child' } },
     { execve: { process: 'child', path: 'hold', argv: ['hold'] } },
   ]);
-  while ((await processes(box, 'blockedIn { call }'))[1].blockedIn?.call !== 'splice') {}
+  while ((await processes(box, 'blockedIn { call }'))[1].blockedIn?.call !== 'splice') {
+    continue;
+  }
   expect(await unread()).toEqual([null, null, null]);
 
   await box.batch([{ kill: { pid: 'child', signal: 'SIGKILL' } }, { waitpid: {} }]);
-  while ((await unread())[0] === null) {}
+  while ((await unread())[0] === null) {
+    continue;
+  }
   expect(await unread()).toEqual([5, 5, null]);
 });
