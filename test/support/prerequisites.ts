@@ -122,7 +122,10 @@ const PREREQUISITES = {
     missing: "the test of nginx's settings: it needs root, nginx-light, curl and openssl",
   },
   systemNode: {
-    isMet: () => process.execPath.startsWith('/usr/') && isInstalled('npm'),
+    isMet: () =>
+      ['/usr/bin', '/usr/local/bin'].some((bin) =>
+        ['node', 'npm'].every((name) => existsSync(`${bin}/${name}`)),
+      ),
     missing: 'the test of the example web app: it needs Node and npm in /usr, for the image host',
   },
   chromium: {
