@@ -1,5 +1,6 @@
 #include "tracer.h"
 
+#include "../core/affinity.h"
 #include "../core/protocol.h"
 #include "../core/records.h"
 #include "../core/support.h"
@@ -86,6 +87,8 @@ pid_t tracer_start(const struct program *program) {
     }
     // A tracer that has the helper's raised priority makes a pipeline about a tenth slower.
     setpriority(PRIO_PROCESS, 0, 0);
+    // Tracer and tracee take turns, and waking another CPU for each turn would double their time.
+    affinity_apply(0);
     *tracees_add(leader) = (struct tracee){.tid = leader, .pid = leader, .role = TRACE_BY_CALLBOX};
     write_whole(writing_end, "", 1);
     return leader;
