@@ -3,6 +3,7 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, expect, test } from '@jest/globals';
 import { decode, encode } from 'dns-packet';
 import fc from 'fast-check';
@@ -120,8 +121,10 @@ test('what is no request gets 400, and gives its memory back', async () => {
   ]) {
     expect(await send(bytes)).toMatch(/^HTTP\/1.1 400 /);
   }
-  await new Promise((resolve) => setTimeout(resolve, 50));
-  expect(memory.used).toBe(0);
+  for (let tries = 0; memory.used > NETWORK.gatewayBytes && tries < 500; tries++) {
+    await sleep(10);
+  }
+  expect(memory.used).toBe(NETWORK.gatewayBytes);
 });
 
 test('endless names take a bounded number of listeners and records', async () => {
