@@ -33,5 +33,12 @@ export async function hostileTenants(): Promise<Row[]> {
       baselineFigure: LONGEST_PAUSE_MS,
       target: 1,
     },
+    {
+      work: 'the longest without the time spent waiting for a CPU',
+      figure: Math.max(...reports.map(({ longestPause }) => longestPause.ownMs)),
+      baseline: 'its limit',
+      baselineFigure: LONGEST_PAUSE_MS,
+      target: 1,
+    },
   ];
 }

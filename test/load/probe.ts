@@ -6,27 +6,28 @@ const TICK_MS = 5;
 
 export interface Pauses {
   readonly wallMs: number;
-  /** The main thread's own time, which a busy machine does not add to. */
-  readonly cpuMs: number;
+  /** Without the time that the main thread waited for a CPU, so a busy machine does not add to it. */
+  readonly ownMs: number;
 }
 
 function now(): Pauses {
-  const cpuNs = Number(readFileSync('/proc/thread-self/schedstat', 'utf8').split(' ', 1)[0]);
-  return { wallMs: performance.now(), cpuMs: cpuNs / 1e6 };
+  const waitedNs = Number(readFileSync('/proc/thread-self/schedstat', 'utf8').split(' ')[1]);
+  const wallMs = performance.now();
+  return { wallMs, ownMs: wallMs - waitedNs / 1e6 };
 }
 
-let longest: Pauses = { wallMs: 0, cpuMs: 0 };
+let longest: Pauses = { wallMs: 0, ownMs: 0 };
 let last = now();
 
 setInterval(() => {
   const time = now();
   const wallMs = Math.max(longest.wallMs, time.wallMs - last.wallMs - TICK_MS);
-  const cpuMs = Math.max(longest.cpuMs, time.cpuMs - last.cpuMs);
-  if (wallMs > longest.wallMs || cpuMs > longest.cpuMs) {
-    longest = { wallMs, cpuMs };
+  const ownMs = Math.max(longest.ownMs, time.ownMs - last.ownMs - TICK_MS);
+  if (wallMs > longest.wallMs || ownMs > longest.ownMs) {
+    longest = { wallMs, ownMs };
     writeFileSync(process.env.CALLBOX_TEST_PROBE ?? '', JSON.stringify(longest));
   }
   last = time;
 }, TICK_MS).unref();
 
-process.on('SIGUSR2', () => (longest = { wallMs: 0, cpuMs: 0 }));
+process.on('SIGUSR2', () => (longest = { wallMs: 0, ownMs: 0 }));
