@@ -189,7 +189,7 @@ withManyUsers(
   'a sandbox is used again only if nothing can be left in it, and never after a hidden test',
   async () => {
     const LOOK = `ls -A /work /tmp /var/tmp /run/lock /run/postgresql /dev/shm /dev/mqueue; stat -c %a.%u .; cat /proc/sysvipc/* /proc/net/tcp | wc -l; ./leave look; echo $$ >&2`;
-    const leavings = ['files', 'files again', 'queue', 'port', 'attribute', 'deep', 'hidden'];
+    const leavings = ['files', 'queue', 'port', 'attribute', 'deep', 'hidden'];
     const room = classroom({
       'assignment.yaml': JSON.stringify({
         name: 'Renewal',
@@ -232,10 +232,10 @@ withManyUsers(
         seenAfter('nothing', 'stdout'),
       ]);
     }
+    expect(pidAfter('files')).toBeGreaterThan(pidAfter('nothing'));
     for (const what of ['port', 'attribute', 'hidden']) {
       expect(pidAfter(what)).toBe(pidAfter('queue'));
     }
-    // About once in a thousand, the kernel still counts a closed socket, and a clean sandbox is given up too.
-    expect(Math.max(pidAfter('files'), pidAfter('files again'))).toBeGreaterThan(pidAfter('queue'));
+    expect(pidAfter('queue')).toBeLessThan(pidAfter('nothing'));
   },
 );

@@ -9,6 +9,8 @@
 #include <sys/xattr.h>
 #include <unistd.h>
 
+#define SOCKET_WAIT_NS (100 * NANOSECONDS_PER_MILLISECOND)
+
 // What follows the label in the start of a file, or NULL. It is valid until the next call.
 static const char *text_after(const char *path, const char *label) {
     static char text[2048];
@@ -30,12 +32,23 @@ static bool counts_zero(const char *path, const char *label) {
     return count && strtoull(count, NULL, 10) == 0;
 }
 
+// The kernel's count can lag a moment behind the end of a command.
+static bool has_sockets(void) {
+    for (int64_t start_ns = monotonic_ns(); monotonic_ns() - start_ns < SOCKET_WAIT_NS;) {
+        if (counts_zero("/proc/net/sockstat", "sockets: used")) {
+            return false;
+        }
+        pause_since(start_ns);
+    }
+    return true;
+}
+
 bool has_leftovers(void) {
     SCOPED_PROCESS_LIST all = process_list_below(1);
 
     // Where no packet has ever passed, no port is in TIME_WAIT.
     return all.count != 1 || !has_only_heading("/proc/sysvipc/msg") ||
            !has_only_heading("/proc/sysvipc/sem") || !has_only_heading("/proc/sysvipc/shm") ||
-           !counts_zero("/proc/net/sockstat", "sockets: used") ||
-           !counts_zero("/proc/net/dev", " lo:") || listxattr("/work", NULL, 0) > 0;
+           !counts_zero("/proc/net/dev", " lo:") || listxattr("/work", NULL, 0) > 0 ||
+           has_sockets();
 }
